@@ -1,10 +1,10 @@
 //! Clocks the RustHDL design for an LVDS panel, an edge at a time.
 
 use super::panel::{ControlPins, LvdsPins};
+use super::timebase;
 use crate::error::{Error, Result};
 use crate::gateware::clocked::settle;
 use crate::gateware::ice40::top::Top;
-use crate::gateware::timebase::Timebase;
 use crate::gateware::{Content, verilog};
 use crate::plan::{LvdsLink, Plan};
 use crate::units::{Hertz, Picoseconds};
@@ -35,7 +35,7 @@ impl Beat {
     }
 }
 
-/// The design on a board with a slow oscillator ([`Timebase::for_simulation`]) and a locked PLL.
+/// The design on a board with a slow oscillator ([`timebase::for_lvds`]) and a locked PLL.
 /// The serial clock stands still until [`Rig::run_serial_clock`].
 pub struct Rig {
     pub top: Top,
@@ -52,7 +52,7 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(plan: &Plan, link: &LvdsLink, content: &Content) -> Result<Self> {
-        let timebase = Timebase::for_simulation(plan);
+        let timebase = timebase::for_lvds(plan);
         let mut top = Top::new(plan, link, content, timebase)?;
         top.connect_pins();
         verilog::check(&top)?;

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use super::direct::Frames;
-use super::panel::{Expected, Observation, Picture, Setup, Signal, VirtualPanel};
+use super::panel::{Expected, Observation, Picture, PlannedPower, Setup, Signal, VirtualPanel};
 use super::reference;
 use super::rig::{Rig, Step};
 use crate::error::Result;
@@ -31,12 +31,20 @@ pub fn setup(plan: &Plan, link: &LvdsLink, content: &Content) -> Result<Setup> {
         h: plan.mode.h.as_axis(),
         v: plan.mode.v.as_axis(),
         de_polarity: plan.mode.de_polarity,
-        duty_percent: Some(f64::from(plan.backlight.percent)),
+        power: planned_power(plan),
     };
     let mut setup = Setup::new(plan.panel.clone(), plan.timing, signal);
     setup.expected = Some(expected(plan, content)?);
     setup.power_down = plan.board.pins.contains_key("button");
     Ok(setup)
+}
+
+pub fn planned_power(plan: &Plan) -> PlannedPower {
+    let wait_ms = |name: &str| {
+        let (_, wait) = plan.power.waits().into_iter().find(|(known, _)| *known == name)?;
+        Some(wait.as_millis() as f64)
+    };
+    PlannedPower::new(Some(plan.backlight.percent.into()), Some(plan.backlight.frequency), wait_ms)
 }
 
 /// A pattern's software model, or what a user's source gives before any link.
@@ -73,7 +81,7 @@ pub fn run(
     let power_down = setup.power_down;
     let press_at = press_time(plan, setup.frames);
     let mut panel = VirtualPanel::new(setup)?;
-    let deadline = panel.deadline().saturating_add(press_at);
+    let deadline = panel.deadline().saturating_add(press_at + picoseconds(LONG_PRESS));
     let (mut control, mut legs) = (rig.control_pins(), rig.lvds_pins());
     let (mut steps, mut slots, mut has_seen_video) = (0u64, 0u64, false);
     panel.control(0, control);
@@ -124,5 +132,9 @@ fn press_time(plan: &Plan, frames: u32) -> Picoseconds {
     let lighting = power.video_to_supply + power.supply_to_pwm + power.pwm_to_enable;
     let video = Duration::from_secs_f64((f64::from(frames) + 2.0) / plan.mode.refresh().0);
     let end = power.off_time + power.vdd_to_video + lighting.max(video) + TIME_LIT;
-    end.saturating_sub(LONG_PRESS).as_nanos() as Picoseconds * 1000
+    picoseconds(end.saturating_sub(LONG_PRESS))
+}
+
+fn picoseconds(time: Duration) -> Picoseconds {
+    time.as_nanos() as Picoseconds * 1000
 }

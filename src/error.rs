@@ -1,6 +1,7 @@
 //! The one shape of every refusal: what happened, why, and what to do next.
 
-use std::fmt;
+use std::borrow::Borrow;
+use std::{fmt, io};
 
 /// Why something could not be done, and the next step.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,10 +30,18 @@ impl Error {
     }
 
     /// A failed file operation, such as `Error::io("write", path, cause)`.
-    pub(crate) fn io(action: &str, path: &std::path::Path, cause: impl fmt::Display) -> Self {
+    pub(crate) fn io(action: &str, path: &std::path::Path, cause: impl Borrow<io::Error>) -> Self {
+        use io::ErrorKind::*;
+        let cause = cause.borrow();
+        let hint = match cause.kind() {
+            StorageFull | QuotaExceeded | FileTooLarge => "make room there, or write elsewhere",
+            NotFound | NotADirectory => "check the path: its folders must exist",
+            ReadOnlyFilesystem => "that disk is read-only: write elsewhere",
+            _ => "check the path and its permissions",
+        };
         Self::new(format!("cannot {action} {}", path.display()))
             .detail(cause.to_string())
-            .hint("check the path and its permissions")
+            .hint(hint)
     }
 }
 

@@ -16,15 +16,22 @@
 //! Nothing here has run on a real panel yet: every claim rests on simulation.
 
 #![warn(missing_docs)]
+// These panic when the write fails.
+#![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
 
 mod board;
 mod cli;
 mod error;
 mod gateware;
 mod host;
+mod interrupt;
+mod output;
 mod panel;
 mod pattern;
 mod plan;
+mod process;
+mod quantity;
+mod shell;
 #[path = "../sim/mod.rs"]
 mod sim;
 #[path = "../synth/mod.rs"]

@@ -9,7 +9,7 @@ use super::flow::{Flow, LOGS, NETLIST};
 use super::folder::{Folder, checksum};
 use super::timing::Placement;
 use super::tools::Tools;
-use super::{Progress, Report, ReportedBoard, ReportedContent, Sources};
+use super::{Progress, Report, ReportedContent, Sources};
 use crate::board::Family;
 use crate::error::{Error, Result};
 use crate::pattern::Pattern;
@@ -67,10 +67,8 @@ pub fn build(
     }
     let outcome = flow.run(options.seed, progress);
     let logged = flow.logs().try_for_each(|(name, text)| folder.write(name, &text));
-    let logged = logged.and_then(|()| match flow.read(NETLIST) {
-        Ok(netlist) if keeps_netlist => folder.write(NETLIST, &netlist),
-        _ => Ok(()),
-    });
+    let netlist = keeps_netlist.then(|| flow.read(NETLIST).ok()).flatten();
+    let logged = logged.and_then(|()| netlist.iter().try_for_each(|it| folder.write(NETLIST, it)));
     let (placement, bitstream) = outcome.map_err(|error| {
         error.detail(format!("no bitstream was written; the logs are in {}", out.display()))
     })?;
@@ -80,8 +78,10 @@ pub fn build(
         progress(&format!("warning: {shortfall}; it meets what the panel needs"));
     }
     let mut report = report(plan, sources, shows, &tools, placement)?;
+    report.bitstream_crc = Some(checksum(&bitstream));
+    report.bitstream_bytes = Some(bitstream.len());
+    report.netlist_crc = netlist.as_deref().map(checksum);
     if is_ecp5 {
-        report.rest.insert("bitstream_crc".into(), checksum(&bitstream).into());
         report.rest.insert("leds_active_low".into(), sources.board.leds.active_low.into());
     }
     folder.write(Report::FILE, report.to_json().as_bytes())?;
@@ -98,13 +98,6 @@ fn report(
     tools: &Tools,
     placement: Placement,
 ) -> Result<Report> {
-    let board = ReportedBoard {
-        name: sources.board.name.clone(),
-        family: sources.board.family.name().into(),
-        device: sources.board.device.clone(),
-        package: sources.board.package.clone(),
-        oscillator_hz: sources.board.oscillator.0,
-    };
     let content = match shows {
         Shows::Pattern(pattern) => Some(ReportedContent::Pattern(pattern.name())),
         Shows::Picture(_) => Some(ReportedContent::Picture(EXPECTED_PICTURE.into())),
@@ -117,22 +110,17 @@ fn report(
         let lanes = link.legs().into_iter().filter_map(|leg| plan.board.pins.get_key_value(&leg));
         pins.extend(lanes.map(|(role, pin)| (role, &pin.ball)));
     }
-    let mut keys = plan.to_json();
+    let mut keys = Report::keys_of_plan(plan, pins);
     for (key, value) in [
-        ("format", json!(Report::FORMAT)),
-        ("board", json!(board)),
-        ("pins", json!(pins)),
         ("content", json!(content)),
         ("cells", json!(placement.cells)),
         ("tools", json!(tools.versions())),
         ("seed", json!(placement.seed)),
         ("clocks", json!(placement.clocks)),
         ("crossings", json!(placement.crossings)),
-        ("panel", json!(plan.panel)),
-        ("timing", json!(plan.timing)),
     ] {
-        keys[key] = value;
+        keys.insert(key.into(), value);
     }
-    serde_json::from_value(keys)
+    serde_json::from_value(keys.into())
         .map_err(|cause| Error::new("cannot make report.json").detail(cause.to_string()))
 }

@@ -71,6 +71,11 @@ impl Toolchain for Ecp5 {
         &[0xff, 0xff, 0xbd, 0xb3]
     }
 
+    /// ISC_PROGRAM_DONE, then padding.
+    fn is_complete(&self, bitstream: &[u8]) -> bool {
+        bitstream.windows(4).rev().take(16).any(|command| command == [0x5e, 0, 0, 0])
+    }
+
     fn cell_names(&self) -> [&'static str; 2] {
         ["TRELLIS_COMB", "DP16KD"]
     }

@@ -30,6 +30,9 @@ pub trait Toolchain {
     /// Bytes found near the start of every bitstream.
     fn preamble(&self) -> &'static [u8];
 
+    /// Whether `bitstream` ends with the command that starts the FPGA.
+    fn is_complete(&self, bitstream: &[u8]) -> bool;
+
     /// nextpnr's names for a logic cell and a block of RAM.
     fn cell_names(&self) -> [&'static str; 2];
 

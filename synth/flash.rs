@@ -4,18 +4,14 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
-use serialport::SerialPortType;
-
 use super::Report;
 use super::family::toolchain;
+use super::usb::{self, Location};
 use crate::board::{self, Board, Family};
 use crate::error::{Error, Result};
 
 const OPEN_FPGA_LOADER: &str = "openFPGALoader";
 const ICEPROG: &str = "iceprog";
-
-/// The last command of an iCE40 bitstream.
-const ICE40_WAKE: &[u8] = &[0x01, 0x06];
 
 const PLUG_IN: &str = "plug the board in, with a cable that carries data";
 const PERMIT: &str = "on Linux, put ATTRS{idVendor}==\"0403\", ATTRS{idProduct}==\"6010\", \
@@ -33,20 +29,20 @@ pub struct Flash {
 
 impl Flash {
     /// Checks everything that can be checked without touching the board. Without `board`, the
-    /// build's own is meant.
-    pub fn prepare(folder: &Path, board: Option<Board>) -> Result<Self> {
+    /// build's own is meant. `device` names it on USB.
+    pub fn prepare(folder: &Path, board: Option<Board>, device: Option<&str>) -> Result<Self> {
         let report = Report::read(folder)?;
         let board = match board {
             Some(board) => check_board(&report, &board).map(|()| board)?,
             None => own_board(&report)?,
         };
         let bitstream = report.bitstream(folder);
-        check_bitstream(&bitstream, board.family)?;
+        check_bitstream(&bitstream, &report, board.family)?;
         // Absolute, so that a folder's name cannot be taken for a flag.
         let bitstream = std::path::absolute(&bitstream)
             .map_err(|cause| Error::io("read", &bitstream, cause))?;
-        check_attached(&board, &attached_products())?;
-        let (tool, program, arguments) = loader(&board)?;
+        let location = usb::choose(&board, &usb::attached()?, device)?;
+        let (tool, program, arguments) = loader(&board, location)?;
         Ok(Self { board, report, tool, program, arguments, bitstream })
     }
 
@@ -86,7 +82,12 @@ impl Flash {
             |words: &[&str]| lines().find(|line| words.iter().any(|word| line.contains(word)));
         let title = &self.board.title;
         let either = format!("{PLUG_IN}; if it is, you lack permission: {PERMIT}");
-        let causes: [(&[&str], String, &str); 7] = [
+        let causes: [(&[&str], String, &str); 8] = [
+            (
+                &["busdev-num"],
+                format!("this {} cannot be told which device to load", self.tool),
+                "update it to 0.10 or later",
+            ),
             (
                 &["libusb_open() failed", "usb_open() failed", "inappropriate permissions"],
                 format!("no permission to open the {title}"),
@@ -151,47 +152,25 @@ impl Flash {
 
 fn own_board(report: &Report) -> Result<Board> {
     let name = &report.board.name;
-    let built_in = board::built_in_text(name).and_then(|_| board::load(name).ok());
-    built_in.filter(|board| board.family.name() == report.board.family).ok_or_else(|| {
-        Error::new(format!("this build is for the board `{name}`, which is not built in"))
+    let part = (&report.board.device, &report.board.package);
+    board::built_in(name).filter(|board| (&board.device, &board.package) == part).ok_or_else(|| {
+        Error::new(format!("this build is for a board `{name}` that is not built in"))
             .detail("how to load a board is in its file")
             .hint("give --board the file that it was built with")
     })
 }
 
 fn check_board(report: &Report, board: &Board) -> Result<()> {
-    let built = &report.board;
-    let (built_part, part) = (
-        format!("{} {}", built.device, built.package),
-        format!("{} {}", board.device, board.package),
-    );
-    let moved = report
-        .pins
-        .iter()
-        .find(|(role, ball)| board.pins.get(*role).is_none_or(|pin| pin.ball != **ball));
-    let difference = if built_part != part {
-        format!("it is for an FPGA {built_part}; this board has {part}")
-    } else if let Some((role, ball)) = moved {
-        format!("it has {role} on ball {ball}, where this board does not")
-    } else if built.oscillator_hz != board.oscillator.0 {
-        format!(
-            "it is for an oscillator of {} Hz; this board has {}",
-            built.oscillator_hz, board.oscillator.0
-        )
-    } else if built.name != board.name {
-        format!("this board is called {}", board.name)
-    } else {
-        return Ok(());
-    };
+    let Some(difference) = report.difference_from(board) else { return Ok(()) };
     Err(Error::new(format!(
         "this build was made for another board, {}, not for the {}",
-        built.name, board.title
+        report.board.name, board.title
     ))
     .detail(difference)
     .hint("run `relight build` again with the same --board"))
 }
 
-fn check_bitstream(path: &Path, family: Family) -> Result<()> {
+fn check_bitstream(path: &Path, report: &Report, family: Family) -> Result<()> {
     /// Several times the largest supported FPGA's.
     const LARGEST: u64 = 16 << 20;
     let damaged = |why: &str| {
@@ -210,53 +189,30 @@ fn check_bitstream(path: &Path, family: Family) -> Result<()> {
     if !holds(&bytes[..bytes.len().min(1024)], toolchain(family).preamble()) {
         return Err(damaged(&format!("it is not an {} bitstream", family.name())));
     }
-    if family == Family::Ice40 && !holds(&bytes[bytes.len().saturating_sub(4)..], ICE40_WAKE) {
+    if !toolchain(family).is_complete(&bytes) {
         return Err(damaged("it is cut short"));
     }
-    Ok(())
-}
-
-/// The product strings of the attached USB serial ports. Opens nothing.
-fn attached_products() -> Vec<String> {
-    let product = |port: serialport::SerialPortInfo| match port.port_type {
-        SerialPortType::UsbPort(usb) => usb.product,
-        _ => None,
-    };
-    serialport::available_ports().unwrap_or_default().into_iter().filter_map(product).collect()
-}
-
-/// Both loaders take the first FTDI chip that they find, so no other known board may be attached.
-fn check_attached(board: &Board, products: &[String]) -> Result<()> {
-    let known = board::built_in_names().into_iter().filter_map(|name| board::load(name).ok());
-    let mut attached =
-        known.filter(|known| known.usb_product.as_ref().is_some_and(|p| products.contains(p)));
-    // A board file that names no product may well describe the board that is attached.
-    let is_another = |known: &Board| match &board.usb_product {
-        Some(product) => known.usb_product.as_ref() != Some(product),
-        None => (&known.device, &known.package) != (&board.device, &board.package),
-    };
-    match attached.find(is_another) {
-        None => Ok(()),
-        Some(other) => Err(Error::new(format!(
-            "this build is for the {}, but USB shows the {}",
-            board.title, other.title
-        ))
-        .detail("on another board its signals would leave on other pins")
-        .hint(format!("build with --board {}, or unplug that board", other.name))),
-    }
+    report.disowns(&bytes).map_or(Ok(()), |why| Err(damaged(&why)))
 }
 
 /// The tool's name, its path, and the arguments before the file.
-fn loader(board: &Board) -> Result<(&'static str, PathBuf, Vec<String>)> {
+fn loader(
+    board: &Board,
+    location: Option<Location>,
+) -> Result<(&'static str, PathBuf, Vec<String>)> {
     let iceprog_fits = board.family == Family::Ice40;
     if let Some(name) = &board.loader
         && let Ok(program) = which::which(OPEN_FPGA_LOADER)
     {
         let arguments = ["-b", name, "--write-flash", "--verify"].map(str::to_owned);
-        return Ok((OPEN_FPGA_LOADER, program, arguments.into()));
+        let device = location.map(|location| ["--busdev-num".to_owned(), location.to_string()]);
+        let arguments = arguments.into_iter().chain(device.into_iter().flatten());
+        return Ok((OPEN_FPGA_LOADER, program, arguments.collect()));
     }
     if iceprog_fits && let Ok(program) = which::which(ICEPROG) {
-        return Ok((ICEPROG, program, Vec::new()));
+        let device =
+            location.map(|at| ["-d".to_owned(), format!("d:{:03}/{:03}", at.bus, at.address)]);
+        return Ok((ICEPROG, program, device.into_iter().flatten().collect()));
     }
     let error = Error::new(format!("no program to load the {} was found", board.title));
     if board.loader.is_none() {
@@ -280,26 +236,4 @@ fn loader(board: &Board) -> Result<(&'static str, PathBuf, Vec<String>)> {
     Err(error
         .detail(format!("{absent} on PATH"))
         .hint(format!("install openFPGALoader: {install}")))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn check(board: &Board, products: &[&str]) -> Result<()> {
-        check_attached(
-            board,
-            &products.iter().map(|&product| product.to_owned()).collect::<Vec<_>>(),
-        )
-    }
-
-    #[test]
-    fn a_build_is_refused_while_another_known_board_is_attached() {
-        let cu = board::load("alchitry-cu").unwrap();
-        assert!(check(&cu, &[]).is_ok() && check(&cu, &["Alchitry Cu", "Arduino Uno"]).is_ok());
-        let error = check(&cu, &["Alchitry Cu", "Alchitry Cu V2"]).unwrap_err().to_string();
-        assert!(error.contains("--board alchitry-cu-v2"), "{error}");
-        assert!(check(&board::load("ice40-hx8k-breakout").unwrap(), &["Alchitry Cu"]).is_err());
-        assert!(check(&Board { usb_product: None, ..cu }, &["Alchitry Cu"]).is_ok());
-    }
 }

@@ -5,12 +5,12 @@
 use std::fs;
 
 use serde::de::DeserializeOwned;
-use tempfile::TempDir;
 
 use super::timing::{Netlist, Placement};
 use super::tools::Tools;
 use super::{Progress, Sources};
 use crate::error::{Error, Result};
+use crate::process::ScratchDir;
 
 pub const VERILOG: &str = "top.v";
 const SYNTHESIS_LOG: &str = "yosys.log";
@@ -27,7 +27,7 @@ const HOPELESS: (u32, f64) = (3, 0.5);
 pub struct Flow<'a> {
     sources: &'a Sources,
     tools: &'a Tools,
-    scratch: TempDir,
+    scratch: ScratchDir,
     /// The seed whose log tells how the run ended.
     logged_seed: u32,
 }
@@ -38,7 +38,7 @@ impl<'a> Flow<'a> {
             Error::io("write in", &std::env::temp_dir(), cause)
                 .hint("set TMPDIR to a folder with some room")
         };
-        let scratch = tempfile::Builder::new().prefix("relight-").tempdir().map_err(unwritable)?;
+        let scratch = ScratchDir::new(&std::env::temp_dir(), "relight-").map_err(unwritable)?;
         for (name, text) in sources.files() {
             fs::write(scratch.path().join(name), text).map_err(unwritable)?;
         }

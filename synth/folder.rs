@@ -11,6 +11,8 @@ use crc::{CRC_64_XZ, Crc};
 
 use super::Progress;
 use crate::error::{Error, Result};
+use crate::interrupt;
+use crate::output::Part;
 
 const LEDGER: &str = ".relight-files";
 const HEADING: &str = "# Files that relight wrote here and may replace: CRC-64, name\n";
@@ -58,13 +60,10 @@ impl Folder {
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         let path = self.path.join(name);
         let mut write = || -> io::Result<()> {
-            let mut builder = tempfile::Builder::new();
-            let create = |part: &Path| File::create_new(part);
-            let mut part = builder.prefix(".relight-part").make_in(&self.path, create)?;
-            part.write_all(bytes)?;
+            let part = Part::new(&path, &mut &*bytes)?;
             let entry = format!("{} {name}\n", checksum(bytes));
             self.ledger.write_all(entry.as_bytes())?;
-            part.persist_noclobber(&path).map(drop).map_err(|failure| failure.error)
+            part.add()
         };
         write().map_err(|cause| Error::io("write", &path, cause))
     }
@@ -151,9 +150,10 @@ fn lock(ledger: &Path, progress: Progress) -> Result<File> {
 pub fn open_locked(path: &Path, before_waiting: impl FnOnce()) -> io::Result<File> {
     let file = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(path)?;
     // Any other failure means a file system without locks, which is no reason not to build.
-    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+    let is_held = || matches!(file.try_lock(), Err(TryLockError::WouldBlock));
+    if is_held() {
         before_waiting();
-        file.lock()?;
+        interrupt::poll(|| Ok((!is_held()).then_some(())))?;
     }
     Ok(file)
 }

@@ -104,6 +104,11 @@ impl Toolchain for Ice40 {
         &[0x7e, 0xaa, 0x99, 0x7e]
     }
 
+    /// "Wake up", then at most two bytes of padding.
+    fn is_complete(&self, bitstream: &[u8]) -> bool {
+        bitstream.windows(2).rev().take(3).any(|command| command == [0x01, 0x06])
+    }
+
     fn cell_names(&self) -> [&'static str; 2] {
         ["ICESTORM_LC", "ICESTORM_RAM"]
     }

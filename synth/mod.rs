@@ -11,6 +11,7 @@ mod report;
 mod sources;
 mod timing;
 mod tools;
+mod usb;
 mod yowasp;
 
 pub use build::*;

@@ -5,10 +5,13 @@ use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize, Serializer};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
+use super::folder::checksum;
+use crate::board::{self, Board};
 use crate::error::{Error, Result};
-use crate::panel::{Cable, LinkKind, Mapping, Panel};
+use crate::panel::{self, Cable, LinkKind, Mapping, Panel};
+use crate::plan::Plan;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -37,9 +40,27 @@ pub struct Report {
     pub panel: Panel,
     /// The index in `panel.timings` that `mode` was made from. Checked by [`Report::read`].
     pub timing: usize,
+    /// Neither is known to be in a report that lacks this key.
+    #[serde(default)]
+    pub built_in: BuiltIn,
+    /// CRC-64/XZ. `None` where relight did not build the bitstream, or did not yet record it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bitstream_crc: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bitstream_bytes: Option<usize>,
+    /// Of the netlist, if the build keeps it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub netlist_crc: Option<String>,
     /// The plan's other keys.
     #[serde(flatten)]
     pub rest: Map<String, Value>,
+}
+
+/// Whether the panel, and the board, is the built-in one of its name and not a user's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BuiltIn {
+    pub panel: bool,
+    pub board: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -128,6 +149,35 @@ impl Report {
     /// A real report is a few kilobytes.
     const LARGEST: u64 = 4 << 20;
 
+    /// The keys that are known before any tool runs. `pins` is role to ball.
+    pub fn keys_of_plan(plan: &Plan, pins: impl Serialize) -> Map<String, Value> {
+        let Plan { panel, board, .. } = plan;
+        let built_in = BuiltIn {
+            panel: panel::built_in(&panel.name).as_ref() == Some(panel),
+            board: board::built_in(&board.name).as_ref() == Some(board),
+        };
+        let board = ReportedBoard {
+            name: board.name.clone(),
+            family: board.family.name().into(),
+            device: board.device.clone(),
+            package: board.package.clone(),
+            oscillator_hz: board.oscillator.0,
+        };
+        let ours = json!({
+            "format": Self::FORMAT,
+            "board": board,
+            "pins": pins,
+            "panel": panel,
+            "timing": plan.timing,
+            "built_in": built_in,
+        });
+        [ours, plan.to_json()]
+            .into_iter()
+            .flat_map(|keys| keys.as_object().cloned())
+            .flatten()
+            .collect()
+    }
+
     /// Reads the report in a build's folder.
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(Self::FILE);
@@ -199,6 +249,40 @@ impl Report {
         serde_json::to_string_pretty(self).expect("every key of a report is a string") + "\n"
     }
 
+    /// How `board` differs from the one that this was built for.
+    pub fn difference_from(&self, board: &Board) -> Option<String> {
+        let built = &self.board;
+        let built_part = format!("{} {}", built.device, built.package);
+        let part = format!("{} {}", board.device, board.package);
+        let mut pins = self.pins.iter();
+        let moved =
+            pins.find(|(role, ball)| board.pins.get(*role).is_none_or(|pin| pin.ball != **ball));
+        if built_part != part {
+            Some(format!("the build is for an FPGA {built_part}; this board has {part}"))
+        } else if let Some((role, ball)) = moved {
+            Some(format!("the build has {role} on ball {ball}, where this board does not"))
+        } else if built.oscillator_hz != board.oscillator.0 {
+            let (built, real) = (built.oscillator_hz, board.oscillator.0);
+            Some(format!("the build is for an oscillator of {built} Hz; this board has {real}"))
+        } else {
+            (built.name != board.name).then(|| format!("this board is called {}", board.name))
+        }
+    }
+
+    /// Why `bytes` are not the bitstream that was built, if the report can tell.
+    pub fn disowns(&self, bytes: &[u8]) -> Option<String> {
+        let length = bytes.len();
+        match self.bitstream_bytes {
+            _ if self.bitstream_crc.as_ref().is_none_or(|crc| *crc == checksum(bytes)) => None,
+            Some(whole) if length < whole => Some(format!(
+                "it is cut short, or from another build: {length} bytes, where {whole} were built"
+            )),
+            _ => Some(
+                "its checksum is not report.json's: it is damaged, or from another build".into(),
+            ),
+        }
+    }
+
     /// Where the bitstream of this report lies.
     pub fn bitstream(&self, folder: &Path) -> PathBuf {
         folder.join(if self.board.family == "ecp5" { "top.bit" } else { "top.bin" })
@@ -213,8 +297,6 @@ fn damaged(path: &Path, why: impl AsRef<str>) -> Error {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
-
     use super::*;
     use crate::panel::Timing;
 

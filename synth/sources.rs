@@ -16,7 +16,7 @@ pub struct Sources {
     /// Each port of `top` and its ball.
     pub pins: Vec<(Port, String)>,
     pub clocks: Vec<ClockSpec>,
-    /// A path between two clocks that is not listed here fails the build.
+    /// The build fails unless nextpnr finds paths between exactly these clocks.
     pub crossings: Vec<Crossing>,
 }
 

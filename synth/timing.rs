@@ -10,10 +10,11 @@ use serde_json::Value;
 
 use super::{Cells, ClockResult, CrossingResult, Sources};
 use crate::error::{Error, Result};
-use crate::gateware::design::ClockSpec;
+use crate::gateware::design::{ClockSpec, Crossing};
 
 /// nextpnr rounds a constraint to a whole period in picoseconds.
 const ROUNDING: f64 = 0.002;
+const UNTESTED_VERSION: &str = "see nextpnr.log; relight is tested with nextpnr 0.4 and 0.11";
 
 /// The names of the nets in yosys's netlist. A net has one for each block that it passes through,
 /// and nextpnr reports whichever it likes.
@@ -164,7 +165,16 @@ impl Placement {
             }
         }
         let crossings = slowest.into_iter().map(|((from, to), ns)| crossing(sources, from, to, ns));
-        let crossings = crossings.collect::<Result<_>>()?;
+        let crossings: Vec<CrossingResult> = crossings.collect::<Result<_>>()?;
+        for Crossing { from, to, .. } in &sources.crossings {
+            if !crossings.iter().any(|found| found.from == *from && found.to == *to) {
+                return Err(Error::new(format!(
+                    "the timing of the paths from clock `{from}` to `{to}` was not checked"
+                ))
+                .detail("the design has such paths, but nextpnr's timing report lists none")
+                .hint(UNTESTED_VERSION));
+            }
+        }
 
         let used = |name| report.utilization.get(name).map(|usage| usage.used);
         let [logic, ram] = sources.toolchain().cell_names();
@@ -197,7 +207,7 @@ impl Placement {
 
 fn unchecked(clock: &ClockSpec) -> Error {
     Error::new(format!("the timing of clock `{}` was not checked", clock.name))
-        .hint("see nextpnr.log; relight is tested with nextpnr 0.4 and 0.11")
+        .hint(UNTESTED_VERSION)
 }
 
 fn crossing(sources: &Sources, from: &str, to: &str, delay_ns: f64) -> Result<CrossingResult> {

@@ -5,11 +5,12 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Output};
 
 use super::Progress;
 use super::yowasp::{Cache, Package};
 use crate::error::{Error, Result};
+use crate::process;
 
 /// A tool that a build needs.
 #[derive(Clone, Copy)]
@@ -47,7 +48,7 @@ impl Launch {
     fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         // YOWASP_MOUNT would hide the working folder from the tool.
-        command.args(&self.arguments).env_remove("YOWASP_MOUNT").stdin(Stdio::null());
+        command.args(&self.arguments).env_remove("YOWASP_MOUNT");
         command
     }
 }
@@ -56,7 +57,7 @@ impl Tool {
     /// A tool that fails here fails again on its real work, and is quoted then.
     fn new(program: &Program, launch: Launch) -> Self {
         let stated = program.version_flag.and_then(|flag| {
-            let output = launch.command().arg(flag).output().ok()?;
+            let output = process::output(launch.command().arg(flag)).ok()?;
             let text = output.status.success().then(|| all_text(&output))?;
             let line = text.lines().find(|line| line.contains(|c: char| c.is_ascii_digit()))?;
             Some(line.trim().to_owned())
@@ -89,7 +90,7 @@ impl Tool {
         let mut command = self.launch.command();
         // yosys puts TMPDIR in a shell command unquoted.
         command.args(arguments).current_dir(folder).env("TMPDIR", ".");
-        let status = command.stdout(stdout).stderr(stderr).status().map_err(|cause| {
+        let status = process::status(command.stdout(stdout).stderr(stderr)).map_err(|cause| {
             Error::new(format!("cannot start {}", self.name)).detail(cause.to_string()).hint(&hint)
         })?;
         let absent = |name: &&&str| !folder.join(name).metadata().is_ok_and(|file| file.len() > 0);

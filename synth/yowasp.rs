@@ -6,12 +6,13 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use super::Progress;
 use super::folder::open_locked;
 use super::tools::{Launch, Program, all_text, cause_in};
 use crate::error::{Error, Result};
+use crate::process::{self, ScratchDir};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Package {
@@ -129,7 +130,7 @@ impl Cache {
     fn install(&self, package: &Package, programs: &[Program], progress: Progress) -> Result<()> {
         let Package { name, version } = package;
         progress(&format!("installing {name} {version} (only once; --no-install forbids it)"));
-        let partial = tempfile::Builder::new().prefix(PARTIAL).tempdir_in(&self.folder);
+        let partial = ScratchDir::new(&self.folder, PARTIAL);
         let partial = partial.map_err(|cause| self.unwritable(cause))?;
         let target = partial.path().join("package");
         let failure = |why: String| {
@@ -139,6 +140,7 @@ impl Cache {
         };
         let mut pip = Command::new(&self.python);
         pip.args(["-c", RUN_PIP]).arg(partial.path()).current_dir(partial.path());
+        pip.env("TMPDIR", partial.path());
         pip.args(["install", "--quiet", "--no-input", "--disable-pip-version-check", "--no-user"]);
         pip.args(["--only-binary", ":all:", "--target"]).arg(&target);
         // That setting guards the system's packages, which --target leaves alone.
@@ -193,7 +195,7 @@ fn find_python(absent: &str) -> Result<PathBuf> {
 
 /// The command's standard output, or why it failed.
 fn printed_by(command: &mut Command) -> std::result::Result<String, String> {
-    let output = command.stdin(Stdio::null()).output().map_err(|cause| cause.to_string())?;
+    let output = process::output(command).map_err(|cause| cause.to_string())?;
     if output.status.success() {
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     } else {

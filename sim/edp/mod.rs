@@ -18,7 +18,7 @@ pub fn setup_for(plan: &Plan, link: &EdpLink) -> Setup {
         pixel_clock: plan.mode.pixel_clock,
         h: plan.mode.h.as_axis(),
         v: plan.mode.v.as_axis(),
-        duty_percent: Some(plan.backlight.percent.into()),
+        power: super::run::planned_power(plan),
     };
     Setup::new(plan.panel.clone(), plan.timing, signal)
 }

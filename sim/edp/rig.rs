@@ -11,6 +11,7 @@ use crate::gateware::timebase::Timebase;
 use crate::gateware::{Content, verilog};
 use crate::plan::{EdpLink, Plan};
 use crate::sim::panel::ControlPins;
+use crate::sim::timebase::slow_clock;
 use crate::units::Hertz;
 
 pub const SHORT_CUTS: &str = "this is the RustHDL design up to the SERDES's ports, and its clocks \
@@ -37,9 +38,8 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(plan: &Plan, link: &EdpLink, content: &Content) -> Result<Self> {
-        // A whole number of cycles to each step of the PWM, and of the oscillator's to each of those.
-        let step = 100.0 * plan.backlight.frequency.0;
-        let slow = Hertz(step * (SLOWEST_CLOCK.0 / step).ceil());
+        let slow = slow_clock(plan, SLOWEST_CLOCK);
+        // A whole number of the oscillator's cycles to each of the slow clock's.
         let slowdown = (Timebase::of_board(plan).control_clock().0 / slow.0).ceil();
         let timebase = Timebase { oscillator: Hertz(slow.0 * slowdown), division: 1 };
         let mut top = Top::new(plan, link, content, timebase, Some(slow))?;

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 
 use super::panel::SourcePins;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::sim::panel::{ControlPins, Span, Trace};
 use crate::units::Picoseconds;
 
@@ -38,8 +38,7 @@ impl Recorder {
             header += &format!("$var wire {width} {} {name} $end\n", identifier(index));
         }
         header += "$upscope $end\n$enddefinitions $end\n";
-        let file = File::create(&trace.path).map_err(|it| Error::io("write", &trace.path, it))?;
-        let mut file = BufWriter::new(file);
+        let mut file = BufWriter::new(trace.output.draft()?);
         let window = match trace.span {
             Span::Lines => Picoseconds::MAX..=Picoseconds::MAX,
             Span::Power => 0..=Picoseconds::MAX,
@@ -109,8 +108,7 @@ impl Recorder {
         if was_reached && self.outcome.is_ok() {
             self.outcome = self.write(time.min(*self.window.end()), 0..0);
         }
-        let outcome = self.outcome.and_then(|()| self.file.flush());
-        outcome.map_err(|cause| Error::io("write", &self.trace.path, cause))?;
+        self.trace.finish(self.file, self.outcome)?;
         Ok(was_reached)
     }
 }

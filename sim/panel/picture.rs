@@ -5,12 +5,24 @@ use std::io::BufReader;
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::output::Kind;
 
 /// Red, green and blue, each from 0 to `2^bits - 1`.
 pub type Rgb = [u8; 3];
 
 /// No raster counts further, so a larger PNG cannot be a panel's picture.
 const LARGEST_SIDE: u32 = 8191;
+
+/// Ours are plain 8-bit RGB, with the pixels straight after the header. Cameras and editors put
+/// more there.
+pub const PNG_FILE: Kind = Kind {
+    name: "a PNG from relight",
+    recognises: |_, start| {
+        start.starts_with(b"\x89PNG\r\n\x1a\n")
+            && start.get(24..29) == Some(&[8, 2, 0, 0, 0])
+            && start.get(37..41) == Some(b"IDAT")
+    },
+};
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Picture {
@@ -79,6 +91,7 @@ impl Picture {
         Ok(bytes)
     }
 
+    #[cfg(test)]
     pub fn write_png(&self, path: &Path) -> Result<()> {
         std::fs::write(path, self.to_png()?).map_err(|cause| Error::io("write", path, cause))
     }

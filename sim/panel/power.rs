@@ -1,7 +1,7 @@
 //! Watches the order and the intervals of the power sequence, whatever link carries the video.
 
 use super::pwm::PwmMeter;
-use super::{ControlPins, Row, Spread, Unit};
+use super::{ControlPins, PlannedPower, Row, Spread, Unit};
 use crate::panel::{Limit, Panel, PowerLimits, PwmLimits};
 use crate::units::Picoseconds;
 
@@ -48,22 +48,33 @@ fn safe_limits() -> PowerLimits {
     }
 }
 
+/// The panel's limit; and the planned wait, with the milliseconds by which the pins may blur it.
+type Bounds = (Limit, Option<(f64, f64)>);
+
 #[derive(Clone, Copy, Default)]
 struct Interval {
     milliseconds: Spread,
+    /// Only this one is held to the plan: later ones follow whatever upset the link.
+    first: Option<f64>,
     out_of_order: bool,
 }
 
 impl Interval {
     fn measure(&mut self, from: Picoseconds, to: Picoseconds) {
         match to.checked_sub(from) {
-            Some(span) => self.milliseconds.add(span as f64 / PS_PER_MS),
+            Some(span) => {
+                self.milliseconds.add(span as f64 / PS_PER_MS);
+                self.first.get_or_insert(span as f64 / PS_PER_MS);
+            }
             None => self.out_of_order = true,
         }
     }
 
-    fn row(self, (name, early): (&str, &str), limit: Limit, disorder: String) -> Row {
-        let row = Row::quantity(name, Unit::Milliseconds, self.milliseconds, limit, None);
+    fn row(self, (name, early): (&str, &str), (limit, plan): Bounds, disorder: String) -> Row {
+        let mut row = Row::quantity(name, Unit::Milliseconds, self.milliseconds, limit, None);
+        if let Some((planned, slack)) = plan {
+            row = row.held_to_wait(self.first, planned, slack);
+        }
         if self.out_of_order {
             let cause = format!("{early}: {disorder}");
             return Row::check(name, "out of order", &row.limits, Some(cause));
@@ -77,7 +88,9 @@ impl Interval {
 pub struct PowerMonitor {
     limits: PowerLimits,
     pwm_limits: PwmLimits,
-    planned_duty: Option<f64>,
+    planned: PlannedPower,
+    /// How long after the source's video begins the panel may first notice it.
+    video_lag_ms: f64,
     levels: [bool; 5],
     /// When each step came on, while it is on. PWM is on from its first pulse until the supply goes.
     on_since: [Option<Picoseconds>; 5],
@@ -94,11 +107,12 @@ pub struct PowerMonitor {
 }
 
 impl PowerMonitor {
-    pub fn new(panel: &Panel, planned_duty: Option<f64>) -> Self {
+    pub fn new(panel: &Panel, planned: PlannedPower) -> Self {
         Self {
             limits: panel.power.unwrap_or_else(safe_limits),
             pwm_limits: panel.pwm,
-            planned_duty,
+            planned,
+            video_lag_ms: 0.0,
             levels: [false; 5],
             on_since: [None; 5],
             off_at: [None; 5],
@@ -109,6 +123,11 @@ impl PowerMonitor {
             without_vdd: None,
             pwm: PwmMeter::default(),
         }
+    }
+
+    /// For a link on which video shows only when a frame begins.
+    pub fn with_video_lag(self, milliseconds: f64) -> Self {
+        Self { video_lag_ms: milliseconds, ..self }
     }
 
     pub fn control(&mut self, time: Picoseconds, pins: ControlPins) {
@@ -198,7 +217,7 @@ impl PowerMonitor {
 
     /// At 0 % the PWM pin never moves, so the intervals around it cannot be seen.
     fn is_dark(&self) -> bool {
-        self.planned_duty == Some(0.0)
+        self.planned.duty_percent == Some(0.0)
     }
 
     /// The backlight is enabled, and its PWM has been measured.
@@ -211,11 +230,12 @@ impl PowerMonitor {
         self.vdd_off_at > 0 && self.levels == [false; 5]
     }
 
-    /// A second more than twice the least time that the panel needs to power up and down.
+    /// A second more than a power-up and a power-down take: as planned, or at twice the least
+    /// that the panel needs.
     pub fn patience(&self) -> Picoseconds {
         let limits = self.up_limits().into_iter().chain(self.down_limits());
         let least: f64 = limits.chain([self.limits.off_time]).filter_map(|limit| limit.min).sum();
-        ((2.0 * least + 1000.0) * PS_PER_MS) as Picoseconds
+        (((2.0 * least).max(self.planned.total_ms()) + 1000.0) * PS_PER_MS) as Picoseconds
     }
 
     fn up_limits(&self) -> [Limit; 4] {
@@ -249,19 +269,29 @@ impl PowerMonitor {
         });
         let driven = self.without_vdd.map_or("nothing", |(step, _)| STEPS[step]);
         let off_time = ("off time", "VDD comes on too early");
+        let bounds = |limit, planned: Option<f64>, slack| (limit, planned.map(|ms| (ms, slack)));
         let mut rows = vec![
             Row::check("driven without VDD", driven, "nothing", cause),
-            self.off_time.row(off_time, self.limits.off_time, String::new()),
+            self.off_time.row(
+                off_time,
+                bounds(self.limits.off_time, self.planned.off_time, 0.0),
+                String::new(),
+            ),
         ];
         let shows = |step: usize| step < SUPPLY || !self.is_dark();
         for (step, limit) in self.up_limits().into_iter().enumerate() {
             let disorder = format!("{} comes on before {}", STEPS[step + 1], STEPS[step]);
-            rows.push(self.up[step].row(UP[step], limit, disorder).required_if(shows(step)));
+            let slack = if step == VIDEO { self.video_lag_ms } else { 0.0 };
+            let bounds = bounds(limit, self.planned.up[step], slack);
+            rows.push(self.up[step].row(UP[step], bounds, disorder).required_if(shows(step)));
         }
-        rows.extend(self.pwm.rows(self.pwm_limits, self.planned_duty));
+        rows.extend(self.pwm.rows(self.pwm_limits, &self.planned));
         for (step, limit) in self.down_limits().into_iter().enumerate().rev() {
             let disorder = format!("{} goes off before {}", STEPS[step], STEPS[step + 1]);
-            let row = self.down[step].row(DOWN[step], limit, disorder);
+            // The PWM ends with its last pulse.
+            let slack = if step >= SUPPLY { self.pwm.longest_period_ms() } else { 0.0 };
+            let bounds = bounds(limit, self.planned.down[step], slack);
+            let row = self.down[step].row(DOWN[step], bounds, disorder);
             rows.push(row.required_if(power_down && shows(step)));
         }
         rows

@@ -1,6 +1,6 @@
 //! Measures the backlight's PWM.
 
-use super::{Row, Spread, Unit};
+use super::{PlannedPower, Row, Spread, Unit};
 use crate::panel::PwmLimits;
 use crate::units::Picoseconds;
 
@@ -57,7 +57,13 @@ impl PwmMeter {
         self.periods >= PERIODS_WANTED || self.is_steady(time, enabled)
     }
 
-    pub fn rows(&self, limits: PwmLimits, planned_duty: Option<f64>) -> [Row; 2] {
+    /// 0 if there have been no pulses.
+    pub fn longest_period_ms(&self) -> f64 {
+        1e3 / self.frequency.min
+    }
+
+    pub fn rows(&self, limits: PwmLimits, planned: &PlannedPower) -> [Row; 2] {
+        let (planned_hertz, planned_duty) = (planned.pwm.map(|pwm| pwm.0), planned.duty_percent);
         let (frequency, duty) = ("PWM frequency", "PWM duty cycle");
         match self.steady {
             Some(high) if self.periods == 0 => {
@@ -72,7 +78,13 @@ impl PwmMeter {
                 ]
             }
             _ => [
-                Row::quantity(frequency, Unit::Hertz, self.frequency, limits.frequency_hz, None),
+                Row::quantity(
+                    frequency,
+                    Unit::Hertz,
+                    self.frequency,
+                    limits.frequency_hz,
+                    planned_hertz,
+                ),
                 Row::quantity(duty, Unit::Percent, self.duty, limits.duty_percent, planned_duty),
             ],
         }
@@ -94,6 +106,9 @@ mod tests {
             }
             meter.restart();
         }
-        assert_eq!(meter.rows(PwmLimits::default(), None)[0].measured, "1.00 kHz");
+        assert_eq!(
+            meter.rows(PwmLimits::default(), &PlannedPower::default())[0].measured,
+            "1.00 kHz"
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! What the virtual panel is told before it sees a pin.
 
-use super::{Miswire, Picture, Trace};
+use super::{Miswire, Picture, PlannedPower, Trace};
 use crate::panel::{Axis, Cable, Mapping, Panel, Polarity, Timing};
 use crate::units::Hertz;
 
@@ -10,14 +10,13 @@ pub struct Signal {
     pub channels: u8,
     pub mapping: Mapping,
     pub mirror: bool,
-    /// The faults of the cable that the design undoes. The virtual cable has them too.
+    /// The faults of the cable that the design undoes.
     pub cable: Cable,
     pub pixel_clock: Hertz,
     pub h: Axis,
     pub v: Axis,
     pub de_polarity: Polarity,
-    /// The backlight's duty cycle from power-up, if known.
-    pub duty_percent: Option<f64>,
+    pub power: PlannedPower,
 }
 
 impl Signal {
@@ -59,8 +58,10 @@ pub struct Setup {
     /// The index in `panel.timings` whose size and limits apply.
     pub timing: usize,
     pub signal: Signal,
-    /// `None`: the panel is the one that the signal was planned for.
-    pub other_input: Option<Input>,
+    /// False if the signal was planned for another panel. Then only the panel's limits count.
+    pub is_planned_panel: bool,
+    /// The faults of the virtual cable: those that the panel states and those that the signal undoes.
+    pub cable: Cable,
     /// `None`: the pixels are not judged, and the verdict says so.
     pub expected: Option<Expected>,
     /// How many frames, from frame 0, `expected` knows. Later ones are timed, but not compared.
@@ -69,7 +70,7 @@ pub struct Setup {
     pub frames: u32,
     /// Whether a run without a power-down fails.
     pub power_down: bool,
-    /// Faults of the cable, besides those in `signal.cable`.
+    /// Faults of the cable, besides those in `cable`.
     pub miswires: Vec<Miswire>,
     pub trace: Option<Trace>,
 }
@@ -77,11 +78,19 @@ pub struct Setup {
 impl Setup {
     /// One frame and the power-up, through a sound cable.
     pub fn new(panel: Panel, timing: usize, signal: Signal) -> Self {
+        let (stated, undone) = (&panel.link.cable, &signal.cable);
+        let order = if stated.lane_order.is_empty() { undone } else { stated };
+        let cable = Cable {
+            swap_channels: stated.swap_channels || undone.swap_channels,
+            inverted: [&stated.inverted[..], &undone.inverted].concat(),
+            lane_order: order.lane_order.clone(),
+        };
         Self {
             panel,
             timing,
             signal,
-            other_input: None,
+            is_planned_panel: true,
+            cable,
             expected: None,
             known_frames: u32::MAX,
             frames: 1,
@@ -95,8 +104,51 @@ impl Setup {
         &self.panel.timings[self.timing]
     }
 
+    /// The panel reads its pairs as it says it does, whatever is sent. Only where it is silent is
+    /// the signal taken at its word.
     pub(super) fn input(&self) -> Input {
-        let Signal { channels, mapping, mirror, de_polarity, .. } = self.signal;
-        self.other_input.unwrap_or(Input { channels, mapping, mirror, de_polarity })
+        let (link, signal) = (&self.panel.link, &self.signal);
+        Input {
+            channels: link.channels.unwrap_or(signal.channels),
+            mapping: link.mapping.unwrap_or(signal.mapping),
+            mirror: self.stated_mirror().unwrap_or(signal.mirror),
+            de_polarity: self.stated_de_polarity().unwrap_or(signal.de_polarity),
+        }
     }
+
+    /// A mapping fixes the order of the slots, unless the panel says that it mirrors them.
+    fn stated_mirror(&self) -> Option<bool> {
+        let link = &self.panel.link;
+        (link.mirror || link.mapping.is_some()).then_some(link.mirror)
+    }
+
+    fn stated_de_polarity(&self) -> Option<Polarity> {
+        self.timing().de_polarity.or(self.panel.link.de_only.then_some(Polarity::High))
+    }
+
+    /// What the panel leaves open and takes from the signal, so that a pass says nothing of it.
+    pub(super) fn assumptions(&self) -> Vec<String> {
+        let (link, timing, signal) = (&self.panel.link, self.timing(), &self.signal);
+        let level = |name: &str, level: Polarity| format!("{name} active {}", level.name());
+        let sync = |name, stated: Axis, sent: Axis| {
+            let is_open = stated.polarity.is_none() && !link.de_only && self.is_planned_panel;
+            sent.polarity.filter(|_| is_open).map(|sent| level(name, sent))
+        };
+        let channels = if signal.channels == 1 { "one channel" } else { "two channels" };
+        let is_mirror_open = signal.mirror && self.stated_mirror().is_none();
+        let assumed = [
+            link.channels.is_none().then(|| channels.to_owned()),
+            link.mapping.is_none().then(|| format!("the mapping {}", signal.mapping.name())),
+            is_mirror_open.then(|| "mirrored slots".to_owned()),
+            self.stated_de_polarity().is_none().then(|| level("DE", signal.de_polarity)),
+            sync("HS", timing.h, signal.h),
+            sync("VS", timing.v, signal.v),
+        ];
+        assumed.into_iter().flatten().collect()
+    }
+}
+
+/// The level that a sync pulse must have: the panel's, unless it ignores the syncs or is silent.
+pub fn sync_polarity(stated: &Axis, de_only: bool, planned: Option<&Axis>) -> Option<Polarity> {
+    stated.polarity.filter(|_| !de_only).or(planned.and_then(|planned| planned.polarity))
 }

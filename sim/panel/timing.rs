@@ -1,14 +1,14 @@
 //! Holds the measured raster to the panel's limits and to the plan.
 
 use super::raster::{AxisMeasure, Measures};
-use super::{Row, Setup, Spread, Unit};
+use super::{Row, Setup, Spread, Unit, sync_polarity};
 use crate::panel::{Axis, AxisLimits, Limit, Polarity};
 
 pub fn rows(setup: &Setup, seen: &Measures) -> Vec<Row> {
     let (timing, signal) = (setup.timing(), &setup.signal);
     let channels = f64::from(setup.input().channels);
     // Another panel knows nothing of the plan: only its own limits count.
-    let is_planned = setup.other_input.is_none();
+    let is_planned = setup.is_planned_panel;
     let planned = |value: f64| is_planned.then_some(value);
     let horizontal = AxisJudge {
         name: "horizontal",
@@ -134,10 +134,7 @@ impl AxisJudge<'_> {
 
     fn polarity(&self, is_required: bool) -> Row {
         let name = format!("{} polarity", self.sync);
-        let wanted = match self.plan {
-            Some(plan) => plan.polarity,
-            None => self.stated.polarity.filter(|_| !self.de_only),
-        };
+        let wanted = sync_polarity(self.stated, self.de_only, self.plan);
         let word = |polarity| if polarity == Polarity::High { "active high" } else { "active low" };
         let limits = wanted.map_or("", word);
         let seen = match self.seen.pulses {

@@ -2,13 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::{ControlPins, LvdsPins};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::output::{Kind, Output};
 use crate::panel::Pair;
 use crate::units::Picoseconds;
+
+pub const VCD_FILE: Kind = Kind {
+    name: "a VCD from relight",
+    recognises: |_, start| start.starts_with(b"$version relight $end"),
+};
 
 /// The part of a run to write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,14 +31,11 @@ impl FromStr for Span {
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
         let time = |text: &str| {
-            let units =
-                [("ps", 1.0), ("ns", 1e3), ("us", 1e6), ("µs", 1e6), ("ms", 1e9), ("s", 1e12)];
-            let (number, scale) = (units.iter())
-                .find_map(|(unit, scale)| Some((text.trim().strip_suffix(unit)?, *scale)))
-                .or((text.trim() == "0").then_some(("0", 1.0)))?;
-            let number =
-                number.trim().parse::<f64>().ok().filter(|it| it.is_finite() && *it >= 0.0)?;
-            Some((number * scale).round() as Picoseconds)
+            // Without a unit it could be anything, unless it is 0.
+            let has_unit = text.trim_end().ends_with(char::is_alphabetic);
+            let seconds = crate::quantity::seconds(text).ok()?;
+            let is_valid = seconds == 0.0 || (has_unit && seconds.is_finite() && seconds > 0.0);
+            is_valid.then(|| (seconds * 1e12).round() as Picoseconds)
         };
         match text.split_once("..").map(|(from, to)| (time(from), time(to))) {
             None if text == "lines" => Ok(Self::Lines),
@@ -46,10 +48,18 @@ impl FromStr for Span {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Trace {
-    pub path: PathBuf,
+    pub output: Output,
     pub span: Span,
+}
+
+impl Trace {
+    /// Puts the file in its place, if all of it was `written`.
+    pub fn finish(&self, file: BufWriter<File>, written: io::Result<()>) -> Result<()> {
+        let file = written.and_then(|()| file.into_inner().map_err(|failure| failure.into_error()));
+        self.output.finish(file.map_err(|cause| self.output.failure(cause))?)
+    }
 }
 
 // The state is the twenty legs, then the control pins, then whether any leg is high.
@@ -57,8 +67,7 @@ const CONTROLS: u32 = 20;
 const PAIRS_ON: u32 = 24;
 
 pub struct VcdWriter {
-    path: PathBuf,
-    span: Span,
+    trace: Trace,
     file: BufWriter<File>,
     /// The first failure to write, kept so that the hot path returns nothing.
     outcome: io::Result<()>,
@@ -75,7 +84,7 @@ fn identifier(bit: u32) -> char {
 
 impl VcdWriter {
     pub fn create(trace: &Trace, pairs: &[Pair]) -> Result<Self> {
-        let Trace { path, span } = trace.clone();
+        let span = trace.span;
         let mut wires: Vec<(u32, String)> =
             (CONTROLS..).zip(ControlPins::ROLES.map(str::to_owned)).collect();
         wires.push((PAIRS_ON, "pairs_driven".to_owned()));
@@ -89,8 +98,7 @@ impl VcdWriter {
             header += &format!("$var wire 1 {} {name} $end\n", identifier(*bit));
         }
         header += "$upscope $end\n$enddefinitions $end\n";
-        let file = File::create(&path).map_err(|cause| Error::io("write", &path, cause))?;
-        let mut file = BufWriter::new(file);
+        let mut file = BufWriter::new(trace.output.draft()?);
         let window = match span {
             Span::Lines => Picoseconds::MAX..=Picoseconds::MAX,
             Span::Power => 0..=Picoseconds::MAX,
@@ -98,19 +106,19 @@ impl VcdWriter {
         };
         let traced = wires.iter().map(|(bit, _)| 1 << bit).sum();
         let outcome = file.write_all(header.as_bytes());
-        Ok(Self { path, span, file, outcome, window, traced, state: 0, written: None })
+        Ok(Self { trace: trace.clone(), file, outcome, window, traced, state: 0, written: None })
     }
 
     /// DE is asserted at `time`, and a line takes `line`.
     pub fn pixel(&mut self, time: Picoseconds, line: Picoseconds) {
-        if self.span == Span::Lines && *self.window.start() == Picoseconds::MAX {
+        if self.trace.span == Span::Lines && *self.window.start() == Picoseconds::MAX {
             self.window = time..=time + 2 * line;
         }
     }
 
     /// Slots are still wanted, now or later.
     pub fn wants_slots(&self, time: Picoseconds) -> bool {
-        matches!(self.span, Span::Between(_, to) if time <= to)
+        matches!(self.trace.span, Span::Between(_, to) if time <= to)
     }
 
     pub fn control(&mut self, time: Picoseconds, pins: ControlPins) {
@@ -164,9 +172,7 @@ impl VcdWriter {
         if self.written.is_some_and(|(last, _)| last < end) {
             outcome = outcome.and_then(|()| writeln!(self.file, "#{end}"));
         }
-        outcome
-            .and_then(|()| self.file.flush())
-            .map_err(|cause| Error::io("write", &self.path, cause))?;
+        self.trace.finish(self.file, outcome)?;
         Ok(self.written.is_some())
     }
 }

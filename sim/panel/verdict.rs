@@ -131,6 +131,22 @@ impl Row {
         row
     }
 
+    /// Also holds a wait of the power sequence to the `planned` one. All are in milliseconds. The
+    /// sequencer counts whole ones, so it may be one off, besides the `slack`.
+    pub fn held_to_wait(mut self, measured: Option<f64>, planned: f64, slack: f64) -> Self {
+        let plan = Unit::Milliseconds.show(planned);
+        self.limits += &format!("{}plan {plan}", if self.limits.is_empty() { "" } else { "; " });
+        let Some(measured) = measured.filter(|_| self.cause.is_none()) else { return self };
+        self.verdict = Outcome::Pass;
+        if (measured - planned).abs() > 1.0 + slack + planned * 1e-4 {
+            let measured = Unit::Milliseconds.show(measured);
+            self.cause =
+                Some(format!("{} of {measured} differs from the plan's {plan}", self.name));
+            self.verdict = Outcome::Fail;
+        }
+        self
+    }
+
     /// Lets the row go unobserved unless it is `required`.
     pub fn required_if(mut self, required: bool) -> Self {
         if !required && self.verdict == Outcome::Missing {
@@ -181,6 +197,16 @@ impl Verdict {
         }
         let passed = causes.is_empty();
         Self { panel: panel.to_owned(), passed, causes, hint, rows, notes: Vec::new() }
+    }
+
+    /// Says which facts the panel does not state, and took from the design.
+    pub fn note_assumptions(&mut self, assumed: &[String]) {
+        if !assumed.is_empty() {
+            self.notes.push(format!(
+                "not stated by the panel, so taken from the plan and not checked: {}",
+                assumed.join(", ")
+            ));
+        }
     }
 
     /// Adds rows that come before the pins, so their causes lead.

@@ -61,11 +61,11 @@ impl VirtualPanel {
         let canvas = Picture::black(timing.h.active, timing.v.active, bits);
         Ok(Self {
             channels: usize::from(input.channels),
-            receiver: Receiver::new(Wiring::new(signal, &setup.miswires), input),
+            receiver: Receiver::new(Wiring::new(&setup), input),
             decoder: Decoder::new(input),
             raster: Raster::new(canvas, signal.longest_gap_in_frame(), signal.line_clocks()),
             recording: Recording::new(2 * signal.frame_clocks() as usize),
-            power: PowerMonitor::new(&setup.panel, signal.duty_percent),
+            power: PowerMonitor::new(&setup.panel, signal.power),
             vcd: setup.trace.as_ref().map(|trace| VcdWriter::create(trace, &sent)).transpose()?,
             kept: None,
             is_driven: false,
@@ -226,6 +226,7 @@ impl VirtualPanel {
         let diagnosis = has_failed.then(|| self.diagnose()).flatten();
         rows.extend(self.power.rows(self.setup.power_down));
         let mut verdict = Verdict::new(&self.setup.panel.name, rows, diagnosis);
+        verdict.note_assumptions(&self.setup.assumptions());
         let mut note = |applies: bool, text: &str| {
             verdict.notes.extend(applies.then(|| text.to_owned()));
         };

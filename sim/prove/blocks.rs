@@ -80,8 +80,8 @@ fn the_button_agrees() {
 #[test]
 #[ignore = "needs iverilog and yosys"]
 fn the_pwm_agrees() {
-    for cycles_per_step in [1, 3] {
-        Bench::new(Pwm::new(cycles_per_step))
+    for period in [100, 300, 127, 526] {
+        Bench::new(Pwm::new(period))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.on, level(1000, 10))
             .input(|b| &mut b.percent, held(200))

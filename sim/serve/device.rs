@@ -11,7 +11,7 @@ use crate::plan::{Link, LvdsLink, Plan};
 use crate::sim::edp::panel::Misbehaviour;
 use crate::sim::panel::{ControlPins, Picture, VirtualPanel};
 use crate::sim::rig::Rig;
-use crate::sim::run;
+use crate::sim::{run, timebase};
 use crate::units::Hertz;
 
 /// Edges of the serial clock between two looks at the serial port: some milliseconds of work.
@@ -44,7 +44,7 @@ pub fn device(
     misbehaviours: &[Misbehaviour],
 ) -> Result<Box<dyn Device>> {
     // The UART and I2C slow down with the clock, so this one costs them nothing.
-    let timebase = Timebase::for_simulation(plan);
+    let timebase = timebase::for_lvds(plan);
     match &plan.link {
         Link::Lvds(_) if matches!(content, Content::NoVideo) => {
             Ok(Box::new(NoVideo(Probe::new(plan, timebase)?, timebase)))

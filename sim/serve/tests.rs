@@ -18,7 +18,8 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     let shows = Shows::Pattern(Pattern::default());
     let report = synth::build(&plan, &sources.unwrap(), &shows, folder.path(), options, &|_| {});
     let report = report.unwrap();
-    assert!(report.cells.logic <= 3000 && report.cells.ram <= 32, "{:?}", report.cells);
+    // The README's "about 1500".
+    assert!(report.cells.logic <= 1600 && report.cells.ram <= 32, "{:?}", report.cells);
     let serial = report.clocks.iter().find(|clock| clock.name == "serial").unwrap();
     assert!(serial.achieved_mhz >= 275.0, "{serial:?}");
 
@@ -48,7 +49,7 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     let expected = expected.with_bits(6);
     let mut verification = Verification::open(folder.path(), None).unwrap();
     verification.setup.expected = Some(Box::new(move |_| expected.clone()));
-    verification.setup.signal.duty_percent = Some(35.0);
+    verification.setup.signal.power.duty_percent = Some(35.0);
     verification.stimulus.quick = true;
     verification.stimulus.uart = Uart { bytes, baud: BAUD };
     let verdict = verification.run(&mut |_| {}).unwrap().verdict;

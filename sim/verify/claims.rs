@@ -7,8 +7,8 @@ use serde_json::Value;
 use crate::error::{Error, Result};
 use crate::panel::{Axis, Polarity};
 use crate::pattern::Pattern;
-use crate::plan::Mode;
-use crate::sim::panel::{ControlPins, Expected, Picture, Setup, Signal};
+use crate::plan::{Mode, PowerSchedule};
+use crate::sim::panel::{ControlPins, Expected, Picture, PlannedPower, Setup, Signal};
 use crate::sim::reference;
 use crate::synth::{Report, ReportedContent};
 use crate::units::Hertz;
@@ -66,7 +66,7 @@ fn signal(report: &Report) -> std::result::Result<Signal, String> {
         h,
         v,
         de_polarity: polarity(report, "de_polarity")?.unwrap_or(Polarity::High),
-        duty_percent: duty_percent(report),
+        power: planned_power(report),
     })
 }
 
@@ -75,8 +75,13 @@ fn polarity(report: &Report, key: &str) -> std::result::Result<Option<Polarity>,
         .map_err(|cause| format!("`mode.{key}`: {cause}"))
 }
 
-pub fn duty_percent(report: &Report) -> Option<f64> {
-    report.rest.get("backlight")?.get("percent").and_then(Value::as_f64)
+pub fn planned_power(report: &Report) -> PlannedPower {
+    let number = |table: &str, key: &str| report.rest.get(table)?.get(key).and_then(Value::as_f64);
+    // Without a period, `pwm_hz` is only what was asked for, and the pin may be slower.
+    let pwm = number("backlight", "period_cycles").and(number("backlight", "pwm_hz"));
+    let longest = PowerSchedule::LONGEST.as_millis() as f64;
+    let wait_ms = |name: &str| number("power_ms", name).map(|ms| ms.clamp(0.0, longest));
+    PlannedPower::new(number("backlight", "percent"), pwm.map(Hertz), wait_ms)
 }
 
 /// The horizontal and the vertical axis. Also checks the pixel clock.

@@ -85,6 +85,7 @@ impl Harness {
         serial_runs: bool,
         mut see: impl FnMut(Picoseconds, Outputs),
     ) -> Result<()> {
+        crate::interrupt::check()?;
         let stopped = |cause: std::io::Error| {
             Error::new("the simulation of the netlist stopped by itself")
                 .detail(cause.to_string())

@@ -1,9 +1,10 @@
 //! The tools that run a bitstream, and a scratch folder for them to work in.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use crate::error::{Error, Result};
+use crate::process::{self, ScratchDir};
 
 #[derive(Clone, Copy)]
 pub struct Program {
@@ -41,7 +42,7 @@ fn install_command(missing: &[Program], os: &str, release: &str) -> String {
 }
 
 /// Holds everything that a run writes, so that the build's folder stays as it is.
-pub struct Workshop(tempfile::TempDir);
+pub struct Workshop(ScratchDir);
 
 impl Workshop {
     /// Fails unless all of `programs` are on PATH.
@@ -61,7 +62,7 @@ impl Workshop {
         if cfg!(unix) && real.to_string_lossy().contains(char::is_whitespace) {
             parent = "/tmp".into();
         }
-        let folder = tempfile::Builder::new().prefix("relight-verify-").tempdir_in(&parent);
+        let folder = ScratchDir::new(&parent, "relight-verify-");
         folder.map(Self).map_err(|cause| Error::io("make a folder in", &parent, cause))
     }
 
@@ -88,8 +89,8 @@ impl Workshop {
             .and_then(|found| {
                 let mut command = Command::new(found);
                 // Under a user's Makefile, its flags would reach Verilator's own make.
-                command.env_remove("MAKEFLAGS").stdin(Stdio::null());
-                command.args(arguments).current_dir(self.path()).output()
+                command.env_remove("MAKEFLAGS").env("TMPDIR", self.path());
+                process::output(command.args(arguments).current_dir(self.path()))
             })
             .map_err(|cause| cannot_start(cause.to_string()))?;
         if output.status.success() {

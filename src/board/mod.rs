@@ -38,6 +38,11 @@ pub fn built_in_text(name: &str) -> Option<&'static str> {
     BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, text)| text)
 }
 
+/// The built-in board of this name, in any letter case.
+pub fn built_in(name: &str) -> Option<Board> {
+    file::parse(built_in_text(name)?, name).ok()
+}
+
 /// A built-in board by name, in any letter case, or a board file by path.
 pub fn load(argument: &str) -> Result<Board> {
     match built_in_text(argument) {

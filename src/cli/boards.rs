@@ -27,6 +27,6 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         let fpga = format!("{} {} {}", board.family.name(), board.device, board.package);
         rows.push([board.name, board.title, fpga, format!("{} MHz", board.oscillator.mhz())]);
     }
-    print::table(["name", "board", "FPGA", "oscillator"], &rows);
+    print::table(["name", "board", "FPGA", "oscillator"], &rows)?;
     Ok(())
 }

@@ -3,19 +3,23 @@
 use std::path::{Path, PathBuf};
 
 use super::content::DesignOptions;
+use super::invocation::Invocation;
 use super::options::PlanOptions;
-use super::print;
+use super::{print, streams};
 use crate::error::{Result, printable};
 use crate::gateware::{Content, Design};
+use crate::shell;
 use crate::sim::direct::Frames;
 use crate::synth::{self, Report, Shows, Sources};
+
+const USUAL_FOLDER: &str = "build";
 
 /// Build a bitstream that powers the panel up and shows a picture
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  relight build --panel b101ew05 --pattern bars --out build")]
 pub struct Args {
     /// The folder for the bitstream, its sources, the logs and report.json
-    #[arg(long, short, value_name = "DIR", default_value = "build")]
+    #[arg(long, short, value_name = "DIR", default_value = USUAL_FOLDER)]
     out: PathBuf,
 
     /// Place and route with this seed only [default: the first from 1 that gives full margin]
@@ -41,21 +45,21 @@ pub struct Args {
     content: DesignOptions,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
-    let report = build(&args).map_err(|error| match earlier_bitstream(&args.out) {
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
+    let report = build(&args, invocation).map_err(|error| match earlier_bitstream(&args.out) {
         Some(note) => anyhow::anyhow!("{error}\nnote: {}", printable(&note)),
         None => error.into(),
     })?;
     if args.json {
         say!("{}", report.to_json().trim_end());
     } else {
-        summarise(&report, &args.out);
+        summarise(&report, &args, invocation)?;
     }
     Ok(())
 }
 
-fn build(args: &Args) -> Result<Report> {
-    let (plan, content) = args.content.plan(&args.plan)?;
+fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
+    let (plan, content) = args.content.plan(&args.plan, invocation)?;
     let has_video = !matches!(content, Content::NoVideo);
     let sources = Sources::new(&plan.board, &Design::new(&plan, &content)?)?;
     let shows = match content.pattern() {
@@ -63,17 +67,18 @@ fn build(args: &Args) -> Result<Report> {
         None if !has_video => Shows::Nothing,
         None => Shows::Picture(Frames::of_plan(&plan, &content)?.next_frame()?),
     };
-    if has_video && !args.json {
-        print::plan(&plan);
+    if !has_video {
+        print::notes(&plan, invocation)?;
+    } else if !args.json {
+        let is_elsewhere = args.out != Path::new(USUAL_FOLDER);
+        let out = is_elsewhere.then(|| format!(" --out {}", shell::path(&args.out)));
+        let again = format!("build{}{}", out.unwrap_or_default(), args.content.arguments());
+        print::plan(&plan, invocation, &again)?;
         say!();
     }
     let options =
         synth::Options { seed: args.seed, no_install: args.no_install, netlist: args.netlist };
-    synth::build(&plan, &sources, &shows, &args.out, options, &|step| {
-        use std::io::Write;
-        // Losing the terminal is no reason to lose the build.
-        let _ = writeln!(std::io::stderr(), "{}", printable(step));
-    })
+    synth::build(&plan, &sources, &shows, &args.out, options, &streams::progress)
 }
 
 /// A refusal leaves the folder as it was, so say that what lies there is not what was asked for.
@@ -89,34 +94,31 @@ fn earlier_bitstream(out: &Path) -> Option<String> {
     Some(format!("{} is unchanged and not from this build{origin}", bitstream.display()))
 }
 
-fn summarise(report: &Report, out: &Path) {
+fn summarise(report: &Report, args: &Args, invocation: &Invocation) -> Result<()> {
+    let out = &args.out;
     say!("Built {}", printable(&report.bitstream(out).display().to_string()));
     say!("  cells       {} logic, {} RAM", report.cells.logic, report.cells.ram);
     for clock in &report.clocks {
         let (needed, reached) = (clock.required_mhz, clock.achieved_mhz);
         say!("  {:<11} {reached:6.1} MHz, needs {needed:5.1}", clock.name);
     }
-    let folder = printable(&as_argument(out));
+    let (folder, has_video) = (shell::path(out), report.content.is_some());
+    let board_file = args.plan.board.as_ref().filter(|_| !report.built_in.board);
+    let board = board_file.map(|file| format!(" --board {}", shell::path(Path::new(file))));
+    let wiring = format!("wiring {}", args.plan.options().arguments());
+    let steps = [
+        has_video.then(|| ("check the bitstream in simulation", format!("verify {folder}"))),
+        // Without --panel, a build for probing knows of no panel to wire.
+        (has_video || args.plan.panel.is_some()).then_some(("connect the panel", wiring)),
+        Some(("load the board", format!("flash {folder}{}", board.unwrap_or_default()))),
+        (!has_video).then(|| ("read the panel's EDID", "probe --save panel.bin".into())),
+    ];
     say!("\nNext");
-    if report.content.is_some() {
-        say!("  check the bitstream in simulation    relight verify {folder}");
+    for (step, arguments) in steps.into_iter().flatten() {
+        say!("  {step:<37}{}", printable(&format!("{} {arguments}", invocation.relight)));
     }
-    say!("  connect the panel                    relight wiring, with the same options");
-    say!("  load the board                       relight flash {folder}");
-    if report.content.is_none() {
-        say!("  read the panel's EDID                relight probe --save panel.bin");
+    if args.plan.panel.as_deref() == Some("-") {
+        say!("With --panel -, give each command the same standard input.");
     }
-}
-
-/// The path as it must be typed in a shell.
-fn as_argument(path: &Path) -> String {
-    let text = path.display().to_string();
-    let text = if text.starts_with('-') { format!("./{text}") } else { text };
-    if text.chars().all(|c| c.is_alphanumeric() || "_-./".contains(c)) {
-        text
-    } else if cfg!(windows) {
-        format!("\"{text}\"")
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
+    Ok(())
 }

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::io::IsTerminal;
 
+use super::invocation::Invocation;
 use super::port::PortOptions;
 use crate::host::session;
 
@@ -17,15 +18,17 @@ pub struct Args {
     command: Vec<OsString>,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let mut remote = args.port.connect()?;
     let size = remote.console_size()?;
     if !remote.status()?.power_wanted {
-        eprintln!("note: the panel is off; `relight ctl power on` lights it");
+        args.port.say_the_panel_is_off(invocation)?;
     }
     if std::io::stdin().is_terminal() {
         let end = if args.command.is_empty() { "Ctrl-D" } else { "the program ends" };
-        eprintln!("what you type goes to the {}x{} console until {end}", size.columns, size.rows);
+        let (columns, rows) = (size.columns, size.rows);
+        invocation
+            .tell(&format!("what you type goes to the {columns}x{rows} console until {end}"))?;
     }
     if args.command.is_empty() {
         session::show_input(&mut remote)?;

@@ -1,18 +1,12 @@
 //! The options that choose what the panel shows.
 
-use std::sync::OnceLock;
-
+use super::invocation::Invocation;
 use super::options::PlanOptions;
-use crate::board::Family;
 use crate::error::{Error, Result};
 use crate::gateware::Content;
-use crate::gateware::picture::source::SourceFactory;
-use crate::panel::{Axis, LinkFacts, LinkKind, Mapping, Panel, Timing};
+use crate::panel::{Axis, LinkFacts, Mapping, Panel, Timing};
 use crate::pattern::Pattern;
-use crate::plan::{self, Plan};
-
-/// Set by a program that brings its own pixels, before it parses its arguments.
-pub(super) static OWN_PIXELS: OnceLock<SourceFactory> = OnceLock::new();
+use crate::plan::Plan;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture")]
@@ -26,9 +20,9 @@ pub struct ContentOptions {
 }
 
 impl ContentOptions {
-    pub fn content(&self) -> Result<Content> {
+    fn content(&self, invocation: &Invocation) -> Result<Content> {
         let minimal = self.minimal;
-        match (OWN_PIXELS.get(), self.pattern) {
+        match (&invocation.own_pixels, self.pattern) {
             (None, pattern) => {
                 Ok(Content::BuiltIn { pattern: pattern.unwrap_or_default(), minimal })
             }
@@ -52,27 +46,65 @@ pub struct DesignOptions {
 }
 
 impl DesignOptions {
-    pub fn plan(&self, options: &PlanOptions) -> Result<(Plan, Content)> {
+    pub fn plan(&self, options: &PlanOptions, invocation: &Invocation) -> Result<(Plan, Content)> {
         if !self.no_video {
-            return Ok((options.plan()?, self.content.content()?));
+            return Ok((options.plan(invocation)?, self.content.content(invocation)?));
         }
-        // Such a design takes only the board and the power sequence from its plan.
-        let board = crate::board::load(options.board.as_deref().unwrap_or(crate::board::DEFAULT))?;
-        let mut plan = plan::plan(&unknown_panel(board.family), &board, &plan::Options::default())?;
-        plan.notes = vec!["This build drives no video: its mode and link are placeholders.".into()];
-        Ok((plan, Content::NoVideo))
+        Ok((plan_without_video(options, invocation)?.0, Content::NoVideo))
+    }
+
+    pub fn has_video(&self) -> bool {
+        !self.no_video
+    }
+
+    /// The arguments that give these options, each after a space.
+    pub fn arguments(&self) -> String {
+        let pattern = self.content.pattern.map(|pattern| format!(" --pattern {}", pattern.name()));
+        pattern.unwrap_or_default() + if self.content.minimal { " --minimal" } else { "" }
     }
 }
 
+/// Such a design takes only the board and the power sequence from its plan. Also gives the panel
+/// that the options name, if any.
+pub fn plan_without_video(
+    options: &PlanOptions,
+    invocation: &Invocation,
+) -> Result<(Plan, Option<Panel>)> {
+    let mut unused = options.options().flags();
+    unused
+        .extend((options.display.is_some() && options.panel.is_none()).then(|| "--display".into()));
+    if !unused.is_empty() {
+        let unused = unused.join(", ");
+        return Err(Error::new(format!("a build with --no-video has no use for {unused}"))
+            .detail("it only switches VDD and reads the EDID")
+            .hint(format!("drop {unused}, or drop --no-video")));
+    }
+    let named = options.panel.as_ref().map(|_| options.load_panel()).transpose()?;
+    let mut panel = unknown_panel();
+    if let Some(named) = &named {
+        (panel.link.kind, panel.power, panel.pwm) = (named.link.kind, named.power, named.pwm);
+        panel.name.clone_from(&named.name);
+        panel.connector.clone_from(&named.connector);
+    }
+    let mut plan = options.plan_for(&panel, invocation)?;
+    plan.notes = vec!["This build drives no video: its mode and link are placeholders.".into()];
+    if named.is_some() {
+        plan.notes.push(format!(
+            "With --no-video, --panel gives only the power sequence and the kind of link. The board is the {}.",
+            plan.board.title
+        ));
+    }
+    Ok((plan, named))
+}
+
 /// VGA's timing on one channel or lane, which every board can drive.
-fn unknown_panel(family: Family) -> Panel {
+fn unknown_panel() -> Panel {
     let axis = |active, front, sync, back| Axis { active, front, sync, back, polarity: None };
     let (h, v) = (axis(640, 16, 96, 48), axis(480, 10, 2, 33));
     Panel {
         name: "unknown panel".into(),
         timings: vec![Timing { pixel_clock_hz: 25_175_000, h, v, ..Timing::default() }],
         link: LinkFacts {
-            kind: Some(if family == Family::Ecp5 { LinkKind::Edp } else { LinkKind::Lvds }),
             channels: Some(1),
             mapping: Some(Mapping::Jeida18),
             ..LinkFacts::default()

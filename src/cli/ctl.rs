@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
+use super::invocation::Invocation;
 use super::port::PortOptions;
 use super::show::terminal_safe;
 use crate::error::printable;
@@ -42,8 +43,8 @@ enum Action {
     },
     /// Set the backlight's duty cycle
     Brightness {
-        /// From the panel's minimum to 100, or 0 for dark
-        #[arg(value_parser = percent, allow_negative_numbers = true)]
+        /// From the panel's minimum to its maximum, or 0 for dark
+        #[arg(value_parser = crate::quantity::percent, allow_negative_numbers = true)]
         percent: u8,
     },
     /// Run the power sequence, and wait for its end
@@ -59,7 +60,7 @@ enum Switch {
     Off,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let mut remote = args.port.connect()?;
     let action = args.action.unwrap_or(Action::Status);
     match action {
@@ -73,18 +74,22 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if args.json {
         say!("{}", terminal_safe(&format!("{:#}", to_json(&remote.description, &status))));
     } else if matches!(action, Action::Status) {
-        print(&remote.description, &status);
+        print(&remote.description, &status, invocation)?;
     } else if !status.power_wanted && !matches!(action, Action::Power { .. }) {
-        eprintln!("note: the panel is off; `relight ctl power on` lights it");
+        args.port.say_the_panel_is_off(invocation)?;
     }
     Ok(())
 }
 
-fn print(description: &Description, status: &Status) {
+fn print(
+    description: &Description,
+    status: &Status,
+    invocation: &Invocation,
+) -> anyhow::Result<()> {
     let Some(mode) = description.mode else {
         say!("panel       unknown: this build drives no video");
         say!("power       {}", status.power());
-        return;
+        return Ok(());
     };
     say!("panel       {}", printable(&description.panel));
     say!("mode        {}x{} at {:.2} Hz", mode.width, mode.height, mode.refresh_hz());
@@ -92,7 +97,7 @@ fn print(description: &Description, status: &Status) {
     if description.displayport {
         say!("link        {}", status.link());
         if let Some((_, cure)) = status.link().fault() {
-            say!("            {cure}");
+            say!("            {}", invocation.with_commands(cure));
         }
     }
     say!("power       {}", status.power());
@@ -105,6 +110,7 @@ fn print(description: &Description, status: &Status) {
         Some(size) => say!("console     {}x{}", size.columns, size.rows),
         None => say!("console     none"),
     }
+    Ok(())
 }
 
 fn to_json(description: &Description, status: &Status) -> serde_json::Value {
@@ -131,6 +137,7 @@ fn to_json(description: &Description, status: &Status) -> serde_json::Value {
         "colour": (status.source == Source::Colour).then(|| hexadecimal(status.colour)),
         "brightness": video.then_some(status.brightness),
         "min_brightness": video.then_some(description.min_brightness),
+        "max_brightness": video.then_some(description.max_brightness),
         "console": description.console.map(|size| json!({"columns": size.columns, "rows": size.rows})),
     })
 }
@@ -163,11 +170,6 @@ fn colour(text: &str) -> Result<[u8; 3], &'static str> {
     parts
         .and_then(|parts| parts.try_into().ok())
         .ok_or("expected a colour such as ff8000 or 255,128,0")
-}
-
-fn percent(text: &str) -> Result<u8, &'static str> {
-    let number = text.strip_suffix('%').unwrap_or(text).parse().ok();
-    number.filter(|&percent| percent <= 100).ok_or("expected a whole number from 0 to 100")
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::invocation::Invocation;
 use crate::board;
 use crate::error::printable;
 use crate::synth::flash::Flash;
@@ -17,17 +18,24 @@ pub struct Args {
     /// The board that is attached; a build for another is refused [default: the build's own]
     #[arg(long, value_name = "NAME|FILE")]
     board: Option<String>,
+
+    /// Which USB device is the board, where relight cannot tell: its serial number, its product
+    /// name, or BUS:ADDRESS
+    #[arg(long, value_name = "DEVICE")]
+    usb: Option<String>,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let board = args.board.as_deref().map(board::load).transpose()?;
-    let flash = Flash::prepare(&args.dir, board)?;
-    eprintln!("loading the {} with {}", flash.board.title, flash.tool);
+    let flash = Flash::prepare(&args.dir, board, args.usb.as_deref())?;
+    super::streams::progress(&format!("loading the {} with {}", flash.board.title, flash.tool));
     flash.run(&mut std::io::stderr())?;
     say!("Written to the {}'s flash and read back.", flash.board.title);
     match flash.report.content {
         Some(_) => say!("It now powers {} up by itself.", printable(&flash.report.panel.name)),
-        None => say!("Next: `relight probe --save panel.bin` reads the panel's EDID."),
+        None => {
+            say!("Next: `{} probe --save panel.bin` reads the panel's EDID.", invocation.relight)
+        }
     }
     Ok(())
 }

@@ -1,12 +1,7 @@
 //! The command line: one file a subcommand. `anyhow` and printing live only here.
 
-/// Like `println!`, but a closed pipe (`relight panels | head -1`) is no panic.
-macro_rules! say {
-    ($($text:tt)*) => {{
-        use std::io::Write as _;
-        let _ = writeln!(std::io::stdout(), $($text)*);
-    }};
-}
+#[macro_use]
+mod streams;
 
 mod boards;
 mod build;
@@ -15,6 +10,7 @@ mod console;
 mod content;
 mod ctl;
 mod flash;
+mod invocation;
 mod options;
 mod panels;
 mod plan;
@@ -29,11 +25,13 @@ mod verify;
 mod verilog;
 mod wiring;
 
+use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::Parser;
 
+use self::invocation::Invocation;
 use crate::{PixelSource, Screen};
 
 /// Light a bare laptop panel from a cheap FPGA board
@@ -64,48 +62,54 @@ struct Synth {
 }
 
 /// Runs relight's command line with your picture: `build`, `sim` and `verify` work as they do for
-/// the built-in patterns. Call it once, from `main`, and return what it returns.
+/// the built-in patterns. Call it from `main`, and return what it returns.
 ///
 /// `make` is called for each copy of the block, and must give the same block each time.
 pub fn run<S: PixelSource>(make: impl Fn(Screen) -> S + Send + Sync + 'static) -> ExitCode {
-    if content::OWN_PIXELS.set(Arc::new(move |screen| Box::new(make(screen)))).is_err() {
-        let error = crate::error::Error::new("`relight::run` was called twice");
-        return exit_code(Err(error.hint("choose the source first, then call it once").into()));
-    }
-    relight_main()
+    main(Invocation::of_self(Some(Arc::new(move |screen| Box::new(make(screen))))), dispatch)
 }
 
 /// The `relight` program.
 pub fn relight_main() -> ExitCode {
-    exit_code(match Command::parse() {
-        Command::Panels(args) => panels::run(args),
-        Command::Boards(args) => boards::run(args),
-        Command::Show(args) => show::run(args),
-        Command::Plan(args) => plan::run(args),
-        Command::Build(args) => build::run(args),
-        Command::Sim(args) => sim::run(args),
-        Command::Verify(args) => verify::run(args),
-        Command::Wiring(args) => wiring::run(args),
-        Command::Verilog(args) => verilog::run(args),
-        Command::Flash(args) => flash::run(args),
-        Command::Ctl(args) => ctl::run(args),
-        Command::Probe(args) => probe::run(args),
-        Command::Console(args) => console::run(args),
-        Command::Completions(args) => completions::run(args),
-    })
+    main(Invocation::of_self(None), dispatch)
 }
 
 /// The `synth` program.
 pub fn synth_main() -> ExitCode {
-    exit_code(build::run(Synth::parse().build))
+    main(Invocation::of_synth(), |synth: Synth, invocation| build::run(synth.build, invocation))
 }
 
-fn exit_code(outcome: anyhow::Result<()>) -> ExitCode {
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
+fn dispatch(command: Command, invocation: &Invocation) -> anyhow::Result<()> {
+    match command {
+        Command::Panels(args) => panels::run(args),
+        Command::Boards(args) => boards::run(args),
+        Command::Show(args) => show::run(args, invocation),
+        Command::Plan(args) => plan::run(args, invocation),
+        Command::Build(args) => build::run(args, invocation),
+        Command::Sim(args) => sim::run(args, invocation),
+        Command::Verify(args) => verify::run(args, invocation),
+        Command::Wiring(args) => wiring::run(args, invocation),
+        Command::Verilog(args) => verilog::run(args, invocation),
+        Command::Flash(args) => flash::run(args, invocation),
+        Command::Ctl(args) => ctl::run(args, invocation),
+        Command::Probe(args) => probe::run(args, invocation),
+        Command::Console(args) => console::run(args, invocation),
+        Command::Completions(args) => completions::run(args),
     }
+}
+
+fn main<A: Parser>(
+    invocation: Invocation,
+    run: impl FnOnce(A, &Invocation) -> anyhow::Result<()>,
+) -> ExitCode {
+    let outcome = match A::try_parse() {
+        Ok(arguments) => run(arguments, &invocation),
+        Err(misuse) if misuse.use_stderr() => misuse.exit(),
+        Err(help) => streams::written("output", help.print()).map_err(Into::into),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    // If this cannot be written either, the exit code is all that is left.
+    let _ =
+        writeln!(std::io::stderr(), "error: {}", invocation.with_commands(&format!("{error:#}")));
+    ExitCode::FAILURE
 }

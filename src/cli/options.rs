@@ -2,10 +2,13 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::board;
-use crate::error::{Result, printable};
-use crate::panel::{self, Lane, Mapping, Polarity};
+use super::invocation::Invocation;
+use crate::error::Result;
+use crate::panel::{self, Lane, Mapping, Panel, Polarity};
 use crate::plan::{self, Blanking, EdpOptions, Inversion, Options, Plan};
+use crate::{board, quantity, shell};
+
+const DEFAULT_PANEL: &str = "b156hw01";
 
 const MODE: &str = "Mode";
 const LINK: &str = "LVDS link";
@@ -15,8 +18,9 @@ const BACKLIGHT: &str = "Backlight";
 #[derive(clap::Args, Clone, Debug)]
 pub struct PlanOptions {
     /// A built-in name, a file (EDID, devicetree, modeline or TOML), or - for standard input
-    #[arg(long, default_value = "b156hw01")]
-    pub panel: String,
+    /// [default: b156hw01]
+    #[arg(long)]
+    pub panel: Option<String>,
 
     /// Which display, when the file holds several: its index from 0
     #[arg(long, value_name = "INDEX")]
@@ -31,7 +35,7 @@ pub struct PlanOptions {
     mode: Option<String>,
 
     /// Frames a second, in place of the panel's own rate
-    #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = MODE)]
+    #[arg(long, value_name = "HZ", value_parser = quantity::hertz, allow_negative_numbers = true, help_heading = MODE)]
     refresh: Option<f64>,
 
     /// `min` trims blanking for the lowest clock that the panel allows
@@ -107,39 +111,46 @@ pub struct PlanOptions {
     async_clock: bool,
 
     /// The duty cycle from power-up [default: 80]
-    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u8).range(0..=100), help_heading = BACKLIGHT)]
+    #[arg(long, value_name = "PERCENT", value_parser = quantity::percent, help_heading = BACKLIGHT)]
     brightness: Option<u8>,
 
     /// The PWM frequency [default: the panel's typical, or 500]
-    #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = BACKLIGHT)]
+    #[arg(long, value_name = "HZ", value_parser = quantity::hertz, allow_negative_numbers = true, help_heading = BACKLIGHT)]
     pwm: Option<f64>,
 }
 
 impl PlanOptions {
     /// Reads panel and board, and plans. Warnings go to standard error.
-    pub fn plan(&self) -> Result<Plan> {
-        let panel = panel::load_display(&self.panel, self.display)?;
+    pub fn plan(&self, invocation: &Invocation) -> Result<Plan> {
+        self.plan_for(&self.load_panel()?, invocation)
+    }
+
+    pub fn load_panel(&self) -> Result<Panel> {
+        panel::load_display(self.panel.as_deref().unwrap_or(DEFAULT_PANEL), self.display)
+    }
+
+    pub fn plan_for(&self, panel: &Panel, invocation: &Invocation) -> Result<Plan> {
         let options = self.options();
-        let default = plan::default_board(&panel, &options);
+        let default = plan::default_board(panel, &options);
         let board = board::load(self.board.as_deref().unwrap_or(default))?;
-        let plan = plan::plan(&panel, &board, &options)?;
+        let plan = plan::plan(panel, &board, &options)?;
         let risks = plan.notes.iter().filter_map(|note| note.strip_prefix("Warning: "));
         for warning in board.warnings.iter().map(String::as_str).chain(risks) {
-            eprintln!("warning: {}", printable(warning.trim_end_matches('.')));
+            invocation.tell(&format!("warning: {}", warning.trim_end_matches('.')))?;
         }
         Ok(plan)
     }
 
     /// The arguments that may name a file, which no output may overwrite.
     pub fn inputs(&self) -> impl Iterator<Item = &std::path::Path> {
-        [Some(&self.panel), self.board.as_ref()].into_iter().flatten().map(std::path::Path::new)
+        self.panel.iter().chain(&self.board).map(std::path::Path::new)
     }
 
-    fn options(&self) -> Options {
+    pub fn options(&self) -> Options {
         let origin = [
-            ("--panel", Some(self.panel.clone())),
+            ("--panel", Some(shell::unlike_a_flag(self.panel.as_deref().unwrap_or(DEFAULT_PANEL)))),
             ("--display", self.display.map(|index| index.to_string())),
-            ("--board", self.board.clone()),
+            ("--board", self.board.as_deref().map(shell::unlike_a_flag)),
         ];
         let origin = origin.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?]));
         Options {

@@ -1,5 +1,6 @@
 //! `relight plan`.
 
+use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
 use super::show::terminal_safe;
@@ -16,12 +17,12 @@ pub struct Args {
     options: PlanOptions,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
-    let plan = args.options.plan()?;
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
+    let plan = args.options.plan(invocation)?;
     if args.json {
         say!("{}", terminal_safe(&format!("{:#}", plan.to_json())));
     } else {
-        print::plan(&plan);
+        print::plan(&plan, invocation, "build")?;
     }
     Ok(())
 }

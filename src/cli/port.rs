@@ -2,12 +2,14 @@
 
 use std::time::Duration;
 
+use super::invocation::Invocation;
 use crate::error::Result;
 use crate::host::{Remote, ports};
+use crate::{board, quantity, shell};
 
 #[derive(clap::Args)]
 pub struct PortOptions {
-    /// The board's serial port [default: the one attached Alchitry Cu]
+    /// The board's serial port [default: that of the one built-in board on USB]
     #[arg(long, value_name = "PATH", global = true)]
     port: Option<String>,
     /// Give up when the board has not answered for this long
@@ -17,12 +19,22 @@ pub struct PortOptions {
 
 impl PortOptions {
     pub fn connect(&self) -> Result<Remote> {
-        let name = self.port.clone().map_or_else(ports::find, Ok)?;
+        let boards = board::built_in_names().into_iter().filter_map(board::built_in);
+        let products: Vec<String> = boards.filter_map(|board| board.usb_product).collect();
+        let name = self.port.clone().map_or_else(|| ports::find(&products), Ok)?;
         Remote::connect(ports::open(&name, self.timeout)?)
+    }
+
+    pub fn say_the_panel_is_off(&self, invocation: &Invocation) -> Result<()> {
+        let port = self.port.as_ref().map(|port| format!(" --port {}", shell::quoted(port)));
+        let port = port.unwrap_or_default();
+        invocation.tell(&format!("note: the panel is off; `relight ctl power on{port}` lights it"))
     }
 }
 
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.1..=3600.0).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("expected 0.1 to 3600")
+fn seconds(text: &str) -> std::result::Result<Duration, String> {
+    match quantity::seconds(text)? {
+        seconds @ 0.1..=3600.0 => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err("expected 0.1 to 3600 seconds".into()),
+    }
 }

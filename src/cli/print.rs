@@ -1,10 +1,12 @@
 //! What several subcommands print.
 
-use crate::error::printable;
+use super::invocation::Invocation;
+use crate::error::{Result, printable};
 use crate::plan::{self, EdpLink, Link, LinkBudget, LvdsLink, Plan, Span};
 
-/// The mode, the link and its budget, and the notes.
-pub fn plan(plan: &Plan) {
+/// The mode, the link and its budget, and the notes. `again` is the subcommand, with any arguments
+/// besides the plan's, that a slower mode is offered for.
+pub fn plan(plan: &Plan, invocation: &Invocation, again: &str) -> Result<()> {
     let (mode, power) = (&plan.mode, &plan.power);
     say!("{} on the {}", printable(&plan.panel.name), plan.board.title);
     say!(
@@ -16,12 +18,12 @@ pub fn plan(plan: &Plan) {
     );
     say!("  line        {}", span(&mode.h));
     say!("  frame       {}", span(&mode.v));
-    match &plan.link {
-        Link::Lvds(link) => lvds(link),
-        Link::Edp(link) => edp(plan, link),
-    }
+    let video = match &plan.link {
+        Link::Lvds(link) => lvds(plan, link).map(|()| "video")?,
+        Link::Edp(link) => edp(plan, link).map(|()| "link training, video")?,
+    };
     say!(
-        "  power up    {} ms off, VDD, {} ms, video, {} ms, backlight supply, {} ms, PWM, {} ms, enable",
+        "  power up    {} ms off, VDD, {} ms, {video}, {} ms, backlight supply, {} ms, PWM, {} ms, enable",
         power.off_time.as_millis(),
         power.vdd_to_video.as_millis(),
         power.video_to_supply.as_millis(),
@@ -33,11 +35,17 @@ pub fn plan(plan: &Plan) {
         say!("\nNotes");
     }
     for note in &plan.notes {
-        say!("  - {}", printable(note));
+        say!("  - {}", printable(&invocation.with_commands(note)));
     }
     if let Link::Lvds(link) = &plan.link {
-        budget(plan, link);
+        budget(plan, link, &format!("{} {again}", invocation.relight))?;
     }
+    Ok(())
+}
+
+/// On standard error, for a command whose output is something else.
+pub fn notes(plan: &Plan, invocation: &Invocation) -> Result<()> {
+    plan.notes.iter().try_for_each(|note| invocation.tell(&format!("note: {note}")))
 }
 
 fn span(span: &Span) -> String {
@@ -51,7 +59,7 @@ fn span(span: &Span) -> String {
     )
 }
 
-fn lvds(link: &LvdsLink) {
+fn lvds(plan: &Plan, link: &LvdsLink) -> Result<()> {
     say!(
         "  link        LVDS, {} channel{}, {}, clock {}, {:.0} Mb/s a pair",
         link.channels,
@@ -62,15 +70,17 @@ fn lvds(link: &LvdsLink) {
     );
     let pll = link.pll;
     say!(
-        "  PLL         {} (DIVR {}, DIVF {}, DIVQ {})",
+        "  PLL         {} (DIVR {}, DIVF {}, DIVQ {}; phase detector {})",
         link.serial_clock(),
         pll.divr,
         pll.divf,
-        pll.divq
+        pll.divq,
+        pll.detector(plan.board.oscillator)
     );
+    Ok(())
 }
 
-fn edp(plan: &Plan, link: &EdpLink) {
+fn edp(plan: &Plan, link: &EdpLink) -> Result<()> {
     say!(
         "  link        eDP, {} lane{} at 2.7 Gb/s, {} bits a pixel, swing {} (about {} mV)",
         link.lanes,
@@ -87,38 +97,60 @@ fn edp(plan: &Plan, link: &EdpLink) {
         link.n_vid,
         if link.stereo { ", L/R alternates" } else { "" }
     );
+    Ok(())
 }
 
-fn budget(plan: &Plan, link: &LvdsLink) {
-    let budget = LinkBudget::of(link);
-    say!("\nLink budget");
-    say!("  bit time         {:5.0} ps", budget.bit);
+fn budget(plan: &Plan, link: &LvdsLink, command: &str) -> Result<()> {
+    type Figure = fn(&LinkBudget) -> String;
+    fn ps(value: f64) -> String {
+        format!("{value:.0} ps")
+    }
+    let rows: [(&str, Figure); 9] = [
+        ("bit time", |it| ps(it.bit)),
+        ("  less duty cycle", |it| ps(it.duty_cycle)),
+        ("  less period jitter", |it| ps(it.period_jitter)),
+        ("  less phase jitter", |it| ps(it.phase_jitter)),
+        ("  less skew", |it| ps(it.skew)),
+        ("eye that is left", |it| ps(it.eye())),
+        ("an edge may be off by", |it| ps(it.edge_error())),
+        ("PLL's duty cycle, at least", |it| format!("{:.0} % ", it.least_duty_percent)),
+        ("  the serialiser needs", |it| format!("{:.0} % ", it.strobe_duty_percent.ceil())),
+    ];
+    let (this, slowest) = (LinkBudget::of(link, &plan.board), plan.slowest.as_ref());
+    let line = |label: &str, this: String, slowest: Option<String>| {
+        format!("{label:<34}{this:>10}{:>10}", slowest.unwrap_or_default()).trim_end().to_owned()
+    };
+    let heading = slowest.map(|_| "slowest".into());
+    say!("\n{}", line("Link budget, in the worst case", "this mode".into(), heading));
+    for (label, figure) in rows {
+        say!(
+            "{}",
+            line(&format!("  {label}"), figure(&this), slowest.map(|it| figure(&it.budget)))
+        );
+    }
     say!(
-        "  FPGA, at worst   {:5.0} ps: duty cycle {:.0}, jitter {:.0}, skew {:.0}",
-        budget.total(),
-        budget.duty_cycle,
-        budget.jitter,
-        budget.skew
+        "  Common receivers allow an edge to be {:.0} ps off at 66 to 85 MHz, and more at lower clocks.",
+        LinkBudget::RECEIVER_MARGIN
     );
-    say!("  receiver margin  {:5.0} ps, typical at 66 to 85 MHz", LinkBudget::RECEIVER_MARGIN);
     say!(
         "  Worst-case figures do not guarantee the link at this rate, though typical parts may hold it."
     );
-    match &plan.slowest {
+    match slowest {
         Some(slowest) => {
             say!(
                 "  The slowest mode that the panel allows is {:.0} Mb/s a pair, at {}:",
                 7.0 * slowest.link_clock.mhz(),
                 slowest.refresh
             );
-            say!("    {}", printable(&slowest.command));
+            say!("    {}", printable(&format!("{command} {}", slowest.arguments)));
         }
         None => say!("  This is already the slowest mode that the panel is known to allow."),
     }
+    Ok(())
 }
 
 /// Rows under a heading, each column as wide as its widest cell.
-pub fn table<const N: usize>(heading: [&str; N], rows: &[[String; N]]) {
+pub fn table<const N: usize>(heading: [&str; N], rows: &[[String; N]]) -> Result<()> {
     let rows = || {
         [heading.map(str::to_owned)]
             .into_iter()
@@ -132,4 +164,5 @@ pub fn table<const N: usize>(heading: [&str; N], rows: &[[String; N]]) {
             row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
         say!("{}", cells.join("  ").trim_end());
     }
+    Ok(())
 }

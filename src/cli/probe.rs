@@ -1,12 +1,15 @@
 //! `relight probe`.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::invocation::Invocation;
 use super::port::PortOptions;
 use super::show;
-use crate::error::{Error, Result, printable};
-use crate::panel;
+use crate::output::{Files, Kind};
+use crate::{interrupt, panel};
+
+/// An earlier one may be the only record of another panel.
+const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false };
 
 /// Read the panel's EDID through the board, show it and save it
 ///
@@ -27,31 +30,34 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
-    if let Some(path) = args.save.as_deref().filter(|path| path.symlink_metadata().is_ok()) {
-        let refusal = Error::new(format!("{} already exists", path.display()));
-        return Err(refusal.hint("give --save another name").into());
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
+    let output = args.save.map(|path| Files::default().claim(&path, EDID_FILE)).transpose()?;
+    let mut remote = args.port.connect()?;
+    let deferral = interrupt::defer();
+    let edid = remote.read_edid();
+    if let (Err(error), true) = (&edid, interrupt::is_pending()) {
+        // The signal ends the process before `main` could say whether the panel is off.
+        error.to_string().lines().try_for_each(|line| invocation.tell(line))?;
     }
-    let edid = args.port.connect()?.read_edid()?;
+    drop(deferral);
+    let edid = edid?;
     // First, so that an EDID which makes no sense can still be looked at.
-    if let Some(path) = &args.save {
-        save(path, &edid.bytes)?;
-        eprintln!("Wrote {} bytes to {}", edid.bytes.len(), printable(&path.to_string_lossy()));
+    if let Some(output) = output {
+        output.write(&edid.bytes)?;
+        invocation.tell(&format!(
+            "Wrote {} bytes to {}",
+            edid.bytes.len(),
+            output.path().display()
+        ))?;
     }
     let panel = panel::from_edid_bytes(&edid.bytes)?;
     for warning in edid.warnings.iter().chain(&panel.remarks) {
-        eprintln!("warning: {}", printable(warning));
+        invocation.tell(&format!("warning: {warning}"))?;
     }
     if args.json {
         say!("{}", show::terminal_safe(&format!("{:#}", show::to_json(&panel))));
     } else {
-        show::print(&panel);
+        show::print(&panel)?;
     }
     Ok(())
-}
-
-fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    std::fs::File::create_new(path)
-        .and_then(|mut file| file.write_all(bytes))
-        .map_err(|cause| Error::io("write", path, cause))
 }

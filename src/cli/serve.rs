@@ -1,18 +1,19 @@
 //! `relight sim --serve`.
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde_json::json;
 
+use super::content::{DesignOptions, plan_without_video};
+use super::invocation::Invocation;
 use super::options::PlanOptions;
+use super::print;
 use super::verdict::VerdictOptions;
 use crate::error::{Error, Result, printable};
 use crate::gateware::Content;
-use crate::panel;
-use crate::plan::Plan;
-use crate::sim::panel::Picture;
+use crate::panel::Panel;
 use crate::sim::serve::{BusFault, Change, Eeprom, Event, Server, edid};
 
 /// E-DDC reaches 128 segments of 256 bytes.
@@ -36,33 +37,41 @@ pub struct ServeOptions {
 impl ServeOptions {
     pub fn run(
         &self,
-        (plan, content): (&Plan, &Content),
+        design: &DesignOptions,
         options: &PlanOptions,
-        outputs: &VerdictOptions,
+        verdict: &VerdictOptions,
+        invocation: &Invocation,
     ) -> Result<()> {
-        let inputs: Vec<&Path> = options.inputs().chain(self.edid.as_deref()).collect();
-        outputs.check_outputs(&inputs)?;
-        let png = outputs.png().map(|path| path.canonicalize().unwrap_or_else(|_| path.into()));
-        if let Some(path) = png.as_deref().filter(|path| path.exists() && !path.is_file()) {
-            return Err(Error::new(format!("will not write snapshots to {}", path.display()))
-                .detail("it is not a plain file, and each snapshot replaces the last")
-                .hint("choose another file name"));
+        let (plan, content, panel) = if design.has_video() {
+            let (plan, content) = design.plan(options, invocation)?;
+            (plan.clone(), content, plan.panel)
+        } else {
+            // Such a plan knows nothing of the panel on the desk.
+            let (plan, named) = plan_without_video(options, invocation)?;
+            (plan, Content::NoVideo, named.map_or_else(|| options.load_panel(), Ok)?)
+        };
+        print::notes(&plan, invocation)?;
+        let png = verdict.outputs(options.inputs().chain(self.edid.as_deref()))?.png;
+        if let Some(stream) = png.as_ref().filter(|png| png.is_stream()) {
+            return Err(
+                stream.refusal("it is not a plain file, and each snapshot replaces the last")
+            );
         }
-        if png.is_some() && matches!(content, Content::NoVideo) {
+        if png.is_some() && !design.has_video() {
             return Err(Error::new("a design without video has no picture").hint("drop --png"));
         }
-        let eeprom = self.eeprom(plan, content, options)?;
-        let mut server =
-            Server::new(plan, content, eeprom, png.is_some(), outputs.misbehaviours(&plan.link)?)?;
-        let log = Log { json: outputs.json() };
-        log.port(server.path());
+        let eeprom = self.eeprom(&panel, invocation)?;
+        let misbehaviours = verdict.misbehaviours(&plan.link)?;
+        let mut server = Server::new(&plan, &content, eeprom, png.is_some(), misbehaviours)?;
+        let log = Log { json: verdict.json() };
+        log.port(server.path(), invocation)?;
         loop {
             for event in server.turn()? {
                 match (event, &png) {
-                    (Event::Pins(time, change), _) => log.pins(time, change),
-                    (Event::Snapshot(time, picture), Some(path)) => {
-                        replace(path, &picture)?;
-                        log.snapshot(time, path);
+                    (Event::Pins(time, change), _) => log.pins(time, change)?,
+                    (Event::Snapshot(time, picture), Some(png)) => {
+                        png.write(&picture.to_png()?)?;
+                        log.snapshot(time, png.path())?;
                     }
                     (Event::Snapshot(..), None) => {}
                 }
@@ -70,21 +79,15 @@ impl ServeOptions {
         }
     }
 
-    fn eeprom(&self, plan: &Plan, content: &Content, options: &PlanOptions) -> Result<Eeprom> {
+    fn eeprom(&self, panel: &Panel, invocation: &Invocation) -> Result<Eeprom> {
         if let Some(path) = &self.edid {
             return Ok(Eeprom::new(read_eeprom(path)?, self.i2c_fault));
         }
-        // The plan of a design without video knows nothing of the panel on the desk.
-        let bytes = match content {
-            Content::NoVideo => {
-                edid::describe(&panel::load_display(&options.panel, options.display)?)
-            }
-            _ => edid::describe(&plan.panel),
-        };
+        let bytes = edid::describe(panel);
         if bytes.is_none() {
-            eprintln!(
-                "note: the panel's timing does not fit an EDID, so it has no EEPROM; see --edid"
-            );
+            invocation.tell(
+                "note: the panel's timing does not fit an EDID, so it has no EEPROM; see --edid",
+            )?;
         }
         let fault = self.i2c_fault.or(bytes.is_none().then_some(BusFault::Absent));
         Ok(Eeprom::new(bytes.unwrap_or_default(), fault))
@@ -108,57 +111,43 @@ fn read_eeprom(path: &Path) -> Result<Vec<u8>> {
         .hint("give --edid a binary EDID; --panel takes other forms, and an EDID is made from it"))
 }
 
-/// A viewer never sees half a file.
-fn replace(path: &Path, picture: &Picture) -> Result<()> {
-    let bytes = picture.to_png()?;
-    let write = || {
-        let absolute = std::path::absolute(path)?;
-        let folder = absolute.parent().unwrap_or(&absolute);
-        let mut file =
-            tempfile::Builder::new().make_in(folder, |at| std::fs::File::create_new(at))?;
-        file.write_all(&bytes)?;
-        file.persist(path).map_err(|failure| failure.error)
-    };
-    write().map(drop).map_err(|cause| Error::io("write", path, cause))
-}
-
 /// A line of standard output for each event.
 struct Log {
     json: bool,
 }
 
 impl Log {
-    fn port(&self, path: &str) {
+    fn port(&self, path: &str, invocation: &Invocation) -> Result<()> {
         if self.json {
             say!("{}", json!({"port": path}));
-        } else {
-            say!("{path}");
-            eprintln!(
-                "In another terminal, try `relight ctl --port {path} status`. Ctrl-C stops this."
-            );
+            return Ok(());
         }
+        say!("{path}");
+        invocation.tell(&format!(
+            "In another terminal, try `relight ctl --port {path} status`. Ctrl-C stops this."
+        ))
     }
 
-    fn pins(&self, time: Duration, change: Change) {
+    fn pins(&self, time: Duration, change: Change) -> Result<()> {
         match change {
             Change::Level(pin, on) => {
                 let text = format!("{pin} {}", if on { "on" } else { "off" });
-                self.line(time, &text, json!({"pin": pin, "on": on}));
+                self.line(time, &text, json!({"pin": pin, "on": on}))
             }
             Change::Pwm { percent, frequency } => {
                 let rate = frequency.map_or("steady".into(), |frequency| format!("at {frequency}"));
                 let fields = json!({"pin": "backlight_pwm", "percent": percent, "hz": frequency});
-                self.line(time, &format!("backlight_pwm {percent:.0} % {rate}"), fields);
+                self.line(time, &format!("backlight_pwm {percent:.0} % {rate}"), fields)
             }
         }
     }
 
-    fn snapshot(&self, time: Duration, path: &Path) {
+    fn snapshot(&self, time: Duration, path: &Path) -> Result<()> {
         let path = printable(&path.to_string_lossy());
-        self.line(time, &format!("snapshot {path}"), json!({"snapshot": path}));
+        self.line(time, &format!("snapshot {path}"), json!({"snapshot": path}))
     }
 
-    fn line(&self, time: Duration, text: &str, mut fields: serde_json::Value) {
+    fn line(&self, time: Duration, text: &str, mut fields: serde_json::Value) -> Result<()> {
         let ms = time.as_micros() as f64 / 1e3;
         if self.json {
             fields["ms"] = ms.into();
@@ -166,5 +155,6 @@ impl Log {
         } else {
             say!("{ms:9.1} ms  {text}");
         }
+        Ok(())
     }
 }

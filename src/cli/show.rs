@@ -1,13 +1,18 @@
 //! `relight show`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+use super::invocation::Invocation;
 use crate::error::{Error, Result, printable};
+use crate::output::{Files, Kind};
 use crate::panel::{self, Axis, Limit, LinkFacts, LinkKind, Pair, Panel, Polarity, Timing};
+use crate::shell;
 use crate::units::Hertz;
+
+const PANEL_FILE: Kind =
+    Kind { name: "a panel file", recognises: |path, _| panel::is_panel_file(path) };
 
 /// Print what a panel description says, or turn it into a TOML file to edit and keep
 #[derive(clap::Args)]
@@ -33,55 +38,34 @@ pub struct Args {
     force: bool,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let panel = panel::load_display(&args.panel, args.display)?;
     for remark in &panel.remarks {
-        eprintln!("warning: {}", printable(remark));
+        invocation.tell(&format!("warning: {remark}"))?;
     }
     if let Some(path) = &args.out {
         save(&panel, path, &args)?;
-        let path = printable(&path.to_string_lossy());
-        eprintln!("Wrote {path}. Edit it, then give it to `relight plan --panel`.");
+        let path = shell::path(path);
+        invocation
+            .tell(&format!("Wrote {path}. Edit it, then run `relight plan --panel {path}`."))?;
     }
     if args.json {
         say!("{}", terminal_safe(&serde_json::to_string_pretty(&to_json(&panel))?));
     } else if args.out.is_none() && args.toml {
         say!("{}", panel::to_toml(&panel).trim_end());
     } else if args.out.is_none() {
-        print(&panel);
+        print(&panel)?;
     }
     Ok(())
 }
 
 fn save(panel: &Panel, path: &Path, args: &Args) -> Result<()> {
-    let shown = path.display();
-    let text = panel::to_toml(panel);
-    let failed = |cause: std::io::Error| Error::io("write", path, cause);
-    if path.symlink_metadata().is_err() {
-        let mut file = std::fs::File::create_new(path).map_err(failed)?;
-        return file.write_all(text.as_bytes()).map_err(failed);
-    }
-    let target = path.canonicalize().map_err(failed)?;
-    let input = if args.panel == "-" { "/dev/stdin" } else { &args.panel };
-    if Path::new(input).canonicalize().is_ok_and(|input| input == target) {
-        return Err(Error::new(format!("{shown} already exists and is the input"))
-            .hint("give --out another name"));
-    }
-    let metadata = target.metadata().map_err(failed)?;
-    if !metadata.is_file() || metadata.len() > 0 && !panel::is_panel_file(&target) {
-        return Err(Error::new(format!("{shown} already exists and is not a panel file"))
-            .detail("even --force replaces only a TOML panel file")
-            .hint("give --out another name"));
-    }
-    if !args.force {
-        return Err(Error::new(format!("{shown} already exists"))
+    let output = Files::reading([&args.panel]).claim(path, PANEL_FILE)?;
+    if output.would_replace() && !args.force {
+        return Err(Error::new(format!("{} already exists", path.display()))
             .hint("give --out another name, or add --force to replace it"));
     }
-    // Written beside the old file and renamed, so that a full disk cannot cost both.
-    let mut new = tempfile::NamedTempFile::new_in(target.with_file_name("")).map_err(failed)?;
-    new.write_all(text.as_bytes()).map_err(failed)?;
-    new.as_file().set_permissions(metadata.permissions()).map_err(failed)?;
-    new.persist(&target).map(drop).map_err(|refusal| failed(refusal.error))
+    output.write(panel::to_toml(panel).as_bytes())
 }
 
 pub fn to_json(panel: &Panel) -> Value {
@@ -145,59 +129,62 @@ pub fn link_summary(link: &LinkFacts) -> String {
     if summary.is_empty() { "not stated".to_owned() } else { summary }
 }
 
-fn row(label: &str, value: impl AsRef<str>) {
+fn row(label: &str, value: impl AsRef<str>) -> Result<()> {
     say!("  {:<28}{}", printable(label), printable(value.as_ref()));
+    Ok(())
 }
 
-fn limit_row(label: &str, limit: Limit, unit: &str, scale: f64) {
+fn limit_row(label: &str, limit: Limit, unit: &str, scale: f64) -> Result<()> {
     let parts = [("min", limit.min), ("typ", limit.typ), ("max", limit.max)];
     let stated = parts.iter().filter_map(|&(key, it)| Some(format!("{key} {}", it? / scale)));
     let stated: Vec<_> = stated.collect();
     if !stated.is_empty() {
-        row(label, format!("{} {unit}", stated.join(", ")));
+        row(label, format!("{} {unit}", stated.join(", ")))?;
     }
+    Ok(())
 }
 
-pub fn print(panel: &Panel) {
+pub fn print(panel: &Panel) -> Result<()> {
     say!("{}", printable(&panel.name));
     if let Some([width, height]) = panel.size_mm {
-        row("size", format!("{width} x {height} mm"));
+        row("size", format!("{width} x {height} mm"))?;
     }
     if let Some(bits) = panel.bits_per_colour {
-        row("depth", format!("{bits} bits a colour"));
+        row("depth", format!("{bits} bits a colour"))?;
     }
-    row("link", link_summary(&panel.link));
+    row("link", link_summary(&panel.link))?;
     let cable = &panel.link.cable;
     if cable.swap_channels {
-        row("cable", "channels swapped");
+        row("cable", "channels swapped")?;
     }
     for pair in &cable.inverted {
-        row("cable", format!("{} inverted", pair.name()));
+        row("cable", format!("{} inverted", pair.name()))?;
     }
     if !cable.lane_order.is_empty() {
         let order: Vec<_> = cable.lane_order.iter().map(|lane| lane.name()).collect();
-        row("cable", format!("lane order {}", order.join(", ")));
+        row("cable", format!("lane order {}", order.join(", ")))?;
     }
-    limit_row("backlight PWM", panel.pwm.frequency_hz, "Hz", 1.0);
-    limit_row("backlight duty", panel.pwm.duty_percent, "%", 1.0);
+    limit_row("backlight PWM", panel.pwm.frequency_hz, "Hz", 1.0)?;
+    limit_row("backlight duty", panel.pwm.duty_percent, "%", 1.0)?;
     for supply in &panel.supplies {
-        limit_row(&format!("supply {}", supply.name), supply.volts, "V", 1.0);
+        limit_row(&format!("supply {}", supply.name), supply.volts, "V", 1.0)?;
     }
     for connector in panel.connector.iter().chain(&panel.backlight_connector) {
-        row("connector", format!("{}, {} pins", connector.part, connector.pins.len()));
+        row("connector", format!("{}, {} pins", connector.part, connector.pins.len()))?;
     }
     for (index, timing) in panel.timings.iter().enumerate() {
-        print_timing(index, timing, index == panel.preferred && panel.timings.len() > 1);
+        print_timing(index, timing, index == panel.preferred && panel.timings.len() > 1)?;
     }
     if let Some(power) = panel.power {
         say!("\nPower sequence");
         for (name, limit) in panel::power_intervals(power) {
-            limit_row(&name.replace('_', " "), limit, "ms", 1.0);
+            limit_row(&name.replace('_', " "), limit, "ms", 1.0)?;
         }
     }
+    Ok(())
 }
 
-fn print_timing(index: usize, timing: &Timing, is_preferred: bool) {
+fn print_timing(index: usize, timing: &Timing, is_preferred: bool) -> Result<()> {
     let Timing { h, v, limits, .. } = timing;
     let name = timing.name.as_ref().map(|name| format!(" \"{}\"", printable(name)));
     say!(
@@ -209,20 +196,21 @@ fn print_timing(index: usize, timing: &Timing, is_preferred: bool) {
         if timing.interlaced { ", interlaced" } else { "" },
         if is_preferred { " (preferred)" } else { "" },
     );
-    row("pixel clock", Hertz(timing.pixel_clock_hz as f64).to_string());
-    row("horizontal", axis_summary(h));
-    row("vertical", axis_summary(v));
+    row("pixel clock", Hertz(timing.pixel_clock_hz as f64).to_string())?;
+    row("horizontal", axis_summary(h))?;
+    row("vertical", axis_summary(v))?;
     if timing.de_polarity == Some(Polarity::Low) {
-        row("DE", "active low");
+        row("DE", "active low")?;
     }
-    limit_row("pixel clock limits", limits.pixel_clock_hz, "MHz", 1e6);
-    limit_row("refresh limits", limits.refresh_hz, "Hz", 1.0);
+    limit_row("pixel clock limits", limits.pixel_clock_hz, "MHz", 1e6)?;
+    limit_row("refresh limits", limits.refresh_hz, "Hz", 1.0)?;
     for (axis, it, unit) in [("horizontal", limits.h, "pixels"), ("vertical", limits.v, "lines")] {
         let parts = ["total", "blanking", "front porch", "sync", "back porch"];
         for (part, limit) in parts.iter().zip([it.total, it.blanking, it.front, it.sync, it.back]) {
-            limit_row(&format!("{axis} {part}"), limit, unit, 1.0);
+            limit_row(&format!("{axis} {part}"), limit, unit, 1.0)?;
         }
     }
+    Ok(())
 }
 
 fn axis_summary(axis: &Axis) -> String {

@@ -1,20 +1,25 @@
 //! `relight sim`.
 
-use std::path::Path;
-
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::content::DesignOptions;
+use super::invocation::Invocation;
 use super::options::PlanOptions;
+use super::print;
 use super::serve::ServeOptions;
 use super::verdict::VerdictOptions;
 use crate::error::Error;
 use crate::gateware::Content;
+use crate::output::Output;
 use crate::plan::{Link, Plan};
 use crate::sim::direct::Frames;
 use crate::sim::rig::Rig;
 use crate::sim::verify::Progress;
 use crate::sim::{edp, run};
+
+/// The plan's flags that can change what `--direct` draws.
+const SHAPE_THE_PICTURE: [&str; 7] =
+    ["--mode", "--refresh", "--blanking", "--lvds", "--channels", "--mapping", "--bits"];
 
 /// Run the RustHDL design into a virtual panel, and judge it against the datasheet
 #[derive(clap::Args)]
@@ -39,29 +44,34 @@ pub struct Args {
     serve: ServeOptions,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
-    let (plan, content) = args.content.plan(&args.plan)?;
-    let inputs: Vec<&Path> = args.plan.inputs().collect();
-    for note in &plan.notes {
-        eprintln!("note: {}", crate::error::printable(note));
-    }
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     if args.serve.serve {
-        return Ok(args.serve.run((&plan, &content), &args.plan, &args.verdict)?);
+        return Ok(args.serve.run(&args.content, &args.plan, &args.verdict, invocation)?);
     }
+    let (plan, content) = args.content.plan(&args.plan, invocation)?;
+    print::notes(&plan, invocation)?;
     if matches!(content, Content::NoVideo) {
         let refusal = Error::new("a design without video gives the virtual panel nothing to judge");
         return Err(refusal.hint("add --serve, and try `relight probe` on it").into());
     }
-    if let (true, Some(path)) = (args.direct, args.verdict.png()) {
-        args.verdict.check_outputs(&inputs)?;
-        return draw(&plan, &content, args.frames, path);
+    let outputs = args.verdict.outputs(args.plan.inputs())?;
+    if let (true, Some(png)) = (args.direct, &outputs.png) {
+        let mut unused = args.plan.options().flags();
+        unused.retain(|flag| !SHAPE_THE_PICTURE.contains(&flag.as_str()));
+        if !unused.is_empty() {
+            let unused = unused.join(", ");
+            invocation.tell(&format!(
+                "note: --direct runs no link or backlight, so shows nothing of {unused}"
+            ))?;
+        }
+        return draw(&plan, &content, args.frames, png);
     }
     let observation = match &plan.link {
         Link::Lvds(link) => {
             let rig = Rig::new(&plan, link, &content)?;
             let mut setup = run::setup(&plan, link, &content)?;
             setup.frames = args.frames;
-            args.verdict.apply(&mut setup, &inputs)?;
+            args.verdict.apply(&mut setup, &outputs)?;
             let bar = progress_bar(1000);
             let observation =
                 run::run(&plan, rig, setup, |done| bar.set_position((1000.0 * done) as u64));
@@ -74,7 +84,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             setup.expected = Some(run::expected(&plan, &content)?);
             (setup.frames, setup.power_down) =
                 (args.frames, plan.board.pins.contains_key("button"));
-            args.verdict.apply_to_edp(&mut setup, &inputs)?;
+            args.verdict.apply_to_edp(&mut setup, &outputs)?;
             let bench = edp::bench::Bench::new(rig, setup)?;
             let mut observation = super::verify::with_progress(|progress| {
                 bench.run(|step, time| progress(Progress { step, time: Some(time) }))
@@ -83,19 +93,19 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             observation
         }
     };
-    args.verdict.report(observation)
+    args.verdict.report(observation, &outputs, invocation)
 }
 
-fn draw(plan: &Plan, content: &Content, frames: u32, path: &Path) -> anyhow::Result<()> {
+fn draw(plan: &Plan, content: &Content, frames: u32, png: &Output) -> anyhow::Result<()> {
     let mut source = Frames::of_plan(plan, content)?;
     let bar = progress_bar(frames.into());
     for _ in 1..frames {
         source.next_frame()?;
         bar.inc(1);
     }
-    source.next_frame()?.write_png(path)?;
+    png.write(&source.next_frame()?.to_png()?)?;
     bar.finish_and_clear();
-    say!("wrote {}", crate::error::printable(&path.display().to_string()));
+    say!("wrote {}", crate::error::printable(&png.path().display().to_string()));
     Ok(())
 }
 

@@ -1,13 +1,14 @@
 //! What `sim` and `verify` share: the options of the virtual panel, and printing its verdict.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::invocation::Invocation;
 use crate::error::{Error, Result};
-use crate::panel::{self, LinkKind, Polarity};
+use crate::output::{Files, Output};
+use crate::panel::{self, LinkKind};
 use crate::plan::Link;
 use crate::sim::edp::panel as edp;
-use crate::sim::panel::{Input, Miswire, Observation, Setup, Span, Trace};
+use crate::sim::panel::{Miswire, Observation, PNG_FILE, Setup, Span, Trace, VCD_FILE};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Virtual panel")]
@@ -37,14 +38,26 @@ pub struct VerdictOptions {
     json: bool,
 }
 
+/// Where a run's picture and waveform go.
+pub struct Outputs {
+    pub png: Option<Output>,
+    trace: Option<Trace>,
+}
+
 impl VerdictOptions {
-    /// Call it before the run, so that a bad path costs no time. `inputs` are the files that the
-    /// run reads, which no output may replace.
-    pub fn apply(&self, setup: &mut Setup, inputs: &[&Path]) -> Result<()> {
-        self.check_outputs(inputs)?;
+    /// `inputs` are the files that the run reads.
+    pub fn outputs<'a>(&'a self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Outputs> {
+        let mut files =
+            Files::reading(inputs.into_iter().chain(self.as_panel.iter().map(Path::new)));
+        let png = self.png.as_ref().map(|path| files.claim(path, PNG_FILE)).transpose()?;
+        let vcd = self.vcd.as_ref().map(|path| files.claim(path, VCD_FILE)).transpose()?;
+        Ok(Outputs { png, trace: vcd.map(|output| Trace { output, span: self.vcd_span }) })
+    }
+
+    pub fn apply(&self, setup: &mut Setup, outputs: &Outputs) -> Result<()> {
         self.refuse_misbehaviour()?;
         setup.miswires.clone_from(&self.miswire);
-        setup.trace = self.vcd.clone().map(|path| Trace { path, span: self.vcd_span });
+        setup.trace.clone_from(&outputs.trace);
         match &self.as_panel {
             Some(argument) => replace_panel(setup, argument),
             None => Ok(()),
@@ -72,77 +85,33 @@ impl VerdictOptions {
     }
 
     /// As [`Self::apply`].
-    pub fn apply_to_edp(&self, setup: &mut edp::Setup, inputs: &[&Path]) -> Result<()> {
-        self.check_outputs(inputs)?;
+    pub fn apply_to_edp(&self, setup: &mut edp::Setup, outputs: &Outputs) -> Result<()> {
         if !self.miswire.is_empty() || self.as_panel.is_some() {
             return Err(Error::new("--miswire and --as-panel are for LVDS")
                 .detail("an eDP panel tells its source what it is and what it receives")
                 .hint("try --misbehave dead-lane, one-lane or slow-link"));
         }
         setup.misbehaviours.clone_from(&self.misbehave);
-        setup.trace = self.vcd.clone().map(|path| Trace { path, span: self.vcd_span });
+        setup.trace.clone_from(&outputs.trace);
         Ok(())
     }
 
-    pub fn png(&self) -> Option<&Path> {
-        self.png.as_deref()
-    }
-
-    /// Refuses an output that is also an input, or holds a file of another kind.
-    pub fn check_outputs(&self, inputs: &[&Path]) -> Result<()> {
-        let mut taken: Vec<PathBuf> = inputs.iter().filter_map(|path| resolve(path).ok()).collect();
-        for (path, kind, start) in [(&self.png, "PNG", &b"\x89PNG"[..]), (&self.vcd, "VCD", b"$")] {
-            let Some(path) = path else { continue };
-            let resolved = resolve(path).map_err(|cause| Error::io("write", path, cause))?;
-            let refusal = |reason: String| {
-                Error::new(format!("will not write the {kind} to {}", path.display()))
-                    .detail(reason)
-                    .hint("choose another file name")
-            };
-            if taken.contains(&resolved) {
-                return Err(refusal("this run also reads or writes that file".to_owned()));
-            }
-            if resolved.is_dir() {
-                return Err(refusal("it is a folder".to_owned()));
-            }
-            if resolved.is_file() {
-                let mut first = Vec::new();
-                std::fs::File::open(path)
-                    .and_then(|file| file.take(start.len() as u64).read_to_end(&mut first))
-                    .map_err(|cause| Error::io("read", path, cause))?;
-                if !first.is_empty() && first != start {
-                    return Err(refusal(format!("it holds something other than a {kind}")));
-                }
-            }
-            taken.push(resolved);
-        }
-        Ok(())
-    }
-
-    /// Prints the verdict and writes the PNG. A verdict that did not pass is an error.
-    pub fn report(&self, observation: Observation) -> anyhow::Result<()> {
-        let Observation { verdict, picture } = observation;
+    /// Writes the PNG and prints the verdict. A verdict that did not pass is an error.
+    pub fn report(
+        &self,
+        Observation { verdict, picture }: Observation,
+        outputs: &Outputs,
+        invocation: &Invocation,
+    ) -> anyhow::Result<()> {
+        let written = outputs.png.iter().try_for_each(|png| png.write(&picture.to_png()?));
         if self.json {
             say!("{}", serde_json::to_string_pretty(&verdict)?);
         } else {
-            say!("{verdict}");
+            say!("{}", invocation.with_commands(&verdict.to_string()));
         }
-        if let Some(path) = &self.png {
-            picture.write_png(path)?;
-        }
+        written?;
         Ok(verdict.result()?)
     }
-}
-
-/// The one name of a file that need not exist yet, in a folder that does.
-fn resolve(path: &Path) -> std::io::Result<PathBuf> {
-    path.canonicalize().or_else(|cause| {
-        let absolute = std::path::absolute(path)?;
-        match (absolute.parent(), absolute.file_name()) {
-            (Some(folder), Some(name)) => Ok(folder.canonicalize()?.join(name)),
-            _ => Err(cause),
-        }
-    })
 }
 
 fn replace_panel(setup: &mut Setup, argument: &str) -> Result<()> {
@@ -152,28 +121,14 @@ fn replace_panel(setup: &mut Setup, argument: &str) -> Result<()> {
             .detail("it is a DisplayPort panel")
             .hint("give --as-panel an LVDS panel"));
     }
-    let (link, signal) = (&other.link, &setup.signal);
     let timing = &other.timings[other.preferred];
-    let input = Input {
-        channels: link.channels.unwrap_or(signal.channels),
-        mapping: link.mapping.unwrap_or(signal.mapping),
-        mirror: link.mirror,
-        de_polarity: timing.de_polarity.unwrap_or(Polarity::High),
-    };
-    if link.channels.is_none() || link.mapping.is_none() {
-        eprintln!(
-            "note: the --as-panel file leaves its link open; taking {} on {} channel(s)",
-            input.mapping.name(),
-            input.channels
-        );
-    }
     let (width, height) = (timing.h.active, timing.v.active);
     if width.max(height) > crate::plan::Mode::MAX_TOTAL {
         return Err(Error::new(format!("{} is too large to simulate", other.name))
             .detail(format!("it is {width}x{height}; a side is at most 8191 pixels"))
             .hint("check the active size in its file"));
     }
-    (setup.timing, setup.other_input) = (other.preferred, Some(input));
+    (setup.timing, setup.is_planned_panel) = (other.preferred, false);
     setup.panel = other;
     Ok(())
 }

@@ -4,6 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::invocation::Invocation;
 use super::verdict::VerdictOptions;
 use crate::board::Family;
 use crate::error::Error;
@@ -38,26 +39,26 @@ pub struct Args {
     verdict: VerdictOptions,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let expectation = args.expect.as_deref().map(expectation).transpose()?;
     let report = Report::read(&args.dir)?;
-    let observation = if report.board.family == Family::Ecp5.name() {
+    let verdict = &args.verdict;
+    let (observation, outputs) = if report.board.family == Family::Ecp5.name() {
         let mut verification = NetlistVerification::open(&args.dir, report, expectation)?;
         verification.setup.power_down = args.power_down;
-        let inputs: Vec<&Path> = verification.inputs.iter().map(PathBuf::as_path).collect();
-        args.verdict.apply_to_edp(&mut verification.setup, &inputs)?;
-        with_progress(|progress| verification.run(progress))
+        let outputs = verdict.outputs(verification.inputs.iter().map(PathBuf::as_path))?;
+        verdict.apply_to_edp(&mut verification.setup, &outputs)?;
+        (with_progress(|progress| verification.run(progress))?, outputs)
     } else {
         let mut verification = Verification::open(&args.dir, expectation)?;
         verification.stimulus.quick = args.quick;
         verification.stimulus.fail_fast = args.fail_fast;
         verification.setup.power_down = args.power_down;
-        let inputs: Vec<&Path> = verification.inputs.iter().map(PathBuf::as_path).collect();
-        args.verdict.apply(&mut verification.setup, &inputs)?;
-
-        with_progress(|progress| verification.run(progress))
+        let outputs = verdict.outputs(verification.inputs.iter().map(PathBuf::as_path))?;
+        verdict.apply(&mut verification.setup, &outputs)?;
+        (with_progress(|progress| verification.run(progress))?, outputs)
     };
-    args.verdict.report(observation?)
+    verdict.report(observation, &outputs, invocation)
 }
 
 /// Shows on standard error how far `run` has come.
@@ -74,7 +75,7 @@ pub fn with_progress<T>(run: impl FnOnce(&mut dyn FnMut(Progress)) -> T) -> T {
             if is_terminal {
                 spinner.set_message(format!("{step}{at}"));
             } else {
-                eprintln!("{step}{at}");
+                super::streams::progress(&format!("{step}{at}"));
             }
         }
     });

@@ -1,17 +1,25 @@
 //! `relight verilog`.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Map, Value};
 
+use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
 use crate::error::{Error, Result, printable};
 use crate::gateware::export::{Export, INSTANCE, MARK};
 use crate::gateware::picture::source::MAX_LATENCY;
+use crate::output::{self, Files, Kind};
 use crate::plan::{Link, Plan};
+use crate::shell;
 use crate::synth::Report;
+
+const EXPORTED: Kind = Kind {
+    name: "what `relight verilog` writes",
+    recognises: |_, start| String::from_utf8_lossy(&start[..start.len().min(64)]).contains(MARK),
+};
 
 /// Write the core as Verilog, module `relight_core`, for your own design to drive
 #[derive(clap::Args)]
@@ -29,8 +37,11 @@ pub struct Args {
     plan: PlanOptions,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
-    let plan = args.plan.plan()?;
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
+    if invocation.own_pixels.is_some() {
+        invocation.tell("note: the exported core has no picture, so this program's is left out")?;
+    }
+    let plan = args.plan.plan(invocation)?;
     let export = match &plan.link {
         Link::Lvds(link) => Export::new(&plan, link, args.latency.into())?,
         Link::Edp(_) => {
@@ -50,14 +61,18 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         let error = Error::new(format!("cannot write Verilog to {}", args.out.display()));
         return Err(error.hint("give --out a file whose name ends in .v").into());
     }
-    files.iter().try_for_each(|(path, _)| check_replaceable(path))?;
     if let Some(folder) = args.out.parent() {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
     }
-    print::plan(&plan);
+    let mut run = Files::reading(args.plan.inputs());
+    let outputs = files.iter().map(|(path, _)| run.claim(path, EXPORTED));
+    let outputs = outputs.collect::<Result<Vec<_>>>()?;
+    let again = format!("verilog --out {} --latency {}", shell::path(&args.out), args.latency);
+    print::plan(&plan, invocation, &again)?;
     say!();
-    for (path, text) in &files {
-        std::fs::write(path, text).map_err(|cause| Error::io("write", path, cause))?;
+    let texts = files.iter().map(|(_, text)| text.as_bytes());
+    output::write_together(&outputs.iter().zip(texts).collect::<Vec<_>>())?;
+    for (path, _) in &files {
         say!("Wrote {}", printable(&path.display().to_string()));
     }
     say!("The header of the Verilog documents the ports.");
@@ -87,41 +102,10 @@ fn constraints(export: &Export, balls: &[(String, &str)]) -> String {
 
 /// The part of a build's report that is known before any tool runs.
 fn report(plan: &Plan, balls: &[(String, &str)]) -> String {
-    let board = &plan.board;
-    let mut report = json!({
-        "about": format!("{MARK}: copy this beside your top.bin as report.json for `relight verify`"),
-        "format": Report::FORMAT,
-        "board": {
-            "name": board.name,
-            "family": board.family.name(),
-            "device": board.device,
-            "package": board.package,
-            "oscillator_hz": board.oscillator,
-        },
-        "pins": serde_json::Map::from_iter(balls.iter().map(|(role, ball)| (role.clone(), json!(ball)))),
-        "panel": plan.panel,
-        "timing": plan.timing,
-    });
-    for (key, value) in plan.to_json().as_object().into_iter().flatten() {
-        report[key] = value.clone();
-    }
-    format!("{report:#}\n")
-}
-
-fn check_replaceable(path: &Path) -> Result<()> {
-    if path.symlink_metadata().is_err() {
-        return Ok(());
-    }
-    let mut start = Vec::new();
-    if path.is_file() {
-        std::fs::File::open(path)
-            .and_then(|file| file.take(64).read_to_end(&mut start))
-            .map_err(|cause| Error::io("read", path, cause))?;
-        if start.is_empty() || String::from_utf8_lossy(&start).contains(MARK) {
-            return Ok(());
-        }
-    }
-    Err(Error::new(format!("will not replace {}", path.display()))
-        .detail("`relight verilog` did not write it")
-        .hint("move it away, or give --out another name"))
+    let about =
+        format!("{MARK}: copy this beside your top.bin as report.json for `relight verify`");
+    // First, since it is how the file is known again.
+    let mut report = Map::from_iter([("about".into(), about.into())]);
+    report.extend(Report::keys_of_plan(plan, BTreeMap::from_iter(balls.iter().cloned())));
+    format!("{:#}\n", Value::Object(report))
 }

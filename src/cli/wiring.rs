@@ -1,15 +1,25 @@
 //! `relight wiring`.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
 use super::show::terminal_safe;
-use crate::error::{Error, Result, printable};
+use crate::error::{Result, printable};
+use crate::output::{Files, Kind};
 use crate::wiring::{self, Wire, Wiring};
+
+const SHEET: Kind = Kind {
+    name: "an SVG from relight",
+    recognises: |_, start| {
+        let start = String::from_utf8_lossy(start);
+        start.starts_with(r#"<svg xmlns="http://www.w3.org/2000/svg" width="210mm" "#)
+            && start.contains(">board header</text>")
+    },
+};
 
 /// Show how to connect board and panel, with the parts and supplies that it takes
 #[derive(clap::Args)]
@@ -27,13 +37,12 @@ pub struct Args {
     options: PlanOptions,
 }
 
-pub fn run(args: Args) -> anyhow::Result<()> {
-    let wiring = Wiring::new(&args.options.plan()?);
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
+    let wiring = Wiring::new(&args.options.plan(invocation)?);
     if let Some(path) = &args.svg {
-        check_output(path, &args.options)?;
-        std::fs::write(path, wiring::sheet(&wiring))
-            .map_err(|cause| Error::io("write", path, cause))?;
-        eprintln!("wrote {}", printable(&path.display().to_string()));
+        let output = Files::reading(args.options.inputs()).claim(path, SHEET)?;
+        output.write(wiring::sheet(&wiring).as_bytes())?;
+        invocation.tell(&format!("wrote {}", path.display()))?;
     }
     if args.json {
         let open: Vec<usize> = wiring.open.iter().map(|&(pin, _)| pin).collect();
@@ -46,35 +55,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         });
         say!("{}", terminal_safe(&format!("{json:#}")));
     } else {
-        print(&wiring);
+        print(&wiring, invocation)?;
     }
     Ok(())
-}
-
-/// Only an earlier drawing may be replaced.
-fn check_output(path: &Path, options: &PlanOptions) -> Result<()> {
-    let refusal = |reason: &str| {
-        Error::new(format!("will not write the SVG to {}", path.display()))
-            .detail(reason)
-            .hint("choose another file name")
-    };
-    let Some(target) = path.canonicalize().ok().filter(|target| target.is_file()) else {
-        return Ok(());
-    };
-    if options.inputs().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        return Err(refusal("that file is an input"));
-    }
-    let mut start = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(1024).read_to_end(&mut start))
-        .map_err(|cause| Error::io("read", path, cause))?;
-    let text = String::from_utf8_lossy(&start);
-    let is_svg = text.starts_with("<svg") || text.starts_with("<?xml") && text.contains("<svg");
-    if start.is_empty() || is_svg {
-        Ok(())
-    } else {
-        Err(refusal("it holds something other than an SVG"))
-    }
 }
 
 fn row(wire: &Wire) -> [String; 6] {
@@ -89,11 +72,11 @@ fn row(wire: &Wire) -> [String; 6] {
     ]
 }
 
-fn print(wiring: &Wiring) {
+fn print(wiring: &Wiring, invocation: &Invocation) -> Result<()> {
     say!("{}\n", printable(&wiring.title));
     let heading =
         ["role", "FPGA ball", "board header", "parts between", "panel pin", "panel signal"];
-    print::table(heading, &wiring.wires().map(row).collect::<Vec<_>>());
+    print::table(heading, &wiring.wires().map(row).collect::<Vec<_>>())?;
     if !wiring.open.is_empty() {
         let pins: Vec<String> = wiring.open.iter().map(|(pin, _)| pin.to_string()).collect();
         say!("Leave open: panel pins {}", pins.join(", "));
@@ -108,6 +91,7 @@ fn print(wiring: &Wiring) {
     }
     say!("\nNotes");
     for note in &wiring.notes {
-        say!("  - {}", printable(note));
+        say!("  - {}", printable(&invocation.with_commands(note)));
     }
+    Ok(())
 }

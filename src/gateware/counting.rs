@@ -51,6 +51,9 @@ impl Logic for Ticker {
 }
 
 /// Brings `raw` into the domain of `clock`. Latency 2.
+///
+/// Each bit crosses on its own, so for one cycle after a change `synced` may mix old and new bits.
+/// Use several bits only for a value that rarely changes, and where that does no harm.
 #[derive(LogicBlock, Default)]
 pub struct Synchroniser<T: Synth> {
     pub clock: Signal<In, Clock>,

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant, SystemTime};
 use super::frame::{self, Decoder};
 use super::protocol::{self, Request};
 use crate::error::{Error, Result};
+use crate::interrupt;
 
 /// Requests sent before any reply is awaited. USB takes up to 16 ms to hand over a reply, so one at
 /// a time would be slow; 64 of the slowest kind, EDID reads, fit in the board's queue.
@@ -25,6 +26,8 @@ pub struct Link {
     timeout: Duration,
     decoder: Decoder,
     next_tag: u8,
+    /// While false, Ctrl-C and SIGTERM do not cut a request short.
+    pub is_interruptible: bool,
 }
 
 impl Link {
@@ -33,7 +36,8 @@ impl Link {
         // An arbitrary first tag, so that a late reply to an earlier run is not taken for ours.
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let next_tag = now.subsec_micros() as u8;
-        Self { port, name: name.to_owned(), timeout, decoder: Decoder::default(), next_tag }
+        let (name, decoder) = (name.to_owned(), Decoder::default());
+        Self { port, name, timeout, decoder, next_tag, is_interruptible: true }
     }
 
     pub fn timeout(&self) -> Duration {
@@ -71,6 +75,9 @@ impl Link {
         let (mut pause, mut repeats, mut heard) = (FIRST_PAUSE, 0, 0);
         let marker = |repeats: usize| requests.len() + repeats % MARKER_TAGS;
         while replies.contains(&None) {
+            if self.is_interruptible {
+                interrupt::check()?;
+            }
             if last_reply.elapsed() > self.timeout {
                 return Err(self.silence(heard));
             }

@@ -12,17 +12,19 @@ use crate::error::{Error, Result};
 
 /// The FT2232H is on many things besides these boards, so the product string must match too.
 const FT2232H: (u16, u16) = (0x0403, 0x6010);
-const PRODUCTS: [&str; 2] = ["Alchitry Cu", "Alchitry Cu V2"];
 /// Channel B. Channel A is wired to the configuration flash.
 const UART_INTERFACE: u8 = 1;
 
-/// The one attached board's port. Opens nothing.
-pub fn find() -> Result<String> {
-    // A system without the means to list ports has none that we can identify.
-    choose(&serialport::available_ports().unwrap_or_default())
+/// The port of the one attached board with one of these USB product strings. Opens nothing.
+pub fn find(products: &[String]) -> Result<String> {
+    // A system without the means to list ports has none that we can identify. On Linux the crate
+    // would panic there.
+    let can_list = !cfg!(target_os = "linux") || std::fs::read_dir("/sys/class/tty").is_ok();
+    let ports = can_list.then(serialport::available_ports).and_then(|ports| ports.ok());
+    choose(&ports.unwrap_or_default(), products)
 }
 
-fn choose(ports: &[SerialPortInfo]) -> Result<String> {
+fn choose(ports: &[SerialPortInfo], products: &[String]) -> Result<String> {
     let usb = ports.iter().filter_map(|port| match &port.port_type {
         // macOS lists each port twice, and its `tty.` name waits for a carrier.
         SerialPortType::UsbPort(usb) if !port.port_name.starts_with("/dev/tty.") => {
@@ -33,13 +35,13 @@ fn choose(ports: &[SerialPortInfo]) -> Result<String> {
     let (boards, others): (Vec<_>, Vec<_>) = usb.partition(|(_, usb)| {
         (usb.vid, usb.pid) == FT2232H
             && usb.interface == Some(UART_INTERFACE)
-            && usb.product.as_deref().is_some_and(|product| PRODUCTS.contains(&product))
+            && usb.product.as_ref().is_some_and(|product| products.contains(product))
     });
     let (error, listed) = match boards.as_slice() {
         [(name, _)] => return Ok((*name).to_owned()),
         [] => (
             Error::new("no board found")
-                .detail("no serial port is channel B of USB 0403:6010 \"Alchitry Cu\" or \"Alchitry Cu V2\"")
+                .detail(format!("no serial port is channel B of USB 0403:6010 {}", products.join(", or ")))
                 .hint("plug the board in, name another board's port with --port, or try `relight sim --serve`"),
             &others,
         ),
@@ -103,6 +105,8 @@ mod tests {
 
     #[test]
     fn only_channel_b_of_a_known_product_is_chosen() {
+        let products = ["Alchitry Cu", "Alchitry Cu V2"].map(str::to_owned);
+        let choose = |ports: &[SerialPortInfo]| choose(ports, &products);
         let mut ports = vec![
             port("/dev/ttyUSB0", 0x6010, "Alchitry Cu", 0),
             port("/dev/ttyUSB2", 0x6010, "Dual RS232-HS", 1),

@@ -143,6 +143,7 @@ pub struct Description {
     /// How many of the patterns it has, counted from the first.
     pub patterns: u8,
     pub min_brightness: u8,
+    pub max_brightness: u8,
     pub own_pixels: bool,
     pub edid: bool,
     pub displayport: bool,
@@ -162,6 +163,7 @@ impl Description {
         let name = whole.unwrap_or_default();
         bytes.push(name.len() as u8);
         bytes.extend(name.as_bytes());
+        bytes.push(self.max_brightness);
         bytes
     }
 
@@ -189,6 +191,7 @@ impl Description {
             console: (console.columns > 0 && console.rows > 0).then_some(console),
             patterns: fixed[4],
             min_brightness: fixed[5],
+            max_brightness: rest.get(name.len()).copied().unwrap_or(100),
             edid: fixed[3] & 1 != 0,
             own_pixels: fixed[3] & 2 != 0,
             displayport: fixed[3] & 4 != 0,
@@ -256,7 +259,7 @@ mod tests {
 
     /// As the table in docs/protocol.md has it.
     const DESCRIBED: &[u8] =
-        b"RL\x01\x01\x0f\x05\x78\x21\x80\x07\x38\x04\x34\x08\x6a\x04\x00\xda\x7c\x08\x02AB";
+        b"RL\x01\x01\x0f\x05\x78\x21\x80\x07\x38\x04\x34\x08\x6a\x04\x00\xda\x7c\x08\x02AB\x5a";
 
     #[test]
     fn a_description_has_the_documented_layout() {
@@ -266,7 +269,14 @@ mod tests {
         assert_eq!(mode.pixel_clock_hz, 142_400_000);
         assert_eq!(description.console, Some(ConsoleSize { columns: 120, rows: 33 }));
         assert_eq!((description.panel.as_str(), description.min_brightness), ("AB", 5));
+        assert_eq!(description.max_brightness, 90);
         assert_eq!(description.encode(), DESCRIBED);
+    }
+
+    #[test]
+    fn a_board_whose_description_ends_with_the_name_allows_full_brightness() {
+        let description = Description::decode(&DESCRIBED[..DESCRIBED.len() - 1]).unwrap();
+        assert_eq!(description.max_brightness, 100);
     }
 
     #[test]
@@ -275,7 +285,7 @@ mod tests {
             Description::decode(&[DESCRIBED, b"more"].concat()),
             Description::decode(DESCRIBED)
         );
-        for length in 0..DESCRIBED.len() {
+        for length in 0..DESCRIBED.len() - 1 {
             assert!(Description::decode(&DESCRIBED[..length]).is_err());
         }
         assert!(Status::decode(&[0; 7]).is_err());

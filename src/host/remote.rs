@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::link::Link;
 use super::protocol::{ConsoleSize, Description, Request, Source, Status, malformed};
 use crate::error::{Error, Result};
+use crate::interrupt;
 
 const EDID_BLOCK: u16 = 128;
 const EDID_HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
@@ -58,11 +59,17 @@ impl Remote {
 
     pub fn set_brightness(&mut self, percent: u8) -> Result<()> {
         self.needs_video()?;
-        let Description { panel, min_brightness, .. } = &self.description;
-        if (1..*min_brightness).contains(&percent) {
-            return Err(Error::new(format!("{panel} cannot be dimmed to {percent} %"))
-                .detail(format!("its backlight needs a duty cycle of at least {min_brightness} %"))
-                .hint(format!("choose {min_brightness} to 100, or 0 for dark")));
+        let Description { panel, min_brightness: least, max_brightness: most, .. } =
+            &self.description;
+        if percent != 0 && !(least..=most).contains(&&percent) {
+            let bound = if percent < *least {
+                format!("at least {least}")
+            } else {
+                format!("at most {most}")
+            };
+            return Err(Error::new(format!("{panel} cannot run at {percent} % brightness"))
+                .detail(format!("its backlight needs a duty cycle of {bound} %"))
+                .hint(format!("choose {least} to {most}, or 0 for dark")));
         }
         self.link.ask(Request::Brightness(percent)).map(drop)
     }
@@ -106,7 +113,7 @@ impl Remote {
     }
 
     /// The EEPROM runs from the panel's supply, so a panel that is off is turned on for the read
-    /// and then off again.
+    /// and then off again, even if the read fails or is interrupted.
     pub fn read_edid(&mut self) -> Result<Edid> {
         if !self.description.edid {
             return Err(Error::new("this build cannot read an EDID")
@@ -114,10 +121,19 @@ impl Remote {
                 .hint("add them to the board file, then build and flash again"));
         }
         let was_on = self.status()?.power_wanted;
-        self.link.ask(Request::Power(true))?;
-        let edid = self.wait_for_power(true, |status| status.video).and_then(|()| self.edid());
-        let restored = if was_on { Ok(()) } else { self.set_power(false) };
-        edid.and_then(|edid| restored.map(|()| edid))
+        let _deferral = interrupt::defer();
+        let edid = (self.link.ask(Request::Power(true)))
+            .and_then(|_| self.wait_for_power(true, |status| status.video))
+            .and_then(|()| self.edid());
+        if !was_on {
+            self.link.is_interruptible = false;
+            let restored = self.set_power(false);
+            self.link.is_interruptible = true;
+            restored.map_err(|error| {
+                error.hint("the panel may still have power: run `relight ctl power off`")
+            })?;
+        }
+        edid
     }
 
     fn edid(&mut self) -> Result<Edid> {

@@ -15,6 +15,7 @@ use super::Remote;
 use super::protocol::{ConsoleSize, Source};
 use super::screen::Screen;
 use crate::error::{Error, Result};
+use crate::interrupt;
 
 /// Output is gathered for this long before it is drawn, so a flood skips what has scrolled away.
 const GATHER: Duration = Duration::from_millis(30);
@@ -37,6 +38,8 @@ pub fn show_input(remote: &mut Remote) -> Result<()> {
 pub fn show_program(remote: &mut Remote, command: &[OsString]) -> Result<()> {
     let size = remote.console_size()?;
     let name = command.first().map(|name| name.to_string_lossy()).unwrap_or_default();
+    // Until the program has ended and the keyboard is restored.
+    let _deferral = interrupt::defer();
     let mut program = Program::start(command, size).map_err(|cause| {
         Error::new(format!("cannot run {name}"))
             .detail(cause.to_string())
@@ -59,7 +62,7 @@ pub fn show_program(remote: &mut Remote, command: &[OsString]) -> Result<()> {
         let _ = program.child.kill();
     }
     shown?;
-    match program.child.wait() {
+    match interrupt::poll(|| program.child.try_wait()) {
         Ok(status) if !status.success() => Err(Error::new(format!("{name} failed"))
             .detail(status.to_string())
             .hint("its last output is on the panel")),
@@ -77,6 +80,7 @@ fn relay(
 ) -> Result<()> {
     let mut last_contact: Option<Instant> = None;
     loop {
+        interrupt::check()?;
         // What a program left running may hold its terminal open, so its end counts too.
         let mut last = ended();
         let until = Instant::now() + if last { 20 * GATHER } else { GATHER };

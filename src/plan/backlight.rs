@@ -1,7 +1,8 @@
 //! The backlight's PWM frequency and its brightness from power-up.
 
+use super::control_clock::control_clock;
 use super::mode::frequencies;
-use super::{Backlight, Link, Options};
+use super::{Backlight, Request};
 use crate::error::{Error, Result};
 use crate::panel::{Limit, Panel};
 use crate::units::Hertz;
@@ -11,43 +12,35 @@ const USUAL_HZ: f64 = 500.0;
 const USUAL_PERCENT: u8 = 80;
 /// What the gateware's divider can make.
 const POSSIBLE: Limit = Limit { min: Some(50.0), typ: None, max: Some(50e3) };
-/// The divider's input over the 100 steps of a period, at the slowest control clock.
-const UNDIVIDED_HZ: f64 = 100e3;
 
-pub(super) fn settings(
-    panel: &Panel,
-    link: &Link,
-    options: &Options,
-    notes: &mut Vec<String>,
-) -> Result<Backlight> {
+pub(super) fn settings(request: Request, notes: &mut Vec<String>) -> Result<Backlight> {
+    let Request { panel, board, options, .. } = request;
+    let clock = control_clock(board);
+    let aim = aim(panel, options.pwm, notes)?;
+    let period = (clock.0 / aim.0).round() as u32;
+    let frequency = Hertz(clock.0 / f64::from(period));
+    if frequency.to_string() != aim.to_string() {
+        notes.push(format!(
+            "The backlight's PWM comes out at {frequency} for {aim}: a period is {period} whole cycles of {clock}."
+        ));
+    }
+
     let duty = panel.pwm.duty_percent;
     let least = duty.min.unwrap_or(1.0).ceil().max(1.0) as u8;
-    let most = duty.max.unwrap_or(100.0).floor().min(100.0) as u8;
+    let fits =
+        |&percent: &u8| duty.max.is_none_or(|max| Backlight::duty_percent(percent, period) <= max);
+    let most = (0..=100).rev().find(fits).unwrap_or(0);
     let usual = duty.typ.map_or(USUAL_PERCENT, |typical| typical.round() as u8);
     let percent = options.brightness.unwrap_or(usual.min(most).max(least));
     if percent != 0 && !(least..=most).contains(&percent) {
         return Err(Error::new(format!("{} cannot run at {percent} % brightness", panel.name))
-            .detail(format!("its PWM duty cycle must be {least} to {most} %"))
+            .detail(format!("at {frequency}, its PWM duty cycle must be {least} to {most} %"))
             .hint("give --brightness a value in that range, or 0 for dark"));
     }
-    let undivided = match link {
-        Link::Lvds(_) => UNDIVIDED_HZ,
-        // It counts a period in cycles, not in steps.
-        Link::Edp(_) => 100.0 * UNDIVIDED_HZ,
-    };
-    Ok(Backlight {
-        frequency: frequency(panel, options.pwm, undivided, notes)?,
-        percent,
-        min_percent: least,
-    })
+    Ok(Backlight { frequency, period, percent, min_percent: least, max_percent: most })
 }
 
-fn frequency(
-    panel: &Panel,
-    asked: Option<f64>,
-    undivided: f64,
-    notes: &mut Vec<String>,
-) -> Result<Hertz> {
+fn aim(panel: &Panel, asked: Option<f64>, notes: &mut Vec<String>) -> Result<Hertz> {
     let limit = panel.pwm.frequency_hz;
     let refusal = |summary: String, hint: &str| {
         Error::new(summary)
@@ -62,9 +55,8 @@ fn frequency(
         let summary = format!("the backlight of {} cannot take PWM at {hz} Hz", panel.name);
         return Err(refusal(summary, "give --pwm a frequency inside both ranges, or drop it"));
     }
-    // 1 % inside each limit, and at the low end one step of the divider as well.
-    let above = |min: f64| min * 1.01 / (1.0 - min * 1.01 / undivided).max(f64::EPSILON);
-    let lowest = limit.min.map_or(0.0, above).ceil().max(POSSIBLE.min.unwrap_or(0.0));
+    // 1 % inside each limit. Rounding the period to whole cycles takes at most a quarter of that.
+    let lowest = limit.min.map_or(0.0, |min| (min * 1.01).ceil()).max(POSSIBLE.min.unwrap_or(0.0));
     let highest = limit
         .max
         .map_or(f64::MAX, |max| (max * 0.99).floor())
@@ -80,13 +72,13 @@ fn frequency(
     let chosen = wanted.unwrap_or(USUAL_HZ).clamp(lowest, highest);
     if let Some(wanted) = wanted.filter(|&wanted| wanted != chosen) {
         notes.push(format!(
-            "The backlight's PWM is {}, not {}, to stay strictly inside the panel's range.",
+            "The backlight's PWM aims at {}, not {}, to stay strictly inside the panel's range.",
             Hertz(chosen),
             Hertz(wanted)
         ));
     } else if let Some(typical) = limit.typ.filter(|&typical| typical != chosen) {
         notes.push(format!(
-            "The backlight's PWM is {} as --pwm asks; the datasheet's typical is {}.",
+            "The backlight's PWM aims at {} as --pwm asks; the datasheet's typical is {}.",
             Hertz(chosen),
             Hertz(typical)
         ));

@@ -57,7 +57,7 @@ pub(super) fn note(
         } else if minimal && can_trim {
             "it is the lowest that the panel allows at this rate".to_owned()
         } else {
-            format!("with these totals the PLL comes no nearer {} inside the limits", Hertz(target))
+            format!("with these totals it is the PLL's best setting for {}", Hertz(target))
         };
         notes.push(format!(
             "The pixel clock is {clock}, not the stated {stated_clock}{typical}: {reason}."

@@ -7,7 +7,8 @@ use super::{EdpLink, Link, LinkBudget, LvdsLink, Plan};
 impl Plan {
     /// An object with the keys `mode`, `link`, `power_ms`, `backlight` and `notes`.
     pub fn to_json(&self) -> Value {
-        let (mode, power) = (&self.mode, &self.power);
+        let (mode, backlight) = (&self.mode, &self.backlight);
+        let waits = self.power.waits().map(|(name, wait)| (name.into(), json!(wait.as_millis())));
         json!({
             "mode": {
                 "pixel_clock_hz": mode.pixel_clock.0.round() as u64,
@@ -28,18 +29,12 @@ impl Plan {
                 Link::Lvds(link) => self.lvds_json(link),
                 Link::Edp(link) => self.edp_json(link),
             },
-            "power_ms": {
-                "off_time": power.off_time.as_millis(),
-                "vdd_to_video": power.vdd_to_video.as_millis(),
-                "video_to_backlight_supply": power.video_to_supply.as_millis(),
-                "backlight_supply_to_pwm": power.supply_to_pwm.as_millis(),
-                "pwm_to_enable": power.pwm_to_enable.as_millis(),
-                "enable_off_to_pwm_off": power.enable_off_to_pwm_off.as_millis(),
-                "pwm_off_to_supply_off": power.pwm_off_to_supply_off.as_millis(),
-                "backlight_off_to_video_off": power.supply_off_to_video_off.as_millis(),
-                "video_off_to_vdd_off": power.video_off_to_vdd_off.as_millis(),
+            "power_ms": serde_json::Map::from_iter(waits),
+            "backlight": {
+                "pwm_hz": (backlight.frequency.0 * 100.0).round() / 100.0,
+                "percent": backlight.percent,
+                "period_cycles": backlight.period,
             },
-            "backlight": { "pwm_hz": self.backlight.frequency, "percent": self.backlight.percent },
             "notes": self.notes,
         })
     }
@@ -65,7 +60,7 @@ impl Plan {
     }
 
     fn lvds_json(&self, link: &LvdsLink) -> Value {
-        let budget = LinkBudget::of(link);
+        let (budget, slowest) = (LinkBudget::of(link, &self.board), self.slowest.as_ref());
         json!({
             "kind": "lvds",
             "channels": link.channels,
@@ -80,14 +75,23 @@ impl Plan {
                 "divq": link.pll.divq,
                 "filter_range": link.pll.filter_range,
             },
-            "budget_ps": {
-                "bit": budget.bit.round(),
-                "duty_cycle": budget.duty_cycle.round(),
-                "jitter": budget.jitter.round(),
-                "skew": budget.skew,
-                "receiver_margin": LinkBudget::RECEIVER_MARGIN,
-            },
-            "slowest_command": self.slowest.as_ref().map(|slowest| &slowest.command),
+            "budget_ps": budget_json(&budget),
+            "strobe_duty_percent": (budget.strobe_duty_percent * 10.0).round() / 10.0,
+            "slowest_command": slowest.map(|it| format!("relight build {}", it.arguments)),
+            "slowest_budget_ps": slowest.map(|it| budget_json(&it.budget)),
         })
     }
+}
+
+fn budget_json(budget: &LinkBudget) -> Value {
+    json!({
+        "bit": budget.bit.round(),
+        "duty_cycle": budget.duty_cycle.round(),
+        "jitter": budget.period_jitter.round(),
+        "phase_jitter": budget.phase_jitter.round(),
+        "skew": budget.skew,
+        "eye": budget.eye().round(),
+        "edge_error": budget.edge_error().round(),
+        "receiver_margin": LinkBudget::RECEIVER_MARGIN,
+    })
 }

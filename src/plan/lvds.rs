@@ -24,8 +24,10 @@ pub(super) fn plan(request: Request, notes: &mut Vec<String>) -> Result<(Mode, L
     let settings = ice40_pll::settings(board.oscillator, ceiling);
     let clocks: Vec<Hertz> =
         settings.iter().map(|pll| pixel_clock(pll.output(board.oscillator), channels)).collect();
+    let pll_for = |wanted: Hertz| settings[clocks.partition_point(|&clock| clock < wanted)];
     let carrier = Carrier {
         clocks: &clocks,
+        merit: &|clock| pll_for(clock).detector(board.oscillator).0,
         grid: Grid { total: 2 * u32::from(channels), part: channels.into() },
         too_fast: &|shortfall| too_fast(request, channels, shortfall),
     };
@@ -36,7 +38,7 @@ pub(super) fn plan(request: Request, notes: &mut Vec<String>) -> Result<(Mode, L
         mirror: options.mirror || panel.link.mirror,
         cable,
         clock: Hertz(mode.pixel_clock.0 / f64::from(channels)),
-        pll: settings[clocks.partition_point(|&clock| clock < mode.pixel_clock)],
+        pll: pll_for(mode.pixel_clock),
     };
     check_pins(request, &link, notes)?;
     if link.overclocked() {
@@ -45,6 +47,8 @@ pub(super) fn plan(request: Request, notes: &mut Vec<String>) -> Result<(Mode, L
              outputs are rated for.",
             7.0 * link.clock.mhz()
         ));
+    } else if options.overclock {
+        notes.push("--overclock changes nothing: this mode is inside the FPGA's rating.".into());
     }
     if link.clock < SLOWEST_RECEIVER {
         notes.push(format!(

@@ -6,6 +6,7 @@ mod axis;
 mod backlight;
 mod budget;
 mod cable;
+mod control_clock;
 mod departures;
 mod edp;
 mod ice40_pll;
@@ -20,6 +21,7 @@ mod select;
 mod tests;
 
 pub use budget::{LinkBudget, Slowest};
+pub use control_clock::{TICK_ERROR, control_division};
 pub use edp::{Ecp5Pll, EdpLink, EdpOptions, TransferUnits, line_symbols};
 pub use options::{Blanking, Inversion, Options};
 pub use outcome::*;
@@ -44,14 +46,16 @@ pub fn plan(panel: &Panel, board: &Board, options: &Options) -> Result<Plan> {
         }
         Family::Ecp5 => edp::plan(request, &mut notes)?,
     };
+    let backlight = backlight::settings(request, &mut notes)?;
+    let power = power::schedule(panel, backlight.frequency, &mut notes)?;
     Ok(Plan {
         panel: panel.clone(),
         timing,
         board: board.clone(),
         slowest: budget::slowest(request, &link),
         mode,
-        power: power::schedule(panel, &mut notes)?,
-        backlight: backlight::settings(panel, &link, options, &mut notes)?,
+        power,
+        backlight,
         link,
         notes,
     })

@@ -23,6 +23,8 @@ const LOOSE_TOLERANCE: f64 = 0.012;
 pub(super) struct Carrier<'a> {
     /// Every pixel clock that it can make, rising.
     pub clocks: &'a [Hertz],
+    /// Of two clocks that serve equally well, the one with more merit is taken.
+    pub merit: &'a dyn Fn(Hertz) -> f64,
     /// The grid of a line.
     pub grid: Grid,
     /// The link's own words for a mode that it cannot carry.
@@ -70,7 +72,7 @@ pub(super) fn choose(request: Request, carrier: &Carrier, notes: &mut Vec<String
     let Request { timing, options, .. } = request;
     let search = Search::new(request, carrier)?;
     let found = match search.on_target() {
-        Some(found) => found,
+        Some(found) => search.cleanest(found, carrier),
         None => search.slowed(carrier)?,
     };
     let mut polarity = |signal, flag, asked, stated, usual| {
@@ -161,6 +163,22 @@ impl<'a> Search<'a> {
         } else {
             self.cheapest(best_of_each)
         }
+    }
+
+    /// Clocks that meet the rate with the same totals serve equally well, unless one is the very
+    /// clock that the panel states.
+    fn cleanest(&self, found: Candidate, carrier: &Carrier) -> Candidate {
+        let is_as_stated = (found.clock - self.request.timing.pixel_clock_hz as f64).abs() < 1.0;
+        if is_as_stated || self.request.options.blanking == Blanking::Min {
+            return found;
+        }
+        let equals: Vec<Candidate> = (self.clocks.iter())
+            .filter_map(|&clock| self.best_at(clock, TOLERANCE))
+            .filter(|other| (other.h_total, other.v_total) == (found.h_total, found.v_total))
+            .collect();
+        let merit = |candidate: &Candidate| (carrier.merit)(Hertz(candidate.clock));
+        let best = equals.iter().map(merit).fold(f64::MIN, f64::max);
+        self.cheapest(equals.into_iter().filter(|other| merit(other) == best)).unwrap_or(found)
     }
 
     fn best_at(&self, clock: f64, tolerance: f64) -> Option<Candidate> {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::panel::{Lane, Mapping, Pair, Polarity};
+use crate::shell::quoted;
 
 /// Each field is the flag of the same name. Unset, the panel's description or a guess decides.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -84,6 +85,16 @@ impl Options {
 
     /// The arguments that give these options, quoted for a shell.
     pub fn arguments(&self) -> String {
+        let words = self.origin.iter().cloned().chain(self.words());
+        words.map(|word| quoted(&word)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The flags that were given, but for those in `origin`.
+    pub fn flags(&self) -> Vec<String> {
+        self.words().into_iter().filter(|word| word.starts_with("--")).collect()
+    }
+
+    fn words(&self) -> Vec<String> {
         let list = |words: Vec<String>| (!words.is_empty()).then(|| words.join(","));
         let values = [
             ("--mode", self.mode.clone()),
@@ -105,20 +116,12 @@ impl Options {
             ("--mirror", self.mirror),
             ("--overclock", self.overclock),
         ];
-        let mut words = self.origin.clone();
+        let mut words = Vec::new();
         words.extend(switches.iter().filter(|(_, on)| *on).map(|(flag, _)| flag.to_string()));
         for (flag, value) in values {
             words.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value]));
         }
         words.extend(self.edp.arguments());
-        words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
-    }
-}
-
-fn quoted(word: &str) -> String {
-    if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./,@:+".contains(c)) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
+        words
     }
 }

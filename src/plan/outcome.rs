@@ -1,4 +1,5 @@
-//! What the planner decides. A `Plan` that exists is valid.
+//! What the planner decides. [`super::plan`] returns only valid plans; the fields are open so that
+//! tests can make faulty ones.
 
 use std::time::Duration;
 
@@ -141,6 +142,11 @@ pub struct Ice40Pll {
 }
 
 impl Ice40Pll {
+    /// The rate at which the phase detector compares. The faster, the less jitter.
+    pub fn detector(&self, reference: Hertz) -> Hertz {
+        Hertz(reference.0 / (f64::from(self.divr) + 1.0))
+    }
+
     pub fn output(&self, reference: Hertz) -> Hertz {
         let divider = (f64::from(self.divr) + 1.0) * f64::from(1u32 << self.divq);
         Hertz(reference.0 * (f64::from(self.divf) + 1.0) / divider)
@@ -163,17 +169,41 @@ pub struct PowerSchedule {
 }
 
 impl PowerSchedule {
+    /// Each wait under the name that panel files give its limit.
+    pub fn waits(&self) -> [(&'static str, Duration); 9] {
+        [
+            ("off_time", self.off_time),
+            ("vdd_to_video", self.vdd_to_video),
+            ("video_to_backlight_supply", self.video_to_supply),
+            ("backlight_supply_to_pwm", self.supply_to_pwm),
+            ("pwm_to_enable", self.pwm_to_enable),
+            ("enable_off_to_pwm_off", self.enable_off_to_pwm_off),
+            ("pwm_off_to_supply_off", self.pwm_off_to_supply_off),
+            ("backlight_off_to_video_off", self.supply_off_to_video_off),
+            ("video_off_to_vdd_off", self.video_off_to_vdd_off),
+        ]
+    }
+
     /// The sequencer counts in 12 bits.
     pub const LONGEST: Duration = Duration::from_millis(4095);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Backlight {
-    /// The gateware divides a clock of about 10 MHz into 100 steps a period, so the frequency
-    /// comes out up to one divider step lower. The planner leaves room for that.
+    /// What the pin gives: the control clock over `period`.
     pub frequency: Hertz,
+    /// In cycles of the control clock.
+    pub period: u32,
     /// The duty cycle from power-up.
     pub percent: u8,
     /// The least duty cycle, other than 0, that the panel allows.
     pub min_percent: u8,
+    pub max_percent: u8,
+}
+
+impl Backlight {
+    /// The duty cycle at the pin, whose high time is rounded up to whole cycles.
+    pub fn duty_percent(percent: u8, period: u32) -> f64 {
+        100.0 * f64::from((u32::from(percent) * period).div_ceil(100)) / f64::from(period)
+    }
 }

@@ -2,15 +2,24 @@
 
 use std::time::Duration;
 
-use super::PowerSchedule;
+use super::{PowerSchedule, TICK_ERROR};
 use crate::error::{Error, Result};
-use crate::panel::{Limit, Panel};
+use crate::panel::{Limit, Panel, PowerLimits};
+use crate::units::Hertz;
 
 /// How long a supply is taken to rise or fall when the panel does not say.
 const USUAL_RAMP_MS: f64 = 10.0;
 const SHORTEST_MS: f64 = 2.0;
+/// A pin follows its wait by a few cycles, which take less than this.
+const LATENCY_MS: f64 = 0.05;
+/// From enable off to PWM off, for a panel whose sequence is unknown: the strictest AUO minimum.
+const USUAL_LEAST_MS: f64 = 10.0;
 
-pub(super) fn schedule(panel: &Panel, notes: &mut Vec<String>) -> Result<PowerSchedule> {
+pub(super) fn schedule(
+    panel: &Panel,
+    pwm: Hertz,
+    notes: &mut Vec<String>,
+) -> Result<PowerSchedule> {
     if panel.power.is_none() {
         notes.push(
             "The panel's power sequence is unknown, so a safe one is used; a panel file from \
@@ -18,46 +27,46 @@ pub(super) fn schedule(panel: &Panel, notes: &mut Vec<String>) -> Result<PowerSc
                 .into(),
         );
     }
-    let limits = panel.power.unwrap_or_default();
+    let limits = panel.power.unwrap_or(PowerLimits {
+        enable_off_to_pwm_off: Limit { min: Some(USUAL_LEAST_MS), ..Limit::default() },
+        ..PowerLimits::default()
+    });
     let ramp = |limit: Limit| limit.max.unwrap_or(USUAL_RAMP_MS).max(0.0);
     let (vdd_rise, vdd_fall) = (ramp(limits.vdd_rise), ramp(limits.vdd_fall));
     let backlight_rise = ramp(limits.backlight_supply_rise);
-    let mut wait = |name, usual, limit, ramp| Wait { name, usual, limit, ramp }.fit(panel, notes);
+    // The panel sees the PWM end with its last pulse, up to a period before the sequencer ends it.
+    let period = 1e3 / pwm.0;
+    let wait = |name, usual, limit| Wait { name, usual, limit, ramp: 0.0, short: 0.0, long: 0.0 };
+    let mut fit = |wait: Wait| wait.fit(panel, notes);
     Ok(PowerSchedule {
-        off_time: wait("the off time", 520.0, limits.off_time, vdd_fall)?,
-        vdd_to_video: wait("VDD to video", 25.0, limits.vdd_to_video, vdd_rise)?,
-        video_to_supply: wait(
+        off_time: fit(Wait { ramp: vdd_fall, ..wait("the off time", 520.0, limits.off_time) })?,
+        vdd_to_video: fit(Wait {
+            ramp: vdd_rise,
+            ..wait("VDD to video", 25.0, limits.vdd_to_video)
+        })?,
+        video_to_supply: fit(wait(
             "video to backlight supply",
             250.0,
             limits.video_to_backlight_supply,
-            0.0,
-        )?,
-        supply_to_pwm: wait(
-            "backlight supply to PWM",
-            25.0,
-            limits.backlight_supply_to_pwm,
-            backlight_rise,
-        )?,
-        pwm_to_enable: wait("PWM to enable", 20.0, limits.pwm_to_enable, 0.0)?,
-        enable_off_to_pwm_off: wait(
-            "enable off to PWM off",
-            20.0,
-            limits.enable_off_to_pwm_off,
-            0.0,
-        )?,
-        pwm_off_to_supply_off: wait(
-            "PWM off to supply off",
-            20.0,
-            limits.pwm_off_to_supply_off,
-            0.0,
-        )?,
-        supply_off_to_video_off: wait(
-            "backlight off to video off",
-            250.0,
-            limits.backlight_off_to_video_off,
-            USUAL_RAMP_MS,
-        )?,
-        video_off_to_vdd_off: wait("video off to VDD off", 20.0, limits.video_off_to_vdd_off, 0.0)?,
+        ))?,
+        supply_to_pwm: fit(Wait {
+            ramp: backlight_rise,
+            ..wait("backlight supply to PWM", 25.0, limits.backlight_supply_to_pwm)
+        })?,
+        pwm_to_enable: fit(wait("PWM to enable", 20.0, limits.pwm_to_enable))?,
+        enable_off_to_pwm_off: fit(Wait {
+            short: period,
+            ..wait("enable off to PWM off", 20.0, limits.enable_off_to_pwm_off)
+        })?,
+        pwm_off_to_supply_off: fit(Wait {
+            long: period,
+            ..wait("PWM off to supply off", 20.0, limits.pwm_off_to_supply_off)
+        })?,
+        supply_off_to_video_off: fit(Wait {
+            ramp: USUAL_RAMP_MS,
+            ..wait("backlight off to video off", 250.0, limits.backlight_off_to_video_off)
+        })?,
+        video_off_to_vdd_off: fit(wait("video off to VDD off", 20.0, limits.video_off_to_vdd_off))?,
     })
 }
 
@@ -68,6 +77,9 @@ struct Wait {
     limit: Limit,
     /// The panel counts from the end of a supply's ramp, which may come this long after the pin.
     ramp: f64,
+    /// How much shorter, and how much longer, the PWM's pulses can make it at the pins.
+    short: f64,
+    long: f64,
 }
 
 impl Wait {
@@ -75,8 +87,9 @@ impl Wait {
         let min = self.limit.min.unwrap_or(0.0).max(0.0);
         let longest = PowerSchedule::LONGEST.as_millis() as f64;
         // A wait may end a millisecond early, and neither limit should be touched.
-        let earliest = |ramp: f64| ((min + ramp).floor() + 2.0).max(SHORTEST_MS);
-        let latest = self.limit.max.map_or(longest, |max| (max.ceil() - 1.0).min(longest));
+        let earliest = |ramp: f64| ((min + self.short + ramp).floor() + 2.0).max(SHORTEST_MS);
+        let below = |max: f64| (max * (1.0 - TICK_ERROR) - self.long - LATENCY_MS).floor();
+        let latest = self.limit.max.map_or(longest, |max| below(max).min(longest));
         if earliest(0.0) > latest || earliest(self.ramp) > longest {
             return Err(self.refusal(panel, min, longest));
         }
@@ -112,12 +125,19 @@ impl Wait {
             Some(max) => format!("{min} to {max} ms"),
             None => format!("at least {min} ms"),
         };
-        Error::new(format!("the power sequence of {} cannot be met", panel.name))
+        let error = Error::new(format!("the power sequence of {} cannot be met", panel.name))
             .detail(format!("{} must be {range}", self.name))
             .detail(format!(
                 "the sequencer waits {SHORTEST_MS} to {longest} whole milliseconds, less up to one, \
                  and stays clear of both limits"
-            ))
-            .hint("check that interval against the datasheet; the panel file counts in milliseconds")
+            ));
+        let check =
+            "check that interval against the datasheet; the panel file counts in milliseconds";
+        match self.short + self.long {
+            0.0 => error.hint(check),
+            period => error
+                .detail(format!("the PWM's last pulse may come a period, {period:.1} ms, early"))
+                .hint(format!("give a faster --pwm, or {check}")),
+        }
     }
 }

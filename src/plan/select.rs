@@ -46,7 +46,7 @@ fn find(panel: &Panel, asked: &str) -> Option<usize> {
     let sized = |timing: &Timing| {
         let near = |hz: f64| (hz - timing.refresh_hz()).abs() <= 0.5;
         size.eq_ignore_ascii_case(&format!("{}x{}", timing.h.active, timing.v.active))
-            && rate.is_none_or(|hz| hz.parse().is_ok_and(near))
+            && rate.is_none_or(|hz| crate::quantity::hertz(hz).is_ok_and(near))
     };
     let by_index = asked.parse().ok().filter(|&index| index < count);
     by_index.or_else(|| first(&named)).or_else(|| first(&sized))

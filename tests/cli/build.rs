@@ -3,6 +3,6 @@
 
 mod folder;
 mod real_tools;
-mod stand_ins;
+pub mod stand_ins;
 mod timing;
 mod tools;

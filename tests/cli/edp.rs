@@ -10,7 +10,7 @@ use super::{read_png, relight};
 const CAVEAT: &str = "eDP is proven in simulation only";
 
 /// Quick to power up, and of an awkward width.
-const SMALL: &str = r#"
+pub const SMALL: &str = r#"
 name = "Small"
 bits_per_colour = 8
 timing = [{ pixel_clock_hz = 24_000_000, h_active = 130, h_front = 30, h_sync = 8, h_back = 16, v_active = 70, v_front = 1, v_sync = 2, v_back = 3 }]
@@ -174,13 +174,15 @@ fn both_panels_build_and_their_netlists_are_exact() {
         verify.assert().success().stdout(contains("stops at the SERDES's ports"));
         assert_is_the_address_pattern(&png, [1920, 1080], 6);
 
-        let bitstream = std::fs::read(out.join("top.bit")).unwrap();
-        std::fs::write(out.join("top.bit"), &bitstream[1..]).unwrap();
-        relight()
-            .arg("verify")
-            .arg(&out)
-            .assert()
-            .code(1)
-            .stderr(contains("not the one that was built"));
+        for name in ["top.json", "top.bit"] {
+            let built = std::fs::read(out.join(name)).unwrap();
+            std::fs::write(out.join(name), &built[..built.len() / 2]).unwrap();
+            let refusal = contains(format!("{name} is not the one that was built"));
+            relight().arg("verify").arg(&out).assert().code(1).stderr(refusal);
+            // A whole bitstream gets as far as the loader, which is not on this PATH.
+            let cause = if name == "top.bit" { "cut short" } else { "no program to load" };
+            let flash = relight().arg("flash").arg(&out).env("PATH", &out).assert();
+            flash.code(1).stderr(contains(cause));
+        }
     }
 }

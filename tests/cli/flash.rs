@@ -80,6 +80,30 @@ impl Desk {
         command.arg("flash").args(arguments).args(["--", "-my build"]).assert()
     }
 
+    /// Flashes in a private mount namespace whose /sys shows these FT2232H chips, at addresses
+    /// from 10 on bus 3.
+    fn flash_among(&self, products: &[&str], arguments: &[&str]) -> Assert {
+        let _ = fs::remove_dir_all(self.path("sys"));
+        for (address, product) in (10..).zip(products) {
+            let device = self.path(&format!("sys/usb/devices/3-{}", address - 9));
+            fs::create_dir_all(&device).unwrap();
+            let files = format!(
+                "busnum=3 devnum={address} devpath={} idVendor=0403 idProduct=6010 bcdDevice=0700 \
+                 version=2.00 bDeviceClass=00 bDeviceSubClass=00 bDeviceProtocol=00 \
+                 bMaxPacketSize0=64 speed=480 serial=FT{address}",
+                address - 9
+            );
+            let files = files.split(' ').filter_map(|file| file.split_once('='));
+            for (name, value) in files.chain([("product", *product)]) {
+                fs::write(device.join(name), format!("{value}\n")).unwrap();
+            }
+        }
+        let script = "mount --bind sys /sys/bus && PATH=$PWD exec \"$@\" -- '-my build'";
+        let mut command = assert_cmd::Command::new("unshare");
+        command.args(["-rm", "sh", "-c", script, "sh", env!("CARGO_BIN_EXE_relight"), "flash"]);
+        command.args(arguments).current_dir(self.path("")).assert()
+    }
+
     fn called(&self) -> Vec<String> {
         fs::read_to_string(self.path("called"))
             .unwrap_or_default()
@@ -198,4 +222,71 @@ fn a_cut_foreign_or_missing_bitstream_is_not_loaded() {
     fs::remove_file(path).unwrap();
     desk.flash(&[]).code(1).stderr(contains("no such file"));
     assert_eq!(desk.called(), [""; 0]);
+}
+
+#[test]
+#[ignore = "needs unshare and user namespaces"]
+fn only_the_board_that_is_meant_is_written_to() {
+    let desk = Desk::new();
+    desk.tool("iceprog", "VERIFY OK", 0);
+    let (twins, stranger) = (["Alchitry Cu"; 2], ["Alchitry Au"]);
+    desk.flash_among(&stranger, &[]).code(1).stderr(contains("--usb FT10  Alchitry Au"));
+    desk.flash_among(&["Alchitry Cu V2"], &[]).code(1).stderr(contains("--board alchitry-cu-v2"));
+    desk.flash_among(&twins, &[])
+        .code(1)
+        .stderr(contains("more than one").and(contains("--usb FT11")));
+    assert_eq!(desk.called(), [""; 0]);
+
+    desk.flash_among(&twins, &["--usb", "FT11"]).success();
+    assert_eq!(desk.called()[1..3], ["-d", "d:003/011"]);
+    desk.tool("openFPGALoader", "Done", 0);
+    desk.flash_among(&["Alchitry Au", "Dual RS232-HS", "Alchitry Cu"], &[]).success();
+    assert_eq!(desk.called()[5..7], ["--busdev-num", "3:12"]);
+}
+
+#[test]
+fn a_bitstream_that_is_not_the_one_built_is_not_loaded() {
+    let machine = crate::build::stand_ins::Machine::after_a_build();
+    machine.set_tool("openFPGALoader", "echo Done");
+    let flash = || {
+        relight()
+            .current_dir(machine.path(""))
+            .env("PATH", machine.path("bin"))
+            .arg("flash")
+            .assert()
+    };
+    flash().success();
+    let built = fs::read(machine.path("build/top.bin")).unwrap();
+    for (bytes, cause) in
+        [(BITSTREAM, "from another build"), (&[&built[..5], b"\x01\x06"].concat(), "cut short")]
+    {
+        fs::write(machine.path("build/top.bin"), bytes).unwrap();
+        flash().code(1).stderr(contains(cause));
+    }
+}
+
+#[test]
+fn an_ecp5_bitstream_that_is_cut_short_is_not_loaded() {
+    let desk = Desk::new();
+    desk.tool("openFPGALoader", "Done", 0);
+    let path = desk.path("-my build/report.json");
+    let mut report: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+    report["board"] = json!({
+        "name": "ecp5-5g-evn", "family": "ecp5", "device": "um5g-85k", "package": "cabga381",
+        "oscillator_hz": 12e6,
+    });
+    fs::write(path, report.to_string()).unwrap();
+    let whole = b"\xff\xff\xbd\xb3 frames \x5e\0\0\0\xff\xff\xff\xff";
+    fs::write(desk.path("-my build/top.bit"), &whole[..10]).unwrap();
+    desk.flash(&[]).code(1).stderr(contains("cut short"));
+    fs::write(desk.path("-my build/top.bit"), whole).unwrap();
+    desk.flash(&[]).success();
+}
+
+#[test]
+fn a_users_own_bitstream_beside_the_exported_cores_report_is_loaded() {
+    let desk = Desk::new();
+    relight().args(["verilog", "--out"]).arg(desk.path("core.v")).assert().success();
+    fs::copy(desk.path("core.json"), desk.path("-my build/report.json")).unwrap();
+    desk.tool("openFPGALoader", "Done", 0).flash(&[]).success();
 }

@@ -1,6 +1,6 @@
 //! `ctl`, `probe` and `console` against `sim --serve`: through the pseudo-terminal, at the pins.
 
-mod board;
+pub mod board;
 mod console;
 mod control;
 mod edp;

@@ -5,10 +5,15 @@ mod edp;
 mod flash;
 mod help;
 mod host;
+mod interrupt;
+mod outputs;
 mod own_pixels;
+mod pasting;
 mod plan;
 mod show;
 mod sim;
+mod small;
+mod verdicts;
 mod verify;
 mod wiring;
 

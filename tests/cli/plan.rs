@@ -41,7 +41,7 @@ fn the_printed_command_for_the_slowest_mode_works_and_keeps_every_flag() {
     let flags: Vec<&str> = flags.split_whitespace().collect();
     let printed = stdout(&[&["plan"], &flags[..]].concat());
     assert!(printed.contains("do not guarantee the link"));
-    let command = printed.lines().find_map(|line| line.trim().strip_prefix("relight build "));
+    let command = printed.lines().find_map(|line| Some(line.split_once("relight build ")?.1));
     let (fast, slow) = (plan(&flags), plan(&command.unwrap().split(' ').collect::<Vec<_>>()));
     // The datasheet's least: 990 clocks x 1088 lines x 40 Hz.
     assert!((43.08e6..43.6e6).contains(&slow["link"]["clock_hz"].as_f64().unwrap()));
@@ -61,7 +61,8 @@ fn the_printed_command_for_the_slowest_mode_works_and_keeps_every_flag() {
         ("/mode/h_polarity", json!("low")),
         ("/mode/v_polarity", json!("high")),
         ("/mode/de_polarity", json!("low")),
-        ("/backlight", json!({ "pwm_hz": 300.0, "percent": 30 })),
+        ("/backlight/pwm_hz", json!(300.0)),
+        ("/backlight/percent", json!(30)),
     ];
     for (key, value) in kept {
         assert_eq!([fast.pointer(key), slow.pointer(key)], [Some(&value); 2], "{key}");
@@ -121,4 +122,65 @@ fn a_printed_board_can_be_edited_and_used_in_any_encoding() {
 fn a_misspelt_board_gets_the_nearest_name() {
     let hint = contains("did you mean --board alchitry-cu?");
     relight().args(["plan", "--board", "alchitry_cu"]).assert().code(1).stderr(hint);
+}
+
+#[test]
+fn values_are_taken_as_people_type_them() {
+    for (typed, plain) in [
+        (["--refresh", "55Hz"], "55"),
+        (["--refresh", "59,94"], "59.94"),
+        (["--brightness", "50%"], "50"),
+        (["--pwm", "20kHz"], "20000"),
+        (["--mode", "1920x1080@60 Hz"], "1920x1080@60"),
+    ] {
+        let [typed, plain] = [plan(&typed), plan(&[typed[0], plain])];
+        assert_eq!((&typed["mode"], &typed["backlight"]), (&plain["mode"], &plain["backlight"]));
+    }
+    relight().args(["plan", "--pwm", "1,000"]).assert().code(2).stderr(contains("1000 or 1"));
+}
+
+#[test]
+fn an_option_that_has_no_effect_is_refused_or_named() {
+    let run = |words: &str| relight().args(words.split(' ')).assert();
+    for command in ["build", "sim --serve"] {
+        run(&format!("{command} --no-video --panel b156han04.4 --refresh 9999 --mirror"))
+            .code(1)
+            .stderr(contains("no use for --mirror, --refresh"));
+    }
+    run("build --no-video --panel b156han04.4 --board alchitry-cu").code(1).stderr(contains("eDP"));
+    run("plan --overclock --refresh 50").success().stdout(contains("--overclock changes nothing"));
+    let small = crate::small::Small::new();
+    small.sim("--direct --png a.png --invert d0").success().stderr(contains("nothing of --invert"));
+}
+
+/// The figures are DS1040's: 35 to 65 % duty, 0.05 UI of each jitter, and 275 ps of phase jitter
+/// with a phase detector at 25 MHz or less.
+#[test]
+fn the_link_budget_shows_that_the_slower_mode_leaves_the_wider_eye() {
+    let link = &plan(&[])["link"];
+    let figures = |budget: &str| {
+        ["bit", "duty_cycle", "jitter", "phase_jitter", "skew", "eye", "edge_error"]
+            .map(|key| link[budget][key].as_f64().unwrap())
+    };
+    assert_eq!(figures("budget_ps"), [2000.0, 600.0, 200.0, 200.0, 290.0, 710.0, 790.0]);
+    assert_eq!(figures("slowest_budget_ps"), [2647.0, 794.0, 265.0, 275.0, 290.0, 1023.0, 957.0]);
+    // A path of 1596 ps in a period of 4000.
+    assert_eq!(link["strobe_duty_percent"], 39.9);
+    let printed = stdout(&["plan"]).split_whitespace().collect::<Vec<_>>().join(" ");
+    for row in ["eye that is left 710 ps 1023 ps", "the serialiser needs 40 % 31 %"] {
+        assert!(printed.contains(row), "{printed}");
+    }
+    let small = crate::small::Small::new();
+    let hx1k = crate::small::json(small.run("plan --json --panel panel.toml --board board.toml"));
+    assert_eq!(hx1k["link"]["budget_ps"]["skew"], 696.0);
+}
+
+#[test]
+fn of_pll_settings_that_meet_the_rate_with_the_same_totals_the_fastest_detector_is_taken() {
+    // This asks for a serial clock of 232.5 MHz, which is 100 MHz / 10 x 93 / 4. But 100 MHz / 3 x
+    // 28 / 4 is only 0.4 % above it.
+    let modeline = "Modeline \"a\" 66.43 1024 1048 1184 1344 768 771 777 806";
+    let run = relight().args(["plan", "--json", "--panel", "-"]).write_stdin(modeline).assert();
+    let plan = crate::small::json(run.success());
+    assert_eq!(plan["link"]["pll"]["divr"], 2);
 }

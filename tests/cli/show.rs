@@ -58,13 +58,13 @@ fn out_replaces_only_a_panel_file_and_only_when_forced() {
 
     save(EDID, &[]).success();
     save("b101ew05", &[]).failure().stderr(contains("--force"));
-    save(out, &["--force"]).failure().stderr(contains("is the input"));
+    save(out, &["--force"]).failure().stderr(contains("is an input"));
     assert_eq!(shown(out, ""), shown(EDID, ""));
     save("b101ew05", &["--force"]).success();
     assert_eq!(shown(out, "")["name"], "B101EW05");
 
     fs::write(&path, "my notes").unwrap();
-    save(EDID, &["--force"]).failure().stderr(contains("not a panel file"));
+    save(EDID, &["--force"]).failure().stderr(contains("other than a panel file"));
     assert_eq!(fs::read_to_string(&path).unwrap(), "my notes");
 }
 

@@ -57,7 +57,7 @@ fn an_output_never_replaces_a_file_of_another_kind() {
     for (arguments, cause) in [
         (&["--png", "notes"][..], "something other than a PNG"),
         (&["--vcd", "notes"], "something other than a VCD"),
-        (&["--png", "same", "--vcd", "./same"], "also reads or writes"),
+        (&["--png", "same", "--vcd", "./same"], "another output"),
         (&["--png", "."], "is a folder"),
         (&["--png", "none/a.png"], "cannot write"),
     ] {

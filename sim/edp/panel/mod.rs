@@ -18,7 +18,9 @@ pub use self::sink::{MILLISECOND, REPLY_DELAY};
 use self::wire::Reply;
 use self::{lanes::Lanes, stream::Stream};
 use crate::panel::{Axis, Limit, Panel, PowerLimits};
-use crate::sim::panel::{ControlPins, Expected, Picture, PixelJudge, PowerMonitor, Spread, Trace};
+use crate::sim::panel::{
+    ControlPins, Expected, Picture, PixelJudge, PlannedPower, PowerMonitor, Spread, Trace,
+};
 use crate::units::{Hertz, Picoseconds};
 
 /// What a design says that it sends. The panel checks every part of it.
@@ -29,8 +31,13 @@ pub struct Signal {
     pub pixel_clock: Hertz,
     pub h: Axis,
     pub v: Axis,
-    /// The backlight's duty cycle from power-up, if known.
-    pub duty_percent: Option<f64>,
+    pub power: PlannedPower,
+}
+
+impl Signal {
+    fn frame_seconds(&self) -> f64 {
+        (self.h.total() * self.v.total()) as f64 / self.pixel_clock.0
+    }
 }
 
 pub struct Setup {
@@ -113,10 +120,12 @@ impl EdpPanel {
     pub fn new(mut setup: Setup) -> Self {
         let timing = &setup.panel.timings[setup.timing];
         let bits = setup.signal.bits_per_colour;
-        let lanes = setup.panel.link.lanes.unwrap_or(0).max(setup.signal.lanes);
+        let lanes = setup.panel.link.lanes.unwrap_or(setup.signal.lanes);
         let mut panel = setup.panel.clone();
-        // How long training takes is up to the panel, so this limit is held to the link's start.
+        // How long training takes is up to the panel, so this interval is held to the link's start.
         panel.power.get_or_insert_with(usual_power_limits).vdd_to_video = Limit::default();
+        let mut planned = setup.signal.power;
+        planned.up[0] = None;
         let waits = |habit: &_| matches!(habit, Misbehaviour::DropLock | Misbehaviour::Unplug);
         Self {
             pins: SourcePins::default(),
@@ -126,7 +135,8 @@ impl EdpPanel {
             lanes: Lanes::new(),
             stream: Stream::new(Picture::black(timing.h.active, timing.v.active, bits)),
             pixels: PixelJudge::new(setup.expected.take()),
-            power: PowerMonitor::new(&panel, setup.signal.duty_percent),
+            power: PowerMonitor::new(&panel, planned)
+                .with_video_lag(1e3 * setup.signal.frame_seconds()),
             aux_breach: None,
             driven_without_vdd: None,
             vdd_on_at: 0,
@@ -295,8 +305,7 @@ impl EdpPanel {
 
     /// Since training, the frames asked for have come or have had more than enough time to.
     pub fn has_seen_video(&self) -> bool {
-        let signal = &self.setup.signal;
-        let frame = (signal.h.total() * signal.v.total()) as f64 * 270e6 / signal.pixel_clock.0;
+        let frame = self.setup.signal.frame_seconds() * 270e6;
         let enough = (f64::from(self.setup.frames) + 2.0) * frame + 1e6;
         self.sink.duty == Duty::Stream
             && (self.stream.frames_begun() > self.setup.frames || self.streamed as f64 > enough)
@@ -321,10 +330,11 @@ impl EdpPanel {
     pub fn is_hopeless(&self, time: Picoseconds) -> bool {
         let is_untrained = self.pins.control.panel_vdd_en && self.sink.trainings == 0;
         let signal = &self.setup.signal;
-        let frame = 1e12 * (signal.h.total() * signal.v.total()) as f64 / signal.pixel_clock.0;
+        let frame = 1e12 * signal.frame_seconds();
         let video = ((f64::from(self.setup.frames) + 2.0) * frame) as Picoseconds;
         let limits = self.setup.panel.power.unwrap_or_default();
-        let quiet = (limits.vdd_to_video.min.unwrap_or(0.0) + 250.0) as Picoseconds * MILLISECOND;
+        let link_start = signal.power.up[0].or(limits.vdd_to_video.min).unwrap_or(0.0);
+        let quiet = (link_start + 250.0) as Picoseconds * MILLISECOND;
         let expected_trainings = 1 + u32::from(self.video_began);
         (is_untrained && time > self.vdd_on_at + quiet)
             || self.sink.trainings > expected_trainings + 1

@@ -3,7 +3,9 @@
 use super::attributes::Attributes;
 use super::{EdpPanel, MILLISECOND};
 use crate::panel::{Axis, AxisLimits, Limit};
-use crate::sim::panel::{Diagnosis, Observation, Outcome, Row, Spread, Unit, Verdict};
+use crate::sim::panel::{
+    Diagnosis, Observation, Outcome, Row, Spread, Unit, Verdict, sync_polarity,
+};
 use crate::units::Picoseconds;
 
 /// A source without HPD learns of lost lock only by polling. The B156HAN04.4 blanks itself within
@@ -35,22 +37,32 @@ impl EdpPanel {
         let mut rows = self.aux_rows().to_vec();
         rows.extend(self.video_rows());
         let limit = self.setup.panel.power.unwrap_or_default().vdd_to_video;
-        rows.push(Row::quantity(
-            "VDD to link",
-            Unit::Milliseconds,
-            self.vdd_to_link_ms,
-            limit,
-            None,
-        ));
+        let seen = self.vdd_to_link_ms;
+        let link = Row::quantity("VDD to link", Unit::Milliseconds, seen, limit, None);
+        let first = (!seen.is_empty()).then_some(seen.min);
+        rows.push(match self.setup.signal.power.up[0] {
+            Some(planned) => link.held_to_wait(first, planned, 0.0),
+            None => link,
+        });
         rows.extend(self.power.rows(self.setup.power_down));
         rows.extend(self.safety_rows());
         let mut verdict = Verdict::new(&self.setup.panel.name, rows, diagnosis);
+        verdict.note_assumptions(&self.assumptions());
         if self.setup.panel.power.is_none() {
             verdict
                 .notes
                 .push("the panel states no power sequence, so eDP's usual limits apply".into());
         }
         Observation { verdict, picture: self.picture().clone() }
+    }
+
+    /// What the panel leaves open and takes from the signal.
+    fn assumptions(&self) -> Vec<String> {
+        let (panel, signal) = (&self.setup.panel, &self.setup.signal);
+        let lanes = panel.link.lanes.is_none().then(|| format!("lanes: {}", signal.lanes));
+        let bits = signal.bits_per_colour;
+        let depth = panel.bits_per_colour.is_none().then(|| format!("{bits} bits a colour"));
+        lanes.into_iter().chain(depth).collect()
     }
 
     fn aux_rows(&self) -> [Row; 2] {
@@ -195,15 +207,13 @@ impl EdpPanel {
             ),
         ];
         let total = Spread::of(declared.h.total() as f64);
-        rows.extend(axis_rows(
-            "horizontal",
-            Unit::Pixels,
-            total,
-            &declared.h,
-            &signal.h,
-            &limits.h,
-        ));
-        rows.extend(axis_rows("vertical", Unit::Lines, lines, &declared.v, &signal.v, &limits.v));
+        let de_only = self.setup.panel.link.de_only;
+        let [h, v] = [(timing.h, signal.h), (timing.v, signal.v)].map(|(stated, planned)| Axis {
+            polarity: sync_polarity(&stated, de_only, Some(&planned)),
+            ..planned
+        });
+        rows.extend(axis_rows("horizontal", Unit::Pixels, total, &declared.h, &h, &limits.h));
+        rows.extend(axis_rows("vertical", Unit::Lines, lines, &declared.v, &v, &limits.v));
         rows
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Miswire, byte_of};
 use crate::panel::{Lane, Pair};
-use crate::sim::panel::{LvdsPins, Signal};
+use crate::sim::panel::{LvdsPins, Setup};
 
 /// Set in [`Wiring::carry`]'s result, shifted by [`byte_of`], for a pair whose legs differ.
 pub const DRIVEN: u32 = 96;
@@ -15,9 +15,10 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    /// The cable has the faults that the signal undoes and the `miswires`. A fault named by both
-    /// is there once, so a mistake and its cure together pass.
-    pub fn new(signal: &Signal, miswires: &[Miswire]) -> Self {
+    /// The cable has the faults of `setup.cable` and the miswires. A fault named by both is there
+    /// once, so a mistake and its cure together pass.
+    pub fn new(setup: &Setup) -> Self {
+        let miswires = &setup.miswires;
         let mut tables = Box::new([[0; 1024]; 2]);
         for pair in LvdsPins::pairs() {
             let has = |fault: fn(_) -> Miswire| {
@@ -27,8 +28,8 @@ impl Wiring {
             if has(Miswire::Open) {
                 continue;
             }
-            let is_crossed = signal.cable.inverted.contains(&pair) || has(Miswire::Invert);
-            let byte = byte_of(destination(signal, miswires, pair));
+            let is_crossed = setup.cable.inverted.contains(&pair) || has(Miswire::Invert);
+            let byte = byte_of(destination(setup, pair));
             for (legs, delivered) in tables[usize::from(pair.channel)].iter_mut().enumerate() {
                 let [p, n] = [0, 1].map(|leg| legs >> (2 * pair.lane as usize + leg) & 1 != 0);
                 if p != n {
@@ -49,10 +50,11 @@ impl Wiring {
     }
 }
 
-fn destination(signal: &Signal, miswires: &[Miswire], pair: Pair) -> Pair {
+fn destination(setup: &Setup, pair: Pair) -> Pair {
+    let Setup { signal, miswires, .. } = setup;
     let declared = |lane: Lane| {
         let position = signal.mapping.lanes().iter().position(|&it| it == lane);
-        position.and_then(|at| signal.cable.lane_order.get(at).copied()).unwrap_or(lane)
+        position.and_then(|at| setup.cable.lane_order.get(at).copied()).unwrap_or(lane)
     };
     let mut source = pair.lane;
     for &miswire in miswires {
@@ -66,6 +68,6 @@ fn destination(signal: &Signal, miswires: &[Miswire], pair: Pair) -> Pair {
             }
         }
     }
-    let is_swapped = signal.cable.swap_channels || miswires.contains(&Miswire::SwapChannels);
+    let is_swapped = setup.cable.swap_channels || miswires.contains(&Miswire::SwapChannels);
     Pair { channel: pair.channel ^ u8::from(is_swapped), lane: declared(source) }
 }

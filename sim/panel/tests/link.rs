@@ -147,7 +147,7 @@ fn a_mistake_on_a_pair_that_is_not_there_is_refused() {
 #[test]
 fn a_design_that_undoes_its_cable_passes_with_or_without_naming_the_mistakes() {
     for mut bench in [Bench::dual(), miswired("swap-channels,invert:lvds1_d0,exchange:d0:d2")] {
-        let cable = &mut bench.setup.signal.cable;
+        let cable = &mut bench.setup.cable;
         cable.swap_channels = true;
         cable.inverted = vec![Pair { channel: 1, lane: Lane::D0 }];
         cable.lane_order = vec![Lane::D2, Lane::D1, Lane::D0, Lane::Clk];
@@ -163,7 +163,7 @@ fn a_design_that_undoes_its_cable_passes_with_or_without_naming_the_mistakes() {
 #[test]
 fn lane_order_says_what_each_of_the_boards_pairs_carries() {
     let mut bench = Bench::dual();
-    bench.setup.signal.cable.lane_order = vec![Lane::D1, Lane::Clk, Lane::D2, Lane::D0];
+    bench.setup.cable.lane_order = vec![Lane::D1, Lane::Clk, Lane::D2, Lane::D0];
     bench.spoil_lanes = |lanes| *lanes = lanes.map(|[d0, d1, d2, d3, clk]| [d1, clk, d2, d3, d0]);
     assert_passes(&bench.verdict());
 }
@@ -276,16 +276,30 @@ fn a_signal_that_departs_from_its_plan_fails() {
 }
 
 #[test]
-fn another_panel_judges_by_its_own_link() {
+fn a_panel_judges_by_the_link_that_it_states() {
     let judge = |sent, channels, mapping| {
-        let input = Input { channels, mapping, mirror: false, de_polarity: Polarity::High };
-        Bench::new(2, sent).with(|it| it.setup.other_input = Some(input)).verdict()
+        let bench = Bench::new(2, sent).with(|it| {
+            let link = &mut it.setup.panel.link;
+            (link.channels, link.mapping) = (Some(channels), Some(mapping));
+            it.setup.is_planned_panel = channels == 2;
+        });
+        bench.verdict()
     };
     assert_passes(&judge(Mapping::Jeida24, 2, Mapping::Jeida18));
     assert_blames(&judge(Mapping::Vesa24, 2, Mapping::Jeida24), "is vesa-24, but the panel takes");
     assert_blames(&judge(Mapping::Vesa24, 2, Mapping::Jeida18), "is vesa-24, but the panel takes");
     assert_blames(&judge(Mapping::Jeida18, 2, Mapping::Vesa24), "not driven: lvds0_d3, lvds1_d3");
     assert_blames(&judge(Mapping::Jeida18, 1, Mapping::Jeida18), "active width of 24 px");
+}
+
+#[test]
+fn a_crossed_pair_that_the_panel_states_is_there_even_if_the_design_forgets_it() {
+    let mut bench = Bench::dual();
+    let mut panel = bench.setup.panel.clone();
+    panel.link.cable.inverted.push(crate::panel::Pair { channel: 1, lane: crate::panel::Lane::D1 });
+    let expected = bench.setup.expected.take();
+    bench.setup = Setup { expected, ..Setup::new(panel, 0, bench.sent.clone()) };
+    assert_blames(&bench.verdict(), "pair lvds1_d1 is inverted");
 }
 
 #[test]

@@ -16,8 +16,9 @@ fn off(step: usize, ms: f64) -> Verdict {
 
 fn duty(percent: f64) -> Bench {
     let percent = Some(percent);
-    Bench::dual()
-        .with(|it| (it.sent.duty_percent, it.setup.signal.duty_percent) = (percent, percent))
+    Bench::dual().with(|it| {
+        (it.sent.power.duty_percent, it.setup.signal.power.duty_percent) = (percent, percent)
+    })
 }
 
 #[test]
@@ -102,7 +103,7 @@ fn pwm_is_held_to_the_panels_range_and_the_plan() {
         "PWM frequency of 25.00 kHz",
     );
     assert_blames(&duty(4.0).verdict(), "PWM duty cycle of 4 % is below");
-    let verdict = Bench::dual().with(|it| it.sent.duty_percent = Some(41.0)).verdict();
+    let verdict = Bench::dual().with(|it| it.sent.power.duty_percent = Some(41.0)).verdict();
     assert_blames(&verdict, "differs from the plan's 40 %");
 }
 
@@ -117,7 +118,7 @@ fn full_and_zero_brightness_are_steady_levels() {
 
 #[test]
 fn a_second_power_up_must_keep_the_off_time() {
-    let mut monitor = PowerMonitor::new(&Bench::dual().setup.panel, None);
+    let mut monitor = PowerMonitor::new(&Bench::dual().setup.panel, PlannedPower::default());
     for (ms, bits) in [(500, 1), (510, 0), (1009, 1)] {
         monitor.control(ms * MS, ControlPins::from_bits(bits));
         assert_eq!(monitor.is_powered_down(), bits == 0);
@@ -138,4 +139,24 @@ fn a_driver_learns_when_to_stop() {
     assert!((1300 * MS..4000 * MS).contains(&panel.deadline()));
     panel.control(850 * MS, ControlPins::from_bits(0b1110));
     assert!(panel.has_failed());
+}
+
+#[test]
+fn a_pwm_frequency_or_a_wait_that_is_not_the_planned_one_fails() {
+    let planned = |change: fn(&mut PlannedPower)| {
+        let bench = Bench::dual().with(|it| {
+            let power = &mut it.setup.signal.power;
+            (power.pwm, power.off_time) = (Some(crate::units::Hertz(1e3)), Some(500.0));
+            power.up = [25.0, 250.0, 25.0, 20.0].map(Some);
+            power.down = [20.0, 250.0, 20.0, 20.0].map(Some);
+            change(power);
+        });
+        bench.verdict()
+    };
+    assert_passes(&planned(|_| ()));
+    let faster = planned(|it| it.pwm = Some(crate::units::Hertz(1002.0)));
+    assert_blames(&faster, "PWM frequency of 1.00 kHz differs from the plan's");
+    assert_blames(&planned(|it| it.off_time = Some(502.0)), "off time of 500 ms differs");
+    assert_blames(&planned(|it| it.up[1] = Some(248.0)), "supply of 250 ms differs");
+    assert_blames(&planned(|it| it.down[3] = Some(23.0)), "enable off to PWM off of 19.4 ms");
 }

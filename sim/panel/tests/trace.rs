@@ -6,10 +6,12 @@ use crate::sim::panel::*;
 /// Every change in the file: time, wire and level.
 fn changes(span: &str) -> (Vec<(u64, String, bool)>, Verdict) {
     let folder = tempfile::tempdir().unwrap();
-    let trace = Trace { path: folder.path().join("a.vcd"), span: span.parse().unwrap() };
+    let path = folder.path().join("a.vcd");
+    let output = crate::output::Files::default().claim(&path, VCD_FILE).unwrap();
+    let trace = Trace { output, span: span.parse().unwrap() };
     let verdict = Bench::dual().with(|bench| bench.setup.trace = Some(trace.clone())).verdict();
     let (mut names, mut time, mut found) = (std::collections::HashMap::new(), 0, Vec::new());
-    for line in std::fs::read_to_string(trace.path).unwrap().lines() {
+    for line in std::fs::read_to_string(path).unwrap().lines() {
         match line.split_at(1) {
             ("#", number) => time = number.parse().unwrap(),
             ("$", words) => {

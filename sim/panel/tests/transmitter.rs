@@ -27,7 +27,7 @@ pub fn signal(channels: u8, mapping: Mapping) -> Signal {
         h: Axis { active: WIDTH, front: 4, sync: 6, back: 12, polarity: Some(Polarity::Low) },
         v: Axis { active: HEIGHT, front: 2, sync: 3, back: 5, polarity: Some(Polarity::High) },
         de_polarity: Polarity::High,
-        duty_percent: Some(40.0),
+        power: PlannedPower { duty_percent: Some(40.0), ..PlannedPower::default() },
     }
 }
 
@@ -124,8 +124,8 @@ impl Bench {
             let [vdd, video, supply, pwm, enable] =
                 std::array::from_fn(|step| (self.on[step]..self.off[step]).contains(&ms));
             let period = (100_000.0 / self.pwm_hz) as u64;
-            let is_pulse =
-                ((tick % period * 100) as f64) < self.sent.duty_percent.unwrap() * period as f64;
+            let is_pulse = ((tick % period * 100) as f64)
+                < self.sent.power.duty_percent.unwrap() * period as f64;
             let now = ControlPins {
                 panel_vdd_en: vdd,
                 backlight_supply_en: supply,

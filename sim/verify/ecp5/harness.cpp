@@ -8,6 +8,8 @@
 #ifdef _WIN32
 #include <fcntl.h>
 #include <io.h>
+#else
+#include <unistd.h>
 #endif
 
 #include "Vboard.h"
@@ -17,6 +19,10 @@ int main() {
     _setmode(_fileno(stdin), _O_BINARY);
     _setmode(_fileno(stdout), _O_BINARY);
 #endif
+    // Verilator prints its errors on standard output, where they would pass for samples.
+    FILE* output = fdopen(dup(1), "wb");
+    dup2(2, 1);
+    setvbuf(stdout, nullptr, _IONBF, 0);
     Vboard board;
     CData* clocks[] = {&board.oscillator, &board.word_clock, &board.serdes_clock};
     std::vector<uint8_t> cycles;
@@ -39,8 +45,8 @@ int main() {
                 samples.insert(samples.end(), {board.lane0, board.lane1, board.lane2, board.lane3});
             }
         }
-        fwrite(samples.data(), sizeof(uint32_t), samples.size(), stdout);
-        fflush(stdout);
+        fwrite(samples.data(), sizeof(uint32_t), samples.size(), output);
+        fflush(output);
         samples.clear();
     }
     return 0;

@@ -61,6 +61,7 @@ impl Device for Harness {
     }
 
     fn run(&mut self, edges: &[Edge], _is_quiet: bool, samples: &mut Samples) -> Result<()> {
+        crate::interrupt::check()?;
         let stopped = |cause: std::io::Error| {
             Error::new("the simulation of the netlist stopped by itself")
                 .detail(cause.to_string())

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use self::{board::Board, harness::Harness};
 use super::tools::Workshop;
-use super::{Expectation, Progress, claims};
+use super::{Expectation, Progress, built_in, claims};
 use crate::error::{Error, Result};
 use crate::sim::edp::bench::Bench;
 use crate::sim::edp::panel::{Setup, Signal};
@@ -23,6 +23,7 @@ use crate::units::Hertz;
 const LIMITS: &str = "this ran the synthesised netlist, not top.bit, and stops at the SERDES's \
     ports: placement and the SERDES are not checked; the lanes run only while the panel trains and \
     for the frames judged";
+const UNTIED: &str = "report.json has no checksum of top.json, so nothing ties it to top.bit";
 const BUILD_AGAIN: &str = "run `relight build` again with this folder as --out";
 /// A netlist that fills the largest ECP5 is smaller.
 const LARGEST: u64 = 1 << 30;
@@ -34,29 +35,42 @@ pub struct NetlistVerification {
     pub inputs: Vec<PathBuf>,
     board: Board,
     report: Report,
+    notes: Vec<String>,
 }
 
 impl NetlistVerification {
     /// Reads and checks the inputs, which needs no tools.
-    pub fn open(folder: &Path, report: Report, expectation: Option<Expectation>) -> Result<Self> {
+    pub fn open(
+        folder: &Path,
+        mut report: Report,
+        expectation: Option<Expectation>,
+    ) -> Result<Self> {
         claims::check_video(&report, folder, "edp_lane0_p")?;
+        let mut notes = built_in::compare(&mut report, folder)?;
         let signal = signal(&report).map_err(|why| claims::damaged(folder, why))?;
         let (bitstream, netlist) = (report.bitstream(folder), folder.join(synth::NETLIST));
         // The verdict must not seem to vouch for a bitstream that came from another netlist.
-        if report.rest.get("bitstream_crc") != Some(&synth::checksum(&read(&bitstream)?).into()) {
-            return Err(Error::new(format!(
-                "{} is not the one that was built",
-                bitstream.display()
-            ))
-            .detail("its checksum differs from report.json's")
-            .hint(BUILD_AGAIN));
+        let logic = read(&netlist)?;
+        for (path, bytes, crc) in [
+            (&bitstream, &read(&bitstream)?, &report.bitstream_crc),
+            (&netlist, &logic, &report.netlist_crc),
+        ] {
+            match crc {
+                Some(crc) if *crc == synth::checksum(bytes) => {}
+                None if *path == netlist => notes.push(UNTIED.to_owned()),
+                _ => {
+                    return Err(Error::new(format!(
+                        "{} is not the one that was built",
+                        path.display()
+                    ))
+                    .detail("its checksum differs from report.json's")
+                    .hint(BUILD_AGAIN));
+                }
+            }
         }
-        let board =
-            board::read(&read(&netlist)?, Hertz(report.board.oscillator_hz)).map_err(|why| {
-                Error::new(format!("cannot run {}", netlist.display()))
-                    .detail(why)
-                    .hint(BUILD_AGAIN)
-            })?;
+        let board = board::read(&logic, Hertz(report.board.oscillator_hz)).map_err(|why| {
+            Error::new(format!("cannot run {}", netlist.display())).detail(why).hint(BUILD_AGAIN)
+        })?;
 
         let mut inputs = vec![folder.join(Report::FILE), bitstream, netlist];
         let size = (signal.h.active, signal.v.active, signal.bits_per_colour);
@@ -64,12 +78,12 @@ impl NetlistVerification {
         let (expected, known_frames) =
             claims::expected(&report, folder, expectation, size, &mut inputs)?;
         (setup.expected, setup.known_frames) = (Some(expected), known_frames);
-        Ok(Self { setup, inputs, board, report })
+        Ok(Self { setup, inputs, board, report, notes })
     }
 
     /// An error means that the netlist could not be run; a failure is in the verdict.
     pub fn run(self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
-        let Self { setup, board, report, .. } = self;
+        let Self { setup, board, report, notes, .. } = self;
         claims::check_button(&report, setup.power_down)?;
         let workshop = Workshop::new(&super::harness::NEEDS)?;
         progress(Progress { step: "compiling the netlist", time: None });
@@ -78,6 +92,7 @@ impl NetlistVerification {
         let mut observation =
             bench.run(|step, time| progress(Progress { step, time: Some(time) }))?;
         observation.verdict.prepend(board.rows);
+        observation.verdict.notes.extend(notes);
         observation.verdict.notes.push(LIMITS.to_owned());
         Ok(observation)
     }
@@ -96,7 +111,7 @@ fn signal(report: &Report) -> std::result::Result<Signal, String> {
         pixel_clock: Hertz(report.mode.pixel_clock_hz),
         h,
         v,
-        duty_percent: claims::duty_percent(report),
+        power: claims::planned_power(report),
     })
 }
 

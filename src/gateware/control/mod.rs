@@ -14,7 +14,7 @@ use super::clocked::{Clocked, one_clock};
 use super::counting::{Ticker, constant};
 use super::host::{EdidClient, Host, HostPort, Live, SHOWS_OWN_PIXELS};
 use crate::pattern::Pattern;
-use crate::plan::{Link, Plan};
+use crate::plan::Plan;
 use crate::units::Hertz;
 
 /// Power, backlight, button and LEDs. Control clock; outputs depend on registers alone.
@@ -82,10 +82,7 @@ impl Control {
             milliseconds: Ticker::new((clock.0 / 1e3).ceil() as u32),
             button: Button::default(),
             sequencer: Sequencer::new(&plan.power),
-            pwm: match plan.link {
-                Link::Lvds(_) => Pwm::new(Pwm::cycles_per_step(clock, plan.backlight.frequency)),
-                Link::Edp(_) => Pwm::exact(clock, plan.backlight.frequency),
-            },
+            pwm: Pwm::new((clock.0 / plan.backlight.frequency.0).round() as u32),
             switched_off: DFFWithInit::new(matches!(content, Content::NoVideo)),
             chosen: DFFWithInit::new(first_pattern.into()),
             first_pattern: constant(first_pattern),

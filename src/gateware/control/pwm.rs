@@ -2,8 +2,10 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::counting::{Ticker, constant};
-use crate::units::Hertz;
+use crate::gateware::counting::{Ticker, constant, mask_for};
+
+/// One for each per cent.
+const STEPS: u32 = 100;
 
 /// A period of 100 steps. Control clock; `pulses` is a register, latency 1.
 #[derive(LogicBlock)]
@@ -15,40 +17,34 @@ pub struct Pwm {
     pub percent: Signal<In, Bits<7>>,
     pub pulses: Signal<Out, Bit>,
     steps: Ticker,
-    /// One after [`Pwm::exact`], which stands in for `steps`: hundredths of a cycle, up to `period`.
+    /// Stands in for `steps` where they cannot all be equally long: it counts hundredths of a
+    /// cycle, up to `period`.
     phase: Vec<DFF<Bits<20>>>,
     period: Constant<Bits<20>>,
+    phase_mask: Constant<Bits<20>>,
     tick: Signal<Local, Bit>,
     step: DFF<Bits<7>>,
     level: DFF<Bit>,
 }
 
 impl Pwm {
-    /// Rounded up, so that the PWM is never faster than planned.
-    pub fn cycles_per_step(clock: Hertz, pwm: Hertz) -> u32 {
-        (clock.0 / (pwm.0 * 100.0) - 1e-6).ceil().clamp(1.0, 16e6) as u32
-    }
-
-    pub fn new(cycles_per_step: u32) -> Self {
+    /// `period` is in cycles, at least 100. Step n begins in the first cycle at or after n % of it.
+    pub fn new(period: u32) -> Self {
+        let period = period.max(STEPS);
+        let is_even = period.is_multiple_of(STEPS);
         Self {
             clock: Signal::default(),
             on: Signal::default(),
             percent: Signal::default(),
             pulses: Signal::default(),
-            steps: Ticker::new(cycles_per_step),
-            phase: Vec::new(),
-            period: constant(0u8),
+            steps: Ticker::new(if is_even { period / STEPS } else { 1 }),
+            phase: Vec::from_iter((!is_even).then(DFF::default)),
+            period: constant(period),
+            phase_mask: constant(mask_for(period)),
             tick: Signal::default(),
             step: DFF::default(),
             level: DFF::default(),
         }
-    }
-
-    /// With steps of unequal length, so that the period is right to one cycle. Equal steps of a
-    /// 12 MHz clock make nothing between 20 and 24 kHz.
-    pub fn exact(clock: Hertz, pwm: Hertz) -> Self {
-        let cycles = (clock.0 / pwm.0 - 1e-6).ceil().clamp(100.0, 1e6) as u32;
-        Self { phase: vec![DFF::default()], period: constant(cycles), ..Self::new(1) }
     }
 }
 
@@ -62,16 +58,18 @@ impl Logic for Pwm {
         for i in 0..self.phase.len() {
             self.phase[i].clock.next = self.clock.val();
             self.tick.next = (self.phase[i].q.val() + 100) >= self.period.val();
-            self.phase[i].d.next = self.phase[i].q.val() + 100;
+            self.phase[i].d.next = (self.phase[i].q.val() + 100) & self.phase_mask.val();
             if !self.on.val() {
                 self.phase[i].d.next = 0.into();
             } else if self.tick.val() {
-                self.phase[i].d.next = self.phase[i].q.val() + 100 - self.period.val();
+                self.phase[i].d.next =
+                    (self.phase[i].q.val() + 100 - self.period.val()) & self.phase_mask.val();
             }
         }
         if self.tick.val() {
             self.step.d.next = self.step.q.val() + 1;
         }
+        // Counting up, the first value with all of 99's ones is 99.
         if !self.on.val() || (self.tick.val() && ((self.step.q.val() & 99) == 99)) {
             self.step.d.next = 0.into();
         }

@@ -3,7 +3,7 @@ use super::pwm::Pwm;
 use crate::gateware::Content;
 use crate::gateware::clocked::settle;
 use crate::pattern::Pattern;
-use crate::plan::for_built_in;
+use crate::plan::{self, Options, for_built_in};
 use crate::sim::panel::{ControlPins, Outcome, PowerMonitor};
 use crate::units::Hertz;
 
@@ -24,7 +24,8 @@ impl Board {
         plan.backlight.percent = 100;
         let mut control = Control::new(&plan, content, Hertz(1e3 * CYCLES_PER_MS as f64));
         (control.locked.next, control.power_allowed.next) = (true, true);
-        Self { control, monitor: PowerMonitor::new(&plan.panel, None), cycles: 0, video_on: false }
+        let monitor = PowerMonitor::new(&plan.panel, Default::default());
+        Self { control, monitor, cycles: 0, video_on: false }
     }
 
     fn cycle(&mut self) {
@@ -192,18 +193,22 @@ fn a_minimal_build_keeps_its_one_pattern() {
 
 /// The output in each of 300 steps of three cycles.
 fn pwm_wave(percent: impl Fn(usize) -> u64) -> Vec<bool> {
-    let mut pwm = Pwm::new(3);
+    let mut pwm = Pwm::new(300);
     pwm.on.next = true;
-    let cycle = |cycle: usize| {
-        pwm.percent.next = percent(cycle).into();
-        for level in [false, true] {
-            // The duty cycle reaches the register before the edge does.
-            pwm.clock.next = level.into();
-            assert!(settle(&mut pwm));
-        }
-        pwm.pulses.val()
+    let step = |at: usize| {
+        pwm.percent.next = percent(at).into();
+        cycle(&mut pwm)
     };
-    (0..900).map(cycle).collect()
+    (0..900).map(step).collect()
+}
+
+fn cycle(pwm: &mut Pwm) -> bool {
+    for level in [false, true] {
+        // The duty cycle reaches the register before the edge does.
+        pwm.clock.next = level.into();
+        assert!(settle(pwm));
+    }
+    pwm.pulses.val()
 }
 
 #[test]
@@ -222,7 +227,24 @@ fn a_brighter_setting_adds_no_pulse_to_the_period_under_way() {
 }
 
 #[test]
-fn the_pwm_is_never_faster_than_planned() {
-    assert_eq!(Pwm::cycles_per_step(Hertz(10e6), Hertz(200.0)), 500);
-    assert_eq!(Pwm::cycles_per_step(Hertz(12e6), Hertz(22e3)), 6);
+fn on_the_boards_own_clock_the_pwm_pin_has_the_frequency_and_duty_cycle_that_the_plan_states() {
+    let panel = crate::panel::built_in("b156hw03").unwrap();
+    for (board, clock) in [("alchitry-cu", 10e6), ("ice40-hx8k-breakout", 12e6)] {
+        for asked in [7e3, 15e3, 19e3] {
+            let options = Options { pwm: Some(asked), brightness: Some(37), ..Options::default() };
+            let plan = plan::plan(&panel, &crate::board::load(board).unwrap(), &options).unwrap();
+            let mut pwm = Control::new(&plan, &Content::default(), Hertz(clock)).pwm;
+            (pwm.on.next, pwm.percent.next) = (true, 37.into());
+            let wave = (0..4000).map(|_| cycle(&mut pwm));
+            let wave: Vec<bool> = wave.collect();
+            let rises: Vec<usize> =
+                (1..wave.len()).filter(|&at| wave[at] && !wave[at - 1]).collect();
+            let period = &wave[rises[0]..rises[1]];
+            let hertz = clock / period.len() as f64;
+            let duty = period.iter().filter(|&&high| high).count() as f64 / period.len() as f64;
+            assert!((hertz - plan.backlight.frequency.0).abs() < 1e-6, "{hertz} for {asked}");
+            assert!((hertz / asked - 1.0).abs() < 1e-3, "{hertz} for {asked}");
+            assert!((0.37..0.372).contains(&duty), "{duty}");
+        }
+    }
 }

@@ -75,6 +75,7 @@ pub struct Commands {
     last_described: Constant<Bits<7>>,
     patterns: Constant<Bits<8>>,
     min_brightness: Constant<Bits<8>>,
+    max_brightness: Constant<Bits<8>>,
     has_video: Constant<Bit>,
     has_console: Constant<Bit>,
     has_own_pixels: Constant<Bit>,
@@ -117,6 +118,7 @@ impl Commands {
             description: Rom::new(bytes),
             patterns: Constant::new(description.patterns.to_bits()),
             min_brightness: Constant::new(description.min_brightness.to_bits()),
+            max_brightness: Constant::new(description.max_brightness.to_bits()),
             has_video: Constant::new(description.mode.is_some()),
             has_console: Constant::new(description.console.is_some()),
             has_own_pixels: Constant::new(description.own_pixels),
@@ -179,7 +181,7 @@ impl Logic for Commands {
             Command::Brightness => {
                 self.in_range.next = (self.first.val() == 0)
                     || ((self.first.val() >= self.min_brightness.val())
-                        && (self.first.val() <= 100));
+                        && (self.first.val() <= self.max_brightness.val()));
             }
             Command::Power => {
                 self.offered.next = true;

@@ -75,6 +75,7 @@ impl Live {
             console: console.map(|layout| layout.size),
             patterns: if own_pixels { 0 } else { Pattern::all().len() as u8 },
             min_brightness: plan.backlight.min_percent,
+            max_brightness: plan.backlight.max_percent,
             own_pixels,
             edid,
             displayport,

@@ -4,12 +4,14 @@ use rust_hdl::prelude::*;
 
 use super::console::{Console, Layout};
 use super::{SHOWS_COLOUR, SHOWS_CONSOLE};
+use crate::gateware::counting::Synchroniser;
 use crate::plan::Mode;
 
 /// What [`Overlay`] needs from the top of a design.
 #[derive(LogicInterface, Default)]
 pub struct OverlayPort {
-    /// From the control clock, unsynchronised: a change may tear one frame. Red in the lowest byte.
+    /// Asynchronous. A change shows two clocks later, so it may tear one frame. Red in the lowest
+    /// byte.
     pub colour: Signal<In, Bits<24>>,
     /// To the read port of the console's RAM, on the word clock.
     pub cell_address: Signal<Out, Bits<12>>,
@@ -33,6 +35,7 @@ pub struct Overlay {
     pub blue: Signal<Out, Bits<32>>,
     /// One, if the design has a console.
     console: Vec<Console>,
+    colour: Synchroniser<Bits<24>>,
     shows_colour: Constant<Bits<5>>,
     shows_console: Constant<Bits<5>>,
 }
@@ -54,6 +57,7 @@ impl Overlay {
             console: Vec::from_iter(
                 console.map(|layout| Console::new(layout, mode, pixels_per_word)),
             ),
+            colour: Default::default(),
             shows_colour: Constant::new(SHOWS_COLOUR.into()),
             shows_console: Constant::new(SHOWS_CONSOLE.into()),
         }
@@ -63,6 +67,8 @@ impl Overlay {
 impl Logic for Overlay {
     #[hdl_gen]
     fn update(&mut self) {
+        clock!(self, clock, colour);
+        self.colour.raw.next = self.port.colour.val();
         self.red.next = self.under_red.val();
         self.green.next = self.under_green.val();
         self.blue.next = self.under_blue.val();
@@ -72,11 +78,11 @@ impl Logic for Overlay {
             self.blue.next = 0.into();
             for i in 0..4 {
                 self.red.next = self.red.val()
-                    | ((self.port.colour.val().index() & 0xff) << (8 * i)).to_bits::<32>();
+                    | ((self.colour.synced.val().index() & 0xff) << (8 * i)).to_bits::<32>();
                 self.green.next = self.green.val()
-                    | (((self.port.colour.val().index() >> 8) & 0xff) << (8 * i)).to_bits::<32>();
+                    | (((self.colour.synced.val().index() >> 8) & 0xff) << (8 * i)).to_bits::<32>();
                 self.blue.next = self.blue.val()
-                    | ((self.port.colour.val().index() >> 16) << (8 * i)).to_bits::<32>();
+                    | ((self.colour.synced.val().index() >> 16) << (8 * i)).to_bits::<32>();
             }
         }
         self.port.cell_address.next = 0.into();

@@ -120,6 +120,7 @@ fn every_mapping_reaches_the_panel_on_one_channel_and_on_two() {
 fn all_the_cures_together_undo_a_bad_cable() {
     let mut plan = hurried(tiny_plan(2, Mapping::Vesa24));
     (plan.mode.de_polarity, plan.mode.h.polarity) = (Polarity::Low, Polarity::Low);
+    (plan.panel.link.mirror, plan.panel.timings[0].de_polarity) = (true, Some(Polarity::Low));
     let link = lvds(&mut plan);
     link.mirror = true;
     link.cable.swap_channels = true;

@@ -131,8 +131,8 @@ fn choose_mode(
     let choose = |clocks: &[Hertz]| {
         let grid = Grid { total: EdpLink::PIXELS_PER_WORD, part: 1 };
         let mut notes = Vec::new();
-        let mode =
-            mode::choose(request, &Carrier { clocks, grid, too_fast: &too_fast }, &mut notes)?;
+        let carrier = Carrier { clocks, merit: &|_| 0.0, grid, too_fast: &too_fast };
+        let mode = mode::choose(request, &carrier, &mut notes)?;
         Ok((mode, notes))
     };
     // Where the PLL makes the very clock that the panel states, that beats a rate nearer the typical.

@@ -133,13 +133,14 @@ fn the_budget_has_the_worst_cases_of_the_data_sheet() {
         let plan = planned(&bare(mhz, [800, 40, 48, 112], [600, 10, 10, 180]), |o| {
             o.channels = Some(1);
         });
-        let budget = LinkBudget::of(lvds_link(&plan));
-        [budget.bit, budget.duty_cycle, budget.jitter, budget.skew, budget.total()].map(f64::round)
+        let it = LinkBudget::of(lvds_link(&plan), &plan.board);
+        [it.bit, it.duty_cycle, it.period_jitter, it.phase_jitter, it.eye(), it.edge_error()]
+            .map(f64::round)
     };
-    // Serial clocks of 250, 175 and 100 MHz.
-    assert_eq!(budget(71.429), [2000.0, 600.0, 200.0, 290.0, 1090.0]);
-    assert_eq!(budget(50.0), [2857.0, 571.0, 286.0, 290.0, 1147.0]);
-    assert_eq!(budget(28.571), [5000.0, 1000.0, 450.0, 290.0, 1740.0]);
+    // Serial clocks of 250, 175 and 100 MHz, each with a phase detector of 100 MHz.
+    assert_eq!(budget(71.429), [2000.0, 600.0, 200.0, 200.0, 710.0, 790.0]);
+    assert_eq!(budget(50.0), [2857.0, 571.0, 286.0, 286.0, 1424.0, 861.0]);
+    assert_eq!(budget(28.571), [5000.0, 1000.0, 450.0, 500.0, 2760.0, 1265.0]);
 }
 
 #[test]
@@ -150,8 +151,8 @@ fn the_slowest_command_keeps_the_other_options_and_quotes_them() {
         o.overclock = true;
     });
     assert_eq!(
-        plan.slowest.unwrap().command,
-        r"relight build --panel 'it'\''s mine.toml' --swap-channels --refresh 50 --blanking min"
+        plan.slowest.unwrap().arguments,
+        r"--panel 'it'\''s mine.toml' --swap-channels --refresh 50 --blanking min"
     );
     let slow = |o: &mut Options| (o.refresh, o.blanking) = (Some(50.0), Blanking::Min);
     assert_eq!(planned(&built_in("b156hw01"), slow).slowest, None);

@@ -91,11 +91,10 @@ fn an_interval_that_the_sequencer_cannot_time_is_refused() {
 
 #[test]
 fn pwm_stays_strictly_inside_the_range_after_the_divider_rounds() {
-    // The B101EW05 takes 200 Hz to 20 kHz. The divider counts 10 MHz, 100 steps a period.
+    // The B101EW05 takes 200 Hz to 20 kHz.
     for asked in [200.0, 1000.0, 20e3] {
         let hz = planned(&built_in("b101ew05"), |o| o.pwm = Some(asked)).backlight.frequency.0;
-        let rounded_down = 1e5 / (1e5 / hz + 1.0);
-        assert!(200.0 < rounded_down && hz < 20e3 && (hz / asked - 1.0).abs() < 0.02, "{hz}");
+        assert!(200.0 < hz && hz < 20e3 && (hz / asked - 1.0).abs() < 0.0125, "{hz}");
     }
     assert_eq!(for_built_in("b156hw01").backlight.frequency.0, 200.0);
     assert_noted(&planned(&xga(), |_| ()), &["Guessed", "--pwm"]);
@@ -119,4 +118,22 @@ fn brightness_is_dark_or_inside_the_duty_range() {
         assert_eq!((backlight.percent, backlight.min_percent), (percent, 5));
     }
     assert_refused(&panel, |o| o.brightness = Some(4), &["4 %", "5 to 100"]);
+}
+
+#[test]
+fn the_waits_around_the_pwms_end_allow_for_a_last_pulse_one_period_early() {
+    // The B156HW03 needs 10 ms from enable off to PWM off, and a wait may end 1 ms early.
+    let plan = planned(&built_in("b156hw03"), |o| o.pwm = Some(101.0));
+    assert!(plan.power.enable_off_to_pwm_off.as_secs_f64() >= 0.010 + 0.001 + 1.0 / 101.0);
+    let tight = limited(|l| l.pwm_off_to_supply_off = between(0.0, 10.0));
+    assert_refused(&tight, |o| o.pwm = Some(100.0), &["10.0 ms, early", "a faster --pwm"]);
+}
+
+#[test]
+fn a_duty_cycle_that_rounding_would_lift_over_the_panels_maximum_is_refused() {
+    let mut panel = xga();
+    panel.pwm.duty_percent = between(5.0, 90.0);
+    assert_eq!(planned(&panel, |o| o.pwm = Some(1e3)).backlight.max_percent, 90);
+    // 90 % of 526 cycles is 473.4.
+    assert_refused(&panel, |o| (o.pwm, o.brightness) = (Some(19e3), Some(90)), &["5 to 89 %"]);
 }

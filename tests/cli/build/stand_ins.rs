@@ -15,7 +15,8 @@ echo '{"modules": {"top": {"netnames": {
 "#;
 
 /// Reports each clock of the constraints at 300 MHz. `$TWEAK` may change `mhz`, `asked` and `net`
-/// for a `net` and a `seed`, or `continue`; `$PATHS` and `$MORE_CLOCKS` go into the report.
+/// for a `net` and a `seed`, or `continue`; `$MORE_CLOCKS` goes into the report. It has a path from
+/// the control clock to the word clock, and `$PATHS` or else one from there to the serial clock.
 const NEXTPNR: &str = r#"
 [ "$1" = --version ] && { echo "nextpnr 0.0 (stand-in)" >&2; exit; }
 while [ $# -gt 0 ]; do
@@ -31,13 +32,15 @@ while read -r command net asked; do
     eval "$TWEAK"
     clocks="$clocks${clocks:+,} \"$net\": {\"achieved\": $mhz, \"constraint\": $asked}"
 done < top.pcf
-echo "{\"fmax\": {$clocks}, \"critical_paths\": [$PATHS],
+path() { echo "{\"from\": \"posedge clock_$1\", \"to\": \"posedge clock_$2\", \"path\": []}"; }
+paths="$(path control word), ${PATHS:-$(path word serial)}"
+echo "{\"fmax\": {$clocks}, \"critical_paths\": [$paths],
     \"utilization\": {\"ICESTORM_LC\": {\"used\": 321}, \"ICESTORM_RAM\": {\"used\": 2}}}" > "$report"
 "#;
 
 const ICEPACK: &str = r#"
 read -r seed < "$1"
-printf '\176\252\231\176 seed %s' "$seed" > "$2"
+printf '\176\252\231\176 seed %s\001\006' "$seed" > "$2"
 "#;
 
 /// Notes each install in `installs`, and runs the stand-ins in `hidden` as its packages' tools.
@@ -137,7 +140,12 @@ impl Machine {
 
     /// `synth`, for the smallest design.
     pub fn synth(&self) -> assert_cmd::Command {
-        let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_synth"));
+        self.plain_synth().into()
+    }
+
+    /// The same, to be run in the background.
+    pub fn plain_synth(&self) -> std::process::Command {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_synth"));
         command.current_dir(self.path("")).env_clear().arg("--minimal");
         command.env("PATH", self.path("bin")).env("HOME", self.path(""));
         command.env("RELIGHT_CACHE", self.path("cache"));

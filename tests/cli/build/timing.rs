@@ -33,7 +33,7 @@ fn seeds_are_tried_in_order_until_the_serial_clock_reaches_275_mhz() {
     run.success().stderr(contains("warning").not());
     let report = machine.report();
     assert_eq!(report["seed"], 3);
-    assert!(machine.read("build/top.bin").ends_with("seed 3"));
+    assert!(machine.read("build/top.bin").contains("seed 3\x01"));
     let serial = &report["clocks"][0];
     assert_eq!((&serial["name"], &serial["achieved_mhz"]), (&json!("serial"), &json!(276.0)));
     let planned = 3.5 * report["link"]["clock_hz"].as_f64().unwrap() / 1e6;
@@ -45,7 +45,7 @@ fn short_of_275_mhz_the_best_seed_that_serves_the_panel_is_kept_with_a_warning()
     let machine = Machine::with_tools();
     let run = machine.synth().env("TWEAK", serial_by_seed(&[255, 270, 260, 200])).assert();
     run.success().stderr(contains("warning: clock `serial` reaches 270.00 MHz"));
-    assert!(machine.read("build/top.bin").ends_with("seed 2"));
+    assert!(machine.read("build/top.bin").contains("seed 2\x01"));
     assert!(machine.read("build/nextpnr.log").ends_with("placed with seed 2\n"));
 }
 
@@ -57,7 +57,7 @@ fn a_seed_that_is_asked_for_is_the_only_one_tried() {
     };
     with_seed("1").code(1).stderr(contains("does not meet timing with seed 1"));
     with_seed("40").success();
-    assert!(machine.read("build/top.bin").ends_with("seed 40"));
+    assert!(machine.read("build/top.bin").contains("seed 40\x01"));
 }
 
 #[test]
@@ -100,8 +100,14 @@ fn the_slowest_path_between_two_clocks_is_reported() {
     ];
     machine.synth().env("PATHS", paths.join(",")).assert().success();
     let crossings = machine.report()["crossings"].as_array().unwrap().clone();
-    assert_eq!(crossings.len(), 1);
-    assert_eq!((&crossings[0]["from"], &crossings[0]["delay_ns"]), (&json!("word"), &json!(4.5)));
+    assert_eq!(crossings.len(), 2);
+    assert_eq!((&crossings[1]["from"], &crossings[1]["delay_ns"]), (&json!("word"), &json!(4.5)));
+}
+
+#[test]
+fn a_path_between_clocks_that_nextpnr_does_not_report_is_an_error() {
+    let other = path("posedge clock_serial", "negedge clock_serial", 1.5);
+    assert_fails_with("PATHS", &other, "from clock `word` to `serial` was not checked");
 }
 
 #[test]

@@ -125,3 +125,12 @@ fn a_file_that_is_no_serial_port_is_not_written_to() {
     }
     assert_eq!(std::fs::read(file.path()).unwrap(), b"");
 }
+
+#[test]
+fn brightness_keeps_to_the_panels_maximum() {
+    let panel = super::board::PANEL.replace("min = 10, max = 100", "min = 10, max = 90");
+    let board = Board::start_with(&panel, &[]);
+    board.run("ctl brightness 91%").code(1).stderr(contains("at most 90 %"));
+    let status = board.json("ctl brightness 90% --json");
+    assert_eq!((&status["brightness"], &status["max_brightness"]), (&90.into(), &90.into()));
+}

@@ -18,6 +18,7 @@ fn description() -> Description {
         console: Some(ConsoleSize { columns: 120, rows: 33 }),
         patterns: 15,
         min_brightness: 5,
+        max_brightness: 90,
         edid: true,
         ..Default::default()
     }
@@ -135,7 +136,7 @@ fn a_refused_request_says_why_and_changes_nothing() {
         (&[5, 2], 0x83),
         (&[4, 1], 0x83),
         (&[4, 4], 0x83),
-        (&[4, 101], 0x83),
+        (&[4, 91], 0x83),
         (&[2, 15], 0x83),
         (&[2, 0x82], 0x83),
     ];
@@ -143,12 +144,12 @@ fn a_refused_request_says_why_and_changes_nothing() {
         assert_eq!(bench.ask(request), [result], "{request:?}");
     }
     assert_eq!((bench.effects.len(), bench.commands.orders.colour.val().index()), (0, 0));
-    for request in [[4, 0], [4, 5], [4, 100], [2, 14], [2, 0x81], [5, 1]] {
+    for request in [[4, 0], [4, 5], [4, 90], [2, 14], [2, 0x81], [5, 1]] {
         assert_eq!(bench.ask(&request), [0x80]);
     }
     use Effect::*;
     let expected =
-        [Brightness(0), Brightness(5), Brightness(100), Picture(14), Picture(0x81), Power(1)];
+        [Brightness(0), Brightness(5), Brightness(90), Picture(14), Picture(0x81), Power(1)];
     assert_eq!(bench.effects, expected);
 }
 

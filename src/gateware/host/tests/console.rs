@@ -77,3 +77,17 @@ fn console_pixels_are_the_fonts_at_every_word_width_and_zoom() {
     check_console((1920, 1080), 4, (0, 12, 2), 80);
     check_console((3840, 2160), 4, (0, 24, 4), 90);
 }
+
+#[test]
+fn the_solid_colour_passes_two_flip_flops_on_its_way_from_the_control_clock() {
+    let mode = crate::gateware::testing::mode([40, 6, 4, 6], [12, 2, 2, 3]);
+    let mut overlay = crate::gateware::host::Overlay::new(None, &mode, 4);
+    overlay.shown.next = crate::gateware::host::SHOWS_COLOUR.into();
+    overlay.port.colour.next = 0x0000a5.into();
+    let reds = [false, true, false, true].map(|level| {
+        overlay.clock.next = level.into();
+        assert!(settle(&mut overlay));
+        overlay.red.val().to_u32()
+    });
+    assert_eq!(reds, [0, 0, 0, 0xa5a5_a5a5]);
+}

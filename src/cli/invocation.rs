@@ -1,0 +1,72 @@
+//! How this program was started: with whose pixels, and by what command.
+
+use std::path::Path;
+
+use super::streams::tell;
+use crate::error::Result;
+use crate::gateware::picture::source::SourceFactory;
+use crate::shell;
+
+pub struct Invocation {
+    /// What to type, in this folder, in place of `relight`.
+    pub relight: String,
+    /// Set by a program that brings its own picture.
+    pub own_pixels: Option<SourceFactory>,
+}
+
+impl Invocation {
+    /// For `relight`, and for a user's program, which has the same subcommands.
+    pub fn of_self(own_pixels: Option<SourceFactory>) -> Self {
+        let program = std::env::current_exe();
+        let relight = program.map_or("relight".into(), |program| command_for(&program));
+        Self { relight, own_pixels }
+    }
+
+    /// `cargo run --bin synth` does not build `relight`, so one beside it may be old or absent.
+    pub fn of_synth() -> Self {
+        let synth = std::env::current_exe().unwrap_or_default();
+        let beside = synth.with_file_name(format!("relight{}", std::env::consts::EXE_SUFFIX));
+        let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+        let manifest = package.join("Cargo.toml");
+        let is_run_by_cargo =
+            std::env::var_os("CARGO_MANIFEST_DIR").is_some_and(|it| it == package);
+        let relight = if beside.is_file() && !is_run_by_cargo {
+            command_for(&beside)
+        } else if manifest.is_file() {
+            let mut words = "cargo run".to_owned();
+            if synth.parent().is_some_and(|folder| folder.ends_with("release")) {
+                words += " --release";
+            }
+            if !std::env::current_dir().is_ok_and(|here| here == package) {
+                words += &format!(" --manifest-path {}", shell::path(&manifest));
+            }
+            words + " --"
+        } else {
+            "relight".to_owned()
+        };
+        Self { relight, own_pixels: None }
+    }
+
+    /// Messages quote commands as `` `relight ...` ``. This makes them work as they are pasted.
+    pub fn with_commands(&self, message: &str) -> String {
+        message.replace("`relight ", &format!("`{} ", self.relight))
+    }
+
+    /// A line on standard error.
+    pub fn tell(&self, message: &str) -> Result<()> {
+        tell(&self.with_commands(message))
+    }
+}
+
+/// Its bare name if PATH leads to it, or else its path.
+fn command_for(program: &Path) -> String {
+    let name = program.file_name().unwrap_or_default();
+    let is_on_path = which::which(name)
+        .is_ok_and(|found| found.canonicalize().ok() == program.canonicalize().ok());
+    let here = std::env::current_dir().unwrap_or_default();
+    match program.strip_prefix(here) {
+        _ if is_on_path => shell::path(Path::new(name)),
+        Ok(below) if below.is_relative() => shell::path(&Path::new(".").join(below)),
+        _ => shell::path(program),
+    }
+}

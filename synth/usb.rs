@@ -1,0 +1,219 @@
+//! Which USB device is the board.
+//!
+//! Left to themselves, both loaders take the first FTDI chip that they find, whatever it is wired
+//! to. So relight chooses, and names the device by its bus and address. A serial number would not
+//! do: openFPGALoader ignores one for an iCE40.
+
+use std::fmt;
+
+use nusb::MaybeFuture;
+
+use crate::board::{self, Board};
+use crate::error::{Error, Result};
+use crate::shell::quoted;
+
+const FTDI: u16 = 0x0403;
+/// The FT2232H, FT4232H and FT232H. FTDI's others are mostly plain serial adapters.
+const PROGRAMMERS: [u16; 3] = [0x6010, 0x6011, 0x6014];
+
+/// Where a device is plugged in, as libusb numbers it. Neither number is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub bus: u8,
+    pub address: u8,
+}
+
+impl Location {
+    fn new(bus: u8, address: u8) -> Option<Self> {
+        // openFPGALoader takes a 0 for "any".
+        (bus > 0 && address > 0).then_some(Self { bus, address })
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let (bus, address) = text.split_once(':')?;
+        Self::new(bus.parse().ok()?, address.parse().ok()?)
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.bus, self.address)
+    }
+}
+
+/// An FTDI chip.
+#[derive(Clone, Debug)]
+pub struct Device {
+    /// `None` where the system's numbers are not libusb's, as on Windows.
+    location: Option<Location>,
+    product_id: u16,
+    product: Option<String>,
+    serial: Option<String>,
+}
+
+impl Device {
+    fn answers_to(&self, name: &str) -> bool {
+        Location::parse(name).is_some_and(|location| self.location == Some(location))
+            || [&self.serial, &self.product].iter().any(|text| text.as_deref() == Some(name))
+    }
+
+    /// The built-in board that has this product string.
+    fn known_board(&self) -> Option<Board> {
+        let mut boards = board::built_in_names().into_iter().filter_map(board::built_in);
+        boards.find(|board| board.usb_product.is_some() && board.usb_product == self.product)
+    }
+
+    /// A line that starts with the flag that chooses this one of `devices`. A serial number is
+    /// preferred, since the address changes each time the board is plugged in.
+    fn entry(&self, devices: &[Device]) -> String {
+        let location = self.location.map(|location| location.to_string());
+        let is_unique =
+            |name: &&String| devices.iter().filter(|it| it.answers_to(name)).count() == 1;
+        let name = [&self.serial, &location, &self.product].into_iter().flatten().find(is_unique);
+        let flag =
+            name.map_or("(cannot be named)".into(), |name| format!("--usb {}", quoted(name)));
+        format!("{flag}  {}", self.product.as_deref().unwrap_or("no product name"))
+    }
+}
+
+/// Opens nothing.
+pub fn attached() -> Result<Vec<Device>> {
+    // A kernel without USB has no such folder.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/bus/usb").exists() {
+        return Ok(Vec::new());
+    }
+    let devices = nusb::list_devices().wait().map_err(|cause| {
+        Error::new("cannot list the USB devices, so the board cannot be told from others")
+            .detail(cause.to_string())
+            .hint("unplug every other board, and run openFPGALoader or iceprog yourself")
+    })?;
+    let describe = |device: nusb::DeviceInfo| {
+        let bus = match std::env::consts::OS {
+            "linux" => device.bus_id().parse().ok(),
+            "macos" => u8::from_str_radix(device.bus_id(), 16).ok(),
+            _ => None,
+        };
+        Device {
+            location: bus.and_then(|bus| Location::new(bus, device.device_address())),
+            product_id: device.product_id(),
+            product: device.product_string().map(str::to_owned),
+            serial: device.serial_number().map(str::to_owned),
+        }
+    };
+    Ok(devices.filter(|device| device.vendor_id() == FTDI).map(describe).collect())
+}
+
+/// Where `board` is: at the device that the user has `named`, or else at the one with its product
+/// string. `None` if the loader needs no telling, as there is no other chip for it to take.
+pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<Option<Location>> {
+    let title = &board.title;
+    let listing =
+        |error: Error| devices.iter().fold(error, |error, it| error.detail(it.entry(devices)));
+    let is_meant = |device: &&Device| match named {
+        Some(name) => device.answers_to(name),
+        None => board.usb_product.is_some() && device.product == board.usb_product,
+    };
+    let mut programmers = devices.iter().filter(|it| PROGRAMMERS.contains(&it.product_id));
+    let device = match (&devices.iter().filter(is_meant).collect::<Vec<_>>()[..], named) {
+        (&[device], _) => device,
+        // With nothing to check it against, the loader is left to say that it is not there.
+        ([], Some(name)) if devices.is_empty() && Location::parse(name).is_some() => {
+            return Ok(Location::parse(name));
+        }
+        ([], Some(name)) => {
+            return Err(listing(Error::new(format!("no FTDI chip on USB is `{name}`")))
+                .hint("give --usb the board's serial number, product name or BUS:ADDRESS"));
+        }
+        ([], None) => match (programmers.next(), programmers.next()) {
+            (None, _) => return Ok(None),
+            (Some(only), None) if is_another_board(only, board) => only,
+            _ => {
+                return Err(listing(Error::new(format!(
+                    "no USB device says that it is the {title}"
+                )))
+                .hint(format!("plug the {title} in; if it is one of these, add its --usb flag")));
+            }
+        },
+        _ => {
+            return Err(listing(Error::new(format!(
+                "more than one USB device may be the {title}"
+            )))
+            .hint("add the --usb flag of the one that you mean, or unplug the others"));
+        }
+    };
+    if let Some(other) = device.known_board().filter(|_| is_another_board(device, board)) {
+        return Err(Error::new(format!(
+            "this build is for the {title}, but USB shows the {}",
+            other.title
+        ))
+        .detail("on another board its signals would leave on other pins")
+        .hint(format!("build with --board {}, or plug in the {title}", other.name)));
+    }
+    if device.location.is_none()
+        && devices.iter().filter(|it| it.product_id == device.product_id).count() > 1
+    {
+        return Err(listing(Error::new(format!(
+            "the loader cannot be told which device is the {title}"
+        )))
+        .hint("unplug the other FTDI devices"));
+    }
+    Ok(device.location)
+}
+
+fn is_another_board(device: &Device, board: &Board) -> bool {
+    device.known_board().is_some_and(|known| match &board.usb_product {
+        Some(_) => known.usb_product != board.usb_product,
+        // A board file that names no product may well describe the board that is attached.
+        None => (&known.device, &known.package) != (&board.device, &board.package),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn chip(address: u8, product: &str, serial: &str) -> Device {
+        let (product, serial) = (Some(product.to_owned()), Some(serial.to_owned()));
+        Device { location: Location::new(1, address), product_id: 0x6010, product, serial }
+    }
+
+    fn chosen(board: &str, devices: &[Device], named: Option<&str>) -> String {
+        match choose(&board::load(board).unwrap(), devices, named) {
+            Ok(location) => location.map_or("any".into(), |location| location.to_string()),
+            Err(error) => error.to_string(),
+        }
+    }
+
+    #[test]
+    fn a_board_is_found_by_its_product_string_among_other_chips() {
+        let devices = [
+            chip(4, "Alchitry Au", "A"),
+            chip(5, "Alchitry Cu V2", "B"),
+            chip(6, "Alchitry Cu", "C"),
+        ];
+        assert_eq!(chosen("alchitry-cu", &devices, None), "1:6");
+        assert_eq!(chosen("alchitry-cu-v2", &devices, None), "1:5");
+        assert!(chosen("alchitry-cu", &devices[..1], None).contains("\n  --usb A  Alchitry Au\n"));
+        assert!(chosen("alchitry-cu", &devices[1..2], None).contains("--board alchitry-cu-v2"));
+        assert!(chosen("alchitry-cu", &devices, Some("B")).contains("--board alchitry-cu-v2"));
+    }
+
+    #[test]
+    fn twins_and_boards_without_a_product_string_must_be_named() {
+        let twins = [chip(4, "Alchitry Cu", "same"), chip(5, "Alchitry Cu", "same")];
+        assert!(chosen("alchitry-cu", &twins, None).contains("--usb 1:5  Alchitry Cu"));
+        assert_eq!(chosen("alchitry-cu", &twins, Some("001:005")), "1:5");
+        assert!(chosen("alchitry-cu", &twins, Some("1:6")).starts_with("no FTDI chip"));
+        let plain = [chip(9, "Dual RS232-HS", "FT1")];
+        assert!(chosen("ice40-hx8k-breakout", &plain, None).contains("--usb FT1"));
+        assert_eq!(chosen("ice40-hx8k-breakout", &plain, Some("FT1")), "1:9");
+    }
+
+    #[test]
+    fn a_device_without_a_location_is_loaded_only_if_it_is_alone() {
+        let adapter = Device { product_id: 0x6001, ..chip(0, "FT232R USB UART", "A") };
+        let devices = [adapter, chip(0, "Alchitry Cu", "B"), chip(0, "Alchitry Au", "C")];
+        assert_eq!(chosen("alchitry-cu", &devices[..2], None), "any");
+        assert!(chosen("alchitry-cu", &devices, None).contains("unplug the other"));
+    }
+}
