@@ -15,7 +15,7 @@ pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> 
     check(block)?;
     let mut modules = ModuleDefines::default();
     block.accept(module, &mut modules);
-    let text = simplify_bit_writes(&modules.defines());
+    let text = narrow_inverted_bits(&simplify_bit_writes(&modules.defines()));
     let text: String = text.split_inclusive("\nendmodule").map(steady_child_inputs).collect();
 
     // The modules are sorted by name, so the top comes first.
@@ -29,8 +29,8 @@ pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> 
     Ok(format!("{}{below}", renamed.trim_start()))
 }
 
-/// RustHDL spells `a = a.replace_bit(n, b)` as 32-bit masks and shifts. `a[n] = b` means the same,
-/// reads better and takes yosys less time.
+/// RustHDL spells `a = a.replace_bit(n, b)` as 32-bit masks and shifts. `a[n] = b` reads better,
+/// takes yosys less time, and is right where the masks are not: see [`narrow_inverted_bits`].
 fn simplify_bit_writes(text: &str) -> String {
     let mut vectors = HashSet::new();
     let mut simplified = String::with_capacity(text.len());
@@ -52,6 +52,32 @@ fn simplify_bit_writes(text: &str) -> String {
         simplified.push('\n');
     }
     simplified
+}
+
+/// In the masks that remain, Verilog widens `x` before it inverts it, so `replace_bit(n, !x)` would
+/// also set every bit above `n`. The operand of a reduction keeps its own width: `|(~x)` is one bit.
+fn narrow_inverted_bits(text: &str) -> String {
+    const MASK: &str = " & ~(1 << ";
+    let mut narrowed = text.to_owned();
+    // From the end, so that the earlier positions stay true.
+    for (start, _) in text.rmatch_indices(MASK) {
+        let Some((_, rest)) = split_group(&narrowed[start + MASK.len()..]) else { continue };
+        let Some(rest) = rest.strip_prefix(") | (") else { continue };
+        if split_group(rest).is_some_and(|(bit, _)| bit.contains('~')) {
+            narrowed.insert(narrowed.len() - rest.len(), '|');
+        }
+    }
+    narrowed
+}
+
+/// Splits `text`, which starts with a parenthesis, after the one that closes it.
+fn split_group(text: &str) -> Option<(&str, &str)> {
+    let mut depth = 0;
+    let end = text.bytes().position(|byte| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth == 0
+    })?;
+    Some(text.split_at(end + 1))
 }
 
 /// A block often gives a child's input a default and then a value. An event-driven simulator wakes
@@ -104,4 +130,117 @@ pub fn check(block: &impl Block) -> Result<()> {
         .collect();
     names.sort();
     Err(Error::new(summary).detail(names.join("\n")).hint(hint))
+}
+
+/// The rewrites as text. `sim::prove` checks that they keep a block's behaviour.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bit_written_back_to_its_own_vector_becomes_an_indexed_write() {
+        let module = |line| format!("module m;\n    reg  [3:0] a;\n    {line}\n");
+        let masks = module("a = (a & ~(1 << (i + 1)) | ((~x) << (i + 1)));");
+        assert_eq!(simplify_bit_writes(&masks), module("a[i + 1] = ~x;"));
+    }
+
+    #[test]
+    fn other_bit_writes_keep_their_masks() {
+        let declared = "module m;\nreg  [3:0] a;\nreg  [3:0] b;\nreg  single;\n";
+        for line in [
+            "b = (a & ~(1 << (2)) | ((x) << (2)));",
+            "single = (single & ~(1 << (0)) | ((x) << (0)));",
+            "a = ((a & ~(1 << (0)) | ((x) << (0))) & ~(1 << (1)) | ((y) << (1)));",
+            "a = (a & ~(1 << (0)) | ((x) << (0))) ^ (b & ~(1 << (0)) | ((y) << (0)));",
+            "module n;\nreg  a;\na = (a & ~(1 << (0)) | ((x) << (0)));",
+        ] {
+            let text = format!("{declared}{line}\n");
+            assert_eq!(simplify_bit_writes(&text), text);
+        }
+    }
+
+    #[test]
+    fn only_inverted_bits_are_narrowed() {
+        for (masks, narrowed) in [
+            ("(~a & ~(1 << (2)) | ((x) << (2)))", "(~a & ~(1 << (2)) | ((x) << (2)))"),
+            ("(a & ~(1 << ((i))) | ((~x) << ((i))))", "(a & ~(1 << ((i))) | (|(~x) << ((i))))"),
+            (
+                "((a & ~(1 << (0)) | (((x) ^ ~y) << (0))) & ~(1 << (1)) | ((~z) << (1)))",
+                "((a & ~(1 << (0)) | (|((x) ^ ~y) << (0))) & ~(1 << (1)) | (|(~z) << (1)))",
+            ),
+        ] {
+            assert_eq!(narrow_inverted_bits(masks), narrowed);
+        }
+    }
+
+    #[derive(LogicBlock, Default)]
+    struct Child {
+        level: Signal<In, Bit>,
+        enable: Signal<In, Bit>,
+        gated: Signal<Out, Bit>,
+    }
+
+    impl Logic for Child {
+        #[hdl_gen]
+        fn update(&mut self) {
+            self.gated.next = self.level.val() & self.enable.val();
+        }
+    }
+
+    #[derive(LogicBlock, Default)]
+    struct Parent {
+        clock: Signal<In, Clock>,
+        level: Signal<In, Bit>,
+        level_before: Signal<Out, Bit>,
+        child: Child,
+        kept: DFF<Bit>,
+    }
+
+    impl Logic for Parent {
+        #[hdl_gen]
+        fn update(&mut self) {
+            dff_setup!(self, clock, kept);
+            self.child.level.next = self.level.val();
+            self.child.enable.next = false;
+            if self.level.val() {
+                self.child.enable.next = true;
+            }
+            self.kept.d.next = self.child.gated.val();
+            self.level_before.next = self.kept.q.val();
+        }
+    }
+
+    fn parent(ports: &[Port]) -> String {
+        let mut parent = Parent::default();
+        parent.connect_all();
+        emit(&parent, "top", ports).unwrap()
+    }
+
+    #[test]
+    fn only_a_childs_input_that_is_written_twice_is_fed_from_a_copy() {
+        let text = parent(&[]);
+        let copied: Vec<_> = text.lines().filter(|line| line.contains("$steady")).collect();
+        assert_eq!(
+            copied.iter().map(|line| line.trim()).collect::<Vec<_>>(),
+            [
+                "reg  child$enable, child$enable$steady;",
+                ".enable(child$enable$steady),",
+                "child$enable$steady = child$enable;",
+            ]
+        );
+        assert!(text.contains("child$enable$steady = child$enable;\n    end\n"), "{text}");
+    }
+
+    #[test]
+    fn a_port_takes_its_role_as_its_name_and_nothing_else_is_renamed() {
+        let text = parent(&[Port::input("button").named("level")]);
+        for wanted in [
+            "module top(clock,button,level_before);",
+            "child$level = button;",
+            ".level(child$level)",
+            "gated = level & enable;",
+        ] {
+            assert!(text.contains(wanted), "no `{wanted}` in\n{text}");
+        }
+    }
 }
