@@ -72,8 +72,8 @@ impl Logic for MainLink {
         self.streaming.next = self.schedule.streaming.val();
 
         self.packer.slots.next = self.schedule.slots.val();
-        self.packer.bank.next = self.schedule.bank.val();
-        self.address.next = self.packer.address.val();
+        self.address.next =
+            bit_cast::<9, 8>(self.packer.address.val()).replace_bit(8, self.schedule.bank.val());
         for place in 0..4 {
             self.packer.words[place].next = self.words[place].val();
         }

@@ -22,8 +22,8 @@ struct Cursor {
 pub struct Packer {
     pub clock: Signal<In, Clock>,
     pub slots: Signal<In, Slots>,
-    pub bank: Signal<In, Bit>,
-    pub address: Signal<Out, Bits<9>>,
+    /// Within the line's half of the line buffer.
+    pub address: Signal<Out, Bits<8>>,
     /// Four pixels, each with red's highest bit in bit 31.
     pub words: [Signal<In, Bits<32>>; 4],
     pub symbols: Vec<Signal<Out, Symbols>>,
@@ -70,7 +70,6 @@ impl Packer {
         Self {
             clock: Default::default(),
             slots: Default::default(),
-            bank: Default::default(),
             address: Default::default(),
             words: Default::default(),
             symbols: each_lane(lanes),
@@ -117,8 +116,7 @@ impl Logic for Packer {
         self.cursors[1].d.next = self.cursors[0].q.val();
         self.ahead.next = self.delayed[1].q.val();
 
-        self.address.next =
-            bit_cast::<9, 8>(self.column.q.val().get_bits::<8>(2)).replace_bit(8, self.bank.val());
+        self.address.next = self.column.q.val().get_bits::<8>(2);
         self.place.d.next = self.column.q.val().get_bits::<2>(0);
         self.cursors[0].d.next.lowest = self.two_bytes.val() - self.used.q.val();
         self.cursors[0].d.next.advance = true;
