@@ -7,21 +7,27 @@ use rust_hdl::core::atom::{Atom, AtomKind};
 use rust_hdl::core::direction::Direction;
 use rust_hdl::prelude::*;
 
-use super::icarus::{self, Port};
+use super::icarus::{self, Port, Source};
 use super::stimulus::{FromNumber, Random, Stimulus};
 use crate::gateware::clocked::settle;
+use crate::gateware::{design, verilog};
 
 type Setter<B> = Box<dyn Fn(&mut B, u128)>;
+/// Gives a signal's value in hexadecimal.
+type Getter<B> = Box<dyn Fn(&mut B) -> String>;
+type Condition<B> = Box<dyn Fn(&B) -> bool>;
 
-enum Drive {
+enum Drive<B> {
     Clock { half_period: u64 },
     Data(Stimulus),
+    Response(Box<dyn FnMut(&B) -> u128>),
+    Model(Getter<B>),
 }
 
 struct Input<B> {
     port: Port,
     set: Setter<B>,
-    drive: Drive,
+    drive: Drive<B>,
     value: u128,
 }
 
@@ -30,7 +36,11 @@ struct Input<B> {
 pub struct Bench<B> {
     block: B,
     inputs: Vec<Input<B>>,
+    watched: Vec<(Port, Getter<B>)>,
     steady: Vec<String>,
+    /// The states that the run has yet to reach.
+    goals: Vec<(String, Condition<B>)>,
+    source: Option<Source>,
     seed: u64,
 }
 
@@ -51,17 +61,34 @@ impl fmt::Debug for Disagreement {
     }
 }
 
-/// What the Rust simulation did: a row of `outputs` for each of `changes`.
+/// What the Rust simulation did.
+#[derive(Default)]
 struct Recording {
+    /// An index in the inputs, and its new value.
     changes: Vec<(usize, u128)>,
-    cycles: Vec<u64>,
-    outputs: Vec<Vec<String>>,
+    samples: Vec<Sample>,
+}
+
+struct Sample {
+    /// The index of the change that it follows.
+    after: usize,
+    cycle: u64,
+    /// In hexadecimal, with spaces between.
+    outputs: String,
 }
 
 impl<B: Block + 'static> Bench<B> {
     pub fn new(block: B) -> Self {
         let seed = std::env::var("RELIGHT_SEED").map_or(1, |seed| seed.parse().expect("a number"));
-        Self { block, inputs: Vec::new(), steady: Vec::new(), seed }
+        let (inputs, watched, steady, goals) = Default::default();
+        Self { block, inputs, watched, steady, goals, source: None, seed }
+    }
+
+    /// Compares with `module` of `text`, whose `ports` are named for their roles. Without this, the
+    /// Verilog is what [`verilog::emit`] makes of the block.
+    pub fn against(self, text: &str, module: &str, ports: &[design::Port]) -> Self {
+        let source = Source { text: text.into(), module: module.into(), ports: ports.into() };
+        Self { source: Some(source), ..self }
     }
 
     /// A clock with an edge every tick.
@@ -90,6 +117,47 @@ impl<B: Block + 'static> Bench<B> {
         self.with(port, Drive::Data(stimulus))
     }
 
+    /// An input that answers the block, as a panel does. `answer` is called once a cycle with the
+    /// Rust block, and the Verilog is given the same answers.
+    pub fn response<D: Direction, T: Synth + FromNumber, N: Into<u128>>(
+        self,
+        port: impl Fn(&mut B) -> &mut Signal<D, T> + 'static,
+        mut answer: impl FnMut(&B) -> N + 'static,
+    ) -> Self {
+        self.with(port, Drive::Response(Box::new(move |block| answer(block).into())))
+    }
+
+    /// The output of a primitive that has a model in Rust only. The Verilog is given its values.
+    pub fn modelled<T: Synth>(
+        mut self,
+        signal: impl Fn(&mut B) -> &mut Signal<Out, T> + 'static,
+    ) -> Self {
+        let port = self.port(&signal);
+        let drive = Drive::Model(Box::new(move |block| hexadecimal(signal(block))));
+        self.inputs.push(Input { port, set: Box::new(|_, _| {}), drive, value: 0 });
+        self
+    }
+
+    /// Compares a primitive's input, inside the block, as if it were an output.
+    pub fn watch<T: Synth>(
+        mut self,
+        signal: impl Fn(&mut B) -> &mut Signal<In, T> + 'static,
+    ) -> Self {
+        let port = self.port(&signal);
+        self.watched.push((port, Box::new(move |block| hexadecimal(signal(block)))));
+        self
+    }
+
+    /// Refuses a run in which `holds` is never true.
+    pub fn reaches(
+        mut self,
+        state: impl Into<String>,
+        holds: impl Fn(&B) -> bool + 'static,
+    ) -> Self {
+        self.goals.push((state.into(), Box::new(holds)));
+        self
+    }
+
     /// Excuses the outputs whose names start so from having to change.
     pub fn steady(mut self, name: impl Into<String>) -> Self {
         self.steady.push(name.into());
@@ -99,21 +167,29 @@ impl<B: Block + 'static> Bench<B> {
     fn with<D: Direction, T: Synth + FromNumber>(
         mut self,
         port: impl Fn(&mut B) -> &mut Signal<D, T> + 'static,
-        drive: Drive,
+        drive: Drive<B>,
     ) -> Self {
-        let signal = port(&mut self.block);
-        signal.connect();
-        let wanted = address(signal);
+        port(&mut self.block).connect();
+        let found = self.port(&port);
+        let set: Setter<B> = Box::new(move |block, value| port(block).next = T::from_number(value));
+        // Every input starts at 0, whatever the block's constructor gave it.
+        set(&mut self.block, 0);
+        self.inputs.push(Input { port: found, set, drive, value: 0 });
+        self
+    }
+
+    fn port<D: Direction, T: Synth>(
+        &mut self,
+        signal: &impl Fn(&mut B) -> &mut Signal<D, T>,
+    ) -> Port {
+        let wanted = address(signal(&mut self.block));
         let mut found = None;
         visit_signals(&self.block, usize::MAX, |name, atom| {
             if address(atom) == wanted {
                 found = Some(Port { name: name.into(), bits: atom.bits() });
             }
         });
-        let set: Setter<B> = Box::new(move |block, value| port(block).next = T::from_number(value));
-        let port = found.expect("the signal is part of the block");
-        self.inputs.push(Input { port, set, drive, value: 0 });
-        self
+        found.expect("the signal is part of the block")
     }
 
     /// Panics at a disagreement.
@@ -124,7 +200,8 @@ impl<B: Block + 'static> Bench<B> {
         }
     }
 
-    /// Panics if the comparison would prove little: an input is left out or an output never changes.
+    /// Panics if the comparison would prove little: an input is left out, an output never changes,
+    /// or a state is not reached.
     #[track_caller]
     pub fn compare(mut self, cycles: u64) -> std::result::Result<(), Disagreement> {
         self.block.connect_all();
@@ -136,28 +213,37 @@ impl<B: Block + 'static> Bench<B> {
             }
             _ => outputs.push(Port { name: name.into(), bits: atom.bits() }),
         });
-        let verilog = generate_verilog(&self.block);
+        outputs.extend(self.watched.iter().map(|(port, _)| port.clone()));
+        let source = self.source.take().unwrap_or_else(|| Source {
+            text: verilog::emit(&self.block, "top", &[]).unwrap(),
+            module: "top".into(),
+            ports: Vec::new(),
+        });
         let rust = self.record(cycles);
-        let theirs = icarus::replay(&verilog, &inputs, &outputs, &rust.changes);
-        assert_eq!(theirs.len(), rust.outputs.len(), "the Verilog simulation ended early");
+        let theirs = icarus::replay(&source, &inputs, &outputs, &rust.changes);
+        assert_eq!(theirs.len(), rust.changes.len(), "the Verilog simulation ended early");
 
-        let mut values = vec![0; inputs.len()];
-        for (row, (ours, theirs)) in rust.outputs.iter().zip(&theirs).enumerate() {
-            let (changed, value) = rust.changes[row];
-            values[changed] = value;
-            if let Some(column) = (0..outputs.len()).find(|&at| ours[at] != theirs[at]) {
-                let named = |(port, value): (&Port, &u128)| format!("{} = {value:x}", port.name);
-                return Err(Disagreement {
-                    cycle: rust.cycles[row],
-                    port: outputs[column].name.clone(),
-                    rust: ours[column].clone(),
-                    verilog: theirs[column].clone(),
-                    inputs: inputs.iter().zip(&values).map(named).collect::<Vec<_>>().join(", "),
-                });
-            }
+        if let Some(sample) = rust.samples.iter().find(|ours| ours.outputs != theirs[ours.after]) {
+            let mut values = vec![0; inputs.len()];
+            rust.changes[..=sample.after].iter().for_each(|&(index, value)| values[index] = value);
+            let named = |(port, value): (&Port, &u128)| format!("{} = {value:x}", port.name);
+            let pairs = sample.outputs.split(' ').zip(theirs[sample.after].split(' '));
+            let (port, (ours, theirs)) =
+                outputs.iter().zip(pairs).find(|(_, (a, b))| a != b).unwrap();
+            return Err(Disagreement {
+                cycle: sample.cycle,
+                port: port.name.clone(),
+                rust: ours.into(),
+                verilog: theirs.into(),
+                inputs: inputs.iter().zip(&values).map(named).collect::<Vec<_>>().join(", "),
+            });
         }
+        let missed: Vec<_> = self.goals.iter().map(|(state, _)| state).collect();
+        assert!(missed.is_empty(), "the run never reached {missed:?}: the stimulus is too weak");
         for (column, Port { name, .. }) in outputs.iter().enumerate() {
-            let changes = rust.outputs.iter().any(|row| row[column] != rust.outputs[0][column]);
+            let mut values = rust.samples.iter().map(|row| row.outputs.split(' ').nth(column));
+            let first = values.next();
+            let changes = values.any(|value| Some(value) != first);
             let excused = self.steady.iter().any(|prefix| name.starts_with(prefix));
             assert!(changes || excused, "output {name} never changed: the stimulus is too weak");
         }
@@ -166,29 +252,30 @@ impl<B: Block + 'static> Bench<B> {
 
     fn record(&mut self, cycles: u64) -> Recording {
         let mut random = Random::new(self.seed);
-        let mut recording = Recording { changes: vec![], cycles: vec![], outputs: vec![] };
-        // The first row is the state after configuration.
+        let mut recording = Recording::default();
+        // The first sample is the state after configuration.
         self.change(0, 0, 0, &mut recording);
-        for tick in 0..2 * cycles {
+        for cycle in 0..cycles {
             for index in 0..self.inputs.len() {
-                let Input { drive: Drive::Data(stimulus), value, port, .. } =
-                    &mut self.inputs[index]
-                else {
-                    continue;
+                let Input { drive, value, port, .. } = &mut self.inputs[index];
+                let next = match drive {
+                    Drive::Data(stimulus) => stimulus.next(cycle, *value, port.bits, &mut random),
+                    Drive::Response(answer) => answer(&self.block),
+                    Drive::Clock { .. } | Drive::Model(_) => continue,
                 };
-                if tick % 2 == 0 {
-                    let next = stimulus.next(tick / 2, *value, port.bits, &mut random);
-                    if next != *value {
-                        self.change(index, next, tick / 2, &mut recording);
+                if next != *value {
+                    self.change(index, next, cycle, &mut recording);
+                }
+            }
+            for tick in [2 * cycle + 1, 2 * cycle + 2] {
+                for index in 0..self.inputs.len() {
+                    let Input { drive, value, .. } = &self.inputs[index];
+                    if matches!(drive, Drive::Clock { half_period } if tick % half_period == 0) {
+                        self.change(index, value ^ 1, cycle, &mut recording);
                     }
                 }
             }
-            for index in 0..self.inputs.len() {
-                let Input { drive, value, .. } = &self.inputs[index];
-                if matches!(drive, Drive::Clock { half_period } if (tick + 1) % half_period == 0) {
-                    self.change(index, value ^ 1, tick / 2, &mut recording);
-                }
-            }
+            self.goals.retain(|(_, holds)| !holds(&self.block));
         }
         recording
     }
@@ -198,17 +285,30 @@ impl<B: Block + 'static> Bench<B> {
         input.value = value;
         (input.set)(&mut self.block, value);
         assert!(settle(&mut self.block), "the block has a combinational loop");
-        let mut row = Vec::new();
+        recording.changes.push((index, value));
+        for (index, input) in self.inputs.iter_mut().enumerate() {
+            let Drive::Model(get) = &input.drive else { continue };
+            let value = u128::from_str_radix(&get(&mut self.block), 16).unwrap();
+            if std::mem::replace(&mut input.value, value) != value {
+                recording.changes.push((index, value));
+            }
+        }
+
+        let mut outputs = Vec::new();
         visit_ports(&self.block, |_, atom| {
             if atom.kind() != AtomKind::InputParameter {
-                let literal = format!("{:x}", atom.verilog());
-                row.push(literal.split_once("'h").expect("a sized literal").1.to_owned());
+                outputs.push(hexadecimal(atom));
             }
         });
-        recording.changes.push((index, value));
-        recording.cycles.push(cycle);
-        recording.outputs.push(row);
+        outputs.extend(self.watched.iter().map(|(_, get)| get(&mut self.block)));
+        let after = recording.changes.len() - 1;
+        recording.samples.push(Sample { after, cycle, outputs: outputs.join(" ") });
     }
+}
+
+fn hexadecimal(atom: &dyn Atom) -> String {
+    let literal = format!("{:x}", atom.verilog());
+    literal.split_once("'h").expect("a sized literal").1.to_owned()
 }
 
 fn address(atom: &dyn Atom) -> *const () {

@@ -71,3 +71,14 @@ fn stimulus_that_moves_no_output_is_refused() {
 fn an_input_that_is_left_out_is_refused() {
     widened().assert_agreement(10);
 }
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+#[should_panic = "never reached [\"a count of 12\"]"]
+fn stimulus_that_misses_a_state_is_refused() {
+    widened()
+        .input(|b| &mut b.step, script([true]))
+        .reaches("a count of 5", |b| b.count.q.val() == 5)
+        .reaches("a count of 12", |b| b.count.q.val() == 12)
+        .assert_agreement(10);
+}

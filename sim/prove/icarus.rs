@@ -5,61 +5,74 @@ use std::fs;
 use std::path::Path;
 
 use super::{COPY_CELLS, run};
+use crate::gateware::design;
+
+pub struct Source {
+    pub text: String,
+    pub module: String,
+    /// Those that have another name in `text` than in RustHDL.
+    pub ports: Vec<design::Port>,
+}
 
 #[derive(Clone)]
 pub struct Port {
-    /// With dots if it is a signal inside the block, whose driver the bench replaces.
+    /// With dots if it is a signal inside the block. As an input, it loses its own driver.
     pub name: String,
     pub bits: usize,
 }
 
-/// Applies each change (an index in `inputs`, a value) to module `top`, whose inputs start at 0.
-/// Returns the outputs after each, in hexadecimal. An undriven output reads 0.
+/// Applies each change (an index in `inputs`, a value) to `source`, whose inputs start at 0.
+/// Returns the outputs after each, in hexadecimal with spaces between. An undriven output reads 0.
 pub fn replay(
-    verilog: &str,
+    source: &Source,
     inputs: &[Port],
     outputs: &[Port],
     changes: &[(usize, u128)],
-) -> Vec<Vec<String>> {
+) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     let lines: String =
         changes.iter().map(|(index, value)| format!("{index} {value:x}\n")).collect();
     fs::write(folder.join("changes.txt"), lines).unwrap();
-    fs::write(folder.join("top.v"), verilog).unwrap();
-    elaborate(folder, inputs);
+    fs::write(folder.join("top.v"), &source.text).unwrap();
+    elaborate(folder, &source.module, inputs, outputs);
     let [cells, flat] =
         ["cells.v", "flat.v"].map(|name| fs::read_to_string(folder.join(name)).unwrap());
+    // In yosys's model a block RAM reads x until its first clock.
+    let cells = cells.replace("[15:0] RDATA_I;", "[15:0] RDATA_I = 0;");
     // A clock that settles from x to 0 at time 0 has a falling edge in Verilog, but not in an FPGA.
     let edges = regex::Regex::new(r"always @ ?\((?:pos|neg)edge [^)]*\)").unwrap();
     let design = edges.replace_all(&(cells + &flat), "$0 if ($$time > 0)").into_owned();
-    fs::write(folder.join("bench.v"), design + &player(inputs, outputs)).unwrap();
+    fs::write(folder.join("bench.v"), design + &player(source, inputs, outputs)).unwrap();
     let options =
         ["-g2012", "-DNO_ICE40_DEFAULT_ASSIGNMENTS", "-s", "bench", "-o", "bench.vvp", "bench.v"];
     run(folder, "iverilog", &options);
     let printed = run(folder, "vvp", &["-n", "bench.vvp"]);
-    let row = |line: &str| line.split(' ').map(str::to_owned).collect();
-    printed.lines().filter_map(|line| line.strip_prefix("= ")).map(row).collect()
+    printed.lines().filter_map(|line| line.strip_prefix("= ")).map(str::to_owned).collect()
 }
 
 /// `top.v` as yosys reads it for synthesis, in `flat.v`. That is what reaches the FPGA, and it lets
-/// the bench drive signals inside the block.
-fn elaborate(folder: &Path, inputs: &[Port]) {
-    let buried = inputs.iter().filter(|port| port.name.contains('.'));
-    let expose: String = buried.map(|port| format!("expose -input w:{}; ", port.name)).collect();
+/// the bench drive and watch signals inside the block.
+fn elaborate(folder: &Path, module: &str, inputs: &[Port], outputs: &[Port]) {
+    let expose = |flag: &str, ports: &[Port]| -> String {
+        let buried = ports.iter().filter(|port| port.name.contains('.'));
+        buried.map(|port| format!("expose {flag} w:{}; ", port.name)).collect()
+    };
+    let expose = expose("-input", inputs) + &expose("", outputs);
     // To cut a primitive off from its output, yosys must know its ports.
     let ports =
         if expose.is_empty() { "" } else { "read_verilog -lib -nowb +/ice40/cells_sim.v; " };
-    // Memories, and registers with no initial value, start at 0 as they do in the FPGA.
+    // The ECP5's SERDES and PLL have no model at all. Memories, and registers with no initial
+    // value, start at 0 as they do in the FPGA.
     let script = format!(
-        "{ports}read_verilog top.v; hierarchy -top top; proc; flatten; {expose} opt_expr -keepdc -fine; \
-         opt_clean -purge; memory_collect; setundef -zero -params t:$mem_v2; zinit -all; \
-         write_verilog -noattr flat.v; {COPY_CELLS}"
+        "{ports}read_verilog top.v; delete t:DCUA t:EHXPLLL; hierarchy -top {module}; proc; \
+         flatten; {expose} opt_expr -keepdc -fine; opt_clean -purge; memory_collect; \
+         setundef -zero -params t:$mem_v2; zinit -all; write_verilog -noattr flat.v; {COPY_CELLS}"
     );
     run(folder, "yosys", &["-q", "-p", &script]);
 }
 
-fn player(inputs: &[Port], outputs: &[Port]) -> String {
+fn player(source: &Source, inputs: &[Port], outputs: &[Port]) -> String {
     let (mut nets, mut cases) = (String::new(), String::new());
     for (index, Port { name, bits }) in inputs.iter().enumerate() {
         writeln!(nets, "reg [{}:0] \\{name}  = 0;", bits - 1).unwrap();
@@ -68,14 +81,18 @@ fn player(inputs: &[Port], outputs: &[Port]) -> String {
     for Port { name, bits } in outputs {
         writeln!(nets, "tri0 [{}:0] \\{name} ;", bits - 1).unwrap();
     }
-    let link = |Port { name, .. }: &Port| format!(".\\{name} (\\{name} )");
+    let Source { module, ports, .. } = source;
+    let link = |Port { name, .. }: &Port| {
+        let role = ports.iter().find(|port| port.signal == *name).map_or(name, |port| &port.role);
+        format!(".\\{role} (\\{name} )")
+    };
     let links = inputs.iter().chain(outputs).map(link).collect::<Vec<_>>().join(", ");
     let formats = " %0h".repeat(outputs.len());
     let values: String = outputs.iter().map(|port| format!(", \\{} ", port.name)).collect();
     format!(
         r#"module bench;
             {nets}
-            top block({links});
+            {module} block({links});
             integer bench_file, bench_index;
             reg [127:0] bench_value;
             initial begin

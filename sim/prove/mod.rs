@@ -4,19 +4,24 @@
 mod bench;
 mod blocks;
 mod design;
+mod ecp5;
+mod edp;
 mod harness;
 mod host;
 mod icarus;
+mod ice40;
 mod power;
+mod rewrites;
 mod stimulus;
 
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 pub use bench::Bench;
 pub use stimulus::*;
 
-use crate::plan::{self, Link, LvdsLink, Plan};
+use crate::plan::{self, Link, LvdsLink, Plan, PowerSchedule};
 
 /// A yosys command that puts its models of the iCE40's cells in `cells.v`.
 const COPY_CELLS: &str = "write_file cells.v +/ice40/cells_sim.v";
@@ -30,9 +35,32 @@ pub fn small_plan(channels: u8) -> Plan {
     plan
 }
 
+/// Every wait is `wait`.
+fn even_schedule(wait: Duration) -> PowerSchedule {
+    PowerSchedule {
+        off_time: wait,
+        vdd_to_video: wait,
+        video_to_supply: wait,
+        supply_to_pwm: wait,
+        pwm_to_enable: wait,
+        enable_off_to_pwm_off: wait,
+        pwm_off_to_supply_off: wait,
+        supply_off_to_video_off: wait,
+        video_off_to_vdd_off: wait,
+    }
+}
+
 fn lvds(plan: &Plan) -> LvdsLink {
     let Link::Lvds(link) = &plan.link else { panic!("the plan is for eDP") };
     link.clone()
+}
+
+/// `verilog` with one fault put in. A space in `right` stands for any white space.
+#[track_caller]
+fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
+    let pattern = regex::Regex::new(&regex::escape(right).replace(' ', r"\s+")).unwrap();
+    assert!(pattern.is_match(verilog), "the Verilog no longer has `{right}`");
+    pattern.replace_all(verilog, regex::NoExpand(wrong)).into_owned()
 }
 
 /// What `tool` prints. Panics unless it succeeds.

@@ -1,9 +1,9 @@
 //! The ECP5's primitives, and the eDP design that uses them.
 
-mod datapath;
+pub mod datapath;
 mod pll;
 mod serdes;
-mod startup;
+pub mod startup;
 pub mod top;
 
 use std::time::Duration;

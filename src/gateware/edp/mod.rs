@@ -5,26 +5,26 @@
 //! AUX on the control clock.
 
 mod blanking;
-mod channel;
-mod dpcd;
-mod edid;
-mod encoder;
-mod framer;
-mod hot_plug;
-mod line_writer;
+pub mod channel;
+pub mod dpcd;
+pub mod edid;
+pub mod encoder;
+pub mod framer;
+pub mod hot_plug;
+pub mod line_writer;
 mod main_link;
 mod manager;
-mod manchester;
-mod packer;
-mod schedule;
-mod scrambler;
+pub mod manchester;
+pub mod packer;
+pub mod schedule;
+pub mod scrambler;
 mod shifts;
-mod status;
-mod symbols;
-mod table;
+pub mod status;
+pub mod symbols;
+pub mod table;
 #[cfg(test)]
 mod tests;
-mod trainer;
+pub mod trainer;
 mod video;
 
 pub use main_link::MainLink;

@@ -32,7 +32,7 @@ pub struct ExportedCore {
     pub backlight_pwm: Signal<Out, Bit>,
     pub backlight_en: Signal<Out, Bit>,
     pub legs: Vec<Signal<Out, Bit>>,
-    clocks: Clocks,
+    pub clocks: Clocks,
     allowed: Synchroniser<Bit>,
     control: Control,
     running: Synchroniser<Bit>,

@@ -1,0 +1,151 @@
+//! Rust against Verilog for the ECP5's blocks and top levels, up to the ports of its PLLs and SERDES.
+
+use super::edp::sink::Sink;
+use super::edp::{small_plan, training};
+use super::host::serial_line;
+use super::{Bench, Stimulus, below, held, level, noise, script, with_fault};
+use crate::gateware::ecp5::{datapath::Datapath, startup::Startup, top::Top};
+use crate::gateware::host::{Live, clocks_per_bit};
+use crate::gateware::timebase::Timebase;
+use crate::gateware::{Content, Design, verilog};
+use crate::pattern::Pattern;
+use crate::units::Hertz;
+
+/// The slowest control clock at which AUX works.
+const CONTROL_CLOCK: Hertz = Hertz(4e6);
+
+/// Cuts the design at its PLLs and SERDES, and compares what the SERDES is given. The link clock
+/// has an edge every `link` ticks, and the word clock a third as often.
+fn cut_at_primitives<B: rust_hdl::prelude::Block + 'static>(
+    bench: Bench<B>,
+    datapath: fn(&mut B) -> &mut Datapath,
+    lanes: usize,
+    link: u64,
+) -> Bench<B> {
+    let from = |first: u64| Stimulus::new(move |cycle, _, _| (cycle >= first).into());
+    (0..lanes)
+        .fold(bench, |bench, lane| bench.watch(move |b| &mut datapath(b).serdes.codes[lane]))
+        .watch(move |b| &mut datapath(b).serdes.reference)
+        .watch(move |b| &mut datapath(b).serdes.word_clock)
+        .watch(move |b| &mut datapath(b).serdes.powered)
+        .watch(move |b| &mut datapath(b).serdes.pll_runs)
+        .watch(move |b| &mut datapath(b).serdes.lanes_run)
+        .slow_clock(move |b| &mut datapath(b).reference_pll.clock, link)
+        .slow_clock(move |b| &mut datapath(b).word_pll.clock, 3 * link)
+        .input(move |b| &mut datapath(b).reference_pll.locked, from(10))
+        .input(move |b| &mut datapath(b).word_pll.locked, from(20))
+        .modelled(move |b| &mut datapath(b).serdes.unlocked)
+        .modelled(move |b| &mut datapath(b).serdes.clock)
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_serdes_startup_agrees() {
+    // The reset is 10 cycles, lock takes 20, and the timeout is 300.
+    Bench::new(Startup::new(Hertz(100e3)))
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.on, level(1500, 10))
+        .input(|b| &mut b.unlocked, level(200, 40))
+        .assert_agreement(8000);
+}
+
+fn datapath(lanes: u8, bits: u8, content: &Content) -> Datapath {
+    let (plan, link) = small_plan(lanes, bits);
+    let live = Live::new(&plan, content);
+    Datapath::new(&plan, &link, content, live.as_ref(), Hertz(100e3)).unwrap()
+}
+
+fn drive_datapath(block: Datapath) -> Bench<Datapath> {
+    let lanes = block.serdes.codes.len();
+    cut_at_primitives(Bench::new(block), |b| b, lanes, 1)
+        // It feeds only the PLLs.
+        .slow_clock(|b| &mut b.oscillator, 100)
+        .slow_clock(|b| &mut b.clock_control, 2)
+        .input(|b| &mut b.on, script([false, true]))
+        .input(|b| &mut b.mode, training(150))
+        // Patterns, the solid colour and the console.
+        .input(
+            |b| &mut b.pattern,
+            Stimulus::new(|cycle, _, _| [14, 28, 29, 8][cycle as usize / 200 % 4]),
+        )
+        .input(|b| &mut b.colour, held(300))
+        .input(|b| &mut b.write_cell, level(4, 4))
+        .input(|b| &mut b.cell_address, below(16, 4))
+        .input(|b| &mut b.cell_data, noise())
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_datapath_agrees_for_a_frame_of_patterns_colour_and_text() {
+    drive_datapath(datapath(4, 8, &Content::default())).assert_agreement(3300);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn a_wrong_pixel_is_caught_at_the_serdes() {
+    let mut block = datapath(2, 6, &Content::BuiltIn { pattern: Pattern::Address, minimal: true });
+    rust_hdl::prelude::Block::connect_all(&mut block);
+    let good = verilog::emit(&block, "top", &[]).unwrap();
+    let crossed = with_fault(&good, "= line_buffer$3$read_data;", "= line_buffer$1$read_data;");
+    let found = drive_datapath(block).against(&crossed, "top", &[]).compare(1000).unwrap_err();
+    // Pixel 3 of a word is on lane 1, and video starts in cycle 450.
+    assert!(found.port == "serdes.codes$1" && found.cycle > 450, "{found:?}");
+}
+
+/// The top level as it is built, with a panel on AUX and a host that sends each request in its cycle.
+fn top(content: &Content, division: u32, requests: &[(usize, &[u8])]) -> Bench<Top> {
+    let (plan, link) = small_plan(2, 6);
+    let timebase = Timebase { oscillator: Hertz(CONTROL_CLOCK.0 * f64::from(division)), division };
+    let design = Design::with_timebase(&plan, content, timebase).unwrap();
+    let cycles_per_bit = clocks_per_bit(CONTROL_CLOCK) * f64::from(division);
+    let mut line = Vec::new();
+    for &(cycle, request) in requests {
+        line.resize(line.len().max(cycle), true);
+        line.extend(serial_line(&[request.into()], cycles_per_bit.round() as usize));
+    }
+    let mut sink = Sink::new(timebase.oscillator, &[]);
+    Bench::new(Top::new(&plan, &link, content, timebase, None).unwrap())
+        .against(design.verilog(), "top", design.ports())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.uart_rx[0], script(line))
+        .response(
+            |b| &mut b.edp_aux_in,
+            move |b| sink.step(b.edp_aux_oe.val(), b.edp_aux_out.val()),
+        )
+        .reaches("a byte of EDID", |b| {
+            b.manager.edid.done.val() && b.manager.edid.data.val() == u64::from(Sink::EDID)
+        })
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_full_design_agrees_from_power_up_through_training_to_video_and_back() {
+    // Write text, show the console, read the EDID, ask for the status, show a pattern, power off.
+    let requests: [(usize, &[u8]); 6] = [
+        (0, &[7, 1, 0, b'A', 0x1e]),
+        (0, &[2, 0x81]),
+        (14_000, &[6, 8, 0]),
+        (0, &[1]),
+        (20_000, &[2, 14]),
+        (23_000, &[5, 0]),
+    ];
+    cut_at_primitives(top(&Content::default(), 1, &requests), |b| &mut b.datapath[0], 2, 3)
+        .input(|b| &mut b.button[0], script([true]))
+        .response(|b| &mut b.edp_hpd[0], |b| b.panel_vdd_en.val())
+        .reaches("video", |b| b.manager.has_video.val())
+        .assert_agreement(27_000);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
+    // Power on, read the EDID, power off.
+    let requests: [(usize, &[u8]); 3] = [(0, &[5, 1]), (0, &[6, 8, 1]), (0, &[5, 0])];
+    top(&Content::NoVideo, 2, &requests)
+        // This design has no backlight, no frames and only one picture number.
+        .steady("backlight_")
+        .steady("stereo_lr")
+        .steady("leds$2")
+        .steady("leds$3")
+        .assert_agreement(24_000);
+}

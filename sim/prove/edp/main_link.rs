@@ -1,0 +1,163 @@
+//! The blocks between the picture and the 10-bit codes.
+
+use rust_hdl::prelude::*;
+
+use super::small_plan;
+use crate::gateware::Content;
+use crate::gateware::edp::symbols::{SR, control};
+use crate::gateware::edp::{EdpVideo, MainLink, encoder::Encoder, framer::Framer, table::Table};
+use crate::gateware::edp::{line_writer::LineWriter, packer::Packer};
+use crate::gateware::edp::{schedule::Schedule, scrambler::Scrambler};
+use crate::pattern::Pattern;
+use crate::plan::TransferUnits;
+use crate::sim::prove::{Bench, Stimulus, below, held, level, noise};
+
+/// Lanes and bits per colour.
+const LINKS: [(u8, u8); 6] = [(1, 6), (1, 8), (2, 6), (2, 8), (4, 6), (4, 8)];
+
+/// A line every `period` cycles: `active` with pixels, then two blank ones.
+fn lines(period: u64, active: u64) -> Stimulus {
+    Stimulus::new(move |cycle, _, _| {
+        let line = cycle / period;
+        u128::from(line % 2) | u128::from(line % (active + 2) < active) << 1
+    })
+}
+
+/// Each combination of the five flags in turn, for `cycles`.
+fn every_mode(cycles: u64) -> Stimulus {
+    Stimulus::new(move |cycle, _, _| (cycle / cycles).into())
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_table_agrees_at_every_address() {
+    Bench::new(Table::<Bits<16>>::new(|address| address.wrapping_mul(40_503).to_bits()))
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.address, Stimulus::new(|cycle, _, _| cycle.into()))
+        .assert_agreement(512);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_line_writer_agrees() {
+    for bits in [6, 8] {
+        let (plan, link) = small_plan(4, bits);
+        Bench::new(LineWriter::new(&plan.mode, &link))
+            .clock(|b| &mut b.clock)
+            .input(|b| &mut b.red, noise())
+            .input(|b| &mut b.green, noise())
+            .input(|b| &mut b.blue, noise())
+            .input(|b| &mut b.de, held(5))
+            .input(|b| &mut b.hs, level(2, 60))
+            .input(|b| &mut b.vs, level(10, 50))
+            .input(|b| &mut b.run, level(500, 5))
+            .assert_agreement(1500);
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_video_agrees_for_two_frames() {
+    let (plan, link) = small_plan(4, 8);
+    let content = Content::BuiltIn { pattern: Pattern::default(), minimal: false };
+    Bench::new(EdpVideo::new(&plan.mode, &link, &content, None).unwrap())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.run, Stimulus::new(|cycle, _, _| (cycle / 10 != 190).into()))
+        .input(|b| &mut b.pattern, below(16, 40))
+        .assert_agreement(2000);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_schedule_agrees_from_sparse_transfer_units_to_full_ones() {
+    let mut mode = small_plan(4, 8).0.mode;
+    mode.v.active = 3;
+    for (bytes_per_unit, active_symbols) in [(1.5, 193), (30.7, 200), (61.6, 251), (63.3, 256)] {
+        let units = TransferUnits { rate: (bytes_per_unit * 65536.0) as u32, active_symbols };
+        Bench::new(Schedule::new(&mode, units))
+            .clock(|b| &mut b.clock)
+            .input(|b| &mut b.video, Stimulus::new(|cycle, _, _| (cycle / 10 != 170).into()))
+            .input(|b| &mut b.line, lines(140, 3))
+            .reaches("the end of a fill", |b| b.slots.val().second_ends_fill)
+            .reaches("the attributes", |b| b.slots.val().with_attributes)
+            .assert_agreement(2000);
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_packer_agrees_on_each_lane_count_at_each_depth() {
+    for (lanes, bits) in LINKS {
+        let bench = Bench::new(Packer::new(lanes.into(), bits));
+        // `prime` and `last` start a line over, so they are rare.
+        let slots = Stimulus::new(|_, _, random| {
+            let restarts = if random.one_in(50) { 0 } else { 0b1000_0001 };
+            (random.number() & !restarts).into()
+        });
+        (0..4)
+            .fold(bench, |bench, place| bench.input(move |b| &mut b.words[place], noise()))
+            .clock(|b| &mut b.clock)
+            .input(|b| &mut b.slots, slots)
+            .assert_agreement(600);
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_framer_agrees_whichever_slot_a_line_ends_in() {
+    for (lanes, parity) in [(1, 0), (2, 1)] {
+        let (mut plan, link) = small_plan(lanes, 6);
+        plan.mode.pixel_clock.0 = 100e6;
+        while link.units(&plan.mode).active_symbols % 2 != parity {
+            plan.mode.h.active += 1;
+        }
+        let bench = Bench::new(Framer::new(&plan.mode, &link));
+        (0..usize::from(lanes))
+            .fold(bench, |bench, lane| bench.input(move |b| &mut b.payload[lane], held(4)))
+            .clock(|b| &mut b.clock)
+            .input(|b| &mut b.mode, held(150))
+            .input(|b| &mut b.streaming, level(300, 100))
+            .input(|b| &mut b.ahead, held(8))
+            .assert_agreement(3000);
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_scrambler_agrees_with_resets_in_either_slot() {
+    let with_resets = Stimulus::new(|_, _, random| {
+        let mut symbol = || if random.one_in(20) { control(SR).into() } else { random.below(512) };
+        (symbol() | symbol() << 9).into()
+    });
+    Bench::new(Scrambler::new(2))
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.mode, every_mode(60))
+        .input(|b| &mut b.symbols[0], with_resets)
+        .input(|b| &mut b.symbols[1], noise())
+        .assert_agreement(2000);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_encoder_agrees() {
+    for lane in [0, 3] {
+        Bench::new(Encoder::new(lane))
+            .clock(|b| &mut b.clock)
+            .input(|b| &mut b.symbols, noise())
+            .assert_agreement(4000);
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_main_link_agrees_through_training_idle_and_video() {
+    let (mut plan, link) = small_plan(4, 8);
+    plan.mode.v.active = 3;
+    let bench = Bench::new(MainLink::new(&plan.mode, &link));
+    (0..4)
+        .fold(bench, |bench, place| bench.input(move |b| &mut b.words[place], noise()))
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.mode, super::training(100))
+        .input(|b| &mut b.line, lines(75, 3))
+        .assert_agreement(1200);
+}
