@@ -8,11 +8,12 @@ use std::time::Duration;
 
 use rust_hdl::prelude::*;
 
-use super::run;
-use crate::gateware::Content;
-use crate::gateware::control::{Control, sequencer::Sequencer};
-use crate::gateware::host::Live;
-use crate::plan::{self, PowerSchedule};
+use self::{Link::*, Subject::*};
+use super::{lvds, run, with_fault};
+use crate::gateware::control::sequencer;
+use crate::gateware::timebase::Timebase;
+use crate::gateware::{Content, ecp5, ice40, verilog};
+use crate::plan::{self, Plan, PowerSchedule};
 use crate::units::Hertz;
 
 /// All different, so that a wait used in another's place breaks a rule.
@@ -37,8 +38,15 @@ enum Subject {
     Control,
 }
 
+/// On eDP the block also has `no_picture`.
+#[derive(Clone, Copy, PartialEq)]
+enum Link {
+    Lvds,
+    Edp,
+}
+
 /// The macros of `power.v`, for [`SCHEDULE`].
-fn macros(subject: Subject) -> String {
+fn macros(subject: Subject, link: Link) -> String {
     let s = SCHEDULE;
     let up = [
         ("OFF_TIME", s.off_time),
@@ -56,8 +64,8 @@ fn macros(subject: Subject) -> String {
     // The sequencer waits for exactly n ticks, and the first may come at once: in cycles, a wait
     // of n ms is longer than n - 1 ms. Either way a step takes one more cycle to show.
     let (unit, early) = match subject {
-        Subject::Sequencer => (1, 0),
-        Subject::Control => (CYCLES_A_MILLISECOND, CYCLES_A_MILLISECOND),
+        Sequencer => (1, 0),
+        Control => (CYCLES_A_MILLISECOND, CYCLES_A_MILLISECOND),
     };
     let least = |wait: Duration| wait.as_millis() as u32 * unit - early;
     let slack = early + 1;
@@ -68,20 +76,28 @@ fn macros(subject: Subject) -> String {
     let (way_up, way_down) = (longest(&up), longest(&down));
     let bits = (way_up + way_down + 1).ilog2() + 1;
     let waits = up.into_iter().chain(down).map(|(name, wait)| (name, least(wait)));
-    let others = [("SLACK", slack), ("WAY_UP", way_up), ("WAY_DOWN", way_down), ("BITS", bits)];
-    let flag = (subject == Subject::Sequencer).then_some(("SEQUENCER", 1));
+    let others = [
+        ("SLACK", slack),
+        ("WAY_TO_VIDEO", longest(&up[..2])),
+        ("WAY_UP", way_up),
+        ("WAY_DOWN", way_down),
+        ("BACKLIGHT_DOWN", longest(&down[..2])),
+        ("BITS", bits),
+    ];
+    let flags =
+        [(subject == Sequencer).then_some(("SEQUENCER", 1)), (link == Edp).then_some(("EDP", 1))];
     let define = |(name, value)| format!("`define {name} {value}\n");
-    waits.chain(others).chain(flag).map(define).collect()
+    waits.chain(others).chain(flags.into_iter().flatten()).map(define).collect()
 }
 
 /// For each output of the watcher that the yosys pattern `wanted` matches, whether it can be 1.
-fn solve(subject: Subject, verilog: &str, wanted: &str) -> Vec<(String, bool)> {
+fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Vec<(String, bool)> {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     fs::write(folder.join("top.v"), verilog).unwrap();
-    fs::write(folder.join("power.v"), macros(subject) + include_str!("power.v")).unwrap();
+    fs::write(folder.join("power.v"), macros(subject, link) + include_str!("power.v")).unwrap();
     // Whatever the host block holds, it can do no worse than free outputs.
-    let cut_host = if subject == Subject::Control { "cutpoint top/c:host$0;" } else { "" };
+    let cut_host = if subject == Control { "cutpoint top/c:host$0;" } else { "" };
     // Nothing is optimised before undriven and undefined bits have become free inputs.
     let script = format!(
         "read_verilog top.v power.v; hierarchy -check -top watcher; proc; {cut_host} flatten; \
@@ -107,51 +123,66 @@ fn solve(subject: Subject, verilog: &str, wanted: &str) -> Vec<(String, bool)> {
     outputs.lines().filter_map(outcome).collect()
 }
 
-fn sequencer(schedule: &PowerSchedule) -> String {
-    generate_verilog_unchecked(&Sequencer::new(schedule))
+fn emit(block: &mut impl Block) -> String {
+    block.connect_all();
+    verilog::emit(block, "top", &[]).unwrap()
 }
 
-fn control() -> String {
-    let mut plan = plan::for_built_in("b156hw01");
-    plan.power = SCHEDULE;
-    let clock = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
-    let content = Content::default();
-    let live = Live::new(&plan, &content);
-    let block = Control::new(&plan, &content, clock).with_host(live.as_ref(), clock);
-    generate_verilog_unchecked(&block)
+fn sequencer(link: Link, schedule: &PowerSchedule) -> String {
+    let block = sequencer::Sequencer::new(schedule);
+    emit(&mut if link == Edp { block.waiting_for_picture() } else { block })
 }
 
-fn assert_proved(subject: Subject, verilog: &str, rules: usize) {
-    let outcomes = solve(subject, verilog, "*");
-    assert_eq!(outcomes.len(), rules + 5, "{outcomes:?}");
+/// Taken from the link's top level, so that it is built as it is for a bitstream.
+fn control(link: Link) -> String {
+    let panel = if link == Edp { "b156han04.4" } else { "b156hw01" };
+    let plan = Plan { power: SCHEDULE, ..plan::for_built_in(panel) };
+    let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
+    let (timebase, content) = (Timebase { oscillator, division: 1 }, Content::default());
+    if let plan::Link::Edp(link) = &plan.link {
+        emit(&mut ecp5::top::Top::new(&plan, link, &content, timebase, None).unwrap().control)
+    } else {
+        emit(&mut ice40::top::Top::new(&plan, &lvds(&plan), &content, timebase).unwrap().control)
+    }
+}
+
+#[track_caller]
+fn assert_proved(subject: Subject, link: Link, verilog: &str, rules: usize, states: usize) {
+    let outcomes = solve(subject, link, verilog, "*");
+    assert_eq!(outcomes.len(), rules + states, "{outcomes:?}");
     let wrong = |(name, possible): &&(String, bool)| *possible != name.starts_with("reached_");
     let wrong: Vec<_> = outcomes.iter().filter(wrong).collect();
     assert!(wrong.is_empty(), "rules that can be broken, or states never reached: {wrong:?}");
 }
 
 #[track_caller]
-fn assert_breaks(subject: Subject, verilog: &str, rule: &str) {
+fn assert_breaks(subject: Subject, link: Link, verilog: &str, rule: &str) {
     let rule = format!("broken_{rule}");
-    assert_eq!(solve(subject, verilog, &rule), [(rule, true)]);
-}
-
-/// `verilog` with one fault put in.
-#[track_caller]
-fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
-    assert!(verilog.contains(right), "the Verilog no longer has `{right}`");
-    verilog.replace(right, wrong)
+    assert_eq!(solve(subject, link, verilog, &rule), [(rule, true)]);
 }
 
 #[test]
 #[ignore = "needs yosys"]
 fn the_sequencer_keeps_every_rule_whatever_its_inputs_do() {
-    assert_proved(Subject::Sequencer, &sequencer(&SCHEDULE), 17);
+    assert_proved(Sequencer, Lvds, &sequencer(Lvds, &SCHEDULE), 19, 5);
 }
 
 #[test]
 #[ignore = "needs yosys"]
 fn the_pins_keep_every_rule_whatever_button_host_and_pll_do() {
-    assert_proved(Subject::Control, &control(), 14);
+    assert_proved(Control, Lvds, &control(Lvds), 14, 5);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_edp_sequencer_keeps_every_rule_whenever_the_picture_comes_and_goes() {
+    assert_proved(Sequencer, Edp, &sequencer(Edp, &SCHEDULE), 23, 9);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_edp_pins_keep_every_rule_whatever_button_host_pll_and_link_do() {
+    assert_proved(Control, Edp, &control(Edp), 18, 9);
 }
 
 #[test]
@@ -172,7 +203,7 @@ fn the_proof_fails_when_any_wait_is_a_tick_short() {
     for (rule, field) in waits {
         let mut schedule = SCHEDULE;
         *field(&mut schedule) -= Duration::from_millis(1);
-        assert_breaks(Subject::Sequencer, &sequencer(&schedule), rule);
+        assert_breaks(Sequencer, Lvds, &sequencer(Lvds, &schedule), rule);
     }
 }
 
@@ -181,16 +212,16 @@ fn the_proof_fails_when_any_wait_is_a_tick_short() {
 fn the_proof_fails_when_a_wait_with_a_maximum_is_a_tick_long() {
     let longer = |wait| wait + Duration::from_millis(1);
     let late = PowerSchedule { vdd_to_video: longer(SCHEDULE.vdd_to_video), ..SCHEDULE };
-    assert_breaks(Subject::Sequencer, &sequencer(&late), "video_too_late");
+    assert_breaks(Sequencer, Lvds, &sequencer(Lvds, &late), "video_too_late");
     let video_off_to_vdd_off = longer(SCHEDULE.video_off_to_vdd_off);
     let late = PowerSchedule { video_off_to_vdd_off, ..SCHEDULE };
-    assert_breaks(Subject::Sequencer, &sequencer(&late), "vdd_off_too_late");
+    assert_breaks(Sequencer, Lvds, &sequencer(Lvds, &late), "vdd_off_too_late");
 }
 
 #[test]
 #[ignore = "needs yosys"]
 fn the_proof_fails_on_broken_logic() {
-    let good = control();
+    let good = control(Lvds);
     for (right, wrong, rule) in [
         ("go = wanted && lock$synced", "go = wanted", "backlight_without_lock"),
         ("go = wanted && lock$synced", "go = lock$synced", "never_goes_dark"),
@@ -200,6 +231,44 @@ fn the_proof_fails_on_broken_logic() {
         // Everything off at once, as a plain reset would do it.
         ("steps$d = steps$q & 32'hf", "steps$d = 0", "video_off_to_vdd_off"),
     ] {
-        assert_breaks(Subject::Control, &with_fault(&good, right, wrong), rule);
+        assert_breaks(Control, Lvds, &with_fault(&good, right, wrong), rule);
     }
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_on_broken_logic_for_a_missing_picture() {
+    const APPLIES: &str = "if (go && steps$q[32'h1])";
+    const IS_LOST: &str = "no_picture$0 && ~falling$q";
+    const TURNS_BACK: &str = "steps$d = steps$q & 32'hf; falling$d = steps$q[32'h2];";
+    const RESTARTS_WAIT: &str = "falling$d = steps$q[32'h2]; elapsed$d = 32'h0;";
+    let good = sequencer(Edp, &SCHEDULE);
+    for (right, wrong, rule) in [
+        (APPLIES, "if (go)", "video_never_starts"),
+        (APPLIES, "if (steps$q[1])", "never_goes_dark"),
+        (IS_LOST, "no_picture$0 && ~falling$q && steps$q[2]", "backlight_starts_without_picture"),
+        (IS_LOST, "no_picture$0", "supply_stays_without_picture"),
+        (TURNS_BACK, "steps$d = steps$q; falling$d = steps$q[2];", "enable_without_picture"),
+        (TURNS_BACK, "steps$d = steps$q & 7; falling$d = steps$q[2];", "enable_off_to_pwm_off"),
+        (TURNS_BACK, "steps$d = steps$q & 3; falling$d = 0;", "pwm_off_to_supply_off"),
+        (RESTARTS_WAIT, "falling$d = steps$q[2];", "picture_to_backlight"),
+        ("retreating$0$d = steps$q[32'h2]", "retreating$0$d = 0", "off_without_cause"),
+        ("retreating$0$d = 1'b0", "retreating$0$d = 1", "never_lights"),
+    ] {
+        assert_breaks(Sequencer, Edp, &with_fault(&good, right, wrong), rule);
+    }
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_when_the_control_block_miswires_the_missing_picture() {
+    let good = control(Edp);
+    let ignored = with_fault(&good, "$no_picture$0 = no_picture$0", "$no_picture$0 = 0");
+    assert_breaks(Control, Edp, &ignored, "enable_without_picture");
+
+    // The whole panel goes off: no rule at the pins forbids that, but a state is out of reach.
+    let as_power =
+        with_fault(&good, "$wanted = power_allowed", "$wanted = ~no_picture$0 && power_allowed");
+    let state = "reached_lit_again_with_video_kept";
+    assert_eq!(solve(Control, Edp, &as_power, state), [(state.into(), false)]);
 }

@@ -1,4 +1,4 @@
-// The rules of the power sequence, as a circuit that watches five signals. It knows nothing of how
+// The rules of the power sequence, as a circuit that watches five outputs. It knows nothing of how
 // they are made. The macros are the schedule, in the unit that `tick` counts.
 
 // Ticks since `signal` last changed or the FPGA was configured, not counting a change in this cycle.
@@ -16,7 +16,7 @@ endmodule
 // No `broken` output can ever be 1, and each `reached` output can. The solver chooses every input
 // afresh in each cycle, and so too every input of `top` that is left open here.
 module watcher(
-    input clock, free_tick, locked, wanted,
+    input clock, free_tick, locked, wanted, no_picture,
 
     output broken_video_without_vdd,
     output broken_backlight_without_video,
@@ -35,7 +35,19 @@ module watcher(
 `ifdef SEQUENCER
     output broken_pwm_to_enable,
     output broken_enable_off_to_pwm_off,
+    output broken_video_never_starts,
     output broken_never_lights,
+    output broken_off_without_cause,
+`endif
+`ifdef EDP
+    output broken_backlight_starts_without_picture,
+    output broken_enable_without_picture,
+    output broken_supply_stays_without_picture,
+    output broken_picture_to_backlight,
+    output reached_waiting_for_picture,
+    output reached_lit_again_with_video_kept,
+    output reached_picture_lost_half_way,
+    output reached_off_while_backlight_goes_down,
 `endif
     output reached_lit,
     output reached_off_after_lit,
@@ -49,6 +61,9 @@ module watcher(
     wire tick = free_tick;
     top sequencer(
         .clock(clock), .tick(tick), .wanted(wanted), .locked(locked),
+`ifdef EDP
+        .no_picture$0(no_picture),
+`endif
         .vdd(vdd), .video(video), .supply(supply), .pwm(pwm), .enable(enable)
     );
 `else
@@ -56,6 +71,9 @@ module watcher(
     wire tick = 1;
     top control(
         .clock(clock), .power_allowed(wanted), .locked(locked),
+`ifdef EDP
+        .no_picture$0(no_picture),
+`endif
         .panel_vdd_en(vdd), .video_on(video), .backlight_supply_en(supply),
         .backlight_pwm(pwm), .backlight_en(enable)
     );
@@ -72,6 +90,15 @@ module watcher(
     age of_enable(clock, tick, enable, enable_rose, enable_fell, enable_age);
     age of_go(clock, tick, go, go_rose, go_fell, go_age);
     age of_wanted(clock, tick, wanted, wanted_rose, wanted_fell, wanted_age);
+
+`ifdef EDP
+    wire picture = !no_picture;
+`else
+    wire picture = 1;
+`endif
+    wire [`BITS - 1:0] picture_age;
+    wire picture_rose, picture_fell;
+    age of_picture(clock, tick, picture, picture_rose, picture_fell, picture_age);
 
     reg [2:0] was_locked = 0;
     reg had_video = 0, was_lit = 0, was_off_after_lit = 0;
@@ -107,7 +134,51 @@ module watcher(
     assign broken_pwm_to_enable = enable_rose && (!pwm || pwm_rose || pwm_age < `PWM_TO_ENABLE);
     assign broken_enable_off_to_pwm_off =
         pwm_fell && (enable || enable_fell || enable_age < `ENABLE_OFF_TO_PWM_OFF);
-    assign broken_never_lights = !enable && go && !go_rose && go_age > `WAY_DOWN + `WAY_UP;
+
+    // A link is trained only once video is on, so video must not wait for a picture.
+    assign broken_video_never_starts = !video && go && !go_rose && go_age > `WAY_DOWN + `WAY_TO_VIDEO;
+
+    // The same rule from `go_age` and `picture_age` takes the solver many minutes.
+    wire [`BITS - 1:0] ready_age;
+    wire ready = go && picture, ready_rose, ready_fell;
+    age of_ready(clock, tick, ready, ready_rose, ready_fell, ready_age);
+    assign broken_never_lights = !enable && ready && !ready_rose && ready_age > `WAY_DOWN + `WAY_UP;
+
+    // Only losing `wanted` or lock, since VDD rose, may take video or VDD away.
+    reg had_cause = 0;
+    always @(posedge clock) had_cause <= !wanted || !(&was_locked) || (had_cause && vdd);
+    assign broken_off_without_cause = (video_fell || vdd_fell) && !had_cause;
+`endif
+
+`ifdef EDP
+    // `lost_while_lit` lasts until video falls.
+    reg had_picture = 0, lost_while_lit = 0, cut_short = 0;
+    always @(posedge clock) begin
+        had_picture <= picture;
+        lost_while_lit <= video && (lost_while_lit || (enable && !picture));
+        cut_short <= lost_while_lit && (cut_short || (supply && !enable && wanted_fell));
+    end
+`ifdef SEQUENCER
+    wire backlight_rose = supply_rose || pwm_rose || enable_rose;
+`else
+    // The PWM's pin goes on pulsing until its turn comes to stop.
+    wire backlight_rose = supply_rose || enable_rose;
+`endif
+    wire waiting = !picture && !picture_fell;
+
+    assign broken_backlight_starts_without_picture = backlight_rose && !had_picture;
+    assign broken_enable_without_picture = enable && !had_picture;
+    assign broken_supply_stays_without_picture = supply && waiting && picture_age > `BACKLIGHT_DOWN;
+    assign broken_picture_to_backlight =
+        backlight_rose && had_picture && picture_age < `VIDEO_TO_SUPPLY;
+
+    assign reached_waiting_for_picture =
+        video && !video_rose && video_age > `WAY_UP && !was_lit && waiting;
+    assign reached_lit_again_with_video_kept = lost_while_lit && enable_rose;
+    reg turned_back = 0;
+    always @(posedge clock) turned_back <= video && (turned_back || reached_turned_back_half_way);
+    assign reached_picture_lost_half_way = turned_back && enable_rose;
+    assign reached_off_while_backlight_goes_down = cut_short && video_fell;
 `endif
 
     assign reached_lit = enable && pwm;

@@ -23,7 +23,7 @@ pub struct Sequencer {
     pub wanted: Signal<In, Bit>,
     /// The video clock is good. Asynchronous: acted on within three cycles.
     pub locked: Signal<In, Bit>,
-    /// One for a link that has to be trained, else none.
+    /// High while the eDP link has no video; absent for LVDS.
     pub no_picture: Vec<Signal<In, Bit>>,
     pub vdd: Signal<Out, Bit>,
     pub video: Signal<Out, Bit>,
