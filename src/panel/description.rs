@@ -34,6 +34,8 @@ pub struct Panel {
     /// `None` when the power sequence is unknown.
     pub power: Option<PowerLimits>,
     pub pwm: PwmLimits,
+    #[serde(default)]
+    pub logic: LogicLevels,
     pub supplies: Vec<Supply>,
     pub connector: Option<Connector>,
     /// For a panel whose backlight has a connector of its own.
@@ -246,6 +248,14 @@ pub struct PowerLimits {
 pub struct PwmLimits {
     pub frequency_hz: Limit,
     pub duty_percent: Limit,
+}
+
+/// What the backlight's PWM and enable inputs, and `stereo_lr`, read as high and as low.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct LogicLevels {
+    pub high_v: Limit,
+    pub low_v: Limit,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

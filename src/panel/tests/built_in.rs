@@ -37,3 +37,11 @@ fn connectors_have_their_pairs_where_the_datasheets_put_them() {
         assert_eq!(found, ["lvds0_d0_n", "lvds0_clk_p", pin_30, "backlight_pwm", "vled"]);
     }
 }
+
+#[test]
+fn a_panel_from_a_report_without_logic_levels_still_reads() {
+    let mut saved = serde_json::to_value(built_in("b156hw03").unwrap()).unwrap();
+    saved.as_object_mut().unwrap().remove("logic").unwrap();
+    let panel: crate::panel::Panel = serde_json::from_value(saved).unwrap();
+    assert_eq!(panel.logic, Default::default());
+}

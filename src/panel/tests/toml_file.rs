@@ -94,6 +94,8 @@ fn wrong_values_are_refused_with_their_line() {
         ("[power_ms]\noff_time = { min = -1 }", "from 0 to 60000, not -1"),
         ("[power_ms]\noff_time = { min = inf }", "not inf"),
         ("[limits]\nh_total = { min = 9, max = 8 }", "min 9 is above max 8"),
+        ("[logic]\nhigh_v = { min = 3300 }", "from 0 to 30, not 3300"),
+        ("[logic]\nhigh_v.min = 0.8\nlow_v.max = 2.5", "has levels that overlap"),
         ("[link]\nchannels = 3", "must be 1 or 2, not 3"),
         ("[link]\nmapping = \"vesa-18\"", "must be \"jeida-18\" or"),
         ("[link]\nlanes = 4", "counts DisplayPort lanes"),

@@ -8,11 +8,11 @@ use crate::error::{Error, Result};
 use crate::panel::text::{excerpt, line_number};
 use crate::panel::validate::{self, LONGEST, PIXEL_CLOCK_HZ, REFRESH_HZ};
 use crate::panel::{
-    Axis, Cable, Connector, Lane, LinkFacts, LinkKind, Mapping, Pair, Panel, Polarity, PowerLimits,
-    PwmLimits, Supply, Timing, TimingLimits,
+    Axis, Cable, Connector, Lane, LinkFacts, LinkKind, LogicLevels, Mapping, Pair, Panel, Polarity,
+    PowerLimits, PwmLimits, Supply, Timing, TimingLimits,
 };
 
-pub const TOP_KEYS: [&str; 15] = [
+pub const TOP_KEYS: [&str; 16] = [
     "format",
     "name",
     "size_mm",
@@ -25,6 +25,7 @@ pub const TOP_KEYS: [&str; 15] = [
     "cable",
     "power_ms",
     "pwm",
+    "logic",
     "supply",
     "connector",
     "backlight_connector",
@@ -74,6 +75,7 @@ pub fn read(text: &str) -> Result<Panel> {
         link,
         power: top.optional("power_ms", power)?,
         pwm: top.optional("pwm", pwm)?.unwrap_or_default(),
+        logic: top.optional("logic", logic)?.unwrap_or_default(),
         supplies: top.optional("supply", |list| list.each(supply))?.unwrap_or_default(),
         connector: top.optional("connector", connector)?,
         backlight_connector: top.optional("backlight_connector", connector)?,
@@ -229,6 +231,17 @@ fn pwm(entry: Entry) -> Result<PwmLimits> {
         frequency_hz: table.limit("frequency_hz", 1.0..=1e6)?,
         duty_percent: table.limit("duty_percent", 0.0..=100.0)?,
     })
+}
+
+fn logic(entry: Entry) -> Result<LogicLevels> {
+    let table = entry.table(&["high_v", "low_v"])?;
+    let (high_v, low_v) = (table.limit("high_v", 0.0..=30.0)?, table.limit("low_v", 0.0..=30.0)?);
+    match high_v.min.zip(low_v.max) {
+        Some((high, low)) if low > high => Err(entry
+            .refuse("has levels that overlap")
+            .detail(format!("`low_v` goes up to {low}, but `high_v` starts at {high}"))),
+        _ => Ok(LogicLevels { high_v, low_v }),
+    }
 }
 
 fn supply(entry: Entry) -> Result<Supply> {

@@ -46,6 +46,12 @@ pub fn to_toml(panel: &Panel) -> String {
     let (frequency, duty) = (panel.pwm.frequency_hz, panel.pwm.duty_percent);
     file.suggest("frequency_hz", limit(frequency), "{ min = 200, max = 20_000 }", "");
     file.suggest("duty_percent", limit(duty), "{ min = 5, max = 100 }", "");
+    file.table(
+        "[logic]",
+        "The levels of the PWM and enable inputs, which `relight wiring` checks.",
+    );
+    file.suggest("high_v", limit(panel.logic.high_v), "{ min = 2.5, max = 5.5 }", "");
+    file.suggest("low_v", limit(panel.logic.low_v), "{ max = 0.8 }", "");
     panel.supplies.iter().for_each(|supply| file.supply(supply));
     panel.connector.iter().for_each(|connector| file.connector("[connector]", connector));
     panel.backlight_connector.iter().for_each(|it| file.connector("[backlight_connector]", it));
