@@ -1,10 +1,12 @@
 //! The circuit diagrams of the boxes on the sheet.
 
-use super::PULL_DOWN;
 use super::network::{NANOFARADS, SERIES, SHUNT, TO_GROUND};
 use super::svg::{BLACK, BLUE, Point, RED, Style, Svg};
+use super::switch::INPUT_CAPACITOR;
+use super::{ENABLE_SERIES, PULL_DOWN};
 
-pub(super) const HEIGHT: i32 = 150;
+pub(super) const HEIGHT: i32 = 165;
+pub(super) const DISCRETE_HEIGHT: i32 = 245;
 
 /// A lead down from `(x, y)` that ends in the sign for ground.
 fn ground(svg: &mut Svg, (x, y): Point, length: i32) {
@@ -20,14 +22,46 @@ fn resistor(svg: &mut Svg, (x, y): Point, value: &str) {
     svg.text((x + 10, y), Style::Left, value);
 }
 
+/// A level resistor on a lead that is already drawn.
+fn series_resistor(svg: &mut Svg, (x, y): Point, value: &str) {
+    svg.rectangle((x - 16, y - 5), (32, 10), "white", BLACK);
+    svg.text((x, y - 15), Style::Centre, value);
+}
+
+/// A capacitor with its upper lead, from `(x, y)`. Returns where its lower lead starts.
+fn capacitor(svg: &mut Svg, (x, y): Point, lead: i32, value: &str) -> Point {
+    svg.line(&[(x, y), (x, y + lead)], BLACK);
+    for plate in [y + lead, y + lead + 5] {
+        svg.line(&[(x - 9, plate), (x + 9, plate)], BLACK);
+    }
+    svg.text((x + 14, y + lead + 3), Style::Left, value);
+    (x, y + lead + 5)
+}
+
+/// From the FPGA to a switch's input at `x + 205`.
+fn enable(svg: &mut Svg, (x, y): Point) {
+    svg.text((x + 80, y), Style::Right, "FPGA enable");
+    svg.line(&[(x + 86, y), (x + 205, y)], BLACK);
+    svg.dot((x + 105, y), BLACK);
+    ground(svg, (x + 105, y), 34);
+    resistor(svg, (x + 105, y + 18), PULL_DOWN);
+    series_resistor(svg, (x + 170, y), ENABLE_SERIES);
+}
+
+/// From the supply to the panel, for a switch to be drawn over.
+fn rail(svg: &mut Svg, (x, y): Point, length: i32) {
+    svg.text((x + 80, y), Style::Right, "supply");
+    svg.line(&[(x + 86, y), (x + length, y)], RED);
+    svg.text((x + length + 6, y), Style::Left, "panel");
+}
+
 pub(super) fn network(svg: &mut Svg, (x, y): Point) {
     svg.text((x, y), Style::Bold, "Each pair network");
     let (top, middle, bottom) = (y + 32, y + 68, y + 122);
     for (y, leg, sign) in [(top, "n", '−'), (bottom, "p", '+')] {
         svg.text((x + 52, y), Style::Right, &format!("FPGA {leg}"));
         svg.line(&[(x + 58, y), (x + 365, y)], BLUE);
-        svg.rectangle((x + 85, y - 5), (32, 10), "white", BLACK);
-        svg.text((x + 101, y - 15), Style::Centre, &format!("{SERIES} Ω"));
+        series_resistor(svg, (x + 101, y), &format!("{SERIES} Ω"));
         svg.dot((x + 155, y), BLACK);
         svg.text((x + 371, y), Style::Left, &format!("panel {leg} ({sign})"));
     }
@@ -35,35 +69,84 @@ pub(super) fn network(svg: &mut Svg, (x, y): Point) {
     for end in [top, bottom] {
         resistor(svg, (x + 155, (end + middle) / 2), &format!("{SHUNT} Ω"));
     }
-    svg.line(&[(x + 155, middle), (x + 310, middle), (x + 310, middle + 15)], BLACK);
+    svg.line(&[(x + 155, middle), (x + 310, middle)], BLACK);
     svg.dot((x + 155, middle), BLACK);
     svg.dot((x + 230, middle), BLACK);
     ground(svg, (x + 230, middle), 35);
     resistor(svg, (x + 230, middle + 18), &format!("{TO_GROUND} Ω"));
-    for plate in [middle + 15, middle + 20] {
-        svg.line(&[(x + 301, plate), (x + 319, plate)], BLACK);
-    }
-    ground(svg, (x + 310, middle + 20), 15);
-    svg.text((x + 324, middle + 18), Style::Left, &format!("{NANOFARADS} nF"));
+    let below = capacitor(svg, (x + 310, middle), 15, &format!("{NANOFARADS} nF"));
+    ground(svg, below, 15);
 }
 
 pub(super) fn switch(svg: &mut Svg, (x, y): Point) {
     svg.text((x, y), Style::Bold, "Each switch");
-    let (top, bottom) = (y + 48, y + 92);
-    svg.text((x + 80, top), Style::Right, "supply");
-    svg.line(&[(x + 86, top), (x + 360, top)], RED);
-    svg.text((x + 366, top), Style::Left, "panel");
-    svg.text((x + 80, bottom), Style::Right, "FPGA enable");
-    svg.line(&[(x + 86, bottom), (x + 195, bottom)], BLACK);
-    svg.dot((x + 120, bottom), BLACK);
-    ground(svg, (x + 120, bottom), 34);
-    resistor(svg, (x + 120, bottom + 17), PULL_DOWN);
-    svg.rectangle((x + 195, top - 16), (130, 76), "white", BLACK);
-    svg.text((x + 201, top), Style::Left, "IN");
-    svg.text((x + 319, top), Style::Right, "OUT");
-    svg.text((x + 201, bottom), Style::Left, "ON");
-    svg.text((x + 319, bottom), Style::Right, "GND");
-    svg.text((x + 260, top + 22), Style::Centre, "load switch");
-    svg.line(&[(x + 325, bottom), (x + 345, bottom)], BLACK);
-    ground(svg, (x + 345, bottom), 20);
+    let (top, middle, bottom) = (y + 32, y + 56, y + 94);
+    let (left, right) = (x + 205, x + 315);
+    rail(svg, (x, top), 385);
+    svg.dot((x + 105, top), RED);
+    let below = capacitor(svg, (x + 105, top), 14, INPUT_CAPACITOR);
+    ground(svg, below, 10);
+    enable(svg, (x, bottom));
+    svg.rectangle((left, top - 14), (right - left, 100), "white", BLACK);
+    for (y, pin) in [(top, "IN"), (bottom, "ON")] {
+        svg.text((left + 6, y), Style::Left, pin);
+    }
+    for (y, pin) in [(top, "OUT"), (middle, "QOD"), (bottom, "CT")] {
+        svg.text((right - 6, y), Style::Right, pin);
+    }
+    svg.line(&[(right, middle), (right + 30, middle), (right + 30, top)], RED);
+    svg.dot((right + 30, top), RED);
+    svg.line(&[(right, bottom), (right + 30, bottom)], BLACK);
+    let below = capacitor(svg, (right + 30, bottom), 14, "timing");
+    ground(svg, below, 15);
+    svg.text(((left + right) / 2, top + 76), Style::Centre, "GND");
+    ground(svg, ((left + right) / 2, top + 86), 10);
+}
+
+/// An N-channel FET with its gate at `(x - 30, y)`, its drain at `(x, y - 24)` and its source grounded.
+fn low_side_fet(svg: &mut Svg, (x, y): Point, name: &str) {
+    svg.rectangle((x - 30, y - 24), (60, 48), "white", BLACK);
+    svg.text((x - 25, y), Style::Left, "G");
+    svg.text((x, y - 15), Style::Centre, "D");
+    svg.text((x, y + 15), Style::Centre, "S");
+    svg.text((x + 36, y), Style::Left, name);
+    ground(svg, (x, y + 24), 10);
+}
+
+/// The circuit of [`super::discrete`].
+pub(super) fn discrete_switch(svg: &mut Svg, (x, y): Point) {
+    svg.text((x, y), Style::Bold, "Or a discrete switch");
+    let (top, gate, drain, bottom) = (y + 40, y + 98, y + 146, y + 184);
+    let (r1, q1, c1, q3) = (x + 150, x + 235, x + 345, x + 495);
+    rail(svg, (x, top), 520);
+    svg.line(&[(r1, top), (r1, gate), (c1 + 70, gate)], BLACK);
+    resistor(svg, (r1, top + 29), "R1");
+    svg.line(&[(q1, top), (q1, bottom)], BLACK);
+    resistor(svg, (q1, gate + 24), "R2");
+    svg.rectangle((q1 - 30, top - 14), (60, 42), "white", BLACK);
+    svg.text((q1 - 25, top), Style::Left, "S");
+    svg.text((q1 + 25, top), Style::Right, "D");
+    svg.text((q1, top + 19), Style::Centre, "G");
+    svg.text((q1, top - 23), Style::Centre, "Q1");
+
+    let cathode = q1 + 48;
+    let triangle =
+        [(cathode, gate), (cathode + 14, gate - 7), (cathode + 14, gate + 7), (cathode, gate)];
+    svg.line(&triangle, BLACK);
+    svg.line(&[(cathode, gate - 7), (cathode, gate + 7)], BLACK);
+    svg.text((cathode + 7, gate - 17), Style::Centre, "D1");
+    let below = capacitor(svg, (c1, top), 22, "C1");
+    svg.line(&[below, (c1, gate)], BLACK);
+    series_resistor(svg, (c1 + 40, gate), "R3");
+    svg.text((c1 + 76, gate), Style::Left, "supply");
+
+    svg.line(&[(q3, top), (q3, bottom)], BLACK);
+    resistor(svg, (q3, gate), "R4");
+    svg.line(&[(q1, drain), (q3 - 60, drain), (q3 - 60, bottom), (q3, bottom)], BLACK);
+    enable(svg, (x, bottom));
+    low_side_fet(svg, (q1, bottom), "Q2");
+    low_side_fet(svg, (q3, bottom), "Q3");
+    for joint in [(r1, top), (c1, top), (q3, top), (q1, gate), (c1, gate), (q1, drain)] {
+        svg.dot(joint, BLACK);
+    }
 }

@@ -1,7 +1,7 @@
 //! The wires of the video link.
 
-use super::network::{COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SWING_MV, TO_GROUND};
-use super::{Connection, Ends, Via};
+use super::network::{COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SUPPLY_V, SWING_MV, TO_GROUND};
+use super::{Connection, Ends, Via, WARNING};
 use crate::panel::{Cable, Pair};
 use crate::plan::{Link, LvdsLink};
 
@@ -14,10 +14,15 @@ pub(super) fn connections(ends: Ends, notes: &mut Vec<String>) -> Vec<Connection
 
 fn lvds(ends: Ends, link: &LvdsLink, notes: &mut Vec<String>) -> Vec<Connection> {
     notes.push(
-        "Fit each pair's resistors at the board. From there keep the pair twisted, all pairs of \
-         one length and under 50 cm, and connect every ground."
+        "Fit each pair's resistors right at the header, with no jumper wires before them. From \
+         there keep the pair twisted, all pairs of one length and under 50 cm, and connect every \
+         ground."
             .into(),
     );
+    notes.push(format!(
+        "Check that the board's 3.3 V measures {} to {} V: the pairs' common mode follows it.",
+        SUPPLY_V[0], SUPPLY_V[1]
+    ));
     if link.cable != Cable::default() {
         notes.push(
             "This is the crossed cable that --swap-channels, --invert, --lane-order or the panel's \
@@ -33,7 +38,7 @@ fn lvds(ends: Ends, link: &LvdsLink, notes: &mut Vec<String>) -> Vec<Connection>
     for (name, [low, high], limit, unit) in levels {
         if !limit.allows(low) || !limit.allows(high) {
             notes.push(format!(
-                "Warning: the network's {name} is {low} to {high} {unit}, not all inside this panel's limits."
+                "{WARNING}the network's {name} is {low} to {high} {unit}, not all inside this panel's limits."
             ));
         }
     }

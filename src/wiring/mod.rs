@@ -1,8 +1,11 @@
 //! How to connect board and panel, from the same plan as the constraints.
 
 mod circuits;
+mod discrete;
 mod edp;
+mod grounds;
 mod link;
+mod logic;
 pub mod network;
 mod parts;
 mod sheet;
@@ -10,18 +13,28 @@ mod sheet;
 mod spice;
 mod supplies;
 mod svg;
+mod switch;
+mod usb;
 
 pub use parts::Part;
 use serde::Serialize;
 pub use sheet::sheet;
 
+use self::switch::Switch;
 use crate::board::Family;
 use crate::plan::Plan;
 
 /// Holds an enable low against the weak pull-ups of an FPGA that is not configured.
 const PULL_DOWN: &str = "2.2 kΩ";
+/// Between a pull-down and a switch. Should a failed switch put 18 V on its enable, the two divide
+/// that to 3.3 V at the FPGA.
+const ENABLE_SERIES: &str = "10 kΩ";
+/// Between a pull-down and the panel, whose PWM and enable pins lie close to the backlight's supply.
+/// Small, because any pull-down inside the panel forms a divider with it.
+const CONTROL_SERIES: &str = "1 kΩ";
 const PULL_UP: &str = "4.7 kΩ";
 const HIGHEST_PIN_VOLTS: f64 = 3.6;
+const WARNING: &str = "Warning: ";
 
 pub struct Wiring {
     pub title: String,
@@ -31,7 +44,9 @@ pub struct Wiring {
     pub open: Vec<(usize, String)>,
     pub supplies: Vec<String>,
     pub parts: Vec<Part>,
+    /// One that tells of a risk begins with [`WARNING`].
     pub notes: Vec<String>,
+    switches: Vec<Switch>,
 }
 
 /// The wires that pass through one group of parts.
@@ -52,6 +67,8 @@ pub enum Via {
     Transceiver,
     Direct,
     PullDown,
+    /// A pull-down at the FPGA, then a series resistor.
+    Protected,
     PullUp,
     Ground,
 }
@@ -84,11 +101,14 @@ impl Wiring {
         let ends = Ends { plan };
         let rails = supplies::rails(ends);
         let mut notes = vec![ends.connector_note()];
-        let mut connections: Vec<Connection> =
-            rails.iter().map(|rail| rail.connect(ends)).collect();
+        let switches: Vec<Switch> = rails.iter().map(Switch::choose).collect();
+        notes.push(usb::note(plan, &rails));
+        notes.extend(switches.iter().flat_map(Switch::warnings));
+        notes.extend(logic::notes(plan.panel.logic));
+        let mut connections = supplies::connections(ends, &rails);
         connections.extend(link::connections(ends, &mut notes));
         connections.extend(ends.controls());
-        let grounds = supplies::grounds(ends, &connections);
+        let grounds = grounds::connections(ends, &connections);
         connections.extend(grounds);
         connections.extend(ends.held_low(&connections, &mut notes));
         // Stable, so that without pin numbers the order above stands.
@@ -96,15 +116,17 @@ impl Wiring {
         connections.sort_by_key(|connection| first_pin(connection).unwrap_or(usize::MAX));
         notes.extend(ends.absent(&connections));
         notes.extend(ends.ddc_note().filter(|_| plan.board.family == Family::Ice40));
-        notes.extend(rails.iter().filter_map(|rail| rail.note(plan)));
         let (float, would) = match plan.board.family {
             Family::Ice40 => ("float high", "would"),
             Family::Ecp5 => ("are not driven", "could"),
         };
         notes.push(format!(
             "The FPGA's pins {float} while it is flashed and configured. Without the {PULL_DOWN} \
-             pull-downs that {would} switch the panel on out of order."
+             pull-downs that {would} switch the panel on out of order. Keep them on the FPGA's \
+             side of the series resistors."
         ));
+        notes.extend(switch::assembly_notes(&switches));
+        notes.extend(discrete::notes(&switches));
         let open = ends.unused(&connections).filter(|&(pin, _)| pin <= ends.signal_pins());
         let open = open.map(|(pin, signal)| (pin, signal.to_owned())).collect();
         notes.extend(ends.number_backlight_pins(&mut connections));
@@ -112,9 +134,10 @@ impl Wiring {
             title: format!("{} on the {}", plan.panel.name, plan.board.title),
             open,
             supplies: rails.iter().map(supplies::Rail::describe).collect(),
-            parts: parts::list(plan, &connections, &rails),
+            parts: parts::list(plan, &connections, &switches),
             connections,
             notes,
+            switches,
         }
     }
 
@@ -203,27 +226,26 @@ impl<'a> Ends<'a> {
         match self.vdd() {
             Some(volts) if volts <= HIGHEST_PIN_VOLTS => None,
             Some(volts) => Some(format!(
-                "Leave the DDC pins open: pull-ups to a vdd of {volts} V would harm the FPGA."
+                "{WARNING}pull-ups to a vdd of {volts} V would harm the FPGA. Leave the DDC pins open."
             )),
-            None => Some(
-                "Wire the DDC pins only if vdd is 3.3 V: pull-ups to more would harm the FPGA."
-                    .into(),
-            ),
+            None => Some(format!(
+                "{WARNING}wire the DDC pins only if vdd is 3.3 V: pull-ups to more would harm the FPGA."
+            )),
         }
     }
 
     fn controls(self) -> Vec<Connection> {
-        let down = format!("{PULL_DOWN} to ground");
+        let down = format!("{PULL_DOWN} to ground, then {CONTROL_SERIES} in series");
         let up = format!("{PULL_UP} to the switched vdd");
         let controls = [
-            ("backlight_pwm", Via::PullDown, &down),
-            ("backlight_en", Via::PullDown, &down),
+            ("backlight_pwm", Via::Protected, &down),
+            ("backlight_en", Via::Protected, &down),
             ("ddc_scl", Via::PullUp, &up),
             ("ddc_sda", Via::PullUp, &up),
         ];
         controls
             .into_iter()
-            .filter(|(role, via, _)| *via == Via::PullDown || self.has_ddc(role))
+            .filter(|(role, via, _)| *via == Via::Protected || self.has_ddc(role))
             .filter(|(role, ..)| self.plan.board.pins.contains_key(*role))
             .map(|(role, via, parts)| Connection {
                 via,

@@ -1,11 +1,13 @@
 //! The parts list, counted from the connections.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use super::edp::{AUX_BIAS, AUX_SERIES, AUX_TERMINATION, COUPLING};
 use super::network::{NANOFARADS, SERIES, SHUNT, TO_GROUND};
-use super::supplies::Rail;
-use super::{Connection, PULL_DOWN, PULL_UP, Via};
+use super::switch::{INPUT_CAPACITOR, Switch};
+use super::{CONTROL_SERIES, Connection, ENABLE_SERIES, PULL_DOWN, PULL_UP, Via};
 use crate::plan::Plan;
 
 #[derive(Clone, Debug, Serialize)]
@@ -14,10 +16,12 @@ pub struct Part {
     pub part: String,
 }
 
-pub(super) fn list(plan: &Plan, connections: &[Connection], rails: &[Rail]) -> Vec<Part> {
+pub(super) fn list(plan: &Plan, connections: &[Connection], switches: &[Switch]) -> Vec<Part> {
     let count = |via| connections.iter().filter(|connection| connection.via == via).count();
     let pairs = count(Via::Network);
     let aux = count(Via::Transceiver);
+    // Switches that share an enable share its pull-down.
+    let enables: BTreeSet<&str> = switches.iter().map(|switch| switch.rail.enable()).collect();
     let mut parts = vec![
         (2 * pairs, format!("{SERIES} Ω 1 % resistor, in series with each leg")),
         (2 * pairs, format!("{SHUNT} Ω 1 % resistor, from each leg to its pair's midpoint")),
@@ -33,16 +37,22 @@ pub(super) fn list(plan: &Plan, connections: &[Connection], rails: &[Rail]) -> V
         (2 * aux, format!("{AUX_SERIES} resistor, in series with each leg of AUX")),
         (2 * aux, format!("{AUX_BIAS} resistor, to bias AUX")),
         (
-            count(Via::PullDown) + count(Via::Switch) + aux,
+            count(Via::PullDown) + count(Via::Protected) + enables.len() + aux,
             format!("{PULL_DOWN} resistor, pull-down"),
         ),
         (count(Via::PullUp), format!("{PULL_UP} resistor, pull-up for DDC")),
+        (
+            count(Via::Protected),
+            format!("{CONTROL_SERIES} resistor, in series with backlight_pwm and backlight_en"),
+        ),
+        (switches.len(), format!("{ENABLE_SERIES} resistor, in series with each switch's ON")),
+        (switches.len(), format!("{INPUT_CAPACITOR} 50 V ceramic capacitor, at each switch's IN")),
     ];
-    parts.extend(rails.iter().map(|rail| (1, rail.switch())));
-    let outside = rails.iter().filter(|rail| rail.header(plan).is_none());
-    parts.extend(
-        outside.map(|rail| (1, format!("{}, with a current limit if you can", rail.source()))),
-    );
+    parts.extend(switches.iter().flat_map(Switch::parts).map(|part| (1, part)));
+    let adapters = switches.iter().filter(|switch| switch.is_sot_23()).count();
+    parts.push((adapters, "SOT-23-6 adapter, if you build on perfboard".to_owned()));
+    let outside = switches.iter().map(|switch| &switch.rail).filter(|rail| rail.header.is_none());
+    parts.extend(outside.map(|rail| (1, rail.supply_to_buy())));
     let plug = match &plan.panel.connector {
         Some(connector) => {
             connector.mate.clone().unwrap_or_else(|| format!("the mate of {}", connector.part))

@@ -1,21 +1,24 @@
-//! The wiring as a page to print: the board on the left, the panel's connector on the right.
+//! The wiring as a sheet to print: the board on the left, the panel's connector on the right.
 
 use super::svg::{BLACK, BLUE, GREY, RED, Style, Svg};
-use super::{Connection, PULL_DOWN, Via, Wire, Wiring, circuits};
+use super::switch::{self, Switch};
+use super::{Connection, Via, WARNING, Wire, Wiring, circuits, discrete};
 
 const WIDTH: i32 = 1000;
 const MARGIN: i32 = 45;
 const ROW: i32 = 18;
+/// Of running text.
+const LINE: i32 = 15;
 
 // The columns, from the left.
 const ROLE: i32 = MARGIN + 8;
 const BALL: i32 = 192;
 const HEADER: i32 = 272;
 const BOARD_EDGE: i32 = 375;
-const PARTS: i32 = 440;
-const PARTS_WIDTH: i32 = 250;
+const PARTS: i32 = 405;
+const PARTS_WIDTH: i32 = 320;
 const PANEL_EDGE: i32 = 755;
-const SIGNAL: i32 = 812;
+const SIGNAL: i32 = 820;
 
 /// The wiring as an SVG document.
 pub fn sheet(wiring: &Wiring) -> String {
@@ -37,25 +40,65 @@ pub fn sheet(wiring: &Wiring) -> String {
     svg.rectangle((MARGIN, top - 11), (BOARD_EDGE - MARGIN, height), "#f4f4f4", GREY);
     svg.rectangle((PANEL_EDGE, top - 11), (WIDTH - MARGIN - PANEL_EDGE, height), "#f4f4f4", GREY);
     let mut y = rows(&mut svg, wiring, top) + 16;
+    y = diagrams(&mut svg, wiring, y);
+    y = lists(&mut svg, wiring, y);
+    svg.finish(&wiring.title, (WIDTH, y + 25))
+}
 
-    circuits::switch(&mut svg, (MARGIN, y));
+/// Draws what is inside the boxes, and returns where that ends.
+fn diagrams(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
+    circuits::switch(svg, (MARGIN, y));
     if wiring.connections.iter().any(|connection| connection.via == Via::Network) {
-        circuits::network(&mut svg, (WIDTH / 2 + 20, y));
+        circuits::network(svg, (WIDTH / 2 + 20, y));
     }
-    y += circuits::HEIGHT - 8;
-    let parts: Vec<String> =
-        wiring.parts.iter().map(|part| format!("{} × {}", part.quantity, part.part)).collect();
-    for (heading, items) in
-        [("Supplies", &wiring.supplies), ("Parts", &parts), ("Notes", &wiring.notes)]
-    {
-        y += 6;
-        svg.text((MARGIN, y), Style::Bold, heading);
-        for line in items.iter().flat_map(|item| wrapped(item, 128)) {
-            svg.text((MARGIN + 70, y), Style::Left, &line);
-            y += 15;
+    y += circuits::HEIGHT;
+    for line in wiring.switches.iter().map(Switch::caption).flat_map(|text| wrapped(&text, 130)) {
+        svg.text((MARGIN, y), Style::Left, &line);
+        y += LINE;
+    }
+    let variants = discrete::in_use(&wiring.switches);
+    if variants.is_empty() {
+        return y;
+    }
+    y += LINE;
+    circuits::discrete_switch(svg, (MARGIN, y));
+    let (left, column) = (MARGIN + 600, 135);
+    let row = |index: usize| y + 30 + ROW * index as i32;
+    for (index, name) in discrete::DESIGNATORS.iter().enumerate() {
+        svg.text((left, row(index + 2)), Style::Bold, name);
+    }
+    for (x, (variant, rails)) in (left + 60..).step_by(column).zip(&variants) {
+        svg.text((x, row(0)), Style::Bold, &shortened(rails, 14));
+        svg.text((x, row(1)), Style::Faint, &variant.rating());
+        for (index, value) in variant.values.iter().enumerate() {
+            svg.text((x, row(index + 2)), Style::Left, value);
         }
     }
-    svg.finish(&wiring.title, (WIDTH, y + 25))
+    y += circuits::DISCRETE_HEIGHT;
+    svg.text((MARGIN, y), Style::Left, discrete::CAVEAT);
+    y + LINE
+}
+
+/// Writes the supplies, parts and notes, and returns where they end.
+fn lists(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
+    let parts: Vec<String> =
+        wiring.parts.iter().map(|part| format!("{} × {}", part.quantity, part.part)).collect();
+    // These only put the diagrams into words.
+    let drawn =
+        [switch::assembly_notes(&wiring.switches), discrete::notes(&wiring.switches)].concat();
+    let notes = wiring.notes.iter().filter(|note| !drawn.contains(note)).cloned().collect();
+    for (heading, items) in [("Supplies", &wiring.supplies), ("Parts", &parts), ("Notes", &notes)] {
+        y += 10;
+        svg.text((MARGIN, y), Style::Bold, heading);
+        for item in items {
+            let style = if item.starts_with(WARNING) { Style::Warning } else { Style::Left };
+            for (index, line) in wrapped(item, 122).iter().enumerate() {
+                svg.text((MARGIN + if index == 0 { 70 } else { 84 }, y), style, line);
+                y += LINE;
+            }
+        }
+    }
+    y
 }
 
 /// Draws connections and open pins in the connector's order, and returns where they end.
@@ -94,7 +137,7 @@ fn connection(svg: &mut Svg, connection: &Connection, top: i32) {
     let Some(last) = wires.last().filter(|wire| !wire.parts.is_empty()) else { return };
     svg.rectangle((PARTS, top - 7), (PARTS_WIDTH, height), "white", BLACK);
     let mut label =
-        |y, text: &str| svg.text((PARTS + PARTS_WIDTH / 2, y), Style::Centre, &shortened(text, 40));
+        |y, text: &str| svg.text((PARTS + PARTS_WIDTH / 2, y), Style::Centre, &shortened(text, 46));
     match via {
         Via::Network => label(top - 7 + height / 2, "pair network"),
         Via::Transceiver => {
@@ -103,7 +146,7 @@ fn connection(svg: &mut Svg, connection: &Connection, top: i32) {
             }
         }
         Via::Switch => {
-            label(top, &format!("ON, with {PULL_DOWN} to ground"));
+            label(top, &wires[0].parts);
             label(top + ROW, &format!("IN – {} – OUT", last.parts));
         }
         _ => label(top - 7 + height / 2, &last.parts),

@@ -1,51 +1,137 @@
 //! The resistor network in ngspice, at every corner, against the datasheets.
 
+use std::collections::BTreeSet;
 use std::process::Command;
 
-use super::network::{COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SWING_MV, TO_GROUND};
+use super::network::{COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SUPPLY_V, SWING_MV, TO_GROUND};
 use super::svg::{BLACK, BLUE, GREY, RED, Style, Svg};
 
 const DECK: &str = include_str!("network.cir");
 /// The deck's step and bit time.
 const STEP_NS: f64 = 0.05;
 const STEPS_A_BIT: usize = 40;
+const BITS_A_PASS: usize = 40;
+const PASSES: usize = 6;
 
 type Corner = Vec<(&'static str, f64)>;
 
-/// `ohms` are the series, shunt and to-ground resistors.
-fn corners(ohms: [u32; 3]) -> Vec<Corner> {
+/// The deck's supply, and the iCE40's limits for it. Every voltage and current is proportional to
+/// the supply, so its corners need no runs of their own.
+const DECK_SUPPLY_V: f64 = 3.3;
+const SUPPLY_LIMITS_V: [f64; 2] = [3.135, 3.465];
+
+/// `ohms` are the series, shunt and to-ground resistors, `percent` the error of each of the five.
+fn resistors(ohms: [u32; 3], percent: [f64; 5]) -> Corner {
     let [series, shunt, ground] = ohms.map(f64::from);
-    let resistors = |percent: [f64; 5]| -> Corner {
-        let names = ["series_p", "series_n", "shunt_p", "shunt_n", "ground"];
-        let nominal = [series, series, shunt, shunt, ground];
-        (0..5).map(|i| (names[i], nominal[i] * (1.0 + percent[i] / 100.0))).collect()
-    };
-    // The most swing and common mode, the least, the most current, and the worst imbalance.
-    let tolerances =
-        [[-1., -1., 1., 1., 1.], [1., 1., -1., -1., -1.], [-1.; 5], [1., -1., -1., 1., -1.]];
-    let drivers = [(20.0, 25.0), (25.0, 20.0), (40.0, 50.0), (50.0, 40.0)];
-    let choices: [Vec<Corner>; 5] = [
-        tolerances.map(resistors).into(),
-        [3.135, 3.465].map(|volts| vec![("supply", volts)]).into(),
-        drivers.map(|(high, low)| vec![("driver_high", high), ("driver_low", low)]).into(),
-        [(90.0, 110.0), (110.0, 90.0)]
-            .map(|(end, line)| vec![("termination", end), ("impedance", line)])
-            .into(),
-        [0.1, 0.3, 0.5].map(|metres| vec![("metres", metres)]).into(),
-    ];
+    let names = ["series_p", "series_n", "shunt_p", "shunt_n", "ground"];
+    let nominal = [series, series, shunt, shunt, ground];
+    (0..5).map(|i| (names[i], nominal[i] * (1.0 + percent[i] / 100.0))).collect()
+}
+
+/// Every combination of one from each choice.
+fn product(choices: &[Vec<Corner>]) -> Vec<Corner> {
     choices.iter().fold(vec![Vec::new()], |so_far, choice| {
         so_far.iter().flat_map(|a| choice.iter().map(move |b| [&a[..], &b[..]].concat())).collect()
     })
 }
 
+/// Drivers, traces and cables, which ring with each other. The lengths are those at which a finer
+/// sweep, of 0.3 to 0.8 ns and 10 to 50 cm, is worst.
+fn surroundings() -> Vec<Corner> {
+    let drivers = [(20.0, 25.0), (25.0, 20.0), (40.0, 50.0), (50.0, 40.0)];
+    product(&[
+        drivers.map(|(high, low)| vec![("driver_high", high), ("driver_low", low)]).into(),
+        [0.4, 0.8].map(|ns| vec![("trace_ns", ns)]).into(),
+        [60.0, 100.0].map(|ohms| vec![("trace_ohms", ohms)]).into(),
+        [(90.0, 110.0), (110.0, 90.0)]
+            .map(|(end, line)| vec![("termination", end), ("impedance", line)])
+            .into(),
+        [0.1, 0.2, 0.25, 0.45].map(|metres| vec![("metres", metres)]).into(),
+    ])
+}
+
+/// Runs all surroundings, then the resistors' tolerances in those that gave an extreme: 1 % moves
+/// a figure too little to change where it is worst.
+fn simulate_corners() -> Vec<Run> {
+    let corners = surroundings();
+    let mut runs: Vec<Run> = corners.iter().map(simulate).collect();
+    let worst_for = |badness: fn(&Run) -> f64| {
+        (0..runs.len()).max_by(|&a, &b| badness(&runs[a]).total_cmp(&badness(&runs[b]))).unwrap()
+    };
+    let worst = BTreeSet::from([
+        worst_for(|run| -run.swing_mv[0]),
+        worst_for(|run| run.swing_mv[1]),
+        worst_for(|run| -run.common_mode_v[0]),
+        worst_for(|run| run.common_mode_v[1]),
+        worst_for(|run| -run.mean_common_mode_v),
+        worst_for(|run| run.mean_common_mode_v),
+        worst_for(|run| run.pin_ma),
+    ]);
+    // The most swing and common mode, the least, the most current, and the worst imbalance.
+    let tolerances =
+        [[-1., -1., 1., 1., 1.], [1., 1., -1., -1., -1.], [-1.; 5], [1., -1., -1., 1., -1.]];
+    let extremes = product(&[
+        worst.into_iter().map(|index| corners[index].clone()).collect(),
+        tolerances.map(|percent| resistors([SERIES, SHUNT, TO_GROUND], percent)).into(),
+    ]);
+    runs.extend(extremes.iter().map(simulate));
+    runs
+}
+
+/// At the deck's supply.
 struct Run {
     /// The pair's voltage at the panel through each bit, with the bit that was sent.
     bits: Vec<(bool, Vec<f64>)>,
-    /// In the middle half of each bit; negative if a bit has the wrong sign.
-    least_mv: f64,
-    most_mv: f64,
+    /// The least in the middle half of a bit, negative if a bit has the wrong sign, and the peak.
+    swing_mv: [f64; 2],
+    common_mode_v: [f64; 2],
+    /// Over the last pass.
+    mean_common_mode_v: f64,
+    /// Into the network, averaged over a bit: the iCE40's 8 mA is a static rating.
+    pin_ma: f64,
+}
+
+/// The extremes of several runs, over the supply's range.
+#[derive(Debug)]
+struct Extremes {
+    swing_mv: [f64; 2],
+    mean_common_mode_v: [f64; 2],
+    /// For a supply inside [`SUPPLY_V`].
     common_mode_v: [f64; 2],
     pin_ma: f64,
+}
+
+impl Extremes {
+    fn of(runs: &[Run]) -> Self {
+        let means = runs.iter().map(|run| run.mean_common_mode_v);
+        Self {
+            swing_mv: scaled(runs.iter().flat_map(|run| run.swing_mv), SUPPLY_LIMITS_V),
+            mean_common_mode_v: scaled(means, SUPPLY_LIMITS_V),
+            common_mode_v: scaled(runs.iter().flat_map(|run| run.common_mode_v), SUPPLY_V),
+            pin_ma: scaled(runs.iter().map(|run| run.pin_ma), SUPPLY_LIMITS_V)[1],
+        }
+    }
+
+    /// The limits are those of the three AUO datasheets and the iCE40's.
+    fn faults(&self) -> Vec<&'static str> {
+        let common_mode = [self.mean_common_mode_v, self.common_mode_v].concat();
+        let checks = [
+            ("swing", self.swing_mv.iter().all(|mv| (100.0..=600.0).contains(mv))),
+            ("common mode", common_mode.iter().all(|volts| (1.125..=1.375).contains(volts))),
+            ("pin current", self.pin_ma <= 8.0),
+        ];
+        checks.into_iter().filter(|(_, holds)| !holds).map(|(name, _)| name).collect()
+    }
+}
+
+/// The least value at the lower supply and the greatest at the higher.
+fn scaled(values: impl Iterator<Item = f64>, supply_v: [f64; 2]) -> [f64; 2] {
+    let values = range(values);
+    [0, 1].map(|end| values[end] * supply_v[end] / DECK_SUPPLY_V)
+}
+
+fn mean(rows: &[Vec<f64>], value: impl Fn(&Vec<f64>) -> f64) -> f64 {
+    rows.iter().map(value).sum::<f64>() / rows.len() as f64
 }
 
 fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
@@ -70,7 +156,7 @@ fn simulate(corner: &Corner) -> Run {
     // Time, data, the two legs at the panel, the two pin currents.
     let numbers = |line: &str| line.split_whitespace().map(|n| n.parse().unwrap()).collect();
     let rows: Vec<Vec<f64>> = table.lines().map(numbers).collect();
-    assert!(rows.len() >= 240 * STEPS_A_BIT, "the run was cut short");
+    assert!(rows.len() >= PASSES * BITS_A_PASS * STEPS_A_BIT, "the run was cut short");
 
     // A receiver times its samples from the clock pair, which is delayed as the data is.
     let first_rise = |level: &dyn Fn(&Vec<f64>) -> bool| rows.iter().position(level).unwrap();
@@ -83,36 +169,31 @@ fn simulate(corner: &Corner) -> Run {
     let middles = bits.iter().flat_map(|(one, mv)| {
         mv[STEPS_A_BIT / 4..=STEPS_A_BIT * 3 / 4].iter().map(move |&mv| if *one { mv } else { -mv })
     });
+    let peak_mv = range(rows.iter().map(|row| (row[2] - row[3]).abs() * 1e3))[1];
+    let common_mode = |row: &Vec<f64>| (row[2] + row[3]) / 2.0;
+    let currents = rows
+        .chunks_exact(STEPS_A_BIT)
+        .flat_map(|bit| [4, 5].map(|pin| mean(bit, |row| row[pin]).abs() * 1e3));
     Run {
-        least_mv: range(middles)[0],
-        most_mv: range(rows.iter().map(|row| (row[2] - row[3]).abs() * 1e3))[1],
-        common_mode_v: range(rows.iter().map(|row| (row[2] + row[3]) / 2.0)),
-        pin_ma: range(rows.iter().map(|row| row[4].abs().max(row[5].abs()) * 1e3))[1],
+        swing_mv: [range(middles)[0], peak_mv],
+        common_mode_v: range(rows.iter().map(common_mode)),
+        mean_common_mode_v: mean(&rows[rows.len() - BITS_A_PASS * STEPS_A_BIT..], common_mode),
+        pin_ma: range(currents)[1],
         bits,
     }
-}
-
-/// The limits are those of the three AUO datasheets and the iCE40's.
-fn faults(run: &Run) -> Vec<&'static str> {
-    let checks = [
-        ("swing", run.least_mv >= 100.0 && run.most_mv <= 600.0),
-        ("common mode", run.common_mode_v.iter().all(|volts| (1.125..=1.375).contains(volts))),
-        ("pin current", run.pin_ma <= 8.0),
-    ];
-    checks.into_iter().filter(|(_, holds)| !holds).map(|(name, _)| name).collect()
 }
 
 fn eye_diagram(weakest: &Run, strongest: &Run) -> String {
     let mut svg = Svg::default();
     let (left, middle, step) = (90, 250, 10);
     let right = left + 2 * STEPS_A_BIT as i32 * step;
-    let y = |mv: f64| middle - (mv * 0.6).round() as i32;
+    let y = |mv: f64| middle - (mv * 0.35).round() as i32;
     svg.text(
         (left, 24),
         Style::Bold,
         "Across the pair at the panel, 500 Mb/s: the weakest corner (blue) and the strongest (red)",
     );
-    for mv in (-300..=300).step_by(100) {
+    for mv in (-500..=500).step_by(100) {
         svg.line(&[(left, y(mv.into())), (right, y(mv.into()))], "#ddd");
         svg.text((left - 8, y(mv.into())), Style::Right, &format!("{mv} mV"));
     }
@@ -131,24 +212,30 @@ fn eye_diagram(weakest: &Run, strongest: &Run) -> String {
         BLACK,
     );
     svg.text((left + 4 * quarter, middle), Style::Centre, "keep out: ±100 mV, half a bit");
-    for (run, colour) in [(strongest, RED), (weakest, BLUE)] {
-        for three in run.bits[..40].windows(3) {
+    let [low, high] = SUPPLY_LIMITS_V.map(|volts| volts / DECK_SUPPLY_V);
+    for (run, scale, colour) in [(strongest, high, RED), (weakest, low, BLUE)] {
+        for three in run.bits[..BITS_A_PASS].windows(3) {
             let samples = three.iter().flat_map(|(_, mv)| mv).skip(STEPS_A_BIT / 2);
-            let trace: Vec<_> =
-                (left..=right).step_by(step as usize).zip(samples.map(|&mv| y(mv))).collect();
+            let trace: Vec<_> = (left..=right)
+                .step_by(step as usize)
+                .zip(samples.map(|&mv| y(mv * scale)))
+                .collect();
             svg.line(&trace, colour);
         }
     }
-    svg.rectangle((left, y(315.0)), (right - left, y(-315.0) - y(315.0)), "none", GREY);
+    svg.rectangle((left, y(540.0)), (right - left, y(-540.0) - y(540.0)), "none", GREY);
     svg.finish("Eye diagram", (right + 40, 480))
 }
 
 #[test]
-fn the_deck_has_the_e24_values_of_the_parts_list() {
+fn the_deck_has_the_standard_values_of_the_parts_list() {
     let e24 = [
         10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82,
         91,
     ];
+    // E96 is a geometric series, rounded to three digits.
+    let e96: Vec<u32> =
+        (0..96).map(|step| (100.0 * 10_f64.powf(f64::from(step) / 96.0)).round() as u32).collect();
     let parts = [
         ("series_p", SERIES),
         ("series_n", SERIES),
@@ -159,33 +246,49 @@ fn the_deck_has_the_e24_values_of_the_parts_list() {
     ];
     for (name, value) in parts {
         assert!(DECK.lines().any(|line| line == format!(".param {name}={value}")), "{name}");
-        assert!(
-            e24.iter()
-                .any(|step| [10 * value, 100 * value].contains(&(step * 10)) || step * 10 == value)
-        );
+        let is_e24 = e24.iter().any(|step| [value, 10 * value, 100 * value].contains(&(step * 10)));
+        assert!(is_e24 || e96.contains(&value), "{name}");
     }
+}
+
+/// A larger capacitor would seem to steady the common mode, only because the run ends too soon.
+#[test]
+fn the_run_is_long_enough_for_the_midpoint_to_settle() {
+    let (legs, ground) = (f64::from(SERIES + SHUNT) / 2.0, f64::from(TO_GROUND));
+    let time_constant_ns = legs * ground / (legs + ground) * f64::from(NANOFARADS);
+    assert!((PASSES * BITS_A_PASS * STEPS_A_BIT) as f64 * STEP_NS > 2.5 * time_constant_ns);
 }
 
 /// With `RELIGHT_EYE=docs/eye.svg` this also draws the eye diagram.
 #[test]
 #[ignore = "needs ngspice"]
 fn the_network_keeps_the_datasheet_limits_at_every_corner() {
-    let corners = corners([SERIES, SHUNT, TO_GROUND]);
-    let runs: Vec<Run> = corners.iter().map(simulate).collect();
-    let swing = range(runs.iter().flat_map(|run| [run.least_mv, run.most_mv]));
-    let common_mode = range(runs.iter().flat_map(|run| run.common_mode_v));
-    let current = range(runs.iter().map(|run| run.pin_ma))[1];
-    println!("{} corners: {swing:.0?} mV, {common_mode:.3?} V, {current:.2} mA", runs.len());
-    for (corner, run) in corners.iter().zip(&runs) {
-        assert_eq!(faults(run), [""; 0], "{corner:?}");
+    let runs = simulate_corners();
+    let found = Extremes::of(&runs);
+    let at_5_percent = scaled(runs.iter().flat_map(|run| run.common_mode_v), SUPPLY_LIMITS_V);
+    println!("{} runs: {found:.3?}; common mode at ±5 %: {at_5_percent:.3?}", runs.len());
+    assert_eq!(found.faults(), [""; 0]);
+    for (stated, found) in [(SWING_MV, found.swing_mv), (COMMON_MODE_V, found.common_mode_v)] {
+        assert!(stated[0] <= found[0] && found[1] <= stated[1], "{found:?} is not in {stated:?}");
     }
-    assert!(SWING_MV[0] <= swing[0] && swing[1] <= SWING_MV[1]);
-    assert!(COMMON_MODE_V[0] <= common_mode[0] && common_mode[1] <= COMMON_MODE_V[1]);
     if let Some(path) = std::env::var_os("RELIGHT_EYE") {
-        let weakest = runs.iter().find(|run| run.least_mv == swing[0]).unwrap();
-        let strongest = runs.iter().find(|run| run.most_mv == swing[1]).unwrap();
+        let weakest = runs.iter().min_by(|a, b| a.swing_mv[0].total_cmp(&b.swing_mv[0])).unwrap();
+        let strongest = runs.iter().max_by(|a, b| a.swing_mv[1].total_cmp(&b.swing_mv[1])).unwrap();
         std::fs::write(path, eye_diagram(weakest, strongest)).unwrap();
     }
+}
+
+/// The sheet forbids jumper wires before the resistors for this reason.
+#[test]
+#[ignore = "needs ngspice"]
+fn a_long_trace_before_the_resistors_closes_the_eye() {
+    let faults = |ns| {
+        let drivers = [("driver_high", 20.0), ("driver_low", 20.0)];
+        let corner = [[("trace_ns", ns), ("trace_ohms", 100.0)], drivers].concat();
+        Extremes::of(&[simulate(&corner)]).faults()
+    };
+    assert_eq!(faults(0.3), [""; 0]);
+    assert!(faults(1.0).contains(&"swing"));
 }
 
 #[test]
@@ -198,6 +301,7 @@ fn a_wrong_network_fails_the_limit_that_it_breaks() {
         ([200, 68, 330], "pin current"),
     ];
     for (ohms, fault) in wrong {
-        assert_eq!(faults(&simulate(&corners(ohms)[0])), [fault], "{ohms:?}");
+        let corner = [resistors(ohms, [0.0; 5]), vec![("trace_ns", 0.3)]].concat();
+        assert_eq!(Extremes::of(&[simulate(&corner)]).faults(), [fault], "{ohms:?}");
     }
 }

@@ -1,22 +1,29 @@
-//! The panel's supplies, their switches, and the grounds.
+//! The panel's supplies: what each draws, where it comes from, and its wires.
 
-use super::{Connection, Ends, PULL_DOWN, Via, Wire};
+use std::collections::BTreeSet;
+
+use super::{Connection, ENABLE_SERIES, Ends, PULL_DOWN, Via, Wire, usb};
 use crate::panel::{Limit, Supply};
-use crate::plan::Plan;
+
+/// What laptop panels mostly take.
+const USUAL_VOLTS: [(&str, f64); 2] = [("vdd", 3.3), ("vled", 12.0)];
 
 /// One switched supply.
+#[derive(Clone)]
 pub(super) struct Rail {
-    supply: Supply,
-    is_backlight: bool,
-    rise_ms: Limit,
-    fall_ms: Limit,
+    pub supply: Supply,
+    pub is_backlight: bool,
+    pub rise_ms: Limit,
+    pub fall_ms: Limit,
+    /// The board's own 3.3 V pin, if that feeds it.
+    pub header: Option<String>,
 }
 
 /// The panel's own supplies, and the usual two where it does not state them.
 pub(super) fn rails(ends: Ends) -> Vec<Rail> {
     let plan = ends.plan;
     let mut supplies = plan.panel.supplies.clone();
-    for usual in ["vdd", "vled"] {
+    for (usual, _) in USUAL_VOLTS {
         let stated = supplies.iter().any(|supply| supply.name == usual);
         if !stated && ends.may_have(usual) {
             supplies.push(Supply { name: usual.to_owned(), ..Supply::default() });
@@ -29,42 +36,92 @@ pub(super) fn rails(ends: Ends) -> Vec<Rail> {
             true => (power.backlight_supply_rise, Limit::default()),
             false => (power.vdd_rise, power.vdd_fall),
         };
-        Rail { supply, is_backlight, rise_ms, fall_ms }
+        Rail { supply, is_backlight, rise_ms, fall_ms, header: None }
     };
-    supplies.into_iter().map(rail).collect()
+    let mut rails: Vec<Rail> = supplies.into_iter().map(rail).collect();
+    if usb::can_feed(&rails) {
+        for rail in rails.iter_mut().filter(|rail| rail.is_3v3_logic()) {
+            rail.header = plan.board.header.supply_3v3.first().cloned();
+        }
+    }
+    rails
 }
 
+/// The stated typical voltage. Of a bare range, one that supplies are sold for, or else its middle.
 pub(super) fn typical_volts(supply: &Supply) -> Option<f64> {
     let Limit { min, typ, max } = supply.volts;
-    typ.or(min.zip(max).map(|(min, max)| ((min + max) * 5.0).round() / 10.0))
+    typ.or_else(|| {
+        let (min, max) = min.zip(max)?;
+        let sold =
+            if supply.name.starts_with("vled") { [12.0, 5.0, 3.3] } else { [3.3, 5.0, 12.0] };
+        let middle = ((min + max) * 50.0).round() / 100.0;
+        sold.into_iter().find(|&volts| min < volts && volts < max).or(Some(middle))
+    })
 }
 
 impl Rail {
-    fn volts(&self) -> Option<f64> {
+    pub fn name(&self) -> &str {
+        &self.supply.name
+    }
+
+    pub fn volts(&self) -> Option<f64> {
         typical_volts(&self.supply)
     }
 
-    /// At the typical voltage.
-    fn milliamps(&self) -> Option<f64> {
-        let from_watts =
-            self.supply.max_watts.zip(self.volts()).map(|(watts, volts)| watts / volts * 1e3);
-        self.supply.max_milliamps.or(from_watts).map(f64::ceil)
+    /// The voltage to choose parts for: the panel's, or the usual one if the panel allows that.
+    pub fn design_volts(&self) -> Option<f64> {
+        let usual = USUAL_VOLTS.iter().find(|(name, _)| *name == self.name());
+        let usual = usual.map(|&(_, volts)| volts).filter(|&volts| self.supply.volts.allows(volts));
+        self.volts().or(usual)
     }
 
-    /// The board's own 3.3 V, only for a panel that is known to take it.
-    pub fn header<'a>(&self, plan: &'a Plan) -> Option<&'a String> {
-        plan.board
-            .header
-            .supply_3v3
-            .first()
-            .filter(|_| !self.is_backlight && self.volts() == Some(3.3))
+    pub fn is_3v3_logic(&self) -> bool {
+        !self.is_backlight && self.volts() == Some(3.3)
     }
 
-    pub fn source(&self) -> String {
+    /// The role that turns it on.
+    pub fn enable(&self) -> &'static str {
+        if self.is_backlight { "backlight_supply_en" } else { "panel_vdd_en" }
+    }
+
+    fn milliamps_at(&self, volts: Option<f64>) -> Option<f64> {
+        let watts = self.supply.max_watts.zip(volts.filter(|&volts| volts > 0.0));
+        let from_watts = watts.map(|(watts, volts)| watts * 1e3 / volts);
+        [self.supply.max_milliamps, from_watts]
+            .into_iter()
+            .flatten()
+            .reduce(f64::max)
+            .map(f64::ceil)
+    }
+
+    fn lowest_volts(&self) -> Option<f64> {
+        self.supply.volts.min.filter(|&volts| volts > 0.0).or(self.design_volts())
+    }
+
+    /// At the lowest voltage: a panel's converters draw the same power at any.
+    pub fn most_milliamps(&self) -> Option<f64> {
+        self.milliamps_at(self.lowest_volts())
+    }
+
+    pub fn watts(&self) -> Option<f64> {
+        let from_current = self.supply.max_milliamps.zip(self.volts()).map(|(ma, v)| ma * v / 1e3);
+        [self.supply.max_watts, from_current].into_iter().flatten().reduce(f64::max)
+    }
+
+    fn source(&self) -> String {
         match self.volts() {
             Some(volts) => format!("{volts} V supply"),
-            None => format!("{} supply", self.supply.name),
+            None => format!("{} supply", self.name()),
         }
+    }
+
+    pub fn supply_to_buy(&self) -> String {
+        let name = self.name();
+        let volts = self.volts().map_or(String::new(), |volts| format!("{volts} V "));
+        // A tenth to spare, in whole amperes.
+        let amps = self.most_milliamps().map(|milliamps| (milliamps * 1.1e-3).ceil().max(1.0));
+        let amps = amps.map_or(String::new(), |amps| format!(", {amps} A or more"));
+        format!("{volts}supply for {name}{amps}, with a current limit if you can")
     }
 
     pub fn describe(&self) -> String {
@@ -79,52 +136,40 @@ impl Rail {
                 "unknown; laptop panels mostly take 3.3 V at under 1 A, others 5 or 12 V".into()
             }
         }];
-        facts.extend(self.milliamps().map(|milliamps| format!("up to {milliamps} mA")));
+        facts.extend(self.describe_current());
         facts.extend(max_watts.map(|watts| format!("{watts} W")));
         facts.extend(inrush_milliamps.map(|milliamps| format!("inrush {milliamps} mA")));
         format!("{name}: {}", facts.join(", "))
     }
 
-    /// What to buy.
-    pub fn switch(&self) -> String {
-        let (fastest, slowest) =
-            (self.rise_ms.min.unwrap_or(0.5), self.rise_ms.max.unwrap_or(10.0));
-        let milliamps = self.supply.inrush_milliamps.or(self.milliamps()).unwrap_or(0.0);
-        format!(
-            "high-side load switch for {}: enabled by 3.3 V logic, {} A, rising in {fastest} to {slowest} ms, \
-             discharging its output within {} ms",
-            self.supply.name,
-            (milliamps / 1e3).ceil().max(2.0),
-            self.fall_ms.max.unwrap_or(10.0)
-        )
-    }
-
-    pub fn note(&self, plan: &Plan) -> Option<String> {
-        self.header(plan).map(|header| {
-            format!(
-                "Header {header} is the board's 3.3 V. If its USB port cannot supply board and \
-                 panel together, feed the {} switch from a 3.3 V supply of its own.",
-                self.supply.name
-            )
+    /// A current that depends on the voltage is given with it.
+    fn describe_current(&self) -> Option<String> {
+        let most = self.most_milliamps()?;
+        let stated = self.supply.max_milliamps.map(f64::ceil);
+        let Some(lowest) = self.lowest_volts().filter(|_| stated != Some(most)) else {
+            return Some(format!("up to {most} mA"));
+        };
+        let typical = stated.or(self.milliamps_at(self.volts())).zip(self.volts());
+        Some(match typical.filter(|&(_, volts)| volts > lowest) {
+            Some((ma, volts)) => format!("up to {ma} mA at {volts} V and {most} mA at {lowest} V"),
+            None => format!("up to {most} mA at {lowest} V"),
         })
     }
 
-    pub fn connect(&self, ends: Ends) -> Connection {
-        let name = &self.supply.name;
-        let enable = if self.is_backlight { "backlight_supply_en" } else { "panel_vdd_en" };
-        let mut wires = vec![
-            ends.board(enable, &format!("enable of the {name} switch, {PULL_DOWN} to ground")),
-        ];
+    fn connect(&self, ends: Ends, has_pull_down: bool) -> Connection {
+        let name = self.name();
+        let first =
+            if has_pull_down { format!("{PULL_DOWN} to ground") } else { "same pull-down".into() };
+        let parts = format!("{first}, then {ENABLE_SERIES} to ON of {name}");
+        let mut wires = vec![ends.board(self.enable(), &parts)];
         // The EEPROM's supply is switched too, so that nothing is high while the panel is off.
         let has_own_rail = ends.plan.panel.supplies.iter().any(|supply| supply.name == "ddc_vcc");
         let shares = name == "vdd" && ends.has_ddc("ddc_vcc") && !has_own_rail;
-        let eeprom = shares.then_some("ddc_vcc");
-        for signal in [name.as_str()].into_iter().chain(eeprom) {
-            let header = self.header(ends.plan).cloned();
+        for signal in [name].into_iter().chain(shares.then_some("ddc_vcc")) {
             let wire = Wire {
                 role: signal.to_owned(),
-                source: header.is_none().then(|| self.source()),
-                header,
+                source: self.header.is_none().then(|| self.source()),
+                header: self.header.clone(),
                 parts: format!("{name} switch"),
                 ..Wire::default()
             };
@@ -134,46 +179,8 @@ impl Rail {
     }
 }
 
-/// A wire for each ground of the panel, and one that joins the supplies' grounds to the board's.
-pub(super) fn grounds(ends: Ends, signals: &[Connection]) -> Vec<Connection> {
-    let headers = &ends.plan.board.header.ground;
-    let from_board = |role: &str, header: Option<&String>| Wire {
-        role: role.to_owned(),
-        header: header.cloned(),
-        source: header.is_none().then(|| "board ground".to_owned()),
-        ..Wire::default()
-    };
-    let mut wires = ends.to_panel(from_board("gnd", headers.first()), "gnd");
-    for wire in &mut wires {
-        // A pair's return current should run beside it.
-        let on_fpga = signals.iter().flat_map(|c| &c.wires).filter(|signal| signal.ball.is_some());
-        let placed = on_fpga
-            .filter_map(|s| Some((s.panel_pin?.abs_diff(wire.panel_pin?), s.header.as_ref()?)));
-        if let Some((_, beside)) = placed.min_by_key(|&(distance, _)| distance) {
-            wire.header = headers.iter().min_by_key(|header| distance(header, beside)).cloned();
-        }
-    }
-    if ends.may_have("vled_gnd") {
-        let wire = Wire {
-            role: "vled_gnd".into(),
-            source: Some("supply ground".into()),
-            ..Wire::default()
-        };
-        wires.extend(ends.to_panel(wire, "vled_gnd"));
-    }
-    wires.push(Wire {
-        parts: "to the ground of each supply".into(),
-        ..from_board("supply_gnd", headers.first())
-    });
-    wires.into_iter().map(|wire| Connection { via: Via::Ground, wires: vec![wire] }).collect()
-}
-
-/// How far apart two header pins such as `A4` and `A12` are: the connector first, then the number.
-fn distance(a: &str, b: &str) -> (bool, u32) {
-    fn split(name: &str) -> (&str, u32) {
-        let connector = name.trim_end_matches(|c: char| c.is_ascii_digit());
-        (connector, name[connector.len()..].parse().unwrap_or(0))
-    }
-    let (a, b) = (split(a), split(b));
-    (a.0 != b.0, a.1.abs_diff(b.1))
+/// Each rail through its switch. An enable has one pull-down, however many switches it drives.
+pub(super) fn connections(ends: Ends, rails: &[Rail]) -> Vec<Connection> {
+    let mut pulled_down = BTreeSet::new();
+    rails.iter().map(|rail| rail.connect(ends, pulled_down.insert(rail.enable()))).collect()
 }

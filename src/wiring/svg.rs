@@ -18,6 +18,7 @@ pub(super) enum Style {
     Right,
     Bold,
     Faint,
+    Warning,
     Title,
 }
 
@@ -38,6 +39,7 @@ impl Svg {
             Style::Right => r#" text-anchor="end""#,
             Style::Bold => r#" font-weight="bold""#,
             Style::Faint => r##" fill="#777""##,
+            Style::Warning => r##" fill="#b3261e""##,
             Style::Title => r#" font-weight="bold" font-size="22""#,
         };
         self.element(format_args!(r#"<text x="{x}" y="{}"{style}>{}</text>"#, y + 4, escape(text)));

@@ -1,5 +1,9 @@
 //! `relight wiring`.
 
+mod logic;
+mod switches;
+mod usb;
+
 use std::collections::BTreeMap;
 use std::fs;
 
@@ -62,6 +66,53 @@ fn wiring(arguments: &[&str]) -> Value {
     serde_json::from_slice(&run.get_output().stdout).unwrap()
 }
 
+/// A panel of which only the timing is known.
+const XGA: &str = "name = \"XGA\"\n[[timing]]\npixel_clock_hz = 65000000\n\
+                   h_active = 1024\nh_front = 24\nh_sync = 136\nh_back = 160\n\
+                   v_active = 768\nv_front = 3\nv_sync = 6\nv_back = 29\n";
+
+/// The wiring of [`XGA`] with more `tables`, and its drawing.
+fn xga_with(tables: &str) -> (Value, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let panel = folder.path().join("panel.toml");
+    fs::write(&panel, format!("{XGA}{tables}")).unwrap();
+    drawn(panel.to_str().unwrap())
+}
+
+/// The wiring of a panel, and all the text of its drawing.
+fn drawn(panel: &str) -> (Value, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let svg = folder.path().join("wiring.svg");
+    let wiring = wiring(&["--panel", panel, "--svg", svg.to_str().unwrap()]);
+    let drawing = fs::read_to_string(svg).unwrap();
+    let drawing = roxmltree::Document::parse(&drawing).unwrap();
+    let texts = drawing.descendants().filter(|node| node.has_tag_name("text"));
+    (wiring, texts.filter_map(|node| node.text()).collect::<Vec<_>>().join(" "))
+}
+
+/// Each as "2 x part".
+fn parts(wiring: &Value) -> Vec<String> {
+    let line = |part: &Value| format!("{} x {}", part["quantity"], part["part"].as_str().unwrap());
+    wiring["parts"].as_array().unwrap().iter().map(line).collect()
+}
+
+fn notes(wiring: &Value) -> Vec<String> {
+    serde_json::from_value(wiring["notes"].clone()).unwrap()
+}
+
+fn warnings(wiring: &Value) -> Vec<String> {
+    notes(wiring).into_iter().filter(|note| note.starts_with("Warning: ")).collect()
+}
+
+fn has_line(lines: &[String], words: &[&str]) -> bool {
+    lines.iter().any(|line| words.iter().all(|word| line.contains(word)))
+}
+
+#[track_caller]
+fn assert_line(lines: &[String], words: &[&str]) {
+    assert!(has_line(lines, words), "no line with {words:?} in {lines:#?}");
+}
+
 fn wires(wiring: &Value) -> &[Value] {
     wiring["wires"].as_array().unwrap()
 }
@@ -115,11 +166,27 @@ fn each_enable_has_a_pull_down_and_each_supply_a_switch_and_a_rating() {
     {
         assert_eq!(wire(&wiring, role)["parts"], parts);
     }
-    // 5.93 W at 12 V.
-    assert_eq!(wiring["supplies"][1], "vled: 12 V (7 to 21 V), up to 495 mA, 5.93 W");
+    // 5.93 W at either voltage.
+    let vled = "vled: 12 V (7 to 21 V), up to 495 mA at 12 V and 848 mA at 7 V, 5.93 W";
+    assert_eq!(wiring["supplies"][1], vled);
     let quantities =
         wiring["parts"].as_array().unwrap().iter().map(|p| p["quantity"].as_u64().unwrap());
     assert_eq!(quantities.take(6).collect::<Vec<_>>(), [16, 16, 8, 8, 4, 2]);
+}
+
+#[test]
+fn the_plug_to_buy_is_the_mate_of_the_20455() {
+    for (panel, _) in CONNECTORS {
+        assert_line(&parts(&wiring(&["--panel", panel])), &["I-PEX 20453-040T-11"]);
+    }
+}
+
+#[test]
+fn the_swing_allows_for_the_ringing_of_the_boards_trace() {
+    // Resistors at the ball would keep inside these limits.
+    let (wiring, _) = xga_with("[link]\ndifferential_mv = { min = 140, max = 300 }");
+    assert_line(&warnings(&wiring), &["swing"]);
+    assert_line(&notes(&wiring), &["no jumper wires"]);
 }
 
 #[test]

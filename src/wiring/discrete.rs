@@ -1,0 +1,82 @@
+//! A switch from three FETs, for those who cannot get the load switches.
+//!
+//! Q1 passes the supply, Q2 pulls its gate down, Q3 discharges the output and C1 sets the rise. D1
+//! and R3 take C1 off the gate at turn-off, which it would otherwise delay by tens of milliseconds.
+
+use std::ops::RangeInclusive;
+
+use super::switch::{Demand, Switch};
+
+pub(super) const DESIGNATORS: [&str; 9] = ["Q1", "Q2", "Q3", "R1", "R2", "R3", "R4", "C1", "D1"];
+
+pub(super) const CAVEAT: &str = "C1 must not be polarised. The circuit has no current limit, and was \
+                                 simulated only with simple FET models, up to 600 mA.";
+
+pub(super) struct Variant {
+    /// In the order of [`DESIGNATORS`].
+    pub values: [&'static str; 9],
+    volts: RangeInclusive<f64>,
+    /// Less than Q1's 4 A, which needs more gate drive than it gets here.
+    amps: f64,
+    // Over the simulated corners.
+    rise_ms: [f64; 2],
+    fall_ms: f64,
+}
+
+static VARIANTS: [Variant; 2] = [
+    Variant {
+        values: [
+            "AO3401A", "BSS138", "BSS138", "100 kΩ", "4.7 kΩ", "47 kΩ", "47 Ω", "330 nF", "1N4148",
+        ],
+        volts: 3.0..=5.5,
+        amps: 2.0,
+        rise_ms: [1.4, 2.9],
+        fall_ms: 5.0,
+    },
+    Variant {
+        values: [
+            "AO3401A", "BSS138", "BSS138", "10 kΩ", "10 kΩ", "47 kΩ", "1 kΩ", "220 nF", "1N4148",
+        ],
+        // Q3's gate sees the whole supply.
+        volts: 7.0..=18.0,
+        amps: 3.0,
+        rise_ms: [1.9, 3.6],
+        fall_ms: 67.0,
+    },
+];
+
+impl Variant {
+    pub fn rating(&self) -> String {
+        format!("{} to {} V, {} A", self.volts.start(), self.volts.end(), self.amps)
+    }
+
+    fn meets(&self, demand: &Demand) -> bool {
+        demand.is_within(&self.volts, self.amps)
+            && self.rise_ms.iter().all(|ms| demand.rise_ms.contains(ms))
+            && demand.fall_ms.is_none_or(|most| self.fall_ms <= most)
+    }
+}
+
+/// Each variant that suits a rail, with the names of those rails.
+pub(super) fn in_use(switches: &[Switch]) -> Vec<(&'static Variant, String)> {
+    let with_rails = |variant: &'static Variant| {
+        let suited = switches.iter().filter(|switch| variant.meets(&switch.demand));
+        let names: Vec<&str> = suited.map(|switch| switch.rail.name()).collect();
+        (!names.is_empty()).then(|| (variant, names.join(", ")))
+    };
+    VARIANTS.iter().filter_map(with_rails).collect()
+}
+
+/// The circuit diagram and its table in words.
+pub(super) fn notes(switches: &[Switch]) -> Vec<String> {
+    let values = |(variant, rails): (&Variant, String)| {
+        let parts = DESIGNATORS.iter().zip(variant.values);
+        let parts: Vec<String> = parts.map(|(name, value)| format!("{name} {value}")).collect();
+        format!("Or a discrete switch for {rails}, {}: {}.", variant.rating(), parts.join(", "))
+    };
+    let mut notes: Vec<String> = in_use(switches).into_iter().map(values).collect();
+    if !notes.is_empty() {
+        notes.push(format!("`relight wiring --svg FILE` draws the discrete switch. {CAVEAT}"));
+    }
+    notes
+}

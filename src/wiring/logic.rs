@@ -1,0 +1,85 @@
+//! The FPGA's output levels against those that the panel's control inputs need.
+
+use super::{CONTROL_SERIES, WARNING};
+use crate::panel::{Limit, LogicLevels};
+
+const SUPPLY_V: f64 = 3.3;
+const SUPPLY_TOLERANCE: f64 = 0.05;
+/// How far below its supply a loaded LVCMOS33 output may be, by the data sheet.
+const MOST_DROP_V: f64 = 0.4;
+/// Into the pull-down.
+const TYPICAL_HIGH_V: f64 = 3.25;
+/// The pull-down against the 128 µA pull-up of an iCE40 that is not configured.
+const MOST_LOW_V: f64 = 0.28;
+
+const INPUTS: &str = "the panel's PWM and enable inputs";
+
+/// A warning for each level that may be missed, or else one note.
+pub(super) fn notes(levels: LogicLevels) -> Vec<String> {
+    let LogicLevels { high_v, low_v } = levels;
+    let risks = [high_too_low(high_v), high_too_high(high_v), other_family(high_v), low(low_v)];
+    let mut notes: Vec<String> =
+        risks.into_iter().flatten().map(|risk| format!("{WARNING}{INPUTS} {risk}")).collect();
+    if notes.is_empty() {
+        notes.push(match high_v.min {
+            Some(min) => format!(
+                "The FPGA's {SUPPLY_V} V outputs suit {INPUTS}, which read high from {} V.",
+                volts(min)
+            ),
+            None => format!(
+                "Check in the datasheet that {INPUTS} take {SUPPLY_V} V logic: its file does not \
+                 say from what level they read high."
+            ),
+        });
+    }
+    notes
+}
+
+fn high_too_low(high: Limit) -> Option<String> {
+    let least = SUPPLY_V * (1.0 - SUPPLY_TOLERANCE) - MOST_DROP_V;
+    let min = high.min.filter(|&min| min > least)?;
+    let needed = volts(min);
+    Some(match min > TYPICAL_HIGH_V {
+        true => format!(
+            "need {needed} V, and the FPGA gives about {TYPICAL_HIGH_V} V. Add a level shifter."
+        ),
+        false => format!(
+            "need {needed} V. The FPGA typically gives {TYPICAL_HIGH_V} V, but guarantees only \
+             {:.1} V, and {least:.1} V if its supply is 5 % low. Measure backlight_en with the \
+             panel plugged in; if it is under {needed} V, put a buffer after each {CONTROL_SERIES}.",
+            SUPPLY_V - MOST_DROP_V
+        ),
+    })
+}
+
+fn high_too_high(high: Limit) -> Option<String> {
+    let most = SUPPLY_V * (1.0 + SUPPLY_TOLERANCE);
+    let max = volts(high.max.filter(|&max| max < most)?);
+    Some(format!(
+        "take at most {max} V, and the FPGA gives up to {most:.1} V. Add a level shifter."
+    ))
+}
+
+/// A typical level stands in for a limit that the file leaves out.
+fn other_family(high: Limit) -> Option<String> {
+    let is_other =
+        |&typ: &f64| (typ < 3.0 && high.max.is_none()) || (typ > 3.6 && high.min.is_none());
+    let typ = volts(high.typ.filter(is_other)?);
+    Some(format!(
+        "are for {typ} V logic, and the FPGA gives {SUPPLY_V} V. Add a level shifter, unless the \
+         datasheet allows that."
+    ))
+}
+
+fn low(low: Limit) -> Option<String> {
+    let max = volts(low.max.filter(|&max| max < MOST_LOW_V)?);
+    Some(format!(
+        "read low only up to {max} V, and may see {MOST_LOW_V} V while the FPGA is configured. \
+         Add a buffer."
+    ))
+}
+
+/// As datasheets write levels: 3.0, not 3.
+fn volts(value: f64) -> String {
+    if value.fract() == 0.0 { format!("{value:.1}") } else { value.to_string() }
+}
