@@ -81,6 +81,7 @@ pub fn to_json(panel: &Panel) -> Value {
         "link": link,
         "power_ms": panel.power,
         "pwm": panel.pwm,
+        "logic": panel.logic,
         "supplies": panel.supplies,
         "connector": panel.connector,
         "backlight_connector": panel.backlight_connector,
@@ -166,6 +167,8 @@ pub fn print(panel: &Panel) -> Result<()> {
     }
     limit_row("backlight PWM", panel.pwm.frequency_hz, "Hz", 1.0)?;
     limit_row("backlight duty", panel.pwm.duty_percent, "%", 1.0)?;
+    limit_row("logic high", panel.logic.high_v, "V", 1.0)?;
+    limit_row("logic low", panel.logic.low_v, "V", 1.0)?;
     for supply in &panel.supplies {
         limit_row(&format!("supply {}", supply.name), supply.volts, "V", 1.0)?;
     }

@@ -29,7 +29,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Also draw it, as a page to print
+    /// Also draw it, as a sheet to print
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 

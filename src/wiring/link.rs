@@ -1,6 +1,8 @@
 //! The wires of the video link.
 
-use super::network::{COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SUPPLY_V, SWING_MV, TO_GROUND};
+use super::network::{
+    COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SUPPLY_V, SWING_MV, TO_GROUND, WORST_COMMON_MODE_V,
+};
 use super::{Connection, Ends, Via, WARNING};
 use crate::panel::{Cable, Pair};
 use crate::plan::{Link, LvdsLink};
@@ -20,8 +22,9 @@ fn lvds(ends: Ends, link: &LvdsLink, notes: &mut Vec<String>) -> Vec<Connection>
             .into(),
     );
     notes.push(format!(
-        "Check that the board's 3.3 V measures {} to {} V: the pairs' common mode follows it.",
-        SUPPLY_V[0], SUPPLY_V[1]
+        "Check that the board's 3.3 V measures {} to {} V: the pairs' common mode follows it. At \
+         5 % off it can reach {:.2} or {:.2} V, outside what LVDS allows.",
+        SUPPLY_V[0], SUPPLY_V[1], WORST_COMMON_MODE_V[0], WORST_COMMON_MODE_V[1]
     ));
     if link.cable != Cable::default() {
         notes.push(

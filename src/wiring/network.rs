@@ -19,3 +19,5 @@ pub const COMMON_MODE_V: [f64; 2] = [1.125, 1.375];
 /// The FPGA's supply for which [`COMMON_MODE_V`] holds at every instant. Over the whole of ±5 % only
 /// its mean does: the supply alone then takes half the range.
 pub const SUPPLY_V: [f64; 2] = [3.2, 3.4];
+/// Where edges take it over the whole of ±5 %, which is outside the panels' limits.
+pub const WORST_COMMON_MODE_V: [f64; 2] = [1.10, 1.41];

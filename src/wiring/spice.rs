@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use super::network::{COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SUPPLY_V, SWING_MV, TO_GROUND};
+use super::network::{
+    COMMON_MODE_V, NANOFARADS, SERIES, SHUNT, SUPPLY_V, SWING_MV, TO_GROUND, WORST_COMMON_MODE_V,
+};
 use super::svg::{BLACK, BLUE, GREY, RED, Style, Svg};
 
 const DECK: &str = include_str!("network.cir");
@@ -262,13 +264,17 @@ fn the_run_is_long_enough_for_the_midpoint_to_settle() {
 /// With `RELIGHT_EYE=docs/eye.svg` this also draws the eye diagram.
 #[test]
 #[ignore = "needs ngspice"]
-fn the_network_keeps_the_datasheet_limits_at_every_corner() {
+fn the_network_gives_what_the_sheet_states_at_every_corner() {
     let runs = simulate_corners();
     let found = Extremes::of(&runs);
     let at_5_percent = scaled(runs.iter().flat_map(|run| run.common_mode_v), SUPPLY_LIMITS_V);
     println!("{} runs: {found:.3?}; common mode at ±5 %: {at_5_percent:.3?}", runs.len());
     assert_eq!(found.faults(), [""; 0]);
-    for (stated, found) in [(SWING_MV, found.swing_mv), (COMMON_MODE_V, found.common_mode_v)] {
+    for (stated, found) in [
+        (SWING_MV, found.swing_mv),
+        (COMMON_MODE_V, found.common_mode_v),
+        (WORST_COMMON_MODE_V, at_5_percent),
+    ] {
         assert!(stated[0] <= found[0] && found[1] <= stated[1], "{found:?} is not in {stated:?}");
     }
     if let Some(path) = std::env::var_os("RELIGHT_EYE") {

@@ -104,3 +104,9 @@ fn a_mistyped_name_a_folder_and_a_huge_file_are_explained() {
         relight().args(["show", panel]).assert().code(1).stderr(contains(expected));
     }
 }
+
+#[test]
+fn the_levels_of_the_backlights_inputs_are_shown() {
+    assert_eq!(shown("b156hw03", "")["logic"]["high_v"]["min"], 3.0);
+    relight().args(["show", "b156hw03"]).assert().success().stdout(contains("logic high"));
+}
