@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::rig::Rig;
-use super::run;
+use super::{edp, run};
 use crate::gateware::Content;
 use crate::panel::{
     Axis, Limit, LinkFacts, Mapping, Panel, Polarity, PowerLimits, PwmLimits, Timing,
@@ -90,29 +90,64 @@ prop_compose! {
     }
 }
 
-proptest! {
-    #![proptest_config(Config {
-        cases: 24,
+fn assert_passes(panel: &Panel, board: &str, options: &Options) -> Result<(), TestCaseError> {
+    let plan = plan::plan(panel, &crate::board::load(board).unwrap(), options);
+    let plan = plan.map_err(|refusal| TestCaseError::reject(refusal.to_string()))?;
+    let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
+    let observation = match &plan.link {
+        Link::Lvds(link) => {
+            let rig = Rig::new(&plan, link, &content).unwrap();
+            run::run(&plan, rig, run::setup(&plan, link, &content).unwrap(), |_| ())
+        }
+        Link::Edp(link) => {
+            let rig = edp::rig::Rig::new(&plan, link, &content).unwrap();
+            let expected = Some(run::expected(&plan, &content).unwrap());
+            let setup =
+                edp::panel::Setup { expected, power_down: true, ..edp::setup_for(&plan, link) };
+            edp::bench::Bench::new(rig, setup).unwrap().run(|_, _| ())
+        }
+    };
+    let verdict = observation.unwrap().verdict;
+    prop_assert!(verdict.passed, "{verdict}\n{:#?}", verdict.causes);
+    Ok(())
+}
+
+/// `PROPTEST_CASES` asks for more.
+fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         max_shrink_iters: 0,
         ..Config::default()
-    })]
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
 
     #[test]
-    fn whatever_the_planner_accepts_the_virtual_panel_passes(
+    fn whatever_the_planner_accepts_for_lvds_the_virtual_panel_passes(
         panel in any_panel(),
         board in prop::sample::select(&["alchitry-cu", "ice40-hx8k-breakout"][..]),
         options in any_options(),
     ) {
-        let plan = plan::plan(&panel, &crate::board::load(board).unwrap(), &options);
-        prop_assume!(plan.is_ok());
-        let plan = plan.unwrap();
-        let Link::Lvds(link) = &plan.link else { unreachable!("both boards send LVDS") };
-        let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
-        let rig = Rig::new(&plan, link, &content).unwrap();
-        let setup = run::setup(&plan, link, &content).unwrap();
-        let verdict = run::run(&plan, rig, setup, |_| ()).unwrap().verdict;
-        prop_assert!(verdict.passed, "{verdict}\n{:#?}", verdict.causes);
+        assert_passes(&panel, board, &options)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4))]
+
+    #[test]
+    fn whatever_the_planner_accepts_for_edp_the_virtual_panel_passes(
+        mut panel in any_panel(),
+        lanes in weighted(0.7, prop::sample::select(&[1u8, 2, 4][..])),
+        options in any_options(),
+    ) {
+        panel.link = LinkFacts { lanes, ..LinkFacts::default() };
+        // The ECP5's PLL makes no slower clock.
+        panel.timings[0].pixel_clock_hz += 4_000_000;
+        assert_passes(&panel, "ecp5-5g-evn", &options)?;
     }
 }

@@ -33,17 +33,8 @@ fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
     let board = crate::board::load("ecp5-5g-evn").unwrap();
     let mut plan = plan::plan(&panel, &board, &Options::default()).unwrap();
     let wait = std::time::Duration::from_millis(2);
-    plan.power = PowerSchedule {
-        off_time: wait,
-        vdd_to_video: wait,
-        video_to_supply: 2 * wait,
-        supply_to_pwm: wait,
-        pwm_to_enable: wait,
-        enable_off_to_pwm_off: wait,
-        pwm_off_to_supply_off: wait,
-        supply_off_to_video_off: wait,
-        video_off_to_vdd_off: wait,
-    };
+    let even = crate::gateware::testing::even_schedule(wait);
+    plan.power = PowerSchedule { video_to_supply: 2 * wait, ..even };
     plan
 }
 

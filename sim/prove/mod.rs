@@ -16,12 +16,12 @@ mod stimulus;
 
 use std::path::Path;
 use std::process::Command;
-use std::time::Duration;
 
 pub use bench::Bench;
 pub use stimulus::*;
 
-use crate::plan::{self, Link, LvdsLink, Plan, PowerSchedule};
+use crate::gateware::testing::even_schedule;
+use crate::plan::{self, Link, LvdsLink, Plan};
 
 /// A yosys command that puts its models of the iCE40's cells in `cells.v`.
 const COPY_CELLS: &str = "write_file cells.v +/ice40/cells_sim.v";
@@ -33,21 +33,6 @@ pub fn small_plan(channels: u8) -> Plan {
     plan.mode.v = plan::Span { active: 40, front: 1, sync: 2, back: 1, ..plan.mode.v };
     plan.power = power::SCHEDULE;
     plan
-}
-
-/// Every wait is `wait`.
-fn even_schedule(wait: Duration) -> PowerSchedule {
-    PowerSchedule {
-        off_time: wait,
-        vdd_to_video: wait,
-        video_to_supply: wait,
-        supply_to_pwm: wait,
-        pwm_to_enable: wait,
-        enable_off_to_pwm_off: wait,
-        pwm_off_to_supply_off: wait,
-        supply_off_to_video_off: wait,
-        video_off_to_vdd_off: wait,
-    }
 }
 
 fn lvds(plan: &Plan) -> LvdsLink {

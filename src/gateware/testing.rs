@@ -32,8 +32,12 @@ pub fn tiny_plan(channels: u8, mapping: Mapping) -> Plan {
 
 /// Makes every wait of the power sequence 2 ms, for tests of the link alone.
 pub fn hurried(mut plan: Plan) -> Plan {
-    let wait = Duration::from_millis(2);
-    plan.power = PowerSchedule {
+    plan.power = even_schedule(Duration::from_millis(2));
+    plan
+}
+
+pub fn even_schedule(wait: Duration) -> PowerSchedule {
+    PowerSchedule {
         off_time: wait,
         vdd_to_video: wait,
         video_to_supply: wait,
@@ -43,8 +47,7 @@ pub fn hurried(mut plan: Plan) -> Plan {
         pwm_off_to_supply_off: wait,
         supply_off_to_video_off: wait,
         video_off_to_vdd_off: wait,
-    };
-    plan
+    }
 }
 
 pub fn lvds(plan: &mut Plan) -> &mut LvdsLink {
