@@ -50,7 +50,8 @@ impl DesignOptions {
         if !self.no_video {
             return Ok((options.plan(invocation)?, self.content.content(invocation)?));
         }
-        Ok((plan_without_video(options, invocation)?.0, Content::NoVideo))
+        let named = options.panel.as_ref().map(|_| options.load_panel()).transpose()?;
+        Ok((plan_without_video(options, named.as_ref(), invocation)?, Content::NoVideo))
     }
 
     pub fn has_video(&self) -> bool {
@@ -64,12 +65,13 @@ impl DesignOptions {
     }
 }
 
-/// Such a design takes only the board and the power sequence from its plan. Also gives the panel
-/// that the options name, if any.
+/// Such a design takes only the board and the power sequence from its plan. `named` is the panel
+/// that `--panel` names, if it is given.
 pub fn plan_without_video(
     options: &PlanOptions,
+    named: Option<&Panel>,
     invocation: &Invocation,
-) -> Result<(Plan, Option<Panel>)> {
+) -> Result<Plan> {
     let mut unused = options.options().flags();
     unused
         .extend((options.display.is_some() && options.panel.is_none()).then(|| "--display".into()));
@@ -79,9 +81,8 @@ pub fn plan_without_video(
             .detail("it only switches VDD and reads the EDID")
             .hint(format!("drop {unused}, or drop --no-video")));
     }
-    let named = options.panel.as_ref().map(|_| options.load_panel()).transpose()?;
     let mut panel = unknown_panel();
-    if let Some(named) = &named {
+    if let Some(named) = named {
         (panel.link.kind, panel.power, panel.pwm) = (named.link.kind, named.power, named.pwm);
         panel.name.clone_from(&named.name);
         panel.connector.clone_from(&named.connector);
@@ -94,7 +95,7 @@ pub fn plan_without_video(
             plan.board.title
         ));
     }
-    Ok((plan, named))
+    Ok(plan)
 }
 
 /// VGA's timing on one channel or lane, which every board can drive.

@@ -46,9 +46,13 @@ impl ServeOptions {
             let (plan, content) = design.plan(options, invocation)?;
             (plan.clone(), content, plan.panel)
         } else {
-            // Such a plan knows nothing of the panel on the desk.
-            let (plan, named) = plan_without_video(options, invocation)?;
-            (plan, Content::NoVideo, named.map_or_else(|| options.load_panel(), Ok)?)
+            let panel = options.load_panel()?;
+            let mut named = options.panel.is_some().then(|| panel.clone());
+            if let (Some(named), Some(_)) = (&mut named, &options.board) {
+                // The panel is here to be probed, which any board that is named may do.
+                named.link.kind = None;
+            }
+            (plan_without_video(options, named.as_ref(), invocation)?, Content::NoVideo, panel)
         };
         print::notes(&plan, invocation)?;
         let png = verdict.outputs(options.inputs().chain(self.edid.as_deref()))?.png;
