@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use rust_hdl::core::ast::VerilogLiteral;
 use rust_hdl::core::atom::{Atom, AtomKind};
 use rust_hdl::core::direction::Direction;
 use rust_hdl::prelude::*;
@@ -10,7 +11,7 @@ use rust_hdl::prelude::*;
 use super::icarus::{self, Port, Source};
 use super::stimulus::{FromNumber, Random, Stimulus};
 use crate::gateware::clocked::settle;
-use crate::gateware::{design, verilog};
+use crate::gateware::design;
 
 type Setter<B> = Box<dyn Fn(&mut B, u128)>;
 /// Gives a signal's value in hexadecimal.
@@ -85,7 +86,7 @@ impl<B: Block + 'static> Bench<B> {
     }
 
     /// Compares with `module` of `text`, whose `ports` are named for their roles. Without this, the
-    /// Verilog is what [`verilog::emit`] makes of the block.
+    /// Verilog is what [`super::emit`] makes of the block.
     pub fn against(self, text: &str, module: &str, ports: &[design::Port]) -> Self {
         let source = Source { text: text.into(), module: module.into(), ports: ports.into() };
         Self { source: Some(source), ..self }
@@ -133,7 +134,7 @@ impl<B: Block + 'static> Bench<B> {
         signal: impl Fn(&mut B) -> &mut Signal<Out, T> + 'static,
     ) -> Self {
         let port = self.port(&signal);
-        let drive = Drive::Model(Box::new(move |block| hexadecimal(signal(block))));
+        let drive = Drive::Model(Box::new(move |block| hexadecimal(Atom::verilog(signal(block)))));
         self.inputs.push(Input { port, set: Box::new(|_, _| {}), drive, value: 0 });
         self
     }
@@ -144,7 +145,7 @@ impl<B: Block + 'static> Bench<B> {
         signal: impl Fn(&mut B) -> &mut Signal<In, T> + 'static,
     ) -> Self {
         let port = self.port(&signal);
-        self.watched.push((port, Box::new(move |block| hexadecimal(signal(block)))));
+        self.watched.push((port, Box::new(move |block| hexadecimal(Atom::verilog(signal(block))))));
         self
     }
 
@@ -215,7 +216,7 @@ impl<B: Block + 'static> Bench<B> {
         });
         outputs.extend(self.watched.iter().map(|(port, _)| port.clone()));
         let source = self.source.take().unwrap_or_else(|| Source {
-            text: verilog::emit(&self.block, "top", &[]).unwrap(),
+            text: super::emit(&mut self.block),
             module: "top".into(),
             ports: Vec::new(),
         });
@@ -297,7 +298,7 @@ impl<B: Block + 'static> Bench<B> {
         let mut outputs = Vec::new();
         visit_ports(&self.block, |_, atom| {
             if atom.kind() != AtomKind::InputParameter {
-                outputs.push(hexadecimal(atom));
+                outputs.push(hexadecimal(atom.verilog()));
             }
         });
         outputs.extend(self.watched.iter().map(|(_, get)| get(&mut self.block)));
@@ -306,8 +307,8 @@ impl<B: Block + 'static> Bench<B> {
     }
 }
 
-fn hexadecimal(atom: &dyn Atom) -> String {
-    let literal = format!("{:x}", atom.verilog());
+pub fn hexadecimal(value: VerilogLiteral) -> String {
+    let literal = format!("{value:x}");
     literal.split_once("'h").expect("a sized literal").1.to_owned()
 }
 

@@ -3,11 +3,11 @@
 use super::edp::sink::Sink;
 use super::edp::{small_plan, training};
 use super::host::serial_line;
-use super::{Bench, Stimulus, below, held, level, noise, script, with_fault};
+use super::{Bench, Stimulus, below, emit, held, high_from, level, noise, script, with_fault};
 use crate::gateware::ecp5::{datapath::Datapath, startup::Startup, top::Top};
 use crate::gateware::host::{Live, clocks_per_bit};
 use crate::gateware::timebase::Timebase;
-use crate::gateware::{Content, Design, verilog};
+use crate::gateware::{Content, Design};
 use crate::pattern::Pattern;
 use crate::units::Hertz;
 
@@ -22,7 +22,6 @@ fn cut_at_primitives<B: rust_hdl::prelude::Block + 'static>(
     lanes: usize,
     link: u64,
 ) -> Bench<B> {
-    let from = |first: u64| Stimulus::new(move |cycle, _, _| (cycle >= first).into());
     (0..lanes)
         .fold(bench, |bench, lane| bench.watch(move |b| &mut datapath(b).serdes.codes[lane]))
         .watch(move |b| &mut datapath(b).serdes.reference)
@@ -32,8 +31,8 @@ fn cut_at_primitives<B: rust_hdl::prelude::Block + 'static>(
         .watch(move |b| &mut datapath(b).serdes.lanes_run)
         .slow_clock(move |b| &mut datapath(b).reference_pll.clock, link)
         .slow_clock(move |b| &mut datapath(b).word_pll.clock, 3 * link)
-        .input(move |b| &mut datapath(b).reference_pll.locked, from(10))
-        .input(move |b| &mut datapath(b).word_pll.locked, from(20))
+        .input(move |b| &mut datapath(b).reference_pll.locked, high_from(10))
+        .input(move |b| &mut datapath(b).word_pll.locked, high_from(20))
         .modelled(move |b| &mut datapath(b).serdes.unlocked)
         .modelled(move |b| &mut datapath(b).serdes.clock)
 }
@@ -84,8 +83,7 @@ fn the_datapath_agrees_for_a_frame_of_patterns_colour_and_text() {
 #[ignore = "needs iverilog and yosys"]
 fn a_wrong_pixel_is_caught_at_the_serdes() {
     let mut block = datapath(2, 6, &Content::BuiltIn { pattern: Pattern::Address, minimal: true });
-    rust_hdl::prelude::Block::connect_all(&mut block);
-    let good = verilog::emit(&block, "top", &[]).unwrap();
+    let good = emit(&mut block);
     let crossed = with_fault(&good, "= line_buffer$3$read_data;", "= line_buffer$1$read_data;");
     let found = drive_datapath(block).against(&crossed, "top", &[]).compare(1000).unwrap_err();
     // Pixel 3 of a word is on lane 1, and video starts in cycle 450.

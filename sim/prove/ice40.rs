@@ -5,13 +5,15 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::host::serial_line;
-use super::{Bench, Random, Stimulus, even_schedule, lvds, noise, script, small_plan, with_fault};
+use super::{
+    Bench, Random, Stimulus, emit, even_schedule, lvds, noise, script, small_plan, with_fault,
+};
 use crate::board::Family;
 use crate::gateware::export::Export;
 use crate::gateware::host::{clocks_per_bit, memory::Rom};
 use crate::gateware::ice40::{exported::ExportedCore, probe::Probe};
 use crate::gateware::timebase::Timebase;
-use crate::gateware::{Content, Design, verilog};
+use crate::gateware::{Content, Design};
 use crate::plan::Plan;
 use crate::sim::serve::{Eeprom, Lines};
 use crate::units::Hertz;
@@ -107,8 +109,7 @@ fn the_rom_in_ram_cells_agrees_at_every_address() {
 #[ignore = "needs iverilog and yosys"]
 fn a_rom_that_chooses_its_half_a_clock_early_is_caught() {
     let mut rom = rom();
-    rust_hdl::prelude::Block::connect_all(&mut rom);
-    let good = verilog::emit(&rom, "top", &[]).unwrap();
+    let good = emit(&mut rom);
     let early = with_fault(&good, "data = upper ?", "data = address[11] ?");
     let found = read_every_address(rom).against(&early, "top", &[]).compare(20).unwrap_err();
     assert_eq!((found.cycle, &*found.port), (2, "data"));

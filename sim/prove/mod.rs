@@ -40,6 +40,12 @@ fn lvds(plan: &Plan) -> LvdsLink {
     link.clone()
 }
 
+/// `block` as module `top`, in the text that a build would use.
+fn emit(block: &mut impl rust_hdl::prelude::Block) -> String {
+    block.connect_all();
+    crate::gateware::verilog::emit(block, "top", &[]).unwrap()
+}
+
 /// `verilog` with one fault put in. A space in `right` stands for any white space.
 #[track_caller]
 fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {

@@ -6,13 +6,11 @@
 use std::fs;
 use std::time::Duration;
 
-use rust_hdl::prelude::*;
-
 use self::{Link::*, Subject::*};
-use super::{lvds, run, with_fault};
+use super::{emit, lvds, run, with_fault};
 use crate::gateware::control::sequencer;
 use crate::gateware::timebase::Timebase;
-use crate::gateware::{Content, ecp5, ice40, verilog};
+use crate::gateware::{Content, ecp5, ice40};
 use crate::plan::{self, Plan, PowerSchedule};
 use crate::units::Hertz;
 
@@ -121,11 +119,6 @@ fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Vec<(Stri
         _ => None,
     };
     outputs.lines().filter_map(outcome).collect()
-}
-
-fn emit(block: &mut impl Block) -> String {
-    block.connect_all();
-    verilog::emit(block, "top", &[]).unwrap()
 }
 
 fn sequencer(link: Link, schedule: &PowerSchedule) -> String {

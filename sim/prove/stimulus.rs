@@ -79,6 +79,11 @@ pub fn level(high: u64, low: u64) -> Stimulus {
     })
 }
 
+/// A bit that is low until cycle `first`, and high from then on.
+pub fn high_from(first: u64) -> Stimulus {
+    Stimulus::new(move |cycle, _, _| (cycle >= first).into())
+}
+
 /// One value a cycle; the last one stays.
 pub fn script(values: impl IntoIterator<Item = impl Into<u128>> + 'static) -> Stimulus {
     let values: Vec<u128> = values.into_iter().map(Into::into).collect();

@@ -9,7 +9,7 @@ use crate::gateware::edp::manchester::{Receiver, Transmitter};
 use crate::gateware::edp::status::{Fault, Step};
 use crate::gateware::edp::{Manager, dpcd::Registers, edid::EdidReader};
 use crate::gateware::edp::{hot_plug::HotPlug, trainer::Trainer};
-use crate::sim::prove::{Bench, Random, Stimulus, below, held, level, noise, script};
+use crate::sim::prove::{Bench, Random, Stimulus, below, held, high_from, level, noise, script};
 use crate::units::Hertz;
 
 /// The control clock of the evaluation board.
@@ -207,12 +207,11 @@ fn the_edid_reader_agrees() {
 #[ignore = "needs iverilog and yosys"]
 fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
     let mut sink = Sink::new(CLOCK, &[Defer, Ack, Short]);
-    let from = |first: u64| Stimulus::new(move |cycle, _, _| (cycle >= first).into());
     Bench::new(Manager::new(Some(&small_plan(4, 8).1), CLOCK))
         .clock(|b| &mut b.clock)
-        .input(|b| &mut b.on, from(10))
-        .input(|b| &mut b.serdes_ready, from(100))
-        .input(|b| &mut b.hpd, from(200))
+        .input(|b| &mut b.on, high_from(10))
+        .input(|b| &mut b.serdes_ready, high_from(100))
+        .input(|b| &mut b.hpd, high_from(200))
         .input(|b| &mut b.edid.address, script([0x0108u16]))
         .response(|b| &mut b.streaming, |b| b.mode.val().video)
         // The first read comes before the power, and the others once there is video.

@@ -6,7 +6,7 @@ use crate::gateware::edp::LinkMode;
 use crate::gateware::edp::channel::{Progress, Request};
 use crate::gateware::edp::schedule::{Line, Slots};
 use crate::gateware::edp::status::{Fault, Step};
-use crate::sim::prove::FromNumber;
+use crate::sim::prove::{FromNumber, bench::hexadecimal};
 
 /// Takes a `T` from the low end of `number`.
 fn take<T: Synth + FromNumber>(number: &mut u128) -> T {
@@ -51,6 +51,5 @@ variants!(Fault: None, SerdesUnlocked, NoReply, Deferred, Refused, Garbled, TooS
 
 /// The opposite of [`FromNumber`].
 pub fn number(value: impl Synth) -> u128 {
-    let literal = format!("{:x}", value.verilog());
-    u128::from_str_radix(literal.split_once("'h").expect("a sized literal").1, 16).unwrap()
+    u128::from_str_radix(&hexadecimal(value.verilog()), 16).unwrap()
 }
