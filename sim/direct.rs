@@ -1,19 +1,37 @@
-//! A frame straight from the picture's RustHDL, without link or panel.
+//! Frames straight from the picture's gateware, without link or panel, and what a run should show.
 
-use super::panel::Picture;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rust_hdl::prelude::{Block, Logic};
+
+use super::bench::sources::{RustSources, Sources};
+use super::engine::netlist::constant;
+use super::engine::{Bit, Engine, Input, Netlist, Output, tree};
+use super::panel::{Expected, Picture};
+use super::reference;
 use crate::error::{Error, Result};
-use crate::gateware::clocked::settle;
+use crate::gateware::picture::source::Screen;
 use crate::gateware::{Content, picture};
+use crate::pattern::Pattern;
 use crate::plan::{Mode, Plan};
 
-use rust_hdl::prelude::*;
+const OUTPUTS: [&str; 4] = ["red", "green", "blue", "de"];
 
-/// Steps the picture's gateware and gives its frames in turn, from frame 0.
+/// Gives the picture's frames in turn, from frame 0. A user's source shows what its Rust does.
 pub struct Frames {
-    block: picture::Picture,
-    mode: Mode,
-    pixels_per_word: usize,
-    bits: u8,
+    netlist: Netlist,
+    sources: Option<Sources>,
+    screen: Screen,
+    running: Running,
+    warning: Option<String>,
+}
+
+struct Running {
+    engine: Engine,
+    clock: Input,
+    outputs: [Output; 4],
+    sources: Option<RustSources>,
 }
 
 impl Frames {
@@ -22,38 +40,175 @@ impl Frames {
     }
 
     pub fn new(mode: &Mode, pixels_per_word: usize, bits: u8, content: &Content) -> Result<Self> {
+        // With one pattern fixed, the others fold away.
+        let content = match content.pattern() {
+            Some(pattern) => &Content::BuiltIn { pattern, minimal: true },
+            None => content,
+        };
         let mut block = picture::Picture::new(mode, pixels_per_word, bits, content)?;
         block.clock.connect();
         block.run.connect();
         block.pattern.connect();
         block.connect_all();
         crate::gateware::verilog::check(&block)?;
-        block.run.next = true;
-        block.pattern.next = (content.pattern().unwrap_or_default() as u64).into();
-        settle(&mut block);
-        Ok(Self { block, mode: *mode, pixels_per_word, bits })
+        let (mut netlist, opaque) = tree::read(&block);
+        let inputs = [("clock", vec![netlist.fast_clock("clock")]), ("run", vec![Bit::ONE])];
+        for (name, value) in inputs.into_iter().chain([("pattern", constant(0, 5))]) {
+            netlist.drive(&netlist.signal(name).unwrap_or_default(), &value);
+        }
+        for name in OUTPUTS {
+            netlist.output(name, &netlist.signal(name).unwrap_or_default());
+        }
+        let screen = Screen { width: mode.h.active, height: mode.v.active, bits_per_colour: bits };
+        let sources = Sources::on(screen, &netlist, &opaque, content);
+        let sources = sources.map(|sources| sources.cut_out(&mut netlist));
+        let running = Running::new(&netlist, sources.clone())?;
+        Ok(Self { netlist, sources, screen, running, warning: None })
     }
 
     pub fn next_frame(&mut self) -> Result<Picture> {
-        let (width, height) = (self.mode.h.active, self.mode.v.active);
+        let Screen { width, height, bits_per_colour: bits } = self.screen;
         let mut pixels = Vec::with_capacity(width as usize * height as usize);
         while pixels.len() < width as usize * height as usize {
-            // A pulse one pass wide, so that one settling covers both edges.
-            self.block.clock.next = true.into();
-            self.block.update_all();
-            self.block.clock.next = false.into();
-            if !settle(&mut self.block) {
-                return Err(Error::new("the pixel source never settles")
-                    .hint("break its combinational loop with a register"));
-            }
-            let colours = [&self.block.red, &self.block.green, &self.block.blue]
-                .map(|bytes| bytes.val().to_u32().to_le_bytes());
-            for pixel in
-                (0..self.pixels_per_word).filter(|&pixel| self.block.de.val().get_bit(pixel))
-            {
-                pixels.push(colours.map(|bytes| bytes[pixel] >> (8 - self.bits)));
+            self.running.cycle();
+            let [red, green, blue, de] = self.running.outputs.map(|it| self.running.engine.get(it));
+            for pixel in (0..4).filter(|pixel| de >> pixel & 1 == 1) {
+                pixels.push(
+                    [red, green, blue].map(|bytes| (bytes >> (8 * pixel)) as u8 >> (8 - bits)),
+                );
             }
         }
-        Ok(Picture { width, height, bits: self.bits, pixels })
+        self.running.engine.check()?;
+        if let Some(sources) = &self.running.sources {
+            sources.check()?;
+            if let (Some((cycle, copy)), None) = (sources.first_difference, &self.warning) {
+                self.warning =
+                    self.explain(cycle.saturating_sub(sources.latency() as u64)..=cycle, copy)?;
+            }
+        }
+        Ok(Picture { width, height, bits, pixels })
+    }
+
+    /// What the user should know of their source, from the frames so far.
+    pub fn notes(&self) -> Vec<String> {
+        self.sources.iter().filter_map(Sources::note).chain(self.warning.clone()).collect()
+    }
+
+    /// Runs again up to the `cycles` in which a wrong colour was made, with every signal watched.
+    fn explain(
+        &self,
+        cycles: std::ops::RangeInclusive<u64>,
+        copy: usize,
+    ) -> Result<Option<String>> {
+        let mut netlist = self.netlist.clone();
+        self.sources.iter().for_each(|sources| sources.watch(copy, &mut netlist));
+        let order = netlist.outputs_from_upstream()?;
+        let mut again = Running::new(&netlist, self.sources.clone())?;
+        (0..*cycles.start()).for_each(|_| again.cycle());
+        let found = cycles.into_iter().find_map(|_| {
+            let difference = again.sources.as_ref()?.difference(copy, &again.engine, &order);
+            again.cycle();
+            difference
+        });
+        Ok(found.map(|difference| {
+            format!(
+                "Warning: the pixel source means something else in Verilog, which is what the FPGA \
+                 runs: {difference}. docs/own-pixels.md lists the usual causes."
+            )
+        }))
+    }
+}
+
+impl Running {
+    fn new(netlist: &Netlist, sources: Option<Sources>) -> Result<Self> {
+        let mut engine = Engine::new(netlist)?;
+        let sources = sources.map(|sources| RustSources::new(sources, &mut engine)).transpose()?;
+        let outputs = OUTPUTS.map(|name| engine.output(name).expect("it was declared"));
+        Ok(Self {
+            clock: engine.input("clock").expect("it was declared"),
+            outputs,
+            sources,
+            engine,
+        })
+    }
+
+    #[inline]
+    fn cycle(&mut self) {
+        for level in [1, 0] {
+            self.engine.set(self.clock, level);
+            self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
+        }
+    }
+}
+
+/// What each frame of a design should hold: a pattern's software model, or what a user's source
+/// gives in Rust.
+pub enum Reference {
+    Pattern(Pattern, Screen),
+    Own(Rc<RefCell<OwnFrames>>),
+}
+
+pub struct OwnFrames {
+    frames: Frames,
+    /// The newest so far, and its number.
+    latest: Option<(u32, Picture)>,
+    first: Option<Picture>,
+    /// The panel cannot be told, so it is given black and [`Reference::check`] fails afterwards.
+    failure: Option<Error>,
+}
+
+impl Reference {
+    pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
+        let (width, height) = (plan.mode.h.active, plan.mode.v.active);
+        let screen = Screen { width, height, bits_per_colour: plan.link.bits_per_colour() };
+        if let Some(pattern) = content.pattern() {
+            return Ok(Self::Pattern(pattern, screen));
+        }
+        let frames = Frames::of_plan(plan, content)?;
+        let own = OwnFrames { frames, latest: None, first: None, failure: None };
+        Ok(Self::Own(Rc::new(RefCell::new(own))))
+    }
+
+    pub fn expected(&self) -> Expected {
+        match self {
+            &Self::Pattern(pattern, Screen { width, height, bits_per_colour: bits }) => {
+                Box::new(move |frame| reference::picture(pattern, width, height, bits, frame))
+            }
+            Self::Own(own) => {
+                let own = own.clone();
+                Box::new(move |frame| own.borrow_mut().frame(frame))
+            }
+        }
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        let Self::Own(own) = self else { return Vec::new() };
+        own.borrow().frames.notes()
+    }
+
+    /// Fails if a frame that was asked for could not be made.
+    pub fn check(&self) -> Result<()> {
+        let Self::Own(own) = self else { return Ok(()) };
+        own.borrow().failure.clone().map_or(Ok(()), Err)
+    }
+}
+
+impl OwnFrames {
+    /// Frames are asked for in order, but for frame 0 when a fault is diagnosed.
+    fn frame(&mut self, wanted: u32) -> Picture {
+        while self.failure.is_none() && self.latest.as_ref().is_none_or(|(had, _)| *had < wanted) {
+            let number = self.latest.take().map_or(0, |(had, _)| had + 1);
+            match self.frames.next_frame() {
+                Ok(picture) => {
+                    self.first.get_or_insert_with(|| picture.clone());
+                    self.latest = Some((number, picture));
+                }
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        let known =
+            if wanted == 0 { self.first.as_ref() } else { self.latest.as_ref().map(|it| &it.1) };
+        let Screen { width, height, bits_per_colour } = self.frames.screen;
+        known.cloned().unwrap_or_else(|| Picture::black(width, height, bits_per_colour))
     }
 }

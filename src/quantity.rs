@@ -8,6 +8,15 @@ pub fn hertz(text: &str) -> Parsed<f64> {
     scaled(text, &units, "a frequency such as 60, 59.94Hz or 20kHz")
 }
 
+/// A whole number as Rust source has it: `31`, `0x1f`, `0b1_1111` or `31usize`.
+pub fn rust_integer(text: &str) -> Option<u64> {
+    let text = text.replace('_', "");
+    let bases = [("0x", 16), ("0o", 8), ("0b", 2), ("", 10)];
+    let (digits, base) =
+        bases.iter().find_map(|&(mark, base)| Some((text.strip_prefix(mark)?, base)))?;
+    u64::from_str_radix(digits.split(['u', 'i']).next()?, base).ok()
+}
+
 pub fn percent(text: &str) -> Parsed<u8> {
     const EXPECTED: &str = "a whole number from 0 to 100, such as 50 or 50%";
     let value = scaled(text, &[("%", 1.0), ("", 1.0)], EXPECTED)?;

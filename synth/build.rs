@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::flow::{Flow, LOGS, NETLIST};
+use super::flow::{Flow, LOGS, NETLIST, ROUTED};
 use super::folder::{Folder, checksum};
 use super::timing::Placement;
 use super::tools::Tools;
@@ -52,9 +52,9 @@ pub fn build(
     if let Shows::Picture(picture) = shows {
         inputs.push((EXPECTED_PICTURE, picture.to_png()?));
     }
-    let mut names = vec![toolchain.bitstream_file(), Report::FILE];
+    let mut names = vec![toolchain.bitstream_file(), Report::FILE, ROUTED];
     names.extend(inputs.iter().map(|(name, _)| name).chain(&LOGS));
-    // Nothing reads an ECP5's bitstream back, so `verify` runs its netlist.
+    // An ECP5 build has always kept it.
     let is_ecp5 = sources.board.family == Family::Ecp5;
     let keeps_netlist = options.netlist || is_ecp5;
     names.extend(keeps_netlist.then_some(NETLIST));
@@ -73,6 +73,9 @@ pub fn build(
         error.detail(format!("no bitstream was written; the logs are in {}", out.display()))
     })?;
     logged?;
+    // Where `verify` cannot read the bitstream back, it runs this.
+    let routed = flow.routed(placement.seed);
+    routed.iter().try_for_each(|routed| folder.write(ROUTED, routed))?;
 
     for shortfall in sources.short_of_aim(&placement.clocks) {
         progress(&format!("warning: {shortfall}; it meets what the panel needs"));
@@ -81,6 +84,7 @@ pub fn build(
     report.bitstream_crc = Some(checksum(&bitstream));
     report.bitstream_bytes = Some(bitstream.len());
     report.netlist_crc = netlist.as_deref().map(checksum);
+    report.routed_crc = routed.as_deref().map(checksum);
     if is_ecp5 {
         report.rest.insert("leds_active_low".into(), sources.board.leds.active_low.into());
     }

@@ -18,6 +18,8 @@ const PLACER_LOG: &str = "nextpnr.log";
 const PACKER_LOG: &str = "pack.log";
 pub const LOGS: [&str; 3] = [SYNTHESIS_LOG, PLACER_LOG, PACKER_LOG];
 pub const NETLIST: &str = "top.json";
+/// The netlist as nextpnr has packed, placed and routed it.
+pub const ROUTED: &str = "routed.json";
 
 /// Seeds 1 to this are tried in order.
 const SEEDS: u32 = 16;
@@ -82,9 +84,18 @@ impl<'a> Flow<'a> {
 
     fn place(&mut self, netlist: &Netlist, seed: u32) -> Result<Placement> {
         self.logged_seed = seed;
-        let [placed, report, log] = files_of(seed);
+        let [placed, report, routed, log] = files_of(seed);
         let mut arguments = self.sources.toolchain().placer_arguments(self.sources, &placed);
-        let common = ["--json", NETLIST, "--report", &report, "--seed", &seed.to_string()];
+        let common = [
+            "--json",
+            NETLIST,
+            "--report",
+            &report,
+            "--write",
+            &routed,
+            "--seed",
+            &seed.to_string(),
+        ];
         arguments.extend(common.into_iter().chain(["--timing-allow-fail"]).map(String::from));
         let nextpnr = &self.tools.placer;
         nextpnr.run(self.scratch.path(), &arguments, &log, &[&placed, &report])?;
@@ -155,6 +166,12 @@ impl<'a> Flow<'a> {
         })
     }
 
+    /// That of a seed's placement, if nextpnr wrote it.
+    pub fn routed(&self, seed: u32) -> Option<Vec<u8>> {
+        let [_, _, routed, _] = files_of(seed);
+        self.read(&routed).ok()
+    }
+
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.scratch.path().join(name);
         fs::read(&path).map_err(|cause| Error::io("read", &path, cause))
@@ -169,7 +186,7 @@ impl<'a> Flow<'a> {
     }
 }
 
-/// The placed design, the timing report and the log.
-fn files_of(seed: u32) -> [String; 3] {
-    ["asc", "json", "log"].map(|extension| format!("seed-{seed}.{extension}"))
+/// The placed design, the timing report, the routed netlist and the log.
+fn files_of(seed: u32) -> [String; 4] {
+    ["asc", "json", "routed.json", "log"].map(|extension| format!("seed-{seed}.{extension}"))
 }

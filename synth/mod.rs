@@ -15,10 +15,11 @@ mod usb;
 mod yowasp;
 
 pub use build::*;
-pub use flow::NETLIST;
+pub use flow::{NETLIST, ROUTED};
 pub use folder::checksum;
 pub use report::*;
 pub use sources::*;
+pub use tools::{Tool, cause_in};
 
 /// Receives a line for each step of a build as it begins. The line may hold a user's path.
 pub type Progress<'a> = &'a dyn Fn(&str);

@@ -48,9 +48,12 @@ pub struct Report {
     pub bitstream_crc: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bitstream_bytes: Option<usize>,
-    /// Of the netlist, if the build keeps it.
+    /// Of yosys's netlist, if the build keeps it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub netlist_crc: Option<String>,
+    /// Of the routed netlist, if the build kept one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub routed_crc: Option<String>,
     /// The plan's other keys.
     #[serde(flatten)]
     pub rest: Map<String, Value>,

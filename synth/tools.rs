@@ -54,6 +54,12 @@ impl Launch {
 }
 
 impl Tool {
+    /// The one that a build would use.
+    pub fn yosys(may_install: bool, progress: Progress) -> Result<Self> {
+        let [yosys] = find([YOSYS], may_install, progress)?;
+        yosys
+    }
+
     /// A tool that fails here fails again on its real work, and is quoted then.
     fn new(program: &Program, launch: Launch) -> Self {
         let stated = program.version_flag.and_then(|flag| {
@@ -113,19 +119,8 @@ pub struct Tools {
 }
 
 impl Tools {
-    /// Takes each from PATH if it is there, working or not, and otherwise from our own cache.
     pub fn find(programs: [Program; 3], may_install: bool, progress: Progress) -> Result<Self> {
-        let absent: Vec<Program> =
-            programs.iter().filter(|program| on_path(program.name).is_none()).copied().collect();
-        let cache = match absent[..] {
-            [] => None,
-            _ => Some(Cache::with(&absent, may_install, progress)?),
-        };
-        let [synthesiser, placer, packer] = programs.map(|program| {
-            let launch = on_path(program.name).or_else(|| Some(cache.as_ref()?.launch(&program)));
-            let gone = || Error::new(format!("{} is no longer on PATH", program.name));
-            Ok(Tool::new(&program, launch.ok_or_else(gone)?))
-        });
+        let [synthesiser, placer, packer] = find(programs, may_install, progress)?;
         Ok(Self { synthesiser: synthesiser?, placer: placer?, packer: packer? })
     }
 
@@ -133,6 +128,25 @@ impl Tools {
         let tools = [&self.synthesiser, &self.placer, &self.packer];
         tools.map(|tool| (tool.name.to_owned(), tool.version.clone())).into()
     }
+}
+
+/// Takes each from PATH if it is there, working or not, and otherwise from our own cache.
+fn find<const N: usize>(
+    programs: [Program; N],
+    may_install: bool,
+    progress: Progress,
+) -> Result<[Result<Tool>; N]> {
+    let absent: Vec<Program> =
+        programs.iter().filter(|program| on_path(program.name).is_none()).copied().collect();
+    let cache = match absent[..] {
+        [] => None,
+        _ => Some(Cache::with(&absent, may_install, progress)?),
+    };
+    Ok(programs.map(|program| {
+        let launch = on_path(program.name).or_else(|| Some(cache.as_ref()?.launch(&program)));
+        let gone = || Error::new(format!("{} is no longer on PATH", program.name));
+        Ok(Tool::new(&program, launch.ok_or_else(gone)?))
+    }))
 }
 
 fn on_path(name: &str) -> Option<Launch> {

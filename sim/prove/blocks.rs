@@ -4,7 +4,6 @@ use rust_hdl::prelude::*;
 
 use super::{Bench, Stimulus, below, held, level, lvds, noise, small_plan};
 use crate::gateware::Content;
-use crate::gateware::clocked::Clocked;
 use crate::gateware::control::{Control, button::Button, pwm::Pwm, sequencer::Sequencer};
 use crate::gateware::counting::{Divider, Synchroniser, Ticker};
 use crate::gateware::ice40::primitives::{DdrPad, Edge, GlobalBuffer, Register};
@@ -109,7 +108,7 @@ fn the_control_block_agrees() {
         4000..6500 => 1,
         _ => last ^ u128::from(random.one_in(50)),
     });
-    Bench::new(Clocked::new(Control::new(&small_plan(2), &Content::default(), Hertz(2e3))))
+    Bench::new(Control::new(&small_plan(2), &Content::default(), Hertz(2e3)))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.locked, level(600, 5))
         .input(|b| &mut b.power_allowed, level(600, 20))
@@ -217,7 +216,7 @@ fn with_steady_clock_lanes<B: Block + 'static>(bench: Bench<B>, link: &LvdsLink)
 fn the_video_words_agree() {
     for plan in [small_plan(1), small_plan(2)] {
         let video = LvdsVideo::new(&plan.mode, &lvds(&plan), &Content::default()).unwrap();
-        with_steady_clock_lanes(Bench::new(Clocked::new(video)), &lvds(&plan))
+        with_steady_clock_lanes(Bench::new(video), &lvds(&plan))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.run, running(2200))
             .input(|b| &mut b.pattern, below(16, 40))

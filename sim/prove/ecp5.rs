@@ -102,7 +102,7 @@ fn top(content: &Content, division: u32, requests: &[(usize, &[u8])]) -> Bench<T
         line.extend(serial_line(&[request.into()], cycles_per_bit.round() as usize));
     }
     let mut sink = Sink::new(timebase.oscillator, &[]);
-    Bench::new(Top::new(&plan, &link, content, timebase, None).unwrap())
+    Bench::new(Top::new(&plan, &link, content, timebase).unwrap())
         .against(design.verilog(), "top", design.ports())
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.uart_rx[0], script(line))

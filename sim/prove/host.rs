@@ -2,7 +2,6 @@
 
 use super::{Bench, Random, Stimulus, below, held, level, noise, script, small_plan};
 use crate::gateware::Content;
-use crate::gateware::clocked::Clocked;
 use crate::gateware::host::commands::Commands;
 use crate::gateware::host::console::Console;
 use crate::gateware::host::ddc::DdcReader;
@@ -165,7 +164,7 @@ fn the_host_block_agrees_for_every_command() {
         chip.unsent.extend(encode(&[&[tag], request].concat()));
     }
     let uart_rx: Vec<bool> = (0..30_000).map(|_| chip.step(true)).collect();
-    Bench::new(Clocked::new(Host::new(&live.description, 80.into(), clock)))
+    Bench::new(Host::new(&live.description, 80.into(), clock))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.port.uart_rx, script(uart_rx))
         .input(|b| &mut b.port.scl, level(200, 10))

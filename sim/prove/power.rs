@@ -133,7 +133,7 @@ fn control(link: Link) -> String {
     let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
     let (timebase, content) = (Timebase { oscillator, division: 1 }, Content::default());
     if let plan::Link::Edp(link) = &plan.link {
-        emit(&mut ecp5::top::Top::new(&plan, link, &content, timebase, None).unwrap().control)
+        emit(&mut ecp5::top::Top::new(&plan, link, &content, timebase).unwrap().control)
     } else {
         emit(&mut ice40::top::Top::new(&plan, &lvds(&plan), &content, timebase).unwrap().control)
     }

@@ -1,21 +1,17 @@
-//! The designs that can be served, as their pins.
+//! The designs that can be served. Their links run only for snapshots, outside simulated time.
 
-use super::{Eeprom, Lines, edp::Edp};
+use super::{BusFault, Eeprom, Lines};
 use crate::error::{Error, Result};
 use crate::gateware::Content;
-use crate::gateware::clocked::settle;
-use crate::gateware::ice40::ddc_pads::DdcPads;
-use crate::gateware::ice40::probe::Probe;
-use crate::gateware::timebase::Timebase;
-use crate::plan::{Link, LvdsLink, Plan};
-use crate::sim::edp::panel::Misbehaviour;
-use crate::sim::panel::{ControlPins, Picture, VirtualPanel};
-use crate::sim::rig::Rig;
-use crate::sim::{run, timebase};
-use crate::units::Hertz;
+use crate::plan::{EdpLink, Link, LvdsLink, Plan};
+use crate::sim::bench::edp::EdpEnd;
+use crate::sim::bench::{Bench, Device, End, Input, Lanes, Output, Pins, RunOptions, design};
+use crate::sim::edp::panel::{Misbehaviour, Setup};
+use crate::sim::panel::{ControlPins, LvdsPins, Picture, VirtualPanel};
+use crate::units::{Hertz, Picoseconds};
 
-/// Edges of the serial clock between two looks at the serial port: some milliseconds of work.
-const SLOTS_A_TURN: u64 = 20_000;
+/// Beats of the link between two looks at the serial port: some milliseconds of work.
+const BEATS_A_TURN: u64 = 50_000;
 
 pub struct Outputs {
     pub uart_tx: bool,
@@ -25,138 +21,177 @@ pub struct Outputs {
     pub video: bool,
 }
 
-/// A design whose video clocks run only while a snapshot is taken, outside simulated time.
-pub trait Device {
-    fn control_clock(&self) -> Hertz;
+pub enum Served {
+    Lvds(Box<Lvds>),
+    Edp(Box<Edp>),
+}
+
+impl Served {
+    /// An eDP panel answers for its own `eeprom`, over AUX.
+    pub fn new(
+        plan: &Plan,
+        content: &Content,
+        eeprom: &Eeprom,
+        misbehaviours: &[Misbehaviour],
+    ) -> Result<Self> {
+        let device = design::device(plan, content)?;
+        Ok(match &plan.link {
+            Link::Lvds(link) => Self::Lvds(Box::new(Lvds::new(device, plan, link))),
+            Link::Edp(link) => {
+                Self::Edp(Box::new(Edp::new(device, plan, link, eeprom, misbehaviours)?))
+            }
+        })
+    }
+
+    fn device(&mut self) -> &mut Device {
+        match self {
+            Self::Lvds(lvds) => &mut lvds.bench.device,
+            Self::Edp(edp) => &mut edp.bench.device,
+        }
+    }
+
+    pub fn control_clock(&mut self) -> Hertz {
+        self.device().control_clock()
+    }
 
     /// One cycle of the control clock.
-    fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs;
+    pub fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs {
+        for (input, level) in
+            [(Input::UartRx, uart_rx), (Input::Scl, ddc.scl), (Input::Sda, ddc.sda)]
+        {
+            self.device().set(input, level);
+        }
+        let video = match self {
+            Self::Lvds(lvds) => lvds.step(),
+            Self::Edp(edp) => edp.step(),
+        };
+        let pins = self.device().pins();
+        let released = Lines { scl: !pins.get(Output::PullScl), sda: !pins.get(Output::PullSda) };
+        Outputs { uart_tx: pins.get(Output::UartTx), released, control: pins.control(), video }
+    }
 
     /// Works a little on a snapshot, and gives it when it is done.
-    fn draw(&mut self) -> Result<Option<Picture>>;
-}
-
-/// An eDP panel answers for its own `eeprom`, over AUX.
-pub fn device(
-    plan: &Plan,
-    content: &Content,
-    eeprom: &Eeprom,
-    misbehaviours: &[Misbehaviour],
-) -> Result<Box<dyn Device>> {
-    // The UART and I2C slow down with the clock, so this one costs them nothing.
-    let timebase = timebase::for_lvds(plan);
-    match &plan.link {
-        Link::Lvds(_) if matches!(content, Content::NoVideo) => {
-            Ok(Box::new(NoVideo(Probe::new(plan, timebase)?, timebase)))
+    pub fn draw(&mut self) -> Result<Option<Picture>> {
+        self.device().check()?;
+        match self {
+            Self::Lvds(lvds) => lvds.draw(),
+            Self::Edp(edp) => Ok(edp.draw()),
         }
-        Link::Lvds(link) => Ok(Box::new(Lvds::new(plan, link, content, timebase)?)),
-        Link::Edp(link) => Ok(Box::new(Edp::new(plan, link, content, eeprom, misbehaviours)?)),
     }
 }
 
-fn released(pads: &DdcPads) -> Lines {
-    Lines { scl: !pads.pull_scl.val(), sda: !pads.pull_sda.val() }
+/// The panel that is being drawn on, if any, and the slots that it has had.
+#[derive(Default)]
+struct Snapshot {
+    panel: Option<VirtualPanel>,
+    slots: u64,
 }
 
-struct NoVideo(Probe, Timebase);
+impl End for Snapshot {
+    fn cycle(&mut self, _time: Picoseconds, _pins: Pins, _lanes: Lanes) {}
 
-impl Device for NoVideo {
-    fn control_clock(&self) -> Hertz {
-        self.1.control_clock()
-    }
-
-    fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs {
-        let top = &mut self.0;
-        top.uart_rx.next = uart_rx;
-        top.ddc.sense(ddc.scl, ddc.sda);
-        for level in [false, true] {
-            top.clock.next = level.into();
-            settle(top);
+    /// The time stands still, so the panel is given the slot's number in its place.
+    fn link(&mut self, _time: Picoseconds, [legs, ..]: Lanes) {
+        if let Some(panel) = &mut self.panel {
+            panel.slot(self.slots, LvdsPins(legs));
+            self.slots += 1;
         }
-        let control = ControlPins {
-            panel_vdd_en: top.panel_vdd_en.val(),
-            backlight_supply_en: top.backlight_supply_en.val(),
-            backlight_pwm: top.backlight_pwm.val(),
-            backlight_en: top.backlight_en.val(),
-        };
-        Outputs { uart_tx: top.uart_tx.val(), released: released(&top.ddc), control, video: false }
     }
 
-    fn draw(&mut self) -> Result<Option<Picture>> {
-        Err(Error::new("a design without video has no picture").hint("drop --png"))
+    fn wants_link(&self) -> bool {
+        false
     }
 }
 
 /// Between snapshots the raster rests late in the first line of vertical blanking, so that one
 /// frame's worth of slots shows the panel a whole picture.
-struct Lvds {
-    rig: Rig,
+pub struct Lvds {
+    bench: Bench<Snapshot>,
     plan: Plan,
     link: LvdsLink,
-    timebase: Timebase,
     line_slots: u64,
-    /// The panel that is being drawn on, and the slots that it has had.
-    snapshot: Option<(VirtualPanel, u64)>,
 }
 
 impl Lvds {
-    fn new(plan: &Plan, link: &LvdsLink, content: &Content, timebase: Timebase) -> Result<Self> {
-        let mut rig = Rig::new(plan, link, content)?;
+    fn new(device: Device, plan: &Plan, link: &LvdsLink) -> Self {
         let line_slots = 7 * u64::from(plan.mode.h.total() / u32::from(link.channels));
-        (0..line_slots * 3 / 4).for_each(|_| rig.serial_edge());
-        Ok(Self {
-            rig,
-            plan: plan.clone(),
-            link: link.clone(),
-            timebase,
-            line_slots,
-            snapshot: None,
-        })
-    }
-}
-
-impl Device for Lvds {
-    fn control_clock(&self) -> Hertz {
-        self.timebase.control_clock()
+        let mut bench = Bench::new(device, Snapshot::default());
+        bench.run_link(line_slots * 3 / 4);
+        Self { bench, plan: plan.clone(), link: link.clone(), line_slots }
     }
 
-    fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs {
-        self.rig.top.uart_rx.iter_mut().for_each(|pin| pin.next = uart_rx);
-        self.rig.top.ddc.iter_mut().for_each(|pads| pads.sense(ddc.scl, ddc.sda));
-        self.rig.step();
-        let video = self.rig.lvds_pins().0 != 0;
-        if !video && let Some((_, slots)) = self.snapshot.take() {
+    /// Returns whether the pairs are driven.
+    fn step(&mut self) -> bool {
+        self.bench.cycle();
+        let video = self.bench.device.lanes()[0] != 0;
+        if !video && self.bench.end.panel.is_some() {
             // The design puts its raster back to the first blank line; this restores the column.
-            (0..2 * self.line_slots - slots % self.line_slots).for_each(|_| self.rig.serial_edge());
+            let slots = std::mem::take(&mut self.bench.end).slots;
+            self.bench.run_link(2 * self.line_slots - slots % self.line_slots);
         }
-        Outputs {
-            uart_tx: self.rig.top.uart_tx.iter().all(|pin| pin.val()),
-            released: self.rig.top.ddc.first().map_or(Lines { scl: true, sda: true }, released),
-            control: self.rig.control_pins(),
-            video,
-        }
+        video
     }
 
     fn draw(&mut self) -> Result<Option<Picture>> {
-        let (mut panel, start) = match self.snapshot.take() {
-            Some(snapshot) => snapshot,
-            None => {
-                let mut setup = run::setup(&self.plan, &self.link, &Content::default())?;
-                setup.expected = None;
-                (VirtualPanel::new(setup)?, 0)
+        if self.bench.end.panel.is_none() {
+            self.bench.end.panel =
+                Some(VirtualPanel::new(design::lvds_setup(&self.plan, &self.link))?);
+        }
+        let frame_slots = self.line_slots * u64::from(self.plan.mode.v.total());
+        self.bench.run_link(BEATS_A_TURN.min(frame_slots - self.bench.end.slots));
+        if self.bench.end.slots < frame_slots {
+            return Ok(None);
+        }
+        Ok(std::mem::take(&mut self.bench.end).panel.map(|panel| panel.picture().clone()))
+    }
+}
+
+/// The lanes also run in simulated time, until the picture begins.
+pub struct Edp {
+    bench: Bench<EdpEnd>,
+    /// The frames that will have begun when the snapshot under way is whole.
+    snapshot_at: Option<u32>,
+}
+
+impl Edp {
+    fn new(
+        device: Device,
+        plan: &Plan,
+        link: &EdpLink,
+        eeprom: &Eeprom,
+        misbehaviours: &[Misbehaviour],
+    ) -> Result<Self> {
+        let edid = match eeprom.fault {
+            None => eeprom.bytes().to_vec(),
+            Some(BusFault::Absent) => Vec::new(),
+            Some(_) => {
+                return Err(Error::new("an eDP panel's I2C bus is out of reach")
+                    .detail("its EDID comes over AUX, so only an absent EEPROM can show")
+                    .hint("try --misbehave"));
             }
         };
-        let frame_slots = self.line_slots * u64::from(self.plan.mode.v.total());
-        let slot_time = 1e12 / (self.plan.mode.refresh().0 * frame_slots as f64);
-        let end = frame_slots.min(start + SLOTS_A_TURN);
-        for slot in start..end {
-            self.rig.serial_edge();
-            panel.slot((slot as f64 * slot_time) as u64, self.rig.lvds_pins());
-        }
-        if end == frame_slots {
-            return Ok(Some(panel.picture().clone()));
-        }
-        self.snapshot = Some((panel, end));
-        Ok(None)
+        let misbehaviours = misbehaviours.to_vec();
+        let setup = Setup { frames: 0, edid, misbehaviours, ..design::edp_setup(plan, link) };
+        let mut end = EdpEnd::new(setup, RunOptions::default())?;
+        end.thinning = 5;
+        Ok(Self { bench: Bench::new(device, end), snapshot_at: None })
+    }
+
+    /// Returns whether the panel has video.
+    fn step(&mut self) -> bool {
+        self.bench.cycle();
+        let video = self.bench.end.panel.has_video();
+        self.snapshot_at = self.snapshot_at.filter(|_| video);
+        video
+    }
+
+    fn draw(&mut self) -> Option<Picture> {
+        // The frame under way began before the request.
+        let whole_at = *self.snapshot_at.get_or_insert(self.bench.end.panel.frames_begun() + 2);
+        self.bench.run_link(BEATS_A_TURN);
+        let panel = &self.bench.end.panel;
+        self.snapshot_at
+            .take_if(|_| panel.frames_begun() >= whole_at)
+            .map(|_| panel.picture().clone())
     }
 }

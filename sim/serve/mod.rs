@@ -2,7 +2,7 @@
 
 mod device;
 pub mod edid;
-mod edp;
+
 mod eeprom;
 mod serial;
 mod terminal;
@@ -12,7 +12,7 @@ mod watch;
 
 use std::time::Duration;
 
-use self::device::{Device, Outputs};
+use self::device::{Outputs, Served};
 pub use self::eeprom::{BusFault, Eeprom, Lines};
 pub use self::{serial::SerialChip, watch::Change};
 use self::{terminal::Terminal, watch::Watch};
@@ -24,9 +24,10 @@ use crate::gateware::host::{Live, clocks_per_bit};
 use crate::host::frame::Decoder;
 use crate::host::protocol::Request;
 use crate::plan::Plan;
+use crate::units::Hertz;
 
-/// Cycles of the control clock between two looks at the terminal: some milliseconds of work.
-const CYCLES_A_TURN: u64 = 1000;
+/// Simulated time between two looks at the terminal: some milliseconds of work at most.
+const TURN: Duration = Duration::from_millis(10);
 const TURNS_A_DRAWING: u64 = 16;
 /// Bytes taken from the terminal ahead of the UART.
 const BUFFER: usize = 256;
@@ -41,15 +42,17 @@ pub enum Event {
 
 /// A board with its panel. Simulated time stands still while nothing can happen.
 pub struct Server {
-    device: Box<dyn Device>,
+    device: Served,
+    clock: Hertz,
     terminal: Terminal,
     chip: SerialChip,
     eeprom: Eeprom,
     watch: Watch,
     outputs: Outputs,
-    /// In cycles of the control clock, like the next three.
+    /// In cycles of the control clock, like the next four.
     now: u64,
     last_activity: u64,
+    turn: u64,
     settling: u64,
     longest_wait: u64,
     /// Listens in, only to tell when a new snapshot is worth its cost.
@@ -76,7 +79,7 @@ impl Server {
                 error.hint("give uart_rx and uart_tx a ball in the board's file")
             });
         }
-        let mut device = device::device(plan, content, &eeprom, misbehaviours)?;
+        let mut device = Served::new(plan, content, &eeprom, misbehaviours)?;
         let terminal = Terminal::open().map_err(|cause| {
             Error::new("cannot make a pseudo-terminal")
                 .detail(cause.to_string())
@@ -100,11 +103,13 @@ impl Server {
         Ok(Self {
             outputs: device.step(true, Lines::default()),
             device,
+            clock,
             terminal,
             chip: SerialChip::new(clocks_per_bit(clock)),
             eeprom,
             now: 1,
             last_activity: 0,
+            turn: cycles(TURN).max(1),
             settling: cycles(LONGEST_REQUEST).max(2 * watch.patience),
             longest_wait: cycles(waits.into_iter().max().unwrap_or_default()),
             watch,
@@ -133,7 +138,7 @@ impl Server {
     }
 
     fn time(&self, cycle: u64) -> Duration {
-        Duration::from_secs_f64(cycle as f64 / self.device.control_clock().0)
+        Duration::from_secs_f64(cycle as f64 / self.clock.0)
     }
 
     fn is_busy(&self) -> bool {
@@ -154,7 +159,7 @@ impl Server {
 
     fn run_control_clock(&mut self) -> Vec<Event> {
         let mut changes = Vec::new();
-        for _ in 0..CYCLES_A_TURN {
+        for _ in 0..self.turn {
             let uart_rx = self.chip.step(self.outputs.uart_tx);
             let ddc = self.eeprom.step(self.outputs.control.panel_vdd_en, self.outputs.released);
             let had_video = self.outputs.video;
@@ -177,7 +182,7 @@ impl Server {
         let Some(black) = &self.black else { return Ok(None) };
         if !self.is_drawing {
             // A request that is still on its way must not be missed.
-            let is_quiet = !self.is_busy() || self.now - self.last_activity >= 2 * CYCLES_A_TURN;
+            let is_quiet = !self.is_busy() || self.now - self.last_activity >= 2 * self.turn;
             if !is_quiet || !std::mem::take(&mut self.is_stale) {
                 return Ok(None);
             }
@@ -187,7 +192,7 @@ impl Server {
         }
         // Requests and the power sequence come first, but a chatty client must not stop snapshots.
         self.is_drawing = true;
-        if self.is_busy() && !(self.now / CYCLES_A_TURN).is_multiple_of(TURNS_A_DRAWING) {
+        if self.is_busy() && !(self.now / self.turn).is_multiple_of(TURNS_A_DRAWING) {
             return Ok(None);
         }
         let picture = self.device.draw()?;

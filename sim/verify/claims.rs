@@ -8,7 +8,9 @@ use crate::error::{Error, Result};
 use crate::panel::{Axis, Polarity};
 use crate::pattern::Pattern;
 use crate::plan::{Mode, PowerSchedule};
-use crate::sim::panel::{ControlPins, Expected, Picture, PlannedPower, Setup, Signal};
+use crate::sim::bench::Setup;
+use crate::sim::edp::panel as edp;
+use crate::sim::panel::{self, ControlPins, Expected, Picture, PlannedPower, Signal};
 use crate::sim::reference;
 use crate::synth::{Report, ReportedContent};
 use crate::units::Hertz;
@@ -36,8 +38,8 @@ pub fn check_video(report: &Report, folder: &Path, role: &str) -> Result<()> {
     Ok(())
 }
 
-pub fn check_button(report: &Report, power_down: bool) -> Result<()> {
-    if power_down && !report.pins.contains_key("button") {
+pub fn check_button(report: &Report) -> Result<()> {
+    if !report.pins.contains_key("button") {
         return Err(Error::new("this build cannot be told to power down")
             .detail("verify presses the button, and the build has none")
             .hint("drop --power-down"));
@@ -45,9 +47,38 @@ pub fn check_button(report: &Report, power_down: bool) -> Result<()> {
     Ok(())
 }
 
-pub fn setup(report: &Report, folder: &Path) -> Result<Setup> {
-    let signal = signal(report).map_err(|why| damaged(folder, why))?;
-    Ok(Setup::new(report.panel.clone(), report.timing, signal))
+/// The picture's width, height and bits per colour.
+type Size = (u32, u32, u8);
+
+/// The error says what is wrong with the report.
+pub fn setup(report: &Report, is_edp: bool) -> std::result::Result<(Setup, Size), String> {
+    let (panel, timing) = (report.panel.clone(), report.timing);
+    Ok(if is_edp {
+        let signal = edp_signal(report)?;
+        let size = (signal.h.active, signal.v.active, signal.bits_per_colour);
+        (Setup::Edp(Box::new(edp::Setup::new(panel, timing, signal))), size)
+    } else {
+        let signal = signal(report)?;
+        let size = (signal.h.active, signal.v.active, signal.mapping.bits_per_colour());
+        (Setup::Lvds(Box::new(panel::Setup::new(panel, timing, signal))), size)
+    })
+}
+
+fn edp_signal(report: &Report) -> std::result::Result<edp::Signal, String> {
+    let one_of = |key: &str, allowed: &[u8]| {
+        let value = report.link.rest.get(key).and_then(Value::as_u64);
+        let found = allowed.iter().copied().find(|&number| Some(number.into()) == value);
+        found.ok_or_else(|| format!("`link.{key}` must be one of {allowed:?}"))
+    };
+    let [h, v] = raster(report)?;
+    Ok(edp::Signal {
+        lanes: one_of("lanes", &[1, 2, 4])?,
+        bits_per_colour: one_of("bits_per_pixel", &[18, 24])? / 3,
+        pixel_clock: Hertz(report.mode.pixel_clock_hz),
+        h,
+        v,
+        power: planned_power(report),
+    })
 }
 
 fn signal(report: &Report) -> std::result::Result<Signal, String> {
@@ -75,7 +106,7 @@ fn polarity(report: &Report, key: &str) -> std::result::Result<Option<Polarity>,
         .map_err(|cause| format!("`mode.{key}`: {cause}"))
 }
 
-pub fn planned_power(report: &Report) -> PlannedPower {
+fn planned_power(report: &Report) -> PlannedPower {
     let number = |table: &str, key: &str| report.rest.get(table)?.get(key).and_then(Value::as_f64);
     // Without a period, `pwm_hz` is only what was asked for, and the pin may be slower.
     let pwm = number("backlight", "period_cycles").and(number("backlight", "pwm_hz"));
@@ -85,7 +116,7 @@ pub fn planned_power(report: &Report) -> PlannedPower {
 }
 
 /// The horizontal and the vertical axis. Also checks the pixel clock.
-pub fn raster(report: &Report) -> std::result::Result<[Axis; 2], String> {
+fn raster(report: &Report) -> std::result::Result<[Axis; 2], String> {
     let mode = &report.mode;
     let axis = |name: &str, parts: [u32; 4]| {
         let total = parts.map(u64::from).iter().sum::<u64>();
@@ -136,7 +167,7 @@ pub fn expected(
     report: &Report,
     folder: &Path,
     expectation: Option<Expectation>,
-    (width, height, bits): (u32, u32, u8),
+    (width, height, bits): Size,
     inputs: &mut Vec<PathBuf>,
 ) -> Result<(Expected, u32)> {
     let unknown = |what: String| {

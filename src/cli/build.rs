@@ -65,7 +65,12 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
     let shows = match content.pattern() {
         Some(pattern) => Shows::Pattern(pattern),
         None if !has_video => Shows::Nothing,
-        None => Shows::Picture(Frames::of_plan(&plan, &content)?.next_frame()?),
+        None => {
+            let mut frames = Frames::of_plan(&plan, &content)?;
+            let first = frames.next_frame()?;
+            print::source_notes(&frames, invocation)?;
+            Shows::Picture(first)
+        }
     };
     if !has_video {
         print::notes(&plan, invocation)?;

@@ -3,6 +3,7 @@
 use super::invocation::Invocation;
 use crate::error::{Result, printable};
 use crate::plan::{self, EdpLink, Link, LinkBudget, LvdsLink, Plan, Span};
+use crate::sim::direct::Frames;
 
 /// The mode, the link and its budget, and the notes. `again` is the subcommand, with any arguments
 /// besides the plan's, that a slower mode is offered for.
@@ -165,4 +166,9 @@ pub fn table<const N: usize>(heading: [&str; N], rows: &[[String; N]]) -> Result
         say!("{}", cells.join("  ").trim_end());
     }
     Ok(())
+}
+
+/// What there is to say of a user's pixel source, on standard error.
+pub fn source_notes(frames: &Frames, invocation: &Invocation) -> Result<()> {
+    frames.notes().iter().try_for_each(|note| invocation.tell(&format!("note: {note}")))
 }

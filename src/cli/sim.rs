@@ -8,14 +8,13 @@ use super::options::PlanOptions;
 use super::print;
 use super::serve::ServeOptions;
 use super::verdict::VerdictOptions;
+use super::verify::with_progress;
 use crate::error::Error;
 use crate::gateware::Content;
 use crate::output::Output;
-use crate::plan::{Link, Plan};
+use crate::plan::Plan;
+use crate::sim::bench::design::Simulation;
 use crate::sim::direct::Frames;
-use crate::sim::rig::Rig;
-use crate::sim::verify::Progress;
-use crate::sim::{edp, run};
 
 /// The plan's flags that can change what `--direct` draws.
 const SHAPE_THE_PICTURE: [&str; 7] =
@@ -64,39 +63,22 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
                 "note: --direct runs no link or backlight, so shows nothing of {unused}"
             ))?;
         }
-        return draw(&plan, &content, args.frames, png);
+        return draw(&plan, &content, args.frames, png, invocation);
     }
-    let observation = match &plan.link {
-        Link::Lvds(link) => {
-            let rig = Rig::new(&plan, link, &content)?;
-            let mut setup = run::setup(&plan, link, &content)?;
-            setup.frames = args.frames;
-            args.verdict.apply(&mut setup, &outputs)?;
-            let bar = progress_bar(1000);
-            let observation =
-                run::run(&plan, rig, setup, |done| bar.set_position((1000.0 * done) as u64));
-            bar.finish_and_clear();
-            observation?
-        }
-        Link::Edp(link) => {
-            let rig = edp::rig::Rig::new(&plan, link, &content)?;
-            let mut setup = edp::setup_for(&plan, link);
-            setup.expected = Some(run::expected(&plan, &content)?);
-            (setup.frames, setup.power_down) =
-                (args.frames, plan.board.pins.contains_key("button"));
-            args.verdict.apply_to_edp(&mut setup, &outputs)?;
-            let bench = edp::bench::Bench::new(rig, setup)?;
-            let mut observation = super::verify::with_progress(|progress| {
-                bench.run(|step, time| progress(Progress { step, time: Some(time) }))
-            })?;
-            observation.verdict.notes.push(edp::rig::SHORT_CUTS.to_owned());
-            observation
-        }
-    };
+    let mut simulation = Simulation::new(&plan, &content)?;
+    simulation.setup.ask(args.frames, plan.board.pins.contains_key("button"));
+    args.verdict.apply(&mut simulation.setup, &outputs)?;
+    let observation = with_progress(false, |progress| simulation.run(progress))?;
     args.verdict.report(observation, &outputs, invocation)
 }
 
-fn draw(plan: &Plan, content: &Content, frames: u32, png: &Output) -> anyhow::Result<()> {
+fn draw(
+    plan: &Plan,
+    content: &Content,
+    frames: u32,
+    png: &Output,
+    invocation: &Invocation,
+) -> anyhow::Result<()> {
     let mut source = Frames::of_plan(plan, content)?;
     let bar = progress_bar(frames.into());
     for _ in 1..frames {
@@ -105,6 +87,7 @@ fn draw(plan: &Plan, content: &Content, frames: u32, png: &Output) -> anyhow::Re
     }
     png.write(&source.next_frame()?.to_png()?)?;
     bar.finish_and_clear();
+    print::source_notes(&source, invocation)?;
     say!("wrote {}", crate::error::printable(&png.path().display().to_string()));
     Ok(())
 }

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::output::{Files, Output};
 use crate::panel::{self, LinkKind};
 use crate::plan::Link;
+use crate::sim::bench;
 use crate::sim::edp::panel as edp;
 use crate::sim::panel::{Miswire, Observation, PNG_FILE, Setup, Span, Trace, VCD_FILE};
 
@@ -54,7 +55,14 @@ impl VerdictOptions {
         Ok(Outputs { png, trace: vcd.map(|output| Trace { output, span: self.vcd_span }) })
     }
 
-    pub fn apply(&self, setup: &mut Setup, outputs: &Outputs) -> Result<()> {
+    pub fn apply(&self, setup: &mut bench::Setup, outputs: &Outputs) -> Result<()> {
+        match setup {
+            bench::Setup::Lvds(setup) => self.apply_to_lvds(setup, outputs),
+            bench::Setup::Edp(setup) => self.apply_to_edp(setup, outputs),
+        }
+    }
+
+    fn apply_to_lvds(&self, setup: &mut Setup, outputs: &Outputs) -> Result<()> {
         self.refuse_misbehaviour()?;
         setup.miswires.clone_from(&self.miswire);
         setup.trace.clone_from(&outputs.trace);
@@ -84,8 +92,7 @@ impl VerdictOptions {
         Ok(&self.misbehave)
     }
 
-    /// As [`Self::apply`].
-    pub fn apply_to_edp(&self, setup: &mut edp::Setup, outputs: &Outputs) -> Result<()> {
+    fn apply_to_edp(&self, setup: &mut edp::Setup, outputs: &Outputs) -> Result<()> {
         if !self.miswire.is_empty() || self.as_panel.is_some() {
             return Err(Error::new("--miswire and --as-panel are for LVDS")
                 .detail("an eDP panel tells its source what it is and what it receives")

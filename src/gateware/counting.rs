@@ -80,23 +80,21 @@ pub struct Divider {
     pub divided: Signal<Out, Bit>,
     count: DFF<Bits<4>>,
     level: DFF<Bit>,
-    following: Signal<Local, Bits<4>>,
-    /// Bit n of `next_bits[b]` is bit b of the count after n: one look-up table, no carry chain.
-    next_bits: Vec<Constant<Bits<16>>>,
+    /// The count after each count, four bits each: look-up tables, and no carry chain.
+    successors: Constant<Bits<64>>,
     high_counts: Constant<Bits<16>>,
 }
 
 impl Divider {
     pub fn new(ratio: u32) -> Self {
-        let next = |count: u32| if count + 1 < ratio { count + 1 } else { 0 };
-        let table = |bit: u32| (0..16).map(|count| (next(count) >> bit & 1) << count).sum::<u32>();
         Self {
             clock: Signal::default(),
             divided: Signal::default(),
             count: DFF::default(),
             level: DFF::default(),
-            following: Signal::default(),
-            next_bits: (0..4).map(|bit| constant(table(bit))).collect(),
+            successors: constant(
+                (1..ratio.into()).map(|next: u64| next << (4 * next - 4)).sum::<u64>(),
+            ),
             high_counts: constant((1u32 << (ratio / 2)) - 1),
         }
     }
@@ -106,14 +104,7 @@ impl Logic for Divider {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, count, level);
-        self.following.next = 0.into();
-        for i in 0..4 {
-            self.following.next = self
-                .following
-                .val()
-                .replace_bit(i, self.next_bits[i].val().get_bit(self.count.q.val().index()));
-        }
-        self.count.d.next = self.following.val();
+        self.count.d.next = self.successors.val().get_bits::<4>(self.count.q.val().index() << 2);
         self.level.d.next = self.high_counts.val().get_bit(self.count.q.val().index());
         self.divided.next = self.level.q.val();
     }

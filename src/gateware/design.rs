@@ -103,7 +103,7 @@ impl Design {
                 })
             }
             Link::Edp(link) => {
-                let top = ecp5::top::Top::new(plan, link, content, timebase, None)?;
+                let top = ecp5::top::Top::new(plan, link, content, timebase)?;
                 let ports = ecp5::ports(&top);
                 Ok(Self {
                     verilog: verilog::emit(&top, "top", &ports)?,

@@ -1,12 +1,13 @@
 //! A RustHDL block as Verilog.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use regex::{Captures, Regex};
 use rust_hdl::core::check_error::{CheckError, PathedName, check_all};
 use rust_hdl::prelude::*;
 
 use super::design::Port;
+use super::rewrite::Mending;
 use crate::error::{Error, Result};
 
 /// `block`, already connected, as module `module` and those below it. Its ports take their roles
@@ -14,8 +15,8 @@ use crate::error::{Error, Result};
 pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> {
     check(block)?;
     let mut modules = ModuleDefines::default();
-    block.accept(module, &mut modules);
-    let text = narrow_inverted_bits(&simplify_bit_writes(&modules.defines()));
+    block.accept(module, &mut Mending(&mut modules));
+    let text = modules.defines();
     let text: String = text.split_inclusive("\nendmodule").map(steady_child_inputs).collect();
 
     // The modules are sorted by name, so the top comes first.
@@ -27,57 +28,6 @@ pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> 
         port.map_or(&found[0], |port| &port.role).to_owned()
     });
     Ok(format!("{}{below}", renamed.trim_start()))
-}
-
-/// RustHDL spells `a = a.replace_bit(n, b)` as 32-bit masks and shifts. `a[n] = b` reads better,
-/// takes yosys less time, and is right where the masks are not: see [`narrow_inverted_bits`].
-fn simplify_bit_writes(text: &str) -> String {
-    let mut vectors = HashSet::new();
-    let mut simplified = String::with_capacity(text.len());
-    for line in text.lines() {
-        if line.starts_with("module ") {
-            vectors.clear();
-        }
-        // A one-bit register is declared without a range, and may not be indexed.
-        vectors.extend(line.split_once(":0] ").and_then(|(_, name)| name.strip_suffix(';')));
-        let bit_write = || {
-            let (target, value) = line.split_once(" = ")?;
-            let name = vectors.get(target.trim_start())?;
-            let rest = value.strip_prefix(&format!("({name} & ~(1 << ("))?;
-            let (index, rest) = rest.split_once(")) | ((")?;
-            let bit = rest.strip_suffix(&format!(") << ({index})));"))?;
-            (!bit.contains("<<")).then(|| format!("{target}[{index}] = {bit};"))
-        };
-        simplified.push_str(bit_write().as_deref().unwrap_or(line));
-        simplified.push('\n');
-    }
-    simplified
-}
-
-/// In the masks that remain, Verilog widens `x` before it inverts it, so `replace_bit(n, !x)` would
-/// also set every bit above `n`. The operand of a reduction keeps its own width: `|(~x)` is one bit.
-fn narrow_inverted_bits(text: &str) -> String {
-    const MASK: &str = " & ~(1 << ";
-    let mut narrowed = text.to_owned();
-    // From the end, so that the earlier positions stay true.
-    for (start, _) in text.rmatch_indices(MASK) {
-        let Some((_, rest)) = split_group(&narrowed[start + MASK.len()..]) else { continue };
-        let Some(rest) = rest.strip_prefix(") | (") else { continue };
-        if split_group(rest).is_some_and(|(bit, _)| bit.contains('~')) {
-            narrowed.insert(narrowed.len() - rest.len(), '|');
-        }
-    }
-    narrowed
-}
-
-/// Splits `text`, which starts with a parenthesis, after the one that closes it.
-fn split_group(text: &str) -> Option<(&str, &str)> {
-    let mut depth = 0;
-    let end = text.bytes().position(|byte| {
-        depth += i32::from(byte == b'(') - i32::from(byte == b')');
-        depth == 0
-    })?;
-    Some(text.split_at(end + 1))
 }
 
 /// A block often gives a child's input a default and then a value. An event-driven simulator wakes
@@ -132,46 +82,10 @@ pub fn check(block: &impl Block) -> Result<()> {
     Err(Error::new(summary).detail(names.join("\n")).hint(hint))
 }
 
-/// The rewrites as text. `sim::prove` checks that they keep a block's behaviour.
+/// The two edits of the text. `sim::prove` checks that they keep a block's behaviour.
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_bit_written_back_to_its_own_vector_becomes_an_indexed_write() {
-        let module = |line| format!("module m;\n    reg  [3:0] a;\n    {line}\n");
-        let masks = module("a = (a & ~(1 << (i + 1)) | ((~x) << (i + 1)));");
-        assert_eq!(simplify_bit_writes(&masks), module("a[i + 1] = ~x;"));
-    }
-
-    #[test]
-    fn other_bit_writes_keep_their_masks() {
-        let declared = "module m;\nreg  [3:0] a;\nreg  [3:0] b;\nreg  single;\n";
-        for line in [
-            "b = (a & ~(1 << (2)) | ((x) << (2)));",
-            "single = (single & ~(1 << (0)) | ((x) << (0)));",
-            "a = ((a & ~(1 << (0)) | ((x) << (0))) & ~(1 << (1)) | ((y) << (1)));",
-            "a = (a & ~(1 << (0)) | ((x) << (0))) ^ (b & ~(1 << (0)) | ((y) << (0)));",
-            "module n;\nreg  a;\na = (a & ~(1 << (0)) | ((x) << (0)));",
-        ] {
-            let text = format!("{declared}{line}\n");
-            assert_eq!(simplify_bit_writes(&text), text);
-        }
-    }
-
-    #[test]
-    fn only_inverted_bits_are_narrowed() {
-        for (masks, narrowed) in [
-            ("(~a & ~(1 << (2)) | ((x) << (2)))", "(~a & ~(1 << (2)) | ((x) << (2)))"),
-            ("(a & ~(1 << ((i))) | ((~x) << ((i))))", "(a & ~(1 << ((i))) | (|(~x) << ((i))))"),
-            (
-                "((a & ~(1 << (0)) | (((x) ^ ~y) << (0))) & ~(1 << (1)) | ((~z) << (1)))",
-                "((a & ~(1 << (0)) | (|((x) ^ ~y) << (0))) & ~(1 << (1)) | (|(~z) << (1)))",
-            ),
-        ] {
-            assert_eq!(narrow_inverted_bits(masks), narrowed);
-        }
-    }
 
     #[derive(LogicBlock, Default)]
     struct Child {

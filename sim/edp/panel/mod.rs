@@ -13,8 +13,8 @@ mod tests;
 mod wire;
 
 pub use self::misbehaviour::Misbehaviour;
+pub use self::sink::MILLISECOND;
 use self::sink::{Duty, Sink};
-pub use self::sink::{MILLISECOND, REPLY_DELAY};
 use self::wire::Reply;
 use self::{lanes::Lanes, stream::Stream};
 use crate::panel::{Axis, Limit, Panel, PowerLimits};
@@ -152,7 +152,7 @@ impl EdpPanel {
         }
     }
 
-    /// What the source's AUX receiver reads. Known [`REPLY_DELAY`] ahead.
+    /// What the source's AUX receiver reads.
     pub fn aux(&self, time: Picoseconds) -> bool {
         self.reply.level(time).unwrap_or_else(|| wire::noise(time))
     }

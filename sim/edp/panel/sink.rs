@@ -6,8 +6,8 @@ use super::wire::{MICROSECOND, Reply};
 use crate::units::Picoseconds;
 
 pub const MILLISECOND: Picoseconds = 1000 * MICROSECOND;
-/// The least time from a request to its reply, so a driver may read the inputs this far ahead.
-pub const REPLY_DELAY: Picoseconds = 20 * MICROSECOND;
+/// The least time from a request to its reply.
+const REPLY_DELAY: Picoseconds = 20 * MICROSECOND;
 
 const ACK: u8 = 0x00;
 const NACK: u8 = 0x10;

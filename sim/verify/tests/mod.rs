@@ -2,7 +2,6 @@
 
 mod faults;
 mod inputs;
-mod ram;
 
 use std::path::Path;
 

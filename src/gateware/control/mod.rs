@@ -10,7 +10,6 @@ use rust_hdl::prelude::*;
 
 use self::{button::Button, pwm::Pwm, sequencer::Sequencer};
 use super::Content;
-use super::clocked::{Clocked, one_clock};
 use super::counting::{Ticker, constant};
 use super::host::{EdidClient, Host, HostPort, Live, SHOWS_OWN_PIXELS};
 use crate::pattern::Pattern;
@@ -43,7 +42,7 @@ pub struct Control {
     pub edid_port: Vec<EdidClient>,
     /// As in [`Sequencer`], after [`Control::waiting_for_picture`].
     pub no_picture: Vec<Signal<In, Bit>>,
-    host: Vec<Clocked<Host>>,
+    host: Vec<Host>,
     milliseconds: Ticker,
     button: Button,
     sequencer: Sequencer,
@@ -96,7 +95,7 @@ impl Control {
     /// Lets a computer change the picture, brightness and power.
     pub fn with_host(mut self, live: Option<&Live>, clock: Hertz) -> Self {
         if let Some(live) = live {
-            self.host.push(Clocked::new(Host::new(&live.description, self.percent.val(), clock)));
+            self.host.push(Host::new(&live.description, self.percent.val(), clock));
             self.host_port.push(HostPort::default());
             self.edid_port.extend(live.description.displayport.then(EdidClient::default));
             self.switchable = Constant::new(true);
@@ -110,8 +109,6 @@ impl Control {
         Self { no_picture: vec![Signal::default()], sequencer, ..self }
     }
 }
-
-one_clock!(Control);
 
 impl Logic for Control {
     #[hdl_gen]
@@ -180,12 +177,9 @@ impl Logic for Control {
             self.host[i].edid_port.fault.next = self.edid_port[i].fault.val();
         }
 
-        self.leds.next = 0.into();
+        self.leds.next = bit_cast::<8, 5>(self.pattern.val()) << 3;
         self.leds.next = self.leds.val().replace_bit(0, self.sequencer.lock_seen.val());
         self.leds.next = self.leds.val().replace_bit(1, self.sequencer.vdd.val());
         self.leds.next = self.leds.val().replace_bit(2, self.sequencer.enable.val());
-        for i in 0..5 {
-            self.leds.next = self.leds.val().replace_bit(i + 3, self.pattern.val().get_bit(i));
-        }
     }
 }

@@ -42,7 +42,7 @@ pub struct Sequencer {
     go: Signal<Local, Bit>,
     interval: Signal<Local, Bits<12>>,
     done: Signal<Local, Bit>,
-    shifted: Signal<Local, Bits<5>>,
+
     off_time: Constant<Bits<12>>,
     /// The wait while output n is the last one on, going up and going down.
     rise_waits: Vec<Constant<Bits<12>>>,
@@ -88,7 +88,7 @@ impl Sequencer {
             go: Signal::default(),
             interval: Signal::default(),
             done: Signal::default(),
-            shifted: Signal::default(),
+
             off_time: constant(off),
             rise_waits: rise.map(constant).into(),
             fall_waits: fall.map(constant).into(),
@@ -130,23 +130,14 @@ impl Logic for Sequencer {
             self.elapsed.d.next = (self.elapsed.q.val() + 1) & self.mask.val();
         }
 
-        self.shifted.next = 0.into();
         if self.steps.q.val().get_bit(0) && self.falling.q.val() {
-            for i in 0..4 {
-                self.shifted.next =
-                    self.shifted.val().replace_bit(i, self.steps.q.val().get_bit(i + 1));
-            }
             if self.done.val() {
-                self.steps.d.next = self.shifted.val();
+                self.steps.d.next = self.steps.q.val() >> 1;
                 self.elapsed.d.next = 0.into();
             }
         } else if self.go.val() {
-            for i in 0..4 {
-                self.shifted.next =
-                    self.shifted.val().replace_bit(i + 1, self.steps.q.val().get_bit(i));
-            }
             if self.done.val() {
-                self.steps.d.next = self.shifted.val() | 1;
+                self.steps.d.next = (self.steps.q.val() << 1) | 1;
                 self.falling.d.next = false;
                 self.elapsed.d.next = 0.into();
             }

@@ -1,7 +1,7 @@
 use super::Control;
 use super::pwm::Pwm;
 use crate::gateware::Content;
-use crate::gateware::clocked::settle;
+use crate::gateware::settle;
 use crate::pattern::Pattern;
 use crate::plan::{self, Options, for_built_in};
 use crate::sim::panel::{ControlPins, Outcome, PowerMonitor};

@@ -5,7 +5,6 @@ use rust_hdl::prelude::*;
 use super::{pll::Pll, serdes::Serdes, startup::Startup};
 use crate::error::Result;
 use crate::gateware::Content;
-use crate::gateware::clocked::Clocked;
 use crate::gateware::edp::{EdpVideo, LinkMode, MainLink};
 use crate::gateware::host::{Live, Ram};
 use crate::plan::{EdpLink, Plan};
@@ -36,13 +35,13 @@ pub struct Datapath {
     pub reference_pll: Pll,
     pub word_pll: Pll,
     pub serdes: Serdes,
-    startup: Clocked<Startup>,
-    video: Clocked<EdpVideo>,
+    startup: Startup,
+    video: EdpVideo,
     /// One memory for each pixel of a word.
     line_buffer: [Ram<32, 9>; 4],
     /// The console's text.
     cells: Vec<Ram<16, 12>>,
-    link: Clocked<MainLink>,
+    link: MainLink,
 }
 
 impl Datapath {
@@ -72,11 +71,11 @@ impl Datapath {
             reference_pll: Pll::new(link.reference_pll, plan.board.oscillator),
             word_pll: Pll::new(link.word_pll, plan.board.oscillator),
             serdes: Serdes::new(link.lanes.into(), link.swing),
-            startup: Clocked::new(Startup::new(control_clock)),
-            video: Clocked::new(EdpVideo::new(&plan.mode, link, content, live)?),
+            startup: Startup::new(control_clock),
+            video: EdpVideo::new(&plan.mode, link, content, live)?,
             line_buffer: Default::default(),
             cells: live.and_then(|live| live.console).iter().map(|_| Ram::default()).collect(),
-            link: Clocked::new(MainLink::new(&plan.mode, link)),
+            link: MainLink::new(&plan.mode, link),
         })
     }
 }

@@ -2,11 +2,11 @@
 
 use rust_hdl::prelude::*;
 
+use crate::gateware::primitive::wrapper;
 use crate::plan::Ecp5Pll;
 use crate::units::Hertz;
 
-/// Multiplies `reference`. The model is always locked, and its output is whatever [`Pll::drive`]
-/// last set: the driver of a simulation keeps time.
+/// Multiplies `reference`. It has no model: a testbench drives its outputs.
 #[derive(LogicBlock)]
 pub struct Pll {
     pub reference: Signal<In, Clock>,
@@ -21,14 +21,10 @@ impl Pll {
         Self {
             reference: Default::default(),
             clock: Default::default(),
-            locked: Signal::new_with_default(true),
+            locked: Default::default(),
             _settings: settings,
             _reference: reference,
         }
-    }
-
-    pub fn drive(&mut self, level: bool) {
-        self.clock.next = level.into();
     }
 }
 
@@ -61,6 +57,6 @@ EHXPLLL #(
             multiplier - 1,
             output_divider - 1,
         );
-        Verilog::Wrapper(Wrapper { code, cores: String::new() })
+        wrapper(code)
     }
 }

@@ -4,6 +4,7 @@
 use rust_hdl::prelude::*;
 
 use crate::gateware::edp::Codes;
+use crate::gateware::primitive::Primitive;
 
 /// 135 MHz times 20, undivided, from each dual's own PLL.
 const DUAL: &[(&str, &str)] = &[
@@ -58,11 +59,11 @@ const SLICES: [[u8; 6]; 4] =
 
 /// One or two duals of two lanes. `codes` is taken on the rising edge of `word_clock`, which must
 /// be `clock` brought back through the fabric. The other inputs are asynchronous, as is `unlocked`.
-///
-/// The model locks at once, and its `clock` is `reference` while it is locked. It shows on
-/// [`Serdes::sent`] what would be serialised.
-#[derive(LogicBlock)]
-pub struct Serdes {
+pub type Serdes = Primitive<SerdesModel>;
+
+/// Locks at once, and its `clock` is `reference` while it is locked.
+#[derive(LogicBlock, Default)]
+pub struct SerdesModel {
     /// 135 MHz.
     pub reference: Signal<In, Clock>,
     /// While low, the drivers are off and all is in reset.
@@ -74,89 +75,64 @@ pub struct Serdes {
     pub clock: Signal<Out, Clock>,
     pub word_clock: Signal<In, Clock>,
     pub codes: Vec<Signal<In, Codes>>,
-    _swing: u8,
+}
+
+impl Logic for SerdesModel {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.unlocked.next = true;
+        self.clock.next = false.into();
+        if self.powered.val() && self.pll_runs.val() {
+            self.unlocked.next = false;
+            self.clock.next = self.reference.val();
+        }
+    }
 }
 
 impl Serdes {
     pub fn new(lanes: usize, swing: u8) -> Self {
-        Self {
-            reference: Default::default(),
-            powered: Default::default(),
-            pll_runs: Default::default(),
-            lanes_run: Default::default(),
-            unlocked: Signal::new_with_default(true),
-            clock: Default::default(),
-            word_clock: Default::default(),
-            codes: (0..lanes).map(|_| Default::default()).collect(),
-            _swing: swing,
-        }
-    }
-
-    /// Each lane's 20 bits, the first lowest, unless the lanes are idle.
-    pub fn sent(&self) -> Option<[u32; 4]> {
-        let word = |lane: usize| {
-            let codes = self.codes.get(lane).map(|codes| codes.val()).unwrap_or_default();
-            codes.first.to_u32() | codes.second.to_u32() << 10
-        };
-        (self.lanes_run.val() && !self.unlocked.val()).then(|| std::array::from_fn(word))
-    }
-
-    fn dual(&self, dual: usize) -> String {
-        let mut parameters: Vec<_> =
-            DUAL.iter().map(|(name, value)| format!(".D_{name}(\"{value}\")")).collect();
-        let mut ports = vec![
-            ".D_REFCLKI(reference), .D_FFC_MACROPDB(powered)".to_owned(),
-            ".D_FFC_MACRO_RST(~powered), .D_FFC_DUAL_RST(~powered)".to_owned(),
-            format!(".D_FFC_TRST(~pll_runs), .D_FFS_PLOL(lost[{dual}])"),
-        ];
-        if dual == 0 {
-            ports.push(".CH0_FF_TX_PCLK(clock)".to_owned());
-        }
-        for lane in (2 * dual..self.codes.len()).take(2) {
-            let ch = format!(".CH{}", lane % 2);
-            parameters
-                .extend(CHANNEL.iter().map(|(name, value)| format!("{ch}_{name}(\"{value}\")")));
-            for (slice, steps) in SLICES[usize::from(self._swing)].into_iter().enumerate() {
-                parameters.push(format!(
-                    "{ch}_TDRV_SLICE{slice}_SEL(\"0d{}\"), {ch}_TDRV_SLICE{slice}_CUR(\"0d{}\")",
-                    steps.min(1),
-                    steps.saturating_sub(1),
-                ));
-            }
-            ports.push(format!("{ch}_FFC_TXPWDNB(powered), {ch}_FF_TXI_CLK(word_clock)"));
-            ports.push(format!("{ch}_FFC_LANE_TX_RST(~lanes_run), {ch}_FFC_EI_EN(~lanes_run)"));
-            // Each symbol has twelve of the bus's bits.
-            ports.extend((0..24).map(|bit| match (bit / 12, bit % 12) {
-                (symbol, low @ 0..10) => {
-                    format!("{ch}_FF_TX_D_{bit}(codes${lane}[{}])", 10 * symbol + low)
-                }
-                _ => format!("{ch}_FF_TX_D_{bit}(1'b0)"),
-            }));
-        }
-        format!(
-            "(* LOC=\"DCU{dual}\", keep *)\nDCUA #(\n    {}\n) dual{dual} (\n    {}\n);\n",
-            parameters.join(",\n    "),
-            ports.join(",\n    "),
-        )
+        let duals = lanes.div_ceil(2);
+        let cells: String = (0..duals).map(|index| dual(index, lanes, swing)).collect();
+        let code = format!("wire [{}:0] lost;\nassign unlocked = |lost;\n{cells}", duals - 1);
+        let codes = (0..lanes).map(|_| Signal::default()).collect();
+        Self::wrapping(SerdesModel { codes, ..Default::default() }, code)
     }
 }
 
-impl Logic for Serdes {
-    fn update(&mut self) {
-        let locked = self.powered.val() && self.pll_runs.val();
-        self.unlocked.next = !locked;
-        self.clock.next = (locked && self.reference.val().clk).into();
+fn dual(dual: usize, lanes: usize, swing: u8) -> String {
+    let mut parameters: Vec<_> =
+        DUAL.iter().map(|(name, value)| format!(".D_{name}(\"{value}\")")).collect();
+    let mut ports = vec![
+        ".D_REFCLKI(reference), .D_FFC_MACROPDB(powered)".to_owned(),
+        ".D_FFC_MACRO_RST(~powered), .D_FFC_DUAL_RST(~powered)".to_owned(),
+        format!(".D_FFC_TRST(~pll_runs), .D_FFS_PLOL(lost[{dual}])"),
+    ];
+    if dual == 0 {
+        ports.push(".CH0_FF_TX_PCLK(clock)".to_owned());
     }
-
-    fn connect(&mut self) {
-        self.unlocked.connect();
-        self.clock.connect();
+    for lane in (2 * dual..lanes).take(2) {
+        let ch = format!(".CH{}", lane % 2);
+        parameters.extend(CHANNEL.iter().map(|(name, value)| format!("{ch}_{name}(\"{value}\")")));
+        for (slice, steps) in SLICES[usize::from(swing)].into_iter().enumerate() {
+            parameters.push(format!(
+                "{ch}_TDRV_SLICE{slice}_SEL(\"0d{}\"), {ch}_TDRV_SLICE{slice}_CUR(\"0d{}\")",
+                steps.min(1),
+                steps.saturating_sub(1),
+            ));
+        }
+        ports.push(format!("{ch}_FFC_TXPWDNB(powered), {ch}_FF_TXI_CLK(word_clock)"));
+        ports.push(format!("{ch}_FFC_LANE_TX_RST(~lanes_run), {ch}_FFC_EI_EN(~lanes_run)"));
+        // Each symbol has twelve of the bus's bits.
+        ports.extend((0..24).map(|bit| match (bit / 12, bit % 12) {
+            (symbol, low @ 0..10) => {
+                format!("{ch}_FF_TX_D_{bit}(codes${lane}[{}])", 10 * symbol + low)
+            }
+            _ => format!("{ch}_FF_TX_D_{bit}(1'b0)"),
+        }));
     }
-
-    fn hdl(&self) -> Verilog {
-        let duals = self.codes.len().div_ceil(2);
-        let cells: String = (0..duals).map(|dual| self.dual(dual)).collect();
-        let code = format!("wire [{}:0] lost;\nassign unlocked = |lost;\n{cells}", duals - 1);
-        Verilog::Wrapper(Wrapper { code, cores: String::new() })
-    }
+    format!(
+        "(* LOC=\"DCU{dual}\", keep *)\nDCUA #(\n    {}\n) dual{dual} (\n    {}\n);\n",
+        parameters.join(",\n    "),
+        ports.join(",\n    "),
+    )
 }

@@ -2,7 +2,6 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::clocked::one_clock;
 use crate::gateware::counting::{Synchroniser, constant};
 use crate::units::Hertz;
 
@@ -27,8 +26,6 @@ pub struct Startup {
     waited: DFF<Bits<16>>,
     locked_for: DFF<Bits<16>>,
 }
-
-one_clock!(Startup);
 
 impl Startup {
     pub fn new(clock: Hertz) -> Self {

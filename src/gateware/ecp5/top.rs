@@ -5,22 +5,18 @@ use rust_hdl::prelude::*;
 use super::datapath::Datapath;
 use crate::error::Result;
 use crate::gateware::Content;
-use crate::gateware::clocked::Clocked;
 use crate::gateware::control::Control;
 use crate::gateware::counting::Divider;
 use crate::gateware::edp::Manager;
 use crate::gateware::host::Live;
 use crate::gateware::timebase::Timebase;
 use crate::plan::{EdpLink, Plan};
-use crate::units::Hertz;
 
 /// Each port is a pin; the lanes' are the SERDES's own. A `Vec` holds as many as the board and the
 /// content have. Without video there is only VDD, AUX and the host.
 #[derive(LogicBlock)]
 pub struct Top {
     pub clock: Signal<In, Clock>,
-    /// Only in a simulation: a slower clock for [`Control`], whose waits are long.
-    pub slow_clock: Vec<Signal<In, Clock>>,
     /// Low while pressed.
     pub button: Vec<Signal<In, Bit>>,
     pub panel_vdd_en: Signal<Out, Bit>,
@@ -35,8 +31,8 @@ pub struct Top {
     pub leds: Vec<Signal<Out, Bit>>,
     pub uart_rx: Vec<Signal<In, Bit>>,
     pub uart_tx: Vec<Signal<Out, Bit>>,
-    pub control: Clocked<Control>,
-    pub manager: Clocked<Manager>,
+    pub control: Control,
+    pub manager: Manager,
     pub datapath: Vec<Datapath>,
     /// One, unless the oscillator is slow enough as it is.
     divider: Vec<Divider>,
@@ -52,26 +48,21 @@ fn one_if<T: Default>(wanted: bool) -> Vec<T> {
 }
 
 impl Top {
-    /// Its pins are connected. `slow_clock` is that port's frequency, if it is to have one.
-    pub fn new(
-        plan: &Plan,
-        link: &EdpLink,
-        content: &Content,
-        timebase: Timebase,
-        slow_clock: Option<Hertz>,
-    ) -> Result<Self> {
+    /// Its pins are connected.
+    pub fn new(plan: &Plan, link: &EdpLink, content: &Content, timebase: Timebase) -> Result<Self> {
         let has = |role: &str| plan.board.pins.contains_key(role);
         let has_video = !matches!(content, Content::NoVideo);
         let leds = (0..8).take_while(|led| has(&format!("led{led}")));
         let live = Live::new(plan, content);
         let live = live.as_ref();
         let clock = timebase.control_clock();
-        let slow = slow_clock.unwrap_or(clock);
-        let control = Control::new(plan, content, slow).with_host(live, slow).waiting_for_picture();
+
+        let control =
+            Control::new(plan, content, clock).with_host(live, clock).waiting_for_picture();
         let datapath = has_video.then(|| Datapath::new(plan, link, content, live, clock));
         let mut top = Self {
             clock: Signal::default(),
-            slow_clock: one_if(slow_clock.is_some()),
+
             button: one_if(has("button") && has_video),
             panel_vdd_en: Signal::default(),
             backlight_supply_en: Signal::default(),
@@ -85,8 +76,8 @@ impl Top {
             leds: leds.map(|_| Signal::default()).collect(),
             uart_rx: one_if(live.is_some()),
             uart_tx: one_if(live.is_some()),
-            control: Clocked::new(control),
-            manager: Clocked::new(Manager::new(has_video.then_some(link), clock)),
+            control: control,
+            manager: Manager::new(has_video.then_some(link), clock),
             datapath: datapath.into_iter().collect::<Result<_>>()?,
             divider: Vec::from_iter(
                 (timebase.division > 1).then(|| Divider::new(timebase.division)),
@@ -97,7 +88,7 @@ impl Top {
             clock_link: Signal::default(),
         };
         top.clock.connect();
-        top.slow_clock.iter_mut().for_each(Logic::connect);
+
         top.edp_aux_in.connect();
         top.edp_hpd.iter_mut().for_each(Logic::connect);
         for resting_high in top.button.iter_mut().chain(&mut top.uart_rx) {
@@ -118,9 +109,6 @@ impl Logic for Top {
             self.clock_control.next = self.divider[i].divided.val().into();
         }
         self.control.clock.next = self.clock_control.val();
-        for i in 0..self.slow_clock.len() {
-            self.control.clock.next = self.slow_clock[i].val();
-        }
 
         self.control.locked.next = true;
         self.control.power_allowed.next = true;

@@ -3,9 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::manchester::{Receiver, Transmitter};
-use super::shifts::Slice;
 use super::status::Fault;
-use crate::gateware::clocked::one_clock;
 use crate::gateware::counting::constant;
 use crate::units::Hertz;
 
@@ -94,8 +92,6 @@ pub struct Channel {
     outcome: DFF<Fault>,
     finished: DFF<Bit>,
 }
-
-one_clock!(Channel);
 
 impl Channel {
     pub fn new(clock: Hertz) -> Self {

@@ -3,7 +3,6 @@
 use rust_hdl::prelude::*;
 
 use super::channel::{NATIVE_READ, NATIVE_WRITE, Progress, Request};
-use super::shifts::Places;
 use super::status::Step;
 use crate::gateware::counting::constant;
 use crate::plan::EdpLink;
@@ -51,7 +50,6 @@ pub struct Registers {
     /// Where a request for each of two lanes has it.
     swing: Constant<Bits<8>>,
     swing_above: Constant<Bits<8>>,
-    two: Constant<Places>,
     /// The swing is fixed, so each lane reports its real level as the highest it has.
     drive: Constant<Bits<8>>,
     takes_seed: Constant<Bit>,
@@ -87,7 +85,6 @@ impl Registers {
             lanes: constant(link.lanes),
             swing: constant(link.swing),
             swing_above: constant(link.swing << 4),
-            two: Constant::new(Places(2)),
             drive: constant(link.swing | 0x24),
             takes_seed: Constant::new(link.assr),
             asked: Default::default(),
@@ -188,10 +185,10 @@ impl Logic for Registers {
                         self.found.d.next.locked = self.two_locked.val();
                     }
                     3 => {
-                        self.found.d.next.clocked = (self.found.q.val().clocked & 3)
-                            | (self.two_clocked.val() << self.two.val());
-                        self.found.d.next.locked = (self.found.q.val().locked & 3)
-                            | (self.two_locked.val() << self.two.val());
+                        self.found.d.next.clocked =
+                            (self.found.q.val().clocked & 3) | (self.two_clocked.val() << 2);
+                        self.found.d.next.locked =
+                            (self.found.q.val().locked & 3) | (self.two_locked.val() << 2);
                     }
                     4 => {
                         self.found.d.next.aligned = (self.progress.val().data & 1).any();

@@ -3,9 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::channel::{I2C_READ, I2C_WRITE, MIDDLE, Progress, Request};
-use super::shifts::Slice;
 use super::status::Fault;
-use crate::gateware::clocked::one_clock;
 use crate::gateware::host::EdidSource;
 
 const SEGMENT_POINTER: u16 = 0x30;
@@ -24,7 +22,7 @@ enum Errand {
 
 /// Serves the host's EDID port on the control clock, borrowing the channel between the trainer's
 /// transactions. It works whether or not the link trains, and has no way to write the EEPROM.
-/// `done` lasts until `read` falls, so a simulation may run the host on a slower clock.
+/// `done` lasts until `read` falls.
 #[derive(LogicBlock)]
 pub struct EdidReader {
     pub clock: Signal<In, Clock>,
@@ -52,8 +50,6 @@ pub struct EdidReader {
     data: DFF<Bits<8>>,
     fault: DFF<Bits<3>>,
 }
-
-one_clock!(EdidReader);
 
 impl Default for EdidReader {
     fn default() -> Self {

@@ -2,9 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::shifts::Slice;
 use super::symbols::{CONTROL, Codes, D10_2, D10_2_THEN_NEGATIVE, Symbols};
-use super::table::Table;
 
 /// The 5b/6b code from negative disparity, with bit `a` lowest.
 const SIX: [u16; 32] = [
@@ -64,8 +62,8 @@ pub struct Encoder {
     pub clock: Signal<In, Clock>,
     pub symbols: Signal<In, Symbols>,
     pub codes: Signal<Out, Codes>,
-    first_table: Table<Choice>,
-    second_table: Table<Choice>,
+    first_table: SyncROM<Choice, 9>,
+    second_table: SyncROM<Choice, 9>,
     first: DFF<Choice>,
     second: DFF<Choice>,
     positive: DFF<Bit>,
@@ -80,8 +78,8 @@ impl Encoder {
             clock: Default::default(),
             symbols: Default::default(),
             codes: Default::default(),
-            first_table: Table::new(choice),
-            second_table: Table::new(choice),
+            first_table: (0..512).map(choice).into(),
+            second_table: (0..512).map(choice).into(),
             first: Default::default(),
             second: Default::default(),
             positive: Default::default(),

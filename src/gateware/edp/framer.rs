@@ -4,9 +4,8 @@ use rust_hdl::prelude::*;
 
 use super::blanking;
 use super::schedule::Slots;
-use super::shifts::{Places, Slice, Widen};
-use super::symbols::{LinkMode, SECOND, Symbols};
-use super::table::Table;
+use super::symbols::{LinkMode, Symbols};
+
 use crate::plan::{EdpLink, Mode};
 
 /// Completes the stream, on the link clock. `symbols` follows `payload` by one clock; `ahead` is
@@ -23,7 +22,6 @@ pub struct Framer {
     pub symbols: Vec<Signal<Out, Symbols>>,
     /// The pixels are sent a symbol late, so that a blanking start is always in the first slot.
     late: Constant<Bit>,
-    second: Constant<Places>,
     last_step: Constant<Bits<9>>,
     resets_scrambler: Constant<Bits<9>>,
     enhanced: Constant<Bits<9>>,
@@ -35,9 +33,9 @@ pub struct Framer {
     /// The flags that the next start has, whatever kind of line it ends.
     framing: DFF<Bits<9>>,
     address: DFF<Bits<9>>,
-    tables: Vec<Table<Symbols>>,
+    tables: Vec<SyncROM<Symbols, 9>>,
     blanking: Vec<DFF<Symbols>>,
-    held: Vec<DFF<Bits<9>>>,
+    held: Vec<DFF<Symbols>>,
     out: Vec<DFF<Symbols>>,
 }
 
@@ -45,7 +43,8 @@ impl Framer {
     pub fn new(mode: &Mode, link: &EdpLink) -> Self {
         let lanes = 0..usize::from(link.lanes);
         let flag = |flag: u16| Constant::new(flag.to_bits());
-        let table = |lane| Table::new(|address| blanking::entry(mode, link, lane, address));
+        let table =
+            |lane| (0..512).map(|address| blanking::entry(mode, link, lane, address)).into();
         Self {
             clock: Default::default(),
             mode: Default::default(),
@@ -54,7 +53,6 @@ impl Framer {
             payload: lanes.clone().map(|_| Default::default()).collect(),
             symbols: lanes.clone().map(|_| Default::default()).collect(),
             late: Constant::new(link.units(mode).active_symbols % 2 == 1),
-            second: Constant::new(SECOND),
             last_step: flag(blanking::LAST_STEP),
             resets_scrambler: flag(blanking::RESETS_SCRAMBLER),
             enhanced: flag(blanking::ENHANCED),
@@ -119,13 +117,13 @@ impl Logic for Framer {
             self.out[lane].clock.next = self.clock.val();
             self.tables[lane].address.next = self.address.q.val();
             self.blanking[lane].d.next = self.tables[lane].data.val();
-            self.held[lane].d.next = self.payload[lane].val().get_bits::<9>(9);
+            self.held[lane].d.next = self.payload[lane].val() >> 9;
             // Each is zero while the other has something to say.
             self.out[lane].d.next = self.blanking[lane].q.val() | self.payload[lane].val();
             if self.late.val() {
                 self.out[lane].d.next = self.blanking[lane].q.val()
-                    | self.held[lane].q.val().to_bits::<18>()
-                    | (self.payload[lane].val() << self.second.val());
+                    | self.held[lane].q.val()
+                    | (self.payload[lane].val() << 9);
             }
             self.symbols[lane].next = self.out[lane].q.val();
         }

@@ -3,7 +3,6 @@
 use rust_hdl::prelude::*;
 
 use super::schedule::Line;
-use super::shifts::{Places, Slice, Widen};
 use crate::gateware::counting::constant;
 use crate::plan::{EdpLink, Mode};
 
@@ -34,9 +33,9 @@ pub struct LineWriter {
     /// In a 3D mode, high for frames 0, 2, 4 and so on; it changes as vertical sync starts.
     pub left_eye: Signal<Out, Bit>,
     colour_mask: Constant<Bits<8>>,
-    red_place: Constant<Places>,
-    green_place: Constant<Places>,
-    blue_place: Constant<Places>,
+    red_place: Constant<Bits<5>>,
+    green_place: Constant<Bits<5>>,
+    blue_place: Constant<Bits<5>>,
     after_sync_starts: Constant<Bits<11>>,
     last_word: Constant<Bits<11>>,
     head_start: Constant<Bits<11>>,
@@ -74,9 +73,9 @@ impl LineWriter {
             line: Default::default(),
             left_eye: Default::default(),
             colour_mask: constant(0xFFu8 << (8 - bits)),
-            red_place: Constant::new(Places(24)),
-            green_place: Constant::new(Places(24 - bits)),
-            blue_place: Constant::new(Places(24 - 2 * bits)),
+            red_place: constant(24u8),
+            green_place: constant(24 - bits),
+            blue_place: constant(24 - 2 * bits),
             after_sync_starts: constant(((mode.h.active + mode.h.front) / 4 + 1) % words),
             last_word: constant(words - 1),
             head_start: constant(HEAD_START),
@@ -136,16 +135,16 @@ impl Logic for LineWriter {
             self.pixels[pixel].clock.next = self.clock.val();
             self.pixels[pixel].d.next = 0.into();
             if self.de.val().get_bit(pixel) {
-                self.pixels[pixel].d.next = ((self.red.val().get_bits::<8>(8 * pixel)
-                    & self.colour_mask.val())
-                .to_bits::<32>()
-                    << self.red_place.val())
-                    | ((self.green.val().get_bits::<8>(8 * pixel) & self.colour_mask.val())
-                        .to_bits::<32>()
-                        << self.green_place.val())
-                    | ((self.blue.val().get_bits::<8>(8 * pixel) & self.colour_mask.val())
-                        .to_bits::<32>()
-                        << self.blue_place.val());
+                self.pixels[pixel].d.next =
+                    (((self.red.val().get_bits::<8>(8 * pixel) & self.colour_mask.val()).index()
+                        << self.red_place.val().index())
+                        | ((self.green.val().get_bits::<8>(8 * pixel) & self.colour_mask.val())
+                            .index()
+                            << self.green_place.val().index())
+                        | ((self.blue.val().get_bits::<8>(8 * pixel) & self.colour_mask.val())
+                            .index()
+                            << self.blue_place.val().index()))
+                    .to_bits();
             }
             self.words[pixel].next = self.pixels[pixel].q.val();
         }

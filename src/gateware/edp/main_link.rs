@@ -8,7 +8,6 @@ use super::packer::Packer;
 use super::schedule::{Line, Schedule};
 use super::scrambler::Scrambler;
 use super::symbols::{Codes, LinkMode};
-use crate::gateware::clocked::{Clocked, one_clock};
 use crate::gateware::counting::Synchroniser;
 use crate::plan::{EdpLink, Mode};
 
@@ -24,21 +23,13 @@ pub struct MainLink {
     pub codes: Vec<Signal<Out, Codes>>,
     /// Lines are being sent.
     pub streaming: Signal<Out, Bit>,
-    settled: Clocked<Synchroniser<LinkMode>>,
-    schedule: Clocked<Schedule>,
-    packer: Clocked<Packer>,
-    framer: Clocked<Framer>,
-    scrambler: Clocked<Scrambler>,
-    encoders: Vec<Clocked<Encoder>>,
+    settled: Synchroniser<LinkMode>,
+    schedule: Schedule,
+    packer: Packer,
+    framer: Framer,
+    scrambler: Scrambler,
+    encoders: Vec<Encoder>,
 }
-
-one_clock!(MainLink);
-one_clock!(Synchroniser<LinkMode>);
-one_clock!(Schedule);
-one_clock!(Packer);
-one_clock!(Framer);
-one_clock!(Scrambler);
-one_clock!(Encoder);
 
 impl MainLink {
     pub fn new(mode: &Mode, link: &EdpLink) -> Self {
@@ -51,12 +42,12 @@ impl MainLink {
             words: Default::default(),
             codes: (0..lanes).map(|_| Default::default()).collect(),
             streaming: Default::default(),
-            settled: Clocked::new(Synchroniser::default()),
-            schedule: Clocked::new(Schedule::new(mode, link.units(mode))),
-            packer: Clocked::new(Packer::new(lanes, link.bits_per_colour)),
-            framer: Clocked::new(Framer::new(mode, link)),
-            scrambler: Clocked::new(Scrambler::new(lanes)),
-            encoders: (0..lanes).map(|lane| Clocked::new(Encoder::new(lane))).collect(),
+            settled: Synchroniser::default(),
+            schedule: Schedule::new(mode, link.units(mode)),
+            packer: Packer::new(lanes, link.bits_per_colour),
+            framer: Framer::new(mode, link),
+            scrambler: Scrambler::new(lanes),
+            encoders: (0..lanes).map(|lane| Encoder::new(lane)).collect(),
         }
     }
 }

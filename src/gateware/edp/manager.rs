@@ -4,10 +4,8 @@ use rust_hdl::prelude::*;
 
 use super::channel::Channel;
 use super::edid::EdidReader;
-use super::shifts::{Places, Widen};
 use super::symbols::LinkMode;
 use super::trainer::Trainer;
-use crate::gateware::clocked::{Clocked, one_clock};
 use crate::gateware::counting::Synchroniser;
 use crate::gateware::host::EdidSource;
 use crate::plan::EdpLink;
@@ -33,18 +31,13 @@ pub struct Manager {
     pub has_video: Signal<Out, Bit>,
     /// A [`super::LinkStatus`], with `state` in the low byte.
     pub status: Signal<Out, Bits<16>>,
-    /// Nothing is under way on AUX.
-    pub resting: Signal<Out, Bit>,
-    one_byte: Constant<Places>,
     untrained: Constant<LinkMode>,
     sending: Synchroniser<Bit>,
-    channel: Clocked<Channel>,
+    channel: Channel,
     /// One, unless the design is only for reading the EDID.
-    trainer: Vec<Clocked<Trainer>>,
-    reader: Clocked<EdidReader>,
+    trainer: Vec<Trainer>,
+    reader: EdidReader,
 }
-
-one_clock!(Manager);
 
 impl Manager {
     pub fn new(link: Option<&EdpLink>, clock: Hertz) -> Self {
@@ -61,13 +54,12 @@ impl Manager {
             mode: Default::default(),
             has_video: Default::default(),
             status: Default::default(),
-            resting: Default::default(),
-            one_byte: Constant::new(Places(8)),
+
             untrained: Constant::new(LinkMode::default()),
             sending: Default::default(),
-            channel: Clocked::new(Channel::new(clock)),
-            trainer: link.iter().map(|link| Clocked::new(Trainer::new(link, clock))).collect(),
-            reader: Clocked::new(EdidReader::default()),
+            channel: Channel::new(clock),
+            trainer: link.iter().map(|link| Trainer::new(link, clock)).collect(),
+            reader: EdidReader::default(),
         }
     }
 }
@@ -95,7 +87,6 @@ impl Logic for Manager {
         self.channel.data_out.next = self.reader.data_out.val();
 
         self.reader.trainer_resting.next = true;
-        self.resting.next = !self.reader.hold.val();
         self.mode.next = self.untrained.val();
         self.has_video.next = false;
         self.status.next = 0.into();
@@ -113,11 +104,11 @@ impl Logic for Manager {
                 self.channel.request.next = self.trainer[i].request.val();
                 self.channel.data_out.next = self.trainer[i].data_out.val();
             }
-            self.resting.next = self.trainer[i].resting.val() & !self.reader.hold.val();
             self.mode.next = self.trainer[i].mode.val();
             self.has_video.next = self.mode.val().video & self.sending.synced.val();
-            self.status.next = self.trainer[i].state.val().to_bits::<16>()
-                | (self.trainer[i].lanes.val().to_bits::<16>() << self.one_byte.val());
+            self.status.next = (self.trainer[i].state.val().index()
+                | (self.trainer[i].lanes.val().index() << 8))
+                .to_bits();
         }
     }
 }

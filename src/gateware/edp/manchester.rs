@@ -97,7 +97,7 @@ impl Logic for Transmitter {
                     self.high.d.next =
                         self.shifter.q.val().get_bit(7) ^ self.halves.q.val().get_bit(0);
                     if self.halves.q.val().get_bit(0) {
-                        self.shifter.d.next = self.shifter.q.val() + self.shifter.q.val();
+                        self.shifter.d.next = self.shifter.q.val() << 1;
                     }
                 }
                 Sending::Release => {
@@ -208,8 +208,7 @@ impl Logic for Receiver {
         dff_setup!(self, clock, whole, ended, ended_well);
         self.whole.d.next = false;
         self.ended.d.next = false;
-        self.samples.d.next =
-            (self.samples.q.val() + self.samples.q.val()).replace_bit(0, self.level.val());
+        self.samples.d.next = (self.samples.q.val() << 1).replace_bit(0, self.level.val());
         if !self.timer.q.val().get_bit(7) {
             self.timer.d.next = self.timer.q.val() + 1;
         }
@@ -262,8 +261,8 @@ impl Logic for Receiver {
                     self.timer.d.next = 1.into();
                     self.count.d.next = self.count.q.val() + 1;
                     self.whole.d.next = self.count.q.val().all();
-                    self.shifter.d.next = (self.shifter.q.val() + self.shifter.q.val())
-                        .replace_bit(0, self.samples.q.val().get_bit(2));
+                    self.shifter.d.next =
+                        (self.shifter.q.val() << 1).replace_bit(0, self.samples.q.val().get_bit(2));
                 }
             }
         }

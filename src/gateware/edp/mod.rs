@@ -18,10 +18,10 @@ pub mod manchester;
 pub mod packer;
 pub mod schedule;
 pub mod scrambler;
-mod shifts;
+
 pub mod status;
 pub mod symbols;
-pub mod table;
+
 #[cfg(test)]
 mod tests;
 pub mod trainer;

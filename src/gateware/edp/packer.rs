@@ -3,8 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::schedule::Slots;
-use super::shifts::{Places, Slice, Widen};
-use super::symbols::{BE, FE, FS, SECOND, Symbols, control, symbols};
+use super::symbols::{BE, FE, FS, Symbols, control, symbols};
 
 /// Where one clock's bytes lie among the pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -36,7 +35,6 @@ pub struct Packer {
     pixel_less_one_byte: Constant<Bits<5>>,
     pixel_less_two_bytes: Constant<Bits<5>>,
     two_bytes: Constant<Bits<5>>,
-    second: Constant<Places>,
     one_pixel_byte: Constant<Symbols>,
     two_pixel_bytes: Constant<Symbols>,
     blanking_end: Constant<Symbols>,
@@ -81,7 +79,6 @@ impl Packer {
             pixel_less_one_byte: Constant::new((bits_per_pixel - 8).to_bits()),
             pixel_less_two_bytes: Constant::new((bits_per_pixel - 16).to_bits()),
             two_bytes: Constant::new(16.into()),
-            second: Constant::new(SECOND),
             one_pixel_byte: Constant::new(symbols(0xFF, 0)),
             two_pixel_bytes: Constant::new(symbols(0xFF, 0xFF)),
             blanking_end: Constant::new(symbols(0, control(BE))),
@@ -155,7 +152,7 @@ impl Logic for Packer {
         if self.delayed[1].q.val().open {
             self.controls.d.next = self.blanking_end.val();
         } else if self.delayed[1].q.val().second_starts_fill {
-            self.controls.d.next = self.fill_start.val() << self.second.val();
+            self.controls.d.next = self.fill_start.val() << 9;
         } else if self.delayed[1].q.val().first_starts_fill {
             self.controls.d.next = self.fill_start.val();
             if self.delayed[1].q.val().second_ends_fill {
@@ -186,11 +183,11 @@ impl Logic for Packer {
             if self.cursors[1].q.val().advance {
                 self.following[lane].d.next = self.fetched[lane].q.val();
                 if self.deep.val() {
-                    self.window[lane].d.next = self.following[lane].q.val()
-                        | self.fetched[lane].q.val().get_bits::<8>(24).to_bits::<32>();
+                    self.window[lane].d.next =
+                        self.following[lane].q.val() | (self.fetched[lane].q.val() >> 24);
                 } else {
-                    self.window[lane].d.next = self.following[lane].q.val()
-                        | self.fetched[lane].q.val().get_bits::<14>(18).to_bits::<32>();
+                    self.window[lane].d.next =
+                        self.following[lane].q.val() | (self.fetched[lane].q.val() >> 18);
                 }
             }
             // Offsets are even, and saying so halves the shifter.
@@ -200,8 +197,9 @@ impl Logic for Packer {
                 .get_bits::<16>((self.cursors[1].q.val().lowest & 30).index());
             self.out[lane].d.next = self.controls.q.val()
                 | (self.pixel_bits.q.val()
-                    & (self.bytes[lane].q.val().get_bits::<8>(8).to_bits::<18>()
-                        | ((self.bytes[lane].q.val() & 255).to_bits::<18>() << self.second.val())));
+                    & ((self.bytes[lane].q.val().index() >> 8)
+                        | ((self.bytes[lane].q.val().index() & 255) << 9))
+                        .to_bits::<18>());
             self.symbols[lane].next = self.out[lane].q.val();
         }
     }

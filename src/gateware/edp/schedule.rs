@@ -2,7 +2,6 @@
 
 use rust_hdl::prelude::*;
 
-use super::shifts::Slice;
 use crate::plan::{Mode, TransferUnits};
 
 /// The picture's announcement of a line, from the word clock.

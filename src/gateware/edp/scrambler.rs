@@ -2,9 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-use super::shifts::{Places, Slice};
 use super::symbols::{
-    BS, D10_2, D10_2_THEN_NEGATIVE, D11_6, LinkMode, SECOND, SR, Symbols, control, symbols,
+    BS, D10_2, D10_2_THEN_NEGATIVE, D11_6, LinkMode, SR, Symbols, control, symbols,
 };
 
 const STANDARD_SEED: u16 = 0xFFFF;
@@ -31,8 +30,6 @@ pub struct Scrambler {
     pub sent: Vec<Signal<Out, Symbols>>,
     standard: Constant<Bits<16>>,
     alternate: Constant<Bits<16>>,
-    one_byte: Constant<Places>,
-    second: Constant<Places>,
     reset_symbol: Constant<Bits<9>>,
     pattern_1: Constant<Symbols>,
     comma: Constant<Symbols>,
@@ -58,8 +55,6 @@ impl Scrambler {
             sent: (0..lanes).map(|_| Default::default()).collect(),
             standard: key_after_reset(STANDARD_SEED),
             alternate: key_after_reset(ALTERNATE_SEED),
-            one_byte: Constant::new(Places(8)),
-            second: Constant::new(SECOND),
             reset_symbol: Constant::new(control(SR).to_bits()),
             pattern_1: Constant::new(symbols(D10_2_THEN_NEGATIVE, D10_2_THEN_NEGATIVE)),
             comma: Constant::new(symbols(control(BS), D11_6.into())),
@@ -92,7 +87,7 @@ impl Logic for Scrambler {
                     ^ self.key.q.val().get_bits::<8>(3)
                     ^ self.key.q.val().get_bits::<8>(4)
                     ^ self.key.q.val().get_bits::<8>(5),
-            ) << self.one_byte.val());
+            ) << 8);
         if self.symbols[0].val().get_bits::<9>(0) == self.reset_symbol.val() {
             self.later.next = self.restart.q.val();
         }
@@ -102,7 +97,7 @@ impl Logic for Scrambler {
                     ^ self.later.val().get_bits::<8>(3)
                     ^ self.later.val().get_bits::<8>(4)
                     ^ self.later.val().get_bits::<8>(5),
-            ) << self.one_byte.val());
+            ) << 8);
         if self.symbols[0].val().get_bits::<9>(9) == self.reset_symbol.val() {
             self.key.d.next = self.restart.q.val();
         }
@@ -113,7 +108,7 @@ impl Logic for Scrambler {
         }
         self.second_key.next = 0.into();
         if !self.symbols[0].val().get_bit(17) {
-            self.second_key.next = bit_cast::<18, 16>(self.later.val() & 255) << self.second.val();
+            self.second_key.next = bit_cast::<18, 16>(self.later.val() & 255) << 9;
         }
 
         self.phase.d.next = self.phase.q.val() + 1;

@@ -2,8 +2,6 @@
 
 use rust_hdl::prelude::*;
 
-use super::shifts::Places;
-
 /// Blanking start, K28.5. Training pattern 2 uses it as its comma.
 pub const BS: u8 = 0xBC;
 /// Blanking end, K27.7.
@@ -39,11 +37,8 @@ pub const fn control(byte: u8) -> u16 {
 /// One lane's two symbols in one link clock, the first in the low nine bits.
 pub type Symbols = Bits<18>;
 
-/// From the first symbol's place to the second's.
-pub const SECOND: Places = Places(9);
-
 pub fn symbols(first: u16, second: u16) -> Symbols {
-    (u32::from(first) | u32::from(second) << SECOND.0).to_bits()
+    (u32::from(first) | u32::from(second) << 9).to_bits()
 }
 
 /// One lane's 10-bit codes in one link clock. Bit 0 goes first on the wire.

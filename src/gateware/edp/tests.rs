@@ -11,7 +11,7 @@ use super::scrambler::Scrambler;
 use super::status::{Fault, Step};
 use super::symbols::{Symbols, symbols};
 use super::{LinkMode, LinkStatus, MainLink, blanking};
-use crate::gateware::clocked::settle;
+use crate::gateware::settle;
 use crate::plan::{self, EdpLink, Link, Mode};
 use crate::units::Hertz;
 

@@ -5,10 +5,8 @@ use rust_hdl::prelude::*;
 use super::channel::{Progress, Request};
 use super::dpcd::Registers;
 use super::hot_plug::HotPlug;
-use super::shifts::Places;
 use super::status::{Fault, Step};
 use super::symbols::LinkMode;
-use crate::gateware::clocked::one_clock;
 use crate::gateware::counting::{Ticker, constant};
 use crate::plan::EdpLink;
 use crate::units::Hertz;
@@ -42,9 +40,6 @@ pub struct Trainer {
     /// Every 100 µs, the unit of `pause`.
     ticker: Ticker,
     used_lanes: Constant<Bits<4>>,
-    two: Constant<Places>,
-    three: Constant<Places>,
-    four: Constant<Places>,
     step: DFF<Step>,
     /// `step` while a transaction is under way, even if a fault has since moved `step` on.
     asked_for: DFF<Step>,
@@ -64,8 +59,6 @@ pub struct Trainer {
     all_clocked: Signal<Local, Bit>,
     all_locked: Signal<Local, Bit>,
 }
-
-one_clock!(Trainer);
 
 impl Trainer {
     pub fn new(link: &EdpLink, clock: Hertz) -> Self {
@@ -88,9 +81,6 @@ impl Trainer {
             hot_plug: HotPlug::new(clock),
             ticker: Ticker::new((clock.mhz() * 100.0).ceil() as u32),
             used_lanes: constant((1u8 << link.lanes) - 1),
-            two: Constant::new(Places(2)),
-            three: Constant::new(Places(3)),
-            four: Constant::new(Places(4)),
             step: Default::default(),
             asked_for: Default::default(),
             pause: Default::default(),
@@ -125,8 +115,8 @@ impl Logic for Trainer {
 
         // 40 ticks for each 4 ms.
         self.interval.next = (bit_cast::<8, 3>(self.registers.findings.val().interval)
-            + (bit_cast::<8, 3>(self.registers.findings.val().interval) << self.two.val()))
-            << self.three.val();
+            + (bit_cast::<8, 3>(self.registers.findings.val().interval) << 2))
+            << 3;
         self.all_clocked.next = (self.registers.findings.val().clocked & self.used_lanes.val())
             == self.used_lanes.val();
         self.all_locked.next = self.registers.findings.val().aligned
@@ -288,11 +278,11 @@ impl Logic for Trainer {
         self.lanes.next =
             bit_cast::<8, 4>(self.registers.findings.val().clocked & self.used_lanes.val())
                 | (bit_cast::<8, 4>(self.registers.findings.val().locked & self.used_lanes.val())
-                    << self.four.val());
+                    << 4);
         self.state.next = bit_cast::<8, 4>(self.step.q.val().into());
         if self.fault.q.val() != Fault::None {
             self.state.next = bit_cast::<8, 4>(self.fault_step.q.val().into())
-                | (bit_cast::<8, 4>(self.fault.q.val().into()) << self.four.val());
+                | (bit_cast::<8, 4>(self.fault.q.val().into()) << 4);
         }
     }
 }

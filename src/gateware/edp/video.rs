@@ -6,7 +6,6 @@ use super::line_writer::LineWriter;
 use super::schedule::Line;
 use crate::error::Result;
 use crate::gateware::Content;
-use crate::gateware::clocked::{Clocked, one_clock};
 use crate::gateware::counting::Synchroniser;
 use crate::gateware::host::{Live, OverlayPort};
 use crate::gateware::picture::Picture;
@@ -25,12 +24,9 @@ pub struct EdpVideo {
     pub line: Signal<Out, Line>,
     pub left_eye: Signal<Out, Bit>,
     running: Synchroniser<Bit>,
-    picture: Clocked<Picture>,
-    writer: Clocked<LineWriter>,
+    picture: Picture,
+    writer: LineWriter,
 }
-
-one_clock!(EdpVideo);
-one_clock!(LineWriter);
 
 impl EdpVideo {
     pub fn new(
@@ -52,8 +48,8 @@ impl EdpVideo {
             line: Default::default(),
             left_eye: Default::default(),
             running: Default::default(),
-            picture: Clocked::new(picture.with_host(live, mode)),
-            writer: Clocked::new(LineWriter::new(mode, link)),
+            picture: picture.with_host(live, mode),
+            writer: LineWriter::new(mode, link),
         })
     }
 }

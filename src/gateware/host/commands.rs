@@ -5,7 +5,6 @@ use rust_hdl::prelude::*;
 use super::ddc::EdidClient;
 use super::frames::{Inbox, Outbox};
 use super::memory::Rom;
-use crate::gateware::clocked::one_clock;
 use crate::host::protocol::Description;
 
 /// What the board is doing, for the status reply. All on the control clock.
@@ -144,8 +143,6 @@ impl Commands {
     }
 }
 
-one_clock!(Commands);
-
 impl Logic for Commands {
     #[hdl_gen]
     fn update(&mut self) {
@@ -206,7 +203,7 @@ impl Logic for Commands {
         self.orders.write_cell.next = self.cell_complete.val();
         self.orders.cell_address.next = bit_cast::<12, 16>(self.word.q.val());
         self.orders.cell_data.next =
-            ((self.inbox.data.val().index() << 8) | self.third.q.val().index()).to_bits();
+            (bit_cast::<16, 8>(self.inbox.data.val()) << 8) | bit_cast::<16, 8>(self.third.q.val());
         self.orders.value.next = self.first.val();
         self.orders.colour.next = self.colour.q.val();
         self.orders.set_picture.next = false;
@@ -227,10 +224,10 @@ impl Logic for Commands {
                 1 => self.datum.next = self.state.picture.val(),
                 2 => self.datum.next = self.state.brightness.val(),
                 3 => self.datum.next = bit_cast::<8, 24>(self.colour.q.val()),
-                4 => self.datum.next = ((self.colour.q.val().index() >> 8) & 0xff).to_bits(),
-                5 => self.datum.next = (self.colour.q.val().index() >> 16).to_bits(),
+                4 => self.datum.next = self.colour.q.val().get_bits::<8>(8),
+                5 => self.datum.next = self.colour.q.val().get_bits::<8>(16),
                 6 => self.datum.next = bit_cast::<8, 16>(self.state.link_state.val()),
-                _ => self.datum.next = (self.state.link_state.val().index() >> 8).to_bits(),
+                _ => self.datum.next = self.state.link_state.val().get_bits::<8>(8),
             }
         }
 
@@ -282,9 +279,8 @@ impl Logic for Commands {
                         self.word.d.next =
                             (self.word.q.val() & 0xff00) | bit_cast::<16, 8>(self.inbox.data.val());
                     } else if self.count.q.val() == 1 {
-                        self.word.d.next = ((self.inbox.data.val().index() << 8)
-                            | (self.word.q.val().index() & 0xff))
-                            .to_bits();
+                        self.word.d.next = (bit_cast::<16, 8>(self.inbox.data.val()) << 8)
+                            | (self.word.q.val() & 0xff);
                     }
                 }
             }
@@ -310,9 +306,8 @@ impl Logic for Commands {
                     Command::Brightness => self.orders.set_brightness.next = true,
                     Command::Power => self.orders.set_power.next = true,
                     Command::Colour => {
-                        self.colour.d.next = ((self.third.q.val().index() << 16)
-                            | self.word.q.val().index())
-                        .to_bits();
+                        self.colour.d.next = (bit_cast::<24, 8>(self.third.q.val()) << 16)
+                            | bit_cast::<24, 16>(self.word.q.val());
                     }
                     Command::Edid => {
                         self.edid.read.next = true;

@@ -110,7 +110,7 @@ impl Console {
             red: Default::default(),
             green: Default::default(),
             blue: Default::default(),
-            glyphs: Rom::new(font::rom()).on(family),
+            glyphs: Rom::on(family, font::rom()),
             in_rows: Default::default(),
             down: Default::default(),
             across: Default::default(),
@@ -184,7 +184,7 @@ impl Logic for Console {
         self.glyph_dot.d.next = self.cell_dot.q.val();
         self.glyph_colours.d.next = 0.into();
         if self.cell_shown.q.val() {
-            self.glyph_colours.d.next = (self.cell_data.val().index() >> 8).to_bits();
+            self.glyph_colours.d.next = self.cell_data.val().get_bits::<8>(8);
         }
 
         self.red.next = 0.into();
@@ -192,7 +192,7 @@ impl Logic for Console {
         self.blue.next = 0.into();
         for i in 0..self.pixels.len() {
             self.pixels[i].clock.next = self.clock.val();
-            self.pixels[i].d.next = (self.glyph_colours.q.val().index() >> 4).to_bits();
+            self.pixels[i].d.next = self.glyph_colours.q.val().get_bits::<4>(4);
             if self
                 .glyphs
                 .data

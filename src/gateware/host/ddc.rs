@@ -2,7 +2,6 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::clocked::one_clock;
 use crate::units::Hertz;
 
 /// No interval of standard-mode I2C has a longer minimum. A bit takes five beats: 40 kHz.
@@ -124,8 +123,6 @@ impl DdcReader {
     }
 }
 
-one_clock!(DdcReader);
-
 impl Logic for DdcReader {
     #[hdl_gen]
     fn update(&mut self) {
@@ -155,7 +152,7 @@ impl Logic for DdcReader {
                 self.following.next = Step::Segment;
             }
             Step::Segment => {
-                self.sending.next = (self.port.address.val().index() >> 8).to_bits();
+                self.sending.next = self.port.address.val().get_bits::<8>(8);
                 self.following.next = Step::OffsetStart;
             }
             Step::OffsetStart => {
@@ -251,11 +248,7 @@ impl Logic for DdcReader {
                     } else {
                         self.position.d.next = self.position.q.val() + 1;
                         self.received.d.next =
-                            ((self.received.q.val().index() << 1) & 0xff).to_bits();
-                        if self.sda_high.q.val() {
-                            self.received.d.next =
-                                (((self.received.q.val().index() << 1) & 0xff) | 1).to_bits();
-                        }
+                            (self.received.q.val() << 1).replace_bit(0, self.sda_high.q.val());
                     }
                 }
             }

@@ -12,7 +12,7 @@ struct CheckStep {
     pub data: Signal<In, Bits<8>>,
     pub after_byte: Signal<Out, Bits<16>>,
     low: Signal<Local, Bits<8>>,
-    quotient: Signal<Local, Bits<8>>,
+    quotient: Signal<Local, Bits<16>>,
 }
 
 impl Logic for CheckStep {
@@ -20,13 +20,11 @@ impl Logic for CheckStep {
     fn update(&mut self) {
         // Eight steps of the division by x^16 + x^12 + x^5 + 1 at once, lowest bit first.
         self.low.next = bit_cast::<8, 16>(self.before_byte.val()) ^ self.data.val();
-        self.quotient.next =
-            ((self.low.val().index() ^ (self.low.val().index() << 4)) & 0xff).to_bits();
-        self.after_byte.next = ((self.before_byte.val().index() >> 8)
-            ^ (self.quotient.val().index() << 8)
-            ^ (self.quotient.val().index() << 3)
-            ^ (self.quotient.val().index() >> 4))
-            .to_bits();
+        self.quotient.next = bit_cast::<16, 8>(self.low.val() ^ ((self.low.val() << 4) & 0xf0));
+        self.after_byte.next = (self.before_byte.val() >> 8)
+            ^ (self.quotient.val() << 8)
+            ^ (self.quotient.val() << 3)
+            ^ (self.quotient.val() >> 4);
     }
 }
 
@@ -204,7 +202,7 @@ impl Logic for Outbox {
         if self.part.q.val() == Part::CheckLow {
             self.plain.next = bit_cast::<8, 16>(self.check.q.val()) ^ 0xff;
         } else if self.part.q.val() == Part::CheckHigh {
-            self.plain.next = ((self.check.q.val().index() >> 8) ^ 0xff).to_bits();
+            self.plain.next = self.check.q.val().get_bits::<8>(8) ^ 0xff;
         }
 
         self.taken.next = false;

@@ -19,7 +19,6 @@ pub use self::{
     console::Layout, font::CodePage, memory::Ram, overlay::Overlay, overlay::OverlayPort,
 };
 use super::Content;
-use super::clocked::{Clocked, one_clock};
 use crate::host::protocol::{BAUD, Description, VideoMode};
 use crate::pattern::Pattern;
 use crate::plan::{Link, Plan};
@@ -127,9 +126,9 @@ pub struct Host {
     pub set_power: Signal<Out, Bit>,
     pub new_power: Signal<Out, Bit>,
     pub percent: Signal<Out, Bits<7>>,
-    commands: Clocked<Commands>,
+    commands: Commands,
     /// One, if the board has the pins.
-    ddc: Vec<Clocked<DdcReader>>,
+    ddc: Vec<DdcReader>,
     brightness: DFFWithInit<Bits<7>>,
     beyond_patterns: Constant<Bits<5>>,
     power: Signal<Local, Bits<8>>,
@@ -156,9 +155,9 @@ impl Host {
             set_power: Default::default(),
             new_power: Default::default(),
             percent: Default::default(),
-            commands: Clocked::new(Commands::new(description, clocks_per_bit(clock))),
+            commands: Commands::new(description, clocks_per_bit(clock)),
             ddc: (description.edid && !description.displayport)
-                .then(|| Clocked::new(DdcReader::new(clock)))
+                .then(|| DdcReader::new(clock))
                 .into_iter()
                 .collect(),
             brightness: DFFWithInit::new(percent),
@@ -166,8 +165,6 @@ impl Host {
         }
     }
 }
-
-one_clock!(Host);
 
 impl Logic for Host {
     #[hdl_gen]

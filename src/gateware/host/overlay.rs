@@ -73,16 +73,14 @@ impl Logic for Overlay {
         self.green.next = self.under_green.val();
         self.blue.next = self.under_blue.val();
         if self.shown.val() == self.shows_colour.val() {
-            self.red.next = 0.into();
-            self.green.next = 0.into();
-            self.blue.next = 0.into();
-            for i in 0..4 {
-                self.red.next = self.red.val()
-                    | ((self.colour.synced.val().index() & 0xff) << (8 * i)).to_bits::<32>();
-                self.green.next = self.green.val()
-                    | (((self.colour.synced.val().index() >> 8) & 0xff) << (8 * i)).to_bits::<32>();
-                self.blue.next = self.blue.val()
-                    | ((self.colour.synced.val().index() >> 16) << (8 * i)).to_bits::<32>();
+            self.red.next = bit_cast::<32, 8>(self.colour.synced.val().get_bits::<8>(0));
+            self.green.next = bit_cast::<32, 8>(self.colour.synced.val().get_bits::<8>(8));
+            self.blue.next = bit_cast::<32, 8>(self.colour.synced.val().get_bits::<8>(16));
+            // To two pixels, and then to four.
+            for i in 1..3 {
+                self.red.next = self.red.val() | (self.red.val() << (8 * i));
+                self.green.next = self.green.val() | (self.green.val() << (8 * i));
+                self.blue.next = self.blue.val() | (self.blue.val() << (8 * i));
             }
         }
         self.port.cell_address.next = 0.into();

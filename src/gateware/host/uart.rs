@@ -71,10 +71,9 @@ impl Logic for Receiver {
                 self.busy.d.next = false;
                 self.complete.d.next = !self.low.q.val();
             } else {
-                self.byte_so_far.d.next = (self.byte_so_far.q.val().index() >> 1).to_bits();
+                self.byte_so_far.d.next = self.byte_so_far.q.val() >> 1;
                 if !self.low.q.val() {
-                    self.byte_so_far.d.next =
-                        ((self.byte_so_far.q.val().index() >> 1) | 0x80).to_bits();
+                    self.byte_so_far.d.next = (self.byte_so_far.q.val() >> 1) | 0x80;
                     // A start bit that is over by its middle was a glitch.
                     self.busy.d.next = self.position.q.val() != 0;
                 }
@@ -123,11 +122,11 @@ impl Logic for Transmitter {
         self.line.next = !self.low.q.val();
         if !self.unsent.q.val().any() {
             if self.send.val() {
-                self.unsent.d.next = ((self.data.val().index() << 1) | 0x200).to_bits();
+                self.unsent.d.next = (bit_cast::<10, 8>(self.data.val()) << 1) | 0x200;
             }
         } else if self.phase.q.val().get_bit(12) {
             self.low.d.next = !self.unsent.q.val().get_bit(0);
-            self.unsent.d.next = (self.unsent.q.val().index() >> 1).to_bits();
+            self.unsent.d.next = self.unsent.q.val() >> 1;
         }
     }
 }

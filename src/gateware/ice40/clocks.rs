@@ -3,7 +3,6 @@
 use rust_hdl::prelude::*;
 
 use super::primitives::{GlobalBuffer, Pll};
-use crate::gateware::clocked::{Awoken, Triggered};
 use crate::gateware::counting::Divider;
 use crate::plan::Ice40Pll;
 
@@ -49,12 +48,6 @@ impl Logic for SteadyClocks {
     }
 }
 
-impl Triggered for SteadyClocks {
-    fn triggers(&self) -> [bool; 2] {
-        [self.pin.next.clk; 2]
-    }
-}
-
 #[derive(LogicBlock)]
 pub struct Clocks {
     /// The board's clock pin.
@@ -66,7 +59,7 @@ pub struct Clocks {
     /// Asynchronous.
     pub locked: Signal<Out, Bit>,
     pub pll: Pll,
-    steady: Awoken<SteadyClocks>,
+    steady: SteadyClocks,
 }
 
 impl Clocks {
@@ -78,7 +71,7 @@ impl Clocks {
             serial: Signal::default(),
             locked: Signal::default(),
             pll: Pll::new(pll),
-            steady: Awoken::around(SteadyClocks::new(division)),
+            steady: SteadyClocks::new(division),
         }
     }
 }

@@ -2,8 +2,10 @@
 
 use rust_hdl::prelude::*;
 
+use crate::gateware::primitive::wrapper;
+
 /// Two `SB_IO` as open-drain pads without pull-ups, which would power a panel that is off.
-/// Combinational. In the model the lines are whatever the testbench last gave to [`DdcPads::sense`].
+/// Combinational. It has no model: a testbench drives `scl` and `sda`.
 #[derive(LogicBlock, Default)]
 pub struct DdcPads {
     pub scl_pad: Signal<InOut, Bit>,
@@ -12,13 +14,6 @@ pub struct DdcPads {
     pub pull_sda: Signal<In, Bit>,
     pub scl: Signal<Out, Bit>,
     pub sda: Signal<Out, Bit>,
-}
-
-impl DdcPads {
-    pub fn sense(&mut self, scl: bool, sda: bool) {
-        self.scl.next = scl;
-        self.sda.next = sda;
-    }
 }
 
 impl Logic for DdcPads {
@@ -38,6 +33,6 @@ impl Logic for DdcPads {
                  .OUTPUT_ENABLE(pull_{line}), .D_OUT_0(1'b0), .D_IN_0({line}));\n"
             )
         };
-        Verilog::Wrapper(Wrapper { code: ["scl", "sda"].map(pad).concat(), cores: String::new() })
+        wrapper(["scl", "sda"].map(pad).concat())
     }
 }

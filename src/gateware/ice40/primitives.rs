@@ -2,11 +2,8 @@
 
 use rust_hdl::prelude::*;
 
+use crate::gateware::primitive::{Primitive, wrapper};
 use crate::plan::Ice40Pll;
-
-fn wrapping(code: String) -> Verilog {
-    Verilog::Wrapper(Wrapper { code, cores: String::new() })
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edge {
@@ -14,44 +11,24 @@ pub enum Edge {
     Falling,
 }
 
-/// `SB_DFF` or `SB_DFFN`, `N` wide, starting at 0. Unlike with RustHDL's `DFF`, synthesis neither
-/// merges copies of it nor gives it an enable or a reset, which are too slow for the serial clock.
+/// RustHDL's `DFF`, on either edge.
 #[derive(LogicBlock)]
-pub struct Register<const N: usize> {
+pub struct EdgeDff<T: Synth> {
     pub clock: Signal<In, Clock>,
-    pub d: Signal<In, Bits<N>>,
-    pub q: Signal<Out, Bits<N>>,
+    pub d: Signal<In, T>,
+    pub q: Signal<Out, T>,
     _edge: Edge,
-    _tile: Option<(u8, u8)>,
 }
 
-impl<const N: usize> Register<N> {
-    pub fn new(edge: Edge) -> Self {
-        Self {
-            clock: Signal::default(),
-            d: Signal::default(),
-            q: Signal::default(),
-            _edge: edge,
-            _tile: None,
-        }
+impl<T: Synth> EdgeDff<T> {
+    fn new(edge: Edge) -> Self {
+        Self { clock: Signal::default(), d: Signal::default(), q: Signal::default(), _edge: edge }
     }
 }
 
-impl Register<1> {
-    /// A flip-flop that the placer may not move from the logic tile at `x`, `y`.
-    pub fn at(edge: Edge, x: u8, y: u8) -> Self {
-        Self { _tile: Some((x, y)), ..Self::new(edge) }
-    }
-}
-
-impl<const N: usize> Logic for Register<N> {
-    #[inline]
+impl<T: Synth> Logic for EdgeDff<T> {
     fn update(&mut self) {
-        let triggered = match self._edge {
-            Edge::Rising => self.clock.pos_edge(),
-            Edge::Falling => self.clock.neg_edge(),
-        };
-        if triggered {
+        if [self.clock.pos_edge(), self.clock.neg_edge()][self._edge as usize] {
             self.q.next = self.d.val();
         }
     }
@@ -61,19 +38,76 @@ impl<const N: usize> Logic for Register<N> {
     }
 
     fn hdl(&self) -> Verilog {
-        let cell = if self._edge == Edge::Rising { "SB_DFF" } else { "SB_DFFN" };
-        let place = self._tile.map_or(String::new(), |(x, y)| format!(", BEL=\"X{x}/Y{y}/lc0\""));
+        let (initial, edge) = (T::default().verilog(), ["posedge", "negedge"][self._edge as usize]);
+        Verilog::Custom(format!(
+            "initial begin q = {initial:x}; end\nalways @({edge} clock) begin q <= d; end"
+        ))
+    }
+}
+
+/// An `SB_DFF` or `SB_DFFN` for each bit, starting at 0. Unlike with RustHDL's `DFF`, synthesis
+/// neither merges copies of it nor gives it an enable or a reset, which are too slow for the serial
+/// clock.
+pub type Register<T> = Primitive<EdgeDff<T>>;
+
+impl<T: Synth> Register<T> {
+    pub fn new(edge: Edge) -> Self {
+        Self::with_attributes(edge, "keep")
+    }
+
+    fn with_attributes(edge: Edge, attributes: &str) -> Self {
+        let cell = if edge == Edge::Rising { "SB_DFF" } else { "SB_DFFN" };
         let flop = |bit: usize| {
-            let index = if N == 1 { String::new() } else { format!("[{bit}]") };
-            format!("(* keep{place} *) {cell} flop{bit}(.C(clock), .D(d{index}), .Q(q{index}));\n")
+            let index = if T::BITS == 1 { String::new() } else { format!("[{bit}]") };
+            format!("(* {attributes} *) {cell} flop{bit}(.C(clock), .D(d{index}), .Q(q{index}));\n")
         };
-        wrapping((0..N).map(flop).collect())
+        Self::wrapping(EdgeDff::new(edge), (0..T::BITS).map(flop).collect())
+    }
+}
+
+impl Register<Bit> {
+    /// A flip-flop that the placer may not move from the logic tile at `x`, `y`.
+    pub fn at(edge: Edge, x: u8, y: u8) -> Self {
+        Self::with_attributes(edge, &format!("keep, BEL=\"X{x}/Y{y}/lc0\""))
+    }
+}
+
+/// A multiplexer with an inverted output, as one `SB_LUT4`. Left to itself, synthesis shares a plain
+/// multiplexer and puts an inverter after it.
+pub type InvertingMux = Primitive<InvertingMuxModel>;
+
+#[derive(LogicBlock, Default)]
+pub struct InvertingMuxModel {
+    pub select: Signal<In, Bit>,
+    pub if_high: Signal<In, Bit>,
+    pub if_low: Signal<In, Bit>,
+    pub inverse: Signal<Out, Bit>,
+}
+
+impl Logic for InvertingMuxModel {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.inverse.next = !self.if_low.val();
+        if self.select.val() {
+            self.inverse.next = !self.if_high.val();
+        }
+    }
+}
+
+impl Default for InvertingMux {
+    fn default() -> Self {
+        // I3 is the table's quickest input.
+        let code = "SB_LUT4 #(.LUT_INIT(16'h330f)) lut(.I0(1'b0), .I1(if_high), .I2(if_low),\n    \
+                    .I3(select), .O(inverse));";
+        Self::wrapping(InvertingMuxModel::default(), code.into())
     }
 }
 
 /// `SB_IO` as a double-data-rate output with an unregistered enable.
-#[derive(Default)]
-pub struct DdrPad {
+pub type DdrPad = Primitive<DdrPadModel>;
+
+#[derive(LogicBlock)]
+pub struct DdrPadModel {
     pub clock: Signal<In, Clock>,
     /// Taken on the rising edge, and on the pad while the clock is high.
     pub first: Signal<In, Bit>,
@@ -83,83 +117,61 @@ pub struct DdrPad {
     pub drive: Signal<In, Bit>,
     /// The model reads low when undriven, as the resistor network makes it.
     pub pad: Signal<Out, Bit>,
-    level: bool,
-    taken: bool,
+    rising: EdgeDff<Bit>,
+    falling: EdgeDff<Bit>,
 }
 
-// Written out, not derived: there are up to twenty pads, stepped on every serial edge, and this
-// way the model answers in one pass of the simulator.
-impl Block for DdrPad {
-    fn connect_all(&mut self) {
-        self.connect();
-    }
-
-    #[inline]
-    fn update_all(&mut self) {
-        self.update();
-        self.pad.update_all();
-    }
-
-    fn has_changed(&self) -> bool {
-        self.pad.has_changed()
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        probe.visit_start_scope(name, self);
-        self.clock.accept("clock", probe);
-        self.first.accept("first", probe);
-        self.second.accept("second", probe);
-        self.drive.accept("drive", probe);
-        self.pad.accept("pad", probe);
-        probe.visit_end_scope(name, self);
-    }
-}
-
-impl Logic for DdrPad {
-    #[inline]
+impl Logic for DdrPadModel {
+    #[hdl_gen]
     fn update(&mut self) {
-        if self.clock.next.clk != self.level {
-            self.level = !self.level;
-            self.taken = if self.level { self.first.next } else { self.second.next };
+        clock!(self, clock, rising, falling);
+        self.rising.d.next = self.first.val();
+        self.falling.d.next = self.second.val();
+        self.pad.next = self.drive.val() & self.falling.q.val();
+        if self.clock.val() == true.into() {
+            self.pad.next = self.drive.val() & self.rising.q.val();
         }
-        self.pad.next = self.drive.next & self.taken;
     }
+}
 
-    fn connect(&mut self) {
-        self.pad.connect();
-    }
-
-    fn hdl(&self) -> Verilog {
-        wrapping(
-            "SB_IO #(.PIN_TYPE(6'b100001)) io(.PACKAGE_PIN(pad), .OUTPUT_CLK(clock),\n    \
-             .OUTPUT_ENABLE(drive), .D_OUT_0(first), .D_OUT_1(second));"
-                .into(),
-        )
+impl Default for DdrPad {
+    fn default() -> Self {
+        let model = DdrPadModel {
+            clock: Signal::default(),
+            first: Signal::default(),
+            second: Signal::default(),
+            drive: Signal::default(),
+            pad: Signal::default(),
+            rising: EdgeDff::new(Edge::Rising),
+            falling: EdgeDff::new(Edge::Falling),
+        };
+        let code = "SB_IO #(.PIN_TYPE(6'b100001)) io(.PACKAGE_PIN(pad), .OUTPUT_CLK(clock),\n    \
+                    .OUTPUT_ENABLE(drive), .D_OUT_0(first), .D_OUT_1(second));";
+        Self::wrapping(model, code.into())
     }
 }
 
 /// `SB_GB`: puts a pin's clock, or a signal from the fabric, on a global clock network.
+pub type GlobalBuffer<T = Bit> = Primitive<GlobalBufferModel<T>>;
+
 #[derive(LogicBlock, Default)]
-pub struct GlobalBuffer<T: Synth + Into<Clock> = Bit> {
+pub struct GlobalBufferModel<T: Synth + Into<Clock>> {
     pub level: Signal<In, T>,
     pub clock: Signal<Out, Clock>,
 }
 
-impl<T: Synth + Into<Clock>> Logic for GlobalBuffer<T> {
-    #[inline]
+impl<T: Synth + Into<Clock>> Logic for GlobalBufferModel<T> {
+    #[hdl_gen]
     fn update(&mut self) {
         self.clock.next = self.level.val().into();
     }
+}
 
-    fn connect(&mut self) {
-        self.clock.connect();
-    }
-
-    fn hdl(&self) -> Verilog {
-        wrapping(
-            "SB_GB buffer(.USER_SIGNAL_TO_GLOBAL_BUFFER(level), .GLOBAL_BUFFER_OUTPUT(clock));"
-                .into(),
-        )
+impl<T: Synth + Into<Clock>> Default for GlobalBuffer<T> {
+    fn default() -> Self {
+        let code =
+            "SB_GB buffer(.USER_SIGNAL_TO_GLOBAL_BUFFER(level), .GLOBAL_BUFFER_OUTPUT(clock));";
+        Self::wrapping(GlobalBufferModel::default(), code.into())
     }
 }
 
@@ -194,8 +206,8 @@ pub fn rom_cells(bytes: &[u8]) -> String {
     text + &format!("always @(*) data = upper ? {{{}}}\n    : {{{}}};\n", byte(1), byte(0))
 }
 
-/// `SB_PLL40_CORE`. RustHDL's simulator has no time, so the model's outputs are whatever the
-/// testbench last gave to [`Pll::drive`], at the rate that [`Ice40Pll::output`] says.
+/// `SB_PLL40_CORE`. It has no model: a testbench drives its outputs, `clock` at the rate that
+/// [`Ice40Pll::output`] says.
 #[derive(LogicBlock)]
 pub struct Pll {
     pub reference: Signal<In, Clock>,
@@ -213,11 +225,6 @@ impl Pll {
             _settings: settings,
         }
     }
-
-    pub fn drive(&mut self, clock: bool, locked: bool) {
-        self.clock.next = clock.into();
-        self.locked.next = locked;
-    }
 }
 
 impl Logic for Pll {
@@ -230,7 +237,7 @@ impl Logic for Pll {
 
     fn hdl(&self) -> Verilog {
         let Ice40Pll { divr, divf, divq, filter_range } = self._settings;
-        wrapping(format!(
+        wrapper(format!(
             "SB_PLL40_CORE #(.FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd{divr}), .DIVF(7'd{divf}),\n    \
              .DIVQ(3'd{divq}), .FILTER_RANGE(3'd{filter_range})) pll(.REFERENCECLK(reference),\n    \
              .PLLOUTGLOBAL(clock), .LOCK(locked), .RESETB(1'b1), .BYPASS(1'b0));"

@@ -6,7 +6,6 @@ use super::clocks::SteadyClocks;
 use super::ddc_pads::DdcPads;
 use crate::error::{Error, Result};
 use crate::gateware::Content;
-use crate::gateware::clocked::Clocked;
 use crate::gateware::control::Control;
 use crate::gateware::design::Port;
 use crate::gateware::host::Live;
@@ -27,7 +26,7 @@ pub struct Probe {
     pub backlight_pwm: Signal<Out, Bit>,
     pub backlight_en: Signal<Out, Bit>,
     pub ddc: DdcPads,
-    control: Clocked<Control>,
+    control: Control,
     clocks: SteadyClocks,
     // The clock constraints name these nets.
     clock_oscillator: Signal<Local, Clock>,
@@ -56,7 +55,7 @@ impl Probe {
             backlight_pwm: Signal::default(),
             backlight_en: Signal::default(),
             ddc: DdcPads::default(),
-            control: Clocked::new(control),
+            control: control,
             clocks: SteadyClocks::new(timebase.division),
             clock_oscillator: Signal::default(),
             clock_control: Signal::default(),

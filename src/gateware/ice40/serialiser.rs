@@ -5,8 +5,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::primitives::{DdrPad, Edge, GlobalBuffer, Register};
-use crate::gateware::clocked::{Awoken, Clocked, OneClock, Triggered};
+use super::primitives::{DdrPad, Edge, GlobalBuffer, InvertingMux, Register};
 use crate::gateware::counting::constant;
 
 /// Serial cycles from the edge that raises the word clock to the edge that loads a word.
@@ -29,16 +28,16 @@ pub struct Gearbox {
     /// High for three cycles in seven.
     pub word_level: Signal<Out, Bit>,
     /// High for one cycle in seven.
-    pub rising_strobe: Signal<Out, Bits<1>>,
+    pub rising_strobe: Signal<Out, Bit>,
     /// The same, half a cycle later.
-    pub falling_strobe: Signal<Out, Bits<1>>,
-    pub state: Register<3>,
-    word: Register<1>,
-    strobe: Register<1>,
-    crossed: Register<1>,
-    rising_fanout: Register<1>,
-    falling_fanout: Register<1>,
-    following: Signal<Local, Bits<3>>,
+    pub falling_strobe: Signal<Out, Bit>,
+    pub state: Register<Bits<3>>,
+    word: Register<Bit>,
+    strobe: Register<Bit>,
+    crossed: Register<Bit>,
+    rising_fanout: Register<Bit>,
+    falling_fanout: Register<Bit>,
+
     /// Truth tables: bit n is the value in state n.
     feedback: Constant<Bits<8>>,
     word_states: Constant<Bits<8>>,
@@ -65,7 +64,6 @@ impl Default for Gearbox {
             crossed: Register::at(Edge::Falling, to_x, to_y),
             rising_fanout: Register::new(Edge::Rising),
             falling_fanout: Register::new(Edge::Falling),
-            following: Signal::default(),
             feedback: table(&before_odd),
             word_states: table(&STATES[..3]),
             strobe_states: table(&[STATES[LOAD_DELAY as usize - STROBE_STAGES]]),
@@ -73,30 +71,18 @@ impl Default for Gearbox {
     }
 }
 
-impl Triggered for Gearbox {
-    fn triggers(&self) -> [bool; 2] {
-        [self.clock.next.clk; 2]
-    }
-}
-
 impl Logic for Gearbox {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, state, word, strobe, crossed, rising_fanout, falling_fanout);
-        self.following.next = 0.into();
-        self.following.next = self
-            .following
-            .val()
+        self.state.d.next = (self.state.q.val() << 1)
             .replace_bit(0, self.feedback.val().get_bit(self.state.q.val().index()));
-        self.following.next = self.following.val().replace_bit(1, self.state.q.val().get_bit(0));
-        self.following.next = self.following.val().replace_bit(2, self.state.q.val().get_bit(1));
-        self.state.d.next = self.following.val();
-        self.word.d.next = self.word_states.val().get_bit(self.state.q.val().index()).into();
-        self.strobe.d.next = self.strobe_states.val().get_bit(self.state.q.val().index()).into();
+        self.word.d.next = self.word_states.val().get_bit(self.state.q.val().index());
+        self.strobe.d.next = self.strobe_states.val().get_bit(self.state.q.val().index());
         self.crossed.d.next = self.strobe.q.val();
         self.rising_fanout.d.next = self.strobe.q.val();
         self.falling_fanout.d.next = self.crossed.q.val();
-        self.word_level.next = self.word.q.val().any();
+        self.word_level.next = self.word.q.val();
         self.rising_strobe.next = self.rising_fanout.q.val();
         self.falling_strobe.next = self.falling_fanout.q.val();
     }
@@ -107,14 +93,18 @@ impl Logic for Gearbox {
 pub struct Shifter {
     pub clock: Signal<In, Clock>,
     /// `word` is loaded on the second edge that follows this rising.
-    pub strobe: Signal<In, Bits<1>>,
+    pub strobe: Signal<In, Bit>,
     pub word: Signal<In, Bits<14>>,
     pub positive: Signal<Out, Bit>,
     pub negative: Signal<Out, Bit>,
-    /// Bits 0 to 6 shift down. Bit 7 is the inverse of bit 0, and bit 8 this lane's own strobe.
-    flops: Register<9>,
-    following: Signal<Local, Bits<9>>,
-    odd_bits: Constant<Bit>,
+    load: Register<Bit>,
+    /// Bit 0 is being sent.
+    unsent: Register<Bits<7>>,
+    inverter: InvertingMux,
+    inverse: Register<Bit>,
+    own_bits: Signal<Local, Bits<7>>,
+    /// The first of the word's bits that go out on this edge: 0 or 1.
+    phase: Constant<Bits<1>>,
 }
 
 impl Shifter {
@@ -125,61 +115,44 @@ impl Shifter {
             word: Signal::default(),
             positive: Signal::default(),
             negative: Signal::default(),
-            flops: Register::new(edge),
-            following: Signal::default(),
-            odd_bits: Constant::new(edge == Edge::Falling),
+            load: Register::new(edge),
+            unsent: Register::new(edge),
+            inverter: InvertingMux::default(),
+            inverse: Register::new(edge),
+            own_bits: Signal::default(),
+            phase: constant(edge == Edge::Falling),
         }
-    }
-}
-
-impl OneClock for Shifter {
-    fn clock(&mut self) -> &mut Signal<In, Clock> {
-        &mut self.clock
-    }
-
-    fn active_level(&self) -> bool {
-        !self.odd_bits.val()
     }
 }
 
 impl Logic for Shifter {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, flops);
-        self.following.next = 0.into();
-        if !self.flops.q.val().get_bit(8) {
-            for i in 0..6 {
-                self.following.next =
-                    self.following.val().replace_bit(i, self.flops.q.val().get_bit(i + 1));
-            }
-        } else if self.odd_bits.val() {
-            for i in 0..7 {
-                self.following.next =
-                    self.following.val().replace_bit(i, self.word.val().get_bit(2 * i + 1));
-            }
-        } else {
-            for i in 0..7 {
-                self.following.next =
-                    self.following.val().replace_bit(i, self.word.val().get_bit(2 * i));
-            }
+        clock!(self, clock, load, unsent, inverse);
+        self.own_bits.next = 0.into();
+        for i in 0..7 {
+            self.own_bits.next = self
+                .own_bits
+                .val()
+                .replace_bit(i, self.word.val().get_bit(2 * i + self.phase.val().index()));
         }
-        if !self.following.val().get_bit(0) {
-            self.following.next = self.following.val() | 0x80;
+        self.load.d.next = self.strobe.val();
+        self.unsent.d.next = self.unsent.q.val() >> 1;
+        if self.load.q.val() {
+            self.unsent.d.next = self.own_bits.val();
         }
-        if self.strobe.val().any() {
-            self.following.next = self.following.val() | 0x100;
-        }
-        self.flops.d.next = self.following.val();
-        self.positive.next = self.flops.q.val().get_bit(0);
-        self.negative.next = self.flops.q.val().get_bit(7);
+        self.inverter.select.next = self.load.q.val();
+        self.inverter.if_high.next = self.own_bits.val().get_bit(0);
+        self.inverter.if_low.next = self.unsent.q.val().get_bit(1);
+        self.inverse.d.next = self.inverter.inverse.val();
+        self.positive.next = self.unsent.q.val().get_bit(0);
+        self.negative.next = self.inverse.q.val();
     }
 }
 
-pub type Serialiser = Awoken<Pairs>;
-
 /// All the pairs, from words to pads.
 #[derive(LogicBlock)]
-pub struct Pairs {
+pub struct Serialiser {
     pub clock_serial: Signal<In, Clock>,
     /// A seventh of `clock_serial`.
     pub clock_word: Signal<Out, Clock>,
@@ -189,41 +162,35 @@ pub struct Pairs {
     pub words: Vec<Signal<In, Bits<14>>>,
     /// For each word, the positive leg and then the negative.
     pub legs: Vec<Signal<Out, Bit>>,
-    pub gearbox: Awoken<Gearbox>,
+    pub gearbox: Gearbox,
     word_buffer: GlobalBuffer,
-    rising: Vec<Clocked<Shifter>>,
-    falling: Vec<Clocked<Shifter>>,
+    rising: Vec<Shifter>,
+    falling: Vec<Shifter>,
     positive: Vec<DdrPad>,
     negative: Vec<DdrPad>,
 }
 
 impl Serialiser {
     pub fn new(pairs: usize) -> Self {
-        let shifters = |edge| (0..pairs).map(|_| Clocked::new(Shifter::new(edge))).collect();
+        let shifters = |edge| (0..pairs).map(|_| Shifter::new(edge)).collect();
         let pads = || (0..pairs).map(|_| DdrPad::default()).collect();
-        Self::around(Pairs {
+        Self {
             clock_serial: Signal::default(),
             clock_word: Signal::default(),
             drive: Signal::default(),
             words: (0..pairs).map(|_| Signal::default()).collect(),
             legs: (0..2 * pairs).map(|_| Signal::default()).collect(),
-            gearbox: Awoken::around(Gearbox::default()),
+            gearbox: Gearbox::default(),
             word_buffer: GlobalBuffer::default(),
             rising: shifters(Edge::Rising),
             falling: shifters(Edge::Falling),
             positive: pads(),
             negative: pads(),
-        })
+        }
     }
 }
 
-impl Triggered for Pairs {
-    fn triggers(&self) -> [bool; 2] {
-        [self.clock_serial.next.clk, self.drive.next]
-    }
-}
-
-impl Logic for Pairs {
+impl Logic for Serialiser {
     #[hdl_gen]
     fn update(&mut self) {
         self.gearbox.clock.next = self.clock_serial.val();

@@ -9,6 +9,10 @@ module relight_SB_DFFN(input C, input D, output reg Q = 0);
     always @(negedge C) Q <= D;
 endmodule
 
+module relight_SB_LUT4 #(parameter [15:0] LUT_INIT = 0) (input I0, I1, I2, I3, output O);
+    assign O = LUT_INIT[{I3, I2, I1, I0}];
+endmodule
+
 module relight_SB_GB(input USER_SIGNAL_TO_GLOBAL_BUFFER, output GLOBAL_BUFFER_OUTPUT);
     assign GLOBAL_BUFFER_OUTPUT = USER_SIGNAL_TO_GLOBAL_BUFFER;
 endmodule

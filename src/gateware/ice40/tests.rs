@@ -1,6 +1,6 @@
 use super::clocks::Clocks;
 use super::serialiser::Serialiser;
-use crate::gateware::clocked::settle;
+use crate::gateware::settle;
 use crate::gateware::testing::{hurried, lvds, tiny_plan};
 use crate::gateware::{Content, Design};
 use crate::panel::{Lane, Mapping, Pair, Polarity};

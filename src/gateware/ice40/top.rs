@@ -7,7 +7,6 @@ use super::ddc_pads::DdcPads;
 use super::serialiser::Serialiser;
 use crate::error::Result;
 use crate::gateware::Content;
-use crate::gateware::clocked::Clocked;
 use crate::gateware::control::Control;
 use crate::gateware::host::{Live, Ram};
 use crate::gateware::lvds::LvdsVideo;
@@ -35,8 +34,8 @@ pub struct Top {
     /// The console's text.
     cells: Vec<Ram<16, 12>>,
     pub clocks: Clocks,
-    pub control: Clocked<Control>,
-    pub video: Clocked<LvdsVideo>,
+    pub control: Control,
+    pub video: LvdsVideo,
     pub serialiser: Serialiser,
     // The clock constraints name these nets.
     clock_oscillator: Signal<Local, Clock>,
@@ -80,8 +79,8 @@ impl Top {
             ddc: one_if(has_ddc),
             cells: one_if(live.is_some_and(|live| live.console.is_some())),
             clocks: Clocks::new(link.pll, timebase.division),
-            control: Clocked::new(Control::new(plan, content, clock).with_host(live, clock)),
-            video: Clocked::new(video),
+            control: Control::new(plan, content, clock).with_host(live, clock),
+            video: video,
             serialiser: Serialiser::new(pairs),
             clock_oscillator: Signal::default(),
             clock_control: Signal::default(),

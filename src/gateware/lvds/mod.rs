@@ -8,7 +8,6 @@ use rust_hdl::prelude::*;
 
 use self::packer::Packer;
 use super::Content;
-use super::clocked::{Awoken, one_clock};
 use super::host::{Live, OverlayPort};
 use super::picture::Picture;
 use crate::error::Result;
@@ -25,7 +24,7 @@ pub struct LvdsVideo {
     /// As in [`Packer`].
     pub words: Vec<Signal<Out, Bits<14>>>,
     picture: Picture,
-    packer: Awoken<Packer, [u32; 6]>,
+    packer: Packer,
 }
 
 impl LvdsVideo {
@@ -38,7 +37,7 @@ impl LvdsVideo {
             overlay_port: Vec::new(),
             words: link.pairs().iter().map(|_| Signal::default()).collect(),
             picture: Picture::new(mode, pixels_per_word, link.mapping.bits_per_colour(), content)?,
-            packer: Awoken::around(Packer::new(mode, link)),
+            packer: Packer::new(mode, link),
         })
     }
 
@@ -48,8 +47,6 @@ impl LvdsVideo {
         Self { overlay_port, picture: self.picture.with_host(live, mode), ..self }
     }
 }
-
-one_clock!(LvdsVideo);
 
 impl Logic for LvdsVideo {
     #[hdl_gen]

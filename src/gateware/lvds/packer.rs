@@ -2,7 +2,6 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::clocked::Triggered;
 use crate::gateware::counting::constant;
 use crate::panel::{Lane, Mapping, Pair, Polarity};
 use crate::plan::{LvdsLink, Mode};
@@ -109,14 +108,6 @@ impl Packer {
             places: routes.iter().map(|route| constant(route.bit as u64)).collect(),
             inversions: routes.chunks(14).map(|word| constant(inversion(word))).collect(),
         }
-    }
-}
-
-impl Triggered<[u32; 6]> for Packer {
-    fn triggers(&self) -> [u32; 6] {
-        let [red, green, blue] =
-            [&self.red, &self.green, &self.blue].map(|bytes| bytes.next.to_u32());
-        [red, green, blue, self.de.next.to_u32(), self.hs.next.to_u32(), self.vs.next.into()]
     }
 }
 

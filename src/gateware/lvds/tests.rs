@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
 use super::packer::Packer;
-use crate::gateware::clocked::settle;
+use crate::gateware::settle;
 use crate::gateware::testing::{lvds, tiny_plan};
 use crate::panel::{Lane, Mapping, Pair, Polarity};
 use crate::plan::Plan;

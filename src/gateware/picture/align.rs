@@ -2,8 +2,6 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::counting::constant;
-
 /// Delays the raster's flags to meet colours that come `latency` cycles after them, blacks out
 /// blanking and registers the result. Word clock. Ports are laid out as in [`super::Picture`].
 #[derive(LogicBlock)]
@@ -29,7 +27,6 @@ pub struct Align {
     blue_word: DFF<Bits<32>>,
     painted_de: Signal<Local, Bits<4>>,
     visible: Signal<Local, Bits<32>>,
-    bytes: Vec<Constant<Bits<32>>>,
 }
 
 impl Align {
@@ -56,7 +53,6 @@ impl Align {
             blue_word: DFF::default(),
             painted_de: Signal::default(),
             visible: Signal::default(),
-            bytes: (0..4).map(|pixel| constant(0xffu32 << (8 * pixel))).collect(),
         }
     }
 }
@@ -85,7 +81,7 @@ impl Logic for Align {
         self.visible.next = 0.into();
         for i in 0..4 {
             if self.painted_de.val().get_bit(i) {
-                self.visible.next = self.visible.val() | self.bytes[i].val();
+                self.visible.next = self.visible.val() | (0xff << (8 * i));
             }
         }
         self.red_word.d.next = self.painted_red.val() & self.visible.val();

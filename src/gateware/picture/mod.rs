@@ -1,7 +1,7 @@
 //! The picture, a word at a time. Nothing here knows which link carries it.
 
 pub mod align;
-pub mod gather;
+
 pub mod logo;
 pub mod patterns;
 pub mod raster;
@@ -13,9 +13,8 @@ mod tests;
 use rust_hdl::prelude::*;
 
 use self::source::{Screen, Source};
-use self::{align::Align, gather::Gather, patterns::Patterns, raster::Raster};
+use self::{align::Align, patterns::Patterns, raster::Raster};
 use super::Content;
-use super::clocked::one_clock;
 use super::counting::{Synchroniser, constant};
 use super::host::{Live, Overlay, OverlayPort};
 use crate::error::Result;
@@ -48,9 +47,6 @@ pub struct Picture {
     patterns: Vec<Patterns>,
     /// A user's block for each pixel of the word, or none.
     sources: Vec<Source>,
-    reds: Gather,
-    greens: Gather,
-    blues: Gather,
     align: Align,
     painted_red: Signal<Local, Bits<32>>,
     painted_green: Signal<Local, Bits<32>>,
@@ -97,9 +93,6 @@ impl Picture {
             chosen: Synchroniser::default(),
             raster: Raster::new(mode, pixels_per_word),
             align: Align::new(sources.first().map_or(0, Source::latency)),
-            reds: Gather::new(sources.len().max(1)),
-            greens: Gather::new(sources.len().max(1)),
-            blues: Gather::new(sources.len().max(1)),
             patterns,
             sources,
             painted_red: Signal::default(),
@@ -121,8 +114,6 @@ impl Picture {
     }
 }
 
-one_clock!(Picture);
-
 impl Logic for Picture {
     #[hdl_gen]
     fn update(&mut self) {
@@ -131,6 +122,9 @@ impl Logic for Picture {
         self.chosen.raw.next = self.pattern.val();
         self.raster.run.next = self.running.synced.val();
 
+        self.painted_red.next = 0.into();
+        self.painted_green.next = 0.into();
+        self.painted_blue.next = 0.into();
         for i in 0..self.patterns.len() {
             self.patterns[i].clock.next = self.clock.val();
             self.patterns[i].select.next = self.fixed_pattern.val();
@@ -147,10 +141,6 @@ impl Logic for Picture {
             self.painted_green.next = self.patterns[i].green.val();
             self.painted_blue.next = self.patterns[i].blue.val();
         }
-        // A Verilog block with no inputs would never run.
-        self.reds.bytes[0].next = 0.into();
-        self.greens.bytes[0].next = 0.into();
-        self.blues.bytes[0].next = 0.into();
         for i in 0..self.sources.len() {
             self.sources[i].pixel.clock.next = self.clock.val();
             self.sources[i].pixel.x.next = self.raster.x.val() | self.offsets[i].val();
@@ -158,12 +148,12 @@ impl Logic for Picture {
             self.sources[i].pixel.visible.next = self.raster.de.val().get_bit(i);
             self.sources[i].pixel.frame.next = self.raster.frame.val();
             self.sources[i].pixel.frame_end.next = self.raster.frame_end.val();
-            self.reds.bytes[i].next = self.sources[i].pixel.red.val();
-            self.greens.bytes[i].next = self.sources[i].pixel.green.val();
-            self.blues.bytes[i].next = self.sources[i].pixel.blue.val();
-            self.painted_red.next = self.reds.word.val();
-            self.painted_green.next = self.greens.word.val();
-            self.painted_blue.next = self.blues.word.val();
+            self.painted_red.next = self.painted_red.val()
+                | (self.sources[i].pixel.red.val().index() << (8 * i)).to_bits::<32>();
+            self.painted_green.next = self.painted_green.val()
+                | (self.sources[i].pixel.green.val().index() << (8 * i)).to_bits::<32>();
+            self.painted_blue.next = self.painted_blue.val()
+                | (self.sources[i].pixel.blue.val().index() << (8 * i)).to_bits::<32>();
         }
         for i in 0..self.overlay.len() {
             self.overlay[i].clock.next = self.clock.val();

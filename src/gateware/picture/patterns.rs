@@ -67,17 +67,17 @@ pub struct Patterns {
     travel: Signal<Local, Bits<16>>,
     pixel_x: Signal<Local, Bits<16>>,
     inked: Signal<Local, Bit>,
+    place: Signal<Local, Bits<5>>,
     patterns: Vec<Constant<Pattern>>,
     numbers: Vec<Constant<Bits<5>>>,
     offsets: Vec<Constant<Bits<16>>>,
-    bytes: Vec<Constant<Bits<32>>>,
-    bit_in_each_byte: Vec<Constant<Bits<32>>>,
     last_offset: Constant<Bits<16>>,
     right: Constant<Bits<16>>,
     bottom: Constant<Bits<16>>,
     centre_x: Constant<Bits<16>>,
     centre_y: Constant<Bits<16>>,
-    six_bits: Constant<Bit>,
+    top_level: Constant<Bits<16>>,
+    unused_bits: Constant<Bits<2>>,
 }
 
 impl Patterns {
@@ -114,17 +114,17 @@ impl Patterns {
             travel: Signal::default(),
             pixel_x: Signal::default(),
             inked: Signal::default(),
+            place: Signal::default(),
             patterns: Pattern::all().iter().copied().map(Constant::new).collect(),
             numbers: Pattern::all().iter().map(|&pattern| constant(pattern as u64)).collect(),
             offsets: (0..stride).map(constant).collect(),
-            bytes: (0..stride).map(|pixel| constant(0xffu32 << (8 * pixel))).collect(),
-            bit_in_each_byte: (0..8).map(|bit| constant(0x0101_0101u32 << bit)).collect(),
             last_offset: constant(stride - 1),
             right: constant(width - 1),
             bottom: constant(height - 1),
             centre_x: constant(width / 2),
             centre_y: constant(height / 2),
-            six_bits: Constant::new(bits_per_colour == 6),
+            top_level: constant((1u16 << bits_per_colour) - 1),
+            unused_bits: constant(8 - bits_per_colour),
         }
     }
 }
@@ -157,17 +157,11 @@ impl Logic for Patterns {
         self.bordered.next = false;
         self.primaries.next = 0.into();
         self.level.next = 255.into();
-        self.eighth.next = 0.into();
-        self.travel.next = 0.into();
+        self.eighth.next = self.across_card.level.val().get_bits::<3>(5);
+        self.travel.next = self.frame.val() << 2;
         match self.pattern.val() {
             Pattern::TestCard => {
                 self.bordered.next = true;
-                for i in 0..3 {
-                    self.eighth.next = self
-                        .eighth
-                        .val()
-                        .replace_bit(i, self.across_card.level.val().get_bit(i + 5));
-                }
                 if !self.card.members.val().get_bit(0)
                     || ((self.down.level.val() & 0xc0) == 0)
                     || ((self.down.level.val() & 0xe0) == 0xe0)
@@ -208,13 +202,7 @@ impl Logic for Patterns {
             Pattern::Red => self.primaries.next = 2.into(),
             Pattern::Green => self.primaries.next = 4.into(),
             Pattern::Blue => self.primaries.next = 1.into(),
-            Pattern::Bars => {
-                for i in 0..3 {
-                    self.eighth.next =
-                        self.eighth.val().replace_bit(i, self.across.level.val().get_bit(i + 5));
-                }
-                self.primaries.next = !self.eighth.val();
-            }
+            Pattern::Bars => self.primaries.next = !self.across.level.val().get_bits::<3>(5),
             Pattern::Ramps => {
                 self.level.next = self.across.level.val();
                 match (self.down.level.val() & 0xc0).index() {
@@ -232,10 +220,6 @@ impl Logic for Patterns {
                 self.bordered.next = true;
             }
             Pattern::Moving => {
-                for i in 0..7 {
-                    self.travel.next =
-                        self.travel.val().replace_bit(i + 2, self.frame.val().get_bit(i));
-                }
                 if ((self.x.val() - self.travel.val()) & 0x1c0) == 0 {
                     self.primaries.next = 7.into();
                 } else if ((self.y.val() - self.travel.val()) & 0x1c0) == 0 {
@@ -250,7 +234,9 @@ impl Logic for Patterns {
         self.red.next = 0.into();
         self.green.next = 0.into();
         self.blue.next = 0.into();
-        self.levels.next = 0.into();
+        self.levels.next = bit_cast::<32, 8>(self.level.val());
+        self.levels.next = self.levels.val() | (self.levels.val() << 8);
+        self.levels.next = self.levels.val() | (self.levels.val() << 16);
         match self.fill.val() {
             Fill::Slate => {
                 self.red.next = 0x1c1c1c1c.into();
@@ -263,11 +249,6 @@ impl Logic for Patterns {
                 self.blue.next = 0x38383838.into();
             }
             _ => {
-                for i in 0..8 {
-                    if self.level.val().get_bit(i) {
-                        self.levels.next = self.levels.val() | self.bit_in_each_byte[i].val();
-                    }
-                }
                 if self.primaries.val().get_bit(1) {
                     self.red.next = self.levels.val();
                 }
@@ -313,37 +294,22 @@ impl Logic for Patterns {
                         || (self.y.val() == 0)
                         || (self.y.val() == self.bottom.val())))
             {
-                self.red.next = self.red.val() | self.bytes[i].val();
-                self.green.next = self.green.val() | self.bytes[i].val();
-                self.blue.next = self.blue.val() | self.bytes[i].val();
+                self.red.next = self.red.val() | (0xff << (8 * i));
+                self.green.next = self.green.val() | (0xff << (8 * i));
+                self.blue.next = self.blue.val() | (0xff << (8 * i));
             }
+            // A six-bit link carries the top of each byte.
+            self.place.next = (8 * i + self.unused_bits.val().index()).to_bits();
             if self.pattern.val() == Pattern::Address {
-                if self.six_bits.val() {
-                    // A six-bit link carries the top of each byte.
-                    for b in 0..6 {
-                        self.red.next = self
-                            .red
-                            .val()
-                            .replace_bit(8 * i + b + 2, self.pixel_x.val().get_bit(b));
-                        self.green.next =
-                            self.green.val().replace_bit(8 * i + b + 2, self.y.val().get_bit(b));
-                        self.blue.next = self.blue.val().replace_bit(
-                            8 * i + b + 2,
-                            self.pixel_x.val().get_bit(b + 3) ^ self.y.val().get_bit(b + 3),
-                        );
-                    }
-                } else {
-                    for b in 0..8 {
-                        self.red.next =
-                            self.red.val().replace_bit(8 * i + b, self.pixel_x.val().get_bit(b));
-                        self.green.next =
-                            self.green.val().replace_bit(8 * i + b, self.y.val().get_bit(b));
-                        self.blue.next = self.blue.val().replace_bit(
-                            8 * i + b,
-                            self.pixel_x.val().get_bit(b + 3) ^ self.y.val().get_bit(b + 3),
-                        );
-                    }
-                }
+                self.red.next = self.red.val()
+                    | (bit_cast::<32, 16>(self.pixel_x.val() & self.top_level.val())
+                        << self.place.val());
+                self.green.next = self.green.val()
+                    | (bit_cast::<32, 16>(self.y.val() & self.top_level.val()) << self.place.val());
+                self.blue.next = self.blue.val()
+                    | (bit_cast::<32, 16>(
+                        ((self.pixel_x.val() ^ self.y.val()) >> 3) & self.top_level.val(),
+                    ) << self.place.val());
             }
         }
     }

@@ -41,9 +41,6 @@ impl Logic for Sweep {
         } else if self.advance.val() {
             self.sum.d.next = self.sum.q.val() + self.step.val();
         }
-        self.level.next = 0.into();
-        for i in 0..8 {
-            self.level.next = self.level.val().replace_bit(i, self.sum.q.val().get_bit(i + 12));
-        }
+        self.level.next = self.sum.q.val().get_bits::<8>(12);
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::raster::Raster;
 use super::source::{Pixel, PixelSource, Screen};
 use crate::gateware::Content;
-use crate::gateware::clocked::settle;
+use crate::gateware::settle;
 use crate::gateware::testing::mode;
 use crate::pattern::Pattern;
 use crate::sim::{direct::Frames, reference};

@@ -2,8 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::clocked::settle;
 use crate::gateware::host::{clocks_per_bit, commands::Commands};
+use crate::gateware::settle;
 use crate::host::frame::{Decoder, encode};
 use crate::host::protocol::{ConsoleSize, Description, VideoMode};
 use crate::sim::serve::SerialChip;

@@ -1,8 +1,8 @@
 use rust_hdl::prelude::*;
 
-use crate::gateware::clocked::settle;
 use crate::gateware::host::console::{Console, Layout};
 use crate::gateware::host::font;
+use crate::gateware::settle;
 use crate::panel::Polarity;
 use crate::plan::{Mode, Span};
 use crate::units::Hertz;

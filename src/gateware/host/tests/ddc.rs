@@ -1,7 +1,7 @@
 use rust_hdl::prelude::*;
 
-use crate::gateware::clocked::settle;
 use crate::gateware::host::ddc::DdcReader;
+use crate::gateware::settle;
 use crate::sim::serve::{BusFault, Eeprom, Lines};
 use crate::units::Hertz;
 

@@ -1,0 +1,278 @@
+//! A device under test: any design, from RustHDL or from a build, at its pins.
+
+use std::collections::BTreeMap;
+
+use super::sources::RustSources;
+use crate::error::Result;
+use crate::sim::engine::{self, Bit, Bus, Engine, Netlist};
+use crate::sim::panel::{ControlPins, LvdsPins};
+use crate::units::{Hertz, Picoseconds};
+
+const OSCILLATOR: &str = "clock";
+const LINK_CLOCK: &str = "link clock";
+const WORD_CLOCK: &str = "word clock";
+
+/// What the bench drives besides the clocks.
+#[derive(Clone, Copy)]
+pub enum Input {
+    PllLocked,
+    /// Low while pressed.
+    Button,
+    UartRx,
+    Scl,
+    Sda,
+    Aux,
+    Hpd,
+}
+
+/// The role of each [`Input`], and its level from the start.
+const INPUTS: [(&str, bool); 7] = [
+    ("pll_locked", false),
+    ("button", true),
+    ("uart_rx", true),
+    ("ddc_scl", false),
+    ("ddc_sda", false),
+    ("edp_aux_in", false),
+    ("edp_hpd", false),
+];
+
+/// What the bench watches besides the control pins, the LEDs and the link.
+#[derive(Clone, Copy)]
+pub enum Output {
+    UartTx,
+    PullScl,
+    PullSda,
+    AuxOut,
+    AuxEnable,
+    StereoLr,
+    LanesDriven,
+}
+
+/// The role of each [`Output`].
+const OUTPUTS: [&str; 7] =
+    ["uart_tx", "pull_scl", "pull_sda", "edp_aux_out", "edp_aux_oe", "stereo_lr", "lanes_driven"];
+
+/// The slow outputs at one moment: the control pins, then each [`Output`], then the LEDs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pins(u64);
+
+impl Pins {
+    pub fn control(self) -> ControlPins {
+        ControlPins::from_bits(self.0 as u32)
+    }
+
+    pub fn get(self, output: Output) -> bool {
+        self.0 >> (ControlPins::ROLES.len() + output as usize) & 1 == 1
+    }
+
+    /// Those that are lit. A board without all eight shows none.
+    pub fn leds(self) -> u8 {
+        (self.0 >> (ControlPins::ROLES.len() + OUTPUTS.len())) as u8
+    }
+}
+
+/// What the link carries: for LVDS [`LvdsPins`] in the first, for eDP each lane's 20 bits.
+pub type Lanes = [u32; 4];
+
+/// The clocks that a design's PLLs make. They have no model, so the bench drives their outputs.
+#[derive(Clone, Copy)]
+pub enum LinkClocks {
+    None,
+    /// The legs change on both edges.
+    Lvds {
+        serial: Hertz,
+    },
+    Edp {
+        link: Hertz,
+        word: Hertz,
+    },
+}
+
+/// Where a netlist's pins are.
+pub struct Pinout {
+    pub oscillator: Hertz,
+    pub clocks: LinkClocks,
+    /// By role. One that is missing reads low.
+    pub outputs: BTreeMap<String, Bit>,
+    pub leds_active_low: bool,
+    /// For eDP. An LVDS link's legs are among `outputs`.
+    pub lanes: Vec<Bus>,
+}
+
+impl Pinout {
+    pub fn new(oscillator: Hertz) -> Self {
+        let (outputs, lanes) = Default::default();
+        Self { oscillator, clocks: LinkClocks::None, outputs, leds_active_low: false, lanes }
+    }
+
+    /// The bench's signal for the input with this role, if it has one.
+    pub fn input(netlist: &mut Netlist, role: &str) -> Option<Bit> {
+        let (_, level) = INPUTS.into_iter().chain([(OSCILLATOR, false)]).find(|it| it.0 == role)?;
+        Some(netlist.input(role, 1, level.into())[0])
+    }
+
+    pub fn pll_locked(netlist: &mut Netlist) -> Bit {
+        netlist.input(INPUTS[Input::PllLocked as usize].0, 1, 0)[0]
+    }
+
+    /// LVDS's serial clock, or the reference of eDP's SERDES.
+    pub fn link_clock(netlist: &mut Netlist) -> Bit {
+        netlist.fast_clock(LINK_CLOCK)
+    }
+
+    pub fn word_clock(netlist: &mut Netlist) -> Bit {
+        netlist.fast_clock(WORD_CLOCK)
+    }
+
+    /// In the order of the bits of [`LvdsPins`].
+    pub fn leg_roles() -> impl Iterator<Item = String> {
+        LvdsPins::pairs().flat_map(|pair| ["p", "n"].map(|leg| format!("{}_{leg}", pair.name())))
+    }
+
+    fn pin(&self, role: &str) -> Bit {
+        self.outputs.get(role).copied().unwrap_or(Bit::ZERO)
+    }
+
+    fn declare(&self, netlist: &mut Netlist) {
+        let leds = (0..8).map(|led| Some(*self.outputs.get(&format!("led{led}"))?));
+        let leds = leds.collect::<Option<Bus>>().unwrap_or_default();
+        let lit = leds.into_iter().map(|led| led.inverted_if(self.leds_active_low));
+        let named = ControlPins::ROLES.into_iter().chain(OUTPUTS).map(|role| self.pin(role));
+        netlist.output("pins", &named.chain(lit).collect::<Bus>());
+        let legs: Bus = Self::leg_roles().map(|role| self.pin(&role)).collect();
+        for lane in 0..4 {
+            let otherwise = if lane == 0 { &legs[..] } else { &[] };
+            netlist.output(&format!("lane{lane}"), self.lanes.get(lane).map_or(otherwise, |it| it));
+        }
+    }
+}
+
+/// Events at a steady rate, timed from their count so that rounding never adds up.
+#[derive(Clone, Copy)]
+pub(super) struct Beat {
+    /// The time for which it has stood still, less that for which it has run outside time.
+    pub delay: i64,
+    pub period: f64,
+    count: f64,
+}
+
+impl Beat {
+    fn new(rate: Hertz, first: f64) -> Self {
+        Self { delay: 0, period: 1e12 / rate.0, count: first }
+    }
+
+    #[inline]
+    pub fn due(&self) -> Picoseconds {
+        (self.delay + (self.count * self.period) as i64) as Picoseconds
+    }
+}
+
+pub struct Device {
+    engine: Engine,
+    pub(super) sources: Option<RustSources>,
+    inputs: [Option<engine::Input>; INPUTS.len()],
+    pins: engine::Output,
+    lanes: [engine::Output; 4],
+    pub(super) oscillator: (Beat, Option<engine::Input>),
+    pub(super) link: Option<(Beat, engine::Input)>,
+    pub(super) word: Option<(Beat, engine::Input)>,
+    /// The link clock's level, if each of its edges is a beat.
+    level: Option<u64>,
+}
+
+impl Device {
+    /// Fails if the design has a combinational loop.
+    pub fn new(mut netlist: Netlist, pinout: &Pinout) -> Result<Self> {
+        pinout.declare(&mut netlist);
+        let mut oscillator = Beat::new(pinout.oscillator, 0.5);
+        if let Some((undivided, divided)) = netlist.without_divider(OSCILLATOR)? {
+            let period = f64::from(divided.period);
+            let first = (f64::from(divided.first_rise) + 0.5) / period;
+            (netlist, oscillator) =
+                (undivided, Beat::new(Hertz(pinout.oscillator.0 / period), first));
+        }
+        let engine = Engine::new(&netlist)?;
+        let (link, word, level) = match pinout.clocks {
+            LinkClocks::None => (None, None, None),
+            LinkClocks::Lvds { serial } => (Some(Hertz(2.0 * serial.0)), None, Some(0)),
+            LinkClocks::Edp { link, word } => (Some(link), Some(word), None),
+        };
+        // The odd phase keeps the edges of two clocks from falling on the same picosecond.
+        let clock =
+            |rate: Option<Hertz>, name, first| Some((Beat::new(rate?, first), engine.input(name)?));
+        let output = |name: &str| engine.output(name).expect("it was declared above");
+        Ok(Self {
+            sources: None,
+            inputs: INPUTS.map(|(role, _)| engine.input(role)),
+            pins: output("pins"),
+            lanes: std::array::from_fn(|lane| output(&format!("lane{lane}"))),
+            oscillator: (oscillator, engine.input(OSCILLATOR)),
+            link: clock(link, LINK_CLOCK, 0.47),
+            word: clock(word, WORD_CLOCK, 0.0),
+            level,
+            engine,
+        })
+    }
+
+    pub(super) fn engine(&mut self) -> &mut Engine {
+        &mut self.engine
+    }
+
+    /// The rate at which [`super::Bench::cycle`] runs: the oscillator's, after any divider.
+    pub fn control_clock(&self) -> Hertz {
+        Hertz(1e12 / self.oscillator.0.period)
+    }
+
+    #[inline]
+    pub fn set(&mut self, input: Input, level: bool) {
+        if let Some(input) = self.inputs[input as usize] {
+            self.engine.set(input, level.into());
+        }
+    }
+
+    #[inline]
+    pub fn pins(&self) -> Pins {
+        Pins(self.engine.get(self.pins))
+    }
+
+    #[inline]
+    pub fn lanes(&self) -> Lanes {
+        self.lanes.map(|lane| self.engine.get(lane) as u32)
+    }
+
+    /// Fails if the design has been found never to settle.
+    pub fn check(&self) -> Result<()> {
+        self.sources.iter().try_for_each(RustSources::check)?;
+        self.engine.check()
+    }
+
+    #[inline]
+    pub(super) fn oscillator_beat(&mut self) {
+        let (beat, input) = &mut self.oscillator;
+        beat.count += 1.0;
+        input.iter().for_each(|&input| self.engine.pulse(input));
+    }
+
+    #[inline]
+    pub(super) fn link_beat(&mut self) {
+        let Some((beat, input)) = &mut self.link else { return };
+        beat.count += 1.0;
+        match &mut self.level {
+            Some(level) => {
+                *level ^= 1;
+                self.engine.set(*input, *level);
+            }
+            None => self.engine.pulse(*input),
+        }
+        self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
+    }
+
+    pub(super) fn word_beat(&mut self) {
+        let Some((beat, input)) = &mut self.word else { return };
+        beat.count += 1.0;
+        for level in [1, 0] {
+            self.engine.set(*input, level);
+            self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
+        }
+    }
+}

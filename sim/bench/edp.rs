@@ -1,0 +1,157 @@
+//! The virtual eDP panel on the bench: when it wants the lanes, and when it has seen enough.
+
+use super::edp_trace::Recorder;
+use super::{End, Judge, Lanes, Output, Pins, RunOptions, milliseconds};
+use crate::error::Result;
+use crate::gateware::edp::LinkStatus;
+use crate::sim::edp::panel::{EdpPanel, Setup, SourcePins};
+use crate::sim::panel::{Diagnosis, Observation};
+use crate::units::Picoseconds;
+
+pub struct EdpEnd {
+    pub panel: EdpPanel,
+    /// While the panel trains, the lanes run for one step in this many. A verdict's run leaves it 1.
+    pub thinning: u64,
+    every_frame: bool,
+    power_down: bool,
+    recorder: Option<Recorder>,
+    line_time: Picoseconds,
+    pins: Pins,
+    source: SourcePins,
+    steps: u64,
+    runs: bool,
+    decided_at: Picoseconds,
+    /// For how long the lanes have stood still while they carried video.
+    skipped: Picoseconds,
+    /// What the LEDs last said, unless the link has trained since.
+    reported: Option<LinkStatus>,
+}
+
+impl EdpEnd {
+    /// Fails if the VCD cannot be created.
+    pub fn new(mut setup: Setup, options: RunOptions) -> Result<Self> {
+        let (trace, signal) = (setup.trace.take(), &setup.signal);
+        Ok(Self {
+            thinning: 1,
+            every_frame: options.every_frame,
+            power_down: setup.power_down,
+            recorder: trace.map(|trace| Recorder::create(trace, signal.lanes)).transpose()?,
+            line_time: (1e12 * signal.h.total() as f64 / signal.pixel_clock.0) as Picoseconds,
+            panel: EdpPanel::new(setup),
+            pins: Pins::default(),
+            source: SourcePins::default(),
+            steps: 0,
+            runs: false,
+            decided_at: 0,
+            skipped: 0,
+            reported: None,
+        })
+    }
+
+    /// What the LEDs say of the link. They show other things unless it is on and untrained.
+    pub fn fault(&self) -> Option<LinkStatus> {
+        let status = LinkStatus { state: self.pins.leds(), lanes: None };
+        let is_on = self.source.control.panel_vdd_en && self.source.lanes_driven;
+        (is_on && !self.panel.is_trained() && status.fault().is_some()).then_some(status)
+    }
+
+    fn decide(&mut self, time: Picoseconds) {
+        let waited = time - std::mem::replace(&mut self.decided_at, time);
+        if !self.runs && self.panel.has_video() {
+            self.skipped += waited;
+        }
+        let is_thinned = self.panel.is_training() && !self.steps.is_multiple_of(self.thinning);
+        let is_traced = self.recorder.as_ref().is_some_and(|recorder| recorder.wants_lanes(time));
+        self.runs = (self.source.lanes_driven && (self.every_frame || is_traced))
+            || (self.panel.wants_symbols() && !is_thinned);
+    }
+}
+
+impl End for EdpEnd {
+    #[inline]
+    fn answer(&self, time: Picoseconds) -> Option<[bool; 2]> {
+        Some([self.panel.aux(time), self.panel.hpd(time)])
+    }
+
+    #[inline]
+    fn cycle(&mut self, time: Picoseconds, pins: Pins, _lanes: Lanes) {
+        if std::mem::replace(&mut self.pins, pins) != pins {
+            self.source = SourcePins {
+                control: pins.control(),
+                aux: pins.get(Output::AuxEnable).then(|| pins.get(Output::AuxOut)),
+                stereo_lr: pins.get(Output::StereoLr),
+                lanes_driven: pins.get(Output::LanesDriven),
+            };
+            self.panel.pins(time, self.source);
+            self.decide(time);
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.pins(time, self.source, self.panel.reply(time), self.panel.hpd(time));
+        }
+    }
+
+    #[inline]
+    fn link(&mut self, time: Picoseconds, lanes: Lanes) {
+        self.panel.link_clock(time, lanes);
+        if let Some(recorder) = &mut self.recorder {
+            if self.panel.frames_begun() > 0 {
+                recorder.pixel(time, self.line_time);
+            }
+            recorder.lanes(time, lanes);
+        }
+    }
+
+    fn advance(&mut self, time: Picoseconds) {
+        self.steps += 1;
+        self.panel.advance(time);
+        self.decide(time);
+    }
+
+    fn wants_link(&self) -> bool {
+        self.runs
+    }
+}
+
+impl Judge for EdpEnd {
+    fn activity(&self) -> &'static str {
+        match self.panel.has_video() {
+            true if self.runs => "receiving video",
+            true => "waiting for the backlight",
+            false if self.source.lanes_driven => "training the link",
+            false => "powering up",
+        }
+    }
+
+    fn is_satisfied(&self, time: Picoseconds) -> bool {
+        self.panel.is_satisfied(time)
+    }
+
+    fn gives_up(&mut self, time: Picoseconds) -> bool {
+        self.reported = self.fault().or(self.reported.filter(|_| !self.panel.is_trained()));
+        self.panel.is_hopeless(time)
+    }
+
+    fn awaits_power_down(&self, waited: Picoseconds) -> bool {
+        self.power_down && !self.panel.is_powered_down() && waited <= self.panel.patience()
+    }
+
+    fn finish(self, time: Picoseconds) -> Result<Observation> {
+        let diagnosis = self.reported.and_then(|status| {
+            let cure = status.fault()?.1.to_owned();
+            Some(Diagnosis { cause: format!("the LEDs say that link training {status}"), cure })
+        });
+        let mut observation = self.panel.finish(time, diagnosis);
+        let notes = &mut observation.verdict.notes;
+        if self.recorder.map(|recorder| recorder.finish(time)).transpose()? == Some(false) {
+            notes.push("the run never reached the VCD's span: try --vcd-span power".to_owned());
+        }
+        if !self.every_frame {
+            notes.push(format!(
+                "the lanes ran only while the panel trained and for the frames judged; they were \
+                 stopped for {} ms of video",
+                milliseconds(self.skipped)
+            ));
+        }
+        Ok(observation)
+    }
+}

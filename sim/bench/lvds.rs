@@ -1,0 +1,137 @@
+//! The virtual LVDS panel on the bench: when it wants the serial clock, and when it has seen enough.
+
+use super::{End, Judge, LOCK, Lanes, MICROSECOND, MILLISECOND, Pins, RunOptions, milliseconds};
+use crate::error::Result;
+use crate::sim::panel::{ControlPins, LvdsPins, Observation, Setup, VirtualPanel};
+use crate::units::Picoseconds;
+
+/// The serial clock runs this long after the PLL has locked, so that its domains settle.
+const SETTLING: Picoseconds = 50 * MICROSECOND;
+/// Longer than any sequence that the gateware can count, whatever limits a report states.
+const LONGEST: Picoseconds = 40_000 * MILLISECOND;
+
+pub struct LvdsEnd {
+    pub panel: VirtualPanel,
+    options: RunOptions,
+    power_down: bool,
+    control: ControlPins,
+    legs: LvdsPins,
+    runs: bool,
+    decided_at: Picoseconds,
+    /// For how long the serial clock has stood still while the pairs were off, and on.
+    skipped: [Picoseconds; 2],
+    notes: Vec<String>,
+}
+
+impl LvdsEnd {
+    pub fn new(setup: Setup, options: RunOptions) -> Result<Self> {
+        Ok(Self {
+            options,
+            power_down: setup.power_down,
+            panel: VirtualPanel::new(setup)?,
+            control: ControlPins::default(),
+            legs: LvdsPins::default(),
+            runs: false,
+            decided_at: 0,
+            skipped: [0; 2],
+            notes: Vec::new(),
+        })
+    }
+
+    fn is_driven(&self) -> bool {
+        self.legs.0 != 0
+    }
+
+    fn deadline(&self) -> Picoseconds {
+        self.panel.deadline().min(LONGEST)
+    }
+
+    /// Takes the legs as they now are, and starts or stops the serial clock.
+    fn decide(&mut self, time: Picoseconds, legs: LvdsPins) {
+        let waited = time - std::mem::replace(&mut self.decided_at, time);
+        if !self.runs {
+            self.skipped[usize::from(self.is_driven())] += waited;
+        }
+        let has_moved = std::mem::replace(&mut self.legs, legs) != legs;
+        let RunOptions { every_frame, is_foreign, .. } = self.options;
+        let is_wanted = match self.is_driven() {
+            true => every_frame || !self.panel.has_seen_video(),
+            false => every_frame || is_foreign,
+        };
+        let is_settling = (LOCK..LOCK + SETTLING).contains(&time);
+        let runs = is_settling || (self.control.panel_vdd_en && is_wanted);
+        let ran = std::mem::replace(&mut self.runs, runs);
+        if (ran && !runs) || (!ran && has_moved) {
+            self.panel.hold(time, legs);
+        }
+    }
+}
+
+impl End for LvdsEnd {
+    #[inline]
+    fn cycle(&mut self, time: Picoseconds, pins: Pins, [legs, ..]: Lanes) {
+        if pins.control() != self.control {
+            self.control = pins.control();
+            self.panel.control(time, self.control);
+        }
+        if legs != self.legs.0 {
+            self.decide(time, LvdsPins(legs));
+        }
+    }
+
+    #[inline]
+    fn link(&mut self, time: Picoseconds, [legs, ..]: Lanes) {
+        self.legs = LvdsPins(legs);
+        self.panel.slot(time, self.legs);
+    }
+
+    fn advance(&mut self, time: Picoseconds) {
+        self.decide(time, self.legs);
+    }
+
+    fn wants_link(&self) -> bool {
+        self.runs
+    }
+}
+
+impl Judge for LvdsEnd {
+    fn activity(&self) -> &'static str {
+        match (self.is_driven(), self.runs) {
+            (true, true) => "receiving video",
+            (true, false) => "waiting for the backlight",
+            (false, _) => "powering up",
+        }
+    }
+
+    fn is_satisfied(&self, time: Picoseconds) -> bool {
+        self.panel.has_seen_video() && self.panel.has_seen_backlight(time)
+    }
+
+    fn gives_up(&mut self, time: Picoseconds) -> bool {
+        let at = milliseconds(time);
+        if self.options.fail_fast && self.panel.has_failed() {
+            self.notes.push(format!("stopped at {at} ms, once the failure was certain"));
+        } else if time >= self.deadline() {
+            self.notes.push(format!("gave up at {at} ms: the power sequence did not finish"));
+        }
+        !self.notes.is_empty()
+    }
+
+    fn awaits_power_down(&self, waited: Picoseconds) -> bool {
+        self.power_down && !self.panel.is_powered_down() && waited < self.deadline()
+    }
+
+    fn finish(mut self, time: Picoseconds) -> Result<Observation> {
+        let [idle, paused] = self.skipped.map(milliseconds);
+        self.notes
+            .push(format!("the serial clock was idle for {idle} ms while the pairs were off"));
+        if paused > 0 {
+            self.notes.push(format!(
+                "the serial clock was stopped for {paused} ms of video, which was not judged"
+            ));
+        }
+        let mut observation = self.panel.finish(time)?;
+        observation.verdict.notes.extend(self.notes);
+        Ok(observation)
+    }
+}

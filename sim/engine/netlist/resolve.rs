@@ -1,0 +1,229 @@
+//! Builds a netlist again from its outputs back: without wires or unused logic, with constants
+//! folded across blocks, and with every cell after those that it reads.
+
+use std::collections::BTreeSet;
+
+use super::{Bit, Bus, Cell, MemoryId, Netlist, Node, NodeId, Operator, Register, WritePort};
+use crate::error::{Error, Result};
+
+/// A longer loop is named in part.
+const NAMES_SHOWN: usize = 12;
+
+struct Resolver {
+    old: Netlist,
+    new: Netlist,
+    /// What each old node has become.
+    built: Vec<Option<Bus>>,
+    memories: Vec<Option<MemoryId>>,
+    /// Old registers and memories whose inputs are still to be built.
+    open_registers: Vec<NodeId>,
+    open_memories: Vec<usize>,
+}
+
+impl Netlist {
+    /// Fails if logic that an output depends on feeds itself with no register between.
+    pub fn resolved(&self) -> Result<Self> {
+        let mut resolver = Resolver {
+            old: self.clone(),
+            new: Self::default(),
+            built: vec![None; self.nodes.len()],
+            memories: vec![None; self.memories.len()],
+            open_registers: Vec::new(),
+            open_memories: Vec::new(),
+        };
+        resolver.built[0] = Some(vec![Bit::ZERO]);
+        for (name, input) in &self.inputs {
+            resolver.built[input.node] =
+                Some(resolver.new.input(name, self.width(input.node), input.initial));
+            if input.is_fast {
+                resolver.new.fast_clock(name);
+            }
+        }
+        for (name, bus) in &self.outputs {
+            let bus = resolver.bus(bus)?;
+            resolver.new.output(name, &bus);
+        }
+        resolver.close()?;
+        Ok(resolver.new)
+    }
+
+    /// The outputs' names, each after those that feed it without a register between.
+    pub fn outputs_from_upstream(&self) -> Result<Vec<String>> {
+        let mut outputs: Vec<_> = self.resolved()?.outputs.into_iter().collect();
+        outputs.sort_by_key(|(name, bus)| (bus.iter().map(|bit| bit.node()).max(), name.len()));
+        Ok(outputs.into_iter().map(|(name, _)| name).collect())
+    }
+
+    /// Whether two buses are the same once wires and constants are out of the way.
+    pub fn is_same(&self, a: &[Bit], b: &[Bit]) -> bool {
+        let outputs = [("a".to_owned(), a.into()), ("b".to_owned(), b.into())].into();
+        Self { outputs, ..self.clone() }
+            .resolved()
+            .is_ok_and(|it| it.outputs["a"] == it.outputs["b"])
+    }
+
+    /// Where `bit` comes from, past any wires, whose names are shown to `passed`. Wires that only
+    /// drive one another have no source, and give one of their own bits.
+    fn source(&self, mut bit: Bit, mut passed: impl FnMut(&str)) -> Bit {
+        for _ in 0..self.nodes.len() {
+            let Node::Wire { name, drivers } = &self.nodes[bit.node()] else { break };
+            passed(name);
+            bit = drivers[bit.index()].inverted_if(bit.is_inverted());
+        }
+        bit
+    }
+
+    /// The same cell on other operands, simplified anew.
+    fn rebuild(&mut self, operator: Operator, operands: &[Bus]) -> Bus {
+        let (a, b) = (&operands[0], &operands[operands.len() - 1]);
+        match operator {
+            Operator::And | Operator::Or | Operator::Xor => self.gate(operator, a, b),
+            Operator::Mux => self.mux(a[0], &operands[1], b),
+            Operator::Add => self.add(a, b),
+            Operator::Subtract => self.subtract(a, b),
+            Operator::Multiply => self.multiply(a, b),
+            Operator::ShiftLeft | Operator::ShiftRight => self.shift(operator, a, b),
+            Operator::Less => vec![self.less(a, b, false)],
+            Operator::Any => vec![self.any(a)],
+            Operator::Parity => vec![self.parity(a)],
+            Operator::Lut(table) => vec![self.lut(a, table)],
+            Operator::Read(memory) => self.read(memory, a),
+        }
+    }
+}
+
+impl Resolver {
+    fn close(&mut self) -> Result<()> {
+        loop {
+            if let Some(node) = self.open_registers.pop() {
+                let Node::Register(old) = self.old.nodes[node].clone() else { continue };
+                let (clock, next) = (self.bit(old.clock)?, self.bus(&old.next)?);
+                let new = self.bit(Bit::of(node, 0))?.node();
+                self.new.nodes[new] = Node::Register(Register { clock, next, ..old });
+            } else if let Some(memory) = self.open_memories.pop() {
+                for port in self.old.memories[memory].writes.clone() {
+                    let port = WritePort {
+                        clock: self.bit(port.clock)?,
+                        address: self.bus(&port.address)?,
+                        data: self.bus(&port.data)?,
+                        enables: self.bus(&port.enables)?,
+                    };
+                    let new = self.memory(MemoryId(memory));
+                    self.new.write(new, port);
+                }
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn memory(&mut self, MemoryId(old): MemoryId) -> MemoryId {
+        *self.memories[old].get_or_insert_with(|| {
+            self.open_memories.push(old);
+            let memory = &self.old.memories[old];
+            self.new.memory(memory.width, memory.words.clone())
+        })
+    }
+
+    fn bus(&mut self, bus: &[Bit]) -> Result<Bus> {
+        bus.iter().map(|&bit| self.bit(bit)).collect()
+    }
+
+    fn bit(&mut self, bit: Bit) -> Result<Bit> {
+        loop {
+            match self.known(bit) {
+                Some(new) => return Ok(new),
+                None => self.build(bit)?,
+            }
+        }
+    }
+
+    fn known(&self, bit: Bit) -> Option<Bit> {
+        let source = self.old.source(bit, |_| ());
+        Some(self.built[source.node()].as_ref()?[source.index()].inverted_if(source.is_inverted()))
+    }
+
+    /// Depth first, on a stack of its own: a chain of cells can be longer than the thread's.
+    fn build(&mut self, wanted: Bit) -> Result<()> {
+        let mut path = vec![wanted];
+        let mut on_path = BTreeSet::new();
+        while let Some(&bit) = path.last() {
+            let node = self.old.source(bit, |_| ()).node();
+            on_path.insert(node);
+            let built = match &self.old.nodes[node] {
+                Node::Cell(Cell { operator, operands, .. }) => {
+                    let missing = operands.iter().flatten().find(|&&bit| self.known(bit).is_none());
+                    if let Some(&missing) = missing {
+                        let next = self.old.source(missing, |_| ()).node();
+                        if on_path.contains(&next) {
+                            let is_later = |bit: &Bit| self.old.source(*bit, |_| ()).node() != next;
+                            let later = path.into_iter().rev().take_while(is_later);
+                            let ring: Bus = [missing].into_iter().chain(later).collect();
+                            return self.untangle(&ring);
+                        }
+                        path.push(missing);
+                        continue;
+                    }
+                    let known = |bus: &Bus| bus.iter().filter_map(|&bit| self.known(bit)).collect();
+                    let operands: Vec<Bus> = operands.iter().map(known).collect();
+                    let operator = match *operator {
+                        Operator::Read(memory) => Operator::Read(self.memory(memory)),
+                        other => other,
+                    };
+                    self.new.rebuild(operator, &operands)
+                }
+                Node::Register(register) => {
+                    self.open_registers.push(node);
+                    self.new.push(Node::Register(register.clone()))
+                }
+                _ => return Err(self.loop_error(&[bit])),
+            };
+            self.built[node] = Some(built);
+            on_path.remove(&node);
+            path.pop();
+        }
+        Ok(())
+    }
+
+    /// One bit of a word may feed another. So the gates on the `ring` are split into single bits,
+    /// and it is a loop only if there are none left to split.
+    fn untangle(&mut self, ring: &[Bit]) -> Result<()> {
+        let mut has_split = false;
+        for &bit in ring {
+            let node = self.old.source(bit, |_| ()).node();
+            let Node::Cell(cell) = self.old.nodes[node].clone() else { continue };
+            let (Operator::And | Operator::Or | Operator::Xor | Operator::Mux) = cell.operator
+            else {
+                continue;
+            };
+            let column = |at: usize| {
+                let bits = cell.operands.iter().map(|bus| vec![bus[at.min(bus.len() - 1)]]);
+                self.old.rebuild(cell.operator, &bits.collect::<Vec<_>>())[0]
+            };
+            let drivers = (0..cell.width).map(column).collect();
+            self.old.nodes[node] = Node::Wire { name: String::new(), drivers };
+            has_split = true;
+        }
+        self.built.resize(self.old.nodes.len(), None);
+        if has_split { Ok(()) } else { Err(self.loop_error(ring)) }
+    }
+
+    fn loop_error(&self, ring: &[Bit]) -> Error {
+        let mut names: Vec<String> = Vec::new();
+        for &bit in ring {
+            let mut upstream = Vec::new();
+            self.old.source(bit, |name| {
+                if !name.is_empty() && !names.iter().chain(&upstream).any(|known| known == name) {
+                    upstream.push(name.to_owned());
+                }
+            });
+            names.extend(upstream.into_iter().rev());
+        }
+        let more = if names.len() > NAMES_SHOWN { " -> ..." } else { "" };
+        names.truncate(NAMES_SHOWN);
+        let first = names.first().cloned().unwrap_or_default();
+        Error::new("the design has a combinational loop")
+            .detail(format!("{}{more} -> {first}", names.join(" -> ")))
+            .hint("break it with a register, or give the signal a value in every branch")
+    }
+}

@@ -1,0 +1,74 @@
+//! The ECP5's smaller cells of which yosys 0.23 has no model: the multiplier, and those that nextpnr
+//! packs LUTs, carry chains and small RAMs into.
+
+use super::{bus, drive_bus, pin, require};
+use crate::sim::engine::Bit;
+use crate::sim::engine::netlist::{WritePort, resized};
+use crate::sim::engine::yosys::{Importer, Instance, Outcome};
+
+/// `MULT18X18D`, without its registers.
+pub fn multiplier(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
+    for register in ["INPUTA", "INPUTB", "PIPELINE", "OUTPUT"] {
+        require(instance.cell, &format!("REG_{register}_CLK"), &["NONE"])?;
+    }
+    let [a, b] = ["A", "B"].map(|side| {
+        let mut value = bus(instance, side, 0..18);
+        value.push(importer.netlist.all(&[value[17], pin(instance, &format!("SIGNED{side}"))]));
+        resized(&value, 36, true)
+    });
+    let product = importer.netlist.multiply(&a, &b);
+    drive_bus(importer, instance, "P", &product);
+    Ok(())
+}
+
+/// `TRELLIS_COMB`: a LUT, as logic, as one bit of a carry chain or as 16 bits of RAM, and the
+/// multiplexer after it. An open input is high.
+pub fn half_slice(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
+    let (cell, netlist) = (instance.cell, &mut *importer.netlist);
+    require(cell, "MODE", &["LOGIC", "CCU2", "DPRAM", "RAMW_BLOCK"])?;
+    let input = |name: &str| instance.pin(name).unwrap_or(Bit::ONE);
+    let (inputs, table) = (["A", "B", "C", "D"].map(input), cell.number("INITVAL", 0) as u16);
+    let mut value = netlist.lut(&inputs, table);
+    let mut carry_out = Bit::ZERO;
+    match cell.text("MODE", "LOGIC") {
+        "CCU2" => {
+            let carry_in = instance.pin("FCI").unwrap_or(Bit::ZERO);
+            let [added, generated] = match cell.text("CCU2_INJECT1", "NO") {
+                "YES" => [Bit::ZERO; 2],
+                _ => [carry_in, netlist.lut(&inputs[..2], table)],
+            };
+            carry_out = netlist.mux(value, &[carry_in], &[generated])[0];
+            value = netlist.xor(&[value], &[added])[0];
+        }
+        "DPRAM" => {
+            let memory =
+                netlist.memory(1, (0..16).map(|bit| u64::from(table >> bit & 1)).collect());
+            // The table's inputs are not in the order of the address's bits.
+            let address = ["WAD3", "WAD1", "WAD2", "WAD0"].map(input).into();
+            let (clock, enable) = (pin(instance, "WCK"), pin(instance, "WRE"));
+            netlist.write(
+                memory,
+                WritePort { clock, address, data: vec![input("WD")], enables: vec![enable] },
+            );
+            value = netlist.read(memory, &inputs)[0];
+        }
+        _ => {}
+    }
+    // One half of a slice chooses between its two LUTs, and the other between two such choices.
+    let is_first = instance.pin("FXA").or(instance.pin("FXB")).is_none();
+    let [if_one, if_zero] = if is_first { [input("F1"), value] } else { ["FXB", "FXA"].map(input) };
+    let chosen = netlist.mux(input("M"), &[if_one], &[if_zero])[0];
+    for (name, bit) in [("F", value), ("FCO", carry_out), ("OFX", chosen)] {
+        importer.drive(instance.port(name), &[bit]);
+    }
+    Ok(())
+}
+
+/// `DCCA`, a clock's buffer, and `TRELLIS_RAMW`, which brings a small RAM its address and data.
+pub fn wires(importer: &mut Importer, instance: &Instance) {
+    let input = |name: &str| instance.pin(name).unwrap_or(Bit::ONE);
+    let clock = importer.netlist.all(&["CLKI", "CE"].map(input));
+    importer.drive(instance.port("CLKO"), &[clock]);
+    drive_bus(importer, instance, "WDO", &["C1", "A1", "D1", "B1"].map(input));
+    drive_bus(importer, instance, "WADO", &["D0", "B0", "C0", "A0"].map(input));
+}

@@ -1,0 +1,141 @@
+//! An ECP5's netlist on the bench, cut at the PLLs' outputs and at the SERDES's ports.
+
+mod block_ram;
+mod cells;
+mod serdes;
+
+use super::models::{Models, Yosys};
+use super::{Board, Built};
+use crate::plan::Ecp5Pll;
+use crate::sim::bench::{LinkClocks, Pinout};
+use crate::sim::engine::yosys::{Cell, Importer, Instance, Module, Outcome};
+use crate::sim::engine::{Bit, Bus, Netlist};
+use crate::sim::panel::Row;
+use crate::units::Hertz;
+
+/// The cells that are not left to yosys's models.
+const OURS: [&str; 7] =
+    ["EHXPLLL", "DCUA", "DP16KD", "MULT18X18D", "TRELLIS_COMB", "TRELLIS_RAMW", "DCCA"];
+
+pub(super) fn board(top: &Module, oscillator: Hertz, yosys: &Yosys) -> Built {
+    Ok(join(top, oscillator, &models(top, yosys)?))
+}
+
+pub(super) fn models(top: &Module, yosys: &Yosys) -> crate::error::Result<Models> {
+    yosys.models("ecp5", top.cells.values().filter(|cell| !OURS.contains(&cell.kind.as_str())))
+}
+
+/// Builds any cell but a PLL or a SERDES.
+pub(super) fn build(
+    importer: &mut Importer,
+    mut instance: Instance,
+    models: &Models,
+) -> Outcome<()> {
+    match instance.cell.kind.as_str() {
+        "DP16KD" => block_ram::build(importer, &instance),
+        "MULT18X18D" => cells::multiplier(importer, &instance),
+        "TRELLIS_COMB" => cells::half_slice(importer, &instance),
+        "TRELLIS_RAMW" | "DCCA" => {
+            cells::wires(importer, &instance);
+            Ok(())
+        }
+        kind => {
+            // A flip-flop that is not beside its LUT takes its data on another pin.
+            if kind == "TRELLIS_FF" && instance.cell.text("SD", "1") == "0" {
+                instance.connect("DI", instance.port("M").into());
+            }
+            models.build(importer, &instance)
+        }
+    }
+}
+
+fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
+    let pad = |netlist: &mut Netlist, role: &str| Pinout::input(netlist, role).unwrap_or(Bit::ONE);
+    let (mut netlist, mut plls, mut duals) = (Netlist::default(), Vec::new(), Vec::new());
+    let mut importer = Importer::new(&mut netlist);
+    let ports = importer.top(top, pad, |importer, instance| {
+        match instance.cell.kind.as_str() {
+            "EHXPLLL" => plls.push(instance),
+            "DCUA" => duals.push(instance),
+            _ => build(importer, instance, models)?,
+        }
+        Ok(())
+    })?;
+    let reference = duals.first().ok_or("it has no SERDES")?.port("D_REFCLKI");
+    let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
+    let (clocks, pll_row) = join_plls(&mut importer, &plls, [clock, reference], oscillator)?;
+    let outputs = ports.iter().filter_map(|(&role, bus)| Some((role.to_owned(), *bus.first()?)));
+    let mut pinout = Pinout { clocks, outputs: outputs.collect(), ..Pinout::new(oscillator) };
+    let serdes_row = serdes::join(&mut importer, &duals, &mut pinout)?;
+    Ok(Board { netlist, pinout, rows: vec![pll_row, serdes_row] })
+}
+
+/// The PLL that feeds the SERDES's `reference` makes the link clock, and the other the word clock.
+fn join_plls(
+    importer: &mut Importer,
+    plls: &[Instance],
+    [clock, reference]: [&[Bit]; 2],
+    oscillator: Hertz,
+) -> Outcome<(LinkClocks, Row)> {
+    let netlist = &mut *importer.netlist;
+    let (link, word) = (Pinout::link_clock(netlist), Pinout::word_clock(netlist));
+    let locked = Pinout::pll_locked(netlist);
+    let (mut rates, mut unrated) = ([Hertz(0.0); 2], None);
+    for pll in plls {
+        let cell = pll.cell;
+        require(cell, "FEEDBK_PATH", &["CLKOP"])?;
+        if !importer.netlist.is_same(pll.port("CLKI"), clock)
+            || pll.port("CLKFB") != pll.port("CLKOP")
+        {
+            return Err("a PLL is not locked to the oscillator".to_owned());
+        }
+        let settings = Ecp5Pll {
+            input_divider: cell.number("CLKI_DIV", 1).min(999),
+            multiplier: cell.number("CLKFB_DIV", 1).saturating_mul(cell.number("CLKOP_DIV", 8)),
+            output_divider: cell.number("CLKOS_DIV", 8).min(999),
+        };
+        if !settings.is_within_limits(oscillator) {
+            unrated = Some(format!("a PLL is outside its ratings: {settings:?}"));
+        }
+        importer.drive(pll.port("LOCK"), &[locked]);
+        importer.drive(pll.port("CLKOS"), &[word]);
+        let is_reference = importer.netlist.is_same(reference, &[word]);
+        importer.drive(pll.port("CLKOS"), &[if is_reference { link } else { word }]);
+        rates[usize::from(!is_reference)] = settings.output(oscillator);
+    }
+    if !rates.iter().all(|rate| (1e6..=1e9).contains(&rate.0)) {
+        return Err("it lacks a usable PLL for the SERDES or for the picture".to_owned());
+    }
+    let [link, word] = rates;
+    let row = Row::check("PLLs", &format!("{link}, {word}"), "within their ratings", unrated);
+    Ok((LinkClocks::Edp { link, word }, row))
+}
+
+/// Fails unless a parameter is one of those `known`, of which the first is its default.
+fn require(cell: &Cell, name: &str, known: &[&str]) -> Outcome<()> {
+    let value = cell.text(name, known[0]);
+    let unknown = || format!("verify has no model of a {} with {name} = {value}", cell.kind);
+    known.contains(&value).then_some(()).ok_or_else(unknown)
+}
+
+/// An input of a hard block. nextpnr takes constants off their pins and into a parameter, which
+/// names a level, or the pin or its inverse; a pin that it has so left open is high.
+fn pin(instance: &Instance, name: &str) -> Bit {
+    match (instance.cell.text(&format!("{name}MUX"), ""), instance.pin(name)) {
+        ("0", _) | ("", None) => Bit::ZERO,
+        ("1", _) => Bit::ONE,
+        (choice, bit) => bit.unwrap_or(Bit::ONE).inverted_if(choice == "INV"),
+    }
+}
+
+/// The inputs `{name}0`, `{name}1` and so on.
+fn bus(instance: &Instance, name: &str, bits: impl Iterator<Item = usize>) -> Bus {
+    bits.map(|bit| pin(instance, &format!("{name}{bit}"))).collect()
+}
+
+/// The outputs `{name}0`, `{name}1` and so on.
+fn drive_bus(importer: &mut Importer, instance: &Instance, name: &str, value: &[Bit]) {
+    for (index, &bit) in value.iter().enumerate() {
+        importer.drive(instance.port(&format!("{name}{index}")), &[bit]);
+    }
+}

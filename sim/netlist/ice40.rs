@@ -1,0 +1,149 @@
+//! An iCE40's netlist on the bench. Only the PLL has no model: its settings are read, and the bench
+//! drives its outputs.
+
+use super::models::{Models, Yosys};
+use super::{Board, Built};
+use crate::sim::bench::{LinkClocks, Pinout};
+use crate::sim::engine::yosys::{Cell, Direction, Importer, Instance, Module, Outcome};
+use crate::sim::engine::{Bit, Netlist};
+use crate::sim::panel::{ControlPins, Row};
+use crate::units::Hertz;
+
+/// IceStorm writes the vendor's cell, and nextpnr one of its own.
+fn is_pll(cell: &Cell) -> bool {
+    cell.kind.starts_with("SB_PLL40") || cell.kind == "ICESTORM_PLL"
+}
+
+/// nextpnr shows no net between a PLL and the global network that it feeds.
+fn is_plls_buffer(cell: &Cell) -> bool {
+    cell.kind == "SB_GB" && cell.attributes.for_pad_in.is_some()
+}
+
+pub(super) fn board(top: &Module, oscillator: Hertz, yosys: &Yosys) -> Built {
+    let modelled = top.cells.values().filter(|cell| !cell.kind.starts_with('$') && !is_pll(cell));
+    Ok(join(top, oscillator, &yosys.models("ice40", modelled)?))
+}
+
+fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
+    let nets = || top.cells.values().flat_map(|cell| cell.connections.values().flatten());
+    let clock = top.ports.get("clock").filter(|port| port.direction == Direction::Input);
+    if !clock.is_some_and(|port| nets().any(|net| port.bits.contains(net))) {
+        return Err("it does not read the oscillator's ball".to_owned());
+    }
+    let is_output =
+        |role: &str| top.ports.get(role).is_some_and(|it| it.direction != Direction::Input);
+    if !Pinout::leg_roles().any(|role| is_output(&role)) {
+        return Err("it drives none of the balls of the LVDS pairs".to_owned());
+    }
+    if top.cells.values().any(|cell| cell.kind == "SB_WARMBOOT") {
+        return Err("it can load another bitstream, which verify cannot follow".to_owned());
+    }
+
+    // The resistors pull an undriven panel signal low; any other pad floats high.
+    let pad = |netlist: &mut Netlist, role: &str| match role {
+        "clock" | "uart_rx" | "button" => Pinout::input(netlist, role).unwrap_or(Bit::ONE),
+        _ => Bit::from(!role.starts_with("lvds") && !ControlPins::ROLES.contains(&role)),
+    };
+    let (mut netlist, mut plls, mut buffers) = (Netlist::default(), Vec::new(), Vec::new());
+    let mut importer = Importer::new(&mut netlist);
+    let ports = importer.top(top, pad, |importer, instance| {
+        match instance.cell {
+            cell if is_pll(cell) => plls.push(instance),
+            cell if is_plls_buffer(cell) => buffers.push(instance),
+            _ => models.build(importer, &instance)?,
+        }
+        Ok(())
+    })?;
+    let [pll] = &plls[..] else { return Err("it does not use exactly one PLL".to_owned()) };
+    let (serial, row) = output(pll.cell, oscillator)?;
+    stand_in(&mut importer, pll, &buffers);
+    if !netlist.is_same(pll.port("REFERENCECLK"), &ports["clock"]) {
+        return Err("its PLL is not fed by the oscillator".to_owned());
+    }
+    let outputs = ports.iter().filter_map(|(&role, bus)| Some((role.to_owned(), *bus.first()?)));
+    let clocks = LinkClocks::Lvds { serial };
+    let pinout = Pinout { clocks, outputs: outputs.collect(), ..Pinout::new(oscillator) };
+    Ok(Board { netlist, pinout, rows: vec![row] })
+}
+
+fn stand_in(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {
+    let netlist = &mut *importer.netlist;
+    let [awake, bypass, reference] =
+        ["RESETB", "BYPASS", "REFERENCECLK"].map(|name| pll.pin(name).unwrap_or(Bit::ZERO));
+    let (made, locked) = (Pinout::link_clock(netlist), Pinout::pll_locked(netlist));
+    let [made, locked] = [made, locked].map(|bit| netlist.and(&[bit], &[awake]));
+    let clock = netlist.mux(bypass, &[reference], &made);
+    importer.drive(pll.port("LOCK"), &locked);
+    let own =
+        ["PLLOUTCORE", "PLLOUTGLOBAL", "PLLOUT_A", "PLLOUT_A_GLOBAL"].map(|name| pll.port(name));
+    for output in own.into_iter().chain(buffers.iter().map(|it| it.port("GLOBAL_BUFFER_OUTPUT"))) {
+        importer.drive(output, &clock);
+    }
+}
+
+/// The PLL's output, and whether the data sheet lets it lock there.
+fn output(pll: &Cell, reference: Hertz) -> Outcome<(Hertz, Row)> {
+    let is_plain = match pll.kind.as_str() {
+        "SB_PLL40_CORE" => {
+            ["FEEDBACK_PATH", "PLLOUT_SELECT"].map(|name| pll.text(name, ""))
+                == ["SIMPLE", "GENCLK"]
+        }
+        // The same three, as the bitstream numbers them.
+        _ => {
+            ["PLLTYPE", "FEEDBACK_PATH", "PLLOUT_SELECT_A"].map(|name| pll.number(name, 9))
+                == [3, 1, 0]
+        }
+    };
+    if !is_plain {
+        return Err("its PLL is not an SB_PLL40_CORE with simple feedback".to_owned());
+    }
+    Ok(judge_dividers(reference, ["DIVR", "DIVF", "DIVQ"].map(|name| pll.number(name, 0).min(127))))
+}
+
+fn judge_dividers(reference: Hertz, [divr, divf, divq]: [u32; 3]) -> (Hertz, Row) {
+    let detector = reference.mhz() / f64::from(divr + 1);
+    let vco = detector * f64::from(divf + 1);
+    let output = vco / f64::from(1 << divq.min(7));
+    // Lattice DS1040, sysCLOCK PLL timing.
+    let ranges = [
+        ("phase detector", detector, 10.0, 133.0),
+        ("VCO", vco, 533.0, 1066.0),
+        ("output", output, 16.0, 275.0),
+    ];
+    let outside = ranges.iter().find(|(_, mhz, min, max)| *mhz < min - 1e-6 || *mhz > max + 1e-6);
+    let cause = outside.map(|(part, mhz, min, max)| {
+        format!(
+            "the PLL's dividers are wrong: DIVR {divr}, DIVF {divf} and DIVQ {divq} put its \
+             {part} at {mhz:.1} MHz, outside {min} to {max} MHz"
+        )
+    });
+    let output = Hertz::from_mhz(output);
+    let mut row = Row::check("PLL output", &output.to_string(), "the iCE40's ranges", cause);
+    row.value = Some(output.0);
+    (output, row)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn output(reference_mhz: f64, dividers: [u32; 3]) -> (Hertz, Option<String>) {
+        let (hertz, row) = judge_dividers(Hertz::from_mhz(reference_mhz), dividers);
+        (hertz, row.cause)
+    }
+
+    #[test]
+    fn dividers_give_the_frequency_that_icepll_states() {
+        assert_eq!(output(100.0, [0, 9, 2]), (Hertz::from_mhz(250.0), None));
+        assert_eq!(output(12.0, [0, 82, 2]), (Hertz::from_mhz(249.0), None));
+    }
+
+    #[test]
+    fn dividers_that_would_not_lock_fail() {
+        for (dividers, part) in
+            [([10, 99, 2], "detector"), ([0, 4, 1], "VCO"), ([0, 9, 1], "output")]
+        {
+            assert!(output(100.0, dividers).1.unwrap().contains(part));
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! What an FPGA's cells mean, from yosys's own models of them and not from us.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use crate::error::{Error, Result};
+use crate::process::ScratchDir;
+use crate::sim::engine::yosys::{Cell, File, Importer, Instance, Outcome};
+use crate::synth::Tool;
+
+/// yosys, and a folder that holds all that it writes, so that the build's stays as it is.
+pub struct Yosys {
+    tool: Tool,
+    scratch: ScratchDir,
+}
+
+/// The model of each kind of cell in a netlist, for each set of parameters that it has there.
+pub struct Models {
+    file: File,
+    /// The name in `file` of each [`variant`].
+    names: HashMap<String, String>,
+}
+
+/// A cell without its connections. nextpnr leaves parameters on a flip-flop and a pad that yosys's
+/// models lack, so those have only the ones that say what they do.
+fn variant(cell: &Cell) -> Value {
+    let matters = |name: &str| match cell.kind.as_str() {
+        "TRELLIS_FF" => name != "SD",
+        "TRELLIS_IO" => name == "DIR",
+        "SB_IO" => matches!(name, "PIN_TYPE" | "NEG_TRIGGER"),
+        _ => true,
+    };
+    let parameters = cell.parameters.clone().into_iter().filter(|(name, _)| matters(name));
+    json!({"type": cell.kind, "parameters": parameters.collect::<Map<_, _>>(), "connections": {}})
+}
+
+impl Yosys {
+    pub fn find(may_install: bool, progress: crate::synth::Progress) -> Result<Self> {
+        let tool = Tool::yosys(may_install, progress)?;
+        let parent = std::env::temp_dir();
+        let scratch = ScratchDir::new(&parent, "relight-verify-");
+        Ok(Self {
+            tool,
+            scratch: scratch.map_err(|cause| Error::io("make a folder in", &parent, cause))?,
+        })
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.scratch.path()
+    }
+
+    /// Verilog as a netlist in JSON.
+    pub fn elaborate(&self, verilog: &str) -> Result<Vec<u8>> {
+        self.run(("in.v", verilog), "read_verilog -noopt in.v; proc -noopt; tribuf")
+    }
+
+    /// `family` is yosys's name for it, such as `ice40`.
+    pub fn models<'a>(
+        &self,
+        family: &str,
+        cells: impl Iterator<Item = &'a Cell>,
+    ) -> Result<Models> {
+        let mut variants: Vec<Value> = cells.map(variant).collect();
+        variants.sort_by_cached_key(Value::to_string);
+        variants.dedup();
+        let numbered =
+            variants.iter().cloned().enumerate().map(|(number, it)| (format!("cell{number}"), it));
+        let catalogue =
+            json!({"modules": {"catalogue": {"cells": numbered.collect::<Map<_, _>>()}}});
+        let script = format!(
+            "read_json in.json; \
+             read_verilog -defer -nowb -DNO_ICE40_DEFAULT_ASSIGNMENTS +/{family}/cells_sim.v; \
+             hierarchy -top catalogue; proc; tribuf; memory_collect; opt_clean -purge * catalogue %d"
+        );
+        let json = self.run(("in.json", &catalogue.to_string()), &script)?;
+        let file: File = serde_json::from_slice(&json).map_err(|cause| {
+            Error::new("cannot make sense of what yosys wrote")
+                .detail(cause.to_string())
+                .hint("relight is tested with yosys 0.23 and 0.71")
+        })?;
+        let name = |(number, variant): (usize, &Value)| {
+            let cell = file.modules.get("catalogue")?.cells.get(&format!("cell{number}"))?;
+            Some((variant.to_string(), cell.kind.clone()))
+        };
+        Ok(Models { names: variants.iter().enumerate().filter_map(name).collect(), file })
+    }
+
+    fn run(&self, (name, text): (&str, &str), script: &str) -> Result<Vec<u8>> {
+        let [input, output] = [name, "out.json"].map(|name| self.folder().join(name));
+        std::fs::write(&input, text).map_err(|cause| Error::io("write", &input, cause))?;
+        let script = format!("{script}; write_json out.json");
+        self.tool.run(self.folder(), &["-q", "-p", &script], "yosys.log", &["out.json"])?;
+        std::fs::read(&output).map_err(|cause| Error::io("read", &output, cause))
+    }
+}
+
+impl Models {
+    pub fn build(&self, importer: &mut Importer, instance: &Instance) -> Outcome<()> {
+        let name = self.names.get(&variant(instance.cell).to_string());
+        importer.instantiate(&self.file, name.unwrap_or(&instance.cell.kind), instance)
+    }
+}
