@@ -2,79 +2,160 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::instruction::{Instruction, Kind, Slot};
 use super::luts;
-use crate::sim::engine::netlist::{Bit, Bus, Cell, Netlist, Node, NodeId, Operator, WORD, ones};
+use super::step::{Instruction, Kind, Slot, Write};
+use crate::sim::engine::netlist::{
+    Bit, Bus, Cell, Netlist, Node, NodeId, Operator, WORD, lut_pattern, ones,
+};
 
 /// What gives a slot its value.
 #[derive(Clone, Copy)]
 pub enum Source {
-    Constant(u64),
-    Input,
-    /// With its initial value.
-    Register(u64),
+    /// It is a constant, an input or a register.
+    Stored,
     Instruction(Instruction),
 }
 
-pub struct Lowering<'a> {
-    netlist: &'a Netlist,
-    /// For each slot.
+/// All that acts on one edge of one clock.
+#[derive(Default)]
+pub struct Domain {
+    pub clock: Slot,
+    pub is_rising: bool,
+    /// Each register's slot, and that of its next value, which is never a register's.
+    pub registers: Vec<(Slot, Slot)>,
+    pub writes: Vec<Write>,
+}
+
+#[derive(Default)]
+pub struct Lowered {
+    /// For each slot. The memories' words come first.
     pub sources: Vec<Source>,
-    /// The registers and memories that have been read, in that order.
-    pub registers: Vec<NodeId>,
-    pub memories: Vec<usize>,
+    pub initial: Vec<u64>,
+    pub domains: Vec<Domain>,
+    pub inputs: BTreeMap<String, Slot>,
+    pub fast_inputs: Vec<Slot>,
+    pub outputs: BTreeMap<String, Slot>,
+}
+
+impl Lowered {
+    pub fn new(netlist: &Netlist) -> Self {
+        let mut lowering = Lowering {
+            netlist,
+            lowered: Self::default(),
+            registers: Vec::new(),
+            memories: Vec::new(),
+            slots: vec![None; netlist.nodes.len()],
+            luts: luts::merge(netlist),
+            constants: HashMap::new(),
+            emitted: HashMap::new(),
+        };
+        lowering.slots[0] = Some(lowering.constant(0));
+        for memory in &netlist.memories {
+            lowering.memories.push(lowering.lowered.initial.len() as Slot);
+            memory.words.iter().for_each(|&word| _ = lowering.push(Source::Stored, word));
+        }
+        for (name, input) in &netlist.inputs {
+            let slot = lowering.push(Source::Stored, input.initial);
+            lowering.slots[input.node] = Some(slot);
+            lowering.lowered.inputs.insert(name.clone(), slot);
+            lowering.lowered.fast_inputs.extend(input.is_fast.then_some(slot));
+        }
+        let outputs = netlist.outputs.iter().map(|(name, bus)| (name.clone(), lowering.bus(bus)));
+        let outputs = outputs.collect();
+        let domains = lowering.domains();
+        Self { outputs, domains, ..lowering.lowered }
+    }
+
+    pub fn instruction(&self, slot: Slot) -> Option<Instruction> {
+        match self.sources.get(slot as usize)? {
+            Source::Instruction(instruction) => Some(*instruction),
+            Source::Stored => None,
+        }
+    }
+}
+
+struct Lowering<'a> {
+    netlist: &'a Netlist,
+    lowered: Lowered,
+    /// Those that have been read, and whose inputs are still to be lowered.
+    registers: Vec<NodeId>,
+    /// The first slot of each.
+    memories: Vec<Slot>,
+    /// Of each node.
     slots: Vec<Option<Slot>>,
     luts: HashMap<NodeId, (Bus, u16)>,
     constants: HashMap<u64, Slot>,
     emitted: HashMap<Instruction, Slot>,
 }
 
-impl<'a> Lowering<'a> {
-    pub fn new(netlist: &'a Netlist) -> Self {
-        Self {
-            netlist,
-            sources: vec![Source::Constant(0)],
-            registers: Vec::new(),
-            memories: Vec::new(),
-            slots: (0..netlist.nodes.len()).map(|node| (node == 0).then_some(0)).collect(),
-            luts: luts::merge(netlist),
-            constants: HashMap::from([(0, 0)]),
-            emitted: HashMap::new(),
+impl Lowering<'_> {
+    fn domains(&mut self) -> Vec<Domain> {
+        let netlist = self.netlist;
+        let mut domains = BTreeMap::new();
+        for (index, memory) in netlist.memories.iter().enumerate() {
+            for port in &memory.writes {
+                let [address, data, enables] =
+                    [&port.address, &port.data, &port.enables].map(|bus| self.bus(bus));
+                let mask = memory.words.len() as u32 - 1;
+                let write = Write { memory: self.memories[index], address, mask, data, enables };
+                self.domain(&mut domains, port.clock).writes.push(write);
+            }
         }
+        while let Some(node) = self.registers.pop() {
+            let Node::Register(register) = &netlist.nodes[node] else { continue };
+            let (slot, mut next) = (self.node(node), self.bus(&register.next));
+            // Then the order in which registers are loaded does not matter.
+            if self.lowered.instruction(next).is_none() {
+                next = self.emit(Instruction::copy(next));
+            }
+            self.domain(&mut domains, register.clock).registers.push((slot, next));
+        }
+        domains.into_values().collect()
     }
 
-    fn push(&mut self, source: Source) -> Slot {
-        self.sources.push(source);
-        self.sources.len() as Slot - 1
+    fn domain<'d>(&mut self, domains: &'d mut BTreeMap<Bit, Domain>, clock: Bit) -> &'d mut Domain {
+        domains.entry(clock).or_insert_with(|| {
+            let (slot, is_rising) = (self.bus(&[clock.uninverted()]), !clock.is_inverted());
+            Domain { clock: slot, is_rising, ..Domain::default() }
+        })
+    }
+
+    fn push(&mut self, source: Source, initial: u64) -> Slot {
+        self.lowered.sources.push(source);
+        self.lowered.initial.push(initial);
+        self.lowered.sources.len() as Slot - 1
     }
 
     fn constant(&mut self, value: u64) -> Slot {
         if let Some(&slot) = self.constants.get(&value) {
             return slot;
         }
-        self.constants.insert(value, self.sources.len() as Slot);
-        self.push(Source::Constant(value))
+        self.constants.insert(value, self.lowered.sources.len() as Slot);
+        self.push(Source::Stored, value)
     }
 
-    fn emit(&mut self, kind: Kind, from: &[Slot], rotation: usize, mask: u64) -> Slot {
-        let from = std::array::from_fn(|at| from.get(at).copied().unwrap_or(0));
-        let instruction = Instruction { kind, rotation: rotation as u8, to: 0, from, mask };
+    fn emit(&mut self, instruction: Instruction) -> Slot {
         if let Some(&slot) = self.emitted.get(&instruction) {
             return slot;
         }
-        self.emitted.insert(instruction, self.sources.len() as Slot);
-        self.push(Source::Instruction(instruction))
+        self.emitted.insert(instruction, self.lowered.sources.len() as Slot);
+        self.push(Source::Instruction(instruction), 0)
     }
 
-    /// A new slot that follows `slot`.
-    pub fn copy(&mut self, slot: Slot) -> Slot {
-        let from = [slot, 0, 0, 0];
-        let copy = Instruction { kind: Kind::Deposit, rotation: 0, to: 0, from, mask: 0 };
-        self.push(Source::Instruction(copy))
+    /// Each operand is a slot and a place in it.
+    fn compute(&mut self, kind: Kind, operands: &[(Slot, usize)], mask: u64) -> Slot {
+        let operand = |at: usize| operands.get(at).copied().unwrap_or_default();
+        let from = std::array::from_fn(|at| operand(at).0);
+        self.emit(Instruction {
+            kind,
+            from,
+            places: std::array::from_fn(|at| operand(at).1 as u8),
+            mask,
+        })
     }
 
     /// The slot that holds a node, and zeros above it.
-    pub fn node(&mut self, wanted: NodeId) -> Slot {
+    fn node(&mut self, wanted: NodeId) -> Slot {
         let netlist = self.netlist;
         let mut path = vec![wanted];
         while let Some(node) = path.pop() {
@@ -95,9 +176,9 @@ impl<'a> Lowering<'a> {
                 Node::Cell(cell) => self.cell(node, cell),
                 Node::Register(register) => {
                     self.registers.push(node);
-                    self.push(Source::Register(register.initial))
+                    self.push(Source::Stored, register.initial)
                 }
-                _ => self.push(Source::Input),
+                _ => 0,
             });
         }
         self.slots[wanted].unwrap_or(0)
@@ -115,61 +196,70 @@ impl<'a> Lowering<'a> {
             Operator::Less => Kind::Less,
             Operator::ShiftLeft | Operator::ShiftRight => {
                 let is_left = *operator == Operator::ShiftLeft;
-                let from = [self.low_bits(first), self.bus(last)];
+                let from = [(self.low_bits(first), 0), (self.bus(last), 0)];
                 let kind = if is_left { Kind::ShiftLeft } else { Kind::ShiftRight };
-                return self.emit(kind, &from, 0, ones(*width));
+                return self.compute(kind, &from, ones(*width));
             }
-            Operator::Mux => {
-                let select = self.node(first[0].node());
-                let from = [self.low_bits(&operands[1]), self.low_bits(last), select];
-                return self.emit(Kind::Mux, &from, first[0].index(), ones(*width));
-            }
+            Operator::Mux => return self.mux(first[0], &operands[1], last),
             Operator::Any | Operator::Parity => {
                 let mask = first.iter().map(|bit| 1 << bit.index()).sum();
                 let inverted = first.iter().map(|bit| u64::from(bit.is_inverted()) << bit.index());
-                let from = [self.node(first[0].node()), self.constant(inverted.sum())];
+                let from = [(self.node(first[0].node()), 0), (self.constant(inverted.sum()), 0)];
                 let kind = if *operator == Operator::Any { Kind::Differ } else { Kind::Parity };
-                return self.emit(kind, &from, 0, mask);
+                return self.compute(kind, &from, mask);
             }
             Operator::Lut(_) => return self.lut(node, false),
             Operator::Read(memory) => {
-                if !self.memories.contains(&memory.0) {
-                    self.memories.push(memory.0);
-                }
-                let from = [self.low_bits(first), self.constant(memory.0 as u64)];
-                return self.emit(Kind::Read, &from, 0, ones(first.len()));
+                let (kind, address) = (Kind::Read(self.memories[memory.0]), self.low_bits(first));
+                return self.compute(kind, &[(address, 0)], ones(first.len()));
             }
         };
-        let from = [self.low_bits(first), self.low_bits(last)];
-        self.emit(kind, &from, 0, ones(first.len()))
+        let from = [(self.low_bits(first), 0), (self.low_bits(last), 0)];
+        self.compute(kind, &from, ones(first.len()))
+    }
+
+    fn bit(&mut self, bit: Bit) -> (Slot, usize) {
+        (self.node(bit.node()), bit.index())
+    }
+
+    fn mux(&mut self, select: Bit, if_one: &[Bit], if_zero: &[Bit]) -> Slot {
+        let [a, b] = [if_one, if_zero].map(|bus| self.low_bits(bus));
+        let is_exact = !self.has_more(if_one) && !self.has_more(if_zero);
+        let from = [(a, 0), (b, 0), self.bit(select)];
+        self.compute(Kind::Mux, &from, if is_exact { u64::MAX } else { ones(if_one.len()) })
     }
 
     fn lut(&mut self, node: NodeId, is_inverted: bool) -> Slot {
         let (leaves, table) = self.luts[&node].clone();
-        let table = u64::from(if is_inverted { !table } else { table });
-        let from: Vec<Slot> = leaves.iter().map(|leaf| self.node(leaf.node())).collect();
-        if leaves.iter().all(|leaf| self.netlist.width(leaf.node()) == 1) {
-            return self.emit(Kind::Lut, &from, 0, table);
+        let table = if is_inverted { !table } else { table };
+        // Many tables are multiplexers, which take a third of the time.
+        let roles = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+        let is_mux = |roles: &[usize; 3]| {
+            let [select, a, b] = roles.map(lut_pattern);
+            table == select & a | !select & b
+                && roles[1..].iter().all(|&at| leaves[at].index() == 0)
+        };
+        if let Some([select, a, b]) = roles.into_iter().find(is_mux) {
+            return self.mux(leaves[select], &[leaves[a]], &[leaves[b]]);
         }
-        let indices =
-            leaves.iter().zip(4..).map(|(leaf, byte)| (leaf.index() as u64) << (8 * byte));
-        self.emit(Kind::LutOfBits, &from, 0, table | indices.sum::<u64>())
+        let from: Vec<_> = leaves.iter().map(|&leaf| self.bit(leaf)).collect();
+        self.compute(Kind::Lut, &from, table.into())
     }
 
     /// A slot with `bus` in its low bits, and anything above.
     fn low_bits(&mut self, bus: &[Bit]) -> Slot {
-        let node = bus.first().map_or(0, |bit| bit.node());
-        let width = self.netlist.width(node);
-        let in_place = |at: usize| if at < width { Bit::of(node, at) } else { Bit::ZERO };
-        if bus.iter().copied().eq((0..bus.len()).map(in_place)) {
-            self.node(node)
-        } else {
-            self.bus(bus)
-        }
+        if self.has_more(bus) { self.node(bus[0].node()) } else { self.bus(bus) }
+    }
+
+    /// Whether `bus` is the low end of a wider node.
+    fn has_more(&self, bus: &[Bit]) -> bool {
+        let Some(node) = bus.first().map(|bit| bit.node()) else { return false };
+        bus.len() < self.netlist.width(node)
+            && bus.iter().copied().eq((0..bus.len()).map(|at| Bit::of(node, at)))
     }
 
     /// A slot that holds exactly `bus`.
-    pub fn bus(&mut self, bus: &[Bit]) -> Slot {
+    fn bus(&mut self, bus: &[Bit]) -> Slot {
         if let [bit] = bus
             && self.luts.contains_key(&bit.node())
         {
@@ -192,25 +282,21 @@ impl<'a> Lowering<'a> {
             }
         }
         let mut value = self.constant(inverted);
-        let mut whole = Vec::new();
         for ((node, rotation), mask) in moves {
             let slot = self.node(node);
-            if mask != ones(self.netlist.width(node)).rotate_left(rotation as u32) {
-                value = self.emit(Kind::Deposit, &[value, slot], rotation, mask);
-            } else if (value, rotation) == (0, 0) {
-                value = slot;
-            } else {
-                whole.push((slot, rotation as u64));
-            }
-        }
-        for three in whole.chunks(3) {
-            let from: Vec<Slot> = [value].into_iter().chain(three.iter().map(|it| it.0)).collect();
-            let rotations = three.iter().rev().fold(0, |all, (_, rotation)| all << 8 | rotation);
-            value = self.emit(Kind::Join, &from, 0, rotations);
+            let is_whole = mask == ones(self.netlist.width(node)).rotate_left(rotation as u32);
+            value = match (is_whole, value, rotation) {
+                (true, 0, 0) => slot,
+                _ => self.compute(
+                    Kind::Deposit,
+                    &[(value, 0), (slot, rotation)],
+                    if is_whole { u64::MAX } else { mask },
+                ),
+            };
         }
         for (bit, places) in copies.into_iter().filter(|(_, places)| places.count_ones() > 2) {
-            let slot = self.node(bit.node());
-            value = self.emit(Kind::Spread, &[value, slot], bit.index(), places);
+            let from = [(value, 0), self.bit(bit)];
+            value = self.compute(Kind::Spread, &from, places);
         }
         value
     }
