@@ -4,14 +4,13 @@ use proptest::option::weighted;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::rig::Rig;
-use super::{edp, run};
+use super::bench::design::Simulation;
 use crate::gateware::Content;
 use crate::panel::{
     Axis, Limit, LinkFacts, Mapping, Panel, Polarity, PowerLimits, PwmLimits, Timing,
 };
 use crate::pattern::Pattern;
-use crate::plan::{self, Link, Options};
+use crate::plan::{self, Options};
 
 prop_compose! {
     /// Any of minimum, typical and maximum, in order, within `scale`.
@@ -94,20 +93,7 @@ fn assert_passes(panel: &Panel, board: &str, options: &Options) -> Result<(), Te
     let plan = plan::plan(panel, &crate::board::load(board).unwrap(), options);
     let plan = plan.map_err(|refusal| TestCaseError::reject(refusal.to_string()))?;
     let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
-    let observation = match &plan.link {
-        Link::Lvds(link) => {
-            let rig = Rig::new(&plan, link, &content).unwrap();
-            run::run(&plan, rig, run::setup(&plan, link, &content).unwrap(), |_| ())
-        }
-        Link::Edp(link) => {
-            let rig = edp::rig::Rig::new(&plan, link, &content).unwrap();
-            let expected = Some(run::expected(&plan, &content).unwrap());
-            let setup =
-                edp::panel::Setup { expected, power_down: true, ..edp::setup_for(&plan, link) };
-            edp::bench::Bench::new(rig, setup).unwrap().run(|_, _| ())
-        }
-    };
-    let verdict = observation.unwrap().verdict;
+    let verdict = Simulation::new(&plan, &content).unwrap().run(&mut |_| ()).unwrap().verdict;
     prop_assert!(verdict.passed, "{verdict}\n{:#?}", verdict.causes);
     Ok(())
 }

@@ -60,6 +60,13 @@ impl Tool {
         yosys
     }
 
+    #[cfg(test)]
+    pub fn ecp5_placer() -> Self {
+        let [_, placer, _] = super::family::Toolchain::programs(&super::ecp5::Ecp5);
+        let [placer] = find([placer], true, &|_| ()).unwrap();
+        placer.unwrap()
+    }
+
     /// A tool that fails here fails again on its real work, and is quoted then.
     fn new(program: &Program, launch: Launch) -> Self {
         let stated = program.version_flag.and_then(|flag| {

@@ -43,6 +43,12 @@ impl Simulation {
         observation.verdict.notes.extend(self.reference.notes());
         Ok(observation)
     }
+
+    /// For a test that drives the device itself.
+    #[cfg(test)]
+    pub fn into_parts(self) -> (Setup, Device) {
+        (self.setup, self.device)
+    }
 }
 
 /// The panel that `plan` was made for, expecting no picture yet.

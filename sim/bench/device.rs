@@ -240,6 +240,12 @@ impl Device {
         self.lanes.map(|lane| self.engine.get(lane) as u32)
     }
 
+    /// An output that a test has added to the netlist.
+    #[cfg(test)]
+    pub fn peek(&self, name: &str) -> u64 {
+        self.engine.get(self.engine.output(name).unwrap())
+    }
+
     /// Fails if the design has been found never to settle.
     pub fn check(&self) -> Result<()> {
         self.sources.iter().try_for_each(RustSources::check)?;

@@ -24,7 +24,7 @@ const MILLISECOND: Picoseconds = 1000 * MICROSECOND;
 /// How often a panel is told the time.
 const STEP: Picoseconds = 10 * MICROSECOND;
 /// The longest that an iCE40's PLL takes.
-const LOCK: Picoseconds = 50 * MICROSECOND;
+pub const LOCK: Picoseconds = 50 * MICROSECOND;
 /// Longer than the button's long press.
 const PRESS: Picoseconds = 1200 * MILLISECOND;
 

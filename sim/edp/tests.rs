@@ -1,14 +1,13 @@
 //! The RustHDL design against the virtual panel, in small modes.
 
-use super::bench::{Bench, Device, Edge, Outputs, Samples};
 use super::panel::{MILLISECOND, Misbehaviour, Setup};
-use super::rig::Rig;
-use super::setup_for;
-use crate::error::Result;
 use crate::gateware::Content;
 use crate::panel::{Axis, Limit, LinkFacts, LinkKind, Panel, PowerLimits, Timing};
 use crate::pattern::Pattern;
 use crate::plan::{self, EdpLink, Link, Options, Plan, PowerSchedule};
+use crate::sim::bench::design::{self, Wired};
+use crate::sim::bench::{Bench, Device, LinkClocks, Pinout, RunOptions, edp::EdpEnd};
+use crate::sim::engine::netlist::{Bit, constant};
 use crate::sim::panel::{Outcome, Verdict};
 use crate::sim::reference;
 use crate::units::Hertz;
@@ -47,18 +46,21 @@ fn setup(plan: &Plan, pattern: Pattern) -> Setup {
     let (width, height) = (plan.mode.h.active, plan.mode.v.active);
     let bits = link(plan).bits_per_colour;
     let expected = move |frame| reference::picture(pattern, width, height, bits, frame);
-    Setup { expected: Some(Box::new(expected)), ..setup_for(plan, link(plan)) }
+    Setup { expected: Some(Box::new(expected)), ..design::edp_setup(plan, link(plan)) }
 }
 
-fn bench(plan: &Plan, pattern: Pattern, setup: Setup) -> Bench<Rig> {
-    let rig = Rig::new(plan, link(plan), &Content::BuiltIn { pattern, minimal: true }).unwrap();
-    let mut bench = Bench::new(rig, setup).unwrap();
-    bench.thinning = 5;
-    bench
+fn wired(plan: &Plan, pattern: Pattern) -> Wired {
+    design::wire(plan, &Content::BuiltIn { pattern, minimal: true }).unwrap()
+}
+
+fn bench(Wired { netlist, pinout, .. }: Wired, setup: Setup) -> Bench<EdpEnd> {
+    let mut end = EdpEnd::new(setup, RunOptions::default()).unwrap();
+    end.thinning = 5;
+    Bench::new(Device::new(netlist, &pinout).unwrap(), end)
 }
 
 fn judge(plan: &Plan, setup: Setup) -> Verdict {
-    bench(plan, Pattern::Address, setup).run(|_, _| {}).unwrap().verdict
+    bench(wired(plan, Pattern::Address), setup).run(&mut |_| ()).unwrap().verdict
 }
 
 fn against(plan: &Plan, misbehaviours: &[Misbehaviour]) -> Verdict {
@@ -95,14 +97,13 @@ fn frames_stay_exact_across_scrambler_resets_and_the_eyes_alternate() {
     plan.panel.timings[0].stereo = true;
     plan.link = Link::Edp(EdpLink { stereo: true, assr: false, ..link(&plan).clone() });
     let setup = Setup { frames: 5, ..setup(&plan, Pattern::Moving) };
-    let verdict = bench(&plan, Pattern::Moving, setup).run(|_, _| {}).unwrap().verdict;
+    let verdict = bench(wired(&plan, Pattern::Moving), setup).run(&mut |_| ()).unwrap().verdict;
     assert_passes(&verdict);
     assert_eq!(verdict.row("L/R").measured, "alternating");
     assert_eq!(verdict.row("framing").measured, "enhanced, seed FFFF");
 }
 
 #[test]
-#[ignore = "needs up to half a minute of simulation"]
 fn training_gets_past_a_difficult_panel() {
     use Misbehaviour::*;
     let plan = small_plan(2, 6, 96, 141);
@@ -119,7 +120,6 @@ fn training_gets_past_a_difficult_panel() {
 }
 
 #[test]
-#[ignore = "needs up to half a minute of simulation"]
 fn a_lost_link_is_retrained_with_the_backlight_off_meanwhile() {
     use Misbehaviour::*;
     let plan = small_plan(2, 6, 96, 141);
@@ -139,7 +139,6 @@ fn a_lost_link_is_retrained_with_the_backlight_off_meanwhile() {
 }
 
 #[test]
-#[ignore = "needs up to half a minute of simulation"]
 fn what_cannot_be_overcome_is_reported_and_the_backlight_stays_off() {
     use Misbehaviour::*;
     let plan = small_plan(2, 6, 96, 141);
@@ -154,18 +153,20 @@ fn what_cannot_be_overcome_is_reported_and_the_backlight_stays_off() {
         (NoisyLane, "equalisation: the panel cannot lock to or align the symbols"),
     ] {
         let setup = Setup { misbehaviours: vec![habit], ..setup(&plan, Pattern::Address) };
-        let mut bench = bench(&plan, Pattern::Address, setup);
+        let mut wired = wired(&plan, Pattern::Address);
+        wired.netlist.output("status", &wired.netlist.signal("manager.status").unwrap());
+        let mut bench = bench(wired, setup);
         let mut first_seen = None;
         // Past the time at which a backlight would have come on.
         while first_seen.is_none_or(|time| bench.now() < time + 5 * MILLISECOND) {
-            bench.step().unwrap();
-            assert!(!bench.device.top.backlight_supply_en.val(), "{habit:?}");
+            bench.cycle();
+            assert!(!bench.device.pins().control().backlight_supply_en, "{habit:?}");
             assert!(bench.now() < 60 * MILLISECOND, "{habit:?} is never reported");
-            first_seen = first_seen.or(bench.fault().map(|_| bench.now()));
+            first_seen = first_seen.or(bench.end.fault().map(|_| bench.now()));
         }
-        assert_eq!(bench.fault().unwrap().to_string(), format!("stopped at {report}"));
+        assert_eq!(bench.end.fault().unwrap().to_string(), format!("stopped at {report}"));
         if habit == DeadLane {
-            assert_eq!(bench.device.top.manager.status.val().to_u16() >> 8, 0b0000_0001);
+            assert_eq!(bench.device.peek("status") >> 8, 0b0000_0001);
         }
     }
 }
@@ -184,7 +185,6 @@ fn a_failed_run_names_the_step_and_the_cure_and_the_cure_works() {
 }
 
 #[test]
-#[ignore = "needs up to half a minute of simulation"]
 fn the_power_down_keeps_its_order_and_leaves_nothing_driven() {
     let plan = small_plan(2, 6, 96, 141);
     let verdict = judge(&plan, Setup { power_down: true, ..setup(&plan, Pattern::Address) });
@@ -207,33 +207,23 @@ fn a_design_for_another_mode_fails_the_rows_that_differ() {
     assert_eq!(verdict.row("vertical sync").verdict, Outcome::Pass);
 }
 
-/// A design with every fault that can be put on its outputs.
-struct Faulty {
-    rig: Rig,
-    held: u32,
-    words: u32,
-}
+/// Puts on a design's outputs every fault that they can have.
+fn spoil(Wired { netlist, pinout, .. }: &mut Wired) {
+    let LinkClocks::Edp { link, word } = &mut pinout.clocks else { panic!("the plan is for LVDS") };
+    (*link, *word) = (Hertz(link.0 * 1.001), Hertz(word.0 * 1.001));
 
-impl Device for Faulty {
-    fn frequencies(&self) -> [Hertz; 3] {
-        let [oscillator, word, link] = self.rig.frequencies();
-        [oscillator, Hertz(word.0 * 1.001), Hertz(link.0 * 1.001)]
-    }
+    let clock = Pinout::link_clock(netlist);
+    pinout.lanes[1] = netlist.register(clock, &pinout.lanes[1], &[]);
+    let (has_video, words) = (netlist.signal("manager.has_video").unwrap()[0], constant(0, 32));
+    let words = netlist.wire("words", &words);
+    let next = netlist.add(&words, &constant(1, 32));
+    let counted = netlist.register_if(clock, has_video, &next, &[]);
+    netlist.drive(&words, &counted);
+    let is_hit = netlist.equal(&words, &constant(10_000, 32));
+    pinout.lanes[0][0] = netlist.xor(&pinout.lanes[0][..1], &[is_hit])[0];
 
-    fn run(&mut self, edges: &[Edge], is_quiet: bool, samples: &mut Samples) -> Result<()> {
-        self.rig.run(edges, is_quiet, samples)?;
-        let has_video = self.rig.top.manager.has_video.val();
-        for words in &mut samples.words {
-            words[1] = std::mem::replace(&mut self.held, words[1]);
-            self.words += u32::from(has_video);
-            words[0] ^= u32::from(self.words == 10_000);
-        }
-        for Outputs { pins, .. } in &mut samples.outputs {
-            pins.stereo_lr = true;
-            pins.control.backlight_en = pins.control.panel_vdd_en;
-        }
-        Ok(())
-    }
+    pinout.outputs.insert("stereo_lr".into(), Bit::ONE);
+    pinout.outputs.insert("backlight_en".into(), pinout.outputs["panel_vdd_en"]);
 }
 
 #[test]
@@ -241,11 +231,9 @@ fn faults_in_the_source_fail_their_rows() {
     let mut plan = small_plan(2, 6, 96, 141);
     // The stream now declares, and paces its pixels for, another clock than the PLL makes.
     plan.mode.pixel_clock.0 *= 1.01;
-    let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
-    let faulty = Faulty { rig: Rig::new(&plan, link(&plan), &content).unwrap(), held: 0, words: 0 };
-    let mut bench = Bench::new(faulty, setup(&plan, Pattern::Address)).unwrap();
-    bench.thinning = 5;
-    let verdict = bench.run(|_, _| {}).unwrap().verdict;
+    let mut faulty = wired(&plan, Pattern::Address);
+    spoil(&mut faulty);
+    let verdict = bench(faulty, setup(&plan, Pattern::Address)).run(&mut |_| ()).unwrap().verdict;
     let rows = ["8b/10b", "lane skew", "symbol rate", "Mvid / Nvid", "L/R"];
     for row in rows.into_iter().chain(["link driven without VDD", "backlight without video"]) {
         assert_eq!(verdict.row(row).verdict, Outcome::Fail, "{row}\n{verdict}");

@@ -1,1 +1,190 @@
+//! What the engine promises by itself. `sim::prove` compares it with other simulators.
 
+use rust_hdl::prelude::*;
+
+use super::netlist::{WritePort, constant, resized};
+use super::{Bit, Bus, Engine, Netlist, tree};
+use crate::sim::prove::Random;
+use crate::sim::prove::replay::{self, Port};
+
+/// Sets each input in turn, and gives the output `out` after each.
+fn trace(netlist: &Netlist, changes: &[(&str, u64)]) -> Vec<u64> {
+    let [machine_code, interpreted] = [Engine::new, Engine::interpreted].map(|new| {
+        let mut engine = new(netlist).unwrap();
+        let step = |&(name, value): &(&str, u64)| {
+            engine.set(engine.input(name).unwrap(), value);
+            engine.get(engine.output("out").unwrap())
+        };
+        changes.iter().map(step).collect::<Vec<u64>>()
+    });
+    assert_eq!(machine_code, interpreted);
+    machine_code
+}
+
+/// Counts the rising edges of `clock`.
+fn counter(netlist: &mut Netlist, clock: Bit, width: usize) -> Bus {
+    let count = netlist.wire("count", &constant(0, width));
+    let next = netlist.add(&count, &constant(1, width));
+    let value = netlist.register(clock, &next, &[]);
+    netlist.drive(&count, &value);
+    value
+}
+
+#[test]
+fn arithmetic_is_rusts_at_every_width() {
+    type Operator = (fn(&mut Netlist, &[Bit], &[Bit]) -> Bus, fn(u128, u128) -> u128);
+    let operators: [Operator; 8] = [
+        (Netlist::add, u128::wrapping_add),
+        (Netlist::subtract, u128::wrapping_sub),
+        (Netlist::multiply, u128::wrapping_mul),
+        (|netlist, a, b| netlist.shift_left(a, &b[..b.len().min(7)]), |a, b| a << (b & 127)),
+        (|netlist, a, b| netlist.shift_right(a, &b[..b.len().min(7)]), |a, b| a >> (b & 127)),
+        (|netlist, a, b| vec![netlist.less(a, b, false)], |a, b| (a < b).into()),
+        (|netlist, a, b| vec![netlist.equal(a, b)], |a, b| (a == b).into()),
+        (|netlist, a, _| vec![netlist.parity(a)], |a, _| (a.count_ones() % 2).into()),
+    ];
+    let mut random = Random::seeded();
+    for bits in 1..=128 {
+        let (mut netlist, mask) = (Netlist::default(), u128::MAX >> (128 - bits));
+        let inputs = ["a", "b"].map(|name| Port::new(name, bits));
+        let [a, b] = inputs.each_ref().map(|port| {
+            let wire = netlist.wire(&port.name, &constant(0, bits));
+            netlist.name(port.name.clone(), wire.clone());
+            port.join_input(&mut netlist);
+            wire
+        });
+        let outputs: Vec<Port> = (0..8).map(|index| Port::new(index.to_string(), bits)).collect();
+        for (port, (build, _)) in outputs.iter().zip(operators) {
+            let value = resized(&build(&mut netlist, &a, &b), bits, false);
+            netlist.name(port.name.clone(), value);
+            port.join_output(&mut netlist);
+        }
+        let changes: Vec<_> = (0..24).map(|step| (step % 2, random.awkward() & mask)).collect();
+        let mut values = [0; 2];
+        let expected = changes.iter().map(|&(index, value)| {
+            values[index] = value;
+            operators.map(|(_, rust)| format!("{:x}", rust(values[0], values[1]) & mask)).join(" ")
+        });
+        let ours = replay::on_engine(&netlist, &inputs, &outputs, &changes);
+        replay::assert_same(&outputs, &ours, &expected.collect::<Vec<_>>());
+    }
+}
+
+#[derive(LogicBlock, Default)]
+struct Gate {
+    from: Signal<In, bool>,
+    to: Signal<Out, bool>,
+}
+
+impl Logic for Gate {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.to.next = !self.from.val();
+    }
+}
+
+/// RustHDL's own check sees no loop that goes through two blocks.
+#[derive(LogicBlock, Default)]
+struct Ring {
+    enable: Signal<In, bool>,
+    level: Signal<Out, bool>,
+    first: Gate,
+    second: Gate,
+}
+
+impl Logic for Ring {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.first.from.next = self.second.to.val() & self.enable.val();
+        self.second.from.next = self.first.to.val();
+        self.level.next = self.second.to.val();
+    }
+}
+
+#[test]
+fn a_combinational_loop_is_an_error_that_names_its_signals() {
+    let (mut netlist, _) = tree::read(&Ring::default());
+    Port::new("enable", 1).join_input(&mut netlist);
+    Port::new("level", 1).join_output(&mut netlist);
+    let error = Engine::new(&netlist).err().unwrap().to_string();
+    for words in ["combinational loop", "first.from", "first.to", "second.from"] {
+        assert!(error.contains(words), "{error}");
+    }
+    assert!(!error.contains("enable"), "{error}");
+}
+
+#[test]
+fn a_bus_whose_bits_feed_one_another_is_no_loop() {
+    let mut netlist = Netlist::default();
+    let (input, chain) = (netlist.input("in", 4, 0), netlist.wire("chain", &constant(0, 4)));
+    let next = netlist.or(&input, &[&[Bit::ZERO], &chain[..3]].concat());
+    netlist.drive(&chain, &next);
+    netlist.output("out", &chain);
+    assert_eq!(trace(&netlist, &[("in", 0b0010), ("in", 0b1000), ("in", 0)]), [0b1110, 0b1000, 0]);
+}
+
+#[test]
+fn a_clock_made_by_a_register_acts_after_that_register() {
+    for is_fast in [false, true] {
+        let mut netlist = Netlist::default();
+        let clock = if is_fast { netlist.fast_clock("c") } else { netlist.input("c", 1, 0)[0] };
+        let count = counter(&mut netlist, clock, 4);
+        let sampled = netlist.register(count[0], &count, &[]);
+        netlist.output("out", &sampled);
+        assert_eq!(trace(&netlist, &[("c", 1), ("c", 0)].repeat(3)), [1, 1, 1, 1, 3, 3]);
+    }
+}
+
+#[test]
+fn a_reset_acts_between_edges_and_holds_until_the_next() {
+    let mut netlist = Netlist::default();
+    let [clock, reset] = ["c", "r"].map(|name| netlist.input(name, 1, 0)[0]);
+    let [next, initial, rest] = [5, 1, 2].map(|value| constant(value, 3));
+    let value = netlist.register_with_reset(clock, &next, &initial, (reset, &rest));
+    netlist.output("out", &value);
+    let changes = [("c", 0), ("c", 1), ("r", 1), ("r", 0), ("c", 0), ("c", 1)];
+    assert_eq!(trace(&netlist, &changes), [1, 5, 2, 2, 2, 5]);
+}
+
+#[test]
+fn a_memory_takes_only_the_enabled_bits() {
+    let mut netlist = Netlist::default();
+    let [clock, address, enables] =
+        [("c", 1), ("a", 2), ("e", 8)].map(|(name, width)| netlist.input(name, width, 0));
+    let memory = netlist.memory(8, vec![0x11, 0x22, 0x33]);
+    let word = netlist.read(memory, &address);
+    netlist.write(memory, WritePort { clock: clock[0], address, data: constant(0xcc, 8), enables });
+    netlist.output("out", &word);
+    let changes = [("a", 1), ("e", 0xf0), ("c", 1), ("a", 3), ("a", 2), ("a", 1)];
+    assert_eq!(trace(&netlist, &changes), [0x22, 0x22, 0xc2, 0, 0x33, 0xc2]);
+}
+
+#[test]
+fn registers_that_clock_one_another_for_ever_are_an_error() {
+    let mut netlist = Netlist::default();
+    let (start, clock) = (netlist.input("start", 1, 0), netlist.wire("clock", &[Bit::ZERO]));
+    let [rises, falls] = [clock[0], !clock[0]].map(|edge| counter(&mut netlist, edge, 1));
+    let level = netlist.parity(&[start[0], rises[0], falls[0]]);
+    netlist.drive(&clock, &[level]);
+    netlist.output("out", &clock);
+    let mut engine = Engine::new(&netlist).unwrap();
+    engine.check().unwrap();
+    engine.set(engine.input("start").unwrap(), 1);
+    assert!(engine.check().unwrap_err().to_string().contains("never settles"));
+}
+
+#[test]
+fn a_divider_is_taken_out_only_if_nothing_else_reads_it() {
+    let mut netlist = Netlist::default();
+    let clock = netlist.input("c", 1, 0)[0];
+    let divided = counter(&mut netlist, clock, 3)[2];
+    let slow = counter(&mut netlist, divided, 16);
+    netlist.output("out", &slow);
+    let (undivided, found) = netlist.without_divider("c").unwrap().unwrap();
+    // The count reaches 4 at the fourth edge.
+    assert_eq!((found.first_rise, found.period), (3, 8));
+    assert_eq!(trace(&undivided, &[("c", 1), ("c", 0), ("c", 1)]), [1, 1, 2]);
+
+    netlist.output("seen", &[divided]);
+    assert!(netlist.without_divider("c").unwrap().is_none());
+}

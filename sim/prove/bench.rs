@@ -1,5 +1,5 @@
-//! One harness for any block: the same stimulus into RustHDL's simulator and into the block's
-//! emitted Verilog, with every output compared after every change of an input or a clock.
+//! One harness for any block: the same stimulus into RustHDL's simulator and into a [`Peer`], with
+//! every output compared after every change of an input or a clock.
 
 use std::fmt;
 
@@ -8,16 +8,27 @@ use rust_hdl::core::atom::{Atom, AtomKind};
 use rust_hdl::core::direction::Direction;
 use rust_hdl::prelude::*;
 
-use super::icarus::{self, Port, Source};
+use super::icarus::{self, Source};
+use super::replay::{self, Change, Port};
 use super::stimulus::{FromNumber, Random, Stimulus};
 use crate::gateware::design;
 use crate::gateware::settle;
-use crate::sim::engine::tree::visit_signals;
+use crate::sim::engine::Netlist;
+use crate::sim::engine::tree::{self, visit_signals};
 
 type Setter<B> = Box<dyn Fn(&mut B, u128)>;
 /// Gives a signal's value in hexadecimal.
 type Getter<B> = Box<dyn Fn(&mut B) -> String>;
 type Condition<B> = Box<dyn Fn(&B) -> bool>;
+
+/// What RustHDL's simulator is compared with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Peer {
+    /// Runs the block's syntax tree.
+    Engine,
+    /// Icarus runs the emitted Verilog.
+    IcarusAndEngine,
+}
 
 enum Drive<B> {
     Clock { half_period: u64 },
@@ -43,7 +54,6 @@ pub struct Bench<B> {
     /// The states that the run has yet to reach.
     goals: Vec<(String, Condition<B>)>,
     source: Option<Source>,
-    seed: u64,
 }
 
 /// The first place where the two simulators differ.
@@ -53,21 +63,21 @@ pub struct Disagreement {
     /// In hexadecimal.
     pub rust: String,
     pub verilog: String,
+    peer: &'static str,
     inputs: String,
 }
 
 impl fmt::Debug for Disagreement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { cycle, port, rust, verilog, inputs } = self;
-        write!(f, "in cycle {cycle}, {port} is {rust} in Rust and {verilog} in Verilog ({inputs})")
+        let Self { cycle, port, rust, verilog, peer, inputs } = self;
+        write!(f, "in cycle {cycle}, {port} is {rust} in Rust and {verilog} in {peer} ({inputs})")
     }
 }
 
 /// What the Rust simulation did.
 #[derive(Default)]
 struct Recording {
-    /// An index in the inputs, and its new value.
-    changes: Vec<(usize, u128)>,
+    changes: Vec<Change>,
     samples: Vec<Sample>,
 }
 
@@ -79,11 +89,39 @@ struct Sample {
     outputs: String,
 }
 
+impl Recording {
+    /// `theirs` has a peer's outputs after each change.
+    fn compare(
+        &self,
+        (peer, theirs): (&'static str, &[String]),
+        inputs: &[Port],
+        outputs: &[Port],
+    ) -> std::result::Result<(), Disagreement> {
+        assert_eq!(theirs.len(), self.changes.len(), "{peer} ended early");
+        let Some(sample) = self.samples.iter().find(|ours| ours.outputs != theirs[ours.after])
+        else {
+            return Ok(());
+        };
+        let mut values = vec![0; inputs.len()];
+        self.changes[..=sample.after].iter().for_each(|&(index, value)| values[index] = value);
+        let named = |(port, value): (&Port, &u128)| format!("{} = {value:x}", port.name);
+        let pairs = sample.outputs.split(' ').zip(theirs[sample.after].split(' '));
+        let (port, (ours, theirs)) = outputs.iter().zip(pairs).find(|(_, (a, b))| a != b).unwrap();
+        Err(Disagreement {
+            cycle: sample.cycle,
+            port: port.name.clone(),
+            rust: ours.into(),
+            verilog: theirs.into(),
+            peer,
+            inputs: inputs.iter().zip(&values).map(named).collect::<Vec<_>>().join(", "),
+        })
+    }
+}
+
 impl<B: Block + 'static> Bench<B> {
     pub fn new(block: B) -> Self {
-        let seed = std::env::var("RELIGHT_SEED").map_or(1, |seed| seed.parse().expect("a number"));
         let (inputs, watched, steady, goals) = Default::default();
-        Self { block, inputs, watched, steady, goals, source: None, seed }
+        Self { block, inputs, watched, steady, goals, source: None }
     }
 
     /// Compares with `module` of `text`, whose `ports` are named for their roles. Without this, the
@@ -194,18 +232,31 @@ impl<B: Block + 'static> Bench<B> {
         found.expect("the signal is part of the block")
     }
 
-    /// Panics at a disagreement.
     #[track_caller]
     pub fn assert_agreement(self, cycles: u64) {
-        if let Err(disagreement) = self.compare(cycles) {
+        self.assert_agreement_with(Peer::IcarusAndEngine, cycles);
+    }
+
+    #[track_caller]
+    pub fn assert_agreement_with(self, peer: Peer, cycles: u64) {
+        if let Err(disagreement) = self.compare_with(peer, cycles) {
             panic!("{disagreement:?}");
         }
+    }
+
+    #[track_caller]
+    pub fn compare(self, cycles: u64) -> std::result::Result<(), Disagreement> {
+        self.compare_with(Peer::IcarusAndEngine, cycles)
     }
 
     /// Panics if the comparison would prove little: an input is left out, an output never changes,
     /// or a state is not reached.
     #[track_caller]
-    pub fn compare(mut self, cycles: u64) -> std::result::Result<(), Disagreement> {
+    pub fn compare_with(
+        mut self,
+        peer: Peer,
+        cycles: u64,
+    ) -> std::result::Result<(), Disagreement> {
         self.block.connect_all();
         let inputs: Vec<Port> = self.inputs.iter().map(|input| input.port.clone()).collect();
         let mut outputs = Vec::new();
@@ -216,30 +267,17 @@ impl<B: Block + 'static> Bench<B> {
             _ => outputs.push(Port { name: name.into(), bits: atom.bits() }),
         });
         outputs.extend(self.watched.iter().map(|(port, _)| port.clone()));
-        let source = self.source.take().unwrap_or_else(|| Source {
-            text: super::emit(&mut self.block),
-            module: "top".into(),
-            ports: Vec::new(),
+        let source = (peer == Peer::IcarusAndEngine).then(|| {
+            self.source.take().unwrap_or_else(|| Source::top(super::emit(&mut self.block)))
         });
+        let netlist = self.netlist(&outputs);
         let rust = self.record(cycles);
-        let theirs = icarus::replay(&source, &inputs, &outputs, &rust.changes);
-        assert_eq!(theirs.len(), rust.changes.len(), "the Verilog simulation ended early");
-
-        if let Some(sample) = rust.samples.iter().find(|ours| ours.outputs != theirs[ours.after]) {
-            let mut values = vec![0; inputs.len()];
-            rust.changes[..=sample.after].iter().for_each(|&(index, value)| values[index] = value);
-            let named = |(port, value): (&Port, &u128)| format!("{} = {value:x}", port.name);
-            let pairs = sample.outputs.split(' ').zip(theirs[sample.after].split(' '));
-            let (port, (ours, theirs)) =
-                outputs.iter().zip(pairs).find(|(_, (a, b))| a != b).unwrap();
-            return Err(Disagreement {
-                cycle: sample.cycle,
-                port: port.name.clone(),
-                rust: ours.into(),
-                verilog: theirs.into(),
-                inputs: inputs.iter().zip(&values).map(named).collect::<Vec<_>>().join(", "),
-            });
+        if let Some(source) = source {
+            let theirs = icarus::replay(&source, &inputs, &outputs, &rust.changes);
+            rust.compare(("Icarus", &theirs), &inputs, &outputs)?;
         }
+        let theirs = replay::on_engine(&netlist, &inputs, &outputs, &rust.changes);
+        rust.compare(("the engine", &theirs), &inputs, &outputs)?;
         let missed: Vec<_> = self.goals.iter().map(|(state, _)| state).collect();
         assert!(missed.is_empty(), "the run never reached {missed:?}: the stimulus is too weak");
         for (column, Port { name, .. }) in outputs.iter().enumerate() {
@@ -252,8 +290,22 @@ impl<B: Block + 'static> Bench<B> {
         Ok(())
     }
 
+    /// The engine runs the primitives' models itself, so it is not given their outputs.
+    fn netlist(&self, outputs: &[Port]) -> Netlist {
+        let (mut netlist, _) = tree::read(&self.block);
+        for Input { port, drive, .. } in &self.inputs {
+            match drive {
+                Drive::Model(_) => {}
+                Drive::Clock { half_period: 1 } => port.join_fast_clock(&mut netlist),
+                _ => port.join_input(&mut netlist),
+            }
+        }
+        outputs.iter().for_each(|port| port.join_output(&mut netlist));
+        netlist
+    }
+
     fn record(&mut self, cycles: u64) -> Recording {
-        let mut random = Random::new(self.seed);
+        let mut random = Random::seeded();
         let mut recording = Recording::default();
         // The first sample is the state after configuration.
         self.change(0, 0, 0, &mut recording);

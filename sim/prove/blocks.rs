@@ -2,17 +2,19 @@
 
 use rust_hdl::prelude::*;
 
-use super::{Bench, Stimulus, below, held, level, lvds, noise, small_plan};
+use super::{Bench, Peer, Stimulus, below, held, level, lvds, noise, small_plan};
 use crate::gateware::Content;
 use crate::gateware::control::{Control, button::Button, pwm::Pwm, sequencer::Sequencer};
 use crate::gateware::counting::{Divider, Synchroniser, Ticker};
-use crate::gateware::ice40::primitives::{DdrPad, Edge, GlobalBuffer, Register};
+use crate::gateware::ice40::primitives::{DdrPad, Edge, GlobalBuffer, InvertingMux, Register};
 use crate::gateware::ice40::serialiser::{Gearbox, Serialiser, Shifter};
 use crate::gateware::lvds::{LvdsVideo, packer::Packer};
+use crate::gateware::picture::Picture;
 use crate::gateware::picture::raster::{Raster, Window};
 use crate::gateware::picture::{align::Align, logo::Logo, patterns::Patterns, sweep::Sweep};
 use crate::panel::{Lane, Mapping, Pair, Polarity};
 use crate::plan::{self, LvdsLink};
+use crate::sim::bench::tests::{Ramp, own};
 use crate::units::Hertz;
 
 /// High for `cycles`, then in fits and starts.
@@ -25,47 +27,54 @@ fn drive_once_clocked() -> Stimulus {
     Stimulus::new(|cycle, _, random| (cycle > 4 && !random.one_in(8)).into())
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_model_of_sb_io_agrees_with_yosyss() {
+fn the_model_of_sb_io_agrees_with_yosyss(peer: Peer) {
     // With a slow clock, the data changes in both of its phases.
     Bench::new(DdrPad::default())
         .slow_clock(|b| &mut b.clock, 3)
         .input(|b| &mut b.first, noise())
         .input(|b| &mut b.second, noise())
         .input(|b| &mut b.drive, drive_once_clocked())
-        .assert_agreement(2000);
+        .assert_agreement_with(peer, 2000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_models_of_flip_flops_and_buffers_agree_with_yosyss() {
+fn the_models_of_flip_flops_and_buffers_agree_with_yosyss(peer: Peer) {
     for edge in [Edge::Rising, Edge::Falling] {
-        let bench = Bench::new(Register::<3>::new(edge)).slow_clock(|b| &mut b.clock, 3);
-        bench.input(|b| &mut b.d, noise()).assert_agreement(200);
+        let bench = Bench::new(Register::<Bits<3>>::new(edge)).slow_clock(|b| &mut b.clock, 3);
+        bench.input(|b| &mut b.d, noise()).assert_agreement_with(peer, 200);
     }
     Bench::new(GlobalBuffer::<Bit>::default())
-        .input(|b| &mut b.level, noise())
-        .assert_agreement(50);
+                .input(|b| &mut b.level, noise())
+        .assert_agreement_with(peer, 50);
+    Bench::new(InvertingMux::default())
+        .input(|b| &mut b.select, noise())
+        .input(|b| &mut b.if_high, noise())
+        .input(|b| &mut b.if_low, noise())
+        .assert_agreement_with(peer, 100);
+    Bench::new(InvertingMux::default())
+        .input(|b| &mut b.select, noise())
+        .input(|b| &mut b.if_high, noise())
+        .input(|b| &mut b.if_low, noise())
+        .assert_agreement_with(peer, 100);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn counters_agree() {
+fn counters_agree(peer: Peer) {
     for period in [2, 5, 64, 100] {
         let bench = Bench::new(Ticker::new(period)).clock(|b| &mut b.clock);
-        bench.input(|b| &mut b.run, level(300, 5)).assert_agreement(1000);
+        bench.input(|b| &mut b.run, level(300, 5)).assert_agreement_with(peer, 1000);
     }
     for ratio in [2, 3, 10, 16] {
-        Bench::new(Divider::new(ratio)).clock(|b| &mut b.clock).assert_agreement(50);
+        Bench::new(Divider::new(ratio)).clock(|b| &mut b.clock).assert_agreement_with(peer, 50);
+        Bench::new(InvertingMux::default())
+            .input(|b| &mut b.select, noise())
+            .input(|b| &mut b.if_high, noise())
+            .input(|b| &mut b.if_low, noise())
+            .assert_agreement_with(peer, 100);
     }
     let bench = Bench::new(Synchroniser::<Bits<5>>::default()).clock(|b| &mut b.clock);
     bench.input(|b| &mut b.raw, noise()).assert_agreement(100);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_button_agrees() {
+fn the_button_agrees(peer: Peer) {
     let presses = Stimulus::new(|cycle, last, random| {
         last ^ u128::from(random.one_in(if cycle < 2000 { 20 } else { 1500 }))
     });
@@ -73,37 +82,31 @@ fn the_button_agrees() {
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.tick, level(10, 1))
         .input(|b| &mut b.pressed, presses)
-        .assert_agreement(10_000);
+        .assert_agreement_with(peer, 10_000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_pwm_agrees() {
+fn the_pwm_agrees(peer: Peer) {
     for period in [100, 300, 127, 526] {
         Bench::new(Pwm::new(period))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.on, level(1000, 10))
             .input(|b| &mut b.percent, held(200))
-            .assert_agreement(5000);
+            .assert_agreement_with(peer, 5000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_sequencer_agrees() {
+fn the_sequencer_agrees(peer: Peer) {
     for (plan, steady) in [(small_plan(2), 200), (plan::for_built_in("b156hw01"), 5000)] {
         Bench::new(Sequencer::new(&plan.power))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.tick, level(10, 1))
             .input(|b| &mut b.wanted, level(steady, 5))
             .input(|b| &mut b.locked, level(steady, 5))
-            .assert_agreement(8000);
+            .assert_agreement_with(peer, 8000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_control_block_agrees() {
+fn the_control_block_agrees(peer: Peer) {
     let presses = Stimulus::new(|cycle, last, random| match cycle {
         4000..6500 => 1,
         _ => last ^ u128::from(random.one_in(50)),
@@ -113,45 +116,39 @@ fn the_control_block_agrees() {
         .input(|b| &mut b.locked, level(600, 5))
         .input(|b| &mut b.power_allowed, level(600, 20))
         .input(|b| &mut b.pressed, presses)
-        .assert_agreement(7000);
+        .assert_agreement_with(peer, 7000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_raster_agrees() {
+fn the_raster_agrees(peer: Peer) {
     for (range, stride) in [(0..13, 4), (5..22, 2), (3..4, 1)] {
         Bench::new(Window::new(range, stride, 32))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.position, below(32, 1))
             .input(|b| &mut b.advance, level(5, 1))
             .input(|b| &mut b.clear, level(1, 30))
-            .assert_agreement(1000);
+            .assert_agreement_with(peer, 1000);
     }
     for pixels_per_word in [1, 2, 4] {
         Bench::new(Raster::new(&small_plan(2).mode, pixels_per_word))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.run, running(7500 / pixels_per_word as u64))
-            .assert_agreement(8000 / pixels_per_word as u64);
+            .assert_agreement_with(peer, 8000 / pixels_per_word as u64);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_parts_of_the_patterns_agree() {
+fn the_parts_of_the_patterns_agree(peer: Peer) {
     Bench::new(Sweep::new(100))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.covered, level(200, 2))
         .input(|b| &mut b.advance, level(5, 1))
-        .assert_agreement(2000);
+        .assert_agreement_with(peer, 2000);
     Bench::new(Logo::new(1920, 1080))
         .input(|b| &mut b.x, below(2048, 1))
         .input(|b| &mut b.y, below(1100, 1))
-        .assert_agreement(5000);
+        .assert_agreement_with(peer, 5000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_patterns_agree_all_over_a_full_size_screen() {
+fn the_patterns_agree_all_over_a_full_size_screen(peer: Peer) {
     for (panel, pixels_per_word, bits) in [("b156hw01", 4, 6), ("b101ew05", 2, 8)] {
         let mode = plan::for_built_in(panel).mode;
         Bench::new(Patterns::new(&mode, pixels_per_word, bits))
@@ -163,13 +160,11 @@ fn the_patterns_agree_all_over_a_full_size_screen() {
             .input(|b| &mut b.visible, level(200, 2))
             .input(|b| &mut b.active_line, level(1000, 2))
             .input(|b| &mut b.line_end, level(1, 2))
-            .assert_agreement(3000);
+            .assert_agreement_with(peer, 3000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_alignment_agrees() {
+fn the_alignment_agrees(peer: Peer) {
     for latency in [0, 3] {
         Bench::new(Align::new(latency))
             .clock(|b| &mut b.clock)
@@ -179,13 +174,11 @@ fn the_alignment_agrees() {
             .input(|b| &mut b.painted_red, noise())
             .input(|b| &mut b.painted_green, noise())
             .input(|b| &mut b.painted_blue, noise())
-            .assert_agreement(300);
+            .assert_agreement_with(peer, 300);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_packer_agrees_for_each_mapping_and_a_crossed_cable() {
+fn the_packer_agrees_for_each_mapping_and_a_crossed_cable(peer: Peer) {
     let mut plan = small_plan(2);
     let plain = Mapping::ALL.map(|mapping| LvdsLink { mapping, ..lvds(&plan) });
     let mut crossed = LvdsLink { mirror: true, ..lvds(&plan) };
@@ -201,7 +194,7 @@ fn the_packer_agrees_for_each_mapping_and_a_crossed_cable() {
             .input(|b| &mut b.de, noise())
             .input(|b| &mut b.hs, noise())
             .input(|b| &mut b.vs, noise())
-            .assert_agreement(100);
+            .assert_agreement_with(peer, 100);
     }
 }
 
@@ -211,43 +204,58 @@ fn with_steady_clock_lanes<B: Block + 'static>(bench: Bench<B>, link: &LvdsLink)
     clock_lanes.fold(bench, |bench, (index, _)| bench.steady(format!("words${index}")))
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_video_words_agree() {
+fn the_video_words_agree(peer: Peer) {
     for plan in [small_plan(1), small_plan(2)] {
         let video = LvdsVideo::new(&plan.mode, &lvds(&plan), &Content::default()).unwrap();
         with_steady_clock_lanes(Bench::new(video), &lvds(&plan))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.run, running(2200))
             .input(|b| &mut b.pattern, below(16, 40))
-            .assert_agreement(2500);
+            .assert_agreement_with(peer, 2500);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_serialiser_agrees() {
-    Bench::new(Gearbox::default()).clock(|b| &mut b.clock).assert_agreement(50);
+fn the_serialiser_agrees(peer: Peer) {
+    Bench::new(Gearbox::default()).clock(|b| &mut b.clock).assert_agreement_with(peer, 50);
     for edge in [Edge::Rising, Edge::Falling] {
         Bench::new(Shifter::new(edge))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.strobe, level(1, 6))
             .input(|b| &mut b.word, noise())
-            .assert_agreement(500);
+            .assert_agreement_with(peer, 500);
     }
     Bench::new(Serialiser::new(2))
         .clock(|b| &mut b.clock_serial)
         .input(|b| &mut b.drive, drive_once_clocked())
         .input(|b| &mut b.words[0], noise())
         .input(|b| &mut b.words[1], noise())
-        .assert_agreement(1000);
+        .assert_agreement_with(peer, 1000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn gathering_bytes_agrees() {
-    Bench::new(crate::gateware::picture::gather::Gather::new(2))
-        .input(|b| &mut b.bytes[0], noise())
-        .input(|b| &mut b.bytes[1], noise())
-        .assert_agreement(100);
+fn the_pixels_of_a_users_source_agree(peer: Peer) {
+    let (mode, content) = (small_plan(2).mode, own(|_| Ramp::default()));
+    Bench::new(Picture::new(&mode, 4, 8, &content).unwrap())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.run, running(600))
+        .input(|b| &mut b.pattern, noise())
+        .steady("frame")
+        .assert_agreement_with(peer, 700);
+}
+
+with_each_peer! {
+    the_model_of_sb_io_agrees_with_yosyss,
+    the_models_of_flip_flops_and_buffers_agree_with_yosyss,
+    counters_agree,
+    the_button_agrees,
+    the_pwm_agrees,
+    the_sequencer_agrees,
+    the_control_block_agrees,
+    the_raster_agrees,
+    the_parts_of_the_patterns_agree,
+    the_patterns_agree_all_over_a_full_size_screen,
+    the_alignment_agrees,
+    the_packer_agrees_for_each_mapping_and_a_crossed_cable,
+    the_video_words_agree,
+    the_serialiser_agrees,
+    the_pixels_of_a_users_source_agree,
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::host::serial_line;
-use super::{Bench, COPY_CELLS, Stimulus, level, lvds, power, run, script, small_plan};
+use super::{Bench, COPY_CELLS, Peer, Stimulus, level, lvds, power, run, script, small_plan};
 use crate::gateware::host::clocks_per_bit;
 use crate::gateware::ice40::top::Top;
 use crate::gateware::timebase::Timebase;
@@ -27,15 +27,13 @@ fn bench(plan: &Plan, content: &Content, upset: u64) -> Bench<Top> {
         .input(|b| &mut b.clocks.pll.locked, locked)
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_minimal_design_agrees_at_every_pin_for_a_frame() {
+fn the_minimal_design_agrees_at_every_pin_for_a_frame(peer: Peer) {
     let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
     // These show the pattern's number.
     let leds = (3..8).map(|led| format!("leds${led}"));
     leds.fold(bench(&small_plan(2), &content, 7000), Bench::steady)
         .input(|b| &mut b.button[0], level(200, 100))
-        .assert_agreement(8000);
+        .assert_agreement_with(peer, 8000);
 }
 
 #[test]
@@ -104,7 +102,7 @@ fn assert_same_frame(plan: Plan, content: Content, simulate: fn(&Path) -> String
     run(folder, "yosys", &["-q", "-p", COPY_CELLS]);
     let printed = simulate(folder);
 
-    let setup = crate::sim::run::setup(&plan, &link, &content).unwrap();
+    let setup = crate::sim::bench::design::lvds_setup(&plan, &link);
     let mut panel = VirtualPanel::new(setup).unwrap();
     let slot_ps = 1e12 / (7.0 * link.clock.0);
     for (slot, legs) in printed.lines().take(slots as usize).enumerate() {
@@ -147,4 +145,8 @@ fn icarus_draws_the_same_frame_from_the_text_as_emitted() {
         // Blocks that wake one another would never end.
         run(folder, "timeout", &["120", "vvp", "-n", "bench.vvp"])
     });
+}
+
+with_each_peer! {
+    the_minimal_design_agrees_at_every_pin_for_a_frame,
 }

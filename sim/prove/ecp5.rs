@@ -3,7 +3,9 @@
 use super::edp::sink::Sink;
 use super::edp::{small_plan, training};
 use super::host::serial_line;
-use super::{Bench, Stimulus, below, emit, held, high_from, level, noise, script, with_fault};
+use super::{
+    Bench, Peer, Stimulus, below, emit, held, high_from, level, noise, script, with_fault,
+};
 use crate::gateware::ecp5::{datapath::Datapath, startup::Startup, top::Top};
 use crate::gateware::host::{Live, clocks_per_bit};
 use crate::gateware::timebase::Timebase;
@@ -37,15 +39,13 @@ fn cut_at_primitives<B: rust_hdl::prelude::Block + 'static>(
         .modelled(move |b| &mut datapath(b).serdes.clock)
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_serdes_startup_agrees() {
+fn the_serdes_startup_agrees(peer: Peer) {
     // The reset is 10 cycles, lock takes 20, and the timeout is 300.
     Bench::new(Startup::new(Hertz(100e3)))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.on, level(1500, 10))
         .input(|b| &mut b.unlocked, level(200, 40))
-        .assert_agreement(8000);
+        .assert_agreement_with(peer, 8000);
 }
 
 fn datapath(lanes: u8, bits: u8, content: &Content) -> Datapath {
@@ -73,10 +73,8 @@ fn drive_datapath(block: Datapath) -> Bench<Datapath> {
         .input(|b| &mut b.cell_data, noise())
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_datapath_agrees_for_a_frame_of_patterns_colour_and_text() {
-    drive_datapath(datapath(4, 8, &Content::default())).assert_agreement(3300);
+fn the_datapath_agrees_for_a_frame_of_patterns_colour_and_text(peer: Peer) {
+    drive_datapath(datapath(4, 8, &Content::default())).assert_agreement_with(peer, 3300);
 }
 
 #[test]
@@ -146,4 +144,9 @@ fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
         .steady("leds$2")
         .steady("leds$3")
         .assert_agreement(24_000);
+}
+
+with_each_peer! {
+    the_serdes_startup_agrees,
+    the_datapath_agrees_for_a_frame_of_patterns_colour_and_text,
 }

@@ -1,6 +1,6 @@
 //! Rust against Verilog for the blocks of live control.
 
-use super::{Bench, Random, Stimulus, below, held, level, noise, script, small_plan};
+use super::{Bench, Peer, Random, Stimulus, below, held, level, noise, script, small_plan};
 use crate::gateware::Content;
 use crate::gateware::host::commands::Commands;
 use crate::gateware::host::console::Console;
@@ -62,23 +62,19 @@ fn raster(mode: &Mode, pixels_per_word: u64) -> [Stimulus; 2] {
     ]
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_uart_agrees() {
+fn the_uart_agrees(peer: Peer) {
     for clocks_per_bit in [8.0, 12.5] {
         let bench = Bench::new(Receiver::new(clocks_per_bit)).clock(|b| &mut b.clock);
-        bench.input(|b| &mut b.line, level(20, 15)).assert_agreement(3000);
+        bench.input(|b| &mut b.line, level(20, 15)).assert_agreement_with(peer, 3000);
         Bench::new(Transmitter::new(clocks_per_bit))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.data, held(5))
             .input(|b| &mut b.send, level(2, 40))
-            .assert_agreement(2000);
+            .assert_agreement_with(peer, 2000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_framing_agrees() {
+fn the_framing_agrees(peer: Peer) {
     let mut line = serial_line(&requests()[..8], CLOCKS_PER_BIT);
     // One bit of one frame is spoilt.
     line[1000..][..CLOCKS_PER_BIT].iter_mut().for_each(|bit| *bit = !*bit);
@@ -89,18 +85,16 @@ fn the_framing_agrees() {
             |b| &mut b.take,
             Stimulus::new(|cycle, _, _| (cycle > 2000 && cycle % 250 == 0).into()),
         )
-        .assert_agreement(6000);
+        .assert_agreement_with(peer, 6000);
     Bench::new(Outbox::new(CLOCKS_PER_BIT as f64))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.valid, level(300, 50))
         .input(|b| &mut b.data, Stimulus::new(|_, _, random| (0x7c + random.below(8)).into()))
         .input(|b| &mut b.last, level(50, 200))
-        .assert_agreement(4000);
+        .assert_agreement_with(peer, 4000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_memories_agree() {
+fn the_memories_agree(peer: Peer) {
     Bench::new(Ram::<16, 4>::default())
         .clock(|b| &mut b.read_clock)
         .slow_clock(|b| &mut b.write_clock, 3)
@@ -108,17 +102,15 @@ fn the_memories_agree() {
         .input(|b| &mut b.write_address, noise())
         .input(|b| &mut b.write_data, noise())
         .input(|b| &mut b.read_address, noise())
-        .assert_agreement(500);
+        .assert_agreement_with(peer, 500);
     let rom = Rom::<6>::new((100..150).collect());
     Bench::new(rom)
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.address, noise())
-        .assert_agreement(500);
+        .assert_agreement_with(peer, 500);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_commands_agree() {
+fn the_commands_agree(peer: Peer) {
     let line = serial_line(&requests(), CLOCKS_PER_BIT);
     let cycles = line.len() as u64 + 2000;
     Bench::new(Commands::new(&description(), CLOCKS_PER_BIT as f64))
@@ -131,12 +123,10 @@ fn the_commands_agree() {
         .input(|b| &mut b.edid.done, level(1, 50))
         .input(|b| &mut b.edid.data, held(100))
         .input(|b| &mut b.edid.fault, held(100))
-        .assert_agreement(cycles);
+        .assert_agreement_with(peer, cycles);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_edid_reader_agrees() {
+fn the_edid_reader_agrees(peer: Peer) {
     // On so slow a clock it gives up on a held SCL after 125 cycles.
     Bench::new(DdcReader::new(Hertz(5e3)))
         .clock(|b| &mut b.clock)
@@ -145,12 +135,10 @@ fn the_edid_reader_agrees() {
         .input(|b| &mut b.powered, level(4000, 50))
         .input(|b| &mut b.scl, level(1500, 80))
         .input(|b| &mut b.sda, level(15, 40))
-        .assert_agreement(20_000);
+        .assert_agreement_with(peer, 20_000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_host_block_agrees_for_every_command() {
+fn the_host_block_agrees_for_every_command(peer: Peer) {
     let clock = Hertz(200e3);
     let live = Live::new(&small_plan(2), &Content::default()).unwrap();
     let mut chip = SerialChip::new(clocks_per_bit(clock));
@@ -181,12 +169,10 @@ fn the_host_block_agrees_for_every_command() {
         .input(|b| &mut b.wanted, noise())
         .input(|b| &mut b.locked, noise())
         .input(|b| &mut b.shown, noise())
-        .assert_agreement(30_000);
+        .assert_agreement_with(peer, 30_000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_console_agrees() {
+fn the_console_agrees(peer: Peer) {
     let mode = small_plan(2).mode;
     let layout = Layout::new(mode.h.active, mode.v.active).unwrap();
     for pixels_per_word in [1, 2, 4] {
@@ -196,13 +182,11 @@ fn the_console_agrees() {
             .input(|b| &mut b.x, x)
             .input(|b| &mut b.y, y)
             .input(|b| &mut b.cell_data, noise())
-            .assert_agreement(2000);
+            .assert_agreement_with(peer, 2000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_overlay_agrees_with_zoomed_text() {
+fn the_overlay_agrees_with_zoomed_text(peer: Peer) {
     let mode = crate::plan::for_built_in("b156hw01").mode;
     let [x, y] = raster(&mode, 4);
     Bench::new(Overlay::new(Layout::new(mode.h.active, mode.v.active), &mode, 4))
@@ -215,5 +199,16 @@ fn the_overlay_agrees_with_zoomed_text() {
         .input(|b| &mut b.under_red, held(50))
         .input(|b| &mut b.under_green, held(50))
         .input(|b| &mut b.under_blue, below(1 << 32, 50))
-        .assert_agreement(10_000);
+        .assert_agreement_with(peer, 10_000);
+}
+
+with_each_peer! {
+    the_uart_agrees,
+    the_framing_agrees,
+    the_memories_agree,
+    the_commands_agree,
+    the_edid_reader_agrees,
+    the_host_block_agrees_for_every_command,
+    the_console_agrees,
+    the_overlay_agrees_with_zoomed_text,
 }

@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
+use super::replay::{Change, Port};
 use super::{COPY_CELLS, run};
 use crate::gateware::design;
 
@@ -14,26 +15,22 @@ pub struct Source {
     pub ports: Vec<design::Port>,
 }
 
-#[derive(Clone)]
-pub struct Port {
-    /// With dots if it is a signal inside the block. As an input, it loses its own driver.
-    pub name: String,
-    pub bits: usize,
+impl Source {
+    pub fn top(text: String) -> Self {
+        Self { text, module: "top".into(), ports: Vec::new() }
+    }
 }
 
-/// Applies each change (an index in `inputs`, a value) to `source`, whose inputs start at 0.
-/// Returns the outputs after each, in hexadecimal with spaces between. An undriven output reads 0.
+/// Applies each change to `source`, as yosys reads it. Its inputs start at 0. Returns the outputs
+/// after each, in hexadecimal with spaces between. An undriven output reads 0.
 pub fn replay(
     source: &Source,
     inputs: &[Port],
     outputs: &[Port],
-    changes: &[(usize, u128)],
+    changes: &[Change],
 ) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let lines: String =
-        changes.iter().map(|(index, value)| format!("{index} {value:x}\n")).collect();
-    fs::write(folder.join("changes.txt"), lines).unwrap();
     fs::write(folder.join("top.v"), &source.text).unwrap();
     elaborate(folder, &source.module, inputs, outputs);
     let [cells, flat] =
@@ -43,7 +40,27 @@ pub fn replay(
     // A clock that settles from x to 0 at time 0 has a falling edge in Verilog, but not in an FPGA.
     let edges = regex::Regex::new(r"always @ ?\((?:pos|neg)edge [^)]*\)").unwrap();
     let design = edges.replace_all(&(cells + &flat), "$0 if ($$time > 0)").into_owned();
-    fs::write(folder.join("bench.v"), design + &player(source, inputs, outputs)).unwrap();
+    play(&(design + &player(source, inputs, outputs)), changes)
+}
+
+/// As [`replay`], but on the text itself, which must need no cells.
+pub fn replay_as_written(
+    source: &Source,
+    inputs: &[Port],
+    outputs: &[Port],
+    changes: &[Change],
+) -> Vec<String> {
+    play(&(source.text.clone() + &player(source, inputs, outputs)), changes)
+}
+
+/// Runs the module `bench` of `text`, and returns what it prints after `= `.
+pub fn play(text: &str, changes: &[Change]) -> Vec<String> {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let lines: String =
+        changes.iter().map(|(index, value)| format!("{index} {value:x}\n")).collect();
+    fs::write(folder.join("changes.txt"), lines).unwrap();
+    fs::write(folder.join("bench.v"), text).unwrap();
     let options =
         ["-g2012", "-DNO_ICE40_DEFAULT_ASSIGNMENTS", "-s", "bench", "-o", "bench.vvp", "bench.v"];
     run(folder, "iverilog", &options);

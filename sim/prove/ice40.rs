@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::host::serial_line;
 use super::{
-    Bench, Random, Stimulus, emit, even_schedule, lvds, noise, script, small_plan, with_fault,
+    Bench, Peer, Random, Stimulus, emit, even_schedule, lvds, noise, script, small_plan, with_fault,
 };
 use crate::board::Family;
 use crate::gateware::export::Export;
@@ -90,7 +90,7 @@ fn the_exported_core_agrees_with_its_own_stand_ins() {
 /// Random bytes show a misplaced bit where a font's blank rows would hide it.
 fn rom() -> Rom<12> {
     let mut random = Random::new(3);
-    Rom::new((0..4096).map(|_| random.number() as u8).collect()).on(Some(Family::Ice40))
+    Rom::on(Some(Family::Ice40), (0..4096).map(|_| random.number() as u8).collect())
 }
 
 fn read_every_address(rom: Rom<12>) -> Bench<Rom<12>> {
@@ -99,10 +99,8 @@ fn read_every_address(rom: Rom<12>) -> Bench<Rom<12>> {
     Bench::new(rom).clock(|b| &mut b.clock).input(|b| &mut b.address, address)
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_rom_in_ram_cells_agrees_at_every_address() {
-    read_every_address(rom()).assert_agreement(4096);
+fn the_rom_in_ram_cells_agrees_at_every_address(peer: Peer) {
+    read_every_address(rom()).assert_agreement_with(peer, 4096);
 }
 
 #[test]
@@ -113,4 +111,8 @@ fn a_rom_that_chooses_its_half_a_clock_early_is_caught() {
     let early = with_fault(&good, "data = upper ?", "data = address[11] ?");
     let found = read_every_address(rom).against(&early, "top", &[]).compare(20).unwrap_err();
     assert_eq!((found.cycle, &*found.port), (2, "data"));
+}
+
+with_each_peer! {
+    the_rom_in_ram_cells_agrees_at_every_address,
 }

@@ -1,23 +1,45 @@
-//! Tests that hold the emitted Verilog to the Rust simulation and to the power rules.
-//! They need outside tools: `cargo test --lib prove -- --ignored`.
+//! Tests that hold the engine and the emitted Verilog to RustHDL's own simulator, and the Verilog to
+//! the power rules. Those that need outside tools run with `cargo test --lib prove -- --ignored`.
+
+/// Makes two tests of each function of a [`Peer`]: one that needs no tools, and one that does.
+macro_rules! with_each_peer {
+    ($($test:ident,)*) => {
+        mod engine {
+            $(#[test]
+            fn $test() {
+                super::$test(super::Peer::Engine);
+            })*
+        }
+
+        mod icarus {
+            $(#[test]
+            #[ignore = "needs iverilog and yosys"]
+            fn $test() {
+                super::$test(super::Peer::IcarusAndEngine);
+            })*
+        }
+    };
+}
 
 mod bench;
 mod blocks;
 mod design;
 mod ecp5;
 mod edp;
+mod expressions;
 mod harness;
 mod host;
-mod icarus;
+pub mod icarus;
 mod ice40;
 mod power;
+pub mod replay;
 mod rewrites;
 mod stimulus;
 
 use std::path::Path;
 use std::process::Command;
 
-pub use bench::Bench;
+pub use bench::{Bench, Peer};
 pub use stimulus::*;
 
 use crate::gateware::testing::even_schedule;
@@ -48,14 +70,16 @@ fn emit(block: &mut impl rust_hdl::prelude::Block) -> String {
 
 /// `verilog` with one fault put in. A space in `right` stands for any white space.
 #[track_caller]
-fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
+
+pub fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
     let pattern = regex::Regex::new(&regex::escape(right).replace(' ', r"\s+")).unwrap();
     assert!(pattern.is_match(verilog), "the Verilog no longer has `{right}`");
     pattern.replace_all(verilog, regex::NoExpand(wrong)).into_owned()
 }
 
 /// What `tool` prints. Panics unless it succeeds.
-fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
+
+pub fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
     let output = Command::new(tool).args(arguments).current_dir(folder).output();
     let output = output.unwrap_or_else(|cause| panic!("this test needs {tool}: {cause}"));
     let [stdout, stderr] =

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::{Bench, noise};
+use super::{Bench, Peer, noise};
 
 /// RustHDL's own Verilog for each output also sets the bits above the one that is replaced.
 #[derive(LogicBlock, Default)]
@@ -34,10 +34,8 @@ fn inverted_bit() -> Bench<InvertedBit> {
         .input(|b| &mut b.level, noise())
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn an_inverted_bit_replaces_one_bit_in_the_emitted_verilog() {
-    inverted_bit().assert_agreement(200);
+fn an_inverted_bit_replaces_one_bit_in_the_emitted_verilog(peer: Peer) {
+    inverted_bit().assert_agreement_with(peer, 200);
 }
 
 #[test]
@@ -46,4 +44,39 @@ fn an_inverted_bit_spoils_those_above_it_in_rusthdls_own_verilog() {
     let raw = generate_verilog_unchecked(&InvertedBit::default());
     let found = inverted_bit().against(&raw, "top", &[]).compare(200).unwrap_err();
     assert_eq!((&*found.port, &*found.rust, &*found.verilog), ("in_place", "2", "e"));
+}
+
+/// RustHDL emits `a & b == b` as it stands, which Verilog reads as `a & (b == b)`.
+#[derive(LogicBlock, Default)]
+struct Ungrouped {
+    a: Signal<In, Bits<4>>,
+    b: Signal<In, Bits<4>>,
+    has_all: Signal<Out, Bit>,
+}
+
+impl Logic for Ungrouped {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.has_all.next = self.a.val() & self.b.val() == self.b.val();
+    }
+}
+
+fn ungrouped() -> Bench<Ungrouped> {
+    Bench::new(Ungrouped::default()).input(|b| &mut b.a, noise()).input(|b| &mut b.b, noise())
+}
+
+fn operators_group_as_in_rust_in_the_emitted_verilog(peer: Peer) {
+    ungrouped().assert_agreement_with(peer, 100);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn operators_group_differently_in_rusthdls_own_verilog() {
+    let raw = generate_verilog_unchecked(&Ungrouped::default());
+    assert_eq!(ungrouped().against(&raw, "top", &[]).compare(100).unwrap_err().port, "has_all");
+}
+
+with_each_peer! {
+    an_inverted_bit_replaces_one_bit_in_the_emitted_verilog,
+    operators_group_as_in_rust_in_the_emitted_verilog,
 }

@@ -10,6 +10,11 @@ impl Random {
         Self(seed)
     }
 
+    /// With 1, or with `RELIGHT_SEED`.
+    pub fn seeded() -> Self {
+        Self(std::env::var("RELIGHT_SEED").map_or(1, |seed| seed.parse().expect("a number")))
+    }
+
     pub fn number(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -26,7 +31,7 @@ impl Random {
     }
 
     /// Often all zeros or all ones, where widths and carries go wrong. The caller trims it.
-    fn awkward(&mut self) -> u128 {
+    pub fn awkward(&mut self) -> u128 {
         match self.below(8) {
             0 => 0,
             1 => u128::MAX,

@@ -1,15 +1,17 @@
 //! The serial port of the real bitstream.
 
+use super::serial::SerialChip;
 use crate::gateware::{Content, Design};
 use crate::host::link::framed;
 use crate::host::protocol::{BAUD, Request, Source};
+use crate::sim::bench::{Bench, Input, RunOptions, Setup, lvds::LvdsEnd};
 use crate::sim::panel::Picture;
-use crate::sim::verify::{Uart, Verification};
+use crate::sim::verify::{Choice, Verification};
 use crate::synth::{self, Shows, Sources};
 use crate::{pattern::Pattern, plan};
 
 #[test]
-#[ignore = "needs yosys, nextpnr-ice40, icestorm and Verilator"]
+#[ignore = "needs yosys, nextpnr-ice40 and icestorm"]
 fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     let folder = tempfile::tempdir().unwrap();
     let plan = plan::for_built_in("b156hw01");
@@ -47,11 +49,18 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
         }
     });
     let expected = expected.with_bits(6);
-    let mut verification = Verification::open(folder.path(), None).unwrap();
-    verification.setup.expected = Some(Box::new(move |_| expected.clone()));
-    verification.setup.signal.power.duty_percent = Some(35.0);
-    verification.stimulus.quick = true;
-    verification.stimulus.uart = Uart { bytes, baud: BAUD };
-    let verdict = verification.run(&mut |_| {}).unwrap().verdict;
+    let verification = Verification::open(folder.path(), None, Choice::default()).unwrap();
+    let (Setup::Lvds(mut setup), device) = verification.into_parts() else { panic!("it is eDP") };
+    setup.expected = Some(Box::new(move |_| expected.clone()));
+    setup.signal.power.duty_percent = Some(35.0);
+    let mut chip = SerialChip::new(device.control_clock().0 / f64::from(BAUD));
+    chip.unsent.extend(bytes);
+    let mut bench = Bench::new(device, LvdsEnd::new(*setup, RunOptions::default()).unwrap());
+    // All of it is sent within the panel's off time.
+    while !chip.is_idle() {
+        bench.device.set(Input::UartRx, chip.step(true));
+        bench.cycle();
+    }
+    let verdict = bench.run(&mut |_| ()).unwrap().verdict;
     assert!(verdict.passed, "{verdict}");
 }

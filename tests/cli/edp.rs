@@ -131,7 +131,6 @@ fn sim_trains_the_link_and_writes_the_picture_and_the_lanes() {
 }
 
 #[test]
-#[ignore = "needs a minute of simulation"]
 fn whole_frames_of_both_panels_are_exact_in_rusthdl() {
     let png = tempfile::Builder::new().suffix(".png").tempfile().unwrap();
     for panel in [&["b156han04.4"][..], &["b160hw02", "--mode", "3d-120"]] {
@@ -160,7 +159,7 @@ fn build(folder: &Path, options: &str, word_mhz: f64) {
 }
 
 #[test]
-#[ignore = "needs yosys, nextpnr-ecp5 and verilator"]
+#[ignore = "needs yosys and nextpnr-ecp5"]
 fn both_panels_build_and_their_netlists_are_exact() {
     for (options, word_mhz, misbehaviours) in [
         ("--panel b156han04.4", 35.25, "late,defer,basic"),

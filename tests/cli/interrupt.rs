@@ -79,7 +79,7 @@ fn a_console_gives_the_terminal_back_as_it_was() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn verify_removes_its_scratch_folder_and_leaves_no_half_waveform() {
     let small = Small::new();
     small.run("build --minimal --panel b101ew05").success();

@@ -78,7 +78,7 @@ fn the_core_is_clean_under_verilators_lint() {
 }
 
 #[test]
-#[ignore = "needs make, the iCE40 tools and verilator"]
+#[ignore = "needs make and the iCE40 tools"]
 fn the_verilog_example_passes_verify() {
     let folder = tempfile::tempdir().unwrap();
     Command::new("make")

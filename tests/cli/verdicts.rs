@@ -148,7 +148,7 @@ fn verify_refuses_a_report_whose_built_in_panel_or_board_was_changed() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn a_users_panel_that_has_a_built_in_name_is_verified_as_altered() {
     let small = Small::new().with("\"Small\"", "\"B156HW01\"");
     small.run("build --minimal --panel panel.toml --board board.toml --pwm 19kHz").success();

@@ -94,7 +94,7 @@ fn verified(panel: &str, options: &[&str]) -> BTreeMap<String, String> {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn the_b156hw01_shows_every_frame_until_its_backlight_is_on() {
     let measured = verified("b156hw01", &[]);
     // The datasheet's 220 ms from video to backlight enable are 13 frames.
@@ -104,13 +104,13 @@ fn the_b156hw01_shows_every_frame_until_its_backlight_is_on() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn the_b156hw03_passes() {
     assert_eq!(verified("b156hw03", &["--quick"])["pixels"], "0 of 2073600 wrong");
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn the_b101ew05_passes() {
     assert_eq!(verified("b101ew05", &["--quick"])["pixels"], "0 of 1024000 wrong");
 }

@@ -9,7 +9,9 @@ use crate::gateware::edp::manchester::{Receiver, Transmitter};
 use crate::gateware::edp::status::{Fault, Step};
 use crate::gateware::edp::{Manager, dpcd::Registers, edid::EdidReader};
 use crate::gateware::edp::{hot_plug::HotPlug, trainer::Trainer};
-use crate::sim::prove::{Bench, Random, Stimulus, below, held, high_from, level, noise, script};
+use crate::sim::prove::{
+    Bench, Peer, Random, Stimulus, below, held, high_from, level, noise, script,
+};
 use crate::units::Hertz;
 
 /// The control clock of the evaluation board.
@@ -23,20 +25,16 @@ fn outcomes(odds: u64) -> Stimulus {
     })
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_transmitter_agrees() {
+fn the_transmitter_agrees(peer: Peer) {
     Bench::new(Transmitter::new(CLOCK))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.start, level(1, 50))
         .input(|b| &mut b.byte_out, held(40))
         .input(|b| &mut b.more, level(300, 100))
-        .assert_agreement(6000);
+        .assert_agreement_with(peer, 6000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_receiver_agrees_on_fast_slow_and_broken_frames_amid_noise() {
+fn the_receiver_agrees_on_fast_slow_and_broken_frames_amid_noise(peer: Peer) {
     let mut random = Random::new(4);
     let mut pair = Vec::new();
     // Cycles in a half bit, the first byte, and the half bits that are cut from the end.
@@ -54,12 +52,10 @@ fn the_receiver_agrees_on_fast_slow_and_broken_frames_amid_noise() {
         .input(|b| &mut b.level, script(pair))
         .reaches("a whole frame", |b| b.stopped.val() && b.intact.val())
         .reaches("a broken frame", |b| b.stopped.val() && !b.intact.val())
-        .assert_agreement(cycles);
+        .assert_agreement_with(peer, cycles);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_channel_agrees_for_each_kind_of_reply() {
+fn the_channel_agrees_for_each_kind_of_reply(peer: Peer) {
     use channel::{I2C_READ, I2C_WRITE, MIDDLE, NATIVE_READ, NATIVE_WRITE};
     let transactions = [
         (NATIVE_WRITE, 0x102, 5, vec![Defer, Nack, Ack]),
@@ -94,22 +90,18 @@ fn the_channel_agrees_for_each_kind_of_reply() {
                 b.progress.val().done && b.fault.val() == fault
             })
         })
-        .assert_agreement(100_000);
+        .assert_agreement_with(peer, 100_000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_hot_plug_detector_agrees() {
+fn the_hot_plug_detector_agrees(peer: Peer) {
     // A glitch is under 5 cycles, and a panel is gone after 40.
     Bench::new(HotPlug::new(Hertz(20e3)))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.hpd, level(10, 20))
-        .assert_agreement(3000);
+        .assert_agreement_with(peer, 3000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_dpcd_registers_agree() {
+fn the_dpcd_registers_agree(peer: Peer) {
     for (lanes, swing, assr) in [(1, 0, true), (2, 1, false), (4, 2, true)] {
         let mut link = small_plan(lanes, 6).1;
         (link.swing, link.assr) = (swing, assr);
@@ -122,7 +114,7 @@ fn the_dpcd_registers_agree() {
             .input(|b| &mut b.step, step)
             .input(|b| &mut b.listening, level(20, 2))
             .input(|b| &mut b.progress, noise())
-            .assert_agreement(4000);
+            .assert_agreement_with(peer, 4000);
     }
 }
 
@@ -155,9 +147,7 @@ fn changing_panel(cycles: usize) -> impl FnMut(&Trainer) -> u128 {
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_trainer_agrees_through_training_and_each_of_its_faults() {
+fn the_trainer_agrees_through_training_and_each_of_its_faults(peer: Peer) {
     let low_during = |cycles: std::ops::Range<u64>| {
         Stimulus::new(move |cycle, _, _| (!cycles.contains(&cycle)).into())
     };
@@ -181,12 +171,10 @@ fn the_trainer_agrees_through_training_and_each_of_its_faults() {
                 b.state.val().index() >> 4 == fault as usize
             })
         })
-        .assert_agreement(32_000);
+        .assert_agreement_with(peer, 32_000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_edid_reader_agrees() {
+fn the_edid_reader_agrees(peer: Peer) {
     let ends_with =
         |fault: u64| move |b: &EdidReader| b.port.done.val() && b.port.fault.val() == fault;
     Bench::new(EdidReader::default())
@@ -200,12 +188,10 @@ fn the_edid_reader_agrees() {
         .reaches("a byte", ends_with(0))
         .reaches("no power", ends_with(4))
         .reaches("no answer", ends_with(5))
-        .assert_agreement(4000);
+        .assert_agreement_with(peer, 4000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
+fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid(peer: Peer) {
     let mut sink = Sink::new(CLOCK, &[Defer, Ack, Short]);
     Bench::new(Manager::new(Some(&small_plan(4, 8).1), CLOCK))
         .clock(|b| &mut b.clock)
@@ -223,5 +209,16 @@ fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
         .reaches("a byte of EDID", |b| {
             b.edid.done.val() && b.edid.data.val() == u64::from(Sink::EDID)
         })
-        .assert_agreement(72_000);
+        .assert_agreement_with(peer, 72_000);
+}
+
+with_each_peer! {
+    the_transmitter_agrees,
+    the_receiver_agrees_on_fast_slow_and_broken_frames_amid_noise,
+    the_channel_agrees_for_each_kind_of_reply,
+    the_hot_plug_detector_agrees,
+    the_dpcd_registers_agree,
+    the_trainer_agrees_through_training_and_each_of_its_faults,
+    the_edid_reader_agrees,
+    the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid,
 }

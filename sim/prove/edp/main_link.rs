@@ -5,12 +5,12 @@ use rust_hdl::prelude::*;
 use super::small_plan;
 use crate::gateware::Content;
 use crate::gateware::edp::symbols::{SR, control};
-use crate::gateware::edp::{EdpVideo, MainLink, encoder::Encoder, framer::Framer, table::Table};
+use crate::gateware::edp::{EdpVideo, MainLink, encoder::Encoder, framer::Framer};
 use crate::gateware::edp::{line_writer::LineWriter, packer::Packer};
 use crate::gateware::edp::{schedule::Schedule, scrambler::Scrambler};
 use crate::pattern::Pattern;
 use crate::plan::TransferUnits;
-use crate::sim::prove::{Bench, Stimulus, below, held, level, noise};
+use crate::sim::prove::{Bench, Peer, Stimulus, below, held, level, noise};
 
 /// Lanes and bits per colour.
 const LINKS: [(u8, u8); 6] = [(1, 6), (1, 8), (2, 6), (2, 8), (4, 6), (4, 8)];
@@ -28,18 +28,15 @@ fn every_mode(cycles: u64) -> Stimulus {
     Stimulus::new(move |cycle, _, _| (cycle / cycles).into())
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_table_agrees_at_every_address() {
-    Bench::new(Table::<Bits<16>>::new(|address| address.wrapping_mul(40_503).to_bits()))
+fn rusthdls_rom_agrees_at_every_address(peer: Peer) {
+    let words = (0..512u16).map(|address| address.wrapping_mul(40_503).to_bits());
+    Bench::new(SyncROM::<Bits<16>, 9>::from(words))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.address, Stimulus::new(|cycle, _, _| cycle.into()))
-        .assert_agreement(512);
+        .assert_agreement_with(peer, 512);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_line_writer_agrees() {
+fn the_line_writer_agrees(peer: Peer) {
     for bits in [6, 8] {
         let (plan, link) = small_plan(4, bits);
         Bench::new(LineWriter::new(&plan.mode, &link))
@@ -51,25 +48,21 @@ fn the_line_writer_agrees() {
             .input(|b| &mut b.hs, level(2, 60))
             .input(|b| &mut b.vs, level(10, 50))
             .input(|b| &mut b.run, level(500, 5))
-            .assert_agreement(1500);
+            .assert_agreement_with(peer, 1500);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_video_agrees_for_two_frames() {
+fn the_video_agrees_for_two_frames(peer: Peer) {
     let (plan, link) = small_plan(4, 8);
     let content = Content::BuiltIn { pattern: Pattern::default(), minimal: false };
     Bench::new(EdpVideo::new(&plan.mode, &link, &content, None).unwrap())
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.run, Stimulus::new(|cycle, _, _| (cycle / 10 != 190).into()))
         .input(|b| &mut b.pattern, below(16, 40))
-        .assert_agreement(2000);
+        .assert_agreement_with(peer, 2000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_schedule_agrees_from_sparse_transfer_units_to_full_ones() {
+fn the_schedule_agrees_from_sparse_transfer_units_to_full_ones(peer: Peer) {
     let mut mode = small_plan(4, 8).0.mode;
     mode.v.active = 3;
     for (bytes_per_unit, active_symbols) in [(1.5, 193), (30.7, 200), (61.6, 251), (63.3, 256)] {
@@ -80,13 +73,11 @@ fn the_schedule_agrees_from_sparse_transfer_units_to_full_ones() {
             .input(|b| &mut b.line, lines(140, 3))
             .reaches("the end of a fill", |b| b.slots.val().second_ends_fill)
             .reaches("the attributes", |b| b.slots.val().with_attributes)
-            .assert_agreement(2000);
+            .assert_agreement_with(peer, 2000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_packer_agrees_on_each_lane_count_at_each_depth() {
+fn the_packer_agrees_on_each_lane_count_at_each_depth(peer: Peer) {
     for (lanes, bits) in LINKS {
         let bench = Bench::new(Packer::new(lanes.into(), bits));
         // `prime` and `last` start a line over, so they are rare.
@@ -98,13 +89,11 @@ fn the_packer_agrees_on_each_lane_count_at_each_depth() {
             .fold(bench, |bench, place| bench.input(move |b| &mut b.words[place], noise()))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.slots, slots)
-            .assert_agreement(600);
+            .assert_agreement_with(peer, 600);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_framer_agrees_whichever_slot_a_line_ends_in() {
+fn the_framer_agrees_whichever_slot_a_line_ends_in(peer: Peer) {
     for (lanes, parity) in [(1, 0), (2, 1)] {
         let (mut plan, link) = small_plan(lanes, 6);
         plan.mode.pixel_clock.0 = 100e6;
@@ -118,13 +107,11 @@ fn the_framer_agrees_whichever_slot_a_line_ends_in() {
             .input(|b| &mut b.mode, held(150))
             .input(|b| &mut b.streaming, level(300, 100))
             .input(|b| &mut b.ahead, held(8))
-            .assert_agreement(3000);
+            .assert_agreement_with(peer, 3000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_scrambler_agrees_with_resets_in_either_slot() {
+fn the_scrambler_agrees_with_resets_in_either_slot(peer: Peer) {
     let with_resets = Stimulus::new(|_, _, random| {
         let mut symbol = || if random.one_in(20) { control(SR).into() } else { random.below(512) };
         (symbol() | symbol() << 9).into()
@@ -134,23 +121,19 @@ fn the_scrambler_agrees_with_resets_in_either_slot() {
         .input(|b| &mut b.mode, every_mode(60))
         .input(|b| &mut b.symbols[0], with_resets)
         .input(|b| &mut b.symbols[1], noise())
-        .assert_agreement(2000);
+        .assert_agreement_with(peer, 2000);
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_encoder_agrees() {
+fn the_encoder_agrees(peer: Peer) {
     for lane in [0, 3] {
         Bench::new(Encoder::new(lane))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.symbols, noise())
-            .assert_agreement(4000);
+            .assert_agreement_with(peer, 4000);
     }
 }
 
-#[test]
-#[ignore = "needs iverilog and yosys"]
-fn the_main_link_agrees_through_training_idle_and_video() {
+fn the_main_link_agrees_through_training_idle_and_video(peer: Peer) {
     let (mut plan, link) = small_plan(4, 8);
     plan.mode.v.active = 3;
     let bench = Bench::new(MainLink::new(&plan.mode, &link));
@@ -159,5 +142,17 @@ fn the_main_link_agrees_through_training_idle_and_video() {
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.mode, super::training(100))
         .input(|b| &mut b.line, lines(75, 3))
-        .assert_agreement(1200);
+        .assert_agreement_with(peer, 1200);
+}
+
+with_each_peer! {
+    rusthdls_rom_agrees_at_every_address,
+    the_line_writer_agrees,
+    the_video_agrees_for_two_frames,
+    the_schedule_agrees_from_sparse_transfer_units_to_full_ones,
+    the_packer_agrees_on_each_lane_count_at_each_depth,
+    the_framer_agrees_whichever_slot_a_line_ends_in,
+    the_scrambler_agrees_with_resets_in_either_slot,
+    the_encoder_agrees,
+    the_main_link_agrees_through_training_idle_and_video,
 }

@@ -9,10 +9,10 @@ use crate::pattern::Pattern;
 use crate::plan::{Link, LvdsLink, Plan};
 use crate::sim::panel::{Outcome, Verdict};
 use crate::sim::reference;
-use crate::sim::verify::{Expectation, Verification};
+use crate::sim::verify::{Choice, Expectation, Verification};
 use crate::synth::{self, Shows, Sources};
 
-fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::TempDir {
+pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::TempDir {
     let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
     let mut sources = Sources::new(&built.board, &Design::new(built, &content).unwrap()).unwrap();
     edit(&mut sources);
@@ -23,10 +23,22 @@ fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::Temp
     folder
 }
 
+/// The bitstream's. The routed netlist must get the same, row for row.
 fn verdict(folder: &tempfile::TempDir) -> Verdict {
-    let mut verification = Verification::open(folder.path(), None).unwrap();
-    verification.stimulus.fail_fast = true;
-    verification.run(&mut |_| ()).unwrap().verdict
+    let [bitstream, routed] = [false, true].map(|netlist| {
+        let choice = Choice { netlist, ..Choice::default() };
+        let mut verification = Verification::open(folder.path(), None, choice).unwrap();
+        verification.options.fail_fast = true;
+        verification.run(&mut |_| ()).unwrap().verdict
+    });
+    let says = |verdict: &Verdict, words| verdict.notes.iter().any(|note| note.contains(words));
+    assert!(says(&bitstream, "ran top.bin itself") && says(&routed, "routed netlist"));
+    let findings = |verdict: &Verdict| {
+        let rows = verdict.rows.iter().map(|row| (row.measured.clone(), row.verdict));
+        (rows.collect::<Vec<_>>(), verdict.causes.clone())
+    };
+    assert_eq!(findings(&bitstream), findings(&routed));
+    bitstream
 }
 
 fn with_plan(change: fn(&mut Plan)) -> Verdict {
@@ -62,13 +74,15 @@ fn assert_blames(verdict: Verdict, words: &str) {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn the_sound_bitstream_passes_up_and_down_against_a_png() {
     let folder = build(&small_plan(), &small_plan(), |_| ());
     let png = folder.path().join("address.png");
     reference::picture(Pattern::Address, 320, 80, 6, 0).write_png(&png).unwrap();
-    let mut run = Verification::open(folder.path(), Some(Expectation::Picture(&png))).unwrap();
-    run.setup.power_down = true;
+    let mut run =
+        Verification::open(folder.path(), Some(Expectation::Picture(&png)), Choice::default())
+            .unwrap();
+    run.power_down().unwrap();
     let verdict = run.run(&mut |_| ()).unwrap().verdict;
     assert!(verdict.passed, "{verdict}");
     assert!(verdict.rows.iter().all(|row| row.verdict != Outcome::NotObserved), "{verdict}");
@@ -76,13 +90,13 @@ fn the_sound_bitstream_passes_up_and_down_against_a_png() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn swapped_channels_are_named() {
     assert_blames(with_plan(|it| link(it).cable.swap_channels = true), "channels are swapped");
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn exchanged_colour_bits_are_named() {
     let verdict = with_sources(|it| {
         // Six-bit colours lie in the top of each pixel's byte.
@@ -93,14 +107,14 @@ fn exchanged_colour_bits_are_named() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn an_inverted_pair_is_named() {
     let verdict = with_plan(|it| link(it).cable.inverted.push(Pair { channel: 1, lane: Lane::D1 }));
     assert_blames(verdict, "pair lvds1_d1 is inverted");
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn a_clock_lane_a_slot_off_is_named() {
     let verdict = with_sources(|it| {
         for clock_lane in ["words$3", "words$7"] {
@@ -111,7 +125,7 @@ fn a_clock_lane_a_slot_off_is_named() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn de_a_clock_short_is_named() {
     let verdict = with_plan(|it| {
         it.mode.h.active -= 2;
@@ -121,7 +135,7 @@ fn de_a_clock_short_is_named() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn a_missing_line_is_named() {
     let verdict = with_plan(|it| {
         it.mode.v.active -= 1;
@@ -131,7 +145,7 @@ fn a_missing_line_is_named() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn blanking_below_the_minimum_fails_although_the_report_agrees_with_it() {
     let mut plan = small_plan();
     (plan.mode.h.front, plan.mode.h.sync, plan.mode.h.back) = (16, 16, 24);
@@ -140,13 +154,13 @@ fn blanking_below_the_minimum_fails_although_the_report_agrees_with_it() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn a_wrong_pll_divider_is_named() {
     assert_blames(with_plan(|it| link(it).pll.divf += 1), "the PLL's dividers");
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn an_early_backlight_is_named_and_ends_the_run() {
     let verdict = with_plan(|it| it.power.video_to_supply = Duration::from_millis(3));
     assert_eq!(verdict.row("PWM to enable").verdict, Outcome::Missing);
@@ -154,14 +168,14 @@ fn an_early_backlight_is_named_and_ends_the_run() {
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn pairs_driven_before_vdd_are_named() {
     let verdict = with_sources(|it| reassign(it, "serialiser$drive", "1'b1"));
     assert_blames(verdict, "the pairs are driven before VDD");
 }
 
 #[test]
-#[ignore = "needs the FPGA tools and Verilator"]
+#[ignore = "needs the FPGA tools"]
 fn a_cut_damaged_or_foreign_bitstream_is_refused() {
     let folder = build(&small_plan(), &small_plan(), |_| ());
     let [bitstream, report] = ["top.bin", "report.json"].map(|name| folder.path().join(name));

@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::{refusal, small_plan};
+use crate::sim::bench::Setup;
 use crate::sim::panel::Picture;
-use crate::sim::verify::Verification;
+use crate::sim::verify::{Choice, Verification};
 
 /// A build's folder, with only the start of a bitstream.
 fn folder(change: impl FnOnce(&mut Value)) -> tempfile::TempDir {
@@ -31,7 +32,7 @@ fn folder(change: impl FnOnce(&mut Value)) -> tempfile::TempDir {
 
 #[test]
 fn each_impossible_claim_in_a_report_is_named() {
-    assert!(Verification::open(folder(|_| ()).path(), None).is_ok());
+    assert!(Verification::open(folder(|_| ()).path(), None, Choice::default()).is_ok());
     for (key, value, cause) in [
         ("/mode/h_active", json!(0), "`mode.h_*`"),
         ("/mode/v_back", json!(u32::MAX), "`mode.v_*`"),
@@ -72,7 +73,9 @@ fn own_pixels_are_expected_in_the_first_frame_and_must_fit_the_panel() {
     assert!(refusal(folder.path()).contains("it is 320x81; the build shows 320x80"));
 
     Picture::from_fn(320, 80, 8, |_, _| [255, 128, 3]).write_png(&png).unwrap();
-    let Verification { setup, inputs, .. } = Verification::open(folder.path(), None).unwrap();
+    let Verification { setup, inputs, .. } =
+        Verification::open(folder.path(), None, Choice::default()).unwrap();
+    let Setup::Lvds(setup) = setup else { panic!("it is eDP") };
     assert_eq!((setup.expected.unwrap()(0).pixel(5, 5), setup.known_frames), ([63, 32, 0], 1));
     assert!(inputs.contains(&png));
 }

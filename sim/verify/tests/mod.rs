@@ -1,13 +1,14 @@
 //! Bitstreams, sound and faulty, for a panel and an FPGA that are small enough to be quick.
 
-mod faults;
+pub mod faults;
 mod inputs;
 
 use std::path::Path;
 
+use super::Choice;
 use crate::plan::{Options, Plan};
 
-fn small_plan() -> Plan {
+pub fn small_plan() -> Plan {
     let file = |name| format!("{}/sim/verify/tests/{name}", env!("CARGO_MANIFEST_DIR"));
     let panel = crate::panel::load(&file("panel.toml")).unwrap();
     let board = crate::board::load(&file("board.toml")).unwrap();
@@ -16,6 +17,7 @@ fn small_plan() -> Plan {
 
 /// What `verify` says of a folder that it cannot run.
 fn refusal(folder: &Path) -> String {
-    let outcome = super::Verification::open(folder, None).and_then(|it| it.run(&mut |_| ()));
+    let outcome = super::Verification::open(folder, None, Choice::default())
+        .and_then(|it| it.run(&mut |_| ()));
     outcome.err().expect("it should be refused").to_string()
 }

@@ -6,9 +6,9 @@ use crate::gateware::{Content, Design};
 use crate::panel::{Lane, Mapping, Pair, Polarity};
 use crate::pattern::Pattern;
 use crate::plan::Plan;
-use crate::sim::panel::{Observation, Outcome, VirtualPanel};
-use crate::sim::rig::{Rig, Step};
-use crate::sim::run;
+use crate::sim::bench::design::Simulation;
+use crate::sim::bench::{Bench, Judge, RunOptions, Setup, lvds::LvdsEnd};
+use crate::sim::panel::{Observation, Outcome};
 
 const ADDRESS: Content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
 
@@ -63,24 +63,19 @@ fn the_control_clock_is_the_oscillator_divided() {
 }
 
 /// Two frames through the pins, the serial clock having run `head_start` slots before the pairs do.
-fn observe(mut plan: Plan, content: &Content, head_start: u32) -> Observation {
-    let link = lvds(&mut plan).clone();
-    let mut rig = Rig::new(&plan, &link, content).unwrap();
-    let mut setup = run::setup(&plan, &link, content).unwrap();
+fn observe(plan: Plan, content: &Content, head_start: u64) -> Observation {
+    let (Setup::Lvds(mut setup), device) = Simulation::new(&plan, content).unwrap().into_parts()
+    else {
+        panic!("the plan is for eDP");
+    };
     setup.frames = 2;
-    let mut panel = VirtualPanel::new(setup).unwrap();
-    let mut slots = 0;
-    while !panel.has_seen_video() {
-        rig.run_serial_clock(slots < head_start || rig.top.control.video_on.val());
-        match rig.step() {
-            Step::Slot => {
-                slots += 1;
-                panel.slot(rig.now(), rig.lvds_pins());
-            }
-            Step::Oscillator => panel.control(rig.now(), rig.control_pins()),
-        }
+    let mut bench = Bench::new(device, LvdsEnd::new(*setup, RunOptions::default()).unwrap());
+    bench.run_link(head_start);
+    while !bench.end.panel.has_seen_video() {
+        bench.cycle();
     }
-    panel.finish(rig.now()).unwrap()
+    let now = bench.now();
+    bench.end.finish(now).unwrap()
 }
 
 fn assert_good_video(observation: &Observation, case: &str) {

@@ -31,7 +31,6 @@ fn ctl_says_where_training_stopped_and_why() {
 }
 
 #[test]
-#[ignore = "needs half a minute of simulation"]
 fn probe_reads_the_edid_over_aux_while_training_fails() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), edid(0)).unwrap();
@@ -41,7 +40,6 @@ fn probe_reads_the_edid_over_aux_while_training_fails() {
 }
 
 #[test]
-#[ignore = "needs a minute of simulation"]
 fn probe_reads_every_segment_from_a_difficult_panel_with_a_build_without_video() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), edid(2)).unwrap();

@@ -45,7 +45,7 @@ impl Bench {
         let clocks_per_bit = clocks_per_bit(Hertz::from_mhz(clock_mhz));
         let mut commands = Commands::new(description, clocks_per_bit);
         commands.connect_all();
-        settle(&mut commands);
+        assert!(settle(&mut commands));
         Self {
             commands,
             chip: SerialChip::new(clocks_per_bit * skew),

@@ -51,7 +51,7 @@ fn check_console(
         for x in (0..h.total()).step_by(stride as usize) {
             (console.x.next, console.y.next) = (x.to_bits(), y.to_bits());
             console.clock.next = false.into();
-            settle(&mut console);
+            assert!(settle(&mut console));
             for i in (0..stride).filter(|i| x + i < width && y < height) {
                 let bytes = [&console.red, &console.green, &console.blue];
                 let rgb = bytes
@@ -61,7 +61,7 @@ fn check_console(
             }
             let cell = cell_at(console.cell_address.val().index() as u32);
             console.clock.next = true.into();
-            settle(&mut console);
+            assert!(settle(&mut console));
             console.cell_data.next = cell.to_bits();
         }
     }

@@ -1,0 +1,4 @@
+//! Netlists on the engine against Icarus.
+
+mod bitstream;
+mod cells;
