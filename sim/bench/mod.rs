@@ -170,7 +170,10 @@ impl<E: End> Bench<E> {
     pub fn run_link(&mut self, beats: u64) {
         let Some((link, _)) = self.device.link else { return };
         let duration = (beats as f64 * link.period) as i64;
-        self.run_link_to(link.due() + duration as Picoseconds - (link.period / 2.0) as Picoseconds);
+        // Half a beat short, so that rounding never adds one.
+        self.run_link_to(
+            link.due() + (duration - (link.period / 2.0) as i64).max(0) as Picoseconds,
+        );
         self.delay_link(-duration);
     }
 

@@ -43,7 +43,7 @@ fn the_models_of_flip_flops_and_buffers_agree_with_yosyss(peer: Peer) {
         bench.input(|b| &mut b.d, noise()).assert_agreement_with(peer, 200);
     }
     Bench::new(GlobalBuffer::<Bit>::default())
-                .input(|b| &mut b.level, noise())
+        .input(|b| &mut b.level, noise())
         .assert_agreement_with(peer, 50);
     Bench::new(InvertingMux::default())
         .input(|b| &mut b.select, noise())

@@ -31,9 +31,12 @@ fn the_minimal_design_agrees_at_every_pin_for_a_frame(peer: Peer) {
     let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
     // These show the pattern's number.
     let leds = (3..8).map(|led| format!("leds${led}"));
-    leds.fold(bench(&small_plan(2), &content, 7000), Bench::steady)
+    let mut plan = small_plan(2);
+    (plan.mode.h.active, plan.mode.v.active) = (32, 12);
+    // A frame is 1120 cycles.
+    leds.fold(bench(&plan, &content, 1600), Bench::steady)
         .input(|b| &mut b.button[0], level(200, 100))
-        .assert_agreement_with(peer, 8000);
+        .assert_agreement_with(peer, 2000);
 }
 
 #[test]

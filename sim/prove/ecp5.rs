@@ -73,8 +73,10 @@ fn drive_datapath(block: Datapath) -> Bench<Datapath> {
         .input(|b| &mut b.cell_data, noise())
 }
 
-fn the_datapath_agrees_for_a_frame_of_patterns_colour_and_text(peer: Peer) {
-    drive_datapath(datapath(4, 8, &Content::default())).assert_agreement_with(peer, 3300);
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_datapath_agrees_for_a_frame_of_patterns_colour_and_text() {
+    drive_datapath(datapath(4, 8, &Content::default())).assert_agreement(3300);
 }
 
 #[test]
@@ -148,5 +150,4 @@ fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
 
 with_each_peer! {
     the_serdes_startup_agrees,
-    the_datapath_agrees_for_a_frame_of_patterns_colour_and_text,
 }

@@ -138,7 +138,9 @@ fn the_edid_reader_agrees(peer: Peer) {
         .assert_agreement_with(peer, 20_000);
 }
 
-fn the_host_block_agrees_for_every_command(peer: Peer) {
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_host_block_agrees_for_every_command() {
     let clock = Hertz(200e3);
     let live = Live::new(&small_plan(2), &Content::default()).unwrap();
     let mut chip = SerialChip::new(clocks_per_bit(clock));
@@ -169,7 +171,7 @@ fn the_host_block_agrees_for_every_command(peer: Peer) {
         .input(|b| &mut b.wanted, noise())
         .input(|b| &mut b.locked, noise())
         .input(|b| &mut b.shown, noise())
-        .assert_agreement_with(peer, 30_000);
+        .assert_agreement(30_000);
 }
 
 fn the_console_agrees(peer: Peer) {
@@ -208,7 +210,6 @@ with_each_peer! {
     the_memories_agree,
     the_commands_agree,
     the_edid_reader_agrees,
-    the_host_block_agrees_for_every_command,
     the_console_agrees,
     the_overlay_agrees_with_zoomed_text,
 }

@@ -104,7 +104,9 @@ impl Logic for Divider {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, count, level);
-        self.count.d.next = self.successors.val().get_bits::<4>(self.count.q.val().index() << 2);
+        // In Verilog a shift inside an index is no wider than what is shifted.
+        self.count.d.next =
+            self.successors.val().get_bits::<4>(bit_cast::<6, 4>(self.count.q.val()).index() << 2);
         self.level.d.next = self.high_counts.val().get_bit(self.count.q.val().index());
         self.divided.next = self.level.q.val();
     }

@@ -173,7 +173,7 @@ fn both_panels_build_and_their_netlists_are_exact() {
         verify.assert().success().stdout(contains("stops at the SERDES's ports"));
         assert_is_the_address_pattern(&png, [1920, 1080], 6);
 
-        for name in ["top.json", "top.bit"] {
+        for name in ["routed.json", "top.bit"] {
             let built = std::fs::read(out.join(name)).unwrap();
             std::fs::write(out.join(name), &built[..built.len() / 2]).unwrap();
             let refusal = contains(format!("{name} is not the one that was built"));

@@ -84,7 +84,7 @@ fn verify_removes_its_scratch_folder_and_leaves_no_half_waveform() {
     let small = Small::new();
     small.run("build --minimal --panel b101ew05").success();
     std::fs::create_dir(small.path("tmp")).unwrap();
-    for (signal, step) in SIGNALS.into_iter().zip(["compiling", "running"]) {
+    for (signal, step) in SIGNALS.into_iter().zip(["unpacking", "powering up"]) {
         let mut verify = std::process::Command::new(env!("CARGO_BIN_EXE_relight"));
         verify.args(["verify", "--vcd", "a.vcd"]).current_dir(small.path(""));
         let mut verify =

@@ -31,8 +31,8 @@ fn the_next_steps_of_a_build_work_without_relight_on_path() {
         suggestion(synth, step)
     };
     paste(&machine, &next("connect the panel")).success().stdout(contains("B101EW05 on the Mine"));
-    // Each gets as far as the tools that this machine lacks.
-    paste(&machine, &next("check the bitstream in simulation")).stderr(contains("verilator"));
+    // Each gets as far as the stand-ins allow.
+    paste(&machine, &next("check the bitstream in simulation")).stderr(contains("no module `top`"));
     paste(&machine, &next("load the board")).stderr(contains("no program to load the Mine"));
 }
 

@@ -1,5 +1,6 @@
 //! `relight verify`, and the options that it shares with `relight sim`.
 
+mod stages;
 mod troubleshooting;
 
 use std::collections::BTreeMap;
@@ -76,15 +77,8 @@ fn verified(panel: &str, options: &[&str]) -> BTreeMap<String, String> {
     let folder = tempfile::Builder::new().prefix("é b").tempdir().unwrap();
     relight().args(["build", "--panel", panel, "--out"]).arg(folder.path()).assert().success();
     let before = files(folder.path());
-    let verify = || {
-        let mut command = relight();
-        command.args(["verify", "--json"]).args(options).arg(folder.path());
-        command
-    };
-    let without_tools = verify().env("PATH", folder.path()).assert().code(1);
-    without_tools.stderr(contains("iceunpack, icebox_vlog, verilator")).stderr(contains("hint: "));
-
-    let run = verify().assert().success();
+    let run =
+        relight().args(["verify", "--json"]).args(options).arg(folder.path()).assert().success();
     assert!(files(folder.path()) == before, "verify changed the build's folder");
     let verdict: Value = serde_json::from_slice(&run.get_output().stdout).unwrap();
     assert_eq!(verdict["passed"], true);
@@ -96,7 +90,7 @@ fn verified(panel: &str, options: &[&str]) -> BTreeMap<String, String> {
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn the_b156hw01_shows_every_frame_until_its_backlight_is_on() {
-    let measured = verified("b156hw01", &[]);
+    let measured = verified("b156hw01", &["--every-frame"]);
     // The datasheet's 220 ms from video to backlight enable are 13 frames.
     let frames: u64 = measured["whole frames"].parse().unwrap();
     assert!(frames >= 13);
@@ -112,5 +106,5 @@ fn the_b156hw03_passes() {
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn the_b101ew05_passes() {
-    assert_eq!(verified("b101ew05", &["--quick"])["pixels"], "0 of 1024000 wrong");
+    assert_eq!(verified("b101ew05", &[])["pixels"], "0 of 1024000 wrong");
 }

@@ -191,7 +191,9 @@ fn the_edid_reader_agrees(peer: Peer) {
         .assert_agreement_with(peer, 4000);
 }
 
-fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid(peer: Peer) {
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
     let mut sink = Sink::new(CLOCK, &[Defer, Ack, Short]);
     Bench::new(Manager::new(Some(&small_plan(4, 8).1), CLOCK))
         .clock(|b| &mut b.clock)
@@ -209,7 +211,7 @@ fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid(peer: Peer) {
         .reaches("a byte of EDID", |b| {
             b.edid.done.val() && b.edid.data.val() == u64::from(Sink::EDID)
         })
-        .assert_agreement_with(peer, 72_000);
+        .assert_agreement(72_000);
 }
 
 with_each_peer! {
@@ -220,5 +222,4 @@ with_each_peer! {
     the_dpcd_registers_agree,
     the_trainer_agrees_through_training_and_each_of_its_faults,
     the_edid_reader_agrees,
-    the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid,
 }

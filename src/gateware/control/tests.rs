@@ -2,6 +2,7 @@ use super::Control;
 use super::pwm::Pwm;
 use crate::gateware::Content;
 use crate::gateware::settle;
+use crate::gateware::testing::Compiled;
 use crate::pattern::Pattern;
 use crate::plan::{self, Options, for_built_in};
 use crate::sim::panel::{ControlPins, Outcome, PowerMonitor};
@@ -11,7 +12,7 @@ const CYCLES_PER_MS: u64 = 20;
 
 /// [`Control`] with a panel's power monitor on its pins.
 struct Board {
-    control: Control,
+    control: Compiled,
     monitor: PowerMonitor,
     cycles: u64,
     video_on: bool,
@@ -22,17 +23,16 @@ impl Board {
         let mut plan = for_built_in(panel);
         plan.backlight.frequency = Hertz(200.0);
         plan.backlight.percent = 100;
-        let mut control = Control::new(&plan, content, Hertz(1e3 * CYCLES_PER_MS as f64));
-        (control.locked.next, control.power_allowed.next) = (true, true);
+        let mut control =
+            Compiled::new(&Control::new(&plan, content, Hertz(1e3 * CYCLES_PER_MS as f64)));
+        control.set("locked", true);
+        control.set("power_allowed", true);
         let monitor = PowerMonitor::new(&plan.panel, Default::default());
         Self { control, monitor, cycles: 0, video_on: false }
     }
 
     fn cycle(&mut self) {
-        for level in [false, true] {
-            self.control.clock.next = level.into();
-            assert!(settle(&mut self.control));
-        }
+        self.control.cycle();
         self.cycles += 1;
         let now = self.cycles * 1_000_000_000 / CYCLES_PER_MS;
         let [panel_vdd_en, video_on, backlight_supply_en, backlight_pwm, backlight_en] =
@@ -47,16 +47,8 @@ impl Board {
     }
 
     fn steps(&self) -> [bool; 5] {
-        let Control {
-            panel_vdd_en,
-            video_on,
-            backlight_supply_en,
-            backlight_pwm,
-            backlight_en,
-            ..
-        } = &self.control;
-        [panel_vdd_en, video_on, backlight_supply_en, backlight_pwm, backlight_en]
-            .map(|pin| pin.val())
+        ["panel_vdd_en", "video_on", "backlight_supply_en", "backlight_pwm", "backlight_en"]
+            .map(|pin| self.control.is_high(pin))
     }
 
     fn wait(&mut self, ms: u64) {
@@ -74,9 +66,9 @@ impl Board {
     }
 
     fn press(&mut self, ms: u64) {
-        self.control.pressed.next = true;
+        self.control.set("pressed", true);
         self.wait(ms);
-        self.control.pressed.next = false;
+        self.control.set("pressed", false);
         self.wait(2);
     }
 
@@ -108,13 +100,13 @@ fn power_goes_up_and_down_inside_each_datasheets_intervals() {
         }
         board.wait(600);
         assert_eq!(board.steps(), [true; 5]);
-        board.control.power_allowed.next = false;
+        board.control.set("power_allowed", false);
         let down = [0.0..1.0, enable_to_pwm, 10.0..ANY, 200.0..ANY, video_to_vdd];
         for (count, limits) in (0..5).rev().zip(down) {
             let took = board.time_to(count);
             assert!(limits.contains(&took), "{panel}: step {count} went after {took} ms");
         }
-        board.control.power_allowed.next = true;
+        board.control.set("power_allowed", true);
         assert!(board.time_to(1) >= off + 10.0, "{panel}: VDD needs 10 ms to fall");
     }
 }
@@ -122,10 +114,10 @@ fn power_goes_up_and_down_inside_each_datasheets_intervals() {
 #[test]
 fn nothing_turns_on_without_lock() {
     let mut board = Board::new("b156hw01", &Content::default());
-    board.control.locked.next = false;
+    board.control.set("locked", false);
     for _ in 0..1500 {
         board.wait(1);
-        assert_eq!((board.steps(), board.control.leds.val().to_u32()), ([false; 5], 0));
+        assert_eq!((board.steps(), board.control.get("leds")), ([false; 5], 0));
     }
 }
 
@@ -133,10 +125,10 @@ fn nothing_turns_on_without_lock() {
 fn losing_lock_puts_the_backlight_out_within_three_cycles_and_the_panel_comes_back() {
     let mut board = Board::new("b156hw03", &Content::default());
     board.time_to(5);
-    board.control.locked.next = false;
+    board.control.set("locked", false);
     (0..3).for_each(|_| board.cycle());
-    assert!(!board.control.backlight_en.val());
-    board.control.locked.next = true;
+    assert!(!board.control.is_high("backlight_en"));
+    board.control.set("locked", true);
     board.time_to(0);
     board.time_to(5);
     board.assert_no_violation();
@@ -148,9 +140,9 @@ fn turning_back_at_any_moment_keeps_every_interval() {
         let mut board = Board::new("b156hw03", &Content::default());
         board.time_to(count);
         board.wait(ms);
-        board.control.power_allowed.next = false;
+        board.control.set("power_allowed", false);
         board.wait(1);
-        board.control.power_allowed.next = true;
+        board.control.set("power_allowed", true);
         board.time_to(0);
         board.time_to(5);
         board.assert_no_violation();
@@ -166,8 +158,8 @@ fn short_presses_step_through_the_patterns_and_bounce_does_not() {
         for ms in [1, 3, 80, 2, 1] {
             board.press(ms);
         }
-        assert_eq!(board.control.pattern.val().index(), expected as usize);
-        assert_eq!(board.control.leds.val().index(), (expected as usize) << 3 | 0b111);
+        assert_eq!(board.control.get("pattern"), expected as usize);
+        assert_eq!(board.control.get("leds"), (expected as usize) << 3 | 0b111);
     }
 }
 
@@ -176,10 +168,10 @@ fn a_long_press_turns_the_panel_off_and_another_on_and_the_pattern_stays() {
     let mut board = Board::new("b156hw01", &Content::default());
     board.time_to(5);
     board.press(4000);
-    assert_eq!((board.steps(), board.control.leds.val().to_u32()), ([false; 5], 1));
+    assert_eq!((board.steps(), board.control.get("leds")), ([false; 5], 1));
     board.press(1100);
     board.time_to(5);
-    assert_eq!(board.control.pattern.val().index(), Pattern::TestCard as usize);
+    assert_eq!(board.control.get("pattern"), Pattern::TestCard as usize);
     board.assert_no_violation();
 }
 
@@ -188,7 +180,7 @@ fn a_minimal_build_keeps_its_one_pattern() {
     let mut board =
         Board::new("b156hw01", &Content::BuiltIn { pattern: Pattern::Bars, minimal: true });
     board.press(80);
-    assert_eq!(board.control.pattern.val().index(), Pattern::Bars as usize);
+    assert_eq!(board.control.get("pattern"), Pattern::Bars as usize);
 }
 
 /// The output in each of 300 steps of three cycles.

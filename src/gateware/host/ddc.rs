@@ -2,6 +2,7 @@
 
 use rust_hdl::prelude::*;
 
+use crate::gateware::counting::{constant, mask_for};
 use crate::units::Hertz;
 
 /// No interval of standard-mode I2C has a longer minimum. A bit takes five beats: 40 kHz.
@@ -66,6 +67,7 @@ pub struct DdcReader {
     pub pull_scl: Signal<Out, Bit>,
     pub pull_sda: Signal<Out, Bit>,
     last_clock: Constant<Bits<8>>,
+    divider_mask: Constant<Bits<8>>,
     patience: Constant<Bits<13>>,
     scl_unsettled: DFF<Bit>,
     sda_unsettled: DFF<Bit>,
@@ -101,6 +103,7 @@ impl DdcReader {
             pull_scl: Default::default(),
             pull_sda: Default::default(),
             last_clock: Constant::new((clocks_per_beat - 1).into()),
+            divider_mask: constant(mask_for(clocks_per_beat as u32 - 1)),
             patience: Constant::new(beats_of_patience.into()),
             scl_unsettled: Default::default(),
             sda_unsettled: Default::default(),
@@ -178,7 +181,8 @@ impl Logic for DdcReader {
             _ => {}
         }
 
-        self.divider.d.next = self.divider.q.val() + 1;
+        // Counting up, the first value with all of a limit's ones is that limit.
+        self.divider.d.next = (self.divider.q.val() + 1) & self.divider_mask.val();
         if (self.step.q.val() == Step::Idle) || (self.step.q.val() == Step::Done) {
             self.scl_pulled.d.next = false;
             self.sda_pulled.d.next = false;
@@ -197,7 +201,7 @@ impl Logic for DdcReader {
         } else if !self.powered.val() {
             self.fault.d.next = 4.into();
             self.step.d.next = Step::Done;
-        } else if self.divider.q.val() == self.last_clock.val() {
+        } else if (self.divider.q.val() & self.last_clock.val()) == self.last_clock.val() {
             self.divider.d.next = 0.into();
             self.beat.d.next = self.beat.q.val() + 1;
             match self.beat.q.val().index() {
@@ -221,7 +225,7 @@ impl Logic for DdcReader {
                     if !self.scl_rose.q.val() {
                         self.beat.d.next = 3.into();
                         self.stretched.d.next = self.stretched.q.val() + 1;
-                        if self.stretched.q.val() == self.patience.val() {
+                        if (self.stretched.q.val() & self.patience.val()) == self.patience.val() {
                             self.fault.d.next = 6.into();
                             self.step.d.next = Step::Done;
                         }

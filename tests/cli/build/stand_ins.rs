@@ -20,11 +20,12 @@ echo '{"modules": {"top": {"netnames": {
 const NEXTPNR: &str = r#"
 [ "$1" = --version ] && { echo "nextpnr 0.0 (stand-in)" >&2; exit; }
 while [ $# -gt 0 ]; do
-    case $1 in --asc) placed=$2;; --report) report=$2;; --seed) seed=$2;; esac
+    case $1 in --asc) placed=$2;; --report) report=$2;; --seed) seed=$2;; --write) routed=$2;; esac
     shift
 done
 echo "placed with seed $seed"
 echo "$seed" > "$placed"
+echo '{"modules": {}}' > "$routed"
 clocks=$MORE_CLOCKS
 while read -r command net asked; do
     [ "$command" = set_frequency ] || continue

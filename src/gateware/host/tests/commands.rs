@@ -1,9 +1,7 @@
 //! Bytes are those of docs/protocol.md.
 
-use rust_hdl::prelude::*;
-
 use crate::gateware::host::{clocks_per_bit, commands::Commands};
-use crate::gateware::settle;
+use crate::gateware::testing::Compiled;
 use crate::host::frame::{Decoder, encode};
 use crate::host::protocol::{ConsoleSize, Description, VideoMode};
 use crate::sim::serve::SerialChip;
@@ -33,7 +31,7 @@ enum Effect {
 }
 
 struct Bench {
-    commands: Commands,
+    commands: Compiled,
     chip: SerialChip,
     clocks_per_bit: f64,
     effects: Vec<Effect>,
@@ -43,11 +41,8 @@ impl Bench {
     /// The computer's bits are `skew` times as long as they should be.
     fn new(description: &Description, clock_mhz: f64, skew: f64) -> Self {
         let clocks_per_bit = clocks_per_bit(Hertz::from_mhz(clock_mhz));
-        let mut commands = Commands::new(description, clocks_per_bit);
-        commands.connect_all();
-        assert!(settle(&mut commands));
         Self {
-            commands,
+            commands: Compiled::new(&Commands::new(description, clocks_per_bit)),
             chip: SerialChip::new(clocks_per_bit * skew),
             clocks_per_bit,
             effects: Vec::new(),
@@ -55,21 +50,22 @@ impl Bench {
     }
 
     fn clock(&mut self, uart_rx: bool) {
-        self.commands.uart_rx.next = uart_rx;
-        for level in [false, true] {
-            self.commands.clock.next = level.into();
-            assert!(settle(&mut self.commands));
+        let commands = &mut self.commands;
+        commands.set("uart_rx", uart_rx);
+        commands.cycle();
+        let value = commands.get("orders$value");
+        for (order, effect) in [
+            ("orders$set_picture", Effect::Picture(value)),
+            ("orders$set_brightness", Effect::Brightness(value)),
+            ("orders$set_power", Effect::Power(value)),
+        ] {
+            self.effects.extend(commands.is_high(order).then_some(effect));
         }
-        let orders = &self.commands.orders;
-        let value = orders.value.val().index();
-        let cell = Effect::Cell(orders.cell_address.val().index(), orders.cell_data.val().index());
-        let effects = [
-            orders.set_picture.val().then_some(Effect::Picture(value)),
-            orders.set_brightness.val().then_some(Effect::Brightness(value)),
-            orders.set_power.val().then_some(Effect::Power(value)),
-            orders.write_cell.val().then_some(cell),
-        ];
-        self.effects.extend(effects.into_iter().flatten());
+        if commands.is_high("orders$write_cell") {
+            let [address, data] =
+                ["orders$cell_address", "orders$cell_data"].map(|it| commands.get(it));
+            self.effects.push(Effect::Cell(address, data));
+        }
     }
 
     /// Sends `bytes` back to back, and gives the replies once the lines have gone quiet.
@@ -78,7 +74,7 @@ impl Bench {
         let mut quiet = 0.0;
         // A full queue takes two clocks an entry to work through.
         while quiet < 1024.0 + 15.0 * self.clocks_per_bit {
-            let uart_rx = self.chip.step(self.commands.uart_tx.val());
+            let uart_rx = self.chip.step(self.commands.is_high("uart_tx"));
             self.clock(uart_rx);
             quiet = if self.chip.is_idle() { quiet + 1.0 } else { 0.0 };
         }
@@ -103,7 +99,7 @@ fn the_documented_exchange_holds_byte_for_byte() {
     let mut bench = bench();
     bench.chip.unsent.extend(*b"\x7d\x7e\x01\x04\x28\x3a\x56\x7e");
     for _ in 0..2000 {
-        let uart_rx = bench.chip.step(bench.commands.uart_tx.val());
+        let uart_rx = bench.chip.step(bench.commands.is_high("uart_tx"));
         bench.clock(uart_rx);
     }
     assert_eq!(bench.chip.received, b"\x7e\x01\x80\x97\x92\x7e");
@@ -115,10 +111,10 @@ fn describe_and_status_report_the_build_and_its_state() {
     let mut bench = bench();
     assert_eq!(Description::decode(&bench.ask(&[0])[1..]).unwrap(), description());
     assert_eq!(bench.ask(&[3, 0x7d, 2, 3]), [0x80]);
-    bench.commands.state.power.next = 0xdf.into();
-    bench.commands.state.picture.next = 0x81.into();
-    bench.commands.state.brightness.next = 40.into();
-    bench.commands.state.link_state.next = 0x0907.into();
+    bench.commands.set("state$power", 0xdf_u16);
+    bench.commands.set("state$picture", 0x81_u16);
+    bench.commands.set("state$brightness", 40_u16);
+    bench.commands.set("state$link_state", 0x0907_u16);
     assert_eq!(bench.ask(&[1]), [0x80, 0xdf, 0x81, 40, 0x7d, 2, 3, 7, 9]);
 }
 
@@ -143,7 +139,7 @@ fn a_refused_request_says_why_and_changes_nothing() {
     for (request, result) in refused {
         assert_eq!(bench.ask(request), [result], "{request:?}");
     }
-    assert_eq!((bench.effects.len(), bench.commands.orders.colour.val().index()), (0, 0));
+    assert_eq!((bench.effects.len(), bench.commands.get("orders$colour")), (0, 0));
     for request in [[4, 0], [4, 5], [4, 90], [2, 14], [2, 0x81], [5, 1]] {
         assert_eq!(bench.ask(&request), [0x80]);
     }
