@@ -3,7 +3,9 @@
 //! `cargo run --example benchmark -- --help`
 
 mod cells;
+mod compare;
 mod measure;
+mod peer;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -23,6 +25,8 @@ const CEILING: f64 = 275.0;
 
 /// VESA's 640x480 at 60 Hz, for a panel smaller than the built-in ones.
 const SMALL_PANEL: &str = "Modeline \"640x480\" 25.175 640 656 752 800 480 490 492 525\n";
+/// CVT's 3200x1800 with reduced blanking, at 30 Hz so that four eDP lanes carry it.
+const LARGE_PANEL: &str = "Modeline \"3200x1800\" 184 3200 3248 3280 3360 1800 1803 1808 1826\n";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
@@ -36,13 +40,18 @@ enum Part {
     Panels,
     /// Time and memory of simulation as the frames grow
     Frames,
+    /// Verilator on the default design's Verilog
+    Peer,
 }
 
-/// Measure relight. The first three parts need yosys, nextpnr-ice40 and icepack on PATH
+/// Measure relight. All parts but `panels` and `frames` need yosys, nextpnr-ice40 and icepack on PATH
 #[derive(Parser)]
 struct Args {
     /// What to measure [default: everything]
     parts: Vec<Part>,
+    /// Also compare with this commit: the first run, sim, verify and the bitstreams
+    #[arg(long, value_name = "COMMIT")]
+    before: Option<String>,
     /// Build only this design
     #[arg(long, value_parser = ["minimal", "default"])]
     design: Option<String>,
@@ -70,8 +79,11 @@ fn main() -> Result<ExitCode> {
     let scratch = tempfile::tempdir()?;
     let scratch = scratch.path();
 
+    if let Some(commit) = &args.before {
+        compare::with(commit, scratch)?;
+    }
     let mut builds = Vec::new();
-    if [Part::Build, Part::Cells, Part::Seeds].into_iter().any(wanted) {
+    if [Part::Build, Part::Cells, Part::Seeds, Part::Peer].into_iter().any(wanted) {
         for (design, options) in DESIGNS {
             if args.design.as_ref().is_none_or(|only| only == design) {
                 builds.push(build(design, options, &args.panel, scratch)?);
@@ -93,21 +105,32 @@ fn main() -> Result<ExitCode> {
         };
         table("Build time", "design | seeds tried | wall | CPU", builds.iter().map(row));
     }
-    let small = scratch.join("small.modeline");
-    fs::write(&small, SMALL_PANEL)?;
-    let small = small.to_str().context("the temporary folder's name is not UTF-8")?;
+    if let Some(build) = builds.iter().find(|it| it.design == "default" && wanted(Part::Peer)) {
+        peer::compare(build, &args.panel)?;
+    }
+    let modeline = |name: &str, text: &str| -> Result<String> {
+        fs::write(scratch.join(name), text)?;
+        Ok(scratch.join(name).to_str().context("the temporary folder's name is not UTF-8")?.into())
+    };
+    let (small, large) = (modeline("small", SMALL_PANEL)?, modeline("large", LARGE_PANEL)?);
     const COSTS: &str =
         "picture alone: wall | CPU | memory | through the pins: wall | CPU | memory";
     if wanted(Part::Panels) {
-        let panels = [("640x480", small), ("1280x800", "b101ew05"), ("1920x1080", "b156hw01")];
+        let panels: [(&str, &[&str]); 5] = [
+            ("640x480, LVDS", &[&small]),
+            ("1280x800, LVDS", &["b101ew05"]),
+            ("1920x1080, LVDS", &["b156hw01"]),
+            ("1920x1080, eDP", &["b156han04.4"]),
+            ("3200x1800, eDP", &[&large, "--board", "ecp5-5g-evn", "--lanes", "4"]),
+        ];
         let rows =
             panels.map(|(size, panel)| Ok(format!("{size} | {}", simulate(panel, 1, scratch)?)));
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
         table("Simulation of one frame", &format!("panel | {COSTS}"), rows);
     }
     if wanted(Part::Frames) {
-        let rows =
-            [1, 2, 8].map(|frames| Ok(format!("{frames} | {}", simulate(small, frames, scratch)?)));
+        let rows = [1, 8, 64]
+            .map(|frames| Ok(format!("{frames} | {}", simulate(&[&small], frames, scratch)?)));
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
         table("Simulation of more frames, at 640x480", &format!("frames | {COSTS}"), rows);
     }
@@ -204,12 +227,12 @@ fn place(build: &Build, seed: u32) -> Result<f64> {
 }
 
 /// The test card from the picture's gateware alone, and through the pins into the virtual panel.
-fn simulate(panel: &str, frames: u32, scratch: &Path) -> Result<String> {
-    eprintln!("simulating {frames} of {panel}'s frames");
+fn simulate(panel: &[&str], frames: u32, scratch: &Path) -> Result<String> {
+    eprintln!("simulating {frames} of {}'s frames", panel[0]);
     let (png, frames) = (scratch.join("frame.png"), frames.to_string());
     let run = |route: &[&str]| {
-        let common = ["sim", "--panel", panel, "--frames", &frames, "--png"];
-        relight(|command| command.args(common).arg(&png).args(route))
+        let common = ["sim", "--frames", &frames, "--png"];
+        relight(|command| command.args(common).arg(&png).arg("--panel").args(panel).args(route))
     };
     Ok(format!("{} | {}", run(&["--direct"])?, run(&[])?))
 }

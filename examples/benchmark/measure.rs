@@ -6,13 +6,13 @@ use std::fs;
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 const AS_RELIGHT: &str = "RELIGHT_BENCHMARK_CHILD";
 const COST_LINE: &str = "cost: ";
 
 pub struct Cost {
-    wall_seconds: f64,
+    pub wall_seconds: f64,
     /// Seconds of CPU, the tools included, and relight's own peak in MB. Known only on Linux.
     usage: Option<(f64, f64)>,
 }
@@ -31,13 +31,19 @@ impl fmt::Display for Cost {
     }
 }
 
+/// The seconds that a command takes, and what it says on standard error. It must succeed.
+pub fn timed(command: &mut Command) -> Result<(f64, String)> {
+    let start = Instant::now();
+    let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
+    let (seconds, printed) =
+        (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr));
+    ensure!(output.status.success(), "{command:?} failed:\n{printed}");
+    Ok((seconds, printed.into_owned()))
+}
+
 pub fn relight(arguments: impl FnOnce(&mut Command) -> &mut Command) -> Result<Cost> {
     let mut command = Command::new(std::env::current_exe()?);
-    let start = Instant::now();
-    let output = arguments(command.env(AS_RELIGHT, "1")).output()?;
-    let wall_seconds = start.elapsed().as_secs_f64();
-    let printed = String::from_utf8_lossy(&output.stderr);
-    ensure!(output.status.success(), "relight failed:\n{printed}");
+    let (wall_seconds, printed) = timed(arguments(command.env(AS_RELIGHT, "1")))?;
     let usage = printed.lines().last().and_then(|line| {
         let (cpu, memory) = line.strip_prefix(COST_LINE)?.split_once(' ')?;
         Some((cpu.parse().ok()?, memory.parse().ok()?))

@@ -237,7 +237,9 @@ impl Device {
 
     #[inline]
     pub fn lanes(&self) -> Lanes {
-        self.lanes.map(|lane| self.engine.get(lane) as u32)
+        // `array::map` is not inlined in this profile, and would take a tenth of a run.
+        let lane = |index: usize| self.engine.get(self.lanes[index]) as u32;
+        [lane(0), lane(1), lane(2), lane(3)]
     }
 
     /// An output that a test has added to the netlist.

@@ -14,7 +14,7 @@ fn a_build_writes_its_files_and_names_the_next_step() {
     let run = machine.synth().args(["--pattern", "address"]).assert().success();
     run.stdout(contains("Built build/top.bin").and(contains("relight verify build")))
         .stderr(contains("synthesising").and(contains("placing")));
-    let files = "nextpnr.log pack.log report.json top.bin top.pcf top.v yosys.log";
+    let files = "nextpnr.log pack.log report.json routed.json top.bin top.pcf top.v yosys.log";
     assert_eq!(machine.list("build").join(" "), format!(".relight-files {files}"));
 
     let report = machine.report();
