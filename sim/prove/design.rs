@@ -119,7 +119,7 @@ fn assert_same_frame(plan: Plan, content: Content, simulate: fn(&Path) -> String
 
 #[test]
 #[ignore = "needs verilator and yosys"]
-fn verilator_draws_the_same_1080p_frame_from_the_verilog_as_rust_does() {
+fn verilator_draws_the_same_1080p_frame_from_the_verilog_as_the_engine_does() {
     let plan = Plan { power: power::SCHEDULE, ..plan::for_built_in("b156hw01") };
     assert_same_frame(plan, Content::default(), |folder| {
         // The design leaves this input open, and Verilator cannot test an input for z.

@@ -85,7 +85,7 @@ fn the_verilog_example_passes_verify() {
         .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/verilog"))
         .args([
             "verify",
-            "VERIFY_FLAGS=--quick",
+            
             concat!("RELIGHT=", env!("CARGO_BIN_EXE_relight")),
         ])
         .arg(format!("OUT={}", folder.path().display()))
