@@ -49,7 +49,7 @@ impl Toolchain for Ice40 {
     fn synthesis_command(&self) -> &'static str {
         // `synth_ice40`, but with single passes where it repeats them until nothing changes. That
         // takes half the time. Comparisons and short sums go to look-up tables, where they are
-        // smaller than on a carry chain, and a second run of ABC saves another per cent.
+        // smaller than on a carry chain, and mapping them twice saves another three per cent.
         "synth_ice40 -top top -run begin:coarse; check; \
          opt_merge; opt_muxtree; opt_reduce -fine; opt_expr -fine; opt_clean; wreduce; opt_dff; \
          opt_merge; opt_expr -fine; opt_clean; opt_dff; wreduce; \
@@ -59,7 +59,9 @@ impl Toolchain for Ice40 {
          memory_map; opt_expr -mux_undef -undriven -fine; opt_clean; \
          ice40_wrapcarry; techmap -map +/techmap.v -map +/ice40/arith_map.v; \
          opt_expr; opt_merge; opt_dff; opt_clean; \
-         synth_ice40 -top top -abc2 -dffe_min_ce_use 2 -run map_ffs:"
+         synth_ice40 -top top -dffe_min_ce_use 2 -run map_ffs:map_luts; \
+         abc; abc -lut 4; lut2mux; opt_expr -fine; opt_clean; ice40_opt; \
+         synth_ice40 -top top -run map_luts:"
     }
 
     /// nextpnr's placer makes a pass for each kind of cell that it may move. With only logic cells

@@ -124,6 +124,23 @@ fn a_bus_whose_bits_feed_one_another_is_no_loop() {
 }
 
 #[test]
+fn a_table_may_be_fed_back_to_an_input_that_it_ignores() {
+    let mut netlist = Netlist::default();
+    let (input, fed_back) = (netlist.input("in", 2, 0), netlist.wire("fed back", &[Bit::ZERO]));
+    let mark = netlist.mark();
+    let [a, b] = [(); 2].map(|()| {
+        let copy = netlist.wire("", &input);
+        netlist.and(&copy[..1], &copy[1..])
+    });
+    let chosen = netlist.mux(fed_back[0], &a, &b);
+    netlist.drive(&fed_back, &chosen);
+    netlist.output("out", &chosen);
+    assert!(Engine::new(&netlist).is_err());
+    netlist.simplify_since(mark);
+    assert_eq!(trace(&netlist, &[("in", 3), ("in", 1)]), [1, 0]);
+}
+
+#[test]
 fn a_clock_made_by_a_register_acts_after_that_register() {
     for is_fast in [false, true] {
         let mut netlist = Netlist::default();

@@ -28,7 +28,7 @@ pub struct Models {
 fn variant(cell: &Cell) -> Value {
     let matters = |name: &str| match cell.kind.as_str() {
         "TRELLIS_FF" => name != "SD",
-        "TRELLIS_IO" => name == "DIR",
+
         "SB_IO" => matches!(name, "PIN_TYPE" | "NEG_TRIGGER"),
         _ => true,
     };
@@ -69,10 +69,11 @@ impl Yosys {
             variants.iter().cloned().enumerate().map(|(number, it)| (format!("cell{number}"), it));
         let catalogue =
             json!({"modules": {"catalogue": {"cells": numbered.collect::<Map<_, _>>()}}});
+        // `proc` would take an undriven `z` for any value, so `tribuf` comes first.
         let script = format!(
             "read_json in.json; \
              read_verilog -defer -nowb -DNO_ICE40_DEFAULT_ASSIGNMENTS +/{family}/cells_sim.v; \
-             hierarchy -top catalogue; proc; tribuf; memory_collect; opt_clean -purge * catalogue %d"
+             hierarchy -top catalogue; tribuf; proc; memory_collect; opt_clean -purge * catalogue %d"
         );
         let json = self.run(("in.json", &catalogue.to_string()), &script)?;
         let file: File = serde_json::from_slice(&json).map_err(|cause| {

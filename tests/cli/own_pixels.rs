@@ -83,11 +83,7 @@ fn the_verilog_example_passes_verify() {
     let folder = tempfile::tempdir().unwrap();
     Command::new("make")
         .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/verilog"))
-        .args([
-            "verify",
-            
-            concat!("RELIGHT=", env!("CARGO_BIN_EXE_relight")),
-        ])
+        .args(["verify", concat!("RELIGHT=", env!("CARGO_BIN_EXE_relight"))])
         .arg(format!("OUT={}", folder.path().display()))
         .assert()
         .success()

@@ -105,6 +105,6 @@ fn the_b156hw03_passes() {
 
 #[test]
 #[ignore = "needs the FPGA tools"]
-fn the_b101ew05_passes() {
-    assert_eq!(verified("b101ew05", &[])["pixels"], "0 of 1024000 wrong");
+fn the_b101ew05_passes_as_a_routed_netlist() {
+    assert_eq!(verified("b101ew05", &["--netlist"])["pixels"], "0 of 1024000 wrong");
 }

@@ -3,7 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Bit, Bus, Cell, MemoryId, Netlist, Node, NodeId, Operator, Register, WritePort};
+use super::{
+    Bit, Bus, Cell, LUT_INPUTS, MemoryId, Netlist, Node, NodeId, Operator, Register, WritePort,
+};
 use crate::error::{Error, Result};
 
 /// A longer loop is named in part.
@@ -60,6 +62,42 @@ impl Netlist {
         Self { outputs, ..self.clone() }
             .resolved()
             .is_ok_and(|it| it.outputs["a"] == it.outputs["b"])
+    }
+
+    /// The node that will be added next.
+    pub fn mark(&self) -> NodeId {
+        self.nodes.len()
+    }
+
+    /// Simplifies the look-up tables added since `mark`, through the wires added since. A tree of them
+    /// may then prove to ignore an input, which would otherwise look like part of a loop.
+    pub fn simplify_since(&mut self, mark: NodeId) {
+        // Each pass gets at least one level further.
+        for _ in 0..LUT_INPUTS {
+            for node in mark..self.nodes.len() {
+                let Node::Cell(Cell { operator: Operator::Lut(table), operands, .. }) =
+                    &self.nodes[node]
+                else {
+                    continue;
+                };
+                let past_wires = |&bit: &Bit| {
+                    (mark..self.nodes.len())
+                        .try_fold(bit, |bit, _| match &self.nodes[bit.node()] {
+                            Node::Wire { drivers, .. } if bit.node() >= mark => {
+                                Ok(drivers[bit.index()].inverted_if(bit.is_inverted()))
+                            }
+                            _ => Err(bit),
+                        })
+                        .unwrap_or_else(|source| source)
+                };
+                let (inputs, table): (Bus, _) =
+                    (operands[0].iter().map(past_wires).collect(), *table);
+                if inputs != operands[0] {
+                    let drivers = vec![self.lut(&inputs, table)];
+                    self.nodes[node] = Node::Wire { name: String::new(), drivers };
+                }
+            }
+        }
     }
 
     /// Where `bit` comes from, past any wires, whose names are shown to `passed`. Wires that only
@@ -221,7 +259,7 @@ impl Resolver {
         }
         let more = if names.len() > NAMES_SHOWN { " -> ..." } else { "" };
         names.truncate(NAMES_SHOWN);
-        let first = names.first().cloned().unwrap_or_default();
+        let first = names.first().map_or("signals without names", String::as_str);
         Error::new("the design has a combinational loop")
             .detail(format!("{}{more} -> {first}", names.join(" -> ")))
             .hint("break it with a register, or give the signal a value in every branch")

@@ -71,7 +71,11 @@ impl<'a> Importer<'a> {
 
     /// Builds `instance` as the module `name` of `file`.
     pub fn instantiate(&mut self, file: &File, name: &str, instance: &Instance) -> Outcome<()> {
-        self.nested(file, name, instance, 0)
+        let mark = self.netlist.mark();
+        self.nested(file, name, instance, 0)?;
+        // nextpnr may feed a logic cell's output back to an input that only its carry reads.
+        self.netlist.simplify_since(mark);
+        Ok(())
     }
 
     fn nested(&mut self, file: &File, name: &str, outer: &Instance, depth: usize) -> Outcome<()> {

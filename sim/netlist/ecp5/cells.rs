@@ -72,3 +72,16 @@ pub fn wires(importer: &mut Importer, instance: &Instance) {
     drive_bus(importer, instance, "WDO", &["C1", "A1", "D1", "B1"].map(input));
     drive_bus(importer, instance, "WADO", &["D0", "B0", "C0", "A0"].map(input));
 }
+
+/// `TRELLIS_IO`. yosys has a model, but in it an input reads its own `z`.
+pub fn pad(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
+    require(instance.cell, "DIR", &["INPUT", "OUTPUT", "BIDIR"])?;
+    let ball = instance.port("B");
+    importer.drive(instance.port("O"), ball);
+    if instance.cell.text("DIR", "INPUT") != "INPUT" {
+        let pulled = resized(&importer.netlist.drive(ball, &[Bit::ZERO]), 1, false);
+        let level = importer.netlist.mux(pin(instance, "T"), &pulled, &[pin(instance, "I")]);
+        importer.drive(ball, &level);
+    }
+    Ok(())
+}

@@ -14,8 +14,16 @@ use crate::sim::panel::Row;
 use crate::units::Hertz;
 
 /// The cells that are not left to yosys's models.
-const OURS: [&str; 7] =
-    ["EHXPLLL", "DCUA", "DP16KD", "MULT18X18D", "TRELLIS_COMB", "TRELLIS_RAMW", "DCCA"];
+const OURS: [&str; 8] = [
+    "EHXPLLL",
+    "DCUA",
+    "DP16KD",
+    "MULT18X18D",
+    "TRELLIS_COMB",
+    "TRELLIS_RAMW",
+    "TRELLIS_IO",
+    "DCCA",
+];
 
 pub(super) fn board(top: &Module, oscillator: Hertz, yosys: &Yosys) -> Built {
     Ok(join(top, oscillator, &models(top, yosys)?))
@@ -35,6 +43,7 @@ pub(super) fn build(
         "DP16KD" => block_ram::build(importer, &instance),
         "MULT18X18D" => cells::multiplier(importer, &instance),
         "TRELLIS_COMB" => cells::half_slice(importer, &instance),
+        "TRELLIS_IO" => cells::pad(importer, &instance),
         "TRELLIS_RAMW" | "DCCA" => {
             cells::wires(importer, &instance);
             Ok(())

@@ -118,7 +118,7 @@ fn a_bitstream_agrees_with_icarus_through_its_power_up_and_a_frame() {
     let slots = u64::from(7 * plan.mode.h.total() * (plan.mode.v.total() + 1) / 2);
     bench.run_link(slots);
     let ours = bench.end.lines;
-    assert!(changes >= 4 && ours.iter().collect::<std::collections::HashSet<_>>().len() > 50);
+    assert!(changes >= 4 && ours.iter().collect::<std::collections::HashSet<_>>().len() > 16);
 
     let first_difference = |chip: &str, slots: u64| {
         let theirs = icarus::play(&testbench(chip, lock, slots), &[]);

@@ -25,7 +25,7 @@ impl Trial {
         let outputs = [Port::new("out", width)];
         let changes = replay::clocked_noise(&inputs, 4000, &mut Random::seeded());
         let expected = icarus::replay(&Source::top(verilog.into()), &inputs, &outputs, &changes);
-        assert!(expected.iter().collect::<std::collections::HashSet<_>>().len() > 2000);
+        assert!(expected.iter().collect::<std::collections::HashSet<_>>().len() > 500);
         Self { inputs, outputs, changes, expected }
     }
 

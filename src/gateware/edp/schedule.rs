@@ -54,7 +54,8 @@ pub struct Schedule {
     pub streaming: Signal<Out, Bit>,
     whole: Constant<Bits<8>>,
     fraction: Constant<Bits<17>>,
-    last_clock: Constant<Bits<16>>,
+    last_clock_but_one: Constant<Bits<16>>,
+    is_one_clock: Constant<Bit>,
     ends_in_first_slot: Constant<Bit>,
     last_row: Constant<Bits<13>>,
     nothing: Constant<Slots>,
@@ -70,6 +71,8 @@ pub struct Schedule {
     /// The fraction of a byte owed, and above it whether the next unit pays one.
     owed: DFF<Bits<17>>,
     row: DFF<Bits<13>>,
+    /// Worked out a clock ahead, since the comparison would be the link's slowest path.
+    is_last: DFF<Bit>,
     attributes_sent: DFF<Bit>,
     out: DFF<Slots>,
 }
@@ -85,7 +88,10 @@ impl Schedule {
             streaming: Default::default(),
             whole: Constant::new((units.rate >> 16).to_bits()),
             fraction: Constant::new((units.rate & 0xFFFF).to_bits()),
-            last_clock: Constant::new((units.active_symbols.div_ceil(2) - 1).to_bits()),
+            last_clock_but_one: Constant::new(
+                units.active_symbols.div_ceil(2).saturating_sub(2).to_bits(),
+            ),
+            is_one_clock: Constant::new(units.active_symbols <= 2),
             ends_in_first_slot: Constant::new(units.active_symbols % 2 == 1),
             last_row: Constant::new((mode.v.active - 1).to_bits()),
             nothing: Constant::new(Slots::default()),
@@ -98,6 +104,7 @@ impl Schedule {
             left: Default::default(),
             owed: Default::default(),
             row: Default::default(),
+            is_last: Default::default(),
             attributes_sent: Default::default(),
             out: Default::default(),
         }
@@ -108,7 +115,7 @@ impl Logic for Schedule {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, unsettled, settled, current, phase, started, clocks, left, owed);
-        dff_setup!(self, clock, row, attributes_sent, out);
+        dff_setup!(self, clock, row, is_last, attributes_sent, out);
         self.unsettled.d.next = self.line.val();
         self.settled.d.next = self.unsettled.q.val();
         self.out.d.next = self.nothing.val();
@@ -129,12 +136,14 @@ impl Logic for Schedule {
                 self.out.d.next.prime = true;
                 self.out.d.next.open = self.current.q.val().active;
                 self.clocks.d.next = 0.into();
+                self.is_last.d.next = self.is_one_clock.val();
                 self.left.d.next = self.whole.val();
                 self.owed.d.next = self.fraction.val();
                 self.phase.d.next = Phase::Units;
             }
             Phase::Units => {
                 self.clocks.d.next = self.clocks.q.val() + 1;
+                self.is_last.d.next = self.clocks.q.val() == self.last_clock_but_one.val();
                 self.left.d.next = self.left.q.val() - 2;
                 if self.current.q.val().active & !self.left.q.val().get_bit(7) {
                     self.out.d.next.first_is_pixel = self.left.q.val().any();
@@ -152,7 +161,7 @@ impl Logic for Schedule {
                     self.out.d.next.second_ends_fill =
                         self.current.q.val().active & (self.left.q.val() != 2);
                 }
-                if self.clocks.q.val() == self.last_clock.val() {
+                if self.is_last.q.val() {
                     self.phase.d.next = Phase::Waiting;
                     self.out.d.next.last = true;
                     if self.ends_in_first_slot.val() {

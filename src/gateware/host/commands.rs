@@ -270,7 +270,9 @@ impl Logic for Commands {
                 if self.inbox.available.val() && self.inbox.at_end.val() {
                     self.stage.d.next = Stage::Judge;
                 } else if self.cell_complete.val() {
-                    self.word.d.next = self.word.q.val() + 1;
+                    // A cell's address has 12 bits.
+                    self.word.d.next =
+                        (self.word.q.val() & 0xf000) | ((self.word.q.val() + 1) & 0xfff);
                     self.count.d.next = 2.into();
                 } else if self.inbox.available.val() && (self.count.q.val() != 4) {
                     self.count.d.next = self.count.q.val() + 1;

@@ -49,7 +49,9 @@ pub struct Inbox {
     intact: DFF<Bit>,
     last_written: DFF<Bits<9>>,
     last_checked: DFF<Bits<9>>,
-    last_taken: DFF<Bits<9>>,
+    last_read: DFF<Bits<9>>,
+    /// The entry at `last_read` is being read, and then it is there until it is taken.
+    fetching: DFF<Bit>,
     fetched: DFF<Bit>,
     unescaped: Signal<Local, Bits<8>>,
     stride: Signal<Local, Bits<9>>,
@@ -73,7 +75,8 @@ impl Inbox {
             intact: Default::default(),
             last_written: Default::default(),
             last_checked: Default::default(),
-            last_taken: Default::default(),
+            last_read: Default::default(),
+            fetching: Default::default(),
             fetched: Default::default(),
             unescaped: Default::default(),
             stride: Default::default(),
@@ -86,7 +89,7 @@ impl Logic for Inbox {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, check, escaped, intact, last_written, last_checked);
-        dff_setup!(self, clock, last_taken, fetched);
+        dff_setup!(self, clock, last_read, fetching, fetched);
         self.receiver.clock.next = self.clock.val();
         self.receiver.line.next = self.line.val();
         self.ring.write_clock.next = self.clock.val();
@@ -122,7 +125,7 @@ impl Logic for Inbox {
                 }
             } else if self.receiver.data.val() != 0x7d {
                 self.check.d.next = self.step.after_byte.val();
-                if self.slot.val() == self.last_taken.q.val() {
+                if self.slot.val() == self.last_read.q.val() {
                     self.intact.d.next = false;
                 } else {
                     self.ring.write_enable.next = true;
@@ -131,11 +134,15 @@ impl Logic for Inbox {
             }
         }
 
-        self.ring.read_address.next = self.last_taken.q.val() + 1;
-        self.fetched.d.next = self.last_taken.q.val() != self.last_checked.q.val();
-        if self.take.val() {
-            self.last_taken.d.next = self.last_taken.q.val() + 1;
-            self.fetched.d.next = false;
+        self.ring.read_address.next = self.last_read.q.val();
+        self.fetching.d.next = false;
+        self.fetched.d.next = self.fetching.q.val() || (self.fetched.q.val() && !self.take.val());
+        if !self.fetching.q.val()
+            && (!self.fetched.q.val() || self.take.val())
+            && (self.last_read.q.val() != self.last_checked.q.val())
+        {
+            self.last_read.d.next = self.last_read.q.val() + 1;
+            self.fetching.d.next = true;
         }
         self.available.next = self.fetched.q.val();
         self.data.next = bit_cast::<8, 9>(self.ring.read_data.val());
