@@ -53,7 +53,8 @@ impl Toolchain for Ecp5 {
     }
 
     fn synthesis_command(&self) -> &'static str {
-        "synth_ecp5 -top top"
+        // Tables wider than four inputs cost a tenth more cells, and gain no speed.
+        "synth_ecp5 -nowidelut -top top"
     }
 
     fn placer_arguments(&self, sources: &Sources, placed: &str) -> Vec<String> {
