@@ -28,7 +28,7 @@ impl Checkout {
     fn new(commit: &str, folder: PathBuf) -> Result<Self> {
         timed(Command::new("git").args(["clone", "-n", env!("CARGO_MANIFEST_DIR")]).arg(&folder))?;
         let checkout = Self(folder);
-        timed(checkout.command("git").args(["checkout", "--detach", "--end-of-options", commit]))?;
+        timed(checkout.command("git").args(["switch", "--detach", "--", commit]))?;
         // Downloading is not timed.
         timed(checkout.command("cargo").arg("fetch"))?;
         Ok(checkout)

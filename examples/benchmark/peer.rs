@@ -8,16 +8,17 @@ use anyhow::{Context, Result};
 use crate::measure::{relight, timed};
 use crate::{Build, table};
 
-/// The power sequence is skipped: its last step is forced.
+/// The oscillator stands still.
 const TOP: &str = r#"
 module SB_PLL40_CORE #(parameter FEEDBACK_PATH = "", DIVR = 0, DIVF = 0, DIVQ = 0, FILTER_RANGE = 0)
     (input REFERENCECLK, RESETB, BYPASS, output PLLOUTGLOBAL, LOCK);
     assign {PLLOUTGLOBAL, LOCK} = {peer.serial, 1'b1};
 endmodule
 
-module peer(input serial, input oscillator, output tri0 [19:0] legs);
+module peer(input serial, input oscillator, output [19:0] seen);
+    tri0 [19:0] legs;
+    assign seen = legs;
     top block(.clock(oscillator)LEGS);
-    initial force block.control.sequencer.steps.q = 5'h1f;
 endmodule
 "#;
 
@@ -28,10 +29,10 @@ int main() {
     Vpeer peer;
     long changes = 0;
     for (long slot = 0; slot < SLOTS; slot++) {
-        unsigned legs = peer.legs;
+        unsigned legs = peer.seen;
         peer.serial = !peer.serial;
         peer.eval();
-        changes += legs != peer.legs;
+        changes += legs != peer.seen;
     }
     return changes < SLOTS / 4;
 }
@@ -49,6 +50,11 @@ pub fn compare(build: &Build, panel: &str) -> Result<()> {
     };
     let channels = if pins.contains_key("lvds1_clk_p") { 2 } else { 1 };
     let slots = 7 * total("h") * total("v") / channels;
+    // The power sequence is skipped: it starts at its last step.
+    let verilog = fs::read_to_string(folder.join("top.v"))?;
+    let steps = verilog.find("module top$control$sequencer$steps(").context("no sequencer")?;
+    let lit = verilog[steps..].replacen("q = 5'h0;", "q = 5'h1f;", 1);
+    fs::write(folder.join("lit.v"), [&verilog[..steps], &lit].concat())?;
     fs::write(folder.join("peer.v"), TOP.replace("LEGS", &links.collect::<String>()))?;
     fs::write(folder.join("main.cpp"), MAIN.replace("SLOTS", &slots.to_string()))?;
 
@@ -60,7 +66,7 @@ pub fn compare(build: &Build, panel: &str) -> Result<()> {
     let cells = fs::read_to_string(folder.join("cells.v"))?;
     fs::write(folder.join("cells.v"), cells.replace("CLOCK_ENABLE === 1'bz", "1'b1"))?;
     let options = "--cc --exe --build -j 2 -O3 --no-timing -Wno-fatal -Wno-lint --timescale 1ps/1ps \
-                   -DNO_ICE40_DEFAULT_ASSIGNMENTS --top-module peer peer.v top.v -v cells.v main.cpp";
+                   -DNO_ICE40_DEFAULT_ASSIGNMENTS --top-module peer peer.v lit.v -v cells.v main.cpp";
     let (compiling, _) = run("verilator", &options.split(' ').collect::<Vec<_>>())?;
     let (running, _) = timed(&mut Command::new(folder.join("obj_dir/Vpeer")))?;
     let ours = relight(|command| command.args(["sim", "--panel", panel]))?.wall_seconds;

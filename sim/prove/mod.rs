@@ -70,7 +70,6 @@ fn emit(block: &mut impl rust_hdl::prelude::Block) -> String {
 
 /// `verilog` with one fault put in. A space in `right` stands for any white space.
 #[track_caller]
-
 pub fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
     let pattern = regex::Regex::new(&regex::escape(right).replace(' ', r"\s+")).unwrap();
     assert!(pattern.is_match(verilog), "the Verilog no longer has `{right}`");
@@ -78,7 +77,6 @@ pub fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
 }
 
 /// What `tool` prints. Panics unless it succeeds.
-
 pub fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
     let output = Command::new(tool).args(arguments).current_dir(folder).output();
     let output = output.unwrap_or_else(|cause| panic!("this test needs {tool}: {cause}"));

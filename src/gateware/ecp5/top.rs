@@ -76,7 +76,7 @@ impl Top {
             leds: leds.map(|_| Signal::default()).collect(),
             uart_rx: one_if(live.is_some()),
             uart_tx: one_if(live.is_some()),
-            control: control,
+            control,
             manager: Manager::new(has_video.then_some(link), clock),
             datapath: datapath.into_iter().collect::<Result<_>>()?,
             divider: Vec::from_iter(

@@ -47,7 +47,7 @@ impl MainLink {
             packer: Packer::new(lanes, link.bits_per_colour),
             framer: Framer::new(mode, link),
             scrambler: Scrambler::new(lanes),
-            encoders: (0..lanes).map(|lane| Encoder::new(lane)).collect(),
+            encoders: (0..lanes).map(Encoder::new).collect(),
         }
     }
 }

@@ -55,7 +55,7 @@ impl Probe {
             backlight_pwm: Signal::default(),
             backlight_en: Signal::default(),
             ddc: DdcPads::default(),
-            control: control,
+            control,
             clocks: SteadyClocks::new(timebase.division),
             clock_oscillator: Signal::default(),
             clock_control: Signal::default(),

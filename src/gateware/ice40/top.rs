@@ -80,7 +80,7 @@ impl Top {
             cells: one_if(live.is_some_and(|live| live.console.is_some())),
             clocks: Clocks::new(link.pll, timebase.division),
             control: Control::new(plan, content, clock).with_host(live, clock),
-            video: video,
+            video,
             serialiser: Serialiser::new(pairs),
             clock_oscillator: Signal::default(),
             clock_control: Signal::default(),
