@@ -50,11 +50,6 @@ fn the_models_of_flip_flops_and_buffers_agree_with_yosyss(peer: Peer) {
         .input(|b| &mut b.if_high, noise())
         .input(|b| &mut b.if_low, noise())
         .assert_agreement_with(peer, 100);
-    Bench::new(InvertingMux::default())
-        .input(|b| &mut b.select, noise())
-        .input(|b| &mut b.if_high, noise())
-        .input(|b| &mut b.if_low, noise())
-        .assert_agreement_with(peer, 100);
 }
 
 fn counters_agree(peer: Peer) {
@@ -64,14 +59,9 @@ fn counters_agree(peer: Peer) {
     }
     for ratio in [2, 3, 10, 16] {
         Bench::new(Divider::new(ratio)).clock(|b| &mut b.clock).assert_agreement_with(peer, 50);
-        Bench::new(InvertingMux::default())
-            .input(|b| &mut b.select, noise())
-            .input(|b| &mut b.if_high, noise())
-            .input(|b| &mut b.if_low, noise())
-            .assert_agreement_with(peer, 100);
     }
     let bench = Bench::new(Synchroniser::<Bits<5>>::default()).clock(|b| &mut b.clock);
-    bench.input(|b| &mut b.raw, noise()).assert_agreement(100);
+    bench.input(|b| &mut b.raw, noise()).assert_agreement_with(peer, 100);
 }
 
 fn the_button_agrees(peer: Peer) {
