@@ -59,8 +59,8 @@ impl Frames {
         for name in OUTPUTS {
             netlist.output(name, &netlist.signal(name).unwrap_or_default());
         }
-        let screen = Screen { width: mode.h.active, height: mode.v.active, bits_per_colour: bits };
-        let sources = Sources::on(screen, &netlist, &opaque, content);
+        let screen = Screen::of(mode, bits);
+        let sources = Sources::find(screen, &netlist, &opaque, content);
         let sources = sources.map(|sources| sources.cut_out(&mut netlist));
         let running = Running::new(&netlist, sources.clone())?;
         Ok(Self { netlist, sources, screen, running, warning: None })
@@ -159,8 +159,7 @@ pub struct OwnFrames {
 
 impl Reference {
     pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
-        let (width, height) = (plan.mode.h.active, plan.mode.v.active);
-        let screen = Screen { width, height, bits_per_colour: plan.link.bits_per_colour() };
+        let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
         if let Some(pattern) = content.pattern() {
             return Ok(Self::Pattern(pattern, screen));
         }

@@ -31,3 +31,6 @@ impl fmt::Display for Hertz {
 
 /// Simulated time since the FPGA was configured.
 pub type Picoseconds = u64;
+
+pub const MICROSECOND: Picoseconds = 1_000_000;
+pub const MILLISECOND: Picoseconds = 1000 * MICROSECOND;

@@ -54,7 +54,7 @@ pub fn build(
     }
     let mut names = vec![toolchain.bitstream_file(), Report::FILE, ROUTED];
     names.extend(inputs.iter().map(|(name, _)| name).chain(&LOGS));
-    // An ECP5 build has always kept it.
+    // Users may rely on an ECP5 folder's netlist, with or without --netlist.
     let is_ecp5 = sources.board.family == Family::Ecp5;
     let keeps_netlist = options.netlist || is_ecp5;
     names.extend(keeps_netlist.then_some(NETLIST));

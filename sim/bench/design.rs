@@ -4,6 +4,7 @@ use super::sources::{RustSources, Sources};
 use super::{Device, LinkClocks, Pinout, Progress, RunOptions, Setup, timebase};
 use crate::error::Result;
 use crate::gateware::design::{Direction, Port};
+use crate::gateware::picture::source::Screen;
 use crate::gateware::timebase::Timebase;
 use crate::gateware::{Content, ecp5, ice40, verilog};
 use crate::plan::{EdpLink, Link, LvdsLink, Plan};
@@ -27,7 +28,9 @@ impl Simulation {
         };
         let (device, reference) = (device(plan, content)?, Reference::new(plan, content)?);
         setup.expect(reference.expected(), u32::MAX);
-        setup.ask(1, plan.board.pins.contains_key("button"));
+        if plan.board.pins.contains_key("button") {
+            setup.ask_for_power_down();
+        }
         Ok(Self { setup, device, reference })
     }
 
@@ -90,7 +93,8 @@ fn planned_power(plan: &Plan) -> PlannedPower {
 
 pub fn device(plan: &Plan, content: &Content) -> Result<Device> {
     let Wired { mut netlist, opaque, pinout } = wire(plan, content)?;
-    let sources = Sources::find(&netlist, &opaque, plan, content);
+    let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
+    let sources = Sources::find(screen, &netlist, &opaque, content);
     let ports = sources.filter(Sources::is_opaque).map(|sources| sources.cut_out(&mut netlist));
     let mut device = Device::new(netlist, &pinout)?;
     device.sources = ports.map(|sources| RustSources::new(sources, device.engine())).transpose()?;

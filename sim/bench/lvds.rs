@@ -1,9 +1,9 @@
 //! The virtual LVDS panel on the bench: when it wants the serial clock, and when it has seen enough.
 
-use super::{End, Judge, LOCK, Lanes, MICROSECOND, MILLISECOND, Pins, RunOptions, milliseconds};
+use super::{End, Judge, LOCK, Lanes, Pins, RunOptions, milliseconds};
 use crate::error::Result;
 use crate::sim::panel::{ControlPins, LvdsPins, Observation, Setup, VirtualPanel};
-use crate::units::Picoseconds;
+use crate::units::{MICROSECOND, MILLISECOND, Picoseconds};
 
 /// The serial clock runs this long after the PLL has locked, so that its domains settle.
 const SETTLING: Picoseconds = 50 * MICROSECOND;

@@ -17,10 +17,8 @@ pub use self::device::{Device, Input, Lanes, LinkClocks, Output, Pinout, Pins};
 use self::{edp::EdpEnd, lvds::LvdsEnd};
 use super::panel::{Expected, Observation};
 use crate::error::Result;
-use crate::units::Picoseconds;
+use crate::units::{MICROSECOND, MILLISECOND, Picoseconds};
 
-const MICROSECOND: Picoseconds = 1_000_000;
-const MILLISECOND: Picoseconds = 1000 * MICROSECOND;
 /// How often a panel is told the time.
 const STEP: Picoseconds = 10 * MICROSECOND;
 /// The longest that an iCE40's PLL takes.
@@ -98,11 +96,17 @@ impl Setup {
         }
     }
 
-    /// Asks for so many whole frames, and then perhaps a power-down.
-    pub fn ask(&mut self, frames: u32, power_down: bool) {
+    pub fn ask_for_frames(&mut self, frames: u32) {
         match self {
-            Self::Lvds(setup) => (setup.frames, setup.power_down) = (frames, power_down),
-            Self::Edp(setup) => (setup.frames, setup.power_down) = (frames, power_down),
+            Self::Lvds(setup) => setup.frames = frames,
+            Self::Edp(setup) => setup.frames = frames,
+        }
+    }
+
+    pub fn ask_for_power_down(&mut self) {
+        match self {
+            Self::Lvds(setup) => setup.power_down = true,
+            Self::Edp(setup) => setup.power_down = true,
         }
     }
 

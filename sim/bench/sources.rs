@@ -8,7 +8,6 @@ use rust_hdl::prelude::*;
 use crate::error::{Error, Result};
 use crate::gateware::picture::source::{Screen, Source, SourceFactory};
 use crate::gateware::{Content, settle};
-use crate::plan::Plan;
 use crate::sim::engine::tree::{self, Opaque};
 use crate::sim::engine::{Engine, Input, Netlist, Output, netlist};
 
@@ -26,17 +25,6 @@ pub struct Sources {
 impl Sources {
     /// `None` unless the content is a user's own.
     pub fn find(
-        netlist: &Netlist,
-        opaque: &[Opaque],
-        plan: &Plan,
-        content: &Content,
-    ) -> Option<Self> {
-        let (width, height) = (plan.mode.h.active, plan.mode.v.active);
-        let screen = Screen { width, height, bits_per_colour: plan.link.bits_per_colour() };
-        Self::on(screen, netlist, opaque, content)
-    }
-
-    pub fn on(
         screen: Screen,
         netlist: &Netlist,
         opaque: &[Opaque],

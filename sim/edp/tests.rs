@@ -1,6 +1,6 @@
 //! The RustHDL design against the virtual panel, in small modes.
 
-use super::panel::{MILLISECOND, Misbehaviour, Setup};
+use super::panel::{Misbehaviour, Setup};
 use crate::gateware::Content;
 use crate::panel::{Axis, Limit, LinkFacts, LinkKind, Panel, PowerLimits, Timing};
 use crate::pattern::Pattern;
@@ -10,7 +10,7 @@ use crate::sim::bench::{Bench, Device, LinkClocks, Pinout, RunOptions, edp::EdpE
 use crate::sim::engine::netlist::{Bit, constant};
 use crate::sim::panel::{Outcome, Verdict};
 use crate::sim::reference;
-use crate::units::Hertz;
+use crate::units::{Hertz, MILLISECOND};
 
 /// A panel that powers up in milliseconds.
 fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {

@@ -28,7 +28,6 @@ pub struct Models {
 fn variant(cell: &Cell) -> Value {
     let matters = |name: &str| match cell.kind.as_str() {
         "TRELLIS_FF" => name != "SD",
-
         "SB_IO" => matches!(name, "PIN_TYPE" | "NEG_TRIGGER"),
         _ => true,
     };

@@ -2,7 +2,6 @@
 
 mod device;
 pub mod edid;
-
 mod eeprom;
 mod serial;
 mod terminal;

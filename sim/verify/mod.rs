@@ -57,7 +57,7 @@ impl Verification {
     /// Also asks for the button to be held, and for the power-down to be judged.
     pub fn power_down(&mut self) -> Result<()> {
         claims::check_button(&self.report)?;
-        self.setup.ask(1, true);
+        self.setup.ask_for_power_down();
         Ok(())
     }
 

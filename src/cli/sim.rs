@@ -66,7 +66,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         return draw(&plan, &content, args.frames, png, invocation);
     }
     let mut simulation = Simulation::new(&plan, &content)?;
-    simulation.setup.ask(args.frames, plan.board.pins.contains_key("button"));
+    simulation.setup.ask_for_frames(args.frames);
     args.verdict.apply(&mut simulation.setup, &outputs)?;
     let observation = with_progress(false, |progress| simulation.run(progress))?;
     args.verdict.report(observation, &outputs, invocation)

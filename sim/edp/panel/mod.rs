@@ -13,7 +13,6 @@ mod tests;
 mod wire;
 
 pub use self::misbehaviour::Misbehaviour;
-pub use self::sink::MILLISECOND;
 use self::sink::{Duty, Sink};
 use self::wire::Reply;
 use self::{lanes::Lanes, stream::Stream};
@@ -21,7 +20,7 @@ use crate::panel::{Axis, Limit, Panel, PowerLimits};
 use crate::sim::panel::{
     ControlPins, Expected, Picture, PixelJudge, PlannedPower, PowerMonitor, Spread, Trace,
 };
-use crate::units::{Hertz, Picoseconds};
+use crate::units::{Hertz, MILLISECOND, Picoseconds};
 
 /// What a design says that it sends. The panel checks every part of it.
 #[derive(Clone, Debug, PartialEq)]

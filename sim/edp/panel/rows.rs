@@ -1,12 +1,12 @@
 //! Holds what the eDP panel saw to its datasheet and to the plan.
 
+use super::EdpPanel;
 use super::attributes::Attributes;
-use super::{EdpPanel, MILLISECOND};
 use crate::panel::{Axis, AxisLimits, Limit};
 use crate::sim::panel::{
     Diagnosis, Observation, Outcome, Row, Spread, Unit, Verdict, sync_polarity,
 };
-use crate::units::Picoseconds;
+use crate::units::{MILLISECOND, Picoseconds};
 
 /// A source without HPD learns of lost lock only by polling. The B156HAN04.4 blanks itself within
 /// 64 ms, so this is well before anything but black could show.

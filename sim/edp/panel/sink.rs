@@ -2,10 +2,9 @@
 
 use super::Misbehaviour::{self, *};
 use super::lanes::Locks;
-use super::wire::{MICROSECOND, Reply};
-use crate::units::Picoseconds;
+use super::wire::Reply;
+use crate::units::{MICROSECOND, Picoseconds};
 
-pub const MILLISECOND: Picoseconds = 1000 * MICROSECOND;
 /// The least time from a request to its reply.
 const REPLY_DELAY: Picoseconds = 20 * MICROSECOND;
 

@@ -4,8 +4,9 @@ use super::coding::{Symbol, decode};
 use super::lanes::{Locks, next_key};
 use super::sink::Sink;
 use super::stream::{Measures, Stream, unpack};
-use super::wire::{self, MICROSECOND};
+use super::wire;
 use crate::sim::panel::Picture;
+use crate::units::MICROSECOND;
 
 fn hex(text: &str) -> Vec<u8> {
     text.split_whitespace().map(|word| u8::from_str_radix(word, 16).unwrap()).collect()

@@ -1,8 +1,7 @@
 //! The AUX pair: reads the source's frames from its edges, and shapes replies.
 
-use crate::units::Picoseconds;
+use crate::units::{MICROSECOND, Picoseconds};
 
-pub const MICROSECOND: Picoseconds = 1_000_000;
 /// The sync's end and the stop, in half bits.
 const MARK: [bool; 8] = [true, true, true, true, false, false, false, false];
 

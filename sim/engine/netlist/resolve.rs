@@ -80,16 +80,7 @@ impl Netlist {
                 else {
                     continue;
                 };
-                let past_wires = |&bit: &Bit| {
-                    (mark..self.nodes.len())
-                        .try_fold(bit, |bit, _| match &self.nodes[bit.node()] {
-                            Node::Wire { drivers, .. } if bit.node() >= mark => {
-                                Ok(drivers[bit.index()].inverted_if(bit.is_inverted()))
-                            }
-                            _ => Err(bit),
-                        })
-                        .unwrap_or_else(|source| source)
-                };
+                let past_wires = |&bit: &Bit| self.follow_wires(bit, mark, |_| ());
                 let (inputs, table): (Bus, _) =
                     (operands[0].iter().map(past_wires).collect(), *table);
                 if inputs != operands[0] {
@@ -100,13 +91,21 @@ impl Netlist {
         }
     }
 
-    /// Where `bit` comes from, past any wires, whose names are shown to `passed`. Wires that only
-    /// drive one another have no source, and give one of their own bits.
-    fn source(&self, mut bit: Bit, mut passed: impl FnMut(&str)) -> Bit {
-        for _ in 0..self.nodes.len() {
-            let Node::Wire { name, drivers } = &self.nodes[bit.node()] else { break };
-            passed(name);
-            bit = drivers[bit.index()].inverted_if(bit.is_inverted());
+    /// Where `bit` comes from. Wires that only drive one another give one of their own bits.
+    fn source(&self, bit: Bit) -> Bit {
+        self.follow_wires(bit, 0, |_| ())
+    }
+
+    /// Goes upstream through the wires added since `mark`, and shows their names to `passed`.
+    fn follow_wires(&self, mut bit: Bit, mark: NodeId, mut passed: impl FnMut(&str)) -> Bit {
+        for _ in mark..self.nodes.len() {
+            match &self.nodes[bit.node()] {
+                Node::Wire { name, drivers } if bit.node() >= mark => {
+                    passed(name);
+                    bit = drivers[bit.index()].inverted_if(bit.is_inverted());
+                }
+                _ => break,
+            }
         }
         bit
     }
@@ -177,7 +176,7 @@ impl Resolver {
     }
 
     fn known(&self, bit: Bit) -> Option<Bit> {
-        let source = self.old.source(bit, |_| ());
+        let source = self.old.source(bit);
         Some(self.built[source.node()].as_ref()?[source.index()].inverted_if(source.is_inverted()))
     }
 
@@ -186,15 +185,15 @@ impl Resolver {
         let mut path = vec![wanted];
         let mut on_path = BTreeSet::new();
         while let Some(&bit) = path.last() {
-            let node = self.old.source(bit, |_| ()).node();
+            let node = self.old.source(bit).node();
             on_path.insert(node);
             let built = match &self.old.nodes[node] {
                 Node::Cell(Cell { operator, operands, .. }) => {
                     let missing = operands.iter().flatten().find(|&&bit| self.known(bit).is_none());
                     if let Some(&missing) = missing {
-                        let next = self.old.source(missing, |_| ()).node();
+                        let next = self.old.source(missing).node();
                         if on_path.contains(&next) {
-                            let is_later = |bit: &Bit| self.old.source(*bit, |_| ()).node() != next;
+                            let is_later = |bit: &Bit| self.old.source(*bit).node() != next;
                             let later = path.into_iter().rev().take_while(is_later);
                             let ring: Bus = [missing].into_iter().chain(later).collect();
                             return self.untangle(&ring);
@@ -228,7 +227,7 @@ impl Resolver {
     fn untangle(&mut self, ring: &[Bit]) -> Result<()> {
         let mut has_split = false;
         for &bit in ring {
-            let node = self.old.source(bit, |_| ()).node();
+            let node = self.old.source(bit).node();
             let Node::Cell(cell) = self.old.nodes[node].clone() else { continue };
             let (Operator::And | Operator::Or | Operator::Xor | Operator::Mux) = cell.operator
             else {
@@ -250,7 +249,7 @@ impl Resolver {
         let mut names: Vec<String> = Vec::new();
         for &bit in ring {
             let mut upstream = Vec::new();
-            self.old.source(bit, |name| {
+            self.old.follow_wires(bit, 0, |name| {
                 if !name.is_empty() && !names.iter().chain(&upstream).any(|known| known == name) {
                     upstream.push(name.to_owned());
                 }

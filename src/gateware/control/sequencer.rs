@@ -42,7 +42,6 @@ pub struct Sequencer {
     go: Signal<Local, Bit>,
     interval: Signal<Local, Bits<12>>,
     done: Signal<Local, Bit>,
-
     off_time: Constant<Bits<12>>,
     /// The wait while output n is the last one on, going up and going down.
     rise_waits: Vec<Constant<Bits<12>>>,
@@ -88,7 +87,6 @@ impl Sequencer {
             go: Signal::default(),
             interval: Signal::default(),
             done: Signal::default(),
-
             off_time: constant(off),
             rise_waits: rise.map(constant).into(),
             fall_waits: fall.map(constant).into(),

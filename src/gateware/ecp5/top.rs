@@ -56,13 +56,11 @@ impl Top {
         let live = Live::new(plan, content);
         let live = live.as_ref();
         let clock = timebase.control_clock();
-
         let control =
             Control::new(plan, content, clock).with_host(live, clock).waiting_for_picture();
         let datapath = has_video.then(|| Datapath::new(plan, link, content, live, clock));
         let mut top = Self {
             clock: Signal::default(),
-
             button: one_if(has("button") && has_video),
             panel_vdd_en: Signal::default(),
             backlight_supply_en: Signal::default(),
@@ -88,7 +86,6 @@ impl Top {
             clock_link: Signal::default(),
         };
         top.clock.connect();
-
         top.edp_aux_in.connect();
         top.edp_hpd.iter_mut().for_each(Logic::connect);
         for resting_high in top.button.iter_mut().chain(&mut top.uart_rx) {

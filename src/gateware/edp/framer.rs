@@ -5,7 +5,6 @@ use rust_hdl::prelude::*;
 use super::blanking;
 use super::schedule::Slots;
 use super::symbols::{LinkMode, Symbols};
-
 use crate::plan::{EdpLink, Mode};
 
 /// Completes the stream, on the link clock. `symbols` follows `payload` by one clock; `ahead` is

@@ -54,7 +54,6 @@ impl Manager {
             mode: Default::default(),
             has_video: Default::default(),
             status: Default::default(),
-
             untrained: Constant::new(LinkMode::default()),
             sending: Default::default(),
             channel: Channel::new(clock),

@@ -18,10 +18,8 @@ pub mod manchester;
 pub mod packer;
 pub mod schedule;
 pub mod scrambler;
-
 pub mod status;
 pub mod symbols;
-
 #[cfg(test)]
 mod tests;
 pub mod trainer;

@@ -37,7 +37,6 @@ pub struct Gearbox {
     crossed: Register<Bit>,
     rising_fanout: Register<Bit>,
     falling_fanout: Register<Bit>,
-
     /// Truth tables: bit n is the value in state n.
     feedback: Constant<Bits<8>>,
     word_states: Constant<Bits<8>>,

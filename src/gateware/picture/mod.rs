@@ -1,7 +1,6 @@
 //! The picture, a word at a time. Nothing here knows which link carries it.
 
 pub mod align;
-
 pub mod logo;
 pub mod patterns;
 pub mod raster;
@@ -70,8 +69,7 @@ impl Picture {
             }
             Content::NoVideo => {}
             Content::Own { factory, .. } => {
-                let screen =
-                    Screen { width: mode.h.active, height: mode.v.active, bits_per_colour };
+                let screen = Screen::of(mode, bits_per_colour);
                 for _ in 0..pixels_per_word {
                     sources.push(Source::new(factory(screen))?);
                 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rust_hdl::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::plan::Mode;
 
 /// What a [`PixelSource`] is built for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,12 @@ pub struct Screen {
     pub height: u32,
     /// How many of each colour's top bits reach the panel: 6 or 8.
     pub bits_per_colour: u8,
+}
+
+impl Screen {
+    pub(crate) fn of(mode: &Mode, bits_per_colour: u8) -> Self {
+        Self { width: mode.h.active, height: mode.v.active, bits_per_colour }
+    }
 }
 
 /// The ports of a [`PixelSource`]. The inputs change together, on the rising edge of `clock`.
