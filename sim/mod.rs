@@ -1,15 +1,26 @@
-//! The engine, the virtual panels, and the bench that joins a design to one of them.
+//! Simulation: a design runs into a virtual panel, which sees only its pins and gives a verdict.
+//!
+//! | to judge | use |
+//! |---|---|
+//! | relight's own design for a plan | [`Simulation`] |
+//! | a RustHDL design of yours | [`Testbench`] and [`VirtualPanel`] |
+//! | a waveform from any simulator | [`VirtualPanel::check_vcd`] |
+//!
+//! Each gives an [`Observation`]: the [`Verdict`], and the picture that the panel showed. A pass says
+//! that the logic keeps the datasheet's timing. It says nothing of voltages, cables or real panels.
 
-pub mod bench;
-pub mod direct;
-pub mod edp;
-pub mod engine;
-mod netlist;
-pub mod panel;
+pub(crate) mod bench;
 #[cfg(test)]
-mod properties;
+pub(crate) mod cosim;
+pub(crate) mod engine;
 #[cfg(test)]
-pub mod prove;
-pub mod reference;
-pub mod serve;
-pub mod verify;
+mod formal;
+pub(crate) mod netlist;
+pub(crate) mod panel;
+pub(crate) mod serve;
+pub(crate) mod verify;
+pub(crate) mod waveform;
+
+pub use bench::simulation::Simulation;
+pub use bench::testbench::Testbench;
+pub use panel::{Observation, Outcome, Row, Verdict, VirtualPanel};

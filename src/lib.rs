@@ -19,30 +19,30 @@
 // These panic when the write fails.
 #![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
 
+mod base;
 mod board;
 mod cli;
-mod error;
-mod gateware;
-mod host;
-mod interrupt;
-mod output;
+mod client;
+pub mod gateware;
 mod panel;
-mod pattern;
 mod plan;
-mod process;
-mod quantity;
-mod shell;
+mod protocol;
+mod signal;
 #[path = "../sim/mod.rs"]
-mod sim;
+pub mod sim;
 #[path = "../synth/mod.rs"]
 mod synth;
-mod units;
 mod wiring;
 
+pub use base::{Error, ErrorKind, Hertz, Image, Level, Note, NoteKind, Result};
+pub use board::Board;
 pub use cli::run;
-pub use gateware::picture::source::{Pixel, PixelSource, Screen};
+pub use gateware::video::source::{Pixel, PixelSource, Screen};
+pub use panel::Panel;
+pub use plan::{Options, Plan};
 /// The version of RustHDL that relight is built on.
 pub use rust_hdl;
+pub use signal::{AxisTiming, LvdsFormat, Mapping, Mode, Pattern, Polarity, PowerSchedule};
 
 #[doc(hidden)]
 pub use cli::{relight_main, synth_main};

@@ -1,27 +1,24 @@
 //! A whole build: sources in; bitstream, logs and report in a folder.
 
-use std::collections::BTreeMap;
 use std::path::Path;
-
-use serde_json::json;
 
 use super::flow::{Flow, LOGS, NETLIST, ROUTED};
 use super::folder::{Folder, checksum};
+use super::program::Progress;
+use super::report::{Built, Report, ReportedContent};
+use super::sources::Sources;
 use super::timing::Placement;
 use super::tools::Tools;
-use super::{Progress, Report, ReportedContent, Sources};
-use crate::board::Family;
-use crate::error::{Error, Result};
-use crate::pattern::Pattern;
-use crate::plan::{Link, Plan};
-use crate::sim::panel::Picture;
+use crate::base::{Image, Result};
+use crate::plan::Plan;
+use crate::signal::Pattern;
 
 const EXPECTED_PICTURE: &str = "expected.png";
 
 /// What the bitstream puts on the panel from power-up, for `verify` to compare with.
 pub enum Shows {
     Pattern(Pattern),
-    Picture(Picture),
+    Picture(Image),
     Nothing,
 }
 
@@ -54,9 +51,8 @@ pub fn build(
     }
     let mut names = vec![toolchain.bitstream_file(), Report::FILE, ROUTED];
     names.extend(inputs.iter().map(|(name, _)| name).chain(&LOGS));
-    // Users may rely on an ECP5 folder's netlist, with or without --netlist.
-    let is_ecp5 = sources.board.family == Family::Ecp5;
-    let keeps_netlist = options.netlist || is_ecp5;
+
+    let keeps_netlist = options.netlist || toolchain.always_keeps_netlist();
     names.extend(keeps_netlist.then_some(NETLIST));
 
     let tools = Tools::find(toolchain.programs(), !options.no_install, progress)?;
@@ -80,14 +76,12 @@ pub fn build(
     for shortfall in sources.short_of_aim(&placement.clocks) {
         progress(&format!("warning: {shortfall}; it meets what the panel needs"));
     }
-    let mut report = report(plan, sources, shows, &tools, placement)?;
+    let mut report = report(plan, sources, shows, &tools, placement);
     report.bitstream_crc = Some(checksum(&bitstream));
     report.bitstream_bytes = Some(bitstream.len());
     report.netlist_crc = netlist.as_deref().map(checksum);
     report.routed_crc = routed.as_deref().map(checksum);
-    if is_ecp5 {
-        report.rest.insert("leds_active_low".into(), sources.board.leds.active_low.into());
-    }
+
     folder.write(Report::FILE, report.to_json().as_bytes())?;
     folder
         .write(toolchain.bitstream_file(), &bitstream)
@@ -101,30 +95,20 @@ fn report(
     shows: &Shows,
     tools: &Tools,
     placement: Placement,
-) -> Result<Report> {
+) -> Report {
     let content = match shows {
         Shows::Pattern(pattern) => Some(ReportedContent::Pattern(pattern.name())),
         Shows::Picture(_) => Some(ReportedContent::Picture(EXPECTED_PICTURE.into())),
         Shows::Nothing => None,
     };
-    let mut pins: BTreeMap<_, _> =
-        sources.pins.iter().map(|(port, ball)| (&port.role, ball)).collect();
-    // The SERDES's pins are no ports of the design.
-    if let (Link::Edp(link), Some(_)) = (&plan.link, &content) {
-        let lanes = link.legs().into_iter().filter_map(|leg| plan.board.pins.get_key_value(&leg));
-        pins.extend(lanes.map(|(role, pin)| (role, &pin.ball)));
+    let ports = sources.pins.iter().map(|(port, _)| port.role);
+    // A transceiver's pins are no ports of the design.
+    let legs = plan.link.legs().into_iter().filter(|_| content.is_some());
+    let report = Report::new(plan, ports.chain(legs));
+    let Placement { seed, cells, clocks, crossings, .. } = placement;
+    Report {
+        content,
+        built: Some(Built { cells, tools: tools.versions(), seed, clocks, crossings }),
+        ..report
     }
-    let mut keys = Report::keys_of_plan(plan, pins);
-    for (key, value) in [
-        ("content", json!(content)),
-        ("cells", json!(placement.cells)),
-        ("tools", json!(tools.versions())),
-        ("seed", json!(placement.seed)),
-        ("clocks", json!(placement.clocks)),
-        ("crossings", json!(placement.crossings)),
-    ] {
-        keys.insert(key.into(), value);
-    }
-    serde_json::from_value(keys.into())
-        .map_err(|cause| Error::new("cannot make report.json").detail(cause.to_string()))
 }

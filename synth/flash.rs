@@ -4,11 +4,11 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
-use super::Report;
 use super::family::toolchain;
+use super::report::Report;
 use super::usb::{self, Location};
+use crate::base::{Error, Result};
 use crate::board::{self, Board, Family};
-use crate::error::{Error, Result};
 
 const OPEN_FPGA_LOADER: &str = "openFPGALoader";
 const ICEPROG: &str = "iceprog";
@@ -127,7 +127,7 @@ impl Flash {
         ];
         for (words, summary, hint) in causes {
             if let Some(line) = said(words) {
-                return Err(Error::new(summary)
+                return Err(Error::device(summary)
                     .detail(format!("{}: {line}", self.tool))
                     .hint(hint));
             }
@@ -143,7 +143,7 @@ impl Flash {
             return Ok(());
         }
         let last = lines().skip(lines().count().saturating_sub(4));
-        let error = Error::new(format!("{} did not load the {title} ({status})", self.tool));
+        let error = Error::device(format!("{} did not load the {title} ({status})", self.tool));
         Err(last
             .fold(error, Error::detail)
             .hint("plug the board in again and repeat; its flash may now be blank"))
@@ -154,7 +154,7 @@ fn own_board(report: &Report) -> Result<Board> {
     let name = &report.board.name;
     let part = (&report.board.device, &report.board.package);
     board::built_in(name).filter(|board| (&board.device, &board.package) == part).ok_or_else(|| {
-        Error::new(format!("this build is for a board `{name}` that is not built in"))
+        Error::input(format!("this build is for a board `{name}` that is not built in"))
             .detail("how to load a board is in its file")
             .hint("give --board the file that it was built with")
     })
@@ -162,7 +162,7 @@ fn own_board(report: &Report) -> Result<Board> {
 
 fn check_board(report: &Report, board: &Board) -> Result<()> {
     let Some(difference) = report.difference_from(board) else { return Ok(()) };
-    Err(Error::new(format!(
+    Err(Error::refused(format!(
         "this build was made for another board, {}, not for the {}",
         report.board.name, board.title
     ))
@@ -174,7 +174,7 @@ fn check_bitstream(path: &Path, report: &Report, family: Family) -> Result<()> {
     /// Several times the largest supported FPGA's.
     const LARGEST: u64 = 16 << 20;
     let damaged = |why: &str| {
-        Error::new(format!("will not load {}", path.display()))
+        Error::input(format!("will not load {}", path.display()))
             .detail(why)
             .hint("run `relight build` again")
     };
@@ -200,7 +200,7 @@ fn loader(
     board: &Board,
     location: Option<Location>,
 ) -> Result<(&'static str, PathBuf, Vec<String>)> {
-    let iceprog_fits = board.family == Family::Ice40;
+    let iceprog_fits = toolchain(board.family).suits_iceprog();
     if let Some(name) = &board.loader
         && let Ok(program) = which::which(OPEN_FPGA_LOADER)
     {
@@ -214,7 +214,7 @@ fn loader(
             location.map(|at| ["-d".to_owned(), format!("d:{:03}/{:03}", at.bus, at.address)]);
         return Ok((ICEPROG, program, device.into_iter().flatten().collect()));
     }
-    let error = Error::new(format!("no program to load the {} was found", board.title));
+    let error = Error::tool(format!("no program to load the {} was found", board.title));
     if board.loader.is_none() {
         let iceprog = if iceprog_fits { ", and iceprog is not on PATH" } else { "" };
         return Err(error

@@ -6,13 +6,13 @@ use std::fs;
 
 use serde::de::DeserializeOwned;
 
+use super::program::Progress;
+use super::sources::{Sources, VERILOG};
 use super::timing::{Netlist, Placement};
 use super::tools::Tools;
-use super::{Progress, Sources};
-use crate::error::{Error, Result};
-use crate::process::ScratchDir;
+use crate::base::process::ScratchDir;
+use crate::base::{Error, Result};
 
-pub const VERILOG: &str = "top.v";
 const SYNTHESIS_LOG: &str = "yosys.log";
 const PLACER_LOG: &str = "nextpnr.log";
 const PACKER_LOG: &str = "pack.log";
@@ -85,7 +85,7 @@ impl<'a> Flow<'a> {
     fn place(&mut self, netlist: &Netlist, seed: u32) -> Result<Placement> {
         self.logged_seed = seed;
         let [placed, report, routed, log] = files_of(seed);
-        let mut arguments = self.sources.toolchain().placer_arguments(self.sources, &placed);
+        let mut arguments = self.sources.toolchain().placer_arguments(&self.sources.board, &placed);
         let common = [
             "--json",
             NETLIST,
@@ -131,7 +131,7 @@ impl<'a> Flow<'a> {
             Some(seed) => (format!("with seed {seed}"), "drop --seed"),
             None => (format!("with any of {} seeds", latest.seed), "try another --seed"),
         };
-        Err(Error::new(format!("the design does not meet timing {tried}"))
+        Err(Error::design(format!("the design does not meet timing {tried}"))
             .detail(misses.join("\n"))
             .hint(format!(
                 "{PLACER_LOG} has the slow path; {other_seeds}, or lower the clock with --blanking min or --refresh"
@@ -150,7 +150,7 @@ impl<'a> Flow<'a> {
         let bitstream = self.read(name)?;
         let preamble = toolchain.preamble();
         if !bitstream.windows(preamble.len()).take(1024).any(|bytes| bytes == preamble) {
-            return Err(Error::new(format!("what {} wrote is not a bitstream", packer.name))
+            return Err(Error::tool(format!("what {} wrote is not a bitstream", packer.name))
                 .detail(format!("its {} bytes lack the preamble {preamble:02x?}", bitstream.len()))
                 .hint(format!("check which {} is on PATH", packer.name)));
         }
@@ -179,7 +179,7 @@ impl<'a> Flow<'a> {
 
     fn read_json<T: DeserializeOwned>(&self, name: &str, tool: &str) -> Result<T> {
         serde_json::from_slice(&self.read(name)?).map_err(|cause| {
-            Error::new(format!("cannot make sense of what {tool} wrote"))
+            Error::tool(format!("cannot make sense of what {tool} wrote"))
                 .detail(format!("{name}: {cause}"))
                 .hint("relight is tested with yosys 0.23 and 0.71, and nextpnr 0.4 and 0.11")
         })

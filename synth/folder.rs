@@ -9,10 +9,9 @@ use std::path::{Path, PathBuf};
 
 use crc::{CRC_64_XZ, Crc};
 
-use super::Progress;
-use crate::error::{Error, Result};
-use crate::interrupt;
-use crate::output::Part;
+use super::program::Progress;
+use crate::base::output::Part;
+use crate::base::{Error, Result, interrupt};
 
 const LEDGER: &str = ".relight-files";
 const HEADING: &str = "# Files that relight wrote here and may replace: CRC-64, name\n";
@@ -33,7 +32,7 @@ impl Folder {
     /// `names` is held by a file that is not ours.
     pub fn claim(path: &Path, names: &[&str], progress: Progress) -> Result<Self> {
         if path.exists() && !path.is_dir() {
-            return Err(Error::new(format!("{} is a file, not a folder", path.display()))
+            return Err(Error::refused(format!("{} is a file, not a folder", path.display()))
                 .hint("give --out a folder, which need not exist yet"));
         }
         fs::create_dir_all(path).map_err(|cause| Error::io("create the folder", path, cause))?;
@@ -132,7 +131,7 @@ fn refuse_strangers(folder: &Path, names: &[&str], entries: &[Entry]) -> Result<
 }
 
 fn in_the_way(folder: &Path, objections: &[String]) -> Error {
-    Error::new(format!("building in {} would overwrite files of yours", folder.display()))
+    Error::refused(format!("building in {} would overwrite files of yours", folder.display()))
         .detail(objections.join("\n"))
         .hint("move or delete them, or give --out another folder")
 }

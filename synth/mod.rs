@@ -1,25 +1,29 @@
-//! Verilog and constraints out, tools run, reports read.
+//! From a design to a bitstream: writes Verilog and constraints, runs the FPGA tools, judges their
+//! timing report, and loads the result into a board.
+//!
+//! [`build()`] does a whole build and returns its [`Report`]. What differs between FPGA families is
+//! in `family/`, a file each.
 
 mod build;
-mod ecp5;
 mod family;
 pub mod flash;
 mod flow;
 mod folder;
-mod ice40;
+mod program;
 mod report;
 mod sources;
 mod timing;
+mod toolchain;
 mod tools;
 mod usb;
 mod yowasp;
 
 pub use build::*;
+pub use family::toolchain;
 pub use flow::{NETLIST, ROUTED};
 pub use folder::checksum;
+pub use program::Progress;
 pub use report::*;
 pub use sources::*;
-pub use tools::{Tool, cause_in};
-
-/// Receives a line for each step of a build as it begins. The line may hold a user's path.
-pub type Progress<'a> = &'a dyn Fn(&str);
+pub use toolchain::Constraints;
+pub use tools::Tool;

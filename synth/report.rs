@@ -4,41 +4,37 @@ use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize, Serializer};
-use serde_json::{Map, Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
+use super::family::toolchain;
 use super::folder::checksum;
-use crate::board::{self, Board};
-use crate::error::{Error, Result};
-use crate::panel::{self, Cable, LinkKind, Mapping, Panel};
+use crate::base::{Error, Result, Role};
+use crate::board::{self, Board, Family};
+use crate::panel::{self, Panel};
 use crate::plan::Plan;
+use crate::plan::record::{LinkRecord, PlanRecord};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
+    /// What an exported core's report is for. It comes first, since it is how that file is known again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub about: Option<String>,
     pub format: u32,
-    pub mode: ReportedMode,
-    pub link: ReportedLink,
-    pub notes: Vec<String>,
+    #[serde(flatten)]
+    pub plan: PlanRecord,
     pub board: ReportedBoard,
-    /// Role to FPGA ball, for the pins in use.
+    /// Role to FPGA ball, for the pins in use. A user may add pins that have no role.
     pub pins: BTreeMap<String, String>,
-    /// `None` for a build without video.
+    #[serde(default)]
+    pub leds_active_low: bool,
+    /// `None` for a build without video, and for an exported core.
     pub content: Option<ReportedContent>,
-    /// Like `tools`, `seed`, `clocks` and `crossings`, empty for an exported core.
-    #[serde(default)]
-    pub cells: Cells,
-    /// Name to version.
-    #[serde(default)]
-    pub tools: BTreeMap<String, String>,
-    /// The placement seed that gave this bitstream.
-    #[serde(default)]
-    pub seed: u32,
-    #[serde(default)]
-    pub clocks: Vec<ClockResult>,
-    #[serde(default)]
-    pub crossings: Vec<CrossingResult>,
+    /// What the tools did. `None` for an exported core.
+    #[serde(flatten)]
+    pub built: Option<Built>,
     pub panel: Panel,
-    /// The index in `panel.timings` that `mode` was made from. Checked by [`Report::read`].
+    /// The index in `panel.timings` that the mode was made from. Checked by [`Report::read`].
     pub timing: usize,
     /// Neither is known to be in a report that lacks this key.
     #[serde(default)]
@@ -54,9 +50,19 @@ pub struct Report {
     /// Of the routed netlist, if the build kept one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub routed_crc: Option<String>,
-    /// The plan's other keys.
-    #[serde(flatten)]
-    pub rest: Map<String, Value>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Built {
+    pub cells: Cells,
+    /// Name to version.
+    pub tools: BTreeMap<String, String>,
+    /// The placement seed that gave this bitstream.
+    #[serde(default)]
+    pub seed: u32,
+    pub clocks: Vec<ClockResult>,
+    #[serde(default)]
+    pub crossings: Vec<CrossingResult>,
 }
 
 /// Whether the panel, and the board, is the built-in one of its name and not a user's own.
@@ -67,49 +73,9 @@ pub struct BuiltIn {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ReportedMode {
-    #[serde(serialize_with = "whole_number")]
-    pub pixel_clock_hz: f64,
-    pub h_active: u32,
-    pub h_front: u32,
-    pub h_sync: u32,
-    pub h_back: u32,
-    pub v_active: u32,
-    pub v_front: u32,
-    pub v_sync: u32,
-    pub v_back: u32,
-    pub refresh_hz: f64,
-    #[serde(flatten)]
-    pub rest: Map<String, Value>,
-}
-
-/// As the plan writes it.
-fn whole_number<S: Serializer>(value: &f64, to: S) -> std::result::Result<S::Ok, S::Error> {
-    to.serialize_u64(value.round() as u64)
-}
-
-/// For LVDS, [`Report::read`] checks that there is a mapping and one or two channels.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ReportedLink {
-    pub kind: LinkKind,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub channels: Option<u8>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub mapping: Option<Mapping>,
-    #[serde(default)]
-    pub mirror: bool,
-    #[serde(default)]
-    pub cable: Cable,
-    /// `clock_hz` and the plan's other keys.
-    #[serde(flatten)]
-    pub rest: Map<String, Value>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ReportedBoard {
     pub name: String,
-    /// `ice40` or `ecp5`.
-    pub family: String,
+    pub family: Family,
     pub device: String,
     pub package: String,
     pub oscillator_hz: f64,
@@ -152,33 +118,38 @@ impl Report {
     /// A real report is a few kilobytes.
     const LARGEST: u64 = 4 << 20;
 
-    /// The keys that are known before any tool runs. `pins` is role to ball.
-    pub fn keys_of_plan(plan: &Plan, pins: impl Serialize) -> Map<String, Value> {
+    /// All that is known before any tool runs. `roles` are those of the pins in use.
+    pub fn new(plan: &Plan, roles: impl IntoIterator<Item = Role>) -> Self {
         let Plan { panel, board, .. } = plan;
         let built_in = BuiltIn {
             panel: panel::built_in(&panel.name).as_ref() == Some(panel),
             board: board::built_in(&board.name).as_ref() == Some(board),
         };
-        let board = ReportedBoard {
+        let ball = |role: Role| Some((role.to_string(), board.pins.get(&role)?.ball.clone()));
+        let reported = ReportedBoard {
             name: board.name.clone(),
-            family: board.family.name().into(),
+            family: board.family,
             device: board.device.clone(),
             package: board.package.clone(),
             oscillator_hz: board.oscillator.0,
         };
-        let ours = json!({
-            "format": Self::FORMAT,
-            "board": board,
-            "pins": pins,
-            "panel": panel,
-            "timing": plan.timing,
-            "built_in": built_in,
-        });
-        [ours, plan.to_json()]
-            .into_iter()
-            .flat_map(|keys| keys.as_object().cloned())
-            .flatten()
-            .collect()
+        Self {
+            about: None,
+            format: Self::FORMAT,
+            plan: PlanRecord::new(plan),
+            board: reported,
+            pins: roles.into_iter().filter_map(ball).collect(),
+            leds_active_low: board.leds.active_low,
+            content: None,
+            built: None,
+            panel: panel.clone(),
+            timing: plan.timing,
+            built_in,
+            bitstream_crc: None,
+            bitstream_bytes: None,
+            netlist_crc: None,
+            routed_crc: None,
+        }
     }
 
     /// Reads the report in a build's folder.
@@ -186,13 +157,13 @@ impl Report {
         let path = folder.join(Self::FILE);
         if !folder.is_dir() {
             let why = if folder.exists() { "it is a file" } else { "there is no such folder" };
-            return Err(Error::new(format!("{} is not a build's folder", folder.display()))
+            return Err(Error::input(format!("{} is not a build's folder", folder.display()))
                 .detail(why)
                 .hint("name the folder that `relight build --out` wrote; its default is `build`"));
         }
         match path.metadata() {
             Err(cause) if cause.kind() == ErrorKind::NotFound => {
-                return Err(Error::new(format!("{} is missing", path.display()))
+                return Err(Error::input(format!("{} is missing", path.display()))
                     .detail("a build writes it only when it succeeds")
                     .hint("run `relight build` with this folder as --out"));
             }
@@ -212,14 +183,18 @@ impl Report {
         match json.get("format").and_then(Value::as_u64) {
             Some(format) if format == u64::from(Self::FORMAT) => {}
             Some(format) if format > u64::from(Self::FORMAT) => {
-                return Err(Error::new(format!("{} is from a newer relight", path.display()))
+                return Err(Error::input(format!("{} is from a newer relight", path.display()))
                     .detail(format!("its format is {format}; this one reads {}", Self::FORMAT))
                     .hint("update relight, or build again with this version in another folder"));
             }
             _ => return Err(damaged(path, "it has no valid `format` number")),
         }
-        let report: Self =
-            serde_json::from_slice(bytes).map_err(|cause| damaged(path, cause.to_string()))?;
+        let misread = |cause: serde_path_to_error::Error<_>| {
+            damaged(path, format!("`{}`: {}", cause.path(), cause.inner()))
+        };
+        // By itself first, since an error in a flattened part does not say where it is.
+        serde_path_to_error::deserialize::<_, PlanRecord>(&json).map_err(misread)?;
+        let report: Self = serde_path_to_error::deserialize(&json).map_err(misread)?;
         match report.contradiction() {
             Some(why) => Err(damaged(path, why)),
             None => Ok(report),
@@ -227,15 +202,18 @@ impl Report {
     }
 
     fn contradiction(&self) -> Option<String> {
-        let Self { link, board, timing, .. } = self;
+        let Self { board, timing, .. } = self;
         let timings = self.panel.timings.len();
-        let lvds = link.kind == LinkKind::Lvds;
+        let lvds = match &self.plan.link {
+            LinkRecord::Lvds(lvds) => Some(lvds),
+            LinkRecord::Edp(_) => None,
+        };
         if *timing >= timings || self.panel.preferred >= timings {
             let index = self.panel.preferred.max(*timing);
             Some(format!("it names timing {index} of a panel that has {timings}"))
-        } else if lvds && !matches!(link.channels, Some(1 | 2)) {
+        } else if lvds.is_some_and(|link| !matches!(link.channels, Some(1 | 2))) {
             Some("`link.channels` must be 1 or 2".into())
-        } else if lvds && link.mapping.is_none() {
+        } else if lvds.is_some_and(|link| link.mapping.is_none()) {
             Some("`link.mapping` is missing".into())
         } else if !(1e6..=1e9).contains(&board.oscillator_hz) {
             Some(format!("`board.oscillator_hz` is {}, not 1 MHz to 1 GHz", board.oscillator_hz))
@@ -248,6 +226,10 @@ impl Report {
         }
     }
 
+    pub fn ball(&self, role: Role) -> Option<&str> {
+        self.pins.get(&role.to_string()).map(String::as_str)
+    }
+
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("every key of a report is a string") + "\n"
     }
@@ -258,8 +240,7 @@ impl Report {
         let built_part = format!("{} {}", built.device, built.package);
         let part = format!("{} {}", board.device, board.package);
         let mut pins = self.pins.iter();
-        let moved =
-            pins.find(|(role, ball)| board.pins.get(*role).is_none_or(|pin| pin.ball != **ball));
+        let moved = pins.find(|(role, ball)| board.ball(role) != Some(ball));
         if built_part != part {
             Some(format!("the build is for an FPGA {built_part}; this board has {part}"))
         } else if let Some((role, ball)) = moved {
@@ -288,12 +269,12 @@ impl Report {
 
     /// Where the bitstream of this report lies.
     pub fn bitstream(&self, folder: &Path) -> PathBuf {
-        folder.join(if self.board.family == "ecp5" { "top.bit" } else { "top.bin" })
+        folder.join(toolchain(self.board.family).bitstream_file())
     }
 }
 
 fn damaged(path: &Path, why: impl AsRef<str>) -> Error {
-    Error::new(format!("{} is damaged, or not relight's", path.display()))
+    Error::input(format!("{} is damaged, or not relight's", path.display()))
         .detail(why)
         .hint("delete it and run `relight build` again, or build in another folder")
 }
@@ -302,6 +283,7 @@ fn damaged(path: &Path, why: impl AsRef<str>) -> Error {
 mod tests {
     use super::*;
     use crate::panel::Timing;
+    use serde_json::json;
 
     fn sample() -> Value {
         json!({
@@ -336,7 +318,7 @@ mod tests {
     #[test]
     fn a_report_reads_back_as_written() {
         let report = read(&sample().to_string()).unwrap();
-        assert_eq!(report.link.rest["clock_hz"], 68.9e6);
+        assert_eq!(report.built.as_ref().unwrap().cells.logic, 300);
         assert_eq!(report.content, Some(ReportedContent::Pattern("address".into())));
         assert_eq!(read(&report.to_json()).unwrap(), report);
     }

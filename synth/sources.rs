@@ -1,12 +1,14 @@
 //! What the tools are given, and what their result is held to.
 
-use super::ClockResult;
-use super::family::{Toolchain, toolchain};
-use super::flow::VERILOG;
+use super::family::toolchain;
+use super::report::ClockResult;
+use super::toolchain::{Constraints, Toolchain};
+use crate::base::{Error, Hertz, Result};
 use crate::board::Board;
-use crate::error::{Error, Result};
-use crate::gateware::design::{ClockSpec, Crossing, Design, Port};
-use crate::units::Hertz;
+use crate::gateware::hdl::{ClockSpec, Crossing, Port};
+use crate::gateware::top::Design;
+
+pub(super) const VERILOG: &str = "top.v";
 
 #[derive(Clone, Debug)]
 pub struct Sources {
@@ -22,15 +24,10 @@ pub struct Sources {
 
 impl Sources {
     pub fn new(board: &Board, design: &Design) -> Result<Self> {
-        let pin = |port: &Port| match board.pins.get(&port.role) {
-            Some(pin) => Ok((port.clone(), pin.ball.clone())),
-            None => Err(Error::new(format!("the {} has no pin for {}", board.title, port.role))
-                .hint("give that role a ball in the board's file")),
-        };
         Ok(Self {
             verilog: design.verilog().to_owned(),
             board: board.clone(),
-            pins: design.ports().iter().map(pin).collect::<Result<_>>()?,
+            pins: with_balls(board, design.ports())?,
             clocks: design.clocks().to_vec(),
             crossings: design.crossings().to_vec(),
         })
@@ -43,7 +40,12 @@ impl Sources {
     /// The names and texts of the Verilog and the constraints.
     pub fn files(&self) -> [(&'static str, String); 2] {
         let toolchain = self.toolchain();
-        let constraints = (toolchain.constraints_file(), toolchain.constraints(self));
+        let clocks =
+            self.clocks.iter().map(|clock| (clock.net.to_owned(), self.aim(clock))).collect();
+        let text =
+            toolchain.constraints(&Constraints { board: &self.board, pins: &self.pins, clocks });
+        let heading = "# Written by relight: pin roles to FPGA balls, then clocks in MHz.";
+        let constraints = (toolchain.constraints_file(), format!("{heading}\n{text}"));
         [(VERILOG, self.verilog.clone()), constraints]
     }
 
@@ -65,4 +67,14 @@ impl Sources {
         };
         self.clocks.iter().zip(results).filter_map(shortfall).collect()
     }
+}
+
+/// Each of `ports`, with its ball on `board`.
+pub fn with_balls(board: &Board, ports: &[Port]) -> Result<Vec<(Port, String)>> {
+    let pin = |port: &Port| match board.pins.get(&port.role) {
+        Some(pin) => Ok((port.clone(), pin.ball.clone())),
+        None => Err(Error::refused(format!("the {} has no pin for {}", board.title, port.role))
+            .hint("give that role a ball in the board's file")),
+    };
+    ports.iter().map(pin).collect()
 }

@@ -8,9 +8,10 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Cells, ClockResult, CrossingResult, Sources};
-use crate::error::{Error, Result};
-use crate::gateware::design::{ClockSpec, Crossing};
+use super::report::{Cells, ClockResult, CrossingResult};
+use super::sources::Sources;
+use crate::base::{Error, Result};
+use crate::gateware::hdl::{ClockSpec, Crossing};
 
 /// nextpnr rounds a constraint to a whole period in picoseconds.
 const ROUNDING: f64 = 0.002;
@@ -127,7 +128,7 @@ impl Placement {
             let net = sources.toolchain().unbuffered(net);
             let known = sources.clocks.iter().find(|clock| netlist.is_same_net(clock.net, net));
             known.ok_or_else(|| {
-                Error::new(format!("the design has a clock that nothing constrains: {net}"))
+                Error::design(format!("the design has a clock that nothing constrains: {net}"))
                     .hint("clock every flip-flop from the clock that relight gives the block")
             })
         };
@@ -168,7 +169,7 @@ impl Placement {
         let crossings: Vec<CrossingResult> = crossings.collect::<Result<_>>()?;
         for Crossing { from, to, .. } in &sources.crossings {
             if !crossings.iter().any(|found| found.from == *from && found.to == *to) {
-                return Err(Error::new(format!(
+                return Err(Error::tool(format!(
                     "the timing of the paths from clock `{from}` to `{to}` was not checked"
                 ))
                 .detail("the design has such paths, but nextpnr's timing report lists none")
@@ -178,7 +179,7 @@ impl Placement {
 
         let used = |name| report.utilization.get(name).map(|usage| usage.used);
         let [logic, ram] = sources.toolchain().cell_names();
-        let uncounted = || Error::new(format!("nextpnr's report does not count {logic}"));
+        let uncounted = || Error::tool(format!("nextpnr's report does not count {logic}"));
         let cells =
             Cells { logic: used(logic).ok_or_else(uncounted)?, ram: used(ram).unwrap_or(0) };
         Ok(Self { seed, cells, clocks, crossings, share_of_aim })
@@ -206,14 +207,14 @@ impl Placement {
 }
 
 fn unchecked(clock: &ClockSpec) -> Error {
-    Error::new(format!("the timing of clock `{}` was not checked", clock.name))
+    Error::tool(format!("the timing of clock `{}` was not checked", clock.name))
         .hint(UNTESTED_VERSION)
 }
 
 fn crossing(sources: &Sources, from: &str, to: &str, delay_ns: f64) -> Result<CrossingResult> {
     let planned = sources.crossings.iter().find(|path| path.from == from && path.to == to);
     let planned = planned.ok_or_else(|| {
-        Error::new(format!("the design has no budget for a path from clock `{from}` to `{to}`"))
+        Error::design(format!("the design has no budget for a path from clock `{from}` to `{to}`"))
             .detail(format!("nextpnr found one of {delay_ns:.2} ns"))
             .hint("nextpnr.log shows it under \"cross-domain path\"")
     })?;

@@ -8,9 +8,9 @@ use std::fmt;
 
 use nusb::MaybeFuture;
 
+use crate::base::shell::quoted;
+use crate::base::{Error, Result};
 use crate::board::{self, Board};
-use crate::error::{Error, Result};
-use crate::shell::quoted;
 
 const FTDI: u16 = 0x0403;
 /// The FT2232H, FT4232H and FT232H. FTDI's others are mostly plain serial adapters.
@@ -83,8 +83,8 @@ pub fn attached() -> Result<Vec<Device>> {
         return Ok(Vec::new());
     }
     let devices = nusb::list_devices().wait().map_err(|cause| {
-        Error::new("cannot list the USB devices, so the board cannot be told from others")
-            .detail(cause.to_string())
+        Error::device("cannot list the USB devices, so the board cannot be told from others")
+            .because(cause)
             .hint("unplug every other board, and run openFPGALoader or iceprog yourself")
     })?;
     let describe = |device: nusb::DeviceInfo| {
@@ -121,28 +121,28 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
             return Ok(Location::parse(name));
         }
         ([], Some(name)) => {
-            return Err(listing(Error::new(format!("no FTDI chip on USB is `{name}`")))
+            return Err(listing(Error::device(format!("no FTDI chip on USB is `{name}`")))
                 .hint("give --usb the board's serial number, product name or BUS:ADDRESS"));
         }
         ([], None) => match (programmers.next(), programmers.next()) {
             (None, _) => return Ok(None),
             (Some(only), None) if is_another_board(only, board) => only,
             _ => {
-                return Err(listing(Error::new(format!(
+                return Err(listing(Error::device(format!(
                     "no USB device says that it is the {title}"
                 )))
                 .hint(format!("plug the {title} in; if it is one of these, add its --usb flag")));
             }
         },
         _ => {
-            return Err(listing(Error::new(format!(
+            return Err(listing(Error::device(format!(
                 "more than one USB device may be the {title}"
             )))
             .hint("add the --usb flag of the one that you mean, or unplug the others"));
         }
     };
     if let Some(other) = device.known_board().filter(|_| is_another_board(device, board)) {
-        return Err(Error::new(format!(
+        return Err(Error::device(format!(
             "this build is for the {title}, but USB shows the {}",
             other.title
         ))
@@ -152,7 +152,7 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
     if device.location.is_none()
         && devices.iter().filter(|it| it.product_id == device.product_id).count() > 1
     {
-        return Err(listing(Error::new(format!(
+        return Err(listing(Error::device(format!(
             "the loader cannot be told which device is the {title}"
         )))
         .hint("unplug the other FTDI devices"));
@@ -178,7 +178,7 @@ mod tests {
     }
 
     fn chosen(board: &str, devices: &[Device], named: Option<&str>) -> String {
-        match choose(&board::load(board).unwrap(), devices, named) {
+        match choose(&Board::load(board).unwrap(), devices, named) {
             Ok(location) => location.map_or("any".into(), |location| location.to_string()),
             Err(error) => error.to_string(),
         }

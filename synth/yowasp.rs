@@ -8,17 +8,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::Progress;
 use super::folder::open_locked;
-use super::tools::{Launch, Program, all_text, cause_in};
-use crate::error::{Error, Result};
-use crate::process::{self, ScratchDir};
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct Package {
-    pub name: &'static str,
-    pub version: &'static str,
-}
+use super::program::{Launch, Package, Program, Progress};
+use crate::base::process::{ScratchDir, printed_by};
+use crate::base::{Error, Result};
 
 const RUNTIME: [&str; 2] = ["yowasp-runtime==1.96", "wasmtime==47.0.1"];
 const PARTIAL: &str = "partial-";
@@ -76,7 +69,7 @@ impl Cache {
         packages.dedup();
         packages.retain(|package| !home(&folder, package).is_dir());
         if !packages.is_empty() && !may_install {
-            return Err(Error::new("the FPGA tools are missing")
+            return Err(Error::tool("the FPGA tools are missing")
                 .detail(absent)
                 .hint(format!("drop --no-install, or {USE_NATIVE}")));
         }
@@ -134,7 +127,7 @@ impl Cache {
         let partial = partial.map_err(|cause| self.unwritable(cause))?;
         let target = partial.path().join("package");
         let failure = |why: String| {
-            Error::new(format!("cannot install {name} {version}"))
+            Error::tool(format!("cannot install {name} {version}"))
                 .detail(why)
                 .hint(format!("check the network and try again, or {USE_NATIVE}"))
         };
@@ -151,10 +144,7 @@ impl Cache {
         for program in programs.iter().filter(|program| program.package == *package) {
             let Some(flag) = program.version_flag else { continue };
             progress(&format!("compiling {} for this computer (a minute or so)", program.name));
-            let launch = self.launch_from(&target, program);
-            let mut first_run = Command::new(launch.program);
-            first_run.args(launch.arguments).arg(flag).env_remove("YOWASP_MOUNT");
-            printed_by(&mut first_run).map_err(failure)?;
+            printed_by(self.launch_from(&target, program).command().arg(flag)).map_err(failure)?;
         }
         fs::rename(&target, home(&self.folder, package)).map_err(|cause| self.unwritable(cause))
     }
@@ -169,14 +159,14 @@ fn location() -> Result<PathBuf> {
     let usual = || Some(directories::ProjectDirs::from("", "", "relight")?.cache_dir().to_owned());
     let root = chosen.map(PathBuf::from).or_else(usual);
     root.and_then(|root| std::path::absolute(root.join("yowasp")).ok()).ok_or_else(|| {
-        Error::new("there is no home folder to keep the FPGA tools in")
+        Error::tool("there is no home folder to keep the FPGA tools in")
             .hint("set RELIGHT_CACHE to a folder for them")
     })
 }
 
 /// The interpreter itself: a version manager's stand-in may choose another in another folder.
 fn find_python(absent: &str) -> Result<PathBuf> {
-    let mut error = Error::new("the FPGA tools are missing, and their stand-ins need Python 3.9")
+    let mut error = Error::tool("the FPGA tools are missing, and their stand-ins need Python 3.9")
         .detail(absent)
         .hint(format!("install Python 3.9 or newer, or {USE_NATIVE}"));
     for name in ["python3", "python", "py"] {
@@ -191,14 +181,4 @@ fn find_python(absent: &str) -> Result<PathBuf> {
         }
     }
     Err(error)
-}
-
-/// The command's standard output, or why it failed.
-fn printed_by(command: &mut Command) -> std::result::Result<String, String> {
-    let output = process::output(command).map_err(|cause| cause.to_string())?;
-    if output.status.success() {
-        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-    } else {
-        Err(cause_in(&all_text(&output)))
-    }
 }

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::sources::RustSources;
-use crate::error::Result;
+use crate::base::{Error, Hertz, Picoseconds, Result, Role};
 use crate::sim::engine::{self, Bit, Bus, Engine, Netlist};
-use crate::sim::panel::{ControlPins, LvdsPins};
-use crate::units::{Hertz, Picoseconds};
+use crate::sim::panel::{LvdsPins, PowerPins};
 
+/// The name of [`Role::Clock`].
 const OSCILLATOR: &str = "clock";
 const LINK_CLOCK: &str = "link clock";
 const WORD_CLOCK: &str = "word clock";
@@ -25,18 +25,20 @@ pub enum Input {
     Hpd,
 }
 
-/// The role of each [`Input`], and its level from the start.
-const INPUTS: [(&str, bool); 7] = [
-    ("pll_locked", false),
-    ("button", true),
-    ("uart_rx", true),
-    ("ddc_scl", false),
-    ("ddc_sda", false),
-    ("edp_aux_in", false),
-    ("edp_hpd", false),
+const PLL_LOCKED: &str = "pll_locked";
+
+/// The pin of each [`Input`]. A PLL's lock has none.
+const INPUTS: [Option<Role>; 7] = [
+    None,
+    Some(Role::Button),
+    Some(Role::UartRx),
+    Some(Role::DdcScl),
+    Some(Role::DdcSda),
+    Some(Role::EdpAuxIn),
+    Some(Role::EdpHpd),
 ];
 
-/// What the bench watches besides the control pins, the LEDs and the link.
+/// What the bench watches besides the power pins, the LEDs and the link.
 #[derive(Clone, Copy)]
 pub enum Output {
     UartTx,
@@ -48,26 +50,26 @@ pub enum Output {
     LanesDriven,
 }
 
-/// The role of each [`Output`].
-const OUTPUTS: [&str; 7] =
-    ["uart_tx", "pull_scl", "pull_sda", "edp_aux_out", "edp_aux_oe", "stereo_lr", "lanes_driven"];
+/// The pin of each [`Output`]. For a DDC pin it is whether the design pulls it low.
+const OUTPUTS: [Role; 6] =
+    [Role::UartTx, Role::DdcScl, Role::DdcSda, Role::EdpAuxOut, Role::EdpAuxOe, Role::StereoLr];
 
-/// The slow outputs at one moment: the control pins, then each [`Output`], then the LEDs.
+/// The slow outputs at one moment: the power pins, then each [`Output`], then the LEDs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Pins(u64);
 
 impl Pins {
-    pub fn control(self) -> ControlPins {
-        ControlPins::from_bits(self.0 as u32)
+    pub fn control(self) -> PowerPins {
+        PowerPins::from_bits(self.0 as u32)
     }
 
     pub fn get(self, output: Output) -> bool {
-        self.0 >> (ControlPins::ROLES.len() + output as usize) & 1 == 1
+        self.0 >> (Role::POWER.len() + output as usize) & 1 == 1
     }
 
     /// Those that are lit. A board without all eight shows none.
     pub fn leds(self) -> u8 {
-        (self.0 >> (ControlPins::ROLES.len() + OUTPUTS.len())) as u8
+        (self.0 >> (Role::POWER.len() + OUTPUTS.len() + 1)) as u8
     }
 }
 
@@ -92,27 +94,35 @@ pub enum LinkClocks {
 pub struct Pinout {
     pub oscillator: Hertz,
     pub clocks: LinkClocks,
-    /// By role. One that is missing reads low.
-    pub outputs: BTreeMap<String, Bit>,
+    /// One that is missing reads low.
+    pub outputs: BTreeMap<Role, Bit>,
     pub leds_active_low: bool,
     /// For eDP. An LVDS link's legs are among `outputs`.
     pub lanes: Vec<Bus>,
+    pub lanes_driven: Bit,
 }
 
 impl Pinout {
     pub fn new(oscillator: Hertz) -> Self {
         let (outputs, lanes) = Default::default();
-        Self { oscillator, clocks: LinkClocks::None, outputs, leds_active_low: false, lanes }
+        Self {
+            oscillator,
+            clocks: LinkClocks::None,
+            outputs,
+            leds_active_low: false,
+            lanes,
+            lanes_driven: Bit::ZERO,
+        }
     }
 
     /// The bench's signal for the input with this role, if it has one.
-    pub fn input(netlist: &mut Netlist, role: &str) -> Option<Bit> {
-        let (_, level) = INPUTS.into_iter().chain([(OSCILLATOR, false)]).find(|it| it.0 == role)?;
-        Some(netlist.input(role, 1, level.into())[0])
+    pub fn input(netlist: &mut Netlist, role: Role) -> Option<Bit> {
+        let is_driven = role == Role::Clock || INPUTS.contains(&Some(role));
+        is_driven.then(|| netlist.input(&role.to_string(), 1, role.is_pulled_up().into())[0])
     }
 
     pub fn pll_locked(netlist: &mut Netlist) -> Bit {
-        netlist.input(INPUTS[Input::PllLocked as usize].0, 1, 0)[0]
+        netlist.input(PLL_LOCKED, 1, 0)[0]
     }
 
     /// LVDS's serial clock, or the reference of eDP's SERDES.
@@ -124,22 +134,17 @@ impl Pinout {
         netlist.fast_clock(WORD_CLOCK)
     }
 
-    /// In the order of the bits of [`LvdsPins`].
-    pub fn leg_roles() -> impl Iterator<Item = String> {
-        LvdsPins::pairs().flat_map(|pair| ["p", "n"].map(|leg| format!("{}_{leg}", pair.name())))
-    }
-
-    fn pin(&self, role: &str) -> Bit {
-        self.outputs.get(role).copied().unwrap_or(Bit::ZERO)
+    fn pin(&self, role: Role) -> Bit {
+        self.outputs.get(&role).copied().unwrap_or(Bit::ZERO)
     }
 
     fn declare(&self, netlist: &mut Netlist) {
-        let leds = (0..8).map(|led| Some(*self.outputs.get(&format!("led{led}"))?));
+        let leds = Role::leds().map(|led| self.outputs.get(&led).copied());
         let leds = leds.collect::<Option<Bus>>().unwrap_or_default();
         let lit = leds.into_iter().map(|led| led.inverted_if(self.leds_active_low));
-        let named = ControlPins::ROLES.into_iter().chain(OUTPUTS).map(|role| self.pin(role));
-        netlist.output("pins", &named.chain(lit).collect::<Bus>());
-        let legs: Bus = Self::leg_roles().map(|role| self.pin(&role)).collect();
+        let named = Role::POWER.into_iter().chain(OUTPUTS).map(|role| self.pin(role));
+        netlist.output("pins", &named.chain([self.lanes_driven]).chain(lit).collect::<Bus>());
+        let legs: Bus = LvdsPins::roles().map(|role| self.pin(role)).collect();
         for lane in 0..4 {
             let otherwise = if lane == 0 { &legs[..] } else { &[] };
             netlist.output(&format!("lane{lane}"), self.lanes.get(lane).map_or(otherwise, |it| it));
@@ -149,14 +154,14 @@ impl Pinout {
 
 /// Events at a steady rate, timed from their count so that rounding never adds up.
 #[derive(Clone, Copy)]
-pub(super) struct Beat {
+pub(super) struct ClockEdges {
     /// The time for which it has stood still, less that for which it has run outside time.
     pub delay: i64,
     pub period: f64,
     count: f64,
 }
 
-impl Beat {
+impl ClockEdges {
     fn new(rate: Hertz, first: f64) -> Self {
         Self { delay: 0, period: 1e12 / rate.0, count: first }
     }
@@ -173,10 +178,10 @@ pub struct Device {
     inputs: [Option<engine::Input>; INPUTS.len()],
     pins: engine::Output,
     lanes: [engine::Output; 4],
-    pub(super) oscillator: (Beat, Option<engine::Input>),
-    pub(super) link: Option<(Beat, engine::Input)>,
-    pub(super) word: Option<(Beat, engine::Input)>,
-    /// The link clock's level, if each of its edges is a beat.
+    pub(super) oscillator: (ClockEdges, Option<engine::Input>),
+    pub(super) link: Option<(ClockEdges, engine::Input)>,
+    pub(super) word: Option<(ClockEdges, engine::Input)>,
+    /// The link clock's level, if each of its edges is a tick.
     level: Option<u64>,
 }
 
@@ -184,12 +189,12 @@ impl Device {
     /// Fails if the design has a combinational loop.
     pub fn new(mut netlist: Netlist, pinout: &Pinout) -> Result<Self> {
         pinout.declare(&mut netlist);
-        let mut oscillator = Beat::new(pinout.oscillator, 0.5);
+        let mut oscillator = ClockEdges::new(pinout.oscillator, 0.5);
         if let Some((undivided, divided)) = netlist.without_divider(OSCILLATOR)? {
             let period = f64::from(divided.period);
             let first = (f64::from(divided.first_rise) + 0.5) / period;
             (netlist, oscillator) =
-                (undivided, Beat::new(Hertz(pinout.oscillator.0 / period), first));
+                (undivided, ClockEdges::new(Hertz(pinout.oscillator.0 / period), first));
         }
         let engine = Engine::new(&netlist)?;
         let (link, word, level) = match pinout.clocks {
@@ -198,12 +203,14 @@ impl Device {
             LinkClocks::Edp { link, word } => (Some(link), Some(word), None),
         };
         // The odd phase keeps the edges of two clocks from falling on the same picosecond.
-        let clock =
-            |rate: Option<Hertz>, name, first| Some((Beat::new(rate?, first), engine.input(name)?));
+        let clock = |rate: Option<Hertz>, name, first| {
+            Some((ClockEdges::new(rate?, first), engine.input(name)?))
+        };
         let output = |name: &str| engine.output(name).expect("it was declared above");
         Ok(Self {
             sources: None,
-            inputs: INPUTS.map(|(role, _)| engine.input(role)),
+            inputs: INPUTS
+                .map(|role| engine.input(&role.map_or(PLL_LOCKED.into(), |role| role.to_string()))),
             pins: output("pins"),
             lanes: std::array::from_fn(|lane| output(&format!("lane{lane}"))),
             oscillator: (oscillator, engine.input(OSCILLATOR)),
@@ -255,16 +262,16 @@ impl Device {
     }
 
     #[inline]
-    pub(super) fn oscillator_beat(&mut self) {
-        let (beat, input) = &mut self.oscillator;
-        beat.count += 1.0;
+    pub(super) fn tick_oscillator(&mut self) {
+        let (edges, input) = &mut self.oscillator;
+        edges.count += 1.0;
         input.iter().for_each(|&input| self.engine.pulse(input));
     }
 
     #[inline]
-    pub(super) fn link_beat(&mut self) {
-        let Some((beat, input)) = &mut self.link else { return };
-        beat.count += 1.0;
+    pub(super) fn tick_link(&mut self) {
+        let Some((edges, input)) = &mut self.link else { return };
+        edges.count += 1.0;
         match &mut self.level {
             Some(level) => {
                 *level ^= 1;
@@ -275,12 +282,21 @@ impl Device {
         self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
     }
 
-    pub(super) fn word_beat(&mut self) {
-        let Some((beat, input)) = &mut self.word else { return };
-        beat.count += 1.0;
+    pub(super) fn tick_word(&mut self) {
+        let Some((edges, input)) = &mut self.word else { return };
+        edges.count += 1.0;
         for level in [1, 0] {
             self.engine.set(*input, level);
             self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
         }
     }
+}
+
+/// Fails unless the bench can run a clock of this frequency.
+pub(super) fn check_clock(name: &str, clock: Hertz) -> Result<()> {
+    if (1e3..=1e10).contains(&clock.0) {
+        return Ok(());
+    }
+    Err(Error::design(format!("{name} is {clock}; the bench runs 1 kHz to 10 GHz"))
+        .hint("give it in hertz"))
 }

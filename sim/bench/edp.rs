@@ -1,12 +1,30 @@
 //! The virtual eDP panel on the bench: when it wants the lanes, and when it has seen enough.
 
-use super::edp_trace::Recorder;
-use super::{End, Judge, Lanes, Output, Pins, RunOptions, milliseconds};
-use crate::error::Result;
-use crate::gateware::edp::LinkStatus;
-use crate::sim::edp::panel::{EdpPanel, Setup, SourcePins};
-use crate::sim::panel::{Diagnosis, Observation};
-use crate::units::Picoseconds;
+use super::device::{Lanes, Output, Pins};
+use super::end::{End, Judge, RunOptions, milliseconds};
+use crate::base::{Note, Picoseconds, Result, Role};
+use crate::protocol::LinkStatus;
+use crate::signal::EdpFormat;
+use crate::sim::panel::edp::{EdpPanel, SourcePins};
+use crate::sim::panel::{Diagnosis, Observation, Setup, Trace, VcdWriter};
+
+/// The VCD has this many wires after the power pins, and then each lane's two codes.
+const SLOW_WIRES: u32 = 6;
+const LANE_BITS: u32 = 20;
+
+fn vcd_writer(trace: Trace, lanes: u8) -> Result<VcdWriter> {
+    use Role::*;
+    let names = [EdpAuxOut, EdpAuxOe, EdpAuxIn, EdpHpd, StereoLr].map(|role| role.to_string());
+    let slow = names.into_iter().chain(["lanes_driven".into()]).zip(VcdWriter::LINK..);
+    let lane = |lane| {
+        (format!("edp_lane{lane}"), VcdWriter::LINK + SLOW_WIRES + LANE_BITS * lane, LANE_BITS)
+    };
+    VcdWriter::create(
+        trace,
+        slow.map(|(name, bit)| (name, bit, 1)).collect(),
+        (0..lanes.into()).map(lane).collect(),
+    )
+}
 
 pub struct EdpEnd {
     pub panel: EdpPanel,
@@ -14,7 +32,7 @@ pub struct EdpEnd {
     pub thinning: u64,
     every_frame: bool,
     power_down: bool,
-    recorder: Option<Recorder>,
+    vcd: Option<VcdWriter>,
     line_time: Picoseconds,
     pins: Pins,
     source: SourcePins,
@@ -29,14 +47,14 @@ pub struct EdpEnd {
 
 impl EdpEnd {
     /// Fails if the VCD cannot be created.
-    pub fn new(mut setup: Setup, options: RunOptions) -> Result<Self> {
-        let (trace, signal) = (setup.trace.take(), &setup.signal);
+    pub fn new(mut setup: Setup<EdpFormat>, options: RunOptions) -> Result<Self> {
+        let (trace, claim) = (setup.trace.take(), &setup.claim);
         Ok(Self {
             thinning: 1,
             every_frame: options.every_frame,
-            power_down: setup.power_down,
-            recorder: trace.map(|trace| Recorder::create(trace, signal.lanes)).transpose()?,
-            line_time: (1e12 * signal.h.total() as f64 / signal.pixel_clock.0) as Picoseconds,
+            power_down: setup.power.needs_power_down,
+            vcd: trace.map(|trace| vcd_writer(trace, claim.link.lanes)).transpose()?,
+            line_time: claim.line_time(),
             panel: EdpPanel::new(setup),
             pins: Pins::default(),
             source: SourcePins::default(),
@@ -61,7 +79,7 @@ impl EdpEnd {
             self.skipped += waited;
         }
         let is_thinned = self.panel.is_training() && !self.steps.is_multiple_of(self.thinning);
-        let is_traced = self.recorder.as_ref().is_some_and(|recorder| recorder.wants_lanes(time));
+        let is_traced = self.vcd.as_ref().is_some_and(|vcd| vcd.wants_link(time));
         self.runs = (self.source.lanes_driven && (self.every_frame || is_traced))
             || (self.panel.wants_symbols() && !is_thinned);
     }
@@ -85,19 +103,34 @@ impl End for EdpEnd {
             self.panel.pins(time, self.source);
             self.decide(time);
         }
-        if let Some(recorder) = &mut self.recorder {
-            recorder.pins(time, self.source, self.panel.reply(time), self.panel.hpd(time));
+        if let Some(vcd) = &mut self.vcd {
+            let SourcePins { control, aux, stereo_lr, lanes_driven } = self.source;
+            // What the panel drives on AUX is shown without the noise between its replies.
+            let (heard, hpd) = (self.panel.reply(time), self.panel.hpd(time));
+            let levels = [aux == Some(true), aux.is_some(), heard, hpd, stereo_lr, lanes_driven];
+            vcd.power(time, control);
+            vcd.set(
+                time,
+                VcdWriter::LINK,
+                SLOW_WIRES,
+                levels.iter().rev().fold(0, |bits, &high| bits << 1 | u128::from(high)),
+            );
         }
     }
 
     #[inline]
     fn link(&mut self, time: Picoseconds, lanes: Lanes) {
         self.panel.link_clock(time, lanes);
-        if let Some(recorder) = &mut self.recorder {
+        if let Some(vcd) = &mut self.vcd {
             if self.panel.frames_begun() > 0 {
-                recorder.pixel(time, self.line_time);
+                vcd.pixel(time, self.line_time);
             }
-            recorder.lanes(time, lanes);
+            vcd.set(
+                time,
+                VcdWriter::LINK + SLOW_WIRES,
+                4 * LANE_BITS,
+                lanes.iter().rev().fold(0, |bits, &lane| bits << LANE_BITS | u128::from(lane)),
+            );
         }
     }
 
@@ -132,7 +165,7 @@ impl Judge for EdpEnd {
     }
 
     fn awaits_power_down(&self, waited: Picoseconds) -> bool {
-        self.power_down && !self.panel.is_powered_down() && waited <= self.panel.patience()
+        self.power_down && !self.panel.is_powered_down() && waited <= self.panel.timeout()
     }
 
     fn finish(self, time: Picoseconds) -> Result<Observation> {
@@ -142,15 +175,13 @@ impl Judge for EdpEnd {
         });
         let mut observation = self.panel.finish(time, diagnosis);
         let notes = &mut observation.verdict.notes;
-        if self.recorder.map(|recorder| recorder.finish(time)).transpose()? == Some(false) {
-            notes.push("the run never reached the VCD's span: try --vcd-span power".to_owned());
-        }
+        notes.extend(self.vcd.map(|vcd| vcd.finish(time)).transpose()?.flatten());
         if !self.every_frame {
-            notes.push(format!(
+            notes.push(Note::coverage(format!(
                 "the lanes ran only while the panel trained and for the frames judged; they were \
                  stopped for {} ms of video",
                 milliseconds(self.skipped)
-            ));
+            )));
         }
         Ok(observation)
     }

@@ -1,9 +1,11 @@
 //! The virtual LVDS panel on the bench: when it wants the serial clock, and when it has seen enough.
 
-use super::{End, Judge, LOCK, Lanes, Pins, RunOptions, milliseconds};
-use crate::error::Result;
-use crate::sim::panel::{ControlPins, LvdsPins, Observation, Setup, VirtualPanel};
-use crate::units::{MICROSECOND, MILLISECOND, Picoseconds};
+use super::device::{Lanes, Pins};
+use super::end::{End, Judge, LOCK, RunOptions, milliseconds};
+use crate::base::{MICROSECOND, MILLISECOND, Note, Picoseconds, Result};
+use crate::signal::LvdsFormat;
+use crate::sim::panel::lvds::LvdsPanel;
+use crate::sim::panel::{LvdsPins, Observation, PowerPins, Setup};
 
 /// The serial clock runs this long after the PLL has locked, so that its domains settle.
 const SETTLING: Picoseconds = 50 * MICROSECOND;
@@ -11,10 +13,11 @@ const SETTLING: Picoseconds = 50 * MICROSECOND;
 const LONGEST: Picoseconds = 40_000 * MILLISECOND;
 
 pub struct LvdsEnd {
-    pub panel: VirtualPanel,
+    pub panel: LvdsPanel,
     options: RunOptions,
     power_down: bool,
-    control: ControlPins,
+    has_vdd_pin: bool,
+    control: PowerPins,
     legs: LvdsPins,
     runs: bool,
     decided_at: Picoseconds,
@@ -24,12 +27,13 @@ pub struct LvdsEnd {
 }
 
 impl LvdsEnd {
-    pub fn new(setup: Setup, options: RunOptions) -> Result<Self> {
+    pub fn new(setup: Setup<LvdsFormat>, options: RunOptions) -> Result<Self> {
         Ok(Self {
             options,
-            power_down: setup.power_down,
-            panel: VirtualPanel::new(setup)?,
-            control: ControlPins::default(),
+            power_down: setup.power.needs_power_down,
+            has_vdd_pin: setup.power.pins[0],
+            panel: LvdsPanel::new(setup)?,
+            control: PowerPins::default(),
             legs: LvdsPins::default(),
             runs: false,
             decided_at: 0,
@@ -59,7 +63,7 @@ impl LvdsEnd {
             false => every_frame || is_foreign,
         };
         let is_settling = (LOCK..LOCK + SETTLING).contains(&time);
-        let runs = is_settling || (self.control.panel_vdd_en && is_wanted);
+        let runs = is_settling || ((self.control.panel_vdd_en || !self.has_vdd_pin) && is_wanted);
         let ran = std::mem::replace(&mut self.runs, runs);
         if (ran && !runs) || (!ran && has_moved) {
             self.panel.hold(time, legs);
@@ -131,7 +135,7 @@ impl Judge for LvdsEnd {
             ));
         }
         let mut observation = self.panel.finish(time)?;
-        observation.verdict.notes.extend(self.notes);
+        observation.verdict.notes.extend(self.notes.into_iter().map(Note::coverage));
         Ok(observation)
     }
 }

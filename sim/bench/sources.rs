@@ -5,9 +5,10 @@
 
 use rust_hdl::prelude::*;
 
-use crate::error::{Error, Result};
-use crate::gateware::picture::source::{Screen, Source, SourceFactory};
-use crate::gateware::{Content, settle};
+use crate::base::{Error, Result};
+use crate::gateware::hdl::settle;
+use crate::gateware::video::Content;
+use crate::gateware::video::source::{Screen, Source, SourceFactory};
 use crate::sim::engine::tree::{self, Opaque};
 use crate::sim::engine::{Engine, Input, Netlist, Output, netlist};
 
@@ -137,7 +138,7 @@ pub struct RustSources {
 impl RustSources {
     /// `engine` runs a netlist from which they were [cut out](Sources::cut_out).
     pub fn new(sources: Sources, engine: &mut Engine) -> Result<Self> {
-        let lost = || Error::new("the pixel source's ports are not those of `relight::Pixel`");
+        let lost = || Error::design("the pixel source's ports are not those of `relight::Pixel`");
         let copy = |path: String| {
             let mut block = Source::new((sources.factory)(sources.screen))?;
             block.connect_all();
@@ -207,7 +208,7 @@ impl RustSources {
 
     pub fn check(&self) -> Result<()> {
         if self.is_racing {
-            return Err(Error::new("the pixel source never settles")
+            return Err(Error::design("the pixel source never settles")
                 .hint("break its combinational loop with a register"));
         }
         Ok(())

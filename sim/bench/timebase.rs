@@ -1,9 +1,10 @@
 //! A slower control clock for simulating an LVDS design. With the real one, a power-up and a
 //! power-down take as long to run as a frame does.
 
-use crate::gateware::timebase::Timebase;
-use crate::plan::{Backlight, Plan, TICK_ERROR};
-use crate::units::Hertz;
+use crate::base::Hertz;
+use crate::gateware::top::Timebase;
+use crate::plan::{Plan, TICK_ERROR};
+use crate::signal::Backlight;
 
 /// The slowest clock from `lowest` up on which the design keeps time as it does on the board: the
 /// PWM has the same frequency, and its duty cycle and the waits are as exact as the planner counts on.

@@ -2,7 +2,7 @@
 
 use super::netlist::Netlist;
 use super::program::{self, MachineCode, Program, Slot};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// More clocks than any design makes one from another.
 const MOST_ROUNDS: u32 = 1000;
@@ -72,7 +72,7 @@ impl Engine {
     /// Fails if registers have been found to clock one another without end.
     pub fn check(&self) -> Result<()> {
         if self.is_racing {
-            return Err(Error::new("the design never settles")
+            return Err(Error::design("the design never settles")
                 .detail("its registers make edges on one another's clocks without end")
                 .hint("clock every register from the clock that its block is given"));
         }

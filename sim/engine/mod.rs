@@ -8,6 +8,7 @@
 //!
 //! It simulates logic with two values and no delays. `docs/engine.md` says how it is checked.
 
+mod divider;
 mod machine;
 pub mod netlist;
 mod program;

@@ -4,8 +4,8 @@ use rust_hdl::prelude::*;
 
 use super::netlist::{WritePort, constant, resized};
 use super::{Bit, Bus, Engine, Netlist, tree};
-use crate::sim::prove::Random;
-use crate::sim::prove::replay::{self, Port};
+use crate::sim::cosim::Random;
+use crate::sim::cosim::replay::{self, Port};
 
 /// Sets each input in turn, and gives the output `out` after each.
 fn trace(netlist: &Netlist, changes: &[(&str, u64)]) -> Vec<u64> {

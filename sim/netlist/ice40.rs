@@ -1,13 +1,14 @@
 //! An iCE40's netlist on the bench. Only the PLL has no model: its settings are read, and the bench
 //! drives its outputs.
 
+use super::icestorm::IceStorm;
 use super::models::{Models, Yosys};
-use super::{Board, Built};
+use super::reader::{Joined, Reader, Unpacker, by_role};
+use crate::base::{Hertz, Result, Role};
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Cell, Direction, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
-use crate::sim::panel::{ControlPins, Row};
-use crate::units::Hertz;
+use crate::sim::panel::{LvdsPins, Row};
 
 /// IceStorm writes the vendor's cell, and nextpnr one of its own.
 fn is_pll(cell: &Cell) -> bool {
@@ -19,12 +20,21 @@ fn is_plls_buffer(cell: &Cell) -> bool {
     cell.kind == "SB_GB" && cell.attributes.for_pad_in.is_some()
 }
 
-pub(super) fn board(top: &Module, oscillator: Hertz, yosys: &Yosys) -> Built {
-    let modelled = top.cells.values().filter(|cell| !cell.kind.starts_with('$') && !is_pll(cell));
-    Ok(join(top, oscillator, &yosys.models("ice40", modelled)?))
+pub struct Ice40;
+
+impl Reader for Ice40 {
+    fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
+        let modelled =
+            top.cells.values().filter(|cell| !cell.kind.starts_with('$') && !is_pll(cell));
+        Ok(join(top, oscillator, &yosys.models("ice40", modelled)?))
+    }
+
+    fn unpacker(&self) -> Option<&'static dyn Unpacker> {
+        Some(&IceStorm)
+    }
 }
 
-fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
+fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     let nets = || top.cells.values().flat_map(|cell| cell.connections.values().flatten());
     let clock = top.ports.get("clock").filter(|port| port.direction == Direction::Input);
     if !clock.is_some_and(|port| nets().any(|net| port.bits.contains(net))) {
@@ -32,7 +42,7 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
     }
     let is_output =
         |role: &str| top.ports.get(role).is_some_and(|it| it.direction != Direction::Input);
-    if !Pinout::leg_roles().any(|role| is_output(&role)) {
+    if !LvdsPins::roles().any(|role| is_output(&role.to_string())) {
         return Err("it drives none of the balls of the LVDS pairs".to_owned());
     }
     if top.cells.values().any(|cell| cell.kind == "SB_WARMBOOT") {
@@ -40,9 +50,12 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
     }
 
     // The resistors pull an undriven panel signal low; any other pad floats high.
-    let pad = |netlist: &mut Netlist, role: &str| match role {
-        "clock" | "uart_rx" | "button" => Pinout::input(netlist, role).unwrap_or(Bit::ONE),
-        _ => Bit::from(!role.starts_with("lvds") && !ControlPins::ROLES.contains(&role)),
+    let pad = |netlist: &mut Netlist, name: &str| match Role::from_name(name) {
+        Some(role @ (Role::Clock | Role::UartRx | Role::Button)) => {
+            Pinout::input(netlist, role).unwrap_or(Bit::ONE)
+        }
+        Some(role) => Bit::from(!matches!(role, Role::Lvds(..)) && !Role::POWER.contains(&role)),
+        None => Bit::ONE,
     };
     let (mut netlist, mut plls, mut buffers) = (Netlist::default(), Vec::new(), Vec::new());
     let mut importer = Importer::new(&mut netlist);
@@ -60,10 +73,10 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
     if !netlist.is_same(pll.port("REFERENCECLK"), &ports["clock"]) {
         return Err("its PLL is not fed by the oscillator".to_owned());
     }
-    let outputs = ports.iter().filter_map(|(&role, bus)| Some((role.to_owned(), *bus.first()?)));
+    let outputs = by_role(&ports);
     let clocks = LinkClocks::Lvds { serial };
-    let pinout = Pinout { clocks, outputs: outputs.collect(), ..Pinout::new(oscillator) };
-    Ok(Board { netlist, pinout, rows: vec![row] })
+    let pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
+    Ok(Joined { netlist, pinout, rows: vec![row] })
 }
 
 fn stand_in(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {

@@ -1,46 +1,92 @@
 //! From an iCE40 bitstream back to Verilog, with IceStorm.
 
 use std::path::Path;
-use std::process::Command;
 
-use super::BUILD_AGAIN;
-use crate::error::{Error, Result};
-use crate::process;
-use crate::sim::bench::Pinout;
+use super::reader::{BUILD_AGAIN, Unpacker};
+use crate::base::{Error, Result, Role};
 use crate::sim::engine::yosys::Outcome;
-use crate::sim::panel::ControlPins;
-use crate::synth::{Report, cause_in};
+use crate::sim::panel::LvdsPins;
+use crate::synth::{Report, Tool};
 
 const PROGRAMS: [&str; 2] = ["iceunpack", "icebox_vlog"];
 const SYNC_WORD: [u8; 4] = [0x7e, 0xaa, 0x99, 0x7e];
 
-/// Refuses what is plainly no bitstream.
-pub fn check(bytes: &[u8], path: &Path) -> Result<()> {
-    if !bytes.windows(4).any(|word| word == SYNC_WORD) {
-        let why = if bytes.is_empty() { "it is empty" } else { "it lacks the word 7E AA 99 7E" };
-        return Err(Error::new(format!("{} is not an iCE40 bitstream", path.display()))
-            .detail(why)
-            .hint(BUILD_AGAIN));
+pub struct IceStorm;
+
+impl Unpacker for IceStorm {
+    fn name(&self) -> &'static str {
+        "IceStorm"
     }
-    Ok(())
-}
 
-fn missing() -> Vec<&'static str> {
-    PROGRAMS.into_iter().filter(|name| which::which(name).is_err()).collect()
-}
-
-pub fn is_installed() -> bool {
-    missing().is_empty()
-}
-
-pub fn require() -> Result<()> {
-    if is_installed() {
-        return Ok(());
+    fn check(&self, bytes: &[u8], path: &Path) -> Result<()> {
+        if !bytes.windows(4).any(|word| word == SYNC_WORD) {
+            let why =
+                if bytes.is_empty() { "it is empty" } else { "it lacks the word 7E AA 99 7E" };
+            return Err(Error::input(format!("{} is not an iCE40 bitstream", path.display()))
+                .detail(why)
+                .hint(BUILD_AGAIN));
+        }
+        Ok(())
     }
-    let release = std::fs::read_to_string("/etc/os-release").unwrap_or_default();
-    Err(Error::new(format!("not found on PATH: {}", missing().join(", ")))
-        .detail("this folder has no routed netlist, so verify needs IceStorm to read top.bin")
-        .hint(format!("{}; or {BUILD_AGAIN}", install_command(std::env::consts::OS, &release))))
+
+    fn require(&self) -> Result<()> {
+        let missing: Vec<&str> =
+            PROGRAMS.into_iter().filter(|name| Tool::on_path(name).is_none()).collect();
+        if missing.is_empty() {
+            return Ok(());
+        }
+        let release = std::fs::read_to_string("/etc/os-release").unwrap_or_default();
+        Err(Error::tool(format!("not found on PATH: {}", missing.join(", ")))
+            .detail("this folder has no routed netlist, so verify needs IceStorm to read top.bin")
+            .hint(format!("{}; or {BUILD_AGAIN}", install_command(std::env::consts::OS, &release))))
+    }
+
+    fn unpack(
+        &self,
+        folder: &Path,
+        bytes: &[u8],
+        path: &Path,
+        report: &Report,
+    ) -> Result<Outcome<String>> {
+        let write = |name: &str, contents: &[u8]| {
+            let path = folder.join(name);
+            std::fs::write(&path, contents).map_err(|cause| Error::io("write", &path, cause))
+        };
+        write("top.bin", bytes)?;
+        let text = run(folder, "iceunpack", &["top.bin"]).map_err(|complaint| {
+            Error::input(format!("{} is truncated or damaged", path.display()))
+                .detail(format!("iceunpack stopped on its {} bytes: {complaint}", bytes.len()))
+                .hint(BUILD_AGAIN)
+        })?;
+        let device = &report.board.device;
+        // The 4k parts are the 8k die in other packages.
+        let is_4k = matches!(device.as_str(), "hx4k" | "lp4k");
+        let die =
+            text.lines().find_map(|line| line.strip_prefix(".device ")).unwrap_or("unknown").trim();
+        if !(device.ends_with(die) || is_4k && die == "8k") {
+            return Ok(Err(format!("it is for an iCE40 {die}, and the board has an {device}")));
+        }
+        write("top.asc", text.as_bytes())?;
+
+        // The report's other roles never reach Verilog.
+        let others = Role::POWER.into_iter().chain([Role::Clock, Role::UartRx, Role::Button]);
+        let roles = LvdsPins::roles().chain(others);
+        let line = |role: Role| Some(format!("set_io {role} {}\n", report.ball(role)?));
+        write("top.pcf", roles.filter_map(line).collect::<String>().as_bytes())?;
+        let package = format!("{}{}", report.board.package, if is_4k { ":4k" } else { "" });
+        let verilog =
+            run(folder, "icebox_vlog", &["-s", "-d", &package, "-p", "top.pcf", "top.asc"]);
+        verilog.map(Ok).map_err(|complaint| {
+            Error::tool("icebox_vlog failed")
+                .detail(complaint)
+                .hint("check that it works by itself, or add --netlist to do without it")
+        })
+    }
+}
+
+/// What a program printed, or else its complaint.
+fn run(folder: &Path, name: &'static str, arguments: &[&str]) -> Outcome<String> {
+    Tool::on_path(name).ok_or("it is no longer on PATH")?.printed(folder, arguments)
 }
 
 /// `os` is Rust's name for the system, and `release` the text of /etc/os-release.
@@ -57,62 +103,6 @@ fn install_command(os: &str, release: &str) -> &'static str {
         _ => None,
     });
     command.unwrap_or("put the OSS CAD Suite (github.com/YosysHQ/oss-cad-suite-build) on PATH")
-}
-
-/// Module `chip`, in which the ports that the bench knows have their roles as names. The inner
-/// error says why the bitstream cannot be the report's.
-pub fn unpack(
-    folder: &Path,
-    bytes: &[u8],
-    path: &Path,
-    report: &Report,
-) -> Result<Outcome<String>> {
-    let write = |name: &str, contents: &[u8]| {
-        let path = folder.join(name);
-        std::fs::write(&path, contents).map_err(|cause| Error::io("write", &path, cause))
-    };
-    write("top.bin", bytes)?;
-    let text = run(folder, "iceunpack", &["top.bin"])?.map_err(|complaint| {
-        Error::new(format!("{} is truncated or damaged", path.display()))
-            .detail(format!("iceunpack stopped on its {} bytes: {complaint}", bytes.len()))
-            .hint(BUILD_AGAIN)
-    })?;
-    let device = &report.board.device;
-    // The 4k parts are the 8k die in other packages.
-    let is_4k = matches!(device.as_str(), "hx4k" | "lp4k");
-    let die =
-        text.lines().find_map(|line| line.strip_prefix(".device ")).unwrap_or("unknown").trim();
-    if !(device.ends_with(die) || is_4k && die == "8k") {
-        return Ok(Err(format!("it is for an iCE40 {die}, and the board has an {device}")));
-    }
-    write("top.asc", text.as_bytes())?;
-
-    // The report's other roles never reach Verilog.
-    let others = ControlPins::ROLES.into_iter().chain(["clock", "uart_rx", "button"]);
-    let roles = Pinout::leg_roles().chain(others.map(str::to_owned));
-    let line = |role: String| Some(format!("set_io {role} {}\n", report.pins.get(&role)?));
-    write("top.pcf", roles.filter_map(line).collect::<String>().as_bytes())?;
-    let package = format!("{}{}", report.board.package, if is_4k { ":4k" } else { "" });
-    let verilog = run(folder, "icebox_vlog", &["-s", "-d", &package, "-p", "top.pcf", "top.asc"])?;
-    verilog.map(Ok).map_err(|complaint| {
-        Error::new("icebox_vlog failed")
-            .detail(complaint)
-            .hint("check that it works by itself, or add --netlist to do without it")
-    })
-}
-
-/// What a program printed, or else its complaint.
-fn run(folder: &Path, name: &str, arguments: &[&str]) -> Result<Outcome<String>> {
-    let cannot_start = |cause: String| {
-        Error::new(format!("cannot start {name}")).detail(cause).hint("reinstall it")
-    };
-    let found = which::which(name).map_err(|cause| cannot_start(cause.to_string()))?;
-    let output = std::path::absolute(found)
-        .and_then(|found| process::output(Command::new(found).args(arguments).current_dir(folder)))
-        .map_err(|cause| cannot_start(cause.to_string()))?;
-    let [printed, complaint] =
-        [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
-    Ok(if output.status.success() { Ok(printed.into_owned()) } else { Err(cause_in(&complaint)) })
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ mod ecp5;
 mod ice40;
 mod icestorm;
 mod models;
+mod reader;
 #[cfg(test)]
 mod tests;
 
@@ -12,16 +13,15 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use self::models::Yosys;
-use super::bench::{Device, Pinout, Progress};
-use super::engine::Netlist;
-use super::engine::yosys::{File, Outcome};
+use self::reader::{BUILD_AGAIN, Joined, Reader, Unpacker};
+use super::bench::{Device, Progress};
+use super::engine::yosys::File;
 use super::panel::Row;
+use crate::base::{Error, Hertz, Note, Result};
 use crate::board::Family;
-use crate::error::{Error, Result};
+use crate::plan::record::LinkRecord;
 use crate::synth::{self, Report};
-use crate::units::Hertz;
 
-const BUILD_AGAIN: &str = "run `relight build` again with this folder as --out";
 /// A netlist that fills the largest ECP5 is smaller.
 const LARGEST: u64 = 1 << 30;
 
@@ -43,7 +43,7 @@ enum Stage {
 }
 
 /// The logic of a build, read and checked but not yet compiled.
-pub struct Logic {
+pub struct BuiltLogic {
     stage: Stage,
     path: PathBuf,
     bytes: Vec<u8>,
@@ -51,28 +51,20 @@ pub struct Logic {
     /// The files that were read.
     pub inputs: Vec<PathBuf>,
     /// What a verdict on it does and does not cover.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     /// Whether it is known to be what `relight build` wrote.
     pub is_ours: bool,
 }
 
-/// A netlist whose pins and hard blocks are joined to the bench.
-struct Board {
-    netlist: Netlist,
-    pinout: Pinout,
-    /// What could be judged without running it.
-    rows: Vec<Row>,
-}
-
-impl Logic {
+impl BuiltLogic {
     /// Runs no tools.
     pub fn open(folder: &Path, report: &Report, choice: Choice) -> Result<Self> {
         let bitstream = report.bitstream(folder);
         let bytes = read(&bitstream)?;
-        let is_ice40 = report.board.family == Family::Ice40.name();
-        if is_ice40 {
-            icestorm::check(&bytes, &bitstream)?;
-        }
+        let unpacker = reader(report.board.family).unpacker();
+        unpacker.iter().try_for_each(|unpacker| unpacker.check(&bytes, &bitstream))?;
+        let absent = unpacker.filter(|unpacker| !choice.netlist && unpacker.require().is_err());
+        let name = synth::toolchain(report.board.family).bitstream_file();
         let disowned = report.disowns(&bytes);
         let mut logic = Self {
             stage: Stage::Bitstream,
@@ -81,36 +73,42 @@ impl Logic {
             bytes,
             no_install: choice.no_install,
             notes: Vec::new(),
-            is_ours: disowned.is_none() && !report.tools.is_empty(),
+            is_ours: disowned.is_none()
+                && report.built.as_ref().is_some_and(|built| !built.tools.is_empty()),
         };
-        let (stage, name, crc) = match &report.routed_crc {
-            Some(_) if !is_ice40 || choice.netlist || !icestorm::is_installed() => {
+        let (stage, netlist_name, crc) = match (&report.routed_crc, unpacker) {
+            (Some(_), _) if unpacker.is_none() || choice.netlist || absent.is_some() => {
                 (Stage::Routed, synth::ROUTED, &report.routed_crc)
             }
-            None if !is_ice40 => (Stage::Synthesised, synth::NETLIST, &report.netlist_crc),
-            None if choice.netlist => {
-                return Err(Error::new(format!(
+            (_, None) => (Stage::Synthesised, synth::NETLIST, &report.netlist_crc),
+            _ if choice.netlist => {
+                return Err(Error::input(format!(
                     "the build in {} kept no routed netlist",
                     folder.display()
                 ))
                 .hint(format!("drop --netlist, or {BUILD_AGAIN}")));
             }
-            _ => {
+            (_, Some(unpacker)) => {
                 logic.notes.extend(disowned.map(|why| {
-                    format!("top.bin is judged as it is, but `relight flash` will refuse it: {why}")
+                    Note::source(format!(
+                        "{name} is judged as it is, but `relight flash` will refuse it: {why}"
+                    ))
                 }));
-                logic.notes.push("this ran top.bin itself, as IceStorm reads it".to_owned());
+                logic.notes.push(Note::coverage(format!(
+                    "this ran {name} itself, as {} reads it",
+                    unpacker.name()
+                )));
                 return Ok(logic);
             }
         };
 
         // The verdict must not seem to vouch for a bitstream that came from another netlist.
-        let path = folder.join(name);
+        let path = folder.join(netlist_name);
         let netlist = read(&path)?;
         let is_tied = crc.as_ref().is_none_or(|crc| *crc == synth::checksum(&netlist));
         for (file, is_built) in [(&logic.path, disowned.is_none()), (&path, is_tied)] {
             if !is_built || report.bitstream_crc.is_none() {
-                return Err(Error::new(format!(
+                return Err(Error::input(format!(
                     "{} is not the one that was built",
                     file.display()
                 ))
@@ -119,9 +117,11 @@ impl Logic {
             }
         }
         logic.notes.extend(crc.is_none().then(|| {
-            "report.json has no checksum of top.json, so nothing ties it to top.bit".to_owned()
+            Note::coverage(format!(
+                "report.json has no checksum of {netlist_name}, so nothing ties it to {name}"
+            ))
         }));
-        logic.notes.push(limits(stage, is_ice40, choice).to_owned());
+        logic.notes.push(Note::coverage(limits(stage, report, absent)));
         logic.inputs.push(path.clone());
         Ok(Self { stage, path, bytes: netlist, ..logic })
     }
@@ -140,66 +140,69 @@ impl Logic {
                 }
                 _ => format!("cannot run {}", path.display()),
             };
-            Error::new(summary).detail(why).hint(BUILD_AGAIN)
+            Error::input(summary).detail(why).hint(BUILD_AGAIN)
         };
-        if stage == Stage::Bitstream {
-            icestorm::require()?;
-        }
+        let reader = reader(report.board.family);
+        let unpacker = reader.unpacker().filter(|_| stage == Stage::Bitstream);
+        unpacker.iter().try_for_each(|unpacker| unpacker.require())?;
         let yosys = {
             let progress = std::cell::RefCell::new(&mut *progress);
             Yosys::find(!no_install, &|step| progress.borrow_mut()(Progress { step, time: None }))?
         };
-        let json = match stage {
-            Stage::Bitstream => {
+        let json = match unpacker {
+            Some(unpacker) => {
                 progress(Progress { step: "unpacking the bitstream", time: None });
-                let verilog = icestorm::unpack(yosys.folder(), &bytes, &path, report)?;
+                let verilog = unpacker.unpack(yosys.folder(), &bytes, &path, report)?;
                 yosys.elaborate(&verilog.map_err(refusal)?)?
             }
-            _ => bytes,
+            None => bytes,
         };
         progress(Progress { step: "compiling its netlist", time: None });
         let file: File =
             serde_json::from_slice(&json).map_err(|cause| refusal(cause.to_string()))?;
         drop(json);
         let oscillator = Hertz(report.board.oscillator_hz);
-        let build =
-            if report.board.family == Family::Ice40.name() { ice40::board } else { ecp5::board };
+
         let top = ["top", "chip"].iter().find_map(|&name| file.modules.get(name));
         let top = top.ok_or_else(|| refusal("it has no module `top`".to_owned()))?;
-        let Board { netlist, mut pinout, rows } =
-            build(top, oscillator, &yosys)?.map_err(refusal)?;
-        pinout.leds_active_low = report.rest.get("leds_active_low") == Some(&true.into());
+        let Joined { netlist, mut pinout, rows } =
+            reader.join(top, oscillator, &yosys)?.map_err(refusal)?;
+        pinout.leds_active_low = report.leds_active_low;
         Ok((Device::new(netlist, &pinout)?, rows))
     }
 }
 
-fn limits(stage: Stage, is_ice40: bool, choice: Choice) -> &'static str {
-    match stage {
-        _ if is_ice40 && choice.netlist => {
-            "this ran nextpnr's routed netlist, which checksums tie to top.bin: the packing of the \
-             bitstream is not checked"
-        }
-        _ if is_ice40 => {
-            "this ran nextpnr's routed netlist, which checksums tie to top.bin: the packing of the \
-             bitstream is not checked; with IceStorm on PATH, verify runs top.bin itself"
-        }
-        Stage::Routed => {
-            "this ran nextpnr's routed netlist, which checksums tie to top.bit, and stops at the \
-             SERDES's ports: the packing of the bitstream and the SERDES are not checked"
-        }
-        _ => {
-            "this ran the synthesised netlist, not top.bit, and stops at the SERDES's ports: \
-             placement and the SERDES are not checked"
-        }
+/// What a verdict on a netlist leaves out. `absent` is an unpacker that is not installed.
+fn limits(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> String {
+    let bitstream = synth::toolchain(report.board.family).bitstream_file();
+    let (ran, skipped) = match stage {
+        Stage::Synthesised => (format!("the synthesised netlist, not {bitstream}"), "placement"),
+        _ => (
+            format!("nextpnr's routed netlist, which checksums tie to {bitstream}"),
+            "the packing of the bitstream",
+        ),
+    };
+    let limits = match report.plan.link {
+        LinkRecord::Lvds(_) => format!("this ran {ran}: {skipped} is not checked"),
+        LinkRecord::Edp(_) => format!(
+            "this ran {ran}, and stops at the SERDES's ports: {skipped} and the SERDES are not checked"
+        ),
+    };
+    let offer = absent
+        .map(|tools| format!("; with {} on PATH, verify runs {bitstream} itself", tools.name()));
+    limits + &offer.unwrap_or_default()
+}
+
+fn reader(family: Family) -> &'static dyn Reader {
+    match family {
+        Family::Ice40 => &ice40::Ice40,
+        Family::Ecp5 => &ecp5::Ecp5,
     }
 }
 
-/// The outer error is a tool's, and the inner says why the netlist cannot be one of ours.
-type Built = Result<Outcome<Board>>;
-
 fn read(path: &Path) -> Result<Vec<u8>> {
     if !path.is_file() {
-        return Err(Error::new(format!("{} is missing", path.display())).hint(BUILD_AGAIN));
+        return Err(Error::input(format!("{} is missing", path.display())).hint(BUILD_AGAIN));
     }
     let mut bytes = Vec::new();
     std::fs::File::open(path)

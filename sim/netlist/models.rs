@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use crate::error::{Error, Result};
-use crate::process::ScratchDir;
+use crate::base::process::ScratchDir;
+use crate::base::{Error, Result};
 use crate::sim::engine::yosys::{Cell, File, Importer, Instance, Outcome};
 use crate::synth::Tool;
 
@@ -76,8 +76,8 @@ impl Yosys {
         );
         let json = self.run(("in.json", &catalogue.to_string()), &script)?;
         let file: File = serde_json::from_slice(&json).map_err(|cause| {
-            Error::new("cannot make sense of what yosys wrote")
-                .detail(cause.to_string())
+            Error::tool("cannot make sense of what yosys wrote")
+                .because(cause)
                 .hint("relight is tested with yosys 0.23 and 0.71")
         })?;
         let name = |(number, variant): (usize, &Value)| {

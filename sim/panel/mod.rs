@@ -1,31 +1,15 @@
-//! The virtual panel. It sees only pins, and shares no packing, counting or pattern code with the
-//! gateware, so that a mistake made there cannot cancel itself here.
+//! The virtual panels: models that see only a board's pins, and judge them against a datasheet.
+//!
+//! They share no packing, counting or pattern code with the gateware, so that a mistake made there
+//! cannot cancel itself here. A [`Setup`] says what a panel is and what to expect; `lvds` and `edp`
+//! receive the two links; `common` judges what both carry, and makes the [`Verdict`].
 
-mod lvds;
-mod picture;
-mod pins;
-mod pixels;
-mod planned;
-mod power;
-mod pwm;
-mod raster;
+mod common;
+pub mod edp;
+pub mod lvds;
 mod setup;
-mod spread;
-#[cfg(test)]
-mod tests;
-mod timing;
-mod vcd;
-mod verdict;
 mod virtual_panel;
 
-pub use lvds::Miswire;
-pub use picture::{PNG_FILE, Picture, Rgb};
-pub use pins::{ControlPins, LvdsPins};
-pub use pixels::PixelJudge;
-pub use planned::PlannedPower;
-pub use power::PowerMonitor;
-pub use setup::{Expected, Input, Setup, Signal, sync_polarity};
-pub use spread::Spread;
-pub use vcd::{Span, Trace, VCD_FILE};
-pub use verdict::{Diagnosis, Outcome, Row, Unit, Verdict};
-pub use virtual_panel::{Observation, VirtualPanel};
+pub use common::*;
+pub use setup::{Claim, Setup};
+pub use virtual_panel::VirtualPanel;

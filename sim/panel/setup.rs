@@ -1,17 +1,17 @@
-//! What the virtual panel is told before it sees a pin.
+//! What a virtual panel is told before it sees a pin.
 
-use super::{Miswire, Picture, PlannedPower, Trace};
-use crate::panel::{Axis, Cable, Mapping, Panel, Polarity, Timing};
-use crate::units::Hertz;
+use super::common::timing::TimingJudge;
+use super::common::{Expected, PlannedPower, PowerView, Trace};
+use super::edp::Misbehaviour;
+use super::lvds::Miswire;
+use crate::base::{Error, Hertz, Picoseconds, Result};
+use crate::panel::{Axis, Panel, Timing};
+use crate::signal::{Cable, Link, Mode, Polarity};
 
-/// What a design says that it sends. The panel checks every part of it against the pins.
+/// What a design says that it sends, on a link of format `L`. The panel checks every part of it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Signal {
-    pub channels: u8,
-    pub mapping: Mapping,
-    pub mirror: bool,
-    /// The faults of the cable that the design undoes.
-    pub cable: Cable,
+pub struct Claim<L = Link> {
+    pub link: L,
     pub pixel_clock: Hertz,
     pub h: Axis,
     pub v: Axis,
@@ -19,66 +19,46 @@ pub struct Signal {
     pub power: PlannedPower,
 }
 
-impl Signal {
-    /// Link clocks a line.
-    pub(super) fn line_clocks(&self) -> u64 {
-        self.h.total().max(1) as u64 / u64::from(self.channels)
+impl<L> Claim<L> {
+    pub fn frame_seconds(&self) -> f64 {
+        (self.h.total() * self.v.total()) as f64 / self.pixel_clock.0
     }
 
-    pub(super) fn frame_clocks(&self) -> u64 {
-        self.line_clocks() * self.v.total().max(1) as u64
-    }
-
-    pub(super) fn refresh(&self) -> Hertz {
-        Hertz(self.pixel_clock.0 / (self.h.total() * self.v.total()) as f64)
-    }
-
-    /// A pause in DE of more link clocks than this is vertical blanking. Where the mode leaves
-    /// room, one line without DE is not: it is a line missing.
-    pub(super) fn longest_gap_in_frame(&self) -> u64 {
-        let blank_lines = self.v.total() - i64::from(self.v.active);
-        self.line_clocks() * if blank_lines >= 3 { 2 } else { 1 }
+    pub fn line_time(&self) -> Picoseconds {
+        (1e12 * self.h.total() as f64 / self.pixel_clock.0) as Picoseconds
     }
 }
 
-/// How a panel reads its pairs.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Input {
-    pub channels: u8,
-    pub mapping: Mapping,
-    pub mirror: bool,
-    pub de_polarity: Polarity,
-}
-
-/// The picture that each frame should hold. The first after the pairs turn on is frame 0.
-pub type Expected = Box<dyn Fn(u32) -> Picture>;
-
-pub struct Setup {
+pub struct Setup<L = Link> {
     pub panel: Panel,
     /// The index in `panel.timings` whose size and limits apply.
     pub timing: usize,
-    pub signal: Signal,
-    /// False if the signal was planned for another panel. Then only the panel's limits count.
+    pub claim: Claim<L>,
+    /// False if the signal was not planned for this panel. Then only the panel's limits count.
     pub is_planned_panel: bool,
-    /// The faults of the virtual cable: those that the panel states and those that the signal undoes.
-    pub cable: Cable,
     /// `None`: the pixels are not judged, and the verdict says so.
     pub expected: Option<Expected>,
     /// How many frames, from frame 0, `expected` knows. Later ones are timed, but not compared.
     pub known_frames: u32,
-    /// Whole frames to see.
+    /// Whole frames to see; on eDP, after each training.
     pub frames: u32,
-    /// Whether a run without a power-down fails.
-    pub power_down: bool,
-    /// Faults of the cable, besides those in `cable`.
-    pub miswires: Vec<Miswire>,
+    pub power: PowerView,
     pub trace: Option<Trace>,
+    /// LVDS: the faults of the virtual cable that the panel states, and those that the design undoes.
+    pub cable: Cable,
+    /// LVDS: other faults of the cable.
+    pub miswires: Vec<Miswire>,
+    /// eDP: what makes this panel difficult.
+    pub misbehaviours: Vec<Misbehaviour>,
+    /// eDP: the EEPROM behind AUX. Empty if there is none.
+    pub edid: Vec<u8>,
 }
 
 impl Setup {
-    /// One frame and the power-up, through a sound cable.
-    pub fn new(panel: Panel, timing: usize, signal: Signal) -> Self {
-        let (stated, undone) = (&panel.link.cable, &signal.cable);
+    /// One frame and the power-up, of a well-behaved panel through a sound cable.
+    pub fn new(panel: Panel, timing: usize, claim: Claim) -> Self {
+        let (stated, none) = (&panel.link.cable, Cable::default());
+        let undone = if let Link::Lvds(format) = &claim.link { &format.cable } else { &none };
         let order = if stated.lane_order.is_empty() { undone } else { stated };
         let cable = Cable {
             swap_channels: stated.swap_channels || undone.swap_channels,
@@ -88,67 +68,81 @@ impl Setup {
         Self {
             panel,
             timing,
-            signal,
+            claim,
             is_planned_panel: true,
-            cable,
             expected: None,
             known_frames: u32::MAX,
             frames: 1,
-            power_down: false,
-            miswires: Vec::new(),
+            power: PowerView::default(),
             trace: None,
+            cable,
+            miswires: Vec::new(),
+            misbehaviours: Vec::new(),
+            edid: Vec::new(),
         }
     }
 
-    pub(super) fn timing(&self) -> &Timing {
-        &self.panel.timings[self.timing]
-    }
-
-    /// The panel reads its pairs as it says it does, whatever is sent. Only where it is silent is
-    /// the signal taken at its word.
-    pub(super) fn input(&self) -> Input {
-        let (link, signal) = (&self.panel.link, &self.signal);
-        Input {
-            channels: link.channels.unwrap_or(signal.channels),
-            mapping: link.mapping.unwrap_or(signal.mapping),
-            mirror: self.stated_mirror().unwrap_or(signal.mirror),
-            de_polarity: self.stated_de_polarity().unwrap_or(signal.de_polarity),
+    /// Puts another panel in the place of the one that the signal was planned for.
+    pub fn replace_panel(&mut self, other: Panel, timing: usize) -> Result<()> {
+        let sent = self.claim.link.kind();
+        if let Some(takes) = other.link.kind.filter(|&takes| takes != sent) {
+            let (sent, takes) = (sent.title(), takes.title());
+            return Err(Error::refused(format!("{} cannot receive {sent}", other.name))
+                .detail(format!("it is an {takes} panel"))
+                .hint(format!("name an {sent} panel")));
         }
-    }
-
-    /// A mapping fixes the order of the slots, unless the panel says that it mirrors them.
-    fn stated_mirror(&self) -> Option<bool> {
-        let link = &self.panel.link;
-        (link.mirror || link.mapping.is_some()).then_some(link.mirror)
-    }
-
-    fn stated_de_polarity(&self) -> Option<Polarity> {
-        self.timing().de_polarity.or(self.panel.link.de_only.then_some(Polarity::High))
-    }
-
-    /// What the panel leaves open and takes from the signal, so that a pass says nothing of it.
-    pub(super) fn assumptions(&self) -> Vec<String> {
-        let (link, timing, signal) = (&self.panel.link, self.timing(), &self.signal);
-        let level = |name: &str, level: Polarity| format!("{name} active {}", level.name());
-        let sync = |name, stated: Axis, sent: Axis| {
-            let is_open = stated.polarity.is_none() && !link.de_only && self.is_planned_panel;
-            sent.polarity.filter(|_| is_open).map(|sent| level(name, sent))
-        };
-        let channels = if signal.channels == 1 { "one channel" } else { "two channels" };
-        let is_mirror_open = signal.mirror && self.stated_mirror().is_none();
-        let assumed = [
-            link.channels.is_none().then(|| channels.to_owned()),
-            link.mapping.is_none().then(|| format!("the mapping {}", signal.mapping.name())),
-            is_mirror_open.then(|| "mirrored slots".to_owned()),
-            self.stated_de_polarity().is_none().then(|| level("DE", signal.de_polarity)),
-            sync("HS", timing.h, signal.h),
-            sync("VS", timing.v, signal.v),
-        ];
-        assumed.into_iter().flatten().collect()
+        let (width, height) = (other.timings[timing].h.active, other.timings[timing].v.active);
+        if width.max(height) > Mode::MAX_TOTAL {
+            return Err(Error::refused(format!("{} is too large to simulate", other.name))
+                .detail(format!("it is {width}x{height}; a side is at most 8191 pixels"))
+                .hint("check the active size in its file"));
+        }
+        (self.panel, self.timing, self.is_planned_panel) = (other, timing, false);
+        Ok(())
     }
 }
 
-/// The level that a sync pulse must have: the panel's, unless it ignores the syncs or is silent.
-pub fn sync_polarity(stated: &Axis, de_only: bool, planned: Option<&Axis>) -> Option<Polarity> {
-    stated.polarity.filter(|_| !de_only).or(planned.and_then(|planned| planned.polarity))
+impl<L> Setup<L> {
+    /// For the panel of one kind of link, which is `link`.
+    pub fn on<M>(self, link: M) -> Setup<M> {
+        let Claim { pixel_clock, h, v, de_polarity, power, .. } = self.claim;
+        Setup {
+            claim: Claim { link, pixel_clock, h, v, de_polarity, power },
+            panel: self.panel,
+            timing: self.timing,
+            is_planned_panel: self.is_planned_panel,
+            expected: self.expected,
+            known_frames: self.known_frames,
+            frames: self.frames,
+            power: self.power,
+            trace: self.trace,
+            cable: self.cable,
+            miswires: self.miswires,
+            misbehaviours: self.misbehaviours,
+            edid: self.edid,
+        }
+    }
+
+    pub fn timing(&self) -> &Timing {
+        &self.panel.timings[self.timing]
+    }
+
+    pub fn timing_judge(&self) -> TimingJudge<'_> {
+        let Claim { pixel_clock, h, v, .. } = self.claim;
+        let plan = self.is_planned_panel.then_some((pixel_clock, [h, v]));
+        TimingJudge { stated: self.timing(), de_only: self.panel.link.de_only, plan }
+    }
+}
+
+#[cfg(test)]
+impl Setup {
+    pub fn into_lvds(self) -> Setup<crate::signal::LvdsFormat> {
+        let Link::Lvds(format) = self.claim.link.clone() else { panic!("it is for eDP") };
+        self.on(format)
+    }
+
+    pub fn into_edp(self) -> Setup<crate::signal::EdpFormat> {
+        let Link::Edp(format) = self.claim.link.clone() else { panic!("it is for LVDS") };
+        self.on(format)
+    }
 }

@@ -1,251 +1,75 @@
-//! An LVDS panel: takes the board's pins in order of time, and gives a verdict.
+//! The LVDS panel as the library offers it: for a signal that relight did not plan.
 
-use super::lvds::{Decoder, Receiver, Recording, Wiring};
-use super::raster::Raster;
-use super::vcd::VcdWriter;
-use super::{
-    ControlPins, Diagnosis, LvdsPins, Outcome, Picture, PixelJudge, PowerMonitor, Row, Setup,
-    Verdict, timing,
-};
-use crate::error::{Error, Result};
-use crate::panel::{Cable, Pair};
-use crate::units::Picoseconds;
+use super::common::{PlannedPower, reference};
+use super::setup::{Claim, Setup};
+use crate::base::{Hertz, Image, Result};
+use crate::panel::{Panel, Timing};
+use crate::signal::{Link, LvdsFormat, Pattern, Polarity};
 
-/// What a run showed.
-pub struct Observation {
-    pub verdict: Verdict,
-    /// The first wrong frame, or the last of those asked for, or else whatever reached the glass.
-    pub picture: Picture,
-}
-
+/// An LVDS panel that judges any design by its pins, against the panel's own description.
+///
+/// Hand it to a [`Testbench`](crate::sim::Testbench). To drive it from another simulator, have that
+/// write a VCD for [`VirtualPanel::check_vcd`].
+///
+/// It judges the clock lane, the timing, the pixels if it is told what to expect, and the power
+/// sequence. It knows nothing of voltages.
 pub struct VirtualPanel {
-    setup: Setup,
-    channels: usize,
-    receiver: Receiver,
-    decoder: Decoder,
-    raster: Raster,
-    recording: Recording,
-    pixels: PixelJudge,
-    /// For the [`Observation`].
-    kept: Option<Picture>,
-    power: PowerMonitor,
-    vcd: Option<VcdWriter>,
-    is_driven: bool,
-    /// Slots while the pairs were driven, and how many of them make a frame.
-    slots: u64,
-    frame_slots: u64,
-    last_slot: Picoseconds,
-    /// Link clocks in which the two channels disagreed on DE.
-    out_of_step: u64,
+    setup: Setup<LvdsFormat>,
 }
 
 impl VirtualPanel {
-    /// Fails if a miswire names a pair that the signal does not use, or the VCD cannot be created.
-    pub fn new(mut setup: Setup) -> Result<Self> {
-        let (signal, input, timing) = (&setup.signal, setup.input(), setup.timing());
-        let is_sent = |pair: &Pair| {
-            pair.channel < signal.channels && signal.mapping.lanes().contains(&pair.lane)
+    /// The panel takes its preferred timing's size and limits. `format` is what the design sends;
+    /// the panel goes by it only where its description is silent. Fails for an eDP panel.
+    pub fn new(panel: &Panel, format: &LvdsFormat) -> Result<Self> {
+        Self::with_timing(panel, panel.preferred, format)
+    }
+
+    pub(crate) fn with_timing(panel: &Panel, timing: usize, format: &LvdsFormat) -> Result<Self> {
+        // These only tell the panel how long a line and a frame are likely to be.
+        let Timing { pixel_clock_hz, h, v, de_polarity, .. } = panel.timings[timing];
+        let claim = Claim {
+            link: Link::Lvds(format.clone()),
+            pixel_clock: Hertz(pixel_clock_hz as f64),
+            h,
+            v,
+            de_polarity: de_polarity.unwrap_or(Polarity::High),
+            power: PlannedPower::default(),
         };
-        let sent: Vec<Pair> = LvdsPins::pairs().filter(is_sent).collect();
-        for miswire in &setup.miswires {
-            if !miswire.pairs().iter().all(|named| sent.iter().any(|&pair| named.holds(pair))) {
-                let names: Vec<String> = sent.iter().map(|pair| pair.name()).collect();
-                return Err(Error::new(format!(
-                    "the mistake {miswire} cannot happen on this link"
-                ))
-                .detail(format!("its pairs are {}", names.join(", ")))
-                .hint("give --miswire pairs that are in use"));
-            }
-        }
-        let bits = input.mapping.bits_per_colour();
-        let canvas = Picture::black(timing.h.active, timing.v.active, bits);
-        Ok(Self {
-            channels: usize::from(input.channels),
-            receiver: Receiver::new(Wiring::new(&setup), input),
-            decoder: Decoder::new(input),
-            raster: Raster::new(canvas, signal.longest_gap_in_frame(), signal.line_clocks()),
-            recording: Recording::new(2 * signal.frame_clocks() as usize),
-            power: PowerMonitor::new(&setup.panel, signal.power),
-            vcd: setup.trace.as_ref().map(|trace| VcdWriter::create(trace, &sent)).transpose()?,
-            kept: None,
-            is_driven: false,
-            slots: 0,
-            frame_slots: 7 * signal.frame_clocks(),
-            last_slot: 0,
-            out_of_step: 0,
-            pixels: PixelJudge::new(setup.expected.take()),
-            setup,
-        })
+        let mut setup = Setup::new(panel.clone(), timing, claim);
+        setup.replace_panel(panel.clone(), timing)?;
+        Ok(Self { setup: setup.on(format.clone()) })
     }
 
-    /// The control pins changed.
-    pub fn control(&mut self, time: Picoseconds, pins: ControlPins) {
-        self.power.control(time, pins);
-        if let Some(vcd) = &mut self.vcd {
-            vcd.control(time, pins);
-        }
+    /// Every frame must show this built-in pattern.
+    #[must_use]
+    pub fn expecting_pattern(mut self, pattern: Pattern) -> Self {
+        let (width, height, bits) = self.size();
+        self.setup.expected = Some(reference::expected(pattern, width, height, bits));
+        self
     }
 
-    /// One slot: half a period of the serial clock.
-    #[inline]
-    pub fn slot(&mut self, time: Picoseconds, pins: LvdsPins) {
-        self.legs(time, pins);
-        if !self.is_driven {
-            return;
-        }
-        self.slots += 1;
-        let Some(word) = self.receiver.slot(pins) else { return };
-        self.recording.push(word);
-        let decoded = self.decoder.decode(word);
-        self.out_of_step += u64::from(!decoded.in_step);
-        if let (true, Some(vcd)) = (decoded.syncs.de, &mut self.vcd) {
-            let signal = &self.setup.signal;
-            vcd.pixel(time, (1e12 * signal.h.total() as f64 / signal.pixel_clock.0) as Picoseconds);
-        }
-        let pixels = &decoded.pixels[..self.channels];
-        if let Some(number) = self.raster.clock(time, decoded.syncs, pixels) {
-            self.judge_frame(number);
-        }
+    /// Every frame must show what `colour` gives for `x`, `y` and the frame's number from 0. Red,
+    /// green and blue are a byte each, of which a 6-bit panel takes the top.
+    #[must_use]
+    pub fn expecting(mut self, colour: impl Fn(u32, u32, u32) -> [u8; 3] + 'static) -> Self {
+        let (width, height, _) = self.size();
+        let frame = move |frame| Image::from_fn(width, height, 8, |x, y| colour(x, y, frame));
+        self.setup.expected = Some(Box::new(frame));
+        self
     }
 
-    #[cold]
-    fn judge_frame(&mut self, number: u32) {
-        let had_failed = self.pixels.has_failed();
-        if number < self.setup.known_frames {
-            self.pixels.frame(number, self.raster.picture());
-        }
-        if !had_failed && (self.pixels.has_failed() || self.frames() == self.setup.frames) {
-            self.kept = Some(self.raster.picture().clone());
-        }
+    /// The width, the height and the bits per colour.
+    pub(crate) fn size(&self) -> (u32, u32, u8) {
+        let Timing { h, v, .. } = self.setup.timing();
+        let mapping = self.setup.panel.link.mapping.unwrap_or(self.setup.claim.link.mapping);
+        (h.active, v.active, mapping.bits_per_colour())
     }
 
-    /// The driver has stopped the serial clock, and the legs stand at `pins`. Call it again when
-    /// they change. The frame under way is dropped; [`Self::slot`] resumes.
-    pub fn hold(&mut self, time: Picoseconds, pins: LvdsPins) {
-        self.legs(time, pins);
-        self.receiver.interrupt();
-        self.raster.interrupt();
-        self.recording.close();
+    pub(crate) fn setup_mut(&mut self) -> &mut Setup<LvdsFormat> {
+        &mut self.setup
     }
 
-    #[inline]
-    fn legs(&mut self, time: Picoseconds, pins: LvdsPins) {
-        self.last_slot = time;
-        if let Some(vcd) = &mut self.vcd {
-            vcd.legs(time, pins);
-        }
-        if self.is_driven != (pins.0 != 0) {
-            self.switch(time);
-        }
-    }
-
-    #[cold]
-    fn switch(&mut self, time: Picoseconds) {
-        self.is_driven = !self.is_driven;
-        self.power.video(time, self.is_driven);
-        self.receiver.interrupt();
-        self.raster.restart();
-        self.recording.close();
-    }
-
-    /// Whole frames so far. A frame is whole when the next one begins.
-    pub fn frames(&self) -> u32 {
-        self.raster.measures.frames
-    }
-
-    /// The last whole frame, or else whatever has been drawn.
-    pub fn picture(&self) -> &Picture {
-        self.raster.picture()
-    }
-
-    /// The frames asked for have come, or have had more than enough time to.
-    pub fn has_seen_video(&self) -> bool {
-        let wanted = self.setup.frames;
-        // Noise on DE makes short frames; a diagnosis needs the length of a real one.
-        let has_frames = self.frames() >= wanted && self.slots > self.frame_slots;
-        let is_tracing = self.vcd.as_ref().is_some_and(|vcd| vcd.wants_slots(self.last_slot));
-        !is_tracing && (has_frames || self.slots > (u64::from(wanted) + 2) * self.frame_slots)
-    }
-
-    /// The backlight is enabled, and its PWM has been measured.
-    pub fn has_seen_backlight(&self, time: Picoseconds) -> bool {
-        self.power.has_seen_backlight(time)
-    }
-
-    pub fn is_powered_down(&self) -> bool {
-        self.power.is_powered_down()
-    }
-
-    /// A design that has not shown everything by this time never will.
-    pub fn deadline(&self) -> Picoseconds {
-        let frames = f64::from(self.setup.frames) + 2.0;
-        let video = (1e12 * frames / self.setup.signal.refresh().0) as Picoseconds;
-        self.power.patience().saturating_add(video)
-    }
-
-    /// The verdict can no longer be a pass, and the cause can be named. Takes some microseconds.
-    pub fn has_failed(&self) -> bool {
-        let fails = |rows: Vec<Row>| rows.iter().any(|row| row.verdict == Outcome::Fail);
-        fails(self.power.rows(false)) || (self.has_seen_video() && fails(self.video_rows()))
-    }
-
-    fn video_rows(&self) -> Vec<Row> {
-        let mut rows = Vec::from(self.receiver.rows());
-        rows.push(self.frames_row());
-        rows.extend(timing::rows(&self.setup, &self.raster.measures));
-        rows.push(self.pixels.row());
-        rows
-    }
-
-    fn frames_row(&self) -> Row {
-        let (name, wanted) = ("whole frames", format!(">= {}", self.setup.frames));
-        let cause = if self.out_of_step > 0 {
-            Some(format!("the two channels disagree on DE in {} link clocks", self.out_of_step))
-        } else if self.frames() >= self.setup.frames {
-            None
-        } else if self.has_seen_video() {
-            Some("DE does not mark out whole frames, so the panel finds no picture".to_owned())
-        } else {
-            return Row::unseen(name, &wanted);
-        };
-        Row::check(name, &self.frames().to_string(), &wanted, cause)
-    }
-
-    fn diagnose(&self) -> Option<Diagnosis> {
-        self.receiver.diagnosis().or_else(|| {
-            let input = self.setup.input();
-            let expected = self.pixels.expected(0, input.mapping.bits_per_colour())?;
-            self.recording.diagnose(input, &expected, self.setup.signal.longest_gap_in_frame())
-        })
-    }
-
-    pub fn finish(mut self, time: Picoseconds) -> Result<Observation> {
-        self.power.advance(time);
-        let mut rows = self.video_rows();
-        let has_failed = rows.iter().any(|row| row.verdict == Outcome::Fail);
-        let diagnosis = has_failed.then(|| self.diagnose()).flatten();
-        rows.extend(self.power.rows(self.setup.power_down));
-        let mut verdict = Verdict::new(&self.setup.panel.name, rows, diagnosis);
-        verdict.note_assumptions(&self.setup.assumptions());
-        let mut note = |applies: bool, text: &str| {
-            verdict.notes.extend(applies.then(|| text.to_owned()));
-        };
-        note(
-            self.setup.panel.power.is_none(),
-            "the panel states no power sequence, so the strictest known limits apply",
-        );
-        note(
-            self.setup.signal.cable != Cable::default(),
-            "the virtual cable has the faults that this design undoes",
-        );
-        note(
-            self.frames() > self.setup.known_frames,
-            "later frames were timed, but not compared: only the first picture is known",
-        );
-        if let Some(vcd) = self.vcd.take() {
-            note(!vcd.finish(time)?, "the run never reached the VCD's span: try --vcd-span power");
-        }
-        let picture = self.kept.take().unwrap_or_else(|| self.picture().clone());
-        Ok(Observation { verdict, picture })
+    pub(crate) fn into_setup(self) -> Setup<LvdsFormat> {
+        self.setup
     }
 }

@@ -1,22 +1,23 @@
 //! The designs that can be served. Their links run only for snapshots, outside simulated time.
 
-use super::{BusFault, Eeprom, Lines};
-use crate::error::{Error, Result};
-use crate::gateware::Content;
-use crate::plan::{EdpLink, Link, LvdsLink, Plan};
+use super::eeprom::{BusFault, Eeprom, Lines};
+use crate::base::{Error, Hertz, Image, Picoseconds, Result};
+use crate::gateware::video::Content;
+use crate::plan::Plan;
+use crate::signal::{EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::edp::EdpEnd;
 use crate::sim::bench::{Bench, Device, End, Input, Lanes, Output, Pins, RunOptions, design};
-use crate::sim::edp::panel::{Misbehaviour, Setup};
-use crate::sim::panel::{ControlPins, LvdsPins, Picture, VirtualPanel};
-use crate::units::{Hertz, Picoseconds};
+use crate::sim::panel::edp::Misbehaviour;
+use crate::sim::panel::lvds::LvdsPanel;
+use crate::sim::panel::{LvdsPins, PowerPins, Setup};
 
-/// Beats of the link between two looks at the serial port: some milliseconds of work.
-const BEATS_A_TURN: u64 = 50_000;
+/// Ticks of the link between two looks at the serial port: some milliseconds of work.
+const TICKS_PER_TURN: u64 = 50_000;
 
 pub struct Outputs {
     pub uart_tx: bool,
     pub released: Lines,
-    pub control: ControlPins,
+    pub control: PowerPins,
     /// The link's pairs are driven.
     pub video: bool,
 }
@@ -71,7 +72,7 @@ impl Served {
     }
 
     /// Works a little on a snapshot, and gives it when it is done.
-    pub fn draw(&mut self) -> Result<Option<Picture>> {
+    pub fn draw(&mut self) -> Result<Option<Image>> {
         self.device().check()?;
         match self {
             Self::Lvds(lvds) => lvds.draw(),
@@ -83,7 +84,7 @@ impl Served {
 /// The panel that is being drawn on, if any, and the slots that it has had.
 #[derive(Default)]
 struct Snapshot {
-    panel: Option<VirtualPanel>,
+    panel: Option<LvdsPanel>,
     slots: u64,
 }
 
@@ -108,12 +109,12 @@ impl End for Snapshot {
 pub struct Lvds {
     bench: Bench<Snapshot>,
     plan: Plan,
-    link: LvdsLink,
+    link: LvdsFormat,
     line_slots: u64,
 }
 
 impl Lvds {
-    fn new(device: Device, plan: &Plan, link: &LvdsLink) -> Self {
+    fn new(device: Device, plan: &Plan, link: &LvdsFormat) -> Self {
         let line_slots = 7 * u64::from(plan.mode.h.total() / u32::from(link.channels));
         let mut bench = Bench::new(device, Snapshot::default());
         bench.run_link(line_slots * 3 / 4);
@@ -132,13 +133,13 @@ impl Lvds {
         video
     }
 
-    fn draw(&mut self) -> Result<Option<Picture>> {
+    fn draw(&mut self) -> Result<Option<Image>> {
         if self.bench.end.panel.is_none() {
             self.bench.end.panel =
-                Some(VirtualPanel::new(design::lvds_setup(&self.plan, &self.link))?);
+                Some(LvdsPanel::new(design::setup(&self.plan).on(self.link.clone()))?);
         }
         let frame_slots = self.line_slots * u64::from(self.plan.mode.v.total());
-        self.bench.run_link(BEATS_A_TURN.min(frame_slots - self.bench.end.slots));
+        self.bench.run_link(TICKS_PER_TURN.min(frame_slots - self.bench.end.slots));
         if self.bench.end.slots < frame_slots {
             return Ok(None);
         }
@@ -157,7 +158,7 @@ impl Edp {
     fn new(
         device: Device,
         plan: &Plan,
-        link: &EdpLink,
+        link: &EdpFormat,
         eeprom: &Eeprom,
         misbehaviours: &[Misbehaviour],
     ) -> Result<Self> {
@@ -165,13 +166,14 @@ impl Edp {
             None => eeprom.bytes().to_vec(),
             Some(BusFault::Absent) => Vec::new(),
             Some(_) => {
-                return Err(Error::new("an eDP panel's I2C bus is out of reach")
+                return Err(Error::refused("an eDP panel's I2C bus is out of reach")
                     .detail("its EDID comes over AUX, so only an absent EEPROM can show")
                     .hint("try --misbehave"));
             }
         };
         let misbehaviours = misbehaviours.to_vec();
-        let setup = Setup { frames: 0, edid, misbehaviours, ..design::edp_setup(plan, link) };
+        let setup =
+            Setup { frames: 0, edid, misbehaviours, ..design::setup(plan).on(link.clone()) };
         let mut end = EdpEnd::new(setup, RunOptions::default())?;
         end.thinning = 5;
         Ok(Self { bench: Bench::new(device, end), snapshot_at: None })
@@ -185,10 +187,10 @@ impl Edp {
         video
     }
 
-    fn draw(&mut self) -> Option<Picture> {
+    fn draw(&mut self) -> Option<Image> {
         // The frame under way began before the request.
         let whole_at = *self.snapshot_at.get_or_insert(self.bench.end.panel.frames_begun() + 2);
-        self.bench.run_link(BEATS_A_TURN);
+        self.bench.run_link(TICKS_PER_TURN);
         let panel = &self.bench.end.panel;
         self.snapshot_at
             .take_if(|_| panel.frames_begun() >= whole_at)

@@ -1,6 +1,7 @@
 //! An EDID for the simulated EEPROM, made from a panel's description.
 
-use crate::panel::{LinkKind, Panel, Polarity, Timing};
+use crate::panel::{Panel, Timing};
+use crate::signal::{LinkKind, Polarity};
 
 /// An EDID 1.4 base block with the panel's name and up to three timings, the preferred one first.
 /// `None` if that one does not fit the fields of a detailed timing descriptor.

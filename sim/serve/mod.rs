@@ -12,18 +12,19 @@ mod watch;
 use std::time::Duration;
 
 use self::device::{Outputs, Served};
+use self::terminal::Terminal;
+use self::watch::Watch;
+use super::panel::edp::Misbehaviour;
+use crate::base::{Error, Hertz, Image, Result};
+use crate::gateware::system::host::clocks_per_bit;
+use crate::gateware::top::HostConfig;
+use crate::gateware::video::Content;
+use crate::plan::Plan;
+use crate::protocol::Request;
+use crate::protocol::hdlc::Decoder;
+
 pub use self::eeprom::{BusFault, Eeprom, Lines};
 pub use self::{serial::SerialChip, watch::Change};
-use self::{terminal::Terminal, watch::Watch};
-use super::edp::panel::Misbehaviour;
-use super::panel::Picture;
-use crate::error::{Error, Result};
-use crate::gateware::Content;
-use crate::gateware::host::{Live, clocks_per_bit};
-use crate::host::frame::Decoder;
-use crate::host::protocol::Request;
-use crate::plan::Plan;
-use crate::units::Hertz;
 
 /// Simulated time between two looks at the terminal: some milliseconds of work at most.
 const TURN: Duration = Duration::from_millis(10);
@@ -36,7 +37,7 @@ const LONGEST_REQUEST: Duration = Duration::from_millis(30);
 pub enum Event {
     Pins(Duration, Change),
     /// What the panel's pixels now hold.
-    Snapshot(Duration, Picture),
+    Snapshot(Duration, Image),
 }
 
 /// A board with its panel. Simulated time stands still while nothing can happen.
@@ -57,7 +58,7 @@ pub struct Server {
     /// Listens in, only to tell when a new snapshot is worth its cost.
     requests: Decoder,
     /// The picture while the pairs are off. `None` if no snapshots are wanted.
-    black: Option<Picture>,
+    black: Option<Image>,
     is_stale: bool,
     is_drawing: bool,
 }
@@ -70,8 +71,8 @@ impl Server {
         snapshots: bool,
         misbehaviours: &[Misbehaviour],
     ) -> Result<Self> {
-        if Live::new(plan, content).is_none() {
-            let error = Error::new("this design has no serial port to serve");
+        if HostConfig::new(plan, content).is_none() {
+            let error = Error::refused("this design has no serial port to serve");
             return Err(if content.is_minimal() {
                 error.hint("drop --minimal")
             } else {
@@ -80,8 +81,8 @@ impl Server {
         }
         let mut device = Served::new(plan, content, &eeprom, misbehaviours)?;
         let terminal = Terminal::open().map_err(|cause| {
-            Error::new("cannot make a pseudo-terminal")
-                .detail(cause.to_string())
+            Error::refused("cannot make a pseudo-terminal")
+                .because(cause)
                 .hint("check that /dev/ptmx exists and /dev/pts is mounted")
         })?;
         let clock = device.control_clock();
@@ -109,11 +110,11 @@ impl Server {
             now: 1,
             last_activity: 0,
             turn: cycles(TURN).max(1),
-            settling: cycles(LONGEST_REQUEST).max(2 * watch.patience),
+            settling: cycles(LONGEST_REQUEST).max(2 * watch.steady_after),
             longest_wait: cycles(waits.into_iter().max().unwrap_or_default()),
             watch,
             requests: Decoder::default(),
-            black: snapshots.then(|| Picture::black(width, height, plan.link.bits_per_colour())),
+            black: snapshots.then(|| Image::black(width, height, plan.link.bits_per_colour())),
             is_stale: true,
             is_drawing: false,
         })
@@ -177,7 +178,7 @@ impl Server {
         changes.into_iter().map(|(cycle, change)| Event::Pins(self.time(cycle), change)).collect()
     }
 
-    fn draw(&mut self) -> Result<Option<Picture>> {
+    fn draw(&mut self) -> Result<Option<Image>> {
         let Some(black) = &self.black else { return Ok(None) };
         if !self.is_drawing {
             // A request that is still on its way must not be missed.

@@ -1,25 +1,28 @@
 //! The serial port of the real bitstream.
 
-use super::serial::SerialChip;
-use crate::gateware::{Content, Design};
-use crate::host::link::framed;
-use crate::host::protocol::{BAUD, Request, Source};
-use crate::sim::bench::{Bench, Input, RunOptions, Setup, lvds::LvdsEnd};
-use crate::sim::panel::Picture;
-use crate::sim::verify::{Choice, Verification};
+use super::SerialChip;
+use crate::base::Image;
+use crate::gateware::top::Design;
+use crate::gateware::video::Content;
+use crate::plan::testing::for_built_in;
+use crate::protocol::{BAUD, Request, Shown};
+use crate::signal::Pattern;
+use crate::sim::bench::lvds::LvdsEnd;
+use crate::sim::bench::{Bench, Input, RunOptions};
+use crate::sim::netlist::Choice;
+use crate::sim::verify::Verification;
 use crate::synth::{self, Shows, Sources};
-use crate::{pattern::Pattern, plan};
 
 #[test]
 #[ignore = "needs yosys, nextpnr-ice40 and icestorm"]
 fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     let folder = tempfile::tempdir().unwrap();
-    let plan = plan::for_built_in("b156hw01");
+    let plan = for_built_in("b156hw01");
     let sources = Sources::new(&plan.board, &Design::new(&plan, &Content::default()).unwrap());
     let options = synth::Options { no_install: true, ..Default::default() };
     let shows = Shows::Pattern(Pattern::default());
     let report = synth::build(&plan, &sources.unwrap(), &shows, folder.path(), options, &|_| {});
-    let report = report.unwrap();
+    let report = report.unwrap().built.unwrap();
     // The README's "about 1500".
     assert!(report.cells.logic <= 1600 && report.cells.ram <= 32, "{:?}", report.cells);
     let serial = report.clocks.iter().find(|clock| clock.name == "serial").unwrap();
@@ -31,11 +34,11 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
         address,
         cells: text.bytes().map(|code| [code, 0x4b]).collect(),
     }));
-    requests.extend([Request::Picture(Source::Console), Request::Brightness(35)]);
+    requests.extend([Request::Picture(Shown::Console), Request::Brightness(35)]);
     let mut bytes = b"\x00\xffnoise\x7e\x01\x05\x00".to_vec();
-    bytes.extend(requests.iter().flat_map(|request| framed(1, request)));
+    bytes.extend(requests.iter().flat_map(|request| request.framed(1)));
 
-    let expected = Picture::from_fn(1920, 1080, 8, |x, y| {
+    let expected = Image::from_fn(1920, 1080, 8, |x, y| {
         let Some(y) = y.checked_sub(12) else { return [0; 3] };
         let cell = y / 32 * 120 + x / 16;
         let code = texts.iter().find_map(|(address, text)| {
@@ -50,12 +53,13 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     });
     let expected = expected.with_bits(6);
     let verification = Verification::open(folder.path(), None, Choice::default()).unwrap();
-    let (Setup::Lvds(mut setup), device) = verification.into_parts() else { panic!("it is eDP") };
+    let (mut setup, device) = verification.into_parts();
     setup.expected = Some(Box::new(move |_| expected.clone()));
-    setup.signal.power.duty_percent = Some(35.0);
+    setup.claim.power.duty_percent = Some(35.0);
     let mut chip = SerialChip::new(device.control_clock().0 / f64::from(BAUD));
     chip.unsent.extend(bytes);
-    let mut bench = Bench::new(device, LvdsEnd::new(*setup, RunOptions::default()).unwrap());
+    let mut bench =
+        Bench::new(device, LvdsEnd::new(setup.into_lvds(), RunOptions::default()).unwrap());
     // All of it is sent within the panel's off time.
     while !chip.is_idle() {
         bench.device.set(Input::UartRx, chip.step(true));

@@ -1,7 +1,7 @@
 //! What the power pins do, as events.
 
-use crate::sim::panel::ControlPins;
-use crate::units::Hertz;
+use crate::base::Hertz;
+use crate::sim::panel::PowerPins;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Change {
@@ -15,7 +15,7 @@ pub enum Change {
 pub struct Watch {
     clock: Hertz,
     /// Cycles without an edge after which the PWM pin counts as steady.
-    pub patience: u64,
+    pub steady_after: u64,
     levels: [bool; 4],
     pwm: bool,
     rose: Option<u64>,
@@ -26,10 +26,10 @@ pub struct Watch {
 
 impl Watch {
     pub fn new(clock: Hertz, pwm: Hertz) -> Self {
-        let patience = (1.5 * clock.0 / pwm.0) as u64;
+        let steady_after = (1.5 * clock.0 / pwm.0) as u64;
         Self {
             clock,
-            patience,
+            steady_after,
             levels: [false; 4],
             pwm: false,
             rose: None,
@@ -42,7 +42,7 @@ impl Watch {
     pub fn step(
         &mut self,
         now: u64,
-        pins: ControlPins,
+        pins: PowerPins,
         video: bool,
         changes: &mut Vec<(u64, Change)>,
     ) {
@@ -59,7 +59,7 @@ impl Watch {
                     self.rose.replace(now).map(|rose| (rose, (self.last_edge - rose, now - rose)));
             }
             (self.pwm, self.last_edge) = (pins.backlight_pwm, now);
-        } else if now - self.last_edge == self.patience {
+        } else if now - self.last_edge == self.steady_after {
             (self.rose, measured) = (None, Some((self.last_edge, (u64::from(self.pwm), 1))));
         }
         if let Some((since, (high, period))) = measured.filter(|(_, shape)| *shape != self.reported)

@@ -5,13 +5,13 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Note, Result};
 use crate::panel::{self, Panel};
 use crate::synth::Report;
 
 /// A copy that differs is refused if the report says that it is the built-in one. Otherwise it may
 /// be a user's file that kept the name: the panel is then renamed, and the notes say why.
-pub fn compare(report: &mut Report, folder: &Path) -> Result<Vec<String>> {
+pub fn compare(report: &mut Report, folder: &Path) -> Result<Vec<Note>> {
     let not_built_in = || "relight has none of that name".to_owned();
     let panel = match panel::built_in(&report.panel.name) {
         Some(original) => difference("panel", &judged(&report.panel), &judged(&original)),
@@ -29,15 +29,16 @@ pub fn compare(report: &mut Report, folder: &Path) -> Result<Vec<String>> {
         let Some(difference) = difference else { continue };
         if is_built_in {
             let path = folder.join(Report::FILE);
-            return Err(Error::new(format!("{} differs from the built-in {name}", path.display()))
-                .detail(difference)
-                .hint(
-                    "run `relight build` again; for other values, give it a panel or board file",
-                ));
+            return Err(Error::input(format!(
+                "{} differs from the built-in {name}",
+                path.display()
+            ))
+            .detail(difference)
+            .hint("run `relight build` again; for other values, give it a panel or board file"));
         }
-        notes.push(format!(
+        notes.push(Note::source(format!(
             "the report's {name} is not the built-in one, and was used as it is: {difference}"
-        ));
+        )));
     }
     if panel.is_some() {
         report.panel.name += " (altered)";

@@ -7,14 +7,10 @@ pub mod tests;
 
 use std::path::{Path, PathBuf};
 
-pub use claims::Expectation;
-
-use super::bench::{Device, Progress, RunOptions, Setup};
-pub use super::netlist::Choice;
-use super::netlist::Logic;
-use super::panel::Observation;
-use crate::board::Family;
-use crate::error::{Error, Result};
+use super::bench::{Device, Progress, RunOptions, judge};
+use super::netlist::{BuiltLogic, Choice};
+use super::panel::{Expectation, Observation, Setup};
+use crate::base::{Note, Result};
 use crate::synth::Report;
 
 /// One run of a build. Nothing in its folder is written.
@@ -23,9 +19,9 @@ pub struct Verification {
     pub options: RunOptions,
     /// The files that the run reads.
     pub inputs: Vec<PathBuf>,
-    logic: Logic,
+    logic: BuiltLogic,
     report: Report,
-    notes: Vec<String>,
+    notes: Vec<Note>,
 }
 
 impl Verification {
@@ -33,23 +29,17 @@ impl Verification {
     /// should show what the report names.
     pub fn open(folder: &Path, expectation: Option<Expectation>, choice: Choice) -> Result<Self> {
         let mut report = Report::read(folder)?;
-        let is_edp = report.board.family == Family::Ecp5.name();
-        if !is_edp && report.board.family != Family::Ice40.name() {
-            let family = &report.board.family;
-            return Err(Error::new(format!("cannot run a bitstream of the {family} family"))
-                .detail("verify reads builds for the iCE40 and the ECP5")
-                .hint("`relight sim` judges the design before synthesis"));
-        }
-        claims::check_video(&report, folder, if is_edp { "edp_lane0_p" } else { "lvds0_clk_p" })?;
+        claims::check_video(&report, folder)?;
         let mut notes = built_in::compare(&mut report, folder)?;
-        let (mut setup, size) =
-            claims::setup(&report, is_edp).map_err(|why| claims::damaged(folder, why))?;
-        let mut logic = Logic::open(folder, &report, choice)?;
+        let claim = claims::claim(&report).map_err(|why| claims::damaged(folder, why))?;
+        let size = (claim.h.active, claim.v.active, claim.link.bits_per_colour());
+        let mut setup = Setup::new(report.panel.clone(), report.timing, claim);
+        let mut logic = BuiltLogic::open(folder, &report, choice)?;
         notes.append(&mut logic.notes);
         let mut inputs = vec![folder.join(Report::FILE)];
         inputs.append(&mut logic.inputs);
         let (expected, known) = claims::expected(&report, folder, expectation, size, &mut inputs)?;
-        setup.expect(expected, known);
+        (setup.expected, setup.known_frames) = (Some(expected), known);
         let options = RunOptions { is_foreign: !logic.is_ours, ..RunOptions::default() };
         Ok(Self { setup, options, inputs, logic, report, notes })
     }
@@ -57,7 +47,7 @@ impl Verification {
     /// Also asks for the button to be held, and for the power-down to be judged.
     pub fn power_down(&mut self) -> Result<()> {
         claims::check_button(&self.report)?;
-        self.setup.ask_for_power_down();
+        self.setup.power.needs_power_down = true;
         Ok(())
     }
 
@@ -70,7 +60,7 @@ impl Verification {
             (device, rows) = logic.device(&report, progress)?;
             Ok(device)
         };
-        let mut observation = setup.judge(options, device, progress)?;
+        let mut observation = judge(setup, options, device, progress)?;
         observation.verdict.prepend(rows);
         observation.verdict.notes.extend(notes);
         Ok(observation)

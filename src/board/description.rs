@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::units::Hertz;
+use crate::base::{Hertz, Note, Role};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Family {
     Ice40,
@@ -14,6 +14,8 @@ pub enum Family {
 }
 
 impl Family {
+    pub const ALL: [Self; 2] = [Self::Ice40, Self::Ecp5];
+
     /// As board files and reports write it.
     pub fn name(self) -> &'static str {
         match self {
@@ -23,40 +25,48 @@ impl Family {
     }
 }
 
+/// An FPGA board: its chip, its oscillator and which ball has which role.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Board {
     /// What `--board` takes, such as `alchitry-cu`.
-    pub name: String,
+    pub(crate) name: String,
     /// What people call it, such as `Alchitry Cu`.
-    pub title: String,
-    pub family: Family,
+    pub(crate) title: String,
+    pub(crate) family: Family,
     /// As nextpnr names it, such as `hx8k`.
-    pub device: String,
+    pub(crate) device: String,
     /// As nextpnr names it, such as `cb132`.
-    pub package: String,
-    pub oscillator: Hertz,
-    /// By role: `clock`, the `lvds*` legs, `panel_vdd_en`, `backlight_supply_en`, `backlight_pwm`,
-    /// `backlight_en`; and where the board has them `button` (active low), `led0` to `led7`,
-    /// `uart_rx`, `uart_tx`, `ddc_scl`, `ddc_sda`. An ECP5 has `edp_*` and `stereo_lr` in place of
-    /// `lvds*` and `ddc_*`.
-    pub pins: BTreeMap<String, Pin>,
-    pub header: Header,
-    pub leds: Leds,
+    pub(crate) package: String,
+    pub(crate) oscillator: Hertz,
+    pub(crate) pins: BTreeMap<Role, Pin>,
+    pub(crate) header: Header,
+    pub(crate) leds: Leds,
     /// What `openFPGALoader -b` calls the board.
-    pub loader: Option<String>,
+    pub(crate) loader: Option<String>,
     /// The product string of the board's USB chip, if it tells this board from others.
-    pub usb_product: Option<String>,
-    /// What is allowed but unwise in the board's file, a sentence each.
-    pub warnings: Vec<String>,
+    pub(crate) usb_product: Option<String>,
+    /// What is allowed but unwise in the board's file.
+    pub(crate) warnings: Vec<Note>,
 }
 
 impl Board {
-    /// The I/O bank that a role's ball is in.
-    pub fn bank(&self, role: &str) -> Option<u8> {
-        match self.family {
-            Family::Ice40 => super::ice40::bank(self, &self.pins.get(role)?.ball),
-            Family::Ecp5 => None,
-        }
+    /// What `--board` takes, such as `alchitry-cu`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The frequency at its clock pin.
+    pub fn oscillator(&self) -> Hertz {
+        self.oscillator
+    }
+
+    /// The FPGA's ball for a pin role such as `lvds0_d0_p`, if the board has that pin.
+    pub fn ball(&self, role: &str) -> Option<&str> {
+        Some(&self.pins.get(&Role::from_name(role)?)?.ball)
+    }
+
+    pub(crate) fn has(&self, role: Role) -> bool {
+        self.pins.contains_key(&role)
     }
 }
 

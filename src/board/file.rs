@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Board, Family, Header, Leds, Pin, ecp5, ice40, roles};
-use crate::error::{Error, Result};
-use crate::units::Hertz;
+use super::description::{Board, Family, Header, Leds, Pin};
+use super::fault::{Checked, Fault, fault};
+use super::roles;
+use crate::base::{Error, Hertz, Note, Result, misspelt, printable};
 
 const FORMAT: i64 = 1;
 
@@ -47,8 +48,11 @@ struct Fpga {
 pub(super) fn parse(text: &str, origin: &str) -> Result<Board> {
     let unreadable = |cause| syntax_error(text, origin, &cause);
     check_format(toml::from_str::<Version>(text).map_err(unreadable)?.format, origin)?;
-    let mut file: BoardFile = toml::from_str(text).map_err(unreadable)?;
-    file.pins.values_mut().for_each(|pin| pin.ball.make_ascii_uppercase());
+    let file: BoardFile = toml::from_str(text).map_err(unreadable)?;
+    let unusable = |Fault { rule, hint }| {
+        Error::input(format!("the board in {origin} cannot be used")).detail(rule).hint(hint)
+    };
+    let pins = roles::parse(file.fpga.family, file.pins).map_err(unusable)?;
     let mut board = Board {
         title: file.title.unwrap_or_else(|| file.name.clone()),
         name: file.name,
@@ -56,40 +60,26 @@ pub(super) fn parse(text: &str, origin: &str) -> Result<Board> {
         device: file.fpga.device.to_ascii_lowercase(),
         package: file.fpga.package.to_ascii_lowercase(),
         oscillator: Hertz(file.oscillator_hz),
-        pins: file.pins,
+        pins,
         header: file.header,
         leds: file.leds,
         loader: file.loader,
         usb_product: file.usb_product,
         warnings: Vec::new(),
     };
-    board.warnings = check(&board).map_err(|Fault { rule, hint }| {
-        Error::new(format!("the board in {origin} cannot be used")).detail(rule).hint(hint)
-    })?;
+    board.warnings = check(&board).map_err(unusable)?;
     Ok(board)
-}
-
-/// A rule that a board breaks, with the value that breaks it.
-pub(super) struct Fault {
-    rule: String,
-    hint: String,
-}
-
-pub(super) type Checked<T> = std::result::Result<T, Fault>;
-
-pub(super) fn fault(rule: String, hint: impl Into<String>) -> Fault {
-    Fault { rule: crate::error::printable(&rule), hint: hint.into() }
 }
 
 fn check_format(format: Option<i64>, origin: &str) -> Result<()> {
     match format {
         Some(FORMAT) => Ok(()),
         Some(newer) if newer > FORMAT => {
-            Err(Error::new(format!("{origin} is a board file of format {newer}"))
+            Err(Error::input(format!("{origin} is a board file of format {newer}"))
                 .detail(format!("this relight reads format {FORMAT}"))
                 .hint("install a newer relight"))
         }
-        _ => Err(Error::new(format!("{origin} is not a board file"))
+        _ => Err(Error::input(format!("{origin} is not a board file"))
             .detail(format!("a board file starts with `format = {FORMAT}`"))
             .hint(HINT)),
     }
@@ -102,34 +92,30 @@ fn syntax_error(text: &str, origin: &str, cause: &toml::de::Error) -> Error {
     });
     // Serde quotes the unknown key, then each known one.
     let mut quoted = cause.message().split('`').skip(1).step_by(2);
-    let meant = quoted.next().and_then(|unknown| super::nearest(unknown, quoted));
-    Error::new(format!("cannot read the board file {origin}"))
+    let meant = quoted.next().and_then(|unknown| misspelt(unknown, quoted));
+    Error::input(format!("cannot read the board file {origin}"))
         .detail(format!("{place}{}", cause.message()))
         .hint(meant.map_or(HINT.to_owned(), |key| format!("did you mean `{key}`?")))
 }
 
 /// Returns the warnings.
-fn check(board: &Board) -> Checked<Vec<String>> {
+fn check(board: &Board) -> Checked<Vec<Note>> {
     check_names(board)?;
     roles::check(board)?;
-    let balls = board.pins.iter().map(|(role, pin)| (role.as_str(), pin.ball.as_str()));
+    let balls = board.pins.iter().map(|(role, pin)| (role.to_string(), pin.ball.as_str()));
     check_unique("ball", balls)?;
     check_unique("header pin", header_pins(board))?;
-    match board.family {
-        Family::Ice40 if board.leds != Leds::default() => {
-            Err(fault("[leds] is only for a board with an ECP5".into(), "remove that table"))
-        }
-        Family::Ice40 => ice40::check(board),
-        Family::Ecp5 => ecp5::check(board),
-    }
+    board.family.ratings().check(board)
 }
 
-fn header_pins(board: &Board) -> impl Iterator<Item = (&str, &str)> {
-    let signals =
-        board.pins.iter().filter_map(|(role, pin)| Some((role.as_str(), pin.header.as_deref()?)));
+fn header_pins(board: &Board) -> impl Iterator<Item = (String, &str)> {
+    let signals = board
+        .pins
+        .iter()
+        .filter_map(|(role, pin)| Some((role.to_string(), pin.header.as_deref()?)));
     signals
-        .chain(board.header.ground.iter().map(|pin| ("ground", pin.as_str())))
-        .chain(board.header.supply_3v3.iter().map(|pin| ("supply_3v3", pin.as_str())))
+        .chain(board.header.ground.iter().map(|pin| ("ground".into(), pin.as_str())))
+        .chain(board.header.supply_3v3.iter().map(|pin| ("supply_3v3".into(), pin.as_str())))
 }
 
 /// These names reach command lines, constraint files and drawings.
@@ -147,8 +133,8 @@ fn check_names(board: &Board) -> Checked<()> {
             ));
         }
     }
-    for (key, text) in header_pins(board).chain([("title", board.title.as_str())]) {
-        if !(1..=64).contains(&text.chars().count()) || crate::error::printable(text) != text {
+    for (key, text) in header_pins(board).chain([("title".into(), board.title.as_str())]) {
+        if !(1..=64).contains(&text.chars().count()) || printable(text) != text {
             return Err(fault(
                 format!("`{key}` has the label \"{text}\""),
                 "a title or a header pin is one line of 1 to 64 characters",
@@ -158,10 +144,10 @@ fn check_names(board: &Board) -> Checked<()> {
     Ok(())
 }
 
-fn check_unique<'a>(what: &str, uses: impl Iterator<Item = (&'a str, &'a str)>) -> Checked<()> {
+fn check_unique<'a>(what: &str, uses: impl Iterator<Item = (String, &'a str)>) -> Checked<()> {
     let mut users = BTreeMap::new();
     for (role, name) in uses {
-        if let Some(first) = users.insert(name.to_uppercase(), role) {
+        if let Some(first) = users.insert(name.to_uppercase(), role.clone()) {
             return Err(fault(
                 format!("{what} {name} is used twice, for {first} and for {role}"),
                 format!("give each role its own {what}"),

@@ -1,90 +1,17 @@
-//! What a board offers, read from `constraints/`.
+//! What a board offers: its pins, from a file in `constraints/`, and its FPGA family's ratings.
+//!
+//! The planner asks a family for its clocks and limits only through the traits of `ratings`.
 
 mod description;
-mod ecp5;
+pub mod family;
+mod fault;
 mod file;
-mod ice40;
+mod ratings;
 mod roles;
+mod source;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 pub use description::*;
-
-use crate::error::{Error, Result};
-
-const BUILT_IN: [(&str, &str); 4] = [
-    ("alchitry-cu", include_str!("../../constraints/alchitry-cu.toml")),
-    ("alchitry-cu-v2", include_str!("../../constraints/alchitry-cu-v2.toml")),
-    ("ice40-hx8k-breakout", include_str!("../../constraints/ice40-hx8k-breakout.toml")),
-    ("ecp5-5g-evn", include_str!("../../constraints/ecp5-5g-evn.toml")),
-];
-
-pub const DEFAULT: &str = "alchitry-cu";
-pub const DEFAULT_FOR_EDP: &str = "ecp5-5g-evn";
-
-/// Real board files are about 2 KiB.
-const LARGEST_FILE: u64 = 256 * 1024;
-
-pub fn built_in_names() -> Vec<&'static str> {
-    BUILT_IN.iter().map(|&(name, _)| name).collect()
-}
-
-/// The file that a built-in board is made from.
-pub fn built_in_text(name: &str) -> Option<&'static str> {
-    BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, text)| text)
-}
-
-/// The built-in board of this name, in any letter case.
-pub fn built_in(name: &str) -> Option<Board> {
-    file::parse(built_in_text(name)?, name).ok()
-}
-
-/// A built-in board by name, in any letter case, or a board file by path.
-pub fn load(argument: &str) -> Result<Board> {
-    match built_in_text(argument) {
-        Some(text) => file::parse(text, argument),
-        None => file::parse(&read(argument)?, argument),
-    }
-}
-
-fn read(argument: &str) -> Result<String> {
-    let path = Path::new(argument);
-    let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)).map_err(
-        |cause| match cause.kind() {
-            std::io::ErrorKind::NotFound => unknown(argument),
-            _ => Error::io("read the board file", path, cause),
-        },
-    )?;
-    let not_a_board = || Error::new(format!("{argument} is not a board file")).hint(file::HINT);
-    if bytes.len() as u64 > LARGEST_FILE {
-        return Err(not_a_board().detail(format!("it is over {} KiB", LARGEST_FILE / 1024)));
-    }
-    // Follows a byte-order mark, since Windows editors write UTF-16.
-    match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) => Ok(text.into_owned()),
-        _ => Err(not_a_board().detail("it is not text")),
-    }
-}
-
-fn unknown(argument: &str) -> Error {
-    let names = built_in_names();
-    let hint = match nearest(argument, names.iter().copied()) {
-        Some(name) => format!("did you mean --board {name}?"),
-        None => "give one of these names, or the path of a board file".to_owned(),
-    };
-    Error::new(format!("no board or file is called `{argument}`"))
-        .detail(format!("built in: {}", names.join(", ")))
-        .hint(hint)
-}
-
-/// The known word that `word` could be a misspelling of.
-fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let scored = known.into_iter().map(|name| (strsim::damerau_levenshtein(&word, name), name));
-    scored.min().filter(|&(distance, name)| distance <= 1 + name.len() / 4).map(|(_, name)| name)
-}
+pub use ratings::{EdpRatings, LinkBudget, LvdsClocking, LvdsRatings, PllSetting};
+pub use source::{built_in, built_in_names, built_in_text, default_for};

@@ -1,78 +1,91 @@
-//! The roles that a board's pins can have.
+//! Which roles a board may have, and which it must.
 
-use super::file::{Checked, fault};
-use super::{Board, Family};
+use std::collections::BTreeMap;
 
-const ALWAYS: [&str; 5] =
-    ["clock", "panel_vdd_en", "backlight_supply_en", "backlight_pwm", "backlight_en"];
-
-/// The roles that the FPGA reads.
-pub(super) const INPUTS: [&str; 5] = ["clock", "button", "uart_rx", "ddc_scl", "ddc_sda"];
-
-/// The ten LVDS pairs, such as `lvds0_d2`.
-pub(super) fn pairs() -> impl Iterator<Item = String> {
-    (0..2).flat_map(|channel| {
-        ["d0", "d1", "d2", "d3", "clk"].map(|lane| format!("lvds{channel}_{lane}"))
-    })
-}
-
-pub(super) fn legs(pair: &str) -> [String; 2] {
-    [format!("{pair}_p"), format!("{pair}_n")]
-}
+use super::description::{Board, Family, Pin};
+use super::fault::{Checked, fault};
+use crate::base::{Lane, Pair, Role, misspelt};
+use crate::signal::LinkKind;
 
 /// Roles that a board has all of or none of.
 struct Group {
-    roles: Vec<String>,
-    required: bool,
+    roles: Vec<Role>,
+    is_required: bool,
 }
 
-fn groups(family: Family) -> Vec<Group> {
-    let group = |roles: &[&str], required| Group {
-        roles: roles.iter().map(|&role| role.to_owned()).collect(),
-        required,
-    };
+fn group(roles: impl Into<Vec<Role>>, is_required: bool) -> Group {
+    Group { roles: roles.into(), is_required }
+}
+
+fn common_groups() -> Vec<Group> {
     let mut groups = vec![
-        group(&ALWAYS, true),
-        group(&["button"], false),
-        group(&["uart_rx", "uart_tx"], false),
+        group([Role::Clock], true),
+        group(Role::POWER, true),
+        group([Role::Button], false),
+        group([Role::UartRx, Role::UartTx], false),
     ];
-    groups.extend((0..8).map(|led| group(&[&format!("led{led}")], false)));
-    match family {
-        Family::Ice40 => {
-            groups.push(group(&["ddc_scl", "ddc_sda"], false));
-            groups.extend(pairs().map(|pair| Group {
-                roles: legs(&pair).into(),
-                required: pair.starts_with("lvds0") && !pair.ends_with("d3"),
-            }));
-        }
-        Family::Ecp5 => {
-            groups.push(group(&["edp_aux_out", "edp_aux_oe", "edp_aux_in"], true));
-            groups.extend([group(&["edp_hpd"], false), group(&["stereo_lr"], false)]);
-            groups.extend((0..4).map(|lane| Group {
-                roles: legs(&format!("edp_lane{lane}")).into(),
-                required: lane == 0,
-            }));
-        }
-    }
+    groups.extend(Role::leds().map(|led| group([led], false)));
     groups
 }
 
-pub(super) fn check(board: &Board) -> Checked<()> {
-    let groups = groups(board.family);
-    let known = || groups.iter().flat_map(|group| &group.roles).map(String::as_str);
-    if let Some(role) = board.pins.keys().find(|role| !known().any(|known| known == *role)) {
-        let hint = match super::nearest(role, known()) {
-            Some(meant) => format!("did you mean `{meant}`?"),
-            None => format!("the roles are {}", known().collect::<Vec<_>>().join(", ")),
-        };
-        return Err(fault(format!("`{role}` is not a pin role"), hint));
+fn link_groups(link: LinkKind) -> Vec<Group> {
+    use Role::*;
+    match link {
+        LinkKind::Lvds => {
+            let pair = |pair: Pair| group(pair.legs(), pair.channel == 0 && pair.lane != Lane::D3);
+            [group([DdcScl, DdcSda], false)].into_iter().chain(Pair::all().map(pair)).collect()
+        }
+        LinkKind::Edp => {
+            let aux = group([EdpAuxOut, EdpAuxOe, EdpAuxIn], true);
+            let lanes = (0..4).map(|lane| group(Role::edp_legs(lane), lane == 0));
+            [aux, group([EdpHpd], false), group([StereoLr], false)]
+                .into_iter()
+                .chain(lanes)
+                .collect()
+        }
     }
-    let present = |role: &&String| board.pins.contains_key(*role);
-    let missing: Vec<&str> = groups
-        .iter()
-        .filter(|group| group.required || group.roles.iter().any(|role| present(&role)))
-        .flat_map(|group| group.roles.iter().filter(|role| !present(role)))
-        .map(String::as_str)
+}
+
+fn roles(groups: Vec<Group>) -> impl Iterator<Item = Role> {
+    groups.into_iter().flat_map(|group| group.roles)
+}
+
+impl Board {
+    /// The links that its family can send and that it has pins for. Never empty: a board with no
+    /// such pins is taken to lack those of its family's first link.
+    pub(crate) fn links(&self) -> Vec<LinkKind> {
+        let possible = self.family.ratings().links();
+        let is_wired = |link: &LinkKind| roles(link_groups(*link)).any(|role| self.has(role));
+        let wired: Vec<LinkKind> = possible.iter().copied().filter(is_wired).collect();
+        if wired.is_empty() { possible[..1].into() } else { wired }
+    }
+}
+
+/// The `[pins]` of a file, if each is a role that the family knows.
+pub(super) fn parse(family: Family, pins: BTreeMap<String, Pin>) -> Checked<BTreeMap<Role, Pin>> {
+    let of_links = family.ratings().links().into_iter().flat_map(link_groups);
+    let known: Vec<Role> = roles(common_groups().into_iter().chain(of_links).collect()).collect();
+    let names: Vec<String> = known.iter().map(Role::to_string).collect();
+    let entry = |(name, pin): (String, Pin)| match names.iter().position(|known| *known == name) {
+        Some(index) => Ok((known[index], Pin { ball: pin.ball.to_ascii_uppercase(), ..pin })),
+        None => Err(fault(
+            format!("`{name}` is not a pin role"),
+            match misspelt(&name, names.iter().map(String::as_str)) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => format!("the roles are {}", names.join(", ")),
+            },
+        )),
+    };
+    pins.into_iter().map(entry).collect()
+}
+
+pub(super) fn check(board: &Board) -> Checked<()> {
+    let groups = common_groups().into_iter().chain(board.links().into_iter().flat_map(link_groups));
+    let missing: Vec<String> = groups
+        .filter(|group| group.is_required || group.roles.iter().any(|&role| board.has(role)))
+        .flat_map(|group| group.roles)
+        .filter(|&role| !board.has(role))
+        .map(|role| role.to_string())
         .collect();
     match missing.first() {
         None => Ok(()),

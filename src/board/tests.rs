@@ -1,6 +1,9 @@
+use std::fs::File;
+
 use rust_hdl_bsp_alchitry_cu::pins as package;
 
 use super::*;
+use crate::base::{Result, Role};
 
 fn cu_with(edits: &[(&str, &str)]) -> Result<Board> {
     let mut text = built_in_text("alchitry-cu").unwrap().to_owned();
@@ -29,10 +32,10 @@ fn the_cu_agrees_with_its_rust_hdl_board_package() {
         };
         constraints.into_iter().filter_map(ball).collect()
     };
-    let cu = load("Alchitry-Cu").unwrap();
+    let cu = Board::load("Alchitry-Cu").unwrap();
     assert_eq!(cu.oscillator.0, package::CLOCK_SPEED_100MHZ as f64);
-    assert_eq!(balls(package::clock().constraints()), [cu.pins["clock"].ball.clone()]);
-    let leds: Vec<String> = (0..8).map(|led| cu.pins[&format!("led{led}")].ball.clone()).collect();
+    assert_eq!(balls(package::clock().constraints()), [cu.pins[&Role::Clock].ball.clone()]);
+    let leds: Vec<String> = (0..8).map(|led| cu.pins[&Role::Led(led)].ball.clone()).collect();
     assert_eq!(balls(package::leds().constraints()), leds);
     let on_header: Vec<&Pin> = cu.pins.values().filter(|pin| pin.header.is_some()).collect();
     assert_eq!(on_header.len(), 26);
@@ -44,31 +47,36 @@ fn the_cu_agrees_with_its_rust_hdl_board_package() {
 #[test]
 fn built_in_boards_carry_their_own_names() {
     for name in built_in_names() {
-        assert_eq!(load(name).unwrap().name, name);
+        assert_eq!(Board::load(name).unwrap().name, name);
     }
 }
 
 #[test]
 fn only_the_breakout_board_has_pairs_split_across_tiles() {
-    assert!(load("alchitry-cu").unwrap().warnings.is_empty());
-    assert!(load("alchitry-cu-v2").unwrap().warnings.is_empty());
-    let warnings = load("ice40-hx8k-breakout").unwrap().warnings;
-    assert!(matches!(&warnings[..], [only] if only.contains("tiles")), "{warnings:?}");
+    assert!(Board::load("alchitry-cu").unwrap().warnings.is_empty());
+    assert!(Board::load("alchitry-cu-v2").unwrap().warnings.is_empty());
+    let warnings = Board::load("ice40-hx8k-breakout").unwrap().warnings;
+    assert!(matches!(&warnings[..], [only] if only.text().contains("tiles")), "{warnings:?}");
 }
 
 #[test]
 fn banks_are_numbered_as_in_the_data_sheet() {
-    let cu = load("alchitry-cu").unwrap();
-    let banks = ["panel_vdd_en", "led0", "clock", "lvds0_d0_p"].map(|role| cu.bank(role));
+    let cu = Board::load("alchitry-cu").unwrap();
+    let banks = ["panel_vdd_en", "led0", "clock", "lvds0_d0_p"]
+        .map(|role| cu.family.ratings().bank(&cu, cu.ball(role).unwrap()));
     assert_eq!(banks, [0, 1, 2, 3].map(Some));
 }
 
 #[test]
 fn a_pair_split_across_tiles_or_banks_is_a_warning() {
     let tiles = cu_with(&[("\"H3\"", "\"m1\"")]).unwrap().warnings;
-    assert!(matches!(&tiles[..], [w] if w.contains("lvds0_d0 are split across I/O tiles")));
+    assert!(
+        matches!(&tiles[..], [w] if w.to_string().contains("lvds0_d0 are split across I/O tiles"))
+    );
     let banks = cu_with(&[("\"H3\"", "\"A12\"")]).unwrap().warnings;
-    assert!(matches!(&banks[..], [w] if w.contains("lvds0_d0 are split across I/O banks")));
+    assert!(
+        matches!(&banks[..], [w] if w.to_string().contains("lvds0_d0 are split across I/O banks"))
+    );
 }
 
 #[test]
@@ -119,7 +127,7 @@ fn a_bad_file_is_refused_with_its_line_or_its_value() {
 #[test]
 #[ignore = "needs IceStorm's chip database (Debian: fpga-icestorm-chipdb)"]
 fn the_ball_table_agrees_with_the_chip_database() {
-    for line in ice40::BALLS.lines().filter(|line| !line.starts_with('#')) {
+    for line in family::ice40::pins::BALLS.lines().filter(|line| !line.starts_with('#')) {
         let words: Vec<&str> = line.split(' ').collect();
         let (die, suffix) = match words[0] {
             "hx1k" => ("1k", ""),

@@ -1,8 +1,7 @@
 //! `relight boards`.
 
-use super::print;
-use crate::board;
-use crate::error::Error;
+use crate::base::{Error, table};
+use crate::board::{self, Board};
 
 /// List the built-in boards, or print the file of one as a start for your own
 #[derive(clap::Args)]
@@ -15,7 +14,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     if let Some(name) = args.name {
         let text = board::built_in_text(&name).ok_or_else(|| {
-            Error::new(format!("no built-in board is called `{name}`"))
+            Error::input(format!("no built-in board is called `{name}`"))
                 .hint(format!("give one of {}", board::built_in_names().join(", ")))
         })?;
         say!("{}", text.trim_end());
@@ -23,10 +22,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let mut rows = Vec::new();
     for name in board::built_in_names() {
-        let board = board::load(name)?;
+        let board = Board::load(name)?;
         let fpga = format!("{} {} {}", board.family.name(), board.device, board.package);
         rows.push([board.name, board.title, fpga, format!("{} MHz", board.oscillator.mhz())]);
     }
-    print::table(["name", "board", "FPGA", "oscillator"], &rows)?;
+    say!("{}", table(["name", "board", "FPGA", "oscillator"], &rows));
     Ok(())
 }

@@ -6,10 +6,10 @@ use super::content::DesignOptions;
 use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::{print, streams};
-use crate::error::{Result, printable};
-use crate::gateware::{Content, Design};
-use crate::shell;
-use crate::sim::direct::Frames;
+use crate::base::{Result, printable, shell};
+use crate::board::Family;
+use crate::gateware::top::Design;
+use crate::sim::bench::direct::Frames;
 use crate::synth::{self, Report, Shows, Sources};
 
 const USUAL_FOLDER: &str = "build";
@@ -60,7 +60,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
 
 fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
     let (plan, content) = args.content.plan(&args.plan, invocation)?;
-    let has_video = !matches!(content, Content::NoVideo);
+    let has_video = content.has_video();
     let sources = Sources::new(&plan.board, &Design::new(&plan, &content)?)?;
     let shows = match content.pattern() {
         Some(pattern) => Shows::Pattern(pattern),
@@ -88,8 +88,10 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
 
 /// A refusal leaves the folder as it was, so say that what lies there is not what was asked for.
 fn earlier_bitstream(out: &Path) -> Option<String> {
-    let bitstream =
-        ["top.bin", "top.bit"].map(|name| out.join(name)).into_iter().find(|at| at.exists())?;
+    let bitstream = Family::ALL
+        .map(|family| out.join(synth::toolchain(family).bitstream_file()))
+        .into_iter()
+        .find(|at| at.exists())?;
     let origin = match Report::read(out) {
         Ok(report) if report.bitstream(out) == bitstream => {
             format!("; the report beside it is for {}", report.panel.name)
@@ -102,8 +104,9 @@ fn earlier_bitstream(out: &Path) -> Option<String> {
 fn summarise(report: &Report, args: &Args, invocation: &Invocation) -> Result<()> {
     let out = &args.out;
     say!("Built {}", printable(&report.bitstream(out).display().to_string()));
-    say!("  cells       {} logic, {} RAM", report.cells.logic, report.cells.ram);
-    for clock in &report.clocks {
+    let built = report.built.clone().unwrap_or_default();
+    say!("  cells       {} logic, {} RAM", built.cells.logic, built.cells.ram);
+    for clock in &built.clocks {
         let (needed, reached) = (clock.required_mhz, clock.achieved_mhz);
         say!("  {:<11} {reached:6.1} MHz, needs {needed:5.1}", clock.name);
     }

@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 
 use super::invocation::Invocation;
 use super::port::PortOptions;
-use crate::host::session;
+use crate::client::session;
 
 /// Use the panel as a colour text display, for standard input or a program
 #[derive(clap::Args)]

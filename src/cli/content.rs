@@ -2,11 +2,11 @@
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
-use crate::error::{Error, Result};
-use crate::gateware::Content;
-use crate::panel::{Axis, LinkFacts, Mapping, Panel, Timing};
-use crate::pattern::Pattern;
+use crate::base::{Error, Note, Result};
+use crate::gateware::video::Content;
+use crate::panel::{Axis, LinkFacts, Panel, Timing};
 use crate::plan::Plan;
+use crate::signal::{Mapping, Pattern};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture")]
@@ -28,7 +28,7 @@ impl ContentOptions {
             }
             (Some(factory), None) => Ok(Content::Own { factory: factory.clone(), minimal }),
             (Some(_), Some(_)) => {
-                Err(Error::new("this program shows its own pixels, not a pattern")
+                Err(Error::input("this program shows its own pixels, not a pattern")
                     .hint("drop --pattern, or run `relight` itself for the built-in patterns"))
             }
         }
@@ -77,7 +77,7 @@ pub fn plan_without_video(
         .extend((options.display.is_some() && options.panel.is_none()).then(|| "--display".into()));
     if !unused.is_empty() {
         let unused = unused.join(", ");
-        return Err(Error::new(format!("a build with --no-video has no use for {unused}"))
+        return Err(Error::input(format!("a build with --no-video has no use for {unused}"))
             .detail("it only switches VDD and reads the EDID")
             .hint(format!("drop {unused}, or drop --no-video")));
     }
@@ -88,12 +88,12 @@ pub fn plan_without_video(
         panel.connector.clone_from(&named.connector);
     }
     let mut plan = options.plan_for(&panel, invocation)?;
-    plan.notes = vec!["This build drives no video: its mode and link are placeholders.".into()];
+    plan.notes =
+        vec![Note::departure("This build drives no video: its mode and link are placeholders.")];
     if named.is_some() {
-        plan.notes.push(format!(
+        plan.notes.push(Note::departure(format!(
             "With --no-video, --panel gives only the power sequence and the kind of link. The board is the {}.",
-            plan.board.title
-        ));
+            plan.board.title)));
     }
     Ok(plan)
 }

@@ -5,10 +5,10 @@ use serde_json::json;
 
 use super::invocation::Invocation;
 use super::port::PortOptions;
-use super::show::terminal_safe;
-use crate::error::printable;
-use crate::host::protocol::{self, Description, Source, Status};
-use crate::pattern::Pattern;
+use super::streams::terminal_safe;
+use crate::base::printable;
+use crate::protocol::{self, Description, Shown, Status};
+use crate::signal::Pattern;
 
 /// Ask a running board for its status, or change its picture, brightness or power
 #[derive(clap::Args)]
@@ -32,7 +32,7 @@ enum Action {
     /// Show a pattern
     Pattern {
         #[arg(value_parser = sources(), ignore_case = true)]
-        name: Source,
+        name: Shown,
     },
     /// Fill the panel with one colour
     #[command(alias = "color")]
@@ -44,7 +44,7 @@ enum Action {
     /// Set the backlight's duty cycle
     Brightness {
         /// From the panel's minimum to its maximum, or 0 for dark
-        #[arg(value_parser = crate::quantity::percent, allow_negative_numbers = true)]
+        #[arg(value_parser = crate::base::quantity::percent, allow_negative_numbers = true)]
         percent: u8,
     },
     /// Run the power sequence, and wait for its end
@@ -102,7 +102,7 @@ fn print(
     }
     say!("power       {}", status.power());
     match status.source {
-        Source::Colour => say!("pattern     colour {}", hexadecimal(status.colour)),
+        Shown::Colour => say!("pattern     colour {}", hexadecimal(status.colour)),
         source => say!("pattern     {}", source.name()),
     }
     say!("brightness  {} %", status.brightness);
@@ -134,7 +134,7 @@ fn to_json(description: &Description, status: &Status) -> serde_json::Value {
         })),
         "power": status.power(),
         "pattern": video.then(|| status.source.name()),
-        "colour": (status.source == Source::Colour).then(|| hexadecimal(status.colour)),
+        "colour": (status.source == Shown::Colour).then(|| hexadecimal(status.colour)),
         "brightness": video.then_some(status.brightness),
         "min_brightness": video.then_some(description.min_brightness),
         "max_brightness": video.then_some(description.max_brightness),
@@ -146,16 +146,16 @@ fn hexadecimal([red, green, blue]: [u8; 3]) -> String {
     format!("{red:02x}{green:02x}{blue:02x}")
 }
 
-fn sources() -> impl TypedValueParser<Value = Source> {
+fn sources() -> impl TypedValueParser<Value = Shown> {
     let patterns = Pattern::all().iter().filter_map(clap::ValueEnum::to_possible_value);
     let others = [
         PossibleValue::new("console").help("The text that `relight console` last drew"),
         PossibleValue::new("own").help("Your own pixels, in a build that has them"),
     ];
     PossibleValuesParser::new(patterns.chain(others)).map(|name| match Pattern::from_name(&name) {
-        Some(pattern) => Source::Pattern(pattern),
-        None if name.eq_ignore_ascii_case("own") => Source::OwnPixels,
-        None => Source::Console,
+        Some(pattern) => Shown::Pattern(pattern),
+        None if name.eq_ignore_ascii_case("own") => Shown::OwnPixels,
+        None => Shown::Console,
     })
 }
 

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::invocation::Invocation;
-use crate::board;
-use crate::error::printable;
+use crate::base::printable;
+use crate::board::Board;
 use crate::synth::flash::Flash;
 
 /// Load a build into the board's flash, through openFPGALoader or else iceprog
@@ -26,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
-    let board = args.board.as_deref().map(board::load).transpose()?;
+    let board = args.board.as_deref().map(Board::load).transpose()?;
     let flash = Flash::prepare(&args.dir, board, args.usb.as_deref())?;
     super::streams::progress(&format!("loading the {} with {}", flash.board.title, flash.tool));
     flash.run(&mut std::io::stderr())?;

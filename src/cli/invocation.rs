@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use super::streams::tell;
-use crate::error::Result;
-use crate::gateware::picture::source::SourceFactory;
-use crate::shell;
+use crate::base::{Result, shell};
+use crate::gateware::video::source::SourceFactory;
 
 pub struct Invocation {
     /// What to type, in this folder, in place of `relight`.

@@ -5,6 +5,7 @@ mod streams;
 
 mod boards;
 mod build;
+mod check;
 mod completions;
 mod console;
 mod content;
@@ -29,10 +30,11 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::invocation::Invocation;
-use crate::{PixelSource, Screen};
+use crate::gateware::video::PixelSource;
+use crate::gateware::video::source::Screen;
 
 /// Light a bare laptop panel from a cheap FPGA board
 #[derive(Parser)]
@@ -45,6 +47,7 @@ enum Command {
     Build(build::Args),
     Sim(sim::Args),
     Verify(verify::Args),
+    Check(check::Args),
     Wiring(wiring::Args),
     Verilog(verilog::Args),
     Flash(flash::Args),
@@ -88,13 +91,16 @@ fn dispatch(command: Command, invocation: &Invocation) -> anyhow::Result<()> {
         Command::Build(args) => build::run(args, invocation),
         Command::Sim(args) => sim::run(args, invocation),
         Command::Verify(args) => verify::run(args, invocation),
+        Command::Check(args) => check::run(args, invocation),
         Command::Wiring(args) => wiring::run(args, invocation),
         Command::Verilog(args) => verilog::run(args, invocation),
         Command::Flash(args) => flash::run(args, invocation),
         Command::Ctl(args) => ctl::run(args, invocation),
         Command::Probe(args) => probe::run(args, invocation),
         Command::Console(args) => console::run(args, invocation),
-        Command::Completions(args) => completions::run(args),
+        Command::Completions(args) => {
+            completions::run(args, [Command::command(), Synth::command()])
+        }
     }
 }
 
@@ -109,7 +115,32 @@ fn main<A: Parser>(
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     // If this cannot be written either, the exit code is all that is left.
-    let _ =
-        writeln!(std::io::stderr(), "error: {}", invocation.with_commands(&format!("{error:#}")));
+    let _ = writeln!(std::io::stderr(), "error: {}", invocation.with_commands(&format!("{error}")));
     ExitCode::FAILURE
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_subcommands_help_has_examples_that_parse() {
+        for subcommand in Command::command().get_subcommands() {
+            let name = subcommand.get_name();
+            let help = subcommand.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(help.contains(&format!("relight {name}")), "{name} has no example");
+            for line in help.lines().filter(|line| line.starts_with("  ")) {
+                for example in line
+                    .split(['|', '&', '>', '#'])
+                    .filter(|part| part.trim().starts_with("relight "))
+                {
+                    // A remark may follow after a wider gap.
+                    let words = example.trim().split("  ").next().unwrap().split(' ');
+                    if let Err(error) = Command::try_parse_from(words) {
+                        panic!("{example}: {error}");
+                    }
+                }
+            }
+        }
+    }
 }

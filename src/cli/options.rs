@@ -3,10 +3,11 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::invocation::Invocation;
-use crate::error::Result;
-use crate::panel::{self, Lane, Mapping, Panel, Polarity};
+use crate::base::{Lane, Level, Note, Result, quantity, shell};
+use crate::board::Board;
+use crate::panel::{self, Panel};
 use crate::plan::{self, Blanking, EdpOptions, Inversion, Options, Plan};
-use crate::{board, quantity, shell};
+use crate::signal::{Mapping, Polarity};
 
 const DEFAULT_PANEL: &str = "b156hw01";
 
@@ -42,7 +43,7 @@ pub struct PlanOptions {
     #[arg(long, value_parser = blanking(), ignore_case = true, help_heading = MODE)]
     blanking: Option<Blanking>,
 
-    /// Allow up to 550 Mb/s a pair, beyond the 500 that the iCE40's outputs are rated for
+    /// Go beyond the rating of the FPGA's outputs: on the iCE40, up to 550 Mb/s per pair for 500
     #[arg(long, help_heading = MODE)]
     overclock: bool,
 
@@ -132,10 +133,11 @@ impl PlanOptions {
     pub fn plan_for(&self, panel: &Panel, invocation: &Invocation) -> Result<Plan> {
         let options = self.options();
         let default = plan::default_board(panel, &options);
-        let board = board::load(self.board.as_deref().unwrap_or(default))?;
-        let plan = plan::plan(panel, &board, &options)?;
-        let risks = plan.notes.iter().filter_map(|note| note.strip_prefix("Warning: "));
-        for warning in board.warnings.iter().map(String::as_str).chain(risks) {
+        let board = Board::load(self.board.as_deref().unwrap_or(default))?;
+        let plan = Plan::new(panel, &board, &options)?;
+        let risks =
+            board.warnings.iter().chain(&plan.notes).filter(|note| note.level() == Level::Warning);
+        for warning in risks.map(Note::text) {
             invocation.tell(&format!("warning: {}", warning.trim_end_matches('.')))?;
         }
         Ok(plan)
@@ -207,7 +209,7 @@ fn polarity() -> impl TypedValueParser<Value = Polarity> {
     ])
 }
 
-fn mapping() -> impl TypedValueParser<Value = Mapping> {
+pub fn mapping() -> impl TypedValueParser<Value = Mapping> {
     one_of(Mapping::ALL.map(|mapping| (mapping.name().into(), mapping)).into())
 }
 

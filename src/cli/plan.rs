@@ -3,7 +3,8 @@
 use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
-use super::show::terminal_safe;
+use super::streams::terminal_safe;
+use crate::plan::record::PlanRecord;
 
 /// Show the mode that would be built, with every guess and departure; needs no FPGA tools
 #[derive(clap::Args)]
@@ -20,7 +21,7 @@ pub struct Args {
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let plan = args.options.plan(invocation)?;
     if args.json {
-        say!("{}", terminal_safe(&format!("{:#}", plan.to_json())));
+        say!("{}", terminal_safe(&serde_json::to_string_pretty(&PlanRecord::new(&plan))?));
     } else {
         print::plan(&plan, invocation, "build")?;
     }

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::invocation::Invocation;
-use crate::error::Result;
-use crate::host::{Remote, ports};
-use crate::{board, quantity, shell};
+use crate::base::{Result, quantity, shell};
+use crate::board;
+use crate::client::{Remote, ports};
 
 #[derive(clap::Args)]
 pub struct PortOptions {

@@ -1,9 +1,11 @@
 //! What several subcommands print.
 
 use super::invocation::Invocation;
-use crate::error::{Result, printable};
-use crate::plan::{self, EdpLink, Link, LinkBudget, LvdsLink, Plan, Span};
-use crate::sim::direct::Frames;
+use crate::base::{Result, counted, printable};
+use crate::board::LinkBudget;
+use crate::plan::Plan;
+use crate::signal::{AxisTiming, EdpFormat, Link, LvdsFormat, line_symbols};
+use crate::sim::bench::direct::Frames;
 
 /// The mode, the link and its budget, and the notes. `again` is the subcommand, with any arguments
 /// besides the plan's, that a slower mode is offered for.
@@ -17,8 +19,8 @@ pub fn plan(plan: &Plan, invocation: &Invocation, again: &str) -> Result<()> {
         mode.refresh(),
         mode.pixel_clock
     );
-    say!("  line        {}", span(&mode.h));
-    say!("  frame       {}", span(&mode.v));
+    say!("  line        {}", axis(&mode.h));
+    say!("  frame       {}", axis(&mode.v));
     let video = match &plan.link {
         Link::Lvds(link) => lvds(plan, link).map(|()| "video")?,
         Link::Edp(link) => edp(plan, link).map(|()| "link training, video")?,
@@ -36,10 +38,10 @@ pub fn plan(plan: &Plan, invocation: &Invocation, again: &str) -> Result<()> {
         say!("\nNotes");
     }
     for note in &plan.notes {
-        say!("  - {}", printable(&invocation.with_commands(note)));
+        say!("  - {}", printable(&invocation.with_commands(&note.to_string())));
     }
-    if let Link::Lvds(link) = &plan.link {
-        budget(plan, link, &format!("{} {again}", invocation.relight))?;
+    if let Some(this) = &plan.phy.budget {
+        budget(plan, this, &format!("{} {again}", invocation.relight))?;
     }
     Ok(())
 }
@@ -49,50 +51,47 @@ pub fn notes(plan: &Plan, invocation: &Invocation) -> Result<()> {
     plan.notes.iter().try_for_each(|note| invocation.tell(&format!("note: {note}")))
 }
 
-fn span(span: &Span) -> String {
+fn axis(axis: &AxisTiming) -> String {
     format!(
         "{} active + {} front + {} sync + {} back = {}",
-        span.active,
-        span.front,
-        span.sync,
-        span.back,
-        span.total()
+        axis.active,
+        axis.front,
+        axis.sync,
+        axis.back,
+        axis.total()
     )
 }
 
-fn lvds(plan: &Plan, link: &LvdsLink) -> Result<()> {
+fn lvds(plan: &Plan, link: &LvdsFormat) -> Result<()> {
+    let (clock, pll) = (link.link_clock(&plan.mode), &plan.phy.pll);
     say!(
-        "  link        LVDS, {} channel{}, {}, clock {}, {:.0} Mb/s a pair",
-        link.channels,
-        if link.channels == 1 { "" } else { "s" },
+        "  link        LVDS, {}, {}, clock {clock}, {:.0} Mb/s per pair",
+        counted(link.channels, "channel"),
         link.mapping.name(),
-        link.clock,
-        7.0 * link.clock.mhz()
+        LvdsFormat::SLOTS * clock.mhz()
     );
-    let pll = link.pll;
+    let dividers =
+        pll.dividers.iter().map(|(name, value)| format!("{} {value}", name.to_uppercase()));
     say!(
-        "  PLL         {} (DIVR {}, DIVF {}, DIVQ {}; phase detector {})",
-        link.serial_clock(),
-        pll.divr,
-        pll.divf,
-        pll.divq,
-        pll.detector(plan.board.oscillator)
+        "  PLL         {} ({}; phase detector {})",
+        pll.output,
+        dividers.collect::<Vec<_>>().join(", "),
+        pll.detector
     );
     Ok(())
 }
 
-fn edp(plan: &Plan, link: &EdpLink) -> Result<()> {
+fn edp(plan: &Plan, link: &EdpFormat) -> Result<()> {
     say!(
-        "  link        eDP, {} lane{} at 2.7 Gb/s, {} bits a pixel, swing {} (about {} mV)",
-        link.lanes,
-        if link.lanes == 1 { "" } else { "s" },
+        "  link        eDP, {} at 2.7 Gb/s, {} bits a pixel, swing {} (about {} mV)",
+        counted(link.lanes, "lane"),
         3 * link.bits_per_colour,
         link.swing,
-        EdpLink::SWING_MV[usize::from(link.swing)]
+        EdpFormat::SWING_MV[usize::from(link.swing)]
     );
     say!(
         "  stream      {:.2} symbols a line, {:.2} of each 64 for pixels, Mvid/Nvid {}/{}{}",
-        plan::line_symbols(&plan.mode),
+        line_symbols(&plan.mode),
         link.units(&plan.mode).average(),
         link.m_vid(&plan.mode),
         link.n_vid,
@@ -101,7 +100,7 @@ fn edp(plan: &Plan, link: &EdpLink) -> Result<()> {
     Ok(())
 }
 
-fn budget(plan: &Plan, link: &LvdsLink, command: &str) -> Result<()> {
+fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     type Figure = fn(&LinkBudget) -> String;
     fn ps(value: f64) -> String {
         format!("{value:.0} ps")
@@ -117,17 +116,14 @@ fn budget(plan: &Plan, link: &LvdsLink, command: &str) -> Result<()> {
         ("PLL's duty cycle, at least", |it| format!("{:.0} % ", it.least_duty_percent)),
         ("  the serialiser needs", |it| format!("{:.0} % ", it.strobe_duty_percent.ceil())),
     ];
-    let (this, slowest) = (LinkBudget::of(link, &plan.board), plan.slowest.as_ref());
+    let slowest = plan.slowest.as_ref();
     let line = |label: &str, this: String, slowest: Option<String>| {
         format!("{label:<34}{this:>10}{:>10}", slowest.unwrap_or_default()).trim_end().to_owned()
     };
     let heading = slowest.map(|_| "slowest".into());
     say!("\n{}", line("Link budget, in the worst case", "this mode".into(), heading));
     for (label, figure) in rows {
-        say!(
-            "{}",
-            line(&format!("  {label}"), figure(&this), slowest.map(|it| figure(&it.budget)))
-        );
+        say!("{}", line(&format!("  {label}"), figure(this), slowest.map(|it| figure(&it.budget))));
     }
     say!(
         "  Common receivers allow an edge to be {:.0} ps off at 66 to 85 MHz, and more at lower clocks.",
@@ -140,30 +136,12 @@ fn budget(plan: &Plan, link: &LvdsLink, command: &str) -> Result<()> {
         Some(slowest) => {
             say!(
                 "  The slowest mode that the panel allows is {:.0} Mb/s a pair, at {}:",
-                7.0 * slowest.link_clock.mhz(),
+                LvdsFormat::SLOTS * slowest.link_clock.mhz(),
                 slowest.refresh
             );
             say!("    {}", printable(&format!("{command} {}", slowest.arguments)));
         }
         None => say!("  This is already the slowest mode that the panel is known to allow."),
-    }
-    Ok(())
-}
-
-/// Rows under a heading, each column as wide as its widest cell.
-pub fn table<const N: usize>(heading: [&str; N], rows: &[[String; N]]) -> Result<()> {
-    let rows = || {
-        [heading.map(str::to_owned)]
-            .into_iter()
-            .chain(rows.iter().map(|row| row.each_ref().map(|cell| printable(cell))))
-    };
-    let widths: [usize; N] = std::array::from_fn(|column| {
-        rows().map(|row| row[column].chars().count()).max().unwrap_or(0)
-    });
-    for row in rows() {
-        let cells: Vec<String> =
-            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        say!("{}", cells.join("  ").trim_end());
     }
     Ok(())
 }

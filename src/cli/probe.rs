@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use super::invocation::Invocation;
 use super::port::PortOptions;
 use super::show;
-use crate::output::{Files, Kind};
-use crate::{interrupt, panel};
+use super::streams::terminal_safe;
+use crate::base::interrupt;
+use crate::base::output::{Files, Kind};
+use crate::panel;
 
 /// An earlier one may be the only record of another panel.
 const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false };
@@ -55,7 +57,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         invocation.tell(&format!("warning: {warning}"))?;
     }
     if args.json {
-        say!("{}", show::terminal_safe(&format!("{:#}", show::to_json(&panel))));
+        say!("{}", terminal_safe(&format!("{:#}", show::to_json(&panel))));
     } else {
         show::print(&panel)?;
     }

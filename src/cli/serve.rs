@@ -11,8 +11,8 @@ use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
 use super::verdict::VerdictOptions;
-use crate::error::{Error, Result, printable};
-use crate::gateware::Content;
+use crate::base::{Error, Result, printable};
+use crate::gateware::video::Content;
 use crate::panel::Panel;
 use crate::sim::serve::{BusFault, Change, Eeprom, Event, Server, edid};
 
@@ -62,7 +62,7 @@ impl ServeOptions {
             );
         }
         if png.is_some() && !design.has_video() {
-            return Err(Error::new("a design without video has no picture").hint("drop --png"));
+            return Err(Error::input("a design without video has no picture").hint("drop --png"));
         }
         let eeprom = self.eeprom(&panel, invocation)?;
         let misbehaviours = verdict.misbehaviours(&plan.link)?;
@@ -110,7 +110,7 @@ fn read_eeprom(path: &Path) -> Result<Vec<u8>> {
         _ if is_text => "it is text",
         _ => return Ok(bytes),
     };
-    Err(Error::new(format!("{} is not the contents of an EEPROM", path.display()))
+    Err(Error::input(format!("{} is not the contents of an EEPROM", path.display()))
         .detail(fault)
         .hint("give --edid a binary EDID; --panel takes other forms, and an EDID is made from it"))
 }

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::invocation::Invocation;
-use crate::error::{Error, Result, printable};
-use crate::output::{Files, Kind};
-use crate::panel::{self, Axis, Limit, LinkFacts, LinkKind, Pair, Panel, Polarity, Timing};
-use crate::shell;
-use crate::units::Hertz;
+use super::streams::terminal_safe;
+use crate::base::output::{Files, Kind};
+use crate::base::{Error, Hertz, Pair, Result, counted, printable, shell};
+use crate::panel::{self, Axis, Limit, LinkFacts, Panel, Timing};
+use crate::signal::Polarity;
 
 const PANEL_FILE: Kind =
     Kind { name: "a panel file", recognises: |path, _| panel::is_panel_file(path) };
@@ -62,7 +62,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
 fn save(panel: &Panel, path: &Path, args: &Args) -> Result<()> {
     let output = Files::reading([&args.panel]).claim(path, PANEL_FILE)?;
     if output.would_replace() && !args.force {
-        return Err(Error::new(format!("{} already exists", path.display()))
+        return Err(Error::input(format!("{} already exists", path.display()))
             .hint("give --out another name, or add --force to replace it"));
     }
     output.write(panel::to_toml(panel).as_bytes())
@@ -106,20 +106,9 @@ fn timing_json(timing: &Timing) -> Value {
     })
 }
 
-/// JSON may hold C1 controls and direction marks as they are; a terminal would obey them.
-pub fn terminal_safe(json: &str) -> String {
-    let escaped = json.chars().map(|character| {
-        let text = character.to_string();
-        let is_safe = character == '\n' || printable(&text) == text;
-        if is_safe { text } else { format!("\\u{:04x}", u32::from(character)) }
-    });
-    escaped.collect()
-}
-
 pub fn link_summary(link: &LinkFacts) -> String {
-    let counted = |count: u8, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let parts = [
-        link.kind.map(|kind| if kind == LinkKind::Edp { "eDP" } else { "LVDS" }.to_owned()),
+        link.kind.map(|kind| kind.title().to_owned()),
         link.channels.map(|count| counted(count, "channel")),
         link.lanes.map(|count| counted(count, "lane")),
         link.mapping.map(|mapping| mapping.name().to_owned()),

@@ -7,14 +7,13 @@ use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
 use super::serve::ServeOptions;
-use super::verdict::VerdictOptions;
-use super::verify::with_progress;
-use crate::error::Error;
-use crate::gateware::Content;
-use crate::output::Output;
+use super::verdict::{self, VerdictOptions, with_progress};
+use crate::base::Error;
+use crate::base::output::Output;
+use crate::gateware::video::Content;
 use crate::plan::Plan;
-use crate::sim::bench::design::Simulation;
-use crate::sim::direct::Frames;
+use crate::sim::Simulation;
+use crate::sim::bench::direct::Frames;
 
 /// The plan's flags that can change what `--direct` draws.
 const SHAPE_THE_PICTURE: [&str; 7] =
@@ -50,7 +49,8 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let (plan, content) = args.content.plan(&args.plan, invocation)?;
     print::notes(&plan, invocation)?;
     if matches!(content, Content::NoVideo) {
-        let refusal = Error::new("a design without video gives the virtual panel nothing to judge");
+        let refusal =
+            Error::input("a design without video gives the virtual panel nothing to judge");
         return Err(refusal.hint("add --serve, and try `relight probe` on it").into());
     }
     let outputs = args.verdict.outputs(args.plan.inputs())?;
@@ -65,11 +65,11 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         }
         return draw(&plan, &content, args.frames, png, invocation);
     }
-    let mut simulation = Simulation::new(&plan, &content)?;
-    simulation.setup.ask_for_frames(args.frames);
+    let mut simulation = Simulation::of_content(&plan, content);
+    simulation.setup.frames = args.frames;
     args.verdict.apply(&mut simulation.setup, &outputs)?;
-    let observation = with_progress(false, |progress| simulation.run(progress))?;
-    args.verdict.report(observation, &outputs, invocation)
+    let observation = with_progress(false, |progress| simulation.run_with(progress))?;
+    verdict::report(observation, outputs.png.as_ref(), args.verdict.json(), invocation)
 }
 
 fn draw(
@@ -88,7 +88,7 @@ fn draw(
     png.write(&source.next_frame()?.to_png()?)?;
     bar.finish_and_clear();
     print::source_notes(&source, invocation)?;
-    say!("wrote {}", crate::error::printable(&png.path().display().to_string()));
+    say!("wrote {}", crate::base::printable(&png.path().display().to_string()));
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Write};
 
-use crate::error::{Error, Result, printable};
+use crate::base::{self, Error, Result, printable};
 
 /// Like `println!`, but a failed write returns an error from the calling function.
 macro_rules! say {
@@ -29,10 +29,20 @@ pub fn progress(line: &str) {
 pub fn written(stream: &str, outcome: io::Result<()>) -> Result<()> {
     match outcome {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write to standard {stream}"))
-                .detail(cause.to_string())
+            Err(Error::new(base::ErrorKind::Io, format!("cannot write to standard {stream}"))
+                .because(cause)
                 .hint("make room where it goes, or send it elsewhere"))
         }
         _ => Ok(()),
     }
+}
+
+/// JSON may hold C1 controls and direction marks as they are; a terminal would obey them.
+pub fn terminal_safe(json: &str) -> String {
+    let escaped = json.chars().map(|character| {
+        let text = character.to_string();
+        let is_safe = character == '\n' || printable(&text) == text;
+        if is_safe { text } else { format!("\\u{:04x}", u32::from(character)) }
+    });
+    escaped.collect()
 }

@@ -1,15 +1,20 @@
-//! What `sim` and `verify` share: the options of the virtual panel, and printing its verdict.
+//! What `sim`, `verify` and `check` share: the options of the virtual panel, and printing its verdict.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::invocation::Invocation;
-use crate::error::{Error, Result};
-use crate::output::{Files, Output};
-use crate::panel::{self, LinkKind};
-use crate::plan::Link;
-use crate::sim::bench;
-use crate::sim::edp::panel as edp;
-use crate::sim::panel::{Miswire, Observation, PNG_FILE, Setup, Span, Trace, VCD_FILE};
+use super::streams::terminal_safe;
+use crate::base::output::{Files, Output};
+use crate::base::{Error, PNG_FILE, Result, printable};
+use crate::panel::Panel;
+use crate::signal::{Link, LinkKind, Pattern};
+use crate::sim::Observation;
+use crate::sim::bench::Progress;
+use crate::sim::panel::edp::Misbehaviour;
+use crate::sim::panel::lvds::Miswire;
+use crate::sim::panel::{Expectation, Setup, Trace, VCD_FILE, VcdSpan};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Virtual panel")]
@@ -23,7 +28,7 @@ pub struct VerdictOptions {
     /// What --vcd covers: `lines` (the picture's first two), `power` (the whole run, without the
     /// pairs' data), or times since configuration such as 530ms..530.1ms
     #[arg(long, value_name = "SPAN", default_value = "lines", requires = "vcd")]
-    vcd_span: Span,
+    vcd_span: VcdSpan,
     /// Judge the signal as this other panel would: a built-in name or a file
     #[arg(long, value_name = "PANEL")]
     as_panel: Option<String>,
@@ -33,7 +38,7 @@ pub struct VerdictOptions {
     miswire: Vec<Miswire>,
     /// Make an eDP panel difficult
     #[arg(long, value_name = "HOW", value_delimiter = ',')]
-    misbehave: Vec<edp::Misbehaviour>,
+    misbehave: Vec<Misbehaviour>,
     /// Print the verdict as JSON
     #[arg(long)]
     json: bool,
@@ -55,21 +60,21 @@ impl VerdictOptions {
         Ok(Outputs { png, trace: vcd.map(|output| Trace { output, span: self.vcd_span }) })
     }
 
-    pub fn apply(&self, setup: &mut bench::Setup, outputs: &Outputs) -> Result<()> {
-        match setup {
-            bench::Setup::Lvds(setup) => self.apply_to_lvds(setup, outputs),
-            bench::Setup::Edp(setup) => self.apply_to_edp(setup, outputs),
+    pub fn apply(&self, setup: &mut Setup, outputs: &Outputs) -> Result<()> {
+        setup.misbehaviours = self.misbehaviours(&setup.claim.link)?.into();
+        if setup.claim.link.kind() == LinkKind::Edp
+            && (!self.miswire.is_empty() || self.as_panel.is_some())
+        {
+            return Err(Error::input("--miswire and --as-panel are for LVDS")
+                .detail("an eDP panel tells its source what it is and what it receives")
+                .hint("try --misbehave dead-lane, one-lane or slow-link"));
         }
-    }
-
-    fn apply_to_lvds(&self, setup: &mut Setup, outputs: &Outputs) -> Result<()> {
-        self.refuse_misbehaviour()?;
         setup.miswires.clone_from(&self.miswire);
         setup.trace.clone_from(&outputs.trace);
-        match &self.as_panel {
-            Some(argument) => replace_panel(setup, argument),
-            None => Ok(()),
-        }
+        let Some(argument) = &self.as_panel else { return Ok(()) };
+        let other = Panel::load(argument)?;
+        let timing = other.preferred;
+        setup.replace_panel(other, timing)
     }
 
     pub fn json(&self) -> bool {
@@ -80,62 +85,70 @@ impl VerdictOptions {
         if self.misbehave.is_empty() {
             return Ok(());
         }
-        Err(Error::new("an LVDS panel cannot misbehave")
+        Err(Error::input("an LVDS panel cannot misbehave")
             .detail("--misbehave is about AUX and link training, which only eDP has")
             .hint("try --miswire"))
     }
 
-    pub fn misbehaviours(&self, link: &Link) -> Result<&[edp::Misbehaviour]> {
+    pub fn misbehaviours(&self, link: &Link) -> Result<&[Misbehaviour]> {
         if matches!(link, Link::Lvds(_)) {
             self.refuse_misbehaviour()?;
         }
         Ok(&self.misbehave)
     }
-
-    fn apply_to_edp(&self, setup: &mut edp::Setup, outputs: &Outputs) -> Result<()> {
-        if !self.miswire.is_empty() || self.as_panel.is_some() {
-            return Err(Error::new("--miswire and --as-panel are for LVDS")
-                .detail("an eDP panel tells its source what it is and what it receives")
-                .hint("try --misbehave dead-lane, one-lane or slow-link"));
-        }
-        setup.misbehaviours.clone_from(&self.misbehave);
-        setup.trace.clone_from(&outputs.trace);
-        Ok(())
-    }
-
-    /// Writes the PNG and prints the verdict. A verdict that did not pass is an error.
-    pub fn report(
-        &self,
-        Observation { verdict, picture }: Observation,
-        outputs: &Outputs,
-        invocation: &Invocation,
-    ) -> anyhow::Result<()> {
-        let written = outputs.png.iter().try_for_each(|png| png.write(&picture.to_png()?));
-        if self.json {
-            say!("{}", serde_json::to_string_pretty(&verdict)?);
-        } else {
-            say!("{}", invocation.with_commands(&verdict.to_string()));
-        }
-        written?;
-        Ok(verdict.result()?)
-    }
 }
 
-fn replace_panel(setup: &mut Setup, argument: &str) -> Result<()> {
-    let other = panel::load(argument)?;
-    if other.link.kind == Some(LinkKind::Edp) {
-        return Err(Error::new(format!("{} cannot receive LVDS", other.name))
-            .detail("it is a DisplayPort panel")
-            .hint("give --as-panel an LVDS panel"));
+/// Writes the PNG and prints the verdict. A verdict that did not pass is an error.
+pub fn report(
+    Observation { verdict, picture }: Observation,
+    png: Option<&Output>,
+    json: bool,
+    invocation: &Invocation,
+) -> anyhow::Result<()> {
+    let written = png.iter().try_for_each(|png| png.write(&picture.to_png()?));
+    if json {
+        say!("{}", terminal_safe(&serde_json::to_string_pretty(&verdict)?));
+    } else {
+        say!("{}", invocation.with_commands(&verdict.to_string()));
     }
-    let timing = &other.timings[other.preferred];
-    let (width, height) = (timing.h.active, timing.v.active);
-    if width.max(height) > crate::plan::Mode::MAX_TOTAL {
-        return Err(Error::new(format!("{} is too large to simulate", other.name))
-            .detail(format!("it is {width}x{height}; a side is at most 8191 pixels"))
-            .hint("check the active size in its file"));
+    written?;
+    Ok(verdict.result()?)
+}
+
+/// Shows on standard error how far `run` has come: on a terminal, and if it `is_logged` elsewhere.
+pub fn with_progress<T>(is_logged: bool, run: impl FnOnce(&mut dyn FnMut(Progress)) -> T) -> T {
+    let spinner = indicatif::ProgressBar::new_spinner();
+    spinner.enable_steady_tick(Duration::from_millis(120));
+    let (is_terminal, mut last) = (std::io::stderr().is_terminal(), None);
+    let outcome = run(&mut |Progress { step, time }| {
+        let milliseconds = time.map(|time| time / 1_000_000_000);
+        // A log gets a line every 100 ms of simulated time, a terminal every millisecond.
+        let shown =
+            Some((step.to_owned(), milliseconds.map(|ms| if is_terminal { ms } else { ms / 100 })));
+        if last != shown {
+            last = shown;
+            let at = milliseconds.map(|ms| format!(", at {ms} ms")).unwrap_or_default();
+            if is_terminal {
+                spinner.set_message(format!("{}{at}", printable(step)));
+            } else if is_logged {
+                super::streams::progress(&format!("{step}{at}"));
+            }
+        }
+    });
+    spinner.finish_and_clear();
+    outcome
+}
+
+/// What `--expect` names.
+pub fn expectation(argument: &Path) -> Result<Expectation<'_>> {
+    match argument.to_str().and_then(Pattern::from_name) {
+        Some(pattern) => Ok(Expectation::Pattern(pattern)),
+        None if argument.exists() => Ok(Expectation::Picture(argument)),
+        None => {
+            let names: Vec<String> = Pattern::all().iter().map(|pattern| pattern.name()).collect();
+            Err(Error::input(format!("{} is neither a pattern nor a file", argument.display()))
+                .detail(format!("the patterns are {}", names.join(", ")))
+                .hint("give --expect one of them, or a PNG of the first frame"))
+        }
     }
-    (setup.timing, setup.is_planned_panel) = (other.preferred, false);
-    setup.panel = other;
-    Ok(())
 }

@@ -1,20 +1,16 @@
 //! `relight verilog`.
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
-
-use serde_json::{Map, Value};
+use std::path::{Path, PathBuf};
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
-use crate::error::{Error, Result, printable};
-use crate::gateware::export::{Export, INSTANCE, MARK};
-use crate::gateware::picture::source::MAX_LATENCY;
-use crate::output::{self, Files, Kind};
-use crate::plan::{Link, Plan};
-use crate::shell;
-use crate::synth::Report;
+use crate::base::output::{self, Files, Kind};
+use crate::base::{Error, Result, printable, shell};
+use crate::gateware::top::export::{Export, INSTANCE, MARK};
+use crate::gateware::video::source::MAX_LATENCY;
+use crate::signal::Link;
+use crate::synth::{self, Constraints, Report};
 
 const EXPORTED: Kind = Kind {
     name: "what `relight verilog` writes",
@@ -45,20 +41,40 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let export = match &plan.link {
         Link::Lvds(link) => Export::new(&plan, link, args.latency.into())?,
         Link::Edp(_) => {
-            let error = Error::new("the exported core is for LVDS only")
+            let error = Error::input("the exported core is for LVDS only")
                 .detail(format!("{} is planned as an eDP panel", plan.panel.name))
                 .hint("draw your pixels in RustHDL, or start from the top.v of `relight build`");
             return Err(error.into());
         }
     };
-    let balls = balls(&plan, &export)?;
+    let toolchain = synth::toolchain(plan.board.family);
+    let pins = synth::with_balls(&plan.board, &export.pins)?;
+    let clocks =
+        export.clocks.iter().map(|clock| (format!("{INSTANCE}.{}", clock.net), clock.frequency));
+    let constraints = toolchain.constraints(&Constraints {
+        board: &plan.board,
+        pins: &pins,
+        clocks: clocks.collect(),
+    });
+    let about = format!(
+        "{MARK}: copy this beside your {} as report.json for `relight verify`",
+        toolchain.bitstream_file()
+    );
+    let report = Report {
+        about: Some(about),
+        ..Report::new(&plan, export.pins.iter().map(|port| port.role))
+    };
+    let extension = Path::new(toolchain.constraints_file()).extension().unwrap_or_default();
     let files = [
-        (args.out.with_extension("pcf"), constraints(&export, &balls)),
-        (args.out.with_extension("json"), report(&plan, &balls)),
+        (
+            args.out.with_extension(extension),
+            format!("# {MARK}: pins, then clocks in MHz.\n{constraints}"),
+        ),
+        (args.out.with_extension("json"), report.to_json()),
         (args.out.clone(), export.verilog),
     ];
     if files[..2].iter().any(|(path, _)| *path == args.out) || args.out.file_name().is_none() {
-        let error = Error::new(format!("cannot write Verilog to {}", args.out.display()));
+        let error = Error::input(format!("cannot write Verilog to {}", args.out.display()));
         return Err(error.hint("give --out a file whose name ends in .v").into());
     }
     if let Some(folder) = args.out.parent() {
@@ -77,35 +93,4 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     }
     say!("The header of the Verilog documents the ports.");
     Ok(())
-}
-
-/// Each pin's role and ball.
-fn balls<'a>(plan: &'a Plan, export: &Export) -> Result<Vec<(String, &'a str)>> {
-    let ball = |role: &String| match plan.board.pins.get(role) {
-        Some(pin) => Ok((role.clone(), pin.ball.as_str())),
-        None => Err(Error::new(format!("the {} has no pin for {role}", plan.board.title))
-            .hint("give that role a ball in the board's file")),
-    };
-    export.pins.iter().map(|port| ball(&port.role)).collect()
-}
-
-fn constraints(export: &Export, balls: &[(String, &str)]) -> String {
-    let mut text = format!("# {MARK}: pins, then clocks in MHz.\n");
-    for (role, ball) in balls {
-        text += &format!("set_io {role} {ball}\n");
-    }
-    for clock in &export.clocks {
-        text += &format!("set_frequency {INSTANCE}.{} {:.4}\n", clock.net, clock.frequency.mhz());
-    }
-    text
-}
-
-/// The part of a build's report that is known before any tool runs.
-fn report(plan: &Plan, balls: &[(String, &str)]) -> String {
-    let about =
-        format!("{MARK}: copy this beside your top.bin as report.json for `relight verify`");
-    // First, since it is how the file is known again.
-    let mut report = Map::from_iter([("about".into(), about.into())]);
-    report.extend(Report::keys_of_plan(plan, BTreeMap::from_iter(balls.iter().cloned())));
-    format!("{:#}\n", Value::Object(report))
 }

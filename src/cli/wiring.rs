@@ -6,10 +6,9 @@ use serde_json::json;
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
-use super::print;
-use super::show::terminal_safe;
-use crate::error::{Result, printable};
-use crate::output::{Files, Kind};
+use super::streams::terminal_safe;
+use crate::base::output::{Files, Kind};
+use crate::base::{Result, printable, table};
 use crate::wiring::{self, Wire, Wiring};
 
 const SHEET: Kind = Kind {
@@ -76,7 +75,7 @@ fn print(wiring: &Wiring, invocation: &Invocation) -> Result<()> {
     say!("{}\n", printable(&wiring.title));
     let heading =
         ["role", "FPGA ball", "board header", "parts between", "panel pin", "panel signal"];
-    print::table(heading, &wiring.wires().map(row).collect::<Vec<_>>())?;
+    say!("{}", table(heading, &wiring.wires().map(row).collect::<Vec<_>>()));
     if !wiring.open.is_empty() {
         let pins: Vec<String> = wiring.open.iter().map(|(pin, _)| pin.to_string()).collect();
         say!("Leave open: panel pins {}", pins.join(", "));
@@ -91,7 +90,7 @@ fn print(wiring: &Wiring, invocation: &Invocation) -> Result<()> {
     }
     say!("\nNotes");
     for note in &wiring.notes {
-        say!("  - {}", printable(&invocation.with_commands(note)));
+        say!("  - {}", printable(&invocation.with_commands(&note.to_string())));
     }
     Ok(())
 }

@@ -1,31 +1,56 @@
-//! RustHDL blocks.
+//! RustHDL blocks for a design of your own: from a pixel's position to the pins of an LVDS panel.
+//!
+//! ```text
+//! TimingGenerator --x, y--> your colours --> LvdsPacker --words--> ice40::Serialiser --> pairs
+//!        '------------- DE, HS, VS --------------^                       ^
+//! PowerSequencer --video-------------------------------------------------'
+//!        '--------> VDD and backlight
+//! ```
+//!
+//! Each block takes plain values, which a [`Plan`](crate::Plan) supplies, and checks them in `new`.
+//! Each also has a `Default`, so that a struct which holds it can derive one. That default is only a
+//! placeholder: a design that still holds one is refused for its undriven signals.
+//!
+//! [`verilog`] writes a design out, and [`Testbench`](crate::sim::Testbench) runs it into a virtual
+//! panel. The crate's front page has a whole design.
 
-mod content;
-pub mod control;
-pub mod counting;
-pub mod design;
-pub mod ecp5;
-pub mod edp;
-pub mod export;
-pub mod host;
-pub mod ice40;
-pub mod lvds;
-pub mod picture;
-mod primitive;
-mod rewrite;
+// Content, link and FPGA family each vary on their own: `video`, `link` and `phy`. `top` joins them.
+#[macro_use]
+pub(crate) mod hdl;
+pub(crate) mod link;
+pub(crate) mod phy;
+pub(crate) mod system;
 #[cfg(test)]
-pub mod testing;
-pub mod timebase;
-pub mod verilog;
+pub(crate) mod testing;
+pub(crate) mod top;
+pub(crate) mod video;
 
-pub use content::Content;
-pub use design::Design;
+pub use link::lvds::LvdsPacker;
+pub use system::PowerSequencer;
+pub use video::TimingGenerator;
 
-/// More passes than any chain of blocks needs; only a combinational loop uses them all.
-const MOST_PASSES: usize = 1000;
+use rust_hdl::prelude::Block;
 
-/// Runs `block` on RustHDL's own simulator until its signals stop changing. False if they never do.
-#[must_use]
-pub fn settle(block: &mut impl rust_hdl::prelude::Block) -> bool {
-    rust_hdl::prelude::simulate(block, MOST_PASSES)
+use crate::base::{Error, Result};
+
+/// The blocks for the Lattice iCE40 HX, as on the Alchitry Cu.
+pub mod ice40 {
+    pub use super::phy::ice40::{Pll, Serialiser};
+}
+
+/// `block` and all below it as Verilog, with `module` as the top's name.
+///
+/// Prefer it to RustHDL's own `generate_verilog`, which panics on a faulty design and writes some
+/// expressions so that they mean something else in Verilog. Element `i` of a port that is a `Vec`
+/// gets the name `port$i`. Fails if a signal is undriven or in a combinational loop, or `module` is
+/// no plain identifier.
+pub fn verilog(block: &mut impl Block, module: &str) -> Result<String> {
+    let is_plain = module.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && module.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if !is_plain {
+        return Err(Error::design(format!("`{module}` cannot name a Verilog module"))
+            .hint("use letters, digits and `_`, and start with a letter"));
+    }
+    block.connect_all();
+    hdl::verilog::emit(block, module, &[])
 }

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::signal::{AxisTiming, Cable, LinkKind, Mapping, Polarity};
+
 /// A datasheet's minimum, typical and maximum. Any of them may be missing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,29 +22,30 @@ impl Limit {
     }
 }
 
+/// What a datasheet, an EDID or another description says of a panel.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Panel {
     /// From the user's file: may hold any character.
-    pub name: String,
+    pub(crate) name: String,
     /// In the file's order, as the file states them. Never empty.
-    pub timings: Vec<Timing>,
+    pub(crate) timings: Vec<Timing>,
     /// The index of the timing to use unless another is asked for.
-    pub preferred: usize,
-    pub size_mm: Option<[f64; 2]>,
-    pub bits_per_colour: Option<u8>,
-    pub link: LinkFacts,
+    pub(crate) preferred: usize,
+    pub(crate) size_mm: Option<[f64; 2]>,
+    pub(crate) bits_per_colour: Option<u8>,
+    pub(crate) link: LinkFacts,
     /// `None` when the power sequence is unknown.
-    pub power: Option<PowerLimits>,
-    pub pwm: PwmLimits,
+    pub(crate) power: Option<PowerLimits>,
+    pub(crate) pwm: PwmLimits,
     #[serde(default)]
-    pub logic: LogicLevels,
-    pub supplies: Vec<Supply>,
-    pub connector: Option<Connector>,
+    pub(crate) logic: LogicLevels,
+    pub(crate) supplies: Vec<Supply>,
+    pub(crate) connector: Option<Connector>,
     /// For a panel whose backlight has a connector of its own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub backlight_connector: Option<Connector>,
+    pub(crate) backlight_connector: Option<Connector>,
     /// What was odd about the source, a sentence each.
-    pub remarks: Vec<String>,
+    pub(crate) remarks: Vec<String>,
 }
 
 /// One video mode. Clock and horizontal values count the whole picture, not one channel.
@@ -76,6 +79,13 @@ impl Axis {
     }
 }
 
+impl From<AxisTiming> for Axis {
+    fn from(timing: AxisTiming) -> Self {
+        let [_, front, sync, back] = timing.parts().map(u32::cast_signed);
+        Self { active: timing.active, front, sync, back, polarity: Some(timing.polarity) }
+    }
+}
+
 impl Timing {
     pub fn refresh_hz(&self) -> f64 {
         self.pixel_clock_hz as f64 / (self.h.total() as f64 * self.v.total() as f64)
@@ -100,37 +110,6 @@ pub struct AxisLimits {
     pub back: Limit,
 }
 
-/// The level of a signal while it is asserted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Polarity {
-    High,
-    Low,
-}
-
-impl Polarity {
-    pub fn from_level(is_high: bool) -> Self {
-        if is_high { Self::High } else { Self::Low }
-    }
-
-    pub fn name(self) -> &'static str {
-        if self == Self::High { "high" } else { "low" }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum LinkKind {
-    Lvds,
-    Edp,
-}
-
-impl LinkKind {
-    pub fn name(self) -> &'static str {
-        if self == Self::Lvds { "lvds" } else { "edp" }
-    }
-}
-
 /// What the source says of the link. The planner guesses the rest.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LinkFacts {
@@ -147,82 +126,6 @@ pub struct LinkFacts {
     pub lanes: Option<u8>,
     pub differential_mv: Limit,
     pub common_mode_v: Limit,
-}
-
-/// Which colour bit travels in which slot of which lane.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Mapping {
-    #[serde(rename = "jeida-18")]
-    Jeida18,
-    #[serde(rename = "jeida-24")]
-    Jeida24,
-    #[serde(rename = "vesa-24")]
-    Vesa24,
-}
-
-impl Mapping {
-    pub const ALL: [Self; 3] = [Self::Jeida18, Self::Jeida24, Self::Vesa24];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Jeida18 => "jeida-18",
-            Self::Jeida24 => "jeida-24",
-            Self::Vesa24 => "vesa-24",
-        }
-    }
-
-    pub fn bits_per_colour(self) -> u8 {
-        if self == Self::Jeida18 { 6 } else { 8 }
-    }
-
-    /// The lanes of one channel, the clock last.
-    pub fn lanes(self) -> &'static [Lane] {
-        use Lane::*;
-        if self == Self::Jeida18 { &[D0, D1, D2, Clk] } else { &[D0, D1, D2, D3, Clk] }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Lane {
-    D0,
-    D1,
-    D2,
-    D3,
-    Clk,
-}
-
-impl Lane {
-    pub const ALL: [Self; 5] = [Self::D0, Self::D1, Self::D2, Self::D3, Self::Clk];
-
-    pub fn name(self) -> &'static str {
-        ["d0", "d1", "d2", "d3", "clk"][self as usize]
-    }
-}
-
-/// One differential pair.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Pair {
-    pub channel: u8,
-    pub lane: Lane,
-}
-
-impl Pair {
-    /// The pin role without its leg, such as `lvds0_d2`.
-    pub fn name(self) -> String {
-        format!("lvds{}_{}", self.channel, self.lane.name())
-    }
-}
-
-/// Faults of a cable that the gateware undoes. Pairs are named as on the board.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Cable {
-    /// `lvds1` carries the leftmost pixel.
-    pub swap_channels: bool,
-    /// Pairs whose legs are crossed.
-    pub inverted: Vec<Pair>,
-    /// What each pair of a channel carries, in the order of [`Mapping::lanes`]. Empty: its own lane.
-    pub lane_order: Vec<Lane>,
 }
 
 /// The intervals of the power sequence, in milliseconds, named by meaning.

@@ -1,37 +1,11 @@
 //! Tells the kinds of description apart by content, and chooses among a file's displays.
 
-use super::{Panel, devicetree, dump, edid, modeline, text, toml_file};
-use crate::error::{Error, Result};
+use super::description::Panel;
+use super::display::{Display, MOST_TIMINGS, too_many};
+use super::{devicetree, dump, edid, modeline, text, toml_file};
+use crate::base::{Error, Result};
 
 pub const KINDS: &str = "an EDID (binary or a dump), a devicetree node, a modeline or a TOML file";
-pub const MOST_DISPLAYS: usize = 64;
-pub const MOST_TIMINGS: usize = 1024;
-
-/// One of the displays that a file describes. A fault in one does not spoil the others.
-pub struct Display {
-    /// The connector or node that the file names it by.
-    pub place: Option<String>,
-    pub panel: Result<Panel>,
-}
-
-impl Display {
-    pub fn only(panel: Result<Panel>) -> Self {
-        Self { place: None, panel }
-    }
-
-    fn summary(&self) -> String {
-        let place = self.place.as_ref().map(|place| format!(" on {}", text::excerpt(place)));
-        let place = place.unwrap_or_default();
-        match &self.panel {
-            Ok(panel) => {
-                let timing = &panel.timings[panel.preferred];
-                let name = text::excerpt(&panel.name);
-                format!("{name}{place}, {}x{}", timing.h.active, timing.v.active)
-            }
-            Err(error) => format!("unreadable{place}: {}", text::excerpt(&error.to_string())),
-        }
-    }
-}
 
 pub fn read(bytes: &[u8], display: Option<usize>) -> Result<Panel> {
     let mut panel = choose(displays(bytes)?, display)?;
@@ -43,7 +17,7 @@ pub fn read(bytes: &[u8], display: Option<usize>) -> Result<Panel> {
         return Err(too_many("timings", MOST_TIMINGS));
     }
     if panel.timings.iter().all(|timing| timing.interlaced) {
-        return Err(Error::new(format!("the timing of {} is interlaced", panel.name))
+        return Err(Error::input(format!("the timing of {} is interlaced", panel.name))
             .detail("a flat panel takes whole frames, and relight sends nothing else")
             .hint("use a progressive timing: the panel's own EDID has one"));
     }
@@ -56,12 +30,12 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
         return Ok(binary);
     }
     if bytes.starts_with(&devicetree::BLOB_MAGIC) {
-        return Err(Error::new("this is a compiled devicetree")
+        return Err(Error::input("this is a compiled devicetree")
             .hint("decompile it: dtc -I dtb -O dts FILE | relight show -"));
     }
     let text = text::decode(bytes);
     if text.trim().is_empty() {
-        return Err(Error::new("the panel description is empty")
+        return Err(Error::input("the panel description is empty")
             .hint("under /sys/class/drm, only the `edid` of a connected output has content"));
     }
     if toml_file::is_recognised(&text) {
@@ -114,10 +88,10 @@ fn is_panel_without_edid(output: &Display, edids: &[Display]) -> bool {
 
 fn unknown_kind(text: &str) -> Error {
     if text.contains("XX XX XX XX XX XX XX XX") {
-        return Error::new("this I2C dump holds no bytes: the EEPROM did not answer")
+        return Error::input("this I2C dump holds no bytes: the EEPROM did not answer")
             .hint("check the panel's EDID supply, the bus number and the address, 0x50");
     }
-    Error::new("this is not a panel description of any known kind")
+    Error::input("this is not a panel description of any known kind")
         .detail(format!("relight reads {KINDS}"))
         .hint("on Linux, give /sys/class/drm/card*-LVDS-1/edid or the output of `xrandr --verbose`")
 }
@@ -131,11 +105,5 @@ pub fn choose(mut displays: Vec<Display>, choice: Option<usize>) -> Result<Panel
     };
     let listed =
         displays.iter().enumerate().map(|(index, it)| format!("{index}: {}", it.summary()));
-    Err(listed.fold(Error::new(summary), Error::detail).hint("choose one with --display N"))
-}
-
-pub fn too_many(things: &str, limit: usize) -> Error {
-    Error::new(format!("this file holds too many {things}"))
-        .detail(format!("the limit is {limit}"))
-        .hint("cut it down to the part that describes the panel")
+    Err(listed.fold(Error::input(summary), Error::detail).hint("choose one with --display N"))
 }

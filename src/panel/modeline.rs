@@ -4,10 +4,12 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::import::{Display, MOST_DISPLAYS, MOST_TIMINGS, too_many};
+use super::description::{Axis, Panel, Timing};
+use super::display::{Display, MOST_DISPLAYS, MOST_TIMINGS, too_many};
 use super::text::{excerpt, pattern};
-use super::{Axis, Panel, Polarity, Timing, validate};
-use crate::error::{Error, Result};
+use super::validate;
+use crate::base::{Error, Result};
+use crate::signal::Polarity;
 
 const GRAMMAR: &str = "Modeline \"name\" MHz hdisp hsyncstart hsyncend htotal \
                        vdisp vsyncstart vsyncend vtotal [flags]";
@@ -232,7 +234,7 @@ fn panel(output: &Output) -> Result<Panel> {
     }
     if let [line, ..] = left_out[..] {
         if panel.timings.is_empty() {
-            return Err(Error::new(format!(
+            return Err(Error::input(format!(
                 "line {line}: the mode repeats each line (doublescan)"
             ))
             .hint("a flat panel takes only its native size: use that mode"));
@@ -249,7 +251,7 @@ fn panel(output: &Output) -> Result<Panel> {
 /// `None` for a mode that scans each line more than once.
 fn timing(mode: &Mode) -> Result<Option<Timing>> {
     let malformed = |fault: String| {
-        Error::new(format!("line {}: cannot read this modeline", mode.line))
+        Error::input(format!("line {}: cannot read this modeline", mode.line))
             .detail(fault)
             .hint(format!("the form is: {GRAMMAR}"))
     };

@@ -79,15 +79,6 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
-/// The known word that is most like a mistyped one.
-pub fn nearest<'a>(word: &str, known: &[&'a str]) -> &'a str {
-    let word = word.to_lowercase();
-    let likeness = |known: &str| {
-        strsim::normalized_damerau_levenshtein(&word, known) + strsim::jaro_winkler(&word, known)
-    };
-    known.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
-}
-
 /// A fixed regular expression over ASCII, in any letter case, with `^` and `$` at each line.
 pub fn pattern(expression: &str) -> Regex {
     let mut builder = RegexBuilder::new(expression);

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Axis, Limit, Timing};
-use crate::error::{Error, Result};
+use super::description::{Axis, Limit, Timing};
+use crate::base::{Error, Result};
 
 /// No length of a line or a frame may exceed this: DisplayID's fields hold no more.
 pub const LONGEST: i64 = 65_536;
@@ -14,7 +14,7 @@ pub const REFRESH_HZ: RangeInclusive<f64> = 1.0..=2000.0;
 pub fn timing(timing: &Timing, place: &str) -> Result<()> {
     match fault(timing) {
         None => Ok(()),
-        Some(fault) => Err(Error::new(format!("{place} is an impossible timing"))
+        Some(fault) => Err(Error::input(format!("{place} is an impossible timing"))
             .detail(fault)
             .hint("compare the numbers with their source, or read the panel's EDID again")),
     }

@@ -1,7 +1,7 @@
 //! The totals that one axis may have, and how a total is shared among porches and sync.
 
-use super::{Mode, Span};
-use crate::panel::{Axis, AxisLimits, Limit, Polarity};
+use crate::panel::{Axis, AxisLimits, Limit};
+use crate::signal::{AxisTiming, Mode, Polarity};
 
 pub(super) const PARTS: [&str; 3] = ["front porch", "sync", "back porch"];
 
@@ -20,7 +20,7 @@ impl Grid {
 
 /// How far an axis may move. Every multiple of the grid from `least` to `most` can be shared out.
 #[derive(Clone, Debug)]
-pub(super) struct Room {
+pub(super) struct AxisRange {
     stated: Axis,
     grid: Grid,
     /// The least and most of front porch, sync and back porch.
@@ -49,7 +49,7 @@ fn round_down(value: i64, step: u32) -> i64 {
     value - value.rem_euclid(step.into())
 }
 
-impl Room {
+impl AxisRange {
     /// An error is the rule that cannot be met, with its values.
     pub fn new(stated: Axis, limits: &AxisLimits, grid: Grid) -> Result<Self, String> {
         let (active, total) = (i64::from(stated.active), stated.total());
@@ -115,7 +115,7 @@ impl Room {
 
     /// Growth goes to the front porch, so that sync keeps its distance from the picture. Cuts come
     /// from the longest part, and first from those that are known to work shorter.
-    pub fn span(&self, total: u32, polarity: Polarity) -> Span {
+    pub fn timing(&self, total: u32, polarity: Polarity) -> AxisTiming {
         let step = i64::from(self.grid.part);
         let mut parts = stated_parts(self.stated);
         for (part, (least, most)) in parts.iter_mut().zip(self.parts) {
@@ -135,7 +135,7 @@ impl Room {
             }
         }
         let [front, sync, back] = parts.map(|part| part as u32);
-        Span { active: self.stated.active, front, sync, back, polarity }
+        AxisTiming { active: self.stated.active, front, sync, back, polarity }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use super::control_clock::control_clock;
 use super::mode::frequencies;
-use super::{Backlight, Request};
-use crate::error::{Error, Result};
+use super::request::Request;
+use crate::base::{Error, Hertz, Note, Result};
 use crate::panel::{Limit, Panel};
-use crate::units::Hertz;
+use crate::signal::Backlight;
 
 /// Inside both of the common ranges, 200 Hz to 1 kHz and 100 Hz to 20 kHz.
 const USUAL_HZ: f64 = 500.0;
@@ -13,16 +13,16 @@ const USUAL_PERCENT: u8 = 80;
 /// What the gateware's divider can make.
 const POSSIBLE: Limit = Limit { min: Some(50.0), typ: None, max: Some(50e3) };
 
-pub(super) fn settings(request: Request, notes: &mut Vec<String>) -> Result<Backlight> {
+pub(super) fn settings(request: Request, notes: &mut Vec<Note>) -> Result<Backlight> {
     let Request { panel, board, options, .. } = request;
     let clock = control_clock(board);
     let aim = aim(panel, options.pwm, notes)?;
     let period = (clock.0 / aim.0).round() as u32;
     let frequency = Hertz(clock.0 / f64::from(period));
     if frequency.to_string() != aim.to_string() {
-        notes.push(format!(
+        notes.push(Note::departure(format!(
             "The backlight's PWM comes out at {frequency} for {aim}: a period is {period} whole cycles of {clock}."
-        ));
+        )));
     }
 
     let duty = panel.pwm.duty_percent;
@@ -33,17 +33,17 @@ pub(super) fn settings(request: Request, notes: &mut Vec<String>) -> Result<Back
     let usual = duty.typ.map_or(USUAL_PERCENT, |typical| typical.round() as u8);
     let percent = options.brightness.unwrap_or(usual.min(most).max(least));
     if percent != 0 && !(least..=most).contains(&percent) {
-        return Err(Error::new(format!("{} cannot run at {percent} % brightness", panel.name))
+        return Err(Error::refused(format!("{} cannot run at {percent} % brightness", panel.name))
             .detail(format!("at {frequency}, its PWM duty cycle must be {least} to {most} %"))
             .hint("give --brightness a value in that range, or 0 for dark"));
     }
     Ok(Backlight { frequency, period, percent, min_percent: least, max_percent: most })
 }
 
-fn aim(panel: &Panel, asked: Option<f64>, notes: &mut Vec<String>) -> Result<Hertz> {
+fn aim(panel: &Panel, asked: Option<f64>, notes: &mut Vec<Note>) -> Result<Hertz> {
     let limit = panel.pwm.frequency_hz;
     let refusal = |summary: String, hint: &str| {
-        Error::new(summary)
+        Error::refused(summary)
             .detail(format!(
                 "the panel takes {}; the gateware makes {}",
                 frequencies(limit),
@@ -71,21 +71,21 @@ fn aim(panel: &Panel, asked: Option<f64>, notes: &mut Vec<String>) -> Result<Her
     let wanted = asked.or(limit.typ);
     let chosen = wanted.unwrap_or(USUAL_HZ).clamp(lowest, highest);
     if let Some(wanted) = wanted.filter(|&wanted| wanted != chosen) {
-        notes.push(format!(
+        notes.push(Note::departure(format!(
             "The backlight's PWM aims at {}, not {}, to stay strictly inside the panel's range.",
             Hertz(chosen),
             Hertz(wanted)
-        ));
+        )));
     } else if let Some(typical) = limit.typ.filter(|&typical| typical != chosen) {
-        notes.push(format!(
+        notes.push(Note::departure(format!(
             "The backlight's PWM aims at {} as --pwm asks; the datasheet's typical is {}.",
             Hertz(chosen),
             Hertz(typical)
-        ));
+        )));
     } else if asked.is_none() && limit == Limit::default() {
-        notes.push(format!(
+        notes.push(Note::guess(format!(
             "Guessed a backlight PWM of {chosen} Hz, which most drivers take; --pwm changes it."
-        ));
+        )));
     }
     Ok(Hertz(chosen))
 }

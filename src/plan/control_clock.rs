@@ -1,7 +1,7 @@
 //! The clock that times the power sequence and the PWM.
 
+use crate::base::Hertz;
 use crate::board::Board;
-use crate::units::Hertz;
 
 /// The oscillator is divided down to this or a little above. At 100 MHz the control logic would be
 /// hard to place, and ten times as slow to simulate.

@@ -1,50 +1,56 @@
 //! A note for each way in which the mode differs from the description.
 
 use super::axis::{Grid, PARTS, stated_parts};
-use super::mode::Carrier;
-use super::{Blanking, Mode, Request, Span};
+use super::options::Blanking;
+use super::request::{LinkCapabilities, Request};
+use crate::base::{Hertz, Note};
 use crate::panel::{Axis, AxisLimits};
-use crate::units::Hertz;
+use crate::signal::{AxisTiming, Mode};
 
 /// `target` is the refresh rate that was aimed at; `can_trim` says that a lower blanking is known.
 pub(super) fn note(
     request: Request,
     mode: &Mode,
-    carrier: &Carrier,
+    link: &LinkCapabilities,
     target: f64,
     can_trim: bool,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) {
     let Request { timing, options, board, .. } = request;
-    let limits = &timing.limits;
+    let (limits, ceiling) = (&timing.limits, link.ceiling);
     let stated_frame = timing.h.total() as f64 * timing.v.total() as f64;
-    let beyond_link = carrier.clocks.last().is_some_and(|top| stated_frame * target > top.0);
+    let beyond_link = link.clocks.last().is_some_and(|top| stated_frame * target > top.0);
     let minimal = options.blanking == Blanking::Min;
     if minimal && !can_trim {
-        notes.push("--blanking min trims nothing: the description allows no less blanking.".into());
+        notes.push(Note::departure(
+            "--blanking min trims nothing: the description allows no less blanking.",
+        ));
     }
-    let purpose = |stated: Axis, span: Span| {
+    let purpose = |stated: Axis, chosen: AxisTiming| {
         if minimal && can_trim {
             "--blanking min asks for the lowest clock".to_owned()
-        } else if beyond_link && i64::from(span.total()) < stated.total() {
-            "blanking is trimmed within the panel's limits to fit the FPGA's rating".to_owned()
+        } else if beyond_link && i64::from(chosen.total()) < stated.total() {
+            format!("blanking is trimmed within the panel's limits to fit {ceiling}")
         } else {
             format!("that comes nearest {} with the clocks to be had", Hertz(target))
         }
     };
     let axes = [
-        ("horizontal", timing.h, &limits.h, mode.h, carrier.grid),
+        ("horizontal", timing.h, &limits.h, mode.h, link.grid),
         ("vertical", timing.v, &limits.v, mode.v, Grid::ANY),
     ];
-    for (name, stated, limits, span, grid) in axes {
-        notes.extend(axis_note(name, stated, limits, span, grid, purpose(stated, span)));
-        let total = f64::from(span.total());
+    for (name, stated, limits, chosen, grid) in axes {
+        notes.extend(
+            axis_note(name, stated, limits, chosen, grid, purpose(stated, chosen))
+                .map(Note::departure),
+        );
+        let total = f64::from(chosen.total());
         if let Some(typical) =
             limits.total.typ.filter(|&t| t != total && t != stated.total() as f64)
         {
-            notes.push(format!(
+            notes.push(Note::departure(format!(
                 "The {name} total is {total}; the datasheet's typical is {typical}."
-            ));
+            )));
         }
     }
 
@@ -52,47 +58,47 @@ pub(super) fn note(
     if (clock.0 - stated_clock.0).abs() >= 1.0 {
         let typical = limits.pixel_clock_hz.typ.filter(|&typical| typical != stated_clock.0);
         let typical = typical.map_or(String::new(), |t| format!(" or the typical {}", Hertz(t)));
-        let reason = if beyond_link && carrier.clocks.last() == Some(&clock) {
+        let reason = if beyond_link && link.clocks.last() == Some(&clock) {
             format!("the {} goes no faster", board.title)
         } else if minimal && can_trim {
             "it is the lowest that the panel allows at this rate".to_owned()
         } else {
             format!("with these totals it is the PLL's best setting for {}", Hertz(target))
         };
-        notes.push(format!(
+        notes.push(Note::departure(format!(
             "The pixel clock is {clock}, not the stated {stated_clock}{typical}: {reason}."
-        ));
+        )));
     } else if let Some(typical) = limits.pixel_clock_hz.typ.filter(|t| (t - clock.0).abs() >= 1.0) {
-        notes.push(format!(
+        notes.push(Note::departure(format!(
             "The pixel clock is {clock}; the datasheet's typical is {}.",
             Hertz(typical)
-        ));
+        )));
     }
 
     let (refresh, stated) = (mode.refresh(), Hertz(timing.refresh_hz()));
     if options.refresh.is_some() {
-        notes.push(format!(
+        notes.push(Note::departure(format!(
             "The refresh rate is {refresh} as --refresh asks; the stated timing gives {stated}."
-        ));
+        )));
     } else if beyond_link && refresh.0 < target * 0.995 {
         let blanking = if can_trim {
             "even the least blanking is too much"
         } else {
             "no less blanking is known to work"
         };
-        notes.push(format!(
-            "The refresh rate is lowered from {} to {refresh} to stay inside the FPGA's rating: {blanking}.",
+        notes.push(Note::departure(format!(
+            "The refresh rate is lowered from {} to {refresh} to stay inside {ceiling}: {blanking}.",
             Hertz(target)
-        ));
+        )));
     } else if (refresh.0 - target).abs().max((refresh.0 - stated.0).abs()) >= 0.005 {
         let typical = if target == stated.0 {
             String::new()
         } else {
             format!(", and the aim is {}", Hertz(target))
         };
-        notes.push(format!(
+        notes.push(Note::departure(format!(
             "The refresh rate is {refresh}; the stated timing gives {stated}{typical}."
-        ));
+        )));
     }
 }
 
@@ -100,15 +106,16 @@ fn axis_note(
     name: &str,
     stated: Axis,
     limits: &AxisLimits,
-    span: Span,
+    chosen: AxisTiming,
     grid: Grid,
     purpose: String,
 ) -> Option<String> {
-    let (before, after) = (stated_parts(stated), [span.front, span.sync, span.back].map(i64::from));
+    let (before, after) =
+        (stated_parts(stated), [chosen.front, chosen.sync, chosen.back].map(i64::from));
     if before == after {
         return None;
     }
-    let (stated_total, total) = (stated.total(), i64::from(span.total()));
+    let (stated_total, total) = (stated.total(), i64::from(chosen.total()));
     let mut reasons = Vec::new();
     for ((part, value), limit) in
         PARTS.iter().zip(before).zip([limits.front, limits.sync, limits.back])

@@ -1,88 +1,78 @@
-//! Panel, board and options to a [`Plan`] or a refusal. Pure: no I/O.
+//! Panel, board and options to a [`Plan`] or a refusal, with no I/O.
 //!
-//! `select`, `axis`, `mode`, `power` and `backlight` know nothing of the link or the FPGA.
+//! `link_kind` chooses the link. `lvds` or `edp` then asks the board's family for the clocks that
+//! it can make, and hands them to the search in `mode`. `select`, `axis`, `mode`, `power` and
+//! `backlight` know neither the link nor the family, and nothing here names a family.
 
 mod axis;
 mod backlight;
-mod budget;
-mod cable;
 mod control_clock;
 mod departures;
 mod edp;
-mod ice40_pll;
-mod json;
+mod link_kind;
 mod lvds;
 mod mode;
 mod options;
 mod outcome;
 mod power;
+pub mod record;
+mod request;
 mod select;
+#[cfg(test)]
+pub mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use budget::{LinkBudget, Slowest};
 pub use control_clock::{TICK_ERROR, control_division};
-pub use edp::{Ecp5Pll, EdpLink, EdpOptions, TransferUnits, line_symbols};
-pub use options::{Blanking, Inversion, Options};
-pub use outcome::*;
+pub use link_kind::default_board;
+pub use options::{Blanking, EdpOptions, Inversion, Options};
+pub use outcome::Plan;
 
-use crate::board::{self, Board, Family};
-use crate::error::Result;
-use crate::panel::{LinkKind, Panel};
+use self::request::Request;
+use crate::base::{Note, Result};
+use crate::board::Board;
+use crate::panel::Panel;
+use crate::signal::{Link, LinkKind, LvdsFormat};
 
-pub fn plan(panel: &Panel, board: &Board, options: &Options) -> Result<Plan> {
-    let mut notes = panel.remarks.clone();
-    let options = &match board.family {
-        Family::Ice40 => options.clone(),
-        Family::Ecp5 => edp::choose_timing(panel, options)?,
-    };
-    let timing = select::timing(panel, options.mode.as_deref(), &mut notes)?;
-    let request = Request { panel, timing: &panel.timings[timing], board, options };
-    let (mode, link) = match board.family {
-        Family::Ice40 => {
-            let planned = lvds::plan(request, &mut notes)?;
-            edp::check_unused(request)?;
-            planned
-        }
-        Family::Ecp5 => edp::plan(request, &mut notes)?,
-    };
-    let backlight = backlight::settings(request, &mut notes)?;
-    let power = power::schedule(panel, backlight.frequency, &mut notes)?;
-    Ok(Plan {
-        panel: panel.clone(),
-        timing,
-        board: board.clone(),
-        slowest: budget::slowest(request, &link),
-        mode,
-        power,
-        backlight,
-        link,
-        notes,
-    })
+impl Plan {
+    /// Finds a mode, a link and a power sequence that keep the limits of both panel and board. If
+    /// there is none, the error says which limit stands in the way and what to try.
+    pub fn new(panel: &Panel, board: &Board, options: &Options) -> Result<Self> {
+        let (kind, choice) = link_kind::choose(panel, board, options)?;
+        let options = &match kind {
+            LinkKind::Lvds => options.clone(),
+            LinkKind::Edp => edp::choose_timing(panel, options)?,
+        };
+        let mut notes: Vec<Note> = panel.remarks.iter().map(Note::source).collect();
+        let timing = select::timing(panel, options.mode.as_deref(), &mut notes)?;
+        notes.extend(choice);
+        let request = Request { panel, timing: &panel.timings[timing], board, options };
+        let ratings = board.family.ratings();
+        let (mode, link, phy, slowest) = match (kind, ratings.lvds(), ratings.edp()) {
+            (LinkKind::Lvds, Some(ratings), _) => {
+                let (mode, format, phy) = lvds::plan(request, ratings, &mut notes)?;
+                let slowest = lvds::slowest(request, ratings, format.link_clock(&mode));
+                (mode, Link::Lvds(format), phy, slowest)
+            }
+            (LinkKind::Edp, _, Some(ratings)) => {
+                let (mode, format, phy) = edp::plan(request, ratings, &mut notes)?;
+                (mode, Link::Edp(format), phy, None)
+            }
+            _ => unreachable!("a board offers only links that its family has a PHY for"),
+        };
+        let backlight = backlight::settings(request, &mut notes)?;
+        let power = power::schedule(panel, backlight.frequency, &mut notes)?;
+        let (panel, board) = (panel.clone(), board.clone());
+        Ok(Self { panel, timing, board, mode, link, phy, power, backlight, slowest, notes })
+    }
 }
 
-/// The built-in board for a panel, when none is named.
-pub fn default_board(panel: &Panel, options: &Options) -> &'static str {
-    let is_edp = match panel.link.kind {
-        Some(kind) => kind == LinkKind::Edp,
-        None => options.edp != EdpOptions::default(),
-    };
-    if is_edp && !options.insists_on_lvds() { board::DEFAULT_FOR_EDP } else { board::DEFAULT }
-}
-
-/// What is asked for, once the timing is chosen.
-#[derive(Clone, Copy)]
-struct Request<'a> {
-    panel: &'a Panel,
-    timing: &'a crate::panel::Timing,
-    board: &'a Board,
-    options: &'a Options,
-}
-
-/// The default plan of a built-in panel on the default board.
-#[cfg(test)]
-pub fn for_built_in(name: &str) -> Plan {
-    let panel = crate::panel::built_in(name).expect("a built-in panel");
-    let board = board::load(default_board(&panel, &Options::default())).unwrap();
-    plan(&panel, &board, &Options::default()).unwrap()
+/// The timing and the LVDS format that a panel takes, whatever drives it. Adds a note for each guess.
+pub fn lvds_input(
+    panel: &Panel,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<(usize, LvdsFormat)> {
+    let timing = select::timing(panel, options.mode.as_deref(), notes)?;
+    Ok((timing, lvds::format(panel, &panel.timings[timing], options, notes)?))
 }

@@ -1,10 +1,12 @@
 //! The search for a clock and totals, given the pixel clocks that a link can make.
 
-use super::axis::{Grid, Room};
-use super::{Blanking, Mode, Request, departures};
-use crate::error::{Error, Result};
-use crate::panel::{Limit, Polarity};
-use crate::units::Hertz;
+use super::axis::{AxisRange, Grid};
+use super::departures;
+use super::options::Blanking;
+use super::request::{LinkCapabilities, Request, TooFast};
+use crate::base::{Error, Hertz, Note, Result};
+use crate::panel::Limit;
+use crate::signal::{Mode, Polarity};
 
 /// The planner lowers the refresh rate no further than this unless it is asked to.
 pub(super) const LOWEST_REFRESH: f64 = 50.0;
@@ -18,31 +20,6 @@ const TOLERANCE: f64 = 0.0049;
 /// Half the widest step of a PLL fed with 12 MHz. Where nothing is known of a panel's limits, its
 /// totals are kept and the refresh rate takes this error.
 const LOOSE_TOLERANCE: f64 = 0.012;
-
-/// What a link offers the search.
-pub(super) struct Carrier<'a> {
-    /// Every pixel clock that it can make, rising.
-    pub clocks: &'a [Hertz],
-    /// Of two clocks that serve equally well, the one with more merit is taken.
-    pub merit: &'a dyn Fn(Hertz) -> f64,
-    /// The grid of a line.
-    pub grid: Grid,
-    /// The link's own words for a mode that it cannot carry.
-    pub too_fast: &'a dyn Fn(TooFast) -> Error,
-}
-
-/// A mode that needs more than the link's fastest clock.
-#[derive(Clone, Copy)]
-pub(super) struct TooFast {
-    /// The rate that was wanted.
-    pub refresh: f64,
-    /// The pixels of a frame with the least blanking that is known to work.
-    pub frame: f64,
-    /// The highest rate that the link can reach.
-    pub reachable: f64,
-    /// The lowest rate that would have been accepted.
-    pub acceptable: f64,
-}
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -59,8 +36,8 @@ impl Candidate {
 
 struct Search<'a> {
     request: Request<'a>,
-    h: Room,
-    v: Room,
+    h: AxisRange,
+    v: AxisRange,
     /// Those of the link's clocks that the panel allows.
     clocks: Vec<f64>,
     target: f64,
@@ -68,27 +45,34 @@ struct Search<'a> {
     exact: bool,
 }
 
-pub(super) fn choose(request: Request, carrier: &Carrier, notes: &mut Vec<String>) -> Result<Mode> {
+pub(super) fn choose(
+    request: Request,
+    link: &LinkCapabilities,
+    notes: &mut Vec<Note>,
+) -> Result<Mode> {
     let Request { timing, options, .. } = request;
-    let search = Search::new(request, carrier)?;
+    let search = Search::new(request, link)?;
     let found = match search.on_target() {
-        Some(found) => search.cleanest(found, carrier),
-        None => search.slowed(carrier)?,
+        Some(found) => search.cleanest(found, link),
+        None => search.slowed(link)?,
     };
     let mut polarity = |signal, flag, asked, stated, usual| {
         choose_polarity(request, (signal, flag), asked, stated, usual, notes)
     };
     let hsync = polarity("HS", "--hsync", options.hsync, timing.h.polarity, Polarity::Low);
     let vsync = polarity("VS", "--vsync", options.vsync, timing.v.polarity, Polarity::Low);
-    let de_polarity = polarity("DE", "--de", options.de, timing.de_polarity, Polarity::High);
+    let de_polarity = match link.has_de {
+        true => polarity("DE", "--de", options.de, timing.de_polarity, Polarity::High),
+        false => timing.de_polarity.unwrap_or(Polarity::High),
+    };
     let mode = Mode {
         pixel_clock: Hertz(found.clock),
-        h: search.h.span(found.h_total, hsync),
-        v: search.v.span(found.v_total, vsync),
+        h: search.h.timing(found.h_total, hsync),
+        v: search.v.timing(found.v_total, vsync),
         de_polarity,
     };
     let can_trim = search.h.can_shrink() || search.v.can_shrink();
-    departures::note(request, &mode, carrier, search.target, can_trim, notes);
+    departures::note(request, &mode, link, search.target, can_trim, notes);
     Ok(mode)
 }
 
@@ -98,19 +82,19 @@ fn choose_polarity(
     asked: Option<Polarity>,
     stated: Option<Polarity>,
     usual: Polarity,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Polarity {
     match (asked, stated) {
-        (Some(asked), Some(stated)) if asked != stated => notes.push(format!(
+        (Some(asked), Some(stated)) if asked != stated => notes.push(Note::departure(format!(
             "{signal} is active {} as {flag} asks; the description says {}.",
             asked.name(),
             stated.name()
-        )),
+        ))),
         // A panel that takes its timing from DE ignores the syncs, and wants DE high.
-        (None, None) if !request.panel.link.de_only => notes.push(format!(
+        (None, None) if !request.panel.link.de_only => notes.push(Note::guess(format!(
             "Guessed {signal} active {}, as on most panels; {flag} changes it.",
             usual.name()
-        )),
+        ))),
         _ => {}
     }
     asked.or(stated).unwrap_or(usual)
@@ -127,17 +111,17 @@ pub(super) fn frequencies(limit: Limit) -> String {
 }
 
 impl<'a> Search<'a> {
-    fn new(request: Request<'a>, carrier: &Carrier) -> Result<Self> {
+    fn new(request: Request<'a>, link: &LinkCapabilities) -> Result<Self> {
         let Request { panel, timing, options, .. } = request;
         let limits = &timing.limits;
         let impossible = |axis: &str, rule: String| {
-            Error::new(format!("the timing of {} cannot be built", panel.name))
+            Error::refused(format!("the timing of {} cannot be built", panel.name))
                 .detail(format!("its {axis} {rule}"))
                 .hint("correct the description, or choose another timing with --mode")
         };
-        let h = Room::new(timing.h, &limits.h, carrier.grid);
+        let h = AxisRange::new(timing.h, &limits.h, link.grid);
         let h = h.map_err(|rule| impossible("horizontal", rule))?;
-        let v = Room::new(timing.v, &limits.v, Grid::ANY);
+        let v = AxisRange::new(timing.v, &limits.v, Grid::ANY);
         let v = v.map_err(|rule| impossible("vertical", rule))?;
         if let Some(asked) = options.refresh {
             check_refresh(request, asked)?;
@@ -148,7 +132,7 @@ impl<'a> Search<'a> {
         let exact = options.refresh.or(typical);
         let allowed = limits.refresh_hz;
         let inside = stated.max(allowed.min.unwrap_or(0.0)).min(allowed.max.unwrap_or(f64::MAX));
-        let clocks = carrier.clocks.iter().map(|clock| clock.0);
+        let clocks = link.clocks.iter().map(|clock| clock.0);
         let clocks = clocks.filter(|&clock| limits.pixel_clock_hz.allows(clock)).collect();
         Ok(Self { request, h, v, clocks, target: exact.unwrap_or(inside), exact: exact.is_some() })
     }
@@ -167,7 +151,7 @@ impl<'a> Search<'a> {
 
     /// Clocks that meet the rate with the same totals serve equally well, unless one is the very
     /// clock that the panel states.
-    fn cleanest(&self, found: Candidate, carrier: &Carrier) -> Candidate {
+    fn cleanest(&self, found: Candidate, link: &LinkCapabilities) -> Candidate {
         let is_as_stated = (found.clock - self.request.timing.pixel_clock_hz as f64).abs() < 1.0;
         if is_as_stated || self.request.options.blanking == Blanking::Min {
             return found;
@@ -176,7 +160,7 @@ impl<'a> Search<'a> {
             .filter_map(|&clock| self.best_at(clock, TOLERANCE))
             .filter(|other| (other.h_total, other.v_total) == (found.h_total, found.v_total))
             .collect();
-        let merit = |candidate: &Candidate| (carrier.merit)(Hertz(candidate.clock));
+        let merit = |candidate: &Candidate| (link.merit)(Hertz(candidate.clock));
         let best = equals.iter().map(merit).fold(f64::MIN, f64::max);
         self.cheapest(equals.into_iter().filter(|other| merit(other) == best)).unwrap_or(found)
     }
@@ -206,18 +190,18 @@ impl<'a> Search<'a> {
         costed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
     }
 
-    fn wanted(&self, room: &Room) -> u32 {
+    fn wanted(&self, range: &AxisRange) -> u32 {
         match self.request.options.blanking {
-            Blanking::Typical => room.nominal,
-            Blanking::Min => room.least,
+            Blanking::Typical => range.nominal,
+            Blanking::Min => range.least,
         }
     }
 
     /// A moved total costs more than an error in rate, so totals stay while the rate is in
     /// tolerance. The squares spread a large change over both axes.
     fn cost(&self, candidate: Candidate) -> f64 {
-        let moved = |total: u32, room: &Room| {
-            let change = (f64::from(total) / f64::from(self.wanted(room)) - 1.0).abs();
+        let moved = |total: u32, range: &AxisRange| {
+            let change = (f64::from(total) / f64::from(self.wanted(range)) - 1.0).abs();
             change + 4.0 * change * change
         };
         moved(candidate.h_total, &self.h)
@@ -226,34 +210,34 @@ impl<'a> Search<'a> {
     }
 
     /// The fastest clock with the least blanking, if that is too slow yet still acceptable.
-    fn slowed(&self, carrier: &Carrier) -> Result<Candidate> {
+    fn slowed(&self, link: &LinkCapabilities) -> Result<Candidate> {
         let Request { timing, options, .. } = self.request;
         let frame = f64::from(self.h.least) * f64::from(self.v.least);
-        let link_top = carrier.clocks.last().map_or(0.0, |clock| clock.0);
+        let link_top = link.clocks.last().map_or(0.0, |clock| clock.0);
         let top = self.clocks.last().copied().unwrap_or(link_top);
         let found = Candidate { clock: top, h_total: self.h.least, v_total: self.v.least };
         let floor = timing.limits.refresh_hz.min.unwrap_or(0.0).max(LOWEST_REFRESH);
         let acceptable = options.refresh.unwrap_or(floor.min(self.target));
         if self.clocks.is_empty() || found.refresh() >= self.target {
-            Err(self.no_clock(carrier))
+            Err(self.no_clock(link))
         } else if found.refresh() >= acceptable {
             Ok(found)
         } else if top == link_top {
             let reachable = found.refresh();
-            Err((carrier.too_fast)(TooFast { refresh: self.target, frame, reachable, acceptable }))
+            Err((link.too_fast)(TooFast { refresh: self.target, frame, reachable, acceptable }))
         } else {
-            Err(self.no_clock(carrier))
+            Err(self.no_clock(link))
         }
     }
 
-    fn no_clock(&self, carrier: &Carrier) -> Error {
+    fn no_clock(&self, link: &LinkCapabilities) -> Error {
         let Request { panel, timing, board, .. } = self.request;
         let smallest = f64::from(self.h.least) * f64::from(self.v.least);
         let largest = f64::from(self.h.most) * f64::from(self.v.most);
         let made = Limit {
-            min: carrier.clocks.first().map(|clock| clock.0),
+            min: link.clocks.first().map(|clock| clock.0),
             typ: None,
-            max: carrier.clocks.last().map(|clock| clock.0),
+            max: link.clocks.last().map(|clock| clock.0),
         };
         let rates = timing.limits.refresh_hz;
         let suggest = |end: &str, hz: f64| match rates.allows(hz) && RATES.contains(&hz) {
@@ -273,7 +257,7 @@ impl<'a> Search<'a> {
             ),
             _ => "check the clock limits in the description; they count the whole picture".into(),
         };
-        Error::new(format!(
+        Error::refused(format!(
             "{} cannot run at {} on the {}",
             panel.name,
             Hertz(self.target),
@@ -300,12 +284,12 @@ impl<'a> Search<'a> {
 fn check_refresh(request: Request, asked: f64) -> Result<()> {
     let allowed = request.timing.limits.refresh_hz;
     if !RATES.contains(&asked) {
-        return Err(Error::new(format!("--refresh {asked} is not a refresh rate"))
+        return Err(Error::refused(format!("--refresh {asked} is not a refresh rate"))
             .detail("it takes frames a second, from 1 to 1000")
             .hint("try --refresh 60"));
     }
     if !allowed.allows(asked) {
-        return Err(Error::new(format!("{} cannot run at {asked} Hz", request.panel.name))
+        return Err(Error::refused(format!("{} cannot run at {asked} Hz", request.panel.name))
             .detail(format!("its refresh rate must be {}", frequencies(allowed)))
             .hint("give --refresh a rate in that range, or drop it"));
     }

@@ -3,31 +3,41 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::panel::{Lane, Mapping, Pair, Polarity};
-use crate::shell::quoted;
+use crate::base::shell::quoted;
+use crate::base::{Lane, Pair};
+use crate::signal::{LinkKind, Mapping, Polarity};
 
-/// Each field is the flag of the same name. Unset, the panel's description or a guess decides.
+/// What to ask of the planner. Each field is the flag of the same name; where one is unset, the
+/// panel's description or a guess decides. Start from `Options::default()`, and set fields.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Options {
-    /// The arguments that named the panel and the board, to repeat in suggested commands.
-    pub origin: Vec<String>,
+    /// Which of the panel's timings: its index from 0, its name, or such as `1920x1080@60`.
     pub mode: Option<String>,
+    /// Frames per second.
     pub refresh: Option<f64>,
-    pub blanking: Blanking,
+    /// Allow a bit rate beyond the rating of the FPGA's outputs.
     pub overclock: bool,
-    pub lvds: bool,
+    /// LVDS channels: 1 or 2.
     pub channels: Option<u8>,
+    /// The LVDS bit mapping.
     pub mapping: Option<Mapping>,
-    pub swap_channels: bool,
-    pub invert: Vec<Inversion>,
-    pub lane_order: Vec<Lane>,
-    pub mirror: bool,
-    pub hsync: Option<Polarity>,
-    pub vsync: Option<Polarity>,
-    pub de: Option<Polarity>,
-    pub edp: super::EdpOptions,
+    /// The backlight's duty cycle from power-up, in per cent.
     pub brightness: Option<u8>,
+    /// The backlight's PWM frequency, in hertz.
     pub pwm: Option<f64>,
+    /// The arguments that named the panel and the board, to repeat in suggested commands.
+    pub(crate) origin: Vec<String>,
+    pub(crate) blanking: Blanking,
+    pub(crate) lvds: bool,
+    pub(crate) swap_channels: bool,
+    pub(crate) invert: Vec<Inversion>,
+    pub(crate) lane_order: Vec<Lane>,
+    pub(crate) mirror: bool,
+    pub(crate) hsync: Option<Polarity>,
+    pub(crate) vsync: Option<Polarity>,
+    pub(crate) de: Option<Polarity>,
+    pub(crate) edp: EdpOptions,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,19 +89,40 @@ impl FromStr for Inversion {
 
 impl Options {
     /// Naming a channel count or a mapping says that the panel is LVDS as plainly as `--lvds` does.
-    pub fn insists_on_lvds(&self) -> bool {
+    pub(crate) fn insists_on_lvds(&self) -> bool {
         self.lvds || self.channels.is_some() || self.mapping.is_some()
     }
 
     /// The arguments that give these options, quoted for a shell.
-    pub fn arguments(&self) -> String {
+    pub(crate) fn arguments(&self) -> String {
         let words = self.origin.iter().cloned().chain(self.words());
         words.map(|word| quoted(&word)).collect::<Vec<_>>().join(" ")
     }
 
     /// The flags that were given, but for those in `origin`.
-    pub fn flags(&self) -> Vec<String> {
+    pub(crate) fn flags(&self) -> Vec<String> {
         self.words().into_iter().filter(|word| word.starts_with("--")).collect()
+    }
+
+    /// The first flag that was given and that means nothing on this link.
+    pub(super) fn flag_foreign_to(&self, link: LinkKind) -> Option<String> {
+        let lvds_only = [
+            ("--lvds", self.lvds),
+            ("--channels", self.channels.is_some()),
+            ("--mapping", self.mapping.is_some()),
+            ("--swap-channels", self.swap_channels),
+            ("--invert", !self.invert.is_empty()),
+            ("--lane-order", !self.lane_order.is_empty()),
+            ("--mirror", self.mirror),
+            ("--overclock", self.overclock),
+            ("--de", self.de.is_some()),
+        ];
+        match link {
+            LinkKind::Lvds => self.edp.arguments().into_iter().next(),
+            LinkKind::Edp => {
+                lvds_only.iter().find(|(_, given)| *given).map(|&(flag, _)| flag.into())
+            }
+        }
     }
 
     fn words(&self) -> Vec<String> {
@@ -123,5 +154,33 @@ impl Options {
         }
         words.extend(self.edp.arguments());
         words
+    }
+}
+
+/// Each field is the flag of the same name.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct EdpOptions {
+    pub lanes: Option<u8>,
+    pub bits: Option<u8>,
+    pub swing: Option<u8>,
+    pub no_assr: bool,
+    pub nvid: Option<u32>,
+    pub async_clock: bool,
+}
+
+impl EdpOptions {
+    /// The arguments that give these options.
+    pub fn arguments(&self) -> Vec<String> {
+        let values = [
+            ("--lanes", self.lanes.map(u32::from)),
+            ("--bits", self.bits.map(u32::from)),
+            ("--swing", self.swing.map(u32::from)),
+            ("--nvid", self.nvid),
+        ];
+        let switches = [("--no-assr", self.no_assr), ("--async-clock", self.async_clock)];
+        let values =
+            values.into_iter().filter_map(|(flag, it)| Some([flag.into(), it?.to_string()]));
+        let switches = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.into());
+        values.flatten().chain(switches).collect()
     }
 }

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::{PowerSchedule, TICK_ERROR};
-use crate::error::{Error, Result};
+use super::control_clock::TICK_ERROR;
+use crate::base::{Error, Hertz, Note, Result};
 use crate::panel::{Limit, Panel, PowerLimits};
-use crate::units::Hertz;
+use crate::signal::PowerSchedule;
 
 /// How long a supply is taken to rise or fall when the panel does not say.
 const USUAL_RAMP_MS: f64 = 10.0;
@@ -15,17 +15,12 @@ const LATENCY_MS: f64 = 0.05;
 /// From enable off to PWM off, for a panel whose sequence is unknown: the strictest AUO minimum.
 const USUAL_LEAST_MS: f64 = 10.0;
 
-pub(super) fn schedule(
-    panel: &Panel,
-    pwm: Hertz,
-    notes: &mut Vec<String>,
-) -> Result<PowerSchedule> {
+pub(super) fn schedule(panel: &Panel, pwm: Hertz, notes: &mut Vec<Note>) -> Result<PowerSchedule> {
     if panel.power.is_none() {
-        notes.push(
+        notes.push(Note::guess(
             "The panel's power sequence is unknown, so a safe one is used; a panel file from \
-             `relight show` can state its own."
-                .into(),
-        );
+             `relight show` can state its own.",
+        ));
     }
     let limits = panel.power.unwrap_or(PowerLimits {
         enable_off_to_pwm_off: Limit { min: Some(USUAL_LEAST_MS), ..Limit::default() },
@@ -83,7 +78,7 @@ struct Wait {
 }
 
 impl Wait {
-    fn fit(&self, panel: &Panel, notes: &mut Vec<String>) -> Result<Duration> {
+    fn fit(&self, panel: &Panel, notes: &mut Vec<Note>) -> Result<Duration> {
         let min = self.limit.min.unwrap_or(0.0).max(0.0);
         let longest = PowerSchedule::LONGEST.as_millis() as f64;
         // A wait may end a millisecond early, and neither limit should be touched.
@@ -95,11 +90,11 @@ impl Wait {
         }
         let wanted = self.limit.typ.unwrap_or(self.usual);
         let chosen = if earliest(self.ramp) > latest {
-            notes.push(format!(
-                "Warning: {} holds only if the supply settles within {} ms of its enable.",
+            notes.push(Note::risk(format!(
+                "{} holds only if the supply settles within {} ms of its enable.",
                 self.name,
                 latest - 1.0 - min
-            ));
+            )));
             latest
         } else {
             let earliest = earliest(self.ramp);
@@ -112,10 +107,10 @@ impl Wait {
             }
         };
         if chosen != wanted {
-            notes.push(format!(
+            notes.push(Note::departure(format!(
                 "In the power sequence, {} is {chosen} ms, not the typical {wanted}, to keep the panel's limits.",
                 self.name
-            ));
+            )));
         }
         Ok(Duration::from_millis(chosen as u64))
     }
@@ -125,7 +120,7 @@ impl Wait {
             Some(max) => format!("{min} to {max} ms"),
             None => format!("at least {min} ms"),
         };
-        let error = Error::new(format!("the power sequence of {} cannot be met", panel.name))
+        let error = Error::refused(format!("the power sequence of {} cannot be met", panel.name))
             .detail(format!("{} must be {range}", self.name))
             .detail(format!(
                 "the sequencer waits {SHORTEST_MS} to {longest} whole milliseconds, less up to one, \

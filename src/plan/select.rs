@@ -1,10 +1,10 @@
 //! Which of a panel's timings to plan from.
 
-use crate::error::{Error, Result, printable};
+use crate::base::{Error, Note, Result, printable};
 use crate::panel::{Panel, Timing};
 
 /// The index of the timing that `--mode` names, or of the preferred one.
-pub(super) fn timing(panel: &Panel, asked: Option<&str>, notes: &mut Vec<String>) -> Result<usize> {
+pub(super) fn timing(panel: &Panel, asked: Option<&str>, notes: &mut Vec<Note>) -> Result<usize> {
     let index = match asked {
         Some(asked) => find(panel, asked.trim()),
         None => Some(panel.preferred),
@@ -14,21 +14,21 @@ pub(super) fn timing(panel: &Panel, asked: Option<&str>, notes: &mut Vec<String>
     };
     let timing = &panel.timings[index];
     if timing.interlaced {
-        return Err(Error::new(format!("mode {index} of {} is interlaced", panel.name))
+        return Err(Error::refused(format!("mode {index} of {} is interlaced", panel.name))
             .detail("a panel takes whole frames, so relight sends only progressive modes")
             .hint("use a progressive timing; `relight show` lists them and --mode chooses"));
     }
     if timing.pixel_clock_hz == 0 {
-        return Err(Error::new(format!("mode {index} of {} is impossible", panel.name))
+        return Err(Error::refused(format!("mode {index} of {} is impossible", panel.name))
             .detail("its pixel clock is 0 Hz")
             .hint("correct the description, or choose another timing with --mode"));
     }
     if asked.is_none() && panel.timings.len() > 1 {
-        notes.push(format!(
+        notes.push(Note::guess(format!(
             "Of {} timings, the preferred one is used ({index}: {}); --mode chooses another.",
             panel.timings.len(),
             describe(timing)
-        ));
+        )));
     }
     Ok(index)
 }
@@ -46,7 +46,7 @@ fn find(panel: &Panel, asked: &str) -> Option<usize> {
     let sized = |timing: &Timing| {
         let near = |hz: f64| (hz - timing.refresh_hz()).abs() <= 0.5;
         size.eq_ignore_ascii_case(&format!("{}x{}", timing.h.active, timing.v.active))
-            && rate.is_none_or(|hz| crate::quantity::hertz(hz).is_ok_and(near))
+            && rate.is_none_or(|hz| crate::base::quantity::hertz(hz).is_ok_and(near))
     };
     let by_index = asked.parse().ok().filter(|&index| index < count);
     by_index.or_else(|| first(&named)).or_else(|| first(&sized))
@@ -58,7 +58,7 @@ fn describe(timing: &Timing) -> String {
 
 fn no_such_mode(panel: &Panel, asked: &str) -> Error {
     const LISTED: usize = 20;
-    let mut error = Error::new(format!("{} has no mode `{asked}`", panel.name));
+    let mut error = Error::refused(format!("{} has no mode `{asked}`", panel.name));
     for (index, timing) in panel.timings.iter().enumerate().take(LISTED) {
         let name = timing.name.as_ref().map_or(String::new(), |n| format!(" \"{}\"", printable(n)));
         error = error.detail(format!("{index}: {}{name}", describe(timing)));

@@ -3,7 +3,7 @@
 use super::network::{NANOFARADS, SERIES, SHUNT, TO_GROUND};
 use super::svg::{BLACK, BLUE, Point, RED, Style, Svg};
 use super::switch::INPUT_CAPACITOR;
-use super::{ENABLE_SERIES, PULL_DOWN};
+use super::wire::{ENABLE_SERIES, PULL_DOWN};
 
 pub(super) const HEIGHT: i32 = 165;
 pub(super) const DISCRETE_HEIGHT: i32 = 245;

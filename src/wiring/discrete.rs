@@ -6,6 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::switch::{Demand, Switch};
+use crate::base::Note;
 
 pub(super) const DESIGNATORS: [&str; 9] = ["Q1", "Q2", "Q3", "R1", "R2", "R3", "R4", "C1", "D1"];
 
@@ -68,15 +69,17 @@ pub(super) fn in_use(switches: &[Switch]) -> Vec<(&'static Variant, String)> {
 }
 
 /// The circuit diagram and its table in words.
-pub(super) fn notes(switches: &[Switch]) -> Vec<String> {
+pub(super) fn notes(switches: &[Switch]) -> Vec<Note> {
     let values = |(variant, rails): (&Variant, String)| {
         let parts = DESIGNATORS.iter().zip(variant.values);
         let parts: Vec<String> = parts.map(|(name, value)| format!("{name} {value}")).collect();
         format!("Or a discrete switch for {rails}, {}: {}.", variant.rating(), parts.join(", "))
     };
-    let mut notes: Vec<String> = in_use(switches).into_iter().map(values).collect();
+    let mut notes: Vec<Note> = in_use(switches).into_iter().map(values).map(Note::advice).collect();
     if !notes.is_empty() {
-        notes.push(format!("`relight wiring --svg FILE` draws the discrete switch. {CAVEAT}"));
+        notes.push(Note::advice(format!(
+            "`relight wiring --svg FILE` draws the discrete switch. {CAVEAT}"
+        )));
     }
     notes
 }

@@ -1,6 +1,7 @@
 //! The ground wires.
 
-use super::{Connection, Ends, Via, Wire};
+use super::ends::Ends;
+use super::wire::{Connection, Via, Wire};
 
 /// A wire for each ground of the panel, and one that joins the supplies' grounds to the board's.
 pub(super) fn connections(ends: Ends, signals: &[Connection]) -> Vec<Connection> {

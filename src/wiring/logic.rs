@@ -1,6 +1,7 @@
 //! The FPGA's output levels against those that the panel's control inputs need.
 
-use super::{CONTROL_SERIES, WARNING};
+use super::wire::CONTROL_SERIES;
+use crate::base::Note;
 use crate::panel::{Limit, LogicLevels};
 
 const SUPPLY_V: f64 = 3.3;
@@ -15,13 +16,13 @@ const MOST_LOW_V: f64 = 0.28;
 const INPUTS: &str = "the panel's PWM and enable inputs";
 
 /// A warning for each level that may be missed, or else one note.
-pub(super) fn notes(levels: LogicLevels) -> Vec<String> {
+pub(super) fn notes(levels: LogicLevels) -> Vec<Note> {
     let LogicLevels { high_v, low_v } = levels;
     let risks = [high_too_low(high_v), high_too_high(high_v), other_family(high_v), low(low_v)];
-    let mut notes: Vec<String> =
-        risks.into_iter().flatten().map(|risk| format!("{WARNING}{INPUTS} {risk}")).collect();
+    let mut notes: Vec<Note> =
+        risks.into_iter().flatten().map(|risk| Note::risk(format!("{INPUTS} {risk}"))).collect();
     if notes.is_empty() {
-        notes.push(match high_v.min {
+        notes.push(Note::advice(match high_v.min {
             Some(min) => format!(
                 "The FPGA's {SUPPLY_V} V outputs suit {INPUTS}, which read high from {} V.",
                 volts(min)
@@ -30,7 +31,7 @@ pub(super) fn notes(levels: LogicLevels) -> Vec<String> {
                 "Check in the datasheet that {INPUTS} take {SUPPLY_V} V logic: its file does not \
                  say from what level they read high."
             ),
-        });
+        }));
     }
     notes
 }

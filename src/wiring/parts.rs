@@ -7,7 +7,8 @@ use serde::Serialize;
 use super::edp::{AUX_BIAS, AUX_SERIES, AUX_TERMINATION, COUPLING};
 use super::network::{NANOFARADS, SERIES, SHUNT, TO_GROUND};
 use super::switch::{INPUT_CAPACITOR, Switch};
-use super::{CONTROL_SERIES, Connection, ENABLE_SERIES, PULL_DOWN, PULL_UP, Via};
+use super::wire::{CONTROL_SERIES, Connection, ENABLE_SERIES, PULL_DOWN, PULL_UP, Via};
+use crate::base::Role;
 use crate::plan::Plan;
 
 #[derive(Clone, Debug, Serialize)]
@@ -21,7 +22,7 @@ pub(super) fn list(plan: &Plan, connections: &[Connection], switches: &[Switch])
     let pairs = count(Via::Network);
     let aux = count(Via::Transceiver);
     // Switches that share an enable share its pull-down.
-    let enables: BTreeSet<&str> = switches.iter().map(|switch| switch.rail.enable()).collect();
+    let enables: BTreeSet<Role> = switches.iter().map(|switch| switch.rail.enable()).collect();
     let mut parts = vec![
         (2 * pairs, format!("{SERIES} Ω 1 % resistor, in series with each leg")),
         (2 * pairs, format!("{SHUNT} Ω 1 % resistor, from each leg to its pair's midpoint")),

@@ -1,8 +1,11 @@
 //! The wiring as a sheet to print: the board on the left, the panel's connector on the right.
 
+use super::harness::Wiring;
 use super::svg::{BLACK, BLUE, GREY, RED, Style, Svg};
 use super::switch::{self, Switch};
-use super::{Connection, Via, WARNING, Wire, Wiring, circuits, discrete};
+use super::wire::{Connection, Via, Wire};
+use super::{circuits, discrete};
+use crate::base::{Level, Note};
 
 const WIDTH: i32 = 1000;
 const MARGIN: i32 = 45;
@@ -81,17 +84,23 @@ fn diagrams(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
 
 /// Writes the supplies, parts and notes, and returns where they end.
 fn lists(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
-    let parts: Vec<String> =
-        wiring.parts.iter().map(|part| format!("{} × {}", part.quantity, part.part)).collect();
+    let plain = |text: String| (text, Style::Left);
+    let supplies: Vec<_> = wiring.supplies.iter().cloned().map(plain).collect();
+    let parts = wiring.parts.iter().map(|part| plain(format!("{} × {}", part.quantity, part.part)));
+    let styled = |note: &Note| {
+        (
+            note.to_string(),
+            if note.level() == Level::Warning { Style::Warning } else { Style::Left },
+        )
+    };
     // These only put the diagrams into words.
     let drawn =
         [switch::assembly_notes(&wiring.switches), discrete::notes(&wiring.switches)].concat();
-    let notes = wiring.notes.iter().filter(|note| !drawn.contains(note)).cloned().collect();
-    for (heading, items) in [("Supplies", &wiring.supplies), ("Parts", &parts), ("Notes", &notes)] {
+    let notes = wiring.notes.iter().filter(|note| !drawn.contains(note)).map(styled).collect();
+    for (heading, items) in [("Supplies", supplies), ("Parts", parts.collect()), ("Notes", notes)] {
         y += 10;
         svg.text((MARGIN, y), Style::Bold, heading);
-        for item in items {
-            let style = if item.starts_with(WARNING) { Style::Warning } else { Style::Left };
+        for &(ref item, style) in &items {
             for (index, line) in wrapped(item, 122).iter().enumerate() {
                 svg.text((MARGIN + if index == 0 { 70 } else { 84 }, y), style, line);
                 y += LINE;

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{Connection, ENABLE_SERIES, Ends, PULL_DOWN, Via, Wire, usb};
+use super::ends::{Ends, typical_volts};
+use super::usb;
+use super::wire::{Connection, ENABLE_SERIES, PULL_DOWN, Via, Wire};
+use crate::base::Role;
 use crate::panel::{Limit, Supply};
 
 /// What laptop panels mostly take.
@@ -47,18 +50,6 @@ pub(super) fn rails(ends: Ends) -> Vec<Rail> {
     rails
 }
 
-/// The stated typical voltage. Of a bare range, one that supplies are sold for, or else its middle.
-pub(super) fn typical_volts(supply: &Supply) -> Option<f64> {
-    let Limit { min, typ, max } = supply.volts;
-    typ.or_else(|| {
-        let (min, max) = min.zip(max)?;
-        let sold =
-            if supply.name.starts_with("vled") { [12.0, 5.0, 3.3] } else { [3.3, 5.0, 12.0] };
-        let middle = ((min + max) * 50.0).round() / 100.0;
-        sold.into_iter().find(|&volts| min < volts && volts < max).or(Some(middle))
-    })
-}
-
 impl Rail {
     pub fn name(&self) -> &str {
         &self.supply.name
@@ -80,8 +71,8 @@ impl Rail {
     }
 
     /// The role that turns it on.
-    pub fn enable(&self) -> &'static str {
-        if self.is_backlight { "backlight_supply_en" } else { "panel_vdd_en" }
+    pub fn enable(&self) -> Role {
+        if self.is_backlight { Role::BacklightSupplyEn } else { Role::PanelVddEn }
     }
 
     fn milliamps_at(&self, volts: Option<f64>) -> Option<f64> {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write as _;
 
-use crate::error::printable;
+use crate::base::printable;
 
 pub(super) type Point = (i32, i32);
 

@@ -5,8 +5,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::WARNING;
 use super::supplies::Rail;
+use crate::base::Note;
 
 pub(super) const INPUT_CAPACITOR: &str = "1 µF";
 
@@ -211,14 +211,14 @@ impl Switch {
         format!("{name}: {}, timing capacitor {}. {pins}.", choice.part.number, choice.capacitor())
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<Note> {
         let risks = match &self.choice {
             Some(Choice { part, .. }) => {
                 vec![self.assumption(part), self.overvoltage(part), self.slow_fall(part)]
             }
             None => vec![Some(self.nothing_fits())],
         };
-        risks.into_iter().flatten().map(|risk| format!("{WARNING}{risk}")).collect()
+        risks.into_iter().flatten().map(Note::risk).collect()
     }
 
     fn nothing_fits(&self) -> String {
@@ -281,15 +281,15 @@ impl Switch {
 }
 
 /// The circuit diagram in words.
-pub(super) fn assembly_notes(switches: &[Switch]) -> Vec<String> {
+pub(super) fn assembly_notes(switches: &[Switch]) -> Vec<Note> {
     let chosen = switches.iter().filter(|switch| switch.choice.is_some());
-    let mut notes: Vec<String> =
-        chosen.map(|switch| format!("The switch for {}", switch.caption())).collect();
+    let mut notes: Vec<Note> =
+        chosen.map(|switch| Note::advice(format!("The switch for {}", switch.caption()))).collect();
     if !notes.is_empty() {
-        notes.push(format!(
+        notes.push(Note::advice(format!(
             "At each switch, join QOD to OUT, and put the timing capacitor from CT to ground and \
              {INPUT_CAPACITOR} from IN to ground."
-        ));
+        )));
     }
     notes
 }

@@ -1,7 +1,7 @@
 //! Whether the board's USB port can feed the panel's logic too.
 
-use super::WARNING;
 use super::supplies::Rail;
+use crate::base::Note;
 use crate::plan::Plan;
 
 /// What a USB 2 port must give.
@@ -21,12 +21,12 @@ pub(super) fn can_feed(rails: &[Rail]) -> bool {
     panel_milliamps(rails).is_some_and(|panel| panel + BOARD_MILLIAMPS <= PORT_MILLIAMPS)
 }
 
-pub(super) fn note(plan: &Plan, rails: &[Rail]) -> String {
+pub(super) fn note(plan: &Plan, rails: &[Rail]) -> Note {
     let logic = rails.iter().filter(|rail| rail.is_3v3_logic());
     let names = logic.map(Rail::name).collect::<Vec<_>>().join(" and ");
     let header = plan.board.header.supply_3v3.first().filter(|_| !names.is_empty());
     let (Some(header), Some(panel)) = (header, panel_milliamps(rails)) else {
-        return whole_panel_note(rails);
+        return Note::advice(whole_panel_note(rails));
     };
     let figures = format!(
         "the panel would take about {panel} mA at {PORT_VOLTS} V and the board an assumed \
@@ -34,13 +34,13 @@ pub(super) fn note(plan: &Plan, rails: &[Rail]) -> String {
         panel + BOARD_MILLIAMPS
     );
     match can_feed(rails) {
-        true => {
-            format!("USB can feed {names} through header {header}, the board's 3.3 V: {figures}.")
-        }
-        false => format!(
-            "{WARNING}USB cannot feed {names}: {figures}. Use a 3.3 V supply of its own, not header \
+        true => Note::rating(format!(
+            "USB can feed {names} through header {header}, the board's 3.3 V: {figures}."
+        )),
+        false => Note::risk(format!(
+            "USB cannot feed {names}: {figures}. Use a 3.3 V supply of its own, not header \
              {header}, and do not join the two."
-        ),
+        )),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Sums, products, shifts and comparisons, at any width. Operands have the width of the result.
 
-use super::{Bit, Bus, Netlist, Operator, WORD, constant, inverse, resized, significant, value_of};
+use super::bit::{Bit, Bus, WORD, constant, inverse, resized, significant, value_of};
+use super::graph::{Netlist, Operator};
 
 /// Wider values are worked in digits of this many bits, so that a carry or a product fits a word.
 const DIGIT: usize = WORD / 2;

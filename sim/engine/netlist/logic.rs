@@ -1,6 +1,7 @@
 //! Gates, multiplexers and reductions, at any width. A single bit becomes a look-up table.
 
-use super::{Bit, Bus, Netlist, Operator, WORD, significant};
+use super::bit::{Bit, Bus, WORD, significant};
+use super::graph::{Netlist, Operator};
 
 pub const LUT_INPUTS: usize = 4;
 

@@ -3,10 +3,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    Bit, Bus, Cell, LUT_INPUTS, MemoryId, Netlist, Node, NodeId, Operator, Register, WritePort,
-};
-use crate::error::{Error, Result};
+use super::bit::{Bit, Bus, NodeId};
+use super::graph::{Cell, MemoryId, Netlist, Node, Operator, Register, WritePort};
+use super::logic::LUT_INPUTS;
+use crate::base::{Error, Result};
 
 /// A longer loop is named in part.
 const NAMES_SHOWN: usize = 12;
@@ -259,7 +259,7 @@ impl Resolver {
         let more = if names.len() > NAMES_SHOWN { " -> ..." } else { "" };
         names.truncate(NAMES_SHOWN);
         let first = names.first().map_or("signals without names", String::as_str);
-        Error::new("the design has a combinational loop")
+        Error::design("the design has a combinational loop")
             .detail(format!("{}{more} -> {first}", names.join(" -> ")))
             .hint("break it with a register, or give the signal a value in every branch")
     }

@@ -21,9 +21,10 @@ use std::ops::Range;
 use self::groups::Groups;
 use self::lower::{Domain, Lowered, Source};
 use self::step::{Flags, Instruction, Kind};
+use super::netlist::Netlist;
+
 pub use self::step::{Slot, Step, interpret};
 pub use self::x86::MachineCode;
-use super::netlist::Netlist;
 
 const FLAGS_A_SLOT: usize = 32;
 

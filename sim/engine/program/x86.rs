@@ -5,6 +5,7 @@
 //! `rax` has the last value computed, `rdx` the bits that last changed, and `rcx` and `rsi` are
 //! scratch. The System V convention lets a function use them all.
 
+use Operand::Register;
 use memmap2::{Mmap, MmapMut};
 
 use super::step::{Flags, Instruction, Kind, Slot, Step, Write};
@@ -54,8 +55,6 @@ enum Operand {
     /// The slot that lies as many after this one as `rcx` says.
     Indexed(Slot),
 }
-
-use Operand::Register;
 
 pub struct MachineCode {
     memory: Mmap,
@@ -286,9 +285,9 @@ impl Assembler {
                 self.mask(RAX, 1);
             }
             Kind::Deposit if mask == 0 => self.load(RAX, a),
-            Kind::Deposit | Kind::Spread => {
+            Kind::Deposit | Kind::MinMax => {
                 let part = if a == 0 { RAX } else { RCX };
-                if kind == Kind::Spread {
+                if kind == Kind::MinMax {
                     self.bit_to_carry(b, places[1]);
                     self.operand(SUBTRACT_WITH_BORROW, part, Register(part));
                 } else {

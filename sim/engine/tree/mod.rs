@@ -13,10 +13,11 @@ mod widgets;
 use rust_hdl::core::atom::{Atom, AtomKind, is_atom_signed};
 use rust_hdl::prelude::{Block, Probe, TypeDescriptor, TypeKind, Verilog};
 
-pub use self::literal::bits_of;
 use self::scope::{Scope, Signal};
-pub use self::signals::visit_signals;
 use super::netlist::{Netlist, constant, resized};
+
+pub use self::literal::bits_of;
+pub use self::signals::visit_signals;
 
 /// A block that was not understood. Its outputs keep their first values unless they are driven.
 pub struct Opaque {

@@ -111,7 +111,7 @@ impl Scope {
                 self.run(netlist, &case.block)
             }
             [case, rest @ ..] => {
-                let label = match crate::quantity::rust_integer(&case.condition) {
+                let label = match crate::base::quantity::rust_integer(&case.condition) {
                     Some(number) => constant(number, 64),
                     None => self.read(&case.condition)?.bus,
                 };

@@ -1,7 +1,8 @@
 //! yosys's own cells, as its `simlib.v` defines them: those that its models of an FPGA's cells and
 //! IceStorm's Verilog come to.
 
-use super::{Importer, Instance, Outcome};
+use super::importer::Importer;
+use super::instance::{Instance, Outcome};
 use crate::sim::engine::netlist::{
     Bit, Bus, WORD, WritePort, constant, inverse, resized, value_of,
 };

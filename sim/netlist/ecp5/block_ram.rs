@@ -3,7 +3,7 @@
 //! It is 512 words of 36 bits here. A narrower port takes part of a word, and one narrower than a
 //! byte leaves out each byte's ninth bit.
 
-use super::{bus, drive_bus, pin, require};
+use super::pins::{bus, drive_bus, pin, require};
 use crate::sim::engine::netlist::{MemoryId, WritePort, constant, resized, value_of};
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
 use crate::sim::engine::{Bit, Bus, Netlist};

@@ -1,7 +1,7 @@
 //! The ECP5's smaller cells of which yosys 0.23 has no model: the multiplier, and those that nextpnr
 //! packs LUTs, carry chains and small RAMs into.
 
-use super::{bus, drive_bus, pin, require};
+use super::pins::{bus, drive_bus, pin, require};
 use crate::sim::engine::Bit;
 use crate::sim::engine::netlist::{WritePort, resized};
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};

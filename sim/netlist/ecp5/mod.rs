@@ -2,16 +2,18 @@
 
 mod block_ram;
 mod cells;
+mod pins;
 mod serdes;
 
+use self::pins::require;
 use super::models::{Models, Yosys};
-use super::{Board, Built};
-use crate::plan::Ecp5Pll;
+use super::reader::{Joined, Reader, by_role};
+use crate::base::{Hertz, Result, Role};
+use crate::board::family::ecp5::Ecp5Pll;
 use crate::sim::bench::{LinkClocks, Pinout};
-use crate::sim::engine::yosys::{Cell, Importer, Instance, Module, Outcome};
-use crate::sim::engine::{Bit, Bus, Netlist};
+use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
+use crate::sim::engine::{Bit, Netlist};
 use crate::sim::panel::Row;
-use crate::units::Hertz;
 
 /// The cells that are not left to yosys's models.
 const OURS: [&str; 8] = [
@@ -25,11 +27,15 @@ const OURS: [&str; 8] = [
     "DCCA",
 ];
 
-pub(super) fn board(top: &Module, oscillator: Hertz, yosys: &Yosys) -> Built {
-    Ok(join(top, oscillator, &models(top, yosys)?))
+pub struct Ecp5;
+
+impl Reader for Ecp5 {
+    fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
+        Ok(join(top, oscillator, &models(top, yosys)?))
+    }
 }
 
-pub(super) fn models(top: &Module, yosys: &Yosys) -> crate::error::Result<Models> {
+pub(super) fn models(top: &Module, yosys: &Yosys) -> Result<Models> {
     yosys.models("ecp5", top.cells.values().filter(|cell| !OURS.contains(&cell.kind.as_str())))
 }
 
@@ -58,8 +64,10 @@ pub(super) fn build(
     }
 }
 
-fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
-    let pad = |netlist: &mut Netlist, role: &str| Pinout::input(netlist, role).unwrap_or(Bit::ONE);
+fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
+    let pad = |netlist: &mut Netlist, name: &str| {
+        Role::from_name(name).and_then(|role| Pinout::input(netlist, role)).unwrap_or(Bit::ONE)
+    };
     let (mut netlist, mut plls, mut duals) = (Netlist::default(), Vec::new(), Vec::new());
     let mut importer = Importer::new(&mut netlist);
     let ports = importer.top(top, pad, |importer, instance| {
@@ -73,10 +81,10 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Board> {
     let reference = duals.first().ok_or("it has no SERDES")?.port("D_REFCLKI");
     let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
     let (clocks, pll_row) = join_plls(&mut importer, &plls, [clock, reference], oscillator)?;
-    let outputs = ports.iter().filter_map(|(&role, bus)| Some((role.to_owned(), *bus.first()?)));
-    let mut pinout = Pinout { clocks, outputs: outputs.collect(), ..Pinout::new(oscillator) };
+    let outputs = by_role(&ports);
+    let mut pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
     let serdes_row = serdes::join(&mut importer, &duals, &mut pinout)?;
-    Ok(Board { netlist, pinout, rows: vec![pll_row, serdes_row] })
+    Ok(Joined { netlist, pinout, rows: vec![pll_row, serdes_row] })
 }
 
 /// The PLL that feeds the SERDES's `reference` makes the link clock, and the other the word clock.
@@ -118,33 +126,4 @@ fn join_plls(
     let [link, word] = rates;
     let row = Row::check("PLLs", &format!("{link}, {word}"), "within their ratings", unrated);
     Ok((LinkClocks::Edp { link, word }, row))
-}
-
-/// Fails unless a parameter is one of those `known`, of which the first is its default.
-fn require(cell: &Cell, name: &str, known: &[&str]) -> Outcome<()> {
-    let value = cell.text(name, known[0]);
-    let unknown = || format!("verify has no model of a {} with {name} = {value}", cell.kind);
-    known.contains(&value).then_some(()).ok_or_else(unknown)
-}
-
-/// An input of a hard block. nextpnr takes constants off their pins and into a parameter, which
-/// names a level, or the pin or its inverse; a pin that it has so left open is high.
-fn pin(instance: &Instance, name: &str) -> Bit {
-    match (instance.cell.text(&format!("{name}MUX"), ""), instance.pin(name)) {
-        ("0", _) | ("", None) => Bit::ZERO,
-        ("1", _) => Bit::ONE,
-        (choice, bit) => bit.unwrap_or(Bit::ONE).inverted_if(choice == "INV"),
-    }
-}
-
-/// The inputs `{name}0`, `{name}1` and so on.
-fn bus(instance: &Instance, name: &str, bits: impl Iterator<Item = usize>) -> Bus {
-    bits.map(|bit| pin(instance, &format!("{name}{bit}"))).collect()
-}
-
-/// The outputs `{name}0`, `{name}1` and so on.
-fn drive_bus(importer: &mut Importer, instance: &Instance, name: &str, value: &[Bit]) {
-    for (index, &bit) in value.iter().enumerate() {
-        importer.drive(instance.port(&format!("{name}{index}")), &[bit]);
-    }
 }

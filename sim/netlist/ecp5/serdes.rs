@@ -1,7 +1,7 @@
 //! A stand-in for `DCUA`, which locks at once and passes on the words that it is given. Lattice
 //! publishes no model of it.
 
-use super::{bus, pin};
+use super::pins::{bus, pin};
 use crate::sim::bench::Pinout;
 use crate::sim::engine::netlist::constant;
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
@@ -52,7 +52,7 @@ pub fn join(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) ->
             driven.push(is_driven);
         }
     }
-    pinout.outputs.insert("lanes_driven".into(), importer.netlist.any(&driven));
+    pinout.lanes_driven = importer.netlist.any(&driven);
     let lanes = format!("lanes: {}", driven.len());
     Ok(Row::check("SERDES settings", &lanes, "raw 20 bits, x20", unexpected))
 }

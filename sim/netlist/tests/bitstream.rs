@@ -2,15 +2,17 @@
 
 use std::time::Duration;
 
-use crate::gateware::testing::even_schedule;
+use crate::base::{Picoseconds, Role};
 use crate::plan::Plan;
-use crate::sim::bench::{Bench, End, Lanes, Pinout, Pins};
-use crate::sim::netlist::{Choice, Logic, icestorm};
-use crate::sim::panel::ControlPins;
-use crate::sim::prove::{icarus, with_fault};
-use crate::sim::verify::tests::{faults::build, small_plan};
+use crate::plan::testing::even_schedule;
+use crate::sim::bench::{Bench, End, Lanes, Pins};
+use crate::sim::cosim::{icarus, with_fault};
+use crate::sim::netlist::reader::Unpacker;
+use crate::sim::netlist::{BuiltLogic, Choice, icestorm};
+use crate::sim::panel::{LvdsPins, PowerPins};
+use crate::sim::verify::tests::faults::build;
+use crate::sim::verify::tests::small_plan;
 use crate::synth::Report;
-use crate::units::Picoseconds;
 
 /// The pads' registers hold x in Verilog until their clock has run.
 const UNKNOWN_SLOTS: usize = 4;
@@ -19,7 +21,7 @@ const UNKNOWN_SLOTS: usize = 4;
 #[derive(Default)]
 struct Log {
     period: f64,
-    control: ControlPins,
+    control: PowerPins,
     lines: Vec<String>,
     /// The cycle after which the bench says that the PLL has locked.
     lock: Option<u64>,
@@ -34,7 +36,7 @@ impl Log {
 impl End for Log {
     fn cycle(&mut self, time: Picoseconds, pins: Pins, _lanes: Lanes) {
         if std::mem::replace(&mut self.control, pins.control()) != self.control {
-            let changed = (0..16).find(|&bits| ControlPins::from_bits(bits) == self.control);
+            let changed = (0..16).find(|&bits| PowerPins::from_bits(bits) == self.control);
             self.lines.push(format!("{} {:x}", self.cycle_at(time), changed.unwrap()));
         }
     }
@@ -44,7 +46,7 @@ impl End for Log {
     }
 
     fn advance(&mut self, time: Picoseconds) {
-        if time >= crate::sim::bench::LOCK {
+        if time >= crate::sim::bench::end::LOCK {
             self.lock = self.lock.or(Some(self.cycle_at(time)));
         }
     }
@@ -57,10 +59,10 @@ impl End for Log {
 /// Does to module `chip` what the test does on the bench.
 fn testbench(chip: &str, lock: u64, slots: u64) -> String {
     let header = chip.split_once("module chip").unwrap().1.split_once(';').unwrap().0;
-    let legs = Pinout::leg_roles().enumerate().map(|(bit, role)| (role, format!("legs[{bit}]")));
-    let control = ControlPins::ROLES.into_iter().enumerate();
+    let legs = LvdsPins::roles().enumerate().map(|(bit, role)| (role, format!("legs[{bit}]")));
+    let control = Role::POWER.into_iter().enumerate();
     let control = control.map(|(bit, role)| (role.to_owned(), format!("control[{bit}]")));
-    let links = legs.chain(control).filter(|(role, _)| header.contains(role));
+    let links = legs.chain(control).filter(|(role, _)| header.contains(&role.to_string()));
     let links: String = links.map(|(role, net)| format!(", .{role}({net})")).collect();
     format!(
         r#"{chip}
@@ -104,14 +106,14 @@ fn a_bitstream_agrees_with_icarus_through_its_power_up_and_a_frame() {
     let plan = Plan { power: even_schedule(Duration::from_millis(1)), ..small_plan() };
     let folder = build(&plan, &plan, |_| ());
     let report = Report::read(folder.path()).unwrap();
-    let logic = Logic::open(folder.path(), &report, Choice::default()).unwrap();
+    let logic = BuiltLogic::open(folder.path(), &report, Choice::default()).unwrap();
     let scratch = tempfile::tempdir().unwrap();
-    let chip = icestorm::unpack(scratch.path(), &logic.bytes, &logic.path, &report);
+    let chip = icestorm::IceStorm.unpack(scratch.path(), &logic.bytes, &logic.path, &report);
     let chip = chip.unwrap().unwrap();
 
     let log = Log { period: 1e12 / plan.board.oscillator.0, ..Log::default() };
     let mut bench = Bench::new(logic.device(&report, &mut |_| ()).unwrap().0, log);
-    while bench.end.control != ControlPins::from_bits(15) {
+    while bench.end.control != PowerPins::from_bits(15) {
         bench.cycle();
     }
     let (changes, lock) = (bench.end.lines.len(), bench.end.lock.unwrap());

@@ -3,12 +3,13 @@
 
 use std::fs;
 
+use crate::sim::cosim::icarus::{self, Source};
+use crate::sim::cosim::replay::{self, Change, Port};
+use crate::sim::cosim::{Random, run};
 use crate::sim::engine::yosys::{File, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
-use crate::sim::netlist::{ecp5, models::Yosys};
-use crate::sim::prove::icarus::{self, Source};
-use crate::sim::prove::replay::{self, Change, Port};
-use crate::sim::prove::{Random, run};
+use crate::sim::netlist::ecp5;
+use crate::sim::netlist::models::Yosys;
 use crate::synth::{self, Tool};
 
 /// Module `top` has a `clock`, 64 bits of `noise`, and `width` bits of `out`.

@@ -1,8 +1,11 @@
 //! The cable: which of the board's pairs reaches which of the panel's, and how.
 
-use super::{Miswire, byte_of};
-use crate::panel::{Lane, Pair};
-use crate::sim::panel::{LvdsPins, Setup};
+use super::miswire::Miswire;
+use super::word::byte_of;
+use crate::base::{Lane, Pair};
+use crate::signal::LvdsFormat;
+use crate::sim::panel::common::LvdsPins;
+use crate::sim::panel::setup::Setup;
 
 /// Set in [`Wiring::carry`]'s result, shifted by [`byte_of`], for a pair whose legs differ.
 pub const DRIVEN: u32 = 96;
@@ -17,10 +20,10 @@ pub struct Wiring {
 impl Wiring {
     /// The cable has the faults of `setup.cable` and the miswires. A fault named by both is there
     /// once, so a mistake and its cure together pass.
-    pub fn new(setup: &Setup) -> Self {
+    pub fn new(setup: &Setup<LvdsFormat>) -> Self {
         let miswires = &setup.miswires;
         let mut tables = Box::new([[0; 1024]; 2]);
-        for pair in LvdsPins::pairs() {
+        for pair in Pair::all() {
             let has = |fault: fn(_) -> Miswire| {
                 let mut named = miswires.iter().flat_map(|it| it.pairs().into_iter().zip([it]));
                 named.any(|(pairs, &miswire)| pairs.holds(pair) && miswire == fault(pairs))
@@ -50,10 +53,10 @@ impl Wiring {
     }
 }
 
-fn destination(setup: &Setup, pair: Pair) -> Pair {
-    let Setup { signal, miswires, .. } = setup;
+fn destination(setup: &Setup<LvdsFormat>, pair: Pair) -> Pair {
+    let Setup { claim, miswires, .. } = setup;
     let declared = |lane: Lane| {
-        let position = signal.mapping.lanes().iter().position(|&it| it == lane);
+        let position = claim.link.mapping.lanes().iter().position(|&it| it == lane);
         position.and_then(|at| setup.cable.lane_order.get(at).copied()).unwrap_or(lane)
     };
     let mut source = pair.lane;

@@ -1,10 +1,13 @@
 //! Names a fault of the link by trial: undoes each likely mistake in a recording of the first
 //! frames, and keeps those that give back the expected picture exactly.
 
-use super::miswire::Pairs;
-use super::{Decoder, Miswire, SLOTS, Word, byte_of};
-use crate::panel::{Lane, Mapping, Polarity};
-use crate::sim::panel::{Diagnosis, Input, LvdsPins, Picture};
+use super::mapping::Decoder;
+use super::miswire::{Miswire, Pairs};
+use super::setup::PanelInput;
+use super::word::{SLOTS, Word, byte_of};
+use crate::base::{Image, Lane, Pair};
+use crate::signal::{Mapping, Polarity};
+use crate::sim::panel::common::Diagnosis;
 
 /// The words that a link sent first. Its size is fixed, whatever the length of the run.
 pub struct Recording {
@@ -43,8 +46,8 @@ impl Recording {
     /// `expected` is frame 0. A pause in DE of more than `longest_gap` words comes before it.
     pub fn diagnose(
         &self,
-        input: Input,
-        expected: &Picture,
+        input: PanelInput,
+        expected: &Image,
         longest_gap: u64,
     ) -> Option<Diagnosis> {
         let trial = Trial { words: &self.words, expected, longest_gap };
@@ -63,7 +66,7 @@ impl Recording {
     }
 }
 
-fn suspects(input: Input) -> Vec<Suspect> {
+fn suspects(input: PanelInput) -> Vec<Suspect> {
     let mut wires = vec![Miswire::ClockEarly, Miswire::ClockLate];
     let mut channels = vec![Some(0)];
     if input.channels == 2 {
@@ -90,11 +93,11 @@ fn suspects(input: Input) -> Vec<Suspect> {
 
 /// The slots of these pairs in a word.
 fn mask(pairs: Pairs) -> Word {
-    LvdsPins::pairs().filter(|&pair| pairs.holds(pair)).map(|pair| 127 << (8 * byte_of(pair))).sum()
+    Pair::all().filter(|&pair| pairs.holds(pair)).map(|pair| 127 << (8 * byte_of(pair))).sum()
 }
 
 impl Suspect {
-    fn explains(self, trial: &Trial, input: Input) -> bool {
+    fn explains(self, trial: &Trial, input: PanelInput) -> bool {
         const LAST_SLOTS: Word = 0x0101_0101_0101_0101;
         let as_sent = |input| trial.shows_picture(input, |_, word, _| word);
         match self {
@@ -121,18 +124,18 @@ impl Suspect {
             // The receiver sees an open pair for itself.
             Self::Wire(Miswire::Open(_)) => false,
             Self::AllDataInverted => trial.shows_picture(input, |_, word, _| !word),
-            Self::Mirrored => as_sent(Input { mirror: !input.mirror, ..input }),
-            Self::Mapping(mapping) => as_sent(Input { mapping, ..input }),
+            Self::Mirrored => as_sent(PanelInput { mirror: !input.mirror, ..input }),
+            Self::Mapping(mapping) => as_sent(PanelInput { mapping, ..input }),
             Self::DePolarity => {
                 let is_high = input.de_polarity == Polarity::High;
                 let de_polarity = if is_high { Polarity::Low } else { Polarity::High };
-                as_sent(Input { de_polarity, ..input })
+                as_sent(PanelInput { de_polarity, ..input })
             }
         }
     }
 
     /// The cause and its cure.
-    fn describe(self, input: Input) -> (String, String) {
+    fn describe(self, input: PanelInput) -> (String, String) {
         let each = |pairs: Pairs| if pairs.channel.is_none() { " of each channel" } else { "" };
         let off = |way: &str| {
             let cure = "a slot is about 40 cm of cable: make all pairs the same length";
@@ -184,13 +187,13 @@ impl Suspect {
 
 struct Trial<'a> {
     words: &'a [Word],
-    expected: &'a Picture,
+    expected: &'a Image,
     longest_gap: u64,
 }
 
 impl Trial<'_> {
     /// `undo` makes a word from the previous one, itself and the next.
-    fn shows_picture(&self, input: Input, undo: impl Fn(Word, Word, Word) -> Word) -> bool {
+    fn shows_picture(&self, input: PanelInput, undo: impl Fn(Word, Word, Word) -> Word) -> bool {
         let decoder = Decoder::new(input);
         let spare_bits = input.mapping.bits_per_colour() - self.expected.bits;
         let width = self.expected.width as usize;

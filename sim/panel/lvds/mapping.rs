@@ -1,9 +1,10 @@
 //! Which bit travels in which slot, from the tables of Linux's `lvds-data-mapping` binding.
 
-use super::Word;
-use crate::panel::{Mapping, Polarity};
-use crate::sim::panel::raster::Syncs;
-use crate::sim::panel::{Input, Rgb};
+use super::raster::Syncs;
+use super::setup::PanelInput;
+use super::word::Word;
+use crate::base::Rgb;
+use crate::signal::{Mapping, Polarity};
 
 /// A lane a row, slot 0 first.
 fn table(mapping: Mapping) -> [&'static str; 4] {
@@ -63,7 +64,7 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(input: Input) -> Self {
+    pub fn new(input: PanelInput) -> Self {
         let mut lanes = Box::new([[0; 128]; 4]);
         for (values, names) in lanes.iter_mut().zip(table(input.mapping)) {
             for (slot, name) in names.split_whitespace().enumerate() {

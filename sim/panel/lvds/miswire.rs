@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::panel::{Lane, Pair};
+use crate::base::{Lane, Pair};
 
 /// One pair, or that lane of every channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

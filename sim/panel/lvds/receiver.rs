@@ -1,9 +1,9 @@
 //! Frames words from the clock lane, as a receiver's PLL does: by its rising edge.
 
-use super::cable::DRIVEN;
-use super::{SLOTS, Wiring, Word, byte_of};
-use crate::panel::{Lane, Pair};
-use crate::sim::panel::{Diagnosis, Input, LvdsPins, Row};
+use super::cable::{DRIVEN, Wiring};
+use super::word::{SLOTS, Word, byte_of};
+use crate::base::{Lane, Pair};
+use crate::sim::panel::common::{Diagnosis, LvdsPins, Row};
 
 /// The clock lane, slot 0 first.
 const CLOCK: u8 = 0b110_0011;
@@ -40,14 +40,11 @@ pub struct Receiver {
 }
 
 impl Receiver {
-    pub fn new(wiring: Wiring, input: Input) -> Self {
-        let is_used = |pair: &Pair| {
-            pair.channel < input.channels && input.mapping.lanes().contains(&pair.lane)
-        };
+    pub fn new(wiring: Wiring, pairs: Vec<Pair>) -> Self {
         Self {
             wiring,
-            pairs: LvdsPins::pairs().filter(is_used).collect(),
-            is_dual: input.channels == 2,
+            is_dual: pairs.iter().any(|pair| pair.channel == 1),
+            pairs,
             history: 0,
             since_edge: 0,
             is_locked: false,
@@ -149,7 +146,7 @@ impl Receiver {
             }
             (_, [Some(INVERTED_CLOCK), _]) => "pair lvds0_clk is inverted".to_owned(),
             (_, [Some(slots), _]) => format!("lvds0_clk carries {slots:07b}, not {CLOCK:07b}"),
-            (_, [None, Some(slots)]) if slots == !CLOCK & 127 => {
+            (_, [None, Some(slots)]) if slots == !CLOCK & 127 || slots == INVERTED_CLOCK => {
                 "pair lvds1_clk is inverted".to_owned()
             }
             (_, [None, Some(slots)]) => match (1..7u8).find(|&by| turned(CLOCK, by) == slots) {

@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use super::{refusal, small_plan};
-use crate::gateware::{Content, Design};
-use crate::panel::{Lane, Pair};
-use crate::pattern::Pattern;
-use crate::plan::{Link, LvdsLink, Plan};
-use crate::sim::panel::{Outcome, Verdict};
-use crate::sim::reference;
-use crate::sim::verify::{Choice, Expectation, Verification};
+use crate::base::{Lane, Pair};
+use crate::gateware::top::Design;
+use crate::gateware::video::Content;
+use crate::plan::Plan;
+use crate::signal::Pattern;
+use crate::sim::netlist::Choice;
+use crate::sim::panel::{Expectation, Outcome, Verdict, reference};
+use crate::sim::verify::Verification;
 use crate::synth::{self, Shows, Sources};
 
 pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::TempDir {
@@ -31,7 +32,9 @@ fn verdict(folder: &tempfile::TempDir) -> Verdict {
         verification.options.fail_fast = true;
         verification.run(&mut |_| ()).unwrap().verdict
     });
-    let says = |verdict: &Verdict, words| verdict.notes.iter().any(|note| note.contains(words));
+    let says = |verdict: &Verdict, words| {
+        verdict.notes.iter().any(|note| note.to_string().contains(words))
+    };
     assert!(says(&bitstream, "ran top.bin itself") && says(&routed, "routed netlist"));
     let findings = |verdict: &Verdict| {
         let rows = verdict.rows.iter().map(|row| (row.measured.clone(), row.verdict));
@@ -47,15 +50,14 @@ fn with_plan(change: fn(&mut Plan)) -> Verdict {
     verdict(&build(&small_plan(), &built, |_| ()))
 }
 
-fn with_sources(edit: fn(&mut Sources)) -> Verdict {
-    verdict(&build(&small_plan(), &small_plan(), edit))
+/// The next serial clock that the PLL can make.
+fn faster(plan: &Plan) -> f64 {
+    let clockings = plan.board.family.ratings().lvds().unwrap().clockings(&plan.board, false);
+    clockings.iter().map(|it| it.pll.output.0).find(|&hz| hz > plan.phy.pll.output.0).unwrap()
 }
 
-fn link(plan: &mut Plan) -> &mut LvdsLink {
-    match &mut plan.link {
-        Link::Lvds(link) => link,
-        Link::Edp(_) => panic!("the plan is for eDP"),
-    }
+fn with_sources(edit: fn(&mut Sources)) -> Verdict {
+    verdict(&build(&small_plan(), &small_plan(), edit))
 }
 
 /// Gives the Verilog's one assignment to `signal` another value, in which `@` is the old one.
@@ -86,13 +88,13 @@ fn the_sound_bitstream_passes_up_and_down_against_a_png() {
     let verdict = run.run(&mut |_| ()).unwrap().verdict;
     assert!(verdict.passed, "{verdict}");
     assert!(verdict.rows.iter().all(|row| row.verdict != Outcome::NotObserved), "{verdict}");
-    assert_eq!(verdict.row("pixels").measured, "0 of 25600 wrong");
+    assert_eq!(verdict.row("pixels").unwrap().measured, "0 of 25600 wrong");
 }
 
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn swapped_channels_are_named() {
-    assert_blames(with_plan(|it| link(it).cable.swap_channels = true), "channels are swapped");
+    assert_blames(with_plan(|it| it.lvds_mut().cable.swap_channels = true), "channels are swapped");
 }
 
 #[test]
@@ -109,7 +111,8 @@ fn exchanged_colour_bits_are_named() {
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn an_inverted_pair_is_named() {
-    let verdict = with_plan(|it| link(it).cable.inverted.push(Pair { channel: 1, lane: Lane::D1 }));
+    let verdict =
+        with_plan(|it| it.lvds_mut().cable.inverted.push(Pair { channel: 1, lane: Lane::D1 }));
     assert_blames(verdict, "pair lvds1_d1 is inverted");
 }
 
@@ -156,21 +159,21 @@ fn blanking_below_the_minimum_fails_although_the_report_agrees_with_it() {
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn a_wrong_pll_divider_is_named() {
-    assert_blames(with_plan(|it| link(it).pll.divf += 1), "the PLL's dividers");
+    assert_blames(with_plan(|it| it.phy.pll.output.0 = faster(it)), "the PLL's dividers");
 }
 
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn an_early_backlight_is_named_and_ends_the_run() {
     let verdict = with_plan(|it| it.power.video_to_supply = Duration::from_millis(3));
-    assert_eq!(verdict.row("PWM to enable").verdict, Outcome::Missing);
+    assert_eq!(verdict.row("PWM to enable").unwrap().verdict, Outcome::Missing);
     assert_blames(verdict, "the backlight is on too early");
 }
 
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn pairs_driven_before_vdd_are_named() {
-    let verdict = with_sources(|it| reassign(it, "serialiser$drive", "1'b1"));
+    let verdict = with_sources(|it| reassign(it, "lvds$0$drive", "1'b1"));
     assert_blames(verdict, "the pairs are driven before VDD");
 }
 

@@ -3,15 +3,16 @@
 use serde_json::{Value, json};
 
 use super::{refusal, small_plan};
-use crate::sim::bench::Setup;
-use crate::sim::panel::Picture;
-use crate::sim::verify::{Choice, Verification};
+use crate::base::Image;
+use crate::plan::record::PlanRecord;
+use crate::sim::netlist::Choice;
+use crate::sim::verify::Verification;
 
 /// A build's folder, with only the start of a bitstream.
 fn folder(change: impl FnOnce(&mut Value)) -> tempfile::TempDir {
     let plan = small_plan();
-    let mut report = plan.to_json();
-    let pins = plan.board.pins.iter().map(|(role, pin)| (role.clone(), json!(pin.ball)));
+    let mut report = json!(PlanRecord::new(&plan));
+    let pins = plan.board.pins.iter().map(|(role, pin)| (role.to_string(), json!(pin.ball)));
     let rest = json!({
         "format": 1, "panel": plan.panel, "timing": 0, "content": {"pattern": "bars"},
         "pins": Value::Object(pins.collect()), "cells": {"logic": 1, "ram": 0},
@@ -69,13 +70,13 @@ fn a_file_that_is_no_bitstream_is_refused() {
 fn own_pixels_are_expected_in_the_first_frame_and_must_fit_the_panel() {
     let folder = folder(|report| report["content"] = json!({"picture": "expected.png"}));
     let png = folder.path().join("expected.png");
-    Picture::black(320, 81, 8).write_png(&png).unwrap();
-    assert!(refusal(folder.path()).contains("it is 320x81; the build shows 320x80"));
+    Image::black(320, 81, 8).write_png(&png).unwrap();
+    assert!(refusal(folder.path()).contains("it is 320x81; the panel shows 320x80"));
 
-    Picture::from_fn(320, 80, 8, |_, _| [255, 128, 3]).write_png(&png).unwrap();
+    Image::from_fn(320, 80, 8, |_, _| [255, 128, 3]).write_png(&png).unwrap();
     let Verification { setup, inputs, .. } =
         Verification::open(folder.path(), None, Choice::default()).unwrap();
-    let Setup::Lvds(setup) = setup else { panic!("it is eDP") };
+
     assert_eq!((setup.expected.unwrap()(0).pixel(5, 5), setup.known_frames), ([63, 32, 0], 1));
     assert!(inputs.contains(&png));
 }

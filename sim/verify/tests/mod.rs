@@ -5,14 +5,16 @@ mod inputs;
 
 use std::path::Path;
 
-use super::Choice;
+use crate::board::Board;
+use crate::panel::Panel;
 use crate::plan::{Options, Plan};
+use crate::sim::netlist::Choice;
 
 pub fn small_plan() -> Plan {
     let file = |name| format!("{}/sim/verify/tests/{name}", env!("CARGO_MANIFEST_DIR"));
-    let panel = crate::panel::load(&file("panel.toml")).unwrap();
-    let board = crate::board::load(&file("board.toml")).unwrap();
-    crate::plan::plan(&panel, &board, &Options::default()).unwrap()
+    let panel = Panel::load(&file("panel.toml")).unwrap();
+    let board = Board::load(&file("board.toml")).unwrap();
+    Plan::new(&panel, &board, &Options::default()).unwrap()
 }
 
 /// What `verify` says of a folder that it cannot run.

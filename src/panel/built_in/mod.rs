@@ -1,6 +1,7 @@
 //! The panels that are compiled in. To add one, put its file here and name it in `FILES`.
 
-use super::{Panel, toml_file};
+use super::description::Panel;
+use super::toml_file;
 
 const FILES: &[(&str, &str)] = &[
     ("b156hw01", include_str!("b156hw01.toml")),

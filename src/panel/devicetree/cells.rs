@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::DEEPEST;
+use super::lexer::DEEPEST;
 use crate::panel::text::excerpt;
 
 /// The value of each `#define` that is one number, by its name in lower case.

@@ -122,3 +122,6 @@ fn next_token(rest: &str, expects_value: bool) -> Option<(Token<'_>, usize)> {
         _ => (Token::Mark(first), first.len_utf8()),
     })
 }
+
+/// The nesting limit of nodes and of parentheses.
+pub(super) const DEEPEST: usize = 64;

@@ -11,17 +11,16 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::import::{Display, MOST_DISPLAYS, too_many};
+use self::node::Node;
+use self::tree::Tree;
+use super::description::{Axis, AxisLimits, Limit, LinkFacts, Panel, Timing};
+use super::display::{Display, MOST_DISPLAYS, too_many};
 use super::text::{excerpt, pattern};
 use super::validate::{self, LONGEST, PIXEL_CLOCK_HZ};
-use super::{Axis, AxisLimits, Limit, LinkFacts, LinkKind, Mapping, Panel, Polarity, Timing};
-use crate::error::{Error, Result};
-use node::Node;
-use tree::Tree;
+use crate::base::{Error, Result};
+use crate::signal::{LinkKind, Mapping, Polarity};
 
 pub const BLOB_MAGIC: [u8; 4] = [0xd0, 0x0d, 0xfe, 0xed];
-/// The nesting limit of nodes and of parentheses.
-const DEEPEST: usize = 64;
 
 pub fn has_timing(text: &str) -> bool {
     static SIZE: LazyLock<Regex> = LazyLock::new(|| pattern(r"\b[hv]active\s*=\s*(?:<|/\*)"));
@@ -44,7 +43,7 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
         timings_by_panel.entry(owner(timing).index).or_default().push(timing);
     }
     if timings_by_panel.is_empty() {
-        return Err(Error::new("this devicetree holds no panel timing")
+        return Err(Error::input("this devicetree holds no panel timing")
             .detail("no node has `hactive`, as `panel-timing` and those in `display-timings` do")
             .hint("add the file that has the timing; if only a driver has it, use the EDID"));
     } else if timings_by_panel.len() > MOST_DISPLAYS {
@@ -193,7 +192,7 @@ fn link(node: Node) -> Result<LinkFacts> {
     let is_straight = carries("port@0", "odd")? || carries("port@1", "even")?;
     let is_swapped = carries("port@0", "even")? || carries("port@1", "odd")?;
     if is_straight && is_swapped {
-        return Err(Error::new(format!(
+        return Err(Error::input(format!(
             "line {}: the two ports contradict each other",
             ports.line()
         ))

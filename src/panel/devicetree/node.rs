@@ -3,7 +3,7 @@
 use super::cells;
 use super::lexer::Token;
 use super::tree::{self, Tree};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::panel::text::{excerpt, line_number, unescape};
 
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ impl<'a> Node<'a> {
 
     pub fn refuse(self, name: &str, fault: &str) -> Error {
         let offset = self.content().properties.get(name).map_or(0, |property| property.offset);
-        Error::new(format!("line {}: `{name}` {fault}", line_number(self.source, offset)))
+        Error::input(format!("line {}: `{name}` {fault}", line_number(self.source, offset)))
             .hint("compare the node with its source")
     }
 
@@ -54,7 +54,7 @@ impl<'a> Node<'a> {
             "" => "the devicetree".to_owned(),
             node => format!("line {}: the devicetree node `{}`", self.line(), excerpt(node)),
         };
-        Error::new(format!("{node} has no `{name}`"))
+        Error::input(format!("{node} has no `{name}`"))
             .hint(format!("add `{name} = <...>;`, or paste the rest of the node"))
     }
 

@@ -2,11 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::DEEPEST;
 use super::cells::{self, Macros};
-use super::lexer::{Token, tokens};
-use crate::error::{Error, Result};
-use crate::panel::import::too_many;
+use super::lexer::{DEEPEST, Token, tokens};
+use crate::base::{Error, Result};
+use crate::panel::display::too_many;
 use crate::panel::text::line_number;
 
 /// Several times what the largest boards have, counting nodes and properties together.
@@ -93,7 +92,7 @@ impl<'a> Tree<'a> {
                 return Err(too_many("nodes, properties and values", MOST_ITEMS));
             } else if open.len() > DEEPEST {
                 let line = line_number(source, offset);
-                return Err(Error::new(format!("line {line}: the nodes are nested too deeply"))
+                return Err(Error::input(format!("line {line}: the nodes are nested too deeply"))
                     .detail(format!("the nesting limit is {DEEPEST} levels"))
                     .hint("look for a missing `};`, or give only the panel's node"));
             }

@@ -10,11 +10,11 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use self::rows::{Notation, Rows};
+use super::display::{Display, MOST_DISPLAYS, too_many};
 use super::edid::{self, BLOCK, HEADER};
-use super::import::{Display, MOST_DISPLAYS, too_many};
 use super::text::pattern;
-use crate::error::Result;
-use rows::{Notation, Rows};
+use crate::base::Result;
 
 /// A log prints an EDID again at each probe, but not this often.
 const MOST_DUMPS: usize = 10_000;

@@ -1,24 +1,16 @@
 //! From the bytes of an EDID to a [`Panel`].
 
+mod layout;
 mod timings;
 
-use super::{LinkFacts, LinkKind, Panel, modeline, validate};
-use crate::error::{Error, Result};
-
-pub const BLOCK: usize = 128;
-pub const HEADER: [u8; 8] = [0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00];
-/// A base block and 255 extensions.
-pub const LONGEST: usize = 256 * BLOCK;
-
-const VERSION: usize = 18;
-const REVISION: usize = 19;
-const VIDEO_INPUT: usize = 20;
-const SIZE_CM: usize = 21;
-const DESCRIPTORS: usize = 54;
-const EXTENSION_COUNT: usize = 126;
-
-type Block = [u8; BLOCK];
-type Descriptor = [u8; 18];
+use self::layout::{
+    Block, Descriptor, EXTENSION_COUNT, REVISION, SIZE_CM, VERSION, VIDEO_INPUT, descriptors,
+};
+use super::description::{LinkFacts, Panel};
+use super::{modeline, validate};
+use crate::base::{Error, Result};
+use crate::signal::LinkKind;
+pub use layout::{BLOCK, HEADER, LONGEST};
 
 /// Reads one binary EDID. Bytes beyond its declared blocks are ignored.
 pub fn from_edid_bytes(bytes: &[u8]) -> Result<Panel> {
@@ -45,7 +37,7 @@ pub fn from_edid_bytes(bytes: &[u8]) -> Result<Panel> {
         }
     }
     if panel.timings.is_empty() {
-        return Err(Error::new(format!("the EDID of {} has no detailed timing", panel.name))
+        return Err(Error::input(format!("the EDID of {} has no detailed timing", panel.name))
             .detail(panel.remarks.join("\n"))
             .hint("read the whole EEPROM, or write the datasheet's timing as a modeline"));
     }
@@ -98,7 +90,7 @@ fn is_blank(bytes: &[u8]) -> bool {
 
 fn checked_blocks(bytes: &[u8]) -> Result<&[Block]> {
     if is_blank(bytes) {
-        return Err(Error::new("the EEPROM is blank: it holds no EDID")
+        return Err(Error::input("the EEPROM is blank: it holds no EDID")
             .detail(format!("every byte is {:02X}", bytes[0]))
             .hint("check the panel's EDID supply and the two DDC wires, then read it again"));
     }
@@ -106,12 +98,12 @@ fn checked_blocks(bytes: &[u8]) -> Result<&[Block]> {
     let start = &bytes[..bytes.len().min(HEADER.len())];
     if !HEADER.starts_with(start) {
         let found: Vec<_> = start.iter().map(|byte| format!("{byte:02X}")).collect();
-        return Err(Error::new("the EDID has a wrong header")
+        return Err(Error::input("the EDID has a wrong header")
             .detail(format!("it starts {}, not 00 FF FF FF FF FF FF 00", found.join(" ")))
             .hint("copy the dump from its first byte, or read the EEPROM again"));
     }
     if blocks.is_empty() {
-        return Err(Error::new("the EDID is too short")
+        return Err(Error::input("the EDID is too short")
             .detail(format!("found {} bytes; an EDID has at least {BLOCK}", bytes.len()))
             .hint("copy every row of the dump"));
     }
@@ -132,13 +124,9 @@ fn wrong_checksum(blocks: &[Block], index: usize) -> Error {
         .filter(|timing| validate::fault(timing).is_none() && !timing.interlaced)
         .filter(|timing| timing.h.back >= 0 && timing.v.back >= 0)
         .map(|timing| format!("; to trust its first timing, give: {}", modeline::write(&timing)));
-    Error::new(format!("the EDID has a wrong checksum in block {index}"))
+    Error::input(format!("the EDID has a wrong checksum in block {index}"))
         .detail(format!("the block ends in {stated:02X}, but its bytes call for {right:02X}"))
         .hint(format!("read or copy it again{}", way_round.unwrap_or_default()))
-}
-
-fn descriptors(base: &Block) -> &[Descriptor] {
-    base[DESCRIPTORS..EXTENSION_COUNT].as_chunks().0
 }
 
 /// Panels spread maker and model over several text descriptors, so all of them make the name.

@@ -1,7 +1,8 @@
 //! The detailed timings of an EDID's base, CTA and DisplayID blocks.
 
-use super::{BLOCK, Block, Descriptor, descriptors};
-use crate::panel::{Axis, Polarity, Timing};
+use super::layout::{BLOCK, Block, Descriptor, descriptors};
+use crate::panel::description::{Axis, Timing};
+use crate::signal::Polarity;
 
 const CTA_BLOCK: u8 = 0x02;
 const DISPLAY_ID_BLOCK: u8 = 0x70;

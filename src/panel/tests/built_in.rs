@@ -1,5 +1,7 @@
 use super::{numbers, read, sample};
-use crate::panel::{built_in, built_in_names, to_toml};
+use crate::panel::built_in;
+use crate::panel::built_in::built_in_names;
+use crate::panel::toml_file::to_toml;
 
 #[test]
 fn every_built_in_panel_is_found_in_any_case_and_survives_being_saved() {

@@ -1,5 +1,7 @@
 use super::{assert_refused, numbers, read, sample_text};
-use crate::panel::{Limit, LinkKind, Mapping, Polarity, import};
+use crate::panel::description::Limit;
+use crate::panel::import;
+use crate::signal::{LinkKind, Mapping, Polarity};
 
 const XGA: &str = "clock-frequency = <65000000>;
     hactive = <1024>; hfront-porch = <24>; hsync-len = <136>; hback-porch = <160>;

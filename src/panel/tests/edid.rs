@@ -1,7 +1,9 @@
 use super::{
     assert_refused, hex_rows, numbers, read, sample, sample_text, samples, with_checksums,
 };
-use crate::panel::{LinkKind, Polarity, from_edid_bytes, import};
+use crate::panel::edid::from_edid_bytes;
+use crate::panel::import;
+use crate::signal::{LinkKind, Polarity};
 
 fn b156hw01() -> Vec<u8> {
     sample("edid/b156hw01.bin")

@@ -1,5 +1,6 @@
 use super::{assert_refused, numbers, read, samples};
-use crate::panel::{Polarity, import};
+use crate::panel::import;
+use crate::signal::Polarity;
 
 const XGA: &str = "Modeline \"xga\" 65.0 1024 1048 1184 1344 768 771 777 806";
 const SVGA: &str = "Modeline \"svga\" 40.0 800 840 968 1056 600 601 605 628";

@@ -3,7 +3,8 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::{Numbers, hex_rows, numbers, read, sample, samples, with_checksums};
-use crate::panel::{built_in, import, to_toml};
+use crate::panel::toml_file::to_toml;
+use crate::panel::{built_in, import};
 
 fn any_timing() -> impl Strategy<Value = Numbers> {
     let h = (320..4096, 0..1024, 1..1024, 0..1024).prop_map(<[i32; 4]>::from);

@@ -1,5 +1,8 @@
 use super::{assert_refused, numbers, read, sample, samples};
-use crate::panel::{Lane, Limit, LinkKind, Pair, to_toml};
+use crate::base::{Lane, Pair};
+use crate::panel::description::Limit;
+use crate::panel::toml_file::to_toml;
+use crate::signal::LinkKind;
 
 const MINIMAL: &str = "name = \"XGA\"
 [timing]

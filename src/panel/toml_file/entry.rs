@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{Error, Result};
-use crate::panel::text::{excerpt, line_number, nearest};
-use crate::panel::{Limit, validate};
+use crate::base::{Error, Result, closest};
+use crate::panel::description::Limit;
+use crate::panel::text::{excerpt, line_number};
+use crate::panel::validate;
 
 const REFERENCE: &str = "`relight show b156hw01 --toml` prints a complete example";
 
@@ -38,9 +39,12 @@ impl<'a> Table<'a> {
             if !known.iter().any(|key| entry.is(key)) {
                 let place = self.owner.map_or("the top level".into(), |it| format!("`{}`", it.key));
                 let (line, key) = (entry.line(), excerpt(entry.key));
-                return Err(Error::new(format!("line {line}: unknown key `{key}`"))
+                return Err(Error::input(format!("line {line}: unknown key `{key}`"))
                     .detail(format!("{place} takes: {}", known.join(", ")))
-                    .hint(format!("the nearest known key is `{}`", nearest(&key, known))));
+                    .hint(format!(
+                        "the nearest known key is `{}`",
+                        closest(&key, known.iter().copied()).unwrap_or_default()
+                    )));
             }
             if self.entries[..index].iter().any(|earlier| earlier.is(entry.key)) {
                 return Err(entry.refuse("is given twice").hint("keep one of the two"));
@@ -64,7 +68,7 @@ impl<'a> Table<'a> {
     pub fn required(&self, key: &str) -> Result<Entry<'a>> {
         self.get(key).ok_or_else(|| match self.owner {
             Some(owner) => owner.refuse(format!("has no `{key}`")),
-            None => Error::new(format!("the panel file has no `{key}`")).hint(REFERENCE),
+            None => Error::input(format!("the panel file has no `{key}`")).hint(REFERENCE),
         })
     }
 
@@ -102,7 +106,7 @@ impl<'a> Entry<'a> {
 
     pub fn refuse(self, fault: impl AsRef<str>) -> Error {
         let (line, key) = (self.line(), excerpt(self.key));
-        Error::new(format!("line {line}: `{key}` {}", fault.as_ref())).hint(REFERENCE)
+        Error::input(format!("line {line}: `{key}` {}", fault.as_ref())).hint(REFERENCE)
     }
 
     pub fn must_be(self, rule: impl AsRef<str>) -> Error {

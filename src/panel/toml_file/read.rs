@@ -3,14 +3,15 @@
 use toml::de::DeTable;
 
 use super::entry::{Entry, Table};
-use super::{FORMAT, POWER_LIMITS, TIMING_LIMITS};
-use crate::error::{Error, Result};
+use super::keys::{FORMAT, POWER_LIMITS, TIMING_LIMITS};
+use crate::base::{Error, Lane, Pair, Result};
+use crate::panel::description::{
+    Axis, Connector, LinkFacts, LogicLevels, Panel, PowerLimits, PwmLimits, Supply, Timing,
+    TimingLimits,
+};
 use crate::panel::text::{excerpt, line_number};
 use crate::panel::validate::{self, LONGEST, PIXEL_CLOCK_HZ, REFRESH_HZ};
-use crate::panel::{
-    Axis, Cable, Connector, Lane, LinkFacts, LinkKind, LogicLevels, Mapping, Pair, Panel, Polarity,
-    PowerLimits, PwmLimits, Supply, Timing, TimingLimits,
-};
+use crate::signal::{Cable, LinkKind, Mapping, Polarity};
 
 pub const TOP_KEYS: [&str; 16] = [
     "format",
@@ -85,7 +86,7 @@ pub fn read(text: &str) -> Result<Panel> {
 
 fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
     let line = line_number(text, error.span().map_or(0, |span| span.start));
-    Error::new(format!("line {line}: not valid TOML: {}", error.message()))
+    Error::input(format!("line {line}: not valid TOML: {}", error.message()))
         .detail(excerpt(text.lines().nth(line - 1).unwrap_or_default()))
         .hint("write `key = value`, with text in quotes")
 }
@@ -93,7 +94,7 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
 fn check_format(entry: Entry) -> Result<()> {
     match entry.whole(1..=i32::MAX.into())? {
         format if format > FORMAT => {
-            Err(Error::new(format!("this panel file has format {format}, from a newer relight"))
+            Err(Error::input(format!("this panel file has format {format}, from a newer relight"))
                 .detail(format!("this version reads format {FORMAT}"))
                 .hint("update relight"))
         }

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 
 use super::read::{TIMING_KEYS, TOP_KEYS, read};
-use crate::error::{Error, Result};
-use crate::panel::Panel;
+use crate::base::{Error, Result};
+use crate::panel::description::Panel;
 use crate::panel::text::pattern;
 
 /// The TOML parser takes far more memory than its input, and real files are a few kilobytes.
@@ -33,7 +33,7 @@ pub fn read_saved(text: &str) -> Result<Panel> {
     static FLAG: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^[ \t]*[\w.]+[ \t]*=[ \t]*(?:true|false)\b"));
     if text.len() > SIZE_LIMIT_MIB << 20 {
-        return Err(Error::new("the panel file is too large")
+        return Err(Error::input("the panel file is too large")
             .detail(format!("the size limit of a TOML file is {SIZE_LIMIT_MIB} MiB"))
             .hint("cut it down to one panel"));
     }

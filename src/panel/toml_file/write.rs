@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use super::{FORMAT, LimitKey, POWER_LIMITS, TIMING_LIMITS};
-use crate::panel::{Cable, Connector, Limit, LinkFacts, LinkKind, Panel, Supply, Timing};
+use super::keys::{FORMAT, LimitKey, POWER_LIMITS, TIMING_LIMITS};
+use crate::panel::description::{Connector, Limit, LinkFacts, Panel, Supply, Timing};
+use crate::signal::{Cable, LinkKind};
 
 pub fn to_toml(panel: &Panel) -> String {
     let mut file = File::default();

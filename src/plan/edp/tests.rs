@@ -1,16 +1,15 @@
-use super::*;
-use crate::panel::{self, Limit};
-use crate::plan::{self, Blanking, Plan};
+use crate::base::{Hertz, Result};
+use crate::board::Board;
+use crate::panel::{self, Limit, Panel, Timing};
+use crate::plan::options::{Blanking, Options};
+use crate::plan::outcome::Plan;
+use crate::plan::testing::for_built_in;
+use crate::signal::line_symbols;
 
 fn plan_with(panel: &Panel, change: impl FnOnce(&mut Options)) -> Result<Plan> {
     let mut options = Options::default();
     change(&mut options);
-    plan::plan(panel, &crate::board::load("ecp5-5g-evn").unwrap(), &options)
-}
-
-fn link(plan: &Plan) -> &EdpLink {
-    let Link::Edp(link) = &plan.link else { panic!("the plan is for LVDS") };
-    link
+    Plan::new(panel, &Board::load("ecp5-5g-evn").unwrap(), &options)
 }
 
 fn b160hw02() -> Panel {
@@ -34,13 +33,13 @@ fn the_two_panels_keep_their_own_clocks_and_totals() {
         ("b160hw02", Some(120.0), 288.0, [2100, 1144], 1968.75, 38.4, 34953),
     ] {
         let plan = plan_with(&panel::built_in(panel).unwrap(), |it| it.refresh = refresh).unwrap();
-        let (mode, link) = (&plan.mode, link(&plan));
+        let (mode, link) = (&plan.mode, plan.edp());
         assert_eq!((mode.pixel_clock.mhz(), [mode.h.total(), mode.v.total()]), (mhz, totals));
         assert!((line_symbols(mode) - symbols).abs() < 0.01);
         assert!((link.units(mode).average() - bytes).abs() < 1e-4);
         assert_eq!(link.m_vid(mode), m_vid);
-        assert_eq!(link.reference_pll.output(Hertz(12e6)), Hertz(135e6));
-        assert_eq!(link.word_pll.output(Hertz(12e6)).mhz(), mhz / 4.0);
+        assert_eq!(plan.phy.reference_pll.as_ref().unwrap().output, Hertz(135e6));
+        assert_eq!(plan.phy.pll.output.mhz(), mhz / 4.0);
     }
 }
 
@@ -57,7 +56,7 @@ fn every_mode_of_the_b160hw02_plans_inside_its_datasheet() {
                 |it: &mut Options| (it.mode, it.blanking) = (timing.name.clone(), blanking);
             let plan = plan_with(&panel, choose).unwrap();
             let (mode, limits) = (plan.mode, timing.limits);
-            assert_eq!((plan.timing, link(&plan).stereo), (index, index >= 6));
+            assert_eq!((plan.timing, plan.edp().stereo), (index, index >= 6));
             assert!(limits.pixel_clock_hz.allows(mode.pixel_clock.0));
             assert!((1e3 / mode.refresh().0 - periods[index]).abs() < 0.016, "{mode:?}");
             assert!(blanking == Blanking::Min || mode.v.sync == vsyncs[index]);
@@ -94,16 +93,20 @@ fn the_lanes_guessed_are_the_fewest_that_carry_the_panel() {
         ([3200, 1800], 373_000_000, Some(8), 4, 6),
     ] {
         let plan = plan_with(&bare(size, 160, hz, bits), |_| {}).unwrap();
-        assert_eq!((link(&plan).lanes, link(&plan).bits_per_colour), (lanes, sent_bits));
-        assert!(plan.notes.iter().any(|note| note.starts_with(&format!("Guessed {lanes} lane"))));
+        assert_eq!((plan.edp().lanes, plan.edp().bits_per_colour), (lanes, sent_bits));
+        assert!(
+            plan.notes
+                .iter()
+                .any(|note| note.to_string().starts_with(&format!("Guessed {lanes} lane")))
+        );
     }
 }
 
 #[test]
 fn a_line_of_the_b156han04_4_ends_with_its_last_pixel_byte() {
     // 57 units hold 2143 of the 2160 bytes.
-    let plan = plan::for_built_in("b156han04.4");
-    assert_eq!(link(&plan).units(&plan.mode).active_symbols, 57 * 64 + 17);
+    let plan = for_built_in("b156han04.4");
+    assert_eq!(plan.edp().units(&plan.mode).active_symbols, 57 * 64 + 17);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 use super::*;
-use crate::panel::{Lane, LinkKind, Mapping, Pair, Polarity};
+use crate::base::{Lane, Pair};
+use crate::signal::{LinkKind, Mapping, Polarity};
 
 fn inversions(names: &[&str]) -> Vec<Inversion> {
     names.iter().map(|name| name.parse().unwrap()).collect()
@@ -17,7 +18,7 @@ fn channels_are_guessed_from_the_size_and_the_flag_is_named() {
     ];
     for (mhz, width, height, channels) in shipped {
         let plan = planned(&bare(mhz, [width, 48, 32, 80], [height, 3, 6, 14]), |_| ());
-        assert_eq!(lvds_link(&plan).channels, channels, "{width}x{height}");
+        assert_eq!(plan.lvds().unwrap().channels, channels, "{width}x{height}");
         assert_noted(&plan, &["Guessed", &format!("--channels {}", 3 - channels)]);
     }
 }
@@ -28,7 +29,7 @@ fn the_mapping_is_guessed_from_the_depth() {
         [(None, Mapping::Jeida18), (Some(6), Mapping::Jeida18), (Some(8), Mapping::Vesa24)];
     for (bits_per_colour, mapping) in guesses {
         let plan = planned(&Panel { bits_per_colour, ..xga() }, |_| ());
-        assert_eq!(lvds_link(&plan).mapping, mapping);
+        assert_eq!(plan.lvds().unwrap().mapping, mapping);
         assert_noted(&plan, &["Guessed", mapping.name(), "--mapping"]);
     }
 }
@@ -36,7 +37,10 @@ fn the_mapping_is_guessed_from_the_depth() {
 #[test]
 fn a_flag_replaces_a_guess_and_is_noted_against_a_stated_value() {
     let plan = planned(&xga(), |o| (o.channels, o.mapping) = (Some(2), Some(Mapping::Jeida24)));
-    assert_eq!((lvds_link(&plan).channels, lvds_link(&plan).clock.mhz()), (2, 32.5));
+    assert_eq!(
+        (plan.lvds().unwrap().channels, plan.lvds().unwrap().link_clock(&plan.mode).mhz()),
+        (2, 32.5)
+    );
     assert!(!noted(&plan, &["--channels"]) && !noted(&plan, &["--mapping"]));
 
     let plan = planned(&built_in("b101ew05"), |o| o.mapping = Some(Mapping::Vesa24));
@@ -88,7 +92,7 @@ fn cable_cures_come_from_the_panel_and_the_options_together() {
         o.invert = inversions(&["CLK", "lvds1_d0", "lvds0_d2"]);
         o.lane_order = vec![Lane::D2, Lane::D1, Lane::D0];
     });
-    let link = lvds_link(&plan);
+    let link = plan.lvds().unwrap();
     let inverted: Vec<String> = link.cable.inverted.iter().map(|pair| pair.name()).collect();
     assert_eq!(inverted, ["lvds0_d2", "lvds0_clk", "lvds1_d0", "lvds1_clk"]);
     assert_eq!(link.cable.lane_order, [Lane::D2, Lane::D1, Lane::D0, Lane::Clk]);
@@ -111,17 +115,17 @@ fn cable_cures_for_pairs_that_are_not_there_are_refused() {
 #[test]
 fn a_board_without_the_pairs_of_a_link_is_refused() {
     let mut board = cu();
-    board.pins.retain(|role, _| !role.starts_with("lvds1"));
-    assert!(plan(&built_in("b101ew05"), &board, &Options::default()).is_ok());
-    let error = plan(&built_in("b156hw01"), &board, &Options::default()).unwrap_err();
+    board.pins.retain(|role, _| !role.to_string().starts_with("lvds1"));
+    assert!(Plan::new(&built_in("b101ew05"), &board, &Options::default()).is_ok());
+    let error = Plan::new(&built_in("b156hw01"), &board, &Options::default()).unwrap_err();
     assert!(error.to_string().contains("lvds1_d0, lvds1_d1, lvds1_d2, lvds1_clk"), "{error}");
 }
 
 #[test]
 fn a_channel_in_two_banks_is_a_warning() {
-    let board = crate::board::load("alchitry-cu-v2").unwrap();
+    let board = Board::load("alchitry-cu-v2").unwrap();
     let warns = |mapping| {
-        let plan = plan(&xga(), &board, &with(|o| o.mapping = Some(mapping))).unwrap();
+        let plan = Plan::new(&xga(), &board, &with(|o| o.mapping = Some(mapping))).unwrap();
         noted(&plan, &["Warning", "lvds0", "banks"])
     };
     assert!(warns(Mapping::Vesa24) && !warns(Mapping::Jeida18));
@@ -133,7 +137,7 @@ fn the_budget_has_the_worst_cases_of_the_data_sheet() {
         let plan = planned(&bare(mhz, [800, 40, 48, 112], [600, 10, 10, 180]), |o| {
             o.channels = Some(1);
         });
-        let it = LinkBudget::of(lvds_link(&plan), &plan.board);
+        let it = plan.phy.budget.unwrap();
         [it.bit, it.duty_cycle, it.period_jitter, it.phase_jitter, it.eye(), it.edge_error()]
             .map(f64::round)
     };
@@ -169,7 +173,7 @@ fn a_second_channel_is_suggested_only_when_one_is_in_use() {
     // CEA's 1080p, and a timing of twice its width.
     let refusal = |width, mhz, channels| {
         let panel = bare(mhz, [width, 88, 44, 148], [1080, 4, 5, 36]);
-        plan(&panel, &cu(), &with(|options| options.channels = Some(channels)))
+        Plan::new(&panel, &cu(), &with(|options| options.channels = Some(channels)))
             .unwrap_err()
             .to_string()
     };

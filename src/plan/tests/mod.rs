@@ -7,7 +7,7 @@ use super::*;
 use crate::panel::{self, Axis, Limit, Timing};
 
 fn cu() -> Board {
-    crate::board::load("alchitry-cu").unwrap()
+    Board::load("alchitry-cu").unwrap()
 }
 
 fn built_in(name: &str) -> Panel {
@@ -48,24 +48,19 @@ fn with(change: impl FnOnce(&mut Options)) -> Options {
 }
 
 fn planned(panel: &Panel, change: impl FnOnce(&mut Options)) -> Plan {
-    plan(panel, &cu(), &with(change)).unwrap()
-}
-
-fn lvds_link(plan: &Plan) -> &LvdsLink {
-    let Link::Lvds(link) = &plan.link else { panic!("the plan is for eDP") };
-    link
+    Plan::new(panel, &cu(), &with(change)).unwrap()
 }
 
 #[track_caller]
 fn assert_refused(panel: &Panel, change: impl FnOnce(&mut Options), words: &[&str]) {
-    let message = plan(panel, &cu(), &with(change)).unwrap_err().to_string();
+    let message = Plan::new(panel, &cu(), &with(change)).unwrap_err().to_string();
     for word in words.iter().chain(&["\nhint: "]) {
         assert!(message.contains(word), "no {word:?} in:\n{message}");
     }
 }
 
 fn noted(plan: &Plan, words: &[&str]) -> bool {
-    plan.notes.iter().any(|note| words.iter().all(|word| note.contains(word)))
+    plan.notes.iter().any(|note| words.iter().all(|word| note.to_string().contains(word)))
 }
 
 #[track_caller]

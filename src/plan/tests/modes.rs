@@ -1,8 +1,9 @@
 use super::*;
-use crate::board;
-use crate::units::Hertz;
+use crate::base::Hertz;
+use crate::board::family::ice40::Ice40Pll;
+use crate::signal::AxisTiming;
 
-fn parts(span: Span) -> [u32; 4] {
+fn parts(span: AxisTiming) -> [u32; 4] {
     [span.active, span.front, span.sync, span.back]
 }
 
@@ -18,11 +19,15 @@ fn built_in_panels_run_within_half_a_percent_of_60_hz_inside_their_datasheets() 
         for board in ["alchitry-cu", "alchitry-cu-v2", "ice40-hx8k-breakout"] {
             for blanking in [Blanking::Typical, Blanking::Min] {
                 let options = with(|o| o.blanking = blanking);
-                let plan = plan(&built_in(name), &board::load(board).unwrap(), &options).unwrap();
-                let (mode, link) = (plan.mode, lvds_link(&plan));
+                let plan =
+                    Plan::new(&built_in(name), &Board::load(board).unwrap(), &options).unwrap();
+                let (mode, link) = (plan.mode, plan.lvds().unwrap());
                 assert!((59.7..=60.3).contains(&mode.refresh().0), "{name} {board} {mode:?}");
                 assert_eq!(u32::from(link.channels), channels);
-                assert!(clock.contains(&link.clock.mhz()) && 7.0 * link.clock.mhz() < 500.001);
+                assert!(
+                    clock.contains(&link.link_clock(&plan.mode).mhz())
+                        && 7.0 * link.link_clock(&plan.mode).mhz() < 500.001
+                );
                 assert!(line.contains(&(mode.h.total() / channels)));
                 assert!(frame.contains(&mode.v.total()));
                 assert!(!noted(&plan, &["Guessed"]), "{:?}", plan.notes);
@@ -35,11 +40,11 @@ fn built_in_panels_run_within_half_a_percent_of_60_hz_inside_their_datasheets() 
 fn least_blanking_takes_the_lowest_clock_that_the_datasheet_allows() {
     // 990 x 1088 x 59.7 Hz x 3.5 is 225.06 MHz, and the PLL's next step from 100 MHz is 227.5.
     let plan = planned(&built_in("b156hw01"), |o| o.blanking = Blanking::Min);
-    assert_eq!(lvds_link(&plan).pll.output(Hertz(100e6)), Hertz(227.5e6));
+    assert_eq!(plan.phy.pll.output, Hertz(227.5e6));
     assert_noted(&plan, &["horizontal", "total 1980", "--blanking min"]);
     // 64 MHz x 3.5 is 224 MHz, and the next step is 225.
     let plan = planned(&built_in("b101ew05"), |o| o.blanking = Blanking::Min);
-    assert_eq!(lvds_link(&plan).pll.output(Hertz(100e6)), Hertz(225e6));
+    assert_eq!(plan.phy.pll.output, Hertz(225e6));
 }
 
 #[test]
@@ -118,7 +123,7 @@ fn the_rate_goes_below_50_hz_only_when_asked() {
 fn overclocking_warns_and_stops_at_the_limit_of_the_pll() {
     let panel = bare(167.0, [1920, 200, 100, 248], [1080, 10, 10, 28]);
     let plan = planned(&panel, |o| o.overclock = true);
-    assert_eq!(lvds_link(&plan).pll.output(Hertz(100e6)), Hertz(275e6));
+    assert_eq!(plan.phy.pll.output, Hertz(275e6));
     assert_noted(&plan, &["Warning", "550 Mb/s"]);
     assert!(!noted(&planned(&built_in("b156hw01"), |o| o.overclock = true), &["Warning"]));
 }
@@ -191,7 +196,7 @@ fn pll_settings_are_those_that_icepll_prints() {
     ];
     for (input, output, expected) in printed {
         let reference = Hertz::from_mhz(input);
-        let settings = ice40_pll::settings(reference, ice40_pll::PLL_RATING);
+        let settings = Ice40Pll::settings(reference, crate::board::family::ice40::PLL_RATING);
         let pll = settings.iter().find(|pll| (pll.output(reference).mhz() - output).abs() < 1e-3);
         assert_eq!(pll.map(|p| [p.divr, p.divf, p.divq, p.filter_range]), Some(expected));
     }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::panel::PowerLimits;
+use crate::plan::testing::for_built_in;
 
 fn waits(plan: &Plan) -> [u128; 9] {
     let p = plan.power;

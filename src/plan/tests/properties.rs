@@ -3,8 +3,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::base::Hertz;
 use crate::panel::AxisLimits;
-use crate::units::Hertz;
+use crate::signal::Mode;
 
 fn seeded() -> Config {
     Config {
@@ -80,10 +81,11 @@ fn any_board() -> impl Strategy<Value = Board> {
 
 /// The ratings are those of DS1040.
 fn assert_inside_the_ratings(plan: &Plan, overclock: bool) {
-    let link = lvds_link(plan);
-    let detector = plan.board.oscillator.mhz() / f64::from(link.pll.divr + 1);
-    let vco = detector * f64::from(link.pll.divf + 1);
-    let output = vco / f64::from(1 << link.pll.divq);
+    let link = plan.lvds().unwrap();
+    let [divr, divf, divq] = [0, 1, 2].map(|index| plan.phy.pll.dividers[index].1);
+    let detector = plan.board.oscillator.mhz() / f64::from(divr + 1);
+    let vco = detector * f64::from(divf + 1);
+    let output = vco / f64::from(1 << divq);
     assert!((10.0..=133.0).contains(&detector) && (532.999..1066.001).contains(&vco));
     assert!((15.999..if overclock { 275.001 } else { 250.001 }).contains(&output));
     let pixels = output / 3.5 * f64::from(link.channels);
@@ -110,7 +112,7 @@ fn assert_inside_the_limits(plan: &Plan) {
         let moved = parts.map(|part| part as i32) != [stated.front, stated.sync, stated.back];
         assert_eq!(noted(plan, &[name]), moved);
     }
-    let channels = u32::from(lvds_link(plan).channels);
+    let channels = u32::from(plan.lvds().unwrap().channels);
     assert_eq!(mode.h.total() % (2 * channels), 0);
     assert_eq!([mode.h.front, mode.h.sync, mode.h.back].map(|part| part % channels), [0; 3]);
     let moved = (mode.pixel_clock.0 - timing.pixel_clock_hz as f64).abs() >= 1.0;
@@ -124,7 +126,7 @@ proptest! {
     fn a_plan_keeps_every_limit_and_a_refusal_has_a_hint(
         panel in any_limited_panel(), board in any_board(), options in any_options(),
     ) {
-        match plan(&panel, &board, &options) {
+        match Plan::new(&panel, &board, &options) {
             Ok(plan) => {
                 assert_inside_the_ratings(&plan, options.overclock);
                 assert_inside_the_limits(&plan);
@@ -146,7 +148,7 @@ proptest! {
         // Two channels carry 142.86 MHz; the PLL's top step is at most 2.5 % below that.
         let fits = stated * rate.min(50.0) / rate < 139e6 && stated > 10e6;
         let too_fast = stated * rate.min(50.0) / rate > 145e6;
-        match plan(&panel, &board, &options) {
+        match Plan::new(&panel, &board, &options) {
             Ok(plan) => {
                 assert!(!too_fast);
                 assert_inside_the_ratings(&plan, false);

@@ -1,0 +1,214 @@
+//! Frames straight from the picture's gateware, without link or panel, and what a run should show.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rust_hdl::prelude::{Block, Logic};
+
+use super::sources::{RustSources, Sources};
+use crate::base::{Error, Image, Note, Result};
+use crate::gateware::video::source::Screen;
+use crate::gateware::video::{Content, Picture};
+use crate::plan::Plan;
+use crate::signal::{Mode, Pattern};
+use crate::sim::engine::netlist::constant;
+use crate::sim::engine::{Bit, Engine, Input, Netlist, Output, tree};
+use crate::sim::panel::{Expected, reference};
+
+const OUTPUTS: [&str; 4] = ["red", "green", "blue", "de"];
+
+/// Gives the picture's frames in turn, from frame 0. A user's source shows what its Rust does.
+pub struct Frames {
+    netlist: Netlist,
+    sources: Option<Sources>,
+    screen: Screen,
+    running: Running,
+    warning: Option<Note>,
+}
+
+struct Running {
+    engine: Engine,
+    clock: Input,
+    outputs: [Output; 4],
+    sources: Option<RustSources>,
+}
+
+impl Frames {
+    pub fn of_plan(plan: &Plan, content: &Content) -> Result<Self> {
+        Self::new(&plan.mode, plan.pixels_per_word(), plan.link.bits_per_colour(), content)
+    }
+
+    pub fn new(mode: &Mode, pixels_per_word: usize, bits: u8, content: &Content) -> Result<Self> {
+        // With one pattern fixed, the others fold away.
+        let content = match content.pattern() {
+            Some(pattern) => &Content::BuiltIn { pattern, minimal: true },
+            None => content,
+        };
+        let mut block = Picture::new(mode, pixels_per_word, bits, content)?;
+        block.clock.connect();
+        block.run.connect();
+        block.pattern.connect();
+        block.connect_all();
+        crate::gateware::hdl::verilog::check(&block)?;
+        let (mut netlist, opaque) = tree::read(&block);
+        let inputs = [("clock", vec![netlist.fast_clock("clock")]), ("run", vec![Bit::ONE])];
+        for (name, value) in inputs.into_iter().chain([("pattern", constant(0, 5))]) {
+            netlist.drive(&netlist.signal(name).unwrap_or_default(), &value);
+        }
+        for name in OUTPUTS {
+            netlist.output(name, &netlist.signal(name).unwrap_or_default());
+        }
+        let screen = Screen::of(mode, bits);
+        let sources = Sources::find(screen, &netlist, &opaque, content);
+        let sources = sources.map(|sources| sources.cut_out(&mut netlist));
+        let running = Running::new(&netlist, sources.clone())?;
+        Ok(Self { netlist, sources, screen, running, warning: None })
+    }
+
+    pub fn next_frame(&mut self) -> Result<Image> {
+        let Screen { width, height, bits_per_colour: bits } = self.screen;
+        let mut pixels = Vec::with_capacity(width as usize * height as usize);
+        while pixels.len() < width as usize * height as usize {
+            self.running.cycle();
+            let [red, green, blue, de] = self.running.outputs.map(|it| self.running.engine.get(it));
+            for pixel in (0..4).filter(|pixel| de >> pixel & 1 == 1) {
+                pixels.push(
+                    [red, green, blue].map(|bytes| (bytes >> (8 * pixel)) as u8 >> (8 - bits)),
+                );
+            }
+        }
+        self.running.engine.check()?;
+        if let Some(sources) = &self.running.sources {
+            sources.check()?;
+            if let (Some((cycle, copy)), None) = (sources.first_difference, &self.warning) {
+                self.warning =
+                    self.explain(cycle.saturating_sub(sources.latency() as u64)..=cycle, copy)?;
+            }
+        }
+        Ok(Image { width, height, bits, pixels })
+    }
+
+    /// What the user should know of their source, from the frames so far.
+    pub fn notes(&self) -> Vec<Note> {
+        self.sources
+            .iter()
+            .filter_map(Sources::note)
+            .map(Note::coverage)
+            .chain(self.warning.clone())
+            .collect()
+    }
+
+    /// Runs again up to the `cycles` in which a wrong colour was made, with every signal watched.
+    fn explain(&self, cycles: std::ops::RangeInclusive<u64>, copy: usize) -> Result<Option<Note>> {
+        let mut netlist = self.netlist.clone();
+        self.sources.iter().for_each(|sources| sources.watch(copy, &mut netlist));
+        let order = netlist.outputs_from_upstream()?;
+        let mut again = Running::new(&netlist, self.sources.clone())?;
+        (0..*cycles.start()).for_each(|_| again.cycle());
+        let found = cycles.into_iter().find_map(|_| {
+            let difference = again.sources.as_ref()?.difference(copy, &again.engine, &order);
+            again.cycle();
+            difference
+        });
+        Ok(found.map(|difference| {
+            Note::source(format!(
+                "the pixel source means something else in Verilog, which is what the FPGA \
+                 runs: {difference}. docs/own-pixels.md lists the usual causes."
+            ))
+            .warning()
+        }))
+    }
+}
+
+impl Running {
+    fn new(netlist: &Netlist, sources: Option<Sources>) -> Result<Self> {
+        let mut engine = Engine::new(netlist)?;
+        let sources = sources.map(|sources| RustSources::new(sources, &mut engine)).transpose()?;
+        let outputs = OUTPUTS.map(|name| engine.output(name).expect("it was declared"));
+        Ok(Self {
+            clock: engine.input("clock").expect("it was declared"),
+            outputs,
+            sources,
+            engine,
+        })
+    }
+
+    #[inline]
+    fn cycle(&mut self) {
+        for level in [1, 0] {
+            self.engine.set(self.clock, level);
+            self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
+        }
+    }
+}
+
+/// What each frame of a design should hold: a pattern's software model, or what a user's source
+/// gives in Rust.
+pub enum Reference {
+    Pattern(Pattern, Screen),
+    Own(Rc<RefCell<OwnFrames>>),
+}
+
+pub struct OwnFrames {
+    frames: Frames,
+    /// The newest so far, and its number.
+    latest: Option<(u32, Image)>,
+    first: Option<Image>,
+    /// The panel cannot be told, so it is given black and [`Reference::check`] fails afterwards.
+    failure: Option<Error>,
+}
+
+impl Reference {
+    pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
+        let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
+        if let Some(pattern) = content.pattern() {
+            return Ok(Self::Pattern(pattern, screen));
+        }
+        let frames = Frames::of_plan(plan, content)?;
+        let own = OwnFrames { frames, latest: None, first: None, failure: None };
+        Ok(Self::Own(Rc::new(RefCell::new(own))))
+    }
+
+    pub fn expected(&self) -> Expected {
+        match self {
+            &Self::Pattern(pattern, Screen { width, height, bits_per_colour: bits }) => {
+                reference::expected(pattern, width, height, bits)
+            }
+            Self::Own(own) => {
+                let own = own.clone();
+                Box::new(move |frame| own.borrow_mut().frame(frame))
+            }
+        }
+    }
+
+    pub fn notes(&self) -> Vec<Note> {
+        let Self::Own(own) = self else { return Vec::new() };
+        own.borrow().frames.notes()
+    }
+
+    /// Fails if a frame that was asked for could not be made.
+    pub fn check(&self) -> Result<()> {
+        let Self::Own(own) = self else { return Ok(()) };
+        own.borrow().failure.clone().map_or(Ok(()), Err)
+    }
+}
+
+impl OwnFrames {
+    /// Frames are asked for in order, but for frame 0 when a fault is diagnosed.
+    fn frame(&mut self, wanted: u32) -> Image {
+        while self.failure.is_none() && self.latest.as_ref().is_none_or(|(had, _)| *had < wanted) {
+            let number = self.latest.take().map_or(0, |(had, _)| had + 1);
+            match self.frames.next_frame() {
+                Ok(picture) => {
+                    self.first.get_or_insert_with(|| picture.clone());
+                    self.latest = Some((number, picture));
+                }
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        let known =
+            if wanted == 0 { self.first.as_ref() } else { self.latest.as_ref().map(|it| &it.1) };
+        let Screen { width, height, bits_per_colour } = self.frames.screen;
+        known.cloned().unwrap_or_else(|| Image::black(width, height, bits_per_colour))
+    }
+}

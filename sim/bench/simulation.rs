@@ -1,0 +1,107 @@
+//! relight's own design for a plan, run into the virtual panel: what `relight sim` does.
+
+use super::design;
+use super::device::{Device, LinkClocks, check_clock};
+use super::direct::Reference;
+use super::end::{Progress, RunOptions};
+use super::judge::judge;
+use crate::base::{Note, Result, Role};
+use crate::gateware::video::Content;
+use crate::plan::Plan;
+use crate::signal::{LinkKind, Mode, Pattern, PowerSchedule};
+use crate::sim::panel::{Observation, Setup};
+
+/// The whole design that `relight build` would synthesise for a [`Plan`], with the panel that the
+/// plan was made for. It serves both LVDS and eDP.
+///
+/// A run covers the power-up, one whole frame and, if the board has a button, the power-down. That
+/// takes a few seconds for a 1080p panel. It stops at the FPGA's cells: no analogue effect is modelled.
+///
+/// ```no_run
+/// use relight::{Board, Options, Panel, Pattern, Plan, sim::Simulation};
+///
+/// let (panel, board) = (Panel::load("b101ew05")?, Board::load("alchitry-cu")?);
+/// let plan = Plan::new(&panel, &board, &Options::default())?;
+/// let observation = Simulation::new(&plan, Pattern::Bars).run()?;
+/// assert!(observation.verdict.passed(), "{}", observation.verdict);
+/// # Ok::<(), relight::Error>(())
+/// ```
+pub struct Simulation {
+    plan: Plan,
+    content: Content,
+    pub(crate) setup: Setup,
+    /// The pixel clock over the one that the PLLs were set for.
+    overspeed: f64,
+}
+
+impl Simulation {
+    /// The design shows `pattern`, and nothing else.
+    pub fn new(plan: &Plan, pattern: Pattern) -> Self {
+        Self::of_content(plan, Content::BuiltIn { pattern, minimal: true })
+    }
+
+    pub(crate) fn of_content(plan: &Plan, content: Content) -> Self {
+        let mut setup = design::setup(plan);
+        setup.power.needs_power_down = plan.board.has(Role::Button);
+        Self { plan: plan.clone(), content, setup, overspeed: 1.0 }
+    }
+
+    /// Builds the design for `mode` in place of the plan's, to see what the panel makes of it. The
+    /// pixel clock need not be one that the board can make.
+    #[must_use]
+    pub fn with_mode(mut self, mode: Mode) -> Self {
+        self.overspeed *= mode.pixel_clock.0 / self.plan.mode.pixel_clock.0;
+        self.plan.mode = mode;
+        self.setup.claim = design::claim(&self.plan);
+        self
+    }
+
+    /// Likewise with other waits in the power sequence.
+    #[must_use]
+    pub fn with_power(mut self, power: PowerSchedule) -> Self {
+        self.plan.power = power;
+        self.setup.claim = design::claim(&self.plan);
+        self
+    }
+
+    /// An error means that the design could not be built. A failure is in the verdict.
+    pub fn run(self) -> Result<Observation> {
+        self.run_with(&mut |_| ())
+    }
+
+    pub(crate) fn run_with(mut self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
+        let (device, reference) = self.prepare()?;
+        let limits = match self.plan.link.kind() {
+            LinkKind::Lvds => "with a slower oscillator; `relight verify` runs the bitstream",
+            LinkKind::Edp => "up to the SERDES's ports; `relight verify` runs the routed netlist",
+        };
+        let mut observation = judge(self.setup, RunOptions::default(), |_| Ok(device), progress)?;
+        reference.check()?;
+        let notes = &mut observation.verdict.notes;
+        notes.push(Note::coverage(format!("this is the RustHDL design {limits}")));
+        notes.extend(reference.notes());
+        Ok(observation)
+    }
+
+    fn prepare(&mut self) -> Result<(Device, Reference)> {
+        let Self { plan, content, .. } = &*self;
+        check_clock("the pixel clock", plan.mode.pixel_clock)?;
+        let mut wired = design::wire(plan, content)?;
+        if let LinkClocks::Lvds { serial: clock } | LinkClocks::Edp { word: clock, .. } =
+            &mut wired.pinout.clocks
+        {
+            clock.0 *= self.overspeed;
+        }
+        let (device, reference) =
+            (wired.into_device(plan, content)?, Reference::new(plan, content)?);
+        self.setup.expected = Some(reference.expected());
+        Ok((device, reference))
+    }
+
+    /// For a test that drives the device itself.
+    #[cfg(test)]
+    pub(crate) fn into_parts(mut self) -> (Setup, Device) {
+        let (device, _) = self.prepare().unwrap();
+        (self.setup, device)
+    }
+}

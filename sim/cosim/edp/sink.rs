@@ -1,0 +1,108 @@
+//! A panel's end of AUX, as stimulus. Unlike the virtual panel it judges nothing, needs no lanes to
+//! report lock, and counts in cycles, so it works at any clock.
+
+use std::collections::VecDeque;
+
+use crate::base::Hertz;
+
+/// The end of the sync, and the stop, in half bits.
+const MARK: [bool; 8] = [true, true, true, true, false, false, false, false];
+/// Half bits before a request's first byte: 32 zeros and the mark.
+const REQUEST_PREAMBLE: usize = 72;
+
+const NATIVE: u8 = 0x80;
+const READ: u8 = 0x10;
+const ACK: u8 = 0x00;
+const NACK: u8 = 0x10;
+const DEFER: u8 = 0x20;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reply {
+    Ack,
+    Nack,
+    Defer,
+    /// At most three bytes of a read.
+    Short,
+    /// With its last three bits missing.
+    Garbled,
+    Silence,
+}
+
+/// `bytes` as a sink sends them, in half bits.
+pub fn frame(bytes: &[u8]) -> Vec<bool> {
+    let bits = bytes.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1));
+    let data = bits.flat_map(|bit| [bit, !bit]).collect();
+    [[false, true].repeat(16), MARK.into(), data, MARK.into()].concat()
+}
+
+pub struct Sink {
+    cycles_per_half_bit: usize,
+    /// For the next requests. After these it always acknowledges.
+    replies: VecDeque<Reply>,
+    /// The pair's level in each cycle.
+    request: Vec<bool>,
+    reply: VecDeque<bool>,
+}
+
+impl Sink {
+    /// The byte at every address of its EDID.
+    pub const EDID: u8 = 0xA6;
+
+    pub fn new(clock: Hertz, replies: &[Reply]) -> Self {
+        Self {
+            cycles_per_half_bit: (clock.mhz() / 2.0).round() as usize,
+            replies: replies.iter().copied().collect(),
+            request: Vec::new(),
+            reply: VecDeque::new(),
+        }
+    }
+
+    /// One cycle: takes what the source drives, and gives what it then reads.
+    pub fn step(&mut self, driving: bool, level: bool) -> bool {
+        if driving {
+            self.request.push(level);
+            return level;
+        }
+        if !self.request.is_empty() {
+            let halves: Vec<_> = self.request.drain(..).step_by(self.cycles_per_half_bit).collect();
+            let byte =
+                |halves: &[bool]| halves.chunks(2).fold(0, |n, bit| 2 * n + u8::from(bit[0]));
+            let bytes: Vec<_> = halves[REQUEST_PREAMBLE..].chunks_exact(16).map(byte).collect();
+            let halves = [vec![false; 4], self.answer(&bytes)].concat();
+            let cycles = |half| std::iter::repeat_n(half, self.cycles_per_half_bit);
+            self.reply = halves.into_iter().flat_map(cycles).collect();
+        }
+        self.reply.pop_front().unwrap_or(false)
+    }
+
+    fn answer(&mut self, request: &[u8]) -> Vec<bool> {
+        let (command, address) = (request[0], u16::from_be_bytes([request[1], request[2]]));
+        let length =
+            request.get(3).filter(|_| command & READ != 0).map_or(0, |&n| u16::from(n) + 1);
+        let byte = |at| if command & NATIVE != 0 { dpcd(address + at) } else { Self::EDID };
+        let ack = |length| frame(&[vec![ACK], (0..length).map(byte).collect()].concat());
+        match self.replies.pop_front().unwrap_or(Reply::Ack) {
+            Reply::Ack => ack(length),
+            Reply::Nack => frame(&[NACK]),
+            Reply::Defer => frame(&[DEFER]),
+            Reply::Short => ack(length.min(3)),
+            Reply::Garbled => {
+                let whole = ack(length);
+                [&whole[..whole.len() - MARK.len() - 6], &MARK].concat()
+            }
+            Reply::Silence => Vec::new(),
+        }
+    }
+}
+
+/// Four lanes at 2.7 Gb/s with enhanced framing and the alternate seed, all locked and aligned.
+fn dpcd(address: u16) -> u8 {
+    match address {
+        0x000 => 0x12,
+        0x001 => 0x0A,
+        0x002 => 0x84,
+        0x00D | 0x200 | 0x204 => 1,
+        0x202 | 0x203 => 0x77,
+        _ => 0,
+    }
+}

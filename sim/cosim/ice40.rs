@@ -1,0 +1,129 @@
+//! Rust against Verilog on the iCE40: the design without video, the exported core and the font ROM.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::bench::{Bench, Peer};
+use super::host::serial_line;
+use super::stimulus::{Random, Stimulus, noise, script};
+use super::{emit, small_plan, with_fault};
+use crate::base::Hertz;
+use crate::gateware::hdl::Rom;
+use crate::gateware::phy::FamilyCells;
+use crate::gateware::phy::ice40::Ice40;
+use crate::gateware::phy::ice40::lvds::LvdsPhy;
+use crate::gateware::system::host::clocks_per_bit;
+use crate::gateware::top::core::ExportedCore;
+use crate::gateware::top::export::Export;
+use crate::gateware::top::{Design, Parts, Timebase, Top};
+use crate::gateware::video::Content;
+use crate::plan::Plan;
+use crate::plan::testing::even_schedule;
+use crate::sim::serve::{Eeprom, Lines};
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
+    let plan = small_plan(1);
+    let timebase = Timebase { oscillator: Hertz(4e3), division: 2 };
+    let design = Design::with_timebase(&plan, &Content::NoVideo, timebase).unwrap();
+    // Read while off, power on, describe, read from two segments, power off.
+    let requests = [vec![6, 0, 0], vec![5, 1], vec![0], vec![6, 8, 0], vec![6, 3, 1], vec![5, 0]];
+    let cycles_per_bit = clocks_per_bit(timebase.control_clock()) * f64::from(timebase.division);
+
+    let mut eeprom = Eeprom::new((0..=255).chain(0..=255).collect(), None);
+    let sda = Rc::new(Cell::new(false));
+    let (sda_out, sda_seen) = (sda.clone(), sda.clone());
+    let scl = move |b: &Top| {
+        let released = Lines { scl: !b.ddc[0].pull_scl.val(), sda: !b.ddc[0].pull_sda.val() };
+        let lines = eeprom.step(b.panel_vdd_en.val(), released);
+        sda_out.set(lines.sda);
+        lines.scl
+    };
+    Bench::new(Top::new(Parts { plan: &plan, timebase }, &Content::NoVideo).unwrap())
+        .against(design.verilog(), "top", design.ports())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.uart_rx[0], script(serial_line(&requests, cycles_per_bit as usize)))
+        .response(|b| &mut b.ddc[0].scl, scl)
+        .response(|b| &mut b.ddc[0].sda, move |_| sda.get())
+        .watch(|b| &mut b.ddc[0].pull_scl)
+        .watch(|b| &mut b.ddc[0].pull_sda)
+        .reaches("an answer from the EEPROM", move |b| {
+            b.panel_vdd_en.val() && !b.ddc[0].pull_sda.val() && !sda_seen.get()
+        })
+        // The pads are open drain with no pull-up, and this design holds the backlight off.
+        .steady("ddc_")
+        .steady("backlight_")
+        .assert_agreement(12_000);
+}
+
+/// `prefix` goes before the exported file.
+fn exported_core(channels: u8, latency: usize, prefix: &str) -> Bench<ExportedCore> {
+    // The file is always for the board's own oscillator, where a millisecond is 100 000 cycles.
+    let mut plan = Plan { power: even_schedule(Duration::ZERO), ..small_plan(channels) };
+    plan.mode.v.active = 4;
+    let link = plan.lvds().unwrap().clone();
+    let export = Export::new(&plan, &link, latency).unwrap();
+    let high_but_at = |upset: u64| {
+        Stimulus::new(move |cycle, _, _| (cycle > 10 && cycle / 100 != upset / 100).into())
+    };
+    Bench::new(
+        ExportedCore::new(
+            Parts { plan: &plan, timebase: Timebase::of_board(&plan) },
+            &link,
+            latency,
+        )
+        .unwrap(),
+    )
+    .against(&format!("{prefix}{}", export.verilog), "relight_core", &export.pins)
+    .clock(|b| &mut b.clock)
+    .clock(|b| &mut b.lvds.phy.inner::<LvdsPhy>().pll.clock)
+    .input(|b| &mut b.lvds.phy.inner::<LvdsPhy>().pll.locked, high_but_at(3000))
+    .input(|b| &mut b.power_on, high_but_at(3500))
+    .input(|b| &mut b.red, noise())
+    .input(|b| &mut b.green, noise())
+    .input(|b| &mut b.blue, noise())
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_exported_core_agrees_with_yosyss_cells() {
+    exported_core(2, 3, "").assert_agreement(4000);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_exported_core_agrees_with_its_own_stand_ins() {
+    exported_core(1, 0, "`define RELIGHT_STAND_INS\n").assert_agreement(4000);
+}
+
+/// Random bytes show a misplaced bit where a font's blank rows would hide it.
+fn rom() -> Rom<12> {
+    let mut random = Random::new(3);
+    Ice40.rom((0..4096).map(|_| random.number() as u8).collect())
+}
+
+fn read_every_address(rom: Rom<12>) -> Bench<Rom<12>> {
+    // An odd stride visits them all, and changes between the two halves all the time.
+    let address = Stimulus::new(|cycle, _, _| (cycle * 1531).into());
+    Bench::new(rom).clock(|b| &mut b.clock).input(|b| &mut b.address, address)
+}
+
+fn the_rom_in_ram_cells_agrees_at_every_address(peer: Peer) {
+    read_every_address(rom()).assert_agreement_with(peer, 4096);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn a_rom_that_chooses_its_half_a_clock_early_is_caught() {
+    let mut rom = rom();
+    let good = emit(&mut rom);
+    let early = with_fault(&good, "data = upper ?", "data = address[11] ?");
+    let found = read_every_address(rom).against(&early, "top", &[]).compare(20).unwrap_err();
+    assert_eq!((found.cycle, &*found.port), (2, "data"));
+}
+
+with_each_peer! {
+    the_rom_in_ram_cells_agrees_at_every_address,
+}

@@ -1,0 +1,75 @@
+//! Tests that hold the engine and the emitted Verilog to RustHDL's own simulator,
+//! cycle for cycle. Those that need outside tools run with `cargo test --lib cosim -- --ignored`.
+
+/// Makes two tests of each function of a [`Peer`]: one that needs no tools, and one that does.
+macro_rules! with_each_peer {
+    ($($test:ident,)*) => {
+        mod engine {
+            $(#[test]
+            fn $test() {
+                super::$test(super::Peer::Engine);
+            })*
+        }
+
+        mod icarus {
+            $(#[test]
+            #[ignore = "needs iverilog and yosys"]
+            fn $test() {
+                super::$test(super::Peer::IcarusAndEngine);
+            })*
+        }
+    };
+}
+
+mod bench;
+mod blocks;
+mod design;
+mod ecp5;
+mod edp;
+mod expressions;
+mod harness;
+mod host;
+pub mod icarus;
+mod ice40;
+
+pub mod replay;
+mod rewrites;
+mod stimulus;
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::base::process::printed_by;
+use crate::plan::Plan;
+use crate::plan::testing::{UNEVEN_SCHEDULE, resized};
+
+pub use stimulus::*;
+
+/// A yosys command that puts its models of the iCE40's cells in `cells.v`.
+const COPY_CELLS: &str = "write_file cells.v +/ice40/cells_sim.v";
+
+/// A panel of 72x40 pixels that powers up in 34 ms.
+pub fn small_plan(channels: u8) -> Plan {
+    let name = if channels == 1 { "b101ew05" } else { "b156hw01" };
+    Plan { power: UNEVEN_SCHEDULE, ..resized(name, [72, 3, 2, 3], [40, 1, 2, 1]) }
+}
+
+/// `block` as module `top`, in the text that a build would use.
+pub fn emit(block: &mut impl rust_hdl::prelude::Block) -> String {
+    block.connect_all();
+    crate::gateware::hdl::verilog::emit(block, "top", &[]).unwrap()
+}
+
+/// `verilog` with one fault put in. A space in `right` stands for any white space.
+#[track_caller]
+pub fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
+    let pattern = regex::Regex::new(&regex::escape(right).replace(' ', r"\s+")).unwrap();
+    assert!(pattern.is_match(verilog), "the Verilog no longer has `{right}`");
+    pattern.replace_all(verilog, regex::NoExpand(wrong)).into_owned()
+}
+
+/// What `tool` prints. Panics unless it succeeds.
+pub fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
+    let printed = printed_by(Command::new(tool).args(arguments).current_dir(folder));
+    printed.unwrap_or_else(|why| panic!("this test needs {tool}, which failed:\n{why}"))
+}

@@ -1,0 +1,83 @@
+//! The comparison runs on the Verilog as `verilog::emit` rewrites it, not as RustHDL writes it.
+
+use rust_hdl::prelude::*;
+
+use super::bench::{Bench, Peer};
+use super::stimulus::noise;
+
+/// RustHDL's own Verilog for each output also sets the bits above the one that is replaced.
+#[derive(LogicBlock, Default)]
+struct InvertedBit {
+    word: Signal<In, Bits<4>>,
+    level: Signal<In, Bit>,
+    in_place: Signal<Out, Bits<4>>,
+    copied: Signal<Out, Bits<4>>,
+    chained: Signal<Out, Bits<4>>,
+}
+
+impl Logic for InvertedBit {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.in_place.next = self.word.val();
+        self.in_place.next = self.in_place.val().replace_bit(1, !self.level.val());
+        self.copied.next = self.word.val().replace_bit(1, !self.level.val());
+        self.chained.next = self
+            .word
+            .val()
+            .replace_bit(0, !self.level.val())
+            .replace_bit(2, self.level.val() ^ !self.word.val().get_bit(3));
+    }
+}
+
+fn inverted_bit() -> Bench<InvertedBit> {
+    Bench::new(InvertedBit::default())
+        .input(|b| &mut b.word, noise())
+        .input(|b| &mut b.level, noise())
+}
+
+fn an_inverted_bit_replaces_one_bit_in_the_emitted_verilog(peer: Peer) {
+    inverted_bit().assert_agreement_with(peer, 200);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn an_inverted_bit_spoils_those_above_it_in_rusthdls_own_verilog() {
+    let raw = generate_verilog_unchecked(&InvertedBit::default());
+    let found = inverted_bit().against(&raw, "top", &[]).compare(200).unwrap_err();
+    assert_eq!((&*found.port, &*found.rust, &*found.verilog), ("in_place", "2", "e"));
+}
+
+/// RustHDL emits `a & b == b` as it stands, which Verilog reads as `a & (b == b)`.
+#[derive(LogicBlock, Default)]
+struct Ungrouped {
+    a: Signal<In, Bits<4>>,
+    b: Signal<In, Bits<4>>,
+    has_all: Signal<Out, Bit>,
+}
+
+impl Logic for Ungrouped {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.has_all.next = self.a.val() & self.b.val() == self.b.val();
+    }
+}
+
+fn ungrouped() -> Bench<Ungrouped> {
+    Bench::new(Ungrouped::default()).input(|b| &mut b.a, noise()).input(|b| &mut b.b, noise())
+}
+
+fn operators_group_as_in_rust_in_the_emitted_verilog(peer: Peer) {
+    ungrouped().assert_agreement_with(peer, 100);
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn operators_group_differently_in_rusthdls_own_verilog() {
+    let raw = generate_verilog_unchecked(&Ungrouped::default());
+    assert_eq!(ungrouped().against(&raw, "top", &[]).compare(100).unwrap_err().port, "has_all");
+}
+
+with_each_peer! {
+    an_inverted_bit_replaces_one_bit_in_the_emitted_verilog,
+    operators_group_as_in_rust_in_the_emitted_verilog,
+}

@@ -1,5 +1,0 @@
-//! The virtual eDP panel.
-
-pub mod panel;
-#[cfg(test)]
-mod tests;

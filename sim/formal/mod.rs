@@ -1,0 +1,255 @@
+//! A proof of the power sequence on the emitted Verilog, for all inputs and for all time.
+//!
+//! `power.v` states the rules. yosys joins it to the block, and ABC's `pdr` either finds an
+//! inductive invariant for a rule or a trace that breaks it.
+
+use std::fs;
+use std::time::Duration;
+
+use self::Link::*;
+use self::Subject::*;
+use super::cosim::{emit, run, with_fault};
+use crate::base::Hertz;
+use crate::gateware::system;
+use crate::gateware::top::{Parts, Timebase, Top};
+use crate::gateware::video::Content;
+use crate::plan::Plan;
+use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
+use crate::signal::PowerSchedule;
+
+/// The control clock of the scaled time base.
+const CYCLES_A_MILLISECOND: u32 = 2;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Subject {
+    PowerSequencer,
+    Control,
+}
+
+/// On eDP the block also has `no_video`.
+#[derive(Clone, Copy, PartialEq)]
+enum Link {
+    Lvds,
+    Edp,
+}
+
+/// The macros of `power.v`, for [`UNEVEN_SCHEDULE`].
+fn macros(subject: Subject, link: Link) -> String {
+    let s = UNEVEN_SCHEDULE;
+    let up = [
+        ("OFF_TIME", s.off_time),
+        ("VDD_TO_VIDEO", s.vdd_to_video),
+        ("VIDEO_TO_SUPPLY", s.video_to_supply),
+        ("SUPPLY_TO_PWM", s.supply_to_pwm),
+        ("PWM_TO_ENABLE", s.pwm_to_enable),
+    ];
+    let down = [
+        ("ENABLE_OFF_TO_PWM_OFF", s.enable_off_to_pwm_off),
+        ("PWM_OFF_TO_SUPPLY_OFF", s.pwm_off_to_supply_off),
+        ("SUPPLY_OFF_TO_VIDEO_OFF", s.supply_off_to_video_off),
+        ("VIDEO_OFF_TO_VDD_OFF", s.video_off_to_vdd_off),
+    ];
+    // The sequencer waits for exactly n ticks, and the first may come at once: in cycles, a wait
+    // of n ms is longer than n - 1 ms. Either way a step takes one more cycle to show.
+    let (unit, early) = match subject {
+        PowerSequencer => (1, 0),
+        Control => (CYCLES_A_MILLISECOND, CYCLES_A_MILLISECOND),
+    };
+    let least = |wait: Duration| wait.as_millis() as u32 * unit - early;
+    let slack = early + 1;
+    let longest = |waits: &[(&str, Duration)]| {
+        const LATENCY: u32 = 3;
+        waits.iter().map(|&(_, wait)| least(wait) + slack).sum::<u32>() + LATENCY
+    };
+    let (way_up, way_down) = (longest(&up), longest(&down));
+    let bits = (way_up + way_down + 1).ilog2() + 1;
+    let waits = up.into_iter().chain(down).map(|(name, wait)| (name, least(wait)));
+    let others = [
+        ("SLACK", slack),
+        ("WAY_TO_VIDEO", longest(&up[..2])),
+        ("WAY_UP", way_up),
+        ("WAY_DOWN", way_down),
+        ("BACKLIGHT_DOWN", longest(&down[..2])),
+        ("BITS", bits),
+    ];
+    let flags = [
+        (subject == PowerSequencer).then_some(("SEQUENCER", 1)),
+        (link == Edp).then_some(("EDP", 1)),
+    ];
+    let define = |(name, value)| format!("`define {name} {value}\n");
+    waits.chain(others).chain(flags.into_iter().flatten()).map(define).collect()
+}
+
+/// For each output of the watcher that the yosys pattern `wanted` matches, whether it can be 1.
+fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Vec<(String, bool)> {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("top.v"), verilog).unwrap();
+    fs::write(folder.join("power.v"), macros(subject, link) + include_str!("power.v")).unwrap();
+    // Whatever the host block holds, it can do no worse than free outputs.
+    let cut_host = if subject == Control { "cutpoint top/c:host$0;" } else { "" };
+    // Nothing is optimised before undriven and undefined bits have become free inputs.
+    let script = format!(
+        "read_verilog top.v power.v; hierarchy -check -top watcher; proc; {cut_host} flatten; \
+         delete -output o:* o:{wanted} %d; setundef -undriven -anyseq; opt -keepdc -nosdff -nodffe; \
+         techmap; aigmap; opt_clean; write_aiger -zinit -map outputs.txt watcher.aig"
+    );
+    run(folder, "yosys", &["-q", "-p", &script]);
+    let solver = ["yosys-abc", "berkeley-abc"].into_iter().find(|name| which::which(name).is_ok());
+    let script = "read watcher.aig; strash; pdr -a -T 600";
+    let printed = run(folder, solver.unwrap_or("yosys-abc"), &["-c", script]);
+    assert!(printed.contains("Undecided = 0."), "the solver gave up:\n{printed}");
+
+    let asserted = regex::Regex::new(r"Output +(\d+) was (?:trivially )?asserted").unwrap();
+    let asserted: Vec<_> =
+        asserted.captures_iter(&printed).map(|found| found[1].to_owned()).collect();
+    let count = format!("Disproved = {}.", asserted.len());
+    assert!(printed.contains(&count), "the solver's output was misread:\n{printed}");
+    let outputs = fs::read_to_string(folder.join("outputs.txt")).unwrap();
+    let outcome = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
+        ["output", index, _, name] => Some((name.into(), asserted.iter().any(|at| at == index))),
+        _ => None,
+    };
+    outputs.lines().filter_map(outcome).collect()
+}
+
+fn sequencer(link: Link, schedule: &PowerSchedule) -> String {
+    emit(&mut system::PowerSequencer::new(schedule).unwrap().waiting_for_video(link == Edp))
+}
+
+/// Taken from the top level, so that it is built as it is for a bitstream.
+fn control(link: Link) -> String {
+    let panel = if link == Edp { "b156han04.4" } else { "b156hw01" };
+    let plan = Plan { power: UNEVEN_SCHEDULE, ..for_built_in(panel) };
+    let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
+    let (timebase, content) = (Timebase { oscillator, division: 1 }, Content::default());
+    emit(&mut Top::new(Parts { plan: &plan, timebase }, &content).unwrap().control)
+}
+
+#[track_caller]
+fn assert_proved(subject: Subject, link: Link, verilog: &str, rules: usize, states: usize) {
+    let outcomes = solve(subject, link, verilog, "*");
+    assert_eq!(outcomes.len(), rules + states, "{outcomes:?}");
+    let wrong = |(name, possible): &&(String, bool)| *possible != name.starts_with("reached_");
+    let wrong: Vec<_> = outcomes.iter().filter(wrong).collect();
+    assert!(wrong.is_empty(), "rules that can be broken, or states never reached: {wrong:?}");
+}
+
+#[track_caller]
+fn assert_breaks(subject: Subject, link: Link, verilog: &str, rule: &str) {
+    let rule = format!("broken_{rule}");
+    assert_eq!(solve(subject, link, verilog, &rule), [(rule, true)]);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_sequencer_keeps_every_rule_whatever_its_inputs_do() {
+    assert_proved(PowerSequencer, Lvds, &sequencer(Lvds, &UNEVEN_SCHEDULE), 19, 5);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_pins_keep_every_rule_whatever_button_host_and_pll_do() {
+    assert_proved(Control, Lvds, &control(Lvds), 14, 5);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_edp_sequencer_keeps_every_rule_whenever_the_picture_comes_and_goes() {
+    assert_proved(PowerSequencer, Edp, &sequencer(Edp, &UNEVEN_SCHEDULE), 23, 9);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_edp_pins_keep_every_rule_whatever_button_host_pll_and_link_do() {
+    assert_proved(Control, Edp, &control(Edp), 18, 9);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_when_any_wait_is_a_tick_short() {
+    type Field = fn(&mut PowerSchedule) -> &mut Duration;
+    let waits: [(&str, Field); 9] = [
+        ("off_time", |s| &mut s.off_time),
+        ("vdd_to_video", |s| &mut s.vdd_to_video),
+        ("video_to_supply", |s| &mut s.video_to_supply),
+        ("supply_to_pwm", |s| &mut s.supply_to_pwm),
+        ("pwm_to_enable", |s| &mut s.pwm_to_enable),
+        ("enable_off_to_pwm_off", |s| &mut s.enable_off_to_pwm_off),
+        ("pwm_off_to_supply_off", |s| &mut s.pwm_off_to_supply_off),
+        ("supply_off_to_video_off", |s| &mut s.supply_off_to_video_off),
+        ("video_off_to_vdd_off", |s| &mut s.video_off_to_vdd_off),
+    ];
+    for (rule, field) in waits {
+        let mut schedule = UNEVEN_SCHEDULE;
+        *field(&mut schedule) -= Duration::from_millis(1);
+        assert_breaks(PowerSequencer, Lvds, &sequencer(Lvds, &schedule), rule);
+    }
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_when_a_wait_with_a_maximum_is_a_tick_long() {
+    let longer = |wait| wait + Duration::from_millis(1);
+    let late =
+        PowerSchedule { vdd_to_video: longer(UNEVEN_SCHEDULE.vdd_to_video), ..UNEVEN_SCHEDULE };
+    assert_breaks(PowerSequencer, Lvds, &sequencer(Lvds, &late), "video_too_late");
+    let video_off_to_vdd_off = longer(UNEVEN_SCHEDULE.video_off_to_vdd_off);
+    let late = PowerSchedule { video_off_to_vdd_off, ..UNEVEN_SCHEDULE };
+    assert_breaks(PowerSequencer, Lvds, &sequencer(Lvds, &late), "vdd_off_too_late");
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_on_broken_logic() {
+    let good = control(Lvds);
+    for (right, wrong, rule) in [
+        ("go = power_on && lock$synced", "go = power_on", "backlight_without_lock"),
+        ("go = power_on && lock$synced", "go = lock$synced", "never_goes_dark"),
+        ("video_on = sequencer$video", "video_on = sequencer$lock_seen", "video_without_vdd"),
+        ("video_on = sequencer$video", "video_on = sequencer$pwm", "backlight_without_video"),
+        ("pwm$on = sequencer$pwm", "pwm$on = sequencer$video", "backlight_without_supply"),
+        // Everything off at once, as a plain reset would do it.
+        ("steps$d = steps$q & 32'hf", "steps$d = 0", "video_off_to_vdd_off"),
+    ] {
+        assert_breaks(Control, Lvds, &with_fault(&good, right, wrong), rule);
+    }
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_on_broken_logic_for_a_missing_picture() {
+    const APPLIES: &str = "if (go && steps$q[32'h1])";
+    const IS_LOST: &str = "no_video$0 && ~falling$q";
+    const TURNS_BACK: &str = "steps$d = steps$q & 32'hf; falling$d = steps$q[32'h2];";
+    const RESTARTS_WAIT: &str = "falling$d = steps$q[32'h2]; elapsed$d = 32'h0;";
+    let good = sequencer(Edp, &UNEVEN_SCHEDULE);
+    for (right, wrong, rule) in [
+        (APPLIES, "if (go)", "video_never_starts"),
+        (APPLIES, "if (steps$q[1])", "never_goes_dark"),
+        (IS_LOST, "no_video$0 && ~falling$q && steps$q[2]", "backlight_starts_without_picture"),
+        (IS_LOST, "no_video$0", "supply_stays_without_picture"),
+        (TURNS_BACK, "steps$d = steps$q; falling$d = steps$q[2];", "enable_without_picture"),
+        (TURNS_BACK, "steps$d = steps$q & 7; falling$d = steps$q[2];", "enable_off_to_pwm_off"),
+        (TURNS_BACK, "steps$d = steps$q & 3; falling$d = 0;", "pwm_off_to_supply_off"),
+        (RESTARTS_WAIT, "falling$d = steps$q[2];", "picture_to_backlight"),
+        ("retreating$0$d = steps$q[32'h2]", "retreating$0$d = 0", "off_without_cause"),
+        ("retreating$0$d = 1'b0", "retreating$0$d = 1", "never_lights"),
+    ] {
+        assert_breaks(PowerSequencer, Edp, &with_fault(&good, right, wrong), rule);
+    }
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_when_the_control_block_miswires_the_missing_picture() {
+    let good = control(Edp);
+    let ignored = with_fault(&good, "$no_video$0 = no_video$0", "$no_video$0 = 0");
+    assert_breaks(Control, Edp, &ignored, "enable_without_picture");
+
+    // The whole panel goes off: no rule at the pins forbids that, but a state is out of reach.
+    let as_power =
+        with_fault(&good, "$power_on = power_allowed", "$power_on = ~no_video$0 && power_allowed");
+    let state = "reached_lit_again_with_video_kept";
+    assert_eq!(solve(Control, Edp, &as_power, state), [(state.into(), false)]);
+}

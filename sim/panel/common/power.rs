@@ -1,0 +1,351 @@
+//! Watches the order and the intervals of the power sequence, whatever link carries the video.
+
+use super::min_max::MinMax;
+use super::pins::PowerPins;
+use super::planned::PlannedPower;
+use super::pwm::PwmMeter;
+use super::row::{Row, Unit};
+use crate::base::Picoseconds;
+use crate::panel::{Limit, Panel, PowerLimits, PwmLimits};
+
+const PS_PER_MS: f64 = 1e9;
+
+// The steps, in the order of power-up.
+const VDD: usize = 0;
+const VIDEO: usize = 1;
+const SUPPLY: usize = 2;
+const PWM: usize = 3;
+const ENABLE: usize = 4;
+
+/// For the interval that follows each step on the way up: its name, and what a short one means.
+const UP: [(&str, &str); 4] = [
+    ("VDD to video", "the pairs are driven too early"),
+    ("video to backlight supply", "the backlight is on too early"),
+    ("backlight supply to PWM", "the backlight's PWM starts too early"),
+    ("PWM to enable", "the backlight is enabled too early"),
+];
+/// Likewise for the interval that ends with each step on the way down.
+const DOWN: [(&str, &str); 4] = [
+    ("video off to VDD off", "VDD goes off too early"),
+    ("backlight off to video off", "the video stops too early"),
+    ("PWM off to supply off", "the backlight's supply goes off too early"),
+    ("enable off to PWM off", "the backlight's PWM stops too early"),
+];
+const STEPS: [&str; 5] = ["VDD", "video", "the backlight supply", "PWM", "the backlight enable"];
+
+/// The stricter of each limit in the AUO datasheets, for a panel that states none.
+fn safe_limits() -> PowerLimits {
+    let from = |min| Limit { min: Some(min), ..Limit::default() };
+    let between = |min, max| Limit { max: Some(max), ..from(min) };
+    PowerLimits {
+        vdd_to_video: between(0.0, 50.0),
+        video_to_backlight_supply: from(200.0),
+        backlight_supply_to_pwm: from(10.0),
+        pwm_to_enable: between(10.0, 180.0),
+        enable_off_to_pwm_off: between(10.0, 180.0),
+        pwm_off_to_supply_off: from(10.0),
+        backlight_off_to_video_off: from(200.0),
+        video_off_to_vdd_off: between(0.5, 50.0),
+        off_time: from(500.0),
+        ..PowerLimits::default()
+    }
+}
+
+/// The panel's limit; and the planned wait, with the milliseconds by which the pins may blur it.
+type Bounds = (Limit, Option<(f64, f64)>);
+
+#[derive(Clone, Copy, Default)]
+struct Interval {
+    milliseconds: MinMax,
+    /// Only this one is held to the plan: later ones follow whatever upset the link.
+    first: Option<f64>,
+    out_of_order: bool,
+}
+
+impl Interval {
+    fn measure(&mut self, from: Picoseconds, to: Picoseconds) {
+        match to.checked_sub(from) {
+            Some(span) => {
+                self.milliseconds.add(span as f64 / PS_PER_MS);
+                self.first.get_or_insert(span as f64 / PS_PER_MS);
+            }
+            None => self.out_of_order = true,
+        }
+    }
+
+    fn row(self, (name, early): (&str, &str), (limit, plan): Bounds, disorder: String) -> Row {
+        let mut row = Row::quantity(name, Unit::Milliseconds, self.milliseconds, limit, None);
+        if let Some((planned, slack)) = plan {
+            row = row.held_to_wait(self.first, planned, slack);
+        }
+        if self.out_of_order {
+            let cause = format!("{early}: {disorder}");
+            return Row::check(name, "out of order", &row.limits, Some(cause));
+        }
+        let is_short = limit.min.is_some_and(|min| self.milliseconds.min < min);
+        row.explained(is_short.then(|| early.to_owned()))
+    }
+}
+
+/// How much of the power sequence a run can show, and how much it must.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PowerView {
+    /// Which of [`Role::POWER`] can be seen. An interval that needs another is not judged.
+    pub pins: [bool; 4],
+    /// The run began as the FPGA was configured, which counts as a power-down: the FPGA cannot
+    /// know when the panel was last on.
+    pub from_configuration: bool,
+    /// A run without a whole power-up fails.
+    pub needs_power_up: bool,
+    pub needs_power_down: bool,
+}
+
+impl Default for PowerView {
+    fn default() -> Self {
+        Self {
+            pins: [true; 4],
+            from_configuration: true,
+            needs_power_up: true,
+            needs_power_down: false,
+        }
+    }
+}
+
+/// Feed it every change of the control pins and of the link's being driven, in order of time.
+pub struct PowerMonitor {
+    limits: PowerLimits,
+    pwm_limits: PwmLimits,
+    planned: PlannedPower,
+    view: PowerView,
+    /// How long after the source's video begins the panel may first notice it.
+    video_lag_ms: f64,
+    levels: [bool; 5],
+    /// When each step came on, while it is on. PWM is on from its first pulse until the supply goes.
+    on_since: [Option<Picoseconds>; 5],
+    /// When each step last went low in this power cycle.
+    off_at: [Option<Picoseconds>; 5],
+    vdd_off_at: Option<Picoseconds>,
+    up: [Interval; 4],
+    down: [Interval; 4],
+    off_time: Interval,
+    /// The first step that was high without VDD, and when.
+    without_vdd: Option<(usize, Picoseconds)>,
+    pwm: PwmMeter,
+}
+
+impl PowerMonitor {
+    pub fn new(panel: &Panel, planned: PlannedPower, view: PowerView) -> Self {
+        Self {
+            limits: panel.power.unwrap_or_else(safe_limits),
+            pwm_limits: panel.pwm,
+            planned,
+            view,
+            video_lag_ms: 0.0,
+            levels: [!view.pins[0], false, false, false, false],
+            on_since: [None; 5],
+            off_at: [None; 5],
+            vdd_off_at: view.from_configuration.then_some(0),
+            up: Default::default(),
+            down: Default::default(),
+            off_time: Interval::default(),
+            without_vdd: None,
+            pwm: PwmMeter::default(),
+        }
+    }
+
+    /// For a link on which video shows only when a frame begins.
+    pub fn with_video_lag(self, milliseconds: f64) -> Self {
+        Self { video_lag_ms: milliseconds, ..self }
+    }
+
+    pub fn control(&mut self, time: Picoseconds, pins: PowerPins) {
+        let [vdd, supply, pwm, enable] = pins.levels();
+        // Without a pin of its own, the backlight's supply counts from its enable.
+        let supply = if self.sees(SUPPLY) { supply } else { enable };
+        self.change(time, [vdd || !self.sees(VDD), self.levels[VIDEO], supply, pwm, enable]);
+    }
+
+    /// Whether any leg of the link is driven.
+    pub fn video(&mut self, time: Picoseconds, driven: bool) {
+        let mut levels = self.levels;
+        levels[VIDEO] = driven;
+        self.change(time, levels);
+    }
+
+    /// Time has passed with no change. Call it before [`Self::rows`].
+    pub fn advance(&mut self, time: Picoseconds) {
+        if let Some(enabled) = self.on_since[ENABLE] {
+            self.pwm.stands(time, self.levels[PWM], enabled);
+        }
+    }
+
+    fn change(&mut self, time: Picoseconds, levels: [bool; 5]) {
+        self.advance(time);
+        let before = std::mem::replace(&mut self.levels, levels);
+        for step in (VDD..=ENABLE).rev().filter(|&step| before[step] && !levels[step]) {
+            self.fall(time, step);
+        }
+        for step in (VDD..=ENABLE).filter(|&step| !before[step] && levels[step]) {
+            self.rise(time, step);
+        }
+        if !levels[VDD] && self.without_vdd.is_none() {
+            self.without_vdd = levels.iter().position(|&high| high).map(|step| (step, time));
+        }
+    }
+
+    fn rise(&mut self, time: Picoseconds, step: usize) {
+        if step == PWM {
+            self.pwm.edge(time, true);
+        }
+        if self.on_since[step].is_some() {
+            return;
+        }
+        self.on_since[step] = Some(time);
+        if step == VDD {
+            self.vdd_off_at.into_iter().for_each(|off| self.off_time.measure(off, time));
+            self.off_at = [None; 5];
+        } else if let Some(since) = self.on_since[step - 1] {
+            self.up[step - 1].measure(since, time);
+        } else if step == ENABLE && self.is_dark() {
+            self.up[SUPPLY].out_of_order |= !self.levels[SUPPLY];
+        } else {
+            self.up[step - 1].out_of_order = true;
+        }
+    }
+
+    fn fall(&mut self, time: Picoseconds, step: usize) {
+        self.off_at[step] = Some(time);
+        if step == PWM {
+            return self.pwm.edge(time, false);
+        }
+        self.on_since[step] = None;
+        if step == ENABLE {
+            return;
+        }
+        self.measure_down(step, time);
+        if step == VDD {
+            self.vdd_off_at = Some(time);
+        } else if step == SUPPLY {
+            // Only now is it known which pulse was the last.
+            self.down[SUPPLY].out_of_order |= self.levels[ENABLE];
+            if let Some(last_pulse) = self.off_at[PWM] {
+                self.measure_down(PWM, last_pulse);
+            }
+            (self.on_since[PWM], self.off_at[PWM], self.off_at[ENABLE]) = (None, None, None);
+            self.pwm.restart();
+        }
+    }
+
+    /// A step that never came on, in a power-up cut short, sets no interval.
+    fn measure_down(&mut self, step: usize, time: Picoseconds) {
+        if self.levels[step + 1] {
+            self.down[step].out_of_order = true;
+        } else if let Some(earlier) = self.off_at[step + 1] {
+            self.down[step].measure(earlier, time);
+        }
+    }
+
+    /// At 0 % the PWM pin never moves, so the intervals around it cannot be seen.
+    fn is_dark(&self) -> bool {
+        self.planned.duty_percent == Some(0.0)
+    }
+
+    /// The backlight is enabled, and its PWM has been measured.
+    pub fn has_seen_backlight(&self, time: Picoseconds) -> bool {
+        !self.sees(ENABLE)
+            || self.on_since[ENABLE].is_some_and(|enabled| self.pwm.is_measured(time, enabled))
+    }
+
+    /// VDD has been on, and everything is off again.
+    pub fn is_powered_down(&self) -> bool {
+        self.vdd_off_at > Some(0) && self.levels == [false; 5]
+    }
+
+    /// A second more than a power-up and a power-down take: as planned, or at twice the least
+    /// that the panel needs.
+    pub fn timeout(&self) -> Picoseconds {
+        let limits = self.up_limits().into_iter().chain(self.down_limits());
+        let least: f64 = limits.chain([self.limits.off_time]).filter_map(|limit| limit.min).sum();
+        (((2.0 * least).max(self.planned.total_ms()) + 1000.0) * PS_PER_MS) as Picoseconds
+    }
+
+    fn up_limits(&self) -> [Limit; 4] {
+        let it = &self.limits;
+        [
+            it.vdd_to_video,
+            it.video_to_backlight_supply,
+            it.backlight_supply_to_pwm,
+            it.pwm_to_enable,
+        ]
+    }
+
+    fn down_limits(&self) -> [Limit; 4] {
+        let it = &self.limits;
+        [
+            it.video_off_to_vdd_off,
+            it.backlight_off_to_video_off,
+            it.pwm_off_to_supply_off,
+            it.enable_off_to_pwm_off,
+        ]
+    }
+
+    fn sees(&self, step: usize) -> bool {
+        step == VIDEO || self.view.pins[step.saturating_sub(1)]
+    }
+
+    pub fn rows(&self) -> Vec<Row> {
+        let PowerView { needs_power_up, needs_power_down, from_configuration, .. } = self.view;
+        let cause = self.without_vdd.map(|(step, time)| {
+            let what = match step {
+                VIDEO => "the pairs are driven before VDD is on, or after it is off".to_owned(),
+                _ => format!("{} is high while VDD is off", STEPS[step]),
+            };
+            format!("{what} (at {:.2} ms)", time as f64 / PS_PER_MS)
+        });
+        let driven = self.without_vdd.map_or("nothing", |(step, _)| STEPS[step]);
+        let off_time = ("off time", "VDD comes on too early");
+        let bounds = |limit, planned: Option<f64>, slack| (limit, planned.map(|ms| (ms, slack)));
+        let mut rows = vec![
+            Row::check("driven without VDD", driven, "nothing", cause),
+            self.off_time
+                .row(
+                    off_time,
+                    bounds(self.limits.off_time, self.planned.off_time, 0.0),
+                    String::new(),
+                )
+                .required_if(from_configuration),
+        ];
+        rows.retain(|_| self.sees(VDD));
+        let sees_both = |&(step, _): &(usize, Limit)| match step {
+            VIDEO => self.sees(SUPPLY) || self.sees(ENABLE),
+            _ => self.sees(step) && self.sees(step + 1),
+        };
+        // Only the supply's fall tells which pulse was the last.
+        let sees_end = |&(step, _): &(usize, Limit)| step != PWM || self.sees(SUPPLY);
+        let shows = |step: usize| step < SUPPLY || !self.is_dark();
+        for (step, limit) in self.up_limits().into_iter().enumerate().filter(sees_both) {
+            let disorder = format!("{} comes on before {}", STEPS[step + 1], STEPS[step]);
+            let slack = if step == VIDEO { self.video_lag_ms } else { 0.0 };
+            let bounds = bounds(limit, self.planned.up[step], slack);
+            rows.push(
+                self.up[step]
+                    .row(UP[step], bounds, disorder)
+                    .required_if(needs_power_up && shows(step)),
+            );
+        }
+        let pwm =
+            self.pwm.rows(self.pwm_limits, &self.planned).into_iter().filter(|_| self.sees(PWM));
+        rows.extend(pwm.map(|row| row.required_if(needs_power_up)));
+        for (step, limit) in
+            self.down_limits().into_iter().enumerate().rev().filter(sees_both).filter(sees_end)
+        {
+            let disorder = format!("{} goes off before {}", STEPS[step], STEPS[step + 1]);
+            // The PWM ends with its last pulse.
+            let slack = if step >= SUPPLY { self.pwm.longest_period_ms() } else { 0.0 };
+            let bounds = bounds(limit, self.planned.down[step], slack);
+            let row = self.down[step].row(DOWN[step], bounds, disorder);
+            rows.push(row.required_if(needs_power_down && shows(step)));
+        }
+        rows
+    }
+}

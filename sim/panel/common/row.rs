@@ -1,0 +1,203 @@
+//! One measurement, held to its limits.
+
+use std::ops::RangeInclusive;
+
+use serde::Serialize;
+
+use super::min_max::MinMax;
+use crate::base::Hertz;
+use crate::panel::Limit;
+
+/// How one [`Row`] came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Inside its limits.
+    Pass,
+    /// Outside them.
+    Fail,
+    /// Measured, with no limit to hold it to.
+    NoLimit,
+    /// Not seen, and not required in this run.
+    NotObserved,
+    /// Required but not seen, which fails the verdict.
+    Missing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    Pixels,
+    Lines,
+    Hertz,
+    Milliseconds,
+    Percent,
+}
+
+impl Unit {
+    fn show(self, value: f64) -> String {
+        match self {
+            Self::Pixels => format!("{value} px"),
+            Self::Lines if value == 1.0 => "1 line".to_owned(),
+            Self::Lines => format!("{value} lines"),
+            Self::Hertz => Hertz(value).to_string(),
+            Self::Milliseconds => format!("{} ms", (value * 100.0).round() / 100.0),
+            Self::Percent => format!("{} %", (value * 10.0).round() / 10.0),
+        }
+    }
+
+    fn show_range(self, range: MinMax) -> String {
+        match (self.show(range.min), self.show(range.max)) {
+            (min, max) if min == max => min,
+            (min, max) => format!("{min} to {max}"),
+        }
+    }
+
+    /// How far from the plan a measurement may lie.
+    fn tolerance(self, planned: f64) -> f64 {
+        match self {
+            Self::Hertz => planned * 1e-4,
+            Self::Percent => 0.5,
+            _ => 0.0,
+        }
+    }
+}
+
+/// Timestamps are whole picoseconds, so a value exactly on a limit can measure a hair past it.
+const ROUNDING: f64 = 1e-7;
+
+/// One thing that a panel measured, such as `pixel clock` or `VDD to video`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Row {
+    pub(crate) name: String,
+    pub(crate) measured: String,
+    /// The least value measured, in pixels, lines, hertz, milliseconds or per cent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) value: Option<f64>,
+    pub(crate) limits: String,
+    pub(crate) verdict: Outcome,
+    /// Why the row failed, as a sentence.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) cause: Option<String>,
+    #[serde(skip)]
+    pub(crate) seen: MinMax,
+    /// It failed, at least in part, for differing from the plan.
+    #[serde(skip)]
+    pub(crate) is_off_plan: bool,
+}
+
+impl Row {
+    /// As the table has it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How it came out.
+    pub fn outcome(&self) -> Outcome {
+        self.verdict
+    }
+
+    /// The least and the greatest value seen: in pixels of the whole picture, lines, hertz,
+    /// milliseconds or per cent. `None` if it is no quantity, or was not observed.
+    pub fn measured(&self) -> Option<RangeInclusive<f64>> {
+        (!self.seen.is_empty()).then_some(self.seen.min..=self.seen.max)
+    }
+
+    /// A fact that holds unless there is a `cause`.
+    pub(crate) fn check(name: &str, measured: &str, limits: &str, cause: Option<String>) -> Self {
+        Self {
+            name: name.to_owned(),
+            measured: measured.to_owned(),
+            value: None,
+            limits: limits.to_owned(),
+            verdict: if cause.is_some() { Outcome::Fail } else { Outcome::Pass },
+            cause,
+            seen: MinMax::default(),
+            is_off_plan: false,
+        }
+    }
+
+    /// A fact with no limit to hold it to.
+    pub(crate) fn observed(name: &str, measured: &str) -> Self {
+        Self { verdict: Outcome::NoLimit, ..Self::check(name, measured, "", None) }
+    }
+
+    pub(crate) fn unseen(name: &str, limits: &str) -> Self {
+        Self { verdict: Outcome::Missing, ..Self::check(name, "not observed", limits, None) }
+    }
+
+    /// A quantity held to a datasheet's limit and to the plan's value. Every sample must meet both.
+    pub(crate) fn quantity(
+        name: &str,
+        unit: Unit,
+        seen: MinMax,
+        limit: Limit,
+        plan: Option<f64>,
+    ) -> Self {
+        let show = |value| unit.show(value);
+        let bounds = match (limit.min, limit.max) {
+            (Some(min), Some(max)) => Some(unit.show_range(MinMax { min, max })),
+            (Some(min), None) => Some(format!(">= {}", show(min))),
+            (None, Some(max)) => Some(format!("<= {}", show(max))),
+            (None, None) => None,
+        };
+        let planned = plan.map(|plan| format!("plan {}", show(plan)));
+        let limits = bounds.into_iter().chain(planned).collect::<Vec<_>>().join("; ");
+        if seen.is_empty() {
+            return Self::unseen(name, &limits);
+        }
+        let measured = unit.show_range(seen);
+        let below = limit.min.filter(|min| seen.min < min * (1.0 - ROUNDING));
+        let above = limit.max.filter(|max| seen.max > max * (1.0 + ROUNDING));
+        let astray =
+            plan.filter(|&plan| (seen.max - plan).max(plan - seen.min) > unit.tolerance(plan));
+        let faults: Vec<String> = [
+            below.map(|min| format!("is below the panel's minimum of {}", show(min))),
+            above.map(|max| format!("is above the panel's maximum of {}", show(max))),
+            astray.map(|plan| format!("differs from the plan's {}", show(plan))),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
+        let cause =
+            (!faults.is_empty()).then(|| format!("{name} of {measured} {}", faults.join(" and ")));
+        let mut row = Self::check(name, &measured, &limits, cause);
+        (row.value, row.seen, row.is_off_plan) = (Some(seen.min), seen, astray.is_some());
+        if limits.is_empty() {
+            row.verdict = Outcome::NoLimit;
+        }
+        row
+    }
+
+    /// Also holds a wait of the power sequence to the `planned` one. All are in milliseconds. The
+    /// sequencer counts whole ones, so it may be one off, besides the `slack`.
+    pub(crate) fn held_to_wait(mut self, measured: Option<f64>, planned: f64, slack: f64) -> Self {
+        let plan = Unit::Milliseconds.show(planned);
+        self.limits += &format!("{}plan {plan}", if self.limits.is_empty() { "" } else { "; " });
+        let Some(measured) = measured.filter(|_| self.cause.is_none()) else { return self };
+        self.verdict = Outcome::Pass;
+        if (measured - planned).abs() > 1.0 + slack + planned * 1e-4 {
+            let measured = Unit::Milliseconds.show(measured);
+            self.cause =
+                Some(format!("{} of {measured} differs from the plan's {plan}", self.name));
+            self.verdict = Outcome::Fail;
+        }
+        self
+    }
+
+    /// Lets the row go unobserved unless it is `required`.
+    pub(crate) fn required_if(mut self, required: bool) -> Self {
+        if !required && self.verdict == Outcome::Missing {
+            self.verdict = Outcome::NotObserved;
+        }
+        self
+    }
+
+    /// Puts a plainer explanation in front of the cause, if the row failed.
+    pub(crate) fn explained(mut self, explanation: Option<String>) -> Self {
+        if let (Some(cause), Some(explanation)) = (&mut self.cause, explanation) {
+            *cause = format!("{explanation}: {cause}");
+        }
+        self
+    }
+}

@@ -1,0 +1,19 @@
+//! The virtual eDP panel.
+//!
+//! The `sink` answers on AUX and holds the DPCD. The `lanes` decode 8b/10b and descramble, and the
+//! `stream` finds lines, pixels and the main stream attributes (`msa`) in the symbols.
+
+mod coding;
+mod lanes;
+mod misbehaviour;
+mod msa;
+mod panel;
+mod rows;
+mod sink;
+mod stream;
+#[cfg(test)]
+mod tests;
+mod wire;
+
+pub use misbehaviour::Misbehaviour;
+pub use panel::{EdpPanel, SourcePins};

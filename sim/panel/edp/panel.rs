@@ -1,0 +1,298 @@
+//! Takes the source's pins and 10-bit codes in order of time, and answers on AUX.
+
+use super::lanes::Lanes;
+use super::misbehaviour::Misbehaviour;
+use super::sink::{RxState, Sink};
+use super::stream::Stream;
+use super::wire::{self, Reply};
+use crate::base::{Image, MILLISECOND, Picoseconds};
+use crate::panel::{Limit, PowerLimits};
+use crate::signal::EdpFormat;
+use crate::sim::panel::common::{MinMax, PixelJudge, PowerMonitor, PowerPins};
+use crate::sim::panel::setup::Setup;
+
+/// The source's slow pins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SourcePins {
+    pub control: PowerPins,
+    /// `None` while the source leaves the pair alone.
+    pub aux: Option<bool>,
+    pub stereo_lr: bool,
+    /// The lanes are not electrically idle.
+    pub lanes_driven: bool,
+}
+
+pub struct EdpPanel {
+    pub(super) setup: Setup<EdpFormat>,
+    pub(super) pins: SourcePins,
+    pub(super) sink: Sink,
+    pub(super) request: Vec<(Picoseconds, bool)>,
+    pub(super) reply: Reply,
+    pub(super) lanes: Lanes,
+    pub(super) stream: Stream,
+    pub(super) pixels: PixelJudge,
+    pub(super) power: PowerMonitor,
+    /// The source's first breach of AUX's electrical rules.
+    pub(super) aux_breach: Option<String>,
+    pub(super) driven_without_vdd: Option<&'static str>,
+    pub(super) vdd_on_at: Picoseconds,
+    pub(super) vdd_to_link_ms: MinMax,
+    /// Whether the power monitor has been told of video.
+    pub(super) video_began: bool,
+    /// Symbols since training ended.
+    pub(super) streamed: u64,
+    /// A misbehaviour that waits for the backlight.
+    pub(super) mishap: Option<Misbehaviour>,
+    pub(super) lit_without_video_since: Option<Picoseconds>,
+    pub(super) longest_lit_without_video: Picoseconds,
+    pub(super) enabled_without_video: bool,
+    /// L/R as each frame since training began.
+    pub(super) eyes: Vec<bool>,
+}
+
+impl EdpPanel {
+    pub fn new(mut setup: Setup<EdpFormat>) -> Self {
+        let timing = &setup.panel.timings[setup.timing];
+        let bits = setup.claim.link.bits_per_colour;
+        let lanes = setup.panel.link.lanes.unwrap_or(setup.claim.link.lanes);
+        let mut panel = setup.panel.clone();
+        // How long training takes is up to the panel, so this interval is held to the link's start.
+        panel.power.get_or_insert_with(usual_power_limits).vdd_to_video = Limit::default();
+        let mut planned = setup.claim.power;
+        planned.up[0] = None;
+        let waits = |habit: &_| matches!(habit, Misbehaviour::DropLock | Misbehaviour::Unplug);
+        Self {
+            pins: SourcePins::default(),
+            sink: Sink::new(lanes, setup.edid.clone(), setup.misbehaviours.clone()),
+            request: Vec::new(),
+            reply: Reply::default(),
+            lanes: Lanes::new(),
+            stream: Stream::new(Image::black(timing.h.active, timing.v.active, bits)),
+            pixels: PixelJudge::new(setup.expected.take()),
+            power: PowerMonitor::new(&panel, planned, setup.power)
+                .with_video_lag(1e3 * setup.claim.frame_seconds()),
+            aux_breach: None,
+            driven_without_vdd: None,
+            vdd_on_at: 0,
+            vdd_to_link_ms: MinMax::default(),
+            video_began: false,
+            streamed: 0,
+            mishap: setup.misbehaviours.iter().copied().find(waits),
+            lit_without_video_since: None,
+            longest_lit_without_video: 0,
+            enabled_without_video: false,
+            eyes: Vec::new(),
+            setup,
+        }
+    }
+
+    /// What the source's AUX receiver reads.
+    pub fn aux(&self, time: Picoseconds) -> bool {
+        self.reply.level(time).unwrap_or_else(|| wire::noise(time))
+    }
+
+    /// The same without noise.
+    pub fn reply(&self, time: Picoseconds) -> bool {
+        self.reply.level(time) == Some(true)
+    }
+
+    pub fn hpd(&self, time: Picoseconds) -> bool {
+        self.sink.hpd(time)
+    }
+
+    /// The slow pins stand at `pins`.
+    #[inline]
+    pub fn pins(&mut self, time: Picoseconds, pins: SourcePins) {
+        if pins != self.pins {
+            self.change(time, pins);
+        }
+    }
+
+    fn change(&mut self, time: Picoseconds, pins: SourcePins) {
+        let before = std::mem::replace(&mut self.pins, pins);
+        if pins.control != before.control {
+            self.power.control(time, pins.control);
+            let rises = pins.control.backlight_en && !before.control.backlight_en;
+            self.enabled_without_video |= rises && !self.has_video();
+        }
+        if pins.control.panel_vdd_en != before.control.panel_vdd_en {
+            let delay = if self.sink.does(Misbehaviour::Late) { 200 } else { 1 };
+            self.sink.reset(pins.control.panel_vdd_en.then_some(time + delay * MILLISECOND));
+            self.vdd_on_at = time;
+        }
+        if pins.lanes_driven && !before.lanes_driven {
+            self.vdd_to_link_ms.add((time - self.vdd_on_at) as f64 / MILLISECOND as f64);
+        }
+        if before.lanes_driven && !pins.lanes_driven {
+            self.sink.state = RxState::Nothing;
+            self.video_began = false;
+            self.power.video(time, false);
+        }
+        if !pins.control.panel_vdd_en && self.driven_without_vdd.is_none() {
+            let signals = [
+                (pins.lanes_driven, "the lanes"),
+                (pins.aux.is_some(), "AUX"),
+                (pins.stereo_lr, "L/R"),
+            ];
+            self.driven_without_vdd = signals.iter().find(|claim| claim.0).map(|claim| claim.1);
+        }
+        match (before.aux, pins.aux) {
+            (Some(_), None) => self.hear_request(time),
+            (_, Some(level)) if before.aux != pins.aux => self.request.push((time, level)),
+            _ => {}
+        }
+        if pins.aux.is_some() && !self.reply.is_over(time) {
+            self.aux_breach.get_or_insert("the source drives AUX before the reply is over".into());
+        }
+        self.advance(time);
+    }
+
+    fn hear_request(&mut self, time: Picoseconds) {
+        let (trainings, state) = (self.sink.trainings, self.sink.state);
+        match wire::read(&std::mem::take(&mut self.request), time) {
+            Ok(bytes) => {
+                self.reply = self.sink.answer(time, &bytes, self.lanes.locks).unwrap_or_default();
+            }
+            Err(cause) => drop(self.aux_breach.get_or_insert(cause)),
+        }
+        if self.sink.trainings != trainings {
+            self.lanes.restart(self.sink.lanes());
+        }
+        if self.sink.state != state {
+            self.stream.restart(self.sink.lanes(), self.sink.has_enhanced_framing());
+            self.eyes.clear();
+            self.streamed = 0;
+        }
+    }
+
+    /// Time has passed with no change. A driver calls it at least every millisecond.
+    pub fn advance(&mut self, time: Picoseconds) {
+        if self.power.has_seen_backlight(time) && self.has_seen_video() {
+            match self.mishap.take() {
+                Some(Misbehaviour::Unplug) => self.sink.reset(Some(time + 30 * MILLISECOND)),
+                Some(_) => self.sink.drop_lock(time),
+                None => {}
+            }
+        }
+        if let Some(since) = self.lit_without_video_since {
+            self.longest_lit_without_video = self.longest_lit_without_video.max(time - since);
+        }
+        if self.pins.control.backlight_en && !self.has_video() {
+            self.lit_without_video_since.get_or_insert(time);
+        } else {
+            self.lit_without_video_since = None;
+        }
+    }
+
+    /// One link clock: two codes on each lane, the first in the low ten bits.
+    #[inline]
+    pub fn link_clock(&mut self, time: Picoseconds, words: [u32; 4]) {
+        for shift in [0, 10] {
+            let codes = words.map(|word| (word >> shift) as u16 & 0x3FF);
+            match self.sink.state {
+                RxState::Nothing => {}
+                RxState::Pattern(pattern) => self.lanes.train(pattern, codes),
+                RxState::Stream => self.symbol_time(time, codes),
+            }
+        }
+    }
+
+    #[inline]
+    fn symbol_time(&mut self, time: Picoseconds, codes: [u16; 4]) {
+        self.streamed += 1;
+        let Some(symbols) = self.lanes.receive(codes, self.sink.seed()) else { return };
+        let finished = self.stream.symbols(time, symbols);
+        if let Some(number) = finished.filter(|&number| number < self.setup.known_frames) {
+            self.pixels.frame(number, self.stream.picture());
+        }
+        if self.eyes.len() < self.stream.frames_begun() as usize {
+            self.eyes.push(self.pins.stereo_lr);
+        }
+        if !self.video_began && self.stream.has_video() {
+            self.video_began = true;
+            self.power.video(time, true);
+        }
+    }
+
+    pub fn has_video(&self) -> bool {
+        self.sink.state == RxState::Stream && self.stream.has_video()
+    }
+
+    /// Frames begun since training.
+    pub fn frames_begun(&self) -> u32 {
+        self.stream.frames_begun()
+    }
+
+    pub fn is_trained(&self) -> bool {
+        self.sink.state == RxState::Stream
+    }
+
+    pub fn is_training(&self) -> bool {
+        matches!(self.sink.state, RxState::Pattern(_))
+    }
+
+    /// Whether the link's clocks must run. While they do not, the panel takes the link to go on as
+    /// it was.
+    pub fn wants_symbols(&self) -> bool {
+        self.is_training() || (self.sink.state == RxState::Stream && !self.has_seen_video())
+    }
+
+    /// Since training, the frames asked for have come or have had more than enough time to.
+    pub fn has_seen_video(&self) -> bool {
+        let frame = self.setup.claim.frame_seconds() * 270e6;
+        let enough = (f64::from(self.setup.frames) + 2.0) * frame + 1e6;
+        self.sink.state == RxState::Stream
+            && (self.stream.frames_begun() > self.setup.frames || self.streamed as f64 > enough)
+    }
+
+    /// Video runs, the backlight's PWM has been measured, and no misbehaviour is still to come.
+    pub fn is_satisfied(&self, time: Picoseconds) -> bool {
+        self.mishap.is_none() && self.has_seen_video() && self.power.has_seen_backlight(time)
+    }
+
+    /// More than the panel needs to power up and down.
+    pub fn timeout(&self) -> Picoseconds {
+        self.power.timeout()
+    }
+
+    pub fn is_powered_down(&self) -> bool {
+        self.power.is_powered_down()
+    }
+
+    /// Nothing more is to be learnt: training has failed twice, or has not begun in the time that
+    /// any panel needs, or the video is wrong, or the whole sequence is long overdue.
+    pub fn is_hopeless(&self, time: Picoseconds) -> bool {
+        let is_untrained = self.pins.control.panel_vdd_en && self.sink.trainings == 0;
+        let claim = &self.setup.claim;
+        let frame = 1e12 * claim.frame_seconds();
+        let video = ((f64::from(self.setup.frames) + 2.0) * frame) as Picoseconds;
+        let limits = self.setup.panel.power.unwrap_or_default();
+        let link_start = claim.power.up[0].or(limits.vdd_to_video.min).unwrap_or(0.0);
+        let quiet = (link_start + 250.0) as Picoseconds * MILLISECOND;
+        let expected_trainings = 1 + u32::from(self.video_began);
+        (is_untrained && time > self.vdd_on_at + quiet)
+            || self.sink.trainings > expected_trainings + 1
+            || (self.has_seen_video() && self.video_has_failed())
+            || time > self.power.timeout().saturating_add(2 * video + 500 * MILLISECOND)
+    }
+
+    /// The last whole frame, or else whatever has been drawn.
+    pub fn picture(&self) -> &Image {
+        self.stream.picture()
+    }
+}
+
+/// The B156HAN04.4's, for a panel that states none: they are those of eDP itself.
+fn usual_power_limits() -> PowerLimits {
+    let from = |min| Limit { min: Some(min), ..Limit::default() };
+    PowerLimits {
+        video_to_backlight_supply: from(50.0),
+        backlight_supply_to_pwm: from(10.0),
+        pwm_to_enable: from(10.0),
+        enable_off_to_pwm_off: from(10.0),
+        pwm_off_to_supply_off: from(10.0),
+        video_off_to_vdd_off: Limit { max: Some(500.0), ..from(0.0) },
+        off_time: from(500.0),
+        ..PowerLimits::default()
+    }
+}

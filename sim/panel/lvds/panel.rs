@@ -1,0 +1,269 @@
+//! An LVDS panel: takes the board's pins in order of time, and gives a verdict.
+
+use super::cable::Wiring;
+use super::diagnosis::Recording;
+use super::mapping::Decoder;
+use super::raster::Raster;
+use super::receiver::Receiver;
+use crate::base::{Error, Image, Note, Pair, Picoseconds, Result};
+use crate::signal::{Cable, LvdsFormat};
+use crate::sim::panel::common::{
+    Diagnosis, LvdsPins, Observation, Outcome, PixelJudge, PowerMonitor, PowerPins, Row, Trace,
+    VcdWriter, Verdict,
+};
+use crate::sim::panel::setup::Setup;
+
+pub struct LvdsPanel {
+    setup: Setup<LvdsFormat>,
+    channels: usize,
+    receiver: Receiver,
+    decoder: Decoder,
+    raster: Raster,
+    recording: Recording,
+    pixels: PixelJudge,
+    /// For the [`Observation`].
+    kept: Option<Image>,
+    power: PowerMonitor,
+    vcd: Option<VcdWriter>,
+    is_driven: bool,
+    /// Slots while the pairs were driven, and how many of them make a frame.
+    slots: u64,
+    frame_slots: u64,
+    last_slot: Picoseconds,
+    /// Link clocks in which the two channels disagreed on DE.
+    out_of_step: u64,
+}
+
+impl LvdsPanel {
+    /// Fails if a miswire names a pair that the signal does not use, or the VCD cannot be created.
+    pub fn new(mut setup: Setup<LvdsFormat>) -> Result<Self> {
+        let (claim, input, timing) = (&setup.claim, setup.input(), setup.timing());
+        let sent = claim.link.pairs();
+        for miswire in &setup.miswires {
+            if !miswire.pairs().iter().all(|named| sent.iter().any(|&pair| named.holds(pair))) {
+                let names: Vec<String> = sent.iter().map(|pair| pair.name()).collect();
+                return Err(Error::input(format!(
+                    "the mistake {miswire} cannot happen on this link"
+                ))
+                .detail(format!("its pairs are {}", names.join(", ")))
+                .hint("give --miswire pairs that are in use"));
+            }
+        }
+        let bits = input.mapping.bits_per_colour();
+        // Another design's frames may be longer than the panel's usual ones, and start anywhere.
+        let recorded_frames = if setup.is_planned_panel { 2 } else { 3 };
+        let canvas = Image::black(timing.h.active, timing.v.active, bits);
+        Ok(Self {
+            channels: usize::from(input.channels),
+            receiver: Receiver::new(Wiring::new(&setup), setup.pairs()),
+            decoder: Decoder::new(input),
+            raster: Raster::new(canvas, claim.longest_gap_in_frame(), claim.line_clocks()),
+            recording: Recording::new(recorded_frames * claim.frame_clocks() as usize),
+            power: PowerMonitor::new(&setup.panel, claim.power, setup.power),
+            vcd: setup.trace.clone().map(|trace| vcd_writer(trace, &sent)).transpose()?,
+            kept: None,
+            is_driven: false,
+            slots: 0,
+            frame_slots: 7 * claim.frame_clocks(),
+            last_slot: 0,
+            out_of_step: 0,
+            pixels: PixelJudge::new(setup.expected.take()),
+            setup,
+        })
+    }
+
+    /// The power pins changed.
+    pub fn control(&mut self, time: Picoseconds, pins: PowerPins) {
+        self.power.control(time, pins);
+        if let Some(vcd) = &mut self.vcd {
+            vcd.power(time, pins);
+        }
+    }
+
+    /// One slot: half a period of the serial clock.
+    #[inline]
+    pub fn slot(&mut self, time: Picoseconds, pins: LvdsPins) {
+        self.legs(time, pins);
+        if !self.is_driven {
+            return;
+        }
+        self.slots += 1;
+        let Some(word) = self.receiver.slot(pins) else { return };
+        self.recording.push(word);
+        let decoded = self.decoder.decode(word);
+        self.out_of_step += u64::from(!decoded.in_step);
+        if let (true, Some(vcd)) = (decoded.syncs.de, &mut self.vcd) {
+            vcd.pixel(time, self.setup.claim.line_time());
+        }
+        let pixels = &decoded.pixels[..self.channels];
+        if let Some(number) = self.raster.clock(time, decoded.syncs, pixels) {
+            self.judge_frame(number);
+        }
+    }
+
+    #[cold]
+    fn judge_frame(&mut self, number: u32) {
+        let had_failed = self.pixels.has_failed();
+        if number < self.setup.known_frames {
+            self.pixels.frame(number, self.raster.picture());
+        }
+        if !had_failed && (self.pixels.has_failed() || self.frames() == self.setup.frames) {
+            self.kept = Some(self.raster.picture().clone());
+        }
+    }
+
+    /// The driver has stopped the serial clock, and the legs stand at `pins`. Call it again when
+    /// they change. The frame under way is dropped; [`Self::slot`] resumes.
+    pub fn hold(&mut self, time: Picoseconds, pins: LvdsPins) {
+        self.legs(time, pins);
+        self.receiver.interrupt();
+        self.raster.interrupt();
+        self.recording.close();
+    }
+
+    #[inline]
+    fn legs(&mut self, time: Picoseconds, pins: LvdsPins) {
+        self.last_slot = time;
+        if let Some(vcd) = &mut self.vcd {
+            vcd.set(time, VcdWriter::LINK, 21, (pins.0 << 1 | u32::from(pins.0 != 0)).into());
+        }
+        if self.is_driven != (pins.0 != 0) {
+            self.switch(time);
+        }
+    }
+
+    #[cold]
+    fn switch(&mut self, time: Picoseconds) {
+        self.is_driven = !self.is_driven;
+        self.power.video(time, self.is_driven);
+        self.receiver.interrupt();
+        self.raster.restart();
+        self.recording.close();
+    }
+
+    /// From now on, and in the verdict, it is as if the design had no power pins.
+    pub fn ignore_power(&mut self) {
+        self.setup.power.pins = [false; 4];
+        self.power = PowerMonitor::new(&self.setup.panel, self.setup.claim.power, self.setup.power);
+    }
+
+    /// The link clocks that a frame is expected to have.
+    pub fn frame_clocks(&self) -> u64 {
+        self.frame_slots / 7
+    }
+
+    /// Whole frames so far. A frame is whole when the next one begins.
+    pub fn frames(&self) -> u32 {
+        self.raster.frames.count
+    }
+
+    /// The last whole frame, or else whatever has been drawn.
+    pub fn picture(&self) -> &Image {
+        self.raster.picture()
+    }
+
+    /// The frames asked for have come, or have had more than enough time to.
+    pub fn has_seen_video(&self) -> bool {
+        let wanted = self.setup.frames;
+        // Noise on DE makes short frames; a diagnosis needs the length of a real one.
+        let has_frames = self.frames() >= wanted && self.slots > self.frame_slots;
+        let is_tracing = self.vcd.as_ref().is_some_and(|vcd| vcd.wants_link(self.last_slot));
+        !is_tracing && (has_frames || self.slots > (u64::from(wanted) + 2) * self.frame_slots)
+    }
+
+    /// The backlight is enabled, and its PWM has been measured.
+    pub fn has_seen_backlight(&self, time: Picoseconds) -> bool {
+        self.power.has_seen_backlight(time)
+    }
+
+    pub fn is_powered_down(&self) -> bool {
+        self.power.is_powered_down()
+    }
+
+    /// A design that has not shown everything by this time never will.
+    pub fn deadline(&self) -> Picoseconds {
+        let frames = f64::from(self.setup.frames) + 2.0;
+        let video = (1e12 * frames * self.setup.claim.frame_seconds()) as Picoseconds;
+        self.power.timeout().saturating_add(video)
+    }
+
+    /// The verdict can no longer be a pass, and the cause can be named. Takes some microseconds.
+    pub fn has_failed(&self) -> bool {
+        let fails = |rows: Vec<Row>| rows.iter().any(|row| row.verdict == Outcome::Fail);
+        fails(self.power.rows()) || (self.has_seen_video() && fails(self.video_rows()))
+    }
+
+    fn video_rows(&self) -> Vec<Row> {
+        let mut rows = Vec::from(self.receiver.rows());
+        rows.push(self.frames_row());
+        rows.extend(self.setup.timing_judge().rows(
+            &self.raster.frames.timing,
+            self.channels as u8,
+            ["HS", "VS"],
+        ));
+        rows.push(self.pixels.row());
+        rows
+    }
+
+    fn frames_row(&self) -> Row {
+        let (name, wanted) = ("whole frames", format!(">= {}", self.setup.frames));
+        let cause = if self.out_of_step > 0 {
+            Some(format!("the two channels disagree on DE in {} link clocks", self.out_of_step))
+        } else if self.frames() >= self.setup.frames {
+            None
+        } else if self.has_seen_video() {
+            Some("DE does not mark out whole frames, so the panel finds no picture".to_owned())
+        } else {
+            return Row::unseen(name, &wanted);
+        };
+        Row::check(name, &self.frames().to_string(), &wanted, cause)
+    }
+
+    fn diagnose(&self) -> Option<Diagnosis> {
+        self.receiver.diagnosis().or_else(|| {
+            let input = self.setup.input();
+            let expected = self.pixels.expected(0, input.mapping.bits_per_colour())?;
+            self.recording.diagnose(input, &expected, self.setup.claim.longest_gap_in_frame())
+        })
+    }
+
+    pub fn finish(mut self, time: Picoseconds) -> Result<Observation> {
+        self.power.advance(time);
+        let mut rows = self.video_rows();
+        let has_failed = self.frames() == 0 || rows.iter().any(|row| row.verdict == Outcome::Fail);
+        let diagnosis = has_failed.then(|| self.diagnose()).flatten();
+        rows.extend(self.power.rows());
+        let mut verdict = Verdict::new(&self.setup.panel.name, rows, diagnosis);
+        verdict.note_assumptions(&self.setup.assumptions(), self.setup.is_planned_panel);
+        let mut note = |applies: bool, text: &str| {
+            verdict.notes.extend(applies.then(|| Note::coverage(text)));
+        };
+        note(
+            self.setup.panel.power.is_none() && self.setup.power.pins.contains(&true),
+            "the panel states no power sequence, so the strictest known limits apply",
+        );
+        note(
+            self.setup.claim.link.cable != Cable::default(),
+            "the virtual cable has the faults that this design undoes",
+        );
+        note(
+            self.frames() > self.setup.known_frames,
+            "later frames were timed, but not compared: only the first picture is known",
+        );
+        if let Some(vcd) = self.vcd.take() {
+            verdict.notes.extend(vcd.finish(time)?);
+        }
+        let picture = self.kept.take().unwrap_or_else(|| self.picture().clone());
+        Ok(Observation { verdict, picture })
+    }
+}
+
+/// Its state has whether any leg is high, and above that the legs.
+fn vcd_writer(trace: Trace, pairs: &[Pair]) -> Result<VcdWriter> {
+    let legs = |&pair: &Pair| {
+        let bits = VcdWriter::LINK + 1 + LvdsPins::position(pair)..;
+        pair.legs().into_iter().zip(bits).map(|(role, bit)| (role.to_string(), bit, 1))
+    };
+    let driven = ("pairs_driven".to_owned(), VcdWriter::LINK, 1);
+    VcdWriter::create(trace, vec![driven], pairs.iter().flat_map(legs).collect())
+}

@@ -1,0 +1,208 @@
+//! Finds lines and frames in DE, times the syncs, and draws the picture.
+
+use crate::base::{Image, Picoseconds, Rgb};
+use crate::sim::panel::common::MinMax;
+use crate::sim::panel::common::timing::{AxisMeasure, MeasuredTiming};
+
+/// The timing signals during one link clock. `de` is true while it is asserted.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Syncs {
+    pub de: bool,
+    pub hs: bool,
+    pub vs: bool,
+}
+
+impl AxisMeasure {
+    fn merge(&mut self, other: &Self) {
+        self.active.merge(other.active);
+        self.total.merge(other.total);
+        self.blanking.merge(other.blanking);
+        self.front.merge(other.front);
+        self.sync.merge(other.sync);
+        self.back.merge(other.back);
+        self.pulses = [0, 1].map(|level| self.pulses[level] || other.pulses[level]);
+        self.irregular |= other.irregular;
+    }
+
+    /// Closes a period. `position` turns a link clock into this axis's unit, from the period's start.
+    fn period(&mut self, active: u64, total: u64, pulse: Pulse, position: impl Fn(u64) -> u64) {
+        let difference = |to: u64, from: u64| to as f64 - from as f64;
+        self.total.add(total as f64);
+        self.blanking.add(difference(total, active));
+        if pulse.edges != 2 {
+            self.irregular = true;
+            return;
+        }
+        let [start, end] = pulse.at.map(position);
+        self.front.add(difference(start, active));
+        self.sync.add(difference(end, start));
+        self.back.add(difference(total, end));
+        self.pulses[usize::from(pulse.is_high)] = true;
+    }
+}
+
+/// The edges of one sync signal since a period began.
+#[derive(Clone, Copy, Default)]
+struct Pulse {
+    edges: u64,
+    at: [u64; 2],
+    is_high: bool,
+}
+
+impl Pulse {
+    fn edge(&mut self, clock: u64, level: bool) {
+        if self.edges == 0 {
+            self.is_high = level;
+        }
+        if let Some(at) = self.at.get_mut(self.edges as usize) {
+            *at = clock;
+        }
+        self.edges += 1;
+    }
+}
+
+/// Of whole frames only. Lines are counted in link clocks.
+#[derive(Clone, Copy, Default)]
+pub struct Frames {
+    pub count: u32,
+    pub timing: MeasuredTiming,
+}
+
+/// A frame whose start was seen.
+struct Frame {
+    number: u32,
+    clock: u64,
+    time: Picoseconds,
+    h: AxisMeasure,
+}
+
+pub struct Raster {
+    longest_gap: u64,
+    line_clocks: u64,
+    clock: u64,
+    previous: Option<Syncs>,
+    line_start: u64,
+    line_end: u64,
+    hs: Pulse,
+    vs: Pulse,
+    x: usize,
+    /// Lines begun since the frame began.
+    lines: usize,
+    frame: Option<Frame>,
+    next_number: u32,
+    canvas: Image,
+    /// The last whole frame.
+    finished: Image,
+    pub frames: Frames,
+}
+
+impl Raster {
+    /// A pause in DE longer than `longest_gap` ends a frame. `line_clocks` serves only for frames
+    /// of a single line, which show no line period.
+    pub fn new(canvas: Image, longest_gap: u64, line_clocks: u64) -> Self {
+        Self {
+            longest_gap,
+            line_clocks,
+            clock: 0,
+            previous: None,
+            line_start: 0,
+            line_end: 0,
+            hs: Pulse::default(),
+            vs: Pulse::default(),
+            x: 0,
+            lines: 0,
+            frame: None,
+            next_number: 0,
+            finished: canvas.clone(),
+            canvas,
+            frames: Frames::default(),
+        }
+    }
+
+    /// The link clock stopped: the frame under way is lost.
+    pub fn interrupt(&mut self) {
+        (self.previous, self.frame, self.line_end) = (None, None, self.clock);
+    }
+
+    /// The link was switched off, so the next frame is frame 0 again.
+    pub fn restart(&mut self) {
+        self.interrupt();
+        self.next_number = 0;
+    }
+
+    /// One link clock. Returns the number of the frame that it completes, if any.
+    #[inline]
+    pub fn clock(&mut self, time: Picoseconds, syncs: Syncs, pixels: &[Rgb]) -> Option<u32> {
+        let completed = if self.previous == Some(syncs) { None } else { self.edge(time, syncs) };
+        if syncs.de {
+            let (width, y) = (self.canvas.width as usize, self.lines.saturating_sub(1));
+            for &pixel in pixels {
+                if self.x < width && y < self.canvas.height as usize {
+                    self.canvas.pixels[y * width + self.x] = pixel;
+                }
+                self.x += 1;
+            }
+        }
+        self.clock += 1;
+        completed
+    }
+
+    fn edge(&mut self, time: Picoseconds, now: Syncs) -> Option<u32> {
+        let before = self.previous.replace(now).unwrap_or(Syncs { de: false, ..now });
+        if now.hs != before.hs {
+            self.hs.edge(self.clock, now.hs);
+        }
+        if now.vs != before.vs {
+            self.vs.edge(self.clock, now.vs);
+        }
+        if before.de && !now.de {
+            self.line_end = self.clock;
+            if let Some(frame) = &mut self.frame {
+                frame.h.active.add((self.clock - self.line_start) as f64);
+            }
+        }
+        if before.de || !now.de {
+            return None;
+        }
+        let mut completed = None;
+        if self.clock - self.line_end > self.longest_gap {
+            completed = self.frame.take().map(|frame| self.close_frame(time, &frame));
+            let (number, clock) = (self.next_number, self.clock);
+            self.frame = Some(Frame { number, clock, time, h: AxisMeasure::default() });
+            self.next_number = number.wrapping_add(1);
+            (self.lines, self.vs) = (0, Pulse::default());
+            self.canvas.pixels.fill([0; 3]);
+        } else if let Some(frame) = &mut self.frame {
+            let start = self.line_start;
+            frame.h.period(self.line_end - start, self.clock - start, self.hs, |at| at - start);
+        }
+        (self.line_start, self.x, self.hs) = (self.clock, 0, Pulse::default());
+        self.lines += 1;
+        completed
+    }
+
+    fn close_frame(&mut self, time: Picoseconds, frame: &Frame) -> u32 {
+        let period = frame.h.total;
+        let line = if period.is_empty() { self.line_clocks } else { period.min as u64 };
+        let clocks = self.clock - frame.clock;
+        let seconds = (time - frame.time) as f64 / 1e12;
+        let mut v = AxisMeasure { active: MinMax::of(self.lines as f64), ..Default::default() };
+        // VS may move with a line's first pixel, or with the HS pulse before it.
+        let position = |at: u64| (at - frame.clock).div_ceil(line);
+        v.period(self.lines as u64, (clocks + line / 2) / line, self.vs, position);
+        self.frames.count += 1;
+        let measures = &mut self.frames.timing;
+        measures.h.merge(&frame.h);
+        measures.v.merge(&v);
+        measures.clock_hz.add(clocks as f64 / seconds);
+        measures.refresh_hz.add(1.0 / seconds);
+        measures.ragged |= !(self.clock - self.line_start).is_multiple_of(line);
+        std::mem::swap(&mut self.canvas, &mut self.finished);
+        frame.number
+    }
+
+    /// The last whole frame, or else whatever has been drawn.
+    pub fn picture(&self) -> &Image {
+        if self.frames.count > 0 { &self.finished } else { &self.canvas }
+    }
+}

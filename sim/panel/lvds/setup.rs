@@ -1,0 +1,84 @@
+//! How an LVDS panel reads its pairs: as its description says, or else as the design claims.
+
+use crate::base::Pair;
+use crate::panel::Axis;
+use crate::signal::{LvdsFormat, Mapping, Polarity};
+use crate::sim::panel::setup::{Claim, Setup};
+
+/// How a panel reads its pairs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PanelInput {
+    pub channels: u8,
+    pub mapping: Mapping,
+    pub mirror: bool,
+    pub de_polarity: Polarity,
+}
+
+impl Claim<LvdsFormat> {
+    /// Link clocks per line.
+    pub(super) fn line_clocks(&self) -> u64 {
+        self.h.total().max(1) as u64 / u64::from(self.link.channels)
+    }
+
+    pub(super) fn frame_clocks(&self) -> u64 {
+        self.line_clocks() * self.v.total().max(1) as u64
+    }
+
+    /// A pause in DE of more link clocks than this is vertical blanking. Where the mode leaves
+    /// room, one line without DE is not: it is a line missing.
+    pub(super) fn longest_gap_in_frame(&self) -> u64 {
+        let blank_lines = self.v.total() - i64::from(self.v.active);
+        self.line_clocks() * if blank_lines >= 3 { 2 } else { 1 }
+    }
+}
+
+impl Setup<LvdsFormat> {
+    /// The panel reads its pairs as it says it does, whatever is sent. Only where it is silent is
+    /// the signal taken at its word.
+    pub(super) fn input(&self) -> PanelInput {
+        let (link, claim) = (&self.panel.link, &self.claim);
+        PanelInput {
+            channels: link.channels.unwrap_or(claim.link.channels),
+            mapping: link.mapping.unwrap_or(claim.link.mapping),
+            mirror: self.stated_mirror().unwrap_or(claim.link.mirror),
+            de_polarity: self.stated_de_polarity().unwrap_or(claim.de_polarity),
+        }
+    }
+
+    /// The pairs that the panel reads.
+    pub(crate) fn pairs(&self) -> Vec<Pair> {
+        let PanelInput { channels, mapping, .. } = self.input();
+        LvdsFormat { channels, mapping, ..self.claim.link.clone() }.pairs()
+    }
+
+    /// A mapping fixes the order of the slots, unless the panel says that it mirrors them.
+    fn stated_mirror(&self) -> Option<bool> {
+        let link = &self.panel.link;
+        (link.mirror || link.mapping.is_some()).then_some(link.mirror)
+    }
+
+    fn stated_de_polarity(&self) -> Option<Polarity> {
+        self.timing().de_polarity.or(self.panel.link.de_only.then_some(Polarity::High))
+    }
+
+    /// What the panel leaves open and takes from the signal, so that a pass says nothing of it.
+    pub(super) fn assumptions(&self) -> Vec<String> {
+        let (link, timing, claim) = (&self.panel.link, self.timing(), &self.claim);
+        let level = |name: &str, level: Polarity| format!("{name} active {}", level.name());
+        let sync = |name, stated: Axis, sent: Axis| {
+            let is_open = stated.polarity.is_none() && !link.de_only && self.is_planned_panel;
+            sent.polarity.filter(|_| is_open).map(|sent| level(name, sent))
+        };
+        let channels = if claim.link.channels == 1 { "one channel" } else { "two channels" };
+        let is_mirror_open = claim.link.mirror && self.stated_mirror().is_none();
+        let assumed = [
+            link.channels.is_none().then(|| channels.to_owned()),
+            link.mapping.is_none().then(|| format!("the mapping {}", claim.link.mapping.name())),
+            is_mirror_open.then(|| "mirrored slots".to_owned()),
+            self.stated_de_polarity().is_none().then(|| level("DE", claim.de_polarity)),
+            sync("HS", timing.h, claim.h),
+            sync("VS", timing.v, claim.v),
+        ];
+        assumed.into_iter().flatten().collect()
+    }
+}

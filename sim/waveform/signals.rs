@@ -1,0 +1,129 @@
+//! Which of a file's signals is which pin.
+
+use std::str::FromStr;
+
+use super::file::{Tap, Variable};
+use crate::base::{Error, Leg, Pair, Result, Role, counted, printable};
+
+/// What `--signal ROLE=NAME` says.
+#[derive(Clone, Debug)]
+pub struct NamedSignal {
+    role: Role,
+    /// The end of a signal's path, perhaps with a bit's number: `dut.data[2]`.
+    name: String,
+}
+
+impl FromStr for NamedSignal {
+    type Err = String;
+
+    fn from_str(text: &str) -> std::result::Result<Self, String> {
+        let Some((role, name)) = text.split_once('=').filter(|(_, name)| !name.trim().is_empty())
+        else {
+            return Err("expected ROLE=NAME, such as lvds0_clk_p=bench.tx_clock".into());
+        };
+        let given = role.trim().to_ascii_lowercase();
+        let legs = Pair::all().map(|pair| Role::Lvds(pair, Leg::P));
+        match legs.chain(Role::POWER).find(|&role| names_of(role).contains(&given)) {
+            Some(role) => Ok(Self { role, name: name.trim().to_owned() }),
+            None => Err(format!(
+                "`{}` is no role that check reads: those are the positive legs, such as lvds0_d0_p \
+                 and lvds1_clk_p, and {}",
+                printable(&given),
+                Role::POWER.map(|role| role.to_string()).join(", ")
+            )),
+        }
+    }
+}
+
+/// A positive leg also answers to its pair's name.
+fn names_of(role: Role) -> Vec<String> {
+    let pair = if let Role::Lvds(pair, _) = role { Some(pair.name()) } else { None };
+    [role.to_string()].into_iter().chain(pair).collect()
+}
+
+pub struct Signals<'a> {
+    pub file: &'a str,
+    pub variables: &'a [Variable],
+    pub named: &'a [NamedSignal],
+}
+
+impl Signals<'_> {
+    /// The bit that `--signal` names for `role`, or else the one that has the role's name.
+    pub fn find(&self, role: Role) -> Result<Option<Tap>> {
+        let Some(named) = self.named.iter().rfind(|named| named.role == role) else {
+            let mut found = names_of(role).into_iter().map(|name| self.by_name(role, &name));
+            return found.find_map(Result::transpose).transpose();
+        };
+        let absent = || {
+            let error = Error::input(format!("{} has no signal `{}`", self.file, named.name));
+            self.listing(error).hint("give --signal one of these; one bit of a vector is NAME[BIT]")
+        };
+        self.by_name(role, &named.name)?.ok_or_else(absent).map(Some)
+    }
+
+    /// The refusal of a file that lacks these pins.
+    pub fn missing(&self, roles: &[Role], panel: &str) -> Error {
+        let names: Vec<String> = roles.iter().map(Role::to_string).collect();
+        let error = Error::input(format!("{} has no signal for {}", self.file, names.join(", ")));
+        self.listing(error.detail(format!("{panel} needs the positive leg of each of its pairs")))
+            .hint(format!(
+                "name yours with --signal, such as --signal {}=NAME or =NAME[BIT]",
+                names[0]
+            ))
+    }
+
+    /// Of several in different scopes, the outermost is the pin.
+    fn by_name(&self, role: Role, name: &str) -> Result<Option<Tap>> {
+        let indexed = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
+        let indexed = indexed.and_then(|(name, bit)| Some((name, bit.trim().parse::<i64>().ok()?)));
+        let (name, number) =
+            indexed.map_or((name, None), |(name, bit)| (name.trim_end(), Some(bit)));
+        let wanted = format!(".{}", name.to_ascii_lowercase());
+        let tap = |variable: &Variable| {
+            let (left, right) = variable.range;
+            let bit = match number {
+                Some(number) if (left.min(right)..=left.max(right)).contains(&number) => {
+                    number.abs_diff(right)
+                }
+                None if variable.width == 1 => 0,
+                _ => return None,
+            };
+            let is_named = format!(".{}", variable.path.to_ascii_lowercase()).ends_with(&wanted);
+            is_named.then_some(Tap { code: variable.code, bit: bit as usize })
+        };
+        let found: Vec<(&Variable, Tap)> =
+            self.variables.iter().filter_map(|it| Some((it, tap(it)?))).collect();
+        let Some(&(outermost, first)) = found.iter().min_by_key(|(it, _)| depth(it)) else {
+            return Ok(None);
+        };
+        match found.iter().find(|&&(it, tap)| depth(it) == depth(outermost) && tap != first) {
+            None => Ok(Some(first)),
+            Some((other, _)) => {
+                Err(Error::input(format!("more than one signal of {} may be {role}", self.file))
+                    .detail(format!("{}\n{}", outermost.path, other.path))
+                    .hint(format!("choose one with --signal {role}=NAME")))
+            }
+        }
+    }
+
+    fn listing(&self, error: Error) -> Error {
+        const LISTED: usize = 40;
+        let mut variables: Vec<&Variable> = self.variables.iter().collect();
+        variables.sort_by_key(|variable| depth(variable));
+        let name = |variable: &&Variable| match variable.range {
+            (0, 0) => format!("  {}", variable.path),
+            (left, right) if left == right => format!("  {}[{left}]", variable.path),
+            (left, right) => format!("  {}[{left}:{right}]", variable.path),
+        };
+        let heading = format!("it has {}:", counted(variables.len() as f64, "signal"));
+        let more =
+            variables.len().checked_sub(LISTED + 1).map(|rest| format!("  and {} more", rest + 1));
+        let lines =
+            [heading].into_iter().chain(variables.iter().take(LISTED).map(name)).chain(more);
+        lines.fold(error, Error::detail)
+    }
+}
+
+fn depth(variable: &Variable) -> usize {
+    variable.path.matches('.').count()
+}

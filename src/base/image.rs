@@ -1,0 +1,169 @@
+//! A frame's pixels, and PNG files of them.
+
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use super::error::{Error, Result};
+use super::output::Kind;
+
+/// Red, green and blue, each from 0 to `2^bits - 1`.
+pub type Rgb = [u8; 3];
+
+/// No raster counts further, so a larger PNG cannot be a panel's picture.
+const LARGEST_SIDE: u32 = 8191;
+
+/// Ours are plain 8-bit RGB, with the pixels straight after the header. Cameras and editors put
+/// more there.
+pub const PNG_FILE: Kind = Kind {
+    name: "a PNG from relight",
+    recognises: |_, start| {
+        start.starts_with(b"\x89PNG\r\n\x1a\n")
+            && start.get(24..29) == Some(&[8, 2, 0, 0, 0])
+            && start.get(37..41) == Some(b"IDAT")
+    },
+};
+
+/// One frame, as a panel shows it.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Image {
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+    /// Bits per colour: 6 or 8.
+    pub(crate) bits: u8,
+    /// Row by row from the top left.
+    pub(crate) pixels: Vec<Rgb>,
+}
+
+impl std::fmt::Debug for Image {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Image({}x{}, {} bits)", self.width, self.height, self.bits)
+    }
+}
+
+impl Image {
+    pub(crate) fn black(width: u32, height: u32, bits: u8) -> Self {
+        Self { width, height, bits, pixels: vec![[0; 3]; width as usize * height as usize] }
+    }
+
+    pub(crate) fn from_fn(
+        width: u32,
+        height: u32,
+        bits: u8,
+        mut colour: impl FnMut(u32, u32) -> Rgb,
+    ) -> Self {
+        let mut pixels = Vec::with_capacity(width as usize * height as usize);
+        for y in 0..height {
+            pixels.extend((0..width).map(|x| colour(x, y)));
+        }
+        Self { width, height, bits, pixels }
+    }
+
+    /// Its width and height in pixels.
+    pub fn size(&self) -> (u32, u32) {
+        (self.width, self.height)
+    }
+
+    /// Red, green and blue at `x`, `y` from the top left, at the panel's own depth: up to 63 on a
+    /// 6-bit panel. `None` outside the image.
+    pub fn get(&self, x: u32, y: u32) -> Option<[u8; 3]> {
+        (x < self.width && y < self.height).then(|| self.pixel(x, y))
+    }
+
+    pub(crate) fn pixel(&self, x: u32, y: u32) -> Rgb {
+        self.pixels[y as usize * self.width as usize + x as usize]
+    }
+
+    /// Drops low bits, or repeats the high ones below so that white stays white.
+    pub(crate) fn with_bits(mut self, bits: u8) -> Self {
+        let old = self.bits;
+        if bits != old {
+            for value in self.pixels.as_flattened_mut() {
+                let top = u32::from(*value) << (8 - old);
+                let full = top + (top >> old);
+                *value = (full >> (8 - bits)) as u8;
+            }
+        }
+        Self { bits, ..self }
+    }
+
+    /// As a PNG file of 8 bits a colour.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        let full = self.clone().with_bits(8);
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, self.width, self.height);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder
+            .write_header()
+            .and_then(|mut writer| {
+                writer.write_image_data(full.pixels.as_flattened())?;
+                writer.finish()
+            })
+            .map_err(|cause| Error::input("cannot encode the picture").because(cause))?;
+        Ok(bytes)
+    }
+
+    #[cfg(test)]
+    pub(crate) fn write_png(&self, path: &Path) -> Result<()> {
+        std::fs::write(path, self.to_png()?).map_err(|cause| Error::io("write", path, cause))
+    }
+
+    /// Reads any kind of PNG at 8 bits a colour. Transparency is ignored.
+    pub(crate) fn read_png(path: &Path) -> Result<Self> {
+        let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        let unreadable = |cause: String| {
+            Error::input(format!("{} is not a usable PNG file", path.display()))
+                .detail(cause)
+                .hint("save the picture as a PNG of the panel's size")
+        };
+        let mut decoder = png::Decoder::new(BufReader::new(file));
+        decoder.set_transformations(png::Transformations::normalize_to_color8());
+        let mut reader = decoder.read_info().map_err(|cause| unreadable(cause.to_string()))?;
+        let (width, height) = reader.info().size();
+        let size = reader.output_buffer_size().filter(|_| width.max(height) <= LARGEST_SIDE);
+        let size = size.ok_or_else(|| {
+            unreadable(format!("it is {width}x{height}; a side is at most {LARGEST_SIDE} pixels"))
+        })?;
+        let mut bytes = vec![0; size];
+        let frame = reader.next_frame(&mut bytes).map_err(|cause| unreadable(cause.to_string()))?;
+        let pixels = bytes[..frame.buffer_size()]
+            .chunks_exact(frame.color_type.samples())
+            .map(|sample| match *sample {
+                [red, green, blue, ..] => [red, green, blue],
+                _ => [sample[0]; 3],
+            })
+            .collect();
+        Ok(Self { width: frame.width, height: frame.height, bits: 8, pixels })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn six_bit_white_and_mid_grey_fill_the_eight_bit_range() {
+        let picture = Image::from_fn(1, 1, 6, |_, _| [63, 32, 0]).with_bits(8);
+        assert_eq!(picture.pixel(0, 0), [255, 130, 0]);
+    }
+
+    #[test]
+    fn a_png_gives_back_every_level() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.png");
+        for bits in [6, 8] {
+            let level = |n: u32| (n % (1 << bits)) as u8;
+            let picture = Image::from_fn(256, 3, bits, |x, y| [level(x), level(y), level(x + 9)]);
+            picture.write_png(&path).unwrap();
+            assert_eq!(Image::read_png(&path).unwrap().with_bits(bits), picture);
+        }
+    }
+
+    #[test]
+    fn a_cut_png_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.png");
+        std::fs::write(&path, &Image::black(9, 9, 8).to_png().unwrap()[..45]).unwrap();
+        assert!(Image::read_png(&path).unwrap_err().to_string().contains("not a usable PNG"));
+    }
+}

@@ -1,0 +1,21 @@
+//! What every other module shares: errors and notes, units, pin roles, images, and the care that
+//! files and child processes need. It knows nothing of panels or FPGAs.
+
+mod error;
+mod image;
+pub mod interrupt;
+mod note;
+pub mod output;
+pub mod process;
+pub mod quantity;
+mod role;
+pub mod shell;
+mod text;
+mod units;
+
+pub use error::{Error, ErrorKind, Result};
+pub use image::{Image, PNG_FILE, Rgb};
+pub use note::{Level, Note, NoteKind};
+pub use role::{Lane, Leg, Pair, Role};
+pub use text::{closest, counted, misspelt, printable, table};
+pub use units::{Hertz, MICROSECOND, MILLISECOND, Picoseconds};

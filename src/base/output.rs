@@ -1,0 +1,225 @@
+//! The one rule for every file that relight writes.
+//!
+//! A file appears whole or not at all. It never replaces an input of the same run. It replaces
+//! only an empty file, or an earlier output of its own [`Kind`]. A device or a pipe, such as
+//! `/dev/stdout`, is written as it is.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use super::error::{Error, Result};
+use super::interrupt::{self, Deferral};
+
+/// What a file holds, and how to know an earlier one.
+#[derive(Clone, Copy, Debug)]
+pub struct Kind {
+    /// Such as `a VCD from relight`.
+    pub name: &'static str,
+    /// Gets the file and its first 16 KiB.
+    pub recognises: fn(&Path, &[u8]) -> bool,
+}
+
+/// The files that one run reads and writes.
+#[derive(Default)]
+pub struct Files {
+    inputs: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
+}
+
+impl Files {
+    /// `-` is standard input, which may be a file too.
+    pub fn reading(inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        let resolve = |path: &Path| {
+            if path == Path::new("-") { Path::new("/dev/stdin") } else { path }.canonicalize().ok()
+        };
+        let inputs = inputs.into_iter().filter_map(|path| resolve(path.as_ref())).collect();
+        Self { inputs, outputs: Vec::new() }
+    }
+
+    /// Call it before the work, so that a bad path costs no time.
+    pub fn claim(&mut self, path: &Path, kind: Kind) -> Result<Output> {
+        let failed = |cause| Error::io("write", path, cause);
+        if path.metadata().is_ok_and(|file| is_stream(file.file_type())) {
+            return Ok(Output { path: path.to_owned(), file: None, kind });
+        }
+        let file = resolve(path).map_err(failed)?;
+        let output = Output { path: path.to_owned(), file: Some(file.clone()), kind };
+        if self.inputs.contains(&file) {
+            return Err(output.refusal("it is an input of this run"));
+        }
+        if self.outputs.contains(&file) {
+            return Err(output.refusal("this run writes another output there"));
+        }
+        output.check_replaceable(&file)?;
+        output.draft()?;
+        self.outputs.push(file);
+        Ok(output)
+    }
+}
+
+/// A place that may be written.
+#[derive(Clone, Debug)]
+pub struct Output {
+    path: PathBuf,
+    /// With every link followed. `None` for a device or a pipe.
+    file: Option<PathBuf>,
+    kind: Kind,
+}
+
+impl Output {
+    /// As the user gave it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn is_stream(&self) -> bool {
+        self.file.is_none()
+    }
+
+    pub fn would_replace(&self) -> bool {
+        self.file.as_ref().is_some_and(|file| file.exists())
+    }
+
+    pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        write_together(&[(self, bytes)])
+    }
+
+    /// Somewhere to write a long file bit by bit, until [`Self::finish`]. It has no name, so
+    /// nothing is left however the run ends.
+    pub fn draft(&self) -> Result<File> {
+        match &self.file {
+            Some(file) => tempfile::tempfile_in(folder_of(file)),
+            None => File::options().write(true).open(&self.path),
+        }
+        .map_err(|cause| self.failure(cause))
+    }
+
+    pub fn finish(&self, mut draft: File) -> Result<()> {
+        if self.is_stream() {
+            return Ok(());
+        }
+        draft.rewind().map_err(|cause| self.failure(cause))?;
+        let part = self.stage(&mut draft)?;
+        part.map_or(Ok(()), Part::replace).map_err(|cause| self.failure(cause))
+    }
+
+    pub fn failure(&self, cause: io::Error) -> Error {
+        Error::io("write", &self.path, cause)
+    }
+
+    pub fn refusal(&self, reason: impl AsRef<str>) -> Error {
+        Error::refused(format!("will not write {}", self.path.display()))
+            .detail(reason)
+            .hint("choose another file name, or move that file away")
+    }
+
+    /// A stream takes the contents at once, and gives no part.
+    fn stage(&self, contents: &mut impl Read) -> Result<Option<Part>> {
+        match &self.file {
+            Some(file) => {
+                // A run can be long, and the file may have come since it began.
+                self.check_replaceable(file)?;
+                Part::new(file, contents).map(Some)
+            }
+            None => io::copy(contents, &mut self.draft()?).map(|_| None),
+        }
+        .map_err(|cause| self.failure(cause))
+    }
+
+    fn check_replaceable(&self, file: &Path) -> Result<()> {
+        let Ok(metadata) = file.symlink_metadata() else { return Ok(()) };
+        let reason = if metadata.is_dir() {
+            "it is a folder".to_owned()
+        } else if metadata.is_symlink() {
+            "it is a link that leads nowhere".to_owned()
+        } else if !metadata.is_file() {
+            "it is not a plain file".to_owned()
+        } else if metadata.len() > 0 && !self.is_of_our_kind(file)? {
+            format!("it already exists, and holds something other than {}", self.kind.name)
+        } else if metadata.permissions().readonly() {
+            "it is read-only".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(self.refusal(reason))
+    }
+
+    fn is_of_our_kind(&self, file: &Path) -> Result<bool> {
+        let mut start = Vec::new();
+        File::open(file)
+            .and_then(|file| file.take(16 << 10).read_to_end(&mut start))
+            .map_err(|cause| Error::io("read", &self.path, cause))?;
+        Ok((self.kind.recognises)(file, &start))
+    }
+}
+
+/// For files that belong together: none is replaced until all are on the disk.
+pub fn write_together(files: &[(&Output, &[u8])]) -> Result<()> {
+    let _deferral = interrupt::defer();
+    let parts = files.iter().map(|&(output, mut bytes)| output.stage(&mut bytes));
+    for (part, (output, _)) in parts.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
+        part.map_or(Ok(()), Part::replace).map_err(|cause| output.failure(cause))?;
+    }
+    Ok(())
+}
+
+/// A whole file under a passing name, beside the place that it is to take.
+pub struct Part {
+    file: tempfile::NamedTempFile,
+    target: PathBuf,
+    _deferral: Deferral,
+}
+
+impl Part {
+    pub fn new(target: &Path, contents: &mut impl Read) -> io::Result<Self> {
+        let _deferral = interrupt::defer();
+        // Unlike the crate's own files, this one gets the user's usual permissions.
+        let mut file = tempfile::Builder::new()
+            .prefix(".relight-part")
+            .make_in(folder_of(target), |path| File::create_new(path))?;
+        io::copy(contents, file.as_file_mut())?;
+        // Some file systems report a full disk only now.
+        file.as_file().sync_data()?;
+        Ok(Self { file, target: target.to_owned(), _deferral })
+    }
+
+    fn replace(self) -> io::Result<()> {
+        if let Ok(old) = self.target.metadata() {
+            self.file.as_file().set_permissions(old.permissions())?;
+        }
+        self.file.persist(&self.target).map(drop).map_err(|failure| failure.error)
+    }
+
+    /// Fails if the place is taken.
+    pub fn add(self) -> io::Result<()> {
+        self.file.persist_noclobber(&self.target).map(drop).map_err(|failure| failure.error)
+    }
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(file)
+}
+
+/// The one name of a file that need not exist yet, in a folder that does.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    path.canonicalize().or_else(|cause| {
+        let absolute = std::path::absolute(path)?;
+        let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        match (absolute.parent(), absolute.file_name()) {
+            (Some(folder), Some(name)) if !names_a_folder => Ok(folder.canonicalize()?.join(name)),
+            _ => Err(cause),
+        }
+    })
+}
+
+#[cfg(unix)]
+fn is_stream(kind: fs::FileType) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    kind.is_char_device() || kind.is_fifo() || kind.is_socket()
+}
+
+#[cfg(not(unix))]
+fn is_stream(kind: fs::FileType) -> bool {
+    !kind.is_file() && !kind.is_dir()
+}

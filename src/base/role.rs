@@ -1,0 +1,166 @@
+//! What a pin of the board is for. A role's name is the same in board files, Verilog, reports and
+//! waveforms.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Role {
+    /// The board's oscillator.
+    Clock,
+    /// Low while pressed.
+    Button,
+    PanelVddEn,
+    BacklightSupplyEn,
+    BacklightPwm,
+    BacklightEn,
+    UartRx,
+    UartTx,
+    Led(u8),
+    DdcScl,
+    DdcSda,
+    Lvds(Pair, Leg),
+    EdpAuxOut,
+    EdpAuxOe,
+    EdpAuxIn,
+    EdpHpd,
+    /// Which eye a frame of a 3D mode is for.
+    StereoLr,
+    EdpLane(u8, Leg),
+}
+
+impl Role {
+    /// The power and backlight pins, in the order in which they rise. All are active high.
+    pub const POWER: [Self; 4] =
+        [Self::PanelVddEn, Self::BacklightSupplyEn, Self::BacklightPwm, Self::BacklightEn];
+
+    pub fn leds() -> impl Iterator<Item = Self> {
+        (0..8).map(Self::Led)
+    }
+
+    /// The p and the n leg of an eDP lane.
+    pub fn edp_legs(lane: u8) -> [Self; 2] {
+        Leg::BOTH.map(|leg| Self::EdpLane(lane, leg))
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        use Role::*;
+        ([Clock, Button].into_iter().chain(Self::POWER).chain([UartRx, UartTx]))
+            .chain(Self::leds())
+            .chain([DdcScl, DdcSda])
+            .chain(Pair::all().flat_map(Pair::legs))
+            .chain([EdpAuxOut, EdpAuxOe, EdpAuxIn, EdpHpd, StereoLr])
+            .chain((0..4).flat_map(Self::edp_legs))
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::all().find(|role| role.to_string() == name)
+    }
+
+    /// An input that must read high when nothing is connected.
+    pub fn is_pulled_up(self) -> bool {
+        matches!(self, Self::Button | Self::UartRx)
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Led(number) => return write!(f, "led{number}"),
+            Self::Lvds(pair, leg) => return write!(f, "{}_{}", pair.name(), leg.name()),
+            Self::EdpLane(lane, leg) => return write!(f, "edp_lane{lane}_{}", leg.name()),
+            Self::Clock => "clock",
+            Self::Button => "button",
+            Self::PanelVddEn => "panel_vdd_en",
+            Self::BacklightSupplyEn => "backlight_supply_en",
+            Self::BacklightPwm => "backlight_pwm",
+            Self::BacklightEn => "backlight_en",
+            Self::UartRx => "uart_rx",
+            Self::UartTx => "uart_tx",
+            Self::DdcScl => "ddc_scl",
+            Self::DdcSda => "ddc_sda",
+            Self::EdpAuxOut => "edp_aux_out",
+            Self::EdpAuxOe => "edp_aux_oe",
+            Self::EdpAuxIn => "edp_aux_in",
+            Self::EdpHpd => "edp_hpd",
+            Self::StereoLr => "stereo_lr",
+        })
+    }
+}
+
+/// One of the two wires of a differential pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Leg {
+    P,
+    N,
+}
+
+impl Leg {
+    pub const BOTH: [Self; 2] = [Self::P, Self::N];
+
+    pub fn name(self) -> &'static str {
+        if self == Self::P { "p" } else { "n" }
+    }
+}
+
+/// One of the four data lanes of an LVDS channel, or its clock lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Lane {
+    D0,
+    D1,
+    D2,
+    D3,
+    Clk,
+}
+
+impl Lane {
+    pub const ALL: [Self; 5] = [Self::D0, Self::D1, Self::D2, Self::D3, Self::Clk];
+
+    pub fn name(self) -> &'static str {
+        ["d0", "d1", "d2", "d3", "clk"][self as usize]
+    }
+}
+
+/// One differential pair of an LVDS link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Pair {
+    pub channel: u8,
+    pub lane: Lane,
+}
+
+impl Pair {
+    /// Every pair that a board can have, a channel at a time.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..2).flat_map(|channel| Lane::ALL.map(|lane| Self { channel, lane }))
+    }
+
+    pub fn legs(self) -> [Role; 2] {
+        Leg::BOTH.map(|leg| Role::Lvds(self, leg))
+    }
+
+    /// The pin role without its leg, such as `lvds0_d2`.
+    pub fn name(self) -> String {
+        format!("lvds{}_{}", self.channel, self.lane.name())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_those_of_the_board_files() {
+        let pair = Pair { channel: 1, lane: Lane::D2 };
+        for (name, role) in [
+            ("lvds1_d2_n", Role::Lvds(pair, Leg::N)),
+            ("edp_lane3_p", Role::EdpLane(3, Leg::P)),
+            ("led7", Role::Led(7)),
+            ("backlight_supply_en", Role::BacklightSupplyEn),
+        ] {
+            assert_eq!(Role::from_name(name), Some(role));
+        }
+        assert_eq!(["led8", "lvds2_d0_p", "lvds0_d0"].map(Role::from_name), [None; 3]);
+    }
+}

@@ -1,0 +1,63 @@
+//! Small helpers for what users read.
+
+/// Text from a user's file as one line that cannot steer a terminal or leave a line comment.
+pub fn printable(text: &str) -> String {
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if steers(c) {
+            safe.extend(c.escape_default());
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
+/// Such as `1 lane` or `2 lanes`.
+pub fn counted(count: impl Into<f64>, noun: &str) -> String {
+    let count = count.into();
+    format!("{count} {noun}{}", if count == 1.0 { "" } else { "s" })
+}
+
+/// The known word that is most like a mistyped one.
+pub fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let likeness = |known: &str| {
+        strsim::normalized_damerau_levenshtein(&word, known) + strsim::jaro_winkler(&word, known)
+    };
+    known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+/// The same, if it is near enough for `word` to be a misspelling of it.
+pub fn misspelt<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let lower = word.to_lowercase();
+    let is_near = |name: &&str| strsim::damerau_levenshtein(&lower, name) <= 1 + name.len() / 4;
+    closest(word, known.into_iter().filter(is_near))
+}
+
+/// Rows under a heading, each column as wide as its widest cell. No line break ends it.
+pub fn table<const N: usize>(heading: [&str; N], rows: &[[String; N]]) -> String {
+    let body = rows.iter().map(|row| row.each_ref().map(|cell| printable(cell)));
+    let rows: Vec<[String; N]> = [heading.map(str::to_owned)].into_iter().chain(body).collect();
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; N]| {
+        let cells: Vec<String> =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        cells.join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escape_sequences_and_line_breaks_stay_text() {
+        assert_eq!(printable("é\u{1b}[2J\n\u{202e}"), "é\\u{1b}[2J\\n\\u{202e}");
+    }
+}

@@ -1,0 +1,139 @@
+//! The iCE40 HX's ratings, from Lattice's data sheet DS1040.
+
+pub(in crate::board) mod pins;
+
+use std::ops::RangeInclusive;
+
+use crate::base::{Hertz, Note};
+use crate::board::description::Board;
+use crate::board::fault::Checked;
+use crate::board::ratings::{LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings};
+
+/// The output buffers' rating: 500 Mb/s per pair with DDR.
+const BUFFER_RATING: Hertz = Hertz(250e6);
+/// The limit of the PLL's output and of the global clock network.
+pub const PLL_RATING: Hertz = Hertz(275e6);
+const LOWEST_OUTPUT: Hertz = Hertz(16e6);
+const DETECTOR_MHZ: RangeInclusive<f64> = 10.0..=133.0;
+const VCO_MHZ: RangeInclusive<f64> = 533.0..=1066.0;
+/// Seven slots in a link clock, and two in a serial clock.
+pub const SERIAL_CLOCKS_PER_LINK_CLOCK: f64 = 3.5;
+
+/// From the serialiser's load strobe to its copy on the falling edge, at nextpnr's slow corner.
+/// Both flip-flops are pinned, so it is the same in every build.
+const STROBE_PATH_PS: f64 = 1596.0;
+
+pub struct Ice40;
+
+impl Ratings for Ice40 {
+    fn title(&self) -> &'static str {
+        "iCE40"
+    }
+
+    fn check(&self, board: &Board) -> Checked<Vec<Note>> {
+        pins::check(board)
+    }
+
+    fn bank(&self, board: &Board, ball: &str) -> Option<u8> {
+        pins::bank(board, ball)
+    }
+
+    fn floats_high(&self) -> bool {
+        true
+    }
+
+    fn lvds(&self) -> Option<&'static dyn LvdsRatings> {
+        Some(&Self)
+    }
+}
+
+impl LvdsRatings for Ice40 {
+    fn clocks_per_word(&self) -> u32 {
+        2
+    }
+
+    fn top_bit_rate(&self, overclock: bool) -> f64 {
+        2.0 * ceiling(overclock).mhz()
+    }
+
+    fn clockings(&self, board: &Board, overclock: bool) -> Vec<LvdsClocking> {
+        let clocking = |pll: Ice40Pll| {
+            let pll = pll.describe(board.oscillator);
+            LvdsClocking { link_clock: Hertz(pll.output.0 / SERIAL_CLOCKS_PER_LINK_CLOCK), pll }
+        };
+        Ice40Pll::settings(board.oscillator, ceiling(overclock)).into_iter().map(clocking).collect()
+    }
+
+    fn budget(&self, board: &Board, LvdsClocking { pll, .. }: &LvdsClocking) -> LinkBudget {
+        let period = 1e12 / pll.output.0;
+        // Rounded, since 175 MHz is itself a setting.
+        let mhz = pll.output.0.round() / 1e6;
+        let least_duty_percent = if mhz > 175.0 { 35.0 } else { 40.0 };
+        LinkBudget {
+            bit: period / 2.0,
+            duty_cycle: period * (50.0 - least_duty_percent) / 100.0,
+            period_jitter: if mhz > 100.0 { period * 0.05 } else { 450.0 },
+            phase_jitter: if pll.detector.mhz() > 25.0 { period * 0.05 } else { 275.0 },
+            skew: if board.device == "hx1k" { 696.0 } else { 290.0 },
+            least_duty_percent,
+            strobe_duty_percent: 100.0 * STROBE_PATH_PS / period,
+        }
+    }
+}
+
+fn ceiling(overclock: bool) -> Hertz {
+    if overclock { PLL_RATING } else { BUFFER_RATING }
+}
+
+/// The parameters of `SB_PLL40_CORE` with simple feedback.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Ice40Pll {
+    pub divr: u8,
+    pub divf: u8,
+    pub divq: u8,
+    pub filter_range: u8,
+}
+
+impl Ice40Pll {
+    pub fn output(&self, reference: Hertz) -> Hertz {
+        let divider = (f64::from(self.divr) + 1.0) * f64::from(1u32 << self.divq);
+        Hertz(reference.0 * (f64::from(self.divf) + 1.0) / divider)
+    }
+
+    fn describe(&self, reference: Hertz) -> PllSetting {
+        let Self { divr, divf, divq, filter_range } = *self;
+        let dividers =
+            [("divr", divr), ("divf", divf), ("divq", divq), ("filter_range", filter_range)];
+        PllSetting {
+            output: self.output(reference),
+            detector: Hertz(reference.0 / (f64::from(divr) + 1.0)),
+            dividers: dividers.map(|(name, value)| (name, value.into())).into(),
+        }
+    }
+
+    /// One setting for each output up to `ceiling`, slowest first. Of settings with the same
+    /// output, the one with the fastest phase detector is kept, as it has the least jitter.
+    pub fn settings(reference: Hertz, ceiling: Hertz) -> Vec<Self> {
+        let mut settings = Vec::new();
+        for divr in 0..16 {
+            let detector = reference.mhz() / f64::from(divr + 1);
+            let filter_range = filter_range(detector);
+            for divf in 0..128 {
+                let vco = reference.mhz() * f64::from(divf + 1) / f64::from(divr + 1);
+                if DETECTOR_MHZ.contains(&detector) && VCO_MHZ.contains(&vco) {
+                    settings.extend((1..=6).map(|divq| Self { divr, divf, divq, filter_range }));
+                }
+            }
+        }
+        settings.retain(|pll| (LOWEST_OUTPUT..=ceiling).contains(&pll.output(reference)));
+        // Positive floats sort as their bits do.
+        settings.sort_by_cached_key(|pll| pll.output(reference).0.to_bits());
+        settings.dedup_by_key(|pll| pll.output(reference));
+        settings
+    }
+}
+
+/// The loop filter for a phase detector's frequency, with the steps that `icepll` uses.
+fn filter_range(detector_mhz: f64) -> u8 {
+    1 + [17.0, 26.0, 44.0, 66.0, 101.0].iter().filter(|&&step| detector_mhz >= step).count() as u8
+}

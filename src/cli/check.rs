@@ -1,0 +1,105 @@
+//! `relight check`.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::invocation::Invocation;
+use super::options;
+use super::verdict::{self, with_progress};
+use crate::base::output::Files;
+use crate::base::{Error, Note, PNG_FILE, Result};
+use crate::panel;
+use crate::plan::{self, Options};
+use crate::signal::Mapping;
+use crate::sim::VirtualPanel;
+use crate::sim::bench::Progress;
+use crate::sim::waveform::NamedSignal;
+
+/// Run a waveform of any LVDS design into the virtual panel, and judge it against the datasheet
+///
+/// The VCD needs the positive leg of each pair, named for its role in any scope: lvds0_d0_p,
+/// lvds0_d1_p, lvds0_d2_p, lvds0_clk_p and so on. The power pins are judged if it has them.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  relight check wave.vcd --panel b101ew05 --png seen.png\n  \
+    relight check wave.vcd --panel b101ew05 --signal lvds0_clk_p=tx_clock --signal lvds0_d0_p=tx[0]")]
+pub struct Args {
+    /// A value change dump from any simulator, or - for standard input
+    #[arg(value_name = "FILE.vcd")]
+    file: PathBuf,
+    /// A built-in name or a file (EDID, devicetree, modeline or TOML)
+    #[arg(long)]
+    panel: String,
+    /// Which display, when the panel's file holds several: its index from 0
+    #[arg(long, value_name = "INDEX")]
+    display: Option<usize>,
+    /// Which of the panel's timings: its index from 0, its name, or such as 1920x1080@60
+    #[arg(long, value_name = "NAME|INDEX")]
+    mode: Option<String>,
+    /// The panel's channels, where its description is silent or wrong
+    #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2))]
+    channels: Option<u8>,
+    /// The panel's bit mapping, likewise
+    #[arg(long, value_parser = options::mapping(), ignore_case = true)]
+    mapping: Option<Mapping>,
+    /// What the panel should show: a pattern, or a PNG of the first frame [default: the pixels are
+    /// not judged]
+    #[arg(long, value_name = "PATTERN|FILE.png")]
+    expect: Option<PathBuf>,
+    /// The signal that has a role: its name, with scopes and a [bit] where needed. Repeatable
+    #[arg(long, value_name = "ROLE=NAME")]
+    signal: Vec<NamedSignal>,
+    /// Write the picture that the panel shows, even if the verdict is a failure
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
+    let is_piped = args.file == Path::new("-");
+    if is_piped && args.panel == "-" {
+        let refusal =
+            Error::input("the waveform and the panel cannot both come from standard input");
+        return Err(refusal.hint("give one of them as a file").into());
+    }
+    let (mut panel, notes) = virtual_panel(&args)?;
+    let mut inputs = vec![args.file.clone(), args.panel.clone().into()];
+    if let Some(expected) = &args.expect {
+        let (expected, known) =
+            verdict::expectation(expected)?.frames(panel.size(), &mut inputs)?;
+        let setup = panel.setup_mut();
+        (setup.expected, setup.known_frames) = (Some(expected), known);
+    }
+    let png =
+        args.png.as_ref().map(|path| Files::reading(&inputs).claim(path, PNG_FILE)).transpose()?;
+    let (name, vcd): (String, Box<dyn Read>) = match is_piped {
+        true => ("standard input".into(), Box::new(std::io::stdin().lock())),
+        false => {
+            let file =
+                File::open(&args.file).map_err(|cause| Error::io("read", &args.file, cause))?;
+            (args.file.display().to_string(), Box::new(file))
+        }
+    };
+    let mut observation = with_progress(false, |progress| {
+        let mut reached =
+            |time| progress(Progress { step: "reading the waveform", time: Some(time) });
+        panel.check_named(vcd, &name, &args.signal, &mut reached)
+    })?;
+    observation.verdict.notes.extend(notes);
+    verdict::report(observation, png.as_ref(), args.json, invocation)
+}
+
+/// Also gives a note for each guess.
+fn virtual_panel(args: &Args) -> Result<(VirtualPanel, Vec<Note>)> {
+    let mut panel = panel::load_display(&args.panel, args.display)?;
+    let Args { channels, mapping, .. } = *args;
+    let options = Options { mode: args.mode.clone(), channels, mapping, ..Options::default() };
+    let mut notes = Vec::new();
+    let (timing, format) = plan::lvds_input(&panel, &options, &mut notes)?;
+    (panel.link.channels, panel.link.mapping) = (Some(format.channels), Some(format.mapping));
+    // An EDID can be wrong about the interface. A connector's pinout cannot.
+    panel.link.kind.take_if(|_| options.insists_on_lvds() && panel.connector.is_none());
+    Ok((VirtualPanel::with_timing(&panel, timing, &format)?, notes))
+}

@@ -1,0 +1,213 @@
+//! Requests and replies over a serial port that may lose, damage or invent bytes.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::time::{Duration, Instant, SystemTime};
+
+use crate::base::{Error, Result, interrupt};
+use crate::protocol::hdlc::Decoder;
+use crate::protocol::{self, Request};
+
+/// Requests sent before any reply is awaited. USB takes up to 16 ms to hand over a reply, so one at
+/// a time would be slow; 64 of the slowest kind, EDID reads, fit in the board's queue.
+const WINDOW: usize = 64;
+/// How long a silence lasts before it is looked into.
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+/// Each repeat's markers take the next of these, so that a late one is not taken for a new one.
+const MARKER_TAGS: usize = 8;
+
+/// A port whose reads and writes give up, with `TimedOut`, after a small fraction of a second.
+pub trait Transport: Read + Write {}
+impl<T: Read + Write> Transport for T {}
+
+pub struct Connection {
+    port: Box<dyn Transport>,
+    name: String,
+    timeout: Duration,
+    decoder: Decoder,
+    next_tag: u8,
+    /// While false, Ctrl-C and SIGTERM do not cut a request short.
+    pub is_interruptible: bool,
+}
+
+impl Connection {
+    /// `timeout` is how long the board may leave every request unanswered.
+    pub fn new(port: Box<dyn Transport>, name: &str, timeout: Duration) -> Self {
+        // An arbitrary first tag, so that a late reply to an earlier run is not taken for ours.
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        let next_tag = now.subsec_micros() as u8;
+        let (name, decoder) = (name.to_owned(), Decoder::default());
+        Self { port, name, timeout, decoder, next_tag, is_interruptible: true }
+    }
+
+    pub fn timeout(&self) -> Duration {
+        self.timeout
+    }
+
+    pub fn ask(&mut self, request: Request) -> Result<Vec<u8>> {
+        Ok(self.ask_all(&[request])?.remove(0))
+    }
+
+    /// The data of each reply. A lost request is sent again after the others, so their order must
+    /// not matter.
+    pub fn ask_all(&mut self, requests: &[Request]) -> Result<Vec<Vec<u8>>> {
+        let mut replies = Vec::new();
+        for window in requests.chunks(WINDOW) {
+            replies.extend(self.exchange(window)?);
+        }
+        Ok(replies)
+    }
+
+    /// Silence may mean loss, or only a slow board that must not be buried under repeats. So it is
+    /// met with a cheap marker request: replies keep their order, and what is still unanswered when
+    /// the marker's reply comes was lost.
+    fn exchange(&mut self, requests: &[Request]) -> Result<Vec<Vec<u8>>> {
+        let first_tag = self.next_tag;
+        let tag = |index: usize| first_tag.wrapping_add(index as u8);
+        self.next_tag = tag(requests.len() + MARKER_TAGS);
+        let mut replies: Vec<Option<Vec<u8>>> = vec![None; requests.len()];
+        let unanswered = |replies: &[Option<Vec<u8>>]| -> Vec<u8> {
+            let waiting = (0..requests.len()).filter(|&index| replies[index].is_none());
+            waiting.flat_map(|index| requests[index].framed(tag(index))).collect()
+        };
+        let mut unsent = unanswered(&replies);
+        let (mut last_reply, mut last_traffic) = (Instant::now(), Instant::now());
+        let (mut pause, mut repeats, mut heard) = (FIRST_PAUSE, 0, 0);
+        let marker = |repeats: usize| requests.len() + repeats % MARKER_TAGS;
+        while replies.contains(&None) {
+            if self.is_interruptible {
+                interrupt::check()?;
+            }
+            if last_reply.elapsed() > self.timeout {
+                return Err(self.silence(heard));
+            }
+            if unsent.is_empty() && last_traffic.elapsed() >= pause {
+                unsent = Request::Status.framed(tag(marker(repeats)));
+                pause = (2 * pause).min(4 * FIRST_PAUSE);
+            }
+            if !unsent.is_empty() {
+                let written = self.port.write(&unsent);
+                unsent.drain(..self.count(written)?);
+                last_traffic = Instant::now();
+            }
+            let mut buffer = [0; 1024];
+            let read = match self.port.read(&mut buffer) {
+                Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
+                read => read,
+            };
+            let count = self.count(read)?;
+            heard += count;
+            for content in buffer[..count].iter().filter_map(|&byte| self.decoder.push(byte)) {
+                // Anything below 0x80 is our own request, echoed.
+                let [tag, result @ 0x80..=0xff, data @ ..] = content.as_slice() else { continue };
+                let index = usize::from(tag.wrapping_sub(first_tag));
+                if index == marker(repeats) {
+                    unsent.extend(unanswered(&replies));
+                    (pause, repeats) = (FIRST_PAUSE, repeats + 1);
+                } else if let Some(reply @ None) = replies.get_mut(index) {
+                    *reply = Some(protocol::outcome(*result, data.to_vec())?);
+                    (last_reply, last_traffic) = (Instant::now(), Instant::now());
+                }
+            }
+        }
+        Ok(replies.into_iter().flatten().collect())
+    }
+
+    /// The bytes that a read or write moved.
+    fn count(&self, moved: io::Result<usize>) -> Result<usize> {
+        moved.or_else(|cause| match cause.kind() {
+            ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock => Ok(0),
+            _ => Err(Error::device(format!("lost the board on {}", self.name))
+                .because(cause)
+                .hint("check the USB cable, then run the command again")),
+        })
+    }
+
+    fn silence(&self, heard: usize) -> Error {
+        let seconds = self.timeout.as_secs_f64();
+        Error::device(format!("no answer from the board on {}", self.name))
+            .detail(match heard {
+                0 => format!("nothing came back in {seconds} s"),
+                _ => format!("{heard} bytes came back in {seconds} s, but no valid reply"),
+            })
+            .hint("flash a build made without --minimal, and check --port and --timeout")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::VecDeque;
+
+    use super::*;
+    use crate::protocol::hdlc;
+
+    /// Answers each request's content with the bytes that a closure gives.
+    struct Scripted<F>(F, Decoder, VecDeque<u8>);
+
+    impl<F: FnMut(Vec<u8>) -> Vec<u8>> Write for Scripted<F> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            for request in bytes.iter().filter_map(|&byte| self.1.push(byte)) {
+                self.2.extend((self.0)(request));
+            }
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    impl<F> Read for Scripted<F> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            if self.2.is_empty() {
+                std::thread::sleep(Duration::from_millis(5));
+                return Err(ErrorKind::TimedOut.into());
+            }
+            self.2.read(buffer)
+        }
+    }
+
+    fn connection(
+        milliseconds: u64,
+        board: impl FnMut(Vec<u8>) -> Vec<u8> + 'static,
+    ) -> Connection {
+        let port = Scripted(board, Decoder::default(), VecDeque::new());
+        Connection::new(Box::new(port), "a test port", Duration::from_millis(milliseconds))
+    }
+
+    #[test]
+    fn damaged_replies_are_asked_for_again_and_keep_their_order() {
+        let mut count = 0;
+        let mut connection = connection(20_000, move |request| {
+            let mut reply = hdlc::encode(&[request[0], 0x80, *request.get(2).unwrap_or(&0)]);
+            count += 1;
+            reply[4] ^= u8::from(count % 30 == 0);
+            [b"noise".to_vec(), reply].concat()
+        });
+        let requests: Vec<Request> = (0..100).map(Request::Edid).collect();
+        assert_eq!(connection.ask_all(&requests).unwrap().concat(), (0..100).collect::<Vec<u8>>());
+    }
+
+    #[test]
+    fn a_slow_board_is_not_sent_the_same_request_twice() {
+        let (mut held, mut markers) = (Vec::new(), 0);
+        let mut connection = connection(20_000, move |request| {
+            assert!(request[1] == 1 || held.is_empty(), "the request was repeated");
+            markers += usize::from(request[1] == 1);
+            held.extend(hdlc::encode(&[request[0], 0x80]));
+            if markers == 2 { held.clone() } else { Vec::new() }
+        });
+        assert_eq!(connection.ask(Request::Power(true)), Ok(Vec::new()));
+    }
+
+    #[test]
+    fn silence_an_echo_and_a_strangers_reply_all_time_out() {
+        let refusal =
+            |mut connection: Connection| connection.ask(Request::Status).unwrap_err().to_string();
+        assert!(refusal(connection(50, |_| Vec::new())).contains("nothing came back in 0.05 s"));
+        assert!(
+            refusal(connection(50, |request| hdlc::encode(&request))).contains("no valid reply")
+        );
+        let stranger = |request: Vec<u8>| hdlc::encode(&[request[0].wrapping_sub(1), 0x80]);
+        assert!(refusal(connection(50, stranger)).contains("no valid reply"));
+    }
+}

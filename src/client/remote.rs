@@ -1,0 +1,221 @@
+//! A board at the other end of a link, and what can be asked of it.
+
+use std::time::{Duration, Instant};
+
+use super::connection::Connection;
+use crate::base::{Error, Result, interrupt};
+use crate::protocol::{ConsoleSize, Description, Request, Shown, Status, malformed};
+
+const EDID_BLOCK: u16 = 128;
+const EDID_HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
+/// A power-down and then a power-up have nine waits of at most 4.1 s; no panel needs more than a few.
+const LONGEST_SEQUENCE: Duration = Duration::from_secs(40);
+
+pub struct Remote {
+    connection: Connection,
+    pub description: Description,
+}
+
+/// An EDID as the EEPROM holds it, and what was wrong with it.
+pub struct Edid {
+    pub bytes: Vec<u8>,
+    pub warnings: Vec<String>,
+}
+
+impl Remote {
+    pub fn connect(mut connection: Connection) -> Result<Self> {
+        let description = Description::decode(&connection.ask(Request::Describe)?)?;
+        Ok(Self { connection, description })
+    }
+
+    pub fn status(&mut self) -> Result<Status> {
+        Status::decode(&self.connection.ask(Request::Status)?)
+    }
+
+    pub fn show(&mut self, source: Shown) -> Result<()> {
+        self.needs_video()?;
+        match source {
+            Shown::Console => drop(self.console_size()?),
+            Shown::OwnPixels if !self.description.own_pixels => {
+                return Err(Error::refused("this build has no pixels of your own")
+                    .hint("choose one of the patterns"));
+            }
+            Shown::Pattern(pattern) if source.number() >= self.description.patterns => {
+                return Err(Error::refused(format!(
+                    "this build has no pattern {}",
+                    pattern.name()
+                ))
+                .detail("a build with your own pixels leaves the patterns out")
+                .hint("use `relight ctl colour`, or flash a default build"));
+            }
+            _ => {}
+        }
+        self.connection.ask(Request::Picture(source)).map(drop)
+    }
+
+    pub fn show_colour(&mut self, colour: [u8; 3]) -> Result<()> {
+        self.needs_video()?;
+        self.connection.ask(Request::Colour(colour))?;
+        self.show(Shown::Colour)
+    }
+
+    pub fn set_brightness(&mut self, percent: u8) -> Result<()> {
+        self.needs_video()?;
+        let Description { panel, min_brightness: least, max_brightness: most, .. } =
+            &self.description;
+        if percent != 0 && !(least..=most).contains(&&percent) {
+            let bound = if percent < *least {
+                format!("at least {least}")
+            } else {
+                format!("at most {most}")
+            };
+            return Err(Error::refused(format!("{panel} cannot run at {percent} % brightness"))
+                .detail(format!("its backlight needs a duty cycle of {bound} %"))
+                .hint(format!("choose {least} to {most}, or 0 for dark")));
+        }
+        self.connection.ask(Request::Brightness(percent)).map(drop)
+    }
+
+    /// Asks the sequencer, and waits until it has finished.
+    pub fn set_power(&mut self, on: bool) -> Result<()> {
+        self.connection.ask(Request::Power(on))?;
+        self.wait_for_power(on, |status| if on { status.lit } else { !status.vdd })
+    }
+
+    fn wait_for_power(&mut self, on: bool, reached: impl Fn(&Status) -> bool) -> Result<()> {
+        let started = Instant::now();
+        loop {
+            let status = self.status()?;
+            if status.power_wanted != on {
+                return Err(Error::device("the board's button or reset undid the power command")
+                    .hint("run the command again"));
+            }
+            if reached(&status) {
+                return Ok(());
+            }
+            let waited = started.elapsed();
+            if let Some((_, cure)) =
+                status.link().fault().filter(|_| on && waited > self.connection.timeout())
+            {
+                return Err(Error::device(
+                    "the panel has power but no video, so its backlight stays off",
+                )
+                .detail(format!("link training {}", status.link()))
+                .hint(cure));
+            }
+            let hopeless = on && !status.locked && waited > self.connection.timeout();
+            if hopeless || waited > LONGEST_SEQUENCE + self.connection.timeout() {
+                let lock = if status.locked { "locked" } else { "not locked" };
+                return Err(Error::device(format!("the panel is still {}", status.power()))
+                    .detail(format!("after {} s; the video clock is {lock}", waited.as_secs()))
+                    .hint("see `relight ctl status`"));
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+
+    /// The EEPROM runs from the panel's supply, so a panel that is off is turned on for the read
+    /// and then off again, even if the read fails or is interrupted.
+    pub fn read_edid(&mut self) -> Result<Edid> {
+        if !self.description.edid {
+            return Err(Error::refused("this build cannot read an EDID")
+                .detail("its board file has no ddc_scl and ddc_sda pins")
+                .hint("add them to the board file, then build and flash again"));
+        }
+        let was_on = self.status()?.power_wanted;
+        let _deferral = interrupt::defer();
+        let edid = (self.connection.ask(Request::Power(true)))
+            .and_then(|_| self.wait_for_power(true, |status| status.video))
+            .and_then(|()| self.edid());
+        if !was_on {
+            self.connection.is_interruptible = false;
+            let restored = self.set_power(false);
+            self.connection.is_interruptible = true;
+            restored.map_err(|error| {
+                error.hint("the panel may still have power: run `relight ctl power off`")
+            })?;
+        }
+        edid
+    }
+
+    fn edid(&mut self) -> Result<Edid> {
+        // One byte first: a fault is then reported without a queue of requests behind it.
+        if self.description.displayport {
+            self.await_aux()?;
+        } else {
+            self.connection.ask(Request::Edid(0))?;
+        }
+        let mut bytes = self.edid_block(0)?;
+        let extensions = if bytes.starts_with(&EDID_HEADER) { bytes[126] } else { 0 };
+        let mut warnings = Vec::new();
+        for block in 1..=u16::from(extensions) {
+            match self.edid_block(block) {
+                Ok(extension) => bytes.extend(extension),
+                // Panels do promise more blocks than they hold. A lost board is another matter.
+                Err(_) if self.status().is_ok() => {
+                    warnings
+                        .push(format!("extension block {block} of {extensions} cannot be read"));
+                    break;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Edid { bytes, warnings })
+    }
+
+    /// An eDP panel may take 200 ms from VDD to answer. Each try takes the board some 15 ms.
+    fn await_aux(&mut self) -> Result<()> {
+        for _ in 0..16 {
+            if self.connection.ask(Request::Edid(0)).is_ok() {
+                return Ok(());
+            }
+            // Any other failure shows here too.
+            self.status()?;
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        Err(Error::device("cannot read the EDID")
+            .detail("over AUX, nothing answers at I2C address 0x50")
+            .hint("check VDD, and the AUX pair's polarity and bias, against `relight wiring`"))
+    }
+
+    /// I2C has no check of its own, so a block with a bad sum is read until two readings agree.
+    fn edid_block(&mut self, block: u16) -> Result<Vec<u8>> {
+        let requests: Vec<Request> =
+            (0..EDID_BLOCK).map(|offset| Request::Edid(block * EDID_BLOCK + offset)).collect();
+        let mut previous = Vec::new();
+        for _ in 0..4 {
+            let replies = self.connection.ask_all(&requests)?;
+            let bytes: Option<Vec<u8>> = replies.iter().map(|data| data.first().copied()).collect();
+            let bytes = bytes.ok_or_else(malformed)?;
+            if bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) == 0 || bytes == previous
+            {
+                return Ok(bytes);
+            }
+            previous = bytes;
+        }
+        Err(Error::device("cannot read the EDID")
+            .detail(format!("block {block} was different each of four times"))
+            .hint("shorten the I2C wires, and check their pull-ups and ground"))
+    }
+
+    pub fn console_size(&self) -> Result<ConsoleSize> {
+        self.needs_video()?;
+        self.description.console.ok_or_else(|| {
+            Error::refused("this build has no console")
+                .detail("a build with your own pixels, or for a very small panel, leaves it out")
+                .hint("flash a default build: see `relight build --help`")
+        })
+    }
+
+    pub fn write_cells(&mut self, requests: &[Request]) -> Result<()> {
+        self.connection.ask_all(requests).map(drop)
+    }
+
+    fn needs_video(&self) -> Result<()> {
+        self.description.mode.map(drop).ok_or_else(|| {
+            Error::refused("this build drives no video or backlight")
+                .detail("it was made with --no-video, for `relight probe`")
+                .hint("build for the panel with `relight build --panel PANEL`, and flash that")
+        })
+    }
+}

@@ -1,0 +1,219 @@
+//! A console session: text from standard input, or a program in a pseudo-terminal.
+
+use std::ffi::OsString;
+use std::io::{self, Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use portable_pty::{Child, CommandBuilder, PtySize};
+use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
+
+use super::remote::Remote;
+use super::terminal::Terminal;
+use crate::base::{Error, Result, interrupt};
+use crate::protocol::{ConsoleSize, Shown};
+
+/// Output is gathered for this long before it is drawn, so a flood skips what has scrolled away.
+const GATHER: Duration = Duration::from_millis(30);
+/// An idle board is asked for its status this often, so that a pulled cable is noticed.
+const HEARTBEAT: Duration = Duration::from_secs(1);
+
+/// Shows standard input until it ends.
+pub fn show_input(remote: &mut Remote) -> Result<()> {
+    let mut screen = Terminal::new(remote.console_size()?);
+    screen.print(b"\x1b[?25l");
+    let output = read_in_background(io::stdin());
+    let print = |screen: &mut Terminal, bytes: &[u8]| {
+        // No terminal driver stands in a pipe to add carriage returns.
+        screen.print(&bytes.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]));
+    };
+    relay(remote, &mut screen, &output, print, || false)
+}
+
+/// Runs a program on the console, with our keyboard, until it ends.
+pub fn show_program(remote: &mut Remote, command: &[OsString]) -> Result<()> {
+    let size = remote.console_size()?;
+    let name = command.first().map(|name| name.to_string_lossy()).unwrap_or_default();
+    // Until the program has ended and the keyboard is restored.
+    let _deferral = interrupt::defer();
+    let mut program = Program::start(command, size).map_err(|cause| {
+        Error::input(format!("cannot run {name}"))
+            .detail(cause.to_string())
+            .hint("put the program and its arguments after --, as in `relight console -- htop`")
+    })?;
+    let _raw = RawKeyboard::enter();
+    let application_cursor = Arc::new(AtomicBool::new(false));
+    forward_keys(program.input.clone(), Arc::clone(&application_cursor));
+    let print = |screen: &mut Terminal, bytes: &[u8]| {
+        let answers = screen.print(bytes);
+        if !answers.is_empty() {
+            // A program that does not read its input gets no more answers.
+            let _ = program.input.try_send(answers);
+        }
+        application_cursor.store(screen.application_cursor(), Ordering::Relaxed);
+    };
+    let ended = || !matches!(program.child.try_wait(), Ok(None));
+    let shown = relay(remote, &mut Terminal::new(size), &program.output, print, ended);
+    if shown.is_err() {
+        let _ = program.child.kill();
+    }
+    shown?;
+    match interrupt::poll(|| program.child.try_wait()) {
+        Ok(status) if !status.success() => Err(Error::input(format!("{name} failed"))
+            .detail(status.to_string())
+            .hint("its last output is on the panel")),
+        _ => Ok(()),
+    }
+}
+
+/// Draws until `output` closes, or until `ended` and what was still on its way has been drawn.
+fn relay(
+    remote: &mut Remote,
+    screen: &mut Terminal,
+    output: &Receiver<io::Result<Vec<u8>>>,
+    mut print: impl FnMut(&mut Terminal, &[u8]),
+    mut ended: impl FnMut() -> bool,
+) -> Result<()> {
+    let mut last_contact: Option<Instant> = None;
+    loop {
+        interrupt::check()?;
+        // What a program left running may hold its terminal open, so its end counts too.
+        let mut last = ended();
+        let until = Instant::now() + if last { 20 * GATHER } else { GATHER };
+        while let Some(left) = until.checked_duration_since(Instant::now()) {
+            match output.recv_timeout(left) {
+                Ok(Ok(bytes)) => print(screen, &bytes),
+                Ok(Err(cause)) => {
+                    return Err(Error::input("cannot read the text to show")
+                        .because(cause)
+                        .hint("pipe text in, as in `dmesg | relight console`"));
+                }
+                Err(cause) => {
+                    last |= cause == RecvTimeoutError::Disconnected;
+                    break;
+                }
+            }
+        }
+        let changes = screen.changes();
+        remote.write_cells(&changes)?;
+        match last_contact {
+            // Only now, so that an earlier session's text never shows.
+            None => remote.show(Shown::Console)?,
+            Some(_) if !changes.is_empty() || last => {}
+            Some(contact) if contact.elapsed() < HEARTBEAT => continue,
+            Some(_) => drop(remote.status()?),
+        }
+        if last {
+            return Ok(());
+        }
+        last_contact = Some(Instant::now());
+    }
+}
+
+fn read_in_background(mut reader: impl Read + Send + 'static) -> Receiver<io::Result<Vec<u8>>> {
+    let (sender, receiver) = sync_channel(64);
+    thread::spawn(move || {
+        let mut buffer = [0; 4096];
+        loop {
+            let chunk = match reader.read(&mut buffer) {
+                Ok(0) => return,
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
+                chunk => chunk.map(|count| buffer[..count].to_vec()),
+            };
+            if sender.send(chunk).is_err() {
+                return;
+            }
+        }
+    });
+    receiver
+}
+
+struct Program {
+    child: Box<dyn Child + Send + Sync>,
+    input: SyncSender<Vec<u8>>,
+    output: Receiver<io::Result<Vec<u8>>>,
+}
+
+impl Program {
+    fn start(
+        command: &[OsString],
+        size: ConsoleSize,
+    ) -> std::result::Result<Self, Box<dyn std::error::Error>> {
+        let size =
+            PtySize { rows: size.rows.into(), cols: size.columns.into(), ..Default::default() };
+        let terminal = portable_pty::native_pty_system().openpty(size)?;
+        let mut builder = CommandBuilder::from_argv(command.to_vec());
+        builder.cwd(std::env::current_dir()?);
+        builder.env("TERM", "xterm-256color");
+        // The emulator draws lines from Unicode, not from the VT100's second character set.
+        builder.env("NCURSES_NO_UTF8_ACS", "1");
+        for ours in ["COLUMNS", "LINES", "COLORTERM"] {
+            builder.env_remove(ours);
+        }
+        let child = terminal.slave.spawn_command(builder)?;
+        let output = read_in_background(terminal.master.try_clone_reader()?);
+        let mut writer = terminal.master.take_writer()?;
+        let (input, typed) = sync_channel::<Vec<u8>>(64);
+        thread::spawn(move || typed.iter().try_for_each(|keys| writer.write_all(&keys)));
+        Ok(Self { child, input, output })
+    }
+}
+
+fn forward_keys(input: SyncSender<Vec<u8>>, application_cursor: Arc<AtomicBool>) {
+    const END_OF_FILE: u8 = 0x04;
+    thread::spawn(move || {
+        let mut in_mid_line = false;
+        for mut keys in read_in_background(io::stdin()).iter().map_while(io::Result::ok) {
+            if application_cursor.load(Ordering::Relaxed) {
+                to_application_keys(&mut keys);
+            }
+            in_mid_line = keys.last() != Some(&b'\n');
+            input.send(keys)?;
+        }
+        input.send(vec![END_OF_FILE; 1 + usize::from(in_mid_line)])
+    });
+}
+
+/// Our own terminal never sees the program's request for these forms of the arrows, Home and End.
+fn to_application_keys(keys: &mut [u8]) {
+    for start in 0..keys.len() {
+        if let [0x1b, second @ b'[', b'A'..=b'D' | b'F' | b'H', ..] = &mut keys[start..] {
+            *second = b'O';
+        }
+    }
+}
+
+/// While it lives, every key goes to the program as it is typed, Ctrl-C included.
+struct RawKeyboard(Termios);
+
+impl RawKeyboard {
+    /// `None` if standard input is no terminal.
+    fn enter() -> Option<Self> {
+        let before = tcgetattr(io::stdin()).ok()?;
+        let mut raw = before.clone();
+        raw.make_raw();
+        tcsetattr(io::stdin(), OptionalActions::Now, &raw).ok()?;
+        Some(Self(before))
+    }
+}
+
+impl Drop for RawKeyboard {
+    fn drop(&mut self) {
+        let _ = tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_cursor_keys_change_in_application_mode() {
+        let mut keys = *b"a\x1b[A\x1b[5~[B\x1b[H\x1b[";
+        to_application_keys(&mut keys);
+        assert_eq!(&keys, b"a\x1bOA\x1b[5~[B\x1bOH\x1b[");
+    }
+}

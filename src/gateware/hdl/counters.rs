@@ -1,0 +1,82 @@
+//! Counters that several blocks use.
+
+use rust_hdl::prelude::*;
+
+use super::parameter::{Parameter, parameter};
+
+/// Ones in each bit that counting to `highest` needs. RustHDL's widths are fixed at compile time;
+/// masking a counter with this lets synthesis drop the bits that a panel does not use.
+pub fn mask_for(highest: u32) -> u32 {
+    u32::MAX.checked_shr(highest.leading_zeros()).unwrap_or(0)
+}
+
+/// Pulses `tick` for one cycle in every `period`, the first time `period` cycles after `run` rises.
+#[derive(LogicBlock, Default)]
+pub struct Strobe {
+    pub clock: Signal<In, Clock>,
+    pub run: Signal<In, Bit>,
+    pub tick: Signal<Out, Bit>,
+    count: DFF<Bits<24>>,
+    last: Parameter<Bits<24>>,
+    mask: Parameter<Bits<24>>,
+}
+
+impl Strobe {
+    pub fn new(period: u32) -> Self {
+        Self {
+            last: parameter(period - 1),
+            mask: parameter(mask_for(period - 1)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Strobe {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, count);
+        // Counting up, the first value that has every 1 bit of `last` is `last` itself.
+        self.tick.next = (self.count.q.val() & self.last.val()) == self.last.val();
+        self.count.d.next = (self.count.q.val() + 1) & self.mask.val();
+        if self.tick.val() || !self.run.val() {
+            self.count.d.next = 0.into();
+        }
+    }
+}
+
+/// Divides `clock` by 2 to 16. `divided` comes from a flip-flop, so it can be used as a clock.
+#[derive(LogicBlock, Default)]
+pub struct ClockDivider {
+    pub clock: Signal<In, Clock>,
+    pub divided: Signal<Out, Bit>,
+    count: DFF<Bits<4>>,
+    level: DFF<Bit>,
+    /// The count after each count, four bits each: look-up tables, and no carry chain.
+    successors: Parameter<Bits<64>>,
+    high_counts: Parameter<Bits<16>>,
+}
+
+impl ClockDivider {
+    pub fn new(ratio: u32) -> Self {
+        assert!((2..=16).contains(&ratio), "a clock is divided by 2 to 16, not by {ratio}");
+        Self {
+            successors: parameter(
+                (1..ratio.into()).map(|next: u64| next << (4 * next - 4)).sum::<u64>(),
+            ),
+            high_counts: parameter((1u32 << (ratio / 2)) - 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for ClockDivider {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, count, level);
+        // In Verilog a shift inside an index is no wider than what is shifted.
+        self.count.d.next =
+            self.successors.val().get_bits::<4>(bit_cast::<6, 4>(self.count.q.val()).index() << 2);
+        self.level.d.next = self.high_counts.val().get_bit(self.count.q.val().index());
+        self.divided.next = self.level.q.val();
+    }
+}

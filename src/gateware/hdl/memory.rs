@@ -1,0 +1,56 @@
+//! Block RAM: RustHDL's own in simulation, with Verilog that yosys maps better and sooner.
+
+use std::fmt::Write;
+
+use rust_hdl::prelude::*;
+
+use super::primitive::Primitive;
+
+/// `2^A` words of `W` bits. `read_data` follows `read_address` by one `read_clock`. A word that is
+/// read while it is written is undefined for that clock.
+pub type Ram<const W: usize, const A: usize> = Primitive<RAM<Bits<W>, A>>;
+
+impl<const W: usize, const A: usize> Default for Ram<W, A> {
+    fn default() -> Self {
+        // Without `no_rw_check`, yosys adds logic to define a read during a write.
+        let code = format!(
+            "(* no_rw_check *) reg [{}:0] words [0:{}];\n\
+             always @(posedge read_clock) read_data <= words[read_address];\n\
+             always @(posedge write_clock) if (write_enable) words[write_address] <= write_data;\n",
+            W - 1,
+            (1 << A) - 1,
+        );
+        Self::assigning(RAM::default(), code)
+    }
+}
+
+/// `2^A` constant bytes. `data` follows `address` by one clock.
+pub type Rom<const A: usize> = Primitive<SyncROM<Bits<8>, A>>;
+
+impl<const A: usize> Rom<A> {
+    /// What `bytes` leaves over is zero.
+    pub fn new(bytes: Vec<u8>) -> Self {
+        Self::with_body(bytes, inferred_rom)
+    }
+
+    /// `body` writes the Verilog for the bytes, with a family's own cells.
+    pub fn with_body(mut bytes: Vec<u8>, body: fn(&[u8]) -> String) -> Self {
+        bytes.resize(1 << A, 0);
+        let code = body(&bytes);
+        Self::assigning(bytes.into_iter().map(ToBits::to_bits).into(), code)
+    }
+}
+
+fn inferred_rom(bytes: &[u8]) -> String {
+    let mut text =
+        format!("(* rom_style = \"block\" *) reg [7:0] bytes [0:{}];\n", bytes.len() - 1);
+    // yosys takes time quadratic in the length of an `initial` block.
+    for (row, bytes) in bytes.chunks(16).enumerate() {
+        text.push_str("initial begin");
+        for (column, byte) in bytes.iter().enumerate() {
+            let _ = write!(text, " bytes[{}] = 8'h{byte:02x};", 16 * row + column);
+        }
+        text.push_str(" end\n");
+    }
+    text + "always @(posedge clock) data <= bytes[address];\n"
+}

@@ -1,0 +1,63 @@
+//! What a lane sends from a blanking start on: the header, and once a frame the stream attributes.
+
+use super::symbols::{BF, BS, SE, SR, SS, Symbols, control};
+use crate::signal::{AxisTiming, EdpFormat, Mode, Polarity};
+
+/// An address is the clock since the blanking start, 0 to `LAST_STEP`, with these flags above it.
+pub const LAST_STEP: u16 = 31;
+pub const RESETS_SCRAMBLER: u16 = 32;
+pub const ENHANCED: u16 = 64;
+/// The next line is not an active one, or is the first.
+pub const VERTICAL_BLANKING: u16 = 128;
+pub const WITH_MSA: u16 = 256;
+/// Attributes travel only in vertical blanking, which leaves this address free.
+pub const IDLE: u16 = WITH_MSA;
+
+const VB_ID_BLANKING: u8 = 0x01;
+const VB_ID_NO_VIDEO: u8 = 0x08;
+
+/// The symbols at one address of a lane's table. The last step is always dummy zeros.
+pub fn entry(mode: &Mode, link: &EdpFormat, lane: usize, address: u16) -> Symbols {
+    let lanes = usize::from(link.lanes);
+    let has = |flag: u16| address & flag != 0;
+    let start = control(if has(RESETS_SCRAMBLER) { SR } else { BS });
+    let mut line = vec![start];
+    if has(ENHANCED) {
+        line.extend([control(BF), control(BF), start]);
+    }
+
+    let m_low = link.m_vid(mode).to_le_bytes()[0];
+    let header = match (has(VERTICAL_BLANKING), has(IDLE)) {
+        (true, _) => [VB_ID_BLANKING, m_low, 0],
+        (false, true) => [VB_ID_BLANKING | VB_ID_NO_VIDEO, 0, 0],
+        (false, false) => [0, m_low, 0],
+    };
+    line.extend(header.repeat(4 / lanes).into_iter().map(u16::from));
+
+    if has(VERTICAL_BLANKING) && has(WITH_MSA) {
+        line.extend([control(SS); 2]);
+        let groups = msa(mode, link).into_iter().skip(lane).step_by(lanes);
+        line.extend(groups.flatten().map(u16::from));
+        line.push(control(SE));
+    }
+    let at = |index: usize| line.get(index).copied().unwrap_or(0);
+    let step = usize::from(address & LAST_STEP);
+    super::symbols::symbols(at(2 * step), at(2 * step + 1))
+}
+
+/// The four groups of the main stream attributes (MSA), which are dealt to the lanes in turn.
+fn msa(mode: &Mode, link: &EdpFormat) -> [Vec<u8>; 4] {
+    let three = |value: u32| value.to_be_bytes()[1..].to_vec();
+    let words = |values: [u32; 3]| values.map(|value| (value as u16).to_be_bytes()).concat();
+    let sync =
+        |axis: &AxisTiming| axis.sync | if axis.polarity == Polarity::Low { 0x8000 } else { 0 };
+    let (h, v) = (&mode.h, &mode.v);
+    let depth = if link.bits_per_colour == 8 { 0x20 } else { 0x00 };
+    [
+        words([h.total(), v.total(), sync(h)]),
+        words([h.sync + h.back, v.sync + v.back, sync(v)]),
+        words([h.active, v.active, 0]),
+        [three(link.n_vid), vec![depth | u8::from(link.synchronous), 0, 0]].concat(),
+    ]
+    .map(|fields| [three(link.m_vid(mode)), fields].concat())
+}

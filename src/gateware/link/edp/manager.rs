@@ -1,0 +1,100 @@
+//! The AUX channel and its two users: everything of the link on the control clock.
+
+use rust_hdl::prelude::*;
+
+use super::aux_channel::AuxChannel;
+use super::edid::EdidReader;
+use super::symbols::LinkMode;
+use super::trainer::LinkTrainer;
+use crate::base::Hertz;
+use crate::gateware::hdl::{EdidSource, Optional, Parameter, Synchroniser};
+use crate::signal::EdpFormat;
+
+/// Trains the link while `on` is high, and serves the host's EDID port. The clock must be 10 to
+/// 20 MHz. Outputs depend on registers alone.
+#[derive(LogicBlock, Default)]
+pub struct LinkManager {
+    pub clock: Signal<In, Clock>,
+    /// The power sequence allows signals on the link.
+    pub on: Signal<In, Bit>,
+    pub serdes_ready: Signal<In, Bit>,
+    /// These three are asynchronous.
+    pub streaming: Signal<In, Bit>,
+    pub hpd: Signal<In, Bit>,
+    pub aux_in: Signal<In, Bit>,
+    pub aux_out: Signal<Out, Bit>,
+    pub aux_oe: Signal<Out, Bit>,
+    pub edid: EdidSource,
+    pub mode: Signal<Out, LinkMode>,
+    /// The link is trained and lines are being sent.
+    pub has_video: Signal<Out, Bit>,
+    /// A `LinkStatus`, with `state` in the low byte.
+    pub status: Signal<Out, Bits<16>>,
+    untrained: Parameter<LinkMode>,
+    sending: Synchroniser<Bit>,
+    channel: AuxChannel,
+    /// Absent if the design is only for reading the EDID.
+    trainer: Optional<LinkTrainer>,
+    reader: EdidReader,
+}
+
+impl LinkManager {
+    pub fn new(link: Option<&EdpFormat>, clock: Hertz) -> Self {
+        Self {
+            untrained: Parameter::new(LinkMode::default()),
+            channel: AuxChannel::new(clock),
+            trainer: link.map(|link| LinkTrainer::new(link, clock)).into(),
+            reader: EdidReader::new(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for LinkManager {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, sending, channel, reader);
+        self.sending.raw.next = self.streaming.val();
+        self.channel.powered.next = self.on.val();
+        self.channel.aux_in.next = self.aux_in.val();
+        self.aux_out.next = self.channel.aux_out.val();
+        self.aux_oe.next = self.channel.aux_oe.val();
+
+        self.reader.powered.next = self.on.val();
+        self.reader.port.read.next = self.edid.read.val();
+        self.reader.port.address.next = self.edid.address.val();
+        self.edid.done.next = self.reader.port.done.val();
+        self.edid.data.next = self.reader.port.data.val();
+        self.edid.fault.next = self.reader.port.fault.val();
+        self.reader.progress.next = self.channel.progress.val();
+        self.reader.outcome.next = self.channel.fault.val();
+        self.channel.start.next = self.reader.start.val();
+        self.channel.request.next = self.reader.request.val();
+        self.channel.data_out.next = self.reader.data_out.val();
+
+        self.reader.trainer_resting.next = true;
+        self.mode.next = self.untrained.val();
+        self.has_video.next = false;
+        self.status.next = 0.into();
+        for i in 0..self.trainer.len() {
+            self.trainer[i].clock.next = self.clock.val();
+            self.trainer[i].on.next = self.on.val();
+            self.trainer[i].serdes_ready.next = self.serdes_ready.val();
+            self.trainer[i].hpd.next = self.hpd.val();
+            self.trainer[i].hold.next = self.reader.hold.val();
+            self.trainer[i].progress.next = self.channel.progress.val();
+            self.trainer[i].outcome.next = self.channel.fault.val();
+            self.reader.trainer_resting.next = self.trainer[i].resting.val();
+            if !self.reader.owns.val() {
+                self.channel.start.next = self.trainer[i].start.val();
+                self.channel.request.next = self.trainer[i].request.val();
+                self.channel.data_out.next = self.trainer[i].data_out.val();
+            }
+            self.mode.next = self.trainer[i].mode.val();
+            self.has_video.next = self.mode.val().video & self.sending.synced.val();
+            self.status.next = (self.trainer[i].state.val().index()
+                | (self.trainer[i].lanes.val().index() << 8))
+                .to_bits();
+        }
+    }
+}

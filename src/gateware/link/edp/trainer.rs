@@ -1,0 +1,263 @@
+//! Link training, from a powered panel to running video, and again whenever the link fails.
+
+use rust_hdl::prelude::*;
+
+use super::aux_channel::{AuxProgress, AuxRequest};
+use super::dpcd::Dpcd;
+use super::hot_plug::HotPlug;
+use super::symbols::LinkMode;
+use crate::base::Hertz;
+use crate::gateware::hdl::{Parameter, Strobe, parameter};
+use crate::protocol::{TrainingFault, TrainingStep};
+use crate::signal::EdpFormat;
+
+/// Walks the [`TrainingStep`]s, on the control clock. Each step waits, makes one AUX transaction and acts on
+/// its outcome. A fault is recorded and training starts over 10 ms later, for ever. AUX is polled
+/// every 10 ms both for a panel and for lost lock; HPD only makes either known sooner.
+#[derive(LogicBlock, Default)]
+pub struct LinkTrainer {
+    pub clock: Signal<In, Clock>,
+    /// The power sequence allows signals on the link.
+    pub on: Signal<In, Bit>,
+    pub serdes_ready: Signal<In, Bit>,
+    /// Asynchronous.
+    pub hpd: Signal<In, Bit>,
+    /// The channel is someone else's, or is about to be.
+    pub hold: Signal<In, Bit>,
+    /// Neither using the channel nor in the middle of training.
+    pub resting: Signal<Out, Bit>,
+    pub start: Signal<Out, Bit>,
+    pub request: Signal<Out, AuxRequest>,
+    pub data_out: Signal<Out, Bits<8>>,
+    pub progress: Signal<In, AuxProgress>,
+    pub outcome: Signal<In, TrainingFault>,
+    pub mode: Signal<Out, LinkMode>,
+    /// The two bytes of `LinkStatus`.
+    pub state: Signal<Out, Bits<8>>,
+    pub lanes: Signal<Out, Bits<8>>,
+    dpcd: Dpcd,
+    hot_plug: HotPlug,
+    /// Every 100 µs, the unit of `pause`.
+    strobe: Strobe,
+    used_lanes: Parameter<Bits<4>>,
+    step: DFF<TrainingStep>,
+    /// `step` while a transaction is under way, even if a fault has since moved `step` on.
+    asked_for: DFF<TrainingStep>,
+    pause: DFF<Bits<8>>,
+    starting: DFF<Bit>,
+    busy: DFF<Bit>,
+    tries: DFF<Bits<3>>,
+    /// HPD has asked for a look, perhaps in the middle of another.
+    alerted: DFF<Bit>,
+    /// A fault found in the last clock.
+    failing: DFF<TrainingFault>,
+    fault: DFF<TrainingFault>,
+    fault_step: DFF<TrainingStep>,
+    link_mode: DFF<LinkMode>,
+    /// The panel's own wait, or none.
+    interval: Signal<Local, Bits<8>>,
+    all_clocked: Signal<Local, Bit>,
+    all_locked: Signal<Local, Bit>,
+}
+
+impl LinkTrainer {
+    pub fn new(link: &EdpFormat, clock: Hertz) -> Self {
+        Self {
+            dpcd: Dpcd::new(link),
+            hot_plug: HotPlug::new(clock),
+            strobe: Strobe::new((clock.mhz() * 100.0).ceil() as u32),
+            used_lanes: parameter((1u8 << link.lanes) - 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for LinkTrainer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, step, asked_for, pause, starting, busy, tries, alerted, failing);
+        dff_setup!(self, clock, fault, fault_step, link_mode);
+        clock!(self, clock, dpcd, hot_plug, strobe);
+        self.hot_plug.hpd.next = self.hpd.val();
+        self.dpcd.step.next = self.asked_for.q.val();
+        self.dpcd.listening.next = self.busy.q.val();
+        self.dpcd.progress.next = self.progress.val();
+        self.strobe.run.next = self.pause.q.val().any();
+        self.starting.d.next = false;
+        self.failing.d.next = TrainingFault::None;
+
+        // 40 ticks for each 4 ms.
+        self.interval.next = (bit_cast::<8, 3>(self.dpcd.sink.val().interval)
+            + (bit_cast::<8, 3>(self.dpcd.sink.val().interval) << 2))
+            << 3;
+        self.all_clocked.next =
+            (self.dpcd.sink.val().clocked & self.used_lanes.val()) == self.used_lanes.val();
+        self.all_locked.next = self.dpcd.sink.val().aligned
+            & ((self.dpcd.sink.val().locked & self.used_lanes.val()) == self.used_lanes.val());
+
+        if self.strobe.tick.val() & self.pause.q.val().any() {
+            self.pause.d.next = self.pause.q.val() - 1;
+        }
+        if self.hot_plug.attention.val() {
+            self.alerted.d.next = true;
+        }
+        if self.progress.val().done {
+            self.busy.d.next = false;
+        }
+
+        if self.failing.q.val() != TrainingFault::None {
+            self.fault.d.next = self.failing.q.val();
+            self.fault_step.d.next = self.step.q.val();
+            self.pause.d.next = 100.into();
+            self.step.d.next = TrainingStep::Wake;
+            if !self.serdes_ready.val() {
+                self.step.d.next = TrainingStep::Serdes;
+            }
+        } else if self.step.q.val() == TrainingStep::Off {
+            self.pause.d.next = 100.into();
+            self.step.d.next = TrainingStep::Serdes;
+        } else if self.step.q.val() == TrainingStep::Serdes {
+            if self.serdes_ready.val() {
+                self.pause.d.next = 0.into();
+                self.step.d.next = TrainingStep::Wake;
+            } else if !self.pause.q.val().any() {
+                self.failing.d.next = TrainingFault::SerdesUnlocked;
+            }
+        } else if !self.serdes_ready.val() {
+            self.failing.d.next = TrainingFault::SerdesUnlocked;
+        } else if self.hot_plug.unplugged.val() {
+            self.failing.d.next = TrainingFault::Unplugged;
+        } else if !self.busy.q.val() {
+            if self.alerted.q.val()
+                & ((self.step.q.val() == TrainingStep::Wake)
+                    | (self.step.q.val() == TrainingStep::Video))
+            {
+                self.alerted.d.next = false;
+                self.pause.d.next = 0.into();
+            } else if !self.pause.q.val().any() & !self.hold.val() {
+                self.asked_for.d.next = self.step.q.val();
+                self.starting.d.next = true;
+                self.busy.d.next = true;
+            }
+        } else if self.progress.val().done & (self.asked_for.q.val() == self.step.q.val()) {
+            self.failing.d.next = self.outcome.val();
+            if self.outcome.val() == TrainingFault::None {
+                match self.step.q.val() {
+                    TrainingStep::Wake => {
+                        self.pause.d.next = 10.into();
+                        self.step.d.next = TrainingStep::Capabilities;
+                    }
+                    TrainingStep::Capabilities => {
+                        if !self.dpcd.sink.val().fast_enough {
+                            self.failing.d.next = TrainingFault::TooSlow;
+                        } else if !self.dpcd.sink.val().enough_lanes {
+                            self.failing.d.next = TrainingFault::TooFewLanes;
+                        } else if self.dpcd.sink.val().offers_assr {
+                            self.step.d.next = TrainingStep::Assr;
+                        } else {
+                            self.step.d.next = TrainingStep::Rate;
+                        }
+                    }
+                    TrainingStep::Assr => self.step.d.next = TrainingStep::Rate,
+                    TrainingStep::Rate => self.step.d.next = TrainingStep::Coding,
+                    TrainingStep::Coding => self.step.d.next = TrainingStep::Tps1,
+                    TrainingStep::ClockRecovery => {
+                        self.step.d.next = TrainingStep::Tps2;
+                        if !self.all_clocked.val() {
+                            self.tries.d.next = self.tries.q.val() + 1;
+                            self.step.d.next = TrainingStep::Adjust;
+                            if self.tries.q.val() == 4 {
+                                self.step.d.next = TrainingStep::ClockRecovery;
+                                self.failing.d.next = TrainingFault::NoClock;
+                                if self.dpcd.sink.val().wants_swing {
+                                    self.failing.d.next = TrainingFault::WantsSwing;
+                                }
+                            }
+                        }
+                    }
+                    TrainingStep::Equalisation => {
+                        if self.all_locked.val() {
+                            self.step.d.next = TrainingStep::EndTraining;
+                        } else if !self.all_clocked.val() {
+                            self.failing.d.next = TrainingFault::NoClock;
+                        } else if self.tries.q.val() == 4 {
+                            self.failing.d.next = TrainingFault::NotEqualised;
+                        } else {
+                            self.tries.d.next = self.tries.q.val() + 1;
+                            self.step.d.next = TrainingStep::Adjust;
+                        }
+                    }
+                    TrainingStep::EndTraining => {
+                        // Some 30 idle periods.
+                        self.pause.d.next = 10.into();
+                        self.step.d.next = TrainingStep::Idle;
+                    }
+                    TrainingStep::Idle => {}
+                    TrainingStep::Video => {}
+                    _ => {
+                        // A pattern or the drive has been set: give the panel its time, then look.
+                        if self.step.q.val() != TrainingStep::Adjust {
+                            self.tries.d.next = 0.into();
+                        }
+                        if self.link_mode.q.val().equalising {
+                            self.pause.d.next = 4.into();
+                            self.step.d.next = TrainingStep::Equalisation;
+                        } else {
+                            self.pause.d.next = 1.into();
+                            self.step.d.next = TrainingStep::ClockRecovery;
+                        }
+                        if self.interval.val().any() {
+                            self.pause.d.next = self.interval.val();
+                        }
+                    }
+                }
+                if (self.step.q.val() == TrainingStep::Idle)
+                    | (self.step.q.val() == TrainingStep::Video)
+                {
+                    if self.all_locked.val() {
+                        self.fault.d.next = TrainingFault::None;
+                        self.pause.d.next = 100.into();
+                        self.step.d.next = TrainingStep::Video;
+                    } else {
+                        self.failing.d.next = TrainingFault::LostLock;
+                    }
+                }
+            }
+        }
+        if !self.on.val() {
+            self.step.d.next = TrainingStep::Off;
+            self.failing.d.next = TrainingFault::None;
+            self.fault.d.next = TrainingFault::None;
+        }
+
+        self.link_mode.d.next.enhanced_framing = self.dpcd.sink.val().enhanced_framing;
+        self.link_mode.d.next.assr = self.dpcd.sink.val().assr;
+        self.link_mode.d.next.video = self.step.q.val() == TrainingStep::Video;
+        self.link_mode.d.next.trained =
+            (self.step.q.val() == TrainingStep::Idle) | (self.step.q.val() == TrainingStep::Video);
+        if self.step.q.val() == TrainingStep::Tps2 {
+            self.link_mode.d.next.equalising = true;
+        } else if (self.step.q.val() == TrainingStep::Wake)
+            | (self.step.q.val() == TrainingStep::Serdes)
+        {
+            self.link_mode.d.next.equalising = false;
+        }
+
+        self.mode.next = self.link_mode.q.val();
+        self.start.next = self.starting.q.val();
+        self.request.next = self.dpcd.request.val();
+        self.data_out.next = self.dpcd.data_out.val();
+        self.resting.next = !self.busy.q.val()
+            & ((self.step.q.val() == TrainingStep::Off)
+                | (self.step.q.val() == TrainingStep::Serdes)
+                | (self.step.q.val() == TrainingStep::Wake)
+                | (self.step.q.val() == TrainingStep::Video));
+        self.lanes.next = bit_cast::<8, 4>(self.dpcd.sink.val().clocked & self.used_lanes.val())
+            | (bit_cast::<8, 4>(self.dpcd.sink.val().locked & self.used_lanes.val()) << 4);
+        self.state.next = bit_cast::<8, 4>(self.step.q.val().into());
+        if self.fault.q.val() != TrainingFault::None {
+            self.state.next = bit_cast::<8, 4>(self.fault_step.q.val().into())
+                | (bit_cast::<8, 4>(self.fault.q.val().into()) << 4);
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! The 7:1 serialiser: fourteen bits a word, two on each cycle of the serial clock.
+//!
+//! At 275 MHz a path has time for one look-up table, and half a cycle for none. So each DDR phase
+//! has its own shift register on its own edge, and only the load strobe crosses between edges.
+
+use rust_hdl::prelude::*;
+
+use super::primitives::{DdrPad, Edge, GlobalBuffer, InvertingMux, Register};
+use crate::base::{Error, Hertz, Result};
+use crate::board::family::ice40::SERIAL_CLOCKS_PER_LINK_CLOCK;
+use crate::gateware::hdl::{Parameter, parameter, several};
+
+/// Serial cycles from the edge that raises the word clock to the edge that loads a word.
+pub const LOAD_DELAY: u32 = 5;
+
+/// The counter's states in order. As a shift register, only its lowest bit needs a look-up table.
+const STATES: [u32; 7] = [0b000, 0b001, 0b011, 0b110, 0b101, 0b010, 0b100];
+
+/// The strobe reaches a lane's load this many cycles after the gearbox makes it.
+const STROBE_STAGES: usize = 3;
+
+/// Neighbouring logic tiles on every LP and HX part. A tile has one clock edge, so it takes two.
+const CROSSING_TILES: [(u8, u8); 2] = [(11, 12), (12, 12)];
+
+/// Makes the word clock and the load strobes. Serial clock, both edges. It needs no reset: the one
+/// state that it does not use leads into the others.
+#[derive(LogicBlock, Default)]
+pub struct Gearbox {
+    pub clock: Signal<In, Clock>,
+    /// High for three cycles in seven.
+    pub word_level: Signal<Out, Bit>,
+    /// High for one cycle in seven.
+    pub rising_strobe: Signal<Out, Bit>,
+    /// The same, half a cycle later.
+    pub falling_strobe: Signal<Out, Bit>,
+    pub state: Register<Bits<3>>,
+    word: Register<Bit>,
+    strobe: Register<Bit>,
+    crossed: Register<Bit>,
+    rising_fanout: Register<Bit>,
+    falling_fanout: Register<Bit>,
+    /// Truth tables: bit n is the value in state n.
+    feedback: Parameter<Bits<8>>,
+    word_states: Parameter<Bits<8>>,
+    strobe_states: Parameter<Bits<8>>,
+}
+
+impl Gearbox {
+    pub fn new() -> Self {
+        let table =
+            |states: &[u32]| parameter(states.iter().map(|state| 1u32 << state).sum::<u32>());
+        let before_odd: Vec<u32> = (0..7)
+            .filter(|step| STATES[(step + 1) % 7] & 1 == 1)
+            .map(|step| STATES[step])
+            .collect();
+        let [(from_x, from_y), (to_x, to_y)] = CROSSING_TILES;
+        Self {
+            state: Register::new(Edge::Rising),
+            word: Register::new(Edge::Rising),
+            strobe: Register::at(Edge::Rising, from_x, from_y),
+            crossed: Register::at(Edge::Falling, to_x, to_y),
+            rising_fanout: Register::new(Edge::Rising),
+            falling_fanout: Register::new(Edge::Falling),
+            feedback: table(&before_odd),
+            word_states: table(&STATES[..3]),
+            strobe_states: table(&[STATES[LOAD_DELAY as usize - STROBE_STAGES]]),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Gearbox {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, state, word, strobe, crossed, rising_fanout, falling_fanout);
+        self.state.d.next = (self.state.q.val() << 1)
+            .replace_bit(0, self.feedback.val().get_bit(self.state.q.val().index()));
+        self.word.d.next = self.word_states.val().get_bit(self.state.q.val().index());
+        self.strobe.d.next = self.strobe_states.val().get_bit(self.state.q.val().index());
+        self.crossed.d.next = self.strobe.q.val();
+        self.rising_fanout.d.next = self.strobe.q.val();
+        self.falling_fanout.d.next = self.crossed.q.val();
+        self.word_level.next = self.word.q.val();
+        self.rising_strobe.next = self.rising_fanout.q.val();
+        self.falling_strobe.next = self.falling_fanout.q.val();
+    }
+}
+
+/// Every second bit of one pair's words, on one edge of the serial clock. Outputs are registers.
+#[derive(LogicBlock, Default)]
+pub struct Shifter {
+    pub clock: Signal<In, Clock>,
+    /// `word` is loaded on the second edge that follows this rising.
+    pub strobe: Signal<In, Bit>,
+    pub word: Signal<In, Bits<14>>,
+    pub positive: Signal<Out, Bit>,
+    pub negative: Signal<Out, Bit>,
+    load: Register<Bit>,
+    /// Bit 0 is being sent.
+    unsent: Register<Bits<7>>,
+    inverter: InvertingMux,
+    inverse: Register<Bit>,
+    own_bits: Signal<Local, Bits<7>>,
+    /// The first of the word's bits that go out on this edge: 0 or 1.
+    phase: Parameter<Bits<1>>,
+}
+
+impl Shifter {
+    pub fn new(edge: Edge) -> Self {
+        Self {
+            load: Register::new(edge),
+            unsent: Register::new(edge),
+            inverse: Register::new(edge),
+            phase: parameter(edge == Edge::Falling),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Shifter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, load, unsent, inverse);
+        self.own_bits.next = 0.into();
+        for i in 0..7 {
+            self.own_bits.next = self
+                .own_bits
+                .val()
+                .replace_bit(i, self.word.val().get_bit(2 * i + self.phase.val().index()));
+        }
+        self.load.d.next = self.strobe.val();
+        self.unsent.d.next = self.unsent.q.val() >> 1;
+        if self.load.q.val() {
+            self.unsent.d.next = self.own_bits.val();
+        }
+        self.inverter.select.next = self.load.q.val();
+        self.inverter.if_high.next = self.own_bits.val().get_bit(0);
+        self.inverter.if_low.next = self.unsent.q.val().get_bit(1);
+        self.inverse.d.next = self.inverter.inverse.val();
+        self.positive.next = self.unsent.q.val().get_bit(0);
+        self.negative.next = self.inverse.q.val();
+    }
+}
+
+/// The 7:1 LVDS serialiser for the iCE40: every pair, from words to pads.
+///
+/// A word is two link clocks, so 14 bits. They leave on both edges of the serial clock, in 7 cycles.
+/// The serialiser divides the serial clock by 7 to make the word clock:
+///
+/// ```text
+/// cycle         0   1   2   3   4   5   6   0   1   2   3   4   5   6   0
+/// clock_serial  /^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_/^\_
+/// clock_word    /^^^^^^^^^^^\_______________/^^^^^^^^^^^\_______________/^^^
+/// words         X A                         X B                         X C
+/// loaded                            A                           B
+/// bit on p leg                          0 1 2 3 4 5 6 7 8 9 a b c d 0 1 2 3
+///                                       '--------- word A ---------''-- B --
+/// ```
+///
+/// So `words` has five serial cycles to settle, and bit 0 is on the pad one cycle after that. The
+/// design has been placed and timed up to 275 MHz; the iCE40's outputs are rated for 250. It uses one
+/// global buffer and the logic tiles at (11, 12) and (12, 12), so a design holds only one.
+#[derive(LogicBlock, Default)]
+pub struct Serialiser {
+    /// [`Serialiser::serial_clock`]: 3.5 times the link clock.
+    pub clock_serial: Signal<In, Clock>,
+    /// A seventh of `clock_serial`, on a global network.
+    pub clock_word: Signal<Out, Clock>,
+    /// Asynchronous. While low, no leg is driven, even with the serial clock dead.
+    pub drive: Signal<In, Bit>,
+    /// One for each pair, from registers on `clock_word`. Bit 0 is sent first.
+    pub words: Vec<Signal<In, Bits<14>>>,
+    /// For each word, the p leg and then the n leg. Each must go straight to a pin.
+    pub legs: Vec<Signal<Out, Bit>>,
+    pub(crate) gearbox: Gearbox,
+    word_buffer: GlobalBuffer,
+    rising: Vec<Shifter>,
+    falling: Vec<Shifter>,
+    positive: Vec<DdrPad>,
+    negative: Vec<DdrPad>,
+}
+
+impl Serialiser {
+    /// Fails unless there are 1 to 10 `pairs`, clock lanes included.
+    pub fn new(pairs: usize) -> Result<Self> {
+        if !(1..=10).contains(&pairs) {
+            return Err(Error::design(format!("the serialiser cannot drive {pairs} pairs"))
+                .hint("give it 1 to 10: one for each of the packer's words"));
+        }
+        let shifters = |edge| (0..pairs).map(|_| Shifter::new(edge)).collect();
+        Ok(Self {
+            words: several(pairs),
+            legs: several(2 * pairs),
+            gearbox: Gearbox::new(),
+            rising: shifters(Edge::Rising),
+            falling: shifters(Edge::Falling),
+            positive: several(pairs),
+            negative: several(pairs),
+            ..Self::default()
+        })
+    }
+
+    /// The serial clock that gives this link clock.
+    pub fn serial_clock(link_clock: Hertz) -> Hertz {
+        Hertz(link_clock.0 * SERIAL_CLOCKS_PER_LINK_CLOCK)
+    }
+}
+
+impl Logic for Serialiser {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.gearbox.clock.next = self.clock_serial.val();
+        self.word_buffer.level.next = self.gearbox.word_level.val();
+        self.clock_word.next = self.word_buffer.clock.val();
+        for i in 0..self.words.len() {
+            self.rising[i].clock.next = self.clock_serial.val();
+            self.rising[i].strobe.next = self.gearbox.rising_strobe.val();
+            self.rising[i].word.next = self.words[i].val();
+            self.falling[i].clock.next = self.clock_serial.val();
+            self.falling[i].strobe.next = self.gearbox.falling_strobe.val();
+            self.falling[i].word.next = self.words[i].val();
+
+            self.positive[i].clock.next = self.clock_serial.val();
+            self.positive[i].drive.next = self.drive.val();
+            self.positive[i].first.next = self.rising[i].positive.val();
+            self.positive[i].second.next = self.falling[i].positive.val();
+            self.negative[i].clock.next = self.clock_serial.val();
+            self.negative[i].drive.next = self.drive.val();
+            self.negative[i].first.next = self.rising[i].negative.val();
+            self.negative[i].second.next = self.falling[i].negative.val();
+            self.legs[2 * i].next = self.positive[i].pad.val();
+            self.legs[2 * i + 1].next = self.negative[i].pad.val();
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! What the top level asks of an FPGA family: a set of ports for each block, and how to time it.
+
+use rust_hdl::prelude::*;
+
+use crate::base::{Hertz, Result};
+use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Rom};
+use crate::signal::EdpFormat;
+
+/// The blocks that a family builds from its own cells. One that it lacks is `None`; it must have a
+/// PHY for each link that its ratings offer.
+pub trait FamilyCells {
+    /// Divides the oscillator by `division`, which may be 1.
+    fn control_clock(&self, division: u32) -> Plug<ControlClockPort>;
+
+    /// The net of the top module that the oscillator's constraint is to name.
+    fn oscillator_net(&self) -> &'static str;
+
+    /// The console's font.
+    fn rom(&self, bytes: Vec<u8>) -> Rom<12> {
+        Rom::new(bytes)
+    }
+
+    fn ddc_pads(&self) -> Option<Plug<DdcPort>> {
+        None
+    }
+
+    fn lvds(&self, _request: PhyRequest, _pairs: usize) -> Result<Option<Phy<LvdsPhyPort>>> {
+        Ok(None)
+    }
+
+    fn edp(&self, _request: PhyRequest, _format: &EdpFormat) -> Result<Option<Phy<EdpPhyPort>>> {
+        Ok(None)
+    }
+
+    /// Makes exported `modules` simulate without the vendor's cells. Also gives the text to append.
+    fn with_stand_ins(&self, _modules: &str) -> Option<[String; 2]> {
+        None
+    }
+}
+
+/// The clocks that a PHY is built for.
+#[derive(Clone, Copy)]
+pub struct PhyRequest {
+    /// The board's, which feeds the PLLs.
+    pub oscillator: Hertz,
+    pub control_clock: Hertz,
+    /// The output of the PLL that the planner chose.
+    pub pll_output: Hertz,
+}
+
+pub struct Phy<P> {
+    pub block: Plug<P>,
+    pub timing: PhyTiming,
+}
+
+#[derive(Clone, Default)]
+pub struct PhyTiming {
+    /// The clocks that it makes besides the word clock, on the top module's nets.
+    pub clocks: Vec<ClockSpec>,
+    /// The paths between those and the word clock.
+    pub crossings: Vec<Crossing>,
+    pub plls: Vec<PllTap>,
+}
+
+/// A PLL has no model, so a bench drives its outputs `clock` and `locked`.
+#[derive(Clone)]
+pub struct PllTap {
+    /// Its field in the PHY.
+    pub name: &'static str,
+    /// What its dividers give.
+    pub output: Hertz,
+    /// It makes the word clock, not the clock that moves the pins.
+    pub is_word_clock: bool,
+}
+
+#[derive(LogicBlock, Default)]
+pub struct ControlClockPort {
+    /// The board's clock pin.
+    pub pin: Signal<In, Clock>,
+    /// The same, on a global network if the family needs that said.
+    pub oscillator: Signal<Out, Clock>,
+    pub control: Signal<Out, Clock>,
+}
+
+/// Two open-drain pads without pull-ups, which would power a panel that is off. Combinational. They
+/// have no model: a bench drives `scl` and `sda`.
+#[derive(LogicBlock, Default)]
+pub struct DdcPort {
+    pub scl_pad: Signal<InOut, Bit>,
+    pub sda_pad: Signal<InOut, Bit>,
+    pub pull_scl: Signal<In, Bit>,
+    pub pull_sda: Signal<In, Bit>,
+    pub scl: Signal<Out, Bit>,
+    pub sda: Signal<Out, Bit>,
+}
+
+#[derive(LogicBlock, Default)]
+pub struct LvdsPhyPort {
+    /// The board's clock pin.
+    pub oscillator: Signal<In, Clock>,
+    /// The legs change on both of its edges.
+    pub clock_serial: Signal<Out, Clock>,
+    pub clock_word: Signal<Out, Clock>,
+    /// Asynchronous.
+    pub locked: Signal<Out, Bit>,
+    /// Asynchronous. While low, no leg is driven, even with the PLL dead.
+    pub drive: Signal<In, Bit>,
+    /// One for each pair, from registers on `clock_word`. Bit 0 is sent first.
+    pub words: Vec<Signal<In, Bits<14>>>,
+    /// For each word, the p leg and then the n leg.
+    pub legs: Vec<Signal<Out, Bit>>,
+}
+
+/// The lanes' pins are the transceiver's own, and no ports of the design.
+#[derive(LogicBlock, Default)]
+pub struct EdpPhyPort {
+    /// The board's clock pin.
+    pub oscillator: Signal<In, Clock>,
+    pub clock_control: Signal<In, Clock>,
+    /// In an exact ratio to `clock_link`.
+    pub clock_word: Signal<Out, Clock>,
+    pub clock_link: Signal<Out, Clock>,
+    /// The word clock and the transceiver's reference are good. Asynchronous.
+    pub locked: Signal<Out, Bit>,
+    /// Powers the transceiver. Control clock, like `ready`.
+    pub on: Signal<In, Bit>,
+    /// The lanes are sending `codes`. While low, they are electrically idle.
+    pub ready: Signal<Out, Bit>,
+    /// Two 10-bit codes for each lane, on `clock_link`. Bit 0 is sent first.
+    pub codes: Vec<Signal<In, Bits<20>>>,
+}
+
+macro_rules! only_ports {
+    ($($ports:ty),*) => {
+        $(impl Logic for $ports {
+            fn update(&mut self) {}
+        })*
+    };
+}
+
+only_ports!(ControlClockPort, DdcPort, LvdsPhyPort, EdpPhyPort);

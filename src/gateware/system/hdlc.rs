@@ -1,0 +1,220 @@
+//! HDLC-like frames on the serial line: flag 0x7e, escape 0x7d and the 16-bit check of RFC 1662.
+
+use rust_hdl::prelude::*;
+
+use super::uart::{UartRx, UartTx};
+use crate::gateware::hdl::Ram;
+
+/// Advances a check by the byte `data`. Combinational.
+#[derive(LogicBlock, Default)]
+struct Crc16 {
+    pub before_byte: Signal<In, Bits<16>>,
+    pub data: Signal<In, Bits<8>>,
+    pub after_byte: Signal<Out, Bits<16>>,
+    low: Signal<Local, Bits<8>>,
+    quotient: Signal<Local, Bits<16>>,
+}
+
+impl Logic for Crc16 {
+    #[hdl_gen]
+    fn update(&mut self) {
+        // Eight steps of the division by x^16 + x^12 + x^5 + 1 at once, lowest bit first.
+        self.low.next = bit_cast::<8, 16>(self.before_byte.val()) ^ self.data.val();
+        self.quotient.next = bit_cast::<16, 8>(self.low.val() ^ ((self.low.val() << 4) & 0xf0));
+        self.after_byte.next = (self.before_byte.val() >> 8)
+            ^ (self.quotient.val() << 8)
+            ^ (self.quotient.val() << 3)
+            ^ (self.quotient.val() >> 4);
+    }
+}
+
+/// Queues the frames that arrive on `line`. A frame's bytes come out only once its check has
+/// passed; one that fails, or finds no room among the 511 entries, leaves no trace.
+///
+/// While `available` is high, the next entry is either the byte `data` or the end of a frame
+/// (`at_end`). `take` removes it; the next comes two clocks later.
+#[derive(LogicBlock, Default)]
+pub struct HdlcDeframer {
+    pub clock: Signal<In, Clock>,
+    pub line: Signal<In, Bit>,
+    pub available: Signal<Out, Bit>,
+    pub data: Signal<Out, Bits<8>>,
+    pub at_end: Signal<Out, Bit>,
+    pub take: Signal<In, Bit>,
+    rx: UartRx,
+    crc: Crc16,
+    ring: Ram<9, 9>,
+    check: DFF<Bits<16>>,
+    escaped: DFF<Bit>,
+    intact: DFF<Bit>,
+    last_written: DFF<Bits<9>>,
+    last_checked: DFF<Bits<9>>,
+    last_read: DFF<Bits<9>>,
+    /// The entry at `last_read` is being read, and then it is there until it is taken.
+    fetching: DFF<Bit>,
+    fetched: DFF<Bit>,
+    unescaped: Signal<Local, Bits<8>>,
+    stride: Signal<Local, Bits<9>>,
+    slot: Signal<Local, Bits<9>>,
+}
+
+impl HdlcDeframer {
+    pub fn new(clocks_per_bit: f64) -> Self {
+        Self { rx: UartRx::new(clocks_per_bit), ..Self::default() }
+    }
+}
+
+impl Logic for HdlcDeframer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, check, escaped, intact, last_written, last_checked);
+        dff_setup!(self, clock, last_read, fetching, fetched);
+        self.rx.clock.next = self.clock.val();
+        self.rx.line.next = self.line.val();
+        self.ring.write_clock.next = self.clock.val();
+        self.ring.read_clock.next = self.clock.val();
+
+        self.unescaped.next = self.rx.data.val();
+        if self.escaped.q.val() {
+            self.unescaped.next = self.rx.data.val() ^ 0x20;
+        }
+        self.crc.before_byte.next = self.check.q.val();
+        self.crc.data.next = self.unescaped.val();
+        self.stride.next = 1.into();
+        self.ring.write_data.next = bit_cast::<9, 8>(self.unescaped.val());
+        if self.rx.data.val() == 0x7e {
+            // Step back: the mark of the frame's end takes the place of its two check bytes.
+            self.stride.next = 0x1ff.into();
+            self.ring.write_data.next = bit_cast::<9, 8>(self.unescaped.val()) | 0x100;
+        }
+        self.slot.next = self.last_written.q.val() + self.stride.val();
+        self.ring.write_address.next = self.slot.val();
+        self.ring.write_enable.next = false;
+
+        if self.rx.valid.val() {
+            self.escaped.d.next = self.rx.data.val() == 0x7d;
+            if self.rx.data.val() == 0x7e {
+                self.check.d.next = 0xffff.into();
+                self.intact.d.next = true;
+                self.last_written.d.next = self.last_checked.q.val();
+                // 0xf0b8 is what the check leaves after a sound frame and its own two bytes.
+                if self.intact.q.val() && !self.escaped.q.val() && (self.check.q.val() == 0xf0b8) {
+                    self.ring.write_enable.next = true;
+                    self.last_written.d.next = self.slot.val();
+                    self.last_checked.d.next = self.slot.val();
+                }
+            } else if self.rx.data.val() != 0x7d {
+                self.check.d.next = self.crc.after_byte.val();
+                if self.slot.val() == self.last_read.q.val() {
+                    self.intact.d.next = false;
+                } else {
+                    self.ring.write_enable.next = true;
+                    self.last_written.d.next = self.slot.val();
+                }
+            }
+        }
+
+        self.ring.read_address.next = self.last_read.q.val();
+        self.fetching.d.next = false;
+        self.fetched.d.next = self.fetching.q.val() || (self.fetched.q.val() && !self.take.val());
+        if !self.fetching.q.val()
+            && (!self.fetched.q.val() || self.take.val())
+            && (self.last_read.q.val() != self.last_checked.q.val())
+        {
+            self.last_read.d.next = self.last_read.q.val() + 1;
+            self.fetching.d.next = true;
+        }
+        self.available.next = self.fetched.q.val();
+        self.data.next = bit_cast::<8, 9>(self.ring.read_data.val());
+        self.at_end.next = self.ring.read_data.val().get_bit(8);
+    }
+}
+
+#[derive(LogicState, Clone, Copy, Debug, PartialEq)]
+enum Part {
+    Opening,
+    Body,
+    CheckLow,
+    CheckHigh,
+    Closing,
+}
+
+/// Sends frames on `line`. Hold `valid` high from a frame's first byte to its `last`, and each
+/// `data` until the one clock in which `taken` is high. The next is not read for a byte time.
+#[derive(LogicBlock, Default)]
+pub struct HdlcFramer {
+    pub clock: Signal<In, Clock>,
+    pub valid: Signal<In, Bit>,
+    pub data: Signal<In, Bits<8>>,
+    pub last: Signal<In, Bit>,
+    pub taken: Signal<Out, Bit>,
+    pub line: Signal<Out, Bit>,
+    tx: UartTx,
+    crc: Crc16,
+    part: DFF<Part>,
+    check: DFF<Bits<16>>,
+    escaped: DFF<Bit>,
+    plain: Signal<Local, Bits<8>>,
+}
+
+impl HdlcFramer {
+    pub fn new(clocks_per_bit: f64) -> Self {
+        Self { tx: UartTx::new(clocks_per_bit), ..Self::default() }
+    }
+}
+
+impl Logic for HdlcFramer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, part, check, escaped);
+        self.tx.clock.next = self.clock.val();
+        self.line.next = self.tx.line.val();
+        self.crc.before_byte.next = self.check.q.val();
+        self.crc.data.next = self.data.val();
+
+        self.plain.next = self.data.val();
+        if self.part.q.val() == Part::CheckLow {
+            self.plain.next = bit_cast::<8, 16>(self.check.q.val()) ^ 0xff;
+        } else if self.part.q.val() == Part::CheckHigh {
+            self.plain.next = self.check.q.val().get_bits::<8>(8) ^ 0xff;
+        }
+
+        self.taken.next = false;
+        self.tx.send.next = self.valid.val() || (self.part.q.val() != Part::Opening);
+        self.tx.data.next = 0x7e.into();
+        if self.part.q.val() == Part::Opening {
+            self.check.d.next = 0xffff.into();
+            if self.tx.ready.val() && self.valid.val() {
+                self.part.d.next = Part::Body;
+            }
+        } else if self.part.q.val() == Part::Closing {
+            if self.tx.ready.val() {
+                self.part.d.next = Part::Opening;
+            }
+        } else if !self.escaped.q.val()
+            && ((self.plain.val() == 0x7e) || (self.plain.val() == 0x7d))
+        {
+            self.tx.data.next = 0x7d.into();
+            self.escaped.d.next = self.tx.ready.val();
+        } else {
+            self.tx.data.next = self.plain.val();
+            if self.escaped.q.val() {
+                self.tx.data.next = self.plain.val() ^ 0x20;
+            }
+            if self.tx.ready.val() {
+                self.escaped.d.next = false;
+                match self.part.q.val() {
+                    Part::Body => {
+                        self.taken.next = true;
+                        self.check.d.next = self.crc.after_byte.val();
+                        if self.last.val() {
+                            self.part.d.next = Part::CheckLow;
+                        }
+                    }
+                    Part::CheckLow => self.part.d.next = Part::CheckHigh,
+                    _ => self.part.d.next = Part::Closing,
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Testbenches for the blocks on the control clock.
+
+mod commands;
+mod control;
+mod ddc;

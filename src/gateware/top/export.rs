@@ -1,0 +1,105 @@
+//! `relight_core` as one Verilog file that explains itself.
+
+use super::core::ExportedCore;
+use super::parts::{Parts, Timebase};
+use crate::base::{Result, printable};
+use crate::gateware::hdl::{ClockSpec, Port, verilog};
+use crate::plan::Plan;
+use crate::signal::LvdsFormat;
+
+/// How every exported file starts, after its comment sign. A file without it is not ours to replace.
+pub const MARK: &str = "relight_core, written by relight";
+
+/// The clock constraints reach into the core by this instance name.
+pub const INSTANCE: &str = "core";
+
+const PRELUDE: &str = "\
+// RustHDL writes 32-bit literals and one process a module, which Verilator would remark on.
+/* verilator lint_save */
+/* verilator lint_off WIDTH */
+/* verilator lint_off UNOPTFLAT */
+/* verilator lint_off DECLFILENAME */
+`ifdef VERILATOR
+`ifndef RELIGHT_VENDOR_CELLS
+`define RELIGHT_STAND_INS
+`endif
+`endif
+";
+
+pub struct Export {
+    pub verilog: String,
+    /// The ports that go to the board's pins.
+    pub pins: Vec<Port>,
+    pub clocks: Vec<ClockSpec>,
+}
+
+impl Export {
+    pub fn new(plan: &Plan, link: &LvdsFormat, latency: usize) -> Result<Self> {
+        let parts = Parts { plan, timebase: Timebase::of_board(plan) };
+        let core = ExportedCore::new(parts, link, latency)?;
+        let pins = Port::all_of(&core, &link.legs());
+        let modules = verilog::emit(&core, "relight_core", &pins)?;
+        let [modules, stand_ins] =
+            parts.cells().with_stand_ins(&modules).ok_or_else(|| parts.lacking("exported core"))?;
+        let verilog = [
+            &header(plan, link, latency),
+            PRELUDE,
+            &modules,
+            &stand_ins,
+            "/* verilator lint_restore */\n",
+        ];
+        Ok(Self {
+            verilog: verilog.join("\n"),
+            pins,
+            clocks: parts.clocks(Some(core.lvds.timing())),
+        })
+    }
+}
+
+fn header(plan: &Plan, link: &LvdsFormat, latency: usize) -> String {
+    // yosys turns a line comment into a block comment.
+    let as_comment = |text: &str| printable(text).replace("*/", "* /");
+    let (panel, board) = (as_comment(&plan.panel.name), as_comment(&plan.board.title));
+    let (width, height, refresh) = (plan.mode.h.active, plan.mode.v.active, plan.mode.refresh());
+    let (pixels, bits) = (plan.pixels_per_word(), link.mapping.bits_per_colour());
+    let (oscillator, word, serial) =
+        (plan.board.oscillator, plan.word_clock(), plan.phy.pll.output);
+    let (channels, mapping, percent) = (link.channels, link.mapping.name(), plan.backlight.percent);
+    let text = format!(
+        "\
+{MARK} {version}. Write it again rather than edit it.
+It has been proved in simulation only, never on a real panel.
+
+Panel    {panel}: {width}x{height} at {refresh}, {mapping} on {channels} LVDS channel(s)
+Board    {board}
+Latency  {latency}: colours are due that many cycles of clock_word after x and y
+Name the instance `{INSTANCE}`, and your top module's pins as below: the constraints beside
+this file expect both. The core uses one PLL and needs no reset.
+
+Pins
+  clock                   in   the board's oscillator, {oscillator}
+  panel_vdd_en            out  switches the panel's logic supply
+  backlight_supply_en     out  switches the backlight's supply
+  backlight_pwm           out  {percent} % at {pwm}
+  backlight_en            out  high while the panel is lit
+  lvds*_p, lvds*_n        out  straight to the pins: the core holds their I/O cells,
+                               which run on a serial clock of {serial}
+
+Power
+  power_on                in   any clock. High powers the panel up, low powers it down, each
+                               in the datasheet's order; pulses cannot upset the sequence
+
+Picture: {pixels} pixels on each rising edge of clock_word
+  clock_word              out  {word}, on a global buffer
+  x[15:0]                 out  the leftmost of the {pixels} pixels, from 0; counts on in blanking
+  y[15:0]                 out  from 0 at the top; counts on in blanking
+  visible[3:0]            out  bit i: pixel x + i is on the screen
+  frame[15:0]             out  from 0 at power-up; changes in vertical blanking
+  frame_end               out  high for one cycle after each frame's last pixel
+  red, green, blue[31:0]  in   bits 8i+7 to 8i are pixel x + i, for i below {pixels}; the top
+                               {bits} bits of each byte reach the panel",
+        version = env!("CARGO_PKG_VERSION"),
+        pwm = plan.backlight.frequency,
+    );
+    text.lines().map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect()
+}

@@ -1,0 +1,89 @@
+//! Whole designs through their pins into the virtual panel.
+
+use super::Design;
+use crate::base::{Lane, Pair};
+use crate::gateware::video::Content;
+use crate::plan::Plan;
+use crate::plan::testing::{hurried, tiny_plan};
+use crate::signal::{Mapping, Pattern, Polarity};
+use crate::sim::bench::end::Judge;
+use crate::sim::bench::lvds::LvdsEnd;
+use crate::sim::bench::{Bench, RunOptions};
+use crate::sim::{Observation, Outcome, Simulation};
+
+const ADDRESS: Content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
+
+/// Two frames through the pins, the serial clock having run `head_start` slots before the pairs do.
+fn observe(plan: Plan, content: &Content, head_start: u64) -> Observation {
+    let (mut setup, device) = Simulation::of_content(&plan, content.clone()).into_parts();
+    setup.frames = 2;
+    let mut bench =
+        Bench::new(device, LvdsEnd::new(setup.into_lvds(), RunOptions::default()).unwrap());
+    bench.run_link(head_start);
+    while !bench.end.panel.has_seen_video() {
+        bench.cycle();
+    }
+    let now = bench.now();
+    bench.end.finish(now).unwrap()
+}
+
+fn assert_good_video(observation: &Observation, case: &str) {
+    let verdict = &observation.verdict;
+    for row in [
+        "pairs driven",
+        "clock lane",
+        "horizontal total",
+        "vertical total",
+        "horizontal sync",
+        "pixels",
+    ] {
+        assert_eq!(verdict.row(row).unwrap().verdict, Outcome::Pass, "{case}\n{verdict}");
+    }
+}
+
+#[test]
+fn the_picture_is_right_at_every_phase_between_the_clocks_at_start_up() {
+    // A word is 14 slots; the longest head starts also leave the raster at each word of a line.
+    for head_start in (0..28).chain((28..14 * 16).step_by(13)) {
+        let observation = observe(hurried(tiny_plan(2, Mapping::Jeida18)), &ADDRESS, head_start);
+        assert_good_video(&observation, &format!("after {head_start} slots"));
+    }
+}
+
+#[test]
+fn every_mapping_reaches_the_panel_on_one_channel_and_on_two() {
+    for mapping in Mapping::ALL {
+        for (channels, content) in [(1, ADDRESS), (2, ADDRESS), (2, Content::default())] {
+            let observation = observe(hurried(tiny_plan(channels, mapping)), &content, 0);
+            assert_good_video(&observation, &format!("{mapping:?} on {channels}"));
+        }
+    }
+}
+
+#[test]
+fn all_the_cures_together_undo_a_bad_cable() {
+    let mut plan = hurried(tiny_plan(2, Mapping::Vesa24));
+    (plan.mode.de_polarity, plan.mode.h.polarity) = (Polarity::Low, Polarity::Low);
+    (plan.panel.link.mirror, plan.panel.timings[0].de_polarity) = (true, Some(Polarity::Low));
+    let link = plan.lvds_mut();
+    link.mirror = true;
+    link.cable.swap_channels = true;
+    link.cable.inverted =
+        vec![Pair { channel: 0, lane: Lane::D1 }, Pair { channel: 1, lane: Lane::Clk }];
+    link.cable.lane_order = vec![Lane::D3, Lane::Clk, Lane::D0, Lane::D1, Lane::D2];
+    assert_good_video(&observe(plan, &ADDRESS, 0), "cured");
+}
+
+#[test]
+fn a_one_channel_design_has_no_port_for_the_second() {
+    let design = Design::new(&tiny_plan(1, Mapping::Jeida18), &ADDRESS).unwrap();
+    let legs: Vec<_> = design
+        .ports()
+        .iter()
+        .map(|port| port.role.to_string())
+        .filter(|role| role.starts_with("lvds"))
+        .collect();
+    assert_eq!(legs.len(), 8);
+    assert!(legs.iter().all(|role| role.starts_with("lvds0_") && design.verilog().contains(role)));
+    assert!(!design.verilog().contains("lvds1"));
+}

@@ -1,0 +1,219 @@
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rust_hdl::prelude::*;
+
+use crate::gateware::hdl::settle;
+use crate::gateware::video::content::Content;
+use crate::gateware::video::source::{Pixel, PixelSource, Screen};
+use crate::gateware::video::timing::TimingGenerator;
+use crate::plan::testing::mode;
+use crate::signal::Pattern;
+use crate::sim::bench::direct::Frames;
+use crate::sim::panel::reference;
+
+fn cycle(raster: &mut TimingGenerator) {
+    for level in [false, true] {
+        raster.clock.next = level.into();
+        assert!(settle(raster));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_raster_puts_every_edge_at_its_pixel(
+        mut h in [1..40u32, 1..9u32, 1..9u32, 1..9u32],
+        v in [1..9u32, 1..4u32, 1..4u32, 1..4u32],
+        stride in prop::sample::select(vec![1u32, 2, 4]),
+    ) {
+        h[3] += h.iter().sum::<u32>().next_multiple_of(stride) - h.iter().sum::<u32>();
+        let (width, height) = (h.iter().sum::<u32>(), v.iter().sum::<u32>());
+        let mut raster = TimingGenerator::new(&mode(h, v), stride as usize).unwrap();
+        // One whole line while held, so that the next starts at x = 0.
+        (0..width / stride).for_each(|_| cycle(&mut raster));
+        raster.run.next = true;
+        let in_sync = |[active, front, sync, _]: [u32; 4], at| (active + front..active + front + sync).contains(&at);
+        for line in v[0]..v[0] + 3 * height {
+            let y = line % height;
+            for x in 0..width {
+                let pixel = (x % stride) as usize;
+                prop_assert_eq!((raster.x.val().to_u32() + x % stride, raster.y.val().to_u32()), (x, y));
+                prop_assert_eq!(raster.de.val().get_bit(pixel), x < h[0] && y < v[0], "DE at {},{}", x, y);
+                prop_assert_eq!(raster.hs.val().get_bit(pixel), in_sync(h, x), "HS at {},{}", x, y);
+                prop_assert_eq!(raster.vs.val(), in_sync(v, y), "VS at {},{}", x, y);
+                prop_assert_eq!(raster.frame.val().to_u32(), (line - v[0]) / height);
+                if x % stride == stride - 1 {
+                    prop_assert_eq!(raster.frame_end.val(), (x, y) == (width - 1, v[0] - 1));
+                    cycle(&mut raster);
+                }
+            }
+        }
+    }
+}
+
+fn assert_matches_model(
+    pattern: Pattern,
+    [width, height]: [u32; 2],
+    stride: usize,
+    bits: u8,
+    frames: u32,
+) {
+    let mode = mode([width, 2, 2, 8 - width % 4], [height, 1, 1, 1]);
+    let content = Content::BuiltIn { pattern, minimal: stride == 2 };
+    let mut gateware = Frames::new(&mode, stride, bits, &content).unwrap();
+    for frame in 0..frames {
+        let (drawn, model) = (
+            gateware.next_frame().unwrap(),
+            reference::picture(pattern, width, height, bits, frame),
+        );
+        let wrong = drawn.pixels.iter().zip(&model.pixels).position(|(a, b)| a != b);
+        let place = wrong.map(|index| (index as u32 % width, index as u32 / width));
+        assert_eq!(
+            place, None,
+            "{pattern:?}, frame {frame}, {width}x{height}, {stride} a word, {bits} bits"
+        );
+    }
+}
+
+#[test]
+fn every_pattern_matches_its_model_at_any_word_size_and_depth() {
+    for &pattern in Pattern::all() {
+        for (size, stride, bits) in
+            [([150, 70], 4, 6), ([137, 45], 2, 8), ([72, 37], 1, 8), ([4, 1], 4, 8)]
+        {
+            assert_matches_model(pattern, size, stride, bits, 2);
+        }
+    }
+}
+
+#[test]
+fn the_test_card_matches_its_model_with_a_larger_logo() {
+    assert_matches_model(Pattern::TestCard, [320, 480], 4, 8, 1);
+}
+
+#[test]
+fn the_address_pattern_wraps_at_the_colour_depth() {
+    let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
+    let frame = |bits| {
+        Frames::new(&mode([2048, 4, 4, 4], [3, 1, 1, 1]), 4, bits, &content)
+            .unwrap()
+            .next_frame()
+            .unwrap()
+    };
+    // 1999 is 0b111_1100_1111, and (1999 xor 2) >> 3 is 249.
+    assert_eq!(frame(8).pixel(1999, 2), [207, 2, 249]);
+    assert_eq!(frame(6).pixel(1999, 2), [15, 2, 57]);
+}
+
+/// Red is x and green is y, two cycles late; blue is the frame.
+#[derive(LogicBlock, Default)]
+struct Late {
+    pixel: Pixel,
+    x: [DFF<Bits<8>>; 2],
+    y: [DFF<Bits<8>>; 2],
+    _declared: usize,
+}
+
+impl Logic for Late {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.pixel.red.next = bit_cast::<8, 16>(self.pixel.x.val());
+        self.pixel.green.next = bit_cast::<8, 16>(self.pixel.y.val());
+        self.pixel.blue.next = bit_cast::<8, 16>(self.pixel.frame.val());
+        for i in 0..2 {
+            self.x[i].clock.next = self.pixel.clock.val();
+            self.y[i].clock.next = self.pixel.clock.val();
+            self.x[i].d.next = self.pixel.red.val();
+            self.y[i].d.next = self.pixel.green.val();
+            self.pixel.red.next = self.x[i].q.val();
+            self.pixel.green.next = self.y[i].q.val();
+        }
+    }
+}
+
+impl PixelSource for Late {
+    fn pixel(&mut self) -> &mut Pixel {
+        &mut self.pixel
+    }
+
+    fn latency(&self) -> usize {
+        self._declared
+    }
+}
+
+fn frames_of<S: PixelSource>(
+    stride: usize,
+    source: impl Fn(Screen) -> S + Send + Sync + 'static,
+) -> crate::base::Result<Frames> {
+    let content =
+        Content::Own { factory: Arc::new(move |screen| Box::new(source(screen))), minimal: true };
+    Frames::new(&mode([24, 4, 4, 4], [5, 1, 1, 1]), stride, 8, &content)
+}
+
+#[test]
+fn a_sources_colours_meet_their_pixels_only_if_it_declares_its_latency() {
+    for (stride, declared) in [(2, 2), (4, 2), (4, 1), (4, 3)] {
+        let mut frames = frames_of(stride, move |screen| {
+            assert_eq!((screen.width, screen.height, screen.bits_per_colour), (24, 5, 8));
+            Late { _declared: declared, ..Late::default() }
+        })
+        .unwrap();
+        for frame in 0..2 {
+            let expected = crate::base::Image::from_fn(24, 5, 8, |x, y| [x as u8, y as u8, frame]);
+            assert_eq!(
+                frames.next_frame().unwrap() == expected,
+                declared == 2,
+                "{stride}, {declared}"
+            );
+        }
+    }
+}
+
+#[derive(LogicBlock, Default)]
+struct Misnamed {
+    ports: Pixel,
+}
+
+#[derive(LogicBlock, Default)]
+struct OnlyRed {
+    pixel: Pixel,
+}
+
+impl Logic for Misnamed {
+    fn update(&mut self) {}
+}
+
+impl Logic for OnlyRed {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.pixel.red.next = 255.into();
+    }
+}
+
+impl PixelSource for Misnamed {
+    fn pixel(&mut self) -> &mut Pixel {
+        &mut self.ports
+    }
+}
+
+impl PixelSource for OnlyRed {
+    fn pixel(&mut self) -> &mut Pixel {
+        &mut self.pixel
+    }
+}
+
+#[test]
+fn a_faulty_source_is_refused_with_its_fault() {
+    let refusals = [
+        (frames_of(2, |_| Misnamed::default()), "no field named `pixel`"),
+        (frames_of(2, |_| OnlyRed::default()), "green"),
+        (frames_of(2, |_| Late { _declared: 65, ..Late::default() }), "declares 65 cycles"),
+    ];
+    for (outcome, cause) in refusals {
+        let error = outcome.err().expect(cause).to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}

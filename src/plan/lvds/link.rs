@@ -1,0 +1,288 @@
+//! The channels, the mapping and the clock.
+
+use std::collections::BTreeSet;
+
+use super::cable;
+use crate::base::{Error, Hertz, Leg, Note, Pair, Result, Role};
+use crate::board::{LvdsClocking, LvdsRatings};
+use crate::panel::{Panel, Timing};
+use crate::plan::axis::Grid;
+use crate::plan::mode::{self, LOWEST_REFRESH};
+use crate::plan::options::Options;
+use crate::plan::outcome::PhyPlan;
+use crate::plan::request::{LinkCapabilities, Request, TooFast};
+use crate::signal::{LvdsFormat, Mapping, Mode};
+
+/// The slowest clock that common FPD-Link receivers are specified to lock to.
+pub(super) const SLOWEST_RECEIVER: Hertz = Hertz(20e6);
+
+pub fn plan(
+    request: Request,
+    phy: &dyn LvdsRatings,
+    notes: &mut Vec<Note>,
+) -> Result<(Mode, LvdsFormat, PhyPlan)> {
+    let Request { panel, timing, board, options } = request;
+    let format = format(panel, timing, options, notes)
+        .map_err(|error| with_bit_rate(error, request, phy))?;
+    let channels = format.channels;
+    let clockings = phy.clockings(board, options.overclock);
+    let clocks: Vec<Hertz> = clockings.iter().map(|it| pixel_clock(it, channels)).collect();
+    let clocking = |wanted: Hertz| &clockings[clocks.partition_point(|&clock| clock < wanted)];
+    let pixels_per_word = phy.clocks_per_word() * u32::from(channels);
+    let link = LinkCapabilities {
+        clocks: &clocks,
+        merit: &|clock| clocking(clock).pll.detector.0,
+        grid: Grid { total: pixels_per_word, part: channels.into() },
+        has_de: true,
+        ceiling: "the FPGA's rating",
+        too_fast: &|shortfall| too_fast(request, phy, channels, shortfall),
+    };
+    let mode = mode::choose(request, &link, notes)?;
+    check_pins(request, &format, notes)?;
+    let clocking = clocking(mode.pixel_clock);
+    note_rate(request, phy, clocking.link_clock, notes);
+    let budget = Some(phy.budget(board, clocking));
+    Ok((
+        mode,
+        format,
+        PhyPlan { pixels_per_word, pll: clocking.pll.clone(), reference_pll: None, budget },
+    ))
+}
+
+/// What the description and the options say, with a guess where both are silent.
+pub fn format(
+    panel: &Panel,
+    timing: &Timing,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<LvdsFormat> {
+    let channels = channels(panel, timing, options, notes)?;
+    let plain = LvdsFormat::new(channels, mapping(panel, options, notes))?;
+    let cable = cable::plan(panel, options, &plain, notes)?;
+    Ok(LvdsFormat { mirror: options.mirror || panel.link.mirror, cable, ..plain })
+}
+
+fn pixel_clock(clocking: &LvdsClocking, channels: u8) -> Hertz {
+    Hertz(clocking.link_clock.0 * f64::from(channels))
+}
+
+fn note_rate(request: Request, phy: &dyn LvdsRatings, link_clock: Hertz, notes: &mut Vec<Note>) {
+    let (rate, rated) = (LvdsFormat::SLOTS * link_clock.mhz(), phy.top_bit_rate(false));
+    // The margin is for rounding.
+    if rate > rated + 1e-6 {
+        notes.push(Note::risk(format!(
+            "--overclock runs each pair at {rate:.0} Mb/s, beyond the {rated} that the {}'s \
+             outputs are rated for.",
+            request.board.family.ratings().title()
+        )));
+    } else if request.options.overclock {
+        notes.push(Note::rating(
+            "--overclock changes nothing: this mode is inside the FPGA's rating.",
+        ));
+    }
+    if link_clock < SLOWEST_RECEIVER {
+        notes.push(Note::rating(format!(
+            "The link clock is {link_clock}; many LVDS receivers do not lock below {SLOWEST_RECEIVER}."
+        )));
+    }
+}
+
+fn in_words(channels: u8) -> &'static str {
+    if channels == 1 { "one channel" } else { "two channels" }
+}
+
+fn channels(
+    panel: &Panel,
+    timing: &Timing,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<u8> {
+    let channels = options.channels.or(panel.link.channels).unwrap_or_else(|| {
+        let (guess, reason) = guess_channels(panel, timing);
+        notes.push(Note::guess(format!(
+            "Guessed {}: {reason}; --channels {} changes it.",
+            in_words(guess),
+            3 - guess
+        )));
+        guess
+    });
+    if !(1..=2).contains(&channels) {
+        return Err(Error::refused(format!("{} cannot run on {channels} channels", panel.name))
+            .detail("relight drives one or two LVDS channels")
+            .hint("give --channels 1 or --channels 2"));
+    }
+    if let Some(stated) = panel.link.channels.filter(|&stated| stated != channels) {
+        if panel.connector.is_some() {
+            let has = in_words(stated);
+            return Err(Error::refused(format!(
+                "{} cannot run on {}",
+                panel.name,
+                in_words(channels)
+            ))
+            .detail(format!("its connector has the pins of {has}"))
+            .hint(format!("this panel has {has}: drop --channels {channels}")));
+        }
+        notes.push(Note::departure(format!(
+            "The link has {} as --channels asks; the description says {stated}.",
+            in_words(channels)
+        )));
+    }
+    if !timing.h.active.is_multiple_of(channels.into()) {
+        return Err(Error::refused(format!("{} cannot run on two channels", panel.name))
+            .detail(format!(
+                "they carry pixels in pairs, and its width of {} is odd",
+                timing.h.active
+            ))
+            .hint("check the width, or give --channels 1"));
+    }
+    Ok(channels)
+}
+
+/// Size is a better guide than the clock: one-channel panels reach 85 MHz and two-channel ones
+/// start at 74.
+fn guess_channels(panel: &Panel, timing: &Timing) -> (u8, String) {
+    /// The fastest FPD-Link receivers.
+    const ONE_CHANNEL_HZ: u64 = 112_000_000;
+    let (width, height) = (timing.h.active, timing.v.active);
+    let same_size = panel.timings.iter().filter(|t| (t.h.active, t.v.active) == (width, height));
+    let fastest = same_size.map(|timing| timing.pixel_clock_hz).max().unwrap_or(0);
+    if width >= 1400 || u64::from(width) * u64::from(height) >= 1280 * 960 {
+        (2, format!("panels of {width}x{height} nearly always have two"))
+    } else if fastest > ONE_CHANNEL_HZ {
+        (2, format!("no receiver takes {} on one", Hertz(fastest as f64)))
+    } else {
+        (1, format!("panels of {width}x{height} nearly always have one"))
+    }
+}
+
+fn mapping(panel: &Panel, options: &Options, notes: &mut Vec<Note>) -> Mapping {
+    match (options.mapping, panel.link.mapping) {
+        (Some(asked), Some(stated)) if asked != stated => {
+            notes.push(Note::departure(format!(
+                "The mapping is {} as --mapping asks; the description says {}.",
+                asked.name(),
+                stated.name()
+            )));
+            asked
+        }
+        (Some(mapping), _) | (None, Some(mapping)) => mapping,
+        (None, None) => {
+            let (guess, reason) = match panel.bits_per_colour {
+                Some(8..) => (Mapping::Vesa24, "most panels with 8 bits a colour use it"),
+                Some(_) => (Mapping::Jeida18, "it is the only one for 6 bits a colour"),
+                None => (Mapping::Jeida18, "most laptop panels have 6 bits a colour"),
+            };
+            notes.push(Note::guess(format!(
+                "Guessed the mapping {}: {reason}; --mapping changes it.",
+                guess.name()
+            )));
+            guess
+        }
+    }
+}
+
+fn check_pins(request: Request, link: &LvdsFormat, notes: &mut Vec<Note>) -> Result<()> {
+    let board = request.board;
+    let pairs = link.pairs();
+    let pin = |pair: &Pair| board.pins.get(&Role::Lvds(*pair, Leg::P));
+    let missing: Vec<String> =
+        pairs.iter().filter(|pair| pin(pair).is_none()).map(|pair| pair.name()).collect();
+    if !missing.is_empty() {
+        return Err(Error::refused(format!(
+            "the {} has too few pairs for {}",
+            board.title, request.panel.name
+        ))
+        .detail(format!(
+            "{} on {} also needs {}",
+            link.mapping.name(),
+            in_words(link.channels),
+            missing.join(", ")
+        ))
+        .hint("add their pins to the board file, or use another --board"));
+    }
+    for channel in 0..link.channels {
+        let own = pairs.iter().filter(|pair| pair.channel == channel);
+        let banks: BTreeSet<_> =
+            own.filter_map(pin).map(|pin| board.family.ratings().bank(board, &pin.ball)).collect();
+        if banks.len() > 1 {
+            notes.push(Note::risk(format!(
+                "the pairs of lvds{channel} are in {} I/O banks, between which the data \
+                 sheet does not limit skew.",
+                banks.len()
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn bit_rate(
+    request: Request,
+    phy: &dyn LvdsRatings,
+    channels: u8,
+    refresh: f64,
+    frame: f64,
+) -> String {
+    let Request { timing, board, options, .. } = request;
+    format!(
+        "{}x{} at {} Hz needs {:.0} Mb/s per pair; the {}'s {} {}",
+        timing.h.active,
+        timing.v.active,
+        (refresh * 10.0).round() / 10.0,
+        refresh * frame * LvdsFormat::SLOTS / 1e6 / f64::from(channels),
+        board.family.ratings().title(),
+        if options.overclock { "PLL stops at" } else { "outputs are rated for" },
+        phy.top_bit_rate(options.overclock),
+    )
+}
+
+/// Adds to a refusal of `--channels` that the FPGA could not be that fast anyway.
+fn with_bit_rate(error: Error, request: Request, phy: &dyn LvdsRatings) -> Error {
+    let Request { panel, timing, options, .. } = request;
+    let is_too_fast = |&channels: &u8| {
+        let rate = LvdsFormat::SLOTS * timing.pixel_clock_hz as f64 / 1e6 / f64::from(channels);
+        channels == 1 && panel.link.channels == Some(2) && rate > phy.top_bit_rate(true)
+    };
+    let Some(channels) = options.channels.filter(is_too_fast) else { return error };
+    let frame = timing.h.total() as f64 * timing.v.total() as f64;
+    error.detail(bit_rate(request, phy, channels, timing.refresh_hz(), frame))
+}
+
+fn too_fast(request: Request, phy: &dyn LvdsRatings, channels: u8, shortfall: TooFast) -> Error {
+    let Request { panel, timing, board, options } = request;
+    let TooFast { refresh, frame, reachable, acceptable } = shortfall;
+    let mut cures = Vec::new();
+    if channels == 1 && panel.connector.is_none() && 2.0 * reachable >= acceptable {
+        cures.push("if the panel has two channels, give --channels 2".to_owned());
+    }
+    let highest = (reachable * 10.0).floor() / 10.0;
+    if highest >= 1.0 && timing.limits.refresh_hz.allows(highest) {
+        let risk = if highest < LOWEST_REFRESH {
+            ", though the panel may flicker or stay dark"
+        } else {
+            ""
+        };
+        cures.push(format!("--refresh {highest} fits{risk}"));
+    }
+    let overclocked = phy.clockings(board, true).last().map(|it| pixel_clock(it, channels).0);
+    let enough =
+        |clock: f64| clock / frame >= acceptable && timing.limits.pixel_clock_hz.allows(clock);
+    if !options.overclock && overclocked.is_some_and(enough) {
+        cures.push("--overclock reaches it, beyond the FPGA's rating".to_owned());
+    }
+    if cures.is_empty() {
+        cures.push("this panel needs a faster FPGA".to_owned());
+    }
+    let floor = match options.refresh {
+        Some(_) => String::new(),
+        None => format!(", and it is not lowered below {} unasked", Hertz(acceptable)),
+    };
+    Error::refused(format!(
+        "{} cannot run on {} of the {}",
+        panel.name,
+        in_words(channels),
+        board.title
+    ))
+    .detail(bit_rate(request, phy, channels, refresh, frame))
+    .detail(format!("the highest refresh rate that fits is {}{floor}", Hertz(reachable)))
+    .hint(cures.join("; or "))
+}

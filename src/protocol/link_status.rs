@@ -1,0 +1,121 @@
+//! Where link training is, and why it last stopped: what the LEDs and `relight ctl` show.
+
+use rust_hdl::prelude::*;
+
+/// In order. A step's position is its number on the LEDs and in the serial protocol.
+#[derive(LogicState, Clone, Copy, Debug, PartialEq)]
+pub enum TrainingStep {
+    Off,
+    Serdes,
+    Wake,
+    Capabilities,
+    Assr,
+    Rate,
+    Coding,
+    Tps1,
+    ClockRecovery,
+    Tps2,
+    Equalisation,
+    Adjust,
+    EndTraining,
+    Idle,
+    Video,
+}
+
+/// A fault's position is its number on the LEDs and in the serial protocol.
+#[derive(LogicState, Clone, Copy, Debug, PartialEq)]
+pub enum TrainingFault {
+    None,
+    SerdesUnlocked,
+    NoReply,
+    Deferred,
+    Refused,
+    Garbled,
+    TooSlow,
+    TooFewLanes,
+    NoClock,
+    WantsSwing,
+    NotEqualised,
+    LostLock,
+    Unplugged,
+}
+
+const STEPS: [&str; 15] = [
+    "off",
+    "starting the SERDES",
+    "waking the panel",
+    "reading its capabilities",
+    "choosing the scrambler's seed",
+    "setting rate and lanes",
+    "setting the coding",
+    "starting clock recovery",
+    "clock recovery",
+    "starting equalisation",
+    "equalisation",
+    "answering a request for swing",
+    "ending training",
+    "the idle pattern",
+    "video",
+];
+
+/// Each fault after `None`: what happened, and what to try.
+const FAULTS: [(&str, &str); 12] = [
+    ("the SERDES's PLL does not lock", "check the oscillator; see the SERDES in docs/edp.md"),
+    ("the panel does not answer on AUX", "check VDD, and the AUX pair's polarity and bias"),
+    ("the panel keeps deferring on AUX", "check that VDD holds up under load"),
+    ("the panel refuses a request on AUX", "if it is the seed, build with --no-assr"),
+    ("the panel's AUX replies are garbled", "check the AUX pair's termination and ground"),
+    ("the panel does not offer 2.7 Gb/s", "relight has no other rate; see docs/edp.md"),
+    ("the panel has fewer lanes than this build", "build with fewer --lanes"),
+    ("the panel recovers no clock", "check the lanes' wiring, order and capacitors"),
+    ("the panel asks for more swing", "build with a higher --swing"),
+    ("the panel cannot lock to or align the symbols", "check lane polarity; shorten the cable"),
+    ("the panel lost lock", "shorten the cable, or build with another --swing"),
+    ("HPD fell", "check the cable and VDD"),
+];
+
+/// The link's two status bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LinkStatus {
+    /// The step in the low four bits and the fault in the high four. After a fault they stand,
+    /// while training starts over, until video runs.
+    pub state: u8,
+    /// At the panel's last report: bit n, lane n has a clock; bit 4 + n, it is equalised and locked.
+    /// The LEDs do not show it.
+    pub lanes: Option<u8>,
+}
+
+impl LinkStatus {
+    pub fn has_video(self) -> bool {
+        self.state == TrainingStep::Video as u8
+    }
+
+    pub fn step(self) -> &'static str {
+        STEPS.get(usize::from(self.state & 15)).unwrap_or(&"an unknown step")
+    }
+
+    /// What went wrong and what to try.
+    pub fn fault(self) -> Option<(&'static str, &'static str)> {
+        let known = FAULTS.get(usize::from(self.state >> 4).checked_sub(1)?);
+        Some(*known.unwrap_or(&("an unknown fault", "use the relight that built this bitstream")))
+    }
+}
+
+impl std::fmt::Display for LinkStatus {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Some((fault, _)) = self.fault() else { return f.write_str(self.step()) };
+        write!(f, "stopped at {}: {fault}", self.step())?;
+        if let Some(lanes) =
+            self.lanes.filter(|_| self.state & 15 >= TrainingStep::ClockRecovery as u8)
+        {
+            let list = |bits: u8| {
+                let lanes: Vec<_> =
+                    (0..4).filter(|lane| bits >> lane & 1 == 1).map(|n| n.to_string()).collect();
+                if lanes.is_empty() { "none".to_owned() } else { lanes.join(", ") }
+            };
+            let (clocked, locked) = (list(lanes), list(lanes >> 4));
+            write!(f, " (lanes with a clock: {clocked}; locked: {locked})")?;
+        }
+        Ok(())
+    }
+}

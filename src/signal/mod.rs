@@ -1,0 +1,19 @@
+//! What travels from board to panel, as plain values: the video mode, the link's format, the power
+//! sequence's waits and the pattern's name.
+//!
+//! The planner chooses these, the gateware takes them as parameters, and the virtual panel holds
+//! the pins to them. None of them names an FPGA.
+
+mod edp;
+mod link;
+mod lvds;
+mod mode;
+mod pattern;
+mod power;
+
+pub use edp::{EdpFormat, SYMBOL_CLOCK, TransferUnits, least_blanking_symbols, line_symbols};
+pub use link::{Link, LinkKind};
+pub use lvds::{Cable, LvdsFormat, Mapping};
+pub use mode::{AxisTiming, Mode, Polarity};
+pub use pattern::Pattern;
+pub use power::{Backlight, PowerSchedule};

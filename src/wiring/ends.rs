@@ -1,0 +1,194 @@
+//! The two ends of a wire: a header pin of the board, and a pin of the panel's connector.
+
+use super::wire::{CONTROL_SERIES, Connection, PULL_DOWN, PULL_UP, Via, Wire};
+use crate::base::{Note, Role};
+use crate::panel::{Limit, Supply};
+use crate::plan::Plan;
+use crate::signal::LinkKind;
+
+const HIGHEST_PIN_VOLTS: f64 = 3.6;
+
+/// Looks up both ends of a wire.
+#[derive(Clone, Copy)]
+pub(super) struct Ends<'a> {
+    pub(super) plan: &'a Plan,
+}
+
+impl<'a> Ends<'a> {
+    /// The connector's pins, from 1, with their signals. Those of a backlight's own connector count
+    /// on from there, until [`Self::number_backlight_pins`].
+    pub(super) fn pins(self) -> impl Iterator<Item = (usize, &'a str)> {
+        let connectors =
+            self.plan.panel.connector.iter().chain(&self.plan.panel.backlight_connector);
+        (1..).zip(connectors.flat_map(|connector| &connector.pins).map(String::as_str))
+    }
+
+    pub(super) fn signal_pins(self) -> usize {
+        self.plan.panel.connector.as_ref().map_or(0, |connector| connector.pins.len())
+    }
+
+    /// Returns a note on that connector, if there is one.
+    pub(super) fn number_backlight_pins(self, connections: &mut [Connection]) -> Option<String> {
+        let part = &self.plan.panel.backlight_connector.as_ref()?.part;
+        for wire in connections.iter_mut().flat_map(|connection| &mut connection.wires) {
+            if let Some(pin) = wire.panel_pin.filter(|&pin| pin > self.signal_pins()) {
+                (wire.panel_pin, wire.on_backlight_connector) =
+                    (Some(pin - self.signal_pins()), true);
+            }
+        }
+        Some(format!(
+            "Pins marked LED are on the backlight's connector, {part}. Leave its others open."
+        ))
+    }
+
+    pub(super) fn has_pinout(self) -> bool {
+        self.pins().next().is_some()
+    }
+
+    /// The board's end of a wire.
+    pub(super) fn board(self, role: Role, parts: &str) -> Wire {
+        let pin = self.plan.board.pins.get(&role);
+        Wire {
+            role: role.to_string(),
+            header: pin.and_then(|pin| pin.header.clone()),
+            ball: pin.map(|pin| pin.ball.clone()),
+            parts: parts.to_owned(),
+            ..Wire::default()
+        }
+    }
+
+    /// From the board's pin to the panel's pin of the same name.
+    pub(super) fn straight(self, role: Role, parts: &str) -> Vec<Wire> {
+        self.to_panel(self.board(role, parts), &role.to_string())
+    }
+
+    /// `wire` to each pin that carries `signal`, or once without a number if none does.
+    pub(super) fn to_panel(self, wire: Wire, signal: &str) -> Vec<Wire> {
+        let wire = Wire { panel_signal: Some(signal.to_owned()), ..wire };
+        let pins = self.pins().filter(|&(_, carried)| carried == signal);
+        let wires: Vec<Wire> =
+            pins.map(|(pin, _)| Wire { panel_pin: Some(pin), ..wire.clone() }).collect();
+        if wires.is_empty() { vec![wire] } else { wires }
+    }
+
+    /// Whether the panel has a signal, as far as is known.
+    pub(super) fn may_have(self, signal: &str) -> bool {
+        !self.has_pinout() || self.pins().any(|(_, carried)| carried == signal)
+    }
+
+    /// The typical VDD, if the panel states one.
+    pub(super) fn vdd(self) -> Option<f64> {
+        let vdd = self.plan.panel.supplies.iter().find(|supply| supply.name == "vdd");
+        vdd.and_then(typical_volts)
+    }
+
+    /// DDC runs from the switched VDD, so it stays open where that would harm the FPGA.
+    pub(super) fn has_ddc(self, signal: &str) -> bool {
+        self.plan.link.kind() == LinkKind::Lvds
+            && self.may_have(signal)
+            && self.vdd().is_none_or(|volts| volts <= HIGHEST_PIN_VOLTS)
+    }
+
+    pub(super) fn ddc_note(self) -> Option<Note> {
+        match self.vdd() {
+            Some(volts) if volts <= HIGHEST_PIN_VOLTS => None,
+            Some(volts) => Some(Note::risk(format!(
+                "pull-ups to a vdd of {volts} V would harm the FPGA. Leave the DDC pins open."
+            ))),
+            None => Some(Note::risk(
+                "wire the DDC pins only if vdd is 3.3 V: pull-ups to more would harm the FPGA.",
+            )),
+        }
+    }
+
+    pub(super) fn controls(self) -> Vec<Connection> {
+        let down = format!("{PULL_DOWN} to ground, then {CONTROL_SERIES} in series");
+        let up = format!("{PULL_UP} to the switched vdd");
+        let controls = [
+            (Role::BacklightPwm, Via::Protected, &down),
+            (Role::BacklightEn, Via::Protected, &down),
+            (Role::DdcScl, Via::PullUp, &up),
+            (Role::DdcSda, Via::PullUp, &up),
+        ];
+        controls
+            .into_iter()
+            .filter(|(role, via, _)| *via == Via::Protected || self.has_ddc(&role.to_string()))
+            .filter(|(role, ..)| self.plan.board.has(*role))
+            .map(|(role, via, parts)| Connection { via, wires: self.straight(role, parts) })
+            .collect()
+    }
+
+    pub(super) fn unused(
+        self,
+        connections: &[Connection],
+    ) -> impl Iterator<Item = (usize, &'a str)> {
+        let wires = connections.iter().flat_map(|connection| &connection.wires);
+        let used: std::collections::BTreeSet<usize> =
+            wires.filter_map(|wire| wire.panel_pin).collect();
+        self.pins().filter(move |(pin, _)| !used.contains(pin))
+    }
+
+    /// Inputs that relight does not drive must not float.
+    pub(super) fn held_low(
+        self,
+        connections: &[Connection],
+        notes: &mut Vec<Note>,
+    ) -> Vec<Connection> {
+        let stays_open = |signal: &str| {
+            signal == "nc" || ["lvds", "edp", "ddc_"].iter().any(|start| signal.starts_with(start))
+        };
+        let inputs: Vec<_> =
+            self.unused(connections).filter(|(_, signal)| !stays_open(signal)).collect();
+        if !inputs.is_empty() {
+            let names: Vec<&str> = inputs.iter().map(|&(_, signal)| signal).collect();
+            notes.push(Note::advice(format!(
+                "Not driven, and held low so as not to float: {}. Check in the datasheet that low is what you want.",
+                names.join(", ")
+            )));
+        }
+        let hold = |(pin, signal): (usize, &str)| {
+            let wire = Wire {
+                role: signal.to_owned(),
+                panel_pin: Some(pin),
+                panel_signal: Some(signal.to_owned()),
+                parts: format!("{PULL_DOWN} to ground"),
+                ..Wire::default()
+            };
+            Connection { via: Via::PullDown, wires: vec![wire] }
+        };
+        inputs.into_iter().map(hold).collect()
+    }
+
+    pub(super) fn connector_note(self) -> String {
+        match self.plan.panel.connector.as_ref().filter(|_| self.has_pinout()) {
+            Some(connector) => format!(
+                "The panel's connector is {}. Find pin 1 with a meter before you wire it: its \
+                 ground pins conduct to each other and to the frame.",
+                connector.part
+            ),
+            None => "This panel's connector is unknown, so only signals are named. Take the pin \
+                     numbers from its datasheet: panels with the same plug do differ."
+                .to_owned(),
+        }
+    }
+
+    pub(super) fn absent(self, connections: &[Connection]) -> Option<String> {
+        let wires = connections.iter().flat_map(|connection| &connection.wires);
+        let unplaced = wires.filter(|wire| wire.panel_pin.is_none());
+        let signals: Vec<&str> = unplaced.filter_map(|wire| wire.panel_signal.as_deref()).collect();
+        (self.has_pinout() && !signals.is_empty())
+            .then(|| format!("The connector has no pin for {}.", signals.join(", ")))
+    }
+}
+
+/// The stated typical voltage. Of a bare range, one that supplies are sold for, or else its middle.
+pub(super) fn typical_volts(supply: &Supply) -> Option<f64> {
+    let Limit { min, typ, max } = supply.volts;
+    typ.or_else(|| {
+        let (min, max) = min.zip(max)?;
+        let sold =
+            if supply.name.starts_with("vled") { [12.0, 5.0, 3.3] } else { [3.3, 5.0, 12.0] };
+        let middle = ((min + max) * 50.0).round() / 100.0;
+        sold.into_iter().find(|&volts| min < volts && volts < max).or(Some(middle))
+    })
+}

@@ -1,0 +1,72 @@
+//! Every wire, part and note for one plan.
+
+use super::ends::Ends;
+use super::parts::{self, Part};
+use super::switch::{self, Switch};
+use super::wire::{Connection, PULL_DOWN, Wire};
+use super::{discrete, grounds, link, logic, supplies, usb};
+use crate::base::Note;
+use crate::plan::Plan;
+use crate::signal::LinkKind;
+
+pub struct Wiring {
+    pub title: String,
+    /// In the order of the panel's connector.
+    pub connections: Vec<Connection>,
+    /// The connector's pins that stay open, with their signals.
+    pub open: Vec<(usize, String)>,
+    pub supplies: Vec<String>,
+    pub parts: Vec<Part>,
+    pub notes: Vec<Note>,
+    pub(super) switches: Vec<Switch>,
+}
+
+impl Wiring {
+    pub fn new(plan: &Plan) -> Self {
+        let ends = Ends { plan };
+        let rails = supplies::rails(ends);
+        let mut notes = vec![Note::advice(ends.connector_note())];
+        let switches: Vec<Switch> = rails.iter().map(Switch::choose).collect();
+        notes.push(usb::note(plan, &rails));
+        notes.extend(switches.iter().flat_map(Switch::warnings));
+        notes.extend(logic::notes(plan.panel.logic));
+        let mut connections = supplies::connections(ends, &rails);
+        connections.extend(link::connections(ends, &mut notes));
+        connections.extend(ends.controls());
+        let grounds = grounds::connections(ends, &connections);
+        connections.extend(grounds);
+        connections.extend(ends.held_low(&connections, &mut notes));
+        // Stable, so that without pin numbers the order above stands.
+        let first_pin = |c: &Connection| c.wires.iter().filter_map(|wire| wire.panel_pin).min();
+        connections.sort_by_key(|connection| first_pin(connection).unwrap_or(usize::MAX));
+        notes.extend(ends.absent(&connections).map(Note::source));
+        notes.extend(ends.ddc_note().filter(|_| plan.link.kind() == LinkKind::Lvds));
+        let (float, would) = match plan.board.family.ratings().floats_high() {
+            true => ("float high", "would"),
+            false => ("are not driven", "could"),
+        };
+        notes.push(Note::advice(format!(
+            "The FPGA's pins {float} while it is flashed and configured. Without the {PULL_DOWN} \
+             pull-downs that {would} switch the panel on out of order. Keep them on the FPGA's \
+             side of the series resistors."
+        )));
+        notes.extend(switch::assembly_notes(&switches));
+        notes.extend(discrete::notes(&switches));
+        let open = ends.unused(&connections).filter(|&(pin, _)| pin <= ends.signal_pins());
+        let open = open.map(|(pin, signal)| (pin, signal.to_owned())).collect();
+        notes.extend(ends.number_backlight_pins(&mut connections).map(Note::advice));
+        Self {
+            title: format!("{} on the {}", plan.panel.name, plan.board.title),
+            open,
+            supplies: rails.iter().map(supplies::Rail::describe).collect(),
+            parts: parts::list(plan, &connections, &switches),
+            connections,
+            notes,
+            switches,
+        }
+    }
+
+    pub fn wires(&self) -> impl Iterator<Item = &Wire> {
+        self.connections.iter().flat_map(|connection| &connection.wires)
+    }
+}
