@@ -14,8 +14,15 @@ const OPEN_FPGA_LOADER: &str = "openFPGALoader";
 const ICEPROG: &str = "iceprog";
 
 const PLUG_IN: &str = "plug the board in, with a cable that carries data";
-const PERMIT: &str = "on Linux, put ATTRS{idVendor}==\"0403\", ATTRS{idProduct}==\"6010\", \
-    TAG+=\"uaccess\" in /etc/udev/rules.d/70-ftdi.rules and plug the board in again";
+const PERMIT: &str = match cfg!(windows) {
+    true => {
+        "give the board's interface 0 the WinUSB driver, with Zadig; leave interface 1, the serial port, as it is"
+    }
+    false => {
+        "on Linux, put ATTRS{idVendor}==\"0403\", ATTRS{idProduct}==\"6010\", \
+    TAG+=\"uaccess\" in /etc/udev/rules.d/70-ftdi.rules and plug the board in again"
+    }
+};
 
 /// A checked build and the command that loads it.
 pub struct Flash {

@@ -37,8 +37,10 @@ pub struct Flow<'a> {
 impl<'a> Flow<'a> {
     pub fn new(sources: &'a Sources, tools: &'a Tools) -> Result<Self> {
         let unwritable = |cause| {
-            Error::io("write in", &std::env::temp_dir(), cause)
-                .hint("set TMPDIR to a folder with some room")
+            Error::io("write in", &std::env::temp_dir(), cause).hint(format!(
+                "set {} to a folder with some room",
+                if cfg!(windows) { "TMP" } else { "TMPDIR" }
+            ))
         };
         let scratch = ScratchDir::new(&std::env::temp_dir(), "relight-").map_err(unwritable)?;
         for (name, text) in sources.files() {

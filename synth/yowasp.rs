@@ -18,10 +18,10 @@ const PARTIAL: &str = "partial-";
 const USE_NATIVE: &str = "install yosys, nextpnr and the packer yourself \
     (Debian, Ubuntu: sudo apt install yosys nextpnr-ice40 fpga-icestorm; elsewhere: OSS CAD Suite)";
 
-const WHERE_IS_PYTHON: &str = "\
-import sys
-assert sys.version_info >= (3, 9), 'this is Python ' + sys.version.split()[0]
-sys.stdout.buffer.write(sys.executable.encode())";
+/// On one line, since a version manager's stand-in on Windows is a batch file.
+const WHERE_IS_PYTHON: &str = "import sys; \
+    assert sys.version_info >= (3, 9), 'this is Python ' + sys.version.split()[0]; \
+    sys.stdout.buffer.write(sys.executable.encode())";
 
 /// Arguments: the package's folder, its module, the tool's function, then the tool's own.
 const RUN_TOOL: &str = "\

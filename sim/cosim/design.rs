@@ -63,7 +63,7 @@ fn the_full_design_agrees_at_every_pin_while_a_host_talks_to_it() {
 
 /// Powers `design` up, stops its oscillator, and prints the legs in each of `slots` slots.
 fn frame_bench(design: &Design, plan: &Plan, slots: u64) -> String {
-    let legs = plan.lvds().unwrap().clone().pairs().into_iter().flat_map(|pair| {
+    let legs = plan.lvds().unwrap().pairs().into_iter().flat_map(|pair| {
         let link = move |(leg, bit)| format!(".{}_{leg}(legs[{bit}])", pair.name());
         [("p", LvdsPins::position(pair)), ("n", LvdsPins::position(pair) + 1)].map(link)
     });

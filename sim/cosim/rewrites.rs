@@ -77,7 +77,52 @@ fn operators_group_differently_in_rusthdls_own_verilog() {
     assert_eq!(ungrouped().against(&raw, "top", &[]).compare(100).unwrap_err().port, "has_all");
 }
 
+/// RustHDL emits the second index of `rows[row].cells[column]` as it stands.
+#[derive(LogicBlock, Default)]
+struct Grid {
+    levels: Signal<In, Bits<4>>,
+    inverted: Signal<Out, Bits<4>>,
+    rows: [Row; 2],
+}
+
+#[derive(LogicBlock, Default)]
+struct Row {
+    cells: [Signal<In, Bit>; 2],
+    inverted: [Signal<Out, Bit>; 2],
+}
+
+impl Logic for Row {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for column in 0..2 {
+            self.inverted[column].next = !self.cells[column].val();
+        }
+    }
+}
+
+impl Logic for Grid {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.inverted.next = 0.into();
+        for row in 0..2 {
+            for column in 0..2 {
+                self.rows[row].cells[column].next = self.levels.val().get_bit(2 * row + column);
+                self.inverted.next = self
+                    .inverted
+                    .val()
+                    .replace_bit(2 * row + column, self.rows[row].inverted[column].val());
+            }
+        }
+    }
+}
+
+fn each_index_of_a_name_is_worked_out_in_the_emitted_verilog(peer: Peer) {
+    Bench::new(Grid::default()).input(|b| &mut b.levels, noise()).assert_agreement_with(peer, 100);
+}
+
 with_each_peer! {
+    each_index_of_a_name_is_worked_out_in_the_emitted_verilog,
+
     an_inverted_bit_replaces_one_bit_in_the_emitted_verilog,
     operators_group_as_in_rust_in_the_emitted_verilog,
 }

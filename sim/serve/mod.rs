@@ -1,10 +1,15 @@
-//! The gateware, simulated behind a pseudo-terminal.
+//! A simulated board behind a serial port, for trying `ctl`, `probe` and `console` without one.
+//!
+//! [`Server`] steps the design, a serial chip and the panel's EEPROM together. Clients reach it
+//! through a pseudo-terminal or over TCP.
 
 mod device;
 pub mod edid;
 mod eeprom;
+mod endpoint;
+#[cfg(unix)]
+mod pty;
 mod serial;
-mod terminal;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -12,7 +17,7 @@ mod watch;
 use std::time::Duration;
 
 use self::device::{Outputs, Served};
-use self::terminal::Terminal;
+use self::endpoint::{Endpoint, Tcp};
 use self::watch::Watch;
 use super::panel::edp::Misbehaviour;
 use crate::base::{Error, Hertz, Image, Result};
@@ -26,10 +31,10 @@ use crate::protocol::hdlc::Decoder;
 pub use self::eeprom::{BusFault, Eeprom, Lines};
 pub use self::{serial::SerialChip, watch::Change};
 
-/// Simulated time between two looks at the terminal: some milliseconds of work at most.
+/// Simulated time between two looks at the port: some milliseconds of work at most.
 const TURN: Duration = Duration::from_millis(10);
 const TURNS_A_DRAWING: u64 = 16;
-/// Bytes taken from the terminal ahead of the UART.
+/// Bytes taken from the port ahead of the UART.
 const BUFFER: usize = 256;
 /// Longer than the board may be silent over a request, which is for a stuck I2C clock.
 const LONGEST_REQUEST: Duration = Duration::from_millis(30);
@@ -44,7 +49,7 @@ pub enum Event {
 pub struct Server {
     device: Served,
     clock: Hertz,
-    terminal: Terminal,
+    endpoint: Box<dyn Endpoint>,
     chip: SerialChip,
     eeprom: Eeprom,
     watch: Watch,
@@ -64,12 +69,14 @@ pub struct Server {
 }
 
 impl Server {
+    /// Without a `tcp` port it makes a pseudo-terminal, where the system has those.
     pub fn new(
         plan: &Plan,
         content: &Content,
         eeprom: Eeprom,
         snapshots: bool,
         misbehaviours: &[Misbehaviour],
+        tcp: Option<u16>,
     ) -> Result<Self> {
         if HostConfig::new(plan, content).is_none() {
             let error = Error::refused("this design has no serial port to serve");
@@ -80,11 +87,7 @@ impl Server {
             });
         }
         let mut device = Served::new(plan, content, &eeprom, misbehaviours)?;
-        let terminal = Terminal::open().map_err(|cause| {
-            Error::refused("cannot make a pseudo-terminal")
-                .because(cause)
-                .hint("check that /dev/ptmx exists and /dev/pts is mounted")
-        })?;
+        let endpoint = open_endpoint(tcp)?;
         let clock = device.control_clock();
         let cycles = |time: Duration| (time.as_secs_f64() * clock.0) as u64;
         let power = plan.power;
@@ -104,7 +107,7 @@ impl Server {
             outputs: device.step(true, Lines::default()),
             device,
             clock,
-            terminal,
+            endpoint,
             chip: SerialChip::new(clocks_per_bit(clock)),
             eeprom,
             now: 1,
@@ -120,15 +123,16 @@ impl Server {
         })
     }
 
-    pub fn path(&self) -> &str {
-        &self.terminal.path
+    /// What `--port` takes to reach it.
+    pub fn port(&self) -> String {
+        self.endpoint.name()
     }
 
     /// Simulates a little, or waits for input if all is at rest.
     pub fn turn(&mut self) -> Result<Vec<Event>> {
         let wants_snapshot = self.black.is_some() && self.is_stale;
         if !self.is_busy() && !self.is_drawing && !wants_snapshot {
-            self.terminal.wait_for_input();
+            self.endpoint.wait_for_input();
         }
         self.take_input();
         let mut events = if self.is_busy() { self.run_control_clock() } else { Vec::new() };
@@ -148,7 +152,7 @@ impl Server {
     }
 
     fn take_input(&mut self) {
-        for byte in self.terminal.read(BUFFER - self.chip.unsent.len()) {
+        for byte in self.endpoint.read(BUFFER - self.chip.unsent.len()) {
             self.chip.unsent.push_back(byte);
             self.last_activity = self.now;
             if let Some([_tag, command, ..]) = self.requests.push(byte).as_deref() {
@@ -174,7 +178,7 @@ impl Server {
                 self.last_activity = self.now;
             }
         }
-        self.terminal.write(&std::mem::take(&mut self.chip.received));
+        self.endpoint.write(&std::mem::take(&mut self.chip.received));
         changes.into_iter().map(|(cycle, change)| Event::Pins(self.time(cycle), change)).collect()
     }
 
@@ -199,4 +203,20 @@ impl Server {
         self.is_drawing = picture.is_none();
         Ok(picture)
     }
+}
+
+fn open_endpoint(tcp: Option<u16>) -> Result<Box<dyn Endpoint>> {
+    #[cfg(unix)]
+    if tcp.is_none() {
+        let refusal =
+            |cause| Error::device("cannot make a pseudo-terminal").because(cause).hint("add --tcp");
+        return Ok(Box::new(pty::Pty::open().map_err(refusal)?));
+    }
+    let port = tcp.unwrap_or(0);
+    let refusal = |cause| {
+        Error::device(format!("cannot listen on TCP port {port}"))
+            .because(cause)
+            .hint("give --tcp another port, or none for any that is free")
+    };
+    Ok(Box::new(Tcp::listen(port).map_err(refusal)?))
 }

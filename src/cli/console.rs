@@ -25,7 +25,8 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         args.port.say_the_panel_is_off(invocation)?;
     }
     if std::io::stdin().is_terminal() {
-        let end = if args.command.is_empty() { "Ctrl-D" } else { "the program ends" };
+        let end_of_file = if cfg!(windows) { "Ctrl-Z and Enter" } else { "Ctrl-D" };
+        let end = if args.command.is_empty() { end_of_file } else { "the program ends" };
         let (columns, rows) = (size.columns, size.rows);
         invocation
             .tell(&format!("what you type goes to the {columns}x{rows} console until {end}"))?;

@@ -165,7 +165,7 @@ fn colour(text: &str) -> Result<[u8; 3], &'static str> {
         if digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
             [0, 2, 4].iter().map(|&at| u8::from_str_radix(&digits[at..at + 2], 16).ok()).collect()
         } else {
-            text.split(',').map(|part| part.trim().parse().ok()).collect()
+            text.split(',').map(|part| part.trim().parse::<u8>().ok()).collect()
         };
     parts
         .and_then(|parts| parts.try_into().ok())

@@ -64,8 +64,8 @@ fn command_for(program: &Path) -> String {
         .is_ok_and(|found| found.canonicalize().ok() == program.canonicalize().ok());
     let here = std::env::current_dir().unwrap_or_default();
     match program.strip_prefix(here) {
-        _ if is_on_path => shell::path(Path::new(name)),
-        Ok(below) if below.is_relative() => shell::path(&Path::new(".").join(below)),
-        _ => shell::path(program),
+        _ if is_on_path => shell::program(Path::new(name)),
+        Ok(below) if below.is_relative() => shell::program(&Path::new(".").join(below)),
+        _ => shell::program(program),
     }
 }

@@ -9,7 +9,7 @@ use crate::client::{Remote, ports};
 
 #[derive(clap::Args)]
 pub struct PortOptions {
-    /// The board's serial port [default: that of the one built-in board on USB]
+    /// The board's serial port, such as /dev/ttyUSB1 or COM4, or tcp:HOST:PORT [default: that of the one built-in board on USB]
     #[arg(long, value_name = "PATH", global = true)]
     port: Option<String>,
     /// Give up when the board has not answered for this long

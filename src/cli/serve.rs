@@ -22,10 +22,14 @@ const LARGEST_EEPROM: usize = 32_768;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulated board")]
 pub struct ServeOptions {
-    /// Act as a board on a pseudo-terminal, for ctl, probe and console, until interrupted.
+    /// Act as a board behind a serial port, for ctl, probe and console, until interrupted.
     /// --png then follows the panel
     #[arg(long, conflicts_with_all = ["minimal", "frames", "vcd", "as_panel", "miswire"])]
     pub serve: bool,
+    /// Listen on this computer's own TCP port, or any that is free, in place of a pseudo-terminal.
+    /// Windows always does
+    #[arg(long, value_name = "PORT", requires = "serve", num_args = 0..=1, default_missing_value = "0")]
+    tcp: Option<u16>,
     /// The bytes of the panel's EEPROM, from a binary file [default: an EDID of --panel]
     #[arg(long, value_name = "FILE", requires = "serve")]
     edid: Option<PathBuf>,
@@ -66,9 +70,10 @@ impl ServeOptions {
         }
         let eeprom = self.eeprom(&panel, invocation)?;
         let misbehaviours = verdict.misbehaviours(&plan.link)?;
-        let mut server = Server::new(&plan, &content, eeprom, png.is_some(), misbehaviours)?;
+        let mut server =
+            Server::new(&plan, &content, eeprom, png.is_some(), misbehaviours, self.tcp)?;
         let log = Log { json: verdict.json() };
-        log.port(server.path(), invocation)?;
+        log.port(&server.port(), invocation)?;
         loop {
             for event in server.turn()? {
                 match (event, &png) {

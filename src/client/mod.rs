@@ -4,6 +4,7 @@
 //! board can be asked, and [`session`] draws a terminal on its console.
 
 mod connection;
+mod keyboard;
 pub mod ports;
 mod remote;
 pub mod session;

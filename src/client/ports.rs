@@ -1,19 +1,22 @@
 //! Finding and opening the board's serial port.
 
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::net::{TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
-use rustix::fs::{FlockOperation, OFlags, fcntl_setfl, flock};
+use nusb::MaybeFuture;
 use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType};
 
-use super::connection::Connection;
+use super::connection::{Connection, Transport};
 use crate::base::{Error, Result};
-use crate::protocol::BAUD;
+use crate::protocol::{BAUD, TCP_PREFIX};
 
 /// The FT2232H is on many things besides these boards, so the product string must match too.
 const FT2232H: (u16, u16) = (0x0403, 0x6010);
 /// Channel B. Channel A is wired to the configuration flash.
 const UART_INTERFACE: u8 = 1;
+
+/// How long one read or write may block.
+const POLL: Duration = Duration::from_millis(50);
 
 /// The port of the one attached board with one of these USB product strings. Opens nothing.
 pub fn find(products: &[String]) -> Result<String> {
@@ -21,7 +24,28 @@ pub fn find(products: &[String]) -> Result<String> {
     // would panic there.
     let can_list = !cfg!(target_os = "linux") || std::fs::read_dir("/sys/class/tty").is_ok();
     let ports = can_list.then(serialport::available_ports).and_then(|ports| ports.ok());
-    choose(&ports.unwrap_or_default(), products)
+    let mut ports = ports.unwrap_or_default();
+    if cfg!(windows) {
+        let devices = nusb::list_devices().wait().into_iter().flatten();
+        let chips = devices
+            .filter_map(|it| Some([it.serial_number()?, it.product_string()?].map(str::to_owned)));
+        let chips: Vec<[String; 2]> = chips.collect();
+        ports.iter_mut().for_each(|port| name_channel(port, &chips));
+    }
+    choose(&ports, products)
+}
+
+/// FTDI's driver for Windows gives a port neither the chip's product string nor its interface, but
+/// the chip's serial number with the channel's letter after it. `chips` are serial number and product.
+fn name_channel(port: &mut SerialPortInfo, chips: &[[String; 2]]) {
+    let SerialPortType::UsbPort(usb) = &mut port.port_type else { return };
+    for [serial, product] in chips {
+        let own = usb.serial_number.as_deref().unwrap_or_default().to_ascii_uppercase();
+        let letter = own.strip_prefix(&serial.to_ascii_uppercase());
+        if let Some(interface) = ["A", "B"].iter().position(|&it| Some(it) == letter) {
+            (usb.product, usb.interface) = (Some(product.clone()), Some(interface as u8));
+        }
+    }
 }
 
 fn choose(ports: &[SerialPortInfo], products: &[String]) -> Result<String> {
@@ -53,34 +77,85 @@ fn choose(ports: &[SerialPortInfo], products: &[String]) -> Result<String> {
     }))
 }
 
+/// `name` is a serial port, or `tcp:HOST:PORT`.
 pub fn open(name: &str, timeout: Duration) -> Result<Connection> {
+    let transport: Box<dyn Transport> = match name.strip_prefix(TCP_PREFIX) {
+        Some(address) => Box::new(connect(address, timeout).map_err(|cause| {
+            Error::device(format!("cannot connect to {name}"))
+                .because(cause)
+                .hint("give --port what `relight sim --serve` printed, while that still runs")
+        })?),
+        None => open_serial(name)?,
+    };
+    Ok(Connection::new(transport, name, timeout))
+}
+
+fn connect(address: &str, timeout: Duration) -> std::io::Result<TcpStream> {
+    let attempts =
+        address.to_socket_addrs()?.map(|address| TcpStream::connect_timeout(&address, timeout));
+    let mut outcome = Err(std::io::ErrorKind::AddrNotAvailable.into());
+    for attempt in attempts {
+        outcome = attempt;
+        if outcome.is_ok() {
+            break;
+        }
+    }
+    let stream = outcome?;
+    stream.set_nodelay(true)?;
+    stream.set_read_timeout(Some(POLL))?;
+    stream.set_write_timeout(Some(POLL))?;
+    Ok(stream)
+}
+
+fn open_serial(name: &str) -> Result<Box<dyn Transport>> {
     let refusal = |cause: serialport::Error| {
         let hint = match cause.kind() {
             serialport::ErrorKind::Io(std::io::ErrorKind::PermissionDenied) => {
                 "join the group that owns the port (often dialout or uucp), then log in again"
             }
+            // Windows says the same of a port that is absent.
+            serialport::ErrorKind::NoDevice if cfg!(windows) => {
+                "--port takes a serial port such as COM4; stop any other program that uses it"
+            }
             serialport::ErrorKind::NoDevice => {
                 "stop the other program that uses it, such as `relight console`"
             }
             _ => {
-                "--port takes a serial port, such as /dev/ttyUSB1 or the path that `relight sim --serve` prints"
+                "--port takes a serial port, such as /dev/ttyUSB1 or COM4, or what `relight sim --serve` prints"
             }
         };
         Error::device(format!("cannot open the serial port {name}")).because(cause).hint(hint)
     };
+    let port = open_alone(name).map_err(refusal)?;
+    port.clear(ClearBuffer::All).map_err(refusal)?;
+    Ok(Box::new(port))
+}
+
+/// Windows lets only one program open a port.
+#[cfg(windows)]
+fn open_alone(name: &str) -> serialport::Result<impl SerialPort + use<>> {
+    serialport::new(name, BAUD).timeout(POLL).open_native()
+}
+
+#[cfg(unix)]
+fn open_alone(name: &str) -> serialport::Result<impl SerialPort + use<>> {
+    use std::os::fd::{AsRawFd, BorrowedFd};
+
+    use rustix::fs::{FlockOperation, OFlags, fcntl_setfl, flock};
+
+    // On macOS a pseudo-terminal refuses any rate, and 0 tells the crate to set none.
+    let path = std::fs::canonicalize(name).unwrap_or_default();
+    let is_pseudo = cfg!(target_os = "macos") && path.to_string_lossy().starts_with("/dev/ttys");
     // The crate's exclusive mode outlives a killed process on a pseudo-terminal; a lock does not.
-    let builder = serialport::new(name, BAUD).exclusive(false).timeout(Duration::from_millis(50));
-    let port = builder.open_native().map_err(refusal)?;
+    let builder = serialport::new(name, if is_pseudo { 0 } else { BAUD }).exclusive(false);
+    let port = builder.timeout(POLL).open_native()?;
     // SAFETY: `port` owns the descriptor and outlives the borrow.
     let descriptor = unsafe { BorrowedFd::borrow_raw(port.as_raw_fd()) };
-    flock(descriptor, FlockOperation::NonBlockingLockExclusive).map_err(|_| {
-        refusal(serialport::Error::new(serialport::ErrorKind::NoDevice, "it is in use"))
-    })?;
+    flock(descriptor, FlockOperation::NonBlockingLockExclusive)
+        .map_err(|_| serialport::Error::new(serialport::ErrorKind::NoDevice, "it is in use"))?;
     // Otherwise a long write to a port that has stopped would wait for ever.
-    fcntl_setfl(descriptor, OFlags::NONBLOCK)
-        .map_err(|cause| refusal(std::io::Error::from(cause).into()))?;
-    port.clear(ClearBuffer::All).map_err(refusal)?;
-    Ok(Connection::new(Box::new(port), name, timeout))
+    fcntl_setfl(descriptor, OFlags::NONBLOCK).map_err(std::io::Error::from)?;
+    Ok(port)
 }
 
 #[cfg(test)]
@@ -99,6 +174,26 @@ mod tests {
             interface: Some(interface),
         };
         SerialPortInfo { port_name: name.to_owned(), port_type: SerialPortType::UsbPort(usb) }
+    }
+
+    #[test]
+    fn on_windows_the_serial_numbers_last_letter_tells_the_channel() {
+        let listed = |name: &str, serial: &str| {
+            let mut port = port(name, 0x6010, "USB Serial Port", 0);
+            if let SerialPortType::UsbPort(usb) = &mut port.port_type {
+                (usb.serial_number, usb.interface) = (Some(serial.into()), None);
+            }
+            name_channel(
+                &mut port,
+                &[
+                    ["FT3Kq7", "Alchitry Cu"].map(str::to_owned),
+                    ["FT9", "Other"].map(str::to_owned),
+                ],
+            );
+            port
+        };
+        let ports = [listed("COM3", "FT3KQ7A"), listed("COM4", "FT3KQ7B"), listed("COM5", "FT9B")];
+        assert_eq!(choose(&ports, &["Alchitry Cu".into()]).unwrap(), "COM4");
     }
 
     #[test]

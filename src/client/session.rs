@@ -9,8 +9,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, PtySize};
-use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
 
+use super::keyboard::RawKeyboard;
 use super::remote::Remote;
 use super::terminal::Terminal;
 use crate::base::{Error, Result, interrupt};
@@ -135,6 +135,8 @@ struct Program {
     child: Box<dyn Child + Send + Sync>,
     input: SyncSender<Vec<u8>>,
     output: Receiver<io::Result<Vec<u8>>>,
+    /// On Windows, dropping it closes the program's console.
+    _terminal: Box<dyn portable_pty::MasterPty + Send>,
 }
 
 impl Program {
@@ -158,12 +160,12 @@ impl Program {
         let mut writer = terminal.master.take_writer()?;
         let (input, typed) = sync_channel::<Vec<u8>>(64);
         thread::spawn(move || typed.iter().try_for_each(|keys| writer.write_all(&keys)));
-        Ok(Self { child, input, output })
+        Ok(Self { child, input, output, _terminal: terminal.master })
     }
 }
 
 fn forward_keys(input: SyncSender<Vec<u8>>, application_cursor: Arc<AtomicBool>) {
-    const END_OF_FILE: u8 = 0x04;
+    const END_OF_FILE: &[u8] = if cfg!(windows) { b"\x1a\r" } else { b"\x04" };
     thread::spawn(move || {
         let mut in_mid_line = false;
         for mut keys in read_in_background(io::stdin()).iter().map_while(io::Result::ok) {
@@ -173,7 +175,7 @@ fn forward_keys(input: SyncSender<Vec<u8>>, application_cursor: Arc<AtomicBool>)
             in_mid_line = keys.last() != Some(&b'\n');
             input.send(keys)?;
         }
-        input.send(vec![END_OF_FILE; 1 + usize::from(in_mid_line)])
+        input.send(END_OF_FILE.repeat(1 + usize::from(in_mid_line)))
     });
 }
 
@@ -183,26 +185,6 @@ fn to_application_keys(keys: &mut [u8]) {
         if let [0x1b, second @ b'[', b'A'..=b'D' | b'F' | b'H', ..] = &mut keys[start..] {
             *second = b'O';
         }
-    }
-}
-
-/// While it lives, every key goes to the program as it is typed, Ctrl-C included.
-struct RawKeyboard(Termios);
-
-impl RawKeyboard {
-    /// `None` if standard input is no terminal.
-    fn enter() -> Option<Self> {
-        let before = tcgetattr(io::stdin()).ok()?;
-        let mut raw = before.clone();
-        raw.make_raw();
-        tcsetattr(io::stdin(), OptionalActions::Now, &raw).ok()?;
-        Some(Self(before))
-    }
-}
-
-impl Drop for RawKeyboard {
-    fn drop(&mut self) {
-        let _ = tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
     }
 }
 

@@ -11,4 +11,4 @@ mod numbers;
 
 pub use link_status::{LinkStatus, TrainingFault, TrainingStep};
 pub use messages::*;
-pub use numbers::{BAUD, VERSION, command, picture, result};
+pub use numbers::{BAUD, TCP_PREFIX, VERSION, command, picture, result};

@@ -5,6 +5,9 @@ pub const VERSION: u8 = 1;
 
 pub const BAUD: u32 = 1_000_000;
 
+/// How the name of a port begins that is a TCP address, as a simulated board's may be.
+pub const TCP_PREFIX: &str = "tcp:";
+
 /// The second byte of a request.
 pub mod command {
     pub const DESCRIBE: u8 = 0;

@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use evalexpr::{ContextWithMutableVariables, HashMapContext};
-
+use crate::gateware::hdl::LoopVariables;
 use crate::sim::engine::netlist::{Bus, constant};
 
 /// Why a block cannot be compiled.
@@ -21,8 +20,7 @@ pub struct Scope {
     declared: HashMap<String, Signal>,
     /// As with Verilog's blocking assignments, a later statement reads these and not the wires.
     pub assigned: BTreeMap<String, Bus>,
-    /// The variables of the loops that are being unrolled.
-    pub indices: Vec<(String, usize)>,
+    pub loops: LoopVariables,
 }
 
 impl Scope {
@@ -39,29 +37,13 @@ impl Scope {
     /// The name in Verilog of a name in the tree, such as `lanes$3$d` for `lanes[2*i+1]$d$next`.
     pub fn resolve(&self, written: &str) -> Outcome<String> {
         let name = written.replace("::", "$").replace('.', "$");
-        let mut rest = name.trim_start_matches('$').trim_end_matches("$next");
-        let mut resolved = String::new();
-        while let Some((before, inside)) = rest.split_once('[') {
-            let (index, after) = inside.split_once(']').unwrap_or((inside, ""));
-            resolved += &format!("{before}${}", self.index(index)?);
-            rest = after;
-        }
-        Ok(resolved + rest)
-    }
-
-    fn index(&self, text: &str) -> Outcome<i64> {
-        let mut context = HashMapContext::new();
-        for (name, value) in &self.indices {
-            context.set_value(name.clone(), (*value as i64).into()).map_err(|it| it.to_string())?;
-        }
-        evalexpr::eval_int_with_context(text, &context)
-            .map_err(|_| format!("its index `{text}` is not made of numbers and loop variables"))
+        self.loops.substitute(name.trim_start_matches('$').trim_end_matches("$next"))
     }
 
     /// The present value of a signal, a constant or a loop's variable.
     pub fn read(&self, written: &str) -> Outcome<Signal> {
-        if let Some((_, value)) = self.indices.iter().rfind(|(name, _)| name == written) {
-            return Ok(Signal { bus: constant(*value as u64, 32), is_signed: true });
+        if let Some(value) = self.loops.value(written) {
+            return Ok(Signal { bus: constant(value as u64, 32), is_signed: true });
         }
         let name = self.resolve(written)?;
         let Signal { bus, is_signed } = self.declared(&name)?;

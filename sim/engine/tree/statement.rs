@@ -55,9 +55,9 @@ impl Scope {
             }
             Statement::Loop(repeated) => {
                 for index in repeated.from.as_usize()..repeated.to.as_usize() {
-                    self.indices.push((repeated.index.clone(), index));
+                    self.loops.enter(&repeated.index, index);
                     self.run(netlist, &repeated.block)?;
-                    self.indices.pop();
+                    self.loops.leave();
                 }
             }
             Statement::Link(links) => links.iter().try_for_each(|link| self.link(netlist, link))?,

@@ -10,6 +10,7 @@
 
 mod counters;
 mod edid_port;
+mod loops;
 mod memory;
 mod optional;
 mod parameter;
@@ -24,6 +25,7 @@ pub mod verilog;
 
 pub use counters::{ClockDivider, Strobe, mask_for};
 pub use edid_port::{EEPROM, EdidClient, EdidSource, SEGMENT_POINTER};
+pub use loops::LoopVariables;
 pub use memory::{Ram, Rom};
 pub use optional::{Optional, several};
 pub use parameter::{Parameter, Required, parameter};

@@ -82,7 +82,7 @@ pub fn check(block: &impl Block) -> Result<()> {
     Err(Error::design(summary).detail(names.join("\n")).hint(hint))
 }
 
-/// The two edits of the text. `sim::prove` checks that they keep a block's behaviour.
+/// The two edits of the text. `sim::cosim` checks that they keep a block's behaviour.
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -33,7 +33,7 @@ const CLOCK_WORD: u32 = 0b1100011_1100011;
 
 /// Each pair's word when only the named bit of one pixel is set.
 fn pack(plan: &mut Plan, name: &str, pixel: usize) -> Vec<u32> {
-    let link = plan.lvds_mut().clone();
+    let link = plan.lvds().unwrap().clone();
     let mut packer = LvdsPacker::new(&plan.mode, &link, 2 * usize::from(link.channels)).unwrap();
     let colour = || {
         let bit =

@@ -8,14 +8,16 @@ use rustix::fs::{Mode, OFlags, fcntl_setfl, open};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
 
-pub struct Terminal {
-    pub path: String,
+use super::endpoint::Endpoint;
+
+pub struct Pty {
+    path: String,
     ours: File,
     /// Held open, so that the terminal and its settings outlast each client.
     _theirs: File,
 }
 
-impl Terminal {
+impl Pty {
     pub fn open() -> io::Result<Self> {
         let ours = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
         grantpt(&ours)?;
@@ -28,21 +30,25 @@ impl Terminal {
         tcsetattr(&theirs, OptionalActions::Now, &settings)?;
         Ok(Self { path, ours: ours.into(), _theirs: theirs.into() })
     }
+}
 
-    /// What has arrived, at most `limit` bytes of it.
-    pub fn read(&mut self, limit: usize) -> Vec<u8> {
+impl Endpoint for Pty {
+    fn name(&self) -> String {
+        self.path.clone()
+    }
+
+    fn read(&mut self, limit: usize) -> Vec<u8> {
         let mut bytes = vec![0; limit];
         let count = self.ours.read(&mut bytes).unwrap_or(0);
         bytes.truncate(count);
         bytes
     }
 
-    /// As with a real port, what nobody reads is lost.
-    pub fn write(&mut self, bytes: &[u8]) {
+    fn write(&mut self, bytes: &[u8]) {
         let _ = self.ours.write_all(bytes);
     }
 
-    pub fn wait_for_input(&self) {
+    fn wait_for_input(&mut self) {
         let _ = poll(&mut [PollFd::new(&self.ours, PollFlags::IN)], None);
     }
 }

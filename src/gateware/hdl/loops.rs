@@ -1,0 +1,41 @@
+//! The variables of the `for` loops around a statement, while those loops are unrolled.
+
+use evalexpr::{ContextWithMutableVariables, HashMapContext};
+
+/// Outermost first.
+#[derive(Clone, Default)]
+pub struct LoopVariables(Vec<(String, usize)>);
+
+impl LoopVariables {
+    pub fn enter(&mut self, name: &str, value: usize) {
+        self.0.push((name.to_owned(), value));
+    }
+
+    pub fn leave(&mut self) {
+        self.0.pop();
+    }
+
+    pub fn value(&self, name: &str) -> Option<usize> {
+        self.0.iter().rfind(|(variable, _)| variable == name).map(|&(_, value)| value)
+    }
+
+    /// `name` with each index worked out, such as `lanes$3$d` for `lanes[2*i+1]$d`.
+    pub fn substitute(&self, name: &str) -> Result<String, String> {
+        let (mut resolved, mut rest) = (String::new(), name);
+        while let Some((before, inside)) = rest.split_once('[') {
+            let (index, after) = inside.split_once(']').unwrap_or((inside, ""));
+            resolved += &format!("{before}${}", self.evaluate(index)?);
+            rest = after;
+        }
+        Ok(resolved + rest)
+    }
+
+    fn evaluate(&self, index: &str) -> Result<i64, String> {
+        let mut context = HashMapContext::new();
+        for (name, value) in &self.0 {
+            context.set_value(name.clone(), (*value as i64).into()).map_err(|it| it.to_string())?;
+        }
+        evalexpr::eval_int_with_context(index, &context)
+            .map_err(|_| format!("its index `{index}` is not made of numbers and loop variables"))
+    }
+}
