@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 
 const LENGTHS: [&str; 8] =
     ["h_active", "h_front", "h_sync", "h_back", "v_active", "v_front", "v_sync", "v_back"];
-/// What the iCE40's outputs are rated for, in bits a second on one pair.
+/// What the iCE40's outputs are rated for, in bits per second on one pair.
 const RATING: f64 = 500e6;
 const LEAST_PLANNED_PERCENT: usize = 98;
 

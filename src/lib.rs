@@ -1,4 +1,16 @@
-//! Light a bare laptop panel from a cheap FPGA board, with a picture of your own.
+//! Light a bare laptop panel from a cheap FPGA board.
+//!
+//! The `relight` program needs no Rust of yours. This library is for those who want their own picture
+//! or their own design. Nothing here has run on a real panel yet: every claim rests on simulation.
+//!
+//! | to | use |
+//! |---|---|
+//! | read a panel and a board, and choose a mode | [`Panel`], [`Board`], [`Plan`] |
+//! | show your own pixels with relight's design | [`PixelSource`], [`run`] |
+//! | build a design of your own | the blocks in [`gateware`] |
+//! | judge a design against a datasheet | the bench and the virtual panel in [`sim`] |
+//!
+//! # Your own pixels
 //!
 //! Write a RustHDL block that turns coordinates into a colour, and hand it to [`run`]. Your program
 //! then has every subcommand of `relight`, with your picture in place of the built-in patterns.
@@ -13,7 +25,15 @@
 //! cargo run --release -- verify build
 //! ```
 //!
-//! Nothing here has run on a real panel yet: every claim rests on simulation.
+//! # Your own design
+//!
+//! This is `examples/testbench.rs`. It plans a mode for a panel, joins the blocks, writes Verilog,
+//! and has the virtual panel judge the pins. It leaves the backlight out: [`gateware::PowerSequencer`]
+//! has three more outputs for that.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/testbench.rs")]
+//! ```
 
 #![warn(missing_docs)]
 // These panic when the write fails.

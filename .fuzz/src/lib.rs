@@ -1,17 +1,11 @@
-//! What the fuzz targets share. The parsers are mounted by path, so no gateware is compiled.
+//! What the fuzz targets share.
 
-#[path = "../../src/error.rs"]
-pub mod error;
-#[path = "../../src/panel/mod.rs"]
-pub mod panel;
+use relight::Panel;
 
 /// Any file is refused with a hint, or gives a panel that survives being saved as TOML.
 pub fn check(file: &[u8]) {
-    match panel::import::read(file, Some(0)) {
-        Ok(read) => {
-            let saved = panel::to_toml(&read);
-            assert_eq!(panel::import::read(saved.as_bytes(), None), Ok(read));
-        }
+    match Panel::parse(file) {
+        Ok(read) => assert_eq!(Panel::parse(read.to_toml().as_bytes()).ok(), Some(read)),
         Err(error) => {
             let message = error.to_string();
             assert!(message.contains("\nhint: "), "{message}");

@@ -8,13 +8,17 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-/// Each block and the start of its modules' names. The longest start that fits a module counts.
+/// Each block and the start of its modules' names, here and in the commits that `--before` may name.
+/// The longest start that fits a module counts.
 const BLOCKS: [(&str, &[&str]); 9] = [
-    ("serialiser, all pairs", &["serialiser"]),
-    ("serialiser, word clock and strobes", &["serialiser$gearbox"]),
-    ("raster", &["video$picture$raster"]),
-    ("patterns and pixel registers", &["video"]),
-    ("console", &["video$picture$overlay", "cells"]),
+    ("serialiser, all pairs", &["lvds$0$phy", "serialiser"]),
+    (
+        "serialiser, word clock and strobes",
+        &["lvds$0$phy$serialiser$gearbox", "serialiser$gearbox"],
+    ),
+    ("timing generator", &["picture$0$timing", "video$picture$raster"]),
+    ("patterns and pixel registers", &["picture", "lvds$0$packer", "video"]),
+    ("console", &["picture$0$overlay", "video$picture$overlay", "cells"]),
     ("power sequencer", &["control$sequencer"]),
     ("backlight PWM", &["control$pwm"]),
     ("serial port and EDID reader", &["control$host"]),

@@ -156,7 +156,7 @@ impl<B: Block + 'static> Bench<B> {
         self.with(port, Drive::Data(stimulus))
     }
 
-    /// An input that answers the block, as a panel does. `answer` is called once a cycle with the
+    /// An input that answers the block, as a panel does. `answer` is called once per cycle with the
     /// Rust block, and the Verilog is given the same answers.
     pub fn response<D: Direction, T: Synth + FromNumber, N: Into<u128>>(
         self,

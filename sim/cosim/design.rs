@@ -19,7 +19,7 @@ use crate::sim::bench::direct::Frames;
 use crate::sim::panel::LvdsPins;
 use crate::sim::panel::lvds::LvdsPanel;
 
-/// Two control cycles a millisecond.
+/// Two control cycles per millisecond.
 const TIMEBASE: Timebase = Timebase { oscillator: Hertz(4e3), division: 2 };
 
 /// The PLL has no model, so the bench drives its outputs. It loses lock once, at `upset`.

@@ -36,6 +36,8 @@ pub struct Setup<L = Link> {
     pub claim: Claim<L>,
     /// False if the signal was not planned for this panel. Then only the panel's limits count.
     pub is_planned_panel: bool,
+    /// The transmitter is the user's own, so no flag of relight's cures its faults.
+    pub is_users_transmitter: bool,
     /// `None`: the pixels are not judged, and the verdict says so.
     pub expected: Option<Expected>,
     /// How many frames, from frame 0, `expected` knows. Later ones are timed, but not compared.
@@ -70,6 +72,7 @@ impl Setup {
             timing,
             claim,
             is_planned_panel: true,
+            is_users_transmitter: false,
             expected: None,
             known_frames: u32::MAX,
             frames: 1,
@@ -111,6 +114,7 @@ impl<L> Setup<L> {
             panel: self.panel,
             timing: self.timing,
             is_planned_panel: self.is_planned_panel,
+            is_users_transmitter: self.is_users_transmitter,
             expected: self.expected,
             known_frames: self.known_frames,
             frames: self.frames,

@@ -37,6 +37,7 @@ impl VirtualPanel {
         };
         let mut setup = Setup::new(panel.clone(), timing, claim);
         setup.replace_panel(panel.clone(), timing)?;
+        setup.is_users_transmitter = true;
         Ok(Self { setup: setup.on(format.clone()) })
     }
 

@@ -87,7 +87,7 @@ impl Image {
         Self { bits, ..self }
     }
 
-    /// As a PNG file of 8 bits a colour.
+    /// As a PNG file of 8 bits per colour.
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let full = self.clone().with_bits(8);
         let mut bytes = Vec::new();
@@ -108,7 +108,7 @@ impl Image {
         std::fs::write(path, self.to_png()?).map_err(|cause| Error::io("write", path, cause))
     }
 
-    /// Reads any kind of PNG at 8 bits a colour. Transparency is ignored.
+    /// Reads any kind of PNG at 8 bits per colour. Transparency is ignored.
     pub(crate) fn read_png(path: &Path) -> Result<Self> {
         let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
         let unreadable = |cause: String| {

@@ -1,4 +1,4 @@
-//! The command line: one file a subcommand. `anyhow` and printing live only here.
+//! The command line: one file per subcommand. `anyhow` and printing live only here.
 
 #[macro_use]
 mod streams;

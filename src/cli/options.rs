@@ -91,7 +91,7 @@ pub struct PlanOptions {
     #[arg(long, value_name = "1|2|4", help_heading = EDP)]
     lanes: Option<u8>,
 
-    /// Bits a colour, for 18 or 24 a pixel [default: the panel's]
+    /// Bits a colour, for 18 or 24 per pixel [default: the panel's]
     #[arg(long, value_name = "6|8", help_heading = EDP)]
     bits: Option<u8>,
 

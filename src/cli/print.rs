@@ -83,14 +83,14 @@ fn lvds(plan: &Plan, link: &LvdsFormat) -> Result<()> {
 
 fn edp(plan: &Plan, link: &EdpFormat) -> Result<()> {
     say!(
-        "  link        eDP, {} at 2.7 Gb/s, {} bits a pixel, swing {} (about {} mV)",
+        "  link        eDP, {} at 2.7 Gb/s, {} bits per pixel, swing {} (about {} mV)",
         counted(link.lanes, "lane"),
         3 * link.bits_per_colour,
         link.swing,
         EdpFormat::SWING_MV[usize::from(link.swing)]
     );
     say!(
-        "  stream      {:.2} symbols a line, {:.2} of each 64 for pixels, Mvid/Nvid {}/{}{}",
+        "  stream      {:.2} symbols per line, {:.2} of each 64 for pixels, Mvid/Nvid {}/{}{}",
         line_symbols(&plan.mode),
         link.units(&plan.mode).average(),
         link.m_vid(&plan.mode),
@@ -135,7 +135,7 @@ fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     match slowest {
         Some(slowest) => {
             say!(
-                "  The slowest mode that the panel allows is {:.0} Mb/s a pair, at {}:",
+                "  The slowest mode that the panel allows is {:.0} Mb/s per pair, at {}:",
                 LvdsFormat::SLOTS * slowest.link_clock.mhz(),
                 slowest.refresh
             );

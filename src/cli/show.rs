@@ -140,7 +140,7 @@ pub fn print(panel: &Panel) -> Result<()> {
         row("size", format!("{width} x {height} mm"))?;
     }
     if let Some(bits) = panel.bits_per_colour {
-        row("depth", format!("{bits} bits a colour"))?;
+        row("depth", format!("{bits} bits per colour"))?;
     }
     row("link", link_summary(&panel.link))?;
     let cable = &panel.link.cable;

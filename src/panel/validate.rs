@@ -59,7 +59,7 @@ fn range_fault(timing: &Timing) -> Option<String> {
     if !PIXEL_CLOCK_HZ.contains(&(clock as f64)) {
         Some(format!("the pixel clock is {clock} Hz; it must be from 100 kHz to 20 GHz"))
     } else if !REFRESH_HZ.contains(&refresh) {
-        Some(format!("clock and totals give {refresh:.2} frames a second, not 1 to 2000"))
+        Some(format!("clock and totals give {refresh:.2} frames per second, not 1 to 2000"))
     } else {
         None
     }

@@ -285,7 +285,7 @@ fn check_refresh(request: Request, asked: f64) -> Result<()> {
     let allowed = request.timing.limits.refresh_hz;
     if !RATES.contains(&asked) {
         return Err(Error::refused(format!("--refresh {asked} is not a refresh rate"))
-            .detail("it takes frames a second, from 1 to 1000")
+            .detail("it takes frames per second, from 1 to 1000")
             .hint("try --refresh 60"));
     }
     if !allowed.allows(asked) {

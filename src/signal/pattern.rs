@@ -37,7 +37,7 @@ pub enum Pattern {
     Lines,
     /// A line every 32 pixels, and the border
     Grid,
-    /// Bands that move 4 pixels a frame
+    /// Bands that move 4 pixels per frame
     Moving,
     /// Each pixel's colour is its coordinates
     Address,

@@ -1,6 +1,7 @@
 //! Behaviour as users see it. One test binary, so that it is linked once.
 
 mod build;
+mod check;
 mod edp;
 mod flash;
 mod help;
@@ -10,6 +11,7 @@ mod outputs;
 mod own_pixels;
 mod pasting;
 mod plan;
+mod released;
 mod show;
 mod sim;
 mod small;

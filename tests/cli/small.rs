@@ -61,6 +61,7 @@ impl Small {
     }
 
     /// Runs `script` in a shell, where `$RELIGHT` is the program.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Assert {
         let mut shell = assert_cmd::Command::new("sh");
         shell.env("RELIGHT", env!("CARGO_BIN_EXE_relight")).current_dir(self.0.path());

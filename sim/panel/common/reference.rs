@@ -40,7 +40,7 @@ pub fn expected(pattern: Pattern, width: u32, height: u32, bits: u8) -> Expected
     Box::new(move |frame| picture(pattern, width, height, bits, frame))
 }
 
-/// Frame number `frame` of `pattern`, at `bits` bits a colour.
+/// Frame number `frame` of `pattern`, at `bits` bits per colour.
 pub fn picture(pattern: Pattern, width: u32, height: u32, bits: u8, frame: u32) -> Image {
     let canvas = Canvas { width, height };
     Image::from_fn(width, height, bits, |x, y| match pattern {

@@ -60,7 +60,7 @@ impl EdpPanel {
         let (panel, claim) = (&self.setup.panel, &self.setup.claim);
         let lanes = panel.link.lanes.is_none().then(|| format!("lanes: {}", claim.link.lanes));
         let bits = claim.link.bits_per_colour;
-        let depth = panel.bits_per_colour.is_none().then(|| format!("{bits} bits a colour"));
+        let depth = panel.bits_per_colour.is_none().then(|| format!("{bits} bits per colour"));
         lanes.into_iter().chain(depth).collect()
     }
 
@@ -157,7 +157,7 @@ impl EdpPanel {
         };
 
         let bits = [declared.bits_per_colour, self.setup.claim.link.bits_per_colour];
-        let [depth, planned] = bits.map(|bits| format!("{} bits a pixel", 3 * bits));
+        let [depth, planned] = bits.map(|bits| format!("{} bits per pixel", 3 * bits));
         let too_deep = self.setup.panel.bits_per_colour.is_some_and(|panel| panel < bits[0]);
         let wrong = (depth != planned || too_deep).then(|| format!("the stream has {depth}"));
         vec![

@@ -323,7 +323,9 @@ impl Stream {
         let wanted = (width.div_ceil(self.lanes) * 3 * bits).div_ceil(8);
         let seen = self.bytes[0].len();
         if seen != wanted {
-            self.breach(format!("a line of {width} pixels has {seen} bytes a lane, not {wanted}"));
+            self.breach(format!(
+                "a line of {width} pixels has {seen} bytes per lane, not {wanted}"
+            ));
         }
         self.canvas.bits = msa.bits_per_colour;
         let columns = self.canvas.width as usize;

@@ -82,7 +82,7 @@ fn each_breach_of_the_framing_is_named() {
         ("B3 BS H1", "B3 BS H0", "a line has no pixels"),
         ("FS 0 FE", "FS 5 FE", "do not descramble to zero"),
         ("A3 BS", "A3 FS BS", "K28.5 arrives in a transfer unit's fill"),
-        ("A3", "A3 A4", "has 4 bytes a lane, not 3"),
+        ("A3", "A3 A4", "has 4 bytes per lane, not 3"),
         ("20 0 0 SE", "20 0 SE", "35 bytes"),
         ("20 0 0 SE", "22 0 0 SE", "MISC0 is 0x22"),
         ("SS SS 0 1", "SS SS 0 2", "copies of Mvid differ"),

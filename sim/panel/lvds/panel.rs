@@ -220,11 +220,15 @@ impl LvdsPanel {
     }
 
     fn diagnose(&self) -> Option<Diagnosis> {
-        self.receiver.diagnosis().or_else(|| {
+        let mut found = self.receiver.diagnosis().or_else(|| {
             let input = self.setup.input();
             let expected = self.pixels.expected(0, input.mapping.bits_per_colour())?;
             self.recording.diagnose(input, &expected, self.setup.claim.longest_gap_in_frame())
-        })
+        })?;
+        if self.setup.is_users_transmitter {
+            found.cure = "mend that in the transmitter; docs/check.md shows what each slot of each pair carries".into();
+        }
+        Some(found)
     }
 
     pub fn finish(mut self, time: Picoseconds) -> Result<Observation> {

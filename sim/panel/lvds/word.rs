@@ -2,7 +2,7 @@
 
 use crate::base::{Lane, Pair};
 
-/// The seven slots of every data lane in one link clock: a byte a lane, as [`byte_of`] orders
+/// The seven slots of every data lane in one link clock: a byte per lane, as [`byte_of`] orders
 /// them, with slot 0 in bit 6.
 pub(super) type Word = u64;
 

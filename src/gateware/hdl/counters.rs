@@ -49,34 +49,29 @@ impl Logic for Strobe {
 pub struct ClockDivider {
     pub clock: Signal<In, Clock>,
     pub divided: Signal<Out, Bit>,
+    /// Counts from 0 while `divided` is low and from 8 while it is high, so bit 3 is the output.
     count: DFF<Bits<4>>,
-    level: DFF<Bit>,
     /// The count after each count, four bits each: look-up tables, and no carry chain.
     successors: Parameter<Bits<64>>,
-    high_counts: Parameter<Bits<16>>,
 }
 
 impl ClockDivider {
     pub fn new(ratio: u32) -> Self {
         assert!((2..=16).contains(&ratio), "a clock is divided by 2 to 16, not by {ratio}");
-        Self {
-            successors: parameter(
-                (1..ratio.into()).map(|next: u64| next << (4 * next - 4)).sum::<u64>(),
-            ),
-            high_counts: parameter((1u32 << (ratio / 2)) - 1),
-            ..Self::default()
-        }
+        let (low, high) = (u64::from(ratio.div_ceil(2)), u64::from(ratio / 2));
+        let counts: Vec<u64> = (0..low).chain(8..8 + high).collect();
+        let successors: u64 = counts.windows(2).map(|step| step[1] << (4 * step[0])).sum();
+        Self { successors: parameter(successors), ..Self::default() }
     }
 }
 
 impl Logic for ClockDivider {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, count, level);
+        dff_setup!(self, clock, count);
         // In Verilog a shift inside an index is no wider than what is shifted.
         self.count.d.next =
             self.successors.val().get_bits::<4>(bit_cast::<6, 4>(self.count.q.val()).index() << 2);
-        self.level.d.next = self.high_counts.val().get_bit(self.count.q.val().index());
-        self.divided.next = self.level.q.val();
+        self.divided.next = self.count.q.val().get_bit(3);
     }
 }

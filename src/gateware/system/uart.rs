@@ -6,7 +6,7 @@ use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Parameter, Synchroniser};
 
-/// What the accumulator gains each clock. It carries into bit 12 once a bit time.
+/// What the accumulator gains each clock. It carries into bit 12 once per bit time.
 fn phase_step(clocks_per_bit: f64) -> u64 {
     (4096.0 / clocks_per_bit).round() as u64
 }
@@ -30,7 +30,7 @@ pub struct UartRx {
 }
 
 impl UartRx {
-    /// Needs at least 4 clocks a bit, and 10 to allow for a sender that is 2 % off.
+    /// Needs at least 4 clocks per bit, and 10 to allow for a sender that is 2 % off.
     pub fn new(clocks_per_bit: f64) -> Self {
         let step = phase_step(clocks_per_bit);
         Self {

@@ -40,7 +40,7 @@ impl ConsoleLayout {
 }
 
 /// Word clock, latency 0: it fetches ahead, so the colours belong to the same cycle as `x` and `y`,
-/// which must come from a running raster. Each holds a byte a pixel, the leftmost lowest.
+/// which must come from a running raster. Each holds a byte per pixel, the leftmost lowest.
 /// `cell_data` must follow `cell_address` by one clock.
 #[derive(LogicBlock, Default)]
 pub struct Console {

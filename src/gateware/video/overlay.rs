@@ -18,7 +18,7 @@ pub struct OverlayPort {
 }
 
 /// Passes the `under_*` colours through, unless `shown` asks for the solid colour or the console.
-/// Word clock, latency 0. Colours hold a byte a pixel, the leftmost lowest.
+/// Word clock, latency 0. Colours hold a byte per pixel, the leftmost lowest.
 #[derive(LogicBlock, Default)]
 pub struct Overlay {
     pub clock: Signal<In, Clock>,

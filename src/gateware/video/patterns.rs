@@ -33,7 +33,7 @@ enum Ink {
 }
 
 /// Word clock, latency 0: the outputs belong to the same cycle as the raster's inputs. Each holds a
-/// byte a pixel, the leftmost lowest.
+/// byte per pixel, the leftmost lowest.
 #[derive(LogicBlock, Default)]
 pub struct Patterns {
     pub clock: Signal<In, Clock>,

@@ -15,7 +15,7 @@ use crate::signal::Mode;
 
 /// Gives a link its pixels and syncs. Word clock; every output is a register.
 ///
-/// Colours hold a byte a pixel and `de` and `hs` a bit, the leftmost pixel lowest. The syncs are
+/// Colours hold a byte per pixel and `de` and `hs` a bit, the leftmost pixel lowest. The syncs are
 /// high while asserted, and blanking is black.
 #[derive(LogicBlock, Default)]
 pub struct Picture {

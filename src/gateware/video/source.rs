@@ -51,7 +51,7 @@ pub struct Pixel {
 
 /// A RustHDL block that gives the colour of each pixel. Its ports are a field named `pixel`.
 ///
-/// The link needs two or four pixels a clock, so the design holds that many copies of the block,
+/// The link needs two or four pixels per clock, so the design holds that many copies of the block,
 /// and each sees only every second or fourth `x`. Work from the coordinates, not from a count of
 /// cycles. Synthesis merges much of what the copies have in common.
 pub trait PixelSource: Block + Send + 'static {

@@ -54,7 +54,7 @@ pub fn string_literal(lead_in: &str, dump: &str) -> Vec<u8> {
     }
 }
 
-/// The table at the end of a datasheet: a byte a row, in hex and then in binary.
+/// The table at the end of a datasheet: a byte per row, in hex and then in binary.
 pub fn datasheet_table(text: &str) -> Vec<u8> {
     static VALUE: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"\b([0-9a-f]{2})h?[ \t|,;]+[01]{7,9}\b"));

@@ -167,7 +167,7 @@ fn lanes(request: Request, phy: &dyn EdpRatings, notes: &mut Vec<Note>) -> Resul
         let guess =
             [1, 2].into_iter().find(|&lanes| fastest <= capacity(phy, lanes, bits)).unwrap_or(4);
         notes.push(Note::guess(format!(
-            "Guessed {}: the fewest that carry {fastest} at {} bits a pixel. A panel that has \
+            "Guessed {}: the fewest that carry {fastest} at {} bits per pixel. A panel that has \
              more works on these; --lanes changes it.",
             counted(guess, "lane"),
             3 * bits,
@@ -212,12 +212,12 @@ fn bits(request: Request, phy: &dyn EdpRatings, lanes: u8, notes: &mut Vec<Note>
         ),
         (Some(asked @ (6 | 8)), _) => return Ok(asked),
         (Some(other), _) => {
-            return Err(Error::refused(format!("eDP cannot carry {other} bits a colour here"))
-                .detail("relight sends 18 or 24 bits a pixel")
+            return Err(Error::refused(format!("eDP cannot carry {other} bits per colour here"))
+                .detail("relight sends 18 or 24 bits per pixel")
                 .hint("give --bits 6 or --bits 8"));
         }
         (None, None) => {
-            (6, "Guessed 6 bits a colour, which every eDP panel takes; --bits changes it.".into())
+            (6, "Guessed 6 bits per colour, which every eDP panel takes; --bits changes it.".into())
         }
         (None, Some(stated)) if clock > capacity(phy, lanes, native) && native == 8 => {
             (6, format!("A colour has 6 bits, not {stated}, to fit {}.", counted(lanes, "lane")))
@@ -261,7 +261,7 @@ fn too_fast(
     }
     Error::refused(format!("{} cannot run on {} at 2.7 Gb/s", panel.name, counted(lanes, "lane")))
         .detail(format!(
-            "{}x{} at {} needs a pixel clock of {needed}; at {} bits a pixel the link carries {}",
+            "{}x{} at {} needs a pixel clock of {needed}; at {} bits per pixel the link carries {}",
             timing.h.active,
             timing.v.active,
             Hertz(shortfall.refresh),

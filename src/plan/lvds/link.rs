@@ -168,9 +168,9 @@ fn mapping(panel: &Panel, options: &Options, notes: &mut Vec<Note>) -> Mapping {
         (Some(mapping), _) | (None, Some(mapping)) => mapping,
         (None, None) => {
             let (guess, reason) = match panel.bits_per_colour {
-                Some(8..) => (Mapping::Vesa24, "most panels with 8 bits a colour use it"),
-                Some(_) => (Mapping::Jeida18, "it is the only one for 6 bits a colour"),
-                None => (Mapping::Jeida18, "most laptop panels have 6 bits a colour"),
+                Some(8..) => (Mapping::Vesa24, "most panels with 8 bits per colour use it"),
+                Some(_) => (Mapping::Jeida18, "it is the only one for 6 bits per colour"),
+                None => (Mapping::Jeida18, "most laptop panels have 6 bits per colour"),
             };
             notes.push(Note::guess(format!(
                 "Guessed the mapping {}: {reason}; --mapping changes it.",

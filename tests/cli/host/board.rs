@@ -83,6 +83,7 @@ impl Board {
             .args(options)
             .current_dir(folder.path())
             .stdout(Stdio::piped())
+            .stderr(std::fs::File::create(folder.path().join("notes.txt")).unwrap())
             .spawn()
             .unwrap();
         let mut lines = BufReader::new(server.stdout.take().unwrap()).lines().map_while(Result::ok);
@@ -118,7 +119,11 @@ impl Board {
 
     /// Straight to the port.
     pub fn inject(&self, bytes: &[u8]) {
-        std::fs::File::options().write(true).open(&self.port).unwrap().write_all(bytes).unwrap();
+        let mut port: Box<dyn Write> = match self.port.strip_prefix("tcp:") {
+            Some(address) => Box::new(std::net::TcpStream::connect(address).unwrap()),
+            None => Box::new(std::fs::File::options().write(true).open(&self.port).unwrap()),
+        };
+        port.write_all(bytes).unwrap();
     }
 
     pub fn unplug(&mut self) {

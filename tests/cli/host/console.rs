@@ -1,9 +1,9 @@
 //! `relight console`.
 
-use std::io::Write;
-use std::process::Stdio;
+#[cfg(unix)]
+use std::{io::Write, process::Stdio};
 
-use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+#[cfg(unix)]
 use predicates::str::contains;
 
 use super::board::Board;
@@ -23,6 +23,7 @@ fn text(
     }
 }
 
+#[cfg(unix)]
 fn with_cursor(at: (usize, usize)) -> impl Fn(usize, usize) -> [[u8; 3]; 2] {
     move |column, row| if (column, row) == at { [BLACK, GREY] } else { [GREY, BLACK] }
 }
@@ -42,7 +43,10 @@ fn piped_text_scrolls_wraps_and_keeps_its_colours() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_program_gets_a_terminal_of_the_consoles_size_and_our_keys_unchanged() {
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
     let mut board = Board::lit();
     let ours = native_pty_system().openpty(PtySize::default()).unwrap();
     let before = ours.master.get_termios();
@@ -59,6 +63,7 @@ fn a_program_gets_a_terminal_of_the_consoles_size_and_our_keys_unchanged() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_program_that_fails_or_is_missing_is_an_error() {
     let board = Board::start(&[]);
     board.run("console -- false").code(1).stderr(contains("false failed"));
@@ -68,6 +73,7 @@ fn a_program_that_fails_or_is_missing_is_an_error() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_idle_console_holds_the_port_and_notices_a_pulled_cable() {
     let mut board = Board::lit();
     let mut command = board.command("console");

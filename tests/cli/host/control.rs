@@ -107,6 +107,7 @@ fn garbage_and_cut_frames_change_nothing_and_the_next_command_works() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_port_that_never_answers_times_out() {
     let size = portable_pty::PtySize::default();
     let terminal = portable_pty::native_pty_system().openpty(size).unwrap();
@@ -133,4 +134,16 @@ fn brightness_keeps_to_the_panels_maximum() {
     board.run("ctl brightness 91%").code(1).stderr(contains("at most 90 %"));
     let status = board.json("ctl brightness 90% --json");
     assert_eq!((&status["brightness"], &status["max_brightness"]), (&90.into(), &90.into()));
+}
+
+#[test]
+fn a_board_served_on_tcp_answers_one_client_after_another() {
+    let mut board = Board::start(&["--tcp"]);
+    assert!(board.port.starts_with("tcp:127.0.0.1:"), "{}", board.port);
+    board.wait_for_pin("backlight_en", true);
+    board.run("ctl brightness 50").success();
+    board.wait_for_pwm(50.0);
+    assert_eq!(board.json("ctl --json")["brightness"], 50);
+    board.unplug();
+    board.run("ctl").code(1).stderr(contains(&board.port));
 }

@@ -1,4 +1,5 @@
 //! What `verify` runs, with and without IceStorm, and with a folder from an earlier release.
+#![cfg(unix)]
 
 use std::path::Path;
 

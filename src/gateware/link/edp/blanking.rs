@@ -1,4 +1,4 @@
-//! What a lane sends from a blanking start on: the header, and once a frame the stream attributes.
+//! What a lane sends from a blanking start on: the header, and once per frame the stream attributes.
 
 use super::symbols::{BF, BS, SE, SR, SS, Symbols, control};
 use crate::signal::{AxisTiming, EdpFormat, Mode, Polarity};

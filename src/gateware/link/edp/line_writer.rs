@@ -7,10 +7,10 @@ use crate::gateware::hdl::{Parameter, parameter};
 use crate::signal::{EdpFormat, Mode};
 
 /// Words written before the link is told of a line. A transfer unit sends its pixels in a burst
-/// that runs up to 8 pixels a lane ahead of the picture, and the packer holds 3 more.
+/// that runs up to 8 pixels per lane ahead of the picture, and the packer holds 3 more.
 const HEAD_START: u32 = 13;
 
-/// Writes each line, four pixels a word clock, into alternate halves of a buffer, and announces it.
+/// Writes each line, four pixels per word clock, into alternate halves of a buffer, and announces it.
 /// A half is a ring of 256 words, which the link reads about [`HEAD_START`] words behind. Outputs
 /// are registered.
 #[derive(LogicBlock, Default)]

@@ -11,7 +11,7 @@ use super::symbols::{Codes, LinkMode};
 use crate::gateware::hdl::{Synchroniser, several};
 use crate::signal::{EdpFormat, Mode};
 
-/// Two symbols a lane on each link clock. `mode` and `line` are asynchronous; `words` must follow
+/// Two symbols per lane on each link clock. `mode` and `line` are asynchronous; `words` must follow
 /// `address` by one clock. Outputs are registered.
 #[derive(LogicBlock, Default)]
 pub struct MainLink {

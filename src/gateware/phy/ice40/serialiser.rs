@@ -1,4 +1,4 @@
-//! The 7:1 serialiser: fourteen bits a word, two on each cycle of the serial clock.
+//! The 7:1 serialiser: fourteen bits per word, two on each cycle of the serial clock.
 //!
 //! At 275 MHz a path has time for one look-up table, and half a cycle for none. So each DDR phase
 //! has its own shift register on its own edge, and only the load strobe crosses between edges.

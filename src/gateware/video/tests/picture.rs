@@ -73,7 +73,7 @@ fn assert_matches_model(
         let place = wrong.map(|index| (index as u32 % width, index as u32 / width));
         assert_eq!(
             place, None,
-            "{pattern:?}, frame {frame}, {width}x{height}, {stride} a word, {bits} bits"
+            "{pattern:?}, frame {frame}, {width}x{height}, {stride} per word, {bits} bits"
         );
     }
 }

@@ -1,0 +1,53 @@
+//! AUO B101EW05 V3: 1280x800 on one LVDS channel.
+
+use crate::corner::End;
+use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
+use crate::testbench::Testbench;
+
+/// Section 6.5.1, "Timing Characteristics", in Hz, MHz, lines and clocks.
+fn timing() -> Vec<Limit> {
+    vec![
+        limit("1/TClock", Clock, 64..=85),
+        limit("TV", Vertical(Period), 808..=1023),
+        limit("TVD", Vertical(Active), 800..=800),
+        limit("TVB", Vertical(Blanking), 8..=223),
+        limit("TH", Horizontal(Period), 1310..=2047), // THB's minimum is stricter: 1320
+        limit("THD", Horizontal(Active), 1280..=1280),
+        limit("THB", Horizontal(Blanking), 40..=767),
+    ]
+}
+
+/// Section 6.6, "Power ON/OFF Sequence", in milliseconds.
+fn power() -> Vec<Limit> {
+    vec![
+        limit("T2", Power(VddToVideo), 0..=50),
+        limit("T3", Power(VideoToSupply), 200..),
+        limit("T4", Power(BacklightOffToVideoOff), 200..),
+        limit("T5", Power(VideoOffToVddOff), 0..=50),
+        limit("T7", Power(OffTime), 500..),
+        limit("T8", Power(SupplyToPwm), 10..),
+        limit("T9", Power(PwmToEnable), 0..=180),
+        limit("T10", Power(EnableOffToPwmOff), 0..=180),
+        limit("T11", Power(PwmOffToSupplyOff), 10..),
+    ]
+}
+
+fn testbench() -> Testbench {
+    let channels = 1;
+    Testbench::new("b101ew05", "alchitry-cu", channels, [timing(), power()])
+}
+
+#[test]
+fn the_design_keeps_the_timing_and_power_tables() {
+    testbench().assert_design_keeps_the_tables();
+}
+
+#[test]
+fn each_minimum_holds_and_fails_just_below() {
+    testbench().assert_limits_are_at(End::Minimum);
+}
+
+#[test]
+fn each_maximum_holds_and_fails_just_above() {
+    testbench().assert_limits_are_at(End::Maximum);
+}

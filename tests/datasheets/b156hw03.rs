@@ -1,0 +1,54 @@
+//! AUO B156HW03 V0: 1920x1080 on two LVDS channels, which carry odd and even pixels.
+
+use crate::corner::End;
+use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
+use crate::testbench::Testbench;
+
+/// Section 6.4.1, "Timing Characteristics", in Hz, MHz, lines and clocks per channel.
+fn timing() -> Vec<Limit> {
+    vec![
+        limit("frame rate", FrameRate, 40..),
+        limit("1/TClock", Clock, ..=85),
+        limit("TV", Vertical(Period), 1088..),
+        limit("TVD", Vertical(Active), 1080..=1080),
+        limit("TVB", Vertical(Blanking), 8..),
+        limit("TH", Horizontal(Period), 990..),
+        limit("THD", Horizontal(Active), 960..=960),
+        limit("THB", Horizontal(Blanking), 30..),
+    ]
+}
+
+/// Section 6.5, "Power ON/OFF Sequence", in milliseconds.
+fn power() -> Vec<Limit> {
+    vec![
+        limit("T2", Power(VddToVideo), 0..=50),
+        limit("T3", Power(VideoToSupply), 200..),
+        limit("T4", Power(BacklightOffToVideoOff), 200..),
+        limit("T5", Power(VideoOffToVddOff), 0..=50),
+        limit("T7", Power(OffTime), 500..),
+        limit("T8", Power(SupplyToPwm), 10..),
+        limit("T9", Power(PwmToEnable), 10..=180),
+        limit("T10", Power(EnableOffToPwmOff), 10..=180),
+        limit("T11", Power(PwmOffToSupplyOff), 10..),
+    ]
+}
+
+fn testbench() -> Testbench {
+    let channels = 2;
+    Testbench::new("b156hw03", "alchitry-cu", channels, [timing(), power()])
+}
+
+#[test]
+fn the_design_keeps_the_timing_and_power_tables() {
+    testbench().assert_design_keeps_the_tables();
+}
+
+#[test]
+fn each_minimum_holds_and_fails_just_below() {
+    testbench().assert_limits_are_at(End::Minimum);
+}
+
+#[test]
+fn each_maximum_holds_and_fails_just_above() {
+    testbench().assert_limits_are_at(End::Maximum);
+}

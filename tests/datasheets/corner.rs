@@ -1,0 +1,120 @@
+//! A mode and a power schedule with every quantity at one end of its range, or just past it.
+
+use std::time::Duration;
+
+use relight::{AxisTiming, Hertz, Mode, Plan, PowerSchedule};
+
+use crate::table::{Interval, Limit, Part, Quantity};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum End {
+    Minimum,
+    Maximum,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Inside,
+    Outside,
+}
+
+pub struct Corner {
+    pub mode: Mode,
+    pub power: PowerSchedule,
+    /// The limits that it was pushed to. The others have no such end, or follow from these.
+    pub reached: Vec<Limit>,
+}
+
+/// A clock is set this fraction away from its limit.
+const CLOCK_STEP: f64 = 1e-3;
+
+struct Builder<'a> {
+    table: &'a [Limit],
+    channels: u32,
+    end: End,
+    side: Side,
+    reached: Vec<Limit>,
+}
+
+impl Corner {
+    pub fn new(plan: &Plan, table: &[Limit], channels: u32, end: End, side: Side) -> Self {
+        let mut builder = Builder { table, channels, end, side, reached: Vec::new() };
+        let (mut mode, mut power) = (plan.mode(), plan.power());
+        builder.push_axis(&mut mode.h, Quantity::Horizontal, plan.pixels_per_word() as u32);
+        builder.push_axis(&mut mode.v, Quantity::Vertical, 1);
+        builder.push_clock(&mut mode);
+        builder.push_waits(&mut power);
+        Self { mode, power, reached: builder.reached }
+    }
+}
+
+impl Builder<'_> {
+    /// 1 if values are to lie above their limits, and -1 if below.
+    fn direction(&self) -> i32 {
+        if (self.end == End::Minimum) == (self.side == Side::Inside) { 1 } else { -1 }
+    }
+
+    /// The limit at this end, for the whole picture, if there is one and it is at least `least`.
+    fn reach(&mut self, quantity: Quantity, least: f64) -> Option<f64> {
+        let limit = self.table.iter().find(|limit| limit.quantity == quantity)?;
+        let value = if self.end == End::Minimum { limit.min } else { limit.max };
+        let value = value.filter(|&value| value >= least)? * quantity.unit(self.channels).1;
+        self.reached.push(*limit);
+        Some(value)
+    }
+
+    /// The limit itself, or one past it.
+    fn count(&mut self, quantity: Quantity) -> Option<u32> {
+        let past = if self.side == Side::Outside { self.direction() } else { 0 };
+        self.reach(quantity, 1.0).map(|limit| (limit as u32).saturating_add_signed(past))
+    }
+
+    /// The total must be a multiple of `word`.
+    fn push_axis(&mut self, axis: &mut AxisTiming, quantity: fn(Part) -> Quantity, word: u32) {
+        let period = self.count(quantity(Part::Period)).map(|period| period - axis.active);
+        let blanking = self.count(quantity(Part::Blanking));
+        let parts = [Part::FrontPorch, Part::SyncWidth, Part::BackPorch];
+        if let [Some(front), Some(sync), Some(back)] = parts.map(|it| self.count(quantity(it))) {
+            (axis.front, axis.sync, axis.back) = (front, sync, back);
+        } else if let (Some(period), Some(blanking)) = (period, blanking) {
+            // Where the two disagree, meet both or break both.
+            let blanking =
+                if self.direction() > 0 { period.max(blanking) } else { period.min(blanking) };
+            (axis.front, axis.sync, axis.back) =
+                (blanking - blanking / 3 * 2, blanking / 3, blanking / 3);
+        }
+        while axis.total() % word != 0 {
+            axis.front = axis.front.saturating_add_signed(self.direction());
+        }
+    }
+
+    /// To the clock's own limit, or else to the frame rate's.
+    fn push_clock(&mut self, mode: &mut Mode) {
+        let frame = f64::from(mode.h.total()) * f64::from(mode.v.total());
+        let limit = self
+            .reach(Quantity::Clock, 0.0)
+            .or_else(|| self.reach(Quantity::FrameRate, 0.0).map(|rate| rate * frame));
+        if let Some(limit) = limit {
+            mode.pixel_clock = Hertz(limit * (1.0 + CLOCK_STEP * f64::from(self.direction())));
+        }
+    }
+
+    /// To a millisecond from each limit, which is the sequencer's step. It cannot wait less than one.
+    fn push_waits(&mut self, power: &mut PowerSchedule) {
+        for (interval, wait) in [
+            (Interval::OffTime, &mut power.off_time),
+            (Interval::VddToVideo, &mut power.vdd_to_video),
+            (Interval::VideoToSupply, &mut power.video_to_supply),
+            (Interval::SupplyToPwm, &mut power.supply_to_pwm),
+            (Interval::PwmToEnable, &mut power.pwm_to_enable),
+            (Interval::EnableOffToPwmOff, &mut power.enable_off_to_pwm_off),
+            (Interval::PwmOffToSupplyOff, &mut power.pwm_off_to_supply_off),
+            (Interval::BacklightOffToVideoOff, &mut power.supply_off_to_video_off),
+            (Interval::VideoOffToVddOff, &mut power.video_off_to_vdd_off),
+        ] {
+            if let Some(limit) = self.reach(Quantity::Power(interval), 2.0) {
+                *wait = Duration::from_millis((limit as i32 + self.direction()) as u64);
+            }
+        }
+    }
+}
