@@ -29,7 +29,10 @@ fn each_block_checks_its_parameters() {
     let (mode, link) = (plan.mode(), plan.lvds().unwrap());
     let with_front = |front| Mode { h: AxisTiming { front, ..mode.h }, ..mode };
     assert_eq!(assert_refused(TimingGenerator::new(&mode, 3), "3"), ErrorKind::Design);
-    assert_refused(TimingGenerator::new(&with_front(mode.h.front + 1), 2), "no whole number of words");
+    assert_refused(
+        TimingGenerator::new(&with_front(mode.h.front + 1), 2),
+        "no whole number of words",
+    );
     assert_refused(TimingGenerator::new(&with_front(0), 1), "timing generator");
     assert_refused(TimingGenerator::new(&with_front(u32::MAX), 1), "8191");
     assert_refused(LvdsPacker::new(&mode, link, 4), "give it 1 or 2");

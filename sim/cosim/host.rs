@@ -159,7 +159,7 @@ fn the_host_block_agrees_for_every_command() {
         chip.unsent.extend(encode(&[&[tag], request].concat()));
     }
     let uart_rx: Vec<bool> = (0..30_000).map(|_| chip.step(true)).collect();
-    Bench::new(HostInterface::new(&live.description, 80.into(), clock))
+    Bench::new(HostInterface::new(&live.description, 80, clock))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.port.uart_rx, script(uart_rx))
         .input(|b| &mut b.port.scl, level(200, 10))

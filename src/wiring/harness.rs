@@ -4,7 +4,7 @@ use super::ends::Ends;
 use super::parts::{self, Part};
 use super::switch::{self, Switch};
 use super::wire::{Connection, PULL_DOWN, Wire};
-use super::{discrete, grounds, link, logic, supplies, usb};
+use super::{discrete, grounds, link, logic, rail, supplies, usb};
 use crate::base::Note;
 use crate::plan::Plan;
 use crate::signal::LinkKind;
@@ -58,7 +58,7 @@ impl Wiring {
         Self {
             title: format!("{} on the {}", plan.panel.name, plan.board.title),
             open,
-            supplies: rails.iter().map(supplies::Rail::describe).collect(),
+            supplies: rails.iter().map(rail::Rail::describe).collect(),
             parts: parts::list(plan, &connections, &switches),
             connections,
             notes,

@@ -13,6 +13,7 @@ mod link;
 mod logic;
 mod network;
 mod parts;
+mod rail;
 mod sheet;
 #[cfg(test)]
 mod spice;

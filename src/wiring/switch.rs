@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::supplies::Rail;
+use super::rail::Rail;
 use crate::base::Note;
 
 pub(super) const INPUT_CAPACITOR: &str = "1 µF";

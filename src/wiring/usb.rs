@@ -1,6 +1,6 @@
 //! Whether the board's USB port can feed the panel's logic too.
 
-use super::supplies::Rail;
+use super::rail::Rail;
 use crate::base::Note;
 use crate::plan::Plan;
 

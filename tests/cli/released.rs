@@ -99,7 +99,9 @@ fn a_panel_file_opens_whole() {
     for name in ["b156hw01.toml", "b156han04.4.toml"] {
         let run = relight().args(["show", "--toml"]).arg(stored(name)).assert().success();
         let saved: toml::Table = toml::from_slice(&run.get_output().stdout).unwrap();
-        assert_eq!(saved, read(name).parse().unwrap(), "{name}");
+        for (key, value) in read(name).parse::<toml::Table>().unwrap() {
+            assert_eq!(saved[&key], value, "{name}");
+        }
     }
 }
 

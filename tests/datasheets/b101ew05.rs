@@ -1,8 +1,7 @@
 //! AUO B101EW05 V3: 1280x800 on one LVDS channel.
 
-use crate::corner::End;
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
-use crate::testbench::Testbench;
+use crate::testbench::testbench;
 
 /// Section 6.5.1, "Timing Characteristics", in Hz, MHz, lines and clocks.
 fn timing() -> Vec<Limit> {
@@ -32,22 +31,4 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-fn testbench() -> Testbench {
-    let channels = 1;
-    Testbench::new("b101ew05", "alchitry-cu", channels, [timing(), power()])
-}
-
-#[test]
-fn the_design_keeps_the_timing_and_power_tables() {
-    testbench().assert_design_keeps_the_tables();
-}
-
-#[test]
-fn each_minimum_holds_and_fails_just_below() {
-    testbench().assert_limits_are_at(End::Minimum);
-}
-
-#[test]
-fn each_maximum_holds_and_fails_just_above() {
-    testbench().assert_limits_are_at(End::Maximum);
-}
+testbench! { panel: "b101ew05", board: "alchitry-cu", channels: 1, tables: [timing(), power()] }

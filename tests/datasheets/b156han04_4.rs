@@ -1,8 +1,7 @@
 //! AUO B156HAN04.4: 1920x1080 on two eDP lanes.
 
-use crate::corner::End;
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
-use crate::testbench::Testbench;
+use crate::testbench::testbench;
 
 /// Section 6.3, "Interface Timing", in MHz, lines and clocks.
 fn timing() -> Vec<Limit> {
@@ -30,22 +29,4 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-fn testbench() -> Testbench {
-    let channels = 1;
-    Testbench::new("b156han04.4", "ecp5-5g-evn", channels, [timing(), power()])
-}
-
-#[test]
-fn the_design_keeps_the_timing_and_power_tables() {
-    testbench().assert_design_keeps_the_tables();
-}
-
-#[test]
-fn each_minimum_holds_and_fails_just_below() {
-    testbench().assert_limits_are_at(End::Minimum);
-}
-
-#[test]
-fn each_maximum_holds_and_fails_just_above() {
-    testbench().assert_limits_are_at(End::Maximum);
-}
+testbench! { panel: "b156han04.4", board: "ecp5-5g-evn", channels: 1, tables: [timing(), power()] }

@@ -1,8 +1,7 @@
 //! AUO B156HW03 V0: 1920x1080 on two LVDS channels, which carry odd and even pixels.
 
-use crate::corner::End;
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
-use crate::testbench::Testbench;
+use crate::testbench::testbench;
 
 /// Section 6.4.1, "Timing Characteristics", in Hz, MHz, lines and clocks per channel.
 fn timing() -> Vec<Limit> {
@@ -33,22 +32,4 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-fn testbench() -> Testbench {
-    let channels = 2;
-    Testbench::new("b156hw03", "alchitry-cu", channels, [timing(), power()])
-}
-
-#[test]
-fn the_design_keeps_the_timing_and_power_tables() {
-    testbench().assert_design_keeps_the_tables();
-}
-
-#[test]
-fn each_minimum_holds_and_fails_just_below() {
-    testbench().assert_limits_are_at(End::Minimum);
-}
-
-#[test]
-fn each_maximum_holds_and_fails_just_above() {
-    testbench().assert_limits_are_at(End::Maximum);
-}
+testbench! { panel: "b156hw03", board: "alchitry-cu", channels: 2, tables: [timing(), power()] }

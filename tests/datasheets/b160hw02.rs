@@ -1,8 +1,7 @@
 //! AUO B160HW02 V0: 1920x1080 on four eDP lanes. Of its ten modes, this is the default.
 
-use crate::corner::End;
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
-use crate::testbench::Testbench;
+use crate::testbench::testbench;
 
 /// Section 6.3.1, "Timing Characteristics", column "2D@60Hz", in Hz, MHz, lines and clocks.
 fn timing() -> Vec<Limit> {
@@ -30,22 +29,4 @@ fn power() -> Vec<Limit> {
     vec![limit("T10", Power(VideoOffToVddOff), 0..=500), limit("T12", Power(OffTime), 500..)]
 }
 
-fn testbench() -> Testbench {
-    let channels = 1;
-    Testbench::new("b160hw02", "ecp5-5g-evn", channels, [timing(), power()])
-}
-
-#[test]
-fn the_design_keeps_the_timing_and_power_tables() {
-    testbench().assert_design_keeps_the_tables();
-}
-
-#[test]
-fn each_minimum_holds_and_fails_just_below() {
-    testbench().assert_limits_are_at(End::Minimum);
-}
-
-#[test]
-fn each_maximum_holds_and_fails_just_above() {
-    testbench().assert_limits_are_at(End::Maximum);
-}
+testbench! { panel: "b160hw02", board: "ecp5-5g-evn", channels: 1, tables: [timing(), power()] }

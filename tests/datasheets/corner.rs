@@ -83,7 +83,7 @@ impl Builder<'_> {
             (axis.front, axis.sync, axis.back) =
                 (blanking - blanking / 3 * 2, blanking / 3, blanking / 3);
         }
-        while axis.total() % word != 0 {
+        while !axis.total().is_multiple_of(word) {
             axis.front = axis.front.saturating_add_signed(self.direction());
         }
     }

@@ -4,7 +4,32 @@ use relight::sim::{Outcome, Row, Simulation, Verdict};
 use relight::{Board, Options, Panel, Pattern, Plan};
 
 use crate::corner::{Corner, End, Side};
-use crate::table::Limit;
+use crate::table::{Limit, Quantity};
+
+/// The three tests of each panel.
+macro_rules! testbench {
+    (panel: $panel:expr, board: $board:expr, channels: $channels:expr, tables: $tables:expr) => {
+        fn bench() -> crate::testbench::Testbench {
+            crate::testbench::Testbench::new($panel, $board, $channels, $tables)
+        }
+
+        #[test]
+        fn the_design_keeps_the_timing_and_power_tables() {
+            bench().assert_design_keeps_the_tables();
+        }
+
+        #[test]
+        fn each_minimum_holds_and_fails_just_below() {
+            bench().assert_limits_are_at(crate::corner::End::Minimum);
+        }
+
+        #[test]
+        fn each_maximum_holds_and_fails_just_above() {
+            bench().assert_limits_are_at(crate::corner::End::Maximum);
+        }
+    };
+}
+pub(crate) use testbench;
 
 pub struct Testbench {
     plan: Plan,
@@ -33,19 +58,31 @@ impl Testbench {
     /// With the design pushed to that end of every range, each limit holds. Just past it, each fails.
     /// The virtual panel must agree both times, so relight's panel file has the datasheet's limits.
     pub fn assert_limits_are_at(&self, end: End) {
-        for side in [Side::Inside, Side::Outside] {
-            println!("just {side:?} each {end:?}:");
-            let corner = Corner::new(&self.plan, &self.table, self.channels, end, side);
-            let simulation = Simulation::new(&self.plan, Pattern::Address);
-            let simulation = simulation.with_mode(corner.mode).with_power(corner.power);
-            let verdict = simulation.run().unwrap().verdict;
-            assert!(!corner.reached.is_empty());
-            for limit in &corner.reached {
-                let result = self.compare(&verdict, limit);
-                assert_eq!(result.is_ok(), side == Side::Inside, "{side:?}: {result:?}");
-                let expected = if side == Side::Inside { Outcome::Pass } else { Outcome::Fail };
-                assert_eq!(row(&verdict, limit).outcome(), expected, "{result:?}\n{verdict}");
-            }
+        let corner = |side| Corner::new(&self.plan, &self.table, self.channels, end, side);
+        let simulation = || Simulation::new(&self.plan, Pattern::Address);
+        let (inside, outside) = (corner(Side::Inside), corner(Side::Outside));
+        println!("just inside each {end:?}:");
+        self.assert_each(
+            &inside.reached,
+            Outcome::Pass,
+            simulation().with_mode(inside.mode).with_power(inside.power),
+        );
+
+        // One table at a time, since a panel that rejects the video may not wait for the backlight.
+        println!("just outside each {end:?}:");
+        let (power, timing): (Vec<Limit>, _) =
+            outside.reached.iter().partition(|it| matches!(it.quantity, Quantity::Power(_)));
+        self.assert_each(&timing, Outcome::Fail, simulation().with_mode(outside.mode));
+        self.assert_each(&power, Outcome::Fail, simulation().with_power(outside.power));
+    }
+
+    fn assert_each(&self, limits: &[Limit], expected: Outcome, simulation: Simulation) {
+        assert!(!limits.is_empty());
+        let verdict = simulation.run().unwrap().verdict;
+        for limit in limits {
+            let result = self.compare(&verdict, limit);
+            assert_eq!(result.is_ok(), expected == Outcome::Pass, "{result:?}");
+            assert_eq!(row(&verdict, limit).outcome(), expected, "{result:?}\n{verdict}");
         }
     }
 

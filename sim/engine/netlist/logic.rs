@@ -1,6 +1,6 @@
 //! Gates, multiplexers and reductions, at any width. A single bit becomes a look-up table.
 
-use super::bit::{Bit, Bus, WORD, significant};
+use super::bit::{Bit, Bus, WORD, inverse, significant};
 use super::graph::{Netlist, Operator};
 
 pub const LUT_INPUTS: usize = 4;
@@ -128,7 +128,7 @@ impl Netlist {
     }
 
     pub fn all(&mut self, bus: &[Bit]) -> Bit {
-        !self.any(&super::inverse(bus))
+        !self.any(&inverse(bus))
     }
 
     pub fn parity(&mut self, bus: &[Bit]) -> Bit {

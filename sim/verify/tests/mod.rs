@@ -21,5 +21,5 @@ pub fn small_plan() -> Plan {
 fn refusal(folder: &Path) -> String {
     let outcome = super::Verification::open(folder, None, Choice::default())
         .and_then(|it| it.run(&mut |_| ()));
-    outcome.err().expect("it should be refused").to_string()
+    outcome.expect_err("it should be refused").to_string()
 }
