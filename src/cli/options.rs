@@ -35,7 +35,7 @@ pub struct PlanOptions {
     #[arg(long, value_name = "NAME|INDEX", help_heading = MODE)]
     mode: Option<String>,
 
-    /// Frames a second, in place of the panel's own rate
+    /// Frames per second, in place of the panel's own rate
     #[arg(long, value_name = "HZ", value_parser = quantity::hertz, allow_negative_numbers = true, help_heading = MODE)]
     refresh: Option<f64>,
 

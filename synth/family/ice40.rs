@@ -50,7 +50,7 @@ impl Toolchain for Ice40 {
          opt_merge; opt_muxtree; opt_reduce -fine; opt_expr -fine; opt_clean; wreduce; opt_dff; \
          opt_merge; opt_expr -fine; opt_clean; opt_dff; wreduce; \
          techmap t:$lt t:$le t:$gt t:$ge; techmap t:$add t:$sub %u r:Y_WIDTH<=5 %i; \
-         alumacc; memory -nomap; \
+         opt_share; opt_clean; alumacc; memory -nomap; \
          synth_ice40 -top top -run map_ram:map_ffram; \
          memory_map; opt_expr -mux_undef -undriven -fine; opt_clean; \
          ice40_wrapcarry; techmap -map +/techmap.v -map +/ice40/arith_map.v; \
