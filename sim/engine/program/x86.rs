@@ -98,6 +98,7 @@ impl MachineCode {
     #[inline]
     pub fn run(&self, first: usize, slots: &mut [u64]) {
         assert!(slots.len() >= self.slots);
+        #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
         let start = &raw const self.memory[self.offsets[first]];
         #[cfg(target_arch = "x86_64")]
         // SAFETY: from the start of any step, the code only jumps forward to the start of another,
