@@ -1,4 +1,4 @@
-//! What the engine promises by itself. `sim::prove` compares it with other simulators.
+//! What the engine promises by itself. `sim::cosim` compares it with other simulators.
 
 use rust_hdl::prelude::*;
 

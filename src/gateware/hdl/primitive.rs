@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::*;
 
-/// Has the ports of `M`, and behaves as `M` does in both simulators. `sim::prove` holds each model
+/// Has the ports of `M`, and behaves as `M` does in both simulators. `sim::cosim` holds each model
 /// to its text.
 pub struct Primitive<M> {
     model: M,
