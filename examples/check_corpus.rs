@@ -31,7 +31,7 @@ fn main() -> Result<()> {
         check_show(&relight, row).with_context(|| row["id"].to_owned())
     });
     let unlike = check_forms(&relight, &path.with_file_name("forms"))?;
-    let lvds: Vec<_> = rows.iter().filter(|it| it["declared_interface"] != "DisplayPort").collect();
+    let lvds: Vec<_> = rows.iter().filter(|row| !is_edp(row)).collect();
     let unplanned = count_failures("LVDS rows planned at 50 Hz or more", &lvds, |row| {
         check_plan(&relight, row).with_context(|| row["id"].to_owned())
     });
@@ -54,6 +54,11 @@ fn rows(table: &str) -> Result<Vec<Row<'_>>> {
         ensure!(rows.iter().all(|row| row.contains_key(column)), "a row has no `{column}`");
     }
     Ok(rows)
+}
+
+/// `edid-decode` passes over DisplayPort's code, 5 in the low half of byte 20, before EDID 1.4.
+fn is_edp(row: &Row) -> bool {
+    row["declared_interface"] == "DisplayPort" || row["hex"].get(41..42) == Some("5")
 }
 
 /// Prints each failure, then the score.
@@ -81,7 +86,7 @@ fn check_show(relight: &Relight, row: &Row) -> Result<()> {
     }
     let count = json!(shown["timings"].as_array().map(Vec::len));
     agree("the number of timings", &count, json!(row["n_dtds"].parse::<usize>()?))?;
-    let kind = (row["declared_interface"] == "DisplayPort").then_some("edp");
+    let kind = is_edp(row).then_some("edp");
     agree("the interface", &shown["link"]["kind"], json!(kind))
 }
 

@@ -6,6 +6,7 @@ mod image;
 pub mod interrupt;
 mod note;
 pub mod output;
+pub mod pasted;
 pub mod process;
 pub mod quantity;
 mod role;

@@ -9,6 +9,7 @@ pub struct Note {
     level: Level,
     kind: NoteKind,
     text: String,
+    decides_wires: bool,
 }
 
 /// How much a [`Note`] matters.
@@ -56,7 +57,7 @@ impl Note {
     }
 
     fn new(kind: NoteKind, text: impl Into<String>) -> Self {
-        Self { level: Level::Info, kind, text: text.into() }
+        Self { level: Level::Info, kind, text: text.into(), decides_wires: false }
     }
 
     pub(crate) fn guess(text: impl Into<String>) -> Self {
@@ -85,6 +86,15 @@ impl Note {
 
     pub(crate) fn warning(self) -> Self {
         Self { level: Level::Warning, ..self }
+    }
+
+    /// Marks a guess or a doubt on which the wiring depends, so that the sheet opens with it.
+    pub(crate) fn about_wires(self) -> Self {
+        Self { decides_wires: true, ..self }
+    }
+
+    pub(crate) fn decides_wires(&self) -> bool {
+        self.decides_wires
     }
 
     /// A warning about a rating.

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
 use serde::Deserialize;
 
 use super::description::{Board, Family, Header, Leds, Pin};
 use super::fault::{Checked, Fault, fault};
 use super::roles;
-use crate::base::{Error, Hertz, Note, Result, misspelt, printable};
+use crate::base::{Error, Hertz, Note, Result, misspelt, pasted, printable};
 
 const FORMAT: i64 = 1;
 
@@ -42,6 +45,22 @@ struct Fpga {
     family: Family,
     device: String,
     package: String,
+}
+
+/// Forgives what panel files do: a heading, any letter case, and numbers or flags in quotes.
+pub(super) fn tidied(text: &str) -> String {
+    static LOOSE: LazyLock<Regex> = LazyLock::new(|| {
+        pasted::pattern(
+            r#"\b(format|oscillator_hz|volts|active_low|family)[ \t]*=[ \t]*["']([\w.]+)["']"#,
+        )
+    });
+    let text =
+        pasted::toml(text, &["format", "name", "title", "oscillator_hz", "loader", "usb_product"]);
+    let plain = |found: &Captures| match (&found[1], found[2].to_lowercase()) {
+        ("family", value) => format!("family = \"{value}\""),
+        (key, value) => format!("{key} = {value}"),
+    };
+    LOOSE.replace_all(&text, plain).into_owned()
 }
 
 /// Reads and checks a board. `origin` names the file in errors.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::description::Board;
 use super::file;
-use crate::base::{Error, Result, misspelt};
+use crate::base::{Error, Result, misspelt, pasted};
 use crate::signal::LinkKind;
 
 const BUILT_IN: [(&str, &str); 4] = [
@@ -64,11 +64,11 @@ fn read(argument: &str) -> Result<String> {
     if bytes.len() as u64 > LARGEST_FILE {
         return Err(not_a_board().detail(format!("it is over {} KiB", LARGEST_FILE / 1024)));
     }
-    // Follows a byte-order mark, since Windows editors write UTF-16.
-    match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) => Ok(text.into_owned()),
-        _ => Err(not_a_board().detail("it is not text")),
+    let text = pasted::decode(&bytes);
+    if text.contains(|c: char| c.is_control() && !c.is_whitespace()) {
+        return Err(not_a_board().detail("it is not text"));
     }
+    Ok(file::tidied(&text))
 }
 
 fn unknown(argument: &str) -> Error {

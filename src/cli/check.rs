@@ -30,9 +30,9 @@ pub struct Args {
     /// A built-in name or a file (EDID, devicetree, modeline or TOML)
     #[arg(long)]
     panel: String,
-    /// Which display, when the panel's file holds several: its index from 0
-    #[arg(long, value_name = "INDEX")]
-    display: Option<usize>,
+    /// Which display, where the panel's file holds several: its index from 0, its model or its output
+    #[arg(long, value_name = "NAME|INDEX")]
+    display: Option<String>,
     /// Which of the panel's timings: its index from 0, its name, or such as 1920x1080@60
     #[arg(long, value_name = "NAME|INDEX")]
     mode: Option<String>,
@@ -93,7 +93,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
 
 /// Also gives a note for each guess.
 fn virtual_panel(args: &Args) -> Result<(VirtualPanel, Vec<Note>)> {
-    let mut panel = panel::load_display(&args.panel, args.display)?;
+    let mut panel = panel::load_display(&args.panel, args.display.as_deref())?;
     let Args { channels, mapping, .. } = *args;
     let options = Options { mode: args.mode.clone(), channels, mapping, ..Options::default() };
     let mut notes = Vec::new();

@@ -18,14 +18,14 @@ const BACKLIGHT: &str = "Backlight";
 
 #[derive(clap::Args, Clone, Debug)]
 pub struct PlanOptions {
-    /// A built-in name, a file (EDID, devicetree, modeline or TOML), or - for standard input
-    /// [default: b156hw01]
+    /// A built-in name or label, a size such as 1366x768, a file (EDID, devicetree, modeline, TOML and
+    /// more), or - for standard input [default: b156hw01]
     #[arg(long)]
     pub panel: Option<String>,
 
-    /// Which display, when the file holds several: its index from 0
-    #[arg(long, value_name = "INDEX")]
-    pub display: Option<usize>,
+    /// Which display, where the panel's file holds several: its index from 0, its model or its output
+    #[arg(long, value_name = "NAME|INDEX")]
+    pub display: Option<String>,
 
     /// A built-in name or a board file [default: alchitry-cu; for an eDP panel, ecp5-5g-evn]
     #[arg(long, value_name = "NAME|FILE")]
@@ -127,7 +127,7 @@ impl PlanOptions {
     }
 
     pub fn load_panel(&self) -> Result<Panel> {
-        panel::load_display(self.panel.as_deref().unwrap_or(DEFAULT_PANEL), self.display)
+        panel::load_display(self.panel.as_deref().unwrap_or(DEFAULT_PANEL), self.display.as_deref())
     }
 
     pub fn plan_for(&self, panel: &Panel, invocation: &Invocation) -> Result<Plan> {
@@ -151,7 +151,7 @@ impl PlanOptions {
     pub fn options(&self) -> Options {
         let origin = [
             ("--panel", Some(shell::unlike_a_flag(self.panel.as_deref().unwrap_or(DEFAULT_PANEL)))),
-            ("--display", self.display.map(|index| index.to_string())),
+            ("--display", self.display.as_deref().map(shell::unlike_a_flag)),
             ("--board", self.board.as_deref().map(shell::unlike_a_flag)),
         ];
         let origin = origin.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?]));

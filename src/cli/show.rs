@@ -8,7 +8,7 @@ use super::invocation::Invocation;
 use super::streams::terminal_safe;
 use crate::base::output::{Files, Kind};
 use crate::base::{Error, Hertz, Pair, Result, counted, printable, shell};
-use crate::panel::{self, Axis, Limit, LinkFacts, Panel, Timing};
+use crate::panel::{self, Axis, Evidence, Limit, LinkFacts, Panel, Timing};
 use crate::signal::Polarity;
 
 const PANEL_FILE: Kind =
@@ -19,11 +19,11 @@ const PANEL_FILE: Kind =
 #[command(after_help = "Example:\n  relight show b156hw01\n  \
                         xrandr --verbose | relight show - --out my-panel.toml")]
 pub struct Args {
-    /// A built-in name; a file with an EDID, devicetree node, modeline or TOML; or - for stdin
+    /// A built-in name or label, a size, a file (EDID, devicetree, modeline, TOML and more), or -
     panel: String,
-    /// Which display to take, from 0, where the file describes several
-    #[arg(long, value_name = "N")]
-    display: Option<usize>,
+    /// Which display, where the panel's file holds several: its index from 0, its model or its output
+    #[arg(long, value_name = "NAME|INDEX")]
+    display: Option<String>,
     /// Print JSON
     #[arg(long, conflicts_with = "toml")]
     json: bool,
@@ -39,7 +39,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
-    let panel = panel::load_display(&args.panel, args.display)?;
+    let panel = panel::load_display(&args.panel, args.display.as_deref())?;
     for remark in &panel.remarks {
         invocation.tell(&format!("warning: {remark}"))?;
     }
@@ -72,6 +72,12 @@ pub fn to_json(panel: &Panel) -> Value {
     let mut link = json!(panel.link);
     let inverted: Vec<_> = panel.link.cable.inverted.iter().copied().map(Pair::name).collect();
     link["cable"]["inverted"] = json!(inverted);
+    if let Some(link) = link.as_object_mut() {
+        // A hint is not something that the description says.
+        link.retain(|key, _| {
+            key != "evidence" || panel.link.evidence.iter().any(Evidence::is_certain)
+        });
+    }
     json!({
         "name": panel.name,
         "timings": panel.timings.iter().map(timing_json).collect::<Vec<_>>(),
@@ -143,6 +149,13 @@ pub fn print(panel: &Panel) -> Result<()> {
         row("depth", format!("{bits} bits per colour"))?;
     }
     row("link", link_summary(&panel.link))?;
+    if let Some(evidence) = panel.evidence() {
+        let label = if evidence.is_certain() { "" } else { "perhaps " };
+        row(
+            &format!("{label}{}", evidence.interface.title()),
+            format!("because {}", evidence.reason),
+        )?;
+    }
     let cable = &panel.link.cable;
     if cable.swap_channels {
         row("cable", "channels swapped")?;

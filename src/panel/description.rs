@@ -20,6 +20,13 @@ impl Limit {
     pub fn allows(&self, value: f64) -> bool {
         self.min.is_none_or(|min| value >= min) && self.max.is_none_or(|max| value <= max)
     }
+
+    /// Without the values that are outside `possible`, which bind nothing.
+    pub fn within(self, possible: std::ops::RangeInclusive<f64>) -> Self {
+        let [min, typ, max] =
+            [self.min, self.typ, self.max].map(|it| it.filter(|it| possible.contains(it)));
+        Self { min, typ, max }
+    }
 }
 
 /// What a datasheet, an EDID or another description says of a panel.
@@ -87,6 +94,15 @@ impl From<AxisTiming> for Axis {
 }
 
 impl Timing {
+    /// The most that the fastest FPD-Link receivers take.
+    pub const ONE_CHANNEL_HZ: u64 = 112_000_000;
+
+    /// Whether LVDS panels of this size nearly always have two channels. Size is a better guide than
+    /// the clock: one-channel panels reach 85 MHz and two-channel ones start at 74.
+    pub fn is_large(&self) -> bool {
+        self.h.active >= 1400 || u64::from(self.h.active) * u64::from(self.v.active) >= 1280 * 960
+    }
+
     pub fn refresh_hz(&self) -> f64 {
         self.pixel_clock_hz as f64 / (self.h.total() as f64 * self.v.total() as f64)
     }
@@ -126,6 +142,72 @@ pub struct LinkFacts {
     pub lanes: Option<u8>,
     pub differential_mv: Limit,
     pub common_mode_v: Limit,
+    /// What `kind` rests on, or what points to an interface where there is no `kind`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Evidence>,
+    /// The description is of the sort that industrial panels have, not laptops'. It sways a guess.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub industrial: bool,
+}
+
+/// A reason to think that a panel has an interface.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Evidence {
+    pub interface: Interface,
+    pub weight: Weight,
+    /// A clause that follows "because".
+    pub reason: String,
+    /// Likewise, of lighter evidence for another interface.
+    pub against: Option<String>,
+}
+
+/// Also those that relight cannot drive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Interface {
+    Lvds,
+    Edp,
+    Dsi,
+    Rgb,
+}
+
+impl Interface {
+    pub const ALL: [Self; 4] = [Self::Lvds, Self::Edp, Self::Dsi, Self::Rgb];
+
+    pub fn name(self) -> &'static str {
+        ["lvds", "edp", "dsi", "rgb"][self as usize]
+    }
+
+    pub fn title(self) -> &'static str {
+        ["LVDS", "eDP", "MIPI DSI", "parallel RGB"][self as usize]
+    }
+
+    pub fn link(self) -> Option<LinkKind> {
+        match self {
+            Self::Lvds => Some(LinkKind::Lvds),
+            Self::Edp => Some(LinkKind::Edp),
+            Self::Dsi | Self::Rgb => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Weight {
+    /// Often right. It only warns.
+    Hint,
+    /// From what the panel is plugged into, or from bits that were not yet defined.
+    Sign,
+    /// The description's own word.
+    Statement,
+}
+
+impl Weight {
+    pub const ALL: [Self; 3] = [Self::Hint, Self::Sign, Self::Statement];
+
+    pub fn name(self) -> &'static str {
+        ["hint", "sign", "statement"][self as usize]
+    }
 }
 
 /// The intervals of the power sequence, in milliseconds, named by meaning.

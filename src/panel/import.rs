@@ -1,13 +1,17 @@
-//! Tells the kinds of description apart by content, and chooses among a file's displays.
+//! Tells the kinds of description apart by content.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
 
 use super::description::Panel;
-use super::display::{Display, MOST_TIMINGS, too_many};
-use super::{devicetree, dump, edid, modeline, text, toml_file};
+use super::display::{Display, MOST_TIMINGS, choose, too_many};
+use super::{devicetree, dump, edid, fields, model, modeline, size, text, toml_file, validate};
 use crate::base::{Error, Result};
 
-pub const KINDS: &str = "an EDID (binary or a dump), a devicetree node, a modeline or a TOML file";
+pub const KINDS: &str = "an EDID (binary or a dump), a devicetree node, a modeline, a TOML file, or a mode from Linux, U-Boot, fbset, config.txt, a fex file or LiteX";
 
-pub fn read(bytes: &[u8], display: Option<usize>) -> Result<Panel> {
+pub fn read(bytes: &[u8], display: Option<&str>) -> Result<Panel> {
     let mut panel = choose(displays(bytes)?, display)?;
     if !panel.name.is_ascii() && text::is_code_page(bytes) {
         let remark = "The file is not UTF-8, so the name is read as Windows-1252 and may be wrong.";
@@ -38,6 +42,9 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
         return Err(Error::input("the panel description is empty")
             .hint("under /sys/class/drm, only the `edid` of a connected output has content"));
     }
+    if let Some(panel) = by_name(&text) {
+        return Ok(vec![Display::only(panel)]);
+    }
     if toml_file::is_recognised(&text) {
         return Ok(vec![Display::only(toml_file::read_saved(&text))]);
     }
@@ -51,6 +58,11 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
         outputs.retain(|output| is_panel_without_edid(output, &dumps));
         dumps.extend(outputs);
         return Ok(dumps);
+    }
+    let by_fields = fields::read(&text)?;
+    let has_sound = |displays: &[Display]| displays.iter().any(|display| display.panel.is_ok());
+    if has_sound(&by_fields) || !by_fields.is_empty() && !has_sound(&modeline::read(&text)?) {
+        return Ok(by_fields);
     }
     let headless = dump::without_header(&text);
     let modelines = match &headless {
@@ -72,6 +84,11 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
     }
 }
 
+/// The panel of a printed label, or of a size alone.
+pub fn by_name(text: &str) -> Option<Result<Panel>> {
+    model::labelled(text).map(Ok).or_else(|| size::panel(text))
+}
+
 /// Whether a log lists modes for an LVDS output, while its EDIDs are those of other displays.
 fn is_panel_without_edid(output: &Display, edids: &[Display]) -> bool {
     let is_lvds = |display: &Display| {
@@ -91,19 +108,18 @@ fn unknown_kind(text: &str) -> Error {
         return Error::input("this I2C dump holds no bytes: the EEPROM did not answer")
             .hint("check the panel's EDID supply, the bus number and the address, 0x50");
     }
+    static TIMING_WORD: LazyLock<Regex> = LazyLock::new(|| {
+        text::pattern(concat!(
+            r"porch|blanking|timing|[hv][_ -]?(?:sync|total|active|disp|period|pw\b|[fb]p\b)",
+            r"|\bt[hv][fb]p?\b|pulse[_ -]?width|(?:pix(?:el)?|dot|\b[dp])[_ -]?cl(?:oc)?k"
+        ))
+    });
+    if TIMING_WORD.is_match(text) {
+        return Error::input("this seems to hold a timing, but in no form that relight reads")
+            .detail(format!("relight reads {KINDS}"))
+            .hint(validate::TEMPLATE);
+    }
     Error::input("this is not a panel description of any known kind")
         .detail(format!("relight reads {KINDS}"))
         .hint("on Linux, give /sys/class/drm/card*-LVDS-1/edid or the output of `xrandr --verbose`")
-}
-
-pub fn choose(mut displays: Vec<Display>, choice: Option<usize>) -> Result<Panel> {
-    let summary = match (choice, displays.len()) {
-        (None, 1) => return displays.remove(0).panel,
-        (Some(index), count) if index < count => return displays.remove(index).panel,
-        (None, count) => format!("this file describes {count} displays"),
-        (Some(index), _) => format!("there is no display {index}"),
-    };
-    let listed =
-        displays.iter().enumerate().map(|(index, it)| format!("{index}: {}", it.summary()));
-    Err(listed.fold(Error::input(summary), Error::detail).hint("choose one with --display N"))
 }

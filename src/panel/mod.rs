@@ -2,16 +2,23 @@
 //!
 //! A [`Panel`] says only what its source says, and leaves the guessing to the planner. There is a
 //! reader for each kind of source: `edid` (with `dump` for its many text forms), `devicetree`,
-//! `modeline` and `toml_file`. `import` tells them apart.
+//! `modeline`, `toml_file`, and `fields` for all forms that are names and values. `import` tells them
+//! apart, and `evidence` weighs what they say of the link.
 
 mod built_in;
+mod bus_format;
 mod description;
 mod devicetree;
 mod display;
 mod dump;
 mod edid;
+mod evidence;
+mod expression;
+mod fields;
 pub mod import;
+mod model;
 mod modeline;
+mod size;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -22,5 +29,6 @@ mod validate;
 pub use built_in::{built_in, built_in_names};
 pub use description::*;
 pub use edid::from_edid_bytes;
+pub use model::is_laptop_model;
 pub use source::{is_panel_file, load_display};
 pub use toml_file::{power_intervals, to_toml};

@@ -6,8 +6,9 @@ use regex::Regex;
 
 use super::description::{Axis, Panel, Timing};
 use super::display::{Display, MOST_DISPLAYS, MOST_TIMINGS, too_many};
-use super::text::{excerpt, pattern};
+use super::text::excerpt;
 use super::validate;
+use crate::base::pasted::pattern;
 use crate::base::{Error, Result};
 use crate::signal::Polarity;
 
@@ -63,7 +64,7 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
         }
     }
     outputs.retain(|output| !output.modes.is_empty());
-    Ok(outputs.into_iter().map(|it| Display { panel: panel(&it), place: it.name }).collect())
+    Ok(outputs.into_iter().map(|it| Display::on_output(it.name.clone(), panel(&it))).collect())
 }
 
 /// A timing as one modeline.

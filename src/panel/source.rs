@@ -5,22 +5,22 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::built_in::built_in_names;
-use super::description::Panel;
-use super::display::Display;
-use super::{built_in, import, text, toml_file};
+use super::description::{Evidence, Panel};
+use super::display::{self, Display};
+use super::{built_in, import, model, text, toml_file, validate};
 use crate::base::{Error, Result, misspelt};
 
 const SIZE_LIMIT_MIB: u64 = 32;
 
 impl Panel {
-    /// Reads what `--panel` takes: a built-in name such as `b156hw01`, the path of a file, or `-`
-    /// for standard input.
+    /// Reads what `--panel` takes: a built-in name or a label such as `B156HW01 V.2`, a size such as
+    /// `1366x768`, the path of a file, or `-` for standard input.
     pub fn load(argument: &str) -> Result<Self> {
         load_display(argument, None)
     }
 
-    /// Reads an EDID (binary, or a dump in text), a devicetree node, a modeline or a TOML panel
-    /// file. Fails if `contents` describes several displays.
+    /// Reads an EDID (binary, or a dump in text), a devicetree node, a modeline, a TOML panel file
+    /// or any other form that `--panel` takes. Fails if `contents` describes several displays.
     pub fn parse(contents: impl AsRef<[u8]>) -> Result<Self> {
         import::read(contents.as_ref(), None)
     }
@@ -36,17 +36,26 @@ impl Panel {
     }
 }
 
-/// Like [`Panel::load`], with a choice, from 0, among the displays of a file that holds several.
-pub fn load_display(argument: &str, display: Option<usize>) -> Result<Panel> {
+/// Like [`Panel::load`], with a choice by index or name among the displays of a file.
+pub fn load_display(argument: &str, display: Option<&str>) -> Result<Panel> {
+    let only = |panel| display::choose(vec![Display::only(panel)], display);
     if let Some(panel) = built_in(argument) {
-        return import::choose(vec![Display::only(Ok(panel))], display);
+        return only(Ok(panel));
+    }
+    if let Some(panel) = import::by_name(argument).filter(|_| !Path::new(argument).exists()) {
+        return only(panel);
     }
     let (origin, bytes) = match argument {
         "-" => ("standard input", read_limited(io::stdin().lock())),
         path => (path, File::open(path).and_then(read_limited)),
     };
     let bytes = bytes.map_err(|cause| unreadable(origin, &cause))?;
-    import::read(&bytes, display).map_err(|error| error.detail(format!("in {origin}")))
+    let mut panel =
+        import::read(&bytes, display).map_err(|error| error.detail(format!("in {origin}")))?;
+    // The user may be inside the output's folder, or name it through a link.
+    let whole = Path::new(argument).canonicalize().unwrap_or_default();
+    panel.link.weigh([argument, &whole.to_string_lossy()].into_iter().find_map(Evidence::of_path));
+    Ok(panel)
 }
 
 /// Whether a file is a panel in relight's TOML, even one with a mistake in it.
@@ -71,10 +80,16 @@ fn unreadable(origin: &str, cause: &io::Error) -> Error {
             let meant = misspelt(&text::excerpt(origin), names.iter().copied());
             Error::input(format!("no built-in panel and no file is named `{origin}`"))
                 .detail(format!("built in: {}", names.join(", ")))
-                .hint(if let Some(nearest) = meant {
-                    format!("if you meant {nearest}, say so; for another panel, give its EDID")
-                } else {
-                    format!("give the path of {}", import::KINDS)
+                .hint(match (meant, model::is_model_number(origin)) {
+                    (Some(nearest), true) => format!(
+                        "if you meant {nearest}, say so; otherwise {}",
+                        ways_to_a_timing(origin)
+                    ),
+                    (Some(nearest), false) => {
+                        format!("if you meant {nearest}, say so; for another panel, give its EDID")
+                    }
+                    (None, true) => ways_to_a_timing(origin),
+                    (None, false) => format!("give the path of {}", import::KINDS),
                 })
         }
         io::ErrorKind::FileTooLarge => Error::input(format!("{origin} is too large"))
@@ -82,4 +97,16 @@ fn unreadable(origin: &str, cause: &io::Error) -> Error {
             .hint("cut it down to the part that describes the panel"),
         _ => Error::io("read", Path::new(origin), cause),
     }
+}
+
+/// For a model that is not built in.
+fn ways_to_a_timing(model: &str) -> String {
+    let is_edp = model::edp_model(model).is_some();
+    let caution = if is_edp { ". Panels with such numbers are mostly eDP, not LVDS" } else { "" };
+    format!(
+        "give its EDID, from the laptop's /sys/class/drm, from github.com/linuxhw/EDID or from \
+         `relight probe`; or give Linux's panel-simple.c with --display MODEL; or, from its \
+         datasheet, {}; or try its size alone, such as --panel 1366x768{caution}",
+        validate::TEMPLATE
+    )
 }

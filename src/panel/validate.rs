@@ -10,6 +10,10 @@ pub const LONGEST: i64 = 65_536;
 pub const PIXEL_CLOCK_HZ: RangeInclusive<f64> = 1e5..=2e10;
 pub const REFRESH_HZ: RangeInclusive<f64> = 1.0..=2000.0;
 
+/// The way out of any form that relight cannot read.
+pub const TEMPLATE: &str =
+    "copy the numbers into the file that `relight show 1366x768 --toml` prints";
+
 /// Refuses a timing that no display could have. `place` says where the file states it.
 pub fn timing(timing: &Timing, place: &str) -> Result<()> {
     match fault(timing) {

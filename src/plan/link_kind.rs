@@ -3,7 +3,7 @@
 use super::options::{EdpOptions, Options};
 use crate::base::{Error, Note, Result};
 use crate::board::{self, Board};
-use crate::panel::Panel;
+use crate::panel::{Evidence, Interface, Panel, Weight};
 use crate::signal::LinkKind;
 /// The link that the panel or the options call for, if either does.
 fn wanted(panel: &Panel, options: &Options) -> Option<LinkKind> {
@@ -18,36 +18,92 @@ pub fn default_board(panel: &Panel, options: &Options) -> &'static str {
     board::default_for(wanted(panel, options).unwrap_or(LinkKind::Lvds))
 }
 
-/// Also gives a note, if the choice is a guess or goes against the panel's word.
+/// Also gives notes on what the choice rests on, and on what speaks against it.
 pub(super) fn choose(
     panel: &Panel,
     board: &Board,
     options: &Options,
-) -> Result<(LinkKind, Option<Note>)> {
+) -> Result<(LinkKind, Vec<Note>)> {
     let offered = board.links();
     let kind = wanted(panel, options).filter(|kind| offered.contains(kind)).unwrap_or(offered[0]);
     let insists = options.insists_on_lvds();
-    let note = match (panel.link.kind, kind) {
+    let evidence = panel.evidence();
+    let (support, doubt) = match &evidence {
+        Some(it) if it.interface.link() == Some(kind) => (Some(it), None),
+        other => (None, other.as_ref()),
+    };
+    let foreign = doubt.filter(|it| it.is_certain() && it.interface.link().is_none());
+    let title = kind.title();
+    let choice = match (panel.link.kind, foreign) {
         // An EDID can be wrong about the interface. A connector's pinout cannot.
-        (Some(LinkKind::Edp), LinkKind::Lvds) if insists && panel.connector.is_none() => {
-            Some(Note::departure(
-                "The panel declares DisplayPort but is planned as LVDS, as you insist: check its \
-             connector before wiring it.",
-            ))
+        (Some(LinkKind::Edp), _)
+            if kind == LinkKind::Lvds && insists && panel.connector.is_none() =>
+        {
+            let note = "The panel declares DisplayPort but is planned as LVDS, as you insist: check its connector before wiring it.";
+            Some(Note::departure(note).about_wires())
         }
         (Some(stated), _) if stated != kind => return Err(wrong_link(panel, board, stated)),
-        (None, LinkKind::Lvds) if !insists => Some(Note::guess(
-            "Guessed LVDS, as the description names no interface; an eDP panel needs another --board.",
-        )),
-        (None, LinkKind::Edp) => {
-            Some(Note::guess("Guessed eDP from the board, as the description names no interface."))
+        (Some(_), _) => support.map(|it| {
+            let note = Note::source(format!("The link is {title}, because {}.", it.reason));
+            if it.weight == Weight::Statement { note } else { note.about_wires() }
+        }),
+        (None, Some(foreign)) if wanted(panel, options).is_none() => {
+            return Err(undrivable(panel, foreign));
         }
-        _ => None,
+        (None, _) if kind == LinkKind::Lvds && insists => None,
+        (None, _) => Some(guess(kind, support)),
     };
-    match options.flag_foreign_to(kind) {
-        Some(flag) => Err(foreign_flag(&flag, kind, board)),
-        None => Ok((kind, note)),
+    if let Some(flag) = options.flag_foreign_to(kind) {
+        return Err(foreign_flag(&flag, kind, board));
     }
+    let warnings = [
+        doubt.map(|it| {
+            format!("this may be {} panel, not {title}: {}", with_article(it.interface), it.reason)
+        }),
+        support
+            .and_then(|it| it.against.as_ref())
+            .map(|against| format!("this may not be {title} after all: {against}")),
+    ];
+    let cure = match kind {
+        LinkKind::Lvds => {
+            format!("An eDP panel needs --board {}", board::default_for(LinkKind::Edp))
+        }
+        LinkKind::Edp => "Check its connector".to_owned(),
+    };
+    let warn = |text: String| {
+        Note::source(format!("{text}. {cure}; the wrong cable can destroy panel and board."))
+            .warning()
+            .about_wires()
+    };
+    Ok((kind, choice.into_iter().chain(warnings.into_iter().flatten().map(warn)).collect()))
+}
+
+fn guess(kind: LinkKind, support: Option<&Evidence>) -> Note {
+    let reason = support.map_or("the description names no interface", |it| &it.reason);
+    let text = match kind {
+        LinkKind::Lvds => format!("Guessed LVDS, as {reason}; an eDP panel needs another --board."),
+        LinkKind::Edp => format!("Guessed eDP from the board, as {reason}."),
+    };
+    Note::guess(text).about_wires()
+}
+
+fn with_article(interface: Interface) -> String {
+    format!("{} {}", if interface.link().is_some() { "an" } else { "a" }, interface.title())
+}
+
+fn undrivable(panel: &Panel, evidence: &Evidence) -> Error {
+    let needs = match evidence.interface {
+        Interface::Dsi => "it takes packets and set-up commands at other levels than LVDS",
+        _ => "it takes 18 or 24 single-ended colour wires and a clock",
+    };
+    Error::refused(format!(
+        "{} is {} panel, which relight cannot drive",
+        panel.name,
+        with_article(evidence.interface)
+    ))
+    .detail(format!("because {}", evidence.reason))
+    .detail(needs)
+    .hint("if the panel itself is LVDS, behind a bridge chip on that board, add --lvds")
 }
 
 /// Such as `an ECP5 with --board ecp5-5g-evn`.
@@ -58,9 +114,12 @@ fn usual_source(link: LinkKind) -> String {
 }
 
 fn wrong_link(panel: &Panel, board: &Board, stated: LinkKind) -> Error {
+    let because = panel.link.evidence.iter().filter(|it| it.interface.link() == Some(stated));
+    let because: String = because.map(|it| format!("because {}", it.reason)).collect();
     let (name, title, source) = (&panel.name, &board.title, usual_source(stated));
     if stated == LinkKind::Lvds {
         return Error::refused(format!("{name} is an LVDS panel"))
+            .detail(because)
             .detail(format!("the {title} sends only eDP"))
             .hint(format!("drive it from {source}"));
     }
@@ -68,6 +127,7 @@ fn wrong_link(panel: &Panel, board: &Board, stated: LinkKind) -> Error {
     let insist =
         if panel.connector.is_some() { "" } else { "; if you know that it is LVDS, add --lvds" };
     Error::refused(format!("{name} is a DisplayPort (eDP) panel"))
+        .detail(because)
         .detail(format!(
             "eDP needs at least 1620 Mb/s per lane; the {title} sends LVDS at up to {rate}"
         ))

@@ -3,7 +3,7 @@
 use crate::base::{Hertz, Note};
 use crate::board::{Board, LinkBudget, PllSetting};
 use crate::panel::Panel;
-use crate::signal::{Backlight, Link, LvdsFormat, Mode, PowerSchedule};
+use crate::signal::{Backlight, Link, LinkKind, LvdsFormat, Mode, PowerSchedule};
 
 /// All that a design needs to know to light one panel from one board. It keeps the limits of both.
 // The fields are open to the crate so that tests can make faulty plans.
@@ -50,6 +50,12 @@ impl Plan {
     /// One for each guess, each departure from the panel's description, and each risk.
     pub fn notes(&self) -> &[Note] {
         &self.notes
+    }
+
+    /// Whether LVDS is planned for a panel that nothing shows to be LVDS.
+    pub(crate) fn is_lvds_in_doubt(&self) -> bool {
+        let has_doubt = self.panel.evidence().is_some_and(|it| it.against.is_some());
+        self.lvds().is_some() && (self.panel.link.kind != Some(LinkKind::Lvds) || has_doubt)
     }
 
     pub(crate) fn word_clock(&self) -> Hertz {

@@ -114,7 +114,7 @@ fn a_printed_board_can_be_edited_and_used_in_any_encoding() {
         // 25 MHz x 40 / 4.
         assert_eq!(plan(&["--board", path.to_str().unwrap()])["link"]["pll"]["divf"], 39);
     }
-    std::fs::write(&path, [0x80; 64]).unwrap();
+    std::fs::write(&path, [0x80, 0x01].repeat(32)).unwrap();
     relight().args(["plan", "--board"]).arg(&path).assert().code(1).stderr(contains("not text"));
 }
 

@@ -1,5 +1,7 @@
 //! Splits devicetree source into tokens. Pasted source has prose around it, so nothing is refused.
 
+use crate::panel::text::string_length;
+
 /// Names are compared again and again, so a longer one is split. Real ones stay under 100.
 const LONGEST_WORD: usize = 256;
 
@@ -14,42 +16,6 @@ pub enum Token<'a> {
     /// A line of the C preprocessor: its keyword and the rest.
     Preprocessor(&'a str, &'a str),
     Mark(char),
-}
-
-/// The source with each comment blanked, so that offsets and line numbers stay.
-pub fn without_comments(source: &str) -> String {
-    let mut kept = String::with_capacity(source.len());
-    let mut rest = source;
-    while let Some(at) = rest.find(['"', '/']) {
-        kept.push_str(&rest[..at]);
-        rest = &rest[at..];
-        let length = if rest.starts_with("//") {
-            rest.find('\n').unwrap_or(rest.len())
-        } else if let Some(inside) = rest.strip_prefix("/*") {
-            inside.find("*/").map_or(rest.len(), |end| end + 4)
-        } else {
-            let length = rest.strip_prefix('"').map_or(1, |inside| 1 + string_length(inside).1);
-            kept.push_str(&rest[..length]);
-            rest = &rest[length..];
-            continue;
-        };
-        kept.extend(rest[..length].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
-        rest = &rest[length..];
-    }
-    kept + rest
-}
-
-/// The length of a string's content, and that with its closing quote. A line's end closes it too.
-fn string_length(inside: &str) -> (usize, usize) {
-    let mut is_escaped = false;
-    for (at, byte) in inside.bytes().enumerate() {
-        match byte {
-            b'\n' => return (at, at),
-            b'"' if !is_escaped => return (at, at + 1),
-            _ => is_escaped = byte == b'\\' && !is_escaped,
-        }
-    }
-    (inside.len(), inside.len())
 }
 
 /// Like [`string_length`], for cells. Inside parentheses, `>` is an operator.
@@ -122,6 +88,3 @@ fn next_token(rest: &str, expects_value: bool) -> Option<(Token<'_>, usize)> {
         _ => (Token::Mark(first), first.len_utf8()),
     })
 }
-
-/// The nesting limit of nodes and of parentheses.
-pub(super) const DEEPEST: usize = 64;

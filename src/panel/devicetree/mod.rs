@@ -1,7 +1,8 @@
 //! Panels from Linux devicetree source: `panel-lvds`, `panel-timing` and `display-timings`.
 
-mod cells;
+mod graph;
 mod lexer;
+mod link;
 mod node;
 mod tree;
 
@@ -11,14 +12,16 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use self::graph::Graph;
 use self::node::Node;
 use self::tree::Tree;
-use super::description::{Axis, AxisLimits, Limit, LinkFacts, Panel, Timing};
+use super::description::{Axis, AxisLimits, Limit, Panel, Timing};
 use super::display::{Display, MOST_DISPLAYS, too_many};
-use super::text::{excerpt, pattern};
+use super::text::without_comments;
 use super::validate::{self, LONGEST, PIXEL_CLOCK_HZ};
+use crate::base::pasted::pattern;
 use crate::base::{Error, Result};
-use crate::signal::{LinkKind, Mapping, Polarity};
+use crate::signal::Polarity;
 
 pub const BLOB_MAGIC: [u8; 4] = [0xd0, 0x0d, 0xfe, 0xed];
 
@@ -35,17 +38,21 @@ pub fn names_a_panel(text: &str) -> bool {
 }
 
 pub fn read(text: &str) -> Result<Vec<Display>> {
-    let source = lexer::without_comments(text);
+    let source = without_comments(text);
     let tree = Tree::parse(&source)?;
     let mut timings_by_panel: BTreeMap<usize, Vec<Node>> = BTreeMap::new();
-    let nodes = tree.living().map(|index| Node::new(&source, &tree, index));
-    for timing in nodes.filter(|node| node.has("hactive") || node.has("hsync-len")) {
+    let nodes: Vec<Node> = tree.living().map(|index| Node::new(&source, &tree, index)).collect();
+    let graph = Graph::new(&nodes);
+    for &timing in nodes.iter().filter(|node| node.has("hactive") || node.has("hsync-len")) {
         timings_by_panel.entry(owner(timing).index).or_default().push(timing);
     }
     if timings_by_panel.is_empty() {
         return Err(Error::input("this devicetree holds no panel timing")
             .detail("no node has `hactive`, as `panel-timing` and those in `display-timings` do")
-            .hint("add the file that has the timing; if only a driver has it, use the EDID"));
+            .hint(format!(
+                "add the file that has the timing, or give Linux's panel-simple.c; or {}",
+                validate::TEMPLATE
+            )));
     } else if timings_by_panel.len() > MOST_DISPLAYS {
         return Err(too_many("displays", MOST_DISPLAYS));
     }
@@ -54,7 +61,8 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
         let status = node.text("status").ok().flatten().unwrap_or_default();
         let aside = if status.eq_ignore_ascii_case("disabled") { " (disabled)" } else { "" };
         let place = (!node.name().is_empty()).then(|| format!("node {}{aside}", node.name()));
-        Display { place, panel: panel(node, &timings) }
+        let names = [node.texts("compatible").unwrap_or_default(), node.names()].concat();
+        Display { place, names, panel: panel(node, &timings, &graph) }
     };
     Ok(timings_by_panel.into_iter().map(display).collect())
 }
@@ -71,7 +79,7 @@ fn owner(timing: Node) -> Node {
     }
 }
 
-fn panel(node: Node, timing_nodes: &[Node]) -> Result<Panel> {
+fn panel<'a>(node: Node<'a>, timing_nodes: &[Node<'a>], graph: &Graph<'a>) -> Result<Panel> {
     let timings = timing_nodes.iter().map(|&node| timing(node)).collect::<Result<Vec<_>>>()?;
     let preferred = native(timing_nodes)?;
     let compatible = node.texts("compatible")?;
@@ -79,21 +87,12 @@ fn panel(node: Node, timing_nodes: &[Node]) -> Result<Panel> {
     let model = compatible.iter().find(|name| !is_generic(name)).cloned();
     let Timing { h, v, .. } = &timings[preferred];
     let name = node.text("label")?.or(model).unwrap_or(format!("{}x{}", h.active, v.active));
-    let mut link = link(node)?;
-    if link.mapping.is_some() || compatible.iter().any(is_generic) {
-        link.kind = Some(LinkKind::Lvds);
-    }
     let size = node.number("width-mm")?.zip(node.number("height-mm")?).map(<[u32; 2]>::from);
     let size = size.filter(|size| size.iter().all(|length| (1..=10_000).contains(length)));
-    Ok(Panel {
-        name,
-        timings,
-        preferred,
-        size_mm: size.map(|size| size.map(f64::from)),
-        bits_per_colour: link.mapping.map(Mapping::bits_per_colour),
-        link,
-        ..Panel::default()
-    })
+    let size_mm = size.map(|size| size.map(f64::from));
+    let mut panel = Panel { name, timings, preferred, size_mm, ..Panel::default() };
+    link::read(&mut panel, node, timing_nodes[preferred], &graph.drivers(node))?;
+    Ok(panel)
 }
 
 /// The index of the timing that `native-mode` points to, by label or, once compiled, by phandle.
@@ -102,9 +101,10 @@ fn native(timings: &[Node]) -> Result<usize> {
     if !list.has("native-mode") || timings.len() == 1 {
         return Ok(0);
     }
-    let (labelled, phandle) = (list.referred("native-mode"), list.number("native-mode").ok());
+    let (labelled, phandle) =
+        (list.referred("native-mode").map(|it| it.index), list.number("native-mode").ok());
     for (position, timing) in timings.iter().enumerate() {
-        let own = timing.number("phandle")?.or(timing.number("linux,phandle")?);
+        let own = timing.phandle();
         if Some(timing.index) == labelled || own.is_some() && Some(own) == phandle {
             return Ok(position);
         }
@@ -164,8 +164,7 @@ fn triplet(node: Node, name: &str, possible: RangeInclusive<f64>) -> Result<(u32
             if let Some(disorder) = validate::disorder(&Limit { min, typ, max }) {
                 return Err(node.refuse(name, "must be <min typ max> in order").detail(disorder));
             }
-            let binding = |bound: Option<f64>| bound.filter(|bound| possible.contains(bound));
-            Ok((typical, Limit { min: binding(min), typ, max: binding(max) }))
+            Ok((typical, Limit { min, typ, max }.within(possible)))
         }
         ref cells => Err(node.refuse(
             name,
@@ -176,54 +175,4 @@ fn triplet(node: Node, name: &str, possible: RangeInclusive<f64>) -> Result<(u32
 
 fn polarity(node: Node, name: &str) -> Result<Option<Polarity>> {
     Ok(node.number(name)?.map(|level| Polarity::from_level(level != 0)))
-}
-
-fn link(node: Node) -> Result<LinkFacts> {
-    let mut link = LinkFacts {
-        mapping: mapping(node)?,
-        mirror: node.flag("data-mirror")?,
-        ..Default::default()
-    };
-    let ports = node.child("ports").unwrap_or(node);
-    let carries = |port: &str, pixels: &str| match ports.child(port) {
-        Some(port) => port.flag(&format!("dual-lvds-{pixels}-pixels")),
-        None => Ok(false),
-    };
-    let is_straight = carries("port@0", "odd")? || carries("port@1", "even")?;
-    let is_swapped = carries("port@0", "even")? || carries("port@1", "odd")?;
-    if is_straight && is_swapped {
-        return Err(Error::input(format!(
-            "line {}: the two ports contradict each other",
-            ports.line()
-        ))
-        .detail("one takes `dual-lvds-odd-pixels` and the other `dual-lvds-even-pixels`")
-        .hint("most panels have the odd pixels on port@0"));
-    }
-    link.cable.swap_channels = is_swapped;
-    if is_straight || is_swapped || node.parent().flag("fsl,dual-channel")? {
-        link.channels = Some(2);
-    } else if node.child("port").is_some() {
-        link.channels = Some(1);
-    }
-    Ok(link)
-}
-
-fn mapping(node: Node) -> Result<Option<Mapping>> {
-    let (property, name) = if let Some(name) = node.text("data-mapping")? {
-        ("data-mapping", name.to_lowercase())
-    } else if let Some(order) = node.text("fsl,data-mapping")? {
-        let width = node.number("fsl,data-width")?.ok_or_else(|| node.lacks("fsl,data-width"))?;
-        let name = match (order.to_lowercase().as_str(), width) {
-            ("spwg", 18) => "jeida-18".into(),
-            ("spwg", _) => format!("vesa-{width}"),
-            (order, _) => format!("{order}-{width}"),
-        };
-        ("fsl,data-mapping", name)
-    } else {
-        return Ok(None);
-    };
-    Mapping::ALL.into_iter().find(|mapping| mapping.name() == name).map(Some).ok_or_else(|| {
-        node.refuse(property, &format!("is `{}`, a mapping that relight lacks", excerpt(&name)))
-            .hint("relight sends jeida-18, jeida-24 or vesa-24")
-    })
 }

@@ -1,9 +1,9 @@
 //! Typed access to a node's properties, where every refusal names its property and line.
 
-use super::cells;
 use super::lexer::Token;
 use super::tree::{self, Tree};
 use crate::base::{Error, Result};
+use crate::panel::expression;
 use crate::panel::text::{excerpt, line_number, unescape};
 
 #[derive(Clone, Copy)]
@@ -24,6 +24,31 @@ impl<'a> Node<'a> {
 
     pub fn name(self) -> &'a str {
         self.content().name
+    }
+
+    /// Its name and its label, where it has them.
+    pub fn names(self) -> Vec<String> {
+        [self.name(), self.content().label]
+            .into_iter()
+            .filter(|it| !it.is_empty())
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// Whether its name starts so, in any letter case.
+    pub fn is_named(self, start: &str) -> bool {
+        self.name().get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start))
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.content().children.values().map(move |&index| Self { index, ..self })
+    }
+
+    pub fn phandle(self) -> Option<u32> {
+        ["phandle", "linux,phandle"]
+            .iter()
+            .filter(|name| self.has(name))
+            .find_map(|name| self.number(name).ok()?)
     }
 
     pub fn line(self) -> usize {
@@ -78,7 +103,9 @@ impl<'a> Node<'a> {
         for value in values {
             match *value {
                 Token::Cells(cells) => {
-                    for cell in cells::evaluate(cells, &self.tree.macros).map_err(unreadable)? {
+                    for cell in
+                        expression::evaluate(cells, &self.tree.macros).map_err(unreadable)?
+                    {
                         let too_wide = |_| unreadable(format!("{cell} does not fit a cell"));
                         numbers.push(u32::try_from(cell).map_err(too_wide)?);
                     }
@@ -115,11 +142,26 @@ impl<'a> Node<'a> {
         Ok(self.texts(name)?.into_iter().next())
     }
 
-    /// The index of the node that a property's `<&label>` points to.
-    pub fn referred(self, name: &str) -> Option<usize> {
-        match self.values(name).ok()?? {
-            [Token::Cells(reference) | Token::Word(reference)] => self.tree.referred(reference),
+    /// A property's one cell or word, as it is written.
+    pub fn written(self, name: &str) -> Option<&'a str> {
+        match self.content().properties.get(name)?.values[..] {
+            [Token::Cells(text) | Token::Word(text)] => Some(text.trim()),
             _ => None,
         }
+    }
+
+    /// A cell that holds a macro from a header which is not here, or its number once compiled. Gives
+    /// the macro's name in lower case, without `prefix`. `names` are those from 0.
+    pub fn constant(self, name: &str, prefix: &str, names: &[&str]) -> Option<String> {
+        let written = self.written(name)?.to_lowercase();
+        match written.strip_prefix(prefix) {
+            Some(named) => Some(named.to_owned()),
+            None => names.get(self.number(name).ok()?? as usize).map(|&it| it.to_owned()),
+        }
+    }
+
+    /// The node that a property's `<&label>` points to.
+    pub fn referred(self, name: &str) -> Option<Self> {
+        self.tree.referred(self.written(name)?).map(|index| Self { index, ..self })
     }
 }

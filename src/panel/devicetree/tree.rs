@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::cells::{self, Macros};
-use super::lexer::{DEEPEST, Token, tokens};
+use super::lexer::{Token, tokens};
 use crate::base::{Error, Result};
 use crate::panel::display::too_many;
+use crate::panel::expression::{DEEPEST, Macros, define};
 use crate::panel::text::line_number;
 
 /// Several times what the largest boards have, counting nodes and properties together.
@@ -22,6 +22,8 @@ pub struct Tree<'a> {
 #[derive(Default)]
 pub struct Node<'a> {
     pub name: &'a str,
+    /// The first of its labels.
+    pub label: &'a str,
     pub offset: usize,
     pub parent: usize,
     pub children: BTreeMap<String, usize>,
@@ -51,7 +53,9 @@ impl<'a> Tree<'a> {
             match (token, next) {
                 (Token::Preprocessor("if" | "ifdef" | "ifndef", _), _) => conditions += 1,
                 (Token::Preprocessor("endif", _), _) => conditions = conditions.saturating_sub(1),
-                (Token::Preprocessor("define", line), _) => tree.define(line, conditions > 0),
+                (Token::Preprocessor("define", line), _) => {
+                    define(&mut tree.macros, line, conditions > 0)
+                }
                 (Token::Word(word), _) if word.to_lowercase().starts_with("/delete-") => {
                     directive = Some(word);
                 }
@@ -62,6 +66,11 @@ impl<'a> Tree<'a> {
                 (Token::Word(word), Some(Token::Mark('{'))) => node_name = word,
                 (Token::Mark('{'), _) => {
                     let node = tree.open(current, std::mem::take(&mut node_name), offset);
+                    if let Some(label) =
+                        labels.first().filter(|_| tree.nodes[node].label.is_empty())
+                    {
+                        tree.nodes[node].label = label;
+                    }
                     tree.labels.extend(labels.drain(..).map(|label| (label.to_lowercase(), node)));
                     open.push(node);
                     assigned = None;
@@ -112,11 +121,16 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// The nodes that neither were deleted nor lie in a deleted node, in the file's order.
+    /// The nodes in the file's order, but for those that were deleted, an overlay's bookkeeping such as
+    /// `__overrides__`, and all that lies in either.
     pub fn living(&self) -> impl Iterator<Item = usize> {
         let mut lives = vec![true; self.nodes.len()];
         (0..self.nodes.len()).filter(move |&index| {
-            lives[index] = !self.nodes[index].is_deleted && lives[self.nodes[index].parent];
+            let Node { name, is_deleted, parent, .. } = self.nodes[index];
+            let is_bookkeeping = name.starts_with("__")
+                && !name.eq_ignore_ascii_case("__overlay__")
+                && !name.eq_ignore_ascii_case("__dormant__");
+            lives[index] = !is_deleted && !is_bookkeeping && lives[parent];
             lives[index]
         })
     }
@@ -146,13 +160,5 @@ impl<'a> Tree<'a> {
             self.nodes[node].is_deleted = true;
             self.nodes[parent].children.remove(&name.to_lowercase());
         }
-    }
-
-    fn define(&mut self, line: &str, is_conditional: bool) {
-        let Some((name, body)) = line.trim().split_once(char::is_whitespace) else { return };
-        match cells::evaluate(body, &self.macros).as_deref() {
-            Ok(&[value]) if !is_conditional => self.macros.insert(name.to_lowercase(), value),
-            _ => self.macros.remove(&name.to_lowercase()),
-        };
     }
 }

@@ -7,8 +7,9 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use regex::Regex;
 
 use super::rows::hex_bytes;
+use crate::base::pasted::pattern;
 use crate::panel::edid::LONGEST;
-use crate::panel::text::{pattern, unescape};
+use crate::panel::text::unescape;
 
 pub fn base64(dump: &str) -> Vec<u8> {
     let lenient = GeneralPurposeConfig::new()

@@ -6,6 +6,7 @@
 mod encoded;
 mod rows;
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -13,8 +14,8 @@ use regex::Regex;
 use self::rows::{Notation, Rows};
 use super::display::{Display, MOST_DISPLAYS, too_many};
 use super::edid::{self, BLOCK, HEADER};
-use super::text::pattern;
 use crate::base::Result;
+use crate::base::pasted::pattern;
 
 /// A log prints an EDID again at each probe, but not this often.
 const MOST_DUMPS: usize = 10_000;
@@ -47,6 +48,31 @@ static ANY_HEADER: LazyLock<Regex> = LazyLock::new(|| {
 static CONNECTOR: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"\b(?:LVDS|e?DP|DisplayPort|HDMI|DVI|VGA|DSI)(?:-[A-Z])?(?:-?\d+)+"));
 
+/// The output whose EDID follows. A log also names others, such as those that it could clone.
+fn output_before(text: &str) -> Option<String> {
+    static ANNOUNCED: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(
+            r"^[ \t>]*([\w-]+) +connected\b|EDID for output ([\w-]+)|\bcard\d+-([a-z][\w-]*)/edid",
+        )
+    });
+    let announced = ANNOUNCED.captures_iter(text).last().map(|found| found.extract::<1>().1[0]);
+    announced
+        .or_else(|| CONNECTOR.find_iter(text).last().map(|name| name.as_str()))
+        .map(str::to_owned)
+}
+
+/// `text`, with the labels taken off the rows of an older `edid-decode`'s "Extracted contents".
+fn without_labels(text: &str) -> Cow<'_, str> {
+    static LABEL: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(concat!(
+            r"^[ \t>]*(?:header|serial number|version|basic params|chroma info|established|standard",
+            r"|descriptor \d|extensions|checksum):((?:[ \t]+[0-9a-f]{2})+)[ \t]*\s*$"
+        ))
+    });
+    static FIRST: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[ \t>]*header:[ \t]+00 ff"));
+    if FIRST.is_match(text) { LABEL.replace_all(text, "$1") } else { text.into() }
+}
+
 /// The EDIDs in a binary file: one, several in a row, or some inside a firmware image.
 pub fn in_binary(bytes: &[u8]) -> Result<Vec<Display>> {
     let is_start = |&at: &usize| bytes[at..].starts_with(&HEADER);
@@ -63,6 +89,7 @@ pub fn in_binary(bytes: &[u8]) -> Result<Vec<Display>> {
 
 /// The EDIDs in a text whose headers are whole.
 pub fn in_text(text: &str) -> Result<Vec<Display>> {
+    let text = &*without_labels(text);
     if ANY_HEADER.find_iter(text).nth(MOST_DUMPS).is_some() {
         return Err(too_many("EDID dumps", MOST_DUMPS));
     }
@@ -75,8 +102,7 @@ pub fn in_text(text: &str) -> Result<Vec<Display>> {
         let form = header.iter().skip(1).position(|group| group.is_some()).unwrap_or_default();
         let before = &text[previous..start];
         let bytes = read(HEADERS[form].0, before, &text[start..end]);
-        let connector = || CONNECTOR.find_iter(before).last().map(|name| name.as_str().to_owned());
-        found.add(&bytes, connector)?;
+        found.add(&bytes, || output_before(before))?;
         previous = start;
     }
     if found.edids.is_empty() {
@@ -164,7 +190,7 @@ impl Found {
 
     fn displays(self) -> Vec<Display> {
         let display =
-            |(bytes, place): (Vec<u8>, _)| Display { place, panel: edid::from_edid_bytes(&bytes) };
+            |(bytes, place): (Vec<u8>, _)| Display::on_output(place, edid::from_edid_bytes(&bytes));
         self.edids.into_iter().map(display).collect()
     }
 }

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
 
+use crate::base::pasted::pattern;
 use crate::panel::edid::{BLOCK, LONGEST};
-use crate::panel::text::pattern;
 
 /// Other lines, such as a heading or another driver's message, that may interrupt a dump.
 const MOST_STRAY_LINES: usize = 8;

@@ -6,10 +6,10 @@ mod timings;
 use self::layout::{
     Block, Descriptor, EXTENSION_COUNT, REVISION, SIZE_CM, VERSION, VIDEO_INPUT, descriptors,
 };
-use super::description::{LinkFacts, Panel};
+use super::description::{Evidence, Interface, Panel, Weight};
 use super::{modeline, validate};
 use crate::base::{Error, Result};
-use crate::signal::LinkKind;
+
 pub use layout::{BLOCK, HEADER, LONGEST};
 
 /// Reads one binary EDID. Bytes beyond its declared blocks are ignored.
@@ -41,14 +41,23 @@ pub fn from_edid_bytes(bytes: &[u8]) -> Result<Panel> {
             .detail(panel.remarks.join("\n"))
             .hint("read the whole EEPROM, or write the datasheet's timing as a modeline"));
     }
-    // Depth and interface came with EDID 1.4; before it these bits were reserved.
-    let input = base[VIDEO_INPUT];
-    if base[REVISION] >= 4 && input & 0x80 != 0 {
+    // Depth and interface came with EDID 1.4. Before it these bits were reserved, so an EDID that
+    // has DisplayPort's code there was written by the newer rules.
+    let (input, is_recent) = (base[VIDEO_INPUT], base[REVISION] >= 4);
+    let (is_digital, is_displayport) = (input & 0x80 != 0, input & 0x0f == 5);
+    if is_digital && (is_recent || is_displayport) {
         let depth = input >> 4 & 7;
         panel.bits_per_colour = (1..=6).contains(&depth).then_some(4 + 2 * depth);
-        let kind = (input & 0x0f == 5).then_some(LinkKind::Edp);
-        panel.link = LinkFacts { kind, ..LinkFacts::default() };
     }
+    let (weight, reason) = match is_recent {
+        true => (Weight::Statement, "its EDID declares DisplayPort".to_owned()),
+        false => {
+            (Weight::Sign, format!("byte 20 of its EDID is {input:02X}, the code for DisplayPort"))
+        }
+    };
+    panel.link.weigh(
+        (is_digital && is_displayport).then(|| Evidence::new(Interface::Edp, weight, reason)),
+    );
     Ok(panel)
 }
 

@@ -77,7 +77,7 @@ fn two_panel_nodes_are_two_displays() {
     let text =
         node("left", "label = \"A\";") + &node("right", "label = \"B\"; status = \"disabled\";");
     assert_refused(&text, "0: A on node left, 1024x768\n  1: B on node right (disabled)");
-    assert_eq!(import::read(text.as_bytes(), Some(1)).unwrap().name, "B");
+    assert_eq!(import::read(text.as_bytes(), Some("1")).unwrap().name, "B");
 }
 
 #[test]

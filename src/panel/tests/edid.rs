@@ -43,10 +43,12 @@ fn name_size_timing_and_polarities_are_the_datasheets() {
 }
 
 #[test]
-fn displayport_and_depth_count_only_from_edid_1_4() {
+fn displayports_code_counts_before_edid_1_4_too_but_a_depth_alone_does_not() {
     let panel = read(altered(19, &[4, 0xa5]));
     assert_eq!((panel.link.kind, panel.bits_per_colour), (Some(LinkKind::Edp), Some(8)));
-    assert_eq!(read(altered(19, &[3, 0xa5])).link.kind, None);
+    assert_eq!(read(altered(19, &[3, 0xa5])).link.kind, Some(LinkKind::Edp));
+    let older = read(altered(19, &[3, 0xa0]));
+    assert_eq!((older.link.kind, older.bits_per_colour), (None, None));
 }
 
 #[test]
@@ -86,7 +88,10 @@ fn displayid_timings_count_10_khz_in_type_i_and_1_khz_in_type_vii() {
 fn every_tools_dump_reads_like_the_binary() {
     let expected = from_edid_bytes(&sample("edid/with-cta.bin"));
     for (name, dump) in samples("dumps") {
-        assert_eq!(import::read(dump.as_bytes(), None), expected, "{name}");
+        let mut panel = read(dump);
+        // A log also names the output.
+        panel.link.evidence.take_if(|evidence| !evidence.is_certain());
+        assert_eq!(Ok(panel), expected, "{name}");
     }
 }
 
@@ -173,8 +178,8 @@ fn several_displays_are_listed_and_one_is_chosen() {
         "2 displays\n  0: AUO B156HW01 V2 on LVDS-1, 1920x1080\n  1: AUO B101EW05 V3 on HDMI-A-2",
     );
     for file in [log.into_bytes(), [first, second].concat()] {
-        assert_eq!(import::read(&file, Some(1)).unwrap().name, "AUO B101EW05 V3");
-        assert!(import::read(&file, Some(2)).unwrap_err().to_string().contains("no display 2"));
+        assert_eq!(import::read(&file, Some("1")).unwrap().name, "AUO B101EW05 V3");
+        assert!(import::read(&file, Some("2")).unwrap_err().to_string().contains("no display 2"));
     }
 }
 

@@ -3,6 +3,7 @@
 mod built_in;
 mod devicetree;
 mod edid;
+mod fields;
 mod modeline;
 mod properties;
 mod toml_file;

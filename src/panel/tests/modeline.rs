@@ -34,7 +34,7 @@ fn an_unquoted_name_may_be_a_number() {
 fn each_output_of_a_log_is_a_display() {
     let log = format!("probed modes for output LVDS1\n{XGA}\nprobed modes for output VGA1\n{SVGA}");
     assert_refused(&log, "0: xga on LVDS1, 1024x768\n  1: svga on VGA1, 800x600");
-    assert_eq!(import::read(log.as_bytes(), Some(1)).unwrap().name, "svga");
+    assert_eq!(import::read(log.as_bytes(), Some("1")).unwrap().name, "svga");
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn descriptor((clock_hz, h, v): Numbers) -> [u8; 12] {
 }
 
 fn every_text_sample() -> Vec<(String, String)> {
-    let mut all = ["dumps", "devicetree", "modelines"].map(samples).concat();
+    let mut all = ["dumps", "devicetree", "fields", "modelines"].map(samples).concat();
     all.push(("TOML".into(), to_toml(&built_in("b156hw03").unwrap())));
     all
 }
@@ -100,6 +100,49 @@ proptest! {
         }
     }
 
+        #[test]
+    fn any_timing_is_read_from_each_form_of_names_or_columns(
+        timing in any_timing(),
+        gap in "[ \t]{1,3}",
+        order in Just((0..9).collect::<Vec<usize>>()).prop_shuffle(),
+    ) {
+        let (hz, [x, hf, hs, hb], [y, vf, vs, vb]) = timing;
+        let (hz, khz, mhz) = (hz as f64, hz as f64 / 1e3, hz as f64 / 1e6);
+        let named = |names: &str, clock: f64, lengths: [i32; 8], form: &str| {
+            let values: Vec<f64> = [clock].into_iter().chain(lengths.map(f64::from)).collect();
+            let names: Vec<&str> = names.split(' ').collect();
+            let field = |&at: &usize| form.replace("NAME", names[at]).replace("VALUE", &values[at].to_string());
+            format!("m = {{\n{}}}", order.iter().map(field).collect::<String>())
+        };
+        let (ht, vt) = (x + hf + hs + hb, y + vf + vs + vb);
+        let lengths = [x, hf, hs, hb, y, vf, vs, vb];
+        let mut forms = vec![
+            named("clock hdisplay hsync_start hsync_end htotal vdisplay vsync_start vsync_end vtotal", khz, [x, x + hf, ht - hb, ht, y, y + vf, vt - vb, vt], " .NAME = VALUE,\n"),
+            named("pixelclock hactive hfront_porch hsync_len hback_porch vactive vfront_porch vsync_len vback_porch", hz, lengths, ".NAME = { VALUE, VALUE, VALUE }, "),
+            named("pclk_khz x ri hs le y lo vs up", khz, lengths, "NAME:VALUE,"),
+            named("pix_clk h_active h_sync_offset h_sync_width h_blanking v_active v_sync_offset v_sync_width v_blanking", hz, [x, hf, hs, ht - x, y, vf, vs, vt - y], "'NAME': VALUE, "),
+            format!("dpi_timings={x} 0 {hf} {hs} {hb} {y} 0 {vf} {vs} {vb} 0 0 0 60 0 {hz} 1"),
+            format!("DTD 1: {x}x{y} 60.0 Hz 16:9 1.0 kHz {mhz} MHz\n Hfront {hf} Hsync {hs} Hback {hb} Hpol N\n Vfront {vf} Vsync {vs} Vback {vb} Vpol N"),
+        ];
+        for frame in [vt, 2 * vt] {
+            let names = "lcd_dclk_freq lcd_x lcd_ht lcd_hbp lcd_hspw lcd_y lcd_vt lcd_vbp lcd_vspw";
+            forms.push(named(names, mhz, [x, ht, hs + hb, hs, y, frame, vs + vb, vs], "NAME = VALUE\n"));
+        }
+        for text in forms {
+            let text = text.replace(' ', &gap);
+            prop_assert_eq!(numbers(&read(&text).timings[0]), timing, "{}", text);
+        }
+        let framebuffer = read(format!("geometry {x} {y} {x} {y} 32\ntimings 12500 {hb} {hf} {vb} {vf} {hs} {vs}"));
+        prop_assert_eq!(numbers(&framebuffer.timings[0]), (80_000_000, timing.1, timing.2));
+    }
+
+    #[test]
+    fn any_size_gets_a_timing_near_60_hz(width in 320..8000_u32, height in 240..5000_u32) {
+        let timing = read(format!("{width}x{height}")).timings.remove(0);
+        prop_assert_eq!((timing.h.active, timing.v.active), (width, height));
+        prop_assert!((57.0..61.0).contains(&timing.refresh_hz()));
+    }
+
     #[test]
     fn any_name_survives_being_saved(name in "(?s)[!-~].{0,20}") {
         let panel = crate::panel::Panel { name, ..built_in("b101ew05").unwrap() };
@@ -133,7 +176,7 @@ proptest! {
             let start = at.index(file.len());
             file.splice(start..file.len().min(start + length), replacement.bytes());
         }
-        match import::read(&file, Some(0)) {
+        match import::read(&file, Some("0")) {
             Ok(panel) => prop_assert_eq!(read(to_toml(&panel)), panel),
             Err(error) => prop_assert!(error.to_string().contains("\nhint: ")),
         }

@@ -103,7 +103,7 @@ fn wrong_values_are_refused_with_their_line() {
         ("[link]\nmapping = \"vesa-18\"", "must be \"jeida-18\" or"),
         ("[link]\nlanes = 4", "counts DisplayPort lanes"),
         ("[cable]\nlane_order = [\"d0\", \"d0\"]", "names d0 twice"),
-        ("H_BACK = 1", "given twice"),
+        ("\"H_BACK\" = 1", "given twice"),
         ("de_polarity = low", "line 12: not valid TOML"),
     ] {
         assert_refused(format!("{MINIMAL}{more}"), expected);

@@ -6,8 +6,8 @@ use super::entry::{Entry, Table};
 use super::keys::{FORMAT, POWER_LIMITS, TIMING_LIMITS};
 use crate::base::{Error, Lane, Pair, Result};
 use crate::panel::description::{
-    Axis, Connector, LinkFacts, LogicLevels, Panel, PowerLimits, PwmLimits, Supply, Timing,
-    TimingLimits,
+    Axis, Connector, Evidence, Interface, LinkFacts, LogicLevels, Panel, PowerLimits, PwmLimits,
+    Supply, Timing, TimingLimits, Weight,
 };
 use crate::panel::text::{excerpt, line_number};
 use crate::panel::validate::{self, LONGEST, PIXEL_CLOCK_HZ, REFRESH_HZ};
@@ -172,6 +172,8 @@ fn link(entry: Entry) -> Result<LinkFacts> {
         "lanes",
         "differential_mv",
         "common_mode_v",
+        "industrial",
+        "evidence",
     ])?;
     let kinds = [LinkKind::Lvds, LinkKind::Edp];
     let link = LinkFacts {
@@ -184,6 +186,8 @@ fn link(entry: Entry) -> Result<LinkFacts> {
         lanes: table.optional("lanes", |it| it.count(&[1, 2, 4]))?,
         differential_mv: table.limit("differential_mv", 0.0..=5000.0)?,
         common_mode_v: table.limit("common_mode_v", 0.0..=5.0)?,
+        evidence: table.optional("evidence", evidence)?,
+        industrial: table.flag("industrial")?,
     };
     match table.get("lanes") {
         Some(lanes) if link.kind != Some(LinkKind::Edp) => Err(lanes
@@ -191,6 +195,16 @@ fn link(entry: Entry) -> Result<LinkFacts> {
             .hint("for LVDS, state `channels` and `mapping` instead")),
         _ => Ok(link),
     }
+}
+
+fn evidence(entry: Entry) -> Result<Evidence> {
+    let table = entry.table(&["interface", "weight", "reason", "against"])?;
+    Ok(Evidence {
+        interface: table.required("interface")?.choice(&Interface::ALL, Interface::name)?,
+        weight: table.required("weight")?.choice(&Weight::ALL, Weight::name)?,
+        reason: table.required("reason")?.text()?,
+        against: table.optional("against", Entry::text)?,
+    })
 }
 
 fn cable(entry: Entry) -> Result<Cable> {

@@ -172,6 +172,24 @@ impl File {
         }
         self.set_if_known("differential_mv", limit(link.differential_mv));
         self.set_if_known("common_mode_v", limit(link.common_mode_v));
+        if link.industrial {
+            self.suggest(
+                "industrial",
+                Some(true),
+                "",
+                "not a laptop's: without a mapping, vesa-24 is guessed",
+            );
+        }
+        if let Some(evidence) = &link.evidence {
+            self.table(
+                "[link.evidence]",
+                "What the source told of the interface. A `kind` above overrules it.",
+            );
+            self.set("interface", quoted(evidence.interface.name()));
+            self.set("weight", quoted(evidence.weight.name()));
+            self.set("reason", quoted(&evidence.reason));
+            self.set_if_known("against", evidence.against.as_deref().map(quoted));
+        }
     }
 
     fn cable(&mut self, cable: &Cable) {

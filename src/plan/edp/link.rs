@@ -171,7 +171,7 @@ fn lanes(request: Request, phy: &dyn EdpRatings, notes: &mut Vec<Note>) -> Resul
              more works on these; --lanes changes it.",
             counted(guess, "lane"),
             3 * bits,
-        )));
+)).about_wires());
         guess
     });
     let refusal =

@@ -1,17 +1,15 @@
-//! The channels, the mapping and the clock.
+//! The clock and the pins of an LVDS link.
 
 use std::collections::BTreeSet;
 
-use super::cable;
+use super::format::{format, in_words};
 use crate::base::{Error, Hertz, Leg, Note, Pair, Result, Role};
-use crate::board::{LvdsClocking, LvdsRatings};
-use crate::panel::{Panel, Timing};
+use crate::board::{self, LvdsClocking, LvdsRatings};
 use crate::plan::axis::Grid;
 use crate::plan::mode::{self, LOWEST_REFRESH};
-use crate::plan::options::Options;
 use crate::plan::outcome::PhyPlan;
 use crate::plan::request::{LinkCapabilities, Request, TooFast};
-use crate::signal::{LvdsFormat, Mapping, Mode};
+use crate::signal::{LinkKind, LvdsFormat, Mode, Polarity};
 
 /// The slowest clock that common FPD-Link receivers are specified to lock to.
 pub(super) const SLOWEST_RECEIVER: Hertz = Hertz(20e6);
@@ -38,6 +36,12 @@ pub fn plan(
         too_fast: &|shortfall| too_fast(request, phy, channels, shortfall),
     };
     let mode = mode::choose(request, &link, notes)?;
+    if mode.de_polarity == Polarity::Low && options.de.is_none() {
+        notes.push(Note::source(
+        "the description has DE active low, which is unusual on LVDS, and some vendors' drivers \
+         ignore that setting. If the panel stays black, try --de high.",
+    ).warning());
+    }
     check_pins(request, &format, notes)?;
     let clocking = clocking(mode.pixel_clock);
     note_rate(request, phy, clocking.link_clock, notes);
@@ -47,19 +51,6 @@ pub fn plan(
         format,
         PhyPlan { pixels_per_word, pll: clocking.pll.clone(), reference_pll: None, budget },
     ))
-}
-
-/// What the description and the options say, with a guess where both are silent.
-pub fn format(
-    panel: &Panel,
-    timing: &Timing,
-    options: &Options,
-    notes: &mut Vec<Note>,
-) -> Result<LvdsFormat> {
-    let channels = channels(panel, timing, options, notes)?;
-    let plain = LvdsFormat::new(channels, mapping(panel, options, notes))?;
-    let cable = cable::plan(panel, options, &plain, notes)?;
-    Ok(LvdsFormat { mirror: options.mirror || panel.link.mirror, cable, ..plain })
 }
 
 fn pixel_clock(clocking: &LvdsClocking, channels: u8) -> Hertz {
@@ -84,100 +75,6 @@ fn note_rate(request: Request, phy: &dyn LvdsRatings, link_clock: Hertz, notes: 
         notes.push(Note::rating(format!(
             "The link clock is {link_clock}; many LVDS receivers do not lock below {SLOWEST_RECEIVER}."
         )));
-    }
-}
-
-fn in_words(channels: u8) -> &'static str {
-    if channels == 1 { "one channel" } else { "two channels" }
-}
-
-fn channels(
-    panel: &Panel,
-    timing: &Timing,
-    options: &Options,
-    notes: &mut Vec<Note>,
-) -> Result<u8> {
-    let channels = options.channels.or(panel.link.channels).unwrap_or_else(|| {
-        let (guess, reason) = guess_channels(panel, timing);
-        notes.push(Note::guess(format!(
-            "Guessed {}: {reason}; --channels {} changes it.",
-            in_words(guess),
-            3 - guess
-        )));
-        guess
-    });
-    if !(1..=2).contains(&channels) {
-        return Err(Error::refused(format!("{} cannot run on {channels} channels", panel.name))
-            .detail("relight drives one or two LVDS channels")
-            .hint("give --channels 1 or --channels 2"));
-    }
-    if let Some(stated) = panel.link.channels.filter(|&stated| stated != channels) {
-        if panel.connector.is_some() {
-            let has = in_words(stated);
-            return Err(Error::refused(format!(
-                "{} cannot run on {}",
-                panel.name,
-                in_words(channels)
-            ))
-            .detail(format!("its connector has the pins of {has}"))
-            .hint(format!("this panel has {has}: drop --channels {channels}")));
-        }
-        notes.push(Note::departure(format!(
-            "The link has {} as --channels asks; the description says {stated}.",
-            in_words(channels)
-        )));
-    }
-    if !timing.h.active.is_multiple_of(channels.into()) {
-        return Err(Error::refused(format!("{} cannot run on two channels", panel.name))
-            .detail(format!(
-                "they carry pixels in pairs, and its width of {} is odd",
-                timing.h.active
-            ))
-            .hint("check the width, or give --channels 1"));
-    }
-    Ok(channels)
-}
-
-/// Size is a better guide than the clock: one-channel panels reach 85 MHz and two-channel ones
-/// start at 74.
-fn guess_channels(panel: &Panel, timing: &Timing) -> (u8, String) {
-    /// The fastest FPD-Link receivers.
-    const ONE_CHANNEL_HZ: u64 = 112_000_000;
-    let (width, height) = (timing.h.active, timing.v.active);
-    let same_size = panel.timings.iter().filter(|t| (t.h.active, t.v.active) == (width, height));
-    let fastest = same_size.map(|timing| timing.pixel_clock_hz).max().unwrap_or(0);
-    if width >= 1400 || u64::from(width) * u64::from(height) >= 1280 * 960 {
-        (2, format!("panels of {width}x{height} nearly always have two"))
-    } else if fastest > ONE_CHANNEL_HZ {
-        (2, format!("no receiver takes {} on one", Hertz(fastest as f64)))
-    } else {
-        (1, format!("panels of {width}x{height} nearly always have one"))
-    }
-}
-
-fn mapping(panel: &Panel, options: &Options, notes: &mut Vec<Note>) -> Mapping {
-    match (options.mapping, panel.link.mapping) {
-        (Some(asked), Some(stated)) if asked != stated => {
-            notes.push(Note::departure(format!(
-                "The mapping is {} as --mapping asks; the description says {}.",
-                asked.name(),
-                stated.name()
-            )));
-            asked
-        }
-        (Some(mapping), _) | (None, Some(mapping)) => mapping,
-        (None, None) => {
-            let (guess, reason) = match panel.bits_per_colour {
-                Some(8..) => (Mapping::Vesa24, "most panels with 8 bits per colour use it"),
-                Some(_) => (Mapping::Jeida18, "it is the only one for 6 bits per colour"),
-                None => (Mapping::Jeida18, "most laptop panels have 6 bits per colour"),
-            };
-            notes.push(Note::guess(format!(
-                "Guessed the mapping {}: {reason}; --mapping changes it.",
-                guess.name()
-            )));
-            guess
-        }
     }
 }
 
@@ -253,6 +150,10 @@ fn too_fast(request: Request, phy: &dyn LvdsRatings, channels: u8, shortfall: To
     let mut cures = Vec::new();
     if channels == 1 && panel.connector.is_none() && 2.0 * reachable >= acceptable {
         cures.push("if the panel has two channels, give --channels 2".to_owned());
+    }
+    if panel.link.kind.is_none() && !options.insists_on_lvds() {
+        let board = board::default_for(LinkKind::Edp);
+        cures.push(format!("a panel this fast may well be eDP, which --board {board} drives"));
     }
     let highest = (reachable * 10.0).floor() / 10.0;
     if highest >= 1.0 && timing.limits.refresh_hz.allows(highest) {

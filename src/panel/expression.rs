@@ -1,9 +1,11 @@
-//! The numbers between `<` and `>`: C literals, simple macros and expressions in parentheses.
+//! Numbers as C and devicetree write them: literals, simple macros and expressions in parentheses.
 
 use std::collections::HashMap;
 
-use super::lexer::DEEPEST;
-use crate::panel::text::excerpt;
+use super::text::excerpt;
+
+/// The nesting limit of parentheses, and of a devicetree's nodes.
+pub const DEEPEST: usize = 64;
 
 /// The value of each `#define` that is one number, by its name in lower case.
 pub type Macros = HashMap<String, i64>;
@@ -30,6 +32,15 @@ pub fn evaluate(cells: &str, macros: &Macros) -> Outcome<Vec<i64>> {
         values.push(reader.operand(0)?);
     }
     Ok(values)
+}
+
+/// `line` is what follows `#define`. Under an `#if`, only the preprocessor can tell the value.
+pub fn define(macros: &mut Macros, line: &str, is_conditional: bool) {
+    let Some((name, body)) = line.trim().split_once(char::is_whitespace) else { return };
+    match evaluate(body, macros).as_deref() {
+        Ok(&[value]) if !is_conditional => macros.insert(name.to_lowercase(), value),
+        _ => macros.remove(&name.to_lowercase()),
+    };
 }
 
 struct Reader<'a> {

@@ -1,0 +1,102 @@
+//! Which interface a panel has. Every sign of it is weighed here, whichever reader found it.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::description::{Evidence, Interface, LinkFacts, Panel, Weight};
+use super::model;
+use super::text::excerpt;
+use crate::base::pasted::pattern;
+
+impl Evidence {
+    /// `reason` follows "because".
+    pub fn new(interface: Interface, weight: Weight, reason: impl Into<String>) -> Self {
+        Self { interface, weight, reason: reason.into(), against: None }
+    }
+
+    /// From the name of a graphics output, such as `eDP-1`. `named` says where it stands.
+    pub fn of_output(output: &str, named: &str) -> Option<Self> {
+        let letters = output.split(|c: char| !c.is_ascii_alphabetic()).next()?;
+        let (interface, weight) = match letters.to_ascii_lowercase().as_str() {
+            "edp" => (Interface::Edp, Weight::Sign),
+            "dsi" => (Interface::Dsi, Weight::Sign),
+            "dpi" => (Interface::Rgb, Weight::Sign),
+            // Some drivers call any built-in panel LVDS.
+            "lvds" => (Interface::Lvds, Weight::Hint),
+            _ => return None,
+        };
+        Some(Self::new(interface, weight, format!("{named} {}", excerpt(output))))
+    }
+
+    /// From a path such as `/sys/class/drm/card0-eDP-1/edid`.
+    pub fn of_path(path: &str) -> Option<Self> {
+        static OUTPUT: LazyLock<Regex> =
+            LazyLock::new(|| pattern(r"\bcard\d+-([a-z]+-\d+)[/\\]+edid$"));
+        Self::of_output(&OUTPUT.captures(path)?[1], "its path names the output")
+    }
+
+    pub fn is_certain(&self) -> bool {
+        self.weight > Weight::Hint
+    }
+}
+
+impl LinkFacts {
+    /// The heavier evidence stands, and of two equals the earlier. If the other points elsewhere, it
+    /// is kept as a doubt. A `kind` that a panel file states is final.
+    pub fn weigh(&mut self, found: impl IntoIterator<Item = Evidence>) {
+        for new in found {
+            let (mut heavier, lighter) = match self.evidence.take() {
+                None if self.kind.is_some() => return,
+                None => (new, None),
+                Some(old) if new.weight > old.weight => (new, Some(old)),
+                Some(old) => (old, Some(new)),
+            };
+            // Any panel takes parallel RGB somewhere on its way, so a hint of that doubts nothing.
+            let doubts = |it: &Evidence| {
+                it.interface != heavier.interface
+                    && (it.is_certain() || it.interface == Interface::Edp)
+            };
+            if let Some(doubt) = lighter.filter(doubts) {
+                heavier.against.get_or_insert(doubt.reason);
+            }
+            if heavier.is_certain() {
+                self.kind = heavier.interface.link();
+            }
+            self.evidence = Some(heavier);
+        }
+    }
+}
+
+impl Panel {
+    /// That of its description, with what its model number suggests.
+    pub(crate) fn evidence(&self) -> Option<Evidence> {
+        let mut link = self.link.clone();
+        link.weigh(model::edp_model(&self.name).map(|model| {
+            let reason = format!("model numbers like {model} are mostly those of eDP panels");
+            Evidence::new(Interface::Edp, Weight::Hint, reason)
+        }));
+        link.evidence
+    }
+}
+
+impl Interface {
+    /// The one that a name such as `edp_out`, `dsi0` or `ti,sn65dsi84` tells of. A bridge is named
+    /// for its input and then its output, so the last word counts.
+    pub fn named_in(name: &str) -> Option<Self> {
+        let of_word = |word: &str| {
+            let plain = word.strip_suffix(|c: char| c.is_ascii_digit()).unwrap_or(word);
+            match (word, plain) {
+                (_, "lvds" | "duallvds" | "ldb" | "oldi") => Some(Self::Lvds),
+                (_, "edp" | "dp") => Some(Self::Edp),
+                (_, "dsi" | "dsim" | "mipi") => Some(Self::Dsi),
+                (_, "rgb" | "dpi" | "parallel") => Some(Self::Rgb),
+                ("sn65dsi83" | "sn65dsi84" | "tc358764" | "tc358775", _) => Some(Self::Lvds),
+                ("ps8622" | "ps8625" | "ptn3460", _) => Some(Self::Lvds),
+                ("sn65dsi86" | "anx6345" | "anx7625" | "ps8640" | "tc358767", _) => Some(Self::Edp),
+                _ => None,
+            }
+        };
+        name.to_ascii_lowercase().rsplit(|c: char| !c.is_ascii_alphanumeric()).find_map(of_word)
+    }
+}

@@ -1,0 +1,139 @@
+//! The forms that give their numbers by position. Each becomes records with Linux's names.
+
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
+
+use super::record::Record;
+use crate::base::Result;
+use crate::base::pasted::pattern;
+use crate::panel::display::{MOST_TIMINGS, too_many};
+
+/// Each match with its line.
+fn matches<'t>(form: &Regex, text: &'t str) -> Result<Vec<(usize, Captures<'t>)>> {
+    const MOST: usize = 16 * MOST_TIMINGS;
+    let (mut line, mut counted) = (1, 0);
+    let numbered = form.captures_iter(text).take(MOST + 1).map(|found| {
+        let start = found.get_match().start();
+        line += text[std::mem::replace(&mut counted, start)..start].matches('\n').count();
+        (line, found)
+    });
+    Some(numbered.collect::<Vec<_>>())
+        .filter(|all| all.len() <= MOST)
+        .ok_or_else(|| too_many("lines of timings", MOST))
+}
+
+/// The modes of fb.modes, of what `fbset` prints, and of its command line.
+pub fn framebuffer(text: &str) -> Result<Vec<Record>> {
+    static LINE: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(concat!(
+            r#"^[ \t>]*mode[ \t]+"((?u:[^"\n])*)""#,
+            r"|(?:^[ \t>]*|[ \t]--?)(geometry|timings|g|t)((?:[ \t]+\d[\w.]*){4,})",
+            r"|^[ \t>]*(hsync|vsync|laced|double)[ \t]+(high|low|true)\b",
+        ))
+    });
+    let (mut modes, mut flags) = (vec![Record::new(1, "", None)], vec![String::new()]);
+    let has_command = text.to_ascii_lowercase().contains("fbset");
+    for (line, found) in matches(&LINE, text)? {
+        let last = modes.len() - 1;
+        let part = |index| found.get(index).map_or("", |it| it.as_str());
+        match part(2).to_ascii_lowercase().as_str() {
+            "g" | "t" if !has_command => {}
+            "geometry" | "g" => modes[last].set_columns("xres yres", line, part(3)),
+            "timings" | "t" => modes[last].set_columns(
+                "pixclock left_margin right_margin upper_margin lower_margin hsync_len vsync_len",
+                line,
+                part(3),
+            ),
+            _ if found.get(1).is_some() => {
+                modes.push(Record::new(line, part(1), None));
+                flags.push(String::new());
+            }
+            _ => flags[last] += &format!(" {}_{}", part(4), part(5)),
+        }
+    }
+    modes.iter_mut().zip(flags).for_each(|(mode, flags)| mode.set("flags", mode.line, &flags));
+    modes.retain(|mode| mode.has("pixclock"));
+    Ok(modes)
+}
+
+/// `dpi_timings` and `hdmi_timings` of a Raspberry Pi's config.txt. Their polarities say whether the
+/// Pi inverts a pin, not what the panel wants, so they are left out.
+pub fn raspberry_pi(text: &str) -> Result<Vec<Record>> {
+    static LINE: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^[ \t>]*(dpi|hdmi)_timings(?::\d)?[ \t=]+(\d(?u:[^#\n])*)"));
+    const COLUMNS: &str =
+        "hactive - hfp hsync hbp vactive - vfp vsync vbp - - - - interlaced clock_frequency";
+    let mode = |(line, found): (usize, Captures)| {
+        let mut mode = Record::new(line, "", None);
+        mode.set_columns(COLUMNS, line, &found[2]);
+        mode.set(&format!("{}_timings", &found[1]), line, "true");
+        mode
+    };
+    Ok(matches(&LINE, text)?.into_iter().map(mode).collect())
+}
+
+/// What `edid-decode` prints of one EDID: a record of the panel, and one for each detailed timing.
+pub fn edid_decode(text: &str) -> Result<(Record, Vec<Record>)> {
+    static TIMING: LazyLock<Regex> = LazyLock::new(|| {
+        let porches = |x: char| {
+            format!(
+                r"[\s>]+{x}front\s+(?<{x}front_porch>-?\d+)\s+{x}sync\s+(?<{x}sync_len>\d+)\s+{x}back\s+(?<{x}back_porch>-?\d+)(?:\s+{x}pol\s+(?<{x}pol>[np]))?(?u:.)*?"
+            )
+        };
+        let positions = |x: char| {
+            format!(
+                r"\n[\s>]*(?<{x}display>\d+) +(?<{x}sync_start>\d+) +(?<{x}sync_end>\d+) +(?<{x}total>\d+)(?u:.)*"
+            )
+        };
+        let new = r"\b(?<hactive>\d+)x(?<vactive>\d+)(?<interlaced>i)?[ \t]+[\d.]+[ \t]*Hz\b(?u:.)*?(?<mhz>[\d.]+)[ \t]*MHz(?u:.)*?";
+        let old = r"Detailed mode: Clock (?<clock>[\d.]+) MHz(?u:.)*";
+        let signs = r"(?:\s+(?<flags>[+-]hsync [+-]vsync(?u:.)*))?";
+        pattern(&format!(
+            "{new}{}{}|{old}{}{}{signs}",
+            porches('h'),
+            porches('v'),
+            positions('h'),
+            positions('v')
+        ))
+    });
+    static FACT: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(concat!(
+            r"^[ \t>]*(?:(?<connector_type>DisplayPort) interface",
+            r"|Bits per primary color channel: (?<bpc>\d+)",
+            r"|(?:Alphanumeric Data String|ASCII string|Display Product Name): '?(?<name>[ -&(-~]*))",
+        ))
+    });
+    let fields = |form: &'static Regex, found: &Captures| -> Vec<(&'static str, String)> {
+        let field = |name| Some((name, found.name(name)?.as_str().to_owned()));
+        form.capture_names().flatten().filter_map(field).collect()
+    };
+    let timing = |(line, found): (usize, Captures)| {
+        let (mut mode, mut flags) = (Record::new(line, "", None), String::new());
+        for (name, value) in fields(&TIMING, &found) {
+            match name {
+                "mhz" => mode.set("pixelclock", line, &format!("{value}e6")),
+                "clock" => mode.set(name, line, &format!("{value}e3")),
+                "hpol" | "vpol" => flags += &format!(" {value}{}sync", &name[..1]),
+                "interlaced" => flags += " interlaced",
+                "flags" => flags += &value.replace('+', "p").replace('-', "n"),
+                _ => mode.set(name, line, &value),
+            }
+        }
+        mode.set("flags", line, &flags);
+        mode
+    };
+    let timings: Vec<Record> = matches(&TIMING, text)?.into_iter().map(timing).collect();
+    let mut panel = Record::default();
+    for (line, found) in if timings.is_empty() { Vec::new() } else { matches(&FACT, text)? } {
+        for (name, value) in fields(&FACT, &found) {
+            match name {
+                "name" => {
+                    panel.name = format!("{} {value}", panel.name).trim().chars().take(80).collect()
+                }
+                _ => panel.set(name, line, &value),
+            }
+        }
+    }
+    Ok((panel, timings))
+}

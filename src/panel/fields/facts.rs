@@ -1,0 +1,133 @@
+//! What records say of a panel beside its timing: link, depth, size and delays.
+
+use super::record::Record;
+use crate::base::Result;
+use crate::panel::bus_format::{self, MAPPINGS};
+use crate::panel::description::{Evidence, Interface, Limit, Panel, PowerLimits, Weight};
+use crate::panel::expression::Macros;
+use crate::panel::text::excerpt;
+use crate::signal::Mapping;
+
+/// The records that describe one panel, nearest first.
+pub struct Facts<'a> {
+    pub records: Vec<&'a Record>,
+    pub macros: &'a Macros,
+}
+
+impl Facts<'_> {
+    pub fn apply(&self, panel: &mut Panel) -> Result<()> {
+        let is_depth = |bits: &u32| (6..=16).contains(bits) && bits % 2 == 0;
+        panel.bits_per_colour = self.whole("bpc")?.filter(is_depth).map(|bits| bits as u8);
+        let size = self.whole("width")?.zip(self.whole("height")?).map(<[u32; 2]>::from);
+        let size = size.filter(|size| size.iter().all(|length| (1..=10_000).contains(length)));
+        panel.size_mm = size.map(|size| size.map(f64::from));
+        panel.power = self.delays()?;
+        self.linux(panel)?;
+        self.u_boot(panel)?;
+        self.allwinner(panel)?;
+        if self.holder("dpi_timings").is_some() {
+            let reason = "`dpi_timings` sets up a parallel RGB output";
+            panel.link.weigh([Evidence::new(Interface::Rgb, Weight::Hint, reason)]);
+        }
+        Ok(())
+    }
+
+    fn holder(&self, name: &str) -> Option<&Record> {
+        self.records.iter().copied().find(|record| record.has(name))
+    }
+
+    fn text(&self, name: &str) -> Result<Option<&str>> {
+        self.holder(name).map_or(Ok(None), |record| record.text(name))
+    }
+
+    fn whole(&self, name: &str) -> Result<Option<u32>> {
+        let number = self.holder(name).map_or(Ok(None), |record| record.number(name, self.macros));
+        Ok(number?.map(|number| number as u32))
+    }
+
+    /// Those of `panel_desc`. Each is the least that the driver waits.
+    fn delays(&self) -> Result<Option<PowerLimits>> {
+        let at_least = |name| {
+            let ms = self.whole(name)?.filter(|ms| (1..=60_000).contains(ms));
+            Ok(Limit { min: ms.map(f64::from), ..Limit::default() })
+        };
+        let [prepare, enable, disable, unprepare]: [Result<Limit>; 4] =
+            ["prepare", "enable", "disable", "unprepare"].map(at_least);
+        let power = PowerLimits {
+            vdd_to_video: prepare?,
+            video_to_backlight_supply: enable?,
+            backlight_off_to_video_off: disable?,
+            off_time: unprepare?,
+            ..PowerLimits::default()
+        };
+        Ok((power != PowerLimits::default()).then_some(power))
+    }
+
+    fn linux(&self, panel: &mut Panel) -> Result<()> {
+        let state = |interface, reason: String| Evidence::new(interface, Weight::Statement, reason);
+        if let Some(connector) = self.text("connector_type")? {
+            let interface =
+                Interface::named_in(&connector.to_lowercase().replace("displayport", "dp"));
+            let reason = format!("its connector type is {}", excerpt(&connector.to_uppercase()));
+            panel.link.weigh(interface.map(|interface| state(interface, reason)));
+        }
+        if self.records.iter().any(|it| it.declaration.to_lowercase().contains("panel_desc_dsi")) {
+            panel.link.weigh([state(Interface::Dsi, "it is a `panel_desc_dsi`".into())]);
+        }
+        let Some(record) = self.holder("bus_format") else { return Ok(()) };
+        let written = record.text("bus_format")?.unwrap_or_default();
+        let number = self.whole("bus_format").ok().flatten().map(i64::from);
+        bus_format::apply(panel, written, number).map_err(|name| {
+            record
+                .refuse("bus_format", &format!("is {name}, a mapping that relight lacks"))
+                .hint(MAPPINGS)
+        })
+    }
+
+    fn u_boot(&self, panel: &mut Panel) -> Result<()> {
+        for name in self.records.iter().flat_map(|record| record.names()) {
+            let Some(kind) = name.strip_prefix("config_video_lcd_panel_") else { continue };
+            let reason = format!("it has {}", excerpt(&name.to_uppercase()));
+            let interface = Interface::named_in(kind);
+            panel.link.weigh(interface.map(|it| Evidence::new(it, Weight::Statement, reason)));
+        }
+        // In a mode string for a framebuffer, `depth` is that of its memory.
+        if self.holder("config_video_lcd_panel_lvds").is_some() {
+            let depths = [(Some(18), 6), (Some(24), 8)];
+            let depth = self.whole("depth")?;
+            panel.bits_per_colour = depths.iter().find(|it| it.0 == depth).map(|it| it.1);
+        }
+        Ok(())
+    }
+
+    /// The A10 and A20 have the first name of each pair, and later chips the second.
+    fn allwinner(&self, panel: &mut Panel) -> Result<()> {
+        let either = |[old, new]: [&str; 2]| {
+            Ok::<_, crate::base::Error>(self.whole(old)?.or(self.whole(new)?))
+        };
+        let Some(number) = self.whole("lcd_if")? else { return Ok(()) };
+        let (interface, weight) = match number {
+            3 => (Interface::Lvds, Weight::Statement),
+            4 => (Interface::Dsi, Weight::Statement),
+            5 => (Interface::Edp, Weight::Statement),
+            // Many of these boards have an LVDS transmitter on their RGB port.
+            0 | 2 => (Interface::Rgb, Weight::Hint),
+            _ => return Ok(()),
+        };
+        let reason = format!("its `lcd_if` is {number}");
+        panel.link.weigh([Evidence::new(interface, weight, &reason)]);
+        if interface != Interface::Lvds {
+            return Ok(());
+        }
+        let channels = either(["lcd_lvds_ch", "lcd_lvds_if"])?;
+        panel.link.channels = channels.filter(|&it| it < 2).map(|it| 1 + it as u8);
+        let is_jeida = self.whole("lcd_lvds_mode")? == Some(1);
+        match either(["lcd_lvds_bitwidth", "lcd_lvds_colordepth"])? {
+            Some(1) => panel.state_mapping(Mapping::Jeida18, &reason),
+            Some(0) if is_jeida => panel.state_mapping(Mapping::Jeida24, &reason),
+            Some(0) => panel.state_mapping(Mapping::Vesa24, &reason),
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! Panels from any text of names and values: Linux's and U-Boot's sources, fb.modes, a Raspberry
+//! Pi's config.txt, Allwinner's fex, LiteX and `edid-decode`.
+//!
+//! `scan` and `columns` turn text into records. `dialect` has a row for each program's names, so a
+//! new form is mostly a new row. `facts` reads what is not timing.
+
+mod columns;
+mod dialect;
+mod facts;
+mod record;
+mod scan;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use self::dialect::{Dialect, apply_flags};
+use self::facts::Facts;
+use self::record::Record;
+use super::description::{Panel, Timing};
+use super::display::{Display, MOST_TIMINGS, too_many};
+use super::expression::Macros;
+use crate::base::pasted::pattern;
+use crate::base::{Error, Result};
+
+/// Linux's longest list of panels has fewer than 200.
+const MOST_PANELS: usize = 2048;
+
+/// The records of one panel.
+#[derive(Default)]
+struct Source<'a> {
+    /// What it may be chosen by. The first is its name.
+    names: Vec<String>,
+    modes: Vec<&'a Record>,
+    /// Those that say more of it.
+    others: Vec<&'a Record>,
+}
+
+/// The displays that a text describes; none if it is in no such form.
+pub fn read(text: &str) -> Result<Vec<Display>> {
+    static NAME: LazyLock<Regex> = LazyLock::new(|| {
+        let names: Vec<_> =
+            Dialect::distinctive_names().map(|it| it.replace('_', "[_-]")).collect();
+        pattern(&format!(r#"\b(?:{})["']?[ \t]*[=:]"#, names.join("|")))
+    });
+    let (records, macros) =
+        if NAME.is_match(text) { scan::records(text)? } else { Default::default() };
+    let mut by_position = columns::framebuffer(text)?;
+    by_position.extend(columns::raspberry_pi(text)?);
+    let mut sources = sources(&records)?;
+    sources.extend(by_position.iter().map(|mode| Source {
+        names: vec![mode.name.clone()],
+        modes: vec![mode],
+        others: vec![],
+    }));
+    if sources.len() > MOST_PANELS {
+        return Err(too_many("displays", MOST_PANELS));
+    }
+    let mut displays: Vec<Display> = sources.iter().map(|it| it.display(&macros, true)).collect();
+    // Each EDID that `edid-decode` prints starts so.
+    for edid in text.splitn(MOST_PANELS, "Block 0,") {
+        let (panel, modes) = columns::edid_decode(edid)?;
+        let source = Source {
+            names: vec![panel.name.clone()],
+            modes: modes.iter().collect(),
+            others: vec![&panel],
+        };
+        displays.extend((!modes.is_empty()).then(|| source.display(&macros, false)));
+    }
+    Ok(displays)
+}
+
+/// Joins each `panel_desc` to its modes and its `compatible` strings. Any other mode stands alone.
+fn sources(records: &[Record]) -> Result<Vec<Source<'_>>> {
+    // An array's element, and the `desc` of a DSI panel, go by the name of what holds them.
+    let variable = |record: &Record| {
+        let outer = record
+            .parent
+            .filter(|_| record.name.is_empty() || record.name.eq_ignore_ascii_case("desc"));
+        outer.map_or(&record.name, |outer| &records[outer].name).clone()
+    };
+    let pointer = |record: &Record, field: &str| {
+        Some(record.peek(field)?.trim_start_matches(['&', ' ']).to_lowercase())
+    };
+    let is_unused = |record: &Record| record.peek("lcd_used") == Some("0");
+    let mut modes: Vec<usize> =
+        (0..records.len()).filter(|&it| Dialect::of(&records[it]).is_some()).collect();
+    if !modes.iter().all(|&it| is_unused(&records[it])) {
+        modes.retain(|&it| !is_unused(&records[it]));
+    }
+    let mut modes_by_name: HashMap<String, Vec<&Record>> = HashMap::new();
+    for mode in modes.iter().map(|&index| &records[index]) {
+        modes_by_name.entry(variable(mode).to_lowercase()).or_default().push(mode);
+    }
+    let mut compatibles: HashMap<String, Vec<String>> = HashMap::new();
+    let mut parts: HashMap<usize, Vec<&Record>> = HashMap::new();
+    for record in records {
+        if let (Some(name), Some(data)) = (record.peek("compatible"), pointer(record, "data")) {
+            compatibles.entry(data).or_default().push(name.to_owned());
+        }
+        let is_part = ["size", "delay"].iter().any(|it| record.name.eq_ignore_ascii_case(it));
+        if let Some(parent) = record.parent.filter(|_| is_part) {
+            parts.entry(parent).or_default().push(record);
+        }
+    }
+    let with_others = |index: usize| {
+        let outer = records[index].parent.filter(|&outer| outer > 0).map(|outer| &records[outer]);
+        let parts = parts.get(&index).into_iter().flatten().copied().take(2);
+        [&records[index]].into_iter().chain(parts).chain(outer).collect()
+    };
+    let (mut sources, mut taken, mut listed_modes) = (Vec::new(), HashSet::new(), 0);
+    for (index, record) in records.iter().enumerate() {
+        let listed = |field| modes_by_name.get_key_value(&pointer(record, field)?);
+        let Some((name, modes)) = listed("modes").or_else(|| listed("timings")) else { continue };
+        listed_modes += modes.len();
+        if listed_modes > 4 * MOST_TIMINGS {
+            return Err(too_many("timings", 4 * MOST_TIMINGS));
+        }
+        taken.insert(name);
+        let compatible = compatibles.get(&variable(record).to_lowercase()).into_iter().flatten();
+        let names = compatible.take(64).cloned().chain([variable(record)]).collect();
+        sources.push(Source { names, modes: modes.clone(), others: with_others(index) });
+    }
+    for index in
+        modes.into_iter().filter(|&it| !taken.contains(&variable(&records[it]).to_lowercase()))
+    {
+        let mode = &records[index];
+        let names =
+            mode.peek("name").map(str::to_owned).into_iter().chain([variable(mode)]).collect();
+        sources.push(Source { names, modes: vec![mode], others: with_others(index) });
+    }
+    Ok(sources)
+}
+
+impl Source<'_> {
+    fn display(&self, macros: &Macros, industrial: bool) -> Display {
+        let names: Vec<String> =
+            self.names.iter().filter(|it| !it.trim().is_empty()).cloned().collect();
+        let panel = self.panel(macros, names.first(), industrial);
+        Display { place: None, names, panel }
+    }
+
+    fn panel(&self, macros: &Macros, name: Option<&String>, industrial: bool) -> Result<Panel> {
+        let mut panel = Panel::default();
+        panel.link.industrial = industrial;
+        for mode in &self.modes {
+            let dialect = Dialect::of(mode).ok_or_else(|| {
+                Error::input(format!("line {}: the mode has too few numbers", mode.line))
+                    .hint("paste the whole of it")
+            })?;
+            let mut timing = dialect.timing(mode, macros, &mut panel.remarks)?;
+            self.others.iter().take(1).try_for_each(|record| apply_flags(&mut timing, record))?;
+            panel.timings.push(timing);
+        }
+        let Timing { h, v, .. } = &panel.timings[0];
+        panel.name = name.cloned().unwrap_or(format!("{}x{}", h.active, v.active));
+        let records = if self.others.is_empty() { &self.modes } else { &self.others };
+        Facts { records: records.clone(), macros }.apply(&mut panel)?;
+        Ok(panel)
+    }
+}

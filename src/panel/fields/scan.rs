@@ -1,0 +1,116 @@
+//! Finds `name = value` and `name: value` in C, Python and configuration files, with no grammar of
+//! any. Pasted source has prose around it, so what is neither is passed over.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::record::Record;
+use crate::base::Result;
+use crate::base::pasted::pattern;
+use crate::panel::display::too_many;
+use crate::panel::expression::{Macros, define};
+use crate::panel::text::without_comments;
+
+const MOST_ITEMS: usize = 500_000;
+/// In characters. The rest of a longer value is passed over.
+const LONGEST_VALUE: usize = 1000;
+
+static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(concat!(
+        r"^[ \t]*#[ \t]*define[ \t]+(?<define>(?u:.)*)",
+        r"|#(?u:.)*|^[ \t]*;(?u:.)*",
+        r"|^[ \t]*\[(?<section>[\w.:+ -]{1,80})\]",
+        r#"|["'](?<key>[\w.@+ -]{1,80})["']\s*[:,]\s*\{"#,
+        r#"|\b(?<name>[a-z_][\w.-]*)["']?(?:\[\w*\])?[ \t]*[=:]\s*"#,
+        r"|(?<brace>[{}])",
+    ))
+});
+
+/// The first record is the file's top level. Each comes after the one that holds it.
+pub fn records(text: &str) -> Result<(Vec<Record>, Macros)> {
+    let source = without_comments(text);
+    let (mut records, mut macros) = (vec![Record::new(1, "", None)], Macros::new());
+    let (mut at, mut current) = (0, 0);
+    let (mut line, mut counted) = (1, 0);
+    for _ in 0..MOST_ITEMS {
+        let Some(token) = TOKEN.captures_at(&source, at) else { return Ok((records, macros)) };
+        let (before, start) = (&source[at..token.get_match().start()], token.get_match().start());
+        line += source[counted..start].matches('\n').count();
+        (counted, at) = (start, token.get_match().end());
+        let part = |name: &str| token.name(name).map(|it| it.as_str());
+        let mut opened = part("key").or((part("brace") == Some("{")).then_some(""));
+        if let Some(definition) = part("define") {
+            define(&mut macros, definition, false);
+        } else if let Some(section) = part("section") {
+            (current, opened) = (0, Some(section));
+        } else if part("brace") == Some("}") {
+            current = records[current].parent.unwrap_or(0);
+        } else if let Some(path) = part("name") {
+            let name = path.rsplit('.').next().unwrap_or(path);
+            match value(&source[at..]) {
+                Some((text, length)) => {
+                    records[current].set(name, line, text);
+                    at += length;
+                }
+                None => (opened, at) = (Some(name), at + 1),
+            }
+        }
+        if let Some(name) = opened {
+            let mut record = Record::new(line, name, Some(current));
+            record.declaration =
+                before.rsplit('\n').next().unwrap_or_default().chars().take(100).collect();
+            current = records.len();
+            records.push(record);
+        }
+    }
+    Err(too_many("names and values", MOST_ITEMS))
+}
+
+/// The value at the start of `rest`, and the length to skip. `None` if a record opens there.
+fn value(rest: &str) -> Option<(&str, usize)> {
+    static SETTINGS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\w[:=]\d+,\s*\w+[:=]"));
+    let rest = rest.char_indices().nth(LONGEST_VALUE).map_or(rest, |(end, _)| &rest[..end]);
+    let up_to = |ends: &[char]| {
+        let inside = &rest[1..];
+        &inside[..inside.find(ends).unwrap_or(inside.len())]
+    };
+    let inside = match rest.chars().next() {
+        Some('{') => {
+            let list = up_to(&['{', '}', '=', ':']);
+            rest[1 + list.len()..].starts_with('}').then_some(list)?
+        }
+        Some('<') => up_to(&['>', ';', '\n']),
+        Some(quote @ ('"' | '\'')) => up_to(&[quote, '\n']),
+        _ => return Some(bare(rest)).map(|text| (text, text.len())),
+    };
+    // U-Boot's mode is a string of settings.
+    if SETTINGS.is_match(inside) {
+        return Some(("", 1));
+    }
+    let is_closed = rest[1 + inside.len()..].starts_with(['}', '>', '"', '\'']);
+    Some((inside, 1 + inside.len() + usize::from(is_closed)))
+}
+
+/// A value without quotes. It goes on to the next line only in the middle of an expression.
+fn bare(rest: &str) -> &str {
+    const OPERATORS: [char; 4] = ['|', '+', '*', '('];
+    let mut depth = 0;
+    for (at, character) in rest.char_indices() {
+        let (before, after) = rest.split_at(at);
+        match character {
+            '(' => depth += 1,
+            ')' if depth > 0 => depth -= 1,
+            '\n' if depth > 0 || before.trim_end().ends_with(OPERATORS) => {}
+            '\n' if after.trim_start().starts_with(['|', '+']) => {}
+            ',' | ';' | ')' | '{' | '}' | '[' | '#' | '"' | '\'' | '\n' => return before,
+            // The last word was the next name.
+            '=' | ':' => {
+                let is_part = |c: char| c.is_ascii_alphanumeric() || "_.-".contains(c);
+                return before.trim_end_matches([' ', '\t']).trim_end_matches(is_part);
+            }
+            _ => {}
+        }
+    }
+    rest
+}
