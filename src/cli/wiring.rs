@@ -8,8 +8,8 @@ use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::streams::terminal_safe;
 use crate::base::output::{Files, Kind};
-use crate::base::{Result, printable, table};
-use crate::wiring::{self, Wire, Wiring};
+use crate::base::{Error, Note, Result, printable, table};
+use crate::wiring::{self, FarEnd, Wire, Wiring};
 
 const SHEET: Kind = Kind {
     name: "an SVG from relight",
@@ -22,7 +22,9 @@ const SHEET: Kind = Kind {
 
 /// Show how to connect board and panel, with the parts and supplies that it takes
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  relight wiring --panel b101ew05 --svg wiring.svg")]
+#[command(
+    after_help = "Example:\n  relight wiring --panel b101ew05 --cable stock --svg wiring.svg"
+)]
 pub struct Args {
     /// Print the wiring as JSON
     #[arg(long)]
@@ -32,12 +34,17 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 
+    /// Wire to the 2x15 header of a ready-made cable, not to the panel's own connector
+    #[arg(long, value_name = "KIND", value_parser = ["stock"], ignore_case = true)]
+    cable: Option<String>,
+
     #[command(flatten)]
     options: PlanOptions,
 }
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
-    let wiring = Wiring::new(&args.options.plan(invocation)?);
+    let far = if args.cable.is_some() { FarEnd::StockCable } else { FarEnd::Panel };
+    let wiring = Wiring::new(&args.options.plan(invocation)?, far)?;
     if let Some(path) = &args.svg {
         let output = Files::reading(args.options.inputs()).claim(path, SHEET)?;
         output.write(wiring::sheet(&wiring).as_bytes())?;
@@ -46,11 +53,12 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     if args.json {
         let open: Vec<usize> = wiring.open.iter().map(|&(pin, _)| pin).collect();
         let json = json!({
+            "guesses": wiring.guesses,
             "wires": wiring.wires().collect::<Vec<_>>(),
             "open_pins": open,
             "supplies": wiring.supplies,
             "parts": wiring.parts,
-            "notes": wiring.notes,
+            "notes": ([&wiring.guesses[..], &wiring.notes].concat()),
         });
         say!("{}", terminal_safe(&format!("{json:#}")));
     } else {
@@ -73,12 +81,23 @@ fn row(wire: &Wire) -> [String; 6] {
 
 fn print(wiring: &Wiring, invocation: &Invocation) -> Result<()> {
     say!("{}\n", printable(&wiring.title));
-    let heading =
-        ["role", "FPGA ball", "board header", "parts between", "panel pin", "panel signal"];
+    let list = |notes: &[Note]| {
+        notes.iter().try_for_each(|note| {
+            say!("  - {}", printable(&invocation.with_commands(&note.to_string())));
+            Ok::<_, Error>(())
+        })
+    };
+    if !wiring.guesses.is_empty() {
+        say!("Guesses that decide these wires");
+        list(&wiring.guesses)?;
+        say!("");
+    }
+    let pin = if wiring.far == FarEnd::StockCable { "cable pin" } else { "panel pin" };
+    let heading = ["role", "FPGA ball", "board header", "parts between", pin, "panel signal"];
     say!("{}", table(heading, &wiring.wires().map(row).collect::<Vec<_>>()));
     if !wiring.open.is_empty() {
         let pins: Vec<String> = wiring.open.iter().map(|(pin, _)| pin.to_string()).collect();
-        say!("Leave open: panel pins {}", pins.join(", "));
+        say!("Leave open: {pin}s {}", pins.join(", "));
     }
     say!("\nSupplies");
     for supply in &wiring.supplies {
@@ -89,8 +108,5 @@ fn print(wiring: &Wiring, invocation: &Invocation) -> Result<()> {
         say!("  {:2} x {}", part.quantity, printable(&part.part));
     }
     say!("\nNotes");
-    for note in &wiring.notes {
-        say!("  - {}", printable(&invocation.with_commands(&note.to_string())));
-    }
-    Ok(())
+    list(&wiring.notes)
 }

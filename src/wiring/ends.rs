@@ -1,6 +1,7 @@
 //! The two ends of a wire: a header pin of the board, and a pin of the panel's connector.
 
-use super::wire::{CONTROL_SERIES, Connection, PULL_DOWN, PULL_UP, Via, Wire};
+use super::stock;
+use super::wire::{CONTROL_SERIES, Connection, PULL_DOWN, PULL_UP, Via, Wire, is_for_backlight};
 use crate::base::{Note, Role};
 use crate::panel::{Limit, Supply};
 use crate::plan::Plan;
@@ -8,23 +9,47 @@ use crate::signal::LinkKind;
 
 const HIGHEST_PIN_VOLTS: f64 = 3.6;
 
+/// What the wires go to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum FarEnd {
+    /// The panel's own connector.
+    #[default]
+    Panel,
+    /// The 2x15 header of a ready-made cable.
+    StockCable,
+}
+
 /// Looks up both ends of a wire.
 #[derive(Clone, Copy)]
 pub(super) struct Ends<'a> {
     pub(super) plan: &'a Plan,
+    pub(super) far: FarEnd,
 }
 
 impl<'a> Ends<'a> {
     /// The connector's pins, from 1, with their signals. Those of a backlight's own connector count
     /// on from there, until [`Self::number_backlight_pins`].
     pub(super) fn pins(self) -> impl Iterator<Item = (usize, &'a str)> {
+        (1..).zip(if self.is_stock() {
+            stock::PINS.to_vec()
+        } else {
+            self.panel_signals().collect()
+        })
+    }
+
+    fn panel_signals(self) -> impl Iterator<Item = &'a str> {
         let connectors =
             self.plan.panel.connector.iter().chain(&self.plan.panel.backlight_connector);
-        (1..).zip(connectors.flat_map(|connector| &connector.pins).map(String::as_str))
+        connectors.flat_map(|connector| &connector.pins).map(String::as_str)
+    }
+
+    pub(super) fn is_stock(self) -> bool {
+        self.far == FarEnd::StockCable
     }
 
     pub(super) fn signal_pins(self) -> usize {
-        self.plan.panel.connector.as_ref().map_or(0, |connector| connector.pins.len())
+        let own = self.plan.panel.connector.as_ref().map_or(0, |connector| connector.pins.len());
+        if self.is_stock() { stock::PINS.len() } else { own }
     }
 
     /// Returns a note on that connector, if there is one.
@@ -73,7 +98,8 @@ impl<'a> Ends<'a> {
 
     /// Whether the panel has a signal, as far as is known.
     pub(super) fn may_have(self, signal: &str) -> bool {
-        !self.has_pinout() || self.pins().any(|(_, carried)| carried == signal)
+        self.panel_signals().next().is_none()
+            || self.panel_signals().any(|carried| carried == signal)
     }
 
     /// The typical VDD, if the panel states one.
@@ -85,6 +111,7 @@ impl<'a> Ends<'a> {
     /// DDC runs from the switched VDD, so it stays open where that would harm the FPGA.
     pub(super) fn has_ddc(self, signal: &str) -> bool {
         self.plan.link.kind() == LinkKind::Lvds
+            && !self.is_stock()
             && self.may_have(signal)
             && self.vdd().is_none_or(|volts| volts <= HIGHEST_PIN_VOLTS)
     }
@@ -175,7 +202,9 @@ impl<'a> Ends<'a> {
     pub(super) fn absent(self, connections: &[Connection]) -> Option<String> {
         let wires = connections.iter().flat_map(|connection| &connection.wires);
         let unplaced = wires.filter(|wire| wire.panel_pin.is_none());
-        let signals: Vec<&str> = unplaced.filter_map(|wire| wire.panel_signal.as_deref()).collect();
+        let mut signals: Vec<&str> =
+            unplaced.filter_map(|wire| wire.panel_signal.as_deref()).collect();
+        signals.retain(|signal| !(self.is_stock() && is_for_backlight(signal)));
         (self.has_pinout() && !signals.is_empty())
             .then(|| format!("The connector has no pin for {}.", signals.join(", ")))
     }

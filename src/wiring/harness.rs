@@ -1,19 +1,22 @@
 //! Every wire, part and note for one plan.
 
-use super::ends::Ends;
+use super::ends::{Ends, FarEnd};
 use super::parts::{self, Part};
 use super::switch::{self, Switch};
 use super::wire::{Connection, PULL_DOWN, Wire};
-use super::{discrete, grounds, link, logic, rail, supplies, usb};
-use crate::base::Note;
+use super::{discrete, grounds, link, logic, rail, stock, supplies, usb};
+use crate::base::{Note, Result};
 use crate::plan::Plan;
 use crate::signal::LinkKind;
 
 pub struct Wiring {
     pub title: String,
+    pub far: FarEnd,
+    /// Every guess and doubt that decides a wire. The sheet opens with these.
+    pub guesses: Vec<Note>,
     /// In the order of the panel's connector.
     pub connections: Vec<Connection>,
-    /// The connector's pins that stay open, with their signals.
+    /// The far end's pins that stay open, with their signals.
     pub open: Vec<(usize, String)>,
     pub supplies: Vec<String>,
     pub parts: Vec<Part>,
@@ -22,10 +25,15 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    pub fn new(plan: &Plan) -> Self {
-        let ends = Ends { plan };
+    /// Fails if there is no such cable for the panel.
+    pub fn new(plan: &Plan, far: FarEnd) -> Result<Self> {
+        let ends = Ends { plan, far };
+        let stock = ends.is_stock().then(|| stock::format(plan)).transpose()?;
         let rails = supplies::rails(ends);
-        let mut notes = vec![Note::advice(ends.connector_note())];
+        let mut notes = match stock {
+            Some(format) => stock::notes(plan, format),
+            None => vec![Note::advice(ends.connector_note())],
+        };
         let switches: Vec<Switch> = rails.iter().map(Switch::choose).collect();
         notes.push(usb::note(plan, &rails));
         notes.extend(switches.iter().flat_map(Switch::warnings));
@@ -40,7 +48,9 @@ impl Wiring {
         let first_pin = |c: &Connection| c.wires.iter().filter_map(|wire| wire.panel_pin).min();
         connections.sort_by_key(|connection| first_pin(connection).unwrap_or(usize::MAX));
         notes.extend(ends.absent(&connections).map(Note::source));
-        notes.extend(ends.ddc_note().filter(|_| plan.link.kind() == LinkKind::Lvds));
+        notes.extend(
+            ends.ddc_note().filter(|_| plan.link.kind() == LinkKind::Lvds && stock.is_none()),
+        );
         let (float, would) = match plan.board.family.ratings().floats_high() {
             true => ("float high", "would"),
             false => ("are not driven", "could"),
@@ -54,19 +64,38 @@ impl Wiring {
         notes.extend(discrete::notes(&switches));
         let open = ends.unused(&connections).filter(|&(pin, _)| pin <= ends.signal_pins());
         let open = open.map(|(pin, signal)| (pin, signal.to_owned())).collect();
-        notes.extend(ends.number_backlight_pins(&mut connections).map(Note::advice));
-        Self {
+        match stock {
+            Some(_) => stock::number(plan, &mut connections),
+            None => notes.extend(ends.number_backlight_pins(&mut connections).map(Note::advice)),
+        }
+        notes.extend(plan.panel.remarks.iter().map(Note::source));
+        Ok(Self {
+            far,
+            guesses: guesses(plan),
             title: format!("{} on the {}", plan.panel.name, plan.board.title),
             open,
             supplies: rails.iter().map(rail::Rail::describe).collect(),
-            parts: parts::list(plan, &connections, &switches),
+            parts: parts::list(plan, stock, &connections, &switches),
             connections,
             notes,
             switches,
-        }
+        })
     }
 
     pub fn wires(&self) -> impl Iterator<Item = &Wire> {
         self.connections.iter().flat_map(|connection| &connection.wires)
     }
+}
+
+fn guesses(plan: &Plan) -> Vec<Note> {
+    let meter_test = plan.is_lvds_in_doubt().then(|| {
+        Note::advice(
+            "tell LVDS from eDP with a meter before you plug anything in. On an unpowered 40-pin LVDS \
+             panel, pin 10 conducts to the frame and pin 2 does not; on an eDP panel it is the other \
+             way round. A 30-pin plug at 0.5 mm is nearly always eDP. An LVDS cable on a 40-pin eDP \
+             panel puts 12 V into the FPGA.",
+        )
+        .warning()
+    });
+    plan.notes.iter().filter(|note| note.decides_wires()).cloned().chain(meter_test).collect()
 }

@@ -17,12 +17,14 @@ mod rail;
 mod sheet;
 #[cfg(test)]
 mod spice;
+mod stock;
 mod supplies;
 mod svg;
 mod switch;
 mod usb;
 mod wire;
 
+pub use ends::FarEnd;
 pub use harness::Wiring;
 pub use sheet::sheet;
 pub use wire::Wire;

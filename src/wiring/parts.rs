@@ -10,6 +10,7 @@ use super::switch::{INPUT_CAPACITOR, Switch};
 use super::wire::{CONTROL_SERIES, Connection, ENABLE_SERIES, PULL_DOWN, PULL_UP, Via};
 use crate::base::Role;
 use crate::plan::Plan;
+use crate::signal::LvdsFormat;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Part {
@@ -17,7 +18,13 @@ pub struct Part {
     pub part: String,
 }
 
-pub(super) fn list(plan: &Plan, connections: &[Connection], switches: &[Switch]) -> Vec<Part> {
+/// `stock` is the link of a stock cable, if there is one.
+pub(super) fn list(
+    plan: &Plan,
+    stock: Option<&LvdsFormat>,
+    connections: &[Connection],
+    switches: &[Switch],
+) -> Vec<Part> {
     let count = |via| connections.iter().filter(|connection| connection.via == via).count();
     let pairs = count(Via::Network);
     let aux = count(Via::Transceiver);
@@ -60,7 +67,10 @@ pub(super) fn list(plan: &Plan, connections: &[Connection], switches: &[Switch])
         }
         None => "the panel's plug".to_owned(),
     };
-    parts.push((1, format!("cable or breakout with {plug}")));
+    match stock {
+        Some(format) => parts.extend(super::stock::parts(plan, format).map(|part| (1, part))),
+        None => parts.push((1, format!("cable or breakout with {plug}"))),
+    }
     let backlight = plan.panel.backlight_connector.iter();
     parts.extend(
         backlight.map(|connector| (1, format!("cable with the mate of {}", connector.part))),

@@ -1,7 +1,6 @@
 //! One switched supply of a panel: its voltage, and what it draws.
 
 use super::ends::typical_volts;
-
 use crate::base::Role;
 use crate::panel::{Limit, Supply};
 

@@ -1,10 +1,11 @@
 //! The wiring as a sheet to print: the board on the left, the panel's connector on the right.
 
+use super::ends::FarEnd;
 use super::harness::Wiring;
 use super::svg::{BLACK, BLUE, GREY, RED, Style, Svg};
 use super::switch::{self, Switch};
 use super::wire::{Connection, Via, Wire};
-use super::{circuits, discrete};
+use super::{circuits, discrete, stock};
 use crate::base::{Level, Note};
 
 const WIDTH: i32 = 1000;
@@ -21,28 +22,36 @@ const BOARD_EDGE: i32 = 375;
 const PARTS: i32 = 405;
 const PARTS_WIDTH: i32 = 320;
 const PANEL_EDGE: i32 = 755;
-const SIGNAL: i32 = 820;
+const SIGNAL: i32 = 828;
 
 /// The wiring as an SVG document.
 pub fn sheet(wiring: &Wiring) -> String {
     let mut svg = Svg::default();
     svg.text((MARGIN, 48), Style::Title, &shortened(&wiring.title, 64));
+    let mut y = 76;
+    if !wiring.guesses.is_empty() {
+        y = list(&mut svg, "Guesses", wiring.guesses.iter().map(styled), y) + 8;
+    }
+    let is_stock = wiring.far == FarEnd::StockCable;
     let headings = [
         (ROLE, "role"),
         (BALL, "FPGA ball"),
         (HEADER, "board header"),
         (PARTS, "parts between"),
-        (PANEL_EDGE + 8, "pin"),
+        (PANEL_EDGE + 8, if is_stock { "cable" } else { "pin" }),
         (SIGNAL, "panel signal"),
     ];
     for (x, heading) in headings {
-        svg.text((x, 80), Style::Bold, heading);
+        svg.text((x, y + 4), Style::Bold, heading);
     }
-    let top = 102;
+    let top = y + 26;
     let height = ROW * (wiring.wires().count() + wiring.open.len()) as i32 + 4;
     svg.rectangle((MARGIN, top - 11), (BOARD_EDGE - MARGIN, height), "#f4f4f4", GREY);
     svg.rectangle((PANEL_EDGE, top - 11), (WIDTH - MARGIN - PANEL_EDGE, height), "#f4f4f4", GREY);
-    let mut y = rows(&mut svg, wiring, top) + 16;
+    y = rows(&mut svg, wiring, top) + 16;
+    if is_stock {
+        y = header(&mut svg, y);
+    }
     y = diagrams(&mut svg, wiring, y);
     y = lists(&mut svg, wiring, y);
     svg.finish(&wiring.title, (WIDTH, y + 25))
@@ -87,39 +96,75 @@ fn lists(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     let plain = |text: String| (text, Style::Left);
     let supplies: Vec<_> = wiring.supplies.iter().cloned().map(plain).collect();
     let parts = wiring.parts.iter().map(|part| plain(format!("{} × {}", part.quantity, part.part)));
-    let styled = |note: &Note| {
-        (
-            note.to_string(),
-            if note.level() == Level::Warning { Style::Warning } else { Style::Left },
-        )
-    };
     // These only put the diagrams into words.
     let drawn =
         [switch::assembly_notes(&wiring.switches), discrete::notes(&wiring.switches)].concat();
-    let notes = wiring.notes.iter().filter(|note| !drawn.contains(note)).map(styled).collect();
-    for (heading, items) in [("Supplies", supplies), ("Parts", parts.collect()), ("Notes", notes)] {
-        y += 10;
-        svg.text((MARGIN, y), Style::Bold, heading);
-        for &(ref item, style) in &items {
-            for (index, line) in wrapped(item, 122).iter().enumerate() {
-                svg.text((MARGIN + if index == 0 { 70 } else { 84 }, y), style, line);
-                y += LINE;
-            }
+    let notes = wiring.notes.iter().filter(|note| !drawn.contains(note)).map(styled);
+    y = list(svg, "Supplies", supplies, y + 10);
+    y = list(svg, "Parts", parts, y + 10);
+    list(svg, "Notes", notes, y + 10)
+}
+
+fn styled(note: &Note) -> (String, Style) {
+    (note.to_string(), if note.level() == Level::Warning { Style::Warning } else { Style::Left })
+}
+
+/// Returns where it ends.
+fn list(
+    svg: &mut Svg,
+    heading: &str,
+    items: impl IntoIterator<Item = (String, Style)>,
+    mut y: i32,
+) -> i32 {
+    svg.text((MARGIN, y), Style::Bold, heading);
+    for (item, style) in items {
+        for (index, line) in wrapped(&item, 122).iter().enumerate() {
+            svg.text((MARGIN + if index == 0 { 70 } else { 84 }, y), style, line);
+            y += LINE;
         }
     }
     y
+}
+
+/// Draws a stock cable's header, and returns where it ends.
+fn header(svg: &mut Svg, y: i32) -> i32 {
+    const PITCH: i32 = 59;
+    svg.text(
+        (MARGIN, y),
+        Style::Bold,
+        "The 2x15 header, from above. It has no key: pin 1 is at the cable's red wires.",
+    );
+    svg.rectangle((MARGIN, y + 12), (15 * PITCH + 20, 92), "#f4f4f4", GREY);
+    for (index, signal) in (0..).zip(stock::PINS) {
+        let (x, is_odd_pin) = (MARGIN + 40 + PITCH * (index / 2), index % 2 == 0);
+        let (row, outward) = if is_odd_pin { (y + 68, 1) } else { (y + 48, -1) };
+        let colour = match signal {
+            "vdd" => RED,
+            "gnd" => BLACK,
+            _ => BLUE,
+        };
+        svg.rectangle((x - 4, row - 4), (8, 8), colour, colour);
+        svg.text((x - 8, row), Style::Right, &(index + 1).to_string());
+        let name = signal
+            .trim_start_matches("lvds")
+            .replace("_n", " −")
+            .replace("_p", " +")
+            .replace('_', " ");
+        svg.text((x - 4, row + 20 * outward), Style::Centre, &name);
+    }
+    y + 128
 }
 
 /// Draws connections and open pins in the connector's order, and returns where they end.
 fn rows(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     let mut open = wiring.open.iter().peekable();
     for next in wiring.connections.iter().map(Some).chain([None]) {
-        let first_pin = next.and_then(|c| c.wires.iter().filter_map(|wire| wire.panel_pin).min());
+        let first_pin = next.and_then(|c| c.wires.iter().filter_map(Wire::far_pin).min());
         while let Some((pin, signal)) =
             open.next_if(|(pin, _)| first_pin.is_none_or(|first| *pin < first))
         {
             svg.text((PANEL_EDGE + 8, y), Style::Faint, &pin.to_string());
-            svg.text((SIGNAL, y), Style::Faint, &format!("{}: leave open", shortened(signal, 12)));
+            svg.text((SIGNAL, y), Style::Faint, &format!("{}: open", shortened(signal, 12)));
             y += ROW;
         }
         if let Some(next) = next {

@@ -6,7 +6,6 @@ use super::ends::Ends;
 use super::rail::{Rail, USUAL_VOLTS};
 use super::usb;
 use super::wire::{Connection, ENABLE_SERIES, PULL_DOWN, Via, Wire};
-
 use crate::panel::{Limit, Supply};
 
 /// The panel's own supplies, and the usual two where it does not state them.

@@ -45,6 +45,9 @@ pub struct Wire {
     pub header: Option<String>,
     pub ball: Option<String>,
     pub panel_pin: Option<usize>,
+    /// Only with a stock cable: the pin of its header, if the wire has one there.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cable_pin: Option<Option<usize>>,
     /// `panel_pin` is on the backlight's own connector.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub on_backlight_connector: bool,
@@ -56,8 +59,22 @@ pub struct Wire {
 }
 
 impl Wire {
-    pub fn pin_label(&self) -> Option<String> {
-        let connector = if self.on_backlight_connector { "LED " } else { "" };
-        self.panel_pin.map(|pin| format!("{connector}{pin}"))
+    /// The pin that the user wires to.
+    pub fn far_pin(&self) -> Option<usize> {
+        self.cable_pin.unwrap_or(self.panel_pin)
     }
+
+    /// That pin in words. On a stock cable the backlight's wires go by their function.
+    pub fn pin_label(&self) -> Option<String> {
+        if self.cable_pin.is_some() && self.panel_signal.as_deref().is_some_and(is_for_backlight) {
+            return Some("LED plug".into());
+        }
+        let connector = if self.on_backlight_connector { "LED " } else { "" };
+        self.far_pin().map(|pin| format!("{connector}{pin}"))
+    }
+}
+
+/// Whether a signal is on a stock cable's second plug, whose numbering differs from maker to maker.
+pub(super) fn is_for_backlight(signal: &str) -> bool {
+    signal.starts_with("vled") || signal.starts_with("backlight_")
 }

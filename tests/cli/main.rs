@@ -7,6 +7,7 @@ mod flash;
 mod help;
 mod host;
 mod interrupt;
+mod link;
 mod outputs;
 mod own_pixels;
 mod pasting;

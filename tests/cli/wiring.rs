@@ -217,7 +217,7 @@ fn an_unknown_connector_gets_signal_names_only_and_its_name_stays_text() {
     fs::write(&panel, text).unwrap();
     let wiring = wiring(&["--panel", panel.to_str().unwrap(), "--svg", svg.to_str().unwrap()]);
     assert!(wires(&wiring).iter().all(|wire| wire["panel_pin"].is_null()));
-    assert!(wiring["notes"][0].as_str().unwrap().contains("connector is unknown"));
+    assert!(wiring["notes"].to_string().contains("connector is unknown"));
     assert!(wire(&wiring, "vdd")["header"].is_null(), "its voltage is unknown too");
     let drawing = fs::read_to_string(svg).unwrap();
     let drawing = roxmltree::Document::parse(&drawing).unwrap();
