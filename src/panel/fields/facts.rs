@@ -16,7 +16,7 @@ pub struct Facts<'a> {
 
 impl Facts<'_> {
     pub fn apply(&self, panel: &mut Panel) -> Result<()> {
-        let is_depth = |bits: &u32| (6..=16).contains(bits) && bits % 2 == 0;
+        let is_depth = |bits: &u32| (6..=16).contains(bits) && bits.is_multiple_of(2);
         panel.bits_per_colour = self.whole("bpc")?.filter(is_depth).map(|bits| bits as u8);
         let size = self.whole("width")?.zip(self.whole("height")?).map(<[u32; 2]>::from);
         let size = size.filter(|size| size.iter().all(|length| (1..=10_000).contains(length)));
