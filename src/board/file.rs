@@ -1,7 +1,6 @@
 //! The board file, format 1, and the checks that hold for any FPGA family.
 
 use std::collections::BTreeMap;
-
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};

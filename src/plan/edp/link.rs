@@ -166,12 +166,13 @@ fn lanes(request: Request, phy: &dyn EdpRatings, notes: &mut Vec<Note>) -> Resul
         let (fastest, bits) = (Hertz(fastest as f64), native_bits(panel));
         let guess =
             [1, 2].into_iter().find(|&lanes| fastest <= capacity(phy, lanes, bits)).unwrap_or(4);
-        notes.push(Note::guess(format!(
+        let note = Note::guess(format!(
             "Guessed {}: the fewest that carry {fastest} at {} bits per pixel. A panel that has \
              more works on these; --lanes changes it.",
             counted(guess, "lane"),
             3 * bits,
-)).about_wires());
+        ));
+        notes.push(note.about_wires());
         guess
     });
     let refusal =

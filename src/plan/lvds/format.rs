@@ -107,10 +107,13 @@ fn mapping(panel: &Panel, options: &Options, notes: &mut Vec<Note>) -> Mapping {
                 }
                 None => (Mapping::Jeida18, "most laptop panels have 6 bits per colour"),
             };
-            notes.push(Note::guess(format!(
-                "Guessed the mapping {}: {reason}; --mapping changes it. Counting the connector's \
- pairs settles the depth: 4 per channel are jeida-18, and 5 are vesa-24 or jeida-24.",
-guess.name())).about_wires());
+            let note = Note::guess(format!(
+                "Guessed the mapping {}: {reason}; --mapping changes it. Counting the \
+                 connector's pairs settles the depth: 4 per channel are jeida-18, and 5 are \
+                 vesa-24 or jeida-24.",
+                guess.name()
+            ));
+            notes.push(note.about_wires());
             guess
         }
     }

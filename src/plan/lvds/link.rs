@@ -37,10 +37,11 @@ pub fn plan(
     };
     let mode = mode::choose(request, &link, notes)?;
     if mode.de_polarity == Polarity::Low && options.de.is_none() {
-        notes.push(Note::source(
-        "the description has DE active low, which is unusual on LVDS, and some vendors' drivers \
-         ignore that setting. If the panel stays black, try --de high.",
-    ).warning());
+        let note = Note::source(
+            "the description has DE active low, which is unusual on LVDS, and some vendors' \
+             drivers ignore that setting. If the panel stays black, try --de high.",
+        );
+        notes.push(note.warning());
     }
     check_pins(request, &format, notes)?;
     let clocking = clocking(mode.pixel_clock);
