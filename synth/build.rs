@@ -5,7 +5,7 @@ use std::path::Path;
 use super::flow::{Flow, LOGS, NETLIST, ROUTED};
 use super::folder::{Folder, checksum};
 use super::program::Progress;
-use super::report::{Built, Report, ReportedContent};
+use super::report::{Built, ClockResult, Report, ReportedContent};
 use super::sources::Sources;
 use super::timing::Placement;
 use super::tools::Tools;
@@ -45,7 +45,8 @@ pub fn build(
     progress: Progress,
 ) -> Result<Report> {
     let toolchain = sources.toolchain();
-    let mut inputs = Vec::from(sources.files().map(|(name, text)| (name, text.into_bytes())));
+    let mut inputs: Vec<_> =
+        sources.files().into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
     if let Shows::Picture(picture) = shows {
         inputs.push((EXPECTED_PICTURE, picture.to_png()?));
     }
@@ -55,13 +56,16 @@ pub fn build(
     let keeps_netlist = options.netlist || toolchain.always_keeps_netlist();
     names.extend(keeps_netlist.then_some(NETLIST));
 
-    let tools = Tools::find(toolchain.programs(), !options.no_install, progress)?;
+    let unpacker = sources.read_back().map(|it| it.unpacker());
+    let tools = Tools::find(toolchain.programs(), unpacker, !options.no_install, progress)?;
     let mut flow = Flow::new(sources, &tools)?;
     let mut folder = Folder::claim(out, &names, progress)?;
     for (name, bytes) in &inputs {
         folder.write(name, bytes)?;
     }
-    let outcome = flow.run(options.seed, progress);
+    let outcome = flow.run(options.seed, progress).and_then(|(placement, bitstream)| {
+        flow.check_packed(&bitstream, &plan.phy.pll, progress).map(|()| (placement, bitstream))
+    });
     let logged = flow.logs().try_for_each(|(name, text)| folder.write(name, &text));
     let netlist = keeps_netlist.then(|| flow.read(NETLIST).ok()).flatten();
     let logged = logged.and_then(|()| netlist.iter().try_for_each(|it| folder.write(NETLIST, it)));
@@ -105,7 +109,15 @@ fn report(
     // A transceiver's pins are no ports of the design.
     let legs = plan.link.legs().into_iter().filter(|_| content.is_some());
     let report = Report::new(plan, ports.chain(legs));
-    let Placement { seed, cells, clocks, crossings, .. } = placement;
+    let Placement { seed, cells, mut clocks, crossings, .. } = placement;
+    if let (Some(rated), Some(_)) = (plan.rated_bit_rate(), sources.read_back()) {
+        // nextpnr does not time a gearbox, so what it can achieve is its rating.
+        let required_mhz = plan.phy.pll.output.mhz();
+        clocks.insert(
+            0,
+            ClockResult { name: "serial".into(), required_mhz, achieved_mhz: rated / 2.0 },
+        );
+    }
     Report {
         content,
         built: Some(Built { cells, tools: tools.versions(), seed, clocks, crossings }),

@@ -8,21 +8,30 @@ use super::family::toolchain;
 use super::report::Report;
 use super::usb::{self, Location};
 use crate::base::{Error, Result};
-use crate::board::{self, Board, Family};
+use crate::board::{self, Board, Family, UsbIdentity};
 
 const OPEN_FPGA_LOADER: &str = "openFPGALoader";
 const ICEPROG: &str = "iceprog";
 
 const PLUG_IN: &str = "plug the board in, with a cable that carries data";
-const PERMIT: &str = match cfg!(windows) {
-    true => {
-        "give the board's interface 0 the WinUSB driver, with Zadig; leave interface 1, the serial port, as it is"
+fn permit(board: &Board) -> String {
+    let UsbIdentity { vendor_id, product_id, .. } = board.usb;
+    match (cfg!(windows), board.usb.uart_interface()) {
+        (true, Some(_)) => {
+            "give the board's interface 0 the WinUSB driver, with Zadig; leave interface 1, \
+                            the serial port, as it is"
+                .into()
+        }
+        (true, None) => {
+            "give the board the WinUSB driver, with Zadig, and FTDI's own again for `relight ctl`"
+                .into()
+        }
+        (false, _) => format!(
+            "on Linux, put ATTRS{{idVendor}}==\"{vendor_id:04x}\", ATTRS{{idProduct}}==\"{product_id:04x}\", \
+             TAG+=\"uaccess\" in /etc/udev/rules.d/70-ftdi.rules and plug the board in again"
+        ),
     }
-    false => {
-        "on Linux, put ATTRS{idVendor}==\"0403\", ATTRS{idProduct}==\"6010\", \
-    TAG+=\"uaccess\" in /etc/udev/rules.d/70-ftdi.rules and plug the board in again"
-    }
-};
+}
 
 /// A checked build and the command that loads it.
 pub struct Flash {
@@ -88,7 +97,8 @@ impl Flash {
         let said =
             |words: &[&str]| lines().find(|line| words.iter().any(|word| line.contains(word)));
         let title = &self.board.title;
-        let either = format!("{PLUG_IN}; if it is, you lack permission: {PERMIT}");
+        let permit = permit(&self.board);
+        let either = format!("{PLUG_IN}; if it is, you lack permission: {permit}");
         let causes: [(&[&str], String, &str); 8] = [
             (
                 &["busdev-num"],
@@ -98,7 +108,7 @@ impl Flash {
             (
                 &["libusb_open() failed", "usb_open() failed", "inappropriate permissions"],
                 format!("no permission to open the {title}"),
-                PERMIT,
+                &permit,
             ),
             (&["device not found"], format!("no {title} was found on USB"), PLUG_IN),
             // iceprog says the same for both.
@@ -194,7 +204,11 @@ fn check_bitstream(path: &Path, report: &Report, family: Family) -> Result<()> {
         .map_err(|cause| Error::io("read", path, cause))?;
     let holds = |bytes: &[u8], mark: &[u8]| bytes.windows(mark.len()).any(|window| window == mark);
     if !holds(&bytes[..bytes.len().min(1024)], toolchain(family).preamble()) {
-        return Err(damaged(&format!("it is not an {} bitstream", family.name())));
+        return Err(damaged(&format!(
+            "it is not {} {} bitstream",
+            if family == Family::Gowin { "a" } else { "an" },
+            family.name()
+        )));
     }
     if !toolchain(family).is_complete(&bytes) {
         return Err(damaged("it is cut short"));
@@ -211,9 +225,10 @@ fn loader(
     if let Some(name) = &board.loader
         && let Ok(program) = which::which(OPEN_FPGA_LOADER)
     {
-        let arguments = ["-b", name, "--write-flash", "--verify"].map(str::to_owned);
+        let verify = toolchain(board.family).can_read_flash().then_some("--verify");
+        let arguments = ["-b", name, "--write-flash"].into_iter().chain(verify).map(str::to_owned);
         let device = location.map(|location| ["--busdev-num".to_owned(), location.to_string()]);
-        let arguments = arguments.into_iter().chain(device.into_iter().flatten());
+        let arguments = arguments.chain(device.into_iter().flatten());
         return Ok((OPEN_FPGA_LOADER, program, arguments.collect()));
     }
     if iceprog_fits && let Ok(program) = which::which(ICEPROG) {

@@ -6,12 +6,15 @@ use std::fs;
 
 use serde::de::DeserializeOwned;
 
+use super::packed::UNPACKED;
 use super::program::Progress;
 use super::sources::{Sources, VERILOG};
 use super::timing::{Netlist, Placement};
 use super::tools::Tools;
 use crate::base::process::ScratchDir;
 use crate::base::{Error, Result};
+use crate::board::PllSetting;
+use crate::gateware::hdl::Direction;
 
 const SYNTHESIS_LOG: &str = "yosys.log";
 const PLACER_LOG: &str = "nextpnr.log";
@@ -86,7 +89,7 @@ impl<'a> Flow<'a> {
 
     fn place(&mut self, netlist: &Netlist, seed: u32) -> Result<Placement> {
         self.logged_seed = seed;
-        let [placed, report, routed, log] = files_of(seed);
+        let [placed, report, routed, log] = self.files_of(seed);
         let mut arguments = self.sources.toolchain().placer_arguments(&self.sources.board, &placed);
         let common = [
             "--json",
@@ -101,7 +104,8 @@ impl<'a> Flow<'a> {
         arguments.extend(common.into_iter().chain(["--timing-allow-fail"]).map(String::from));
         let nextpnr = &self.tools.placer;
         nextpnr.run(self.scratch.path(), &arguments, &log, &[&placed, &report])?;
-        Placement::judge(self.sources, netlist, &self.read_json(&report, nextpnr.name)?, seed)
+        let (report, log) = (self.read_json(&report, nextpnr.name)?, self.read(&log)?);
+        Placement::judge(self.sources, netlist, &report, &String::from_utf8_lossy(&log), seed)
     }
 
     fn close_timing(
@@ -142,7 +146,12 @@ impl<'a> Flow<'a> {
 
     fn pack(&self, seed: u32) -> Result<Vec<u8>> {
         let (toolchain, packer) = (self.sources.toolchain(), &self.tools.packer);
-        let ([placed, ..], name) = (files_of(seed), toolchain.bitstream_file());
+        let ([placed, ..], name) = (self.files_of(seed), toolchain.bitstream_file());
+        let text = String::from_utf8_lossy(&self.read(&placed)?).into_owned();
+        if let Some(mended) = toolchain.mend_placed(&self.sources.constraints(), &text) {
+            let path = self.scratch.path().join(&placed);
+            fs::write(&path, mended).map_err(|cause| Error::io("write", &path, cause))?;
+        }
         packer.run(
             self.scratch.path(),
             &toolchain.packer_arguments(&placed),
@@ -159,9 +168,31 @@ impl<'a> Flow<'a> {
         Ok(bitstream)
     }
 
+    /// Reads back the bitstream that [`Self::run`] has packed, where it has true LVDS drivers.
+    pub fn check_packed(
+        &self,
+        bitstream: &[u8],
+        pll: &PllSetting,
+        progress: Progress,
+    ) -> Result<()> {
+        let (Some(reader), Some(unpacker)) = (self.sources.read_back(), &self.tools.unpacker)
+        else {
+            return Ok(());
+        };
+        progress(&format!("reading it back with {}", unpacker.name));
+        unpacker.run(self.scratch.path(), &reader.arguments(), "unpack.log", &[UNPACKED])?;
+        let Sources { board, pins, .. } = self.sources;
+        let outputs = pins.iter().filter(|(port, _)| port.direction != Direction::Input);
+        let outputs: Vec<_> = outputs.map(|(port, _)| port.role).collect();
+        let unpacked = self.read(UNPACKED)?;
+        reader
+            .read(board, bitstream, &String::from_utf8_lossy(&unpacked))
+            .check(board, &outputs, pll)
+    }
+
     /// What each tool that ran has printed.
     pub fn logs(&self) -> impl Iterator<Item = (&'static str, Vec<u8>)> {
-        let [.., placer_log] = files_of(self.logged_seed);
+        let [.., placer_log] = self.files_of(self.logged_seed);
         LOGS.into_iter().filter_map(move |name| {
             let text = self.read(if name == PLACER_LOG { &placer_log } else { name }).ok()?;
             Some((name, text))
@@ -170,13 +201,20 @@ impl<'a> Flow<'a> {
 
     /// That of a seed's placement, if nextpnr wrote it.
     pub fn routed(&self, seed: u32) -> Option<Vec<u8>> {
-        let [_, _, routed, _] = files_of(seed);
+        let [_, _, routed, _] = self.files_of(seed);
         self.read(&routed).ok()
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.scratch.path().join(name);
         fs::read(&path).map_err(|cause| Error::io("read", &path, cause))
+    }
+
+    /// What is packed, the timing report, the routed netlist and the log.
+    fn files_of(&self, seed: u32) -> [String; 4] {
+        let placed =
+            if self.sources.toolchain().packs_routed_netlist() { "routed.json" } else { "asc" };
+        [placed, "json", "routed.json", "log"].map(|extension| format!("seed-{seed}.{extension}"))
     }
 
     fn read_json<T: DeserializeOwned>(&self, name: &str, tool: &str) -> Result<T> {
@@ -186,9 +224,4 @@ impl<'a> Flow<'a> {
                 .hint("relight is tested with yosys 0.23 and 0.71, and nextpnr 0.4 and 0.11")
         })
     }
-}
-
-/// The placed design, the timing report, the routed netlist and the log.
-fn files_of(seed: u32) -> [String; 4] {
-    ["asc", "json", "routed.json", "log"].map(|extension| format!("seed-{seed}.{extension}"))
 }

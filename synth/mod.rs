@@ -9,6 +9,7 @@ mod family;
 pub mod flash;
 mod flow;
 mod folder;
+mod packed;
 mod program;
 mod report;
 mod sources;

@@ -123,7 +123,8 @@ impl Report {
         let Plan { panel, board, .. } = plan;
         let built_in = BuiltIn {
             panel: panel::built_in(&panel.name).as_ref() == Some(panel),
-            board: board::built_in(&board.name).as_ref() == Some(board),
+            board: board::built_in(&board.name)
+                .is_some_and(|it| it == *board || it.for_channels(1) == *board),
         };
         let ball = |role: Role| Some((role.to_string(), board.pins.get(&role)?.ball.clone()));
         let reported = ReportedBoard {
@@ -236,6 +237,10 @@ impl Report {
 
     /// How `board` differs from the one that this was built for.
     pub fn difference_from(&self, board: &Board) -> Option<String> {
+        let board = &match &self.plan.link {
+            LinkRecord::Lvds(lvds) => board.for_channels(lvds.channels.unwrap_or(2)),
+            LinkRecord::Edp(_) => board.clone(),
+        };
         let built = &self.board;
         let built_part = format!("{} {}", built.device, built.package);
         let part = format!("{} {}", board.device, board.package);

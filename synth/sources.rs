@@ -1,12 +1,13 @@
 //! What the tools are given, and what their result is held to.
 
 use super::family::toolchain;
+use super::packed::ReadBack;
 use super::report::ClockResult;
 use super::toolchain::{Constraints, Toolchain};
 use crate::base::{Error, Hertz, Result};
 use crate::board::Board;
 use crate::gateware::hdl::{ClockSpec, Crossing, Port};
-use crate::gateware::top::Design;
+use crate::gateware::top::{Design, Top};
 
 pub(super) const VERILOG: &str = "top.v";
 
@@ -37,16 +38,24 @@ impl Sources {
         toolchain(self.board.family)
     }
 
-    /// The names and texts of the Verilog and the constraints.
-    pub fn files(&self) -> [(&'static str, String); 2] {
-        let toolchain = self.toolchain();
+    pub(super) fn constraints(&self) -> Constraints<'_> {
         let clocks =
             self.clocks.iter().map(|clock| (clock.net.to_owned(), self.aim(clock))).collect();
-        let text =
-            toolchain.constraints(&Constraints { board: &self.board, pins: &self.pins, clocks });
-        let heading = "# Written by relight: pin roles to FPGA balls, then clocks in MHz.";
-        let constraints = (toolchain.constraints_file(), format!("{heading}\n{text}"));
-        [(VERILOG, self.verilog.clone()), constraints]
+        Constraints { board: &self.board, pins: &self.pins, clocks, phy: Top::LVDS_PHY }
+    }
+
+    /// The names and texts of the Verilog and the constraints.
+    pub fn files(&self) -> Vec<(&'static str, String)> {
+        let constraints = constraint_files(
+            &self.constraints(),
+            "Written by relight: the balls of the pin roles, and the clocks.",
+        );
+        [(VERILOG, self.verilog.clone())].into_iter().chain(constraints).collect()
+    }
+
+    /// How the bitstream is to be checked, if it has true LVDS drivers.
+    pub(super) fn read_back(&self) -> Option<&'static dyn ReadBack> {
+        self.toolchain().read_back().filter(|_| self.constraints().pairs().next().is_some())
     }
 
     /// What placement tries to reach: the clock's own frequency or more.
@@ -67,6 +76,17 @@ impl Sources {
         };
         self.clocks.iter().zip(results).filter_map(shortfall).collect()
     }
+}
+
+/// The name and text of each file of constraints, with `heading` as its first line.
+pub fn constraint_files(constraints: &Constraints, heading: &str) -> Vec<(&'static str, String)> {
+    let toolchain = toolchain(constraints.board.family);
+    let pins = (toolchain.constraints_file(), toolchain.constraints(constraints));
+    let headed = |(name, text): (&'static str, String)| {
+        let comment = if name.ends_with(".cst") { "//" } else { "#" };
+        (name, format!("{comment} {heading}\n{text}"))
+    };
+    [pins].into_iter().chain(toolchain.clocks_file(constraints)).map(headed).collect()
 }
 
 /// Each of `ports`, with its ball on `board`.

@@ -113,6 +113,8 @@ pub struct Placement {
     pub crossings: Vec<CrossingResult>,
     /// The least ratio of a clock's achieved frequency to its aim.
     pub share_of_aim: f64,
+    /// `--timing-allow-fail` makes this a warning too.
+    breaks_hold_time: bool,
 }
 
 impl Placement {
@@ -122,8 +124,10 @@ impl Placement {
         sources: &Sources,
         netlist: &Netlist,
         report: &PlacerReport,
+        log: &str,
         seed: u32,
     ) -> Result<Self> {
+        check_clock_routes(sources, report, log)?;
         let clock_of = |net: &str| {
             let net = sources.toolchain().unbuffered(net);
             let known = sources.clocks.iter().find(|clock| netlist.is_same_net(clock.net, net));
@@ -155,14 +159,17 @@ impl Placement {
         }
 
         let mut slowest = BTreeMap::new();
-        for path in &report.critical_paths {
-            let (Some(from), Some(to)) = (clock_net(&path.from), clock_net(&path.to)) else {
+        let reported =
+            report.critical_paths.iter().map(|path| (&*path.from, &*path.to, path.delay_ns()));
+        let estimated = estimated_paths(log).filter(|_| !sources.toolchain().reports_crossings());
+        for (from, to, delay_ns) in reported.chain(estimated) {
+            let (Some(from), Some(to)) = (clock_net(from), clock_net(to)) else {
                 continue;
             };
             let (from, to) = (clock_of(from)?.name, clock_of(to)?.name);
             if from != to {
                 let delay = slowest.entry((from, to)).or_insert(0.0);
-                *delay = path.delay_ns().max(*delay);
+                *delay = delay_ns.max(*delay);
             }
         }
         let crossings = slowest.into_iter().map(|((from, to), ns)| crossing(sources, from, to, ns));
@@ -182,7 +189,8 @@ impl Placement {
         let uncounted = || Error::tool(format!("nextpnr's report does not count {logic}"));
         let cells =
             Cells { logic: used(logic).ok_or_else(uncounted)?, ram: used(ram).unwrap_or(0) };
-        Ok(Self { seed, cells, clocks, crossings, share_of_aim })
+        let breaks_hold_time = log.contains("Hold/min time violation");
+        Ok(Self { seed, cells, clocks, crossings, share_of_aim, breaks_hold_time })
     }
 
     /// A sentence for each requirement that this placement breaks.
@@ -197,13 +205,39 @@ impl Placement {
                 "a path from clock `{from}` to `{to}` takes {delay_ns:.2} ns; its budget is {budget_ns:.2} ns"
             ))
         });
-        clocks.chain(crossings).collect()
+        let hold =
+            self.breaks_hold_time.then(|| "a path is too short for its hold time".to_owned());
+        clocks.chain(crossings).chain(hold).collect()
     }
 
     /// Orders placements: those that meet every requirement first, then by margin.
     pub fn merit(&self) -> (bool, f64) {
         (self.misses().is_empty(), self.share_of_aim)
     }
+}
+
+/// Fails if a clock has left the clock networks. To nextpnr that is a warning at most, and the skew
+/// is in none of its figures.
+fn check_clock_routes(sources: &Sources, report: &PlacerReport, log: &str) -> Result<()> {
+    const SIGNS: [&str; 3] =
+        ["using dedicated routing", "general routing will be used", "global resources partially"];
+    let warning = log.lines().find(|line| SIGNS.iter().any(|sign| line.contains(sign)));
+    let astray = report.fmax.keys().find(|net| !sources.toolchain().is_on_clock_network(net, log));
+    match warning.map(str::to_owned).or(astray.map(|net| format!("it is the net {net}"))) {
+        Some(detail) => Err(Error::design("a clock is on general routing, not on a clock network")
+            .detail(detail.trim())
+            .hint("with a board file of your own, put the oscillator on a clock pin, or move the pair that is named")),
+        None => Ok(()),
+    }
+}
+
+/// The placer's estimates, from lines such as `Max delay posedge A -> posedge B: 0.86 ns`.
+fn estimated_paths(log: &str) -> impl Iterator<Item = (&str, &str, f64)> {
+    log.lines().filter_map(|line| {
+        let (ends, delay) = line.split_once("Max delay ")?.1.rsplit_once(':')?;
+        let (from, to) = ends.split_once("->")?;
+        Some((from.trim(), to.trim(), delay.trim().strip_suffix(" ns")?.parse().ok()?))
+    })
 }
 
 fn unchecked(clock: &ClockSpec) -> Error {

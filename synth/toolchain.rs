@@ -1,9 +1,10 @@
 //! What differs between FPGA families in a build.
 
+use super::packed::ReadBack;
 use super::program::Program;
-use crate::base::Hertz;
+use crate::base::{Hertz, Leg, Pair, Role};
 use crate::board::Board;
-use crate::gateware::hdl::Port;
+use crate::gateware::hdl::{Direction, Port};
 
 /// What a constraints file says.
 pub struct Constraints<'a> {
@@ -12,6 +13,23 @@ pub struct Constraints<'a> {
     pub pins: &'a [(Port, String)],
     /// Each clock's net, and the frequency to aim for.
     pub clocks: Vec<(String, Hertz)>,
+    /// The path of the LVDS PHY's instance.
+    pub phy: &'a str,
+}
+
+impl Constraints<'_> {
+    /// Those of `pins` that are ports of the Verilog.
+    pub fn ports(&self) -> impl Iterator<Item = &(Port, String)> {
+        self.pins.iter().filter(|(port, _)| port.direction != Direction::Complement)
+    }
+
+    /// Each pair that is driven, with the ball of its p leg.
+    pub fn pairs(&self) -> impl Iterator<Item = (Pair, &str)> {
+        self.pins.iter().filter_map(|(port, ball)| match port.role {
+            Role::Lvds(pair, Leg::P) => Some((pair, ball.as_str())),
+            _ => None,
+        })
+    }
 }
 
 pub trait Toolchain {
@@ -25,6 +43,11 @@ pub trait Toolchain {
     /// The text of the constraints file, after its first line.
     fn constraints(&self, constraints: &Constraints) -> String;
 
+    /// The name and text of a second file, for a placer that takes its clocks apart from the pins.
+    fn clocks_file(&self, _constraints: &Constraints) -> Option<(&'static str, String)> {
+        None
+    }
+
     /// The yosys commands that map module `top` to the family's cells.
     fn synthesis_command(&self) -> &'static str;
 
@@ -34,7 +57,22 @@ pub trait Toolchain {
     /// nextpnr's arguments for the device, the constraints and the file `placed` to be written.
     fn placer_arguments(&self, board: &Board, placed: &str) -> Vec<String>;
 
+    /// Whether the packer takes the routed netlist, so that there is no file `placed` beside it.
+    fn packs_routed_netlist(&self) -> bool {
+        false
+    }
+
+    /// Corrects the file `placed` before it is packed. `None` leaves it as it is.
+    fn mend_placed(&self, _constraints: &Constraints, _placed: &str) -> Option<String> {
+        None
+    }
+
     fn packer_arguments(&self, placed: &str) -> Vec<String>;
+
+    /// How to check a bitstream with true LVDS drivers.
+    fn read_back(&self) -> Option<&'static dyn ReadBack> {
+        None
+    }
 
     /// Bytes found near the start of every bitstream.
     fn preamble(&self) -> &'static [u8];
@@ -48,6 +86,14 @@ pub trait Toolchain {
     /// The design's name for a clock net that nextpnr has renamed by buffering it.
     fn unbuffered<'a>(&self, net: &'a str) -> &'a str;
 
+    /// Whether the clock that nextpnr reports as `net` is known to be on a clock network.
+    fn is_on_clock_network(&self, net: &str, log: &str) -> bool;
+
+    /// Whether nextpnr's report has the paths between clocks. If not, its placer's estimates serve.
+    fn reports_crossings(&self) -> bool {
+        true
+    }
+
     /// A frequency that placement aims for even if the plan needs less, to leave a margin.
     fn aim(&self, clock: &str) -> Option<Hertz>;
 
@@ -56,8 +102,18 @@ pub trait Toolchain {
         false
     }
 
+    /// Whether a loader can compare the flash with what it wrote.
+    fn can_read_flash(&self) -> bool {
+        true
+    }
+
     /// Whether iceprog can load its boards, as well as openFPGALoader.
     fn suits_iceprog(&self) -> bool {
         false
     }
+}
+
+/// The name of the plain I/O standard for a bank's supply, such as `LVCMOS33`.
+pub fn lvcmos(volts: f64) -> String {
+    format!("LVCMOS{:.0}", 10.0 * volts)
 }

@@ -20,15 +20,13 @@ pub struct Tool {
 impl Tool {
     /// The one that a build would use.
     pub fn yosys(may_install: bool, progress: Progress) -> Result<Self> {
-        let [yosys] = find([YOSYS], may_install, progress)?;
-        yosys
+        Ok(find(&[YOSYS], may_install, progress)?.remove(0))
     }
 
     #[cfg(test)]
-    pub fn ecp5_placer() -> Self {
-        let [_, placer, _] = super::toolchain(crate::board::Family::Ecp5).programs();
-        let [placer] = find([placer], true, &|_| ()).unwrap();
-        placer.unwrap()
+    pub fn synthesiser_and_placer(family: crate::board::Family) -> [Self; 2] {
+        let tools = Tools::find(super::toolchain(family).programs(), None, true, &|_| ()).unwrap();
+        [tools.synthesiser, tools.placer]
     }
 
     /// One that relight cannot install.
@@ -95,17 +93,26 @@ impl Tool {
     }
 }
 
-/// The three tools of a build.
+/// The tools of a build.
 pub struct Tools {
     pub synthesiser: Tool,
     pub placer: Tool,
     pub packer: Tool,
+    /// Present if the bitstream is to be read back.
+    pub unpacker: Option<Tool>,
 }
 
 impl Tools {
-    pub fn find(programs: [Program; 3], may_install: bool, progress: Progress) -> Result<Self> {
-        let [synthesiser, placer, packer] = find(programs, may_install, progress)?;
-        Ok(Self { synthesiser: synthesiser?, placer: placer?, packer: packer? })
+    pub fn find(
+        programs: [Program; 3],
+        unpacker: Option<Program>,
+        may_install: bool,
+        progress: Progress,
+    ) -> Result<Self> {
+        let programs: Vec<Program> = programs.into_iter().chain(unpacker).collect();
+        let mut tools = find(&programs, may_install, progress)?;
+        let [synthesiser, placer, packer] = [(); 3].map(|()| tools.remove(0));
+        Ok(Self { synthesiser, placer, packer, unpacker: tools.pop() })
     }
 
     pub fn versions(&self) -> BTreeMap<String, String> {
@@ -114,23 +121,32 @@ impl Tools {
     }
 }
 
-/// Takes each from PATH if it is there, working or not, and otherwise from our own cache.
-fn find<const N: usize>(
-    programs: [Program; N],
-    may_install: bool,
-    progress: Progress,
-) -> Result<[Result<Tool>; N]> {
+/// Takes each from PATH if it is there and new enough, working or not, and otherwise from our own cache.
+fn find(programs: &[Program], may_install: bool, progress: Progress) -> Result<Vec<Tool>> {
     let absent: Vec<Program> =
-        programs.iter().filter(|program| on_path(program.name).is_none()).copied().collect();
+        programs.iter().filter(|program| suitable_on_path(program).is_none()).copied().collect();
     let cache = match absent[..] {
         [] => None,
         _ => Some(Cache::with(&absent, may_install, progress)?),
     };
-    Ok(programs.map(|program| {
-        let launch = on_path(program.name).or_else(|| Some(cache.as_ref()?.launch(&program)));
-        let gone = || Error::tool(format!("{} is no longer on PATH", program.name));
-        Ok(Tool::new(&program, launch.ok_or_else(gone)?))
-    }))
+    programs
+        .iter()
+        .map(|&program| {
+            let launch =
+                suitable_on_path(&program).or_else(|| Some(cache.as_ref()?.launch(&program)));
+            let gone = || Error::tool(format!("{} is no longer on PATH", program.name));
+            Ok(Tool::new(&program, launch.ok_or_else(gone)?))
+        })
+        .collect()
+}
+
+fn suitable_on_path(program: &Program) -> Option<Launch> {
+    let launch = on_path(program.name).or_else(|| on_path(program.alias?))?;
+    let Some(least) = program.least_version else { return Some(launch) };
+    let Tool { version, launch, .. } = Tool::new(program, launch);
+    let mut numbers = version.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok());
+    let stated: Option<(u32, u32)> = numbers.next().zip(numbers.next());
+    stated.is_none_or(|stated| stated >= least.into()).then_some(launch)
 }
 
 fn on_path(name: &str) -> Option<Launch> {

@@ -59,8 +59,7 @@ impl Device {
 
     /// The built-in board that has this product string.
     fn known_board(&self) -> Option<Board> {
-        let mut boards = board::built_in_names().into_iter().filter_map(board::built_in);
-        boards.find(|board| board.usb_product.is_some() && board.usb_product == self.product)
+        board::all_built_in().find(|board| board.usb.is_named(self.product.as_deref()))
     }
 
     /// A line that starts with the flag that chooses this one of `devices`. A serial number is
@@ -111,9 +110,12 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
         |error: Error| devices.iter().fold(error, |error, it| error.detail(it.entry(devices)));
     let is_meant = |device: &&Device| match named {
         Some(name) => device.answers_to(name),
-        None => board.usb_product.is_some() && device.product == board.usb_product,
+        None => board.usb.is_named(device.product.as_deref()),
     };
-    let mut programmers = devices.iter().filter(|it| PROGRAMMERS.contains(&it.product_id));
+    let may_be_taken = |it: &&Device| {
+        PROGRAMMERS.contains(&it.product_id) || board.usb.has_id(FTDI, it.product_id)
+    };
+    let mut programmers = devices.iter().filter(may_be_taken);
     let device = match (&devices.iter().filter(is_meant).collect::<Vec<_>>()[..], named) {
         (&[device], _) => device,
         // With nothing to check it against, the loader is left to say that it is not there.
@@ -161,8 +163,8 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
 }
 
 fn is_another_board(device: &Device, board: &Board) -> bool {
-    device.known_board().is_some_and(|known| match &board.usb_product {
-        Some(_) => known.usb_product != board.usb_product,
+    device.known_board().is_some_and(|known| match &board.usb.product {
+        Some(_) => !board.usb.is_named(device.product.as_deref()),
         // A board file that names no product may well describe the board that is attached.
         None => (&known.device, &known.package) != (&board.device, &board.package),
     })

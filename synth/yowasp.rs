@@ -2,7 +2,7 @@
 //!
 //! Each package is installed with `pip --target` under a temporary name and renamed when it has
 //! run once, so a folder with the final name is complete. No virtual environment is involved, so
-//! the cache survives an upgrade of Python.
+//! the cache survives an upgrade of Python; only a package with compiled modules is installed anew.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -29,7 +29,11 @@ import importlib, os, sys
 folder, module, function = sys.argv[1:4]
 sys.path.insert(0, folder)
 os.environ['YOWASP_CACHE_DIR'] = os.path.join(folder, 'compiled')
-sys.exit(getattr(importlib.import_module(module), function)(sys.argv[4:]))";
+sys.argv = [module] + sys.argv[4:]
+run = getattr(importlib.import_module(module), function)
+sys.exit(run() if function == 'main' else run(sys.argv[1:]))";
+
+const PYTHONS_TAG: &str = "import sys; print(sys.implementation.cache_tag)";
 
 /// Runs pip. Debian's and Ubuntu's Python comes with neither pip nor ensurepip's copy of it; there
 /// a pinned pip is fetched from the index. Arguments: a scratch folder, then pip's own.
@@ -57,29 +61,42 @@ runpy.run_module('pip', run_name='__main__', alter_sys=True)";
 pub struct Cache {
     folder: PathBuf,
     python: PathBuf,
+    /// Such as `cpython-311`.
+    python_tag: String,
 }
 
 impl Cache {
     /// The cache, with the packages of `programs` in it.
     pub fn with(programs: &[Program], may_install: bool, progress: Progress) -> Result<Self> {
-        let names: Vec<&str> = programs.iter().map(|program| program.name).collect();
+        let name = |program: &Program| match program.least_version {
+            Some([major, minor]) => format!("{} {major}.{minor} or later", program.name),
+            None => program.name.to_owned(),
+        };
+        let names: Vec<String> = programs.iter().map(name).collect();
         let absent = format!("not on PATH: {}", names.join(", "));
         let folder = location().map_err(|error| error.detail(&absent))?;
         let mut packages: Vec<Package> = programs.iter().map(|program| program.package).collect();
         packages.dedup();
-        packages.retain(|package| !home(&folder, package).is_dir());
+        let python = find_python(&absent);
+        let tag =
+            |python: &PathBuf| printed_by(Command::new(python).args(["-c", PYTHONS_TAG])).ok();
+        let is_compiled = packages.iter().any(|package| package.is_compiled);
+        let python_tag =
+            python.as_ref().ok().filter(|_| is_compiled).and_then(tag).unwrap_or_default();
+        let python_tag = python_tag.trim().to_owned();
+        packages.retain(|package| !home(&folder, package, &python_tag).is_dir());
         if !packages.is_empty() && !may_install {
             return Err(Error::tool("the FPGA tools are missing")
                 .detail(absent)
                 .hint(format!("drop --no-install, or {USE_NATIVE}")));
         }
-        let cache = Self { python: find_python(&absent)?, folder };
+        let cache = Self { python: python?, folder, python_tag };
         progress(&format!("{absent}; using YoWASP in {}", cache.folder.display()));
         if !packages.is_empty() {
             let _lock = cache.lock(progress)?;
             cache.remove_interrupted_installs();
             // Another build may have done the work while this one waited.
-            packages.retain(|package| !home(&cache.folder, package).is_dir());
+            packages.retain(|package| !cache.home(package).is_dir());
             for package in &packages {
                 cache.install(package, programs, progress)?;
             }
@@ -88,16 +105,25 @@ impl Cache {
     }
 
     pub fn launch(&self, program: &Program) -> Launch {
-        self.launch_from(&home(&self.folder, &program.package), program)
+        self.launch_from(&self.home(&program.package), program)
     }
 
     fn launch_from(&self, home: &Path, program: &Program) -> Launch {
-        let module = program.package.name.replace('-', "_");
-        let function = format!("run_{}", program.name.replace('-', "_"));
+        let (module, function) = match program.module {
+            Some(module) => (module.to_owned(), "main".to_owned()),
+            None => (
+                program.package.name.replace('-', "_"),
+                format!("run_{}", program.name.replace('-', "_")),
+            ),
+        };
         let mut arguments = vec!["-I".into(), "-c".into(), RUN_TOOL.into()];
         arguments.extend([home.into(), module.into(), function.into()]);
         let origin = format!("from {}; delete that folder to install it again", home.display());
         Launch { program: self.python.clone(), arguments, origin }
+    }
+
+    fn home(&self, package: &Package) -> PathBuf {
+        home(&self.folder, package, &self.python_tag)
     }
 
     fn lock(&self, progress: Progress) -> Result<fs::File> {
@@ -121,7 +147,7 @@ impl Cache {
     }
 
     fn install(&self, package: &Package, programs: &[Program], progress: Progress) -> Result<()> {
-        let Package { name, version } = package;
+        let Package { name, version, .. } = package;
         progress(&format!("installing {name} {version} (only once; --no-install forbids it)"));
         let partial = ScratchDir::new(&self.folder, PARTIAL);
         let partial = partial.map_err(|cause| self.unwritable(cause))?;
@@ -146,12 +172,13 @@ impl Cache {
             progress(&format!("compiling {} for this computer (a minute or so)", program.name));
             printed_by(self.launch_from(&target, program).command().arg(flag)).map_err(failure)?;
         }
-        fs::rename(&target, home(&self.folder, package)).map_err(|cause| self.unwritable(cause))
+        fs::rename(&target, self.home(package)).map_err(|cause| self.unwritable(cause))
     }
 }
 
-fn home(cache: &Path, package: &Package) -> PathBuf {
-    cache.join(format!("{}-{}", package.name, package.version))
+fn home(cache: &Path, package: &Package, python_tag: &str) -> PathBuf {
+    let python = if package.is_compiled { format!("-{python_tag}") } else { String::new() };
+    cache.join(format!("{}-{}{python}", package.name, package.version))
 }
 
 fn location() -> Result<PathBuf> {

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::Block;
 
-use super::device::{Device, LinkClocks, Pinout};
+use super::device::{Device, LinkClocks, Pinout, StartUp};
 use super::sources::{RustSources, Sources};
 use super::timebase;
 use crate::base::{Hertz, Result, Role};
@@ -65,7 +65,10 @@ pub fn wire(plan: &Plan, content: &Content) -> Result<Wired> {
         *if pll.is_word_clock { &mut word } else { &mut link } = pll.output;
     }
     wired.pinout.clocks = match &plan.link {
-        Link::Lvds(_) => LinkClocks::Lvds { serial: link },
+        Link::Lvds(_) => {
+            wired.pinout.start_up = StartUp::new(plan.board.family, timing.start_up_cycles);
+            LinkClocks::Lvds { serial: link }
+        }
         Link::Edp(format) => {
             wired.join_lanes(&format!("{phy}.port"), format.lanes);
             LinkClocks::Edp { link, word }
@@ -82,7 +85,7 @@ impl Wired {
         for Port { role, direction, signal } in ports {
             match direction {
                 Direction::Input => wired.join_input(signal, *role),
-                Direction::Output => wired.join_output(signal, *role),
+                Direction::Output | Direction::Complement => wired.join_output(signal, *role),
                 Direction::OpenDrain => {}
             }
         }

@@ -3,9 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::sources::RustSources;
-use crate::base::{Error, Hertz, Picoseconds, Result, Role};
+use crate::base::{Error, Hertz, MICROSECOND, Picoseconds, Result, Role};
+use crate::board::Family;
 use crate::sim::engine::{self, Bit, Bus, Engine, Netlist};
 use crate::sim::panel::{LvdsPins, PowerPins};
+
+/// The longest that an iCE40's PLL takes.
+pub const LOCK: Picoseconds = 50 * MICROSECOND;
 
 /// The name of [`Role::Clock`].
 const OSCILLATOR: &str = "clock";
@@ -90,10 +94,28 @@ pub enum LinkClocks {
     },
 }
 
+/// What comes between configuration and a link that can send.
+#[derive(Clone, Copy)]
+pub struct StartUp {
+    /// When the PLLs lock.
+    pub lock: Picoseconds,
+    /// The control cycles after that in which the design needs the link's clock.
+    pub cycles: u32,
+}
+
+impl StartUp {
+    /// For an LVDS design, whose PLL takes as long as its data sheet allows.
+    pub fn new(family: Family, cycles: u32) -> Self {
+        let lock_time = family.ratings().lvds().map(|phy| phy.lock_time());
+        Self { lock: lock_time.map_or(LOCK, |time| 1000 * time.as_nanos() as Picoseconds), cycles }
+    }
+}
+
 /// Where a netlist's pins are.
 pub struct Pinout {
     pub oscillator: Hertz,
     pub clocks: LinkClocks,
+    pub start_up: StartUp,
     /// One that is missing reads low.
     pub outputs: BTreeMap<Role, Bit>,
     pub leds_active_low: bool,
@@ -108,6 +130,7 @@ impl Pinout {
         Self {
             oscillator,
             clocks: LinkClocks::None,
+            start_up: StartUp { lock: LOCK, cycles: 0 },
             outputs,
             leds_active_low: false,
             lanes,
@@ -175,6 +198,8 @@ impl ClockEdges {
 pub struct Device {
     engine: Engine,
     pub(super) sources: Option<RustSources>,
+    /// What is left of it.
+    pub(super) start_up: StartUp,
     inputs: [Option<engine::Input>; INPUTS.len()],
     pins: engine::Output,
     lanes: [engine::Output; 4],
@@ -209,6 +234,7 @@ impl Device {
         let output = |name: &str| engine.output(name).expect("it was declared above");
         Ok(Self {
             sources: None,
+            start_up: pinout.start_up,
             inputs: INPUTS
                 .map(|role| engine.input(&role.map_or(PLL_LOCKED.into(), |role| role.to_string()))),
             pins: output("pins"),

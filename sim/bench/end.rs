@@ -1,11 +1,8 @@
 //! The panel's end of a device's pins, as the run loop sees it.
 
 use super::device::{Lanes, Pins};
-use crate::base::{MICROSECOND, MILLISECOND, Picoseconds, Result};
+use crate::base::{MILLISECOND, Picoseconds, Result};
 use crate::sim::panel::Observation;
-
-/// The longest that an iCE40's PLL takes.
-pub const LOCK: Picoseconds = 50 * MICROSECOND;
 
 /// The panel's end of a device's pins.
 pub trait End {

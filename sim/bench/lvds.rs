@@ -1,7 +1,7 @@
 //! The virtual LVDS panel on the bench: when it wants the serial clock, and when it has seen enough.
 
-use super::device::{Lanes, Pins};
-use super::end::{End, Judge, LOCK, RunOptions, milliseconds};
+use super::device::{LOCK, Lanes, Pins};
+use super::end::{End, Judge, RunOptions, milliseconds};
 use crate::base::{MICROSECOND, MILLISECOND, Note, Picoseconds, Result};
 use crate::signal::LvdsFormat;
 use crate::sim::panel::lvds::LvdsPanel;

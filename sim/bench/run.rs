@@ -1,7 +1,7 @@
 //! The run loop.
 
 use super::device::{ClockEdges, Device, Input};
-use super::end::{End, Judge, LOCK, Progress};
+use super::end::{End, Judge, Progress};
 use crate::base::{MICROSECOND, MILLISECOND, Picoseconds, Result, interrupt};
 use crate::sim::panel::Observation;
 
@@ -10,16 +10,20 @@ const STEP: Picoseconds = 10 * MICROSECOND;
 /// Longer than the button's long press.
 const PRESS: Picoseconds = 1200 * MILLISECOND;
 
+/// Of the link, in each control cycle of a start-up. Any board has more, and so more time.
+const START_UP_TICKS: u64 = 14;
+
 pub struct Bench<E> {
     pub device: Device,
     pub end: E,
     now: Picoseconds,
     next_step: Picoseconds,
+    is_locked: bool,
 }
 
 impl<E: End> Bench<E> {
     pub fn new(device: Device, end: E) -> Self {
-        Self { device, end, now: 0, next_step: 0 }
+        Self { device, end, now: 0, next_step: 0, is_locked: false }
     }
 
     #[cfg(test)]
@@ -45,9 +49,20 @@ impl<E: End> Bench<E> {
         self.end.cycle(time, self.device.pins(), self.device.lanes());
         if time >= self.next_step {
             self.next_step = (time / STEP + 1) * STEP;
-            self.device.set(Input::PllLocked, time >= LOCK);
+            self.is_locked = time >= self.device.start_up.lock;
+            self.device.set(Input::PllLocked, self.is_locked);
             self.end.advance(time);
         }
+        if self.is_locked && !self.has_started() {
+            self.device.start_up.cycles -= 1;
+            self.run_link(START_UP_TICKS);
+        }
+    }
+
+    /// Whether the design has had the link's clock for as long as its start-up takes.
+    #[inline]
+    pub fn has_started(&self) -> bool {
+        self.device.start_up.cycles == 0
     }
 
     /// Runs the link alone for so many ticks, outside simulated time.

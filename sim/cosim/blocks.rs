@@ -6,9 +6,10 @@ use super::bench::{Bench, Peer};
 use super::small_plan;
 use super::stimulus::{Stimulus, below, held, level, noise};
 use crate::base::{Hertz, Lane, Pair};
-use crate::gateware::hdl::{ClockDivider, Strobe, Synchroniser};
+use crate::gateware::hdl::{ClockDivider, Edge, Strobe, Synchroniser};
+use crate::gateware::phy::control_clock::GlobalBuffer;
 use crate::gateware::phy::ice40::Serialiser;
-use crate::gateware::phy::ice40::primitives::{DdrPad, Edge, GlobalBuffer, InvertingMux, Register};
+use crate::gateware::phy::ice40::primitives::{DdrPad, InvertingMux, Register};
 use crate::gateware::phy::ice40::serialiser::{Gearbox, Shifter};
 use crate::gateware::system::button::Button;
 use crate::gateware::system::pwm::Pwm;
@@ -49,7 +50,7 @@ fn the_models_of_flip_flops_and_buffers_agree_with_yosyss(peer: Peer) {
         let bench = Bench::new(Register::<Bits<3>>::new(edge)).slow_clock(|b| &mut b.clock, 3);
         bench.input(|b| &mut b.d, noise()).assert_agreement_with(peer, 200);
     }
-    Bench::new(GlobalBuffer::<Bit>::default())
+    Bench::new(GlobalBuffer::<Bit>::new(crate::gateware::phy::ice40::primitives::GLOBAL_BUFFER))
         .input(|b| &mut b.level, noise())
         .assert_agreement_with(peer, 50);
     Bench::new(InvertingMux::default())
@@ -141,7 +142,9 @@ fn the_parts_of_the_patterns_agree(peer: Peer) {
         .input(|b| &mut b.covered, level(200, 2))
         .input(|b| &mut b.advance, level(5, 1))
         .assert_agreement_with(peer, 2000);
-    Bench::new(Logo::new(1920, 1080))
+    Bench::new(Logo::new(1920, 1080, 1))
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.visible, level(1, 50))
         .input(|b| &mut b.x, below(2048, 1))
         .input(|b| &mut b.y, below(1100, 1))
         .assert_agreement_with(peer, 5000);

@@ -3,8 +3,9 @@
 
 use super::icestorm::IceStorm;
 use super::models::{Models, Yosys};
-use super::reader::{Joined, Reader, Unpacker, by_role};
-use crate::base::{Hertz, Result, Role};
+use super::pll;
+use super::reader::{Joined, Reader, Unpacker, by_role, lvds_pad};
+use crate::base::{Hertz, Result};
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Cell, Direction, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
@@ -49,17 +50,9 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
         return Err("it can load another bitstream, which verify cannot follow".to_owned());
     }
 
-    // The resistors pull an undriven panel signal low; any other pad floats high.
-    let pad = |netlist: &mut Netlist, name: &str| match Role::from_name(name) {
-        Some(role @ (Role::Clock | Role::UartRx | Role::Button)) => {
-            Pinout::input(netlist, role).unwrap_or(Bit::ONE)
-        }
-        Some(role) => Bit::from(!matches!(role, Role::Lvds(..)) && !Role::POWER.contains(&role)),
-        None => Bit::ONE,
-    };
     let (mut netlist, mut plls, mut buffers) = (Netlist::default(), Vec::new(), Vec::new());
     let mut importer = Importer::new(&mut netlist);
-    let ports = importer.top(top, pad, |importer, instance| {
+    let ports = importer.top(top, lvds_pad, |importer, instance| {
         match instance.cell {
             cell if is_pll(cell) => plls.push(instance),
             cell if is_plls_buffer(cell) => buffers.push(instance),
@@ -123,17 +116,7 @@ fn judge_dividers(reference: Hertz, [divr, divf, divq]: [u32; 3]) -> (Hertz, Row
         ("VCO", vco, 533.0, 1066.0),
         ("output", output, 16.0, 275.0),
     ];
-    let outside = ranges.iter().find(|(_, mhz, min, max)| *mhz < min - 1e-6 || *mhz > max + 1e-6);
-    let cause = outside.map(|(part, mhz, min, max)| {
-        format!(
-            "the PLL's dividers are wrong: DIVR {divr}, DIVF {divf} and DIVQ {divq} put its \
-             {part} at {mhz:.1} MHz, outside {min} to {max} MHz"
-        )
-    });
-    let output = Hertz::from_mhz(output);
-    let mut row = Row::check("PLL output", &output.to_string(), "the iCE40's ranges", cause);
-    row.value = Some(output.0);
-    (output, row)
+    pll::judge("iCE40", &format!("DIVR {divr}, DIVF {divf} and DIVQ {divq}"), ranges)
 }
 
 #[cfg(test)]

@@ -1,10 +1,15 @@
 //! A build's folder as a device under test: its bitstream where that can be read back, and otherwise
 //! a netlist that checksums tie to the bitstream.
 
+mod block_ram;
 mod ecp5;
+mod gearbox;
+mod gowin;
 mod ice40;
 mod icestorm;
 mod models;
+mod pins;
+mod pll;
 mod reader;
 #[cfg(test)]
 mod tests;
@@ -80,6 +85,10 @@ impl BuiltLogic {
             (Some(_), _) if unpacker.is_none() || choice.netlist || absent.is_some() => {
                 (Stage::Routed, synth::ROUTED, &report.routed_crc)
             }
+            // That of an exported core, or one whose checksum has been removed.
+            (None, None) if matches!(report.plan.link, LinkRecord::Lvds(_)) => {
+                (Stage::Routed, synth::ROUTED, &None)
+            }
             (_, None) => (Stage::Synthesised, synth::NETLIST, &report.netlist_crc),
             _ if choice.netlist => {
                 return Err(Error::input(format!(
@@ -107,7 +116,7 @@ impl BuiltLogic {
         let netlist = read(&path)?;
         let is_tied = crc.as_ref().is_none_or(|crc| *crc == synth::checksum(&netlist));
         for (file, is_built) in [(&logic.path, disowned.is_none()), (&path, is_tied)] {
-            if !is_built || report.bitstream_crc.is_none() {
+            if !is_built || (report.bitstream_crc.is_none() && report.built.is_some()) {
                 return Err(Error::input(format!(
                     "{} is not the one that was built",
                     file.display()
@@ -177,13 +186,22 @@ fn limits(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> Strin
     let bitstream = synth::toolchain(report.board.family).bitstream_file();
     let (ran, skipped) = match stage {
         Stage::Synthesised => (format!("the synthesised netlist, not {bitstream}"), "placement"),
+        _ if report.routed_crc.is_none() => {
+            ("nextpnr's routed netlist".to_owned(), "the packing of the bitstream")
+        }
         _ => (
             format!("nextpnr's routed netlist, which checksums tie to {bitstream}"),
             "the packing of the bitstream",
         ),
     };
     let limits = match report.plan.link {
-        LinkRecord::Lvds(_) => format!("this ran {ran}: {skipped} is not checked"),
+        LinkRecord::Lvds(_) if report.board.family == Family::Ice40 => {
+            format!("this ran {ran}: {skipped} is not checked")
+        }
+        LinkRecord::Lvds(_) => format!(
+            "this ran {ran}, with relight's own models of the gate, divider, gearboxes and drivers: {skipped}, \
+     the clocks' routes, the levels and the real timing of those blocks are not checked"
+        ),
         LinkRecord::Edp(_) => format!(
             "this ran {ran}, and stops at the SERDES's ports: {skipped} and the SERDES are not checked"
         ),
@@ -197,6 +215,7 @@ fn reader(family: Family) -> &'static dyn Reader {
     match family {
         Family::Ice40 => &ice40::Ice40,
         Family::Ecp5 => &ecp5::Ecp5,
+        Family::Gowin => &gowin::Gowin,
     }
 }
 

@@ -60,3 +60,20 @@ pub fn by_role<'a>(ports: impl IntoIterator<Item = (&'a &'a str, &'a Bus)>) -> B
         .filter_map(|(name, bus)| Some((Role::from_name(name)?, *bus.first()?)))
         .collect()
 }
+
+/// The level of a pad of an LVDS design while nothing inside drives it. Resistors pull a panel's signal
+/// low; any other pad floats high.
+pub fn lvds_pad(netlist: &mut Netlist, name: &str) -> Bit {
+    match Role::from_name(name) {
+        Some(role @ (Role::Clock | Role::UartRx | Role::Button)) => {
+            Pinout::input(netlist, role).unwrap_or(Bit::ONE)
+        }
+        Some(role) => Bit::from(!matches!(role, Role::Lvds(..)) && !Role::POWER.contains(&role)),
+        None => Bit::ONE,
+    }
+}
+
+/// The role of the port that `pad` is.
+pub fn role_of(ports: &BTreeMap<&str, Bus>, pad: &[Bit]) -> Option<Role> {
+    Role::from_name(ports.iter().find(|(_, bus)| *bus == pad)?.0)
+}

@@ -111,18 +111,23 @@ pub struct Lvds {
     plan: Plan,
     link: LvdsFormat,
     line_slots: u64,
+    /// The raster has been brought to where it rests.
+    is_resting: bool,
 }
 
 impl Lvds {
     fn new(device: Device, plan: &Plan, link: &LvdsFormat) -> Self {
         let line_slots = 7 * u64::from(plan.mode.h.total() / u32::from(link.channels));
-        let mut bench = Bench::new(device, Snapshot::default());
-        bench.run_link(line_slots * 3 / 4);
-        Self { bench, plan: plan.clone(), link: link.clone(), line_slots }
+        let bench = Bench::new(device, Snapshot::default());
+        Self { bench, plan: plan.clone(), link: link.clone(), line_slots, is_resting: false }
     }
 
     /// Returns whether the pairs are driven.
     fn step(&mut self) -> bool {
+        if !self.is_resting && self.bench.has_started() {
+            self.bench.run_link(self.line_slots * 3 / 4);
+            self.is_resting = true;
+        }
         self.bench.cycle();
         let video = self.bench.device.lanes()[0] != 0;
         if !video && self.bench.end.panel.is_some() {

@@ -47,6 +47,11 @@ impl Error {
         self.kind
     }
 
+    /// Its first line.
+    pub(crate) fn summary(&self) -> &str {
+        &self.summary
+    }
+
     pub(crate) fn new(kind: ErrorKind, summary: impl Into<String>) -> Self {
         Self { kind, summary: summary.into(), details: Vec::new(), hint: None, source: None }
     }
@@ -86,6 +91,12 @@ impl Error {
     pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self
+    }
+
+    /// Adds another way out to the hint.
+    pub(crate) fn or(mut self, way: impl AsRef<str>) -> Self {
+        let first = self.hint.take().map(|hint| hint + "; or ").unwrap_or_default();
+        self.hint(first + way.as_ref())
     }
 
     /// A failed file operation, such as `Error::io("write", path, cause)`.

@@ -18,6 +18,8 @@ pub enum Role {
     UartRx,
     UartTx,
     Led(u8),
+    /// An output that is always high, for something on the board that needs it.
+    TieHigh,
     DdcScl,
     DdcSda,
     Lvds(Pair, Leg),
@@ -48,7 +50,7 @@ impl Role {
         use Role::*;
         ([Clock, Button].into_iter().chain(Self::POWER).chain([UartRx, UartTx]))
             .chain(Self::leds())
-            .chain([DdcScl, DdcSda])
+            .chain([TieHigh, DdcScl, DdcSda])
             .chain(Pair::all().flat_map(Pair::legs))
             .chain([EdpAuxOut, EdpAuxOe, EdpAuxIn, EdpHpd, StereoLr])
             .chain((0..4).flat_map(Self::edp_legs))
@@ -78,6 +80,7 @@ impl fmt::Display for Role {
             Self::BacklightEn => "backlight_en",
             Self::UartRx => "uart_rx",
             Self::UartTx => "uart_tx",
+            Self::TieHigh => "tie_high",
             Self::DdcScl => "ddc_scl",
             Self::DdcSda => "ddc_sda",
             Self::EdpAuxOut => "edp_aux_out",

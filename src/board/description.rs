@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::usb::UsbIdentity;
 use crate::base::{Hertz, Note, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, Deserialize)]
@@ -11,16 +12,18 @@ use crate::base::{Hertz, Note, Role};
 pub enum Family {
     Ice40,
     Ecp5,
+    Gowin,
 }
 
 impl Family {
-    pub const ALL: [Self; 2] = [Self::Ice40, Self::Ecp5];
+    pub const ALL: [Self; 3] = [Self::Ice40, Self::Ecp5, Self::Gowin];
 
     /// As board files and reports write it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ice40 => "ice40",
             Self::Ecp5 => "ecp5",
+            Self::Gowin => "gowin",
         }
     }
 }
@@ -37,19 +40,27 @@ pub struct Board {
     pub(crate) device: String,
     /// As nextpnr names it, such as `cb132`.
     pub(crate) package: String,
+    /// The speed grade, if the file states one.
+    pub(crate) speed: Option<u8>,
     pub(crate) oscillator: Hertz,
     pub(crate) pins: BTreeMap<Role, Pin>,
+    /// What takes the place of `pins` on a link of one channel, which leaves `lvds1`'s balls free.
+    pub(crate) one_channel: BTreeMap<Role, Pin>,
+    /// The I/O banks that are not at 3.3 V, with their supplies.
+    pub(crate) banks: BTreeMap<u8, f64>,
+    pub(crate) cautions: Vec<Caution>,
     pub(crate) header: Header,
     pub(crate) leds: Leds,
     /// What `openFPGALoader -b` calls the board.
     pub(crate) loader: Option<String>,
-    /// The product string of the board's USB chip, if it tells this board from others.
-    pub(crate) usb_product: Option<String>,
+    pub(crate) usb: UsbIdentity,
     /// What is allowed but unwise in the board's file.
     pub(crate) warnings: Vec<Note>,
 }
 
 impl Board {
+    pub(crate) const USUAL_VOLTS: f64 = 3.3;
+
     /// What `--board` takes, such as `alchitry-cu`.
     pub fn name(&self) -> &str {
         &self.name
@@ -68,9 +79,43 @@ impl Board {
     pub(crate) fn has(&self, role: Role) -> bool {
         self.pins.contains_key(&role)
     }
+
+    /// The board with the pins that a link of so many LVDS channels has.
+    pub(crate) fn for_channels(&self, channels: u8) -> Self {
+        let mut board = self.clone();
+        if channels == 1 && !self.one_channel.is_empty() {
+            board.pins.retain(|role, _| !matches!(role, Role::Lvds(pair, _) if pair.channel == 1));
+            board.pins.append(&mut board.one_channel);
+        }
+        board
+    }
+
+    /// The I/O bank of a role's ball, if that is known.
+    pub(crate) fn bank(&self, role: Role) -> Option<u8> {
+        self.family.ratings().bank(self, &self.pins.get(&role)?.ball)
+    }
+
+    pub(crate) fn bank_volts(&self, bank: u8) -> f64 {
+        let of_leds =
+            Role::leds().any(|led| self.bank(led) == Some(bank)).then_some(self.leds.volts);
+        self.banks.get(&bank).copied().or(of_leds).unwrap_or(Self::USUAL_VOLTS)
+    }
+
+    /// The supply of a role's bank.
+    pub(crate) fn volts(&self, role: Role) -> f64 {
+        self.bank(role).map_or(Self::USUAL_VOLTS, |bank| self.bank_volts(bank))
+    }
 }
 
-/// How the LEDs are wired. Every other pin is at 3.3 V.
+/// Something to know before wiring this board.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Caution {
+    pub text: String,
+    /// It applies if one of these is wired, and always if there are none.
+    pub roles: Vec<Role>,
+}
+
+/// How the LEDs are wired.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Leds {
@@ -81,7 +126,7 @@ pub struct Leds {
 
 impl Default for Leds {
     fn default() -> Self {
-        Self { active_low: false, volts: 3.3 }
+        Self { active_low: false, volts: Board::USUAL_VOLTS }
     }
 }
 

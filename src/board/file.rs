@@ -6,9 +6,10 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 use serde::Deserialize;
 
-use super::description::{Board, Family, Header, Leds, Pin};
+use super::description::{Board, Caution, Family, Header, Leds, Pin};
 use super::fault::{Checked, Fault, fault};
 use super::roles;
+use super::usb::UsbIdentity;
 use crate::base::{Error, Hertz, Note, Result, misspelt, pasted, printable};
 
 const FORMAT: i64 = 1;
@@ -29,6 +30,7 @@ struct BoardFile {
     title: Option<String>,
     oscillator_hz: f64,
     loader: Option<String>,
+    usb_id: Option<String>,
     usb_product: Option<String>,
     fpga: Fpga,
     #[serde(default)]
@@ -36,6 +38,26 @@ struct BoardFile {
     #[serde(default)]
     leds: Leds,
     pins: BTreeMap<String, Pin>,
+    #[serde(default)]
+    one_channel: BTreeMap<String, Pin>,
+    #[serde(default)]
+    banks: BTreeMap<String, Bank>,
+    #[serde(default)]
+    caution: Vec<CautionEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a bank such as { volts = 1.8 }")]
+struct Bank {
+    volts: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CautionEntry {
+    text: String,
+    #[serde(default)]
+    pins: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -44,17 +66,20 @@ struct Fpga {
     family: Family,
     device: String,
     package: String,
+    speed: Option<u8>,
 }
 
 /// Forgives what panel files do: a heading, any letter case, and numbers or flags in quotes.
 pub(super) fn tidied(text: &str) -> String {
     static LOOSE: LazyLock<Regex> = LazyLock::new(|| {
         pasted::pattern(
-            r#"\b(format|oscillator_hz|volts|active_low|family)[ \t]*=[ \t]*["']([\w.]+)["']"#,
+            r#"\b(format|oscillator_hz|speed|volts|active_low|family)[ \t]*=[ \t]*["']([\w.]+)["']"#,
         )
     });
-    let text =
-        pasted::toml(text, &["format", "name", "title", "oscillator_hz", "loader", "usb_product"]);
+    let text = pasted::toml(
+        text,
+        &["format", "name", "title", "oscillator_hz", "loader", "usb_id", "usb_product"],
+    );
     let plain = |found: &Captures| match (&found[1], found[2].to_lowercase()) {
         ("family", value) => format!("family = \"{value}\""),
         (key, value) => format!("{key} = {value}"),
@@ -70,22 +95,44 @@ pub(super) fn parse(text: &str, origin: &str) -> Result<Board> {
     let unusable = |Fault { rule, hint }| {
         Error::input(format!("the board in {origin} cannot be used")).detail(rule).hint(hint)
     };
-    let pins = roles::parse(file.fpga.family, file.pins).map_err(unusable)?;
+    board(file).map_err(unusable)
+}
+
+fn board(file: BoardFile) -> Checked<Board> {
+    let family = file.fpga.family;
+    let caution = |CautionEntry { text, pins }| {
+        let roles = pins.iter().map(|name: &String| roles::named(family, name));
+        Ok(Caution { text, roles: roles.collect::<Checked<_>>()? })
+    };
+    let bank = |(name, Bank { volts }): (String, Bank)| match name.parse() {
+        Ok(number) => Ok((number, volts)),
+        Err(_) => {
+            Err(fault(format!("[banks] has `{name}`"), "give its number: 3 = { volts = 1.8 }"))
+        }
+    };
     let mut board = Board {
         title: file.title.unwrap_or_else(|| file.name.clone()),
         name: file.name,
-        family: file.fpga.family,
+        family,
         device: file.fpga.device.to_ascii_lowercase(),
         package: file.fpga.package.to_ascii_lowercase(),
         oscillator: Hertz(file.oscillator_hz),
-        pins,
+        speed: file.fpga.speed,
+        pins: roles::parse(family, file.pins)?,
+        one_channel: roles::parse(family, file.one_channel)?,
+        banks: file.banks.into_iter().map(bank).collect::<Checked<_>>()?,
+        cautions: file.caution.into_iter().map(caution).collect::<Checked<_>>()?,
         header: file.header,
         leds: file.leds,
         loader: file.loader,
-        usb_product: file.usb_product,
+        usb: UsbIdentity::parse(file.usb_id.as_deref(), file.usb_product)?,
         warnings: Vec::new(),
     };
-    board.warnings = check(&board).map_err(unusable)?;
+    board.warnings = check(&board)?;
+    if !board.one_channel.is_empty() {
+        roles::check_one_channel(&board)?;
+        check(&board.for_channels(1))?;
+    }
     Ok(board)
 }
 
@@ -158,6 +205,10 @@ fn check_names(board: &Board) -> Checked<()> {
                 "a title or a header pin is one line of 1 to 64 characters",
             ));
         }
+    }
+    if board.cautions.iter().any(|it| it.text.trim().is_empty() || printable(&it.text) != it.text) {
+        let hint = "write each as one line; a `\\` at a line's end in \"\"\" quotes joins the next";
+        return Err(fault("a [[caution]] is empty, or has several lines".into(), hint));
     }
     Ok(())
 }

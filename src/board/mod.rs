@@ -11,7 +11,9 @@ mod roles;
 mod source;
 #[cfg(test)]
 mod tests;
+mod usb;
 
 pub use description::*;
 pub use ratings::{EdpRatings, LinkBudget, LvdsClocking, LvdsRatings, PllSetting};
-pub use source::{built_in, built_in_names, built_in_text, default_for};
+pub use source::{all_built_in, built_in, built_in_names, built_in_text, default_for, not_offered};
+pub use usb::UsbIdentity;

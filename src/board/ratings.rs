@@ -1,9 +1,11 @@
 //! What the planner and the wiring need to know of an FPGA family. Each file of `family/` answers.
 
+use std::time::Duration;
+
 use super::description::Board;
 use super::fault::Checked;
 use crate::base::{Hertz, Note};
-use crate::signal::LinkKind;
+use crate::signal::{LinkKind, LvdsFormat};
 
 /// One family's data sheet.
 pub trait Ratings {
@@ -16,8 +18,13 @@ pub trait Ratings {
     /// The I/O bank that a ball is in, if that is known.
     fn bank(&self, board: &Board, ball: &str) -> Option<u8>;
 
-    /// Whether its pins have weak pull-ups until it is configured.
-    fn floats_high(&self) -> bool;
+    /// The most that a pin's pull-up gives until the FPGA is configured. `None` if it has none.
+    fn pull_up_microamps(&self) -> Option<f64>;
+
+    /// Whether its tools can put a flip-flop's output on a clock network.
+    fn can_divide_clocks(&self) -> bool {
+        true
+    }
 
     /// `None` unless the family has a PHY for LVDS.
     fn lvds(&self) -> Option<&'static dyn LvdsRatings> {
@@ -29,10 +36,10 @@ pub trait Ratings {
         None
     }
 
-    /// Never empty.
+    /// Never empty. A panel that names no link gets the first of them that its board has pins for.
     fn links(&self) -> Vec<LinkKind> {
-        let lvds = self.lvds().map(|_| LinkKind::Lvds);
-        lvds.into_iter().chain(self.edp().map(|_| LinkKind::Edp)).collect()
+        let edp = self.edp().map(|_| LinkKind::Edp);
+        edp.into_iter().chain(self.lvds().map(|_| LinkKind::Lvds)).collect()
     }
 }
 
@@ -42,7 +49,16 @@ pub trait LvdsRatings {
     fn clocks_per_word(&self) -> u32;
 
     /// In Mb/s per pair: what its outputs are rated for, or with `overclock` what its clocks reach.
-    fn top_bit_rate(&self, overclock: bool) -> f64;
+    fn top_bit_rate(&self, board: &Board, overclock: bool) -> f64;
+
+    /// Whether it has true LVDS drivers. Plain outputs need a network of resistors.
+    fn has_drivers(&self) -> bool;
+
+    /// The longest that its PLL takes to lock.
+    fn lock_time(&self) -> Duration;
+
+    /// Such as `in 2 I/O banks`, if these balls lie where the data sheet does not limit their skew.
+    fn spread(&self, board: &Board, balls: &[&str]) -> Option<String>;
 
     /// A way to make each link clock up to that bit rate, slowest first.
     fn clockings(&self, board: &Board, overclock: bool) -> Vec<LvdsClocking>;
@@ -79,20 +95,29 @@ pub struct LvdsClocking {
     pub pll: PllSetting,
 }
 
-/// What an FPGA's worst case may take of a bit. Times are picoseconds, peak to peak.
+impl LvdsClocking {
+    /// Every family sends a bit on each edge of its serial clock.
+    pub(super) fn new(pll: PllSetting) -> Self {
+        Self { link_clock: Hertz(pll.output.0 / (LvdsFormat::SLOTS / 2.0)), pll }
+    }
+}
+
+/// What an FPGA's worst case may take of a bit. Times are picoseconds, peak to peak, and `None`
+/// where no figure is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LinkBudget {
     pub bit: f64,
     /// A bit is half a serial clock, so an error in duty cycle is an error in its width.
     pub duty_cycle: f64,
     pub period_jitter: f64,
-    pub phase_jitter: f64,
-    /// Between the outputs of one bank.
-    pub skew: f64,
+    pub phase_jitter: Option<f64>,
+    /// Between the outputs of one bank or side.
+    pub skew: Option<f64>,
     /// The least share of its period for which the PLL's output is high.
     pub least_duty_percent: f64,
-    /// The share that the load strobe needs, since it has only the high phase to cross in.
-    pub strobe_duty_percent: f64,
+    /// The share that a serialiser in the fabric needs, since its load strobe has only the high
+    /// phase to cross in.
+    pub strobe_duty_percent: Option<f64>,
 }
 
 impl LinkBudget {
@@ -102,12 +127,16 @@ impl LinkBudget {
 
     /// The time in each bit for which every pair of a channel is steady.
     pub fn eye(&self) -> f64 {
-        (self.bit - self.duty_cycle - self.period_jitter - self.phase_jitter - self.skew).max(0.0)
+        (self.bit - self.duty_cycle - self.jitter() - self.skew.unwrap_or(0.0)).max(0.0)
     }
 
     /// How far an edge may lie from where the receiver expects it. Its PLL settles in the middle of
     /// the clock's edges, which halves each spread; a data pair's skew from the clock stays whole.
     pub fn edge_error(&self) -> f64 {
-        (self.duty_cycle + self.period_jitter + self.phase_jitter) / 2.0 + self.skew
+        (self.duty_cycle + self.jitter()) / 2.0 + self.skew.unwrap_or(0.0)
+    }
+
+    fn jitter(&self) -> f64 {
+        self.period_jitter + self.phase_jitter.unwrap_or(0.0)
     }
 }

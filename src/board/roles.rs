@@ -22,6 +22,7 @@ fn common_groups() -> Vec<Group> {
         group([Role::Clock], true),
         group(Role::POWER, true),
         group([Role::Button], false),
+        group([Role::TieHigh], false),
         group([Role::UartRx, Role::UartTx], false),
     ];
     groups.extend(Role::leds().map(|led| group([led], false)));
@@ -52,31 +53,45 @@ fn roles(groups: Vec<Group>) -> impl Iterator<Item = Role> {
 
 impl Board {
     /// The links that its family can send and that it has pins for. Never empty: a board with no
-    /// such pins is taken to lack those of its family's first link.
+    /// such pins is taken to lack those of LVDS.
     pub(crate) fn links(&self) -> Vec<LinkKind> {
         let possible = self.family.ratings().links();
         let is_wired = |link: &LinkKind| roles(link_groups(*link)).any(|role| self.has(role));
         let wired: Vec<LinkKind> = possible.iter().copied().filter(is_wired).collect();
-        if wired.is_empty() { possible[..1].into() } else { wired }
+        if wired.is_empty() { vec![LinkKind::Lvds] } else { wired }
     }
 }
 
-/// The `[pins]` of a file, if each is a role that the family knows.
-pub(super) fn parse(family: Family, pins: BTreeMap<String, Pin>) -> Checked<BTreeMap<Role, Pin>> {
+/// The role of this name, if the family knows it.
+pub(super) fn named(family: Family, name: &str) -> Checked<Role> {
     let of_links = family.ratings().links().into_iter().flat_map(link_groups);
     let known: Vec<Role> = roles(common_groups().into_iter().chain(of_links).collect()).collect();
     let names: Vec<String> = known.iter().map(Role::to_string).collect();
-    let entry = |(name, pin): (String, Pin)| match names.iter().position(|known| *known == name) {
-        Some(index) => Ok((known[index], Pin { ball: pin.ball.to_ascii_uppercase(), ..pin })),
-        None => Err(fault(
-            format!("`{name}` is not a pin role"),
-            match misspelt(&name, names.iter().map(String::as_str)) {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None => format!("the roles are {}", names.join(", ")),
-            },
-        )),
+    names.iter().position(|known| known == name).map(|index| known[index]).ok_or_else(|| {
+        let hint = match misspelt(name, names.iter().map(String::as_str)) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => format!("the roles are {}", names.join(", ")),
+        };
+        fault(format!("`{name}` is not a pin role"), hint)
+    })
+}
+
+/// A table of pins of a file.
+pub(super) fn parse(family: Family, pins: BTreeMap<String, Pin>) -> Checked<BTreeMap<Role, Pin>> {
+    let entry = |(name, pin): (String, Pin)| {
+        Ok((named(family, &name)?, Pin { ball: pin.ball.to_ascii_uppercase(), ..pin }))
     };
     pins.into_iter().map(entry).collect()
+}
+
+pub(super) fn check_one_channel(board: &Board) -> Checked<()> {
+    let is_of_lvds0 = |role: &&Role| matches!(role, Role::Lvds(pair, _) if pair.channel == 0);
+    match board.one_channel.keys().find(|role| !is_of_lvds0(role)) {
+        Some(role) => {
+            Err(fault(format!("[one_channel] has {role}"), "it takes only legs of lvds0"))
+        }
+        None => Ok(()),
+    }
 }
 
 pub(super) fn check(board: &Board) -> Checked<()> {

@@ -5,14 +5,21 @@ use std::io::Read;
 use std::path::Path;
 
 use super::description::Board;
+use super::family::gowin;
 use super::file;
 use crate::base::{Error, Result, misspelt, pasted};
 use crate::signal::LinkKind;
 
-const BUILT_IN: [(&str, &str); 4] = [
+const BUILT_IN: [(&str, &str); 10] = [
     ("alchitry-cu", include_str!("../../constraints/alchitry-cu.toml")),
     ("alchitry-cu-v2", include_str!("../../constraints/alchitry-cu-v2.toml")),
     ("ice40-hx8k-breakout", include_str!("../../constraints/ice40-hx8k-breakout.toml")),
+    ("ulx3s-12f", include_str!("../../constraints/ulx3s-12f.toml")),
+    ("ulx3s-25f", include_str!("../../constraints/ulx3s-25f.toml")),
+    ("ulx3s-45f", include_str!("../../constraints/ulx3s-45f.toml")),
+    ("ulx3s-85f", include_str!("../../constraints/ulx3s-85f.toml")),
+    ("tang-nano-9k", include_str!("../../constraints/tang-nano-9k.toml")),
+    ("icepi-zero", include_str!("../../constraints/icepi-zero.toml")),
     ("ecp5-5g-evn", include_str!("../../constraints/ecp5-5g-evn.toml")),
 ];
 
@@ -41,6 +48,10 @@ pub fn built_in(name: &str) -> Option<Board> {
     file::parse(built_in_text(name)?, name).ok()
 }
 
+pub fn all_built_in() -> impl Iterator<Item = Board> {
+    built_in_names().into_iter().filter_map(built_in)
+}
+
 impl Board {
     /// Reads what `--board` takes: a built-in name such as `alchitry-cu`, or the path of a file.
     pub fn load(argument: &str) -> Result<Self> {
@@ -56,7 +67,9 @@ fn read(argument: &str) -> Result<String> {
     let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)).map_err(
         |cause| match cause.kind() {
-            std::io::ErrorKind::NotFound => unknown(argument),
+            std::io::ErrorKind::NotFound => {
+                not_offered(argument).unwrap_or_else(|| unknown(argument))
+            }
             _ => Error::io("read the board file", path, cause),
         },
     )?;
@@ -69,6 +82,15 @@ fn read(argument: &str) -> Result<String> {
         return Err(not_a_board().detail("it is not text"));
     }
     Ok(file::tidied(&text))
+}
+
+/// Why a board that people ask for is not built in.
+pub fn not_offered(name: &str) -> Option<Error> {
+    ["tang-nano-20k", "tang-primer-20k"].iter().any(|it| it.eq_ignore_ascii_case(name)).then(|| {
+        Error::refused(format!("relight does not offer the board {name}"))
+            .detail(gowin::WHY_NOT_GW2A)
+            .hint("the Tang Nano 9K is rated for LVDS as it comes: --board tang-nano-9k")
+    })
 }
 
 fn unknown(argument: &str) -> Error {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::invocation::Invocation;
 use crate::base::printable;
 use crate::board::Board;
+use crate::synth;
 use crate::synth::flash::Flash;
 
 /// Load a build into the board's flash, through openFPGALoader or else iceprog
@@ -30,7 +31,11 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let flash = Flash::prepare(&args.dir, board, args.usb.as_deref())?;
     super::streams::progress(&format!("loading the {} with {}", flash.board.title, flash.tool));
     flash.run(&mut std::io::stderr())?;
-    say!("Written to the {}'s flash and read back.", flash.board.title);
+    let check = match synth::toolchain(flash.board.family).can_read_flash() {
+        true => " and read back",
+        false => ", which cannot be read back",
+    };
+    say!("Written to the {}'s flash{check}.", flash.board.title);
     match flash.report.content {
         Some(_) => say!("It now powers {} up by itself.", printable(&flash.report.panel.name)),
         None => {

@@ -6,6 +6,7 @@ mod streams;
 mod boards;
 mod build;
 mod check;
+mod comparison;
 mod completions;
 mod console;
 mod content;
@@ -85,7 +86,7 @@ pub fn synth_main() -> ExitCode {
 fn dispatch(command: Command, invocation: &Invocation) -> anyhow::Result<()> {
     match command {
         Command::Panels(args) => panels::run(args),
-        Command::Boards(args) => boards::run(args),
+        Command::Boards(args) => boards::run(args, invocation),
         Command::Show(args) => show::run(args, invocation),
         Command::Plan(args) => plan::run(args, invocation),
         Command::Build(args) => build::run(args, invocation),

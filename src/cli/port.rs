@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::invocation::Invocation;
 use crate::base::{Result, quantity, shell};
-use crate::board;
+use crate::board::{self, Board};
 use crate::client::{Remote, ports};
 
 #[derive(clap::Args)]
@@ -12,6 +12,10 @@ pub struct PortOptions {
     /// The board's serial port, such as /dev/ttyUSB1 or COM4, or tcp:HOST:PORT [default: that of the one built-in board on USB]
     #[arg(long, value_name = "PATH", global = true)]
     port: Option<String>,
+    /// Find the port by this board's USB identity: a built-in name or a board file
+    #[arg(long, value_name = "NAME|FILE", global = true)]
+    board: Option<String>,
+
     /// Give up when the board has not answered for this long
     #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = seconds, global = true)]
     timeout: Duration,
@@ -19,15 +23,21 @@ pub struct PortOptions {
 
 impl PortOptions {
     pub fn connect(&self) -> Result<Remote> {
-        let boards = board::built_in_names().into_iter().filter_map(board::built_in);
-        let products: Vec<String> = boards.filter_map(|board| board.usb_product).collect();
-        let name = self.port.clone().map_or_else(|| ports::find(&products), Ok)?;
+        let boards = match &self.board {
+            Some(board) => vec![Board::load(board)?.usb],
+            // FTDI's chips are on many things besides these boards, so the product string must match too.
+            None => {
+                board::all_built_in().map(|it| it.usb).filter(|usb| usb.product.is_some()).collect()
+            }
+        };
+        let name = self.port.clone().map_or_else(|| ports::find(&boards), Ok)?;
         Remote::connect(ports::open(&name, self.timeout)?)
     }
 
     pub fn say_the_panel_is_off(&self, invocation: &Invocation) -> Result<()> {
         let port = self.port.as_ref().map(|port| format!(" --port {}", shell::quoted(port)));
-        let port = port.unwrap_or_default();
+        let board = self.board.as_ref().map(|board| format!(" --board {}", shell::quoted(board)));
+        let port = port.or(board).unwrap_or_default();
         invocation.tell(&format!("note: the panel is off; `relight ctl power on{port}` lights it"))
     }
 }

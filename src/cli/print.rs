@@ -65,10 +65,11 @@ fn axis(axis: &AxisTiming) -> String {
 fn lvds(plan: &Plan, link: &LvdsFormat) -> Result<()> {
     let (clock, pll) = (link.link_clock(&plan.mode), &plan.phy.pll);
     say!(
-        "  link        LVDS, {}, {}, clock {clock}, {:.0} Mb/s per pair",
+        "  link        LVDS, {}, {}, clock {clock}, {:.0} Mb/s per pair (rated {})",
         counted(link.channels, "channel"),
         link.mapping.name(),
-        LvdsFormat::SLOTS * clock.mhz()
+        LvdsFormat::SLOTS * clock.mhz(),
+        plan.rated_bit_rate().unwrap_or_default()
     );
     let dividers =
         pll.dividers.iter().map(|(name, value)| format!("{} {value}", name.to_uppercase()));
@@ -101,6 +102,7 @@ fn edp(plan: &Plan, link: &EdpFormat) -> Result<()> {
 }
 
 fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
+    const UNKNOWN: &str = "unknown";
     type Figure = fn(&LinkBudget) -> String;
     fn ps(value: f64) -> String {
         format!("{value:.0} ps")
@@ -109,12 +111,14 @@ fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
         ("bit time", |it| ps(it.bit)),
         ("  less duty cycle", |it| ps(it.duty_cycle)),
         ("  less period jitter", |it| ps(it.period_jitter)),
-        ("  less phase jitter", |it| ps(it.phase_jitter)),
-        ("  less skew", |it| ps(it.skew)),
+        ("  less phase jitter", |it| it.phase_jitter.map_or(UNKNOWN.into(), ps)),
+        ("  less skew", |it| it.skew.map_or(UNKNOWN.into(), ps)),
         ("eye that is left", |it| ps(it.eye())),
         ("an edge may be off by", |it| ps(it.edge_error())),
         ("PLL's duty cycle, at least", |it| format!("{:.0} % ", it.least_duty_percent)),
-        ("  the serialiser needs", |it| format!("{:.0} % ", it.strobe_duty_percent.ceil())),
+        ("  the serialiser needs", |it| {
+            format!("{:.0} % ", it.strobe_duty_percent.unwrap_or(0.0).ceil())
+        }),
     ];
     let slowest = plan.slowest.as_ref();
     let line = |label: &str, this: String, slowest: Option<String>| {
@@ -122,7 +126,10 @@ fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     };
     let heading = slowest.map(|_| "slowest".into());
     say!("\n{}", line("Link budget, in the worst case", "this mode".into(), heading));
-    for (label, figure) in rows {
+    // A gearbox takes any duty cycle, so the last two rows are not for it.
+    for (label, figure) in
+        rows.into_iter().take(if this.strobe_duty_percent.is_some() { 9 } else { 7 })
+    {
         say!("{}", line(&format!("  {label}"), figure(this), slowest.map(|it| figure(&it.budget))));
     }
     say!(

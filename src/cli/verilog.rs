@@ -7,7 +7,7 @@ use super::options::PlanOptions;
 use super::print;
 use crate::base::output::{self, Files, Kind};
 use crate::base::{Error, Result, printable, shell};
-use crate::gateware::top::export::{Export, INSTANCE, MARK};
+use crate::gateware::top::export::{Export, INSTANCE, MARK, PHY};
 use crate::gateware::video::source::MAX_LATENCY;
 use crate::signal::Link;
 use crate::synth::{self, Constraints, Report};
@@ -23,7 +23,7 @@ const EXPORTED: Kind = Kind {
     after_help = "Example:\n  relight verilog --panel b101ew05 --latency 1 --out relight_core.v"
 )]
 pub struct Args {
-    /// The Verilog file. Beside it go the constraints (.pcf) and a report for `verify` (.json)
+    /// The Verilog file. Beside it go the constraints (.pcf, .lpf, or .cst and .sdc) and a report for `verify` (.json)
     #[arg(long, short, value_name = "FILE")]
     out: PathBuf,
     /// The registers in your design between coordinates and colour
@@ -51,11 +51,8 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let pins = synth::with_balls(&plan.board, &export.pins)?;
     let clocks =
         export.clocks.iter().map(|clock| (format!("{INSTANCE}.{}", clock.net), clock.frequency));
-    let constraints = toolchain.constraints(&Constraints {
-        board: &plan.board,
-        pins: &pins,
-        clocks: clocks.collect(),
-    });
+    let constraints =
+        Constraints { board: &plan.board, pins: &pins, clocks: clocks.collect(), phy: PHY };
     let about = format!(
         "{MARK}: copy this beside your {} as report.json for `relight verify`",
         toolchain.bitstream_file()
@@ -64,19 +61,17 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         about: Some(about),
         ..Report::new(&plan, export.pins.iter().map(|port| port.role))
     };
-    let extension = Path::new(toolchain.constraints_file()).extension().unwrap_or_default();
-    let files = [
-        (
-            args.out.with_extension(extension),
-            format!("# {MARK}: pins, then clocks in MHz.\n{constraints}"),
-        ),
-        (args.out.with_extension("json"), report.to_json()),
-        (args.out.clone(), export.verilog),
-    ];
-    if files[..2].iter().any(|(path, _)| *path == args.out) || args.out.file_name().is_none() {
+    let beside = |(name, text)| {
+        (args.out.with_extension(Path::new::<str>(name).extension().unwrap_or_default()), text)
+    };
+    let mut files = synth::constraint_files(&constraints, &format!("{MARK}: pins and clocks."));
+    files.push((Report::FILE, report.to_json()));
+    let mut files: Vec<(PathBuf, String)> = files.into_iter().map(beside).collect();
+    if files.iter().any(|(path, _)| *path == args.out) || args.out.file_name().is_none() {
         let error = Error::input(format!("cannot write Verilog to {}", args.out.display()));
         return Err(error.hint("give --out a file whose name ends in .v").into());
     }
+    files.push((args.out.clone(), export.verilog));
     if let Some(folder) = args.out.parent() {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
     }

@@ -8,18 +8,14 @@ use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType};
 
 use super::connection::{Connection, Transport};
 use crate::base::{Error, Result};
+use crate::board::UsbIdentity;
 use crate::protocol::{BAUD, TCP_PREFIX};
-
-/// The FT2232H is on many things besides these boards, so the product string must match too.
-const FT2232H: (u16, u16) = (0x0403, 0x6010);
-/// Channel B. Channel A is wired to the configuration flash.
-const UART_INTERFACE: u8 = 1;
 
 /// How long one read or write may block.
 const POLL: Duration = Duration::from_millis(50);
 
-/// The port of the one attached board with one of these USB product strings. Opens nothing.
-pub fn find(products: &[String]) -> Result<String> {
+/// The port of the one attached board with one of these identities. Opens nothing.
+pub fn find(boards: &[UsbIdentity]) -> Result<String> {
     // A system without the means to list ports has none that we can identify. On Linux the crate
     // would panic there.
     let can_list = !cfg!(target_os = "linux") || std::fs::read_dir("/sys/class/tty").is_ok();
@@ -32,7 +28,7 @@ pub fn find(products: &[String]) -> Result<String> {
         let chips: Vec<[String; 2]> = chips.collect();
         ports.iter_mut().for_each(|port| name_channel(port, &chips));
     }
-    choose(&ports, products)
+    choose(&ports, boards)
 }
 
 /// FTDI's driver for Windows gives a port neither the chip's product string nor its interface, but
@@ -48,7 +44,7 @@ fn name_channel(port: &mut SerialPortInfo, chips: &[[String; 2]]) {
     }
 }
 
-fn choose(ports: &[SerialPortInfo], products: &[String]) -> Result<String> {
+fn choose(ports: &[SerialPortInfo], identities: &[UsbIdentity]) -> Result<String> {
     let usb = ports.iter().filter_map(|port| match &port.port_type {
         // macOS lists each port twice, and its `tty.` name waits for a carrier.
         SerialPortType::UsbPort(usb) if !port.port_name.starts_with("/dev/tty.") => {
@@ -57,16 +53,19 @@ fn choose(ports: &[SerialPortInfo], products: &[String]) -> Result<String> {
         _ => None,
     });
     let (boards, others): (Vec<_>, Vec<_>) = usb.partition(|(_, usb)| {
-        (usb.vid, usb.pid) == FT2232H
-            && usb.interface == Some(UART_INTERFACE)
-            && usb.product.as_ref().is_some_and(|product| products.contains(product))
+        identities.iter().any(|board| {
+            board.has_id(usb.vid, usb.pid)
+                && (board.product.is_none() || board.is_named(usb.product.as_deref()))
+                && board.uart_interface().is_none_or(|it| usb.interface == Some(it))
+        })
     });
+    let sought: Vec<String> = identities.iter().map(UsbIdentity::to_string).collect();
     let (error, listed) = match boards.as_slice() {
         [(name, _)] => return Ok((*name).to_owned()),
         [] => (
             Error::device("no board found")
-                .detail(format!("no serial port is channel B of USB 0403:6010 {}", products.join(", or ")))
-                .hint("plug the board in, name another board's port with --port, or try `relight sim --serve`"),
+                .detail(format!("no serial port is that of USB {}", sought.join(", or ")))
+                .hint("plug the board in, name another board with --board or its port with --port, or try `relight sim --serve`"),
             &others,
         ),
         _ => (Error::device("more than one board found").hint("choose one with --port"), &boards),
@@ -176,6 +175,25 @@ mod tests {
         SerialPortInfo { port_name: name.to_owned(), port_type: SerialPortType::UsbPort(usb) }
     }
 
+    fn identities(boards: &[&str]) -> Vec<UsbIdentity> {
+        boards.iter().map(|name| crate::board::built_in(name).unwrap().usb).collect()
+    }
+
+    #[test]
+    fn each_board_is_found_by_the_identity_in_its_file() {
+        let ports = [
+            port("ulx3s", 0x6015, "ULX3S FPGA 85K v3.0.8", 0),
+            port("jtag", 0x6010, "JTAG Debugger", 0),
+            port("nano", 0x6010, "JTAG Debugger", 1),
+        ];
+        let found = |board, ports| choose(ports, &identities(&[board])).ok();
+        assert_eq!(found("ulx3s-85f", &ports).as_deref(), Some("ulx3s"));
+        assert_eq!(found("ulx3s-12f", &ports), None);
+        assert_eq!(found("tang-nano-9k", &ports).as_deref(), Some("nano"));
+        let plain = [port("icepi", 0x6015, "FT231X USB UART", 0)];
+        assert_eq!(found("icepi-zero", &plain).as_deref(), Some("icepi"));
+    }
+
     #[test]
     fn on_windows_the_serial_numbers_last_letter_tells_the_channel() {
         let listed = |name: &str, serial: &str| {
@@ -193,12 +211,12 @@ mod tests {
             port
         };
         let ports = [listed("COM3", "FT3KQ7A"), listed("COM4", "FT3KQ7B"), listed("COM5", "FT9B")];
-        assert_eq!(choose(&ports, &["Alchitry Cu".into()]).unwrap(), "COM4");
+        assert_eq!(choose(&ports, &identities(&["alchitry-cu"])).unwrap(), "COM4");
     }
 
     #[test]
     fn only_channel_b_of_a_known_product_is_chosen() {
-        let products = ["Alchitry Cu", "Alchitry Cu V2"].map(str::to_owned);
+        let products = identities(&["alchitry-cu", "alchitry-cu-v2"]);
         let choose = |ports: &[SerialPortInfo]| choose(ports, &products);
         let mut ports = vec![
             port("/dev/ttyUSB0", 0x6010, "Alchitry Cu", 0),

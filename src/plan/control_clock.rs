@@ -11,7 +11,8 @@ const LOWEST: Hertz = Hertz(10e6);
 pub const TICK_ERROR: f64 = 1e3 / LOWEST.0;
 
 pub fn control_division(board: &Board) -> u32 {
-    ((board.oscillator.0 / LOWEST.0) as u32).clamp(1, 16)
+    let most = if board.family.ratings().can_divide_clocks() { 16 } else { 1 };
+    ((board.oscillator.0 / LOWEST.0) as u32).clamp(1, most)
 }
 
 pub(super) fn control_clock(board: &Board) -> Hertz {

@@ -6,7 +6,7 @@ use crate::board::{self, Board};
 use crate::panel::{Evidence, Interface, Panel, Weight};
 use crate::signal::LinkKind;
 /// The link that the panel or the options call for, if either does.
-fn wanted(panel: &Panel, options: &Options) -> Option<LinkKind> {
+pub(super) fn wanted(panel: &Panel, options: &Options) -> Option<LinkKind> {
     let asks_for_edp = options.edp != EdpOptions::default();
     (options.insists_on_lvds().then_some(LinkKind::Lvds))
         .or(panel.link.kind)
@@ -51,7 +51,7 @@ pub(super) fn choose(
             return Err(undrivable(panel, foreign));
         }
         (None, _) if kind == LinkKind::Lvds && insists => None,
-        (None, _) => Some(guess(kind, support)),
+        (None, _) => Some(guess(kind, support, &offered)),
     };
     if let Some(flag) = options.flag_foreign_to(kind) {
         return Err(foreign_flag(&flag, kind, board));
@@ -78,10 +78,13 @@ pub(super) fn choose(
     Ok((kind, choice.into_iter().chain(warnings.into_iter().flatten().map(warn)).collect()))
 }
 
-fn guess(kind: LinkKind, support: Option<&Evidence>) -> Note {
+fn guess(kind: LinkKind, support: Option<&Evidence>, offered: &[LinkKind]) -> Note {
     let reason = support.map_or("the description names no interface", |it| &it.reason);
     let text = match kind {
         LinkKind::Lvds => format!("Guessed LVDS, as {reason}; an eDP panel needs another --board."),
+        LinkKind::Edp if offered.contains(&LinkKind::Lvds) => {
+            format!("Guessed eDP from the board, as {reason}; --lvds takes its LVDS pairs.")
+        }
         LinkKind::Edp => format!("Guessed eDP from the board, as {reason}."),
     };
     Note::guess(text).about_wires()
@@ -123,7 +126,7 @@ fn wrong_link(panel: &Panel, board: &Board, stated: LinkKind) -> Error {
             .detail(format!("the {title} sends only eDP"))
             .hint(format!("drive it from {source}"));
     }
-    let rate = board.family.ratings().lvds().map_or(0.0, |phy| phy.top_bit_rate(false));
+    let rate = board.family.ratings().lvds().map_or(0.0, |phy| phy.top_bit_rate(board, false));
     let insist =
         if panel.connector.is_some() { "" } else { "; if you know that it is LVDS, add --lvds" };
     Error::refused(format!("{name} is a DisplayPort (eDP) panel"))

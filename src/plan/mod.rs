@@ -30,7 +30,7 @@ pub use outcome::Plan;
 
 use self::request::Request;
 use crate::base::{Note, Result};
-use crate::board::Board;
+use crate::board::{self, Board};
 use crate::panel::Panel;
 use crate::signal::{Link, LinkKind, LvdsFormat};
 
@@ -38,6 +38,41 @@ impl Plan {
     /// Finds a mode, a link and a power sequence that keep the limits of both panel and board. If
     /// there is none, the error says which limit stands in the way and what to try.
     pub fn new(panel: &Panel, board: &Board, options: &Options) -> Result<Self> {
+        Self::on(panel, board, options).map_err(|refusal| {
+            // A wrong kind of link names its board itself.
+            if !matches!(link_kind::choose(panel, board, options), Ok((LinkKind::Lvds, _))) {
+                return refusal;
+            }
+            let others = board::all_built_in().filter_map(|other| {
+                let (flags, plan) = Self::compared(panel, &other, options);
+                Some((flags, plan.ok().filter(|plan| plan.lvds().is_some())?))
+            });
+            // The first of those that come nearest the panel's own rate.
+            match others.min_by_key(|(_, plan)| -plan.mode.refresh().0.round() as i64) {
+                Some((flags, plan)) => {
+                    refusal.or(format!("{flags} drives it at {}", plan.mode.refresh()))
+                }
+                None => refusal,
+            }
+        })
+    }
+
+    /// The plan on `board` for the link that the panel would get with no board named, and the flags
+    /// that ask for it.
+    pub(crate) fn compared(
+        panel: &Panel,
+        board: &Board,
+        options: &Options,
+    ) -> (String, Result<Self>) {
+        let is_foreign = panel.evidence().is_some_and(|it| it.is_certain());
+        let lvds = link_kind::wanted(panel, options).is_none()
+            && !is_foreign
+            && board.links()[0] != LinkKind::Lvds;
+        let flags = format!("--board {}{}", board.name, if lvds { " --lvds" } else { "" });
+        (flags, Self::on(panel, board, &Options { lvds: lvds || options.lvds, ..options.clone() }))
+    }
+
+    fn on(panel: &Panel, board: &Board, options: &Options) -> Result<Self> {
         let (kind, choice) = link_kind::choose(panel, board, options)?;
         let options = &match kind {
             LinkKind::Lvds => options.clone(),
@@ -61,8 +96,13 @@ impl Plan {
             _ => unreachable!("a board offers only links that its family has a PHY for"),
         };
         let backlight = backlight::settings(request, &mut notes)?;
-        let power = power::schedule(panel, backlight.frequency, &mut notes)?;
-        let (panel, board) = (panel.clone(), board.clone());
+        let lock_time = ratings.lvds().map(|phy| phy.lock_time()).unwrap_or_default();
+        let power = power::schedule(panel, backlight.frequency, lock_time, &mut notes)?;
+        let panel = panel.clone();
+        let board = match &link {
+            Link::Lvds(format) => board.for_channels(format.channels),
+            Link::Edp(_) => board.clone(),
+        };
         Ok(Self { panel, timing, board, mode, link, phy, power, backlight, slowest, notes })
     }
 }

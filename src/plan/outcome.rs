@@ -58,6 +58,12 @@ impl Plan {
         self.lvds().is_some() && (self.panel.link.kind != Some(LinkKind::Lvds) || has_doubt)
     }
 
+    /// In Mb/s per pair: what the board's outputs are rated for. `None` for eDP.
+    pub(crate) fn rated_bit_rate(&self) -> Option<f64> {
+        let phy = self.board.family.ratings().lvds().filter(|_| self.lvds().is_some())?;
+        Some(phy.top_bit_rate(&self.board, false))
+    }
+
     pub(crate) fn word_clock(&self) -> Hertz {
         Hertz(self.mode.pixel_clock.0 / f64::from(self.phy.pixels_per_word))
     }

@@ -15,7 +15,13 @@ const LATENCY_MS: f64 = 0.05;
 /// From enable off to PWM off, for a panel whose sequence is unknown: the strictest AUO minimum.
 const USUAL_LEAST_MS: f64 = 10.0;
 
-pub(super) fn schedule(panel: &Panel, pwm: Hertz, notes: &mut Vec<Note>) -> Result<PowerSchedule> {
+/// VDD waits for the PLL, so the first off time is at least its `lock_time`.
+pub(super) fn schedule(
+    panel: &Panel,
+    pwm: Hertz,
+    lock_time: Duration,
+    notes: &mut Vec<Note>,
+) -> Result<PowerSchedule> {
     if panel.power.is_none() {
         notes.push(Note::guess(
             "The panel's power sequence is unknown, so a safe one is used; a panel file from \
@@ -32,9 +38,14 @@ pub(super) fn schedule(panel: &Panel, pwm: Hertz, notes: &mut Vec<Note>) -> Resu
     // The panel sees the PWM end with its last pulse, up to a period before the sequencer ends it.
     let period = 1e3 / pwm.0;
     let wait = |name, usual, limit| Wait { name, usual, limit, ramp: 0.0, short: 0.0, long: 0.0 };
+    let lock_ms = lock_time.as_millis() as f64;
+    let off_time = Limit {
+        min: Some(limits.off_time.min.unwrap_or(0.0).max(lock_ms - vdd_fall)),
+        ..limits.off_time
+    };
     let mut fit = |wait: Wait| wait.fit(panel, notes);
     Ok(PowerSchedule {
-        off_time: fit(Wait { ramp: vdd_fall, ..wait("the off time", 520.0, limits.off_time) })?,
+        off_time: fit(Wait { ramp: vdd_fall, ..wait("the off time", 520.0, off_time) })?,
         vdd_to_video: fit(Wait {
             ramp: vdd_rise,
             ..wait("VDD to video", 25.0, limits.vdd_to_video)

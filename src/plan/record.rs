@@ -51,6 +51,8 @@ pub struct LvdsRecord {
     clock_hz: u64,
     #[serde(skip_deserializing)]
     serial_clock_hz: u64,
+    #[serde(skip_deserializing)]
+    rated_bit_rate_hz: Option<u64>,
     pub mirror: bool,
     pub cable: Cable,
     #[serde(skip_deserializing)]
@@ -70,8 +72,8 @@ struct BudgetRecord {
     bit: f64,
     duty_cycle: f64,
     jitter: f64,
-    phase_jitter: f64,
-    skew: f64,
+    phase_jitter: Option<f64>,
+    skew: Option<f64>,
     eye: f64,
     edge_error: f64,
     receiver_margin: f64,
@@ -177,11 +179,13 @@ fn lvds(plan: &Plan, format: &LvdsFormat) -> LvdsRecord {
         mapping: Some(format.mapping),
         clock_hz: format.link_clock(&plan.mode).0.round() as u64,
         serial_clock_hz: plan.phy.pll.output.0.round() as u64,
+        rated_bit_rate_hz: plan.rated_bit_rate().map(|mbps| (mbps * 1e6) as u64),
         mirror: format.mirror,
         cable: format.cable.clone(),
         pll: dividers(&plan.phy.pll),
         budget_ps: own.map(budget),
-        strobe_duty_percent: own.map(|it| (it.strobe_duty_percent * 10.0).round() / 10.0),
+        strobe_duty_percent: own
+            .and_then(|it| Some((it.strobe_duty_percent? * 10.0).round() / 10.0)),
         slowest_command: slowest.map(|it| format!("relight build {}", it.arguments)),
         slowest_budget_ps: slowest.map(|it| budget(&it.budget)),
     }
@@ -220,7 +224,7 @@ fn budget(budget: &LinkBudget) -> BudgetRecord {
         bit: budget.bit.round(),
         duty_cycle: budget.duty_cycle.round(),
         jitter: budget.period_jitter.round(),
-        phase_jitter: budget.phase_jitter.round(),
+        phase_jitter: budget.phase_jitter.map(f64::round),
         skew: budget.skew,
         eye: budget.eye().round(),
         edge_error: budget.edge_error().round(),

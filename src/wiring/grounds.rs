@@ -37,9 +37,10 @@ pub(super) fn connections(ends: Ends, signals: &[Connection]) -> Vec<Connection>
     wires.into_iter().map(|wire| Connection { via: Via::Ground, wires: vec![wire] }).collect()
 }
 
-/// How far apart two header pins such as `A4` and `A12` are: the connector first, then the number.
+/// How far apart two header pins such as `A4` and `J2.12 GP17` are: the connector first, then the number.
 fn distance(a: &str, b: &str) -> (bool, u32) {
     fn split(name: &str) -> (&str, u32) {
+        let name = name.split(' ').next().unwrap_or(name);
         let connector = name.trim_end_matches(|c: char| c.is_ascii_digit());
         (connector, name[connector.len()..].parse().unwrap_or(0))
     }

@@ -3,9 +3,9 @@
 use super::ends::{Ends, FarEnd};
 use super::parts::{self, Part};
 use super::switch::{self, Switch};
-use super::wire::{Connection, PULL_DOWN, Wire};
-use super::{discrete, grounds, link, logic, rail, stock, supplies, usb};
-use crate::base::{Note, Result};
+use super::wire::{Connection, PULL_DOWN, Via, Wire};
+use super::{discrete, grounds, link, logic, network, rail, stock, supplies, usb};
+use crate::base::{Note, Result, Role};
 use crate::plan::Plan;
 use crate::signal::LinkKind;
 
@@ -37,7 +37,8 @@ impl Wiring {
         let switches: Vec<Switch> = rails.iter().map(Switch::choose).collect();
         notes.push(usb::note(plan, &rails));
         notes.extend(switches.iter().flat_map(Switch::warnings));
-        notes.extend(logic::notes(plan.panel.logic));
+        let pull_up = plan.board.family.ratings().pull_up_microamps();
+        notes.extend(logic::notes(plan.panel.logic, pull_up));
         let mut connections = supplies::connections(ends, &rails);
         connections.extend(link::connections(ends, &mut notes));
         connections.extend(ends.controls());
@@ -47,11 +48,12 @@ impl Wiring {
         // Stable, so that without pin numbers the order above stands.
         let first_pin = |c: &Connection| c.wires.iter().filter_map(|wire| wire.panel_pin).min();
         connections.sort_by_key(|connection| first_pin(connection).unwrap_or(usize::MAX));
+        notes.splice(0..0, cautions(plan, &connections));
         notes.extend(ends.absent(&connections).map(Note::source));
         notes.extend(
             ends.ddc_note().filter(|_| plan.link.kind() == LinkKind::Lvds && stock.is_none()),
         );
-        let (float, would) = match plan.board.family.ratings().floats_high() {
+        let (float, would) = match pull_up.is_some() {
             true => ("float high", "would"),
             false => ("are not driven", "could"),
         };
@@ -82,9 +84,28 @@ impl Wiring {
         })
     }
 
+    /// The parts that the LVDS pairs alone need.
+    pub fn parts_in_pairs(&self) -> usize {
+        let networks = self.connections.iter().filter(|connection| connection.via == Via::Network);
+        network::PARTS * networks.count()
+    }
+
     pub fn wires(&self) -> impl Iterator<Item = &Wire> {
         self.connections.iter().flat_map(|connection| &connection.wires)
     }
+}
+
+/// Those of the board's cautions that bear on these wires.
+fn cautions(plan: &Plan, connections: &[Connection]) -> Vec<Note> {
+    let is_wired = |role: &Role| {
+        connections.iter().flat_map(|it| &it.wires).any(|wire| wire.role == role.to_string())
+    };
+    let cautions = plan
+        .board
+        .cautions
+        .iter()
+        .filter(|it| it.roles.is_empty() || it.roles.iter().any(is_wired));
+    cautions.map(|caution| Note::risk(&caution.text)).collect()
 }
 
 fn guesses(plan: &Plan) -> Vec<Note> {

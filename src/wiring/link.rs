@@ -8,6 +8,9 @@ use super::wire::{Connection, Via};
 use crate::base::{Leg, Note, Pair, Role};
 use crate::signal::{Cable, Link, LvdsFormat};
 
+/// A true driver's swing in mV, and its common mode in V. Lattice and Gowin state the same.
+const DRIVER_LEVELS: [[f64; 2]; 2] = [[250.0, 450.0], [1.125, 1.375]];
+
 pub(super) fn connections(ends: Ends, notes: &mut Vec<Note>) -> Vec<Connection> {
     match &ends.plan.link {
         Link::Lvds(link) => lvds(ends, link, notes),
@@ -16,16 +19,20 @@ pub(super) fn connections(ends: Ends, notes: &mut Vec<Note>) -> Vec<Connection> 
 }
 
 fn lvds(ends: Ends, link: &LvdsFormat, notes: &mut Vec<Note>) -> Vec<Connection> {
-    notes.push(Note::advice(
-        "Fit each pair's resistors right at the header, with no jumper wires before them. From \
-         there keep the pair twisted, all pairs of one length and under 50 cm, and connect every \
-         ground.",
-    ));
-    notes.push(Note::advice(format!(
-        "Check that the board's 3.3 V measures {} to {} V: the pairs' common mode follows it. At \
-         5 % off it can reach {:.2} or {:.2} V, outside what LVDS allows.",
-        SUPPLY_V[0], SUPPLY_V[1], WORST_COMMON_MODE_V[0], WORST_COMMON_MODE_V[1]
-    )));
+    let ratings = ends.plan.board.family.ratings();
+    let has_drivers = ratings.lvds().is_some_and(|phy| phy.has_drivers());
+    let (via, source, levels, parts) = match has_drivers {
+        true => (Via::Pair, "driver", DRIVER_LEVELS, String::new()),
+        false => {
+            let parts = format!("{SERIES} Ω in series, {SHUNT} Ω to the pair's midpoint");
+            (Via::Network, "network", [SWING_MV, COMMON_MODE_V], parts)
+        }
+    };
+    notes.extend(if has_drivers {
+        driver_notes(ratings.pull_up_microamps())
+    } else {
+        network_notes()
+    });
     if link.cable != Cable::default() {
         notes.push(Note::advice(
             "This is the crossed cable that --swap-channels, --invert, --lane-order or the panel's \
@@ -33,21 +40,15 @@ fn lvds(ends: Ends, link: &LvdsFormat, notes: &mut Vec<Note>) -> Vec<Connection>
         ));
     }
     let facts = &ends.plan.panel.link;
-    let levels = [
-        ("swing", SWING_MV, facts.differential_mv, "mV"),
-        ("common mode", COMMON_MODE_V, facts.common_mode_v, "V"),
-    ];
-    for (name, [low, high], limit, unit) in levels {
+    let limits =
+        [("swing", facts.differential_mv, "mV"), ("common mode", facts.common_mode_v, "V")];
+    for ((name, limit, unit), [low, high]) in limits.into_iter().zip(levels) {
         if !limit.allows(low) || !limit.allows(high) {
             notes.push(Note::risk(format!(
-                "the network's {name} is {low} to {high} {unit}, not all inside this panel's limits."
+                "the {source}'s {name} is {low} to {high} {unit}, not all inside this panel's limits."
             )));
         }
     }
-    let parts = format!("{SERIES} Ω in series, {SHUNT} Ω to the pair's midpoint");
-    notes.push(Note::advice(format!(
-        "Each pair's midpoint has {TO_GROUND} Ω and {NANOFARADS} nF, both to ground."
-    )));
     let connect = |pair: Pair| {
         let crossed = link.cable.inverted.contains(&pair);
         let far = far_end(link, pair);
@@ -55,9 +56,38 @@ fn lvds(ends: Ends, link: &LvdsFormat, notes: &mut Vec<Note>) -> Vec<Connection>
             let role = Role::Lvds(pair, if crossed { other } else { leg });
             ends.to_panel(ends.board(role, &parts), &Role::Lvds(far, leg).to_string())
         });
-        Connection { via: Via::Network, wires: legs.collect() }
+        Connection { via, wires: legs.collect() }
     };
     link.pairs().into_iter().map(connect).collect()
+}
+
+fn network_notes() -> Vec<Note> {
+    let notes = [
+        "Fit each pair's resistors right at the header, with no jumper wires before them. From there \
+         keep the pair twisted, all pairs of one length and under 50 cm, and connect every ground."
+            .to_owned(),
+        format!(
+            "Check that the board's 3.3 V measures {} to {} V: the pairs' common mode follows it. At \
+             5 % off it can reach {:.2} or {:.2} V, outside what LVDS allows.",
+            SUPPLY_V[0], SUPPLY_V[1], WORST_COMMON_MODE_V[0], WORST_COMMON_MODE_V[1]
+        ),
+        format!("Each pair's midpoint has {TO_GROUND} Ω and {NANOFARADS} nF, both to ground."),
+    ];
+    notes.map(Note::advice).into()
+}
+
+fn driver_notes(pull_up_microamps: Option<f64>) -> Vec<Note> {
+    let direct = "The FPGA has true LVDS drivers: wire each leg straight to the panel, with no resistor. \
+                  Keep each pair twisted, and all pairs of one length and under 50 cm.";
+    let grounds = "Connect every ground, and keep the backlight's current out of those wires: the \
+                   drivers' common mode leaves no room for a difference between the two grounds.";
+    let pull_ups = pull_up_microamps.map(|most| {
+        format!(
+            "Until the FPGA is configured, each leg's pull-up feeds the unpowered panel up to {most} µA. \
+             Unplug the panel while you flash, and do not leave it on a blank FPGA."
+        )
+    });
+    [direct, grounds].map(str::to_owned).into_iter().chain(pull_ups).map(Note::advice).collect()
 }
 
 /// The panel's pair whose data one of the board's pairs carries.

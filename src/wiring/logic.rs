@@ -10,15 +10,19 @@ const SUPPLY_TOLERANCE: f64 = 0.05;
 const MOST_DROP_V: f64 = 0.4;
 /// Into the pull-down.
 const TYPICAL_HIGH_V: f64 = 3.25;
-/// The pull-down against the 128 µA pull-up of an iCE40 that is not configured.
-const MOST_LOW_V: f64 = 0.28;
+const PULL_DOWN_OHMS: f64 = 2200.0;
 
 const INPUTS: &str = "the panel's PWM and enable inputs";
 
 /// A warning for each level that may be missed, or else one note.
-pub(super) fn notes(levels: LogicLevels) -> Vec<Note> {
+pub(super) fn notes(levels: LogicLevels, pull_up_microamps: Option<f64>) -> Vec<Note> {
     let LogicLevels { high_v, low_v } = levels;
-    let risks = [high_too_low(high_v), high_too_high(high_v), other_family(high_v), low(low_v)];
+    let risks = [
+        high_too_low(high_v),
+        high_too_high(high_v),
+        other_family(high_v),
+        low(low_v, pull_up_microamps),
+    ];
     let mut notes: Vec<Note> =
         risks.into_iter().flatten().map(|risk| Note::risk(format!("{INPUTS} {risk}"))).collect();
     if notes.is_empty() {
@@ -72,10 +76,12 @@ fn other_family(high: Limit) -> Option<String> {
     ))
 }
 
-fn low(low: Limit) -> Option<String> {
-    let max = volts(low.max.filter(|&max| max < MOST_LOW_V)?);
+/// The pull-down against the pull-up of an FPGA that is not configured.
+fn low(low: Limit, pull_up_microamps: Option<f64>) -> Option<String> {
+    let most = (pull_up_microamps? * PULL_DOWN_OHMS / 1e4).round() / 100.0;
+    let max = volts(low.max.filter(|&max| max < most)?);
     Some(format!(
-        "read low only up to {max} V, and may see {MOST_LOW_V} V while the FPGA is configured. \
+        "read low only up to {max} V, and may see {most} V while the FPGA is configured. \
          Add a buffer."
     ))
 }

@@ -21,3 +21,6 @@ pub const COMMON_MODE_V: [f64; 2] = [1.125, 1.375];
 pub const SUPPLY_V: [f64; 2] = [3.2, 3.4];
 /// Where edges take it over the whole of ±5 %, which is outside the panels' limits.
 pub const WORST_COMMON_MODE_V: [f64; 2] = [1.10, 1.41];
+
+/// Of one pair: two series resistors, two shunts, and the two parts to ground.
+pub const PARTS: usize = 6;

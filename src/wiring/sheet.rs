@@ -179,7 +179,7 @@ fn connection(svg: &mut Svg, connection: &Connection, top: i32) {
     let Connection { via, wires } = connection;
     for (row, wire) in wires.iter().enumerate() {
         let colour = match via {
-            Via::Network | Via::Coupling => BLUE,
+            Via::Network | Via::Pair | Via::Coupling => BLUE,
             Via::Switch if row > 0 => RED,
             _ => BLACK,
         };

@@ -25,6 +25,8 @@ pub struct Connection {
 pub enum Via {
     /// The resistor network of an LVDS pair.
     Network,
+    /// An LVDS pair from a true driver, with no parts.
+    Pair,
     /// A load switch. The first wire is its enable, the others its output.
     Switch,
     /// A capacitor in each leg of an eDP lane.

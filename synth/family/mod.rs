@@ -1,6 +1,7 @@
-//! The toolchain of each FPGA family, a file each.
+//! The toolchain of each FPGA family, a file or a folder each.
 
 mod ecp5;
+mod gowin;
 mod ice40;
 
 use super::toolchain::Toolchain;
@@ -10,5 +11,6 @@ pub fn toolchain(family: Family) -> &'static dyn Toolchain {
     match family {
         Family::Ice40 => &ice40::Ice40,
         Family::Ecp5 => &ecp5::Ecp5,
+        Family::Gowin => &gowin::Gowin,
     }
 }

@@ -61,6 +61,10 @@ pub struct Cell {
 pub struct CellAttributes {
     /// The place that the design asks for.
     pub loc: Option<String>,
+    /// The place that nextpnr gave it.
+    pub nextpnr_bel: Option<String>,
+    /// `X9` on a Gowin block RAM whose bytes have nine bits.
+    pub bsram_subtype: Option<String>,
     /// nextpnr's mark on a global buffer that is fed by a PLL or a pad, with no net between.
     pub for_pad_in: Option<Value>,
 }

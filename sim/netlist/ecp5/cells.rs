@@ -1,10 +1,10 @@
 //! The ECP5's smaller cells of which yosys 0.23 has no model: the multiplier, and those that nextpnr
 //! packs LUTs, carry chains and small RAMs into.
 
-use super::pins::{bus, drive_bus, pin, require};
 use crate::sim::engine::Bit;
 use crate::sim::engine::netlist::{WritePort, resized};
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
+use crate::sim::netlist::pins::{bus, drive_bus, pin, require};
 
 /// `MULT18X18D`, without its registers.
 pub fn multiplier(importer: &mut Importer, instance: &Instance) -> Outcome<()> {

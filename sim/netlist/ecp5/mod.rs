@@ -1,19 +1,15 @@
-//! An ECP5's netlist on the bench, cut at the PLLs' outputs and at the SERDES's ports.
+//! An ECP5's netlist on the bench.
 
 mod block_ram;
 mod cells;
-mod pins;
+mod edp;
+mod lvds;
 mod serdes;
 
-use self::pins::require;
 use super::models::{Models, Yosys};
-use super::reader::{Joined, Reader, by_role};
-use crate::base::{Hertz, Result, Role};
-use crate::board::family::ecp5::Ecp5Pll;
-use crate::sim::bench::{LinkClocks, Pinout};
+use super::reader::{Joined, Reader};
+use crate::base::{Hertz, Result};
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
-use crate::sim::engine::{Bit, Netlist};
-use crate::sim::panel::Row;
 
 /// The cells that are not left to yosys's models.
 const OURS: [&str; 8] = [
@@ -31,15 +27,22 @@ pub struct Ecp5;
 
 impl Reader for Ecp5 {
     fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
-        Ok(join(top, oscillator, &models(top, yosys)?))
+        let models = models(top, yosys)?;
+        let fabric =
+            |importer: &mut Importer, instance: Instance| build(importer, instance, &models);
+        Ok(match top.cells.values().any(|cell| cell.kind == "DCUA") {
+            true => edp::join(top, oscillator, fabric),
+            false => lvds::join(top, oscillator, fabric),
+        })
     }
 }
 
 pub(super) fn models(top: &Module, yosys: &Yosys) -> Result<Models> {
-    yosys.models("ecp5", top.cells.values().filter(|cell| !OURS.contains(&cell.kind.as_str())))
+    let is_ours = |kind: &str| OURS.contains(&kind) || lvds::CELLS.contains(&kind);
+    yosys.models("ecp5", top.cells.values().filter(|cell| !is_ours(&cell.kind)))
 }
 
-/// Builds any cell but a PLL or a SERDES.
+/// Builds any cell but a PLL or a link's hard blocks.
 pub(super) fn build(
     importer: &mut Importer,
     mut instance: Instance,
@@ -62,68 +65,4 @@ pub(super) fn build(
             models.build(importer, &instance)
         }
     }
-}
-
-fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
-    let pad = |netlist: &mut Netlist, name: &str| {
-        Role::from_name(name).and_then(|role| Pinout::input(netlist, role)).unwrap_or(Bit::ONE)
-    };
-    let (mut netlist, mut plls, mut duals) = (Netlist::default(), Vec::new(), Vec::new());
-    let mut importer = Importer::new(&mut netlist);
-    let ports = importer.top(top, pad, |importer, instance| {
-        match instance.cell.kind.as_str() {
-            "EHXPLLL" => plls.push(instance),
-            "DCUA" => duals.push(instance),
-            _ => build(importer, instance, models)?,
-        }
-        Ok(())
-    })?;
-    let reference = duals.first().ok_or("it has no SERDES")?.port("D_REFCLKI");
-    let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
-    let (clocks, pll_row) = join_plls(&mut importer, &plls, [clock, reference], oscillator)?;
-    let outputs = by_role(&ports);
-    let mut pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
-    let serdes_row = serdes::join(&mut importer, &duals, &mut pinout)?;
-    Ok(Joined { netlist, pinout, rows: vec![pll_row, serdes_row] })
-}
-
-/// The PLL that feeds the SERDES's `reference` makes the link clock, and the other the word clock.
-fn join_plls(
-    importer: &mut Importer,
-    plls: &[Instance],
-    [clock, reference]: [&[Bit]; 2],
-    oscillator: Hertz,
-) -> Outcome<(LinkClocks, Row)> {
-    let netlist = &mut *importer.netlist;
-    let (link, word) = (Pinout::link_clock(netlist), Pinout::word_clock(netlist));
-    let locked = Pinout::pll_locked(netlist);
-    let (mut rates, mut unrated) = ([Hertz(0.0); 2], None);
-    for pll in plls {
-        let cell = pll.cell;
-        require(cell, "FEEDBK_PATH", &["CLKOP"])?;
-        if !importer.netlist.is_same(pll.port("CLKI"), clock)
-            || pll.port("CLKFB") != pll.port("CLKOP")
-        {
-            return Err("a PLL is not locked to the oscillator".to_owned());
-        }
-        let settings = Ecp5Pll {
-            input_divider: cell.number("CLKI_DIV", 1).min(999),
-            multiplier: cell.number("CLKFB_DIV", 1).saturating_mul(cell.number("CLKOP_DIV", 8)),
-            output_divider: cell.number("CLKOS_DIV", 8).min(999),
-        };
-        if !settings.is_within_limits(oscillator) {
-            unrated = Some(format!("a PLL is outside its ratings: {settings:?}"));
-        }
-        importer.drive(pll.port("LOCK"), &[locked]);
-        importer.drive(pll.port("CLKOS"), &[word]);
-        let is_reference = importer.netlist.is_same(reference, &[word]);
-        importer.drive(pll.port("CLKOS"), &[if is_reference { link } else { word }]);
-        rates[usize::from(!is_reference)] = settings.output(oscillator);
-    }
-    if !rates.iter().all(|rate| (1e6..=1e9).contains(&rate.0)) {
-        return Err("it lacks a usable PLL for the SERDES or for the picture".to_owned());
-    }
-    let [link, word] = rates;
-    let row = Row::check("PLLs", &format!("{link}, {word}"), "within their ratings", unrated);
-    Ok((LinkClocks::Edp { link, word }, row))
 }

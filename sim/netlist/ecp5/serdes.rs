@@ -1,10 +1,10 @@
 //! A stand-in for `DCUA`, which locks at once and passes on the words that it is given. Lattice
 //! publishes no model of it.
 
-use super::pins::{bus, pin};
 use crate::sim::bench::Pinout;
 use crate::sim::engine::netlist::constant;
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
+use crate::sim::netlist::pins::{bus, pin};
 use crate::sim::panel::Row;
 
 /// What the virtual panel takes for granted when it reads the SERDES's inputs as 10-bit codes.

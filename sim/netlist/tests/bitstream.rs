@@ -46,7 +46,7 @@ impl End for Log {
     }
 
     fn advance(&mut self, time: Picoseconds) {
-        if time >= crate::sim::bench::end::LOCK {
+        if time >= 50 * crate::base::MICROSECOND {
             self.lock = self.lock.or(Some(self.cycle_at(time)));
         }
     }

@@ -135,7 +135,7 @@ fn the_ecp5s_cells_agree_with_the_verilog_that_they_were_made_from() {
     let arguments =
         "--25k --package CABGA381 --json top.json --write routed.json --timing-allow-fail";
     let arguments: Vec<&str> = arguments.split(' ').collect();
-    let placer = Tool::ecp5_placer();
+    let [_, placer] = Tool::synthesiser_and_placer(crate::board::Family::Ecp5);
     placer.run(folder, &arguments, "nextpnr.log", &[synth::ROUTED]).unwrap();
 
     let trial = Trial::new(ECP5_CELLS, 40);

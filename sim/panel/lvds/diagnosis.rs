@@ -5,7 +5,7 @@ use super::mapping::Decoder;
 use super::miswire::{Miswire, Pairs};
 use super::setup::PanelInput;
 use super::word::{SLOTS, Word, byte_of};
-use crate::base::{Image, Lane, Pair};
+use crate::base::{Image, Lane, Pair, counted};
 use crate::signal::{Mapping, Polarity};
 use crate::sim::panel::common::Diagnosis;
 
@@ -18,6 +18,8 @@ pub struct Recording {
 #[derive(Clone, Copy)]
 enum Suspect {
     Wire(Miswire),
+    /// One lane comes so many slots after the others, or before them.
+    Slipped(Pairs, i8),
     AllDataInverted,
     Mirrored,
     Mapping(Mapping),
@@ -82,12 +84,18 @@ fn suspects(input: PanelInput) -> Vec<Suspect> {
             wires.extend(later.map(|other| Miswire::Exchange(pairs, other)));
         }
     }
+    let pairs = (0..input.channels)
+        .flat_map(|channel| lanes.clone().map(move |lane| Pairs { channel: Some(channel), lane }));
+    let slips = pairs.flat_map(|pairs| {
+        (-6..=6).filter(|&by| by != 0).map(move |by| Suspect::Slipped(pairs, by))
+    });
     let mappings = Mapping::ALL.into_iter().filter(|&other| {
         other != input.mapping && other.bits_per_colour() >= input.mapping.bits_per_colour()
     });
     (wires.into_iter().map(Suspect::Wire))
         .chain([Suspect::AllDataInverted, Suspect::Mirrored, Suspect::DePolarity])
         .chain(mappings.map(Suspect::Mapping))
+        .chain(slips)
         .collect()
 }
 
@@ -123,6 +131,16 @@ impl Suspect {
             }),
             // The receiver sees an open pair for itself.
             Self::Wire(Miswire::Open(_)) => false,
+            Self::Slipped(pairs, by) => {
+                let mask = mask(pairs);
+                let lowest = mask.trailing_zeros();
+                trial.shows_picture(input, |previous, word, next| {
+                    let slots = [previous, word, next]
+                        .iter()
+                        .fold(0, |all, it| all << 7 | (it & mask) >> lowest);
+                    word & !mask | (slots >> (7 - by) & 127) << lowest
+                })
+            }
             Self::AllDataInverted => trial.shows_picture(input, |_, word, _| !word),
             Self::Mirrored => as_sent(PanelInput { mirror: !input.mirror, ..input }),
             Self::Mapping(mapping) => as_sent(PanelInput { mapping, ..input }),
@@ -160,6 +178,15 @@ impl Suspect {
             ),
             Self::Wire(Miswire::ClockEarly) => off("early"),
             Self::Wire(Miswire::ClockLate) => off("late"),
+            Self::Slipped(pairs, by) => (
+                format!(
+                    "lane {pairs} comes {} {}",
+                    counted(by.abs(), "slot"),
+                    if by > 0 { "late" } else { "early" }
+                ),
+                "release every serialiser's reset together, while the serial clock stands still"
+                    .to_owned(),
+            ),
             Self::AllDataInverted => (
                 "every data pair is inverted".to_owned(),
                 "uncross their legs, or name them in --invert".to_owned(),

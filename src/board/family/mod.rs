@@ -1,7 +1,11 @@
-//! The ratings of each FPGA family, a file each.
+//! The ratings of each FPGA family, a folder each. `sites` and `true_lvds` are what the ECP5 and
+//! Gowin share.
 
 pub mod ecp5;
+pub mod gowin;
 pub mod ice40;
+pub mod sites;
+mod true_lvds;
 
 use super::description::Family;
 use super::ratings::Ratings;
@@ -11,6 +15,7 @@ impl Family {
         match self {
             Self::Ice40 => &ice40::Ice40,
             Self::Ecp5 => &ecp5::Ecp5,
+            Self::Gowin => &gowin::Gowin,
         }
     }
 }

@@ -6,9 +6,10 @@
 //! | [`Optional`] | a port or a block that some designs lack |
 //! | [`Plug`] | a block of any type behind a known set of ports |
 //! | [`Primitive`] | an FPGA's own cell, with a model of it |
-//! | [`Synchroniser`], [`Strobe`], [`ClockDivider`], [`Ram`], [`Rom`] | small common blocks |
+//! | [`Synchroniser`], [`EdgeDff`], [`Strobe`], [`ClockDivider`], [`Ram`], [`Rom`] | small common blocks |
 
 mod counters;
+mod edge_dff;
 mod edid_port;
 mod loops;
 mod memory;
@@ -24,6 +25,7 @@ mod synchroniser;
 pub mod verilog;
 
 pub use counters::{ClockDivider, Strobe, mask_for};
+pub use edge_dff::{Edge, EdgeDff};
 pub use edid_port::{EEPROM, EdidClient, EdidSource, SEGMENT_POINTER};
 pub use loops::LoopVariables;
 pub use memory::{Ram, Rom};

@@ -12,6 +12,8 @@ pub enum Direction {
     Input,
     Output,
     OpenDrain,
+    /// An n leg that its p leg's pad drives: a pin, but no port of the Verilog.
+    Complement,
 }
 
 /// A port of the top module that is a pin.

@@ -6,7 +6,7 @@ use regex::{Captures, Regex};
 use rust_hdl::core::check_error::{CheckError, PathedName, check_all};
 use rust_hdl::prelude::*;
 
-use super::port::Port;
+use super::port::{Direction, Port};
 use super::rewrite::Mending;
 use crate::base::{Error, Result};
 
@@ -27,7 +27,19 @@ pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> 
         let port = ports.iter().find(|port| port.signal == found[0]);
         port.map_or(found[0].to_owned(), |port| port.role.to_string())
     });
-    Ok(format!("{}{below}", renamed.trim_start()))
+    let complements = ports.iter().filter(|port| port.direction == Direction::Complement);
+    let top =
+        complements.fold(renamed.trim_start().to_owned(), |top, port| without_port(&top, port));
+    Ok(format!("{top}{below}"))
+}
+
+/// Makes an output of `module`, which is not its first port, a signal inside it.
+fn without_port(module: &str, Port { role, .. }: &Port) -> String {
+    module.replacen(&format!(",{role}"), "", 1).replacen(
+        &format!("output reg  {role};"),
+        &format!("reg  {role};"),
+        1,
+    )
 }
 
 /// A block often gives a child's input a default and then a value. An event-driven simulator wakes
@@ -87,7 +99,6 @@ pub fn check(block: &impl Block) -> Result<()> {
 mod tests {
     use super::*;
     use crate::base::Role;
-    use crate::gateware::hdl::Direction;
 
     #[derive(LogicBlock, Default)]
     struct Child {

@@ -2,12 +2,13 @@
 
 use rust_hdl::prelude::*;
 
-use crate::base::{Hertz, Result};
+use crate::base::{Hertz, Pair, Result};
+use crate::board::Board;
 use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Rom};
 use crate::signal::EdpFormat;
 
-/// The blocks that a family builds from its own cells. One that it lacks is `None`; it must have a
-/// PHY for each link that its ratings offer.
+/// The blocks that a family builds from its own cells. It must have a PHY for each link that its
+/// ratings offer.
 pub trait FamilyCells {
     /// Divides the oscillator by `division`, which may be 1.
     fn control_clock(&self, division: u32) -> Plug<ControlClockPort>;
@@ -20,29 +21,28 @@ pub trait FamilyCells {
         Rom::new(bytes)
     }
 
-    fn ddc_pads(&self) -> Option<Plug<DdcPort>> {
-        None
-    }
+    fn ddc_pads(&self) -> Plug<DdcPort>;
 
-    fn lvds(&self, _request: PhyRequest, _pairs: usize) -> Result<Option<Phy<LvdsPhyPort>>> {
-        Ok(None)
+    fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>>;
+
+    /// Whether a pair's n leg is a port of the design. If not, the p leg's pad drives both.
+    fn has_n_ports(&self) -> bool {
+        true
     }
 
     fn edp(&self, _request: PhyRequest, _format: &EdpFormat) -> Result<Option<Phy<EdpPhyPort>>> {
         Ok(None)
     }
 
-    /// Makes exported `modules` simulate without the vendor's cells. Also gives the text to append.
-    fn with_stand_ins(&self, _modules: &str) -> Option<[String; 2]> {
-        None
-    }
+    /// For an exported core: a module `relight_CELL` for each cell that its LVDS design uses.
+    fn stand_ins(&self) -> String;
 }
 
-/// The clocks that a PHY is built for.
+/// What a PHY is built for.
 #[derive(Clone, Copy)]
-pub struct PhyRequest {
-    /// The board's, which feeds the PLLs.
-    pub oscillator: Hertz,
+pub struct PhyRequest<'a> {
+    /// Its oscillator feeds the PLLs.
+    pub board: &'a Board,
     pub control_clock: Hertz,
     /// The output of the PLL that the planner chose.
     pub pll_output: Hertz,
@@ -60,6 +60,8 @@ pub struct PhyTiming {
     /// The paths between those and the word clock.
     pub crossings: Vec<Crossing>,
     pub plls: Vec<PllTap>,
+    /// The control cycles for which it needs its PLL's clock after lock, before it says `locked`.
+    pub start_up_cycles: u32,
 }
 
 /// A PLL has no model, so a bench drives its outputs `clock` and `locked`.
@@ -98,10 +100,12 @@ pub struct DdcPort {
 pub struct LvdsPhyPort {
     /// The board's clock pin.
     pub oscillator: Signal<In, Clock>,
+    /// Keeps running if the PLL loses lock.
+    pub clock_control: Signal<In, Clock>,
     /// The legs change on both of its edges.
     pub clock_serial: Signal<Out, Clock>,
     pub clock_word: Signal<Out, Clock>,
-    /// Asynchronous.
+    /// The PLL has locked, and the pairs are ready to send. Asynchronous.
     pub locked: Signal<Out, Bit>,
     /// Asynchronous. While low, no leg is driven, even with the PLL dead.
     pub drive: Signal<In, Bit>,

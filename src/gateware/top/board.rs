@@ -39,6 +39,7 @@ pub struct Top {
     pub edp_hpd: Optional<Signal<In, Bit>>,
     pub stereo_lr: Optional<Signal<Out, Bit>>,
     pub leds: Vec<Signal<Out, Bit>>,
+    pub tie_high: Optional<Signal<Out, Bit>>,
     clocks: Required<Plug<ControlClockPort>>,
     pub control: Control,
     /// Present with video, as is one of `lvds` and `edp`.
@@ -63,6 +64,8 @@ pub struct Top {
 }
 
 impl Top {
+    /// The LVDS PHY's path, as the tools and a bench know it.
+    pub const LVDS_PHY: &str = "lvds$0.phy";
     /// Where a bench finds the DDC pads' ports.
     pub const DDC_PORT: &str = "ddc$0.port";
 
@@ -82,6 +85,7 @@ impl Top {
             picture: has_video.then(|| parts.picture(content, host)).transpose()?.into(),
             cells: Optional::when(host.is_some_and(|host| host.console.is_some())),
             leds: several(Role::leds().take_while(|&led| board.has(led)).count()),
+            tie_high: Optional::when(board.has(Role::TieHigh)),
             has_video: Parameter::new(has_video),
             leds_active_low: Parameter::new(board.leds.active_low),
             ..Self::default()
@@ -91,7 +95,7 @@ impl Top {
             Link::Edp(format) => top.add_edp(parts, has_video.then_some(format))?,
         }
         top.connect_pins();
-        top._ports = Port::all_of(&top, &plan.link.legs());
+        top._ports = parts.ports(&top);
         Ok(top)
     }
 
@@ -103,8 +107,7 @@ impl Top {
         reads_edid: bool,
     ) -> Result<()> {
         if reads_edid {
-            let pads = parts.cells().ddc_pads().ok_or_else(|| parts.lacking("DDC pads"))?;
-            self.ddc = Some(pads).into();
+            self.ddc = Some(parts.cells().ddc_pads()).into();
             (self.ddc_scl, self.ddc_sda) = (Optional::when(true), Optional::when(true));
         }
         match video {
@@ -151,7 +154,7 @@ impl Top {
 
     /// The path to the PHY, and how it is timed. `None` without video.
     pub fn phy(&self) -> Option<(&'static str, &PhyTiming)> {
-        let lvds = self.lvds.first().map(|lvds| ("lvds$0.phy", lvds.timing()));
+        let lvds = self.lvds.first().map(|lvds| (Self::LVDS_PHY, lvds.timing()));
         lvds.or(self.edp.first().map(|edp| ("edp$0.phy", edp.timing())))
     }
 }
@@ -194,6 +197,7 @@ impl Logic for Top {
         // LVDS, and its DDC bus.
         for i in 0..self.lvds.len() {
             self.lvds[i].oscillator.next = self.clock.val();
+            self.lvds[i].clock_control.next = self.clock_control.val();
             self.clock_serial.next = self.lvds[i].clock_serial.val();
             self.clock_word.next = self.lvds[i].clock_word.val();
             self.control.locked.next = self.lvds[i].locked.val();
@@ -294,6 +298,9 @@ impl Logic for Top {
             self.picture[i].overlay_port[i].cell_data.next = self.cells[i].read_data.val();
         }
 
+        for i in 0..self.tie_high.len() {
+            self.tie_high[i].next = true;
+        }
         for i in 0..self.leds.len() {
             self.leds[i].next = self.lit.val().get_bit(i) ^ self.leds_active_low.val();
         }

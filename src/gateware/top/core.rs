@@ -4,8 +4,8 @@ use rust_hdl::prelude::*;
 
 use super::lvds::LvdsOutput;
 use super::parts::Parts;
-use crate::base::Result;
-use crate::gateware::hdl::{Plug, Required, Synchroniser, several};
+use crate::base::{Result, Role};
+use crate::gateware::hdl::{Optional, Plug, Required, Synchroniser, several};
 use crate::gateware::phy::ControlClockPort;
 use crate::gateware::system::Control;
 use crate::gateware::video::align::Aligner;
@@ -31,6 +31,7 @@ pub struct ExportedCore {
     pub backlight_pwm: Signal<Out, Bit>,
     pub backlight_en: Signal<Out, Bit>,
     pub legs: Vec<Signal<Out, Bit>>,
+    pub tie_high: Optional<Signal<Out, Bit>>,
     clocks: Required<Plug<ControlClockPort>>,
     allowed: Synchroniser<Bit>,
     control: Control,
@@ -50,6 +51,7 @@ impl ExportedCore {
         let one_picture = Content::BuiltIn { pattern: Pattern::default(), minimal: true };
         let mut core = Self {
             legs: several(format.legs().len()),
+            tie_high: Optional::when(parts.plan.board.has(Role::TieHigh)),
             clocks: parts.cells().control_clock(parts.timebase.division).into(),
             control: parts.control(&one_picture, None)?,
             timing: TimingGenerator::new(&parts.plan.mode, parts.plan.pixels_per_word())?,
@@ -72,6 +74,7 @@ impl Logic for ExportedCore {
         self.clock_oscillator.next = self.clocks.port.oscillator.val();
         self.clock_control.next = self.clocks.port.control.val();
         self.lvds.oscillator.next = self.clock.val();
+        self.lvds.clock_control.next = self.clock_control.val();
         self.clock_serial.next = self.lvds.clock_serial.val();
         self.clock_word.next = self.lvds.clock_word.val();
 
@@ -107,6 +110,9 @@ impl Logic for ExportedCore {
         self.lvds.vs.next = self.align.vs.val();
 
         self.lvds.drive.next = self.control.video_on.val();
+        for i in 0..self.tie_high.len() {
+            self.tie_high[i].next = true;
+        }
         for i in 0..self.legs.len() {
             self.legs[i].next = self.lvds.legs[i].val();
         }

@@ -2,8 +2,8 @@
 
 use super::core::ExportedCore;
 use super::parts::{Parts, Timebase};
-use crate::base::{Result, printable};
-use crate::gateware::hdl::{ClockSpec, Port, verilog};
+use crate::base::{Result, Role, printable};
+use crate::gateware::hdl::{ClockSpec, Direction, Port, verilog};
 use crate::plan::Plan;
 use crate::signal::LvdsFormat;
 
@@ -12,6 +12,9 @@ pub const MARK: &str = "relight_core, written by relight";
 
 /// The clock constraints reach into the core by this instance name.
 pub const INSTANCE: &str = "core";
+
+/// The PHY's path in a design that holds the core.
+pub const PHY: &str = "core.lvds.phy";
 
 const PRELUDE: &str = "\
 // RustHDL writes 32-bit literals and one process a module, which Verilator would remark on.
@@ -26,6 +29,11 @@ const PRELUDE: &str = "\
 `endif
 ";
 
+const STAND_INS: &str = "\
+// Stand-ins for the FPGA's cells, which Verilator lacks. The PLL passes its reference on.
+// To use the vendor's models and a PLL model of your own instead, define RELIGHT_VENDOR_CELLS.
+`ifdef RELIGHT_STAND_INS";
+
 pub struct Export {
     pub verilog: String,
     /// The ports that go to the board's pins.
@@ -37,16 +45,16 @@ impl Export {
     pub fn new(plan: &Plan, link: &LvdsFormat, latency: usize) -> Result<Self> {
         let parts = Parts { plan, timebase: Timebase::of_board(plan) };
         let core = ExportedCore::new(parts, link, latency)?;
-        let pins = Port::all_of(&core, &link.legs());
+        let pins = parts.ports(&core);
         let modules = verilog::emit(&core, "relight_core", &pins)?;
-        let [modules, stand_ins] =
-            parts.cells().with_stand_ins(&modules).ok_or_else(|| parts.lacking("exported core"))?;
+        let stand_ins = parts.cells().stand_ins();
         let verilog = [
-            &header(plan, link, latency),
+            &header(plan, link, &pins, latency),
             PRELUDE,
-            &modules,
+            &rename_cells(&modules, &stand_ins),
+            STAND_INS,
             &stand_ins,
-            "/* verilator lint_restore */\n",
+            "`endif\n/* verilator lint_restore */\n",
         ];
         Ok(Self {
             verilog: verilog.join("\n"),
@@ -56,7 +64,19 @@ impl Export {
     }
 }
 
-fn header(plan: &Plan, link: &LvdsFormat, latency: usize) -> String {
+/// Names each cell so that Verilator takes the stand-in. Declaring the real names instead would hide
+/// the real cells from the rest of the user's design.
+fn rename_cells(modules: &str, stand_ins: &str) -> String {
+    let declared = stand_ins.lines().filter_map(|line| line.strip_prefix("module relight_"));
+    let cells: Vec<&str> = declared.filter_map(|rest| rest.split([' ', '(']).next()).collect();
+    let word = |word: &str| match cells.contains(&word.trim()) {
+        true => format!("`ifdef RELIGHT_STAND_INS relight_{word}`else {word}`endif "),
+        false => word.to_owned(),
+    };
+    modules.split_inclusive([' ', '\n']).map(word).collect()
+}
+
+fn header(plan: &Plan, link: &LvdsFormat, pins: &[Port], latency: usize) -> String {
     // yosys turns a line comment into a block comment.
     let as_comment = |text: &str| printable(text).replace("*/", "* /");
     let (panel, board) = (as_comment(&plan.panel.name), as_comment(&plan.board.title));
@@ -65,6 +85,12 @@ fn header(plan: &Plan, link: &LvdsFormat, latency: usize) -> String {
     let (oscillator, word, serial) =
         (plan.board.oscillator, plan.word_clock(), plan.phy.pll.output);
     let (channels, mapping, percent) = (link.channels, link.mapping.name(), plan.backlight.percent);
+    let has_n = pins.iter().all(|pin| pin.direction != Direction::Complement);
+    let legs = if has_n { "lvds*_p, lvds*_n" } else { "lvds*_p         " };
+    let tie_high = match plan.board.has(Role::TieHigh) {
+        true => "\n  tie_high                out  always high; the board or its I/O bank needs it",
+        false => "",
+    };
     let text = format!(
         "\
 {MARK} {version}. Write it again rather than edit it.
@@ -82,8 +108,8 @@ Pins
   backlight_supply_en     out  switches the backlight's supply
   backlight_pwm           out  {percent} % at {pwm}
   backlight_en            out  high while the panel is lit
-  lvds*_p, lvds*_n        out  straight to the pins: the core holds their I/O cells,
-                               which run on a serial clock of {serial}
+  {legs}        out  straight to the pins: the core holds their I/O cells,
+                               which run on a serial clock of {serial}{tie_high}
 
 Power
   power_on                in   any clock. High powers the panel up, low powers it down, each

@@ -13,6 +13,7 @@ use crate::signal::LvdsFormat;
 #[derive(LogicBlock, Default)]
 pub struct LvdsOutput {
     pub oscillator: Signal<In, Clock>,
+    pub clock_control: Signal<In, Clock>,
     pub clock_serial: Signal<Out, Clock>,
     pub clock_word: Signal<Out, Clock>,
     pub locked: Signal<Out, Bit>,
@@ -32,11 +33,9 @@ pub struct LvdsOutput {
 
 impl LvdsOutput {
     pub fn new(parts: Parts, format: &LvdsFormat) -> Result<Self> {
-        let pairs = format.pairs().len();
-        let phy = parts.cells().lvds(parts.phy_request(), pairs)?;
-        let phy = phy.ok_or_else(|| parts.lacking("LVDS PHY"))?;
+        let phy = parts.cells().lvds(parts.phy_request(), &format.pairs())?;
         Ok(Self {
-            legs: several(2 * pairs),
+            legs: several(format.legs().len()),
             packer: LvdsPacker::new(&parts.plan.mode, format, parts.plan.pixels_per_word())?,
             phy: phy.block.into(),
             _timing: phy.timing,
@@ -53,6 +52,7 @@ impl Logic for LvdsOutput {
     #[hdl_gen]
     fn update(&mut self) {
         self.phy.port.oscillator.next = self.oscillator.val();
+        self.phy.port.clock_control.next = self.clock_control.val();
         self.phy.port.drive.next = self.drive.val();
         self.clock_serial.next = self.phy.port.clock_serial.val();
         self.clock_word.next = self.phy.port.clock_word.val();

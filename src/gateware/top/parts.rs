@@ -1,8 +1,10 @@
 //! The blocks that a plan calls for, and how they are to be timed.
 
+use rust_hdl::prelude::Block;
+
 use super::host_config::HostConfig;
-use crate::base::{Error, Hertz, Result};
-use crate::gateware::hdl::{ClockSpec, Crossing};
+use crate::base::{Error, Hertz, Leg, Result, Role};
+use crate::gateware::hdl::{ClockSpec, Crossing, Direction, Port};
 use crate::gateware::phy::{FamilyCells, PhyRequest, PhyTiming, cells_of};
 use crate::gateware::system::{Control, ControlConfig};
 use crate::gateware::video::console::Console;
@@ -35,14 +37,14 @@ pub struct Parts<'a> {
     pub timebase: Timebase,
 }
 
-impl Parts<'_> {
+impl<'a> Parts<'a> {
     pub(super) fn cells(self) -> &'static dyn FamilyCells {
         cells_of(self.plan.board.family)
     }
 
-    pub(super) fn phy_request(self) -> PhyRequest {
+    pub(super) fn phy_request(self) -> PhyRequest<'a> {
         PhyRequest {
-            oscillator: self.plan.board.oscillator,
+            board: &self.plan.board,
             control_clock: self.timebase.control_clock(),
             pll_output: self.plan.phy.pll.output,
         }
@@ -53,6 +55,17 @@ impl Parts<'_> {
         let family = self.plan.board.family.ratings().title();
         Error::refused(format!("relight has no {what} for the {family}"))
             .hint("use another --board")
+    }
+
+    /// The pins of a top level.
+    pub(super) fn ports(self, top: &impl Block) -> Vec<Port> {
+        let mut ports = Port::all_of(top, &self.plan.link.legs());
+        for port in &mut ports {
+            if matches!(port.role, Role::Lvds(_, Leg::N)) && !self.cells().has_n_ports() {
+                port.direction = Direction::Complement;
+            }
+        }
+        ports
     }
 
     pub fn control(self, content: &Content, host: Option<&HostConfig>) -> Result<Control> {

@@ -90,7 +90,7 @@ impl Patterns {
             down: Ramp::new(height),
             card: Window::new(margin..margin + 4 * card_columns, stride, mode.h.total()),
             across_card: Ramp::new(card_columns),
-            logo: Logo::new(width, height),
+            logo: Logo::new(width, height, stride),
             patterns: Pattern::all().iter().copied().map(Parameter::new).collect(),
             numbers: Pattern::all().iter().map(|&pattern| parameter(pattern as u64)).collect(),
             offsets: (0..stride).map(parameter).collect(),
@@ -109,7 +109,7 @@ impl Patterns {
 impl Logic for Patterns {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, across, down, card, across_card);
+        clock!(self, clock, across, down, card, across_card, logo);
         self.across.covered.next = self.visible.val();
         self.across.advance.next = ((self.x.val() | self.last_offset.val()) & 3) == 3;
         self.down.covered.next = self.active_line.val();
@@ -119,6 +119,7 @@ impl Logic for Patterns {
         self.card.clear.next = false;
         self.across_card.covered.next = self.card.members.val().get_bit(0) && self.visible.val();
         self.across_card.advance.next = ((self.x.val() | self.last_offset.val()) & 3) == 3;
+        self.logo.visible.next = self.visible.val();
         self.logo.x.next = self.x.val();
         self.logo.y.next = self.y.val();
 

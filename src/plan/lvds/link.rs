@@ -1,7 +1,5 @@
 //! The clock and the pins of an LVDS link.
 
-use std::collections::BTreeSet;
-
 use super::format::{format, in_words};
 use crate::base::{Error, Hertz, Leg, Note, Pair, Result, Role};
 use crate::board::{self, LvdsClocking, LvdsRatings};
@@ -43,7 +41,7 @@ pub fn plan(
         );
         notes.push(note.warning());
     }
-    check_pins(request, &format, notes)?;
+    check_pins(request, phy, &format, notes)?;
     let clocking = clocking(mode.pixel_clock);
     note_rate(request, phy, clocking.link_clock, notes);
     let budget = Some(phy.budget(board, clocking));
@@ -59,7 +57,8 @@ fn pixel_clock(clocking: &LvdsClocking, channels: u8) -> Hertz {
 }
 
 fn note_rate(request: Request, phy: &dyn LvdsRatings, link_clock: Hertz, notes: &mut Vec<Note>) {
-    let (rate, rated) = (LvdsFormat::SLOTS * link_clock.mhz(), phy.top_bit_rate(false));
+    let (rate, rated) =
+        (LvdsFormat::SLOTS * link_clock.mhz(), phy.top_bit_rate(request.board, false));
     // The margin is for rounding.
     if rate > rated + 1e-6 {
         notes.push(Note::risk(format!(
@@ -79,8 +78,13 @@ fn note_rate(request: Request, phy: &dyn LvdsRatings, link_clock: Hertz, notes: 
     }
 }
 
-fn check_pins(request: Request, link: &LvdsFormat, notes: &mut Vec<Note>) -> Result<()> {
-    let board = request.board;
+fn check_pins(
+    request: Request,
+    phy: &dyn LvdsRatings,
+    link: &LvdsFormat,
+    notes: &mut Vec<Note>,
+) -> Result<()> {
+    let board = request.board.for_channels(link.channels);
     let pairs = link.pairs();
     let pin = |pair: &Pair| board.pins.get(&Role::Lvds(*pair, Leg::P));
     let missing: Vec<String> =
@@ -96,19 +100,14 @@ fn check_pins(request: Request, link: &LvdsFormat, notes: &mut Vec<Note>) -> Res
             in_words(link.channels),
             missing.join(", ")
         ))
-        .hint("add their pins to the board file, or use another --board"));
+        .hint("add their pins to the board file"));
     }
     for channel in 0..link.channels {
         let own = pairs.iter().filter(|pair| pair.channel == channel);
-        let banks: BTreeSet<_> =
-            own.filter_map(pin).map(|pin| board.family.ratings().bank(board, &pin.ball)).collect();
-        if banks.len() > 1 {
-            notes.push(Note::risk(format!(
-                "the pairs of lvds{channel} are in {} I/O banks, between which the data \
-                 sheet does not limit skew.",
-                banks.len()
-            )));
-        }
+        let balls: Vec<&str> = own.filter_map(pin).map(|pin| pin.ball.as_str()).collect();
+        notes.extend(phy.spread(&board, &balls).map(|spread| {
+    Note::risk(format!("the pairs of lvds{channel} are {spread}, between which the data sheet does not limit skew."))
+}));
     }
     Ok(())
 }
@@ -129,7 +128,7 @@ fn bit_rate(
         refresh * frame * LvdsFormat::SLOTS / 1e6 / f64::from(channels),
         board.family.ratings().title(),
         if options.overclock { "PLL stops at" } else { "outputs are rated for" },
-        phy.top_bit_rate(options.overclock),
+        phy.top_bit_rate(board, options.overclock),
     )
 }
 
@@ -138,7 +137,9 @@ fn with_bit_rate(error: Error, request: Request, phy: &dyn LvdsRatings) -> Error
     let Request { panel, timing, options, .. } = request;
     let is_too_fast = |&channels: &u8| {
         let rate = LvdsFormat::SLOTS * timing.pixel_clock_hz as f64 / 1e6 / f64::from(channels);
-        channels == 1 && panel.link.channels == Some(2) && rate > phy.top_bit_rate(true)
+        channels == 1
+            && panel.link.channels == Some(2)
+            && rate > phy.top_bit_rate(request.board, true)
     };
     let Some(channels) = options.channels.filter(is_too_fast) else { return error };
     let frame = timing.h.total() as f64 * timing.v.total() as f64;

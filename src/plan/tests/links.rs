@@ -138,8 +138,15 @@ fn the_budget_has_the_worst_cases_of_the_data_sheet() {
             o.channels = Some(1);
         });
         let it = plan.phy.budget.unwrap();
-        [it.bit, it.duty_cycle, it.period_jitter, it.phase_jitter, it.eye(), it.edge_error()]
-            .map(f64::round)
+        [
+            it.bit,
+            it.duty_cycle,
+            it.period_jitter,
+            it.phase_jitter.unwrap(),
+            it.eye(),
+            it.edge_error(),
+        ]
+        .map(f64::round)
     };
     // Serial clocks of 250, 175 and 100 MHz, each with a phase detector of 100 MHz.
     assert_eq!(budget(71.429), [2000.0, 600.0, 200.0, 200.0, 710.0, 790.0]);

@@ -2,7 +2,9 @@
 
 pub(in crate::board) mod pins;
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 use crate::base::{Hertz, Note};
 use crate::board::description::Board;
@@ -38,8 +40,8 @@ impl Ratings for Ice40 {
         pins::bank(board, ball)
     }
 
-    fn floats_high(&self) -> bool {
-        true
+    fn pull_up_microamps(&self) -> Option<f64> {
+        Some(128.0)
     }
 
     fn lvds(&self) -> Option<&'static dyn LvdsRatings> {
@@ -52,15 +54,25 @@ impl LvdsRatings for Ice40 {
         2
     }
 
-    fn top_bit_rate(&self, overclock: bool) -> f64 {
+    fn top_bit_rate(&self, _board: &Board, overclock: bool) -> f64 {
         2.0 * ceiling(overclock).mhz()
     }
 
+    fn has_drivers(&self) -> bool {
+        false
+    }
+
+    fn lock_time(&self) -> Duration {
+        Duration::from_micros(50)
+    }
+
+    fn spread(&self, board: &Board, balls: &[&str]) -> Option<String> {
+        let banks: BTreeSet<_> = balls.iter().map(|ball| pins::bank(board, ball)).collect();
+        (banks.len() > 1).then(|| format!("in {} I/O banks", banks.len()))
+    }
+
     fn clockings(&self, board: &Board, overclock: bool) -> Vec<LvdsClocking> {
-        let clocking = |pll: Ice40Pll| {
-            let pll = pll.describe(board.oscillator);
-            LvdsClocking { link_clock: Hertz(pll.output.0 / SERIAL_CLOCKS_PER_LINK_CLOCK), pll }
-        };
+        let clocking = |pll: Ice40Pll| LvdsClocking::new(pll.describe(board.oscillator));
         Ice40Pll::settings(board.oscillator, ceiling(overclock)).into_iter().map(clocking).collect()
     }
 
@@ -73,10 +85,10 @@ impl LvdsRatings for Ice40 {
             bit: period / 2.0,
             duty_cycle: period * (50.0 - least_duty_percent) / 100.0,
             period_jitter: if mhz > 100.0 { period * 0.05 } else { 450.0 },
-            phase_jitter: if pll.detector.mhz() > 25.0 { period * 0.05 } else { 275.0 },
-            skew: if board.device == "hx1k" { 696.0 } else { 290.0 },
+            phase_jitter: Some(if pll.detector.mhz() > 25.0 { period * 0.05 } else { 275.0 }),
+            skew: Some(if board.device == "hx1k" { 696.0 } else { 290.0 }),
             least_duty_percent,
-            strobe_duty_percent: 100.0 * STROBE_PATH_PS / period,
+            strobe_duty_percent: Some(100.0 * STROBE_PATH_PS / period),
         }
     }
 }

@@ -63,8 +63,13 @@ const INPUTS: [Role; 5] = [Role::Clock, Role::Button, Role::UartRx, Role::DdcScl
 
 /// Returns the warnings.
 pub(super) fn check(board: &Board) -> Checked<Vec<Note>> {
-    if board.leds != Leds::default() {
-        return Err(fault("[leds] is not for a board with an iCE40".into(), "remove that table"));
+    let foreign = [
+        ("[leds]", board.leds != Leds::default()),
+        ("[banks]", !board.banks.is_empty()),
+        ("`fpga.speed`", board.speed.is_some()),
+    ];
+    if let Some((key, _)) = foreign.iter().find(|(_, is_given)| *is_given) {
+        return Err(fault(format!("{key} is not for a board with an iCE40"), "remove it"));
     }
     check_part(board)?;
     let mut sites = Sites::new();

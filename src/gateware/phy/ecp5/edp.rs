@@ -2,12 +2,13 @@
 
 use rust_hdl::prelude::*;
 
-use super::pll::Pll;
+use super::pll::pll;
 use super::serdes::Serdes;
 use super::serdes_reset::SerdesReset;
 use crate::base::Result;
 use crate::gateware::hdl::{ClockSpec, Plug, Required, Socket, several};
 use crate::gateware::phy::interface::{EdpPhyPort, Phy, PhyRequest, PhyTiming, PllTap};
+use crate::gateware::phy::pll::Pll;
 use crate::signal::EdpFormat;
 
 /// Both PLLs multiply the one oscillator, so pixel clock and link clock keep an exact ratio.
@@ -26,19 +27,20 @@ pub fn phy(request: PhyRequest, format: &EdpFormat) -> Result<Phy<EdpPhyPort>> {
     let lanes = usize::from(format.lanes);
     let block = EdpPhy {
         port: Socket { port: EdpPhyPort { codes: several(lanes), ..Default::default() } },
-        reference_pll: Pll::new(request.oscillator, EdpFormat::CLOCK)?,
-        word_pll: Pll::new(request.oscillator, request.pll_output)?,
+        reference_pll: pll(request.board.oscillator, EdpFormat::CLOCK)?,
+        word_pll: pll(request.board.oscillator, request.pll_output)?,
         serdes: Serdes::new(lanes, format.swing).into(),
         reset: SerdesReset::new(request.control_clock),
     };
     let tap = |name, pll: &Pll, is_word_clock| PllTap { name, output: pll.output(), is_word_clock };
     let timing = PhyTiming {
         clocks: vec![ClockSpec { name: "link", net: "clock_link", frequency: EdpFormat::CLOCK }],
-        crossings: Vec::new(),
+
         plls: vec![
             tap("reference_pll", &block.reference_pll, false),
             tap("word_pll", &block.word_pll, true),
         ],
+        ..PhyTiming::default()
     };
     Ok(Phy { block: Plug::new(block), timing })
 }

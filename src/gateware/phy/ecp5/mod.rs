@@ -1,52 +1,53 @@
-//! The Lattice ECP5 with a SERDES, which sends eDP.
+//! The Lattice ECP5. It sends LVDS through gearboxes and true drivers, and eDP through a SERDES.
 
 pub(crate) mod edp;
+mod lvds;
 mod pll;
 mod serdes;
 pub(crate) mod serdes_reset;
 
-use rust_hdl::prelude::*;
-
-use super::interface::{ControlClockPort, EdpPhyPort, FamilyCells, Phy, PhyRequest};
-use crate::base::Result;
-use crate::gateware::hdl::{ClockDivider, Optional, Plug, Socket};
+use super::control_clock::{ControlClock, NO_BUFFER};
+use super::ddc_pads::DdcPads;
+use super::gearbox;
+use super::interface::{
+    ControlClockPort, DdcPort, EdpPhyPort, FamilyCells, LvdsPhyPort, Phy, PhyRequest,
+};
+use crate::base::{Pair, Result};
+use crate::gateware::hdl::Plug;
 use crate::signal::EdpFormat;
 
 pub struct Ecp5;
 
 impl FamilyCells for Ecp5 {
     fn control_clock(&self, division: u32) -> Plug<ControlClockPort> {
-        let divider = (division > 1).then(|| ClockDivider::new(division)).into();
-        Plug::new(ControlClock { divider, ..Default::default() })
+        ControlClock::plug(division, [NO_BUFFER; 2])
     }
 
     fn oscillator_net(&self) -> &'static str {
         "clock"
     }
 
+    fn ddc_pads(&self) -> Plug<DdcPort> {
+        DdcPads::plug(|line| {
+            format!(
+                "BB {line}_io(.B(port${line}_pad), .T(!port$pull_{line}), .I(1'b0), .O(port${line}));\n"
+            )
+        })
+    }
+
+    fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>> {
+        Ok(gearbox::phy(lvds::cells(request, pairs)?, pairs.len()))
+    }
+
+    fn has_n_ports(&self) -> bool {
+        false
+    }
+
     fn edp(&self, request: PhyRequest, format: &EdpFormat) -> Result<Option<Phy<EdpPhyPort>>> {
         edp::phy(request, format).map(Some)
     }
-}
 
-/// nextpnr finds the ECP5's clocks and buffers them by itself.
-#[derive(LogicBlock, Default)]
-struct ControlClock {
-    port: Socket<ControlClockPort>,
-    /// Absent if the oscillator is slow enough as it is.
-    divider: Optional<ClockDivider>,
-}
-
-pluggable!(ControlClock, ControlClockPort);
-
-impl Logic for ControlClock {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.port.oscillator.next = self.port.pin.val();
-        self.port.control.next = self.port.pin.val();
-        for i in 0..self.divider.len() {
-            self.divider[i].clock.next = self.port.pin.val();
-            self.port.control.next = self.divider[i].divided.val().into();
-        }
+    fn stand_ins(&self) -> String {
+        [gearbox::STAND_INS, include_str!("stand_ins.v")].join("\n")
     }
 }

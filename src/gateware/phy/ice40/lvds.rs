@@ -25,13 +25,14 @@ pub struct LvdsPhy {
 pluggable!(LvdsPhy, LvdsPhyPort);
 
 pub fn phy(request: PhyRequest, pairs: usize) -> Result<Phy<LvdsPhyPort>> {
-    let pll = Pll::new(request.oscillator, request.pll_output)?;
+    let pll = Pll::new(request.board.oscillator, request.pll_output)?;
     // Taken at the fastest serial clock, so that it holds at any rate.
     let load = Duration::from_secs_f64(f64::from(LOAD_DELAY) / PLL_RATING.0);
     let timing = PhyTiming {
         clocks: vec![ClockSpec { name: "serial", net: "clock_serial", frequency: pll.output() }],
         crossings: vec![Crossing { from: "word", to: "serial", budget: load - WORD_CLOCK_DELAY }],
         plls: vec![PllTap { name: "pll", output: pll.output(), is_word_clock: false }],
+        ..PhyTiming::default()
     };
     let port =
         LvdsPhyPort { words: several(pairs), legs: several(2 * pairs), ..Default::default() };

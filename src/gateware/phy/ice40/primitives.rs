@@ -2,48 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::hdl::Primitive;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Edge {
-    #[default]
-    Rising,
-    Falling,
-}
-
-/// RustHDL's `DFF`, on either edge.
-#[derive(LogicBlock, Default)]
-pub struct EdgeDff<T: Synth> {
-    pub clock: Signal<In, Clock>,
-    pub d: Signal<In, T>,
-    pub q: Signal<Out, T>,
-    _edge: Edge,
-}
-
-impl<T: Synth> EdgeDff<T> {
-    fn new(edge: Edge) -> Self {
-        Self { _edge: edge, ..Self::default() }
-    }
-}
-
-impl<T: Synth> Logic for EdgeDff<T> {
-    fn update(&mut self) {
-        if [self.clock.pos_edge(), self.clock.neg_edge()][self._edge as usize] {
-            self.q.next = self.d.val();
-        }
-    }
-
-    fn connect(&mut self) {
-        self.q.connect();
-    }
-
-    fn hdl(&self) -> Verilog {
-        let (initial, edge) = (T::default().verilog(), ["posedge", "negedge"][self._edge as usize]);
-        Verilog::Custom(format!(
-            "initial begin q = {initial:x}; end\nalways @({edge} clock) begin q <= d; end"
-        ))
-    }
-}
+use crate::gateware::hdl::{Edge, EdgeDff, Primitive};
 
 /// An `SB_DFF` or `SB_DFFN` for each bit, starting at 0. Unlike with RustHDL's `DFF`, synthesis
 /// neither merges copies of it nor gives it an enable or a reset, which are too slow for the serial
@@ -149,29 +108,9 @@ impl Default for DdrPad {
     }
 }
 
-/// `SB_GB`: puts a pin's clock, or a signal from the fabric, on a global clock network.
-pub type GlobalBuffer<T = Bit> = Primitive<GlobalBufferModel<T>>;
-
-#[derive(LogicBlock, Default)]
-pub struct GlobalBufferModel<T: Synth + Into<Clock>> {
-    pub level: Signal<In, T>,
-    pub clock: Signal<Out, Clock>,
-}
-
-impl<T: Synth + Into<Clock>> Logic for GlobalBufferModel<T> {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.clock.next = self.level.val().into();
-    }
-}
-
-impl<T: Synth + Into<Clock>> Default for GlobalBuffer<T> {
-    fn default() -> Self {
-        let code =
-            "SB_GB buffer(.USER_SIGNAL_TO_GLOBAL_BUFFER(level), .GLOBAL_BUFFER_OUTPUT(clock));";
-        Self::wrapping(GlobalBufferModel::default(), code.into())
-    }
-}
+/// Puts a pin's clock, or a signal from the fabric, on a global clock network.
+pub const GLOBAL_BUFFER: &str =
+    "SB_GB buffer(.USER_SIGNAL_TO_GLOBAL_BUFFER(level), .GLOBAL_BUFFER_OUTPUT(clock));";
 
 /// The body of a `Rom` of 4096 bytes as eight `SB_RAM40_4K`, each holding two bits of
 /// half the bytes. yosys would infer the same, but takes over half a second for each.

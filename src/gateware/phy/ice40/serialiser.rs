@@ -5,10 +5,11 @@
 
 use rust_hdl::prelude::*;
 
-use super::primitives::{DdrPad, Edge, GlobalBuffer, InvertingMux, Register};
+use super::primitives::{DdrPad, GLOBAL_BUFFER, InvertingMux, Register};
 use crate::base::{Error, Hertz, Result};
 use crate::board::family::ice40::SERIAL_CLOCKS_PER_LINK_CLOCK;
-use crate::gateware::hdl::{Parameter, parameter, several};
+use crate::gateware::hdl::{Edge, Parameter, Required, parameter, several};
+use crate::gateware::phy::control_clock::GlobalBuffer;
 
 /// Serial cycles from the edge that raises the word clock to the edge that loads a word.
 pub const LOAD_DELAY: u32 = 5;
@@ -173,7 +174,7 @@ pub struct Serialiser {
     /// For each word, the p leg and then the n leg. Each must go straight to a pin.
     pub legs: Vec<Signal<Out, Bit>>,
     pub(crate) gearbox: Gearbox,
-    word_buffer: GlobalBuffer,
+    word_buffer: Required<GlobalBuffer>,
     rising: Vec<Shifter>,
     falling: Vec<Shifter>,
     positive: Vec<DdrPad>,
@@ -192,6 +193,7 @@ impl Serialiser {
             words: several(pairs),
             legs: several(2 * pairs),
             gearbox: Gearbox::new(),
+            word_buffer: GlobalBuffer::new(GLOBAL_BUFFER).into(),
             rising: shifters(Edge::Rising),
             falling: shifters(Edge::Falling),
             positive: several(pairs),

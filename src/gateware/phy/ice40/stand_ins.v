@@ -1,6 +1,3 @@
-// Stand-ins for the iCE40 cells, which Verilator lacks. The PLL passes its reference on.
-// To use yosys's cells_sim.v and a PLL model of your own instead, define RELIGHT_VENDOR_CELLS.
-`ifdef RELIGHT_STAND_INS
 module relight_SB_DFF(input C, input D, output reg Q = 0);
     always @(posedge C) Q <= D;
 endmodule
@@ -32,4 +29,3 @@ module relight_SB_PLL40_CORE #(
     assign PLLOUTGLOBAL = REFERENCECLK;
     assign LOCK = 1;
 endmodule
-`endif

@@ -1,7 +1,7 @@
-use super::clocks::ControlClock;
 use super::{Pll, Serialiser};
 use crate::base::Hertz;
 use crate::gateware::hdl::settle;
+use crate::gateware::phy::interface::FamilyCells;
 
 #[test]
 fn words_leave_bit_0_first_whatever_state_the_gearbox_wakes_in() {
@@ -37,7 +37,7 @@ fn words_leave_bit_0_first_whatever_state_the_gearbox_wakes_in() {
 #[test]
 fn the_control_clock_is_the_oscillator_divided() {
     for division in 1..=16 {
-        let mut clocks = ControlClock::new(division);
+        let mut clocks = super::Ice40.control_clock(division);
         let mut rises = Vec::new();
         for edge in 0..200 {
             let before = clocks.port.control.val().clk;

@@ -2,16 +2,24 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::hdl::{Socket, wrapper};
-use crate::gateware::phy::interface::DdcPort;
+use super::interface::DdcPort;
+use crate::gateware::hdl::{Plug, Socket, wrapper};
 
-/// Two `SB_IO`.
+/// Two of a family's bidirectional pads.
 #[derive(LogicBlock, Default)]
 pub struct DdcPads {
     pub port: Socket<DdcPort>,
+    _code: String,
 }
 
 pluggable!(DdcPads, DdcPort);
+
+impl DdcPads {
+    /// `pad` instantiates the cell for the line `scl` or `sda`.
+    pub fn plug(pad: fn(&str) -> String) -> Plug<DdcPort> {
+        Plug::new(Self { _code: ["scl", "sda"].map(pad).concat(), ..Self::default() })
+    }
+}
 
 impl Logic for DdcPads {
     fn update(&mut self) {}
@@ -24,12 +32,6 @@ impl Logic for DdcPads {
     }
 
     fn hdl(&self) -> Verilog {
-        let pad = |line| {
-            format!(
-                "SB_IO #(.PIN_TYPE(6'b101001)) {line}_io(.PACKAGE_PIN(port${line}_pad),\n    \
-                 .OUTPUT_ENABLE(port$pull_{line}), .D_OUT_0(1'b0), .D_IN_0(port${line}));\n"
-            )
-        };
-        wrapper(["scl", "sda"].map(pad).concat())
+        wrapper(self._code.clone())
     }
 }

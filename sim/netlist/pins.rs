@@ -1,18 +1,26 @@
-//! The pins and parameters of the ECP5's hard blocks, as nextpnr writes them.
+//! The pins and parameters of hard blocks, as nextpnr writes them.
 
 use crate::sim::engine::yosys::{Cell, Importer, Instance, Outcome};
 use crate::sim::engine::{Bit, Bus};
 
 /// Fails unless a parameter is one of those `known`, of which the first is its default.
-pub(super) fn require(cell: &Cell, name: &str, known: &[&str]) -> Outcome<()> {
+pub fn require(cell: &Cell, name: &str, known: &[&str]) -> Outcome<()> {
     let value = cell.text(name, known[0]);
     let unknown = || format!("verify has no model of a {} with {name} = {value}", cell.kind);
     known.contains(&value).then_some(()).ok_or_else(unknown)
 }
 
+/// Fails unless a parameter is stated, and is `wanted`.
+pub fn demand(cell: &Cell, name: &str, wanted: &str) -> Outcome<()> {
+    let value = cell.text(name, "unset");
+    (value == wanted)
+        .then_some(())
+        .ok_or_else(|| format!("its {} has {name} = {value}, not {wanted}", cell.kind))
+}
+
 /// An input of a hard block. nextpnr takes constants off their pins and into a parameter, which
 /// names a level, or the pin or its inverse; a pin that it has so left open is high.
-pub(super) fn pin(instance: &Instance, name: &str) -> Bit {
+pub fn pin(instance: &Instance, name: &str) -> Bit {
     match (instance.cell.text(&format!("{name}MUX"), ""), instance.pin(name)) {
         ("0", _) | ("", None) => Bit::ZERO,
         ("1", _) => Bit::ONE,
@@ -21,12 +29,12 @@ pub(super) fn pin(instance: &Instance, name: &str) -> Bit {
 }
 
 /// The inputs `{name}0`, `{name}1` and so on.
-pub(super) fn bus(instance: &Instance, name: &str, bits: impl Iterator<Item = usize>) -> Bus {
+pub fn bus(instance: &Instance, name: &str, bits: impl Iterator<Item = usize>) -> Bus {
     bits.map(|bit| pin(instance, &format!("{name}{bit}"))).collect()
 }
 
 /// The outputs `{name}0`, `{name}1` and so on.
-pub(super) fn drive_bus(importer: &mut Importer, instance: &Instance, name: &str, value: &[Bit]) {
+pub fn drive_bus(importer: &mut Importer, instance: &Instance, name: &str, value: &[Bit]) {
     for (index, &bit) in value.iter().enumerate() {
         importer.drive(instance.port(&format!("{name}{index}")), &[bit]);
     }

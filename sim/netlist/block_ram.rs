@@ -1,0 +1,89 @@
+//! An 18-kilobit block RAM. The ECP5's and Gowin's are alike, and yosys has a model of neither.
+//!
+//! It is 512 words of 36 bits here. A narrower port takes part of a word, and one narrower than a
+//! byte leaves out each byte's ninth bit.
+
+use crate::sim::engine::netlist::{MemoryId, WritePort, constant, resized, value_of};
+use crate::sim::engine::yosys::Outcome;
+use crate::sim::engine::{Bit, Bus, Netlist};
+
+pub const WIDTH: usize = 36;
+
+/// What a port reads while it writes.
+#[derive(Clone, Copy)]
+pub enum WriteMode {
+    Nothing,
+    NewWord,
+    OldWord,
+}
+
+/// One side, without an output register.
+pub struct RamPort {
+    pub clock: Bit,
+    pub enabled: Bit,
+    pub writes: Bit,
+    pub reset: Bit,
+    pub resets_at_once: bool,
+    pub write_mode: WriteMode,
+    pub width: usize,
+    /// 14 bits, which count single bits.
+    pub address: Bus,
+    /// At least `width` bits.
+    pub data: Bus,
+}
+
+/// `bits` are its first contents, ninth bits included.
+pub fn memory(netlist: &mut Netlist, bits: &[Bit]) -> MemoryId {
+    netlist.memory(
+        WIDTH,
+        resized(bits, 512 * WIDTH, false).chunks(WIDTH).filter_map(value_of).collect(),
+    )
+}
+
+impl RamPort {
+    /// Adds its writes, and returns what it has read.
+    pub fn build(self, netlist: &mut Netlist, memory: MemoryId) -> Outcome<Bus> {
+        let Self { clock, enabled, writes, reset, width, address, data, .. } = self;
+
+        // The lowest bit of the address that this width uses.
+        let lowest = [1, 2, 4, 9, 18, 36].iter().position(|&known| known == width);
+        let lowest = lowest.ok_or_else(|| format!("no block RAM is {width} bits wide"))?;
+        let (part, word) = (&address[lowest..5], &address[5..]);
+
+        // Where the port's bits start in a word: nine times its byte, and then its place in that.
+        let place = [constant(0, lowest), part.into()].concat();
+        let byte = netlist.multiply(&resized(&place[3..], 6, false), &constant(9, 6));
+        let offset = netlist.add(&byte, &resized(&place[..3], 6, false));
+
+        let data = &data[..width];
+        // The two widest have an enable for each byte, on the address bits that they leave free.
+        let is_writing = netlist.all(&[enabled, writes]);
+        let enable = |bit: usize| {
+            netlist.all(&[is_writing, if width < 18 { Bit::ONE } else { address[bit / 9] }])
+        };
+        let enables: Bus = (0..width).map(enable).collect();
+        let [placed, marked] =
+            [data, &enables].map(|bus| netlist.shift_left(&resized(bus, WIDTH, false), &offset));
+        netlist.write(
+            memory,
+            WritePort { clock, address: word.into(), data: placed, enables: marked },
+        );
+
+        let stored = netlist.read(memory, word);
+        let mut read = resized(&netlist.shift_right(&stored, &offset), width, false);
+        let mut is_reading = enabled;
+        match self.write_mode {
+            WriteMode::Nothing => is_reading = netlist.all(&[enabled, !writes]),
+            WriteMode::NewWord => {
+                let new =
+                    |bit: usize| netlist.mux(enables[bit], &data[bit..=bit], &read[bit..=bit])[0];
+                read = (0..width).map(new).collect();
+            }
+            WriteMode::OldWord => {}
+        }
+        let zero = constant(0, width);
+        let (read, takes) = (netlist.mux(reset, &zero, &read), netlist.any(&[is_reading, reset]));
+        let held = netlist.register_if(clock, takes, &read, &zero);
+        Ok(netlist.mux(if self.resets_at_once { reset } else { Bit::ZERO }, &zero, &held))
+    }
+}

@@ -1,0 +1,80 @@
+//! An ECP5's eDP design on the bench, cut at the PLLs' outputs and at the SERDES's ports.
+
+use super::serdes;
+use crate::base::{Hertz, Role};
+use crate::board::family::ecp5::Ecp5Pll;
+use crate::sim::bench::{LinkClocks, Pinout};
+use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
+use crate::sim::engine::{Bit, Netlist};
+use crate::sim::netlist::pins::require;
+use crate::sim::netlist::reader::{Joined, by_role};
+use crate::sim::panel::Row;
+
+/// `fabric` builds every cell but the PLLs and the SERDES.
+pub fn join(
+    top: &Module,
+    oscillator: Hertz,
+    fabric: impl Fn(&mut Importer, Instance) -> Outcome<()>,
+) -> Outcome<Joined> {
+    let pad = |netlist: &mut Netlist, name: &str| {
+        Role::from_name(name).and_then(|role| Pinout::input(netlist, role)).unwrap_or(Bit::ONE)
+    };
+    let (mut netlist, mut plls, mut duals) = (Netlist::default(), Vec::new(), Vec::new());
+    let mut importer = Importer::new(&mut netlist);
+    let ports = importer.top(top, pad, |importer, instance| {
+        match instance.cell.kind.as_str() {
+            "EHXPLLL" => plls.push(instance),
+            "DCUA" => duals.push(instance),
+            _ => fabric(importer, instance)?,
+        }
+        Ok(())
+    })?;
+    let reference = duals.first().ok_or("it has no SERDES")?.port("D_REFCLKI");
+    let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
+    let (clocks, pll_row) = join_plls(&mut importer, &plls, [clock, reference], oscillator)?;
+    let outputs = by_role(&ports);
+    let mut pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
+    let serdes_row = serdes::join(&mut importer, &duals, &mut pinout)?;
+    Ok(Joined { netlist, pinout, rows: vec![pll_row, serdes_row] })
+}
+
+/// The PLL that feeds the SERDES's `reference` makes the link clock, and the other the word clock.
+fn join_plls(
+    importer: &mut Importer,
+    plls: &[Instance],
+    [clock, reference]: [&[Bit]; 2],
+    oscillator: Hertz,
+) -> Outcome<(LinkClocks, Row)> {
+    let netlist = &mut *importer.netlist;
+    let (link, word) = (Pinout::link_clock(netlist), Pinout::word_clock(netlist));
+    let locked = Pinout::pll_locked(netlist);
+    let (mut rates, mut unrated) = ([Hertz(0.0); 2], None);
+    for pll in plls {
+        let cell = pll.cell;
+        require(cell, "FEEDBK_PATH", &["CLKOP"])?;
+        if !importer.netlist.is_same(pll.port("CLKI"), clock)
+            || pll.port("CLKFB") != pll.port("CLKOP")
+        {
+            return Err("a PLL is not locked to the oscillator".to_owned());
+        }
+        let settings = Ecp5Pll {
+            input_divider: cell.number("CLKI_DIV", 1).min(999),
+            multiplier: cell.number("CLKFB_DIV", 1).saturating_mul(cell.number("CLKOP_DIV", 8)),
+            output_divider: cell.number("CLKOS_DIV", 8).min(999),
+        };
+        if !settings.is_within_limits(oscillator) {
+            unrated = Some(format!("a PLL is outside its ratings: {settings:?}"));
+        }
+        importer.drive(pll.port("LOCK"), &[locked]);
+        importer.drive(pll.port("CLKOS"), &[word]);
+        let is_reference = importer.netlist.is_same(reference, &[word]);
+        importer.drive(pll.port("CLKOS"), &[if is_reference { link } else { word }]);
+        rates[usize::from(!is_reference)] = settings.output(oscillator);
+    }
+    if !rates.iter().all(|rate| (1e6..=1e9).contains(&rate.0)) {
+        return Err("it lacks a usable PLL for the SERDES or for the picture".to_owned());
+    }
+    let [link, word] = rates;
+    let row = Row::check("PLLs", &format!("{link}, {word}"), "within their ratings", unrated);
+    Ok((LinkClocks::Edp { link, word }, row))
+}

@@ -1,0 +1,119 @@
+//! An ECP5's routed LVDS design on the bench, from its PLL's output to its pads.
+
+use std::collections::BTreeMap;
+
+use crate::base::{Hertz, Leg, Role};
+use crate::board::Family;
+use crate::sim::bench::{LinkClocks, Pinout, StartUp};
+use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
+use crate::sim::engine::{Bit, Netlist};
+use crate::sim::netlist::gearbox::{self, Gearbox, START_UP_CYCLES};
+use crate::sim::netlist::pins::{bus, demand, pin, require};
+use crate::sim::netlist::pll;
+use crate::sim::netlist::reader::{Joined, by_role, lvds_pad, role_of};
+use crate::sim::panel::Row;
+
+/// The cells that only an LVDS design has.
+pub const CELLS: [&str; 5] = ["IOLOGIC", "ECLKSYNCB", "ECLKBRIDGECS", "TRELLIS_ECLKBUF", "CLKDIVF"];
+
+/// `fabric` builds every other cell but the PLL.
+pub fn join(
+    top: &Module,
+    oscillator: Hertz,
+    fabric: impl Fn(&mut Importer, Instance) -> Outcome<()>,
+) -> Outcome<Joined> {
+    let mut netlist = Netlist::default();
+    let (mut plls, mut gearboxes, mut pads, mut dividers) = (vec![], vec![], vec![], vec![]);
+    let mut importer = Importer::new(&mut netlist);
+    let ports = importer.top(top, lvds_pad, |importer, instance| {
+        match instance.cell.kind.as_str() {
+            "EHXPLLL" => plls.push(instance),
+            "IOLOGIC" => gearboxes.push(instance),
+            "TRELLIS_IO" if instance.pin("IOLDO").is_some() => pads.push(instance),
+            "CLKDIVF" => dividers.push(instance),
+            kind if CELLS.contains(&kind) => edge_clock(importer, &instance),
+            _ => fabric(importer, instance)?,
+        }
+        Ok(())
+    })?;
+    let ([pll], [divider]) = (&plls[..], &dividers[..]) else {
+        return Err("it does not use exactly one PLL and one clock divider".to_owned());
+    };
+    let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
+    let (serial, pll_row) = judge_pll(&importer, pll, clock, oscillator)?;
+    let (made, locked) =
+        (Pinout::link_clock(importer.netlist), Pinout::pll_locked(importer.netlist));
+    importer.drive(pll.port("CLKOS"), &[made]);
+    importer.drive(pll.port("LOCK"), &[locked]);
+
+    demand(divider.cell, "DIV", "3.5")?;
+    let divided = gearbox::divider(importer.netlist, pin(divider, "CLKI"), pin(divider, "RST"));
+    importer.drive(divider.port("CDIVX"), &[divided]);
+
+    let (mut outputs, mut resets) = (by_role(&ports), BTreeMap::new());
+    for (index, pad) in pads.iter().enumerate() {
+        let Some(leg @ Role::Lvds(pair, Leg::P)) = role_of(&ports, pad.port("B")) else {
+            return Err("a gearbox drives a pin that is no p leg".to_owned());
+        };
+        let cell = gearboxes.iter().find(|it| it.port("IOLDO") == pad.port("IOLDO"));
+        let gearbox = gearbox_of(cell.ok_or(format!("{leg} has no gearbox"))?)?;
+        let level = gearbox.build(importer.netlist, made, index % 2 == 1);
+        // The n leg is no port of the design.
+        for (leg, level) in pair.legs().into_iter().zip([level, !level]) {
+            outputs.insert(leg, importer.netlist.all(&[level, !pin(pad, "T")]));
+        }
+        resets.insert(leg, gearbox.reset);
+    }
+    let reset_row = gearbox::judge_resets(&netlist, pin(divider, "RST"), &resets);
+    let (clocks, start_up) =
+        (LinkClocks::Lvds { serial }, StartUp::new(Family::Ecp5, START_UP_CYCLES));
+    let pinout = Pinout { clocks, start_up, outputs, ..Pinout::new(oscillator) };
+    Ok(Joined { netlist, pinout, rows: vec![pll_row, reset_row] })
+}
+
+/// A gate, or a buffer on the way to or from it.
+fn edge_clock(importer: &mut Importer, instance: &Instance) {
+    let [input, stop, select, first] =
+        ["ECLKI", "STOP", "SEL", "CLK0"].map(|name| pin(instance, name));
+    let (output, level) = match instance.cell.kind.as_str() {
+        "ECLKSYNCB" => ("ECLKO", gearbox::gate(importer.netlist, input, stop)),
+        "ECLKBRIDGECS" => ("ECSOUT", importer.netlist.all(&[first, !select])),
+        _ => ("ECLKO", input),
+    };
+    importer.drive(instance.port(output), &[level]);
+}
+
+fn gearbox_of(instance: &Instance) -> Outcome<Gearbox> {
+    demand(instance.cell, "ODDRXN.MODE", "ODDR71")?;
+    let [serial_clock, word_clock, reset] = ["ECLK", "CLK", "LSR"].map(|name| pin(instance, name));
+    Ok(Gearbox { serial_clock, word_clock, reset, word: bus(instance, "TXDATA", 0..7) })
+}
+
+/// The PLL's output, and whether the data sheet lets it lock there.
+fn judge_pll(
+    importer: &Importer,
+    pll: &Instance,
+    clock: &[Bit],
+    oscillator: Hertz,
+) -> Outcome<(Hertz, Row)> {
+    require(pll.cell, "FEEDBK_PATH", &["CLKOP"])?;
+    if !importer.netlist.is_same(pll.port("CLKI"), clock) || pll.port("CLKFB") != pll.port("CLKOP")
+    {
+        return Err("its PLL is not locked to the oscillator".to_owned());
+    }
+    let [input, feedback, primary, secondary] =
+        [("CLKI_DIV", 1), ("CLKFB_DIV", 1), ("CLKOP_DIV", 8), ("CLKOS_DIV", 8)]
+            .map(|(name, usual)| f64::from(pll.cell.number(name, usual).max(1)));
+    let detector = oscillator.mhz() / input;
+    let vco = detector * feedback * primary;
+    // Lattice FPGA-DS-02012, sysCLOCK PLL timing.
+    let stages = [
+        ("phase detector", detector, 10.0, 400.0),
+        ("VCO", vco, 400.0, 800.0),
+        ("output", vco / secondary, 3.125, 400.0),
+    ];
+    let dividers = format!(
+        "CLKI_DIV {input}, CLKFB_DIV {feedback}, CLKOP_DIV {primary} and CLKOS_DIV {secondary}"
+    );
+    Ok(pll::judge("ECP5", &dividers, stages))
+}

@@ -1,0 +1,111 @@
+//! A Gowin's routed design on the bench, from its PLL's output to its pads.
+//!
+//! nextpnr leaves two things out of its netlist. A gate keeps only its input `CE`, so it is taken to
+//! lie before every gearbox and the divider. And a gearbox is joined to its pad only by their place.
+
+mod block_ram;
+pub(super) mod cells;
+
+use std::collections::BTreeMap;
+
+use super::gearbox::{self, Gearbox, START_UP_CYCLES};
+use super::models::{Models, Yosys};
+use super::pins::{bus, demand, pin};
+use super::pll;
+use super::reader::{Joined, Reader, by_role, lvds_pad, role_of};
+use crate::base::{Hertz, Result};
+use crate::board::Family;
+use crate::sim::bench::{LinkClocks, Pinout, StartUp};
+use crate::sim::engine::Netlist;
+use crate::sim::engine::yosys::{Cell, Importer, Instance, Module, Outcome};
+use crate::sim::panel::Row;
+
+pub struct Gowin;
+
+impl Reader for Gowin {
+    fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
+        Ok(join(top, oscillator, &models(top, yosys)?))
+    }
+}
+
+pub(super) fn models(top: &Module, yosys: &Yosys) -> Result<Models> {
+    yosys.models("gowin", top.cells.values().filter(|cell| cells::is_left_to_yosys(cell)))
+}
+
+/// Such as `X7Y28`.
+fn tile<'a>(instance: &Instance<'a>) -> Option<&'a str> {
+    instance.cell.attributes.nextpnr_bel.as_deref()?.split('/').next()
+}
+
+fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
+    let mut netlist = Netlist::default();
+    let (mut plls, mut gates, mut dividers, mut gearboxes, mut pads) =
+        (vec![], vec![], vec![], vec![], vec![]);
+    let mut importer = Importer::new(&mut netlist);
+    let ports = importer.top(top, lvds_pad, |importer, instance| {
+        match instance.cell.kind.as_str() {
+            "rPLL" => plls.push(instance),
+            "DHCEN" => gates.extend(instance.pin("CE")),
+            "CLKDIV" => dividers.push(instance),
+            "OVIDEO" => gearboxes.push(instance),
+            "OBUF" if instance.cell.parameters.contains_key("DIFF") => pads.push(instance),
+            _ => cells::build(importer, instance, models)?,
+        }
+        Ok(())
+    })?;
+    let ([pll], [divider], [stop]) = (&plls[..], &dividers[..], &gates[..]) else {
+        return Err("it does not use exactly one PLL, one clock gate and one divider".to_owned());
+    };
+    let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
+    if !importer.netlist.is_same(pll.port("CLKIN"), clock) {
+        return Err("its PLL is not fed by the oscillator".to_owned());
+    }
+    let (serial, pll_row) = judge_pll(pll.cell, oscillator);
+    let (made, locked) =
+        (Pinout::link_clock(importer.netlist), Pinout::pll_locked(importer.netlist));
+    let gated = gearbox::gate(importer.netlist, made, *stop);
+    importer.drive(pll.port("CLKOUT"), &[gated]);
+    importer.drive(pll.port("LOCK"), &[locked]);
+
+    demand(divider.cell, "DIV_MODE", "3.5")?;
+    let divider_reset = !pin(divider, "RESETN");
+    let divided = gearbox::divider(importer.netlist, pin(divider, "HCLKIN"), divider_reset);
+    importer.drive(divider.port("CLKOUT"), &[divided]);
+
+    let mut resets = BTreeMap::new();
+    for (index, cell) in gearboxes.iter().enumerate() {
+        let leg = |which| {
+            pads.iter().find(|pad| tile(pad) == tile(cell) && pad.cell.text("DIFF", "") == which)
+        };
+        let (p, n) = leg("P").zip(leg("N")).ok_or("a gearbox has no LVDS pair beside it")?;
+        let [serial_clock, word_clock, reset] =
+            ["FCLK", "PCLK", "RESET"].map(|name| pin(cell, name));
+        let gearbox = Gearbox { serial_clock, word_clock, reset, word: bus(cell, "D", 0..7) };
+        let level = gearbox.build(importer.netlist, made, index % 2 == 1);
+        for (pad, level) in [(p, level), (n, !level)] {
+            let level = importer.netlist.all(&[level, !pin(p, "OEN")]);
+            importer.drive(pad.port("O"), &[level]);
+        }
+        resets.extend(role_of(&ports, p.port("O")).map(|role| (role, reset)));
+    }
+    let reset_row = gearbox::judge_resets(&netlist, divider_reset, &resets);
+    let (clocks, start_up) =
+        (LinkClocks::Lvds { serial }, StartUp::new(Family::Gowin, START_UP_CYCLES));
+    let pinout = Pinout { clocks, start_up, outputs: by_role(&ports), ..Pinout::new(oscillator) };
+    Ok(Joined { netlist, pinout, rows: vec![pll_row, reset_row] })
+}
+
+/// The PLL's output, and whether the data sheet lets it lock there.
+fn judge_pll(pll: &Cell, oscillator: Hertz) -> (Hertz, Row) {
+    let [idiv, fbdiv, odiv] = [("IDIV_SEL", 0), ("FBDIV_SEL", 0), ("ODIV_SEL", 8)]
+        .map(|(name, usual)| f64::from(pll.number(name, usual)));
+    let detector = oscillator.mhz() / (idiv + 1.0);
+    let output = detector * (fbdiv + 1.0);
+    // Gowin DS100, for speed grade C6.
+    let stages = [
+        ("phase detector", detector, 3.0, 400.0),
+        ("VCO", output * odiv, 400.0, 1200.0),
+        ("output", output, 3.125, 600.0),
+    ];
+    pll::judge("GW1N", &format!("IDIV_SEL {idiv}, FBDIV_SEL {fbdiv} and ODIV_SEL {odiv}"), stages)
+}

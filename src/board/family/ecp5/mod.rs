@@ -1,0 +1,168 @@
+//! The ECP5's ratings, from Lattice's data sheet FPGA-DS-02012.
+
+mod pll;
+
+use std::time::Duration;
+
+use super::sites::Sites;
+use super::true_lvds;
+use crate::base::{Hertz, Note, Role};
+use crate::board::description::Board;
+use crate::board::fault::{Checked, fault};
+use crate::board::ratings::{
+    EdpRatings, LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings,
+};
+use crate::signal::EdpFormat;
+
+pub use self::pll::Ecp5Pll;
+
+/// Only the A and B pads of the left and right sides have a true LVDS driver and a rated gearbox.
+pub const SITES: Sites = Sites(include_str!("sites.txt"));
+
+/// For speed grades 6, 7 and 8: the 7:1 gearbox's Mb/s, and its skew from clock to data in ps.
+const GRADES: [(f64, f64); 3] = [(525.0, 200.0), (620.0, 180.0), (756.0, 160.0)];
+/// The Mb/s at which both the PLL and the driver end.
+const OVERCLOCKED: f64 = 800.0;
+
+/// The one for which the lanes' balls are known.
+const SERDES_PACKAGE: &str = "cabga381";
+/// The p and n balls of each transmitter. Lanes 0 and 1 are on the first dual.
+const LANES: [[&str; 2]; 4] = [["W4", "W5"], ["W8", "W9"], ["W13", "W14"], ["W17", "W18"]];
+
+/// Unless the file states one, the slowest in which the device is made.
+pub fn speed_grade(board: &Board) -> u8 {
+    board.speed.unwrap_or(if board.device.starts_with("um5g") { 8 } else { 6 })
+}
+
+fn grade(board: &Board) -> (f64, f64) {
+    GRADES[usize::from(speed_grade(board) - 6)]
+}
+
+pub struct Ecp5;
+
+impl Ratings for Ecp5 {
+    fn title(&self) -> &'static str {
+        "ECP5"
+    }
+
+    fn check(&self, board: &Board) -> Checked<Vec<Note>> {
+        check(board).map(|()| Vec::new())
+    }
+
+    fn bank(&self, board: &Board, ball: &str) -> Option<u8> {
+        Some(SITES.site(board, ball)?.bank)
+    }
+
+    fn pull_up_microamps(&self) -> Option<f64> {
+        None
+    }
+
+    fn lvds(&self) -> Option<&'static dyn LvdsRatings> {
+        Some(&Self)
+    }
+
+    fn edp(&self) -> Option<&'static dyn EdpRatings> {
+        Some(&Self)
+    }
+}
+
+impl LvdsRatings for Ecp5 {
+    fn clocks_per_word(&self) -> u32 {
+        1
+    }
+
+    fn top_bit_rate(&self, board: &Board, overclock: bool) -> f64 {
+        if overclock { OVERCLOCKED } else { grade(board).0 }
+    }
+
+    fn has_drivers(&self) -> bool {
+        true
+    }
+
+    fn lock_time(&self) -> Duration {
+        Duration::from_millis(15)
+    }
+
+    fn spread(&self, board: &Board, balls: &[&str]) -> Option<String> {
+        true_lvds::spread(board, SITES, balls)
+    }
+
+    fn clockings(&self, board: &Board, overclock: bool) -> Vec<LvdsClocking> {
+        let ceiling = Hertz::from_mhz(self.top_bit_rate(board, overclock) / 2.0);
+        self.word_plls(board, ceiling).into_iter().map(LvdsClocking::new).collect()
+    }
+
+    fn budget(&self, board: &Board, LvdsClocking { pll, .. }: &LvdsClocking) -> LinkBudget {
+        let period = 1e12 / pll.output.0;
+        LinkBudget {
+            bit: period / 2.0,
+            duty_cycle: period * 0.05,
+            period_jitter: 100.0,
+            phase_jitter: None,
+            skew: Some(grade(board).1),
+            least_duty_percent: 45.0,
+            strobe_duty_percent: None,
+        }
+    }
+}
+
+impl EdpRatings for Ecp5 {
+    fn top_word_clock(&self) -> Hertz {
+        Hertz(100e6)
+    }
+
+    fn word_plls(&self, board: &Board, ceiling: Hertz) -> Vec<PllSetting> {
+        let settings = Ecp5Pll::settings(board.oscillator, ceiling);
+        settings.iter().map(|pll| pll.describe(board.oscillator)).collect()
+    }
+
+    fn reference_pll(&self, board: &Board) -> Option<PllSetting> {
+        Some(Ecp5Pll::exactly(board.oscillator, EdpFormat::CLOCK)?.describe(board.oscillator))
+    }
+}
+
+fn check(board: &Board) -> Checked<()> {
+    true_lvds::check(board, SITES)?;
+    let grades = if board.device.starts_with("um5g") { &[8][..] } else { &[6, 7, 8] };
+    if !grades.contains(&speed_grade(board)) {
+        let rule = format!("the {} has no speed grade {}", board.device, speed_grade(board));
+        return Err(fault(
+            rule,
+            format!("give the digit after the dash in its marking, one of {grades:?}"),
+        ));
+    }
+    if !(10e6..=200e6).contains(&board.oscillator.0) {
+        return Err(fault(
+            format!("`oscillator_hz` is {}; it must be 10 to 200 MHz", board.oscillator.0),
+            "give the frequency in hertz, such as 12_000_000",
+        ));
+    }
+    check_lanes(board)
+}
+
+fn check_lanes(board: &Board) -> Checked<()> {
+    if board.has(Role::edp_legs(0)[0])
+        && !(board.device.starts_with("um") && board.package == SERDES_PACKAGE)
+    {
+        return Err(fault(
+            format!("relight knows no SERDES in the {} in {}", board.device, board.package),
+            format!(
+                "eDP needs a device that starts with um- or um5g-, in the package {SERDES_PACKAGE}"
+            ),
+        ));
+    }
+    for (lane, balls) in (0..).zip(LANES) {
+        for (role, ball) in Role::edp_legs(lane).into_iter().zip(balls) {
+            let Some(pin) = board.pins.get(&role) else { continue };
+            if pin.ball != ball {
+                let rule = format!("{role} is on ball {}; its SERDES is on {ball}", pin.ball);
+                return Err(fault(rule, "the lanes' balls cannot be chosen"));
+            }
+            if lane >= 2 && board.device.ends_with("25k") {
+                let rule = format!("the {} has two lanes, so no {role}", board.device);
+                return Err(fault(rule, "remove lanes 2 and 3"));
+            }
+        }
+    }
+    Ok(())
+}

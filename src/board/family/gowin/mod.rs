@@ -1,0 +1,170 @@
+//! The ratings of Gowin's GW1N-9C in speed grade C6, from data sheet DS100. The GW1NR-9C is the same
+//! die with a RAM beside it.
+
+mod pll;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use super::sites::{Side, Site, Sites};
+use super::true_lvds;
+use crate::base::{Hertz, Note, Role};
+use crate::board::description::Board;
+use crate::board::fault::{Checked, fault};
+use crate::board::ratings::{LinkBudget, LvdsClocking, LvdsRatings, Ratings};
+
+pub use self::pll::GowinPll;
+
+pub const SITES: Sites = Sites(include_str!("sites.txt"));
+
+/// From data sheet DS226, revision 2.6.
+pub const WHY_NOT_GW2A: &str = "the GW2A's true LVDS outputs are rated only in a bank at 2.5 V, and \
+                                the Tang Nano 20K and Primer 20K feed theirs with 3.3 V";
+
+/// The 7:1 gearbox's, in Mb/s.
+const RATING: f64 = 900.0;
+/// Where the PLL ends.
+const OVERCLOCKED: f64 = 1200.0;
+
+/// nextpnr can bring the word clock to this pair's gearbox only by general routing.
+const WITHOUT_WORD_CLOCK: (Side, u16) = (Side::Bottom, 29);
+
+pub struct Gowin;
+
+impl Ratings for Gowin {
+    fn title(&self) -> &'static str {
+        "GW1N"
+    }
+
+    fn check(&self, board: &Board) -> Checked<Vec<Note>> {
+        check_part(board)?;
+        let sites = true_lvds::check(board, SITES)?;
+        check_gearboxes(board, &sites)?;
+        check_plain_outputs(&sites).map(|()| Vec::new())
+    }
+
+    fn bank(&self, board: &Board, ball: &str) -> Option<u8> {
+        Some(SITES.site(board, ball)?.bank)
+    }
+
+    fn pull_up_microamps(&self) -> Option<f64> {
+        Some(150.0)
+    }
+
+    /// nextpnr leaves such a clock on general routing. Given a `BUFG`, it drops the divider's own
+    /// feedback from the routed netlist.
+    fn can_divide_clocks(&self) -> bool {
+        false
+    }
+
+    fn lvds(&self) -> Option<&'static dyn LvdsRatings> {
+        Some(&Self)
+    }
+}
+
+impl LvdsRatings for Gowin {
+    fn clocks_per_word(&self) -> u32 {
+        1
+    }
+
+    fn top_bit_rate(&self, _board: &Board, overclock: bool) -> f64 {
+        if overclock { OVERCLOCKED } else { RATING }
+    }
+
+    fn has_drivers(&self) -> bool {
+        true
+    }
+
+    fn lock_time(&self) -> Duration {
+        Duration::from_millis(1)
+    }
+
+    fn spread(&self, board: &Board, balls: &[&str]) -> Option<String> {
+        true_lvds::spread(board, SITES, balls)
+    }
+
+    fn clockings(&self, board: &Board, overclock: bool) -> Vec<LvdsClocking> {
+        let ceiling = Hertz::from_mhz(self.top_bit_rate(board, overclock) / 2.0);
+        let settings = GowinPll::settings(board.oscillator, ceiling);
+        settings.iter().map(|pll| LvdsClocking::new(pll.describe(board.oscillator))).collect()
+    }
+
+    fn budget(&self, _board: &Board, LvdsClocking { pll, .. }: &LvdsClocking) -> LinkBudget {
+        let period = 1e12 / pll.output.0;
+        LinkBudget {
+            bit: period / 2.0,
+            duty_cycle: period * 0.05,
+            // nextpnr brings the clock to the side over a global network; by itself it has 300.
+            period_jitter: 400.0,
+            phase_jitter: None,
+            skew: None,
+            least_duty_percent: 45.0,
+            strobe_duty_percent: None,
+        }
+    }
+}
+
+fn check_part(board: &Board) -> Checked<()> {
+    if board.device.starts_with("gw2a") {
+        return Err(fault(
+            WHY_NOT_GW2A.into(),
+            "use a board with a GW1N-9C, such as the Tang Nano 9K",
+        ));
+    }
+    if let Some(speed) = board.speed.filter(|&speed| speed != 6) {
+        let rule = format!("`fpga.speed` is {speed}, and relight has the ratings of C6 only");
+        return Err(fault(rule, "give 6, which also suits a faster part"));
+    }
+    // It clocks the control logic as it is, whose counters end there.
+    if !(10.0..=40.0).contains(&board.oscillator.mhz()) {
+        return Err(fault(
+            format!("`oscillator_hz` is {}; it must be 10 to 40 MHz", board.oscillator.0),
+            "give the frequency in hertz, such as 27_000_000",
+        ));
+    }
+    Ok(())
+}
+
+fn legs(sites: &BTreeMap<Role, Site>) -> impl Iterator<Item = (&Role, &Site)> {
+    sites.iter().filter(|(role, _)| matches!(role, Role::Lvds(..)))
+}
+
+fn check_gearboxes(board: &Board, sites: &BTreeMap<Role, Site>) -> Checked<()> {
+    if let Some((leg, _)) = legs(sites).find(|(_, it)| (it.side, it.place) == WITHOUT_WORD_CLOCK) {
+        return Err(fault(
+            format!(
+                "{leg} is on pin {}, whose gearbox no clock network reaches",
+                board.pins[leg].ball
+            ),
+            "move that pair to another",
+        ));
+    }
+    let sides: BTreeSet<Side> = legs(sites).map(|(_, site)| site.side).collect();
+    match sides.into_iter().collect::<Vec<_>>()[..] {
+        [one, other, ..] => Err(fault(
+            format!(
+                "the LVDS pairs are on the {} and the {} side of the chip, whose clock gates may open \
+                 on different edges",
+                one.name(),
+                other.name()
+            ),
+            "put them all on one side",
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// `gowin_pack` takes a bank's supply from its plain outputs, and without one sets it up for 1.2 V.
+fn check_plain_outputs(sites: &BTreeMap<Role, Site>) -> Checked<()> {
+    let always_driven =
+        || Role::POWER.into_iter().chain([Role::TieHigh]).filter_map(|role| sites.get(&role));
+    match legs(sites).find(|(_, leg)| always_driven().all(|site| site.bank != leg.bank)) {
+        Some((_, Site { bank, .. })) => Err(fault(
+            format!(
+                "bank {bank} has LVDS pairs and no plain output, so it would be packed for 1.2 V"
+            ),
+            format!("give the role tie_high a free pin of bank {bank}; it is driven high"),
+        )),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,103 @@
+//! `relight boards --panel`: what each board would make of one panel.
+
+use serde::Serialize;
+
+use super::invocation::Invocation;
+use super::options::PlanOptions;
+use super::streams::terminal_safe;
+use crate::base::{Hertz, Result, printable, table};
+use crate::board::{self, Board};
+use crate::plan::Plan;
+use crate::signal::LvdsFormat;
+use crate::wiring::{FarEnd, Wiring};
+
+#[derive(Default, Serialize)]
+struct Entry {
+    board: String,
+    /// What to add to other commands for it.
+    flags: String,
+    can_drive: bool,
+    refusal: Option<String>,
+    refresh_hz: Option<f64>,
+    /// This and the next two are for LVDS, per pair.
+    bit_rate_hz: Option<f64>,
+    rated_bit_rate_hz: Option<f64>,
+    /// How far the first is below the second.
+    margin_percent: Option<f64>,
+    /// All that `relight wiring` lists.
+    parts: Option<usize>,
+    parts_in_pairs: Option<usize>,
+}
+
+impl Entry {
+    fn new(board: &Board, flags: String, plan: Result<Plan>) -> Result<Self> {
+        let named = Self { board: board.name.clone(), flags, ..Self::default() };
+        let plan = match plan {
+            Ok(plan) => plan,
+            Err(refusal) => return Ok(Self { refusal: Some(refusal.summary().into()), ..named }),
+        };
+        let wiring = Wiring::new(&plan, FarEnd::Panel)?;
+        let rate =
+            plan.lvds().map(|link| (LvdsFormat::SLOTS * link.link_clock(&plan.mode).0).round());
+        let rated = plan.rated_bit_rate().map(|mbps| mbps * 1e6);
+        Ok(Self {
+            can_drive: true,
+            refresh_hz: Some(plan.mode.refresh().0),
+            bit_rate_hz: rate,
+            rated_bit_rate_hz: rated,
+            margin_percent: rate
+                .zip(rated)
+                .map(|(rate, rated)| (1e3 * (1.0 - rate / rated)).round() / 10.0),
+            parts: Some(wiring.parts.iter().map(|part| part.quantity).sum()),
+            parts_in_pairs: plan.lvds().map(|_| wiring.parts_in_pairs()),
+            ..named
+        })
+    }
+
+    fn row(&self) -> [String; 6] {
+        let rates = self.bit_rate_hz.zip(self.rated_bit_rate_hz);
+        let rate = rates.map(|(rate, rated)| format!("{:.0} of {:.0}", rate / 1e6, rated / 1e6));
+        let parts = self.parts.map(|all| match self.parts_in_pairs {
+            Some(in_pairs) => format!("{all}, {in_pairs} of them in the pairs"),
+            None => all.to_string(),
+        });
+        [
+            Some(self.flags.trim_start_matches("--board ").to_owned()),
+            Some(if self.can_drive { "yes" } else { "no" }.to_owned()),
+            self.refresh_hz.map(|hz| Hertz(hz).to_string()),
+            rate,
+            self.margin_percent.map(|percent| format!("{percent:.1} %")),
+            parts,
+        ]
+        .map(|cell| cell.unwrap_or("-".into()))
+    }
+}
+
+/// A board file that `--board` names is compared too.
+pub fn print(options: &PlanOptions, as_json: bool, invocation: &Invocation) -> Result<()> {
+    let panel = options.load_panel()?;
+    let own = options.board.as_deref().filter(|name| board::built_in_text(name).is_none());
+    let boards = board::all_built_in().chain(own.map(Board::load).transpose()?);
+    let entry = |board: Board| {
+        let (flags, plan) = Plan::compared(&panel, &board, &options.options());
+        Entry::new(&board, flags, plan)
+    };
+    let entries = boards.map(entry).collect::<Result<Vec<_>>>()?;
+    if as_json {
+        let json = serde_json::json!({"panel": panel.name, "boards": entries});
+        say!("{}", terminal_safe(&format!("{json:#}")));
+        return Ok(());
+    }
+    say!("{}\n", printable(&panel.name));
+    let heading = ["--board", "drives it", "refresh", "Mb/s of its rating", "margin", "parts"];
+    say!("{}", table(heading, &entries.iter().map(Entry::row).collect::<Vec<_>>()));
+    for Entry { board, refusal, .. } in &entries {
+        let Some(refusal) = refusal else { continue };
+        say!("  - {board}: {}", printable(refusal));
+    }
+    say!(
+        "`{} plan --board BOARD` with the same options gives each guess and reason.",
+        invocation.relight
+    );
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! Project Trellis's text form of a bitstream: a line `.tile NAME:KIND`, then that tile's settings.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::board::Board;
+use crate::board::family::ecp5::SITES;
+use crate::board::family::sites::{Side, Site};
+use crate::synth::packed::Packed;
+use crate::synth::toolchain::Constraints;
+
+#[derive(Clone, Copy, Default)]
+struct Tile<'a> {
+    name: &'a str,
+    kind: &'a str,
+}
+
+impl Tile<'_> {
+    /// The bank whose supply this tile sets.
+    fn bank(self) -> Option<u8> {
+        self.kind.strip_prefix("BANKREF")?.get(..1)?.parse().ok()
+    }
+
+    fn row_and_column(self) -> Option<(u16, u16)> {
+        let (row, column) = self.name.rsplit_once("_R")?.1.split_once('C')?;
+        row.parse().ok().zip(column.parse().ok())
+    }
+
+    /// A pad of the left or right side has its settings in three rows of tiles, from its own down.
+    fn serves(self, site: Site) -> bool {
+        let Some((row, column)) = self.row_and_column() else { return false };
+        let side = if column == 0 { Side::Left } else { Side::Right };
+        let is_at_a_side =
+            ["PICL", "PICR", "MIB_CIB_LR"].iter().any(|it| self.kind.starts_with(it));
+        is_at_a_side && side == site.side && (site.place..site.place + 3).contains(&row)
+    }
+}
+
+/// Each line, with the tile that it belongs to.
+fn lines(text: &str) -> impl Iterator<Item = (Tile<'_>, &str)> {
+    text.lines().scan(Tile::default(), |tile, line| {
+        if line.starts_with('.') {
+            let named = line.strip_prefix(".tile ").and_then(|it| it.split_once(':'));
+            *tile = named.map_or(Tile::default(), |(name, kind)| Tile { name, kind });
+        }
+        Some((*tile, line))
+    })
+}
+
+/// The banks at 3.3 V that drive LVDS. nextpnr takes them to be at 2.5 V, and cannot be told otherwise.
+pub fn lowered_banks(constraints: &Constraints) -> BTreeSet<u8> {
+    let board = constraints.board;
+    let banks = constraints.pairs().filter_map(|(_, ball)| Some(SITES.site(board, ball)?.bank));
+    banks.filter(|&bank| board.bank_volts(bank) == 3.3).collect()
+}
+
+/// nextpnr's configuration, with those banks and their plain outputs as nextpnr writes them at 3.3 V.
+pub fn at_real_voltages(constraints: &Constraints, config: &str) -> String {
+    let banks = lowered_banks(constraints);
+    let sites = constraints.ports().filter_map(|(_, ball)| SITES.site(constraints.board, ball));
+    let sites: Vec<Site> = sites.filter(|site| banks.contains(&site.bank)).collect();
+    let mend = |(tile, line): (Tile, &str)| {
+        let is_type_of = |site: &Site| {
+            line.starts_with(&format!("enum: PIO{}.BASE_TYPE ", site.pad)) && tile.serves(*site)
+        };
+        if line == "enum: BANK.VCCIO 2V5" && tile.bank().is_some_and(|bank| banks.contains(&bank)) {
+            line.replace("2V5", "3V3") + "\n"
+        } else if line.ends_with("_LVCMOS25") && sites.iter().any(is_type_of) {
+            line.replace("LVCMOS25", "LVCMOS33") + "\n"
+        } else {
+            format!("{line}\n")
+        }
+    };
+    lines(config).map(mend).collect()
+}
+
+/// From what `ecpunpack` writes, which leaves out every setting that is at its default.
+pub fn read(board: &Board, config: &str) -> Packed {
+    let mut packed = Packed::default();
+    let (mut drivers, mut gearboxes) = (Vec::new(), Vec::new());
+    // A PLL's settings lie in two tiles, in one corner of the chip.
+    let mut plls: BTreeMap<(bool, bool), BTreeMap<&str, &str>> = BTreeMap::new();
+    for (tile, line) in lines(config).filter(|(_, line)| !line.starts_with("arc:")) {
+        let mut words = line.split(' ').skip(1);
+        match (words.next().unwrap_or_default(), words.next().unwrap_or_default()) {
+            ("BANK.VCCIO", volts) => {
+                let volts = volts.replace('V', ".").parse().into_iter().collect();
+                packed.banks.extend(tile.bank().map(|bank| (bank, volts)));
+            }
+            ("PIOA.BASE_TYPE", "OUTPUT_LVDS") => drivers.push(tile),
+            ("IOLOGICA.ODDRXN.MODE", "ODDR71") => gearboxes.push(tile),
+            (name @ ("CLKI_DIV" | "CLKFB_DIV" | "CLKOP_DIV" | "CLKOS_DIV"), value) => {
+                let (row, column) = tile.row_and_column().unwrap_or_default();
+                plls.entry((row < 10, column < 10)).or_default().insert(name, value);
+            }
+            _ => {}
+        }
+    }
+    let is_lvds = |site: Site| {
+        site.pad == 'A'
+            && [&drivers, &gearboxes].iter().all(|tiles| tiles.iter().any(|it| it.serves(site)))
+    };
+    packed.lvds_balls = SITES
+        .balls(board)
+        .filter(|(_, site)| is_lvds(*site))
+        .map(|(ball, _)| ball.into())
+        .collect();
+    for words in plls.values() {
+        let divider = |name| {
+            words
+                .get(name)
+                .and_then(|it| u32::from_str_radix(it, 2).ok())
+                .unwrap_or(0)
+                .saturating_add(1)
+        };
+        packed.plls.push(vec![
+            ("input_divider", divider("CLKI_DIV")),
+            ("multiplier", divider("CLKFB_DIV").saturating_mul(divider("CLKOP_DIV"))),
+            ("output_divider", divider("CLKOS_DIV")),
+        ]);
+    }
+    packed
+}

@@ -1,0 +1,77 @@
+//! What a GW1N-9C's bitstream says, from the Verilog that `gowin_unpack` makes of it. That leaves out
+//! the banks, so their bits are read from the bitstream itself.
+
+use std::collections::BTreeMap;
+
+use crate::board::Board;
+use crate::board::family::gowin::SITES;
+use crate::board::family::sites::{Side, Site};
+use crate::synth::packed::Packed;
+
+/// The die's tiles, counted from 1.
+const LAST_ROW: u16 = 29;
+const LAST_COLUMN: u16 = 47;
+
+/// A frame is a line: four bits of padding, its 2836 columns from the last, and 64 bits of checksum
+/// and padding.
+const FRAME_LENGTH: usize = 2904;
+const COLUMN_0: usize = 2839;
+
+/// For each bank, the first of four frames and the column that set its supply. From Apicula's database.
+const SUPPLY_BITS: [(usize, usize); 4] = [(10, 5), (10, 2830), (698, 2830), (698, 5)];
+
+pub fn read(board: &Board, bitstream: &[u8], verilog: &str) -> Packed {
+    let cells: Vec<&str> = verilog.lines().filter(|line| line.ends_with(" (")).collect();
+    let has = |site: Site, kind: &str| {
+        let (row, column) = match site.side {
+            Side::Left => (site.place, 1),
+            Side::Right => (site.place, LAST_COLUMN),
+            Side::Top => (1, site.place),
+            Side::Bottom => (LAST_ROW, site.place),
+        };
+        cells.contains(&format!("{kind} R{row}C{column}_{kind}_{} (", site.pad).as_str())
+    };
+    let lvds =
+        SITES.balls(board).filter(|&(_, site)| has(site, "TLVDS_TBUF") && has(site, "OVIDEO"));
+    Packed {
+        banks: banks(bitstream),
+        lvds_balls: lvds.map(|(ball, _)| ball.into()).collect(),
+        plls: plls(verilog),
+    }
+}
+
+fn banks(bitstream: &[u8]) -> BTreeMap<u8, Vec<f64>> {
+    let lines = bitstream.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    let frames: Vec<&[u8]> = lines.filter(|line| line.len() == FRAME_LENGTH).collect();
+    let supplies = |(bank, (first, column)): (u8, (usize, usize))| {
+        let bits =
+            frames.get(first..first + 4)?.iter().filter(|frame| frame[COLUMN_0 - column] == b'1');
+        // The FPGA is told only which of three ranges a supply is in.
+        let volts = match bits.count() {
+            1 => vec![2.5, 3.3],
+            2 => vec![1.5, 1.8],
+            4 => vec![1.2],
+            _ => return None,
+        };
+        Some((bank, volts))
+    };
+    (0..).zip(SUPPLY_BITS).filter_map(supplies).collect()
+}
+
+/// A divider whose bits are all clear is not listed.
+fn plls(verilog: &str) -> Vec<Vec<(&'static str, u32)>> {
+    let mut plls: BTreeMap<&str, BTreeMap<&str, u32>> = BTreeMap::new();
+    for line in verilog.lines().filter_map(|line| line.strip_prefix("defparam PLL_")) {
+        let Some((pll, setting)) = line.trim_end_matches(';').split_once('.') else { continue };
+        if let Some((name, Ok(value))) =
+            setting.split_once(" = ").map(|(name, it)| (name, it.parse()))
+        {
+            plls.entry(pll).or_default().insert(name, value);
+        }
+    }
+    let dividers = |settings: &BTreeMap<&str, u32>| {
+        let value = |name: &str| settings.get(&*name.to_ascii_uppercase()).copied().unwrap_or(0);
+        ["idiv_sel", "fbdiv_sel", "odiv_sel"].map(|name| (name, value(name))).into()
+    };
+    plls.values().filter(|settings| settings.contains_key("ODIV_SEL")).map(dividers).collect()
+}
