@@ -32,7 +32,7 @@ pub fn replay(
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     fs::write(folder.join("top.v"), &source.text).unwrap();
-    elaborate(folder, &source.module, inputs, outputs);
+    elaborate(folder, source, inputs, outputs);
     let [cells, flat] =
         ["cells.v", "flat.v"].map(|name| fs::read_to_string(folder.join(name)).unwrap());
     // In yosys's model a block RAM reads x until its first clock.
@@ -70,12 +70,19 @@ pub fn play(text: &str, changes: &[Change]) -> Vec<String> {
 
 /// `top.v` as yosys reads it for synthesis, in `flat.v`. That is what reaches the FPGA, and it lets
 /// the bench drive and watch signals inside the block.
-fn elaborate(folder: &Path, module: &str, inputs: &[Port], outputs: &[Port]) {
+fn elaborate(
+    folder: &Path,
+    Source { module, ports, .. }: &Source,
+    inputs: &[Port],
+    outputs: &[Port],
+) {
     let expose = |flag: &str, ports: &[Port]| -> String {
         let buried = ports.iter().filter(|port| port.name.contains('.'));
         buried.map(|port| format!("expose {flag} w:{}; ", port.name)).collect()
     };
-    let expose = expose("-input", inputs) + &expose("", outputs);
+    let complements = ports.iter().filter(|port| port.direction == hdl::Direction::Complement);
+    let complements: String = complements.map(|port| format!("expose w:{}; ", port.role)).collect();
+    let expose = expose("-input", inputs) + &expose("", outputs) + &complements;
     // To cut a primitive off from its output, yosys must know its ports.
     let ports =
         if expose.is_empty() { "" } else { "read_verilog -lib -nowb +/ice40/cells_sim.v; " };

@@ -27,6 +27,7 @@ mod design;
 mod ecp5;
 mod edp;
 mod expressions;
+mod gearbox;
 mod harness;
 mod host;
 pub mod icarus;

@@ -45,7 +45,14 @@ pub(super) fn schedule(
     };
     let mut fit = |wait: Wait| wait.fit(panel, notes);
     Ok(PowerSchedule {
-        off_time: fit(Wait { ramp: vdd_fall, ..wait("the off time", 520.0, off_time) })?,
+        off_time: fit(Wait { ramp: vdd_fall, ..wait("the off time", 520.0, off_time) }).map_err(
+            |error| match off_time.min > limits.off_time.min && off_time.min > Some(0.0) {
+                true => error.detail(format!(
+                    "VDD waits for the FPGA's PLL, which may take {lock_ms} ms to lock"
+                )),
+                false => error,
+            },
+        )?,
         vdd_to_video: fit(Wait {
             ramp: vdd_rise,
             ..wait("VDD to video", 25.0, limits.vdd_to_video)

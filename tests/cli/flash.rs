@@ -290,3 +290,23 @@ fn a_users_own_bitstream_beside_the_exported_cores_report_is_loaded() {
     fs::copy(desk.path("core.json"), desk.path("-my build/report.json")).unwrap();
     desk.tool("openFPGALoader", "Done", 0).flash(&[]).success();
 }
+
+#[test]
+fn a_gowins_flash_is_not_said_to_be_read_back() {
+    let desk = Desk::new();
+    relight()
+        .args(["verilog", "--board", "tang-nano-9k", "--out"])
+        .arg(desk.path("core.v"))
+        .assert()
+        .success();
+    fs::copy(desk.path("core.json"), desk.path("-my build/report.json")).unwrap();
+    let whole = "1111\n1010010111000011\n0101\n00001000000000000000000000000000\n1111\n1111\n";
+    fs::write(desk.path("-my build/top.fs"), &whole[..30]).unwrap();
+    desk.tool("openFPGALoader", "Done", 0).flash(&[]).code(1).stderr(contains("cut short"));
+    fs::write(desk.path("-my build/top.fs"), whole).unwrap();
+    desk.flash(&[]).success().stdout(contains("cannot be read back"));
+    assert_eq!(
+        desk.called()[1..],
+        ["-b", "tangnano9k", "--write-flash", desk.path("-my build/top.fs").to_str().unwrap()]
+    );
+}

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod edp;
+mod families;
 mod flash;
 mod help;
 mod host;

@@ -69,9 +69,12 @@ fn a_panels_name_stays_inside_its_comment() {
 fn the_core_is_clean_under_verilators_lint() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("relight_core.v");
-    for options in
-        [&[][..], &["--board", "ice40-hx8k-breakout", "--mapping", "vesa-24", "--latency", "4"]]
-    {
+    for options in [
+        &[][..],
+        &["--board", "ice40-hx8k-breakout", "--mapping", "vesa-24", "--latency", "4"],
+        &["--board", "ulx3s-12f", "--mapping", "vesa-24"],
+        &["--board", "tang-nano-9k"],
+    ] {
         export(&path, options).success();
         Command::new("verilator").arg("--lint-only").arg(&path).assert().success().stderr("");
     }

@@ -1,5 +1,6 @@
 //! Whole designs through the bench into the virtual panels.
 
 pub mod edp;
+mod gearbox;
 pub mod lvds;
 mod properties;

@@ -1,4 +1,4 @@
-//! The FPGAs' cells. For the ECP5, yosys and nextpnr map plain Verilog to them, and our models of
+//! The FPGAs' cells. For the ECP5 and Gowin, yosys and nextpnr map plain Verilog to them, and our models of
 //! the result must do what Icarus does with that Verilog.
 
 use std::fs;
@@ -8,8 +8,8 @@ use crate::sim::cosim::replay::{self, Change, Port};
 use crate::sim::cosim::{Random, run};
 use crate::sim::engine::yosys::{File, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
-use crate::sim::netlist::ecp5;
 use crate::sim::netlist::models::Yosys;
+use crate::sim::netlist::{ecp5, gowin};
 use crate::synth::{self, Tool};
 
 /// Module `top` has a `clock`, 64 bits of `noise`, and `width` bits of `out`.
@@ -86,7 +86,7 @@ fn the_ice40s_block_ram_agrees_with_icarus_in_every_mode() {
 
 /// A RAM of each width, one with byte enables, a ROM, a RAM in LUTs, both kinds of product, sums and
 /// a wide multiplexer. No word is read as it is written, and addresses are spread but few.
-const ECP5_CELLS: &str = r#"
+const CELLS: &str = r#"
 module ram #(parameter W = 1, A = 14, LANES = 1, STYLE = "block")
     (input clock, input [63:0] noise, output reg [W-1:0] out = 0);
     (* ram_style = STYLE, no_rw_check *) reg [W-1:0] words [0:(1 << A) - 1];
@@ -130,7 +130,7 @@ endmodule
 fn the_ecp5s_cells_agree_with_the_verilog_that_they_were_made_from() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    fs::write(folder.join("top.v"), ECP5_CELLS).unwrap();
+    fs::write(folder.join("top.v"), CELLS).unwrap();
     run(folder, "yosys", &["-q", "-p", "read_verilog top.v; synth_ecp5 -top top -json top.json"]);
     let arguments =
         "--25k --package CABGA381 --json top.json --write routed.json --timing-allow-fail";
@@ -138,7 +138,7 @@ fn the_ecp5s_cells_agree_with_the_verilog_that_they_were_made_from() {
     let [_, placer] = Tool::synthesiser_and_placer(crate::board::Family::Ecp5);
     placer.run(folder, &arguments, "nextpnr.log", &[synth::ROUTED]).unwrap();
 
-    let trial = Trial::new(ECP5_CELLS, 40);
+    let trial = Trial::new(CELLS, 40);
     let on_engine = |json: &str| {
         let file: File = serde_json::from_str(json).unwrap();
         let top = &file.modules["top"];
@@ -154,4 +154,39 @@ fn the_ecp5s_cells_agree_with_the_verilog_that_they_were_made_from() {
         replay::assert_same(&trial.outputs, &on_engine(json), &trial.expected);
     }
     assert_ne!(on_engine(&routed.replace("\"SIGNEDA", "\"UNUSED")), trial.expected);
+}
+
+#[test]
+#[ignore = "needs iverilog, and downloads the FPGA tools"]
+fn gowins_cells_agree_with_the_verilog_that_they_were_made_from() {
+    // A build uses no RAM in LUTs and no multiplier, so the products are made small.
+    let verilog = CELLS
+        .replace("\"distributed\"", "\"logic\"")
+        .replace("[17:0] *", "[5:0] *")
+        .replace("[57:40]", "[43:40]");
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("top.v"), &verilog).unwrap();
+    let [synthesiser, placer] = Tool::synthesiser_and_placer(crate::board::Family::Gowin);
+    let synthesis = synth::toolchain(crate::board::Family::Gowin).synthesis_command();
+    let script = format!("read_verilog top.v; {synthesis}; write_json top.json");
+    synthesiser.run(folder, &["-q", "-p", &script], "yosys.log", &[synth::NETLIST]).unwrap();
+    let arguments = "--device GW1NR-LV9QN88PC6/I5 --vopt family=GW1N-9C --json top.json --write routed.json --pack-only";
+    placer
+        .run(folder, &arguments.split(' ').collect::<Vec<_>>(), "nextpnr.log", &[synth::ROUTED])
+        .unwrap();
+
+    let trial = Trial::new(&verilog, 40);
+    let on_engine = |json: &str| {
+        let file: File = serde_json::from_str(json).unwrap();
+        let top = &file.modules["top"];
+        let models = gowin::models(top, &yosys()).unwrap();
+        trial.run(top, |importer, instance| gowin::cells::build(importer, instance, &models))
+    };
+    let packed = fs::read_to_string(folder.join(synth::ROUTED)).unwrap();
+    for used in ["\"SP\"", "\"SDP\"", "\"DP\"", "\"ALU\"", "RAW_ALU_LUT", "\"X9\""] {
+        assert!(packed.contains(used), "the netlist has no {used}");
+    }
+    replay::assert_same(&trial.outputs, &on_engine(&packed), &trial.expected);
+    assert_ne!(on_engine(&packed.replace("RAW_ALU_LUT", "UNUSED")), trial.expected);
 }

@@ -70,7 +70,7 @@ fn reassign(sources: &mut Sources, signal: &str, value: &str) {
 }
 
 #[track_caller]
-fn assert_blames(verdict: Verdict, words: &str) {
+pub(super) fn assert_blames(verdict: Verdict, words: &str) {
     let is_blamed = verdict.causes.first().is_some_and(|cause| cause.contains(words));
     assert!(!verdict.passed && is_blamed, "{verdict}\nwanted {words:?} in {:#?}", verdict.causes);
 }

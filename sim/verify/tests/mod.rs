@@ -1,6 +1,7 @@
 //! Bitstreams, sound and faulty, for a panel and an FPGA that are small enough to be quick.
 
 pub mod faults;
+mod gearboxes;
 mod inputs;
 
 use std::path::Path;

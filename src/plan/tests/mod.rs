@@ -1,3 +1,4 @@
+mod families;
 mod links;
 mod modes;
 mod power;

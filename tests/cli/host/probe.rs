@@ -95,3 +95,15 @@ fn the_build_without_video_needs_no_panel_and_has_no_pairs() {
     assert!(report["content"].is_null() && roles.iter().any(|role| *role == "ddc_sda"));
     assert!(!roles.iter().any(|role| role.starts_with("lvds")), "{roles:?}");
 }
+
+#[test]
+fn a_board_with_gearboxes_is_probed_and_controlled() {
+    for name in ["icepi-zero", "tang-nano-9k"] {
+        let mut board = board_with(&edid(0), &["--board", name, "--png", "panel.png"]);
+        assert_eq!(board.json("probe --json")["timings"][0]["h_active"], 1920);
+        board.run("ctl pattern red").success();
+        board.wait_for_picture(|_, _| [255, 0, 0]);
+        board.run("ctl pattern address").success();
+        board.wait_for_picture(|x, y| [x as u8, y as u8, ((x ^ y) >> 3) as u8]);
+    }
+}

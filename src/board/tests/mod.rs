@@ -1,3 +1,5 @@
+mod true_lvds;
+
 use std::fs::File;
 
 use rust_hdl_bsp_alchitry_cu::pins as package;
@@ -6,7 +8,12 @@ use super::*;
 use crate::base::{Result, Role};
 
 fn cu_with(edits: &[(&str, &str)]) -> Result<Board> {
-    let mut text = built_in_text("alchitry-cu").unwrap().to_owned();
+    edited("alchitry-cu", edits)
+}
+
+#[track_caller]
+fn edited(name: &str, edits: &[(&str, &str)]) -> Result<Board> {
+    let mut text = built_in_text(name).unwrap().to_owned();
     for (old, new) in edits {
         assert!(text.contains(old), "{old}");
         text = text.replace(old, new);
@@ -16,7 +23,12 @@ fn cu_with(edits: &[(&str, &str)]) -> Result<Board> {
 
 #[track_caller]
 fn assert_refused(edits: &[(&str, &str)], words: &[&str]) {
-    let message = cu_with(edits).unwrap_err().to_string();
+    assert_refused_on("alchitry-cu", edits, words)
+}
+
+#[track_caller]
+fn assert_refused_on(name: &str, edits: &[(&str, &str)], words: &[&str]) {
+    let message = edited(name, edits).unwrap_err().to_string();
     for word in words.iter().chain(&["mine.toml", "\nhint: "]) {
         assert!(message.contains(word), "no {word:?} in:\n{message}");
     }

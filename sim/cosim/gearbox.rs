@@ -1,0 +1,57 @@
+//! Rust against Verilog for the exported core on the ECP5 and on Gowin. Its stand-ins take the place
+//! of the cells, so this holds each cell's connections, and each stand-in, to the RustHDL model.
+
+use std::time::Duration;
+
+use super::bench::Bench;
+use super::stimulus::{Stimulus, noise, script};
+use super::with_fault;
+use crate::board::Board;
+use crate::gateware::phy::gearbox::GearboxPhy;
+use crate::gateware::top::core::ExportedCore;
+use crate::gateware::top::export::Export;
+use crate::gateware::top::{Parts, Timebase};
+use crate::panel;
+use crate::plan::testing::{axis_timing, even_schedule};
+use crate::plan::{Options, Plan};
+
+fn exported_core(board: &str, edit: impl Fn(&str) -> String) -> Bench<ExportedCore> {
+    let (panel, board) = (panel::built_in("b156hw01").unwrap(), Board::load(board).unwrap());
+    let mut plan = Plan::new(&panel, &board, &Options::default()).unwrap();
+    plan.power = even_schedule(Duration::ZERO);
+    (plan.mode.h, plan.mode.v) = (axis_timing([72, 4, 2, 4]), axis_timing([4, 1, 2, 1]));
+    let link = plan.lvds().unwrap().clone();
+    let export = Export::new(&plan, &link, 1).unwrap();
+    let core =
+        ExportedCore::new(Parts { plan: &plan, timebase: Timebase::of_board(&plan) }, &link, 1);
+    let locked = Stimulus::new(|cycle, _, _| (cycle > 10 && cycle / 10 != 250).into());
+    Bench::new(core.unwrap())
+        .against(
+            &format!("`define RELIGHT_STAND_INS\n{}", edit(&export.verilog)),
+            "relight_core",
+            &export.pins,
+        )
+        .clock(|b| &mut b.clock)
+        .clock(|b| &mut b.lvds.phy.inner::<GearboxPhy>().pll.clock)
+        .input(|b| &mut b.lvds.phy.inner::<GearboxPhy>().pll.locked, locked)
+        .input(|b| &mut b.power_on, script([true]))
+        .input(|b| &mut b.red, noise())
+        .input(|b| &mut b.green, noise())
+        .input(|b| &mut b.blue, noise())
+        .steady("tie_high")
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn the_core_agrees_with_its_stand_ins_on_each_family() {
+    for board in ["ulx3s-12f", "tang-nano-9k"] {
+        exported_core(board, str::to_owned).assert_agreement(3000);
+    }
+}
+
+#[test]
+#[ignore = "needs iverilog and yosys"]
+fn a_cell_that_is_wired_wrongly_is_caught() {
+    let wrong = |verilog: &str| with_fault(verilog, ".CE(stop)", ".CE(!stop)");
+    assert!(exported_core("tang-nano-9k", wrong).compare(300).is_err());
+}

@@ -1,0 +1,224 @@
+//! Builds for the ECP5 and for Gowin: faults in their routed netlists, and mistakes of the tools.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::faults::assert_blames;
+use super::small_plan;
+use crate::base::{Result, Role};
+use crate::board::Board;
+use crate::gateware::top::Design;
+use crate::gateware::video::Content;
+use crate::plan::{Options, Plan};
+use crate::signal::Pattern;
+use crate::sim::netlist::Choice;
+use crate::sim::panel::Verdict;
+use crate::sim::verify::Verification;
+use crate::synth::{self, Report, Shows, Sources};
+
+/// What a family calls things in its routed netlist.
+struct Names {
+    board: &'static str,
+    /// A gearbox's data inputs, and its reset.
+    data: &'static str,
+    reset: &'static str,
+    /// The gate's input that stops the clock.
+    stop: &'static str,
+    /// A flip-flop, and its data pin. Its other two are `CLK` and `Q`.
+    flip_flop: (&'static str, &'static str),
+    multiplier: &'static str,
+}
+
+const ECP5: Names = Names {
+    board: "ulx3s-12f",
+    data: "TXDATA",
+    reset: "LSR",
+    stop: "STOP",
+    flip_flop: ("TRELLIS_FF", "DI"),
+    multiplier: "CLKOP_DIV",
+};
+const GOWIN: Names = Names {
+    board: "tang-nano-9k",
+    data: "D",
+    reset: "RESET",
+    stop: "CE",
+    flip_flop: ("DFF", "D"),
+    multiplier: "FBDIV_SEL",
+};
+
+fn plan_on(board: &str) -> Plan {
+    let mut panel = small_plan().panel;
+    // Long enough for an ECP5's PLL.
+    panel.power.as_mut().unwrap().off_time.max = Some(20.0);
+    Plan::new(&panel, &Board::load(board).unwrap(), &Options::default()).unwrap()
+}
+
+fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources), folder: &Path) -> Result<Report> {
+    let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
+    let mut sources = Sources::new(&built.board, &Design::new(built, &content)?)?;
+    edit(&mut sources);
+    synth::build(
+        claimed,
+        &sources,
+        &Shows::Pattern(Pattern::Address),
+        folder,
+        Default::default(),
+        &|_| (),
+    )
+}
+
+/// The first cell for which `is_it` holds, given its name.
+fn cell(cells: &mut Value, is_it: impl Fn(&str, &Value) -> bool) -> &mut Value {
+    cells.as_object_mut().unwrap().iter_mut().find(|(name, cell)| is_it(name, cell)).unwrap().1
+}
+
+fn names_each_fault(names: Names) {
+    let (plan, folder) = (plan_on(names.board), tempfile::tempdir().unwrap());
+    let mut report = build(&plan, &plan, |_| (), folder.path()).unwrap();
+    let routed = folder.path().join(synth::ROUTED);
+    let sound: Value = serde_json::from_slice(&fs::read(&routed).unwrap()).unwrap();
+    let mut verdict = |edit: &dyn Fn(&mut Value)| -> Verdict {
+        let mut netlist = sound.clone();
+        edit(&mut netlist["modules"]["top"]["cells"]);
+        fs::write(&routed, netlist.to_string()).unwrap();
+        report.routed_crc = Some(synth::checksum(netlist.to_string().as_bytes()));
+        fs::write(folder.path().join(Report::FILE), report.to_json()).unwrap();
+        Verification::open(folder.path(), None, Choice::default())
+            .unwrap()
+            .run(&mut |_| ())
+            .unwrap()
+            .verdict
+    };
+    let [d1, d2] = [1, 2].map(|slot| format!("{}{slot}", names.data));
+    let is_lane_0 = |name: &str, cell: &Value| {
+        ["gearboxes$0.", "drivers$0."].iter().any(|it| name.contains(it))
+            && cell["connections"][&d1].is_array()
+    };
+
+    let passed = verdict(&|_| ());
+    assert!(passed.passed && passed.to_string().contains("gearboxes on one reset"), "{passed}");
+
+    let exchanged = verdict(&|cells| {
+        let pins = &mut cell(cells, is_lane_0)["connections"];
+        (pins[&d1], pins[&d2]) = (pins[&d2].take(), pins[&d1].take());
+    });
+    assert_blames(exchanged, "colour bits R4 and R5 are exchanged");
+
+    let late = verdict(&|cells| {
+        let pins = &mut cell(cells, is_lane_0)["connections"];
+        let clock =
+            [&pins["ECLK"], &pins["FCLK"]].into_iter().find(|it| it.is_array()).unwrap().clone();
+        let reset = std::mem::replace(&mut pins[names.reset], json!([999_999]));
+        let (kind, data) = names.flip_flop;
+        let parameters =
+            if kind == "DFF" { json!({"INIT": "1"}) } else { json!({"REGSET": "SET"}) };
+        cells["late"] = json!({"type": kind, "parameters": parameters, "connections": {"CLK": clock, data: reset, "Q": [999_999]}});
+    });
+    assert!(
+        late.causes.iter().any(|cause| cause.contains("lane lvds0_d0 comes 2 slots late")),
+        "{late}"
+    );
+    assert_blames(late, "the reset of lvds0_d0 is not the divider's");
+
+    let never_stopped = verdict(&|cells| {
+        let is_gate = |_: &str, cell: &Value| {
+            ["ECLKSYNCB", "DHCEN"].iter().any(|it| cell["type"] == *it)
+                && cell["connections"][names.stop][0].is_number()
+        };
+        cell(cells, is_gate)["connections"][names.stop] = json!(["0"]);
+    });
+    assert!(!never_stopped.passed, "{never_stopped}");
+
+    for (step, words) in [(1, "the PLL's dividers"), (300, "outside")] {
+        let wrong_divider = verdict(&|cells| {
+            let value = &mut cell(cells, |_, it| it["parameters"][names.multiplier].is_string())["parameters"]
+                [names.multiplier];
+            *value = json!(format!(
+                "{:b}",
+                u32::from_str_radix(value.as_str().unwrap(), 2).unwrap() + step
+            ));
+        });
+        assert_blames(wrong_divider, words);
+    }
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn each_fault_of_an_ecp5s_netlist_is_named() {
+    names_each_fault(ECP5);
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn each_fault_of_a_gowins_netlist_is_named() {
+    names_each_fault(GOWIN);
+}
+
+/// `change` gets past the checks of a board's file. The build must fail, and leave no bitstream.
+fn refusal(board: &str, change: fn(&mut Plan), edit: fn(&mut Sources)) -> String {
+    let (mut built, folder) = (plan_on(board), tempfile::tempdir().unwrap());
+    change(&mut built);
+    let error = build(&plan_on(board), &built, edit, folder.path()).unwrap_err();
+    assert!(!folder.path().join(synth::toolchain(built.board.family).bitstream_file()).exists());
+    error.to_string()
+}
+
+fn halve_the_clock(plan: &mut Plan) {
+    plan.phy.pll.output.0 /= 2.0;
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn an_ecp5_that_is_packed_wrongly_fails_the_build() {
+    let change = |plan: &mut Plan| {
+        plan.board.banks.insert(2, 1.8);
+        halve_the_clock(plan);
+    };
+    // The first pair becomes an output without a gearbox.
+    let error = refusal(ECP5.board, change, |sources| {
+        sources.verilog = sources
+            .verilog
+            .replacen(".I(level)", ".I(drive)", 1)
+            .replacen("ODDR71B gearbox(", "assign serial = 0; // (", 1)
+            .replacen("\n    .D0(word[0])", " .D0(word[0])", 1);
+    });
+    for words in [
+        "bank 2 is packed for 2.5 V, and the board feeds it 1.8 V",
+        "I/O type of lvds0_d0_p",
+        "the PLL's dividers are",
+    ] {
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn a_gowin_whose_lvds_bank_has_no_plain_output_fails_the_build() {
+    let change = |plan: &mut Plan| {
+        plan.board.pins.remove(&Role::TieHigh);
+        halve_the_clock(plan);
+    };
+    let error = refusal(GOWIN.board, change, |_| ());
+    for words in
+        ["bank 2 is packed for 1.2 V, and the board feeds it 3.3 V", "the PLL's dividers are"]
+    {
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn a_clock_on_general_routing_fails_the_build() {
+    let error = refusal(
+        GOWIN.board,
+        |_| (),
+        |sources| {
+            for (_, ball) in &mut sources.pins {
+                *ball = ball.replace("25", "35").replace("26", "36");
+            }
+        },
+    );
+    assert!(error.contains("a clock is on general routing"), "{error}");
+}

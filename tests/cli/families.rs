@@ -1,0 +1,152 @@
+//! The commands on the boards with true LVDS drivers.
+
+use predicates::prelude::*;
+use predicates::str::contains;
+use serde_json::{Value, json};
+
+use crate::small::{Small, json};
+
+/// One of each board, with the options that take the most of its pairs.
+const BOARDS: [&str; 4] = [
+    "ulx3s-12f --mapping vesa-24",
+    "tang-nano-9k",
+    "icepi-zero --channels 1 --mapping vesa-24",
+    "ecp5-5g-evn --mapping jeida-24",
+];
+
+/// Its panel leaves the link to the options, and waits for an ECP5's PLL.
+fn small() -> Small {
+    Small::new()
+        .with("channels = 2\nmapping = \"jeida-18\"", "")
+        .with("min = 2, max = 8", "min = 2, max = 20")
+}
+
+#[test]
+fn boards_are_compared_for_a_panel() {
+    let small = Small::new();
+    let comparison = json(small.run("boards --panel b156hw01 --json --board board.toml").success());
+    let of = |name: &str, keys: &[&str]| -> Value {
+        let boards = comparison["boards"].as_array().unwrap();
+        let board = boards.iter().find(|it| it["board"] == name).unwrap();
+        keys.iter().map(|&key| board[key].clone()).collect()
+    };
+    let keys = ["can_drive", "rated_bit_rate_hz", "margin_percent", "parts_in_pairs"];
+    assert_eq!(of("alchitry-cu", &keys), json!([true, 500e6, 0.0, 48]));
+    assert_eq!(of("ulx3s-45f", &keys), json!([true, 525e6, 4.8, 0]));
+    assert_eq!(of("icepi-zero", &keys), json!([false, null, null, null]));
+    assert_eq!(comparison["boards"].as_array().unwrap().len(), 11);
+
+    let unknown_link = small.run("boards --panel 1366x768").success();
+    unknown_link.stdout(contains("ecp5-5g-evn --lvds").and(contains(" of 756")));
+    small
+        .run("boards --panel b156han04.4")
+        .success()
+        .stdout(contains("is a DisplayPort (eDP) panel"));
+    small.run("boards alchitry-cu --panel b156hw01").code(2);
+}
+
+#[test]
+fn the_tang_nano_20k_is_refused_with_the_reason() {
+    for words in ["plan --board tang-nano-20k", "boards tang-nano-20k"] {
+        Small::new()
+            .run(words)
+            .code(1)
+            .stderr(contains("2.5 V").and(contains("--board tang-nano-9k")));
+    }
+}
+
+#[test]
+fn the_wiring_has_no_network_and_opens_with_the_boards_cautions() {
+    let small = Small::new();
+    for (board, header, caution) in [
+        ("ulx3s-85f", "J2.24 GP21", "odd and even change places"),
+        ("tang-nano-9k", "25 (J5.5)", "Leave both LCD sockets"),
+        ("icepi-zero", "26 GPIO7", "carry 5 V"),
+        ("ecp5-5g-evn", "J32.6", "100 Ω footprints empty"),
+    ] {
+        let wiring = json(
+            small
+                .run(&format!("wiring --json --svg w.svg --panel b101ew05 --board {board}"))
+                .success(),
+        );
+        let wire = wiring["wires"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|it| it["role"] == "lvds0_d0_p")
+            .unwrap();
+        assert_eq!(
+            [&wire["header"], &wire["panel_pin"], &wire["parts"]],
+            [&json!(header), &json!(9), &json!("")]
+        );
+        let first = wiring["notes"][0].as_str().unwrap();
+        assert!(first.starts_with("Warning: ") && first.contains(caution), "{first}");
+        assert!(
+            !wiring.to_string().contains("midpoint") && !small.read("w.svg").contains("network")
+        );
+    }
+    let split_pair = || contains("23 mm apart");
+    small.run("wiring --board tang-nano-9k").stdout(
+        split_pair().and(contains("1.8 V")).and(contains("one ground pin")).and(contains("150 µA")),
+    );
+    small.run("wiring --board tang-nano-9k --panel b101ew05").stdout(split_pair().not());
+    small.run("wiring --panel b156han04.4").stdout(contains("J32").not());
+}
+
+#[test]
+fn each_board_shows_the_test_card_in_simulation() {
+    for board in BOARDS {
+        let channels = if board.contains("--channels") { "" } else { "--channels 2" };
+        small()
+            .run(&format!("sim --panel panel.toml {channels} --board {board}"))
+            .success()
+            .stdout(contains("PASS"));
+    }
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn each_board_builds_and_verifies_with_the_most_pairs_that_it_has() {
+    for board in BOARDS {
+        let (small, channels) =
+            (small(), if board.contains("--channels") { "" } else { "--channels 2" });
+        let report = json(
+            small
+                .run(&format!("build --json --panel panel.toml {channels} --board {board}"))
+                .success(),
+        );
+        assert_eq!(
+            [&report["clocks"][0]["name"], &report["built_in"]["board"]],
+            [&json!("serial"), &json!(true)]
+        );
+        small.run("verify").success().stdout(contains("are not checked").and(contains("PASS")));
+    }
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn the_build_for_probing_and_a_board_file_with_pairs_on_another_side() {
+    let small = small();
+    small.run("build --no-video --board icepi-zero").success();
+    let nano =
+        String::from_utf8(small.run("boards tang-nano-9k").get_output().stdout.clone()).unwrap();
+    let pins = "clock 52, panel_vdd_en 56, backlight_supply_en 29, backlight_pwm 30, backlight_en 32, \
+                lvds0_d0_p 100, lvds0_d0_n 99, lvds0_d1_p 102, lvds0_d1_n 101, lvds0_d2_p 92, lvds0_d2_n 90, \
+                lvds0_clk_p 96, lvds0_clk_n 95, tie_high 106";
+    let pin = |pin: &str| {
+        pin.split_once(' ').map(|(role, ball)| format!("{role} = {{ ball = \"{ball}\" }}\n"))
+    };
+    let start = nano
+        .split("[banks]")
+        .next()
+        .unwrap()
+        .replace("gw1nr-9c", "gw1n-9c")
+        .replace("qn88p", "lq144");
+    small.write(
+        "mine.toml",
+        start + "[pins]\n" + &pins.split(", ").filter_map(pin).collect::<String>(),
+    );
+    small.run("build --minimal --panel panel.toml --channels 1 --board mine.toml").success();
+    assert!(small.read("build/top.cst").contains("RIGHTSIDE"));
+    small.run("verify").success();
+}
