@@ -5,6 +5,7 @@ use super::program::Program;
 use crate::base::{Hertz, Leg, Pair, Role};
 use crate::board::Board;
 use crate::gateware::hdl::{Direction, Port};
+use crate::gateware::top::export::{Export, INSTANCE, PHY};
 
 /// What a constraints file says.
 pub struct Constraints<'a> {
@@ -17,7 +18,16 @@ pub struct Constraints<'a> {
     pub phy: &'a str,
 }
 
-impl Constraints<'_> {
+impl<'a> Constraints<'a> {
+    /// For a user's design that holds the core.
+    pub fn of_export(board: &'a Board, pins: &'a [(Port, String)], export: &Export) -> Self {
+        let clocks = export
+            .clocks
+            .iter()
+            .map(|clock| (format!("{INSTANCE}.{}", clock.net), clock.frequency));
+        Self { board, pins, clocks: clocks.collect(), phy: PHY }
+    }
+
     /// Those of `pins` that are ports of the Verilog.
     pub fn ports(&self) -> impl Iterator<Item = &(Port, String)> {
         self.pins.iter().filter(|(port, _)| port.direction != Direction::Complement)

@@ -20,6 +20,8 @@ use measure::{Cost, relight};
 const DESIGNS: [(&str, &[&str]); 2] =
     [("minimal", &["--minimal", "--pattern", "address"]), ("default", &[])];
 
+const FAMILIES: [&str; 3] = ["alchitry-cu", "ulx3s-25f", "tang-nano-9k"];
+
 /// The iCE40's limit for the serial clock, in MHz.
 const CEILING: f64 = 275.0;
 
@@ -36,6 +38,8 @@ enum Part {
     Cells,
     /// The serial clock over placement seeds
     Seeds,
+    /// The default design on a board of each family
+    Families,
     /// Time and memory of simulation as the panel grows
     Panels,
     /// Time and memory of simulation as the frames grow
@@ -44,7 +48,7 @@ enum Part {
     Peer,
 }
 
-/// Measure relight. All parts but `panels` and `frames` need yosys, nextpnr-ice40 and icepack on PATH
+/// Measure relight. All parts but `families`, `panels` and `frames` need yosys, nextpnr-ice40 and icepack on PATH
 #[derive(Parser)]
 struct Args {
     /// What to measure [default: everything]
@@ -108,6 +112,11 @@ fn main() -> Result<ExitCode> {
     if let Some(build) = builds.iter().find(|it| it.design == "default" && wanted(Part::Peer)) {
         peer::compare(build, &args.panel)?;
     }
+    if wanted(Part::Families) {
+        let rows = FAMILIES.map(|board| on_board(board, &args.panel, scratch));
+        let heading = "board | logic cells | RAMs | word clock | needs | build | verify";
+        table("Each family", heading, rows.into_iter().collect::<Result<Vec<_>>>()?);
+    }
     let modeline = |name: &str, text: &str| -> Result<String> {
         fs::write(scratch.join(name), text)?;
         Ok(scratch.join(name).to_str().context("the temporary folder's name is not UTF-8")?.into())
@@ -158,6 +167,26 @@ fn build(design: &'static str, options: &[&str], panel: &str, scratch: &Path) ->
     let common = ["build", "--no-install", "--netlist", "--panel", panel, "--out"];
     let cost = relight(|command| command.args(common).arg(&folder).args(options))?;
     Ok(Build { design, report: read_json(&folder.join("report.json"))?, folder, cost })
+}
+
+fn on_board(board: &str, panel: &str, scratch: &Path) -> Result<String> {
+    eprintln!("building for {board}");
+    let folder = scratch.join(board);
+    let build = relight(|command| {
+        command.args(["build", "--panel", panel, "--board", board, "--out"]).arg(&folder)
+    })?;
+    let verify = relight(|command| command.args(["verify", "--netlist"]).arg(&folder))?;
+    let report = read_json(&folder.join("report.json"))?;
+    let mut clocks = report["clocks"].as_array().into_iter().flatten();
+    let word =
+        clocks.find(|clock| clock["name"] == "word").context("no word clock in the report")?;
+    let [achieved, required] =
+        ["achieved_mhz", "required_mhz"].map(|key| word[key].as_f64().unwrap_or(0.0));
+    let (logic, ram) = (&report["cells"]["logic"], &report["cells"]["ram"]);
+    Ok(format!(
+        "{board} | {logic} | {ram} | {achieved:.0} MHz | {required:.0} MHz | {:.0} s | {:.0} s",
+        build.wall_seconds, verify.wall_seconds
+    ))
 }
 
 fn cells_by_block(builds: &[Build]) -> Result<()> {

@@ -73,6 +73,8 @@ pub fn plan_without_video(
     invocation: &Invocation,
 ) -> Result<Plan> {
     let mut unused = options.options().flags();
+    // On a board with both links, it says whether to read over DDC or over AUX.
+    unused.retain(|flag| flag != "--lvds");
     unused
         .extend((options.display.is_some() && options.panel.is_none()).then(|| "--display".into()));
     if !unused.is_empty() {

@@ -7,7 +7,7 @@ use super::options::PlanOptions;
 use super::print;
 use crate::base::output::{self, Files, Kind};
 use crate::base::{Error, Result, printable, shell};
-use crate::gateware::top::export::{Export, INSTANCE, MARK, PHY};
+use crate::gateware::top::export::{Export, MARK};
 use crate::gateware::video::source::MAX_LATENCY;
 use crate::signal::Link;
 use crate::synth::{self, Constraints, Report};
@@ -49,10 +49,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     };
     let toolchain = synth::toolchain(plan.board.family);
     let pins = synth::with_balls(&plan.board, &export.pins)?;
-    let clocks =
-        export.clocks.iter().map(|clock| (format!("{INSTANCE}.{}", clock.net), clock.frequency));
-    let constraints =
-        Constraints { board: &plan.board, pins: &pins, clocks: clocks.collect(), phy: PHY };
+    let constraints = Constraints::of_export(&plan.board, &pins, &export);
     let about = format!(
         "{MARK}: copy this beside your {} as report.json for `relight verify`",
         toolchain.bitstream_file()

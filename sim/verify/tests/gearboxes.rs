@@ -10,11 +10,12 @@ use super::small_plan;
 use crate::base::{Result, Role};
 use crate::board::Board;
 use crate::gateware::top::Design;
+use crate::gateware::top::export::Export;
 use crate::gateware::video::Content;
 use crate::plan::{Options, Plan};
 use crate::signal::Pattern;
 use crate::sim::netlist::Choice;
-use crate::sim::panel::Verdict;
+use crate::sim::panel::{Expectation, Verdict};
 use crate::sim::verify::Verification;
 use crate::synth::{self, Report, Shows, Sources};
 
@@ -221,4 +222,50 @@ fn a_clock_on_general_routing_fails_the_build() {
         },
     );
     assert!(error.contains("a clock is on general routing"), "{error}");
+}
+
+/// As a user builds it: the exported core under a top level of their own, through the bare tools.
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn an_exported_core_builds_with_its_constraints_and_verifies() {
+    for board in [ECP5.board, GOWIN.board] {
+        let (plan, folder) = (plan_on(board), tempfile::tempdir().unwrap());
+        let (folder, toolchain) = (folder.path(), synth::toolchain(plan.board.family));
+        let export = Export::new(&plan, plan.lvds().unwrap(), 0).unwrap();
+        let pins = synth::with_balls(&plan.board, &export.pins).unwrap();
+        let constraints = synth::Constraints::of_export(&plan.board, &pins, &export);
+        let outputs: Vec<String> =
+            constraints.ports().skip(1).map(|(port, _)| port.role.to_string()).collect();
+        let top = format!(
+            "module top(input clock, output {});
+            relight_core core(.power_on(1'b1), .red(~0), .green(0), .blue(0), .clock_word(), .x(), .y(),
+                .visible(), .frame(), .frame_end(), .*);
+            endmodule\n",
+            outputs.join(", ")
+        );
+        let report = Report::new(&plan, export.pins.iter().map(|port| port.role));
+        // Nothing ties a user's bitstream to the netlist, so any will do.
+        let files = [
+            ("top.v", top + &export.verilog),
+            (Report::FILE, report.to_json()),
+            (toolchain.bitstream_file(), "?".into()),
+        ];
+        for (name, text) in files.into_iter().chain(synth::constraint_files(&constraints, "")) {
+            fs::write(folder.join(name), text).unwrap();
+        }
+        let [yosys, placer] = synth::Tool::synthesiser_and_placer(plan.board.family);
+        let script =
+            format!("read_verilog -sv top.v; {} -json top.json", toolchain.synthesis_command());
+        yosys.run(folder, &["-p", &script], "yosys.log", &[synth::NETLIST]).unwrap();
+        let mut arguments = toolchain.placer_arguments(&plan.board, "top.config");
+        arguments.extend(["--json", synth::NETLIST, "--write", synth::ROUTED].map(String::from));
+        placer.run(folder, &arguments, "nextpnr.log", &[synth::ROUTED]).unwrap();
+        let log = fs::read_to_string(folder.join("nextpnr.log")).unwrap();
+        assert!(!log.contains("at 12.00 MHz"), "{board}: a clock is unconstrained");
+
+        let run =
+            Verification::open(folder, Some(Expectation::Pattern(Pattern::Red)), Choice::default());
+        let verdict = run.unwrap().run(&mut |_| ()).unwrap().verdict;
+        assert!(verdict.passed && verdict.to_string().contains("nothing ties it"), "{verdict}");
+    }
 }
