@@ -144,7 +144,7 @@ fn the_parts_of_the_patterns_agree(peer: Peer) {
         .assert_agreement_with(peer, 2000);
     Bench::new(Logo::new(1920, 1080, 1))
         .clock(|b| &mut b.clock)
-        .input(|b| &mut b.visible, level(1, 50))
+        .input(|b| &mut b.visible, level(50, 1))
         .input(|b| &mut b.x, below(2048, 1))
         .input(|b| &mut b.y, below(1100, 1))
         .assert_agreement_with(peer, 5000);

@@ -57,7 +57,6 @@ fn an_edp_panel_plans_on_the_ecp5_and_says_that_it_is_unproven() {
 fn a_board_or_an_option_of_the_other_link_is_refused() {
     for (arguments, hint) in [
         ("plan --panel b156han04.4 --board alchitry-cu", "--board ecp5-5g-evn"),
-        ("plan --panel b156hw01 --board ecp5-5g-evn", "--board alchitry-cu"),
         ("plan --panel b156hw01 --lanes 2", "drop --lanes"),
         ("plan --panel b156han04.4 --overclock", "drop --overclock"),
         ("sim --panel b156han04.4 --miswire swap-channels", "--misbehave"),
@@ -69,6 +68,20 @@ fn a_board_or_an_option_of_the_other_link_is_refused() {
 }
 
 #[test]
+fn a_board_file_with_only_edp_pins_refuses_an_lvds_panel() {
+    let folder = tempfile::tempdir().unwrap();
+    let lines = include_str!("../../constraints/ecp5-5g-evn.toml").lines();
+    let text: Vec<&str> = lines.filter(|line| !line.starts_with("lvds")).collect();
+    std::fs::write(folder.path().join("board.toml"), text.join("\n")).unwrap();
+    let mut plan = relight();
+    plan.args(["plan", "--panel", "b156hw01", "--board", "board.toml"]).current_dir(&folder);
+    plan.assert()
+        .code(1)
+        .stderr(contains("sends only eDP"))
+        .stderr(contains("--board alchitry-cu"));
+}
+
+#[test]
 fn a_board_file_cannot_move_a_lane() {
     let folder = tempfile::tempdir().unwrap();
     let text = include_str!("../../constraints/ecp5-5g-evn.toml");
@@ -76,7 +89,7 @@ fn a_board_file_cannot_move_a_lane() {
         ("\"W8\"", "\"W7\"", "its SERDES is on W8"),
         ("um5g-85k", "um5g-25k", "has two lanes"),
         ("um5g-85k", "85k", "knows no SERDES"),
-        ("\"C6\"", "\"C21\"", "the cabga381 lacks"),
+        ("\"C6\"", "\"C21\"", "no I/O ball of the um5g-85k in cabga381"),
         ("12_000_000", "12_288_000", "no PLL setting gives 135.000 MHz"),
     ] {
         std::fs::write(folder.path().join("board.toml"), text.replace(right, wrong)).unwrap();

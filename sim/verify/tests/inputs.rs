@@ -44,7 +44,7 @@ fn each_impossible_claim_in_a_report_is_named() {
         ("/pins/clock", json!("1"), "ball 1 to both"),
         ("/pins", json!({}), "`pins` lacks clock"),
         ("/board/package", json!("-x"), "not a package"),
-        ("/board/family", json!("gowin"), "gowin"),
+        ("/board/family", json!("artix"), "artix"),
         ("/content", json!({"pattern": "tartan"}), "unknown pattern, tartan"),
         ("/content", json!({"picture": "expected.png"}), "expected.png"),
         ("/content", json!(null), "--expect"),

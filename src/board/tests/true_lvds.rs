@@ -148,12 +148,12 @@ fn a_gowins_pairs_must_share_a_side_a_word_clock_and_a_bank_with_a_plain_output(
 #[test]
 fn each_bank_must_have_a_supply_that_suits_its_pins() {
     let nano = |edits: &[_], words: &[_]| assert_refused_on("tang-nano-9k", edits, words);
-    nano(&[("3 = {", "2 = {")], &["bank 2, at 1.8 V", "2.5 or 3.3 V"]);
+    nano(&[("\n3 = {", "\n2 = {")], &["bank 2, at 1.8 V", "2.5 or 3.3 V"]);
     nano(&[("\"63\"", "\"86\"")], &["panel_vdd_en is in bank 3, at 1.8 V"]);
     nano(&[("volts = 1.8", "volts = 5")], &["bank 3 is at 5 V"]);
-    nano(&[("3 = {", "9 = {")], &["[banks] has 9"]);
+    nano(&[("\n3 = {", "\n9 = {")], &["[banks] has 9"]);
     nano(&[("active_low = true", "volts = 2.5")], &["[leds] states another"]);
-    assert!(edited("tang-nano-9k", &[("3 = {", "2 = { volts = 2.5 }\n3 = {")]).is_ok());
+    assert!(edited("tang-nano-9k", &[("\n3 = {", "\n2 = { volts = 2.5 }\n3 = {")]).is_ok());
 }
 
 #[test]

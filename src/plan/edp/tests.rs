@@ -112,10 +112,8 @@ fn a_line_of_the_b156han04_4_ends_with_its_last_pixel_byte() {
 #[test]
 fn what_the_link_cannot_do_is_refused_with_its_rule() {
     let b156 = panel::built_in("b156han04.4").unwrap();
-    let lvds = panel::built_in("b156hw01").unwrap();
     type Change = fn(&mut Options);
-    let cases: [(Panel, Change, &str); 11] = [
-        (lvds, |_| {}, "is an LVDS panel"),
+    let cases: [(Panel, Change, &str); 10] = [
         (b156.clone(), |it| it.edp.lanes = Some(4), "the pins of 2 lanes"),
         (b156.clone(), |it| it.edp.lanes = Some(3), "1, 2 or 4"),
         (b156.clone(), |it| it.edp.bits = Some(7), "--bits 6 or --bits 8"),

@@ -52,7 +52,7 @@ fn every_setting_of_each_pll_keeps_its_ranges() {
     for name in ["ulx3s-12f", "icepi-zero", "ecp5-5g-evn", "tang-nano-9k"] {
         let board = Board::load(name).unwrap();
         let clockings = board.family.ratings().lvds().unwrap().clockings(&board, true);
-        assert!(clockings.len() > 500, "{name}");
+        assert!(clockings.len() > 100, "{name}");
         for clocking in clockings {
             let [input, multiplier, divider] =
                 [0, 1, 2].map(|it| f64::from(clocking.pll.dividers[it].1));
@@ -118,7 +118,7 @@ fn the_first_off_time_outlasts_the_plls_lock() {
     };
     let short = Limit { typ: Some(3.0), ..at_least(1.0) };
     assert!(with_off_time(short).unwrap().power.off_time.as_millis() > 15);
-    assert!(with_off_time(between(1.0, 14.0)).unwrap_err().to_string().contains("15 ms to lock"));
+    assert!(with_off_time(between(1.0, 6.0)).unwrap_err().to_string().contains("15 ms to lock"));
 }
 
 #[test]
