@@ -71,7 +71,8 @@ fn a_board_or_an_option_of_the_other_link_is_refused() {
 fn a_board_file_with_only_edp_pins_refuses_an_lvds_panel() {
     let folder = tempfile::tempdir().unwrap();
     let lines = include_str!("../../constraints/ecp5-5g-evn.toml").lines();
-    let text: Vec<&str> = lines.filter(|line| !line.starts_with("lvds")).collect();
+    let text: Vec<&str> =
+        lines.filter(|line| !line.starts_with("lvds") && !line.starts_with("ddc")).collect();
     std::fs::write(folder.path().join("board.toml"), text.join("\n")).unwrap();
     let mut plan = relight();
     plan.args(["plan", "--panel", "b156hw01", "--board", "board.toml"]).current_dir(&folder);

@@ -171,7 +171,16 @@ fn gowins_cells_agree_with_the_verilog_that_they_were_made_from() {
     let synthesis = synth::toolchain(crate::board::Family::Gowin).synthesis_command();
     let script = format!("read_verilog top.v; {synthesis}; write_json top.json");
     synthesiser.run(folder, &["-q", "-p", &script], "yosys.log", &[synth::NETLIST]).unwrap();
-    let arguments = "--device GW1NR-LV9QN88PC6/I5 --vopt family=GW1N-9C --json top.json --write routed.json --pack-only";
+    // The package has too few pins, so the ports go on the die's sites.
+    let bits = |port, width| (0..width).map(move |bit| format!("{port}[{bit}]"));
+    let sites = (2..28).flat_map(|at| ["A", "B"].map(|half| format!("{at}{half}")));
+    let sites = sites.flat_map(|site| ["IOT", "IOB"].map(|side| format!("{side}{site}")));
+    let ports = bits("noise", 64).chain(bits("out", 40));
+    let lines = ports.zip(sites).map(|(port, site)| format!("IO_LOC \"{port}\" {site};\n"));
+    fs::write(folder.join("top.cst"), lines.collect::<String>() + "IO_LOC \"clock\" 52;\n")
+        .unwrap();
+    let arguments = "--device GW1NR-LV9QN88PC6/I5 --vopt family=GW1N-9C --vopt cst=top.cst \
+                     --json top.json --write routed.json --timing-allow-fail";
     placer
         .run(folder, &arguments.split(' ').collect::<Vec<_>>(), "nextpnr.log", &[synth::ROUTED])
         .unwrap();

@@ -166,8 +166,8 @@ fn refusal(board: &str, change: fn(&mut Plan), edit: fn(&mut Sources)) -> String
     error.to_string()
 }
 
-fn halve_the_clock(plan: &mut Plan) {
-    plan.phy.pll.output.0 /= 2.0;
+fn retune_the_pll(plan: &mut Plan) {
+    plan.phy.pll.output.0 = 2.0 * plan.board.oscillator.0;
 }
 
 #[test]
@@ -175,15 +175,13 @@ fn halve_the_clock(plan: &mut Plan) {
 fn an_ecp5_that_is_packed_wrongly_fails_the_build() {
     let change = |plan: &mut Plan| {
         plan.board.banks.insert(2, 1.8);
-        halve_the_clock(plan);
+        retune_the_pll(plan);
     };
     // The first pair becomes an output without a gearbox.
     let error = refusal(ECP5.board, change, |sources| {
-        sources.verilog = sources
-            .verilog
-            .replacen(".I(level)", ".I(drive)", 1)
-            .replacen("ODDR71B gearbox(", "assign serial = 0; // (", 1)
-            .replacen("\n    .D0(word[0])", " .D0(word[0])", 1);
+        let start = sources.verilog.find("ODDR71B gearbox(").unwrap();
+        let end = start + sources.verilog[start..].find(';').unwrap();
+        sources.verilog.replace_range(start..end, "assign serial = word[0]");
     });
     for words in [
         "bank 2 is packed for 2.5 V, and the board feeds it 1.8 V",
@@ -199,7 +197,7 @@ fn an_ecp5_that_is_packed_wrongly_fails_the_build() {
 fn a_gowin_whose_lvds_bank_has_no_plain_output_fails_the_build() {
     let change = |plan: &mut Plan| {
         plan.board.pins.remove(&Role::TieHigh);
-        halve_the_clock(plan);
+        retune_the_pll(plan);
     };
     let error = refusal(GOWIN.board, change, |_| ());
     for words in

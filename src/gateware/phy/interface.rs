@@ -14,7 +14,7 @@ pub trait FamilyCells {
     fn control_clock(&self, division: u32) -> Plug<ControlClockPort>;
 
     /// The net of the top module that the oscillator's constraint is to name.
-    fn oscillator_net(&self) -> &'static str;
+    fn oscillator_net(&self, division: u32) -> &'static str;
 
     /// The console's font.
     fn rom(&self, bytes: Vec<u8>) -> Rom<12> {

@@ -94,7 +94,8 @@ impl<'a> Parts<'a> {
         let spec = |name, net, frequency| ClockSpec { name, net, frequency };
         let mut clocks = phy.map_or(Vec::new(), |phy| phy.clocks.clone());
         clocks.extend(phy.map(|_| spec("word", "clock_word", self.plan.word_clock())));
-        clocks.push(spec("oscillator", self.cells().oscillator_net(), self.timebase.oscillator));
+        let oscillator_net = self.cells().oscillator_net(self.timebase.division);
+        clocks.push(spec("oscillator", oscillator_net, self.timebase.oscillator));
         if self.timebase.division > 1 {
             clocks.push(spec("control", "clock_control", self.timebase.control_clock()));
         }

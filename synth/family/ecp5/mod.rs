@@ -116,8 +116,8 @@ impl Toolchain for Ecp5 {
         net.strip_suffix("$TRELLIS_IO_IN").unwrap_or(net)
     }
 
-    fn is_on_clock_network(&self, net: &str, _log: &str) -> bool {
-        net.starts_with("$glbnet$")
+    fn is_on_clock_network(&self, net: &str, log: &str) -> bool {
+        log.contains(&format!("routing clock net {net} using global"))
     }
 
     fn aim(&self, _clock: &str) -> Option<Hertz> {

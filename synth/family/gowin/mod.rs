@@ -6,7 +6,7 @@ use crate::base::{Hertz, Role};
 use crate::board::Board;
 use crate::board::family::gowin::SITES;
 use crate::gateware::hdl::{Direction, Port};
-use crate::gateware::phy::gowin::DIVIDER;
+use crate::gateware::phy::gowin::{DIVIDER, PLL};
 use crate::synth::packed::{Packed, ReadBack, UNPACKED};
 use crate::synth::program::{Package, Program, YOSYS};
 use crate::synth::toolchain::{Constraints, Toolchain, lvcmos};
@@ -66,14 +66,19 @@ impl Toolchain for Gowin {
         text
     }
 
-    fn clocks_file(
-        &self,
-        Constraints { clocks, .. }: &Constraints,
-    ) -> Option<(&'static str, String)> {
+    /// nextpnr finds a net under only one of its names, and in a user's design there is no telling
+    /// which. So a clock is named by a pin of the PHY where there is one.
+    fn clocks_file(&self, constraints: &Constraints) -> Option<(&'static str, String)> {
+        let (phy, has_phy) = (constraints.phy, constraints.pairs().next().is_some());
         let line = |(net, aim): &(String, Hertz)| {
-            format!("create_clock -period {:.3} [get_nets {net}]\n", 1e3 / aim.mhz())
+            let object = match net.rsplit('.').next() {
+                Some("clock_word") => format!("get_pins {{{phy}.{DIVIDER}/CLKOUT}}"),
+                Some("clock_oscillator") if has_phy => format!("get_pins {{{phy}.{PLL}/CLKIN}}"),
+                _ => format!("get_nets {net}"),
+            };
+            format!("create_clock -period {:.3} [{object}]\n", 1e3 / aim.mhz())
         };
-        Some((CLOCKS, clocks.iter().map(line).collect()))
+        Some((CLOCKS, constraints.clocks.iter().map(line).collect()))
     }
 
     fn synthesis_command(&self) -> &'static str {

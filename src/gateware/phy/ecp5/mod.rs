@@ -16,15 +16,19 @@ use crate::base::{Pair, Result};
 use crate::gateware::hdl::Plug;
 use crate::signal::EdpFormat;
 
+const GLOBAL_BUFFER: &str = "DCCA buffer(.CLKI(level), .CE(1'b1), .CLKO(clock));";
+
 pub struct Ecp5;
 
 impl FamilyCells for Ecp5 {
     fn control_clock(&self, division: u32) -> Plug<ControlClockPort> {
-        ControlClock::plug(division, [NO_BUFFER; 2])
+        // nextpnr buffers a clock by itself only from five loads up, and a divider has fewer.
+        let for_pin = if division > 1 { GLOBAL_BUFFER } else { NO_BUFFER };
+        ControlClock::plug(division, [for_pin, NO_BUFFER])
     }
 
-    fn oscillator_net(&self) -> &'static str {
-        "clock"
+    fn oscillator_net(&self, division: u32) -> &'static str {
+        if division > 1 { "clock_oscillator" } else { "clock" }
     }
 
     fn ddc_pads(&self) -> Plug<DdcPort> {

@@ -8,6 +8,10 @@ module relight_EHXPLLL #(
     assign {CLKOP, CLKOS, LOCK} = {CLKI, CLKI, 1'b1};
 endmodule
 
+module relight_DCCA(input CLKI, CE, output CLKO);
+    assign CLKO = CLKI;
+endmodule
+
 module relight_ECLKBRIDGECS(input CLK0, SEL, output ECSOUT);
     assign ECSOUT = CLK0;
 endmodule

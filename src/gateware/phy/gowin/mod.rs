@@ -12,6 +12,9 @@ use crate::gateware::hdl::Plug;
 /// The clock divider's cell, below the PHY. The constraints must place it.
 pub const DIVIDER: &str = "divider.divider";
 
+/// The PLL's cell, below the PHY.
+pub const PLL: &str = "pll.pll";
+
 pub struct Gowin;
 
 impl FamilyCells for Gowin {
@@ -19,7 +22,7 @@ impl FamilyCells for Gowin {
         ControlClock::plug(division, [NO_BUFFER; 2])
     }
 
-    fn oscillator_net(&self) -> &'static str {
+    fn oscillator_net(&self, _division: u32) -> &'static str {
         "clock_oscillator"
     }
 

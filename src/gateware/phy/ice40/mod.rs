@@ -24,7 +24,7 @@ impl FamilyCells for Ice40 {
         ControlClock::plug(division, [primitives::GLOBAL_BUFFER; 2])
     }
 
-    fn oscillator_net(&self) -> &'static str {
+    fn oscillator_net(&self, _division: u32) -> &'static str {
         "clock_oscillator"
     }
 
