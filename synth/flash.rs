@@ -17,11 +17,9 @@ const PLUG_IN: &str = "plug the board in, with a cable that carries data";
 fn permit(board: &Board) -> String {
     let UsbIdentity { vendor_id, product_id, .. } = board.usb;
     match (cfg!(windows), board.usb.uart_interface()) {
-        (true, Some(_)) => {
-            "give the board's interface 0 the WinUSB driver, with Zadig; leave interface 1, \
-                            the serial port, as it is"
-                .into()
-        }
+        (true, Some(_)) => "give the board's interface 0 the WinUSB driver, with Zadig; \
+             leave interface 1, the serial port, as it is"
+            .into(),
         (true, None) => {
             "give the board the WinUSB driver, with Zadig, and FTDI's own again for `relight ctl`"
                 .into()

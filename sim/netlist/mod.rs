@@ -199,8 +199,9 @@ fn limits(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> Strin
             format!("this ran {ran}: {skipped} is not checked")
         }
         LinkRecord::Lvds(_) => format!(
-            "this ran {ran}, with relight's own models of the gate, divider, gearboxes and drivers: {skipped}, \
-     the clocks' routes, the levels and the real timing of those blocks are not checked"
+            "this ran {ran}, with relight's own models of the gate, divider, gearboxes and \
+             drivers: {skipped}, the clocks' routes, the levels and the real timing of those \
+             blocks are not checked"
         ),
         LinkRecord::Edp(_) => format!(
             "this ran {ran}, and stops at the SERDES's ports: {skipped} and the SERDES are not checked"

@@ -38,7 +38,7 @@ pub fn read(panel: &mut Panel, node: Node, timing: Node, drivers: &[Driver]) -> 
         panel.link.weigh([Evidence::new(Interface::Dsi, Weight::Statement, "it has `dsi,lanes`")]);
     }
     // Rockchip's files keep an `lvds-format` for panels of every kind.
-    if panel.link.evidence.as_ref().is_none_or(|it| it.interface == Interface::Lvds) {
+    if may_be_lvds(panel) {
         nodes.iter().try_for_each(|&node| mapping(panel, node))?;
     }
     panel.link.weigh(by_names(node, drivers));
@@ -48,7 +48,7 @@ pub fn read(panel: &mut Panel, node: Node, timing: Node, drivers: &[Driver]) -> 
         is_dual |=
             nodes.iter().try_fold(false, |any, node| Ok::<_, Error>(any | node.flag(flag)?))?;
     }
-    if is_dual && panel.link.evidence.as_ref().is_none_or(|it| it.interface == Interface::Lvds) {
+    if is_dual && may_be_lvds(panel) {
         panel.link.channels = Some(2);
     } else if node.child("port").is_some() && !panel.timings[panel.preferred].is_large() {
         // A larger panel may have two behind one port, with the flag in a file that is not here.
@@ -116,6 +116,10 @@ fn ports(panel: &mut Panel, node: Node) -> Result<bool> {
     }
     panel.link.cable.swap_channels = is_swapped;
     Ok(is_straight || is_swapped)
+}
+
+fn may_be_lvds(panel: &Panel) -> bool {
+    panel.link.evidence.as_ref().is_none_or(|it| it.interface == Interface::Lvds)
 }
 
 /// Takes the node's mapping, unless the panel has one already.

@@ -105,9 +105,12 @@ fn check_pins(
     for channel in 0..link.channels {
         let own = pairs.iter().filter(|pair| pair.channel == channel);
         let balls: Vec<&str> = own.filter_map(pin).map(|pin| pin.ball.as_str()).collect();
-        notes.extend(phy.spread(&board, &balls).map(|spread| {
-    Note::risk(format!("the pairs of lvds{channel} are {spread}, between which the data sheet does not limit skew."))
-}));
+        if let Some(spread) = phy.spread(&board, &balls) {
+            notes.push(Note::risk(format!(
+                "the pairs of lvds{channel} are {spread}, between which the data sheet does not \
+                 limit skew."
+            )));
+        }
     }
     Ok(())
 }

@@ -58,7 +58,7 @@ fn banks(bitstream: &[u8]) -> BTreeMap<u8, Vec<f64>> {
     (0..).zip(SUPPLY_BITS).filter_map(supplies).collect()
 }
 
-/// A divider whose bits are all clear is not listed.
+/// A divider is stored as 64 less its value, and one whose bits are all clear is not listed.
 fn plls(verilog: &str) -> Vec<Vec<(&'static str, u32)>> {
     let mut plls: BTreeMap<&str, BTreeMap<&str, u32>> = BTreeMap::new();
     for line in verilog.lines().filter_map(|line| line.strip_prefix("defparam PLL_")) {
@@ -70,8 +70,17 @@ fn plls(verilog: &str) -> Vec<Vec<(&'static str, u32)>> {
         }
     }
     let dividers = |settings: &BTreeMap<&str, u32>| {
-        let value = |name: &str| settings.get(&*name.to_ascii_uppercase()).copied().unwrap_or(0);
+        let value = |name: &str| settings.get(&*name.to_ascii_uppercase()).copied().unwrap_or(63);
         ["idiv_sel", "fbdiv_sel", "odiv_sel"].map(|name| (name, value(name))).into()
     };
     plls.values().filter(|settings| settings.contains_key("ODIV_SEL")).map(dividers).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_divider_that_is_not_listed_is_64() {
+        let verilog = "defparam PLL_1.IDIV_SEL = 6;\ndefparam PLL_1.ODIV_SEL = 4;\n";
+        assert_eq!(super::plls(verilog), [[("idiv_sel", 6), ("fbdiv_sel", 63), ("odiv_sel", 4)]]);
+    }
 }

@@ -35,7 +35,6 @@ pub fn phy(request: PhyRequest, format: &EdpFormat) -> Result<Phy<EdpPhyPort>> {
     let tap = |name, pll: &Pll, is_word_clock| PllTap { name, output: pll.output(), is_word_clock };
     let timing = PhyTiming {
         clocks: vec![ClockSpec { name: "link", net: "clock_link", frequency: EdpFormat::CLOCK }],
-
         plls: vec![
             tap("reference_pll", &block.reference_pll, false),
             tap("word_pll", &block.word_pll, true),

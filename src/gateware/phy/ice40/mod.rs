@@ -36,7 +36,7 @@ impl FamilyCells for Ice40 {
         DdcPads::plug(|line| {
             format!(
                 "SB_IO #(.PIN_TYPE(6'b101001)) {line}_io(.PACKAGE_PIN(port${line}_pad),\n    \
-             .OUTPUT_ENABLE(port$pull_{line}), .D_OUT_0(1'b0), .D_IN_0(port${line}));\n"
+                 .OUTPUT_ENABLE(port$pull_{line}), .D_OUT_0(1'b0), .D_IN_0(port${line}));\n"
             )
         })
     }
