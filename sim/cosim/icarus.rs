@@ -8,6 +8,10 @@ use super::replay::{Change, Port};
 use super::{COPY_CELLS, run};
 use crate::gateware::hdl;
 
+/// yosys has no model of it.
+const ECP5_BUFFER: &str =
+    "module DCCA(input CLKI, CE, output CLKO); assign CLKO = CLKI; endmodule\n";
+
 pub struct Source {
     pub text: String,
     pub module: String,
@@ -36,7 +40,7 @@ pub fn replay(
     let [cells, flat] =
         ["cells.v", "flat.v"].map(|name| fs::read_to_string(folder.join(name)).unwrap());
     // In yosys's model a block RAM reads x until its first clock.
-    let cells = cells.replace("[15:0] RDATA_I;", "[15:0] RDATA_I = 0;");
+    let cells = cells.replace("[15:0] RDATA_I;", "[15:0] RDATA_I = 0;") + ECP5_BUFFER;
     // A clock that settles from x to 0 at time 0 has a falling edge in Verilog, but not in an FPGA.
     let edges = regex::Regex::new(r"always @ ?\((?:pos|neg)edge [^)]*\)").unwrap();
     let design = edges.replace_all(&(cells + &flat), "$0 if ($$time > 0)").into_owned();

@@ -130,7 +130,7 @@ fn the_build_for_probing_and_a_board_file_with_pairs_on_another_side() {
     small.run("build --no-video --board icepi-zero").success();
     let nano =
         String::from_utf8(small.run("boards tang-nano-9k").get_output().stdout.clone()).unwrap();
-    let pins = "clock 52, panel_vdd_en 56, backlight_supply_en 29, backlight_pwm 30, backlight_en 32, \
+    let pins = "clock 11, panel_vdd_en 56, backlight_supply_en 29, backlight_pwm 30, backlight_en 32, \
                 lvds0_d0_p 100, lvds0_d0_n 99, lvds0_d1_p 102, lvds0_d1_n 101, lvds0_d2_p 92, lvds0_d2_n 90, \
                 lvds0_clk_p 96, lvds0_clk_n 95, tie_high 106";
     let pin = |pin: &str| {
