@@ -13,6 +13,7 @@ pub(crate) mod bench;
 #[cfg(test)]
 pub(crate) mod cosim;
 pub(crate) mod engine;
+pub(crate) mod flash;
 #[cfg(test)]
 mod formal;
 pub(crate) mod netlist;

@@ -45,6 +45,7 @@ mod cli;
 mod client;
 pub mod gateware;
 mod panel;
+mod pictures;
 mod plan;
 mod protocol;
 mod signal;

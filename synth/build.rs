@@ -4,12 +4,15 @@ use std::path::Path;
 
 use super::flow::{Flow, LOGS, NETLIST, ROUTED};
 use super::folder::{Folder, checksum};
+use super::pictures::{FLASH_IMAGE, ReportedPictures, flash_image};
 use super::program::Progress;
 use super::report::{Built, ClockResult, Report, ReportedContent};
+use super::reuse::{Earlier, Made};
 use super::sources::Sources;
 use super::timing::Placement;
 use super::tools::Tools;
 use crate::base::{Image, Result};
+use crate::gateware::video::Stored;
 use crate::plan::Plan;
 use crate::signal::Pattern;
 
@@ -19,6 +22,8 @@ const EXPECTED_PICTURE: &str = "expected.png";
 pub enum Shows {
     Pattern(Pattern),
     Picture(Image),
+    /// The first frame, and all that goes into the flash.
+    Stored(Image, Stored),
     Nothing,
 }
 
@@ -47,45 +52,55 @@ pub fn build(
     let toolchain = sources.toolchain();
     let mut inputs: Vec<_> =
         sources.files().into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
-    if let Shows::Picture(picture) = shows {
+    let keeps_netlist = options.netlist || toolchain.always_keeps_netlist();
+    let mut report = report(plan, sources, shows);
+    let stored = if let Shows::Stored(_, stored) = shows { Some(stored) } else { None };
+    let earlier =
+        stored.and_then(|_| Earlier::find(out, &report, &inputs, options.seed, keeps_netlist));
+    if let Shows::Picture(picture) | Shows::Stored(picture, _) = shows {
         inputs.push((EXPECTED_PICTURE, picture.to_png()?));
     }
     let mut names = vec![toolchain.bitstream_file(), Report::FILE, ROUTED];
     names.extend(inputs.iter().map(|(name, _)| name).chain(&LOGS));
+    names.extend(keeps_netlist.then_some(NETLIST).into_iter().chain(stored.map(|_| FLASH_IMAGE)));
+    let claim = || -> Result<Folder> {
+        let mut folder = Folder::claim(out, &names, progress)?;
+        inputs.iter().try_for_each(|(name, bytes)| folder.write(name, bytes)).map(|()| folder)
+    };
 
-    let keeps_netlist = options.netlist || toolchain.always_keeps_netlist();
-    names.extend(keeps_netlist.then_some(NETLIST));
-
-    let unpacker = sources.read_back().map(|it| it.unpacker());
-    let tools = Tools::find(toolchain.programs(), unpacker, !options.no_install, progress)?;
-    let mut flow = Flow::new(sources, &tools)?;
-    let mut folder = Folder::claim(out, &names, progress)?;
-    for (name, bytes) in &inputs {
-        folder.write(name, bytes)?;
-    }
-    let outcome = flow.run(options.seed, progress).and_then(|(placement, bitstream)| {
-        flow.check_packed(&bitstream, &plan.phy.pll, progress).map(|()| (placement, bitstream))
-    });
-    let logged = flow.logs().try_for_each(|(name, text)| folder.write(name, &text));
-    let netlist = keeps_netlist.then(|| flow.read(NETLIST).ok()).flatten();
-    let logged = logged.and_then(|()| netlist.iter().try_for_each(|it| folder.write(NETLIST, it)));
-    let (placement, bitstream) = outcome.map_err(|error| {
-        error.detail(format!("no bitstream was written; the logs are in {}", out.display()))
-    })?;
-    logged?;
+    let (mut folder, made) = match earlier {
+        Some(Earlier { made, logs }) => {
+            progress("the logic is that of the last build here, so its bitstream is kept");
+            let mut folder = claim()?;
+            logs.iter().try_for_each(|(name, text)| folder.write(name, text))?;
+            made.netlist.iter().try_for_each(|netlist| folder.write(NETLIST, netlist))?;
+            (folder, made)
+        }
+        None => run_tools(
+            plan,
+            sources,
+            Options { netlist: keeps_netlist, ..options },
+            claim,
+            progress,
+        )?,
+    };
+    let Made { built, bitstream, routed, netlist } = made;
     // Where `verify` cannot read the bitstream back, it runs this.
-    let routed = flow.routed(placement.seed);
     routed.iter().try_for_each(|routed| folder.write(ROUTED, routed))?;
-
-    for shortfall in sources.short_of_aim(&placement.clocks) {
+    for shortfall in sources.short_of_aim(&built.clocks) {
         progress(&format!("warning: {shortfall}; it meets what the panel needs"));
     }
-    let mut report = report(plan, sources, shows, &tools, placement);
+    if let Some(stored) = stored {
+        let image = flash_image(&bitstream, stored)?;
+        folder.write(FLASH_IMAGE, &image)?;
+        report.pictures = Some(ReportedPictures::new(plan, stored, &image));
+    }
+
+    report.built = Some(built);
     report.bitstream_crc = Some(checksum(&bitstream));
     report.bitstream_bytes = Some(bitstream.len());
     report.netlist_crc = netlist.as_deref().map(checksum);
     report.routed_crc = routed.as_deref().map(checksum);
-
     folder.write(Report::FILE, report.to_json().as_bytes())?;
     folder
         .write(toolchain.bitstream_file(), &bitstream)
@@ -93,22 +108,33 @@ pub fn build(
     Ok(report)
 }
 
-fn report(
+/// Takes the folder once the tools are found, and leaves their logs and yosys's netlist in it.
+fn run_tools(
     plan: &Plan,
     sources: &Sources,
-    shows: &Shows,
-    tools: &Tools,
-    placement: Placement,
-) -> Report {
-    let content = match shows {
-        Shows::Pattern(pattern) => Some(ReportedContent::Pattern(pattern.name())),
-        Shows::Picture(_) => Some(ReportedContent::Picture(EXPECTED_PICTURE.into())),
-        Shows::Nothing => None,
-    };
-    let ports = sources.pins.iter().map(|(port, _)| port.role);
-    // A transceiver's pins are no ports of the design.
-    let legs = plan.link.legs().into_iter().filter(|_| content.is_some());
-    let report = Report::new(plan, ports.chain(legs));
+    options: Options,
+    claim: impl FnOnce() -> Result<Folder>,
+    progress: Progress,
+) -> Result<(Folder, Made)> {
+    let unpacker = sources.read_back().map(|it| it.unpacker());
+    let tools =
+        Tools::find(sources.toolchain().programs(), unpacker, !options.no_install, progress)?;
+    let mut flow = Flow::new(sources, &tools)?;
+    let mut folder = claim()?;
+    let outcome = flow.run(options.seed, progress).and_then(|(placement, bitstream)| {
+        flow.check_packed(&bitstream, &plan.phy.pll, progress).map(|()| (placement, bitstream))
+    });
+    let logged = flow.logs().try_for_each(|(name, text)| folder.write(name, &text));
+    let netlist = options.netlist.then(|| flow.read(NETLIST).ok()).flatten();
+    let logged = logged.and_then(|()| netlist.iter().try_for_each(|it| folder.write(NETLIST, it)));
+    let (placement, bitstream) = outcome.map_err(|error| {
+        error.detail(format!(
+            "no bitstream was written; the logs are in {}",
+            folder.path().display()
+        ))
+    })?;
+    logged?;
+
     let Placement { seed, cells, mut clocks, crossings, .. } = placement;
     if let (Some(rated), Some(_)) = (plan.rated_bit_rate(), sources.read_back()) {
         // nextpnr does not time a gearbox, so what it can achieve is its rating.
@@ -118,9 +144,22 @@ fn report(
             ClockResult { name: "serial".into(), required_mhz, achieved_mhz: rated / 2.0 },
         );
     }
-    Report {
-        content,
-        built: Some(Built { cells, tools: tools.versions(), seed, clocks, crossings }),
-        ..report
-    }
+    let built = Built { cells, tools: tools.versions(), seed, clocks, crossings };
+    Ok((folder, Made { built, bitstream, routed: flow.routed(seed), netlist }))
+}
+
+/// All that is known before any tool runs.
+fn report(plan: &Plan, sources: &Sources, shows: &Shows) -> Report {
+    let content = match shows {
+        Shows::Pattern(pattern) => Some(ReportedContent::Pattern(pattern.name())),
+        Shows::Picture(_) | Shows::Stored(..) => {
+            Some(ReportedContent::Picture(EXPECTED_PICTURE.into()))
+        }
+        Shows::Nothing => None,
+    };
+    let ports = sources.pins.iter().map(|(port, _)| port.role);
+    // A transceiver's pins are no ports of the design.
+    let legs = plan.link.legs().into_iter().filter(|_| content.is_some());
+    let report = Report::new(plan, ports.chain(legs));
+    Report { content, ..report }
 }

@@ -1,10 +1,12 @@
 //! Loads a build into a board's flash, through openFPGALoader or iceprog.
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
 use super::family::toolchain;
+use super::pictures::FLASH_IMAGE;
 use super::report::Report;
 use super::usb::{self, Location};
 use crate::base::{Error, Result};
@@ -37,8 +39,8 @@ pub struct Flash {
     pub report: Report,
     pub tool: &'static str,
     program: PathBuf,
-    arguments: Vec<String>,
-    bitstream: PathBuf,
+    /// The arguments of each run of it, the last of which is a file.
+    runs: Vec<Vec<OsString>>,
 }
 
 impl Flash {
@@ -52,21 +54,30 @@ impl Flash {
         };
         let bitstream = report.bitstream(folder);
         check_bitstream(&bitstream, &report, board.family)?;
-        // Absolute, so that a folder's name cannot be taken for a flag.
-        let bitstream = std::path::absolute(&bitstream)
-            .map_err(|cause| Error::io("read", &bitstream, cause))?;
+        let loads = loads(folder, &report, bitstream)?;
         let location = usb::choose(&board, &usb::attached()?, device)?;
         let (tool, program, arguments) = loader(&board, location)?;
-        Ok(Self { board, report, tool, program, arguments, bitstream })
+        let run = |(flags, file): (&[&str], PathBuf)| {
+            // Absolute, so that a folder's name cannot be taken for a flag.
+            let file =
+                std::path::absolute(&file).map_err(|cause| Error::io("read", &file, cause))?;
+            let words = arguments.iter().map(String::as_str).chain(flags.iter().copied());
+            Ok(words.map(OsString::from).chain([file.into()]).collect())
+        };
+        let runs = loads.into_iter().map(run).collect::<Result<_>>()?;
+        Ok(Self { board, report, tool, program, runs })
     }
 
     /// Runs the loader, and copies what it prints to `progress`.
     pub fn run(&self, progress: &mut dyn Write) -> Result<()> {
+        self.runs.iter().try_for_each(|arguments| self.run_once(arguments, progress))
+    }
+
+    fn run_once(&self, arguments: &[OsString], progress: &mut dyn Write) -> Result<()> {
         let cannot_run = |cause| Error::io("run", &self.program, cause);
         let (mut reader, writer) = std::io::pipe().map_err(cannot_run)?;
         let mut child = Command::new(&self.program)
-            .args(&self.arguments)
-            .arg(&self.bitstream)
+            .args(arguments)
             .stdin(Stdio::null())
             .stdout(writer.try_clone().map_err(cannot_run)?)
             .stderr(writer)
@@ -165,6 +176,30 @@ impl Flash {
     }
 }
 
+/// Each file to load, in order, after the flags that it needs.
+fn loads(
+    folder: &Path,
+    report: &Report,
+    bitstream: PathBuf,
+) -> Result<Vec<(&'static [&'static str], PathBuf)>> {
+    let Some(pictures) = &report.pictures else { return Ok(vec![(&[], bitstream)]) };
+    let image = folder.join(FLASH_IMAGE);
+    if let (_, Some(damage)) = pictures.read_image(folder)? {
+        return Err(unfit(&image, &damage));
+    }
+    // At an offset of 0 the pictures have a flash of their own.
+    Ok(match pictures.format.offset {
+        0 => vec![(&["--external-flash", "--verify"], image), (&[], bitstream)],
+        _ => vec![(&[], image)],
+    })
+}
+
+fn unfit(file: &Path, why: &str) -> Error {
+    Error::input(format!("will not load {}", file.display()))
+        .detail(why)
+        .hint("run `relight build` again")
+}
+
 fn own_board(report: &Report) -> Result<Board> {
     let name = &report.board.name;
     let part = (&report.board.device, &report.board.package);
@@ -188,11 +223,7 @@ fn check_board(report: &Report, board: &Board) -> Result<()> {
 fn check_bitstream(path: &Path, report: &Report, family: Family) -> Result<()> {
     /// Several times the largest supported FPGA's.
     const LARGEST: u64 = 16 << 20;
-    let damaged = |why: &str| {
-        Error::input(format!("will not load {}", path.display()))
-            .detail(why)
-            .hint("run `relight build` again")
-    };
+    let damaged = |why: &str| unfit(path, why);
     if !path.is_file() {
         return Err(damaged("there is no such file"));
     }

@@ -154,7 +154,7 @@ impl<'a> Flow<'a> {
         }
         packer.run(
             self.scratch.path(),
-            &toolchain.packer_arguments(&placed),
+            &toolchain.packer_arguments(&self.sources.constraints(), &placed),
             PACKER_LOG,
             &[name],
         )?;

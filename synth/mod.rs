@@ -10,8 +10,10 @@ pub mod flash;
 mod flow;
 mod folder;
 mod packed;
+mod pictures;
 mod program;
 mod report;
+mod reuse;
 mod sources;
 mod timing;
 mod toolchain;
@@ -28,3 +30,5 @@ pub use report::*;
 pub use sources::*;
 pub use toolchain::Constraints;
 pub use tools::Tool;
+
+pub use pictures::FLASH_IMAGE;

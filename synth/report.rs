@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::family::toolchain;
 use super::folder::checksum;
+use super::pictures::ReportedPictures;
 use crate::base::{Error, Result, Role};
 use crate::board::{self, Board, Family};
 use crate::panel::{self, Panel};
@@ -30,6 +31,9 @@ pub struct Report {
     pub leds_active_low: bool,
     /// `None` for a build without video, and for an exported core.
     pub content: Option<ReportedContent>,
+    /// For a build with stored pictures.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pictures: Option<ReportedPictures>,
     /// What the tools did. `None` for an exported core.
     #[serde(flatten)]
     pub built: Option<Built>,
@@ -142,6 +146,7 @@ impl Report {
             pins: roles.into_iter().filter_map(ball).collect(),
             leds_active_low: board.leds.active_low,
             content: None,
+            pictures: None,
             built: None,
             panel: panel.clone(),
             timing: plan.timing,

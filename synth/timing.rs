@@ -163,11 +163,12 @@ impl Placement {
             report.critical_paths.iter().map(|path| (&*path.from, &*path.to, path.delay_ns()));
         let estimated = estimated_paths(log).filter(|_| !sources.toolchain().reports_crossings());
         for (from, to, delay_ns) in reported.chain(estimated) {
-            let (Some(from), Some(to)) = (clock_net(from), clock_net(to)) else {
-                continue;
+            let name = |end| {
+                clock_net(end).map_or(Ok(Crossing::PINS), |net| clock_of(net).map(|it| it.name))
             };
-            let (from, to) = (clock_of(from)?.name, clock_of(to)?.name);
-            if from != to {
+            let (from, to) = (name(from)?, name(to)?);
+            let has_budget = || sources.crossings.iter().any(|it| (it.from, it.to) == (from, to));
+            if from != to && (![from, to].contains(&Crossing::PINS) || has_budget()) {
                 let delay = slowest.entry((from, to)).or_insert(0.0);
                 *delay = delay_ns.max(*delay);
             }

@@ -30,7 +30,7 @@ impl<'a> Constraints<'a> {
 
     /// Those of `pins` that are ports of the Verilog.
     pub fn ports(&self) -> impl Iterator<Item = &(Port, String)> {
-        self.pins.iter().filter(|(port, _)| port.direction != Direction::Complement)
+        self.pins.iter().filter(|(port, _)| port.direction != Direction::Implied)
     }
 
     /// Each pair that is driven, with the ball of its p leg.
@@ -77,7 +77,7 @@ pub trait Toolchain {
         None
     }
 
-    fn packer_arguments(&self, placed: &str) -> Vec<String>;
+    fn packer_arguments(&self, constraints: &Constraints, placed: &str) -> Vec<String>;
 
     /// How to check a bitstream with true LVDS drivers.
     fn read_back(&self) -> Option<&'static dyn ReadBack> {

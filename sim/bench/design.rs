@@ -7,13 +7,15 @@ use super::sources::{RustSources, Sources};
 use super::timebase;
 use crate::base::{Hertz, Result, Role};
 use crate::gateware::hdl::{Direction, Port, verilog};
+use crate::gateware::phy::flash_pads::FlashPads;
 use crate::gateware::top::{Parts, Timebase, Top};
-use crate::gateware::video::Content;
 use crate::gateware::video::source::Screen;
+use crate::gateware::video::{Content, Stored};
 use crate::plan::Plan;
 use crate::signal::{Backlight, Link, LinkKind};
 use crate::sim::engine::tree::{self, Opaque};
 use crate::sim::engine::{Bit, Bus, Netlist};
+use crate::sim::flash::{Decoder, FlashChip, FlashFault};
 use crate::sim::panel::{Claim, PlannedPower, Setup};
 
 /// The panel that `plan` was made for, expecting no picture yet.
@@ -41,6 +43,21 @@ pub fn device(plan: &Plan, content: &Content) -> Result<Device> {
     wire(plan, content)?.into_device(plan, content)
 }
 
+pub fn flash(stored: &Stored, fault: Option<FlashFault>) -> FlashChip {
+    FlashChip::new(stored.format.offset, stored.bytes.to_vec(), fault)
+}
+
+/// What a design with `stored` pictures should show.
+pub fn decoder<'a>(plan: &Plan, stored: &'a Stored) -> Decoder<'a> {
+    let screen = (plan.mode.h.active, plan.mode.v.active, plan.link.bits_per_colour());
+    Decoder {
+        bytes: &stored.bytes,
+        offset: stored.format.offset,
+        row_bytes: stored.format.row_bytes,
+        screen,
+    }
+}
+
 /// A design whose pins and PLLs are joined to the bench.
 pub struct Wired {
     pub netlist: Netlist,
@@ -58,6 +75,9 @@ pub fn wire(plan: &Plan, content: &Content) -> Result<Wired> {
     let mut wired = Wired::new(&top, top.ports(), timebase.oscillator)?;
     wired.pinout.leds_active_low = plan.board.leds.active_low;
     wired.join_ddc(Top::DDC_PORT);
+    if content.stored().is_some() {
+        wired.join_flash(&format!("{}.{}", Top::FLASH_PADS, FlashPads::IO0_PAD));
+    }
     let Some((phy, timing)) = top.phy() else { return Ok(wired) };
     let (mut link, mut word) = Default::default();
     for pll in &timing.plls {
@@ -85,8 +105,8 @@ impl Wired {
         for Port { role, direction, signal } in ports {
             match direction {
                 Direction::Input => wired.join_input(signal, *role),
-                Direction::Output | Direction::Complement => wired.join_output(signal, *role),
-                Direction::OpenDrain => {}
+                Direction::Output | Direction::Implied => wired.join_output(signal, *role),
+                Direction::Bidirectional => {}
             }
         }
         Ok(wired)
@@ -101,6 +121,7 @@ impl Wired {
         let mut device = Device::new(netlist, &pinout)?;
         device.sources =
             ports.map(|sources| RustSources::new(sources, device.engine())).transpose()?;
+        content.stored().into_iter().for_each(|stored| device.fit_flash(flash(stored, None)));
         Ok(device)
     }
 
@@ -127,6 +148,14 @@ impl Wired {
             self.join_input(&format!("{port}${line}"), role);
             self.join_output(&format!("{port}$pull_{line}"), role);
         }
+    }
+
+    fn join_flash(&mut self, pad: &str) {
+        let [drive, level] = ["drive", "level"].map(|name| self.signal(&format!("{pad}.{name}")));
+        let answer = Pinout::input(&mut self.netlist, Role::FlashIo0).unwrap_or(Bit::ONE);
+        let wire = self.netlist.mux(drive[0], &level, &[answer])[0];
+        self.drive(&format!("{pad}.read"), wire);
+        self.pinout.outputs.insert(Role::FlashIo0, wire);
     }
 
     pub(super) fn join_pll(&mut self, pll: &str, is_word_clock: bool) {

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::flash::{self, FittedFlash};
 use super::sources::RustSources;
 use crate::base::{Error, Hertz, MICROSECOND, Picoseconds, Result, Role};
 use crate::board::Family;
 use crate::sim::engine::{self, Bit, Bus, Engine, Netlist};
-use crate::sim::panel::{LvdsPins, PowerPins};
+use crate::sim::flash::FlashChip;
+use crate::sim::panel::{LvdsPins, PowerPins, Row};
 
 /// The longest that an iCE40's PLL takes.
 pub const LOCK: Picoseconds = 50 * MICROSECOND;
@@ -140,7 +142,8 @@ impl Pinout {
 
     /// The bench's signal for the input with this role, if it has one.
     pub fn input(netlist: &mut Netlist, role: Role) -> Option<Bit> {
-        let is_driven = role == Role::Clock || INPUTS.contains(&Some(role));
+        let is_driven =
+            role == Role::Clock || INPUTS.contains(&Some(role)) || flash::ANSWERS.contains(&role);
         is_driven.then(|| netlist.input(&role.to_string(), 1, role.is_pulled_up().into())[0])
     }
 
@@ -167,6 +170,7 @@ impl Pinout {
         let lit = leds.into_iter().map(|led| led.inverted_if(self.leds_active_low));
         let named = Role::POWER.into_iter().chain(OUTPUTS).map(|role| self.pin(role));
         netlist.output("pins", &named.chain([self.lanes_driven]).chain(lit).collect::<Bus>());
+        netlist.output(flash::OUTPUT, &flash::WATCHED.map(|role| self.pin(role)));
         let legs: Bus = LvdsPins::roles().map(|role| self.pin(role)).collect();
         for lane in 0..4 {
             let otherwise = if lane == 0 { &legs[..] } else { &[] };
@@ -198,6 +202,7 @@ impl ClockEdges {
 pub struct Device {
     engine: Engine,
     pub(super) sources: Option<RustSources>,
+    flash: Option<Box<FittedFlash>>,
     /// What is left of it.
     pub(super) start_up: StartUp,
     inputs: [Option<engine::Input>; INPUTS.len()],
@@ -234,6 +239,7 @@ impl Device {
         let output = |name: &str| engine.output(name).expect("it was declared above");
         Ok(Self {
             sources: None,
+            flash: None,
             start_up: pinout.start_up,
             inputs: INPUTS
                 .map(|role| engine.input(&role.map_or(PLL_LOCKED.into(), |role| role.to_string()))),
@@ -245,6 +251,16 @@ impl Device {
             level,
             engine,
         })
+    }
+
+    /// Puts `chip` on the flash's pins.
+    pub fn fit_flash(&mut self, chip: FlashChip) {
+        self.flash = Some(Box::new(FittedFlash::new(chip, &self.engine)));
+    }
+
+    /// What the flash has seen, if there is one.
+    pub fn flash_rows(&self) -> Vec<Row> {
+        self.flash.iter().flat_map(|flash| flash.chip.rows()).collect()
     }
 
     pub(super) fn engine(&mut self) -> &mut Engine {
@@ -298,12 +314,20 @@ impl Device {
     pub(super) fn tick_link(&mut self) {
         let Some((edges, input)) = &mut self.link else { return };
         edges.count += 1.0;
-        match &mut self.level {
-            Some(level) => {
+        match (&mut self.level, &mut self.flash) {
+            (Some(level), None) => {
                 *level ^= 1;
                 self.engine.set(*input, *level);
             }
-            None => self.engine.pulse(*input),
+            (Some(level), Some(flash)) => {
+                // The link's own time, which stands still with it and never runs back.
+                let time = (edges.count * edges.period) as Picoseconds;
+                *level ^= 1;
+                flash.answer(time, &mut self.engine);
+                self.engine.set(*input, *level);
+                flash.watch(time, &self.engine);
+            }
+            (None, _) => self.engine.pulse(*input),
         }
         self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
     }

@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use rust_hdl::prelude::{Block, Logic};
 
+use super::design;
 use super::sources::{RustSources, Sources};
 use crate::base::{Error, Image, Note, Result};
 use crate::gateware::video::source::Screen;
-use crate::gateware::video::{Content, Picture};
+use crate::gateware::video::{Content, Picture, Stored};
 use crate::plan::Plan;
 use crate::signal::{Mode, Pattern};
 use crate::sim::engine::netlist::constant;
@@ -142,10 +143,11 @@ impl Running {
     }
 }
 
-/// What each frame of a design should hold: a pattern's software model, or what a user's source
+/// What each frame of a design should hold: a pattern's software model, the decoder's picture, or what a user's source
 /// gives in Rust.
 pub enum Reference {
     Pattern(Pattern, Screen),
+    Stored(Box<Plan>, Stored),
     Own(Rc<RefCell<OwnFrames>>),
 }
 
@@ -164,6 +166,9 @@ impl Reference {
         if let Some(pattern) = content.pattern() {
             return Ok(Self::Pattern(pattern, screen));
         }
+        if let Some(stored) = content.stored() {
+            return Ok(Self::Stored(Box::new(plan.clone()), stored.clone()));
+        }
         let frames = Frames::of_plan(plan, content)?;
         let own = OwnFrames { frames, latest: None, first: None, failure: None };
         Ok(Self::Own(Rc::new(RefCell::new(own))))
@@ -173,6 +178,10 @@ impl Reference {
         match self {
             &Self::Pattern(pattern, Screen { width, height, bits_per_colour: bits }) => {
                 reference::expected(pattern, width, height, bits)
+            }
+            Self::Stored(plan, stored) => {
+                let (plan, stored) = (plan.clone(), stored.clone());
+                Box::new(move |frame| design::decoder(&plan, &stored).frame(frame))
             }
             Self::Own(own) => {
                 let own = own.clone();

@@ -8,6 +8,7 @@ mod device;
 pub mod direct;
 pub mod edp;
 pub mod end;
+mod flash;
 mod judge;
 pub mod lvds;
 mod run;

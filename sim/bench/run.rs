@@ -121,7 +121,9 @@ impl<J: Judge> Bench<J> {
                 None => self.end.gives_up(self.now),
             };
             if is_over {
-                return self.end.finish(self.now);
+                let mut observation = self.end.finish(self.now)?;
+                observation.verdict.prepend(self.device.flash_rows());
+                return Ok(observation);
             }
             self.device.set(Input::Button, released_at.is_none_or(|release| self.now >= release));
         }

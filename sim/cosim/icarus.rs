@@ -84,9 +84,9 @@ fn elaborate(
         let buried = ports.iter().filter(|port| port.name.contains('.'));
         buried.map(|port| format!("expose {flag} w:{}; ", port.name)).collect()
     };
-    let complements = ports.iter().filter(|port| port.direction == hdl::Direction::Complement);
-    let complements: String = complements.map(|port| format!("expose w:{}; ", port.role)).collect();
-    let expose = expose("-input", inputs) + &expose("", outputs) + &complements;
+    let implied = ports.iter().filter(|port| port.direction == hdl::Direction::Implied);
+    let implied: String = implied.map(|port| format!("expose w:{}; ", port.role)).collect();
+    let expose = expose("-input", inputs) + &expose("", outputs) + &implied;
     // To cut a primitive off from its output, yosys must know its ports.
     let ports =
         if expose.is_empty() { "" } else { "read_verilog -lib -nowb +/ice40/cells_sim.v; " };

@@ -69,7 +69,10 @@ impl Unpacker for IceStorm {
         write("top.asc", text.as_bytes())?;
 
         // The report's other roles never reach Verilog.
-        let others = Role::POWER.into_iter().chain([Role::Clock, Role::UartRx, Role::Button]);
+        let others = Role::POWER
+            .into_iter()
+            .chain([Role::Clock, Role::UartRx, Role::Button])
+            .chain(Role::FLASH);
         let roles = LvdsPins::roles().chain(others);
         let line = |role: Role| Some(format!("set_io {role} {}\n", report.ball(role)?));
         write("top.pcf", roles.filter_map(line).collect::<String>().as_bytes())?;

@@ -65,9 +65,9 @@ pub fn by_role<'a>(ports: impl IntoIterator<Item = (&'a &'a str, &'a Bus)>) -> B
 /// low; any other pad floats high.
 pub fn lvds_pad(netlist: &mut Netlist, name: &str) -> Bit {
     match Role::from_name(name) {
-        Some(role @ (Role::Clock | Role::UartRx | Role::Button)) => {
-            Pinout::input(netlist, role).unwrap_or(Bit::ONE)
-        }
+        Some(
+            role @ (Role::Clock | Role::UartRx | Role::Button | Role::FlashIo0 | Role::FlashIo1),
+        ) => Pinout::input(netlist, role).unwrap_or(Bit::ONE),
         Some(role) => Bit::from(!matches!(role, Role::Lvds(..)) && !Role::POWER.contains(&role)),
         None => Bit::ONE,
     }

@@ -7,6 +7,7 @@ use crate::plan::Plan;
 use crate::signal::{EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::edp::EdpEnd;
 use crate::sim::bench::{Bench, Device, End, Input, Lanes, Output, Pins, RunOptions, design};
+use crate::sim::flash::FlashFault;
 use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{LvdsPins, PowerPins, Setup};
@@ -22,6 +23,13 @@ pub struct Outputs {
     pub video: bool,
 }
 
+/// What is wrong with a served board.
+#[derive(Clone, Copy, Default)]
+pub struct Faults<'a> {
+    pub panel: &'a [Misbehaviour],
+    pub flash: Option<FlashFault>,
+}
+
 pub enum Served {
     Lvds(Box<Lvds>),
     Edp(Box<Edp>),
@@ -29,17 +37,16 @@ pub enum Served {
 
 impl Served {
     /// An eDP panel answers for its own `eeprom`, over AUX.
-    pub fn new(
-        plan: &Plan,
-        content: &Content,
-        eeprom: &Eeprom,
-        misbehaviours: &[Misbehaviour],
-    ) -> Result<Self> {
-        let device = design::device(plan, content)?;
+    pub fn new(plan: &Plan, content: &Content, eeprom: &Eeprom, faults: Faults) -> Result<Self> {
+        let mut device = design::device(plan, content)?;
+        let stored = content.stored();
+        stored.into_iter().for_each(|stored| device.fit_flash(design::flash(stored, faults.flash)));
         Ok(match &plan.link {
-            Link::Lvds(link) => Self::Lvds(Box::new(Lvds::new(device, plan, link))),
+            Link::Lvds(link) => {
+                Self::Lvds(Box::new(Lvds::new(device, plan, link, stored.is_some())))
+            }
             Link::Edp(link) => {
-                Self::Edp(Box::new(Edp::new(device, plan, link, eeprom, misbehaviours)?))
+                Self::Edp(Box::new(Edp::new(device, plan, link, eeprom, faults.panel)?))
             }
         })
     }
@@ -113,13 +120,23 @@ pub struct Lvds {
     line_slots: u64,
     /// The raster has been brought to where it rests.
     is_resting: bool,
+    /// Stored pictures hold the raster back at first, and change a frame after they are asked to. So a
+    /// snapshot then starts anywhere, and waits for the second whole frame.
+    has_slides: bool,
 }
 
 impl Lvds {
-    fn new(device: Device, plan: &Plan, link: &LvdsFormat) -> Self {
+    fn new(device: Device, plan: &Plan, link: &LvdsFormat, has_slides: bool) -> Self {
         let line_slots = 7 * u64::from(plan.mode.h.total() / u32::from(link.channels));
         let bench = Bench::new(device, Snapshot::default());
-        Self { bench, plan: plan.clone(), link: link.clone(), line_slots, is_resting: false }
+        Self {
+            bench,
+            plan: plan.clone(),
+            link: link.clone(),
+            line_slots,
+            is_resting: false,
+            has_slides,
+        }
     }
 
     /// Returns whether the pairs are driven.
@@ -144,8 +161,14 @@ impl Lvds {
                 Some(LvdsPanel::new(design::setup(&self.plan).on(self.link.clone()))?);
         }
         let frame_slots = self.line_slots * u64::from(self.plan.mode.v.total());
-        self.bench.run_link(TICKS_PER_TURN.min(frame_slots - self.bench.end.slots));
-        if self.bench.end.slots < frame_slots {
+        let left = if self.has_slides { u64::MAX } else { frame_slots - self.bench.end.slots };
+        self.bench.run_link(TICKS_PER_TURN.min(left));
+        let Snapshot { panel, slots } = &self.bench.end;
+        let is_whole = match self.has_slides {
+            true => panel.as_ref().is_some_and(|panel| panel.frames() >= 2),
+            false => *slots >= frame_slots,
+        };
+        if !is_whole {
             return Ok(None);
         }
         Ok(std::mem::take(&mut self.bench.end).panel.map(|panel| panel.picture().clone()))

@@ -16,10 +16,11 @@ mod watch;
 
 use std::time::Duration;
 
+pub use self::device::Faults;
 use self::device::{Outputs, Served};
 use self::endpoint::{Endpoint, Tcp};
 use self::watch::Watch;
-use super::panel::edp::Misbehaviour;
+
 use crate::base::{Error, Hertz, Image, Result};
 use crate::gateware::system::host::clocks_per_bit;
 use crate::gateware::top::HostConfig;
@@ -75,7 +76,7 @@ impl Server {
         content: &Content,
         eeprom: Eeprom,
         snapshots: bool,
-        misbehaviours: &[Misbehaviour],
+        faults: Faults,
         tcp: Option<u16>,
     ) -> Result<Self> {
         if HostConfig::new(plan, content).is_none() {
@@ -86,7 +87,7 @@ impl Server {
                 error.hint("give uart_rx and uart_tx a ball in the board's file")
             });
         }
-        let mut device = Served::new(plan, content, &eeprom, misbehaviours)?;
+        let mut device = Served::new(plan, content, &eeprom, faults)?;
         let endpoint = open_endpoint(tcp)?;
         let clock = device.control_clock();
         let cycles = |time: Duration| (time.as_secs_f64() * clock.0) as u64;
@@ -117,7 +118,9 @@ impl Server {
             longest_wait: cycles(waits.into_iter().max().unwrap_or_default()),
             watch,
             requests: Decoder::default(),
-            black: snapshots.then(|| Image::black(width, height, plan.link.bits_per_colour())),
+            // Stored pictures are read only while the link runs, so it must run even for no snapshot.
+            black: (snapshots || content.stored().is_some())
+                .then(|| Image::black(width, height, plan.link.bits_per_colour())),
             is_stale: true,
             is_drawing: false,
         })

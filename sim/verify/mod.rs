@@ -8,10 +8,11 @@ pub mod tests;
 use std::path::{Path, PathBuf};
 
 use super::bench::{Device, Progress, RunOptions, judge};
+use super::flash::FlashChip;
 use super::netlist::{BuiltLogic, Choice};
-use super::panel::{Expectation, Observation, Setup};
+use super::panel::{Expectation, Observation, Row, Setup};
 use crate::base::{Note, Result};
-use crate::synth::Report;
+use crate::synth::{FLASH_IMAGE, Report};
 
 /// One run of a build. Nothing in its folder is written.
 pub struct Verification {
@@ -22,6 +23,8 @@ pub struct Verification {
     logic: BuiltLogic,
     report: Report,
     notes: Vec<Note>,
+    /// With stored pictures: the flash, and whether its image is the one that was built.
+    flash: Option<(FlashChip, Row)>,
 }
 
 impl Verification {
@@ -40,8 +43,19 @@ impl Verification {
         inputs.append(&mut logic.inputs);
         let (expected, known) = claims::expected(&report, folder, expectation, size, &mut inputs)?;
         (setup.expected, setup.known_frames) = (Some(expected), known);
+        let flash = report.pictures.as_ref().map(|it| it.read_image(folder)).transpose()?;
+        let flash = flash.map(|(bytes, damage)| {
+            inputs.push(folder.join(FLASH_IMAGE));
+            let row = Row::check(
+                FLASH_IMAGE,
+                &format!("{} bytes", bytes.len()),
+                "report.json's checksum",
+                damage,
+            );
+            (FlashChip::new(0, bytes, None), row)
+        });
         let options = RunOptions { is_foreign: !logic.is_ours, ..RunOptions::default() };
-        Ok(Self { setup, options, inputs, logic, report, notes })
+        Ok(Self { setup, options, inputs, logic, report, notes, flash })
     }
 
     /// Also asks for the button to be held, and for the power-down to be judged.
@@ -53,11 +67,15 @@ impl Verification {
 
     /// An error means that the build could not be run; a failure is in the verdict.
     pub fn run(self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
-        let Self { setup, options, logic, report, notes, .. } = self;
+        let Self { setup, options, logic, report, notes, flash, .. } = self;
         let mut rows = Vec::new();
         let device = |progress: &mut dyn FnMut(Progress)| -> Result<Device> {
-            let device;
+            let mut device;
             (device, rows) = logic.device(&report, progress)?;
+            if let Some((chip, row)) = flash {
+                device.fit_flash(chip);
+                rows.push(row);
+            }
             Ok(device)
         };
         let mut observation = judge(setup, options, device, progress)?;

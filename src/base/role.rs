@@ -22,6 +22,14 @@ pub enum Role {
     TieHigh,
     DdcScl,
     DdcSda,
+    /// The serial flash that holds pictures. `FlashIo0` is its input, and `FlashIo1` its output.
+    FlashCs,
+    FlashSck,
+    FlashIo0,
+    FlashIo1,
+    /// Driven high, on a board that brings them to the FPGA.
+    FlashWp,
+    FlashHold,
     Lvds(Pair, Leg),
     EdpAuxOut,
     EdpAuxOe,
@@ -37,6 +45,8 @@ impl Role {
     pub const POWER: [Self; 4] =
         [Self::PanelVddEn, Self::BacklightSupplyEn, Self::BacklightPwm, Self::BacklightEn];
 
+    pub const FLASH: [Self; 4] = [Self::FlashCs, Self::FlashSck, Self::FlashIo0, Self::FlashIo1];
+
     pub fn leds() -> impl Iterator<Item = Self> {
         (0..8).map(Self::Led)
     }
@@ -51,6 +61,8 @@ impl Role {
         ([Clock, Button].into_iter().chain(Self::POWER).chain([UartRx, UartTx]))
             .chain(Self::leds())
             .chain([TieHigh, DdcScl, DdcSda])
+            .chain(Self::FLASH)
+            .chain([FlashWp, FlashHold])
             .chain(Pair::all().flat_map(Pair::legs))
             .chain([EdpAuxOut, EdpAuxOe, EdpAuxIn, EdpHpd, StereoLr])
             .chain((0..4).flat_map(Self::edp_legs))
@@ -62,7 +74,7 @@ impl Role {
 
     /// An input that must read high when nothing is connected.
     pub fn is_pulled_up(self) -> bool {
-        matches!(self, Self::Button | Self::UartRx)
+        matches!(self, Self::Button | Self::UartRx | Self::FlashIo0 | Self::FlashIo1)
     }
 }
 
@@ -83,6 +95,12 @@ impl fmt::Display for Role {
             Self::TieHigh => "tie_high",
             Self::DdcScl => "ddc_scl",
             Self::DdcSda => "ddc_sda",
+            Self::FlashCs => "flash_cs",
+            Self::FlashSck => "flash_sck",
+            Self::FlashIo0 => "flash_io0",
+            Self::FlashIo1 => "flash_io1",
+            Self::FlashWp => "flash_wp",
+            Self::FlashHold => "flash_hold",
             Self::EdpAuxOut => "edp_aux_out",
             Self::EdpAuxOe => "edp_aux_oe",
             Self::EdpAuxIn => "edp_aux_in",

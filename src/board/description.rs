@@ -43,6 +43,8 @@ pub struct Board {
     /// The speed grade, if the file states one.
     pub(crate) speed: Option<u8>,
     pub(crate) oscillator: Hertz,
+    /// The size of the flash on the roles of [`Role::FLASH`].
+    pub(crate) flash_bytes: Option<u32>,
     pub(crate) pins: BTreeMap<Role, Pin>,
     /// What takes the place of `pins` on a link of one channel, which leaves `lvds1`'s balls free.
     pub(crate) one_channel: BTreeMap<Role, Pin>,

@@ -29,6 +29,7 @@ struct BoardFile {
     name: String,
     title: Option<String>,
     oscillator_hz: f64,
+    flash_bytes: Option<u32>,
     loader: Option<String>,
     usb_id: Option<String>,
     usb_product: Option<String>,
@@ -73,12 +74,21 @@ struct Fpga {
 pub(super) fn tidied(text: &str) -> String {
     static LOOSE: LazyLock<Regex> = LazyLock::new(|| {
         pasted::pattern(
-            r#"\b(format|oscillator_hz|speed|volts|active_low|family)[ \t]*=[ \t]*["']([\w.]+)["']"#,
+            r#"\b(format|oscillator_hz|flash_bytes|speed|volts|active_low|family)[ \t]*=[ \t]*["']([\w.]+)["']"#,
         )
     });
     let text = pasted::toml(
         text,
-        &["format", "name", "title", "oscillator_hz", "loader", "usb_id", "usb_product"],
+        &[
+            "format",
+            "name",
+            "title",
+            "oscillator_hz",
+            "flash_bytes",
+            "loader",
+            "usb_id",
+            "usb_product",
+        ],
     );
     let plain = |found: &Captures| match (&found[1], found[2].to_lowercase()) {
         ("family", value) => format!("family = \"{value}\""),
@@ -118,6 +128,7 @@ fn board(file: BoardFile) -> Checked<Board> {
         package: file.fpga.package.to_ascii_lowercase(),
         oscillator: Hertz(file.oscillator_hz),
         speed: file.fpga.speed,
+        flash_bytes: file.flash_bytes,
         pins: roles::parse(family, file.pins)?,
         one_channel: roles::parse(family, file.one_channel)?,
         banks: file.banks.into_iter().map(bank).collect::<Checked<_>>()?,

@@ -21,6 +21,10 @@ pub trait Ratings {
     /// The most that a pin's pull-up gives until the FPGA is configured. `None` if it has none.
     fn pull_up_microamps(&self) -> Option<f64>;
 
+    /// The bytes at the flash's start that are kept for the bitstream, in whole blocks of 64 KiB, which
+    /// a loader erases together. 0 if the FPGA keeps it elsewhere.
+    fn bitstream_room(&self, board: &Board) -> u32;
+
     /// Whether its tools can put a flip-flop's output on a clock network.
     fn can_divide_clocks(&self) -> bool {
         true

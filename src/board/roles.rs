@@ -23,6 +23,9 @@ fn common_groups() -> Vec<Group> {
         group(Role::POWER, true),
         group([Role::Button], false),
         group([Role::TieHigh], false),
+        group(Role::FLASH, false),
+        group([Role::FlashWp], false),
+        group([Role::FlashHold], false),
         group([Role::UartRx, Role::UartTx], false),
     ];
     groups.extend(Role::leds().map(|led| group([led], false)));

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use super::content::DesignOptions;
 use super::invocation::Invocation;
 use super::options::PlanOptions;
-use super::{print, streams};
+use super::{pictures, print, streams};
 use crate::base::{Result, printable, shell};
 use crate::board::Family;
 use crate::gateware::top::Design;
+use crate::gateware::video::Content;
+use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
 use crate::synth::{self, Report, Shows, Sources};
 
@@ -16,7 +18,9 @@ const USUAL_FOLDER: &str = "build";
 
 /// Build a bitstream that powers the panel up and shows a picture
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  relight build --panel b101ew05 --pattern bars --out build")]
+#[command(
+    after_help = "Example:\n  relight build --panel b101ew05 --pattern bars --out build\n  relight build --picture photo.jpg"
+)]
 pub struct Args {
     /// The folder for the bitstream, its sources, the logs and report.json
     #[arg(long, short, value_name = "DIR", default_value = USUAL_FOLDER)]
@@ -62,10 +66,13 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
     let (plan, content) = args.content.plan(&args.plan, invocation)?;
     let has_video = content.has_video();
     let sources = Sources::new(&plan.board, &Design::new(&plan, &content)?)?;
-    let shows = match content.pattern() {
-        Some(pattern) => Shows::Pattern(pattern),
-        None if !has_video => Shows::Nothing,
-        None => {
+    let shows = match &content {
+        Content::BuiltIn { pattern, .. } => Shows::Pattern(*pattern),
+        Content::NoVideo => Shows::Nothing,
+        Content::Stored { stored, .. } => {
+            Shows::Stored(design::decoder(&plan, stored).frame(0), stored.clone())
+        }
+        Content::Own { .. } => {
             let mut frames = Frames::of_plan(&plan, &content)?;
             let first = frames.next_frame()?;
             print::source_notes(&frames, invocation)?;
@@ -78,7 +85,9 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
         let is_elsewhere = args.out != Path::new(USUAL_FOLDER);
         let out = is_elsewhere.then(|| format!(" --out {}", shell::path(&args.out)));
         let again = format!("build{}{}", out.unwrap_or_default(), args.content.arguments());
-        print::plan(&plan, invocation, &again)?;
+        let pictures =
+            content.stored().map(|it| pictures::describe(&plan, &it.format, Some(it.pictures)));
+        print::plan(&plan, pictures, invocation, &again)?;
         say!();
     }
     let options =
@@ -104,6 +113,9 @@ fn earlier_bitstream(out: &Path) -> Option<String> {
 fn summarise(report: &Report, args: &Args, invocation: &Invocation) -> Result<()> {
     let out = &args.out;
     say!("Built {}", printable(&report.bitstream(out).display().to_string()));
+    if report.pictures.is_some() {
+        say!("  pictures    in {}", printable(&out.join(synth::FLASH_IMAGE).display().to_string()));
+    }
     let built = report.built.clone().unwrap_or_default();
     say!("  cells       {} logic, {} RAM", built.cells.logic, built.cells.ram);
     for clock in &built.clocks {

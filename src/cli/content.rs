@@ -2,6 +2,7 @@
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
+use super::pictures::PictureOptions;
 use crate::base::{Error, Note, Result};
 use crate::gateware::video::Content;
 use crate::panel::{Axis, LinkFacts, Panel, Timing};
@@ -12,16 +13,25 @@ use crate::signal::{Mapping, Pattern};
 #[command(next_help_heading = "Picture")]
 pub struct ContentOptions {
     /// What the panel shows from power-up [default: test-card]
-    #[arg(long, value_name = "NAME", ignore_case = true)]
+    #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with = "picture")]
     pattern: Option<Pattern>,
-    /// Build that one picture only, with no host control or console
+    /// Build that pattern, or those pictures, only: no host control or console
     #[arg(long)]
     minimal: bool,
+    #[command(flatten)]
+    pictures: PictureOptions,
 }
 
 impl ContentOptions {
-    fn content(&self, invocation: &Invocation) -> Result<Content> {
+    fn content(&self, plan: &Plan, invocation: &Invocation) -> Result<Content> {
         let minimal = self.minimal;
+        if invocation.own_pixels.is_some() && self.pictures.inputs().next().is_some() {
+            return Err(Error::input("this program shows its own pixels, not stored pictures")
+                .hint("drop --picture, or run `relight` itself for those"));
+        }
+        if let Some(stored) = self.pictures.stored(plan)? {
+            return Ok(Content::Stored { stored, minimal });
+        }
         match (&invocation.own_pixels, self.pattern) {
             (None, pattern) => {
                 Ok(Content::BuiltIn { pattern: pattern.unwrap_or_default(), minimal })
@@ -41,14 +51,15 @@ pub struct DesignOptions {
     #[command(flatten)]
     content: ContentOptions,
     /// Drive no video or backlight: for `relight probe`, while the panel is unknown
-    #[arg(long, conflicts_with_all = ["pattern", "minimal"], help_heading = "Picture")]
+    #[arg(long, conflicts_with_all = ["pattern", "minimal", "picture"], help_heading = "Picture")]
     no_video: bool,
 }
 
 impl DesignOptions {
     pub fn plan(&self, options: &PlanOptions, invocation: &Invocation) -> Result<(Plan, Content)> {
         if !self.no_video {
-            return Ok((options.plan(invocation)?, self.content.content(invocation)?));
+            let plan = options.plan(invocation)?;
+            return self.content.content(&plan, invocation).map(|content| (plan, content));
         }
         let named = options.panel.as_ref().map(|_| options.load_panel()).transpose()?;
         Ok((plan_without_video(options, named.as_ref(), invocation)?, Content::NoVideo))
@@ -58,10 +69,17 @@ impl DesignOptions {
         !self.no_video
     }
 
+    /// The files that it reads, which no output may overwrite.
+    pub fn inputs(&self) -> impl Iterator<Item = &std::path::Path> {
+        self.content.pictures.inputs()
+    }
+
     /// The arguments that give these options, each after a space.
     pub fn arguments(&self) -> String {
         let pattern = self.content.pattern.map(|pattern| format!(" --pattern {}", pattern.name()));
-        pattern.unwrap_or_default() + if self.content.minimal { " --minimal" } else { "" }
+        pattern.unwrap_or_default()
+            + &self.content.pictures.arguments()
+            + if self.content.minimal { " --minimal" } else { "" }
     }
 }
 

@@ -7,13 +7,13 @@ use super::invocation::Invocation;
 use super::port::PortOptions;
 use super::streams::terminal_safe;
 use crate::base::printable;
-use crate::protocol::{self, Description, Shown, Status};
+use crate::protocol::{self, Description, FlashState, Shown, Status};
 use crate::signal::Pattern;
 
 /// Ask a running board for its status, or change its picture, brightness or power
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  relight ctl status\n  relight ctl pattern bars\n  \
-                        relight ctl colour ff8000\n  relight ctl brightness 40\n  \
+                        relight ctl picture next\n  relight ctl colour ff8000\n    relight ctl brightness 40\n  \
                         relight ctl power off --port /dev/ttyUSB1")]
 pub struct Args {
     #[command(flatten)]
@@ -33,6 +33,12 @@ enum Action {
     Pattern {
         #[arg(value_parser = sources(), ignore_case = true)]
         name: Shown,
+    },
+    /// Show one of the pictures that `build --picture` stored
+    Picture {
+        /// Its number from 1, `next` or `previous`
+        #[arg(value_parser = slide, default_value = "next", allow_negative_numbers = true)]
+        which: Slide,
     },
     /// Fill the panel with one colour
     #[command(alias = "color")]
@@ -54,6 +60,14 @@ enum Action {
     },
 }
 
+#[derive(Clone, Copy)]
+enum Slide {
+    /// From 0.
+    Number(u8),
+    Next,
+    Previous,
+}
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Switch {
     On,
@@ -66,6 +80,11 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     match action {
         Action::Status => {}
         Action::Pattern { name } => remote.show(name)?,
+        Action::Picture { which } => remote.show_slide(|shown, slides| match which {
+            Slide::Number(number) => number,
+            Slide::Next => shown.checked_add(1).filter(|&next| next < slides).unwrap_or(0),
+            Slide::Previous => shown.checked_sub(1).unwrap_or(slides.saturating_sub(1)),
+        })?,
         Action::Colour { colour } => remote.show_colour(colour)?,
         Action::Brightness { percent } => remote.set_brightness(percent)?,
         Action::Power { state } => remote.set_power(state == Switch::On)?,
@@ -105,6 +124,20 @@ fn print(
         Shown::Colour => say!("pattern     colour {}", hexadecimal(status.colour)),
         source => say!("pattern     {}", source.name()),
     }
+    if let Some(slides) = status.slides.filter(|_| description.stored_pictures) {
+        match slides.flash.fault() {
+            None => say!("picture     {} of {}", u32::from(slides.slide) + 1, slides.slides),
+            Some((why, cure)) => {
+                let instead = if slides.flash == FlashState::Unread {
+                    ""
+                } else {
+                    ", so the test card stands in"
+                };
+                say!("picture     none{instead}: {why}");
+                say!("            {}", invocation.with_commands(cure));
+            }
+        }
+    }
     say!("brightness  {} %", status.brightness);
     match description.console {
         Some(size) => say!("console     {}x{}", size.columns, size.rows),
@@ -135,6 +168,12 @@ fn to_json(description: &Description, status: &Status) -> serde_json::Value {
         "power": status.power(),
         "pattern": video.then(|| status.source.name()),
         "colour": (status.source == Shown::Colour).then(|| hexadecimal(status.colour)),
+        "pictures": status.slides.filter(|_| description.stored_pictures).map(|slides| json!({
+            "shown": (slides.slides > 0).then_some(u32::from(slides.slide) + 1),
+            "count": slides.slides,
+            "flash": slides.flash.name(),
+            "fault": slides.flash.fault().map(|(why, _)| why),
+        })),
         "brightness": video.then_some(status.brightness),
         "min_brightness": video.then_some(description.min_brightness),
         "max_brightness": video.then_some(description.max_brightness),
@@ -150,13 +189,24 @@ fn sources() -> impl TypedValueParser<Value = Shown> {
     let patterns = Pattern::all().iter().filter_map(clap::ValueEnum::to_possible_value);
     let others = [
         PossibleValue::new("console").help("The text that `relight console` last drew"),
+        PossibleValue::new("pictures").help("The stored pictures, in a build that has them"),
         PossibleValue::new("own").help("Your own pixels, in a build that has them"),
     ];
     PossibleValuesParser::new(patterns.chain(others)).map(|name| match Pattern::from_name(&name) {
         Some(pattern) => Shown::Pattern(pattern),
         None if name.eq_ignore_ascii_case("own") => Shown::OwnPixels,
+        None if name.eq_ignore_ascii_case("pictures") => Shown::Stored,
         None => Shown::Console,
     })
+}
+
+fn slide(text: &str) -> Result<Slide, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "next" => Ok(Slide::Next),
+        "previous" | "prev" => Ok(Slide::Previous),
+        number => (number.parse::<u8>().ok().and_then(|it| it.checked_sub(1)).map(Slide::Number))
+            .ok_or("expected a number from 1 to 255, next or previous"),
+    }
 }
 
 fn colour(text: &str) -> Result<[u8; 3], &'static str> {

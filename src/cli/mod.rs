@@ -15,6 +15,7 @@ mod flash;
 mod invocation;
 mod options;
 mod panels;
+mod pictures;
 mod plan;
 mod port;
 mod print;

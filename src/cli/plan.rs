@@ -2,8 +2,10 @@
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
+use super::pictures::{self, PictureOptions};
 use super::print;
 use super::streams::terminal_safe;
+use crate::plan::PicturesRecord;
 use crate::plan::record::PlanRecord;
 
 /// Show the mode that would be built, with every guess and departure; needs no FPGA tools
@@ -16,14 +18,31 @@ pub struct Args {
 
     #[command(flatten)]
     options: PlanOptions,
+    #[command(flatten)]
+    pictures: PictureOptions,
+}
+
+#[derive(serde::Serialize)]
+struct Printed {
+    #[serde(flatten)]
+    plan: PlanRecord,
+    pictures: Option<PicturesRecord>,
 }
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let plan = args.options.plan(invocation)?;
+    let stored = args.pictures.stored(&plan)?;
+    // Without --picture, a board that cannot show any is no error.
+    let format = plan.picture_format().ok();
     if args.json {
-        say!("{}", terminal_safe(&serde_json::to_string_pretty(&PlanRecord::new(&plan))?));
+        let json = Printed {
+            plan: PlanRecord::new(&plan),
+            pictures: format.map(|it| plan.pictures_record(&it)),
+        };
+        say!("{}", terminal_safe(&serde_json::to_string_pretty(&json)?));
     } else {
-        print::plan(&plan, invocation, "build")?;
+        let lines = format.map(|it| pictures::describe(&plan, &it, stored.map(|it| it.pictures)));
+        print::plan(&plan, lines, invocation, &format!("build{}", args.pictures.arguments()))?;
     }
     Ok(())
 }

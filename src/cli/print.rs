@@ -8,8 +8,13 @@ use crate::signal::{AxisTiming, EdpFormat, Link, LvdsFormat, line_symbols};
 use crate::sim::bench::direct::Frames;
 
 /// The mode, the link and its budget, and the notes. `again` is the subcommand, with any arguments
-/// besides the plan's, that a slower mode is offered for.
-pub fn plan(plan: &Plan, invocation: &Invocation, again: &str) -> Result<()> {
+/// besides the plan's, that a slower mode is offered for. `pictures` are the lines about stored ones.
+pub fn plan(
+    plan: &Plan,
+    pictures: Option<String>,
+    invocation: &Invocation,
+    again: &str,
+) -> Result<()> {
     let (mode, power) = (&plan.mode, &plan.power);
     say!("{} on the {}", printable(&plan.panel.name), plan.board.title);
     say!(
@@ -34,6 +39,9 @@ pub fn plan(plan: &Plan, invocation: &Invocation, again: &str) -> Result<()> {
         power.pwm_to_enable.as_millis()
     );
     say!("  backlight   {} % at {}", plan.backlight.percent, plan.backlight.frequency);
+    if let Some(lines) = pictures {
+        say!("{lines}");
+    }
     if !plan.notes.is_empty() {
         say!("\nNotes");
     }

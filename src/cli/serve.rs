@@ -14,7 +14,8 @@ use super::verdict::VerdictOptions;
 use crate::base::{Error, Result, printable};
 use crate::gateware::video::Content;
 use crate::panel::Panel;
-use crate::sim::serve::{BusFault, Change, Eeprom, Event, Server, edid};
+use crate::sim::flash::FlashFault;
+use crate::sim::serve::{BusFault, Change, Eeprom, Event, Faults, Server, edid};
 
 /// E-DDC reaches 128 segments of 256 bytes.
 const LARGEST_EEPROM: usize = 32_768;
@@ -36,6 +37,9 @@ pub struct ServeOptions {
     /// Put a fault on the I2C bus
     #[arg(long, value_name = "FAULT", requires = "serve")]
     i2c_fault: Option<BusFault>,
+    /// Spoil the flash that holds the pictures
+    #[arg(long, value_name = "FAULT", requires_all = ["serve", "picture"])]
+    flash_fault: Option<FlashFault>,
 }
 
 impl ServeOptions {
@@ -59,7 +63,9 @@ impl ServeOptions {
             (plan_without_video(options, named.as_ref(), invocation)?, Content::NoVideo, panel)
         };
         print::notes(&plan, invocation)?;
-        let png = verdict.outputs(options.inputs().chain(self.edid.as_deref()))?.png;
+        let png = verdict
+            .outputs(options.inputs().chain(design.inputs()).chain(self.edid.as_deref()))?
+            .png;
         if let Some(stream) = png.as_ref().filter(|png| png.is_stream()) {
             return Err(
                 stream.refusal("it is not a plain file, and each snapshot replaces the last")
@@ -69,9 +75,8 @@ impl ServeOptions {
             return Err(Error::input("a design without video has no picture").hint("drop --png"));
         }
         let eeprom = self.eeprom(&panel, invocation)?;
-        let misbehaviours = verdict.misbehaviours(&plan.link)?;
-        let mut server =
-            Server::new(&plan, &content, eeprom, png.is_some(), misbehaviours, self.tcp)?;
+        let faults = Faults { panel: verdict.misbehaviours(&plan.link)?, flash: self.flash_fault };
+        let mut server = Server::new(&plan, &content, eeprom, png.is_some(), faults, self.tcp)?;
         let log = Log { json: verdict.json() };
         log.port(&server.port(), invocation)?;
         loop {

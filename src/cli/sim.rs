@@ -13,6 +13,7 @@ use crate::base::output::Output;
 use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::sim::Simulation;
+use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
 
 /// The plan's flags that can change what `--direct` draws.
@@ -35,7 +36,7 @@ pub struct Args {
     /// How many frames to run. The PNG is the last
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     frames: u32,
-    /// Only draw the PNG, straight from the picture's gateware: quicker, but no link and no verdict
+    /// Only draw the PNG, straight from the picture's gateware or from --picture's bytes: quicker, but no link and no verdict
     #[arg(long, requires = "png", conflicts_with_all = ["vcd", "as_panel", "miswire", "misbehave", "json", "serve"])]
     direct: bool,
     #[command(flatten)]
@@ -53,7 +54,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
             Error::input("a design without video gives the virtual panel nothing to judge");
         return Err(refusal.hint("add --serve, and try `relight probe` on it").into());
     }
-    let outputs = args.verdict.outputs(args.plan.inputs())?;
+    let outputs = args.verdict.outputs(args.plan.inputs().chain(args.content.inputs()))?;
     if let (true, Some(png)) = (args.direct, &outputs.png) {
         let mut unused = args.plan.options().flags();
         unused.retain(|flag| !SHAPE_THE_PICTURE.contains(&flag.as_str()));
@@ -79,15 +80,19 @@ fn draw(
     png: &Output,
     invocation: &Invocation,
 ) -> anyhow::Result<()> {
-    let mut source = Frames::of_plan(plan, content)?;
-    let bar = progress_bar(frames.into());
-    for _ in 1..frames {
-        source.next_frame()?;
-        bar.inc(1);
+    if let Some(stored) = content.stored() {
+        png.write(&design::decoder(plan, stored).frame(frames - 1).to_png()?)?;
+    } else {
+        let mut source = Frames::of_plan(plan, content)?;
+        let bar = progress_bar(frames.into());
+        for _ in 1..frames {
+            source.next_frame()?;
+            bar.inc(1);
+        }
+        png.write(&source.next_frame()?.to_png()?)?;
+        bar.finish_and_clear();
+        print::source_notes(&source, invocation)?;
     }
-    png.write(&source.next_frame()?.to_png()?)?;
-    bar.finish_and_clear();
-    print::source_notes(&source, invocation)?;
     say!("wrote {}", crate::base::printable(&png.path().display().to_string()));
     Ok(())
 }

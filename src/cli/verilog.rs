@@ -76,7 +76,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let outputs = files.iter().map(|(path, _)| run.claim(path, EXPORTED));
     let outputs = outputs.collect::<Result<Vec<_>>>()?;
     let again = format!("verilog --out {} --latency {}", shell::path(&args.out), args.latency);
-    print::plan(&plan, invocation, &again)?;
+    print::plan(&plan, None, invocation, &again)?;
     say!();
     let texts = files.iter().map(|(_, text)| text.as_bytes());
     output::write_together(&outputs.iter().zip(texts).collect::<Vec<_>>())?;

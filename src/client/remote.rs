@@ -3,8 +3,10 @@
 use std::time::{Duration, Instant};
 
 use super::connection::Connection;
-use crate::base::{Error, Result, interrupt};
-use crate::protocol::{ConsoleSize, Description, Request, Shown, Status, malformed};
+use crate::base::{Error, Result, counted, interrupt};
+use crate::protocol::{
+    ConsoleSize, Description, FlashState, Request, Shown, SlideStatus, Status, malformed,
+};
 
 const EDID_BLOCK: u16 = 128;
 const EDID_HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
@@ -40,6 +42,7 @@ impl Remote {
                 return Err(Error::refused("this build has no pixels of your own")
                     .hint("choose one of the patterns"));
             }
+            Shown::Stored => self.needs_pictures()?,
             Shown::Pattern(pattern) if source.number() >= self.description.patterns => {
                 return Err(Error::refused(format!(
                     "this build has no pattern {}",
@@ -51,6 +54,43 @@ impl Remote {
             _ => {}
         }
         self.connection.ask(Request::Picture(source)).map(drop)
+    }
+
+    /// Shows the stored picture that `choose` makes of the one that is shown and their number, both
+    /// from 0, and waits until the board has turned to it.
+    pub fn show_slide(&mut self, choose: impl FnOnce(u8, u8) -> u8) -> Result<()> {
+        self.needs_pictures()?;
+        let SlideStatus { slide, slides, flash } =
+            self.slides_when(|it| it.flash != FlashState::Unread)?;
+        if let Some((why, cure)) = flash.fault() {
+            return Err(Error::device("the board has no pictures to show").detail(why).hint(cure));
+        }
+        let wanted = choose(slide, slides);
+        if wanted >= slides {
+            return Err(Error::refused(format!("there is no picture {}", u32::from(wanted) + 1))
+                .detail(format!("the board holds {}", counted(slides, "picture")))
+                .hint(format!("give a number from 1 to {slides}")));
+        }
+        self.connection.ask(Request::Slide(wanted))?;
+        self.show(Shown::Stored)?;
+        self.slides_when(|it| it.slide == wanted).map(drop)
+    }
+
+    /// The board reads its flash once a frame, and only while it sends video. A show that moves on by
+    /// itself may never be caught in the state that is awaited, so this does not fail for that.
+    fn slides_when(&mut self, is_reached: impl Fn(&SlideStatus) -> bool) -> Result<SlideStatus> {
+        let started = Instant::now();
+        loop {
+            let status = self.status()?;
+            let slides = status.slides.ok_or_else(malformed)?;
+            if is_reached(&slides)
+                || !status.power_wanted
+                || started.elapsed() > self.connection.timeout()
+            {
+                return Ok(slides);
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
     }
 
     pub fn show_colour(&mut self, colour: [u8; 3]) -> Result<()> {
@@ -202,13 +242,21 @@ impl Remote {
         self.needs_video()?;
         self.description.console.ok_or_else(|| {
             Error::refused("this build has no console")
-                .detail("a build with your own pixels, or for a very small panel, leaves it out")
+                .detail("a build with pictures or your own pixels, or for a very small panel, leaves it out")
                 .hint("flash a default build: see `relight build --help`")
         })
     }
 
     pub fn write_cells(&mut self, requests: &[Request]) -> Result<()> {
         self.connection.ask_all(requests).map(drop)
+    }
+
+    fn needs_pictures(&self) -> Result<()> {
+        self.needs_video()?;
+        self.description.stored_pictures.then_some(()).ok_or_else(|| {
+            Error::refused("this build has no stored pictures")
+                .hint("build with --picture FILE, and flash that")
+        })
     }
 
     fn needs_video(&self) -> Result<()> {

@@ -14,6 +14,7 @@ mod lvds;
 mod mode;
 mod options;
 mod outcome;
+mod pictures;
 mod power;
 pub mod record;
 mod request;
@@ -27,6 +28,7 @@ pub use control_clock::{TICK_ERROR, control_division};
 pub use link_kind::default_board;
 pub use options::{Blanking, EdpOptions, Inversion, Options};
 pub use outcome::Plan;
+pub use pictures::PicturesRecord;
 
 use self::request::Request;
 use crate::base::{Note, Result};

@@ -3,6 +3,7 @@
 use super::hdlc;
 use super::link_status::LinkStatus;
 use super::numbers::{VERSION, command, picture, result};
+use super::slides::SlideStatus;
 use crate::base::{Error, Result};
 use crate::signal::Pattern;
 
@@ -23,13 +24,18 @@ pub enum Request {
     Brightness(u8),
     Power(bool),
     Edid(u16),
-    Cells { address: u16, cells: Vec<Cell> },
+    Cells {
+        address: u16,
+        cells: Vec<Cell>,
+    },
+    /// From 0.
+    Slide(u8),
 }
 
 impl Request {
     /// Whether the command with this number can change what the panel shows.
     pub fn changes_pixels(number: u8) -> bool {
-        matches!(number, command::PICTURE | command::COLOUR | command::CELLS)
+        matches!(number, command::PICTURE | command::COLOUR | command::CELLS | command::SLIDE)
     }
 
     /// As it goes on the line.
@@ -45,6 +51,7 @@ impl Request {
             Self::Picture(source) => vec![command::PICTURE, source.number()],
             Self::Colour([red, green, blue]) => vec![command::COLOUR, *red, *green, *blue],
             Self::Brightness(percent) => vec![command::BRIGHTNESS, *percent],
+            Self::Slide(number) => vec![command::SLIDE, *number],
             Self::Power(on) => vec![command::POWER, u8::from(*on)],
             Self::Edid(address) => [&[command::EDID][..], &address.to_le_bytes()].concat(),
             Self::Cells { address, cells } => {
@@ -96,6 +103,7 @@ pub enum Shown {
     Colour,
     Console,
     OwnPixels,
+    Stored,
     /// Of a later version.
     Other(u8),
 }
@@ -107,13 +115,15 @@ impl Shown {
             Self::Colour => picture::COLOUR,
             Self::Console => picture::CONSOLE,
             Self::OwnPixels => picture::OWN_PIXELS,
+            Self::Stored => picture::STORED,
             Self::Other(number) => number,
         }
     }
 
     fn from_number(number: u8) -> Self {
         let patterns = Pattern::all().iter().map(|&pattern| Self::Pattern(pattern));
-        let mut known = patterns.chain([Self::Colour, Self::Console, Self::OwnPixels]);
+        let mut known =
+            patterns.chain([Self::Colour, Self::Console, Self::OwnPixels, Self::Stored]);
         known.find(|source| source.number() == number).unwrap_or(Self::Other(number))
     }
 
@@ -123,6 +133,7 @@ impl Shown {
             Self::Colour => "colour".into(),
             Self::Console => "console".into(),
             Self::OwnPixels => "own".into(),
+            Self::Stored => "pictures".into(),
             Self::Other(number) => format!("number {number}"),
         }
     }
@@ -163,12 +174,15 @@ pub struct Description {
     pub own_pixels: bool,
     pub edid: bool,
     pub displayport: bool,
+    pub stored_pictures: bool,
 }
 
 impl Description {
     pub fn encode(&self) -> Vec<u8> {
-        let features =
-            u8::from(self.edid) | u8::from(self.own_pixels) << 1 | u8::from(self.displayport) << 2;
+        let features = u8::from(self.edid)
+            | u8::from(self.own_pixels) << 1
+            | u8::from(self.displayport) << 2
+            | u8::from(self.stored_pictures) << 3;
         let mut bytes = MAGIC.to_vec();
         bytes.extend([VERSION, features, self.patterns, self.min_brightness]);
         bytes.extend(self.console.map_or([0, 0], |size| [size.columns, size.rows]));
@@ -211,6 +225,7 @@ impl Description {
             edid: fixed[3] & 1 != 0,
             own_pixels: fixed[3] & 2 != 0,
             displayport: fixed[3] & 4 != 0,
+            stored_pictures: fixed[3] & 8 != 0,
         })
     }
 }
@@ -229,6 +244,8 @@ pub struct Status {
     pub brightness: u8,
     pub colour: [u8; 3],
     pub link: [u8; 2],
+    /// Only from a build with stored pictures.
+    pub slides: Option<SlideStatus>,
 }
 
 impl Status {
@@ -250,6 +267,7 @@ impl Status {
             brightness,
             colour: [red, green, blue],
             link: [stage, reason],
+            slides: bytes[8..].first_chunk().map(SlideStatus::decode),
         })
     }
 

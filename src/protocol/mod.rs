@@ -8,7 +8,9 @@ pub mod hdlc;
 mod link_status;
 mod messages;
 mod numbers;
+mod slides;
 
 pub use link_status::{LinkStatus, TrainingFault, TrainingStep};
 pub use messages::*;
 pub use numbers::{BAUD, TCP_PREFIX, VERSION, command, picture, result};
+pub use slides::{FlashState, SlideStatus};

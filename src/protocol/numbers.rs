@@ -18,6 +18,7 @@ pub mod command {
     pub const POWER: u8 = 5;
     pub const EDID: u8 = 6;
     pub const CELLS: u8 = 7;
+    pub const SLIDE: u8 = 8;
 }
 
 /// The second byte of a reply is one of these, plus [`result::REPLY`].
@@ -38,8 +39,9 @@ pub mod picture {
     pub const COLOUR: u8 = 0x80;
     pub const CONSOLE: u8 = 0x81;
     pub const OWN_PIXELS: u8 = 0x82;
+    pub const STORED: u8 = 0x83;
 
-    /// The gateware, and its LEDs, hold a picture's number in five bits: these three come last.
+    /// The gateware, and its LEDs, hold a picture's number in five bits: these four come last.
     pub const fn in_five_bits(number: u8) -> u8 {
         if number < COLOUR { number } else { 28 + number - COLOUR }
     }

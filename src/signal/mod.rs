@@ -1,5 +1,5 @@
 //! What travels from board to panel, as plain values: the video mode, the link's format, the power
-//! sequence's waits and the pattern's name.
+//! sequence's waits, the pattern's name and the format of stored pictures.
 //!
 //! The planner chooses these, the gateware takes them as parameters, and the virtual panel holds
 //! the pins to them. None of them names an FPGA.
@@ -10,6 +10,7 @@ mod lvds;
 mod mode;
 mod pattern;
 mod power;
+mod stored;
 
 pub use edp::{EdpFormat, SYMBOL_CLOCK, TransferUnits, least_blanking_symbols, line_symbols};
 pub use link::{Link, LinkKind};
@@ -17,3 +18,4 @@ pub use lvds::{Cable, LvdsFormat, Mapping};
 pub use mode::{AxisTiming, Mode, Polarity};
 pub use pattern::Pattern;
 pub use power::{Backlight, PowerSchedule};
+pub use stored::PictureFormat;

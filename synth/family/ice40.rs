@@ -96,7 +96,7 @@ impl Toolchain for Ice40 {
         arguments.into_iter().chain(["--no-promote-globals"]).map(String::from).collect()
     }
 
-    fn packer_arguments(&self, placed: &str) -> Vec<String> {
+    fn packer_arguments(&self, _constraints: &Constraints, placed: &str) -> Vec<String> {
         vec![placed.into(), self.bitstream_file().into()]
     }
 

@@ -14,7 +14,8 @@ use crate::sim::netlist::reader::{Joined, by_role, lvds_pad, role_of};
 use crate::sim::panel::Row;
 
 /// The cells that only an LVDS design has.
-pub const CELLS: [&str; 5] = ["IOLOGIC", "ECLKSYNCB", "ECLKBRIDGECS", "TRELLIS_ECLKBUF", "CLKDIVF"];
+pub const CELLS: [&str; 6] =
+    ["USRMCLK", "IOLOGIC", "ECLKSYNCB", "ECLKBRIDGECS", "TRELLIS_ECLKBUF", "CLKDIVF"];
 
 /// `fabric` builds every other cell but the PLL.
 pub fn join(
@@ -24,6 +25,7 @@ pub fn join(
 ) -> Outcome<Joined> {
     let mut netlist = Netlist::default();
     let (mut plls, mut gearboxes, mut pads, mut dividers) = (vec![], vec![], vec![], vec![]);
+    let mut flash_clock = None;
     let mut importer = Importer::new(&mut netlist);
     let ports = importer.top(top, lvds_pad, |importer, instance| {
         match instance.cell.kind.as_str() {
@@ -31,6 +33,13 @@ pub fn join(
             "IOLOGIC" => gearboxes.push(instance),
             "TRELLIS_IO" if instance.pin("IOLDO").is_some() => pads.push(instance),
             "CLKDIVF" => dividers.push(instance),
+            "USRMCLK" => {
+                flash_clock = Some(
+                    importer
+                        .netlist
+                        .all(&[pin(&instance, "USRMCLKI"), !pin(&instance, "USRMCLKTS")]),
+                )
+            }
             kind if CELLS.contains(&kind) => edge_clock(importer, &instance),
             _ => fabric(importer, instance)?,
         }
@@ -51,6 +60,7 @@ pub fn join(
     importer.drive(divider.port("CDIVX"), &[divided]);
 
     let (mut outputs, mut resets) = (by_role(&ports), BTreeMap::new());
+    outputs.extend(flash_clock.map(|level| (Role::FlashSck, level)));
     for (index, pad) in pads.iter().enumerate() {
         let Some(leg @ Role::Lvds(pair, Leg::P)) = role_of(&ports, pad.port("B")) else {
             return Err("a gearbox drives a pin that is no p leg".to_owned());

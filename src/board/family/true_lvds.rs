@@ -13,11 +13,15 @@ const BANK_VOLTS: [f64; 5] = [1.2, 1.5, 1.8, 2.5, 3.3];
 /// Those at which a true LVDS driver is rated.
 const DRIVER_VOLTS: [f64; 2] = [2.5, 3.3];
 
-/// Returns the site of each role but a transceiver's.
-pub fn check(board: &Board, table: Sites) -> Checked<BTreeMap<Role, Site>> {
+/// Returns the site of each role, but for those with a ball that `is_dedicated`.
+pub fn check(
+    board: &Board,
+    table: Sites,
+    is_dedicated: fn(Role) -> bool,
+) -> Checked<BTreeMap<Role, Site>> {
     check_part(board, table)?;
     let mut sites = BTreeMap::new();
-    for (&role, pin) in board.pins.iter().filter(|(role, _)| !matches!(role, Role::EdpLane(..))) {
+    for (&role, pin) in board.pins.iter().filter(|(role, _)| !is_dedicated(**role)) {
         let site = table.site(board, &pin.ball).ok_or_else(|| {
             let part = format!("{} in {}", board.device, board.package);
             fault(

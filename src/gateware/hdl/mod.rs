@@ -11,6 +11,7 @@
 mod counters;
 mod edge_dff;
 mod edid_port;
+mod flash_port;
 mod loops;
 mod memory;
 mod optional;
@@ -27,6 +28,7 @@ pub mod verilog;
 pub use counters::{ClockDivider, Strobe, mask_for};
 pub use edge_dff::{Edge, EdgeDff};
 pub use edid_port::{EEPROM, EdidClient, EdidSource, SEGMENT_POINTER};
+pub use flash_port::FlashMaster;
 pub use loops::LoopVariables;
 pub use memory::{Ram, Rom};
 pub use optional::{Optional, several};

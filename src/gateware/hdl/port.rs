@@ -11,9 +11,9 @@ use crate::base::{Hertz, Role};
 pub enum Direction {
     Input,
     Output,
-    OpenDrain,
-    /// An n leg that its p leg's pad drives: a pin, but no port of the Verilog.
-    Complement,
+    Bidirectional,
+    /// An output that a cell drives by itself, as a pad does its n leg: a pin, but no port of the Verilog.
+    Implied,
 }
 
 /// A port of the top module that is a pin.
@@ -62,7 +62,7 @@ impl Probe for PortFinder<'_> {
             _ if self.depth > 1 => return,
             AtomKind::InputParameter => Direction::Input,
             AtomKind::OutputParameter => Direction::Output,
-            AtomKind::InOutParameter => Direction::OpenDrain,
+            AtomKind::InOutParameter => Direction::Bidirectional,
             _ => return,
         };
         let port = self.role(name).map(|role| Port { role, direction, signal: name.to_owned() });
@@ -92,6 +92,9 @@ pub struct Crossing {
 }
 
 impl Crossing {
+    /// In place of a clock: a path's end at a pad. Such paths are held only to a budget that names it.
+    pub const PINS: &str = "pins";
+
     /// For a path into synchronisers: within one period of the slower `clock`, the bits of a value
     /// arrive at most one of its cycles apart.
     pub fn within(from: &'static str, to: &'static str, clock: Hertz) -> Self {

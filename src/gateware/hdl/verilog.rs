@@ -27,9 +27,8 @@ pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> 
         let port = ports.iter().find(|port| port.signal == found[0]);
         port.map_or(found[0].to_owned(), |port| port.role.to_string())
     });
-    let complements = ports.iter().filter(|port| port.direction == Direction::Complement);
-    let top =
-        complements.fold(renamed.trim_start().to_owned(), |top, port| without_port(&top, port));
+    let implied = ports.iter().filter(|port| port.direction == Direction::Implied);
+    let top = implied.fold(renamed.trim_start().to_owned(), |top, port| without_port(&top, port));
     Ok(format!("{top}{below}"))
 }
 

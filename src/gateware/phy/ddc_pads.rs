@@ -2,8 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-use super::interface::DdcPort;
-use crate::gateware::hdl::{Plug, Socket, wrapper};
+use super::interface::{DdcPort, FamilyCells, PadWires};
+use crate::gateware::hdl::{Socket, wrapper};
 
 /// Two of a family's bidirectional pads.
 #[derive(LogicBlock, Default)]
@@ -15,9 +15,17 @@ pub struct DdcPads {
 pluggable!(DdcPads, DdcPort);
 
 impl DdcPads {
-    /// `pad` instantiates the cell for the line `scl` or `sda`.
-    pub fn plug(pad: fn(&str) -> String) -> Plug<DdcPort> {
-        Plug::new(Self { _code: ["scl", "sda"].map(pad).concat(), ..Self::default() })
+    pub fn new(cells: &dyn FamilyCells) -> Self {
+        let pad = |line: &str| {
+            cells.two_way_pad(PadWires {
+                cell: &format!("{line}_io"),
+                pin: &format!("port${line}_pad"),
+                drive: &format!("port$pull_{line}"),
+                level: "1'b0",
+                read: &format!("port${line}"),
+            })
+        };
+        Self { _code: ["scl", "sda"].map(pad).concat(), ..Self::default() }
     }
 }
 

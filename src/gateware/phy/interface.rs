@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use crate::base::{Hertz, Pair, Result};
+use crate::base::{Hertz, Pair, Result, Role};
 use crate::board::Board;
 use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Rom};
 use crate::signal::EdpFormat;
@@ -21,13 +21,16 @@ pub trait FamilyCells {
         Rom::new(bytes)
     }
 
-    fn ddc_pads(&self) -> Plug<DdcPort>;
+    /// Instantiates a bidirectional pad.
+    fn two_way_pad(&self, wires: PadWires) -> String;
+
+    fn flash_clock(&self) -> Plug<FlashClockPort>;
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>>;
 
-    /// Whether a pair's n leg is a port of the design. If not, the p leg's pad drives both.
-    fn has_n_ports(&self) -> bool {
-        true
+    /// Whether a cell drives this role's pin by itself, so that it is no port of the design.
+    fn implies(&self, _role: Role) -> bool {
+        false
     }
 
     fn edp(&self, _request: PhyRequest, _format: &EdpFormat) -> Result<Option<Phy<EdpPhyPort>>> {
@@ -36,6 +39,16 @@ pub trait FamilyCells {
 
     /// For an exported core: a module `relight_CELL` for each cell that its LVDS design uses.
     fn stand_ins(&self) -> String;
+}
+
+/// The Verilog names of a pad's instance and of its wires.
+#[derive(Clone, Copy)]
+pub struct PadWires<'a> {
+    pub cell: &'a str,
+    pub pin: &'a str,
+    pub drive: &'a str,
+    pub level: &'a str,
+    pub read: &'a str,
 }
 
 /// What a PHY is built for.
@@ -82,6 +95,14 @@ pub struct ControlClockPort {
     /// The same, on a global network if the family needs that said.
     pub oscillator: Signal<Out, Clock>,
     pub control: Signal<Out, Clock>,
+}
+
+#[derive(LogicBlock, Default)]
+pub struct FlashClockPort {
+    pub clock: Signal<In, Clock>,
+    /// In the first cycle of a period of SCK: the pin is high for its second half.
+    pub rises: Signal<In, Bit>,
+    pub pin: Signal<Out, Bit>,
 }
 
 /// Two open-drain pads without pull-ups, which would power a panel that is off. Combinational. They
@@ -142,4 +163,4 @@ macro_rules! only_ports {
     };
 }
 
-only_ports!(ControlClockPort, DdcPort, LvdsPhyPort, EdpPhyPort);
+only_ports!(ControlClockPort, DdcPort, FlashClockPort, LvdsPhyPort, EdpPhyPort);

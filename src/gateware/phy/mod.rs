@@ -7,6 +7,7 @@
 pub(crate) mod control_clock;
 pub(crate) mod ddc_pads;
 pub mod ecp5;
+pub(crate) mod flash_pads;
 pub(crate) mod gearbox;
 pub mod gowin;
 pub mod ice40;

@@ -16,6 +16,8 @@ pub struct BoardState {
     pub brightness: Signal<In, Bits<8>>,
     /// Zero for LVDS.
     pub link_state: Signal<In, Bits<16>>,
+    /// From the lowest byte: the slide, the number of slides and the state of the flash.
+    pub slides: Signal<In, Bits<18>>,
 }
 
 /// Each `set_*` and `write_cell` is high for one clock, in which the values are valid.
@@ -24,6 +26,7 @@ pub struct CommandStrobes {
     pub set_picture: Signal<Out, Bit>,
     pub set_brightness: Signal<Out, Bit>,
     pub set_power: Signal<Out, Bit>,
+    pub set_slide: Signal<Out, Bit>,
     pub value: Signal<Out, Bits<8>>,
     /// Always valid: red in the lowest byte, then green and blue.
     pub colour: Signal<Out, Bits<24>>,
@@ -43,9 +46,10 @@ enum Command {
     Power,
     Edid,
     Cells,
+    Slide,
 }
 
-const COMMANDS: [(Command, u8); 8] = [
+const COMMANDS: [(Command, u8); 9] = [
     (Command::Describe, command::DESCRIBE),
     (Command::Status, command::STATUS),
     (Command::Picture, command::PICTURE),
@@ -54,6 +58,7 @@ const COMMANDS: [(Command, u8); 8] = [
     (Command::Power, command::POWER),
     (Command::Edid, command::EDID),
     (Command::Cells, command::CELLS),
+    (Command::Slide, command::SLIDE),
 ];
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
@@ -87,6 +92,7 @@ pub struct CommandDecoder {
     colour_picture: Parameter<Bits<8>>,
     console_picture: Parameter<Bits<8>>,
     own_picture: Parameter<Bits<8>>,
+    stored_picture: Parameter<Bits<8>>,
     reply: Parameter<Bits<8>>,
     done: Parameter<Bits<3>>,
     not_offered: Parameter<Bits<3>>,
@@ -100,6 +106,7 @@ pub struct CommandDecoder {
     has_console: Parameter<Bit>,
     has_own_pixels: Parameter<Bit>,
     has_edid: Parameter<Bit>,
+    has_slides: Parameter<Bit>,
     stage: DFF<Stage>,
     tag: DFF<Bits<8>>,
     command: DFF<Command>,
@@ -135,6 +142,7 @@ impl CommandDecoder {
             colour_picture: parameter(picture::COLOUR),
             console_picture: parameter(picture::CONSOLE),
             own_picture: parameter(picture::OWN_PIXELS),
+            stored_picture: parameter(picture::STORED),
             reply: parameter(result::REPLY),
             done: parameter(result::DONE),
             not_offered: parameter(result::NOT_OFFERED),
@@ -147,6 +155,7 @@ impl CommandDecoder {
             has_console: Parameter::new(description.console.is_some()),
             has_own_pixels: Parameter::new(description.own_pixels),
             has_edid: Parameter::new(description.edid),
+            has_slides: Parameter::new(description.stored_pictures),
             ..Self::default()
         }
     }
@@ -181,7 +190,12 @@ impl Logic for CommandDecoder {
                 self.in_range.next = (self.first.val() < self.patterns.val())
                     || (self.first.val() == self.colour_picture.val())
                     || ((self.first.val() == self.console_picture.val()) && self.has_console.val())
-                    || ((self.first.val() == self.own_picture.val()) && self.has_own_pixels.val());
+                    || ((self.first.val() == self.own_picture.val()) && self.has_own_pixels.val())
+                    || ((self.first.val() == self.stored_picture.val()) && self.has_slides.val());
+            }
+            Command::Slide => {
+                self.offered.next = self.has_slides.val();
+                self.in_range.next = self.first.val() < self.state.slides.val().get_bits::<8>(8);
             }
             Command::Colour => self.arguments.next = 3.into(),
             Command::Brightness => {
@@ -218,6 +232,7 @@ impl Logic for CommandDecoder {
         self.strobes.set_picture.next = false;
         self.strobes.set_brightness.next = false;
         self.strobes.set_power.next = false;
+        self.strobes.set_slide.next = false;
         self.edid.read.next = false;
         self.edid.address.next = self.word.q.val();
 
@@ -237,6 +252,18 @@ impl Logic for CommandDecoder {
                 5 => self.datum.next = self.colour.q.val().get_bits::<8>(16),
                 6 => self.datum.next = bit_cast::<8, 16>(self.state.link_state.val()),
                 _ => self.datum.next = self.state.link_state.val().get_bits::<8>(8),
+            }
+            if self.has_slides.val() {
+                self.last_datum.next = (self.replied.q.val() & 15) == 10;
+                match self.replied.q.val().index() & 11 {
+                    8 => self.datum.next = self.state.slides.val().get_bits::<8>(0),
+                    9 => self.datum.next = self.state.slides.val().get_bits::<8>(8),
+                    10 => {
+                        self.datum.next =
+                            bit_cast::<8, 2>(self.state.slides.val().get_bits::<2>(16))
+                    }
+                    _ => {}
+                }
             }
         }
 
@@ -311,6 +338,7 @@ impl Logic for CommandDecoder {
                     Command::Picture => self.strobes.set_picture.next = true,
                     Command::Brightness => self.strobes.set_brightness.next = true,
                     Command::Power => self.strobes.set_power.next = true,
+                    Command::Slide => self.strobes.set_slide.next = true,
                     Command::Colour => {
                         self.colour.d.next = (bit_cast::<24, 8>(self.third.q.val()) << 16)
                             | bit_cast::<24, 16>(self.word.q.val());

@@ -6,6 +6,7 @@ use super::button::Button;
 use super::host::{HostInterface, HostPort};
 use super::pwm::Pwm;
 use super::sequencer::PowerSequencer;
+use super::slides::{SlideChooser, SlideChooserPort};
 use crate::base::{Hertz, Result};
 use crate::gateware::hdl::{EdidClient, Optional, Parameter, Required, Strobe, parameter};
 use crate::protocol::{Description, picture};
@@ -37,6 +38,9 @@ pub struct Control {
     pub edid_port: Optional<EdidClient>,
     /// As in [`PowerSequencer`].
     pub no_video: Optional<Signal<In, Bit>>,
+    /// Present with stored pictures.
+    pub slides_port: Optional<SlideChooserPort>,
+    slides: Optional<SlideChooser>,
     host: Optional<HostInterface>,
     milliseconds: Strobe,
     button: Button,
@@ -57,10 +61,12 @@ pub struct ControlConfig<'a> {
     pub clock: Hertz,
     pub power: PowerSchedule,
     pub backlight: Backlight,
-    /// What is shown from power-up. `None` is a user's own pixels.
+    /// What is shown from power-up. `None` is stored pictures, or a user's own pixels.
     pub pattern: Option<Pattern>,
     /// The button steps through the patterns.
     pub has_every_pattern: bool,
+    /// The design has stored pictures, and the button steps through those instead.
+    pub has_slides: bool,
     /// The panel stays off until a computer asks for it.
     pub starts_off: bool,
     /// The link has to be trained before it shows anything, and the backlight waits for that.
@@ -75,9 +81,12 @@ impl Control {
         let own_pixels = picture::in_five_bits(picture::OWN_PIXELS);
         let (first_pattern, last_pattern, after_last_pattern) = match config.pattern {
             Some(pattern) => (pattern as u8, Pattern::all().len() as u8 - 1, 0),
+            None if config.has_slides => (picture::in_five_bits(picture::STORED), 0, 0),
             None => (own_pixels, 0, own_pixels),
         };
         Ok(Self {
+            slides_port: Optional::when(config.has_slides),
+            slides: config.has_slides.then(SlideChooser::new).into(),
             host_port: Optional::when(host.is_some()),
             edid_port: Optional::when(host.is_some_and(|host| host.displayport)),
             no_video: Optional::when(config.waits_for_video),
@@ -91,7 +100,9 @@ impl Control {
             first_pattern: parameter(first_pattern),
             last_pattern: parameter(last_pattern),
             after_last_pattern: parameter(after_last_pattern),
-            switchable: Parameter::new(config.has_every_pattern || host.is_some()),
+            switchable: Parameter::new(
+                config.has_every_pattern || config.has_slides || host.is_some(),
+            ),
             percent: parameter(backlight.percent),
             ..Self::default()
         })
@@ -114,6 +125,18 @@ impl Logic for Control {
             self.chosen.d.next = self.chosen.q.val() + 1;
             if self.chosen.q.val() >= self.last_pattern.val() {
                 self.chosen.d.next = self.after_last_pattern.val();
+            }
+        }
+        for i in 0..self.slides.len() {
+            self.slides[i].clock.next = self.clock.val();
+            SlideChooserPort::link(&mut self.slides_port[i], &mut self.slides[i].port);
+            self.slides[i].press.next = self.button.short_press.val();
+            self.slides[i].is_slow.next = self.button.was_slow.val();
+            self.slides[i].shown.next = self.chosen.q.val();
+            self.slides[i].set_slide.next = false;
+            self.slides[i].slide.next = 0.into();
+            if self.button.short_press.val() {
+                self.chosen.d.next = self.slides[i].after_press.val();
             }
         }
         self.pattern.next = self.first_pattern.val();
@@ -150,6 +173,12 @@ impl Logic for Control {
             self.host[i].wanted.next = self.power_allowed.val() && !self.switched_off.q.val();
             self.host[i].locked.next = self.sequencer.lock_seen.val();
             self.pwm.percent.next = self.host[i].percent.val();
+            self.host[i].slides.next = 0.into();
+            for show in 0..self.slides.len() {
+                self.host[i].slides.next = self.slides[show].status.val();
+                self.slides[show].set_slide.next = self.host[i].set_slide.val();
+                self.slides[show].slide.next = self.host[i].new_slide.val();
+            }
             if self.host[i].set_shown.val() {
                 self.chosen.d.next = self.host[i].new_shown.val();
             }

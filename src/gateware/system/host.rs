@@ -56,6 +56,10 @@ pub struct HostInterface {
     pub shown: Signal<In, Bits<5>>,
     pub set_shown: Signal<Out, Bit>,
     pub new_shown: Signal<Out, Bits<5>>,
+    /// As in [`super::slides::SlideChooser`].
+    pub slides: Signal<In, Bits<18>>,
+    pub set_slide: Signal<Out, Bit>,
+    pub new_slide: Signal<Out, Bits<8>>,
     pub set_power: Signal<Out, Bit>,
     pub new_power: Signal<Out, Bit>,
     pub percent: Signal<Out, Bits<7>>,
@@ -111,6 +115,9 @@ impl Logic for HostInterface {
         if self.commands.strobes.value.val().get_bit(7) {
             self.new_shown.next = self.new_shown.val() | self.beyond_patterns.val();
         }
+        self.commands.state.slides.next = self.slides.val();
+        self.set_slide.next = self.commands.strobes.set_slide.val();
+        self.new_slide.next = self.commands.strobes.value.val();
         self.set_power.next = self.commands.strobes.set_power.val();
         self.new_power.next = self.commands.strobes.value.val().get_bit(0);
         if self.commands.strobes.set_brightness.val() {

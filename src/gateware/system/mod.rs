@@ -12,6 +12,7 @@ pub mod hdlc;
 pub mod host;
 pub mod pwm;
 mod sequencer;
+pub mod slides;
 #[cfg(test)]
 mod tests;
 pub mod uart;

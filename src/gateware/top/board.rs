@@ -9,10 +9,12 @@ use super::parts::Parts;
 use crate::base::{Error, Result, Role};
 use crate::gateware::hdl::{Optional, Parameter, Plug, Port, Ram, Required, several};
 use crate::gateware::link::edp::LinkManager;
+use crate::gateware::phy::ddc_pads::DdcPads;
+use crate::gateware::phy::flash_pads::FlashPads;
 use crate::gateware::phy::{ControlClockPort, DdcPort, PhyTiming};
 use crate::gateware::system::Control;
 use crate::gateware::video::{Content, Picture};
-use crate::signal::{EdpFormat, Link, LvdsFormat};
+use crate::signal::{EdpFormat, Link, LvdsFormat, PictureFormat};
 
 /// The whole design for one board: any content, on either link, on any family.
 ///
@@ -40,6 +42,14 @@ pub struct Top {
     pub stereo_lr: Optional<Signal<Out, Bit>>,
     pub leds: Vec<Signal<Out, Bit>>,
     pub tie_high: Optional<Signal<Out, Bit>>,
+    pub flash_cs: Optional<Signal<Out, Bit>>,
+    pub flash_sck: Optional<Signal<Out, Bit>>,
+    pub flash_io0: Optional<Signal<InOut, Bit>>,
+    pub flash_io1: Optional<Signal<In, Bit>>,
+    pub flash_wp: Optional<Signal<Out, Bit>>,
+    pub flash_hold: Optional<Signal<Out, Bit>>,
+    /// Present with stored pictures.
+    flash: Optional<FlashPads>,
     clocks: Required<Plug<ControlClockPort>>,
     pub control: Control,
     /// Present with video, as is one of `lvds` and `edp`.
@@ -68,6 +78,8 @@ impl Top {
     pub const LVDS_PHY: &str = "lvds$0.phy";
     /// Where a bench finds the DDC pads' ports.
     pub const DDC_PORT: &str = "ddc$0.port";
+    /// And the flash's pads.
+    pub const FLASH_PADS: &str = "flash$0";
 
     /// Its pins are connected.
     pub fn new(parts: Parts, content: &Content) -> Result<Self> {
@@ -94,6 +106,9 @@ impl Top {
             Link::Lvds(format) => top.add_lvds(parts, has_video.then_some(format), reads_edid)?,
             Link::Edp(format) => top.add_edp(parts, has_video.then_some(format))?,
         }
+        if let Some(stored) = content.stored() {
+            top.add_flash(parts, &stored.format);
+        }
         top.connect_pins();
         top._ports = parts.ports(&top);
         Ok(top)
@@ -107,7 +122,7 @@ impl Top {
         reads_edid: bool,
     ) -> Result<()> {
         if reads_edid {
-            self.ddc = Some(parts.cells().ddc_pads()).into();
+            self.ddc = Some(Plug::new(DdcPads::new(parts.cells()))).into();
             (self.ddc_scl, self.ddc_sda) = (Optional::when(true), Optional::when(true));
         }
         match video {
@@ -137,11 +152,22 @@ impl Top {
         Ok(())
     }
 
+    fn add_flash(&mut self, parts: Parts, format: &PictureFormat) {
+        self.flash = Some(FlashPads::new(parts.cells(), format.words_per_clock)).into();
+        (self.flash_cs, self.flash_sck) = (Optional::when(true), Optional::when(true));
+        (self.flash_io0, self.flash_io1) = (Optional::when(true), Optional::when(true));
+        self.flash_wp = Optional::when(parts.plan.board.has(Role::FlashWp));
+        self.flash_hold = Optional::when(parts.plan.board.has(Role::FlashHold));
+    }
+
     /// Marks the inputs as driven from outside, as RustHDL's checks require.
     fn connect_pins(&mut self) {
         self.clock.connect();
         self.edp_aux_in.iter_mut().chain(self.edp_hpd.iter_mut()).for_each(Logic::connect);
-        for pulled_up in self.button.iter_mut().chain(self.uart_rx.iter_mut()) {
+        for pulled_up in [&mut self.button, &mut self.uart_rx, &mut self.flash_io1]
+            .into_iter()
+            .flat_map(|it| it.iter_mut())
+        {
             pulled_up.connect();
             pulled_up.next = true;
         }
@@ -296,6 +322,29 @@ impl Logic for Top {
             self.cells[i].read_clock.next = self.clock_word.val();
             self.cells[i].read_address.next = self.picture[i].overlay_port[i].cell_address.val();
             self.picture[i].overlay_port[i].cell_data.next = self.cells[i].read_data.val();
+        }
+
+        // Stored pictures.
+        for i in 0..self.flash.len() {
+            self.picture[i].slides_port[i].request.next = self.control.slides_port[i].request.val();
+            self.control.slides_port[i].status.next = self.picture[i].slides_port[i].status.val();
+            self.flash[i].clock.next = self.clock_word.val();
+            self.flash[i].select.next = self.picture[i].flash[i].select.val();
+            self.flash[i].pulse.next = self.picture[i].flash[i].pulse.val();
+            self.flash[i].send.next = self.picture[i].flash[i].send.val();
+            self.flash[i].level.next = self.picture[i].flash[i].level.val();
+            self.picture[i].flash[i].beat.next = self.flash[i].beat.val();
+            self.picture[i].flash[i].received.next = self.flash[i].received.val();
+            self.flash_cs[i].next = self.flash[i].cs.val();
+            self.flash_sck[i].next = self.flash[i].sck.val();
+            Signal::<InOut, Bit>::link(&mut self.flash_io0[i], &mut self.flash[i].io0);
+            self.flash[i].io1.next = self.flash_io1[i].val();
+        }
+        for i in 0..self.flash_wp.len() {
+            self.flash_wp[i].next = true;
+        }
+        for i in 0..self.flash_hold.len() {
+            self.flash_hold[i].next = true;
         }
 
         for i in 0..self.tie_high.len() {

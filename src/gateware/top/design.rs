@@ -27,7 +27,7 @@ impl Design {
             verilog: verilog::emit(&top, "top", top.ports())?,
             ports: top.ports().into(),
             clocks: parts.clocks(phy),
-            crossings: phy.map_or(Vec::new(), |phy| parts.crossings(phy)),
+            crossings: phy.map_or(Vec::new(), |phy| parts.crossings(phy, content)),
         })
     }
 

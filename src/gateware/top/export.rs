@@ -85,7 +85,7 @@ fn header(plan: &Plan, link: &LvdsFormat, pins: &[Port], latency: usize) -> Stri
     let (oscillator, word, serial) =
         (plan.board.oscillator, plan.word_clock(), plan.phy.pll.output);
     let (channels, mapping, percent) = (link.channels, link.mapping.name(), plan.backlight.percent);
-    let has_n = pins.iter().all(|pin| pin.direction != Direction::Complement);
+    let has_n = pins.iter().all(|pin| pin.direction != Direction::Implied);
     let legs = if has_n { "lvds*_p, lvds*_n" } else { "lvds*_p         " };
     let tie_high = match plan.board.has(Role::TieHigh) {
         true => "\n  tie_high                out  always high; the board or its I/O bank needs it",

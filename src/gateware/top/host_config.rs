@@ -30,7 +30,10 @@ impl HostConfig {
         }
         let (h, v) = (plan.mode.h, plan.mode.v);
         let own_pixels = matches!(content, Content::Own { .. });
-        let console = ConsoleLayout::new(h.active, v.active).filter(|_| !own_pixels);
+        let stored_pictures = content.stored().is_some();
+        // Either needs the RAM.
+        let console =
+            ConsoleLayout::new(h.active, v.active).filter(|_| !own_pixels && !stored_pictures);
 
         let description = Description {
             panel: plan.panel.name.clone(),
@@ -48,6 +51,7 @@ impl HostConfig {
             own_pixels,
             edid,
             displayport,
+            stored_pictures,
         };
         Some(Self { description, console })
     }

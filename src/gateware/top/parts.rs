@@ -3,7 +3,7 @@
 use rust_hdl::prelude::Block;
 
 use super::host_config::HostConfig;
-use crate::base::{Error, Hertz, Leg, Result, Role};
+use crate::base::{Error, Hertz, Result};
 use crate::gateware::hdl::{ClockSpec, Crossing, Direction, Port};
 use crate::gateware::phy::{FamilyCells, PhyRequest, PhyTiming, cells_of};
 use crate::gateware::system::{Control, ControlConfig};
@@ -61,8 +61,8 @@ impl<'a> Parts<'a> {
     pub(super) fn ports(self, top: &impl Block) -> Vec<Port> {
         let mut ports = Port::all_of(top, &self.plan.link.legs());
         for port in &mut ports {
-            if matches!(port.role, Role::Lvds(_, Leg::N)) && !self.cells().has_n_ports() {
-                port.direction = Direction::Complement;
+            if self.cells().implies(port.role) {
+                port.direction = Direction::Implied;
             }
         }
         ports
@@ -74,7 +74,8 @@ impl<'a> Parts<'a> {
             power: self.plan.power,
             backlight: self.plan.backlight,
             pattern: content.pattern(),
-            has_every_pattern: content.is_switchable(),
+            has_every_pattern: content.has_every_pattern(),
+            has_slides: content.stored().is_some(),
             starts_off: !content.has_video(),
             waits_for_video: self.plan.link.kind() == LinkKind::Edp,
             host: host.map(|host| &host.description),
@@ -103,7 +104,7 @@ impl<'a> Parts<'a> {
     }
 
     /// Every path between clocks that a design with video means to have.
-    pub(super) fn crossings(self, phy: &PhyTiming) -> Vec<Crossing> {
+    pub(super) fn crossings(self, phy: &PhyTiming, content: &Content) -> Vec<Crossing> {
         let control = if self.timebase.division > 1 { "control" } else { "oscillator" };
         let (word_clock, control_clock) = (self.plan.word_clock(), self.timebase.control_clock());
         let of_link = match self.plan.link.kind() {
@@ -115,6 +116,12 @@ impl<'a> Parts<'a> {
                 Crossing::within("link", control, control_clock),
             ],
         };
-        [phy.crossings.clone(), of_link].concat()
+        let of_slides = content.stored().map(|stored| {
+            let budget = stored.format.fabric_budget();
+            let with_pins = [("word", Crossing::PINS), (Crossing::PINS, "word")];
+            let with_pins = with_pins.map(|(from, to)| Crossing { from, to, budget });
+            [&with_pins[..], &[Crossing::within("word", control, control_clock)]].concat()
+        });
+        [phy.crossings.clone(), of_link, of_slides.unwrap_or_default()].concat()
     }
 }

@@ -1,9 +1,11 @@
 //! What a design shows.
 
-use super::source::SourceFactory;
-use crate::signal::Pattern;
+use std::sync::Arc;
 
-/// With `minimal`, a design shows one picture and has no host control.
+use super::source::SourceFactory;
+use crate::signal::{Pattern, PictureFormat};
+
+/// With `minimal`, a design has no host control, and no pattern but one.
 #[derive(Clone)]
 pub enum Content {
     BuiltIn {
@@ -14,8 +16,22 @@ pub enum Content {
         factory: SourceFactory,
         minimal: bool,
     },
+    /// Pictures from the flash, with the test card behind them.
+    Stored {
+        stored: Stored,
+        minimal: bool,
+    },
     /// For reading the EDID of a panel that is not yet known.
     NoVideo,
+}
+
+#[derive(Clone)]
+pub struct Stored {
+    pub format: PictureFormat,
+    /// The flash's contents from the format's offset on, and how many pictures they hold. The design
+    /// does not depend on these.
+    pub bytes: Arc<[u8]>,
+    pub pictures: u32,
 }
 
 impl Default for Content {
@@ -29,8 +45,13 @@ impl Content {
     pub fn pattern(&self) -> Option<Pattern> {
         match self {
             Self::BuiltIn { pattern, .. } => Some(*pattern),
-            Self::Own { .. } | Self::NoVideo => None,
+            Self::Own { .. } | Self::Stored { .. } | Self::NoVideo => None,
         }
+    }
+
+    pub fn stored(&self) -> Option<&Stored> {
+        let Self::Stored { stored, .. } = self else { return None };
+        Some(stored)
     }
 
     pub fn has_video(&self) -> bool {
@@ -38,11 +59,15 @@ impl Content {
     }
 
     pub fn is_minimal(&self) -> bool {
-        matches!(self, Self::BuiltIn { minimal: true, .. } | Self::Own { minimal: true, .. })
+        matches!(
+            self,
+            Self::BuiltIn { minimal: true, .. }
+                | Self::Own { minimal: true, .. }
+                | Self::Stored { minimal: true, .. }
+        )
     }
 
-    /// Whether the design holds every pattern.
-    pub fn is_switchable(&self) -> bool {
-        matches!(self, Self::BuiltIn { minimal: false, .. })
+    pub fn has_every_pattern(&self) -> bool {
+        matches!(self, Self::BuiltIn { minimal: false, .. } | Self::Stored { minimal: false, .. })
     }
 }

@@ -7,10 +7,12 @@ use super::console::Console;
 use super::content::Content;
 use super::overlay::{Overlay, OverlayPort};
 use super::patterns::Patterns;
+use super::slides::{Slides, SlidesPort};
 use super::source::{Screen, Source};
 use super::timing::TimingGenerator;
 use crate::base::Result;
-use crate::gateware::hdl::{Optional, Parameter, Synchroniser, parameter};
+use crate::gateware::hdl::{FlashMaster, Optional, Parameter, Synchroniser, parameter};
+use crate::protocol::picture;
 use crate::signal::Mode;
 
 /// Gives a link its pixels and syncs. Word clock; every output is a register.
@@ -22,7 +24,7 @@ pub struct Picture {
     pub clock: Signal<In, Clock>,
     /// Asynchronous. While low, the raster stays at the start of vertical blanking, before frame 0.
     pub run: Signal<In, Bit>,
-    /// Asynchronous: a position in `Pattern::all`. A change may tear one frame.
+    /// Asynchronous: a position in `Pattern::all`. Without stored pictures, a change may tear one frame.
     pub pattern: Signal<In, Bits<5>>,
     pub red: Signal<Out, Bits<32>>,
     pub green: Signal<Out, Bits<32>>,
@@ -32,6 +34,14 @@ pub struct Picture {
     pub vs: Signal<Out, Bit>,
     /// Present after [`Picture::with_overlay`].
     pub overlay_port: Optional<OverlayPort>,
+    /// Present with stored pictures.
+    pub slides_port: Optional<SlidesPort>,
+    pub flash: Optional<FlashMaster>,
+    slides: Optional<Slides>,
+    /// With those: what this frame shows, which changes only between frames.
+    settled: Optional<DFF<Bits<5>>>,
+    stored: Parameter<Bits<5>>,
+    shown: Signal<Local, Bits<5>>,
     overlay: Optional<Overlay>,
     running: Synchroniser<Bit>,
     chosen: Synchroniser<Bits<5>>,
@@ -59,7 +69,7 @@ impl Picture {
         let timing = TimingGenerator::new(mode, pixels_per_word)?;
         let (mut patterns, mut sources) = (None, Vec::new());
         match content {
-            Content::BuiltIn { .. } => {
+            Content::BuiltIn { .. } | Content::Stored { .. } => {
                 patterns = Some(Patterns::new(mode, pixels_per_word, bits_per_colour));
             }
             Content::NoVideo => {}
@@ -70,14 +80,22 @@ impl Picture {
                 }
             }
         }
+        let slides = content
+            .stored()
+            .map(|it| Slides::new(&it.format, mode, pixels_per_word, bits_per_colour));
         Ok(Self {
+            slides_port: Optional::when(slides.is_some()),
+            flash: Optional::when(slides.is_some()),
+            settled: Optional::when(slides.is_some()),
+            slides: slides.into(),
+            stored: parameter(picture::in_five_bits(picture::STORED)),
             timing,
             align: Aligner::new(sources.first().map_or(0, Source::latency)),
             patterns: patterns.into(),
             sources,
             offsets: (0..pixels_per_word as u32).map(parameter).collect(),
             fixed_pattern: parameter(content.pattern().unwrap_or_default() as u64),
-            switchable: Parameter::new(content.is_switchable()),
+            switchable: Parameter::new(content.has_every_pattern()),
             ..Self::default()
         })
     }
@@ -96,6 +114,29 @@ impl Logic for Picture {
         self.running.raw.next = self.run.val();
         self.chosen.raw.next = self.pattern.val();
         self.timing.run.next = self.running.synced.val();
+        self.shown.next = self.chosen.synced.val();
+
+        for i in 0..self.slides.len() {
+            self.slides[i].clock.next = self.clock.val();
+            SlidesPort::link(&mut self.slides_port[i], &mut self.slides[i].port);
+            FlashMaster::link(&mut self.flash[i], &mut self.slides[i].flash);
+            self.slides[i].run.next = self.running.synced.val();
+            self.timing.run.next = self.running.synced.val() && self.slides[i].is_primed.val();
+            self.slides[i].x.next = self.timing.x.val();
+            self.slides[i].y.next = self.timing.y.val();
+            self.slides[i].active_line.next = self.timing.active_line.val();
+            self.settled[i].clock.next = self.clock.val();
+            self.settled[i].d.next = self.settled[i].q.val();
+            if self.slides[i].frame_start.val() {
+                self.settled[i].d.next = self.chosen.synced.val();
+                if (self.chosen.synced.val() == self.stored.val())
+                    && !self.slides[i].has_picture.val()
+                {
+                    self.settled[i].d.next = self.fixed_pattern.val();
+                }
+            }
+            self.shown.next = self.settled[i].q.val();
+        }
 
         self.painted_red.next = 0.into();
         self.painted_green.next = 0.into();
@@ -104,7 +145,7 @@ impl Logic for Picture {
             self.patterns[i].clock.next = self.clock.val();
             self.patterns[i].select.next = self.fixed_pattern.val();
             if self.switchable.val() {
-                self.patterns[i].select.next = self.chosen.synced.val();
+                self.patterns[i].select.next = self.shown.val();
             }
             self.patterns[i].x.next = self.timing.x.val();
             self.patterns[i].y.next = self.timing.y.val();
@@ -130,10 +171,17 @@ impl Logic for Picture {
             self.painted_blue.next = self.painted_blue.val()
                 | (self.sources[i].pixel.blue.val().index() << (8 * i)).to_bits::<32>();
         }
+        for i in 0..self.slides.len() {
+            if self.shown.val() == self.stored.val() {
+                self.painted_red.next = self.slides[i].red.val();
+                self.painted_green.next = self.slides[i].green.val();
+                self.painted_blue.next = self.slides[i].blue.val();
+            }
+        }
         for i in 0..self.overlay.len() {
             self.overlay[i].clock.next = self.clock.val();
             OverlayPort::link(&mut self.overlay_port[i], &mut self.overlay[i].port);
-            self.overlay[i].shown.next = self.chosen.synced.val();
+            self.overlay[i].shown.next = self.shown.val();
             self.overlay[i].x.next = self.timing.x.val();
             self.overlay[i].y.next = self.timing.y.val();
             self.overlay[i].under_red.next = self.painted_red.val();

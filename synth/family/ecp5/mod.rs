@@ -48,9 +48,9 @@ impl Toolchain for Ecp5 {
                 _ => lvcmos(if is_lowered { 2.5 } else { board.volts(*role) }),
             };
             let pull = match direction {
-                Direction::Input if role.is_pulled_up() => " PULLMODE=UP",
+                _ if role.is_pulled_up() => " PULLMODE=UP",
                 Direction::Input if *role != Role::Clock => " PULLMODE=DOWN",
-                Direction::OpenDrain => " PULLMODE=NONE",
+                Direction::Bidirectional => " PULLMODE=NONE",
                 _ => "",
             };
             text += &format!("LOCATE COMP \"{role}\" SITE \"{ball}\";\n");
@@ -86,7 +86,7 @@ impl Toolchain for Ecp5 {
         arguments.map(String::from).into()
     }
 
-    fn packer_arguments(&self, placed: &str) -> Vec<String> {
+    fn packer_arguments(&self, _constraints: &Constraints, placed: &str) -> Vec<String> {
         vec!["--compress".into(), placed.into(), self.bitstream_file().into()]
     }
 

@@ -5,7 +5,7 @@ mod read_back;
 use crate::base::{Hertz, Role};
 use crate::board::Board;
 use crate::board::family::gowin::SITES;
-use crate::gateware::hdl::{Direction, Port};
+use crate::gateware::hdl::Port;
 use crate::gateware::phy::gowin::{DIVIDER, PLL};
 use crate::synth::packed::{Packed, ReadBack, UNPACKED};
 use crate::synth::program::{Package, Program, YOSYS};
@@ -47,13 +47,12 @@ impl Toolchain for Gowin {
 
     fn constraints(&self, constraints: &Constraints) -> String {
         let (board, mut text) = (constraints.board, String::new());
-        for (Port { role, direction, .. }, ball) in constraints.ports() {
+        for (Port { role, .. }, ball) in constraints.ports() {
             let standard = match role {
                 Role::Lvds(..) => "LVDS25".to_owned(),
                 _ => lvcmos(board.volts(*role)),
             };
-            let pull =
-                if *direction == Direction::Input && role.is_pulled_up() { "UP" } else { "NONE" };
+            let pull = if role.is_pulled_up() { "UP" } else { "NONE" };
             text += &format!(
                 "IO_LOC \"{role}\" {ball};\nIO_PORT \"{role}\" IO_TYPE={standard} PULL_MODE={pull};\n"
             );
@@ -99,8 +98,11 @@ impl Toolchain for Gowin {
         true
     }
 
-    fn packer_arguments(&self, placed: &str) -> Vec<String> {
-        ["-d", DIE, "-o", self.bitstream_file(), placed].map(String::from).into()
+    fn packer_arguments(&self, constraints: &Constraints, placed: &str) -> Vec<String> {
+        // Otherwise the flash's pins stay with the configuration logic.
+        let has_flash = constraints.ports().any(|(port, _)| port.role == Role::FlashCs);
+        let arguments = ["-d", DIE, "-o", self.bitstream_file(), placed].into_iter();
+        arguments.chain(has_flash.then_some("--mspi_as_gpio")).map(String::from).collect()
     }
 
     fn read_back(&self) -> Option<&'static dyn ReadBack> {

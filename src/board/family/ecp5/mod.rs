@@ -53,6 +53,15 @@ impl Ratings for Ecp5 {
         Some(SITES.site(board, ball)?.bank)
     }
 
+    /// Uncompressed and with all RAM filled, they have 5.42, 9.74 and 18.35 Mb.
+    fn bitstream_room(&self, board: &Board) -> u32 {
+        match board.device.rsplit('-').next() {
+            Some("85k") => 0x24_0000,
+            Some("45k") => 0x14_0000,
+            _ => 0x0c_0000,
+        }
+    }
+
     fn pull_up_microamps(&self) -> Option<f64> {
         None
     }
@@ -122,7 +131,16 @@ impl EdpRatings for Ecp5 {
 }
 
 fn check(board: &Board) -> Checked<()> {
-    true_lvds::check(board, SITES)?;
+    // The lanes and the flash's clock have balls of their own.
+    true_lvds::check(board, SITES, |role| matches!(role, Role::EdpLane(..) | Role::FlashSck))?;
+    if let Some(pin) =
+        board.pins.get(&Role::FlashSck).filter(|_| board.bank(Role::FlashSck).is_some())
+    {
+        return Err(fault(
+            format!("flash_sck is on ball {}, which is a plain I/O ball", pin.ball),
+            "relight reads only the flash that configures an ECP5: give the ball of MCLK",
+        ));
+    }
     let grades = if board.device.starts_with("um5g") { &[8][..] } else { &[6, 7, 8] };
     if !grades.contains(&speed_grade(board)) {
         let rule = format!("the {} has no speed grade {}", board.device, speed_grade(board));

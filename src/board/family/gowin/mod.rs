@@ -38,13 +38,17 @@ impl Ratings for Gowin {
 
     fn check(&self, board: &Board) -> Checked<Vec<Note>> {
         check_part(board)?;
-        let sites = true_lvds::check(board, SITES)?;
+        let sites = true_lvds::check(board, SITES, |_| false)?;
         check_gearboxes(board, &sites)?;
         check_plain_outputs(&sites).map(|()| Vec::new())
     }
 
     fn bank(&self, board: &Board, ball: &str) -> Option<u8> {
         Some(SITES.site(board, ball)?.bank)
+    }
+
+    fn bitstream_room(&self, _board: &Board) -> u32 {
+        0
     }
 
     fn pull_up_microamps(&self) -> Option<f64> {

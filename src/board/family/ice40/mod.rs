@@ -40,6 +40,11 @@ impl Ratings for Ice40 {
         pins::bank(board, ball)
     }
 
+    /// An HX8K's has 135 100 bytes.
+    fn bitstream_room(&self, _board: &Board) -> u32 {
+        0x3_0000
+    }
+
     fn pull_up_microamps(&self) -> Option<f64> {
         Some(128.0)
     }

@@ -59,7 +59,15 @@ pub(super) fn bank(board: &Board, ball: &str) -> Option<u8> {
 type Sites = BTreeMap<Role, Site>;
 
 /// The roles that the FPGA reads.
-const INPUTS: [Role; 5] = [Role::Clock, Role::Button, Role::UartRx, Role::DdcScl, Role::DdcSda];
+const INPUTS: [Role; 7] = [
+    Role::Clock,
+    Role::Button,
+    Role::UartRx,
+    Role::DdcScl,
+    Role::DdcSda,
+    Role::FlashIo0,
+    Role::FlashIo1,
+];
 
 /// Returns the warnings.
 pub(super) fn check(board: &Board) -> Checked<Vec<Note>> {

@@ -7,12 +7,13 @@ mod serdes;
 pub(crate) mod serdes_reset;
 
 use super::control_clock::{ControlClock, NO_BUFFER};
-use super::ddc_pads::DdcPads;
+use super::flash_pads::RegisteredClock;
 use super::gearbox;
 use super::interface::{
-    ControlClockPort, DdcPort, EdpPhyPort, FamilyCells, LvdsPhyPort, Phy, PhyRequest,
+    ControlClockPort, EdpPhyPort, FamilyCells, FlashClockPort, LvdsPhyPort, PadWires, Phy,
+    PhyRequest,
 };
-use crate::base::{Pair, Result};
+use crate::base::{Leg, Pair, Result, Role};
 use crate::gateware::hdl::Plug;
 use crate::signal::EdpFormat;
 
@@ -31,20 +32,22 @@ impl FamilyCells for Ecp5 {
         if division > 1 { "clock_oscillator" } else { "clock" }
     }
 
-    fn ddc_pads(&self) -> Plug<DdcPort> {
-        DdcPads::plug(|line| {
-            format!(
-                "BB {line}_io(.B(port${line}_pad), .T(!port$pull_{line}), .I(1'b0), .O(port${line}));\n"
-            )
-        })
+    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read }: PadWires) -> String {
+        format!("BB {cell}(.B({pin}), .T(!{drive}), .I({level}), .O({read}));\n")
+    }
+
+    fn flash_clock(&self) -> Plug<FlashClockPort> {
+        RegisteredClock::plug(
+            "USRMCLK driver(.USRMCLKI(level), .USRMCLKTS(1'b0));\nassign pin = level;",
+        )
     }
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>> {
         Ok(gearbox::phy(lvds::cells(request, pairs)?, pairs.len()))
     }
 
-    fn has_n_ports(&self) -> bool {
-        false
+    fn implies(&self, role: Role) -> bool {
+        matches!(role, Role::Lvds(_, Leg::N) | Role::FlashSck)
     }
 
     fn edp(&self, request: PhyRequest, format: &EdpFormat) -> Result<Option<Phy<EdpPhyPort>>> {

@@ -1,9 +1,11 @@
 //! Gowin's GW1N. It sends LVDS through gearboxes and true drivers; UG286 and UG289 describe the cells.
 
 use super::control_clock::{ControlClock, NO_BUFFER};
-use super::ddc_pads::DdcPads;
+use super::flash_pads::RegisteredClock;
 use super::gearbox::{self, Cells};
-use super::interface::{ControlClockPort, DdcPort, FamilyCells, LvdsPhyPort, Phy, PhyRequest};
+use super::interface::{
+    ControlClockPort, FamilyCells, FlashClockPort, LvdsPhyPort, PadWires, Phy, PhyRequest,
+};
 use super::pll::Pll;
 use crate::base::{Error, Pair, Result};
 use crate::board::family::gowin::GowinPll;
@@ -26,12 +28,12 @@ impl FamilyCells for Gowin {
         "clock_oscillator"
     }
 
-    fn ddc_pads(&self) -> Plug<DdcPort> {
-        DdcPads::plug(|line| {
-            format!(
-                "IOBUF {line}_io(.IO(port${line}_pad), .OEN(!port$pull_{line}), .I(1'b0), .O(port${line}));\n"
-            )
-        })
+    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read }: PadWires) -> String {
+        format!("IOBUF {cell}(.IO({pin}), .OEN(!{drive}), .I({level}), .O({read}));\n")
+    }
+
+    fn flash_clock(&self) -> Plug<FlashClockPort> {
+        RegisteredClock::plug("assign pin = level;")
     }
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>> {

@@ -1,6 +1,7 @@
 //! The Lattice iCE40 HX. It has no serialiser of its own, so LVDS leaves through shift registers
 //! and DDR pads, and resistors on the board set the levels.
 
+mod flash_clock;
 pub(crate) mod lvds;
 mod pll;
 pub(crate) mod primitives;
@@ -9,8 +10,9 @@ pub(crate) mod serialiser;
 mod tests;
 
 use super::control_clock::ControlClock;
-use super::ddc_pads::DdcPads;
-use super::interface::{ControlClockPort, DdcPort, FamilyCells, LvdsPhyPort, Phy, PhyRequest};
+use super::interface::{
+    ControlClockPort, FamilyCells, FlashClockPort, LvdsPhyPort, PadWires, Phy, PhyRequest,
+};
 use crate::base::{Pair, Result};
 use crate::gateware::hdl::{Plug, Rom};
 
@@ -32,13 +34,15 @@ impl FamilyCells for Ice40 {
         Rom::with_body(bytes, primitives::rom_cells)
     }
 
-    fn ddc_pads(&self) -> Plug<DdcPort> {
-        DdcPads::plug(|line| {
-            format!(
-                "SB_IO #(.PIN_TYPE(6'b101001)) {line}_io(.PACKAGE_PIN(port${line}_pad),\n    \
-                 .OUTPUT_ENABLE(port$pull_{line}), .D_OUT_0(1'b0), .D_IN_0(port${line}));\n"
-            )
-        })
+    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read }: PadWires) -> String {
+        format!(
+            "SB_IO #(.PIN_TYPE(6'b101001)) {cell}(.PACKAGE_PIN({pin}),\n    \
+             .OUTPUT_ENABLE({drive}), .D_OUT_0({level}), .D_IN_0({read}));\n"
+        )
+    }
+
+    fn flash_clock(&self) -> Plug<FlashClockPort> {
+        Plug::new(flash_clock::FlashClock::default())
     }
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>> {

@@ -1,0 +1,86 @@
+//! The options for pictures that are stored in the board's flash.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::ValueEnum;
+
+use crate::base::{Result, counted, quantity, shell};
+use crate::gateware::video::Stored;
+use crate::pictures::{Album, Fit, Show};
+use crate::plan::Plan;
+use crate::signal::PictureFormat;
+
+const USUAL_INTERVAL: f64 = 10.0;
+const LONGEST_INTERVAL: f64 = 86_400.0;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Picture")]
+pub struct PictureOptions {
+    /// Store this PNG, JPEG, GIF, BMP or WebP file in the board's flash, and show it. Several are a
+    /// slide show
+    #[arg(long = "picture", id = "picture", value_name = "FILE", num_args = 1..)]
+    files: Vec<PathBuf>,
+    /// For a picture of another shape than the panel's [default: contain]
+    #[arg(long, requires = "picture", ignore_case = true)]
+    fit: Option<Fit>,
+    /// For how long each picture stays; with 0, until the button or `ctl` moves on [default: 10]
+    #[arg(long, value_name = "SECONDS", requires = "picture", value_parser = interval, allow_negative_numbers = true)]
+    interval: Option<f64>,
+}
+
+impl PictureOptions {
+    /// Reads and encodes them. `None` if there are none.
+    pub fn stored(&self, plan: &Plan) -> Result<Option<Stored>> {
+        if self.files.is_empty() {
+            return Ok(None);
+        }
+        let interval = Duration::from_secs_f64(self.interval.unwrap_or(USUAL_INTERVAL));
+        let interval = Some(interval).filter(|it| !it.is_zero());
+        let show = Show { files: &self.files, fit: self.fit.unwrap_or_default(), interval };
+        let format = plan.picture_format()?;
+        let Album { bytes, pictures } = Album::new(show, &format, plan.mode.refresh())?;
+        Ok(Some(Stored { format, bytes: bytes.into(), pictures }))
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(PathBuf::as_path)
+    }
+
+    /// The arguments that give these options, each after a space.
+    pub fn arguments(&self) -> String {
+        let files = self.inputs().map(|file| format!(" --picture {}", shell::path(file)));
+        let fit = self
+            .fit
+            .and_then(|it| it.to_possible_value())
+            .map(|it| format!(" --fit {}", it.get_name()));
+        files.chain(fit).chain(self.interval.map(|it| format!(" --interval {it}"))).collect()
+    }
+}
+
+fn interval(text: &str) -> std::result::Result<f64, String> {
+    match quantity::seconds(text)? {
+        seconds @ 0.0..=LONGEST_INTERVAL => Ok(seconds),
+        _ => Err(format!("expected 0 to {LONGEST_INTERVAL} seconds, which is a day")),
+    }
+}
+
+/// The lines of a printed plan. `used` is how many pictures there are.
+pub fn describe(plan: &Plan, format: &PictureFormat, used: Option<u32>) -> String {
+    let record = plan.pictures_record(format);
+    let room = match used {
+        Some(used) => format!("{used} of {} that fit", record.capacity),
+        None => format!("room for {}", counted(record.capacity, "picture")),
+    };
+    format!(
+        "  pictures    {}x{} in 4x4 blocks at {} bits per pixel, {} kB each; {room}\n  \
+         flash       {} on two wires; the worst row takes {:.1} of its {:.1} µs",
+        record.width,
+        record.height,
+        record.bits_per_pixel,
+        record.picture_bytes.div_ceil(1000),
+        format.clock,
+        record.fetch_us,
+        record.allowed_us
+    )
+}

@@ -1,0 +1,211 @@
+//! Takes a row's blocks apart as their bits arrive, and gives each at its full length.
+
+use rust_hdl::prelude::*;
+
+use crate::gateware::hdl::{Parameter, parameter, several};
+use crate::signal::PictureFormat;
+
+/// The parts of a block, as docs/pictures.md names them.
+#[derive(LogicState, Clone, Copy, Debug, PartialEq)]
+enum Field {
+    None,
+    Depth,
+    Kind,
+    Centre,
+    Span,
+    Weights,
+}
+
+/// Outputs come from registers through a little logic.
+#[derive(LogicBlock, Default)]
+pub struct Unpacker {
+    pub clock: Signal<In, Clock>,
+    /// The next dibit is a row's first. Whatever follows the row's last block is ignored.
+    pub restart: Signal<In, Bit>,
+    pub valid: Signal<In, Bit>,
+    pub dibit: Signal<In, Bits<2>>,
+    pub block: Signal<Out, Bits<8>>,
+    /// `centre` and `span` are to be stored. Both have red lowest, and the span's three are signed.
+    pub has_colours: Signal<Out, Bit>,
+    pub centre: Signal<Out, Bits<24>>,
+    pub span: Signal<Out, Bits<21>>,
+    /// `weights` is to be stored, for this line of the block. Each has a sign above two bits of size,
+    /// and the leftmost is highest.
+    pub has_weights: Signal<Out, Bit>,
+    pub line: Signal<Out, Bits<2>>,
+    pub weights: Signal<Out, Bits<12>>,
+    /// The field that the next dibit belongs to, and how many come after that one.
+    field: DFF<Field>,
+    left: DFF<Bits<4>>,
+    /// The field that `bits` now holds whole.
+    ended: DFF<Field>,
+    bits: DFF<Bits<18>>,
+    depth: DFF<Bits<2>>,
+    kind: DFF<Bits<2>>,
+    /// One before the first, until that begins.
+    blocks: DFF<Bits<9>>,
+    lines: DFF<Bits<2>>,
+    centres: Vec<DFF<Bits<8>>>,
+    spans: Vec<DFF<Bits<7>>>,
+    changed: DFF<Bit>,
+    /// What each channel gains, and what red and blue gain beyond that.
+    gain: Signal<Local, Bits<8>>,
+    tints: Vec<Signal<Local, Bits<8>>>,
+    own: Signal<Local, Bits<6>>,
+    grey_span: Signal<Local, Bits<7>>,
+    grey_spans: Vec<Parameter<Bits<7>>>,
+    last_block: Parameter<Bits<9>>,
+}
+
+impl Unpacker {
+    pub fn new(blocks: u32) -> Self {
+        Self {
+            centres: several(3),
+            spans: several(3),
+            tints: several(3),
+            grey_spans: PictureFormat::GREY_SPANS.map(parameter).into(),
+            last_block: parameter(blocks - 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Unpacker {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, field, left, ended, bits, depth, kind, blocks, lines, changed);
+        self.block.next = bit_cast::<8, 9>(self.blocks.q.val());
+
+        // Where each field ends.
+        self.ended.d.next = Field::None;
+        if self.valid.val() {
+            self.bits.d.next = (self.bits.q.val() << 2) | bit_cast::<18, 2>(self.dibit.val());
+            self.left.d.next = self.left.q.val() - 1;
+        }
+        if self.valid.val() && (self.left.q.val() == 0) {
+            self.ended.d.next = self.field.q.val();
+            // For a line of weights.
+            self.left.d.next = (bit_cast::<4, 2>(self.depth.q.val()) << 1) - 1;
+            match self.field.q.val() {
+                Field::Depth => {
+                    self.depth.d.next = self.dibit.val();
+                    self.left.d.next = 0.into();
+                    self.field.d.next = Field::Kind;
+                    if self.blocks.q.val() == self.last_block.val() {
+                        self.field.d.next = Field::None;
+                    }
+                }
+                Field::Kind => {
+                    self.kind.d.next = self.dibit.val();
+                    self.blocks.d.next = self.blocks.q.val() + 1;
+                    self.field.d.next = Field::Centre;
+                    match self.dibit.val().index() {
+                        0 => self.left.d.next = 1.into(),
+                        1 => self.left.d.next = 4.into(),
+                        _ => self.left.d.next = 8.into(),
+                    }
+                }
+                Field::Centre => {
+                    self.field.d.next = Field::Span;
+                    self.left.d.next = 1.into();
+                    if self.depth.q.val() == 0 {
+                        self.field.d.next = Field::Depth;
+                        self.left.d.next = 0.into();
+                    } else if self.kind.q.val() == 3 {
+                        self.left.d.next = 8.into();
+                    }
+                }
+                Field::Span => self.field.d.next = Field::Weights,
+                Field::Weights => {
+                    if self.lines.q.val() == 3 {
+                        self.field.d.next = Field::Depth;
+                        self.left.d.next = 0.into();
+                    }
+                }
+                Field::None => {}
+            }
+        }
+
+        // The centre and the span, a cycle after their last dibit.
+        self.gain.next = bit_cast::<8, 4>(self.bits.q.val().get_bits::<4>(0)) << 1;
+        self.tints[0].next = 0.into();
+        self.tints[1].next = 0.into();
+        self.tints[2].next = 0.into();
+        if self.kind.q.val().get_bit(0) {
+            self.gain.next = (bit_cast::<8, 4>(self.bits.q.val().get_bits::<4>(6) ^ 8) - 8) << 2;
+            self.tints[0].next =
+                (bit_cast::<8, 3>(self.bits.q.val().get_bits::<3>(3) ^ 4) - 4) << 2;
+            self.tints[2].next =
+                (bit_cast::<8, 3>(self.bits.q.val().get_bits::<3>(0) ^ 4) - 4) << 2;
+        } else if self.bits.q.val().get_bit(3) {
+            self.gain.next = self.gain.val() | 0xe0;
+        }
+        self.grey_span.next = 0.into();
+        for i in 0..self.grey_spans.len() {
+            if self.bits.q.val().get_bits::<4>(0).index() == i {
+                self.grey_span.next = self.grey_spans[i].val();
+            }
+        }
+        self.changed.d.next =
+            (self.ended.q.val() == Field::Centre) || (self.ended.q.val() == Field::Span);
+        self.has_colours.next = self.changed.q.val();
+        self.centre.next = 0.into();
+        self.span.next = 0.into();
+        for i in 0..3 {
+            self.centres[i].clock.next = self.clock.val();
+            self.centres[i].d.next = self.centres[i].q.val();
+            self.spans[i].clock.next = self.clock.val();
+            self.spans[i].d.next = self.spans[i].q.val();
+            self.own.next = self.bits.q.val().get_bits::<6>(12 - 6 * i);
+            if self.ended.q.val() == Field::Centre {
+                self.spans[i].d.next = 0.into();
+                self.centres[i].d.next =
+                    self.centres[i].q.val() + self.gain.val() + self.tints[i].val();
+                if self.kind.q.val().get_bit(1) {
+                    self.centres[i].d.next = (bit_cast::<8, 6>(self.own.val()) << 2)
+                        | bit_cast::<8, 6>(self.own.val() >> 4);
+                }
+            } else if self.ended.q.val() == Field::Span {
+                self.spans[i].d.next = self.grey_span.val();
+                if self.kind.q.val() == 3 {
+                    self.spans[i].d.next = bit_cast::<7, 6>(self.own.val()) << 1;
+                }
+            }
+            if self.restart.val() {
+                self.centres[i].d.next = 0.into();
+            }
+            self.centre.next =
+                self.centre.val() | (self.centres[i].q.val().index() << (8 * i)).to_bits::<24>();
+            self.span.next =
+                self.span.val() | (self.spans[i].q.val().index() << (7 * i)).to_bits::<21>();
+        }
+
+        // A line of weights, likewise. With fewer bits they are the sizes 1 and 3, or 3 alone.
+        self.has_weights.next = self.ended.q.val() == Field::Weights;
+        self.line.next = self.lines.q.val();
+        if self.has_weights.val() {
+            self.lines.d.next = self.lines.q.val() + 1;
+        }
+        self.weights.next = bit_cast::<12, 18>(self.bits.q.val());
+        for i in 0..4 {
+            if self.depth.q.val() == 1 {
+                self.weights.next =
+                    self.weights.val().replace_bit(3 * i + 2, self.bits.q.val().get_bit(i))
+                        | (3 << (3 * i));
+            } else if self.depth.q.val() == 2 {
+                self.weights.next =
+                    self.weights.val().replace_bit(3 * i + 2, self.bits.q.val().get_bit(2 * i + 1));
+                self.weights.next =
+                    self.weights.val().replace_bit(3 * i + 1, self.bits.q.val().get_bit(2 * i))
+                        | (1 << (3 * i));
+            }
+        }
+
+        if self.restart.val() {
+            self.field.d.next = Field::Depth;
+            self.left.d.next = 0.into();
+            self.blocks.d.next = 0x1ff.into();
+            self.lines.d.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Pictures behind their directory, which says what follows what, and when.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::file::{self, Frame};
+use super::rows;
+use super::scale::Fit;
+use crate::base::{Error, Hertz, Result, counted, interrupt};
+use crate::signal::PictureFormat;
+
+/// The protocol numbers them in a byte.
+const MOST_SLIDES: u32 = 255;
+/// An entry counts the panel's frames in 24 bits.
+const LONGEST: u32 = (1 << 24) - 1;
+
+/// What a user asks to see.
+#[derive(Clone, Copy)]
+pub struct Show<'a> {
+    pub files: &'a [PathBuf],
+    pub fit: Fit,
+    /// For how long each file is shown. `None` is until the button or a computer says.
+    pub interval: Option<Duration>,
+}
+
+/// The flash's contents from the format's offset on.
+pub struct Album {
+    pub bytes: Vec<u8>,
+    /// Each frame of an animation counts.
+    pub pictures: u32,
+}
+
+/// A picture, by its place among all, and for how many of the panel's frames it stays.
+#[derive(Clone, Copy)]
+struct Step {
+    picture: u32,
+    frames: u32,
+}
+
+impl Album {
+    pub fn new(show: Show, format: &PictureFormat, refresh: Hertz) -> Result<Self> {
+        let most = format.capacity.min(MOST_SLIDES);
+        if show.files.len() > most as usize {
+            return Err(too_many(
+                format!("{} pictures do not fit", show.files.len()),
+                most,
+                format,
+            )
+            .hint(format!("give --picture at most {most} times")));
+        }
+        let frames =
+            |time: Duration| ((time.as_secs_f64() * refresh.0).round() as u32).clamp(1, LONGEST);
+        let (mut pictures, mut slides) = (Vec::new(), Vec::new());
+        for (index, path) in show.files.iter().enumerate() {
+            // Each later file needs at least one place.
+            let room = format.capacity as usize - pictures.len() - (show.files.len() - 1 - index);
+            let mut steps = Vec::new();
+            file::read(
+                path,
+                [format.width, format.height],
+                show.fit,
+                |Frame { pixels, delay }| {
+                    interrupt::check()?;
+                    if steps.len() == room {
+                        return Err(too_long(path, room as u32, format));
+                    }
+                    steps.push(Step { picture: pictures.len() as u32, frames: frames(delay) });
+                    pictures.push(rows::encode(&pixels, format));
+                    Ok(())
+                },
+            )?;
+            slides.push(steps);
+        }
+
+        let interval = show.interval.filter(|_| slides.len() > 1).map(frames);
+        let spare = (PictureFormat::MOST_ENTRIES as usize - pictures.len()) / slides.len().max(1);
+        for steps in &mut slides {
+            interval.iter().for_each(|&interval| lengthen(steps, interval, spare));
+        }
+        let mut bytes = directory(&slides, interval.is_some(), format);
+        for picture in &pictures {
+            bytes.resize(bytes.len().next_multiple_of(PictureFormat::PAGE as usize), 0xff);
+            bytes.extend(picture);
+        }
+        Ok(Self { bytes, pictures: pictures.len() as u32 })
+    }
+}
+
+/// Repeats a slide's steps whole, with at most `spare` more of them. The last stays until the
+/// interval is over, and an animation that is longer plays once.
+fn lengthen(steps: &mut Vec<Step>, interval: u32, spare: usize) {
+    let once: u64 = steps.iter().map(|step| u64::from(step.frames)).sum();
+    let most = if steps.len() == 1 { 1 } else { 1 + spare / steps.len() };
+    let times = (u64::from(interval) / once).clamp(1, most as u64);
+    *steps = steps.repeat(times as usize);
+    let last = steps.len() - 1;
+    steps[last].frames += u64::from(interval).saturating_sub(times * once) as u32;
+}
+
+/// Each slide's first step has the slide's own number, so that the gateware can go straight to it.
+fn directory(slides: &[Vec<Step>], moves_on: bool, format: &PictureFormat) -> Vec<u8> {
+    let entry_bytes = PictureFormat::ENTRY_BYTES as usize;
+    let entries: usize = slides.iter().map(Vec::len).sum();
+    let mut bytes = vec![0xff; entries * entry_bytes];
+    let first_picture = format.offset + (bytes.len() as u32).next_multiple_of(PictureFormat::PAGE);
+    let mut free = slides.len()..;
+    for (slide, steps) in slides.iter().enumerate() {
+        let after = if moves_on { (slide + 1) % slides.len() } else { slide };
+        let numbers: Vec<usize> =
+            [slide].into_iter().chain(free.by_ref().take(steps.len() - 1)).chain([after]).collect();
+        for (step, pair) in steps.iter().zip(numbers.windows(2)) {
+            let page =
+                (first_picture + step.picture * format.picture_bytes()) / PictureFormat::PAGE;
+            let entry = [
+                &format.signature().to_be_bytes()[..],
+                &[slide as u8, slides.len() as u8],
+                &(pair[1] as u16).to_be_bytes(),
+                &(page as u16).to_be_bytes(),
+                &step.frames.to_be_bytes()[1..],
+            ];
+            let (entry, at) = (entry.concat(), pair[0] * entry_bytes);
+            bytes[at..at + entry.len()].copy_from_slice(&entry);
+        }
+    }
+    bytes
+}
+
+fn too_many(summary: String, most: u32, format: &PictureFormat) -> Error {
+    let (each, size) = (format.picture_bytes().div_ceil(1000), counted(most, "picture"));
+    Error::refused(summary)
+        .detail(format!("the flash has room for {size} for this panel, at {each} kB each"))
+}
+
+fn too_long(path: &Path, room: u32, format: &PictureFormat) -> Error {
+    too_many(format!("the frames of {} do not fit", path.display()), format.capacity, format)
+        .detail("each frame of an animation is one")
+        .hint(format!("shorten it to {}, or leave other pictures out", counted(room, "frame")))
+}

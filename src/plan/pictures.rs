@@ -1,0 +1,139 @@
+//! The best picture that the flash can deliver as the panel scans.
+
+use serde::{Deserialize, Serialize};
+
+use super::outcome::Plan;
+use crate::base::{Error, Hertz, Result, Role};
+use crate::signal::PictureFormat;
+
+/// The flash's clocks that the gateware loses around each row, and around the first, which follows
+/// two commands and an entry of the directory. The tests hold the gateware to both.
+const LOST_PER_ROW: u32 = 16;
+const LOST_PER_FRAME: u32 = 176;
+
+/// It leaves a [`PictureFormat::fabric_budget`] of 4 ns.
+const SHORTEST_PERIOD_NS: f64 = 22.0;
+
+/// The gateware sends 24 bits of address.
+const ADDRESSABLE: u32 = 1 << 24;
+
+/// What `plan --json` and `report.json` say of stored pictures.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PicturesRecord {
+    pub width: u32,
+    pub height: u32,
+    pub bits_per_pixel: f64,
+    pub row_bytes: u32,
+    pub picture_bytes: u32,
+    pub capacity: u32,
+    pub offset: u32,
+    pub flash_clock_hz: f64,
+    /// What the row with the least time takes to fetch, and the time that it has.
+    pub fetch_us: f64,
+    pub allowed_us: f64,
+}
+
+impl Plan {
+    /// Fails if this board cannot show stored pictures on this panel.
+    pub(crate) fn picture_format(&self) -> Result<PictureFormat> {
+        let flash_bytes = self.check_flash()?;
+        let ratings = self.board.family.ratings();
+        let (clock, words_per_clock) = self.flash_clock()?;
+        let [width, height] = PictureFormat::size_for(&self.mode);
+        let offset = ratings.bitstream_room(&self.board);
+        let mut format = PictureFormat {
+            width,
+            height,
+            row_bytes: 0,
+            offset,
+            capacity: 0,
+            clock,
+            words_per_clock,
+        };
+        let blocks = format.blocks_per_row();
+        if blocks > PictureFormat::MOST_BLOCKS {
+            let most = PictureFormat::MOST_BLOCKS * PictureFormat::BLOCK;
+            return Err(self.refusal(format!("a row's buffer ends at a width of {most} pixels")));
+        }
+        let (allowed, lost) = self.tightest_row(words_per_clock);
+        format.row_bytes =
+            (allowed.saturating_sub(lost) / 4).min(blocks * PictureFormat::LONGEST_BLOCK / 8);
+        // Each block takes at least a byte, and one with a new colour three.
+        if format.row_bytes < 2 * blocks {
+            let why = "the vertical blanking is too short to fetch a frame's first row in";
+            return Err(self.refusal(why.into()));
+        }
+        let directory = PictureFormat::MOST_ENTRIES * PictureFormat::ENTRY_BYTES;
+        let room = flash_bytes.min(ADDRESSABLE).saturating_sub(offset + directory);
+        format.capacity = (room / format.picture_bytes()).min(PictureFormat::MOST_ENTRIES / 2);
+        if format.capacity == 0 {
+            let why = format!("its flash of {flash_bytes} bytes has no room for one");
+            return Err(self.refusal(why));
+        }
+        Ok(format)
+    }
+
+    pub(crate) fn pictures_record(&self, format: &PictureFormat) -> PicturesRecord {
+        let (allowed, lost) = self.tightest_row(format.words_per_clock);
+        let microseconds =
+            |clocks: u32| (100.0 * f64::from(clocks) / format.clock.mhz()).round() / 100.0;
+        PicturesRecord {
+            width: format.width,
+            height: format.height,
+            bits_per_pixel: (100.0 * format.bits_per_pixel()).round() / 100.0,
+            row_bytes: format.row_bytes,
+            picture_bytes: format.picture_bytes(),
+            capacity: format.capacity,
+            offset: format.offset,
+            flash_clock_hz: format.clock.0.round(),
+            fetch_us: microseconds(4 * format.row_bytes + lost),
+            allowed_us: microseconds(allowed),
+        }
+    }
+
+    /// Returns the flash's size.
+    fn check_flash(&self) -> Result<u32> {
+        if self.lvds().is_none() {
+            let why = "the flash's clock is made from that of an LVDS link, and this link is eDP";
+            return Err(self.refusal(why.into()));
+        }
+        self.board.flash_bytes.filter(|_| self.board.has(Role::FlashCs)).ok_or_else(|| {
+            self.refusal("its file does not say how the FPGA reaches the flash".into()).hint(
+                "give the board file `flash_bytes`, and the pins flash_cs, flash_sck, flash_io0 and \
+                 flash_io1",
+            )
+        })
+    }
+
+    /// Half the link clock, and the word clocks in each of its periods.
+    fn flash_clock(&self) -> Result<(Hertz, u32)> {
+        let channels = self.lvds().map_or(1, |link| u32::from(link.channels));
+        let words_per_clock = 2 * channels / self.phy.pixels_per_word;
+        let clock = Hertz(self.word_clock().0 / f64::from(words_per_clock));
+        if 1e9 / clock.0 < SHORTEST_PERIOD_NS {
+            let most = Hertz(1e9 / SHORTEST_PERIOD_NS);
+            let why =
+                format!("this mode would clock the flash at {clock}, and it is safe to {most}");
+            return Err(self.refusal(why).hint("give a lower --refresh, or drop --picture"));
+        }
+        Ok((clock, words_per_clock))
+    }
+
+    /// The flash's clocks that a row has, and loses. Each is fetched while the one above it is shown,
+    /// and the first from the start of the last frame's last row.
+    fn tightest_row(&self, words_per_clock: u32) -> (u32, u32) {
+        let (h, v) = (self.mode.h, self.mode.v);
+        let words = h.total() / self.phy.pixels_per_word;
+        let before_first = v.total() - (v.active - 1) / PictureFormat::BLOCK * PictureFormat::BLOCK;
+        let [other, first] = [(PictureFormat::BLOCK, LOST_PER_ROW), (before_first, LOST_PER_FRAME)]
+            .map(|(lines, lost)| (lines * words / words_per_clock, lost));
+        std::cmp::min_by_key(other, first, |&(allowed, lost)| allowed.saturating_sub(lost))
+    }
+
+    fn refusal(&self, why: String) -> Error {
+        let (board, panel) = (&self.board.title, &self.panel.name);
+        Error::refused(format!("the {board} cannot show stored pictures on {panel}"))
+            .detail(why)
+            .hint("drop --picture; the patterns and your own pixels need no flash")
+    }
+}

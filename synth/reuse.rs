@@ -1,0 +1,57 @@
+//! An earlier build whose logic is what is asked for now, so that new pictures need no tools.
+
+use std::fs;
+use std::path::Path;
+
+use super::flow::{LOGS, NETLIST, ROUTED};
+use super::folder::checksum;
+use super::report::{Built, Report};
+
+/// What the tools made.
+pub struct Made {
+    pub built: Built,
+    pub bitstream: Vec<u8>,
+    pub routed: Option<Vec<u8>>,
+    pub netlist: Option<Vec<u8>>,
+}
+
+pub struct Earlier {
+    pub made: Made,
+    pub logs: Vec<(&'static str, Vec<u8>)>,
+}
+
+impl Earlier {
+    /// That in `folder`, if it is whole, was made from the same `sources` for the same part, and has
+    /// the `seed` and the netlist that are asked for. `wanted` is the report of the build to come.
+    pub fn find(
+        folder: &Path,
+        wanted: &Report,
+        sources: &[(&str, Vec<u8>)],
+        seed: Option<u32>,
+        keeps_netlist: bool,
+    ) -> Option<Self> {
+        let report = Report::read(folder).ok()?;
+        let plain = |path: &Path| path.is_file().then(|| fs::read(path).ok()).flatten();
+        let read = |name: &str| plain(&folder.join(name));
+        let whole = |bytes: Option<Vec<u8>>, crc: &Option<String>| {
+            bytes.filter(|bytes| Some(checksum(bytes)) == *crc)
+        };
+        let made = Made {
+            built: report
+                .built
+                .clone()
+                .filter(|built| seed.is_none_or(|seed| seed == built.seed))?,
+            bitstream: whole(plain(&report.bitstream(folder)), &report.bitstream_crc)?,
+            routed: Some(whole(read(ROUTED), &report.routed_crc)?),
+            netlist: if keeps_netlist {
+                Some(whole(read(NETLIST), &report.netlist_crc)?)
+            } else {
+                None
+            },
+        };
+        let is_same = report.board == wanted.board
+            && sources.iter().all(|(name, bytes)| read(name).as_ref() == Some(bytes));
+        let logs = LOGS.into_iter().filter_map(|name| Some((name, read(name)?))).collect();
+        is_same.then_some(Self { made, logs })
+    }
+}
