@@ -25,12 +25,15 @@ pub struct Sources {
 
 impl Sources {
     pub fn new(board: &Board, design: &Design) -> Result<Self> {
+        let is_timed = |it: &&Crossing| {
+            toolchain(board.family).times_pins() || ![it.from, it.to].contains(&Crossing::PINS)
+        };
         Ok(Self {
             verilog: design.verilog().to_owned(),
             board: board.clone(),
             pins: with_balls(board, design.ports())?,
             clocks: design.clocks().to_vec(),
-            crossings: design.crossings().to_vec(),
+            crossings: design.crossings().iter().filter(is_timed).cloned().collect(),
         })
     }
 

@@ -104,6 +104,11 @@ pub trait Toolchain {
         true
     }
 
+    /// Whether nextpnr times the paths to and from pads at all.
+    fn times_pins(&self) -> bool {
+        true
+    }
+
     /// A frequency that placement aims for even if the plan needs less, to leave a margin.
     fn aim(&self, clock: &str) -> Option<Hertz>;
 

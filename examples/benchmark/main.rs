@@ -6,6 +6,7 @@ mod cells;
 mod compare;
 mod measure;
 mod peer;
+mod pictures;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -40,6 +41,8 @@ enum Part {
     Seeds,
     /// The default design on a board of each family
     Families,
+    /// The quality of stored --photographs
+    Pictures,
     /// Time and memory of simulation as the panel grows
     Panels,
     /// Time and memory of simulation as the frames grow
@@ -62,6 +65,9 @@ struct Args {
     /// The panel to build for
     #[arg(long, default_value = "b156hw01")]
     panel: String,
+    /// The files for the part `pictures`, which is left out without them
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    photographs: Vec<PathBuf>,
     /// How many placement seeds, from 1
     #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
     seeds: u32,
@@ -116,6 +122,9 @@ fn main() -> Result<ExitCode> {
         let rows = FAMILIES.map(|board| on_board(board, &args.panel, scratch));
         let heading = "board | logic cells | RAMs | word clock | needs | build | verify";
         table("Each family", heading, rows.into_iter().collect::<Result<Vec<_>>>()?);
+    }
+    if wanted(Part::Pictures) && !args.photographs.is_empty() {
+        pictures::measure(&args.photographs, scratch)?;
     }
     let modeline = |name: &str, text: &str| -> Result<String> {
         fs::write(scratch.join(name), text)?;

@@ -35,6 +35,7 @@ mod ice40;
 
 pub mod replay;
 mod rewrites;
+mod slides;
 mod stimulus;
 
 use std::path::Path;

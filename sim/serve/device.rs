@@ -62,6 +62,11 @@ impl Served {
         self.device().control_clock()
     }
 
+    #[cfg(test)]
+    pub fn press(&mut self, is_pressed: bool) {
+        self.device().set(Input::Button, !is_pressed);
+    }
+
     /// One cycle of the control clock.
     pub fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs {
         for (input, level) in

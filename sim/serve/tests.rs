@@ -1,15 +1,22 @@
 //! The serial port of the real bitstream.
 
 use super::SerialChip;
+use super::device::{Faults, Served};
+use super::{Eeprom, Lines};
 use crate::base::Image;
+use crate::board::Board;
 use crate::gateware::top::Design;
 use crate::gateware::video::Content;
 use crate::plan::testing::for_built_in;
 use crate::protocol::{BAUD, Request, Shown};
+use crate::signal::Mapping;
 use crate::signal::Pattern;
+use crate::sim::bench::design;
 use crate::sim::bench::lvds::LvdsEnd;
+use crate::sim::bench::tests::slides;
 use crate::sim::bench::{Bench, Input, RunOptions};
 use crate::sim::netlist::Choice;
+use crate::sim::panel::reference;
 use crate::sim::verify::Verification;
 use crate::synth::{self, Shows, Sources};
 
@@ -67,4 +74,32 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     }
     let verdict = bench.run(&mut |_| ()).unwrap().verdict;
     assert!(verdict.passed, "{verdict}");
+}
+
+#[test]
+fn the_button_steps_through_the_slides_and_the_test_card_is_one_press_away() {
+    let mut plan =
+        slides::plan("alchitry-cu", 2, Mapping::Vesa24, [128, 20, 20, 20], [48, 4, 2, 4]);
+    plan.board = Board::load("alchitry-cu").unwrap();
+    let stored = slides::noise(&plan, plan.picture_format().unwrap(), 3, None);
+    let card = reference::expected(Pattern::TestCard, 128, 48, 8)(0);
+    let pictures: Vec<Image> =
+        (0..3).map(|it| design::decoder(&plan, &stored).slide(it)).chain([card]).collect();
+    let content = Content::Stored { stored, minimal: true };
+    let mut board =
+        Served::new(&plan, &content, &Eeprom::new(Vec::new(), None), Faults::default()).unwrap();
+    let mut after_press = |ms: u32| {
+        for (is_pressed, ms) in [(true, ms), (false, 40)] {
+            board.press(is_pressed);
+            for _ in 0..ms * (board.control_clock().0 / 1e3) as u32 {
+                board.step(true, Lines::default());
+            }
+        }
+        let seen = std::iter::repeat_with(|| board.draw().unwrap()).flatten().next();
+        // What the show has come to crosses to the control clock.
+        board.step(true, Lines::default());
+        pictures.iter().position(|it| Some(it) == seen.as_ref())
+    };
+    let seen = [0, 50, 50, 50, 50, 50, 600, 600].map(&mut after_press);
+    assert_eq!(seen, [0, 1, 2, 3, 0, 1, 3, 0].map(Some));
 }

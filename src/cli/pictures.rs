@@ -74,7 +74,7 @@ pub fn describe(plan: &Plan, format: &PictureFormat, used: Option<u32>) -> Strin
     };
     format!(
         "  pictures    {}x{} in 4x4 blocks at {} bits per pixel, {} kB each; {room}\n  \
-         flash       {} on two wires; the worst row takes {:.1} of its {:.1} µs",
+         flash       {} on two wires; the worst row takes {:.2} of its {:.2} µs",
         record.width,
         record.height,
         record.bits_per_pixel,

@@ -8,8 +8,10 @@ use crate::signal::PictureFormat;
 
 /// The flash's clocks that the gateware loses around each row, and around the first, which follows
 /// two commands and an entry of the directory. The tests hold the gateware to both.
-const LOST_PER_ROW: u32 = 16;
-const LOST_PER_FRAME: u32 = 176;
+const LOST_PER_ROW: u32 = 10;
+const LOST_PER_FRAME: u32 = 146;
+/// And those that a row leaves unused.
+const SPARE: u32 = 8;
 
 /// It leaves a [`PictureFormat::fabric_budget`] of 4 ns.
 const SHORTEST_PERIOD_NS: f64 = 22.0;
@@ -56,8 +58,8 @@ impl Plan {
             return Err(self.refusal(format!("a row's buffer ends at a width of {most} pixels")));
         }
         let (allowed, lost) = self.tightest_row(words_per_clock);
-        format.row_bytes =
-            (allowed.saturating_sub(lost) / 4).min(blocks * PictureFormat::LONGEST_BLOCK / 8);
+        format.row_bytes = (allowed.saturating_sub(lost + SPARE) / 4)
+            .min(blocks * PictureFormat::LONGEST_BLOCK / 8);
         // Each block takes at least a byte, and one with a new colour three.
         if format.row_bytes < 2 * blocks {
             let why = "the vertical blanking is too short to fetch a frame's first row in";

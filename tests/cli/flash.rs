@@ -128,6 +128,38 @@ fn open_fpga_loader_is_preferred_and_iceprog_is_the_fallback() {
 }
 
 #[test]
+fn a_build_with_pictures_loads_its_whole_image_and_only_if_that_is_sound() {
+    let desk = Desk::new();
+    let (image, report) = (desk.path("-my build/flash.bin"), desk.path("-my build/report.json"));
+    let plan = relight().args(["plan", "--json"]).output().unwrap().stdout;
+    let mut pictures = serde_json::from_slice::<Value>(&plan).unwrap()["pictures"].take();
+    // CRC-64/XZ's check value.
+    (pictures["stored"], pictures["flash_crc"]) = (json!(1), json!("995dc9bbdf1939fa"));
+    let mut json: Value = serde_json::from_slice(&fs::read(&report).unwrap()).unwrap();
+    json["pictures"] = pictures;
+    fs::write(&report, json.to_string()).unwrap();
+    desk.tool("openFPGALoader", "Done", 0)
+        .flash(&[])
+        .code(1)
+        .stderr(contains("flash.bin is missing"));
+    fs::write(&image, "12345678").unwrap();
+    desk.flash(&[]).code(1).stderr(contains("flash.bin is damaged"));
+    assert!(desk.called().is_empty());
+    fs::write(&image, "123456789").unwrap();
+    desk.flash(&[]).success();
+    let image = image.display().to_string();
+    assert_eq!(desk.called()[3..], ["--write-flash", "--verify", &image]);
+
+    // With a flash of their own, the pictures go first and the bitstream last.
+    json["pictures"]["offset"] = json!(0);
+    fs::write(&report, json.to_string()).unwrap();
+    desk.flash(&[]).success();
+    assert!(desk.called().last().unwrap().ends_with("top.bin"));
+    desk.tool("openFPGALoader", "Error: write to flash failed", 1).flash(&[]).code(1);
+    assert_eq!(desk.called()[5..], ["--external-flash", "--verify", &image]);
+}
+
+#[test]
 fn a_missing_tool_is_explained() {
     Desk::new()
         .flash(&[])

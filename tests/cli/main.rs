@@ -12,6 +12,7 @@ mod link;
 mod outputs;
 mod own_pixels;
 mod pasting;
+mod pictures;
 mod plan;
 mod released;
 mod show;

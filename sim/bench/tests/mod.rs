@@ -4,3 +4,4 @@ pub mod edp;
 mod gearbox;
 pub mod lvds;
 mod properties;
+pub mod slides;

@@ -49,7 +49,7 @@ const GOWIN: Names = Names {
     multiplier: "FBDIV_SEL",
 };
 
-fn plan_on(board: &str) -> Plan {
+pub fn plan_on(board: &str) -> Plan {
     let mut panel = small_plan().panel;
     // Long enough for an ECP5's PLL.
     panel.power.as_mut().unwrap().off_time.max = Some(20.0);

@@ -3,6 +3,7 @@
 pub mod faults;
 mod gearboxes;
 mod inputs;
+mod pictures;
 
 use std::path::Path;
 

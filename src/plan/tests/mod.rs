@@ -1,6 +1,7 @@
 mod families;
 mod links;
 mod modes;
+mod pictures;
 mod power;
 mod properties;
 

@@ -136,6 +136,10 @@ impl Toolchain for Gowin {
         false
     }
 
+    fn times_pins(&self) -> bool {
+        false
+    }
+
     fn aim(&self, _clock: &str) -> Option<Hertz> {
         None
     }

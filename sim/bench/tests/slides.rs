@@ -1,0 +1,139 @@
+//! Stored pictures, from the flash's pins to the panel's.
+
+use std::time::Duration;
+
+use image::RgbImage;
+
+use crate::board::Board;
+use crate::gateware::video::{Content, Stored};
+use crate::panel::{self, Axis, Timing};
+use crate::pictures::{Album, Fit, Show};
+use crate::plan::testing::{axis_timing, hurried};
+use crate::plan::{Options, Plan};
+use crate::signal::{Mapping, Pattern, PictureFormat};
+use crate::sim::bench::simulation::Simulation;
+use crate::sim::bench::{RunOptions, design, judge};
+use crate::sim::cosim::Random;
+use crate::sim::flash::FlashFault;
+use crate::sim::panel::{Outcome, Verdict, reference};
+
+/// With the link clock of a real panel, so that the flash runs at its real speed.
+pub fn plan(board: &str, channels: u8, mapping: Mapping, h: [u32; 4], v: [u32; 4]) -> Plan {
+    let axis = |[active, front, sync, back]: [u32; 4]| {
+        let [front, sync, back] = [front, sync, back].map(u32::cast_signed);
+        Axis { active, front, sync, back, polarity: None }
+    };
+    let pixel_clock_hz = 70_000_000 * u64::from(channels);
+    let mut panel = panel::built_in("b156hw03").unwrap();
+    (panel.connector, panel.link.mapping, panel.link.channels, panel.bits_per_colour) =
+        (None, Some(mapping), Some(channels), None);
+    (panel.timings, panel.preferred) =
+        (vec![Timing { pixel_clock_hz, h: axis(h), v: axis(v), ..Timing::default() }], 0);
+    let mut board = Board::load(board).unwrap();
+    board.pins.remove(&crate::base::Role::Button);
+    let mut plan = hurried(Plan::new(&panel, &board, &Options::default()).unwrap());
+    (plan.mode.h, plan.mode.v) = (axis_timing(h), axis_timing(v));
+    plan
+}
+
+/// So many pictures of noise, which fills every row to its end. Each stays for `frames`, or for ever.
+pub fn noise(plan: &Plan, format: PictureFormat, count: u64, frames: Option<u32>) -> Stored {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |seed: u64| {
+        let (path, mut random) = (folder.path().join(format!("{seed}.png")), Random::new(seed));
+        let picture = RgbImage::from_fn(format.width, format.height, |_, _| {
+            [(); 3].map(|()| random.number() as u8).into()
+        });
+        picture.save(&path).map(|()| path).unwrap()
+    };
+    let files: Vec<_> = (0..count).map(file).collect();
+    let interval = frames.map(|it| Duration::from_secs_f64(f64::from(it) / plan.mode.refresh().0));
+    let Album { bytes, pictures } =
+        Album::new(Show { files: &files, fit: Fit::Cover, interval }, &format, plan.mode.refresh())
+            .unwrap();
+    Stored { format, bytes: bytes.into(), pictures }
+}
+
+fn run(plan: &Plan, stored: Stored, frames: u32) -> Verdict {
+    let mut simulation = Simulation::of_content(plan, Content::Stored { stored, minimal: true });
+    simulation.setup.frames = frames;
+    simulation.run().unwrap().verdict
+}
+
+/// The power sequence is hurried, so its own rows fail.
+fn is_exact(verdict: &Verdict) -> bool {
+    let rows =
+        verdict.rows.iter().filter(|row| row.name == "pixels" || row.name.starts_with("flash"));
+    rows.filter(|row| row.verdict == Outcome::Pass).count() == 3
+}
+
+/// Each has another number of pixels to a word, or of words to the flash's clock.
+const LINKS: [(&str, u8, Mapping); 4] = [
+    ("alchitry-cu", 2, Mapping::Jeida18),
+    ("alchitry-cu", 1, Mapping::Vesa24),
+    ("ulx3s-12f", 2, Mapping::Vesa24),
+    ("tang-nano-9k", 1, Mapping::Jeida18),
+];
+
+#[test]
+fn any_bytes_look_as_the_decoder_says() {
+    for (board, channels, mapping) in LINKS {
+        // There is time for every block at its longest, and neither side is whole blocks.
+        let plan = plan(board, channels, mapping, [150, 200, 50, 60], [45, 4, 2, 4]);
+        let mut stored = noise(&plan, plan.picture_format().unwrap(), 1, None);
+        assert_eq!(stored.format.row_bytes, 19 * 11);
+        let (mut bytes, mut random) = (stored.bytes.to_vec(), Random::seeded());
+        bytes[256..].fill_with(|| random.number() as u8);
+        stored.bytes = bytes.into();
+        let verdict = run(&plan, stored, 2);
+        assert!(is_exact(&verdict), "{board}: {verdict}");
+    }
+}
+
+#[test]
+fn the_worst_row_is_in_time_and_slides_change_whole() {
+    // In the second the tightest row is a frame's first: two lines and the blanking are all that it has.
+    for v in [[32, 4, 2, 4], [26, 2, 1, 2]] {
+        for (board, channels, mapping) in LINKS {
+            let plan = plan(board, channels, mapping, [320, 4, 4, 4], v);
+            let format = plan.picture_format().unwrap();
+            let verdict = run(&plan, noise(&plan, format, 3, Some(2)), 7);
+            assert!(is_exact(&verdict), "{board}, {v:?}: {verdict}");
+            let overfull = PictureFormat { row_bytes: format.row_bytes + 8, ..format };
+            assert!(
+                !is_exact(&run(&plan, noise(&plan, overfull, 3, Some(2)), 3)),
+                "{board}, {v:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn without_its_pictures_a_design_shows_the_test_card_and_keeps_its_power_sequence() {
+    let mut plan = plan("alchitry-cu", 2, Mapping::Jeida18, [320, 20, 20, 20], [80, 4, 2, 4]);
+    plan.power = crate::plan::testing::for_built_in("b156hw03").power;
+    let format = plan.picture_format().unwrap();
+    let ours = noise(&plan, format, 1, None);
+    let foreign =
+        noise(&plan, PictureFormat { row_bytes: format.row_bytes - 1, ..format }, 1, None);
+    for (stored, fault) in
+        [(&ours, Some(FlashFault::Erased)), (&ours, Some(FlashFault::Absent)), (&foreign, None)]
+    {
+        let mut device =
+            design::device(&plan, &Content::Stored { stored: ours.clone(), minimal: true })
+                .unwrap();
+        device.fit_flash(design::flash(stored, fault));
+        let mut setup = design::setup(&plan);
+        (setup.expected, setup.frames) =
+            (Some(reference::expected(Pattern::TestCard, 320, 80, 6)), 3);
+        let verdict =
+            judge(setup, RunOptions::default(), |_| Ok(device), &mut |_| ()).unwrap().verdict;
+        let is_sound = |name: &str| {
+            verdict.rows.iter().any(|row| row.name == name && row.verdict == Outcome::Pass)
+        };
+        assert!(
+            is_exact(&verdict) && is_sound("VDD to video") && is_sound("PWM to enable"),
+            "{fault:?}: {verdict}"
+        );
+    }
+}

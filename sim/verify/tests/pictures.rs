@@ -1,0 +1,83 @@
+//! Builds with stored pictures, on each family.
+
+use std::fs;
+use std::path::Path;
+
+use super::faults::assert_blames;
+use super::gearboxes::plan_on;
+use crate::gateware::top::Design;
+use crate::gateware::video::Content;
+use crate::sim::bench::design::decoder;
+use crate::sim::bench::tests::slides::noise;
+use crate::sim::cosim::with_fault;
+use crate::sim::netlist::Choice;
+use crate::sim::panel::Verdict;
+use crate::sim::verify::Verification;
+use crate::synth::{self, FLASH_IMAGE, Shows, Sources};
+
+fn build(board: &str, edit: fn(&str) -> String, folder: &Path) {
+    let plan = plan_on(board);
+    let stored = noise(&plan, plan.picture_format().unwrap(), 2, None);
+    let shows = Shows::Stored(decoder(&plan, &stored).frame(0), stored.clone());
+    let design = Design::new(&plan, &Content::Stored { stored, minimal: true }).unwrap();
+    let mut sources = Sources::new(&plan.board, &design).unwrap();
+    sources.verilog = edit(&sources.verilog);
+    synth::build(&plan, &sources, &shows, folder, Default::default(), &|_| ()).unwrap();
+}
+
+fn verdict(folder: &Path, choice: Choice) -> Verdict {
+    Verification::open(folder, None, choice).unwrap().run(&mut |_| ()).unwrap().verdict
+}
+
+fn passes_until_its_image_is_damaged(board: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, netlist) = (folder.path(), Choice { netlist: true, ..Choice::default() });
+    build(board, str::to_owned, folder);
+    let sound = verdict(folder, Choice::default());
+    assert!(sound.passed && sound.to_string().contains("flash timing"), "{sound}");
+
+    // The panel shows the first picture, but never the second.
+    let (whole, format) =
+        (fs::read(folder.join(FLASH_IMAGE)).unwrap(), plan_on(board).picture_format().unwrap());
+    for (at, is_seen) in [(format.offset as usize + 300, true), (whole.len() - 300, false)] {
+        let mut image = whole.clone();
+        image[at] ^= 0xff;
+        fs::write(folder.join(FLASH_IMAGE), image).unwrap();
+        let damaged = verdict(folder, netlist);
+        assert_eq!(damaged.causes.len() > 1, is_seen, "{damaged}");
+        assert_blames(damaged, "flash.bin is damaged");
+    }
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn an_ice40_passes_until_its_image_is_damaged() {
+    passes_until_its_image_is_damaged("alchitry-cu");
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn an_ecp5_passes_until_its_image_is_damaged() {
+    passes_until_its_image_is_damaged("ulx3s-12f");
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn a_gowin_passes_until_its_image_is_damaged() {
+    passes_until_its_image_is_damaged("tang-nano-9k");
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn a_reader_that_does_not_wake_the_flash_fails() {
+    let folder = tempfile::tempdir().unwrap();
+    build(
+        "alchitry-cu",
+        |verilog| with_fault(verilog, "32'hab000000", "32'h9f000000"),
+        folder.path(),
+    );
+    assert_blames(
+        verdict(folder.path(), Choice { netlist: true, ..Choice::default() }),
+        "does not wake it",
+    );
+}
