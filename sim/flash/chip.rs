@@ -1,6 +1,6 @@
 //! A serial flash at its pins. Each limit is the stricter of the W25Q32JV's and the SST26VF032B's.
 
-use crate::base::Picoseconds;
+use crate::base::{Picoseconds, counted};
 use crate::sim::panel::Row;
 
 const NANOSECOND: Picoseconds = 1000;
@@ -193,12 +193,15 @@ impl FlashChip {
 
     /// What it has seen, for a verdict.
     pub fn rows(&self) -> Vec<Row> {
-        let (commands, timing) = (self.wrong_command.clone(), self.wrong_timing.clone());
+        let silence = self.awake_at.is_none() && !self.is_absent;
+        let silence = silence.then(|| "no command reached the flash to wake it".to_owned());
+        let (commands, timing) =
+            (self.wrong_command.clone().or(silence), self.wrong_timing.clone());
         let kept = if timing.is_some() { "broken" } else { "kept" };
         vec![
             Row::check(
                 "flash commands",
-                &format!("{} reads", self.reads),
+                &counted(self.reads, "read"),
                 "wake, then only read",
                 commands,
             ),

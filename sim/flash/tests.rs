@@ -100,6 +100,7 @@ fn data_that_is_sampled_too_soon_is_wrong() {
 #[test]
 fn the_chip_objects_to_each_wrong_command() {
     let mut asleep = Master::new(None);
+    asleep.assert_objects("no command reached");
     assert_eq!(asleep.read(100), [3; 4]);
     asleep.assert_objects("deep power-down");
     let mut hasty = Master::new(None).wake();
@@ -129,7 +130,7 @@ fn the_chip_objects_to_each_broken_time() {
     let changes: [(Change, &str); 2] =
         [(|pins| pins.io0 = false, "IO0 was held"), (|pins| pins.cs = true, "CS was held")];
     for (change, words) in changes {
-        let mut master = Master::new(None);
+        let mut master = Master::new(None).wake();
         master.after(100, |pins| pins.cs = false);
         master.after(100, |pins| pins.sck = true);
         master.after(3, change);
@@ -217,7 +218,7 @@ fn plain_colours_are_exact_and_shades_and_coloured_text_are_close() {
     assert_eq!(quality(bars), f64::INFINITY);
     let shades = quality(|x, y| [2 * x, 60 + x + 2 * y, 250 - 3 * y].map(|it| it as u8));
     // Flat blocks of exactly the right colours would reach 39.4.
-assert!(shades > 39.4, "{shades}");
+    assert!(shades > 39.4, "{shades}");
     let text =
         quality(|x, y| if x < 64 && (x * 7 + y * 3) % 5 < 2 { [255, 255, 0] } else { [0, 0, 170] });
     assert!(text > 38.0, "{text}");

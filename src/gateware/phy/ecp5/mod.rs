@@ -37,8 +37,9 @@ impl FamilyCells for Ecp5 {
     }
 
     fn flash_clock(&self) -> Plug<FlashClockPort> {
+        // It has no output, so without `keep` yosys drops it.
         RegisteredClock::plug(
-            "USRMCLK driver(.USRMCLKI(level), .USRMCLKTS(1'b0));\nassign pin = level;",
+            "(* keep *) USRMCLK driver(.USRMCLKI(level), .USRMCLKTS(1'b0));\nassign pin = level;",
         )
     }
 

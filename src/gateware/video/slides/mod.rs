@@ -107,7 +107,7 @@ impl Logic for Slides {
         self.unpacker.dibit.next = self.reader.dibit.val();
 
         self.written.next =
-            bit_cast::<9, 8>(self.unpacker.block.val()).replace_bit(8, !self.painter.bank.val());
+            bit_cast::<9, 8>(self.unpacker.column.val()).replace_bit(8, !self.painter.bank.val());
         self.centres.write_clock.next = self.clock.val();
         self.centres.write_enable.next = self.unpacker.has_colours.val();
         self.centres.write_address.next = self.written.val();

@@ -24,7 +24,8 @@ pub struct Unpacker {
     pub restart: Signal<In, Bit>,
     pub valid: Signal<In, Bit>,
     pub dibit: Signal<In, Bits<2>>,
-    pub block: Signal<Out, Bits<8>>,
+    /// The block's place in the row.
+    pub column: Signal<Out, Bits<8>>,
     /// `centre` and `span` are to be stored. Both have red lowest, and the span's three are signed.
     pub has_colours: Signal<Out, Bit>,
     pub centre: Signal<Out, Bits<24>>,
@@ -74,7 +75,7 @@ impl Logic for Unpacker {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, field, left, ended, bits, depth, kind, blocks, lines, changed);
-        self.block.next = bit_cast::<8, 9>(self.blocks.q.val());
+        self.column.next = bit_cast::<8, 9>(self.blocks.q.val());
 
         // Where each field ends.
         self.ended.d.next = Field::None;
