@@ -34,11 +34,8 @@ pub fn join(
             "TRELLIS_IO" if instance.pin("IOLDO").is_some() => pads.push(instance),
             "CLKDIVF" => dividers.push(instance),
             "USRMCLK" => {
-                flash_clock = Some(
-                    importer
-                        .netlist
-                        .all(&[pin(&instance, "USRMCLKI"), !pin(&instance, "USRMCLKTS")]),
-                )
+                flash_clock =
+                    Some(importer.netlist.all(&[pin(&instance, "PADDO"), !pin(&instance, "PADDT")]))
             }
             kind if CELLS.contains(&kind) => edge_clock(importer, &instance),
             _ => fabric(importer, instance)?,
