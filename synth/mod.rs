@@ -26,9 +26,8 @@ pub use family::toolchain;
 pub use flow::{NETLIST, ROUTED};
 pub use folder::checksum;
 pub use program::Progress;
+pub use pictures::FLASH_IMAGE;
 pub use report::*;
 pub use sources::*;
 pub use toolchain::Constraints;
 pub use tools::Tool;
-
-pub use pictures::FLASH_IMAGE;

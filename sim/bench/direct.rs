@@ -143,8 +143,8 @@ impl Running {
     }
 }
 
-/// What each frame of a design should hold: a pattern's software model, the decoder's picture, or what a user's source
-/// gives in Rust.
+/// What each frame of a design should hold: a pattern's software model, the decoder's picture, or what a
+/// user's source gives in Rust.
 pub enum Reference {
     Pattern(Pattern, Screen),
     Stored(Box<Plan>, Stored),

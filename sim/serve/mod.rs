@@ -20,7 +20,6 @@ pub use self::device::Faults;
 use self::device::{Outputs, Served};
 use self::endpoint::{Endpoint, Tcp};
 use self::watch::Watch;
-
 use crate::base::{Error, Hertz, Image, Result};
 use crate::gateware::system::host::clocks_per_bit;
 use crate::gateware::top::HostConfig;

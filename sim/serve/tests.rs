@@ -1,20 +1,17 @@
 //! The serial port of the real bitstream.
 
-use super::SerialChip;
 use super::device::{Faults, Served};
-use super::{Eeprom, Lines};
+use super::{Eeprom, Lines, SerialChip};
 use crate::base::Image;
 use crate::board::Board;
 use crate::gateware::top::Design;
 use crate::gateware::video::Content;
 use crate::plan::testing::for_built_in;
 use crate::protocol::{BAUD, Request, Shown};
-use crate::signal::Mapping;
-use crate::signal::Pattern;
-use crate::sim::bench::design;
+use crate::signal::{Mapping, Pattern};
 use crate::sim::bench::lvds::LvdsEnd;
 use crate::sim::bench::tests::slides;
-use crate::sim::bench::{Bench, Input, RunOptions};
+use crate::sim::bench::{Bench, Input, RunOptions, design};
 use crate::sim::netlist::Choice;
 use crate::sim::panel::reference;
 use crate::sim::verify::Verification;

@@ -13,7 +13,8 @@ use crate::signal::Pattern;
 /// Ask a running board for its status, or change its picture, brightness or power
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  relight ctl status\n  relight ctl pattern bars\n  \
-                        relight ctl picture next\n  relight ctl colour ff8000\n    relight ctl brightness 40\n  \
+                        relight ctl picture next\n  relight ctl colour ff8000\n  \
+                        relight ctl brightness 40\n  \
                         relight ctl power off --port /dev/ttyUSB1")]
 pub struct Args {
     #[command(flatten)]
