@@ -34,7 +34,7 @@ pub fn serial_line(requests: &[Vec<u8>], cycles_per_bit: usize) -> Vec<bool> {
 
 /// One of each command, then random ones, of which many are refused.
 fn requests() -> Vec<Vec<u8>> {
-    let valid: [&[u8]; 9] = [
+    let valid: [&[u8]; 10] = [
         &[1],
         &[2, 0x81],
         &[2, 3],
@@ -43,6 +43,7 @@ fn requests() -> Vec<Vec<u8>> {
         &[5, 1],
         &[6, 9, 0],
         &[7, 5, 0, 65, 31],
+        &[8, 1],
         &[0],
     ];
     let mut random = Random::new(2);
@@ -55,7 +56,8 @@ fn requests() -> Vec<Vec<u8>> {
 }
 
 fn description() -> Description {
-    HostConfig::new(&small_plan(2), &Content::default()).unwrap().description
+    let usual = HostConfig::new(&small_plan(2), &Content::default()).unwrap().description;
+    Description { stored_pictures: true, ..usual }
 }
 
 /// `x` and `y` of a raster that runs from the top left.
@@ -125,6 +127,7 @@ fn the_commands_agree(peer: Peer) {
         .input(|b| &mut b.state.picture, held(100))
         .input(|b| &mut b.state.brightness, held(100))
         .input(|b| &mut b.state.link_state, held(100))
+        .input(|b| &mut b.state.slides, held(100))
         .input(|b| &mut b.edid.done, level(1, 50))
         .input(|b| &mut b.edid.data, held(100))
         .input(|b| &mut b.edid.fault, held(100))
@@ -147,19 +150,19 @@ fn the_edid_reader_agrees(peer: Peer) {
 #[ignore = "needs iverilog and yosys"]
 fn the_host_block_agrees_for_every_command() {
     let clock = Hertz(200e3);
-    let live = HostConfig::new(&small_plan(2), &Content::default()).unwrap();
+
     let mut chip = SerialChip::new(clocks_per_bit(clock));
     #[rustfmt::skip]
-    let requests: [&[u8]; 16] = [
+    let requests: [&[u8]; 17] = [
         &[0], &[1], &[2, 3], &[2, 0x81], &[2, 0x40], &[3, 0x7e, 0x7d, 0xff], &[4, 33], &[4, 1],
         &[5, 0], &[5, 1, 1], &[6, 0xa5, 0], &[6, 1, 2], &[6, 9, 0], &[7, 0xff, 0x0f, 1, 2, 0xfe, 0xff],
-        &[9], &[1],
+        &[8, 1], &[9], &[1],
     ];
     for (tag, request) in (0x70..).zip(requests) {
         chip.unsent.extend(encode(&[&[tag], request].concat()));
     }
     let uart_rx: Vec<bool> = (0..30_000).map(|_| chip.step(true)).collect();
-    Bench::new(HostInterface::new(&live.description, 80, clock))
+    Bench::new(HostInterface::new(&description(), 80, clock))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.port.uart_rx, script(uart_rx))
         .input(|b| &mut b.port.scl, level(200, 10))
@@ -176,6 +179,7 @@ fn the_host_block_agrees_for_every_command() {
         .input(|b| &mut b.wanted, noise())
         .input(|b| &mut b.locked, noise())
         .input(|b| &mut b.shown, noise())
+        .input(|b| &mut b.slides, held(500))
         .assert_agreement(30_000);
 }
 

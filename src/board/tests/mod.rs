@@ -120,7 +120,7 @@ fn missing_and_misspelt_roles_are_refused() {
     assert_refused(&[("lvds1_d3_n", "# "), ("uart_tx", "# ")], &["uart_tx, lvds1_d3_n"]);
     assert_refused(&[("button =", "buton =")], &["did you mean `button`"]);
     let optional =
-        ["lvds1_", "lvds0_d3", "uart_", "ddc_", "led", "button"].map(|role| (role, "# "));
+        ["lvds1_", "lvds0_d3", "uart_", "ddc_", "led", "button", "flash_"].map(|role| (role, "# "));
     assert_eq!(cu_with(&optional).unwrap().pins.len(), 13);
 }
 
