@@ -3,11 +3,13 @@
 //! The tools see only short relative names, so no path of the user's reaches a command or a result.
 
 use std::fs;
+use std::ops::RangeInclusive;
 
 use serde::de::DeserializeOwned;
 
 use super::packed::UNPACKED;
 use super::program::Progress;
+use super::router;
 use super::sources::{Sources, VERILOG};
 use super::timing::{Netlist, Placement};
 use super::tools::Tools;
@@ -108,6 +110,25 @@ impl<'a> Flow<'a> {
         Placement::judge(self.sources, netlist, &report, &String::from_utf8_lossy(&log), seed)
     }
 
+    /// With the first of `seeds` that can be routed, of the first three.
+    fn place_any(
+        &mut self,
+        netlist: &Netlist,
+        mut seeds: RangeInclusive<u32>,
+        progress: Progress,
+    ) -> Result<Placement> {
+        let mut outcome = self.place(netlist, seeds.next().unwrap_or(1));
+        for seed in seeds.take(2) {
+            let [.., log] = self.files_of(self.logged_seed);
+            if outcome.is_ok() || !router::is_stuck(&self.scratch.path().join(log)) {
+                break;
+            }
+            progress(&format!("  seed {}: the router is stuck; trying the next", self.logged_seed));
+            outcome = self.place(netlist, seed);
+        }
+        outcome
+    }
+
     fn close_timing(
         &mut self,
         netlist: &Netlist,
@@ -115,7 +136,7 @@ impl<'a> Flow<'a> {
         progress: Progress,
     ) -> Result<Placement> {
         let (first, last) = seed.map_or((1, SEEDS), |seed| (seed, seed));
-        let mut latest = self.place(netlist, first)?;
+        let mut latest = self.place_any(netlist, first..=last, progress)?;
         let mut best = latest.clone();
         let is_hopeless =
             |seed, best: &Placement| seed >= HOPELESS.0 && best.share_of_aim < HOPELESS.1;
@@ -123,7 +144,7 @@ impl<'a> Flow<'a> {
             let why = latest.misses().into_iter().chain(self.sources.short_of_aim(&latest.clocks));
             let why = why.into_iter().next().unwrap_or_default();
             progress(&format!("  seed {}: {why}; trying the next", latest.seed));
-            latest = self.place(netlist, latest.seed + 1)?;
+            latest = self.place_any(netlist, latest.seed + 1..=last, progress)?;
             if latest.merit() > best.merit() {
                 best = latest.clone();
             }

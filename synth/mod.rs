@@ -14,6 +14,7 @@ mod pictures;
 mod program;
 mod report;
 mod reuse;
+mod router;
 mod sources;
 mod timing;
 mod toolchain;

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::program::{Launch, Program, Progress, YOSYS};
+use super::router;
 use super::yowasp::Cache;
 use crate::base::process::{self, all_text, cause_in, printed_by};
 use crate::base::{Error, Result, shell};
@@ -78,9 +79,18 @@ impl Tool {
         let mut command = self.launch.command();
         // yosys puts TMPDIR in a shell command unquoted.
         command.args(arguments).current_dir(folder).env("TMPDIR", ".");
-        let status = process::status(command.stdout(stdout).stderr(stderr)).map_err(|cause| {
+        let status =
+            process::status(command.stdout(stdout).stderr(stderr), || router::is_stuck(&log));
+        let status = status.map_err(|cause| {
             Error::tool(format!("cannot start {}", self.name)).because(cause).hint(&hint)
         })?;
+        if router::is_stuck(&log) {
+            return Err(Error::tool(format!("{} cannot finish routing", self.name))
+                .detail(
+                    "its router goes round in circles, as it can when a value is added to itself",
+                )
+                .hint("try another --seed; in your own logic, write x + x as x << 1"));
+        }
         let absent = |name: &&&str| !folder.join(name).metadata().is_ok_and(|file| file.len() > 0);
         let summary = match products.iter().find(absent) {
             _ if !status.success() => format!("{} failed ({status})", self.name),

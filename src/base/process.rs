@@ -3,6 +3,7 @@
 use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::time::{Duration, Instant};
 
 use super::interrupt::{self, Deferral};
 
@@ -24,19 +25,28 @@ impl ScratchDir {
 }
 
 /// Like [`Command::status`] with no input, but an interrupt ends the program and its children.
-pub fn status(command: &mut Command) -> io::Result<ExitStatus> {
+/// So does `is_stuck`, which is asked now and then.
+pub fn status(command: &mut Command, mut is_stuck: impl FnMut() -> bool) -> io::Result<ExitStatus> {
     let _deferral = interrupt::defer();
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);
     let mut child = command.stdin(Stdio::null()).spawn()?;
-    interrupt::poll(|| child.try_wait()).inspect_err(|_| kill(&mut child))
+    let mut asked = Instant::now();
+    let ended = || {
+        if asked.elapsed() > Duration::from_secs(1) {
+            asked = Instant::now();
+            is_stuck().then(|| kill(&mut child));
+        }
+        child.try_wait()
+    };
+    interrupt::poll(ended).inspect_err(|_| kill(&mut child))
 }
 
 /// [`status`], with what the program printed.
 pub fn output(command: &mut Command) -> io::Result<Output> {
     // Files, since a pipe that nobody reads would stop the program.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let status = status(command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?))?;
+    let status = status(command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?), || false)?;
     let read = |mut file: std::fs::File| {
         let mut bytes = Vec::new();
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| bytes)

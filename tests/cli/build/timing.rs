@@ -50,6 +50,24 @@ fn short_of_275_mhz_the_best_seed_that_serves_the_panel_is_kept_with_a_warning()
 }
 
 #[test]
+fn a_router_that_is_stuck_is_ended_and_the_next_seed_is_tried() {
+    let line =
+        "Info:   11750000 | 11748824       1175 | 1000     0 |      7299|       0.06     829.92|";
+    let circles =
+        format!("i=0; while [ $i -lt 300 ]; do echo '{line}'; i=$((i + 1)); done; /bin/sleep 600");
+    let (machine, first) = (Machine::with_tools(), format!("[ $seed = 1 ] && {{ {circles}; }}"));
+    machine
+        .synth()
+        .env("TWEAK", &first)
+        .assert()
+        .success()
+        .stderr(contains("seed 1: the router is stuck"));
+    assert_eq!(machine.report()["seed"], 2);
+    let alone = machine.synth().env("TWEAK", &first).args(["--seed", "1"]).assert();
+    alone.code(1).stderr(contains("cannot finish routing"));
+}
+
+#[test]
 fn a_seed_that_is_asked_for_is_the_only_one_tried() {
     let machine = Machine::with_tools();
     let with_seed = |seed| {

@@ -47,7 +47,13 @@ impl Logic for Shade {
         if self.span.val().get_bit(6) {
             self.once.next = self.once.val() | 0xf80;
         }
-        self.thrice.next = self.once.val() + (self.once.val() << 1);
+        // The sign is left out of this sum: with one net on both inputs of an adder's bit, nextpnr's
+        // router may never finish.
+        self.thrice.next = (self.once.val() & 63) + ((self.once.val() & 63) << 1);
+        if self.span.val().get_bit(6) {
+            self.thrice.next = self.thrice.val() - 192;
+        }
+
         match self.weight.val().get_bits::<2>(0).index() {
             0 => self.size.next = self.once.val(),
             1 => self.size.next = self.thrice.val(),
