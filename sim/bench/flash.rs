@@ -25,10 +25,9 @@ impl FittedFlash {
     /// Before a tick.
     #[inline]
     pub fn answer(&self, time: Picoseconds, engine: &mut Engine) {
-        let levels = self.chip.levels(time);
-        for wire in 0..2 {
-            if let Some(input) = self.answers[wire] {
-                engine.set(input, levels[wire].into());
+        for (input, level) in self.answers.into_iter().zip(self.chip.levels(time)) {
+            if let Some(input) = input {
+                engine.set(input, level.into());
             }
         }
     }

@@ -27,7 +27,7 @@ fn the_reader_agrees(peer: Peer) {
 fn the_player_agrees(peer: Peer) {
     let format = for_built_in("b156hw01").picture_format().unwrap();
     // Slide 1 of 3, followed by entry 2 after one frame.
-    let entry = u128::from(format.signature()) << 72 | 0x01_03_0002_1234_000001;
+    let entry = u128::from(format.signature()) << 72 | 0x01_03_00_02_12_34_00_00_01;
     let dibits = Stimulus::new(move |cycle, _, _| entry >> (86 - 2 * (cycle % 64).min(43)) & 3);
     Bench::new(Player::new(&format))
         .clock(|b| &mut b.clock)
