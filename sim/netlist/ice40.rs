@@ -56,7 +56,7 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
         match instance.cell {
             cell if is_pll(cell) => plls.push(instance),
             cell if is_plls_buffer(cell) => buffers.push(instance),
-            _ => models.build(importer, &instance)?,
+            _ => build(importer, instance, models)?,
         }
         Ok(())
     })?;
@@ -70,6 +70,21 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     let clocks = LinkClocks::Lvds { serial };
     let pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
     Ok(Joined { netlist, pinout, rows: vec![row] })
+}
+
+pub(super) fn build(
+    importer: &mut Importer,
+    mut instance: Instance,
+    models: &Models,
+) -> Outcome<()> {
+    // Where nextpnr taps a carry chain, it shows the carry on I3 alone. On the chip it goes on.
+    if instance.cell.kind == "ICESTORM_LC"
+        && instance.pin("CIN").is_none()
+        && instance.pin("COUT").is_some()
+    {
+        instance.connect("CIN", instance.port("I3").to_vec());
+    }
+    models.build(importer, &instance)
 }
 
 fn stand_in(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {

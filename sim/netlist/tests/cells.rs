@@ -9,7 +9,7 @@ use crate::sim::cosim::{Random, run};
 use crate::sim::engine::yosys::{File, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
 use crate::sim::netlist::models::Yosys;
-use crate::sim::netlist::{ecp5, gowin};
+use crate::sim::netlist::{ecp5, gowin, ice40};
 use crate::synth::{self, Tool};
 
 /// Module `top` has a `clock`, 64 bits of `noise`, and `width` bits of `out`.
@@ -82,6 +82,31 @@ fn the_ice40s_block_ram_agrees_with_icarus_in_every_mode() {
     };
     replay::assert_same(&trial.outputs, &on_engine(&verilog), &trial.expected);
     assert_ne!(on_engine(&verilog.replacen("WRITE_MODE(3)", "WRITE_MODE(2)", 1)), trial.expected);
+}
+
+#[test]
+#[ignore = "needs yosys and iverilog"]
+fn a_carry_passes_the_cell_that_taps_it_on_an_ice40() {
+    let top = |body: &str| {
+        format!(
+            "module top(input clock, input [63:0] noise, output [15:0] out); {body} endmodule\n"
+        )
+    };
+    let trial = Trial::new(&top("assign out = noise[15:0];"), 16);
+    let tap = |bit: usize| {
+        format!(
+            "ICESTORM_LC #(.LUT_INIT(16'hff00), .CARRY_ENABLE(1'b1))
+                tap{bit}(.I1(1'b1), .I3(noise[{bit}]), .COUT(out[{bit}]));"
+        )
+    };
+    let json = yosys().elaborate(&top(&(0..16).map(tap).collect::<String>())).unwrap();
+    let file: File = serde_json::from_slice(&json).unwrap();
+    let top = &file.modules["top"];
+    let models = yosys().models("ice40", top.cells.values()).unwrap();
+    let seen = trial.run(top, |importer, instance| ice40::build(importer, instance, &models));
+    replay::assert_same(&trial.outputs, &seen, &trial.expected);
+    let plain = trial.run(top, |importer, instance| models.build(importer, &instance));
+    assert_ne!(plain, trial.expected);
 }
 
 /// A RAM of each width, one with byte enables, a ROM, a RAM in LUTs, both kinds of product, sums and
