@@ -34,6 +34,8 @@ pub struct FlashPads {
 impl FlashPads {
     /// Where a bench finds the [`Pad`] of IO0.
     pub const IO0_PAD: &str = "io0_pad";
+    /// The fields whose registers drive or read a pad.
+    pub const PAD_REGISTERS: [&str; 5] = ["deselected", "sck_pad", "sending", "sent", "sampled"];
 
     /// A period of SCK takes `cycles` of the clock: 1 where the family's pad has two edges, else 2.
     pub fn new(cells: &dyn FamilyCells, cycles: u32) -> Self {

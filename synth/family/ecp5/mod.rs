@@ -1,6 +1,7 @@
 //! The steps of a build for the ECP5.
 
 mod config;
+mod placement;
 
 use crate::base::{Hertz, Role};
 use crate::board::Board;
@@ -66,6 +67,10 @@ impl Toolchain for Ecp5 {
     fn synthesis_command(&self) -> &'static str {
         // Tables wider than four inputs cost a tenth more cells, and gain no speed.
         "synth_ecp5 -nowidelut -top top"
+    }
+
+    fn pin_cells(&self, board: &Board, netlist: &mut serde_json::Value) {
+        placement::pin_flash_registers(board, netlist);
     }
 
     fn placer_arguments(&self, board: &Board, placed: &str) -> Vec<String> {

@@ -1,0 +1,39 @@
+//! Keeps the flash's registers beside their pads. nextpnr would leave them among the logic, up to 9 ns away.
+
+use serde_json::Value;
+
+use crate::board::Board;
+use crate::gateware::phy::flash_pads::FlashPads;
+use crate::gateware::top::Top;
+
+pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
+    // On every die those pads are at the left end of the bottom edge.
+    let row = match board.device.rsplit('-').next() {
+        Some("85k") => 93,
+        Some("45k") => 69,
+        _ => 48,
+    };
+    let Some(Value::Object(cells)) = netlist.pointer_mut("/modules/top/cells") else { return };
+    let registers: Vec<(String, Value)> = cells
+        .iter()
+        .filter(|(name, cell)| is_at_a_pad(name) && cell["type"] == "TRELLIS_FF")
+        .map(|(name, cell)| (name.clone(), cell["connections"]["DI"].clone()))
+        .collect();
+    for (column, (register, input)) in (4..).zip(registers) {
+        for (name, cell) in cells.iter_mut() {
+            // A flip-flop goes wherever the LUT that feeds it does.
+            let feeds_it = cell["type"] == "LUT4" && cell["connections"]["Z"] == input;
+            if feeds_it || *name == register {
+                let part = if feeds_it { "K0" } else { "FF0" };
+                cell["attributes"]["BEL"] = format!("X{column}/Y{row}/SLICEA.{part}").into();
+            }
+        }
+    }
+}
+
+/// yosys names a flip-flop after the net that it drives.
+fn is_at_a_pad(cell: &str) -> bool {
+    let mut path = cell.split('.');
+    path.next() == Some(Top::FLASH_PADS)
+        && path.next().is_some_and(|field| FlashPads::PAD_REGISTERS.contains(&field))
+}
