@@ -105,7 +105,12 @@ impl<'a> Flow<'a> {
         ];
         arguments.extend(common.into_iter().chain(["--timing-allow-fail"]).map(String::from));
         let nextpnr = &self.tools.placer;
-        nextpnr.run(self.scratch.path(), &arguments, &log, &[&placed, &report])?;
+        let (folder, products) = (self.scratch.path(), [placed.as_str(), &report]);
+        let outcome = nextpnr.run_watched(folder, &arguments, &log, &products, router::is_stuck);
+        if router::is_stuck(&folder.join(&log)) {
+            return Err(router::refusal(nextpnr.name));
+        }
+        outcome?;
         let (report, log) = (self.read_json(&report, nextpnr.name)?, self.read(&log)?);
         Placement::judge(self.sources, netlist, &report, &String::from_utf8_lossy(&log), seed)
     }

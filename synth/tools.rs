@@ -6,7 +6,6 @@ use std::io::Write;
 use std::path::Path;
 
 use super::program::{Launch, Program, Progress, YOSYS};
-use super::router;
 use super::yowasp::Cache;
 use crate::base::process::{self, all_text, cause_in, printed_by};
 use crate::base::{Error, Result, shell};
@@ -66,6 +65,18 @@ impl Tool {
         log: &str,
         products: &[&str],
     ) -> Result<()> {
+        self.run_watched(folder, arguments, log, products, |_| false)
+    }
+
+    /// The same, but the tool is ended if `is_stuck` says so of its log.
+    pub fn run_watched(
+        &self,
+        folder: &Path,
+        arguments: &[impl AsRef<str>],
+        log: &str,
+        products: &[&str],
+        is_stuck: fn(&Path) -> bool,
+    ) -> Result<()> {
         let log = folder.join(log);
         let arguments: Vec<&str> = arguments.iter().map(AsRef::as_ref).collect();
         let quoted = |word: &&str| format!(" {}", shell::quoted(word));
@@ -79,18 +90,10 @@ impl Tool {
         let mut command = self.launch.command();
         // yosys puts TMPDIR in a shell command unquoted.
         command.args(arguments).current_dir(folder).env("TMPDIR", ".");
-        let status =
-            process::status(command.stdout(stdout).stderr(stderr), || router::is_stuck(&log));
+        let status = process::status(command.stdout(stdout).stderr(stderr), || is_stuck(&log));
         let status = status.map_err(|cause| {
             Error::tool(format!("cannot start {}", self.name)).because(cause).hint(&hint)
         })?;
-        if router::is_stuck(&log) {
-            return Err(Error::tool(format!("{} cannot finish routing", self.name))
-                .detail(
-                    "its router goes round in circles, as it can when a value is added to itself",
-                )
-                .hint("try another --seed; in your own logic, write x + x as x << 1"));
-        }
         let absent = |name: &&&str| !folder.join(name).metadata().is_ok_and(|file| file.len() > 0);
         let summary = match products.iter().find(absent) {
             _ if !status.success() => format!("{} failed ({status})", self.name),
