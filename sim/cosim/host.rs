@@ -150,7 +150,6 @@ fn the_edid_reader_agrees(peer: Peer) {
 #[ignore = "needs iverilog and yosys"]
 fn the_host_block_agrees_for_every_command() {
     let clock = Hertz(200e3);
-
     let mut chip = SerialChip::new(clocks_per_bit(clock));
     #[rustfmt::skip]
     let requests: [&[u8]; 17] = [

@@ -3,15 +3,16 @@
 use serde_json::Value;
 
 use crate::board::Board;
+use crate::board::family::ecp5::Die;
 use crate::gateware::phy::flash_pads::FlashPads;
 use crate::gateware::top::Top;
 
 pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
     // On every die those pads are at the left end of the bottom edge.
-    let row = match board.device.rsplit('-').next() {
-        Some("85k") => 93,
-        Some("45k") => 69,
-        _ => 48,
+    let row = match Die::of(board) {
+        Die::Of25k => 48,
+        Die::Of45k => 69,
+        Die::Of85k => 93,
     };
     let Some(Value::Object(cells)) = netlist.pointer_mut("/modules/top/cells") else { return };
     let registers: Vec<(String, Value)> = cells

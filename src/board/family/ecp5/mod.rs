@@ -29,6 +29,23 @@ const SERDES_PACKAGE: &str = "cabga381";
 /// The p and n balls of each transmitter. Lanes 0 and 1 are on the first dual.
 const LANES: [[&str; 2]; 4] = [["W4", "W5"], ["W8", "W9"], ["W13", "W14"], ["W17", "W18"]];
 
+/// The 12k has the 25k's die.
+pub enum Die {
+    Of25k,
+    Of45k,
+    Of85k,
+}
+
+impl Die {
+    pub fn of(board: &Board) -> Self {
+        match board.device.rsplit('-').next() {
+            Some("85k") => Self::Of85k,
+            Some("45k") => Self::Of45k,
+            _ => Self::Of25k,
+        }
+    }
+}
+
 /// Unless the file states one, the slowest in which the device is made.
 pub fn speed_grade(board: &Board) -> u8 {
     board.speed.unwrap_or(if board.device.starts_with("um5g") { 8 } else { 6 })
@@ -55,10 +72,10 @@ impl Ratings for Ecp5 {
 
     /// Uncompressed and with all RAM filled, they have 5.42, 9.74 and 18.35 Mb.
     fn bitstream_room(&self, board: &Board) -> u32 {
-        match board.device.rsplit('-').next() {
-            Some("85k") => 0x24_0000,
-            Some("45k") => 0x14_0000,
-            _ => 0x0c_0000,
+        match Die::of(board) {
+            Die::Of25k => 0x0c_0000,
+            Die::Of45k => 0x14_0000,
+            Die::Of85k => 0x24_0000,
         }
     }
 
