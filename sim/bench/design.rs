@@ -91,6 +91,9 @@ pub fn wire(plan: &Plan, content: &Content) -> Result<Wired> {
         }
         Link::Edp(format) => {
             wired.join_lanes(&format!("{phy}.port"), format.lanes);
+            let currents =
+                |lane| wired.signal(&format!("{phy}.{}.currents${lane}", timing.transceiver));
+            wired.pinout.currents = (0..format.lanes).flat_map(currents).collect();
             LinkClocks::Edp { link, word }
         }
     };
@@ -167,6 +170,7 @@ impl Wired {
 
     fn join_lanes(&mut self, port: &str, lanes: u8) {
         let is_driven = self.signal(&format!("{port}$ready"))[0];
+        self.pinout.lanes_powered = self.signal(&format!("{port}$on"))[0];
         let codes: Vec<Bus> =
             (0..lanes).map(|lane| self.signal(&format!("{port}$codes${lane}"))).collect();
         let sent = |codes: &Bus| self.netlist.and(codes, &vec![is_driven; codes.len()]);

@@ -54,6 +54,7 @@ pub enum Output {
     AuxEnable,
     StereoLr,
     LanesDriven,
+    LanesPowered,
 }
 
 /// The pin of each [`Output`]. For a DDC pin it is whether the design pulls it low.
@@ -75,7 +76,7 @@ impl Pins {
 
     /// Those that are lit. A board without all eight shows none.
     pub fn leds(self) -> u8 {
-        (self.0 >> (Role::POWER.len() + OUTPUTS.len() + 1)) as u8
+        (self.0 >> (Role::POWER.len() + OUTPUTS.len() + 2)) as u8
     }
 }
 
@@ -124,6 +125,10 @@ pub struct Pinout {
     /// For eDP. An LVDS link's legs are among `outputs`.
     pub lanes: Vec<Bus>,
     pub lanes_driven: Bit,
+    /// The transceiver is on, and may be counting its clock.
+    pub lanes_powered: Bit,
+    /// For each lane, in 100 µA: a byte of what sends the bit, then one of what works against the last.
+    pub currents: Bus,
 }
 
 impl Pinout {
@@ -137,6 +142,8 @@ impl Pinout {
             leds_active_low: false,
             lanes,
             lanes_driven: Bit::ZERO,
+            lanes_powered: Bit::ZERO,
+            currents: Bus::new(),
         }
     }
 
@@ -169,7 +176,11 @@ impl Pinout {
         let leds = leds.collect::<Option<Bus>>().unwrap_or_default();
         let lit = leds.into_iter().map(|led| led.inverted_if(self.leds_active_low));
         let named = Role::POWER.into_iter().chain(OUTPUTS).map(|role| self.pin(role));
-        netlist.output("pins", &named.chain([self.lanes_driven]).chain(lit).collect::<Bus>());
+        netlist.output(
+            "pins",
+            &named.chain([self.lanes_driven, self.lanes_powered]).chain(lit).collect::<Bus>(),
+        );
+        netlist.output("currents", &self.currents);
         netlist.output(flash::OUTPUT, &flash::WATCHED.map(|role| self.pin(role)));
         let legs: Bus = LvdsPins::roles().map(|role| self.pin(role)).collect();
         for lane in 0..4 {
@@ -207,6 +218,7 @@ pub struct Device {
     pub(super) start_up: StartUp,
     inputs: [Option<engine::Input>; INPUTS.len()],
     pins: engine::Output,
+    currents: engine::Output,
     lanes: [engine::Output; 4],
     pub(super) oscillator: (ClockEdges, Option<engine::Input>),
     pub(super) link: Option<(ClockEdges, engine::Input)>,
@@ -244,6 +256,7 @@ impl Device {
             inputs: INPUTS
                 .map(|role| engine.input(&role.map_or(PLL_LOCKED.into(), |role| role.to_string()))),
             pins: output("pins"),
+            currents: output("currents"),
             lanes: std::array::from_fn(|lane| output(&format!("lane{lane}"))),
             oscillator: (oscillator, engine.input(OSCILLATOR)),
             link: clock(link, LINK_CLOCK, 0.47),
@@ -289,6 +302,11 @@ impl Device {
         // `array::map` is not inlined in this profile, and would take a tenth of a run.
         let lane = |index: usize| self.engine.get(self.lanes[index]) as u32;
         [lane(0), lane(1), lane(2), lane(3)]
+    }
+
+    /// As in [`Pinout`].
+    pub fn currents(&self) -> u64 {
+        self.engine.get(self.currents)
     }
 
     /// An output that a test has added to the netlist.

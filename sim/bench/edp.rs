@@ -5,7 +5,7 @@ use super::end::{End, Judge, RunOptions, milliseconds};
 use crate::base::{Note, Picoseconds, Result, Role};
 use crate::protocol::LinkStatus;
 use crate::signal::EdpFormat;
-use crate::sim::panel::edp::{EdpPanel, SourcePins};
+use crate::sim::panel::edp::{EdpPanel, LaneLevel, SourcePins};
 use crate::sim::panel::{Diagnosis, Observation, Setup, Trace, VcdWriter};
 
 /// The VCD has this many wires after the power pins, and then each lane's two codes.
@@ -36,6 +36,7 @@ pub struct EdpEnd {
     line_time: Picoseconds,
     pins: Pins,
     source: SourcePins,
+    currents: u64,
     steps: u64,
     runs: bool,
     decided_at: Picoseconds,
@@ -58,6 +59,7 @@ impl EdpEnd {
             panel: EdpPanel::new(setup),
             pins: Pins::default(),
             source: SourcePins::default(),
+            currents: 0,
             steps: 0,
             runs: false,
             decided_at: 0,
@@ -66,11 +68,15 @@ impl EdpEnd {
         })
     }
 
-    /// What the LEDs say of the link. They show other things unless it is on and untrained.
+    /// What the LEDs say of the link. They show other things while all is well, or it is off.
     pub fn fault(&self) -> Option<LinkStatus> {
         let status = LinkStatus { state: self.pins.leds(), lanes: None };
         let is_on = self.source.control.panel_vdd_en && self.source.lanes_driven;
-        (is_on && !self.panel.is_trained() && status.fault().is_some()).then_some(status)
+        let is_fault = match self.panel.is_trained() {
+            true => self.panel.rejects_stream() && status.state == LinkStatus::STREAM_REJECTED,
+            false => status.fault().is_some(),
+        };
+        (is_on && is_fault).then_some(status)
     }
 
     fn decide(&mut self, time: Picoseconds) {
@@ -80,7 +86,9 @@ impl EdpEnd {
         }
         let is_thinned = self.panel.is_training() && !self.steps.is_multiple_of(self.thinning);
         let is_traced = self.vcd.as_ref().is_some_and(|vcd| vcd.wants_link(time));
-        self.runs = (self.source.lanes_driven && (self.every_frame || is_traced))
+        let is_locking = self.pins.get(Output::LanesPowered) && !self.source.lanes_driven;
+        self.runs = is_locking
+            || (self.source.lanes_driven && (self.every_frame || is_traced))
             || (self.panel.wants_symbols() && !is_thinned);
     }
 }
@@ -134,8 +142,16 @@ impl End for EdpEnd {
         }
     }
 
-    fn advance(&mut self, time: Picoseconds) {
+    fn advance(&mut self, time: Picoseconds, currents: u64) {
         self.steps += 1;
+        if std::mem::replace(&mut self.currents, currents) != currents {
+            // Each 100 µA gives 10 mV.
+            let millivolts = |byte: usize| 10 * i32::from(currents.to_le_bytes()[byte]);
+            self.panel.levels(std::array::from_fn(|lane| {
+                let (main, post) = (millivolts(2 * lane), millivolts(2 * lane + 1));
+                LaneLevel { first_mv: main + post, later_mv: main - post }
+            }));
+        }
         self.panel.advance(time);
         self.decide(time);
     }

@@ -17,8 +17,8 @@ pub trait End {
     /// After each tick of the link.
     fn link(&mut self, time: Picoseconds, lanes: Lanes);
 
-    /// Called every 10 µs.
-    fn advance(&mut self, _time: Picoseconds) {}
+    /// Called every 10 µs, with the currents of an eDP link's drivers.
+    fn advance(&mut self, _time: Picoseconds, _currents: u64) {}
 
     fn wants_link(&self) -> bool;
 }

@@ -89,7 +89,7 @@ impl End for LvdsEnd {
         self.panel.slot(time, self.legs);
     }
 
-    fn advance(&mut self, time: Picoseconds) {
+    fn advance(&mut self, time: Picoseconds, _currents: u64) {
         self.decide(time, self.legs);
     }
 

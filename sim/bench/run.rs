@@ -51,7 +51,7 @@ impl<E: End> Bench<E> {
             self.next_step = (time / STEP + 1) * STEP;
             self.is_locked = time >= self.device.start_up.lock;
             self.device.set(Input::PllLocked, self.is_locked);
-            self.end.advance(time);
+            self.end.advance(time, self.device.currents());
         }
         if self.is_locked && !self.has_started() {
             self.device.start_up.cycles -= 1;

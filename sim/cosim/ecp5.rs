@@ -4,10 +4,12 @@ use super::bench::{Bench, Peer};
 use super::edp::sink::Sink;
 use super::edp::{small_plan, training};
 use super::host::serial_line;
-use super::stimulus::{Stimulus, high_from, level, noise, script};
+use super::stimulus::{Stimulus, held, high_from, level, noise, script};
 use super::{emit, with_fault};
 use crate::base::Hertz;
+use crate::gateware::phy::ecp5::drivers::LevelWriter;
 use crate::gateware::phy::ecp5::edp::EdpPhy;
+use crate::gateware::phy::ecp5::lock::LockCounter;
 use crate::gateware::phy::ecp5::serdes_reset::SerdesReset;
 use crate::gateware::system::host::clocks_per_bit;
 use crate::gateware::top::edp::EdpOutput;
@@ -25,6 +27,9 @@ fn cut_at_primitives<B: rust_hdl::prelude::Block + 'static>(
     lanes: usize,
     link: u64,
 ) -> Bench<B> {
+    let duals = 0..lanes.div_ceil(2);
+    let bench =
+        duals.fold(bench, |bench, dual| bench.modelled(move |b| &mut phy(b).serdes.clocks[dual]));
     (0..lanes)
         .fold(bench, |bench, lane| bench.watch(move |b| &mut phy(b).serdes.codes[lane]))
         .watch(move |b| &mut phy(b).serdes.reference)
@@ -36,8 +41,8 @@ fn cut_at_primitives<B: rust_hdl::prelude::Block + 'static>(
         .slow_clock(move |b| &mut phy(b).word_pll.clock, 3 * link)
         .input(move |b| &mut phy(b).reference_pll.locked, high_from(10))
         .input(move |b| &mut phy(b).word_pll.locked, high_from(20))
-        .modelled(move |b| &mut phy(b).serdes.unlocked)
-        .modelled(move |b| &mut phy(b).serdes.clock)
+        .watch(move |b| &mut phy(b).serdes.register_lane)
+        .watch(move |b| &mut phy(b).serdes.register_write)
 }
 
 fn the_serdes_reset_agrees(peer: Peer) {
@@ -47,6 +52,21 @@ fn the_serdes_reset_agrees(peer: Peer) {
         .input(|b| &mut b.on, level(1500, 10))
         .input(|b| &mut b.unlocked, level(200, 40))
         .assert_agreement_with(peer, 8000);
+}
+
+fn the_level_writer_agrees(peer: Peer) {
+    Bench::new(LevelWriter::new())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.run, level(200, 10))
+        .input(|b| &mut b.levels, held(10))
+        .assert_agreement_with(peer, 1500);
+}
+
+fn the_lock_counter_agrees(peer: Peer) {
+    Bench::new(LockCounter::default())
+        .clock(|b| &mut b.reference)
+        .slow_clock(|b| &mut b.clock, 1)
+        .assert_agreement_with(peer, 500);
 }
 
 fn output(lanes: u8, bits: u8) -> EdpOutput {
@@ -73,6 +93,7 @@ fn drive_output(block: EdpOutput, lanes: usize) -> Bench<EdpOutput> {
         .slow_clock(|b| &mut b.clock_control, 2)
         .input(|b| &mut b.on, script([false, true]))
         .input(|b| &mut b.mode, training(150))
+        .input(|b| &mut b.levels, held(100))
         .input(|b| &mut b.red, noise())
         .input(|b| &mut b.green, noise())
         .input(|b| &mut b.blue, noise())
@@ -157,5 +178,7 @@ fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
 }
 
 with_each_peer! {
-    the_serdes_reset_agrees,
+        the_serdes_reset_agrees,
+    the_level_writer_agrees,
+    the_lock_counter_agrees,
 }

@@ -1,15 +1,19 @@
 //! A proof of the power sequence on the emitted Verilog, for all inputs and for all time.
 //!
-//! `power.v` states the rules. yosys joins it to the block, and ABC's `pdr` either finds an
+//! `power.v` and `aux_backlight.v` state the rules. yosys joins them to the block, and ABC's `pdr` either finds an
 //! inductive invariant for a rule or a trace that breaks it.
 
 use std::fs;
 use std::time::Duration;
 
+use rust_hdl::prelude::Block;
+
 use self::Link::*;
 use self::Subject::*;
 use super::cosim::{emit, run, with_fault};
 use crate::base::Hertz;
+use crate::gateware::hdl::verilog;
+use crate::gateware::link::edp::backlight;
 use crate::gateware::system;
 use crate::gateware::top::{Parts, Timebase, Top};
 use crate::gateware::video::Content;
@@ -24,6 +28,8 @@ const CYCLES_A_MILLISECOND: u32 = 2;
 enum Subject {
     PowerSequencer,
     Control,
+    /// With the sequencer.
+    AuxBacklight,
 }
 
 /// On eDP the block also has `no_video`.
@@ -52,7 +58,7 @@ fn macros(subject: Subject, link: Link) -> String {
     // The sequencer waits for exactly n ticks, and the first may come at once: in cycles, a wait
     // of n ms is longer than n - 1 ms. Either way a step takes one more cycle to show.
     let (unit, early) = match subject {
-        PowerSequencer => (1, 0),
+        PowerSequencer | AuxBacklight => (1, 0),
         Control => (CYCLES_A_MILLISECOND, CYCLES_A_MILLISECOND),
     };
     let least = |wait: Duration| wait.as_millis() as u32 * unit - early;
@@ -85,7 +91,11 @@ fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Vec<(Stri
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     fs::write(folder.join("top.v"), verilog).unwrap();
-    fs::write(folder.join("power.v"), macros(subject, link) + include_str!("power.v")).unwrap();
+    let rules = match subject {
+        AuxBacklight => include_str!("aux_backlight.v"),
+        PowerSequencer | Control => include_str!("power.v"),
+    };
+    fs::write(folder.join("power.v"), macros(subject, link) + rules).unwrap();
     // Whatever the host block holds, it can do no worse than free outputs.
     let cut_host = if subject == Control { "cutpoint top/c:host$0;" } else { "" };
     // Nothing is optimised before undriven and undefined bits have become free inputs.
@@ -126,6 +136,12 @@ fn control(link: Link) -> String {
     emit(&mut Top::new(Parts { plan: &plan, timebase }, &content).unwrap().control)
 }
 
+fn aux_backlight() -> String {
+    let mut block = backlight::AuxBacklight::new();
+    block.connect_all();
+    sequencer(Edp, &UNEVEN_SCHEDULE) + &verilog::emit(&block, "backlight", &[]).unwrap()
+}
+
 #[track_caller]
 fn assert_proved(subject: Subject, link: Link, verilog: &str, rules: usize, states: usize) {
     let outcomes = solve(subject, link, verilog, "*");
@@ -163,6 +179,31 @@ fn the_edp_sequencer_keeps_every_rule_whenever_the_picture_comes_and_goes() {
 #[ignore = "needs yosys"]
 fn the_edp_pins_keep_every_rule_whatever_button_host_pll_and_link_do() {
     assert_proved(Control, Edp, &control(Edp), 18, 9);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn a_backlight_over_aux_keeps_to_the_sequence_whatever_the_channel_does() {
+    assert_proved(AuxBacklight, Edp, &aux_backlight(), 5, 5);
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_proof_fails_on_broken_logic_for_a_backlight_over_aux() {
+    let good = aux_backlight();
+    for (right, wrong, rule) in [
+        ("should_be_lit = enable &", "should_be_lit = has_video &", "told_on_outside_the_sequence"),
+        ("has_brightness$q | ~can_dim$q", "1'b1", "told_on_before_its_brightness"),
+        ("is_told$d = is_told$q & is_accepted", "is_told$d = is_told$q", "left_lit"),
+        (
+            "if (can_switch$q & ~is_told$q)",
+            "if (can_switch$q & ~is_told$q & (is_current$q | ~can_dim$q | ~has_video))",
+            "off_is_put_off",
+        ),
+        ("if (can_switch$q & ~is_told$q)", "if (~is_told$q)", "write_is_not_offered"),
+    ] {
+        assert_breaks(AuxBacklight, Edp, &with_fault(&good, right, wrong), rule);
+    }
 }
 
 #[test]

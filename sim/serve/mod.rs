@@ -16,7 +16,6 @@ mod watch;
 
 use std::time::Duration;
 
-pub use self::device::Faults;
 use self::device::{Outputs, Served};
 use self::endpoint::{Endpoint, Tcp};
 use self::watch::Watch;
@@ -27,6 +26,8 @@ use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::protocol::Request;
 use crate::protocol::hdlc::Decoder;
+
+pub use self::device::Faults;
 
 pub use self::eeprom::{BusFault, Eeprom, Lines};
 pub use self::{serial::SerialChip, watch::Change};

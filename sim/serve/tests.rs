@@ -1,7 +1,7 @@
 //! The serial port of the real bitstream.
 
-use super::device::{Faults, Served};
-use super::{Eeprom, Lines, SerialChip};
+use super::device::Served;
+use super::{Eeprom, Faults, Lines, SerialChip};
 use crate::base::Image;
 use crate::board::Board;
 use crate::gateware::top::Design;

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use crate::base::{Error, Hertz, Lane, Pair, Result, Role};
 use crate::panel::Axis;
 use crate::plan::record::{LinkRecord, PlanRecord};
-use crate::signal::{EdpFormat, Link, LvdsFormat, Mode, Pattern, Polarity, PowerSchedule};
+use crate::signal::{
+    EdpFormat, Link, LinkRate, LvdsFormat, Mode, Pattern, Polarity, PowerSchedule,
+};
 use crate::sim::panel::{Claim, Expectation, Expected, PlannedPower};
 use crate::synth::{Report, ReportedContent};
 
@@ -56,7 +58,13 @@ pub fn claim(report: &Report) -> std::result::Result<Claim, String> {
                 found.ok_or_else(|| format!("`link.{key}` must be one of {allowed:?}"))
             };
             let bits_per_pixel = one_of("bits_per_pixel", edp.bits_per_pixel, &[18, 24])?;
-            Link::Edp(EdpFormat::new(one_of("lanes", edp.lanes, &[1, 2, 4])?, bits_per_pixel / 3))
+            let is_stated = |rate: &LinkRate| {
+                edp.bit_rate_hz.is_none_or(|hz| hz == 1_000_000 * u64::from(rate.megabits()))
+            };
+            let rate = LinkRate::ALL.into_iter().rfind(is_stated);
+            let rate = rate.ok_or("`link.bit_rate_hz` must be 1620000000 or 2700000000")?;
+            let lanes = one_of("lanes", edp.lanes, &[1, 2, 4])?;
+            Link::Edp(EdpFormat { rate, ..EdpFormat::new(lanes, bits_per_pixel / 3) })
         }
     };
     if !report.board.family.ratings().links().contains(&link.kind()) {

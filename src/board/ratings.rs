@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::description::Board;
 use super::fault::Checked;
 use crate::base::{Hertz, Note};
-use crate::signal::{LinkKind, LvdsFormat};
+use crate::signal::{LinkKind, LinkRate, LvdsFormat};
 
 /// One family's data sheet.
 pub trait Ratings {
@@ -79,7 +79,7 @@ pub trait EdpRatings {
     fn word_plls(&self, board: &Board, ceiling: Hertz) -> Vec<PllSetting>;
 
     /// The way to make the transceiver's reference clock, if the board's oscillator allows one.
-    fn reference_pll(&self, board: &Board) -> Option<PllSetting>;
+    fn reference_pll(&self, board: &Board, rate: LinkRate) -> Option<PllSetting>;
 }
 
 /// A PLL's dividers, and what they make of the board's oscillator.

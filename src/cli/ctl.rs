@@ -4,9 +4,11 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
 use super::invocation::Invocation;
+use super::panel_link::Offer;
 use super::port::PortOptions;
 use super::streams::terminal_safe;
 use crate::base::printable;
+use crate::panel;
 use crate::protocol::{self, Description, FlashState, Shown, Status};
 use crate::signal::Pattern;
 
@@ -91,10 +93,15 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         Action::Power { state } => remote.set_power(state == Switch::On)?,
     }
     let status = remote.status()?;
+    let is_printed = args.json || matches!(action, Action::Status);
+    let link = if is_printed && status.video { remote.panel_link()? } else { None };
+    let build = &remote.description;
+    let name = panel::built_in(&build.panel).map_or("PANEL".into(), |it| it.name.to_lowercase());
+    let offer = link.as_ref().map(|link| Offer { link, build, panel: format!("--panel {name}") });
     if args.json {
-        say!("{}", terminal_safe(&format!("{:#}", to_json(&remote.description, &status))));
-    } else if matches!(action, Action::Status) {
-        print(&remote.description, &status, invocation)?;
+        say!("{}", terminal_safe(&format!("{:#}", to_json(build, &status, offer))));
+    } else if is_printed {
+        print(build, &status, offer, invocation)?;
     } else if !status.power_wanted && !matches!(action, Action::Power { .. }) {
         args.port.say_the_panel_is_off(invocation)?;
     }
@@ -104,12 +111,13 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
 fn print(
     description: &Description,
     status: &Status,
+    offer: Option<Offer>,
     invocation: &Invocation,
 ) -> anyhow::Result<()> {
     let Some(mode) = description.mode else {
         say!("panel       unknown: this build drives no video");
         say!("power       {}", status.power());
-        return Ok(());
+        return Ok(offer.iter().try_for_each(|offer| offer.print(invocation))?);
     };
     say!("panel       {}", printable(&description.panel));
     say!("mode        {}x{} at {:.2} Hz", mode.width, mode.height, mode.refresh_hz());
@@ -118,6 +126,12 @@ fn print(
         say!("link        {}", status.link());
         if let Some((_, cure)) = status.link().fault() {
             say!("            {}", invocation.with_commands(cure));
+        }
+    }
+    if let Some(offer) = offer {
+        offer.print(invocation)?;
+        if status.link().has_video() {
+            offer.print_stream()?;
         }
     }
     say!("power       {}", status.power());
@@ -147,7 +161,7 @@ fn print(
     Ok(())
 }
 
-fn to_json(description: &Description, status: &Status) -> serde_json::Value {
+fn to_json(description: &Description, status: &Status, offer: Option<Offer>) -> serde_json::Value {
     let video = description.mode.is_some();
     json!({
         "protocol": protocol::VERSION,
@@ -166,6 +180,7 @@ fn to_json(description: &Description, status: &Status) -> serde_json::Value {
             "lanes_with_clock": status.link[1] & 15,
             "lanes_locked": status.link[1] >> 4,
         })),
+        "dpcd": offer.map(|offer| offer.to_json()),
         "power": status.power(),
         "pattern": video.then(|| status.source.name()),
         "colour": (status.source == Shown::Colour).then(|| hexadecimal(status.colour)),

@@ -14,6 +14,7 @@ mod ctl;
 mod flash;
 mod invocation;
 mod options;
+mod panel_link;
 mod panels;
 mod pictures;
 mod plan;

@@ -7,7 +7,7 @@ use crate::base::{Lane, Level, Note, Result, quantity, shell};
 use crate::board::Board;
 use crate::panel::{self, Panel};
 use crate::plan::{self, Blanking, EdpOptions, Inversion, Options, Plan};
-use crate::signal::{Mapping, Polarity};
+use crate::signal::{LinkRate, Mapping, Polarity};
 
 const DEFAULT_PANEL: &str = "b156hw01";
 
@@ -87,6 +87,10 @@ pub struct PlanOptions {
     #[arg(long, help_heading = LINK)]
     mirror: bool,
 
+    /// Gb/s of each lane [default: 2.7]
+    #[arg(long, value_name = "1.62|2.7", value_parser = rate, help_heading = EDP)]
+    rate: Option<LinkRate>,
+
     /// Lanes of the main link
     #[arg(long, value_name = "1|2|4", help_heading = EDP)]
     lanes: Option<u8>,
@@ -95,7 +99,7 @@ pub struct PlanOptions {
     #[arg(long, value_name = "6|8", help_heading = EDP)]
     bits: Option<u8>,
 
-    /// The lanes' fixed level: 0 to 3 are about 400, 600, 800 and 1200 mV [default: 1]
+    /// Fix the lanes' level: 0 to 3 are about 400, 560, 800 and 1040 mV [default: as the panel asks]
     #[arg(long, value_name = "LEVEL", help_heading = EDP)]
     swing: Option<u8>,
 
@@ -172,6 +176,7 @@ impl PlanOptions {
             vsync: self.vsync,
             de: self.de,
             edp: EdpOptions {
+                rate: self.rate,
                 lanes: self.lanes,
                 bits: self.bits,
                 swing: self.swing,
@@ -217,4 +222,13 @@ fn lane(text: &str) -> std::result::Result<Lane, &'static str> {
     let text = text.trim().to_ascii_lowercase();
     let named = |lane: &Lane| lane.name() == text || lane.name().strip_prefix('d') == Some(&text);
     Lane::ALL.into_iter().find(named).ok_or("the lanes are d0, d1, d2, d3 and clk")
+}
+
+fn rate(text: &str) -> std::result::Result<LinkRate, &'static str> {
+    let text = text.trim().to_ascii_lowercase().replace(',', ".");
+    let number = text.trim_end_matches(|it: char| "gbps/it ".contains(it)).parse::<f64>().ok();
+    let is_meant = |rate: &LinkRate| {
+        number == Some(rate.gigabits()) || text == format!("{rate:?}").to_ascii_lowercase()
+    };
+    LinkRate::ALL.into_iter().find(is_meant).ok_or("a lane runs at 1.62 or 2.7 Gb/s")
 }

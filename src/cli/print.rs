@@ -4,7 +4,7 @@ use super::invocation::Invocation;
 use crate::base::{Result, counted, printable};
 use crate::board::LinkBudget;
 use crate::plan::Plan;
-use crate::signal::{AxisTiming, EdpFormat, Link, LvdsFormat, line_symbols};
+use crate::signal::{AxisTiming, Drive, EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::direct::Frames;
 
 /// The mode, the link and its budget, and the notes. `again` is the subcommand, with any arguments
@@ -92,15 +92,19 @@ fn lvds(plan: &Plan, link: &LvdsFormat) -> Result<()> {
 
 fn edp(plan: &Plan, link: &EdpFormat) -> Result<()> {
     say!(
-        "  link        eDP, {} at 2.7 Gb/s, {} bits per pixel, swing {} (about {} mV)",
+        "  link        eDP, {} at {}, {} bits per pixel",
         counted(link.lanes, "lane"),
+        link.rate,
         3 * link.bits_per_colour,
-        link.swing,
-        EdpFormat::SWING_MV[usize::from(link.swing)]
     );
+    let highest = link.drive.highest_mv();
+    match link.drive {
+        Drive::Fixed(swing) => say!("  drive       swing {swing} (about {highest} mV), fixed"),
+        Drive::Trained { .. } => say!("  drive       as the panel asks, up to about {highest} mV"),
+    }
     say!(
         "  stream      {:.2} symbols per line, {:.2} of each 64 for pixels, Mvid/Nvid {}/{}{}",
-        line_symbols(&plan.mode),
+        link.line_symbols(&plan.mode),
         link.units(&plan.mode).average(),
         link.m_vid(&plan.mode),
         link.n_vid,

@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use super::invocation::Invocation;
+use super::panel_link::Offer;
 use super::port::PortOptions;
 use super::show;
 use super::streams::terminal_safe;
-use crate::base::interrupt;
 use crate::base::output::{Files, Kind};
+use crate::base::{interrupt, shell};
 use crate::panel;
+use crate::signal::LinkKind;
 
 /// An earlier one may be the only record of another panel.
 const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false };
@@ -33,7 +35,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
-    let output = args.save.map(|path| Files::default().claim(&path, EDID_FILE)).transpose()?;
+    let output =
+        args.save.as_ref().map(|path| Files::default().claim(path, EDID_FILE)).transpose()?;
     let mut remote = args.port.connect()?;
     let deferral = interrupt::defer();
     let edid = remote.read_edid();
@@ -56,10 +59,24 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     for warning in edid.warnings.iter().chain(&panel.remarks) {
         invocation.tell(&format!("warning: {warning}"))?;
     }
+    let file = args.save.as_deref().map_or("FILE".into(), shell::path);
+    // On another board, an EDID that does not declare DisplayPort would be taken for LVDS.
+    let board = if panel.link.kind == Some(LinkKind::Edp) { "" } else { " --board ecp5-5g-evn" };
+    let offer = edid.link.as_ref().map(|link| Offer {
+        link,
+        build: &remote.description,
+        panel: format!("--panel {file}{board}"),
+    });
     if args.json {
-        say!("{}", terminal_safe(&format!("{:#}", show::to_json(&panel))));
+        let mut json = show::to_json(&panel);
+        offer.iter().for_each(|offer| json["dpcd"] = offer.to_json());
+        say!("{}", terminal_safe(&format!("{json:#}")));
     } else {
         show::print(&panel)?;
+        if let Some(offer) = offer {
+            say!();
+            offer.print(invocation)?;
+        }
     }
     Ok(())
 }

@@ -4,10 +4,12 @@
 //! board can be asked, and [`session`] draws a terminal on its console.
 
 mod connection;
+mod dpcd;
 mod keyboard;
 pub mod ports;
 mod remote;
 pub mod session;
 mod terminal;
 
+pub use dpcd::PanelLink;
 pub use remote::Remote;

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::connection::Connection;
+use super::dpcd::PanelLink;
 use crate::base::{Error, Result, counted, interrupt};
 use crate::protocol::{
     ConsoleSize, Description, FlashState, Request, Shown, SlideStatus, Status, malformed,
@@ -22,6 +23,7 @@ pub struct Remote {
 pub struct Edid {
     pub bytes: Vec<u8>,
     pub warnings: Vec<String>,
+    pub link: Option<PanelLink>,
 }
 
 impl Remote {
@@ -200,7 +202,16 @@ impl Remote {
                 Err(error) => return Err(error),
             }
         }
-        Ok(Edid { bytes, warnings })
+        Ok(Edid { bytes, warnings, link: self.panel_link()? })
+    }
+
+    /// `None` if the build cannot read the DPCD, or the panel is off or does not answer.
+    pub fn panel_link(&mut self) -> Result<Option<PanelLink>> {
+        if !self.description.dpcd {
+            return Ok(None);
+        }
+        // A lost board shows in the status.
+        PanelLink::read(&mut self.connection).map(Some).or_else(|_| self.status().map(|_| None))
     }
 
     /// An eDP panel may take 200 ms from VDD to answer. Each try takes the board some 15 ms.

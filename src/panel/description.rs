@@ -140,6 +140,9 @@ pub struct LinkFacts {
     pub cable: Cable,
     /// DisplayPort lanes.
     pub lanes: Option<u8>,
+    /// When a DisplayPort panel was made. It sways the guess of its lanes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub year: Option<u16>,
     pub differential_mv: Limit,
     pub common_mode_v: Limit,
     /// What `kind` rests on, or what points to an interface where there is no `kind`.

@@ -7,8 +7,8 @@ use std::time::Duration;
 use image::codecs::png::PngEncoder;
 use image::{ImageBuffer, ImageEncoder, Rgb, RgbImage};
 
+use super::Fit;
 use super::file::{self, Frame};
-use super::scale::Fit;
 use crate::base::Result;
 
 const RED: [u8; 3] = [255, 0, 0];

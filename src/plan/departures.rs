@@ -16,7 +16,7 @@ pub(super) fn note(
     can_trim: bool,
     notes: &mut Vec<Note>,
 ) {
-    let Request { timing, options, board, .. } = request;
+    let Request { timing, options, .. } = request;
     let (limits, ceiling) = (&timing.limits, link.ceiling);
     let stated_frame = timing.h.total() as f64 * timing.v.total() as f64;
     let beyond_link = link.clocks.last().is_some_and(|top| stated_frame * target > top.0);
@@ -59,7 +59,7 @@ pub(super) fn note(
         let typical = limits.pixel_clock_hz.typ.filter(|&typical| typical != stated_clock.0);
         let typical = typical.map_or(String::new(), |t| format!(" or the typical {}", Hertz(t)));
         let reason = if beyond_link && link.clocks.last() == Some(&clock) {
-            format!("the {} goes no faster", board.title)
+            format!("{ceiling} allows no more")
         } else if minimal && can_trim {
             "it is the lowest that the panel allows at this rate".to_owned()
         } else {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::base::shell::quoted;
 use crate::base::{Lane, Pair};
-use crate::signal::{LinkKind, Mapping, Polarity};
+use crate::signal::{LinkKind, LinkRate, Mapping, Polarity};
 
 /// What to ask of the planner. Each field is the flag of the same name; where one is unset, the
 /// panel's description or a guess decides. Start from `Options::default()`, and set fields.
@@ -160,6 +160,7 @@ impl Options {
 /// Each field is the flag of the same name.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EdpOptions {
+    pub rate: Option<LinkRate>,
     pub lanes: Option<u8>,
     pub bits: Option<u8>,
     pub swing: Option<u8>,
@@ -172,10 +173,11 @@ impl EdpOptions {
     /// The arguments that give these options.
     pub fn arguments(&self) -> Vec<String> {
         let values = [
-            ("--lanes", self.lanes.map(u32::from)),
-            ("--bits", self.bits.map(u32::from)),
-            ("--swing", self.swing.map(u32::from)),
-            ("--nvid", self.nvid),
+            ("--rate", self.rate.map(LinkRate::gigabits)),
+            ("--lanes", self.lanes.map(f64::from)),
+            ("--bits", self.bits.map(f64::from)),
+            ("--swing", self.swing.map(f64::from)),
+            ("--nvid", self.nvid.map(f64::from)),
         ];
         let switches = [("--no-assr", self.no_assr), ("--async-clock", self.async_clock)];
         let values =

@@ -9,9 +9,7 @@ use serde_json::{Map, Value};
 use super::outcome::Plan;
 use crate::base::Note;
 use crate::board::{LinkBudget, PllSetting};
-use crate::signal::{
-    Cable, EdpFormat, Link, LvdsFormat, Mapping, Mode, Polarity, SYMBOL_CLOCK, line_symbols,
-};
+use crate::signal::{Cable, Drive, EdpFormat, Link, LvdsFormat, Mapping, Mode, Polarity};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ModeRecord {
@@ -84,19 +82,23 @@ struct BudgetRecord {
 pub struct EdpRecord {
     pub lanes: Option<u8>,
     pub bits_per_pixel: Option<u8>,
+    pub bit_rate_hz: Option<u64>,
     #[serde(flatten, skip_deserializing)]
     details: EdpDetails,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 struct EdpDetails {
-    bit_rate_hz: u64,
     bytes_per_unit: f64,
     symbols_per_line: f64,
     m_vid: u32,
     n_vid: u32,
     synchronous_clock: bool,
+    /// The level that the bitstream holds.
     swing: u8,
+    /// It follows the panel's requests from there.
+    trains_drive: bool,
+    highest_mv: u32,
     assr: bool,
     stereo: bool,
     reference_pll: Map<String, Value>,
@@ -193,14 +195,14 @@ fn lvds(plan: &Plan, format: &LvdsFormat) -> LvdsRecord {
 
 fn edp(plan: &Plan, format: &EdpFormat) -> EdpRecord {
     let details = EdpDetails {
-        // Ten bits for each symbol.
-        bit_rate_hz: (10.0 * SYMBOL_CLOCK.0) as u64,
         bytes_per_unit: format.units(&plan.mode).average(),
-        symbols_per_line: line_symbols(&plan.mode),
+        symbols_per_line: format.line_symbols(&plan.mode),
         m_vid: format.m_vid(&plan.mode),
         n_vid: format.n_vid,
         synchronous_clock: format.synchronous,
-        swing: format.swing,
+        swing: format.drive.built_in().swing,
+        trains_drive: matches!(format.drive, Drive::Trained { .. }),
+        highest_mv: format.drive.highest_mv(),
         assr: format.assr,
         stereo: format.stereo,
         reference_pll: plan.phy.reference_pll.as_ref().map(dividers).unwrap_or_default(),
@@ -211,6 +213,7 @@ fn edp(plan: &Plan, format: &EdpFormat) -> EdpRecord {
     EdpRecord {
         lanes: Some(format.lanes),
         bits_per_pixel: Some(3 * format.bits_per_colour),
+        bit_rate_hz: Some(1_000_000 * u64::from(format.rate.megabits())),
         details,
     }
 }

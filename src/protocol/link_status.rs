@@ -38,6 +38,8 @@ pub enum TrainingFault {
     NotEqualised,
     LostLock,
     Unplugged,
+    /// Only on the LEDs: the link goes on, since a panel need not say that it receives the stream.
+    StreamRejected,
 }
 
 const STEPS: [&str; 15] = [
@@ -59,19 +61,26 @@ const STEPS: [&str; 15] = [
 ];
 
 /// Each fault after `None`: what happened, and what to try.
-const FAULTS: [(&str, &str); 12] = [
+const FAULTS: [(&str, &str); 13] = [
     ("the SERDES's PLL does not lock", "check the oscillator; see the SERDES in docs/edp.md"),
     ("the panel does not answer on AUX", "check VDD, and the AUX pair's polarity and bias"),
     ("the panel keeps deferring on AUX", "check that VDD holds up under load"),
     ("the panel refuses a request on AUX", "if it is the seed, build with --no-assr"),
     ("the panel's AUX replies are garbled", "check the AUX pair's termination and ground"),
-    ("the panel does not offer 2.7 Gb/s", "relight has no other rate; see docs/edp.md"),
+    ("the panel does not offer this build's rate", "build with another --rate"),
     ("the panel has fewer lanes than this build", "build with fewer --lanes"),
-    ("the panel recovers no clock", "check the lanes' wiring, order and capacitors"),
-    ("the panel asks for more swing", "build with a higher --swing"),
+    (
+        "the panel recovers no clock",
+        "check the lanes' wiring, order and capacitors; use the panel's own rate and lanes",
+    ),
+    ("the panel asks for more swing or pre-emphasis", "build without --swing; shorten the cable"),
     ("the panel cannot lock to or align the symbols", "check lane polarity; shorten the cable"),
-    ("the panel lost lock", "shorten the cable, or build with another --swing"),
+    ("the panel lost lock", "shorten the cable, or build with a --swing"),
     ("HPD fell", "check the cable and VDD"),
+    (
+        "the panel says that it does not receive the stream",
+        "if it is black, try --no-assr, then --async-clock; see the protocol in docs/edp.md",
+    ),
 ];
 
 /// The link's two status bytes.
@@ -86,6 +95,9 @@ pub struct LinkStatus {
 }
 
 impl LinkStatus {
+    pub const STREAM_REJECTED: u8 =
+        TrainingStep::Video as u8 | (TrainingFault::StreamRejected as u8) << 4;
+
     pub fn has_video(self) -> bool {
         self.state == TrainingStep::Video as u8
     }

@@ -5,7 +5,7 @@ use super::link_status::LinkStatus;
 use super::numbers::{VERSION, command, picture, result};
 use super::slides::SlideStatus;
 use crate::base::{Error, Result};
-use crate::signal::Pattern;
+use crate::signal::{LinkRate, Pattern};
 
 /// The most cells that we put in one request.
 pub const CELLS_A_REQUEST: usize = 120;
@@ -175,6 +175,10 @@ pub struct Description {
     pub edid: bool,
     pub displayport: bool,
     pub stored_pictures: bool,
+    /// The command `edid` reads the DPCD too.
+    pub dpcd: bool,
+    /// With that and with video: the build's rate and lanes.
+    pub main_link: Option<(LinkRate, u8)>,
 }
 
 impl Description {
@@ -182,7 +186,11 @@ impl Description {
         let features = u8::from(self.edid)
             | u8::from(self.own_pixels) << 1
             | u8::from(self.displayport) << 2
-            | u8::from(self.stored_pictures) << 3;
+            | u8::from(self.stored_pictures) << 3
+            | u8::from(self.dpcd) << 4
+            | self.main_link.map_or(0, |(rate, lanes)| {
+                u8::from(rate == LinkRate::Rbr) << 5 | (lanes.ilog2() as u8 + 1) << 6
+            });
         let mut bytes = MAGIC.to_vec();
         bytes.extend([VERSION, features, self.patterns, self.min_brightness]);
         bytes.extend(self.console.map_or([0, 0], |size| [size.columns, size.rows]));
@@ -226,6 +234,10 @@ impl Description {
             own_pixels: fixed[3] & 2 != 0,
             displayport: fixed[3] & 4 != 0,
             stored_pictures: fixed[3] & 8 != 0,
+            dpcd: fixed[3] & 16 != 0,
+            main_link: (fixed[3] >> 6).checked_sub(1).map(|lanes| {
+                (if fixed[3] & 32 != 0 { LinkRate::Rbr } else { LinkRate::Hbr }, 1 << lanes)
+            }),
         })
     }
 }

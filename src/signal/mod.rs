@@ -4,6 +4,7 @@
 //! The planner chooses these, the gateware takes them as parameters, and the virtual panel holds
 //! the pins to them. None of them names an FPGA.
 
+mod drive;
 mod edp;
 mod link;
 mod lvds;
@@ -12,7 +13,8 @@ mod pattern;
 mod power;
 mod stored;
 
-pub use edp::{EdpFormat, SYMBOL_CLOCK, TransferUnits, least_blanking_symbols, line_symbols};
+pub use drive::{Drive, Level};
+pub use edp::{EdpFormat, LinkRate, TransferUnits, least_blanking_symbols};
 pub use link::{Link, LinkKind};
 pub use lvds::{Cable, LvdsFormat, Mapping};
 pub use mode::{AxisTiming, Mode, Polarity};

@@ -14,8 +14,11 @@ pub(super) const AUX_BIAS: &str = "100 kΩ";
 
 pub(super) fn connections(ends: Ends, link: &EdpFormat, notes: &mut Vec<Note>) -> Vec<Connection> {
     notes.push(Note::coverage(EdpFormat::CAVEAT));
-    notes.push(Note::advice("The lanes carry 2.7 Gb/s: use 50 Ω coax or an eDP cable, both legs of a lane of one length, \
-         and no loose wires. Join the shields to the panel's ground at its connector."));
+    notes.push(Note::advice(format!(
+        "The lanes carry {}: use 50 Ω coax or an eDP cable, both legs of a lane of one length, \
+         and no loose wires. Join the shields to the panel's ground at its connector.",
+        link.rate
+    )));
     let coupled = format!("{COUPLING} in series");
     let lane = |lane| Connection {
         via: Via::Coupling,

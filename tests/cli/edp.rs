@@ -9,6 +9,8 @@ use super::{read_png, relight};
 
 const CAVEAT: &str = "eDP is proven in simulation only";
 
+const HABITS: &str = "needs-pre-emphasis,rate-table,aux-backlight,native-link-only";
+
 /// Quick to power up, and of an awkward width.
 pub const SMALL: &str = r#"
 name = "Small"
@@ -54,10 +56,24 @@ fn an_edp_panel_plans_on_the_ecp5_and_says_that_it_is_unproven() {
 }
 
 #[test]
+fn the_rate_is_read_as_people_write_it() {
+    let plan = ["plan", "--panel", "b156han04.4", "--rate"];
+    for (text, megabits) in [("1.62", 1620), ("1,62 Gbps", 1620), ("RBR", 1620), ("2.70G", 2700u64)]
+    {
+        assert_eq!(
+            json(&[&plan[..], &[text]].concat())["link"]["bit_rate_hz"],
+            megabits * 1_000_000
+        );
+    }
+    relight().args(plan).arg("5.4").assert().code(2).stderr(contains("1.62 or 2.7"));
+}
+
+#[test]
 fn a_board_or_an_option_of_the_other_link_is_refused() {
     for (arguments, hint) in [
         ("plan --panel b156han04.4 --board alchitry-cu", "--board ecp5-5g-evn"),
         ("plan --panel b156hw01 --lanes 2", "drop --lanes"),
+        ("plan --panel b156hw01 --rate 1.62", "drop --rate"),
         ("plan --panel b156han04.4 --overclock", "drop --overclock"),
         ("sim --panel b156han04.4 --miswire swap-channels", "--misbehave"),
         ("sim --panel b156hw01 --misbehave defer", "--miswire"),
@@ -147,7 +163,11 @@ fn sim_trains_the_link_and_writes_the_picture_and_the_lanes() {
 #[test]
 fn whole_frames_of_both_panels_are_exact_in_rusthdl() {
     let png = tempfile::Builder::new().suffix(".png").tempfile().unwrap();
-    for panel in [&["b156han04.4"][..], &["b160hw02", "--mode", "3d-120"]] {
+    for panel in [
+        &["b156han04.4", "--misbehave", HABITS][..],
+        &["b156han04.4", "--rate", "1.62", "--misbehave", "slow-link"],
+        &["b160hw02", "--mode", "3d-120"],
+    ] {
         let mut sim = relight();
         sim.args(["sim", "--minimal", "--pattern", "address", "--panel"]).args(panel);
         sim.arg("--png").arg(png.path()).assert().success();
@@ -156,7 +176,7 @@ fn whole_frames_of_both_panels_are_exact_in_rusthdl() {
 }
 
 /// Builds in `folder`, and checks the report.
-fn build(folder: &Path, options: &str, word_mhz: f64) {
+fn build(folder: &Path, options: &str, mhz: &[f64]) {
     let mut build = relight();
     build.args(["build", "--pattern", "address", "--out"]).arg(folder).args(options.split(' '));
     build.assert().success().stdout(contains(CAVEAT));
@@ -165,7 +185,7 @@ fn build(folder: &Path, options: &str, word_mhz: f64) {
     let clocks = report["clocks"].as_array().unwrap();
     let required: Vec<_> =
         clocks.iter().map(|clock| clock["required_mhz"].as_f64().unwrap()).collect();
-    assert_eq!(required, [135.0, word_mhz, 12.0]);
+    assert_eq!(required, mhz);
     assert!(
         clocks.iter().all(|clock| clock["achieved_mhz"].as_f64() >= clock["required_mhz"].as_f64())
     );
@@ -175,13 +195,22 @@ fn build(folder: &Path, options: &str, word_mhz: f64) {
 #[test]
 #[ignore = "needs yosys and nextpnr-ecp5"]
 fn both_panels_build_and_their_netlists_are_exact() {
-    for (options, word_mhz, misbehaviours) in [
-        ("--panel b156han04.4", 35.25, "late,defer,basic"),
-        ("--panel b160hw02 --refresh 120", 72.0, "drop-lock,short-replies"),
+    for (options, mhz, misbehaviours) in [
+        ("--panel b156han04.4", &[135.0, 135.0, 35.25, 12.0][..], HABITS),
+        (
+            "--panel b156han04.4 --rate 1.62 --swing 3 --minimal",
+            &[81.0, 81.0, 35.25, 12.0],
+            "slow-link,late,defer,basic",
+        ),
+        (
+            "--panel b160hw02 --refresh 120",
+            &[135.0, 135.0, 135.0, 72.0, 12.0],
+            "drop-lock,short-replies,late-dual,needs-pre-emphasis",
+        ),
     ] {
         let folder = tempfile::tempdir().unwrap();
         let (out, png) = (folder.path().join("build"), folder.path().join("seen.png"));
-        build(&out, options, word_mhz);
+        build(&out, options, mhz);
         let mut verify = relight();
         verify.arg("verify").arg(&out).args(["--misbehave", misbehaviours, "--png"]).arg(&png);
         verify.assert().success().stdout(contains("stops at the SERDES's ports"));

@@ -1,14 +1,16 @@
 //! The RustHDL design against the virtual panel, in small modes.
 
-use crate::base::{Hertz, MILLISECOND, Role};
+use super::lvds::{Gradient, own};
+use crate::base::{Hertz, Image, MILLISECOND, Role};
 use crate::board::Board;
 use crate::gateware::video::Content;
 use crate::panel::{Axis, Limit, LinkFacts, Panel, PowerLimits, Timing};
 use crate::plan::testing::even_schedule;
 use crate::plan::{Options, Plan};
-use crate::signal::{EdpFormat, Link, LinkKind, Pattern, PowerSchedule};
+use crate::protocol::{BAUD, Request};
+use crate::signal::{Drive, EdpFormat, Link, LinkKind, LinkRate, Pattern, PowerSchedule};
 use crate::sim::bench::design::{self, Wired};
-use crate::sim::bench::device::{Device, LinkClocks, Pinout};
+use crate::sim::bench::device::{Device, Input, LinkClocks, Pinout};
 use crate::sim::bench::edp::EdpEnd;
 use crate::sim::bench::end::RunOptions;
 use crate::sim::bench::run::Bench;
@@ -16,9 +18,14 @@ use crate::sim::engine::Bit;
 use crate::sim::engine::netlist::constant;
 use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::{Outcome, PowerView, Setup, Verdict, reference};
+use crate::sim::serve::SerialChip;
+
+fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
+    plan_at(LinkRate::Hbr, lanes, bits, width, mhz)
+}
 
 /// A panel that powers up in milliseconds.
-fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
+fn plan_at(rate: LinkRate, lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
     let axis = |active, front, sync, back| Axis { active, front, sync, back, polarity: None };
     let mut panel = Panel {
         name: "small".into(),
@@ -35,7 +42,9 @@ fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
     };
     panel.pwm.frequency_hz = Limit { typ: Some(2e3), ..Limit::default() };
     let board = Board::load("ecp5-5g-evn").unwrap();
-    let mut plan = Plan::new(&panel, &board, &Options::default()).unwrap();
+    let mut options = Options::default();
+    options.edp.rate = Some(rate);
+    let mut plan = Plan::new(&panel, &board, &options).unwrap();
     let wait = std::time::Duration::from_millis(2);
     let even = even_schedule(wait);
     plan.power = PowerSchedule { video_to_supply: 2 * wait, ..even };
@@ -104,6 +113,19 @@ fn frames_stay_exact_across_scrambler_resets_and_the_eyes_alternate() {
 }
 
 #[test]
+fn a_users_own_pixels_arrive_at_either_depth() {
+    for (lanes, bits) in [(2, 6), (4, 8)] {
+        let (plan, content) = (small_plan(lanes, bits, 134, 141), own(|_| Gradient::default()));
+        let colour = move |x: u32, y: u32| [x, y, x ^ y].map(|it| it as u8 >> (8 - bits));
+        let mut setup = setup(&plan, Pattern::Address);
+        setup.expected = Some(Box::new(move |_| Image::from_fn(134, 120, bits, colour)));
+        let end = EdpEnd::new(setup, RunOptions::default()).unwrap();
+        let bench = Bench::new(design::device(&plan, &content).unwrap(), end);
+        assert_passes(&bench.run(&mut |_| ()).unwrap().verdict);
+    }
+}
+
+#[test]
 fn training_gets_past_a_difficult_panel() {
     use Misbehaviour::*;
     let plan = small_plan(2, 6, 96, 141);
@@ -146,9 +168,8 @@ fn what_cannot_be_overcome_is_reported_and_the_backlight_stays_off() {
         (Silent, "waking the panel: the panel does not answer on AUX"),
         (DeferAlways, "waking the panel: the panel keeps deferring on AUX"),
         (NackAlways, "waking the panel: the panel refuses a request on AUX"),
-        (SlowLink, "reading its capabilities: the panel does not offer 2.7 Gb/s"),
+        (SlowLink, "reading its capabilities: the panel does not offer this build's rate"),
         (OneLane, "reading its capabilities: the panel has fewer lanes than this build"),
-        (NeedsSwing, "clock recovery: the panel asks for more swing"),
         (DeadLane, "clock recovery: the panel recovers no clock"),
         (NoisyLane, "equalisation: the panel cannot lock to or align the symbols"),
     ] {
@@ -171,17 +192,138 @@ fn what_cannot_be_overcome_is_reported_and_the_backlight_stays_off() {
     }
 }
 
+fn with_drive(plan: &Plan, drive: Drive) -> Plan {
+    Plan { link: Link::Edp(EdpFormat { drive, ..plan.edp().clone() }), ..plan.clone() }
+}
+
+#[track_caller]
+fn measured<'a>(verdict: &'a Verdict, row: &str) -> &'a str {
+    &verdict.row(row).unwrap().measured
+}
+
 #[test]
 fn a_failed_run_names_the_step_and_the_cure_and_the_cure_works() {
-    let mut plan = small_plan(1, 6, 96, 70);
-    let verdict = against(&plan, &[Misbehaviour::NeedsSwing]);
-    assert!(
-        verdict.causes[0].ends_with("clock recovery: the panel asks for more swing"),
-        "{verdict}"
-    );
-    assert_eq!(verdict.hint.as_deref(), Some("build with a higher --swing"));
-    plan.link = Link::Edp(EdpFormat { swing: 2, ..plan.edp().clone() });
-    assert_passes(&against(&plan, &[Misbehaviour::NeedsSwing]));
+    use Misbehaviour::*;
+    let plan = small_plan(2, 6, 96, 141);
+    for (habit, drive, step) in [
+        (NeedsSwing, Drive::Fixed(1), "clock recovery"),
+        (NeedsPreEmphasis, Drive::Fixed(2), "clock recovery"),
+        (NeedsPreEmphasis, Drive::Trained { lowest_swing: 0, highest_mv: 900 }, "equalisation"),
+    ] {
+        let verdict = against(&with_drive(&plan, drive), &[habit]);
+        let cause = format!("{step}: the panel asks for more swing or pre-emphasis");
+        assert!(verdict.causes[0].ends_with(&cause), "{verdict}");
+        assert!(verdict.hint.unwrap().starts_with("build without --swing"));
+    }
+    assert_passes(&against(&plan, &[NeedsSwing]));
+    assert_passes(&against(&with_drive(&plan, Drive::Fixed(2)), &[NeedsSwing]));
+    assert_passes(&against(&with_drive(&plan, Drive::Fixed(1)), &[MoreSwing]));
+}
+
+#[test]
+fn each_lane_gets_the_level_that_it_asks_for_and_no_more_than_the_panel_takes() {
+    let plan = small_plan(4, 6, 96, 141);
+    let verdict = against(&plan, &[Misbehaviour::NeedsPreEmphasis]);
+    assert_passes(&verdict);
+    assert_eq!(measured(&verdict, "swing/pre-emphasis"), "0/1, 1/2, 0/1, 1/2; <= 1300 mV");
+
+    let mut delicate = setup(&plan, Pattern::Address);
+    delicate.panel.link.differential_mv.max = Some(990.0);
+    let verdict = judge(&with_drive(&plan, Drive::Fixed(2)), delicate);
+    assert_eq!(verdict.causes, ["a lane set to 800 mV may reach 1000 mV; the panel takes 990"]);
+}
+
+#[test]
+fn either_rate_is_chosen_by_its_code_or_from_a_table() {
+    use LinkRate::*;
+    use Misbehaviour::*;
+    for (rate, lanes, bits, mhz, habits) in [
+        (Rbr, 1, 6, 71, &[SlowLink, NativeLinkOnly][..]),
+        (Rbr, 2, 8, 106, &[RateTable, ShortReplies]),
+        (Rbr, 4, 6, 280, &[]),
+        (Hbr, 2, 6, 141, &[RateTable, NativeLinkOnly, Garble]),
+    ] {
+        let verdict = against(&plan_at(rate, lanes, bits, 200, mhz), habits);
+        assert_passes(&verdict);
+        let symbols = verdict.row("symbol rate").unwrap().value.unwrap() / 1e6;
+        assert_eq!(symbols.round(), if rate == Rbr { 162.0 } else { 270.0 });
+    }
+    for (rate, habits, cause) in [
+        (Hbr, &[RateTable, SlowLink][..], "does not offer this build's rate"),
+        (Rbr, &[NativeLinkOnly], "works only on 2 lanes at 2.7 Gb/s"),
+    ] {
+        let verdict = against(&plan_at(rate, 2, 6, 200, 100), habits);
+        assert!(verdict.causes.concat().contains(cause), "{:?}", verdict.causes);
+    }
+}
+
+#[test]
+fn lanes_from_two_transmitters_are_brought_into_step() {
+    for habit in [Misbehaviour::LateDual, Misbehaviour::EarlyDual] {
+        let verdict = against(&small_plan(4, 8, 96, 141), &[habit]);
+        assert_passes(&verdict);
+        assert!(measured(&verdict, "link training").ends_with("runs: 1"));
+    }
+}
+
+#[test]
+fn a_backlight_without_pins_is_dimmed_and_switched_over_aux() {
+    use Misbehaviour::*;
+    let mut plan = small_plan(2, 6, 96, 141);
+    // In ten bits of two bytes, and in seven of one.
+    for (percent, habits, seen) in [
+        (100, &[AuxBacklight][..], "100.0 %"),
+        (30, &[AuxBacklight, Basic, Garble], "29.9 %"),
+        (50, &[AuxBacklight, Unplug], "50.0 %"),
+        (70, &[AuxBacklight, DropLock], "70.0 %"),
+    ] {
+        plan.backlight.percent = percent;
+        let power = PowerView { needs_power_down: percent == 100, ..PowerView::default() };
+        let verdict = judge(
+            &plan,
+            Setup { power, misbehaviours: habits.into(), ..setup(&plan, Pattern::Address) },
+        );
+        assert_passes(&verdict);
+        assert_eq!(measured(&verdict, "backlight over AUX"), seen);
+    }
+    let mut brighter =
+        Setup { misbehaviours: vec![AuxBacklight], ..setup(&plan, Pattern::Address) };
+    brighter.claim.power.duty_percent = Some(72.0);
+    assert!(judge(&plan, brighter).causes.concat().contains("over AUX is 70.0 %, not 72 %"));
+}
+
+#[test]
+fn a_computer_dims_a_backlight_that_is_lit_over_aux() {
+    let plan = small_plan(2, 6, 96, 141);
+    let mut setup =
+        Setup { misbehaviours: vec![Misbehaviour::AuxBacklight], ..setup(&plan, Pattern::Address) };
+    setup.expected = None;
+    let mut bench = bench(design::wire(&plan, &Content::default()).unwrap(), setup);
+    let mut chip = SerialChip::new(bench.device.control_clock().0 / f64::from(BAUD));
+    while !bench.device.pins().control().backlight_en {
+        bench.cycle();
+    }
+    chip.unsent.extend(Request::Brightness(40).framed(1));
+    while !chip.is_idle() {
+        bench.device.set(Input::UartRx, chip.step(true));
+        bench.cycle();
+    }
+    assert_eq!(measured(&bench.run(&mut |_| ()).unwrap().verdict, "backlight over AUX"), "40.0 %");
+}
+
+#[test]
+fn the_leds_tell_of_a_panel_that_does_not_take_the_stream() {
+    let plan = small_plan(2, 6, 96, 141);
+    assert_passes(&against(&plan, &[Misbehaviour::NeedsAudioMute]));
+    let verdict = against(&plan, &[Misbehaviour::RejectsStream]);
+    assert!(verdict.causes[0].ends_with("says that it does not receive the stream"), "{verdict}");
+
+    // Lock, VDD and backlight, at the first poll after video has begun.
+    let mut bench = bench(wired(&plan, Pattern::Address), setup(&plan, Pattern::Address));
+    while bench.now() < 25 * MILLISECOND {
+        bench.cycle();
+    }
+    assert_eq!(bench.device.pins().leds() & 7, 7);
 }
 
 #[test]

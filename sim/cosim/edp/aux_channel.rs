@@ -9,12 +9,16 @@ use super::types::number;
 use crate::base::Hertz;
 use crate::gateware::link::edp::LinkManager;
 use crate::gateware::link::edp::aux_channel::{self, AuxChannel, AuxProgress, AuxRequest};
+use crate::gateware::link::edp::backlight::AuxBacklight;
 use crate::gateware::link::edp::dpcd::Dpcd;
+use crate::gateware::link::edp::drive::LaneDrive;
 use crate::gateware::link::edp::edid::EdidReader;
 use crate::gateware::link::edp::hot_plug::HotPlug;
+use crate::gateware::link::edp::lender::Lender;
 use crate::gateware::link::edp::manchester::{ManchesterRx, ManchesterTx};
 use crate::gateware::link::edp::trainer::LinkTrainer;
 use crate::protocol::{TrainingFault, TrainingStep};
+use crate::signal::{Drive, LinkRate};
 use crate::sim::cosim::bench::{Bench, Peer};
 use crate::sim::cosim::stimulus::{Random, Stimulus, below, held, high_from, level, noise, script};
 
@@ -111,9 +115,9 @@ fn the_hot_plug_detector_agrees(peer: Peer) {
 }
 
 fn the_dpcd_registers_agree(peer: Peer) {
-    for (lanes, swing, assr) in [(1, 0, true), (2, 1, false), (4, 2, true)] {
+    for (lanes, rate, assr) in [(1, LinkRate::Rbr, true), (4, LinkRate::Hbr, false)] {
         let mut link = small_plan(lanes, 6).1;
-        (link.swing, link.assr) = (swing, assr);
+        (link.rate, link.assr) = (rate, assr);
         // Capabilities are read at one step of fifteen, so it is given more than its share.
         let step = Stimulus::new(|_, _, random| {
             if random.one_in(3) {
@@ -125,24 +129,58 @@ fn the_dpcd_registers_agree(peer: Peer) {
         Bench::new(Dpcd::new(&link))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.step, step)
+            .input(|b| &mut b.is_second, noise())
+            .input(|b| &mut b.settings, noise())
             .input(|b| &mut b.listening, level(20, 2))
             .input(|b| &mut b.progress, noise())
             .assert_agreement_with(peer, 4000);
     }
 }
 
+fn the_drive_agrees(peer: Peer) {
+    Bench::new(LaneDrive::new(4, Drive::Trained { lowest_swing: 0, highest_mv: 900 }))
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.restart, level(1, 10))
+        .input(|b| &mut b.follow, noise())
+        .input(|b| &mut b.requests, noise())
+        .assert_agreement_with(peer, 500);
+}
+
+fn the_lender_agrees(peer: Peer) {
+    Bench::new(Lender::default())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.wanted, held(6))
+        .input(|b| &mut b.trainer_resting, level(10, 3))
+        .assert_agreement_with(peer, 1000);
+}
+
+fn the_backlight_agrees(peer: Peer) {
+    Bench::new(AuxBacklight::new())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.powered, level(500, 5))
+        .input(|b| &mut b.has_video, level(80, 5))
+        .input(|b| &mut b.enable, level(30, 30))
+        .input(|b| &mut b.percent, below(101, 20))
+        .input(|b| &mut b.owns, level(10, 3))
+        .input(|b| &mut b.progress, noise())
+        .input(|b| &mut b.outcome, outcomes(5))
+        .reaches("a brightness", |b| b.request.val().offset == 0x21)
+        .assert_agreement_with(peer, 8000);
+}
+
 /// Answers each request with 16 bytes, one a cycle, from a panel that changes every `cycles`. A
 /// sound panel's bytes pass both as its capabilities and as its link status.
 fn changing_panel(cycles: usize) -> impl FnMut(&LinkTrainer) -> u128 {
-    const SOUND: [u8; 16] = [0x12, 0x0A, 0xF7, 0x77, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0];
-    const CHANGES: [&[(usize, u8)]; 8] = [
+    const SOUND: [u8; 16] = [0x12, 0x0A, 0xF7, 0x77, 1, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0];
+    const CHANGES: [&[(usize, u8)]; 9] = [
         &[(1, 0x06)],            // It is too slow.
         &[(2, 0x01)],            // It has one lane.
         &[(13, 0), (14, 1)],     // It has no alternate seed, and wants a longer wait.
         &[(3, 0x00)],            // It loses lock, and then recovers no clock.
-        &[(3, 0x00), (6, 0x33)], // It wants more swing.
+        &[(3, 0x00), (6, 0xF3)], // It wants more than there is.
         &[(3, 0x11)],            // It does not equalise.
         &[(14, 0x7F)],           // It wants a reserved wait.
+        &[(1, 0), (4, 0)],       // It has an empty table of rates, and aligns nothing.
         &[],
     ];
     let (mut cycle, mut index) = (0, usize::MAX);
@@ -169,8 +207,8 @@ fn the_trainer_agrees_through_training_and_each_of_its_faults(peer: Peer) {
     // The 10 ms before training starts over are 200 cycles.
     let bench = Bench::new(LinkTrainer::new(&small_plan(4, 8).1, Hertz(20e3)))
         .clock(|b| &mut b.clock)
-        .input(|b| &mut b.on, low_during(17_000..17_010))
-        .input(|b| &mut b.serdes_ready, low_during(16_500..17_500))
+        .input(|b| &mut b.on, low_during(19_000..19_010))
+        .input(|b| &mut b.serdes_ready, low_during(18_500..19_500))
         .input(|b| &mut b.hpd, hpd)
         .input(|b| &mut b.hold, level(5, 200))
         .response(|b| &mut b.progress, changing_panel(2000))
@@ -193,9 +231,12 @@ fn the_edid_reader_agrees(peer: Peer) {
     Bench::new(EdidReader::new())
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.port.read, level(20, 4))
-        .input(|b| &mut b.port.address, below(512, 10))
+        .input(
+            |b| &mut b.port.address,
+            Stimulus::new(|cycle, _, _| [8, 0x108, 0x8205][cycle as usize / 50 % 3]),
+        )
         .input(|b| &mut b.powered, level(200, 20))
-        .input(|b| &mut b.trainer_resting, level(10, 3))
+        .input(|b| &mut b.owns, level(10, 3))
         .input(|b| &mut b.progress, noise())
         .input(|b| &mut b.outcome, outcomes(4))
         .reaches("a byte", ends_with(0))
@@ -213,6 +254,10 @@ fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
         .input(|b| &mut b.on, high_from(10))
         .input(|b| &mut b.serdes_ready, high_from(100))
         .input(|b| &mut b.hpd, high_from(200))
+        .input(|b| &mut b.percent, script([40u8]))
+        .response(|b| &mut b.enable, |b| b.has_video.val())
+        // The panel asks for no other level.
+        .steady("levels")
         .input(|b| &mut b.edid.address, script([0x0108u16]))
         .response(|b| &mut b.streaming, |b| b.mode.val().video)
         // The first read comes before the power, and the others once there is video.
@@ -224,7 +269,7 @@ fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
         .reaches("a byte of EDID", |b| {
             b.edid.done.val() && b.edid.data.val() == u64::from(Sink::EDID)
         })
-        .assert_agreement(72_000);
+        .assert_agreement(90_000);
 }
 
 with_each_peer! {
@@ -234,5 +279,8 @@ with_each_peer! {
     the_hot_plug_detector_agrees,
     the_dpcd_registers_agree,
     the_trainer_agrees_through_training_and_each_of_its_faults,
-    the_edid_reader_agrees,
+        the_edid_reader_agrees,
+    the_drive_agrees,
+    the_lender_agrees,
+    the_backlight_agrees,
 }

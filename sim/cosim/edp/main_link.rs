@@ -120,6 +120,7 @@ fn the_encoder_agrees(peer: Peer) {
     for lane in [0, 3] {
         Bench::new(Encoder8b10b::new(lane))
             .clock(|b| &mut b.clock)
+            .input(|b| &mut b.trim, held(40))
             .input(|b| &mut b.symbols, noise())
             .assert_agreement_with(peer, 4000);
     }

@@ -34,6 +34,7 @@ pub fn training(cycles: u64) -> Stimulus {
             video: step >= 3,
             enhanced_framing: true,
             assr: true,
+            trim: Default::default(),
         })
     })
 }

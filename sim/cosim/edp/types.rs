@@ -39,7 +39,7 @@ macro_rules! variants {
 }
 
 fields!(Line: bank, active);
-fields!(LinkMode: trained, equalising, enhanced_framing, assr, video);
+fields!(LinkMode: trained, equalising, enhanced_framing, assr, video, trim);
 fields!(AuxProgress: index, data, arrived, done);
 fields!(AuxRequest: command, page, offset, length);
 fields!(Slots: prime, open, first_is_pixel, second_is_pixel, first_starts_fill, second_starts_fill,
@@ -48,7 +48,7 @@ fields!(Slots: prime, open, first_is_pixel, second_is_pixel, first_starts_fill, 
 variants!(TrainingStep: Off, Serdes, Wake, Capabilities, Assr, Rate, Coding, Tps1, ClockRecovery,
     Tps2, Equalisation, Adjust, EndTraining, Idle, Video);
 variants!(TrainingFault: None, SerdesUnlocked, NoReply, Deferred, Refused, Garbled, TooSlow, TooFewLanes,
-    NoClock, WantsSwing, NotEqualised, LostLock, Unplugged);
+    NoClock, WantsSwing, NotEqualised, LostLock, Unplugged, StreamRejected);
 
 /// The opposite of [`FromNumber`].
 pub fn number(value: impl Synth) -> u128 {

@@ -1,12 +1,11 @@
 //! An ECP5's eDP design on the bench, cut at the PLLs' outputs and at the SERDES's ports.
 
+use super::pll::judge_pll;
 use super::serdes;
 use crate::base::{Hertz, Role};
-use crate::board::family::ecp5::Ecp5Pll;
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
-use crate::sim::netlist::pins::require;
 use crate::sim::netlist::reader::{Joined, by_role};
 use crate::sim::panel::Row;
 
@@ -50,26 +49,13 @@ fn join_plls(
     let locked = Pinout::pll_locked(netlist);
     let (mut rates, mut unrated) = ([Hertz(0.0); 2], None);
     for pll in plls {
-        let cell = pll.cell;
-        require(cell, "FEEDBK_PATH", &["CLKOP"])?;
-        if !importer.netlist.is_same(pll.port("CLKI"), clock)
-            || pll.port("CLKFB") != pll.port("CLKOP")
-        {
-            return Err("a PLL is not locked to the oscillator".to_owned());
-        }
-        let settings = Ecp5Pll {
-            input_divider: cell.number("CLKI_DIV", 1).min(999),
-            multiplier: cell.number("CLKFB_DIV", 1).saturating_mul(cell.number("CLKOP_DIV", 8)),
-            output_divider: cell.number("CLKOS_DIV", 8).min(999),
-        };
-        if !settings.is_within_limits(oscillator) {
-            unrated = Some(format!("a PLL is outside its ratings: {settings:?}"));
-        }
+        let (output, row) = judge_pll(importer, pll, clock, oscillator)?;
+        unrated = unrated.or(row.cause);
         importer.drive(pll.port("LOCK"), &[locked]);
         importer.drive(pll.port("CLKOS"), &[word]);
         let is_reference = importer.netlist.is_same(reference, &[word]);
         importer.drive(pll.port("CLKOS"), &[if is_reference { link } else { word }]);
-        rates[usize::from(!is_reference)] = settings.output(oscillator);
+        rates[usize::from(!is_reference)] = output;
     }
     if !rates.iter().all(|rate| (1e6..=1e9).contains(&rate.0)) {
         return Err("it lacks a usable PLL for the SERDES or for the picture".to_owned());

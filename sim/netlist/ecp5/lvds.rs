@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use super::pll::judge_pll;
 use crate::base::{Hertz, Leg, Role};
 use crate::board::Family;
 use crate::sim::bench::{LinkClocks, Pinout, StartUp};
+use crate::sim::engine::Netlist;
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
-use crate::sim::engine::{Bit, Netlist};
 use crate::sim::netlist::gearbox::{self, Gearbox, START_UP_CYCLES};
-use crate::sim::netlist::pins::{bus, demand, pin, require};
-use crate::sim::netlist::pll;
+use crate::sim::netlist::pins::{bus, demand, pin};
 use crate::sim::netlist::reader::{Joined, by_role, lvds_pad, role_of};
-use crate::sim::panel::Row;
 
 /// The cells that only an LVDS design has.
 pub const CELLS: [&str; 6] =
@@ -94,33 +93,4 @@ fn gearbox_of(instance: &Instance) -> Outcome<Gearbox> {
     demand(instance.cell, "ODDRXN.MODE", "ODDR71")?;
     let [serial_clock, word_clock, reset] = ["ECLK", "CLK", "LSR"].map(|name| pin(instance, name));
     Ok(Gearbox { serial_clock, word_clock, reset, word: bus(instance, "TXDATA", 0..7) })
-}
-
-/// The PLL's output, and whether the data sheet lets it lock there.
-fn judge_pll(
-    importer: &Importer,
-    pll: &Instance,
-    clock: &[Bit],
-    oscillator: Hertz,
-) -> Outcome<(Hertz, Row)> {
-    require(pll.cell, "FEEDBK_PATH", &["CLKOP"])?;
-    if !importer.netlist.is_same(pll.port("CLKI"), clock) || pll.port("CLKFB") != pll.port("CLKOP")
-    {
-        return Err("its PLL is not locked to the oscillator".to_owned());
-    }
-    let [input, feedback, primary, secondary] =
-        [("CLKI_DIV", 1), ("CLKFB_DIV", 1), ("CLKOP_DIV", 8), ("CLKOS_DIV", 8)]
-            .map(|(name, usual)| f64::from(pll.cell.number(name, usual).max(1)));
-    let detector = oscillator.mhz() / input;
-    let vco = detector * feedback * primary;
-    // Lattice FPGA-DS-02012, sysCLOCK PLL timing.
-    let stages = [
-        ("phase detector", detector, 10.0, 400.0),
-        ("VCO", vco, 400.0, 800.0),
-        ("output", vco / secondary, 3.125, 400.0),
-    ];
-    let dividers = format!(
-        "CLKI_DIV {input}, CLKFB_DIV {feedback}, CLKOP_DIV {primary} and CLKOS_DIV {secondary}"
-    );
-    Ok(pll::judge("ECP5", &dividers, stages))
 }

@@ -4,6 +4,7 @@ mod block_ram;
 mod cells;
 mod edp;
 mod lvds;
+mod pll;
 mod serdes;
 
 use super::models::{Models, Yosys};

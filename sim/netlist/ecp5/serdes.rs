@@ -1,9 +1,10 @@
-//! A stand-in for `DCUA`, which locks at once and passes on the words that it is given. Lattice
-//! publishes no model of it.
+//! A stand-in for `DCUA`, which locks at once, passes on the words that it is given, and adds up its
+//! drivers' currents. Lattice publishes no model of it.
 
 use crate::sim::bench::Pinout;
 use crate::sim::engine::netlist::constant;
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
+use crate::sim::engine::{Bus, Netlist};
 use crate::sim::netlist::pins::{bus, pin};
 use crate::sim::panel::Row;
 
@@ -16,6 +17,7 @@ const CHANNEL_SETTINGS: [(&str, &str); 3] =
 /// Gives `pinout` its lanes, and judges the settings.
 pub fn join(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) -> Outcome<Row> {
     let (mut driven, mut unexpected) = (Vec::new(), None);
+    let (mut currents, mut powered) = (vec![constant(0, 16); 4], Vec::new());
     pinout.lanes = vec![Vec::new(); 4];
     for dual in duals {
         let first_lane = match dual.cell.attributes.loc.as_deref() {
@@ -34,6 +36,7 @@ pub fn join(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) ->
             ["MACROPDB", "MACRO_RST", "DUAL_RST", "TRST"]
                 .map(|it| pin(dual, &format!("D_FFC_{it}")));
         let locked = importer.netlist.all(&[awake, !macro_reset, !dual_reset, !pll_reset]);
+        powered.push(awake);
         importer.drive(dual.port("D_FFS_PLOL"), &[!locked]);
         let made_clock = importer.netlist.all(&[pin(dual, "D_REFCLKI"), locked]);
 
@@ -49,10 +52,43 @@ pub fn join(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) ->
             let word = bus(dual, &name("FF_TX_D_"), (0..10).chain(12..22));
             let word = netlist.mux(is_driven, &word, &constant(0, 20));
             pinout.lanes[first_lane + channel] = netlist.register(clock, &word, &[]);
+            currents[first_lane + channel] = driver(netlist, dual, channel);
             driven.push(is_driven);
         }
     }
     pinout.lanes_driven = importer.netlist.any(&driven);
+    (pinout.lanes_powered, pinout.currents) = (importer.netlist.any(&powered), currents.concat());
     let lanes = format!("lanes: {}", driven.len());
     Ok(Row::check("SERDES settings", &lanes, "raw 20 bits, x20", unexpected))
+}
+
+/// A channel's part of [`Pinout::currents`]. Of the register port it knows CH_12, which holds the
+/// choices of slices 0 to 3: 1 sends the bit, and 3 the inverse of the last.
+fn driver(netlist: &mut Netlist, dual: &Instance, channel: usize) -> Bus {
+    let setting = |name: String| {
+        let text = dual.cell.text(&format!("CH{channel}_TDRV_{name}"), "0d0");
+        let (radix, digits) = text.split_at_checked(2).unwrap_or_default();
+        u64::from_str_radix(digits, if radix == "0b" { 2 } else { 10 }).unwrap_or(0) & 7
+    };
+    let mut selects: Bus =
+        (0..6).flat_map(|slice| constant(setting(format!("SLICE{slice}_SEL")), 2)).collect();
+    if dual.pin("D_SCIWSTN").is_some() {
+        let is_addressed = netlist.equal(&bus(dual, "D_SCIADDR", 0..6), &constant(0x12, 6));
+        let [enabled, selected] =
+            ["SCIEN", "SCISEL"].map(|it| pin(dual, &format!("CH{channel}_{it}")));
+        let (strobe, is_written) =
+            (!pin(dual, "D_SCIWSTN"), netlist.all(&[is_addressed, enabled, selected]));
+        let register =
+            netlist.register_if(strobe, is_written, &bus(dual, "D_SCIWDATA", 0..8), &selects[..8]);
+        selects[..8].copy_from_slice(&register);
+    }
+    let mut sum = constant(0, 16);
+    for (slice, select) in selects.chunks(2).enumerate() {
+        let current = (setting(format!("SLICE{slice}_CUR")) + 1) * if slice < 2 { 1 } else { 8 };
+        let post = constant(if setting("POST_EN".into()) == 1 { current << 8 } else { 0 }, 16);
+        let either = netlist.mux(select[1], &post, &constant(current, 16));
+        let added = netlist.mux(select[0], &either, &constant(0, 16));
+        sum = netlist.add(&sum, &added);
+    }
+    sum
 }

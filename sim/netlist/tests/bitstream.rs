@@ -45,7 +45,7 @@ impl End for Log {
         self.lines.push(format!("{legs:x}"));
     }
 
-    fn advance(&mut self, time: Picoseconds) {
+    fn advance(&mut self, time: Picoseconds, _currents: u64) {
         if time >= 50 * crate::base::MICROSECOND {
             self.lock = self.lock.or(Some(self.cycle_at(time)));
         }

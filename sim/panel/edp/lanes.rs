@@ -23,6 +23,8 @@ struct Lane {
 pub struct Locks {
     pub clock: [bool; 4],
     pub symbols: [bool; 4],
+    /// Lane n is 2n symbols late, to within one.
+    pub is_in_step: bool,
 }
 
 pub struct Lanes {
@@ -81,6 +83,8 @@ impl Lanes {
         if pattern == 2 {
             let first = self.lanes[0].comma;
             self.skew = self.lanes.map(|lane| (lane.comma + 10 - first % 10) % 10);
+            self.locks.is_in_step =
+                (0..self.count).all(|lane| self.skew[lane].abs_diff(2 * lane as u64) <= 1);
         }
     }
 

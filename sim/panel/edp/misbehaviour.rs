@@ -36,6 +36,22 @@ pub enum Misbehaviour {
     MoreSwing,
     /// Recovers no clock below swing level 2
     NeedsSwing,
+    /// Needs pre-emphasis, and more of it and more swing on each odd lane
+    NeedsPreEmphasis,
+    /// Gives its rates only in a table, as eDP 1.4 allows
+    RateTable,
+    /// Works only at its highest rate and on all its lanes
+    NativeLinkOnly,
+    /// Takes its backlight's enable and brightness only over AUX
+    AuxBacklight,
+    /// Gets lanes 2 and 3 four symbols late, and aligns none that is more than one out
+    LateDual,
+    /// The same, four symbols early
+    EarlyDual,
+    /// Takes no stream in which audio is not muted
+    NeedsAudioMute,
+    /// Trains, but says that it does not receive the stream
+    RejectsStream,
     /// Hears nothing on the last lane
     DeadLane,
     /// Recovers the last lane's clock, but not its symbols

@@ -1,6 +1,7 @@
 //! Takes the source's pins and 10-bit codes in order of time, and answers on AUX.
 
 use super::lanes::Lanes;
+use super::level::LaneLevel;
 use super::misbehaviour::Misbehaviour;
 use super::sink::{RxState, Sink};
 use super::stream::Stream;
@@ -25,6 +26,12 @@ pub struct SourcePins {
 pub struct EdpPanel {
     pub(super) setup: Setup<EdpFormat>,
     pub(super) pins: SourcePins,
+    /// Those of `pins`, with the enable that the backlight obeys.
+    control: PowerPins,
+    /// The strongest bit on any lane while it was driven.
+    pub(super) highest_mv: i32,
+    /// With two transmitters out of step: the first of the two lanes that are late, and their last two words.
+    late_lanes: Option<(usize, [[u32; 2]; 2])>,
     pub(super) sink: Sink,
     pub(super) request: Vec<(Picoseconds, bool)>,
     pub(super) reply: Reply,
@@ -60,9 +67,19 @@ impl EdpPanel {
         panel.power.get_or_insert_with(usual_power_limits).vdd_to_video = Limit::default();
         let mut planned = setup.claim.power;
         planned.up[0] = None;
+        let does = |habit| setup.misbehaviours.contains(&habit);
+        if does(Misbehaviour::AuxBacklight) {
+            // How soon it takes a request is up to the panel too.
+            (planned.up[3], planned.down[3]) = (None, None);
+        }
+        let late = [(Misbehaviour::LateDual, 2), (Misbehaviour::EarlyDual, 0)];
+        let late = late.into_iter().find(|&(habit, _)| does(habit));
         let waits = |habit: &_| matches!(habit, Misbehaviour::DropLock | Misbehaviour::Unplug);
         Self {
             pins: SourcePins::default(),
+            control: PowerPins::default(),
+            highest_mv: 0,
+            late_lanes: late.map(|(_, first)| (first, Default::default())),
             sink: Sink::new(lanes, setup.edid.clone(), setup.misbehaviours.clone()),
             request: Vec::new(),
             reply: Reply::default(),
@@ -108,19 +125,37 @@ impl EdpPanel {
         }
     }
 
+    /// The lanes' drivers are set to these.
+    pub fn levels(&mut self, levels: [LaneLevel; 4]) {
+        self.sink.levels = levels;
+        self.measure_levels();
+    }
+
+    fn measure_levels(&mut self) {
+        let driven = self.sink.levels.iter().filter(|_| self.pins.lanes_driven);
+        self.highest_mv = driven.fold(self.highest_mv, |highest, lane| highest.max(lane.first_mv));
+    }
+
+    fn follow_control(&mut self, time: Picoseconds) {
+        let backlight_en = self.sink.aux_enable().unwrap_or(self.pins.control.backlight_en);
+        let control = PowerPins { backlight_en, ..self.pins.control };
+        let before = std::mem::replace(&mut self.control, control);
+        if control != before {
+            self.power.control(time, control);
+            self.enabled_without_video |= backlight_en && !before.backlight_en && !self.has_video();
+        }
+    }
+
     fn change(&mut self, time: Picoseconds, pins: SourcePins) {
         let before = std::mem::replace(&mut self.pins, pins);
-        if pins.control != before.control {
-            self.power.control(time, pins.control);
-            let rises = pins.control.backlight_en && !before.control.backlight_en;
-            self.enabled_without_video |= rises && !self.has_video();
-        }
+        self.follow_control(time);
         if pins.control.panel_vdd_en != before.control.panel_vdd_en {
             let delay = if self.sink.does(Misbehaviour::Late) { 200 } else { 1 };
             self.sink.reset(pins.control.panel_vdd_en.then_some(time + delay * MILLISECOND));
             self.vdd_on_at = time;
         }
         if pins.lanes_driven && !before.lanes_driven {
+            self.measure_levels();
             self.vdd_to_link_ms.add((time - self.vdd_on_at) as f64 / MILLISECOND as f64);
         }
         if before.lanes_driven && !pins.lanes_driven {
@@ -149,6 +184,7 @@ impl EdpPanel {
 
     fn hear_request(&mut self, time: Picoseconds) {
         let (trainings, state) = (self.sink.trainings, self.sink.state);
+        self.sink.is_receiving = self.has_video() && !self.rejects_stream();
         match wire::read(&std::mem::take(&mut self.request), time) {
             Ok(bytes) => {
                 self.reply = self.sink.answer(time, &bytes, self.lanes.locks).unwrap_or_default();
@@ -174,10 +210,11 @@ impl EdpPanel {
                 None => {}
             }
         }
+        self.follow_control(time);
         if let Some(since) = self.lit_without_video_since {
             self.longest_lit_without_video = self.longest_lit_without_video.max(time - since);
         }
-        if self.pins.control.backlight_en && !self.has_video() {
+        if self.control.backlight_en && !self.has_video() {
             self.lit_without_video_since.get_or_insert(time);
         } else {
             self.lit_without_video_since = None;
@@ -186,7 +223,11 @@ impl EdpPanel {
 
     /// One link clock: two codes on each lane, the first in the low ten bits.
     #[inline]
-    pub fn link_clock(&mut self, time: Picoseconds, words: [u32; 4]) {
+    pub fn link_clock(&mut self, time: Picoseconds, mut words: [u32; 4]) {
+        if let Some((first, [older, newer])) = &mut self.late_lanes {
+            words[*first..][..2].swap_with_slice(older);
+            std::mem::swap(older, newer);
+        }
         for shift in [0, 10] {
             let codes = words.map(|word| (word >> shift) as u16 & 0x3FF);
             match self.sink.state {
@@ -218,6 +259,18 @@ impl EdpPanel {
         self.sink.state == RxState::Stream && self.stream.has_video()
     }
 
+    /// It has video, but shows none of it.
+    pub fn rejects_stream(&self) -> bool {
+        let is_unmuted =
+            self.sink.does(Misbehaviour::NeedsAudioMute) && self.stream.measures.is_unmuted;
+        self.has_video() && (is_unmuted || self.sink.does(Misbehaviour::RejectsStream))
+    }
+
+    /// Symbols a second, at the rate that the source has chosen.
+    pub(super) fn symbol_rate(&self) -> f64 {
+        1e5 * f64::from(self.sink.megabits().unwrap_or(0))
+    }
+
     /// Frames begun since training.
     pub fn frames_begun(&self) -> u32 {
         self.stream.frames_begun()
@@ -239,7 +292,7 @@ impl EdpPanel {
 
     /// Since training, the frames asked for have come or have had more than enough time to.
     pub fn has_seen_video(&self) -> bool {
-        let frame = self.setup.claim.frame_seconds() * 270e6;
+        let frame = self.setup.claim.frame_seconds() * self.symbol_rate();
         let enough = (f64::from(self.setup.frames) + 2.0) * frame + 1e6;
         self.sink.state == RxState::Stream
             && (self.stream.frames_begun() > self.setup.frames || self.streamed as f64 > enough)

@@ -10,6 +10,8 @@ use crate::sim::panel::common::{Diagnosis, MinMax, Observation, Outcome, Row, Un
 /// A source without HPD learns of lost lock only by polling. The B156HAN04.4 blanks itself within
 /// 64 ms, so this is well before anything but black could show.
 const LONGEST_LIT_WITHOUT_VIDEO_MS: f64 = 20.0;
+/// What a lane's level may be, as a multiple of its setting: Lattice FPGA-DS-02012, table 3.24.
+const LEVEL_TOLERANCE: f64 = 1.25;
 /// Symbols by which a line may start early or late: one link clock, and one for the fraction.
 const LINE_JITTER: f64 = 4.0;
 
@@ -34,7 +36,9 @@ impl EdpPanel {
     pub fn finish(mut self, time: Picoseconds, diagnosis: Option<Diagnosis>) -> Observation {
         self.power.advance(time);
         let mut rows = self.aux_rows().to_vec();
+        rows.push(self.level_row());
         rows.extend(self.video_rows());
+        rows.extend(self.backlight_row());
         let limit = self.setup.panel.power.unwrap_or_default().vdd_to_video;
         let seen = self.vdd_to_link_ms;
         let link = Row::quantity("VDD to link", Unit::Milliseconds, seen, limit, None);
@@ -69,14 +73,56 @@ impl EdpPanel {
         let heard = format!("{} requests", sink.requests);
         let aux = Row::check("AUX", &heard, "well formed", self.aux_breach.clone());
         let (lanes, planned) = (sink.lanes(), usize::from(self.setup.claim.link.lanes));
-        let wanted = format!("lanes: {planned}");
+        let rate = self.setup.claim.link.rate;
+        let wanted = format!("lanes: {planned} at {rate}");
         if self.streamed == 0 && self.stream.measures.frames == 0 {
             let cause = sink.breach.clone().unwrap_or("the link was never trained".to_owned());
             return [aux, Row::check("link training", "not finished", &wanted, Some(cause))];
         }
         let astray = (lanes != planned).then(|| format!("{lanes} lanes train, not {planned}"));
-        let trained = format!("lanes: {lanes}, swing {}, runs: {}", sink.swing(), sink.trainings);
+        let other_rate = sink.megabits().filter(|&chosen| chosen != rate.megabits());
+        let astray =
+            astray.or(other_rate.map(|it| format!("the link trains at {it} Mb/s, not {rate}")));
+        let trained = format!("lanes: {lanes}, runs: {}", sink.trainings);
         [aux, Row::check("link training", &trained, &wanted, sink.breach.clone().or(astray))]
+    }
+
+    fn level_row(&self) -> Row {
+        let level = |lane| self.sink.drive(lane).map(|it| it.to_string()).join("/");
+        let levels: Vec<String> = (0..self.sink.lanes()).map(level).collect();
+        let (worst, most) = (
+            LEVEL_TOLERANCE * f64::from(self.highest_mv),
+            self.setup.panel.link.differential_mv.max,
+        );
+        let cause = most.filter(|&most| worst > most).map(|most| {
+            format!(
+                "a lane set to {} mV may reach {worst} mV; the panel takes {most}",
+                self.highest_mv
+            )
+        });
+        let limit = most.map_or(String::new(), |most| format!("<= {most} mV"));
+        Row::check(
+            "swing/pre-emphasis",
+            &format!("{}; <= {worst} mV", levels.join(", ")),
+            &limit,
+            cause,
+        )
+    }
+
+    /// For a backlight without pins. The rows of the power sequence judge when it comes on.
+    fn backlight_row(&self) -> Option<Row> {
+        self.sink.aux_enable()?;
+        let (name, planned) = ("backlight over AUX", self.setup.claim.power.duty_percent);
+        let wanted = planned.map_or("on".to_owned(), |percent| format!("{percent:.0} %"));
+        if !self.sink.was_lit {
+            let cause = "the panel's backlight has no pins, and is never enabled over AUX";
+            return Some(Row::check(name, "off", &wanted, Some(cause.to_owned())));
+        }
+        let percent = self.sink.aux_percent();
+        let cause = planned.filter(|planned| (planned - percent).abs() > 1.0);
+        let cause =
+            cause.map(|_| format!("the brightness over AUX is {percent:.1} %, not {wanted}"));
+        Some(Row::check(name, &format!("{percent:.1} %"), &wanted, cause))
     }
 
     fn video_rows(&self) -> Vec<Row> {
@@ -117,6 +163,11 @@ impl EdpPanel {
             Row::check("lane skew", &skew, &due, skewed),
             Row::check("framing", &framing, "as trained", seen.breach.clone()),
         ];
+        if self.rejects_stream() {
+            let why = if seen.is_unmuted { ", in which audio is not muted" } else { "" };
+            let cause = format!("the panel does not take the stream{why}");
+            rows.push(Row::check("stream received", "no", "yes", Some(cause)));
+        }
         if !seen.idles.is_empty() {
             let hasty =
                 (seen.idles.min < 5.0).then(|| "video starts too soon after training".into());
@@ -131,7 +182,8 @@ impl EdpPanel {
         let symbols = seen.frame_symbols.min;
         let rate = MinMax::of(symbols * seen.refresh_hz.max);
         // DisplayPort allows 300 ppm.
-        let link_limit = between(270e6 * (1.0 - 3e-4), 270e6 * (1.0 + 3e-4));
+        let link_limit =
+            between(self.symbol_rate() * (1.0 - 3e-4), self.symbol_rate() * (1.0 + 3e-4));
 
         let line = symbols / seen.lines.min;
         let is_even = seen.line_symbols.max - line <= LINE_JITTER

@@ -2,6 +2,7 @@
 
 use super::Misbehaviour::*;
 use super::lanes::Locks;
+use super::level::LaneLevel;
 use super::misbehaviour::Misbehaviour;
 use super::wire::Reply;
 use crate::base::{MICROSECOND, Picoseconds};
@@ -15,13 +16,6 @@ const DEFER: u8 = 0x20;
 const I2C_NACK: u8 = 0x40;
 const I2C_DEFER: u8 = 0x80;
 
-const LINK_RATE: usize = 0x100;
-const LANE_COUNT: usize = 0x101;
-const PATTERN: usize = 0x102;
-const LANE_DRIVE: usize = 0x103;
-const CONFIGURATION: usize = 0x10A;
-const POWER: usize = 0x600;
-
 /// What the main link's receivers are to do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum RxState {
@@ -32,17 +26,29 @@ pub enum RxState {
 
 pub struct Sink {
     habits: Vec<Misbehaviour>,
-    lanes_offered: u8,
+    pub(super) lanes_offered: u8,
     edid: Vec<u8>,
-    dpcd: Vec<u8>,
+    pub(super) dpcd: Vec<u8>,
     /// When it can first answer, while it has power.
     ready_at: Option<Picoseconds>,
     interrupt_until: Picoseconds,
     pub state: RxState,
     /// The swing has been set again since the pattern was.
-    adjusted: bool,
+    pub(super) adjusted: bool,
     /// When the link's status can next be trusted.
-    settled_at: Picoseconds,
+    pub(super) settled_at: Picoseconds,
+    /// The source has chosen from the table of rates.
+    pub(super) has_rate_index: bool,
+    /// It has set the lanes, and not yet trained them.
+    pub(super) is_link_new: bool,
+    /// What is on each lane.
+    pub levels: [LaneLevel; 4],
+    /// Each lane's drive when the status was last read.
+    pub(super) last_drive: [u8; 4],
+    /// What it says in SINK_STATUS.
+    pub is_receiving: bool,
+    /// Its backlight has been enabled over AUX.
+    pub was_lit: bool,
     segment: usize,
     pointer: u8,
     /// Times in a row that a request has been put off.
@@ -65,6 +71,12 @@ impl Sink {
             state: RxState::Nothing,
             adjusted: false,
             settled_at: 0,
+            has_rate_index: false,
+            is_link_new: false,
+            levels: Default::default(),
+            last_drive: [0; 4],
+            is_receiving: false,
+            was_lit: false,
             segment: 0,
             pointer: 0,
             stalls: 0,
@@ -85,14 +97,10 @@ impl Sink {
             // The verdict tells how the link was last set.
             return;
         }
-        let modern = u8::from(!self.does(Basic));
         self.dpcd.fill(0);
-        self.dpcd[0x000] = 0x11 + modern;
-        self.dpcd[0x001] = if self.does(SlowLink) { 0x06 } else { 0x0A };
-        self.dpcd[0x002] = self.lanes_offered | modern << 7;
-        self.dpcd[0x00D] = modern;
-        self.dpcd[0x00E] = self.does(SlowTraining).into();
-        self.dpcd[0x200] = 1;
+        self.has_rate_index = false;
+        self.offer_link();
+        self.offer_backlight();
     }
 
     /// Forgets the link, and says so on HPD from `time`.
@@ -108,24 +116,7 @@ impl Sink {
         self.is_ready(time) && time >= self.interrupt_until && !self.does(NoHpd)
     }
 
-    pub fn lanes(&self) -> usize {
-        usize::from(self.dpcd[LANE_COUNT] & 0x1F).clamp(1, 4)
-    }
-
-    pub fn has_enhanced_framing(&self) -> bool {
-        self.dpcd[LANE_COUNT] & 0x80 != 0
-    }
-
-    pub fn seed(&self) -> u16 {
-        if self.dpcd[CONFIGURATION] & 1 != 0 { 0xFFFE } else { 0xFFFF }
-    }
-
-    /// The source's swing level, as it reports it.
-    pub fn swing(&self) -> u8 {
-        self.dpcd[LANE_DRIVE] & 3
-    }
-
-    fn breach(&mut self, what: &str) {
+    pub(super) fn breach(&mut self, what: &str) {
         self.breach.get_or_insert_with(|| what.to_owned());
     }
 
@@ -174,14 +165,18 @@ impl Sink {
         }
         self.stalls = 0;
         let length = if is_read && self.does(ShortReplies) { length.min(3) } else { length };
+        // The registers from 700h on came with eDP 1.2.
+        let end =
+            if self.does(Basic) && !self.does(AuxBacklight) { 0x700 } else { self.dpcd.len() };
         Some(if !is_native {
             self.i2c(command, address, length, data)
-        } else if address + length > self.dpcd.len() {
+        } else if address + length > end {
             vec![NACK]
         } else if is_read {
             if (address..address + length).contains(&0x202) {
                 self.update_status(time, locks);
             }
+            self.dpcd[0x205] = self.is_receiving.into();
             [&[ACK], &self.dpcd[address..address + length]].concat()
         } else {
             self.write(time, address, data, locks);
@@ -214,74 +209,10 @@ impl Sink {
     fn write(&mut self, time: Picoseconds, address: usize, data: &[u8], locks: Locks) {
         let written = address..address + data.len();
         self.dpcd[written.clone()].copy_from_slice(data);
-        if written.contains(&CONFIGURATION) && self.dpcd[0x00D] & 1 == 0 {
-            self.breach("the source sets a scrambler seed that the panel does not offer");
+        match address {
+            0x100..0x200 => self.link_written(time, written, locks),
+            0x700.. => self.backlight_written(),
+            _ => {}
         }
-        if written.contains(&PATTERN) {
-            self.set_pattern(locks);
-        }
-        if written.contains(&PATTERN) || written.contains(&LANE_DRIVE) {
-            self.adjusted = !written.contains(&PATTERN);
-            let standard = if self.state == RxState::Pattern(1) { 100 } else { 400 };
-            let wait = if self.does(SlowTraining) { 4000 } else { standard };
-            self.settled_at = time + wait * MICROSECOND;
-        }
-    }
-
-    fn set_pattern(&mut self, locks: Locks) {
-        let lanes = self.dpcd[LANE_COUNT] & 0x1F;
-        let status = self.status(locks);
-        let all = |bits: u8| status[..self.lanes()].iter().all(|lane| lane & bits == bits);
-        let (state, problem) = match self.dpcd[PATTERN] {
-            0x21 if self.dpcd[POWER] != 1 => (RxState::Nothing, "without waking the panel"),
-            0x21 if self.dpcd[LINK_RATE] != 0x0A || self.dpcd[0x001] < 0x0A => {
-                (RxState::Nothing, "without agreeing on 2.7 Gb/s")
-            }
-            0x21 if !matches!(lanes, 1 | 2 | 4) || lanes > self.lanes_offered => {
-                (RxState::Nothing, "on lanes that the panel does not have")
-            }
-            0x21 if self.dpcd[LANE_COUNT] & 0x80 != self.dpcd[0x002] & 0x80 => {
-                (RxState::Nothing, "without the framing that the panel offers")
-            }
-            0x21 => (RxState::Pattern(1), ""),
-            0x22 if all(1) => (RxState::Pattern(2), ""),
-            0x22 => (RxState::Nothing, "the equaliser before the clock is recovered"),
-            0x00 if all(7) => (RxState::Stream, ""),
-            0x00 => (RxState::Nothing, ""),
-            _ => (RxState::Nothing, "with an unknown pattern, or with scrambling on"),
-        };
-        if !problem.is_empty() {
-            self.breach(&format!("the source trains {problem}"));
-        }
-        self.trainings += u32::from(state == RxState::Pattern(1));
-        self.state = state;
-    }
-
-    /// Each lane's nibble: clock recovered, equalised, symbols locked.
-    fn status(&self, locks: Locks) -> [u8; 4] {
-        let at_most = self.dpcd[LANE_DRIVE] & 4 != 0;
-        let makes_do = self.state != RxState::Pattern(1) || (self.adjusted && at_most);
-        let is_weak =
-            self.swing() < 2 && (self.does(NeedsSwing) || (self.does(MoreSwing) && !makes_do));
-        std::array::from_fn(|lane| {
-            let is_last = lane + 1 == self.lanes();
-            if self.state == RxState::Nothing || is_weak || (is_last && self.does(DeadLane)) {
-                return 0;
-            }
-            let has_symbols = locks.symbols[lane] && !(is_last && self.does(NoisyLane));
-            u8::from(locks.clock[lane]) * if has_symbols { 7 } else { 1 }
-        })
-    }
-
-    fn update_status(&mut self, time: Picoseconds, locks: Locks) {
-        if time < self.settled_at && matches!(self.state, RxState::Pattern(_)) {
-            self.breach("the source reads the link's status before the training interval is over");
-        }
-        let status = self.status(locks);
-        let wanted = if self.does(MoreSwing) || self.does(NeedsSwing) { 2 } else { self.swing() };
-        self.dpcd[0x202] = status[0] | status[1] << 4;
-        self.dpcd[0x203] = status[2] | status[3] << 4;
-        self.dpcd[0x204] = status[..self.lanes()].iter().all(|&lane| lane == 7).into();
-        self.dpcd[0x206..0x208].fill(wanted | wanted << 4);
     }
 }

@@ -44,6 +44,8 @@ pub struct Measures {
     pub unit: u64,
     /// Bytes by which a lane is ahead of the declared pixel clock, at the end of a transfer unit.
     pub lead: MinMax,
+    /// Some header did not mute audio.
+    pub is_unmuted: bool,
 }
 
 struct Frame {
@@ -231,7 +233,8 @@ impl Stream {
             let what = "the four copies of a line's header differ, as with the wrong seed";
             return self.breach(what.to_owned());
         }
-        // Bit 4 mutes audio, which sources without audio send either way.
+        // Sources without audio send this bit either way.
+        self.measures.is_unmuted |= vb_id & 0x10 == 0;
         if vb_id & !0x19 != 0 || audio != 0 {
             let what = format!("a header has VB-ID {vb_id:#04x} and Maud {audio:#04x}");
             return self.breach(format!("{what}, as with the wrong seed"));

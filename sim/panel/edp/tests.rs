@@ -4,7 +4,7 @@ use super::coding::{Symbol, decode};
 use super::lanes::{Locks, next_key};
 use super::sink::Sink;
 use super::stream::{Measures, Stream, unpack};
-use super::wire;
+use super::{LaneLevel, Misbehaviour, wire};
 use crate::base::{Image, MICROSECOND};
 
 fn hex(text: &str) -> Vec<u8> {
@@ -118,28 +118,83 @@ fn a_request_is_read_from_its_edges_unless_it_is_misshapen() {
     }
 }
 
+const WAKE: &str = "80 06 00 00 01";
+const TWO_LANES: &str = "80 01 00 01 0A 82";
+const FIRST: &str = "80 01 02 00 21";
+const STATUS: &str = "90 02 02 00";
+
+/// The breach that the last of `requests` is, where each comes `pause` µs after the one before, and
+/// the lanes are at the lowest level.
+fn breach(habits: &[Misbehaviour], pause: u64, requests: &[&str]) -> String {
+    let mut sink = Sink::new(2, vec![0; 128], habits.into());
+    sink.reset(Some(0));
+    sink.levels = [LaneLevel { first_mv: 400, later_mv: 400 }; 4];
+    for (index, request) in (0..).zip(requests) {
+        assert_eq!(sink.breach, None);
+        sink.answer(index * pause * MICROSECOND, &hex(request), Locks::default());
+    }
+    sink.breach.unwrap_or_default()
+}
+
 #[test]
 fn training_out_of_turn_is_a_breach() {
-    const WAKE: &str = "80 06 00 00 01";
-    const TWO_LANES: &str = "80 01 00 01 0A 82";
-    const FIRST: &str = "80 01 02 00 21";
     for (requests, named) in [
         (&[TWO_LANES, FIRST][..], "without waking"),
-        (&[WAKE, "80 01 00 01 06 82", FIRST], "without agreeing on 2.7 Gb/s"),
+        (&[WAKE, "80 01 00 01 14 82", FIRST], "at a rate that the panel does not offer"),
         (&[WAKE, "80 01 00 01 0A 84", FIRST], "lanes that the panel does not have"),
         (&[WAKE, "80 01 00 01 0A 02", FIRST], "without the framing"),
         (&[WAKE, TWO_LANES, "80 01 02 00 01"], "scrambling on"),
         (&[WAKE, TWO_LANES, FIRST, "80 01 02 00 22"], "before the clock is recovered"),
-        (&[WAKE, TWO_LANES, FIRST, "90 02 02 00"], "before the training interval is over"),
+        (&[WAKE, TWO_LANES, FIRST, STATUS], "before the training interval is over"),
+        (&[WAKE, TWO_LANES, FIRST, TWO_LANES], "without ending its last training"),
         (&["80 01 00 01 0A"], "malformed"),
         (&["40 00 50 01 00 FF"], "writes to the EDID"),
+        (&["80 07 20 00 01"], "does not offer over AUX"),
     ] {
-        let mut sink = Sink::new(2, vec![0; 128], Vec::new());
+        let breach = breach(&[], 50, requests);
+        assert!(breach.contains(named), "{named}: {breach}");
+    }
+}
+
+#[test]
+fn each_habit_has_rules_of_its_own() {
+    use Misbehaviour::*;
+    for (habit, requests, named) in [
+        (SlowLink, &[WAKE, TWO_LANES, FIRST][..], "at a rate"),
+        (RateTable, &[WAKE, TWO_LANES, FIRST], "at a rate"),
+        (RateTable, &[WAKE, "80 01 01 00 82", FIRST], "at a rate"),
+        (RateTable, &[WAKE, "80 01 01 00 82", "80 01 15 00 07", FIRST], "at a rate"),
+        (RateTable, &[WAKE, TWO_LANES, "80 01 15 00 03", FIRST], "at a rate"),
+        (NativeLinkOnly, &[WAKE, "80 01 00 01 06 82", FIRST], "only on 2 lanes at 2.7 Gb/s"),
+        (NativeLinkOnly, &[WAKE, "80 01 00 01 0A 81", FIRST], "only on 2 lanes at 2.7 Gb/s"),
+        (AuxBacklight, &["80 07 20 00 01"], "before it sets a brightness"),
+        (
+            NoHpd,
+            &[WAKE, TWO_LANES, "80 01 02 02 21 00 08", STATUS],
+            "pre-emphasis 1 on lane 1, which has 400 mV",
+        ),
+    ] {
+        let breach = breach(&[habit], 200, requests);
+        assert!(breach.contains(named), "{habit:?}: {breach}");
+    }
+}
+
+#[test]
+fn a_source_that_calls_a_level_its_most_must_stay_there() {
+    for (first, then, first_mv, later_mv) in [("04", "01", 600, 600), ("20", "08", 600, 400)] {
+        let mut sink = Sink::new(1, Vec::new(), Vec::new());
         sink.reset(Some(0));
-        for (index, request) in (0..).zip(requests) {
+        sink.levels[0] = LaneLevel { first_mv: 400, later_mv: 400 };
+        let (start, adjust) = (format!("80 01 02 01 21 {first}"), format!("80 01 03 00 {then}"));
+        for (index, request) in
+            (0..).zip([WAKE, "80 01 00 01 0A 81", &start, STATUS, &adjust, STATUS])
+        {
             assert_eq!(sink.breach, None);
-            sink.answer(index * 50 * MICROSECOND, &hex(request), Locks::default());
+            if index == 4 {
+                sink.levels[0] = LaneLevel { first_mv, later_mv };
+            }
+            sink.answer(index * 200 * MICROSECOND, &hex(request), Locks::default());
         }
-        assert!(sink.breach.as_ref().is_some_and(|it| it.contains(named)), "{:?}", sink.breach);
+        assert!(sink.breach.unwrap().contains("beyond the level that it called its most"));
     }
 }

@@ -75,6 +75,8 @@ pub struct PhyTiming {
     pub plls: Vec<PllTap>,
     /// The control cycles for which it needs its PLL's clock after lock, before it says `locked`.
     pub start_up_cycles: u32,
+    /// For eDP: the field in the PHY whose model has each lane's `currents`.
+    pub transceiver: &'static str,
 }
 
 /// A PLL has no model, so a bench drives its outputs `clock` and `locked`.
@@ -145,10 +147,15 @@ pub struct EdpPhyPort {
     /// In an exact ratio to `clock_link`.
     pub clock_word: Signal<Out, Clock>,
     pub clock_link: Signal<Out, Clock>,
+    /// The transceiver's reference, and any other of [`PhyTiming::clocks`] but the link clock. They
+    /// come out only so that the constraints can name them.
+    pub clock_phy: Vec<Signal<Out, Clock>>,
     /// The word clock and the transceiver's reference are good. Asynchronous.
     pub locked: Signal<Out, Bit>,
     /// Powers the transceiver. Control clock, like `ready`.
     pub on: Signal<In, Bit>,
+    /// The nibble of each lane's `Level`, which the lane takes within 5 µs.
+    pub levels: Signal<In, Bits<16>>,
     /// The lanes are sending `codes`. While low, they are electrically idle.
     pub ready: Signal<Out, Bit>,
     /// Two 10-bit codes for each lane, on `clock_link`. Bit 0 is sent first.

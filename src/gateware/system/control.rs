@@ -38,6 +38,8 @@ pub struct Control {
     pub edid_port: Optional<EdidClient>,
     /// As in [`PowerSequencer`].
     pub no_video: Optional<Signal<In, Bit>>,
+    /// Present with that: the brightness in per cent, for a panel that takes it over AUX.
+    pub brightness: Optional<Signal<Out, Bits<7>>>,
     /// Present with stored pictures.
     pub slides_port: Optional<SlideChooserPort>,
     slides: Optional<SlideChooser>,
@@ -90,6 +92,7 @@ impl Control {
             host_port: Optional::when(host.is_some()),
             edid_port: Optional::when(host.is_some_and(|host| host.displayport)),
             no_video: Optional::when(config.waits_for_video),
+            brightness: Optional::when(config.waits_for_video),
             host: host.map(|host| HostInterface::new(host, backlight.percent, clock)).into(),
             milliseconds: Strobe::new((clock.0 / 1e3).ceil() as u32),
             sequencer: PowerSequencer::new(&config.power)?
@@ -149,6 +152,7 @@ impl Logic for Control {
         self.sequencer.power_on.next = self.power_allowed.val() && !self.switched_off.q.val();
         for i in 0..self.no_video.len() {
             self.sequencer.no_video[i].next = self.no_video[i].val();
+            self.brightness[i].next = self.percent.val();
         }
         self.pwm.on.next = self.sequencer.pwm.val();
         self.pwm.percent.next = self.percent.val();
@@ -173,6 +177,9 @@ impl Logic for Control {
             self.host[i].wanted.next = self.power_allowed.val() && !self.switched_off.q.val();
             self.host[i].locked.next = self.sequencer.lock_seen.val();
             self.pwm.percent.next = self.host[i].percent.val();
+            for link in 0..self.brightness.len() {
+                self.brightness[link].next = self.host[i].percent.val();
+            }
             self.host[i].slides.next = 0.into();
             for show in 0..self.slides.len() {
                 self.host[i].slides.next = self.slides[show].status.val();

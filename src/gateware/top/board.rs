@@ -70,6 +70,8 @@ pub struct Top {
     clock_word: Signal<Local, Clock>,
     clock_serial: Signal<Local, Clock>,
     clock_link: Signal<Local, Clock>,
+    /// An eDP PHY's others.
+    clock_phy: Vec<Signal<Local, Clock>>,
     _ports: Vec<Port>,
 }
 
@@ -144,6 +146,7 @@ impl Top {
     fn add_edp(&mut self, parts: Parts, video: Option<&EdpFormat>) -> Result<()> {
         let board = &parts.plan.board;
         self.edp = video.map(|format| EdpOutput::new(parts, format)).transpose()?.into();
+        self.clock_phy = several(self.edp.first().map_or(0, |edp| edp.clock_phy.len()));
         self.aux = Some(LinkManager::new(video, parts.timebase.control_clock())).into();
         self.edp_aux_in = Optional::when(true);
         (self.edp_aux_out, self.edp_aux_oe) = (Optional::when(true), Optional::when(true));
@@ -252,6 +255,8 @@ impl Logic for Top {
         for i in 0..self.aux.len() {
             self.aux[i].clock.next = self.clock_control.val();
             self.aux[i].on.next = self.control.video_on.val();
+            self.aux[i].enable.next = self.control.backlight_en.val();
+            self.aux[i].percent.next = self.control.brightness[i].val();
             self.aux[i].aux_in.next = self.edp_aux_in[i].val();
             self.edp_aux_out[i].next = self.aux[i].aux_out.val();
             self.edp_aux_oe[i].next = self.aux[i].aux_oe.val();
@@ -261,8 +266,8 @@ impl Logic for Top {
             self.aux[i].edid.read.next = false;
             self.aux[i].edid.address.next = 0.into();
             self.control.no_video[i].next = self.has_video.val() & !self.aux[i].has_video.val();
-            if self.control.video_on.val() & !self.aux[i].has_video.val() {
-                self.lit.next = self.aux[i].status.val().get_bits::<8>(0);
+            if self.aux[i].needs_leds.val() {
+                self.lit.next = self.aux[i].leds.val();
             }
         }
         for i in 0..self.edp_hpd.len() {
@@ -286,7 +291,11 @@ impl Logic for Top {
             self.edp[i].clock_control.next = self.clock_control.val();
             self.clock_word.next = self.edp[i].clock_word.val();
             self.clock_link.next = self.edp[i].clock_link.val();
+            for other in 0..self.clock_phy.len() {
+                self.clock_phy[other].next = self.edp[i].clock_phy[other].val();
+            }
             self.control.locked.next = self.edp[i].locked.val();
+            self.edp[i].levels.next = self.aux[i].levels.val();
             self.edp[i].on.next = self.control.video_on.val();
             self.edp[i].mode.next = self.aux[i].mode.val();
             self.aux[i].serdes_ready.next = self.edp[i].ready.val();

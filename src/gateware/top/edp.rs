@@ -4,7 +4,7 @@ use rust_hdl::prelude::*;
 
 use super::parts::Parts;
 use crate::base::Result;
-use crate::gateware::hdl::{Plug, Ram, Required, Synchroniser};
+use crate::gateware::hdl::{Plug, Ram, Required, Synchroniser, several};
 use crate::gateware::link::edp::{LineWriter, LinkMode, MainLink};
 use crate::gateware::phy::{EdpPhyPort, PhyTiming};
 use crate::signal::EdpFormat;
@@ -17,7 +17,9 @@ pub struct EdpOutput {
     pub clock_control: Signal<In, Clock>,
     pub clock_word: Signal<Out, Clock>,
     pub clock_link: Signal<Out, Clock>,
+    pub clock_phy: Vec<Signal<Out, Clock>>,
     pub locked: Signal<Out, Bit>,
+    pub levels: Signal<In, Bits<16>>,
     pub on: Signal<In, Bit>,
     pub ready: Signal<Out, Bit>,
     /// Asynchronous.
@@ -48,6 +50,7 @@ impl EdpOutput {
         let phy = parts.cells().edp(parts.phy_request(), format)?;
         let phy = phy.ok_or_else(|| parts.lacking("eDP PHY"))?;
         Ok(Self {
+            clock_phy: several(phy.timing.clocks.len() - 1),
             writer: LineWriter::new(&parts.plan.mode, format),
             link: MainLink::new(&parts.plan.mode, format),
             phy: phy.block.into(),
@@ -69,6 +72,10 @@ impl Logic for EdpOutput {
         self.phy.port.on.next = self.on.val();
         self.clock_word.next = self.phy.port.clock_word.val();
         self.clock_link.next = self.phy.port.clock_link.val();
+        for i in 0..self.clock_phy.len() {
+            self.clock_phy[i].next = self.phy.port.clock_phy[i].val();
+        }
+        self.phy.port.levels.next = self.levels.val();
         self.locked.next = self.phy.port.locked.val();
         self.ready.next = self.phy.port.ready.val();
 

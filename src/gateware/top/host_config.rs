@@ -5,7 +5,7 @@ use crate::gateware::video::Content;
 use crate::gateware::video::console::ConsoleLayout;
 use crate::plan::Plan;
 use crate::protocol::{Description, VideoMode};
-use crate::signal::{LinkKind, Pattern};
+use crate::signal::{Link, LinkKind, Pattern};
 
 #[derive(Clone, Debug)]
 pub struct HostConfig {
@@ -24,7 +24,12 @@ impl HostConfig {
         let edid = displayport || has([Role::DdcScl, Role::DdcSda]);
         if matches!(content, Content::NoVideo) {
             return Some(Self {
-                description: Description { edid, displayport, ..Default::default() },
+                description: Description {
+                    edid,
+                    displayport,
+                    dpcd: displayport,
+                    ..Default::default()
+                },
                 console: None,
             });
         }
@@ -51,6 +56,11 @@ impl HostConfig {
             own_pixels,
             edid,
             displayport,
+            dpcd: displayport,
+            main_link: match &plan.link {
+                Link::Edp(link) => Some((link.rate, link.lanes)),
+                Link::Lvds(_) => None,
+            },
             stored_pictures,
         };
         Some(Self { description, console })

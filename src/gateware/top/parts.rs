@@ -114,6 +114,7 @@ impl<'a> Parts<'a> {
                 Crossing::within(control, "word", control_clock),
                 Crossing::within(control, "link", control_clock),
                 Crossing::within("link", control, control_clock),
+                Crossing::within("reference", control, control_clock),
             ],
         };
         let of_slides = content.stored().map(|stored| {

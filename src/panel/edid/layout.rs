@@ -8,6 +8,8 @@ pub const HEADER: [u8; 8] = [0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00];
 pub const LONGEST: usize = 256 * BLOCK;
 pub(super) const VERSION: usize = 18;
 pub(super) const REVISION: usize = 19;
+/// Since 1990.
+pub(super) const YEAR: usize = 17;
 pub(super) const VIDEO_INPUT: usize = 20;
 pub(super) const SIZE_CM: usize = 21;
 pub(super) const DESCRIPTORS: usize = 54;

@@ -4,7 +4,7 @@ mod layout;
 mod timings;
 
 use self::layout::{
-    Block, Descriptor, EXTENSION_COUNT, REVISION, SIZE_CM, VERSION, VIDEO_INPUT, descriptors,
+    Block, Descriptor, EXTENSION_COUNT, REVISION, SIZE_CM, VERSION, VIDEO_INPUT, YEAR, descriptors,
 };
 use super::description::{Evidence, Interface, Panel, Weight};
 use super::{modeline, validate};
@@ -55,6 +55,8 @@ pub fn from_edid_bytes(bytes: &[u8]) -> Result<Panel> {
             (Weight::Sign, format!("byte 20 of its EDID is {input:02X}, the code for DisplayPort"))
         }
     };
+    panel.link.year =
+        (is_digital && is_displayport && base[YEAR] != 0).then_some(1990 + u16::from(base[YEAR]));
     panel.link.weigh(
         (is_digital && is_displayport).then(|| Evidence::new(Interface::Edp, weight, reason)),
     );

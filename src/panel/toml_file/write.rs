@@ -157,6 +157,14 @@ impl File {
         if is_edp {
             self.suggest("lanes", link.lanes, "2", "1, 2 or 4");
         }
+        if link.year.is_some() {
+            self.suggest(
+                "year",
+                link.year,
+                "",
+                "when it was made: without `lanes`, it sways the guess",
+            );
+        }
         let flag = |is_set: bool| is_set.then(|| true.to_string());
         let channels = link.channels.map(|count| count.to_string());
         let mapping = link.mapping.map(|mapping| quoted(mapping.name()));

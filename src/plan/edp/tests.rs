@@ -4,7 +4,7 @@ use crate::panel::{self, Limit, Panel, Timing};
 use crate::plan::options::{Blanking, Options};
 use crate::plan::outcome::Plan;
 use crate::plan::testing::for_built_in;
-use crate::signal::line_symbols;
+use crate::signal::{Drive, LinkRate};
 
 fn plan_with(panel: &Panel, change: impl FnOnce(&mut Options)) -> Result<Plan> {
     let mut options = Options::default();
@@ -35,7 +35,7 @@ fn the_two_panels_keep_their_own_clocks_and_totals() {
         let plan = plan_with(&panel::built_in(panel).unwrap(), |it| it.refresh = refresh).unwrap();
         let (mode, link) = (&plan.mode, plan.edp());
         assert_eq!((mode.pixel_clock.mhz(), [mode.h.total(), mode.v.total()]), (mhz, totals));
-        assert!((line_symbols(mode) - symbols).abs() < 0.01);
+        assert!((link.line_symbols(mode) - symbols).abs() < 0.01);
         assert!((link.units(mode).average() - bytes).abs() < 1e-4);
         assert_eq!(link.m_vid(mode), m_vid);
         assert_eq!(plan.phy.reference_pll.as_ref().unwrap().output, Hertz(135e6));
@@ -84,10 +84,14 @@ fn refresh_chooses_the_2d_mode_of_that_rate() {
 }
 
 #[test]
-fn the_lanes_guessed_are_the_fewest_that_carry_the_panel() {
+fn the_lanes_guessed_are_those_usual_for_the_size_or_more_if_they_cannot_carry_it() {
     for (size, hz, bits, lanes, sent_bits) in [
         ([1366, 768], 72_000_000, Some(6), 1, 6),
-        ([1600, 900], 110_000_000, Some(8), 2, 8),
+        ([1366, 768], 100_000_000, Some(8), 2, 8),
+        ([1600, 900], 97_000_000, Some(6), 2, 6),
+        ([1920, 1200], 105_000_000, Some(6), 2, 6),
+        ([1920, 1080], 285_000_000, Some(6), 4, 6),
+        ([2160, 1440], 206_000_000, Some(6), 4, 6),
         ([1920, 1080], 141_000_000, None, 2, 6),
         ([2560, 1440], 241_500_000, Some(8), 4, 8),
         ([3200, 1800], 373_000_000, Some(8), 4, 6),
@@ -103,6 +107,48 @@ fn the_lanes_guessed_are_the_fewest_that_carry_the_panel() {
 }
 
 #[test]
+fn an_early_panel_of_1600x900_is_taken_to_have_one_lane() {
+    for (year, lanes) in [(2012, 1), (2013, 2)] {
+        let mut panel = bare([1600, 900], 160, 97_000_000, Some(6));
+        panel.link.year = Some(year);
+        assert_eq!(plan_with(&panel, |_| {}).unwrap().edp().lanes, lanes);
+    }
+}
+
+#[test]
+fn the_low_rate_carries_both_panels_at_60_hz() {
+    // A unit holds 5/3 of what it does at 2.7 Gb/s.
+    for (panel, mhz, bytes) in [("b156han04.4", 141.0, 62.67), ("b160hw02", 144.0, 32.0)] {
+        let slow = |it: &mut Options| it.edp.rate = Some(LinkRate::Rbr);
+        let plan = plan_with(&panel::built_in(panel).unwrap(), slow).unwrap();
+        assert_eq!(
+            (plan.mode.pixel_clock.mhz(), plan.phy.reference_pll.clone().unwrap().output.mhz()),
+            (mhz, 81.0)
+        );
+        assert!((plan.edp().units(&plan.mode).average() - bytes).abs() < 0.01);
+    }
+}
+
+#[test]
+fn every_level_stays_inside_the_panels_limit_at_a_quarter_more() {
+    let drive = |min, max, swing| {
+        let mut panel = b160hw02();
+        panel.link.differential_mv = Limit { min, max, typ: None };
+        plan_with(&panel, |it| it.edp.swing = swing).map(|plan| plan.edp().drive)
+    };
+    for (max, highest) in
+        [(None, 1040), (Some(1300.0), 1040), (Some(1299.0), 880), (Some(500.0), 400)]
+    {
+        assert_eq!(drive(None, max, None).unwrap().highest_mv(), highest);
+    }
+    assert_eq!(drive(None, Some(1320.0), Some(3)).unwrap(), Drive::Fixed(3));
+    assert_eq!(drive(Some(600.0), None, None).unwrap().built_in().swing, 2);
+    assert_eq!(drive(None, Some(600.0), None).unwrap().built_in().swing, 0);
+    assert!(drive(None, Some(1299.0), Some(3)).unwrap_err().to_string().contains("a quarter more"));
+    assert!(drive(None, Some(499.0), None).unwrap_err().to_string().contains("any level"));
+}
+
+#[test]
 fn a_line_of_the_b156han04_4_ends_with_its_last_pixel_byte() {
     // 57 units hold 2143 of the 2160 bytes.
     let plan = for_built_in("b156han04.4");
@@ -113,7 +159,7 @@ fn a_line_of_the_b156han04_4_ends_with_its_last_pixel_byte() {
 fn what_the_link_cannot_do_is_refused_with_its_rule() {
     let b156 = panel::built_in("b156han04.4").unwrap();
     type Change = fn(&mut Options);
-    let cases: [(Panel, Change, &str); 10] = [
+    let cases: [(Panel, Change, &str); 11] = [
         (b156.clone(), |it| it.edp.lanes = Some(4), "the pins of 2 lanes"),
         (b156.clone(), |it| it.edp.lanes = Some(3), "1, 2 or 4"),
         (b156.clone(), |it| it.edp.bits = Some(7), "--bits 6 or --bits 8"),
@@ -121,8 +167,17 @@ fn what_the_link_cannot_do_is_refused_with_its_rule() {
         (b156.clone(), |it| it.edp.nvid = Some(1 << 24), "24 bits"),
         (b156, |it| it.mirror = true, "--mirror means nothing"),
         (b160hw02(), |it| (it.edp.lanes, it.refresh) = (Some(2), Some(120.0)), "give --lanes 4"),
+        (
+            panel::built_in("b156han04.4").unwrap(),
+            |it| (it.edp.rate, it.edp.bits) = (Some(LinkRate::Rbr), Some(8)),
+            "give --rate 2.7",
+        ),
         (bare([3840, 2160], 160, 533_250_000, Some(8)), |_| {}, "the link carries 400.000 MHz"),
-        (bare([1920, 1080], 8, 118_000_000, None), |_| {}, "a line's header needs"),
+        (
+            bare([1920, 1080], 8, 118_000_000, None),
+            |it| it.edp.lanes = Some(1),
+            "a line's header needs",
+        ),
         (bare([32, 1080], 400, 30_000_000, None), |_| {}, "must hold 64 pixels"),
     ];
     for (panel, change, rule) in cases {

@@ -3,8 +3,9 @@
 use crate::base::Role;
 use crate::board::{self, Board};
 use crate::panel;
+use crate::plan::options::Options;
+use crate::plan::outcome::Plan;
 use crate::plan::testing::{for_built_in, resized};
-use crate::plan::{Options, Plan};
 
 #[test]
 fn each_panel_gets_what_half_the_link_clock_brings_in_eight_lines() {

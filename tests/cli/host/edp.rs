@@ -48,3 +48,45 @@ fn probe_reads_every_segment_from_a_difficult_panel_with_a_build_without_video()
     board.run("probe --save panel.bin").success();
     assert_eq!(std::fs::read(board.file("panel.bin")).unwrap(), edid(2));
 }
+
+#[test]
+fn ctl_says_what_the_panel_offers_and_whether_it_takes_the_stream() {
+    let mut sound = board(&["--misbehave", "needs-pre-emphasis,aux-backlight"]);
+    sound.wait_for_pin("backlight_en", true);
+    let expected = serde_json::json!({
+        "rates_gbps": [2.7], "lanes": 2, "command": null, "swing": [0, 1], "pre_emphasis": [1, 2],
+        "receiving": true, "aux_backlight": true,
+    });
+    assert!((0..20).any(|_| sound.json("ctl --json status")["dpcd"] == expected));
+    sound.run("ctl power off").success();
+    assert!(sound.json("ctl --json status")["dpcd"].is_null());
+
+    let mut black = board(&["--rate", "1.62", "--misbehave", "rejects-stream,basic"]);
+    black.wait_for_pin("backlight_en", true);
+    black
+        .run("ctl status")
+        .success()
+        .stdout(contains("offers      2 lanes at 2.7 Gb/s"))
+        .stdout(contains("this build has 2 lanes at 1.62 Gb/s"))
+        .stdout(contains("build --panel PANEL --rate 2.7 --lanes 2`"))
+        .stdout(contains("does not receive the stream"));
+}
+
+#[test]
+fn probe_gives_the_command_for_the_panels_own_link() {
+    for (habits, offer, options) in [
+        ("slow-link,one-lane", "1 lane at 1.62 Gb/s", "--rate 1.62 --lanes 1`"),
+        (
+            "rate-table,one-lane",
+            "1 lane at 1.62, 2.16, 2.43, 2.7, 3.24, 4.32, 5.4 Gb/s",
+            "--rate 2.7 --lanes 1`",
+        ),
+    ] {
+        let board = Board::start(&["--no-video", "--board", "ecp5-5g-evn", "--misbehave", habits]);
+        let probe = board.run("probe --save panel.bin").success();
+        probe
+            .stdout(contains(offer))
+            .stdout(contains("build --panel panel.bin"))
+            .stdout(contains(options));
+    }
+}

@@ -12,7 +12,7 @@ use crate::board::fault::{Checked, fault};
 use crate::board::ratings::{
     EdpRatings, LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings,
 };
-use crate::signal::EdpFormat;
+use crate::signal::LinkRate;
 
 pub use self::pll::Ecp5Pll;
 
@@ -142,8 +142,8 @@ impl EdpRatings for Ecp5 {
         settings.iter().map(|pll| pll.describe(board.oscillator)).collect()
     }
 
-    fn reference_pll(&self, board: &Board) -> Option<PllSetting> {
-        Some(Ecp5Pll::exactly(board.oscillator, EdpFormat::CLOCK)?.describe(board.oscillator))
+    fn reference_pll(&self, board: &Board, rate: LinkRate) -> Option<PllSetting> {
+        Some(Ecp5Pll::exactly(board.oscillator, rate.clock())?.describe(board.oscillator))
     }
 }
 

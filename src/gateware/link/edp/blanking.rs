@@ -15,6 +15,8 @@ pub const IDLE: u16 = WITH_MSA;
 
 const VB_ID_BLANKING: u8 = 0x01;
 const VB_ID_NO_VIDEO: u8 = 0x08;
+/// Always set: some panels blank when they see audio unmuted.
+const VB_ID_AUDIO_MUTE: u8 = 0x10;
 
 /// The symbols at one address of a lane's table. The last step is always dummy zeros.
 pub fn entry(mode: &Mode, link: &EdpFormat, lane: usize, address: u16) -> Symbols {
@@ -27,11 +29,12 @@ pub fn entry(mode: &Mode, link: &EdpFormat, lane: usize, address: u16) -> Symbol
     }
 
     let m_low = link.m_vid(mode).to_le_bytes()[0];
-    let header = match (has(VERTICAL_BLANKING), has(IDLE)) {
+    let mut header = match (has(VERTICAL_BLANKING), has(IDLE)) {
         (true, _) => [VB_ID_BLANKING, m_low, 0],
         (false, true) => [VB_ID_BLANKING | VB_ID_NO_VIDEO, 0, 0],
         (false, false) => [0, m_low, 0],
     };
+    header[0] |= VB_ID_AUDIO_MUTE;
     line.extend(header.repeat(4 / lanes).into_iter().map(u16::from));
 
     if has(VERTICAL_BLANKING) && has(WITH_MSA) {

@@ -9,24 +9,27 @@ use crate::signal::EdpFormat;
 
 // Addresses, under DisplayPort's names for them.
 const DPCD_REV: u16 = 0x000;
+const SUPPORTED_LINK_RATES: u16 = 0x010;
 const LINK_BW_SET: u16 = 0x100;
+const LANE_COUNT_SET: u16 = 0x101;
 const TRAINING_PATTERN_SET: u16 = 0x102;
 const TRAINING_LANE0_SET: u16 = 0x103;
 const DOWNSPREAD_CTRL: u16 = 0x107;
 const EDP_CONFIGURATION_SET: u16 = 0x10A;
+const LINK_RATE_SET: u16 = 0x115;
 const SINK_COUNT: u16 = 0x200;
 const SET_POWER: u16 = 0x600;
-/// In a lane's drive setting: the swing and the pre-emphasis are the highest that there are.
-const MAX_REACHED: u8 = 0x04 | 0x20;
-/// 2.7 Gb/s, in units of 270 Mb/s.
-const HBR: u8 = 0x0A;
 /// Added to a training pattern's number.
 const SCRAMBLING_DISABLE: u8 = 0x20;
 
 /// What the panel's capabilities and last link status say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct SinkState {
-    pub fast_enough: Bit,
+    pub offers_rate: Bit,
+    /// Its highest rate reads 0, as it may from eDP 1.4 on. Then, unless the table of rates is empty,
+    /// a rate is chosen by its place there.
+    pub has_rate_table: Bit,
+    pub rate_index: Bits<3>,
     pub enough_lanes: Bit,
     pub enhanced_framing: Bit,
     /// Offered by the panel, whether or not this build takes it.
@@ -38,7 +41,10 @@ pub struct SinkState {
     pub clocked: Bits<4>,
     pub locked: Bits<4>,
     pub aligned: Bit,
-    pub wants_swing: Bit,
+    /// It says that it receives the stream.
+    pub receiving: Bit,
+    /// The level that it wants, a nibble for each lane.
+    pub requests: Bits<16>,
 }
 
 /// On the control clock. `request` and `data_out` follow `step` and `progress.index` by one clock,
@@ -47,6 +53,11 @@ pub struct SinkState {
 pub struct Dpcd {
     pub clock: Signal<In, Clock>,
     pub step: Signal<In, TrainingStep>,
+    /// Three steps have a second request: to end any earlier training, to read the table of rates,
+    /// and to choose from it.
+    pub is_second: Signal<In, Bit>,
+    /// As in [`super::drive::LaneDrive`].
+    pub settings: Signal<In, Bits<32>>,
     /// `progress` is about this block's request.
     pub listening: Signal<In, Bit>,
     pub progress: Signal<In, AuxProgress>,
@@ -55,6 +66,9 @@ pub struct Dpcd {
     pub sink: Signal<Out, SinkState>,
     set_power: Parameter<AuxRequest>,
     read_capabilities: Parameter<AuxRequest>,
+    read_rates: Parameter<AuxRequest>,
+    set_lanes: Parameter<AuxRequest>,
+    choose_rate: Parameter<AuxRequest>,
     set_assr: Parameter<AuxRequest>,
     set_rate: Parameter<AuxRequest>,
     set_coding: Parameter<AuxRequest>,
@@ -63,18 +77,19 @@ pub struct Dpcd {
     clear_pattern: Parameter<AuxRequest>,
     read_status: Parameter<AuxRequest>,
     lanes: Parameter<Bits<8>>,
-    /// Where a request for each of two lanes has it.
-    swing: Parameter<Bits<8>>,
-    swing_above: Parameter<Bits<8>>,
-    /// The swing is fixed, so each lane reports its real level as the highest it has.
-    drive: Parameter<Bits<8>>,
     takes_assr: Parameter<Bit>,
-    hbr: Parameter<Bits<8>>,
+    /// In units of 270 Mb/s, and as the table has it, in units of 200 kb/s.
+    rate: Parameter<Bits<8>>,
+    listed_rate: Parameter<Bits<16>>,
     tps1: Parameter<Bits<8>>,
     tps2: Parameter<Bits<8>>,
     asked: DFF<AuxRequest>,
     written: DFF<Bits<8>>,
     found: DFF<SinkState>,
+    /// The byte before the one that arrives.
+    previous: DFF<Bits<8>>,
+    /// The lane whose setting is being written.
+    next_lane: Signal<Local, Bits<2>>,
     /// For each of the two lanes in a byte of link status.
     two_clocked: Signal<Local, Bits<4>>,
     two_locked: Signal<Local, Bits<4>>,
@@ -88,6 +103,9 @@ impl Dpcd {
         Self {
             set_power: write(SET_POWER, 1),
             read_capabilities: read(DPCD_REV, 15),
+            read_rates: read(SUPPORTED_LINK_RATES, 16),
+            set_lanes: write(LANE_COUNT_SET, 1),
+            choose_rate: write(LINK_RATE_SET, 1),
             set_assr: write(EDP_CONFIGURATION_SET, 1),
             set_rate: write(LINK_BW_SET, 2),
             set_coding: write(DOWNSPREAD_CTRL, 2),
@@ -96,11 +114,9 @@ impl Dpcd {
             clear_pattern: write(TRAINING_PATTERN_SET, 1),
             read_status: read(SINK_COUNT, 8),
             lanes: parameter(link.lanes),
-            swing: parameter(link.swing),
-            swing_above: parameter(link.swing << 4),
-            drive: parameter(link.swing | MAX_REACHED),
             takes_assr: Parameter::new(link.assr),
-            hbr: parameter(HBR),
+            rate: parameter(link.rate.megabits() / 270),
+            listed_rate: parameter(link.rate.megabits() * 5),
             tps1: parameter(SCRAMBLING_DISABLE | 1),
             tps2: parameter(SCRAMBLING_DISABLE | 2),
             ..Self::default()
@@ -111,14 +127,32 @@ impl Dpcd {
 impl Logic for Dpcd {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, asked, written, found);
-        self.written.d.next = self.drive.val();
+        dff_setup!(self, clock, asked, written, found, previous);
+        // A pattern's number comes before lane 0.
+        self.next_lane.next = bit_cast::<2, 5>(self.progress.val().index) - 1;
+        if self.step.val() == TrainingStep::Adjust {
+            self.next_lane.next = bit_cast::<2, 5>(self.progress.val().index);
+        }
+        for lane in 0..4 {
+            if self.next_lane.val().index() == lane {
+                self.written.d.next = self.settings.val().get_bits::<8>(8 * lane);
+            }
+        }
         match self.step.val() {
             TrainingStep::Wake => {
                 self.asked.d.next = self.set_power.val();
                 self.written.d.next = 1.into();
+                if self.is_second.val() {
+                    self.asked.d.next = self.clear_pattern.val();
+                    self.written.d.next = 0.into();
+                }
             }
-            TrainingStep::Capabilities => self.asked.d.next = self.read_capabilities.val(),
+            TrainingStep::Capabilities => {
+                self.asked.d.next = self.read_capabilities.val();
+                if self.is_second.val() {
+                    self.asked.d.next = self.read_rates.val();
+                }
+            }
             TrainingStep::Assr => {
                 self.asked.d.next = self.set_assr.val();
                 self.written.d.next = 0.into();
@@ -128,10 +162,15 @@ impl Logic for Dpcd {
             }
             TrainingStep::Rate => {
                 self.asked.d.next = self.set_rate.val();
-                self.written.d.next = self.hbr.val();
-                if self.progress.val().index.any() {
-                    self.written.d.next =
-                        self.lanes.val().replace_bit(7, self.found.q.val().enhanced_framing);
+                self.written.d.next =
+                    self.lanes.val().replace_bit(7, self.found.q.val().enhanced_framing);
+                if self.is_second.val() {
+                    self.asked.d.next = self.choose_rate.val();
+                    self.written.d.next = bit_cast::<8, 3>(self.found.q.val().rate_index);
+                } else if self.found.q.val().has_rate_table {
+                    self.asked.d.next = self.set_lanes.val();
+                } else if !self.progress.val().index.any() {
+                    self.written.d.next = self.rate.val();
                 }
             }
             TrainingStep::Coding => {
@@ -168,10 +207,27 @@ impl Logic for Dpcd {
             .replace_bit(0, (self.progress.val().data & 0x07) == 0x07)
             .replace_bit(1, (self.progress.val().data & 0x70) == 0x70);
         if self.listening.val() & self.progress.val().arrived {
-            if self.step.val() == TrainingStep::Capabilities {
+            self.previous.d.next = self.progress.val().data;
+            if (self.step.val() == TrainingStep::Capabilities) & self.is_second.val() {
+                // Eight rates, low byte first. Any real one has a high byte.
+                if self.progress.val().index == 1 {
+                    self.found.d.next.has_rate_table = self.progress.val().data.any();
+                    self.found.d.next.offers_rate = !self.progress.val().data.any();
+                }
+                if (self.progress.val().index & 1).any()
+                    & (self.previous.q.val() == self.listed_rate.val().get_bits::<8>(0))
+                    & (self.progress.val().data == self.listed_rate.val().get_bits::<8>(8))
+                {
+                    self.found.d.next.offers_rate = true;
+                    self.found.d.next.rate_index = bit_cast::<3, 5>(self.progress.val().index >> 1);
+                }
+            } else if self.step.val() == TrainingStep::Capabilities {
                 // MAX_LINK_RATE, MAX_LANE_COUNT, EDP_CONFIGURATION_CAP, TRAINING_AUX_RD_INTERVAL.
                 match self.progress.val().index.index() {
-                    1 => self.found.d.next.fast_enough = self.progress.val().data >= self.hbr.val(),
+                    1 => {
+                        self.found.d.next.offers_rate = self.progress.val().data >= self.rate.val();
+                        self.found.d.next.has_rate_table = !self.progress.val().data.any();
+                    }
                     2 => {
                         self.found.d.next.enough_lanes =
                             (self.progress.val().data & 0x1F) >= self.lanes.val();
@@ -193,7 +249,8 @@ impl Logic for Dpcd {
                     _ => {}
                 }
             } else {
-                // LANE0_1_STATUS, LANE2_3_STATUS, LANE_ALIGN_STATUS_UPDATED.
+                // LANE0_1_STATUS, LANE2_3_STATUS, LANE_ALIGN_STATUS_UPDATED, SINK_STATUS, and then
+                // ADJUST_REQUEST_LANE0_1 and ADJUST_REQUEST_LANE2_3.
                 match self.progress.val().index.index() {
                     2 => {
                         self.found.d.next.clocked = self.two_clocked.val();
@@ -205,20 +262,14 @@ impl Logic for Dpcd {
                         self.found.d.next.locked =
                             (self.found.q.val().locked & 3) | (self.two_locked.val() << 2);
                     }
-                    4 => {
-                        self.found.d.next.aligned = (self.progress.val().data & 1).any();
-                        self.found.d.next.wants_swing = false;
+                    4 => self.found.d.next.aligned = (self.progress.val().data & 1).any(),
+                    5 => self.found.d.next.receiving = (self.progress.val().data & 1).any(),
+                    7 => {
+                        self.found.d.next.requests = (bit_cast::<16, 8>(self.progress.val().data)
+                            << 8)
+                            | bit_cast::<16, 8>(self.previous.q.val());
                     }
                     _ => {}
-                }
-                // ADJUST_REQUEST_LANE0_1 and ADJUST_REQUEST_LANE2_3.
-                if ((self.progress.val().index == 6)
-                    | ((self.progress.val().index == 7) & (self.lanes.val() == 4)))
-                    & (((self.progress.val().data & 0x03) > self.swing.val())
-                        | ((self.lanes.val() != 1)
-                            & ((self.progress.val().data & 0x30) > self.swing_above.val())))
-                {
-                    self.found.d.next.wants_swing = true;
                 }
             }
         }

@@ -1,8 +1,8 @@
-//! Reads the panel's EDID through I2C over AUX, a byte at a time.
+//! Reads the panel's EDID through I2C over AUX, or its DPCD, a byte at a time.
 
 use rust_hdl::prelude::*;
 
-use super::aux_channel::{AuxProgress, AuxRequest, I2C_READ, I2C_WRITE, MOT};
+use super::aux_channel::{AuxProgress, AuxRequest, I2C_READ, I2C_WRITE, MOT, NATIVE_READ};
 use crate::gateware::hdl::{EEPROM, EdidSource, Parameter, SEGMENT_POINTER, parameter};
 use crate::protocol::{TrainingFault, result};
 
@@ -10,6 +10,7 @@ use crate::protocol::{TrainingFault, result};
 enum Stage {
     Idle,
     Queueing,
+    Dpcd,
     Segment,
     Offset,
     Read,
@@ -19,17 +20,15 @@ enum Stage {
 
 /// Serves the host's EDID port on the control clock, borrowing the channel between the trainer's
 /// transactions. It works whether or not the link trains, and has no way to write the EEPROM.
-/// `done` lasts until `read` falls.
+/// An address with its top bit set is one of the DPCD. `done` lasts until `read` falls.
 #[derive(LogicBlock, Default)]
 pub struct EdidReader {
     pub clock: Signal<In, Clock>,
     pub port: EdidSource,
     pub powered: Signal<In, Bit>,
-    /// Asks the trainer to start nothing.
-    pub hold: Signal<Out, Bit>,
-    pub trainer_resting: Signal<In, Bit>,
-    /// The channel is this block's.
-    pub owns: Signal<Out, Bit>,
+    /// To and from the [`super::lender::Lender`].
+    pub wants: Signal<Out, Bit>,
+    pub owns: Signal<In, Bit>,
     pub start: Signal<Out, Bit>,
     pub request: Signal<Out, AuxRequest>,
     pub data_out: Signal<Out, Bits<8>>,
@@ -39,11 +38,11 @@ pub struct EdidReader {
     set_offset: Parameter<AuxRequest>,
     read_byte: Parameter<AuxRequest>,
     stop: Parameter<AuxRequest>,
+    read_dpcd: Parameter<AuxRequest>,
     unpowered: Parameter<Bits<3>>,
     no_eeprom: Parameter<Bits<3>>,
     stage: DFF<Stage>,
     address: DFF<Bits<16>>,
-    holding: DFF<Bit>,
     starting: DFF<Bit>,
     attempts: DFF<Bits<2>>,
     data: DFF<Bits<8>>,
@@ -60,6 +59,7 @@ impl EdidReader {
             set_offset: request(I2C_WRITE | MOT, EEPROM, 1),
             read_byte: request(I2C_READ | MOT, EEPROM, 1),
             stop: request(I2C_READ, EEPROM, 0),
+            read_dpcd: request(NATIVE_READ, 0, 1),
             unpowered: parameter(result::UNPOWERED),
             no_eeprom: parameter(result::NO_EEPROM),
             ..Self::default()
@@ -70,15 +70,14 @@ impl EdidReader {
 impl Logic for EdidReader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, stage, address, holding, starting, attempts, data, fault);
+        dff_setup!(self, clock, stage, address, starting, attempts, data, fault);
         self.starting.d.next = false;
-        self.holding.d.next = false;
-        self.owns.next = true;
+        self.wants.next = true;
         self.request.next = self.stop.val();
         self.data_out.next = self.address.q.val().get_bits::<8>(0);
         match self.stage.q.val() {
             Stage::Idle => {
-                self.owns.next = false;
+                self.wants.next = false;
                 self.address.d.next = self.port.address.val();
                 self.attempts.d.next = 0.into();
                 if self.port.read.val() {
@@ -86,17 +85,16 @@ impl Logic for EdidReader {
                 }
             }
             Stage::Queueing => {
-                self.owns.next = false;
-                // The trainer may start once more in the clock in which `hold` rises.
-                self.holding.d.next = self.trainer_resting.val();
                 self.fault.d.next = 0.into();
                 if !self.powered.val() {
                     self.fault.d.next = self.unpowered.val();
                     self.stage.d.next = Stage::Done;
-                } else if self.holding.q.val() & self.trainer_resting.val() {
+                } else if self.owns.val() {
                     self.starting.d.next = true;
                     self.stage.d.next = Stage::Offset;
-                    if self.address.q.val().get_bits::<8>(8).any() {
+                    if self.address.q.val().get_bit(15) {
+                        self.stage.d.next = Stage::Dpcd;
+                    } else if self.address.q.val().get_bits::<8>(8).any() {
                         self.stage.d.next = Stage::Segment;
                     }
                 }
@@ -106,23 +104,34 @@ impl Logic for EdidReader {
                 self.data_out.next = self.address.q.val().get_bits::<8>(8);
             }
             Stage::Offset => self.request.next = self.set_offset.val(),
-            Stage::Read => {
-                self.request.next = self.read_byte.val();
-                if self.progress.val().arrived {
-                    self.data.d.next = self.progress.val().data;
-                }
+            Stage::Read => self.request.next = self.read_byte.val(),
+            Stage::Dpcd => {
+                self.request.next = self.read_dpcd.val();
+                self.request.next.page = self.address.q.val().get_bits::<8>(8) & 0x7f;
+                self.request.next.offset = self.address.q.val().get_bits::<8>(0);
             }
             Stage::Stop => {}
             _ => {
-                self.owns.next = false;
+                self.wants.next = false;
                 if !self.port.read.val() {
                     self.stage.d.next = Stage::Idle;
                 }
             }
         }
-        if self.owns.val() & self.progress.val().done {
+        if self.progress.val().arrived
+            & ((self.stage.q.val() == Stage::Read) | (self.stage.q.val() == Stage::Dpcd))
+        {
+            self.data.d.next = self.progress.val().data;
+        }
+        if self.wants.val() & (self.stage.q.val() != Stage::Queueing) & self.progress.val().done {
             self.starting.d.next = true;
-            if self.stage.q.val() == Stage::Stop {
+            if self.stage.q.val() == Stage::Dpcd {
+                self.starting.d.next = false;
+                self.stage.d.next = Stage::Done;
+                if self.outcome.val() != TrainingFault::None {
+                    self.fault.d.next = self.no_eeprom.val();
+                }
+            } else if self.stage.q.val() == Stage::Stop {
                 self.starting.d.next = false;
                 self.stage.d.next = Stage::Done;
                 if self.fault.q.val().any() & (self.attempts.q.val() != 2) {
@@ -140,7 +149,6 @@ impl Logic for EdidReader {
                 self.stage.d.next = Stage::Stop;
             }
         }
-        self.hold.next = self.holding.q.val() | self.owns.val();
         self.start.next = self.starting.q.val();
         self.port.done.next = self.stage.q.val() == Stage::Done;
         self.port.data.next = self.data.q.val();

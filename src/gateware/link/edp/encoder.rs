@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::symbols::{CONTROL, Codes, D10_2, D10_2_THEN_NEGATIVE, Symbols};
-use crate::gateware::hdl::Required;
+use crate::gateware::hdl::{Parameter, Required, parameter, several};
 
 /// The 5b/6b code from negative disparity, with bit `a` lowest.
 const SIX: [u16; 32] = [
@@ -57,10 +57,12 @@ fn choice(symbol: u16) -> Choice {
 }
 
 /// Codes one lane, on the link clock. `codes` follows `symbols` by 3 clocks, and by one more for
-/// each lane before this one: lane n is 2n symbols late.
+/// each lane before this one: lane n is 2n symbols late. Lanes 2 and 3 follow `trim` as well.
 #[derive(LogicBlock, Default)]
 pub struct Encoder8b10b {
     pub clock: Signal<In, Clock>,
+    /// As in `LinkMode`.
+    pub trim: Signal<In, Bits<3>>,
     pub symbols: Signal<In, Symbols>,
     pub codes: Signal<Out, Codes>,
     first_table: Required<SyncROM<Choice, 9>>,
@@ -70,15 +72,21 @@ pub struct Encoder8b10b {
     positive: DFF<Bit>,
     /// Codes enter at the far end and leave at 0.
     skew: Vec<DFF<Codes>>,
+    /// For each stage but the last: the trim with which they enter there instead, and whether they do.
+    trims: Vec<Parameter<Bits<3>>>,
+    is_entry: Vec<DFF<Bit>>,
     coded: Signal<Local, Codes>,
 }
 
 impl Encoder8b10b {
     pub fn new(lane: usize) -> Self {
+        let entries = if lane < 2 { 0 } else { lane + 2 };
         Self {
             first_table: SyncROM::from((0..512).map(choice)).into(),
             second_table: SyncROM::from((0..512).map(choice)).into(),
-            skew: vec![DFF::default(); lane + 1],
+            skew: several(entries.max(lane) + 1),
+            trims: (0..entries).map(|stage| parameter((stage + 8 - lane) as u8 & 7)).collect(),
+            is_entry: several(entries),
             ..Self::default()
         }
     }
@@ -116,6 +124,13 @@ impl Logic for Encoder8b10b {
         }
         for stage in 1..self.skew.len() {
             self.skew[stage - 1].d.next = self.skew[stage].q.val();
+        }
+        for stage in 0..self.is_entry.len() {
+            self.is_entry[stage].clock.next = self.clock.val();
+            self.is_entry[stage].d.next = self.trim.val() == self.trims[stage].val();
+            if self.is_entry[stage].q.val() {
+                self.skew[stage].d.next = self.coded.val();
+            }
         }
         self.codes.next = self.skew[0].q.val();
     }

@@ -71,6 +71,7 @@ impl Logic for MainLink {
             self.framer.payload[lane].next = self.packer.symbols[lane].val();
             self.scrambler.symbols[lane].next = self.framer.symbols[lane].val();
             self.encoders[lane].clock.next = self.clock.val();
+            self.encoders[lane].trim.next = self.settled.synced.val().trim;
             self.encoders[lane].symbols.next = self.scrambler.sent[lane].val();
             self.codes[lane].next = self.encoders[lane].codes.val();
         }

@@ -1,23 +1,29 @@
-//! The AUX channel and its two users: everything of the link on the control clock.
+//! The AUX channel and its three users: everything of the link on the control clock.
 
 use rust_hdl::prelude::*;
 
 use super::aux_channel::AuxChannel;
+use super::backlight::AuxBacklight;
 use super::edid::EdidReader;
+use super::lender::Lender;
 use super::symbols::LinkMode;
 use super::trainer::LinkTrainer;
 use crate::base::Hertz;
-use crate::gateware::hdl::{EdidSource, Optional, Parameter, Synchroniser};
+use crate::gateware::hdl::{EdidSource, Optional, Parameter, Synchroniser, parameter};
+use crate::protocol::LinkStatus;
 use crate::signal::EdpFormat;
 
-/// Trains the link while `on` is high, and serves the host's EDID port. The clock must be 10 to
-/// 20 MHz. Outputs depend on registers alone.
+/// Trains the link while `on` is high, and serves the backlight and the host's EDID port. The clock
+/// must be 10 to 20 MHz. Outputs depend on registers alone.
 #[derive(LogicBlock, Default)]
 pub struct LinkManager {
     pub clock: Signal<In, Clock>,
     /// The power sequence allows signals on the link.
     pub on: Signal<In, Bit>,
     pub serdes_ready: Signal<In, Bit>,
+    /// As in [`AuxBacklight`].
+    pub enable: Signal<In, Bit>,
+    pub percent: Signal<In, Bits<7>>,
     /// These three are asynchronous.
     pub streaming: Signal<In, Bit>,
     pub hpd: Signal<In, Bit>,
@@ -26,15 +32,23 @@ pub struct LinkManager {
     pub aux_oe: Signal<Out, Bit>,
     pub edid: EdidSource,
     pub mode: Signal<Out, LinkMode>,
+    /// For the PHY: a nibble for each lane.
+    pub levels: Signal<Out, Bits<16>>,
     /// The link is trained and lines are being sent.
     pub has_video: Signal<Out, Bit>,
     /// A `LinkStatus`, with `state` in the low byte.
     pub status: Signal<Out, Bits<16>>,
+    /// What the LEDs are to show in place of their usual meaning, while `needs_leds` is high.
+    pub leds: Signal<Out, Bits<8>>,
+    pub needs_leds: Signal<Out, Bit>,
+    stream_rejected: Parameter<Bits<8>>,
     untrained: Parameter<LinkMode>,
     sending: Synchroniser<Bit>,
     channel: AuxChannel,
-    /// Absent if the design is only for reading the EDID.
+    lender: Lender,
+    /// Both are absent if the design is only for reading the EDID.
     trainer: Optional<LinkTrainer>,
+    backlight: Optional<AuxBacklight>,
     reader: EdidReader,
 }
 
@@ -44,7 +58,9 @@ impl LinkManager {
             untrained: Parameter::new(LinkMode::default()),
             channel: AuxChannel::new(clock),
             trainer: link.map(|link| LinkTrainer::new(link, clock)).into(),
+            backlight: link.map(|_| AuxBacklight::new()).into(),
             reader: EdidReader::new(),
+            stream_rejected: parameter(LinkStatus::STREAM_REJECTED),
             ..Self::default()
         }
     }
@@ -53,7 +69,7 @@ impl LinkManager {
 impl Logic for LinkManager {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, sending, channel, reader);
+        clock!(self, clock, sending, channel, lender, reader);
         self.sending.raw.next = self.streaming.val();
         self.channel.powered.next = self.on.val();
         self.channel.aux_in.next = self.aux_in.val();
@@ -72,7 +88,13 @@ impl Logic for LinkManager {
         self.channel.request.next = self.reader.request.val();
         self.channel.data_out.next = self.reader.data_out.val();
 
-        self.reader.trainer_resting.next = true;
+        self.reader.owns.next = self.lender.lent.val().get_bit(0);
+        self.lender.wanted.next = bit_cast::<2, 1>(self.reader.wants.val().into());
+
+        self.lender.trainer_resting.next = true;
+        self.levels.next = 0.into();
+        self.leds.next = 0.into();
+        self.needs_leds.next = self.on.val();
         self.mode.next = self.untrained.val();
         self.has_video.next = false;
         self.status.next = 0.into();
@@ -81,11 +103,11 @@ impl Logic for LinkManager {
             self.trainer[i].on.next = self.on.val();
             self.trainer[i].serdes_ready.next = self.serdes_ready.val();
             self.trainer[i].hpd.next = self.hpd.val();
-            self.trainer[i].hold.next = self.reader.hold.val();
+            self.trainer[i].hold.next = self.lender.hold.val();
             self.trainer[i].progress.next = self.channel.progress.val();
             self.trainer[i].outcome.next = self.channel.fault.val();
-            self.reader.trainer_resting.next = self.trainer[i].resting.val();
-            if !self.reader.owns.val() {
+            self.lender.trainer_resting.next = self.trainer[i].resting.val();
+            if !self.lender.lent.val().any() {
                 self.channel.start.next = self.trainer[i].start.val();
                 self.channel.request.next = self.trainer[i].request.val();
                 self.channel.data_out.next = self.trainer[i].data_out.val();
@@ -95,6 +117,28 @@ impl Logic for LinkManager {
             self.status.next = (self.trainer[i].state.val().index()
                 | (self.trainer[i].lanes.val().index() << 8))
                 .to_bits();
+            self.levels.next = self.trainer[i].levels.val();
+            self.leds.next = self.trainer[i].state.val();
+            if self.has_video.val() {
+                self.leds.next = self.stream_rejected.val();
+                self.needs_leds.next = !self.trainer[i].receiving.val();
+            }
+
+            self.backlight[i].clock.next = self.clock.val();
+            self.backlight[i].powered.next = self.on.val();
+            self.backlight[i].has_video.next = self.mode.val().video;
+            self.backlight[i].enable.next = self.enable.val();
+            self.backlight[i].percent.next = self.percent.val();
+            self.backlight[i].progress.next = self.channel.progress.val();
+            self.backlight[i].outcome.next = self.channel.fault.val();
+            self.backlight[i].owns.next = self.lender.lent.val().get_bit(1);
+            self.lender.wanted.next = bit_cast::<2, 1>(self.reader.wants.val().into())
+                .replace_bit(1, self.backlight[i].wants.val());
+            if self.lender.lent.val().get_bit(1) {
+                self.channel.start.next = self.backlight[i].start.val();
+                self.channel.request.next = self.backlight[i].request.val();
+                self.channel.data_out.next = self.backlight[i].data_out.val();
+            }
         }
     }
 }

@@ -2,15 +2,18 @@
 //!
 //! [`LineWriter`] writes the picture into a line buffer on the word clock. [`MainLink`] reads it on
 //! the link clock: schedule, packer, framer, scrambler, 8b/10b encoder. [`LinkManager`] trains the
-//! link over AUX on the control clock.
+//! link, and serves a backlight that has no pins, over AUX on the control clock.
 
 pub mod aux_channel;
+pub mod backlight;
 mod blanking;
 pub mod dpcd;
+pub mod drive;
 pub mod edid;
 pub mod encoder;
 pub mod framer;
 pub mod hot_plug;
+pub mod lender;
 mod line_writer;
 mod main_link;
 mod manager;

@@ -59,4 +59,6 @@ pub struct LinkMode {
     pub assr: Bit,
     /// Low: send the idle pattern. High: send lines as the picture makes them.
     pub video: Bit,
+    /// Link clocks by which lanes 2 and 3 are later than usual: -2 to 2, in two's complement.
+    pub trim: Bits<3>,
 }

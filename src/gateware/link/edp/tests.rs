@@ -3,7 +3,9 @@
 use rust_hdl::prelude::*;
 
 use super::aux_channel::{self, AuxChannel, AuxRequest};
+use super::drive::LaneDrive;
 use super::hot_plug::HotPlug;
+use super::lender::Lender;
 use super::packer::PixelPacker;
 use super::schedule::Slots;
 use super::scrambler::Scrambler;
@@ -13,7 +15,7 @@ use crate::base::Hertz;
 use crate::gateware::hdl::settle;
 use crate::plan::testing::for_built_in;
 use crate::protocol::{LinkStatus, TrainingFault, TrainingStep};
-use crate::signal::{EdpFormat, Link, Mode};
+use crate::signal::{Drive, EdpFormat, Link, Mode};
 
 macro_rules! tick {
     ($block:ident) => {
@@ -128,7 +130,7 @@ fn the_b156han04_4_has_its_stream_attributes_on_two_lanes() {
         (0..15).flat_map(|step| both(blanking::entry(&mode, &link, lane, flags + step))).collect()
     };
     // Mvid 17112; totals 2100 and 1118; starts 72 and 28; syncs 48 and 10, both negative.
-    let line = |fields| hex(&format!("1BC 01 D8 00 01 D8 00 15C 15C {fields} 1FD 0 0"));
+    let line = |fields| hex(&format!("1BC 11 D8 00 11 D8 00 15C 15C {fields} 1FD 0 0"));
     assert_eq!(lane(0), line("00 42 D8 08 34 04 5E 80 30  00 42 D8 07 80 04 38 00 00"));
     assert_eq!(lane(1), line("00 42 D8 00 48 00 1C 80 0A  00 42 D8 00 80 00 01 00 00"));
 }
@@ -201,4 +203,45 @@ fn the_status_bytes_read_as_a_sentence() {
     );
     let unknown = LinkStatus { state: 0xFF, lanes: None };
     assert_eq!(unknown.to_string(), "stopped at an unknown step: an unknown fault");
+}
+
+#[test]
+fn a_lane_says_that_it_is_at_its_most_only_when_it_is() {
+    let trained = |highest_mv| Drive::Trained { lowest_swing: 0, highest_mv };
+    // Requests have pre-emphasis above swing. Settings add 04 for the most swing and 20 for the most
+    // pre-emphasis, which they have from bit 3 on.
+    for (drive, requests, settings, levels, falls_short) in [
+        (trained(1056), 0x5410u16, 0x0908_0100u32, 0x5410, false),
+        (trained(1056), 0x369C, 0x272A_3138, 0x369C, false),
+        (trained(1056), 0x00F7, 0x0000_2727, 0x0033, true),
+        (trained(800), 0x0C53, 0x0030_2126, 0x0812, true),
+        (Drive::Fixed(1), 0x0010, 0x2525_2525, 0x1111, false),
+        (Drive::Fixed(1), 0x4000, 0x2525_2525, 0x1111, true),
+    ] {
+        let mut block = LaneDrive::new(4, drive);
+        (block.follow.next, block.requests.next) = (true, requests.to_bits());
+        tick!(block);
+        let seen =
+            (block.settings.val().to_u32(), block.levels.val().to_u16(), block.falls_short.val());
+        assert_eq!(seen, (settings, levels, falls_short), "{requests:04X}");
+    }
+}
+
+#[test]
+fn two_borrowers_take_turns_and_leave_the_trainer_a_gap() {
+    let mut lender = Lender::default();
+    lender.wanted.next = 3.into();
+    let mut seen = Vec::new();
+    for cycle in 0..11 {
+        lender.trainer_resting.next = cycle >= 1;
+        tick!(lender);
+        seen.push((lender.hold.val(), lender.lent.val().to_u8()));
+        // Each gives it back at once, and asks again.
+        lender.wanted.next = !lender.lent.val();
+    }
+    let (free, held) = ((false, 0), (true, 0));
+    assert_eq!(
+        seen,
+        [free, held, (true, 1), free, held, (true, 2), free, held, (true, 1), free, held]
+    );
 }

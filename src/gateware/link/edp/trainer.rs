@@ -4,6 +4,7 @@ use rust_hdl::prelude::*;
 
 use super::aux_channel::{AuxProgress, AuxRequest};
 use super::dpcd::Dpcd;
+use super::drive::LaneDrive;
 use super::hot_plug::HotPlug;
 use super::symbols::LinkMode;
 use crate::base::Hertz;
@@ -11,7 +12,7 @@ use crate::gateware::hdl::{Parameter, Strobe, parameter};
 use crate::protocol::{TrainingFault, TrainingStep};
 use crate::signal::EdpFormat;
 
-/// Walks the [`TrainingStep`]s, on the control clock. Each step waits, makes one AUX transaction and acts on
+/// Walks the [`TrainingStep`]s, on the control clock. Each step waits, makes an AUX transaction and acts on
 /// its outcome. A fault is recorded and training starts over 10 ms later, for ever. AUX is polled
 /// every 10 ms both for a panel and for lost lock; HPD only makes either known sooner.
 #[derive(LogicBlock, Default)]
@@ -35,6 +36,11 @@ pub struct LinkTrainer {
     /// The two bytes of `LinkStatus`.
     pub state: Signal<Out, Bits<8>>,
     pub lanes: Signal<Out, Bits<8>>,
+    /// At its last report the panel said that it receives the stream.
+    pub receiving: Signal<Out, Bit>,
+    /// As in [`LaneDrive`].
+    pub levels: Signal<Out, Bits<16>>,
+    drive: LaneDrive,
     dpcd: Dpcd,
     hot_plug: HotPlug,
     /// Every 100 µs, the unit of `pause`.
@@ -43,10 +49,14 @@ pub struct LinkTrainer {
     step: DFF<TrainingStep>,
     /// `step` while a transaction is under way, even if a fault has since moved `step` on.
     asked_for: DFF<TrainingStep>,
+    /// As in [`Dpcd`], for each of those two.
+    is_second: DFF<Bit>,
+    asked_second: DFF<Bit>,
     pause: DFF<Bits<8>>,
     starting: DFF<Bit>,
     busy: DFF<Bit>,
-    tries: DFF<Bits<3>>,
+    /// Looks at the link's status since the pattern was set: ten for the first, six for the second.
+    tries: DFF<Bits<4>>,
     /// HPD has asked for a look, perhaps in the middle of another.
     alerted: DFF<Bit>,
     /// A fault found in the last clock.
@@ -58,12 +68,14 @@ pub struct LinkTrainer {
     interval: Signal<Local, Bits<8>>,
     all_clocked: Signal<Local, Bit>,
     all_locked: Signal<Local, Bit>,
+    is_sound: Signal<Local, Bit>,
 }
 
 impl LinkTrainer {
     pub fn new(link: &EdpFormat, clock: Hertz) -> Self {
         Self {
             dpcd: Dpcd::new(link),
+            drive: LaneDrive::new(link.lanes, link.drive),
             hot_plug: HotPlug::new(clock),
             strobe: Strobe::new((clock.mhz() * 100.0).ceil() as u32),
             used_lanes: parameter((1u8 << link.lanes) - 1),
@@ -76,8 +88,13 @@ impl Logic for LinkTrainer {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, step, asked_for, pause, starting, busy, tries, alerted, failing);
-        dff_setup!(self, clock, fault, fault_step, link_mode);
-        clock!(self, clock, dpcd, hot_plug, strobe);
+        dff_setup!(self, clock, fault, fault_step, link_mode, is_second, asked_second);
+        clock!(self, clock, dpcd, drive, hot_plug, strobe);
+        self.drive.restart.next = self.step.q.val() == TrainingStep::Coding;
+        self.drive.follow.next = self.step.q.val() == TrainingStep::Adjust;
+        self.drive.requests.next = self.dpcd.sink.val().requests;
+        self.dpcd.settings.next = self.drive.settings.val();
+        self.dpcd.is_second.next = self.asked_second.q.val();
         self.hot_plug.hpd.next = self.hpd.val();
         self.dpcd.step.next = self.asked_for.q.val();
         self.dpcd.listening.next = self.busy.q.val();
@@ -92,8 +109,9 @@ impl Logic for LinkTrainer {
             << 3;
         self.all_clocked.next =
             (self.dpcd.sink.val().clocked & self.used_lanes.val()) == self.used_lanes.val();
-        self.all_locked.next = self.dpcd.sink.val().aligned
-            & ((self.dpcd.sink.val().locked & self.used_lanes.val()) == self.used_lanes.val());
+        self.all_locked.next =
+            (self.dpcd.sink.val().locked & self.used_lanes.val()) == self.used_lanes.val();
+        self.is_sound.next = self.all_locked.val() & self.dpcd.sink.val().aligned;
 
         if self.strobe.tick.val() & self.pause.q.val().any() {
             self.pause.d.next = self.pause.q.val() - 1;
@@ -108,6 +126,7 @@ impl Logic for LinkTrainer {
         if self.failing.q.val() != TrainingFault::None {
             self.fault.d.next = self.failing.q.val();
             self.fault_step.d.next = self.step.q.val();
+            self.is_second.d.next = false;
             self.pause.d.next = 100.into();
             self.step.d.next = TrainingStep::Wake;
             if !self.serdes_ready.val() {
@@ -129,6 +148,7 @@ impl Logic for LinkTrainer {
             self.failing.d.next = TrainingFault::Unplugged;
         } else if !self.busy.q.val() {
             if self.alerted.q.val()
+                & !self.is_second.q.val()
                 & ((self.step.q.val() == TrainingStep::Wake)
                     | (self.step.q.val() == TrainingStep::Video))
             {
@@ -136,19 +156,30 @@ impl Logic for LinkTrainer {
                 self.pause.d.next = 0.into();
             } else if !self.pause.q.val().any() & !self.hold.val() {
                 self.asked_for.d.next = self.step.q.val();
+                self.asked_second.d.next = self.is_second.q.val();
                 self.starting.d.next = true;
                 self.busy.d.next = true;
             }
-        } else if self.progress.val().done & (self.asked_for.q.val() == self.step.q.val()) {
+        } else if self.progress.val().done
+            & (self.asked_for.q.val() == self.step.q.val())
+            & (self.asked_second.q.val() == self.is_second.q.val())
+        {
+            self.is_second.d.next = false;
             self.failing.d.next = self.outcome.val();
             if self.outcome.val() == TrainingFault::None {
                 match self.step.q.val() {
                     TrainingStep::Wake => {
-                        self.pause.d.next = 10.into();
-                        self.step.d.next = TrainingStep::Capabilities;
+                        if self.is_second.q.val() {
+                            self.step.d.next = TrainingStep::Capabilities;
+                        } else {
+                            self.pause.d.next = 10.into();
+                            self.is_second.d.next = true;
+                        }
                     }
                     TrainingStep::Capabilities => {
-                        if !self.dpcd.sink.val().fast_enough {
+                        if self.dpcd.sink.val().has_rate_table & !self.is_second.q.val() {
+                            self.is_second.d.next = true;
+                        } else if !self.dpcd.sink.val().offers_rate {
                             self.failing.d.next = TrainingFault::TooSlow;
                         } else if !self.dpcd.sink.val().enough_lanes {
                             self.failing.d.next = TrainingFault::TooFewLanes;
@@ -159,29 +190,48 @@ impl Logic for LinkTrainer {
                         }
                     }
                     TrainingStep::Assr => self.step.d.next = TrainingStep::Rate,
-                    TrainingStep::Rate => self.step.d.next = TrainingStep::Coding,
+                    TrainingStep::Rate => {
+                        if self.dpcd.sink.val().has_rate_table & !self.is_second.q.val() {
+                            self.is_second.d.next = true;
+                        } else {
+                            self.step.d.next = TrainingStep::Coding;
+                        }
+                    }
                     TrainingStep::Coding => self.step.d.next = TrainingStep::Tps1,
                     TrainingStep::ClockRecovery => {
                         self.step.d.next = TrainingStep::Tps2;
                         if !self.all_clocked.val() {
                             self.tries.d.next = self.tries.q.val() + 1;
                             self.step.d.next = TrainingStep::Adjust;
-                            if self.tries.q.val() == 4 {
+                            if self.tries.q.val() == 9 {
                                 self.step.d.next = TrainingStep::ClockRecovery;
                                 self.failing.d.next = TrainingFault::NoClock;
-                                if self.dpcd.sink.val().wants_swing {
+                                if self.drive.falls_short.val() {
                                     self.failing.d.next = TrainingFault::WantsSwing;
                                 }
                             }
                         }
                     }
                     TrainingStep::Equalisation => {
-                        if self.all_locked.val() {
+                        if self.all_locked.val() & !self.is_sound.val() {
+                            // Two transmitters may differ in their delay: try 0, -1, 1, -2 and 2.
+                            match self.link_mode.q.val().trim.index() {
+                                0 => self.link_mode.d.next.trim = 7.into(),
+                                7 => self.link_mode.d.next.trim = 1.into(),
+                                1 => self.link_mode.d.next.trim = 6.into(),
+                                6 => self.link_mode.d.next.trim = 2.into(),
+                                _ => self.link_mode.d.next.trim = 0.into(),
+                            }
+                        }
+                        if self.is_sound.val() {
                             self.step.d.next = TrainingStep::EndTraining;
                         } else if !self.all_clocked.val() {
                             self.failing.d.next = TrainingFault::NoClock;
-                        } else if self.tries.q.val() == 4 {
+                        } else if self.tries.q.val() == 5 {
                             self.failing.d.next = TrainingFault::NotEqualised;
+                            if self.drive.falls_short.val() {
+                                self.failing.d.next = TrainingFault::WantsSwing;
+                            }
                         } else {
                             self.tries.d.next = self.tries.q.val() + 1;
                             self.step.d.next = TrainingStep::Adjust;
@@ -214,7 +264,7 @@ impl Logic for LinkTrainer {
                 if (self.step.q.val() == TrainingStep::Idle)
                     | (self.step.q.val() == TrainingStep::Video)
                 {
-                    if self.all_locked.val() {
+                    if self.is_sound.val() {
                         self.fault.d.next = TrainingFault::None;
                         self.pause.d.next = 100.into();
                         self.step.d.next = TrainingStep::Video;
@@ -226,6 +276,7 @@ impl Logic for LinkTrainer {
         }
         if !self.on.val() {
             self.step.d.next = TrainingStep::Off;
+            self.is_second.d.next = false;
             self.failing.d.next = TrainingFault::None;
             self.fault.d.next = TrainingFault::None;
         }
@@ -244,6 +295,8 @@ impl Logic for LinkTrainer {
         }
 
         self.mode.next = self.link_mode.q.val();
+        self.levels.next = self.drive.levels.val();
+        self.receiving.next = self.dpcd.sink.val().receiving;
         self.start.next = self.starting.q.val();
         self.request.next = self.dpcd.request.val();
         self.data_out.next = self.dpcd.data_out.val();

@@ -2,14 +2,20 @@
 
 use rust_hdl::prelude::*;
 
+use super::drivers::LevelWriter;
+use super::lock::LockCounter;
 use super::pll::pll;
 use super::serdes::Serdes;
 use super::serdes_reset::SerdesReset;
-use crate::base::Result;
-use crate::gateware::hdl::{ClockSpec, Plug, Required, Socket, several};
+use crate::base::{Hertz, Result};
+use crate::gateware::hdl::{ClockSpec, Crossing, Optional, Plug, Required, Socket, several};
 use crate::gateware::phy::interface::{EdpPhyPort, Phy, PhyRequest, PhyTiming, PllTap};
 use crate::gateware::phy::pll::Pll;
-use crate::signal::EdpFormat;
+use crate::signal::{Drive, EdpFormat};
+
+/// The name and the net of each clock: the first dual's, the reference, and the second dual's.
+const CLOCKS: [(&str, &str); 3] =
+    [("link", "clock_link"), ("reference", "clock_phy$0"), ("second_dual", "clock_phy$1")];
 
 /// Both PLLs multiply the one oscillator, so pixel clock and link clock keep an exact ratio.
 #[derive(LogicBlock, Default)]
@@ -19,22 +25,42 @@ pub struct EdpPhy {
     pub word_pll: Pll,
     pub serdes: Required<Serdes>,
     reset: SerdesReset,
+    /// One for each dual.
+    locks: Vec<LockCounter>,
+    /// Absent if the level is fixed.
+    levels: Optional<LevelWriter>,
+    unlocked: Signal<Local, Bit>,
 }
 
 pluggable!(EdpPhy, EdpPhyPort);
 
 pub fn phy(request: PhyRequest, format: &EdpFormat) -> Result<Phy<EdpPhyPort>> {
     let lanes = usize::from(format.lanes);
+    let (duals, frequency) = (lanes.div_ceil(2), format.rate.clock());
+    let port =
+        EdpPhyPort { codes: several(lanes), clock_phy: several(duals), ..Default::default() };
     let block = EdpPhy {
-        port: Socket { port: EdpPhyPort { codes: several(lanes), ..Default::default() } },
-        reference_pll: pll(request.board.oscillator, EdpFormat::CLOCK)?,
+        port: Socket { port },
+        reference_pll: pll(request.board.oscillator, frequency)?,
         word_pll: pll(request.board.oscillator, request.pll_output)?,
-        serdes: Serdes::new(lanes, format.swing).into(),
+        serdes: Serdes::new(lanes, format.drive).into(),
         reset: SerdesReset::new(request.control_clock),
+        locks: several(duals),
+        levels: matches!(format.drive, Drive::Trained { .. }).then(LevelWriter::new).into(),
+        unlocked: Signal::default(),
     };
+    // A lock counter has cycles to spare.
+    let counted = |from, to| Crossing::within(from, to, Hertz(frequency.0 / 4.0));
+    let both_ways =
+        |(dual, _): (&'static str, _)| [counted("reference", dual), counted(dual, "reference")];
     let tap = |name, pll: &Pll, is_word_clock| PllTap { name, output: pll.output(), is_word_clock };
     let timing = PhyTiming {
-        clocks: vec![ClockSpec { name: "link", net: "clock_link", frequency: EdpFormat::CLOCK }],
+        clocks: CLOCKS[..=duals]
+            .iter()
+            .map(|&(name, net)| ClockSpec { name, net, frequency })
+            .collect(),
+        crossings: [CLOCKS[0], CLOCKS[2]].into_iter().take(duals).flat_map(both_ways).collect(),
+        transceiver: "serdes",
         plls: vec![
             tap("reference_pll", &block.reference_pll, false),
             tap("word_pll", &block.word_pll, true),
@@ -51,18 +77,39 @@ impl Logic for EdpPhy {
         self.word_pll.reference.next = self.port.oscillator.val();
         self.port.locked.next = self.reference_pll.locked.val() & self.word_pll.locked.val();
         self.port.clock_word.next = self.word_pll.clock.val();
-        self.port.clock_link.next = self.serdes.clock.val();
+        self.port.clock_link.next = self.serdes.clocks[0].val();
+
+        self.unlocked.next = false;
+        for dual in 0..self.locks.len() {
+            self.port.clock_phy[dual].next = self.serdes.clocks[dual].val();
+            self.locks[dual].reference.next = self.reference_pll.clock.val();
+            self.locks[dual].clock.next = self.serdes.clocks[dual].val();
+            self.unlocked.next = self.unlocked.val() | !self.locks[dual].locked.val();
+        }
+        self.port.clock_phy[0].next = self.reference_pll.clock.val();
 
         self.reset.clock.next = self.port.clock_control.val();
         self.reset.on.next = self.port.on.val();
-        self.reset.unlocked.next = self.serdes.unlocked.val();
+        self.reset.unlocked.next = self.unlocked.val();
         self.port.ready.next = self.reset.lanes_run.val();
 
         self.serdes.reference.next = self.reference_pll.clock.val();
         self.serdes.powered.next = self.reset.powered.val();
         self.serdes.pll_runs.next = self.reset.pll_runs.val();
         self.serdes.lanes_run.next = self.reset.lanes_run.val();
-        self.serdes.word_clock.next = self.serdes.clock.val();
+        self.serdes.word_clock.next = self.serdes.clocks[0].val();
+        self.serdes.register_clock.next = self.port.clock_control.val();
+        self.serdes.register_lane.next = 0.into();
+        self.serdes.register_data.next = 0.into();
+        self.serdes.register_write.next = false;
+        for i in 0..self.levels.len() {
+            self.levels[i].clock.next = self.port.clock_control.val();
+            self.levels[i].run.next = self.reset.lanes_run.val();
+            self.levels[i].levels.next = self.port.levels.val();
+            self.serdes.register_lane.next = self.levels[i].lanes.val();
+            self.serdes.register_data.next = self.levels[i].data.val();
+            self.serdes.register_write.next = self.levels[i].write.val();
+        }
         for lane in 0..self.serdes.codes.len() {
             self.serdes.codes[lane].next = self.port.codes[lane].val();
         }

@@ -1,10 +1,14 @@
 //! The Lattice ECP5. It sends LVDS through gearboxes and true drivers, and eDP through a SERDES.
 
+pub(crate) mod drivers;
 pub(crate) mod edp;
+pub(crate) mod lock;
 mod lvds;
 mod pll;
 mod serdes;
 pub(crate) mod serdes_reset;
+#[cfg(test)]
+mod tests;
 
 use super::control_clock::{ControlClock, NO_BUFFER};
 use super::flash_pads::RegisteredClock;

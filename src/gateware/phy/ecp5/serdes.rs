@@ -3,9 +3,11 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::hdl::{Primitive, several};
+use super::drivers::{CURRENTS, MAIN, SELECT_REGISTER, selects};
+use crate::gateware::hdl::{Parameter, Primitive, parameter, several};
+use crate::signal::Drive;
 
-/// 135 MHz times 20, undivided, from each dual's own PLL.
+/// The reference times 20, undivided, from each dual's own PLL.
 const DUAL: &[(&str, &str)] = &[
     ("MACROPDB", "0b1"),
     ("IB_PWDNB", "0b1"),
@@ -27,15 +29,16 @@ const DUAL: &[(&str, &str)] = &[
     ("CMUSETP1GM", "0b000"),
     ("CMUSETP2AGM", "0b000"),
     ("CMUSETZGM", "0b000"),
-    ("SETIRPOLY_AUX", "0b01"),
     ("SETICONST_AUX", "0b01"),
-    ("SETIRPOLY_CH", "0b01"),
     ("SETICONST_CH", "0b10"),
     ("SETPLLRC", "0d1"),
     ("RG_EN", "0b0"),
     ("RG_SET", "0b00"),
     ("REQ_ISET", "0b011"),
     ("PD_ISET", "0b11"),
+    // As Lattice Diamond sets them, like TX_CM_SEL below.
+    ("SETIRPOLY_AUX", "0b10"),
+    ("SETIRPOLY_CH", "0b10"),
 ];
 
 /// Raw 20-bit words into 50 ohms.
@@ -48,75 +51,100 @@ const CHANNEL: &[(&str, &str)] = &[
     ("FF_TX_H_CLK_EN", "0b1"),
     ("FF_TX_F_CLK_DIS", "0b1"),
     ("RTERM_TX", "0d19"),
-    ("TX_CM_SEL", "0b01"),
+    ("TX_CM_SEL", "0b00"),
 ];
 
-/// The current of each driver slice for swing levels 0 to 3: 4, 6, 8 and 12 mA in all. Slices 0
-/// and 1 count in 100 µA and the others in 800 µA; 0 is off.
-const SLICES: [[u8; 6]; 4] =
-    [[0, 0, 4, 1, 0, 0], [4, 0, 4, 3, 0, 0], [0, 0, 4, 4, 2, 0], [0, 0, 4, 4, 4, 3]];
-
 /// One or two duals of two lanes. `codes` is taken on the rising edge of `word_clock`, which must
-/// be `clock` brought back through the fabric. The other inputs are asynchronous, as is `unlocked`.
+/// be the first of `clocks` brought back through the fabric. The other inputs are asynchronous.
 pub type Serdes = Primitive<SerdesModel>;
 
-/// Locks at once, and its `clock` is `reference` while it is locked.
+/// Locks at once: while its PLLs run, each of its `clocks` is `reference`.
 #[derive(LogicBlock, Default)]
 pub struct SerdesModel {
-    /// 135 MHz.
+    /// The link clock's frequency.
     pub reference: Signal<In, Clock>,
     /// While low, the drivers are off and all is in reset.
     pub powered: Signal<In, Bit>,
     pub pll_runs: Signal<In, Bit>,
     /// While low, the lanes are in reset and electrically idle.
     pub lanes_run: Signal<In, Bit>,
-    pub unlocked: Signal<Out, Bit>,
-    pub clock: Signal<Out, Clock>,
+    /// One from each dual.
+    pub clocks: Vec<Signal<Out, Clock>>,
     pub word_clock: Signal<In, Clock>,
     pub codes: Vec<Signal<In, Bits<20>>>,
+    /// From a `LevelWriter`. Only the model needs its clock.
+    pub register_clock: Signal<In, Clock>,
+    pub register_lane: Signal<In, Bits<4>>,
+    pub register_data: Signal<In, Bits<8>>,
+    pub register_write: Signal<In, Bit>,
+    selects: Vec<DFFWithInit<Bits<8>>>,
+    slices: Vec<Parameter<Bits<16>>>,
+    /// For each lane, in 100 µA: what sends the bit, and in the high byte what works against the last.
+    currents: Vec<Signal<Local, Bits<16>>>,
 }
 
 impl Logic for SerdesModel {
     #[hdl_gen]
     fn update(&mut self) {
-        self.unlocked.next = true;
-        self.clock.next = false.into();
-        if self.powered.val() && self.pll_runs.val() {
-            self.unlocked.next = false;
-            self.clock.next = self.reference.val();
+        for dual in 0..self.clocks.len() {
+            self.clocks[dual].next = false.into();
+            if self.powered.val() && self.pll_runs.val() {
+                self.clocks[dual].next = self.reference.val();
+            }
+        }
+        for lane in 0..self.selects.len() {
+            self.selects[lane].clock.next = self.register_clock.val();
+            self.selects[lane].d.next = self.selects[lane].q.val();
+            if self.register_write.val() && self.register_lane.val().get_bit(lane) {
+                self.selects[lane].d.next = self.register_data.val();
+            }
+            self.currents[lane].next = self.slices[4].val() + self.slices[5].val();
+            for slice in 0..4 {
+                if self.selects[lane].q.val().get_bits::<2>(2 * slice) == 1 {
+                    self.currents[lane].next = self.currents[lane].val() + self.slices[slice].val();
+                } else if self.selects[lane].q.val().get_bits::<2>(2 * slice) == 3 {
+                    self.currents[lane].next =
+                        self.currents[lane].val() + (self.slices[slice].val() << 8);
+                }
+            }
         }
     }
 }
 
 impl Serdes {
-    pub fn new(lanes: usize, swing: u8) -> Self {
+    pub fn new(lanes: usize, drive: Drive) -> Self {
         let duals = lanes.div_ceil(2);
-        let cells: String = (0..duals).map(|index| dual(index, lanes, swing)).collect();
-        let code = format!("wire [{}:0] lost;\nassign unlocked = |lost;\n{cells}", duals - 1);
-        let codes = several(lanes);
-        Self::wrapping(SerdesModel { codes, ..Default::default() }, code)
+        let register = || DFFWithInit::new(selects(drive.built_in()).to_bits());
+        let model = SerdesModel {
+            clocks: several(duals),
+            codes: several(lanes),
+            selects: (0..lanes).map(|_| register()).collect(),
+            slices: CURRENTS.map(parameter).into(),
+            currents: several(lanes),
+            ..Default::default()
+        };
+        Self::wrapping(model, (0..duals).map(|index| dual(index, lanes, drive)).collect())
     }
 }
 
-fn dual(dual: usize, lanes: usize, swing: u8) -> String {
+fn dual(dual: usize, lanes: usize, drive: Drive) -> String {
+    let is_trained = matches!(drive, Drive::Trained { .. });
     let mut parameters: Vec<_> =
         DUAL.iter().map(|(name, value)| format!(".D_{name}(\"{value}\")")).collect();
     let mut ports = vec![
         ".D_REFCLKI(reference), .D_FFC_MACROPDB(powered)".to_owned(),
         ".D_FFC_MACRO_RST(~powered), .D_FFC_DUAL_RST(~powered)".to_owned(),
-        format!(".D_FFC_TRST(~pll_runs), .D_FFS_PLOL(lost[{dual}])"),
+        format!(".D_FFC_TRST(~pll_runs), .CH0_FF_TX_PCLK(clocks${dual})"),
     ];
-    if dual == 0 {
-        ports.push(".CH0_FF_TX_PCLK(clock)".to_owned());
-    }
+    ports.extend(register_port().into_iter().filter(|_| is_trained));
     for lane in (2 * dual..lanes).take(2) {
         let ch = format!(".CH{}", lane % 2);
         parameters.extend(CHANNEL.iter().map(|(name, value)| format!("{ch}_{name}(\"{value}\")")));
-        for (slice, steps) in SLICES[usize::from(swing)].into_iter().enumerate() {
-            parameters.push(format!(
-                "{ch}_TDRV_SLICE{slice}_SEL(\"0d{}\"), {ch}_TDRV_SLICE{slice}_CUR(\"0d{}\")",
-                steps.min(1),
-                steps.saturating_sub(1),
+        parameters.extend(slices(&ch, drive));
+        if is_trained {
+            parameters.push(format!("{ch}_TDRV_POST_EN(\"0b1\")"));
+            ports.push(format!(
+                "{ch}_SCIEN(register_lane[{lane}]), {ch}_SCISEL(register_lane[{lane}])"
             ));
         }
         ports.push(format!("{ch}_FFC_TXPWDNB(powered), {ch}_FF_TXI_CLK(word_clock)"));
@@ -134,4 +162,25 @@ fn dual(dual: usize, lanes: usize, swing: u8) -> String {
         parameters.join(",\n    "),
         ports.join(",\n    "),
     )
+}
+
+/// It can write one register of a channel, and nothing of the dual's own.
+fn register_port() -> Vec<String> {
+    let address = (0..6).map(|bit| format!(".D_SCIADDR{bit}(1'b{})", SELECT_REGISTER >> bit & 1));
+    let data = (0..8).map(|bit| format!(".D_SCIWDATA{bit}(register_data[{bit}])"));
+    let control =
+        ".D_SCIWSTN(~register_write), .D_SCIRD(1'b0), .D_SCIENAUX(1'b0), .D_SCISELAUX(1'b0)";
+    address.chain(data).chain([control.to_owned()]).collect()
+}
+
+/// Slices 0 and 1 count their current in 100 µA and the others in 800 µA, each from one step up.
+fn slices(channel: &str, drive: Drive) -> impl Iterator<Item = String> {
+    CURRENTS.into_iter().enumerate().map(move |(slice, current)| {
+        let select = if slice < 4 { selects(drive.built_in()) >> (2 * slice) & 3 } else { MAIN };
+        let steps = if slice < 2 { current } else { current / 8 };
+        format!(
+            "{channel}_TDRV_SLICE{slice}_SEL(\"0d{select}\"), {channel}_TDRV_SLICE{slice}_CUR(\"0d{}\")",
+            steps - 1
+        )
+    })
 }

@@ -1,0 +1,37 @@
+//! `EHXPLLL`, as both links use it: CLKOP closes the loop, and CLKOS is the output.
+
+use crate::base::Hertz;
+use crate::sim::engine::Bit;
+use crate::sim::engine::yosys::{Importer, Instance, Outcome};
+use crate::sim::netlist::pins::require;
+use crate::sim::netlist::pll;
+use crate::sim::panel::Row;
+
+/// The PLL's output, and whether the data sheet lets it lock there.
+pub fn judge_pll(
+    importer: &Importer,
+    pll: &Instance,
+    clock: &[Bit],
+    oscillator: Hertz,
+) -> Outcome<(Hertz, Row)> {
+    require(pll.cell, "FEEDBK_PATH", &["CLKOP"])?;
+    if !importer.netlist.is_same(pll.port("CLKI"), clock) || pll.port("CLKFB") != pll.port("CLKOP")
+    {
+        return Err("its PLL is not locked to the oscillator".to_owned());
+    }
+    let [input, feedback, primary, secondary] =
+        [("CLKI_DIV", 1), ("CLKFB_DIV", 1), ("CLKOP_DIV", 8), ("CLKOS_DIV", 8)]
+            .map(|(name, usual)| f64::from(pll.cell.number(name, usual).max(1)));
+    let detector = oscillator.mhz() / input;
+    let vco = detector * feedback * primary;
+    // Lattice FPGA-DS-02012, sysCLOCK PLL timing.
+    let stages = [
+        ("phase detector", detector, 10.0, 400.0),
+        ("VCO", vco, 400.0, 800.0),
+        ("output", vco / secondary, 3.125, 400.0),
+    ];
+    let dividers = format!(
+        "CLKI_DIV {input}, CLKFB_DIV {feedback}, CLKOP_DIV {primary} and CLKOS_DIV {secondary}"
+    );
+    Ok(pll::judge("ECP5", &dividers, stages))
+}

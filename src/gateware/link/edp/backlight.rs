@@ -1,0 +1,220 @@
+//! The backlight of a panel that takes its enable or its brightness over AUX.
+
+use rust_hdl::prelude::*;
+
+use super::aux_channel::{AuxProgress, AuxRequest, NATIVE_READ, NATIVE_WRITE};
+use crate::gateware::hdl::Parameter;
+use crate::protocol::TrainingFault;
+
+// Addresses, under DisplayPort's names for them.
+const EDP_GENERAL_CAP_1: u16 = 0x701;
+const EDP_DISPLAY_CONTROL: u16 = 0x720;
+/// The brightness follows it, high byte first.
+const EDP_BACKLIGHT_MODE_SET: u16 = 0x721;
+const EDP_PWMGEN_BIT_COUNT: u16 = 0x724;
+
+#[derive(LogicState, Clone, Copy, Debug, PartialEq)]
+enum Errand {
+    None,
+    /// Reads what the panel offers.
+    Survey,
+    BitCount,
+    Brightness,
+    Switch,
+}
+
+/// Keeps the panel's registers at what the power sequence and the brightness say, and repeats a
+/// write until it is accepted. It asks what the panel offers whenever video starts, and writes
+/// nothing to one that offers neither. The sequence never waits for it, so the backlight's supply
+/// goes off on time whatever AUX does. Control clock; outputs depend on registers alone.
+#[derive(LogicBlock, Default)]
+pub struct AuxBacklight {
+    pub clock: Signal<In, Clock>,
+    /// The power sequence allows signals on the link.
+    pub powered: Signal<In, Bit>,
+    pub has_video: Signal<In, Bit>,
+    /// The power sequence's last step.
+    pub enable: Signal<In, Bit>,
+    pub percent: Signal<In, Bits<7>>,
+    /// To and from the [`super::lender::Lender`].
+    pub wants: Signal<Out, Bit>,
+    pub owns: Signal<In, Bit>,
+    pub start: Signal<Out, Bit>,
+    pub request: Signal<Out, AuxRequest>,
+    pub data_out: Signal<Out, Bits<8>>,
+    pub progress: Signal<In, AuxProgress>,
+    pub outcome: Signal<In, TrainingFault>,
+    survey: Parameter<AuxRequest>,
+    read_bit_count: Parameter<AuxRequest>,
+    set_brightness: Parameter<AuxRequest>,
+    switch: Parameter<AuxRequest>,
+    errand: DFF<Errand>,
+    starting: DFF<Bit>,
+    busy: DFF<Bit>,
+    /// The low bits of the last two bytes read, the later lowest.
+    heard: DFF<Bits<10>>,
+    is_surveyed: DFF<Bit>,
+    can_switch: DFF<Bit>,
+    can_dim: DFF<Bit>,
+    has_two_bytes: DFF<Bit>,
+    /// The panel has accepted a brightness since video started, and the last one sent.
+    has_brightness: DFF<Bit>,
+    is_current: DFF<Bit>,
+    sent_percent: DFF<Bits<7>>,
+    /// A fraction in 16 bits. It is shifted down to the panel's `bits` while the request's address is sent.
+    brightness: DFF<Bits<16>>,
+    bits: DFF<Bits<5>>,
+    /// What the panel is to be told, and whether it has been.
+    lit: DFF<Bit>,
+    is_told: DFF<Bit>,
+    should_be_lit: Signal<Local, Bit>,
+    most_bits: Signal<Local, Bits<5>>,
+    wide_percent: Signal<Local, Bits<16>>,
+    is_accepted: Signal<Local, Bit>,
+}
+
+impl AuxBacklight {
+    pub fn new() -> Self {
+        let request =
+            |command, address, length| Parameter::new(AuxRequest::new(command, address, length));
+        Self {
+            survey: request(NATIVE_READ, EDP_GENERAL_CAP_1, 2),
+            read_bit_count: request(NATIVE_READ, EDP_PWMGEN_BIT_COUNT, 1),
+            set_brightness: request(NATIVE_WRITE, EDP_BACKLIGHT_MODE_SET, 3),
+            switch: request(NATIVE_WRITE, EDP_DISPLAY_CONTROL, 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for AuxBacklight {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, errand, starting, busy, heard, is_surveyed, can_switch, can_dim);
+        dff_setup!(
+            self,
+            clock,
+            has_two_bytes,
+            has_brightness,
+            is_current,
+            sent_percent,
+            brightness
+        );
+        dff_setup!(self, clock, bits, lit, is_told);
+        self.wants.next = self.errand.q.val() != Errand::None;
+        self.start.next = self.starting.q.val();
+        self.request.next = self.switch.val();
+        self.data_out.next = bit_cast::<8, 1>(self.lit.q.val().into());
+        match self.errand.q.val() {
+            Errand::Survey => self.request.next = self.survey.val(),
+            Errand::BitCount => self.request.next = self.read_bit_count.val(),
+            Errand::Brightness => {
+                self.request.next = self.set_brightness.val();
+                self.data_out.next = self.brightness.q.val().get_bits::<8>(0);
+                if self.progress.val().index == 0 {
+                    // The mode in which these registers alone set the brightness.
+                    self.data_out.next = 2.into();
+                } else if self.has_two_bytes.q.val() & (self.progress.val().index == 1) {
+                    self.data_out.next = self.brightness.q.val().get_bits::<8>(8);
+                } else if !self.has_two_bytes.q.val() & (self.progress.val().index == 2) {
+                    self.data_out.next = 0.into();
+                }
+            }
+            _ => {}
+        }
+
+        if !self.bits.q.val().get_bit(4) {
+            self.bits.d.next = self.bits.q.val() + 1;
+            self.brightness.d.next = self.brightness.q.val() >> 1;
+        }
+        if self.busy.q.val() & self.progress.val().arrived {
+            self.heard.d.next =
+                (self.heard.q.val() << 5) | bit_cast::<10, 8>(self.progress.val().data & 31);
+        }
+        self.most_bits.next = 8.into();
+        if self.has_two_bytes.q.val() {
+            self.most_bits.next = 16.into();
+        }
+        self.wide_percent.next = bit_cast::<16, 7>(self.percent.val());
+        self.is_accepted.next = self.outcome.val() == TrainingFault::None;
+
+        self.starting.d.next = false;
+        if self.errand.q.val() == Errand::None {
+            if self.can_switch.q.val() & !self.is_told.q.val() {
+                self.errand.d.next = Errand::Switch;
+            } else if self.has_video.val() & !self.is_surveyed.q.val() {
+                self.errand.d.next = Errand::Survey;
+            } else if self.is_surveyed.q.val()
+                & self.can_dim.q.val()
+                & !(self.is_current.q.val() & (self.sent_percent.q.val() == self.percent.val()))
+            {
+                self.errand.d.next = Errand::BitCount;
+            }
+        } else if !self.busy.q.val() {
+            if self.owns.val() {
+                self.starting.d.next = true;
+                self.busy.d.next = true;
+                if self.errand.q.val() == Errand::Switch {
+                    self.is_told.d.next = true;
+                }
+            }
+        } else if self.progress.val().done {
+            self.busy.d.next = false;
+            self.errand.d.next = Errand::None;
+            match self.errand.q.val() {
+                Errand::Survey => {
+                    // A panel from before eDP 1.2 may refuse these addresses.
+                    self.is_surveyed.d.next =
+                        self.is_accepted.val() | (self.outcome.val() == TrainingFault::Refused);
+                    if self.is_accepted.val() {
+                        // Enable over AUX; then, in the second byte, brightness over AUX and no PWM pin.
+                        self.can_switch.d.next =
+                            self.can_switch.q.val() | self.heard.q.val().get_bit(7);
+                        self.can_dim.d.next = (self.heard.q.val() & 3) == 2;
+                        self.has_two_bytes.d.next = self.heard.q.val().get_bit(2);
+                        self.is_told.d.next = false;
+                    }
+                }
+                Errand::BitCount => {
+                    if self.is_accepted.val() {
+                        self.errand.d.next = Errand::Brightness;
+                        self.sent_percent.d.next = self.percent.val();
+                        // Times 655.
+                        self.brightness.d.next = (self.wide_percent.val() << 9)
+                            + (self.wide_percent.val() << 7)
+                            + (self.wide_percent.val() << 4)
+                            - self.wide_percent.val();
+                        self.bits.d.next = self.heard.q.val().get_bits::<5>(0);
+                        if (self.heard.q.val().get_bits::<5>(0) - 1) >= self.most_bits.val() {
+                            self.bits.d.next = self.most_bits.val();
+                        }
+                    }
+                }
+                Errand::Brightness => {
+                    self.is_current.d.next = self.is_accepted.val();
+                    self.has_brightness.d.next =
+                        self.has_brightness.q.val() | self.is_accepted.val();
+                }
+                _ => self.is_told.d.next = self.is_told.q.val() & self.is_accepted.val(),
+            }
+        }
+
+        self.should_be_lit.next = self.enable.val()
+            & self.is_surveyed.q.val()
+            & (self.has_brightness.q.val() | !self.can_dim.q.val());
+        self.lit.d.next = self.should_be_lit.val();
+        if self.lit.q.val() != self.should_be_lit.val() {
+            self.is_told.d.next = false;
+        }
+        // The panel may have been reset meanwhile.
+        if !self.has_video.val() {
+            self.is_surveyed.d.next = false;
+            self.has_brightness.d.next = false;
+            self.is_current.d.next = false;
+        }
+        if !self.powered.val() {
+            self.can_switch.d.next = false;
+            self.can_dim.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! The SERDES's lock and levels.
+
+use super::drivers::{CURRENTS, selects};
+use super::lock::LockCounter;
+use crate::gateware::hdl::settle;
+use crate::signal::Level;
+
+/// The longest unbroken lock, in cycles of the reference, over 6000 of them. The other clock is
+/// `ratio` times as fast, and starts at `phase`.
+fn longest_lock(ratio: f64, phase: f64) -> u32 {
+    let mut counter = LockCounter::default();
+    let (mut run, mut longest) = (0, 0);
+    for step in 0..6000 * 8 {
+        let time = f64::from(step) / 8.0;
+        counter.reference.next = (time.fract() >= 0.5).into();
+        counter.clock.next = ((time * ratio + phase).fract() >= 0.5).into();
+        assert!(settle(&mut counter));
+        run = if counter.locked.val() { run + 1 } else { 0 };
+        longest = longest.max(run / 8);
+    }
+    longest
+}
+
+#[test]
+fn only_a_clock_that_keeps_in_step_is_locked() {
+    for phase in [0.0, 0.3, 0.8] {
+        assert!(longest_lock(1.0, phase) > 5900, "{phase}");
+    }
+    assert_eq!(longest_lock(0.0, 0.0), 0);
+    // It may be up to eight cycles out, from one end of its window to the other.
+    for (ratio, most) in [(0.5, 32), (0.99, 800), (1.01, 800), (1.002, 4000), (0.998, 4000)] {
+        assert!(longest_lock(ratio, 0.0) <= most, "{ratio}: {}", longest_lock(ratio, 0.0));
+    }
+}
+
+#[test]
+fn each_level_is_in_its_range_and_has_the_peak_that_the_planner_counts_on() {
+    // The B160HW02's datasheet; and 3.5, 6 and 9.5 dB to within a fifth.
+    let swings = [340..=460, 510..=680, 690..=920, 1020..=1380];
+    let boosts = [1.0..=1.0, 1.38..=1.62, 1.74..=2.29, 2.40..=3.72];
+    let levels: Vec<_> =
+        (0..16).map(Level::from_nibble).filter(|it| it.peak_mv().is_some()).collect();
+    assert_eq!(levels.len(), 10);
+    for level in levels {
+        let choices = u32::from(selects(level)) | 0b0101 << 8;
+        let millivolts = |choice: u32| -> i32 {
+            let slices = (0..6).filter(|slice| choices >> (2 * slice) & 3 == choice);
+            slices.map(|slice| 10 * i32::from(CURRENTS[slice])).sum()
+        };
+        let (first, later) = (millivolts(1) + millivolts(3), millivolts(1) - millivolts(3));
+        assert_eq!(Some(first as u32), level.peak_mv());
+        assert!(swings[usize::from(level.swing)].contains(&later), "{level:?}");
+        let boost = f64::from(first) / f64::from(later);
+        assert!(boosts[usize::from(level.pre_emphasis)].contains(&boost), "{level:?}");
+    }
+}

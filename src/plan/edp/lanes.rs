@@ -1,0 +1,123 @@
+//! The lanes, the depth, and what they carry.
+
+use crate::base::{Error, Hertz, Leg, Note, Result, Role, counted};
+use crate::panel::Panel;
+use crate::plan::request::Request;
+use crate::signal::{EdpFormat, LinkRate};
+
+/// The share of a lane that pixels may take, which leaves a symbol of fill in most transfer units.
+const FULLEST: f64 = 0.99;
+
+/// What bounds the pixel clock.
+#[derive(Clone, Copy)]
+pub struct Ceiling {
+    pub rate: LinkRate,
+    /// The fastest that the FPGA manages.
+    pub word_clock: Hertz,
+}
+
+impl Ceiling {
+    /// The fastest pixel clock that the link carries.
+    pub fn of(self, lanes: u8, bits_per_colour: u8) -> Hertz {
+        let fastest = self.word_clock.0 * f64::from(EdpFormat::PIXELS_PER_WORD);
+        let bytes = FULLEST * f64::from(lanes) * self.rate.symbol_clock().0;
+        Hertz((bytes * 8.0 / f64::from(3 * bits_per_colour)).min(fastest))
+    }
+}
+
+/// As many as panels of its size and age have, or more if those cannot carry it. Gives the reason too.
+fn guess_lanes(Request { panel, timing, .. }: Request, ceiling: Ceiling) -> (u8, String) {
+    let (width, height) = (timing.h.active, timing.v.active);
+    let is_early = panel.link.year.is_some_and(|year| year < 2013);
+    let (usual, age) = match u64::from(width) * u64::from(height) {
+        ..=1_300_000 => (1, ""),
+        1_300_001..=1_600_000 if is_early => (1, " from before 2013"),
+        1_300_001..=2_500_000 => (2, ""),
+        _ => (4, ""),
+    };
+    let fastest = panel.timings.iter().map(|timing| timing.pixel_clock_hz).max().unwrap_or(0);
+    let (fastest, bits) = (Hertz(fastest as f64), native_bits(panel));
+    let fewest = [1, 2].into_iter().find(|&lanes| fastest <= ceiling.of(lanes, bits)).unwrap_or(4);
+    match fewest > usual {
+        true => (fewest, format!("the fewest that carry {fastest} at {} bits per pixel", 3 * bits)),
+        false => (usual, format!("as most panels of {width}x{height}{age} have")),
+    }
+}
+
+fn native_bits(panel: &Panel) -> u8 {
+    if panel.bits_per_colour >= Some(8) { 8 } else { 6 }
+}
+
+pub fn lanes(request: Request, ceiling: Ceiling, notes: &mut Vec<Note>) -> Result<u8> {
+    let Request { panel, board, options, .. } = request;
+    let lanes = options.edp.lanes.or(panel.link.lanes).unwrap_or_else(|| {
+        let (guess, reason) = guess_lanes(request, ceiling);
+        let note = Note::guess(format!(
+            "Guessed {}: {reason}. Many panels work only on as many as they have: `relight probe` \
+             reads that number, and --lanes sets it.",
+            counted(guess, "lane"),
+        ));
+        notes.push(note.about_wires());
+        guess
+    });
+    let refusal =
+        || Error::refused(format!("{} cannot run on {}", panel.name, counted(lanes, "lane")));
+    if ![1, 2, 4].contains(&lanes) {
+        return Err(refusal().detail("DisplayPort has 1, 2 or 4").hint("give --lanes 1, 2 or 4"));
+    }
+    match panel.link.lanes {
+        Some(stated) if stated < lanes && panel.connector.is_some() => {
+            return Err(refusal()
+                .detail(format!("its connector has the pins of {}", counted(stated, "lane")))
+                .hint("drop --lanes"));
+        }
+        Some(stated) if stated != lanes => notes.push(Note::departure(format!(
+            "The link has {} as --lanes asks; the description says {stated}. Many panels work only \
+             on as many as they have.",
+            counted(lanes, "lane")
+        ))),
+        _ => {}
+    }
+    let has = |lane: &u8| board.has(Role::EdpLane(*lane, Leg::P));
+    if let Some(lane) = (0..lanes).find(|lane| !has(lane)) {
+        return Err(refusal()
+            .detail(format!("the {} has no pins for edp_lane{lane}", board.title))
+            .hint("give fewer --lanes, or use another --board"));
+    }
+    Ok(lanes)
+}
+
+pub fn bits(request: Request, ceiling: Ceiling, lanes: u8, notes: &mut Vec<Note>) -> Result<u8> {
+    let Request { panel, timing, options, .. } = request;
+    let native = native_bits(panel);
+    let rate = options.refresh.map_or(1.0, |hz| hz / timing.refresh_hz());
+    let clock = Hertz(timing.pixel_clock_hz as f64 * rate);
+    let (bits, note) = match (options.edp.bits, panel.bits_per_colour) {
+        (Some(asked @ (6 | 8)), Some(stated)) if asked != stated => (
+            asked,
+            format!("A colour has {asked} bits as --bits asks; the description says {stated}."),
+        ),
+        (Some(asked @ (6 | 8)), _) => return Ok(asked),
+        (Some(other), _) => {
+            return Err(Error::refused(format!("eDP cannot carry {other} bits per colour here"))
+                .detail("relight sends 18 or 24 bits per pixel")
+                .hint("give --bits 6 or --bits 8"));
+        }
+        (None, None) => {
+            (6, "Guessed 6 bits per colour, which every eDP panel takes; --bits changes it.".into())
+        }
+        (None, Some(stated)) if clock > ceiling.of(lanes, native) && native == 8 => {
+            (6, format!("A colour has 6 bits, not {stated}, to fit {}.", counted(lanes, "lane")))
+        }
+        (None, Some(stated)) if stated != native => {
+            (native, format!("A colour has {native} bits, not {stated}: relight sends 6 or 8."))
+        }
+        (None, Some(_)) => return Ok(native),
+    };
+    notes.push(if panel.bits_per_colour.is_none() {
+        Note::guess(note)
+    } else {
+        Note::departure(note)
+    });
+    Ok(bits)
+}
