@@ -296,7 +296,7 @@ impl Lowering<'_> {
         }
         for (bit, places) in copies.into_iter().filter(|(_, places)| places.count_ones() > 2) {
             let from = [(value, 0), self.bit(bit)];
-            value = self.compute(Kind::MinMax, &from, places);
+            value = self.compute(Kind::Spread, &from, places);
         }
         value
     }

@@ -10,7 +10,7 @@ pub enum Kind {
     /// Moves bits of `b` into `a`, rotated. It is by exclusive or, so ones in `a` invert them.
     Deposit,
     /// Copies one bit of `b` to many of `a`.
-    MinMax,
+    Spread,
     And,
     Or,
     Xor,
@@ -85,7 +85,7 @@ impl Instruction {
         let (bit, mask) = (|operand: usize| 1 << self.places[operand], self.mask);
         let masks = match self.kind {
             Kind::Deposit => [!0, mask.rotate_right(self.places[1].into()), 0, 0],
-            Kind::MinMax => [!0, bit(1), 0, 0],
+            Kind::Spread => [!0, bit(1), 0, 0],
             Kind::ShiftLeft | Kind::ShiftRight => [mask, !0, 0, 0],
             Kind::Lut => [0, 1, 2, 3].map(bit),
             _ => [mask, mask, bit(2), 0],
@@ -98,7 +98,7 @@ impl Instruction {
         let bit = |operand: usize| slots[self.from[operand] as usize] >> self.places[operand] & 1;
         match self.kind {
             Kind::Deposit => a ^ (b.rotate_left(self.places[1].into()) & mask),
-            Kind::MinMax => a ^ (bit(1).wrapping_neg() & mask),
+            Kind::Spread => a ^ (bit(1).wrapping_neg() & mask),
             Kind::And => a & b & mask,
             Kind::Or => (a | b) & mask,
             Kind::Xor => (a ^ b) & mask,

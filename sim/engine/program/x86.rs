@@ -286,9 +286,9 @@ impl Assembler {
                 self.mask(RAX, 1);
             }
             Kind::Deposit if mask == 0 => self.load(RAX, a),
-            Kind::Deposit | Kind::MinMax => {
+            Kind::Deposit | Kind::Spread => {
                 let part = if a == 0 { RAX } else { RCX };
-                if kind == Kind::MinMax {
+                if kind == Kind::Spread {
                     self.bit_to_carry(b, places[1]);
                     self.operand(SUBTRACT_WITH_BORROW, part, Register(part));
                 } else {
