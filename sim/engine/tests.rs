@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::netlist::{WritePort, constant, resized};
+use super::yosys::{Importer, Module};
 use super::{Bit, Bus, Engine, Netlist, tree};
 use crate::sim::cosim::Random;
 use crate::sim::cosim::replay::{self, Port};
@@ -98,6 +99,16 @@ impl Logic for Ring {
         self.first.from.next = self.second.to.val() & self.enable.val();
         self.second.from.next = self.first.to.val();
         self.level.next = self.second.to.val();
+    }
+}
+
+#[test]
+fn a_walk_reaches_every_block_down_to_its_depth() {
+    let inner = ["first.from", "first.to", "second.from", "second.to"];
+    for (depth, inner) in [(1, &[][..]), (2, &inner)] {
+        let mut names = Vec::new();
+        tree::visit_signals(&Ring::default(), depth, |name, _| names.push(name.to_owned()));
+        assert_eq!(names, [&["enable", "level"], inner].concat());
     }
 }
 
@@ -204,4 +215,69 @@ fn a_divider_is_taken_out_only_if_nothing_else_reads_it() {
 
     netlist.output("seen", &[divided]);
     assert!(netlist.without_divider("c").unwrap().is_none());
+}
+
+#[test]
+fn a_divider_with_two_outputs_stays() {
+    let mut netlist = Netlist::default();
+    let clock = netlist.input("c", 1, 0)[0];
+    let count = counter(&mut netlist, clock, 3);
+    let slow = [count[1], count[2]].map(|divided| counter(&mut netlist, divided, 4));
+    netlist.output("out", &slow.concat());
+    assert!(netlist.without_divider("c").unwrap().is_none());
+}
+
+#[test]
+fn a_bit_that_is_copied_many_times_follows_its_source_and_so_do_its_neighbours() {
+    let mut netlist = Netlist::default();
+    let (low, sign) = (netlist.input("a", 4, 0), netlist.input("s", 1, 0));
+    netlist.output("out", &[low, sign.repeat(4)].concat());
+    let changes = [("a", 5), ("s", 1), ("a", 2), ("s", 0)];
+    assert_eq!(trace(&netlist, &changes), [0x05, 0xf5, 0xf2, 0x02]);
+}
+
+#[test]
+fn logic_under_any_set_of_six_fast_clocks_follows_each_of_them() {
+    let names = ["a", "b", "c", "d", "e", "f"];
+    let mut netlist = Netlist::default();
+    let toggles = names.map(|name| {
+        let clock = netlist.fast_clock(name);
+        counter(&mut netlist, clock, 1)[0]
+    });
+    let parity_of = |set: usize| {
+        let members = (0..6).filter(|clock| set >> clock & 1 == 1);
+        netlist.parity(&members.map(|clock| toggles[clock]).collect::<Bus>())
+    };
+    let parities: Bus = (0..64).map(parity_of).collect();
+    netlist.output("out", &parities);
+    let expected = [1, 3, 7, 15, 31, 63].map(|risen: u64| {
+        (0..64).map(|set| u64::from((set & risen).count_ones() & 1) << set).sum::<u64>()
+    });
+    assert_eq!(trace(&netlist, &names.map(|name| (name, 1))), expected);
+}
+
+#[test]
+fn yosyss_memory_and_comparison_are_read() {
+    // Whether the word at `a` is 2, where the words are 1, 2, 3 and 2.
+    let module: Module = serde_json::from_value(serde_json::json!({
+        "ports": {
+            "a": { "direction": "input", "bits": [2, 3] },
+            "y": { "direction": "output", "bits": [6] },
+        },
+        "cells": {
+            "rom": {
+                "type": "$mem_v2",
+                "parameters": { "WIDTH": "10", "SIZE": "100", "ABITS": "10", "INIT": "10111001" },
+                "connections": { "RD_ADDR": [2, 3], "RD_DATA": [4, 5] },
+            },
+            "is_two": { "type": "$eq", "connections": { "A": [4, 5], "B": ["0", "1"], "Y": [6] } },
+        },
+    }))
+    .unwrap();
+    let mut netlist = Netlist::default();
+    let ports = Importer::new(&mut netlist).top(&module, |_, _| Bit::ZERO, |_, _| Ok(())).unwrap();
+    let address = netlist.input("a", 2, 0);
+    netlist.drive(&ports["a"], &address);
+    netlist.output("out", &ports["y"]);
+    assert_eq!(trace(&netlist, &[("a", 0), ("a", 1), ("a", 2), ("a", 3)]), [0, 1, 0, 1]);
 }

@@ -143,7 +143,12 @@ impl Sink {
         Some(reply)
     }
 
-    fn transact(&mut self, time: Picoseconds, request: &[u8], locks: Locks) -> Option<Vec<u8>> {
+    pub(super) fn transact(
+        &mut self,
+        time: Picoseconds,
+        request: &[u8],
+        locks: Locks,
+    ) -> Option<Vec<u8>> {
         let (&[command, high, low], rest) = request.split_first_chunk()?;
         let address = usize::from(command & 15) << 16 | usize::from(high) << 8 | usize::from(low);
         let (is_native, is_read) = (command & 0x80 != 0, command & 0x10 != 0);

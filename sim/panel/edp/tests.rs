@@ -198,3 +198,15 @@ fn a_source_that_calls_a_level_its_most_must_stay_there() {
         assert!(sink.breach.unwrap().contains("beyond the level that it called its most"));
     }
 }
+
+#[test]
+fn only_an_edid_of_more_than_two_blocks_has_a_segment_pointer() {
+    for (blocks, first_byte) in [(1, 0x40), (2, 0x40), (3, 0x00)] {
+        let mut sink = Sink::new(1, vec![0; 128 * blocks], Vec::new());
+        sink.reset(Some(0));
+        assert_eq!(
+            sink.transact(0, &hex("40 00 30 00 01"), Locks::default()),
+            Some(vec![first_byte])
+        );
+    }
+}

@@ -2,9 +2,11 @@
 
 use super::Design;
 use crate::base::{Lane, Pair};
+use crate::board::Board;
 use crate::gateware::video::Content;
-use crate::plan::Plan;
+use crate::panel::built_in;
 use crate::plan::testing::{hurried, tiny_plan};
+use crate::plan::{Options, Plan};
 use crate::signal::{Mapping, Pattern, Polarity};
 use crate::sim::bench::end::Judge;
 use crate::sim::bench::lvds::LvdsEnd;
@@ -86,4 +88,16 @@ fn a_one_channel_design_has_no_port_for_the_second() {
     assert_eq!(legs.len(), 8);
     assert!(legs.iter().all(|role| role.starts_with("lvds0_") && design.verilog().contains(role)));
     assert!(!design.verilog().contains("lvds1"));
+}
+
+#[test]
+fn a_true_driver_has_no_port_for_its_second_leg() {
+    for (board, has_port) in [("alchitry-cu", true), ("ulx3s-25f", false)] {
+        let (panel, board) = (built_in("b101ew05").unwrap(), Board::load(board).unwrap());
+        let plan = Plan::new(&panel, &board, &Options::default()).unwrap();
+        let design = Design::new(&plan, &ADDRESS).unwrap();
+        let (ports, _) = design.verilog().split_once(';').unwrap();
+        assert!(ports.contains("lvds0_clk_p"));
+        assert_eq!(ports.contains("lvds0_clk_n"), has_port, "{ports}");
+    }
 }

@@ -3,6 +3,7 @@ use crate::board::Board;
 use crate::panel::{self, Limit, Panel, Timing};
 use crate::plan::options::{Blanking, Options};
 use crate::plan::outcome::Plan;
+use crate::plan::record::PlanRecord;
 use crate::plan::testing::for_built_in;
 use crate::signal::{Drive, LinkRate};
 
@@ -38,6 +39,9 @@ fn the_two_panels_keep_their_own_clocks_and_totals() {
         assert!((link.line_symbols(mode) - symbols).abs() < 0.01);
         assert!((link.units(mode).average() - bytes).abs() < 1e-4);
         assert_eq!(link.m_vid(mode), m_vid);
+        let record = &serde_json::to_value(PlanRecord::new(&plan)).unwrap()["link"];
+        assert!((record["bytes_per_unit"].as_f64().unwrap() - bytes).abs() < 1e-4);
+        assert!((record["symbols_per_line"].as_f64().unwrap() - symbols).abs() < 0.01);
         assert_eq!(plan.phy.reference_pll.as_ref().unwrap().output, Hertz(135e6));
         assert_eq!(plan.phy.pll.output.mhz(), mhz / 4.0);
     }
@@ -81,6 +85,45 @@ fn refresh_chooses_the_2d_mode_of_that_rate() {
     assert_eq!(plan_with(&b160hw02(), both).unwrap().timing, 9);
     let error = plan_with(&b160hw02(), |it| it.refresh = Some(90.0)).unwrap_err().to_string();
     assert!(error.contains("its modes are for 60, 75, 96, 100, 110, 120 Hz"), "{error}");
+}
+
+#[test]
+fn a_panel_with_one_timing_refuses_a_rate_by_its_limits() {
+    let mut panel = bare([1920, 1080], 160, 138_500_000, None);
+    panel.timings[0].limits.refresh_hz = Limit { min: Some(50.0), typ: None, max: Some(65.0) };
+    let error = plan_with(&panel, |it| it.refresh = Some(70.0)).unwrap_err().to_string();
+    assert!(error.contains("50.00 Hz to 65.00 Hz"), "{error}");
+}
+
+#[test]
+fn the_stated_clock_gives_way_to_a_rate_that_is_asked_for() {
+    // Its own 141 MHz gives 60.06 Hz.
+    let panel = panel::built_in("b156han04.4").unwrap();
+    let plan = plan_with(&panel, |it| it.refresh = Some(60.31)).unwrap();
+    assert!((plan.mode.refresh().0 - 60.31).abs() < 0.05, "{:?}", plan.mode);
+}
+
+#[test]
+fn a_lower_rate_makes_room_for_eight_bits() {
+    // Two lanes carry 178 MHz at 24 bits, and 60 Hz needs 138.5.
+    let mut panel = bare([1920, 1080], 160, 200_000_000, Some(8));
+    panel.link.lanes = Some(2);
+    for (refresh, bits) in [(None, 6), (Some(60.0), 8)] {
+        assert_eq!(
+            plan_with(&panel, |it| it.refresh = refresh).unwrap().edp().bits_per_colour,
+            bits
+        );
+    }
+}
+
+#[test]
+fn a_lower_rate_is_suggested_only_inside_the_panels_limits() {
+    let mut panel = bare([3840, 2160], 160, 533_250_000, Some(8));
+    let suggests =
+        |panel: &Panel| plan_with(panel, |_| {}).unwrap_err().to_string().contains("--refresh");
+    assert!(suggests(&panel));
+    panel.timings[0].limits.refresh_hz.min = Some(55.0);
+    assert!(!suggests(&panel));
 }
 
 #[test]

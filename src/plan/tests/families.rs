@@ -127,3 +127,25 @@ fn the_evaluation_board_takes_an_unknown_link_for_edp_as_it_always_has() {
         Plan::new(&xga(), &Board::load("ecp5-5g-evn").unwrap(), &Options::default()).unwrap();
     assert_noted(&plan, &["Guessed eDP", "--lvds"]);
 }
+
+#[test]
+fn each_board_has_its_control_clock_and_its_pixels_per_word() {
+    // Their oscillators are of 100, 25 and 27 MHz, and Gowin's is not divided.
+    for (board, mhz, pixels) in
+        [("alchitry-cu", 10.0, 4), ("ulx3s-25f", 12.5, 2), ("tang-nano-9k", 27.0, 2)]
+    {
+        let plan = on(board, &built_in("b156hw01"), |_| ()).unwrap();
+        assert_eq!(
+            (control_clock::control_clock(&plan.board).mhz(), plan.pixels_per_word()),
+            (mhz, pixels)
+        );
+    }
+}
+
+#[test]
+fn one_channel_is_guessed_up_to_the_112_mhz_that_receivers_take() {
+    for (mhz, channels) in [(112.0, 1), (112.1, 2)] {
+        let panel = bare(mhz, [1366, 48, 32, 80], [768, 3, 6, 14]);
+        assert_eq!(on("tang-nano-9k", &panel, |_| ()).unwrap().lvds().unwrap().channels, channels);
+    }
+}

@@ -1,5 +1,6 @@
 use super::*;
 use crate::base::{Lane, Pair};
+use crate::panel::{Evidence, Interface, Weight};
 use crate::signal::{LinkKind, Mapping, Polarity};
 
 fn inversions(names: &[&str]) -> Vec<Inversion> {
@@ -67,6 +68,23 @@ fn displayport_is_planned_as_lvds_only_when_the_user_insists() {
 }
 
 #[test]
+fn a_sign_of_another_interface_is_a_refusal_and_a_hint_of_one_a_warning() {
+    let with_evidence = |interface, weight| {
+        let mut panel = xga();
+        panel.link.weigh([Evidence::new(interface, weight, "its node says so")]);
+        panel
+    };
+    let dsi = with_evidence(Interface::Dsi, Weight::Sign);
+    assert_refused(&dsi, |_| (), &["bare is a MIPI DSI panel", "its node says so", "--lvds"]);
+    for (interface, words) in
+        [(Interface::Dsi, "a MIPI DSI panel"), (Interface::Edp, "an eDP panel")]
+    {
+        let plan = planned(&with_evidence(interface, Weight::Hint), |_| ());
+        assert_noted(&plan, &["Warning", &format!("this may be {words}")]);
+    }
+}
+
+#[test]
 fn each_polarity_has_a_guess_and_a_flag() {
     use Polarity::{High, Low};
     let levels = |plan: &Plan| [plan.mode.h.polarity, plan.mode.v.polarity, plan.mode.de_polarity];
@@ -80,6 +98,7 @@ fn each_polarity_has_a_guess_and_a_flag() {
     let against = planned(&built_in("b156hw03"), |o| o.de = Some(Low));
     assert_eq!(levels(&against), [High, Low, Low]);
     assert_noted(&against, &["DE is active low", "says high"]);
+    assert!(!noted(&planned(&built_in("b156hw03"), |o| o.de = Some(High)), &["DE is active"]));
 }
 
 #[test]
@@ -176,7 +195,7 @@ fn lvds_is_no_guess_once_the_user_names_its_channels() {
 }
 
 #[test]
-fn a_second_channel_is_suggested_only_when_one_is_in_use() {
+fn a_second_channel_or_an_overclock_is_suggested_only_where_it_helps() {
     // CEA's 1080p, and a timing of twice its width.
     let refusal = |width, mhz, channels| {
         let panel = bare(mhz, [width, 88, 44, 148], [1080, 4, 5, 36]);
@@ -185,5 +204,6 @@ fn a_second_channel_is_suggested_only_when_one_is_in_use() {
             .to_string()
     };
     assert!(refusal(1920, 148.5, 1).contains("give --channels 2"));
-    assert!(!refusal(3840, 278.1, 2).contains("give --channels 2"));
+    let hopeless = refusal(3840, 278.1, 2);
+    assert!(!hopeless.contains("give --channels 2") && !hopeless.contains("--overclock"));
 }

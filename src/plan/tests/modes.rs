@@ -86,6 +86,20 @@ fn a_rate_that_cannot_be_had_is_refused_with_the_rule() {
 }
 
 #[test]
+fn a_rate_beyond_the_panels_own_clock_is_refused_with_the_highest() {
+    let mut panel = xga();
+    panel.timings[0].limits.pixel_clock_hz = between(50e6, 65e6);
+    assert_refused(&panel, |o| o.refresh = Some(64.0), &["the highest rate is --refresh 60"]);
+}
+
+#[test]
+fn a_rate_stays_clear_of_the_panels_maximum() {
+    let (mut panel, stated) = (xga(), 65e6 / (1344.0 * 806.0));
+    panel.timings[0].limits.refresh_hz = between(50.0, stated);
+    assert!((58.0..stated - 1e-4).contains(&planned(&panel, |_| ()).mode.refresh().0));
+}
+
+#[test]
 fn beyond_the_rating_blanking_is_trimmed_before_the_rate_is_lowered() {
     let mut panel = bare(148.5, [1920, 88, 44, 148], [1080, 4, 5, 36]);
     let lowered = planned(&panel, |_| ());
@@ -96,6 +110,7 @@ fn beyond_the_rating_blanking_is_trimmed_before_the_rate_is_lowered() {
     let trimmed = planned(&panel, |_| ());
     assert!((59.7..=60.3).contains(&trimmed.mode.refresh().0));
     assert_noted(&trimmed, &["horizontal", "trimmed"]);
+    assert!(!noted(&trimmed, &["lowered"]));
 
     panel.timings[0].limits.h.back = between(128.0, 200.0);
     let both = planned(&panel, |_| ());
@@ -138,6 +153,7 @@ fn odd_and_negative_porches_are_mended_with_a_note() {
     let plan = planned(&bare(96.5, [1440, 65, 33, 218], [900, 4, 4, 8]), |_| ());
     assert_eq!(parts(plan.mode.h), [1440, 66, 32, 218]);
     assert_noted(&plan, &["odd porches"]);
+    assert!(!noted(&plan, &["multiple of"]));
 }
 
 #[test]

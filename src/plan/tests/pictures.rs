@@ -15,6 +15,8 @@ fn each_panel_gets_what_half_the_link_clock_brings_in_eight_lines() {
         let record = plan.pictures_record(&plan.picture_format().unwrap());
         assert_eq!((record.width, record.height, record.offset), (size.0, size.1, 0x30000));
         assert!((bytes - 8..bytes).contains(&record.row_bytes), "{record:?}");
+        // Two bits come in each cycle of the flash's clock.
+        assert!(record.fetch_us > 4e6 * f64::from(record.row_bytes) / record.flash_clock_hz);
         assert!(record.fetch_us < record.allowed_us && record.capacity >= 15, "{record:?}");
         assert!(0x40000 + record.capacity * record.picture_bytes <= 4 << 20, "{record:?}");
     }

@@ -77,6 +77,12 @@ fn a_typical_wait_or_brightness_replaces_the_usual_one() {
 }
 
 #[test]
+fn a_typical_wait_a_millisecond_inside_its_maximum_is_kept() {
+    let panel = limited(|l| l.vdd_to_video = Limit { typ: Some(49.0), ..between(0.0, 50.0) });
+    assert_eq!(planned(&panel, |_| ()).power.vdd_to_video.as_millis(), 49);
+}
+
+#[test]
 fn a_window_shorter_than_the_rise_of_the_supply_is_a_warning() {
     let plan = planned(&limited(|l| l.vdd_to_video = between(0.0, 10.0)), |_| ());
     assert_eq!(plan.power.vdd_to_video.as_millis(), 9);

@@ -70,6 +70,8 @@ fn steps_out_of_order_fail() {
     assert_blames(&off(4, 950.0), "PWM goes off before the backlight enable");
     assert_blames(&off(2, 1200.0), "video goes off before the backlight supply");
     assert!(!off(3, 960.0).passed);
+    let steady = duty(100.0).with(|it| it.off[3] = 960.0).verdict();
+    assert_blames(&steady, "the backlight supply goes off before PWM");
 }
 
 #[test]
@@ -83,7 +85,23 @@ fn nothing_may_be_driven_without_vdd() {
 fn a_panel_without_limits_gets_the_strictest_known() {
     let unknown = |bench: &mut Bench| bench.setup.panel.power = None;
     assert_passes(&Bench::dual().with(unknown).verdict());
-    assert_blames(&Bench::dual().with(unknown).with(|it| it.on[0] = 490.0).verdict(), "off time");
+    for (step, ms, cause) in [
+        (0, 490.0, "off time"),
+        (1, 551.0, "VDD to video of 51 ms"),
+        (2, 724.0, "the backlight is on too early"),
+        (3, 784.0, "PWM starts too early"),
+        (4, 809.0, "enabled too early"),
+    ] {
+        assert_blames(&Bench::dual().with(unknown).with(|it| it.on[step] = ms).verdict(), cause);
+    }
+    for (step, ms, cause) in [
+        (4, 915.0, "PWM stops too early"),
+        (2, 925.0, "supply goes off too early"),
+        (2, 991.0, "the video stops too early"),
+        (0, 1241.0, "video off to VDD off of 51 ms"),
+    ] {
+        assert_blames(&Bench::dual().with(unknown).with(|it| it.off[step] = ms).verdict(), cause);
+    }
 }
 
 #[test]
@@ -162,4 +180,20 @@ fn a_pwm_frequency_or_a_wait_that_is_not_the_planned_one_fails() {
     assert_blames(&planned(|it| it.off_time = Some(502.0)), "off time of 500 ms differs");
     assert_blames(&planned(|it| it.up[1] = Some(248.0)), "supply of 250 ms differs");
     assert_blames(&planned(|it| it.down[3] = Some(23.0)), "enable off to PWM off of 19.4 ms");
+}
+
+#[test]
+fn video_that_is_noticed_late_excuses_only_the_wait_that_follows_it() {
+    let planned = PlannedPower { up: [25.0, 260.0, 35.0, 20.0].map(Some), ..Default::default() };
+    let mut monitor = PowerMonitor::new(&Bench::dual().setup.panel, planned, Default::default())
+        .with_video_lag(17.0);
+    monitor.control(500 * MS, PowerPins::from_bits(0b0001));
+    monitor.video(525 * MS, true);
+    // Each comes 10 ms sooner than planned.
+    monitor.control(775 * MS, PowerPins::from_bits(0b0011));
+    monitor.control(800 * MS, PowerPins::from_bits(0b0111));
+    let verdict = Verdict::new("", monitor.rows(), None);
+    let outcomes = ["video to backlight supply", "backlight supply to PWM"]
+        .map(|name| verdict.row(name).unwrap().verdict);
+    assert_eq!(outcomes, [Outcome::Pass, Outcome::Fail]);
 }

@@ -20,7 +20,7 @@ const CLOCKS: [(&str, &str); 3] =
 /// Both PLLs multiply the one oscillator, so pixel clock and link clock keep an exact ratio.
 #[derive(LogicBlock, Default)]
 pub struct EdpPhy {
-    port: Socket<EdpPhyPort>,
+    pub(super) port: Socket<EdpPhyPort>,
     pub reference_pll: Pll,
     pub word_pll: Pll,
     pub serdes: Required<Serdes>,

@@ -1,8 +1,12 @@
 //! The SERDES's lock and levels.
 
 use super::drivers::{CURRENTS, selects};
+use super::edp::{self, EdpPhy};
 use super::lock::LockCounter;
+use crate::base::Hertz;
 use crate::gateware::hdl::settle;
+use crate::gateware::phy::interface::PhyRequest;
+use crate::plan::testing::for_built_in;
 use crate::signal::Level;
 
 /// The longest unbroken lock, in cycles of the reference, over 6000 of them. The other clock is
@@ -30,6 +34,26 @@ fn only_a_clock_that_keeps_in_step_is_locked() {
     // It may be up to eight cycles out, from one end of its window to the other.
     for (ratio, most) in [(0.5, 32), (0.99, 800), (1.01, 800), (1.002, 4000), (0.998, 4000)] {
         assert!(longest_lock(ratio, 0.0) <= most, "{ratio}: {}", longest_lock(ratio, 0.0));
+    }
+}
+
+#[test]
+fn the_lanes_run_only_while_the_transmitters_have_their_clocks() {
+    for (panel, has_clock) in [("b156han04.4", false), ("b160hw02", false), ("b160hw02", true)] {
+        let plan = for_built_in(panel);
+        let (control_clock, pll_output) = (Hertz(100e3), plan.phy.pll.output);
+        let request = PhyRequest { board: &plan.board, control_clock, pll_output };
+        let mut plug = edp::phy(request, plan.edp()).unwrap().block;
+        let phy: &mut EdpPhy = plug.inner();
+        phy.port.on.next = true;
+        let mut was_ready = false;
+        for step in 0..1000 {
+            phy.port.clock_control.next = (step % 4 >= 2).into();
+            phy.reference_pll.clock.next = (has_clock && step % 2 == 1).into();
+            assert!(settle(phy));
+            was_ready |= phy.port.ready.val();
+        }
+        assert_eq!(was_ready, has_clock, "{panel}");
     }
 }
 
