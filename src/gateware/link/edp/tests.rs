@@ -4,6 +4,7 @@ use rust_hdl::prelude::*;
 
 use super::aux_channel::{self, AuxChannel, AuxRequest};
 use super::drive::LaneDrive;
+use super::edid::EdidReader;
 use super::hot_plug::HotPlug;
 use super::lender::Lender;
 use super::packer::PixelPacker;
@@ -14,7 +15,7 @@ use super::{LineWriter, LinkMode, MainLink, blanking};
 use crate::base::Hertz;
 use crate::gateware::hdl::settle;
 use crate::plan::testing::for_built_in;
-use crate::protocol::{LinkStatus, TrainingFault, TrainingStep};
+use crate::protocol::{LinkStatus, TrainingFault, TrainingStep, result};
 use crate::signal::{Drive, EdpFormat, Link, Mode};
 
 macro_rules! tick {
@@ -244,4 +245,16 @@ fn two_borrowers_take_turns_and_leave_the_trainer_a_gap() {
         seen,
         [free, held, (true, 1), free, held, (true, 2), free, held, (true, 1), free, held]
     );
+}
+
+#[test]
+fn a_read_of_the_edid_stays_done_until_it_is_withdrawn() {
+    let mut reader = EdidReader::new();
+    let done = [true, true, true, true, false, false].map(|read| {
+        reader.port.read.next = read;
+        tick!(reader);
+        reader.port.done.val()
+    });
+    assert_eq!(done, [false, true, true, true, false, false]);
+    assert_eq!(reader.port.fault.val().to_u8(), result::UNPOWERED);
 }
