@@ -165,7 +165,7 @@ impl Report {
             let why = if folder.exists() { "it is a file" } else { "there is no such folder" };
             return Err(Error::input(format!("{} is not a build's folder", folder.display()))
                 .detail(why)
-                .hint("name the folder that `relight build --out` wrote; its default is `build`"));
+                .hint("run `relight build` first, or name the folder that its --out wrote"));
         }
         match path.metadata() {
             Err(cause) if cause.kind() == ErrorKind::NotFound => {

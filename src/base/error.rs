@@ -105,6 +105,9 @@ impl Error {
         let cause = cause.borrow();
         let hint = match cause.kind() {
             StorageFull | QuotaExceeded | FileTooLarge => "make room there, or write elsewhere",
+            NotFound if action.starts_with("read") => {
+                "check its name, and the folder that it is in"
+            }
             NotFound | NotADirectory => "check the path: its folders must exist",
             ReadOnlyFilesystem => "that disk is read-only: write elsewhere",
             _ => "check the path and its permissions",
@@ -153,6 +156,16 @@ mod tests {
             (error.kind(), source.unwrap().kind()),
             (ErrorKind::Io, io::ErrorKind::NotFound)
         );
+    }
+
+    #[test]
+    fn a_missing_file_to_read_has_another_hint_than_one_to_write() {
+        for (action, hint) in
+            [("read the picture", "check its name"), ("write", "folders must exist")]
+        {
+            let error = Error::io(action, "a".as_ref(), io::Error::from(io::ErrorKind::NotFound));
+            assert!(error.to_string().contains(hint), "{error}");
+        }
     }
 
     #[test]

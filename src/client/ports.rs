@@ -59,12 +59,12 @@ fn choose(ports: &[SerialPortInfo], identities: &[UsbIdentity]) -> Result<String
                 && board.uart_interface().is_none_or(|it| usb.interface == Some(it))
         })
     });
-    let sought: Vec<String> = identities.iter().map(UsbIdentity::to_string).collect();
+    let sought: Vec<String> = identities.iter().map(|it| format!("looked for USB {it}")).collect();
     let (error, listed) = match boards.as_slice() {
         [(name, _)] => return Ok((*name).to_owned()),
         [] => (
             Error::device("no board found")
-                .detail(format!("no serial port is that of USB {}", sought.join(", or ")))
+                .detail(sought.join("\n"))
                 .hint("plug the board in, name another board with --board or its port with --port, or try `relight sim --serve`"),
             &others,
         ),
@@ -72,7 +72,7 @@ fn choose(ports: &[SerialPortInfo], identities: &[UsbIdentity]) -> Result<String
     };
     Err(listed.iter().fold(error, |error, (name, usb)| {
         let product = usb.product.as_deref().unwrap_or("no product name");
-        error.detail(format!("{name}: {:04x}:{:04x} {product}", usb.vid, usb.pid))
+        error.detail(format!("found {name}: {:04x}:{:04x} {product}", usb.vid, usb.pid))
     }))
 }
 
@@ -225,7 +225,8 @@ mod tests {
             port("/dev/ttyUSB4", 0x6010, "Alchitry Au", 1),
         ];
         let refusal = choose(&ports).unwrap_err().to_string();
-        assert!(refusal.contains("/dev/ttyUSB2: 0403:6010 Dual RS232-HS"), "{refusal}");
+        assert!(refusal.contains("\n  looked for USB 0403:6010 Alchitry Cu V2\n"), "{refusal}");
+        assert!(refusal.contains("found /dev/ttyUSB2: 0403:6010 Dual RS232-HS"), "{refusal}");
         ports.push(port("/dev/ttyUSB1", 0x6010, "Alchitry Cu", 1));
         assert_eq!(choose(&ports).unwrap(), "/dev/ttyUSB1");
         ports.push(port("/dev/ttyUSB5", 0x6010, "Alchitry Cu V2", 1));
