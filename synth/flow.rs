@@ -89,7 +89,8 @@ impl<'a> Flow<'a> {
         self.read_json(NETLIST, yosys.name)
     }
 
-    fn place(&mut self, netlist: &Netlist, seed: u32) -> Result<Placement> {
+    /// Places and routes with one seed. Returns `None` if the router got stuck.
+    fn place(&mut self, netlist: &Netlist, seed: u32) -> Result<Option<Placement>> {
         self.logged_seed = seed;
         let [placed, report, routed, log] = self.files_of(seed);
         let mut arguments = self.sources.toolchain().placer_arguments(&self.sources.board, &placed);
@@ -108,30 +109,31 @@ impl<'a> Flow<'a> {
         let (folder, products) = (self.scratch.path(), [placed.as_str(), &report]);
         let outcome = nextpnr.run_watched(folder, &arguments, &log, &products, router::is_stuck);
         if router::is_stuck(&folder.join(&log)) {
-            return Err(router::refusal(nextpnr.name));
+            return Ok(None);
         }
         outcome?;
         let (report, log) = (self.read_json(&report, nextpnr.name)?, self.read(&log)?);
         Placement::judge(self.sources, netlist, &report, &String::from_utf8_lossy(&log), seed)
+            .map(Some)
     }
 
-    /// With the first of `seeds` that can be routed, of the first three.
+    /// Tries at most three of `seeds`, and returns the first placement that can be routed.
     fn place_any(
         &mut self,
         netlist: &Netlist,
-        mut seeds: RangeInclusive<u32>,
+        seeds: RangeInclusive<u32>,
         progress: Progress,
     ) -> Result<Placement> {
-        let mut outcome = self.place(netlist, seeds.next().unwrap_or(1));
-        for seed in seeds.take(2) {
-            let [.., log] = self.files_of(self.logged_seed);
-            if outcome.is_ok() || !router::is_stuck(&self.scratch.path().join(log)) {
-                break;
+        let mut seeds = seeds.take(3).peekable();
+        while let Some(seed) = seeds.next() {
+            if let Some(placement) = self.place(netlist, seed)? {
+                return Ok(placement);
             }
-            progress(&format!("  seed {}: the router is stuck; trying the next", self.logged_seed));
-            outcome = self.place(netlist, seed);
+            if seeds.peek().is_some() {
+                progress(&format!("  seed {seed}: the router is stuck; trying the next"));
+            }
         }
-        outcome
+        Err(router::refusal(self.tools.placer.name))
     }
 
     fn close_timing(

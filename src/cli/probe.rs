@@ -9,8 +9,8 @@ use super::show;
 use super::streams::terminal_safe;
 use crate::base::output::{Files, Kind};
 use crate::base::{interrupt, shell};
-use crate::panel;
 use crate::signal::LinkKind;
+use crate::{board, panel};
 
 /// An earlier one may be the only record of another panel.
 const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false };
@@ -61,7 +61,10 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     }
     let file = args.save.as_deref().map_or("FILE".into(), shell::path);
     // On another board, an EDID that does not declare DisplayPort would be taken for LVDS.
-    let board = if panel.link.kind == Some(LinkKind::Edp) { "" } else { " --board ecp5-5g-evn" };
+    let board = match panel.link.kind {
+        Some(LinkKind::Edp) => String::new(),
+        _ => format!(" --board {}", board::default_for(LinkKind::Edp)),
+    };
     let offer = edid.link.as_ref().map(|link| Offer {
         link,
         build: &remote.description,
