@@ -20,6 +20,8 @@ pub enum Role {
     Led(u8),
     /// An output that is always high, for something on the board that needs it.
     TieHigh,
+    /// An input that nothing reads. It is there for its weak pull-up.
+    PullUp,
     DdcScl,
     DdcSda,
     /// The serial flash that holds pictures. `FlashIo0` is its input, and `FlashIo1` its output.
@@ -60,7 +62,7 @@ impl Role {
         use Role::*;
         ([Clock, Button].into_iter().chain(Self::POWER).chain([UartRx, UartTx]))
             .chain(Self::leds())
-            .chain([TieHigh, DdcScl, DdcSda])
+            .chain([TieHigh, PullUp, DdcScl, DdcSda])
             .chain(Self::FLASH)
             .chain([FlashWp, FlashHold])
             .chain(Pair::all().flat_map(Pair::legs))
@@ -74,7 +76,7 @@ impl Role {
 
     /// An input that must read high when nothing is connected.
     pub fn is_pulled_up(self) -> bool {
-        matches!(self, Self::Button | Self::UartRx | Self::FlashIo0 | Self::FlashIo1)
+        matches!(self, Self::Button | Self::UartRx | Self::FlashIo0 | Self::FlashIo1 | Self::PullUp)
     }
 }
 
@@ -93,6 +95,7 @@ impl fmt::Display for Role {
             Self::UartRx => "uart_rx",
             Self::UartTx => "uart_tx",
             Self::TieHigh => "tie_high",
+            Self::PullUp => "pull_up",
             Self::DdcScl => "ddc_scl",
             Self::DdcSda => "ddc_sda",
             Self::FlashCs => "flash_cs",

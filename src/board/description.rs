@@ -43,8 +43,10 @@ pub struct Board {
     /// The speed grade, if the file states one.
     pub(crate) speed: Option<u8>,
     pub(crate) oscillator: Hertz,
-    /// The size of the flash on the roles of [`Role::FLASH`].
+    /// The size of the flash on the roles of [`Role::FLASH`]. Its last block is left out if the
+    /// bootloader is kept.
     pub(crate) flash_bytes: Option<u32>,
+    pub(crate) bootloader: Option<Bootloader>,
     pub(crate) pins: BTreeMap<Role, Pin>,
     /// What takes the place of `pins` on a link of one channel, which leaves `lvds1`'s balls free.
     pub(crate) one_channel: BTreeMap<Role, Pin>,
@@ -76,6 +78,11 @@ impl Board {
     /// The FPGA's ball for a pin role such as `lvds0_d0_p`, if the board has that pin.
     pub fn ball(&self, role: &str) -> Option<&str> {
         Some(&self.pins.get(&Role::from_name(role)?)?.ball)
+    }
+
+    /// Returns the address in the flash at which a build's bitstream goes.
+    pub(crate) fn bitstream_address(&self) -> u32 {
+        self.bootloader.filter(|it| it.keep).map_or(0, |it| it.bytes)
     }
 
     pub(crate) fn has(&self, role: Role) -> bool {
@@ -117,6 +124,20 @@ pub struct Caution {
     pub roles: Vec<Role>,
 }
 
+/// A bootloader that some boards of this kind have at the start of their flash.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bootloader {
+    /// The room that it takes. It starts the bitstream that it finds at this address.
+    pub bytes: u32,
+    /// Builds lay the flash out so that the bootloader stays.
+    #[serde(default)]
+    pub keep: bool,
+}
+
+/// A loader erases the flash in blocks of up to this many bytes.
+pub const ERASE_BLOCK: u32 = 64 << 10;
+
 /// How the LEDs are wired.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -146,4 +167,7 @@ pub struct Pin {
     pub ball: String,
     /// The name printed on the board, if the ball reaches a header.
     pub header: Option<String>,
+    /// The pin never drives high. Only its weak pull-up does, so that another chip may pull it low.
+    #[serde(default)]
+    pub open_drain: bool,
 }

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 use serde::Deserialize;
 
-use super::description::{Board, Caution, Family, Header, Leds, Pin};
+use super::description::{Board, Bootloader, Caution, ERASE_BLOCK, Family, Header, Leds, Pin};
 use super::fault::{Checked, Fault, fault};
 use super::roles;
 use super::usb::UsbIdentity;
@@ -34,6 +34,7 @@ struct BoardFile {
     usb_id: Option<String>,
     usb_product: Option<String>,
     fpga: Fpga,
+    bootloader: Option<Bootloader>,
     #[serde(default)]
     header: Header,
     #[serde(default)]
@@ -74,7 +75,7 @@ struct Fpga {
 pub(super) fn tidied(text: &str) -> String {
     static LOOSE: LazyLock<Regex> = LazyLock::new(|| {
         pasted::pattern(
-            r#"\b(format|oscillator_hz|flash_bytes|speed|volts|active_low|family)[ \t]*=[ \t]*["']([\w.]+)["']"#,
+            r#"\b(format|oscillator_hz|flash_bytes|speed|volts|active_low|family|bytes|keep|open_drain)[ \t]*=[ \t]*["']([\w.]+)["']"#,
         )
     });
     let text = pasted::toml(
@@ -128,7 +129,14 @@ fn board(file: BoardFile) -> Checked<Board> {
         package: file.fpga.package.to_ascii_lowercase(),
         oscillator: Hertz(file.oscillator_hz),
         speed: file.fpga.speed,
-        flash_bytes: file.flash_bytes,
+        // The FPGA's jump to a bootloader may be stored at the very end of the flash.
+        flash_bytes: match file.bootloader {
+            Some(Bootloader { keep: true, .. }) => {
+                file.flash_bytes.map(|bytes| bytes.saturating_sub(ERASE_BLOCK))
+            }
+            _ => file.flash_bytes,
+        },
+        bootloader: file.bootloader,
         pins: roles::parse(family, file.pins)?,
         one_channel: roles::parse(family, file.one_channel)?,
         banks: file.banks.into_iter().map(bank).collect::<Checked<_>>()?,
@@ -177,11 +185,31 @@ fn syntax_error(text: &str, origin: &str, cause: &toml::de::Error) -> Error {
 /// Returns the warnings.
 fn check(board: &Board) -> Checked<Vec<Note>> {
     check_names(board)?;
+    check_bootloader(board)?;
     roles::check(board)?;
     let balls = board.pins.iter().map(|(role, pin)| (role.to_string(), pin.ball.as_str()));
     check_unique("ball", balls)?;
     check_unique("header pin", header_pins(board))?;
     board.family.ratings().check(board)
+}
+
+fn check_bootloader(board: &Board) -> Checked<()> {
+    let Some(Bootloader { bytes, .. }) = board.bootloader else { return Ok(()) };
+    if board.family != Family::Ecp5 {
+        return Err(fault(
+            "only an ECP5 board can have a [bootloader]".into(),
+            "remove that table",
+        ));
+    }
+    // Addresses in the flash have 24 bits.
+    let end = board.flash_bytes.unwrap_or(u32::MAX).min(1 << 24);
+    if bytes % ERASE_BLOCK != 0 || !(1..end).contains(&bytes) {
+        return Err(fault(
+            format!("`bootloader.bytes` is {bytes}"),
+            format!("give a multiple of {ERASE_BLOCK} that is above 0 and below {end}"),
+        ));
+    }
+    Ok(())
 }
 
 fn header_pins(board: &Board) -> impl Iterator<Item = (String, &str)> {

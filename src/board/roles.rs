@@ -23,6 +23,7 @@ fn common_groups() -> Vec<Group> {
         group(Role::POWER, true),
         group([Role::Button], false),
         group([Role::TieHigh], false),
+        group([Role::PullUp], false),
         group(Role::FLASH, false),
         group([Role::FlashWp], false),
         group([Role::FlashHold], false),
@@ -82,7 +83,12 @@ pub(super) fn named(family: Family, name: &str) -> Checked<Role> {
 /// A table of pins of a file.
 pub(super) fn parse(family: Family, pins: BTreeMap<String, Pin>) -> Checked<BTreeMap<Role, Pin>> {
     let entry = |(name, pin): (String, Pin)| {
-        Ok((named(family, &name)?, Pin { ball: pin.ball.to_ascii_uppercase(), ..pin }))
+        let role = named(family, &name)?;
+        if pin.open_drain && (family, role) != (Family::Ecp5, Role::TieHigh) {
+            let hint = "only the role tie_high of an ECP5 takes it";
+            return Err(fault(format!("{role} has `open_drain`"), hint));
+        }
+        Ok((role, Pin { ball: pin.ball.to_ascii_uppercase(), ..pin }))
     };
     pins.into_iter().map(entry).collect()
 }

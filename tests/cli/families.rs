@@ -89,8 +89,44 @@ fn the_wiring_has_no_network_and_opens_with_the_boards_cautions() {
     small.run("wiring --board tang-nano-9k").stdout(
         split_pair().and(contains("1.8 V")).and(contains("one ground pin")).and(contains("150 µA")),
     );
-    small.run("wiring --board tang-nano-9k --panel b101ew05").stdout(split_pair().not());
+    small
+        .run("wiring --board tang-nano-9k --panel b101ew05")
+        .stdout(split_pair().not().and(contains("Warning: J6.18, beside pin 48")));
     small.run("wiring --panel b156han04.4").stdout(contains("J32").not());
+}
+
+/// The ULX3S's own constraints have the ESP32's GPIO0 on L2 for PCB 2.0, and on F1 for 3.1.6.
+#[test]
+fn both_balls_that_may_be_the_esp32s_gpio0_are_pulled_up_and_neither_is_driven() {
+    for size in ["12f", "25f", "45f", "85f"] {
+        let small = Small::new();
+        small.run(&format!("verilog --panel b101ew05 --board ulx3s-{size} --out core.v")).success();
+        let constraints = small.read("core.lpf");
+        let setting = |ball: &str| {
+            let mut lines = constraints.lines();
+            lines.find(|line| line.ends_with(&format!("SITE \"{ball}\";"))).unwrap();
+            lines.next().unwrap()
+        };
+        assert!(setting("L2").ends_with("PULLMODE=UP OPENDRAIN=ON;"));
+        assert!(setting("F1").contains("\"pull_up\"") && setting("F1").ends_with("PULLMODE=UP;"));
+        assert!(small.read("core.v").contains("input wire  pull_up;"));
+    }
+}
+
+#[test]
+fn a_board_files_plain_tie_high_is_driven_and_its_mistakes_are_named() {
+    let small = Small::new();
+    let ulx3s = std::fs::read_to_string("constraints/ulx3s-25f.toml").unwrap();
+    let export = |old: &str, new: &str| {
+        small.write("mine.toml", ulx3s.replace(old, new));
+        small.run("verilog --panel b101ew05 --board mine.toml --out core.v")
+    };
+    export(", open_drain = true", "").success();
+    assert!(small.read("core.lpf").contains("\"tie_high\" IO_TYPE=LVCMOS33;"));
+    export("\"B2\"", "\"B2\", open_drain = true").code(1).stderr(contains("led0 has `open_drain`"));
+    for bytes in ["0", "2_000_000", "4_194_304"] {
+        export("2_097_152", bytes).code(1).stderr(contains("`bootloader.bytes` is"));
+    }
 }
 
 #[test]

@@ -42,6 +42,7 @@ pub struct Top {
     pub stereo_lr: Optional<Signal<Out, Bit>>,
     pub leds: Vec<Signal<Out, Bit>>,
     pub tie_high: Optional<Signal<Out, Bit>>,
+    pub pull_up: Optional<Signal<In, Bit>>,
     pub flash_cs: Optional<Signal<Out, Bit>>,
     pub flash_sck: Optional<Signal<Out, Bit>>,
     pub flash_io0: Optional<Signal<InOut, Bit>>,
@@ -100,6 +101,7 @@ impl Top {
             cells: Optional::when(host.is_some_and(|host| host.console.is_some())),
             leds: several(Role::leds().take_while(|&led| board.has(led)).count()),
             tie_high: Optional::when(board.has(Role::TieHigh)),
+            pull_up: Optional::when(board.has(Role::PullUp)),
             has_video: Parameter::new(has_video),
             leds_active_low: Parameter::new(board.leds.active_low),
             ..Self::default()
@@ -166,6 +168,7 @@ impl Top {
     /// Marks the inputs as driven from outside, as RustHDL's checks require.
     fn connect_pins(&mut self) {
         self.clock.connect();
+        self.pull_up.iter_mut().for_each(Logic::connect);
         self.edp_aux_in.iter_mut().chain(self.edp_hpd.iter_mut()).for_each(Logic::connect);
         for pulled_up in [&mut self.button, &mut self.uart_rx, &mut self.flash_io1]
             .into_iter()

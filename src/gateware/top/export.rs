@@ -91,6 +91,10 @@ fn header(plan: &Plan, link: &LvdsFormat, pins: &[Port], latency: usize) -> Stri
         true => "\n  tie_high                out  always high; the board or its I/O bank needs it",
         false => "",
     };
+    let pull_up = match plan.board.has(Role::PullUp) {
+        true => "\n  pull_up                 in   not read; the board needs this pin's pull-up",
+        false => "",
+    };
     let text = format!(
         "\
 {MARK} {version}. Write it again rather than edit it.
@@ -109,7 +113,7 @@ Pins
   backlight_pwm           out  {percent} % at {pwm}
   backlight_en            out  high while the panel is lit
   {legs}        out  straight to the pins: the core holds their I/O cells,
-                               which run on a serial clock of {serial}{tie_high}
+                               which run on a serial clock of {serial}{tie_high}{pull_up}
 
 Power
   power_on                in   any clock. High powers the panel up, low powers it down, each

@@ -48,7 +48,9 @@ impl Toolchain for Ecp5 {
                 Role::Lvds(..) => "LVDS".to_owned(),
                 _ => lvcmos(if is_lowered { 2.5 } else { board.volts(*role) }),
             };
+            let is_open_drain = board.pins.get(role).is_some_and(|pin| pin.open_drain);
             let pull = match direction {
+                _ if is_open_drain => " PULLMODE=UP OPENDRAIN=ON",
                 _ if role.is_pulled_up() => " PULLMODE=UP",
                 Direction::Input if *role != Role::Clock => " PULLMODE=DOWN",
                 Direction::Bidirectional => " PULLMODE=NONE",

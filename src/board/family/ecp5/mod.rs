@@ -72,11 +72,12 @@ impl Ratings for Ecp5 {
 
     /// Uncompressed and with all RAM filled, they have 5.42, 9.74 and 18.35 Mb.
     fn bitstream_room(&self, board: &Board) -> u32 {
-        match Die::of(board) {
+        let bitstream = match Die::of(board) {
             Die::Of25k => 0x0c_0000,
             Die::Of45k => 0x14_0000,
             Die::Of85k => 0x24_0000,
-        }
+        };
+        board.bitstream_address() + bitstream
     }
 
     fn pull_up_microamps(&self) -> Option<f64> {

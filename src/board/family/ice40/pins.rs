@@ -59,9 +59,10 @@ pub(super) fn bank(board: &Board, ball: &str) -> Option<u8> {
 type Sites = BTreeMap<Role, Site>;
 
 /// The roles that the FPGA reads.
-const INPUTS: [Role; 7] = [
+const INPUTS: [Role; 8] = [
     Role::Clock,
     Role::Button,
+    Role::PullUp,
     Role::UartRx,
     Role::DdcScl,
     Role::DdcSda,
