@@ -7,15 +7,13 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crc::{CRC_64_XZ, Crc};
-
 use super::program::Progress;
 use crate::base::output::Part;
+use crate::base::seal::CHECKSUM;
 use crate::base::{Error, Result, interrupt};
 
 const LEDGER: &str = ".relight-files";
 const HEADING: &str = "# Files that relight wrote here and may replace: CRC-64, name\n";
-static CHECKSUM: Crc<u64> = Crc::<u64>::new(&CRC_64_XZ);
 
 pub fn checksum(bytes: &[u8]) -> String {
     format!("{:016x}", CHECKSUM.checksum(bytes))

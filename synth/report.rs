@@ -18,7 +18,7 @@ use crate::plan::record::{LinkRecord, PlanRecord};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
-    /// What an exported core's report is for. It comes first, since it is how that file is known again.
+    /// What an exported core's report is for. It comes first, since earlier releases' files are known by it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub about: Option<String>,
     pub format: u32,

@@ -4,6 +4,7 @@ use super::family::toolchain;
 use super::packed::ReadBack;
 use super::report::ClockResult;
 use super::toolchain::{Constraints, Toolchain};
+use crate::base::seal::Comment;
 use crate::base::{Error, Hertz, Result};
 use crate::board::Board;
 use crate::gateware::hdl::{ClockSpec, Crossing, Port};
@@ -86,10 +87,14 @@ pub fn constraint_files(constraints: &Constraints, heading: &str) -> Vec<(&'stat
     let toolchain = toolchain(constraints.board.family);
     let pins = (toolchain.constraints_file(), toolchain.constraints(constraints));
     let headed = |(name, text): (&'static str, String)| {
-        let comment = if name.ends_with(".cst") { "//" } else { "#" };
-        (name, format!("{comment} {heading}\n{text}"))
+        (name, format!("{}{text}", comment_in(name).line(heading)))
     };
     [pins].into_iter().chain(toolchain.clocks_file(constraints)).map(headed).collect()
+}
+
+/// Returns the form of a comment in the file of constraints that has this name.
+pub fn comment_in(name: &str) -> Comment {
+    if name.ends_with(".cst") { Comment::SLASHES } else { Comment::HASH }
 }
 
 /// Each of `ports`, with its ball on `board`.

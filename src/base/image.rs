@@ -1,11 +1,14 @@
 //! A frame's pixels, and PNG files of them.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::BufReader;
 use std::path::Path;
 
+use crc::{CRC_32_ISO_HDLC, Crc};
+
 use super::error::{Error, Result};
 use super::output::Kind;
+use super::seal::CHECKSUM;
 
 /// Red, green and blue, each from 0 to `2^bits - 1`.
 pub type Rgb = [u8; 3];
@@ -13,16 +16,49 @@ pub type Rgb = [u8; 3];
 /// No raster counts further, so a larger PNG cannot be a panel's picture.
 const LARGEST_SIDE: u32 = 8191;
 
-/// Ours are plain 8-bit RGB, with the pixels straight after the header. Cameras and editors put
-/// more there.
+/// The signature and the IHDR chunk, with which every PNG starts, take this many bytes.
+const HEADER_BYTES: usize = 33;
+
 pub const PNG_FILE: Kind = Kind {
-    name: "a PNG from relight",
-    recognises: |_, start| {
-        start.starts_with(b"\x89PNG\r\n\x1a\n")
-            && start.get(24..29) == Some(&[8, 2, 0, 0, 0])
-            && start.get(37..41) == Some(b"IDAT")
+    name: "a PNG as relight wrote it",
+    recognises: |path, start| {
+        is_marked(path, start) || is_from_a_release_without_marks(path, start)
     },
+    seal: None,
 };
+
+/// Returns the text chunk that follows the header of our files. Editors copy such chunks, so it
+/// holds the checksum of all the rest of the file.
+fn mark(header: &[u8], rest: &[u8]) -> Vec<u8> {
+    static CHUNK_CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
+    let mut digest = CHECKSUM.digest();
+    digest.update(header);
+    digest.update(rest);
+    let text = format!("Software\0relight, checksum {:016x}", digest.finalize());
+    let body = [b"tEXt", text.as_bytes()].concat();
+    let [length, crc] = [text.len() as u32, CHUNK_CRC.checksum(&body)].map(u32::to_be_bytes);
+    [&length[..], &body, &crc].concat()
+}
+
+fn is_marked(path: &Path, start: &[u8]) -> bool {
+    let is_whole = |bytes: Vec<u8>| {
+        let (header, after) = bytes.split_at_checked(HEADER_BYTES)?;
+        let (found, rest) = after.split_at_checked(mark(&[], &[]).len())?;
+        Some(found == mark(header, rest))
+    };
+    has_chunk_after_header(start, b"tEXt") && fs::read(path).ok().and_then(is_whole) == Some(true)
+}
+
+/// Another program's encoder gives other bytes for the same pixels.
+fn is_from_a_release_without_marks(path: &Path, start: &[u8]) -> bool {
+    let encoded = || Image::read_png(path).and_then(|image| image.encode()).ok();
+    has_chunk_after_header(start, b"IDAT")
+        && encoded().is_some_and(|ours| fs::read(path).ok() == Some(ours))
+}
+
+fn has_chunk_after_header(start: &[u8], kind: &[u8; 4]) -> bool {
+    start.get(HEADER_BYTES + 4..HEADER_BYTES + 8) == Some(kind)
+}
 
 /// One frame, as a panel shows it.
 #[derive(Clone, PartialEq, Eq)]
@@ -87,8 +123,15 @@ impl Image {
         Self { bits, ..self }
     }
 
-    /// As a PNG file of 8 bits per colour.
+    /// Returns the image as a PNG file of 8 bits per colour, with a `Software` chunk that names relight.
     pub fn to_png(&self) -> Result<Vec<u8>> {
+        let plain = self.encode()?;
+        let (header, rest) = plain.split_at(HEADER_BYTES);
+        Ok([header, &mark(header, rest), rest].concat())
+    }
+
+    /// The files of earlier releases are known by these exact bytes, so keep the encoder's settings.
+    fn encode(&self) -> Result<Vec<u8>> {
         let full = self.clone().with_bits(8);
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.width, self.height);
@@ -105,7 +148,7 @@ impl Image {
 
     #[cfg(test)]
     pub(crate) fn write_png(&self, path: &Path) -> Result<()> {
-        std::fs::write(path, self.to_png()?).map_err(|cause| Error::io("write", path, cause))
+        fs::write(path, self.to_png()?).map_err(|cause| Error::io("write", path, cause))
     }
 
     /// Reads any kind of PNG at 8 bits per colour. Transparency is ignored.
@@ -163,7 +206,7 @@ mod tests {
     fn a_cut_png_is_refused() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.png");
-        std::fs::write(&path, &Image::black(9, 9, 8).to_png().unwrap()[..45]).unwrap();
+        fs::write(&path, &Image::black(9, 9, 8).to_png().unwrap()[..45]).unwrap();
         assert!(Image::read_png(&path).unwrap_err().to_string().contains("not a usable PNG"));
     }
 }

@@ -10,6 +10,7 @@ pub mod pasted;
 pub mod process;
 pub mod quantity;
 mod role;
+pub mod seal;
 pub mod shell;
 mod text;
 mod units;

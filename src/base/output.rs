@@ -1,8 +1,11 @@
 //! The one rule for every file that relight writes.
 //!
 //! A file appears whole or not at all. It never replaces an input of the same run. It replaces
-//! only an empty file, or an earlier output of its own [`Kind`]. A device or a pipe, such as
-//! `/dev/stdout`, is written as it is.
+//! only an empty file, or an earlier output of its own [`Kind`] that nobody has edited. A device or
+//! a pipe, such as `/dev/stdout`, is written as it is.
+//!
+//! Earlier releases left no [seal](super::seal) in their text files, so an edit to one cannot be
+//! seen. Such a file is kept under another name, unless it equals what takes its place.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
@@ -10,14 +13,18 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
 use super::interrupt::{self, Deferral};
+use super::note::Note;
+use super::seal::{self, Comment, Seal};
 
 /// What a file holds, and how to know an earlier one.
 #[derive(Clone, Copy, Debug)]
 pub struct Kind {
     /// Such as `a VCD from relight`.
     pub name: &'static str,
-    /// Gets the file and its first 16 KiB.
+    /// Says whether a file that has no seal is of this kind. It gets the file and its first 16 KiB.
     pub recognises: fn(&Path, &[u8]) -> bool,
+    /// For text, the form of comment in which the seal is written.
+    pub seal: Option<Comment>,
 }
 
 /// The files that one run reads and writes.
@@ -41,10 +48,11 @@ impl Files {
     pub fn claim(&mut self, path: &Path, kind: Kind) -> Result<Output> {
         let failed = |cause| Error::io("write", path, cause);
         if path.metadata().is_ok_and(|file| is_stream(file.file_type())) {
-            return Ok(Output { path: path.to_owned(), file: None, kind });
+            return Ok(Output { path: path.to_owned(), file: None, backup: None, kind });
         }
         let file = resolve(path).map_err(failed)?;
-        let output = Output { path: path.to_owned(), file: Some(file.clone()), kind };
+        let backup = kind.seal.and_then(|_| backup_name(&file));
+        let output = Output { path: path.to_owned(), file: Some(file.clone()), backup, kind };
         if self.inputs.contains(&file) {
             return Err(output.refusal("it is an input of this run"));
         }
@@ -64,6 +72,8 @@ pub struct Output {
     path: PathBuf,
     /// With every link followed. `None` for a device or a pipe.
     file: Option<PathBuf>,
+    /// A name that was free when the place was claimed, for an earlier file that has no seal.
+    backup: Option<PathBuf>,
     kind: Kind,
 }
 
@@ -79,6 +89,21 @@ impl Output {
 
     pub fn would_replace(&self) -> bool {
         self.file.as_ref().is_some_and(|file| file.exists())
+    }
+
+    /// Returns the checksum of the file that is there now, if that is of this kind but has no seal.
+    pub fn unsealed_checksum(&self) -> Result<Option<u64>> {
+        self.file.as_ref().map_or(Ok(None), |file| self.check_replaceable(file))
+    }
+
+    /// After a write, this says where the earlier file went, if it was kept.
+    pub fn backup_note(&self) -> Option<Note> {
+        let backup = self.backup.as_ref().filter(|backup| backup.exists())?;
+        Some(Note::source(format!(
+            "The earlier {} had no checksum to show whether you had edited it, so it is kept as {}.",
+            self.path.display(),
+            backup.display()
+        )))
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
@@ -100,7 +125,7 @@ impl Output {
             return Ok(());
         }
         draft.rewind().map_err(|cause| self.failure(cause))?;
-        let part = self.stage(&mut draft)?;
+        let part = self.stage(draft)?;
         part.map_or(Ok(()), Part::replace).map_err(|cause| self.failure(cause))
     }
 
@@ -115,49 +140,72 @@ impl Output {
     }
 
     /// A stream takes the contents at once, and gives no part.
-    fn stage(&self, contents: &mut impl Read) -> Result<Option<Part>> {
-        match &self.file {
-            Some(file) => {
-                // A run can be long, and the file may have come since it began.
-                self.check_replaceable(file)?;
-                Part::new(file, contents).map(Some)
-            }
-            None => io::copy(contents, &mut self.draft()?).map(|_| None),
+    fn stage(&self, mut contents: impl Read + Seek) -> Result<Option<Part>> {
+        let failed = |cause| self.failure(cause);
+        let Some(file) = &self.file else {
+            return io::copy(&mut contents, &mut self.draft()?).map(|_| None).map_err(failed);
+        };
+        // A run can be long, and the file may have come since it began.
+        let unsealed = self.check_replaceable(file)?;
+        let Some(comment) = self.kind.seal else {
+            return Part::new(file, &mut contents).map(Some).map_err(failed);
+        };
+        let (checksum, mut sealed) = seal::sealed(contents, comment).map_err(failed)?;
+        let mut part = Part::new(file, &mut sealed).map_err(failed)?;
+        if unsealed.is_some_and(|earlier| earlier != checksum) {
+            let free = self.backup.clone().filter(|name| name.symlink_metadata().is_err());
+            let taken = || self.refusal("it already exists, and no name is free for a copy of it");
+            part.backup = Some(free.ok_or_else(taken)?);
         }
-        .map_err(|cause| self.failure(cause))
+        Ok(Some(part))
     }
 
-    fn check_replaceable(&self, file: &Path) -> Result<()> {
-        let Ok(metadata) = file.symlink_metadata() else { return Ok(()) };
+    /// Fails unless `file` may be replaced. Returns its checksum if it is text without a seal.
+    fn check_replaceable(&self, file: &Path) -> Result<Option<u64>> {
+        let Ok(metadata) = file.symlink_metadata() else { return Ok(None) };
         let reason = if metadata.is_dir() {
-            "it is a folder".to_owned()
+            "it is a folder"
         } else if metadata.is_symlink() {
-            "it is a link that leads nowhere".to_owned()
+            "it is a link that leads nowhere"
         } else if !metadata.is_file() {
-            "it is not a plain file".to_owned()
-        } else if metadata.len() > 0 && !self.is_of_our_kind(file)? {
-            format!("it already exists, and holds something other than {}", self.kind.name)
-        } else if metadata.permissions().readonly() {
-            "it is read-only".to_owned()
+            "it is not a plain file"
         } else {
-            return Ok(());
+            let unsealed = if metadata.len() > 0 { self.check_contents(file)? } else { None };
+            if !metadata.permissions().readonly() {
+                return Ok(unsealed);
+            }
+            "it is read-only"
         };
         Err(self.refusal(reason))
     }
 
-    fn is_of_our_kind(&self, file: &Path) -> Result<bool> {
-        let mut start = Vec::new();
-        File::open(file)
-            .and_then(|file| file.take(16 << 10).read_to_end(&mut start))
-            .map_err(|cause| Error::io("read", &self.path, cause))?;
-        Ok((self.kind.recognises)(file, &start))
+    fn check_contents(&self, file: &Path) -> Result<Option<u64>> {
+        let unreadable = |cause| Error::io("read", &self.path, cause);
+        let (mut contents, mut start) = (File::open(file).map_err(unreadable)?, Vec::new());
+        (&mut contents).take(16 << 10).read_to_end(&mut start).map_err(unreadable)?;
+        let seal = self.kind.seal.map(|comment| seal::inspect(start.chain(contents), comment));
+        let unsealed = match seal.transpose().map_err(unreadable)? {
+            Some(Seal::Intact) => return Ok(None),
+            Some(Seal::Absent(checksum)) => Some(checksum),
+            Some(Seal::Broken) => {
+                let name = self.kind.name;
+                return Err(self
+                    .refusal(format!("it has changed since relight wrote it, or is not {name}")));
+            }
+            None => None,
+        };
+        if (self.kind.recognises)(file, &start) {
+            return Ok(unsealed);
+        }
+        let name = self.kind.name;
+        Err(self.refusal(format!("it already exists, and holds something other than {name}")))
     }
 }
 
 /// For files that belong together: none is replaced until all are on the disk.
 pub fn write_together(files: &[(&Output, &[u8])]) -> Result<()> {
     let _deferral = interrupt::defer();
-    let parts = files.iter().map(|&(output, mut bytes)| output.stage(&mut bytes));
+    let parts = files.iter().map(|&(output, bytes)| output.stage(io::Cursor::new(bytes)));
     for (part, (output, _)) in parts.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
         part.map_or(Ok(()), Part::replace).map_err(|cause| output.failure(cause))?;
     }
@@ -168,6 +216,8 @@ pub fn write_together(files: &[(&Output, &[u8])]) -> Result<()> {
 pub struct Part {
     file: tempfile::NamedTempFile,
     target: PathBuf,
+    /// Where the file that holds the place is moved to, if it is to be kept.
+    backup: Option<PathBuf>,
     _deferral: Deferral,
 }
 
@@ -181,12 +231,15 @@ impl Part {
         io::copy(contents, file.as_file_mut())?;
         // Some file systems report a full disk only now.
         file.as_file().sync_data()?;
-        Ok(Self { file, target: target.to_owned(), _deferral })
+        Ok(Self { file, target: target.to_owned(), backup: None, _deferral })
     }
 
     fn replace(self) -> io::Result<()> {
         if let Ok(old) = self.target.metadata() {
             self.file.as_file().set_permissions(old.permissions())?;
+        }
+        if let Some(backup) = &self.backup {
+            fs::rename(&self.target, backup)?;
         }
         self.file.persist(&self.target).map(drop).map_err(|failure| failure.error)
     }
@@ -195,6 +248,16 @@ impl Part {
     pub fn add(self) -> io::Result<()> {
         self.file.persist_noclobber(&self.target).map(drop).map_err(|failure| failure.error)
     }
+}
+
+/// Returns the first of `FILE.bak`, `FILE.bak2` and so on that is free.
+fn backup_name(file: &Path) -> Option<PathBuf> {
+    let name = |number: u32| {
+        let mut name = file.as_os_str().to_owned();
+        name.push(if number == 1 { ".bak".to_owned() } else { format!(".bak{number}") });
+        PathBuf::from(name)
+    };
+    (1..100).map(name).find(|name| name.symlink_metadata().is_err())
 }
 
 fn folder_of(file: &Path) -> &Path {

@@ -13,7 +13,7 @@ use crate::signal::LinkKind;
 use crate::{board, panel};
 
 /// An earlier one may be the only record of another panel.
-const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false };
+const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false, seal: None };
 
 /// Read the panel's EDID through the board, show it and save it
 ///

@@ -12,7 +12,7 @@ use crate::panel::{self, Axis, Evidence, Limit, LinkFacts, Panel, Timing};
 use crate::signal::Polarity;
 
 const PANEL_FILE: Kind =
-    Kind { name: "a panel file", recognises: |path, _| panel::is_panel_file(path) };
+    Kind { name: "a panel file", recognises: |path, _| panel::is_panel_file(path), seal: None };
 
 /// Print what a panel description says, or turn it into a TOML file to edit and keep
 #[derive(clap::Args)]

@@ -5,17 +5,37 @@ use std::path::{Path, PathBuf};
 use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::print;
-use crate::base::output::{self, Files, Kind};
-use crate::base::{Error, Result, printable, shell};
+use crate::base::output::{self, Files, Kind, Output};
+use crate::base::seal::{self, Comment};
+use crate::base::{Error, ErrorKind, Result, Role, printable, shell};
+use crate::board::Board;
 use crate::gateware::top::export::{Export, MARK};
 use crate::gateware::video::source::MAX_LATENCY;
 use crate::signal::Link;
 use crate::synth::{self, Constraints, Report};
 
-const EXPORTED: Kind = Kind {
-    name: "what `relight verilog` writes",
-    recognises: |_, start| String::from_utf8_lossy(&start[..start.len().min(64)]).contains(MARK),
-};
+const OWN_CONSTRAINTS: &str = "move that file away, or give --out another name; keep your own \
+    constraints in a file of their own, and join the two for nextpnr";
+
+/// Returns the kind of one of the files. Earlier releases began each with the same words.
+fn kind(seal: Comment) -> Kind {
+    Kind {
+        name: "what `relight verilog` writes",
+        recognises: |_, start| {
+            String::from_utf8_lossy(&start[..start.len().min(64)]).contains(MARK)
+        },
+        seal: Some(seal),
+    }
+}
+
+/// One of the files to be written.
+struct Exported {
+    path: PathBuf,
+    text: String,
+    comment: Comment,
+    /// For constraints, the text that the releases without seals wrote.
+    as_released: Option<String>,
+}
 
 /// Write the core as Verilog, module `relight_core`, for your own design to drive
 #[derive(clap::Args)]
@@ -48,8 +68,6 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         }
     };
     let toolchain = synth::toolchain(plan.board.family);
-    let pins = synth::with_balls(&plan.board, &export.pins)?;
-    let constraints = Constraints::of_export(&plan.board, &pins, &export);
     let about = format!(
         "{MARK}: copy this beside your {} as report.json for `relight verify`",
         toolchain.bitstream_file()
@@ -58,31 +76,72 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         about: Some(about),
         ..Report::new(&plan, export.pins.iter().map(|port| port.role))
     };
-    let beside = |(name, text)| {
-        (args.out.with_extension(Path::new::<str>(name).extension().unwrap_or_default()), text)
-    };
-    let mut files = synth::constraint_files(&constraints, &format!("{MARK}: pins and clocks."));
-    files.push((Report::FILE, report.to_json()));
-    let mut files: Vec<(PathBuf, String)> = files.into_iter().map(beside).collect();
-    if files.iter().any(|(path, _)| *path == args.out) || args.out.file_name().is_none() {
+    let mut files = constraint_files(&plan.board, &export, &args.out)?;
+    let whole = |path, text, comment| Exported { path, text, comment, as_released: None };
+    files.push(whole(beside(&args.out, Report::FILE), report.to_json(), Comment::JSON));
+    if files.iter().any(|file| file.path == args.out) || args.out.file_name().is_none() {
         let error = Error::input(format!("cannot write Verilog to {}", args.out.display()));
         return Err(error.hint("give --out a file whose name ends in .v").into());
     }
-    files.push((args.out.clone(), export.verilog));
+    files.push(whole(args.out.clone(), export.verilog, Comment::SLASHES));
     if let Some(folder) = args.out.parent() {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
     }
     let mut run = Files::reading(args.plan.inputs());
-    let outputs = files.iter().map(|(path, _)| run.claim(path, EXPORTED));
-    let outputs = outputs.collect::<Result<Vec<_>>>()?;
+    let outputs = files.iter().map(|file| claim(&mut run, file)).collect::<Result<Vec<_>>>()?;
     let again = format!("verilog --out {} --latency {}", shell::path(&args.out), args.latency);
     print::plan(&plan, None, invocation, &again)?;
     say!();
-    let texts = files.iter().map(|(_, text)| text.as_bytes());
+    let texts = files.iter().map(|file| file.text.as_bytes());
     output::write_together(&outputs.iter().zip(texts).collect::<Vec<_>>())?;
-    for (path, _) in &files {
-        say!("Wrote {}", printable(&path.display().to_string()));
+    for output in &outputs {
+        output.backup_note().iter().try_for_each(|note| invocation.tell(&note.to_string()))?;
+        say!("Wrote {}", printable(&output.path().display().to_string()));
     }
     say!("The header of the Verilog documents the ports.");
     Ok(())
+}
+
+/// Returns `verilog` with the extension that `name` has.
+fn beside(verilog: &Path, name: &str) -> PathBuf {
+    verilog.with_extension(Path::new(name).extension().unwrap_or_default())
+}
+
+fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Vec<Exported>> {
+    let texts = |board: &Board, pins: &[_]| {
+        let constraints = Constraints::of_export(board, pins, export);
+        synth::constraint_files(&constraints, &format!("{MARK}: pins and clocks."))
+    };
+    let mut pins = synth::with_balls(board, &export.pins)?;
+    let current = texts(board, &pins);
+    // Those releases knew neither the role `pull_up` nor `open_drain`.
+    let mut board = board.clone();
+    board.pins.values_mut().for_each(|pin| pin.open_drain = false);
+    pins.retain(|(port, _)| port.role != Role::PullUp);
+    let file = |((name, text), (_, as_released))| Exported {
+        path: beside(verilog, name),
+        text,
+        comment: synth::comment_in(name),
+        as_released: Some(as_released),
+    };
+    Ok(current.into_iter().zip(texts(&board, &pins)).map(file).collect())
+}
+
+/// Users add their own pins to the constraints, and their designs need those to stay in place. So
+/// constraints without a seal are replaced only if they are known to be unedited.
+fn claim(run: &mut Files, file: &Exported) -> Result<Output> {
+    let output = run.claim(&file.path, kind(file.comment)).map_err(|error| {
+        match (&file.as_released, error.kind()) {
+            (Some(_), ErrorKind::Refused) => error.hint(OWN_CONSTRAINTS),
+            _ => error,
+        }
+    })?;
+    match (&file.as_released, output.unsealed_checksum()?) {
+        (Some(text), Some(found)) if seal::checksum(text.as_bytes()).ok() != Some(found) => {
+            let reason = "it has no checksum, and differs from what these options give: it has \
+                          been edited, or is for another panel or board";
+            Err(output.refusal(reason).hint(OWN_CONSTRAINTS))
+        }
+        _ => Ok(output),
+    }
 }

@@ -18,6 +18,7 @@ const SHEET: Kind = Kind {
         start.starts_with(r#"<svg xmlns="http://www.w3.org/2000/svg" width="210mm" "#)
             && start.contains(">board header</text>")
     },
+    seal: Some(crate::base::seal::Comment::XML),
 };
 
 /// Show how to connect board and panel, with the parts and supplies that it takes
@@ -48,6 +49,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     if let Some(path) = &args.svg {
         let output = Files::reading(args.options.inputs()).claim(path, SHEET)?;
         output.write(wiring::sheet(&wiring).as_bytes())?;
+        output.backup_note().iter().try_for_each(|note| invocation.tell(&note.to_string()))?;
         invocation.tell(&format!("wrote {}", path.display()))?;
     }
     if args.json {

@@ -116,3 +116,99 @@ fn a_reader_that_stops_early_is_no_error() {
     let mut relight = std::process::Command::new(env!("CARGO_BIN_EXE_relight"));
     assert!(relight.arg("panels").stdout(writer).status().unwrap().success());
 }
+
+/// Each way to write text, with the file that is meant. `@` stands for the name `ours`.
+const TEXTS: [(&str, &str); 8] = [
+    ("$SIM --vcd @", "ours"),
+    ("wiring --svg @", "ours"),
+    ("verilog --out @.v", "ours.v"),
+    ("verilog --out @.v", "ours.json"),
+    ("verilog --out @.v", "ours.pcf"),
+    ("verilog --board ulx3s-25f --out @.v", "ours.lpf"),
+    ("verilog --board tang-nano-9k --out @.v", "ours.cst"),
+    ("verilog --board tang-nano-9k --out @.v", "ours.sdc"),
+];
+
+/// Returns the text as the releases without checksums wrote it.
+fn without_checksum(text: &str) -> String {
+    text.split_inclusive('\n').filter(|line| !line.contains("relight checksum")).collect()
+}
+
+#[test]
+fn a_text_that_the_user_has_edited_is_not_replaced() {
+    for (writer, name) in TEXTS {
+        let (small, writer) = (Small::new(), command(writer, "ours"));
+        small.run(&writer).success();
+        let ours = small.read(name);
+        for edited in [ours.clone() + "set_io my_led A1\n", format!("\n{ours}")] {
+            small.write(name, &edited);
+            small.run(&writer).code(1).stderr(contains("has changed since relight wrote it"));
+            assert!(small.read(name) == edited, "{name}");
+        }
+        small.write(name, ours.replace('\n', "\r\n"));
+        small.run(&writer).success();
+    }
+}
+
+#[test]
+fn a_text_without_a_checksum_is_replaced_if_it_is_equal_and_else_is_never_lost() {
+    for (writer, name) in TEXTS {
+        let (small, writer) = (Small::new(), command(writer, "ours"));
+        small.run(&writer).success();
+        let (ours, names) = (small.read(name), small.names());
+        // The ULX3S's constraints have changed since. The next test has them as they were.
+        if name != "ours.lpf" {
+            small.write(name, without_checksum(&ours));
+            small.run(&writer).success();
+            assert!((&small.read(name), &small.names()) == (&ours, &names), "{name}");
+        }
+
+        let edited = without_checksum(&ours) + "set_io my_led A1\n";
+        small.write(name, &edited);
+        if ["ours", "ours.v", "ours.json"].contains(&name) {
+            small.write(&format!("{name}.bak"), "mine");
+            let run = small.run(&writer).success();
+            let said = [&run.get_output().stdout[..], &run.get_output().stderr].concat();
+            assert!(String::from_utf8_lossy(&said).contains(&format!("{name}.bak2.")), "{writer}");
+            assert!(small.read(name) == ours && small.read(&format!("{name}.bak2")) == edited);
+            assert_eq!(small.read(&format!("{name}.bak")), "mine");
+        } else {
+            small.run(&writer).code(1).stderr(contains("keep your own constraints"));
+            assert_eq!(small.read(name), edited);
+        }
+    }
+}
+
+#[test]
+fn the_files_of_the_last_release_are_replaced() {
+    let small = Small::new();
+    small.write("core.lpf", include_bytes!("outputs/ulx3s.lpf"));
+    small.run("verilog --panel b101ew05 --board ulx3s-25f --out core.v").success();
+    assert!(small.read("core.lpf").contains("pull_up"));
+    small.write("a.png", include_bytes!("outputs/released.png"));
+    small.run("sim --panel panel.toml --direct --pattern red --png a.png").success();
+    assert_eq!(crate::read_png(&small.path("a.png")).1[0], [255, 0, 0]);
+}
+
+#[test]
+fn a_png_is_not_replaced_if_another_program_saved_it_or_retouched_it() {
+    let small = Small::new();
+    let sim = "sim --panel panel.toml --direct --png a.png";
+    small.run(sim).success();
+    let ours = std::fs::read(small.path("a.png")).unwrap();
+    let reader = png::Decoder::new(std::io::Cursor::new(&ours)).read_info().unwrap();
+    let [software] = &reader.info().uncompressed_latin1_text[..] else { panic!("no one text") };
+    assert!(software.keyword == "Software" && software.text.starts_with("relight"));
+
+    // An editor keeps the text, and changes the pixels.
+    let mut retouched = Vec::new();
+    let mut encoder = png::Encoder::with_info(&mut retouched, reader.info().clone()).unwrap();
+    encoder.set_color(png::ColorType::Rgb);
+    let grey = vec![99; reader.output_buffer_size().unwrap()];
+    encoder.write_header().unwrap().write_image_data(&grey).unwrap();
+    for users in [&include_bytes!("outputs/pillow.png")[..], &retouched] {
+        small.write("a.png", users);
+        small.run(sim).code(1).stderr(contains("something other than"));
+        assert_eq!(std::fs::read(small.path("a.png")).unwrap(), users);
+    }
+}

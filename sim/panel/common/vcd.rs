@@ -7,6 +7,7 @@ use std::str::FromStr;
 
 use super::pins::PowerPins;
 use crate::base::output::{Kind, Output};
+use crate::base::seal::Comment;
 use crate::base::{Note, Picoseconds, Result, Role};
 
 /// The first line, by which an earlier file is known.
@@ -15,6 +16,7 @@ const SIGNATURE: &str = "$version relight $end";
 pub const VCD_FILE: Kind = Kind {
     name: "a VCD from relight",
     recognises: |_, start| start.starts_with(SIGNATURE.as_bytes()),
+    seal: Some(Comment::VCD),
 };
 
 /// The part of a run to write.
@@ -175,7 +177,11 @@ impl VcdWriter {
             .and_then(|()| self.file.writer().get_ref().try_clone());
         self.trace.output.finish(file.map_err(|cause| self.trace.output.failure(cause))?)?;
         let missed = "the run never reached the VCD's span: try --vcd-span power";
-        Ok(self.written.is_none().then(|| Note::coverage(missed)))
+        Ok(self
+            .written
+            .is_none()
+            .then(|| Note::coverage(missed))
+            .or(self.trace.output.backup_note()))
     }
 }
 

@@ -1,0 +1,117 @@
+//! The seal of a text file: a comment on its second line that holds the checksum of all its other
+//! lines. It tells a file that is still as relight wrote it from one that somebody has edited.
+//!
+//! Carriage returns do not count, since a version control system may add them by itself.
+
+use std::io::{self, BufRead, BufReader, Read, Seek};
+
+use crc::{CRC_64_XZ, Crc};
+
+pub static CHECKSUM: Crc<u64> = Crc::<u64>::new(&CRC_64_XZ);
+
+/// These words come before the checksum.
+const LABEL: &str = "relight checksum ";
+
+/// The first two lines of our files are much shorter than this.
+const LONGEST_LINE: u64 = 16 << 10;
+
+/// What opens and what closes a line that the readers of a format ignore.
+#[derive(Clone, Copy, Debug)]
+pub struct Comment(&'static str, &'static str);
+
+impl Comment {
+    pub const HASH: Self = Self("# ", "");
+    pub const SLASHES: Self = Self("// ", "");
+    pub const XML: Self = Self("<!-- ", " -->");
+    pub const VCD: Self = Self("$comment ", " $end");
+    /// JSON has no comments, so the seal is the first member of the outermost object.
+    pub const JSON: Self = Self("  \"seal\": \"", "\",");
+
+    /// Returns `text` as a whole line of this form.
+    pub fn line(self, text: &str) -> String {
+        format!("{}{text}{}\n", self.0, self.1)
+    }
+
+    fn seal(self, checksum: u64) -> String {
+        self.line(&format!("{LABEL}{checksum:016x}"))
+    }
+}
+
+/// What the seal of a file says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Seal {
+    Intact,
+    /// The file was sealed, and has been edited since.
+    Broken,
+    /// The file has no seal. This is the checksum of all of it.
+    Absent(u64),
+}
+
+/// Returns the checksum of a text that has no seal.
+pub fn checksum(text: impl Read) -> io::Result<u64> {
+    let (mut text, mut digest) = (BufReader::new(text), CHECKSUM.digest());
+    loop {
+        let chunk = text.fill_buf()?;
+        let length = chunk.len();
+        if length == 0 {
+            return Ok(digest.finalize());
+        }
+        chunk.split(|&byte| byte == b'\r').for_each(|part| digest.update(part));
+        text.consume(length);
+    }
+}
+
+/// Returns the checksum of `text`, and a reader of the same text with its seal put in.
+pub fn sealed(mut text: impl Read + Seek, comment: Comment) -> io::Result<(u64, impl Read)> {
+    let checksum = checksum(&mut text)?;
+    text.rewind()?;
+    let mut text = BufReader::new(text);
+    let mut start = line(&mut text)?;
+    start.extend(comment.seal(checksum).bytes());
+    Ok((checksum, io::Cursor::new(start).chain(text)))
+}
+
+/// Reads a whole file and judges its seal.
+pub fn inspect(text: impl Read, comment: Comment) -> io::Result<Seal> {
+    let mut text = BufReader::new(text);
+    let (first, second) = (line(&mut text)?, line(&mut text)?);
+    let has_label = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains(LABEL);
+    if has_label(&second) {
+        let wanted = comment.seal(checksum(first.chain(text))?);
+        let is_intact = second.iter().copied().filter(|&byte| byte != b'\r').eq(wanted.bytes());
+        return Ok(if is_intact { Seal::Intact } else { Seal::Broken });
+    }
+    // An edit may have moved the seal to another line.
+    let mut start = [first, second].concat();
+    (&mut text).take(LONGEST_LINE).read_to_end(&mut start)?;
+    if has_label(&start) { Ok(Seal::Broken) } else { checksum(start.chain(text)).map(Seal::Absent) }
+}
+
+fn line(text: &mut impl BufRead) -> io::Result<Vec<u8>> {
+    let mut line = Vec::new();
+    text.take(LONGEST_LINE).read_until(b'\n', &mut line).map(|_| line)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_seal_is_the_second_line_and_holds_the_crc_64_of_the_rest() {
+        // The check value of CRC-64/XZ is that of these nine digits.
+        assert_eq!(checksum(&b"1234\r56789"[..]).unwrap(), 0x995d_c9bb_df19_39fa);
+        let (checksum, text) = sealed(io::Cursor::new("one\ntwo\n"), Comment::HASH).unwrap();
+        let text = io::read_to_string(text).unwrap();
+        assert_eq!(text, format!("one\n# relight checksum {checksum:016x}\ntwo\n"));
+
+        let judged = |text: &str| inspect(text.as_bytes(), Comment::HASH).unwrap();
+        assert_eq!(judged(&text), Seal::Intact);
+        assert_eq!(judged(&text.replace('\n', "\r\n")), Seal::Intact);
+        assert_eq!(judged("one\ntwo\n"), Seal::Absent(checksum));
+        for (old, new) in
+            [("one", "One"), ("one", "mine\none"), ("\ntwo", " mine\ntwo"), ("two\n", "")]
+        {
+            assert_eq!(judged(&text.replace(old, new)), Seal::Broken, "{new}");
+        }
+    }
+}
