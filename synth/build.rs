@@ -6,7 +6,7 @@ use super::flow::{Flow, LOGS, NETLIST, ROUTED};
 use super::folder::{Folder, checksum};
 use super::pictures::{FLASH_IMAGE, ReportedPictures, flash_image};
 use super::program::Progress;
-use super::report::{Built, ClockResult, Report, ReportedContent};
+use super::report::{Basis, Built, ClockResult, Report, ReportedContent};
 use super::reuse::{Earlier, Made};
 use super::sources::Sources;
 use super::timing::Placement;
@@ -50,41 +50,54 @@ pub fn build(
     progress: Progress,
 ) -> Result<Report> {
     let toolchain = sources.toolchain();
-    let mut inputs: Vec<_> =
+    let inputs: Vec<_> =
         sources.files().into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
     let keeps_netlist = options.netlist || toolchain.always_keeps_netlist();
     let mut report = report(plan, sources, shows);
     let stored = if let Shows::Stored(_, stored) = shows { Some(stored) } else { None };
-    let earlier =
-        stored.and_then(|_| Earlier::find(out, &report, &inputs, options.seed, keeps_netlist));
-    if let Shows::Picture(picture) | Shows::Stored(picture, _) = shows {
-        inputs.push((EXPECTED_PICTURE, picture.to_png()?));
-    }
+    let expected = match shows {
+        Shows::Picture(picture) | Shows::Stored(picture, _) => {
+            Some((EXPECTED_PICTURE, picture.to_png()?))
+        }
+        _ => None,
+    };
+    let files = || inputs.iter().chain(&expected);
     let mut names = vec![toolchain.bitstream_file(), Report::FILE, ROUTED];
-    names.extend(inputs.iter().map(|(name, _)| name).chain(&LOGS));
+    names.extend(files().map(|(name, _)| name).chain(&LOGS));
     names.extend(keeps_netlist.then_some(NETLIST).into_iter().chain(stored.map(|_| FLASH_IMAGE)));
-    let claim = || -> Result<Folder> {
-        let mut folder = Folder::claim(out, &names, progress)?;
-        inputs.iter().try_for_each(|(name, bytes)| folder.write(name, bytes)).map(|()| folder)
+    let start = |folder: &mut Folder| {
+        folder.clear(&names)?;
+        files().try_for_each(|(name, bytes)| folder.write(name, bytes))
+    };
+    let find_tools = || {
+        let unpacker = sources.read_back().map(|it| it.unpacker());
+        Tools::find(toolchain.programs(), unpacker, !options.no_install, progress)
     };
 
-    let (mut folder, made) = match earlier {
+    // Missing tools are to leave no new folder behind, but new pictures alone need no tools.
+    let may_reuse = stored.is_some() && Folder::has_been_used(out);
+    let tools = (!may_reuse).then(find_tools).transpose()?;
+    let mut folder = Folder::lock(out, &names, progress)?;
+    let earlier =
+        stored.and_then(|_| Earlier::find(out, &report, &inputs, options.seed, keeps_netlist));
+    let made = match earlier {
         Some(Earlier { made, logs }) => {
             progress("the logic is that of the last build here, so its bitstream is kept");
-            let mut folder = claim()?;
+            start(&mut folder)?;
             logs.iter().try_for_each(|(name, text)| folder.write(name, text))?;
             made.netlist.iter().try_for_each(|netlist| folder.write(NETLIST, netlist))?;
-            (folder, made)
+            made
         }
-        None => run_tools(
-            plan,
-            sources,
-            Options { netlist: keeps_netlist, ..options },
-            claim,
-            progress,
-        )?,
+        None => {
+            let tools = tools.map_or_else(find_tools, Ok)?;
+            let flow = Flow::new(sources, &tools)?;
+            start(&mut folder)?;
+            let options = Options { netlist: keeps_netlist, ..options };
+            run_tools(plan, flow, &tools, options, &mut folder, progress)?
+        }
     };
-    let Made { built, bitstream, routed, netlist } = made;
+    let Made { mut built, bitstream, routed, netlist } = made;
+    name_the_sources_of_figures(&mut built, plan, sources);
     // Where `verify` cannot read the bitstream back, it runs this.
     routed.iter().try_for_each(|routed| folder.write(ROUTED, routed))?;
     for shortfall in sources.short_of_aim(&built.clocks) {
@@ -108,19 +121,15 @@ pub fn build(
     Ok(report)
 }
 
-/// Takes the folder once the tools are found, and leaves their logs and yosys's netlist in it.
+/// Runs the tools, and leaves their logs and yosys's netlist in the folder.
 fn run_tools(
     plan: &Plan,
-    sources: &Sources,
+    mut flow: Flow,
+    tools: &Tools,
     options: Options,
-    claim: impl FnOnce() -> Result<Folder>,
+    folder: &mut Folder,
     progress: Progress,
-) -> Result<(Folder, Made)> {
-    let unpacker = sources.read_back().map(|it| it.unpacker());
-    let tools =
-        Tools::find(sources.toolchain().programs(), unpacker, !options.no_install, progress)?;
-    let mut flow = Flow::new(sources, &tools)?;
-    let mut folder = claim()?;
+) -> Result<Made> {
     let outcome = flow.run(options.seed, progress).and_then(|(placement, bitstream)| {
         flow.check_packed(&bitstream, &plan.phy.pll, progress).map(|()| (placement, bitstream))
     });
@@ -135,17 +144,28 @@ fn run_tools(
     })?;
     logged?;
 
-    let Placement { seed, cells, mut clocks, crossings, .. } = placement;
-    if let (Some(rated), Some(_)) = (plan.rated_bit_rate(), sources.read_back()) {
-        // nextpnr does not time a gearbox, so what it can achieve is its rating.
-        let required_mhz = plan.phy.pll.output.mhz();
-        clocks.insert(
-            0,
-            ClockResult { name: "serial".into(), required_mhz, achieved_mhz: rated / 2.0 },
-        );
-    }
+    let Placement { seed, cells, clocks, crossings, .. } = placement;
     let built = Built { cells, tools: tools.versions(), seed, clocks, crossings };
-    Ok((folder, Made { built, bitstream, routed: flow.routed(seed), netlist }))
+    Ok(Made { built, bitstream, routed: flow.routed(seed), netlist })
+}
+
+/// Adds the serial clock of a gearbox, and marks each figure that nextpnr did not time on the routed
+/// design. `built` may come from an earlier release's report, which has that clock but no marks.
+fn name_the_sources_of_figures(built: &mut Built, plan: &Plan, sources: &Sources) {
+    if let (Some(rated), Some(_)) = (plan.rated_bit_rate(), sources.read_back()) {
+        let serial = ClockResult {
+            name: "serial".into(),
+            required_mhz: plan.phy.pll.output.mhz(),
+            // A gearbox sends two bits in each period.
+            achieved_mhz: rated / 2.0,
+            basis: Basis::Rated,
+        };
+        built.clocks.retain(|clock| clock.name != serial.name);
+        built.clocks.insert(0, serial);
+    }
+    if !sources.toolchain().reports_crossings() {
+        built.crossings.iter_mut().for_each(|crossing| crossing.basis = Basis::Estimated);
+    }
 }
 
 /// All that is known before any tool runs.

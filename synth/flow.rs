@@ -41,15 +41,9 @@ pub struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     pub fn new(sources: &'a Sources, tools: &'a Tools) -> Result<Self> {
-        let unwritable = |cause| {
-            Error::io("write in", &std::env::temp_dir(), cause).hint(format!(
-                "set {} to a folder with some room",
-                if cfg!(windows) { "TMP" } else { "TMPDIR" }
-            ))
-        };
-        let scratch = ScratchDir::new(&std::env::temp_dir(), "relight-").map_err(unwritable)?;
+        let scratch = ScratchDir::temporary("relight-")?;
         for (name, text) in sources.files() {
-            fs::write(scratch.path().join(name), text).map_err(unwritable)?;
+            scratch.write(name, text.as_bytes())?;
         }
         Ok(Self { sources, tools, scratch, logged_seed: 0 })
     }
@@ -84,8 +78,7 @@ impl<'a> Flow<'a> {
         yosys.run(self.scratch.path(), &["-p", &script], SYNTHESIS_LOG, &[NETLIST])?;
         let mut netlist: serde_json::Value = self.read_json(NETLIST, yosys.name)?;
         self.sources.toolchain().pin_cells(&self.sources.board, &mut netlist);
-        let path = self.scratch.path().join(NETLIST);
-        fs::write(&path, netlist.to_string()).map_err(|cause| Error::io("write", &path, cause))?;
+        self.scratch.write(NETLIST, netlist.to_string().as_bytes())?;
         self.read_json(NETLIST, yosys.name)
     }
 
@@ -177,8 +170,7 @@ impl<'a> Flow<'a> {
         let ([placed, ..], name) = (self.files_of(seed), toolchain.bitstream_file());
         let text = String::from_utf8_lossy(&self.read(&placed)?).into_owned();
         if let Some(mended) = toolchain.mend_placed(&self.sources.constraints(), &text) {
-            let path = self.scratch.path().join(&placed);
-            fs::write(&path, mended).map_err(|cause| Error::io("write", &path, cause))?;
+            self.scratch.write(&placed, mended.as_bytes())?;
         }
         packer.run(
             self.scratch.path(),

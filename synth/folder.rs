@@ -26,31 +26,38 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// Takes the folder and removes the earlier build from it, or changes nothing if one of
-    /// `names` is held by a file that is not ours.
-    pub fn claim(path: &Path, names: &[&str], progress: Progress) -> Result<Self> {
+    /// Says whether a build has been started in this folder before.
+    pub fn has_been_used(path: &Path) -> bool {
+        is_taken(&path.join(LEDGER))
+    }
+
+    /// Waits until no other build uses the folder, and takes it. `names` are the files to come.
+    pub fn lock(path: &Path, names: &[&str], progress: Progress) -> Result<Self> {
         if path.exists() && !path.is_dir() {
             return Err(Error::refused(format!("{} is a file, not a folder", path.display()))
                 .hint("give --out a folder, which need not exist yet"));
         }
         fs::create_dir_all(path).map_err(|cause| Error::io("create the folder", path, cause))?;
-        let ledger = path.join(LEDGER);
         // Refusing here leaves not even a ledger in a folder that was never ours.
         if let Err(refusal) = refuse_strangers(path, names, &[])
-            && !is_taken(&ledger)
+            && !Self::has_been_used(path)
         {
             return Err(refusal);
         }
-        let mut folder = Self { path: path.to_owned(), ledger: lock(&ledger, progress)? };
-        let entries = folder.entries()?;
-        refuse_strangers(path, names, &entries)?;
+        Ok(Self { path: path.to_owned(), ledger: lock(&path.join(LEDGER), progress)? })
+    }
+
+    /// Removes the earlier build, or changes nothing if one of `names` is held by a file that is
+    /// not ours.
+    pub fn clear(&mut self, names: &[&str]) -> Result<()> {
+        let entries = self.entries()?;
+        refuse_strangers(&self.path, names, &entries)?;
         // Newest first: if this is interrupted, the bitstream is the first to have gone.
-        for entry in entries.iter().rev().filter(|entry| entry.matches(path)) {
-            let file = path.join(&entry.name);
+        for entry in entries.iter().rev().filter(|entry| entry.matches(&self.path)) {
+            let file = self.path.join(&entry.name);
             fs::remove_file(&file).map_err(|cause| Error::io("remove", &file, cause))?;
         }
-        folder.restart_ledger().map_err(|cause| Error::io("write", &ledger, cause))?;
-        Ok(folder)
+        self.restart_ledger().map_err(|cause| Error::io("write", &self.path.join(LEDGER), cause))
     }
 
     pub fn path(&self) -> &Path {

@@ -78,6 +78,6 @@ impl Packed {
         }
         Err(Error::tool("the packed bitstream is not what was asked for")
             .detail(faults.join("\n"))
-            .hint("check the board file's [banks]; if it is right, take the FPGA tools off PATH, so that relight uses the versions that it is tested with"))
+            .hint("take the FPGA tools off PATH, so that relight uses the versions that it is tested with; with a board file of your own, also check its [banks]"))
     }
 }

@@ -29,6 +29,9 @@ pub struct Report {
     pub pins: BTreeMap<String, String>,
     #[serde(default)]
     pub leds_active_low: bool,
+    /// The board's file asked that the bitstream go after the bootloader in the flash.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keeps_bootloader: bool,
     /// `None` for a build without video, and for an exported core.
     pub content: Option<ReportedContent>,
     /// For a build with stored pictures.
@@ -104,7 +107,23 @@ pub struct Cells {
 pub struct ClockResult {
     pub name: String,
     pub required_mhz: f64,
+    /// The highest frequency at which it may run. `basis` says how that is known.
     pub achieved_mhz: f64,
+    #[serde(default)]
+    pub basis: Basis,
+}
+
+/// Where a figure of timing comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Basis {
+    /// nextpnr timed the routed design.
+    #[default]
+    Timed,
+    /// It is the estimate of nextpnr's placer, from before routing.
+    Estimated,
+    /// It is the datasheet's rating of a hard block, which nextpnr does not time.
+    Rated,
 }
 
 /// The slowest path from one clock to another.
@@ -114,6 +133,8 @@ pub struct CrossingResult {
     pub to: String,
     pub delay_ns: f64,
     pub budget_ns: f64,
+    #[serde(default)]
+    pub basis: Basis,
 }
 
 impl Report {
@@ -145,6 +166,7 @@ impl Report {
             board: reported,
             pins: roles.into_iter().filter_map(ball).collect(),
             leds_active_low: board.leds.active_low,
+            keeps_bootloader: board.bitstream_address() > 0,
             content: None,
             pictures: None,
             built: None,

@@ -70,7 +70,8 @@ impl Sources {
 
     /// A sentence for each clock that stays below its aim.
     pub(super) fn short_of_aim(&self, results: &[ClockResult]) -> Vec<String> {
-        let shortfall = |(clock, result): (&ClockSpec, &ClockResult)| {
+        let shortfall = |clock: &ClockSpec| {
+            let result = results.iter().find(|result| result.name == clock.name)?;
             let (name, achieved, aim) = (clock.name, result.achieved_mhz, self.aim(clock).mhz());
             (achieved < aim).then(|| {
                 format!(
@@ -78,7 +79,7 @@ impl Sources {
                 )
             })
         };
-        self.clocks.iter().zip(results).filter_map(shortfall).collect()
+        self.clocks.iter().filter_map(shortfall).collect()
     }
 }
 
@@ -105,4 +106,36 @@ pub fn with_balls(board: &Board, ports: &[Port]) -> Result<Vec<(Port, String)>> 
             .hint("give that role a ball in the board's file")),
     };
     ports.iter().map(pin).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::synth::report::Basis;
+
+    #[test]
+    fn each_clock_is_held_to_its_own_result_whatever_comes_before_it() {
+        let clock = |name, mhz| ClockSpec { name, net: name, frequency: Hertz::from_mhz(mhz) };
+        let sources = Sources {
+            verilog: String::new(),
+            board: Board::load("ulx3s-25f").unwrap(),
+            pins: Vec::new(),
+            clocks: vec![clock("word", 70.0), clock("oscillator", 150.0)],
+            crossings: Vec::new(),
+        };
+        let shortfalls = |word, oscillator| {
+            let figures = [("serial", 262.5), ("word", word), ("oscillator", oscillator)];
+            sources.short_of_aim(&figures.map(|(name, achieved_mhz)| ClockResult {
+                name: name.into(),
+                required_mhz: 0.0,
+                achieved_mhz,
+                basis: Basis::Timed,
+            }))
+        };
+        assert_eq!(shortfalls(100.0, 300.0), [""; 0]);
+        assert_eq!(
+            shortfalls(60.0, 300.0),
+            ["clock `word` reaches 60.00 MHz, short of the 70 MHz aimed for"]
+        );
+    }
 }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::report::{Cells, ClockResult, CrossingResult};
+use super::report::{Basis, Cells, ClockResult, CrossingResult};
 use super::sources::Sources;
 use crate::base::{Error, Result};
 use crate::gateware::hdl::{ClockSpec, Crossing};
@@ -155,7 +155,7 @@ impl Placement {
             share_of_aim = share_of_aim.min(achieved_mhz / sources.aim(clock).mhz());
             let (name, required_mhz) = (clock.name.to_owned(), clock.frequency.mhz());
             let achieved_mhz = (achieved_mhz * 1e3).floor() / 1e3;
-            clocks.push(ClockResult { name, required_mhz, achieved_mhz });
+            clocks.push(ClockResult { name, required_mhz, achieved_mhz, basis: Basis::Timed });
         }
 
         let mut slowest = BTreeMap::new();
@@ -197,11 +197,11 @@ impl Placement {
     /// A sentence for each requirement that this placement breaks.
     pub fn misses(&self) -> Vec<String> {
         let slow = self.clocks.iter().filter(|clock| clock.achieved_mhz < clock.required_mhz);
-        let clocks = slow.map(|ClockResult { name, required_mhz, achieved_mhz }| {
+        let clocks = slow.map(|ClockResult { name, required_mhz, achieved_mhz, .. }| {
             format!("clock `{name}` reaches {achieved_mhz:.2} MHz and needs {required_mhz:.2} MHz")
         });
         let crossings = self.crossings.iter().filter_map(|crossing| {
-            let CrossingResult { from, to, delay_ns, budget_ns } = crossing;
+            let CrossingResult { from, to, delay_ns, budget_ns, .. } = crossing;
             (delay_ns > budget_ns).then(|| format!(
                 "a path from clock `{from}` to `{to}` takes {delay_ns:.2} ns; its budget is {budget_ns:.2} ns"
             ))
@@ -255,5 +255,11 @@ fn crossing(sources: &Sources, from: &str, to: &str, delay_ns: f64) -> Result<Cr
     })?;
     let delay_ns = (delay_ns * 1e3).round() / 1e3;
     let budget_ns = planned.budget.as_nanos() as f64;
-    Ok(CrossingResult { from: from.into(), to: to.into(), delay_ns, budget_ns })
+    Ok(CrossingResult {
+        from: from.into(),
+        to: to.into(),
+        delay_ns,
+        budget_ns,
+        basis: Basis::Timed,
+    })
 }

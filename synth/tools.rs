@@ -8,6 +8,7 @@ use std::path::Path;
 use super::program::{Launch, Program, Progress, YOSYS};
 use super::yowasp::Cache;
 use crate::base::process::{self, all_text, cause_in, printed_by};
+use crate::base::space::{self, Disk};
 use crate::base::{Error, Result, shell};
 
 /// A tool that was found.
@@ -77,6 +78,8 @@ impl Tool {
         products: &[&str],
         is_stuck: fn(&Path) -> bool,
     ) -> Result<()> {
+        // `folder` is a scratch folder, which is gone by the time that the user reads of it.
+        let disk = Disk { folder: folder.parent().unwrap_or(folder), variable: space::TEMPORARY };
         let log = folder.join(log);
         let arguments: Vec<&str> = arguments.iter().map(AsRef::as_ref).collect();
         let quoted = |word: &&str| format!(" {}", shell::quoted(word));
@@ -85,7 +88,7 @@ impl Tool {
         let (stdout, stderr) = File::create(&log)
             .and_then(|mut file| file.write_all(heading.as_bytes()).map(|()| file))
             .and_then(|file| Ok((file.try_clone()?, file)))
-            .map_err(|cause| Error::io("write", &log, cause))?;
+            .map_err(|cause| disk.explain(Error::io("write", &log, cause)))?;
         let hint = format!("this {} is {}", self.name, self.launch.origin);
         let mut command = self.launch.command();
         // yosys puts TMPDIR in a shell command unquoted.
@@ -98,11 +101,11 @@ impl Tool {
         let summary = match products.iter().find(absent) {
             _ if !status.success() => format!("{} failed ({status})", self.name),
             Some(product) => format!("{} ended without writing {product}", self.name),
-            None => return Ok(()),
+            None => return disk.check(),
         };
         let printed = fs::read(&log).unwrap_or_default();
         let printed = String::from_utf8_lossy(printed.get(heading.len()..).unwrap_or_default());
-        Err(Error::tool(summary).detail(cause_in(&printed)).hint(hint))
+        Err(disk.explain(Error::tool(summary).detail(cause_in(&printed)).hint(hint)))
     }
 }
 
@@ -134,23 +137,29 @@ impl Tools {
     }
 }
 
-/// Takes each from PATH if it is there and new enough, working or not, and otherwise from our own cache.
+/// Takes each from PATH if it is there and new enough, working or not, and otherwise from our own
+/// cache. The programs of a [matched set](super::program::Package::is_matched_set) all come from
+/// the same place.
 fn find(programs: &[Program], may_install: bool, progress: Progress) -> Result<Vec<Tool>> {
+    let found: Vec<(&Program, Option<Launch>)> =
+        programs.iter().map(|program| (program, suitable_on_path(program))).collect();
     let absent: Vec<Program> =
-        programs.iter().filter(|program| suitable_on_path(program).is_none()).copied().collect();
+        found.iter().filter(|(_, launch)| launch.is_none()).map(|(program, _)| **program).collect();
     let cache = match absent[..] {
         [] => None,
-        _ => Some(Cache::with(&absent, may_install, progress)?),
+        _ => Some(Cache::with(&absent, programs, may_install, progress)?),
     };
-    programs
-        .iter()
-        .map(|&program| {
-            let launch =
-                suitable_on_path(&program).or_else(|| Some(cache.as_ref()?.launch(&program)));
-            let gone = || Error::tool(format!("{} is no longer on PATH", program.name));
-            Ok(Tool::new(&program, launch.ok_or_else(gone)?))
-        })
-        .collect()
+    let tool = |(program, launch): (&Program, Option<Launch>)| {
+        let package = program.package;
+        let partner = absent.iter().find(|it| package.is_matched_set && it.package == package);
+        if let (Some(partner), Some(launch)) = (partner, &launch) {
+            let (path, partner) = (launch.program.display(), partner.name);
+            progress(&format!("passing over {path}, since it may not match relight's {partner}"));
+        }
+        let launch = launch.filter(|_| partner.is_none());
+        Some(Tool::new(program, launch.or_else(|| Some(cache.as_ref()?.launch(program)))?))
+    };
+    Ok(found.into_iter().filter_map(tool).collect())
 }
 
 fn suitable_on_path(program: &Program) -> Option<Launch> {

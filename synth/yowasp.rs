@@ -11,12 +11,12 @@ use std::process::Command;
 use super::folder::open_locked;
 use super::program::{Launch, Package, Program, Progress};
 use crate::base::process::{ScratchDir, printed_by};
+use crate::base::space::Disk;
 use crate::base::{Error, Result};
 
-const RUNTIME: [&str; 2] = ["yowasp-runtime==1.96", "wasmtime==47.0.1"];
+const RUNTIME: [&str; 3] = ["yowasp-runtime==1.96", "wasmtime==47.0.1", "platformdirs<5"];
 const PARTIAL: &str = "partial-";
-const USE_NATIVE: &str = "install yosys, nextpnr and the packer yourself \
-    (Debian, Ubuntu: sudo apt install yosys nextpnr-ice40 fpga-icestorm; elsewhere: OSS CAD Suite)";
+const CACHE_VARIABLE: &str = "RELIGHT_CACHE";
 
 /// On one line, since a version manager's stand-in on Windows is a batch file.
 const WHERE_IS_PYTHON: &str = "import sys; \
@@ -66,18 +66,24 @@ pub struct Cache {
 }
 
 impl Cache {
-    /// The cache, with the packages of `programs` in it.
-    pub fn with(programs: &[Program], may_install: bool, progress: Progress) -> Result<Self> {
+    /// Returns the cache with the packages of `wanted` in it. Those are the ones of `programs`, the
+    /// tools of the whole job, that are not on PATH.
+    pub fn with(
+        wanted: &[Program],
+        programs: &[Program],
+        may_install: bool,
+        progress: Progress,
+    ) -> Result<Self> {
         let name = |program: &Program| match program.least_version {
             Some([major, minor]) => format!("{} {major}.{minor} or later", program.name),
             None => program.name.to_owned(),
         };
-        let names: Vec<String> = programs.iter().map(name).collect();
+        let names: Vec<String> = wanted.iter().map(name).collect();
         let absent = format!("not on PATH: {}", names.join(", "));
         let folder = location().map_err(|error| error.detail(&absent))?;
-        let mut packages: Vec<Package> = programs.iter().map(|program| program.package).collect();
+        let mut packages: Vec<Package> = wanted.iter().map(|program| program.package).collect();
         packages.dedup();
-        let python = find_python(&absent);
+        let python = find_python(&absent, programs);
         let tag =
             |python: &PathBuf| printed_by(Command::new(python).args(["-c", PYTHONS_TAG])).ok();
         let is_compiled = packages.iter().any(|package| package.is_compiled);
@@ -88,7 +94,7 @@ impl Cache {
         if !packages.is_empty() && !may_install {
             return Err(Error::tool("the FPGA tools are missing")
                 .detail(absent)
-                .hint(format!("drop --no-install, or {USE_NATIVE}")));
+                .hint(format!("drop --no-install, or {}", use_native(programs))));
         }
         let cache = Self { python: python?, folder, python_tag };
         progress(&format!("{absent}; using YoWASP in {}", cache.folder.display()));
@@ -135,7 +141,7 @@ impl Cache {
 
     fn unwritable(&self, cause: std::io::Error) -> Error {
         Error::io("write in", &self.folder, cause)
-            .hint("set RELIGHT_CACHE to a folder for the tools")
+            .hint(format!("set {CACHE_VARIABLE} to a folder for the tools"))
     }
 
     fn remove_interrupted_installs(&self) {
@@ -153,17 +159,19 @@ impl Cache {
         let partial = partial.map_err(|cause| self.unwritable(cause))?;
         let target = partial.path().join("package");
         let failure = |why: String| {
-            Error::tool(format!("cannot install {name} {version}"))
+            let error = Error::tool(format!("cannot install {name} {version}"))
                 .detail(why)
-                .hint(format!("check the network and try again, or {USE_NATIVE}"))
+                .hint(format!("check the network and try again, or {}", use_native(programs)));
+            Disk { folder: &self.folder, variable: CACHE_VARIABLE }.explain(error)
         };
         let mut pip = Command::new(&self.python);
         pip.args(["-c", RUN_PIP]).arg(partial.path()).current_dir(partial.path());
         pip.env("TMPDIR", partial.path());
         pip.args(["install", "--quiet", "--no-input", "--disable-pip-version-check", "--no-user"]);
         pip.args(["--only-binary", ":all:", "--target"]).arg(&target);
+        pip.arg(format!("{name}=={version}")).args(RUNTIME).args(package.bounds);
         // That setting guards the system's packages, which --target leaves alone.
-        pip.arg(format!("{name}=={version}")).args(RUNTIME).env("PIP_REQUIRE_VIRTUALENV", "0");
+        pip.env("PIP_REQUIRE_VIRTUALENV", "0");
         printed_by(&mut pip).map_err(failure)?;
 
         // The first run compiles a tool and stores the result, which two builds must not do at once.
@@ -176,26 +184,37 @@ impl Cache {
     }
 }
 
+/// Returns the advice on how to get `programs` without relight's help.
+fn use_native(programs: &[Program]) -> String {
+    let names: Vec<&str> = programs.iter().map(|program| program.name).collect();
+    let debian: Option<Vec<&str>> = programs.iter().map(|program| program.package.debian).collect();
+    let source = debian.map_or("they are in the OSS CAD Suite".to_owned(), |mut packages| {
+        packages.dedup();
+        format!("Debian, Ubuntu: sudo apt install {}; elsewhere: OSS CAD Suite", packages.join(" "))
+    });
+    format!("install {} yourself ({source})", names.join(", "))
+}
+
 fn home(cache: &Path, package: &Package, python_tag: &str) -> PathBuf {
     let python = if package.is_compiled { format!("-{python_tag}") } else { String::new() };
     cache.join(format!("{}-{}{python}", package.name, package.version))
 }
 
 fn location() -> Result<PathBuf> {
-    let chosen = std::env::var_os("RELIGHT_CACHE").filter(|path| !path.is_empty());
+    let chosen = std::env::var_os(CACHE_VARIABLE).filter(|path| !path.is_empty());
     let usual = || Some(directories::ProjectDirs::from("", "", "relight")?.cache_dir().to_owned());
     let root = chosen.map(PathBuf::from).or_else(usual);
     root.and_then(|root| std::path::absolute(root.join("yowasp")).ok()).ok_or_else(|| {
         Error::tool("there is no home folder to keep the FPGA tools in")
-            .hint("set RELIGHT_CACHE to a folder for them")
+            .hint(format!("set {CACHE_VARIABLE} to a folder for them"))
     })
 }
 
 /// The interpreter itself: a version manager's stand-in may choose another in another folder.
-fn find_python(absent: &str) -> Result<PathBuf> {
+fn find_python(absent: &str, programs: &[Program]) -> Result<PathBuf> {
     let mut error = Error::tool("the FPGA tools are missing, and their stand-ins need Python 3.9")
         .detail(absent)
-        .hint(format!("install Python 3.9 or newer, or {USE_NATIVE}"));
+        .hint(format!("install Python 3.9 or newer, or {}", use_native(programs)));
     for name in ["python3", "python", "py"] {
         let Ok(program) = which::which(name) else { continue };
         match printed_by(Command::new(&program).args(["-c", WHERE_IS_PYTHON])) {

@@ -34,7 +34,7 @@ pub enum ErrorKind {
     Device,
     /// A file could not be read or written.
     Io,
-    /// Ctrl-C, or a request to terminate.
+    /// Ctrl-C, a closed terminal, or a request to terminate.
     Interrupted,
 }
 
@@ -93,6 +93,11 @@ impl Error {
         self
     }
 
+    /// Puts the real cause in front. This error becomes its detail, and loses its hint.
+    pub(crate) fn due_to(self, cause: Self) -> Self {
+        self.details.iter().fold(cause.detail(&self.summary), Self::detail)
+    }
+
     /// Adds another way out to the hint.
     pub(crate) fn or(mut self, way: impl AsRef<str>) -> Self {
         let first = self.hint.take().map(|hint| hint + "; or ").unwrap_or_default();
@@ -104,7 +109,8 @@ impl Error {
         use io::ErrorKind::*;
         let cause = cause.borrow();
         let hint = match cause.kind() {
-            StorageFull | QuotaExceeded | FileTooLarge => "make room there, or write elsewhere",
+            StorageFull | QuotaExceeded => "make room there, or write elsewhere",
+            FileTooLarge => "write a smaller file, raise `ulimit -f`, or write to another disk",
             NotFound if action.starts_with("read") => {
                 "check its name, and the folder that it is in"
             }

@@ -1,8 +1,11 @@
-//! Ctrl-C and SIGTERM.
+//! The signals that end the process: Ctrl-C, Ctrl-\, SIGTERM, and the SIGHUP of a terminal that is
+//! closed.
 //!
-//! Either ends the process at once, unless something has to be undone first: a temporary folder, a
+//! Each ends the process at once, unless something has to be undone first: a temporary folder, a
 //! raw terminal, a powered panel. Whatever owns such a thing holds a [`Deferral`], and calls
 //! [`check`] while it works. The signal takes effect when the last deferral is dropped.
+//!
+//! Ctrl-Z is held back in the same way, by a [`StopDeferral`].
 
 use std::io;
 use std::sync::atomic::Ordering::SeqCst;
@@ -14,7 +17,7 @@ use signal_hook::{flag, low_level};
 
 use super::error::{Error, ErrorKind, Result};
 
-/// Signals belong to the whole process, so this cannot be passed around. Only [`defer`] installs
+/// Signals belong to the whole process, so this cannot be passed around. Only a deferral installs
 /// them, so a program that just plans and simulates keeps its own.
 static HANDLERS: OnceLock<Handlers> = OnceLock::new();
 
@@ -23,54 +26,147 @@ fn handlers() -> &'static Handlers {
 }
 
 struct Handlers {
-    deferrals: Mutex<usize>,
-    is_immediate: Arc<AtomicBool>,
-    /// The signal's number, or 0.
-    pending: Arc<AtomicUsize>,
+    ending: Gate,
+    stopping: Gate,
 }
 
 impl Handlers {
     fn install() -> Self {
-        let (is_immediate, pending) = (Arc::new(AtomicBool::new(true)), Arc::default());
-        // If a handler is refused, the signal just keeps its usual effect.
-        for signal in [SIGINT, SIGTERM] {
-            let _ = flag::register_usize(signal, Arc::clone(&pending), signal as usize);
-            let _ = flag::register_conditional_default(signal, Arc::clone(&is_immediate));
-        }
-        // Handled, a limit on file size fails the write rather than killing the process.
+        let (ending, stopping) = (Gate::new(), Gate::new());
+        ending.catch(SIGINT);
+        ending.catch(SIGTERM);
         #[cfg(unix)]
-        let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-        Self { deferrals: Mutex::new(0), is_immediate, pending }
+        {
+            use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTSTP};
+            for (gate, signal) in [(&ending, SIGHUP), (&ending, SIGQUIT), (&stopping, SIGTSTP)] {
+                // `nohup` asks for that, so that the work goes on without a terminal.
+                if !is_ignored(signal) {
+                    gate.catch(signal);
+                }
+            }
+        }
+        Self { ending, stopping }
     }
 }
 
-/// Holds the signals back while it lives. In a struct it goes last, so that it is dropped last.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and without a new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Makes a write beyond the limit on a file's size fail, where it would kill the process.
+pub fn survive_file_size_limit() {
+    #[cfg(unix)]
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+}
+
+/// Lets some signals have their usual effect, or holds them back while anyone asks for that.
+struct Gate {
+    deferrals: Mutex<usize>,
+    is_open: Arc<AtomicBool>,
+    /// The number of the signal that is held back, or 0.
+    pending: Arc<AtomicUsize>,
+}
+
+impl Gate {
+    fn new() -> Self {
+        let is_open = Arc::new(AtomicBool::new(true));
+        Self { deferrals: Mutex::new(0), is_open, pending: Arc::default() }
+    }
+
+    /// If a handler is refused, the signal just keeps its usual effect.
+    fn catch(&self, signal: i32) {
+        let _ = flag::register_usize(signal, Arc::clone(&self.pending), signal as usize);
+        let _ = flag::register_conditional_default(signal, Arc::clone(&self.is_open));
+    }
+
+    fn hold(&self) {
+        let mut deferrals = self.deferrals.lock().unwrap_or_else(PoisonError::into_inner);
+        if *deferrals == 0 {
+            // A signal that came while the gate was open has had its effect.
+            self.pending.store(0, SeqCst);
+        }
+        *deferrals += 1;
+        self.is_open.store(false, SeqCst);
+    }
+
+    fn release(&self) {
+        let mut deferrals = self.deferrals.lock().unwrap_or_else(PoisonError::into_inner);
+        *deferrals -= 1;
+        if *deferrals == 0 {
+            self.is_open.store(true, SeqCst);
+            self.deliver();
+        }
+    }
+
+    fn is_pending(&self) -> bool {
+        self.pending.load(SeqCst) != 0
+    }
+
+    /// Dying of the signal, not exiting, is what makes a shell stop its loop.
+    fn deliver(&self) {
+        match self.pending.swap(0, SeqCst) {
+            0 => {}
+            signal => drop(low_level::emulate_default_handler(signal as i32)),
+        }
+    }
+}
+
+/// Holds back the signals that end the process while it lives. In a struct it goes last, so that it
+/// is dropped last.
 #[must_use]
 pub struct Deferral(());
 
 pub fn defer() -> Deferral {
-    let mut deferrals = handlers().deferrals.lock().unwrap_or_else(PoisonError::into_inner);
-    *deferrals += 1;
-    handlers().is_immediate.store(false, SeqCst);
+    handlers().ending.hold();
     Deferral(())
 }
 
 impl Drop for Deferral {
     fn drop(&mut self) {
-        let mut deferrals = handlers().deferrals.lock().unwrap_or_else(PoisonError::into_inner);
-        *deferrals -= 1;
-        if *deferrals == 0 {
-            handlers().is_immediate.store(true, SeqCst);
-            if is_pending() {
-                // Dying of the signal, not exiting, is what makes a shell stop its loop.
-                let _ = low_level::emulate_default_handler(handlers().pending.load(SeqCst) as i32);
-            }
+        handlers().ending.release();
+    }
+}
+
+/// Holds back Ctrl-Z while it lives.
+#[must_use]
+pub struct StopDeferral(());
+
+pub fn defer_stop() -> StopDeferral {
+    handlers().stopping.hold();
+    StopDeferral(())
+}
+
+impl StopDeferral {
+    /// If Ctrl-Z was pressed, this stops the process now. It calls `set_stopped` with true before
+    /// that, and with false once the process is continued.
+    pub fn allow(&self, mut set_stopped: impl FnMut(bool)) {
+        if handlers().stopping.is_pending() {
+            set_stopped(true);
+            handlers().stopping.deliver();
+            set_stopped(false);
         }
     }
 }
 
+impl Drop for StopDeferral {
+    fn drop(&mut self) {
+        // A process that is about to end must not be left stopped.
+        if is_pending() {
+            handlers().stopping.pending.store(0, SeqCst);
+        }
+        handlers().stopping.release();
+    }
+}
+
+/// Says whether a signal waits to end the process.
 pub fn is_pending() -> bool {
-    HANDLERS.get().is_some_and(|handlers| handlers.pending.load(SeqCst) != 0)
+    HANDLERS.get().is_some_and(|handlers| handlers.ending.is_pending())
 }
 
 /// Fails once a signal waits, so that the caller unwinds and its destructors run.

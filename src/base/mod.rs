@@ -12,6 +12,7 @@ pub mod quantity;
 mod role;
 pub mod seal;
 pub mod shell;
+pub mod space;
 mod text;
 mod units;
 

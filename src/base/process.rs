@@ -1,11 +1,17 @@
 //! Running other programs so that an interrupt leaves neither them nor their files behind.
 
-use std::io::{self, Read, Seek};
-use std::path::Path;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::thread;
 use std::time::{Duration, Instant};
 
-use super::interrupt::{self, Deferral};
+#[cfg(unix)]
+use rustix::process::{Pid, Signal, kill_process_group};
+
+use super::error::{self, Error};
+use super::interrupt::{self, Deferral, StopDeferral};
+use super::space;
 
 /// A temporary folder that is removed when dropped, even by Ctrl-C.
 pub struct ScratchDir {
@@ -19,51 +25,125 @@ impl ScratchDir {
         Ok(Self { folder: tempfile::Builder::new().prefix(prefix).tempdir_in(parent)?, _deferral })
     }
 
+    /// Makes the folder among the system's temporary files.
+    pub fn temporary(prefix: &str) -> error::Result<Self> {
+        Self::new(&std::env::temp_dir(), prefix).map_err(unwritable)
+    }
+
     pub fn path(&self) -> &Path {
         self.folder.path()
+    }
+
+    /// Writes a file in a folder that [`Self::temporary`] made, and returns its path.
+    pub fn write(&self, name: &str, bytes: &[u8]) -> error::Result<PathBuf> {
+        let path = self.path().join(name);
+        std::fs::write(&path, bytes).map(|()| path).map_err(unwritable)
+    }
+}
+
+fn unwritable(cause: io::Error) -> Error {
+    Error::io("write in", &std::env::temp_dir(), cause)
+        .hint(format!("set {} to a folder with some room", space::TEMPORARY))
+}
+
+/// A program in a process group of its own. The terminal's signals do not reach it, so they are
+/// passed on from here.
+struct Running {
+    child: Child,
+    stop_deferral: StopDeferral,
+    _deferral: Deferral,
+}
+
+impl Running {
+    fn start(command: &mut Command) -> io::Result<Self> {
+        let (_deferral, stop_deferral) = (interrupt::defer(), interrupt::defer_stop());
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(command, 0);
+        Ok(Self { child: command.stdin(Stdio::null()).spawn()?, stop_deferral, _deferral })
+    }
+
+    fn wait(&mut self, mut is_stuck: impl FnMut() -> bool) -> io::Result<ExitStatus> {
+        let Self { child, stop_deferral, .. } = self;
+        let mut asked = Instant::now();
+        let ended = || {
+            stop_deferral.allow(|is_stopped| set_stopped(child, is_stopped));
+            if asked.elapsed() > Duration::from_secs(1) {
+                asked = Instant::now();
+                is_stuck().then(|| kill(child));
+            }
+            child.try_wait()
+        };
+        interrupt::poll(ended).inspect_err(|_| kill(child))
     }
 }
 
 /// Like [`Command::status`] with no input, but an interrupt ends the program and its children.
 /// So does `is_stuck`, which is asked now and then.
-pub fn status(command: &mut Command, mut is_stuck: impl FnMut() -> bool) -> io::Result<ExitStatus> {
-    let _deferral = interrupt::defer();
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(command, 0);
-    let mut child = command.stdin(Stdio::null()).spawn()?;
-    let mut asked = Instant::now();
-    let ended = || {
-        if asked.elapsed() > Duration::from_secs(1) {
-            asked = Instant::now();
-            is_stuck().then(|| kill(&mut child));
-        }
-        child.try_wait()
-    };
-    interrupt::poll(ended).inspect_err(|_| kill(&mut child))
+pub fn status(command: &mut Command, is_stuck: impl FnMut() -> bool) -> io::Result<ExitStatus> {
+    Running::start(command)?.wait(is_stuck)
 }
 
-/// [`status`], with what the program printed.
+/// [`status`], with what the program printed. It uses pipes, which a full disk cannot cut short.
 pub fn output(command: &mut Command) -> io::Result<Output> {
-    // Files, since a pipe that nobody reads would stop the program.
-    let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let status = status(command.stdout(stdout.try_clone()?).stderr(stderr.try_clone()?), || false)?;
-    let read = |mut file: std::fs::File| {
-        let mut bytes = Vec::new();
-        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| bytes)
-    };
-    Ok(Output { status, stdout: read(stdout)?, stderr: read(stderr)? })
+    let mut running = Running::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()))?;
+    let (stdout, stderr) = (running.child.stdout.take(), running.child.stderr.take());
+    thread::scope(|scope| {
+        let stdout = scope.spawn(|| stdout.map_or(Ok(Vec::new()), |it| drain(it, io::sink())));
+        let stderr = scope.spawn(|| stderr.map_or(Ok(Vec::new()), |it| drain(it, io::sink())));
+        let status = running.wait(|| false)?;
+        Ok(Output { status, stdout: joined(stdout)?, stderr: joined(stderr)? })
+    })
+}
+
+/// [`status`], with all that the program printed in its order. That also goes to `copy` as it comes.
+pub fn relayed(mut command: Command, copy: impl Write + Send) -> io::Result<(ExitStatus, String)> {
+    let (reader, writer) = io::pipe()?;
+    let mut running = Running::start(command.stdout(writer.try_clone()?).stderr(writer))?;
+    // The command holds the pipe open, which would keep its reader from ever seeing the end.
+    drop(command);
+    thread::scope(|scope| {
+        let printed = scope.spawn(|| drain(reader, copy));
+        let status = running.wait(|| false)?;
+        Ok((status, String::from_utf8_lossy(&joined(printed)?).into_owned()))
+    })
+}
+
+/// Reads a pipe to its end. A `copy` that cannot be written is no reason to stop the program.
+fn drain(mut pipe: impl Read, mut copy: impl Write) -> io::Result<Vec<u8>> {
+    let (mut bytes, mut chunk) = (Vec::new(), [0; 16 << 10]);
+    loop {
+        match pipe.read(&mut chunk) {
+            Ok(0) => return Ok(bytes),
+            Ok(length) => {
+                bytes.extend_from_slice(&chunk[..length]);
+                let _ = copy.write_all(&chunk[..length]);
+            }
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) => return Err(cause),
+        }
+    }
+}
+
+fn joined<T>(thread: thread::ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// It may have ended already, and then there is nothing to do.
 fn kill(child: &mut Child) {
     #[cfg(unix)]
-    {
-        use rustix::process::{Pid, Signal, kill_process_group};
-        let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
-    }
+    let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
     let _ = child.kill();
     let _ = child.wait();
 }
+
+#[cfg(unix)]
+fn set_stopped(child: &Child, is_stopped: bool) {
+    let signal = if is_stopped { Signal::STOP } else { Signal::CONT };
+    let _ = kill_process_group(Pid::from_child(child), signal);
+}
+
+#[cfg(not(unix))]
+fn set_stopped(_child: &Child, _is_stopped: bool) {}
 
 /// What a program printed, or else why it failed.
 pub fn printed_by(command: &mut Command) -> Result<String, String> {
@@ -79,7 +159,8 @@ pub fn all_text(output: &Output) -> String {
     String::from_utf8_lossy(&[&output.stdout[..], b"\n", &output.stderr[..]].concat()).into_owned()
 }
 
-/// The lines of a log that say why the tool failed: from its first error on, or else its end.
+/// The lines of a log that say why the tool failed: from its first error on, or else its end. A
+/// Python traceback has its cause at the end. A line that tells of a full disk is never left out.
 pub fn cause_in(log: &str) -> String {
     const LINES: usize = 8;
     const COLUMNS: usize = 300;
@@ -88,9 +169,14 @@ pub fn cause_in(log: &str) -> String {
         return "it printed nothing".into();
     }
     let first_error = lines.iter().position(|line| line.contains("ERROR:"));
-    let start = first_error.unwrap_or(lines.len().saturating_sub(LINES));
+    let is_traceback = log.contains("Traceback (most recent call last)");
+    let start = first_error.filter(|_| !is_traceback).unwrap_or(lines.len().saturating_sub(LINES));
+    let mut quoted: Vec<&str> = lines[start..].iter().copied().take(LINES).collect();
+    if !quoted.iter().any(|line| space::is_complaint(line)) {
+        quoted.extend(lines.iter().find(|line| space::is_complaint(line)));
+    }
     let shorten = |line: &&str| line.replace('\t', " ").chars().take(COLUMNS).collect::<String>();
-    lines[start..].iter().take(LINES).map(shorten).collect::<Vec<_>>().join("\n")
+    quoted.iter().map(shorten).collect::<Vec<_>>().join("\n")
 }
 
 #[cfg(test)]
@@ -102,6 +188,16 @@ mod tests {
         let log = format!("Info: a\nERROR: no such pin\n{}", "Info: tidying\n".repeat(50));
         assert!(cause_in(&log).starts_with("ERROR: no such pin\n"));
         assert_eq!(cause_in(&log).lines().count(), 8);
+    }
+
+    #[test]
+    fn a_traceback_is_quoted_from_its_end_and_a_full_disk_from_anywhere() {
+        let frames = "  File \"pip.py\", line 1\n".repeat(50);
+        let log =
+            format!("ERROR: Exception:\nTraceback (most recent call last):\n{frames}KeyError");
+        assert!(cause_in(&log).ends_with("\nKeyError"));
+        let log = format!("OSError: [Errno 28] No space left on device\n{log}");
+        assert!(cause_in(&log).ends_with("No space left on device"));
     }
 
     #[test]

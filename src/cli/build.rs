@@ -6,13 +6,14 @@ use super::content::DesignOptions;
 use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::{pictures, print, streams};
-use crate::base::{Result, printable, shell};
+use crate::base::{Note, Result, printable, shell};
 use crate::board::Family;
 use crate::gateware::top::Design;
 use crate::gateware::video::Content;
+use crate::plan::Plan;
 use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
-use crate::synth::{self, Report, Shows, Sources};
+use crate::synth::{self, Basis, Report, Shows, Sources};
 
 const USUAL_FOLDER: &str = "build";
 
@@ -90,9 +91,44 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
         print::plan(&plan, pictures, invocation, &again)?;
         say!();
     }
+    for warning in unasked_changes(args, &plan) {
+        invocation.tell(&warning.to_string())?;
+    }
     let options =
         synth::Options { seed: args.seed, no_install: args.no_install, netlist: args.netlist };
     synth::build(&plan, &sources, &shows, &args.out, options, &streams::progress)
+}
+
+/// Returns a warning for the panel, and one for the board, if the folder's build was for another and
+/// the user has left the new one to the default.
+fn unasked_changes(args: &Args, plan: &Plan) -> Vec<Note> {
+    let Ok(earlier) = Report::read(&args.out) else { return Vec::new() };
+    let warning = |what: &str, old: &str, new: &str, is_built_in: bool| {
+        let (old, option) = match is_built_in {
+            true => (old.to_owned(), old.to_lowercase()),
+            false => (format!("another {what}, {old}"), "and its file or name".to_owned()),
+        };
+        Note::departure(format!(
+            "The build in {} was for {old}. It is replaced by one for the default {what}, {new}, \
+             since you gave no --{what}. For the earlier {what}, build again with --{what} {option}.",
+            args.out.display()
+        ))
+        .warning()
+    };
+    let (panel, board) = (&earlier.panel, &earlier.board.name);
+    // A release may correct its own description of a built-in panel, so the name decides for those.
+    let is_same_panel =
+        *panel == plan.panel || earlier.built_in.panel && panel.name == plan.panel.name;
+    let is_same_board = earlier.difference_from(&plan.board).is_none() && !earlier.keeps_bootloader;
+    let mut warnings = Vec::new();
+    // A build without video drives no panel, so it has none that could be the wrong one.
+    if args.plan.panel.is_none() && args.content.has_video() && !is_same_panel {
+        warnings.push(warning("panel", &panel.name, &plan.panel.name, earlier.built_in.panel));
+    }
+    if args.plan.board.is_none() && !is_same_board {
+        warnings.push(warning("board", board, &plan.board.name, earlier.built_in.board));
+    }
+    warnings
 }
 
 /// A refusal leaves the folder as it was, so say that what lies there is not what was asked for.
@@ -120,7 +156,13 @@ fn summarise(report: &Report, args: &Args, invocation: &Invocation) -> Result<()
     say!("  cells       {} logic, {} RAM", built.cells.logic, built.cells.ram);
     for clock in &built.clocks {
         let (needed, reached) = (clock.required_mhz, clock.achieved_mhz);
-        say!("  {:<11} {reached:6.1} MHz, needs {needed:5.1}", clock.name);
+        match clock.basis {
+            Basis::Rated => say!(
+                "  {:<11} not timed: rated for {reached:.1} MHz, needs {needed:.1}",
+                clock.name
+            ),
+            _ => say!("  {:<11} {reached:6.1} MHz, needs {needed:5.1}", clock.name),
+        }
     }
     let (folder, has_video) = (shell::path(out), report.content.is_some());
     let board_file = args.plan.board.as_ref().filter(|_| !report.built_in.board);

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::streams::tell;
-use crate::base::{Result, shell};
+use crate::base::{Result, interrupt, shell};
 use crate::gateware::video::source::SourceFactory;
 
 pub struct Invocation {
@@ -54,6 +54,17 @@ impl Invocation {
     /// A line on standard error.
     pub fn tell(&self, message: &str) -> Result<()> {
         tell(&self.with_commands(message))
+    }
+
+    /// Runs `work`. If a signal makes it fail, this prints the error, because the signal ends the
+    /// process before `main` could say in what state the board was left.
+    pub fn reporting_interruption<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let _deferral = interrupt::defer();
+        let outcome = work();
+        if let (Err(error), true) = (&outcome, interrupt::is_pending()) {
+            error.to_string().lines().try_for_each(|line| self.tell(line))?;
+        }
+        outcome
     }
 }
 

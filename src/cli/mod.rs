@@ -111,6 +111,7 @@ fn main<A: Parser>(
     invocation: Invocation,
     run: impl FnOnce(A, &Invocation) -> anyhow::Result<()>,
 ) -> ExitCode {
+    crate::base::interrupt::survive_file_size_limit();
     let outcome = match A::try_parse() {
         Ok(arguments) => run(arguments, &invocation),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),

@@ -30,8 +30,9 @@ impl PortOptions {
                 board::all_built_in().map(|it| it.usb).filter(|usb| usb.product.is_some()).collect()
             }
         };
-        let name = self.port.clone().map_or_else(|| ports::find(&boards), Ok)?;
-        Remote::connect(ports::open(&name, self.timeout)?)
+        let connect = |name: &str| Remote::connect(ports::open(name, self.timeout)?);
+        let find = || ports::find(&boards, |name| connect(name).is_ok());
+        connect(&self.port.clone().map_or_else(find, Ok)?)
     }
 
     pub fn say_the_panel_is_off(&self, invocation: &Invocation) -> Result<()> {

@@ -8,7 +8,7 @@ use super::port::PortOptions;
 use super::show;
 use super::streams::terminal_safe;
 use crate::base::output::{Files, Kind};
-use crate::base::{interrupt, shell};
+use crate::base::shell;
 use crate::signal::LinkKind;
 use crate::{board, panel};
 
@@ -38,14 +38,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let output =
         args.save.as_ref().map(|path| Files::default().claim(path, EDID_FILE)).transpose()?;
     let mut remote = args.port.connect()?;
-    let deferral = interrupt::defer();
-    let edid = remote.read_edid();
-    if let (Err(error), true) = (&edid, interrupt::is_pending()) {
-        // The signal ends the process before `main` could say whether the panel is off.
-        error.to_string().lines().try_for_each(|line| invocation.tell(line))?;
-    }
-    drop(deferral);
-    let edid = edid?;
+    let edid = invocation.reporting_interruption(|| remote.read_edid())?;
     // First, so that an EDID which makes no sense can still be looked at.
     if let Some(output) = output {
         output.write(&edid.bytes)?;

@@ -14,32 +14,52 @@ use crate::protocol::{BAUD, TCP_PREFIX};
 /// How long one read or write may block.
 const POLL: Duration = Duration::from_millis(50);
 
-/// The port of the one attached board with one of these identities. Opens nothing.
-pub fn find(boards: &[UsbIdentity]) -> Result<String> {
+/// Returns the port of the one attached board with one of these identities.
+///
+/// It opens nothing, unless the ports of such a board cannot be told apart. Then `answers` is asked
+/// whether relight's design is behind each.
+pub fn find(boards: &[UsbIdentity], answers: impl Fn(&str) -> bool) -> Result<String> {
     // A system without the means to list ports has none that we can identify. On Linux the crate
     // would panic there.
     let can_list = !cfg!(target_os = "linux") || std::fs::read_dir("/sys/class/tty").is_ok();
     let ports = can_list.then(serialport::available_ports).and_then(|ports| ports.ok());
     let mut ports = ports.unwrap_or_default();
     if cfg!(windows) {
-        let devices = nusb::list_devices().wait().into_iter().flatten();
-        let chips = devices
-            .filter_map(|it| Some([it.serial_number()?, it.product_string()?].map(str::to_owned)));
-        let chips: Vec<[String; 2]> = chips.collect();
-        ports.iter_mut().for_each(|port| name_channel(port, &chips));
+        for chip in nusb::list_devices().wait().into_iter().flatten() {
+            if let (Some(serial), Some(product)) = (chip.serial_number(), chip.product_string()) {
+                let is_sought = boards.iter().any(|board| board.is_named(Some(product)));
+                name_channels(&mut ports, serial, product, |port| is_sought && answers(port));
+            }
+        }
     }
     choose(&ports, boards)
 }
 
-/// FTDI's driver for Windows gives a port neither the chip's product string nor its interface, but
-/// the chip's serial number with the channel's letter after it. `chips` are serial number and product.
-fn name_channel(port: &mut SerialPortInfo, chips: &[[String; 2]]) {
-    let SerialPortType::UsbPort(usb) = &mut port.port_type else { return };
-    for [serial, product] in chips {
-        let own = usb.serial_number.as_deref().unwrap_or_default().to_ascii_uppercase();
-        let letter = own.strip_prefix(&serial.to_ascii_uppercase());
-        if let Some(interface) = ["A", "B"].iter().position(|&it| Some(it) == letter) {
-            (usb.product, usb.interface) = (Some(product.clone()), Some(interface as u8));
+/// Fills in the product string and the interface of one chip's ports, which FTDI's driver for
+/// Windows leaves out. It gives the chip's serial number, in capitals and with `_` for a space, and
+/// mostly the channel's letter after it. A port without a letter is taken for the UART if it is the
+/// chip's only such port, or if it `answers`.
+fn name_channels(
+    ports: &mut [SerialPortInfo],
+    serial: &str,
+    product: &str,
+    answers: impl Fn(&str) -> bool,
+) {
+    let spelt = |serial: &str| serial.to_ascii_uppercase().replace(' ', "_");
+    let letter = |port: &SerialPortInfo| {
+        let SerialPortType::UsbPort(usb) = &port.port_type else { return None };
+        spelt(usb.serial_number.as_deref()?).strip_prefix(&spelt(serial)).map(str::to_owned)
+    };
+    let unlettered = ports.iter().filter(|port| letter(port).as_deref() == Some("")).count();
+    for port in ports {
+        let interface = match letter(port).as_deref() {
+            Some("A") => 0,
+            Some("B") => 1,
+            Some("") => u8::from(unlettered == 1 || answers(&port.port_name)),
+            _ => continue,
+        };
+        if let SerialPortType::UsbPort(usb) = &mut port.port_type {
+            (usb.product, usb.interface) = (Some(product.to_owned()), Some(interface));
         }
     }
 }
@@ -194,24 +214,35 @@ mod tests {
         assert_eq!(found("icepi-zero", &plain).as_deref(), Some("icepi"));
     }
 
+    /// Returns a port as FTDI's driver for Windows lists it.
+    fn listed(name: &str, serial: &str) -> SerialPortInfo {
+        let mut port = port(name, 0x6010, "USB Serial Port", 0);
+        if let SerialPortType::UsbPort(usb) = &mut port.port_type {
+            (usb.serial_number, usb.interface) = (Some(serial.into()), None);
+        }
+        port
+    }
+
     #[test]
     fn on_windows_the_serial_numbers_last_letter_tells_the_channel() {
-        let listed = |name: &str, serial: &str| {
-            let mut port = port(name, 0x6010, "USB Serial Port", 0);
-            if let SerialPortType::UsbPort(usb) = &mut port.port_type {
-                (usb.serial_number, usb.interface) = (Some(serial.into()), None);
-            }
-            name_channel(
-                &mut port,
-                &[
-                    ["FT3Kq7", "Alchitry Cu"].map(str::to_owned),
-                    ["FT9", "Other"].map(str::to_owned),
-                ],
-            );
-            port
-        };
-        let ports = [listed("COM3", "FT3KQ7A"), listed("COM4", "FT3KQ7B"), listed("COM5", "FT9B")];
+        let mut ports =
+            [listed("COM3", "FT3KQ7A"), listed("COM4", "FT3KQ7B"), listed("COM5", "FT9B")];
+        for (serial, product) in [("FT3Kq7", "Alchitry Cu"), ("FT9", "Other")] {
+            name_channels(&mut ports, serial, product, |port| panic!("{port} was opened"));
+        }
         assert_eq!(choose(&ports, &identities(&["alchitry-cu"])).unwrap(), "COM4");
+    }
+
+    #[test]
+    fn on_windows_a_port_without_a_letter_is_taken_if_it_is_alone_or_answers() {
+        let found = |names: &[&str], answering: &str| {
+            let mut ports: Vec<_> = names.iter().map(|it| listed(it, "FACTORYAIOT_PRO")).collect();
+            name_channels(&mut ports, "FactoryAIOT Pro", "JTAG Debugger", |it| it == answering);
+            choose(&ports, &identities(&["tang-nano-9k"])).ok()
+        };
+        assert_eq!(found(&["COM7"], "none").as_deref(), Some("COM7"));
+        assert_eq!(found(&["COM7", "COM8"], "COM8").as_deref(), Some("COM8"));
+        assert_eq!(found(&["COM7", "COM8"], "none"), None);
     }
 
     #[test]

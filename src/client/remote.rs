@@ -166,6 +166,8 @@ impl Remote {
         }
         let was_on = self.status()?.power_wanted;
         let _deferral = interrupt::defer();
+        // Stopped by Ctrl-Z, this would leave the panel powered for as long.
+        let _stop_deferral = interrupt::defer_stop();
         let edid = (self.connection.ask(Request::Power(true)))
             .and_then(|_| self.wait_for_power(true, |status| status.video))
             .and_then(|()| self.edid());

@@ -155,6 +155,12 @@ fn each_board_builds_and_verifies_with_the_most_pairs_that_it_has() {
             [&report["clocks"][0]["name"], &report["built_in"]["board"]],
             [&json!("serial"), &json!(true)]
         );
+        let of_crossings = if board.starts_with("tang") { "estimated" } else { "timed" };
+        assert_eq!(
+            [&report["clocks"][0], &report["clocks"][1], &report["crossings"][0]]
+                .map(|it| &it["basis"]),
+            ["rated", "timed", of_crossings]
+        );
         small.run("verify").success().stdout(contains("are not checked").and(contains("PASS")));
     }
 }
@@ -182,7 +188,11 @@ fn the_build_for_probing_and_a_board_file_with_pairs_on_another_side() {
         "mine.toml",
         start + "[pins]\n" + &pins.split(", ").filter_map(pin).collect::<String>(),
     );
-    small.run("build --minimal --panel panel.toml --channels 1 --board mine.toml").success();
+    // Gowin rates the gearbox for 900 Mb/s.
+    small
+        .run("build --minimal --panel panel.toml --channels 1 --board mine.toml")
+        .success()
+        .stdout(contains("serial      not timed: rated for 450.0 MHz"));
     assert!(small.read("build/top.cst").contains("RIGHTSIDE"));
     small.run("verify").success();
 }

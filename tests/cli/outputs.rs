@@ -212,3 +212,9 @@ fn a_png_is_not_replaced_if_another_program_saved_it_or_retouched_it() {
         assert_eq!(std::fs::read(small.path("a.png")).unwrap(), users);
     }
 }
+
+#[test]
+fn a_limit_on_the_size_of_files_is_an_error_that_names_it() {
+    let script = format!("ulimit -f 1; $RELIGHT {SIM} --vcd a.vcd");
+    Small::new().shell(&script).code(1).stderr(contains("ulimit -f"));
+}

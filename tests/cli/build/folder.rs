@@ -159,3 +159,49 @@ fn two_builds_in_one_folder_take_turns() {
     let two_channels = machine.report()["link"]["channels"] == 2;
     assert_eq!(machine.read("build/top.v").contains("lvds1_d0_p"), two_channels);
 }
+
+#[test]
+fn a_build_that_waited_for_another_keeps_that_ones_bitstream_for_its_pictures() {
+    let machine = Machine::with_tools();
+    machine.before_synthesis(r#"echo >> "$HOME/runs"; /bin/sleep 1"#);
+    let path = |from, to| format!(r#"{{"from": "{from}", "to": "{to}", "path": []}}"#);
+    let (word, serial) = ("posedge clock_word", "posedge clock_serial");
+    let paths = [path(word, serial), path(word, "<async>"), path("<async>", word)];
+    let paths = paths.join(",") + "," + &path(word, "posedge clock_control");
+    let picture = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/test-card.png");
+    std::thread::scope(|scope| {
+        for _ in 0..3 {
+            let mut build = machine.synth();
+            build.env("PATHS", &paths).args(["--panel", "b101ew05", "--picture", picture]);
+            scope.spawn(move || build.assert().success());
+        }
+    });
+    assert_eq!(machine.read("runs"), "\n");
+}
+
+#[test]
+fn a_build_warns_if_a_default_takes_the_place_of_another_panel_or_board() {
+    let machine = Machine::with_tools();
+    let warnings = |words: &str| {
+        let run = machine.synth().arg("--json").args(words.split_whitespace()).assert().success();
+        let said = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
+        let warnings = said.lines().filter(|line| line.starts_with("Warning: The build in"));
+        warnings.map(str::to_owned).collect::<Vec<_>>()
+    };
+    let named = "--panel b101ew05 --board alchitry-cu-v2";
+    assert_eq!(warnings(named), [""; 0]);
+    let [panel, board] = &warnings("")[..] else { panic!("not two warnings") };
+    assert!(panel.contains("for B101EW05") && panel.contains("B156HW01"), "{panel}");
+    assert!(panel.ends_with("--panel b101ew05.") && board.ends_with("--board alchitry-cu-v2."));
+    assert_eq!(machine.report()["panel"]["name"], "B156HW01");
+    assert_eq!(warnings(""), [""; 0]);
+    assert_eq!(warnings(named), [""; 0]);
+    let [board] = &warnings("--panel b156hw01")[..] else { panic!("not one warning") };
+    assert!(board.contains("no --board"), "{board}");
+
+    // A file of the user's may well have the default panel's name.
+    let toml = crate::relight().args(["show", "b156hw01", "--toml"]).output().unwrap().stdout;
+    machine.write("mine.toml", &String::from_utf8(toml).unwrap().replace("jeida-18", "vesa-24"));
+    assert_eq!(warnings("--panel mine.toml"), [""; 0]);
+    assert_eq!(warnings("").len(), 1);
+}

@@ -88,3 +88,69 @@ fn a_failed_or_interrupted_install_is_done_again() {
     let cache = machine.list("cache/yowasp");
     assert!(!cache.iter().any(|name| name.starts_with("partial")), "{cache:?}");
 }
+
+/// Returns `relight build` for another board than the Cu, with the machine's tools.
+fn build_for(machine: &Machine, board: &str) -> assert_cmd::assert::Assert {
+    machine.synth().args(["--panel", "b101ew05", "--board", board]).assert().code(1)
+}
+
+#[test]
+fn the_advice_on_installing_by_hand_suits_the_family() {
+    let machine = Machine::with_tools();
+    let for_ice40 = || contains("ice40").or(contains("icestorm"));
+    build_for(&machine, "ulx3s-25f")
+        .stderr(contains("apt install yosys nextpnr-ecp5 fpga-trellis").and(for_ice40().not()));
+    build_for(&machine, "tang-nano-9k")
+        .stderr(contains("gowin_pack, gowin_unpack yourself").and(contains("apt install").not()));
+}
+
+#[test]
+fn gowins_placer_and_packer_come_from_the_same_place_and_what_they_bring_is_bounded() {
+    for on_path in [&["gowin_pack", "gowin_unpack"][..], &["nextpnr-himbaechel"]] {
+        let machine = Machine::with_python();
+        on_path.iter().for_each(|name| machine.set_tool(name, "echo 1.0"));
+        std::fs::copy(
+            machine.path("hidden/icepack"),
+            machine.path("hidden/nextpnr_himbaechel_gowin"),
+        )
+        .unwrap();
+        machine.write("hidden/nextpnr_himbaechel_gowin", "#!/bin/sh\n[ $1 = --version ]");
+        let mut build = machine.synth();
+        build.env("PIP", r#"echo "$@" >> "$HOME/requirements""#);
+        let run = build.args(["--panel", "b101ew05", "--board", "tang-nano-9k"]).assert().code(1);
+        let passed_over =
+            format!("passing over {}", machine.path("bin").join(on_path[0]).display());
+        run.stderr(contains(passed_over).and(contains("this nextpnr-himbaechel-gowin is from")));
+        for package in ["numpy", "msgspec", "fastcrc", "click", "platformdirs"] {
+            assert!(machine.read("requirements").contains(&format!(" {package}<")), "{package}");
+        }
+    }
+}
+
+#[test]
+fn a_full_disk_at_the_end_of_pips_traceback_is_named_as_the_cause() {
+    let pip = "echo 'ERROR: Exception:'; echo 'Traceback (most recent call last):'
+        for i in 1 2 3 4 5 6 7 8 9; do echo '  File \"pip.py\"'; done
+        echo 'OSError: [Errno 28] No space left on device'; exit 2";
+    let run = Machine::with_python().synth().env("PIP", pip).assert().code(1);
+    run.stderr(contains("error: the disk is full").and(contains("set RELIGHT_CACHE")))
+        .stderr(contains("network").not());
+}
+
+#[test]
+#[ignore = "needs unshare and user namespaces"]
+fn a_full_disk_is_named_whether_the_tool_fails_or_leaves_its_file_cut_short() {
+    for code in [0, 1] {
+        let machine = Machine::with_tools();
+        machine.set_tool(
+            "icepack",
+            &format!("/bin/cat /dev/zero > top.bin 2> /dev/null; exit {code}"),
+        );
+        let script = "mkdir small && mount -t tmpfs -o size=4m none small && \
+                      TMPDIR=$PWD/small PATH=$PWD/bin exec \"$0\" --minimal";
+        let mut command = assert_cmd::Command::new("unshare");
+        command.args(["-rm", "sh", "-c", script, env!("CARGO_BIN_EXE_synth")]);
+        let run = command.current_dir(machine.path("")).assert().code(1);
+        run.stderr(contains("error: the disk is full").and(contains("set TMPDIR")));
+    }
+}
