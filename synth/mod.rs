@@ -19,7 +19,6 @@ mod sources;
 mod timing;
 mod toolchain;
 mod tools;
-mod usb;
 mod yowasp;
 
 pub use build::*;

@@ -117,10 +117,14 @@ pub trait Toolchain {
         false
     }
 
-    /// Whether a loader can compare the flash with what it wrote.
-    fn can_read_flash(&self) -> bool {
-        true
+    /// Whether the bitstream goes into a flash inside the FPGA, which a loader cannot read back.
+    fn has_internal_flash(&self) -> bool {
+        false
     }
+
+    /// Returns the family's name in `openFPGALoader --detect`. It is `None` for a family without JTAG,
+    /// whose ID a loader cannot read.
+    fn jtag_family(&self) -> Option<&'static str>;
 
     /// Whether iceprog can load its boards, as well as openFPGALoader.
     fn suits_iceprog(&self) -> bool {

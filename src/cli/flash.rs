@@ -1,12 +1,17 @@
 //! `relight flash`.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::invocation::Invocation;
-use crate::base::printable;
+use super::streams::progress;
+use crate::base::{Result, printable};
 use crate::board::Board;
-use crate::synth;
-use crate::synth::flash::Flash;
+use crate::synth::flash::{Flash, Options};
+
+/// How long the warnings stand on a terminal before anything is written.
+const TIME_TO_STOP: Duration = Duration::from_secs(5);
 
 /// Load a build into the board's flash, through openFPGALoader or else iceprog
 #[derive(clap::Args)]
@@ -24,23 +29,60 @@ pub struct Args {
     /// name, or BUS:ADDRESS
     #[arg(long, value_name = "DEVICE")]
     usb: Option<String>,
+
+    /// Write the bitstream after the board's bootloader, such as a ULX3S's, which then starts it
+    #[arg(long)]
+    keep_bootloader: bool,
+
+    /// Let the loader lift the flash's write protection, which may guard a bootloader
+    #[arg(long)]
+    unprotect: bool,
+
+    /// Start at once. Otherwise, on a terminal, there are 5 s in which to read the warnings and stop
+    #[arg(long, short)]
+    yes: bool,
 }
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
-    let board = args.board.as_deref().map(Board::load).transpose()?;
-    let flash = Flash::prepare(&args.dir, board, args.usb.as_deref())?;
-    super::streams::progress(&format!("loading the {} with {}", flash.board.title, flash.tool));
-    flash.run(&mut std::io::stderr())?;
-    let check = match synth::toolchain(flash.board.family).can_read_flash() {
+    let options = Options {
+        board: args.board.as_deref().map(Board::load).transpose()?,
+        device: args.usb.as_deref(),
+        keep_bootloader: args.keep_bootloader,
+        unprotect: args.unprotect,
+    };
+    let flash = Flash::prepare(&args.dir, options)?;
+    flash.notes().iter().try_for_each(|note| invocation.tell(&note.to_string()))?;
+    // This asks no question, since a script that is run from a terminal would wait for the answer.
+    if !args.yes && std::io::stderr().is_terminal() {
+        let seconds = TIME_TO_STOP.as_secs();
+        progress(&format!(
+            "Starting in {seconds} s. Until then, Ctrl-C stops with nothing written."
+        ));
+        std::thread::sleep(TIME_TO_STOP);
+    }
+    progress(&format!("loading the {} with {}", flash.board.title, flash.tool()));
+    invocation.reporting_interruption(|| flash.run(&mut std::io::stderr()))?;
+    Ok(summarise(&flash, invocation)?)
+}
+
+fn summarise(flash: &Flash, invocation: &Invocation) -> Result<()> {
+    let check = match flash.is_read_back() {
         true => " and read back",
-        false => ", which cannot be read back",
+        false => ", which cannot be read back. The FPGA's checksum is the file's",
     };
     say!("Written to the {}'s flash{check}.", flash.board.title);
-    match flash.report.content {
-        Some(_) => say!("It now powers {} up by itself.", printable(&flash.report.panel.name)),
-        None => {
-            say!("Next: `{} probe --save panel.bin` reads the panel's EDID.", invocation.relight)
-        }
+    if let Some(address) = flash.after_bootloader() {
+        say!("The bitstream is at {address:#x}. On a board with no bootloader it will not start.");
+    }
+    if flash.leak_microamps().is_some() {
+        say!("Take the power off the board before you plug the panel in again.");
+    }
+    let report = &flash.report;
+    if report.content.is_some() {
+        say!("This design powers {} up whenever the board starts.", printable(&report.panel.name));
+    } else if report.built.is_some() {
+        // An exported core's report has no content either, but its design cannot be probed.
+        say!("Next: `{} probe --save panel.bin` reads the panel's EDID.", invocation.relight);
     }
     Ok(())
 }

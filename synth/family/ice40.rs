@@ -129,6 +129,10 @@ impl Toolchain for Ice40 {
         (clock == "serial").then_some(PLL_RATING)
     }
 
+    fn jtag_family(&self) -> Option<&'static str> {
+        None
+    }
+
     fn suits_iceprog(&self) -> bool {
         true
     }

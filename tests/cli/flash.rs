@@ -3,7 +3,10 @@
 //! IceStorm's `iceprog.c` and `mpsse.c`.
 #![cfg(unix)]
 
+mod jtag;
+
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 
 use assert_cmd::assert::Assert;
@@ -15,6 +18,9 @@ use crate::relight;
 
 const BITSTREAM: &[u8] =
     b"\xff\x00\x00\xff\x7e\xaa\x99\x7e\x51\x00\x01\x05\x22\x12\x34\x01\x06\x00";
+
+/// openFPGALoader prints this once the flash has been read back and found right.
+const READ_BACK: &str = "Verifying write (May take time)\nReading: [=====] 100.00%\nDone";
 
 /// A build for the Cu in `-my build`, and a PATH that holds nothing but stand-ins.
 struct Desk(tempfile::TempDir);
@@ -63,9 +69,12 @@ impl Desk {
 
     /// A stand-in that records its arguments, says `words` and exits with `code`.
     fn tool(&self, name: &str, words: &str, code: u8) -> &Self {
-        let script = format!(
-            "#!/bin/sh\nprintf '%s\\n' {name} \"$@\" > called\nprintf '%s\\n' \"{words}\" >&2\nexit {code}\n"
-        );
+        let record = format!("printf '%s\\n' {name} \"$@\" > called");
+        self.script(name, &format!("{record}\nprintf '%s\\n' \"{words}\" >&2\nexit {code}"))
+    }
+
+    fn script(&self, name: &str, body: &str) -> &Self {
+        let script = format!("#!/bin/sh\n{body}\n");
         // Written by another process: a file open in this one could be inherited by a thread's
         // child, and would then be too busy to run.
         let write = "printf %s \"$1\" > \"$2\" && chmod +x \"$2\"";
@@ -128,7 +137,7 @@ fn open_fpga_loader_is_preferred_and_iceprog_is_the_fallback() {
 }
 
 #[test]
-fn a_build_with_pictures_loads_its_whole_image_and_only_if_that_is_sound() {
+fn an_ice40_build_with_pictures_loads_its_whole_image_and_only_if_that_is_sound() {
     let desk = Desk::new();
     let (image, report) = (desk.path("-my build/flash.bin"), desk.path("-my build/report.json"));
     let plan = relight().args(["plan", "--json"]).output().unwrap().stdout;
@@ -138,7 +147,7 @@ fn a_build_with_pictures_loads_its_whole_image_and_only_if_that_is_sound() {
     let mut json: Value = serde_json::from_slice(&fs::read(&report).unwrap()).unwrap();
     json["pictures"] = pictures;
     fs::write(&report, json.to_string()).unwrap();
-    desk.tool("openFPGALoader", "Done", 0)
+    desk.tool("openFPGALoader", READ_BACK, 0)
         .flash(&[])
         .code(1)
         .stderr(contains("flash.bin is missing"));
@@ -149,14 +158,43 @@ fn a_build_with_pictures_loads_its_whole_image_and_only_if_that_is_sound() {
     desk.flash(&[]).success();
     let image = image.display().to_string();
     assert_eq!(desk.called()[3..], ["--write-flash", "--verify", &image]);
+}
 
-    // With a flash of their own, the pictures go first and the bitstream last.
-    json["pictures"]["offset"] = json!(0);
-    fs::write(&report, json.to_string()).unwrap();
-    desk.flash(&[]).success();
-    assert!(desk.called().last().unwrap().ends_with("top.bin"));
-    desk.tool("openFPGALoader", "Error: write to flash failed", 1).flash(&[]).code(1);
-    assert_eq!(desk.called()[5..], ["--external-flash", "--verify", &image]);
+#[test]
+fn an_ice40_is_said_to_go_unidentified_and_its_panel_need_only_be_off() {
+    let desk = Desk::new();
+    let run = desk.tool("iceprog", "VERIFY OK", 0).flash(&["--unprotect"]).success();
+    run.stderr(contains("cannot check which FPGA").and(contains("Warning: Flashing resets")))
+        .stderr(contains("nplug").not().and(contains("bootloader").not()));
+    assert_eq!(desk.called()[1], "-p");
+    desk.flash(&["--keep-bootloader"]).code(1).stderr(contains("knows of no bootloader"));
+}
+
+#[test]
+fn on_a_terminal_there_is_time_to_stop_after_the_warnings() {
+    let desk = Desk::new();
+    desk.tool("iceprog", "VERIFY OK", 0);
+    let (screen, terminal) = crate::interrupt::terminal();
+    let mut flash = std::process::Command::new(env!("CARGO_BIN_EXE_relight"));
+    flash.current_dir(desk.path("")).env("PATH", desk.path("")).args(["flash", "./-my build"]);
+    let waiting = flash.stderr(terminal).spawn().unwrap();
+    let mut lines = BufReader::new(fs::File::from(screen)).lines().map(Result::unwrap);
+    assert!(lines.next().unwrap().starts_with("Warning: "));
+    assert!(
+        lines
+            .find(|line| line.contains("Ctrl-C") || line.contains("loading"))
+            .unwrap()
+            .contains("Ctrl-C")
+    );
+    crate::interrupt::assert_dies_of(rustix::process::Signal::INT, waiting);
+    assert_eq!(desk.called(), [""; 0]);
+    assert!(flash.arg("--yes").output().unwrap().status.success());
+    assert!(
+        lines
+            .find(|line| line.contains("Ctrl-C") || line.contains("loading"))
+            .unwrap()
+            .contains("loading")
+    );
 }
 
 #[test]
@@ -205,6 +243,10 @@ fn each_failure_of_a_loader_is_explained_even_if_it_exits_with_0() {
         ),
         ("iceprog", "Found difference between flash and file!", 3, "SST26"),
         ("iceprog", "Read error.", 2, "exit status: 2"),
+        ("iceprog", "cdone: high\nBye.", 0, "never said that it read the flash back"),
+        ("openFPGALoader", "", 0, "never said that it read the flash back"),
+        ("openFPGALoader", "Done\nVerifying write (May take time)", 0, "did not confirm"),
+        ("openFPGALoader", "unlock blocks\ndisable protection failed", 0, "flash again"),
     ];
     let desk = Desk::new();
     for (tool, words, code, explanation) in failures {
@@ -216,7 +258,7 @@ fn each_failure_of_a_loader_is_explained_even_if_it_exits_with_0() {
 #[test]
 fn a_build_for_another_board_is_refused_before_any_loader_runs() {
     let desk = Desk::new();
-    desk.tool("openFPGALoader", "Done", 0);
+    desk.tool("openFPGALoader", READ_BACK, 0);
     for (board, difference) in
         [("alchitry-cu-v2", "panel_vdd_en on ball A5"), ("ice40-hx8k-breakout", "ct256")]
     {
@@ -231,7 +273,7 @@ fn a_build_for_another_board_is_refused_before_any_loader_runs() {
 fn a_board_file_names_its_own_loader() {
     let desk = Desk::new();
     desk.report("mine");
-    desk.tool("openFPGALoader", "Done", 0)
+    desk.tool("openFPGALoader", READ_BACK, 0)
         .flash(&[])
         .code(1)
         .stderr(contains("give --board the file"));
@@ -245,7 +287,7 @@ fn a_board_file_names_its_own_loader() {
 #[test]
 fn a_cut_foreign_or_missing_bitstream_is_not_loaded() {
     let desk = Desk::new();
-    desk.tool("openFPGALoader", "Done", 0);
+    desk.tool("openFPGALoader", READ_BACK, 0);
     let path = desk.path("-my build/top.bin");
     for (bytes, cause) in [(&BITSTREAM[..14], "cut short"), (b"hello", "not an ice40 bitstream")] {
         fs::write(&path, bytes).unwrap();
@@ -271,7 +313,7 @@ fn only_the_board_that_is_meant_is_written_to() {
 
     desk.flash_among(&twins, &["--usb", "FT11"]).success();
     assert_eq!(desk.called()[1..3], ["-d", "d:003/011"]);
-    desk.tool("openFPGALoader", "Done", 0);
+    desk.tool("openFPGALoader", READ_BACK, 0);
     desk.flash_among(&["Alchitry Au", "Dual RS232-HS", "Alchitry Cu"], &[]).success();
     assert_eq!(desk.called()[5..7], ["--busdev-num", "3:12"]);
 }
@@ -279,7 +321,7 @@ fn only_the_board_that_is_meant_is_written_to() {
 #[test]
 fn a_bitstream_that_is_not_the_one_built_is_not_loaded() {
     let machine = crate::build::stand_ins::Machine::after_a_build();
-    machine.set_tool("openFPGALoader", "echo Done");
+    machine.set_tool("openFPGALoader", &format!("echo '{READ_BACK}'"));
     let flash = || {
         relight()
             .current_dir(machine.path(""))
@@ -300,7 +342,7 @@ fn a_bitstream_that_is_not_the_one_built_is_not_loaded() {
 #[test]
 fn an_ecp5_bitstream_that_is_cut_short_is_not_loaded() {
     let desk = Desk::new();
-    desk.tool("openFPGALoader", "Done", 0);
+    desk.tool("openFPGALoader", READ_BACK, 0);
     let path = desk.path("-my build/report.json");
     let mut report: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
     report["board"] = json!({
@@ -320,7 +362,7 @@ fn a_users_own_bitstream_beside_the_exported_cores_report_is_loaded() {
     let desk = Desk::new();
     relight().args(["verilog", "--out"]).arg(desk.path("core.v")).assert().success();
     fs::copy(desk.path("core.json"), desk.path("-my build/report.json")).unwrap();
-    desk.tool("openFPGALoader", "Done", 0).flash(&[]).success();
+    desk.tool("openFPGALoader", READ_BACK, 0).flash(&[]).success().stdout(contains("probe").not());
 }
 
 #[test]
@@ -334,7 +376,8 @@ fn a_gowins_flash_is_not_said_to_be_read_back() {
     fs::copy(desk.path("core.json"), desk.path("-my build/report.json")).unwrap();
     let whole = "1111\n1010010111000011\n0101\n00001000000000000000000000000000\n1111\n1111\n";
     fs::write(desk.path("-my build/top.fs"), &whole[..30]).unwrap();
-    desk.tool("openFPGALoader", "Done", 0).flash(&[]).code(1).stderr(contains("cut short"));
+    desk.tool("openFPGALoader", "CRC check: Success", 0);
+    desk.flash(&[]).code(1).stderr(contains("cut short"));
     fs::write(desk.path("-my build/top.fs"), whole).unwrap();
     desk.flash(&[]).success().stdout(contains("cannot be read back"));
     assert_eq!(

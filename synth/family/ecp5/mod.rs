@@ -135,6 +135,10 @@ impl Toolchain for Ecp5 {
         None
     }
 
+    fn jtag_family(&self) -> Option<&'static str> {
+        Some("ECP5")
+    }
+
     /// Users may rely on it being there.
     fn always_keeps_netlist(&self) -> bool {
         true

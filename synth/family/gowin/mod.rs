@@ -146,9 +146,12 @@ impl Toolchain for Gowin {
         None
     }
 
-    /// The bitstream goes into a flash inside the FPGA.
-    fn can_read_flash(&self) -> bool {
-        false
+    fn has_internal_flash(&self) -> bool {
+        true
+    }
+
+    fn jtag_family(&self) -> Option<&'static str> {
+        Some("GW1N")
     }
 }
 

@@ -11,6 +11,7 @@ use nusb::MaybeFuture;
 use crate::base::shell::quoted;
 use crate::base::{Error, Result};
 use crate::board::{self, Board};
+use crate::synth::family::toolchain;
 
 const FTDI: u16 = 0x0403;
 /// The FT2232H, FT4232H and FT232H. FTDI's others are mostly plain serial adapters.
@@ -62,16 +63,19 @@ impl Device {
         board::all_built_in().find(|board| board.usb.is_named(self.product.as_deref()))
     }
 
-    /// A line that starts with the flag that chooses this one of `devices`. A serial number is
-    /// preferred, since the address changes each time the board is plugged in.
+    /// Returns this device's line in a list of `devices`.
     fn entry(&self, devices: &[Device]) -> String {
+        format!("{}  {}", self.flag(devices), self.product.as_deref().unwrap_or("no product name"))
+    }
+
+    /// Returns the flag that chooses this one of `devices`. A serial number is preferred, since the
+    /// address changes each time the board is plugged in.
+    fn flag(&self, devices: &[Device]) -> String {
         let location = self.location.map(|location| location.to_string());
         let is_unique =
             |name: &&String| devices.iter().filter(|it| it.answers_to(name)).count() == 1;
         let name = [&self.serial, &location, &self.product].into_iter().flatten().find(is_unique);
-        let flag =
-            name.map_or("(cannot be named)".into(), |name| format!("--usb {}", quoted(name)));
-        format!("{flag}  {}", self.product.as_deref().unwrap_or("no product name"))
+        name.map_or("(cannot be named)".into(), |name| format!("--usb {}", quoted(name)))
     }
 }
 
@@ -102,9 +106,17 @@ pub fn attached() -> Result<Vec<Device>> {
     Ok(devices.filter(|device| device.vendor_id() == FTDI).map(describe).collect())
 }
 
-/// Where `board` is: at the device that the user has `named`, or else at the one with its product
-/// string. `None` if the loader needs no telling, as there is no other chip for it to take.
-pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<Option<Location>> {
+/// The device that is to be loaded.
+#[derive(Default)]
+pub struct Choice {
+    /// It is `None` if the loader needs no telling, as there is no other chip for it to take.
+    pub location: Option<Location>,
+    /// The title of another board, if the device has that one's product string.
+    pub overruled: Option<String>,
+}
+
+/// Finds `board`: it is the device that the user has `named`, or else the one with its product string.
+pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<Choice> {
     let title = &board.title;
     let listing =
         |error: Error| devices.iter().fold(error, |error, it| error.detail(it.entry(devices)));
@@ -120,14 +132,14 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
         (&[device], _) => device,
         // With nothing to check it against, the loader is left to say that it is not there.
         ([], Some(name)) if devices.is_empty() && Location::parse(name).is_some() => {
-            return Ok(Location::parse(name));
+            return Ok(Choice { location: Location::parse(name), overruled: None });
         }
         ([], Some(name)) => {
             return Err(listing(Error::device(format!("no FTDI chip on USB is `{name}`")))
                 .hint("give --usb the board's serial number, product name or BUS:ADDRESS"));
         }
         ([], None) => match (programmers.next(), programmers.next()) {
-            (None, _) => return Ok(None),
+            (None, _) => return Ok(Choice::default()),
             (Some(only), None) if is_another_board(only, board) => only,
             _ => {
                 return Err(listing(Error::device(format!(
@@ -143,13 +155,26 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
             .hint("add the --usb flag of the one that you mean, or unplug the others"));
         }
     };
-    if let Some(other) = device.known_board().filter(|_| is_another_board(device, board)) {
-        return Err(Error::device(format!(
+    let other = device.known_board().filter(|_| is_another_board(device, board));
+    if let Some(other) = &other {
+        // A product string is typed in by the board's assembler, and may be wrong. Then the FPGA's ID
+        // can decide, if the loader reads one and the two boards differ in it.
+        let id_decides =
+            toolchain(board.family).jtag_family().is_some() && other.device != board.device;
+        let refusal = Error::device(format!(
             "this build is for the {title}, but USB shows the {}",
             other.title
         ))
         .detail("on another board its signals would leave on other pins")
-        .hint(format!("build with --board {}, or plug in the {title}", other.name)));
+        .hint(format!("build with --board {}, or plug in the {title}", other.name));
+        match (id_decides, named) {
+            (true, Some(_)) => {}
+            (true, None) => {
+                let flag = device.flag(devices);
+                return Err(refusal.or(format!("if the name on USB is wrong, add {flag}")));
+            }
+            (false, _) => return Err(refusal),
+        }
     }
     if device.location.is_none()
         && devices.iter().filter(|it| it.product_id == device.product_id).count() > 1
@@ -159,7 +184,7 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
         )))
         .hint("unplug the other FTDI devices"));
     }
-    Ok(device.location)
+    Ok(Choice { location: device.location, overruled: other.map(|other| other.title) })
 }
 
 fn is_another_board(device: &Device, board: &Board) -> bool {
@@ -181,7 +206,7 @@ mod tests {
 
     fn chosen(board: &str, devices: &[Device], named: Option<&str>) -> String {
         match choose(&Board::load(board).unwrap(), devices, named) {
-            Ok(location) => location.map_or("any".into(), |location| location.to_string()),
+            Ok(choice) => choice.location.map_or("any".into(), |location| location.to_string()),
             Err(error) => error.to_string(),
         }
     }
@@ -198,6 +223,19 @@ mod tests {
         assert!(chosen("alchitry-cu", &devices[..1], None).contains("\n  --usb A  Alchitry Au\n"));
         assert!(chosen("alchitry-cu", &devices[1..2], None).contains("--board alchitry-cu-v2"));
         assert!(chosen("alchitry-cu", &devices, Some("B")).contains("--board alchitry-cu-v2"));
+    }
+
+    #[test]
+    fn a_wrong_product_string_is_overruled_only_where_the_fpgas_id_tells_the_boards_apart() {
+        let ulx3s = |product| [Device { product_id: 0x6015, ..chip(4, product, "K1") }];
+        let mislabelled = ulx3s("ULX3S FPGA 12K v3.0.3");
+        assert!(chosen("ulx3s-85f", &mislabelled, None).contains("add --usb K1"));
+        let choice = choose(&Board::load("ulx3s-85f").unwrap(), &mislabelled, Some("K1")).unwrap();
+        assert_eq!(choice.location, Location::new(1, 4));
+        assert_eq!(choice.overruled.as_deref(), Some("ULX3S 12F"));
+        // These two boards have the same die, in different packages.
+        let refusal = chosen("icepi-zero", &ulx3s("ULX3S FPGA 25K v3.0.3"), Some("K1"));
+        assert!(refusal.contains("--board ulx3s-25f") && !refusal.contains("--usb"), "{refusal}");
     }
 
     #[test]

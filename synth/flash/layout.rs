@@ -1,0 +1,122 @@
+//! What is written to which flash, at which address, and in which order.
+//!
+//! The loader compares the FPGA's ID only with that in a `.bit` or `.fs` file, and never for raw
+//! bytes. So wherever the FPGA has an ID, the bitstream's own file goes first, and the pictures follow.
+
+use std::path::{Path, PathBuf};
+
+use super::checks::unfit;
+use crate::base::{Error, Result};
+use crate::board::{Board, ERASE_BLOCK};
+use crate::synth::family::toolchain;
+use crate::synth::pictures::FLASH_IMAGE;
+use crate::synth::report::Report;
+
+/// A flash that the loader can write.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Chip {
+    /// The SPI flash from which the FPGA configures itself.
+    Configuration,
+    /// The flash inside a Gowin, which cannot be read back.
+    Internal,
+    /// The SPI flash beside a Gowin, which the loader reaches through boundary scan.
+    External,
+}
+
+/// What one run of the loader writes.
+pub struct Load {
+    pub chip: Chip,
+    pub address: u32,
+    pub contents: Contents,
+}
+
+pub enum Contents {
+    /// A file of the build's folder. Its path is absolute, so that it cannot be taken for a flag.
+    File(PathBuf),
+    Pictures(Vec<u8>),
+}
+
+impl Load {
+    /// Returns the least and the most minutes that this load may take, if it is a slow one.
+    pub fn minutes(&self) -> Option<[u64; 2]> {
+        /// Boundary scan takes one USB transfer to write a bit, and two to read it back.
+        const TRANSFERS_PER_BYTE: u64 = 8 * 3;
+        /// A transfer is taken to last from one microframe of USB to one frame.
+        const TRANSFER_MICROSECONDS: [u64; 2] = [125, 1000];
+        let (Chip::External, Contents::Pictures(bytes)) = (self.chip, &self.contents) else {
+            return None;
+        };
+        let transfers = TRANSFERS_PER_BYTE * bytes.len() as u64;
+        let [least, most] = TRANSFER_MICROSECONDS.map(|time| transfers * time);
+        Some([(least / 60_000_000).max(1), most.div_ceil(60_000_000)])
+    }
+}
+
+/// Returns the loads of a build, in their order.
+pub fn loads(
+    folder: &Path,
+    report: &Report,
+    board: &Board,
+    bitstream_bytes: usize,
+    keeps_bootloader: bool,
+) -> Result<Vec<Load>> {
+    let toolchain = toolchain(board.family);
+    let chip = if toolchain.has_internal_flash() { Chip::Internal } else { Chip::Configuration };
+    let address =
+        if keeps_bootloader { after_bootloader(report, board, bitstream_bytes)? } else { 0 };
+    let load = |path: PathBuf| -> Result<Load> {
+        let file = std::path::absolute(&path).map_err(|cause| Error::io("read", &path, cause))?;
+        Ok(Load { chip, address, contents: Contents::File(file) })
+    };
+    let bitstream = load(report.bitstream(folder))?;
+    let Some(pictures) = &report.pictures else { return Ok(vec![bitstream]) };
+    let path = folder.join(FLASH_IMAGE);
+    let image = match pictures.read_image(folder)? {
+        (image, None) => image,
+        (_, Some(damage)) => return Err(unfit(&path, &damage)),
+    };
+    // With no ID to check, one run does for both, and the design does not start in between.
+    if toolchain.jtag_family().is_none() {
+        return Ok(vec![load(path)?]);
+    }
+    let offset = pictures.format.offset;
+    let is_apart = chip == Chip::Internal
+        || offset % ERASE_BLOCK == 0 && address as usize + bitstream_bytes <= offset as usize;
+    let bytes = image.get(offset as usize..).filter(|bytes| is_apart && !bytes.is_empty());
+    let misplaced =
+        || unfit(&path, &format!("its pictures cannot start at report.json's {offset}"));
+    let pictures = Load {
+        chip: if chip == Chip::Internal { Chip::External } else { chip },
+        address: offset,
+        contents: Contents::Pictures(bytes.ok_or_else(misplaced)?.to_vec()),
+    };
+    Ok(vec![bitstream, pictures])
+}
+
+/// Returns the address at which the bootloader looks for a bitstream, if the build fits there.
+fn after_bootloader(report: &Report, board: &Board, bitstream_bytes: usize) -> Result<u32> {
+    let (name, title) = (&board.name, &board.title);
+    let Some(bootloader) = board.bootloader else {
+        return Err(Error::refused(format!("relight knows of no bootloader on the {title}"))
+            .hint("drop --keep-bootloader, or give --board a file that has a [bootloader]"));
+    };
+    let (start, end) = (bootloader.bytes, bootloader.bytes as usize + bitstream_bytes);
+    let refusal = || {
+        Error::refused(format!("this build does not fit after the {title}'s bootloader")).detail(
+            format!("the bootloader ends at {start:#x}, and the bitstream then at {end:#x}"),
+        )
+    };
+    // The design has the pictures' address built in, so they cannot be moved now.
+    match (&report.pictures, board.flash_bytes) {
+        (Some(pictures), _) if end > pictures.format.offset as usize => Err(refusal()
+            .detail(format!("the design reads its pictures from {:#x}", pictures.format.offset))
+            .hint(format!(
+                "save what `relight boards {name}` prints as a file, set `keep = true` in it, and \
+                 build again with that file as --board"
+            ))),
+        (None, Some(size)) if end > size as usize => Err(refusal()
+            .detail(format!("the flash ends at {size:#x}"))
+            .hint("if the board's flash is larger, give --board a file with its `flash_bytes`")),
+        _ => Ok(start),
+    }
+}

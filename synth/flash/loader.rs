@@ -1,0 +1,128 @@
+//! Finding the loader, and the arguments of each of its runs.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::Command;
+
+use super::layout::{Chip, Contents, Load};
+use super::log::{ICEPROG, Log, OPEN_FPGA_LOADER};
+use super::usb::Location;
+use crate::base::process::{self, ScratchDir};
+use crate::base::{Error, ErrorKind, Result};
+use crate::board::Board;
+use crate::synth::family::toolchain;
+
+pub struct Loader {
+    pub name: &'static str,
+    program: PathBuf,
+    /// The arguments that name the kind of board, which come first.
+    board: Vec<String>,
+    /// The arguments that name the USB device.
+    device: Vec<String>,
+    unprotect: bool,
+}
+
+impl Loader {
+    pub fn find(board: &Board, location: Option<Location>, unprotect: bool) -> Result<Self> {
+        let iceprog_fits = toolchain(board.family).suits_iceprog();
+        if let Some(name) = &board.loader
+            && let Ok(program) = which::which(OPEN_FPGA_LOADER)
+        {
+            let board = vec!["-b".to_owned(), name.clone()];
+            let device = location.map_or(vec![], |at| vec!["--busdev-num".into(), at.to_string()]);
+            return Ok(Self { name: OPEN_FPGA_LOADER, program, board, device, unprotect });
+        }
+        if iceprog_fits && let Ok(program) = which::which(ICEPROG) {
+            let path = |at: Location| format!("d:{:03}/{:03}", at.bus, at.address);
+            let device = location.map_or(vec![], |at| vec!["-d".into(), path(at)]);
+            return Ok(Self { name: ICEPROG, program, board: Vec::new(), device, unprotect });
+        }
+        Err(not_found(board, iceprog_fits))
+    }
+
+    /// Lists the devices on the JTAG chain. That neither writes anything nor stops a design.
+    pub fn detect<'a>(&self, board: &'a Board) -> Result<Log<'a>> {
+        let mut command = Command::new(&self.program);
+        command.args(&self.board).arg("--detect").args(&self.device);
+        self.run(board, command, io::sink(), "nothing was written")
+    }
+
+    pub fn write<'a>(
+        &self,
+        board: &'a Board,
+        load: &Load,
+        is_last: bool,
+        progress: &mut (dyn Write + Send),
+    ) -> Result<Log<'a>> {
+        let scratch;
+        let file = match &load.contents {
+            Contents::File(path) => path.clone(),
+            Contents::Pictures(bytes) => {
+                scratch = ScratchDir::temporary("relight-flash-")?;
+                scratch.write("pictures.bin", bytes)?
+            }
+        };
+        let mut command = Command::new(&self.program);
+        command.args(&self.board).args(self.flags(load, is_last)).args(&self.device).arg(file);
+        self.run(board, command, progress, "the flash may be half written: flash it again")
+    }
+
+    fn flags(&self, load: &Load, is_last: bool) -> Vec<String> {
+        if self.name == ICEPROG {
+            return self.unprotect.then(|| "-p".to_owned()).into_iter().collect();
+        }
+        let is_spi = load.chip != Chip::Internal;
+        let flags = [
+            ("--write-flash", true),
+            ("--external-flash", load.chip == Chip::External),
+            ("--verify", is_spi),
+            ("--unprotect-flash", is_spi && self.unprotect),
+            // Otherwise the design would power the panel up, only for the next run to cut it off.
+            ("--skip-reset", is_spi && !is_last),
+        ];
+        let flags = flags.into_iter().filter(|&(_, is_wanted)| is_wanted).map(|(it, _)| it.into());
+        let offset = (load.address > 0).then(|| ["--offset".into(), load.address.to_string()]);
+        flags.chain(offset.into_iter().flatten()).collect()
+    }
+
+    /// `if_interrupted` says in what state a signal leaves the board.
+    fn run<'a>(
+        &self,
+        board: &'a Board,
+        command: Command,
+        progress: impl Write + Send,
+        if_interrupted: &str,
+    ) -> Result<Log<'a>> {
+        let (status, text) =
+            process::relayed(command, progress).map_err(|cause| match cause.kind() {
+                io::ErrorKind::Interrupted => {
+                    Error::new(ErrorKind::Interrupted, "interrupted").detail(if_interrupted)
+                }
+                _ => Error::io("run", &self.program, cause),
+            })?;
+        Ok(Log { tool: self.name, board, status, text })
+    }
+}
+
+fn not_found(board: &Board, iceprog_fits: bool) -> Error {
+    let error = Error::tool(format!("no program to load the {} was found", board.title));
+    if board.loader.is_none() {
+        let iceprog = if iceprog_fits { ", and iceprog is not on PATH" } else { "" };
+        return error
+            .detail(format!("its file has no `loader` name for openFPGALoader{iceprog}"))
+            .hint(
+                "add one from `openFPGALoader --list-boards`, such as loader = \"ice40_generic\"",
+            );
+    }
+    let install = match std::env::consts::OS {
+        "macos" => "brew install openfpgaloader",
+        "windows" => "in MSYS2, pacman -S mingw-w64-ucrt-x86_64-openFPGALoader",
+        _ => "sudo apt install openfpgaloader, or sudo pacman -S openfpgaloader",
+    };
+    let absent = if iceprog_fits {
+        "neither openFPGALoader nor iceprog is"
+    } else {
+        "openFPGALoader is not"
+    };
+    error.detail(format!("{absent} on PATH")).hint(format!("install openFPGALoader: {install}"))
+}

@@ -1,0 +1,140 @@
+//! Loads a build into a board's flash, through openFPGALoader or iceprog.
+//!
+//! [`Flash::prepare`] checks all that it can without touching the board, and [`Flash::run`] writes.
+//! None of this has met a board: it follows the source of openFPGALoader 0.10 to 1.1.1.
+
+mod checks;
+mod layout;
+mod loader;
+mod log;
+mod usb;
+
+use std::io::Write;
+use std::path::Path;
+
+use self::layout::{Chip, Load};
+use self::loader::Loader;
+use super::family::toolchain;
+use super::report::Report;
+use crate::base::{Note, Result};
+use crate::board::Board;
+
+/// What the user has asked for.
+pub struct Options<'a> {
+    /// The board that is attached, if it is not the build's own.
+    pub board: Option<Board>,
+    /// The board's name on USB.
+    pub device: Option<&'a str>,
+    pub keep_bootloader: bool,
+    /// The loader may lift the flash's write protection.
+    pub unprotect: bool,
+}
+
+/// A checked build, and the loader that is to write it.
+pub struct Flash {
+    pub board: Board,
+    pub report: Report,
+    loader: Loader,
+    /// Each takes one run of the loader. The first has the bitstream.
+    loads: Vec<Load>,
+    /// The title of the other board that the chosen device claims to be.
+    overruled: Option<String>,
+}
+
+impl Flash {
+    pub fn prepare(folder: &Path, options: Options) -> Result<Self> {
+        let report = Report::read(folder)?;
+        let board = checks::board(&report, options.board)?;
+        let bitstream_bytes = checks::bitstream(folder, &report)?;
+        let keeps_bootloader =
+            options.keep_bootloader || report.keeps_bootloader || board.bitstream_address() > 0;
+        let loads = layout::loads(folder, &report, &board, bitstream_bytes, keeps_bootloader)?;
+        let choice = usb::choose(&board, &usb::attached()?, options.device)?;
+        let loader = Loader::find(&board, choice.location, options.unprotect)?;
+        Ok(Self { board, report, loader, loads, overruled: choice.overruled })
+    }
+
+    /// Returns the loader's name.
+    pub fn tool(&self) -> &'static str {
+        self.loader.name
+    }
+
+    /// Returns the address of the bitstream, if that lies after a bootloader.
+    pub fn after_bootloader(&self) -> Option<u32> {
+        self.loads.first().map(|load| load.address).filter(|&address| address > 0)
+    }
+
+    /// Says whether the loader reads the bitstream back. If not, it compares a checksum.
+    pub fn is_read_back(&self) -> bool {
+        self.loads.iter().all(|load| load.chip != Chip::Internal)
+    }
+
+    /// Returns the current with which each leg feeds the panel while the FPGA is blank, if that is a
+    /// reason to unplug it. A resistor network leads such a current to ground, but a plain wire does not.
+    pub fn leak_microamps(&self) -> Option<f64> {
+        let ratings = self.board.family.ratings();
+        ratings.pull_up_microamps().filter(|_| ratings.lvds().is_some_and(|it| it.has_drivers()))
+    }
+
+    /// Returns what the user should know before anything is written.
+    pub fn notes(&self) -> Vec<Note> {
+        let title = &self.board.title;
+        let mut warnings = vec![match self.leak_microamps() {
+            Some(most) => format!(
+                "Unplug the panel before you flash the {title}, with the power off. While the FPGA \
+                 is blank, each leg's pull-up feeds the unpowered panel up to {most} µA."
+            ),
+            None => "Flashing resets the FPGA, which cuts a lit panel's supplies all at once. \
+                     Power the panel down first, with `relight ctl power off` or the button."
+                .to_owned(),
+        }];
+        if self.loads.len() > 1 && self.leak_microamps().is_none() {
+            warnings.push(
+                "With openFPGALoader 0.10, unplug the panel before you flash pictures. That version \
+                 starts the design between the bitstream and the pictures, and then cuts its power."
+                    .to_owned(),
+            );
+        }
+        if self.board.bootloader.is_some() && self.after_bootloader().is_none() {
+            warnings.push(format!(
+                "If this {title} has a bootloader at the start of its flash, this erases it. To \
+                 keep it, add --keep-bootloader."
+            ));
+        }
+        warnings.extend(self.overruled.iter().map(|other| {
+            format!(
+                "USB says that this device is the {other}, but --usb chose it as the {title}. \
+                 Nothing is written unless its FPGA is the {title}'s."
+            )
+        }));
+        warnings.extend(self.loads.iter().filter_map(Load::minutes).map(|[least, most]| {
+            format!(
+                "The pictures may take {least} to {most} minutes, since the loader reaches their \
+                 flash one bit at a time. That is an estimate, not a measurement."
+            )
+        }));
+        let unidentified = toolchain(self.board.family).jtag_family().is_none().then(|| {
+            Note::coverage(
+                "The loader cannot check which FPGA this board has, because it reaches only the \
+                 flash. The board is known by its name on USB alone.",
+            )
+        });
+        warnings.into_iter().map(|text| Note::advice(text).warning()).chain(unidentified).collect()
+    }
+
+    /// Runs the loader, and copies what it prints to `progress`.
+    pub fn run(&self, progress: &mut (dyn Write + Send)) -> Result<()> {
+        if let Some(family) = toolchain(self.board.family).jtag_family() {
+            self.loader.detect(&self.board)?.require_family(family)?;
+        }
+        for (index, load) in self.loads.iter().enumerate() {
+            let is_last = index + 1 == self.loads.len();
+            let log = self.loader.write(&self.board, load, is_last, progress);
+            log.and_then(|log| log.require_written(load)).map_err(|error| match index {
+                0 => error,
+                _ => error.detail("the bitstream has been written, but the pictures have not"),
+            })?;
+        }
+        Ok(())
+    }
+}

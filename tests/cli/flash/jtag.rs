@@ -1,0 +1,245 @@
+//! The boards that are loaded over JTAG, against a stand-in that decides what to write as
+//! openFPGALoader's `main.cpp`, `lattice.cpp` and `gowin.cpp` do.
+
+use std::fs;
+
+use predicates::prelude::*;
+use predicates::str::contains;
+use serde_json::{Value, json};
+
+use super::{Desk, READ_BACK};
+use crate::relight;
+
+/// The file `fpga` has the family and the model that are attached, and `fault` may have commands that
+/// run before a write. Each write adds a line to `written`: the flash, the address, the file's
+/// extension, and the flags that change what else happens. Raw bytes are copied to `raw`.
+const LOADER: &str = r#"
+read -r family model < fpga
+flash=spi offset=0 flags= verify=
+while [ $# -gt 0 ]; do
+    case $1 in
+    -b) shift; case $1 in ulx3s|tangnano9k) ;; *) echo "Error: cannot find board '$1'"; exit 1;; esac;;
+    --busdev-num) shift;;
+    --detect) printf 'index 0:\n\tfamily %s\n\tmodel  %s\n' $family $model; exit;;
+    --offset) shift; offset=$1;;
+    --external-flash) flash=external;;
+    --verify) verify=yes;;
+    --skip-reset|--unprotect-flash) flags="$flags $1";;
+    *) file=$1;;
+    esac
+    shift
+done
+case $family:${file##*.} in
+ECP5:bit|GW*:fs) /bin/grep -q $model "$file" || {
+    echo "mismatch between target's idcode and bitstream idcode"
+    echo "	bitstream has 0x41113043 hardware requires 0x21111043"; exit 1; };;
+*) /bin/cp "$file" raw;;
+esac
+[ $family = GW1N -a $flash = spi ] && flash=internal
+[ -e fault ] && . ./fault
+echo "$flash $offset ${file##*.}$flags" >> written
+if [ $flash = internal ]; then echo 'CRC check: Success'; elif [ $verify ]; then echo "$READ_BACK"; fi
+"#;
+
+const ECP5_BITSTREAM: &[u8] = b"\xff\xff\xbd\xb3 LFE5U-25 \x5e\0\0\0\xff\xff\xff\xff";
+const GOWIN_BITSTREAM: &str =
+    "//GW1N-9C\n1010010111000011\n00001000000000000000000000000000\n1111\n1111\n";
+
+/// One picture of the B156HW01 takes this many bytes.
+const PICTURE_BYTES: usize = 141_312;
+
+impl Desk {
+    /// Returns a desk with a build for `board`, which is attached.
+    fn with(board: &str) -> Self {
+        let desk = Self::new();
+        desk.export(board);
+        fs::write(desk.path("-my build/top.bit"), ECP5_BITSTREAM).unwrap();
+        fs::write(desk.path("-my build/top.fs"), GOWIN_BITSTREAM).unwrap();
+        desk.script("openFPGALoader", &LOADER.replace("$READ_BACK", READ_BACK));
+        desk.attach(if board == "tang-nano-9k" { "GW1N GW1N-9C" } else { "ECP5 LFE5U-25" });
+        desk
+    }
+
+    fn run(&self, command: &str, board: &str) -> Vec<u8> {
+        let words = command.split(' ').chain(["--panel", "b101ew05", "--board", board]);
+        let run = relight().current_dir(self.path("")).args(words).assert().success();
+        run.get_output().stdout.clone()
+    }
+
+    fn export(&self, board: &str) {
+        self.run("verilog --out core.v", board);
+        fs::copy(self.path("core.json"), self.path("-my build/report.json")).unwrap();
+    }
+
+    /// Gives the build pictures, laid out in `flash.bin` as the releases do. Returns their address.
+    fn add_pictures(&self, board: &str) -> u64 {
+        let plan: Value = serde_json::from_slice(&self.run("plan --json", board)).unwrap();
+        let offset = plan["pictures"]["offset"].as_u64().unwrap();
+        let image = [vec![0xff; offset as usize], vec![7; PICTURE_BYTES]].concat();
+        let crc = crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(&image);
+        fs::write(self.path("-my build/flash.bin"), image).unwrap();
+        let path = self.path("-my build/report.json");
+        let mut report: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+        report["pictures"] = plan["pictures"].clone();
+        report["pictures"]["stored"] = json!(1);
+        report["pictures"]["flash_crc"] = json!(format!("{crc:016x}"));
+        fs::write(path, report.to_string()).unwrap();
+        offset
+    }
+
+    fn attach(&self, fpga: &str) {
+        fs::write(self.path("fpga"), format!("{fpga}\n")).unwrap();
+    }
+
+    fn set_fault(&self, commands: &str) {
+        fs::write(self.path("fault"), commands).unwrap();
+    }
+
+    /// Returns the writes since the last call.
+    fn written(&self) -> Vec<String> {
+        let text = fs::read_to_string(self.path("written")).unwrap_or_default();
+        fs::write(self.path("written"), "").unwrap();
+        text.lines().map(str::to_owned).collect()
+    }
+}
+
+#[test]
+fn the_bitstream_goes_first_and_then_the_pictures_without_padding() {
+    for (board, writes) in [
+        ("ulx3s-25f", ["spi 0 bit --skip-reset", "spi 786432 bin"]),
+        ("icepi-zero", ["spi 0 bit --skip-reset", "spi 786432 bin"]),
+        ("tang-nano-9k", ["internal 0 fs", "external 0 bin"]),
+    ] {
+        let desk = Desk::with(board);
+        desk.add_pictures(board);
+        desk.flash(&[]).success().stdout(contains("Written"));
+        assert_eq!(desk.written(), writes);
+        assert!(fs::read(desk.path("raw")).unwrap() == [7; PICTURE_BYTES]);
+    }
+}
+
+#[test]
+fn nothing_is_written_to_another_fpga() {
+    for (board, others) in [
+        ("ulx3s-25f", ["ECP5 LFE5U-12", "GW2A GW2A-18"]),
+        ("tang-nano-9k", ["GW1N GW1N-4", "ECP5 LFE5U-25"]),
+    ] {
+        let desk = Desk::with(board);
+        desk.add_pictures(board);
+        for other in others {
+            desk.attach(other);
+            desk.flash(&[]).code(1).stdout("").stderr(contains("the attached FPGA is not"));
+            assert_eq!(desk.written(), [""; 0], "{other}");
+        }
+    }
+}
+
+#[test]
+fn a_load_that_the_loader_does_not_confirm_has_failed() {
+    let aborting = "echo 'Either GOWIN_VLD or POR should be set, aborting: 00000000'; exit 0";
+    for (board, fault, cause) in [
+        ("tang-nano-9k", aborting, "the old design is still there"),
+        ("tang-nano-9k", "echo 'Erase SRAM DONE'; exit 0", "never said that it compared"),
+        ("tang-nano-9k", "[ $flash = external ] && exit 0", "but the pictures have not"),
+        ("ulx3s-25f", "echo 'Refresh: DONE'; exit 0", "never said that it read the flash back"),
+    ] {
+        let desk = Desk::with(board);
+        desk.add_pictures(board);
+        desk.set_fault(fault);
+        desk.flash(&[]).code(1).stdout("").stderr(contains(cause));
+    }
+}
+
+#[test]
+fn the_warnings_come_before_the_loader_starts() {
+    for (board, warnings) in [
+        (
+            "tang-nano-9k",
+            ["Unplug the panel before you flash", "The pictures may take 7 to 57 min"],
+        ),
+        ("ulx3s-25f", ["If this ULX3S 25F has a bootloader", "With openFPGALoader 0.10, unplug"]),
+    ] {
+        let desk = Desk::with(board);
+        desk.add_pictures(board);
+        let said = desk.flash(&[]).success().get_output().stderr.clone();
+        let said = String::from_utf8(said).unwrap();
+        let (before, _) = said.split_once("loading the").unwrap();
+        for warning in warnings {
+            assert!(before.contains(&format!("Warning: {warning}")), "{said}");
+        }
+    }
+}
+
+/// The ULX3S's manual puts the user's bitstream at 200000h.
+#[test]
+fn a_bootloader_is_kept_on_request_unless_the_pictures_are_in_the_way() {
+    let desk = Desk::with("ulx3s-25f");
+    desk.flash(&["--keep-bootloader"]).success().stderr(contains("erases").not());
+    assert_eq!(desk.written(), ["spi 2097152 bit"]);
+
+    desk.add_pictures("ulx3s-25f");
+    desk.flash(&["--keep-bootloader"]).code(1).stderr(contains("set `keep = true`"));
+    assert_eq!(desk.written(), [""; 0]);
+
+    // As that hint says. The build remembers, so that the bootloader stays without any flag.
+    let file = fs::read_to_string("constraints/ulx3s-25f.toml").unwrap();
+    fs::write(desk.path("mine.toml"), file.replace("keep = false", "keep = true")).unwrap();
+    desk.export("mine.toml");
+    assert_eq!(desk.add_pictures("mine.toml"), 0x2c_0000);
+    desk.flash(&[]).success();
+    assert_eq!(desk.written(), ["spi 2097152 bit --skip-reset", "spi 2883584 bin"]);
+}
+
+#[test]
+fn an_older_copy_of_the_ulx3ss_file_gets_the_warning_too() {
+    let desk = Desk::with("ulx3s-25f");
+    let file = fs::read_to_string("constraints/ulx3s-25f.toml").unwrap();
+    let older = file.replace("[bootloader]\nbytes = 2_097_152\nkeep = false\n", "");
+    assert!(older.len() < file.len());
+    fs::write(desk.path("mine.toml"), older).unwrap();
+    desk.flash(&["--board", "mine.toml"]).success().stderr(contains("has a bootloader"));
+}
+
+#[test]
+fn a_bitstream_after_the_bootloader_may_not_reach_the_pictures() {
+    let desk = Desk::with("ulx3s-85f");
+    let room = desk.add_pictures("ulx3s-85f") as usize - 0x20_0000;
+    for (length, code) in [(room, 0), (room + 1, 1)] {
+        let (start, end) = ECP5_BITSTREAM.split_at(14);
+        let frames = vec![0; length - ECP5_BITSTREAM.len()];
+        fs::write(desk.path("-my build/top.bit"), [start, &frames, end].concat()).unwrap();
+        desk.flash(&["--keep-bootloader"]).code(code);
+    }
+}
+
+#[test]
+fn a_protected_flash_is_said_to_guard_a_bootloader_and_is_unlocked_only_on_request() {
+    let desk = Desk::with("ulx3s-25f");
+    desk.set_fault("[ \"$flags\" ] || { echo 'Error: block protection is set'; exit 1; }");
+    desk.flash(&[]).code(1).stderr(contains("may guard a bootloader").and(contains("--unprotect")));
+    desk.flash(&["--unprotect"]).success();
+    assert_eq!(desk.written(), ["spi 0 bit --unprotect-flash"]);
+}
+
+#[test]
+fn an_interrupted_load_ends_the_loader_and_says_what_it_leaves() {
+    let desk = Desk::with("tang-nano-9k");
+    desk.add_pictures("tang-nano-9k");
+    desk.set_fault("[ $flash = external ] && { kill -HUP $PPID; /bin/sleep 100; }");
+    fs::create_dir(desk.path("tmp")).unwrap();
+    let mut flash = relight();
+    flash.current_dir(desk.path("")).env("PATH", desk.path("")).env("TMPDIR", desk.path("tmp"));
+    flash.args(["flash", "./-my build"]).assert().interrupted().stderr(contains("half written"));
+    assert_eq!(desk.written(), ["internal 0 fs"]);
+    assert_eq!(desk.path("tmp").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+#[ignore = "needs unshare and user namespaces"]
+fn usb_overrules_a_wrong_product_string_with_a_warning() {
+    let (desk, mislabelled) = (Desk::with("ulx3s-25f"), ["ULX3S FPGA 12K v3.0.3"]);
+    desk.flash_among(&mislabelled, &[]).code(1).stderr(contains("add --usb FT10"));
+    let run = desk.flash_among(&mislabelled, &["--usb", "FT10"]).success();
+    run.stderr(contains("Warning: USB says that this device is the ULX3S 12F"));
+    assert_eq!(desk.written(), ["spi 0 bit"]);
+}
