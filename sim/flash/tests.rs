@@ -186,7 +186,12 @@ fn plan() -> Plan {
 }
 
 fn album(files: &[PathBuf], interval: Option<f64>) -> Result<Album> {
-    let show = Show { files, fit: Fit::Cover, interval: interval.map(Duration::from_secs_f64) };
+    let show = Show {
+        files,
+        fit: Fit::Cover,
+        background: Default::default(),
+        interval: interval.map(Duration::from_secs_f64),
+    };
     Album::new(show, &plan().picture_format()?, Hertz(100.0))
 }
 
@@ -260,7 +265,7 @@ fn too_many_pictures_are_refused_with_the_number_that_fits() {
     let fill = |names: &[&str]| {
         let files: Vec<PathBuf> = names.iter().map(|name| sample(name)).collect();
         let album = Album::new(
-            Show { files: &files, fit: Fit::Cover, interval: None },
+            Show { files: &files, fit: Fit::Cover, background: Default::default(), interval: None },
             &format,
             Hertz(60.0),
         );

@@ -29,7 +29,7 @@ impl ContentOptions {
             return Err(Error::input("this program shows its own pixels, not stored pictures")
                 .hint("drop --picture, or run `relight` itself for those"));
         }
-        if let Some(stored) = self.pictures.stored(plan)? {
+        if let Some(stored) = self.pictures.stored(plan, invocation)? {
             return Ok(Content::Stored { stored, minimal });
         }
         match (&invocation.own_pixels, self.pattern) {

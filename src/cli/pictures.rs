@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
+use super::invocation::Invocation;
 use crate::base::{Result, counted, quantity, shell};
 use crate::gateware::video::Stored;
-use crate::pictures::{Album, Fit, Show};
+use crate::pictures::{Album, Background, Fit, Show};
 use crate::plan::Plan;
 use crate::signal::PictureFormat;
 
@@ -24,22 +25,30 @@ pub struct PictureOptions {
     /// For a picture of another shape than the panel's [default: contain]
     #[arg(long, requires = "picture", ignore_case = true)]
     fit: Option<Fit>,
+    /// The colour of transparent parts and of the bars: a name such as white, or hex digits such as
+    /// ff8000 [default: auto, which keeps the picture legible]
+    #[arg(long, value_name = "COLOUR", requires = "picture")]
+    background: Option<Background>,
     /// For how long each picture stays; with 0, until the button or `ctl` moves on [default: 10]
     #[arg(long, value_name = "SECONDS", requires = "picture", value_parser = interval, allow_negative_numbers = true)]
     interval: Option<f64>,
 }
 
 impl PictureOptions {
-    /// Reads and encodes them. `None` if there are none.
-    pub fn stored(&self, plan: &Plan) -> Result<Option<Stored>> {
+    /// Reads and encodes them. `None` if there are none. Warnings go to standard error.
+    pub fn stored(&self, plan: &Plan, invocation: &Invocation) -> Result<Option<Stored>> {
         if self.files.is_empty() {
             return Ok(None);
         }
         let interval = Duration::from_secs_f64(self.interval.unwrap_or(USUAL_INTERVAL));
         let interval = Some(interval).filter(|it| !it.is_zero());
-        let show = Show { files: &self.files, fit: self.fit.unwrap_or_default(), interval };
+        let (fit, background) = (self.fit.unwrap_or_default(), self.background.unwrap_or_default());
+        let show = Show { files: &self.files, fit, background, interval };
         let format = plan.picture_format()?;
-        let Album { bytes, pictures } = Album::new(show, &format, plan.mode.refresh())?;
+        let Album { bytes, pictures, warnings } = Album::new(show, &format, plan.mode.refresh())?;
+        for warning in warnings {
+            invocation.tell(&format!("warning: {}", warning.text().trim_end_matches('.')))?;
+        }
         Ok(Some(Stored { format, bytes: bytes.into(), pictures }))
     }
 
@@ -54,7 +63,9 @@ impl PictureOptions {
             .fit
             .and_then(|it| it.to_possible_value())
             .map(|it| format!(" --fit {}", it.get_name()));
-        files.chain(fit).chain(self.interval.map(|it| format!(" --interval {it}"))).collect()
+        let background = self.background.map(|it| format!(" --background {it}"));
+        let interval = self.interval.map(|it| format!(" --interval {it}"));
+        files.chain(fit).chain(background).chain(interval).collect()
     }
 }
 

@@ -31,7 +31,7 @@ struct Printed {
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let plan = args.options.plan(invocation)?;
-    let stored = args.pictures.stored(&plan)?;
+    let stored = args.pictures.stored(&plan, invocation)?;
     // Without --picture, a board that cannot show any is no error.
     let format = plan.picture_format().ok();
     if args.json {

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::file::{self, Frame};
+use super::background::Background;
+use super::file::{self, Frame, Target};
 use super::rows;
 use super::scale::Fit;
-use crate::base::{Error, Hertz, Result, counted, interrupt};
+use crate::base::{Error, Hertz, Note, Result, counted, interrupt};
 use crate::signal::PictureFormat;
 
 /// The protocol numbers them in a byte.
@@ -19,6 +20,7 @@ const LONGEST: u32 = (1 << 24) - 1;
 pub struct Show<'a> {
     pub files: &'a [PathBuf],
     pub fit: Fit,
+    pub background: Background,
     /// For how long each file is shown. `None` is until the button or a computer says.
     pub interval: Option<Duration>,
 }
@@ -28,6 +30,8 @@ pub struct Album {
     pub bytes: Vec<u8>,
     /// Each frame of an animation counts.
     pub pictures: u32,
+    /// A warning for each file that may not look as it was meant to.
+    pub warnings: Vec<Note>,
 }
 
 /// A picture, by its place among all, and for how many of the panel's frames it stays.
@@ -50,25 +54,27 @@ impl Album {
         }
         let frames =
             |time: Duration| ((time.as_secs_f64() * refresh.0).round() as u32).clamp(1, LONGEST);
-        let (mut pictures, mut slides) = (Vec::new(), Vec::new());
+        let (mut pictures, mut slides, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for (index, path) in show.files.iter().enumerate() {
             // Each later file needs at least one place.
             let room = format.capacity as usize - pictures.len() - (show.files.len() - 1 - index);
-            let mut steps = Vec::new();
-            file::read(
-                path,
-                [format.width, format.height],
-                show.fit,
-                |Frame { pixels, delay }| {
-                    interrupt::check()?;
-                    if steps.len() == room {
-                        return Err(too_long(path, room as u32, format));
-                    }
-                    steps.push(Step { picture: pictures.len() as u32, frames: frames(delay) });
-                    pictures.push(rows::encode(&pixels, format));
-                    Ok(())
-                },
-            )?;
+            let (mut steps, mut elapsed, mut shown) = (Vec::new(), Duration::ZERO, 0);
+            let size = [format.width, format.height];
+            let target = Target { size, fit: show.fit, background: show.background, room };
+            warnings.extend(file::read(path, target, |Frame { pixels, delay }| {
+                interrupt::check()?;
+                if steps.len() == room {
+                    return Err(too_long(path, room as u32, format));
+                }
+                // Each step ends at the panel's frame that is nearest its time, so that the errors
+                // of rounding do not add up.
+                elapsed += delay;
+                let frames = frames(elapsed).saturating_sub(shown).max(1);
+                shown += frames;
+                steps.push(Step { picture: pictures.len() as u32, frames });
+                pictures.push(rows::encode(&pixels, format));
+                Ok(())
+            })?);
             slides.push(steps);
         }
 
@@ -82,7 +88,7 @@ impl Album {
             bytes.resize(bytes.len().next_multiple_of(PictureFormat::PAGE as usize), 0xff);
             bytes.extend(picture);
         }
-        Ok(Self { bytes, pictures: pictures.len() as u32 })
+        Ok(Self { bytes, pictures: pictures.len() as u32, warnings })
     }
 }
 

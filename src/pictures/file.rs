@@ -1,23 +1,23 @@
 //! Reads a picture file, as a phone or an editor saves it.
 
-use std::fs::File;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 use std::path::Path;
 use std::time::Duration;
 
 use image::codecs::gif::GifDecoder;
 use image::metadata::Orientation;
 use image::{
-    AnimationDecoder, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits,
-    RgbImage,
+    AnimationDecoder, DynamicImage, Frames, ImageDecoder, ImageError, ImageFormat, ImageReader,
+    ImageResult, Limits, RgbImage,
 };
-use moxcms::{ColorProfile, Layout, TransformOptions};
 
+use super::background::{self, Background, Outline};
 use super::scale::{self, Fit};
-use crate::base::{Error, Result};
+use super::source::{self, too_large};
+use super::{orientation, profile};
+use crate::base::{Error, Note, Result, interrupt};
 
 const MOST_PIXELS: u64 = 120_000_000;
-const LARGEST_FILE: u64 = 512 << 20;
 const FORMATS: &str = "PNG, JPEG, GIF, BMP and WebP";
 
 /// A picture at the size that is stored. `delay` is for how long an animation shows it.
@@ -26,59 +26,134 @@ pub struct Frame {
     pub delay: Duration,
 }
 
-/// Gives `take` the picture, or each frame of an animated GIF.
+/// What a file's frames are made to fit.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub size: [u32; 2],
+    pub fit: Fit,
+    pub background: Background,
+    /// The frames that there is room for. An animation's background is chosen from no more.
+    pub room: usize,
+}
+
+impl Target {
+    fn frame(&self, pixels: &RgbImage, delay: Duration) -> Frame {
+        Frame { pixels: scale::framed(pixels, self.size, self.background.bars()), delay }
+    }
+}
+
+/// Gives `take` the picture, or each frame of an animated GIF. Returns a warning if it may not look
+/// as it was meant to.
 pub fn read(
     path: &Path,
-    size: [u32; 2],
-    fit: Fit,
+    target: Target,
     mut take: impl FnMut(Frame) -> Result<()>,
-) -> Result<()> {
-    let bytes = bytes_of(path)?;
+) -> Result<Option<Note>> {
+    let mut bytes = source::bytes_of(path)?;
     let format = format_of(path, &bytes)?;
-    let damaged = |cause: ImageError| damaged(path, format, cause);
+    let is_cut = format == ImageFormat::Png && source::end_png(&mut bytes);
+    let damaged = |cause: ImageError| match is_cut {
+        true => damage(path, format, "it is cut short"),
+        false => damaged(path, format, cause),
+    };
     let mut reader = ImageReader::with_format(Cursor::new(&bytes), format);
     reader.limits(limits());
     let mut decoder = reader.into_decoder().map_err(damaged)?;
     check_size(path, decoder.dimensions())?;
-    if format == ImageFormat::Jpeg && !is_whole_jpeg(&bytes) {
+    if format == ImageFormat::Jpeg && !source::is_whole_jpeg(&bytes) {
         return Err(damage(path, format, "it is cut short"));
     }
     if format == ImageFormat::Gif {
-        let mut decoder = GifDecoder::new(Cursor::new(&bytes)).map_err(damaged)?;
-        decoder.set_limits(limits()).map_err(damaged)?;
-        let mut frames = decoder.into_frames().peekable();
-        frames.peek().ok_or_else(|| damage(path, format, "it has no frame"))?;
-        return frames.try_for_each(|frame| {
-            let frame = frame.map_err(damaged)?;
-            let delay = as_browsers_play(frame.delay().into());
-            let pixels = scale::scaled(&scale::opaque(frame.into_buffer().into()), size, fit);
-            take(Frame { pixels: scale::framed(&pixels, size), delay })
-        });
+        return animation(path, &bytes, target, take);
     }
 
-    // Faulty metadata is no reason to refuse sound pixels.
-    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let orientation = orientation::of(&mut decoder, format, &bytes);
     let profile = decoder.icc_profile().ok().flatten();
-    let picture = scale::opaque(DynamicImage::from_decoder(decoder).map_err(damaged)?);
-    // It is turned once it is small.
-    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
-    let is_turned = matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
-    let small = scale::scaled(&picture, if is_turned { [size[1], size[0]] } else { size }, fit);
-    let mut small =
-        DynamicImage::from(profile.and_then(|it| in_srgb(&small, &it)).unwrap_or(small));
-    small.apply_orientation(orientation);
-    take(Frame { pixels: scale::framed(&small.into_rgb8(), size), delay: Duration::ZERO })
+    let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+    let (small, is_converted) = shrunk(picture, orientation, profile.as_deref(), target);
+    take(target.frame(&small, Duration::ZERO))?;
+    let fault = if format == ImageFormat::Jpeg && source::is_cmyk_jpeg(&bytes) {
+        "is a CMYK picture, which relight converts only roughly, without a colour profile"
+    } else if profile.is_some() && !is_converted {
+        "has a colour profile that relight cannot apply"
+    } else {
+        return Ok(None);
+    };
+    let text = format!("{} {fault}. If its colours look wrong, export it as sRGB.", path.display());
+    Ok(Some(Note::source(text).warning()))
 }
 
-fn bytes_of(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::io("read the picture", path, cause))?;
-    if bytes.len() as u64 > LARGEST_FILE {
-        return Err(too_large(path, format!("a file may have {} MiB", LARGEST_FILE >> 20)));
+/// Returns a still picture upright, opaque and at the size at which it is shown, and whether its
+/// profile could be applied.
+fn shrunk(
+    picture: DynamicImage,
+    orientation: Orientation,
+    profile: Option<&[u8]>,
+    Target { size, fit, background, .. }: Target,
+) -> (RgbImage, bool) {
+    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
+    let is_turned = matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
+    let opaque = match picture.color().has_alpha() {
+        true => {
+            let picture = picture.into_rgba8();
+            let behind = background.or_else(|| Outline::of(&picture).background());
+            let own = profile.and_then(|profile| profile::from_srgb(behind, profile));
+            background::laid_on(&picture, own.unwrap_or(behind))
+        }
+        false => picture.into_rgb8(),
+    };
+    // It is converted and turned once it is small.
+    let small = scale::scaled(&opaque, if is_turned { [size[1], size[0]] } else { size }, fit);
+    let converted = profile.and_then(|profile| profile::in_srgb(&small, profile));
+    let is_converted = converted.is_some();
+    let mut small = DynamicImage::from(converted.unwrap_or(small));
+    small.apply_orientation(orientation);
+    (small.into_rgb8(), is_converted)
+}
+
+/// Reads a GIF twice, because all its frames must get the same background.
+fn animation(
+    path: &Path,
+    bytes: &[u8],
+    target: Target,
+    mut take: impl FnMut(Frame) -> Result<()>,
+) -> Result<Option<Note>> {
+    let damaged = |cause| damaged(path, ImageFormat::Gif, cause);
+    let survey = |ending: &'static [u8]| {
+        let (mut outline, mut count) = (Outline::default(), 0);
+        for frame in gif_frames(bytes, ending).map_err(damaged)?.take(target.room + 1) {
+            interrupt::check()?;
+            outline.add(frame.map_err(damaged)?.buffer());
+            count += 1;
+        }
+        match count {
+            0 => Err(damage(path, ImageFormat::Gif, "it has no frame")),
+            _ => Ok((outline, count, ending)),
+        }
+    };
+    // A file may lack its trailer, or also the empty block that ends its last frame.
+    let (outline, count, ending) = survey(b"")
+        .or_else(|fault: Error| survey(b";").or_else(|_| survey(b"\0;")).map_err(|_| fault))?;
+    let behind = target.background.or_else(|| outline.background());
+    for frame in gif_frames(bytes, ending).map_err(damaged)? {
+        let frame = frame.map_err(damaged)?;
+        let opaque = background::laid_on(frame.buffer(), behind);
+        let delay = as_browsers_play(frame.delay().into());
+        take(target.frame(&scale::scaled(&opaque, target.size, target.fit), delay))?;
     }
-    Ok(bytes)
+    Ok((!ending.is_empty()).then(|| {
+        let path = path.display();
+        Note::source(format!(
+            "{path} stops without its end mark, so any frames after frame {count} are lost."
+        ))
+        .warning()
+    }))
+}
+
+fn gif_frames(bytes: &[u8], ending: &[u8]) -> ImageResult<Frames<'static>> {
+    let mut decoder = GifDecoder::new(Cursor::new([bytes, ending].concat()))?;
+    decoder.set_limits(limits())?;
+    Ok(decoder.into_frames())
 }
 
 /// By the file's first bytes, since names lie.
@@ -127,12 +202,6 @@ fn pixel_limit() -> String {
     format!("the limit is {} million pixels", MOST_PIXELS / 1_000_000)
 }
 
-fn too_large(path: &Path, why: String) -> Error {
-    Error::input(format!("{} is too large", path.display()))
-        .detail(why)
-        .hint("scale it down first: half the panel's width and height is all that is stored")
-}
-
 fn damaged(path: &Path, format: ImageFormat, cause: ImageError) -> Error {
     match cause {
         ImageError::Limits(_) => too_large(path, pixel_limit()),
@@ -154,33 +223,7 @@ fn damage(path: &Path, format: ImageFormat, why: &str) -> Error {
         .hint("copy it again, or open it in an editor and save it")
 }
 
-/// The decoder fills in what a JPEG lacks without a word. This looks for the end marker after the
-/// first scan's start; one before that belongs to a thumbnail.
-fn is_whole_jpeg(bytes: &[u8]) -> bool {
-    let mut rest = bytes.get(2..).unwrap_or_default();
-    loop {
-        rest = match *rest {
-            [0xff, 0xda, ..] => return rest.windows(2).any(|pair| pair == [0xff, 0xd9]),
-            [0xff, 0xc0..=0xfe, high, low, ..] => {
-                rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default()
-            }
-            [_, ..] => &rest[1..],
-            [] => return false,
-        }
-    }
-}
-
 /// Many GIFs state no delay, and count on this.
 fn as_browsers_play(delay: Duration) -> Duration {
     if delay < Duration::from_millis(20) { Duration::from_millis(100) } else { delay }
-}
-
-/// Phones save Display P3, which would look pale. `None` for a profile that is not for RGB.
-fn in_srgb(picture: &RgbImage, profile: &[u8]) -> Option<RgbImage> {
-    let (own, srgb) = (ColorProfile::new_from_slice(profile).ok()?, ColorProfile::new_srgb());
-    let transform =
-        own.create_transform_8bit(Layout::Rgb, &srgb, Layout::Rgb, TransformOptions::default());
-    let mut converted = picture.clone();
-    transform.ok()?.transform(picture, &mut converted).ok()?;
-    Some(converted)
 }

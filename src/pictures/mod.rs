@@ -1,16 +1,22 @@
 //! A user's picture files as the bytes of a board's flash.
 //!
-//! `file` reads one, `scale` fits it to the panel, and `rows` encodes it with the fits that `blocks`
-//! finds. `album` lays the results out behind a directory.
+//! `file` reads one, with `source` for its bytes and `orientation` and `profile` for its metadata.
+//! `background` fills its transparent parts, `scale` fits it to the panel, and `rows` encodes it with
+//! the fits that `blocks` finds. `album` lays the results out behind a directory.
 
 mod album;
+mod background;
 mod bits;
 mod blocks;
 mod file;
+mod orientation;
+mod profile;
 mod rows;
 mod scale;
+mod source;
 #[cfg(test)]
 pub mod tests;
 
 pub use album::{Album, Show};
+pub use background::Background;
 pub use scale::Fit;

@@ -1,31 +1,16 @@
 //! Any picture at the size that is stored.
 
 use image::imageops::{self, FilterType};
-use image::{DynamicImage, Rgb, RgbImage, RgbaImage};
+use image::{Rgb, RgbImage};
 
 /// What happens to a picture of another shape than the panel's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Fit {
-    /// Show all of it, between black bars
+    /// Show all of it, between bars
     #[default]
     Contain,
     /// Fill the panel, and cut off what is left over
     Cover,
-}
-
-/// Lays a picture with transparent parts on black, or on white if it would vanish on black.
-pub fn opaque(picture: DynamicImage) -> RgbImage {
-    if !picture.color().has_alpha() {
-        return picture.into_rgb8();
-    }
-    let picture: RgbaImage = picture.into_rgba8();
-    let mut seen = picture.pixels().filter(|pixel| pixel[3] >= 128).peekable();
-    let is_dark = seen.peek().is_some() && seen.all(|pixel| pixel.0[..3].iter().all(|&it| it < 64));
-    let ground = if is_dark { 255 } else { 0 };
-    RgbImage::from_fn(picture.width(), picture.height(), |x, y| {
-        let [red, green, blue, alpha] = picture[(x, y)].0.map(u32::from);
-        Rgb([red, green, blue].map(|it| ((it * alpha + ground * (255 - alpha) + 127) / 255) as u8))
-    })
 }
 
 /// The part of `picture` that is shown, at the size at which it is shown.
@@ -62,9 +47,9 @@ pub fn scaled(picture: &RgbImage, [width, height]: [u32; 2], fit: Fit) -> RgbIma
     }
 }
 
-/// In the middle of a black picture of this size.
-pub fn framed(picture: &RgbImage, [width, height]: [u32; 2]) -> RgbImage {
-    let mut frame = RgbImage::new(width, height);
+/// Returns the picture in the middle of one of this size, between bars of this colour.
+pub fn framed(picture: &RgbImage, [width, height]: [u32; 2], bars: [u8; 3]) -> RgbImage {
+    let mut frame = RgbImage::from_pixel(width, height, Rgb(bars));
     let (x, y) = ((width - picture.width()) / 2, (height - picture.height()) / 2);
     imageops::replace(&mut frame, picture, x.into(), y.into());
     frame

@@ -4,12 +4,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use image::codecs::gif::GifEncoder;
 use image::codecs::png::PngEncoder;
-use image::{ImageBuffer, ImageEncoder, Rgb, RgbImage};
+use image::{Delay, GrayImage, ImageBuffer, ImageEncoder, Luma, Rgb, RgbImage, Rgba, RgbaImage};
+use moxcms::ColorProfile;
 
-use super::Fit;
-use super::file::{self, Frame};
-use crate::base::Result;
+use super::file::{self, Frame, Target};
+use super::{Album, Background, Fit, Show};
+use crate::base::{Hertz, Result};
+use crate::signal::PictureFormat;
 
 const RED: [u8; 3] = [255, 0, 0];
 const GREEN: [u8; 3] = [0, 255, 0];
@@ -27,7 +30,8 @@ fn frames(path: &Path, size: [u32; 2], fit: Fit) -> Result<Vec<Frame>> {
         frames.push(frame);
         Ok(())
     };
-    file::read(path, size, fit, keep).map(|()| frames)
+    let target = Target { size, fit, background: Default::default(), room: 100 };
+    file::read(path, target, keep).map(|_| frames)
 }
 
 fn picture(path: &Path, size: [u32; 2], fit: Fit) -> RgbImage {
@@ -68,7 +72,7 @@ fn sixteen_bits_a_wrong_ending_and_display_p3_are_understood() {
 
     // CSS Color 4 gives sRGB's red as 0.9175, 0.2003, 0.1386 in Display P3.
     let mut encoder = PngEncoder::new(fs::File::create(&path).unwrap());
-    encoder.set_icc_profile(moxcms::ColorProfile::new_display_p3().encode().unwrap()).unwrap();
+    encoder.set_icc_profile(ColorProfile::new_display_p3().encode().unwrap()).unwrap();
     RgbImage::from_pixel(2, 1, Rgb([234, 51, 35])).write_with_encoder(encoder).unwrap();
     assert_quarters(&path, [RED; 4]);
 }
@@ -117,6 +121,67 @@ fn an_animation_has_its_frames_and_their_delays() {
     let seen: Vec<_> = frames.iter().map(|it| (it.pixels[(4, 2)].0, it.delay)).collect();
     let ms = Duration::from_millis;
     assert_eq!(seen, [(RED, ms(50)), (GREEN, ms(100)), (BLUE, ms(200))]);
+}
+
+/// Writes a GIF of 16x8 pixels. Each frame is transparent but for a black square, and every second
+/// frame also has a yellow dot.
+fn blinking_gif(frames: u32, milliseconds: u32) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let frame = |index: u32| {
+        let pixels = RgbaImage::from_fn(16, 8, |x, y| match (x, y) {
+            (1..7, 1..7) => Rgba([0, 0, 0, 255]),
+            (9, 1) if index % 2 == 1 => Rgba([255, 255, 0, 255]),
+            _ => Rgba([0; 4]),
+        });
+        image::Frame::from_parts(pixels, 0, 0, Delay::from_numer_denom_ms(milliseconds, 1))
+    };
+    GifEncoder::new(file.as_file()).encode_frames((0..frames).map(frame)).unwrap();
+    file
+}
+
+#[test]
+fn every_frame_of_an_animation_gets_the_same_background() {
+    let frames = frames(blinking_gif(4, 100).path(), [16, 8], Fit::Contain).unwrap();
+    assert_eq!(frames.iter().map(|it| it.pixels[(14, 6)].0).collect::<Vec<_>>(), [WHITE; 4]);
+}
+
+#[test]
+fn an_animation_keeps_its_pace_though_each_step_is_whole_frames_of_the_panel() {
+    let format = crate::plan::testing::for_built_in("b101ew05").picture_format().unwrap();
+    let format = PictureFormat { width: 16, height: 8, ..format };
+    // At 60 Hz, five frames of 40 ms end at 2.4, 4.8, 7.2, 9.6 and 12 of the panel's.
+    for (milliseconds, expected) in [(40, [2, 3, 2, 3, 2]), (20, [1, 1, 2, 1, 1])] {
+        let gif = blinking_gif(5, milliseconds);
+        let (files, background) = (&[gif.path().to_owned()], Default::default());
+        let show = Show { files, fit: Fit::Contain, background, interval: None };
+        let directory = Album::new(show, &format, Hertz(60.0)).unwrap().bytes;
+        // The eleventh byte of an entry is the lowest of its count of frames.
+        assert_eq!([0, 1, 2, 3, 4].map(|entry| directory[16 * entry + 10]), expected);
+    }
+}
+
+#[test]
+fn a_profile_converts_grey_too_but_leaves_the_background_as_it_was_given() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let encoder = |profile: ColorProfile| {
+        let mut encoder = PngEncoder::new(fs::File::create(&file).unwrap());
+        encoder.set_icc_profile(profile.encode().unwrap()).unwrap();
+        encoder
+    };
+    // Half of the light is 188 in sRGB.
+    let linear = encoder(ColorProfile::new_gray_with_gamma(1.0));
+    GrayImage::from_pixel(2, 1, Luma([128])).write_with_encoder(linear).unwrap();
+    assert_quarters(file.path(), [[188; 3]; 4]);
+
+    RgbaImage::new(2, 1).write_with_encoder(encoder(ColorProfile::new_display_p3())).unwrap();
+    let background = Background::Colour([200, 100, 50]);
+    let target = Target { size: [2, 1], fit: Fit::Contain, background, room: 1 };
+    let check = |Frame { pixels, .. }| {
+        let mut levels = pixels[(0, 0)].0.into_iter().zip([200, 100, 50]);
+        assert!(levels.all(|(seen, given)| seen.abs_diff(given) <= 2), "{pixels:?}");
+        Ok(())
+    };
+    assert_eq!(file::read(file.path(), target, check), Ok(None));
 }
 
 fn refusal(bytes: &[u8]) -> String {

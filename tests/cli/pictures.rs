@@ -1,5 +1,7 @@
 //! `--picture`, with each command that takes it or meets its results.
 
+mod looks;
+
 use std::fs;
 
 use predicates::prelude::*;
@@ -71,6 +73,7 @@ fn what_cannot_be_shown_is_refused_before_anything_is_written() {
         ("build --picture plain.png --no-video".into(), 2, "--no-video"),
         ("build --picture plain.png --interval -1".into(), 2, "expected 0 to 86400"),
         ("build --fit cover".into(), 2, "--picture"),
+        ("build --picture plain.png --background 12345".into(), 2, "hex digits such as"),
         ("sim --panel panel.toml --picture plain.png --png plain.png".into(), 1, "plain.png"),
     ] {
         small.run(&words).code(code).stderr(contains(why));

@@ -1,0 +1,129 @@
+//! Gets a picture file's bytes, and looks at the parts of them that the decoders do not report.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use image::ImageFormat;
+
+use crate::base::{Error, Result, shell};
+
+const LARGEST_FILE: u64 = 512 << 20;
+
+pub fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+    if path.is_dir() {
+        return Err(folder(path));
+    }
+    if !path.exists() && path.to_string_lossy().contains(['*', '?']) {
+        return Err(wildcard(path));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::io("read the picture", path, cause))?;
+    if bytes.len() as u64 > LARGEST_FILE {
+        return Err(too_large(path, format!("a file may have {} MiB", LARGEST_FILE >> 20)));
+    }
+    Ok(bytes)
+}
+
+pub fn too_large(path: &Path, why: String) -> Error {
+    Error::input(format!("{} is too large", path.display()))
+        .detail(why)
+        .hint("scale it down first: half the panel's width and height is all that is stored")
+}
+
+fn folder(path: &Path) -> Error {
+    let files = path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let is_picture =
+        |file: &Path| ImageFormat::from_path(file).is_ok_and(|it| it.reading_enabled());
+    let mut patterns: Vec<String> = files
+        .filter(|file| is_picture(file))
+        .filter_map(|file| Some(format!("*.{}", file.extension()?.to_str()?)))
+        .collect();
+    patterns.sort();
+    patterns.dedup();
+    let error = Error::input(format!("{} is a folder, and --picture takes files", path.display()));
+    match patterns.is_empty() {
+        true => error.detail("it holds no picture").hint("name a PNG, JPEG, GIF, BMP or WebP file"),
+        false => error.hint(format!("name its pictures: {}", expanded(path, &patterns))),
+    }
+}
+
+fn wildcard(path: &Path) -> Error {
+    let (folder, name) = (path.parent().unwrap_or(path), path.file_name().unwrap_or_default());
+    let name = name.to_string_lossy();
+    let is_plain = name.chars().all(|it| it.is_alphanumeric() || "*?._-".contains(it));
+    let pattern = if is_plain { name.into_owned() } else { "*".into() };
+    Error::input(format!("no file is named {}", path.display()))
+        .detail("relight leaves wildcards to the shell, which passes on one that is in quotes or matches nothing")
+        .hint(format!("check that such files exist, and leave the quotes off: {}", expanded(folder, &[pattern])))
+}
+
+/// Returns the arguments with which the shell lists the files that match these patterns.
+fn expanded(folder: &Path, patterns: &[String]) -> String {
+    let folder = folder.components().as_path();
+    let word = |pattern: &String| match cfg!(windows) {
+        // PowerShell expands no wildcard for a program.
+        true => format!("(Get-Item {})", shell::path(&folder.join(pattern))),
+        false if folder.as_os_str().is_empty() => pattern.clone(),
+        false => format!("{}/{pattern}", shell::path(folder)),
+    };
+    format!("--picture {}", patterns.iter().map(word).collect::<Vec<_>>().join(" "))
+}
+
+/// Gives a PNG that lacks its last chunk a new one, and says whether it did. If pixels are missing
+/// too, the decoder still finds that.
+pub fn end_png(bytes: &mut Vec<u8>) -> bool {
+    const SIGNATURE_BYTES: usize = 8;
+    /// A chunk has a length, a type and a checksum besides its data.
+    const FRAMING_BYTES: usize = 12;
+    let mut at = SIGNATURE_BYTES;
+    while let Some(&[a, b, c, d, ref rest @ ..]) = bytes.get(at..) {
+        let length = (u32::from_be_bytes([a, b, c, d]) as usize).saturating_add(FRAMING_BYTES);
+        if length > bytes.len() - at {
+            break;
+        } else if rest.starts_with(b"IEND") {
+            return false;
+        }
+        at += length;
+    }
+    bytes.truncate(at);
+    bytes.extend(b"\0\0\0\0IEND\xae\x42\x60\x82");
+    true
+}
+
+/// Returns each marker of a JPEG up to its first scan, with all the bytes that follow the marker.
+fn jpeg_markers(bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
+    let mut rest = bytes.get(2..).unwrap_or_default();
+    std::iter::from_fn(move || {
+        loop {
+            match *rest {
+                [0xff, marker @ 0xc0..=0xfe, high, low, ..] => {
+                    let (after, length) = (&rest[2..], u16::from_be_bytes([high, low]));
+                    let next = after.get(length.into()..).filter(|_| marker != START_OF_SCAN);
+                    rest = next.unwrap_or_default();
+                    return Some((marker, after));
+                }
+                [_, ..] => rest = &rest[1..],
+                [] => return None,
+            }
+        }
+    })
+}
+
+const START_OF_SCAN: u8 = 0xda;
+
+/// The decoder fills in what a JPEG lacks without a word. This looks for the end marker after the
+/// first scan's start; one before that belongs to a thumbnail.
+pub fn is_whole_jpeg(bytes: &[u8]) -> bool {
+    jpeg_markers(bytes).any(|(marker, rest)| {
+        marker == START_OF_SCAN && rest.windows(2).any(|pair| pair == [0xff, 0xd9])
+    })
+}
+
+/// Whether a JPEG's frame header counts four components, which are a printer's inks.
+pub fn is_cmyk_jpeg(bytes: &[u8]) -> bool {
+    jpeg_markers(bytes)
+        .any(|(marker, rest)| matches!(marker, 0xc0..=0xc2) && rest.get(7) == Some(&4))
+}
