@@ -129,6 +129,57 @@ impl LinkBudget {
     /// panels state no figure.
     pub const RECEIVER_MARGIN: f64 = 300.0;
 
+    /// The link clocks, in MHz, for which that margin is stated. It is wider below them.
+    const RECEIVER_MHZ: [f64; 2] = [66.0, 85.0];
+
+    /// Returns what follows from these figures at a link clock, a sentence each.
+    pub fn conclusion(&self, link_clock: Hertz) -> Vec<String> {
+        let ([lowest, highest], margin) = (Self::RECEIVER_MHZ, Self::RECEIVER_MARGIN);
+        let spare = margin - self.edge_error().round();
+        let figures = [("phase jitter", self.phase_jitter), ("skew", self.skew)];
+        let unknown: Vec<&str> =
+            figures.iter().filter(|it| it.1.is_none()).map(|it| it.0).collect();
+        let comparison = match spare {
+            0.0 => "just reach".into(),
+            ..0.0 => format!("are {} ps beyond", -spare),
+            _ => format!("are {spare} ps inside"),
+        };
+        let mut sentences = vec![format!(
+            "Common receivers allow an edge to be {margin} ps off at {lowest} to {highest} MHz. These \
+             figures {comparison} that."
+        )];
+        if !unknown.is_empty() {
+            sentences.push(format!(
+                "The FPGA's {} {} unknown and counted as 0, so the real error may be larger.",
+                unknown.join(" and "),
+                if unknown.len() == 1 { "is" } else { "are" }
+            ));
+        }
+        let misses_strobe = self.strobe_duty_percent.filter(|&it| it > self.least_duty_percent);
+        sentences.extend(misses_strobe.map(|needed| {
+            format!(
+                "The serialiser needs a duty cycle of {} %, and the PLL promises only {} %.",
+                needed.ceil(),
+                self.least_duty_percent
+            )
+        }));
+        let has_no_room = spare < 0.0 || spare == 0.0 && !unknown.is_empty();
+        let is_beyond = has_no_room && link_clock.mhz() >= lowest;
+        sentences.push(if is_beyond || misses_strobe.is_some() {
+            "Worst-case figures do not guarantee the link at this rate, though typical parts may hold it."
+                .into()
+        } else if has_no_room {
+            format!("Receivers allow more at {link_clock}, but how much is unknown, so the budget is open.")
+        } else if link_clock.mhz() > highest {
+            format!("What receivers allow at {link_clock} is unknown, so the budget is open.")
+        } else if !unknown.is_empty() {
+            format!("The budget is met only if what is unknown moves an edge by {spare} ps or less.")
+        } else {
+            "The budget is met even in the worst case.".into()
+        });
+        sentences
+    }
+
     /// The time in each bit for which every pair of a channel is steady.
     pub fn eye(&self) -> f64 {
         (self.bit - self.duty_cycle - self.jitter() - self.skew.unwrap_or(0.0)).max(0.0)
@@ -142,5 +193,38 @@ impl LinkBudget {
 
     fn jitter(&self) -> f64 {
         self.period_jitter + self.phase_jitter.unwrap_or(0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No built-in family states every figure and also meets the margin, so this one is made up.
+    #[test]
+    fn a_budget_is_met_only_if_every_figure_is_known_and_inside_its_limit() {
+        // An edge is off by (200 + 100 + 100) / 2 + 100, which is just the 300 ps allowed.
+        let sound = LinkBudget {
+            bit: 2000.0,
+            duty_cycle: 200.0,
+            period_jitter: 100.0,
+            phase_jitter: Some(100.0),
+            skew: Some(100.0),
+            least_duty_percent: 45.0,
+            strobe_duty_percent: Some(45.0),
+        };
+        let late = LinkBudget { skew: Some(101.0), ..sound };
+        for (budget, mhz, verdict) in [
+            (sound, 70.0, "is met even in the worst case"),
+            (sound, 40.0, "is met even in the worst case"),
+            (sound, 90.0, "at 90.000 MHz is unknown"),
+            (late, 70.0, "do not guarantee"),
+            (late, 40.0, "more at 40.000 MHz, but how much is unknown"),
+            (LinkBudget { skew: None, ..sound }, 70.0, "by 100 ps or less"),
+            (LinkBudget { strobe_duty_percent: Some(46.0), ..sound }, 70.0, "do not guarantee"),
+        ] {
+            let last = budget.conclusion(Hertz(mhz * 1e6)).pop().unwrap();
+            assert!(last.contains(verdict), "{last}");
+        }
     }
 }

@@ -5,8 +5,9 @@ use serde::Serialize;
 use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::streams::terminal_safe;
-use crate::base::{Hertz, Result, printable, table};
+use crate::base::{Hertz, Level, Note, Result, printable, table};
 use crate::board::{self, Board};
+use crate::panel::Panel;
 use crate::plan::Plan;
 use crate::signal::LvdsFormat;
 use crate::wiring::{FarEnd, Wiring};
@@ -18,6 +19,10 @@ struct Entry {
     flags: String,
     can_drive: bool,
     refusal: Option<String>,
+    /// The risks that the plan for this board warns of.
+    warnings: Vec<Note>,
+    /// Whether the answer holds only if a guess at the link is right.
+    link_in_doubt: bool,
     refresh_hz: Option<f64>,
     /// This and the next two are for LVDS, per pair.
     bit_rate_hz: Option<f64>,
@@ -42,6 +47,13 @@ impl Entry {
         let rated = plan.rated_bit_rate().map(|mbps| mbps * 1e6);
         Ok(Self {
             can_drive: true,
+            warnings: plan
+                .notes
+                .iter()
+                .filter(|it| it.level() == Level::Warning)
+                .cloned()
+                .collect(),
+            link_in_doubt: plan.is_link_in_doubt(),
             refresh_hz: Some(plan.mode.refresh().0),
             bit_rate_hz: rate,
             rated_bit_rate_hz: rated,
@@ -61,9 +73,15 @@ impl Entry {
             Some(in_pairs) => format!("{all}, {in_pairs} of them in the pairs"),
             None => all.to_string(),
         });
+        let answer = match (self.can_drive, self.link_in_doubt, self.bit_rate_hz) {
+            (false, ..) => "no",
+            (true, false, _) => "yes",
+            (true, true, Some(_)) => "if LVDS",
+            (true, true, None) => "if eDP",
+        };
         [
             Some(self.flags.trim_start_matches("--board ").to_owned()),
-            Some(if self.can_drive { "yes" } else { "no" }.to_owned()),
+            Some(answer.to_owned()),
             self.refresh_hz.map(|hz| Hertz(hz).to_string()),
             rate,
             self.margin_percent.map(|percent| format!("{percent:.1} %")),
@@ -71,6 +89,26 @@ impl Entry {
         ]
         .map(|cell| cell.unwrap_or("-".into()))
     }
+}
+
+/// Returns each warning once, with the boards that it is for unless it is for all that have a plan.
+fn warnings(panel: &Panel, entries: &[Entry]) -> Vec<String> {
+    let planned: Vec<&Entry> = entries.iter().filter(|entry| entry.can_drive).collect();
+    let hint = panel.edp_hint().filter(|_| planned.is_empty());
+    let mut lines: Vec<String> =
+        hint.iter().map(|reason| format!("Warning: this may be an eDP panel: {reason}.")).collect();
+    for warning in planned.iter().flat_map(|entry| &entry.warnings) {
+        let warned = planned.iter().filter(|entry| entry.warnings.contains(warning));
+        let boards: Vec<&str> = warned.map(|entry| entry.board.as_str()).collect();
+        let line = match boards.len() == planned.len() {
+            true => warning.to_string(),
+            false => format!("{warning} ({})", boards.join(", ")),
+        };
+        if !lines.contains(&line) {
+            lines.push(line);
+        }
+    }
+    lines
 }
 
 /// A board file that `--board` names is compared too.
@@ -94,6 +132,9 @@ pub fn print(options: &PlanOptions, as_json: bool, invocation: &Invocation) -> R
     for Entry { board, refusal, .. } in &entries {
         let Some(refusal) = refusal else { continue };
         say!("  - {board}: {}", printable(refusal));
+    }
+    for warning in warnings(&panel, &entries) {
+        say!("  - {}", printable(&invocation.with_commands(&warning)));
     }
     say!(
         "`{} plan --board BOARD` with the same options gives each guess and reason.",

@@ -144,23 +144,23 @@ fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     {
         say!("{}", line(&format!("  {label}"), figure(this), slowest.map(|it| figure(&it.budget))));
     }
-    say!(
-        "  Common receivers allow an edge to be {:.0} ps off at 66 to 85 MHz, and more at lower clocks.",
-        LinkBudget::RECEIVER_MARGIN
-    );
-    say!(
-        "  Worst-case figures do not guarantee the link at this rate, though typical parts may hold it."
-    );
+    for sentence in plan.budget_conclusion() {
+        say!("  {sentence}");
+    }
     match slowest {
         Some(slowest) => {
+            let which = match slowest.has_stated_floor {
+                true => "The slowest mode that the panel allows",
+                false => "The panel states no lowest rate. A slower mode to try",
+            };
             say!(
-                "  The slowest mode that the panel allows is {:.0} Mb/s per pair, at {}:",
+                "  {which} is {:.0} Mb/s per pair, at {}:",
                 LvdsFormat::SLOTS * slowest.link_clock.mhz(),
                 slowest.refresh
             );
             say!("    {}", printable(&format!("{command} {}", slowest.arguments)));
         }
-        None => say!("  This is already the slowest mode that the panel is known to allow."),
+        None => say!("  No slower mode is known to suit both the panel and common receivers."),
     }
     Ok(())
 }

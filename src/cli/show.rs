@@ -40,8 +40,8 @@ pub struct Args {
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let panel = panel::load_display(&args.panel, args.display.as_deref())?;
-    for remark in &panel.remarks {
-        invocation.tell(&format!("warning: {remark}"))?;
+    for remark in panel.notes() {
+        invocation.tell(&format!("warning: {}", remark.text()))?;
     }
     if let Some(path) = &args.out {
         save(&panel, path, &args)?;

@@ -60,7 +60,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
             "open_pins": open,
             "supplies": wiring.supplies,
             "parts": wiring.parts,
-            "notes": ([&wiring.guesses[..], &wiring.notes].concat()),
+            "notes": ([&wiring.guesses[..], &wiring.cautions, &wiring.notes].concat()),
         });
         say!("{}", terminal_safe(&format!("{json:#}")));
     } else {
@@ -89,9 +89,13 @@ fn print(wiring: &Wiring, invocation: &Invocation) -> Result<()> {
             Ok::<_, Error>(())
         })
     };
-    if !wiring.guesses.is_empty() {
-        say!("Guesses that decide these wires");
-        list(&wiring.guesses)?;
+    let opening = [
+        ("Guesses that decide these wires", &wiring.guesses),
+        ("Take care with this board", &wiring.cautions),
+    ];
+    for (heading, notes) in opening.into_iter().filter(|(_, notes)| !notes.is_empty()) {
+        say!("{heading}");
+        list(notes)?;
         say!("");
     }
     let pin = if wiring.far == FarEnd::StockCable { "cable pin" } else { "panel pin" };

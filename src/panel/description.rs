@@ -51,7 +51,7 @@ pub struct Panel {
     /// For a panel whose backlight has a connector of its own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) backlight_connector: Option<Connector>,
-    /// What was odd about the source, a sentence each.
+    /// What was odd about the source, a sentence each. One that tells of a risk begins with `Warning: `.
     pub(crate) remarks: Vec<String>,
 }
 
@@ -190,6 +190,15 @@ impl Interface {
             Self::Lvds => Some(LinkKind::Lvds),
             Self::Edp => Some(LinkKind::Edp),
             Self::Dsi | Self::Rgb => None,
+        }
+    }
+}
+
+impl From<LinkKind> for Interface {
+    fn from(kind: LinkKind) -> Self {
+        match kind {
+            LinkKind::Lvds => Self::Lvds,
+            LinkKind::Edp => Self::Edp,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::description::{Evidence, Interface, LinkFacts, Panel, Weight};
+use super::description::{Evidence, Interface, LinkFacts, Panel, Timing, Weight};
 use super::model;
 use super::text::excerpt;
 use crate::base::pasted::pattern;
@@ -24,6 +24,8 @@ impl Evidence {
             "dpi" => (Interface::Rgb, Weight::Sign),
             // Some drivers call any built-in panel LVDS.
             "lvds" => (Interface::Lvds, Weight::Hint),
+            // Others name an eDP panel as they do a socket for a monitor.
+            "dp" | "displayport" => (Interface::Edp, Weight::Hint),
             _ => return None,
         };
         Some(Self::new(interface, weight, format!("{named} {}", excerpt(output))))
@@ -34,6 +36,16 @@ impl Evidence {
         static OUTPUT: LazyLock<Regex> =
             LazyLock::new(|| pattern(r"\bcard\d+-([a-z]+-\d+)[/\\]+edid$"));
         Self::of_output(&OUTPUT.captures(path)?[1], "its path names the output")
+    }
+
+    /// Laptop and tablet panels larger than 1920x1200, either way up, came after LVDS.
+    fn of_size(Timing { h, v, .. }: &Timing) -> Option<Self> {
+        const LONGEST_LVDS_SIDE: u32 = 1920;
+        (h.active.max(v.active) > LONGEST_LVDS_SIDE).then(|| {
+            let reason =
+                format!("panels as large as {}x{} are nearly always eDP", h.active, v.active);
+            Self::new(Interface::Edp, Weight::Hint, reason)
+        })
     }
 
     pub fn is_certain(&self) -> bool {
@@ -69,14 +81,23 @@ impl LinkFacts {
 }
 
 impl Panel {
-    /// That of its description, with what its model number suggests.
+    /// Returns the evidence of its description, with what its model number and size suggest.
     pub(crate) fn evidence(&self) -> Option<Evidence> {
         let mut link = self.link.clone();
         link.weigh(model::edp_model(&self.name).map(|model| {
             let reason = format!("model numbers like {model} are mostly those of eDP panels");
             Evidence::new(Interface::Edp, Weight::Hint, reason)
         }));
+        if link.kind.is_none() {
+            link.weigh(self.timings.get(self.preferred).and_then(Evidence::of_size));
+        }
         link.evidence
+    }
+
+    /// Returns a reason to suspect eDP, if there is one and nothing settles the link.
+    pub(crate) fn edp_hint(&self) -> Option<String> {
+        let hint = self.evidence().filter(|it| !it.is_certain() && self.link.kind.is_none())?;
+        if hint.interface == Interface::Edp { Some(hint.reason) } else { hint.against }
     }
 }
 

@@ -74,9 +74,9 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
     } else if devicetree::names_a_panel(&text) {
         devicetree::read(&text)
     } else if let Some(bytes) = headless {
-        Ok(vec![Display::only(edid::from_edid_bytes(&bytes))])
+        Ok(vec![Display::only(edid::panel(&bytes))])
     } else if edid::resembles(bytes) || (text.contains('\0') && matches!(bytes.len(), 128 | 256)) {
-        Ok(vec![Display::only(edid::from_edid_bytes(bytes))])
+        Ok(vec![Display::only(edid::panel(bytes))])
     } else if toml_file::is_begun(&text) {
         Ok(vec![Display::only(toml_file::read_saved(&text))])
     } else {
@@ -86,7 +86,7 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
 
 /// The panel of a printed label, or of a size alone.
 pub fn by_name(text: &str) -> Option<Result<Panel>> {
-    model::labelled(text).map(Ok).or_else(|| size::panel(text))
+    model::labelled(text).or_else(|| size::panel(text))
 }
 
 /// Whether a log lists modes for an LVDS output, while its EDIDs are those of other displays.

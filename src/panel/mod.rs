@@ -3,7 +3,8 @@
 //! A [`Panel`] says only what its source says, and leaves the guessing to the planner. There is a
 //! reader for each kind of source: `edid` (with `dump` for its many text forms), `devicetree`,
 //! `modeline`, `toml_file`, and `fields` for all forms that are names and values. `import` tells them
-//! apart, and `evidence` weighs what they say of the link.
+//! apart, `evidence` weighs what they say of the link, and `recognition` adds a built-in panel's
+//! datasheet to its EDID.
 
 mod built_in;
 mod bus_format;
@@ -16,8 +17,11 @@ mod evidence;
 mod expression;
 mod fields;
 pub mod import;
+mod kernel_log;
 mod model;
 mod modeline;
+mod recognition;
+mod remarks;
 mod size;
 mod source;
 #[cfg(test)]

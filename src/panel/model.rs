@@ -4,12 +4,16 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::built_in::{built_in, built_in_revisions};
-use super::description::Panel;
+use super::built_in::{BUILT_IN, BuiltIn};
+use super::description::{Evidence, Interface, LinkFacts, Panel, Weight};
+use super::remarks::WARNING;
+use super::validate;
 use crate::base::pasted::pattern;
+use crate::base::{Error, Result};
 
-/// The built-in panel of a label such as `B156HW01 V.2` or `auo,b101ew05`.
-pub fn labelled(label: &str) -> Option<Panel> {
+/// Returns the panel of a label such as `B156HW01 V.2` or `auo,b101ew05`, or `None` if its model is
+/// not built in.
+pub fn labelled(label: &str) -> Option<Result<Panel>> {
     static LABEL: LazyLock<Regex> = LazyLock::new(|| {
         pattern(concat!(
             r"\A(?:auo|au\s*optronics)?[\s,_-]*(b\d{3}[a-z]{2,3}\d{2})",
@@ -18,18 +22,96 @@ pub fn labelled(label: &str) -> Option<Panel> {
         ))
     });
     let found = LABEL.captures(label.trim())?;
-    let model = found[1].to_ascii_lowercase();
-    let (name, ours) = built_in_revisions().find(|(name, _)| name.starts_with(&model))?;
-    let mut panel = built_in(name)?;
-    if let Some(theirs) = found.get(2).map(|it| it.as_str().to_uppercase()).filter(|it| it != ours)
-    {
-        panel.remarks.push(format!(
-            "Your {} is revision {theirs}, but relight's figures are from the datasheet of \
-             revision {ours}. Pins and supplies may differ: check them in yours.",
-            model.to_uppercase()
-        ));
+    let known = BUILT_IN.iter().find(|it| it.model().eq_ignore_ascii_case(&found[1]))?;
+    let model = known.model().to_uppercase();
+    Some(match found.get(2).map(|it| it.as_str().to_uppercase()).as_deref() {
+        None if known.unlike_revisions.is_empty() => Ok(known.panel()),
+        None => Ok(relative(known, &format!("you named no revision of the {model}"))),
+        Some(revision) if revision == known.revision => Ok(known.panel()),
+        Some(revision) if known.unlike_revisions.contains(&revision) => Err(Error::input(format!(
+            "revision {revision} of the {model} is not built in"
+        ))
+        .detail(format!(
+            "it needs another timing and link than revision {}, whose pins could destroy it",
+            known.revision
+        ))
+        .hint(ways_to_a_timing(&model))),
+        Some(revision) => Ok(relative(known, &format!("your {model} is revision {revision}"))),
+    })
+}
+
+/// Returns a guess at another revision of a built-in panel. It borrows the timing, the link and the
+/// waits, but no pin, voltage or level, since a wrong one of those does harm.
+fn relative(known: &BuiltIn, which: &str) -> Panel {
+    let BuiltIn { name, revision, .. } = known;
+    let datasheet = known.panel();
+    let evidence = datasheet.link.kind.map(|kind| Evidence {
+        against: Some("revisions of one model can have different links".into()),
+        ..Evidence::new(
+            Interface::from(kind),
+            Weight::Sign,
+            format!("revision {revision} of this model has that link"),
+        )
+    });
+    let remark = format!(
+        "{WARNING}{which}, and relight has only the datasheet of revision {revision}. Its timing and \
+         link are used as a guess. Its pins and supplies are left out, since yours may differ; if \
+         your datasheet has the same, give --panel {name}."
+    );
+    Panel {
+        link: LinkFacts { evidence, lanes: None, ..datasheet.link },
+        logic: Default::default(),
+        supplies: Vec::new(),
+        connector: None,
+        backlight_connector: None,
+        remarks: vec![remark],
+        ..datasheet
     }
-    Some(panel)
+}
+
+/// Returns the built-in name of which `word` is a slip of the keyboard. Real models differ from
+/// each other in a single character, so a well-formed model number is not taken for a slip.
+pub fn mistyped(word: &str) -> Option<&'static str> {
+    static WELL_FORMED: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"\A[a-z]{1,4}\d{3}[a-z]{2,3}\d{2}\z"));
+    let plain = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+    let sorted = |text: &str| {
+        let mut characters: Vec<char> = text.chars().collect();
+        characters.sort_unstable();
+        characters
+    };
+    let word = plain(word);
+    let is_slip = |known: &&BuiltIn| {
+        let (name, model) = (plain(known.name), known.model());
+        // Whatever follows a whole model number is a revision.
+        if word.starts_with(model) {
+            return word == name;
+        }
+        [name.as_str(), model].into_iter().any(|meant| {
+            strsim::damerau_levenshtein(&word, meant) == 1
+                && (sorted(&word) == sorted(meant) || !WELL_FORMED.is_match(&word))
+                && !is_other_model(&word, model)
+        })
+    };
+    BUILT_IN.iter().find(is_slip).map(|known| known.name)
+}
+
+/// Whether `word` is a model number of the same form as `model` with a revision after it.
+fn is_other_model(word: &str, model: &str) -> bool {
+    let same_form = |(ours, theirs): (char, char)| ours.is_numeric() == theirs.is_numeric();
+    word.len() > model.len() && model.chars().zip(word.chars()).all(same_form)
+}
+
+/// Returns the hint for a model that is not built in.
+pub fn ways_to_a_timing(model: &str) -> String {
+    let is_edp = edp_model(model).is_some();
+    let caution = if is_edp { ". Panels with such numbers are mostly eDP, not LVDS" } else { "" };
+    format!(
+        "give its EDID, from the laptop's /sys/class/drm, from github.com/linuxhw/EDID or from \
+         `relight probe`; or give Linux's panel-simple.c with --display MODEL; or, from its \
+         datasheet, {}; or try its size alone, such as --panel 1366x768{caution}",
+        validate::TEMPLATE
+    )
 }
 
 /// Whether a word is more like a panel's model number than a file's name.

@@ -6,6 +6,7 @@ use regex::Regex;
 
 use super::description::{Axis, Panel, Timing};
 use super::display::{Display, MOST_DISPLAYS, MOST_TIMINGS, too_many};
+use super::kernel_log::{self, KernelLog, Owner};
 use super::text::excerpt;
 use super::validate;
 use crate::base::pasted::pattern;
@@ -27,7 +28,6 @@ struct Mode {
 }
 
 /// The modes of one output of a log, or of the whole file where it names none.
-#[derive(Default)]
 struct Output {
     name: Option<String>,
     modes: Vec<Mode>,
@@ -38,8 +38,7 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
     static OUTPUT: LazyLock<Regex> = LazyLock::new(|| {
         pattern(r"^\s*([\w.-]+) +(?:dis)?connected\b|probed modes for output ([\w.-]+)")
     });
-    let mut outputs = vec![Output::default()];
-    let (mut current, mut count) = (0, 0);
+    let (mut kernel, mut heading, mut modes) = (KernelLog::default(), None, Vec::new());
     let mut lines = (1..).zip(text.lines());
     while let Some((number, line)) = lines.next() {
         let mut line = line.to_owned();
@@ -47,24 +46,50 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
             line.pop();
             line.extend([" ", lines.next().map_or("", |(_, next)| next)]);
         }
+        let owner = kernel.read(&line);
         if let Some(found) = OUTPUT.captures(&line) {
-            let name = Some(found.extract::<1>().1[0].to_owned());
-            current = outputs.iter().position(|it| it.name == name).unwrap_or(outputs.len());
-            if current > MOST_DISPLAYS {
-                return Err(too_many("displays", MOST_DISPLAYS));
-            } else if current == outputs.len() {
-                outputs.push(Output { name, modes: Vec::new() });
-            }
+            heading = Some(Owner::Connector(found.extract::<1>().1[0].to_owned()));
         } else if let Some(mode) = mode_at(&line, &mut lines.by_ref().map(|(_, line)| line)) {
-            outputs[current].modes.push(Mode { line: number, ..mode });
-            count += 1;
-            if count > 64 * MOST_TIMINGS {
+            let owner = heading.clone().filter(|_| owner == Owner::Unknown).unwrap_or(owner);
+            modes.push((owner, Mode { line: number, ..mode }));
+            if modes.len() > 64 * MOST_TIMINGS {
                 return Err(too_many("modelines", 64 * MOST_TIMINGS));
             }
         }
     }
-    outputs.retain(|output| !output.modes.is_empty());
-    Ok(outputs.into_iter().map(|it| Display::on_output(it.name.clone(), panel(&it))).collect())
+    let display = |output: Output| {
+        let mut panel = panel(&output);
+        if let (None, Ok(panel)) = (&output.name, &mut panel) {
+            panel.link.weigh(kernel.hints());
+        }
+        Display::on_output(output.name, panel)
+    };
+    Ok(outputs(modes, &kernel)?.into_iter().map(display).collect())
+}
+
+/// Sorts modes by their outputs. In a kernel's log, those without an owner are taken for the
+/// built-in panel's, unless it has a list of its own: then they are the firmware's, or repeats.
+fn outputs(modes: Vec<(Owner, Mode)>, kernel: &KernelLog) -> Result<Vec<Output>> {
+    let panels = kernel.panels();
+    let is_listed = modes.iter().any(|(owner, _)| {
+        kernel.connector(owner).is_some_and(|name| panels.contains(&name.as_str()))
+    });
+    let mut outputs: Vec<Output> = Vec::new();
+    for (owner, mode) in modes {
+        let name = match (kernel.connector(&owner), &panels[..]) {
+            (None, _) if is_listed => continue,
+            (None, &[only]) => Some(only.to_owned()),
+            (name, _) => name,
+        };
+        match outputs.iter().position(|output| output.name == name) {
+            Some(index) => outputs[index].modes.push(mode),
+            None if outputs.len() == MOST_DISPLAYS => {
+                return Err(too_many("displays", MOST_DISPLAYS));
+            }
+            None => outputs.push(Output { name, modes: vec![mode] }),
+        }
+    }
+    Ok(outputs)
 }
 
 /// A timing as one modeline.
@@ -123,7 +148,11 @@ fn mode_at<'a>(line: &str, following: &mut impl Iterator<Item = &'a str>) -> Opt
         ["modeline", "newmode"].iter().any(|keyword| letters.eq_ignore_ascii_case(keyword))
     };
     if let Some(at) = words.iter().rposition(is_keyword) {
-        return one_line(&words[at + 1..]);
+        // The kernel also prints the empty mode of an output that is off.
+        return one_line(&words[at + 1..]).filter(|mode| mode.clock_mhz != "0e-3");
+    }
+    if let Some(printed) = kernel_log::printed_mode(line) {
+        return one_line(&self::words(printed)).filter(|mode| timing(mode).is_ok());
     }
     match &words[..] {
         [keyword, name] if keyword.eq_ignore_ascii_case("mode") && name.starts_with('"') => {

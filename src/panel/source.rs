@@ -7,8 +7,8 @@ use std::path::Path;
 use super::built_in::built_in_names;
 use super::description::{Evidence, Panel};
 use super::display::{self, Display};
-use super::{built_in, import, model, text, toml_file, validate};
-use crate::base::{Error, Result, misspelt};
+use super::{built_in, import, model, text, toml_file};
+use crate::base::{Error, Result};
 
 const SIZE_LIMIT_MIB: u64 = 32;
 
@@ -77,18 +77,18 @@ fn unreadable(origin: &str, cause: &io::Error) -> Error {
     let names = built_in_names();
     match cause.kind() {
         io::ErrorKind::NotFound => {
-            let meant = misspelt(&text::excerpt(origin), names.iter().copied());
+            let meant = model::mistyped(&text::excerpt(origin));
             Error::input(format!("no built-in panel and no file is named `{origin}`"))
                 .detail(format!("built in: {}", names.join(", ")))
                 .hint(match (meant, model::is_model_number(origin)) {
                     (Some(nearest), true) => format!(
                         "if you meant {nearest}, say so; otherwise {}",
-                        ways_to_a_timing(origin)
+                        model::ways_to_a_timing(origin)
                     ),
                     (Some(nearest), false) => {
                         format!("if you meant {nearest}, say so; for another panel, give its EDID")
                     }
-                    (None, true) => ways_to_a_timing(origin),
+                    (None, true) => model::ways_to_a_timing(origin),
                     (None, false) => format!("give the path of {}", import::KINDS),
                 })
         }
@@ -97,16 +97,4 @@ fn unreadable(origin: &str, cause: &io::Error) -> Error {
             .hint("cut it down to the part that describes the panel"),
         _ => Error::io("read", Path::new(origin), cause),
     }
-}
-
-/// For a model that is not built in.
-fn ways_to_a_timing(model: &str) -> String {
-    let is_edp = model::edp_model(model).is_some();
-    let caution = if is_edp { ". Panels with such numbers are mostly eDP, not LVDS" } else { "" };
-    format!(
-        "give its EDID, from the laptop's /sys/class/drm, from github.com/linuxhw/EDID or from \
-         `relight probe`; or give Linux's panel-simple.c with --display MODEL; or, from its \
-         datasheet, {}; or try its size alone, such as --panel 1366x768{caution}",
-        validate::TEMPLATE
-    )
 }

@@ -5,12 +5,26 @@ use crate::base::{Error, Note, Result};
 use crate::board::{self, Board};
 use crate::panel::{Evidence, Interface, Panel, Weight};
 use crate::signal::LinkKind;
+
 /// The link that the panel or the options call for, if either does.
 pub(super) fn wanted(panel: &Panel, options: &Options) -> Option<LinkKind> {
     let asks_for_edp = options.edp != EdpOptions::default();
     (options.insists_on_lvds().then_some(LinkKind::Lvds))
         .or(panel.link.kind)
         .or(asks_for_edp.then_some(LinkKind::Edp))
+}
+
+/// Returns the reason to suspect eDP, if neither the panel nor the options settle the link.
+pub(super) fn suspected_edp(panel: &Panel, options: &Options) -> Option<String> {
+    panel.edp_hint().filter(|_| wanted(panel, options).is_none())
+}
+
+/// Returns the answer of an LVDS board, in a comparison, to a panel that is suspected to be eDP.
+pub(super) fn probably_edp(panel: &Panel) -> Error {
+    Error::refused(format!(
+        "{} is probably eDP; if you know that it is LVDS, add --lvds",
+        panel.name
+    ))
 }
 
 /// The built-in board for a panel, when none is named.
@@ -39,8 +53,8 @@ pub(super) fn choose(
         (Some(LinkKind::Edp), _)
             if kind == LinkKind::Lvds && insists && panel.connector.is_none() =>
         {
-            let note = "The panel declares DisplayPort but is planned as LVDS, as you insist: check its connector before wiring it.";
-            Some(Note::departure(note).about_wires())
+            let note = "the panel declares DisplayPort but is planned as LVDS, as you insist. Check its connector before you wire it.";
+            Some(Note::departure(note).warning().about_wires())
         }
         (Some(stated), _) if stated != kind => return Err(wrong_link(panel, board, stated)),
         (Some(_), _) => support.map(|it| {
@@ -51,6 +65,9 @@ pub(super) fn choose(
             return Err(undrivable(panel, foreign));
         }
         (None, _) if kind == LinkKind::Lvds && insists => None,
+        (None, _) if wanted(panel, options) == Some(kind) => {
+            Some(Note::guess("The link is eDP, because the options are for eDP.").about_wires())
+        }
         (None, _) => Some(guess(kind, support, &offered)),
     };
     if let Some(flag) = options.flag_foreign_to(kind) {
@@ -80,14 +97,16 @@ pub(super) fn choose(
 
 fn guess(kind: LinkKind, support: Option<&Evidence>, offered: &[LinkKind]) -> Note {
     let reason = support.map_or("the description names no interface", |it| &it.reason);
-    let text = match kind {
-        LinkKind::Lvds => format!("Guessed LVDS, as {reason}; an eDP panel needs another --board."),
-        LinkKind::Edp if offered.contains(&LinkKind::Lvds) => {
-            format!("Guessed eDP from the board, as {reason}; --lvds takes its LVDS pairs.")
-        }
-        LinkKind::Edp => format!("Guessed eDP from the board, as {reason}."),
-    };
-    Note::guess(text).about_wires()
+    if kind == LinkKind::Lvds {
+        let text = format!("Guessed LVDS, as {reason}; an eDP panel needs another --board.");
+        return Note::guess(text).about_wires();
+    }
+    let cure = if offered.contains(&LinkKind::Lvds) { "--lvds" } else { "another --board" };
+    let text = format!(
+        "Guessed eDP from the board, because {reason}. An LVDS panel needs {cure}, and the wrong cable \
+         can destroy it: do the meter test that `relight wiring` gives."
+    );
+    Note::guess(text).warning().about_wires()
 }
 
 fn with_article(interface: Interface) -> String {

@@ -45,6 +45,9 @@ impl Plan {
             if !matches!(link_kind::choose(panel, board, options), Ok((LinkKind::Lvds, _))) {
                 return refusal;
             }
+            if let Some(reason) = link_kind::suspected_edp(panel, options) {
+                return refusal.detail(format!("this may be an eDP panel, not LVDS: {reason}"));
+            }
             let others = board::all_built_in().filter_map(|other| {
                 let (flags, plan) = Self::compared(panel, &other, options);
                 Some((flags, plan.ok().filter(|plan| plan.lvds().is_some())?))
@@ -60,35 +63,43 @@ impl Plan {
     }
 
     /// The plan on `board` for the link that the panel would get with no board named, and the flags
-    /// that ask for it.
+    /// that ask for it. A panel that is probably eDP is not planned as LVDS unless the user insists.
     pub(crate) fn compared(
         panel: &Panel,
         board: &Board,
         options: &Options,
     ) -> (String, Result<Self>) {
         let is_foreign = panel.evidence().is_some_and(|it| it.is_certain());
+        let suspicion = link_kind::suspected_edp(panel, options);
         let lvds = link_kind::wanted(panel, options).is_none()
+            && suspicion.is_none()
             && !is_foreign
             && board.links()[0] != LinkKind::Lvds;
         let flags = format!("--board {}{}", board.name, if lvds { " --lvds" } else { "" });
-        (flags, Self::on(panel, board, &Options { lvds: lvds || options.lvds, ..options.clone() }))
+        let plan =
+            Self::on(panel, board, &Options { lvds: lvds || options.lvds, ..options.clone() });
+        match suspicion.filter(|_| board.links()[0] == LinkKind::Lvds) {
+            Some(_) => (flags, Err(link_kind::probably_edp(panel))),
+            None => (flags, plan),
+        }
     }
 
-    fn on(panel: &Panel, board: &Board, options: &Options) -> Result<Self> {
-        let (kind, choice) = link_kind::choose(panel, board, options)?;
-        let options = &match kind {
-            LinkKind::Lvds => options.clone(),
-            LinkKind::Edp => edp::choose_timing(panel, options)?,
-        };
-        let mut notes: Vec<Note> = panel.remarks.iter().map(Note::source).collect();
-        let timing = select::timing(panel, options.mode.as_deref(), &mut notes)?;
+    fn on(panel: &Panel, board: &Board, asked: &Options) -> Result<Self> {
+        let (kind, choice) = link_kind::choose(panel, board, asked)?;
+        let mut notes: Vec<Note> = panel.notes().collect();
+        let (timing, options) = select::choose(panel, asked, &mut notes)?;
+        let options = &options;
         notes.extend(choice);
         let request = Request { panel, timing: &panel.timings[timing], board, options };
         let ratings = board.family.ratings();
         let (mode, link, phy, slowest) = match (kind, ratings.lvds(), ratings.edp()) {
             (LinkKind::Lvds, Some(ratings), _) => {
                 let (mode, format, phy) = lvds::plan(request, ratings, &mut notes)?;
-                let slowest = lvds::slowest(request, ratings, format.link_clock(&mode));
+                let slowest = lvds::slowest(
+                    Request { options: asked, ..request },
+                    ratings,
+                    format.link_clock(&mode),
+                );
                 (mode, Link::Lvds(format), phy, slowest)
             }
             (LinkKind::Edp, _, Some(ratings)) => {
@@ -115,6 +126,6 @@ pub fn lvds_input(
     options: &Options,
     notes: &mut Vec<Note>,
 ) -> Result<(usize, LvdsFormat)> {
-    let timing = select::timing(panel, options.mode.as_deref(), notes)?;
+    let (timing, _) = select::choose(panel, options, notes)?;
     Ok((timing, lvds::format(panel, &panel.timings[timing], options, notes)?))
 }

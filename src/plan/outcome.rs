@@ -3,7 +3,7 @@
 use crate::base::{Hertz, Note};
 use crate::board::{Board, LinkBudget, PllSetting};
 use crate::panel::Panel;
-use crate::signal::{Backlight, Link, LinkKind, LvdsFormat, Mode, PowerSchedule};
+use crate::signal::{Backlight, Link, LvdsFormat, Mode, PowerSchedule};
 
 /// All that a design needs to know to light one panel from one board. It keeps the limits of both.
 // The fields are open to the crate so that tests can make faulty plans.
@@ -52,10 +52,16 @@ impl Plan {
         &self.notes
     }
 
-    /// Whether LVDS is planned for a panel that nothing shows to be LVDS.
-    pub(crate) fn is_lvds_in_doubt(&self) -> bool {
+    /// Whether nothing shows that the panel has the planned link, or something speaks against it.
+    pub(crate) fn is_link_in_doubt(&self) -> bool {
         let has_doubt = self.panel.evidence().is_some_and(|it| it.against.is_some());
-        self.lvds().is_some() && (self.panel.link.kind != Some(LinkKind::Lvds) || has_doubt)
+        self.panel.link.kind != Some(self.link.kind()) || has_doubt
+    }
+
+    /// Returns what follows from the figures of the link budget, a sentence each. It is empty for eDP.
+    pub(crate) fn budget_conclusion(&self) -> Vec<String> {
+        let budget = self.phy.budget.zip(self.lvds());
+        budget.map(|(it, link)| it.conclusion(link.link_clock(&self.mode))).unwrap_or_default()
     }
 
     /// In Mb/s per pair: what the board's outputs are rated for. `None` for eDP.
@@ -90,4 +96,6 @@ pub struct Slowest {
     pub budget: LinkBudget,
     pub link_clock: Hertz,
     pub refresh: Hertz,
+    /// Whether the panel states a lowest rate. If not, this mode rests on a usual one.
+    pub has_stated_floor: bool,
 }

@@ -58,6 +58,8 @@ pub struct LvdsRecord {
     #[serde(skip_deserializing)]
     budget_ps: Option<BudgetRecord>,
     #[serde(skip_deserializing)]
+    budget_conclusion: String,
+    #[serde(skip_deserializing)]
     strobe_duty_percent: Option<f64>,
     #[serde(skip_deserializing)]
     slowest_command: Option<String>,
@@ -186,6 +188,7 @@ fn lvds(plan: &Plan, format: &LvdsFormat) -> LvdsRecord {
         cable: format.cable.clone(),
         pll: dividers(&plan.phy.pll),
         budget_ps: own.map(budget),
+        budget_conclusion: plan.budget_conclusion().join(" "),
         strobe_duty_percent: own
             .and_then(|it| Some((it.strobe_duty_percent? * 10.0).round() / 10.0)),
         slowest_command: slowest.map(|it| format!("relight build {}", it.arguments)),

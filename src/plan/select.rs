@@ -1,13 +1,42 @@
 //! Which of a panel's timings to plan from.
 
+use std::collections::BTreeSet;
+
+use super::options::Options;
 use crate::base::{Error, Note, Result, printable};
 use crate::panel::{Panel, Timing};
 
-/// The index of the timing that `--mode` names, or of the preferred one.
-pub(super) fn timing(panel: &Panel, asked: Option<&str>, notes: &mut Vec<Note>) -> Result<usize> {
-    let index = match asked {
-        Some(asked) => find(panel, asked.trim()),
-        None => Some(panel.preferred),
+/// People round a rate by this much, as when they call 119.88 Hz 120.
+const ROUNDING_HZ: f64 = 0.5;
+
+/// Returns the index of the timing to plan from, and the options to plan it with. `--mode` names a
+/// timing; without it `--refresh` chooses one, and without either the preferred one is used.
+pub(super) fn choose(
+    panel: &Panel,
+    options: &Options,
+    notes: &mut Vec<Note>,
+) -> Result<(usize, Options)> {
+    let mut options = options.clone();
+    let index = timing(panel, &options, notes)?;
+    let timing = &panel.timings[index];
+    let is_outside = |&hz: &f64| hz.is_finite() && !timing.limits.refresh_hz.allows(hz);
+    if let Some(asked) = options.refresh.filter(is_outside) {
+        let has_own_limits = |other: &Timing| other.limits.refresh_hz != timing.limits.refresh_hz;
+        if is_near(timing, asked) {
+            options.refresh = None;
+        } else if options.mode.is_none() && panel.timings.iter().any(has_own_limits) {
+            return Err(no_such_rate(panel, asked));
+        }
+    }
+    Ok((index, options))
+}
+
+fn timing(panel: &Panel, options: &Options, notes: &mut Vec<Note>) -> Result<usize> {
+    let asked = options.mode.as_deref();
+    let index = match (asked, options.refresh) {
+        (Some(asked), _) => find(panel, asked.trim()),
+        (None, Some(hz)) => Some(for_rate(panel, hz)),
+        (None, None) => Some(panel.preferred),
     };
     let Some(index) = index.filter(|&index| index < panel.timings.len()) else {
         return Err(no_such_mode(panel, asked.unwrap_or_default()));
@@ -24,13 +53,45 @@ pub(super) fn timing(panel: &Panel, asked: Option<&str>, notes: &mut Vec<Note>) 
             .hint("correct the description, or choose another timing with --mode"));
     }
     if asked.is_none() && panel.timings.len() > 1 {
+        let which =
+            if index == panel.preferred { "the preferred one" } else { "the one for --refresh" };
         notes.push(Note::guess(format!(
-            "Of {} timings, the preferred one is used ({index}: {}); --mode chooses another.",
+            "Of {} timings, {which} is used ({index}: {}); --mode chooses another.",
             panel.timings.len(),
             describe(timing)
         )));
     }
     Ok(index)
+}
+
+fn is_near(timing: &Timing, hz: f64) -> bool {
+    (timing.refresh_hz() - hz).abs() <= ROUNDING_HZ
+}
+
+/// Returns the index of the panel's own timing for a rate, among those of the preferred size. If it
+/// has none, the preferred timing is slowed, or for a higher rate the nearest one is taken.
+fn for_rate(panel: &Panel, hz: f64) -> usize {
+    let Some(preferred) = panel.timings.get(panel.preferred) else { return panel.preferred };
+    let size = |timing: &Timing| (timing.h.active, timing.v.active);
+    let rank = |&(index, timing): &(usize, &Timing)| {
+        let (is_own, is_preferred) = (is_near(timing, hz), index == panel.preferred);
+        let is_allowed = is_own || timing.limits.refresh_hz.allows(hz);
+        let keeps_preferred = is_preferred && (is_own || timing.refresh_hz() > hz);
+        let millihertz_away = (1e3 * (timing.refresh_hz() - hz).abs()) as u64;
+        (!is_own, !is_allowed, !keeps_preferred, millihertz_away, !is_preferred)
+    };
+    let timings = panel.timings.iter().enumerate();
+    let usable = timings.filter(|(_, it)| !it.interlaced && size(it) == size(preferred));
+    usable.min_by_key(rank).map_or(panel.preferred, |(index, _)| index)
+}
+
+fn no_such_rate(panel: &Panel, asked: f64) -> Error {
+    let rates: BTreeSet<u32> =
+        panel.timings.iter().map(|timing| timing.refresh_hz().round() as u32).collect();
+    let rates: Vec<String> = rates.iter().map(u32::to_string).collect();
+    Error::refused(format!("{} cannot run at {asked} Hz", panel.name))
+        .detail(format!("its modes are for {} Hz", rates.join(", ")))
+        .hint("give --refresh one of those rates")
 }
 
 /// By index, by name, or as `1920x1080` or `1920x1080@40`. Among equals the preferred one wins.
@@ -44,9 +105,10 @@ fn find(panel: &Panel, asked: &str) -> Option<usize> {
         |timing: &Timing| timing.name.as_ref().is_some_and(|n| n.eq_ignore_ascii_case(asked));
     let (size, rate) = asked.split_once('@').map_or((asked, None), |(size, hz)| (size, Some(hz)));
     let sized = |timing: &Timing| {
-        let near = |hz: f64| (hz - timing.refresh_hz()).abs() <= 0.5;
         size.eq_ignore_ascii_case(&format!("{}x{}", timing.h.active, timing.v.active))
-            && rate.is_none_or(|hz| crate::base::quantity::hertz(hz).is_ok_and(near))
+            && rate.is_none_or(|hz| {
+                crate::base::quantity::hertz(hz).is_ok_and(|hz| is_near(timing, hz))
+            })
     };
     let by_index = asked.parse().ok().filter(|&index| index < count);
     by_index.or_else(|| first(&named)).or_else(|| first(&sized))

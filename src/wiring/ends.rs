@@ -188,11 +188,16 @@ impl<'a> Ends<'a> {
 
     pub(super) fn connector_note(self) -> String {
         match self.plan.panel.connector.as_ref().filter(|_| self.has_pinout()) {
-            Some(connector) => format!(
-                "The panel's connector is {}. Find pin 1 with a meter before you wire it: its \
-                 ground pins conduct to each other and to the frame.",
-                connector.part
-            ),
+            Some(connector) => {
+                let way = match reading_from_one_end(&connector.pins) {
+                    Some(reading) => format!(
+                        "with a meter before you wire it: {reading} only if you count from the \
+                         right end"
+                    ),
+                    None => "in the datasheet's drawing, since a meter does not show it".into(),
+                };
+                format!("The panel's connector is {}. Find pin 1 {way}.", connector.part)
+            }
             None => "This panel's connector is unknown, so only signals are named. Take the pin \
                      numbers from its datasheet: panels with the same plug do differ."
                 .to_owned(),
@@ -208,6 +213,23 @@ impl<'a> Ends<'a> {
         (self.has_pinout() && !signals.is_empty())
             .then(|| format!("The connector has no pin for {}.", signals.join(", ")))
     }
+}
+
+/// Returns a meter's reading that holds only if the pins are counted from pin 1. The grounds of the
+/// usual 40-pin LVDS connector lie alike from both ends, so there it is a pair's termination.
+fn reading_from_one_end(pins: &[String]) -> Option<String> {
+    let opposite = |index: usize| &pins[pins.len() - 1 - index];
+    // An open pin or the backlight's ground may reach the frame too.
+    let may_be_ground = |signal: &String| signal == "nc" || signal.ends_with("gnd");
+    let is_leg = |signal: &String| signal.starts_with("lvds");
+    let ground = (0..pins.len()).find(|&at| pins[at] == "gnd" && !may_be_ground(opposite(at)));
+    let pair = (1..pins.len()).find(|&at| {
+        let (first, second) = (pins[at - 1].strip_suffix("_n"), pins[at].strip_suffix("_p"));
+        let is_pair = is_leg(&pins[at]) && first.is_some() && first == second;
+        is_pair && !(is_leg(opposite(at - 1)) && is_leg(opposite(at)))
+    });
+    let by_pair = pair.map(|at| format!("pins {at} and {} have about 100 Ω between them", at + 1));
+    by_pair.or(ground.map(|at| format!("pin {} conducts to the frame", at + 1)))
 }
 
 /// The stated typical voltage. Of a bare range, one that supplies are sold for, or else its middle.

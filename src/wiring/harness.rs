@@ -4,7 +4,7 @@ use super::ends::{Ends, FarEnd};
 use super::parts::{self, Part};
 use super::switch::{self, Switch};
 use super::wire::{Connection, PULL_DOWN, Via, Wire};
-use super::{discrete, grounds, link, logic, network, rail, stock, supplies, usb};
+use super::{discrete, grounds, guesses, link, logic, network, rail, stock, supplies, usb};
 use crate::base::{Note, Result, Role};
 use crate::plan::Plan;
 use crate::signal::LinkKind;
@@ -14,6 +14,8 @@ pub struct Wiring {
     pub far: FarEnd,
     /// Every guess and doubt that decides a wire. The sheet opens with these.
     pub guesses: Vec<Note>,
+    /// The warnings about this board, which follow the guesses.
+    pub cautions: Vec<Note>,
     /// In the order of the panel's connector.
     pub connections: Vec<Connection>,
     /// The far end's pins that stay open, with their signals.
@@ -48,7 +50,8 @@ impl Wiring {
         // Stable, so that without pin numbers the order above stands.
         let first_pin = |c: &Connection| c.wires.iter().filter_map(|wire| wire.panel_pin).min();
         connections.sort_by_key(|connection| first_pin(connection).unwrap_or(usize::MAX));
-        notes.splice(0..0, cautions(plan, &connections));
+        let mut cautions = cautions(plan, &connections);
+        cautions.extend(link::flashing_caution(plan));
         notes.extend(ends.absent(&connections).map(Note::source));
         notes.extend(
             ends.ddc_note().filter(|_| plan.link.kind() == LinkKind::Lvds && stock.is_none()),
@@ -70,10 +73,11 @@ impl Wiring {
             Some(_) => stock::number(plan, &mut connections),
             None => notes.extend(ends.number_backlight_pins(&mut connections).map(Note::advice)),
         }
-        notes.extend(plan.panel.remarks.iter().map(Note::source));
+        notes.extend(plan.panel.notes().filter(|note| !note.decides_wires()));
         Ok(Self {
             far,
-            guesses: guesses(plan),
+            guesses: guesses::notes(ends, &rails),
+            cautions,
             title: format!("{} on the {}", plan.panel.name, plan.board.title),
             open,
             supplies: rails.iter().map(rail::Rail::describe).collect(),
@@ -106,17 +110,4 @@ fn cautions(plan: &Plan, connections: &[Connection]) -> Vec<Note> {
         .iter()
         .filter(|it| it.roles.is_empty() || it.roles.iter().any(is_wired));
     cautions.map(|caution| Note::risk(&caution.text)).collect()
-}
-
-fn guesses(plan: &Plan) -> Vec<Note> {
-    let meter_test = plan.is_lvds_in_doubt().then(|| {
-        Note::advice(
-            "tell LVDS from eDP with a meter before you plug anything in. On an unpowered 40-pin LVDS \
-             panel, pin 10 conducts to the frame and pin 2 does not; on an eDP panel it is the other \
-             way round. A 30-pin plug at 0.5 mm is nearly always eDP. An LVDS cable on a 40-pin eDP \
-             panel puts 12 V into the FPGA.",
-        )
-        .warning()
-    });
-    plan.notes.iter().filter(|note| note.decides_wires()).cloned().chain(meter_test).collect()
 }

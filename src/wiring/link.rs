@@ -6,6 +6,7 @@ use super::network::{
 };
 use super::wire::{Connection, Via};
 use crate::base::{Leg, Note, Pair, Role};
+use crate::plan::Plan;
 use crate::signal::{Cable, Link, LvdsFormat};
 
 /// A true driver's swing in mV, and its common mode in V. Lattice and Gowin state the same.
@@ -28,11 +29,7 @@ fn lvds(ends: Ends, link: &LvdsFormat, notes: &mut Vec<Note>) -> Vec<Connection>
             (Via::Network, "network", [SWING_MV, COMMON_MODE_V], parts)
         }
     };
-    notes.extend(if has_drivers {
-        driver_notes(ratings.pull_up_microamps())
-    } else {
-        network_notes()
-    });
+    notes.extend(if has_drivers { driver_notes() } else { network_notes() });
     if link.cable != Cable::default() {
         notes.push(Note::advice(
             "This is the crossed cable that --swap-channels, --invert, --lane-order or the panel's \
@@ -76,18 +73,24 @@ fn network_notes() -> Vec<Note> {
     notes.map(Note::advice).into()
 }
 
-fn driver_notes(pull_up_microamps: Option<f64>) -> Vec<Note> {
+fn driver_notes() -> Vec<Note> {
     let direct = "The FPGA has true LVDS drivers: wire each leg straight to the panel, with no resistor. \
                   Keep each pair twisted, and all pairs of one length and under 50 cm.";
     let grounds = "Connect every ground, and keep the backlight's current out of those wires: the \
                    drivers' common mode leaves no room for a difference between the two grounds.";
-    let pull_ups = pull_up_microamps.map(|most| {
-        format!(
-            "Until the FPGA is configured, each leg's pull-up feeds the unpowered panel up to {most} µA. \
-             Unplug the panel while you flash, and do not leave it on a blank FPGA."
-        )
-    });
-    [direct, grounds].map(str::to_owned).into_iter().chain(pull_ups).map(Note::advice).collect()
+    [direct, grounds].map(Note::advice).into()
+}
+
+/// Returns the warning for a board whose pull-ups reach the panel's pairs. Where there is a resistor
+/// network, that holds the legs low.
+pub(super) fn flashing_caution(plan: &Plan) -> Option<Note> {
+    let ratings = plan.board.family.ratings();
+    let is_direct = plan.lvds().is_some() && ratings.lvds().is_some_and(|phy| phy.has_drivers());
+    let most = ratings.pull_up_microamps().filter(|_| is_direct)?;
+    Some(Note::risk(format!(
+        "unplug the panel while you flash, and do not leave it on a blank FPGA. Until the FPGA is \
+         configured, each leg's pull-up feeds the unpowered panel up to {most} µA."
+    )))
 }
 
 /// The panel's pair whose data one of the board's pairs carries.

@@ -8,6 +8,7 @@ mod discrete;
 mod edp;
 mod ends;
 mod grounds;
+mod guesses;
 mod harness;
 mod link;
 mod logic;

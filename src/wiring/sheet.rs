@@ -29,8 +29,10 @@ pub fn sheet(wiring: &Wiring) -> String {
     let mut svg = Svg::default();
     svg.text((MARGIN, 48), Style::Title, &shortened(&wiring.title, 64));
     let mut y = 76;
-    if !wiring.guesses.is_empty() {
-        y = list(&mut svg, "Guesses", wiring.guesses.iter().map(styled), y) + 8;
+    for (heading, notes) in [("Guesses", &wiring.guesses), ("Board", &wiring.cautions)] {
+        if !notes.is_empty() {
+            y = list(&mut svg, heading, notes.iter().map(styled), y) + 8;
+        }
     }
     let is_stock = wiring.far == FarEnd::StockCable;
     let headings = [

@@ -1,12 +1,21 @@
 //! Which link is planned from what the user has, and what the plan and the wiring say of it.
 
+mod kernel;
+mod meter;
+mod recognition;
+mod relatives;
+
+use std::sync::LazyLock;
+
 use predicates::prelude::*;
 use predicates::str::contains;
 use serde_json::{Value, json as value};
 
 use crate::small::{Small, json};
 
-const EDID: &[u8] = include_bytes!("../panels/edid/b101ew05.bin");
+/// The EDID of a 1280x800 panel that is not built in, and that names no link.
+static UNKNOWN: LazyLock<Vec<u8>> =
+    LazyLock::new(|| altered(include_bytes!("../panels/edid/b101ew05.bin"), 113, b"B101XY99"));
 
 /// A panel's node with these properties, inside `outer`, and then `rest`.
 fn tree(outer: &str, properties: &str, rest: &str) -> String {
@@ -26,10 +35,9 @@ fn driven_by(device: &str, properties: &str) -> String {
     )
 }
 
-/// The B101EW05's EDID with some bytes replaced.
-fn edid(at: usize, bytes: &[u8]) -> Vec<u8> {
-    let mut edid = EDID.to_vec();
-    edid[19] = 3;
+/// Returns an EDID with some bytes of its first block replaced, and the checksum mended.
+fn altered(edid: &[u8], at: usize, bytes: &[u8]) -> Vec<u8> {
+    let mut edid = edid.to_vec();
     edid[at..at + bytes.len()].copy_from_slice(bytes);
     edid[127] = edid[..127].iter().fold(0, |sum: u8, &byte| sum.wrapping_sub(byte));
     edid
@@ -45,6 +53,11 @@ fn plan(file: impl AsRef<[u8]>) -> Value {
     json(with(file).run("plan --json --panel file").success())
 }
 
+/// Returns what a command prints on standard output.
+fn printed(run: assert_cmd::assert::Assert) -> String {
+    String::from_utf8_lossy(&run.get_output().stdout).into_owned()
+}
+
 #[track_caller]
 fn assert_noted(plan: &Value, words: &str) {
     assert!(plan["notes"].to_string().contains(words), "no `{words}` in {:#}", plan["notes"]);
@@ -52,10 +65,10 @@ fn assert_noted(plan: &Value, words: &str) {
 
 #[test]
 fn each_sign_of_edp_is_followed_and_named() {
-    let hex: String = EDID.iter().map(|byte| format!("{byte:02x}")).collect();
+    let hex: String = UNKNOWN.iter().map(|byte| format!("{byte:02x}")).collect();
     let modeline = "  m (0x45) 71.0MHz\n h: width 1280 start 1328 end 1360 total 1440\n v: height 800 start 803 end 809 total 823";
     for (file, reason) in [
-        (edid(20, &[0x95]), "byte 20 of its EDID is 95"),
+        (altered(&UNKNOWN, 19, &[3, 0x95]), "byte 20 of its EDID is 95"),
         (
             format!("eDP1 connected\n\tClones: VGA1\n\tEDID:\n{hex}").into(),
             "its output is named eDP1",
@@ -71,7 +84,7 @@ fn each_sign_of_edp_is_followed_and_named() {
     }
     let folder = Small::new();
     std::fs::create_dir(folder.path("card1-eDP-1")).unwrap();
-    folder.write("card1-eDP-1/edid", EDID);
+    folder.write("card1-eDP-1/edid", &*UNKNOWN);
     folder.run("show card1-eDP-1/edid --out saved.toml").success();
     for panel in ["card1-eDP-1/edid", "saved.toml"] {
         assert_noted(
@@ -88,7 +101,7 @@ fn a_model_number_or_a_speed_that_suggests_edp_is_said() {
         &plan(named),
         "Warning: this may be an eDP panel, not LVDS: model numbers like NV140FHM-N49",
     );
-    assert!(!plan(EDID)["notes"].to_string().contains("Warning"));
+    assert!(!plan(&*UNKNOWN)["notes"].to_string().contains("Warning"));
     Small::new().run("plan --panel 2560x1440").code(1).stderr(contains("--board ecp5-5g-evn"));
 }
 
@@ -159,7 +172,7 @@ fn the_vendors_properties_give_mapping_and_channels() {
 
 #[test]
 fn an_unstated_mapping_is_guessed_by_the_kind_of_description() {
-    assert_noted(&plan(EDID), "Guessed the mapping jeida-18");
+    assert_noted(&plan(&*UNKNOWN), "Guessed the mapping jeida-18");
     assert_noted(
         &plan(tree("/", "", "")),
         "Guessed the mapping vesa-24: most industrial panels use it",
@@ -168,7 +181,7 @@ fn an_unstated_mapping_is_guessed_by_the_kind_of_description() {
         &plan(tree("/", "compatible = \"auo,b150xg01\";", "")),
         "Guessed the mapping jeida-18",
     );
-    assert_noted(&plan(EDID), "Counting the connector's pairs");
+    assert_noted(&plan(&*UNKNOWN), "Counting the connector's pairs");
 }
 
 #[test]
@@ -191,14 +204,13 @@ fn an_overlays_overrides_are_no_display() {
 
 #[test]
 fn the_wiring_opens_with_its_guesses_and_the_meter_test() {
-    let folder = with(EDID);
+    let folder = with(&*UNKNOWN);
     let run = folder.run("wiring --panel file --svg sheet.svg").success();
     let text = String::from_utf8_lossy(&run.get_output().stdout).into_owned();
     let listed = json(folder.run("wiring --panel file --json"))["guesses"].to_string();
     let before_wires = |sheet: &str| sheet.split_once("board header").unwrap().0.to_owned();
     for opening in [before_wires(&text), before_wires(&folder.read("sheet.svg")), listed] {
-        for words in
-            ["Guessed LVDS", "Guessed one channel", "Guessed the mapping", "pin 10 conducts"]
+        for words in ["Guessed LVDS", "Guessed one channel", "Guessed the mapping", "with a meter"]
         {
             assert!(opening.contains(words), "no `{words}` in {opening}");
         }
@@ -209,7 +221,7 @@ fn the_wiring_opens_with_its_guesses_and_the_meter_test() {
 /// The pins are those of two controller boards' manuals.
 #[test]
 fn a_stock_cable_gives_an_unknown_panel_pin_numbers() {
-    let folder = with(EDID);
+    let folder = with(&*UNKNOWN);
     let wiring = json(
         folder
             .run("wiring --panel file --channels 2 --mapping vesa-24 --cable stock --json")

@@ -184,3 +184,74 @@ fn of_pll_settings_that_meet_the_rate_with_the_same_totals_the_fastest_detector_
     let plan = crate::small::json(run.success());
     assert_eq!(plan["link"]["pll"]["divr"], 2);
 }
+
+/// The second timing keeps the clock of the first, and is slower by its longer frame.
+const TWO_RATES: &str = "Modeline \"a\" 68.9 1280 1328 1360 1408 800 803 809 816\n\
+                         Modeline \"b\" 68.9 1280 1328 1360 1408 800 903 909 1223";
+
+fn plan_of(panel: &str, options: &str) -> assert_cmd::assert::Assert {
+    let words = ["plan", "--panel", "-"].into_iter().chain(options.split_whitespace());
+    relight().args(words).write_stdin(panel).assert().success()
+}
+
+#[test]
+fn refresh_takes_the_panels_own_timing_for_that_rate_on_either_link() {
+    for (options, v_front) in [
+        ("--refresh 40", 103),
+        ("--refresh 40 --board tang-nano-9k", 103),
+        ("--refresh 40 --board ecp5-5g-evn", 103),
+        ("--refresh 40 --mode 0", 3),
+        ("--refresh 45", 3),
+        ("--refresh 60", 3),
+    ] {
+        let plan = crate::small::json(plan_of(TWO_RATES, &format!("--json {options}")));
+        // The planner may add a few lines to meet the rate.
+        let planned = plan["mode"]["v_front"].as_u64().unwrap();
+        assert!((v_front..v_front + 10).contains(&planned), "{options}: {planned}");
+    }
+    let notes = plan(&["--panel", "b156hw03", "--refresh", "40"])["notes"].to_string();
+    assert!(notes.contains("(1: 1920x1080 at 40.01 Hz)"), "{notes}");
+}
+
+#[test]
+fn the_slower_mode_that_is_offered_is_what_its_command_plans() {
+    // The panel's own timing for 50 Hz has a lower clock in the first case, and the same in the second.
+    for own in
+        ["63.4 1280 1328 1360 1408 800 853 859 900", "68.9 1280 1328 1360 1408 800 853 859 979"]
+    {
+        let panel = TWO_RATES.replace("68.9 1280 1328 1360 1408 800 903 909 1223", own);
+        let link = &crate::small::json(plan_of(&panel, "--json"))["link"];
+        let (_, options) =
+            link["slowest_command"].as_str().unwrap().split_once("--panel -").unwrap();
+        let slower = &crate::small::json(plan_of(&panel, &format!("--json {options}")))["link"];
+        assert_eq!(slower["budget_ps"], link["slowest_budget_ps"]);
+        // 1408 pixels by 816 lines at 50 Hz need 57.45 MHz, and the PLL has steps of about 1 %.
+        assert!((57.4e6..58.1e6).contains(&slower["clock_hz"].as_f64().unwrap()), "{slower}");
+        plan_of(&panel, "")
+            .stdout(contains("states no lowest rate").and(contains("panel allows").not()));
+    }
+}
+
+#[test]
+fn the_budgets_conclusion_follows_from_its_figures() {
+    for (options, said, is_beyond) in [
+        ("--board alchitry-cu", &["490 ps beyond", "duty cycle of 40 %", "only 35 %"][..], true),
+        ("--board ecp5-5g-evn --refresh 70", &["3 ps inside", "phase jitter is unknown"], false),
+        ("--board tang-nano-9k", &["just reach", "phase jitter and skew are unknown"], true),
+        ("--refresh 50 --blanking min", &["657 ps beyond", "how much is unknown"], false),
+    ] {
+        let options: Vec<&str> = options.split(' ').collect();
+        let in_json = plan(&options)["link"]["budget_conclusion"].to_string();
+        for text in [stdout(&[&["plan"], &options[..]].concat()), in_json] {
+            assert!(said.iter().all(|words| text.contains(words)), "{text}");
+            assert_eq!(text.contains("do not guarantee"), is_beyond, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_guess_of_four_lanes_does_not_claim_to_carry_what_it_cannot() {
+    let panel = "Modeline \"a\" 141 1920 2028 2076 2100 1080 1090 1100 1118\n\
+                 Modeline \"b\" 564 1920 2028 2076 2100 1080 1090 1100 1118";
+    plan_of(panel, "--board ecp5-5g-evn").stdout(contains("too few for its timing of 564"));
+}

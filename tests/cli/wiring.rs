@@ -286,3 +286,20 @@ fn the_drawing_in_the_docs_is_current() {
         (fs::read_to_string(fresh).unwrap(), fs::read_to_string(kept).unwrap());
     assert!(fresh.lines().eq(kept_text.lines()), "run `relight wiring --svg {kept}`");
 }
+
+#[test]
+fn a_board_whose_pull_ups_feed_the_panel_warns_above_the_wires() {
+    let folder = crate::small::Small::new();
+    for (board, must_unplug) in
+        [("tang-nano-9k", true), ("ulx3s-25f", false), ("alchitry-cu", false)]
+    {
+        let run = folder
+            .run(&format!("wiring --panel b101ew05 --cable stock --svg w.svg --board {board}"));
+        let table = String::from_utf8_lossy(&run.success().get_output().stdout).into_owned();
+        for text in [table, folder.read("w.svg")] {
+            let (opening, _) = text.split_once("board header").unwrap();
+            let is_warned = opening.contains("Warning: unplug the panel while you flash");
+            assert_eq!(is_warned, must_unplug, "{opening}");
+        }
+    }
+}

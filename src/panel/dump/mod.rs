@@ -189,8 +189,7 @@ impl Found {
     }
 
     fn displays(self) -> Vec<Display> {
-        let display =
-            |(bytes, place): (Vec<u8>, _)| Display::on_output(place, edid::from_edid_bytes(&bytes));
+        let display = |(bytes, place): (Vec<u8>, _)| Display::on_output(place, edid::panel(&bytes));
         self.edids.into_iter().map(display).collect()
     }
 }

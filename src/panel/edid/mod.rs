@@ -7,12 +7,18 @@ use self::layout::{
     Block, Descriptor, EXTENSION_COUNT, REVISION, SIZE_CM, VERSION, VIDEO_INPUT, YEAR, descriptors,
 };
 use super::description::{Evidence, Interface, Panel, Weight};
-use super::{modeline, validate};
+use super::{modeline, recognition, validate};
 use crate::base::{Error, Result};
 
 pub use layout::{BLOCK, HEADER, LONGEST};
 
-/// Reads one binary EDID. Bytes beyond its declared blocks are ignored.
+/// Reads one binary EDID, and adds the datasheet's figures if it is that of a built-in panel.
+pub fn panel(bytes: &[u8]) -> Result<Panel> {
+    let code = product_code(&checked_blocks(bytes)?[0]);
+    Ok(recognition::with_datasheet(from_edid_bytes(bytes)?, Some(&code)))
+}
+
+/// Reads only what one binary EDID itself says. Bytes beyond its declared blocks are ignored.
 pub fn from_edid_bytes(bytes: &[u8]) -> Result<Panel> {
     let blocks = checked_blocks(bytes)?;
     let base = &blocks[0];
@@ -148,9 +154,11 @@ fn name(base: &Block) -> String {
             parts.push(part);
         }
     }
-    if !parts.is_empty() {
-        return parts.join(" ");
-    }
+    if parts.is_empty() { product_code(base) } else { parts.join(" ") }
+}
+
+/// Returns the maker's three letters and the product's number, such as `AUO12ED`.
+fn product_code(base: &Block) -> String {
     let maker = u16::from_be_bytes([base[8], base[9]]);
     let letters = [10, 5, 0].map(|shift| char::from(b'@' + (maker >> shift & 31) as u8));
     format!("{}{:04X}", String::from_iter(letters), u16::from_le_bytes([base[10], base[11]]))

@@ -21,6 +21,7 @@ use self::record::Record;
 use super::description::{Panel, Timing};
 use super::display::{Display, MOST_TIMINGS, too_many};
 use super::expression::Macros;
+use super::recognition;
 use crate::base::pasted::pattern;
 use crate::base::{Error, Result};
 
@@ -66,7 +67,11 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
             modes: modes.iter().collect(),
             others: vec![&panel],
         };
-        displays.extend((!modes.is_empty()).then(|| source.display(&macros, false)));
+        if !modes.is_empty() {
+            let read = source.display(&macros, false);
+            let panel = read.panel.map(|panel| recognition::with_datasheet(panel, None));
+            displays.push(Display { panel, ..read });
+        }
     }
     Ok(displays)
 }

@@ -31,7 +31,7 @@ fn assert_edid_refused(bytes: &[u8], expected: &str) {
 
 #[test]
 fn name_size_timing_and_polarities_are_the_datasheets() {
-    let panel = read(b156hw01());
+    let panel = from_edid_bytes(&b156hw01()).unwrap();
     assert_eq!((panel.name.as_str(), panel.size_mm), ("AUO B156HW01 V2", Some([344.0, 193.0])));
     assert_eq!(numbers(&panel.timings[0]), (142_400_000, [1920, 108, 48, 24], [1080, 10, 10, 30]));
     assert_eq!((panel.bits_per_colour, panel.link.kind), (None, None));
@@ -47,7 +47,7 @@ fn displayports_code_counts_before_edid_1_4_too_but_a_depth_alone_does_not() {
     let panel = read(altered(19, &[4, 0xa5]));
     assert_eq!((panel.link.kind, panel.bits_per_colour), (Some(LinkKind::Edp), Some(8)));
     assert_eq!(read(altered(19, &[3, 0xa5])).link.kind, Some(LinkKind::Edp));
-    let older = read(altered(19, &[3, 0xa0]));
+    let older = from_edid_bytes(&altered(19, &[3, 0xa0])).unwrap();
     assert_eq!((older.link.kind, older.bits_per_colour), (None, None));
 }
 

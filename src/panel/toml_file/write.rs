@@ -31,7 +31,7 @@ pub fn to_toml(panel: &Panel) -> String {
     if panel.link.kind != Some(LinkKind::Edp) || panel.link.cable != Cable::default() {
         file.cable(&panel.link.cable);
     }
-    let power_heading = "The datasheet's power intervals. Without them a safe sequence is used.";
+    let power_heading = "The datasheet's power intervals. Without them a usual sequence is used.";
     match panel.power {
         Some(power) => {
             file.table("[power_ms]", power_heading);

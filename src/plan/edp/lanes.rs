@@ -39,6 +39,10 @@ fn guess_lanes(Request { panel, timing, .. }: Request, ceiling: Ceiling) -> (u8,
     let (fastest, bits) = (Hertz(fastest as f64), native_bits(panel));
     let fewest = [1, 2].into_iter().find(|&lanes| fastest <= ceiling.of(lanes, bits)).unwrap_or(4);
     match fewest > usual {
+        true if fastest > ceiling.of(fewest, bits) => {
+            let load = format!("its timing of {fastest} at {} bits per pixel", 3 * bits);
+            (fewest, format!("the most that there are, though too few for {load}"))
+        }
         true => (fewest, format!("the fewest that carry {fastest} at {} bits per pixel", 3 * bits)),
         false => (usual, format!("as most panels of {width}x{height}{age} have")),
     }

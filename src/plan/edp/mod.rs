@@ -5,7 +5,5 @@ mod lanes;
 mod link;
 #[cfg(test)]
 mod tests;
-mod timing;
 
 pub(super) use link::plan;
-pub(super) use timing::choose_timing;

@@ -158,7 +158,7 @@ fn too_fast(request: Request, phy: &dyn LvdsRatings, channels: u8, shortfall: To
     }
     if panel.link.kind.is_none() && !options.insists_on_lvds() {
         let board = board::default_for(LinkKind::Edp);
-        cures.push(format!("a panel this fast may well be eDP, which --board {board} drives"));
+        cures.push(format!("a panel this fast may well be eDP, which needs --board {board}"));
     }
     let highest = (reachable * 10.0).floor() / 10.0;
     if highest >= 1.0 && timing.limits.refresh_hz.allows(highest) {

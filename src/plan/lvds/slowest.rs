@@ -7,6 +7,7 @@ use crate::plan::mode::LOWEST_REFRESH;
 use crate::plan::options::{Blanking, Options};
 use crate::plan::outcome::Slowest;
 use crate::plan::request::Request;
+use crate::plan::select;
 
 /// Plans each candidate, so the command is one that works. `None` if nothing is slower than
 /// the `current` link clock.
@@ -16,8 +17,13 @@ pub fn slowest(request: Request, phy: &dyn LvdsRatings, current: Hertz) -> Optio
     let floor = request.options.refresh.map_or(floor, |asked| asked.min(floor));
     // In order of preference: of modes with one clock, the one with the fewest flags wins.
     let rates = [request.options.refresh, Some(floor)];
-    let candidates = rates.into_iter().flat_map(|refresh| {
+    // A panel's own timing for a lower rate may keep the clock, so the current one is slowed too.
+    let current_timing = request.panel.timings.iter().position(|it| it == request.timing);
+    let modes = [request.options.mode.clone(), current_timing.map(|index| index.to_string())];
+    let choices = modes.iter().flat_map(|mode| rates.map(|refresh| (mode, refresh)));
+    let candidates = choices.flat_map(|(mode, refresh)| {
         [Blanking::Typical, Blanking::Min].map(|blanking| Options {
+            mode: mode.clone(),
             refresh,
             blanking,
             overclock: false,
@@ -26,13 +32,17 @@ pub fn slowest(request: Request, phy: &dyn LvdsRatings, current: Hertz) -> Optio
     });
     candidates
         .filter_map(|options| {
-            let request = Request { options: &options, ..request };
+            // The printed command will choose its own timing, so this must choose the same.
+            let (index, chosen) = select::choose(request.panel, &options, &mut Vec::new()).ok()?;
+            let timing = &request.panel.timings[index];
+            let request = Request { options: &chosen, timing, ..request };
             let (mode, format, planned) = link::plan(request, phy, &mut Vec::new()).ok()?;
             Some(Slowest {
                 arguments: options.arguments(),
                 budget: planned.budget?,
                 link_clock: format.link_clock(&mode),
                 refresh: mode.refresh(),
+                has_stated_floor: stated_floor.is_some(),
             })
         })
         .filter(|slower| (SLOWEST_RECEIVER..current).contains(&slower.link_clock))

@@ -1,0 +1,112 @@
+//! Finds the connector that each mode belongs to, in Linux's log and its debugfs files.
+//!
+//! A log lists modes under a connector, while a `state` dump gives a mode to each CRTC and only
+//! later says which connector that drives. Other modes, such as the firmware's, have no owner.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::description::{Evidence, Weight};
+use crate::base::pasted::pattern;
+
+/// What the lines above a mode say that it belongs to.
+#[derive(Clone, Default, PartialEq)]
+pub enum Owner {
+    #[default]
+    Unknown,
+    Connector(String),
+    Crtc(String),
+}
+
+/// What the lines so far have said of connectors.
+#[derive(Default)]
+pub struct KernelLog {
+    /// The owner of the modes that follow.
+    heading: Owner,
+    /// The connector whose block of a `state` dump is being read.
+    described: Option<String>,
+    /// The connector that each CRTC drives.
+    driven: HashMap<String, String>,
+    /// The connectors for built-in panels that the log names.
+    panels: BTreeSet<String>,
+    disconnected: BTreeSet<String>,
+}
+
+impl KernelLog {
+    /// Takes in the next line, and returns the owner of any mode on it.
+    pub fn read(&mut self, line: &str) -> Owner {
+        static CONNECTOR: LazyLock<Regex> = LazyLock::new(|| {
+            pattern(
+                r"\[CONNECTOR:\d+:([\w-]+)\]|\bconnector\[\d+\]: *([\w-]+)|\bconnector \d+: type ([\w-]+)",
+            )
+        });
+        static LIST: LazyLock<Regex> = LazyLock::new(|| pattern(r"probed modes|status: connected"));
+        static CRTC: LazyLock<Regex> =
+            LazyLock::new(|| pattern(r"\bcrtc\[\d+\]: *([\w -]+)|\[CRTC:\d+|\bplane\[\d+\]"));
+        static DRIVEN_BY: LazyLock<Regex> = LazyLock::new(|| pattern(r"\bcrtc=([\w -]+)"));
+        if let Some(found) = CONNECTOR.captures(line) {
+            let name = found.extract::<1>().1[0].to_owned();
+            if is_for_a_panel(&name) {
+                self.panels.insert(name.clone());
+            }
+            if line.trim_end().to_lowercase().ends_with("disconnected") {
+                self.disconnected.insert(name.clone());
+            }
+            self.described = found.get(2).map(|_| name.clone());
+            let owner = Owner::Connector(name);
+            self.heading = if LIST.is_match(line) { owner.clone() } else { Owner::Unknown };
+            return owner;
+        }
+        if let Some(found) = CRTC.captures(line) {
+            let name = found.get(1).map(|name| name.as_str().trim().to_owned());
+            (self.heading, self.described) = (name.map_or(Owner::Unknown, Owner::Crtc), None);
+        } else if let Some(found) = DRIVEN_BY.captures(line)
+            && let Some(connector) = self.described.take()
+        {
+            // A CRTC may drive a monitor as well as the panel.
+            let crtc = found[1].trim().to_owned();
+            if is_for_a_panel(&connector) || !self.driven.contains_key(&crtc) {
+                self.driven.insert(crtc, connector);
+            }
+        }
+        self.heading.clone()
+    }
+
+    /// Returns the connector that an owner stands for, once the whole log is read.
+    pub fn connector(&self, owner: &Owner) -> Option<String> {
+        match owner {
+            Owner::Unknown => None,
+            Owner::Connector(name) => Some(name.clone()),
+            Owner::Crtc(name) => self.driven.get(name).cloned(),
+        }
+    }
+
+    /// Returns the connectors that the laptop's own panel may be on.
+    pub fn panels(&self) -> Vec<&str> {
+        self.panels.difference(&self.disconnected).map(String::as_str).collect()
+    }
+
+    /// Returns what those connectors suggest of a mode that may belong to any of them.
+    pub fn hints(&self) -> impl Iterator<Item = Evidence> {
+        let named = |name| Evidence::of_output(name, "the log names the connector");
+        self.panels()
+            .into_iter()
+            .filter_map(named)
+            .map(|it| Evidence { weight: Weight::Hint, ..it })
+    }
+}
+
+fn is_for_a_panel(connector: &str) -> bool {
+    let is_socket = connector.to_lowercase().starts_with("dp-");
+    !is_socket && Evidence::of_output(connector, "").is_some()
+}
+
+/// Returns a line from its mode's name on, if it holds a mode as the kernel prints one: a quoted
+/// name, ten numbers and two masks.
+pub fn printed_mode(line: &str) -> Option<&str> {
+    static MODE: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r#""[ !#-~]*":?(?:[ \t]+\d+){10}(?:[ \t]+0x[0-9a-f]+){2}"#));
+    MODE.find(line).map(|mode| mode.as_str())
+}

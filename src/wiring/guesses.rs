@@ -1,0 +1,35 @@
+//! The guesses on which the wires depend, and how to settle them before anything is plugged in.
+
+use super::ends::Ends;
+use super::rail::Rail;
+use crate::base::Note;
+
+/// Nothing on a panel shows reliably where pin 1 is, so each pin is counted from both ends. Pin 2 is
+/// ground only on eDP. Pin 10 cannot decide, since from the far end of an eDP connector it is the
+/// backlight's ground; it only shows that the meter reaches the frame.
+const METER_TEST: &str = "tell LVDS from eDP with a meter before you plug anything in, since the \
+    wrong cable puts 12 V on a logic pin. On the unpowered panel's connector of 30 or 40 pins, test \
+    pin 2 from each end and pin 10 from each end for a steady short to the bare metal of the frame. \
+    If either pin 2 conducts, it is eDP. If neither pin 2 conducts and a pin 10 does, it is LVDS. If \
+    none of the four conducts, the test has failed: find the datasheet. A 30-pin plug at 0.5 mm is \
+    nearly always eDP.";
+
+const UNKNOWN_BACKLIGHT: &str = "this wiring is only for a backlight with an LED driver on the \
+    panel, and nothing shows that yours has one. Bare LED strings, which many tablets have, need a \
+    constant-current driver of their own, and a supply wired straight to them can destroy them. A \
+    fluorescent lamp (CCFL), which has a separate lead, needs a high-voltage inverter. Leave vled \
+    unconnected until the datasheet shows an LED supply with enable and PWM pins.";
+
+/// Returns every guess and doubt that decides a wire.
+pub(super) fn notes(ends: Ends, rails: &[Rail]) -> Vec<Note> {
+    let plan = ends.plan;
+    let has_control_pins = ends.may_have("backlight_en") || ends.may_have("backlight_pwm");
+    let is_unknown =
+        |rail: &Rail| rail.is_backlight && (rail.volts().is_none() || !has_control_pins);
+    let cautions = [
+        plan.is_link_in_doubt().then_some(METER_TEST),
+        rails.iter().any(is_unknown).then_some(UNKNOWN_BACKLIGHT),
+    ];
+    let cautions = cautions.into_iter().flatten().map(|text| Note::advice(text).warning());
+    plan.notes.iter().filter(|note| note.decides_wires()).cloned().chain(cautions).collect()
+}
