@@ -177,7 +177,7 @@ fn on_a_terminal_there_is_time_to_stop_after_the_warnings() {
     let (screen, terminal) = crate::interrupt::terminal();
     let mut flash = std::process::Command::new(env!("CARGO_BIN_EXE_relight"));
     flash.current_dir(desk.path("")).env("PATH", desk.path("")).args(["flash", "./-my build"]);
-    let waiting = flash.stderr(terminal).spawn().unwrap();
+    let waiting = crate::interrupt::spawn(flash.stderr(terminal));
     let mut lines = BufReader::new(fs::File::from(screen)).lines().map(Result::unwrap);
     assert!(lines.next().unwrap().starts_with("Warning: "));
     assert!(

@@ -3,8 +3,8 @@
 
 use std::io::{BufRead, BufReader};
 use std::os::fd::OwnedFd;
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Stdio};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::io::{FdFlags, fcntl_setfd};
@@ -19,7 +19,7 @@ use crate::small::Small;
 const SIGNALS: [Signal; 3] = [Signal::INT, Signal::TERM, Signal::HUP];
 
 #[track_caller]
-pub fn wait_until(mut is_so: impl FnMut() -> bool) {
+fn wait_until(mut is_so: impl FnMut() -> bool) {
     let start = Instant::now();
     while !is_so() {
         assert!(start.elapsed() < Duration::from_secs(120), "it never came to be");
@@ -34,8 +34,22 @@ pub fn assert_dies_of(signal: Signal, mut child: Child) {
     assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
 }
 
+/// Starts a program with the signals at their defaults. It would inherit that they are ignored if
+/// the tests run under `nohup` or in a script's background.
+pub fn spawn(command: &mut Command) -> Child {
+    let reset = || {
+        for signal in [libc::SIGINT, libc::SIGHUP, libc::SIGQUIT, libc::SIGTSTP] {
+            // SAFETY: the default action needs no handler.
+            unsafe { libc::signal(signal, libc::SIG_DFL) };
+        }
+        Ok(())
+    };
+    // SAFETY: `signal` may be called between a fork and an exec.
+    unsafe { command.pre_exec(reset) }.spawn().unwrap()
+}
+
 /// Waits for a stand-in that writes its process's number to the file `tool`.
-pub fn started_tool(machine: &Machine) -> Pid {
+fn started_tool(machine: &Machine) -> Pid {
     wait_until(|| machine.path("tool").exists() && machine.read("tool").ends_with('\n'));
     Pid::from_raw(machine.read("tool").trim().parse().unwrap()).unwrap()
 }
@@ -70,10 +84,10 @@ fn press_ctrl_z(child: &Child) {
 fn under_nohup_a_build_outlives_its_terminal() {
     let machine = machine_with_a_slow_tool();
     let synth = machine.plain_synth();
-    let mut nohup = std::process::Command::new("/usr/bin/nohup");
+    let mut nohup = Command::new("/usr/bin/nohup");
     nohup.arg(synth.get_program()).args(synth.get_args()).current_dir(machine.path(""));
     nohup.envs(synth.get_envs().filter_map(|(name, value)| Some((name, value?))));
-    let mut build = nohup.stdout(Stdio::null()).spawn().unwrap();
+    let mut build = spawn(nohup.stdout(Stdio::null()));
     started_tool(&machine);
     kill_process(Pid::from_child(&build), Signal::HUP).unwrap();
     machine.write("go", "");
@@ -84,7 +98,7 @@ fn under_nohup_a_build_outlives_its_terminal() {
 #[cfg(target_os = "linux")]
 fn ctrl_z_stops_the_tool_too_and_both_go_on_afterwards() {
     let machine = machine_with_a_slow_tool();
-    let mut build = machine.plain_synth().stdout(Stdio::null()).spawn().unwrap();
+    let mut build = spawn(machine.plain_synth().stdout(Stdio::null()));
     let status = format!("/proc/{}/status", started_tool(&machine).as_raw_pid());
     press_ctrl_z(&build);
     // A shell that waits for its own child to start shows another state, with the stop pending.
@@ -100,7 +114,7 @@ fn ctrl_z_stops_the_tool_too_and_both_go_on_afterwards() {
 #[test]
 fn ctrl_z_waits_until_a_probed_panel_is_off() {
     let mut board = Board::start(&["--no-video"]);
-    let mut probe = board.command("probe").stdout(Stdio::null()).spawn().unwrap();
+    let mut probe = spawn(board.command("probe").stdout(Stdio::null()));
     board.wait_for_pin("panel_vdd_en", true);
     press_ctrl_z(&probe);
     board.wait_for_pin("panel_vdd_en", false);
@@ -115,7 +129,7 @@ fn a_build_ends_its_tool_and_removes_its_scratch_folder() {
         machine.before_synthesis("echo $$ > \"$HOME/tool\"; /bin/sleep 100");
         std::fs::create_dir(machine.path("tmp")).unwrap();
         let mut synth = machine.plain_synth();
-        let build = synth.env("TMPDIR", machine.path("tmp")).stdout(Stdio::null()).spawn().unwrap();
+        let build = spawn(synth.env("TMPDIR", machine.path("tmp")).stdout(Stdio::null()));
         let tool = started_tool(&machine);
         assert_eq!(machine.list("tmp").len(), 1);
         assert_dies_of(signal, build);
@@ -131,7 +145,7 @@ fn a_probed_panel_is_powered_down() {
         // The terminal is gone, so that each write to it fails.
         let (_, gone) = terminal();
         let mut probe = board.command("probe");
-        let probe = probe.stdout(gone.try_clone().unwrap()).stderr(gone).spawn().unwrap();
+        let probe = spawn(probe.stdout(gone.try_clone().unwrap()).stderr(gone));
         board.wait_for_pin("panel_vdd_en", true);
         assert_dies_of(signal, probe);
         assert_eq!(board.json("ctl --json")["power"], "off");
@@ -145,7 +159,7 @@ fn a_console_gives_the_terminal_back_as_it_was() {
         let (_master, terminal) = terminal();
         let echoes = || tcgetattr(&terminal).unwrap().local_modes.contains(LocalModes::ECHO);
         let mut console = board.command("console -- sleep 100");
-        let console = console.stdin(terminal.try_clone().unwrap()).spawn().unwrap();
+        let console = spawn(console.stdin(terminal.try_clone().unwrap()));
         wait_until(|| !echoes());
         assert_dies_of(signal, console);
         assert!(echoes());
@@ -159,10 +173,9 @@ fn verify_removes_its_scratch_folder_and_leaves_no_half_waveform() {
     small.run("build --minimal --panel b101ew05").success();
     std::fs::create_dir(small.path("tmp")).unwrap();
     for (signal, step) in SIGNALS.into_iter().zip(["unpacking", "powering up"]) {
-        let mut verify = std::process::Command::new(env!("CARGO_BIN_EXE_relight"));
+        let mut verify = Command::new(env!("CARGO_BIN_EXE_relight"));
         verify.args(["verify", "--vcd", "a.vcd"]).current_dir(small.path(""));
-        let mut verify =
-            verify.env("TMPDIR", small.path("tmp")).stderr(Stdio::piped()).spawn().unwrap();
+        let mut verify = spawn(verify.env("TMPDIR", small.path("tmp")).stderr(Stdio::piped()));
         let mut steps = BufReader::new(verify.stderr.take().unwrap()).lines();
         assert!(steps.any(|line| line.unwrap().starts_with(step)));
         assert_dies_of(signal, verify);

@@ -225,7 +225,7 @@ fn a_protected_flash_is_said_to_guard_a_bootloader_and_is_unlocked_only_on_reque
 fn an_interrupted_load_ends_the_loader_and_says_what_it_leaves() {
     let desk = Desk::with("tang-nano-9k");
     desk.add_pictures("tang-nano-9k");
-    desk.set_fault("[ $flash = external ] && { kill -HUP $PPID; /bin/sleep 100; }");
+    desk.set_fault("[ $flash = external ] && { kill -TERM $PPID; /bin/sleep 100; }");
     fs::create_dir(desk.path("tmp")).unwrap();
     let mut flash = relight();
     flash.current_dir(desk.path("")).env("PATH", desk.path("")).env("TMPDIR", desk.path("tmp"));
