@@ -47,14 +47,15 @@ module watcher(
     );
     backlight backlight(
         .clock(clock), .powered(video), .has_video(has_video), .enable(enable), .percent(percent),
-        .wants(wants), .owns(owns), .start(start), .request(request), .data_out(written),
-        .progress({done, arrived, is_sound && is_survey ? offer : noise, index}), .outcome(outcome)
+        .aux$wants(wants), .aux$owns(owns), .aux$start(start), .aux$request(request),
+        .aux$data_out(written), .aux$outcome(outcome),
+        .aux$progress({done, arrived, is_sound && is_survey ? offer : noise, index})
     );
 
     // The panel's registers. Without video it may have been reset.
     reg lit = 0, has_brightness = 0, had_brightness = 0, was_refused = 0;
     reg [2:0] was_enabled = 0;
-    reg wanted_channel = 0;
+    reg wanted_channel = 0, was_powered = 0;
     reg [1:0] other_errands = 0;
     wire is_overdue = lit && video && !enable && !was_enabled;
     always @(posedge clock) begin
@@ -72,6 +73,7 @@ module watcher(
         had_brightness <= has_brightness;
         was_enabled <= {was_enabled[1:0], enable};
         wanted_channel <= wants;
+        was_powered <= video;
         was_refused <= is_overdue && (was_refused || (is_switch && done && !is_sound));
         if (!is_overdue || is_switch) other_errands <= 0;
         else if (done) other_errands <= other_errands + 1;
@@ -79,7 +81,7 @@ module watcher(
 
     wire is_told_on = is_switch && written[0];
     assign broken_told_on_outside_the_sequence =
-        is_told_on && !(was_enabled[0] && supply && video && vdd);
+        is_told_on && !(was_enabled[0] && was_powered && supply && vdd);
     assign broken_told_on_before_its_brightness =
         is_told_on && can_dim && !has_brightness && !had_brightness;
     assign broken_left_lit = is_overdue && !wants && !wanted_channel;

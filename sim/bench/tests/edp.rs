@@ -251,6 +251,7 @@ fn either_rate_is_chosen_by_its_code_or_from_a_table() {
     for (rate, habits, cause) in [
         (Hbr, &[RateTable, SlowLink][..], "does not offer this build's rate"),
         (Rbr, &[NativeLinkOnly], "works only on 2 lanes at 2.7 Gb/s"),
+        (Rbr, &[RateTable, NativeLinkOnly], "works only on 2 lanes at 2.7 Gb/s"),
     ] {
         let verdict = against(&plan_at(rate, 2, 6, 200, 100), habits);
         assert!(verdict.causes.concat().contains(cause), "{:?}", verdict.causes);

@@ -161,10 +161,10 @@ fn the_backlight_agrees(peer: Peer) {
         .input(|b| &mut b.has_video, level(80, 5))
         .input(|b| &mut b.enable, level(30, 30))
         .input(|b| &mut b.percent, below(101, 20))
-        .input(|b| &mut b.owns, level(10, 3))
-        .input(|b| &mut b.progress, noise())
-        .input(|b| &mut b.outcome, outcomes(5))
-        .reaches("a brightness", |b| b.request.val().offset == 0x21)
+        .input(|b| &mut b.aux.owns, level(10, 3))
+        .input(|b| &mut b.aux.progress, noise())
+        .input(|b| &mut b.aux.outcome, outcomes(5))
+        .reaches("a brightness", |b| b.aux.request.val().offset == 0x21)
         .assert_agreement_with(peer, 8000);
 }
 
@@ -236,9 +236,9 @@ fn the_edid_reader_agrees(peer: Peer) {
             Stimulus::new(|cycle, _, _| [8, 0x108, 0x8205][cycle as usize / 50 % 3]),
         )
         .input(|b| &mut b.powered, level(200, 20))
-        .input(|b| &mut b.owns, level(10, 3))
-        .input(|b| &mut b.progress, noise())
-        .input(|b| &mut b.outcome, outcomes(4))
+        .input(|b| &mut b.aux.owns, level(10, 3))
+        .input(|b| &mut b.aux.progress, noise())
+        .input(|b| &mut b.aux.outcome, outcomes(4))
         .reaches("a byte", ends_with(0))
         .reaches("no power", ends_with(4))
         .reaches("no answer", ends_with(5))

@@ -40,7 +40,7 @@ pub enum Misbehaviour {
     NeedsPreEmphasis,
     /// Gives its rates only in a table, as eDP 1.4 allows
     RateTable,
-    /// Works only at its highest rate and on all its lanes
+    /// Works only on all its lanes at 2.7 Gb/s, or at 1.62 with slow-link
     NativeLinkOnly,
     /// Takes its backlight's enable and brightness only over AUX
     AuxBacklight,

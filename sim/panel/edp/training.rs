@@ -112,12 +112,9 @@ impl Sink {
             self.breach(&format!("the source trains {problem}"));
         }
         if state == RxState::Pattern(1) && self.is_foreign_link() {
-            let (lanes, highest) =
-                (self.lanes_offered, f64::from(self.dpcd[HIGHEST_RATE]) * 270.0 / 1e3);
-            self.breach(&format!(
-                "the panel works only on {} at {highest} Gb/s",
-                counted(lanes, "lane")
-            ));
+            let lanes = counted(self.lanes_offered, "lane");
+            let gigabits = f64::from(self.native_megabits()) / 1e3;
+            self.breach(&format!("the panel works only on {lanes} at {gigabits} Gb/s"));
         }
         // A request whose reply was lost comes again.
         self.trainings +=
@@ -125,8 +122,13 @@ impl Sink {
         self.state = state;
     }
 
+    /// Returns the rate that the panel was made for, whether it offers that by a code or in a table.
+    fn native_megabits(&self) -> u32 {
+        if self.does(SlowLink) { 1620 } else { 2700 }
+    }
+
     fn is_foreign_link(&self) -> bool {
-        let is_own = self.dpcd[LINK_RATE] == self.dpcd[HIGHEST_RATE]
+        let is_own = self.megabits() == Some(self.native_megabits())
             && self.lanes() == usize::from(self.lanes_offered);
         self.does(NativeLinkOnly) && !is_own
     }

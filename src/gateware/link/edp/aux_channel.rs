@@ -48,6 +48,20 @@ pub struct AuxProgress {
     pub done: Bit,
 }
 
+/// The ports of a block that borrows the channel between the trainer's transactions.
+#[derive(LogicInterface, Default)]
+pub struct AuxClient {
+    /// High from when the block asks for the channel until it gives the channel back.
+    pub wants: Signal<Out, Bit>,
+    /// High while the block has the channel. The ports below are then those of [`AuxChannel`].
+    pub owns: Signal<In, Bit>,
+    pub start: Signal<Out, Bit>,
+    pub request: Signal<Out, AuxRequest>,
+    pub data_out: Signal<Out, Bits<8>>,
+    pub progress: Signal<In, AuxProgress>,
+    pub outcome: Signal<In, TrainingFault>,
+}
+
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Stage {
     Idle,

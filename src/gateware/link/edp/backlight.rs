@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::aux_channel::{AuxProgress, AuxRequest, NATIVE_READ, NATIVE_WRITE};
+use super::aux_channel::{AuxClient, AuxRequest, NATIVE_READ, NATIVE_WRITE};
 use crate::gateware::hdl::Parameter;
 use crate::protocol::TrainingFault;
 
@@ -36,14 +36,7 @@ pub struct AuxBacklight {
     /// The power sequence's last step.
     pub enable: Signal<In, Bit>,
     pub percent: Signal<In, Bits<7>>,
-    /// To and from the [`super::lender::Lender`].
-    pub wants: Signal<Out, Bit>,
-    pub owns: Signal<In, Bit>,
-    pub start: Signal<Out, Bit>,
-    pub request: Signal<Out, AuxRequest>,
-    pub data_out: Signal<Out, Bits<8>>,
-    pub progress: Signal<In, AuxProgress>,
-    pub outcome: Signal<In, TrainingFault>,
+    pub aux: AuxClient,
     survey: Parameter<AuxRequest>,
     read_bit_count: Parameter<AuxRequest>,
     set_brightness: Parameter<AuxRequest>,
@@ -101,23 +94,23 @@ impl Logic for AuxBacklight {
             brightness
         );
         dff_setup!(self, clock, bits, lit, is_told);
-        self.wants.next = self.errand.q.val() != Errand::None;
-        self.start.next = self.starting.q.val();
-        self.request.next = self.switch.val();
-        self.data_out.next = bit_cast::<8, 1>(self.lit.q.val().into());
+        self.aux.wants.next = self.errand.q.val() != Errand::None;
+        self.aux.start.next = self.starting.q.val();
+        self.aux.request.next = self.switch.val();
+        self.aux.data_out.next = bit_cast::<8, 1>(self.lit.q.val().into());
         match self.errand.q.val() {
-            Errand::Survey => self.request.next = self.survey.val(),
-            Errand::BitCount => self.request.next = self.read_bit_count.val(),
+            Errand::Survey => self.aux.request.next = self.survey.val(),
+            Errand::BitCount => self.aux.request.next = self.read_bit_count.val(),
             Errand::Brightness => {
-                self.request.next = self.set_brightness.val();
-                self.data_out.next = self.brightness.q.val().get_bits::<8>(0);
-                if self.progress.val().index == 0 {
+                self.aux.request.next = self.set_brightness.val();
+                self.aux.data_out.next = self.brightness.q.val().get_bits::<8>(0);
+                if self.aux.progress.val().index == 0 {
                     // The mode in which these registers alone set the brightness.
-                    self.data_out.next = 2.into();
-                } else if self.has_two_bytes.q.val() & (self.progress.val().index == 1) {
-                    self.data_out.next = self.brightness.q.val().get_bits::<8>(8);
-                } else if !self.has_two_bytes.q.val() & (self.progress.val().index == 2) {
-                    self.data_out.next = 0.into();
+                    self.aux.data_out.next = 2.into();
+                } else if self.has_two_bytes.q.val() & (self.aux.progress.val().index == 1) {
+                    self.aux.data_out.next = self.brightness.q.val().get_bits::<8>(8);
+                } else if !self.has_two_bytes.q.val() & (self.aux.progress.val().index == 2) {
+                    self.aux.data_out.next = 0.into();
                 }
             }
             _ => {}
@@ -127,16 +120,16 @@ impl Logic for AuxBacklight {
             self.bits.d.next = self.bits.q.val() + 1;
             self.brightness.d.next = self.brightness.q.val() >> 1;
         }
-        if self.busy.q.val() & self.progress.val().arrived {
+        if self.busy.q.val() & self.aux.progress.val().arrived {
             self.heard.d.next =
-                (self.heard.q.val() << 5) | bit_cast::<10, 8>(self.progress.val().data & 31);
+                (self.heard.q.val() << 5) | bit_cast::<10, 8>(self.aux.progress.val().data & 31);
         }
         self.most_bits.next = 8.into();
         if self.has_two_bytes.q.val() {
             self.most_bits.next = 16.into();
         }
         self.wide_percent.next = bit_cast::<16, 7>(self.percent.val());
-        self.is_accepted.next = self.outcome.val() == TrainingFault::None;
+        self.is_accepted.next = self.aux.outcome.val() == TrainingFault::None;
 
         self.starting.d.next = false;
         if self.errand.q.val() == Errand::None {
@@ -151,21 +144,21 @@ impl Logic for AuxBacklight {
                 self.errand.d.next = Errand::BitCount;
             }
         } else if !self.busy.q.val() {
-            if self.owns.val() {
+            if self.aux.owns.val() {
                 self.starting.d.next = true;
                 self.busy.d.next = true;
                 if self.errand.q.val() == Errand::Switch {
                     self.is_told.d.next = true;
                 }
             }
-        } else if self.progress.val().done {
+        } else if self.aux.progress.val().done {
             self.busy.d.next = false;
             self.errand.d.next = Errand::None;
             match self.errand.q.val() {
                 Errand::Survey => {
                     // A panel from before eDP 1.2 may refuse these addresses.
                     self.is_surveyed.d.next =
-                        self.is_accepted.val() | (self.outcome.val() == TrainingFault::Refused);
+                        self.is_accepted.val() | (self.aux.outcome.val() == TrainingFault::Refused);
                     if self.is_accepted.val() {
                         // Enable over AUX; then, in the second byte, brightness over AUX and no PWM pin.
                         self.can_switch.d.next =

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::aux_channel::{AuxProgress, AuxRequest, I2C_READ, I2C_WRITE, MOT, NATIVE_READ};
+use super::aux_channel::{AuxClient, AuxRequest, I2C_READ, I2C_WRITE, MOT, NATIVE_READ};
 use crate::gateware::hdl::{EEPROM, EdidSource, Parameter, SEGMENT_POINTER, parameter};
 use crate::protocol::{TrainingFault, result};
 
@@ -26,14 +26,7 @@ pub struct EdidReader {
     pub clock: Signal<In, Clock>,
     pub port: EdidSource,
     pub powered: Signal<In, Bit>,
-    /// To and from the [`super::lender::Lender`].
-    pub wants: Signal<Out, Bit>,
-    pub owns: Signal<In, Bit>,
-    pub start: Signal<Out, Bit>,
-    pub request: Signal<Out, AuxRequest>,
-    pub data_out: Signal<Out, Bits<8>>,
-    pub progress: Signal<In, AuxProgress>,
-    pub outcome: Signal<In, TrainingFault>,
+    pub aux: AuxClient,
     set_segment: Parameter<AuxRequest>,
     set_offset: Parameter<AuxRequest>,
     read_byte: Parameter<AuxRequest>,
@@ -72,12 +65,12 @@ impl Logic for EdidReader {
     fn update(&mut self) {
         dff_setup!(self, clock, stage, address, starting, attempts, data, fault);
         self.starting.d.next = false;
-        self.wants.next = true;
-        self.request.next = self.stop.val();
-        self.data_out.next = self.address.q.val().get_bits::<8>(0);
+        self.aux.wants.next = true;
+        self.aux.request.next = self.stop.val();
+        self.aux.data_out.next = self.address.q.val().get_bits::<8>(0);
         match self.stage.q.val() {
             Stage::Idle => {
-                self.wants.next = false;
+                self.aux.wants.next = false;
                 self.address.d.next = self.port.address.val();
                 self.attempts.d.next = 0.into();
                 if self.port.read.val() {
@@ -89,7 +82,7 @@ impl Logic for EdidReader {
                 if !self.powered.val() {
                     self.fault.d.next = self.unpowered.val();
                     self.stage.d.next = Stage::Done;
-                } else if self.owns.val() {
+                } else if self.aux.owns.val() {
                     self.starting.d.next = true;
                     self.stage.d.next = Stage::Offset;
                     if self.address.q.val().get_bit(15) {
@@ -100,35 +93,38 @@ impl Logic for EdidReader {
                 }
             }
             Stage::Segment => {
-                self.request.next = self.set_segment.val();
-                self.data_out.next = self.address.q.val().get_bits::<8>(8);
+                self.aux.request.next = self.set_segment.val();
+                self.aux.data_out.next = self.address.q.val().get_bits::<8>(8);
             }
-            Stage::Offset => self.request.next = self.set_offset.val(),
-            Stage::Read => self.request.next = self.read_byte.val(),
+            Stage::Offset => self.aux.request.next = self.set_offset.val(),
+            Stage::Read => self.aux.request.next = self.read_byte.val(),
             Stage::Dpcd => {
-                self.request.next = self.read_dpcd.val();
-                self.request.next.page = self.address.q.val().get_bits::<8>(8) & 0x7f;
-                self.request.next.offset = self.address.q.val().get_bits::<8>(0);
+                self.aux.request.next = self.read_dpcd.val();
+                self.aux.request.next.page = self.address.q.val().get_bits::<8>(8) & 0x7f;
+                self.aux.request.next.offset = self.address.q.val().get_bits::<8>(0);
             }
             Stage::Stop => {}
             _ => {
-                self.wants.next = false;
+                self.aux.wants.next = false;
                 if !self.port.read.val() {
                     self.stage.d.next = Stage::Idle;
                 }
             }
         }
-        if self.progress.val().arrived
+        if self.aux.progress.val().arrived
             & ((self.stage.q.val() == Stage::Read) | (self.stage.q.val() == Stage::Dpcd))
         {
-            self.data.d.next = self.progress.val().data;
+            self.data.d.next = self.aux.progress.val().data;
         }
-        if self.wants.val() & (self.stage.q.val() != Stage::Queueing) & self.progress.val().done {
+        if self.aux.wants.val()
+            & (self.stage.q.val() != Stage::Queueing)
+            & self.aux.progress.val().done
+        {
             self.starting.d.next = true;
             if self.stage.q.val() == Stage::Dpcd {
                 self.starting.d.next = false;
                 self.stage.d.next = Stage::Done;
-                if self.outcome.val() != TrainingFault::None {
+                if self.aux.outcome.val() != TrainingFault::None {
                     self.fault.d.next = self.no_eeprom.val();
                 }
             } else if self.stage.q.val() == Stage::Stop {
@@ -138,7 +134,7 @@ impl Logic for EdidReader {
                     self.attempts.d.next = self.attempts.q.val() + 1;
                     self.stage.d.next = Stage::Queueing;
                 }
-            } else if self.outcome.val() != TrainingFault::None {
+            } else if self.aux.outcome.val() != TrainingFault::None {
                 self.fault.d.next = self.no_eeprom.val();
                 self.stage.d.next = Stage::Stop;
             } else if self.stage.q.val() == Stage::Segment {
@@ -149,7 +145,7 @@ impl Logic for EdidReader {
                 self.stage.d.next = Stage::Stop;
             }
         }
-        self.start.next = self.starting.q.val();
+        self.aux.start.next = self.starting.q.val();
         self.port.done.next = self.stage.q.val() == Stage::Done;
         self.port.data.next = self.data.q.val();
         self.port.fault.next = self.fault.q.val();

@@ -82,14 +82,14 @@ impl Logic for LinkManager {
         self.edid.done.next = self.reader.port.done.val();
         self.edid.data.next = self.reader.port.data.val();
         self.edid.fault.next = self.reader.port.fault.val();
-        self.reader.progress.next = self.channel.progress.val();
-        self.reader.outcome.next = self.channel.fault.val();
-        self.channel.start.next = self.reader.start.val();
-        self.channel.request.next = self.reader.request.val();
-        self.channel.data_out.next = self.reader.data_out.val();
+        self.reader.aux.progress.next = self.channel.progress.val();
+        self.reader.aux.outcome.next = self.channel.fault.val();
+        self.channel.start.next = self.reader.aux.start.val();
+        self.channel.request.next = self.reader.aux.request.val();
+        self.channel.data_out.next = self.reader.aux.data_out.val();
 
-        self.reader.owns.next = self.lender.lent.val().get_bit(0);
-        self.lender.wanted.next = bit_cast::<2, 1>(self.reader.wants.val().into());
+        self.reader.aux.owns.next = self.lender.lent.val().get_bit(0);
+        self.lender.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into());
 
         self.lender.trainer_resting.next = true;
         self.levels.next = 0.into();
@@ -129,15 +129,15 @@ impl Logic for LinkManager {
             self.backlight[i].has_video.next = self.mode.val().video;
             self.backlight[i].enable.next = self.enable.val();
             self.backlight[i].percent.next = self.percent.val();
-            self.backlight[i].progress.next = self.channel.progress.val();
-            self.backlight[i].outcome.next = self.channel.fault.val();
-            self.backlight[i].owns.next = self.lender.lent.val().get_bit(1);
-            self.lender.wanted.next = bit_cast::<2, 1>(self.reader.wants.val().into())
-                .replace_bit(1, self.backlight[i].wants.val());
+            self.backlight[i].aux.progress.next = self.channel.progress.val();
+            self.backlight[i].aux.outcome.next = self.channel.fault.val();
+            self.backlight[i].aux.owns.next = self.lender.lent.val().get_bit(1);
+            self.lender.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into())
+                .replace_bit(1, self.backlight[i].aux.wants.val());
             if self.lender.lent.val().get_bit(1) {
-                self.channel.start.next = self.backlight[i].start.val();
-                self.channel.request.next = self.backlight[i].request.val();
-                self.channel.data_out.next = self.backlight[i].data_out.val();
+                self.channel.start.next = self.backlight[i].aux.start.val();
+                self.channel.request.next = self.backlight[i].aux.request.val();
+                self.channel.data_out.next = self.backlight[i].aux.data_out.val();
             }
         }
     }
