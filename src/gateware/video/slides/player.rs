@@ -118,7 +118,8 @@ impl Logic for Player {
             self.signature.d.next = (self.signature.q.val() << 2) | (self.numbers.q.val() >> 14);
         }
         self.is_ours.d.next = self.signature.q.val() == self.our_signature.val();
-        self.is_over.d.next = self.age.q.val() == self.frames.q.val();
+        // A frame is counted before its entry is read, so `age` passes `frames` if video stops then.
+        self.is_over.d.next = self.age.q.val() >= self.frames.q.val();
 
         match self.stage.q.val() {
             Stage::Idle => {

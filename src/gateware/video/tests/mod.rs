@@ -1,4 +1,5 @@
-//! Testbenches for the timing generator, the patterns and the console.
+//! Testbenches for the timing generator, the patterns, the console and the slide show.
 
 mod console;
 mod picture;
+mod player;
