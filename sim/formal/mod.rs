@@ -1,16 +1,19 @@
 //! A proof of the power sequence on the emitted Verilog, for all inputs and for all time.
 //!
-//! `power.v` and `aux_backlight.v` state the rules. yosys joins them to the block, and ABC's `pdr` either finds an
-//! inductive invariant for a rule or a trace that breaks it.
+//! `power.v` and `aux_backlight.v` state the rules for the blocks that make the sequence, and the
+//! `solver` proves them. `pads` proves the limits again for a whole design, at its pads.
 
-use std::fs;
+mod pads;
+mod solver;
+
 use std::time::Duration;
 
 use rust_hdl::prelude::Block;
 
 use self::Link::*;
 use self::Subject::*;
-use super::cosim::{emit, run, with_fault};
+use self::solver::{Outcomes, Solver};
+use super::cosim::{emit, with_fault};
 use crate::base::Hertz;
 use crate::gateware::hdl::verilog;
 use crate::gateware::link::edp::backlight;
@@ -20,6 +23,9 @@ use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
 use crate::signal::PowerSchedule;
+
+/// What the sequencer's Verilog does on a loss of lock.
+const ON_FAULT: &str = "steps$d = steps$q & 32'h5";
 
 /// The control clock of the scaled time base.
 const CYCLES_A_MILLISECOND: u32 = 2;
@@ -72,6 +78,8 @@ fn macros(subject: Subject, link: Link) -> String {
     let waits = up.into_iter().chain(down).map(|(name, wait)| (name, least(wait)));
     let others = [
         ("SLACK", slack),
+        // This schedule's wait before the supply falls is too long for a fault.
+        ("FAULT_TO_SUPPLY_OFF", least(s.video_off_to_vdd_off - Duration::from_millis(1))),
         ("WAY_TO_VIDEO", longest(&up[..2])),
         ("WAY_UP", way_up),
         ("WAY_DOWN", way_down),
@@ -86,41 +94,18 @@ fn macros(subject: Subject, link: Link) -> String {
     waits.chain(others).chain(flags.into_iter().flatten()).map(define).collect()
 }
 
-/// For each output of the watcher that the yosys pattern `wanted` matches, whether it can be 1.
-fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Vec<(String, bool)> {
-    let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
-    fs::write(folder.join("top.v"), verilog).unwrap();
+/// Solves for the outputs of the watcher that the yosys pattern `wanted` matches.
+fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Outcomes {
+    let solver = Solver::new();
+    solver.write("top.v", verilog);
     let rules = match subject {
         AuxBacklight => include_str!("aux_backlight.v"),
         PowerSequencer | Control => include_str!("power.v"),
     };
-    fs::write(folder.join("power.v"), macros(subject, link) + rules).unwrap();
     // Whatever the host block holds, it can do no worse than free outputs.
-    let cut_host = if subject == Control { "cutpoint top/c:host$0;" } else { "" };
-    // Nothing is optimised before undriven and undefined bits have become free inputs.
-    let script = format!(
-        "read_verilog top.v power.v; hierarchy -check -top watcher; proc; {cut_host} flatten; \
-         delete -output o:* o:{wanted} %d; setundef -undriven -anyseq; opt -keepdc -nosdff -nodffe; \
-         techmap; aigmap; opt_clean; write_aiger -zinit -map outputs.txt watcher.aig"
-    );
-    run(folder, "yosys", &["-q", "-p", &script]);
-    let solver = ["yosys-abc", "berkeley-abc"].into_iter().find(|name| which::which(name).is_ok());
-    let script = "read watcher.aig; strash; pdr -a -T 600";
-    let printed = run(folder, solver.unwrap_or("yosys-abc"), &["-c", script]);
-    assert!(printed.contains("Undecided = 0."), "the solver gave up:\n{printed}");
-
-    let asserted = regex::Regex::new(r"Output +(\d+) was (?:trivially )?asserted").unwrap();
-    let asserted: Vec<_> =
-        asserted.captures_iter(&printed).map(|found| found[1].to_owned()).collect();
-    let count = format!("Disproved = {}.", asserted.len());
-    assert!(printed.contains(&count), "the solver's output was misread:\n{printed}");
-    let outputs = fs::read_to_string(folder.join("outputs.txt")).unwrap();
-    let outcome = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
-        ["output", index, _, name] => Some((name.into(), asserted.iter().any(|at| at == index))),
-        _ => None,
-    };
-    outputs.lines().filter_map(outcome).collect()
+    let cut_host = if subject == Control { "; cutpoint top/c:host$0" } else { "" };
+    let read = format!("read_verilog top.v; proc{cut_host}");
+    solver.solve(&read, &macros(subject, link), rules, wanted)
 }
 
 fn sequencer(link: Link, schedule: &PowerSchedule) -> String {
@@ -144,11 +129,7 @@ fn aux_backlight() -> String {
 
 #[track_caller]
 fn assert_proved(subject: Subject, link: Link, verilog: &str, rules: usize, states: usize) {
-    let outcomes = solve(subject, link, verilog, "*");
-    assert_eq!(outcomes.len(), rules + states, "{outcomes:?}");
-    let wrong = |(name, possible): &&(String, bool)| *possible != name.starts_with("reached_");
-    let wrong: Vec<_> = outcomes.iter().filter(wrong).collect();
-    assert!(wrong.is_empty(), "rules that can be broken, or states never reached: {wrong:?}");
+    solver::assert_proved(&solve(subject, link, verilog, "*"), rules, states);
 }
 
 #[track_caller]
@@ -160,25 +141,25 @@ fn assert_breaks(subject: Subject, link: Link, verilog: &str, rule: &str) {
 #[test]
 #[ignore = "needs yosys"]
 fn the_sequencer_keeps_every_rule_whatever_its_inputs_do() {
-    assert_proved(PowerSequencer, Lvds, &sequencer(Lvds, &UNEVEN_SCHEDULE), 19, 5);
+    assert_proved(PowerSequencer, Lvds, &sequencer(Lvds, &UNEVEN_SCHEDULE), 23, 5);
 }
 
 #[test]
 #[ignore = "needs yosys"]
 fn the_pins_keep_every_rule_whatever_button_host_and_pll_do() {
-    assert_proved(Control, Lvds, &control(Lvds), 14, 5);
+    assert_proved(Control, Lvds, &control(Lvds), 18, 5);
 }
 
 #[test]
 #[ignore = "needs yosys"]
 fn the_edp_sequencer_keeps_every_rule_whenever_the_picture_comes_and_goes() {
-    assert_proved(PowerSequencer, Edp, &sequencer(Edp, &UNEVEN_SCHEDULE), 23, 9);
+    assert_proved(PowerSequencer, Edp, &sequencer(Edp, &UNEVEN_SCHEDULE), 27, 9);
 }
 
 #[test]
 #[ignore = "needs yosys"]
 fn the_edp_pins_keep_every_rule_whatever_button_host_pll_and_link_do() {
-    assert_proved(Control, Edp, &control(Edp), 18, 9);
+    assert_proved(Control, Edp, &control(Edp), 22, 9);
 }
 
 #[test]
@@ -245,7 +226,12 @@ fn the_proof_fails_when_a_wait_with_a_maximum_is_a_tick_long() {
 fn the_proof_fails_on_broken_logic() {
     let good = control(Lvds);
     for (right, wrong, rule) in [
-        ("go = power_on && lock$synced", "go = power_on", "backlight_without_lock"),
+        ("$locked = locked", "$locked = 1", "backlight_without_lock"),
+        // The ordinary way down, which keeps VDD on for as long as if video still ran.
+        (ON_FAULT, "steps$d = steps$q & 15", "video_without_lock"),
+        (ON_FAULT, "steps$d = steps$q & 1", "fault_to_supply_off"),
+        ("steps$d = in_order;", "steps$d = steps$q;", "supply_outlasts_vdd"),
+        ("steps$d = 32'h0;", "steps$d = 1;", "vdd_awaits_video_too_long"),
         ("go = power_on && lock$synced", "go = lock$synced", "never_goes_dark"),
         ("video_on = sequencer$video", "video_on = sequencer$lock_seen", "video_without_vdd"),
         ("video_on = sequencer$video", "video_on = sequencer$pwm", "backlight_without_video"),

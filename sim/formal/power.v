@@ -1,18 +1,6 @@
 // The rules of the power sequence, as a circuit that watches five outputs. It knows nothing of how
 // they are made. The macros are the schedule, in the unit that `tick` counts.
 
-// Ticks since `signal` last changed or the FPGA was configured, not counting a change in this cycle.
-module age(input clock, tick, signal, output rose, fell, output reg [`BITS - 1:0] ticks = 0);
-    reg previous = 0;
-    assign rose = signal && !previous;
-    assign fell = !signal && previous;
-    always @(posedge clock) begin
-        previous <= signal;
-        if (rose || fell) ticks <= tick;
-        else if (tick && !(&ticks)) ticks <= ticks + 1;
-    end
-endmodule
-
 // No `broken` output can ever be 1, and each `reached` output can. The solver chooses every input
 // afresh in each cycle, and so too every input of `top` that is left open here.
 module watcher(
@@ -22,6 +10,10 @@ module watcher(
     output broken_backlight_without_video,
     output broken_backlight_without_supply,
     output broken_backlight_without_lock,
+    output broken_video_without_lock,
+    output broken_vdd_awaits_video_too_long,
+    output broken_fault_to_supply_off,
+    output broken_supply_outlasts_vdd,
     output broken_off_time,
     output broken_vdd_to_video,
     output broken_video_too_late,
@@ -102,7 +94,11 @@ module watcher(
 
     reg [2:0] was_locked = 0;
     reg had_video = 0, was_lit = 0, was_off_after_lit = 0;
+    // Lock was lost while video ran. The waits that count back from the end of video cannot be kept
+    // then, so other rules take their place until VDD has fallen.
+    reg fault = 0;
     always @(posedge clock) begin
+        fault <= vdd && (fault || (video && !was_locked[1]));
         was_locked <= {was_locked[1:0], locked};
         had_video <= vdd && (had_video || video);
         was_lit <= was_lit || reached_lit;
@@ -110,9 +106,17 @@ module watcher(
     end
 
     assign broken_video_without_vdd = video && !vdd;
-    assign broken_backlight_without_video = (supply || pwm || enable) && !video;
+    // The PWM's pin is a register behind its gate, so in a fault it falls a cycle after video.
+    assign broken_backlight_without_video =
+        ((supply && !fault) || (pwm && !(fault && video_fell)) || enable) && !video;
     assign broken_backlight_without_supply = (pwm || enable) && !supply;
     assign broken_backlight_without_lock = enable && !was_locked[2];
+    assign broken_video_without_lock = video && !was_locked[2];
+    assign broken_vdd_awaits_video_too_long =
+        vdd && !vdd_rose && !video && !had_video && vdd_age > `VDD_TO_VIDEO + `SLACK;
+    assign broken_fault_to_supply_off =
+        fault && supply_fell && (video_fell || video_age < `FAULT_TO_SUPPLY_OFF);
+    assign broken_supply_outlasts_vdd = !vdd && (supply || supply_fell);
 
     assign broken_off_time = vdd_rose && vdd_age < `OFF_TIME;
     assign broken_vdd_to_video = video_rose && (vdd_rose || vdd_age < `VDD_TO_VIDEO);
@@ -121,9 +125,9 @@ module watcher(
     assign broken_supply_to_pwm = pwm_rose && (supply_rose || supply_age < `SUPPLY_TO_PWM);
 
     assign broken_pwm_off_to_supply_off =
-        supply_fell && (pwm_fell || pwm_age < `PWM_OFF_TO_SUPPLY_OFF);
+        supply_fell && !fault && (pwm_fell || pwm_age < `PWM_OFF_TO_SUPPLY_OFF);
     assign broken_supply_off_to_video_off =
-        video_fell && (supply_fell || supply_age < `SUPPLY_OFF_TO_VIDEO_OFF);
+        video_fell && !fault && (supply_fell || supply_age < `SUPPLY_OFF_TO_VIDEO_OFF);
     assign broken_video_off_to_vdd_off =
         vdd_fell && (video_fell || video_age < `VIDEO_OFF_TO_VDD_OFF);
     assign broken_vdd_off_too_late =
@@ -133,7 +137,7 @@ module watcher(
 `ifdef SEQUENCER
     assign broken_pwm_to_enable = enable_rose && (!pwm || pwm_rose || pwm_age < `PWM_TO_ENABLE);
     assign broken_enable_off_to_pwm_off =
-        pwm_fell && (enable || enable_fell || enable_age < `ENABLE_OFF_TO_PWM_OFF);
+        pwm_fell && !fault && (enable || enable_fell || enable_age < `ENABLE_OFF_TO_PWM_OFF);
 
     // A link is trained only once video is on, so video must not wait for a picture.
     assign broken_video_never_starts = !video && go && !go_rose && go_age > `WAY_DOWN + `WAY_TO_VIDEO;
@@ -168,7 +172,8 @@ module watcher(
 
     assign broken_backlight_starts_without_picture = backlight_rose && !had_picture;
     assign broken_enable_without_picture = enable && !had_picture;
-    assign broken_supply_stays_without_picture = supply && waiting && picture_age > `BACKLIGHT_DOWN;
+    assign broken_supply_stays_without_picture =
+        supply && !fault && waiting && picture_age > `BACKLIGHT_DOWN;
     assign broken_picture_to_backlight =
         backlight_rose && had_picture && picture_age < `VIDEO_TO_SUPPLY;
 

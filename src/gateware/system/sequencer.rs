@@ -18,9 +18,15 @@ use crate::signal::PowerSchedule;
 /// enable  ______________/^^^\______________
 /// ```
 ///
-/// A wait of the [`PowerSchedule`] lies between each edge and the next. On the way up, losing
-/// `power_on` or `locked` drops `enable` at once and turns back from the step reached. The way down
-/// always runs to its end and through the off time, as does the start after configuration.
+/// A wait of the [`PowerSchedule`] lies between each edge and the next. Losing `power_on` drops
+/// `enable` at once and turns back from the step reached. If `video` has not started yet, `vdd` falls
+/// at once. The way down always runs to its end and through the off time, as does the start after
+/// configuration.
+///
+/// Losing `locked` is a fault, because the video has already ended and a panel may be powered without
+/// video only briefly. `video`, `pwm` and `enable` then fall at once, and `vdd` falls after its usual
+/// wait from `video`. `supply` falls after its usual wait from `pwm`, or a millisecond before `vdd` if
+/// that is sooner.
 #[derive(LogicBlock, Default)]
 pub struct PowerSequencer {
     /// Any clock that keeps running if the video's PLL loses lock.
@@ -55,12 +61,16 @@ pub struct PowerSequencer {
     retreating: Optional<DFF<Bit>>,
     elapsed: DFF<Bits<12>>,
     go: Signal<Local, Bit>,
+    /// The steps that are on, without the `supply` that outlasts `video` after a loss of lock.
+    in_order: Signal<Local, Bits<5>>,
     interval: Signal<Local, Bits<12>>,
     done: Signal<Local, Bit>,
     off_time: Parameter<Bits<12>>,
     /// The wait while output n is the last one on, going up and going down.
     rise_waits: Vec<Parameter<Bits<12>>>,
     fall_waits: Vec<Parameter<Bits<12>>>,
+    /// The time from a loss of lock until `supply` falls.
+    fault_to_supply_off: Parameter<Bits<12>>,
     mask: Parameter<Bits<12>>,
 }
 
@@ -91,7 +101,9 @@ impl PowerSequencer {
             schedule.enable_off_to_pwm_off,
         ]
         .map(ticks);
+        let before_vdd = ticks(schedule.video_off_to_vdd_off).saturating_sub(1);
         Ok(Self {
+            fault_to_supply_off: parameter(ticks(schedule.pwm_off_to_supply_off).min(before_vdd)),
             off_time: parameter(off),
             rise_waits: rise.map(parameter).into(),
             fall_waits: fall.map(parameter).into(),
@@ -121,9 +133,19 @@ impl Logic for PowerSequencer {
         self.pwm.next = self.steps.q.val().get_bit(3);
         self.enable.next = self.steps.q.val().get_bit(4);
 
+        self.in_order.next = self.steps.q.val();
+        if !self.steps.q.val().get_bit(1) {
+            self.in_order.next = self.steps.q.val() & 0b11011;
+            if (self.elapsed.q.val() & self.fault_to_supply_off.val())
+                == self.fault_to_supply_off.val()
+            {
+                self.steps.d.next = self.in_order.val();
+            }
+        }
+
         self.interval.next = self.off_time.val();
         for i in 0..4 {
-            if self.steps.q.val().get_bit(i) {
+            if self.in_order.val().get_bit(i) {
                 self.interval.next = self.rise_waits[i].val();
                 if self.falling.q.val() {
                     self.interval.next = self.fall_waits[i].val();
@@ -136,9 +158,14 @@ impl Logic for PowerSequencer {
             self.elapsed.d.next = (self.elapsed.q.val() + 1) & self.mask.val();
         }
 
-        if self.steps.q.val().get_bit(0) && self.falling.q.val() {
+        if self.steps.q.val().get_bit(1) && !self.lock.synced.val() {
+            // Only `vdd` and `supply` stay on.
+            self.steps.d.next = self.steps.q.val() & 0b00101;
+            self.falling.d.next = true;
+            self.elapsed.d.next = 0.into();
+        } else if self.steps.q.val().get_bit(0) && self.falling.q.val() {
             if self.done.val() {
-                self.steps.d.next = self.steps.q.val() >> 1;
+                self.steps.d.next = self.in_order.val() >> 1;
                 self.elapsed.d.next = 0.into();
             }
         } else if self.go.val() {
@@ -148,8 +175,11 @@ impl Logic for PowerSequencer {
                 self.elapsed.d.next = 0.into();
             }
         } else if self.steps.q.val().get_bit(0) {
-            // All steps but `enable`, which falls at once.
+            // `enable` falls at once, and so does a `vdd` that has had no video.
             self.steps.d.next = self.steps.q.val() & 0b01111;
+            if !self.steps.q.val().get_bit(1) {
+                self.steps.d.next = 0.into();
+            }
             self.falling.d.next = true;
             self.elapsed.d.next = 0.into();
         }

@@ -119,16 +119,18 @@ fn nothing_turns_on_without_lock() {
 }
 
 #[test]
-fn losing_lock_puts_the_backlight_out_within_three_cycles_and_the_panel_comes_back() {
+fn losing_lock_stops_video_at_once_then_the_supply_and_vdd_and_the_panel_comes_back() {
     let mut board = Board::new("b156hw03", &Content::default());
     board.time_to(5);
     board.control.set("locked", false);
-    (0..3).for_each(|_| board.cycle());
-    assert!(!board.control.is_high("backlight_en"));
+    (0..4).for_each(|_| board.cycle());
+    assert_eq!(board.steps(), [true, false, true, false, false]);
     board.control.set("locked", true);
-    board.time_to(0);
+    // The datasheet's T11, T5 and T7.
+    let to_supply_off = board.time_to(1);
+    assert!(to_supply_off >= 10.0 && to_supply_off + board.time_to(0) <= 50.0);
+    assert!(board.time_to(1) >= 500.0);
     board.time_to(5);
-    board.assert_no_violation();
 }
 
 #[test]

@@ -1,0 +1,69 @@
+//! Runs the model checker. yosys joins a watcher to a design, and ABC's `pdr` either finds an
+//! inductive invariant that keeps an output of the watcher at 0, or a trace that makes it 1.
+
+use std::fs;
+
+use crate::sim::cosim::run;
+
+/// The name of each output of the watcher, and whether that output can be 1.
+pub type Outcomes = Vec<(String, bool)>;
+
+/// The folder in which one proof runs.
+pub struct Solver(tempfile::TempDir);
+
+impl Solver {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    pub fn yosys(&self, script: &str) {
+        run(self.0.path(), "yosys", &["-q", "-p", script]);
+    }
+
+    /// Solves for the outputs of the watcher that the yosys pattern `wanted` matches. The yosys
+    /// commands `read_design` load the design, and `rules` is the Verilog of the module `watcher`.
+    pub fn solve(&self, read_design: &str, macros: &str, rules: &str, wanted: &str) -> Outcomes {
+        self.write("watcher.v", &[macros, include_str!("age.v"), rules].concat());
+        // Nothing is optimised before undriven and undefined bits have become free inputs.
+        self.yosys(&format!(
+            "{read_design}; read_verilog watcher.v; hierarchy -check -top watcher; proc; flatten; \
+             delete -output o:* o:{wanted} %d; setundef -undriven -anyseq; \
+             opt -keepdc -nosdff -nodffe; techmap; aigmap; opt_clean; \
+             write_aiger -zinit -map outputs.txt watcher.aig"
+        ));
+        let abc = ["yosys-abc", "berkeley-abc"].into_iter().find(|name| which::which(name).is_ok());
+        let script = "read watcher.aig; strash; pdr -a -T 600";
+        let printed = run(self.0.path(), abc.unwrap_or("yosys-abc"), &["-c", script]);
+        assert!(printed.contains("Undecided = 0."), "the solver gave up:\n{printed}");
+
+        let asserted = regex::Regex::new(r"Output +(\d+) was (?:trivially )?asserted").unwrap();
+        let asserted: Vec<_> =
+            asserted.captures_iter(&printed).map(|found| found[1].to_owned()).collect();
+        let count = format!("Disproved = {}.", asserted.len());
+        assert!(printed.contains(&count), "the solver's output was misread:\n{printed}");
+        let outcome = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
+            ["output", index, _, name] => {
+                Some((name.into(), asserted.iter().any(|at| at == index)))
+            }
+            _ => None,
+        };
+        self.read("outputs.txt").lines().filter_map(outcome).collect()
+    }
+}
+
+/// Asserts that none of the `rules` can be broken, and that each of the `states` can be reached.
+#[track_caller]
+pub fn assert_proved(outcomes: &Outcomes, rules: usize, states: usize) {
+    assert_eq!(outcomes.len(), rules + states, "{outcomes:?}");
+    let wrong = |(name, possible): &&(String, bool)| *possible != name.starts_with("reached_");
+    let wrong: Vec<_> = outcomes.iter().filter(wrong).collect();
+    assert!(wrong.is_empty(), "rules that can be broken, or states never reached: {wrong:?}");
+}
