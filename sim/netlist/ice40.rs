@@ -3,13 +3,40 @@
 
 use super::icestorm::IceStorm;
 use super::models::{Models, Yosys};
+use super::parameters::{HardBlock, check_derived};
 use super::pll;
 use super::reader::{Joined, Reader, Unpacker, by_role, lvds_pad};
-use crate::base::{Hertz, Result};
+use crate::base::{Hertz, Result, Role};
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Cell, Direction, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
 use crate::sim::panel::{LvdsPins, Row};
+
+/// The PLL under the vendor's name and under nextpnr's, which numbers its choices as the bitstream
+/// does. Both must be a plain core with simple feedback.
+const HARD_BLOCKS: &[HardBlock] = &[
+    HardBlock {
+        kinds: "SB_PLL40_CORE",
+        modelled: "DIVR DIVF DIVQ FILTER_RANGE",
+        optional: "FEEDBACK_PATH=SIMPLE PLLOUT_SELECT=GENCLK TEST_MODE=0 ENABLE_ICEGATE=0 FDA_*=0 \
+                   SHIFTREG_DIV_MODE=0 DELAY_ADJUSTMENT_MODE_*=FIXED",
+        ..HardBlock::PLAIN
+    },
+    HardBlock {
+        kinds: "ICESTORM_PLL",
+        modelled: "DIVR DIVF DIVQ FILTER_RANGE",
+        required: "PLLTYPE=3 FEEDBACK_PATH=1",
+        optional: "PLLOUT_SELECT_*=0 TEST_MODE=0 ENABLE_ICEGATE_*=0 FDA_*=0 SHIFTREG_DIV*=0 \
+                   DELAY_ADJMODE_*=0",
+        ..HardBlock::PLAIN
+    },
+    HardBlock {
+        kinds: "SB_IO",
+        modelled: "PIN_TYPE NEG_TRIGGER PULLUP",
+        optional: "IO_STANDARD=SB_LVCMOS",
+        ..HardBlock::PLAIN
+    },
+];
 
 /// IceStorm writes the vendor's cell, and nextpnr one of its own.
 fn is_pll(cell: &Cell) -> bool {
@@ -24,6 +51,10 @@ fn is_plls_buffer(cell: &Cell) -> bool {
 pub struct Ice40;
 
 impl Reader for Ice40 {
+    fn hard_blocks(&self) -> &'static [HardBlock] {
+        HARD_BLOCKS
+    }
+
     fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
         let modelled =
             top.cells.values().filter(|cell| !cell.kind.starts_with('$') && !is_pll(cell));
@@ -49,6 +80,9 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     if top.cells.values().any(|cell| cell.kind == "SB_WARMBOOT") {
         return Err("it can load another bitstream, which verify cannot follow".to_owned());
     }
+    if let Some(role) = pulled_up_output(top) {
+        return Err(format!("its pad for {role} has PULLUP = 1, so it is not low while undriven"));
+    }
 
     let (mut netlist, mut plls, mut buffers) = (Netlist::default(), Vec::new(), Vec::new());
     let mut importer = Importer::new(&mut netlist);
@@ -70,6 +104,16 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     let clocks = LinkClocks::Lvds { serial };
     let pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
     Ok(Joined { netlist, pinout, rows: vec![row] })
+}
+
+/// Finds a pin of the panel's whose pad has its pull-up on. The bench takes these pins to read low.
+fn pulled_up_output(top: &Module) -> Option<Role> {
+    let pulled_up =
+        top.cells.values().filter(|it| it.kind == "SB_IO" && it.number("PULLUP", 0) != 0);
+    let balls: Vec<_> = pulled_up.filter_map(|pad| pad.connections.get("PACKAGE_PIN")).collect();
+    LvdsPins::roles().chain(Role::POWER).find(|role| {
+        top.ports.get(&role.to_string()).is_some_and(|port| balls.contains(&&port.bits))
+    })
 }
 
 pub(super) fn build(
@@ -104,21 +148,30 @@ fn stand_in(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {
 
 /// The PLL's output, and whether the data sheet lets it lock there.
 fn output(pll: &Cell, reference: Hertz) -> Outcome<(Hertz, Row)> {
-    let is_plain = match pll.kind.as_str() {
-        "SB_PLL40_CORE" => {
-            ["FEEDBACK_PATH", "PLLOUT_SELECT"].map(|name| pll.text(name, ""))
-                == ["SIMPLE", "GENCLK"]
-        }
-        // The same three, as the bitstream numbers them.
-        _ => {
-            ["PLLTYPE", "FEEDBACK_PATH", "PLLOUT_SELECT_A"].map(|name| pll.number(name, 9))
-                == [3, 1, 0]
-        }
-    };
-    if !is_plain {
-        return Err("its PLL is not an SB_PLL40_CORE with simple feedback".to_owned());
+    if !["SB_PLL40_CORE", "ICESTORM_PLL"].contains(&pll.kind.as_str()) {
+        return Err("its PLL is not an SB_PLL40_CORE".to_owned());
     }
-    Ok(judge_dividers(reference, ["DIVR", "DIVF", "DIVQ"].map(|name| pll.number(name, 0).min(127))))
+    let dividers = ["DIVR", "DIVF", "DIVQ"].map(|name| pll.number(name, 0).min(127));
+    let (output, row) = judge_dividers(reference, dividers);
+    if row.cause.is_none() {
+        let detector = Hertz(reference.0 / f64::from(dividers[0] + 1));
+        let reason = format!("a phase detector at {detector}");
+        check_derived(pll, "FILTER_RANGE", filter_range(detector), &reason)?;
+    }
+    Ok((output, row))
+}
+
+/// Returns the loop filter's setting for a phase detector at this frequency, as IceStorm's `icepll`
+/// chooses it.
+fn filter_range(detector: Hertz) -> u32 {
+    match detector.mhz() {
+        ..17.0 => 1,
+        ..26.0 => 2,
+        ..44.0 => 3,
+        ..66.0 => 4,
+        ..101.0 => 5,
+        _ => 6,
+    }
 }
 
 fn judge_dividers(reference: Hertz, [divr, divf, divq]: [u32; 3]) -> (Hertz, Row) {

@@ -8,6 +8,7 @@ mod gowin;
 mod ice40;
 mod icestorm;
 mod models;
+mod parameters;
 mod pins;
 mod pll;
 mod reader;
@@ -135,6 +136,11 @@ impl BuiltLogic {
         Ok(Self { stage, path, bytes: netlist, ..logic })
     }
 
+    /// Returns whether the bitstream itself will run, and not a netlist that it was made from.
+    pub fn is_bitstream(&self) -> bool {
+        self.stage == Stage::Bitstream
+    }
+
     /// Also gives what could be judged without running it.
     pub fn device(
         self,
@@ -174,6 +180,7 @@ impl BuiltLogic {
 
         let top = ["top", "chip"].iter().find_map(|&name| file.modules.get(name));
         let top = top.ok_or_else(|| refusal("it has no module `top`".to_owned()))?;
+        parameters::check(top, reader.hard_blocks()).map_err(refusal)?;
         let Joined { netlist, mut pinout, rows } =
             reader.join(top, oscillator, &yosys)?.map_err(refusal)?;
         pinout.leds_active_low = report.leds_active_low;

@@ -1,21 +1,13 @@
 //! The pins and parameters of hard blocks, as nextpnr writes them.
 
 use crate::sim::engine::yosys::{Cell, Importer, Instance, Outcome};
-use crate::sim::engine::{Bit, Bus};
+use crate::sim::engine::{Bit, Bus, Netlist};
 
 /// Fails unless a parameter is one of those `known`, of which the first is its default.
 pub fn require(cell: &Cell, name: &str, known: &[&str]) -> Outcome<()> {
     let value = cell.text(name, known[0]);
     let unknown = || format!("verify has no model of a {} with {name} = {value}", cell.kind);
     known.contains(&value).then_some(()).ok_or_else(unknown)
-}
-
-/// Fails unless a parameter is stated, and is `wanted`.
-pub fn demand(cell: &Cell, name: &str, wanted: &str) -> Outcome<()> {
-    let value = cell.text(name, "unset");
-    (value == wanted)
-        .then_some(())
-        .ok_or_else(|| format!("its {} has {name} = {value}, not {wanted}", cell.kind))
 }
 
 /// An input of a hard block. nextpnr takes constants off their pins and into a parameter, which
@@ -37,5 +29,21 @@ pub fn bus(instance: &Instance, name: &str, bits: impl Iterator<Item = usize>) -
 pub fn drive_bus(importer: &mut Importer, instance: &Instance, name: &str, value: &[Bit]) {
     for (index, &bit) in value.iter().enumerate() {
         importer.drive(instance.port(&format!("{name}{index}")), &[bit]);
+    }
+}
+
+/// Fails unless each of these inputs is low for good. The models leave out what they would do.
+pub fn require_low(netlist: &Netlist, instance: &Instance, names: &[&str]) -> Outcome<()> {
+    let are_low = |names: &[&str]| {
+        let levels: Bus = names.iter().map(|name| pin(instance, name)).collect();
+        netlist.is_same(&levels, &vec![Bit::ZERO; levels.len()])
+    };
+    // Each comparison takes a pass over the netlist, so the pins are taken singly only on a failure.
+    match (!are_low(names)).then(|| names.iter().find(|&&name| !are_low(&[name]))).flatten() {
+        Some(name) => Err(format!(
+            "verify has no model of the cell {} with its {name} in use",
+            instance.cell.kind
+        )),
+        None => Ok(()),
     }
 }

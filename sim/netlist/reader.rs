@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::models::Yosys;
+use super::parameters::HardBlock;
 use crate::base::{Hertz, Result, Role};
 use crate::sim::bench::Pinout;
 use crate::sim::engine::yosys::{Module, Outcome};
@@ -14,6 +15,9 @@ use crate::synth::Report;
 pub const BUILD_AGAIN: &str = "run `relight build` again with this folder as --out";
 
 pub trait Reader {
+    /// Lists the family's hard blocks, with the parameters that each may have.
+    fn hard_blocks(&self) -> &'static [HardBlock];
+
     /// Builds the family's cells, and cuts the netlist at those that have no model. The outer error
     /// is a tool's, and the inner says why the netlist cannot be one of ours.
     fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>>;

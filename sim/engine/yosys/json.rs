@@ -67,6 +67,9 @@ pub struct CellAttributes {
     pub bsram_subtype: Option<String>,
     /// nextpnr's mark on a global buffer that is fed by a PLL or a pad, with no net between.
     pub for_pad_in: Option<Value>,
+    /// Every attribute that has no field above.
+    #[serde(flatten)]
+    pub others: BTreeMap<String, Value>,
 }
 
 #[derive(Deserialize)]

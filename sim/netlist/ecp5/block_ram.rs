@@ -4,7 +4,7 @@ use crate::sim::engine::netlist::{MemoryId, resized};
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
 use crate::sim::engine::{Bus, Netlist};
 use crate::sim::netlist::block_ram::{RamPort, WIDTH, WriteMode, memory};
-use crate::sim::netlist::pins::{bus, drive_bus, pin, require};
+use crate::sim::netlist::pins::{bus, drive_bus, pin};
 
 pub fn build(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     // A row of the initial value is 16 fields of 20 bits, of which 18 are used.
@@ -25,8 +25,6 @@ fn port(netlist: &mut Netlist, instance: &Instance, memory: MemoryId, side: &str
     let cell = instance.cell;
     let [clock, enabled, writes, reset] =
         ["CLK", "CE", "WE", "RST"].map(|name| pin(instance, &format!("{name}{side}")));
-    require(cell, &format!("REGMODE_{side}"), &["NOREG"])?;
-    require(cell, &format!("CSDECODE_{side}"), &["0b000"])?;
     let width = cell.number(&format!("DATA_WIDTH_{side}"), 18) as usize;
 
     let write_mode = match cell.text(&format!("WRITEMODE_{side}"), "NORMAL") {

@@ -7,10 +7,7 @@ use crate::sim::engine::yosys::{Importer, Instance, Outcome};
 use crate::sim::netlist::pins::{bus, drive_bus, pin, require};
 
 /// `MULT18X18D`, without its registers.
-pub fn multiplier(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
-    for register in ["INPUTA", "INPUTB", "PIPELINE", "OUTPUT"] {
-        require(instance.cell, &format!("REG_{register}_CLK"), &["NONE"])?;
-    }
+pub fn multiplier(importer: &mut Importer, instance: &Instance) {
     let [a, b] = ["A", "B"].map(|side| {
         let mut value = bus(instance, side, 0..18);
         value.push(importer.netlist.all(&[value[17], pin(instance, &format!("SIGNED{side}"))]));
@@ -18,7 +15,6 @@ pub fn multiplier(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     });
     let product = importer.netlist.multiply(&a, &b);
     drive_bus(importer, instance, "P", &product);
-    Ok(())
 }
 
 /// `TRELLIS_COMB`: a LUT, as logic, as one bit of a carry chain or as 16 bits of RAM, and the

@@ -9,7 +9,7 @@ use crate::sim::bench::{LinkClocks, Pinout, StartUp};
 use crate::sim::engine::Netlist;
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
 use crate::sim::netlist::gearbox::{self, Gearbox, START_UP_CYCLES};
-use crate::sim::netlist::pins::{bus, demand, pin};
+use crate::sim::netlist::pins::{bus, pin, require_low};
 use crate::sim::netlist::reader::{Joined, by_role, lvds_pad, role_of};
 
 /// The cells that only an LVDS design has.
@@ -51,7 +51,7 @@ pub fn join(
     importer.drive(pll.port("CLKOS"), &[made]);
     importer.drive(pll.port("LOCK"), &[locked]);
 
-    demand(divider.cell, "DIV", "3.5")?;
+    require_low(importer.netlist, divider, &["ALIGNWD"])?;
     let divided = gearbox::divider(importer.netlist, pin(divider, "CLKI"), pin(divider, "RST"));
     importer.drive(divider.port("CDIVX"), &[divided]);
 
@@ -62,7 +62,7 @@ pub fn join(
             return Err("a gearbox drives a pin that is no p leg".to_owned());
         };
         let cell = gearboxes.iter().find(|it| it.port("IOLDO") == pad.port("IOLDO"));
-        let gearbox = gearbox_of(cell.ok_or(format!("{leg} has no gearbox"))?)?;
+        let gearbox = gearbox_of(cell.ok_or(format!("{leg} has no gearbox"))?);
         let level = gearbox.build(importer.netlist, made, index % 2 == 1);
         // The n leg is no port of the design.
         for (leg, level) in pair.legs().into_iter().zip([level, !level]) {
@@ -89,8 +89,7 @@ fn edge_clock(importer: &mut Importer, instance: &Instance) {
     importer.drive(instance.port(output), &[level]);
 }
 
-fn gearbox_of(instance: &Instance) -> Outcome<Gearbox> {
-    demand(instance.cell, "ODDRXN.MODE", "ODDR71")?;
+fn gearbox_of(instance: &Instance) -> Gearbox {
     let [serial_clock, word_clock, reset] = ["ECLK", "CLK", "LSR"].map(|name| pin(instance, name));
-    Ok(Gearbox { serial_clock, word_clock, reset, word: bus(instance, "TXDATA", 0..7) })
+    Gearbox { serial_clock, word_clock, reset, word: bus(instance, "TXDATA", 0..7) }
 }

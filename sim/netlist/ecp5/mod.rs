@@ -3,11 +3,13 @@
 mod block_ram;
 mod cells;
 mod edp;
+mod hard_blocks;
 mod lvds;
 mod pll;
 mod serdes;
 
 use super::models::{Models, Yosys};
+use super::parameters::HardBlock;
 use super::reader::{Joined, Reader};
 use crate::base::{Hertz, Result};
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
@@ -27,6 +29,10 @@ const OURS: [&str; 8] = [
 pub struct Ecp5;
 
 impl Reader for Ecp5 {
+    fn hard_blocks(&self) -> &'static [HardBlock] {
+        hard_blocks::HARD_BLOCKS
+    }
+
     fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
         let models = models(top, yosys)?;
         let fabric =
@@ -51,7 +57,10 @@ pub(super) fn build(
 ) -> Outcome<()> {
     match instance.cell.kind.as_str() {
         "DP16KD" => block_ram::build(importer, &instance),
-        "MULT18X18D" => cells::multiplier(importer, &instance),
+        "MULT18X18D" => {
+            cells::multiplier(importer, &instance);
+            Ok(())
+        }
         "TRELLIS_COMB" => cells::half_slice(importer, &instance),
         "TRELLIS_IO" => cells::pad(importer, &instance),
         "TRELLIS_RAMW" | "DCCA" => {

@@ -3,7 +3,8 @@
 use crate::base::Hertz;
 use crate::sim::engine::Bit;
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
-use crate::sim::netlist::pins::require;
+use crate::sim::netlist::parameters::check_derived;
+use crate::sim::netlist::pins::require_low;
 use crate::sim::netlist::pll;
 use crate::sim::panel::Row;
 
@@ -14,7 +15,7 @@ pub fn judge_pll(
     clock: &[Bit],
     oscillator: Hertz,
 ) -> Outcome<(Hertz, Row)> {
-    require(pll.cell, "FEEDBK_PATH", &["CLKOP"])?;
+    require_low(importer.netlist, pll, &["RST", "STDBY", "PLLWAKESYNC"])?;
     if !importer.netlist.is_same(pll.port("CLKI"), clock) || pll.port("CLKFB") != pll.port("CLKOP")
     {
         return Err("its PLL is not locked to the oscillator".to_owned());
@@ -33,5 +34,11 @@ pub fn judge_pll(
     let dividers = format!(
         "CLKI_DIV {input}, CLKFB_DIV {feedback}, CLKOP_DIV {primary} and CLKOS_DIV {secondary}"
     );
-    Ok(pll::judge("ECP5", &dividers, stages))
+    let (output, row) = pll::judge("ECP5", &dividers, stages);
+    if row.cause.is_none() {
+        for (name, divider) in [("CLKOP_CPHASE", primary), ("CLKOS_CPHASE", secondary)] {
+            check_derived(pll.cell, name, divider as u32 - 1, "an output with no phase shift")?;
+        }
+    }
+    Ok((output, row))
 }

@@ -24,9 +24,6 @@ pub fn build(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     for &(side, number) in sides {
         let is_simple = cell.kind == "SDP";
         let setting = |name: &str| cell.number(&format!("{name}{number}"), cell.number(name, 0));
-        if setting("READ_MODE") != 0 {
-            return Err("verify has no model of a block RAM with an output register".to_owned());
-        }
         let stated = cell.number(format!("BIT_WIDTH_{number}").trim_end_matches('_'), 32) as usize;
         let is_padded = !has_ninth && stated >= 8;
         let [clock, enabled, writes, reset] =

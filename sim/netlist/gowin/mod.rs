@@ -10,7 +10,8 @@ use std::collections::BTreeMap;
 
 use super::gearbox::{self, Gearbox, START_UP_CYCLES};
 use super::models::{Models, Yosys};
-use super::pins::{bus, demand, pin};
+use super::parameters::HardBlock;
+use super::pins::{bus, pin, require_low};
 use super::pll;
 use super::reader::{Joined, Reader, by_role, lvds_pad, role_of};
 use crate::base::{Hertz, Result};
@@ -20,9 +21,40 @@ use crate::sim::engine::Netlist;
 use crate::sim::engine::yosys::{Cell, Importer, Instance, Module, Outcome};
 use crate::sim::panel::Row;
 
+const HARD_BLOCKS: &[HardBlock] = &[
+    // The packer works out the loop filter from FCLKIN and DEVICE.
+    HardBlock {
+        kinds: "rPLL",
+        modelled: "IDIV_SEL FBDIV_SEL ODIV_SEL FCLKIN",
+        required: "DEVICE=GW1N*-9C",
+        ..HardBlock::PLAIN
+    },
+    HardBlock { kinds: "CLKDIV", required: "DIV_MODE=3.5", ..HardBlock::PLAIN },
+    HardBlock { kinds: "OVIDEO", required: "OUTMODE=VIDEOTX", ..HardBlock::PLAIN },
+    HardBlock { kinds: "IOLOGIC_DUMMY", optional: "OUTMODE=DDRENABLE", ..HardBlock::PLAIN },
+    HardBlock { kinds: "DHCEN GSR", ..HardBlock::PLAIN },
+    // In NET_I and its like, nextpnr repeats what each pin of the pad is connected to.
+    HardBlock {
+        kinds: "IBUF OBUF IOBUF",
+        modelled: "NET_* DIFF",
+        optional: "DIFF_TYPE=TLVDS_TBUF IOLOGIC_IOB=1",
+        ..HardBlock::PLAIN
+    },
+    HardBlock {
+        kinds: "SP SDP DP",
+        modelled: "INIT_RAM_* BIT_WIDTH* WRITE_MODE* RESET_MODE",
+        optional: "READ_MODE*=0 BLK_SEL*=0",
+        ..HardBlock::PLAIN
+    },
+];
+
 pub struct Gowin;
 
 impl Reader for Gowin {
+    fn hard_blocks(&self) -> &'static [HardBlock] {
+        HARD_BLOCKS
+    }
+
     fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
         Ok(join(top, oscillator, &models(top, yosys)?))
     }
@@ -60,6 +92,11 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     if !importer.netlist.is_same(pll.port("CLKIN"), clock) {
         return Err("its PLL is not fed by the oscillator".to_owned());
     }
+    require_low(importer.netlist, pll, &["RESET", "RESET_P"])?;
+    let stated = pll.cell.text("FCLKIN", "100");
+    if !stated.parse().is_ok_and(|mhz: f64| (mhz - oscillator.mhz()).abs() < 1e-3) {
+        return Err(format!("its rPLL has FCLKIN = {stated}, but the oscillator is {oscillator}"));
+    }
     let (serial, pll_row) = judge_pll(pll.cell, oscillator);
     let (made, locked) =
         (Pinout::link_clock(importer.netlist), Pinout::pll_locked(importer.netlist));
@@ -67,7 +104,7 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     importer.drive(pll.port("CLKOUT"), &[gated]);
     importer.drive(pll.port("LOCK"), &[locked]);
 
-    demand(divider.cell, "DIV_MODE", "3.5")?;
+    require_low(importer.netlist, divider, &["CALIB"])?;
     let divider_reset = !pin(divider, "RESETN");
     let divided = gearbox::divider(importer.netlist, pin(divider, "HCLKIN"), divider_reset);
     importer.drive(divider.port("CLKOUT"), &[divided]);

@@ -9,7 +9,8 @@ use crate::sim::cosim::{Random, run};
 use crate::sim::engine::yosys::{File, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
 use crate::sim::netlist::models::Yosys;
-use crate::sim::netlist::{ecp5, gowin, ice40};
+use crate::sim::netlist::reader::Reader;
+use crate::sim::netlist::{ecp5, gowin, ice40, parameters};
 use crate::synth::{self, Tool};
 
 /// Module `top` has a `clock`, 64 bits of `noise`, and `width` bits of `out`.
@@ -167,6 +168,7 @@ fn the_ecp5s_cells_agree_with_the_verilog_that_they_were_made_from() {
     let on_engine = |json: &str| {
         let file: File = serde_json::from_str(json).unwrap();
         let top = &file.modules["top"];
+        parameters::check(top, ecp5::Ecp5.hard_blocks()).unwrap();
         let models = ecp5::models(top, &yosys()).unwrap();
         trial.run(top, |importer, instance| ecp5::build(importer, instance, &models))
     };
@@ -221,6 +223,8 @@ fn gowins_cells_agree_with_the_verilog_that_they_were_made_from() {
     for used in ["\"SP\"", "\"SDP\"", "\"DP\"", "\"ALU\"", "RAW_ALU_LUT", "\"X9\""] {
         assert!(packed.contains(used), "the netlist has no {used}");
     }
+    let file: File = serde_json::from_str(&packed).unwrap();
+    parameters::check(&file.modules["top"], gowin::Gowin.hard_blocks()).unwrap();
     replay::assert_same(&trial.outputs, &on_engine(&packed), &trial.expected);
     assert_ne!(on_engine(&packed.replace("RAW_ALU_LUT", "UNUSED")), trial.expected);
 }

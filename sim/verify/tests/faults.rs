@@ -8,6 +8,7 @@ use crate::gateware::top::Design;
 use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::signal::Pattern;
+use crate::sim::cosim::with_fault;
 use crate::sim::netlist::Choice;
 use crate::sim::panel::{Expectation, Outcome, Verdict, reference};
 use crate::sim::verify::Verification;
@@ -160,6 +161,30 @@ fn blanking_below_the_minimum_fails_although_the_report_agrees_with_it() {
 #[ignore = "needs the FPGA tools"]
 fn a_wrong_pll_divider_is_named() {
     assert_blames(with_plan(|it| it.phy.pll.output.0 = faster(it)), "the PLL's dividers");
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn a_pll_setting_that_no_model_covers_is_refused() {
+    let edits: [(fn(&mut Sources), &str); 2] = [
+        (
+            |it| it.verilog = with_fault(&it.verilog, ".DIVR(", ".TEST_MODE(1'b1), .DIVR("),
+            "TEST_MODE = 1",
+        ),
+        (
+            |it| it.verilog = with_fault(&it.verilog, ".FILTER_RANGE(", ".FILTER_RANGE(3'd0 & "),
+            "FILTER_RANGE = 0",
+        ),
+    ];
+    for (edit, words) in edits {
+        let folder = build(&small_plan(), &small_plan(), edit);
+        for netlist in [false, true] {
+            let choice = Choice { netlist, ..Choice::default() };
+            let run = Verification::open(folder.path(), None, choice).unwrap().run(&mut |_| ());
+            let refusal = run.unwrap_err().to_string();
+            assert!(refusal.contains(words), "{refusal}");
+        }
+    }
 }
 
 #[test]

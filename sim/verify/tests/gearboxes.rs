@@ -29,7 +29,12 @@ struct Names {
     stop: &'static str,
     /// A flip-flop, and its data pin. Its other two are `CLK` and `Q`.
     flip_flop: (&'static str, &'static str),
-    multiplier: &'static str,
+    /// The PLL's multiplier, and then any parameter that must move with it.
+    multiplier: &'static [&'static str],
+    /// A cell, a parameter and a value that no model covers.
+    unmodelled: &'static [[&'static str; 3]],
+    /// The PLL's cell, and its reset.
+    pll_reset: [&'static str; 2],
 }
 
 const ECP5: Names = Names {
@@ -38,7 +43,15 @@ const ECP5: Names = Names {
     reset: "LSR",
     stop: "STOP",
     flip_flop: ("TRELLIS_FF", "DI"),
-    multiplier: "CLKOP_DIV",
+    multiplier: &["CLKOP_DIV", "CLKOP_CPHASE"],
+    unmodelled: &[
+        ["EHXPLLL", "CLKOS_ENABLE", "DISABLED"],
+        ["EHXPLLL", "OUTDIVIDER_MUXB", "REFCLK"],
+        ["EHXPLLL", "CLKOS_CPHASE", "0"],
+        ["CLKDIVF", "DIV", "2.0"],
+        ["IOLOGIC", "CLKOMUX", "INV"],
+    ],
+    pll_reset: ["EHXPLLL", "RST"],
 };
 const GOWIN: Names = Names {
     board: "tang-nano-9k",
@@ -46,7 +59,15 @@ const GOWIN: Names = Names {
     reset: "RESET",
     stop: "CE",
     flip_flop: ("DFF", "D"),
-    multiplier: "FBDIV_SEL",
+    multiplier: &["FBDIV_SEL"],
+    unmodelled: &[
+        ["rPLL", "CLKOUT_BYPASS", "true"],
+        ["rPLL", "DYN_FBDIV_SEL", "true"],
+        ["rPLL", "FCLKIN", "50"],
+        ["CLKDIV", "DIV_MODE", "4"],
+        ["OVIDEO", "LSREN", "false"],
+    ],
+    pll_reset: ["rPLL", "RESET"],
 };
 
 pub fn plan_on(board: &str) -> Plan {
@@ -80,18 +101,27 @@ fn names_each_fault(names: Names) {
     let mut report = build(&plan, &plan, |_| (), folder.path()).unwrap();
     let routed = folder.path().join(synth::ROUTED);
     let sound: Value = serde_json::from_slice(&fs::read(&routed).unwrap()).unwrap();
-    let mut verdict = |edit: &dyn Fn(&mut Value)| -> Verdict {
+    let mut run = |edit: &dyn Fn(&mut Value)| -> Result<Verdict> {
         let mut netlist = sound.clone();
         edit(&mut netlist["modules"]["top"]["cells"]);
         fs::write(&routed, netlist.to_string()).unwrap();
         report.routed_crc = Some(synth::checksum(netlist.to_string().as_bytes()));
         fs::write(folder.path().join(Report::FILE), report.to_json()).unwrap();
-        Verification::open(folder.path(), None, Choice::default())
-            .unwrap()
-            .run(&mut |_| ())
-            .unwrap()
-            .verdict
+        Ok(Verification::open(folder.path(), None, Choice::default())?.run(&mut |_| ())?.verdict)
     };
+    for &[kind, name, value] in names.unmodelled {
+        let edit = |cells: &mut Value| {
+            cell(cells, |_, it| it["type"] == kind)["parameters"][name] = json!(value)
+        };
+        let refusal = run(&edit).unwrap_err().to_string();
+        assert!(refusal.contains(&format!("{name} = {value}")), "{refusal}");
+    }
+    let [pll, reset] = names.pll_reset;
+    let held =
+        run(&|cells| cell(cells, |_, it| it["type"] == pll)["connections"][reset] = json!(["1"]));
+    assert!(held.unwrap_err().to_string().contains(&format!("its {reset} in use")));
+
+    let mut verdict = |edit: &dyn Fn(&mut Value)| run(edit).unwrap();
     let [d1, d2] = [1, 2].map(|slot| format!("{}{slot}", names.data));
     let is_lane_0 = |name: &str, cell: &Value| {
         ["gearboxes$0.", "drivers$0."].iter().any(|it| name.contains(it))
@@ -134,12 +164,11 @@ fn names_each_fault(names: Names) {
 
     for (step, words) in [(1, "the PLL's dividers"), (300, "outside")] {
         let wrong_divider = verdict(&|cells| {
-            let value = &mut cell(cells, |_, it| it["parameters"][names.multiplier].is_string())["parameters"]
-                [names.multiplier];
-            *value = json!(format!(
-                "{:b}",
-                u32::from_str_radix(value.as_str().unwrap(), 2).unwrap() + step
-            ));
+            for &name in names.multiplier {
+                let value = &mut cell(cells, |_, it| it["type"] == pll)["parameters"][name];
+                let number = u32::from_str_radix(value.as_str().unwrap(), 2).unwrap();
+                *value = json!(format!("{:b}", number + step));
+            }
         });
         assert_blames(wrong_divider, words);
     }
