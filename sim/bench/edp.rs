@@ -2,11 +2,11 @@
 
 use super::device::{Lanes, Output, Pins};
 use super::end::{End, Judge, RunOptions, milliseconds};
-use crate::base::{Note, Picoseconds, Result, Role};
+use crate::base::{Picoseconds, Result, Role};
 use crate::protocol::LinkStatus;
 use crate::signal::EdpFormat;
 use crate::sim::panel::edp::{EdpPanel, LaneLevel, SourcePins};
-use crate::sim::panel::{Diagnosis, Observation, Setup, Trace, VcdWriter};
+use crate::sim::panel::{Diagnosis, LockLoss, Observation, Setup, Trace, VcdWriter};
 
 /// The VCD has this many wires after the power pins, and then each lane's two codes.
 const SLOW_WIRES: u32 = 6;
@@ -32,6 +32,7 @@ pub struct EdpEnd {
     pub thinning: u64,
     every_frame: bool,
     power_down: bool,
+    lock_loss: Option<LockLoss>,
     vcd: Option<VcdWriter>,
     line_time: Picoseconds,
     pins: Pins,
@@ -54,6 +55,7 @@ impl EdpEnd {
             thinning: 1,
             every_frame: options.every_frame,
             power_down: setup.power.needs_power_down,
+            lock_loss: setup.power.lock_loss,
             vcd: trace.map(|trace| vcd_writer(trace, claim.link.lanes)).transpose()?,
             line_time: claim.line_time(),
             panel: EdpPanel::new(setup),
@@ -90,6 +92,7 @@ impl EdpEnd {
         self.runs = is_locking
             || (self.source.lanes_driven && (self.every_frame || is_traced))
             || (self.panel.wants_symbols() && !is_thinned);
+        self.runs &= !self.lock_loss.is_some_and(|loss| loss.covers(time));
     }
 }
 
@@ -159,6 +162,10 @@ impl End for EdpEnd {
     fn wants_link(&self) -> bool {
         self.runs
     }
+
+    fn lock_loss(&self) -> Option<LockLoss> {
+        self.lock_loss
+    }
 }
 
 impl Judge for EdpEnd {
@@ -184,20 +191,28 @@ impl Judge for EdpEnd {
         self.power_down && !self.panel.is_powered_down() && waited <= self.panel.timeout()
     }
 
+    fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
+        self.panel.awaits_lock_loss(time)
+    }
+
     fn finish(self, time: Picoseconds) -> Result<Observation> {
         let diagnosis = self.reported.and_then(|status| {
             let cure = status.fault()?.1.to_owned();
             Some(Diagnosis { cause: format!("the LEDs say that link training {status}"), cure })
         });
         let mut observation = self.panel.finish(time, diagnosis);
-        let notes = &mut observation.verdict.notes;
-        notes.extend(self.vcd.map(|vcd| vcd.finish(time)).transpose()?.flatten());
+        let verdict = &mut observation.verdict;
+        verdict.notes.extend(self.vcd.map(|vcd| vcd.finish(time)).transpose()?.flatten());
+        verdict.not_judged.push("the SERDES".to_owned());
         if !self.every_frame {
-            notes.push(Note::coverage(format!(
-                "the lanes ran only while the panel trained and for the frames judged; they were \
-                 stopped for {} ms of video",
-                milliseconds(self.skipped)
-            )));
+            let skipped = milliseconds(self.skipped);
+            verdict.leaves_out(
+                format!("the later {skipped} ms of video"),
+                format!(
+                    "the lanes ran only while the panel trained and for the frames judged; they \
+                     were stopped for {skipped} ms of video"
+                ),
+            );
         }
         Ok(observation)
     }

@@ -2,7 +2,7 @@
 
 use super::device::{Lanes, Pins};
 use crate::base::{MILLISECOND, Picoseconds, Result};
-use crate::sim::panel::Observation;
+use crate::sim::panel::{LockLoss, Observation};
 
 /// The panel's end of a device's pins.
 pub trait End {
@@ -20,7 +20,13 @@ pub trait End {
     /// Called every 10 µs, with the currents of an eDP link's drivers.
     fn advance(&mut self, _time: Picoseconds, _currents: u64) {}
 
+    /// Returns whether the link's clocks are to run. They must not while lock is lost.
     fn wants_link(&self) -> bool;
+
+    /// Returns the span for which the bench is to take the PLLs' lock away, if any.
+    fn lock_loss(&self) -> Option<LockLoss> {
+        None
+    }
 }
 
 /// An end that knows when it has seen enough, and gives a verdict.
@@ -36,6 +42,9 @@ pub trait Judge: End {
 
     /// Whether it still waits for a power-down, this long after the button's press has ended.
     fn awaits_power_down(&self, waited: Picoseconds) -> bool;
+
+    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    fn awaits_lock_loss(&self, time: Picoseconds) -> bool;
 
     fn finish(self, time: Picoseconds) -> Result<Observation>;
 }

@@ -5,7 +5,7 @@ use super::end::{End, Judge, RunOptions, milliseconds};
 use crate::base::{MICROSECOND, MILLISECOND, Note, Picoseconds, Result};
 use crate::signal::LvdsFormat;
 use crate::sim::panel::lvds::LvdsPanel;
-use crate::sim::panel::{LvdsPins, Observation, PowerPins, Setup};
+use crate::sim::panel::{LockLoss, LvdsPins, Observation, PowerPins, Setup};
 
 /// The serial clock runs this long after the PLL has locked, so that its domains settle.
 const SETTLING: Picoseconds = 50 * MICROSECOND;
@@ -16,6 +16,7 @@ pub struct LvdsEnd {
     pub panel: LvdsPanel,
     options: RunOptions,
     power_down: bool,
+    lock_loss: Option<LockLoss>,
     has_vdd_pin: bool,
     control: PowerPins,
     legs: LvdsPins,
@@ -31,6 +32,7 @@ impl LvdsEnd {
         Ok(Self {
             options,
             power_down: setup.power.needs_power_down,
+            lock_loss: setup.power.lock_loss,
             has_vdd_pin: setup.power.pins[0],
             panel: LvdsPanel::new(setup)?,
             control: PowerPins::default(),
@@ -62,8 +64,10 @@ impl LvdsEnd {
             true => every_frame || !self.panel.has_seen_video(),
             false => every_frame || is_foreign,
         };
-        let is_settling = (LOCK..LOCK + SETTLING).contains(&time);
+        let mut locks = [LOCK].into_iter().chain(self.lock_loss.map(|loss| loss.until));
+        let is_settling = locks.any(|lock| (lock..lock + SETTLING).contains(&time));
         let runs = is_settling || ((self.control.panel_vdd_en || !self.has_vdd_pin) && is_wanted);
+        let runs = runs && !self.lock_loss.is_some_and(|loss| loss.covers(time));
         let ran = std::mem::replace(&mut self.runs, runs);
         if (ran && !runs) || (!ran && has_moved) {
             self.panel.hold(time, legs);
@@ -96,6 +100,10 @@ impl End for LvdsEnd {
     fn wants_link(&self) -> bool {
         self.runs
     }
+
+    fn lock_loss(&self) -> Option<LockLoss> {
+        self.lock_loss
+    }
 }
 
 impl Judge for LvdsEnd {
@@ -125,17 +133,24 @@ impl Judge for LvdsEnd {
         self.power_down && !self.panel.is_powered_down() && waited < self.deadline()
     }
 
+    fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
+        self.panel.awaits_lock_loss(time)
+    }
+
     fn finish(mut self, time: Picoseconds) -> Result<Observation> {
         let [idle, paused] = self.skipped.map(milliseconds);
         self.notes
             .push(format!("the serial clock was idle for {idle} ms while the pairs were off"));
-        if paused > 0 {
-            self.notes.push(format!(
-                "the serial clock was stopped for {paused} ms of video, which was not judged"
-            ));
-        }
         let mut observation = self.panel.finish(time)?;
         observation.verdict.notes.extend(self.notes.into_iter().map(Note::coverage));
+        if paused > 0 {
+            observation.verdict.leaves_out(
+                format!("the later {paused} ms of video"),
+                format!(
+                    "the serial clock was stopped for {paused} ms of video, which was not judged"
+                ),
+            );
+        }
         Ok(observation)
     }
 }

@@ -19,11 +19,14 @@ pub struct Bench<E> {
     now: Picoseconds,
     next_step: Picoseconds,
     is_locked: bool,
+    /// How many control cycles the link's start-up takes after each lock.
+    start_up_cycles: u32,
 }
 
 impl<E: End> Bench<E> {
     pub fn new(device: Device, end: E) -> Self {
-        Self { device, end, now: 0, next_step: 0, is_locked: false }
+        let start_up_cycles = device.start_up.cycles;
+        Self { device, end, now: 0, next_step: 0, is_locked: false, start_up_cycles }
     }
 
     #[cfg(test)]
@@ -48,15 +51,29 @@ impl<E: End> Bench<E> {
         self.device.tick_oscillator();
         self.end.cycle(time, self.device.pins(), self.device.lanes());
         if time >= self.next_step {
-            self.next_step = (time / STEP + 1) * STEP;
-            self.is_locked = time >= self.device.start_up.lock;
-            self.device.set(Input::PllLocked, self.is_locked);
-            self.end.advance(time, self.device.currents());
+            self.step(time);
         }
         if self.is_locked && !self.has_started() {
             self.device.start_up.cycles -= 1;
             self.run_link(START_UP_TICKS);
         }
+    }
+
+    /// Sets the PLLs' lock, and tells the panel the time.
+    fn step(&mut self, time: Picoseconds) {
+        let due = std::mem::replace(&mut self.next_step, (time / STEP + 1) * STEP);
+        self.is_locked = time >= self.device.start_up.lock;
+        if let Some(loss) = self.end.lock_loss() {
+            // Lock is low for at least one cycle, however short the loss is.
+            if loss.from <= time && due < loss.until {
+                (self.is_locked, self.device.start_up.cycles) = (false, self.start_up_cycles);
+                self.next_step = self.next_step.min(loss.until);
+            } else if time < loss.from {
+                self.next_step = self.next_step.min(loss.from);
+            }
+        }
+        self.device.set(Input::PllLocked, self.is_locked);
+        self.end.advance(time, self.device.currents());
     }
 
     /// Whether the design has had the link's clock for as long as its start-up takes.
@@ -101,7 +118,8 @@ impl<E: End> Bench<E> {
 }
 
 impl<J: Judge> Bench<J> {
-    /// Powers the panel up and, if it waits for that, holds the button until it is down again.
+    /// Powers the panel up and, if it waits for that, holds the button until it is down again. The run
+    /// also lasts until the design has acted on any loss of lock.
     pub fn run(mut self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
         let mut released_at = None;
         loop {
@@ -116,8 +134,10 @@ impl<J: Judge> Bench<J> {
             if released_at.is_none() && self.end.is_satisfied(self.now) {
                 released_at = Some(self.now + PRESS);
             }
+            let waited = released_at.map(|release| self.now.saturating_sub(release));
+            let powers_down = waited.is_some_and(|waited| self.end.awaits_power_down(waited));
             let is_over = match released_at {
-                Some(release) => !self.end.awaits_power_down(self.now.saturating_sub(release)),
+                Some(_) => !powers_down && !self.end.awaits_lock_loss(self.now),
                 None => self.end.gives_up(self.now),
             };
             if is_over {
@@ -125,7 +145,8 @@ impl<J: Judge> Bench<J> {
                 observation.verdict.prepend(self.device.flash_rows());
                 return Ok(observation);
             }
-            self.device.set(Input::Button, released_at.is_none_or(|release| self.now >= release));
+            let is_pressed = powers_down && released_at.is_some_and(|release| self.now < release);
+            self.device.set(Input::Button, !is_pressed);
         }
     }
 }

@@ -5,10 +5,11 @@ use super::device::{Device, LinkClocks, check_clock};
 use super::direct::Reference;
 use super::end::{Progress, RunOptions};
 use super::judge::judge;
-use crate::base::{Note, Result, Role};
+use crate::base::{Hertz, Result, Role};
+use crate::gateware::top::Timebase;
 use crate::gateware::video::Content;
 use crate::plan::Plan;
-use crate::signal::{LinkKind, Mode, Pattern, PowerSchedule};
+use crate::signal::{Backlight, LinkKind, Mode, Pattern, PowerSchedule};
 use crate::sim::panel::{Observation, Setup};
 
 /// The whole design that `relight build` would synthesise for a [`Plan`], with the panel that the
@@ -64,6 +65,25 @@ impl Simulation {
         self
     }
 
+    /// Builds the design for another PWM of the backlight, which need not be one that the panel allows.
+    /// The period becomes the nearest whole number of control cycles from 100 to 1,000,000.
+    #[must_use]
+    pub fn with_pwm(mut self, frequency: Hertz, percent: u8) -> Self {
+        let clock = Timebase::of_board(&self.plan).control_clock();
+        let period = ((clock.0 / frequency.0).round() as u32).clamp(100, 1_000_000);
+        let (frequency, percent) = (Hertz(clock.0 / f64::from(period)), percent.min(100));
+        self.plan.backlight = Backlight { frequency, period, percent, ..self.plan.backlight };
+        self.setup.claim = design::claim(&self.plan);
+        self
+    }
+
+    /// Ends the run once the backlight is lit, which takes less than half as long.
+    #[must_use]
+    pub fn without_power_down(mut self) -> Self {
+        self.setup.power.needs_power_down = false;
+        self
+    }
+
     /// An error means that the design could not be built. A failure is in the verdict.
     pub fn run(self) -> Result<Observation> {
         self.run_with(&mut |_| ())
@@ -77,9 +97,9 @@ impl Simulation {
         };
         let mut observation = judge(self.setup, RunOptions::default(), |_| Ok(device), progress)?;
         reference.check()?;
-        let notes = &mut observation.verdict.notes;
-        notes.push(Note::coverage(format!("this is the RustHDL design {limits}")));
-        notes.extend(reference.notes());
+        let verdict = &mut observation.verdict;
+        verdict.leaves_out("the bitstream", format!("this is the RustHDL design {limits}"));
+        verdict.notes.extend(reference.notes());
         Ok(observation)
     }
 

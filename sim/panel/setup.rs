@@ -1,7 +1,7 @@
 //! What a virtual panel is told before it sees a pin.
 
 use super::common::timing::TimingJudge;
-use super::common::{Expected, PlannedPower, PowerView, Trace};
+use super::common::{Expected, PlannedPower, PowerView, Trace, unstated};
 use super::edp::Misbehaviour;
 use super::lvds::Miswire;
 use crate::base::{Error, Hertz, Picoseconds, Result};
@@ -46,7 +46,7 @@ pub struct Setup<L = Link> {
     pub frames: u32,
     pub power: PowerView,
     pub trace: Option<Trace>,
-    /// LVDS: the faults of the virtual cable that the panel states, and those that the design undoes.
+    /// LVDS: the faults of the virtual cable that the panel's description states.
     pub cable: Cable,
     /// LVDS: other faults of the cable.
     pub miswires: Vec<Miswire>,
@@ -59,15 +59,8 @@ pub struct Setup<L = Link> {
 impl Setup {
     /// One frame and the power-up, of a well-behaved panel through a sound cable.
     pub fn new(panel: Panel, timing: usize, claim: Claim) -> Self {
-        let (stated, none) = (&panel.link.cable, Cable::default());
-        let undone = if let Link::Lvds(format) = &claim.link { &format.cable } else { &none };
-        let order = if stated.lane_order.is_empty() { undone } else { stated };
-        let cable = Cable {
-            swap_channels: stated.swap_channels || undone.swap_channels,
-            inverted: [&stated.inverted[..], &undone.inverted].concat(),
-            lane_order: order.lane_order.clone(),
-        };
         Self {
+            cable: panel.link.cable.clone(),
             panel,
             timing,
             claim,
@@ -78,7 +71,6 @@ impl Setup {
             frames: 1,
             power: PowerView::default(),
             trace: None,
-            cable,
             miswires: Vec::new(),
             misbehaviours: Vec::new(),
             edid: Vec::new(),
@@ -134,7 +126,17 @@ impl<L> Setup<L> {
     pub fn timing_judge(&self) -> TimingJudge<'_> {
         let Claim { pixel_clock, h, v, .. } = self.claim;
         let plan = self.is_planned_panel.then_some((pixel_clock, [h, v]));
-        TimingJudge { stated: self.timing(), de_only: self.panel.link.de_only, plan }
+        // A plan's own figures bound its clock, and the planner warns of what it had to guess.
+        let limits = match self.is_planned_panel {
+            true => self.timing().limits,
+            false => unstated::with_usual_limits(&self.panel, self.timing()),
+        };
+        TimingJudge { stated: self.timing(), limits, de_only: self.panel.link.de_only, plan }
+    }
+
+    /// Names each thing that this run sees, and for which the panel gives no limit.
+    pub fn missing_limits(&self) -> Vec<&'static str> {
+        unstated::missing_limits(&self.panel, self.timing(), self.power.pins)
     }
 }
 

@@ -68,7 +68,7 @@ impl Verification {
     /// An error means that the build could not be run; a failure is in the verdict.
     pub fn run(self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
         let Self { setup, options, logic, report, notes, flash, .. } = self;
-        let mut rows = Vec::new();
+        let (mut rows, runs_bitstream) = (Vec::new(), logic.is_bitstream());
         let device = |progress: &mut dyn FnMut(Progress)| -> Result<Device> {
             let mut device;
             (device, rows) = logic.device(&report, progress)?;
@@ -81,6 +81,9 @@ impl Verification {
         let mut observation = judge(setup, options, device, progress)?;
         observation.verdict.prepend(rows);
         observation.verdict.notes.extend(notes);
+        if !runs_bitstream {
+            observation.verdict.not_judged.push("the step from netlist to bitstream".to_owned());
+        }
         Ok(observation)
     }
 

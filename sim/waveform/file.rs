@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use vcd::{Command, IdCode, Parser, ReferenceIndex, Value};
+use vcd::{Command, IdCode, Parser, ReferenceIndex, SimulationCommand, Value};
 
 use super::dialect::Standardised;
 use crate::base::{Error, Picoseconds, Result};
@@ -11,6 +11,9 @@ use crate::base::{Error, Picoseconds, Result};
 const LONGEST_COMMAND: usize = 16 << 20;
 /// Far more signals than a design that can be simulated for a frame has.
 const MOST_SIGNALS: usize = 4_000_000;
+
+/// A slot of the slowest LVDS link is far shorter than this many femtoseconds, which is a microsecond.
+const COARSEST_TICK: u128 = 1_000_000_000;
 
 /// A signal that the file declares.
 pub struct Variable {
@@ -32,9 +35,28 @@ pub struct Tap {
 /// The chosen bits at one time, the first lowest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Levels {
-    pub high: u16,
-    /// Neither `x` nor `z`.
-    pub known: u16,
+    pub high: u32,
+    /// The bits that are 0 or 1.
+    pub known: u32,
+    /// The bits that are `x`. One that is in neither this nor `known` is `z`, or is not in the file.
+    pub undefined: u32,
+}
+
+impl Levels {
+    pub fn map(self, change: impl Fn(u32) -> u32) -> Self {
+        Self {
+            high: change(self.high),
+            known: change(self.known),
+            undefined: change(self.undefined),
+        }
+    }
+
+    fn set(&mut self, mask: u32, value: Value) {
+        let with = |bits: u32, is_set: bool| if is_set { bits | mask } else { bits & !mask };
+        self.high = with(self.high, value == Value::V1);
+        self.known = with(self.known, matches!(value, Value::V0 | Value::V1));
+        self.undefined = with(self.undefined, value == Value::X);
+    }
 }
 
 pub struct VcdFile<R> {
@@ -48,11 +70,12 @@ impl<R: Read> VcdFile<R> {
     pub fn open(source: R, name: &str) -> Result<(Self, Vec<Variable>)> {
         let parser = Parser::new(Standardised::new(source));
         let mut file = Self { parser, name: name.to_owned(), femtoseconds_per_tick: 0 };
-        let (mut scopes, mut variables) = (Vec::new(), Vec::new());
+        let (mut scopes, mut variables, mut timescale) = (Vec::new(), Vec::new(), None);
         loop {
             match file.next_command()? {
                 Some(Command::Enddefinitions) => break,
                 Some(Command::Timescale(count, unit)) => {
+                    timescale = Some(format!("{count} {unit}"));
                     file.femtoseconds_per_tick =
                         u128::from(count) * 1_000_000_000_000_000 / u128::from(unit.divisor());
                 }
@@ -69,29 +92,35 @@ impl<R: Read> VcdFile<R> {
                 return Err(file.damaged("it declares too many signals or scopes"));
             }
         }
-        if file.femtoseconds_per_tick == 0 {
-            return Err(file.damaged("it has no `$timescale`, so its clocks cannot be measured"));
+        if !(1..COARSEST_TICK).contains(&file.femtoseconds_per_tick) {
+            let why = match timescale {
+                Some(step) => format!("its timescale is {step}, and a slot takes nanoseconds"),
+                None => "it has no `$timescale`".to_owned(),
+            };
+            return Err(Error::input(format!("the clocks in {name} cannot be measured"))
+                .detail(why)
+                .hint("put `timescale 1ns / 1ps at the top of the testbench; without that line, Icarus Verilog counts in seconds"));
         }
         file.parser.reader().is_in_header = false;
         Ok((file, variables))
     }
 
     /// Calls `change` for the first time in the file and for each at which a bit of `taps` changes.
-    /// A missing tap is always `x`. Returns the last time.
+    /// It gets `None` where `$dumpoff` pauses the file. A missing tap is always `z`. Returns the last
+    /// time at which the levels are known.
     pub fn replay(
         mut self,
         taps: &[Option<Tap>],
-        mut change: impl FnMut(Picoseconds, Levels),
+        mut change: impl FnMut(Picoseconds, Option<Levels>),
     ) -> Result<Picoseconds> {
-        let taps: Vec<(u16, Tap)> =
+        let taps: Vec<(u32, Tap)> =
             (0..).zip(taps).filter_map(|(index, tap)| Some((1 << index, (*tap)?))).collect();
-        let (mut time, mut levels, mut reported) = (None, Levels::default(), None);
+        let undefined = taps.iter().map(|(mask, _)| mask).sum();
+        let mut levels = Levels { undefined, ..Levels::default() };
+        let (mut time, mut reported, mut paused_at) = (None, None, None);
         let set = |levels: &mut Levels, code: IdCode, value: &dyn Fn(usize) -> Value| {
             for (mask, tap) in taps.iter().filter(|(_, tap)| tap.code == code) {
-                let value = value(tap.bit);
-                levels.high = levels.high & !mask | if value == Value::V1 { *mask } else { 0 };
-                levels.known = levels.known & !mask
-                    | if matches!(value, Value::V0 | Value::V1) { *mask } else { 0 };
+                levels.set(*mask, value(tap.bit));
             }
         };
         loop {
@@ -105,16 +134,25 @@ impl<R: Read> VcdFile<R> {
                     continue;
                 }
                 Some(Command::Timestamp(ticks)) => Some(self.picoseconds(ticks, time)?),
+                Some(Command::Begin(SimulationCommand::Dumpoff)) => {
+                    paused_at = paused_at.or(time).or(Some(0));
+                    continue;
+                }
+                Some(Command::Begin(SimulationCommand::Dumpon)) => {
+                    paused_at = None;
+                    continue;
+                }
                 Some(_) => continue,
                 None => None,
             };
-            if let Some(now) = time.filter(|_| next != time && reported != Some(levels)) {
-                reported = Some(levels);
-                change(now, levels);
+            let shown = paused_at.is_none().then_some(levels);
+            if let Some(now) = time.filter(|_| next != time && reported != shown) {
+                reported = shown;
+                change(now, shown);
             }
             match next {
                 Some(_) => time = next,
-                None => return Ok(time.unwrap_or(0)),
+                None => return Ok(paused_at.or(time).unwrap_or(0)),
             }
         }
     }

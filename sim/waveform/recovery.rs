@@ -6,10 +6,13 @@
 use std::collections::VecDeque;
 
 use super::file::Levels;
+use super::pins::PAIRS;
 use crate::base::{Lane, Picoseconds};
 
 /// The clock lane's bit in a channel's [`Levels`].
-const CLOCK: u16 = 1 << Lane::Clk as u16;
+const CLOCK: u32 = 1 << Lane::Clk as u32;
+/// The positive legs of the data lanes, which lie below it.
+const DATA: u32 = CLOCK - 1;
 /// A clock that misses this many periods has stopped.
 pub const MOST_PERIODS: u64 = 4;
 /// Changes between two rising edges of a clock that runs.
@@ -61,10 +64,11 @@ impl SlotRecovery {
         }
     }
 
-    /// Whether the clock ran, and has had no rising edge for too long.
-    pub fn has_stopped(&self, time: Picoseconds) -> bool {
-        let last = self.changes.first().zip(self.length).filter(|_| self.is_locked);
-        last.is_some_and(|(&(edge, _), length)| time - edge > MOST_PERIODS * length)
+    /// Returns the clock's last rising edge, if the clock ran and has had none for too long since.
+    pub fn stopped_at(&self, time: Picoseconds) -> Option<Picoseconds> {
+        let (&(edge, _), length) =
+            self.changes.first().zip(self.length).filter(|_| self.is_locked)?;
+        (time - edge > MOST_PERIODS * length).then_some(edge)
     }
 
     pub fn stop(&mut self) {
@@ -103,13 +107,16 @@ impl SlotRecovery {
             if moved & CLOCK != 0 {
                 falls.push(at);
             }
-            if moved & !CLOCK != 0 && count == 7 && self.is_locked {
+            if moved & DATA != 0 && count == 7 && self.is_locked {
                 self.skew = self.skew.max((at - at.round()).abs() * slot);
             }
         }
         if count == 7 && matches!(falls[..], [at] if ACCEPTED_HIGH_SLOTS.contains(&at)) {
             for (index, slot) in slots.iter_mut().enumerate() {
-                slot.high = slot.high & !CLOCK | if index < HIGH_SLOTS { CLOCK } else { 0 };
+                // Both legs turn over, so that a pair whose legs are equal stays so.
+                if (slot.high & CLOCK != 0) != (index < HIGH_SLOTS) {
+                    slot.high ^= CLOCK | slot.known & CLOCK << PAIRS;
+                }
             }
         }
         Period { start, length, slots }

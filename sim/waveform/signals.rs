@@ -22,12 +22,12 @@ impl FromStr for NamedSignal {
             return Err("expected ROLE=NAME, such as lvds0_clk_p=bench.tx_clock".into());
         };
         let given = role.trim().to_ascii_lowercase();
-        let legs = Pair::all().map(|pair| Role::Lvds(pair, Leg::P));
+        let legs = Pair::all().flat_map(Pair::legs);
         match legs.chain(Role::POWER).find(|&role| names_of(role).contains(&given)) {
             Some(role) => Ok(Self { role, name: name.trim().to_owned() }),
             None => Err(format!(
-                "`{}` is no role that check reads: those are the positive legs, such as lvds0_d0_p \
-                 and lvds1_clk_p, and {}",
+                "`{}` is no role that check reads: those are the legs, such as lvds0_d0_p \
+                 and lvds1_clk_n, and {}",
                 printable(&given),
                 Role::POWER.map(|role| role.to_string()).join(", ")
             )),
@@ -37,7 +37,7 @@ impl FromStr for NamedSignal {
 
 /// A positive leg also answers to its pair's name.
 fn names_of(role: Role) -> Vec<String> {
-    let pair = if let Role::Lvds(pair, _) = role { Some(pair.name()) } else { None };
+    let pair = if let Role::Lvds(pair, Leg::P) = role { Some(pair.name()) } else { None };
     [role.to_string()].into_iter().chain(pair).collect()
 }
 
@@ -59,6 +59,30 @@ impl Signals<'_> {
             self.listing(error).hint("give --signal one of these; one bit of a vector is NAME[BIT]")
         };
         self.by_name(role, &named.name)?.ok_or_else(absent).map(Some)
+    }
+
+    /// Finds the negative leg that belongs to the `positive` one. Unless `--signal` names it, it is the
+    /// signal in the same scope whose name has `_n` in the place of `_p`, or after the pair's name.
+    pub fn find_negative(&self, pair: Pair, positive: Tap) -> Result<Option<Tap>> {
+        let role = Role::Lvds(pair, Leg::N);
+        if self.named.iter().any(|named| named.role == role) {
+            return self.find(role);
+        }
+        // One net has a name in each scope that it passes through.
+        let mut names: Vec<&Variable> =
+            self.variables.iter().filter(|variable| variable.code == positive.code).collect();
+        names.sort_by_key(|variable| depth(variable));
+        let sibling = |variable: &&Variable| {
+            let path = variable.path.to_ascii_lowercase();
+            let is_pairs_name = path.ends_with(&pair.name());
+            let wanted =
+                format!("{}_n", path.strip_suffix("_p").or(is_pairs_name.then_some(&path))?);
+            let is_it = |other: &&Variable| {
+                other.range == variable.range && other.path.eq_ignore_ascii_case(&wanted)
+            };
+            self.variables.iter().find(is_it).map(|other| Tap { code: other.code, ..positive })
+        };
+        Ok(names.iter().find_map(sibling))
     }
 
     /// The refusal of a file that lacks these pins.

@@ -19,7 +19,8 @@ use crate::sim::waveform::NamedSignal;
 /// Run a waveform of any LVDS design into the virtual panel, and judge it against the datasheet
 ///
 /// The VCD needs the positive leg of each pair, named for its role in any scope: lvds0_d0_p,
-/// lvds0_d1_p, lvds0_d2_p, lvds0_clk_p and so on. The power pins are judged if it has them.
+/// lvds0_d1_p, lvds0_d2_p, lvds0_clk_p and so on. The negative legs and the power pins are judged if it
+/// has them.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  relight check wave.vcd --panel b101ew05 --png seen.png\n  \
     relight check wave.vcd --panel b101ew05 --signal lvds0_clk_p=tx_clock --signal lvds0_d0_p=tx[0]")]

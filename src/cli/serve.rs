@@ -25,7 +25,7 @@ const LARGEST_EEPROM: usize = 32_768;
 pub struct ServeOptions {
     /// Act as a board behind a serial port, for ctl, probe and console, until interrupted.
     /// --png then follows the panel
-    #[arg(long, conflicts_with_all = ["minimal", "frames", "vcd", "as_panel", "miswire"])]
+    #[arg(long, conflicts_with_all = ["minimal", "frames", "vcd", "as_panel", "miswire", "lose_lock"])]
     pub serve: bool,
     /// Listen on this computer's own TCP port, or any that is free, in place of a pseudo-terminal.
     /// Windows always does

@@ -14,7 +14,7 @@ use crate::sim::Observation;
 use crate::sim::bench::Progress;
 use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::lvds::Miswire;
-use crate::sim::panel::{Expectation, Setup, Trace, VCD_FILE, VcdSpan};
+use crate::sim::panel::{Expectation, LockLoss, Setup, Trace, VCD_FILE, VcdSpan};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Virtual panel")]
@@ -33,12 +33,17 @@ pub struct VerdictOptions {
     #[arg(long, value_name = "PANEL")]
     as_panel: Option<String>,
     /// Put a mistake in the cable: swap-channels, invert:PAIR, exchange:PAIR:PAIR, open:PAIR,
-    /// clock-early or clock-late. PAIR is like lvds1_d2, or d2 for every channel's
+    /// clock-early or clock-late. PAIR is like lvds1_d2, or d2 for every channel's. `none` is a sound
+    /// cable, even for a design that undoes a mistake
     #[arg(long, value_name = "MISTAKE", value_delimiter = ',')]
     miswire: Vec<Miswire>,
     /// Make an eDP panel difficult
     #[arg(long, value_name = "HOW", value_delimiter = ',')]
     misbehave: Vec<Misbehaviour>,
+    /// Stop the FPGA's PLL at this time since configuration, such as 900ms, and judge how the design
+    /// powers the panel down. Lock returns after 100 ms, or at a second time, as in 900ms..901ms
+    #[arg(long, value_name = "TIME")]
+    lose_lock: Option<LockLoss>,
     /// Print the verdict as JSON
     #[arg(long)]
     json: bool,
@@ -70,6 +75,7 @@ impl VerdictOptions {
                 .hint("try --misbehave dead-lane, one-lane or slow-link"));
         }
         setup.miswires.clone_from(&self.miswire);
+        setup.power.lock_loss = self.lose_lock;
         setup.trace.clone_from(&outputs.trace);
         let Some(argument) = &self.as_panel else { return Ok(()) };
         let other = Panel::load(argument)?;

@@ -70,7 +70,7 @@ pub struct EdpFormat {
 impl EdpFormat {
     pub const PIXELS_PER_WORD: u32 = 4;
     /// What `plan`, `build` and the others say of every eDP design.
-    pub const CAVEAT: &str = "eDP is proven in simulation only: it has never run on hardware, and \
+    pub const CAVEAT: &str = "eDP is tested in simulation only: it has never run on hardware, and \
         no model of the SERDES exists. docs/edp.md lists each assumption and what to try.";
 
     /// With the usual value for everything else.

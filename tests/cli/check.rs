@@ -1,5 +1,8 @@
 //! `relight check`, on what Icarus and Verilator write for a transmitter in plain Verilog.
 
+mod faults;
+mod wave;
+
 use std::process::Command;
 
 use assert_cmd::assert::{Assert, OutputAssertExt};
@@ -138,7 +141,7 @@ fn a_file_that_cannot_be_judged_says_why() {
         folder.write("wave.vcd", file);
         folder.run(CHECK).code(1).stdout("").stderr(contains(why).and(contains("hint: ")));
     }
-    folder.run(&format!("{CHECK} --signal lvds0_d0_n=a")).code(2).stderr(contains("positive legs"));
+    folder.run(&format!("{CHECK} --signal lvds0_d9_p=a")).code(2).stderr(contains("is no role"));
     folder
         .run(&format!("{CHECK} --signal lvds0_d0_p=nil"))
         .code(1)

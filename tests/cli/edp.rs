@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{read_png, relight};
 
-const CAVEAT: &str = "eDP is proven in simulation only";
+const CAVEAT: &str = "eDP is tested in simulation only";
 
 const HABITS: &str = "needs-pre-emphasis,rate-table,aux-backlight,native-link-only";
 

@@ -9,6 +9,7 @@ mod help;
 mod host;
 mod interrupt;
 mod link;
+mod lock_loss;
 mod outputs;
 mod own_pixels;
 mod pasting;

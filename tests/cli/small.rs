@@ -82,3 +82,8 @@ pub fn row<'a>(verdict: &'a Value, name: &str) -> &'a Value {
     let mut rows = verdict["rows"].as_array().unwrap().iter();
     rows.find(|row| row["name"] == name).unwrap_or_else(|| panic!("no {name} in {verdict:#}"))
 }
+
+/// Returns the line in which a verdict says PASS or FAIL.
+pub fn last_line(run: Assert) -> String {
+    String::from_utf8_lossy(&run.get_output().stdout).lines().last().unwrap_or_default().to_owned()
+}

@@ -4,7 +4,7 @@ use predicates::prelude::*;
 use predicates::str::contains;
 use serde_json::Value;
 
-use crate::small::{Small, json, row};
+use crate::small::{Small, json, last_line, row};
 
 const ASSUMED: &str = "taken from the plan and not checked:";
 
@@ -32,6 +32,44 @@ fn what_the_panel_leaves_open_is_taken_from_the_plan_with_a_note() {
     let assumed = "one channel, the mapping jeida-18, mirrored slots, DE active low, HS active low";
     let run = small.sim("--channels 1 --mirror --de low").success();
     run.stdout(contains(format!("{ASSUMED} {assumed}")));
+}
+
+#[test]
+fn the_verdicts_last_line_names_what_was_not_judged() {
+    let small = Small::new().with("mapping = \"jeida-18\"", "");
+    let line = last_line(small.sim("").success());
+    for words in [
+        "the power-down",
+        "the mapping jeida-18",
+        "clock, blanking",
+        "ms of video",
+        "the bitstream",
+    ] {
+        assert!(line.starts_with("PASS") && line.contains(words), "{line}");
+    }
+    let verdict = json(small.sim("--json").success());
+    assert!(verdict["not_judged"].as_array().unwrap().contains(&"the power-down".into()));
+    let with_button = last_line(small.run("sim --minimal --panel panel.toml").success());
+    assert!(!with_button.contains("power-down"), "{with_button}");
+}
+
+#[test]
+fn a_cable_is_taken_from_the_design_only_if_nothing_describes_it_and_the_verdict_says_so() {
+    let small = Small::new();
+    for (cure, mistake, fault) in [
+        ("--swap-channels", "swap-channels", "swapped channels"),
+        ("--invert lvds1_d0", "invert:lvds1_d0", "lvds1_d0 inverted"),
+        ("--lane-order d1,d0,d2,clk", "exchange:d0:d1", "lanes in the order d1 d0 d2 clk"),
+    ] {
+        let line = last_line(small.sim(cure).success());
+        assert!(line.contains("but only through a cable") && line.contains(fault), "{line}");
+        let line = last_line(small.sim(&format!("{cure} --miswire {mistake}")).success());
+        assert!(!line.contains("cable"), "{line}");
+        small.sim(&format!("{cure} --miswire none")).code(1);
+    }
+    // A second cure has no mistake to undo.
+    let run = small.sim("--swap-channels --invert lvds0_d1 --miswire swap-channels");
+    run.code(1).stdout(contains("only the faults that the panel's file and --miswire name"));
 }
 
 #[test]

@@ -1,7 +1,10 @@
 //! What both virtual panels share: the judges of timing, pixels and power, and the verdict.
 
 mod expectation;
+mod interval;
+mod lock_loss;
 mod min_max;
+mod moment;
 mod pins;
 mod pixels;
 mod planned;
@@ -10,12 +13,15 @@ mod pwm;
 pub mod reference;
 mod row;
 pub mod timing;
+pub mod unstated;
 mod vcd;
 mod verdict;
 
 pub use self::vcd::{Trace, VCD_FILE, VcdSpan, VcdWriter};
 pub use expectation::Expectation;
+pub use lock_loss::LockLoss;
 pub use min_max::MinMax;
+pub use moment::moment;
 pub use pins::{LvdsPins, PowerPins};
 pub use pixels::{Expected, PixelJudge};
 pub use planned::PlannedPower;

@@ -55,13 +55,19 @@ impl PixelJudge {
         });
     }
 
+    pub fn has_expectation(&self) -> bool {
+        self.expected.is_some()
+    }
+
     pub fn has_failed(&self) -> bool {
         self.cause.is_some()
     }
 
     pub fn row(&self) -> Row {
         if self.compared == 0 {
-            return Row::unseen(NAME, LIMIT).required_if(self.expected.is_some());
+            return Row::unseen(NAME, LIMIT)
+                .about("the pixels")
+                .required_if(self.expected.is_some());
         }
         let measured = format!("{} of {} wrong", self.wrong, self.compared);
         Row::check(NAME, &measured, LIMIT, self.cause.clone())

@@ -1,10 +1,12 @@
 //! Watches the order and the intervals of the power sequence, whatever link carries the video.
 
-use super::min_max::MinMax;
+use super::interval::Interval;
+use super::lock_loss::{LockLoss, LockLossMeter};
+use super::moment::moment;
 use super::pins::PowerPins;
 use super::planned::PlannedPower;
 use super::pwm::PwmMeter;
-use super::row::{Row, Unit};
+use super::row::Row;
 use crate::base::Picoseconds;
 use crate::panel::{Limit, Panel, PowerLimits, PwmLimits};
 
@@ -51,42 +53,6 @@ fn safe_limits() -> PowerLimits {
     }
 }
 
-/// The panel's limit; and the planned wait, with the milliseconds by which the pins may blur it.
-type Bounds = (Limit, Option<(f64, f64)>);
-
-#[derive(Clone, Copy, Default)]
-struct Interval {
-    milliseconds: MinMax,
-    /// Only this one is held to the plan: later ones follow whatever upset the link.
-    first: Option<f64>,
-    out_of_order: bool,
-}
-
-impl Interval {
-    fn measure(&mut self, from: Picoseconds, to: Picoseconds) {
-        match to.checked_sub(from) {
-            Some(span) => {
-                self.milliseconds.add(span as f64 / PS_PER_MS);
-                self.first.get_or_insert(span as f64 / PS_PER_MS);
-            }
-            None => self.out_of_order = true,
-        }
-    }
-
-    fn row(self, (name, early): (&str, &str), (limit, plan): Bounds, disorder: String) -> Row {
-        let mut row = Row::quantity(name, Unit::Milliseconds, self.milliseconds, limit, None);
-        if let Some((planned, slack)) = plan {
-            row = row.held_to_wait(self.first, planned, slack);
-        }
-        if self.out_of_order {
-            let cause = format!("{early}: {disorder}");
-            return Row::check(name, "out of order", &row.limits, Some(cause));
-        }
-        let is_short = limit.min.is_some_and(|min| self.milliseconds.min < min);
-        row.explained(is_short.then(|| early.to_owned()))
-    }
-}
-
 /// How much of the power sequence a run can show, and how much it must.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PowerView {
@@ -98,6 +64,8 @@ pub struct PowerView {
     /// A run without a whole power-up fails.
     pub needs_power_up: bool,
     pub needs_power_down: bool,
+    /// The bench will take the PLLs' lock away for this span.
+    pub lock_loss: Option<LockLoss>,
 }
 
 impl Default for PowerView {
@@ -107,6 +75,7 @@ impl Default for PowerView {
             from_configuration: true,
             needs_power_up: true,
             needs_power_down: false,
+            lock_loss: None,
         }
     }
 }
@@ -131,6 +100,9 @@ pub struct PowerMonitor {
     /// The first step that was high without VDD, and when.
     without_vdd: Option<(usize, Picoseconds)>,
     pwm: PwmMeter,
+    lock_loss: Option<LockLossMeter>,
+    /// The latest time that it has been told of.
+    now: Picoseconds,
 }
 
 impl PowerMonitor {
@@ -150,6 +122,8 @@ impl PowerMonitor {
             off_time: Interval::default(),
             without_vdd: None,
             pwm: PwmMeter::default(),
+            lock_loss: view.lock_loss.map(LockLossMeter::new),
+            now: 0,
         }
     }
 
@@ -172,8 +146,23 @@ impl PowerMonitor {
         self.change(time, levels);
     }
 
+    /// The link has been driven for a while, but had no valid video before `time`.
+    pub fn video_began(&mut self, time: Picoseconds) {
+        let Some(since) = self.on_since[VIDEO].as_mut().filter(|since| **since < time) else {
+            return;
+        };
+        *since = time;
+        self.on_since[VDD].into_iter().for_each(|vdd| self.up[VDD].measure(vdd, time));
+        self.on_since[SUPPLY].into_iter().for_each(|supply| self.up[VIDEO].measure(time, supply));
+    }
+
     /// Time has passed with no change. Call it before [`Self::rows`].
     pub fn advance(&mut self, time: Picoseconds) {
+        self.now = self.now.max(time);
+        if let Some(meter) = &mut self.lock_loss {
+            let [vdd, video, _, pwm, enable] = self.levels;
+            meter.follow(time, [vdd, video, pwm || enable]);
+        }
         if let Some(enabled) = self.on_since[ENABLE] {
             self.pwm.stands(time, self.levels[PWM], enabled);
         }
@@ -204,12 +193,15 @@ impl PowerMonitor {
         if step == VDD {
             self.vdd_off_at.into_iter().for_each(|off| self.off_time.measure(off, time));
             self.off_at = [None; 5];
+            self.lock_loss.iter_mut().for_each(|meter| meter.vdd_rises(time));
         } else if let Some(since) = self.on_since[step - 1] {
             self.up[step - 1].measure(since, time);
         } else if step == ENABLE && self.is_dark() {
-            self.up[SUPPLY].out_of_order |= !self.levels[SUPPLY];
+            if !self.levels[SUPPLY] {
+                self.up[SUPPLY].out_of_order(time);
+            }
         } else {
-            self.up[step - 1].out_of_order = true;
+            self.up[step - 1].out_of_order(time);
         }
     }
 
@@ -218,17 +210,26 @@ impl PowerMonitor {
         if step == PWM {
             return self.pwm.edge(time, false);
         }
-        self.on_since[step] = None;
+        let on_since = self.on_since[step].take();
         if step == ENABLE {
             return;
         }
-        self.measure_down(step, time);
+        // The intervals that come before the end of video cannot be kept once lock is lost.
+        let is_fault = self.lock_loss.as_ref().is_some_and(|meter| meter.is_under_way(time));
+        if step == VDD || !is_fault {
+            self.measure_down(step, time);
+        }
         if step == VDD {
             self.vdd_off_at = Some(time);
+            if let Some(since) = on_since.filter(|_| !self.has_had_video()) {
+                self.up[VDD].measure_unfinished(since, time, self.limits.vdd_to_video);
+            }
         } else if step == SUPPLY {
+            if self.levels[ENABLE] {
+                self.down[SUPPLY].out_of_order(time);
+            }
             // Only now is it known which pulse was the last.
-            self.down[SUPPLY].out_of_order |= self.levels[ENABLE];
-            if let Some(last_pulse) = self.off_at[PWM] {
+            if let Some(last_pulse) = self.off_at[PWM].filter(|_| !is_fault) {
                 self.measure_down(PWM, last_pulse);
             }
             (self.on_since[PWM], self.off_at[PWM], self.off_at[ENABLE]) = (None, None, None);
@@ -239,10 +240,44 @@ impl PowerMonitor {
     /// A step that never came on, in a power-up cut short, sets no interval.
     fn measure_down(&mut self, step: usize, time: Picoseconds) {
         if self.levels[step + 1] {
-            self.down[step].out_of_order = true;
+            self.down[step].out_of_order(time);
         } else if let Some(earlier) = self.off_at[step + 1] {
             self.down[step].measure(earlier, time);
         }
+    }
+
+    /// Returns whether the link has been driven since VDD last came on.
+    fn has_had_video(&self) -> bool {
+        self.levels[VIDEO] || self.off_at[VIDEO].is_some()
+    }
+
+    /// Returns the intervals on the way up and down, with any wait of VDD for video that is overdue.
+    fn intervals(&self) -> [[Interval; 4]; 2] {
+        let (mut up, mut down) = (self.up, self.down);
+        match (self.on_since[VDD].filter(|_| !self.levels[VIDEO]), self.off_at[VIDEO]) {
+            (Some(_), Some(end)) => {
+                down[VDD].measure_unfinished(end, self.now, self.limits.video_off_to_vdd_off)
+            }
+            (Some(since), None) => {
+                up[VDD].measure_unfinished(since, self.now, self.limits.vdd_to_video)
+            }
+            (None, _) => {}
+        }
+        [up, down]
+    }
+
+    /// Returns whether the end of the video can be judged as a step of a power-down: VDD can be
+    /// seen, and the backlight is not enabled.
+    pub fn may_be_powering_down(&self) -> bool {
+        self.sees(VDD) && !self.levels[ENABLE]
+    }
+
+    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    pub fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
+        self.lock_loss.as_ref().is_some_and(|meter| {
+            let is_still_on = meter.is_under_way(time) && self.levels[VDD];
+            time < meter.loss.until || (is_still_on && time < self.timeout())
+        })
     }
 
     /// At 0 % the PWM pin never moves, so the intervals around it cannot be seen.
@@ -262,11 +297,12 @@ impl PowerMonitor {
     }
 
     /// A second more than a power-up and a power-down take: as planned, or at twice the least
-    /// that the panel needs.
+    /// that the panel needs. After a loss of lock, that time starts again.
     pub fn timeout(&self) -> Picoseconds {
         let limits = self.up_limits().into_iter().chain(self.down_limits());
         let least: f64 = limits.chain([self.limits.off_time]).filter_map(|limit| limit.min).sum();
-        (((2.0 * least).max(self.planned.total_ms()) + 1000.0) * PS_PER_MS) as Picoseconds
+        let sequence = ((2.0 * least).max(self.planned.total_ms()) + 1000.0) * PS_PER_MS;
+        (sequence as Picoseconds).saturating_add(self.view.lock_loss.map_or(0, |loss| loss.until))
     }
 
     fn up_limits(&self) -> [Limit; 4] {
@@ -294,13 +330,19 @@ impl PowerMonitor {
     }
 
     pub fn rows(&self) -> Vec<Row> {
-        let PowerView { needs_power_up, needs_power_down, from_configuration, .. } = self.view;
+        let PowerView { needs_power_up, from_configuration, lock_loss, .. } = self.view;
+        // A loss of lock may cut the power-down short, and lengthens the off time.
+        let needs_power_down = self.view.needs_power_down && lock_loss.is_none();
+        let off_limit = self.limits.off_time;
+        let off_limit = Limit { max: off_limit.max.filter(|_| lock_loss.is_none()), ..off_limit };
+        let planned_off = self.planned.off_time.filter(|_| lock_loss.is_none());
+        let [up, down] = self.intervals();
         let cause = self.without_vdd.map(|(step, time)| {
             let what = match step {
                 VIDEO => "the pairs are driven before VDD is on, or after it is off".to_owned(),
                 _ => format!("{} is high while VDD is off", STEPS[step]),
             };
-            format!("{what} (at {:.2} ms)", time as f64 / PS_PER_MS)
+            format!("{what} (at {})", moment(time))
         });
         let driven = self.without_vdd.map_or("nothing", |(step, _)| STEPS[step]);
         let off_time = ("off time", "VDD comes on too early");
@@ -308,11 +350,7 @@ impl PowerMonitor {
         let mut rows = vec![
             Row::check("driven without VDD", driven, "nothing", cause),
             self.off_time
-                .row(
-                    off_time,
-                    bounds(self.limits.off_time, self.planned.off_time, 0.0),
-                    String::new(),
-                )
+                .row(off_time, bounds(off_limit, planned_off, 0.0), "")
                 .required_if(from_configuration),
         ];
         rows.retain(|_| self.sees(VDD));
@@ -327,15 +365,12 @@ impl PowerMonitor {
             let disorder = format!("{} comes on before {}", STEPS[step + 1], STEPS[step]);
             let slack = if step == VIDEO { self.video_lag_ms } else { 0.0 };
             let bounds = bounds(limit, self.planned.up[step], slack);
-            rows.push(
-                self.up[step]
-                    .row(UP[step], bounds, disorder)
-                    .required_if(needs_power_up && shows(step)),
-            );
+            let row = up[step].row(UP[step], bounds, &disorder).about("the power-up");
+            rows.push(row.required_if(needs_power_up && shows(step)));
         }
         let pwm =
             self.pwm.rows(self.pwm_limits, &self.planned).into_iter().filter(|_| self.sees(PWM));
-        rows.extend(pwm.map(|row| row.required_if(needs_power_up)));
+        rows.extend(pwm.map(|row| row.about("the PWM").required_if(needs_power_up)));
         for (step, limit) in
             self.down_limits().into_iter().enumerate().rev().filter(sees_both).filter(sees_end)
         {
@@ -343,9 +378,11 @@ impl PowerMonitor {
             // The PWM ends with its last pulse.
             let slack = if step >= SUPPLY { self.pwm.longest_period_ms() } else { 0.0 };
             let bounds = bounds(limit, self.planned.down[step], slack);
-            let row = self.down[step].row(DOWN[step], bounds, disorder);
+            let row = down[step].row(DOWN[step], bounds, &disorder).about("the power-down");
             rows.push(row.required_if(needs_power_down && shows(step)));
         }
+        let after_loss = self.lock_loss.iter().filter(|meter| self.now >= meter.loss.from);
+        rows.extend(after_loss.flat_map(|meter| meter.rows(self.limits.video_off_to_vdd_off)));
         rows
     }
 }

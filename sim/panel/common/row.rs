@@ -84,6 +84,9 @@ pub struct Row {
     /// It failed, at least in part, for differing from the plan.
     #[serde(skip)]
     pub(crate) is_off_plan: bool,
+    /// The name of its group of rows, by which a verdict speaks of them if none was observed.
+    #[serde(skip)]
+    pub(crate) topic: Option<&'static str>,
 }
 
 impl Row {
@@ -114,6 +117,7 @@ impl Row {
             cause,
             seen: MinMax::default(),
             is_off_plan: false,
+            topic: None,
         }
     }
 
@@ -183,6 +187,10 @@ impl Row {
             self.verdict = Outcome::Fail;
         }
         self
+    }
+
+    pub(crate) fn about(self, topic: &'static str) -> Self {
+        Self { topic: Some(topic), ..self }
     }
 
     /// Lets the row go unobserved unless it is `required`.

@@ -3,8 +3,11 @@
 use super::min_max::MinMax;
 use super::row::{Row, Unit};
 use crate::base::{Hertz, counted};
-use crate::panel::{Axis, AxisLimits, Limit, Timing};
+use crate::panel::{Axis, AxisLimits, Limit, Timing, TimingLimits};
 use crate::signal::Polarity;
+
+/// How far a few clocks may seem to differ from a frame's mean, through the rounding of their times.
+const ROUNDING_OF_FEW_CLOCKS: f64 = 0.01;
 
 /// The lengths that the parts of a line, or of a frame, have had.
 #[derive(Clone, Copy, Default)]
@@ -38,7 +41,10 @@ pub struct MeasuredTiming {
     /// In cycles of the clock below.
     pub h: AxisMeasure,
     pub v: AxisMeasure,
+    /// The clock's mean over each frame.
     pub clock_hz: MinMax,
+    /// The clock's mean over a few cycles at a time. It is empty if the link does not show that.
+    pub short_term_clock_hz: MinMax,
     pub refresh_hz: MinMax,
     /// The time from the last line's start to the next frame's was not a number of lines.
     pub ragged: bool,
@@ -46,6 +52,8 @@ pub struct MeasuredTiming {
 
 pub struct TimingJudge<'a> {
     pub stated: &'a Timing,
+    /// The limits that `stated` has, and any that stand in for those that it lacks.
+    pub limits: TimingLimits,
     /// The panel takes its timing from DE, and ignores HS and VS.
     pub de_only: bool,
     /// The planned pixel clock, line and frame. Without them only the panel's limits count.
@@ -56,7 +64,7 @@ impl TimingJudge<'_> {
     /// `pixels` is how many each cycle of the measured clock carries. `syncs` are the link's names
     /// for the horizontal and the vertical sync.
     pub fn rows(&self, seen: &MeasuredTiming, pixels: u8, syncs: [&str; 2]) -> Vec<Row> {
-        let (stated, limits, pixels) = (self.stated, &self.stated.limits, f64::from(pixels));
+        let (stated, limits, pixels) = (self.stated, &self.limits, f64::from(pixels));
         let horizontal = AxisJudge {
             name: "horizontal",
             sync: syncs[0],
@@ -79,14 +87,8 @@ impl TimingJudge<'_> {
             plan: self.plan.as_ref().map(|(_, [_, v])| v),
             ..horizontal
         };
-        let planned = self.plan.map(|(clock, _)| clock.0);
-        let clock = seen.clock_hz.times(pixels);
-        let clock =
-            Row::quantity("pixel clock", Unit::Hertz, clock, limits.pixel_clock_hz, planned);
-        let wrong_pll =
-            clock.is_off_plan.then(|| "the PLL's dividers give the wrong clock".to_owned());
         let mut rows = vec![
-            clock.explained(wrong_pll),
+            self.clock_row(seen, pixels),
             horizontal.active("active width").explained(de_fault(seen.h.active, stated.h, pixels)),
             vertical.active("active height").explained(line_fault(seen.v.active, stated.v)),
         ];
@@ -103,6 +105,26 @@ impl TimingJudge<'_> {
         rows.extend(horizontal.syncs());
         rows.extend(vertical.syncs());
         rows
+    }
+
+    /// A steady clock is judged by its mean, which is exact. One that wanders is judged by its extremes.
+    fn clock_row(&self, seen: &MeasuredTiming, pixels: f64) -> Row {
+        let (mean, extremes) =
+            (seen.clock_hz.times(pixels), seen.short_term_clock_hz.times(pixels));
+        let (limit, planned) = (self.limits.pixel_clock_hz, self.plan.map(|(clock, _)| clock.0));
+        let row = |seen, limit| Row::quantity("pixel clock", Unit::Hertz, seen, limit, planned);
+        let is_steady = extremes.min >= mean.min * (1.0 - ROUNDING_OF_FEW_CLOCKS)
+            && extremes.max <= mean.max * (1.0 + ROUNDING_OF_FEW_CLOCKS);
+        if is_steady || mean.is_empty() {
+            let row = row(mean, limit);
+            let wrong_pll = row.is_off_plan.then_some("the PLL's dividers give the wrong clock");
+            return row.explained(wrong_pll.map(str::to_owned));
+        }
+        // Some datasheets bound the clock only through the refresh rate.
+        let (refresh, frame) = (self.limits.refresh_hz, mean.min / seen.refresh_hz.min);
+        let min = limit.min.or(refresh.min.map(|hertz| hertz * frame));
+        let max = limit.max.or(refresh.max.map(|hertz| hertz * frame));
+        row(extremes, Limit { min, max, ..limit }).explained(Some("the clock wanders".to_owned()))
     }
 }
 
@@ -170,7 +192,7 @@ impl AxisJudge<'_> {
             self.row("back porch", self.seen.back, limits.back, |plan| plan.back.into()),
             self.polarity(is_required),
         ]
-        .map(|row| row.required_if(is_required))
+        .map(|row| row.about("the syncs").required_if(is_required))
     }
 
     fn polarity(&self, is_required: bool) -> Row {

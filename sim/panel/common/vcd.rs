@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use super::moment::parse_moment;
 use super::pins::PowerPins;
 use crate::base::output::{Kind, Output};
 use crate::base::seal::Comment;
@@ -34,14 +35,7 @@ impl FromStr for VcdSpan {
     type Err = String;
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
-        let time = |text: &str| {
-            // Without a unit it could be anything, unless it is 0.
-            let has_unit = text.trim_end().ends_with(char::is_alphabetic);
-            let seconds = crate::base::quantity::seconds(text).ok()?;
-            let is_valid = seconds == 0.0 || (has_unit && seconds.is_finite() && seconds > 0.0);
-            is_valid.then(|| (seconds * 1e12).round() as Picoseconds)
-        };
-        match text.split_once("..").map(|(from, to)| (time(from), time(to))) {
+        match text.split_once("..").map(|(from, to)| (parse_moment(from), parse_moment(to))) {
             None if text == "lines" => Ok(Self::Lines),
             None if text == "power" => Ok(Self::Power),
             Some((Some(from), Some(to))) if from < to => Ok(Self::Between(from, to)),

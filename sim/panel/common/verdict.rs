@@ -26,6 +26,11 @@ pub struct Verdict {
     pub(crate) rows: Vec<Row>,
     /// What the run assumed or skipped, a sentence each.
     pub(crate) notes: Vec<Note>,
+    /// What the run could not judge, a phrase each.
+    pub(crate) not_judged: Vec<String>,
+    /// The faults that the cable was taken to have, only because the design undoes them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) assumed_cable_faults: Vec<String>,
 }
 
 impl Verdict {
@@ -54,6 +59,11 @@ impl Verdict {
         &self.notes
     }
 
+    /// What the run could not judge, a phrase each. A pass says nothing of these.
+    pub fn not_judged(&self) -> &[String] {
+        &self.not_judged
+    }
+
     pub(crate) fn new(panel: &str, rows: Vec<Row>, diagnosis: Option<Diagnosis>) -> Self {
         let (root, hint) = diagnosis.map(|found| (found.cause, found.cure)).unzip();
         let failures = rows.iter().filter_map(|row| row.cause.clone());
@@ -65,17 +75,32 @@ impl Verdict {
             causes.push(format!("never observed: {}", missing.join(", ")));
         }
         let passed = causes.is_empty();
-        Self { panel: panel.to_owned(), passed, causes, hint, rows, notes: Vec::new() }
+        // Every run is a logic simulation, so none can judge a voltage.
+        let not_judged = [vec!["voltages".to_owned()], unobserved(&rows)].concat();
+        let (panel, (notes, assumed_cable_faults)) = (panel.to_owned(), Default::default());
+        Self { panel, passed, causes, hint, rows, notes, not_judged, assumed_cable_faults }
     }
 
-    /// Says which facts the panel does not state, and took from the design.
-    pub(crate) fn note_assumptions(&mut self, assumed: &[String], is_planned: bool) {
+    /// Names `what` in the verdict's last line as not judged, and explains that in a note.
+    pub(crate) fn leaves_out(&mut self, what: impl Into<String>, note: impl Into<String>) {
+        self.not_judged.push(what.into());
+        self.notes.push(Note::coverage(note));
+    }
+
+    /// Says what the panel does not state: the facts that were `assumed` from the design, and the
+    /// things for which it gives no limits.
+    pub(crate) fn note_unstated(&mut self, assumed: &[String], limits: &[&str], is_planned: bool) {
         let origin = if is_planned { "taken from the plan" } else { "assumed" };
         if !assumed.is_empty() {
-            self.notes.push(Note::coverage(format!(
-                "not stated by the panel, so {origin} and not checked: {}",
-                assumed.join(", ")
-            )));
+            let assumed = assumed.join(", ");
+            self.leaves_out(
+                format!("what was {origin} ({assumed})"),
+                format!("not stated by the panel, so {origin} and not checked: {assumed}"),
+            );
+        }
+        if !limits.is_empty() {
+            self.not_judged
+                .push(format!("limits that the panel does not state ({})", limits.join(", ")));
         }
     }
 
@@ -103,6 +128,20 @@ impl Verdict {
     }
 }
 
+/// Names the rows that were not observed. A group of which none was observed is named as a whole.
+fn unobserved(rows: &[Row]) -> Vec<String> {
+    let is_unobserved = |row: &Row| row.verdict == Outcome::NotObserved;
+    let mut names: Vec<String> = Vec::new();
+    for row in rows.iter().filter(|row| is_unobserved(row)) {
+        let is_whole = rows.iter().filter(|other| other.topic == row.topic).all(is_unobserved);
+        let name = row.topic.filter(|_| is_whole).unwrap_or(&row.name);
+        if !names.iter().any(|known| known == name) {
+            names.push(name.to_owned());
+        }
+    }
+    names
+}
+
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let cells = |row: &Row| {
@@ -120,7 +159,13 @@ impl fmt::Display for Verdict {
             writeln!(f, "note: {}", printable(&note.to_string()))?;
         }
         let (word, does) = if self.passed { ("PASS", "accepts") } else { ("FAIL", "rejects") };
-        write!(f, "{word}: the virtual {} {does} the signal", printable(&self.panel))
+        write!(f, "{word}: the virtual {} {does} the signal", printable(&self.panel))?;
+        if !self.assumed_cable_faults.is_empty() {
+            let faults = self.assumed_cable_faults.join(", ");
+            let only = if self.passed { ", but only" } else { "" };
+            write!(f, "{only} through a cable with the faults that this design undoes ({faults})")?;
+        }
+        write!(f, ". Not judged: {}.", self.not_judged.join("; "))
     }
 }
 

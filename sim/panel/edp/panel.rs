@@ -308,6 +308,11 @@ impl EdpPanel {
         self.power.timeout()
     }
 
+    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    pub fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
+        self.power.awaits_lock_loss(time)
+    }
+
     pub fn is_powered_down(&self) -> bool {
         self.power.is_powered_down()
     }

@@ -50,7 +50,8 @@ impl EdpPanel {
         rows.extend(self.power.rows());
         rows.extend(self.safety_rows());
         let mut verdict = Verdict::new(&self.setup.panel.name, rows, diagnosis);
-        verdict.note_assumptions(&self.assumptions(), self.setup.is_planned_panel);
+        let missing = self.setup.missing_limits();
+        verdict.note_unstated(&self.assumptions(), &missing, self.setup.is_planned_panel);
         if self.setup.panel.power.is_none() {
             verdict.notes.push(Note::coverage(
                 "the panel states no power sequence, so eDP's usual limits apply",
@@ -237,7 +238,7 @@ impl EdpPanel {
             v,
             clock_hz: seen.refresh_hz.times(declared.h.total() as f64 * seen.lines.min),
             refresh_hz: seen.refresh_hz,
-            ragged: false,
+            ..MeasuredTiming::default()
         };
         self.setup.timing_judge().rows(&timing, 1, ["horizontal sync", "vertical sync"])
     }

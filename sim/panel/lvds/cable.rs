@@ -3,7 +3,7 @@
 use super::miswire::Miswire;
 use super::word::byte_of;
 use crate::base::{Lane, Pair};
-use crate::signal::LvdsFormat;
+use crate::signal::{Cable, LvdsFormat};
 use crate::sim::panel::common::LvdsPins;
 use crate::sim::panel::setup::Setup;
 
@@ -18,10 +18,16 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    /// The cable has the faults of `setup.cable` and the miswires. A fault named by both is there
-    /// once, so a mistake and its cure together pass.
+    /// The cable has the faults of `setup.cable`, and either the miswires or the assumed faults. A
+    /// fault that is named twice is there once.
     pub fn new(setup: &Setup<LvdsFormat>) -> Self {
-        let miswires = &setup.miswires;
+        let (miswires, stated, assumed) = (&setup.miswires, &setup.cable, setup.assumed_cable());
+        let cable = Cable {
+            swap_channels: stated.swap_channels || assumed.swap_channels,
+            inverted: [&stated.inverted[..], &assumed.inverted].concat(),
+            // At most one of the two has an order.
+            lane_order: [&stated.lane_order[..], &assumed.lane_order].concat(),
+        };
         let mut tables = Box::new([[0; 1024]; 2]);
         for pair in Pair::all() {
             let has = |fault: fn(_) -> Miswire| {
@@ -31,8 +37,8 @@ impl Wiring {
             if has(Miswire::Open) {
                 continue;
             }
-            let is_crossed = setup.cable.inverted.contains(&pair) || has(Miswire::Invert);
-            let byte = byte_of(destination(setup, pair));
+            let is_crossed = cable.inverted.contains(&pair) || has(Miswire::Invert);
+            let byte = byte_of(destination(setup, &cable, pair));
             for (legs, delivered) in tables[usize::from(pair.channel)].iter_mut().enumerate() {
                 let [p, n] = [0, 1].map(|leg| legs >> (2 * pair.lane as usize + leg) & 1 != 0);
                 if p != n {
@@ -53,11 +59,11 @@ impl Wiring {
     }
 }
 
-fn destination(setup: &Setup<LvdsFormat>, pair: Pair) -> Pair {
+fn destination(setup: &Setup<LvdsFormat>, cable: &Cable, pair: Pair) -> Pair {
     let Setup { claim, miswires, .. } = setup;
     let declared = |lane: Lane| {
         let position = claim.link.mapping.lanes().iter().position(|&it| it == lane);
-        position.and_then(|at| setup.cable.lane_order.get(at).copied()).unwrap_or(lane)
+        position.and_then(|at| cable.lane_order.get(at).copied()).unwrap_or(lane)
     };
     let mut source = pair.lane;
     for &miswire in miswires {
@@ -71,6 +77,15 @@ fn destination(setup: &Setup<LvdsFormat>, pair: Pair) -> Pair {
             }
         }
     }
-    let is_swapped = setup.cable.swap_channels || miswires.contains(&Miswire::SwapChannels);
+    let is_swapped = cable.swap_channels || miswires.contains(&Miswire::SwapChannels);
     Pair { channel: pair.channel ^ u8::from(is_swapped), lane: declared(source) }
+}
+
+/// Names each fault of `cable` in a few words.
+pub fn faults_of(cable: &Cable) -> Vec<String> {
+    let swapped = cable.swap_channels.then(|| "swapped channels".to_owned());
+    let inverted = cable.inverted.iter().map(|pair| format!("{} inverted", pair.name()));
+    let lanes: Vec<&str> = cable.lane_order.iter().map(|lane| lane.name()).collect();
+    let order = (!lanes.is_empty()).then(|| format!("lanes in the order {}", lanes.join(" ")));
+    swapped.into_iter().chain(inverted).chain(order).collect()
 }

@@ -1,11 +1,13 @@
 //! Names a fault of the link by trial: undoes each likely mistake in a recording of the first
-//! frames, and keeps those that give back the expected picture exactly.
+//! frames, and keeps those that give back the expected picture exactly. Where no picture is expected,
+//! or no mistake gives it back, it keeps those that give back a frame of the right size.
 
 use super::mapping::Decoder;
-use super::miswire::{Miswire, Pairs};
+use super::miswire::Pairs;
+use super::receiver::delayed_clock;
 use super::setup::PanelInput;
-use super::word::{SLOTS, Word, byte_of};
-use crate::base::{Image, Lane, Pair, counted};
+use super::word::{Word, byte_of};
+use crate::base::{Image, Lane, Pair, Rgb, counted};
 use crate::signal::{Mapping, Polarity};
 use crate::sim::panel::common::Diagnosis;
 
@@ -15,11 +17,24 @@ pub struct Recording {
     room: usize,
 }
 
+/// The mistake that explains a recording.
+pub struct Finding {
+    pub diagnosis: Diagnosis,
+    /// What the clock lane carries against the data's slots, if it is out of step with them.
+    pub clock_word: Option<u8>,
+}
+
 #[derive(Clone, Copy)]
 enum Suspect {
-    Wire(Miswire),
-    /// One lane comes so many slots after the others, or before them.
+    SwappedChannels,
+    Inverted(Pairs),
+    Exchanged(Pairs, Lane),
+    /// The clock lanes come so many slots before the data, or after it if negative.
+    ClockEarly(i8),
+    /// One lane comes so many slots after the others, or before them if negative.
     Slipped(Pairs, i8),
+    /// The second channel comes a whole link clock after the first (1), or before it (-1).
+    SecondChannelLate(i8),
     AllDataInverted,
     Mirrored,
     Mapping(Mapping),
@@ -45,43 +60,37 @@ impl Recording {
         }
     }
 
-    /// `expected` is frame 0. A pause in DE of more than `longest_gap` words comes before it.
+    /// `expected` is frame 0, and `size` its width and height. A pause in DE of more than
+    /// `longest_gap` words comes before it.
     pub fn diagnose(
         &self,
         input: PanelInput,
-        expected: &Image,
+        size: [u32; 2],
+        expected: Option<&Image>,
         longest_gap: u64,
-    ) -> Option<Diagnosis> {
-        let trial = Trial { words: &self.words, expected, longest_gap };
-        if trial.shows_picture(input, |_, word, _| word) {
-            return None;
-        }
-        let found: Vec<(String, String)> = suspects(input)
-            .into_iter()
-            .filter(|suspect| suspect.explains(&trial, input))
-            .map(|suspect| suspect.describe(input))
-            .take(3)
-            .collect();
-        // A plain picture may not tell two mistakes apart.
-        let causes: Vec<&str> = found.iter().map(|(cause, _)| cause.as_str()).collect();
-        found.first().map(|(_, cure)| Diagnosis { cause: causes.join(", or "), cure: cure.clone() })
+    ) -> Option<Finding> {
+        let trial = |expected| Trial { words: &self.words, size, expected, longest_gap };
+        expected
+            .and_then(|it| trial(Some(it)).explain(input))
+            .or_else(|| trial(None).explain(input))
     }
 }
 
 fn suspects(input: PanelInput) -> Vec<Suspect> {
-    let mut wires = vec![Miswire::ClockEarly, Miswire::ClockLate];
+    let mut wires = [1, -1, 2, -2, 3, -3].map(Suspect::ClockEarly).to_vec();
     let mut channels = vec![Some(0)];
     if input.channels == 2 {
-        wires.insert(0, Miswire::SwapChannels);
+        wires.insert(0, Suspect::SwappedChannels);
+        wires.extend([1, -1].map(Suspect::SecondChannelLate));
         channels.extend([Some(1), None]);
     }
     let lanes = input.mapping.lanes().iter().copied().filter(|&lane| lane != Lane::Clk);
     for channel in channels {
         for lane in lanes.clone() {
             let pairs = Pairs { channel, lane };
-            wires.push(Miswire::Invert(pairs));
+            wires.push(Suspect::Inverted(pairs));
             let later = lanes.clone().filter(|&other| other > lane);
-            wires.extend(later.map(|other| Miswire::Exchange(pairs, other)));
+            wires.extend(later.map(|other| Suspect::Exchanged(pairs, other)));
         }
     }
     let pairs = (0..input.channels)
@@ -92,11 +101,17 @@ fn suspects(input: PanelInput) -> Vec<Suspect> {
     let mappings = Mapping::ALL.into_iter().filter(|&other| {
         other != input.mapping && other.bits_per_colour() >= input.mapping.bits_per_colour()
     });
-    (wires.into_iter().map(Suspect::Wire))
+    (wires.into_iter())
         .chain([Suspect::AllDataInverted, Suspect::Mirrored, Suspect::DePolarity])
         .chain(mappings.map(Suspect::Mapping))
         .chain(slips)
         .collect()
+}
+
+/// Returns the seven slots of each lane that begin `by` slots into the word `first`.
+fn slots_from(first: Word, second: Word, by: i8) -> Word {
+    let lowest = |count: i8| 0x0101_0101_0101_0101 * ((1 << count) - 1);
+    (first & lowest(7 - by)) << by | second >> (7 - by) & lowest(by)
 }
 
 /// The slots of these pairs in a word.
@@ -106,41 +121,34 @@ fn mask(pairs: Pairs) -> Word {
 
 impl Suspect {
     fn explains(self, trial: &Trial, input: PanelInput) -> bool {
-        const LAST_SLOTS: Word = 0x0101_0101_0101_0101;
+        const SECOND_CHANNEL: Word = Word::MAX << 32;
         let as_sent = |input| trial.shows_picture(input, |_, word, _| word);
+        let were_late = |lanes: Word, by: i8| {
+            trial.shows_picture(input, |previous, word, next| {
+                let moved = if by > 0 {
+                    slots_from(word, next, by)
+                } else {
+                    slots_from(previous, word, 7 + by)
+                };
+                word & !lanes | moved & lanes
+            })
+        };
         match self {
-            Self::Wire(Miswire::SwapChannels) => {
-                trial.shows_picture(input, |_, word, _| word.rotate_left(32))
-            }
-            Self::Wire(Miswire::Invert(pairs)) => {
+            Self::SwappedChannels => trial.shows_picture(input, |_, word, _| word.rotate_left(32)),
+            Self::Inverted(pairs) => {
                 let mask = mask(pairs);
                 trial.shows_picture(input, |_, word, _| word ^ mask)
             }
-            Self::Wire(Miswire::Exchange(pairs, other)) => {
+            Self::Exchanged(pairs, other) => {
                 let (mask, apart) = (mask(pairs), 8 * (other as u32 - pairs.lane as u32));
                 trial.shows_picture(input, |_, word, _| {
                     let differing = (word ^ word >> apart) & mask;
                     word ^ differing ^ differing << apart
                 })
             }
-            Self::Wire(Miswire::ClockEarly) => trial.shows_picture(input, |_, word, next| {
-                (word << 1 & SLOTS) | (next >> 6 & LAST_SLOTS)
-            }),
-            Self::Wire(Miswire::ClockLate) => trial.shows_picture(input, |previous, word, _| {
-                (word & !LAST_SLOTS) >> 1 | (previous & LAST_SLOTS) << 6
-            }),
-            // The receiver sees an open pair for itself.
-            Self::Wire(Miswire::Open(_)) => false,
-            Self::Slipped(pairs, by) => {
-                let mask = mask(pairs);
-                let lowest = mask.trailing_zeros();
-                trial.shows_picture(input, |previous, word, next| {
-                    let slots = [previous, word, next]
-                        .iter()
-                        .fold(0, |all, it| all << 7 | (it & mask) >> lowest);
-                    word & !mask | (slots >> (7 - by) & 127) << lowest
-                })
-            }
+            Self::ClockEarly(by) => were_late(Word::MAX, by),
+            Self::Slipped(pairs, by) => were_late(mask(pairs), by),
+            Self::SecondChannelLate(by) => were_late(SECOND_CHANNEL, 7 * by),
             Self::AllDataInverted => trial.shows_picture(input, |_, word, _| !word),
             Self::Mirrored => as_sent(PanelInput { mirror: !input.mirror, ..input }),
             Self::Mapping(mapping) => as_sent(PanelInput { mapping, ..input }),
@@ -155,20 +163,16 @@ impl Suspect {
     /// The cause and its cure.
     fn describe(self, input: PanelInput) -> (String, String) {
         let each = |pairs: Pairs| if pairs.channel.is_none() { " of each channel" } else { "" };
-        let off = |way: &str| {
-            let cure = "a slot is about 40 cm of cable: make all pairs the same length";
-            (format!("the clock lane is a slot off: it comes {way}"), cure.to_owned())
-        };
         let (cause, cure) = match self {
-            Self::Wire(Miswire::SwapChannels) => (
+            Self::SwappedChannels => (
                 "the channels are swapped: odd and even pixels trade places".to_owned(),
                 "exchange the two channels' wires, or build with --swap-channels".to_owned(),
             ),
-            Self::Wire(Miswire::Invert(pairs) | Miswire::Open(pairs)) => (
+            Self::Inverted(pairs) => (
                 format!("pair {pairs}{} is inverted", each(pairs)),
                 format!("uncross its legs, or build with --invert {pairs}"),
             ),
-            Self::Wire(Miswire::Exchange(pairs, lane)) => (
+            Self::Exchanged(pairs, lane) => (
                 format!(
                     "lanes {pairs} and {}{} are exchanged",
                     Pairs { lane, ..pairs },
@@ -176,8 +180,21 @@ impl Suspect {
                 ),
                 "exchange their wires; --lane-order does it on every channel".to_owned(),
             ),
-            Self::Wire(Miswire::ClockEarly) => off("early"),
-            Self::Wire(Miswire::ClockLate) => off("late"),
+            Self::ClockEarly(by) => (
+                format!(
+                    "the clock lane is {} off: it comes {}",
+                    if by.abs() == 1 { "a slot".to_owned() } else { counted(by.abs(), "slot") },
+                    if by > 0 { "early" } else { "late" }
+                ),
+                "a slot is about 40 cm of cable: make all pairs the same length".to_owned(),
+            ),
+            Self::SecondChannelLate(by) => (
+                format!(
+                    "the second channel comes more than half a link clock {} the first",
+                    if by > 0 { "after" } else { "before" }
+                ),
+                "give both channels the same delay, in the logic and in the cable".to_owned(),
+            ),
             Self::Slipped(pairs, by) => (
                 format!(
                     "lane {pairs} comes {} {}",
@@ -214,21 +231,46 @@ impl Suspect {
 
 struct Trial<'a> {
     words: &'a [Word],
-    expected: &'a Image,
+    /// The width and the height of a frame.
+    size: [u32; 2],
+    /// Without it, any pixels will do.
+    expected: Option<&'a Image>,
     longest_gap: u64,
 }
 
 impl Trial<'_> {
+    fn explain(&self, input: PanelInput) -> Option<Finding> {
+        if self.shows_picture(input, |_, word, _| word) {
+            return None;
+        }
+        // A plain picture may not tell two mistakes apart.
+        let found = suspects(input).into_iter().filter(|suspect| suspect.explains(self, input));
+        let found: Vec<Suspect> = found.take(3).collect();
+        let (_, cure) = found.first()?.describe(input);
+        let causes: Vec<String> = found.iter().map(|suspect| suspect.describe(input).0).collect();
+        let clock_word = match found[..] {
+            [Suspect::ClockEarly(by)] => Some(delayed_clock((-by).rem_euclid(7) as u8)),
+            _ => None,
+        };
+        Some(Finding { diagnosis: Diagnosis { cause: causes.join(", or "), cure }, clock_word })
+    }
+
     /// `undo` makes a word from the previous one, itself and the next.
     fn shows_picture(&self, input: PanelInput, undo: impl Fn(Word, Word, Word) -> Word) -> bool {
         let decoder = Decoder::new(input);
-        let spare_bits = input.mapping.bits_per_colour() - self.expected.bits;
-        let width = self.expected.width as usize;
+        let [width, height] = self.size.map(|length| length as usize);
+        let is_expected = |index: usize, pixel: &Rgb| match self.expected {
+            Some(expected) => {
+                let spare_bits = input.mapping.bits_per_colour() - expected.bits;
+                expected.pixels.get(index) == Some(&pixel.map(|it| it >> spare_bits))
+            }
+            None => index < width * height,
+        };
         let (mut gap, mut has_begun, mut done) = (0, false, 0);
         for near in self.words.windows(3) {
             let decoded = decoder.decode(undo(near[0], near[1], near[2]));
             if !decoded.syncs.de {
-                if done == self.expected.pixels.len() || done % width != 0 {
+                if done == width * height || done % width != 0 {
                     return done % width == 0;
                 }
                 gap += 1;
@@ -240,7 +282,7 @@ impl Trial<'_> {
                     return false;
                 }
                 for pixel in &decoded.pixels[..usize::from(input.channels)] {
-                    if self.expected.pixels.get(done) != Some(&pixel.map(|it| it >> spare_bits)) {
+                    if !is_expected(done, pixel) {
                         return false;
                     }
                     done += 1;

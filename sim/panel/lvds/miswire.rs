@@ -44,6 +44,8 @@ impl FromStr for Pairs {
 /// Pairs are named as on the board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Miswire {
+    /// No mistake. It says that the cable is sound, even if the design undoes a fault.
+    None,
     SwapChannels,
     /// The pair's legs are crossed.
     Invert(Pairs),
@@ -62,7 +64,7 @@ impl Miswire {
             Self::SwapChannels => vec![Pairs { channel: Some(1), lane: Lane::Clk }],
             Self::Invert(pairs) | Self::Open(pairs) => vec![pairs],
             Self::Exchange(pairs, lane) => vec![pairs, Pairs { lane, ..pairs }],
-            Self::ClockEarly | Self::ClockLate => Vec::new(),
+            Self::None | Self::ClockEarly | Self::ClockLate => Vec::new(),
         }
     }
 }
@@ -70,6 +72,7 @@ impl Miswire {
 impl fmt::Display for Miswire {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
+            Self::None => f.write_str("none"),
             Self::SwapChannels => f.write_str("swap-channels"),
             Self::Invert(pairs) => write!(f, "invert:{pairs}"),
             Self::Exchange(pairs, lane) => {
@@ -88,6 +91,7 @@ impl FromStr for Miswire {
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.to_ascii_lowercase();
         match text.split([':', '=']).collect::<Vec<_>>()[..] {
+            ["none"] => Ok(Self::None),
             ["swap-channels"] => Ok(Self::SwapChannels),
             ["clock-early"] => Ok(Self::ClockEarly),
             ["clock-late"] => Ok(Self::ClockLate),
@@ -102,7 +106,7 @@ impl FromStr for Miswire {
             }
             _ => {
                 Err("the mistakes are swap-channels, invert:PAIR, exchange:PAIR:PAIR, open:PAIR, \
-                      clock-early and clock-late"
+                      clock-early and clock-late; none is a sound cable"
                     .to_owned())
             }
         }

@@ -11,6 +11,7 @@ mod panel;
 mod raster;
 mod receiver;
 mod setup;
+mod stall;
 #[cfg(test)]
 mod tests;
 mod word;

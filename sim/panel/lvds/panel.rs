@@ -1,15 +1,16 @@
 //! An LVDS panel: takes the board's pins in order of time, and gives a verdict.
 
-use super::cable::Wiring;
+use super::cable::{Wiring, faults_of};
 use super::diagnosis::Recording;
 use super::mapping::Decoder;
 use super::raster::Raster;
-use super::receiver::Receiver;
+use super::receiver::{CLOCK_LANE, Receiver};
+use super::stall::{Stall, StallWatch};
 use crate::base::{Error, Image, Note, Pair, Picoseconds, Result};
-use crate::signal::{Cable, LvdsFormat};
+use crate::signal::LvdsFormat;
 use crate::sim::panel::common::{
     Diagnosis, LvdsPins, Observation, Outcome, PixelJudge, PowerMonitor, PowerPins, Row, Trace,
-    VcdWriter, Verdict,
+    VcdWriter, Verdict, moment, unstated,
 };
 use crate::sim::panel::setup::Setup;
 
@@ -24,6 +25,9 @@ pub struct LvdsPanel {
     /// For the [`Observation`].
     kept: Option<Image>,
     power: PowerMonitor,
+    stalls: StallWatch,
+    /// When the pairs were first switched off.
+    switched_off_at: Option<Picoseconds>,
     vcd: Option<VcdWriter>,
     is_driven: bool,
     /// Slots while the pairs were driven, and how many of them make a frame.
@@ -60,6 +64,8 @@ impl LvdsPanel {
             raster: Raster::new(canvas, claim.longest_gap_in_frame(), claim.line_clocks()),
             recording: Recording::new(recorded_frames * claim.frame_clocks() as usize),
             power: PowerMonitor::new(&setup.panel, claim.power, setup.power),
+            stalls: StallWatch::new(claim.line_time()),
+            switched_off_at: None,
             vcd: setup.trace.clone().map(|trace| vcd_writer(trace, &sent)).transpose()?,
             kept: None,
             is_driven: false,
@@ -97,12 +103,17 @@ impl LvdsPanel {
         }
         let pixels = &decoded.pixels[..self.channels];
         if let Some(number) = self.raster.clock(time, decoded.syncs, pixels) {
-            self.judge_frame(number);
+            self.judge_frame(time, number);
         }
     }
 
     #[cold]
-    fn judge_frame(&mut self, number: u32) {
+    fn judge_frame(&mut self, time: Picoseconds, number: u32) {
+        if number == 0 {
+            // Wherever in a frame the video starts, its first whole frame ends within about two.
+            let frames = 2.1e12 / self.raster.frames.timing.refresh_hz.min;
+            self.power.video_began(time.saturating_sub(frames as Picoseconds));
+        }
         let had_failed = self.pixels.has_failed();
         if number < self.setup.known_frames {
             self.pixels.frame(number, self.raster.picture());
@@ -116,6 +127,24 @@ impl LvdsPanel {
     /// they change. The frame under way is dropped; [`Self::slot`] resumes.
     pub fn hold(&mut self, time: Picoseconds, pins: LvdsPins) {
         self.legs(time, pins);
+        self.interrupt();
+    }
+
+    /// The design itself has stopped its clock lane, whose last edge was at `time`, and still drives
+    /// the pairs. Call [`Self::clock_resumes`] if the lane runs again.
+    pub fn clock_stops(&mut self, time: Picoseconds) {
+        let has_begun = self.raster.has_begun();
+        self.interrupt();
+        self.stalls
+            .begin(has_begun.then_some(Stall { at: time, what: "the clock lane stands still" }));
+    }
+
+    pub fn clock_resumes(&mut self) {
+        self.stalls.resume();
+    }
+
+    fn interrupt(&mut self) {
+        self.stalls.begin(self.raster.stall(self.setup.longest_blanking()));
         self.receiver.interrupt();
         self.raster.interrupt();
         self.recording.close();
@@ -135,10 +164,13 @@ impl LvdsPanel {
     #[cold]
     fn switch(&mut self, time: Picoseconds) {
         self.is_driven = !self.is_driven;
-        self.power.video(time, self.is_driven);
-        self.receiver.interrupt();
+        self.interrupt();
         self.raster.restart();
-        self.recording.close();
+        let time = self.stalls.end(time, self.power.may_be_powering_down());
+        self.power.video(time, self.is_driven);
+        if !self.is_driven && self.slots > 0 {
+            self.switched_off_at.get_or_insert(time);
+        }
     }
 
     /// From now on, and in the verdict, it is as if the design had no power pins.
@@ -176,6 +208,11 @@ impl LvdsPanel {
         self.power.has_seen_backlight(time)
     }
 
+    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    pub fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
+        self.power.awaits_lock_loss(time)
+    }
+
     pub fn is_powered_down(&self) -> bool {
         self.power.is_powered_down()
     }
@@ -196,6 +233,7 @@ impl LvdsPanel {
     fn video_rows(&self) -> Vec<Row> {
         let mut rows = Vec::from(self.receiver.rows());
         rows.push(self.frames_row());
+        rows.extend((self.frames() > 0).then(|| self.stalls.row()));
         rows.extend(self.setup.timing_judge().rows(
             &self.raster.frames.timing,
             self.channels as u8,
@@ -219,41 +257,91 @@ impl LvdsPanel {
         Row::check(name, &self.frames().to_string(), &wanted, cause)
     }
 
-    fn diagnose(&self) -> Option<Diagnosis> {
-        let mut found = self.receiver.diagnosis().or_else(|| {
-            let input = self.setup.input();
-            let expected = self.pixels.expected(0, input.mapping.bits_per_colour())?;
-            self.recording.diagnose(input, &expected, self.setup.claim.longest_gap_in_frame())
-        })?;
+    /// Also corrects the clock lane's row, if that lane turns out to be out of step with the data.
+    fn diagnose(&self, rows: &mut [Row]) -> Option<Diagnosis> {
+        let miswired = self.receiver.diagnosis().or_else(|| {
+            let (input, picture) = (self.setup.input(), self.raster.picture());
+            let expected = self.pixels.expected(0, input.mapping.bits_per_colour());
+            let gap = self.setup.claim.longest_gap_in_frame();
+            let size = [picture.width, picture.height];
+            let found = self.recording.diagnose(input, size, expected.as_ref(), gap)?;
+            let row = rows.iter_mut().find(|row| row.name == CLOCK_LANE);
+            if let (Some(word), Some(row)) = (found.clock_word, row) {
+                let cause = Some(found.diagnosis.cause.clone());
+                *row = Row::check(CLOCK_LANE, &format!("{word:07b}"), &row.limits, cause);
+            }
+            Some(found.diagnosis)
+        });
+        let Some(mut found) = miswired else { return self.stalls.diagnosis() };
         if self.setup.is_users_transmitter {
             found.cure = "mend that in the transmitter; docs/check.md shows what each slot of each pair carries".into();
         }
         Some(found)
     }
 
-    pub fn finish(mut self, time: Picoseconds) -> Result<Observation> {
-        self.power.advance(time);
-        let mut rows = self.video_rows();
-        let has_failed = self.frames() == 0 || rows.iter().any(|row| row.verdict == Outcome::Fail);
-        let diagnosis = has_failed.then(|| self.diagnose()).flatten();
-        rows.extend(self.power.rows());
-        let mut verdict = Verdict::new(&self.setup.panel.name, rows, diagnosis);
-        verdict.note_assumptions(&self.setup.assumptions(), self.setup.is_planned_panel);
+    /// Adds to `verdict` all that this run assumed or left out.
+    fn note_coverage(&self, verdict: &mut Verdict) {
+        let setup = &self.setup;
+        let missing = setup.missing_limits();
+        verdict.note_unstated(&setup.assumptions(), &missing, setup.is_planned_panel);
+        verdict.assumed_cable_faults = faults_of(&setup.assumed_cable());
         let mut note = |applies: bool, text: &str| {
             verdict.notes.extend(applies.then(|| Note::coverage(text)));
         };
         note(
-            self.setup.panel.power.is_none() && self.setup.power.pins.contains(&true),
+            setup.timing_judge().limits != setup.timing().limits,
+            &format!(
+                "where the panel states no limit, the clock is held to {} to {} times its own, and \
+                 the refresh rate to at least {} times; a panel file can state the real limits",
+                unstated::SLOWEST_CLOCK,
+                unstated::FASTEST_CLOCK,
+                unstated::LOWEST_REFRESH
+            ),
+        );
+        note(
+            !self.pixels.has_expectation(),
+            "nothing says what the picture should be, so its pixels are not judged",
+        );
+        note(
+            setup.panel.power.is_none() && setup.power.pins.contains(&true),
             "the panel states no power sequence, so the strictest known limits apply",
         );
         note(
-            self.setup.claim.link.cable != Cable::default(),
-            "the virtual cable has the faults that this design undoes",
+            setup.assumed_cable() != Default::default(),
+            "the virtual cable has the faults that this design undoes; --miswire names the cable's \
+             faults instead, and `--miswire none` gives a sound cable",
         );
         note(
-            self.frames() > self.setup.known_frames,
-            "later frames were timed, but not compared: only the first picture is known",
+            !setup.miswires.is_empty() && setup.claim.link.cable != setup.cable,
+            "the virtual cable has only the faults that the panel's file and --miswire name, \
+             whatever the design undoes",
         );
+        if self.frames() > setup.known_frames {
+            let note = "later frames were timed, but not compared: only the first picture is known";
+            verdict.leaves_out("the pixels of later frames", note);
+        }
+        let [sees_vdd, ..] = setup.power.pins;
+        if let Some(time) = self.switched_off_at.filter(|_| !sees_vdd).map(moment) {
+            verdict.leaves_out(
+                format!("the end of the video at {time}"),
+                format!(
+                    "every leg is low or undriven at {time}; without panel_vdd_en, a power-down \
+                     cannot be told from a hang"
+                ),
+            );
+        }
+    }
+
+    pub fn finish(mut self, time: Picoseconds) -> Result<Observation> {
+        self.interrupt();
+        self.stalls.end(time, false);
+        self.power.advance(time);
+        let mut rows = self.video_rows();
+        let has_failed = self.frames() == 0 || rows.iter().any(|row| row.verdict == Outcome::Fail);
+        let diagnosis = has_failed.then(|| self.diagnose(&mut rows)).flatten();
+        rows.extend(self.power.rows());
+        let mut verdict = Verdict::new(&self.setup.panel.name, rows, diagnosis);
+        self.note_coverage(&mut verdict);
         if let Some(vcd) = self.vcd.take() {
             verdict.notes.extend(vcd.finish(time)?);
         }

@@ -1,8 +1,12 @@
 //! Finds lines and frames in DE, times the syncs, and draws the picture.
 
+use super::stall::Stall;
 use crate::base::{Image, Picoseconds, Rgb};
 use crate::sim::panel::common::MinMax;
 use crate::sim::panel::common::timing::{AxisMeasure, MeasuredTiming};
+
+/// How many link clocks the short-term frequency is taken over. A line has at least about that many.
+const SHORT_TERM_CLOCKS: u64 = 16;
 
 /// The timing signals during one link clock. `de` is true while it is asserted.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -61,7 +65,8 @@ impl Pulse {
     }
 }
 
-/// Of whole frames only. Lines are counted in link clocks.
+/// The count of whole frames, and their timing. Horizontal lengths are in link clocks, and also cover
+/// the whole lines of a frame that was cut short.
 #[derive(Clone, Copy, Default)]
 pub struct Frames {
     pub count: u32,
@@ -83,6 +88,10 @@ pub struct Raster {
     previous: Option<Syncs>,
     line_start: u64,
     line_end: u64,
+    /// When DE last changed.
+    de_changed_at: Picoseconds,
+    /// When the present run of [`SHORT_TERM_CLOCKS`] began.
+    short_term_start: Option<Picoseconds>,
     hs: Pulse,
     vs: Pulse,
     x: usize,
@@ -107,6 +116,8 @@ impl Raster {
             previous: None,
             line_start: 0,
             line_end: 0,
+            de_changed_at: 0,
+            short_term_start: None,
             hs: Pulse::default(),
             vs: Pulse::default(),
             x: 0,
@@ -119,9 +130,31 @@ impl Raster {
         }
     }
 
-    /// The link clock stopped: the frame under way is lost.
+    /// The link clock stopped. Of the frame under way, only the lines that were finished are kept.
     pub fn interrupt(&mut self) {
-        (self.previous, self.frame, self.line_end) = (None, None, self.clock);
+        if let Some(frame) = self.frame.take().filter(|_| self.frames.count > 0) {
+            let timing = &mut self.frames.timing;
+            timing.h.merge(&frame.h);
+            if self.lines > self.canvas.height as usize {
+                timing.v.active.add(self.lines as f64);
+            }
+        }
+        (self.previous, self.short_term_start, self.line_end) = (None, None, self.clock);
+    }
+
+    /// Returns whether the start of a frame has been seen since the link clock last stopped.
+    pub fn has_begun(&self) -> bool {
+        self.frame.is_some()
+    }
+
+    /// Returns the stall that DE is in, if it has been high for two lines, or low for more than
+    /// `longest_blanking` link clocks.
+    pub fn stall(&self, longest_blanking: u64) -> Option<Stall> {
+        let (since, longest, what) = match self.previous.filter(|_| self.has_begun())?.de {
+            true => (self.line_start, 2 * self.line_clocks, "DE stays active"),
+            false => (self.line_end, longest_blanking, "DE never becomes active again"),
+        };
+        (self.clock - since > longest).then_some(Stall { at: self.de_changed_at, what })
     }
 
     /// The link was switched off, so the next frame is frame 0 again.
@@ -143,8 +176,20 @@ impl Raster {
                 self.x += 1;
             }
         }
+        if self.clock.is_multiple_of(SHORT_TERM_CLOCKS) {
+            self.time_clock(time);
+        }
         self.clock += 1;
         completed
+    }
+
+    /// A PLL may still be pulling in before the first frame, so only what follows is measured.
+    fn time_clock(&mut self, time: Picoseconds) {
+        let start = self.short_term_start.replace(time).filter(|_| self.has_begun());
+        if let Some(start) = start.filter(|&start| start < time) {
+            let hertz = 1e12 * SHORT_TERM_CLOCKS as f64 / (time - start) as f64;
+            self.frames.timing.short_term_clock_hz.add(hertz);
+        }
     }
 
     fn edge(&mut self, time: Picoseconds, now: Syncs) -> Option<u32> {
@@ -155,14 +200,17 @@ impl Raster {
         if now.vs != before.vs {
             self.vs.edge(self.clock, now.vs);
         }
-        if before.de && !now.de {
-            self.line_end = self.clock;
-            if let Some(frame) = &mut self.frame {
-                frame.h.active.add((self.clock - self.line_start) as f64);
-            }
-        }
-        if before.de || !now.de {
+        if before.de == now.de {
             return None;
+        }
+        self.de_changed_at = time;
+        if before.de {
+            self.line_end = self.clock;
+            return None;
+        }
+        // A line counts once the next begins, since switching the link off may cut the last one short.
+        if let Some(frame) = &mut self.frame {
+            frame.h.active.add((self.line_end - self.line_start) as f64);
         }
         let mut completed = None;
         if self.clock - self.line_end > self.longest_gap {

@@ -5,6 +5,8 @@ use super::word::{SLOTS, Word, byte_of};
 use crate::base::{Lane, Pair};
 use crate::sim::panel::common::{Diagnosis, LvdsPins, Row};
 
+/// The name of the verdict's row for the clock lane.
+pub const CLOCK_LANE: &str = "clock lane";
 /// The clock lane, slot 0 first.
 const CLOCK: u8 = 0b110_0011;
 /// An inverted clock lane, framed by its own rising edge.
@@ -13,6 +15,11 @@ const INVERTED_CLOCK: u8 = 0b100_0011;
 const SETTLING: u64 = 7 * 16;
 /// What stays of each byte of the history when it moves up by a slot.
 const OLDER: u128 = 0xfefe_fefe_fefe_fefe_fefe;
+
+/// Returns what a clock lane carries if it comes 0 to 6 slots late.
+pub fn delayed_clock(slots: u8) -> u8 {
+    ((u16::from(CLOCK) * 129) >> slots) as u8 & 127
+}
 
 pub struct Receiver {
     wiring: Wiring,
@@ -124,7 +131,6 @@ impl Receiver {
     }
 
     fn clock_fault(&self) -> Option<String> {
-        let turned = |slots: u8, by: u8| ((u16::from(slots) * 129) >> by) as u8 & 127;
         // Slots in which another lane looks like the clock come one in seven if it is the clock.
         let carrier = self.pairs.iter().find(|&&pair| {
             pair.channel == 0
@@ -149,7 +155,7 @@ impl Receiver {
             (_, [None, Some(slots)]) if slots == !CLOCK & 127 || slots == INVERTED_CLOCK => {
                 "pair lvds1_clk is inverted".to_owned()
             }
-            (_, [None, Some(slots)]) => match (1..7u8).find(|&by| turned(CLOCK, by) == slots) {
+            (_, [None, Some(slots)]) => match (1..7u8).find(|&by| delayed_clock(by) == slots) {
                 Some(1 | 6) => "one channel's clock lane is a slot off the other's".to_owned(),
                 Some(by) => format!("the two clock lanes are {} slots apart", by.min(7 - by)),
                 None => format!("lvds1_clk carries {slots:07b}, not {CLOCK:07b}"),
@@ -174,7 +180,7 @@ impl Receiver {
     }
 
     pub fn rows(&self) -> [Row; 2] {
-        let (pairs, clock) = ("pairs driven", "clock lane");
+        let (pairs, clock) = ("pairs driven", CLOCK_LANE);
         let (wanted, pattern) = (self.pairs.len().to_string(), format!("{CLOCK:07b}"));
         if self.unlocked == 0 {
             return [Row::unseen(pairs, &wanted), Row::unseen(clock, &pattern)];

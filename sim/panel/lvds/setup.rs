@@ -2,7 +2,7 @@
 
 use crate::base::Pair;
 use crate::panel::Axis;
-use crate::signal::{LvdsFormat, Mapping, Polarity};
+use crate::signal::{Cable, LvdsFormat, Mapping, Polarity};
 use crate::sim::panel::setup::{Claim, Setup};
 
 /// How a panel reads its pairs.
@@ -49,6 +49,32 @@ impl Setup<LvdsFormat> {
     pub(crate) fn pairs(&self) -> Vec<Pair> {
         let PanelInput { channels, mapping, .. } = self.input();
         LvdsFormat { channels, mapping, ..self.claim.link.clone() }.pairs()
+    }
+
+    /// Returns the faults that the cable is taken to have only because the design undoes them. Once
+    /// the user describes the cable with miswires, nothing is taken from the design.
+    pub(super) fn assumed_cable(&self) -> Cable {
+        if !self.miswires.is_empty() {
+            return Cable::default();
+        }
+        let (stated, mut undone) = (&self.cable, self.claim.link.cable.clone());
+        undone.swap_channels &= !stated.swap_channels;
+        undone.inverted.retain(|pair| !stated.inverted.contains(pair));
+        undone.lane_order.retain(|_| stated.lane_order.is_empty());
+        undone
+    }
+
+    /// Returns the most link clocks for which DE may stay low: the longest vertical blanking that the
+    /// panel allows, or else a whole frame.
+    pub(super) fn longest_blanking(&self) -> u64 {
+        let (timing, claim) = (self.timing(), &self.claim);
+        let (limits, active) = (timing.limits, f64::from(timing.v.active));
+        let by_total = limits.v.total.max.map(|total| total - active);
+        let lines = by_total.into_iter().chain(limits.v.blanking.max).reduce(f64::min);
+        let line = limits.h.total.max.unwrap_or(0.0) / f64::from(claim.link.channels);
+        let line = line.max(claim.line_clocks() as f64);
+        // The horizontal blanking of the frame's last line comes first.
+        ((lines.unwrap_or(claim.v.total() as f64) + 1.0) * line) as u64
     }
 
     /// A mapping fixes the order of the slots, unless the panel says that it mirrors them.

@@ -296,7 +296,10 @@ fn a_panel_judges_by_the_link_that_it_states() {
     assert_blames(&judge(Mapping::Vesa24, 2, Mapping::Jeida24), "is vesa-24, but the panel takes");
     assert_blames(&judge(Mapping::Vesa24, 2, Mapping::Jeida18), "is vesa-24, but the panel takes");
     assert_blames(&judge(Mapping::Jeida18, 2, Mapping::Vesa24), "not driven: lvds0_d3, lvds1_d3");
-    assert_blames(&judge(Mapping::Jeida18, 1, Mapping::Jeida18), "active width of 24 px");
+    // A panel with one channel gets half of the pixels, and so half of the pixel clock.
+    let halved = judge(Mapping::Jeida18, 1, Mapping::Jeida18);
+    assert_blames(&halved, "pixel clock of 35.000 MHz is below");
+    assert!(halved.causes[1].contains("active width of 24 px"), "{halved}");
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn a_failure_reads_alike_as_table_error_and_json() {
     let table = verdict.to_string();
     let line = table.lines().find(|line| line.starts_with("video to backlight supply")).unwrap();
     assert!(line.contains("175 ms") && line.contains(">= 200 ms") && line.ends_with("FAIL"));
-    assert!(table.ends_with("FAIL: the virtual Bench rejects the signal"));
+    assert!(table.contains("\nFAIL: the virtual Bench rejects the signal. Not judged: voltages"));
     assert!(verdict.result().unwrap_err().to_string().contains("the backlight is on too early"));
     let json = serde_json::to_value(&verdict).unwrap();
     let row = json["rows"].as_array().unwrap().iter().find(|row| row["verdict"] == "fail").unwrap();

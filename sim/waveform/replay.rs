@@ -1,0 +1,127 @@
+//! Passes a file's changes to the judges, and reports what only a waveform shows or leaves out.
+
+use super::file::Levels;
+use super::link::LinkFeed;
+use super::pins::{Taps, pair_names};
+use super::undefined::UndefinedPins;
+use crate::base::{Leg, Picoseconds, Role};
+use crate::sim::panel::{Row, moment};
+
+pub struct Replay {
+    pub feed: LinkFeed,
+    undefined: UndefinedPins,
+    /// The levels at the last change. It is `None` at the file's start and while its dump is paused.
+    previous: Option<Levels>,
+    /// When the file first pauses its dump, if it then resumes it.
+    gap: Option<Picoseconds>,
+    paused_at: Option<Picoseconds>,
+    /// The panel had power at a time next to which the file shows nothing.
+    is_power_hidden: bool,
+    /// A leg was `x` before the link started.
+    had_undefined_legs: bool,
+}
+
+impl Replay {
+    pub fn new(feed: LinkFeed) -> Self {
+        Self {
+            feed,
+            undefined: UndefinedPins::default(),
+            previous: None,
+            gap: None,
+            paused_at: None,
+            is_power_hidden: false,
+            had_undefined_legs: false,
+        }
+    }
+
+    pub fn change(&mut self, time: Picoseconds, levels: Option<Levels>) {
+        let previous = std::mem::replace(&mut self.previous, levels);
+        let Some(levels) = levels else {
+            self.paused_at = Some(time);
+            self.undefined.change(time, 0);
+            return self.feed.pause(time);
+        };
+        if previous.is_none() && time > 0 {
+            self.gap = self.gap.or(self.paused_at);
+            if levels.power().high != 0 || self.feed.has_power() {
+                self.is_power_hidden = true;
+                self.feed.panel.ignore_power();
+            }
+        }
+        self.had_undefined_legs |= self.feed.clocks == 0 && levels.legs().undefined != 0;
+        self.undefined.change(time, levels.power().undefined);
+        self.feed.change(time, levels);
+    }
+
+    pub fn finish(&mut self, time: Picoseconds) {
+        self.feed.finish(time);
+        self.undefined.change(time, 0);
+    }
+
+    /// Returns the rows for what only a waveform shows, and the cure if one of them fails.
+    pub fn rows(&self, taps: &Taps) -> (Vec<Row>, Option<&'static str>) {
+        let equal = Some(self.feed.with_equal_legs).filter(|&pairs| pairs != 0).map(pair_names);
+        let legs = (taps.pairs_with(Leg::N) != 0).then(|| {
+            let measured = if equal.is_some() { "equal" } else { "opposite" };
+            let cause = equal.map(|pairs| format!("both legs are at the same level in {pairs}"));
+            let row = Row::check("legs of a pair", measured, "opposite", cause);
+            (row, "drive each pair's n leg with the inverse of its p leg")
+        });
+        let power = taps.power_pins().contains(&true).then(|| {
+            (
+                self.undefined.row(),
+                "a pin that is x may be high: give its register a reset or an initial value of 0",
+            )
+        });
+        let judged = || power.iter().chain(&legs);
+        let cure = judged().find(|(row, _)| row.cause.is_some()).map(|(_, cure)| *cure);
+        let skew =
+            |name, picoseconds: f64| Row::observed(name, &format!("up to {picoseconds:.0} ps"));
+        let mut rows: Vec<Row> = judged().map(|(row, _)| row.clone()).collect();
+        rows.push(skew("skew of data to clock", self.feed.skew()));
+        rows.extend(self.feed.channel_skew.map(|it| skew("skew between channels", it as f64)));
+        (rows, cure)
+    }
+
+    /// Returns each thing that this file leaves unjudged, with the note that explains why.
+    pub fn omissions(&self, taps: &Taps) -> Vec<(String, String)> {
+        let mut omissions = Vec::new();
+        let mut omit = |what: &str, note: &str| omissions.push((what.to_owned(), note.to_owned()));
+        let absent = Role::POWER.iter().zip(taps.power_pins()).filter(|(_, is_there)| !is_there);
+        let absent: Vec<String> = absent.map(|(role, _)| role.to_string()).collect();
+        match (absent.len(), absent.join(", ")) {
+            (4, _) => omit(
+                "the power sequence",
+                "the file has no power pins, so the power sequence is not judged",
+            ),
+            _ if self.is_power_hidden => omit(
+                "the power sequence",
+                "the file begins or resumes with the panel already on, so power is not judged",
+            ),
+            (0, _) => {}
+            (_, absent) => omit(
+                &absent,
+                &format!("the file lacks {absent}, so intervals that need them are not judged"),
+            ),
+        }
+        match (taps.pairs_with(Leg::N), taps.pairs_with(Leg::P) & !taps.pairs_with(Leg::N)) {
+            (_, 0) => {}
+            (0, _) => omit("the negative legs", "the file has only the positive legs"),
+            (_, lacking) => {
+                let legs = format!("the negative leg of {}", pair_names(lacking));
+                omit(&legs, &format!("the file lacks {legs}"))
+            }
+        }
+        if self.had_undefined_legs && !absent.contains(&Role::POWER[0].to_string()) {
+            omit(
+                "the legs while they were x",
+                "legs that are x before the link starts count as undriven",
+            );
+        }
+        if let Some(time) = self.gap.map(moment) {
+            omit(&format!("the gap from {time}"), &format!("`$dumpoff` pauses the file at {time}"));
+        }
+        omit("skew", "skew is measured, but the panel's description gives no limit to hold it to");
+        omissions
+    }
+}
