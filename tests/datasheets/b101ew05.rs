@@ -31,4 +31,14 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-testbench! { panel: "b101ew05", board: "alchitry-cu", channels: 1, tables: [timing(), power()] }
+/// Section 5.3.2, "Backlight input signal characteristics", in hertz and per cent.
+fn pwm() -> Vec<Limit> {
+    vec![limit("FPWM", PwmFrequency, 200..=20_000), limit("Duty", PwmDuty, 5..=100)]
+}
+
+testbench! {
+    panel: "b101ew05",
+    board: "alchitry-cu",
+    channels: 1,
+    tables: [timing(), power(), pwm()]
+}

@@ -29,4 +29,14 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-testbench! { panel: "b156han04.4", board: "ecp5-5g-evn", channels: 1, tables: [timing(), power()] }
+/// Section 5.2.2, "Backlight input signal characteristics", in hertz and per cent.
+fn pwm() -> Vec<Limit> {
+    vec![limit("FPWM", PwmFrequency, 200..=10_000), limit("Duty", PwmDuty, 5..=100)]
+}
+
+testbench! {
+    panel: "b156han04.4",
+    board: "ecp5-5g-evn",
+    channels: 1,
+    tables: [timing(), power(), pwm()]
+}

@@ -32,4 +32,14 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-testbench! { panel: "b156hw01", board: "alchitry-cu", channels: 2, tables: [timing(), power()] }
+/// Section 5.2.2, "Backlight input signal characteristics", in hertz and per cent.
+fn pwm() -> Vec<Limit> {
+    vec![limit("FPWM", PwmFrequency, 100..=20_000), limit("Duty", PwmDuty, 5..=100)]
+}
+
+testbench! {
+    panel: "b156hw01",
+    board: "alchitry-cu",
+    channels: 2,
+    tables: [timing(), power(), pwm()]
+}

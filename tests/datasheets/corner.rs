@@ -1,4 +1,4 @@
-//! A mode and a power schedule with every quantity at one end of its range, or just past it.
+//! A mode, a power schedule and a PWM with every quantity at one end of its range, or just past it.
 
 use std::time::Duration;
 
@@ -21,12 +21,16 @@ pub enum Side {
 pub struct Corner {
     pub mode: Mode,
     pub power: PowerSchedule,
+    /// The PWM's frequency and its duty cycle in per cent, if the table limits them.
+    pub pwm: Option<(Hertz, u8)>,
     /// The limits that it was pushed to. The others have no such end, or follow from these.
     pub reached: Vec<Limit>,
 }
 
 /// A clock is set this fraction away from its limit.
 const CLOCK_STEP: f64 = 1e-3;
+/// The same for the PWM, whose period is as few as 400 whole cycles.
+const PWM_STEP: f64 = 5e-3;
 
 struct Builder<'a> {
     table: &'a [Limit],
@@ -44,7 +48,8 @@ impl Corner {
         builder.push_axis(&mut mode.v, Quantity::Vertical, 1);
         builder.push_clock(&mut mode);
         builder.push_waits(&mut power);
-        Self { mode, power, reached: builder.reached }
+        let pwm = builder.push_pwm();
+        Self { mode, power, pwm, reached: builder.reached }
     }
 }
 
@@ -97,6 +102,13 @@ impl Builder<'_> {
         if let Some(limit) = limit {
             mode.pixel_clock = Hertz(limit * (1.0 + CLOCK_STEP * f64::from(self.direction())));
         }
+    }
+
+    /// A duty cycle of 100 % has no frequency and cannot be exceeded, so only its minimum is reached.
+    fn push_pwm(&mut self) -> Option<(Hertz, u8)> {
+        let frequency = self.reach(Quantity::PwmFrequency, 0.0)?;
+        let percent = if self.end == End::Minimum { self.count(Quantity::PwmDuty)? } else { 99 };
+        Some((Hertz(frequency * (1.0 + PWM_STEP * f64::from(self.direction()))), percent as u8))
     }
 
     /// To a millisecond from each limit, which is the sequencer's step. It cannot wait less than one.

@@ -15,6 +15,10 @@ pub enum Quantity {
     Vertical(Part),
     /// In milliseconds.
     Power(Interval),
+    /// In hertz.
+    PwmFrequency,
+    /// In per cent.
+    PwmDuty,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +60,8 @@ impl Quantity {
             Self::Vertical(part) => return axis("vertical", "active height", part),
             Self::FrameRate => "refresh rate",
             Self::Clock => "pixel clock",
+            Self::PwmFrequency => "PWM frequency",
+            Self::PwmDuty => "PWM duty cycle",
             Self::Power(Interval::OffTime) => "off time",
             Self::Power(Interval::VddToVideo) => "VDD to video",
             Self::Power(Interval::VideoToSupply) => "video to backlight supply",
@@ -72,7 +78,8 @@ impl Quantity {
     /// The datasheet's unit, and how many of the virtual panel's units make one.
     pub fn unit(self, channels: u32) -> (&'static str, f64) {
         match self {
-            Self::FrameRate => ("Hz", 1.0),
+            Self::FrameRate | Self::PwmFrequency => ("Hz", 1.0),
+            Self::PwmDuty => ("%", 1.0),
             Self::Clock => ("MHz", 1e6 * f64::from(channels)),
             Self::Horizontal(_) => ("clocks", f64::from(channels)),
             Self::Vertical(_) => ("lines", 1.0),
