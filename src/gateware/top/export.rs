@@ -98,7 +98,7 @@ fn header(plan: &Plan, link: &LvdsFormat, pins: &[Port], latency: usize) -> Stri
     let text = format!(
         "\
 {MARK} {version}. Write it again rather than edit it.
-It has been proved in simulation only, never on a real panel.
+It has only been simulated, and has never run on a real panel.
 
 Panel    {panel}: {width}x{height} at {refresh}, {mapping} on {channels} LVDS channel(s)
 Board    {board}
