@@ -21,6 +21,12 @@ pub trait Ratings {
     /// The most that a pin's pull-up gives until the FPGA is configured. `None` if it has none.
     fn pull_up_microamps(&self) -> Option<f64>;
 
+    /// Returns the current with which each leg of a pair feeds the panel until the FPGA is configured.
+    /// It is `None` where a resistor network leads that current to ground, or where there is none.
+    fn leg_leak_microamps(&self) -> Option<f64> {
+        self.pull_up_microamps().filter(|_| self.lvds().is_some_and(|phy| phy.has_drivers()))
+    }
+
     /// The bytes at the flash's start that are kept for the bitstream, in whole blocks of 64 KiB, which
     /// a loader erases together. 0 if the FPGA keeps it elsewhere.
     fn bitstream_room(&self, board: &Board) -> u32;

@@ -24,7 +24,7 @@ pub(super) fn schedule(
 ) -> Result<PowerSchedule> {
     if panel.power.is_none() {
         notes.push(Note::guess(
-            "The panel's power sequence is unknown, so a safe one is used; a panel file from \
+            "The panel's power sequence is unknown, so the usual one is used; a panel file from \
              `relight show` can state its own.",
         ));
     }

@@ -81,12 +81,9 @@ fn driver_notes() -> Vec<Note> {
     [direct, grounds].map(Note::advice).into()
 }
 
-/// Returns the warning for a board whose pull-ups reach the panel's pairs. Where there is a resistor
-/// network, that holds the legs low.
+/// Returns the warning for a board whose pull-ups reach the panel's pairs.
 pub(super) fn flashing_caution(plan: &Plan) -> Option<Note> {
-    let ratings = plan.board.family.ratings();
-    let is_direct = plan.lvds().is_some() && ratings.lvds().is_some_and(|phy| phy.has_drivers());
-    let most = ratings.pull_up_microamps().filter(|_| is_direct)?;
+    let most = plan.lvds().and(plan.board.family.ratings().leg_leak_microamps())?;
     Some(Note::risk(format!(
         "unplug the panel while you flash, and do not leave it on a blank FPGA. Until the FPGA is \
          configured, each leg's pull-up feeds the unpowered panel up to {most} µA."

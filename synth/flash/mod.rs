@@ -69,11 +69,9 @@ impl Flash {
         self.loads.iter().all(|load| load.chip != Chip::Internal)
     }
 
-    /// Returns the current with which each leg feeds the panel while the FPGA is blank, if that is a
-    /// reason to unplug it. A resistor network leads such a current to ground, but a plain wire does not.
+    /// Returns the current with which each leg feeds the panel while the FPGA is blank, if any.
     pub fn leak_microamps(&self) -> Option<f64> {
-        let ratings = self.board.family.ratings();
-        ratings.pull_up_microamps().filter(|_| ratings.lvds().is_some_and(|it| it.has_drivers()))
+        self.board.family.ratings().leg_leak_microamps()
     }
 
     /// Returns what the user should know before anything is written.
