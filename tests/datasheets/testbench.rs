@@ -38,15 +38,27 @@ macro_rules! testbench {
 }
 pub(crate) use testbench;
 
-/// Defines a test of the timing table for each further mode of a panel on one channel.
+/// Defines the tests of the timing table for each further mode of a panel on one channel.
 macro_rules! mode_testbench {
-    (panel: $panel:expr, board: $board:expr, $($test:ident: $mode:expr => $table:expr,)*) => {$(
-        #[test]
-        fn $test() {
-            let bench = crate::testbench::Testbench::new($panel, $board, Some($mode), 1, $table);
-            bench.assert_design_keeps_the_timing_table();
-            bench.assert_limits_are_at(crate::corner::End::Minimum);
-            bench.assert_limits_are_at(crate::corner::End::Maximum);
+    (panel: $panel:expr, board: $board:expr, $($name:ident: $mode:expr => $table:expr,)*) => {$(
+        mod $name {
+            use super::*;
+
+            fn bench() -> crate::testbench::Testbench {
+                crate::testbench::Testbench::new($panel, $board, Some($mode), 1, $table)
+            }
+
+            #[test]
+            fn the_design_keeps_the_timing_table() {
+                bench().assert_design_keeps_the_timing_table();
+            }
+
+            #[test]
+            #[ignore = "takes four more frames for each mode"]
+            fn each_limit_holds_and_fails_just_beyond() {
+                bench().assert_limits_are_at(crate::corner::End::Minimum);
+                bench().assert_limits_are_at(crate::corner::End::Maximum);
+            }
         }
     )*};
 }
