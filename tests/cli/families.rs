@@ -109,7 +109,8 @@ fn both_balls_that_may_be_the_esp32s_gpio0_are_pulled_up_and_neither_is_driven()
         };
         assert!(setting("L2").ends_with("PULLMODE=UP OPENDRAIN=ON;"));
         assert!(setting("F1").contains("\"pull_up\"") && setting("F1").ends_with("PULLMODE=UP;"));
-        assert!(small.read("core.v").contains("input wire  pull_up;"));
+        let core = small.read("core.v");
+        assert!(core.contains("an unused input `pull_up`") && !core.contains("pull_up;"));
     }
 }
 

@@ -261,8 +261,10 @@ fn an_exported_core_builds_with_its_constraints_and_verifies() {
         let export = Export::new(&plan, plan.lvds().unwrap(), 0).unwrap();
         let pins = synth::with_balls(&plan.board, &export.pins).unwrap();
         let constraints = synth::Constraints::of_export(&plan.board, &pins, &export);
+        // A design for an earlier release has no pin `pull_up`.
+        let roles = constraints.ports().skip(1).map(|(port, _)| port.role);
         let outputs: Vec<String> =
-            constraints.ports().skip(1).map(|(port, _)| port.role.to_string()).collect();
+            roles.filter(|&role| role != Role::PullUp).map(|role| role.to_string()).collect();
         let top = format!(
             "module top(input clock, output {});
             relight_core core(.power_on(1'b1), .red(~0), .green(0), .blue(0), .clock_word(), .x(), .y(),

@@ -32,7 +32,6 @@ pub struct ExportedCore {
     pub backlight_en: Signal<Out, Bit>,
     pub legs: Vec<Signal<Out, Bit>>,
     pub tie_high: Optional<Signal<Out, Bit>>,
-    pub pull_up: Optional<Signal<In, Bit>>,
     clocks: Required<Plug<ControlClockPort>>,
     allowed: Synchroniser<Bit>,
     control: Control,
@@ -53,7 +52,6 @@ impl ExportedCore {
         let mut core = Self {
             legs: several(format.legs().len()),
             tie_high: Optional::when(parts.plan.board.has(Role::TieHigh)),
-            pull_up: Optional::when(parts.plan.board.has(Role::PullUp)),
             clocks: parts.cells().control_clock(parts.timebase.division).into(),
             control: parts.control(&one_picture, None)?,
             timing: TimingGenerator::new(&parts.plan.mode, parts.plan.pixels_per_word())?,
@@ -63,7 +61,6 @@ impl ExportedCore {
         };
         core.clock.connect();
         core.power_on.connect();
-        core.pull_up.iter_mut().for_each(Logic::connect);
         [&mut core.red, &mut core.green, &mut core.blue].into_iter().for_each(Logic::connect);
         core.connect_all();
         Ok(core)

@@ -36,7 +36,7 @@ const STAND_INS: &str = "\
 
 pub struct Export {
     pub verilog: String,
-    /// The ports that go to the board's pins.
+    /// The ports that go to the board's pins, and any pin that the board needs only for its pull-up.
     pub pins: Vec<Port>,
     pub clocks: Vec<ClockSpec>,
 }
@@ -45,8 +45,12 @@ impl Export {
     pub fn new(plan: &Plan, link: &LvdsFormat, latency: usize) -> Result<Self> {
         let parts = Parts { plan, timebase: Timebase::of_board(plan) };
         let core = ExportedCore::new(parts, link, latency)?;
-        let pins = parts.ports(&core);
+        let mut pins = parts.ports(&core);
         let modules = verilog::emit(&core, "relight_core", &pins)?;
+        // Only the constraints need this pin. A new port would break a design that connects with `.*`.
+        let pull_up =
+            Port { role: Role::PullUp, direction: Direction::Input, signal: String::new() };
+        pins.extend(plan.board.has(Role::PullUp).then_some(pull_up));
         let stand_ins = parts.cells().stand_ins();
         let verilog = [
             &header(plan, link, &pins, latency),
@@ -92,7 +96,9 @@ fn header(plan: &Plan, link: &LvdsFormat, pins: &[Port], latency: usize) -> Stri
         false => "",
     };
     let pull_up = match plan.board.has(Role::PullUp) {
-        true => "\n  pull_up                 in   not read; the board needs this pin's pull-up",
+        true => {
+            "\n  Also give your top module an unused input `pull_up`: the board needs that pin's pull-up."
+        }
         false => "",
     };
     let text = format!(
