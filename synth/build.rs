@@ -7,7 +7,7 @@ use super::folder::{Folder, checksum};
 use super::pictures::{FLASH_IMAGE, ReportedPictures, flash_image};
 use super::program::Progress;
 use super::report::{Basis, Built, ClockResult, Report, ReportedContent};
-use super::reuse::{Earlier, Made};
+use super::reuse::{Artifacts, PreviousBuild};
 use super::sources::Sources;
 use super::timing::Placement;
 use super::tools::Tools;
@@ -19,7 +19,7 @@ use crate::signal::Pattern;
 const EXPECTED_PICTURE: &str = "expected.png";
 
 /// What the bitstream puts on the panel from power-up, for `verify` to compare with.
-pub enum Shows {
+pub enum ExpectedContent {
     Pattern(Pattern),
     Picture(Image),
     /// The first frame, and all that goes into the flash.
@@ -44,7 +44,7 @@ pub struct Options {
 pub fn build(
     plan: &Plan,
     sources: &Sources,
-    shows: &Shows,
+    shows: &ExpectedContent,
     out: &Path,
     options: Options,
     progress: Progress,
@@ -54,9 +54,9 @@ pub fn build(
         sources.files().into_iter().map(|(name, text)| (name, text.into_bytes())).collect();
     let keeps_netlist = options.netlist || toolchain.always_keeps_netlist();
     let mut report = report(plan, sources, shows);
-    let stored = if let Shows::Stored(_, stored) = shows { Some(stored) } else { None };
+    let stored = if let ExpectedContent::Stored(_, stored) = shows { Some(stored) } else { None };
     let expected = match shows {
-        Shows::Picture(picture) | Shows::Stored(picture, _) => {
+        ExpectedContent::Picture(picture) | ExpectedContent::Stored(picture, _) => {
             Some((EXPECTED_PICTURE, picture.to_png()?))
         }
         _ => None,
@@ -78,10 +78,10 @@ pub fn build(
     let may_reuse = stored.is_some() && Folder::has_been_used(out);
     let tools = (!may_reuse).then(find_tools).transpose()?;
     let mut folder = Folder::lock(out, &names, progress)?;
-    let earlier =
-        stored.and_then(|_| Earlier::find(out, &report, &inputs, options.seed, keeps_netlist));
+    let earlier = stored
+        .and_then(|_| PreviousBuild::find(out, &report, &inputs, options.seed, keeps_netlist));
     let made = match earlier {
-        Some(Earlier { made, logs }) => {
+        Some(PreviousBuild { made, logs }) => {
             progress("the logic is that of the last build here, so its bitstream is kept");
             start(&mut folder)?;
             logs.iter().try_for_each(|(name, text)| folder.write(name, text))?;
@@ -96,7 +96,7 @@ pub fn build(
             run_tools(plan, flow, &tools, options, &mut folder, progress)?
         }
     };
-    let Made { mut built, bitstream, routed, netlist } = made;
+    let Artifacts { mut built, bitstream, routed, netlist } = made;
     name_the_sources_of_figures(&mut built, plan, sources);
     // Where `verify` cannot read the bitstream back, it runs this.
     routed.iter().try_for_each(|routed| folder.write(ROUTED, routed))?;
@@ -129,7 +129,7 @@ fn run_tools(
     options: Options,
     folder: &mut Folder,
     progress: Progress,
-) -> Result<Made> {
+) -> Result<Artifacts> {
     let outcome = flow.run(options.seed, progress).and_then(|(placement, bitstream)| {
         flow.check_packed(&bitstream, &plan.phy.pll, progress).map(|()| (placement, bitstream))
     });
@@ -146,7 +146,7 @@ fn run_tools(
 
     let Placement { seed, cells, clocks, crossings, .. } = placement;
     let built = Built { cells, tools: tools.versions(), seed, clocks, crossings };
-    Ok(Made { built, bitstream, routed: flow.routed(seed), netlist })
+    Ok(Artifacts { built, bitstream, routed: flow.routed(seed), netlist })
 }
 
 /// Adds the serial clock of a gearbox, and marks each figure that nextpnr did not time on the routed
@@ -169,13 +169,13 @@ fn name_the_sources_of_figures(built: &mut Built, plan: &Plan, sources: &Sources
 }
 
 /// All that is known before any tool runs.
-fn report(plan: &Plan, sources: &Sources, shows: &Shows) -> Report {
+fn report(plan: &Plan, sources: &Sources, shows: &ExpectedContent) -> Report {
     let content = match shows {
-        Shows::Pattern(pattern) => Some(ReportedContent::Pattern(pattern.name())),
-        Shows::Picture(_) | Shows::Stored(..) => {
+        ExpectedContent::Pattern(pattern) => Some(ReportedContent::Pattern(pattern.name())),
+        ExpectedContent::Picture(_) | ExpectedContent::Stored(..) => {
             Some(ReportedContent::Picture(EXPECTED_PICTURE.into()))
         }
-        Shows::Nothing => None,
+        ExpectedContent::Nothing => None,
     };
     let ports = sources.pins.iter().map(|(port, _)| port.role);
     // A transceiver's pins are no ports of the design.

@@ -8,7 +8,7 @@ use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::program::Progress;
-use crate::base::output::Part;
+use crate::base::output::StagedFile;
 use crate::base::seal::CHECKSUM;
 use crate::base::{Error, Result, interrupt};
 
@@ -68,7 +68,7 @@ impl Folder {
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         let path = self.path.join(name);
         let mut write = || -> io::Result<()> {
-            let part = Part::new(&path, &mut &*bytes)?;
+            let part = StagedFile::new(&path, &mut &*bytes)?;
             let entry = format!("{} {name}\n", checksum(bytes));
             self.ledger.write_all(entry.as_bytes())?;
             part.add()

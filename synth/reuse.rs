@@ -8,19 +8,19 @@ use super::folder::checksum;
 use super::report::{Built, Report};
 
 /// What the tools made.
-pub struct Made {
+pub struct Artifacts {
     pub built: Built,
     pub bitstream: Vec<u8>,
     pub routed: Option<Vec<u8>>,
     pub netlist: Option<Vec<u8>>,
 }
 
-pub struct Earlier {
-    pub made: Made,
+pub struct PreviousBuild {
+    pub made: Artifacts,
     pub logs: Vec<(&'static str, Vec<u8>)>,
 }
 
-impl Earlier {
+impl PreviousBuild {
     /// That in `folder`, if it is whole, was made from the same `sources` for the same part, and has
     /// the `seed` and the netlist that are asked for. `wanted` is the report of the build to come.
     pub fn find(
@@ -36,7 +36,7 @@ impl Earlier {
         let whole = |bytes: Option<Vec<u8>>, crc: &Option<String>| {
             bytes.filter(|bytes| Some(checksum(bytes)) == *crc)
         };
-        let made = Made {
+        let made = Artifacts {
             built: report
                 .built
                 .clone()

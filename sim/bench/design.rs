@@ -8,7 +8,7 @@ use super::timebase;
 use crate::base::{Hertz, Result, Role};
 use crate::gateware::hdl::{Direction, Port, verilog};
 use crate::gateware::phy::flash_pads::FlashPads;
-use crate::gateware::top::{Parts, Timebase, Top};
+use crate::gateware::top::{DesignBuilder, Timebase, Top};
 use crate::gateware::video::source::Screen;
 use crate::gateware::video::{Content, Stored};
 use crate::plan::Plan;
@@ -59,20 +59,20 @@ pub fn decoder<'a>(plan: &Plan, stored: &'a Stored) -> Decoder<'a> {
 }
 
 /// A design whose pins and PLLs are joined to the bench.
-pub struct Wired {
+pub struct BenchNetlist {
     pub netlist: Netlist,
     pub(super) opaque: Vec<Opaque>,
     pub pinout: Pinout,
 }
 
-pub fn wire(plan: &Plan, content: &Content) -> Result<Wired> {
+pub fn wire(plan: &Plan, content: &Content) -> Result<BenchNetlist> {
     let timebase = match plan.link.kind() {
         LinkKind::Lvds => timebase::for_lvds(plan),
         // AUX needs the real control clock.
         LinkKind::Edp => Timebase::of_board(plan),
     };
-    let top = Top::new(Parts { plan, timebase }, content)?;
-    let mut wired = Wired::new(&top, top.ports(), timebase.oscillator)?;
+    let top = Top::new(DesignBuilder { plan, timebase }, content)?;
+    let mut wired = BenchNetlist::new(&top, top.ports(), timebase.oscillator)?;
     wired.pinout.leds_active_low = plan.board.leds.active_low;
     wired.join_ddc(Top::DDC_PORT);
     if content.stored().is_some() {
@@ -100,7 +100,7 @@ pub fn wire(plan: &Plan, content: &Content) -> Result<Wired> {
     Ok(wired)
 }
 
-impl Wired {
+impl BenchNetlist {
     pub(super) fn new(top: &impl Block, ports: &[Port], oscillator: Hertz) -> Result<Self> {
         verilog::check(top)?;
         let (netlist, opaque) = tree::read(top);

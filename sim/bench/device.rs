@@ -353,10 +353,13 @@ impl Device {
     pub(super) fn tick_word(&mut self) {
         let Some((edges, input)) = &mut self.word else { return };
         edges.count += 1.0;
+        let time = (edges.count * edges.period) as Picoseconds;
+        self.flash.iter().for_each(|flash| flash.answer(time, &mut self.engine));
         for level in [1, 0] {
             self.engine.set(*input, level);
             self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
         }
+        self.flash.iter_mut().for_each(|flash| flash.watch(time, &self.engine));
     }
 }
 

@@ -1,7 +1,7 @@
 //! The virtual eDP panel on the bench: when it wants the lanes, and when it has seen enough.
 
 use super::device::{Lanes, Output, Pins};
-use super::end::{End, Judge, RunOptions, milliseconds};
+use super::end::{CheckingPanel, PanelModel, RunOptions, milliseconds};
 use crate::base::{Picoseconds, Result, Role};
 use crate::protocol::LinkStatus;
 use crate::signal::EdpFormat;
@@ -96,7 +96,7 @@ impl EdpEnd {
     }
 }
 
-impl End for EdpEnd {
+impl PanelModel for EdpEnd {
     #[inline]
     fn answer(&self, time: Picoseconds) -> Option<[bool; 2]> {
         Some([self.panel.aux(time), self.panel.hpd(time)])
@@ -168,7 +168,7 @@ impl End for EdpEnd {
     }
 }
 
-impl Judge for EdpEnd {
+impl CheckingPanel for EdpEnd {
     fn activity(&self) -> &'static str {
         match self.panel.has_video() {
             true if self.runs => "receiving video",

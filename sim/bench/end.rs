@@ -5,7 +5,7 @@ use crate::base::{MILLISECOND, Picoseconds, Result};
 use crate::sim::panel::{LockLoss, Observation};
 
 /// The panel's end of a device's pins.
-pub trait End {
+pub trait PanelModel {
     /// The levels that it drives back at `time`: AUX and HPD.
     fn answer(&self, _time: Picoseconds) -> Option<[bool; 2]> {
         None
@@ -30,7 +30,7 @@ pub trait End {
 }
 
 /// An end that knows when it has seen enough, and gives a verdict.
-pub trait Judge: End {
+pub trait CheckingPanel: PanelModel {
     /// What is going on, for a progress line.
     fn activity(&self) -> &'static str;
 

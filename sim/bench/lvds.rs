@@ -1,7 +1,7 @@
 //! The virtual LVDS panel on the bench: when it wants the serial clock, and when it has seen enough.
 
 use super::device::{LOCK, Lanes, Pins};
-use super::end::{End, Judge, RunOptions, milliseconds};
+use super::end::{CheckingPanel, PanelModel, RunOptions, milliseconds};
 use crate::base::{MICROSECOND, MILLISECOND, Note, Picoseconds, Result};
 use crate::signal::LvdsFormat;
 use crate::sim::panel::lvds::LvdsPanel;
@@ -75,7 +75,7 @@ impl LvdsEnd {
     }
 }
 
-impl End for LvdsEnd {
+impl PanelModel for LvdsEnd {
     #[inline]
     fn cycle(&mut self, time: Picoseconds, pins: Pins, [legs, ..]: Lanes) {
         if pins.control() != self.control {
@@ -106,7 +106,7 @@ impl End for LvdsEnd {
     }
 }
 
-impl Judge for LvdsEnd {
+impl CheckingPanel for LvdsEnd {
     fn activity(&self) -> &'static str {
         match (self.is_driven(), self.runs) {
             (true, true) => "receiving video",

@@ -20,6 +20,6 @@ pub mod tests;
 pub mod timebase;
 
 pub use self::device::{Device, Input, Lanes, LinkClocks, Output, Pinout, Pins, StartUp};
-pub use self::end::{End, Progress, RunOptions};
+pub use self::end::{PanelModel, Progress, RunOptions};
 pub use self::judge::judge;
 pub use self::run::Bench;

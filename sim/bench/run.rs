@@ -1,7 +1,7 @@
 //! The run loop.
 
 use super::device::{ClockEdges, Device, Input};
-use super::end::{End, Judge, Progress};
+use super::end::{CheckingPanel, PanelModel, Progress};
 use crate::base::{MICROSECOND, MILLISECOND, Picoseconds, Result, interrupt};
 use crate::sim::panel::Observation;
 
@@ -23,7 +23,7 @@ pub struct Bench<E> {
     start_up_cycles: u32,
 }
 
-impl<E: End> Bench<E> {
+impl<E: PanelModel> Bench<E> {
     pub fn new(device: Device, end: E) -> Self {
         let start_up_cycles = device.start_up.cycles;
         Self { device, end, now: 0, next_step: 0, is_locked: false, start_up_cycles }
@@ -117,7 +117,7 @@ impl<E: End> Bench<E> {
     }
 }
 
-impl<J: Judge> Bench<J> {
+impl<J: CheckingPanel> Bench<J> {
     /// Powers the panel up and, if it waits for that, holds the button until it is down again. The run
     /// also lasts until the design has acted on any loss of lock.
     pub fn run(mut self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {

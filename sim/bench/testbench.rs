@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::Block;
 
-use super::design::Wired;
+use super::design::BenchNetlist;
 use super::device::{Device, LinkClocks, check_clock};
 use super::end::RunOptions;
 use super::lvds::LvdsEnd;
@@ -73,7 +73,7 @@ impl<B: Block> Testbench<B> {
             ..PowerView::default()
         };
 
-        let mut wired = Wired::new(&self.design, &ports, self.oscillator)?;
+        let mut wired = BenchNetlist::new(&self.design, &ports, self.oscillator)?;
         if wired.signal(&format!("{pll}.clock")).is_empty() {
             return Err(Error::design(format!(
                 "the design has no block `{pll}` with an output `clock`"

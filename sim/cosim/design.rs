@@ -10,7 +10,7 @@ use super::{COPY_CELLS, run, small_plan};
 use crate::base::Hertz;
 use crate::gateware::phy::ice40::lvds::LvdsPhy;
 use crate::gateware::system::host::clocks_per_bit;
-use crate::gateware::top::{Design, Parts, Timebase, Top};
+use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
 use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
@@ -25,7 +25,7 @@ const TIMEBASE: Timebase = Timebase { oscillator: Hertz(4e3), division: 2 };
 /// The PLL has no model, so the bench drives its outputs. It loses lock once, at `upset`.
 fn bench(plan: &Plan, content: &Content, upset: u64) -> Bench<Top> {
     let locked = Stimulus::new(move |cycle, _, _| (cycle > 10 && cycle / 8 != upset / 8).into());
-    Bench::new(Top::new(Parts { plan, timebase: TIMEBASE }, content).unwrap())
+    Bench::new(Top::new(DesignBuilder { plan, timebase: TIMEBASE }, content).unwrap())
         .clock(|b| &mut b.clock)
         .clock(|b| &mut b.lvds[0].phy.inner::<LvdsPhy>().pll.clock)
         .input(|b| &mut b.lvds[0].phy.inner::<LvdsPhy>().pll.locked, locked)

@@ -13,7 +13,7 @@ use crate::gateware::phy::ecp5::lock::LockCounter;
 use crate::gateware::phy::ecp5::serdes_reset::SerdesReset;
 use crate::gateware::system::host::clocks_per_bit;
 use crate::gateware::top::edp::EdpOutput;
-use crate::gateware::top::{Design, Parts, Timebase, Top};
+use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
 use crate::gateware::video::Content;
 
 /// The slowest control clock at which AUX works.
@@ -73,7 +73,7 @@ fn output(lanes: u8, bits: u8) -> EdpOutput {
     let (mut plan, link) = small_plan(lanes, bits);
     plan.mode.v.active = 6;
     let timebase = Timebase { oscillator: Hertz(100e3), division: 1 };
-    EdpOutput::new(Parts { plan: &plan, timebase }, &link).unwrap()
+    EdpOutput::new(DesignBuilder { plan: &plan, timebase }, &link).unwrap()
 }
 
 /// A sync of the small plan's mode, from the word's column and line. A word lasts six ticks.
@@ -131,7 +131,7 @@ fn top(content: &Content, division: u32, requests: &[(usize, &[u8])]) -> Bench<T
         line.extend(serial_line(&[request.into()], cycles_per_bit.round() as usize));
     }
     let mut sink = Sink::new(timebase.oscillator, &[]);
-    Bench::new(Top::new(Parts { plan: &plan, timebase }, content).unwrap())
+    Bench::new(Top::new(DesignBuilder { plan: &plan, timebase }, content).unwrap())
         .against(design.verilog(), "top", design.ports())
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.uart_rx[0], script(line))

@@ -10,7 +10,7 @@ use crate::board::Board;
 use crate::gateware::phy::gearbox::GearboxPhy;
 use crate::gateware::top::core::ExportedCore;
 use crate::gateware::top::export::Export;
-use crate::gateware::top::{Parts, Timebase};
+use crate::gateware::top::{DesignBuilder, Timebase};
 use crate::panel;
 use crate::plan::testing::{axis_timing, even_schedule};
 use crate::plan::{Options, Plan};
@@ -22,8 +22,11 @@ fn exported_core(board: &str, edit: impl Fn(&str) -> String) -> Bench<ExportedCo
     (plan.mode.h, plan.mode.v) = (axis_timing([72, 4, 2, 4]), axis_timing([4, 1, 2, 1]));
     let link = plan.lvds().unwrap().clone();
     let export = Export::new(&plan, &link, 1).unwrap();
-    let core =
-        ExportedCore::new(Parts { plan: &plan, timebase: Timebase::of_board(&plan) }, &link, 1);
+    let core = ExportedCore::new(
+        DesignBuilder { plan: &plan, timebase: Timebase::of_board(&plan) },
+        &link,
+        1,
+    );
     let locked = Stimulus::new(|cycle, _, _| (cycle > 10 && cycle / 10 != 250).into());
     Bench::new(core.unwrap())
         .against(

@@ -16,7 +16,7 @@ use crate::gateware::phy::ice40::lvds::LvdsPhy;
 use crate::gateware::system::host::clocks_per_bit;
 use crate::gateware::top::core::ExportedCore;
 use crate::gateware::top::export::Export;
-use crate::gateware::top::{Design, Parts, Timebase, Top};
+use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
 use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::plan::testing::even_schedule;
@@ -41,7 +41,7 @@ fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
         sda_out.set(lines.sda);
         lines.scl
     };
-    Bench::new(Top::new(Parts { plan: &plan, timebase }, &Content::NoVideo).unwrap())
+    Bench::new(Top::new(DesignBuilder { plan: &plan, timebase }, &Content::NoVideo).unwrap())
         .against(design.verilog(), "top", design.ports())
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.uart_rx[0], script(serial_line(&requests, cycles_per_bit as usize)))
@@ -70,7 +70,7 @@ fn exported_core(channels: u8, latency: usize, prefix: &str) -> Bench<ExportedCo
     };
     Bench::new(
         ExportedCore::new(
-            Parts { plan: &plan, timebase: Timebase::of_board(&plan) },
+            DesignBuilder { plan: &plan, timebase: Timebase::of_board(&plan) },
             &link,
             latency,
         )

@@ -16,7 +16,8 @@ const READ: u32 = 0x3b;
 const IDENTITY: u32 = 0xef_4016;
 
 /// What can be wrong with the flash of a simulated board.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum FlashFault {
     /// It holds no pictures
     Erased,

@@ -18,7 +18,7 @@ use crate::base::Hertz;
 use crate::gateware::hdl::verilog;
 use crate::gateware::link::edp::backlight;
 use crate::gateware::system;
-use crate::gateware::top::{Parts, Timebase, Top};
+use crate::gateware::top::{DesignBuilder, Timebase, Top};
 use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
@@ -118,7 +118,7 @@ fn control(link: Link) -> String {
     let plan = Plan { power: UNEVEN_SCHEDULE, ..for_built_in(panel) };
     let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
     let (timebase, content) = (Timebase { oscillator, division: 1 }, Content::default());
-    emit(&mut Top::new(Parts { plan: &plan, timebase }, &content).unwrap().control)
+    emit(&mut Top::new(DesignBuilder { plan: &plan, timebase }, &content).unwrap().control)
 }
 
 fn aux_backlight() -> String {

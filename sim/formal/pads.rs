@@ -13,7 +13,7 @@ use super::{CYCLES_A_MILLISECOND, ON_FAULT};
 use crate::base::Hertz;
 use crate::board::Board;
 use crate::gateware::hdl::verilog;
-use crate::gateware::top::{Parts, Timebase, Top};
+use crate::gateware::top::{DesignBuilder, Timebase, Top};
 use crate::gateware::video::Content;
 use crate::panel;
 use crate::plan::testing::UNEVEN_SCHEDULE;
@@ -74,7 +74,7 @@ impl Subject {
         let plan = Plan::new(&panel, &board.unwrap(), &Options::default()).unwrap();
         let plan = Plan { power: UNEVEN_SCHEDULE, ..plan };
         let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
-        let parts = Parts { plan: &plan, timebase: Timebase { oscillator, division: 1 } };
+        let parts = DesignBuilder { plan: &plan, timebase: Timebase { oscillator, division: 1 } };
         let top = Top::new(parts, &Content::default()).unwrap();
         verilog::emit(&top, "top", top.ports()).unwrap()
     }

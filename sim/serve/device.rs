@@ -6,7 +6,9 @@ use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::signal::{EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::edp::EdpEnd;
-use crate::sim::bench::{Bench, Device, End, Input, Lanes, Output, Pins, RunOptions, design};
+use crate::sim::bench::{
+    Bench, Device, Input, Lanes, Output, PanelModel, Pins, RunOptions, design,
+};
 use crate::sim::flash::FlashFault;
 use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::lvds::LvdsPanel;
@@ -30,12 +32,12 @@ pub struct Faults<'a> {
     pub flash: Option<FlashFault>,
 }
 
-pub enum Served {
+pub enum SimulatedBoard {
     Lvds(Box<Lvds>),
     Edp(Box<Edp>),
 }
 
-impl Served {
+impl SimulatedBoard {
     /// An eDP panel answers for its own `eeprom`, over AUX.
     pub fn new(plan: &Plan, content: &Content, eeprom: &Eeprom, faults: Faults) -> Result<Self> {
         let mut device = design::device(plan, content)?;
@@ -100,7 +102,7 @@ struct Snapshot {
     slots: u64,
 }
 
-impl End for Snapshot {
+impl PanelModel for Snapshot {
     fn cycle(&mut self, _time: Picoseconds, _pins: Pins, _lanes: Lanes) {}
 
     /// The time stands still, so the panel is given the slot's number in its place.

@@ -1,6 +1,7 @@
 //! A panel's EDID EEPROM and the I2C bus that it sits on.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum BusFault {
     /// No EEPROM answers
     Absent,

@@ -16,9 +16,9 @@ mod watch;
 
 use std::time::Duration;
 
-use self::device::{Outputs, Served};
+use self::device::{Outputs, SimulatedBoard};
 use self::endpoint::{Endpoint, Tcp};
-use self::watch::Watch;
+use self::watch::PowerPinLogger;
 use crate::base::{Error, Hertz, Image, Result};
 use crate::gateware::system::host::clocks_per_bit;
 use crate::gateware::top::HostConfig;
@@ -48,12 +48,12 @@ pub enum Event {
 
 /// A board with its panel. Simulated time stands still while nothing can happen.
 pub struct Server {
-    device: Served,
+    device: SimulatedBoard,
     clock: Hertz,
     endpoint: Box<dyn Endpoint>,
     chip: SerialChip,
     eeprom: Eeprom,
-    watch: Watch,
+    watch: PowerPinLogger,
     outputs: Outputs,
     /// In cycles of the control clock, like the next four.
     now: u64,
@@ -87,7 +87,7 @@ impl Server {
                 error.hint("give uart_rx and uart_tx a ball in the board's file")
             });
         }
-        let mut device = Served::new(plan, content, &eeprom, faults)?;
+        let mut device = SimulatedBoard::new(plan, content, &eeprom, faults)?;
         let endpoint = open_endpoint(tcp)?;
         let clock = device.control_clock();
         let cycles = |time: Duration| (time.as_secs_f64() * clock.0) as u64;
@@ -102,7 +102,7 @@ impl Server {
             power.supply_off_to_video_off,
             power.video_off_to_vdd_off,
         ];
-        let watch = Watch::new(clock, plan.backlight.frequency);
+        let watch = PowerPinLogger::new(clock, plan.backlight.frequency);
         let (width, height) = (plan.mode.h.active, plan.mode.v.active);
         Ok(Self {
             outputs: device.step(true, Lines::default()),

@@ -1,6 +1,6 @@
 //! The serial port of the real bitstream.
 
-use super::device::Served;
+use super::device::SimulatedBoard;
 use super::{Eeprom, Faults, Lines, SerialChip};
 use crate::base::Image;
 use crate::board::Board;
@@ -15,7 +15,7 @@ use crate::sim::bench::{Bench, Input, RunOptions, design};
 use crate::sim::netlist::Choice;
 use crate::sim::panel::reference;
 use crate::sim::verify::Verification;
-use crate::synth::{self, Shows, Sources};
+use crate::synth::{self, ExpectedContent, Sources};
 
 #[test]
 #[ignore = "needs yosys, nextpnr-ice40 and icestorm"]
@@ -24,7 +24,7 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     let plan = for_built_in("b156hw01");
     let sources = Sources::new(&plan.board, &Design::new(&plan, &Content::default()).unwrap());
     let options = synth::Options { no_install: true, ..Default::default() };
-    let shows = Shows::Pattern(Pattern::default());
+    let shows = ExpectedContent::Pattern(Pattern::default());
     let report = synth::build(&plan, &sources.unwrap(), &shows, folder.path(), options, &|_| {});
     let report = report.unwrap().built.unwrap();
     // The README's "about 1500".
@@ -84,7 +84,8 @@ fn the_button_steps_through_the_slides_and_the_test_card_is_one_press_away() {
         (0..3).map(|it| design::decoder(&plan, &stored).slide(it)).chain([card]).collect();
     let content = Content::Stored { stored, minimal: true };
     let mut board =
-        Served::new(&plan, &content, &Eeprom::new(Vec::new(), None), Faults::default()).unwrap();
+        SimulatedBoard::new(&plan, &content, &Eeprom::new(Vec::new(), None), Faults::default())
+            .unwrap();
     let mut after_press = |ms: u32| {
         for (is_pressed, ms) in [(true, ms), (false, 40)] {
             board.press(is_pressed);

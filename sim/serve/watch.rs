@@ -12,7 +12,7 @@ pub enum Change {
 }
 
 /// Takes the pins in each cycle of the control clock.
-pub struct Watch {
+pub struct PowerPinLogger {
     clock: Hertz,
     /// Cycles without an edge after which the PWM pin counts as steady.
     pub steady_after: u64,
@@ -24,7 +24,7 @@ pub struct Watch {
     reported: (u64, u64),
 }
 
-impl Watch {
+impl PowerPinLogger {
     pub fn new(clock: Hertz, pwm: Hertz) -> Self {
         let steady_after = (1.5 * clock.0 / pwm.0) as u64;
         Self {

@@ -2,7 +2,7 @@
 //! closed.
 //!
 //! Each ends the process at once, unless something has to be undone first: a temporary folder, a
-//! raw terminal, a powered panel. Whatever owns such a thing holds a [`Deferral`], and calls
+//! raw terminal, a powered panel. Whatever owns such a thing holds a [`SignalGuard`], and calls
 //! [`check`] while it works. The signal takes effect when the last deferral is dropped.
 //!
 //! Ctrl-Z is held back in the same way, by a [`StopDeferral`].
@@ -120,14 +120,14 @@ impl Gate {
 /// Holds back the signals that end the process while it lives. In a struct it goes last, so that it
 /// is dropped last.
 #[must_use]
-pub struct Deferral(());
+pub struct SignalGuard(());
 
-pub fn defer() -> Deferral {
+pub fn defer() -> SignalGuard {
     handlers().ending.hold();
-    Deferral(())
+    SignalGuard(())
 }
 
-impl Drop for Deferral {
+impl Drop for SignalGuard {
     fn drop(&mut self) {
         handlers().ending.release();
     }

@@ -12,7 +12,7 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::error::{Error, Result};
-use super::interrupt::{self, Deferral};
+use super::interrupt::{self, SignalGuard};
 use super::note::Note;
 use super::seal::{self, Comment, Seal};
 
@@ -126,7 +126,7 @@ impl Output {
         }
         draft.rewind().map_err(|cause| self.failure(cause))?;
         let part = self.stage(draft)?;
-        part.map_or(Ok(()), Part::replace).map_err(|cause| self.failure(cause))
+        part.map_or(Ok(()), StagedFile::replace).map_err(|cause| self.failure(cause))
     }
 
     pub fn failure(&self, cause: io::Error) -> Error {
@@ -140,7 +140,7 @@ impl Output {
     }
 
     /// A stream takes the contents at once, and gives no part.
-    fn stage(&self, mut contents: impl Read + Seek) -> Result<Option<Part>> {
+    fn stage(&self, mut contents: impl Read + Seek) -> Result<Option<StagedFile>> {
         let failed = |cause| self.failure(cause);
         let Some(file) = &self.file else {
             return io::copy(&mut contents, &mut self.draft()?).map(|_| None).map_err(failed);
@@ -148,10 +148,10 @@ impl Output {
         // A run can be long, and the file may have come since it began.
         let unsealed = self.check_replaceable(file)?;
         let Some(comment) = self.kind.seal else {
-            return Part::new(file, &mut contents).map(Some).map_err(failed);
+            return StagedFile::new(file, &mut contents).map(Some).map_err(failed);
         };
         let (checksum, mut sealed) = seal::sealed(contents, comment).map_err(failed)?;
-        let mut part = Part::new(file, &mut sealed).map_err(failed)?;
+        let mut part = StagedFile::new(file, &mut sealed).map_err(failed)?;
         if unsealed.is_some_and(|earlier| earlier != checksum) {
             let free = self.backup.clone().filter(|name| name.symlink_metadata().is_err());
             let taken = || self.refusal("it already exists, and no name is free for a copy of it");
@@ -207,21 +207,21 @@ pub fn write_together(files: &[(&Output, &[u8])]) -> Result<()> {
     let _deferral = interrupt::defer();
     let parts = files.iter().map(|&(output, bytes)| output.stage(io::Cursor::new(bytes)));
     for (part, (output, _)) in parts.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
-        part.map_or(Ok(()), Part::replace).map_err(|cause| output.failure(cause))?;
+        part.map_or(Ok(()), StagedFile::replace).map_err(|cause| output.failure(cause))?;
     }
     Ok(())
 }
 
 /// A whole file under a passing name, beside the place that it is to take.
-pub struct Part {
+pub struct StagedFile {
     file: tempfile::NamedTempFile,
     target: PathBuf,
     /// Where the file that holds the place is moved to, if it is to be kept.
     backup: Option<PathBuf>,
-    _deferral: Deferral,
+    _deferral: SignalGuard,
 }
 
-impl Part {
+impl StagedFile {
     pub fn new(target: &Path, contents: &mut impl Read) -> io::Result<Self> {
         let _deferral = interrupt::defer();
         // Unlike the crate's own files, this one gets the user's usual permissions.

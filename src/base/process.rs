@@ -10,13 +10,13 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::error::{self, Error};
-use super::interrupt::{self, Deferral, StopDeferral};
+use super::interrupt::{self, SignalGuard, StopDeferral};
 use super::space;
 
 /// A temporary folder that is removed when dropped, even by Ctrl-C.
 pub struct ScratchDir {
     folder: tempfile::TempDir,
-    _deferral: Deferral,
+    _deferral: SignalGuard,
 }
 
 impl ScratchDir {
@@ -51,7 +51,7 @@ fn unwritable(cause: io::Error) -> Error {
 struct Running {
     child: Child,
     stop_deferral: StopDeferral,
-    _deferral: Deferral,
+    _deferral: SignalGuard,
 }
 
 impl Running {

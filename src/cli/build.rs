@@ -13,7 +13,7 @@ use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
-use crate::synth::{self, Basis, Report, Shows, Sources};
+use crate::synth::{self, Basis, ExpectedContent, Report, Sources};
 
 const USUAL_FOLDER: &str = "build";
 
@@ -68,16 +68,16 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
     let has_video = content.has_video();
     let sources = Sources::new(&plan.board, &Design::new(&plan, &content)?)?;
     let shows = match &content {
-        Content::BuiltIn { pattern, .. } => Shows::Pattern(*pattern),
-        Content::NoVideo => Shows::Nothing,
+        Content::BuiltIn { pattern, .. } => ExpectedContent::Pattern(*pattern),
+        Content::NoVideo => ExpectedContent::Nothing,
         Content::Stored { stored, .. } => {
-            Shows::Stored(design::decoder(&plan, stored).frame(0), stored.clone())
+            ExpectedContent::Stored(design::decoder(&plan, stored).frame(0), stored.clone())
         }
         Content::Own { .. } => {
             let mut frames = Frames::of_plan(&plan, &content)?;
             let first = frames.next_frame()?;
             print::source_notes(&frames, invocation)?;
-            Shows::Picture(first)
+            ExpectedContent::Picture(first)
         }
     };
     if !has_video {

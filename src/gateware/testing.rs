@@ -4,7 +4,7 @@ use rust_hdl::core::atom::AtomKind;
 use rust_hdl::prelude::Block;
 
 use super::system::Control;
-use super::top::{Parts, Timebase};
+use super::top::{DesignBuilder, Timebase};
 use super::video::Content;
 use crate::base::Hertz;
 use crate::plan::Plan;
@@ -48,7 +48,7 @@ impl Compiled {
 
 /// The control block that `plan` gets without a serial port, on a clock of its own.
 pub fn control(plan: &Plan, content: &Content, clock: Hertz) -> Control {
-    Parts { plan, timebase: Timebase { oscillator: clock, division: 1 } }
+    DesignBuilder { plan, timebase: Timebase { oscillator: clock, division: 1 } }
         .control(content, None)
         .unwrap()
 }

@@ -4,7 +4,8 @@ use image::imageops::{self, FilterType};
 use image::{Rgb, RgbImage};
 
 /// What happens to a picture of another shape than the panel's.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Fit {
     /// Show all of it, between bars
     #[default]

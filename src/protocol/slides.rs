@@ -5,7 +5,7 @@
 pub enum FlashState {
     /// The panel has had no video yet.
     Unread = 0,
-    Sound = 1,
+    Valid = 1,
     /// A flash answers, but holds no pictures for this bitstream.
     Empty = 2,
     Absent = 3,
@@ -19,7 +19,7 @@ impl FlashState {
     /// Why it has no picture, and what to do.
     pub fn fault(self) -> Option<(&'static str, &'static str)> {
         match self {
-            Self::Sound => None,
+            Self::Valid => None,
             Self::Unread => Some((
                 "the flash is read only while the panel has video",
                 "run `relight ctl power on`",
@@ -46,7 +46,7 @@ pub struct SlideStatus {
 
 impl SlideStatus {
     pub(super) fn decode(&[slide, slides, state]: &[u8; 3]) -> Self {
-        use FlashState::{Absent, Empty, Sound, Unread};
-        Self { slide, slides, flash: [Unread, Sound, Empty, Absent][usize::from(state & 3)] }
+        use FlashState::{Absent, Empty, Unread, Valid};
+        Self { slide, slides, flash: [Unread, Valid, Empty, Absent][usize::from(state & 3)] }
     }
 }

@@ -9,7 +9,7 @@ use crate::plan::testing::even_schedule;
 use crate::plan::{Options, Plan};
 use crate::protocol::{BAUD, Request};
 use crate::signal::{Drive, EdpFormat, Link, LinkKind, LinkRate, Pattern, PowerSchedule};
-use crate::sim::bench::design::{self, Wired};
+use crate::sim::bench::design::{self, BenchNetlist};
 use crate::sim::bench::device::{Device, Input, LinkClocks, Pinout};
 use crate::sim::bench::edp::EdpEnd;
 use crate::sim::bench::end::RunOptions;
@@ -58,11 +58,14 @@ fn setup(plan: &Plan, pattern: Pattern) -> Setup<EdpFormat> {
     Setup { expected: Some(Box::new(expected)), ..design::setup(plan).into_edp() }
 }
 
-fn wired(plan: &Plan, pattern: Pattern) -> Wired {
+fn wired(plan: &Plan, pattern: Pattern) -> BenchNetlist {
     design::wire(plan, &Content::BuiltIn { pattern, minimal: true }).unwrap()
 }
 
-fn bench(Wired { netlist, pinout, .. }: Wired, setup: Setup<EdpFormat>) -> Bench<EdpEnd> {
+fn bench(
+    BenchNetlist { netlist, pinout, .. }: BenchNetlist,
+    setup: Setup<EdpFormat>,
+) -> Bench<EdpEnd> {
     let mut end = EdpEnd::new(setup, RunOptions::default()).unwrap();
     end.thinning = 5;
     Bench::new(Device::new(netlist, &pinout).unwrap(), end)
@@ -357,7 +360,7 @@ fn a_design_for_another_mode_fails_the_rows_that_differ() {
 }
 
 /// Puts on a design's outputs every fault that they can have.
-fn spoil(Wired { netlist, pinout, .. }: &mut Wired) {
+fn spoil(BenchNetlist { netlist, pinout, .. }: &mut BenchNetlist) {
     let LinkClocks::Edp { link, word } = &mut pinout.clocks else { panic!("the plan is for LVDS") };
     (*link, *word) = (Hertz(link.0 * 1.001), Hertz(word.0 * 1.001));
 

@@ -14,7 +14,7 @@ use crate::gateware::link::edp::dpcd::Dpcd;
 use crate::gateware::link::edp::drive::LaneDrive;
 use crate::gateware::link::edp::edid::EdidReader;
 use crate::gateware::link::edp::hot_plug::HotPlug;
-use crate::gateware::link::edp::lender::Lender;
+use crate::gateware::link::edp::lender::AuxArbiter;
 use crate::gateware::link::edp::manchester::{ManchesterRx, ManchesterTx};
 use crate::gateware::link::edp::trainer::LinkTrainer;
 use crate::protocol::{TrainingFault, TrainingStep};
@@ -147,7 +147,7 @@ fn the_drive_agrees(peer: Peer) {
 }
 
 fn the_lender_agrees(peer: Peer) {
-    Bench::new(Lender::default())
+    Bench::new(AuxArbiter::default())
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.wanted, held(6))
         .input(|b| &mut b.trainer_resting, level(10, 3))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::base::{Picoseconds, Role};
 use crate::plan::Plan;
 use crate::plan::testing::even_schedule;
-use crate::sim::bench::{Bench, End, Lanes, Pins};
+use crate::sim::bench::{Bench, Lanes, PanelModel, Pins};
 use crate::sim::cosim::{icarus, with_fault};
 use crate::sim::netlist::reader::Unpacker;
 use crate::sim::netlist::{BuiltLogic, Choice, icestorm};
@@ -33,7 +33,7 @@ impl Log {
     }
 }
 
-impl End for Log {
+impl PanelModel for Log {
     fn cycle(&mut self, time: Picoseconds, pins: Pins, _lanes: Lanes) {
         if std::mem::replace(&mut self.control, pins.control()) != self.control {
             let changed = (0..16).find(|&bits| PowerPins::from_bits(bits) == self.control);

@@ -1,6 +1,7 @@
 //! The ways in which the virtual eDP panel can be difficult.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Misbehaviour {
     /// Defers each AUX request twice
     Defer,

@@ -12,7 +12,7 @@ use crate::sim::cosim::with_fault;
 use crate::sim::netlist::Choice;
 use crate::sim::panel::{Expectation, Outcome, Verdict, reference};
 use crate::sim::verify::Verification;
-use crate::synth::{self, Shows, Sources};
+use crate::synth::{self, ExpectedContent, Sources};
 
 pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::TempDir {
     let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
@@ -20,7 +20,7 @@ pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::
     edit(&mut sources);
     let folder = tempfile::tempdir().unwrap();
     let options = synth::Options { seed: Some(1), no_install: true, ..Default::default() };
-    let shows = Shows::Pattern(Pattern::Address);
+    let shows = ExpectedContent::Pattern(Pattern::Address);
     synth::build(claimed, &sources, &shows, folder.path(), options, &|_| ()).unwrap();
     folder
 }

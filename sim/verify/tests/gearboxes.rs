@@ -17,7 +17,7 @@ use crate::signal::Pattern;
 use crate::sim::netlist::Choice;
 use crate::sim::panel::{Expectation, Verdict};
 use crate::sim::verify::Verification;
-use crate::synth::{self, Report, Shows, Sources};
+use crate::synth::{self, ExpectedContent, Report, Sources};
 
 /// What a family calls things in its routed netlist.
 struct Names {
@@ -84,7 +84,7 @@ fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources), folder: &Path) ->
     synth::build(
         claimed,
         &sources,
-        &Shows::Pattern(Pattern::Address),
+        &ExpectedContent::Pattern(Pattern::Address),
         folder,
         Default::default(),
         &|_| (),

@@ -13,12 +13,12 @@ use crate::sim::cosim::with_fault;
 use crate::sim::netlist::Choice;
 use crate::sim::panel::Verdict;
 use crate::sim::verify::Verification;
-use crate::synth::{self, FLASH_IMAGE, Shows, Sources};
+use crate::synth::{self, ExpectedContent, FLASH_IMAGE, Sources};
 
 fn build(board: &str, edit: fn(&str) -> String, folder: &Path) {
     let plan = plan_on(board);
     let stored = noise(&plan, plan.picture_format().unwrap(), 2, None);
-    let shows = Shows::Stored(decoder(&plan, &stored).frame(0), stored.clone());
+    let shows = ExpectedContent::Stored(decoder(&plan, &stored).frame(0), stored.clone());
     let design = Design::new(&plan, &Content::Stored { stored, minimal: true }).unwrap();
     let mut sources = Sources::new(&plan.board, &design).unwrap();
     sources.verilog = edit(&sources.verilog);

@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 use super::edp::EdpOutput;
 use super::host_config::HostConfig;
 use super::lvds::LvdsOutput;
-use super::parts::Parts;
+use super::parts::DesignBuilder;
 use crate::base::{Error, Result, Role};
 use crate::gateware::hdl::{Optional, Parameter, Plug, Port, Ram, Required, several};
 use crate::gateware::link::edp::LinkManager;
@@ -85,8 +85,8 @@ impl Top {
     pub const FLASH_PADS: &str = "flash$0";
 
     /// Its pins are connected.
-    pub fn new(parts: Parts, content: &Content) -> Result<Self> {
-        let Parts { plan, timebase } = parts;
+    pub fn new(parts: DesignBuilder, content: &Content) -> Result<Self> {
+        let DesignBuilder { plan, timebase } = parts;
         let (board, has_video) = (&plan.board, content.has_video());
         let host = HostConfig::new(plan, content);
         let host = host.as_ref();
@@ -121,7 +121,7 @@ impl Top {
     /// `video` is `None` in a design that only reads the EDID, here and in [`Self::add_edp`].
     fn add_lvds(
         &mut self,
-        parts: Parts,
+        parts: DesignBuilder,
         video: Option<&LvdsFormat>,
         reads_edid: bool,
     ) -> Result<()> {
@@ -145,7 +145,7 @@ impl Top {
         Ok(())
     }
 
-    fn add_edp(&mut self, parts: Parts, video: Option<&EdpFormat>) -> Result<()> {
+    fn add_edp(&mut self, parts: DesignBuilder, video: Option<&EdpFormat>) -> Result<()> {
         let board = &parts.plan.board;
         self.edp = video.map(|format| EdpOutput::new(parts, format)).transpose()?.into();
         self.clock_phy = several(self.edp.first().map_or(0, |edp| edp.clock_phy.len()));
@@ -157,7 +157,7 @@ impl Top {
         Ok(())
     }
 
-    fn add_flash(&mut self, parts: Parts, format: &PictureFormat) {
+    fn add_flash(&mut self, parts: DesignBuilder, format: &PictureFormat) {
         self.flash = Some(FlashPads::new(parts.cells(), format.words_per_clock)).into();
         (self.flash_cs, self.flash_sck) = (Optional::when(true), Optional::when(true));
         (self.flash_io0, self.flash_io1) = (Optional::when(true), Optional::when(true));

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::lvds::LvdsOutput;
-use super::parts::Parts;
+use super::parts::DesignBuilder;
 use crate::base::{Result, Role};
 use crate::gateware::hdl::{Optional, Plug, Required, Synchroniser, several};
 use crate::gateware::phy::ControlClockPort;
@@ -47,7 +47,7 @@ pub struct ExportedCore {
 
 impl ExportedCore {
     /// Ready to be emitted. Colours are due `latency` cycles after their coordinates.
-    pub fn new(parts: Parts, format: &LvdsFormat, latency: usize) -> Result<Self> {
+    pub fn new(parts: DesignBuilder, format: &LvdsFormat, latency: usize) -> Result<Self> {
         let one_picture = Content::BuiltIn { pattern: Pattern::default(), minimal: true };
         let mut core = Self {
             legs: several(format.legs().len()),

@@ -1,7 +1,7 @@
 //! A plan as gateware: its Verilog, and what the tools must be told about it.
 
 use super::board::Top;
-use super::parts::{Parts, Timebase};
+use super::parts::{DesignBuilder, Timebase};
 use crate::base::Result;
 use crate::gateware::hdl::{ClockSpec, Crossing, Port, verilog};
 use crate::gateware::video::Content;
@@ -20,7 +20,7 @@ impl Design {
     }
 
     pub fn with_timebase(plan: &Plan, content: &Content, timebase: Timebase) -> Result<Self> {
-        let parts = Parts { plan, timebase };
+        let parts = DesignBuilder { plan, timebase };
         let top = Top::new(parts, content)?;
         let phy = top.phy().map(|(_, timing)| timing);
         Ok(Self {

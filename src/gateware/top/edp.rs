@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::parts::Parts;
+use super::parts::DesignBuilder;
 use crate::base::Result;
 use crate::gateware::hdl::{Plug, Ram, Required, Synchroniser, several};
 use crate::gateware::link::edp::{LineWriter, LinkMode, MainLink};
@@ -46,7 +46,7 @@ pub struct EdpOutput {
 }
 
 impl EdpOutput {
-    pub fn new(parts: Parts, format: &EdpFormat) -> Result<Self> {
+    pub fn new(parts: DesignBuilder, format: &EdpFormat) -> Result<Self> {
         let phy = parts.cells().edp(parts.phy_request(), format)?;
         let phy = phy.ok_or_else(|| parts.lacking("eDP PHY"))?;
         Ok(Self {

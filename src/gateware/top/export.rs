@@ -1,7 +1,7 @@
 //! `relight_core` as one Verilog file that explains itself.
 
 use super::core::ExportedCore;
-use super::parts::{Parts, Timebase};
+use super::parts::{DesignBuilder, Timebase};
 use crate::base::{Result, Role, printable};
 use crate::gateware::hdl::{ClockSpec, Direction, Port, verilog};
 use crate::plan::Plan;
@@ -43,7 +43,7 @@ pub struct Export {
 
 impl Export {
     pub fn new(plan: &Plan, link: &LvdsFormat, latency: usize) -> Result<Self> {
-        let parts = Parts { plan, timebase: Timebase::of_board(plan) };
+        let parts = DesignBuilder { plan, timebase: Timebase::of_board(plan) };
         let core = ExportedCore::new(parts, link, latency)?;
         let mut pins = parts.ports(&core);
         let modules = verilog::emit(&core, "relight_core", &pins)?;

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::parts::Parts;
+use super::parts::DesignBuilder;
 use crate::base::Result;
 use crate::gateware::hdl::{Plug, Required, several};
 use crate::gateware::link::lvds::LvdsPacker;
@@ -32,7 +32,7 @@ pub struct LvdsOutput {
 }
 
 impl LvdsOutput {
-    pub fn new(parts: Parts, format: &LvdsFormat) -> Result<Self> {
+    pub fn new(parts: DesignBuilder, format: &LvdsFormat) -> Result<Self> {
         let phy = parts.cells().lvds(parts.phy_request(), &format.pairs())?;
         Ok(Self {
             legs: several(format.legs().len()),

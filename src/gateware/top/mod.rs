@@ -18,4 +18,4 @@ mod tests;
 pub use board::Top;
 pub use design::Design;
 pub use host_config::HostConfig;
-pub use parts::{Parts, Timebase};
+pub use parts::{DesignBuilder, Timebase};

@@ -32,12 +32,12 @@ impl Timebase {
 
 /// Builds blocks for one plan, from its board's family.
 #[derive(Clone, Copy)]
-pub struct Parts<'a> {
+pub struct DesignBuilder<'a> {
     pub plan: &'a Plan,
     pub timebase: Timebase,
 }
 
-impl<'a> Parts<'a> {
+impl<'a> DesignBuilder<'a> {
     pub(super) fn cells(self) -> &'static dyn FamilyCells {
         cells_of(self.plan.board.family)
     }

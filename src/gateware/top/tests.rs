@@ -8,7 +8,7 @@ use crate::panel::built_in;
 use crate::plan::testing::{hurried, tiny_plan};
 use crate::plan::{Options, Plan};
 use crate::signal::{Mapping, Pattern, Polarity};
-use crate::sim::bench::end::Judge;
+use crate::sim::bench::end::CheckingPanel;
 use crate::sim::bench::lvds::LvdsEnd;
 use crate::sim::bench::{Bench, RunOptions};
 use crate::sim::{Observation, Outcome, Simulation};

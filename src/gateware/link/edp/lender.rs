@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 /// Two borrowers take turns, and between two loans the trainer may start. Control clock; outputs
 /// depend on registers alone.
 #[derive(LogicBlock, Default)]
-pub struct Lender {
+pub struct AuxArbiter {
     pub clock: Signal<In, Clock>,
     /// A bit for each borrower. A loan lasts until that bit falls.
     pub wanted: Signal<In, Bits<2>>,
@@ -19,7 +19,7 @@ pub struct Lender {
     first_had_it: DFF<Bit>,
 }
 
-impl Logic for Lender {
+impl Logic for AuxArbiter {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, holding, borrower, first_had_it);

@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 use super::aux_channel::AuxChannel;
 use super::backlight::AuxBacklight;
 use super::edid::EdidReader;
-use super::lender::Lender;
+use super::lender::AuxArbiter;
 use super::symbols::LinkMode;
 use super::trainer::LinkTrainer;
 use crate::base::Hertz;
@@ -45,7 +45,7 @@ pub struct LinkManager {
     untrained: Parameter<LinkMode>,
     sending: Synchroniser<Bit>,
     channel: AuxChannel,
-    lender: Lender,
+    lender: AuxArbiter,
     /// Both are absent if the design is only for reading the EDID.
     trainer: Optional<LinkTrainer>,
     backlight: Optional<AuxBacklight>,

@@ -6,7 +6,7 @@ use super::aux_channel::{self, AuxChannel, AuxRequest};
 use super::drive::LaneDrive;
 use super::edid::EdidReader;
 use super::hot_plug::HotPlug;
-use super::lender::Lender;
+use super::lender::AuxArbiter;
 use super::packer::PixelPacker;
 use super::schedule::Slots;
 use super::scrambler::Scrambler;
@@ -230,7 +230,7 @@ fn a_lane_says_that_it_is_at_its_most_only_when_it_is() {
 
 #[test]
 fn two_borrowers_take_turns_and_leave_the_trainer_a_gap() {
-    let mut lender = Lender::default();
+    let mut lender = AuxArbiter::default();
     lender.wanted.next = 3.into();
     let mut seen = Vec::new();
     for cycle in 0..11 {

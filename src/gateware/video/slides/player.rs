@@ -80,7 +80,7 @@ impl Player {
             directory: parameter(format.offset),
             last_of_entry: parameter(ENTRY_DIBITS - 1),
             last_of_row: parameter(4 * format.row_bytes - 1),
-            sound: state(FlashState::Sound),
+            sound: state(FlashState::Valid),
             empty: state(FlashState::Empty),
             absent: state(FlashState::Absent),
             ..Self::default()
