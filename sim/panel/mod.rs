@@ -1,8 +1,9 @@
 //! The virtual panels: models that see only a board's pins, and judge them against a datasheet.
 //!
 //! They share no packing, counting or pattern code with the gateware, so that a mistake made there
-//! cannot cancel itself here. A [`Setup`] says what a panel is and what to expect; `lvds` and `edp`
-//! receive the two links; `common` judges what both carry, and makes the [`Verdict`].
+//! cannot cancel itself here. A [`Setup`] describes the panel and the signal to expect. The modules
+//! `lvds` and `edp` receive the two links, and `common` checks what both carry and makes the
+//! [`Verdict`].
 
 mod common;
 pub mod edp;

@@ -1,4 +1,5 @@
-//! What a virtual panel is told before it sees a pin.
+//! The configuration of a virtual panel: the [`Setup`] of a run, and the design's [`Claim`] of what
+//! it sends.
 
 use super::common::timing::TimingJudge;
 use super::common::{Expected, PlannedPower, PowerView, Trace, unstated};
@@ -8,7 +9,8 @@ use crate::base::{Error, Hertz, Picoseconds, Result};
 use crate::panel::{Axis, Panel, Timing};
 use crate::signal::{Cable, Link, Mode, Polarity};
 
-/// What a design says that it sends, on a link of format `L`. The panel checks every part of it.
+/// The signal that a design claims to send, on a link whose format has type `L`. The virtual panel
+/// checks every part of the claim.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Claim<L = Link> {
     pub link: L,
@@ -29,35 +31,43 @@ impl<L> Claim<L> {
     }
 }
 
+/// Everything that a virtual panel is given before a run: the panel's description, the design's
+/// claim, and what to check.
 pub struct Setup<L = Link> {
     pub panel: Panel,
-    /// The index in `panel.timings` whose size and limits apply.
+    /// The index in `panel.timings` of the timing whose size and limits apply.
     pub timing: usize,
     pub claim: Claim<L>,
-    /// False if the signal was not planned for this panel. Then only the panel's limits count.
+    /// The signal was planned for this panel. If not, it is checked only against the panel's
+    /// limits, and not against the plan.
     pub is_planned_panel: bool,
-    /// The transmitter is the user's own, so no flag of relight's cures its faults.
+    /// The transmitter is the user's own design, so hints must not suggest relight's flags as a
+    /// cure.
     pub is_users_transmitter: bool,
-    /// `None`: the pixels are not judged, and the verdict says so.
+    /// The picture that each frame should hold. With `None` the pixels are not judged, and the
+    /// verdict says so.
     pub expected: Option<Expected>,
-    /// How many frames, from frame 0, `expected` knows. Later ones are timed, but not compared.
+    /// The number of frames, from frame 0, for which `expected` knows the picture. Later frames
+    /// have their timing checked, but not their pixels.
     pub known_frames: u32,
-    /// Whole frames to see; on eDP, after each training.
+    /// The number of whole frames that the panel must receive. On eDP it must receive that many
+    /// after each link training.
     pub frames: u32,
     pub power: PowerView,
     pub trace: Option<Trace>,
-    /// LVDS: the faults of the virtual cable that the panel's description states.
+    /// The faults of the virtual LVDS cable that the panel's description states.
     pub cable: Cable,
-    /// LVDS: other faults of the cable.
+    /// Further wiring mistakes to put in the virtual LVDS cable.
     pub miswires: Vec<Miswire>,
-    /// eDP: what makes this panel difficult.
+    /// The ways in which the virtual eDP panel is to misbehave, to test how the design copes.
     pub misbehaviours: Vec<Misbehaviour>,
-    /// eDP: the EEPROM behind AUX. Empty if there is none.
+    /// The EDID that the virtual eDP panel serves over AUX. Empty if it has none.
     pub edid: Vec<u8>,
 }
 
 impl Setup {
-    /// One frame and the power-up, of a well-behaved panel through a sound cable.
+    /// Returns the default setup: check the power-up and one frame, with a well-behaved panel and
+    /// no cable faults beyond those that the panel's description states.
     pub fn new(panel: Panel, timing: usize, claim: Claim) -> Self {
         Self {
             cable: panel.link.cable.clone(),
@@ -77,7 +87,8 @@ impl Setup {
         }
     }
 
-    /// Puts another panel in the place of the one that the signal was planned for.
+    /// Replaces the panel that the signal was planned for with `other`. Fails if that panel takes
+    /// the other kind of link, or is too large to simulate.
     pub fn replace_panel(&mut self, other: Panel, timing: usize) -> Result<()> {
         let sent = self.claim.link.kind();
         if let Some(takes) = other.link.kind.filter(|&takes| takes != sent) {
@@ -98,7 +109,8 @@ impl Setup {
 }
 
 impl<L> Setup<L> {
-    /// For the panel of one kind of link, which is `link`.
+    /// Converts the setup to one for a specific kind of link, replacing its claimed format with
+    /// `link`.
     pub fn on<M>(self, link: M) -> Setup<M> {
         let Claim { pixel_clock, h, v, de_polarity, power, .. } = self.claim;
         Setup {
@@ -126,7 +138,8 @@ impl<L> Setup<L> {
     pub fn timing_judge(&self) -> TimingJudge<'_> {
         let Claim { pixel_clock, h, v, .. } = self.claim;
         let plan = self.is_planned_panel.then_some((pixel_clock, [h, v]));
-        // A plan's own figures bound its clock, and the planner warns of what it had to guess.
+        // Our own plan fixes the clock, and the planner warns of its guesses, so it needs no
+        // default limits.
         let limits = match self.is_planned_panel {
             true => self.timing().limits,
             false => unstated::with_usual_limits(&self.panel, self.timing()),
@@ -134,7 +147,8 @@ impl<L> Setup<L> {
         TimingJudge { stated: self.timing(), limits, de_only: self.panel.link.de_only, plan }
     }
 
-    /// Names each thing that this run sees, and for which the panel gives no limit.
+    /// Returns the names of the quantities that this run observes, but for which the panel gives no
+    /// limit.
     pub fn missing_limits(&self) -> Vec<&'static str> {
         unstated::missing_limits(&self.panel, self.timing(), self.power.pins)
     }

@@ -1,4 +1,5 @@
-//! The LVDS panel as the library offers it: for a signal that relight did not plan.
+//! [`VirtualPanel`], the library's public LVDS panel, which judges a signal that relight did not
+//! plan.
 
 use super::common::{PlannedPower, reference};
 use super::setup::{Claim, Setup};
@@ -8,8 +9,8 @@ use crate::signal::{Link, LvdsFormat, Pattern, Polarity};
 
 /// An LVDS panel that judges any design by its pins, against the panel's own description.
 ///
-/// Hand it to a [`Testbench`](crate::sim::Testbench). To drive it from another simulator, have that
-/// write a VCD for [`VirtualPanel::check_vcd`].
+/// Pass it to a [`Testbench`](crate::sim::Testbench). To drive it from another simulator, have that
+/// simulator write a VCD file for [`VirtualPanel::check_vcd`].
 ///
 /// It judges the clock lane, the timing, the pixels if it is told what to expect, and the power
 /// sequence. It knows nothing of voltages.
@@ -18,14 +19,15 @@ pub struct VirtualPanel {
 }
 
 impl VirtualPanel {
-    /// The panel takes its preferred timing's size and limits. `format` is what the design sends;
-    /// the panel goes by it only where its description is silent. Fails for an eDP panel.
+    /// Returns a virtual `panel` with the size and limits of its preferred timing. `format` is what
+    /// the design sends, and is used only where the panel's description is silent. Fails for an eDP
+    /// panel.
     pub fn new(panel: &Panel, format: &LvdsFormat) -> Result<Self> {
         Self::with_timing(panel, panel.preferred, format)
     }
 
     pub(crate) fn with_timing(panel: &Panel, timing: usize, format: &LvdsFormat) -> Result<Self> {
-        // These only tell the panel how long a line and a frame are likely to be.
+        // This timing only tells the panel how long a line and a frame are likely to be.
         let Timing { pixel_clock_hz, h, v, de_polarity, .. } = panel.timings[timing];
         let claim = Claim {
             link: Link::Lvds(format.clone()),
@@ -41,7 +43,7 @@ impl VirtualPanel {
         Ok(Self { setup: setup.on(format.clone()) })
     }
 
-    /// Every frame must show this built-in pattern.
+    /// Requires every frame to show this built-in pattern.
     #[must_use]
     pub fn expecting_pattern(mut self, pattern: Pattern) -> Self {
         let (width, height, bits) = self.size();
@@ -49,8 +51,9 @@ impl VirtualPanel {
         self
     }
 
-    /// Every frame must show what `colour` gives for `x`, `y` and the frame's number from 0. Red,
-    /// green and blue are a byte each, of which a 6-bit panel takes the top.
+    /// Requires every frame to show the picture that `colour` describes. Its arguments are `x`, `y`
+    /// and the frame's number from 0. It returns one byte each of red, green and blue, of which a
+    /// 6-bit panel uses the top six bits.
     #[must_use]
     pub fn expecting(mut self, colour: impl Fn(u32, u32, u32) -> [u8; 3] + 'static) -> Self {
         let (width, height, _) = self.size();
@@ -59,7 +62,7 @@ impl VirtualPanel {
         self
     }
 
-    /// The width, the height and the bits per colour.
+    /// Returns the panel's width and height in pixels, and its bits per colour.
     pub(crate) fn size(&self) -> (u32, u32, u8) {
         let Timing { h, v, .. } = self.setup.timing();
         let mapping = self.setup.panel.link.mapping.unwrap_or(self.setup.claim.link.mapping);

@@ -6,10 +6,10 @@ use super::drive::Drive;
 use super::mode::Mode;
 use crate::base::Hertz;
 
-/// Symbols of one lane in a transfer unit.
+/// The length of a DisplayPort transfer unit, in symbols per lane.
 pub const UNIT: u32 = 64;
 
-/// A lane's bit rate, under DisplayPort's names.
+/// The bit rate of an eDP lane: reduced bit rate (RBR, 1.62 Gb/s) or high bit rate (HBR, 2.7 Gb/s).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum LinkRate {
     Rbr,
@@ -18,7 +18,7 @@ pub enum LinkRate {
 }
 
 impl LinkRate {
-    /// Rising.
+    /// Every supported rate, the slowest first.
     pub const ALL: [Self; 2] = [Self::Rbr, Self::Hbr];
 
     pub fn megabits(self) -> u32 {
@@ -28,17 +28,17 @@ impl LinkRate {
         }
     }
 
-    /// As `--rate` takes it.
+    /// Returns the bit rate in Gb/s, which is the unit of `--rate`.
     pub fn gigabits(self) -> f64 {
         f64::from(self.megabits()) / 1e3
     }
 
-    /// A symbol is ten bits.
+    /// Returns the number of symbols per second on one lane. A symbol is ten bits.
     pub fn symbol_clock(self) -> Hertz {
         Hertz(1e5 * f64::from(self.megabits()))
     }
 
-    /// The link clock: two symbols per lane in each cycle.
+    /// Returns the frequency of the link clock. Each of its cycles carries two symbols per lane.
     pub fn clock(self) -> Hertz {
         Hertz(self.symbol_clock().0 / 2.0)
     }
@@ -50,30 +50,33 @@ impl fmt::Display for LinkRate {
     }
 }
 
+/// The settings of an eDP link that a design is built for.
 #[derive(Clone, Debug, PartialEq)]
 pub struct EdpFormat {
     pub rate: LinkRate,
-    /// 1, 2 or 4.
+    /// The number of main link lanes: 1, 2 or 4.
     pub lanes: u8,
-    /// 6 or 8.
+    /// The number of bits in each of red, green and blue: 6 or 8.
     pub bits_per_colour: u8,
     pub drive: Drive,
-    /// Take the alternate scrambler seed (ASSR) if the panel offers it.
+    /// Use eDP's alternate scrambler seed (ASSR) if the panel offers it.
     pub assr: bool,
+    /// DisplayPort's Nvid: the denominator of the ratio of the pixel clock to the symbol clock.
     pub n_vid: u32,
-    /// Declare that pixel clock and link clock come from one source, as they do.
+    /// Tell the panel that the pixel clock and the link clock come from one source, which they do.
     pub synchronous: bool,
-    /// Alternate the L/R pin with each frame.
+    /// Toggle the left/right eye pin of a 3D panel with each frame.
     pub stereo: bool,
 }
 
 impl EdpFormat {
     pub const PIXELS_PER_WORD: u32 = 4;
-    /// What `plan`, `build` and the others say of every eDP design.
+    /// The warning that `plan`, `build` and the other commands print for every eDP design.
     pub const CAVEAT: &str = "eDP is tested in simulation only: it has never run on hardware, and \
         no model of the SERDES exists. docs/edp.md lists each assumption and what to try.";
 
-    /// With the usual value for everything else.
+    /// Returns a format with these lanes and this colour depth, and defaults for all other
+    /// settings.
     pub fn new(lanes: u8, bits_per_colour: u8) -> Self {
         Self {
             rate: LinkRate::default(),
@@ -87,27 +90,30 @@ impl EdpFormat {
         }
     }
 
+    /// Returns how the pixels of `mode` fill this link's transfer units.
     pub fn units(&self, mode: &Mode) -> TransferUnits {
         TransferUnits::new(mode, self)
     }
 
-    /// The pixel clock is `m_vid / n_vid` of the symbol clock.
+    /// Returns DisplayPort's Mvid: the pixel clock is `m_vid / n_vid` times the symbol clock.
     pub fn m_vid(&self, mode: &Mode) -> u32 {
         (f64::from(self.n_vid) * mode.pixel_clock.0 / self.rate.symbol_clock().0).round() as u32
     }
 
-    /// The average distance between two blanking starts.
+    /// Returns the average length of a line in symbols, from one blanking start to the next.
     pub fn line_symbols(&self, mode: &Mode) -> f64 {
         f64::from(mode.h.total()) * self.rate.symbol_clock().0 / mode.pixel_clock.0
     }
 }
 
-/// The share of each transfer unit that carries pixels.
+/// How much of each DisplayPort transfer unit carries pixels, for one mode on one link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TransferUnits {
-    /// Pixel bytes in a unit, in 65536ths. The first `n` units hold `n` times this, rounded down.
+    /// The pixel bytes in one lane's transfer unit, in 65536ths of a byte. The first `n` units of a
+    /// line together hold `n` times this many, rounded down.
     pub rate: u32,
-    /// Symbols from a line's first pixel byte to its last, fill included.
+    /// The number of symbols from a line's first pixel byte to its last, including the fill
+    /// symbols.
     pub active_symbols: u32,
 }
 
@@ -123,14 +129,15 @@ impl TransferUnits {
         Self { rate, active_symbols: (whole_units * u64::from(UNIT) + rest) as u32 }
     }
 
-    /// Pixel bytes in an average unit.
+    /// Returns the average number of pixel bytes in one lane's transfer unit.
     pub fn average(&self) -> f64 {
         f64::from(self.rate) / 65536.0
     }
 }
 
-/// The symbols that a line needs besides its pixels: an enhanced blanking start, the header and a
-/// blanking end, and room for the line to start a link clock early or late.
+/// Returns the fewest symbols per lane that a line needs besides its pixels. They hold an enhanced
+/// blanking start, the header (VB-ID, Mvid and Maud) and a blanking end, and leave room for the
+/// line to start one link clock early or late.
 pub fn least_blanking_symbols(lanes: u8) -> u32 {
     4 + 3 * (4 / u32::from(lanes)) + 1 + 8
 }

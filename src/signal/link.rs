@@ -1,4 +1,5 @@
-//! The two kinds of link.
+//! The two kinds of video link, LVDS and eDP. [`LinkKind`] names the kind, and [`Link`] adds its
+//! format.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,18 +15,18 @@ pub enum LinkKind {
 }
 
 impl LinkKind {
-    /// As people write it.
+    /// Returns the name as it is written in prose: `LVDS` or `eDP`.
     pub fn title(self) -> &'static str {
         if self == Self::Lvds { "LVDS" } else { "eDP" }
     }
 
-    /// As files write it.
+    /// Returns the name as it is written in files: `lvds` or `edp`.
     pub fn name(self) -> &'static str {
         if self == Self::Lvds { "lvds" } else { "edp" }
     }
 }
 
-/// The format of either kind.
+/// A video link together with its format, which is either LVDS or eDP.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Link {
     Lvds(LvdsFormat),
@@ -47,7 +48,7 @@ impl Link {
         }
     }
 
-    /// The pins of its pairs or lanes, each p leg before its n leg.
+    /// Returns the pin roles of the link's differential pairs, each p leg before its n leg.
     pub fn legs(&self) -> Vec<Role> {
         match self {
             Self::Lvds(lvds) => lvds.legs(),

@@ -10,15 +10,17 @@ use crate::base::{Error, Hertz, Lane, Pair, Result, Role};
 pub struct LvdsFormat {
     pub(crate) channels: u8,
     pub(crate) mapping: Mapping,
-    /// Each data lane sends slot 6 first.
+    /// Each data lane sends its seven bits in reverse order, slot 6 first.
     pub(crate) mirror: bool,
     pub(crate) cable: Cable,
 }
 
 impl LvdsFormat {
+    /// The number of bits that each pair carries in one link clock.
     pub(crate) const SLOTS: f64 = 7.0;
 
-    /// Two `channels` carry the even and the odd pixels side by side. Fails unless it is 1 or 2.
+    /// Returns the format of a link with one or two `channels`. Two channels carry the odd and the
+    /// even pixels side by side. Fails for any other number of channels.
     pub fn new(channels: u8, mapping: Mapping) -> Result<Self> {
         if !(1..=2).contains(&channels) {
             return Err(Error::design(format!("an LVDS link cannot have {channels} channels"))
@@ -27,23 +29,24 @@ impl LvdsFormat {
         Ok(Self { channels, mapping, mirror: false, cable: Cable::default() })
     }
 
-    /// 1 or 2.
+    /// Returns the number of LVDS channels: 1 or 2.
     pub fn channels(&self) -> u8 {
         self.channels
     }
 
-    /// Which colour bit travels where.
+    /// Returns the mapping, which says which colour bit travels in which slot of which lane.
     pub fn mapping(&self) -> Mapping {
         self.mapping
     }
 
-    /// The name of each pair in use, such as `lvds0_d1`: a channel at a time, its clock last.
-    /// Blocks that have a port for each pair keep this order.
+    /// Returns the name of each pair in use, such as `lvds0_d1`. They come channel by channel, with
+    /// each channel's clock last. Blocks that have a port for each pair use the same order.
     pub fn pair_names(&self) -> Vec<String> {
         self.pairs().into_iter().map(Pair::name).collect()
     }
 
-    /// The link clock, which carries one pixel on each channel.
+    /// Returns the frequency of the link clock for `mode`. Each of its cycles carries one pixel on
+    /// each channel.
     pub fn link_clock(&self, mode: &Mode) -> Hertz {
         Hertz(mode.pixel_clock.0 / f64::from(self.channels))
     }
@@ -54,23 +57,24 @@ impl LvdsFormat {
         Pair::all().filter(is_used).collect()
     }
 
-    /// For each pair in use, its p leg and then its n leg.
+    /// Returns the pin roles of the pairs in use, each p leg before its n leg.
     pub(crate) fn legs(&self) -> Vec<Role> {
         self.pairs().into_iter().flat_map(Pair::legs).collect()
     }
 }
 
-/// Which colour bit travels in which slot of which lane.
+/// An LVDS data mapping: which colour bit travels in which slot of which lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Mapping {
     /// Six bits per colour, on three data lanes.
     #[serde(rename = "jeida-18")]
     Jeida18,
-    /// Eight bits per colour; the fourth lane has the two lowest.
+    /// Eight bits per colour, on four data lanes. The fourth carries each colour's two lowest bits.
     #[serde(rename = "jeida-24")]
     Jeida24,
-    /// Eight bits per colour; the fourth lane has the two highest.
+    /// Eight bits per colour, on four data lanes. The fourth carries each colour's two highest
+    /// bits.
     #[serde(rename = "vesa-24")]
     Vesa24,
 }
@@ -86,25 +90,27 @@ impl Mapping {
         }
     }
 
-    /// 6 or 8.
+    /// Returns the number of bits in each of red, green and blue: 6 or 8.
     pub fn bits_per_colour(self) -> u8 {
         if self == Self::Jeida18 { 6 } else { 8 }
     }
 
-    /// The lanes of one channel, the clock last.
+    /// Returns the lanes that one channel uses with this mapping, the clock lane last.
     pub(crate) fn lanes(self) -> &'static [Lane] {
         use Lane::*;
         if self == Self::Jeida18 { &[D0, D1, D2, Clk] } else { &[D0, D1, D2, D3, Clk] }
     }
 }
 
-/// Faults of a cable that the gateware undoes. Pairs are named as on the board.
+/// The wiring faults of an LVDS cable that the gateware compensates for. Pairs are named as on the
+/// board.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cable {
-    /// `lvds1` carries the leftmost pixel.
+    /// The two channels are swapped, so the board's `lvds1` must carry the leftmost pixel.
     pub swap_channels: bool,
-    /// Pairs whose legs are crossed.
+    /// The pairs whose p and n legs are crossed.
     pub inverted: Vec<Pair>,
-    /// What each pair of a channel carries, in the order of [`Mapping::lanes`]. Empty: its own lane.
+    /// The lane that each of a channel's pairs must carry, with the pairs in the order of
+    /// [`Mapping::lanes`]. If the list is empty, each pair carries its own lane.
     pub lane_order: Vec<Lane>,
 }

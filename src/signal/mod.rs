@@ -1,8 +1,8 @@
-//! What travels from board to panel, as plain values: the video mode, the link's format, the power
-//! sequence's waits, the pattern's name and the format of stored pictures.
+//! Plain values that describe the signal from board to panel: the video [`Mode`], the [`Link`] and
+//! its format, the [`PowerSchedule`], the [`Pattern`] and the [`PictureFormat`] of stored pictures.
 //!
-//! The planner chooses these, the gateware takes them as parameters, and the virtual panel holds
-//! the pins to them. None of them names an FPGA.
+//! The planner chooses these values, the gateware takes them as parameters, and the virtual panel
+//! checks the pins against them. None of them depends on the FPGA.
 
 mod drive;
 mod edp;

@@ -4,46 +4,49 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::Hertz;
 
-/// The timing of the whole picture, not of one LVDS channel.
+/// A video mode: a pixel clock with horizontal and vertical timing. Its figures are for the whole
+/// picture, not for one LVDS channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mode {
     /// Pixels per second, blanking included.
     pub pixel_clock: Hertz,
-    /// The pixels of a line.
+    /// The horizontal timing, in pixels.
     pub h: AxisTiming,
-    /// The lines of a frame.
+    /// The vertical timing, in lines.
     pub v: AxisTiming,
     /// The level of DE (data enable) during the picture.
     pub de_polarity: Polarity,
 }
 
 impl Mode {
-    /// The timing generator counts in 13 bits.
+    /// The most pixels in a line, or lines in a frame, that the timing generator's 13-bit counters
+    /// can count.
     pub(crate) const MAX_TOTAL: u32 = 8191;
 
-    /// Frames per second.
+    /// Returns the refresh rate, in frames per second.
     pub fn refresh(&self) -> Hertz {
         Hertz(self.pixel_clock.0 / (f64::from(self.h.total()) * f64::from(self.v.total())))
     }
 }
 
-/// The parts of a line in pixels, or of a frame in lines, in the order in which they are sent.
+/// The lengths of the four parts of a line (in pixels) or of a frame (in lines). The fields are in
+/// the order in which the parts are sent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AxisTiming {
-    /// The picture.
+    /// The length of the visible picture, in pixels or lines.
     pub active: u32,
-    /// The front porch.
+    /// The length of the front porch, between the picture and the sync pulse.
     pub front: u32,
-    /// The sync pulse.
+    /// The length of the sync pulse, in pixels or lines.
     pub sync: u32,
-    /// The back porch.
+    /// The length of the back porch, between the sync pulse and the next picture.
     pub back: u32,
-    /// The level of the sync during its pulse.
+    /// The level of the sync signal during its pulse.
     pub polarity: Polarity,
 }
 
 impl AxisTiming {
-    /// All four parts together.
+    /// Returns the length of a whole line or frame: the sum of the four parts.
     pub fn total(&self) -> u32 {
         self.parts().into_iter().fold(0, u32::saturating_add)
     }
@@ -52,7 +55,8 @@ impl AxisTiming {
         [self.active, self.front, self.sync, self.back]
     }
 
-    /// Whether the timing generator can count it.
+    /// Returns whether the timing generator can produce this timing: no part is empty, and the
+    /// total fits its counters.
     pub(crate) fn is_countable(&self) -> bool {
         !self.parts().contains(&0) && self.total() <= Mode::MAX_TOTAL
     }

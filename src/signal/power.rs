@@ -4,32 +4,33 @@ use std::time::Duration;
 
 use crate::base::Hertz;
 
-/// How long the power sequencer waits between its steps: whole milliseconds, up to 4095. A wait may
-/// end up to a millisecond early.
+/// How long the power sequencer waits between its steps. Each wait is a whole number of
+/// milliseconds, up to 4095, and may end up to one millisecond early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PowerSchedule {
-    /// With everything off, before VDD comes on. It also runs after configuration.
+    /// How long everything stays off before VDD comes on. This wait also runs after the FPGA is
+    /// configured.
     pub off_time: Duration,
-    /// From VDD on to the link being driven.
+    /// The wait from VDD coming on to the link being driven.
     pub vdd_to_video: Duration,
-    /// From then to the backlight's supply.
+    /// The wait from the link being driven to the backlight's supply coming on.
     pub video_to_supply: Duration,
-    /// From then to the backlight's PWM.
+    /// The wait from the backlight's supply coming on to its PWM starting.
     pub supply_to_pwm: Duration,
-    /// From then to the backlight's enable.
+    /// The wait from the backlight's PWM starting to its enable pin going high.
     pub pwm_to_enable: Duration,
-    /// On the way down: from the enable to the PWM.
+    /// In a power-down, the wait from the backlight's enable going low to its PWM stopping.
     pub enable_off_to_pwm_off: Duration,
-    /// From then to the backlight's supply.
+    /// In a power-down, the wait from the backlight's PWM stopping to its supply going off.
     pub pwm_off_to_supply_off: Duration,
-    /// From then to the link.
+    /// In a power-down, the wait from the backlight's supply going off to the video stopping.
     pub supply_off_to_video_off: Duration,
-    /// From then to VDD.
+    /// In a power-down, the wait from the video stopping to VDD going off.
     pub video_off_to_vdd_off: Duration,
 }
 
 impl PowerSchedule {
-    /// Each wait under the name that panel files give its limit.
+    /// Returns each wait, paired with the key that panel files use for its limit.
     pub(crate) fn waits(&self) -> [(&'static str, Duration); 9] {
         [
             ("off_time", self.off_time),
@@ -44,25 +45,28 @@ impl PowerSchedule {
         ]
     }
 
-    /// The sequencer counts in 12 bits.
+    /// The longest wait that the sequencer's 12-bit millisecond counter can time.
     pub(crate) const LONGEST: Duration = Duration::from_millis(4095);
 }
 
+/// The planned settings of the backlight's PWM.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Backlight {
-    /// What the pin gives: the control clock over `period`.
+    /// The real PWM frequency at the pin: the control clock divided by `period`.
     pub frequency: Hertz,
-    /// In cycles of the control clock.
+    /// The PWM period, in cycles of the control clock.
     pub period: u32,
-    /// The duty cycle from power-up.
+    /// The PWM duty cycle that the backlight starts with at power-up, in per cent.
     pub percent: u8,
-    /// The least duty cycle, other than 0, that the panel allows.
+    /// The lowest duty cycle other than 0 that the panel allows, in per cent.
     pub min_percent: u8,
     pub max_percent: u8,
 }
 
 impl Backlight {
-    /// The duty cycle at the pin, whose high time is rounded up to whole cycles.
+    /// Returns the real duty cycle at the pin, in per cent, for a requested `percent` and a
+    /// `period` in clock cycles. The two differ because the high time is rounded up to whole
+    /// cycles.
     pub fn duty_percent(percent: u8, period: u32) -> f64 {
         100.0 * f64::from((u32::from(percent) * period).div_ceil(100)) / f64::from(period)
     }

@@ -1,4 +1,5 @@
-//! How pictures lie in a board's flash, for the encoder and the gateware. docs/pictures.md lays it down.
+//! The layout of stored pictures in a board's flash, shared by the encoder and the gateware.
+//! docs/pictures.md specifies the format.
 
 use std::time::Duration;
 
@@ -7,47 +8,54 @@ use crc::{CRC_16_IBM_SDLC, Crc};
 use super::mode::Mode;
 use crate::base::Hertz;
 
-/// A picture has half the panel's width and height, in blocks of 4x4. Each row of blocks takes the
-/// same number of bytes, which its blocks share as they need.
+/// The size and flash layout of a design's stored pictures. A picture has half the panel's width
+/// and height, and is compressed in blocks of 4x4 pixels. Every row of blocks takes the same number
+/// of bytes, which its blocks share as they need.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PictureFormat {
     pub width: u32,
     pub height: u32,
+    /// The number of bytes that each row of blocks takes.
     pub row_bytes: u32,
-    /// Where the directory starts in the flash. The pictures follow it.
+    /// The flash address at which the directory of slides starts. The pictures follow the
+    /// directory.
     pub offset: u32,
-    /// How many pictures, or frames of animations, fit.
+    /// The number of pictures, or frames of animations, that fit in the flash.
     pub capacity: u32,
-    /// The flash's clock, which brings two bits.
+    /// The frequency of the flash's serial clock. Each of its cycles reads two bits.
     pub clock: Hertz,
-    /// Word clocks in each period of that: 1 or 2.
+    /// The number of word clock cycles in one cycle of the flash's clock: 1 or 2.
     pub words_per_clock: u32,
 }
 
 impl PictureFormat {
-    /// The side of a block in the panel's pixels.
+    /// The side of a compressed block as the panel shows it, in the panel's pixels.
     pub const BLOCK: u32 = 8;
-    /// A row's buffer holds this many.
+    /// The most blocks in one row of a picture, which is what the gateware's row buffer holds.
     pub const MOST_BLOCKS: u32 = 256;
-    /// The bits of a block with every field at its longest.
+    /// The size in bits of the largest possible compressed block.
     pub const LONGEST_BLOCK: u32 = 88;
+    /// The size in bytes of one entry of the directory of slides.
     pub const ENTRY_BYTES: u32 = 16;
     pub const MOST_ENTRIES: u32 = 4096;
-    /// A picture starts at a multiple of this.
+    /// The alignment of pictures in the flash: each starts at a multiple of this many bytes.
     pub const PAGE: u32 = 256;
-    /// A grey block's span, by its four bits.
+    /// The span of a block whose three colour channels share one, indexed by the block's 4-bit span
+    /// code. The span sets how far a pixel's colour can lie from the block's centre colour.
     pub const GREY_SPANS: [u8; 16] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 19, 24, 30, 38, 48, 63];
 
-    /// Of each period of the clock, the slower flash takes 8 ns to answer, and pads and traces take 6.
+    /// The nanoseconds of each flash clock period that are spent outside the FPGA's fabric: the
+    /// slower flash chip takes 8 ns to answer, and pads and traces take 6 ns.
     const OUTSIDE_FABRIC_NS: f64 = 14.0;
 
-    /// How long the way from a register to a pad may take, and the way back. With that on each pin,
-    /// the flash also has 7 ns to set up and to hold.
+    /// Returns the longest delay allowed inside the FPGA from a register to a flash pad, and
+    /// equally from a pad to a register. If every pin keeps to it, the flash also gets 7 ns of
+    /// set-up time and of hold time.
     pub fn fabric_budget(&self) -> Duration {
         Duration::from_secs_f64((1.0 / self.clock.0 - Self::OUTSIDE_FABRIC_NS / 1e9).max(0.0) / 2.0)
     }
 
-    /// The size of a picture for `mode`.
+    /// Returns the width and height of a stored picture for `mode`: half the panel's, rounded up.
     pub fn size_for(mode: &Mode) -> [u32; 2] {
         [mode.h.active, mode.v.active].map(|pixels| pixels.div_ceil(2))
     }
@@ -68,8 +76,9 @@ impl PictureFormat {
         f64::from(8 * self.row_bytes) / f64::from(16 * self.blocks_per_row())
     }
 
-    /// Starts each entry of the directory, so that a bitstream shows only pictures made for it. It is
-    /// never what an erased or a dead flash gives.
+    /// Returns the 16-bit signature that starts each directory entry, so that a bitstream shows
+    /// only pictures made for its format. It is never all ones or all zeros, which an erased or a
+    /// dead flash would read as.
     pub fn signature(&self) -> u16 {
         let sizes = [self.width, self.height, self.row_bytes].map(u32::to_be_bytes);
         Crc::<u16>::new(&CRC_16_IBM_SDLC).checksum(sizes.as_flattened()) & 0x3fff | 0x4000

@@ -1,4 +1,4 @@
-//! What a user says that a panel should show.
+//! The user's statement of what a panel should show: a built-in pattern or a PNG file.
 
 use std::path::{Path, PathBuf};
 
@@ -7,16 +7,16 @@ use super::reference;
 use crate::base::{Error, Image, Result};
 use crate::signal::Pattern;
 
-/// What the panel should show.
+/// The picture that the user expects the panel to show.
 pub enum Expectation<'a> {
     Pattern(Pattern),
-    /// A PNG of the first frame.
+    /// The path of a PNG file that holds the expected first frame.
     Picture(&'a Path),
 }
 
 impl Expectation<'_> {
-    /// What each frame should hold, and how many frames that is known for. Adds a file that it
-    /// reads to `inputs`.
+    /// Returns the expected picture of each frame, and the number of frames for which it is known.
+    /// If this reads a PNG file, it adds the file's path to `inputs`.
     pub fn frames(
         self,
         (width, height, bits): (u32, u32, u8),

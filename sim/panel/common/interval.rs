@@ -6,19 +6,23 @@ use super::row::{Row, Unit};
 use crate::base::Picoseconds;
 use crate::panel::Limit;
 
-/// The panel's limit; and the planned wait, with the milliseconds by which the pins may blur it.
+/// The bounds on one interval of the power sequence: the panel's limit and, if there is a plan, the
+/// planned wait and the extra error allowed in measuring it, both in milliseconds.
 pub type Bounds = (Limit, Option<(f64, f64)>);
 
+/// The measurements of the time between two consecutive steps of the power sequence.
 #[derive(Clone, Copy, Default)]
 pub struct Interval {
     milliseconds: MinMax,
-    /// Only the first length is held to the plan: later ones follow whatever upset the link.
+    /// The first length measured, in milliseconds. Only it is compared with the plan, because later
+    /// lengths depend on whatever upset the link.
     first: Option<f64>,
-    /// When its two steps first came in the wrong order.
+    /// The first time at which the interval's two steps came in the wrong order.
     out_of_order_at: Option<Picoseconds>,
 }
 
 impl Interval {
+    /// Records an interval that ran from `from` to `to`, or the wrong order if `to` is the earlier.
     pub fn measure(&mut self, from: Picoseconds, to: Picoseconds) {
         match to.checked_sub(from) {
             Some(span) => {
@@ -29,7 +33,8 @@ impl Interval {
         }
     }
 
-    /// Takes an interval that has not ended by `now`. It counts only if it is already too long.
+    /// Records an interval that began at `from` and is still running at `now`, but only if it is
+    /// already longer than `limit` allows.
     pub fn measure_unfinished(&mut self, from: Picoseconds, now: Picoseconds, limit: Limit) {
         let so_far = milliseconds(now.saturating_sub(from));
         if limit.max.is_some_and(|max| so_far > max) {
@@ -41,7 +46,8 @@ impl Interval {
         self.out_of_order_at.get_or_insert(time);
     }
 
-    /// `early` says what too short an interval means, and `disorder` what the wrong order is.
+    /// Returns this interval's row of the verdict. `early` is the explanation to give if the
+    /// interval was too short, and `disorder` describes its two steps coming in the wrong order.
     pub fn row(self, (name, early): (&str, &str), (limit, plan): Bounds, disorder: &str) -> Row {
         let mut row = Row::quantity(name, Unit::Milliseconds, self.milliseconds, limit, None);
         if let Some((planned, slack)) = plan {

@@ -8,15 +8,17 @@ use super::row::{Row, Unit};
 use crate::base::{MILLISECOND, Picoseconds};
 use crate::panel::Limit;
 
-/// How long lock stays away if the user gives only the time at which it is lost.
+/// How long a loss of lock lasts if the user gives only the time at which it starts.
 const USUAL_LENGTH: Picoseconds = 100 * MILLISECOND;
-/// The bench gives up on any run soon after this time.
+/// The latest time at which a loss of lock may end. The bench gives up on any run soon after it.
 const LATEST: Picoseconds = 30_000 * MILLISECOND;
-/// The datasheets want the backlight off before the video ends, which no design can do in a fault.
-/// This is how soon afterwards we require it, and the link's drivers too.
+/// The milliseconds after a loss of lock within which the backlight and the link's drivers must be
+/// off. The datasheets want the backlight off before the video ends, but no design can do that in a
+/// fault.
 const PROMPTLY_MS: f64 = 1.0;
 
-/// The span, in time since configuration, for which every PLL is out of lock and gives no clock.
+/// The span of time during which every PLL is out of lock and gives no clock. Times count from the
+/// FPGA's configuration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LockLoss {
     pub from: Picoseconds,
@@ -49,7 +51,8 @@ impl FromStr for LockLoss {
 /// Times how long VDD, the video and the backlight outlast a [`LockLoss`].
 pub(super) struct LockLossMeter {
     pub loss: LockLoss,
-    /// For each of those three, the last time since the loss at which it was still on.
+    /// For VDD, the video and the backlight, the last time since the loss of lock at which each was
+    /// still on.
     on_until: [Option<Picoseconds>; 3],
     /// VDD has come on again since lock returned.
     has_recovered: bool,
@@ -65,7 +68,7 @@ impl LockLossMeter {
         time >= self.loss.from && !self.has_recovered
     }
 
-    /// Notes which of VDD, the video and the backlight have been on until `time`.
+    /// Records which of VDD, the video and the backlight, in that order, have been on until `time`.
     pub fn follow(&mut self, time: Picoseconds, are_on: [bool; 3]) {
         for (index, is_on) in are_on.into_iter().enumerate() {
             if is_on && self.is_under_way(time) {
@@ -78,8 +81,9 @@ impl LockLossMeter {
         self.has_recovered |= time >= self.loss.until;
     }
 
-    /// Valid video ends with the lock, whatever the pairs still carry. So VDD must be off within the
-    /// panel's `video_off_to_vdd_off` of the loss itself.
+    /// Returns the verdict's rows for how long VDD, the video and the backlight stayed on after the
+    /// loss of lock. Valid video ends when lock is lost, whatever the pairs still carry, so the
+    /// panel's `video_off_to_vdd_off` counts from the loss itself.
     pub fn rows(&self, video_off_to_vdd_off: Limit) -> Vec<Row> {
         let at_most = |max| Limit { max, ..Limit::default() };
         let rules = [

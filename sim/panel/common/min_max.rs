@@ -1,5 +1,6 @@
 //! The least and the greatest of a quantity that is measured many times.
 
+/// The range of a set of samples. The default value is the empty range, which has no samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MinMax {
     pub min: f64,
@@ -29,7 +30,7 @@ impl MinMax {
         *self = Self { min: self.min.min(other.min), max: self.max.max(other.max) };
     }
 
-    /// `factor` is positive.
+    /// Returns the range with both ends multiplied by `factor`, which must be positive.
     pub fn times(self, factor: f64) -> Self {
         Self { min: self.min * factor, max: self.max * factor }
     }

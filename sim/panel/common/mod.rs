@@ -1,4 +1,5 @@
-//! What both virtual panels share: the judges of timing, pixels and power, and the verdict.
+//! The parts that the virtual LVDS and eDP panels share: the checkers of timing, pixels
+//! ([`PixelJudge`]) and power ([`PowerMonitor`]), the VCD writer, and the [`Verdict`].
 
 mod expectation;
 mod interval;

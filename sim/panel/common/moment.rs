@@ -1,8 +1,9 @@
-//! A time in a run, as the user types it and as a verdict prints it.
+//! Parses and formats points of simulated time, as the user types them and a verdict prints them.
 
 use crate::base::{MILLISECOND, Picoseconds, quantity};
 
-/// Reads a time such as `530ms`. A number without a unit could mean anything, so only 0 may lack one.
+/// Parses a time such as `530ms`. Only 0 may lack a unit, because any other bare number is
+/// ambiguous.
 pub(super) fn parse_moment(text: &str) -> Option<Picoseconds> {
     let has_unit = text.trim_end().ends_with(char::is_alphabetic);
     let seconds = quantity::seconds(text).ok()?;
@@ -10,7 +11,7 @@ pub(super) fn parse_moment(text: &str) -> Option<Picoseconds> {
     is_valid.then(|| (seconds * 1e12).round() as Picoseconds)
 }
 
-/// Prints a time such as `530.25 ms`.
+/// Formats a time in milliseconds, such as `530.25 ms`.
 pub fn moment(time: Picoseconds) -> String {
     format!("{:.2} ms", milliseconds(time))
 }

@@ -1,22 +1,24 @@
-//! All that a panel can see of a design.
+//! The levels of a board's power pins and LVDS pins, which are all that a virtual LVDS panel sees
+//! of a design.
 
 use crate::base::{Pair, Role};
 
 /// The four power and backlight pins, all active high.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PowerPins {
-    /// Switches the panel's logic supply.
+    /// The pin that switches on the panel's logic supply (VDD).
     pub panel_vdd_en: bool,
-    /// Switches the backlight's supply.
+    /// The pin that switches on the backlight's supply.
     pub backlight_supply_en: bool,
-    /// Sets the brightness.
+    /// The pin whose duty cycle sets the backlight's brightness.
     pub backlight_pwm: bool,
-    /// Lights the backlight.
+    /// The pin that enables the backlight.
     pub backlight_en: bool,
 }
 
 impl PowerPins {
-    /// Bit 0 is the first of [`Role::POWER`], which is also the order of [`Self::levels`].
+    /// Unpacks the four pin levels from the low bits of `bits`. From bit 0 up, they are in the
+    /// order of [`Role::POWER`], as in [`Self::levels`].
     pub(crate) fn from_bits(bits: u32) -> Self {
         Self {
             panel_vdd_en: bits & 1 != 0,
@@ -35,19 +37,19 @@ impl PowerPins {
     }
 }
 
-/// The board's LVDS legs during one slot. An undriven leg reads low.
+/// The levels of the board's LVDS pins during one slot (one bit time). An undriven pin reads low.
 ///
-/// A pair's p leg is bit `2 * (5 * channel + lane)`, and its n leg the next.
+/// A pair's p leg is bit `2 * (5 * channel + lane)`, and its n leg is the next bit up.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LvdsPins(pub u32);
 
 impl LvdsPins {
-    /// The bit of the pair's p leg.
+    /// Returns the index of the bit that holds the pair's p leg.
     pub fn position(pair: Pair) -> u32 {
         2 * (5 * u32::from(pair.channel) + pair.lane as u32)
     }
 
-    /// The role of each bit.
+    /// Returns the role of the pin that each bit holds, from bit 0 up.
     pub fn roles() -> impl Iterator<Item = Role> {
         Pair::all().flat_map(Pair::legs)
     }

@@ -1,4 +1,5 @@
-//! Compares pictures, and says what kind of fault the difference is.
+//! Compares received frames with the expected pictures, and names the kind of fault that explains a
+//! difference.
 
 use super::row::Row;
 use crate::base::{Image, Rgb};
@@ -6,10 +7,11 @@ use crate::base::{Image, Rgb};
 const NAME: &str = "pixels";
 const LIMIT: &str = "all as expected";
 
-/// The picture that each frame should hold. The first after the pairs turn on is frame 0.
+/// A function from a frame's number to the picture that the frame should hold. Frame 0 is the first
+/// after the link is turned on.
 pub type Expected = Box<dyn Fn(u32) -> Image>;
 
-/// Judges each frame as it arrives.
+/// Compares each received frame with its expected picture, and counts the wrong pixels.
 pub struct PixelJudge {
     expected: Option<Expected>,
     compared: u64,
@@ -22,7 +24,8 @@ impl PixelJudge {
         Self { expected, compared: 0, wrong: 0, cause: None }
     }
 
-    /// What frame `number` should hold on a panel of this depth.
+    /// Returns the expected picture of frame `number` at `bits` bits per colour, if one is
+    /// expected.
     pub fn expected(&self, number: u32, bits: u8) -> Option<Image> {
         self.expected.as_ref().map(|expected| expected(number).with_bits(bits))
     }
@@ -74,7 +77,8 @@ impl PixelJudge {
     }
 }
 
-/// A pipeline with the wrong latency moves the whole picture.
+/// Describes the offset if `seen` is `expected` moved by a few pixels or lines. A pipeline with the
+/// wrong latency causes that.
 fn shift(seen: &Image, expected: &Image) -> Option<String> {
     const REACH: i32 = 16;
     let (width, height) = (seen.width as i32, seen.height as i32);
@@ -98,8 +102,9 @@ fn shift(seen: &Image, expected: &Image) -> Option<String> {
     Some(format!("the picture is moved {} px {way}", (right + down).abs()))
 }
 
-/// Explains each wrong colour bit by the expected bit that it always equals, over the whole
-/// picture or else over the pixels of one of two channels.
+/// Describes the difference as faults of single colour bits (stuck, inverted, exchanged or copied),
+/// if it is one. The faults may cover the whole picture, or only every second column, which is one
+/// of two LVDS channels.
 fn bit_faults(seen: &Image, expected: &Image) -> Option<String> {
     let mut columns = [BitSources::new(), BitSources::new()];
     let width = seen.width as usize;
@@ -116,8 +121,9 @@ fn bit_faults(seen: &Image, expected: &Image) -> Option<String> {
     even.and(&odd).explain()
 }
 
-/// For each received bit, the expected bits that it has always equalled, and always opposed.
-/// Bit 24 of a source is a constant 0.
+/// For each of a pixel's 24 received bits, two masks: the expected bits that it has always
+/// equalled, and those that it has always been the inverse of. Bit 24 of a mask stands for a
+/// constant 0.
 struct BitSources {
     same: [u32; 24],
     opposite: [u32; 24],

@@ -1,23 +1,28 @@
-//! What a design says that it does with the power pins. The panel holds the pins to it.
+//! The power sequence and PWM that a design claims to produce. The virtual panel checks the pins
+//! against them.
 
 use crate::base::Hertz;
 
-/// Whatever is `None` is not known, and is held only to the panel's own limits.
+/// The planned waits of the power sequence and the planned PWM. A field that is `None` is unknown,
+/// so that quantity is checked only against the panel's own limits.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PlannedPower {
     /// The backlight's duty cycle from power-up.
     pub duty_percent: Option<f64>,
     pub pwm: Option<Hertz>,
-    /// Like the next two, in milliseconds.
+    /// The planned time with everything off before VDD comes on, in milliseconds.
     pub off_time: Option<f64>,
-    /// The wait after each step on the way up, from VDD.
+    /// The planned waits of a power-up in milliseconds: those that follow VDD, the video, the
+    /// backlight's supply and the PWM coming on.
     pub up: [Option<f64>; 4],
-    /// The wait before each step on the way down, from VDD.
+    /// The planned waits of a power-down in milliseconds: those that precede VDD, the video, the
+    /// backlight's supply and the PWM going off.
     pub down: [Option<f64>; 4],
 }
 
 impl PlannedPower {
-    /// `wait_ms` gives a wait from the name that panel files have for its limit.
+    /// Builds the planned sequence. `wait_ms` looks up a wait in milliseconds by the key that panel
+    /// files use for its limit.
     pub fn new(
         duty_percent: Option<f64>,
         pwm: Option<Hertz>,
@@ -39,7 +44,7 @@ impl PlannedPower {
         Self { duty_percent, pwm, off_time, up, down }
     }
 
-    /// All the waits together.
+    /// Returns the sum of all the known waits, in milliseconds.
     pub(super) fn total_ms(&self) -> f64 {
         self.up.into_iter().chain(self.down).chain([self.off_time]).flatten().sum()
     }

@@ -1,4 +1,5 @@
-//! Watches the order and the intervals of the power sequence, whatever link carries the video.
+//! Checks the order and the intervals of the power sequence, on either kind of link. The main type
+//! is [`PowerMonitor`].
 
 use super::interval::Interval;
 use super::lock_loss::{LockLoss, LockLossMeter};
@@ -19,14 +20,16 @@ const SUPPLY: usize = 2;
 const PWM: usize = 3;
 const ENABLE: usize = 4;
 
-/// For the interval that follows each step on the way up: its name, and what a short one means.
+/// The four intervals of a power-up, indexed by the step that starts each: the name of its row in
+/// the verdict, and the explanation to give if it is too short.
 const UP: [(&str, &str); 4] = [
     ("VDD to video", "the pairs are driven too early"),
     ("video to backlight supply", "the backlight is on too early"),
     ("backlight supply to PWM", "the backlight's PWM starts too early"),
     ("PWM to enable", "the backlight is enabled too early"),
 ];
-/// Likewise for the interval that ends with each step on the way down.
+/// The four intervals of a power-down, indexed by the step that ends each: the name of its row in
+/// the verdict, and the explanation to give if it is too short.
 const DOWN: [(&str, &str); 4] = [
     ("video off to VDD off", "VDD goes off too early"),
     ("backlight off to video off", "the video stops too early"),
@@ -35,7 +38,8 @@ const DOWN: [(&str, &str); 4] = [
 ];
 const STEPS: [&str; 5] = ["VDD", "video", "the backlight supply", "PWM", "the backlight enable"];
 
-/// The stricter of each limit in the AUO datasheets, for a panel that states none.
+/// Returns the power limits to use for a panel that states none. Each is the strictest of its kind
+/// in the AUO datasheets.
 fn safe_limits() -> PowerLimits {
     let from = |min| Limit { min: Some(min), ..Limit::default() };
     let between = |min, max| Limit { max: Some(max), ..from(min) };
@@ -53,18 +57,19 @@ fn safe_limits() -> PowerLimits {
     }
 }
 
-/// How much of the power sequence a run can show, and how much it must.
+/// Which parts of the power sequence a run can observe, and which it must observe to pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PowerView {
-    /// Which of [`Role::POWER`] can be seen. An interval that needs another is not judged.
+    /// Whether each power pin can be observed, in the order of [`Role::POWER`]. An interval that
+    /// needs an unobserved pin is not judged.
     pub pins: [bool; 4],
-    /// The run began as the FPGA was configured, which counts as a power-down: the FPGA cannot
-    /// know when the panel was last on.
+    /// The run starts when the FPGA is configured. That counts as a power-down, because the FPGA
+    /// cannot know when the panel was last on.
     pub from_configuration: bool,
-    /// A run without a whole power-up fails.
+    /// The run fails unless it shows a complete power-up.
     pub needs_power_up: bool,
     pub needs_power_down: bool,
-    /// The bench will take the PLLs' lock away for this span.
+    /// The span of time, if any, for which the bench will force the PLLs out of lock.
     pub lock_loss: Option<LockLoss>,
 }
 
@@ -80,28 +85,32 @@ impl Default for PowerView {
     }
 }
 
-/// Feed it every change of the control pins and of the link's being driven, in order of time.
+/// Measures the power sequence and checks it against the panel's limits and the plan. Call it, in
+/// order of time, for every change of the power pins and whenever the link starts or stops being
+/// driven.
 pub struct PowerMonitor {
     limits: PowerLimits,
     pwm_limits: PwmLimits,
     planned: PlannedPower,
     view: PowerView,
-    /// How long after the source's video begins the panel may first notice it.
+    /// The longest delay, in milliseconds, between the source starting its video and the panel
+    /// noticing it.
     video_lag_ms: f64,
     levels: [bool; 5],
-    /// When each step came on, while it is on. PWM is on from its first pulse until the supply goes.
+    /// The time at which each step of the sequence came on, or `None` while it is off. The PWM
+    /// counts as on from its first pulse until the backlight's supply goes off.
     on_since: [Option<Picoseconds>; 5],
-    /// When each step last went low in this power cycle.
+    /// The time at which each step of the sequence last went low in this power cycle.
     off_at: [Option<Picoseconds>; 5],
     vdd_off_at: Option<Picoseconds>,
     up: [Interval; 4],
     down: [Interval; 4],
     off_time: Interval,
-    /// The first step that was high without VDD, and when.
+    /// The first step of the sequence that was high while VDD was off, and the time of that.
     without_vdd: Option<(usize, Picoseconds)>,
     pwm: PwmMeter,
     lock_loss: Option<LockLossMeter>,
-    /// The latest time that it has been told of.
+    /// The latest simulated time that the monitor has been given.
     now: Picoseconds,
 }
 
@@ -127,26 +136,29 @@ impl PowerMonitor {
         }
     }
 
-    /// For a link on which video shows only when a frame begins.
+    /// Allows for the panel noticing the video up to `milliseconds` late. Use it on a link where
+    /// video can be detected only when a frame begins.
     pub fn with_video_lag(self, milliseconds: f64) -> Self {
         Self { video_lag_ms: milliseconds, ..self }
     }
 
+    /// Records that the power pins changed to `pins` at `time`.
     pub fn control(&mut self, time: Picoseconds, pins: PowerPins) {
         let [vdd, supply, pwm, enable] = pins.levels();
-        // Without a pin of its own, the backlight's supply counts from its enable.
+        // If the backlight's supply has no pin of its own, its enable pin stands in for it.
         let supply = if self.sees(SUPPLY) { supply } else { enable };
         self.change(time, [vdd || !self.sees(VDD), self.levels[VIDEO], supply, pwm, enable]);
     }
 
-    /// Whether any leg of the link is driven.
+    /// Records whether any pin of the video link is driven from `time` on.
     pub fn video(&mut self, time: Picoseconds, driven: bool) {
         let mut levels = self.levels;
         levels[VIDEO] = driven;
         self.change(time, levels);
     }
 
-    /// The link has been driven for a while, but had no valid video before `time`.
+    /// Records that valid video began only at `time`, although the link was driven earlier. The
+    /// intervals before and after the start of video are measured again from that time.
     pub fn video_began(&mut self, time: Picoseconds) {
         let Some(since) = self.on_since[VIDEO].as_mut().filter(|since| **since < time) else {
             return;
@@ -156,7 +168,7 @@ impl PowerMonitor {
         self.on_since[SUPPLY].into_iter().for_each(|supply| self.up[VIDEO].measure(time, supply));
     }
 
-    /// Time has passed with no change. Call it before [`Self::rows`].
+    /// Advances the monitor to `time` with no change of the pins. Call it before [`Self::rows`].
     pub fn advance(&mut self, time: Picoseconds) {
         self.now = self.now.max(time);
         if let Some(meter) = &mut self.lock_loss {
@@ -237,7 +249,8 @@ impl PowerMonitor {
         }
     }
 
-    /// A step that never came on, in a power-up cut short, sets no interval.
+    /// Measures the power-down interval that ends with `step` going off at `time`. Records nothing
+    /// if the step that should precede it never came on, as in a power-up that was cut short.
     fn measure_down(&mut self, step: usize, time: Picoseconds) {
         if self.levels[step + 1] {
             self.down[step].out_of_order(time);
@@ -251,7 +264,8 @@ impl PowerMonitor {
         self.levels[VIDEO] || self.off_at[VIDEO].is_some()
     }
 
-    /// Returns the intervals on the way up and down, with any wait of VDD for video that is overdue.
+    /// Returns the measured intervals of the power-up and of the power-down. They include the
+    /// present one if VDD has already been on without video for too long.
     fn intervals(&self) -> [[Interval; 4]; 2] {
         let (mut up, mut down) = (self.up, self.down);
         match (self.on_since[VDD].filter(|_| !self.levels[VIDEO]), self.off_at[VIDEO]) {
@@ -280,24 +294,27 @@ impl PowerMonitor {
         })
     }
 
-    /// At 0 % the PWM pin never moves, so the intervals around it cannot be seen.
+    /// Returns whether the planned brightness is 0 %. The PWM pin then never changes, so the
+    /// intervals before and after it cannot be measured.
     fn is_dark(&self) -> bool {
         self.planned.duty_percent == Some(0.0)
     }
 
-    /// The backlight is enabled, and its PWM has been measured.
+    /// Returns whether the backlight is enabled and its PWM has been measured by `time`. Always
+    /// true if the enable pin cannot be observed.
     pub fn has_seen_backlight(&self, time: Picoseconds) -> bool {
         !self.sees(ENABLE)
             || self.on_since[ENABLE].is_some_and(|enabled| self.pwm.is_measured(time, enabled))
     }
 
-    /// VDD has been on, and everything is off again.
+    /// Returns whether VDD has been on, and everything is now off again.
     pub fn is_powered_down(&self) -> bool {
         self.vdd_off_at > Some(0) && self.levels == [false; 5]
     }
 
-    /// A second more than a power-up and a power-down take: as planned, or at twice the least
-    /// that the panel needs. After a loss of lock, that time starts again.
+    /// Returns the simulated time by which a power-up and a power-down should both be over. It is
+    /// one second more than the planned sequence or twice the panel's shortest, whichever is
+    /// longer. With a loss of lock, it counts from the end of that loss.
     pub fn timeout(&self) -> Picoseconds {
         let limits = self.up_limits().into_iter().chain(self.down_limits());
         let least: f64 = limits.chain([self.limits.off_time]).filter_map(|limit| limit.min).sum();
@@ -325,6 +342,7 @@ impl PowerMonitor {
         ]
     }
 
+    /// Returns whether this run can observe the pin of `step`.
     fn sees(&self, step: usize) -> bool {
         step == VIDEO || self.view.pins[step.saturating_sub(1)]
     }

@@ -7,7 +7,8 @@ use crate::base::Picoseconds;
 use crate::panel::PwmLimits;
 
 const PERIODS_WANTED: u32 = 2;
-/// Two periods at 100 Hz, the slowest PWM that panels take.
+/// How long the PWM pin must keep one level to count as steady: two periods at 100 Hz, the slowest
+/// PWM that panels accept.
 const STEADY_AFTER: Picoseconds = 20_000_000_000;
 
 #[derive(Default)]
@@ -18,7 +19,8 @@ pub struct PwmMeter {
     periods: u32,
     frequency: MinMax,
     duty: MinMax,
-    /// The level, once it has stood for [`STEADY_AFTER`] with the backlight enabled.
+    /// The PWM pin's level, once it has not changed for [`STEADY_AFTER`] with the backlight
+    /// enabled.
     steady: Option<bool>,
 }
 
@@ -39,12 +41,14 @@ impl PwmMeter {
         self.last_rise = time;
     }
 
-    /// The pause while the backlight has no supply is not a period.
+    /// Starts a new train of pulses, so that the pause while the backlight had no supply is not
+    /// measured as a period.
     pub fn restart(&mut self) {
         self.rises = 0;
     }
 
-    /// Notes that the pin still stands at `level`, with the backlight enabled since `enabled`.
+    /// Records that the PWM pin is still at `level` at `time`. `enabled` is the time at which the
+    /// backlight was enabled.
     pub fn stands(&mut self, time: Picoseconds, level: bool, enabled: Picoseconds) {
         if self.is_steady(time, enabled) {
             self.steady = Some(level);
@@ -59,7 +63,7 @@ impl PwmMeter {
         self.periods >= PERIODS_WANTED || self.is_steady(time, enabled)
     }
 
-    /// 0 if there have been no pulses.
+    /// Returns the longest PWM period measured, in milliseconds, or 0 if none has been measured.
     pub fn longest_period_ms(&self) -> f64 {
         1e3 / self.frequency.min
     }

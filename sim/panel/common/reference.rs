@@ -1,5 +1,5 @@
-//! What each pattern should look like, as plain arithmetic. It shares nothing with the gateware,
-//! so that a mistake there cannot cancel itself.
+//! The reference picture of each built-in pattern, computed in plain arithmetic. It shares no code
+//! with the gateware, so that a mistake there cannot cancel itself.
 
 use super::pixels::Expected;
 use crate::base::Image;
@@ -22,7 +22,7 @@ const BARS: [Colour; 8] = [
     BLACK,
 ];
 
-/// The word "relight": each row's dots, the leftmost in the top bit.
+/// The bitmap of the word "relight": one number for each row, with the leftmost dot in the top bit.
 const LOGO: [u32; 9] = [
     0x000a_0410,
     0x0008_0410,
@@ -35,12 +35,12 @@ const LOGO: [u32; 9] = [
     0x0000_e000,
 ];
 
-/// Every frame of `pattern`.
+/// Returns a function that gives the reference picture of any frame of `pattern`.
 pub fn expected(pattern: Pattern, width: u32, height: u32, bits: u8) -> Expected {
     Box::new(move |frame| picture(pattern, width, height, bits, frame))
 }
 
-/// Frame number `frame` of `pattern`, at `bits` bits per colour.
+/// Returns the reference picture of frame number `frame` of `pattern`, at `bits` bits per colour.
 pub fn picture(pattern: Pattern, width: u32, height: u32, bits: u8, frame: u32) -> Image {
     let canvas = Canvas { width, height };
     Image::from_fn(width, height, bits, |x, y| match pattern {
@@ -49,7 +49,7 @@ pub fn picture(pattern: Pattern, width: u32, height: u32, bits: u8, frame: u32) 
     })
 }
 
-/// 0 at the first of `places` and 255 at the last.
+/// Returns the brightness at step `place` of a linear ramp of `places` steps from 0 to 255.
 fn level(place: u32, places: u32) -> u8 {
     ((place * (0xf_ffff / (places.max(2) - 1))) >> 12) as u8
 }
@@ -96,7 +96,8 @@ impl Canvas {
         x == 0 || y == 0 || x == self.width - 1 || y == self.height - 1
     }
 
-    /// Whether the pixel is on a column, and on a row, of a grid through the centre.
+    /// Returns whether the pixel is on a vertical line, and whether it is on a horizontal line, of
+    /// a grid that passes through the picture's centre with a line every `pitch` pixels.
     fn on_grid(&self, x: u32, y: u32, pitch: u32) -> [bool; 2] {
         [x % pitch == self.width / 2 % pitch, y % pitch == self.height / 2 % pitch]
     }

@@ -1,4 +1,4 @@
-//! One measurement, held to its limits.
+//! A [`Row`] of the verdict's table: one measurement, its limits and its [`Outcome`].
 
 use std::ops::RangeInclusive;
 
@@ -8,20 +8,20 @@ use super::min_max::MinMax;
 use crate::base::Hertz;
 use crate::panel::Limit;
 
-/// How one [`Row`] came out.
+/// The result of checking one [`Row`] of a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Outcome {
-    /// Inside its limits.
+    /// The measurement is within its limits.
     Pass,
-    /// Outside them.
+    /// The measurement is outside its limits.
     Fail,
-    /// Measured, with no limit to hold it to.
+    /// The quantity was measured, but there is no limit to check it against.
     NoLimit,
-    /// Not seen, and not required in this run.
+    /// The quantity was not observed, and this run does not require it.
     NotObserved,
-    /// Required but not seen, which fails the verdict.
+    /// The quantity is required but was not observed, which fails the verdict.
     Missing,
 }
 
@@ -53,7 +53,7 @@ impl Unit {
         }
     }
 
-    /// How far from the plan a measurement may lie.
+    /// Returns how far a measurement in this unit may differ from its `planned` value.
     fn tolerance(self, planned: f64) -> f64 {
         match self {
             Self::Hertz => planned * 1e-4,
@@ -63,10 +63,12 @@ impl Unit {
     }
 }
 
-/// Timestamps are whole picoseconds, so a value exactly on a limit can measure a hair past it.
+/// The relative error allowed when a value is compared with a limit. Timestamps are whole
+/// picoseconds, so a value exactly on a limit can measure slightly past it.
 const ROUNDING: f64 = 1e-7;
 
-/// One thing that a panel measured, such as `pixel clock` or `VDD to video`.
+/// One measurement that a virtual panel made, such as `pixel clock` or `VDD to video`, with its
+/// limits and its outcome.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Row {
     pub(crate) name: String,
@@ -81,32 +83,34 @@ pub struct Row {
     pub(crate) cause: Option<String>,
     #[serde(skip)]
     pub(crate) seen: MinMax,
-    /// It failed, at least in part, for differing from the plan.
+    /// The row failed, at least in part, because the measurement differs from the planned value.
     #[serde(skip)]
     pub(crate) is_off_plan: bool,
-    /// The name of its group of rows, by which a verdict speaks of them if none was observed.
+    /// The name of the group that the row belongs to, such as `the syncs`. If no row of a group was
+    /// observed, the verdict names the group instead of each row.
     #[serde(skip)]
     pub(crate) topic: Option<&'static str>,
 }
 
 impl Row {
-    /// As the table has it.
+    /// Returns the measurement's name, as the verdict's table prints it.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// How it came out.
+    /// Returns whether the measurement passed, failed or was not judged.
     pub fn outcome(&self) -> Outcome {
         self.verdict
     }
 
-    /// The least and the greatest value seen: in pixels of the whole picture, lines, hertz,
-    /// milliseconds or per cent. `None` if it is no quantity, or was not observed.
+    /// Returns the range of the values measured, in pixels of the whole picture, lines, hertz,
+    /// milliseconds or per cent. Returns `None` if the row is not numeric, or was not observed.
     pub fn measured(&self) -> Option<RangeInclusive<f64>> {
         (!self.seen.is_empty()).then_some(self.seen.min..=self.seen.max)
     }
 
-    /// A fact that holds unless there is a `cause`.
+    /// Returns a row for a pass-or-fail check. It fails if `cause` gives a reason, and passes
+    /// otherwise.
     pub(crate) fn check(name: &str, measured: &str, limits: &str, cause: Option<String>) -> Self {
         Self {
             name: name.to_owned(),
@@ -121,16 +125,18 @@ impl Row {
         }
     }
 
-    /// A fact with no limit to hold it to.
+    /// Returns a row that only reports an observation, with no limit to check it against.
     pub(crate) fn observed(name: &str, measured: &str) -> Self {
         Self { verdict: Outcome::NoLimit, ..Self::check(name, measured, "", None) }
     }
 
+    /// Returns a row for a required measurement that was never observed.
     pub(crate) fn unseen(name: &str, limits: &str) -> Self {
         Self { verdict: Outcome::Missing, ..Self::check(name, "not observed", limits, None) }
     }
 
-    /// A quantity held to a datasheet's limit and to the plan's value. Every sample must meet both.
+    /// Returns a row that checks a measured quantity against the datasheet's `limit` and the value
+    /// in the `plan`. Every sample must meet both.
     pub(crate) fn quantity(
         name: &str,
         unit: Unit,
@@ -173,8 +179,9 @@ impl Row {
         row
     }
 
-    /// Also holds a wait of the power sequence to the `planned` one. All are in milliseconds. The
-    /// sequencer counts whole ones, so it may be one off, besides the `slack`.
+    /// Adds a check that a `measured` wait of the power sequence equals the `planned` one. All
+    /// arguments are in milliseconds. The wait may be off by `slack`, and by one more because the
+    /// sequencer counts whole milliseconds.
     pub(crate) fn held_to_wait(mut self, measured: Option<f64>, planned: f64, slack: f64) -> Self {
         let plan = Unit::Milliseconds.show(planned);
         self.limits += &format!("{}plan {plan}", if self.limits.is_empty() { "" } else { "; " });
@@ -189,11 +196,12 @@ impl Row {
         self
     }
 
+    /// Puts the row in the group named `topic`.
     pub(crate) fn about(self, topic: &'static str) -> Self {
         Self { topic: Some(topic), ..self }
     }
 
-    /// Lets the row go unobserved unless it is `required`.
+    /// Marks an unobserved row as acceptable, unless it is `required`.
     pub(crate) fn required_if(mut self, required: bool) -> Self {
         if !required && self.verdict == Outcome::Missing {
             self.verdict = Outcome::NotObserved;

@@ -1,4 +1,5 @@
-//! Holds a measured video timing to the panel's limits and to the plan, whatever link carried it.
+//! Checks a measured video timing against the panel's limits and the plan, on either kind of link.
+//! [`TimingJudge`] turns a [`MeasuredTiming`] into rows of the verdict.
 
 use super::min_max::MinMax;
 use super::row::{Row, Unit};
@@ -6,10 +7,11 @@ use crate::base::{Hertz, counted};
 use crate::panel::{Axis, AxisLimits, Limit, Timing, TimingLimits};
 use crate::signal::Polarity;
 
-/// How far a few clocks may seem to differ from a frame's mean, through the rounding of their times.
+/// The fraction by which a clock's frequency over a few cycles may differ from its mean over a
+/// frame, merely because timestamps are rounded.
 const ROUNDING_OF_FEW_CLOCKS: f64 = 0.01;
 
-/// The lengths that the parts of a line, or of a frame, have had.
+/// The range of lengths measured for each part of a line, or of a frame.
 #[derive(Clone, Copy, Default)]
 pub struct AxisMeasure {
     pub active: MinMax,
@@ -18,14 +20,14 @@ pub struct AxisMeasure {
     pub front: MinMax,
     pub sync: MinMax,
     pub back: MinMax,
-    /// Whether pulses were seen that are low, and that are high.
+    /// Whether any active-low sync pulse was seen, and whether any active-high one was.
     pub pulses: [bool; 2],
-    /// Some blanking interval did not hold exactly one pulse.
+    /// At least one blanking interval did not hold exactly one sync pulse.
     pub irregular: bool,
 }
 
 impl AxisMeasure {
-    /// Of one period that is known exactly.
+    /// Returns the measurements that a single line or frame with exactly this timing would give.
     pub fn of(axis: &Axis) -> Self {
         let (active, total) = (f64::from(axis.active), axis.total() as f64);
         let [front, sync, back] =
@@ -36,33 +38,39 @@ impl AxisMeasure {
     }
 }
 
+/// The video timing that a virtual panel measured on its link.
 #[derive(Clone, Copy, Default)]
 pub struct MeasuredTiming {
-    /// In cycles of the clock below.
+    /// The horizontal timing, in cycles of the clock that `clock_hz` measures.
     pub h: AxisMeasure,
     pub v: AxisMeasure,
-    /// The clock's mean over each frame.
+    /// The measured clock's frequency, averaged over each frame.
     pub clock_hz: MinMax,
-    /// The clock's mean over a few cycles at a time. It is empty if the link does not show that.
+    /// The measured clock's frequency, averaged over a few cycles at a time. It is empty on a link
+    /// that does not reveal this.
     pub short_term_clock_hz: MinMax,
     pub refresh_hz: MinMax,
-    /// The time from the last line's start to the next frame's was not a number of lines.
+    /// The time from the start of a frame's last line to the start of the next frame was not a
+    /// whole number of lines.
     pub ragged: bool,
 }
 
 pub struct TimingJudge<'a> {
     pub stated: &'a Timing,
-    /// The limits that `stated` has, and any that stand in for those that it lacks.
+    /// The limits to check against: those of the `stated` timing, and any defaults that replace
+    /// missing ones.
     pub limits: TimingLimits,
     /// The panel takes its timing from DE, and ignores HS and VS.
     pub de_only: bool,
-    /// The planned pixel clock, line and frame. Without them only the panel's limits count.
+    /// The planned pixel clock, and the planned horizontal and vertical timing. With `None`, only
+    /// the panel's limits are checked.
     pub plan: Option<(Hertz, [Axis; 2])>,
 }
 
 impl TimingJudge<'_> {
-    /// `pixels` is how many each cycle of the measured clock carries. `syncs` are the link's names
-    /// for the horizontal and the vertical sync.
+    /// Returns the verdict's rows for the timing that was `seen`. `pixels` is the number of pixels
+    /// in each cycle of the measured clock. `syncs` are the link's names for the horizontal and the
+    /// vertical sync.
     pub fn rows(&self, seen: &MeasuredTiming, pixels: u8, syncs: [&str; 2]) -> Vec<Row> {
         let (stated, limits, pixels) = (self.stated, &self.limits, f64::from(pixels));
         let horizontal = AxisJudge {
@@ -107,7 +115,8 @@ impl TimingJudge<'_> {
         rows
     }
 
-    /// A steady clock is judged by its mean, which is exact. One that wanders is judged by its extremes.
+    /// Returns the verdict's row for the pixel clock. A steady clock is judged by its mean, which
+    /// is exact, and a clock that wanders by its extremes.
     fn clock_row(&self, seen: &MeasuredTiming, pixels: f64) -> Row {
         let (mean, extremes) =
             (seen.clock_hz.times(pixels), seen.short_term_clock_hz.times(pixels));
@@ -153,7 +162,7 @@ struct AxisJudge<'a> {
     name: &'a str,
     sync: &'a str,
     unit: Unit,
-    /// From what was counted to the unit.
+    /// The factor that converts the measured counts to `unit`, such as the pixels per link clock.
     scale: f64,
     seen: &'a AxisMeasure,
     stated: &'a Axis,
@@ -197,7 +206,8 @@ impl AxisJudge<'_> {
 
     fn polarity(&self, is_required: bool) -> Row {
         let name = format!("{} polarity", self.sync);
-        // The panel's level, unless it ignores the syncs or is silent.
+        // Expect the panel's polarity. If the panel ignores the syncs or states none, expect the
+        // plan's.
         let wanted = self
             .stated
             .polarity

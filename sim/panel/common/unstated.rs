@@ -1,21 +1,23 @@
-//! The limits that a panel's description leaves out, and those that stand in for them.
+//! Finds the limits that a panel's description leaves out, and supplies defaults for them.
 //!
-//! An EDID or a modeline gives one timing, and seldom says how far that may move.
+//! An EDID or a modeline gives one timing, and seldom says how far a signal may depart from it.
 
 use crate::panel::{AxisLimits, Limit, Panel, Timing, TimingLimits};
 
-/// The slowest clock that is taken, as a multiple of the stated one: 50 Hz for 60, which the B156HW01
-/// allows (section 6.4.1), with room for the step of a PLL.
+/// The default lower limit of the pixel clock, as a multiple of the stated clock. It allows 50 Hz
+/// in place of 60 Hz, as the B156HW01 does (section 6.4.1), with room for a PLL's coarse steps.
 pub const SLOWEST_CLOCK: f64 = 0.82;
-/// The fastest clock that is taken: the B101EW05 allows 85 MHz for its EDID's 71.2 (section 6.5.1).
+/// The default upper limit of the pixel clock, as a multiple of the stated clock. The B101EW05
+/// allows 85 MHz where its EDID states 71.2 MHz (section 6.5.1).
 pub const FASTEST_CLOCK: f64 = 1.19;
-/// The lowest refresh rate that is taken: the B101EW05's longest totals at its slowest clock give this.
+/// The default lower limit of the refresh rate, as a multiple of the stated rate. The B101EW05
+/// reaches it with its longest line and frame at its slowest clock.
 pub const LOWEST_REFRESH: f64 = 0.5;
-/// No PLL makes a stated clock exactly.
+/// The fraction by which a clock may miss one that the panel lists, since no PLL makes it exactly.
 const PLL_STEP: f64 = 0.02;
 
-/// Returns the limits of one of the panel's timings, with a usual value for each side of the clock,
-/// and for the length of a frame, that nothing bounds.
+/// Returns the limits of one of the panel's timings. Where the panel does not bound the slowest
+/// clock, the fastest clock or the length of a frame, a default limit is filled in.
 pub fn with_usual_limits(panel: &Panel, timing: &Timing) -> TimingLimits {
     let mut limits = timing.limits;
     let TimingLimits { pixel_clock_hz: clock, refresh_hz: refresh, v, .. } = timing.limits;
@@ -38,8 +40,9 @@ pub fn with_usual_limits(panel: &Panel, timing: &Timing) -> TimingLimits {
     limits
 }
 
-/// Names each thing for which the panel gives no limit at all. `pins` are the power pins that the run
-/// can see, in the order of [`crate::base::Role::POWER`].
+/// Returns the names of the quantities (clock, blanking, power sequence, PWM) for which the panel
+/// gives no limit at all. `pins` says which power pins the run can observe, in the order of
+/// [`crate::base::Role::POWER`].
 pub fn missing_limits(panel: &Panel, timing: &Timing, pins: [bool; 4]) -> Vec<&'static str> {
     let are_open = |limits: &[Limit]| limits.iter().all(|it| it.min.or(it.max).is_none());
     let has_none = |it: AxisLimits| are_open(&[it.total, it.blanking, it.front, it.sync, it.back]);

@@ -1,4 +1,4 @@
-//! Writes the board's pins to a value change dump, for GTKWave or Surfer.
+//! Writes the board's pins to a value change dump (VCD), for viewers such as GTKWave and Surfer.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -11,7 +11,7 @@ use crate::base::output::{Kind, Output};
 use crate::base::seal::Comment;
 use crate::base::{Note, Picoseconds, Result, Role};
 
-/// The first line, by which an earlier file is known.
+/// The first line of every VCD that relight writes, by which it recognises its own earlier files.
 const SIGNATURE: &str = "$version relight $end";
 
 pub const VCD_FILE: Kind = Kind {
@@ -20,14 +20,14 @@ pub const VCD_FILE: Kind = Kind {
     seal: Some(Comment::VCD),
 };
 
-/// The part of a run to write.
+/// The part of a simulation to write to the VCD file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VcdSpan {
-    /// Every pin, for two lines from the first pixel.
+    /// Write every pin for two video lines, starting at the first pixel.
     Lines,
-    /// The whole run, without the link's data.
+    /// Write the whole run, but leave out the link's data pins.
     Power,
-    /// Every pin, between two times since configuration.
+    /// Write every pin between two times, which count from the FPGA's configuration.
     Between(Picoseconds, Picoseconds),
 }
 
@@ -46,44 +46,49 @@ impl FromStr for VcdSpan {
     }
 }
 
+/// A request for a VCD file: where to write it, and which part of the run.
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub output: Output,
     pub span: VcdSpan,
 }
 
-/// A signal of the file: `width` bits of the state, from bit `lowest`.
+/// One signal of the VCD file. Its value is `width` bits of the writer's state, from bit `lowest`
+/// up.
 struct Wire {
     code: vcd::IdCode,
     lowest: u32,
     width: u32,
 }
 
-/// Writes a state of up to 128 bits as it changes. The lowest four are the power pins.
+/// Writes a VCD file of signals that are packed into a state of up to 128 bits. The lowest four
+/// bits are the power pins.
 pub struct VcdWriter {
     trace: Trace,
     file: vcd::Writer<BufWriter<File>>,
-    /// The first failure to write, kept so that the hot path returns nothing.
+    /// The first write error, if any. It is kept until the end so that the hot path need not return
+    /// a result.
     outcome: io::Result<()>,
     window: RangeInclusive<Picoseconds>,
     wires: Vec<Wire>,
     traced: u128,
     state: u128,
-    /// The last time and state in the file.
+    /// The time and the state that were last written to the file.
     written: Option<(Picoseconds, u128)>,
 }
 
-/// Ones in `width` bits from bit `lowest`.
+/// Returns a mask of `width` ones whose lowest is bit `lowest`.
 fn field(lowest: u32, width: u32) -> u128 {
     ((1 << width) - 1) << lowest
 }
 
 impl VcdWriter {
-    /// The first bit of the state that is the link's to use.
+    /// The lowest bit of the state that is free for the link's signals, above the power pins.
     pub const LINK: u32 = Role::POWER.len() as u32;
 
-    /// Each of `slow` and `fast` is a name, its lowest bit and its width. A span of `power` leaves
-    /// `fast` out.
+    /// Starts a VCD file of the power pins and of the link's `slow` and `fast` signals. Each signal
+    /// is given as its name, its lowest bit in the state and its width. [`VcdSpan::Power`] leaves
+    /// the `fast` signals out.
     pub fn create(
         trace: Trace,
         slow: Vec<(String, u32, u32)>,
@@ -103,14 +108,16 @@ impl VcdWriter {
         Ok(Self { trace, file, outcome: Ok(()), window, wires, traced, state: 0, written: None })
     }
 
-    /// The picture has begun by `time`, and a line takes `line`.
+    /// Reports that a visible pixel was sent at `time`, and that a video line lasts `line`. The
+    /// first call starts the two lines of [`VcdSpan::Lines`].
     pub fn pixel(&mut self, time: Picoseconds, line: Picoseconds) {
         if self.trace.span == VcdSpan::Lines && *self.window.start() == Picoseconds::MAX {
             self.window = time..=time + 2 * line;
         }
     }
 
-    /// The link's data is still wanted, now or later.
+    /// Returns whether the link's pins must still be simulated at `time`, because the span that the
+    /// user gave in times has not yet ended.
     pub fn wants_link(&self, time: Picoseconds) -> bool {
         matches!(self.trace.span, VcdSpan::Between(_, to) if time <= to)
     }
@@ -119,7 +126,7 @@ impl VcdWriter {
         self.set(time, 0, Self::LINK, pins.bits().into());
     }
 
-    /// `width` bits of the state, from bit `lowest`, take `value`.
+    /// Sets `width` bits of the state, from bit `lowest` up, to `value` at `time`.
     #[inline]
     pub fn set(&mut self, time: Picoseconds, lowest: u32, width: u32, value: u128) {
         let state = self.state & !field(lowest, width) | value << lowest;
@@ -141,7 +148,8 @@ impl VcdWriter {
         if changed == 0 {
             return Ok(());
         }
-        // The link and the slow pins are told apart, so one may trail the other by a cycle.
+        // The link and the slow pins are reported separately, so one may trail the other by a
+        // cycle.
         let time = self.written.map_or(time, |(last, _)| last.max(time));
         if self.written.is_none_or(|(last, _)| last < time) {
             self.file.timestamp(time)?;
@@ -158,7 +166,8 @@ impl VcdWriter {
         Ok(())
     }
 
-    /// Puts the file in its place. Gives a note if the run never reached the span.
+    /// Ends the VCD at `time` and moves it to its final path. Returns a note for the user if the
+    /// run never reached the span, or if an earlier file was kept as a backup.
     pub fn finish(mut self, time: Picoseconds) -> Result<Option<Note>> {
         self.set(time, 0, 0, 0);
         let end = time.min(*self.window.end());

@@ -1,4 +1,5 @@
-//! The table of measurements, and what it adds up to.
+//! The [`Verdict`] of a virtual panel: its table of measurements, and whether it accepts the
+//! signal.
 
 use std::fmt;
 
@@ -7,59 +8,62 @@ use serde::Serialize;
 use super::row::{Outcome, Row};
 use crate::base::{Error, ErrorKind, Image, Note, Result, printable, table};
 
-/// One fault that accounts for the failed rows.
+/// A single fault that explains a verdict's failed rows, and the advice that cures it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnosis {
     pub cause: String,
     pub cure: String,
 }
 
-/// Whether a virtual panel accepts a signal, and all that it measured. It prints as a table.
+/// A virtual panel's decision on whether it accepts a signal, with all its measurements. It prints
+/// as a table.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Verdict {
     pub(crate) panel: String,
     pub(crate) passed: bool,
-    /// Why it did not pass, the root cause first.
+    /// The reasons why the signal failed, the root cause first. Empty if it passed.
     pub(crate) causes: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) hint: Option<String>,
     pub(crate) rows: Vec<Row>,
-    /// What the run assumed or skipped, a sentence each.
+    /// One sentence for each thing that the run assumed or skipped.
     pub(crate) notes: Vec<Note>,
-    /// What the run could not judge, a phrase each.
+    /// One phrase for each thing that the run could not judge, such as `voltages`.
     pub(crate) not_judged: Vec<String>,
-    /// The faults that the cable was taken to have, only because the design undoes them.
+    /// The wiring faults that the virtual cable was assumed to have, for no other reason than that
+    /// the design compensates for them.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) assumed_cable_faults: Vec<String>,
 }
 
 impl Verdict {
-    /// Whether the panel accepts the signal.
+    /// Returns whether the panel accepts the signal.
     pub fn passed(&self) -> bool {
         self.passed
     }
 
-    /// Why it did not pass, a sentence each, the root cause first.
+    /// Returns the reasons why the signal failed, one sentence each, the root cause first.
     pub fn causes(&self) -> &[String] {
         &self.causes
     }
 
-    /// Every measurement, in the table's order.
+    /// Returns every measurement, in the order of the printed table.
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }
 
-    /// The measurement of this name.
+    /// Returns the measurement with this name, such as `pixel clock`, if there is one.
     pub fn row(&self, name: &str) -> Option<&Row> {
         self.rows.iter().find(|row| row.name == name)
     }
 
-    /// What the run assumed or skipped.
+    /// Returns the notes on what the run assumed or skipped.
     pub fn notes(&self) -> &[Note] {
         &self.notes
     }
 
-    /// What the run could not judge, a phrase each. A pass says nothing of these.
+    /// Returns one phrase for each thing that the run could not judge. A pass says nothing about
+    /// those things.
     pub fn not_judged(&self) -> &[String] {
         &self.not_judged
     }
@@ -81,14 +85,14 @@ impl Verdict {
         Self { panel, passed, causes, hint, rows, notes, not_judged, assumed_cable_faults }
     }
 
-    /// Names `what` in the verdict's last line as not judged, and explains that in a note.
+    /// Lists `what` as not judged in the verdict's last line, and adds a `note` that explains why.
     pub(crate) fn leaves_out(&mut self, what: impl Into<String>, note: impl Into<String>) {
         self.not_judged.push(what.into());
         self.notes.push(Note::coverage(note));
     }
 
-    /// Says what the panel does not state: the facts that were `assumed` from the design, and the
-    /// things for which it gives no limits.
+    /// Records what could not be judged because the panel's description omits it: the facts that
+    /// were `assumed` from the design, and the quantities that have no `limits`.
     pub(crate) fn note_unstated(&mut self, assumed: &[String], limits: &[&str], is_planned: bool) {
         let origin = if is_planned { "taken from the plan" } else { "assumed" };
         if !assumed.is_empty() {
@@ -104,14 +108,16 @@ impl Verdict {
         }
     }
 
-    /// Adds rows that come before the pins, so their causes lead.
+    /// Adds rows at the top of the table, for checks of the design that precede those of its pins.
+    /// Their failures are listed first.
     pub(crate) fn prepend(&mut self, rows: Vec<Row>) {
         self.causes.splice(..0, rows.iter().filter_map(|row| row.cause.clone()));
         self.passed = self.causes.is_empty();
         self.rows.splice(..0, rows);
     }
 
-    /// The failure as an error, root cause first.
+    /// Returns `Ok` if the signal passed, and otherwise an error that lists the causes, the root
+    /// cause first.
     pub fn result(&self) -> Result<()> {
         const SHOWN: usize = 5;
         let Some((first, others)) = self.causes.split_first() else { return Ok(()) };
@@ -128,7 +134,8 @@ impl Verdict {
     }
 }
 
-/// Names the rows that were not observed. A group of which none was observed is named as a whole.
+/// Returns the names of the rows that were not observed. If no row of a group was observed, the
+/// group's name replaces theirs.
 fn unobserved(rows: &[Row]) -> Vec<String> {
     let is_unobserved = |row: &Row| row.verdict == Outcome::NotObserved;
     let mut names: Vec<String> = Vec::new();
@@ -169,12 +176,13 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// What a run showed.
+/// The result of running a design against a virtual panel: the verdict and a picture.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Observation {
-    /// What the panel measured, and whether it accepts the signal.
+    /// The panel's measurements, and whether it accepts the signal.
     pub verdict: Verdict,
-    /// The first wrong frame, or the last of those asked for, or else whatever was drawn.
+    /// The picture that the panel showed: the first wrong frame, or else the last frame asked for,
+    /// or else as much as was drawn.
     pub picture: Image,
 }

@@ -1,6 +1,7 @@
-//! Names a fault of the link by trial: undoes each likely mistake in a recording of the first
-//! frames, and keeps those that give back the expected picture exactly. Where no picture is expected,
-//! or no mistake gives it back, it keeps those that give back a frame of the right size.
+//! Diagnoses a fault of an LVDS link by trial. Each likely mistake is undone in a [`Recording`] of
+//! the first frames, and those that restore the expected picture exactly are reported. If no
+//! picture is expected, or no mistake restores it, those that restore a frame of the right size are
+//! reported.
 
 use super::mapping::Decoder;
 use super::miswire::Pairs;
@@ -11,29 +12,34 @@ use crate::base::{Image, Lane, Pair, Rgb, counted};
 use crate::signal::{Mapping, Polarity};
 use crate::sim::panel::common::Diagnosis;
 
-/// The words that a link sent first. Its size is fixed, whatever the length of the run.
+/// The first words that an LVDS link sent, kept for diagnosis. Its size is bounded, however long
+/// the run.
 pub struct Recording {
     words: Vec<Word>,
     room: usize,
 }
 
-/// The mistake that explains a recording.
+/// The diagnosis of the mistake that explains a recorded LVDS signal.
 pub struct Finding {
     pub diagnosis: Diagnosis,
-    /// What the clock lane carries against the data's slots, if it is out of step with them.
+    /// The seven bits that the clock lane carries during one word of data, if the fault is that
+    /// clock and data are out of step.
     pub clock_word: Option<u8>,
 }
 
+/// A mistake in the cable or the transmitter that might explain a wrong picture.
 #[derive(Clone, Copy)]
 enum Suspect {
     SwappedChannels,
     Inverted(Pairs),
     Exchanged(Pairs, Lane),
-    /// The clock lanes come so many slots before the data, or after it if negative.
+    /// The clock lanes arrive this many slots before the data, or after it if the number is
+    /// negative.
     ClockEarly(i8),
-    /// One lane comes so many slots after the others, or before them if negative.
+    /// One data lane arrives this many slots after the others, or before them if the number is
+    /// negative.
     Slipped(Pairs, i8),
-    /// The second channel comes a whole link clock after the first (1), or before it (-1).
+    /// The second channel arrives a whole link clock after the first (1), or before it (-1).
     SecondChannelLate(i8),
     AllDataInverted,
     Mirrored,
@@ -53,15 +59,17 @@ impl Recording {
         }
     }
 
-    /// Later words would not follow on from these.
+    /// Stops the recording, unless it is still empty. Call it when the signal is interrupted,
+    /// because later words would not follow on from the recorded ones.
     pub fn close(&mut self) {
         if !self.words.is_empty() {
             self.room = 0;
         }
     }
 
-    /// `expected` is frame 0, and `size` its width and height. A pause in DE of more than
-    /// `longest_gap` words comes before it.
+    /// Returns the mistake that explains the recording, if one does. `expected` is the picture of
+    /// frame 0, and `size` is its width and height. That frame starts after the first pause in DE
+    /// of more than `longest_gap` words.
     pub fn diagnose(
         &self,
         input: PanelInput,
@@ -108,13 +116,14 @@ fn suspects(input: PanelInput) -> Vec<Suspect> {
         .collect()
 }
 
-/// Returns the seven slots of each lane that begin `by` slots into the word `first`.
+/// Returns a word made of the seven slots of each lane that start `by` slots into `first` and
+/// continue in `second`.
 fn slots_from(first: Word, second: Word, by: i8) -> Word {
     let lowest = |count: i8| 0x0101_0101_0101_0101 * ((1 << count) - 1);
     (first & lowest(7 - by)) << by | second >> (7 - by) & lowest(by)
 }
 
-/// The slots of these pairs in a word.
+/// Returns a mask of the bits of a word that belong to `pairs`.
 fn mask(pairs: Pairs) -> Word {
     Pair::all().filter(|&pair| pairs.holds(pair)).map(|pair| 127 << (8 * byte_of(pair))).sum()
 }
@@ -160,7 +169,7 @@ impl Suspect {
         }
     }
 
-    /// The cause and its cure.
+    /// Returns two sentences for the user: what this mistake is, and how to cure it.
     fn describe(self, input: PanelInput) -> (String, String) {
         let each = |pairs: Pairs| if pairs.channel.is_none() { " of each channel" } else { "" };
         let (cause, cure) = match self {
@@ -229,11 +238,13 @@ impl Suspect {
     }
 }
 
+/// A recording, and the picture that it should show once the right mistake is undone.
 struct Trial<'a> {
     words: &'a [Word],
     /// The width and the height of a frame.
     size: [u32; 2],
-    /// Without it, any pixels will do.
+    /// The picture that the frame should hold. With `None`, any frame of the right size is
+    /// accepted.
     expected: Option<&'a Image>,
     longest_gap: u64,
 }
@@ -255,7 +266,8 @@ impl Trial<'_> {
         Some(Finding { diagnosis: Diagnosis { cause: causes.join(", or "), cure }, clock_word })
     }
 
-    /// `undo` makes a word from the previous one, itself and the next.
+    /// Returns whether the recording shows the expected picture once each word is corrected by
+    /// `undo`. Its arguments are the previous word, the word to correct and the next word.
     fn shows_picture(&self, input: PanelInput, undo: impl Fn(Word, Word, Word) -> Word) -> bool {
         let decoder = Decoder::new(input);
         let [width, height] = self.size.map(|length| length as usize);

@@ -1,11 +1,13 @@
-//! The mistakes that people make in a cable.
+//! The wiring mistakes that can be put in the virtual LVDS cable ([`Miswire`]), and their syntax on
+//! the command line.
 
 use std::fmt;
 use std::str::FromStr;
 
 use crate::base::{Lane, Pair};
 
-/// One pair, or that lane of every channel.
+/// A selection of LVDS pairs: one lane of one channel or, if `channel` is `None`, that lane of
+/// every channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pairs {
     pub channel: Option<u8>,
@@ -41,24 +43,24 @@ impl FromStr for Pairs {
     }
 }
 
-/// Pairs are named as on the board.
+/// A wiring mistake in an LVDS cable. Pairs are named as on the board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Miswire {
-    /// No mistake. It says that the cable is sound, even if the design undoes a fault.
+    /// No mistake. It states that the cable is correct, even if the design compensates for a fault.
     None,
     SwapChannels,
-    /// The pair's legs are crossed.
+    /// The p and n legs of these pairs are crossed.
     Invert(Pairs),
-    /// These pairs, and that lane of the same channel, go to each other's pins.
+    /// These pairs are exchanged with the given lane of the same channel.
     Exchange(Pairs, Lane),
     Open(Pairs),
-    /// The clock lanes arrive a slot before the data.
+    /// The clock lanes arrive one slot (one bit time) before the data.
     ClockEarly,
     ClockLate,
 }
 
 impl Miswire {
-    /// The pairs that it names.
+    /// Returns the pairs that a link must have for this mistake to be possible.
     pub fn pairs(self) -> Vec<Pairs> {
         match self {
             Self::SwapChannels => vec![Pairs { channel: Some(1), lane: Lane::Clk }],

@@ -1,7 +1,8 @@
 //! The virtual LVDS panel.
 //!
-//! Each slot goes through the `cable` to the `receiver`, which frames words on the clock lane. The
-//! `mapping` turns a word into pixels and syncs, and the `raster` finds lines and frames in those.
+//! The pins' levels in each slot pass through the `cable` to the `receiver`, which uses the clock
+//! lane to group slots into words. The `mapping` decodes a word into pixels and syncs, and the
+//! `raster` finds lines and frames in them.
 
 mod cable;
 mod diagnosis;

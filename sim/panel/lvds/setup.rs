@@ -1,11 +1,12 @@
-//! How an LVDS panel reads its pairs: as its description says, or else as the design claims.
+//! Decides how a virtual LVDS panel decodes its pairs: as its description says or, where that is
+//! silent, as the design claims.
 
 use crate::base::Pair;
 use crate::panel::Axis;
 use crate::signal::{Cable, LvdsFormat, Mapping, Polarity};
 use crate::sim::panel::setup::{Claim, Setup};
 
-/// How a panel reads its pairs.
+/// The format in which a virtual LVDS panel decodes its pairs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PanelInput {
     pub channels: u8,
@@ -15,7 +16,7 @@ pub struct PanelInput {
 }
 
 impl Claim<LvdsFormat> {
-    /// Link clocks per line.
+    /// Returns the length of a line in link clocks.
     pub(super) fn line_clocks(&self) -> u64 {
         self.h.total().max(1) as u64 / u64::from(self.link.channels)
     }
@@ -24,8 +25,9 @@ impl Claim<LvdsFormat> {
         self.line_clocks() * self.v.total().max(1) as u64
     }
 
-    /// A pause in DE of more link clocks than this is vertical blanking. Where the mode leaves
-    /// room, one line without DE is not: it is a line missing.
+    /// Returns the longest pause in DE, in link clocks, that is not taken for vertical blanking. If
+    /// the mode has three or more blank lines, a single line without DE counts as a missing line,
+    /// not as the end of the frame.
     pub(super) fn longest_gap_in_frame(&self) -> u64 {
         let blank_lines = self.v.total() - i64::from(self.v.active);
         self.line_clocks() * if blank_lines >= 3 { 2 } else { 1 }
@@ -33,8 +35,8 @@ impl Claim<LvdsFormat> {
 }
 
 impl Setup<LvdsFormat> {
-    /// The panel reads its pairs as it says it does, whatever is sent. Only where it is silent is
-    /// the signal taken at its word.
+    /// Returns the format in which the panel decodes its pairs. The panel's description decides,
+    /// whatever is sent, and the design's claim only fills its gaps.
     pub(super) fn input(&self) -> PanelInput {
         let (link, claim) = (&self.panel.link, &self.claim);
         PanelInput {
@@ -45,14 +47,14 @@ impl Setup<LvdsFormat> {
         }
     }
 
-    /// The pairs that the panel reads.
+    /// Returns the pairs that the panel reads.
     pub(crate) fn pairs(&self) -> Vec<Pair> {
         let PanelInput { channels, mapping, .. } = self.input();
         LvdsFormat { channels, mapping, ..self.claim.link.clone() }.pairs()
     }
 
-    /// Returns the faults that the cable is taken to have only because the design undoes them. Once
-    /// the user describes the cable with miswires, nothing is taken from the design.
+    /// Returns the faults that the cable is assumed to have only because the design compensates for
+    /// them. There are none if the user has described the cable with miswires.
     pub(super) fn assumed_cable(&self) -> Cable {
         if !self.miswires.is_empty() {
             return Cable::default();
@@ -77,7 +79,8 @@ impl Setup<LvdsFormat> {
         ((lines.unwrap_or(claim.v.total() as f64) + 1.0) * line) as u64
     }
 
-    /// A mapping fixes the order of the slots, unless the panel says that it mirrors them.
+    /// Returns whether the panel expects its slots mirrored, or `None` if it does not say. A panel
+    /// that states a mapping, and no mirroring, expects the normal order.
     fn stated_mirror(&self) -> Option<bool> {
         let link = &self.panel.link;
         (link.mirror || link.mapping.is_some()).then_some(link.mirror)
@@ -87,7 +90,8 @@ impl Setup<LvdsFormat> {
         self.timing().de_polarity.or(self.panel.link.de_only.then_some(Polarity::High))
     }
 
-    /// What the panel leaves open and takes from the signal, so that a pass says nothing of it.
+    /// Lists the settings that the panel does not state and therefore takes from the design. A pass
+    /// does not confirm them.
     pub(super) fn assumptions(&self) -> Vec<String> {
         let (link, timing, claim) = (&self.panel.link, self.timing(), &self.claim);
         let level = |name: &str, level: Polarity| format!("{name} active {}", level.name());

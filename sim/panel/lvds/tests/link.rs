@@ -1,4 +1,4 @@
-//! The link, the raster and the pixels.
+//! Tests of how the virtual LVDS panel judges the link, the timing and the pixels.
 
 use super::transmitter::*;
 use super::{assert_blames, assert_passes};

@@ -1,4 +1,5 @@
-//! Good and bad streams from a software transmitter, into the virtual panel.
+//! Tests that send correct and faulty streams from a software transmitter to the virtual LVDS
+//! panel.
 
 mod link;
 mod power;
@@ -13,7 +14,7 @@ fn assert_passes(verdict: &Verdict) {
     assert!(verdict.rows.iter().all(|row| row.verdict != Outcome::Fail));
 }
 
-/// The verdict fails, and the cause that it gives first holds these words.
+/// Asserts that the verdict fails, and that its first cause contains `words`.
 #[track_caller]
 fn assert_blames(verdict: &Verdict, words: &str) {
     let is_blamed = verdict.causes.first().is_some_and(|cause| cause.contains(words));

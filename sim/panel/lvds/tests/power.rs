@@ -1,4 +1,5 @@
-//! The power sequence and the PWM, against the B156HW03's datasheet.
+//! Tests of how the virtual panel judges the power sequence and the PWM, with the limits of the
+//! B156HW03's datasheet.
 
 use super::transmitter::*;
 use super::{assert_blames, assert_passes};

@@ -1,9 +1,10 @@
-//! The VCD file, and the verdict as text and JSON.
+//! Tests of the VCD file, and of the verdict as text and as JSON.
 
 use super::transmitter::*;
 use crate::sim::panel::*;
 
-/// Every change in the file: time, wire and level.
+/// Runs the bench with a VCD of `span`. Returns every change in the file, as its time, wire and
+/// level, and the verdict.
 fn changes(span: &str) -> (Vec<(u64, String, bool)>, Verdict) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.vcd");

@@ -1,4 +1,5 @@
-//! A small FPD-Link transmitter and power sequencer, whose every part a test can spoil.
+//! A small FPD-Link transmitter and power sequencer in software. A test can put a fault in any part
+//! of its output.
 
 use crate::base::{Hertz, Image, Pair, Picoseconds, Rgb};
 use crate::panel::{Axis, Limit, Panel, Timing};
@@ -10,7 +11,8 @@ pub const MS: Picoseconds = 1_000_000_000;
 pub const WIDTH: u32 = 48;
 pub const HEIGHT: u32 = 10;
 
-/// Every bit differs from every other somewhere, and from frame to frame.
+/// Returns a pseudo-random picture in which no two colour bits are equal everywhere, and which
+/// differs from frame to frame.
 pub fn noise(bits: u8, frame: u32) -> Image {
     Image::from_fn(WIDTH, HEIGHT, bits, |x, y| {
         let seed = (x + 100 * y + 10_000 * frame + 1).wrapping_mul(0x9e37_79b9);
@@ -34,7 +36,7 @@ pub fn between(min: f64, max: f64) -> Limit {
     Limit { min: Some(min), typ: None, max: Some(max) }
 }
 
-/// One link clock before packing.
+/// The position, syncs and pixels of one link clock, before they are packed into lanes.
 pub struct Sample {
     pub x: u32,
     pub y: u32,
@@ -44,7 +46,8 @@ pub struct Sample {
     pub pixels: [Rgb; 2],
 }
 
-/// Four lanes, slot 0 in bit 6.
+/// Packs one pixel and the sample's syncs into the four data lanes of a channel, with slot 0 in bit
+/// 6.
 fn pack(mapping: Mapping, sample: &Sample, pixel: Rgb) -> [u8; 4] {
     let ([red, green, blue], [r, g, b]) = match mapping {
         Mapping::Jeida18 => (pixel, [0; 3]),
@@ -62,21 +65,23 @@ fn pack(mapping: Mapping, sample: &Sample, pixel: Rgb) -> [u8; 4] {
 
 pub struct Bench {
     pub setup: Setup<LvdsFormat>,
-    /// What is really sent; at first, what `setup` claims.
+    /// The signal that the transmitter really sends. It starts equal to what `setup` claims.
     pub sent: Claim<LvdsFormat>,
     pub spoil_sample: fn(&mut Sample),
-    /// Gets each channel's five lanes.
+    /// A hook that may corrupt the five packed lanes of each channel in each link clock.
     pub spoil_lanes: fn(&mut [[u8; 5]; 2]),
-    /// Takes the slot's number.
+    /// A hook that may corrupt the pins in each slot. Its first argument is the slot's number.
     pub spoil_legs: fn(u32, &mut LvdsPins),
-    /// Milliseconds at which VDD, video, backlight supply, PWM and enable come on, and go off.
+    /// The times, in milliseconds, at which VDD, the video, the backlight's supply, the PWM and the
+    /// enable come on. `off` holds the times at which they go off.
     pub on: [f64; 5],
     pub off: [f64; 5],
     pub pwm_hz: f64,
 }
 
 impl Bench {
-    /// The panel has the B156HW03's power limits, and a small picture.
+    /// Returns a bench that sends a correct signal to a small panel with the B156HW03's power
+    /// limits.
     pub fn new(channels: u8, mapping: Mapping) -> Self {
         let sent = claim(channels, mapping);
         let timing =
@@ -143,7 +148,8 @@ impl Bench {
         panel.finish(ticks * MS / 100).unwrap()
     }
 
-    /// From the start of vertical blanking until the panel has seen enough.
+    /// Sends video to `panel` from the time `start`, beginning with vertical blanking, until the
+    /// panel has received enough frames.
     pub fn send_video(&self, panel: &mut LvdsPanel, start: Picoseconds) {
         let Claim { h, v, link: LvdsFormat { channels, mapping, .. }, .. } = self.sent;
         let period = 1e12 * f64::from(channels) / self.sent.pixel_clock.0 / 7.0;
