@@ -1,4 +1,4 @@
-//! The steps of a build for the iCE40.
+//! The toolchain for Lattice's iCE40: yosys, nextpnr-ice40 and IceStorm's packer.
 
 use serde_json::Value;
 
@@ -46,9 +46,10 @@ impl Toolchain for Ice40 {
     }
 
     fn synthesis_command(&self) -> &'static str {
-        // `synth_ice40`, but with single passes where it repeats them until nothing changes. That
-        // takes half the time. Comparisons and short sums go to look-up tables, where they are
-        // smaller than on a carry chain, and mapping them twice saves another three per cent.
+        // This is `synth_ice40`, but with single passes where that repeats them until nothing
+        // changes, which halves the time. Comparisons and short sums go to look-up tables, where
+        // they are smaller than on a carry chain. Mapping to look-up tables twice saves another
+        // three per cent of the cells.
         "synth_ice40 -top top -run begin:coarse; check; \
          opt_merge; opt_muxtree; opt_reduce -fine; opt_expr -fine; opt_clean; wreduce; opt_dff; \
          opt_merge; opt_expr -fine; opt_clean; opt_dff; wreduce; \
@@ -63,10 +64,13 @@ impl Toolchain for Ice40 {
          synth_ice40 -top top -run map_luts:"
     }
 
+    /// Fixes the places of the block RAMs and the clock buffers, to speed up placement.
+    ///
     /// nextpnr's placer makes a pass for each kind of cell that it may move. With only logic cells
-    /// left it takes a fifth of the time, and RAMs and clock buffers are on no fast path.
+    /// left it takes a fifth of the time, and neither RAMs nor clock buffers are on a critical
+    /// path.
     fn pin_cells(&self, board: &Board, netlist: &mut Value) {
-        // The 4K parts are the same die.
+        // The places below are those of the 8K die, which the 4K parts also use.
         if !["hx8k", "lp8k", "hx4k", "lp4k"].contains(&board.device.as_str()) {
             return;
         }
@@ -74,7 +78,8 @@ impl Toolchain for Ice40 {
         // Up one column and back down the other, so that neighbours by name stay near each other.
         let rows = || (1..32).step_by(2);
         let mut rams = rows().rev().map(|y| (8, y)).chain(rows().map(|y| (25, y)));
-        // The four at the sides share their networks with the PLLs.
+        // Use the buffers at the top and bottom. The four at the sides share their networks with
+        // the PLLs.
         let mut buffers = [(17, 33), (17, 0), (16, 0), (16, 33)].into_iter();
         cells.sort_keys();
         for cell in cells.values_mut() {
@@ -107,7 +112,8 @@ impl Toolchain for Ice40 {
         &[0x7e, 0xaa, 0x99, 0x7e]
     }
 
-    /// "Wake up", then at most two bytes of padding.
+    /// Returns whether the bitstream ends with the command "wake up" and at most two bytes of
+    /// padding.
     fn is_complete(&self, bitstream: &[u8]) -> bool {
         bitstream.windows(2).rev().take(3).any(|command| command == [0x01, 0x06])
     }
@@ -120,7 +126,7 @@ impl Toolchain for Ice40 {
         net
     }
 
-    /// The design buffers each of its clocks itself.
+    /// Returns true, since the design puts each of its clocks through a global buffer itself.
     fn is_on_clock_network(&self, _net: &str, _log: &str) -> bool {
         true
     }

@@ -1,4 +1,4 @@
-//! The toolchain of each FPGA family, a file or a folder each.
+//! The [`Toolchain`] of each FPGA family. Each family has a file or a folder here.
 
 mod ecp5;
 mod gowin;
@@ -7,6 +7,7 @@ mod ice40;
 use super::toolchain::Toolchain;
 use crate::board::Family;
 
+/// Returns the toolchain that builds bitstreams for `family`.
 pub fn toolchain(family: Family) -> &'static dyn Toolchain {
     match family {
         Family::Ice40 => &ice40::Ice40,

@@ -1,4 +1,5 @@
-//! Project Trellis's text form of a bitstream: a line `.tile NAME:KIND`, then that tile's settings.
+//! Edits and reads an ECP5 configuration in Project Trellis's text form, which nextpnr and
+//! `ecpunpack` both write. A line `.tile NAME:KIND` opens a tile, and its settings follow.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,6 +9,7 @@ use crate::board::family::sites::{Side, Site};
 use crate::synth::packed::Packed;
 use crate::synth::toolchain::Constraints;
 
+/// A tile of the ECP5's die, as a line `.tile NAME:KIND` gives it.
 #[derive(Clone, Copy, Default)]
 struct Tile<'a> {
     name: &'a str,
@@ -15,7 +17,7 @@ struct Tile<'a> {
 }
 
 impl Tile<'_> {
-    /// The bank whose supply this tile sets.
+    /// Returns the I/O bank whose supply voltage this tile sets, if it is a `BANKREF` tile.
     fn bank(self) -> Option<u8> {
         self.kind.strip_prefix("BANKREF")?.get(..1)?.parse().ok()
     }
@@ -25,8 +27,9 @@ impl Tile<'_> {
         row.parse().ok().zip(column.parse().ok())
     }
 
-    /// A pad of the left or right side has its settings in three rows of tiles, from its own down.
-    fn serves(self, site: Site) -> bool {
+    /// Returns whether this tile holds settings of the pad at `site`. A pad on the left or right
+    /// edge has its settings in three rows of tiles: its own row and the two below.
+    fn configures(self, site: Site) -> bool {
         let Some((row, column)) = self.row_and_column() else { return false };
         let side = if column == 0 { Side::Left } else { Side::Right };
         let is_at_a_side =
@@ -35,7 +38,7 @@ impl Tile<'_> {
     }
 }
 
-/// Each line, with the tile that it belongs to.
+/// Returns each line of a configuration's text, with the tile that the line belongs to.
 fn lines(text: &str) -> impl Iterator<Item = (Tile<'_>, &str)> {
     text.lines().scan(Tile::default(), |tile, line| {
         if line.starts_with('.') {
@@ -46,21 +49,23 @@ fn lines(text: &str) -> impl Iterator<Item = (Tile<'_>, &str)> {
     })
 }
 
-/// The banks at 3.3 V that drive LVDS. nextpnr takes them to be at 2.5 V, and cannot be told otherwise.
-pub fn lowered_banks(constraints: &Constraints) -> BTreeSet<u8> {
+/// Returns the banks that drive LVDS and that the board supplies with 3.3 V. nextpnr takes every
+/// bank with LVDS outputs to be at 2.5 V, and cannot be told otherwise.
+pub fn lvds_banks_at_3v3(constraints: &Constraints) -> BTreeSet<u8> {
     let board = constraints.board;
     let banks = constraints.pairs().filter_map(|(_, ball)| Some(SITES.site(board, ball)?.bank));
     banks.filter(|&bank| board.bank_volts(bank) == 3.3).collect()
 }
 
-/// nextpnr's configuration, with those banks and their plain outputs as nextpnr writes them at 3.3 V.
+/// Returns nextpnr's configuration with the banks of [`lvds_banks_at_3v3`] corrected from 2.5 V to
+/// 3.3 V. Their single-ended outputs change from LVCMOS25 to LVCMOS33 to match.
 pub fn at_real_voltages(constraints: &Constraints, config: &str) -> String {
-    let banks = lowered_banks(constraints);
+    let banks = lvds_banks_at_3v3(constraints);
     let sites = constraints.ports().filter_map(|(_, ball)| SITES.site(constraints.board, ball));
     let sites: Vec<Site> = sites.filter(|site| banks.contains(&site.bank)).collect();
     let mend = |(tile, line): (Tile, &str)| {
         let is_type_of = |site: &Site| {
-            line.starts_with(&format!("enum: PIO{}.BASE_TYPE ", site.pad)) && tile.serves(*site)
+            line.starts_with(&format!("enum: PIO{}.BASE_TYPE ", site.pad)) && tile.configures(*site)
         };
         if line == "enum: BANK.VCCIO 2V5" && tile.bank().is_some_and(|bank| banks.contains(&bank)) {
             line.replace("2V5", "3V3") + "\n"
@@ -73,7 +78,8 @@ pub fn at_real_voltages(constraints: &Constraints, config: &str) -> String {
     lines(config).map(mend).collect()
 }
 
-/// From what `ecpunpack` writes, which leaves out every setting that is at its default.
+/// Reads the bank voltages, LVDS outputs and PLL dividers from the text that `ecpunpack` writes.
+/// That text leaves out every setting that is at its default.
 pub fn read(board: &Board, config: &str) -> Packed {
     let mut packed = Packed::default();
     let (mut drivers, mut gearboxes) = (Vec::new(), Vec::new());
@@ -97,7 +103,7 @@ pub fn read(board: &Board, config: &str) -> Packed {
     }
     let is_lvds = |site: Site| {
         site.pad == 'A'
-            && [&drivers, &gearboxes].iter().all(|tiles| tiles.iter().any(|it| it.serves(site)))
+            && [&drivers, &gearboxes].iter().all(|tiles| tiles.iter().any(|it| it.configures(site)))
     };
     packed.lvds_balls = SITES
         .balls(board)

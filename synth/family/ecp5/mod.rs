@@ -1,4 +1,5 @@
-//! The steps of a build for the ECP5.
+//! The toolchain for Lattice's ECP5: yosys, nextpnr-ecp5, and Project Trellis's packer and
+//! unpacker.
 
 mod config;
 mod placement;
@@ -36,11 +37,12 @@ impl Toolchain for Ecp5 {
         "top.bit"
     }
 
-    /// The lanes are the SERDES's own, and need none.
+    /// Returns the text of the LPF file. eDP lanes get no constraints, since they use the SERDES's
+    /// dedicated pins.
     fn constraints(&self, constraints: &Constraints) -> String {
         let Constraints { board, clocks, .. } = constraints;
         let mut text = String::new();
-        let lowered = config::lowered_banks(constraints);
+        let lowered = config::lvds_banks_at_3v3(constraints);
         if !lowered.is_empty() {
             text += "# nextpnr takes every bank with LVDS outputs to be at 2.5 V, so the other outputs there are\n\
              # declared LVCMOS25. `relight build` sets both back to 3.3 V before it packs.\n";
@@ -71,7 +73,8 @@ impl Toolchain for Ecp5 {
     }
 
     fn synthesis_command(&self) -> &'static str {
-        // Tables wider than four inputs cost a tenth more cells, and gain no speed.
+        // Look-up tables with more than four inputs would cost a tenth more cells, and gain no
+        // speed.
         "synth_ecp5 -nowidelut -top top"
     }
 
@@ -113,7 +116,7 @@ impl Toolchain for Ecp5 {
         &[0xff, 0xff, 0xbd, 0xb3]
     }
 
-    /// ISC_PROGRAM_DONE, then padding.
+    /// Returns whether the bitstream ends with the command ISC_PROGRAM_DONE and its padding.
     fn is_complete(&self, bitstream: &[u8]) -> bool {
         bitstream.windows(4).rev().take(16).any(|command| command == [0x5e, 0, 0, 0])
     }
@@ -139,7 +142,7 @@ impl Toolchain for Ecp5 {
         Some("ECP5")
     }
 
-    /// Users may rely on it being there.
+    /// Returns true: an ECP5 build always writes `top.json`, and users may rely on that file.
     fn always_keeps_netlist(&self) -> bool {
         true
     }

@@ -1,4 +1,5 @@
-//! Keeps the flash's registers beside their pads. nextpnr would leave them among the logic, up to 9 ns away.
+//! Places the registers that drive and sample the SPI flash's pins beside their pads. nextpnr would
+//! leave them among the other logic, up to 9 ns away.
 
 use serde_json::Value;
 
@@ -7,8 +8,9 @@ use crate::board::family::ecp5::Die;
 use crate::gateware::phy::flash_pads::FlashPads;
 use crate::gateware::top::Top;
 
+/// Gives each of the flash's pad registers in yosys's netlist a fixed place, as a `BEL` attribute.
 pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
-    // On every die those pads are at the left end of the bottom edge.
+    // On every die, the flash's pads are at the left end of the bottom edge.
     let row = match Die::of(board) {
         Die::Of25k => 48,
         Die::Of45k => 69,
@@ -22,7 +24,7 @@ pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
         .collect();
     for (column, (register, input)) in (4..).zip(registers) {
         for (name, cell) in cells.iter_mut() {
-            // A flip-flop goes wherever the LUT that feeds it does.
+            // nextpnr puts a flip-flop wherever the LUT that feeds it is, so fix that LUT too.
             let feeds_it = cell["type"] == "LUT4" && cell["connections"]["Z"] == input;
             if feeds_it || *name == register {
                 let part = if feeds_it { "K0" } else { "FF0" };
@@ -32,7 +34,8 @@ pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
     }
 }
 
-/// yosys names a flip-flop after the net that it drives.
+/// Returns whether the cell with this name is one of the registers at the flash's pads. yosys names
+/// a flip-flop after the net that it drives.
 fn is_at_a_pad(cell: &str) -> bool {
     let mut path = cell.split('.');
     path.next() == Some(Top::FLASH_PADS)

@@ -1,5 +1,6 @@
-//! What a GW1N-9C's bitstream says, from the Verilog that `gowin_unpack` makes of it. That leaves out
-//! the banks, so their bits are read from the bitstream itself.
+//! Reads a GW1N-9C's settings back from its bitstream. Most come from the Verilog that
+//! `gowin_unpack` makes of it. That Verilog leaves out the banks' voltages, so their bits are read
+//! from the bitstream itself.
 
 use std::collections::BTreeMap;
 
@@ -8,18 +9,22 @@ use crate::board::family::gowin::SITES;
 use crate::board::family::sites::{Side, Site};
 use crate::synth::packed::Packed;
 
-/// The die's tiles, counted from 1.
+/// The number of the die's last row of tiles, counted from 1.
 const LAST_ROW: u16 = 29;
+/// The number of the die's last column of tiles, counted from 1.
 const LAST_COLUMN: u16 = 47;
 
-/// A frame is a line: four bits of padding, its 2836 columns from the last, and 64 bits of checksum
-/// and padding.
+/// The length, in digits, of a line of the bitstream that holds one configuration frame. It has
+/// four bits of padding, the 2836 columns from last to first, and 64 bits of checksum and padding.
 const FRAME_LENGTH: usize = 2904;
+/// The index of column 0's digit in a frame's line.
 const COLUMN_0: usize = 2839;
 
-/// For each bank, the first of four frames and the column that set its supply. From Apicula's database.
+/// Where each bank's supply voltage is set: the first of four consecutive frames, and the column.
+/// The positions are from Apicula's database.
 const SUPPLY_BITS: [(usize, usize); 4] = [(10, 5), (10, 2830), (698, 2830), (698, 5)];
 
+/// Reads the settings of a bitstream. `verilog` is what `gowin_unpack` made of it.
 pub fn read(board: &Board, bitstream: &[u8], verilog: &str) -> Packed {
     let cells: Vec<&str> = verilog.lines().filter(|line| line.ends_with(" (")).collect();
     let has = |site: Site, kind: &str| {
@@ -40,6 +45,7 @@ pub fn read(board: &Board, bitstream: &[u8], verilog: &str) -> Packed {
     }
 }
 
+/// Returns, for each bank, the supply voltages that its setting in the bitstream suits.
 fn banks(bitstream: &[u8]) -> BTreeMap<u8, Vec<f64>> {
     let lines = bitstream.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     let frames: Vec<&[u8]> = lines.filter(|line| line.len() == FRAME_LENGTH).collect();
@@ -58,7 +64,8 @@ fn banks(bitstream: &[u8]) -> BTreeMap<u8, Vec<f64>> {
     (0..).zip(SUPPLY_BITS).filter_map(supplies).collect()
 }
 
-/// A divider is stored as 64 less its value, and one whose bits are all clear is not listed.
+/// Returns the three dividers of each PLL that the unpacked Verilog uses. The bitstream stores 64
+/// minus the division, so a division by 64 has no bit set and the unpacker does not list it.
 fn plls(verilog: &str) -> Vec<Vec<(&'static str, u32)>> {
     let mut plls: BTreeMap<&str, BTreeMap<&str, u32>> = BTreeMap::new();
     for line in verilog.lines().filter_map(|line| line.strip_prefix("defparam PLL_")) {
