@@ -1,4 +1,4 @@
-//! The description of a board.
+//! The description of a board: [`Board`], its FPGA's [`Family`], and the [`Pin`] of each role.
 
 use std::collections::BTreeMap;
 
@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::usb::UsbIdentity;
 use crate::base::{Hertz, Note, Role};
 
+/// An FPGA family that relight can build for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Family {
@@ -18,7 +19,7 @@ pub enum Family {
 impl Family {
     pub const ALL: [Self; 3] = [Self::Ice40, Self::Ecp5, Self::Gowin];
 
-    /// As board files and reports write it.
+    /// Returns the family's name as board files and reports spell it, such as `ice40`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ice40 => "ice40",
@@ -31,51 +32,53 @@ impl Family {
 /// An FPGA board: its chip, its oscillator and which ball has which role.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Board {
-    /// What `--board` takes, such as `alchitry-cu`.
+    /// The board's name for `--board`, such as `alchitry-cu`.
     pub(crate) name: String,
-    /// What people call it, such as `Alchitry Cu`.
+    /// The board's name in messages, such as `Alchitry Cu`.
     pub(crate) title: String,
     pub(crate) family: Family,
-    /// As nextpnr names it, such as `hx8k`.
+    /// The FPGA's device name as nextpnr spells it, such as `hx8k`.
     pub(crate) device: String,
-    /// As nextpnr names it, such as `cb132`.
+    /// The FPGA's package name as nextpnr spells it, such as `cb132`.
     pub(crate) package: String,
-    /// The speed grade, if the file states one.
+    /// The FPGA's speed grade, if the board file states one.
     pub(crate) speed: Option<u8>,
     pub(crate) oscillator: Hertz,
-    /// The size of the flash on the roles of [`Role::FLASH`]. Its last block is left out if the
-    /// bootloader is kept.
+    /// The usable size in bytes of the flash on the [`Role::FLASH`] pins. If builds keep the
+    /// board's bootloader, this leaves out the flash's last erase block.
     pub(crate) flash_bytes: Option<u32>,
     pub(crate) bootloader: Option<Bootloader>,
     pub(crate) pins: BTreeMap<Role, Pin>,
-    /// What takes the place of `pins` on a link of one channel, which leaves `lvds1`'s balls free.
+    /// The pins that are laid over `pins` when the LVDS link has only one channel. They may reuse
+    /// the balls of the second channel, `lvds1`, which is then dropped.
     pub(crate) one_channel: BTreeMap<Role, Pin>,
-    /// The I/O banks that are not at 3.3 V, with their supplies.
+    /// The supply in volts of each I/O bank that is not at 3.3 V, by bank number.
     pub(crate) banks: BTreeMap<u8, f64>,
     pub(crate) cautions: Vec<Caution>,
     pub(crate) header: Header,
     pub(crate) leds: Leds,
-    /// What `openFPGALoader -b` calls the board.
+    /// The board's name for `openFPGALoader -b`.
     pub(crate) loader: Option<String>,
     pub(crate) usb: UsbIdentity,
-    /// What is allowed but unwise in the board's file.
+    /// Warnings about choices in the board file that are allowed but unwise.
     pub(crate) warnings: Vec<Note>,
 }
 
 impl Board {
+    /// The supply of an I/O bank for which the board file states none.
     pub(crate) const USUAL_VOLTS: f64 = 3.3;
 
-    /// What `--board` takes, such as `alchitry-cu`.
+    /// Returns the board's name for `--board`, such as `alchitry-cu`.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The frequency at its clock pin.
+    /// Returns the frequency of the oscillator that feeds the FPGA's clock pin.
     pub fn oscillator(&self) -> Hertz {
         self.oscillator
     }
 
-    /// The FPGA's ball for a pin role such as `lvds0_d0_p`, if the board has that pin.
+    /// Returns the FPGA's ball for a pin role such as `lvds0_d0_p`, if the board has that pin.
     pub fn ball(&self, role: &str) -> Option<&str> {
         Some(&self.pins.get(&Role::from_name(role)?)?.ball)
     }
@@ -89,7 +92,8 @@ impl Board {
         self.pins.contains_key(&role)
     }
 
-    /// The board with the pins that a link of so many LVDS channels has.
+    /// Returns a copy of the board with the pins to use for an LVDS link of `channels` channels. It
+    /// differs only for one channel, on a board whose file has a `[one_channel]` table.
     pub(crate) fn for_channels(&self, channels: u8) -> Self {
         let mut board = self.clone();
         if channels == 1 && !self.one_channel.is_empty() {
@@ -99,28 +103,32 @@ impl Board {
         board
     }
 
-    /// The I/O bank of a role's ball, if that is known.
+    /// Returns the number of the I/O bank that holds a role's ball, if that is known.
     pub(crate) fn bank(&self, role: Role) -> Option<u8> {
         self.family.ratings().bank(self, &self.pins.get(&role)?.ball)
     }
 
+    /// Returns an I/O bank's supply in volts: from `[banks]`, else from `[leds]` if the bank holds
+    /// an LED, else 3.3 V.
     pub(crate) fn bank_volts(&self, bank: u8) -> f64 {
         let of_leds =
             Role::leds().any(|led| self.bank(led) == Some(bank)).then_some(self.leds.volts);
         self.banks.get(&bank).copied().or(of_leds).unwrap_or(Self::USUAL_VOLTS)
     }
 
-    /// The supply of a role's bank.
+    /// Returns the supply in volts of the I/O bank that holds a role's ball, or 3.3 V if the bank
+    /// is unknown.
     pub(crate) fn volts(&self, role: Role) -> f64 {
         self.bank(role).map_or(Self::USUAL_VOLTS, |bank| self.bank_volts(bank))
     }
 }
 
-/// Something to know before wiring this board.
+/// A piece of advice from the board file, which `relight wiring` shows to whoever wires the board.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Caution {
     pub text: String,
-    /// It applies if one of these is wired, and always if there are none.
+    /// The pin roles that the caution concerns. It applies when any of them is wired, or always if
+    /// the list is empty.
     pub roles: Vec<Role>,
 }
 
@@ -128,22 +136,23 @@ pub struct Caution {
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Bootloader {
-    /// The room that it takes. It starts the bitstream that it finds at this address.
+    /// The flash space that the bootloader takes, in bytes. This is also the address of the
+    /// bitstream that it starts.
     pub bytes: u32,
-    /// Builds lay the flash out so that the bootloader stays.
+    /// Whether builds put their bitstream after the bootloader, instead of overwriting it.
     #[serde(default)]
     pub keep: bool,
 }
 
-/// A loader erases the flash in blocks of up to this many bytes.
+/// The largest block, in bytes, that a programming tool erases from the flash at once.
 pub const ERASE_BLOCK: u32 = 64 << 10;
 
-/// How the LEDs are wired.
+/// How the board's LEDs are wired: the `[leds]` table of a board file.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Leds {
     pub active_low: bool,
-    /// Of their I/O bank.
+    /// The supply, in volts, of the I/O bank that drives the LEDs.
     pub volts: f64,
 }
 
@@ -153,7 +162,7 @@ impl Default for Leds {
     }
 }
 
-/// The header pins that do not reach the FPGA.
+/// The printed names of the board's header pins that carry ground or 3.3 V, not an FPGA signal.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Header {
@@ -161,13 +170,15 @@ pub struct Header {
     pub supply_3v3: Vec<String>,
 }
 
+/// Where one signal is on the FPGA's package and on the board.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a pin such as { ball = \"M1\", header = \"A2\" }")]
 pub struct Pin {
     pub ball: String,
-    /// The name printed on the board, if the ball reaches a header.
+    /// The pin's name as printed on the board, if its ball is wired to a header.
     pub header: Option<String>,
-    /// The pin never drives high. Only its weak pull-up does, so that another chip may pull it low.
+    /// Whether the FPGA never drives this pin high. Only its weak pull-up raises the pin, so
+    /// another chip may safely pull it low.
     #[serde(default)]
     pub open_drain: bool,
 }

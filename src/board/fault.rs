@@ -1,8 +1,8 @@
-//! A rule that a board file breaks.
+//! [`Fault`], the error that the checks of a board file return.
 
 use crate::base::printable;
 
-/// The rule with the value that breaks it, and what to do.
+/// A rule that a board file breaks, stated with the offending value, and a hint on how to mend it.
 pub struct Fault {
     pub rule: String,
     pub hint: String,

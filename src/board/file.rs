@@ -1,4 +1,5 @@
-//! The board file, format 1, and the checks that hold for any FPGA family.
+//! Parses a board file (TOML, format 1) into a [`Board`], and makes the checks that apply to every
+//! FPGA family.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -16,6 +17,8 @@ const FORMAT: i64 = 1;
 
 pub(super) const HINT: &str = "`relight boards alchitry-cu` prints a board file to start from";
 
+/// Only the `format` key of a board file. It is read first, so that a newer file is refused for its
+/// version and not for its unknown keys.
 #[derive(Deserialize)]
 struct Version {
     format: Option<i64>,
@@ -71,8 +74,9 @@ struct Fpga {
     speed: Option<u8>,
 }
 
-/// Forgives what panel files do: a heading, any letter case, and numbers or flags in quotes.
-pub(super) fn tidied(text: &str) -> String {
+/// Returns a pasted board file as strict TOML. It accepts the same slips as in panel files: a
+/// heading line, keys in any letter case, and numbers or booleans in quotes.
+pub(super) fn normalise(text: &str) -> String {
     static LOOSE: LazyLock<Regex> = LazyLock::new(|| {
         pasted::pattern(
             r#"\b(format|oscillator_hz|flash_bytes|speed|volts|active_low|family|bytes|keep|open_drain)[ \t]*=[ \t]*["']([\w.]+)["']"#,
@@ -98,7 +102,7 @@ pub(super) fn tidied(text: &str) -> String {
     LOOSE.replace_all(&text, plain).into_owned()
 }
 
-/// Reads and checks a board. `origin` names the file in errors.
+/// Parses and checks the text of a board file. `origin` names the file in errors.
 pub(super) fn parse(text: &str, origin: &str) -> Result<Board> {
     let unreadable = |cause| syntax_error(text, origin, &cause);
     check_format(toml::from_str::<Version>(text).map_err(unreadable)?.format, origin)?;
@@ -182,7 +186,8 @@ fn syntax_error(text: &str, origin: &str, cause: &toml::de::Error) -> Error {
         .hint(meant.map_or(HINT.to_owned(), |key| format!("did you mean `{key}`?")))
 }
 
-/// Returns the warnings.
+/// Checks the board's names, bootloader and pins, then applies its family's own rules, and returns
+/// any warnings.
 fn check(board: &Board) -> Checked<Vec<Note>> {
     check_names(board)?;
     check_bootloader(board)?;
@@ -222,7 +227,8 @@ fn header_pins(board: &Board) -> impl Iterator<Item = (String, &str)> {
         .chain(board.header.supply_3v3.iter().map(|pin| ("supply_3v3".into(), pin.as_str())))
 }
 
-/// These names reach command lines, constraint files and drawings.
+/// Checks that the board's names, labels and cautions hold only safe characters, since they end up
+/// in command lines, constraint files and drawings.
 fn check_names(board: &Board) -> Checked<()> {
     let is_word = |text: &str| {
         text.len() <= 64

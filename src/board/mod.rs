@@ -1,4 +1,5 @@
-//! What a board offers: its pins, from a file in `constraints/`, and its FPGA family's ratings.
+//! Describes FPGA boards. A [`Board`] has pins, read from a board file such as those in
+//! `constraints/`, and an FPGA [`Family`] with its ratings.
 //!
 //! The planner asks a family for its clocks and limits only through the traits of `ratings`.
 

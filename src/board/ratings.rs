@@ -1,4 +1,6 @@
-//! What the planner and the wiring need to know of an FPGA family. Each file of `family/` answers.
+//! The traits through which the planner and the wiring learn an FPGA family's limits: [`Ratings`],
+//! [`LvdsRatings`] and [`EdpRatings`]. Each folder of `family/` implements them. [`LinkBudget`]
+//! holds the worst-case timing of an LVDS link.
 
 use std::time::Duration;
 
@@ -7,138 +9,155 @@ use super::fault::Checked;
 use crate::base::{Hertz, Note};
 use crate::signal::{LinkKind, LinkRate, LvdsFormat};
 
-/// One family's data sheet.
+/// The limits and rules that an FPGA family's data sheet sets, as far as relight needs them.
 pub trait Ratings {
-    /// As its maker writes it, such as `iCE40`.
+    /// Returns the family's name as its maker writes it, such as `iCE40`.
     fn title(&self) -> &'static str;
 
-    /// The family's own rules for a board. Returns the warnings.
+    /// Checks a board against the rules of this FPGA family, and returns any warnings.
     fn check(&self, board: &Board) -> Checked<Vec<Note>>;
 
-    /// The I/O bank that a ball is in, if that is known.
+    /// Returns the number of the I/O bank that holds a ball, if that is known.
     fn bank(&self, board: &Board, ball: &str) -> Option<u8>;
 
-    /// The most that a pin's pull-up gives until the FPGA is configured. `None` if it has none.
+    /// Returns the highest current, in microamps, that a pin's pull-up sources before the FPGA is
+    /// configured. Returns `None` if the pins have no pull-up then.
     fn pull_up_microamps(&self) -> Option<f64>;
 
-    /// Returns the current with which each leg of a pair feeds the panel until the FPGA is configured.
-    /// It is `None` where a resistor network leads that current to ground, or where there is none.
+    /// Returns the current, in microamps, that each leg of an LVDS pair leaks into the panel before
+    /// the FPGA is configured. Returns `None` if the pins have no pull-ups, or if a resistor
+    /// network leads their current to ground.
     fn leg_leak_microamps(&self) -> Option<f64> {
         self.pull_up_microamps().filter(|_| self.lvds().is_some_and(|phy| phy.has_drivers()))
     }
 
-    /// The bytes at the flash's start that are kept for the bitstream, in whole blocks of 64 KiB, which
-    /// a loader erases together. 0 if the FPGA keeps it elsewhere.
+    /// Returns how many bytes at the start of the flash are reserved for the bitstream, in whole
+    /// erase blocks of 64 KiB. Returns 0 if the FPGA stores its bitstream elsewhere.
     fn bitstream_room(&self, board: &Board) -> u32;
 
-    /// Whether its tools can put a flip-flop's output on a clock network.
+    /// Returns whether the family's tools can route a flip-flop's output onto a clock network,
+    /// which a clock divider in logic needs.
     fn can_divide_clocks(&self) -> bool {
         true
     }
 
-    /// `None` unless the family has a PHY for LVDS.
+    /// Returns the ratings of the family's LVDS PHY, or `None` if it cannot send LVDS.
     fn lvds(&self) -> Option<&'static dyn LvdsRatings> {
         None
     }
 
-    /// `None` unless the family has a PHY for eDP.
+    /// Returns the ratings of the family's eDP PHY, or `None` if it cannot send eDP.
     fn edp(&self) -> Option<&'static dyn EdpRatings> {
         None
     }
 
-    /// Never empty. A panel that names no link gets the first of them that its board has pins for.
+    /// Returns the kinds of link that the family can send, of which there is at least one. A panel
+    /// whose link is unknown gets the first for which the board has pins.
     fn links(&self) -> Vec<LinkKind> {
         let edp = self.edp().map(|_| LinkKind::Edp);
         edp.into_iter().chain(self.lvds().map(|_| LinkKind::Lvds)).collect()
     }
 }
 
-/// What a family's LVDS PHY can do.
+/// The clocks, bit rates and timing errors of an FPGA family's LVDS PHY.
 pub trait LvdsRatings {
-    /// The link clocks that its serialiser takes at once: 1 or 2.
+    /// Returns how many link clocks' worth of data the serialiser takes in each word: 1 or 2.
     fn clocks_per_word(&self) -> u32;
 
-    /// In Mb/s per pair: what its outputs are rated for, or with `overclock` what its clocks reach.
+    /// Returns the highest bit rate in Mb/s per pair: the outputs' rating, or with `overclock` the
+    /// most that the FPGA's clocks can reach.
     fn top_bit_rate(&self, board: &Board, overclock: bool) -> f64;
 
-    /// Whether it has true LVDS drivers. Plain outputs need a network of resistors.
+    /// Returns whether the family has true LVDS drivers. Without them, each pair needs a resistor
+    /// network to make LVDS levels.
     fn has_drivers(&self) -> bool;
 
-    /// The longest that its PLL takes to lock.
+    /// Returns the longest time that the family's PLL takes to lock.
     fn lock_time(&self) -> Duration;
 
-    /// Such as `in 2 I/O banks`, if these balls lie where the data sheet does not limit their skew.
+    /// Returns a phrase for a warning, such as `in 2 I/O banks`, if the balls lie so far apart that
+    /// the data sheet does not limit the skew between them. Returns `None` otherwise.
     fn spread(&self, board: &Board, balls: &[&str]) -> Option<String>;
 
-    /// A way to make each link clock up to that bit rate, slowest first.
+    /// Returns a PLL setting for each link clock that the board can make without exceeding
+    /// [`Self::top_bit_rate`], slowest first.
     fn clockings(&self, board: &Board, overclock: bool) -> Vec<LvdsClocking>;
 
+    /// Returns the FPGA's worst-case timing errors when the link is clocked as in `clocking`.
     fn budget(&self, board: &Board, clocking: &LvdsClocking) -> LinkBudget;
 }
 
-/// What a family's eDP PHY can do.
+/// The clocks that an FPGA family's eDP PHY can make.
 pub trait EdpRatings {
-    /// The fastest word clock that the patterns and the console can meet.
+    /// Returns the fastest word clock at which the pattern and console logic meets timing.
     fn top_word_clock(&self) -> Hertz;
 
-    /// A way to make each word clock up to `ceiling`, slowest first.
+    /// Returns a PLL setting for each word clock that the board can make up to `ceiling`, slowest
+    /// first.
     fn word_plls(&self, board: &Board, ceiling: Hertz) -> Vec<PllSetting>;
 
-    /// The way to make the transceiver's reference clock, if the board's oscillator allows one.
+    /// Returns the PLL setting that makes the SERDES reference clock for `rate`, if the board's
+    /// oscillator allows one.
     fn reference_pll(&self, board: &Board, rate: LinkRate) -> Option<PllSetting>;
 }
 
-/// A PLL's dividers, and what they make of the board's oscillator.
+/// A PLL's dividers, with the frequencies that they make from the board's oscillator.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PllSetting {
     pub output: Hertz,
-    /// The rate at which the phase detector compares. The faster, the less jitter.
+    /// The frequency at the PLL's phase detector. A higher one gives less jitter.
     pub detector: Hertz,
-    /// Each under its name in `plan --json`.
+    /// The value of each of the PLL's dividers, with the name that `plan --json` gives it.
     pub dividers: Vec<(&'static str, u32)>,
 }
 
+/// An LVDS link clock that a board can make, and the PLL setting that makes it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LvdsClocking {
     pub link_clock: Hertz,
-    /// Its output is the serial clock.
+    /// The setting of the PLL that makes the serial clock, which is 3.5 times the link clock.
     pub pll: PllSetting,
 }
 
 impl LvdsClocking {
-    /// Every family sends a bit on each edge of its serial clock.
+    /// Derives the link clock from the PLL that makes the serial clock. Every family sends one bit
+    /// on each edge of that clock.
     pub(super) fn new(pll: PllSetting) -> Self {
         Self { link_clock: Hertz(pll.output.0 / (LvdsFormat::SLOTS / 2.0)), pll }
     }
 }
 
-/// What an FPGA's worst case may take of a bit. Times are picoseconds, peak to peak, and `None`
-/// where no figure is known.
+/// The worst-case timing errors of an FPGA's LVDS outputs, beside the length of one bit. Times are
+/// in picoseconds, peak to peak, and are `None` where no figure is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LinkBudget {
     pub bit: f64,
-    /// A bit is half a serial clock, so an error in duty cycle is an error in its width.
+    /// The error in a bit's width, in ps, that the serial clock's duty cycle may cause. Each bit
+    /// lasts half a period of that clock.
     pub duty_cycle: f64,
     pub period_jitter: f64,
     pub phase_jitter: Option<f64>,
-    /// Between the outputs of one bank or side.
+    /// The skew, in ps, between outputs in the same I/O bank or on the same side of the die.
     pub skew: Option<f64>,
-    /// The least share of its period for which the PLL's output is high.
+    /// The lowest duty cycle that the PLL's output may have, in per cent.
     pub least_duty_percent: f64,
-    /// The share that a serialiser in the fabric needs, since its load strobe has only the high
-    /// phase to cross in.
+    /// The lowest duty cycle of the serial clock, in per cent, at which a serialiser built from
+    /// logic cells works: its load strobe must cross to the falling edge while the clock is high.
+    /// It is `None` for a hardware gearbox.
     pub strobe_duty_percent: Option<f64>,
 }
 
 impl LinkBudget {
-    /// How far an edge may be off, either way, for common FPD-Link receivers at 66 to 85 MHz. The
-    /// panels state no figure.
+    /// The timing error, in ps either way, that common FPD-Link receivers tolerate in a data edge
+    /// at link clocks of 66 to 85 MHz. The panels' datasheets state no such figure.
     pub const RECEIVER_MARGIN: f64 = 300.0;
 
-    /// The link clocks, in MHz, for which that margin is stated. It is wider below them.
+    /// The lowest and highest link clock, in MHz, for which [`Self::RECEIVER_MARGIN`] is specified.
+    /// Receivers tolerate more at slower clocks.
     const RECEIVER_MHZ: [f64; 2] = [66.0, 85.0];
 
-    /// Returns what follows from these figures at a link clock, a sentence each.
+    /// Returns sentences that tell the user whether this budget fits a common receiver's margin at
+    /// `link_clock`, and which figures are unknown.
     pub fn conclusion(&self, link_clock: Hertz) -> Vec<String> {
         let ([lowest, highest], margin) = (Self::RECEIVER_MHZ, Self::RECEIVER_MARGIN);
         let spare = margin - self.edge_error().round();
@@ -186,13 +205,15 @@ impl LinkBudget {
         sentences
     }
 
-    /// The time in each bit for which every pair of a channel is steady.
+    /// Returns the width of the eye in ps: the part of each bit during which every pair of a
+    /// channel is steady.
     pub fn eye(&self) -> f64 {
         (self.bit - self.duty_cycle - self.jitter() - self.skew.unwrap_or(0.0)).max(0.0)
     }
 
-    /// How far an edge may lie from where the receiver expects it. Its PLL settles in the middle of
-    /// the clock's edges, which halves each spread; a data pair's skew from the clock stays whole.
+    /// Returns how far, in ps, a data edge may lie from where the receiver expects it. The
+    /// receiver's PLL settles on the average of the clock's edges, so duty-cycle error and jitter
+    /// count half. The skew between a data pair and the clock counts in full.
     pub fn edge_error(&self) -> f64 {
         (self.duty_cycle + self.jitter()) / 2.0 + self.skew.unwrap_or(0.0)
     }
@@ -206,7 +227,8 @@ impl LinkBudget {
 mod tests {
     use super::*;
 
-    /// No built-in family states every figure and also meets the margin, so this one is made up.
+    /// Uses a made-up budget, because no built-in family both states every figure and meets the
+    /// receiver's margin.
     #[test]
     fn a_budget_is_met_only_if_every_figure_is_known_and_inside_its_limit() {
         // An edge is off by (200 + 100 + 100) / 2 + 100, which is just the 300 ps allowed.

@@ -1,4 +1,4 @@
-//! Which roles a board may have, and which it must.
+//! Checks which pin roles a board file may name, and which it must.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,8 @@ use super::fault::{Checked, fault};
 use crate::base::{Lane, Pair, Role, misspelt};
 use crate::signal::LinkKind;
 
-/// Roles that a board has all of or none of.
+/// A set of pin roles that belong together: a board must have all of them or, unless the group is
+/// required, none.
 struct Group {
     roles: Vec<Role>,
     is_required: bool,
@@ -56,8 +57,9 @@ fn roles(groups: Vec<Group>) -> impl Iterator<Item = Role> {
 }
 
 impl Board {
-    /// The links that its family can send and that it has pins for. Never empty: a board with no
-    /// such pins is taken to lack those of LVDS.
+    /// Returns the kinds of link that the board's family can send and that the board has pins for.
+    /// A board with no link pins at all counts as LVDS, so that its error lists the missing LVDS
+    /// pins.
     pub(crate) fn links(&self) -> Vec<LinkKind> {
         let possible = self.family.ratings().links();
         let is_wired = |link: &LinkKind| roles(link_groups(*link)).any(|role| self.has(role));
@@ -66,7 +68,7 @@ impl Board {
     }
 }
 
-/// The role of this name, if the family knows it.
+/// Returns the pin role called `name`, or a fault with a hint if the family has no such role.
 pub(super) fn named(family: Family, name: &str) -> Checked<Role> {
     let of_links = family.ratings().links().into_iter().flat_map(link_groups);
     let known: Vec<Role> = roles(common_groups().into_iter().chain(of_links).collect()).collect();
@@ -80,7 +82,8 @@ pub(super) fn named(family: Family, name: &str) -> Checked<Role> {
     })
 }
 
-/// A table of pins of a file.
+/// Converts a board file's table of pins from role names to roles, and puts each ball's name in
+/// upper case.
 pub(super) fn parse(family: Family, pins: BTreeMap<String, Pin>) -> Checked<BTreeMap<Role, Pin>> {
     let entry = |(name, pin): (String, Pin)| {
         let role = named(family, &name)?;

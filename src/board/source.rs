@@ -1,4 +1,4 @@
-//! Where a board comes from: a built-in name, or a file.
+//! Loads a [`Board`] by its built-in name or from a file.
 
 use std::fs::File;
 use std::io::Read;
@@ -23,7 +23,8 @@ const BUILT_IN: [(&str, &str); 10] = [
     ("ecp5-5g-evn", include_str!("../../constraints/ecp5-5g-evn.toml")),
 ];
 
-/// The name of the built-in board that drives this link when none is named.
+/// Returns the name of the built-in board that is used for this kind of link when the user names no
+/// board.
 pub fn default_for(link: LinkKind) -> &'static str {
     match link {
         LinkKind::Lvds => "alchitry-cu",
@@ -31,19 +32,19 @@ pub fn default_for(link: LinkKind) -> &'static str {
     }
 }
 
-/// Real board files are about 2 KiB.
+/// The size in bytes above which a file is not read as a board. Real board files have a few KiB.
 const LARGEST_FILE: u64 = 256 * 1024;
 
 pub fn built_in_names() -> Vec<&'static str> {
     BUILT_IN.iter().map(|&(name, _)| name).collect()
 }
 
-/// The file that a built-in board is made from.
+/// Returns the text of the board file of the built-in board called `name`, in any letter case.
 pub fn built_in_text(name: &str) -> Option<&'static str> {
     BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, text)| text)
 }
 
-/// The built-in board of this name, in any letter case.
+/// Returns the built-in board called `name`, in any letter case.
 pub fn built_in(name: &str) -> Option<Board> {
     file::parse(built_in_text(name)?, name).ok()
 }
@@ -53,7 +54,8 @@ pub fn all_built_in() -> impl Iterator<Item = Board> {
 }
 
 impl Board {
-    /// Reads what `--board` takes: a built-in name such as `alchitry-cu`, or the path of a file.
+    /// Loads a board, given what `--board` takes: a built-in name such as `alchitry-cu`, or the
+    /// path of a board file.
     pub fn load(argument: &str) -> Result<Self> {
         match built_in_text(argument) {
             Some(text) => file::parse(text, argument),
@@ -81,10 +83,10 @@ fn read(argument: &str) -> Result<String> {
     if text.contains(|c: char| c.is_control() && !c.is_whitespace()) {
         return Err(not_a_board().detail("it is not text"));
     }
-    Ok(file::tidied(&text))
+    Ok(file::normalise(&text))
 }
 
-/// Why a board that people ask for is not built in.
+/// Returns an error that explains why a popular board is not supported, if `name` is such a board.
 pub fn not_offered(name: &str) -> Option<Error> {
     ["tang-nano-20k", "tang-primer-20k"].iter().any(|it| it.eq_ignore_ascii_case(name)).then(|| {
         Error::refused(format!("relight does not offer the board {name}"))

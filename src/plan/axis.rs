@@ -1,41 +1,48 @@
-//! The totals that one axis may have, and how a total is shared among porches and sync.
+//! Works out which totals (active size plus blanking) one axis of a mode may have, and divides a
+//! chosen total among front porch, sync and back porch. The main type is [`AxisRange`].
 
 use crate::panel::{Axis, AxisLimits, Limit};
 use crate::signal::{AxisTiming, Mode, Polarity};
 
 pub(super) const PARTS: [&str; 3] = ["front porch", "sync", "back porch"];
 
-/// What the link and the gateware can count.
+/// The step sizes in which the link and the gateware can count one axis of a mode.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Grid {
-    /// The total is a multiple of this.
+    /// The step of the axis's total length: the total must be a multiple of this many pixels or
+    /// lines.
     pub total: u32,
-    /// Each porch and the sync is a multiple of this, which divides `total` and the active size.
+    /// The step of each porch and of the sync pulse, in pixels or lines. It must divide `total` and
+    /// the active size.
     pub part: u32,
 }
 
 impl Grid {
+    /// The grid that allows every length, as the vertical axis does.
     pub const ANY: Self = Self { total: 1, part: 1 };
 }
 
-/// How far an axis may move. Every multiple of the grid from `least` to `most` can be shared out.
+/// The totals that one axis of a mode may have within the panel's limits. Every multiple of the
+/// grid from `least` to `most` can be divided into valid porches and sync.
 #[derive(Clone, Debug)]
 pub(super) struct AxisRange {
     stated: Axis,
     grid: Grid,
-    /// The least and most of front porch, sync and back porch.
+    /// The shortest and longest allowed length of the front porch, the sync and the back porch.
     parts: [(i64, i64); 3],
-    /// How short each part is known to work: its minimum, or else its stated length.
-    proven: [i64; 3],
+    /// The shortest length at which the front porch, the sync and the back porch are each known to
+    /// work: the panel's minimum if it has one, or else the stated length.
+    known_minimum: [i64; 3],
     pub least: u32,
-    /// The stated total, or the nearest one that is allowed.
+    /// The total that the panel's timing states, or the nearest one that is allowed.
     pub nominal: u32,
     pub most: u32,
 }
 
-const LONGEST: i64 = Mode::MAX_TOTAL as i64;
+const MAX_TOTAL: i64 = Mode::MAX_TOTAL as i64;
 
-/// A limit as whole numbers, cut off where it could overflow a sum.
+/// Returns a limit's minimum and maximum rounded inwards to whole numbers, and clamped so that sums
+/// of them cannot overflow.
 fn bounds(limit: Limit) -> (Option<i64>, Option<i64>) {
     let whole = |value: f64| value.clamp(-1e9, 1e9) as i64;
     (limit.min.map(|min| whole(min.ceil())), limit.max.map(|max| whole(max.floor())))
@@ -50,7 +57,8 @@ fn round_down(value: i64, step: u32) -> i64 {
 }
 
 impl AxisRange {
-    /// An error is the rule that cannot be met, with its values.
+    /// Works out the range of totals from a panel's stated axis and its limits. The error is a
+    /// phrase that gives the rule that cannot be met, with its values.
     pub fn new(stated: Axis, limits: &AxisLimits, grid: Grid) -> Result<Self, String> {
         let (active, total) = (i64::from(stated.active), stated.total());
         if active == 0 || total <= active {
@@ -61,7 +69,7 @@ impl AxisRange {
         let part_limits = [limits.front, limits.sync, limits.back].map(bounds);
         let parts = part_limits.map(|(min, max)| {
             let least = round_up(min.unwrap_or(1).max(1), grid.part);
-            (least, round_down(max.unwrap_or(LONGEST), grid.part))
+            (least, round_down(max.unwrap_or(MAX_TOTAL), grid.part))
         });
         if let Some(((least, _), name)) = parts.iter().zip(PARTS).find(|((lo, hi), _)| lo > hi) {
             return Err(format!("{name} must be at least {least}, which is above its limit"));
@@ -73,37 +81,39 @@ impl AxisRange {
         let lowest =
             (active + parts.iter().map(|part| part.0).sum::<i64>()).max(stated_min.unwrap_or(0));
         let highest = (active + parts.iter().map(|part| part.1).sum::<i64>())
-            .min(stated_max.unwrap_or(LONGEST));
-        // Without a minimum for the whole, only a part that has a minimum of its own may shrink.
-        let proven: [i64; 3] =
+            .min(stated_max.unwrap_or(MAX_TOTAL));
+        // If the panel states no minimum for the total or the blanking, only a porch or sync that
+        // has a minimum of its own may shrink.
+        let known_minimum: [i64; 3] =
             std::array::from_fn(|part| part_limits[part].0.unwrap_or(stated_parts(stated)[part]));
         let known = match stated_min {
             Some(_) => lowest,
-            None => lowest.max(active + proven.iter().sum::<i64>()),
+            None => lowest.max(active + known_minimum.iter().sum::<i64>()),
         };
-        if known > LONGEST {
-            return Err(format!("total is {known}; the raster counts to {LONGEST}"));
+        if known > MAX_TOTAL {
+            return Err(format!("total is {known}; the raster counts to {MAX_TOTAL}"));
         }
-        let most = round_down(highest.min(LONGEST), grid.total);
+        let most = round_down(highest.min(MAX_TOTAL), grid.total);
         if round_up(lowest, grid.total) > most {
             return Err(format!(
                 "total must be at least {lowest}, at most {} and a multiple of {}",
-                highest.min(LONGEST),
+                highest.min(MAX_TOTAL),
                 grid.total
             ));
         }
         let least = round_up(known, grid.total).min(most);
         let nominal = round_up(total, grid.total).clamp(least, most);
-        // Panels that state no maximum still count in a finite number of bits.
+        // A panel that states no maximum still has counters of limited width, so let the total grow
+        // by at most half.
         let most = match stated_max {
             Some(_) => most,
             None => most.min(round_up(nominal + nominal / 2, grid.total)),
         };
         let [least, nominal, most] = [least, nominal, most].map(|total| total as u32);
-        Ok(Self { stated, grid, parts, proven, least, nominal, most })
+        Ok(Self { stated, grid, parts, known_minimum, least, nominal, most })
     }
 
-    /// The allowed totals from `from` to `to`.
+    /// Returns the allowed totals from `from` to `to`, in rising order.
     pub fn totals(&self, from: f64, to: f64) -> impl Iterator<Item = u32> {
         let first = (from as u32).clamp(self.least, self.most).next_multiple_of(self.grid.total);
         (first..=self.most.min(to as u32)).step_by(self.grid.total as usize)
@@ -113,8 +123,9 @@ impl AxisRange {
         self.least < self.nominal
     }
 
-    /// Growth goes to the front porch, so that sync keeps its distance from the picture. Cuts come
-    /// from the longest part, and first from those that are known to work shorter.
+    /// Divides `total` into the active size, porches and sync. Extra blanking goes to the front
+    /// porch first, so that the sync keeps its distance from the picture. Cuts come from the
+    /// longest part, preferring parts that are known to work when shorter.
     pub fn timing(&self, total: u32, polarity: Polarity) -> AxisTiming {
         let step = i64::from(self.grid.part);
         let mut parts = stated_parts(self.stated);
@@ -129,7 +140,7 @@ impl AxisRange {
         }
         for _ in 0..-missing / step {
             let can_give = (0..3).filter(|&index| parts[index] > self.parts[index].0);
-            let spare = |index: usize| parts[index] - step >= self.proven[index];
+            let spare = |index: usize| parts[index] - step >= self.known_minimum[index];
             if let Some(longest) = can_give.max_by_key(|&index| (spare(index), parts[index])) {
                 parts[longest] -= step;
             }

@@ -1,4 +1,4 @@
-//! The backlight's PWM frequency and its brightness from power-up.
+//! Chooses the backlight's PWM frequency and its brightness at power-up.
 
 use super::control_clock::control_clock;
 use super::mode::frequencies;
@@ -7,11 +7,12 @@ use crate::base::{Error, Hertz, Note, Result};
 use crate::panel::{Limit, Panel};
 use crate::signal::Backlight;
 
-/// Inside both of the common ranges, 200 Hz to 1 kHz and 100 Hz to 20 kHz.
+/// The PWM frequency for a panel that states no typical one. It lies inside both of the ranges that
+/// backlights commonly accept, 200 Hz to 1 kHz and 100 Hz to 20 kHz.
 const USUAL_HZ: f64 = 500.0;
 const USUAL_PERCENT: u8 = 80;
-/// What the gateware's divider can make.
-const POSSIBLE: Limit = Limit { min: Some(50.0), typ: None, max: Some(50e3) };
+/// The range of PWM frequencies, in hertz, that the gateware's divider can make.
+const GATEWARE_RANGE_HZ: Limit = Limit { min: Some(50.0), typ: None, max: Some(50e3) };
 
 pub(super) fn settings(request: Request, notes: &mut Vec<Note>) -> Result<Backlight> {
     let Request { panel, board, options, .. } = request;
@@ -40,6 +41,8 @@ pub(super) fn settings(request: Request, notes: &mut Vec<Note>) -> Result<Backli
     Ok(Backlight { frequency, period, percent, min_percent: least, max_percent: most })
 }
 
+/// Returns the PWM frequency to aim for: the one asked for, the panel's typical one or a guess,
+/// moved just inside the panel's range.
 fn aim(panel: &Panel, asked: Option<f64>, notes: &mut Vec<Note>) -> Result<Hertz> {
     let limit = panel.pwm.frequency_hz;
     let refusal = |summary: String, hint: &str| {
@@ -47,20 +50,22 @@ fn aim(panel: &Panel, asked: Option<f64>, notes: &mut Vec<Note>) -> Result<Hertz
             .detail(format!(
                 "the panel takes {}; the gateware makes {}",
                 frequencies(limit),
-                frequencies(POSSIBLE)
+                frequencies(GATEWARE_RANGE_HZ)
             ))
             .hint(hint)
     };
-    if let Some(hz) = asked.filter(|&hz| !limit.allows(hz) || !POSSIBLE.allows(hz)) {
+    if let Some(hz) = asked.filter(|&hz| !limit.allows(hz) || !GATEWARE_RANGE_HZ.allows(hz)) {
         let summary = format!("the backlight of {} cannot take PWM at {hz} Hz", panel.name);
         return Err(refusal(summary, "give --pwm a frequency inside both ranges, or drop it"));
     }
-    // 1 % inside each limit. Rounding the period to whole cycles takes at most a quarter of that.
-    let lowest = limit.min.map_or(0.0, |min| (min * 1.01).ceil()).max(POSSIBLE.min.unwrap_or(0.0));
+    // Stay 1 % inside each limit. Rounding the period to whole cycles uses at most a quarter of
+    // that margin.
+    let lowest =
+        limit.min.map_or(0.0, |min| (min * 1.01).ceil()).max(GATEWARE_RANGE_HZ.min.unwrap_or(0.0));
     let highest = limit
         .max
         .map_or(f64::MAX, |max| (max * 0.99).floor())
-        .min(POSSIBLE.max.unwrap_or(f64::MAX));
+        .min(GATEWARE_RANGE_HZ.max.unwrap_or(f64::MAX));
     if lowest > highest {
         let summary = format!("no PWM frequency suits the backlight of {}", panel.name);
         return Err(refusal(

@@ -1,4 +1,4 @@
-//! A note for each way in which the mode differs from the description.
+//! Writes a note for each way in which the planned mode differs from the panel's description.
 
 use super::axis::{Grid, PARTS, stated_parts};
 use super::options::Blanking;
@@ -7,7 +7,9 @@ use crate::base::{Hertz, Note};
 use crate::panel::{Axis, AxisLimits};
 use crate::signal::{AxisTiming, Mode};
 
-/// `target` is the refresh rate that was aimed at; `can_trim` says that a lower blanking is known.
+/// Adds to `notes` each way in which `mode` departs from the panel's stated timing, with the
+/// reason. `target` is the refresh rate that was aimed at, in hertz. `can_trim` says that the panel
+/// is known to work with less blanking than it states.
 pub(super) fn note(
     request: Request,
     mode: &Mode,
@@ -102,6 +104,8 @@ pub(super) fn note(
     }
 }
 
+/// Returns a sentence on how and why one axis's porches and sync differ from the stated ones, or
+/// `None` if they do not.
 fn axis_note(
     name: &str,
     stated: Axis,

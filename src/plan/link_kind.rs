@@ -1,4 +1,5 @@
-//! Which link to plan. The panel decides, then the options, and only then the board.
+//! Chooses between LVDS and eDP. The panel's description decides first, then the options, and only
+//! then the board.
 
 use super::options::{EdpOptions, Options};
 use crate::base::{Error, Note, Result};
@@ -6,7 +7,8 @@ use crate::board::{self, Board};
 use crate::panel::{Evidence, Interface, Panel, Weight};
 use crate::signal::LinkKind;
 
-/// The link that the panel or the options call for, if either does.
+/// Returns the kind of link that the panel's description or the options call for, or `None` if
+/// neither does.
 pub(super) fn wanted(panel: &Panel, options: &Options) -> Option<LinkKind> {
     let asks_for_edp = options.edp != EdpOptions::default();
     (options.insists_on_lvds().then_some(LinkKind::Lvds))
@@ -19,7 +21,8 @@ pub(super) fn suspected_edp(panel: &Panel, options: &Options) -> Option<String> 
     panel.edp_hint().filter(|_| wanted(panel, options).is_none())
 }
 
-/// Returns the answer of an LVDS board, in a comparison, to a panel that is suspected to be eDP.
+/// Returns the refusal that a comparison of boards shows for an LVDS board when the panel is
+/// probably eDP.
 pub(super) fn probably_edp(panel: &Panel) -> Error {
     Error::refused(format!(
         "{} is probably eDP; if you know that it is LVDS, add --lvds",
@@ -27,12 +30,13 @@ pub(super) fn probably_edp(panel: &Panel) -> Error {
     ))
 }
 
-/// The built-in board for a panel, when none is named.
+/// Returns the name of the built-in board to use for a panel when the user names no board.
 pub fn default_board(panel: &Panel, options: &Options) -> &'static str {
     board::default_for(wanted(panel, options).unwrap_or(LinkKind::Lvds))
 }
 
-/// Also gives notes on what the choice rests on, and on what speaks against it.
+/// Chooses the kind of link for this panel and board. Returns it with notes on the evidence for the
+/// choice, and warnings about any evidence against it.
 pub(super) fn choose(
     panel: &Panel,
     board: &Board,
@@ -113,6 +117,7 @@ fn with_article(interface: Interface) -> String {
     format!("{} {}", if interface.link().is_some() { "an" } else { "a" }, interface.title())
 }
 
+/// Returns the refusal of a panel whose interface is neither LVDS nor eDP.
 fn undrivable(panel: &Panel, evidence: &Evidence) -> Error {
     let needs = match evidence.interface {
         Interface::Dsi => "it takes packets and set-up commands at other levels than LVDS",
@@ -128,7 +133,8 @@ fn undrivable(panel: &Panel, evidence: &Evidence) -> Error {
     .hint("if the panel itself is LVDS, behind a bridge chip on that board, add --lvds")
 }
 
-/// Such as `an ECP5 with --board ecp5-5g-evn`.
+/// Returns a phrase that names the default board for a kind of link, such as `an ECP5 with --board
+/// ecp5-5g-evn`.
 fn usual_source(link: LinkKind) -> String {
     let name = board::default_for(link);
     let family = board::built_in(name).map_or("FPGA", |board| board.family.ratings().title());

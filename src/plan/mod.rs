@@ -1,4 +1,5 @@
-//! Panel, board and options to a [`Plan`] or a refusal, with no I/O.
+//! The planner: turns a panel, a board and [`Options`] into a [`Plan`] or a refusal. It does no
+//! I/O.
 //!
 //! `link_kind` chooses the link. `lvds` or `edp` then asks the board's family for the clocks that
 //! it can make, and hands them to the search in `mode`. `select`, `axis`, `mode`, `power` and
@@ -40,8 +41,8 @@ impl Plan {
     /// Finds a mode, a link and a power sequence that keep the limits of both panel and board. If
     /// there is none, the error says which limit stands in the way and what to try.
     pub fn new(panel: &Panel, board: &Board, options: &Options) -> Result<Self> {
-        Self::on(panel, board, options).map_err(|refusal| {
-            // A wrong kind of link names its board itself.
+        Self::for_board(panel, board, options).map_err(|refusal| {
+            // A refusal of the kind of link already names a suitable board.
             if !matches!(link_kind::choose(panel, board, options), Ok((LinkKind::Lvds, _))) {
                 return refusal;
             }
@@ -52,7 +53,7 @@ impl Plan {
                 let (flags, plan) = Self::compared(panel, &other, options);
                 Some((flags, plan.ok().filter(|plan| plan.lvds().is_some())?))
             });
-            // The first of those that come nearest the panel's own rate.
+            // Suggest the first of the boards that reach the highest refresh rate.
             match others.min_by_key(|(_, plan)| -plan.mode.refresh().0.round() as i64) {
                 Some((flags, plan)) => {
                     refusal.or(format!("{flags} drives it at {}", plan.mode.refresh()))
@@ -62,8 +63,9 @@ impl Plan {
         })
     }
 
-    /// The plan on `board` for the link that the panel would get with no board named, and the flags
-    /// that ask for it. A panel that is probably eDP is not planned as LVDS unless the user insists.
+    /// Plans a panel on one board for a comparison of boards, and returns the flags that ask for
+    /// that plan, with the plan or its refusal. The link is the one that the panel would get with
+    /// no board named. A panel that is probably eDP is not planned as LVDS unless the user insists.
     pub(crate) fn compared(
         panel: &Panel,
         board: &Board,
@@ -76,15 +78,20 @@ impl Plan {
             && !is_foreign
             && board.links()[0] != LinkKind::Lvds;
         let flags = format!("--board {}{}", board.name, if lvds { " --lvds" } else { "" });
-        let plan =
-            Self::on(panel, board, &Options { lvds: lvds || options.lvds, ..options.clone() });
+        let plan = Self::for_board(
+            panel,
+            board,
+            &Options { lvds: lvds || options.lvds, ..options.clone() },
+        );
         match suspicion.filter(|_| board.links()[0] == LinkKind::Lvds) {
             Some(_) => (flags, Err(link_kind::probably_edp(panel))),
             None => (flags, plan),
         }
     }
 
-    fn on(panel: &Panel, board: &Board, asked: &Options) -> Result<Self> {
+    /// Plans a panel on one board. Unlike [`Plan::new`], it does not look for another board to
+    /// suggest in a refusal.
+    fn for_board(panel: &Panel, board: &Board, asked: &Options) -> Result<Self> {
         let (kind, choice) = link_kind::choose(panel, board, asked)?;
         let mut notes: Vec<Note> = panel.notes().collect();
         let (timing, options) = select::choose(panel, asked, &mut notes)?;
@@ -120,7 +127,8 @@ impl Plan {
     }
 }
 
-/// The timing and the LVDS format that a panel takes, whatever drives it. Adds a note for each guess.
+/// Returns the index of the timing and the LVDS format that a panel expects, without regard to any
+/// board. Adds a note for each guess.
 pub fn lvds_input(
     panel: &Panel,
     options: &Options,

@@ -1,4 +1,5 @@
-//! The search for a clock and totals, given the pixel clocks that a link can make.
+//! Searches for the pixel clock and the horizontal and vertical totals of a [`Mode`], among the
+//! pixel clocks that a link can make and within the panel's limits.
 
 use super::axis::{AxisRange, Grid};
 use super::departures;
@@ -8,19 +9,23 @@ use crate::base::{Error, Hertz, Note, Result};
 use crate::panel::Limit;
 use crate::signal::{Mode, Polarity};
 
-/// The planner lowers the refresh rate no further than this unless it is asked to.
+/// The lowest refresh rate, in hertz, to which the planner slows a mode unless the user asks for
+/// less.
 pub(super) const LOWEST_REFRESH: f64 = 50.0;
 
-/// What `--refresh` takes.
-const RATES: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
+/// The refresh rates, in hertz, that `--refresh` accepts.
+const REFRESH_RANGE_HZ: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
 
-/// Just inside the promised 0.5 %, so that a measurement of the result is inside it too.
+/// The relative error allowed in the refresh rate. It is just inside the documented 0.5 %, so that
+/// a measurement of the result is inside that too.
 const TOLERANCE: f64 = 0.0049;
 
-/// Half the widest step of a PLL fed with 12 MHz. Where nothing is known of a panel's limits, its
-/// totals are kept and the refresh rate takes this error.
+/// The relative error allowed in the refresh rate when the panel's limits are unknown, so that its
+/// stated totals can be kept. It is half the widest step between the outputs of a PLL fed with
+/// 12 MHz.
 const LOOSE_TOLERANCE: f64 = 0.012;
 
+/// One possible mode in the search: a pixel clock in hertz, pixels per line and lines per frame.
 #[derive(Clone, Copy)]
 struct Candidate {
     clock: f64,
@@ -34,17 +39,22 @@ impl Candidate {
     }
 }
 
+/// The inputs of the search for a mode: the allowed totals and clocks, and the refresh rate to aim
+/// at.
 struct Search<'a> {
     request: Request<'a>,
     h: AxisRange,
     v: AxisRange,
-    /// Those of the link's clocks that the panel allows.
+    /// The pixel clocks, in hertz and rising, that the link can make and the panel allows.
     clocks: Vec<f64>,
+    /// The refresh rate to aim at, in hertz.
     target: f64,
-    /// The target is the user's or the datasheet's, not just what the stated timing comes to.
+    /// Whether the target refresh rate comes from `--refresh` or the datasheet's typical value,
+    /// rather than from dividing the stated clock by the stated totals.
     exact: bool,
 }
 
+/// Returns the mode to build, and adds notes on how it differs from the panel's description.
 pub(super) fn choose(
     request: Request,
     link: &LinkCapabilities,
@@ -53,8 +63,8 @@ pub(super) fn choose(
     let Request { timing, options, .. } = request;
     let search = Search::new(request, link)?;
     let found = match search.on_target() {
-        Some(found) => search.cleanest(found, link),
-        None => search.slowed(link)?,
+        Some(found) => search.lowest_jitter(found, link),
+        None => search.below_target(link)?,
     };
     let mut polarity = |signal, flag, asked, stated, usual| {
         choose_polarity(request, (signal, flag), asked, stated, usual, notes)
@@ -100,7 +110,7 @@ fn choose_polarity(
     asked.or(stated).unwrap_or(usual)
 }
 
-/// A limit in words, such as `at least 50.00 Hz`.
+/// Returns a frequency limit in words, such as `at least 50.00 Hz`.
 pub(super) fn frequencies(limit: Limit) -> String {
     match (limit.min.map(Hertz), limit.max.map(Hertz)) {
         (Some(min), Some(max)) => format!("{min} to {max}"),
@@ -137,6 +147,8 @@ impl<'a> Search<'a> {
         Ok(Self { request, h, v, clocks, target: exact.unwrap_or(inside), exact: exact.is_some() })
     }
 
+    /// Returns the best candidate whose refresh rate is within tolerance of the target, if there is
+    /// one.
     fn on_target(&self) -> Option<Candidate> {
         let can_trim = self.h.can_shrink() || self.v.can_shrink();
         let tolerance = if self.exact || can_trim { TOLERANCE } else { LOOSE_TOLERANCE };
@@ -149,9 +161,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Clocks that meet the rate with the same totals serve equally well, unless one is the very
-    /// clock that the panel states.
-    fn cleanest(&self, found: Candidate, link: &LinkCapabilities) -> Candidate {
+    /// Returns the candidate with the least clock jitter (the link's `merit`) among those that meet
+    /// the refresh rate with the same totals as `found`. It keeps `found` if that has exactly the
+    /// panel's stated clock, or if the least blanking was asked for.
+    fn lowest_jitter(&self, found: Candidate, link: &LinkCapabilities) -> Candidate {
         let is_as_stated = (found.clock - self.request.timing.pixel_clock_hz as f64).abs() < 1.0;
         if is_as_stated || self.request.options.blanking == Blanking::Min {
             return found;
@@ -165,10 +178,12 @@ impl<'a> Search<'a> {
         self.cheapest(equals.into_iter().filter(|other| merit(other) == best)).unwrap_or(found)
     }
 
+    /// Returns the best totals for one pixel clock, if any give a refresh rate within `tolerance`
+    /// of the target.
     fn best_at(&self, clock: f64, tolerance: f64) -> Option<Candidate> {
         let allowed = self.request.timing.limits.refresh_hz;
         let floor = if self.target >= LOWEST_REFRESH { LOWEST_REFRESH } else { 0.0 };
-        // A hair inside the limits, for rounding in whatever measures the result.
+        // Stay slightly inside the limits, to allow for rounding in whatever measures the result.
         let slowest = (self.target * (1.0 - tolerance))
             .max(allowed.min.unwrap_or(0.0).max(floor) * (1.0 + 1e-5));
         let fastest =
@@ -197,8 +212,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A moved total costs more than an error in rate, so totals stay while the rate is in
-    /// tolerance. The squares spread a large change over both axes.
+    /// Returns how far a candidate is from the ideal; lower is better. Changing a total costs more
+    /// than an error in refresh rate, so the totals stay as stated while the rate is within
+    /// tolerance. The squared terms spread a large change over both axes.
     fn cost(&self, candidate: Candidate) -> f64 {
         let moved = |total: u32, range: &AxisRange| {
             let change = (f64::from(total) / f64::from(self.wanted(range)) - 1.0).abs();
@@ -209,8 +225,9 @@ impl<'a> Search<'a> {
             + 0.1 * (candidate.refresh() / self.target - 1.0).abs()
     }
 
-    /// The fastest clock with the least blanking, if that is too slow yet still acceptable.
-    fn slowed(&self, link: &LinkCapabilities) -> Result<Candidate> {
+    /// Returns the fastest clock with the least blanking, for use when no candidate reaches the
+    /// target refresh rate. Fails if the resulting rate is too low to accept.
+    fn below_target(&self, link: &LinkCapabilities) -> Result<Candidate> {
         let Request { timing, options, .. } = self.request;
         let frame = f64::from(self.h.least) * f64::from(self.v.least);
         let link_top = link.clocks.last().map_or(0.0, |clock| clock.0);
@@ -240,7 +257,8 @@ impl<'a> Search<'a> {
             max: link.clocks.last().map(|clock| clock.0),
         };
         let rates = timing.limits.refresh_hz;
-        let suggest = |end: &str, hz: f64| match rates.allows(hz) && RATES.contains(&hz) {
+        let suggest = |end: &str, hz: f64| match rates.allows(hz) && REFRESH_RANGE_HZ.contains(&hz)
+        {
             true => format!("the {end} rate is --refresh {hz}"),
             false => "no rate that the panel takes fits: check its clock and totals".to_owned(),
         };
@@ -283,7 +301,7 @@ impl<'a> Search<'a> {
 
 fn check_refresh(request: Request, asked: f64) -> Result<()> {
     let allowed = request.timing.limits.refresh_hz;
-    if !RATES.contains(&asked) {
+    if !REFRESH_RANGE_HZ.contains(&asked) {
         return Err(Error::refused(format!("--refresh {asked} is not a refresh rate"))
             .detail("it takes frames per second, from 1 to 1000")
             .hint("try --refresh 60"));

@@ -1,4 +1,5 @@
-//! What the user may ask of the planner.
+//! [`Options`] and [`EdpOptions`], the user's choices for the planner, and their form as
+//! command-line arguments.
 
 use std::fmt;
 use std::str::FromStr;
@@ -7,26 +8,29 @@ use crate::base::shell::quoted;
 use crate::base::{Lane, Pair};
 use crate::signal::{LinkKind, LinkRate, Mapping, Polarity};
 
-/// What to ask of the planner. Each field is the flag of the same name; where one is unset, the
-/// panel's description or a guess decides. Start from `Options::default()`, and set fields.
+/// The user's choices for the planner. Each field matches the command-line flag of the same name;
+/// where one is unset, the panel's description or a guess decides. Start from `Options::default()`,
+/// and set the fields that you need.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// Which of the panel's timings: its index from 0, its name, or such as `1920x1080@60`.
+    /// Which of the panel's timings to use: its index from 0, its name, or a size and rate such as
+    /// `1920x1080@60`.
     pub mode: Option<String>,
-    /// Frames per second.
+    /// The refresh rate to aim at, in frames per second.
     pub refresh: Option<f64>,
-    /// Allow a bit rate beyond the rating of the FPGA's outputs.
+    /// Whether to allow a bit rate beyond the rating of the FPGA's outputs.
     pub overclock: bool,
-    /// LVDS channels: 1 or 2.
+    /// The number of LVDS channels: 1 or 2.
     pub channels: Option<u8>,
-    /// The LVDS bit mapping.
+    /// The LVDS bit mapping, which says which colour bit travels in which slot of which lane.
     pub mapping: Option<Mapping>,
-    /// The backlight's duty cycle from power-up, in per cent.
+    /// The backlight's PWM duty cycle at power-up, in per cent.
     pub brightness: Option<u8>,
     /// The backlight's PWM frequency, in hertz.
     pub pwm: Option<f64>,
-    /// The arguments that named the panel and the board, to repeat in suggested commands.
+    /// The command-line arguments that named the panel and the board, kept to repeat in suggested
+    /// commands.
     pub(crate) origin: Vec<String>,
     pub(crate) blanking: Blanking,
     pub(crate) lvds: bool,
@@ -40,16 +44,18 @@ pub struct Options {
     pub(crate) edp: EdpOptions,
 }
 
+/// How much blanking the planner aims for, as `--blanking` sets it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Blanking {
-    /// As near the stated timing as can be.
+    /// Keep the blanking as near the panel's stated timing as possible.
     #[default]
     Typical,
-    /// Whatever gives the lowest clock.
+    /// Use the least blanking that the panel allows, which gives the lowest pixel clock.
     Min,
 }
 
-/// The pairs that one `--invert` names: `lvds0_d1`, `d1` of each channel, all of `lvds1`, or `all`.
+/// The LVDS pairs that one value of `--invert` names: one pair (`lvds0_d1`), one lane of every
+/// channel (`d1`), a whole channel (`lvds1`), or `all`. A field that is `None` matches anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Inversion {
     pub channel: Option<u8>,
@@ -88,23 +94,27 @@ impl FromStr for Inversion {
 }
 
 impl Options {
-    /// Naming a channel count or a mapping says that the panel is LVDS as plainly as `--lvds` does.
+    /// Returns whether the user has said that the panel is LVDS: with `--lvds`, or by naming a
+    /// channel count or a mapping.
     pub(crate) fn insists_on_lvds(&self) -> bool {
         self.lvds || self.channels.is_some() || self.mapping.is_some()
     }
 
-    /// The arguments that give these options, quoted for a shell.
+    /// Returns the command-line arguments that reproduce these options, panel and board included,
+    /// quoted for a shell.
     pub(crate) fn arguments(&self) -> String {
         let words = self.origin.iter().cloned().chain(self.words());
         words.map(|word| quoted(&word)).collect::<Vec<_>>().join(" ")
     }
 
-    /// The flags that were given, but for those in `origin`.
+    /// Returns the names of the flags that were given, except those that name the panel and the
+    /// board.
     pub(crate) fn flags(&self) -> Vec<String> {
         self.words().into_iter().filter(|word| word.starts_with("--")).collect()
     }
 
-    /// The first flag that was given and that means nothing on this link.
+    /// Returns the first given flag that does not apply to this kind of link, such as `--lanes` on
+    /// LVDS.
     pub(super) fn flag_foreign_to(&self, link: LinkKind) -> Option<String> {
         let lvds_only = [
             ("--lvds", self.lvds),
@@ -157,7 +167,7 @@ impl Options {
     }
 }
 
-/// Each field is the flag of the same name.
+/// The user's choices for an eDP link. Each field matches the command-line flag of the same name.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct EdpOptions {
     pub rate: Option<LinkRate>,
@@ -170,7 +180,7 @@ pub struct EdpOptions {
 }
 
 impl EdpOptions {
-    /// The arguments that give these options.
+    /// Returns the command-line arguments that reproduce these options.
     pub fn arguments(&self) -> Vec<String> {
         let values = [
             ("--rate", self.rate.map(LinkRate::gigabits)),

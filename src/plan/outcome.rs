@@ -1,16 +1,17 @@
-//! What the planner decides.
+//! [`Plan`], the planner's result, and its parts.
 
 use crate::base::{Hertz, Note};
 use crate::board::{Board, LinkBudget, PllSetting};
 use crate::panel::Panel;
 use crate::signal::{Backlight, Link, LvdsFormat, Mode, PowerSchedule};
 
-/// All that a design needs to know to light one panel from one board. It keeps the limits of both.
-// The fields are open to the crate so that tests can make faulty plans.
+/// Everything that a design needs to know to light one panel from one board: the mode, the link,
+/// the clocks and the power sequence. A plan stays within the limits of both panel and board.
+// The fields are visible in the crate so that tests can make faulty plans.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     pub(crate) panel: Panel,
-    /// The index in `panel.timings` that `mode` was made from.
+    /// The index, in `panel.timings`, of the timing that the mode was made from.
     pub(crate) timing: usize,
     pub(crate) board: Board,
     pub(crate) mode: Mode,
@@ -18,18 +19,19 @@ pub struct Plan {
     pub(crate) phy: PhyPlan,
     pub(crate) power: PowerSchedule,
     pub(crate) backlight: Backlight,
-    /// A slower mode to fall back on, if the panel allows one.
+    /// The slowest LVDS mode that the panel allows, if it is slower than the planned one. It is
+    /// suggested in case the link is too fast for its wires.
     pub(crate) slowest: Option<Slowest>,
     pub(crate) notes: Vec<Note>,
 }
 
 impl Plan {
-    /// The timing to be built, with a pixel clock that the board's PLL can make.
+    /// Returns the video timing to be built, whose pixel clock the board's PLL can make.
     pub fn mode(&self) -> Mode {
         self.mode
     }
 
-    /// The link's format. `None` for an eDP panel.
+    /// Returns the format of the LVDS link, or `None` for an eDP panel.
     pub fn lvds(&self) -> Option<&LvdsFormat> {
         match &self.link {
             Link::Lvds(format) => Some(format),
@@ -37,34 +39,38 @@ impl Plan {
         }
     }
 
-    /// The pixels that the board's PHY takes in each cycle of its word clock: 1, 2 or 4.
+    /// Returns how many pixels the board's PHY takes in each cycle of its word clock: 1, 2 or 4.
     pub fn pixels_per_word(&self) -> usize {
         self.phy.pixels_per_word as usize
     }
 
-    /// The waits of the power sequence.
+    /// Returns the waits between the steps of the panel's power-up and power-down sequence.
     pub fn power(&self) -> PowerSchedule {
         self.power
     }
 
-    /// One for each guess, each departure from the panel's description, and each risk.
+    /// Returns the planner's notes: one for each guess, each departure from the panel's
+    /// description, and each risk.
     pub fn notes(&self) -> &[Note] {
         &self.notes
     }
 
-    /// Whether nothing shows that the panel has the planned link, or something speaks against it.
+    /// Returns whether the planned kind of link is uncertain: either the panel's description does
+    /// not confirm it, or some evidence contradicts it.
     pub(crate) fn is_link_in_doubt(&self) -> bool {
         let has_doubt = self.panel.evidence().is_some_and(|it| it.against.is_some());
         self.panel.link.kind != Some(self.link.kind()) || has_doubt
     }
 
-    /// Returns what follows from the figures of the link budget, a sentence each. It is empty for eDP.
+    /// Returns sentences that say whether the LVDS link's timing budget is met. For eDP there are
+    /// none.
     pub(crate) fn budget_conclusion(&self) -> Vec<String> {
         let budget = self.phy.budget.zip(self.lvds());
         budget.map(|(it, link)| it.conclusion(link.link_clock(&self.mode))).unwrap_or_default()
     }
 
-    /// In Mb/s per pair: what the board's outputs are rated for. `None` for eDP.
+    /// Returns the bit rate for which the board's LVDS outputs are rated, in Mb/s per pair, or
+    /// `None` for eDP.
     pub(crate) fn rated_bit_rate(&self) -> Option<f64> {
         let phy = self.board.family.ratings().lvds().filter(|_| self.lvds().is_some())?;
         Some(phy.top_bit_rate(&self.board, false))
@@ -75,27 +81,30 @@ impl Plan {
     }
 }
 
-/// What the family's ratings say of the chosen clock.
+/// The part of a plan that depends on the FPGA family: the word size, the PLL settings and the
+/// timing budget.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PhyPlan {
-    /// A line's total is a multiple of this.
+    /// The number of pixels in each cycle of the word clock. A line's total length is a multiple of
+    /// this.
     pub pixels_per_word: u32,
     /// The PLL that sets the pixel clock: it makes LVDS's serial clock, or eDP's word clock.
     pub pll: PllSetting,
-    /// For eDP: the PLL that makes the transceiver's reference clock.
+    /// The setting of the PLL that makes the SERDES reference clock on eDP. It is `None` on LVDS.
     pub reference_pll: Option<PllSetting>,
-    /// For LVDS.
+    /// The worst-case timing errors of an LVDS link. It is `None` on eDP.
     pub budget: Option<LinkBudget>,
 }
 
-/// The mode with the lowest clock that the panel allows.
+/// The LVDS mode with the lowest link clock that the panel allows, and the arguments that build it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slowest {
-    /// For `relight build`, quoted for a shell.
+    /// The arguments that make `relight build` use this mode, quoted for a shell.
     pub arguments: String,
     pub budget: LinkBudget,
     pub link_clock: Hertz,
     pub refresh: Hertz,
-    /// Whether the panel states a lowest rate. If not, this mode rests on a usual one.
+    /// Whether the panel's description states a lowest refresh rate. If it does not, this mode
+    /// assumes that the panel takes 50 Hz.
     pub has_stated_floor: bool,
 }

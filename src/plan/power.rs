@@ -1,4 +1,5 @@
-//! The power schedule: a sequence that suits most panels, moved inside this panel's limits.
+//! Plans the waits of the power sequence. It starts from waits that suit most panels, and moves
+//! each inside this panel's limits.
 
 use std::time::Duration;
 
@@ -7,15 +8,21 @@ use crate::base::{Error, Hertz, Note, Result};
 use crate::panel::{Limit, Panel, PowerLimits};
 use crate::signal::PowerSchedule;
 
-/// How long a supply is taken to rise or fall when the panel does not say.
+/// The time, in ms, that a supply is assumed to take to rise or fall when the panel's description
+/// does not say.
 const USUAL_RAMP_MS: f64 = 10.0;
+/// The shortest wait, in ms, that the planner gives the power sequencer.
 const SHORTEST_MS: f64 = 2.0;
-/// A pin follows its wait by a few cycles, which take less than this.
+/// An upper bound, in ms, on the few clock cycles between the end of a wait and the change of its
+/// pin.
 const LATENCY_MS: f64 = 0.05;
-/// From enable off to PWM off, for a panel whose sequence is unknown: the strictest AUO minimum.
+/// The minimum time, in ms, from backlight enable off to PWM off that is assumed for a panel whose
+/// power sequence is unknown. It is the strictest minimum in the AUO datasheets.
 const USUAL_LEAST_MS: f64 = 10.0;
 
-/// VDD waits for the PLL, so the first off time is at least its `lock_time`.
+/// Returns the waits of the power sequence, each within the panel's limits. `pwm` is the
+/// backlight's PWM frequency. VDD stays off until the PLL has locked, so the off time is at least
+/// `lock_time`.
 pub(super) fn schedule(
     panel: &Panel,
     pwm: Hertz,
@@ -35,7 +42,8 @@ pub(super) fn schedule(
     let ramp = |limit: Limit| limit.max.unwrap_or(USUAL_RAMP_MS).max(0.0);
     let (vdd_rise, vdd_fall) = (ramp(limits.vdd_rise), ramp(limits.vdd_fall));
     let backlight_rise = ramp(limits.backlight_supply_rise);
-    // The panel sees the PWM end with its last pulse, up to a period before the sequencer ends it.
+    // To the panel, the PWM ends with its last pulse, which may be up to one period before the
+    // sequencer switches it off.
     let period = 1e3 / pwm.0;
     let wait = |name, usual, limit| Wait { name, usual, limit, ramp: 0.0, short: 0.0, long: 0.0 };
     let lock_ms = lock_time.as_millis() as f64;
@@ -83,23 +91,31 @@ pub(super) fn schedule(
     })
 }
 
-/// One wait between two of the FPGA's pins, in milliseconds.
+/// One wait of the power sequence, between changes of two FPGA pins, with its limits. All times are
+/// in milliseconds.
 struct Wait {
     name: &'static str,
     usual: f64,
     limit: Limit,
-    /// The panel counts from the end of a supply's ramp, which may come this long after the pin.
+    /// The time, in ms, that a supply may take to settle after its enable pin changes. The panel
+    /// counts the wait from the end of that ramp.
     ramp: f64,
-    /// How much shorter, and how much longer, the PWM's pulses can make it at the pins.
+    /// How much shorter, in ms, the wait may look to the panel because the PWM's last pulse comes
+    /// early.
     short: f64,
+    /// How much longer, in ms, the wait may look to the panel because the PWM's last pulse comes
+    /// early.
     long: f64,
 }
 
 impl Wait {
+    /// Returns the length to use for this wait: the typical or usual one, moved inside the panel's
+    /// limits if necessary.
     fn fit(&self, panel: &Panel, notes: &mut Vec<Note>) -> Result<Duration> {
         let min = self.limit.min.unwrap_or(0.0).max(0.0);
         let longest = PowerSchedule::LONGEST.as_millis() as f64;
-        // A wait may end a millisecond early, and neither limit should be touched.
+        // The sequencer may end a wait up to 1 ms early, and the wait must stay clear of both
+        // limits.
         let earliest = |ramp: f64| ((min + self.short + ramp).floor() + 2.0).max(SHORTEST_MS);
         let below = |max: f64| (max * (1.0 - TICK_ERROR) - self.long - LATENCY_MS).floor();
         let latest = self.limit.max.map_or(longest, |max| below(max).min(longest));

@@ -1,7 +1,8 @@
-//! A plan as JSON: what `plan --json` prints, and the part of `report.json` that a plan decides.
+//! The JSON form of a plan, [`PlanRecord`]: the output of `plan --json`, and the part of
+//! `report.json` that a plan decides.
 //!
-//! Reports of earlier releases lack some keys, which are `Option`s here. Keys that are only for
-//! people to read are not read back.
+//! Reports from earlier releases lack some keys, so those are `Option`s here. Keys that only inform
+//! people are written but not read back.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -96,9 +97,10 @@ struct EdpDetails {
     m_vid: u32,
     n_vid: u32,
     synchronous_clock: bool,
-    /// The level that the bitstream holds.
+    /// The voltage swing level, 0 to 3, that is built into the bitstream.
     swing: u8,
-    /// It follows the panel's requests from there.
+    /// Whether the design changes its swing and pre-emphasis as the panel requests during link
+    /// training.
     trains_drive: bool,
     highest_mv: u32,
     assr: bool,
@@ -106,12 +108,13 @@ struct EdpDetails {
     reference_pll: Map<String, Value>,
     word_pll: Map<String, Value>,
     proven: &'static str,
-    // These two mean nothing on eDP, but every `link` of format 1 has them.
+    // `mirror` and `cable` mean nothing on eDP, but format 1 has them in every `link` object.
     mirror: bool,
     cable: Cable,
 }
 
-/// The waits in milliseconds, each under the name that panel files give its limit.
+/// The power sequence's waits in milliseconds, as a JSON object. Each key is the name that panel
+/// files use for that wait's limit.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct WaitsRecord(Map<String, Value>);

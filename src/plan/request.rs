@@ -1,4 +1,5 @@
-//! What the steps of planning hand each other.
+//! The types that the planner's steps pass to one another: [`Request`], [`LinkCapabilities`] and
+//! [`TooFast`].
 
 use super::axis::Grid;
 use super::options::Options;
@@ -6,7 +7,7 @@ use crate::base::{Error, Hertz};
 use crate::board::Board;
 use crate::panel::{Panel, Timing};
 
-/// What is asked for, once the timing is chosen.
+/// The planner's inputs, once one of the panel's timings has been chosen.
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a> {
     pub panel: &'a Panel,
@@ -15,31 +16,33 @@ pub(super) struct Request<'a> {
     pub options: &'a Options,
 }
 
-/// What a link offers the search.
+/// The pixel clocks and constraints of a link, as the search for a mode needs them.
 pub(super) struct LinkCapabilities<'a> {
-    /// Every pixel clock that it can make, rising.
+    /// Every pixel clock that the link can make, in rising order.
     pub clocks: &'a [Hertz],
-    /// Of two clocks that serve equally well, the one with more merit is taken.
+    /// Scores a pixel clock. When two clocks suit the mode equally well, the search takes the one
+    /// with the higher score.
     pub merit: &'a dyn Fn(Hertz) -> f64,
-    /// The grid of a line.
+    /// The steps in which the link can count a line's total, porches and sync.
     pub grid: Grid,
-    /// Whether it has a DE signal, whose polarity matters.
+    /// Whether the link carries a data enable (DE) signal, whose polarity must then be chosen.
     pub has_de: bool,
-    /// What sets its fastest clock, such as `the FPGA's rating`.
+    /// A phrase for notes that names what limits the link's fastest clock, such as `the FPGA's
+    /// rating`.
     pub ceiling: &'a str,
-    /// The link's own words for a mode that it cannot carry.
+    /// Makes the error, worded for this kind of link, for a mode that is too fast for it.
     pub too_fast: &'a dyn Fn(TooFast) -> Error,
 }
 
-/// A mode that needs more than the link's fastest clock.
+/// The figures of a mode that needs a faster pixel clock than the link can make.
 #[derive(Clone, Copy)]
 pub(super) struct TooFast {
-    /// The rate that was wanted.
+    /// The refresh rate that was wanted, in hertz.
     pub refresh: f64,
-    /// The pixels of a frame with the least blanking that is known to work.
+    /// The number of pixel clocks in a frame with the least blanking that is known to work.
     pub frame: f64,
-    /// The highest rate that the link can reach.
+    /// The highest refresh rate that the link can reach, in hertz.
     pub reachable: f64,
-    /// The lowest rate that would have been accepted.
+    /// The lowest refresh rate that the planner would have accepted, in hertz.
     pub acceptable: f64,
 }

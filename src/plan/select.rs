@@ -1,4 +1,4 @@
-//! Which of a panel's timings to plan from.
+//! Chooses which of a panel's timings to plan from, following `--mode` and `--refresh`.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,8 @@ use super::options::Options;
 use crate::base::{Error, Note, Result, printable};
 use crate::panel::{Panel, Timing};
 
-/// People round a rate by this much, as when they call 119.88 Hz 120.
+/// The largest difference, in hertz, at which a requested refresh rate still names one of the
+/// panel's timings. People round rates, and call 119.88 Hz 120.
 const ROUNDING_HZ: f64 = 0.5;
 
 /// Returns the index of the timing to plan from, and the options to plan it with. `--mode` names a
@@ -68,8 +69,9 @@ fn is_near(timing: &Timing, hz: f64) -> bool {
     (timing.refresh_hz() - hz).abs() <= ROUNDING_HZ
 }
 
-/// Returns the index of the panel's own timing for a rate, among those of the preferred size. If it
-/// has none, the preferred timing is slowed, or for a higher rate the nearest one is taken.
+/// Returns the index of the timing to use for a refresh rate of `hz`, among those with the
+/// preferred timing's picture size. If no timing has that rate, it picks the preferred one for a
+/// lower rate, and the nearest one for a higher rate.
 fn for_rate(panel: &Panel, hz: f64) -> usize {
     let Some(preferred) = panel.timings.get(panel.preferred) else { return panel.preferred };
     let size = |timing: &Timing| (timing.h.active, timing.v.active);
@@ -94,7 +96,8 @@ fn no_such_rate(panel: &Panel, asked: f64) -> Error {
         .hint("give --refresh one of those rates")
 }
 
-/// By index, by name, or as `1920x1080` or `1920x1080@40`. Among equals the preferred one wins.
+/// Returns the index of the timing that a `--mode` value names: an index, a name, or a size such as
+/// `1920x1080` or `1920x1080@40`. If several match, the panel's preferred timing wins.
 fn find(panel: &Panel, asked: &str) -> Option<usize> {
     let count = panel.timings.len();
     let first = |matches: &dyn Fn(&Timing) -> bool| {

@@ -1,5 +1,5 @@
-//! The ratings of each FPGA family, a folder each. `sites` and `true_lvds` are what the ECP5 and
-//! Gowin share.
+//! The ratings of each FPGA family, in one folder per family. The ECP5 and Gowin share `sites`, a
+//! table of balls, and `true_lvds`, the checks for true LVDS drivers.
 
 pub mod ecp5;
 pub mod gowin;

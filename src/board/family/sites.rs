@@ -1,4 +1,5 @@
-//! Where a package's balls are on the die, for the families whose pads come in lettered groups.
+//! Maps a package's balls to pads on the die, for the families whose pads come in lettered groups
+//! (ECP5 and Gowin). [`Sites`] is the table, and a [`Site`] is one pad.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -26,13 +27,15 @@ impl Side {
     }
 }
 
-/// One pad.
+/// The place and abilities of one I/O pad on the FPGA's die.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Site {
     pub side: Side,
-    /// The row or the column of its group, as its maker counts.
+    /// The row (on the left and right sides) or column (top and bottom) of the pad's group, as the
+    /// FPGA's maker numbers it.
     pub place: u16,
-    /// `A` is the p leg of a pair, and `B` its n leg.
+    /// The pad's letter within its group. `A` is the p leg of a differential pair, and `B` is its n
+    /// leg.
     pub pad: char,
     pub bank: u8,
     pub has_true_lvds: bool,
@@ -57,13 +60,14 @@ impl fmt::Display for Site {
     }
 }
 
-/// A text with a line for each package: its devices, its name, and then `BALL:SITE,BANK` for each
-/// ball. A `*` after the bank marks a pad of a true LVDS pair.
+/// A family's table of balls and their pads on the die, as text with one line per package. A line
+/// has the devices, the package's name, and then `BALL:SITE,BANK` for each ball. A `*` after the
+/// bank marks a pad of a true LVDS pair.
 #[derive(Clone, Copy)]
 pub struct Sites(pub &'static str);
 
 impl Sites {
-    /// Each device and package, with the rest of its line.
+    /// Returns each device and package in the table, with its unparsed list of balls.
     pub fn parts(self) -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
         let lines = self.0.lines().filter(|line| !line.starts_with('#'));
         let lines = lines.filter_map(|line| {
@@ -75,7 +79,8 @@ impl Sites {
         })
     }
 
-    /// Empty for a part that is not in the table.
+    /// Returns each I/O ball of the board's FPGA with its pad on the die. There are none if the
+    /// device and package are not in the table.
     pub fn balls(self, board: &Board) -> impl Iterator<Item = (&'static str, Site)> {
         self.entries(board).filter_map(|(ball, site)| Some((ball, Site::parse(site)?)))
     }

@@ -1,5 +1,5 @@
-//! What an FPGA with true LVDS drivers asks of a board. Its tools check little of this: they pack
-//! some of these mistakes without a word.
+//! Checks a board's pins against the rules of an FPGA with true LVDS drivers. The FPGA's tools
+//! check few of these rules, and build a bitstream with some of the mistakes without any warning.
 
 use std::collections::BTreeMap;
 
@@ -8,12 +8,13 @@ use crate::base::{Pair, Role};
 use crate::board::description::Board;
 use crate::board::fault::{Checked, fault};
 
-/// The supplies that an I/O bank may have.
+/// The supply voltages that an I/O bank may have.
 const BANK_VOLTS: [f64; 5] = [1.2, 1.5, 1.8, 2.5, 3.3];
-/// Those at which a true LVDS driver is rated.
+/// The bank supply voltages at which a true LVDS driver is rated.
 const DRIVER_VOLTS: [f64; 2] = [2.5, 3.3];
 
-/// Returns the site of each role, but for those with a ball that `is_dedicated`.
+/// Checks the board's device, LVDS pairs and bank supplies, and returns the pad of each role. It
+/// skips the roles for which `is_dedicated` is true, whose balls are not general I/O.
 pub fn check(
     board: &Board,
     table: Sites,
@@ -136,7 +137,9 @@ fn check_banks(board: &Board, table: Sites, sites: &BTreeMap<Role, Site>) -> Che
     Ok(())
 }
 
-/// For [`LvdsRatings::spread`](crate::board::LvdsRatings::spread). One side has one fast clock.
+/// Implements [`LvdsRatings::spread`](crate::board::LvdsRatings::spread): returns a phrase for a
+/// warning if the balls are on more than one side of the die. Each side has its own fast clock, so
+/// skew between sides is not limited.
 pub fn spread(board: &Board, table: Sites, balls: &[&str]) -> Option<String> {
     (table.sides(board, balls.iter().copied()).len() > 1).then(|| "on two sides of the chip".into())
 }

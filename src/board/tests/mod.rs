@@ -1,3 +1,5 @@
+//! Tests of board files in general, and of the iCE40's rules for pins.
+
 mod true_lvds;
 
 use std::fs::File;

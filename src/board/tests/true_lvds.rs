@@ -1,4 +1,4 @@
-//! The boards with an ECP5 or a Gowin.
+//! Tests of the boards with true LVDS drivers: those with an ECP5 or a Gowin FPGA.
 
 use super::{assert_refused_on, edited};
 use crate::base::{Pair, Role};
@@ -6,7 +6,8 @@ use crate::board::description::{Board, Family};
 use crate::board::family::{ecp5, gowin};
 use crate::board::source::built_in_text;
 
-/// From the makers' pin tables: balls | header pins | the p leg's site | bank.
+/// Each board's LVDS pairs, from its maker's pin table. A row reads: balls | header pins | the p
+/// leg's site | bank.
 const PAIRS: [(&str, &[&str]); 4] = [
     (
         "ulx3s-25f",
@@ -63,7 +64,8 @@ const PAIRS: [(&str, &[&str]); 4] = [
     ),
 ];
 
-/// Oscillator, button, the UART into and out of the FPGA, then the LEDs.
+/// Each board's name, its oscillator in MHz, and the balls of its on-board parts in this order:
+/// oscillator, button, UART input, UART output, LEDs.
 const ON_BOARD: [(&str, f64, &str); 4] = [
     ("ulx3s-25f", 25.0, "G2 D6 M1 L4 B2 C2 C1 D2 D1 E2 E1 H3"),
     ("tang-nano-9k", 27.0, "52 3 18 17 10 11 13 14 15 16"),

@@ -1,13 +1,15 @@
-//! The levels that the panel's receivers can take.
+//! Chooses the eDP voltage swing levels that the panel's receivers can take.
 
 use crate::base::{Error, Result};
 use crate::panel::Panel;
 use crate::signal::{Drive, Level};
 
-/// For a panel that states none: the B156HAN04.4's, the lower of the two that we know.
+/// The highest differential voltage, in mV peak to peak, assumed for an eDP panel that states none.
+/// It is the B156HAN04.4's limit, the lower of the two built-in eDP panels' limits.
 const USUAL_LIMIT_MV: f64 = 1320.0;
 
-/// `swing` is that of `--swing`.
+/// Returns how the lanes are driven: at the fixed level `swing` (from `--swing`), or else as link
+/// training asks, within the panel's voltage limits.
 pub fn drive(panel: &Panel, swing: Option<u8>) -> Result<Drive> {
     let limit = panel.link.differential_mv;
     let highest_mv = (limit.max.unwrap_or(USUAL_LIMIT_MV) / Level::TOLERANCE) as u32;

@@ -1,32 +1,36 @@
-//! The lanes, the depth, and what they carry.
+//! Chooses an eDP link's lane count and colour depth, and works out the pixel clock that they can
+//! carry.
 
 use crate::base::{Error, Hertz, Leg, Note, Result, Role, counted};
 use crate::panel::Panel;
 use crate::plan::request::Request;
 use crate::signal::{EdpFormat, LinkRate};
 
-/// The share of a lane that pixels may take, which leaves a symbol of fill in most transfer units.
-const FULLEST: f64 = 0.99;
+/// The largest fraction of a lane's symbols that may carry pixels. It leaves a fill symbol in most
+/// transfer units.
+const MAX_UTILISATION: f64 = 0.99;
 
-/// What bounds the pixel clock.
+/// The two limits on an eDP link's pixel clock: the lanes' bit rate and the FPGA's speed.
 #[derive(Clone, Copy)]
-pub struct Ceiling {
+pub struct ClockLimits {
     pub rate: LinkRate,
-    /// The fastest that the FPGA manages.
+    /// The fastest word clock at which the FPGA's logic meets timing.
     pub word_clock: Hertz,
 }
 
-impl Ceiling {
-    /// The fastest pixel clock that the link carries.
-    pub fn of(self, lanes: u8, bits_per_colour: u8) -> Hertz {
+impl ClockLimits {
+    /// Returns the fastest pixel clock that the link can carry with this lane count and colour
+    /// depth.
+    pub fn max_pixel_clock(self, lanes: u8, bits_per_colour: u8) -> Hertz {
         let fastest = self.word_clock.0 * f64::from(EdpFormat::PIXELS_PER_WORD);
-        let bytes = FULLEST * f64::from(lanes) * self.rate.symbol_clock().0;
+        let bytes = MAX_UTILISATION * f64::from(lanes) * self.rate.symbol_clock().0;
         Hertz((bytes * 8.0 / f64::from(3 * bits_per_colour)).min(fastest))
     }
 }
 
-/// As many as panels of its size and age have, or more if those cannot carry it. Gives the reason too.
-fn guess_lanes(Request { panel, timing, .. }: Request, ceiling: Ceiling) -> (u8, String) {
+/// Guesses an eDP panel's lane count, and returns it with the reason in words. The guess is what
+/// most panels of its size and age have, or more if those lanes cannot carry its fastest timing.
+fn guess_lanes(Request { panel, timing, .. }: Request, ceiling: ClockLimits) -> (u8, String) {
     let (width, height) = (timing.h.active, timing.v.active);
     let is_early = panel.link.year.is_some_and(|year| year < 2013);
     let (usual, age) = match u64::from(width) * u64::from(height) {
@@ -37,9 +41,12 @@ fn guess_lanes(Request { panel, timing, .. }: Request, ceiling: Ceiling) -> (u8,
     };
     let fastest = panel.timings.iter().map(|timing| timing.pixel_clock_hz).max().unwrap_or(0);
     let (fastest, bits) = (Hertz(fastest as f64), native_bits(panel));
-    let fewest = [1, 2].into_iter().find(|&lanes| fastest <= ceiling.of(lanes, bits)).unwrap_or(4);
+    let fewest = [1, 2]
+        .into_iter()
+        .find(|&lanes| fastest <= ceiling.max_pixel_clock(lanes, bits))
+        .unwrap_or(4);
     match fewest > usual {
-        true if fastest > ceiling.of(fewest, bits) => {
+        true if fastest > ceiling.max_pixel_clock(fewest, bits) => {
             let load = format!("its timing of {fastest} at {} bits per pixel", 3 * bits);
             (fewest, format!("the most that there are, though too few for {load}"))
         }
@@ -52,7 +59,9 @@ fn native_bits(panel: &Panel) -> u8 {
     if panel.bits_per_colour >= Some(8) { 8 } else { 6 }
 }
 
-pub fn lanes(request: Request, ceiling: Ceiling, notes: &mut Vec<Note>) -> Result<u8> {
+/// Returns the lane count to use: from `--lanes`, else from the panel's description, else a guess.
+/// It refuses a count that the panel's connector or the board lacks the pins for.
+pub fn lanes(request: Request, ceiling: ClockLimits, notes: &mut Vec<Note>) -> Result<u8> {
     let Request { panel, board, options, .. } = request;
     let lanes = options.edp.lanes.or(panel.link.lanes).unwrap_or_else(|| {
         let (guess, reason) = guess_lanes(request, ceiling);
@@ -91,7 +100,14 @@ pub fn lanes(request: Request, ceiling: Ceiling, notes: &mut Vec<Note>) -> Resul
     Ok(lanes)
 }
 
-pub fn bits(request: Request, ceiling: Ceiling, lanes: u8, notes: &mut Vec<Note>) -> Result<u8> {
+/// Returns the bits per colour to send, 6 or 8: from `--bits`, else the panel's own depth if the
+/// lanes can carry it, else 6.
+pub fn bits(
+    request: Request,
+    ceiling: ClockLimits,
+    lanes: u8,
+    notes: &mut Vec<Note>,
+) -> Result<u8> {
     let Request { panel, timing, options, .. } = request;
     let native = native_bits(panel);
     let rate = options.refresh.map_or(1.0, |hz| hz / timing.refresh_hz());
@@ -110,7 +126,7 @@ pub fn bits(request: Request, ceiling: Ceiling, lanes: u8, notes: &mut Vec<Note>
         (None, None) => {
             (6, "Guessed 6 bits per colour, which every eDP panel takes; --bits changes it.".into())
         }
-        (None, Some(stated)) if clock > ceiling.of(lanes, native) && native == 8 => {
+        (None, Some(stated)) if clock > ceiling.max_pixel_clock(lanes, native) && native == 8 => {
             (6, format!("A colour has 6 bits, not {stated}, to fit {}.", counted(lanes, "lane")))
         }
         (None, Some(stated)) if stated != native => {

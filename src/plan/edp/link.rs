@@ -1,7 +1,8 @@
-//! The clock, and the checks of the whole link.
+//! Plans an eDP link: chooses its mode, format and PLL settings, and checks that they fit
+//! DisplayPort's rules.
 
 use super::drive::drive;
-use super::lanes::{Ceiling, bits, lanes};
+use super::lanes::{ClockLimits, bits, lanes};
 use crate::base::{Error, Hertz, Note, Result, Role, counted};
 use crate::board::EdpRatings;
 use crate::plan::axis::Grid;
@@ -11,8 +12,9 @@ use crate::plan::outcome::PhyPlan;
 use crate::plan::request::{LinkCapabilities, Request, TooFast};
 use crate::signal::{EdpFormat, LinkRate, Mode, least_blanking_symbols};
 
-/// The line buffer needs a head start, and the stream attributes need room.
-const NARROWEST: u32 = 64;
+/// The shortest active line that the eDP gateware can send, both in pixels and in link symbols. The
+/// line buffer needs a head start, and the main stream attributes must fit in a line.
+const MIN_LINE_LENGTH: u32 = 64;
 
 pub fn plan(
     request: Request,
@@ -21,12 +23,12 @@ pub fn plan(
 ) -> Result<(Mode, EdpFormat, PhyPlan)> {
     let Request { panel, board, options, timing, .. } = request;
     let rate = options.edp.rate.unwrap_or_default();
-    let ceiling = Ceiling { rate, word_clock: phy.top_word_clock() };
+    let ceiling = ClockLimits { rate, word_clock: phy.top_word_clock() };
     let lanes = lanes(request, ceiling, notes)?;
     let bits = bits(request, ceiling, lanes, notes)?;
     let pixels_per_word = EdpFormat::PIXELS_PER_WORD;
     let per_word = f64::from(pixels_per_word);
-    let mut plls = phy.word_plls(board, Hertz(ceiling.of(lanes, bits).0 / per_word));
+    let mut plls = phy.word_plls(board, Hertz(ceiling.max_pixel_clock(lanes, bits).0 / per_word));
     let clocks: Vec<Hertz> = plls.iter().map(|pll| Hertz(per_word * pll.output.0)).collect();
     let (mode, mode_notes) = choose_mode(request, ceiling, &clocks, lanes, bits)?;
     notes.extend(mode_notes);
@@ -59,14 +61,14 @@ pub fn plan(
 
 fn choose_mode(
     request: Request,
-    ceiling: Ceiling,
+    ceiling: ClockLimits,
     clocks: &[Hertz],
     lanes: u8,
     bits: u8,
 ) -> Result<(Mode, Vec<Note>)> {
     let Request { timing, options, .. } = request;
     let too_fast = |shortfall| too_fast(request, ceiling, lanes, bits, shortfall);
-    let top = ceiling.of(lanes, bits).0;
+    let top = ceiling.max_pixel_clock(lanes, bits).0;
     if let Some(lowest) = timing.limits.pixel_clock_hz.min.filter(|&lowest| lowest > top) {
         let refresh = options.refresh.unwrap_or(timing.refresh_hz());
         let frame = lowest / refresh;
@@ -91,7 +93,8 @@ fn choose_mode(
         let mode = mode::choose(request, &link, &mut notes)?;
         Ok((mode, notes))
     };
-    // Where the PLL makes the very clock that the panel states, that beats a rate nearer the typical.
+    // If the PLL can make exactly the clock that the panel states, prefer that to a clock whose
+    // refresh rate is nearer the typical one.
     let stated = Hertz(timing.pixel_clock_hz as f64);
     let is_as_stated =
         options.refresh.is_none_or(|hz| (hz / timing.refresh_hz() - 1.0).abs() < 0.004)
@@ -100,7 +103,8 @@ fn choose_mode(
     let is_near = (mode.pixel_clock.0 / stated.0 - 1.0).abs() < 0.005;
     match clocks.last() {
         Some(&top) if is_as_stated && is_near && clocks.contains(&stated) => {
-            // The top stays on offer, so that the notes do not take the stated clock for the ceiling.
+            // Keep the fastest clock in the list, or the notes would report the stated clock as the
+            // link's limit.
             let exact = choose(&[stated, top]).ok().filter(|(mode, _)| mode.pixel_clock == stated);
             Ok(exact.unwrap_or((mode, notes)))
         }
@@ -108,29 +112,37 @@ fn choose_mode(
     }
 }
 
-fn too_fast(request: Request, ceiling: Ceiling, lanes: u8, bits: u8, shortfall: TooFast) -> Error {
+/// Returns the refusal of a mode that the eDP link cannot carry, with the options that would make
+/// it fit.
+fn too_fast(
+    request: Request,
+    ceiling: ClockLimits,
+    lanes: u8,
+    bits: u8,
+    shortfall: TooFast,
+) -> Error {
     let Request { panel, timing, .. } = request;
     let needed = Hertz(shortfall.refresh * shortfall.frame);
-    let (rate, mut cures) = (ceiling.rate, Vec::new());
-    if needed <= (Ceiling { rate: LinkRate::Hbr, ..ceiling }).of(lanes, bits)
+    let (rate, mut remedies) = (ceiling.rate, Vec::new());
+    if needed <= (ClockLimits { rate: LinkRate::Hbr, ..ceiling }).max_pixel_clock(lanes, bits)
         && rate != LinkRate::Hbr
     {
-        cures.push("give --rate 2.7, if the panel offers it".to_owned());
+        remedies.push("give --rate 2.7, if the panel offers it".to_owned());
     }
 
     let most = panel.link.lanes.unwrap_or(4);
-    if lanes < most && needed <= ceiling.of(most, bits) {
-        cures.push(format!("give --lanes {most}"));
+    if lanes < most && needed <= ceiling.max_pixel_clock(most, bits) {
+        remedies.push(format!("give --lanes {most}"));
     }
-    if bits == 8 && needed <= ceiling.of(lanes, 6) {
-        cures.push("give --bits 6".to_owned());
+    if bits == 8 && needed <= ceiling.max_pixel_clock(lanes, 6) {
+        remedies.push("give --bits 6".to_owned());
     }
     let highest = (shortfall.reachable * 10.0).floor() / 10.0;
     if highest >= 1.0 && timing.limits.refresh_hz.allows(highest) {
-        cures.push(format!("--refresh {highest} fits, though the panel may not take it"));
+        remedies.push(format!("--refresh {highest} fits, though the panel may not take it"));
     }
-    if cures.is_empty() {
-        cures.push(format!("this mode needs a faster link than {rate}; try another --mode"));
+    if remedies.is_empty() {
+        remedies.push(format!("this mode needs a faster link than {rate}; try another --mode"));
     }
     Error::refused(format!("{} cannot run on {} at {rate}", panel.name, counted(lanes, "lane")))
         .detail(format!(
@@ -139,16 +151,18 @@ fn too_fast(request: Request, ceiling: Ceiling, lanes: u8, bits: u8, shortfall: 
             timing.v.active,
             Hertz(shortfall.refresh),
             3 * bits,
-            ceiling.of(lanes, bits)
+            ceiling.max_pixel_clock(lanes, bits)
         ))
-        .hint(cures.join("; or "))
+        .hint(remedies.join("; or "))
 }
 
 fn check_lines(Request { panel, .. }: Request, mode: &Mode, link: &EdpFormat) -> Result<()> {
     let (line, pixels) = (link.line_symbols(mode), link.units(mode).active_symbols);
     let least = least_blanking_symbols(link.lanes);
-    let rule = if mode.h.active < NARROWEST || pixels < NARROWEST {
-        format!("a line must hold {NARROWEST} pixels and fill {NARROWEST} symbols or more")
+    let rule = if mode.h.active < MIN_LINE_LENGTH || pixels < MIN_LINE_LENGTH {
+        format!(
+            "a line must hold {MIN_LINE_LENGTH} pixels and fill {MIN_LINE_LENGTH} symbols or more"
+        )
     } else if line - f64::from(pixels) < f64::from(least) {
         let blanking = line - f64::from(pixels);
         format!("horizontal blanking lasts {blanking:.0} symbols; a line's header needs {least}")

@@ -1,3 +1,5 @@
+//! Tests of eDP planning: lanes, depth, clocks, drive levels and refusals.
+
 use crate::base::{Hertz, Result};
 use crate::board::Board;
 use crate::panel::{self, Limit, Panel, Timing};
@@ -17,7 +19,8 @@ fn b160hw02() -> Panel {
     panel::built_in("b160hw02").unwrap()
 }
 
-/// A panel known only by one timing, as from an EDID.
+/// Returns a panel that is known only by one timing, as if read from an EDID. `blanking` is the
+/// horizontal blanking in pixels.
 fn bare(size: [u32; 2], blanking: i32, pixel_clock_hz: u64, bits: Option<u8>) -> Panel {
     let axis = |active, front| panel::Axis { active, front, sync: 4, back: 4, polarity: None };
     let (h, v) = (axis(size[0], blanking - 8), axis(size[1], 22));
@@ -97,7 +100,7 @@ fn a_panel_with_one_timing_refuses_a_rate_by_its_limits() {
 
 #[test]
 fn the_stated_clock_gives_way_to_a_rate_that_is_asked_for() {
-    // Its own 141 MHz gives 60.06 Hz.
+    // The panel's own 141 MHz gives 60.06 Hz.
     let panel = panel::built_in("b156han04.4").unwrap();
     let plan = plan_with(&panel, |it| it.refresh = Some(60.31)).unwrap();
     assert!((plan.mode.refresh().0 - 60.31).abs() < 0.05, "{:?}", plan.mode);
@@ -105,7 +108,7 @@ fn the_stated_clock_gives_way_to_a_rate_that_is_asked_for() {
 
 #[test]
 fn a_lower_rate_makes_room_for_eight_bits() {
-    // Two lanes carry 178 MHz at 24 bits, and 60 Hz needs 138.5.
+    // Two lanes carry a pixel clock of 178 MHz at 24 bits per pixel, and 60 Hz needs 138.5 MHz.
     let mut panel = bare([1920, 1080], 160, 200_000_000, Some(8));
     panel.link.lanes = Some(2);
     for (refresh, bits) in [(None, 6), (Some(60.0), 8)] {
@@ -160,7 +163,7 @@ fn an_early_panel_of_1600x900_is_taken_to_have_one_lane() {
 
 #[test]
 fn the_low_rate_carries_both_panels_at_60_hz() {
-    // A unit holds 5/3 of what it does at 2.7 Gb/s.
+    // At 1.62 Gb/s a transfer unit holds 5/3 as many pixel bytes as at 2.7 Gb/s.
     for (panel, mhz, bytes) in [("b156han04.4", 141.0, 62.67), ("b160hw02", 144.0, 32.0)] {
         let slow = |it: &mut Options| it.edp.rate = Some(LinkRate::Rbr);
         let plan = plan_with(&panel::built_in(panel).unwrap(), slow).unwrap();
@@ -193,7 +196,7 @@ fn every_level_stays_inside_the_panels_limit_at_a_quarter_more() {
 
 #[test]
 fn a_line_of_the_b156han04_4_ends_with_its_last_pixel_byte() {
-    // 57 units hold 2143 of the 2160 bytes.
+    // 57 whole transfer units hold 2143 of a lane's 2160 bytes, which leaves 17.
     let plan = for_built_in("b156han04.4");
     assert_eq!(plan.edp().units(&plan.mode).active_symbols, 57 * 64 + 17);
 }

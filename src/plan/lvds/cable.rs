@@ -1,4 +1,5 @@
-//! Cures for a miswired cable, from the panel's keys and the options together.
+//! Plans the corrections for a miswired LVDS cable (swapped channels, inverted pairs and reordered
+//! lanes), from the panel file and the options together.
 
 use crate::base::{Error, Lane, Note, Pair, Result};
 use crate::panel::Panel;
@@ -68,7 +69,8 @@ fn inverted(stated: &Cable, options: &Options, format: &LvdsFormat) -> Result<Ve
     Ok(pairs)
 }
 
-/// The whole order, or nothing if each pair carries its own lane. The clock may be left out.
+/// Checks a requested lane order and completes it, since the user may leave out the clock lane.
+/// Returns the lane that each pair carries, or an empty list if every pair carries its own.
 fn lane_order(asked: &[Lane], mapping: Mapping) -> Result<Vec<Lane>> {
     let mut order = asked.to_vec();
     if !order.contains(&Lane::Clk) {

@@ -1,4 +1,5 @@
-//! The channels and the mapping: as stated, as asked for, or guessed.
+//! Chooses an LVDS link's channel count and bit mapping: as the options ask, as the panel states,
+//! or by a guess.
 
 use super::cable;
 use crate::base::{Error, Hertz, Note, Result};
@@ -6,7 +7,8 @@ use crate::panel::{self, Panel, Timing};
 use crate::plan::options::Options;
 use crate::signal::{LvdsFormat, Mapping};
 
-/// What the description and the options say, with a guess where both are silent.
+/// Returns the LVDS format that the options and the panel's description call for. Where both are
+/// silent it guesses, and adds a note.
 pub fn format(
     panel: &Panel,
     timing: &Timing,
@@ -119,7 +121,8 @@ fn mapping(panel: &Panel, options: &Options, notes: &mut Vec<Note>) -> Mapping {
     }
 }
 
-/// Datasheets of two-channel panels count per channel, and their figures get copied as they stand.
+/// Returns a warning if the timing looks like one channel's half of a two-channel panel. Datasheets
+/// of such panels count pixels per channel, and people copy those figures unchanged.
 fn one_channels_figures(timing: &Timing) -> Option<Note> {
     const TWO_CHANNEL_SIZES: [(u32, u32); 10] = [
         (1280, 1024),

@@ -1,4 +1,5 @@
-//! The clock and the pins of an LVDS link.
+//! Plans an LVDS link: chooses its format, mode and PLL setting, and checks that the board has its
+//! pins.
 
 use super::format::{format, in_words};
 use crate::base::{Error, Hertz, Leg, Note, Pair, Result, Role};
@@ -9,7 +10,7 @@ use crate::plan::outcome::PhyPlan;
 use crate::plan::request::{LinkCapabilities, Request, TooFast};
 use crate::signal::{LinkKind, LvdsFormat, Mode, Polarity};
 
-/// The slowest clock that common FPD-Link receivers are specified to lock to.
+/// The slowest link clock that common FPD-Link receivers are specified to lock to.
 pub(super) const SLOWEST_RECEIVER: Hertz = Hertz(20e6);
 
 pub fn plan(
@@ -59,7 +60,7 @@ fn pixel_clock(clocking: &LvdsClocking, channels: u8) -> Hertz {
 fn note_rate(request: Request, phy: &dyn LvdsRatings, link_clock: Hertz, notes: &mut Vec<Note>) {
     let (rate, rated) =
         (LvdsFormat::SLOTS * link_clock.mhz(), phy.top_bit_rate(request.board, false));
-    // The margin is for rounding.
+    // The 1e-6 allows for floating-point rounding.
     if rate > rated + 1e-6 {
         notes.push(Note::risk(format!(
             "--overclock runs each pair at {rate:.0} Mb/s, beyond the {rated} that the {}'s \
@@ -115,6 +116,8 @@ fn check_pins(
     Ok(())
 }
 
+/// Returns a sentence that compares the bit rate that a mode needs with the FPGA's limit. `frame`
+/// is the pixels per frame, blanking included.
 fn bit_rate(
     request: Request,
     phy: &dyn LvdsRatings,
@@ -135,7 +138,8 @@ fn bit_rate(
     )
 }
 
-/// Adds to a refusal of `--channels` that the FPGA could not be that fast anyway.
+/// Adds the bit rate to the refusal of `--channels 1` for a two-channel panel, if one channel would
+/// also be too fast for the FPGA.
 fn with_bit_rate(error: Error, request: Request, phy: &dyn LvdsRatings) -> Error {
     let Request { panel, timing, options, .. } = request;
     let is_too_fast = |&channels: &u8| {
@@ -149,16 +153,18 @@ fn with_bit_rate(error: Error, request: Request, phy: &dyn LvdsRatings) -> Error
     error.detail(bit_rate(request, phy, channels, timing.refresh_hz(), frame))
 }
 
+/// Returns the refusal of a mode that is too fast for the board's LVDS outputs, with the options
+/// that would make it fit.
 fn too_fast(request: Request, phy: &dyn LvdsRatings, channels: u8, shortfall: TooFast) -> Error {
     let Request { panel, timing, board, options } = request;
     let TooFast { refresh, frame, reachable, acceptable } = shortfall;
-    let mut cures = Vec::new();
+    let mut remedies = Vec::new();
     if channels == 1 && panel.connector.is_none() && 2.0 * reachable >= acceptable {
-        cures.push("if the panel has two channels, give --channels 2".to_owned());
+        remedies.push("if the panel has two channels, give --channels 2".to_owned());
     }
     if panel.link.kind.is_none() && !options.insists_on_lvds() {
         let board = board::default_for(LinkKind::Edp);
-        cures.push(format!("a panel this fast may well be eDP, which needs --board {board}"));
+        remedies.push(format!("a panel this fast may well be eDP, which needs --board {board}"));
     }
     let highest = (reachable * 10.0).floor() / 10.0;
     if highest >= 1.0 && timing.limits.refresh_hz.allows(highest) {
@@ -167,16 +173,16 @@ fn too_fast(request: Request, phy: &dyn LvdsRatings, channels: u8, shortfall: To
         } else {
             ""
         };
-        cures.push(format!("--refresh {highest} fits{risk}"));
+        remedies.push(format!("--refresh {highest} fits{risk}"));
     }
     let overclocked = phy.clockings(board, true).last().map(|it| pixel_clock(it, channels).0);
     let enough =
         |clock: f64| clock / frame >= acceptable && timing.limits.pixel_clock_hz.allows(clock);
     if !options.overclock && overclocked.is_some_and(enough) {
-        cures.push("--overclock reaches it, beyond the FPGA's rating".to_owned());
+        remedies.push("--overclock reaches it, beyond the FPGA's rating".to_owned());
     }
-    if cures.is_empty() {
-        cures.push("this panel needs a faster FPGA".to_owned());
+    if remedies.is_empty() {
+        remedies.push("this panel needs a faster FPGA".to_owned());
     }
     let floor = match options.refresh {
         Some(_) => String::new(),
@@ -190,5 +196,5 @@ fn too_fast(request: Request, phy: &dyn LvdsRatings, channels: u8, shortfall: To
     ))
     .detail(bit_rate(request, phy, channels, refresh, frame))
     .detail(format!("the highest refresh rate that fits is {}{floor}", Hertz(reachable)))
-    .hint(cures.join("; or "))
+    .hint(remedies.join("; or "))
 }

@@ -1,4 +1,4 @@
-//! The slowest mode that a panel allows: the way out if a link is too fast for its wires.
+//! Finds the slowest mode that a panel allows, to suggest when a link is too fast for its wires.
 
 use super::link::{self, SLOWEST_RECEIVER};
 use crate::base::Hertz;
@@ -9,15 +9,18 @@ use crate::plan::outcome::Slowest;
 use crate::plan::request::Request;
 use crate::plan::select;
 
-/// Plans each candidate, so the command is one that works. `None` if nothing is slower than
-/// the `current` link clock.
+/// Returns the mode with the lowest link clock that the panel allows, or `None` if none is slower
+/// than the `current` link clock. Each candidate is planned in full, so the suggested command is
+/// known to be accepted.
 pub fn slowest(request: Request, phy: &dyn LvdsRatings, current: Hertz) -> Option<Slowest> {
     let stated_floor = request.timing.limits.refresh_hz.min;
     let floor = stated_floor.unwrap_or(LOWEST_REFRESH).max(1.0);
     let floor = request.options.refresh.map_or(floor, |asked| asked.min(floor));
-    // In order of preference: of modes with one clock, the one with the fewest flags wins.
+    // The candidates are in order of preference: among modes with the same clock, the one that
+    // needs the fewest flags wins.
     let rates = [request.options.refresh, Some(floor)];
-    // A panel's own timing for a lower rate may keep the clock, so the current one is slowed too.
+    // A panel's own timing for a lower rate may have the same pixel clock, so also try slowing the
+    // current timing.
     let current_timing = request.panel.timings.iter().position(|it| it == request.timing);
     let modes = [request.options.mode.clone(), current_timing.map(|index| index.to_string())];
     let choices = modes.iter().flat_map(|mode| rates.map(|refresh| (mode, refresh)));

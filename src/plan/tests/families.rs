@@ -1,4 +1,5 @@
-//! LVDS on the ECP5 and on Gowin. The ratings are those of FPGA-DS-02012 and DS100.
+//! Tests of LVDS planning on the ECP5 and on Gowin. The expected ratings are from data sheets
+//! FPGA-DS-02012 and DS100.
 
 use super::*;
 use crate::signal::Mapping;
@@ -14,7 +15,7 @@ fn on(board: &str, panel: &Panel, change: impl FnOnce(&mut Options)) -> Result<P
     )
 }
 
-/// CVT's 1920x1200 at 60 Hz with reduced blanking.
+/// Returns a panel with VESA's CVT timing for 1920x1200 at 60 Hz, with reduced blanking.
 fn wuxga() -> Panel {
     bare(154.0, [1920, 48, 32, 80], [1200, 3, 6, 26])
 }
@@ -130,7 +131,7 @@ fn the_evaluation_board_takes_an_unknown_link_for_edp_as_it_always_has() {
 
 #[test]
 fn each_board_has_its_control_clock_and_its_pixels_per_word() {
-    // Their oscillators are of 100, 25 and 27 MHz, and Gowin's is not divided.
+    // The boards' oscillators run at 100, 25 and 27 MHz. Gowin's is not divided.
     for (board, mhz, pixels) in
         [("alchitry-cu", 10.0, 4), ("ulx3s-25f", 12.5, 2), ("tang-nano-9k", 27.0, 2)]
     {

@@ -1,3 +1,5 @@
+//! Tests of the choice of link, and of an LVDS link's format, cable corrections and budget.
+
 use super::*;
 use crate::base::{Lane, Pair};
 use crate::panel::{Evidence, Interface, Weight};

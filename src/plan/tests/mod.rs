@@ -1,3 +1,5 @@
+//! Tests of the planner, and the helpers that they share.
+
 mod families;
 mod links;
 mod modes;
@@ -16,7 +18,8 @@ fn built_in(name: &str) -> Panel {
     panel::built_in(name).unwrap()
 }
 
-/// A panel of which only one timing is known. An axis is active, front, sync, back.
+/// Returns a panel that is known only by one timing. `h` and `v` each give the active size, front
+/// porch, sync and back porch.
 fn bare(mhz: f64, h: [i32; 4], v: [i32; 4]) -> Panel {
     let axis = |[active, front, sync, back]: [i32; 4]| Axis {
         active: active as u32,
@@ -30,7 +33,7 @@ fn bare(mhz: f64, h: [i32; 4], v: [i32; 4]) -> Panel {
     Panel { name: "bare".into(), timings: vec![timing], ..Panel::default() }
 }
 
-/// VESA's 1024x768 at 60 Hz.
+/// Returns a panel with VESA's timing for 1024x768 at 60 Hz.
 fn xga() -> Panel {
     bare(65.0, [1024, 24, 136, 160], [768, 3, 6, 29])
 }

@@ -1,3 +1,5 @@
+//! Tests of the search for a mode: its pixel clock, totals and refresh rate.
+
 use super::*;
 use crate::base::Hertz;
 use crate::board::family::ice40::Ice40Pll;
@@ -9,7 +11,8 @@ fn parts(span: AxisTiming) -> [u32; 4] {
 
 #[test]
 fn built_in_panels_run_within_half_a_percent_of_60_hz_inside_their_datasheets() {
-    // From the timing tables, a channel at a time: channels, clock in MHz, line and frame.
+    // From the datasheets' timing tables, which count per channel: the number of channels, and the
+    // ranges of the clock in MHz, the line length and the frame height.
     let datasheets = [
         ("b156hw01", 2, 0.0..=85.0, 990..=u32::MAX, 1088..=u32::MAX),
         ("b156hw03", 2, 0.0..=85.0, 990..=u32::MAX, 1088..=u32::MAX),
@@ -74,7 +77,7 @@ fn a_lower_rate_grows_blanking_when_the_clock_has_a_minimum() {
 fn a_rate_that_cannot_be_had_is_refused_with_the_rule() {
     let rate = |hz| move |o: &mut Options| o.refresh = Some(hz);
     assert_refused(&built_in("b156hw01"), rate(49.9), &["49.9 Hz", "at least 50"]);
-    // 990 x 1088 x 75 x 7 bits.
+    // 990 clocks x 1088 lines x 75 Hz x 7 bits is 565 Mb/s.
     assert_refused(&built_in("b156hw01"), rate(75.0), &["565 Mb/s", "500", "--refresh 66.3"]);
     assert_refused(&built_in("b156hw01"), rate(70.0), &["--overclock"]);
     assert_refused(&built_in("b101ew05"), rate(25.0), &["64.000 MHz", "--refresh 30.8"]);

@@ -1,3 +1,5 @@
+//! Tests of the planned power sequence and backlight PWM.
+
 use super::*;
 use crate::panel::PowerLimits;
 use crate::plan::testing::for_built_in;

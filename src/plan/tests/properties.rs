@@ -1,3 +1,5 @@
+//! Property tests: for random panels, boards and options, a plan keeps every limit.
+
 use proptest::option::weighted;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -29,7 +31,8 @@ prop_compose! {
 }
 
 prop_compose! {
-    /// Factors of a stated value, which they do not always enclose.
+    /// Generates a random limit as factors by which to multiply a stated value. The range does not
+    /// always include 1, so the stated value may break its own limit.
     fn any_limit()(min in weighted(0.3, 0.5..1.05), max in weighted(0.3, 0.98..2.0)) -> Limit {
         Limit { min, typ: None, max }
     }
@@ -79,7 +82,7 @@ fn any_board() -> impl Strategy<Value = Board> {
         .prop_map(move |mhz| Board { oscillator: Hertz::from_mhz(mhz), ..board.clone() })
 }
 
-/// The ratings are those of DS1040.
+/// Asserts that the plan's PLL setting is within the iCE40's ratings in data sheet DS1040.
 fn assert_inside_the_ratings(plan: &Plan, overclock: bool) {
     let link = plan.lvds().unwrap();
     let [divr, divf, divq] = [0, 1, 2].map(|index| plan.phy.pll.dividers[index].1);

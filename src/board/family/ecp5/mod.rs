@@ -16,20 +16,24 @@ use crate::signal::LinkRate;
 
 pub use self::pll::Ecp5Pll;
 
-/// Only the A and B pads of the left and right sides have a true LVDS driver and a rated gearbox.
+/// The ECP5's table of balls and their pads on the die. Only the A and B pads of the left and right
+/// sides have a true LVDS driver and a rated gearbox.
 pub const SITES: Sites = Sites(include_str!("sites.txt"));
 
-/// For speed grades 6, 7 and 8: the 7:1 gearbox's Mb/s, and its skew from clock to data in ps.
+/// The 7:1 gearbox's ratings in speed grades 6, 7 and 8: its top bit rate in Mb/s, and its skew
+/// from clock to data in ps.
 const GRADES: [(f64, f64); 3] = [(525.0, 200.0), (620.0, 180.0), (756.0, 160.0)];
-/// The Mb/s at which both the PLL and the driver end.
-const OVERCLOCKED: f64 = 800.0;
+/// The top bit rate with `--overclock`, in Mb/s per pair: the limit of both the PLL and the LVDS
+/// driver.
+const OVERCLOCK_MBPS: f64 = 800.0;
 
-/// The one for which the lanes' balls are known.
+/// The only ECP5 package for which relight knows the balls of the SERDES lanes.
 const SERDES_PACKAGE: &str = "cabga381";
-/// The p and n balls of each transmitter. Lanes 0 and 1 are on the first dual.
+/// The p and n balls of each SERDES transmitter, by eDP lane. Lanes 0 and 1 are on the first
+/// dual-channel SERDES block (DCU), and lanes 2 and 3 on the second.
 const LANES: [[&str; 2]; 4] = [["W4", "W5"], ["W8", "W9"], ["W13", "W14"], ["W17", "W18"]];
 
-/// The 12k has the 25k's die.
+/// The silicon die of an ECP5 device. The 12k device uses the same die as the 25k.
 pub enum Die {
     Of25k,
     Of45k,
@@ -46,11 +50,13 @@ impl Die {
     }
 }
 
-/// Unless the file states one, the slowest in which the device is made.
+/// Returns the ECP5's speed grade: the one in the board file, or else the slowest in which the
+/// device is made.
 pub fn speed_grade(board: &Board) -> u8 {
     board.speed.unwrap_or(if board.device.starts_with("um5g") { 8 } else { 6 })
 }
 
+/// Returns the gearbox's top bit rate in Mb/s and its skew in ps, for the board's speed grade.
 fn grade(board: &Board) -> (f64, f64) {
     GRADES[usize::from(speed_grade(board) - 6)]
 }
@@ -70,7 +76,9 @@ impl Ratings for Ecp5 {
         Some(SITES.site(board, ball)?.bank)
     }
 
-    /// Uncompressed and with all RAM filled, they have 5.42, 9.74 and 18.35 Mb.
+    /// Returns the flash bytes to reserve for any kept bootloader and the bitstream. Uncompressed
+    /// and with all block RAM filled, the bitstreams of the three dies take 5.42, 9.74 and 18.35
+    /// Mbit.
     fn bitstream_room(&self, board: &Board) -> u32 {
         let bitstream = match Die::of(board) {
             Die::Of25k => 0x0c_0000,
@@ -99,7 +107,7 @@ impl LvdsRatings for Ecp5 {
     }
 
     fn top_bit_rate(&self, board: &Board, overclock: bool) -> f64 {
-        if overclock { OVERCLOCKED } else { grade(board).0 }
+        if overclock { OVERCLOCK_MBPS } else { grade(board).0 }
     }
 
     fn has_drivers(&self) -> bool {
@@ -149,7 +157,7 @@ impl EdpRatings for Ecp5 {
 }
 
 fn check(board: &Board) -> Checked<()> {
-    // The lanes and the flash's clock have balls of their own.
+    // The SERDES lanes and the flash's clock use dedicated balls, which the site table lacks.
     true_lvds::check(board, SITES, |role| matches!(role, Role::EdpLane(..) | Role::FlashSck))?;
     if let Some(pin) =
         board.pins.get(&Role::FlashSck).filter(|_| board.bank(Role::FlashSck).is_some())

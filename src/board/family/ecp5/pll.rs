@@ -1,13 +1,15 @@
-//! The settings of the ECP5's PLL.
+//! The dividers of the ECP5's PLL, [`Ecp5Pll`], and the search for settings within its limits.
 
 use crate::base::Hertz;
 use crate::board::ratings::PllSetting;
 
-const SLOWEST_DETECTOR: f64 = 10e6;
+/// The lowest frequency, in hertz, at which the PLL's phase detector may run.
+const MIN_DETECTOR_HZ: f64 = 10e6;
 const VCO: std::ops::RangeInclusive<f64> = 400e6..=800e6;
 const OUTPUT: std::ops::RangeInclusive<f64> = 3.125e6..=400e6;
 
-/// The dividers of an `EHXPLLL` whose CLKOP closes the loop and whose CLKOS is the output.
+/// The dividers of the ECP5's PLL primitive, `EHXPLLL`, with CLKOP as the feedback and CLKOS as the
+/// output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Ecp5Pll {
     pub input_divider: u32,
@@ -40,15 +42,16 @@ impl Ecp5Pll {
     pub fn is_within_limits(&self, reference: Hertz) -> bool {
         let dividers = [self.input_divider, self.multiplier, self.output_divider];
         dividers.iter().all(|divider| (1..=128).contains(divider))
-            && reference.0 / f64::from(self.input_divider) >= SLOWEST_DETECTOR
+            && reference.0 / f64::from(self.input_divider) >= MIN_DETECTOR_HZ
             && VCO.contains(&self.vco(reference))
             && OUTPUT.contains(&self.output(reference).0)
     }
 
-    /// One setting for each frequency up to `ceiling`, rising. Of equals, the fastest detector and
-    /// then the VCO nearest the middle of its range is kept.
+    /// Returns one PLL setting for each output frequency up to `ceiling`, slowest first. Among
+    /// settings with the same output it keeps the one with the fastest phase detector, and then the
+    /// one whose VCO is nearest the middle of its range.
     pub(super) fn settings(reference: Hertz, ceiling: Hertz) -> Vec<Self> {
-        let inputs = 1..=(reference.0 / SLOWEST_DETECTOR).min(128.0) as u32;
+        let inputs = 1..=(reference.0 / MIN_DETECTOR_HZ).min(128.0) as u32;
         let loops = inputs.flat_map(|input| (1..=80).map(move |multiplier| (input, multiplier)));
         let mut all: Vec<Self> = loops
             .flat_map(|(input_divider, multiplier)| {
@@ -67,7 +70,8 @@ impl Ecp5Pll {
         all
     }
 
-    /// The setting that gives exactly `wanted`, if there is one.
+    /// Returns the PLL setting that turns `reference` into `wanted`, to within 1 Hz, if there is
+    /// one.
     pub fn exactly(reference: Hertz, wanted: Hertz) -> Option<Self> {
         let nearest = Self::settings(reference, Hertz(wanted.0 + 1.0)).pop()?;
         (nearest.output(reference).0 > wanted.0 - 1.0).then_some(nearest)

@@ -1,5 +1,5 @@
-//! The ratings of Gowin's GW1N-9C in speed grade C6, from data sheet DS100. The GW1NR-9C is the same
-//! die with a RAM beside it.
+//! The ratings of Gowin's GW1N-9C in speed grade C6, from data sheet DS100. The GW1NR-9C is the
+//! same die with a RAM in its package.
 
 mod pll;
 
@@ -17,17 +17,19 @@ pub use self::pll::GowinPll;
 
 pub const SITES: Sites = Sites(include_str!("sites.txt"));
 
-/// From data sheet DS226, revision 2.6.
+/// The reason given for refusing boards with a Gowin GW2A. The rating is from data sheet DS226,
+/// revision 2.6.
 pub const WHY_NOT_GW2A: &str = "the GW2A's true LVDS outputs are rated only in a bank at 2.5 V, and \
                                 the Tang Nano 20K and Primer 20K feed theirs with 3.3 V";
 
-/// The 7:1 gearbox's, in Mb/s.
-const RATING: f64 = 900.0;
-/// Where the PLL ends.
-const OVERCLOCKED: f64 = 1200.0;
+/// The rated bit rate of the 7:1 gearbox, in Mb/s per pair.
+const RATED_MBPS: f64 = 900.0;
+/// The top bit rate with `--overclock`, in Mb/s per pair, which is the limit of the PLL.
+const OVERCLOCK_MBPS: f64 = 1200.0;
 
-/// nextpnr can bring the word clock to this pair's gearbox only by general routing.
-const WITHOUT_WORD_CLOCK: (Side, u16) = (Side::Bottom, 29);
+/// The side and column of the one LVDS pair that relight cannot use: nextpnr can bring the word
+/// clock to its gearbox only by general routing.
+const UNCLOCKED_PAIR: (Side, u16) = (Side::Bottom, 29);
 
 pub struct Gowin;
 
@@ -55,8 +57,9 @@ impl Ratings for Gowin {
         Some(150.0)
     }
 
-    /// nextpnr leaves such a clock on general routing. Given a `BUFG`, it drops the divider's own
-    /// feedback from the routed netlist.
+    /// Returns false, because nextpnr leaves a clock divided by a flip-flop on general routing. If
+    /// that clock is given a `BUFG`, nextpnr drops the divider's own feedback from the routed
+    /// netlist.
     fn can_divide_clocks(&self) -> bool {
         false
     }
@@ -72,7 +75,7 @@ impl LvdsRatings for Gowin {
     }
 
     fn top_bit_rate(&self, _board: &Board, overclock: bool) -> f64 {
-        if overclock { OVERCLOCKED } else { RATING }
+        if overclock { OVERCLOCK_MBPS } else { RATED_MBPS }
     }
 
     fn has_drivers(&self) -> bool {
@@ -98,7 +101,8 @@ impl LvdsRatings for Gowin {
         LinkBudget {
             bit: period / 2.0,
             duty_cycle: period * 0.05,
-            // nextpnr brings the clock to the side over a global network; by itself it has 300.
+            // The PLL alone has 300 ps of jitter. This is the figure for a clock on a global
+            // network, which is how nextpnr brings it to the side of the chip.
             period_jitter: 400.0,
             phase_jitter: None,
             skew: None,
@@ -119,7 +123,8 @@ fn check_part(board: &Board) -> Checked<()> {
         let rule = format!("`fpga.speed` is {speed}, and relight has the ratings of C6 only");
         return Err(fault(rule, "give 6, which also suits a faster part"));
     }
-    // It clocks the control logic as it is, whose counters end there.
+    // The oscillator clocks the control logic undivided, and that logic's counters are sized for at
+    // most 40 MHz.
     if !(10.0..=40.0).contains(&board.oscillator.mhz()) {
         return Err(fault(
             format!("`oscillator_hz` is {}; it must be 10 to 40 MHz", board.oscillator.0),
@@ -134,7 +139,7 @@ fn legs(sites: &BTreeMap<Role, Site>) -> impl Iterator<Item = (&Role, &Site)> {
 }
 
 fn check_gearboxes(board: &Board, sites: &BTreeMap<Role, Site>) -> Checked<()> {
-    if let Some((leg, _)) = legs(sites).find(|(_, it)| (it.side, it.place) == WITHOUT_WORD_CLOCK) {
+    if let Some((leg, _)) = legs(sites).find(|(_, it)| (it.side, it.place) == UNCLOCKED_PAIR) {
         return Err(fault(
             format!(
                 "{leg} is on pin {}, whose gearbox no clock network reaches",
@@ -158,7 +163,8 @@ fn check_gearboxes(board: &Board, sites: &BTreeMap<Role, Site>) -> Checked<()> {
     }
 }
 
-/// `gowin_pack` takes a bank's supply from its plain outputs, and without one sets it up for 1.2 V.
+/// Checks that each bank with LVDS pairs also has an ordinary output. `gowin_pack` takes a bank's
+/// supply voltage from its ordinary outputs, and without one it configures the bank for 1.2 V.
 fn check_plain_outputs(sites: &BTreeMap<Role, Site>) -> Checked<()> {
     let always_driven =
         || Role::POWER.into_iter().chain([Role::TieHigh]).filter_map(|role| sites.get(&role));

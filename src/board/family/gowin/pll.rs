@@ -1,4 +1,4 @@
-//! The settings of Gowin's `rPLL`.
+//! The dividers of Gowin's PLL primitive, `rPLL`, and the search for settings within its limits.
 
 use std::ops::RangeInclusive;
 
@@ -9,12 +9,13 @@ const DETECTOR_MHZ: RangeInclusive<f64> = 3.0..=400.0;
 const VCO_MHZ: RangeInclusive<f64> = 400.0..=1200.0;
 const OUTPUT_DIVIDERS: [u32; 11] = [2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128];
 
-/// The output closes the loop, so `odiv_sel` sets only how fast the VCO runs.
+/// The dividers of Gowin's PLL primitive, `rPLL`. The feedback is taken from the output, so
+/// `odiv_sel` changes only the VCO's frequency and not the output's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct GowinPll {
-    /// One less than the input divider.
+    /// The PLL's input divider, minus one.
     pub idiv_sel: u32,
-    /// One less than the multiplier.
+    /// The PLL's feedback divider, which multiplies the frequency, minus one.
     pub fbdiv_sel: u32,
     pub odiv_sel: u32,
 }
@@ -41,8 +42,9 @@ impl GowinPll {
         }
     }
 
-    /// One setting for each output up to `ceiling`, slowest first. Of equals, that with the fastest
-    /// phase detector is kept, and then the VCO nearest the middle of its range.
+    /// Returns one PLL setting for each output frequency up to `ceiling`, slowest first. Among
+    /// settings with the same output it keeps the one with the fastest phase detector, and then the
+    /// one whose VCO is nearest the middle of its range.
     pub(super) fn settings(reference: Hertz, ceiling: Hertz) -> Vec<Self> {
         let loops = (0..64).flat_map(|idiv_sel| {
             (0..64).map(move |fbdiv_sel| Self { idiv_sel, fbdiv_sel, odiv_sel: 0 })
@@ -68,7 +70,8 @@ impl GowinPll {
         all
     }
 
-    /// The setting that gives exactly `wanted`, if there is one.
+    /// Returns the PLL setting that turns `reference` into `wanted`, to within 1 Hz, if there is
+    /// one.
     pub fn exactly(reference: Hertz, wanted: Hertz) -> Option<Self> {
         let nearest = Self::settings(reference, Hertz(wanted.0 + 1.0)).pop()?;
         (nearest.output(reference).0 > wanted.0 - 1.0).then_some(nearest)

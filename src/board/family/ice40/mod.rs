@@ -11,18 +11,21 @@ use crate::board::description::Board;
 use crate::board::fault::Checked;
 use crate::board::ratings::{LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings};
 
-/// The output buffers' rating: 500 Mb/s per pair with DDR.
+/// The highest clock for which the iCE40's output buffers are rated. With DDR outputs that is
+/// 500 Mb/s per pair.
 const BUFFER_RATING: Hertz = Hertz(250e6);
-/// The limit of the PLL's output and of the global clock network.
+/// The highest frequency for which the iCE40's PLL output and global clock network are rated.
 pub const PLL_RATING: Hertz = Hertz(275e6);
 const LOWEST_OUTPUT: Hertz = Hertz(16e6);
 const DETECTOR_MHZ: RangeInclusive<f64> = 10.0..=133.0;
 const VCO_MHZ: RangeInclusive<f64> = 533.0..=1066.0;
-/// Seven slots in a link clock, and two in a serial clock.
+/// The serial clock's frequency over the link clock's. Each link clock carries seven bits on a
+/// lane, and each serial clock sends two.
 pub const SERIAL_CLOCKS_PER_LINK_CLOCK: f64 = 3.5;
 
-/// From the serialiser's load strobe to its copy on the falling edge, at nextpnr's slow corner.
-/// Both flip-flops are pinned, so it is the same in every build.
+/// The delay in ps from the serialiser's load strobe to the flip-flop that copies it on the falling
+/// edge, at nextpnr's slow corner. Both flip-flops have fixed places, so the delay is the same in
+/// every build.
 const STROBE_PATH_PS: f64 = 1596.0;
 
 pub struct Ice40;
@@ -40,7 +43,8 @@ impl Ratings for Ice40 {
         pins::bank(board, ball)
     }
 
-    /// An HX8K's has 135 100 bytes.
+    /// Returns the flash bytes to reserve for the bitstream: three erase blocks, since the largest
+    /// bitstream, an HX8K's, has 135 100 bytes.
     fn bitstream_room(&self, _board: &Board) -> u32 {
         0x3_0000
     }
@@ -83,7 +87,7 @@ impl LvdsRatings for Ice40 {
 
     fn budget(&self, board: &Board, LvdsClocking { pll, .. }: &LvdsClocking) -> LinkBudget {
         let period = 1e12 / pll.output.0;
-        // Rounded, since 175 MHz is itself a setting.
+        // Round to whole hertz, since the PLL can make exactly 175 MHz, the threshold below.
         let mhz = pll.output.0.round() / 1e6;
         let least_duty_percent = if mhz > 175.0 { 35.0 } else { 40.0 };
         LinkBudget {
@@ -102,7 +106,8 @@ fn ceiling(overclock: bool) -> Hertz {
     if overclock { PLL_RATING } else { BUFFER_RATING }
 }
 
-/// The parameters of `SB_PLL40_CORE` with simple feedback.
+/// The divider and loop filter parameters of the iCE40's PLL, `SB_PLL40_CORE`, in its simple
+/// feedback mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Ice40Pll {
     pub divr: u8,
@@ -128,8 +133,9 @@ impl Ice40Pll {
         }
     }
 
-    /// One setting for each output up to `ceiling`, slowest first. Of settings with the same
-    /// output, the one with the fastest phase detector is kept, as it has the least jitter.
+    /// Returns one PLL setting for each output frequency up to `ceiling`, slowest first. Among
+    /// settings with the same output it keeps the one with the fastest phase detector, which has
+    /// the least jitter.
     pub fn settings(reference: Hertz, ceiling: Hertz) -> Vec<Self> {
         let mut settings = Vec::new();
         for divr in 0..16 {
@@ -150,7 +156,8 @@ impl Ice40Pll {
     }
 }
 
-/// The loop filter for a phase detector's frequency, with the steps that `icepll` uses.
+/// Returns the PLL's `FILTER_RANGE` parameter for a phase detector frequency, using the same
+/// thresholds as `icepll`.
 fn filter_range(detector_mhz: f64) -> u8 {
     1 + [17.0, 26.0, 44.0, 66.0, 101.0].iter().filter(|&&step| detector_mhz >= step).count() as u8
 }

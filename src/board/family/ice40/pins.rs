@@ -1,4 +1,4 @@
-//! What the iCE40 HX asks of a board's pins.
+//! Checks a board's pins against the iCE40 HX's rules, using a table of each ball's [`Site`].
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use crate::board::fault::{Checked, fault};
 
 pub const BALLS: &str = include_str!("balls.txt");
 
-/// One of the two pins of an I/O tile.
+/// The place of a pin on the iCE40's die: an I/O tile, and which of the tile's two pins it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Site {
     pub tile: (u8, u8),
@@ -16,7 +16,8 @@ pub struct Site {
 }
 
 impl Site {
-    /// A bank is an edge of the die, numbered clockwise from the top.
+    /// Returns the I/O bank that holds this site. Each edge of the die is one bank, numbered
+    /// clockwise from 0 at the top.
     fn bank(self, device: &str) -> u8 {
         let right_edge = if device == "hx1k" { 13 } else { 33 };
         match self.tile {
@@ -28,7 +29,8 @@ impl Site {
     }
 }
 
-/// A PLL's output enters the fabric through the input path of one pin.
+/// Returns the pin that belongs to each PLL of a device. A PLL's output enters the fabric through
+/// that pin's input path, so the pin cannot also be an input.
 fn pll_sites(device: &str) -> &'static [Site] {
     if device == "hx1k" {
         &[Site { tile: (6, 0), index: 1 }]
@@ -37,7 +39,7 @@ fn pll_sites(device: &str) -> &'static [Site] {
     }
 }
 
-/// Device, package and the rest of the line.
+/// Returns each line of the ball table as its device, its package and its unparsed list of balls.
 fn packages() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
     BALLS.lines().filter(|line| !line.starts_with('#')).filter_map(|line| {
         let mut words = line.splitn(3, ' ');
@@ -58,7 +60,7 @@ pub(super) fn bank(board: &Board, ball: &str) -> Option<u8> {
 
 type Sites = BTreeMap<Role, Site>;
 
-/// The roles that the FPGA reads.
+/// The pin roles that use an input path of the FPGA.
 const INPUTS: [Role; 8] = [
     Role::Clock,
     Role::Button,
@@ -70,7 +72,8 @@ const INPUTS: [Role; 8] = [
     Role::FlashIo1,
 ];
 
-/// Returns the warnings.
+/// Checks a board against the iCE40's rules, and returns warnings about LVDS pairs whose legs are
+/// split across tiles or banks.
 pub(super) fn check(board: &Board) -> Checked<Vec<Note>> {
     let foreign = [
         ("[leds]", board.leds != Leds::default()),
@@ -135,6 +138,7 @@ fn check_tile_clocks(board: &Board, sites: &Sites) -> Checked<()> {
     Ok(())
 }
 
+/// Checks that at least one PLL can be used, which needs its pin not to be an input.
 fn check_pll(board: &Board, sites: &Sites) -> Checked<()> {
     let input_on = |pll| INPUTS.into_iter().find(|role| sites.get(role) == Some(pll));
     let Some(mut inputs) =
@@ -142,7 +146,7 @@ fn check_pll(board: &Board, sites: &Sites) -> Checked<()> {
     else {
         return Ok(());
     };
-    // The oscillator is the one that cannot be moved.
+    // The hint should not suggest moving the oscillator, so put it last.
     inputs.sort_by_key(|&role| role == Role::Clock);
     let named: Vec<String> =
         inputs.iter().map(|&role| format!("{role} on ball {}", board.pins[&role].ball)).collect();
@@ -155,6 +159,7 @@ fn check_pll(board: &Board, sites: &Sites) -> Checked<()> {
     ))
 }
 
+/// Returns warnings for the LVDS pairs whose two legs are in different I/O tiles or banks.
 fn split_pairs(board: &Board, sites: &Sites) -> Vec<Note> {
     let (mut across_tiles, mut across_banks) = (Vec::new(), Vec::new());
     for pair in Pair::all() {
