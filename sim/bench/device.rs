@@ -245,8 +245,10 @@ impl Device {
             LinkClocks::Edp { link, word } => (Some(link), Some(word), None),
         };
         // The odd phase keeps the edges of two clocks from falling on the same picosecond.
-        let clock = |rate: Option<Hertz>, name, first| {
-            Some((ClockEdges::new(rate?, first), engine.input(name)?))
+        let clock = |rate: Option<Hertz>, name, first| match (rate, engine.input(name)) {
+            (Some(_), None) => Err(Error::design(format!("the design has no {name}"))
+                .hint("check that the PLL which makes that clock is part of the design")),
+            _ => Ok(rate.map(|rate| ClockEdges::new(rate, first)).zip(engine.input(name))),
         };
         let output = |name: &str| engine.output(name).expect("it was declared above");
         Ok(Self {
@@ -259,8 +261,8 @@ impl Device {
             currents: output("currents"),
             lanes: std::array::from_fn(|lane| output(&format!("lane{lane}"))),
             oscillator: (oscillator, engine.input(OSCILLATOR)),
-            link: clock(link, LINK_CLOCK, 0.47),
-            word: clock(word, WORD_CLOCK, 0.0),
+            link: clock(link, LINK_CLOCK, 0.47)?,
+            word: clock(word, WORD_CLOCK, 0.0)?,
             level,
             engine,
         })

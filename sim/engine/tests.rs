@@ -113,6 +113,14 @@ fn a_walk_reaches_every_block_down_to_its_depth() {
 }
 
 #[test]
+fn a_required_signal_that_is_missing_is_an_error_that_names_it() {
+    let (netlist, _) = tree::read(&Ring::default());
+    assert_eq!(netlist.required_signal("first.to").unwrap().len(), 1);
+    let error = netlist.required_signal("third.to").unwrap_err().to_string();
+    assert!(error.contains("no signal `third.to`"), "{error}");
+}
+
+#[test]
 fn a_combinational_loop_is_an_error_that_names_its_signals() {
     let (mut netlist, _) = tree::read(&Ring::default());
     Port::new("enable", 1).join_input(&mut netlist);

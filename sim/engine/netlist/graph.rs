@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::bit::{Bit, Bus, NodeId, WORD, constant, resized, significant, value_of};
+use crate::base::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::sim::engine) enum Operator {
@@ -172,6 +173,15 @@ impl Netlist {
     /// A signal of the design by its path, such as `clocks.pll.locked`.
     pub fn signal(&self, name: &str) -> Option<Bus> {
         self.signals.get(name).cloned()
+    }
+
+    /// Returns the signal at `path`, or an error that names the path if the design has no such signal.
+    #[allow(dead_code)]
+    pub fn required_signal(&self, path: &str) -> Result<Bus> {
+        self.signal(path).ok_or_else(|| {
+            Error::design(format!("the design has no signal `{path}`"))
+                .hint("check the names of the blocks and the port on that path")
+        })
     }
 
     pub fn signals(&self) -> impl Iterator<Item = &str> {

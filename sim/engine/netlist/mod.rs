@@ -5,6 +5,8 @@
 
 mod arithmetic;
 mod bit;
+#[cfg(test)]
+pub mod fan_in;
 mod graph;
 mod logic;
 mod resolve;

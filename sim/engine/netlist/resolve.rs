@@ -25,6 +25,19 @@ struct Resolver {
 impl Netlist {
     /// Fails if logic that an output depends on feeds itself with no register between.
     pub fn resolved(&self) -> Result<Self> {
+        Ok(self.resolve()?.new)
+    }
+
+    /// Returns the resolved netlist, and a function that finds a bit of this netlist in it.
+    #[cfg(test)]
+    pub(super) fn resolved_with_translation(
+        &self,
+    ) -> Result<(Self, impl Fn(Bit) -> Option<Bit> + use<>)> {
+        let mut resolver = self.resolve()?;
+        Ok((std::mem::take(&mut resolver.new), move |bit| resolver.known(bit)))
+    }
+
+    fn resolve(&self) -> Result<Resolver> {
         let mut resolver = Resolver {
             old: self.clone(),
             new: Self::default(),
@@ -46,7 +59,7 @@ impl Netlist {
             resolver.new.output(name, &bus);
         }
         resolver.close()?;
-        Ok(resolver.new)
+        Ok(resolver)
     }
 
     /// The outputs' names, each after those that feed it without a register between.
