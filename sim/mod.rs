@@ -18,6 +18,7 @@ pub(crate) mod flash;
 mod formal;
 pub(crate) mod netlist;
 pub(crate) mod panel;
+#[cfg(feature = "cli")]
 pub(crate) mod serve;
 pub(crate) mod verify;
 pub(crate) mod waveform;

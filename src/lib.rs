@@ -38,13 +38,19 @@
 #![warn(missing_docs)]
 // These panic when the write fails.
 #![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
+// Many private helpers have their only caller in the command line. The default build still finds
+// any that has none.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod base;
 mod board;
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
 mod client;
 pub mod gateware;
 mod panel;
+#[cfg(feature = "cli")]
 mod pictures;
 mod plan;
 mod protocol;
@@ -53,10 +59,12 @@ mod signal;
 pub mod sim;
 #[path = "../synth/mod.rs"]
 mod synth;
+#[cfg(feature = "cli")]
 mod wiring;
 
 pub use base::{Error, ErrorKind, Hertz, Image, Level, Note, NoteKind, Result};
 pub use board::Board;
+#[cfg(feature = "cli")]
 pub use cli::run;
 pub use gateware::video::source::{Pixel, PixelSource, Screen};
 pub use panel::Panel;
@@ -65,5 +73,6 @@ pub use plan::{Options, Plan};
 pub use rust_hdl;
 pub use signal::{AxisTiming, LvdsFormat, Mapping, Mode, Pattern, Polarity, PowerSchedule};
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{relight_main, synth_main};

@@ -6,6 +6,7 @@
 
 mod build;
 mod family;
+#[cfg(feature = "cli")]
 pub mod flash;
 mod flow;
 mod folder;
