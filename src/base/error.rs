@@ -1,4 +1,4 @@
-//! The one shape of every refusal: what happened, why, and what to do next.
+//! The crate's [`Error`] type. Every error says what happened, why, and what to do next.
 
 use std::borrow::Borrow;
 use std::sync::Arc;
@@ -6,7 +6,8 @@ use std::{fmt, io};
 
 use super::text::printable;
 
-/// Why something could not be done. It prints as the cause, the rule with its values, and a hint.
+/// An error of relight's. It prints as a summary, then details such as the rule and the value that
+/// broke it, then a hint on what to do next.
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
@@ -16,13 +17,13 @@ pub struct Error {
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
-/// What an [`Error`] is about. Match on this: the wording of a message may change.
+/// The category of an [`Error`]. Match on it rather than on the message, whose wording may change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A file or an argument makes no sense.
+    /// An input file or an argument is invalid.
     Input,
-    /// The request makes sense, but the panel, the board or the build cannot meet it.
+    /// The request is valid, but the panel, the board or the build cannot meet it.
     Refused,
     /// A RustHDL design is faulty, or a block was given a parameter outside its range.
     Design,
@@ -34,20 +35,20 @@ pub enum ErrorKind {
     Device,
     /// A file could not be read or written.
     Io,
-    /// Ctrl-C, a closed terminal, or a request to terminate.
+    /// The work was interrupted by Ctrl-C, a closed terminal, or a request to terminate.
     Interrupted,
 }
 
-/// A result whose error is relight's.
+/// A `Result` whose error type is relight's [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    /// What it is about.
+    /// Returns the category of the error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
-    /// Its first line.
+    /// Returns the first line of the error's message.
     pub(crate) fn summary(&self) -> &str {
         &self.summary
     }
@@ -76,13 +77,14 @@ impl Error {
         Self::new(ErrorKind::Device, summary)
     }
 
-    /// Quotes the error that led to this one, and keeps it as the source.
+    /// Adds the message of `cause` as a detail, and keeps `cause` as this error's source.
     pub(crate) fn because(self, cause: impl std::error::Error + Send + Sync + 'static) -> Self {
         let quoted = self.detail(cause.to_string());
         Self { source: Some(Arc::new(cause)), ..quoted }
     }
 
-    /// Adds the rule and the value that broke it, or lines quoted from a tool.
+    /// Adds lines of detail under the summary, such as the rule and the value that broke it, or a
+    /// tool's output.
     pub(crate) fn detail(mut self, detail: impl AsRef<str>) -> Self {
         self.details.extend(detail.as_ref().lines().map(str::to_owned));
         self
@@ -93,18 +95,20 @@ impl Error {
         self
     }
 
-    /// Puts the real cause in front. This error becomes its detail, and loses its hint.
+    /// Returns `cause` as the main error, with this error's summary and details appended to its
+    /// details. This error's hint is dropped.
     pub(crate) fn due_to(self, cause: Self) -> Self {
         self.details.iter().fold(cause.detail(&self.summary), Self::detail)
     }
 
-    /// Adds another way out to the hint.
+    /// Appends an alternative remedy to the hint, joined by "; or".
     pub(crate) fn or(mut self, way: impl AsRef<str>) -> Self {
         let first = self.hint.take().map(|hint| hint + "; or ").unwrap_or_default();
         self.hint(first + way.as_ref())
     }
 
-    /// A failed file operation, such as `Error::io("write", path, cause)`.
+    /// Returns the error for a failed file operation, with a hint that fits the cause. An example
+    /// is `Error::io("write", path, cause)`.
     pub(crate) fn io(action: &str, path: &std::path::Path, cause: impl Borrow<io::Error>) -> Self {
         use io::ErrorKind::*;
         let cause = cause.borrow();

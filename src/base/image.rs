@@ -1,4 +1,4 @@
-//! A frame's pixels, and PNG files of them.
+//! [`Image`], the pixels of one frame, and the reading and writing of it as a PNG file.
 
 use std::fs::{self, File};
 use std::io::BufReader;
@@ -10,13 +10,15 @@ use super::error::{Error, Result};
 use super::output::Kind;
 use super::seal::CHECKSUM;
 
-/// Red, green and blue, each from 0 to `2^bits - 1`.
+/// A pixel's red, green and blue, each from 0 to `2^bits - 1` for an image of `bits` bits per
+/// colour.
 pub type Rgb = [u8; 3];
 
-/// No raster counts further, so a larger PNG cannot be a panel's picture.
-const LARGEST_SIDE: u32 = 8191;
+/// The largest width or height of a PNG that is read. No video mode is larger, so a larger PNG
+/// cannot be a panel's picture.
+const MAX_SIDE: u32 = 8191;
 
-/// The signature and the IHDR chunk, with which every PNG starts, take this many bytes.
+/// The length of the signature and the IHDR chunk, with which every PNG file starts.
 const HEADER_BYTES: usize = 33;
 
 pub const PNG_FILE: Kind = Kind {
@@ -27,8 +29,9 @@ pub const PNG_FILE: Kind = Kind {
     seal: None,
 };
 
-/// Returns the text chunk that follows the header of our files. Editors copy such chunks, so it
-/// holds the checksum of all the rest of the file.
+/// Returns the `tEXt` chunk that marks a PNG as written by relight, and that goes between its
+/// `header` and the `rest`. It holds a checksum of both, because image editors copy such chunks
+/// into edited files.
 fn mark(header: &[u8], rest: &[u8]) -> Vec<u8> {
     static CHUNK_CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
     let mut digest = CHECKSUM.digest();
@@ -49,7 +52,8 @@ fn is_marked(path: &Path, start: &[u8]) -> bool {
     has_chunk_after_header(start, b"tEXt") && fs::read(path).ok().and_then(is_whole) == Some(true)
 }
 
-/// Another program's encoder gives other bytes for the same pixels.
+/// Returns whether a PNG was written by an earlier release, which added no mark. It encodes the
+/// pixels again and compares the bytes, since another program's encoder would give different ones.
 fn is_from_a_release_without_marks(path: &Path, start: &[u8]) -> bool {
     let encoded = || Image::read_png(path).and_then(|image| image.encode()).ok();
     has_chunk_after_header(start, b"IDAT")
@@ -60,14 +64,14 @@ fn has_chunk_after_header(start: &[u8], kind: &[u8; 4]) -> bool {
     start.get(HEADER_BYTES + 4..HEADER_BYTES + 8) == Some(kind)
 }
 
-/// One frame, as a panel shows it.
+/// The pixels of one frame, as a panel shows it.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Image {
     pub(crate) width: u32,
     pub(crate) height: u32,
     /// Bits per colour: 6 or 8.
     pub(crate) bits: u8,
-    /// Row by row from the top left.
+    /// The pixels, row by row from the top left.
     pub(crate) pixels: Vec<Rgb>,
 }
 
@@ -95,13 +99,14 @@ impl Image {
         Self { width, height, bits, pixels }
     }
 
-    /// Its width and height in pixels.
+    /// Returns the image's width and height in pixels.
     pub fn size(&self) -> (u32, u32) {
         (self.width, self.height)
     }
 
-    /// Red, green and blue at `x`, `y` from the top left, at the panel's own depth: up to 63 on a
-    /// 6-bit panel. `None` outside the image.
+    /// Returns the red, green and blue of the pixel at `x`, `y` from the top left, or `None`
+    /// outside the image. The values have the panel's own depth, so they go up to 63 on a 6-bit
+    /// panel.
     pub fn get(&self, x: u32, y: u32) -> Option<[u8; 3]> {
         (x < self.width && y < self.height).then(|| self.pixel(x, y))
     }
@@ -110,7 +115,8 @@ impl Image {
         self.pixels[y as usize * self.width as usize + x as usize]
     }
 
-    /// Drops low bits, or repeats the high ones below so that white stays white.
+    /// Converts the image to `bits` bits per colour. Narrowing drops the low bits; widening fills
+    /// the new low bits with copies of the high ones, so that white stays white.
     pub(crate) fn with_bits(mut self, bits: u8) -> Self {
         let old = self.bits;
         if bits != old {
@@ -123,14 +129,16 @@ impl Image {
         Self { bits, ..self }
     }
 
-    /// Returns the image as a PNG file of 8 bits per colour, with a `Software` chunk that names relight.
+    /// Encodes the image as a PNG file of 8 bits per colour, with a `Software` chunk that names
+    /// relight.
     pub fn to_png(&self) -> Result<Vec<u8>> {
         let plain = self.encode()?;
         let (header, rest) = plain.split_at(HEADER_BYTES);
         Ok([header, &mark(header, rest), rest].concat())
     }
 
-    /// The files of earlier releases are known by these exact bytes, so keep the encoder's settings.
+    /// Encodes the image as a PNG without relight's mark. Do not change the encoder's settings:
+    /// files from earlier releases are recognised by these exact bytes.
     fn encode(&self) -> Result<Vec<u8>> {
         let full = self.clone().with_bits(8);
         let mut bytes = Vec::new();
@@ -151,7 +159,7 @@ impl Image {
         fs::write(path, self.to_png()?).map_err(|cause| Error::io("write", path, cause))
     }
 
-    /// Reads any kind of PNG at 8 bits per colour. Transparency is ignored.
+    /// Reads any kind of PNG file as an image of 8 bits per colour. Transparency is ignored.
     pub(crate) fn read_png(path: &Path) -> Result<Self> {
         let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
         let unreadable = |cause: String| {
@@ -163,9 +171,9 @@ impl Image {
         decoder.set_transformations(png::Transformations::normalize_to_color8());
         let mut reader = decoder.read_info().map_err(|cause| unreadable(cause.to_string()))?;
         let (width, height) = reader.info().size();
-        let size = reader.output_buffer_size().filter(|_| width.max(height) <= LARGEST_SIDE);
+        let size = reader.output_buffer_size().filter(|_| width.max(height) <= MAX_SIDE);
         let size = size.ok_or_else(|| {
-            unreadable(format!("it is {width}x{height}; a side is at most {LARGEST_SIDE} pixels"))
+            unreadable(format!("it is {width}x{height}; a side is at most {MAX_SIDE} pixels"))
         })?;
         let mut bytes = vec![0; size];
         let frame = reader.next_frame(&mut bytes).map_err(|cause| unreadable(cause.to_string()))?;

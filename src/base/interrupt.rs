@@ -1,11 +1,11 @@
-//! The signals that end the process: Ctrl-C, Ctrl-\, SIGTERM, and the SIGHUP of a terminal that is
-//! closed.
+//! Defers the signals that end the process until it has cleaned up. They are Ctrl-C, Ctrl-\,
+//! SIGTERM, and the SIGHUP of a terminal that is closed.
 //!
 //! Each ends the process at once, unless something has to be undone first: a temporary folder, a
-//! raw terminal, a powered panel. Whatever owns such a thing holds a [`SignalGuard`], and calls
-//! [`check`] while it works. The signal takes effect when the last deferral is dropped.
+//! raw terminal, a powered panel. The owner of such a thing holds a [`SignalGuard`], and calls
+//! [`check`] while it works. The signal takes effect when the last guard is dropped.
 //!
-//! Ctrl-Z is held back in the same way, by a [`StopDeferral`].
+//! A [`StopGuard`] defers Ctrl-Z in the same way.
 
 use std::io;
 use std::sync::atomic::Ordering::SeqCst;
@@ -17,8 +17,8 @@ use signal_hook::{flag, low_level};
 
 use super::error::{Error, ErrorKind, Result};
 
-/// Signals belong to the whole process, so this cannot be passed around. Only a deferral installs
-/// them, so a program that just plans and simulates keeps its own.
+/// The signal handlers, which are global because signals belong to the whole process. The first
+/// guard installs them, so a program that only plans and simulates keeps its own handlers.
 static HANDLERS: OnceLock<Handlers> = OnceLock::new();
 
 fn handlers() -> &'static Handlers {
@@ -39,7 +39,7 @@ impl Handlers {
         {
             use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTSTP};
             for (gate, signal) in [(&ending, SIGHUP), (&ending, SIGQUIT), (&stopping, SIGTSTP)] {
-                // `nohup` asks for that, so that the work goes on without a terminal.
+                // An ignored signal stays ignored: `nohup` relies on that to outlive the terminal.
                 if !is_ignored(signal) {
                     gate.catch(signal);
                 }
@@ -59,46 +59,49 @@ fn is_ignored(signal: i32) -> bool {
     }
 }
 
-/// Makes a write beyond the limit on a file's size fail, where it would kill the process.
+/// Catches SIGXFSZ, so that a write beyond the file size limit returns an error instead of killing
+/// the process.
 pub fn survive_file_size_limit() {
     #[cfg(unix)]
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
 
-/// Lets some signals have their usual effect, or holds them back while anyone asks for that.
+/// The state of one group of signals. They have their default effect while no guard exists, and are
+/// deferred while any does.
 struct Gate {
-    deferrals: Mutex<usize>,
+    guards: Mutex<usize>,
     is_open: Arc<AtomicBool>,
-    /// The number of the signal that is held back, or 0.
+    /// The number of the signal that has arrived and is being deferred, or 0 if there is none.
     pending: Arc<AtomicUsize>,
 }
 
 impl Gate {
     fn new() -> Self {
         let is_open = Arc::new(AtomicBool::new(true));
-        Self { deferrals: Mutex::new(0), is_open, pending: Arc::default() }
+        Self { guards: Mutex::new(0), is_open, pending: Arc::default() }
     }
 
-    /// If a handler is refused, the signal just keeps its usual effect.
+    /// Installs this gate's handler for `signal`. If that fails, the signal keeps its default
+    /// effect.
     fn catch(&self, signal: i32) {
         let _ = flag::register_usize(signal, Arc::clone(&self.pending), signal as usize);
         let _ = flag::register_conditional_default(signal, Arc::clone(&self.is_open));
     }
 
     fn hold(&self) {
-        let mut deferrals = self.deferrals.lock().unwrap_or_else(PoisonError::into_inner);
-        if *deferrals == 0 {
+        let mut guards = self.guards.lock().unwrap_or_else(PoisonError::into_inner);
+        if *guards == 0 {
             // A signal that came while the gate was open has had its effect.
             self.pending.store(0, SeqCst);
         }
-        *deferrals += 1;
+        *guards += 1;
         self.is_open.store(false, SeqCst);
     }
 
     fn release(&self) {
-        let mut deferrals = self.deferrals.lock().unwrap_or_else(PoisonError::into_inner);
-        *deferrals -= 1;
-        if *deferrals == 0 {
+        let mut guards = self.guards.lock().unwrap_or_else(PoisonError::into_inner);
+        *guards -= 1;
+        if *guards == 0 {
             self.is_open.store(true, SeqCst);
             self.deliver();
         }
@@ -108,7 +111,8 @@ impl Gate {
         self.pending.load(SeqCst) != 0
     }
 
-    /// Dying of the signal, not exiting, is what makes a shell stop its loop.
+    /// Gives the pending signal, if any, its default effect. The process must die of the signal
+    /// rather than exit, or a shell that runs it in a loop would carry on.
     fn deliver(&self) {
         match self.pending.swap(0, SeqCst) {
             0 => {}
@@ -117,11 +121,12 @@ impl Gate {
     }
 }
 
-/// Holds back the signals that end the process while it lives. In a struct it goes last, so that it
-/// is dropped last.
+/// A guard that defers the signals that end the process until it is dropped. Make it the last field
+/// of a struct, so that the other fields are cleaned up first.
 #[must_use]
 pub struct SignalGuard(());
 
+/// Defers the signals that end the process until the returned guard is dropped.
 pub fn defer() -> SignalGuard {
     handlers().ending.hold();
     SignalGuard(())
@@ -133,18 +138,19 @@ impl Drop for SignalGuard {
     }
 }
 
-/// Holds back Ctrl-Z while it lives.
+/// A guard that defers Ctrl-Z (SIGTSTP) until it is dropped.
 #[must_use]
-pub struct StopDeferral(());
+pub struct StopGuard(());
 
-pub fn defer_stop() -> StopDeferral {
+/// Defers Ctrl-Z until the returned guard is dropped.
+pub fn defer_stop() -> StopGuard {
     handlers().stopping.hold();
-    StopDeferral(())
+    StopGuard(())
 }
 
-impl StopDeferral {
-    /// If Ctrl-Z was pressed, this stops the process now. It calls `set_stopped` with true before
-    /// that, and with false once the process is continued.
+impl StopGuard {
+    /// Suspends the process now if Ctrl-Z has been pressed. It calls `set_stopped` with true just
+    /// before that, and with false once the process is resumed.
     pub fn allow(&self, mut set_stopped: impl FnMut(bool)) {
         if handlers().stopping.is_pending() {
             set_stopped(true);
@@ -154,7 +160,7 @@ impl StopDeferral {
     }
 }
 
-impl Drop for StopDeferral {
+impl Drop for StopGuard {
     fn drop(&mut self) {
         // A process that is about to end must not be left stopped.
         if is_pending() {
@@ -164,17 +170,19 @@ impl Drop for StopDeferral {
     }
 }
 
-/// Says whether a signal waits to end the process.
+/// Returns whether a deferred signal is waiting to end the process.
 pub fn is_pending() -> bool {
     HANDLERS.get().is_some_and(|handlers| handlers.ending.is_pending())
 }
 
-/// Fails once a signal waits, so that the caller unwinds and its destructors run.
+/// Returns an error if a deferred signal is waiting to end the process, so that the caller returns
+/// and its destructors run.
 pub fn check() -> Result<()> {
     if is_pending() { Err(Error::new(ErrorKind::Interrupted, "interrupted")) } else { Ok(()) }
 }
 
-/// Tries `attempt` until it gives a value, or a signal waits.
+/// Calls `attempt` repeatedly, with short sleeps, until it returns a value or an error. Fails with
+/// `Interrupted` if a signal is waiting to end the process.
 pub fn poll<T>(mut attempt: impl FnMut() -> io::Result<Option<T>>) -> io::Result<T> {
     let mut pause_ms = 1;
     while !is_pending() {

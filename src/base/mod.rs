@@ -1,5 +1,5 @@
-//! What every other module shares: errors and notes, units, pin roles, images, and the care that
-//! files and child processes need. It knows nothing of panels or FPGAs.
+//! The basics that every other module shares: errors and notes, units, pin roles, images, and the
+//! safe handling of output files, child processes and signals. It knows nothing of panels or FPGAs.
 
 mod error;
 mod image;

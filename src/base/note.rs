@@ -1,9 +1,9 @@
-//! What a user should know of a result that is no error.
+//! [`Note`], a remark or a warning for the user that accompanies a successful result.
 
 use std::fmt;
 
-/// One sentence on a plan, a wiring or a verdict. It prints with `Warning: ` in front if it tells
-/// of a risk.
+/// One sentence for the user about a plan, a wiring or a verdict. A warning prints with `Warning: `
+/// in front.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Note {
     level: Level,
@@ -12,46 +12,47 @@ pub struct Note {
     decides_wires: bool,
 }
 
-/// How much a [`Note`] matters.
+/// The severity of a [`Note`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Level {
-    /// For information.
+    /// The note is for information only.
     Info,
-    /// The panel may stay dark or come to harm.
+    /// The note warns that the panel may stay dark or be damaged.
     Warning,
 }
 
-/// What a [`Note`] is about.
+/// The category of a [`Note`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NoteKind {
-    /// The panel's description is silent, so a usual value was taken.
+    /// The panel's description does not state a value, so a typical one was assumed.
     Guess,
-    /// The result differs from what the description or the options say.
+    /// The result differs from what the panel's description or the options ask for.
     Departure,
-    /// Something is near or beyond a rating of the FPGA, the panel or a part.
+    /// A value is near or beyond a rating of the FPGA, the panel or another part.
     Rating,
-    /// Something is odd about an input.
+    /// The note reports something unusual about an input, such as a panel's file.
     Source,
-    /// How to wire or use the result.
+    /// The note advises how to wire or use the result.
     Advice,
-    /// What a simulation did and did not check.
+    /// The note says what a simulation did and did not check.
     Coverage,
 }
 
 impl Note {
-    /// How much it matters.
+    /// Returns the note's severity.
     pub fn level(&self) -> Level {
         self.level
     }
 
-    /// What it is about.
+    /// Returns the note's category.
     pub fn kind(&self) -> NoteKind {
         self.kind
     }
 
-    /// The sentence alone. It may quote a user's file.
+    /// Returns the note's sentence, without the `Warning: ` prefix. It may quote text from a user's
+    /// file.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -88,7 +89,8 @@ impl Note {
         Self { level: Level::Warning, ..self }
     }
 
-    /// Marks a guess or a doubt on which the wiring depends, so that the sheet opens with it.
+    /// Marks the note as a guess or a doubt that affects the wiring, so that the wiring sheet shows
+    /// it first.
     pub(crate) fn about_wires(self) -> Self {
         Self { decides_wires: true, ..self }
     }
@@ -97,7 +99,7 @@ impl Note {
         self.decides_wires
     }
 
-    /// A warning about a rating.
+    /// Returns a warning that a value is near or beyond a rating.
     pub(crate) fn risk(text: impl Into<String>) -> Self {
         Self::rating(text).warning()
     }
@@ -109,7 +111,7 @@ impl fmt::Display for Note {
     }
 }
 
-/// In JSON a note is its printed sentence.
+/// Serialises a note as the sentence that it prints.
 impl serde::Serialize for Note {
     fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         to.collect_str(self)

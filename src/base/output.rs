@@ -1,11 +1,12 @@
-//! The one rule for every file that relight writes.
+//! Writes output files without destroying a user's work. Every file that relight writes is claimed
+//! through [`Files`] and written through an [`Output`].
 //!
-//! A file appears whole or not at all. It never replaces an input of the same run. It replaces
-//! only an empty file, or an earlier output of its own [`Kind`] that nobody has edited. A device or
-//! a pipe, such as `/dev/stdout`, is written as it is.
+//! A file appears whole or not at all. It never replaces an input of the same run. It replaces only
+//! an empty file, or an earlier output of its own [`Kind`] that nobody has edited. A device or a
+//! pipe, such as `/dev/stdout`, is written to directly.
 //!
-//! Earlier releases left no [seal](super::seal) in their text files, so an edit to one cannot be
-//! seen. Such a file is kept under another name, unless it equals what takes its place.
+//! Earlier releases put no [seal](super::seal) (a checksum comment) in their text files, so an edit
+//! to one cannot be detected. Such a file is kept as a backup, unless it equals its replacement.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
@@ -16,18 +17,21 @@ use super::interrupt::{self, SignalGuard};
 use super::note::Note;
 use super::seal::{self, Comment, Seal};
 
-/// What a file holds, and how to know an earlier one.
+/// A type of output file, with the means to recognise an earlier file of that type.
 #[derive(Clone, Copy, Debug)]
 pub struct Kind {
-    /// Such as `a VCD from relight`.
+    /// The name of this type of file in error messages, such as `a VCD from relight`.
     pub name: &'static str,
-    /// Says whether a file that has no seal is of this kind. It gets the file and its first 16 KiB.
+    /// Returns whether an existing file without a checksum comment is of this kind. The arguments
+    /// are the file's path and its first 16 KiB.
     pub recognises: fn(&Path, &[u8]) -> bool,
-    /// For text, the form of comment in which the seal is written.
+    /// The comment syntax in which a text file's checksum (its seal) is written. `None` for a kind
+    /// that has no seal.
     pub seal: Option<Comment>,
 }
 
-/// The files that one run reads and writes.
+/// The paths that one run reads and writes, tracked so that no output overwrites an input or
+/// another output.
 #[derive(Default)]
 pub struct Files {
     inputs: Vec<PathBuf>,
@@ -35,7 +39,8 @@ pub struct Files {
 }
 
 impl Files {
-    /// `-` is standard input, which may be a file too.
+    /// Starts a run that reads these `inputs`. The path `-` means standard input, which is
+    /// protected too if it is redirected from a file.
     pub fn reading(inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let resolve = |path: &Path| {
             if path == Path::new("-") { Path::new("/dev/stdin") } else { path }.canonicalize().ok()
@@ -44,7 +49,8 @@ impl Files {
         Self { inputs, outputs: Vec::new() }
     }
 
-    /// Call it before the work, so that a bad path costs no time.
+    /// Checks that `path` may be written with a file of this `kind`, and reserves it. Call it
+    /// before doing the work, so that a bad path wastes no time.
     pub fn claim(&mut self, path: &Path, kind: Kind) -> Result<Output> {
         let failed = |cause| Error::io("write", path, cause);
         if path.metadata().is_ok_and(|file| is_stream(file.file_type())) {
@@ -66,19 +72,20 @@ impl Files {
     }
 }
 
-/// A place that may be written.
+/// An output path that has been checked and reserved for writing.
 #[derive(Clone, Debug)]
 pub struct Output {
     path: PathBuf,
-    /// With every link followed. `None` for a device or a pipe.
+    /// The file's canonical path, with every symbolic link resolved. `None` for a device or a pipe.
     file: Option<PathBuf>,
-    /// A name that was free when the place was claimed, for an earlier file that has no seal.
+    /// The path to which an earlier file without a checksum is moved, instead of being overwritten.
+    /// It was unused when the output was claimed.
     backup: Option<PathBuf>,
     kind: Kind,
 }
 
 impl Output {
-    /// As the user gave it.
+    /// Returns the output's path as the user gave it.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -91,12 +98,14 @@ impl Output {
         self.file.as_ref().is_some_and(|file| file.exists())
     }
 
-    /// Returns the checksum of the file that is there now, if that is of this kind but has no seal.
+    /// Returns the checksum of the existing file at this path, if that file is of the right kind
+    /// but has no checksum comment of its own.
     pub fn unsealed_checksum(&self) -> Result<Option<u64>> {
         self.file.as_ref().map_or(Ok(None), |file| self.check_replaceable(file))
     }
 
-    /// After a write, this says where the earlier file went, if it was kept.
+    /// Returns a note that says where the earlier file was moved, if writing this output made a
+    /// backup.
     pub fn backup_note(&self) -> Option<Note> {
         let backup = self.backup.as_ref().filter(|backup| backup.exists())?;
         Some(Note::source(format!(
@@ -110,8 +119,9 @@ impl Output {
         write_together(&[(self, bytes)])
     }
 
-    /// Somewhere to write a long file bit by bit, until [`Self::finish`]. It has no name, so
-    /// nothing is left however the run ends.
+    /// Opens a temporary file in which to write a long output piece by piece; pass it to
+    /// [`Self::finish`] at the end. It has no name, so nothing is left behind however the run ends.
+    /// A device or a pipe is opened directly.
     pub fn draft(&self) -> Result<File> {
         match &self.file {
             Some(file) => tempfile::tempfile_in(folder_of(file)),
@@ -120,13 +130,14 @@ impl Output {
         .map_err(|cause| self.failure(cause))
     }
 
+    /// Puts the contents of a file from [`Self::draft`] at the output's path.
     pub fn finish(&self, mut draft: File) -> Result<()> {
         if self.is_stream() {
             return Ok(());
         }
         draft.rewind().map_err(|cause| self.failure(cause))?;
-        let part = self.stage(draft)?;
-        part.map_or(Ok(()), StagedFile::replace).map_err(|cause| self.failure(cause))
+        let staged = self.stage(draft)?;
+        staged.map_or(Ok(()), StagedFile::replace).map_err(|cause| self.failure(cause))
     }
 
     pub fn failure(&self, cause: io::Error) -> Error {
@@ -139,28 +150,30 @@ impl Output {
             .hint("choose another file name, or move that file away")
     }
 
-    /// A stream takes the contents at once, and gives no part.
+    /// Writes `contents` to a temporary file that is ready to replace the output. A device or a
+    /// pipe is written at once instead, and the result is `None`.
     fn stage(&self, mut contents: impl Read + Seek) -> Result<Option<StagedFile>> {
         let failed = |cause| self.failure(cause);
         let Some(file) = &self.file else {
             return io::copy(&mut contents, &mut self.draft()?).map(|_| None).map_err(failed);
         };
-        // A run can be long, and the file may have come since it began.
+        // Check again: a run can be long, and the file may have appeared since it was claimed.
         let unsealed = self.check_replaceable(file)?;
         let Some(comment) = self.kind.seal else {
             return StagedFile::new(file, &mut contents).map(Some).map_err(failed);
         };
         let (checksum, mut sealed) = seal::sealed(contents, comment).map_err(failed)?;
-        let mut part = StagedFile::new(file, &mut sealed).map_err(failed)?;
+        let mut staged = StagedFile::new(file, &mut sealed).map_err(failed)?;
         if unsealed.is_some_and(|earlier| earlier != checksum) {
             let free = self.backup.clone().filter(|name| name.symlink_metadata().is_err());
             let taken = || self.refusal("it already exists, and no name is free for a copy of it");
-            part.backup = Some(free.ok_or_else(taken)?);
+            staged.backup = Some(free.ok_or_else(taken)?);
         }
-        Ok(Some(part))
+        Ok(Some(staged))
     }
 
-    /// Fails unless `file` may be replaced. Returns its checksum if it is text without a seal.
+    /// Checks that `file` may be replaced. Returns its checksum if it is a text file without a
+    /// checksum comment.
     fn check_replaceable(&self, file: &Path) -> Result<Option<u64>> {
         let Ok(metadata) = file.symlink_metadata() else { return Ok(None) };
         let reason = if metadata.is_dir() {
@@ -202,36 +215,38 @@ impl Output {
     }
 }
 
-/// For files that belong together: none is replaced until all are on the disk.
+/// Writes several files that belong together. No old file is replaced until all the new ones are on
+/// the disk.
 pub fn write_together(files: &[(&Output, &[u8])]) -> Result<()> {
-    let _deferral = interrupt::defer();
-    let parts = files.iter().map(|&(output, bytes)| output.stage(io::Cursor::new(bytes)));
-    for (part, (output, _)) in parts.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
-        part.map_or(Ok(()), StagedFile::replace).map_err(|cause| output.failure(cause))?;
+    let _signal_guard = interrupt::defer();
+    let all_staged = files.iter().map(|&(output, bytes)| output.stage(io::Cursor::new(bytes)));
+    for (staged, (output, _)) in all_staged.collect::<Result<Vec<_>>>()?.into_iter().zip(files) {
+        staged.map_or(Ok(()), StagedFile::replace).map_err(|cause| output.failure(cause))?;
     }
     Ok(())
 }
 
-/// A whole file under a passing name, beside the place that it is to take.
+/// A complete file under a temporary name, in the same folder as the target that it will be renamed
+/// to.
 pub struct StagedFile {
     file: tempfile::NamedTempFile,
     target: PathBuf,
-    /// Where the file that holds the place is moved to, if it is to be kept.
+    /// The path to which the existing target file is moved first, if it is to be kept.
     backup: Option<PathBuf>,
-    _deferral: SignalGuard,
+    _signal_guard: SignalGuard,
 }
 
 impl StagedFile {
     pub fn new(target: &Path, contents: &mut impl Read) -> io::Result<Self> {
-        let _deferral = interrupt::defer();
-        // Unlike the crate's own files, this one gets the user's usual permissions.
+        let _signal_guard = interrupt::defer();
+        // Unlike `tempfile`'s default, this gives the file the user's usual permissions.
         let mut file = tempfile::Builder::new()
             .prefix(".relight-part")
             .make_in(folder_of(target), |path| File::create_new(path))?;
         io::copy(contents, file.as_file_mut())?;
         // Some file systems report a full disk only now.
         file.as_file().sync_data()?;
-        Ok(Self { file, target: target.to_owned(), backup: None, _deferral })
+        Ok(Self { file, target: target.to_owned(), backup: None, _signal_guard })
     }
 
     fn replace(self) -> io::Result<()> {
@@ -244,13 +259,13 @@ impl StagedFile {
         self.file.persist(&self.target).map(drop).map_err(|failure| failure.error)
     }
 
-    /// Fails if the place is taken.
+    /// Renames the file to its target path, and fails if a file already exists there.
     pub fn add(self) -> io::Result<()> {
         self.file.persist_noclobber(&self.target).map(drop).map_err(|failure| failure.error)
     }
 }
 
-/// Returns the first of `FILE.bak`, `FILE.bak2` and so on that is free.
+/// Returns the first of `FILE.bak`, `FILE.bak2` and so on that does not exist yet.
 fn backup_name(file: &Path) -> Option<PathBuf> {
     let name = |number: u32| {
         let mut name = file.as_os_str().to_owned();
@@ -264,7 +279,7 @@ fn folder_of(file: &Path) -> &Path {
     file.parent().unwrap_or(file)
 }
 
-/// The one name of a file that need not exist yet, in a folder that does.
+/// Returns the canonical path of a file. The file need not exist yet, but its folder must.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
     path.canonicalize().or_else(|cause| {
         let absolute = std::path::absolute(path)?;

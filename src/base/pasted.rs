@@ -1,4 +1,5 @@
-//! Text as people save and paste it: in any encoding, and with whatever a mail or a forum adds.
+//! Cleans up text that people have saved or pasted: it may be in any encoding, and hold whatever a
+//! mail program or a forum adds.
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -6,7 +7,8 @@ use std::sync::LazyLock;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use regex::{Captures, Regex, RegexBuilder};
 
-/// The text of a file, with `\n` line ends, plain spaces, and no colours or invisible marks.
+/// Decodes a file's bytes to text with `\n` line ends and plain spaces, and without terminal colour
+/// codes or invisible characters.
 pub fn decode(bytes: &[u8]) -> String {
     static COLOUR: LazyLock<Regex> = LazyLock::new(|| pattern(r"\x1b\[[\d;]*[mK]"));
     let characters = characters(bytes);
@@ -42,12 +44,13 @@ fn characters(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// Whether a file is in no Unicode encoding, so that its letters beyond ASCII are a guess.
+/// Returns whether a file is in no Unicode encoding. It is then read as Windows-1252, so its
+/// non-ASCII letters are a guess.
 pub fn is_code_page(bytes: &[u8]) -> bool {
     Encoding::for_bom(bytes).is_none() && unmarked_encoding(bytes) == WINDOWS_1252
 }
 
-/// The encoding to assume where there is no byte-order mark.
+/// Guesses the encoding of text that has no byte-order mark.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let units = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
     let mostly_ascii_in = |half: usize| {
@@ -65,16 +68,18 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// A fixed regular expression over ASCII, in any letter case, with `^` and `$` at each line.
+/// Compiles a regular expression that is a constant of the program, and panics if it is invalid. It
+/// matches ASCII in either letter case, and `^` and `$` match at each line.
 pub fn pattern(expression: &str) -> Regex {
     let mut builder = RegexBuilder::new(expression);
     builder.case_insensitive(true).multi_line(true).unicode(false);
     builder.build().expect("tests use every pattern")
 }
 
-/// A TOML file without its heading and code fences, and with all but its strings in lower case.
-/// Lines keep their numbers. One that starts with any of `keys` is data even if it lacks its `=`, so
-/// that it is refused and not skipped.
+/// Prepares pasted TOML for parsing: blanks any heading text and code fences, and puts everything
+/// but strings and comments in lower case. Line numbers do not change. A line that starts with one
+/// of `keys` ends the heading even if it lacks its `=`, so that the parser reports it instead of
+/// its being skipped.
 pub fn toml(text: &str, keys: &[&str]) -> String {
     static KEY_OR_TABLE: LazyLock<Regex> =
         LazyLock::new(|| pattern(r#"^\s*(?:[\w."'-]+\s*=|\[+[\w. ]+\]+\s*(?:#|$))"#));

@@ -1,4 +1,4 @@
-//! Running other programs so that an interrupt leaves neither them nor their files behind.
+//! Runs other programs so that an interrupt leaves neither them nor their temporary files behind.
 
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -10,22 +10,25 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::error::{self, Error};
-use super::interrupt::{self, SignalGuard, StopDeferral};
+use super::interrupt::{self, SignalGuard, StopGuard};
 use super::space;
 
-/// A temporary folder that is removed when dropped, even by Ctrl-C.
+/// A temporary folder that is removed when it is dropped, and also when Ctrl-C ends the process.
 pub struct ScratchDir {
     folder: tempfile::TempDir,
-    _deferral: SignalGuard,
+    _signal_guard: SignalGuard,
 }
 
 impl ScratchDir {
     pub fn new(parent: &Path, prefix: &str) -> io::Result<Self> {
-        let _deferral = interrupt::defer();
-        Ok(Self { folder: tempfile::Builder::new().prefix(prefix).tempdir_in(parent)?, _deferral })
+        let _signal_guard = interrupt::defer();
+        Ok(Self {
+            folder: tempfile::Builder::new().prefix(prefix).tempdir_in(parent)?,
+            _signal_guard,
+        })
     }
 
-    /// Makes the folder among the system's temporary files.
+    /// Creates a scratch folder inside the system's temporary folder.
     pub fn temporary(prefix: &str) -> error::Result<Self> {
         Self::new(&std::env::temp_dir(), prefix).map_err(unwritable)
     }
@@ -34,7 +37,8 @@ impl ScratchDir {
         self.folder.path()
     }
 
-    /// Writes a file in a folder that [`Self::temporary`] made, and returns its path.
+    /// Writes the file `name` in this folder, and returns its path. Errors assume that the folder
+    /// came from [`Self::temporary`].
     pub fn write(&self, name: &str, bytes: &[u8]) -> error::Result<PathBuf> {
         let path = self.path().join(name);
         std::fs::write(&path, bytes).map(|()| path).map_err(unwritable)
@@ -46,29 +50,29 @@ fn unwritable(cause: io::Error) -> Error {
         .hint(format!("set {} to a folder with some room", space::TEMPORARY))
 }
 
-/// A program in a process group of its own. The terminal's signals do not reach it, so they are
-/// passed on from here.
-struct Running {
+/// A running child process. On Unix it has its own process group, which the terminal's signals do
+/// not reach, so this type passes them on.
+struct ChildProcess {
     child: Child,
-    stop_deferral: StopDeferral,
-    _deferral: SignalGuard,
+    stop_guard: StopGuard,
+    _signal_guard: SignalGuard,
 }
 
-impl Running {
+impl ChildProcess {
     fn start(command: &mut Command) -> io::Result<Self> {
-        let (_deferral, stop_deferral) = (interrupt::defer(), interrupt::defer_stop());
+        let (_signal_guard, stop_guard) = (interrupt::defer(), interrupt::defer_stop());
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
-        Ok(Self { child: command.stdin(Stdio::null()).spawn()?, stop_deferral, _deferral })
+        Ok(Self { child: command.stdin(Stdio::null()).spawn()?, stop_guard, _signal_guard })
     }
 
     fn wait(&mut self, mut is_stuck: impl FnMut() -> bool) -> io::Result<ExitStatus> {
-        let Self { child, stop_deferral, .. } = self;
-        let mut asked = Instant::now();
+        let Self { child, stop_guard, .. } = self;
+        let mut last_checked = Instant::now();
         let ended = || {
-            stop_deferral.allow(|is_stopped| set_stopped(child, is_stopped));
-            if asked.elapsed() > Duration::from_secs(1) {
-                asked = Instant::now();
+            stop_guard.allow(|is_stopped| set_stopped(child, is_stopped));
+            if last_checked.elapsed() > Duration::from_secs(1) {
+                last_checked = Instant::now();
                 is_stuck().then(|| kill(child));
             }
             child.try_wait()
@@ -77,15 +81,17 @@ impl Running {
     }
 }
 
-/// Like [`Command::status`] with no input, but an interrupt ends the program and its children.
-/// So does `is_stuck`, which is asked now and then.
+/// Runs a program with no input and waits for it, like [`Command::status`]. The program and its
+/// children are killed on an interrupt, or when `is_stuck`, which is called about once a second,
+/// returns true.
 pub fn status(command: &mut Command, is_stuck: impl FnMut() -> bool) -> io::Result<ExitStatus> {
-    Running::start(command)?.wait(is_stuck)
+    ChildProcess::start(command)?.wait(is_stuck)
 }
 
-/// [`status`], with what the program printed. It uses pipes, which a full disk cannot cut short.
+/// Runs a program as [`status`] does, and also returns its standard output and standard error. They
+/// are captured through pipes, so a full disk cannot truncate them.
 pub fn output(command: &mut Command) -> io::Result<Output> {
-    let mut running = Running::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()))?;
+    let mut running = ChildProcess::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()))?;
     let (stdout, stderr) = (running.child.stdout.take(), running.child.stderr.take());
     thread::scope(|scope| {
         let stdout = scope.spawn(|| stdout.map_or(Ok(Vec::new()), |it| drain(it, io::sink())));
@@ -95,10 +101,11 @@ pub fn output(command: &mut Command) -> io::Result<Output> {
     })
 }
 
-/// [`status`], with all that the program printed in its order. That also goes to `copy` as it comes.
+/// Runs a program as [`status`] does, and also returns its standard output and standard error,
+/// interleaved as they were printed. The text is written to `copy` too as it arrives.
 pub fn relayed(mut command: Command, copy: impl Write + Send) -> io::Result<(ExitStatus, String)> {
     let (reader, writer) = io::pipe()?;
-    let mut running = Running::start(command.stdout(writer.try_clone()?).stderr(writer))?;
+    let mut running = ChildProcess::start(command.stdout(writer.try_clone()?).stderr(writer))?;
     // The command holds the pipe open, which would keep its reader from ever seeing the end.
     drop(command);
     thread::scope(|scope| {
@@ -108,7 +115,8 @@ pub fn relayed(mut command: Command, copy: impl Write + Send) -> io::Result<(Exi
     })
 }
 
-/// Reads a pipe to its end. A `copy` that cannot be written is no reason to stop the program.
+/// Reads a pipe to its end and returns the bytes, also writing them to `copy`. Errors in writing
+/// the copy are ignored.
 fn drain(mut pipe: impl Read, mut copy: impl Write) -> io::Result<Vec<u8>> {
     let (mut bytes, mut chunk) = (Vec::new(), [0; 16 << 10]);
     loop {
@@ -128,7 +136,8 @@ fn joined<T>(thread: thread::ScopedJoinHandle<T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-/// It may have ended already, and then there is nothing to do.
+/// Kills a child process, with its process group on Unix, and waits for it. Does nothing if it has
+/// already ended.
 fn kill(child: &mut Child) {
     #[cfg(unix)]
     let _ = kill_process_group(Pid::from_child(child), Signal::KILL);
@@ -145,7 +154,7 @@ fn set_stopped(child: &Child, is_stopped: bool) {
 #[cfg(not(unix))]
 fn set_stopped(_child: &Child, _is_stopped: bool) {}
 
-/// What a program printed, or else why it failed.
+/// Runs a program and returns its standard output or, if it fails, the text that says why.
 pub fn printed_by(command: &mut Command) -> Result<String, String> {
     let output = output(command).map_err(|cause| cause.to_string())?;
     if output.status.success() {
@@ -159,8 +168,9 @@ pub fn all_text(output: &Output) -> String {
     String::from_utf8_lossy(&[&output.stdout[..], b"\n", &output.stderr[..]].concat()).into_owned()
 }
 
-/// The lines of a log that say why the tool failed: from its first error on, or else its end. A
-/// Python traceback has its cause at the end. A line that tells of a full disk is never left out.
+/// Returns the few lines of a tool's log that say why it failed. They start at the first error or,
+/// if there is none, are the log's last lines. A Python traceback is always quoted from its end,
+/// where its cause is. A line that reports a full disk is always included.
 pub fn cause_in(log: &str) -> String {
     const LINES: usize = 8;
     const COLUMNS: usize = 300;
@@ -172,8 +182,8 @@ pub fn cause_in(log: &str) -> String {
     let is_traceback = log.contains("Traceback (most recent call last)");
     let start = first_error.filter(|_| !is_traceback).unwrap_or(lines.len().saturating_sub(LINES));
     let mut quoted: Vec<&str> = lines[start..].iter().copied().take(LINES).collect();
-    if !quoted.iter().any(|line| space::is_complaint(line)) {
-        quoted.extend(lines.iter().find(|line| space::is_complaint(line)));
+    if !quoted.iter().any(|line| space::mentions_full_disk(line)) {
+        quoted.extend(lines.iter().find(|line| space::mentions_full_disk(line)));
     }
     let shorten = |line: &&str| line.replace('\t', " ").chars().take(COLUMNS).collect::<String>();
     quoted.iter().map(shorten).collect::<Vec<_>>().join("\n")

@@ -1,6 +1,6 @@
-//! Quantities as people type them: `60Hz`, `59,94`, `50 %`, `20kHz`.
+//! Parses quantities as people type them: `60Hz`, `59,94`, `50 %`, `20kHz`.
 
-/// An error is a sentence for the user.
+/// The result of parsing a quantity. The error is a sentence to show to the user.
 type Parsed<T> = Result<T, String>;
 
 pub fn hertz(text: &str) -> Parsed<f64> {
@@ -8,7 +8,7 @@ pub fn hertz(text: &str) -> Parsed<f64> {
     scaled(text, &units, "a frequency such as 60, 59.94Hz or 20kHz")
 }
 
-/// A whole number as Rust source has it: `31`, `0x1f`, `0b1_1111` or `31usize`.
+/// Parses an integer literal in Rust's syntax, such as `31`, `0x1f`, `0b1_1111` or `31usize`.
 pub fn rust_integer(text: &str) -> Option<u64> {
     let text = text.replace('_', "");
     let bases = [("0x", 16), ("0o", 8), ("0b", 2), ("", 10)];
@@ -24,7 +24,7 @@ pub fn percent(text: &str) -> Parsed<u8> {
     is_valid.then_some(value as u8).ok_or_else(|| format!("expected {EXPECTED}"))
 }
 
-/// A bare number is seconds.
+/// Parses a duration such as `2.5s` or `500ms` into seconds. A number without a unit is in seconds.
 pub fn seconds(text: &str) -> Parsed<f64> {
     let units = [
         ("ps", 1e-12),
@@ -41,7 +41,8 @@ pub fn seconds(text: &str) -> Parsed<f64> {
     scaled(text, &units, "a time such as 5, 2.5s or 500ms")
 }
 
-/// `units` are in lower case, and one that ends another comes after it.
+/// Parses a number followed by one of `units`, and multiplies it by that unit's factor. Units must
+/// be in lower case, and one that is a suffix of another (`s` of `ms`) must be listed after it.
 fn scaled(text: &str, units: &[(&str, f64)], expected: &str) -> Parsed<f64> {
     let text = text.trim().to_lowercase();
     let split = units.iter().find_map(|&(unit, scale)| Some((text.strip_suffix(unit)?, scale)));

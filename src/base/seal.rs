@@ -1,5 +1,6 @@
-//! The seal of a text file: a comment on its second line that holds the checksum of all its other
-//! lines. It tells a file that is still as relight wrote it from one that somebody has edited.
+//! Seals text files, so that relight can tell a file that is still as it wrote it from one that
+//! somebody has edited. A seal is a comment on the second line that holds the checksum of all the
+//! other lines.
 //!
 //! Carriage returns do not count, since a version control system may add them by itself.
 
@@ -9,13 +10,15 @@ use crc::{CRC_64_XZ, Crc};
 
 pub static CHECKSUM: Crc<u64> = Crc::<u64>::new(&CRC_64_XZ);
 
-/// These words come before the checksum.
+/// The text that precedes the checksum in a seal comment.
 const LABEL: &str = "relight checksum ";
 
-/// The first two lines of our files are much shorter than this.
-const LONGEST_LINE: u64 = 16 << 10;
+/// The most bytes read as one line when looking for a seal. The first two lines of relight's files
+/// are much shorter.
+const MAX_LINE_BYTES: u64 = 16 << 10;
 
-/// What opens and what closes a line that the readers of a format ignore.
+/// The comment syntax of a file format: the text that opens a comment line, and the text that
+/// closes it.
 #[derive(Clone, Copy, Debug)]
 pub struct Comment(&'static str, &'static str);
 
@@ -27,7 +30,7 @@ impl Comment {
     /// JSON has no comments, so the seal is the first member of the outermost object.
     pub const JSON: Self = Self("  \"seal\": \"", "\",");
 
-    /// Returns `text` as a whole line of this form.
+    /// Returns `text` as a complete comment line in this syntax.
     pub fn line(self, text: &str) -> String {
         format!("{}{text}{}\n", self.0, self.1)
     }
@@ -37,17 +40,17 @@ impl Comment {
     }
 }
 
-/// What the seal of a file says.
+/// The result of checking a text file against its seal, the comment that holds its checksum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Seal {
     Intact,
     /// The file was sealed, and has been edited since.
     Broken,
-    /// The file has no seal. This is the checksum of all of it.
+    /// The file has no seal. The value is the checksum of the whole file.
     Absent(u64),
 }
 
-/// Returns the checksum of a text that has no seal.
+/// Returns the CRC-64 of a text, ignoring carriage returns. The text must not include a seal.
 pub fn checksum(text: impl Read) -> io::Result<u64> {
     let (mut text, mut digest) = (BufReader::new(text), CHECKSUM.digest());
     loop {
@@ -61,7 +64,8 @@ pub fn checksum(text: impl Read) -> io::Result<u64> {
     }
 }
 
-/// Returns the checksum of `text`, and a reader of the same text with its seal put in.
+/// Returns the checksum of `text`, and a reader of the same text with a comment that holds the
+/// checksum inserted as its second line.
 pub fn sealed(mut text: impl Read + Seek, comment: Comment) -> io::Result<(u64, impl Read)> {
     let checksum = checksum(&mut text)?;
     text.rewind()?;
@@ -71,7 +75,7 @@ pub fn sealed(mut text: impl Read + Seek, comment: Comment) -> io::Result<(u64, 
     Ok((checksum, io::Cursor::new(start).chain(text)))
 }
 
-/// Reads a whole file and judges its seal.
+/// Reads a whole file, and returns whether its checksum comment is intact, broken or absent.
 pub fn inspect(text: impl Read, comment: Comment) -> io::Result<Seal> {
     let mut text = BufReader::new(text);
     let (first, second) = (line(&mut text)?, line(&mut text)?);
@@ -83,13 +87,13 @@ pub fn inspect(text: impl Read, comment: Comment) -> io::Result<Seal> {
     }
     // An edit may have moved the seal to another line.
     let mut start = [first, second].concat();
-    (&mut text).take(LONGEST_LINE).read_to_end(&mut start)?;
+    (&mut text).take(MAX_LINE_BYTES).read_to_end(&mut start)?;
     if has_label(&start) { Ok(Seal::Broken) } else { checksum(start.chain(text)).map(Seal::Absent) }
 }
 
 fn line(text: &mut impl BufRead) -> io::Result<Vec<u8>> {
     let mut line = Vec::new();
-    text.take(LONGEST_LINE).read_until(b'\n', &mut line).map(|_| line)
+    text.take(MAX_LINE_BYTES).read_until(b'\n', &mut line).map(|_| line)
 }
 
 #[cfg(test)]

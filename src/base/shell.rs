@@ -1,7 +1,9 @@
-//! Words for commands that a user pastes into a shell: a POSIX one, or PowerShell on Windows.
+//! Quotes the words of commands that a user will paste into a shell: a POSIX shell, or PowerShell
+//! on Windows.
 //!
-//! A word is left bare only if every character is known to be harmless. The `shell-words` crate goes
-//! by a list of harmful ones, which lacks `!` and `{`, and knows nothing of Windows.
+//! A word is left unquoted only if every character is known to be harmless. The `shell-words` crate
+//! works from a list of harmful characters instead, which lacks `!` and `{`, and it does not
+//! support Windows.
 
 use std::path::Path;
 
@@ -22,12 +24,12 @@ impl Shell {
         if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || harmless.contains(c)) {
             return word.to_owned();
         }
-        // PowerShell takes the typographic quotation marks for plain ones.
+        // PowerShell treats typographic quotation marks as plain ones.
         let is_quote = |c: char| matches!(c, '\'' | '\u{2018}'..='\u{201b}');
         let expands = |c: char| matches!(c, '$' | '`' | '"' | '%' | '\u{201c}'..='\u{201e}');
         match self {
             Self::Posix => format!("'{}'", word.replace('\'', r"'\''")),
-            // These suit cmd.exe as well.
+            // Prefer double quotes, which work in cmd.exe as well.
             Self::PowerShell if !word.contains(expands) && !word.ends_with('\\') => {
                 format!("\"{word}\"")
             }
@@ -41,19 +43,20 @@ impl Shell {
 
     fn program(self, path: &str) -> String {
         match (self, self.quoted(path)) {
-            // In quotes it would only be a string.
+            // Without the call operator `&`, PowerShell reads a quoted path as a mere string.
             (Self::PowerShell, quoted) if quoted != path => format!("& {quoted}"),
             (_, quoted) => quoted,
         }
     }
 }
 
-/// `word` as the shell must be given it.
+/// Returns `word`, quoted if necessary so that the shell reads it as one literal argument.
 pub fn quoted(word: &str) -> String {
     SHELL.quoted(word)
 }
 
-/// A file's name such that it is not taken for a flag. `-` alone stays standard input.
+/// Prefixes `./` to a path that starts with `-`, so that it is not mistaken for a flag. `-` alone,
+/// which means standard input, is left as it is.
 pub fn unlike_a_flag(path: &str) -> String {
     if path.starts_with('-') && path != "-" { format!("./{path}") } else { path.to_owned() }
 }
@@ -62,7 +65,7 @@ pub fn path(path: &Path) -> String {
     quoted(&unlike_a_flag(&path.to_string_lossy()))
 }
 
-/// A program's path as the first word of a command.
+/// Returns a program's path, quoted so that the shell runs it as the first word of a command.
 pub fn program(path: &Path) -> String {
     SHELL.program(&path.to_string_lossy())
 }

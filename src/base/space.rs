@@ -1,30 +1,32 @@
-//! Telling a full disk from a faulty tool.
+//! Detects a full disk, so that it is not mistaken for a faulty tool.
 //!
-//! The FPGA tools do not check their writes. On a full disk they fail for some other reason, or
-//! leave a file cut short and exit with 0. So relight tries a write of its own after each.
+//! The FPGA tools do not check their writes. On a full disk they fail with an unrelated message, or
+//! leave a truncated file and exit with 0. So relight tries a write of its own after each tool.
 
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use super::error::{self, Error, Result};
 
-/// A tool that has cut a file short has left less room than this.
-const SOME_ROOM: u64 = 16 << 10;
+/// The size in bytes of the test write after a tool succeeds. A tool that truncated a file has left
+/// less free space than this.
+const MIN_FREE_AFTER_SUCCESS: u64 = 16 << 10;
 
-/// A tool that fails may first remove some of its files, so the disk counts as full below this.
-const WORKING_ROOM: u64 = 2 << 20;
+/// The size in bytes of the test write after a tool fails. It is generous because a failing tool
+/// may free some space by removing its files.
+const MIN_FREE_AFTER_FAILURE: u64 = 2 << 20;
 
 /// The environment variable that says where temporary files go.
 pub const TEMPORARY: &str = if cfg!(windows) { "TMP" } else { "TMPDIR" };
 
-/// Says whether `text` has a system's words for a full disk.
-pub fn is_complaint(text: &str) -> bool {
+/// Returns whether `text` contains an operating system's error message for a full disk.
+pub fn mentions_full_disk(text: &str) -> bool {
     ["No space left on device", "Disk quota exceeded", "not enough space on the disk"]
         .iter()
         .any(|words| text.contains(words))
 }
 
-/// A folder that tools write in.
+/// A folder that tools write in, whose disk can be checked for free space.
 #[derive(Clone, Copy)]
 pub struct Disk<'a> {
     pub folder: &'a Path,
@@ -35,16 +37,17 @@ pub struct Disk<'a> {
 impl Disk<'_> {
     /// Fails if the disk is full, since what a tool has just written may then be incomplete.
     pub fn check(self) -> Result<()> {
-        if self.lacks(SOME_ROOM) { Err(self.full()) } else { Ok(()) }
+        if self.lacks(MIN_FREE_AFTER_SUCCESS) { Err(self.full()) } else { Ok(()) }
     }
 
-    /// Returns the error of a tool, with a full disk named as its cause if the disk is full.
+    /// Returns a tool's `error`, with a full disk added as its cause if the disk is full.
     pub fn explain(self, error: Error) -> Error {
-        let is_full = is_complaint(&error.to_string()) || self.lacks(WORKING_ROOM);
+        let is_full = mentions_full_disk(&error.to_string()) || self.lacks(MIN_FREE_AFTER_FAILURE);
         if is_full { error.due_to(self.full()) } else { error }
     }
 
-    /// A real write also meets a quota, which the figure for free space leaves out.
+    /// Returns whether the disk is too full to take `bytes` more. It tries a real write, because
+    /// the figure for free space does not reflect quotas.
     fn lacks(self, bytes: u64) -> bool {
         let written = tempfile::tempfile_in(self.folder)
             .and_then(|mut file| io::copy(&mut io::repeat(0x55).take(bytes), &mut file));

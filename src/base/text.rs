@@ -1,6 +1,7 @@
-//! Small helpers for what users read.
+//! Helpers that format text for users: escaping, plurals, spelling suggestions and tables.
 
-/// Text from a user's file as one line that cannot steer a terminal or leave a line comment.
+/// Escapes control characters and bidirectional marks in untrusted text. The result is a single
+/// line that cannot control a terminal or break out of a line comment.
 pub fn printable(text: &str) -> String {
     let steers =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -15,13 +16,13 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
-/// Such as `1 lane` or `2 lanes`.
+/// Returns a count with its noun in the singular or the plural, such as `1 lane` or `2 lanes`.
 pub fn counted(count: impl Into<f64>, noun: &str) -> String {
     let count = count.into();
     format!("{count} {noun}{}", if count == 1.0 { "" } else { "s" })
 }
 
-/// The known word that is most like a mistyped one.
+/// Returns the `known` word that is most similar to `word`, however slight the likeness.
 pub fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let likeness = |known: &str| {
@@ -30,14 +31,15 @@ pub fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }
 
-/// The same, if it is near enough for `word` to be a misspelling of it.
+/// Returns the `known` word that `word` is probably a misspelling of, if any is close enough.
 pub fn misspelt<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = word.to_lowercase();
     let is_near = |name: &&str| strsim::damerau_levenshtein(&lower, name) <= 1 + name.len() / 4;
     closest(word, known.into_iter().filter(is_near))
 }
 
-/// Rows under a heading, each column as wide as its widest cell. No line break ends it.
+/// Formats `rows` as a text table under `heading`, with each column as wide as its widest cell. The
+/// text does not end in a line break.
 pub fn table<const N: usize>(heading: [&str; N], rows: &[[String; N]]) -> String {
     let body = rows.iter().map(|row| row.each_ref().map(|cell| printable(cell)));
     let rows: Vec<[String; N]> = [heading.map(str::to_owned)].into_iter().chain(body).collect();

@@ -1,4 +1,4 @@
-//! Quantities that would otherwise be bare numbers.
+//! The units of frequency and time: [`Hertz`] and [`Picoseconds`].
 
 use std::fmt;
 
@@ -10,12 +10,12 @@ use serde::{Deserialize, Serialize};
 pub struct Hertz(pub f64);
 
 impl Hertz {
-    /// From megahertz.
+    /// Returns the frequency of `mhz` megahertz.
     pub fn from_mhz(mhz: f64) -> Self {
         Self(mhz * 1e6)
     }
 
-    /// In megahertz.
+    /// Returns the frequency in megahertz.
     pub fn mhz(self) -> f64 {
         self.0 / 1e6
     }

@@ -1,10 +1,12 @@
-//! Linux's media bus formats, by which devicetrees and drivers state a mapping.
+//! Interprets Linux's media bus formats (`MEDIA_BUS_FMT_*`), by which devicetrees and drivers state
+//! an LVDS mapping or a colour depth.
 
 use super::description::{Evidence, Interface, Panel, Weight};
 use super::text::excerpt;
 use crate::signal::Mapping;
 
-/// From `media-bus-format.h`, without `MEDIA_BUS_FMT_`.
+/// The numbers and names of media bus formats in Linux's `media-bus-format.h`, without the prefix
+/// `MEDIA_BUS_FMT_`.
 const NUMBERS: [(i64, &str); 8] = [
     (0x1009, "RGB666_1X18"),
     (0x100a, "RGB888_1X24"),
@@ -16,16 +18,17 @@ const NUMBERS: [(i64, &str); 8] = [
     (0x1027, "RGB101010_1X7X5_JEIDA"),
 ];
 
-pub const MAPPINGS: &str = "relight sends jeida-18, jeida-24 or vesa-24";
+pub const MAPPINGS_HINT: &str = "relight sends jeida-18, jeida-24 or vesa-24";
 
-/// Takes what the format says of mapping, depth and interface. `number` is its value, if `written`
-/// has one. An error is the name of an LVDS format that relight lacks.
+/// Sets the panel's mapping, colour depth and interface from a Linux media bus format. `written` is
+/// the format as the file spells it, and `number` is its numeric value, if known. If it is an LVDS
+/// format that relight does not support, the error is the format's name.
 pub fn apply(panel: &mut Panel, written: &str, number: Option<i64>) -> Result<(), String> {
     let known = NUMBERS.iter().find(|(value, _)| Some(*value) == number);
     let name = known.map_or(written.trim(), |(_, name)| name).to_ascii_uppercase();
     let name = name.trim_start_matches("MEDIA_BUS_FMT_");
     let mapping = match name {
-        // Rockchip's second name sends the same slots.
+        // Rockchip's `_JEIDA` name for the 18-bit format has the same slot order.
         "RGB666_1X7X3_SPWG" | "RGB666_1X7X3_JEIDA" => Mapping::Jeida18,
         "RGB888_1X7X4_SPWG" => Mapping::Vesa24,
         "RGB888_1X7X4_JEIDA" => Mapping::Jeida24,
@@ -34,7 +37,8 @@ pub fn apply(panel: &mut Panel, written: &str, number: Option<i64>) -> Result<()
             let depths = [("RGB666_", 6), ("RGB888_", 8)];
             if let Some(&(_, bits)) = depths.iter().find(|(start, _)| name.starts_with(start)) {
                 panel.bits_per_colour.get_or_insert(bits);
-                // Only a hint: the panels behind eDP and behind LVDS bridges state these too.
+                // This is only a hint, because eDP panels and those behind LVDS bridges state it
+                // too.
                 let reason = format!("its bus format is {}", excerpt(name));
                 panel.link.weigh([Evidence::new(Interface::Rgb, Weight::Hint, reason)]);
             }
@@ -46,7 +50,8 @@ pub fn apply(panel: &mut Panel, written: &str, number: Option<i64>) -> Result<()
 }
 
 impl Panel {
-    /// A mapping also says that the panel is LVDS. The first that is stated counts.
+    /// Sets the panel's LVDS mapping unless it already has one, and records `reason` as evidence
+    /// that the panel is LVDS.
     pub(super) fn state_mapping(&mut self, mapping: Mapping, reason: &str) {
         let mapping = *self.link.mapping.get_or_insert(mapping);
         self.bits_per_colour.get_or_insert(mapping.bits_per_colour());

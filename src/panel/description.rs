@@ -1,10 +1,12 @@
-//! The description of a panel, whatever file it came from.
+//! [`Panel`] and the types of its fields: the description of a panel, whatever kind of file it came
+//! from.
 
 use serde::{Deserialize, Serialize};
 
 use crate::signal::{AxisTiming, Cable, LinkKind, Mapping, Polarity};
 
-/// A datasheet's minimum, typical and maximum. Any of them may be missing.
+/// The minimum, typical and maximum values of a quantity in a datasheet. Any of them may be
+/// missing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Limit {
@@ -21,7 +23,8 @@ impl Limit {
         self.min.is_none_or(|min| value >= min) && self.max.is_none_or(|max| value <= max)
     }
 
-    /// Without the values that are outside `possible`, which bind nothing.
+    /// Returns the limit without any of its three values that lie outside the `possible` range,
+    /// since such a value restricts nothing.
     pub fn within(self, possible: std::ops::RangeInclusive<f64>) -> Self {
         let [min, typ, max] =
             [self.min, self.typ, self.max].map(|it| it.filter(|it| possible.contains(it)));
@@ -29,33 +32,36 @@ impl Limit {
     }
 }
 
-/// What a datasheet, an EDID or another description says of a panel.
+/// The description of a display panel, as read from a datasheet, an EDID or another source: its
+/// timings, link, power sequence and connector.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Panel {
-    /// From the user's file: may hold any character.
+    /// The panel's name. It may come from a user's file, so it may hold any character.
     pub(crate) name: String,
-    /// In the file's order, as the file states them. Never empty.
+    /// The panel's timings, unaltered and in the order of its file. There is always at least one.
     pub(crate) timings: Vec<Timing>,
-    /// The index of the timing to use unless another is asked for.
+    /// The index in `timings` of the timing to use unless the user asks for another.
     pub(crate) preferred: usize,
     pub(crate) size_mm: Option<[f64; 2]>,
     pub(crate) bits_per_colour: Option<u8>,
     pub(crate) link: LinkFacts,
-    /// `None` when the power sequence is unknown.
+    /// The limits of the panel's power sequence, or `None` if they are unknown.
     pub(crate) power: Option<PowerLimits>,
     pub(crate) pwm: PwmLimits,
     #[serde(default)]
     pub(crate) logic: LogicLevels,
     pub(crate) supplies: Vec<Supply>,
     pub(crate) connector: Option<Connector>,
-    /// For a panel whose backlight has a connector of its own.
+    /// The backlight's connector, if it is separate from the main one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) backlight_connector: Option<Connector>,
-    /// What was odd about the source, a sentence each. One that tells of a risk begins with `Warning: `.
+    /// One sentence for each unusual thing about the panel's source file. A sentence that warns of
+    /// a risk begins with `Warning: `.
     pub(crate) remarks: Vec<String>,
 }
 
-/// One video mode. Clock and horizontal values count the whole picture, not one channel.
+/// One video timing that a panel's description states. The clock and the horizontal values are for
+/// the whole picture, not for one LVDS channel.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Timing {
     pub name: Option<String>,
@@ -64,13 +70,15 @@ pub struct Timing {
     pub v: Axis,
     pub de_polarity: Option<Polarity>,
     pub interlaced: bool,
-    /// Frames are for the left and right eye in turn, as the pin `stereo_lr` says.
+    /// The timing is for 3D: frames alternate between the left and right eye, and the pin
+    /// `stereo_lr` tells the panel which is which.
     #[serde(default)]
     pub stereo: bool,
     pub limits: TimingLimits,
 }
 
-/// Pixels of a line or lines of a frame. Shipped EDIDs do state negative porches.
+/// The horizontal timing (in pixels) or the vertical timing (in lines) that a panel states. The
+/// lengths are signed because real EDIDs do state negative porches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     pub active: u32,
@@ -94,11 +102,13 @@ impl From<AxisTiming> for Axis {
 }
 
 impl Timing {
-    /// The most that the fastest FPD-Link receivers take.
+    /// The highest pixel clock that one LVDS channel can carry, which is the limit of the fastest
+    /// FPD-Link receivers.
     pub const ONE_CHANNEL_HZ: u64 = 112_000_000;
 
-    /// Whether LVDS panels of this size nearly always have two channels. Size is a better guide than
-    /// the clock: one-channel panels reach 85 MHz and two-channel ones start at 74.
+    /// Returns whether the picture is so large that LVDS panels of its size nearly always have two
+    /// channels. Size is a better guide than the clock: one-channel panels reach 85 MHz, and
+    /// two-channel ones start at 74 MHz.
     pub fn is_large(&self) -> bool {
         self.h.active >= 1400 || u64::from(self.h.active) * u64::from(self.v.active) >= 1280 * 960
     }
@@ -108,7 +118,8 @@ impl Timing {
     }
 }
 
-/// How far a timing may move. Counts the whole picture, like [`Timing`].
+/// The ranges within which a panel accepts a timing. As in [`Timing`], the values are for the whole
+/// picture, not for one LVDS channel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TimingLimits {
     pub pixel_clock_hz: Limit,
@@ -126,45 +137,50 @@ pub struct AxisLimits {
     pub back: Limit,
 }
 
-/// What the source says of the link. The planner guesses the rest.
+/// The facts that a panel's description gives about its video link. The planner guesses any that
+/// are missing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LinkFacts {
     pub kind: Option<LinkKind>,
-    /// LVDS channels.
+    /// The number of LVDS channels, if stated.
     pub channels: Option<u8>,
     pub mapping: Option<Mapping>,
     /// The panel takes its timing from DE and ignores HS and VS.
     pub de_only: bool,
-    /// Every data lane takes slot 6 first.
+    /// The panel expects the seven bits of each LVDS data lane in reverse order, slot 6 first.
     pub mirror: bool,
     pub cable: Cable,
-    /// DisplayPort lanes.
+    /// The number of eDP lanes, if stated.
     pub lanes: Option<u8>,
-    /// When a DisplayPort panel was made. It sways the guess of its lanes.
+    /// The year in which an eDP panel was made. The planner uses it to guess the number of lanes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub year: Option<u16>,
     pub differential_mv: Limit,
     pub common_mode_v: Limit,
-    /// What `kind` rests on, or what points to an interface where there is no `kind`.
+    /// The strongest evidence of the panel's interface: the reason for `kind` or, if there is no
+    /// `kind`, a hint or a sign of an interface that relight cannot drive.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Evidence>,
-    /// The description is of the sort that industrial panels have, not laptops'. It sways a guess.
+    /// The description is in a form that is typical of industrial panels rather than laptop ones,
+    /// such as a devicetree. The planner uses this to guess the LVDS mapping.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub industrial: bool,
 }
 
-/// A reason to think that a panel has an interface.
+/// A reason to think that a panel has a particular interface, such as LVDS or eDP.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Evidence {
     pub interface: Interface,
     pub weight: Weight,
-    /// A clause that follows "because".
+    /// The evidence in words, as a clause that can follow "because" in a message.
     pub reason: String,
-    /// Likewise, of lighter evidence for another interface.
+    /// Any weaker evidence that points to a different interface, as a clause that can follow
+    /// "because".
     pub against: Option<String>,
 }
 
-/// Also those that relight cannot drive.
+/// A kind of panel interface, including those that relight cannot drive (MIPI DSI and parallel
+/// RGB).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Interface {
@@ -203,14 +219,16 @@ impl From<LinkKind> for Interface {
     }
 }
 
+/// The strength of a piece of [`Evidence`], weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Weight {
-    /// Often right. It only warns.
+    /// Evidence that is often right but not reliable. It causes a warning, and decides nothing.
     Hint,
-    /// From what the panel is plugged into, or from bits that were not yet defined.
+    /// Indirect evidence that is enough to decide the interface, such as the output that the panel
+    /// is plugged into, or EDID bits that its version had not yet defined.
     Sign,
-    /// The description's own word.
+    /// The panel's description states the interface explicitly.
     Statement,
 }
 
@@ -222,7 +240,8 @@ impl Weight {
     }
 }
 
-/// The intervals of the power sequence, in milliseconds, named by meaning.
+/// The datasheet's limits on each interval of the power sequence, in milliseconds. The fields are
+/// named by meaning, since datasheets number the intervals differently.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct PowerLimits {
@@ -247,7 +266,8 @@ pub struct PwmLimits {
     pub duty_percent: Limit,
 }
 
-/// What the backlight's PWM and enable inputs, and `stereo_lr`, read as high and as low.
+/// The voltages that the panel's PWM, backlight enable and `stereo_lr` inputs read as high and as
+/// low.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct LogicLevels {
@@ -258,7 +278,7 @@ pub struct LogicLevels {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Supply {
-    /// The signal's name in the connector: `vdd`, `vled`.
+    /// The supply's name in the connector's list of pins, such as `vdd` or `vled`.
     pub name: String,
     pub volts: Limit,
     pub max_milliamps: Option<f64>,

@@ -1,18 +1,20 @@
-//! What each reader returns: the displays that a file describes.
+//! [`Display`], which every reader of panel files returns for each display that a file describes,
+//! and the choice among several with `--display`.
 
 use super::description::{Evidence, Panel};
 use super::text;
 use crate::base::{Error, Result};
 
-pub const MOST_DISPLAYS: usize = 64;
+pub const MAX_DISPLAYS: usize = 64;
 
-pub const MOST_TIMINGS: usize = 1024;
+pub const MAX_TIMINGS: usize = 1024;
 
-/// One of the displays that a file describes. A fault in one does not spoil the others.
+/// One of the displays that a file describes, or the error from reading it. An error in one display
+/// does not affect the others.
 pub struct Display {
-    /// The connector or node that the file names it by.
+    /// The output (such as `eDP-1`) or the devicetree node under which the file lists this display.
     pub place: Option<String>,
-    /// Other names that it may be chosen by.
+    /// Other names by which `--display` may choose this display.
     pub names: Vec<String>,
     pub panel: Result<Panel>,
 }
@@ -22,7 +24,8 @@ impl Display {
         Self::on_output(None, panel)
     }
 
-    /// `output` is a graphics output's name, such as `eDP-1`, which tells of the link.
+    /// Returns a display that is connected to the graphics `output`, such as `eDP-1`. The output's
+    /// name is added to the panel's evidence of its interface.
     pub fn on_output(output: Option<String>, mut panel: Result<Panel>) -> Self {
         if let (Some(output), Ok(panel)) = (&output, &mut panel) {
             panel.link.weigh(Evidence::of_output(output, "its output is named"));
@@ -61,14 +64,15 @@ pub fn too_many(things: &str, limit: usize) -> Error {
         .hint("cut it down to the part that describes the panel")
 }
 
-/// The display that `--display` names: by its index, by a whole name, or by a part of one.
+/// Returns the panel of the display that `choice`, the value of `--display`, selects by index, by
+/// name or by part of a name. Unless exactly one display matches, the error lists the candidates.
 pub fn choose(mut displays: Vec<Display>, choice: Option<&str>) -> Result<Panel> {
     const LISTED: usize = 64;
     let (count, index) = (displays.len(), choice.and_then(|it| it.trim().parse::<usize>().ok()));
     let found: Vec<usize> = match (choice, index) {
         (None, _) => (0..count).collect(),
         (_, Some(index)) if index < count => vec![index],
-        // Some models are only a number.
+        // A small number is a wrong index. A larger one may be a model, since some are only digits.
         (_, Some(..1000)) => Vec::new(),
         (Some(name), _) => named(&displays, name),
     };
@@ -88,7 +92,8 @@ pub fn choose(mut displays: Vec<Display>, choice: Option<&str>) -> Result<Panel>
         .hint("choose one with --display N, or with --display NAME"))
 }
 
-/// Letter case and punctuation do not count.
+/// Returns the indices of the displays that match `name`, ignoring letter case and punctuation.
+/// Whole names are tried first, then endings, then any part.
 fn named(displays: &[Display], name: &str) -> Vec<usize> {
     let plain = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
     let wanted = plain(name);

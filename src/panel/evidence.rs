@@ -1,4 +1,5 @@
-//! Which interface a panel has. Every sign of it is weighed here, whichever reader found it.
+//! Decides which interface a panel has, by weighing every piece of [`Evidence`] that any of the
+//! readers found.
 
 use std::sync::LazyLock;
 
@@ -10,12 +11,14 @@ use super::text::excerpt;
 use crate::base::pasted::pattern;
 
 impl Evidence {
-    /// `reason` follows "because".
+    /// Returns evidence that the panel has `interface`. `reason` is a clause that can follow
+    /// "because" in a message.
     pub fn new(interface: Interface, weight: Weight, reason: impl Into<String>) -> Self {
         Self { interface, weight, reason: reason.into(), against: None }
     }
 
-    /// From the name of a graphics output, such as `eDP-1`. `named` says where it stands.
+    /// Returns the evidence of a panel's interface that lies in the name of its graphics `output`,
+    /// such as `eDP-1`. `named` is the start of the reason, such as "its output is named".
     pub fn of_output(output: &str, named: &str) -> Option<Self> {
         let letters = output.split(|c: char| !c.is_ascii_alphabetic()).next()?;
         let (interface, weight) = match letters.to_ascii_lowercase().as_str() {
@@ -24,21 +27,23 @@ impl Evidence {
             "dpi" => (Interface::Rgb, Weight::Sign),
             // Some drivers call any built-in panel LVDS.
             "lvds" => (Interface::Lvds, Weight::Hint),
-            // Others name an eDP panel as they do a socket for a monitor.
+            // Some drivers name an eDP panel as they name a socket for a monitor.
             "dp" | "displayport" => (Interface::Edp, Weight::Hint),
             _ => return None,
         };
         Some(Self::new(interface, weight, format!("{named} {}", excerpt(output))))
     }
 
-    /// From a path such as `/sys/class/drm/card0-eDP-1/edid`.
+    /// Returns the evidence of a panel's interface that lies in a sysfs path such as
+    /// `/sys/class/drm/card0-eDP-1/edid`.
     pub fn of_path(path: &str) -> Option<Self> {
         static OUTPUT: LazyLock<Regex> =
             LazyLock::new(|| pattern(r"\bcard\d+-([a-z]+-\d+)[/\\]+edid$"));
         Self::of_output(&OUTPUT.captures(path)?[1], "its path names the output")
     }
 
-    /// Laptop and tablet panels larger than 1920x1200, either way up, came after LVDS.
+    /// Returns a hint of eDP if either side of the picture is longer than 1920 pixels. Laptop and
+    /// tablet panels larger than 1920x1200 came after the time of LVDS.
     fn of_size(Timing { h, v, .. }: &Timing) -> Option<Self> {
         const LONGEST_LVDS_SIDE: u32 = 1920;
         (h.active.max(v.active) > LONGEST_LVDS_SIDE).then(|| {
@@ -54,8 +59,9 @@ impl Evidence {
 }
 
 impl LinkFacts {
-    /// The heavier evidence stands, and of two equals the earlier. If the other points elsewhere, it
-    /// is kept as a doubt. A `kind` that a panel file states is final.
+    /// Merges new evidence of the panel's interface into these facts, and updates `kind`. The
+    /// stronger evidence wins or, between equals, the earlier. If the loser points to another
+    /// interface, it is kept as a doubt. A `kind` that a panel file states is never changed.
     pub fn weigh(&mut self, found: impl IntoIterator<Item = Evidence>) {
         for new in found {
             let (mut heavier, lighter) = match self.evidence.take() {
@@ -64,7 +70,7 @@ impl LinkFacts {
                 Some(old) if new.weight > old.weight => (new, Some(old)),
                 Some(old) => (old, Some(new)),
             };
-            // Any panel takes parallel RGB somewhere on its way, so a hint of that doubts nothing.
+            // Every panel has parallel RGB somewhere upstream, so a mere hint of it is no doubt.
             let doubts = |it: &Evidence| {
                 it.interface != heavier.interface
                     && (it.is_certain() || it.interface == Interface::Edp)
@@ -81,7 +87,8 @@ impl LinkFacts {
 }
 
 impl Panel {
-    /// Returns the evidence of its description, with what its model number and size suggest.
+    /// Returns the strongest evidence of the panel's interface, from its description, its model
+    /// number and its size.
     pub(crate) fn evidence(&self) -> Option<Evidence> {
         let mut link = self.link.clone();
         link.weigh(model::edp_model(&self.name).map(|model| {
@@ -102,8 +109,9 @@ impl Panel {
 }
 
 impl Interface {
-    /// The one that a name such as `edp_out`, `dsi0` or `ti,sn65dsi84` tells of. A bridge is named
-    /// for its input and then its output, so the last word counts.
+    /// Returns the interface that a name such as `edp_out`, `dsi0` or `ti,sn65dsi84` indicates. If
+    /// it mentions several, the last wins, because a bridge is named for its input and then its
+    /// output.
     pub fn named_in(name: &str) -> Option<Self> {
         let of_word = |word: &str| {
             let plain = word.strip_suffix(|c: char| c.is_ascii_digit()).unwrap_or(word);

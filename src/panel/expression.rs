@@ -1,17 +1,18 @@
-//! Numbers as C and devicetree write them: literals, simple macros and expressions in parentheses.
+//! Evaluates integers as C and devicetree source write them: literals, simple macros and
+//! expressions in parentheses.
 
 use std::collections::HashMap;
 
 use super::text::excerpt;
 
 /// The nesting limit of parentheses, and of a devicetree's nodes.
-pub const DEEPEST: usize = 64;
+pub const MAX_DEPTH: usize = 64;
 
-/// The value of each `#define` that is one number, by its name in lower case.
+/// The value of each `#define` that evaluates to one number, keyed by its name in lower case.
 pub type Macros = HashMap<String, i64>;
 type Outcome<T> = Result<T, String>;
 
-/// Binary operators and how tightly each binds.
+/// The binary operators of C, each with its precedence. A higher number binds more tightly.
 const OPERATORS: [(&str, u8); 10] = [
     ("|", 1),
     ("^", 2),
@@ -34,7 +35,8 @@ pub fn evaluate(cells: &str, macros: &Macros) -> Outcome<Vec<i64>> {
     Ok(values)
 }
 
-/// `line` is what follows `#define`. Under an `#if`, only the preprocessor can tell the value.
+/// Records the macro that `line`, the text after `#define`, defines. A macro that is not one
+/// number, or that is defined inside an `#if`, is forgotten instead, since its value is unknown.
 pub fn define(macros: &mut Macros, line: &str, is_conditional: bool) {
     let Some((name, body)) = line.trim().split_once(char::is_whitespace) else { return };
     match evaluate(body, macros).as_deref() {
@@ -55,8 +57,8 @@ impl Reader<'_> {
     }
 
     fn operand(&mut self, depth: usize) -> Outcome<i64> {
-        if depth > DEEPEST {
-            Err(format!("it is nested too deeply: the limit is {DEEPEST} levels"))
+        if depth > MAX_DEPTH {
+            Err(format!("it is nested too deeply: the limit is {MAX_DEPTH} levels"))
         } else if self.take("(") {
             let value = self.expression(0, depth + 1)?;
             if self.take(")") { Ok(value) } else { Err(self.unexpected()) }

@@ -1,11 +1,11 @@
-//! Tells the kinds of description apart by content.
+//! Detects the format of a panel description from its content, and passes it to the right reader.
 
 use std::sync::LazyLock;
 
 use regex::Regex;
 
 use super::description::Panel;
-use super::display::{Display, MOST_TIMINGS, choose, too_many};
+use super::display::{Display, MAX_TIMINGS, choose, too_many};
 use super::{devicetree, dump, edid, fields, model, modeline, size, text, toml_file, validate};
 use crate::base::{Error, Result};
 
@@ -17,8 +17,8 @@ pub fn read(bytes: &[u8], display: Option<&str>) -> Result<Panel> {
         let remark = "The file is not UTF-8, so the name is read as Windows-1252 and may be wrong.";
         panel.remarks.push(remark.into());
     }
-    if panel.timings.len() > MOST_TIMINGS {
-        return Err(too_many("timings", MOST_TIMINGS));
+    if panel.timings.len() > MAX_TIMINGS {
+        return Err(too_many("timings", MAX_TIMINGS));
     }
     if panel.timings.iter().all(|timing| timing.interlaced) {
         return Err(Error::input(format!("the timing of {} is interlaced", panel.name))
@@ -51,7 +51,7 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
     if devicetree::has_timing(&text) {
         return devicetree::read(&text);
     }
-    // A log holds both. Its EDID is the panel's own word, while its modelines include guesses.
+    // A log holds EDIDs and modelines. Prefer the EDID, since the modelines include guesses.
     let mut dumps = dump::in_text(&text)?;
     if !dumps.is_empty() {
         let mut outputs = modeline::read(&text).unwrap_or_default();
@@ -60,8 +60,8 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
         return Ok(dumps);
     }
     let by_fields = fields::read(&text)?;
-    let has_sound = |displays: &[Display]| displays.iter().any(|display| display.panel.is_ok());
-    if has_sound(&by_fields) || !by_fields.is_empty() && !has_sound(&modeline::read(&text)?) {
+    let has_valid = |displays: &[Display]| displays.iter().any(|display| display.panel.is_ok());
+    if has_valid(&by_fields) || !by_fields.is_empty() && !has_valid(&modeline::read(&text)?) {
         return Ok(by_fields);
     }
     let headless = dump::without_header(&text);
@@ -77,19 +77,21 @@ fn displays(bytes: &[u8]) -> Result<Vec<Display>> {
         Ok(vec![Display::only(edid::panel(&bytes))])
     } else if edid::resembles(bytes) || (text.contains('\0') && matches!(bytes.len(), 128 | 256)) {
         Ok(vec![Display::only(edid::panel(bytes))])
-    } else if toml_file::is_begun(&text) {
+    } else if toml_file::has_name_key(&text) {
         Ok(vec![Display::only(toml_file::read_saved(&text))])
     } else {
         Err(unknown_kind(&text))
     }
 }
 
-/// The panel of a printed label, or of a size alone.
+/// Returns the panel that `text` names, if it is a built-in model's label (`B156HW01 V.2`) or just
+/// a size (`1366x768`).
 pub fn by_name(text: &str) -> Option<Result<Panel>> {
     model::labelled(text).or_else(|| size::panel(text))
 }
 
-/// Whether a log lists modes for an LVDS output, while its EDIDs are those of other displays.
+/// Returns whether `output`, for which a log lists modelines, is an LVDS panel without an EDID:
+/// every one of the log's `edids` belongs to another display.
 fn is_panel_without_edid(output: &Display, edids: &[Display]) -> bool {
     let is_lvds = |display: &Display| {
         display.place.as_ref().map(|place| place.to_lowercase().starts_with("lvds"))
@@ -117,7 +119,7 @@ fn unknown_kind(text: &str) -> Error {
     if TIMING_WORD.is_match(text) {
         return Error::input("this seems to hold a timing, but in no form that relight reads")
             .detail(format!("relight reads {KINDS}"))
-            .hint(validate::TEMPLATE);
+            .hint(validate::TEMPLATE_HINT);
     }
     Error::input("this is not a panel description of any known kind")
         .detail(format!("relight reads {KINDS}"))

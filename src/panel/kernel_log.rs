@@ -11,7 +11,7 @@ use regex::Regex;
 use super::description::{Evidence, Weight};
 use crate::base::pasted::pattern;
 
-/// What the lines above a mode say that it belongs to.
+/// The connector or CRTC that a mode in a kernel log belongs to, judging by the lines above it.
 #[derive(Clone, Default, PartialEq)]
 pub enum Owner {
     #[default]
@@ -20,22 +20,24 @@ pub enum Owner {
     Crtc(String),
 }
 
-/// What the lines so far have said of connectors.
+/// A line-by-line reader of a kernel log, which keeps what the lines so far have said about
+/// connectors.
 #[derive(Default)]
 pub struct KernelLog {
-    /// The owner of the modes that follow.
+    /// The connector or CRTC that owns the modes on the following lines.
     heading: Owner,
     /// The connector whose block of a `state` dump is being read.
     described: Option<String>,
-    /// The connector that each CRTC drives.
+    /// The name of the connector that each CRTC drives, keyed by the CRTC's name.
     driven: HashMap<String, String>,
-    /// The connectors for built-in panels that the log names.
+    /// The names of the log's connectors that are of a type for internal panels, such as `eDP-1`.
     panels: BTreeSet<String>,
     disconnected: BTreeSet<String>,
 }
 
 impl KernelLog {
-    /// Takes in the next line, and returns the owner of any mode on it.
+    /// Processes the log's next line, and returns the connector or CRTC that owns any mode on that
+    /// line.
     pub fn read(&mut self, line: &str) -> Owner {
         static CONNECTOR: LazyLock<Regex> = LazyLock::new(|| {
             pattern(
@@ -74,7 +76,8 @@ impl KernelLog {
         self.heading.clone()
     }
 
-    /// Returns the connector that an owner stands for, once the whole log is read.
+    /// Returns the name of the connector that `owner` is, or that it drives. Call it only after the
+    /// whole log has been read.
     pub fn connector(&self, owner: &Owner) -> Option<String> {
         match owner {
             Owner::Unknown => None,
@@ -88,7 +91,8 @@ impl KernelLog {
         self.panels.difference(&self.disconnected).map(String::as_str).collect()
     }
 
-    /// Returns what those connectors suggest of a mode that may belong to any of them.
+    /// Returns a hint of the interface from each connector that the laptop's panel may be on. Use
+    /// them for a mode whose connector is unknown.
     pub fn hints(&self) -> impl Iterator<Item = Evidence> {
         let named = |name| Evidence::of_output(name, "the log names the connector");
         self.panels()

@@ -1,10 +1,11 @@
-//! What a panel asks for: timing, limits, link, power and connector.
+//! The description of a panel (timing, limits, link, power and connector), and the readers that
+//! make one from a file.
 //!
-//! A [`Panel`] says only what its source says, and leaves the guessing to the planner. There is a
+//! A [`Panel`] holds only what its source says, and leaves the guessing to the planner. There is a
 //! reader for each kind of source: `edid` (with `dump` for its many text forms), `devicetree`,
-//! `modeline`, `toml_file`, and `fields` for all forms that are names and values. `import` tells them
-//! apart, `evidence` weighs what they say of the link, and `recognition` adds a built-in panel's
-//! datasheet to its EDID.
+//! `modeline`, `toml_file`, and `fields` for all formats of names and values. `import` detects the
+//! format, `evidence` weighs what the source says about the link, and `recognition` adds a built-in
+//! panel's datasheet to its EDID.
 
 mod built_in;
 mod bus_format;

@@ -1,4 +1,5 @@
-//! What a model number tells: which built-in panel it is, and what kind of panel it may be.
+//! Interprets panel model numbers: which built-in panel one names, and what kind of panel it
+//! suggests.
 
 use std::sync::LazyLock;
 
@@ -25,24 +26,27 @@ pub fn labelled(label: &str) -> Option<Result<Panel>> {
     let known = BUILT_IN.iter().find(|it| it.model().eq_ignore_ascii_case(&found[1]))?;
     let model = known.model().to_uppercase();
     Some(match found.get(2).map(|it| it.as_str().to_uppercase()).as_deref() {
-        None if known.unlike_revisions.is_empty() => Ok(known.panel()),
-        None => Ok(relative(known, &format!("you named no revision of the {model}"))),
+        None if known.incompatible_revisions.is_empty() => Ok(known.panel()),
+        None => Ok(other_revision(known, &format!("you named no revision of the {model}"))),
         Some(revision) if revision == known.revision => Ok(known.panel()),
-        Some(revision) if known.unlike_revisions.contains(&revision) => Err(Error::input(format!(
-            "revision {revision} of the {model} is not built in"
-        ))
+        Some(revision) if known.incompatible_revisions.contains(&revision) => Err(Error::input(
+            format!("revision {revision} of the {model} is not built in"),
+        )
         .detail(format!(
             "it needs another timing and link than revision {}, whose pins could destroy it",
             known.revision
         ))
-        .hint(ways_to_a_timing(&model))),
-        Some(revision) => Ok(relative(known, &format!("your {model} is revision {revision}"))),
+        .hint(unknown_model_hint(&model))),
+        Some(revision) => {
+            Ok(other_revision(known, &format!("your {model} is revision {revision}")))
+        }
     })
 }
 
-/// Returns a guess at another revision of a built-in panel. It borrows the timing, the link and the
-/// waits, but no pin, voltage or level, since a wrong one of those does harm.
-fn relative(known: &BuiltIn, which: &str) -> Panel {
+/// Returns a guessed description for another revision of a built-in panel. It borrows the timing,
+/// the link and the power sequence, but no pins, voltages or logic levels, since a wrong one can do
+/// damage. `which` opens the warning that says so.
+fn other_revision(known: &BuiltIn, which: &str) -> Panel {
     let BuiltIn { name, revision, .. } = known;
     let datasheet = known.panel();
     let evidence = datasheet.link.kind.map(|kind| Evidence {
@@ -69,8 +73,8 @@ fn relative(known: &BuiltIn, which: &str) -> Panel {
     }
 }
 
-/// Returns the built-in name of which `word` is a slip of the keyboard. Real models differ from
-/// each other in a single character, so a well-formed model number is not taken for a slip.
+/// Returns the name of the built-in panel that `word` is probably a typo of. Real models can differ
+/// in a single character, so a well-formed model number is not treated as a typo.
 pub fn mistyped(word: &str) -> Option<&'static str> {
     static WELL_FORMED: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"\A[a-z]{1,4}\d{3}[a-z]{2,3}\d{2}\z"));
@@ -81,7 +85,7 @@ pub fn mistyped(word: &str) -> Option<&'static str> {
         characters
     };
     let word = plain(word);
-    let is_slip = |known: &&BuiltIn| {
+    let is_typo = |known: &&BuiltIn| {
         let (name, model) = (plain(known.name), known.model());
         // Whatever follows a whole model number is a revision.
         if word.starts_with(model) {
@@ -93,28 +97,29 @@ pub fn mistyped(word: &str) -> Option<&'static str> {
                 && !is_other_model(&word, model)
         })
     };
-    BUILT_IN.iter().find(is_slip).map(|known| known.name)
+    BUILT_IN.iter().find(is_typo).map(|known| known.name)
 }
 
-/// Whether `word` is a model number of the same form as `model` with a revision after it.
+/// Returns whether `word` is a model number with the same pattern of letters and digits as `model`,
+/// followed by a revision.
 fn is_other_model(word: &str, model: &str) -> bool {
     let same_form = |(ours, theirs): (char, char)| ours.is_numeric() == theirs.is_numeric();
     word.len() > model.len() && model.chars().zip(word.chars()).all(same_form)
 }
 
-/// Returns the hint for a model that is not built in.
-pub fn ways_to_a_timing(model: &str) -> String {
+/// Returns the hint for a model that is not built in, which lists the ways to obtain its timing.
+pub fn unknown_model_hint(model: &str) -> String {
     let is_edp = edp_model(model).is_some();
     let caution = if is_edp { ". Panels with such numbers are mostly eDP, not LVDS" } else { "" };
     format!(
         "give its EDID, from the laptop's /sys/class/drm, from github.com/linuxhw/EDID or from \
          `relight probe`; or give Linux's panel-simple.c with --display MODEL; or, from its \
          datasheet, {}; or try its size alone, such as --panel 1366x768{caution}",
-        validate::TEMPLATE
+        validate::TEMPLATE_HINT
     )
 }
 
-/// Whether a word is more like a panel's model number than a file's name.
+/// Returns whether a word looks more like a panel's model number than a file's name.
 pub fn is_model_number(word: &str) -> bool {
     static MODEL: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
@@ -125,7 +130,7 @@ pub fn is_model_number(word: &str) -> bool {
     MODEL.is_match(word) && !FILE.is_match(word)
 }
 
-/// The model number in a name, if its maker gives such numbers mostly to eDP panels.
+/// Returns the model number in `name`, if its maker gives such numbers mostly to eDP panels.
 pub fn edp_model(name: &str) -> Option<String> {
     static EDP: LazyLock<Regex> = LazyLock::new(|| {
         let by_maker = [
@@ -142,7 +147,7 @@ pub fn edp_model(name: &str) -> Option<String> {
     Some(EDP.captures(name)?[1].to_uppercase())
 }
 
-/// Whether a name has a model number from one of the large makers' laptop ranges.
+/// Returns whether `name` contains a model number from one of the large makers' laptop ranges.
 pub fn is_laptop_model(name: &str) -> bool {
     static LAPTOP: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"(?:\b|_)(?:B|N|LP|LTN|HB|CLAA)1[0-8]\d[A-Z]"));

@@ -1,11 +1,12 @@
-//! Timings as X11 and the kernel print them.
+//! Reads video timings in the forms that X11 and the Linux kernel print (modelines), and writes a
+//! timing as a modeline.
 
 use std::sync::LazyLock;
 
 use regex::Regex;
 
 use super::description::{Axis, Panel, Timing};
-use super::display::{Display, MOST_DISPLAYS, MOST_TIMINGS, too_many};
+use super::display::{Display, MAX_DISPLAYS, MAX_TIMINGS, too_many};
 use super::kernel_log::{self, KernelLog, Owner};
 use super::text::excerpt;
 use super::validate;
@@ -16,7 +17,8 @@ use crate::signal::Polarity;
 const GRAMMAR: &str = "Modeline \"name\" MHz hdisp hsyncstart hsyncend htotal \
                        vdisp vsyncstart vsyncend vtotal [flags]";
 
-/// A mode as it is written: positions, not lengths.
+/// A modeline split into words that are not yet parsed. Its numbers are positions in the line or
+/// frame, not lengths.
 #[derive(Default)]
 struct Mode {
     line: usize,
@@ -27,13 +29,15 @@ struct Mode {
     flags: Vec<String>,
 }
 
-/// The modes of one output of a log, or of the whole file where it names none.
+/// The modelines that a log lists for one graphics output, or those of the whole file if it names
+/// no output.
 struct Output {
     name: Option<String>,
     modes: Vec<Mode>,
 }
 
-/// The displays that a text's modelines describe; none if it holds no modeline.
+/// Returns the displays that the modelines in `text` describe. The list is empty if there are no
+/// modelines.
 pub fn read(text: &str) -> Result<Vec<Display>> {
     static OUTPUT: LazyLock<Regex> = LazyLock::new(|| {
         pattern(r"^\s*([\w.-]+) +(?:dis)?connected\b|probed modes for output ([\w.-]+)")
@@ -52,8 +56,8 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
         } else if let Some(mode) = mode_at(&line, &mut lines.by_ref().map(|(_, line)| line)) {
             let owner = heading.clone().filter(|_| owner == Owner::Unknown).unwrap_or(owner);
             modes.push((owner, Mode { line: number, ..mode }));
-            if modes.len() > 64 * MOST_TIMINGS {
-                return Err(too_many("modelines", 64 * MOST_TIMINGS));
+            if modes.len() > 64 * MAX_TIMINGS {
+                return Err(too_many("modelines", 64 * MAX_TIMINGS));
             }
         }
     }
@@ -67,8 +71,9 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
     Ok(outputs(modes, &kernel)?.into_iter().map(display).collect())
 }
 
-/// Sorts modes by their outputs. In a kernel's log, those without an owner are taken for the
-/// built-in panel's, unless it has a list of its own: then they are the firmware's, or repeats.
+/// Groups modes by graphics output. In a kernel log, modes without a known connector are assigned
+/// to the laptop's internal panel. If that panel has modes of its own, they are dropped instead, as
+/// the firmware's modes or repeats.
 fn outputs(modes: Vec<(Owner, Mode)>, kernel: &KernelLog) -> Result<Vec<Output>> {
     let panels = kernel.panels();
     let is_listed = modes.iter().any(|(owner, _)| {
@@ -83,8 +88,8 @@ fn outputs(modes: Vec<(Owner, Mode)>, kernel: &KernelLog) -> Result<Vec<Output>>
         };
         match outputs.iter().position(|output| output.name == name) {
             Some(index) => outputs[index].modes.push(mode),
-            None if outputs.len() == MOST_DISPLAYS => {
-                return Err(too_many("displays", MOST_DISPLAYS));
+            None if outputs.len() == MAX_DISPLAYS => {
+                return Err(too_many("displays", MAX_DISPLAYS));
             }
             None => outputs.push(Output { name, modes: vec![mode] }),
         }
@@ -92,7 +97,7 @@ fn outputs(modes: Vec<(Owner, Mode)>, kernel: &KernelLog) -> Result<Vec<Output>>
     Ok(outputs)
 }
 
-/// A timing as one modeline.
+/// Formats a timing as an X11 `Modeline`.
 pub fn write(timing: &Timing) -> String {
     let positions = |axis: &Axis| {
         let start = i64::from(axis.active) + i64::from(axis.front);
@@ -114,7 +119,8 @@ pub fn write(timing: &Timing) -> String {
     )
 }
 
-/// The words of a line up to its comment. Quoted text is one word, and keeps its opening quote.
+/// Splits a line into words, stopping at a `#` comment. Quoted text is one word, which keeps its
+/// opening quote as a marker.
 fn words(line: &str) -> Vec<String> {
     static WORD: LazyLock<Regex> =
         LazyLock::new(|| pattern(r#"(?u:["“”„][^"“”]*["“”]|\B'[^']*'|#|[^\s"“”„#`;]+)"#));
@@ -139,7 +145,8 @@ fn is_number(word: &str) -> bool {
         && word.chars().all(|c| c.is_ascii_digit() || ".,".contains(c))
 }
 
-/// The mode that starts on this line, taking further lines if its form has several.
+/// Returns the mode that starts on `line`, if one does. A form that spans several lines consumes
+/// them from `following`.
 fn mode_at<'a>(line: &str, following: &mut impl Iterator<Item = &'a str>) -> Option<Mode> {
     static CANDIDATE: LazyLock<Regex> = LazyLock::new(|| pattern(r"mode|mhz|(?:\d+\s+){8}"));
     let words = CANDIDATE.is_match(line).then(|| words(line))?;
@@ -172,7 +179,8 @@ fn mode_at<'a>(line: &str, following: &mut impl Iterator<Item = &'a str>) -> Opt
     }
 }
 
-/// What follows the keyword. Prose such as "a modeline for my panel" is no mode.
+/// Splits the words after the `Modeline` keyword into a mode. Returns `None` for prose, such as "a
+/// modeline for my panel".
 fn one_line(words: &[String]) -> Option<Mode> {
     let numbers_from = |at: usize| words.iter().skip(at).take_while(|it| is_number(it)).count();
     // Between name and numbers, Xorg's log has `x60.0` and the kernel's has `:`.
@@ -210,14 +218,18 @@ fn one_line(words: &[String]) -> Option<Mode> {
     Some(Mode { h: h.to_vec(), v: v.to_vec(), ..mode })
 }
 
-/// The bits of `DRM_MODE_TYPE_*` and `DRM_MODE_FLAG_*`, as X11's words.
+/// Converts the kernel's `DRM_MODE_TYPE_*` bits (`kind`) and `DRM_MODE_FLAG_*` bits (`flags`) to
+/// X11's flag words, such as `+hsync`.
 fn kernel_flags(kind: u32, flags: u32) -> Vec<String> {
+    const DRM_MODE_TYPE_PREFERRED: u32 = 1 << 3;
     let names = ["+hsync", "-hsync", "+vsync", "-vsync", "interlace", "doublescan"];
     let set = (0..).zip(names).filter(|(bit, _)| flags >> bit & 1 != 0).map(|(_, name)| name);
-    set.chain((kind & 8 != 0).then_some("+preferred")).map(str::to_owned).collect()
+    set.chain((kind & DRM_MODE_TYPE_PREFERRED != 0).then_some("+preferred"))
+        .map(str::to_owned)
+        .collect()
 }
 
-/// xorg.conf's `Mode "name"` up to `EndMode`.
+/// Reads a mode in xorg.conf's long form, from the lines after `Mode "name"` up to `EndMode`.
 fn long_form<'a>(name: &str, following: &mut impl Iterator<Item = &'a str>) -> Mode {
     let mut mode = Mode { name: unquoted(name), ..Mode::default() };
     for words in following.map(words) {
@@ -234,7 +246,8 @@ fn long_form<'a>(name: &str, following: &mut impl Iterator<Item = &'a str>) -> M
     mode
 }
 
-/// `h: width 1920 start 2028 end 2076 total 2100 ...` from `xrandr --verbose`.
+/// Returns the four positions in a row of `xrandr --verbose`, such as `h: width 1920 start 2028 end
+/// 2076 total 2100`. `size` is the first label: `width` or `height`.
 fn xrandr_row(row: Option<&str>, size: &str) -> Vec<String> {
     let words = words(row.unwrap_or_default());
     let after = |label: &str| {
@@ -278,7 +291,8 @@ fn panel(output: &Output) -> Result<Panel> {
     Ok(panel)
 }
 
-/// `None` for a mode that scans each line more than once.
+/// Parses and validates a modeline's words as a timing. Returns `None` for a mode that scans each
+/// line more than once (doublescan).
 fn timing(mode: &Mode) -> Result<Option<Timing>> {
     let malformed = |fault: String| {
         Error::input(format!("line {}: cannot read this modeline", mode.line))

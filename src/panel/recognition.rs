@@ -17,8 +17,9 @@ pub fn with_datasheet(read: Panel, code: Option<&str>) -> Panel {
     BUILT_IN.iter().find(is_named).and_then(|known| merged(&read, known)).unwrap_or(read)
 }
 
-/// Returns `None` if the EDID contradicts the datasheet. The name and the order of the timings stay
-/// the EDID's, so that `--display` and `--mode` mean the same as for any other EDID.
+/// Combines a panel that was `read` from an EDID with the datasheet of the `known` built-in panel,
+/// or returns `None` if they contradict each other. The name and the order of the timings stay the
+/// EDID's, so that `--display` and `--mode` work as for any other EDID.
 fn merged(read: &Panel, known: &BuiltIn) -> Option<Panel> {
     let datasheet = known.panel();
     let kind = datasheet.link.kind?;

@@ -1,4 +1,4 @@
-//! A usual timing for a panel of which only the size is known, such as `1366x768`.
+//! Guesses a typical timing for a panel of which only the size is known, such as `1366x768`.
 
 use std::sync::LazyLock;
 
@@ -11,12 +11,13 @@ use crate::base::pasted::pattern;
 
 const REFRESH_HZ: f64 = 60.0;
 
-/// Width, height, pixel clock in kHz, and the front porch, sync and back porch of each axis.
-type Usual = (u32, u32, u64, [i32; 3], [i32; 3]);
+/// A typical timing: width, height, pixel clock in kHz, then the horizontal and the vertical front
+/// porch, sync and back porch.
+type TypicalTiming = (u32, u32, u64, [i32; 3], [i32; 3]);
 
-/// The sizes whose panels do not mostly use reduced blanking. The first two are VESA's, and the
-/// others are common in EDIDs and datasheets.
-const USUAL: [Usual; 7] = [
+/// The typical timings of those sizes whose panels do not usually have reduced blanking. The first
+/// two are VESA's, and the others are common in EDIDs and datasheets.
+const TYPICAL_TIMINGS: [TypicalTiming; 7] = [
     (800, 600, 40_000, [40, 128, 88], [1, 4, 23]),
     (1024, 768, 65_000, [24, 136, 160], [3, 6, 29]),
     (800, 480, 33_260, [40, 128, 88], [10, 2, 33]),
@@ -26,13 +27,14 @@ const USUAL: [Usual; 7] = [
     (1400, 1050, 108_000, [48, 112, 128], [1, 3, 12]),
 ];
 
-/// `None` if `text` is not a size alone.
+/// Returns a panel with a guessed timing if `text` is just a size, such as `1366x768`, and `None`
+/// otherwise.
 pub fn panel(text: &str) -> Option<Result<Panel>> {
     static SIZE: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"\A(\d{1,5}) ?(?u:[x×*]) ?(\d{1,5})\z"));
     let found = SIZE.captures(text.trim())?;
     let (width, height) = (found[1].parse().ok()?, found[2].parse().ok()?);
-    let known = USUAL.into_iter().find(|usual| (usual.0, usual.1) == (width, height));
+    let known = TYPICAL_TIMINGS.into_iter().find(|usual| (usual.0, usual.1) == (width, height));
     let (.., khz, h, v) = known.unwrap_or_else(|| reduced_blanking(width, height));
     let axis =
         |active, [front, sync, back]: [i32; 3]| Axis { active, front, sync, back, polarity: None };
@@ -52,10 +54,11 @@ pub fn panel(text: &str) -> Option<Result<Panel>> {
     Some(checked.map(|()| Panel { name, timings, remarks, ..Panel::default() }))
 }
 
-/// By VESA's formula (CVT): 160 pixels and at least 460 µs of blanking, and a clock in steps of 250 kHz.
-fn reduced_blanking(width: u32, height: u32) -> Usual {
+/// Returns the 60 Hz timing of this size by VESA's CVT reduced blanking formula: 160 pixels of
+/// horizontal blanking, at least 460 µs of vertical blanking, and a clock in steps of 250 kHz.
+fn reduced_blanking(width: u32, height: u32) -> TypicalTiming {
     const BLANKING_US: f64 = 460.0;
-    // The sync's width tells the aspect ratio.
+    // In CVT, the width of the vertical sync encodes the aspect ratio.
     let ratios = [(4, 3, 4), (16, 9, 5), (16, 10, 6), (5, 4, 7), (15, 9, 7)];
     let sync = ratios.iter().find(|(x, y, _)| width * y == height * x).map_or(10, |it| it.2);
     let line_us = (1e6 / REFRESH_HZ - BLANKING_US) / f64::from(height.max(1));

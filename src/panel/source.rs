@@ -1,4 +1,4 @@
-//! Where a description comes from: a built-in name, a file or standard input.
+//! Loads a [`Panel`] from a built-in name, a file or standard input.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -13,8 +13,8 @@ use crate::base::{Error, Result};
 const SIZE_LIMIT_MIB: u64 = 32;
 
 impl Panel {
-    /// Reads what `--panel` takes: a built-in name or a label such as `B156HW01 V.2`, a size such as
-    /// `1366x768`, the path of a file, or `-` for standard input.
+    /// Loads a panel from any argument that `--panel` takes: a built-in name, a label such as
+    /// `B156HW01 V.2`, a size such as `1366x768`, the path of a file, or `-` for standard input.
     pub fn load(argument: &str) -> Result<Self> {
         load_display(argument, None)
     }
@@ -25,18 +25,19 @@ impl Panel {
         import::read(contents.as_ref(), None)
     }
 
-    /// Its name, which may come from a user's file and hold any character.
+    /// Returns the panel's name, which may come from a user's file and so may hold any character.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// As a commented TOML panel file, which [`Panel::parse`] reads back.
+    /// Returns the panel as a commented TOML panel file, which [`Panel::parse`] reads back.
     pub fn to_toml(&self) -> String {
         toml_file::to_toml(self)
     }
 }
 
-/// Like [`Panel::load`], with a choice by index or name among the displays of a file.
+/// Loads a panel as [`Panel::load`] does. If the file describes several displays, `display` chooses
+/// one by index or by name.
 pub fn load_display(argument: &str, display: Option<&str>) -> Result<Panel> {
     let only = |panel| display::choose(vec![Display::only(panel)], display);
     if let Some(panel) = built_in(argument) {
@@ -52,13 +53,14 @@ pub fn load_display(argument: &str, display: Option<&str>) -> Result<Panel> {
     let bytes = bytes.map_err(|cause| unreadable(origin, &cause))?;
     let mut panel =
         import::read(&bytes, display).map_err(|error| error.detail(format!("in {origin}")))?;
-    // The user may be inside the output's folder, or name it through a link.
+    // Try the full path too: the user may be inside the output's sysfs folder, or use a link.
     let whole = Path::new(argument).canonicalize().unwrap_or_default();
     panel.link.weigh([argument, &whole.to_string_lossy()].into_iter().find_map(Evidence::of_path));
     Ok(panel)
 }
 
-/// Whether a file is a panel in relight's TOML, even one with a mistake in it.
+/// Returns whether the file is a panel description in relight's TOML format, even one with a
+/// mistake in it.
 pub fn is_panel_file(path: &Path) -> bool {
     let bytes = File::open(path).and_then(read_limited);
     bytes.is_ok_and(|bytes| toml_file::is_recognised(&text::decode(&bytes)))
@@ -83,12 +85,12 @@ fn unreadable(origin: &str, cause: &io::Error) -> Error {
                 .hint(match (meant, model::is_model_number(origin)) {
                     (Some(nearest), true) => format!(
                         "if you meant {nearest}, say so; otherwise {}",
-                        model::ways_to_a_timing(origin)
+                        model::unknown_model_hint(origin)
                     ),
                     (Some(nearest), false) => {
                         format!("if you meant {nearest}, say so; for another panel, give its EDID")
                     }
-                    (None, true) => model::ways_to_a_timing(origin),
+                    (None, true) => model::unknown_model_hint(origin),
                     (None, false) => format!("give the path of {}", import::KINDS),
                 })
         }

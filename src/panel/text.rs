@@ -1,13 +1,14 @@
-//! Small helpers for reading source text, and for quoting it back.
+//! Small helpers for scanning the source text of panel files, and for quoting it in messages.
 
 pub use crate::base::pasted::{decode, is_code_page, pattern};
 
-/// The line, from 1, that holds a byte offset. It counts from the top: use it only for errors.
+/// Returns the number, from 1, of the line that holds a byte offset. It scans the text from the
+/// start, so it is too slow for anything but error messages.
 pub fn line_number(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
-/// Enough of a user's text to recognise it in a message.
+/// Returns the first line of a user's text, cut to 100 characters, for quoting in a message.
 pub fn excerpt(text: &str) -> String {
     let line = text.trim().lines().next().unwrap_or_default();
     match line.char_indices().nth(100) {
@@ -16,7 +17,8 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
-/// The bytes of a C or Python string up to its closing `quote`, and what follows that.
+/// Decodes the escapes of a C or Python string, given the text after its opening quote. Returns the
+/// string's bytes, and the text after its closing `quote`.
 pub fn unescape(mut rest: &[u8], quote: u8) -> (Vec<u8>, &[u8]) {
     let number = |digits: &[u8], radix, most| {
         let values = digits.iter().take(most).map_while(|&it| char::from(it).to_digit(radix));
@@ -46,7 +48,8 @@ pub fn unescape(mut rest: &[u8], quote: u8) -> (Vec<u8>, &[u8]) {
     }
 }
 
-/// The source with each comment blanked, so that offsets and line numbers stay.
+/// Returns C-like source with each comment replaced by spaces, so that offsets and line numbers do
+/// not change.
 pub fn without_comments(source: &str) -> String {
     let mut kept = String::with_capacity(source.len());
     let mut rest = source;
@@ -69,7 +72,8 @@ pub fn without_comments(source: &str) -> String {
     kept + rest
 }
 
-/// The length of a string's content, and that with its closing quote. A line's end closes it too.
+/// Measures a quoted string, given the text after its opening quote. Returns its length without and
+/// with the closing quote. The end of the line also ends the string.
 pub fn string_length(inside: &str) -> (usize, usize) {
     let mut is_escaped = false;
     for (at, byte) in inside.bytes().enumerate() {

@@ -1,20 +1,23 @@
-//! The rules that any description must meet, whatever file it came from.
+//! Checks the rules that every panel's timings and limits must meet, whatever file they came from.
 
 use std::ops::RangeInclusive;
 
 use super::description::{Axis, Limit, Timing};
 use crate::base::{Error, Result};
 
-/// No length of a line or a frame may exceed this: DisplayID's fields hold no more.
-pub const LONGEST: i64 = 65_536;
+/// The largest allowed length of any part of a line or a frame, in pixels or lines. It is the most
+/// that DisplayID's fields can hold.
+pub const MAX_LENGTH: i64 = 65_536;
 pub const PIXEL_CLOCK_HZ: RangeInclusive<f64> = 1e5..=2e10;
 pub const REFRESH_HZ: RangeInclusive<f64> = 1.0..=2000.0;
 
-/// The way out of any form that relight cannot read.
-pub const TEMPLATE: &str =
+/// The hint for a timing in a format that relight cannot read: copy its numbers into a TOML
+/// template.
+pub const TEMPLATE_HINT: &str =
     "copy the numbers into the file that `relight show 1366x768 --toml` prints";
 
-/// Refuses a timing that no display could have. `place` says where the file states it.
+/// Fails if no display could have this timing. `place` says where the file states it, for the error
+/// message.
 pub fn timing(timing: &Timing, place: &str) -> Result<()> {
     match fault(timing) {
         None => Ok(()),
@@ -24,7 +27,7 @@ pub fn timing(timing: &Timing, place: &str) -> Result<()> {
     }
 }
 
-/// The first rule that a timing breaks.
+/// Returns a description of the first rule that the timing breaks, or `None` if it is valid.
 pub fn fault(timing: &Timing) -> Option<String> {
     let [h, v] = axes(timing).map(|(axis, which)| {
         let (active, total) = (i64::from(axis.active), axis.total());
@@ -35,7 +38,8 @@ pub fn fault(timing: &Timing) -> Option<String> {
     range_fault(timing).or(h).or(v)
 }
 
-/// Like [`fault`], for a timing that is only listed. Shipped EDIDs list some without blanking.
+/// Returns the first rule that a timing breaks, as [`fault`] does, but allows it to have no
+/// blanking. Use it for timings that are only listed and not used, since real EDIDs list such ones.
 pub fn fault_if_listed(timing: &Timing) -> Option<String> {
     let is_whole = axes(timing).iter().all(|(axis, _)| axis.total() >= axis.active.into());
     if is_whole { range_fault(timing) } else { fault(timing) }
@@ -51,10 +55,10 @@ fn range_fault(timing: &Timing) -> Option<String> {
             ("active size", i64::from(axis.active), 1),
             ("front porch", axis.front.into(), 0),
             ("sync", axis.sync.into(), 0),
-            ("back porch", axis.back.into(), -LONGEST),
+            ("back porch", axis.back.into(), -MAX_LENGTH),
         ] {
-            if !(least..=LONGEST).contains(&length) {
-                let rule = format!("it must be from {least} to {LONGEST}");
+            if !(least..=MAX_LENGTH).contains(&length) {
+                let rule = format!("it must be from {least} to {MAX_LENGTH}");
                 return Some(format!("the {which} {name} is {length}; {rule}"));
             }
         }
@@ -69,7 +73,8 @@ fn range_fault(timing: &Timing) -> Option<String> {
     }
 }
 
-/// Why a minimum, typical and maximum cannot all hold.
+/// Returns a description of the fault if the limit's minimum, typical and maximum are not in rising
+/// order.
 pub fn disorder(limit: &Limit) -> Option<String> {
     let stated: Vec<_> = [("min", limit.min), ("typ", limit.typ), ("max", limit.max)]
         .into_iter()

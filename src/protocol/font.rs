@@ -1,26 +1,30 @@
-//! The console's 256 glyphs, drawn from Spleen 8x16 (Frederic Cambus, BSD 2-Clause licence).
+//! The text console's font of 256 glyphs, and the [`CodePage`] that maps characters to their codes.
+//! The glyphs come from Spleen 8x16 (Frederic Cambus, BSD 2-Clause licence).
 
 use std::collections::HashMap;
 
-/// Codes 0x00 to 0x1f. With ASCII and Latin-1 in their usual places, these are part of the protocol.
+/// The characters of console codes 0x00 to 0x1f. Like ASCII and Latin-1, which keep their usual
+/// codes, they are fixed by the serial protocol.
 const BELOW_ASCII: &str = " ─│┌┐└┘├┤┬┴┼█▀▄▌▐░▒▓▁▂▃▅▆▇▏▎▍▋▊▉";
-/// Codes 0x7f to 0x9f.
+/// The characters of console codes 0x7f to 0x9f, between ASCII and Latin-1.
 const ABOVE_ASCII: &str = "♦↑↓→←↕↔■•○◆…‘’“”€√≈≤≥π∞≡ŒœŠšŽžŁłΩ";
-/// Stands for a character that the console lacks.
+/// The console code that is shown for a character that the font lacks.
 const UNKNOWN: u8 = 0x7f;
-/// Characters that Spleen lacks and terminal programs use, each with its stand-in.
-const STAND_INS: [(char, char); 6] =
+/// Characters that terminal programs use but the Spleen font lacks, each with its substitute.
+const SUBSTITUTES: [(char, char); 6] =
     [('△', '↑'), ('▽', '↓'), ('►', '→'), ('◄', '←'), ('—', '─'), ('✓', '√')];
 
-/// Sixteen rows from the top, the leftmost dot in the highest bit.
+/// The bitmap of one 8x16 character: sixteen rows from the top, each with its leftmost dot in the
+/// highest bit.
 type Glyph = [u8; 16];
 
 fn characters() -> impl Iterator<Item = char> {
     BELOW_ASCII.chars().chain(' '..='~').chain(ABOVE_ASCII.chars()).chain('\u{a0}'..='ÿ')
 }
 
-/// Every character that can be drawn. The file is PSF version 1, which the crate's reader gets
-/// wrong: a 4-byte header, 512 glyphs, then for each a list of UTF-16 units that ends in 0xffff.
+/// Returns the bitmap of every character that can be drawn. The font file is in PSF version 1,
+/// which the font crate's reader gets wrong, so it is parsed here: a 4-byte header, 512 glyphs,
+/// then for each glyph a list of UTF-16 units that ends in 0xffff.
 fn glyphs() -> HashMap<char, Glyph> {
     let (bitmaps, table) = spleen_font::FONT_8X16[4..].split_at(512 * 16);
     let units: Vec<u16> =
@@ -30,7 +34,7 @@ fn glyphs() -> HashMap<char, Glyph> {
         let drawn = units.iter().filter_map(|&unit| char::from_u32(unit.into()));
         glyphs.extend(drawn.map(|character| (character, *glyph)));
     }
-    // The eighths that bar graphs are made of.
+    // Add the blocks of one to seven eighths, which bar graphs are made of.
     for (eighths, (lower, left)) in (1..).zip(('▁'..='▇').zip(('▉'..='▏').rev())) {
         glyphs.insert(lower, std::array::from_fn(|row| u8::from(row >= 16 - 2 * eighths) * 0xff));
         glyphs.insert(left, [0xff << (8 - eighths); 16]);
@@ -38,13 +42,14 @@ fn glyphs() -> HashMap<char, Glyph> {
     glyphs
 }
 
-/// The font as the gateware holds it: byte `16 * code + row`.
+/// Returns the contents of the gateware's font ROM, in which byte `16 * code + row` is one row of a
+/// glyph.
 pub fn rom() -> Vec<u8> {
     let glyphs = glyphs();
     characters().flat_map(|character| glyphs.get(&character).copied().unwrap_or_default()).collect()
 }
 
-/// Finds the code that draws a character.
+/// A map from Unicode characters to the console's 8-bit glyph codes.
 pub struct CodePage(HashMap<char, u8>);
 
 impl Default for CodePage {
@@ -57,8 +62,8 @@ impl Default for CodePage {
         let mut codes: HashMap<char, u8> =
             glyphs.iter().filter_map(|(c, glyph)| Some((*c, *by_shape.get(glyph)?))).collect();
         codes.extend(exact);
-        for (character, stand_in) in STAND_INS {
-            codes.insert(character, codes[&stand_in]);
+        for (character, substitute) in SUBSTITUTES {
+            codes.insert(character, codes[&substitute]);
         }
         Self(codes)
     }

@@ -1,18 +1,23 @@
-//! HDLC-like frames on the serial line: the flags, escapes and 16-bit check of RFC 1662.
+//! HDLC-like framing for the serial line, with the flags, escapes and 16-bit frame check sequence
+//! of RFC 1662.
 
 use crc::{CRC_16_IBM_SDLC, Crc};
 
 const FLAG: u8 = 0x7e;
 const ESCAPE: u8 = 0x7d;
-const CHECK: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_SDLC);
-const LONGEST: usize = 511;
+/// The bit that is inverted in the byte after an escape (RFC 1662, section 4.2).
+const ESCAPE_MASK: u8 = 0x20;
+const FCS: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_SDLC);
+/// The most bytes that a received frame may have, including its check sequence.
+const MAX_FRAME_BYTES: usize = 511;
 
-/// It opens with an abort, so that a frame which lacks only its closing flag is not completed.
+/// Returns `content` as a complete frame. The frame opens with an abort sequence, so that its first
+/// flag cannot complete an earlier frame that was cut short.
 pub fn encode(content: &[u8]) -> Vec<u8> {
     let mut frame = vec![ESCAPE, FLAG];
-    for &byte in content.iter().chain(&CHECK.checksum(content).to_le_bytes()) {
+    for &byte in content.iter().chain(&FCS.checksum(content).to_le_bytes()) {
         match byte {
-            FLAG | ESCAPE => frame.extend([ESCAPE, byte ^ 0x20]),
+            FLAG | ESCAPE => frame.extend([ESCAPE, byte ^ ESCAPE_MASK]),
             _ => frame.push(byte),
         }
     }
@@ -27,7 +32,8 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// The content of the frame that `byte` ends, if it passes its check.
+    /// Takes the next received byte. Returns a frame's content if this byte ends a frame whose
+    /// check sequence is right.
     pub fn push(&mut self, byte: u8) -> Option<Vec<u8>> {
         let escaped = std::mem::replace(&mut self.escaped, byte == ESCAPE);
         match byte {
@@ -35,12 +41,12 @@ impl Decoder {
             FLAG => {
                 let frame = std::mem::take(&mut self.bytes);
                 let (content, check) = frame.split_last_chunk()?;
-                let whole = !escaped && frame.len() <= LONGEST;
-                (whole && CHECK.checksum(content).to_le_bytes() == *check).then(|| content.to_vec())
+                let whole = !escaped && frame.len() <= MAX_FRAME_BYTES;
+                (whole && FCS.checksum(content).to_le_bytes() == *check).then(|| content.to_vec())
             }
             _ => {
-                if self.bytes.len() <= LONGEST {
-                    self.bytes.push(if escaped { byte ^ 0x20 } else { byte });
+                if self.bytes.len() <= MAX_FRAME_BYTES {
+                    self.bytes.push(if escaped { byte ^ ESCAPE_MASK } else { byte });
                 }
                 None
             }

@@ -1,8 +1,10 @@
-//! Where link training is, and why it last stopped: what the LEDs and `relight ctl` show.
+//! The progress of eDP link training and the reason why it last stopped ([`LinkStatus`]), as the
+//! board's LEDs and `relight ctl` show them.
 
 use rust_hdl::prelude::*;
 
-/// In order. A step's position is its number on the LEDs and in the serial protocol.
+/// The steps of bringing up an eDP link, in order. A step's index is its number on the LEDs and in
+/// the serial protocol.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 pub enum TrainingStep {
     Off,
@@ -22,7 +24,8 @@ pub enum TrainingStep {
     Video,
 }
 
-/// A fault's position is its number on the LEDs and in the serial protocol.
+/// The reasons why eDP link training can stop. A fault's index is its number on the LEDs and in the
+/// serial protocol.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 pub enum TrainingFault {
     None,
@@ -38,7 +41,8 @@ pub enum TrainingFault {
     NotEqualised,
     LostLock,
     Unplugged,
-    /// Only on the LEDs: the link goes on, since a panel need not say that it receives the stream.
+    /// The panel reports that it does not receive the video stream. This only shows on the LEDs and
+    /// does not stop the link, since a panel is not required to report reception.
     StreamRejected,
 }
 
@@ -60,7 +64,7 @@ const STEPS: [&str; 15] = [
     "video",
 ];
 
-/// Each fault after `None`: what happened, and what to try.
+/// The description of each [`TrainingFault`] after `None`, and the advice to give for it.
 const FAULTS: [(&str, &str); 13] = [
     ("the SERDES's PLL does not lock", "check the oscillator; see the SERDES in docs/edp.md"),
     ("the panel does not answer on AUX", "check VDD, and the AUX pair's polarity and bias"),
@@ -83,14 +87,15 @@ const FAULTS: [(&str, &str); 13] = [
     ),
 ];
 
-/// The link's two status bytes.
+/// The state of eDP link training, as the board reports it in two bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LinkStatus {
-    /// The step in the low four bits and the fault in the high four. After a fault they stand,
-    /// while training starts over, until video runs.
+    /// The training step in the low four bits, and the fault in the high four. After a fault, both
+    /// keep their values while training starts over, until video runs.
     pub state: u8,
-    /// At the panel's last report: bit n, lane n has a clock; bit 4 + n, it is equalised and locked.
-    /// The LEDs do not show it.
+    /// The lanes' state as the panel last reported it. Bit `n` means that lane `n` has recovered
+    /// its clock, and bit `4 + n` that it is equalised and has symbol lock. `None` if the status
+    /// was read from the LEDs, which do not show it.
     pub lanes: Option<u8>,
 }
 
@@ -106,7 +111,7 @@ impl LinkStatus {
         STEPS.get(usize::from(self.state & 15)).unwrap_or(&"an unknown step")
     }
 
-    /// What went wrong and what to try.
+    /// Returns a description of the fault that stopped training, if any, and advice on what to try.
     pub fn fault(self) -> Option<(&'static str, &'static str)> {
         let known = FAULTS.get(usize::from(self.state >> 4).checked_sub(1)?);
         Some(*known.unwrap_or(&("an unknown fault", "use the relight that built this bitstream")))

@@ -1,4 +1,5 @@
-//! What requests and replies mean: docs/protocol.md as types.
+//! The messages of the serial protocol in docs/protocol.md: each [`Request`], and the replies
+//! [`Description`] and [`Status`].
 
 use super::hdlc;
 use super::link_status::LinkStatus;
@@ -7,12 +8,13 @@ use super::slides::SlideStatus;
 use crate::base::{Error, Result};
 use crate::signal::{LinkRate, Pattern};
 
-/// The most cells that we put in one request.
+/// The most console cells that the client sends in one request.
 pub const CELLS_A_REQUEST: usize = 120;
 const MAGIC: &[u8; 2] = b"RL";
-const LONGEST_NAME: usize = 64;
+const MAX_NAME_BYTES: usize = 64;
 
-/// A glyph's code, then its colours: the foreground in the low four bits, the background above.
+/// One character cell of the console: the glyph's code, then a byte with the foreground colour in
+/// its low four bits and the background colour in its high four.
 pub type Cell = [u8; 2];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,22 +30,23 @@ pub enum Request {
         address: u16,
         cells: Vec<Cell>,
     },
-    /// From 0.
+    /// Shows the stored slide with this number, counted from 0.
     Slide(u8),
 }
 
 impl Request {
-    /// Whether the command with this number can change what the panel shows.
+    /// Returns whether the command with this number can change what the panel shows.
     pub fn changes_pixels(number: u8) -> bool {
         matches!(number, command::PICTURE | command::COLOUR | command::CELLS | command::SLIDE)
     }
 
-    /// As it goes on the line.
+    /// Returns the request as the bytes to send on the serial line: an HDLC frame that starts with
+    /// `tag`.
     pub fn framed(&self, tag: u8) -> Vec<u8> {
         hdlc::encode(&[vec![tag], self.encode()].concat())
     }
 
-    /// The command and its arguments.
+    /// Returns the request's command byte followed by its arguments, without framing.
     pub fn encode(&self) -> Vec<u8> {
         match self {
             Self::Describe => vec![command::DESCRIBE],
@@ -61,7 +64,8 @@ impl Request {
     }
 }
 
-/// The data of a reply whose second byte says success, or else what went wrong.
+/// Returns a reply's `data` if its result byte, `reply`, reports success, and otherwise an error
+/// that explains the result.
 pub fn outcome(reply: u8, data: Vec<u8>) -> Result<Vec<u8>> {
     const WIRING: &str = "check ddc_scl, ddc_sda, their pull-ups and the EEPROM's supply \
                           against `relight wiring`";
@@ -96,7 +100,7 @@ pub fn outcome(reply: u8, data: Vec<u8>) -> Result<Vec<u8>> {
     Err(Error::device(summary).detail(detail).hint(hint))
 }
 
-/// What the panel shows.
+/// The source of the picture that a board sends to its panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shown {
     Pattern(Pattern),
@@ -104,7 +108,7 @@ pub enum Shown {
     Console,
     OwnPixels,
     Stored,
-    /// Of a later version.
+    /// A picture source whose number this version of relight does not know.
     Other(u8),
 }
 
@@ -160,14 +164,15 @@ pub struct ConsoleSize {
     pub rows: u8,
 }
 
-/// What never changes in a build.
+/// A board's reply to [`Request::Describe`]: the properties that are fixed when its gateware is
+/// built.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Description {
     pub panel: String,
-    /// `None` in a build without video.
+    /// The build's video mode, or `None` if it has no video.
     pub mode: Option<VideoMode>,
     pub console: Option<ConsoleSize>,
-    /// How many of the patterns it has, counted from the first.
+    /// The number of test patterns in the build. They are the first so many of [`Pattern`].
     pub patterns: u8,
     pub min_brightness: u8,
     pub max_brightness: u8,
@@ -175,9 +180,9 @@ pub struct Description {
     pub edid: bool,
     pub displayport: bool,
     pub stored_pictures: bool,
-    /// The command `edid` reads the DPCD too.
+    /// The `edid` command can also read the eDP panel's DPCD registers.
     pub dpcd: bool,
-    /// With that and with video: the build's rate and lanes.
+    /// The eDP link's rate and number of lanes. Only eDP builds with video report them.
     pub main_link: Option<(LinkRate, u8)>,
 }
 
@@ -197,7 +202,7 @@ impl Description {
         let sizes = self.mode.map_or([0; 4], |m| [m.width, m.height, m.h_total, m.v_total]);
         bytes.extend(sizes.map(u16::to_le_bytes).as_flattened());
         bytes.extend(self.mode.map_or(0, |mode| mode.pixel_clock_hz).to_le_bytes());
-        let whole = (0..=LONGEST_NAME).rev().find_map(|length| self.panel.get(..length));
+        let whole = (0..=MAX_NAME_BYTES).rev().find_map(|length| self.panel.get(..length));
         let name = whole.unwrap_or_default();
         bytes.push(name.len() as u8);
         bytes.extend(name.as_bytes());
@@ -242,13 +247,13 @@ impl Description {
     }
 }
 
-/// What the board is doing now.
+/// A board's reply to [`Request::Status`]: its present power state, picture and link state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Status {
     pub vdd: bool,
-    /// In a build without video: VDD has settled.
+    /// The video is on. In a build without video, this means that VDD has had time to settle.
     pub video: bool,
-    /// The power-up sequence has reached its end.
+    /// The power-up sequence has finished.
     pub lit: bool,
     pub power_wanted: bool,
     pub locked: bool,
@@ -256,7 +261,7 @@ pub struct Status {
     pub brightness: u8,
     pub colour: [u8; 3],
     pub link: [u8; 2],
-    /// Only from a build with stored pictures.
+    /// The state of the slide show. Only a build with stored pictures reports it.
     pub slides: Option<SlideStatus>,
 }
 
@@ -303,7 +308,7 @@ pub fn malformed() -> Error {
 mod tests {
     use super::*;
 
-    /// As the table in docs/protocol.md has it.
+    /// A reply to `Describe`, laid out by the table in docs/protocol.md.
     const DESCRIBED: &[u8] =
         b"RL\x01\x01\x0f\x05\x78\x21\x80\x07\x38\x04\x34\x08\x6a\x04\x00\xda\x7c\x08\x02AB\x5a";
 

@@ -1,7 +1,8 @@
-//! The serial protocol of docs/protocol.md: its numbers, framing and font, for both ends.
+//! The serial protocol of docs/protocol.md, shared by the gateware and the client: its numbers,
+//! messages, framing and font.
 //!
-//! The gateware takes the numbers and the font from here. The client also takes [`Request`] and
-//! the decoding of replies.
+//! The gateware uses the numbers and the font. The client also uses [`Request`] and the decoding of
+//! replies.
 
 pub mod font;
 pub mod hdlc;

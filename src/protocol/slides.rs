@@ -1,9 +1,10 @@
-//! What a board with stored pictures says of them.
+//! The status that a board with stored pictures reports: the current slide and the state of its
+//! flash.
 
-/// What the board last found in its flash.
+/// The result of the board's last attempt to read pictures from its flash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FlashState {
-    /// The panel has had no video yet.
+    /// The flash has not been read, because the panel has had no video yet.
     Unread = 0,
     Valid = 1,
     /// A flash answers, but holds no pictures for this bitstream.
@@ -16,7 +17,8 @@ impl FlashState {
         ["unread", "sound", "empty", "absent"][self as usize]
     }
 
-    /// Why it has no picture, and what to do.
+    /// Returns why no stored picture can be shown and what to do about it, or `None` if the flash
+    /// is valid.
     pub fn fault(self) -> Option<(&'static str, &'static str)> {
         match self {
             Self::Valid => None,
@@ -38,7 +40,7 @@ impl FlashState {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SlideStatus {
-    /// From 0.
+    /// The number of the slide on show, counted from 0.
     pub slide: u8,
     pub slides: u8,
     pub flash: FlashState,

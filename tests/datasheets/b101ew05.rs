@@ -1,9 +1,10 @@
-//! AUO B101EW05 V3: 1280x800 on one LVDS channel.
+//! The datasheet's tables and tests for the AUO B101EW05 V3: 1280x800 on one LVDS channel.
 
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
 use crate::testbench::testbench;
 
-/// Section 6.5.1, "Timing Characteristics", in Hz, MHz, lines and clocks.
+/// Returns the limits of the datasheet's section 6.5.1, "Timing Characteristics", in Hz, MHz, lines
+/// and clocks.
 fn timing() -> Vec<Limit> {
     vec![
         limit("1/TClock", Clock, 64..=85),
@@ -16,7 +17,7 @@ fn timing() -> Vec<Limit> {
     ]
 }
 
-/// Section 6.6, "Power ON/OFF Sequence", in milliseconds.
+/// Returns the limits of the datasheet's section 6.6, "Power ON/OFF Sequence", in milliseconds.
 fn power() -> Vec<Limit> {
     vec![
         limit("T2", Power(VddToVideo), 0..=50),
@@ -31,7 +32,8 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-/// Section 5.3.2, "Backlight input signal characteristics", in hertz and per cent.
+/// Returns the PWM limits of the datasheet's section 5.3.2, "Backlight input signal
+/// characteristics", in hertz and per cent.
 fn pwm() -> Vec<Limit> {
     vec![limit("FPWM", PwmFrequency, 200..=20_000), limit("Duty", PwmDuty, 5..=100)]
 }

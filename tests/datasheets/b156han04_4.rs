@@ -1,9 +1,9 @@
-//! AUO B156HAN04.4: 1920x1080 on two eDP lanes.
+//! The datasheet's tables and tests for the AUO B156HAN04.4: 1920x1080 on two eDP lanes.
 
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
 use crate::testbench::testbench;
 
-/// Section 6.3, "Interface Timing", in MHz, lines and clocks.
+/// Returns the limits of the datasheet's section 6.3, "Interface Timing", in MHz, lines and clocks.
 fn timing() -> Vec<Limit> {
     vec![
         limit("note 2", Clock, ..=149.1),
@@ -16,7 +16,7 @@ fn timing() -> Vec<Limit> {
     ]
 }
 
-/// Section 6.4, "Power ON/OFF Sequence", in milliseconds.
+/// Returns the limits of the datasheet's section 6.4, "Power ON/OFF Sequence", in milliseconds.
 fn power() -> Vec<Limit> {
     vec![
         limit("T7", Power(VideoToSupply), 50..), // the panel may take this long to show the video
@@ -29,7 +29,8 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-/// Section 5.2.2, "Backlight input signal characteristics", in hertz and per cent.
+/// Returns the PWM limits of the datasheet's section 5.2.2, "Backlight input signal
+/// characteristics", in hertz and per cent.
 fn pwm() -> Vec<Limit> {
     vec![limit("FPWM", PwmFrequency, 200..=10_000), limit("Duty", PwmDuty, 5..=100)]
 }

@@ -1,9 +1,11 @@
-//! AUO B156HW03 V0: 1920x1080 on two LVDS channels, which carry odd and even pixels.
+//! The datasheet's tables and tests for the AUO B156HW03 V0: 1920x1080 on two LVDS channels, which
+//! carry odd and even pixels.
 
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
 use crate::testbench::testbench;
 
-/// Section 6.4.1, "Timing Characteristics", in Hz, MHz, lines and clocks per channel.
+/// Returns the limits of the datasheet's section 6.4.1, "Timing Characteristics", in Hz, MHz, lines
+/// and clocks per channel.
 fn timing() -> Vec<Limit> {
     vec![
         limit("frame rate", FrameRate, 40..),
@@ -17,7 +19,7 @@ fn timing() -> Vec<Limit> {
     ]
 }
 
-/// Section 6.5, "Power ON/OFF Sequence", in milliseconds.
+/// Returns the limits of the datasheet's section 6.5, "Power ON/OFF Sequence", in milliseconds.
 fn power() -> Vec<Limit> {
     vec![
         limit("T2", Power(VddToVideo), 0..=50),
@@ -32,8 +34,9 @@ fn power() -> Vec<Limit> {
     ]
 }
 
-/// Section 5.2.2, "Backlight input signal characteristics", in hertz and per cent. Its note 3
-/// limits the PWM that the panel's own driver puts out, and not this input.
+/// Returns the PWM limits of the datasheet's section 5.2.2, "Backlight input signal
+/// characteristics", in hertz and per cent. Its note 3 is left out, since it limits the PWM that
+/// the panel's own LED driver puts out and not this input.
 fn pwm() -> Vec<Limit> {
     vec![limit("FPWM", PwmFrequency, 100..=20_000), limit("Duty", PwmDuty, 5..=100)]
 }

@@ -1,19 +1,23 @@
-//! AUO B160HW02 V0: 1920x1080 on four eDP lanes. It has ten modes, of which 2D at 60 Hz is the default.
+//! The datasheet's tables and tests for the AUO B160HW02 V0: 1920x1080 on four eDP lanes. The panel
+//! has ten modes, of which 2D at 60 Hz is the default.
 
 use std::ops::RangeInclusive;
 
 use crate::table::{Interval::*, Limit, Part::*, Quantity::*, limit};
 use crate::testbench::{mode_testbench, testbench};
 
-/// One mode's column of section 6.3.1, "Timing Characteristics".
+/// The timing limits of one mode: a column of the datasheet's section 6.3.1, "Timing
+/// Characteristics".
 struct Column {
     /// The length of a frame in milliseconds, which the datasheet rounds to two places.
     frame_ms: RangeInclusive<f64>,
-    /// tv, tvb, tvw, tvfp and tvbp, in lines.
+    /// The ranges of the vertical period, blanking, sync width, front porch and back porch, in
+    /// lines. The datasheet calls them tv, tvb, tvw, tvfp and tvbp.
     vertical: [RangeInclusive<u32>; 5],
-    /// th, thb, thw, thfp and thbp, in clocks.
+    /// The ranges of the horizontal period, blanking, sync width, front porch and back porch, in
+    /// clocks. The datasheet calls them th, thb, thw, thfp and thbp.
     horizontal: [RangeInclusive<u32>; 5],
-    /// fclk, in megahertz.
+    /// The range of the pixel clock (fclk in the datasheet), in megahertz.
     clock: RangeInclusive<f64>,
 }
 
@@ -54,13 +58,15 @@ const NTSC_120: Column = Column {
     clock: 271.89..=296.05,
 };
 
-/// A 3D mode's column differs from that of the 2D mode of its rate only in tvw, tvfp and tvbp.
+/// Returns the limits of a 3D mode, given the `column` of the 2D mode with the same rate. They
+/// differ only in the vertical sync width and the vertical `front` and `back` porches.
 fn in_3d(column: Column, front: RangeInclusive<u32>, back: RangeInclusive<u32>) -> Column {
     let [period, blanking, ..] = column.vertical.clone();
     Column { vertical: [period, blanking, 22..=26, front, back], ..column }
 }
 
-/// The line's time and the clock's period are left out, because they follow from the other rows.
+/// Converts one mode's column of the datasheet to a list of limits. The line time and the clock
+/// period are left out, because they follow from the other rows.
 fn timing(column: Column) -> Vec<Limit> {
     let (shortest, longest) = (column.frame_ms.start() - 0.005, column.frame_ms.end() + 0.005);
     let mut limits = vec![
@@ -79,13 +85,14 @@ fn timing(column: Column) -> Vec<Limit> {
     limits
 }
 
-/// Section 6.4 has only figures, with no times. These are eDP's usual two, in milliseconds, as the
-/// B156HAN04.4's datasheet gives them.
+/// Returns eDP's usual two power limits in milliseconds, as the B156HAN04.4's datasheet gives them.
+/// This panel's own section 6.4 has only diagrams, with no times.
 fn power() -> Vec<Limit> {
     vec![limit("T10", Power(VideoOffToVddOff), 0..=500), limit("T12", Power(OffTime), 500..)]
 }
 
-/// Section 5.2.2, "Backlight input signal characteristics", in hertz and per cent.
+/// Returns the PWM limits of the datasheet's section 5.2.2, "Backlight input signal
+/// characteristics", in hertz and per cent.
 fn pwm() -> Vec<Limit> {
     vec![limit("FPWM", PwmFrequency, 20_000..=24_000), limit("Duty", PwmDuty, 12..=100)]
 }

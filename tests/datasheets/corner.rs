@@ -1,4 +1,5 @@
-//! A mode, a power schedule and a PWM with every quantity at one end of its range, or just past it.
+//! Builds corner cases ([`Corner`]): a mode, a power schedule and a PWM with every quantity at one
+//! end of its datasheet range, or just past it.
 
 use std::time::Duration;
 
@@ -23,13 +24,15 @@ pub struct Corner {
     pub power: PowerSchedule,
     /// The PWM's frequency and its duty cycle in per cent, if the table limits them.
     pub pwm: Option<(Hertz, u8)>,
-    /// The limits that it was pushed to. The others have no such end, or follow from these.
+    /// The datasheet limits that this corner case was pushed to. Each other limit has no bound at
+    /// this end, or follows from these.
     pub reached: Vec<Limit>,
 }
 
-/// A clock is set this fraction away from its limit.
+/// The fraction by which the pixel clock is set inside or outside its limit.
 const CLOCK_STEP: f64 = 1e-3;
-/// The same for the PWM, whose period is as few as 400 whole cycles.
+/// The fraction by which the PWM frequency is set inside or outside its limit. It is coarse because
+/// a PWM period may be as few as 400 whole clock cycles.
 const PWM_STEP: f64 = 5e-3;
 
 struct Builder<'a> {
@@ -54,12 +57,13 @@ impl Corner {
 }
 
 impl Builder<'_> {
-    /// 1 if values are to lie above their limits, and -1 if below.
+    /// Returns 1 if this corner's values must lie above their limits, and -1 if below.
     fn direction(&self) -> i32 {
         if (self.end == End::Minimum) == (self.side == Side::Inside) { 1 } else { -1 }
     }
 
-    /// The limit at this end, for the whole picture, if there is one and it is at least `least`.
+    /// Returns the limit on `quantity` at this end of its range, in the virtual panel's units, and
+    /// records it as reached. Returns `None` if there is no such limit, or if it is below `least`.
     fn reach(&mut self, quantity: Quantity, least: f64) -> Option<f64> {
         let limit = self.table.iter().find(|limit| limit.quantity == quantity)?;
         let value = if self.end == End::Minimum { limit.min } else { limit.max };
@@ -68,13 +72,14 @@ impl Builder<'_> {
         Some(value)
     }
 
-    /// The limit itself, or one past it.
+    /// Returns the value to use for a whole-number quantity: its limit for a corner inside the
+    /// range, or one past the limit for a corner outside.
     fn count(&mut self, quantity: Quantity) -> Option<u32> {
         let past = if self.side == Side::Outside { self.direction() } else { 0 };
         self.reach(quantity, 1.0).map(|limit| (limit as u32).saturating_add_signed(past))
     }
 
-    /// The total must be a multiple of `word`.
+    /// Moves the blanking of one axis to its limits, keeping the total a multiple of `word` pixels.
     fn push_axis(&mut self, axis: &mut AxisTiming, quantity: fn(Part) -> Quantity, word: u32) {
         let period = self.count(quantity(Part::Period)).map(|period| period - axis.active);
         let blanking = self.count(quantity(Part::Blanking));
@@ -82,7 +87,7 @@ impl Builder<'_> {
         if let [Some(front), Some(sync), Some(back)] = parts.map(|it| self.count(quantity(it))) {
             (axis.front, axis.sync, axis.back) = (front, sync, back);
         } else if let (Some(period), Some(blanking)) = (period, blanking) {
-            // Where the two disagree, meet both or break both.
+            // If the period's limit and the blanking's disagree, meet both or break both.
             let blanking =
                 if self.direction() > 0 { period.max(blanking) } else { period.min(blanking) };
             (axis.front, axis.sync, axis.back) =
@@ -93,7 +98,7 @@ impl Builder<'_> {
         }
     }
 
-    /// To the clock's own limit, or else to the frame rate's.
+    /// Moves the pixel clock to its own limit or, if it has none, to the frame rate's limit.
     fn push_clock(&mut self, mode: &mut Mode) {
         let frame = f64::from(mode.h.total()) * f64::from(mode.v.total());
         let limit = self
@@ -104,14 +109,16 @@ impl Builder<'_> {
         }
     }
 
-    /// A duty cycle of 100 % has no frequency and cannot be exceeded, so only its minimum is reached.
+    /// Returns a PWM frequency and duty cycle at their limits. The duty cycle is pushed only to its
+    /// minimum, because 100 % has no frequency and cannot be exceeded.
     fn push_pwm(&mut self) -> Option<(Hertz, u8)> {
         let frequency = self.reach(Quantity::PwmFrequency, 0.0)?;
         let percent = if self.end == End::Minimum { self.count(Quantity::PwmDuty)? } else { 99 };
         Some((Hertz(frequency * (1.0 + PWM_STEP * f64::from(self.direction()))), percent as u8))
     }
 
-    /// To a millisecond from each limit, which is the sequencer's step. It cannot wait less than one.
+    /// Moves each wait of the power sequence to one millisecond (the sequencer's step) from its
+    /// limit. Limits under 2 ms are skipped, because no wait can be shorter than 1 ms.
     fn push_waits(&mut self, power: &mut PowerSchedule) {
         for (interval, wait) in [
             (Interval::OffTime, &mut power.off_time),

@@ -1,23 +1,23 @@
-//! A line of a datasheet's table, and the comparison of a measured value with it.
+//! [`Limit`], one line of a datasheet's table, and the comparison of a measured value with it.
 
 use std::ops::{Bound, RangeBounds};
 
-/// What a line limits.
+/// The quantity that a line of a datasheet's table limits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Quantity {
-    /// In hertz.
+    /// The frame rate, in hertz.
     FrameRate,
-    /// In megahertz, per channel.
+    /// The clock of one channel, in megahertz.
     Clock,
-    /// In clocks, per channel.
+    /// A part of a line, in clocks of one channel.
     Horizontal(Part),
-    /// In lines.
+    /// A part of a frame, in lines.
     Vertical(Part),
-    /// In milliseconds.
+    /// An interval of the power sequence, in milliseconds.
     Power(Interval),
-    /// In hertz.
+    /// The backlight's PWM frequency, in hertz.
     PwmFrequency,
-    /// In per cent.
+    /// The backlight's PWM duty cycle, in per cent.
     PwmDuty,
 }
 
@@ -45,7 +45,7 @@ pub enum Interval {
 }
 
 impl Quantity {
-    /// The name of the virtual panel's row that measures it.
+    /// Returns the name of the verdict's row that measures this quantity.
     pub fn row(self) -> String {
         let axis = |name: &str, active: &str, part: Part| match part {
             Part::Active => active.to_owned(),
@@ -75,7 +75,8 @@ impl Quantity {
         name.to_owned()
     }
 
-    /// The datasheet's unit, and how many of the virtual panel's units make one.
+    /// Returns the name of the datasheet's unit for this quantity, and the factor that converts it
+    /// to the virtual panel's unit.
     pub fn unit(self, channels: u32) -> (&'static str, f64) {
         match self {
             Self::FrameRate | Self::PwmFrequency => ("Hz", 1.0),
@@ -90,7 +91,7 @@ impl Quantity {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limit {
-    /// As the datasheet prints it.
+    /// The quantity's symbol as the datasheet prints it, such as `T2`.
     pub symbol: &'static str,
     pub quantity: Quantity,
     pub min: Option<f64>,
@@ -110,7 +111,8 @@ pub fn limit<T: Copy + Into<f64>>(
 }
 
 impl Limit {
-    /// A sentence with the value and the limit: an error if the value is outside it.
+    /// Compares `value` with the limit. Returns a sentence that gives both, as `Ok` if the value is
+    /// within the limit and as `Err` if not.
     pub fn compare(&self, value: f64, unit: &str) -> Result<String, String> {
         let rounded = (value * 1e3).round() / 1e3;
         let found = format!("{} ({}) is {rounded} {unit}", self.symbol, self.quantity.row());

@@ -1,4 +1,4 @@
-//! Runs the design for one panel, and holds it to that panel's tables.
+//! Simulates the design for one panel, and checks it against that panel's datasheet tables.
 
 use std::time::Duration;
 
@@ -64,7 +64,7 @@ macro_rules! mode_testbench {
 }
 pub(crate) use mode_testbench;
 
-/// The kinds of table, each of which is pushed past its limits in a run of its own.
+/// The kinds of table in a datasheet. Each is pushed past its limits in a separate simulation.
 #[derive(Clone, Copy, PartialEq)]
 enum Table {
     Timing,
@@ -85,13 +85,15 @@ impl Table {
 
 pub struct Testbench {
     plan: Plan,
-    /// A dual-channel datasheet counts clocks per channel; relight counts the whole picture.
+    /// The number of LVDS channels, or 1 for eDP. A dual-channel datasheet counts clocks per
+    /// channel, whereas relight counts pixels of the whole picture.
     channels: u32,
     table: Vec<Limit>,
 }
 
 impl Testbench {
-    /// For the plan that `relight build --panel PANEL --board BOARD --mode MODE` makes.
+    /// Returns a testbench for the plan that `relight build --panel PANEL --board BOARD --mode
+    /// MODE` makes.
     pub fn new(
         panel: &str,
         board: &str,
@@ -109,8 +111,9 @@ impl Testbench {
         Simulation::new(&self.plan, Pattern::Address)
     }
 
-    /// Returns a run that spends almost no time on the power sequence, whose own rows then fail.
-    fn hurried(&self) -> Simulation {
+    /// Returns a simulation whose power-up waits are cut to 2 ms to save time. Its power sequence
+    /// rows therefore fail.
+    fn with_short_power_up(&self) -> Simulation {
         let wait = Duration::from_millis(2);
         let power = PowerSchedule {
             off_time: wait,
@@ -123,15 +126,16 @@ impl Testbench {
         self.simulation().with_power(power).without_power_down()
     }
 
-    /// The design keeps every limit, and each of its pixels is right.
+    /// Asserts that the design meets every limit of the tables, and that every pixel is right.
     pub fn assert_design_keeps_the_tables(&self) {
         let verdict = self.assert_each(&self.table, Outcome::Pass, self.simulation());
         assert!(verdict.passed(), "{verdict}");
     }
 
-    /// The design keeps the timing table, each of its pixels is right, and so is its L/R pin.
+    /// Asserts that the design meets the timing table, and that its pixels and its 3D left/right
+    /// pin are right.
     pub fn assert_design_keeps_the_timing_table(&self) {
-        let verdict = self.assert_each(&self.table, Outcome::Pass, self.hurried());
+        let verdict = self.assert_each(&self.table, Outcome::Pass, self.with_short_power_up());
         for name in ["pixels", "L/R"] {
             assert_eq!(verdict.row(name).unwrap().outcome(), Outcome::Pass, "{verdict}");
         }
@@ -139,24 +143,25 @@ impl Testbench {
 
     pub fn assert_full_brightness_holds(&self) {
         let duty = self.table.iter().find(|limit| limit.quantity == Quantity::PwmDuty).unwrap();
-        let simulation = self.hurried().with_pwm(Hertz(1e3), duty.max.unwrap() as u8);
+        let simulation = self.with_short_power_up().with_pwm(Hertz(1e3), duty.max.unwrap() as u8);
         self.assert_each(&[*duty], Outcome::Pass, simulation);
     }
 
-    /// With the design pushed to that end of every range, each limit holds. Just past it, each fails.
-    /// The virtual panel must agree both times, so relight's panel file has the datasheet's limits.
+    /// Asserts that each limit is met with the design pushed to this `end` of every range, and is
+    /// broken just past it. The virtual panel must agree both times, which shows that relight's
+    /// panel file has the datasheet's limits.
     pub fn assert_limits_are_at(&self, end: End) {
         for (side, expected) in [(Side::Inside, Outcome::Pass), (Side::Outside, Outcome::Fail)] {
             println!("just {side:?} each {end:?}:");
             let corner = Corner::new(&self.plan, &self.table, self.channels, end, side);
-            // One table at a time, since a panel that rejects the video may not wait for the backlight,
-            // and a slow PWM blurs the intervals around it.
-            let mut runs = vec![(Table::Timing, self.hurried().with_mode(corner.mode))];
+            // Push one table at a time: a panel that rejects the video may not wait for the
+            // backlight, and a slow PWM blurs the intervals around it.
+            let mut runs = vec![(Table::Timing, self.with_short_power_up().with_mode(corner.mode))];
             if !Table::Power.part_of(&self.table).is_empty() {
                 runs.push((Table::Power, self.simulation().with_power(corner.power)));
             }
             if let Some((frequency, percent)) = corner.pwm {
-                runs.push((Table::Pwm, self.hurried().with_pwm(frequency, percent)));
+                runs.push((Table::Pwm, self.with_short_power_up().with_pwm(frequency, percent)));
             }
             for (table, simulation) in runs {
                 let verdict =

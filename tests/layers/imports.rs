@@ -1,12 +1,13 @@
-//! Which files of a crate use which. A name counts for the file that defines it, however many
-//! re-exports it passes through.
+//! Finds which files of a crate import from which. An import counts as a use of the file that
+//! defines the item, however many re-exports it passes through.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use syn::visit::{self, Visit};
 
-/// By path from the package's root.
+/// For each source file, the set of files that it imports from. Paths are relative to the package's
+/// root.
 pub type Imports = BTreeMap<String, BTreeSet<String>>;
 
 type ItemPath = Vec<String>;
@@ -14,11 +15,12 @@ type ItemPath = Vec<String>;
 #[derive(Default)]
 struct Module {
     file: String,
-    /// What `use` brings in, by the name that it has here.
+    /// The path of each item that the module imports with `use`, keyed by its local name.
     names: BTreeMap<String, ItemPath>,
-    /// Every path that its code names.
+    /// Every path that the module's code mentions.
     paths: Vec<ItemPath>,
-    /// `mod name;`, with the `#[path]` if there is one.
+    /// The name of each `mod name;` declaration in the module, with its `#[path]` attribute if it
+    /// has one.
     children: Vec<(String, Option<String>)>,
 }
 
@@ -50,8 +52,9 @@ fn read(root: &Path, file: String, at: ItemPath, modules: &mut BTreeMap<ItemPath
     modules.insert(at, module);
 }
 
-/// The module that `path` leads to from `at`, and whether it names an item there. `None` if it
-/// leaves the crate or is local.
+/// Resolves `path`, written in the module `at`, through any re-exports. Returns the module that it
+/// leads to, and whether it names an item in that module rather than the module itself. Returns
+/// `None` for a local name or one outside the crate.
 fn resolve(
     modules: &BTreeMap<ItemPath, Module>,
     at: &ItemPath,

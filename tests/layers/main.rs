@@ -1,5 +1,5 @@
-//! Holds every import to the table of layers in `docs/architecture.md`, and forbids circles.
-//! Test code is exempt.
+//! Checks every import against the table of layers in `docs/architecture.md`, and forbids import
+//! cycles. Test code is exempt.
 
 mod imports;
 
@@ -8,10 +8,11 @@ use std::path::Path;
 
 use imports::Imports;
 
-/// Each layer's folder, and the folders that it may use beside its own.
+/// For each layer's folder, the other folders that it may import from.
 type Layers = BTreeMap<String, Vec<String>>;
 
-/// The rows that start with a folder. The last column names folders, or says "all".
+/// Parses the table of layers in the architecture page. Each row starts with a folder, and its last
+/// column lists the folders that it may use, or says "all".
 fn layers(page: &str) -> Layers {
     let folders =
         |cell: &str| cell.split('`').skip(1).step_by(2).map(str::to_owned).collect::<Vec<_>>();
@@ -25,7 +26,7 @@ fn layers(page: &str) -> Layers {
     table.lines().filter(|line| line.starts_with("| `")).map(row).collect()
 }
 
-fn trespasses(imports: &Imports, layers: &Layers) -> Vec<String> {
+fn violations(imports: &Imports, layers: &Layers) -> Vec<String> {
     let layer = |file: &str| {
         layers.keys().filter(|folder| file.starts_with(*folder)).max_by_key(|it| it.len())
     };
@@ -47,8 +48,8 @@ fn trespasses(imports: &Imports, layers: &Layers) -> Vec<String> {
     found
 }
 
-/// The files that reach themselves through their imports.
-fn circles(imports: &Imports) -> Vec<&String> {
+/// Returns the files that are part of an import cycle.
+fn cycles(imports: &Imports) -> Vec<&String> {
     let reaches_itself = |start: &&String| {
         let (mut seen, mut next) = (BTreeSet::new(), Vec::from_iter(&imports[*start]));
         while let Some(file) = next.pop() {
@@ -68,12 +69,12 @@ fn relights_imports() -> Imports {
 #[test]
 fn each_file_uses_only_the_layers_that_the_architecture_page_allows() {
     let layers = layers(include_str!("../../docs/architecture.md"));
-    assert_eq!(trespasses(&relights_imports(), &layers), [""; 0]);
+    assert_eq!(violations(&relights_imports(), &layers), [""; 0]);
 }
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    assert_eq!(circles(&relights_imports()), [""; 0]);
+    assert_eq!(cycles(&relights_imports()), [""; 0]);
 }
 
 #[test]
@@ -92,6 +93,6 @@ fn a_trespass_and_a_circle_are_found_behind_re_exports() {
     let imports = imports::of_crate(root.path());
     let table =
         "## Layers\n| `src/low/` | | |\n| `src/high/` | | `src/low/` |\n| `src/lib.rs` | | all |";
-    assert_eq!(trespasses(&imports, &layers(table)), ["src/low/part.rs uses src/high/mod.rs"]);
-    assert_eq!(circles(&imports), ["src/high/mod.rs", "src/low/part.rs"]);
+    assert_eq!(violations(&imports, &layers(table)), ["src/low/part.rs uses src/high/mod.rs"]);
+    assert_eq!(cycles(&imports), ["src/high/mod.rs", "src/low/part.rs"]);
 }

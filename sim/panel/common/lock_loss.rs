@@ -9,13 +9,13 @@ use crate::base::{MILLISECOND, Picoseconds};
 use crate::panel::Limit;
 
 /// How long a loss of lock lasts if the user gives only the time at which it starts.
-const USUAL_LENGTH: Picoseconds = 100 * MILLISECOND;
+const DEFAULT_LENGTH: Picoseconds = 100 * MILLISECOND;
 /// The latest time at which a loss of lock may end. The bench gives up on any run soon after it.
 const LATEST: Picoseconds = 30_000 * MILLISECOND;
 /// The milliseconds after a loss of lock within which the backlight and the link's drivers must be
 /// off. The datasheets want the backlight off before the video ends, but no design can do that in a
 /// fault.
-const PROMPTLY_MS: f64 = 1.0;
+const MAX_REACTION_MS: f64 = 1.0;
 
 /// The span of time during which every PLL is out of lock and gives no clock. Times count from the
 /// FPGA's configuration.
@@ -37,7 +37,7 @@ impl FromStr for LockLoss {
     fn from_str(text: &str) -> Result<Self, String> {
         let span = match text.split_once("..") {
             Some((from, until)) => parse_moment(from).zip(parse_moment(until)),
-            None => parse_moment(text).map(|from| (from, from.saturating_add(USUAL_LENGTH))),
+            None => parse_moment(text).map(|from| (from, from.saturating_add(DEFAULT_LENGTH))),
         };
         match span {
             Some((from, until)) if from < until && until <= LATEST => Ok(Self { from, until }),
@@ -88,8 +88,8 @@ impl LockLossMeter {
         let at_most = |max| Limit { max, ..Limit::default() };
         let rules = [
             ("VDD", video_off_to_vdd_off.max, "VDD stays on without video"),
-            ("video", Some(PROMPTLY_MS), "the link is driven without a clock"),
-            ("backlight", Some(PROMPTLY_MS), "the backlight stays lit without video"),
+            ("video", Some(MAX_REACTION_MS), "the link is driven without a clock"),
+            ("backlight", Some(MAX_REACTION_MS), "the backlight stays lit without video"),
         ];
         let row = |((what, max, fault), until): ((&str, _, &str), Option<Picoseconds>)| {
             let lasted = until.map_or(0.0, |until| milliseconds(until - self.loss.from));

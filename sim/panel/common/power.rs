@@ -176,7 +176,7 @@ impl PowerMonitor {
             meter.follow(time, [vdd, video, pwm || enable]);
         }
         if let Some(enabled) = self.on_since[ENABLE] {
-            self.pwm.stands(time, self.levels[PWM], enabled);
+            self.pwm.record_level(time, self.levels[PWM], enabled);
         }
     }
 
@@ -208,7 +208,7 @@ impl PowerMonitor {
             self.lock_loss.iter_mut().for_each(|meter| meter.vdd_rises(time));
         } else if let Some(since) = self.on_since[step - 1] {
             self.up[step - 1].measure(since, time);
-        } else if step == ENABLE && self.is_dark() {
+        } else if step == ENABLE && self.is_zero_brightness() {
             if !self.levels[SUPPLY] {
                 self.up[SUPPLY].out_of_order(time);
             }
@@ -296,7 +296,7 @@ impl PowerMonitor {
 
     /// Returns whether the planned brightness is 0 %. The PWM pin then never changes, so the
     /// intervals before and after it cannot be measured.
-    fn is_dark(&self) -> bool {
+    fn is_zero_brightness(&self) -> bool {
         self.planned.duty_percent == Some(0.0)
     }
 
@@ -378,7 +378,7 @@ impl PowerMonitor {
         };
         // Only the supply's fall tells which pulse was the last.
         let sees_end = |&(step, _): &(usize, Limit)| step != PWM || self.sees(SUPPLY);
-        let shows = |step: usize| step < SUPPLY || !self.is_dark();
+        let shows = |step: usize| step < SUPPLY || !self.is_zero_brightness();
         for (step, limit) in self.up_limits().into_iter().enumerate().filter(sees_both) {
             let disorder = format!("{} comes on before {}", STEPS[step + 1], STEPS[step]);
             let slack = if step == VIDEO { self.video_lag_ms } else { 0.0 };

@@ -49,7 +49,7 @@ impl PwmMeter {
 
     /// Records that the PWM pin is still at `level` at `time`. `enabled` is the time at which the
     /// backlight was enabled.
-    pub fn stands(&mut self, time: Picoseconds, level: bool, enabled: Picoseconds) {
+    pub fn record_level(&mut self, time: Picoseconds, level: bool, enabled: Picoseconds) {
         if self.is_steady(time, enabled) {
             self.steady = Some(level);
         }

@@ -159,12 +159,12 @@ impl Row {
         let measured = unit.show_range(seen);
         let below = limit.min.filter(|min| seen.min < min * (1.0 - ROUNDING));
         let above = limit.max.filter(|max| seen.max > max * (1.0 + ROUNDING));
-        let astray =
+        let off_plan =
             plan.filter(|&plan| (seen.max - plan).max(plan - seen.min) > unit.tolerance(plan));
         let faults: Vec<String> = [
             below.map(|min| format!("is below the panel's minimum of {}", show(min))),
             above.map(|max| format!("is above the panel's maximum of {}", show(max))),
-            astray.map(|plan| format!("differs from the plan's {}", show(plan))),
+            off_plan.map(|plan| format!("differs from the plan's {}", show(plan))),
         ]
         .into_iter()
         .flatten()
@@ -172,7 +172,7 @@ impl Row {
         let cause =
             (!faults.is_empty()).then(|| format!("{name} of {measured} {}", faults.join(" and ")));
         let mut row = Self::check(name, &measured, &limits, cause);
-        (row.value, row.seen, row.is_off_plan) = (Some(seen.min), seen, astray.is_some());
+        (row.value, row.seen, row.is_off_plan) = (Some(seen.min), seen, off_plan.is_some());
         if limits.is_empty() {
             row.verdict = Outcome::NoLimit;
         }

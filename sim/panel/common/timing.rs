@@ -9,7 +9,7 @@ use crate::signal::Polarity;
 
 /// The fraction by which a clock's frequency over a few cycles may differ from its mean over a
 /// frame, merely because timestamps are rounded.
-const ROUNDING_OF_FEW_CLOCKS: f64 = 0.01;
+const SHORT_TERM_TOLERANCE: f64 = 0.01;
 
 /// The range of lengths measured for each part of a line, or of a frame.
 #[derive(Clone, Copy, Default)]
@@ -122,8 +122,8 @@ impl TimingJudge<'_> {
             (seen.clock_hz.times(pixels), seen.short_term_clock_hz.times(pixels));
         let (limit, planned) = (self.limits.pixel_clock_hz, self.plan.map(|(clock, _)| clock.0));
         let row = |seen, limit| Row::quantity("pixel clock", Unit::Hertz, seen, limit, planned);
-        let is_steady = extremes.min >= mean.min * (1.0 - ROUNDING_OF_FEW_CLOCKS)
-            && extremes.max <= mean.max * (1.0 + ROUNDING_OF_FEW_CLOCKS);
+        let is_steady = extremes.min >= mean.min * (1.0 - SHORT_TERM_TOLERANCE)
+            && extremes.max <= mean.max * (1.0 + SHORT_TERM_TOLERANCE);
         if is_steady || mean.is_empty() {
             let row = row(mean, limit);
             let wrong_pll = row.is_off_plan.then_some("the PLL's dividers give the wrong clock");

@@ -16,7 +16,7 @@ use crate::sim::panel::common::Diagnosis;
 /// the run.
 pub struct Recording {
     words: Vec<Word>,
-    room: usize,
+    capacity: usize,
 }
 
 /// The diagnosis of the mistake that explains a recorded LVDS signal.
@@ -48,13 +48,13 @@ enum Suspect {
 }
 
 impl Recording {
-    pub fn new(room: usize) -> Self {
-        Self { words: Vec::new(), room }
+    pub fn new(capacity: usize) -> Self {
+        Self { words: Vec::new(), capacity }
     }
 
     #[inline]
     pub fn push(&mut self, word: Word) {
-        if self.words.len() < self.room {
+        if self.words.len() < self.capacity {
             self.words.push(word);
         }
     }
@@ -63,7 +63,7 @@ impl Recording {
     /// because later words would not follow on from the recorded ones.
     pub fn close(&mut self) {
         if !self.words.is_empty() {
-            self.room = 0;
+            self.capacity = 0;
         }
     }
 

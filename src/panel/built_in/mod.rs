@@ -3,17 +3,19 @@
 use super::description::Panel;
 use super::toml_file;
 
-/// A built-in panel, with the facts that tell it from its relatives.
+/// A panel whose description is compiled in, with the facts that distinguish it from other
+/// revisions of its model.
 pub struct BuiltIn {
     /// The name that `--panel` takes.
     pub name: &'static str,
-    /// The revision that the datasheet describes.
+    /// The revision of the model that the built-in datasheet describes.
     pub revision: &'static str,
-    /// Revisions whose EDIDs show that they cannot run on this one's timing and link.
-    pub unlike_revisions: &'static [&'static str],
-    /// The maker and the product code in its EDID.
+    /// The other revisions of this model whose EDIDs show that they cannot use the built-in timing
+    /// and link.
+    pub incompatible_revisions: &'static [&'static str],
+    /// The manufacturer's ID and the product code in the panel's EDID, such as `AUO12ED`.
     pub edid_code: &'static str,
-    /// The ways in which its EDID's text spells the model and the revision.
+    /// The spellings of the model and revision that occur in the text of the panel's EDID.
     pub edid_models: &'static [&'static str],
     file: &'static str,
 }
@@ -22,7 +24,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn {
         name: "b156hw01",
         revision: "2",
-        unlike_revisions: &[],
+        incompatible_revisions: &[],
         edid_code: "AUO12ED",
         edid_models: &["B156HW01 V2"],
         file: include_str!("b156hw01.toml"),
@@ -30,7 +32,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn {
         name: "b156hw03",
         revision: "0",
-        unlike_revisions: &[],
+        incompatible_revisions: &[],
         edid_code: "AUO30ED",
         // The datasheet's EDID is the one for Dell, which shortens the model.
         edid_models: &["B156HW3", "B156HW03 V0"],
@@ -39,7 +41,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn {
         name: "b101ew05",
         revision: "3",
-        unlike_revisions: &[],
+        incompatible_revisions: &[],
         edid_code: "AUO53D4",
         edid_models: &["B101EW05 V3"],
         file: include_str!("b101ew05.toml"),
@@ -48,7 +50,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
         name: "b156han04.4",
         revision: "4",
         // These run at 290.8 MHz, which is more than the two lanes of revision 4 carry.
-        unlike_revisions: &["2", "3", "5"],
+        incompatible_revisions: &["2", "3", "5"],
         edid_code: "AUO44ED",
         edid_models: &["B156HAN04.4"],
         file: include_str!("b156han04.4.toml"),
@@ -56,7 +58,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn {
         name: "b160hw02",
         revision: "0",
-        unlike_revisions: &[],
+        incompatible_revisions: &[],
         edid_code: "AUO0908",
         // The datasheet's EDID appends the hardware version, which shipped panels leave out.
         edid_models: &["B160HW02 V00A", "B160HW02 V0"],
@@ -79,7 +81,7 @@ pub fn built_in_names() -> Vec<&'static str> {
     BUILT_IN.iter().map(|it| it.name).collect()
 }
 
-/// The built-in panel of this name, in any letter case.
+/// Returns the built-in panel with this name, ignoring letter case.
 pub fn built_in(name: &str) -> Option<Panel> {
     BUILT_IN.iter().find(|it| it.name.eq_ignore_ascii_case(name)).map(BuiltIn::panel)
 }

@@ -1,27 +1,29 @@
-//! What a panel's node is joined to: the controller or the bridge that drives it.
+//! Follows a devicetree's links from a panel's node to the controller or bridge that drives it.
 
 use std::collections::HashMap;
 
 use super::node::Node;
 use super::tree::ROOT;
 
-/// Real panels have one or two.
-const MOST_ENDPOINTS: usize = 8;
+/// The most endpoints of a panel's node that are followed. Real panels have one or two.
+const MAX_ENDPOINTS: usize = 8;
 
-/// Properties by which an older controller names its panel.
+/// The devicetree properties by which older display controllers refer to their panel.
 const PANEL_PROPERTIES: [&str; 4] = ["rockchip,panel", "fsl,panel", "nvidia,panel", "panel"];
 
 pub struct Graph<'a> {
     by_phandle: HashMap<u32, Node<'a>>,
-    /// By the panel's index.
+    /// The controller that refers to each panel through one of [`PANEL_PROPERTIES`], keyed by the
+    /// index of the panel's node.
     controllers: HashMap<usize, Node<'a>>,
 }
 
-/// One end that drives a panel.
+/// The devicetree's description of one controller or bridge that drives a panel.
 pub enum Driver<'a> {
-    /// Its endpoint, port and channel as far as there are any, and last the device itself.
+    /// The driver's nodes: its endpoint, port and channel, where they exist, and last the device
+    /// itself.
     Nodes(Vec<Node<'a>>),
-    /// The label of an endpoint that is in another file.
+    /// The label of the driver's endpoint, whose node is defined in another file.
     Label(&'a str),
 }
 
@@ -39,17 +41,19 @@ impl<'a> Graph<'a> {
         graph
     }
 
-    /// By label or, once compiled, by phandle.
+    /// Returns the node that a `property` of `node` refers to, by label or, in a decompiled tree,
+    /// by phandle.
     pub fn target(&self, node: Node<'a>, property: &str) -> Option<Node<'a>> {
         let compiled = || self.by_phandle.get(&node.number(property).ok()??).copied();
         node.has(property).then(|| node.referred(property).or_else(compiled))?
     }
 
-    /// Where its endpoints lead, then what names it as its panel, then what it is inside.
+    /// Returns the devices that may drive `panel`, in this order: those that its endpoints lead to,
+    /// a controller that names it as its panel, and its parent node.
     pub fn drivers(&self, panel: Node<'a>) -> Vec<Driver<'a>> {
         let named = |node: Node<'a>, start| node.children().filter(move |it| it.is_named(start));
         let ports = named(panel.child("ports").unwrap_or(panel), "port");
-        let endpoints = ports.flat_map(|port| named(port, "endpoint")).take(MOST_ENDPOINTS);
+        let endpoints = ports.flat_map(|port| named(port, "endpoint")).take(MAX_ENDPOINTS);
         let remote = |end: Node<'a>| match self.target(end, "remote-endpoint") {
             Some(remote) => Some(up_to_device(remote)),
             None => end.written("remote-endpoint").map(Driver::Label),

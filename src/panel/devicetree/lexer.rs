@@ -2,23 +2,25 @@
 
 use crate::panel::text::string_length;
 
-/// Names are compared again and again, so a longer one is split. Real ones stay under 100.
-const LONGEST_WORD: usize = 256;
+/// The length in bytes at which a devicetree word is split, which bounds the cost of comparing
+/// names. Real names are under 100 bytes.
+const MAX_WORD_BYTES: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
     /// A name, a label, a `&reference` or a `/directive/`.
     Word(&'a str),
-    /// What is between quotes, its escapes not yet undone.
+    /// The content of a quoted string, with its escapes not yet decoded.
     Text(&'a str),
-    /// What is between `<` and `>`.
+    /// The text of a list of cells, between `<` and `>`.
     Cells(&'a str),
-    /// A line of the C preprocessor: its keyword and the rest.
+    /// A C preprocessor directive: its keyword, and the rest of its line.
     Preprocessor(&'a str, &'a str),
     Mark(char),
 }
 
-/// Like [`string_length`], for cells. Inside parentheses, `>` is an operator.
+/// Measures a list of devicetree cells, given the text after its `<`. Returns its length without
+/// and with the closing `>`. Inside parentheses, `>` is an operator and does not close the list.
 fn cells_length(inside: &str) -> (usize, usize) {
     let mut depth = 0_usize;
     for (at, byte) in inside.bytes().enumerate() {
@@ -33,7 +35,7 @@ fn cells_length(inside: &str) -> (usize, usize) {
     (inside.len(), inside.len())
 }
 
-/// Each token with its byte offset.
+/// Returns the tokens of devicetree source, each with its byte offset.
 pub fn tokens(source: &str) -> impl Iterator<Item = (usize, Token<'_>)> {
     let mut rest = source;
     let mut expects_value = false;
@@ -54,7 +56,7 @@ fn next_token(rest: &str, expects_value: bool) -> Option<(Token<'_>, usize)> {
     let after = &rest[first.len_utf8()..];
     let length_of = |text: &str, also: &[u8]| {
         let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || also.contains(byte);
-        text.bytes().take(LONGEST_WORD).take_while(is_part).count()
+        text.bytes().take(MAX_WORD_BYTES).take_while(is_part).count()
     };
     let word = |length: usize| (Token::Word(&rest[..length]), length);
     Some(match first {

@@ -1,17 +1,20 @@
-//! What a devicetree says of a panel's link, in the mainline bindings and in the vendors' own.
+//! Reads the facts about a panel's link from a devicetree, in the mainline bindings and in vendors'
+//! own.
 
 use super::graph::Driver;
 use super::node::Node;
 use crate::base::{Error, Result};
-use crate::panel::bus_format::{self, MAPPINGS};
+use crate::panel::bus_format::{self, MAPPINGS_HINT};
 use crate::panel::description::{Evidence, Interface, Panel, Weight};
 use crate::panel::text::excerpt;
 use crate::signal::Mapping;
 
-/// Of `screen-type` in Rockchip's `rk_fb.h`, from 0.
+/// The names of the values of the `screen-type` property, indexed by their numbers in Rockchip's
+/// `rk_fb.h`.
 const SCREEN_TYPES: [&str; 10] =
     ["null", "rgb", "lvds", "dual_lvds", "mcu", "tvout", "hdmi", "mipi", "dual_mipi", "edp"];
-/// Of `lvds-format` there, from 0. The third has a slot order of its own.
+/// The name and mapping of each value of the `lvds-format` property, indexed by its number in
+/// Rockchip's `rk_fb.h`. `8bit_3` has a slot order that relight does not support.
 const LVDS_FORMATS: [(&str, Option<Mapping>); 4] = [
     ("8bit_1", Some(Mapping::Vesa24)),
     ("8bit_2", Some(Mapping::Jeida24)),
@@ -19,6 +22,7 @@ const LVDS_FORMATS: [(&str, Option<Mapping>); 4] = [
     ("6bit", Some(Mapping::Jeida18)),
 ];
 
+/// Fills in `panel.link` from the panel's devicetree `node` and the nodes of its `drivers`.
 /// `timing` is the preferred timing's node, where some vendors state the link.
 pub fn read(panel: &mut Panel, node: Node, timing: Node, drivers: &[Driver]) -> Result<()> {
     let mut nodes = vec![node, timing];
@@ -37,7 +41,7 @@ pub fn read(panel: &mut Panel, node: Node, timing: Node, drivers: &[Driver]) -> 
     if node.has("dsi,lanes") {
         panel.link.weigh([Evidence::new(Interface::Dsi, Weight::Statement, "it has `dsi,lanes`")]);
     }
-    // Rockchip's files keep an `lvds-format` for panels of every kind.
+    // Rockchip's files have an `lvds-format` even for panels that are not LVDS.
     if may_be_lvds(panel) {
         nodes.iter().try_for_each(|&node| mapping(panel, node))?;
     }
@@ -51,13 +55,14 @@ pub fn read(panel: &mut Panel, node: Node, timing: Node, drivers: &[Driver]) -> 
     if is_dual && may_be_lvds(panel) {
         panel.link.channels = Some(2);
     } else if node.child("port").is_some() && !panel.timings[panel.preferred].is_large() {
-        // A larger panel may have two behind one port, with the flag in a file that is not here.
+        // A larger panel may have two channels behind one port, with the flag in an included file.
         panel.link.channels = Some(1);
     }
     Ok(())
 }
 
-/// The kind of output that a Rockchip node states, and the property that does.
+/// Returns the kind of output (such as `lvds`) that a Rockchip node states, and the name of the
+/// property that states it.
 fn output(node: Node) -> Option<(String, &'static str)> {
     let stated = node.text("rockchip,output").ok().flatten();
     let screen = || node.constant("screen-type", "screen_", &SCREEN_TYPES);
@@ -65,7 +70,8 @@ fn output(node: Node) -> Option<(String, &'static str)> {
         .or_else(|| screen().map(|it| (it, "screen-type")))
 }
 
-/// What the panel and its drivers are called.
+/// Returns the evidence of the panel's interface that lies in names: the node names, labels and
+/// `compatible` strings of the panel and of its drivers. Properties of a parallel bus add a hint.
 fn by_names(node: Node, drivers: &[Driver]) -> Vec<Evidence> {
     let named = |name: &str, weight, reason: &str| {
         let reason = format!("{reason} `{}`", excerpt(name));
@@ -85,7 +91,7 @@ fn by_names(node: Node, drivers: &[Driver]) -> Vec<Evidence> {
         });
     }
     for name in compatible(node) {
-        // `panel-dpi` also serves for an LVDS panel behind an encoder.
+        // `panel-dpi` is also used for an LVDS panel behind an encoder.
         let is_rgb = Interface::named_in(&name) == Some(Interface::Rgb);
         let weight = if is_rgb { Weight::Sign } else { Weight::Statement };
         found.extend(named(&name, weight, "it is compatible with"));
@@ -99,7 +105,8 @@ fn by_names(node: Node, drivers: &[Driver]) -> Vec<Evidence> {
     found
 }
 
-/// Whether the panel has a port for each of two channels.
+/// Returns whether the panel's node has a port for each of two LVDS channels, and records in
+/// `panel` whether the two are swapped.
 fn ports(panel: &mut Panel, node: Node) -> Result<bool> {
     let ports = node.child("ports").unwrap_or(node);
     let carries = |port: &str, pixels: &str| match ports.child(port) {
@@ -122,11 +129,11 @@ fn may_be_lvds(panel: &Panel) -> bool {
     panel.link.evidence.as_ref().is_none_or(|it| it.interface == Interface::Lvds)
 }
 
-/// Takes the node's mapping, unless the panel has one already.
+/// Sets the panel's LVDS mapping from the properties of `node`, unless the panel already has one.
 fn mapping(panel: &mut Panel, node: Node) -> Result<()> {
     let lacking = |property: &str, name: &str| {
         let fault = format!("is `{}`, a mapping that relight lacks", excerpt(name));
-        node.refuse(property, &fault).hint(MAPPINGS)
+        node.refuse(property, &fault).hint(MAPPINGS_HINT)
     };
     if panel.link.mapping.is_some() {
         return Ok(());
@@ -156,13 +163,14 @@ fn mapping(panel: &mut Panel, node: Node) -> Result<()> {
     Ok(())
 }
 
-/// The property that names a mapping, and that name as the mainline binding has it.
+/// Returns the node's `data-mapping` property (mainline or a vendor's), as the property's name and
+/// the mapping's name in the mainline binding, such as `jeida-18`.
 fn mapping_name(node: Node) -> Result<Option<(String, String)>> {
     for vendor in ["", "fsl,", "rockchip,"] {
         let (property, width) = (format!("{vendor}data-mapping"), format!("{vendor}data-width"));
         let Some(order) = node.text(&property)?.map(|it| it.to_lowercase()) else { continue };
         if !["spwg", "vesa", "jeida"].contains(&order.as_str()) {
-            // At 18 bits the two orders are one.
+            // At 18 bits, the VESA and JEIDA orders are the same.
             return Ok(Some((property, order.replace("vesa-18", "jeida-18"))));
         }
         let name = match (order.as_str(), node.number(&width)?.ok_or_else(|| node.lacks(&width))?) {

@@ -1,4 +1,5 @@
-//! Panels from Linux devicetree source: `panel-lvds`, `panel-timing` and `display-timings`.
+//! Reads panels from Linux devicetree source, in the bindings `panel-lvds`, `panel-timing` and
+//! `display-timings`.
 
 mod graph;
 mod lexer;
@@ -16,9 +17,9 @@ use self::graph::Graph;
 use self::node::Node;
 use self::tree::Tree;
 use super::description::{Axis, AxisLimits, Limit, Panel, Timing};
-use super::display::{Display, MOST_DISPLAYS, too_many};
+use super::display::{Display, MAX_DISPLAYS, too_many};
 use super::text::without_comments;
-use super::validate::{self, LONGEST, PIXEL_CLOCK_HZ};
+use super::validate::{self, MAX_LENGTH, PIXEL_CLOCK_HZ};
 use crate::base::pasted::pattern;
 use crate::base::{Error, Result};
 use crate::signal::Polarity;
@@ -41,7 +42,8 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
     let source = without_comments(text);
     let tree = Tree::parse(&source)?;
     let mut timings_by_panel: BTreeMap<usize, Vec<Node>> = BTreeMap::new();
-    let nodes: Vec<Node> = tree.living().map(|index| Node::new(&source, &tree, index)).collect();
+    let nodes: Vec<Node> =
+        tree.live_nodes().map(|index| Node::new(&source, &tree, index)).collect();
     let graph = Graph::new(&nodes);
     for &timing in nodes.iter().filter(|node| node.has("hactive") || node.has("hsync-len")) {
         timings_by_panel.entry(owner(timing).index).or_default().push(timing);
@@ -51,10 +53,10 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
             .detail("no node has `hactive`, as `panel-timing` and those in `display-timings` do")
             .hint(format!(
                 "add the file that has the timing, or give Linux's panel-simple.c; or {}",
-                validate::TEMPLATE
+                validate::TEMPLATE_HINT
             )));
-    } else if timings_by_panel.len() > MOST_DISPLAYS {
-        return Err(too_many("displays", MOST_DISPLAYS));
+    } else if timings_by_panel.len() > MAX_DISPLAYS {
+        return Err(too_many("displays", MAX_DISPLAYS));
     }
     let display = |(index, timings): (usize, Vec<Node>)| {
         let node = Node::new(&source, &tree, index);
@@ -67,7 +69,7 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
     Ok(timings_by_panel.into_iter().map(display).collect())
 }
 
-/// The node that describes the panel to which a timing belongs.
+/// Returns the node of the panel that a timing's node belongs to.
 fn owner(timing: Node) -> Node {
     let parent = timing.parent();
     if timing.has("data-mapping") || timing.has("compatible") {
@@ -95,7 +97,8 @@ fn panel<'a>(node: Node<'a>, timing_nodes: &[Node<'a>], graph: &Graph<'a>) -> Re
     Ok(panel)
 }
 
-/// The index of the timing that `native-mode` points to, by label or, once compiled, by phandle.
+/// Returns the index in `timings` of the node that `native-mode` refers to, by label or, in a
+/// decompiled tree, by phandle. Returns 0 if there is no `native-mode`.
 fn native(timings: &[Node]) -> Result<usize> {
     let list = timings[0].parent();
     if !list.has("native-mode") || timings.len() == 1 {
@@ -141,7 +144,7 @@ fn timing(node: Node) -> Result<Timing> {
 }
 
 fn axis(node: Node, letter: char) -> Result<(Axis, AxisLimits)> {
-    let length = |part| triplet(node, &format!("{letter}{part}"), 0.0..=LONGEST as f64);
+    let length = |part| triplet(node, &format!("{letter}{part}"), 0.0..=MAX_LENGTH as f64);
     let (active, front) = (length("active")?, length("front-porch")?);
     let (sync, back) = (length("sync-len")?, length("back-porch")?);
     let signed = |length: u32| i32::try_from(length).unwrap_or(i32::MAX);
@@ -155,7 +158,8 @@ fn axis(node: Node, letter: char) -> Result<(Axis, AxisLimits)> {
     Ok((axis, AxisLimits { front: front.1, sync: sync.1, back: back.1, ..AxisLimits::default() }))
 }
 
-/// The typical value of `<typ>` or `<min typ max>`, and the limit that the second form states.
+/// Reads a devicetree property of the form `<typ>` or `<min typ max>`. Returns the typical value,
+/// and the limit that the second form states.
 fn triplet(node: Node, name: &str, possible: RangeInclusive<f64>) -> Result<(u32, Limit)> {
     match node.numbers(name)?.ok_or_else(|| node.lacks(name))?[..] {
         [typical] => Ok((typical, Limit::default())),

@@ -1,4 +1,5 @@
-//! Typed access to a node's properties, where every refusal names its property and line.
+//! [`Node`], which gives typed access to a devicetree node's properties. Every error names the
+//! property and its line.
 
 use super::lexer::Token;
 use super::tree::{self, Tree};
@@ -26,7 +27,7 @@ impl<'a> Node<'a> {
         self.content().name
     }
 
-    /// Its name and its label, where it has them.
+    /// Returns the node's name and its label, leaving out either if it has none.
     pub fn names(self) -> Vec<String> {
         [self.name(), self.content().label]
             .into_iter()
@@ -35,7 +36,7 @@ impl<'a> Node<'a> {
             .collect()
     }
 
-    /// Whether its name starts so, in any letter case.
+    /// Returns whether the node's name begins with `start`, ignoring letter case.
     pub fn is_named(self, start: &str) -> bool {
         self.name().get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start))
     }
@@ -55,7 +56,7 @@ impl<'a> Node<'a> {
         line_number(self.source, self.content().offset)
     }
 
-    /// The root is its own parent.
+    /// Returns the node's parent. The root is its own parent.
     pub fn parent(self) -> Self {
         Self { index: self.content().parent, ..self }
     }
@@ -124,7 +125,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// The strings of a list, which a decompiled tree joins with `\0`.
+    /// Returns the strings of the property `name`, splitting at the `\0` with which a decompiled
+    /// tree joins them.
     pub fn texts(self, name: &str) -> Result<Vec<String>> {
         let mut texts = Vec::new();
         for value in self.values(name)?.unwrap_or_default() {
@@ -142,7 +144,7 @@ impl<'a> Node<'a> {
         Ok(self.texts(name)?.into_iter().next())
     }
 
-    /// A property's one cell or word, as it is written.
+    /// Returns the source text of a property whose value is a single `<...>` or a single word.
     pub fn written(self, name: &str) -> Option<&'a str> {
         match self.content().properties.get(name)?.values[..] {
             [Token::Cells(text) | Token::Word(text)] => Some(text.trim()),
@@ -150,8 +152,9 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// A cell that holds a macro from a header which is not here, or its number once compiled. Gives
-    /// the macro's name in lower case, without `prefix`. `names` are those from 0.
+    /// Reads a property whose value is an enumeration constant: a macro from a header that is not
+    /// available or, in a decompiled tree, its number. Returns the macro's name in lower case and
+    /// without `prefix`. `names` lists those names by number, from 0.
     pub fn constant(self, name: &str, prefix: &str, names: &[&str]) -> Option<String> {
         let written = self.written(name)?.to_lowercase();
         match written.strip_prefix(prefix) {
@@ -160,7 +163,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// The node that a property's `<&label>` points to.
+    /// Returns the node that the property `name` refers to with `<&label>`.
     pub fn referred(self, name: &str) -> Option<Self> {
         self.tree.referred(self.written(name)?).map(|index| Self { index, ..self })
     }

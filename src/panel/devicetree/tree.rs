@@ -1,18 +1,20 @@
-//! Devicetree source as a tree, with reopened nodes merged and deletions applied.
+//! Parses devicetree source into a [`Tree`], with reopened nodes merged and deletions applied.
 
 use std::collections::{BTreeMap, HashMap};
 
 use super::lexer::{Token, tokens};
 use crate::base::{Error, Result};
 use crate::panel::display::too_many;
-use crate::panel::expression::{DEEPEST, Macros, define};
+use crate::panel::expression::{MAX_DEPTH, Macros, define};
 use crate::panel::text::line_number;
 
-/// Several times what the largest boards have, counting nodes and properties together.
-const MOST_ITEMS: usize = 500_000;
+/// The most nodes, properties and values that a devicetree may have in all. It is several times
+/// what the largest boards have.
+const MAX_ITEMS: usize = 500_000;
 pub const ROOT: usize = 0;
 
-/// Names are in lower case. A node is known by its index, which is its place in the file.
+/// A parsed devicetree. A node is identified by its index in `nodes`, which follows the order of
+/// the file. The keys of its maps are in lower case.
 pub struct Tree<'a> {
     pub nodes: Vec<Node<'a>>,
     pub macros: Macros,
@@ -22,7 +24,7 @@ pub struct Tree<'a> {
 #[derive(Default)]
 pub struct Node<'a> {
     pub name: &'a str,
-    /// The first of its labels.
+    /// The node's first label, or empty if it has none.
     pub label: &'a str,
     pub offset: usize,
     pub parent: usize,
@@ -34,12 +36,13 @@ pub struct Node<'a> {
 pub struct Property<'a> {
     pub offset: usize,
     pub values: Vec<Token<'a>>,
-    /// It stands under an `#if`, so only the preprocessor can tell whether it counts.
+    /// The property is inside an `#if`, so only the C preprocessor could tell whether it applies.
     pub is_conditional: bool,
 }
 
 impl<'a> Tree<'a> {
-    /// Reads a whole tree or any part of one. `source` has no comments.
+    /// Parses a whole devicetree or any fragment of one. Comments must already be removed from
+    /// `source`.
     pub fn parse(source: &'a str) -> Result<Self> {
         let mut tree =
             Self { nodes: vec![Node::default()], macros: Macros::new(), labels: HashMap::new() };
@@ -97,19 +100,19 @@ impl<'a> Tree<'a> {
                 _ => {}
             }
             items += usize::from(!matches!(token, Token::Mark(mark) if mark != '{'));
-            if items > MOST_ITEMS {
-                return Err(too_many("nodes, properties and values", MOST_ITEMS));
-            } else if open.len() > DEEPEST {
+            if items > MAX_ITEMS {
+                return Err(too_many("nodes, properties and values", MAX_ITEMS));
+            } else if open.len() > MAX_DEPTH {
                 let line = line_number(source, offset);
                 return Err(Error::input(format!("line {line}: the nodes are nested too deeply"))
-                    .detail(format!("the nesting limit is {DEEPEST} levels"))
+                    .detail(format!("the nesting limit is {MAX_DEPTH} levels"))
                     .hint("look for a missing `};`, or give only the panel's node"));
             }
         }
         Ok(tree)
     }
 
-    /// The node that `&label` or `&{/path}` stands for.
+    /// Returns the index of the node that a reference, `&label` or `&{/path}`, refers to.
     pub fn referred(&self, reference: &str) -> Option<usize> {
         let reference = reference.trim().strip_prefix('&')?.to_lowercase();
         match reference.strip_prefix('{') {
@@ -121,9 +124,9 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// The nodes in the file's order, but for those that were deleted, an overlay's bookkeeping such as
-    /// `__overrides__`, and all that lies in either.
-    pub fn living(&self) -> impl Iterator<Item = usize> {
+    /// Returns the indices of the nodes in the file's order. It skips deleted nodes, an overlay's
+    /// bookkeeping nodes such as `__overrides__`, and everything inside either.
+    pub fn live_nodes(&self) -> impl Iterator<Item = usize> {
         let mut lives = vec![true; self.nodes.len()];
         (0..self.nodes.len()).filter(move |&index| {
             let Node { name, is_deleted, parent, .. } = self.nodes[index];

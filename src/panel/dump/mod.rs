@@ -1,7 +1,8 @@
 //! Finds the bytes of each EDID in a file, whichever tool printed them.
 //!
-//! The header shows where an EDID starts and how its bytes are written. What follows is read in
-//! each way that could fit, and the version byte and the checksums say which way was right.
+//! The EDID's fixed header shows where it starts and in which notation its bytes are written. The
+//! text that follows is decoded in each way that could fit, and the version byte and the checksums
+//! show which way was right.
 
 mod encoded;
 mod rows;
@@ -12,13 +13,14 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use self::rows::{Notation, Rows};
-use super::display::{Display, MOST_DISPLAYS, too_many};
+use super::display::{Display, MAX_DISPLAYS, too_many};
 use super::edid::{self, BLOCK, HEADER};
 use crate::base::Result;
 use crate::base::pasted::pattern;
 
-/// A log prints an EDID again at each probe, but not this often.
-const MOST_DUMPS: usize = 10_000;
+/// The most EDID dumps that one text may hold. A log prints an EDID again at each probe, but never
+/// this often.
+const MAX_DUMPS: usize = 10_000;
 
 #[derive(Clone, Copy)]
 enum Form {
@@ -27,7 +29,8 @@ enum Form {
     IntelHex,
 }
 
-/// How the header looks in each form. `~` stands for what parts two numbers.
+/// A regular expression for the EDID header in each form of dump. `~` stands for the separator
+/// between two numbers.
 const HEADERS: [(Form, &str); 10] = [
     (Form::IntelHex, r":[0-9a-f]{6}0000f{12}00"),
     (Form::Numbers(Notation::HEX), r"00f{12}00|\b(?:0?x)?00?(?:(?:~)?ff){6}(?:~)?0"),
@@ -48,7 +51,9 @@ static ANY_HEADER: LazyLock<Regex> = LazyLock::new(|| {
 static CONNECTOR: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"\b(?:LVDS|e?DP|DisplayPort|HDMI|DVI|VGA|DSI)(?:-[A-Z])?(?:-?\d+)+"));
 
-/// The output whose EDID follows. A log also names others, such as those that it could clone.
+/// Returns the name of the graphics output that an EDID belongs to, given the `text` before it. A
+/// line that announces an output is preferred, because a log also mentions others, such as those
+/// that it could clone.
 fn output_before(text: &str) -> Option<String> {
     static ANNOUNCED: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
@@ -61,7 +66,8 @@ fn output_before(text: &str) -> Option<String> {
         .map(str::to_owned)
 }
 
-/// `text`, with the labels taken off the rows of an older `edid-decode`'s "Extracted contents".
+/// Returns `text` without the labels that an older `edid-decode` puts on the rows of its "Extracted
+/// contents".
 fn without_labels(text: &str) -> Cow<'_, str> {
     static LABEL: LazyLock<Regex> = LazyLock::new(|| {
         pattern(concat!(
@@ -73,11 +79,12 @@ fn without_labels(text: &str) -> Cow<'_, str> {
     if FIRST.is_match(text) { LABEL.replace_all(text, "$1") } else { text.into() }
 }
 
-/// The EDIDs in a binary file: one, several in a row, or some inside a firmware image.
+/// Returns a display for each EDID in a binary file, which may hold one, several in a row, or some
+/// inside a firmware image.
 pub fn in_binary(bytes: &[u8]) -> Result<Vec<Display>> {
     let is_start = |&at: &usize| bytes[at..].starts_with(&HEADER);
     let mut starts = (0..bytes.len()).filter(is_start).peekable();
-    let mut found = Found::default();
+    let mut found = DistinctEdids::default();
     while let Some(start) = starts.next() {
         let candidate = &bytes[start..starts.peek().copied().unwrap_or(bytes.len())];
         if start == 0 || edid::is_plausible(candidate) {
@@ -87,14 +94,14 @@ pub fn in_binary(bytes: &[u8]) -> Result<Vec<Display>> {
     Ok(found.displays())
 }
 
-/// The EDIDs in a text whose headers are whole.
+/// Returns a display for each distinct EDID that is dumped in `text` with an intact header.
 pub fn in_text(text: &str) -> Result<Vec<Display>> {
     let text = &*without_labels(text);
-    if ANY_HEADER.find_iter(text).nth(MOST_DUMPS).is_some() {
-        return Err(too_many("EDID dumps", MOST_DUMPS));
+    if ANY_HEADER.find_iter(text).nth(MAX_DUMPS).is_some() {
+        return Err(too_many("EDID dumps", MAX_DUMPS));
     }
     let mut headers = ANY_HEADER.captures_iter(text).peekable();
-    let mut found = Found::default();
+    let mut found = DistinctEdids::default();
     let mut previous = 0;
     while let Some(header) = headers.next() {
         let start = header.get_match().start();
@@ -114,7 +121,8 @@ pub fn in_text(text: &str) -> Result<Vec<Display>> {
     Ok(found.displays())
 }
 
-/// The bytes of a hex dump that has no header, so that the refusal can say what is wrong with it.
+/// Returns the bytes of a hex dump that lacks a valid EDID header, so that the error can say what
+/// is wrong with it.
 pub fn without_header(text: &str) -> Option<Vec<u8>> {
     let dumps = rows::possible_starts(text).take(32).map(|start| {
         let mut bytes = read(Form::Numbers(Notation::HEX), &text[..start], &text[start..]);
@@ -125,7 +133,8 @@ pub fn without_header(text: &str) -> Option<Vec<u8>> {
     dumps.filter(is_dump).reduce(|first, it| if it.len() > first.len() { it } else { first })
 }
 
-/// The likeliest reading of `dump`, which starts at an EDID's first byte.
+/// Decodes `dump`, the text from an EDID's first byte on, in each possible way, and returns the
+/// bytes that look most like an EDID. `before` is the text that precedes it.
 fn read(form: Form, before: &str, dump: &str) -> Vec<u8> {
     let notation = match form {
         Form::Base64 => return encoded::base64(dump),
@@ -142,15 +151,15 @@ fn read(form: Form, before: &str, dump: &str) -> Vec<u8> {
         // The header reads the same from both ends, so it cannot show the order of 64-bit words.
         &|| Rows::new(Notation::little_endian(16, 8), lead_in, dump).by_longest_run(),
     ];
-    let merit = |bytes: &[u8]| {
+    let score = |bytes: &[u8]| {
         let is_plausible = edid::is_plausible(bytes);
-        let sound = if is_plausible { edid::sound_blocks(bytes) } else { 0 };
+        let sound = if is_plausible { edid::valid_blocks(bytes) } else { 0 };
         (is_plausible, sound, bytes.len().min(BLOCK), bytes.len().is_multiple_of(BLOCK))
     };
     let mut best = Vec::new();
     for reading in readings {
         let bytes = reading();
-        if merit(&bytes) > merit(&best) {
+        if score(&bytes) > score(&best) {
             best = bytes;
         }
         if edid::is_whole(&best) && best.len().is_multiple_of(BLOCK) {
@@ -160,15 +169,16 @@ fn read(form: Form, before: &str, dump: &str) -> Vec<u8> {
     best
 }
 
-/// The distinct EDIDs of a file, each with its connector. Logs repeat them, whole or cut.
+/// The distinct EDIDs found in a file, each with the name of its connector. Logs repeat an EDID,
+/// whole or truncated, and only one copy is kept.
 #[derive(Default)]
-struct Found {
+struct DistinctEdids {
     edids: Vec<(Vec<u8>, Option<String>)>,
 }
 
-impl Found {
+impl DistinctEdids {
     fn add(&mut self, bytes: &[u8], connector: impl FnOnce() -> Option<String>) -> Result<()> {
-        let bytes = &bytes[..bytes.len().min(edid::LONGEST)];
+        let bytes = &bytes[..bytes.len().min(edid::MAX_BYTES)];
         // The header's eight bytes also occur by chance, such as around a broadcast address.
         if edid::is_plausible(bytes) {
             self.edids.retain(|(known, _)| edid::is_plausible(known));
@@ -182,7 +192,7 @@ impl Found {
                 *known = bytes.to_vec();
             }
             Some(_) => {}
-            None if count == MOST_DISPLAYS => return Err(too_many("displays", MOST_DISPLAYS)),
+            None if count == MAX_DISPLAYS => return Err(too_many("displays", MAX_DISPLAYS)),
             None => self.edids.push((bytes.to_vec(), connector())),
         }
         Ok(())

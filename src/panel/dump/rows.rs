@@ -1,4 +1,5 @@
-//! Reads rows of numbers, leaving out log prefixes, offsets, comments and character columns.
+//! Reads the bytes of a dump that is printed as rows of numbers ([`Rows`]), leaving out log
+//! prefixes, offsets, comments and the column of characters.
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -6,20 +7,24 @@ use std::sync::LazyLock;
 use regex::{Captures, Regex};
 
 use crate::base::pasted::pattern;
-use crate::panel::edid::{BLOCK, LONGEST};
+use crate::panel::edid::{BLOCK, MAX_BYTES};
 
-/// Other lines, such as a heading or another driver's message, that may interrupt a dump.
-const MOST_STRAY_LINES: usize = 8;
-/// The most bytes that the `*` rows of one dump may stand for.
-const MOST_REPEATED: usize = 8 * BLOCK;
-/// More text than the longest EDID needs, however wordy its log.
-const LONGEST_DUMP: usize = 32 * LONGEST;
+/// The most consecutive lines without data, such as a heading or another driver's message, that may
+/// interrupt a dump.
+const MAX_STRAY_LINES: usize = 8;
+/// The most bytes that may be restored for the `*` lines of one dump, by which `hexdump`
+/// abbreviates repeated rows.
+const MAX_REPEATED_BYTES: usize = 8 * BLOCK;
+/// The most bytes of text that are read for one dump. It is enough for the longest EDID in the
+/// wordiest log.
+const MAX_DUMP_BYTES: usize = 32 * MAX_BYTES;
 
-/// How a number stands for bytes.
+/// The way in which a dump writes bytes as numbers: the radix, and the bytes in each number.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Notation {
     radix: u32,
-    /// Bytes in a number, the lowest first. `None`: two hex digits a byte, in reading order.
+    /// The number of bytes in each little-endian number. `None` means plain hex: two digits per
+    /// byte, in reading order.
     word_bytes: Option<usize>,
 }
 
@@ -31,7 +36,7 @@ impl Notation {
     }
 }
 
-/// A run of letters and digits, with what parts it from the one before.
+/// A run of letters and digits in a dump, with the separator (`gap`) that precedes it.
 #[derive(Clone, Copy, Default)]
 struct Word<'a> {
     gap: &'a str,
@@ -39,7 +44,8 @@ struct Word<'a> {
 }
 
 impl<'a> Word<'a> {
-    /// The word without `0x` or a suffix, and whether it had `0x`.
+    /// Returns the word without any `0x` prefix or `h` or `u` suffix, and whether it had the
+    /// prefix.
     fn digits(self) -> (&'a str, bool) {
         let text = self.text.strip_suffix(['h', 'H', 'u', 'U']).unwrap_or(self.text);
         let bare = text.strip_prefix('0').unwrap_or(text).strip_prefix(['x', 'X']);
@@ -63,7 +69,8 @@ pub fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
     pairs.iter().map(|&[high, low]| Some((value(high)? << 4 | value(low)?) as u8)).collect()
 }
 
-/// Where a dump without a header might start: at a row of eight bytes or more.
+/// Returns the offsets in `text` at which a dump without an EDID header might start: each row of
+/// eight or more hex bytes.
 pub fn possible_starts(text: &str) -> impl Iterator<Item = usize> {
     static ROW: LazyLock<Regex> = LazyLock::new(|| {
         pattern(concat!(
@@ -74,10 +81,11 @@ pub fn possible_starts(text: &str) -> impl Iterator<Item = usize> {
     ROW.find_iter(text).map(|row| row.start())
 }
 
-/// A dump, and the manner of writing that its first row shows.
+/// The text of a dump in rows of numbers, with the style of writing that was inferred from its
+/// first row.
 pub struct Rows<'a> {
     notation: Notation,
-    /// What the first line holds before the first byte.
+    /// The text on the dump's first line before its first byte, such as an offset or a log prefix.
     lead_in: &'a str,
     dump: Cow<'a, str>,
     digits: usize,
@@ -89,11 +97,11 @@ pub struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn new(notation: Notation, lead_in: &'a str, dump: &'a str) -> Self {
-        // What C, Java, JSON, HTML and syslog put between bytes.
+        // Matches what C, Java, JSON, HTML and syslog put between the bytes.
         static NOISE: LazyLock<Regex> = LazyLock::new(|| {
             pattern(r"(\\n|<br ?/?>)|/\*+(?u:[^*\n])*\*+/|\(byte\)|\\[rt]|&nbsp;|#011")
         });
-        let end = (0..=dump.len().min(LONGEST_DUMP)).rfind(|&end| dump.is_char_boundary(end));
+        let end = (0..=dump.len().min(MAX_DUMP_BYTES)).rfind(|&end| dump.is_char_boundary(end));
         let plain = |noise: &Captures| if noise.get(1).is_some() { "\n" } else { " " };
         let dump = NOISE.replace_all(&dump[..end.unwrap_or_default()], plain);
         let (first, has_prefix) = words(&dump).next().unwrap_or_default().digits();
@@ -115,12 +123,13 @@ impl<'a> Rows<'a> {
         rows
     }
 
-    /// Takes from each line its longest run of numbers that are written like the header.
+    /// Decodes the dump by taking from each line its longest run of numbers that are written in the
+    /// same style as the EDID header.
     pub fn by_longest_run(&self) -> Vec<u8> {
         let bare = self.lead_in.trim_end_matches(|c: char| !c.is_ascii_alphanumeric());
         let ends_in_number = words(bare).last().is_some_and(|word| self.fits(word));
         if ends_in_number && self.joins(&self.lead_in[bare.len()..]) {
-            // Each row's offset or time would pass for one of its bytes.
+            // Each row's offset or timestamp would be mistaken for one of its bytes.
             return Vec::new();
         }
         self.collect(|words, count| {
@@ -141,8 +150,8 @@ impl<'a> Rows<'a> {
         })
     }
 
-    /// Takes from each line the columns that hold the first row's bytes. This is for offsets,
-    /// times and character columns that look like bytes themselves.
+    /// Decodes the dump by taking from each line the columns in which the first row has its bytes.
+    /// This suits dumps whose offsets, timestamps or characters look like bytes themselves.
     pub fn by_column(&self) -> Vec<u8> {
         let lead_in: Vec<_> = words(self.lead_in).take(BLOCK).collect();
         let ends_in_number = |words: &[Word]| words.last().is_some_and(|&it| self.fits(it));
@@ -155,7 +164,8 @@ impl<'a> Rows<'a> {
         })
     }
 
-    /// Takes every hex digit up to the first other word, however a mail or a forum wrapped them.
+    /// Decodes the dump as one stream of hex digits, up to the first word that is not hex. This
+    /// suits a dump that a mail program or a forum has rewrapped.
     pub fn as_digit_stream(&self) -> Vec<u8> {
         let is_hex = |digits: &&str| digits.bytes().all(|digit| digit.is_ascii_hexdigit());
         let is_numbered = words(self.lead_in).next().is_some_and(|word| is_hex(&word.digits().0));
@@ -172,12 +182,13 @@ impl<'a> Rows<'a> {
         words(&line[..end.unwrap_or(line.len())]).collect()
     }
 
-    /// Joins the rows that `row_of` finds, given a line's words and the count of bytes so far.
+    /// Returns the bytes of the whole dump. `row_of` extracts the bytes of each line after the
+    /// first, given its words and the number of bytes so far.
     fn collect(&self, row_of: impl Fn(&[Word], usize) -> Vec<u8>) -> Vec<u8> {
         let mut bytes = self.first_row.clone();
         let first_offset = words(self.lead_in).last().unwrap_or_default().text;
         let mut last = LastRow { start: 0, offset: first_offset };
-        let (mut is_repeated, mut spare, mut strays) = (false, MOST_REPEATED, 0);
+        let (mut is_repeated, mut spare, mut strays) = (false, MAX_REPEATED_BYTES, 0);
         for line in self.dump.lines().skip(1) {
             let words = self.words_of(line);
             let Some(first) = words.first() else {
@@ -198,18 +209,19 @@ impl<'a> Rows<'a> {
                 (last, strays) = (LastRow { start: bytes.len(), offset: first.text }, 0);
                 bytes.extend(row);
             }
-            if strays > MOST_STRAY_LINES || bytes.len() >= LONGEST {
+            if strays > MAX_STRAY_LINES || bytes.len() >= MAX_BYTES {
                 break;
             }
         }
         if is_ruler(&bytes[..bytes.len().min(8)]) { Vec::new() } else { bytes }
     }
 
-    /// The bytes of the numbers that `words` starts with, and how many words they take.
+    /// Returns the bytes of the run of numbers at the start of `words`, and the number of words in
+    /// that run.
     fn run(&self, words: &[Word]) -> (Vec<u8>, usize) {
         let mut bytes = Vec::new();
         for (index, &word) in words.iter().enumerate() {
-            // A wide gap after a full row leads to the column of characters.
+            // A wide gap after a full row marks the start of the column of characters.
             let is_past_row = bytes.len() == self.first_row.len()
                 && self.digits > 1
                 && word.gap.starts_with("  ");
@@ -251,14 +263,15 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// The row that a `*` repeats.
+/// The last row of a dump that was read, which a following `*` line repeats.
 struct LastRow<'a> {
     start: usize,
     offset: &'a str,
 }
 
 impl LastRow<'_> {
-    /// The byte count that `offset` stands for, in the radix that this row's own offset shows.
+    /// Converts a row's printed `offset` to a number of bytes from the dump's start. It uses the
+    /// radix in which this row's own offset matches its known position.
     fn position_of(&self, offset: &str, first_offset: &str) -> Option<usize> {
         [16, 8, 10].into_iter().find_map(|radix| {
             let value = |digits| usize::from_str_radix(digits, radix).ok();
@@ -268,7 +281,7 @@ impl LastRow<'_> {
     }
 }
 
-/// A heading that numbers the columns: `00 01 02 ...`.
+/// Returns whether a row is a heading that numbers the columns, `00 01 02 ...`, rather than data.
 fn is_ruler(row: &[u8]) -> bool {
     row.len() >= 8 && row[0] <= 1 && row.windows(2).all(|pair| pair[1] == pair[0].wrapping_add(1))
 }

@@ -1,16 +1,17 @@
-//! From the bytes of an EDID to a [`Panel`].
+//! Decodes the bytes of an EDID (VESA E-EDID) into a [`Panel`].
 
 mod layout;
 mod timings;
 
 use self::layout::{
-    Block, Descriptor, EXTENSION_COUNT, REVISION, SIZE_CM, VERSION, VIDEO_INPUT, YEAR, descriptors,
+    Block, DIGITAL_INPUT, DISPLAYPORT_INPUT, Descriptor, EXTENSION_COUNT, REVISION, SIZE_CM,
+    VERSION, VIDEO_INPUT, YEAR, descriptors,
 };
 use super::description::{Evidence, Interface, Panel, Weight};
 use super::{modeline, recognition, validate};
 use crate::base::{Error, Result};
 
-pub use layout::{BLOCK, HEADER, LONGEST};
+pub use layout::{BLOCK, HEADER, MAX_BYTES};
 
 /// Reads one binary EDID, and adds the datasheet's figures if it is that of a built-in panel.
 pub fn panel(bytes: &[u8]) -> Result<Panel> {
@@ -47,10 +48,11 @@ pub fn from_edid_bytes(bytes: &[u8]) -> Result<Panel> {
             .detail(panel.remarks.join("\n"))
             .hint("read the whole EEPROM, or write the datasheet's timing as a modeline"));
     }
-    // Depth and interface came with EDID 1.4. Before it these bits were reserved, so an EDID that
-    // has DisplayPort's code there was written by the newer rules.
+    // The depth and the interface were added in EDID 1.4. These bits were reserved before, so an
+    // older EDID that has DisplayPort's code there was evidently written by the newer rules.
     let (input, is_recent) = (base[VIDEO_INPUT], base[REVISION] >= 4);
-    let (is_digital, is_displayport) = (input & 0x80 != 0, input & 0x0f == 5);
+    let (is_digital, is_displayport) =
+        (input & DIGITAL_INPUT != 0, input & 0x0f == DISPLAYPORT_INPUT);
     if is_digital && (is_recent || is_displayport) {
         let depth = input >> 4 & 7;
         panel.bits_per_colour = (1..=6).contains(&depth).then_some(4 + 2 * depth);
@@ -69,25 +71,27 @@ pub fn from_edid_bytes(bytes: &[u8]) -> Result<Panel> {
     Ok(panel)
 }
 
-/// Whether bytes without a whole header are still meant to be an EDID: blank, cut or damaged.
+/// Returns whether bytes without an intact header still seem meant to be an EDID: a blank,
+/// truncated or damaged one.
 pub fn resembles(bytes: &[u8]) -> bool {
     let agreeing = bytes.iter().zip(HEADER).filter(|&(&byte, right)| byte == right).count();
     is_blank(bytes) || agreeing >= bytes.len().min(5)
 }
 
-/// Whether bytes that follow a header go on like an EDID.
+/// Returns whether bytes that start with an EDID header also have the EDID version byte, 1.
 pub fn is_plausible(bytes: &[u8]) -> bool {
     bytes.get(VERSION) == Some(&1)
 }
 
-/// How many of the declared blocks, from the first, have a right checksum.
-pub fn sound_blocks(bytes: &[u8]) -> usize {
+/// Returns how many of the EDID's declared blocks, counting from the first, have a correct
+/// checksum.
+pub fn valid_blocks(bytes: &[u8]) -> usize {
     declared_blocks(bytes).iter().take_while(|block| sum(block) == 0).count()
 }
 
-/// Whether every declared block is there with a right checksum.
+/// Returns whether every block that the EDID declares is present and has a correct checksum.
 pub fn is_whole(bytes: &[u8]) -> bool {
-    bytes.get(EXTENSION_COUNT).is_some_and(|&count| sound_blocks(bytes) > count.into())
+    bytes.get(EXTENSION_COUNT).is_some_and(|&count| valid_blocks(bytes) > count.into())
 }
 
 fn declared_blocks(bytes: &[u8]) -> &[Block] {
@@ -137,16 +141,17 @@ fn wrong_checksum(blocks: &[Block], index: usize) -> Error {
     let stated = blocks[index][BLOCK - 1];
     let right = stated.wrapping_sub(sum(&blocks[index]));
     let first = timings::all(&blocks[..1]).into_iter().next();
-    let way_round = first
+    let workaround = first
         .filter(|timing| validate::fault(timing).is_none() && !timing.interlaced)
         .filter(|timing| timing.h.back >= 0 && timing.v.back >= 0)
         .map(|timing| format!("; to trust its first timing, give: {}", modeline::write(&timing)));
     Error::input(format!("the EDID has a wrong checksum in block {index}"))
         .detail(format!("the block ends in {stated:02X}, but its bytes call for {right:02X}"))
-        .hint(format!("read or copy it again{}", way_round.unwrap_or_default()))
+        .hint(format!("read or copy it again{}", workaround.unwrap_or_default()))
 }
 
-/// Panels spread maker and model over several text descriptors, so all of them make the name.
+/// Returns the panel's name: all the EDID's text descriptors joined, because panels spread maker
+/// and model over several. If there are none, it is the product code.
 fn name(base: &Block) -> String {
     let mut parts = Vec::new();
     for part in descriptors(base).iter().filter_map(descriptor_text) {
@@ -171,7 +176,7 @@ fn descriptor_text(descriptor: &Descriptor) -> Option<String> {
         return None;
     };
     let line = field.split(|&byte| byte == b'\n').next()?;
-    // Dell puts one binary byte between part number and model; more is a table, not text.
+    // Dell puts one binary byte between part number and model. With more, this is not text.
     let binary = line.iter().filter(|byte| !matches!(byte, 0 | b' '..=b'~')).count();
     let words = line.split(|byte| !byte.is_ascii_graphic()).filter(|word| !word.is_empty());
     let text = words.map(String::from_utf8_lossy).collect::<Vec<_>>().join(" ");

@@ -1,4 +1,5 @@
-//! The detailed timings of an EDID's base, CTA and DisplayID blocks.
+//! Decodes the detailed timings in an EDID's base block and in its CTA-861 and DisplayID extension
+//! blocks.
 
 use super::layout::{BLOCK, Block, Descriptor, descriptors};
 use crate::panel::description::{Axis, Timing};
@@ -7,7 +8,7 @@ use crate::signal::Polarity;
 const CTA_BLOCK: u8 = 0x02;
 const DISPLAY_ID_BLOCK: u8 = 0x70;
 
-/// Every detailed timing, in the EDID's order and unchecked.
+/// Returns every detailed timing in the EDID's blocks, in order and without validating them.
 pub fn all(blocks: &[Block]) -> Vec<Timing> {
     let mut timings: Vec<_> = descriptors(&blocks[0]).iter().filter_map(detailed).collect();
     for block in &blocks[1..] {
@@ -34,7 +35,8 @@ fn axis([active, blanking, front, sync]: [u32; 4], polarity: Option<Polarity>) -
     Axis { active, front, sync, back: blanking - front - sync, polarity }
 }
 
-/// An 18-byte detailed timing descriptor. Borders are part of the blanking, as in Linux.
+/// Decodes an EDID's 18-byte detailed timing descriptor, or returns `None` for another kind of
+/// descriptor. Borders count as part of the blanking, as they do in Linux.
 fn detailed(bytes: &Descriptor) -> Option<Timing> {
     let clock_10_khz = joined(bytes[1], bytes[0]);
     let h = [
@@ -92,7 +94,8 @@ fn display_id(block: &Block) -> Vec<Timing> {
     timings
 }
 
-/// DisplayID stores every number less one, and each polarity in the top bit of a front porch.
+/// Decodes one DisplayID timing of type I or VII. DisplayID stores each number minus one, and each
+/// sync polarity in the top bit of the front porch.
 fn display_id_timing(bytes: &[u8], clock_step_hz: u64) -> Timing {
     let axis_at = |start: usize| {
         let [active, blanking, front, sync] =

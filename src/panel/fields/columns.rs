@@ -1,4 +1,5 @@
-//! The forms that give their numbers by position. Each becomes records with Linux's names.
+//! Reads the formats that give a timing's numbers by position rather than by name: fb.modes, a
+//! Raspberry Pi's config.txt and `edid-decode`. Each becomes [`Record`]s with Linux's field names.
 
 use std::sync::LazyLock;
 
@@ -7,23 +8,24 @@ use regex::{Captures, Regex};
 use super::record::Record;
 use crate::base::Result;
 use crate::base::pasted::pattern;
-use crate::panel::display::{MOST_TIMINGS, too_many};
+use crate::panel::display::{MAX_TIMINGS, too_many};
 
-/// Each match with its line.
+/// Returns each match of `form` in `text`, with its line number.
 fn matches<'t>(form: &Regex, text: &'t str) -> Result<Vec<(usize, Captures<'t>)>> {
-    const MOST: usize = 16 * MOST_TIMINGS;
+    const MAX_MATCHES: usize = 16 * MAX_TIMINGS;
     let (mut line, mut counted) = (1, 0);
-    let numbered = form.captures_iter(text).take(MOST + 1).map(|found| {
+    let numbered = form.captures_iter(text).take(MAX_MATCHES + 1).map(|found| {
         let start = found.get_match().start();
         line += text[std::mem::replace(&mut counted, start)..start].matches('\n').count();
         (line, found)
     });
     Some(numbered.collect::<Vec<_>>())
-        .filter(|all| all.len() <= MOST)
-        .ok_or_else(|| too_many("lines of timings", MOST))
+        .filter(|all| all.len() <= MAX_MATCHES)
+        .ok_or_else(|| too_many("lines of timings", MAX_MATCHES))
 }
 
-/// The modes of fb.modes, of what `fbset` prints, and of its command line.
+/// Returns a record for each mode in an fb.modes file, in the output of `fbset`, or in an `fbset`
+/// command line.
 pub fn framebuffer(text: &str) -> Result<Vec<Record>> {
     static LINE: LazyLock<Regex> = LazyLock::new(|| {
         pattern(concat!(
@@ -57,8 +59,9 @@ pub fn framebuffer(text: &str) -> Result<Vec<Record>> {
     Ok(modes)
 }
 
-/// `dpi_timings` and `hdmi_timings` of a Raspberry Pi's config.txt. Their polarities say whether the
-/// Pi inverts a pin, not what the panel wants, so they are left out.
+/// Returns a record for each `dpi_timings` or `hdmi_timings` line of a Raspberry Pi's config.txt.
+/// Their polarities are left out, because they say whether the Pi inverts a pin and not what the
+/// panel needs.
 pub fn raspberry_pi(text: &str) -> Result<Vec<Record>> {
     static LINE: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^[ \t>]*(dpi|hdmi)_timings(?::\d)?[ \t=]+(\d(?u:[^#\n])*)"));
@@ -73,7 +76,8 @@ pub fn raspberry_pi(text: &str) -> Result<Vec<Record>> {
     Ok(matches(&LINE, text)?.into_iter().map(mode).collect())
 }
 
-/// What `edid-decode` prints of one EDID: a record of the panel, and one for each detailed timing.
+/// Parses the text that `edid-decode` prints for one EDID. Returns a record of the panel's general
+/// facts, and a record for each detailed timing.
 pub fn edid_decode(text: &str) -> Result<(Record, Vec<Record>)> {
     static TIMING: LazyLock<Regex> = LazyLock::new(|| {
         let porches = |x: char| {

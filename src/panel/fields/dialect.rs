@@ -1,16 +1,18 @@
-//! The names that each program gives to a timing's nine numbers, and the timing that they make.
+//! The names that each program gives to a timing's nine numbers ([`Dialect`]), and their conversion
+//! to a [`Timing`].
 
 use super::record::Record;
 use crate::base::{Error, Result};
 use crate::panel::description::{Axis, AxisLimits, Limit, Timing};
 use crate::panel::expression::Macros;
-use crate::panel::validate::{self, LONGEST, PIXEL_CLOCK_HZ};
+use crate::panel::validate::{self, MAX_LENGTH, PIXEL_CLOCK_HZ};
 use crate::signal::Polarity;
 
 pub struct Dialect {
     clocks: &'static [(&'static str, Unit)],
     layout: Layout,
-    /// The four names of the horizontal axis, and of the vertical.
+    /// The names of the four horizontal fields, and of the four vertical fields, separated by
+    /// spaces.
     axes: [&'static str; 2],
 }
 
@@ -19,19 +21,24 @@ enum Unit {
     Hertz,
     Kilohertz,
     Megahertz,
-    /// The clock's period.
+    /// The clock is given as its period, in picoseconds.
     Picoseconds,
 }
 
+/// The meaning of the four numbers that a dialect gives for each axis.
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
-    /// Active, front porch, sync, back porch.
+    /// The four numbers are the lengths of the picture, the front porch, the sync and the back
+    /// porch.
     Lengths,
-    /// Where the picture ends, the sync starts, the sync ends and the blanking ends.
+    /// The four numbers are the positions at which the picture ends, the sync starts, the sync ends
+    /// and the blanking ends.
     Positions,
-    /// Active, front porch, sync, all of the blanking.
+    /// The four numbers are the lengths of the picture, the front porch, the sync and the whole
+    /// blanking.
     Blanking,
-    /// Active, total, sync and back porch together, sync. A sync that is 0 or absent is 1.
+    /// The four numbers are the lengths of the picture, the whole period, the sync and back porch
+    /// together, and the sync. A sync that is 0 or absent means 1.
     Allwinner,
 }
 
@@ -42,7 +49,7 @@ const DIALECTS: [Dialect; 7] = [
         layout: Layout::Positions,
         axes: ["hdisplay hsync_start hsync_end htotal", "vdisplay vsync_start vsync_end vtotal"],
     },
-    // Its `display_timing` and `videomode`.
+    // Linux's `display_timing` and `videomode`.
     Dialect {
         clocks: &[("pixelclock", Unit::Hertz), ("clock_frequency", Unit::Hertz)],
         layout: Layout::Lengths,
@@ -51,7 +58,7 @@ const DIALECTS: [Dialect; 7] = [
             "vactive vfront_porch vsync_len vback_porch",
         ],
     },
-    // Its `fb_videomode`, which U-Boot shares.
+    // Linux's `fb_videomode`, which U-Boot shares.
     Dialect {
         clocks: &[("pixclock_khz", Unit::Kilohertz), ("pixclock", Unit::Picoseconds)],
         layout: Layout::Lengths,
@@ -90,7 +97,8 @@ const DIALECTS: [Dialect; 7] = [
 ];
 
 impl Dialect {
-    /// The one of whose names a record has the most, if that is more than half.
+    /// Returns the dialect that has the most field names in common with `record`, provided that the
+    /// record has at least five of its nine.
     pub fn of(record: &Record) -> Option<&'static Self> {
         let score = |dialect: &Self| {
             let lengths = dialect.axes.iter().flat_map(|names| names.split(' '));
@@ -100,14 +108,16 @@ impl Dialect {
         DIALECTS.iter().max_by_key(|dialect| score(dialect)).filter(|dialect| score(dialect) >= 5)
     }
 
-    /// Names that a text must have one of to hold any dialect.
+    /// Returns field names that are specific to timings. A text that has none of them holds no
+    /// timing in any dialect.
     pub fn distinctive_names() -> impl Iterator<Item = &'static str> {
         let clocks = DIALECTS.iter().flat_map(|dialect| dialect.clocks).map(|(name, _)| *name);
         let lengths = DIALECTS.iter().flat_map(|dialect| dialect.axes[0].split(' '));
         clocks.chain(lengths).filter(|name| !["x", "clock", "hsync", "h_active"].contains(name))
     }
 
-    /// Also gives a remark for each limit that is left out.
+    /// Converts a record in this dialect to a timing. Adds a sentence to `remarks` for each limit
+    /// that is left out because its values are out of order.
     pub fn timing(
         &self,
         record: &Record,
@@ -135,11 +145,11 @@ impl Dialect {
                 continue;
             }
             let (value, limit) = reader.triplet(name, |value| value)?;
-            if value.fract() != 0.0 || value.abs() > 4.0 * LONGEST as f64 {
-                let fault = format!("is {value}; it must be a whole number up to {LONGEST}");
+            if value.fract() != 0.0 || value.abs() > 4.0 * MAX_LENGTH as f64 {
+                let fault = format!("is {value}; it must be a whole number up to {MAX_LENGTH}");
                 return Err(reader.record.refuse(name, &fault));
             }
-            (values[place], limits[place]) = (value as i32, limit.within(0.0..=LONGEST as f64));
+            (values[place], limits[place]) = (value as i32, limit.within(0.0..=MAX_LENGTH as f64));
         }
         let [active, front, sync, back] = match (self.layout, values) {
             (Layout::Lengths, lengths) => lengths,
@@ -185,19 +195,20 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// The typical value of `typ` or `{ min, typ, max }`, and the limit that the second form states.
+    /// Reads the field `name` in the form `typ` or `{ min, typ, max }`, applying `convert` to each
+    /// number. Returns the typical value, and the limit that the second form states.
     fn triplet(&mut self, name: &str, convert: impl Fn(f64) -> f64) -> Result<(f64, Limit)> {
         let line = self.record.line;
         let lacking = || {
             Error::input(format!("line {line}: the mode has no `{name}`"))
-                .hint(format!("paste the whole of it, or {}", validate::TEMPLATE))
+                .hint(format!("paste the whole of it, or {}", validate::TEMPLATE_HINT))
         };
         match self.record.numbers(name, self.macros)?.ok_or_else(lacking)?[..] {
             [typical] => Ok((convert(typical), Limit::default())),
             [min, typical, max] => {
                 let [min, typ, max] = [min, typical, max].map(|value| Some(convert(value)));
                 let limit = Limit { min, typ, max };
-                // The kernel has such entries, and takes their typical values.
+                // Linux has entries whose three values are out of order, and uses the typical one.
                 let disorder = validate::disorder(&limit);
                 self.remarks.extend(
                     disorder
@@ -211,7 +222,8 @@ impl Reader<'_> {
     }
 }
 
-/// Takes the polarities and the scan from a record's flags, by the ends of their names.
+/// Sets a timing's polarities and interlacing from a record's flags, which are recognised by the
+/// endings of their names.
 pub fn apply_flags(timing: &mut Timing, record: &Record) -> Result<()> {
     for name in ["flags", "bus_flags", "sync", "vmode", "interlaced"] {
         let Some(text) = record.text(name)? else { continue };

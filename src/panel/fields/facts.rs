@@ -1,14 +1,15 @@
-//! What records say of a panel beside its timing: link, depth, size and delays.
+//! Reads the facts other than timing from a panel's records: its link, colour depth, size and power
+//! delays.
 
 use super::record::Record;
 use crate::base::Result;
-use crate::panel::bus_format::{self, MAPPINGS};
+use crate::panel::bus_format::{self, MAPPINGS_HINT};
 use crate::panel::description::{Evidence, Interface, Limit, Panel, PowerLimits, Weight};
 use crate::panel::expression::Macros;
 use crate::panel::text::excerpt;
 use crate::signal::Mapping;
 
-/// The records that describe one panel, nearest first.
+/// The records that describe one panel. If several have a field, the first of them counts.
 pub struct Facts<'a> {
     pub records: Vec<&'a Record>,
     pub macros: &'a Macros,
@@ -45,7 +46,8 @@ impl Facts<'_> {
         Ok(number?.map(|number| number as u32))
     }
 
-    /// Those of `panel_desc`. Each is the least that the driver waits.
+    /// Returns the power sequence limits that the delays of a Linux `panel_desc` imply, if it has
+    /// any. Each delay is a minimum.
     fn delays(&self) -> Result<Option<PowerLimits>> {
         let at_least = |name| {
             let ms = self.whole(name)?.filter(|ms| (1..=60_000).contains(ms));
@@ -80,7 +82,7 @@ impl Facts<'_> {
         bus_format::apply(panel, written, number).map_err(|name| {
             record
                 .refuse("bus_format", &format!("is {name}, a mapping that relight lacks"))
-                .hint(MAPPINGS)
+                .hint(MAPPINGS_HINT)
         })
     }
 
@@ -91,7 +93,7 @@ impl Facts<'_> {
             let interface = Interface::named_in(kind);
             panel.link.weigh(interface.map(|it| Evidence::new(it, Weight::Statement, reason)));
         }
-        // In a mode string for a framebuffer, `depth` is that of its memory.
+        // Only for LVDS: in a framebuffer's mode string, `depth` is the depth of its memory.
         if self.holder("config_video_lcd_panel_lvds").is_some() {
             let depths = [(Some(18), 6), (Some(24), 8)];
             let depth = self.whole("depth")?;
@@ -100,7 +102,8 @@ impl Facts<'_> {
         Ok(())
     }
 
-    /// The A10 and A20 have the first name of each pair, and later chips the second.
+    /// Reads the panel's interface, channels and mapping from Allwinner's `lcd_*` fields. Where two
+    /// names are tried, the first is that of the A10 and A20, and the second that of later chips.
     fn allwinner(&self, panel: &mut Panel) -> Result<()> {
         let either = |[old, new]: [&str; 2]| {
             Ok::<_, crate::base::Error>(self.whole(old)?.or(self.whole(new)?))

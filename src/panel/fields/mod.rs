@@ -1,8 +1,9 @@
-//! Panels from any text of names and values: Linux's and U-Boot's sources, fb.modes, a Raspberry
-//! Pi's config.txt, Allwinner's fex, LiteX and `edid-decode`.
+//! Reads panels from any text of names and values: Linux's and U-Boot's sources, fb.modes, a
+//! Raspberry Pi's config.txt, Allwinner's fex, LiteX and `edid-decode`.
 //!
-//! `scan` and `columns` turn text into records. `dialect` has a row for each program's names, so a
-//! new form is mostly a new row. `facts` reads what is not timing.
+//! `scan` and `columns` turn text into [`Record`]s. `dialect` has a table row for each program's
+//! field names, so a new format is mostly a new row. `facts` reads everything other than the
+//! timing.
 
 mod columns;
 mod dialect;
@@ -19,26 +20,27 @@ use self::dialect::{Dialect, apply_flags};
 use self::facts::Facts;
 use self::record::Record;
 use super::description::{Panel, Timing};
-use super::display::{Display, MOST_TIMINGS, too_many};
+use super::display::{Display, MAX_TIMINGS, too_many};
 use super::expression::Macros;
 use super::recognition;
 use crate::base::pasted::pattern;
 use crate::base::{Error, Result};
 
-/// Linux's longest list of panels has fewer than 200.
-const MOST_PANELS: usize = 2048;
+/// The most panels that one file may describe. Linux's longest list of panels has fewer than 200.
+const MAX_PANELS: usize = 2048;
 
-/// The records of one panel.
+/// The records that together describe one panel.
 #[derive(Default)]
-struct Source<'a> {
-    /// What it may be chosen by. The first is its name.
+struct PanelRecords<'a> {
+    /// The names by which `--display` may choose the panel. The first becomes the panel's name.
     names: Vec<String>,
     modes: Vec<&'a Record>,
-    /// Those that say more of it.
+    /// The records that give facts other than timing, such as the panel's size and delays.
     others: Vec<&'a Record>,
 }
 
-/// The displays that a text describes; none if it is in no such form.
+/// Returns the displays that a text of names and values describes. The list is empty if the text is
+/// in none of the known formats.
 pub fn read(text: &str) -> Result<Vec<Display>> {
     static NAME: LazyLock<Regex> = LazyLock::new(|| {
         let names: Vec<_> =
@@ -50,19 +52,19 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
     let mut by_position = columns::framebuffer(text)?;
     by_position.extend(columns::raspberry_pi(text)?);
     let mut sources = sources(&records)?;
-    sources.extend(by_position.iter().map(|mode| Source {
+    sources.extend(by_position.iter().map(|mode| PanelRecords {
         names: vec![mode.name.clone()],
         modes: vec![mode],
         others: vec![],
     }));
-    if sources.len() > MOST_PANELS {
-        return Err(too_many("displays", MOST_PANELS));
+    if sources.len() > MAX_PANELS {
+        return Err(too_many("displays", MAX_PANELS));
     }
     let mut displays: Vec<Display> = sources.iter().map(|it| it.display(&macros, true)).collect();
-    // Each EDID that `edid-decode` prints starts so.
-    for edid in text.splitn(MOST_PANELS, "Block 0,") {
+    // `edid-decode` starts each EDID with these words.
+    for edid in text.splitn(MAX_PANELS, "Block 0,") {
         let (panel, modes) = columns::edid_decode(edid)?;
-        let source = Source {
+        let source = PanelRecords {
             names: vec![panel.name.clone()],
             modes: modes.iter().collect(),
             others: vec![&panel],
@@ -76,9 +78,10 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
     Ok(displays)
 }
 
-/// Joins each `panel_desc` to its modes and its `compatible` strings. Any other mode stands alone.
-fn sources(records: &[Record]) -> Result<Vec<Source<'_>>> {
-    // An array's element, and the `desc` of a DSI panel, go by the name of what holds them.
+/// Groups records by panel. Each Linux `panel_desc` is joined with its modes and its `compatible`
+/// strings, and any other mode is a panel of its own.
+fn sources(records: &[Record]) -> Result<Vec<PanelRecords<'_>>> {
+    // An array's element, or the `desc` of a DSI panel, takes the name of the enclosing record.
     let variable = |record: &Record| {
         let outer = record
             .parent
@@ -119,13 +122,13 @@ fn sources(records: &[Record]) -> Result<Vec<Source<'_>>> {
         let listed = |field| modes_by_name.get_key_value(&pointer(record, field)?);
         let Some((name, modes)) = listed("modes").or_else(|| listed("timings")) else { continue };
         listed_modes += modes.len();
-        if listed_modes > 4 * MOST_TIMINGS {
-            return Err(too_many("timings", 4 * MOST_TIMINGS));
+        if listed_modes > 4 * MAX_TIMINGS {
+            return Err(too_many("timings", 4 * MAX_TIMINGS));
         }
         taken.insert(name);
         let compatible = compatibles.get(&variable(record).to_lowercase()).into_iter().flatten();
         let names = compatible.take(64).cloned().chain([variable(record)]).collect();
-        sources.push(Source { names, modes: modes.clone(), others: with_others(index) });
+        sources.push(PanelRecords { names, modes: modes.clone(), others: with_others(index) });
     }
     for index in
         modes.into_iter().filter(|&it| !taken.contains(&variable(&records[it]).to_lowercase()))
@@ -133,12 +136,12 @@ fn sources(records: &[Record]) -> Result<Vec<Source<'_>>> {
         let mode = &records[index];
         let names =
             mode.peek("name").map(str::to_owned).into_iter().chain([variable(mode)]).collect();
-        sources.push(Source { names, modes: vec![mode], others: with_others(index) });
+        sources.push(PanelRecords { names, modes: vec![mode], others: with_others(index) });
     }
     Ok(sources)
 }
 
-impl Source<'_> {
+impl PanelRecords<'_> {
     fn display(&self, macros: &Macros, industrial: bool) -> Display {
         let names: Vec<String> =
             self.names.iter().filter(|it| !it.trim().is_empty()).cloned().collect();

@@ -1,4 +1,4 @@
-//! A set of names and values, which is what every form in this folder is read into.
+//! [`Record`], the set of names and values into which every format in this folder is read.
 
 use std::collections::BTreeMap;
 
@@ -6,25 +6,27 @@ use crate::base::{Error, Result};
 use crate::panel::expression::{Macros, evaluate};
 use crate::panel::text::excerpt;
 
-/// A C initialiser, a dict, a section, or the whole of a file that has none of those.
+/// A set of named values from one C initialiser, Python dict or configuration section, or from the
+/// top level of a file.
 #[derive(Default)]
 pub struct Record {
     pub line: usize,
-    /// The variable, key or section that it is. Empty for an array's element.
+    /// The name of the variable, key or section that the record came from. Empty for an element of
+    /// an array.
     pub name: String,
-    /// What stands before the name, such as `static const struct panel_desc`.
+    /// The source text before the record's name, such as `static const struct panel_desc`.
     pub declaration: String,
-    /// The index of the record that holds it.
+    /// The index of the enclosing record, if there is one.
     pub parent: Option<usize>,
-    /// By their names in lower case, with `_` for `-`.
+    /// The record's fields, keyed by their names in lower case and with `-` replaced by `_`.
     fields: BTreeMap<String, Field>,
 }
 
 struct Field {
     line: usize,
     text: String,
-    /// The line of another value for the same name.
-    clash: Option<usize>,
+    /// The line on which the same field is given a different value, if there is one.
+    conflict_line: Option<usize>,
 }
 
 impl Record {
@@ -32,20 +34,23 @@ impl Record {
         Self { line, name: name.to_owned(), parent, ..Self::default() }
     }
 
-    /// An empty value says nothing.
+    /// Sets the field `name`, found on `line`, to `text`. An empty text is ignored, and a second,
+    /// different value is recorded as a conflict.
     pub fn set(&mut self, name: &str, line: usize, text: &str) {
         let text = text.trim();
         if text.is_empty() {
             return;
         }
         let entry = self.fields.entry(name.to_ascii_lowercase().replace('-', "_"));
-        let field = entry.or_insert_with(|| Field { line, text: text.to_owned(), clash: None });
+        let field =
+            entry.or_insert_with(|| Field { line, text: text.to_owned(), conflict_line: None });
         if field.text != text {
-            field.clash.get_or_insert(line);
+            field.conflict_line.get_or_insert(line);
         }
     }
 
-    /// Gives each name the word in its place. `-` skips a word.
+    /// Sets one field for each of the space-separated `names`, to the word at the same position in
+    /// `words`. The name `-` skips a word.
     pub fn set_columns(&mut self, names: &str, line: usize, words: &str) {
         let words = words.split([' ', '\t', ',']).filter(|word| !word.is_empty());
         for (name, word) in names.split(' ').zip(words).filter(|(name, _)| *name != "-") {
@@ -61,21 +66,22 @@ impl Record {
         self.fields.contains_key(name)
     }
 
-    /// The first value, if there are several.
+    /// Returns the text of the field `name`. If it was given conflicting values, this returns the
+    /// first instead of failing.
     pub fn peek(&self, name: &str) -> Option<&str> {
         self.fields.get(name).map(|field| field.text.as_str())
     }
 
     pub fn text(&self, name: &str) -> Result<Option<&str>> {
         match self.fields.get(name) {
-            Some(Field { clash: Some(other), .. }) => Err(self
+            Some(Field { conflict_line: Some(other), .. }) => Err(self
                 .refuse(name, &format!("has another value on line {other}"))
                 .hint("delete the lines that are not for your panel")),
             _ => Ok(self.peek(name)),
         }
     }
 
-    /// One number, or a list of them.
+    /// Evaluates the field `name` as a comma-separated list of one or more numbers.
     pub fn numbers(&self, name: &str, macros: &Macros) -> Result<Option<Vec<f64>>> {
         let Some(text) = self.text(name)? else { return Ok(None) };
         let number = |text: &str| {
@@ -100,14 +106,15 @@ impl Record {
     }
 }
 
-/// A decimal as Python writes it, such as `33.3e6` or `65_000_000`, or else an expression of C.
+/// Evaluates a decimal number in Python's syntax, such as `33.3e6` or `65_000_000`, or else a C
+/// integer expression.
 fn number(text: &str, macros: &Macros) -> std::result::Result<f64, String> {
     let decimal = text.replace('_', "").parse::<f64>().ok().filter(|value| value.is_finite());
     let is_octal = text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
     if let Some(value) = decimal.filter(|_| !is_octal) {
         return Ok(value);
     }
-    // The kernel's macro for a period in picoseconds.
+    // Linux's macro `KHZ2PICOS` converts a clock in kHz to its period in picoseconds.
     let expression = text.to_ascii_lowercase().replace("khz2picos", "1000000000 / ");
     match evaluate(&format!("({expression})"), macros)?[..] {
         [value] => Ok(value as f64),

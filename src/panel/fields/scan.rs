@@ -1,5 +1,5 @@
-//! Finds `name = value` and `name: value` in C, Python and configuration files, with no grammar of
-//! any. Pasted source has prose around it, so what is neither is passed over.
+//! Finds `name = value` and `name: value` in C, Python and configuration files, without parsing the
+//! grammar of any. Everything else is skipped, because pasted source has prose around it.
 
 use std::sync::LazyLock;
 
@@ -12,9 +12,9 @@ use crate::panel::display::too_many;
 use crate::panel::expression::{Macros, define};
 use crate::panel::text::without_comments;
 
-const MOST_ITEMS: usize = 500_000;
-/// In characters. The rest of a longer value is passed over.
-const LONGEST_VALUE: usize = 1000;
+const MAX_ITEMS: usize = 500_000;
+/// The most characters of a value that are read. The rest of a longer value is skipped.
+const MAX_VALUE_CHARS: usize = 1000;
 
 static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     pattern(concat!(
@@ -27,13 +27,14 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     ))
 });
 
-/// The first record is the file's top level. Each comes after the one that holds it.
+/// Splits a text into records of names and values, and collects its macros. The first record is the
+/// file's top level, and every record comes after the one that encloses it.
 pub fn records(text: &str) -> Result<(Vec<Record>, Macros)> {
     let source = without_comments(text);
     let (mut records, mut macros) = (vec![Record::new(1, "", None)], Macros::new());
     let (mut at, mut current) = (0, 0);
     let (mut line, mut counted) = (1, 0);
-    for _ in 0..MOST_ITEMS {
+    for _ in 0..MAX_ITEMS {
         let Some(token) = TOKEN.captures_at(&source, at) else { return Ok((records, macros)) };
         let (before, start) = (&source[at..token.get_match().start()], token.get_match().start());
         line += source[counted..start].matches('\n').count();
@@ -64,13 +65,14 @@ pub fn records(text: &str) -> Result<(Vec<Record>, Macros)> {
             records.push(record);
         }
     }
-    Err(too_many("names and values", MOST_ITEMS))
+    Err(too_many("names and values", MAX_ITEMS))
 }
 
-/// The value at the start of `rest`, and the length to skip. `None` if a record opens there.
+/// Returns the value at the start of `rest`, and the number of bytes to skip past it. Returns
+/// `None` if a nested record opens there instead.
 fn value(rest: &str) -> Option<(&str, usize)> {
     static SETTINGS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\w[:=]\d+,\s*\w+[:=]"));
-    let rest = rest.char_indices().nth(LONGEST_VALUE).map_or(rest, |(end, _)| &rest[..end]);
+    let rest = rest.char_indices().nth(MAX_VALUE_CHARS).map_or(rest, |(end, _)| &rest[..end]);
     let up_to = |ends: &[char]| {
         let inside = &rest[1..];
         &inside[..inside.find(ends).unwrap_or(inside.len())]
@@ -84,7 +86,7 @@ fn value(rest: &str) -> Option<(&str, usize)> {
         Some(quote @ ('"' | '\'')) => up_to(&[quote, '\n']),
         _ => return Some(bare(rest)).map(|text| (text, text.len())),
     };
-    // U-Boot's mode is a string of settings.
+    // U-Boot's mode is a string of settings, so step inside it and scan those.
     if SETTINGS.is_match(inside) {
         return Some(("", 1));
     }
@@ -92,7 +94,8 @@ fn value(rest: &str) -> Option<(&str, usize)> {
     Some((inside, 1 + inside.len() + usize::from(is_closed)))
 }
 
-/// A value without quotes. It goes on to the next line only in the middle of an expression.
+/// Returns the unquoted value at the start of `rest`. It continues on the next line only in the
+/// middle of an expression.
 fn bare(rest: &str) -> &str {
     const OPERATORS: [char; 4] = ['|', '+', '*', '('];
     let mut depth = 0;
@@ -104,7 +107,7 @@ fn bare(rest: &str) -> &str {
             '\n' if depth > 0 || before.trim_end().ends_with(OPERATORS) => {}
             '\n' if after.trim_start().starts_with(['|', '+']) => {}
             ',' | ';' | ')' | '{' | '}' | '[' | '#' | '"' | '\'' | '\n' => return before,
-            // The last word was the next name.
+            // The word before this sign is the next field's name, not part of the value.
             '=' | ':' => {
                 let is_part = |c: char| c.is_ascii_alphanumeric() || "_.-".contains(c);
                 return before.trim_end_matches([' ', '\t']).trim_end_matches(is_part);

@@ -22,7 +22,8 @@ fn extended(mut base: Vec<u8>, extension: &[u8]) -> Vec<u8> {
     with_checksums(base)
 }
 
-/// Refused alike as a binary file and as a dump.
+/// Asserts that an EDID is refused with the `expected` message, both as a binary file and as a hex
+/// dump.
 #[track_caller]
 fn assert_edid_refused(bytes: &[u8], expected: &str) {
     assert_refused(bytes, expected);

@@ -1,4 +1,5 @@
-//! The forms of names and values. Every sample in `tests/panels/fields` states the same timing.
+//! Tests of the formats that consist of names and values. Every sample in `tests/panels/fields`
+//! states the same timing.
 
 use super::{Numbers, assert_refused, numbers, read, sample, sample_text, samples};
 use crate::panel::description::{Limit, Panel};
@@ -126,7 +127,7 @@ fn an_older_edid_decodes_labelled_rows_are_an_edid() {
     );
 }
 
-/// The expected modes are what `cvt -r` prints.
+/// The expected timings in this test are those that `cvt -r` prints.
 #[test]
 fn a_size_alone_gets_a_usual_timing_that_is_marked_as_a_guess() {
     assert_eq!(numbers(&read("1280x800").timings[0]), WXGA);

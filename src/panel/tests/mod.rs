@@ -24,7 +24,7 @@ fn sample_text(name: &str) -> String {
     String::from_utf8(sample(name)).unwrap()
 }
 
-/// The name and text of each file in a folder of samples.
+/// Returns the name and the text of each file in a folder of samples.
 fn samples(folder: &str) -> Vec<(String, String)> {
     let names = sample_path(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name());
     let mut names: Vec<_> = names.map(|name| format!("{folder}/{}", name.display())).collect();
@@ -45,7 +45,8 @@ fn assert_refused(file: impl AsRef<[u8]>, expected: &str) {
     assert!(message.contains("\nhint: "), "{message}");
 }
 
-/// The clock, then active, front, sync and back of each axis.
+/// A timing's numbers: the pixel clock in hertz, then the horizontal and the vertical active size,
+/// front porch, sync and back porch.
 type Numbers = (u64, [i32; 4], [i32; 4]);
 
 fn numbers(timing: &Timing) -> Numbers {
@@ -53,7 +54,7 @@ fn numbers(timing: &Timing) -> Numbers {
     (timing.pixel_clock_hz, h, v)
 }
 
-/// `bytes` with the last byte of each block set to make its sum zero.
+/// Returns an EDID's `bytes` with the checksum of each block corrected.
 fn with_checksums(mut bytes: Vec<u8>) -> Vec<u8> {
     for [content @ .., checksum] in bytes.as_chunks_mut::<128>().0 {
         *checksum = content.iter().fold(0, |sum: u8, &byte| sum.wrapping_sub(byte));

@@ -12,7 +12,8 @@ fn any_timing() -> impl Strategy<Value = Numbers> {
     ((2200..15_000_u64).prop_map(|steps| steps * 10_000), h, v)
 }
 
-/// A detailed timing descriptor, packed as in the EDID standard's table.
+/// Packs a timing into the first 12 bytes of a detailed timing descriptor, following the table in
+/// the EDID standard.
 fn descriptor((clock_hz, h, v): Numbers) -> [u8; 12] {
     let clock = (clock_hz / 10_000) as i32;
     let [h_blank, v_blank] = [h, v].map(|axis| axis[1] + axis[2] + axis[3]);
@@ -157,7 +158,8 @@ proptest! {
         heading in select(vec!["", "My panel's EDID/modeline, 2024-03-01\n\n", "Écran 15.6\"\n=====\n"]),
         is_upper: bool,
     ) {
-        // Case is data in these, and a blank line ends a shell's continued line.
+        // Letter case is significant in these forms, and a blank line ends a shell's continued
+        // line.
         let keeps_case = ["base64", "plist", "python"].iter().any(|form| name.contains(form));
         prop_assume!(!(name.contains("newmode") && line_end.starts_with(' ')));
         let cased = if is_upper && !keeps_case { text.to_uppercase() } else { text.clone() };

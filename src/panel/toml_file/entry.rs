@@ -1,4 +1,5 @@
-//! Typed access to TOML values, where every refusal names its key and line.
+//! [`Table`] and [`Entry`], which give typed access to TOML values. Every error names the key and
+//! its line.
 
 use std::ops::RangeInclusive;
 
@@ -12,7 +13,7 @@ use crate::panel::validate;
 
 const REFERENCE: &str = "`relight show b156hw01 --toml` prints a complete example";
 
-/// A value, with the key that it was given to.
+/// A TOML value with its key and the source text, so that errors can name the key and the line.
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     source: &'a str,
@@ -20,15 +21,15 @@ pub struct Entry<'a> {
     value: &'a Spanned<DeValue<'a>>,
 }
 
-/// A table that holds only known keys.
+/// The entries of a TOML table. [`Table::only`] checks that all their keys are known.
 pub struct Table<'a> {
     entries: Vec<Entry<'a>>,
-    /// `None` for the top of the file.
+    /// The entry whose value is this table, or `None` for the top level of the file.
     owner: Option<Entry<'a>>,
 }
 
 impl<'a> Table<'a> {
-    /// The top of the file, its keys not yet checked.
+    /// Returns the top-level table of a TOML file, without checking its keys.
     pub fn top(source: &'a str, table: &'a DeTable<'a>) -> Self {
         let entries = table.iter().map(|(key, value)| Entry { source, key: key.get_ref(), value });
         Self { entries: entries.collect(), owner: None }
@@ -77,7 +78,8 @@ impl<'a> Table<'a> {
         entry.value.get_ref().as_bool().ok_or_else(|| entry.must_be("true or false"))
     }
 
-    /// `{ min = 1, typ = 2, max = 3 }` or any part of it. A bare number is the typical value.
+    /// Reads the limit under `key`: a table `{ min = 1, typ = 2, max = 3 }` with any of its keys,
+    /// or a bare number for the typical value. Every number must be within `range`.
     pub fn limit(&self, key: &str, range: RangeInclusive<f64>) -> Result<Limit> {
         let Some(entry) = self.get(key) else { return Ok(Limit::default()) };
         if entry.as_number().is_some() {
@@ -166,7 +168,7 @@ impl<'a> Entry<'a> {
         })
     }
 
-    /// One of `choices`, by name, in any letter case.
+    /// Returns the one of `choices` whose `name` equals this string value, ignoring letter case.
     pub fn choice<T: Copy, N: AsRef<str>>(self, choices: &[T], name: fn(T) -> N) -> Result<T> {
         let written = self.value.get_ref().as_str().unwrap_or_default();
         let is_written = |choice: &T| name(*choice).as_ref().eq_ignore_ascii_case(written);

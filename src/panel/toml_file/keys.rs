@@ -1,11 +1,12 @@
-//! What the reader and the writer share: the format's number, and the key of each limit.
+//! The constants that the reader and the writer of panel files share: the format's version, and the
+//! key of each limit.
 
 use crate::panel::description::{Limit, PowerLimits, TimingLimits};
 
-/// The newest format that this version reads, and the one that it writes.
+/// The version of the panel file format that relight writes, and the newest that it reads.
 pub(super) const FORMAT: i64 = 1;
 
-/// A key that holds a limit, and where its value lives.
+/// The TOML key of a limit, and an accessor for the field of `T` that holds that limit.
 pub(super) type LimitKey<T> = (&'static str, fn(&mut T) -> &mut Limit);
 
 pub(super) const TIMING_LIMITS: [LimitKey<TimingLimits>; 12] = [
@@ -38,7 +39,8 @@ pub(super) const POWER_LIMITS: [LimitKey<PowerLimits>; 12] = [
     ("off_time", |power| &mut power.off_time),
 ];
 
-/// Each interval of the power sequence with its key, in the order in which they happen.
+/// Returns the limit of each interval of the power sequence with its TOML key, in the order in
+/// which the intervals happen.
 pub fn power_intervals(mut power: PowerLimits) -> [(&'static str, Limit); 12] {
     POWER_LIMITS.map(|(key, field)| (key, *field(&mut power)))
 }

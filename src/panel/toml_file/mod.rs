@@ -1,4 +1,4 @@
-//! Relight's own panel file. `docs/panels.md` is its reference.
+//! Reads and writes relight's own TOML panel file. `docs/panels.md` is the format's reference.
 
 mod entry;
 mod keys;
@@ -8,5 +8,5 @@ mod write;
 
 pub use keys::power_intervals;
 pub use read::read;
-pub use recognise::{is_begun, is_recognised, read_saved};
+pub use recognise::{has_name_key, is_recognised, read_saved};
 pub use write::to_toml;

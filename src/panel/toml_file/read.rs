@@ -1,4 +1,4 @@
-//! From TOML text to a [`Panel`].
+//! Parses the text of a TOML panel file into a [`Panel`].
 
 use toml::de::DeTable;
 
@@ -10,7 +10,7 @@ use crate::panel::description::{
     Supply, Timing, TimingLimits, Weight,
 };
 use crate::panel::text::{excerpt, line_number};
-use crate::panel::validate::{self, LONGEST, PIXEL_CLOCK_HZ, REFRESH_HZ};
+use crate::panel::validate::{self, MAX_LENGTH, PIXEL_CLOCK_HZ, REFRESH_HZ};
 use crate::signal::{Cable, LinkKind, Mapping, Polarity};
 
 pub const TOP_KEYS: [&str; 16] = [
@@ -133,12 +133,13 @@ fn timing(entry: Entry, shared_limits: TimingLimits) -> Result<Timing> {
 }
 
 fn axis(table: &Table, letter: char) -> Result<Axis> {
-    let length = |part, least| table.required(&format!("{letter}_{part}"))?.whole(least..=LONGEST);
+    let length =
+        |part, least| table.required(&format!("{letter}_{part}"))?.whole(least..=MAX_LENGTH);
     Ok(Axis {
         active: length("active", 1)? as u32,
         front: length("front", 0)? as i32,
         sync: length("sync", 0)? as i32,
-        back: length("back", -LONGEST)? as i32,
+        back: length("back", -MAX_LENGTH)? as i32,
         polarity: table.optional(&format!("{letter}sync_polarity"), polarity)?,
     })
 }
@@ -147,7 +148,7 @@ fn polarity(entry: Entry) -> Result<Polarity> {
     entry.choice(&[Polarity::High, Polarity::Low], Polarity::name)
 }
 
-/// `limits`, with each key that the `limits` table of `owner` states replaced.
+/// Returns `limits`, overridden by each key in the `limits` sub-table of `owner`.
 fn timing_limits(owner: &Table, mut limits: TimingLimits) -> Result<TimingLimits> {
     let Some(entry) = owner.get("limits") else { return Ok(limits) };
     let table = entry.table(&TIMING_LIMITS.map(|(key, _)| key))?;
@@ -155,7 +156,7 @@ fn timing_limits(owner: &Table, mut limits: TimingLimits) -> Result<TimingLimits
         let range = match key {
             "pixel_clock_hz" => PIXEL_CLOCK_HZ,
             "refresh_hz" => REFRESH_HZ,
-            _ => 0.0..=LONGEST as f64,
+            _ => 0.0..=MAX_LENGTH as f64,
         };
         *field(&mut limits) = table.limit(key, range)?;
     }
@@ -283,12 +284,13 @@ fn connector(entry: Entry) -> Result<Connector> {
     })
 }
 
-/// Relight's own signal names in lower case; a datasheet's names as they are written.
+/// Reads the name of a connector's signal. Relight's own signal names are put in lower case, and
+/// any other name is kept as written.
 fn signal(entry: Entry) -> Result<String> {
     let written = name(entry)?;
     let lower = written.to_ascii_lowercase();
-    let is_ours = ["vdd", "vdd5", "stereo_lr", "vled", "vled_gnd", "gnd", "nc"]
+    let is_known_signal = ["vdd", "vdd5", "stereo_lr", "vled", "vled_gnd", "gnd", "nc"]
         .contains(&lower.as_str())
         || ["lvds", "edp_", "ddc_", "backlight_"].iter().any(|start| lower.starts_with(start));
-    Ok(if is_ours { lower } else { written })
+    Ok(if is_known_signal { lower } else { written })
 }

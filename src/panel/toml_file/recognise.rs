@@ -1,4 +1,5 @@
-//! Knows a panel file by its content, and forgives what happens to one in a mail or a forum.
+//! Recognises a TOML panel file by its content, and reads one that has been pasted through a mail
+//! program or a forum.
 
 use std::sync::LazyLock;
 
@@ -9,11 +10,12 @@ use crate::base::pasted::{self, pattern};
 use crate::base::{Error, Result};
 use crate::panel::description::Panel;
 
-/// The TOML parser takes far more memory than its input, and real files are a few kilobytes.
+/// The largest TOML panel file that is read, in MiB. The parser needs far more memory than its
+/// input, and real files are a few kilobytes.
 const SIZE_LIMIT_MIB: usize = 1;
 
 pub fn is_recognised(text: &str) -> bool {
-    static OURS: LazyLock<Regex> = LazyLock::new(|| {
+    static PANEL_FILE: LazyLock<Regex> = LazyLock::new(|| {
         pattern(concat!(
             r#"^[ \t]*(?:\[\[? *timing *\]|format[ \t]*=[ \t]*"?[\d.]+"?[ \t]*(?:#|$))"#,
             r"|\b(?:pixel_clock_hz|h_active)[ \t]*=[ \t]*[\d_.e]+[ \t]*(?:[#,}]|$)"
@@ -22,16 +24,17 @@ pub fn is_recognised(text: &str) -> bool {
     // LiteX has an `h_active` too.
     static LITEX: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^[ \t]*pix_clk[ \t]*=|[(,][ \t]*pix_clk[ \t]*="));
-    OURS.is_match(text) && (!LITEX.is_match(text) || text.contains("pixel_clock_hz"))
+    PANEL_FILE.is_match(text) && (!LITEX.is_match(text) || text.contains("pixel_clock_hz"))
 }
 
-/// Whether a text of no other kind has at least a name in TOML's manner.
-pub fn is_begun(text: &str) -> bool {
+/// Returns whether `text` has a TOML line `name = "..."`. A text in no other known format is then
+/// treated as an incomplete panel file.
+pub fn has_name_key(text: &str) -> bool {
     static NAME: LazyLock<Regex> = LazyLock::new(|| pattern(r#"^[ \t]*name[ \t]*=[ \t]*["']"#));
     NAME.is_match(text)
 }
 
-/// Reads a user's file, which may have a heading above it or `TRUE` for `true`.
+/// Reads a user's TOML panel file leniently: it may have a heading above it, or `TRUE` for `true`.
 pub fn read_saved(text: &str) -> Result<Panel> {
     if text.len() > SIZE_LIMIT_MIB << 20 {
         return Err(Error::input("the panel file is too large")

@@ -1,4 +1,4 @@
-//! From a [`Panel`] to a commented file that reads back the same.
+//! Writes a [`Panel`] as a commented TOML file that reads back as the same panel.
 
 use std::fmt::Display;
 
@@ -81,7 +81,8 @@ impl File {
         value.into_iter().for_each(|value| self.set(key, value));
     }
 
-    /// Sets a key, or shows it commented out with an example.
+    /// Writes `key` with its value or, if there is none, commented out with an `example`. `meaning`
+    /// is added as a trailing comment.
     fn suggest(&mut self, key: &str, value: Option<impl Display>, example: &str, meaning: &str) {
         let line = match value {
             Some(value) => format!("{key} = {value}"),
@@ -240,7 +241,8 @@ fn limit(limit: Limit) -> Option<String> {
     (!stated.is_empty()).then(|| format!("{{ {} }}", stated.join(", ")))
 }
 
-/// Large whole numbers in groups of three digits.
+/// Formats a number for TOML, with `_` between groups of three digits in whole numbers from 10,000
+/// up.
 fn number(value: f64) -> String {
     let mut digits = value.to_string();
     if value >= 1e4 && value.fract() == 0.0 {
@@ -251,7 +253,8 @@ fn number(value: f64) -> String {
     digits
 }
 
-/// A TOML string in which whatever is invisible, or could steer a terminal, is an escape.
+/// Formats `text` as a TOML string, escaping every character that is invisible or could control a
+/// terminal.
 fn quoted(text: &str) -> String {
     let escaped = text.chars().map(|character| match character {
         '"' | '\\' => format!("\\{character}"),
