@@ -5,7 +5,8 @@
 //! raw terminal, a powered panel. The owner of such a thing holds a [`SignalGuard`], and calls
 //! [`check`] while it works. The signal takes effect when the last guard is dropped.
 //!
-//! A [`StopGuard`] defers Ctrl-Z in the same way.
+//! A [`StopGuard`] defers Ctrl-Z in the same way. On Windows, closing the console window counts as
+//! SIGTERM, but the system allows only about five seconds for the clean-up.
 
 use std::io;
 use std::sync::atomic::Ordering::SeqCst;
@@ -45,6 +46,8 @@ impl Handlers {
                 }
             }
         }
+        #[cfg(windows)]
+        catch_console_close();
         Self { ending, stopping }
     }
 }
@@ -57,6 +60,35 @@ fn is_ignored(signal: i32) -> bool {
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0
             && action.sa_sigaction == libc::SIG_IGN
     }
+}
+
+/// Makes the closing of the console window wait for the clean-up, as Ctrl-C does.
+///
+/// Windows reports it as `CTRL_CLOSE_EVENT`, to a handler that runs on a new thread. It ends the
+/// process when the handler returns, or after five seconds by default (Microsoft's "HandlerRoutine
+/// callback function"). So setting a flag is not enough: the handler must block.
+#[cfg(windows)]
+fn catch_console_close() {
+    const CTRL_CLOSE_EVENT: u32 = 2;
+    const FALSE: i32 = 0;
+    const TRUE: i32 = 1;
+
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn SetConsoleCtrlHandler(handler: extern "system" fn(u32) -> i32, add: i32) -> i32;
+    }
+
+    extern "system" fn on_console_event(event: u32) -> i32 {
+        if event == CTRL_CLOSE_EVENT {
+            handlers().ending.interrupt_and_wait(SIGTERM);
+        }
+        // Pass every event on: Ctrl-C to the C runtime's SIGINT, and a close to the default exit.
+        FALSE
+    }
+
+    // SAFETY: the declaration matches `consoleapi.h`, and the handler lives as long as the process.
+    // If the call fails, closing the window just keeps its default effect.
+    unsafe { SetConsoleCtrlHandler(on_console_event, TRUE) };
 }
 
 /// Catches SIGXFSZ, so that a write beyond the file size limit returns an error instead of killing
@@ -104,6 +136,16 @@ impl Gate {
         if *guards == 0 {
             self.is_open.store(true, SeqCst);
             self.deliver();
+        }
+    }
+
+    /// Makes `signal` pending while any guard exists, and blocks until the last one is dropped.
+    /// It sleeps, so it is for a thread of its own and not for a Unix signal handler.
+    #[cfg(any(windows, test))]
+    fn interrupt_and_wait(&self, signal: i32) {
+        while !self.is_open.load(SeqCst) {
+            self.pending.store(signal as usize, SeqCst);
+            std::thread::sleep(std::time::Duration::from_millis(10));
         }
     }
 
@@ -193,4 +235,37 @@ pub fn poll<T>(mut attempt: impl FnMut() -> io::Result<Option<T>>) -> io::Result
         pause_ms = (pause_ms + 1).min(20);
     }
     Err(io::ErrorKind::Interrupted.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::thread;
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_closing_console_interrupts_the_work_and_waits_for_the_last_guard() {
+        // Delivering a number that is no signal does nothing, so the test's process survives.
+        const NO_SIGNAL: i32 = 1000;
+        let gate = Gate::new();
+        gate.interrupt_and_wait(NO_SIGNAL);
+        assert!(!gate.is_pending());
+
+        gate.hold();
+        gate.hold();
+        let (was_interrupted, has_waited) = thread::scope(|scope| {
+            let handler = scope.spawn(|| gate.interrupt_and_wait(NO_SIGNAL));
+            let was_interrupted = (0..5000).any(|_| {
+                thread::sleep(Duration::from_millis(1));
+                gate.is_pending()
+            });
+            gate.release();
+            thread::sleep(Duration::from_millis(50));
+            let has_waited = !handler.is_finished();
+            gate.release();
+            (was_interrupted, has_waited)
+        });
+        assert!(was_interrupted && has_waited, "{was_interrupted} {has_waited}");
+    }
 }
