@@ -5,7 +5,7 @@
 //! an empty file, or an earlier output of its own [`Kind`] that nobody has edited. A device or a
 //! pipe, such as `/dev/stdout`, is written to directly.
 //!
-//! Earlier releases put no [seal](super::seal) (a checksum comment) in their text files, so an edit
+//! Earlier releases put no [seal] (a checksum comment) in their text files, so an edit
 //! to one cannot be detected. Such a file is kept as a backup, unless it equals its replacement.
 
 use std::fs::{self, File};
