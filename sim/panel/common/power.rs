@@ -60,8 +60,8 @@ fn safe_limits() -> PowerLimits {
 /// Which parts of the power sequence a run can observe, and which it must observe to pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PowerView {
-    /// Whether each power pin can be observed, in the order of [`crate::base::Role::POWER`]. An interval that
-    /// needs an unobserved pin is not judged.
+    /// Whether each power pin can be observed, in the order of [`crate::base::Role::POWER`].
+    /// An interval that needs an unobserved pin is not judged.
     pub pins: [bool; 4],
     /// The run starts when the FPGA is configured. That counts as a power-down, because the FPGA
     /// cannot know when the panel was last on.
