@@ -1,4 +1,5 @@
-//! Pictures behind their directory, which says what follows what, and when.
+//! Builds an [`Album`], the bytes to store in flash: a directory that gives the order and timing of
+//! the slides, followed by the encoded pictures.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -10,31 +11,34 @@ use super::scale::Fit;
 use crate::base::{Error, Hertz, Note, Result, counted, interrupt};
 use crate::signal::PictureFormat;
 
-/// The protocol numbers them in a byte.
+/// The largest number of slides in an album, since the serial protocol numbers them in one byte.
 const MOST_SLIDES: u32 = 255;
-/// An entry counts the panel's frames in 24 bits.
-const LONGEST: u32 = (1 << 24) - 1;
+/// The longest time that one directory entry can show a picture, in frames of the panel. The
+/// entry's count has 24 bits.
+const MAX_STEP_FRAMES: u32 = (1 << 24) - 1;
 
-/// What a user asks to see.
+/// The slide show that the user asks for: the picture files, and how to fit and time them.
 #[derive(Clone, Copy)]
 pub struct Show<'a> {
     pub files: &'a [PathBuf],
     pub fit: Fit,
     pub background: Background,
-    /// For how long each file is shown. `None` is until the button or a computer says.
+    /// How long each file is shown. With `None`, it stays until the button or a serial command
+    /// changes it.
     pub interval: Option<Duration>,
 }
 
-/// The flash's contents from the format's offset on.
+/// A slide show encoded for the flash. Its bytes are to be written at the picture format's offset.
 pub struct Album {
     pub bytes: Vec<u8>,
-    /// Each frame of an animation counts.
+    /// The number of stored pictures, counting each frame of an animation as one.
     pub pictures: u32,
-    /// A warning for each file that may not look as it was meant to.
+    /// A warning for each picture file that may not look as it was meant to.
     pub warnings: Vec<Note>,
 }
 
-/// A picture, by its place among all, and for how many of the panel's frames it stays.
+/// One entry of the slide show: the index of a stored picture, and for how many of the panel's
+/// frames it is shown.
 #[derive(Clone, Copy)]
 struct Step {
     picture: u32,
@@ -52,11 +56,12 @@ impl Album {
             )
             .hint(format!("give --picture at most {most} times")));
         }
-        let frames =
-            |time: Duration| ((time.as_secs_f64() * refresh.0).round() as u32).clamp(1, LONGEST);
+        let frames = |time: Duration| {
+            ((time.as_secs_f64() * refresh.0).round() as u32).clamp(1, MAX_STEP_FRAMES)
+        };
         let (mut pictures, mut slides, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for (index, path) in show.files.iter().enumerate() {
-            // Each later file needs at least one place.
+            // Leave room for at least one picture from each later file.
             let room = format.capacity as usize - pictures.len() - (show.files.len() - 1 - index);
             let (mut steps, mut elapsed, mut shown) = (Vec::new(), Duration::ZERO, 0);
             let size = [format.width, format.height];
@@ -66,8 +71,8 @@ impl Album {
                 if steps.len() == room {
                     return Err(too_long(path, room as u32, format));
                 }
-                // Each step ends at the panel's frame that is nearest its time, so that the errors
-                // of rounding do not add up.
+                // Each step ends at the panel's frame that is nearest its time, so that rounding
+                // errors do not add up.
                 elapsed += delay;
                 let frames = frames(elapsed).saturating_sub(shown).max(1);
                 shown += frames;
@@ -92,8 +97,9 @@ impl Album {
     }
 }
 
-/// Repeats a slide's steps whole, with at most `spare` more of them. The last stays until the
-/// interval is over, and an animation that is longer plays once.
+/// Stretches a slide to last `interval` frames of the panel. An animation is repeated whole, adding
+/// at most `spare` steps, and its last step is held for the remaining time. An animation that is
+/// longer than the interval plays once.
 fn lengthen(steps: &mut Vec<Step>, interval: u32, spare: usize) {
     let once: u64 = steps.iter().map(|step| u64::from(step.frames)).sum();
     let most = if steps.len() == 1 { 1 } else { 1 + spare / steps.len() };
@@ -103,7 +109,9 @@ fn lengthen(steps: &mut Vec<Step>, interval: u32, spare: usize) {
     steps[last].frames += u64::from(interval).saturating_sub(times * once) as u32;
 }
 
-/// Each slide's first step has the slide's own number, so that the gateware can go straight to it.
+/// Returns the bytes of the directory, which has one entry per step. The first step of slide N is
+/// entry N, so that the gateware can jump straight to a slide. If `moves_on` is false, each slide
+/// loops and never leads to the next.
 fn directory(slides: &[Vec<Step>], moves_on: bool, format: &PictureFormat) -> Vec<u8> {
     let entry_bytes = PictureFormat::ENTRY_BYTES as usize;
     let entries: usize = slides.iter().map(Vec::len).sum();

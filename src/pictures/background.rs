@@ -1,4 +1,5 @@
-//! The colour behind a picture's transparent parts.
+//! Chooses the colour behind a picture's transparent parts. [`Background`] is the user's choice,
+//! and [`Outline`] makes the automatic one.
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,7 +10,7 @@ const BLACK: [u8; 3] = [0; 3];
 const WHITE: [u8; 3] = [255; 3];
 const GREY: [u8; 3] = [128; 3];
 
-/// The basic colours of CSS.
+/// The colour names that `--background` accepts, with their sRGB values from CSS.
 const NAMES: [(&str, [u8; 3]); 20] = [
     ("black", BLACK),
     ("white", WHITE),
@@ -33,7 +34,8 @@ const NAMES: [(&str, [u8; 3]); 20] = [
     ("purple", [128, 0, 128]),
 ];
 
-/// What lies behind a picture's transparent parts, and in the bars beside it.
+/// The colour behind a picture's transparent parts, and of the bars beside a picture that does not
+/// fill the panel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Background {
     /// The bars are black, and the transparent parts get the colour that keeps the picture legible.
@@ -81,7 +83,8 @@ fn from_hex(text: &str) -> Option<[u8; 3]> {
     }
 }
 
-/// Prints as `--background` takes it, with nothing that a shell would need quoted.
+/// Formats the background as `--background` accepts it, with no character that a shell would need
+/// quoted.
 impl fmt::Display for Background {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -91,8 +94,9 @@ impl fmt::Display for Background {
     }
 }
 
-/// Counts how much of a picture's outline would vanish on black, on white and on grey. Only the
-/// outline counts, because what is enclosed by other colours stays legible on any background.
+/// Counts how many pixels of a transparent picture's outline would be invisible on black, on white
+/// and on grey. Only the outline counts, because whatever other colours enclose stays legible on
+/// any background.
 #[derive(Default)]
 pub(super) struct Outline {
     pixels: u64,
@@ -101,11 +105,14 @@ pub(super) struct Outline {
 
 impl Outline {
     const CANDIDATES: [[u8; 3]; 3] = [BLACK, WHITE, GREY];
-    /// Below this contrast ratio, as WCAG defines it, a pixel counts as lost. Pure blue on black has 2.4.
+    /// The WCAG contrast ratio below which a pixel counts as invisible against its background. Pure
+    /// blue on black has 2.4.
     const LEAST_CONTRAST: f32 = 2.2;
-    /// The outline is this many pixels deep, so that a pale fringe does not speak for dark letters.
+    /// The thickness of the outline, in pixels. It is more than one so that a pale fringe does not
+    /// outweigh the dark letters inside it.
     const DEPTH: u32 = 3;
-    /// A larger picture is sampled at about this many places.
+    /// The largest number of pixels to examine, roughly. A larger picture is sampled on a coarser
+    /// grid.
     const MOST_SAMPLES: f64 = 2e6;
 
     pub fn of(picture: &RgbaImage) -> Self {
@@ -114,7 +121,7 @@ impl Outline {
         outline
     }
 
-    /// Adds one frame of an animation.
+    /// Adds the outline of one picture, such as a frame of an animation, to the counts.
     pub fn add(&mut self, picture: &RgbaImage) {
         let (width, height) = picture.dimensions();
         let step = (f64::from(width) * f64::from(height) / Self::MOST_SAMPLES).sqrt().ceil() as u32;
@@ -122,7 +129,8 @@ impl Outline {
             let along = move |length| (0..length).step_by(step.max(1) as usize);
             along(height).flat_map(move |y| along(width).map(move |x| (x, y)))
         };
-        // A faint picture has an outline too, so "solid" is measured against its own strongest pixel.
+        // A faint picture has an outline too, so "solid" is measured against its own most opaque
+        // pixel.
         let strongest = places().map(|at| picture[at][3]).max().unwrap_or(0);
         let is_solid = |pixel: &Rgba<u8>| pixel[3] > strongest / 2;
         let has_clear_parts = places().any(|at| !is_solid(&picture[at]));
@@ -151,7 +159,8 @@ impl Outline {
         }
     }
 
-    /// Returns black unless white loses less. Grey is for a picture that loses much on both.
+    /// Returns the background that hides the least of the outline: black unless white hides less,
+    /// or grey if both hide much.
     pub fn background(&self) -> [u8; 3] {
         let [on_black, on_white, on_grey] = self.lost;
         let least = on_black.min(on_white);
@@ -171,8 +180,8 @@ fn luminance(colour: [u8; 3]) -> f32 {
     0.2126 * red + 0.7152 * green + 0.0722 * blue
 }
 
-/// Returns the picture as it looks in front of a colour.
-pub(super) fn laid_on(picture: &RgbaImage, background: [u8; 3]) -> RgbImage {
+/// Returns the picture blended onto a solid background colour, with no transparency left.
+pub(super) fn blend_onto(picture: &RgbaImage, background: [u8; 3]) -> RgbImage {
     RgbImage::from_fn(picture.width(), picture.height(), |x, y| {
         let pixel = picture[(x, y)].0.map(u32::from);
         let (alpha, behind) = (pixel[3], background.map(u32::from));

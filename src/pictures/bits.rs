@@ -1,14 +1,15 @@
-//! Fields of any width as bytes, highest bit first.
+//! [`BitWriter`], which packs fields of any width into bytes, highest bit first.
 
 #[derive(Default)]
 pub struct BitWriter {
     bytes: Vec<u8>,
-    /// In the last byte.
+    /// The number of bits still unused in the last byte.
     free: u32,
 }
 
 impl BitWriter {
-    /// Takes the low `width` bits, so a negative value is in two's complement.
+    /// Appends the low `width` bits of `value`, highest first. A negative value is written in two's
+    /// complement.
     pub fn push(&mut self, value: impl Into<i32>, width: u32) {
         let value = value.into();
         for bit in (0..width).rev() {

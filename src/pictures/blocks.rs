@@ -1,5 +1,6 @@
-//! The ways to draw one block of 4x4 pixels: a centre colour, a span, and for each pixel a weight that
-//! says how far along the span it lies.
+//! Fits encodings to one block of 4x4 pixels. An encoding, or [`Shape`], has a centre colour, a
+//! [`Span`] of colour around it, and for each pixel a weight that says where along the span it
+//! lies.
 
 use std::array::from_fn;
 
@@ -9,15 +10,18 @@ use crate::signal::PictureFormat;
 pub type Colour = [f32; 3];
 pub type Block = [Colour; 16];
 
-/// By the bits that each pixel has: the sizes of weight that follow its sign.
+/// The magnitudes that a pixel's weight can have, indexed by the block's bits per pixel. One of
+/// those bits is the sign, and the others choose a magnitude.
 const WEIGHTS: [&[f32]; 4] = [&[], &[8.0], &[3.0, 8.0], &[1.0, 3.0, 6.0, 8.0]];
 
+/// The direction and size of the colour variation within a block of 4x4 pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Span {
     None,
-    /// An index of [`PictureFormat::GREY_SPANS`].
+    /// A span that is the same in red, green and blue, given as an index into
+    /// [`PictureFormat::GREY_SPANS`].
     Grey(u8),
-    /// Half of each channel's.
+    /// A span that differs by channel, stored as half of the span of red, of green and of blue.
     Coloured([i8; 3]),
 }
 
@@ -33,7 +37,7 @@ impl Span {
         Self::Coloured(span.map(|it| (it / 2.0).round().clamp(-32.0, 31.0) as i8))
     }
 
-    /// What a weight of 1 adds to each channel.
+    /// Returns the change in red, green and blue for each unit of a pixel's weight.
     fn step(self) -> Colour {
         match self {
             Self::None => [0.0; 3],
@@ -45,23 +49,26 @@ impl Span {
     }
 }
 
-/// A block's detail, with the centre that suits it best.
+/// One way to encode the detail of a block of 4x4 pixels, with the centre colour that suits it
+/// best.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
-    /// Bits per pixel.
+    /// The number of bits that each pixel's weight takes, from 0 for a flat block to 3.
     pub depth: u8,
     pub span: Span,
     pub centre: Colour,
-    /// The sum of squares, with that centre.
+    /// The sum of squared errors over the block's pixels and channels, if the centre colour is
+    /// stored exactly.
     pub error: f32,
 }
 
 impl Shape {
-    /// Flat, and then each depth with a grey span and with a coloured one.
+    /// Returns the candidate encodings of a block: first a flat colour, then, unless that is exact,
+    /// each depth with a grey span and with a coloured one.
     pub fn all_of(block: &Block) -> Vec<Self> {
         let mean: Colour =
             from_fn(|channel| block.iter().map(|it| it[channel]).sum::<f32>() / 16.0);
-        let around: Block = block.map(|pixel| less(pixel, mean));
+        let around: Block = block.map(|pixel| subtract(pixel, mean));
         let error = around.iter().map(|&it| dot(it, it)).sum();
         let mut shapes = vec![Self { depth: 0, span: Span::None, centre: mean, error }];
         if error > 0.0 {
@@ -88,12 +95,12 @@ impl Shape {
     ) -> Self {
         let span = nearest(from_fn(|channel| 4.0 * slope(&around.map(|it| it[channel]), weights)));
         let (step, middle) = (span.step(), average(weights));
-        let miss = |pixel: usize| less(around[pixel], times(step, weights[pixel] - middle));
+        let miss = |pixel: usize| subtract(around[pixel], multiply(step, weights[pixel] - middle));
         let error = (0..16).map(miss).map(|it| dot(it, it)).sum();
-        Self { depth, span, centre: less(mean, times(step, middle)), error }
+        Self { depth, span, centre: subtract(mean, multiply(step, middle)), error }
     }
 
-    /// Of its span and its weights.
+    /// Returns the number of bits that the block's span and its 16 weights take.
     pub fn bits(&self) -> u32 {
         let span = match self.span {
             Span::None => 0,
@@ -103,7 +110,8 @@ impl Shape {
         span + 16 * u32::from(self.depth)
     }
 
-    /// Writes the span, and the best weights around the `centre` that the block has been given.
+    /// Writes the span, and then each pixel's best weight. `centre` is the centre colour that the
+    /// decoder will use, which may differ from the ideal one.
     pub fn write(&self, block: &Block, centre: Colour, bits: &mut BitWriter) {
         match self.span {
             Span::None => return,
@@ -112,7 +120,8 @@ impl Shape {
         }
         let (sizes, step) = (WEIGHTS[usize::from(self.depth)], self.span.step());
         let signed = sizes.iter().copied().chain(sizes.iter().map(|size| -size));
-        let shade = |weight: f32| less(centre, times(step, -weight)).map(|it| it.clamp(0.0, 255.0));
+        let shade =
+            |weight: f32| subtract(centre, multiply(step, -weight)).map(|it| it.clamp(0.0, 255.0));
         let palette: Vec<Colour> = signed.map(shade).collect();
         for &pixel in block {
             let misses = palette.iter().map(|&colour| distance(pixel, colour));
@@ -122,7 +131,8 @@ impl Shape {
     }
 }
 
-/// For pixels at these `places` on a line, around 0.
+/// Returns the weight, of those that `depth` bits allow, that best fits each pixel. `places` are
+/// the pixels' positions along the span's axis, with a mean of 0.
 fn weights(places: &[f32; 16], depth: u8) -> [f32; 16] {
     let (least, most) = places.iter().fold((0f32, 0f32), |(a, b), &it| (a.min(it), b.max(it)));
     let (mut middle, mut step) = ((least + most) / 2.0, (most - least) / 16.0);
@@ -143,7 +153,7 @@ fn weights(places: &[f32; 16], depth: u8) -> [f32; 16] {
     weights
 }
 
-/// By least squares.
+/// Returns the slope of the least-squares line through `values` plotted against `weights`.
 fn slope(values: &[f32; 16], weights: &[f32; 16]) -> f32 {
     let (middle, mut together, mut spread) = (average(weights), 0.0, f32::EPSILON);
     for (value, weight) in values.iter().zip(weights) {
@@ -153,12 +163,14 @@ fn slope(values: &[f32; 16], weights: &[f32; 16]) -> f32 {
     together / spread
 }
 
-/// The direction in which the pixels differ most, by power iteration from the farthest.
+/// Returns the direction in RGB space along which the pixels vary most. `around` holds the pixels
+/// minus their mean. It uses power iteration, starting from the farthest pixel.
 fn principal_axis(around: &Block) -> Colour {
     let farthest = around.iter().max_by(|a, b| dot(**a, **a).total_cmp(&dot(**b, **b)));
     (0..3).fold(farthest.copied().unwrap_or_default(), |axis, _| {
-        let next = around.iter().fold([0.0; 3], |sum, &it| less(sum, times(it, -dot(it, axis))));
-        times(next, 1.0 / dot(next, next).sqrt().max(f32::EPSILON))
+        let next =
+            around.iter().fold([0.0; 3], |sum, &it| subtract(sum, multiply(it, -dot(it, axis))));
+        multiply(next, 1.0 / dot(next, next).sqrt().max(f32::EPSILON))
     })
 }
 
@@ -170,15 +182,15 @@ fn dot(a: Colour, b: Colour) -> f32 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-fn times(a: Colour, factor: f32) -> Colour {
+fn multiply(a: Colour, factor: f32) -> Colour {
     [a[0] * factor, a[1] * factor, a[2] * factor]
 }
 
-pub fn less(a: Colour, b: Colour) -> Colour {
+pub fn subtract(a: Colour, b: Colour) -> Colour {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
-/// Squared.
+/// Returns the squared distance between two colours in RGB space.
 pub fn distance(a: Colour, b: Colour) -> f32 {
-    dot(less(a, b), less(a, b))
+    dot(subtract(a, b), subtract(a, b))
 }

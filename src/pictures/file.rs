@@ -1,4 +1,5 @@
-//! Reads a picture file, as a phone or an editor saves it.
+//! Decodes a picture file, as a phone or an editor saves it, into [`Frame`]s of the size that is
+//! stored.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -20,19 +21,22 @@ use crate::base::{Error, Note, Result, interrupt};
 const MOST_PIXELS: u64 = 120_000_000;
 const FORMATS: &str = "PNG, JPEG, GIF, BMP and WebP";
 
-/// A picture at the size that is stored. `delay` is for how long an animation shows it.
+/// A still picture or one frame of an animation, scaled to the size that is stored in flash.
+/// `delay` is how long an animation shows it.
 pub struct Frame {
     pub pixels: RgbImage,
     pub delay: Duration,
 }
 
-/// What a file's frames are made to fit.
+/// The size in pixels to which a file's pictures are scaled, how they are fitted, and how many can
+/// be stored.
 #[derive(Clone, Copy)]
 pub struct Target {
     pub size: [u32; 2],
     pub fit: Fit,
     pub background: Background,
-    /// The frames that there is room for. An animation's background is chosen from no more.
+    /// The number of frames for which the flash has room. The search for an animation's background
+    /// colour stops after about that many.
     pub room: usize,
 }
 
@@ -42,8 +46,8 @@ impl Target {
     }
 }
 
-/// Gives `take` the picture, or each frame of an animated GIF. Returns a warning if it may not look
-/// as it was meant to.
+/// Decodes a picture file, and calls `take` with the picture, or with each frame of an animated
+/// GIF. Returns a warning if the picture may not look as it was meant to.
 pub fn read(
     path: &Path,
     target: Target,
@@ -83,8 +87,8 @@ pub fn read(
     Ok(Some(Note::source(text).warning()))
 }
 
-/// Returns a still picture upright, opaque and at the size at which it is shown, and whether its
-/// profile could be applied.
+/// Returns a still picture upright, opaque and scaled to the size at which it is shown, and whether
+/// its colour profile could be applied.
 fn shrunk(
     picture: DynamicImage,
     orientation: Orientation,
@@ -98,11 +102,11 @@ fn shrunk(
             let picture = picture.into_rgba8();
             let behind = background.or_else(|| Outline::of(&picture).background());
             let own = profile.and_then(|profile| profile::from_srgb(behind, profile));
-            background::laid_on(&picture, own.unwrap_or(behind))
+            background::blend_onto(&picture, own.unwrap_or(behind))
         }
         false => picture.into_rgb8(),
     };
-    // It is converted and turned once it is small.
+    // Scale first, since converting and rotating a small picture is quicker.
     let small = scale::scaled(&opaque, if is_turned { [size[1], size[0]] } else { size }, fit);
     let converted = profile.and_then(|profile| profile::in_srgb(&small, profile));
     let is_converted = converted.is_some();
@@ -111,7 +115,8 @@ fn shrunk(
     (small.into_rgb8(), is_converted)
 }
 
-/// Reads a GIF twice, because all its frames must get the same background.
+/// Decodes a GIF and calls `take` with each frame. It reads the file twice, because one background
+/// colour must be chosen for all frames. Returns a warning if the file is cut short.
 fn animation(
     path: &Path,
     bytes: &[u8],
@@ -137,8 +142,8 @@ fn animation(
     let behind = target.background.or_else(|| outline.background());
     for frame in gif_frames(bytes, ending).map_err(damaged)? {
         let frame = frame.map_err(damaged)?;
-        let opaque = background::laid_on(frame.buffer(), behind);
-        let delay = as_browsers_play(frame.delay().into());
+        let opaque = background::blend_onto(frame.buffer(), behind);
+        let delay = browser_delay(frame.delay().into());
         take(target.frame(&scale::scaled(&opaque, target.size, target.fit), delay))?;
     }
     Ok((!ending.is_empty()).then(|| {
@@ -156,7 +161,8 @@ fn gif_frames(bytes: &[u8], ending: &[u8]) -> ImageResult<Frames<'static>> {
     Ok(decoder.into_frames())
 }
 
-/// By the file's first bytes, since names lie.
+/// Identifies a picture's format by the file's first bytes, since its name may be wrong. Fails with
+/// advice if relight cannot read that format.
 fn format_of(path: &Path, bytes: &[u8]) -> Result<ImageFormat> {
     use ImageFormat::{Bmp, Gif, Jpeg, Png, WebP};
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(512)]);
@@ -183,7 +189,8 @@ fn name(format: ImageFormat) -> String {
     format!("{format:?}").to_uppercase()
 }
 
-/// Room for the most pixels at 16 bits with transparency.
+/// Returns the decoders' memory limit, which allows the largest accepted picture at 16 bits per
+/// channel with transparency.
 fn limits() -> Limits {
     let mut limits = Limits::default();
     limits.max_alloc = Some(8 * MOST_PIXELS + (64 << 20));
@@ -223,7 +230,8 @@ fn damage(path: &Path, format: ImageFormat, why: &str) -> Error {
         .hint("copy it again, or open it in an editor and save it")
 }
 
-/// Many GIFs state no delay, and count on this.
-fn as_browsers_play(delay: Duration) -> Duration {
+/// Returns a GIF frame's delay as web browsers play it: anything under 20 ms becomes 100 ms. Many
+/// GIFs state no delay and rely on this.
+fn browser_delay(delay: Duration) -> Duration {
     if delay < Duration::from_millis(20) { Duration::from_millis(100) } else { delay }
 }

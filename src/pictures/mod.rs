@@ -1,4 +1,5 @@
-//! A user's picture files as the bytes of a board's flash.
+//! Turns a user's picture files into the bytes to store in a board's flash. The main type is
+//! [`Album`].
 //!
 //! `file` reads one, with `source` for its bytes and `orientation` and `profile` for its metadata.
 //! `background` fills its transparent parts, `scale` fits it to the panel, and `rows` encodes it with

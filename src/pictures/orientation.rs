@@ -1,6 +1,6 @@
-//! Finds which way up a picture is meant to be, wherever its file keeps that.
+//! Finds a picture's orientation (its rotation and mirroring), wherever its file stores that.
 //!
-//! The `image` crate looks only for a 16-bit tag in EXIF data that precedes the pixels.
+//! The `image` crate alone finds only a 16-bit tag in EXIF data that precedes the pixels.
 
 use std::io::Cursor;
 use std::sync::LazyLock;
@@ -40,7 +40,7 @@ fn png_exif(bytes: &[u8]) -> Option<Vec<u8>> {
         chunk.decompress_text().ok()?;
         chunk.get_text().ok()
     })?;
-    // The digits follow the profile's name and its length.
+    // The hex digits follow two words: the profile's name and its length.
     let digits = text.split_whitespace().skip(2).flat_map(str::chars);
     let digits: Vec<u8> = digits.map_while(|it| Some(it.to_digit(16)? as u8)).collect();
     Some(digits.as_chunks().0.iter().map(|[high, low]| high << 4 | low).collect())

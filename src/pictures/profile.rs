@@ -1,10 +1,10 @@
-//! Converts a picture's colours to sRGB by its embedded profile.
+//! Converts a picture's colours to sRGB through its embedded ICC profile.
 
 use image::RgbImage;
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
 
-/// Returns the picture in sRGB, or `None` if the profile is not a plain one for RGB or grey. Phones
-/// save Display P3, which would look pale without this.
+/// Returns the picture converted to sRGB, or `None` if its ICC profile is not a usable one for RGB
+/// or grey. Phones save Display P3, which would look pale without this.
 pub fn in_srgb(picture: &RgbImage, profile: &[u8]) -> Option<RgbImage> {
     let (own, srgb) = (ColorProfile::new_from_slice(profile).ok()?, ColorProfile::new_srgb());
     let (layout, samples) = match own.color_space {

@@ -1,17 +1,20 @@
-//! Shares a row's bytes among its blocks, so that each bit goes where it removes the most error.
+//! Encodes a picture one row of 4x4 blocks at a time. Each row has a fixed number of bytes, which
+//! are shared among its blocks so that each bit goes where it removes the most error.
 
 use std::array::from_fn;
 
 use image::RgbImage;
 
 use super::bits::BitWriter;
-use super::blocks::{Block, Colour, Shape, Span, distance, less};
+use super::blocks::{Block, Colour, Shape, Span, distance, subtract};
 use crate::signal::PictureFormat;
 
-/// An error shows far more in an area of one colour, such as a bar beside the picture.
-const PLAIN_WEIGHT: f32 = 64.0;
+/// The factor by which an error counts more in a block of one flat colour, such as a bar beside the
+/// picture, where it is far more visible.
+const FLAT_BLOCK_WEIGHT: f32 = 64.0;
 
-/// `picture` has the format's size.
+/// Returns the encoded bytes of one picture, which must already have the width and height of
+/// `format`.
 pub fn encode(picture: &RgbImage, format: &PictureFormat) -> Vec<u8> {
     let block = |column: u32, row: u32| -> Block {
         from_fn(|at| {
@@ -28,33 +31,41 @@ pub fn encode(picture: &RgbImage, format: &PictureFormat) -> Vec<u8> {
     bytes
 }
 
-/// How a block's centre is stated. The first two build on the centre of the block to its left.
+/// The three ways to encode a block's centre colour. The first two are relative to the centre of
+/// the block on its left.
 #[derive(Clone, Copy)]
 enum Centre {
-    /// Each channel gains twice this.
+    /// A change of brightness only: red, green and blue each gain twice this value over the block
+    /// on the left.
     Lighter(i8),
-    /// Each gains four times `all`, and red and blue four times their own.
+    /// A small change of colour from the block on the left: every channel gains four times `all`,
+    /// and red and blue also gain four times their own value.
     Near { all: i8, red: i8, blue: i8 },
-    /// The top six bits of each.
+    /// An absolute colour: the top six bits of red, green and blue.
     New([u8; 3]),
 }
 
 impl Centre {
-    /// The nearest of each kind.
+    /// Returns, for each of the three encodings, the value nearest the `wanted` centre colour.
+    /// `left` is the centre of the block on the left.
     fn choices(left: Colour, wanted: Colour) -> [Self; 3] {
-        let gain = less(wanted, left);
+        let gain = subtract(wanted, left);
         let mean = (gain[0] + gain[1] + gain[2]) / 3.0;
-        let (red, blue) =
-            (whole((gain[0] - gain[1]) / 4.0, 4), whole((gain[2] - gain[1]) / 4.0, 4));
-        let all = whole(mean / 4.0 - f32::from(red + blue) / 3.0, 8);
+        let (red, blue) = (
+            round_signed((gain[0] - gain[1]) / 4.0, 4),
+            round_signed((gain[2] - gain[1]) / 4.0, 4),
+        );
+        let all = round_signed(mean / 4.0 - f32::from(red + blue) / 3.0, 8);
         let top = |channel: usize| (wanted[channel].clamp(0.0, 255.0) * (63.0 / 255.0) + 0.5) as u8;
         [
             Self::New([top(0), top(1), top(2)]),
             Self::Near { all, red, blue },
-            Self::Lighter(whole(mean / 2.0, 8)),
+            Self::Lighter(round_signed(mean / 2.0, 8)),
         ]
     }
 
+    /// Returns the centre colour that this encoding gives, from the centre of the block on the
+    /// left.
     fn after(self, [r, g, b]: Colour) -> Colour {
         let full = |top: u8| f32::from(top << 2 | top >> 4);
         let plus = |channel: f32, gain: i8| channel + f32::from(gain);
@@ -67,7 +78,8 @@ impl Centre {
         }
     }
 
-    /// With the four that start a block.
+    /// Returns the number of bits that this centre takes, including the four header bits that start
+    /// every block.
     fn bits(self) -> u32 {
         match self {
             Self::Lighter(_) => 8,
@@ -94,8 +106,8 @@ impl Centre {
     }
 }
 
-/// The nearest whole number from `-limit` to below `limit`.
-fn whole(value: f32, limit: i8) -> i8 {
+/// Rounds `value` to the nearest whole number in the range `-limit..limit`.
+fn round_signed(value: f32, limit: i8) -> i8 {
     let bound = f32::from(limit);
     (value + bound + 0.5).clamp(0.0, 2.0 * bound - 1.0) as i8 - limit
 }
@@ -112,7 +124,8 @@ fn encode_row(blocks: &[Block], budget: u32) -> Vec<u8> {
     let fits = |row: &Vec<Choice>| {
         row.iter().map(|it| it.stated.bits() + it.shape.bits()).sum::<u32>() <= budget
     };
-    // The lowest price that fits, as a power of two. At the highest, each block takes one byte.
+    // Bisect for the lowest price per bit, as a power of two, at which the row fits. At the highest
+    // price, each block takes one byte.
     let (mut low, mut high, mut best) = (-4.0f32, 28.0, None);
     for _ in 0..10 {
         let middle = (low + high) / 2.0;
@@ -130,11 +143,12 @@ fn encode_row(blocks: &[Block], budget: u32) -> Vec<u8> {
     bits.into_bytes()
 }
 
-/// For each block in turn, what costs least if a bit is worth `price` in squared error.
+/// Chooses the cheapest encoding of each block in a row, from left to right. The cost is the
+/// squared error plus `price` for each bit used.
 fn choose(shapes: &[Vec<Shape>], price: f32) -> Vec<Choice<'_>> {
     let (mut row, mut left) = (Vec::with_capacity(shapes.len()), [0.0; 3]);
     for own in shapes {
-        let weight = if own.len() == 1 { 16.0 * PLAIN_WEIGHT } else { 16.0 };
+        let weight = if own.len() == 1 { 16.0 * FLAT_BLOCK_WEIGHT } else { 16.0 };
         let mut least = f32::INFINITY;
         let mut best = Choice { shape: &own[0], stated: Centre::Lighter(0), centre: left };
         for shape in own {

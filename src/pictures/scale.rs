@@ -1,9 +1,10 @@
-//! Any picture at the size that is stored.
+//! Scales a picture to the size that is stored, and adds bars if its shape differs from the
+//! panel's.
 
 use image::imageops::{self, FilterType};
 use image::{Rgb, RgbImage};
 
-/// What happens to a picture of another shape than the panel's.
+/// How a picture is fitted to a panel with a different aspect ratio.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Fit {
@@ -14,7 +15,8 @@ pub enum Fit {
     Cover,
 }
 
-/// The part of `picture` that is shown, at the size at which it is shown.
+/// Scales `picture` to fit the given size, keeping its aspect ratio. With [`Fit::Cover`] it is
+/// cropped to fill that size; with [`Fit::Contain`] the result may be narrower or shorter.
 pub fn scaled(picture: &RgbImage, [width, height]: [u32; 2], fit: Fit) -> RgbImage {
     let (own_width, own_height) = picture.dimensions();
     let ratios =
@@ -23,7 +25,7 @@ pub fn scaled(picture: &RgbImage, [width, height]: [u32; 2], fit: Fit) -> RgbIma
         Fit::Contain => ratios[0].min(ratios[1]),
         Fit::Cover => ratios[0].max(ratios[1]),
     };
-    // How much of a side is used, and how long that becomes.
+    // For one axis: how many of the picture's pixels are used, and how many they become.
     let side = |own: u32, most: u32| {
         let pixels = |length: f64, most: u32| (length.round() as u32).clamp(1, most);
         (pixels(f64::from(most) / ratio, own), pixels(f64::from(own) * ratio, most))
@@ -48,7 +50,8 @@ pub fn scaled(picture: &RgbImage, [width, height]: [u32; 2], fit: Fit) -> RgbIma
     }
 }
 
-/// Returns the picture in the middle of one of this size, between bars of this colour.
+/// Returns a picture of the given size that has `picture` in its middle and the colour `bars`
+/// around it.
 pub fn framed(picture: &RgbImage, [width, height]: [u32; 2], bars: [u8; 3]) -> RgbImage {
     let mut frame = RgbImage::from_pixel(width, height, Rgb(bars));
     let (x, y) = ((width - picture.width()) / 2, (height - picture.height()) / 2);

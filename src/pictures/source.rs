@@ -1,4 +1,5 @@
-//! Gets a picture file's bytes, and looks at the parts of them that the decoders do not report.
+//! Reads a picture file's bytes, and inspects the parts of PNG and JPEG files that the decoders do
+//! not report.
 
 use std::fs::File;
 use std::io::Read;
@@ -60,7 +61,8 @@ fn wildcard(path: &Path) -> Error {
         .hint(format!("check that such files exist, and leave the quotes off: {}", expanded(folder, &[pattern])))
 }
 
-/// Returns the arguments with which the shell lists the files that match these patterns.
+/// Returns a `--picture` argument that makes the user's shell list the files in `folder` that match
+/// `patterns`.
 fn expanded(folder: &Path, patterns: &[String]) -> String {
     let folder = folder.components().as_path();
     let word = |pattern: &String| match cfg!(windows) {
@@ -72,11 +74,11 @@ fn expanded(folder: &Path, patterns: &[String]) -> String {
     format!("--picture {}", patterns.iter().map(word).collect::<Vec<_>>().join(" "))
 }
 
-/// Gives a PNG that lacks its last chunk a new one, and says whether it did. If pixels are missing
-/// too, the decoder still finds that.
+/// Appends the closing `IEND` chunk to a PNG that lacks it, dropping any partial chunk, and returns
+/// whether it did. If pixels are missing too, the decoder still reports that.
 pub fn end_png(bytes: &mut Vec<u8>) -> bool {
     const SIGNATURE_BYTES: usize = 8;
-    /// A chunk has a length, a type and a checksum besides its data.
+    /// The bytes of a PNG chunk besides its data: its length, type and checksum.
     const FRAMING_BYTES: usize = 12;
     let mut at = SIGNATURE_BYTES;
     while let Some(&[a, b, c, d, ref rest @ ..]) = bytes.get(at..) {
@@ -114,15 +116,17 @@ fn jpeg_markers(bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
 
 const START_OF_SCAN: u8 = 0xda;
 
-/// The decoder fills in what a JPEG lacks without a word. This looks for the end marker after the
-/// first scan's start; one before that belongs to a thumbnail.
+/// Returns whether a JPEG has its end marker, since the decoder silently fills in a file that is
+/// cut short. Only a marker after the start of the first scan counts; an earlier one belongs to a
+/// thumbnail.
 pub fn is_whole_jpeg(bytes: &[u8]) -> bool {
     jpeg_markers(bytes).any(|(marker, rest)| {
         marker == START_OF_SCAN && rest.windows(2).any(|pair| pair == [0xff, 0xd9])
     })
 }
 
-/// Whether a JPEG's frame header counts four components, which are a printer's inks.
+/// Returns whether a JPEG is a CMYK picture, which its frame header shows by counting four
+/// components.
 pub fn is_cmyk_jpeg(bytes: &[u8]) -> bool {
     jpeg_markers(bytes)
         .any(|(marker, rest)| matches!(marker, 0xc0..=0xc2) && rest.get(7) == Some(&4))

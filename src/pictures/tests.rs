@@ -1,4 +1,4 @@
-//! Files in, and pixels out. `sim::flash` tests the encoded bytes.
+//! Tests of decoding picture files to pixels. `sim::flash` tests the encoded bytes.
 
 use std::fs;
 use std::path::{Path, PathBuf};

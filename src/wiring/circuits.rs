@@ -1,4 +1,5 @@
-//! The circuit diagrams of the boxes on the sheet.
+//! Draws the circuit diagrams on the wiring sheet: the LVDS pair network, the load switch and the
+//! discrete switch.
 
 use super::network::{NANOFARADS, SERIES, SHUNT, TO_GROUND};
 use super::svg::{BLACK, BLUE, Point, RED, Style, Svg};
@@ -8,7 +9,7 @@ use super::wire::{ENABLE_SERIES, PULL_DOWN};
 pub(super) const HEIGHT: i32 = 165;
 pub(super) const DISCRETE_HEIGHT: i32 = 245;
 
-/// A lead down from `(x, y)` that ends in the sign for ground.
+/// Draws a lead of the given length down from `(x, y)`, ending in the ground symbol.
 fn ground(svg: &mut Svg, (x, y): Point, length: i32) {
     svg.line(&[(x, y), (x, y + length)], BLACK);
     for (step, half) in [(0, 9), (3, 6), (6, 2)] {
@@ -16,19 +17,20 @@ fn ground(svg: &mut Svg, (x, y): Point, length: i32) {
     }
 }
 
-/// An upright resistor on a lead that is already drawn.
+/// Draws a vertical resistor, centred on `(x, y)`, over a lead that is already drawn.
 fn resistor(svg: &mut Svg, (x, y): Point, value: &str) {
     svg.rectangle((x - 5, y - 9), (10, 18), "white", BLACK);
     svg.text((x + 10, y), Style::Left, value);
 }
 
-/// A level resistor on a lead that is already drawn.
+/// Draws a horizontal resistor, centred on `(x, y)`, over a lead that is already drawn.
 fn series_resistor(svg: &mut Svg, (x, y): Point, value: &str) {
     svg.rectangle((x - 16, y - 5), (32, 10), "white", BLACK);
     svg.text((x, y - 15), Style::Centre, value);
 }
 
-/// A capacitor with its upper lead, from `(x, y)`. Returns where its lower lead starts.
+/// Draws a capacitor that hangs from `(x, y)` by a lead of length `lead`, and returns the point
+/// where its lower lead starts.
 fn capacitor(svg: &mut Svg, (x, y): Point, lead: i32, value: &str) -> Point {
     svg.line(&[(x, y), (x, y + lead)], BLACK);
     for plate in [y + lead, y + lead + 5] {
@@ -38,7 +40,8 @@ fn capacitor(svg: &mut Svg, (x, y): Point, lead: i32, value: &str) -> Point {
     (x, y + lead + 5)
 }
 
-/// From the FPGA to a switch's input at `x + 205`.
+/// Draws an enable wire, with its pull-down and series resistor, from the FPGA to a switch's input
+/// at `x + 205`.
 fn enable(svg: &mut Svg, (x, y): Point) {
     svg.text((x + 80, y), Style::Right, "FPGA enable");
     svg.line(&[(x + 86, y), (x + 205, y)], BLACK);
@@ -48,7 +51,7 @@ fn enable(svg: &mut Svg, (x, y): Point) {
     series_resistor(svg, (x + 170, y), ENABLE_SERIES);
 }
 
-/// From the supply to the panel, for a switch to be drawn over.
+/// Draws a supply wire from the supply to the panel. The caller draws a switch over it.
 fn rail(svg: &mut Svg, (x, y): Point, length: i32) {
     svg.text((x + 80, y), Style::Right, "supply");
     svg.line(&[(x + 86, y), (x + length, y)], RED);
@@ -103,7 +106,8 @@ pub(super) fn switch(svg: &mut Svg, (x, y): Point) {
     ground(svg, ((left + right) / 2, top + 86), 10);
 }
 
-/// An N-channel FET with its gate at `(x - 30, y)`, its drain at `(x, y - 24)` and its source grounded.
+/// Draws an N-channel FET with its gate at `(x - 30, y)`, its drain at `(x, y - 24)` and its source
+/// grounded.
 fn low_side_fet(svg: &mut Svg, (x, y): Point, name: &str) {
     svg.rectangle((x - 30, y - 24), (60, 48), "white", BLACK);
     svg.text((x - 25, y), Style::Left, "G");
@@ -113,7 +117,7 @@ fn low_side_fet(svg: &mut Svg, (x, y): Point, name: &str) {
     ground(svg, (x, y + 24), 10);
 }
 
-/// The circuit of [`super::discrete`].
+/// Draws the three-FET supply switch that [`super::discrete`] describes.
 pub(super) fn discrete_switch(svg: &mut Svg, (x, y): Point) {
     svg.text((x, y), Style::Bold, "Or a discrete switch");
     let (top, gate, drain, bottom) = (y + 40, y + 98, y + 146, y + 184);

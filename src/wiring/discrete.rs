@@ -1,11 +1,13 @@
-//! A switch from three FETs, for those who cannot get the load switches.
+//! A supply switch built from three FETs, for users who cannot get the load switch chips. Each
+//! [`Variant`] is a set of part values for one range of voltages.
 //!
-//! Q1 passes the supply, Q2 pulls its gate down, Q3 discharges the output and C1 sets the rise. D1
-//! and R3 take C1 off the gate at turn-off, which it would otherwise delay by tens of milliseconds.
+//! Q1 passes the supply, Q2 pulls Q1's gate down, Q3 discharges the output, and C1 sets the rise
+//! time. D1 and R3 disconnect C1 from the gate at turn-off, which C1 would otherwise delay by tens
+//! of milliseconds.
 
 use std::ops::RangeInclusive;
 
-use super::switch::{Demand, Switch};
+use super::switch::{Requirements, Switch};
 use crate::base::Note;
 
 pub(super) const DESIGNATORS: [&str; 9] = ["Q1", "Q2", "Q3", "R1", "R2", "R3", "R4", "C1", "D1"];
@@ -13,13 +15,15 @@ pub(super) const DESIGNATORS: [&str; 9] = ["Q1", "Q2", "Q3", "R1", "R2", "R3", "
 pub(super) const CAVEAT: &str = "C1 must not be polarised. The circuit has no current limit, and was \
                                  simulated only with simple FET models, up to 600 mA.";
 
+/// The part values of the discrete switch for one range of supply voltages, with its ratings.
 pub(super) struct Variant {
-    /// In the order of [`DESIGNATORS`].
+    /// The part number or value of each component, in the order of [`DESIGNATORS`].
     pub values: [&'static str; 9],
     volts: RangeInclusive<f64>,
-    /// Less than Q1's 4 A, which needs more gate drive than it gets here.
+    /// The highest load current, in amps. It is below Q1's rated 4 A, which needs more gate drive
+    /// than this circuit gives.
     amps: f64,
-    // Over the simulated corners.
+    // The fastest and slowest rise, and the slowest fall, over the simulated corners.
     rise_ms: [f64; 2],
     fall_ms: f64,
 }
@@ -38,7 +42,7 @@ static VARIANTS: [Variant; 2] = [
         values: [
             "AO3401A", "BSS138", "BSS138", "10 kΩ", "10 kΩ", "47 kΩ", "1 kΩ", "220 nF", "1N4148",
         ],
-        // Q3's gate sees the whole supply.
+        // The upper limit is set by Q3's gate, which sees the whole supply.
         volts: 7.0..=18.0,
         amps: 3.0,
         rise_ms: [1.9, 3.6],
@@ -51,14 +55,15 @@ impl Variant {
         format!("{} to {} V, {} A", self.volts.start(), self.volts.end(), self.amps)
     }
 
-    fn meets(&self, demand: &Demand) -> bool {
+    fn meets(&self, demand: &Requirements) -> bool {
         demand.is_within(&self.volts, self.amps)
             && self.rise_ms.iter().all(|ms| demand.rise_ms.contains(ms))
             && demand.fall_ms.is_none_or(|most| self.fall_ms <= most)
     }
 }
 
-/// Each variant that suits a rail, with the names of those rails.
+/// Returns each variant of the discrete switch that suits at least one of the panel's supplies,
+/// with the names of those supplies.
 pub(super) fn in_use(switches: &[Switch]) -> Vec<(&'static Variant, String)> {
     let with_rails = |variant: &'static Variant| {
         let suited = switches.iter().filter(|switch| variant.meets(&switch.demand));
@@ -68,7 +73,8 @@ pub(super) fn in_use(switches: &[Switch]) -> Vec<(&'static Variant, String)> {
     VARIANTS.iter().filter_map(with_rails).collect()
 }
 
-/// The circuit diagram and its table in words.
+/// Returns notes that list the discrete switch's part values, for output that has no circuit
+/// diagram.
 pub(super) fn notes(switches: &[Switch]) -> Vec<Note> {
     let values = |(variant, rails): (&Variant, String)| {
         let parts = DESIGNATORS.iter().zip(variant.values);

@@ -1,13 +1,15 @@
-//! The wires of an eDP link.
+//! The wires and parts of an eDP link: its lanes, the AUX transceiver, HPD and the 3D L/R signal.
 
 use super::ends::Ends;
 use super::wire::{Connection, PULL_DOWN, Via, Wire};
 use crate::base::{Note, Role};
 use crate::signal::EdpFormat;
 
+/// The AC coupling capacitor in each leg of the lanes and of AUX.
 pub(super) const COUPLING: &str = "100 nF";
-/// With the panel's 100 Ω they bring the transceiver's 0.96 to 1.3 V down to 0.58 to 0.78 V, peak
-/// to peak, which both built-in panels take.
+/// The series resistor in each leg of AUX. With the panel's 100 Ω termination, the two reduce the
+/// transceiver's 0.96 to 1.3 V peak to peak to 0.58 to 0.78 V, which both built-in eDP panels
+/// accept.
 pub(super) const AUX_SERIES: &str = "33 Ω";
 pub(super) const AUX_TERMINATION: &str = "100 Ω";
 pub(super) const AUX_BIAS: &str = "100 kΩ";

@@ -1,4 +1,5 @@
-//! The two ends of a wire: a header pin of the board, and a pin of the panel's connector.
+//! Looks up the two ends of each wire: a header pin on the board, and a pin of the panel's
+//! connector or of a stock cable. The main type is [`Ends`].
 
 use super::stock;
 use super::wire::{CONTROL_SERIES, Connection, PULL_DOWN, PULL_UP, Via, Wire, is_for_backlight};
@@ -7,19 +8,21 @@ use crate::panel::{Limit, Supply};
 use crate::plan::Plan;
 use crate::signal::LinkKind;
 
+/// The highest voltage that may be applied to an FPGA pin.
 const HIGHEST_PIN_VOLTS: f64 = 3.6;
 
-/// What the wires go to.
+/// The connector at the panel's end of the wires, whose pin numbers the wiring gives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FarEnd {
     /// The panel's own connector.
     #[default]
     Panel,
-    /// The 2x15 header of a ready-made cable.
+    /// The 2x15 header of a ready-made LVDS cable, as sold for universal controller boards.
     StockCable,
 }
 
-/// Looks up both ends of a wire.
+/// A plan and a choice of far connector, from which the board's pin and the panel's pin of any wire
+/// can be looked up.
 #[derive(Clone, Copy)]
 pub(super) struct Ends<'a> {
     pub(super) plan: &'a Plan,
@@ -27,8 +30,9 @@ pub(super) struct Ends<'a> {
 }
 
 impl<'a> Ends<'a> {
-    /// The connector's pins, from 1, with their signals. Those of a backlight's own connector count
-    /// on from there, until [`Self::number_backlight_pins`].
+    /// Returns the far connector's pin numbers, from 1, with their signals. The pins of a separate
+    /// backlight connector continue the count, until [`Self::number_backlight_pins`] renumbers
+    /// them.
     pub(super) fn pins(self) -> impl Iterator<Item = (usize, &'a str)> {
         (1..).zip(if self.is_stock() {
             stock::PINS.to_vec()
@@ -47,12 +51,14 @@ impl<'a> Ends<'a> {
         self.far == FarEnd::StockCable
     }
 
+    /// Returns the number of pins on the far connector, without any separate backlight connector.
     pub(super) fn signal_pins(self) -> usize {
         let own = self.plan.panel.connector.as_ref().map_or(0, |connector| connector.pins.len());
         if self.is_stock() { stock::PINS.len() } else { own }
     }
 
-    /// Returns a note on that connector, if there is one.
+    /// Renumbers the wires that go to a separate backlight connector, so that its pins count from
+    /// 1. Returns a note about that connector, or `None` if the panel has none.
     pub(super) fn number_backlight_pins(self, connections: &mut [Connection]) -> Option<String> {
         let part = &self.plan.panel.backlight_connector.as_ref()?.part;
         for wire in connections.iter_mut().flat_map(|connection| &mut connection.wires) {
@@ -70,7 +76,8 @@ impl<'a> Ends<'a> {
         self.pins().next().is_some()
     }
 
-    /// The board's end of a wire.
+    /// Returns a wire with only the board's end filled in: the ball and header pin of `role`.
+    /// `parts` describes the parts along the wire.
     pub(super) fn board(self, role: Role, parts: &str) -> Wire {
         let pin = self.plan.board.pins.get(&role);
         Wire {
@@ -82,12 +89,14 @@ impl<'a> Ends<'a> {
         }
     }
 
-    /// From the board's pin to the panel's pin of the same name.
+    /// Returns the wires from the board's pin for `role` to the panel's pins with the same signal
+    /// name.
     pub(super) fn straight(self, role: Role, parts: &str) -> Vec<Wire> {
         self.to_panel(self.board(role, parts), &role.to_string())
     }
 
-    /// `wire` to each pin that carries `signal`, or once without a number if none does.
+    /// Returns a copy of `wire` for each far pin that carries `signal`. If no pin does, it returns
+    /// one copy without a pin number.
     pub(super) fn to_panel(self, wire: Wire, signal: &str) -> Vec<Wire> {
         let wire = Wire { panel_signal: Some(signal.to_owned()), ..wire };
         let pins = self.pins().filter(|&(_, carried)| carried == signal);
@@ -96,19 +105,22 @@ impl<'a> Ends<'a> {
         if wires.is_empty() { vec![wire] } else { wires }
     }
 
-    /// Whether the panel has a signal, as far as is known.
+    /// Returns whether the panel's connectors carry `signal`. If the pinout is unknown, any signal
+    /// counts as present.
     pub(super) fn may_have(self, signal: &str) -> bool {
         self.panel_signals().next().is_none()
             || self.panel_signals().any(|carried| carried == signal)
     }
 
-    /// The typical VDD, if the panel states one.
+    /// Returns the typical voltage of the panel's logic supply, VDD, if the panel's description
+    /// states it.
     pub(super) fn vdd(self) -> Option<f64> {
         let vdd = self.plan.panel.supplies.iter().find(|supply| supply.name == "vdd");
         vdd.and_then(typical_volts)
     }
 
-    /// DDC runs from the switched VDD, so it stays open where that would harm the FPGA.
+    /// Returns whether a DDC signal should be wired. DDC is pulled up to the switched VDD, so it
+    /// stays unconnected if that voltage would harm the FPGA. eDP and stock cables have no DDC.
     pub(super) fn has_ddc(self, signal: &str) -> bool {
         self.plan.link.kind() == LinkKind::Lvds
             && !self.is_stock()
@@ -155,7 +167,8 @@ impl<'a> Ends<'a> {
         self.pins().filter(move |(pin, _)| !used.contains(pin))
     }
 
-    /// Inputs that relight does not drive must not float.
+    /// Returns a pull-down for each panel input that relight does not drive, so that none floats,
+    /// and adds a note that lists them.
     pub(super) fn held_low(
         self,
         connections: &[Connection],
@@ -189,7 +202,7 @@ impl<'a> Ends<'a> {
     pub(super) fn connector_note(self) -> String {
         match self.plan.panel.connector.as_ref().filter(|_| self.has_pinout()) {
             Some(connector) => {
-                let way = match reading_from_one_end(&connector.pins) {
+                let way = match pin_1_check(&connector.pins) {
                     Some(reading) => format!(
                         "with a meter before you wire it: {reading} only if you count from the \
                          right end"
@@ -204,6 +217,7 @@ impl<'a> Ends<'a> {
         }
     }
 
+    /// Returns a sentence that lists the wired signals for which the known connector has no pin.
     pub(super) fn absent(self, connections: &[Connection]) -> Option<String> {
         let wires = connections.iter().flat_map(|connection| &connection.wires);
         let unplaced = wires.filter(|wire| wire.panel_pin.is_none());
@@ -215,9 +229,10 @@ impl<'a> Ends<'a> {
     }
 }
 
-/// Returns a meter's reading that holds only if the pins are counted from pin 1. The grounds of the
-/// usual 40-pin LVDS connector lie alike from both ends, so there it is a pair's termination.
-fn reading_from_one_end(pins: &[String]) -> Option<String> {
+/// Describes a meter reading that holds only if the connector's pins are counted from the correct
+/// end. The ground pins of the usual 40-pin LVDS connector are symmetrical, so there the reading is
+/// a pair's termination.
+fn pin_1_check(pins: &[String]) -> Option<String> {
     let opposite = |index: usize| &pins[pins.len() - 1 - index];
     // An open pin or the backlight's ground may reach the frame too.
     let may_be_ground = |signal: &String| signal == "nc" || signal.ends_with("gnd");
@@ -232,7 +247,8 @@ fn reading_from_one_end(pins: &[String]) -> Option<String> {
     by_pair.or(ground.map(|at| format!("pin {} conducts to the frame", at + 1)))
 }
 
-/// The stated typical voltage. Of a bare range, one that supplies are sold for, or else its middle.
+/// Returns a supply's typical voltage. If the panel states only a range, it returns a common supply
+/// voltage inside that range, or else the range's middle.
 pub(super) fn typical_volts(supply: &Supply) -> Option<f64> {
     let Limit { min, typ, max } = supply.volts;
     typ.or_else(|| {

@@ -1,9 +1,10 @@
-//! The ground wires.
+//! Chooses the ground wires, and the board's ground pin for each.
 
 use super::ends::Ends;
 use super::wire::{Connection, Via, Wire};
 
-/// A wire for each ground of the panel, and one that joins the supplies' grounds to the board's.
+/// Returns a wire for each ground pin of the panel, and one that joins the supplies' grounds to the
+/// board's.
 pub(super) fn connections(ends: Ends, signals: &[Connection]) -> Vec<Connection> {
     let headers = &ends.plan.board.header.ground;
     let from_board = |role: &str, header: Option<&String>| Wire {
@@ -14,7 +15,8 @@ pub(super) fn connections(ends: Ends, signals: &[Connection]) -> Vec<Connection>
     };
     let mut wires = ends.to_panel(from_board("gnd", headers.first()), "gnd");
     for wire in &mut wires {
-        // A pair's return current should run beside it.
+        // Use the board's ground pin nearest the neighbouring signal, so that a pair's return
+        // current runs beside it.
         let on_fpga = signals.iter().flat_map(|c| &c.wires).filter(|signal| signal.ball.is_some());
         let placed = on_fpga
             .filter_map(|s| Some((s.panel_pin?.abs_diff(wire.panel_pin?), s.header.as_ref()?)));
@@ -37,7 +39,8 @@ pub(super) fn connections(ends: Ends, signals: &[Connection]) -> Vec<Connection>
     wires.into_iter().map(|wire| Connection { via: Via::Ground, wires: vec![wire] }).collect()
 }
 
-/// How far apart two header pins such as `A4` and `J2.12 GP17` are: the connector first, then the number.
+/// Returns a sort key for the distance between two header pins such as `A4` and `J2.12 GP17`:
+/// whether they are on different connectors, then the difference of their pin numbers.
 fn distance(a: &str, b: &str) -> (bool, u32) {
     fn split(name: &str) -> (&str, u32) {
         let name = name.split(' ').next().unwrap_or(name);

@@ -1,12 +1,15 @@
-//! The guesses on which the wires depend, and how to settle them before anything is plugged in.
+//! Collects the guesses on which the wires depend, with advice on how to settle them before
+//! anything is plugged in.
 
 use super::ends::Ends;
 use super::rail::Rail;
 use crate::base::Note;
 
-/// Nothing on a panel shows reliably where pin 1 is, so each pin is counted from both ends. Pin 2 is
-/// ground only on eDP. Pin 10 cannot decide, since from the far end of an eDP connector it is the
-/// backlight's ground; it only shows that the meter reaches the frame.
+/// Instructions for telling an LVDS panel from an eDP one with a multimeter.
+///
+/// Nothing on a panel shows reliably where pin 1 is, so each pin is counted from both ends. Pin 2
+/// is ground only on eDP. Pin 10 cannot decide, since counted from the wrong end of an eDP
+/// connector it is the backlight's ground; it only shows that the meter reaches the frame.
 const METER_TEST: &str = "tell LVDS from eDP with a meter before you plug anything in, since the \
     wrong cable puts 12 V on a logic pin. On the unpowered panel's connector of 30 or 40 pins, test \
     pin 2 from each end and pin 10 from each end for a steady short to the bare metal of the frame. \
@@ -20,7 +23,7 @@ const UNKNOWN_BACKLIGHT: &str = "this wiring is only for a backlight with an LED
     fluorescent lamp (CCFL), which has a separate lead, needs a high-voltage inverter. Leave vled \
     unconnected until the datasheet shows an LED supply with enable and PWM pins.";
 
-/// Returns every guess and doubt that decides a wire.
+/// Returns a note for every guess or doubt that affects how the panel must be wired.
 pub(super) fn notes(ends: Ends, rails: &[Rail]) -> Vec<Note> {
     let plan = ends.plan;
     let has_control_pins = ends.may_have("backlight_en") || ends.may_have("backlight_pwm");

@@ -1,4 +1,4 @@
-//! Every wire, part and note for one plan.
+//! [`Wiring`], which gathers every wire, part and note for one plan.
 
 use super::ends::{Ends, FarEnd};
 use super::parts::{self, Part};
@@ -9,16 +9,17 @@ use crate::base::{Note, Result, Role};
 use crate::plan::Plan;
 use crate::signal::LinkKind;
 
+/// Everything needed to connect a panel to a board: the wires, supplies, parts and notes.
 pub struct Wiring {
     pub title: String,
     pub far: FarEnd,
-    /// Every guess and doubt that decides a wire. The sheet opens with these.
+    /// A note for every guess or doubt that affects the wires. The wiring sheet opens with these.
     pub guesses: Vec<Note>,
-    /// The warnings about this board, which follow the guesses.
+    /// The warnings about wiring this particular board. The sheet shows them after the guesses.
     pub cautions: Vec<Note>,
-    /// In the order of the panel's connector.
+    /// The wires, grouped by the parts that they pass through, in the order of the panel's pins.
     pub connections: Vec<Connection>,
-    /// The far end's pins that stay open, with their signals.
+    /// The pins of the far connector that stay unconnected, each with its signal's name.
     pub open: Vec<(usize, String)>,
     pub supplies: Vec<String>,
     pub parts: Vec<Part>,
@@ -27,7 +28,8 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    /// Fails if there is no such cable for the panel.
+    /// Works out the wiring for a plan. Fails if `far` asks for a stock cable and the panel is eDP,
+    /// for which there is none.
     pub fn new(plan: &Plan, far: FarEnd) -> Result<Self> {
         let ends = Ends { plan, far };
         let stock = ends.is_stock().then(|| stock::format(plan)).transpose()?;
@@ -47,7 +49,7 @@ impl Wiring {
         let grounds = grounds::connections(ends, &connections);
         connections.extend(grounds);
         connections.extend(ends.held_low(&connections, &mut notes));
-        // Stable, so that without pin numbers the order above stands.
+        // The sort is stable, so wires without pin numbers keep the order above.
         let first_pin = |c: &Connection| c.wires.iter().filter_map(|wire| wire.panel_pin).min();
         connections.sort_by_key(|connection| first_pin(connection).unwrap_or(usize::MAX));
         let mut cautions = cautions(plan, &connections);
@@ -88,7 +90,7 @@ impl Wiring {
         })
     }
 
-    /// The parts that the LVDS pairs alone need.
+    /// Returns how many resistors and capacitors the LVDS pairs' networks need in total.
     pub fn parts_in_pairs(&self) -> usize {
         let networks = self.connections.iter().filter(|connection| connection.via == Via::Network);
         network::PARTS * networks.count()
@@ -99,7 +101,7 @@ impl Wiring {
     }
 }
 
-/// Those of the board's cautions that bear on these wires.
+/// Returns the board file's cautions that apply to these wires, as warnings.
 fn cautions(plan: &Plan, connections: &[Connection]) -> Vec<Note> {
     let is_wired = |role: &Role| {
         connections.iter().flat_map(|it| &it.wires).any(|wire| wire.role == role.to_string())

@@ -1,4 +1,4 @@
-//! The wires of the video link.
+//! The wires of the video link. This file handles LVDS, and hands eDP to `edp`.
 
 use super::ends::Ends;
 use super::network::{
@@ -9,7 +9,8 @@ use crate::base::{Leg, Note, Pair, Role};
 use crate::plan::Plan;
 use crate::signal::{Cable, Link, LvdsFormat};
 
-/// A true driver's swing in mV, and its common mode in V. Lattice and Gowin state the same.
+/// The output ranges of a true LVDS driver: its swing in mV, then its common mode in V. Lattice and
+/// Gowin state the same figures.
 const DRIVER_LEVELS: [[f64; 2]; 2] = [[250.0, 450.0], [1.125, 1.375]];
 
 pub(super) fn connections(ends: Ends, notes: &mut Vec<Note>) -> Vec<Connection> {
@@ -81,7 +82,8 @@ fn driver_notes() -> Vec<Note> {
     [direct, grounds].map(Note::advice).into()
 }
 
-/// Returns the warning for a board whose pull-ups reach the panel's pairs.
+/// Returns a warning to unplug the panel while flashing, if the unconfigured FPGA's pull-ups would
+/// feed current into the panel's LVDS pairs.
 pub(super) fn flashing_caution(plan: &Plan) -> Option<Note> {
     let most = plan.lvds().and(plan.board.family.ratings().leg_leak_microamps())?;
     Some(Note::risk(format!(
@@ -90,7 +92,8 @@ pub(super) fn flashing_caution(plan: &Plan) -> Option<Note> {
     )))
 }
 
-/// The panel's pair whose data one of the board's pairs carries.
+/// Returns the panel's pair to which one of the board's pairs must be wired, allowing for swapped
+/// channels and reordered lanes.
 fn far_end(link: &LvdsFormat, pair: Pair) -> Pair {
     let mut carried = link.mapping.lanes().iter().zip(&link.cable.lane_order);
     Pair {

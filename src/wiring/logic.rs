@@ -1,4 +1,4 @@
-//! The FPGA's output levels against those that the panel's control inputs need.
+//! Compares the FPGA's output levels with those that the panel's PWM and enable inputs need.
 
 use super::wire::CONTROL_SERIES;
 use crate::base::Note;
@@ -6,15 +6,17 @@ use crate::panel::{Limit, LogicLevels};
 
 const SUPPLY_V: f64 = 3.3;
 const SUPPLY_TOLERANCE: f64 = 0.05;
-/// How far below its supply a loaded LVCMOS33 output may be, by the data sheet.
+/// The most, in volts, by which a loaded LVCMOS33 output's high level may be below its supply,
+/// according to the FPGA's data sheet.
 const MOST_DROP_V: f64 = 0.4;
-/// Into the pull-down.
+/// The typical high level, in volts, of an FPGA output that drives the 2.2 kΩ pull-down.
 const TYPICAL_HIGH_V: f64 = 3.25;
 const PULL_DOWN_OHMS: f64 = 2200.0;
 
 const INPUTS: &str = "the panel's PWM and enable inputs";
 
-/// A warning for each level that may be missed, or else one note.
+/// Returns a warning for each logic level of the panel's control inputs that the FPGA may fail to
+/// meet. If there is no such risk, it returns one plain note.
 pub(super) fn notes(levels: LogicLevels, pull_up_microamps: Option<f64>) -> Vec<Note> {
     let LogicLevels { high_v, low_v } = levels;
     let risks = [
@@ -65,7 +67,8 @@ fn high_too_high(high: Limit) -> Option<String> {
     ))
 }
 
-/// A typical level stands in for a limit that the file leaves out.
+/// Returns a warning if the panel's typical high level suggests another logic voltage than 3.3 V,
+/// and the panel states no limit that would settle it.
 fn other_family(high: Limit) -> Option<String> {
     let is_other =
         |&typ: &f64| (typ < 3.0 && high.max.is_none()) || (typ > 3.6 && high.min.is_none());
@@ -76,7 +79,8 @@ fn other_family(high: Limit) -> Option<String> {
     ))
 }
 
-/// The pull-down against the pull-up of an FPGA that is not configured.
+/// Returns a warning if the pull-down cannot hold an input below the panel's low level against the
+/// pull-up of an unconfigured FPGA.
 fn low(low: Limit, pull_up_microamps: Option<f64>) -> Option<String> {
     let most = (pull_up_microamps? * PULL_DOWN_OHMS / 1e4).round() / 100.0;
     let max = volts(low.max.filter(|&max| max < most)?);
@@ -86,7 +90,7 @@ fn low(low: Limit, pull_up_microamps: Option<f64>) -> Option<String> {
     ))
 }
 
-/// As datasheets write levels: 3.0, not 3.
+/// Formats a voltage with at least one decimal, as datasheets do: `3.0`, not `3`.
 fn volts(value: f64) -> String {
     if value.fract() == 0.0 { format!("{value:.1}") } else { value.to_string() }
 }

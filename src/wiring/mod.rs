@@ -1,4 +1,4 @@
-//! How to connect board and panel, from the same plan as the constraints.
+//! Works out how to connect a board to a panel, from the same plan as the build's pin constraints.
 //!
 //! [`Wiring`] gathers the wires from `supplies`, `link` and `grounds`, and [`sheet()`] draws them.
 //! The values of the parts come from data sheets and simulation: none has been measured.

@@ -1,26 +1,33 @@
-//! The parts that turn two 3.3 V outputs into an LVDS pair. `network.cir` simulates them.
+//! The values of the resistor network that turns two 3.3 V outputs into an LVDS pair, and the
+//! levels that it gives. `network.cir` simulates it.
 
-// In ohms, from the E24 and E96 series, 1 %.
-/// From each pin to its leg.
+// The resistors are 1 % parts from the E24 and E96 series.
+/// The series resistor, in ohms, between each FPGA pin and its leg of the pair.
 pub const SERIES: u32 = 360;
-/// From each leg to the midpoint. With the series resistors they about match the cable.
+/// The shunt resistor, in ohms, from each leg to the pair's midpoint. With the series resistors,
+/// the shunts roughly match the cable's impedance.
 pub const SHUNT: u32 = 62;
-/// From the midpoint. It sets the common mode.
+/// The resistor, in ohms, from the pair's midpoint to ground. It sets the common-mode voltage.
 pub const TO_GROUND: u32 = 590;
 
-/// From the midpoint to ground. The panel does not terminate the common mode, so without this the
-/// drivers' unequal edges ring it out of range.
+/// The capacitor, in nF, from the pair's midpoint to ground. The panel does not terminate the
+/// common mode, so without this the drivers' unequal edges would make it ring out of range.
 pub const NANOFARADS: u32 = 1;
 
-/// What the network gives over all corners, rounded outwards. The ngspice test holds it to these.
+/// The lowest and highest differential swing, in mV, that the network gives over all simulated
+/// corners, rounded outwards. The ngspice test checks these figures.
 pub const SWING_MV: [f64; 2] = [100.0, 530.0];
+/// The lowest and highest common-mode voltage that the network gives over all simulated corners.
 pub const COMMON_MODE_V: [f64; 2] = [1.125, 1.375];
 
-/// The FPGA's supply for which [`COMMON_MODE_V`] holds at every instant. Over the whole of ±5 % only
-/// its mean does: the supply alone then takes half the range.
+/// The range of the FPGA's supply, in volts, within which the common mode stays inside
+/// [`COMMON_MODE_V`] at every instant. Over the full ±5 % only its mean does, because the supply's
+/// error alone uses half of that range.
 pub const SUPPLY_V: [f64; 2] = [3.2, 3.4];
-/// Where edges take it over the whole of ±5 %, which is outside the panels' limits.
+/// The extremes, in volts, that the common mode reaches during edges if the FPGA's supply is 5 %
+/// off. They are outside the panels' limits.
 pub const WORST_COMMON_MODE_V: [f64; 2] = [1.10, 1.41];
 
-/// Of one pair: two series resistors, two shunts, and the two parts to ground.
+/// The number of parts in one pair's network: two series resistors, two shunts, and a resistor and
+/// a capacitor to ground.
 pub const PARTS: usize = 6;

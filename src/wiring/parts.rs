@@ -1,4 +1,4 @@
-//! The parts list, counted from the connections.
+//! Makes the parts list by counting what the connections need.
 
 use std::collections::BTreeSet;
 
@@ -18,7 +18,8 @@ pub struct Part {
     pub part: String,
 }
 
-/// `stock` is the link of a stock cable, if there is one.
+/// Returns the parts to buy for these connections and switches. `stock` is the LVDS format if the
+/// wiring uses a stock cable, and `None` otherwise.
 pub(super) fn list(
     plan: &Plan,
     stock: Option<&LvdsFormat>,

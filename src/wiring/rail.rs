@@ -1,19 +1,21 @@
-//! One switched supply of a panel: its voltage, and what it draws.
+//! [`Rail`], one switched supply of a panel, with its voltage and the current that it draws.
 
 use super::ends::typical_volts;
 use crate::base::Role;
 use crate::panel::{Limit, Supply};
 
-/// What laptop panels mostly take.
+/// The supplies that most laptop panels have, each with its usual voltage.
 pub(super) const USUAL_VOLTS: [(&str, f64); 2] = [("vdd", 3.3), ("vled", 12.0)];
 
+/// One of a panel's supplies, which the wiring passes through a load switch.
 #[derive(Clone)]
 pub(super) struct Rail {
     pub supply: Supply,
     pub is_backlight: bool,
     pub rise_ms: Limit,
     pub fall_ms: Limit,
-    /// The board's own 3.3 V pin, if that feeds it.
+    /// The name of the board's 3.3 V header pin, if that feeds this supply. It is `None` if a
+    /// separate supply is needed.
     pub header: Option<String>,
 }
 
@@ -26,7 +28,8 @@ impl Rail {
         typical_volts(&self.supply)
     }
 
-    /// The voltage to choose parts for: the panel's, or the usual one if the panel allows that.
+    /// Returns the voltage to choose parts for: the one that the panel states, or else the usual
+    /// one if the panel's limits allow it.
     pub fn design_volts(&self) -> Option<f64> {
         let usual = USUAL_VOLTS.iter().find(|(name, _)| *name == self.name());
         let usual = usual.map(|&(_, volts)| volts).filter(|&volts| self.supply.volts.allows(volts));
@@ -37,7 +40,7 @@ impl Rail {
         !self.is_backlight && self.volts() == Some(3.3)
     }
 
-    /// The role that turns it on.
+    /// Returns the role of the FPGA pin that switches this supply on.
     pub fn enable(&self) -> Role {
         if self.is_backlight { Role::BacklightSupplyEn } else { Role::PanelVddEn }
     }
@@ -56,7 +59,8 @@ impl Rail {
         self.supply.volts.min.filter(|&volts| volts > 0.0).or(self.design_volts())
     }
 
-    /// At the lowest voltage: a panel's converters draw the same power at any.
+    /// Returns the highest current that the panel draws from this supply, in mA. That is at the
+    /// lowest voltage, because a panel's converters draw the same power at any voltage.
     pub fn most_milliamps(&self) -> Option<f64> {
         self.milliamps_at(self.lowest_volts())
     }
@@ -76,7 +80,7 @@ impl Rail {
     pub fn supply_to_buy(&self) -> String {
         let name = self.name();
         let volts = self.volts().map_or(String::new(), |volts| format!("{volts} V "));
-        // A tenth to spare, in whole amperes.
+        // Allow a tenth to spare, and round up to whole amperes.
         let amps = self.most_milliamps().map(|milliamps| (milliamps * 1.1e-3).ceil().max(1.0));
         let amps = amps.map_or(String::new(), |amps| format!(", {amps} A or more"));
         format!("{volts}supply for {name}{amps}, with a current limit if you can")
@@ -100,7 +104,8 @@ impl Rail {
         format!("{name}: {}", facts.join(", "))
     }
 
-    /// A current that depends on the voltage is given with it.
+    /// Describes the supply's highest current in words. A current that depends on the voltage is
+    /// given with its voltage.
     fn describe_current(&self) -> Option<String> {
         let most = self.most_milliamps()?;
         let stated = self.supply.max_milliamps.map(f64::ceil);

@@ -1,4 +1,5 @@
-//! The wiring as a sheet to print: the board on the left, the panel's connector on the right.
+//! Draws the wiring as an SVG sheet to print, with the board on the left and the panel's connector
+//! on the right.
 
 use super::ends::FarEnd;
 use super::harness::Wiring;
@@ -11,10 +12,10 @@ use crate::base::{Level, Note};
 const WIDTH: i32 = 1000;
 const MARGIN: i32 = 45;
 const ROW: i32 = 18;
-/// Of running text.
+/// The line spacing of running text on the sheet, in SVG units.
 const LINE: i32 = 15;
 
-// The columns, from the left.
+// The x positions of the table's columns, from the left.
 const ROLE: i32 = MARGIN + 8;
 const BALL: i32 = 192;
 const HEADER: i32 = 272;
@@ -24,7 +25,7 @@ const PARTS_WIDTH: i32 = 320;
 const PANEL_EDGE: i32 = 755;
 const SIGNAL: i32 = 828;
 
-/// The wiring as an SVG document.
+/// Returns the wiring sheet as an SVG document.
 pub fn sheet(wiring: &Wiring) -> String {
     let mut svg = Svg::default();
     svg.text((MARGIN, 48), Style::Title, &shortened(&wiring.title, 64));
@@ -59,7 +60,8 @@ pub fn sheet(wiring: &Wiring) -> String {
     svg.finish(&wiring.title, (WIDTH, y + 25))
 }
 
-/// Draws what is inside the boxes, and returns where that ends.
+/// Draws the circuit diagrams of the switches and pair networks, starting at height `y`, and
+/// returns the y position below them.
 fn diagrams(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     circuits::switch(svg, (MARGIN, y));
     if wiring.connections.iter().any(|connection| connection.via == Via::Network) {
@@ -93,12 +95,13 @@ fn diagrams(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     y + LINE
 }
 
-/// Writes the supplies, parts and notes, and returns where they end.
+/// Writes the lists of supplies, parts and notes, starting at height `y`, and returns the y
+/// position below them.
 fn lists(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     let plain = |text: String| (text, Style::Left);
     let supplies: Vec<_> = wiring.supplies.iter().cloned().map(plain).collect();
     let parts = wiring.parts.iter().map(|part| plain(format!("{} × {}", part.quantity, part.part)));
-    // These only put the diagrams into words.
+    // Leave out the notes that only put the diagrams into words.
     let drawn =
         [switch::assembly_notes(&wiring.switches), discrete::notes(&wiring.switches)].concat();
     let notes = wiring.notes.iter().filter(|note| !drawn.contains(note)).map(styled);
@@ -111,7 +114,8 @@ fn styled(note: &Note) -> (String, Style) {
     (note.to_string(), if note.level() == Level::Warning { Style::Warning } else { Style::Left })
 }
 
-/// Returns where it ends.
+/// Writes a heading with its items wrapped beside it, starting at height `y`, and returns the y
+/// position below them.
 fn list(
     svg: &mut Svg,
     heading: &str,
@@ -128,7 +132,8 @@ fn list(
     y
 }
 
-/// Draws a stock cable's header, and returns where it ends.
+/// Draws the pinout of a stock cable's 2x15 header at height `y`, and returns the y position below
+/// it.
 fn header(svg: &mut Svg, y: i32) -> i32 {
     const PITCH: i32 = 59;
     svg.text(
@@ -157,7 +162,8 @@ fn header(svg: &mut Svg, y: i32) -> i32 {
     y + 128
 }
 
-/// Draws connections and open pins in the connector's order, and returns where they end.
+/// Draws a row for each wire and each open pin, in the connector's order, and returns the y
+/// position below the last.
 fn rows(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     let mut open = wiring.open.iter().peekable();
     for next in wiring.connections.iter().map(Some).chain([None]) {

@@ -1,4 +1,5 @@
-//! The resistor network in ngspice, at every corner, against the datasheets.
+//! Tests that simulate the LVDS resistor network in ngspice at every corner, and compare the
+//! results with the datasheets' limits.
 
 use std::collections::BTreeSet;
 use std::process::Command;
@@ -9,20 +10,23 @@ use super::network::{
 use super::svg::{BLACK, BLUE, GREY, RED, Style, Svg};
 
 const DECK: &str = include_str!("network.cir");
-/// The deck's step and bit time.
+/// The time step of the ngspice deck, in ns. `STEPS_A_BIT` of them make one bit.
 const STEP_NS: f64 = 0.05;
 const STEPS_A_BIT: usize = 40;
 const BITS_A_PASS: usize = 40;
 const PASSES: usize = 6;
 
+/// One case to simulate: the deck's parameters to change, each with its value.
 type Corner = Vec<(&'static str, f64)>;
 
-/// The deck's supply, and the iCE40's limits for it. Every voltage and current is proportional to
-/// the supply, so its corners need no runs of their own.
+/// The FPGA supply, in volts, at which the deck runs. Every voltage and current is proportional to
+/// the supply, so results are scaled for other supplies and not simulated again.
 const DECK_SUPPLY_V: f64 = 3.3;
+/// The lowest and highest I/O supply that the iCE40 allows, in volts.
 const SUPPLY_LIMITS_V: [f64; 2] = [3.135, 3.465];
 
-/// `ohms` are the series, shunt and to-ground resistors, `percent` the error of each of the five.
+/// Returns the deck's parameters for the network's five resistors. `ohms` gives the series, shunt
+/// and to-ground values, and `percent` the error of each of the five.
 fn resistors(ohms: [u32; 3], percent: [f64; 5]) -> Corner {
     let [series, shunt, ground] = ohms.map(f64::from);
     let names = ["series_p", "series_n", "shunt_p", "shunt_n", "ground"];
@@ -30,15 +34,15 @@ fn resistors(ohms: [u32; 3], percent: [f64; 5]) -> Corner {
     (0..5).map(|i| (names[i], nominal[i] * (1.0 + percent[i] / 100.0))).collect()
 }
 
-/// Every combination of one from each choice.
+/// Returns every corner that combines one entry from each list in `choices`.
 fn product(choices: &[Vec<Corner>]) -> Vec<Corner> {
     choices.iter().fold(vec![Vec::new()], |so_far, choice| {
         so_far.iter().flat_map(|a| choice.iter().map(move |b| [&a[..], &b[..]].concat())).collect()
     })
 }
 
-/// Drivers, traces and cables, which ring with each other. The lengths are those at which a finer
-/// sweep, of 0.3 to 0.8 ns and 10 to 50 cm, is worst.
+/// Returns every combination of driver, trace and cable to simulate, since these ring with one
+/// another. The lengths are the worst ones in a finer sweep of 0.3 to 0.8 ns and 10 to 50 cm.
 fn surroundings() -> Vec<Corner> {
     let drivers = [(20.0, 25.0), (25.0, 20.0), (40.0, 50.0), (50.0, 40.0)];
     product(&[
@@ -52,8 +56,8 @@ fn surroundings() -> Vec<Corner> {
     ])
 }
 
-/// Runs all surroundings, then the resistors' tolerances in those that gave an extreme: 1 % moves
-/// a figure too little to change where it is worst.
+/// Simulates every driver, trace and cable, and then the resistors' tolerances in only the cases
+/// that gave an extreme result. An error of 1 % is too small to change which case is worst.
 fn simulate_corners() -> Vec<Run> {
     let corners = surroundings();
     let mut runs: Vec<Run> = corners.iter().map(simulate).collect();
@@ -69,7 +73,8 @@ fn simulate_corners() -> Vec<Run> {
         worst_for(|run| run.mean_common_mode_v),
         worst_for(|run| run.pin_ma),
     ]);
-    // The most swing and common mode, the least, the most current, and the worst imbalance.
+    // The resistor errors that give the most swing and common mode, the least of both, the most
+    // current, and the worst imbalance.
     let tolerances =
         [[-1., -1., 1., 1., 1.], [1., 1., -1., -1., -1.], [-1.; 5], [1., -1., -1., 1., -1.]];
     let extremes = product(&[
@@ -80,25 +85,29 @@ fn simulate_corners() -> Vec<Run> {
     runs
 }
 
-/// At the deck's supply.
+/// The measurements from one ngspice run, at the deck's supply of 3.3 V.
 struct Run {
-    /// The pair's voltage at the panel through each bit, with the bit that was sent.
+    /// For each bit, the value that was sent and the samples of the pair's differential voltage at
+    /// the panel, in mV.
     bits: Vec<(bool, Vec<f64>)>,
-    /// The least in the middle half of a bit, negative if a bit has the wrong sign, and the peak.
+    /// The smallest swing in the middle half of any bit, and the peak swing, in mV. The first is
+    /// negative if a bit has the wrong sign.
     swing_mv: [f64; 2],
     common_mode_v: [f64; 2],
-    /// Over the last pass.
+    /// The common-mode voltage averaged over the last pass of the bit sequence, when it has
+    /// settled.
     mean_common_mode_v: f64,
-    /// Into the network, averaged over a bit: the iCE40's 8 mA is a static rating.
+    /// The highest current from an FPGA pin into the network, in mA. It is averaged over a bit,
+    /// because the iCE40's limit of 8 mA is a static rating.
     pin_ma: f64,
 }
 
-/// The extremes of several runs, over the supply's range.
+/// The extreme results of several ngspice runs, scaled over the range of the FPGA's supply.
 #[derive(Debug)]
 struct Extremes {
     swing_mv: [f64; 2],
     mean_common_mode_v: [f64; 2],
-    /// For a supply inside [`SUPPLY_V`].
+    /// The lowest and highest instantaneous common-mode voltage, for a supply inside [`SUPPLY_V`].
     common_mode_v: [f64; 2],
     pin_ma: f64,
 }
@@ -114,7 +123,8 @@ impl Extremes {
         }
     }
 
-    /// The limits are those of the three AUO datasheets and the iCE40's.
+    /// Returns the name of each limit that the results break. The limits are from the three AUO
+    /// LVDS panels' datasheets and the iCE40's.
     fn faults(&self) -> Vec<&'static str> {
         let common_mode = [self.mean_common_mode_v, self.common_mode_v].concat();
         let checks = [
@@ -126,7 +136,8 @@ impl Extremes {
     }
 }
 
-/// The least value at the lower supply and the greatest at the higher.
+/// Returns the least of `values` scaled to the lower supply, and the greatest scaled to the higher
+/// supply.
 fn scaled(values: impl Iterator<Item = f64>, supply_v: [f64; 2]) -> [f64; 2] {
     let values = range(values);
     [0, 1].map(|end| values[end] * supply_v[end] / DECK_SUPPLY_V)
@@ -155,7 +166,7 @@ fn simulate(corner: &Corner) -> Run {
     let output = ngspice.output().expect("ngspice on PATH");
     let table = std::fs::read_to_string(folder.path().join("eye.txt"))
         .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)));
-    // Time, data, the two legs at the panel, the two pin currents.
+    // The columns are time, data, the two legs at the panel, and the two pin currents.
     let numbers = |line: &str| line.split_whitespace().map(|n| n.parse().unwrap()).collect();
     let rows: Vec<Vec<f64>> = table.lines().map(numbers).collect();
     assert!(rows.len() >= PASSES * BITS_A_PASS * STEPS_A_BIT, "the run was cut short");
@@ -253,7 +264,8 @@ fn the_deck_has_the_standard_values_of_the_parts_list() {
     }
 }
 
-/// A larger capacitor would seem to steady the common mode, only because the run ends too soon.
+/// Guards against a capacitor so large that the common mode would seem steady only because the
+/// simulation ends before it settles.
 #[test]
 fn the_run_is_long_enough_for_the_midpoint_to_settle() {
     let (legs, ground) = (f64::from(SERIES + SHUNT) / 2.0, f64::from(TO_GROUND));
@@ -261,7 +273,8 @@ fn the_run_is_long_enough_for_the_midpoint_to_settle() {
     assert!((PASSES * BITS_A_PASS * STEPS_A_BIT) as f64 * STEP_NS > 2.5 * time_constant_ns);
 }
 
-/// With `RELIGHT_EYE=docs/eye.svg` this also draws the eye diagram.
+/// Checks the swing and common mode that the wiring sheet states. With `RELIGHT_EYE=docs/eye.svg`
+/// the test also draws the eye diagram.
 #[test]
 #[ignore = "needs ngspice"]
 fn the_network_gives_what_the_sheet_states_at_every_corner() {
@@ -284,7 +297,7 @@ fn the_network_gives_what_the_sheet_states_at_every_corner() {
     }
 }
 
-/// The sheet forbids jumper wires before the resistors for this reason.
+/// Shows why the wiring sheet forbids jumper wires between the FPGA and the resistors.
 #[test]
 #[ignore = "needs ngspice"]
 fn a_long_trace_before_the_resistors_closes_the_eye() {
@@ -301,7 +314,8 @@ fn a_long_trace_before_the_resistors_closes_the_eye() {
 #[ignore = "needs ngspice"]
 fn a_wrong_network_fails_the_limit_that_it_breaks() {
     let wrong = [
-        // Nothing to ground, as in Lattice's three-resistor network: half the supply.
+        // With no resistor to ground, as in Lattice's three-resistor network, the common mode is
+        // half the supply.
         ([390, 68, 1_000_000], "common mode"),
         ([1000, 51, 1500], "swing"),
         ([200, 68, 330], "pin current"),

@@ -1,14 +1,17 @@
-//! The ready-made cable that is sold for a panel and for universal controller boards.
+//! Wiring through a stock cable: the ready-made LVDS cable that is sold for a panel and for
+//! universal controller boards.
 //!
-//! Its far end is a 2x15 socket at 2.0 mm, with the same pins whatever the panel. Those below are
-//! from the manuals of two unrelated boards, which agree on all thirty.
+//! The cable's other end is a 2x15 socket at 2.0 mm pitch, with the same pinout for every panel.
+//! The pinout here is from the manuals of two unrelated controller boards, which agree on all
+//! thirty pins.
 
 use super::wire::{Connection, Via};
 use crate::base::{Error, Note, Result, counted};
 use crate::plan::Plan;
 use crate::signal::LvdsFormat;
 
-/// From pin 1. Odd pins are one row, and even pins the other.
+/// The signal on each pin of a stock cable's 2x15 header, from pin 1. Odd pins form one row, and
+/// even pins the other.
 #[rustfmt::skip]
 pub(super) const PINS: [&str; 30] = [
     "vdd", "vdd",
@@ -28,7 +31,8 @@ pub(super) const PINS: [&str; 30] = [
     "lvds1_d3_n", "lvds1_d3_p",
 ];
 
-/// The link that the cable carries.
+/// Returns the LVDS format that a stock cable must carry, or refuses an eDP plan, for which no such
+/// cable exists.
 pub(super) fn format(plan: &Plan) -> Result<&LvdsFormat> {
     plan.lvds().ok_or_else(|| {
         Error::refused(format!("there is no stock cable for {}", plan.panel.name))
@@ -37,7 +41,7 @@ pub(super) fn format(plan: &Plan) -> Result<&LvdsFormat> {
     })
 }
 
-/// For the parts list.
+/// Returns the parts list's entries for a stock cable and its pin header.
 pub(super) fn parts(plan: &Plan, format: &LvdsFormat) -> [String; 2] {
     let plug = match &plan.panel.connector {
         Some(connector) => format!("{}-pin plug", connector.pins.len()),
@@ -54,7 +58,7 @@ pub(super) fn parts(plan: &Plan, format: &LvdsFormat) -> [String; 2] {
     ]
 }
 
-/// How to buy the cable, and how to confirm each of its ends.
+/// Returns notes on how to buy a stock cable, and how to check each of its ends with a meter.
 pub(super) fn notes(plan: &Plan, format: &LvdsFormat) -> Vec<Note> {
     let own = plan.panel.connector.iter().flat_map(|connector| (1..).zip(&connector.pins));
     let vdd: Vec<String> =
@@ -93,8 +97,8 @@ pub(super) fn notes(plan: &Plan, format: &LvdsFormat) -> Vec<Note> {
     ]
 }
 
-/// The wires were numbered by the header. Moves those numbers to `cable_pin`, and gives each wire
-/// the panel's own pin where that is known and only one pin has its signal.
+/// Moves each wire's pin number, which so far is that of the stock cable's header, to `cable_pin`.
+/// Then sets `panel_pin` to the panel's own pin, if exactly one known pin has the wire's signal.
 pub(super) fn number(plan: &Plan, connections: &mut [Connection]) {
     let own: Vec<&String> = plan.panel.connector.iter().flat_map(|it| &it.pins).collect();
     for Connection { via, wires } in connections {

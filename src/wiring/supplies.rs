@@ -1,4 +1,4 @@
-//! The panel's supplies: which there are, where each comes from, and its wires.
+//! Works out which supplies a panel needs, where each comes from, and how it is wired.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +8,8 @@ use super::usb;
 use super::wire::{Connection, ENABLE_SERIES, PULL_DOWN, Via, Wire};
 use crate::panel::{Limit, Supply};
 
-/// The panel's own supplies, and the usual two where it does not state them.
+/// Returns the supplies that the panel states, plus `vdd` and `vled` if it may have them but does
+/// not state them.
 pub(super) fn rails(ends: Ends) -> Vec<Rail> {
     let plan = ends.plan;
     let mut supplies = plan.panel.supplies.clone();
@@ -36,7 +37,8 @@ pub(super) fn rails(ends: Ends) -> Vec<Rail> {
     rails
 }
 
-/// Each rail through its switch. An enable has one pull-down, however many switches it drives.
+/// Returns the wires of each supply through its load switch. An enable pin gets one pull-down,
+/// however many switches it drives.
 pub(super) fn connections(ends: Ends, rails: &[Rail]) -> Vec<Connection> {
     let mut pulled_down = BTreeSet::new();
     rails.iter().map(|rail| rail.connect(ends, pulled_down.insert(rail.enable()))).collect()

@@ -1,4 +1,4 @@
-//! The few SVG shapes that the drawings need.
+//! [`Svg`], a small writer of the few SVG shapes that the drawings need.
 
 use std::fmt::Write as _;
 
@@ -31,7 +31,8 @@ impl Svg {
         let _ = writeln!(self.0, "{text}");
     }
 
-    /// `y` is the middle of the letters.
+    /// Writes one line of text. `y` is the height of the middle of the letters, not of their
+    /// baseline.
     pub fn text(&mut self, (x, y): Point, style: Style, text: &str) {
         let style = match style {
             Style::Left => "",
@@ -63,7 +64,7 @@ impl Svg {
         self.element(format_args!(r#"<circle cx="{x}" cy="{y}" r="2.6" fill="{colour}"/>"#));
     }
 
-    /// The document, scaled to the width of an A4 page.
+    /// Returns the finished SVG document, scaled to the width of an A4 page.
     pub fn finish(self, title: &str, (width, height): Point) -> String {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"210mm\" height=\"{}mm\" \
@@ -79,6 +80,6 @@ impl Svg {
 
 fn escape(text: &str) -> String {
     let text = printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    // XML has no way to write these two.
+    // XML cannot represent these two characters, even as escapes.
     text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

@@ -1,4 +1,5 @@
-//! Chooses each rail's load switch and its timing capacitor.
+//! Chooses the load switch and its timing capacitor for each of a panel's supplies. The main type
+//! is [`Switch`].
 //!
 //! A part is named only if the rail is inside its ratings. Rise times and discharge resistances are
 //! the maker's typical figures, as third parties cite them.
@@ -10,20 +11,23 @@ use crate::base::Note;
 
 pub(super) const INPUT_CAPACITOR: &str = "1 µF";
 
-/// How far a supply may be from its nominal voltage.
+/// The fraction by which a supply may differ from its nominal voltage.
 const SUPPLY_TOLERANCE: f64 = 0.05;
-/// The limits of the built-in panels, for a panel that states none.
+/// The fastest and slowest rise of a supply, in ms, assumed for a panel that states no limits. They
+/// are the built-in panels' limits.
 const USUAL_RISE_MS: [f64; 2] = [0.5, 10.0];
 const USUAL_FALL_MS: f64 = 10.0;
-/// What a panel is assumed to have across its logic supply, at most.
+/// The largest capacitance, in µF, that a panel is assumed to have across its logic supply.
 const PANEL_MICROFARADS: f64 = 47.0;
 
+/// A load switch chip and its ratings.
 struct LoadSwitch {
     number: &'static str,
     package: &'static str,
     volts: RangeInclusive<f64>,
     amps: f64,
-    /// From 10 to 90 %, by the supply's volts and the timing capacitor's picofarads.
+    /// Computes the output's rise time from 10 to 90 %, in µs, from the supply in volts and the
+    /// timing capacitor in pF.
     rise_us: fn(f64, f64) -> f64,
     picofarads: RangeInclusive<f64>,
     discharge_ohms: f64,
@@ -57,21 +61,23 @@ const fn tps22810(number: &'static str, package: &'static str, amps: f64) -> Loa
     }
 }
 
-/// What a rail asks of any switch.
-pub(super) struct Demand {
+/// The requirements that one of the panel's supplies places on its switch.
+pub(super) struct Requirements {
     pub volts: Option<f64>,
-    /// The greater of the inrush and the current at the lowest voltage.
+    /// The highest current through the switch, in amps: the greater of the inrush and the steady
+    /// current at the lowest voltage.
     pub amps: Option<f64>,
     pub rise_ms: RangeInclusive<f64>,
-    /// No datasheet limits the fall of a backlight's supply.
+    /// The longest time, in ms, that the supply may take to fall. It is `None` for a backlight's
+    /// supply, whose fall no datasheet limits.
     pub fall_ms: Option<f64>,
 }
 
-impl Demand {
+impl Requirements {
     fn of(rail: &Rail) -> Self {
         let currents = [rail.most_milliamps(), rail.supply.inrush_milliamps];
         let ([fastest, slowest], rise) = (USUAL_RISE_MS, rail.rise_ms);
-        // A usual limit gives way to a stated one that it would contradict.
+        // If the panel states only one limit, move the assumed one so that the two cannot conflict.
         let fastest = rise.min.unwrap_or(rise.max.map_or(fastest, |max| fastest.min(max / 4.0)));
         let slowest = rise.max.unwrap_or(slowest.max(fastest * 4.0));
         Self {
@@ -82,7 +88,8 @@ impl Demand {
         }
     }
 
-    /// Whether the supply, with its tolerance, and the current are inside these ratings.
+    /// Returns whether the supply's voltage, with its tolerance, and its current are within a
+    /// part's ratings of `volts` and `amps`.
     pub fn is_within(&self, volts: &RangeInclusive<f64>, amps: f64) -> bool {
         let fits = |nominal: f64| {
             [-SUPPLY_TOLERANCE, SUPPLY_TOLERANCE]
@@ -92,7 +99,8 @@ impl Demand {
         self.volts.is_some_and(fits) && self.amps.is_none_or(|needed| needed <= amps)
     }
 
-    /// 2 ms if that leaves a factor of two to either limit, else the middle of the limits.
+    /// Returns the rise time to aim for, in ms: 2 ms if that is a factor of two from both limits,
+    /// and otherwise a geometric mean between the limits.
     fn target_rise_ms(&self) -> f64 {
         let (fastest, slowest) = (*self.rise_ms.start(), *self.rise_ms.end());
         match fastest <= 1.0 && slowest >= 4.0 {
@@ -102,7 +110,8 @@ impl Demand {
     }
 }
 
-/// A part that meets a demand, with its timing capacitor.
+/// A load switch chip that meets a supply's requirements, with its timing capacitor and the rise
+/// time that results.
 struct Choice {
     part: &'static LoadSwitch,
     picofarads: f64,
@@ -110,7 +119,7 @@ struct Choice {
 }
 
 impl Choice {
-    fn of(part: &'static LoadSwitch, demand: &Demand) -> Option<Self> {
+    fn of(part: &'static LoadSwitch, demand: &Requirements) -> Option<Self> {
         let volts = demand.volts.filter(|_| demand.is_within(&part.volts, part.amps))?;
         let e6 = [10.0, 15.0, 22.0, 33.0, 47.0, 68.0];
         let miss = |choice: &Self| (choice.rise_ms / demand.target_rise_ms()).ln().abs();
@@ -135,17 +144,20 @@ impl Choice {
     }
 }
 
+/// The switch for one of the panel's supplies: what it must do, and the part chosen for it.
 pub(super) struct Switch {
     pub rail: Rail,
-    pub demand: Demand,
-    /// `None` if no listed part fits.
+    pub demand: Requirements,
+    /// The chosen load switch and timing capacitor, or `None` if no listed part meets the
+    /// requirements.
     choice: Option<Choice>,
 }
 
 impl Switch {
     pub fn choose(rail: &Rail) -> Self {
-        let demand = Demand::of(rail);
-        // A backlight's switch should outlive the wrong adapter; the logic's must discharge quickly.
+        let demand = Requirements::of(rail);
+        // A backlight's switch should survive a higher voltage than planned, so it prefers the 18 V
+        // parts. The logic's switch must discharge quickly.
         let preferred = match rail.is_backlight {
             true => [&TPS22810_DBV, &TPS22810_DRV, &TPS22918],
             false => [&TPS22918, &TPS22810_DBV, &TPS22810_DRV],
@@ -158,7 +170,8 @@ impl Switch {
         self.choice.as_ref().is_some_and(|choice| choice.part.package == SOT_23)
     }
 
-    /// What to buy, one of each.
+    /// Returns the parts list's entries for this switch, one of each to buy: the chip and its
+    /// timing capacitor, or a specification if no listed chip fits.
     pub fn parts(&self) -> Vec<String> {
         let name = self.rail.name();
         let (Some(choice), Some(volts)) = (&self.choice, self.demand.volts) else {
@@ -180,9 +193,9 @@ impl Switch {
         ]
     }
 
-    /// For a switch that the user must find.
+    /// Returns the ratings that the switch needs, in words, for a user who must find a part.
     fn specification(&self) -> String {
-        let Demand { volts, amps, rise_ms, fall_ms } = &self.demand;
+        let Requirements { volts, amps, rise_ms, fall_ms } = &self.demand;
         let volts = volts.map_or("the supply's voltage".into(), |volts| {
             format!("{} V", (volts * (1.0 + SUPPLY_TOLERANCE)).ceil())
         });
@@ -196,7 +209,8 @@ impl Switch {
         )
     }
 
-    /// The line under the circuit diagram.
+    /// Returns the line that goes under the switch's circuit diagram: its part number, timing
+    /// capacitor and pinout.
     pub fn caption(&self) -> String {
         let name = self.rail.name();
         let Some(choice) = &self.choice else {
@@ -247,7 +261,8 @@ impl Switch {
         ))
     }
 
-    /// The panel's range, or a laptop's adapter, may tempt the user past the switch's rating.
+    /// Returns a warning of the switch's voltage rating, where the panel's own range or a laptop
+    /// adapter might tempt the user to exceed it.
     fn overvoltage(&self, part: &LoadSwitch) -> Option<String> {
         let (name, number, rated) = (self.rail.name(), part.number, *part.volts.end());
         let higher = self.rail.supply.volts.max.filter(|&max| max > rated);
@@ -267,7 +282,7 @@ impl Switch {
 
     fn slow_fall(&self, part: &LoadSwitch) -> Option<String> {
         let fall_ms = self.demand.fall_ms?;
-        // From 90 to 10 % takes 2.2 RC.
+        // An RC discharge takes 2.2 time constants from 90 to 10 %.
         let microfarads = (fall_ms * 1e3 / (2.2 * part.discharge_ohms)).floor();
         (microfarads < PANEL_MICROFARADS).then(|| {
             format!(
@@ -280,7 +295,7 @@ impl Switch {
     }
 }
 
-/// The circuit diagram in words.
+/// Returns notes that describe the load switches' circuit in words, for output that has no diagram.
 pub(super) fn assembly_notes(switches: &[Switch]) -> Vec<Note> {
     let chosen = switches.iter().filter(|switch| switch.choice.is_some());
     let mut notes: Vec<Note> =

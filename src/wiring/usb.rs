@@ -1,17 +1,18 @@
-//! Whether the board's USB port can feed the panel's logic too.
+//! Works out whether the board's USB port can also power the panel's logic.
 
 use super::rail::Rail;
 use crate::base::Note;
 use crate::plan::Plan;
 
-/// What a USB 2 port must give.
+/// The current, in mA, that a USB 2 port must be able to supply.
 const PORT_MILLIAMPS: f64 = 500.0;
 const PORT_VOLTS: f64 = 5.0;
-// Both are assumed: no board has been measured.
+// The board's own current and its regulator's efficiency are assumed; no board has been measured.
 const BOARD_MILLIAMPS: f64 = 150.0;
 const REGULATOR_EFFICIENCY: f64 = 0.85;
 
-/// What the panel's 3.3 V logic would take from the port, to 10 mA. `None` if that is not known.
+/// Returns the current that the panel's 3.3 V logic would draw from the USB port, in mA rounded to
+/// 10, or `None` if its power is unknown.
 fn panel_milliamps(rails: &[Rail]) -> Option<f64> {
     let watts: Option<f64> = rails.iter().filter(|rail| rail.is_3v3_logic()).map(Rail::watts).sum();
     watts.map(|watts| (watts / REGULATOR_EFFICIENCY / PORT_VOLTS * 100.0).round() * 10.0)

@@ -1,72 +1,81 @@
-//! A wire, and the resistors that several kinds of wire share.
+//! [`Wire`] and [`Connection`], and the resistor values that several kinds of wire share.
 
 use serde::Serialize;
 
-/// Holds an enable low against the weak pull-ups of an FPGA that is not configured.
+/// The pull-down resistor that holds an enable low against the weak pull-up of an unconfigured
+/// FPGA.
 pub(super) const PULL_DOWN: &str = "2.2 kΩ";
 
-/// Between a pull-down and a switch. Should a failed switch put 18 V on its enable, the two divide
-/// that to 3.3 V at the FPGA.
+/// The series resistor between an enable's pull-down and its load switch. If a failed switch puts
+/// 18 V on its enable, the two resistors divide that to 3.3 V at the FPGA.
 pub(super) const ENABLE_SERIES: &str = "10 kΩ";
 
-/// Between a pull-down and the panel, whose PWM and enable pins lie close to the backlight's supply.
-/// Small, because any pull-down inside the panel forms a divider with it.
+/// The series resistor in the panel's PWM and enable wires, whose pins lie close to the backlight's
+/// supply. It is small because it forms a divider with any pull-down inside the panel.
 pub(super) const CONTROL_SERIES: &str = "1 kΩ";
 
 pub(super) const PULL_UP: &str = "4.7 kΩ";
 
-/// The wires that pass through one group of parts.
+/// A group of wires that pass through the same parts, such as the two legs of an LVDS pair.
 pub struct Connection {
     pub via: Via,
     pub wires: Vec<Wire>,
 }
 
+/// The kind of parts that a connection passes through between board and panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Via {
     /// The resistor network of an LVDS pair.
     Network,
-    /// An LVDS pair from a true driver, with no parts.
+    /// An LVDS pair wired straight from a true LVDS driver, with no parts.
     Pair,
-    /// A load switch. The first wire is its enable, the others its output.
+    /// A load switch. The connection's first wire is the switch's enable, and the others are its
+    /// output.
     Switch,
-    /// A capacitor in each leg of an eDP lane.
+    /// An AC coupling capacitor in each leg of an eDP lane.
     Coupling,
-    /// Turns three pins of the FPGA into the AUX pair.
+    /// A transceiver that turns three FPGA pins into eDP's AUX pair.
     Transceiver,
     Direct,
     PullDown,
-    /// A pull-down at the FPGA, then a series resistor.
+    /// A pull-down resistor at the FPGA, followed by a series resistor.
     Protected,
     PullUp,
     Ground,
 }
 
+/// One wire of the wiring table: where it starts, the parts along it, and where it ends.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Wire {
     pub role: String,
     pub header: Option<String>,
     pub ball: Option<String>,
     pub panel_pin: Option<usize>,
-    /// Only with a stock cable: the pin of its header, if the wire has one there.
+    /// The wire's pin on a stock cable's header. It is `None` without a stock cable, and
+    /// `Some(None)` if the wire does not use the header.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cable_pin: Option<Option<usize>>,
-    /// `panel_pin` is on the backlight's own connector.
+    /// Whether `panel_pin` counts on the backlight's separate connector, not the panel's main one.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub on_backlight_connector: bool,
-    /// The panel's signal, as panel files name it. `None` if the wire does not reach the panel.
+    /// The panel's signal at the end of the wire, as panel files name it, or `None` if the wire
+    /// does not reach the panel.
     pub panel_signal: Option<String>,
-    /// Where the wire starts, if not at the board.
+    /// Where the wire starts, such as `12 V supply`, if it does not start at a named pin of the
+    /// board.
     pub source: Option<String>,
     pub parts: String,
 }
 
 impl Wire {
-    /// The pin that the user wires to.
+    /// Returns the pin number that the user connects this wire to: on the stock cable's header if
+    /// there is one, or else on the panel.
     pub fn far_pin(&self) -> Option<usize> {
         self.cable_pin.unwrap_or(self.panel_pin)
     }
 
-    /// That pin in words. On a stock cable the backlight's wires go by their function.
+    /// Returns the label of the wire's far pin for tables and drawings, such as `12` or `LED 3`. On
+    /// a stock cable, the backlight's wires get `LED plug` and no number.
     pub fn pin_label(&self) -> Option<String> {
         if self.cable_pin.is_some() && self.panel_signal.as_deref().is_some_and(is_for_backlight) {
             return Some("LED plug".into());
@@ -76,7 +85,8 @@ impl Wire {
     }
 }
 
-/// Whether a signal is on a stock cable's second plug, whose numbering differs from maker to maker.
+/// Returns whether a signal belongs to the backlight. A stock cable carries those on a second plug,
+/// whose numbering differs between makers.
 pub(super) fn is_for_backlight(signal: &str) -> bool {
     signal.starts_with("vled") || signal.starts_with("backlight_")
 }

@@ -1,4 +1,4 @@
-//! The eDP panels through every command. `host/edp.rs` has live control.
+//! Tests of every command with eDP panels. `host/edp.rs` tests live control.
 
 use std::path::Path;
 
@@ -9,9 +9,12 @@ use super::{read_png, relight};
 
 const CAVEAT: &str = "eDP is tested in simulation only";
 
-const HABITS: &str = "needs-pre-emphasis,rate-table,aux-backlight,native-link-only";
+/// The `--misbehave` quirks that real eDP panels commonly have, and that must not stop the link
+/// from training.
+const COMMON_QUIRKS: &str = "needs-pre-emphasis,rate-table,aux-backlight,native-link-only";
 
-/// Quick to power up, and of an awkward width.
+/// The panel file of a small eDP panel that powers up quickly. Its width, 130, is not a multiple of
+/// the four pixels in a word.
 pub const SMALL: &str = r#"
 name = "Small"
 bits_per_colour = 8
@@ -164,7 +167,7 @@ fn sim_trains_the_link_and_writes_the_picture_and_the_lanes() {
 fn whole_frames_of_both_panels_are_exact_in_rusthdl() {
     let png = tempfile::Builder::new().suffix(".png").tempfile().unwrap();
     for panel in [
-        &["b156han04.4", "--misbehave", HABITS][..],
+        &["b156han04.4", "--misbehave", COMMON_QUIRKS][..],
         &["b156han04.4", "--rate", "1.62", "--misbehave", "slow-link"],
         &["b160hw02", "--mode", "3d-120"],
     ] {
@@ -175,7 +178,8 @@ fn whole_frames_of_both_panels_are_exact_in_rusthdl() {
     }
 }
 
-/// Builds in `folder`, and checks the report.
+/// Builds an eDP design into `folder`, and asserts that its report requires the clocks `mhz` and
+/// meets them.
 fn build(folder: &Path, options: &str, mhz: &[f64]) {
     let mut build = relight();
     build.args(["build", "--pattern", "address", "--out"]).arg(folder).args(options.split(' '));
@@ -196,7 +200,7 @@ fn build(folder: &Path, options: &str, mhz: &[f64]) {
 #[ignore = "needs yosys and nextpnr-ecp5"]
 fn both_panels_build_and_their_netlists_are_exact() {
     for (options, mhz, misbehaviours) in [
-        ("--panel b156han04.4", &[135.0, 135.0, 35.25, 12.0][..], HABITS),
+        ("--panel b156han04.4", &[135.0, 135.0, 35.25, 12.0][..], COMMON_QUIRKS),
         (
             "--panel b156han04.4 --rate 1.62 --swing 3 --minimal",
             &[81.0, 81.0, 35.25, 12.0],

@@ -1,4 +1,5 @@
-//! Ctrl-C, SIGTERM and a closed terminal leave no power on, no terminal raw and no folder behind.
+//! Tests that Ctrl-C, SIGTERM or a closed terminal leaves no panel powered, no terminal in raw mode
+//! and no scratch folder behind.
 #![cfg(unix)]
 
 use std::io::{BufRead, BufReader};
@@ -34,8 +35,8 @@ pub fn assert_dies_of(signal: Signal, mut child: Child) {
     assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
 }
 
-/// Starts a program with the signals at their defaults. It would inherit that they are ignored if
-/// the tests run under `nohup` or in a script's background.
+/// Starts a program with the default action for each signal. Otherwise it would inherit ignored
+/// signals when the tests run under `nohup` or in a script's background.
 pub fn spawn(command: &mut Command) -> Child {
     let reset = || {
         for signal in [libc::SIGINT, libc::SIGHUP, libc::SIGQUIT, libc::SIGTSTP] {
@@ -48,13 +49,13 @@ pub fn spawn(command: &mut Command) -> Child {
     unsafe { command.pre_exec(reset) }.spawn().unwrap()
 }
 
-/// Waits for a stand-in that writes its process's number to the file `tool`.
+/// Waits until a stand-in tool has written its process ID to the file `tool`, and returns that ID.
 fn started_tool(machine: &Machine) -> Pid {
     wait_until(|| machine.path("tool").exists() && machine.read("tool").ends_with('\n'));
     Pid::from_raw(machine.read("tool").trim().parse().unwrap()).unwrap()
 }
 
-/// Returns a machine whose yosys does its work only once there is a file `go`.
+/// Returns a test machine whose stand-in for yosys waits until a file called `go` exists.
 fn machine_with_a_slow_tool() -> Machine {
     let machine = Machine::with_tools();
     machine.before_synthesis(
@@ -63,7 +64,8 @@ fn machine_with_a_slow_tool() -> Machine {
     machine
 }
 
-/// Returns the two ends of a new terminal: the emulator's, and the program's.
+/// Opens a pseudo-terminal, and returns its master end, for the test, and its slave end, for the
+/// program.
 pub fn terminal() -> (OwnedFd, OwnedFd) {
     let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     fcntl_setfd(&master, FdFlags::CLOEXEC).unwrap();
@@ -73,7 +75,7 @@ pub fn terminal() -> (OwnedFd, OwnedFd) {
     (master, rustix::fs::open(name, flags, rustix::fs::Mode::empty()).unwrap())
 }
 
-/// Waits until Ctrl-Z has stopped `child`.
+/// Sends `child` the signal of Ctrl-Z, and waits until it has stopped.
 fn press_ctrl_z(child: &Child) {
     let pid = Pid::from_child(child);
     kill_process(pid, Signal::TSTP).unwrap();

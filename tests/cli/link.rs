@@ -1,4 +1,5 @@
-//! Which link is planned from what the user has, and what the plan and the wiring say of it.
+//! Tests of which link is planned from a user's panel description, and of what the plan and the
+//! wiring say about that choice.
 
 mod kernel;
 mod meter;
@@ -17,7 +18,8 @@ use crate::small::{Small, json};
 static UNKNOWN: LazyLock<Vec<u8>> =
     LazyLock::new(|| altered(include_bytes!("../panels/edid/b101ew05.bin"), 113, b"B101XY99"));
 
-/// A panel's node with these properties, inside `outer`, and then `rest`.
+/// Returns a devicetree with a 1024x768 panel node that has `properties`. The node is inside the
+/// node `outer`, and `rest` follows.
 fn tree(outer: &str, properties: &str, rest: &str) -> String {
     format!(
         "{outer} {{ panel {{ {properties} panel-timing {{ clock-frequency = <65000000>;
@@ -35,7 +37,7 @@ fn driven_by(device: &str, properties: &str) -> String {
     )
 }
 
-/// Returns an EDID with some bytes of its first block replaced, and the checksum mended.
+/// Returns an EDID with some bytes of its first block replaced, and its checksum corrected.
 fn altered(edid: &[u8], at: usize, bytes: &[u8]) -> Vec<u8> {
     let mut edid = edid.to_vec();
     edid[at..at + bytes.len()].copy_from_slice(bytes);
@@ -218,7 +220,7 @@ fn the_wiring_opens_with_its_guesses_and_the_meter_test() {
     assert_eq!(json(folder.run("wiring --panel b101ew05 --json"))["guesses"], value!([]));
 }
 
-/// The pins are those of two controller boards' manuals.
+/// Checks the header's pin numbers against the manuals of two controller boards.
 #[test]
 fn a_stock_cable_gives_an_unknown_panel_pin_numbers() {
     let folder = with(&*UNKNOWN);

@@ -1,4 +1,5 @@
-//! `--lose-lock`: the panel is powered down in time whenever the FPGA's PLL stops.
+//! Tests, with `--lose-lock`, that the panel is powered down in time whenever the FPGA's PLL loses
+//! lock.
 
 use predicates::str::contains;
 use serde_json::Value;
@@ -6,10 +7,11 @@ use serde_json::Value;
 use crate::relight;
 use crate::small::{Small, json, row};
 
-/// A board of each family.
+/// One board of each FPGA family: iCE40, ECP5 and Gowin.
 const BOARDS: [&str; 3] = ["board.toml", "ulx3s-12f", "tang-nano-9k"];
 
-/// Returns a small panel with the LVDS datasheets' limits on the way down. It is lit by 45 ms.
+/// Returns a small panel with the power-down limits of the LVDS panels' datasheets. Its backlight
+/// is on within 45 ms of the start.
 fn strict_panel() -> Small {
     let limits = "off_time = { min = 2, max = 20 }\nvideo_off_to_vdd_off = { min = 0.5, max = 50 }\n\
                   backlight_off_to_video_off = { min = 200 }";
@@ -32,7 +34,8 @@ fn every_family_keeps_the_limit_whenever_lock_is_lost() {
     let small = strict_panel();
     for board in BOARDS {
         let mut were_on = [0; 3];
-        // The steps lie a few milliseconds apart. Lock stays away for good, or for a single cycle.
+        // The power-up steps are a few milliseconds apart. Lock is lost either for good or for only
+        // a microsecond.
         for (time, until) in (1..60).step_by(4).zip(["", "..{}.001ms"].into_iter().cycle()) {
             let span = format!("{time}ms{}", until.replace("{}", &time.to_string()));
             let options = format!("--panel panel.toml --board {board} --lose-lock {span} --json");

@@ -1,4 +1,4 @@
-//! What every output file, and each standard stream, is promised.
+//! Tests of the guarantees that hold for every output file and for the standard streams.
 #![cfg(unix)]
 
 use std::os::unix::fs::{PermissionsExt, symlink};
@@ -7,7 +7,8 @@ use predicates::str::contains;
 
 use crate::small::{SIM, Small};
 
-/// Each way to write a file, with `@` for its name, and a user's file that resembles it.
+/// Each command that writes a file, with `@` for the file's name, and the contents of a user's file
+/// that resembles its output.
 const WRITERS: [(&str, &[u8]); 6] = [
     ("$SIM --vcd @", b"$ ls\nnotes.txt\n"),
     ("$SIM --vcd @", b"$version\n\tIcarus Verilog\n$end\n"),
@@ -117,7 +118,8 @@ fn a_reader_that_stops_early_is_no_error() {
     assert!(relight.arg("panels").stdout(writer).status().unwrap().success());
 }
 
-/// Each way to write text, with the file that is meant. `@` stands for the name `ours`.
+/// Each command that writes a text file with a checksum, and the name of the file to test. `@`
+/// stands for the name `ours`.
 const TEXTS: [(&str, &str); 8] = [
     ("$SIM --vcd @", "ours"),
     ("wiring --svg @", "ours"),
@@ -129,7 +131,7 @@ const TEXTS: [(&str, &str); 8] = [
     ("verilog --board tang-nano-9k --out @.v", "ours.sdc"),
 ];
 
-/// Returns the text as the releases without checksums wrote it.
+/// Returns the text without its checksum line, as earlier releases wrote it.
 fn without_checksum(text: &str) -> String {
     text.split_inclusive('\n').filter(|line| !line.contains("relight checksum")).collect()
 }
@@ -156,7 +158,8 @@ fn a_text_without_a_checksum_is_replaced_if_it_is_equal_and_else_is_never_lost()
         let (small, writer) = (Small::new(), command(writer, "ours"));
         small.run(&writer).success();
         let (ours, names) = (small.read(name), small.names());
-        // The ULX3S's constraints have changed since. The next test has them as they were.
+        // The ULX3S's constraints differ from those of the releases without checksums. The next
+        // test uses that older file.
         if name != "ours.lpf" {
             small.write(name, without_checksum(&ours));
             small.run(&writer).success();

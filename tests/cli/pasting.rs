@@ -1,4 +1,4 @@
-//! Commands that relight prints work as they are pasted.
+//! Tests that the commands which relight suggests work when pasted into a shell.
 #![cfg(unix)]
 
 use std::path::Path;
@@ -7,7 +7,7 @@ use predicates::str::contains;
 
 use crate::build::stand_ins::Machine;
 
-/// What follows `step` in a build's summary.
+/// Runs a build, and returns the command that its summary suggests after the words `step`.
 fn suggestion(mut build: assert_cmd::Command, step: &str) -> String {
     let printed = String::from_utf8(build.assert().success().get_output().stdout.clone()).unwrap();
     let line = printed.lines().find_map(|line| line.trim().strip_prefix(step));
@@ -31,7 +31,7 @@ fn the_next_steps_of_a_build_work_without_relight_on_path() {
         suggestion(synth, step)
     };
     paste(&machine, &next("connect the panel")).success().stdout(contains("B101EW05 on the Mine"));
-    // Each gets as far as the stand-ins allow.
+    // Each command runs until it fails on a stand-in tool's output or a missing tool.
     paste(&machine, &next("check the bitstream in simulation")).stderr(contains("no module `top`"));
     paste(&machine, &next("load the board")).stderr(contains("no program to load the Mine"));
 }

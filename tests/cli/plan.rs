@@ -1,4 +1,4 @@
-//! `relight plan` and `relight boards`.
+//! Tests of `relight plan` and `relight boards`.
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -43,7 +43,7 @@ fn the_printed_command_for_the_slowest_mode_works_and_keeps_every_flag() {
     assert!(printed.contains("do not guarantee the link"));
     let command = printed.lines().find_map(|line| Some(line.split_once("relight build ")?.1));
     let (fast, slow) = (plan(&flags), plan(&command.unwrap().split(' ').collect::<Vec<_>>()));
-    // The datasheet's least: 990 clocks x 1088 lines x 40 Hz.
+    // The datasheet's minimum is 990 clocks x 1088 lines x 40 Hz.
     assert!((43.08e6..43.6e6).contains(&slow["link"]["clock_hz"].as_f64().unwrap()));
     let cable = json!({
         "swap_channels": true,
@@ -153,8 +153,8 @@ fn an_option_that_has_no_effect_is_refused_or_named() {
     small.sim("--direct --png a.png --invert d0").success().stderr(contains("nothing of --invert"));
 }
 
-/// The figures are DS1040's: 35 to 65 % duty, 0.05 UI of each jitter, and 275 ps of phase jitter
-/// with a phase detector at 25 MHz or less.
+/// Checks the link budget against the iCE40's data sheet, DS1040: a duty cycle of 35 to 65 %, 0.05
+/// UI of each kind of jitter, and 275 ps of phase jitter with a phase detector at 25 MHz or less.
 #[test]
 fn the_link_budget_shows_that_the_slower_mode_leaves_the_wider_eye() {
     let link = &plan(&[])["link"];
@@ -185,7 +185,8 @@ fn of_pll_settings_that_meet_the_rate_with_the_same_totals_the_fastest_detector_
     assert_eq!(plan["link"]["pll"]["divr"], 2);
 }
 
-/// The second timing keeps the clock of the first, and is slower by its longer frame.
+/// Two modelines for one panel, at 60 and 40 Hz. They have the same pixel clock; the second is
+/// slower because its frame is longer.
 const TWO_RATES: &str = "Modeline \"a\" 68.9 1280 1328 1360 1408 800 803 809 816\n\
                          Modeline \"b\" 68.9 1280 1328 1360 1408 800 903 909 1223";
 

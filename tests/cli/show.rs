@@ -1,4 +1,4 @@
-//! `relight show` and `relight panels`.
+//! Tests of `relight show` and `relight panels`.
 
 use std::fs;
 

@@ -1,4 +1,5 @@
-//! `relight sim`: whole frames through the serialiser, against the datasheets' tables.
+//! Tests of `relight sim`: whole frames through the serialiser, compared with the datasheets'
+//! timing tables.
 
 use std::ops::RangeInclusive;
 
@@ -7,7 +8,8 @@ use serde_json::Value;
 
 use crate::relight;
 
-/// A timing table as its datasheet prints it: clock and horizontal values are per channel.
+/// A panel's timing table as its datasheet prints it. The clock and the horizontal total count per
+/// channel.
 struct Datasheet {
     panel: &'static str,
     channels: f64,

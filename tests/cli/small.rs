@@ -1,4 +1,4 @@
-//! A panel and a board that are quick to simulate, in a folder of their own.
+//! [`Small`], a test fixture with a panel and a board that are quick to simulate.
 
 use std::fs;
 use std::path::PathBuf;
@@ -9,11 +9,13 @@ use serde_json::Value;
 const PANEL: &str = include_str!("../../sim/verify/tests/panel.toml");
 const BOARD: &str = include_str!("../../sim/verify/tests/board.toml");
 
-/// Holds `panel.toml`, which has two channels and jeida-18, and `board.toml`.
+/// A temporary folder in which tests run relight. It holds `board.toml`, and `panel.toml` for a
+/// small LVDS panel with two channels and jeida-18.
 pub struct Small(tempfile::TempDir);
 
 impl Small {
-    /// The board has no button, so a run ends without the second that a long press takes.
+    /// Creates the folder and its two files. The board has no button, so a simulation skips the
+    /// second that a long press takes.
     pub fn new() -> Self {
         let small = Self(tempfile::tempdir().unwrap());
         let board: Vec<&str> = BOARD.lines().filter(|line| !line.starts_with("button")).collect();
@@ -22,7 +24,7 @@ impl Small {
         small
     }
 
-    /// With one piece of the panel's file replaced.
+    /// Replaces the text `old` with `new` in the folder's `panel.toml`.
     #[track_caller]
     pub fn with(self, old: &str, new: &str) -> Self {
         let panel = self.read("panel.toml");
@@ -52,7 +54,7 @@ impl Small {
         names
     }
 
-    /// `words` are split at spaces.
+    /// Runs relight in the folder, with `words` split at white space as its arguments.
     pub fn run(&self, words: &str) -> Assert {
         crate::relight().current_dir(self.0.path()).args(words.split_whitespace()).assert()
     }
@@ -61,7 +63,7 @@ impl Small {
         self.run(&format!("{SIM} {options}"))
     }
 
-    /// Runs `script` in a shell, where `$RELIGHT` is the program.
+    /// Runs `script` with `sh` in the folder. `$RELIGHT` is the path of the program under test.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Assert {
         let mut shell = assert_cmd::Command::new("sh");
@@ -76,14 +78,14 @@ pub fn json(run: Assert) -> Value {
     serde_json::from_slice(&run.get_output().stdout).unwrap()
 }
 
-/// The row of a verdict that has this name.
+/// Returns the row called `name` from a verdict in JSON.
 #[track_caller]
 pub fn row<'a>(verdict: &'a Value, name: &str) -> &'a Value {
     let mut rows = verdict["rows"].as_array().unwrap().iter();
     rows.find(|row| row["name"] == name).unwrap_or_else(|| panic!("no {name} in {verdict:#}"))
 }
 
-/// Returns the line in which a verdict says PASS or FAIL.
+/// Returns the last line of a run's standard output, where a verdict says PASS or FAIL.
 pub fn last_line(run: Assert) -> String {
     String::from_utf8_lossy(&run.get_output().stdout).lines().last().unwrap_or_default().to_owned()
 }

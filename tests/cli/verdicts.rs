@@ -1,4 +1,5 @@
-//! The virtual panel is the panel that was described, and what `plan` prints is what the pins do.
+//! Tests that the virtual panel enforces the panel's description, and that the pins do what `plan`
+//! prints.
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -67,7 +68,7 @@ fn a_cable_is_taken_from_the_design_only_if_nothing_describes_it_and_the_verdict
         assert!(!line.contains("cable"), "{line}");
         small.sim(&format!("{cure} --miswire none")).code(1);
     }
-    // A second cure has no mistake to undo.
+    // The second option corrects a mistake that the cable does not have.
     let run = small.sim("--swap-channels --invert lvds0_d1 --miswire swap-channels");
     run.code(1).stdout(contains("only the faults that the panel's file and --miswire name"));
 }
@@ -104,7 +105,8 @@ fn the_pwm_pin_runs_at_the_frequency_asked_for_and_printed() {
     assert!(frequency["limits"].as_str().unwrap().ends_with("plan 18.99 kHz"), "{frequency}");
 }
 
-/// Each of the plan's figures, the row that measures it, and how far the two may differ.
+/// Each figure of a plan: its JSON pointer, the name of the verdict's row that measures it, and the
+/// largest difference allowed between the two.
 const FIGURES: [(&str, &str, f64); 20] = [
     ("/mode/pixel_clock_hz", "pixel clock", 500.0),
     ("/mode/refresh_hz", "refresh rate", 0.05),
@@ -128,7 +130,8 @@ const FIGURES: [(&str, &str, f64); 20] = [
     ("/power_ms/video_off_to_vdd_off", "video off to VDD off", 0.1),
 ];
 
-/// Returns the plan and the verdict.
+/// Plans and simulates `panel`, and asserts that each of `FIGURES` and `own` is measured as
+/// planned. Returns the plan and the verdict as JSON.
 fn assert_pins_match_the_plan(small: &Small, panel: &str, own: &[(&str, &str, f64)]) -> [Value; 2] {
     let options = format!("--panel {panel} --pwm 1300 --brightness 37 --json");
     let plan = json(small.run(&format!("plan {options}")).success());
@@ -163,7 +166,8 @@ fn every_figure_of_an_edp_plan_is_measured_at_the_pins() {
     assert_eq!(row(&verdict, "symbols a line")["limits"], symbols);
 }
 
-/// The report that `relight verilog` writes for `options`, changed, as the folder's own.
+/// Writes `report.json` into the folder: the report of `relight verilog` for `options`, with the
+/// JSON pointer `key` set to `value`.
 fn edit_report(small: &Small, options: &str, key: &str, value: Value) {
     small.run(&format!("verilog --out core.v {options}")).success();
     let mut report: Value = serde_json::from_str(&small.read("core.json")).unwrap();

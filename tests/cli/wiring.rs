@@ -1,4 +1,4 @@
-//! `relight wiring`.
+//! Tests of `relight wiring`.
 
 mod logic;
 mod switches;
@@ -12,7 +12,8 @@ use serde_json::Value;
 
 use crate::relight;
 
-/// The "Pin Assignment" tables, from pin 1, in each datasheet's own names.
+/// Each LVDS panel's connector, from the "Pin Assignment" table of its datasheet: the signals from
+/// pin 1, in the datasheet's own names.
 const CONNECTORS: [(&str, &str); 3] = [
     (
         "b156hw01",
@@ -36,7 +37,8 @@ const CONNECTORS: [(&str, &str); 3] = [
     ),
 ];
 
-/// The role that a datasheet's signal must be wired to. The odd channel has the leftmost pixel.
+/// Returns the role to which a signal, named as in a datasheet, must be wired. The odd channel has
+/// the leftmost pixel, so it is `lvds0`.
 fn role_of(signal: &str) -> String {
     if let Some(pair) = signal.strip_suffix(['+', '-']) {
         let channel = u8::from(pair.starts_with("Even") || pair.starts_with("RxE"));
@@ -66,12 +68,13 @@ fn wiring(arguments: &[&str]) -> Value {
     serde_json::from_slice(&run.get_output().stdout).unwrap()
 }
 
-/// A panel of which only the timing is known.
+/// A panel file that states only a timing, 1024x768 at 60 Hz.
 const XGA: &str = "name = \"XGA\"\n[[timing]]\npixel_clock_hz = 65000000\n\
                    h_active = 1024\nh_front = 24\nh_sync = 136\nh_back = 160\n\
                    v_active = 768\nv_front = 3\nv_sync = 6\nv_back = 29\n";
 
-/// The wiring of [`XGA`] with more `tables`, and its drawing.
+/// Returns the wiring, as JSON, of the [`XGA`] panel with the TOML `tables` added, and the text of
+/// its drawing.
 fn xga_with(tables: &str) -> (Value, String) {
     let folder = tempfile::tempdir().unwrap();
     let panel = folder.path().join("panel.toml");
@@ -79,7 +82,7 @@ fn xga_with(tables: &str) -> (Value, String) {
     drawn(panel.to_str().unwrap())
 }
 
-/// The wiring of a panel, and all the text of its drawing.
+/// Returns a panel's wiring as JSON, and all the text of its SVG drawing.
 fn drawn(panel: &str) -> (Value, String) {
     let folder = tempfile::tempdir().unwrap();
     let svg = folder.path().join("wiring.svg");
@@ -90,7 +93,7 @@ fn drawn(panel: &str) -> (Value, String) {
     (wiring, texts.filter_map(|node| node.text()).collect::<Vec<_>>().join(" "))
 }
 
-/// Each as "2 x part".
+/// Returns the wiring's parts list as lines of the form `2 x part`.
 fn parts(wiring: &Value) -> Vec<String> {
     let line = |part: &Value| format!("{} x {}", part["quantity"], part["part"].as_str().unwrap());
     wiring["parts"].as_array().unwrap().iter().map(line).collect()
@@ -166,7 +169,7 @@ fn each_enable_has_a_pull_down_and_each_supply_a_switch_and_a_rating() {
     {
         assert_eq!(wire(&wiring, role)["parts"], parts);
     }
-    // 5.93 W at either voltage.
+    // The backlight draws 5.93 W at either voltage.
     let vled = "vled: 12 V (7 to 21 V), up to 495 mA at 12 V and 848 mA at 7 V, 5.93 W";
     assert_eq!(wiring["supplies"][1], vled);
     let quantities =
@@ -192,7 +195,7 @@ fn the_swing_allows_for_the_ringing_of_the_boards_trace() {
 #[test]
 fn cable_cures_move_the_wires_as_they_move_the_signals() {
     let wiring = wiring(&["--swap-channels", "--invert", "lvds0_clk", "--lane-order", "d1,d2,d0"]);
-    // Even_Rin1+, Odd_Rin0-, Even_ClkIN- and Odd_ClkIN+.
+    // In the datasheet these pins are Even_Rin1+, Odd_Rin0-, Even_ClkIN- and Odd_ClkIN+.
     for (role, pin) in
         [("lvds0_d0_p", 24), ("lvds1_d2_n", 8), ("lvds0_clk_p", 29), ("lvds1_clk_p", 18)]
     {

@@ -1,4 +1,4 @@
-//! The connector of a mode in Linux's log or its debugfs files.
+//! Tests that the connector named in a Linux kernel log or debugfs file decides the link.
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -10,7 +10,8 @@ const PANEL: &str = r#""1280x800": 60 71000 1280 1328 1360 1440 800 803 809 823 
 const OTHER: &str = r#""1024x768": 60 65000 1024 1048 1184 1344 768 771 777 806 0x48 0xa"#;
 const OFF: &str = r#""": 0 0 0 0 0 0 0 0 0 0 0x0 0x0"#;
 
-/// A `state` dump, in which the second of three CRTCs drives `connector` and the third is off.
+/// Returns a DRM debugfs `state` dump with three CRTCs: the first drives HDMI with `first_mode`,
+/// the second drives `connector`, and the third is off.
 fn state(first_mode: &str, connector: &str) -> String {
     format!(
         "plane[31]: plane 1A\n\tcrtc=pipe A\n\tcrtc-pos=1024x768+0+0\n\

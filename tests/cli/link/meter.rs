@@ -1,4 +1,4 @@
-//! The meter test that tells LVDS from eDP, and the warnings that lead to it.
+//! Tests of the meter test that tells LVDS from eDP, and of the warnings that lead to it.
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -7,8 +7,9 @@ use regex::Regex;
 use super::{UNKNOWN, assert_noted, printed, with};
 use crate::small::{Small, json};
 
-/// A connector's link, its number of pins, its grounds, and the pins that may or may not reach the
-/// frame: the backlight's ground, and shields that some panels leave open.
+/// A panel connector as a meter sees it: its link, its number of pins, its ground pins, and the
+/// pins that may or may not reach the frame (the backlight's ground, and shields that some panels
+/// leave open).
 type Pinout = (&'static str, usize, &'static [usize], &'static [usize]);
 
 const PINOUTS: [Pinout; 8] = [
@@ -25,7 +26,8 @@ const PINOUTS: [Pinout; 8] = [
     ("eDP", 40, &[2, 5, 8, 11, 14, 17, 23, 24, 25, 26], &[28, 29, 30, 31]),
 ];
 
-/// Reads the rule out of a text, and follows it on every connector, from either end.
+/// Finds the meter test's rule in `text`, and asserts that following it gives the right link for
+/// every known connector, counted from either end.
 #[track_caller]
 fn assert_test_is_right(text: &str) {
     let text = text.split_whitespace().collect::<Vec<_>>().join(" ");

@@ -1,4 +1,4 @@
-//! A built-in panel that is given as its EDID.
+//! Tests that a built-in panel is recognised when it is given as its EDID.
 
 use predicates::str::contains;
 use serde_json::{Value, json as value};

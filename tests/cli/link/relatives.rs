@@ -1,4 +1,5 @@
-//! Labels that are like those of the built-in panels.
+//! Tests of model numbers that resemble those of the built-in panels: other revisions, other models
+//! and typing slips.
 
 use predicates::prelude::*;
 use predicates::str::contains;

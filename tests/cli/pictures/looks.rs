@@ -1,4 +1,5 @@
-//! What a picture file looks like on the panel, and what is said if it cannot look right.
+//! Tests of how a picture file looks on the panel, and of the warnings given when it cannot look
+//! right.
 
 use std::fs;
 
@@ -14,7 +15,8 @@ const BLACK: [u8; 3] = [0; 3];
 const WHITE: [u8; 3] = [255; 3];
 const RED: [u8; 3] = [255, 0, 0];
 
-/// Returns the middle of each quarter of a picture that is twice as wide as high, and then a bar.
+/// Simulates a picture that is twice as wide as high, and returns the colours that the panel shows
+/// in the middle of each quarter and then in a bar beside it.
 fn seen(small: &Small, options: &str) -> [[u8; 3]; 5] {
     small
         .run(&format!("sim --panel panel.toml --direct --png seen.png --picture {options}"))
@@ -30,7 +32,8 @@ fn assert_near(seen: &[[u8; 3]], expected: &[[u8; 3]], case: &str) {
     assert!(levels.all(|(a, b)| a.abs_diff(*b) <= 12), "{case}: {seen:?}");
 }
 
-/// Writes a transparent picture with squares on it. Each has a centre, a half width and a colour.
+/// Writes `sign.png`, a transparent picture with opaque squares on it. Each square is given as its
+/// centre, half its width, and its colour.
 fn write_sign(small: &Small, squares: &[([u32; 2], u32, [u8; 3])]) {
     let pixel = |x: u32, y: u32| {
         let covers = |([across, down], half, _): &&([u32; 2], u32, _)| {

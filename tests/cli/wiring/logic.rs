@@ -1,11 +1,12 @@
-//! The levels of the backlight's PWM and enable inputs.
+//! Tests of the wiring's notes on the logic levels of the backlight's PWM and enable inputs.
 
 use super::{assert_line, drawn, has_line, notes, warnings, wiring, xga_with};
 use crate::relight;
 
 #[test]
 fn each_built_in_panel_states_the_levels_of_its_datasheet() {
-    // Section 5.2.2 of each: the least and most high level, and the most low level.
+    // From section 5.2.2 of each datasheet: the lowest and highest high level, and the highest low
+    // level.
     for (panel, levels) in [
         ("b156hw01", [2.5, 5.5, 0.8]),
         ("b156hw03", [3.0, 5.5, 0.8]),

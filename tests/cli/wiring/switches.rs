@@ -1,16 +1,18 @@
-//! The load switches. Ratings and capacitors are from TI's SLVSD76C and SLVSDH0C.
+//! Tests of the choice of load switches. The ratings and capacitors are from TI's data sheets
+//! SLVSD76C and SLVSDH0C.
 
 use predicates::str::contains;
 
 use super::{assert_line, drawn, has_line, notes, parts, warnings, wire, wires, wiring, xga_with};
 use crate::relight;
 
-/// A part's number, highest voltage and current.
+/// A load switch as the parts list names it: its part number, highest voltage and highest current.
 const TPS22918: [&str; 3] = ["TPS22918DBVR", "5.5 V", "2 A"];
 const TPS22810_DBV: [&str; 3] = ["TPS22810DBVR", "18 V", "2 A"];
 const TPS22810_DRV: [&str; 3] = ["TPS22810DRVR", "18 V", "3 A"];
 
-/// A panel with one stated supply. The other usual one is stated too, at a voltage that nothing fits.
+/// Returns the wiring and drawing of a panel whose supply `name` has the TOML `keys`. Its other
+/// supply is at 48 V, which no switch fits, so any part that is named is for `name`.
 fn only_supply(name: &str, keys: &str) -> (serde_json::Value, String) {
     let other = if name == "vdd" { "vled" } else { "vdd" };
     xga_with(&format!(

@@ -1,4 +1,4 @@
-//! What a USB 2 port, with its 500 mA, can feed.
+//! Tests of which panels a USB 2 port, with its 500 mA, may power.
 
 use super::{assert_line, has_line, notes, parts, warnings, wire, wiring, xga_with};
 
