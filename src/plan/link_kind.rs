@@ -99,17 +99,21 @@ pub(super) fn choose(
     Ok((kind, choice.into_iter().chain(warnings.into_iter().flatten().map(warn)).collect()))
 }
 
+/// The words that end the warning about a guessed kind of link. The wiring sheet replaces them with
+/// the meter test itself.
+pub const SEE_METER_TEST: &str = "do the meter test that `relight wiring` gives.";
+
+/// Returns the warning that the kind of link is a guess. A wrong guess can destroy the panel.
 fn guess(kind: LinkKind, support: Option<&Evidence>, offered: &[LinkKind]) -> Note {
     let reason = support.map_or("the description names no interface", |it| &it.reason);
-    if kind == LinkKind::Lvds {
-        let text = format!("Guessed LVDS, as {reason}; an eDP panel needs another --board.");
-        return Note::guess(text).about_wires();
-    }
-    let cure = if offered.contains(&LinkKind::Lvds) { "--lvds" } else { "another --board" };
-    let text = format!(
-        "Guessed eDP from the board, because {reason}. An LVDS panel needs {cure}, and the wrong cable \
-         can destroy it: do the meter test that `relight wiring` gives."
-    );
+    let guess = match kind {
+        LinkKind::Lvds => format!("Guessed LVDS, as {reason}. An eDP panel needs another --board"),
+        LinkKind::Edp => {
+            let flag = if offered.contains(&LinkKind::Lvds) { "--lvds" } else { "another --board" };
+            format!("Guessed eDP from the board, because {reason}. An LVDS panel needs {flag}")
+        }
+    };
+    let text = format!("{guess}, and the wrong cable can destroy it: {SEE_METER_TEST}");
     Note::guess(text).warning().about_wires()
 }
 

@@ -26,7 +26,7 @@ pub mod testing;
 mod tests;
 
 pub use control_clock::{TICK_ERROR, control_division};
-pub use link_kind::default_board;
+pub use link_kind::{SEE_METER_TEST, default_board};
 pub use options::{Blanking, EdpOptions, Inversion, Options};
 pub use outcome::Plan;
 pub use pictures::PicturesRecord;

@@ -4,6 +4,7 @@
 use super::ends::Ends;
 use super::rail::Rail;
 use crate::base::Note;
+use crate::plan::SEE_METER_TEST;
 
 /// Instructions for telling an LVDS panel from an eDP one with a multimeter.
 ///
@@ -29,10 +30,25 @@ pub(super) fn notes(ends: Ends, rails: &[Rail]) -> Vec<Note> {
     let has_control_pins = ends.may_have("backlight_en") || ends.may_have("backlight_pwm");
     let is_unknown =
         |rail: &Rail| rail.is_backlight && (rail.volts().is_none() || !has_control_pins);
-    let cautions = [
-        plan.is_link_in_doubt().then_some(METER_TEST),
-        rails.iter().any(is_unknown).then_some(UNKNOWN_BACKLIGHT),
-    ];
-    let cautions = cautions.into_iter().flatten().map(|text| Note::advice(text).warning());
-    plan.notes.iter().filter(|note| note.decides_wires()).cloned().chain(cautions).collect()
+    let mut notes: Vec<Note> =
+        plan.notes.iter().filter(|note| note.decides_wires()).cloned().collect();
+    if plan.is_link_in_doubt() {
+        add_meter_test(&mut notes);
+    }
+    if rails.iter().any(is_unknown) {
+        notes.push(Note::advice(UNKNOWN_BACKLIGHT).warning());
+    }
+    notes
+}
+
+/// Puts the meter test into the planner's warning about a guessed link, so that the sheet warns of
+/// that guess only once. If there is no such warning, the test becomes a warning of its own.
+fn add_meter_test(notes: &mut Vec<Note>) {
+    for note in notes.iter_mut() {
+        if let Some(guess) = note.text().strip_suffix(SEE_METER_TEST) {
+            *note = Note::guess(format!("{guess}{METER_TEST}")).warning();
+            return;
+        }
+    }
+    notes.push(Note::advice(METER_TEST).warning());
 }

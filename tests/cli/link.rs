@@ -103,7 +103,8 @@ fn a_model_number_or_a_speed_that_suggests_edp_is_said() {
         &plan(named),
         "Warning: this may be an eDP panel, not LVDS: model numbers like NV140FHM-N49",
     );
-    assert!(!plan(&*UNKNOWN)["notes"].to_string().contains("Warning"));
+    let notes = plan(&*UNKNOWN)["notes"].to_string();
+    assert_eq!(notes.matches("Warning").count(), notes.matches("Warning: Guessed LVDS").count());
     Small::new().run("plan --panel 2560x1440").code(1).stderr(contains("--board ecp5-5g-evn"));
 }
 

@@ -107,6 +107,34 @@ fn edp_that_is_guessed_from_the_board_is_a_warning() {
 }
 
 #[test]
+fn lvds_that_is_guessed_is_a_warning_until_the_user_confirms_it() {
+    let folder = with(&*UNKNOWN);
+    for command in ["plan", "verilog --out core.v"] {
+        let run = |flag| folder.run(&format!("{command} --panel file {flag}")).success();
+        run("").stderr(contains("warning: Guessed LVDS"));
+        run("--lvds").stderr(contains("Guessed LVDS").not());
+    }
+    for command in ["plan", "plan --json", "boards", "wiring"] {
+        let run = folder.run(&format!("{command} --panel file")).success();
+        run.stdout(contains("Warning: Guessed LVDS"));
+    }
+}
+
+#[test]
+fn the_wiring_warns_once_of_a_guessed_link_and_gives_the_meter_test_there() {
+    let folder = with(&*UNKNOWN);
+    for board in ["alchitry-cu", "ecp5-5g-evn"] {
+        let wiring = json(folder.run(&format!("wiring --json --panel file --board {board}")));
+        let notes = wiring["notes"].as_array().unwrap().iter().filter_map(|it| it.as_str());
+        let warnings: Vec<&str> =
+            notes.filter(|it| it.starts_with("Warning: ") && it.contains("eDP")).collect();
+        let [warning] = warnings[..] else { panic!("{warnings:#?}") };
+        assert!(warning.starts_with("Warning: Guessed "), "{warning}");
+        assert_test_is_right(warning);
+    }
+}
+
+#[test]
 fn a_very_large_panel_is_suspected_to_be_edp() {
     let folder = Small::new();
     for size in ["2048x1536", "2160x1440", "2560x1080", "1536x2048"] {
@@ -129,7 +157,9 @@ fn a_very_large_panel_is_suspected_to_be_edp() {
         table
             .stdout(contains("Warning: ").and(contains("always eDP")).and(contains(" yes ").not()));
     }
-    folder.run("plan --panel 1920x1200 --board tang-nano-9k").success().stderr("");
+    let smaller = "plan --panel 1920x1200 --board tang-nano-9k";
+    folder.run(smaller).success().stderr(contains("not LVDS").not());
+    folder.run(&format!("{smaller} --lvds")).success().stderr("");
 }
 
 #[test]
