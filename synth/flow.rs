@@ -1,6 +1,8 @@
-//! One run of yosys, nextpnr and the packer, in a scratch folder.
+//! Runs yosys, nextpnr and the packer in a scratch folder, and searches for a placement seed that
+//! meets timing. The main type is [`Flow`].
 //!
-//! The tools see only short relative names, so no path of the user's reaches a command or a result.
+//! The tools see only short relative names, so none of the user's paths reaches a command or a
+//! result.
 
 use std::fs;
 use std::ops::RangeInclusive;
@@ -22,20 +24,24 @@ const SYNTHESIS_LOG: &str = "yosys.log";
 const PLACER_LOG: &str = "nextpnr.log";
 const PACKER_LOG: &str = "pack.log";
 pub const LOGS: [&str; 3] = [SYNTHESIS_LOG, PLACER_LOG, PACKER_LOG];
+/// The name of the file that holds yosys's synthesised netlist.
 pub const NETLIST: &str = "top.json";
-/// The netlist as nextpnr has packed, placed and routed it.
+/// The name of the file that holds the netlist as nextpnr has packed, placed and routed it.
 pub const ROUTED: &str = "routed.json";
 
-/// Seeds 1 to this are tried in order.
+/// The number of placement seeds that a build may try. They are tried in order from 1.
 const SEEDS: u32 = 16;
-/// Seeds move a clock by a third at most. After a few this far off, more are a waste of time.
-const HOPELESS: (u32, f64) = (3, 0.5);
+/// When to give up the search early: after this many seeds, if the best still reaches less than
+/// this fraction of its aim. The seed changes a clock's speed by a third at most.
+const GIVE_UP: (u32, f64) = (3, 0.5);
 
+/// One run of the FPGA tools on a design's sources, with the scratch folder that they work in.
 pub struct Flow<'a> {
     sources: &'a Sources,
     tools: &'a Tools,
     scratch: ScratchDir,
-    /// The seed whose log tells how the run ended.
+    /// The seed whose nextpnr log is kept: the best one once the search has ended, and until then
+    /// the latest.
     logged_seed: u32,
 }
 
@@ -48,7 +54,8 @@ impl<'a> Flow<'a> {
         Ok(Self { sources, tools, scratch, logged_seed: 0 })
     }
 
-    /// From the sources to a bitstream that meets timing, with `seed` or the first good one.
+    /// Synthesises, places, routes and packs the design, and returns a placement that meets timing
+    /// with its bitstream. Uses `seed` if one is given, and otherwise searches for a good one.
     pub fn run(&mut self, seed: Option<u32>, progress: Progress) -> Result<(Placement, Vec<u8>)> {
         progress(&format!("synthesising with {}", self.tools.synthesiser.name));
         let netlist = self.synthesise()?;
@@ -62,10 +69,11 @@ impl<'a> Flow<'a> {
     fn synthesise(&self) -> Result<Netlist> {
         let clocks: Vec<_> = self.sources.clocks.iter().map(|clock| clock.net).collect();
         let script = [
-            // Until it is collected, each byte of a ROM is a cell that every pass must visit.
+            // Until `memory_collect` runs, each byte of a ROM is a cell that every pass must visit.
             &format!("read_verilog {VERILOG}; hierarchy -top top; proc; memory_collect; flatten"),
-            // RustHDL sets one bit with 32-bit masks and shifts, and names a net anew in each block.
-            // Clearing both away first halves the time. The constraints need the clocks' names.
+            // RustHDL sets a single bit with 32-bit masks and shifts, and gives a net a new name in
+            // each block. Clearing both away first halves the time. The clocks' names are kept,
+            // since the constraints need them.
             &format!("setattr -set keep 1 w:{}", clocks.join(" w:")),
             "opt_expr -fine; opt_clean -purge",
             self.sources.toolchain().synthesis_command(),
@@ -129,6 +137,8 @@ impl<'a> Flow<'a> {
         Err(router::refusal(self.tools.placer.name))
     }
 
+    /// Places the design with one seed after another until every clock reaches its aim, and returns
+    /// the best placement. Fails if even that one misses a requirement.
     fn close_timing(
         &mut self,
         netlist: &Netlist,
@@ -139,7 +149,7 @@ impl<'a> Flow<'a> {
         let mut latest = self.place_any(netlist, first..=last, progress)?;
         let mut best = latest.clone();
         let is_hopeless =
-            |seed, best: &Placement| seed >= HOPELESS.0 && best.share_of_aim < HOPELESS.1;
+            |seed, best: &Placement| seed >= GIVE_UP.0 && best.share_of_aim < GIVE_UP.1;
         while latest.seed < last && best.merit() < (true, 1.0) && !is_hopeless(latest.seed, &best) {
             let why = latest.misses().into_iter().chain(self.sources.short_of_aim(&latest.clocks));
             let why = why.into_iter().next().unwrap_or_default();
@@ -169,8 +179,8 @@ impl<'a> Flow<'a> {
         let (toolchain, packer) = (self.sources.toolchain(), &self.tools.packer);
         let ([placed, ..], name) = (self.files_of(seed), toolchain.bitstream_file());
         let text = String::from_utf8_lossy(&self.read(&placed)?).into_owned();
-        if let Some(mended) = toolchain.mend_placed(&self.sources.constraints(), &text) {
-            self.scratch.write(&placed, mended.as_bytes())?;
+        if let Some(corrected) = toolchain.correct_placed(&self.sources.constraints(), &text) {
+            self.scratch.write(&placed, corrected.as_bytes())?;
         }
         packer.run(
             self.scratch.path(),
@@ -188,7 +198,8 @@ impl<'a> Flow<'a> {
         Ok(bitstream)
     }
 
-    /// Reads back the bitstream that [`Self::run`] has packed, where it has true LVDS drivers.
+    /// Unpacks the bitstream that [`Self::run`] made, and checks its settings against the board and
+    /// the planned `pll`. Does nothing unless the design uses true LVDS drivers.
     pub fn check_packed(
         &self,
         bitstream: &[u8],
@@ -210,7 +221,7 @@ impl<'a> Flow<'a> {
             .check(board, &outputs, pll)
     }
 
-    /// What each tool that ran has printed.
+    /// Returns the file name and the contents of the log of each tool that has run.
     pub fn logs(&self) -> impl Iterator<Item = (&'static str, Vec<u8>)> {
         let [.., placer_log] = self.files_of(self.logged_seed);
         LOGS.into_iter().filter_map(move |name| {
@@ -219,18 +230,20 @@ impl<'a> Flow<'a> {
         })
     }
 
-    /// That of a seed's placement, if nextpnr wrote it.
+    /// Returns the routed netlist that nextpnr wrote for `seed`, if there is one.
     pub fn routed(&self, seed: u32) -> Option<Vec<u8>> {
         let [_, _, routed, _] = self.files_of(seed);
         self.read(&routed).ok()
     }
 
+    /// Reads a file from the scratch folder.
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.scratch.path().join(name);
         fs::read(&path).map_err(|cause| Error::io("read", &path, cause))
     }
 
-    /// What is packed, the timing report, the routed netlist and the log.
+    /// Returns the names of nextpnr's four files for `seed`: the packer's input, the timing report,
+    /// the routed netlist and the log.
     fn files_of(&self, seed: u32) -> [String; 4] {
         let placed =
             if self.sources.toolchain().packs_routed_netlist() { "routed.json" } else { "asc" };

@@ -1,8 +1,9 @@
-//! Holding a packed bitstream to the design and the board.
+//! Checks the settings in a packed bitstream against the design and the board. A family's
+//! [`ReadBack`] reads them into a [`Packed`].
 //!
 //! The tools for the ECP5 and Gowin choose a bank's voltage by themselves, and may choose wrongly
-//! without a warning. So what decides the levels and the rate on the pairs is read back from the very
-//! file that goes into the FPGA.
+//! without a warning. So the settings that decide the levels and the bit rate on the pairs are read
+//! back from the very file that goes into the FPGA.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,31 +11,37 @@ use super::program::Program;
 use crate::base::{Error, Pair, Result, Role};
 use crate::board::{Board, PllSetting};
 
-/// Where the unpacker writes.
+/// The name of the file that the unpacker writes its text to.
 pub const UNPACKED: &str = "unpacked.txt";
 
-/// What a bitstream says. Whatever could not be found in it is missing here.
+/// The settings that were read back from a bitstream. A setting that could not be found is left
+/// out.
 #[derive(Default)]
 pub struct Packed {
-    /// The supplies for which a bank's setting is right.
+    /// For each I/O bank, the supply voltages that its setting in the bitstream suits.
     pub banks: BTreeMap<u8, Vec<f64>>,
-    /// The p legs that are true LVDS outputs behind a 7:1 gearbox.
+    /// The balls that are set up as the p leg of a true LVDS output with a 7:1 gearbox.
     pub lvds_balls: BTreeSet<String>,
     /// The dividers of each PLL that is in use, named as in [`PllSetting`].
     pub plls: Vec<Vec<(&'static str, u32)>>,
 }
 
+/// Reads the settings back from one family's bitstreams.
 pub trait ReadBack {
+    /// Returns the program that turns a bitstream into text.
     fn unpacker(&self) -> Program;
 
-    /// They make it write [`UNPACKED`].
+    /// Returns the arguments with which the unpacker reads the bitstream and writes [`UNPACKED`].
     fn arguments(&self) -> Vec<&'static str>;
 
+    /// Reads the settings from a bitstream and from `unpacked`, the text that the unpacker made of
+    /// it.
     fn read(&self, board: &Board, bitstream: &[u8], unpacked: &str) -> Packed;
 }
 
 impl Packed {
-    /// `outputs` are the roles that the design drives.
+    /// Fails unless the bank voltages match the board, each driven pair is true LVDS, and the PLL
+    /// has the planned dividers. `outputs` are the pins that the design drives.
     pub fn check(&self, board: &Board, outputs: &[Role], pll: &PllSetting) -> Result<()> {
         let mut faults = Vec::new();
         for bank in outputs.iter().filter_map(|&role| board.bank(role)).collect::<BTreeSet<_>>() {

@@ -1,4 +1,5 @@
-//! `flash.bin`: the bitstream and the pictures, as the board's flash is to hold them.
+//! Makes and reads `flash.bin`, the image of the board's flash that holds the bitstream and the
+//! stored pictures.
 
 use std::io::Read;
 use std::path::Path;
@@ -12,16 +13,17 @@ use crate::plan::{PicturesRecord, Plan};
 
 pub const FLASH_IMAGE: &str = "flash.bin";
 
-/// The gateware reaches no further.
-const LARGEST: u64 = 1 << 24;
+/// The size in bytes of the largest flash image: all that the gateware's 24-bit addresses reach.
+const MAX_IMAGE_BYTES: u64 = 1 << 24;
 
-/// The key `pictures` of a report.
+/// The description of a build's stored pictures, under the key `pictures` in `report.json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ReportedPictures {
     #[serde(flatten)]
     pub format: PicturesRecord,
-    /// Each frame of an animation counts.
+    /// The number of pictures in the flash. Each frame of an animation counts as one.
     pub stored: u32,
+    /// The CRC-64/XZ of `flash.bin`, in hexadecimal.
     pub flash_crc: String,
 }
 
@@ -34,7 +36,8 @@ impl ReportedPictures {
         }
     }
 
-    /// The folder's [`FLASH_IMAGE`], and why it is not the one that was built, if it is not.
+    /// Reads the folder's [`FLASH_IMAGE`]. Returns its bytes, and a sentence that describes the
+    /// damage if its checksum is not the one in the report.
     pub fn read_image(&self, folder: &Path) -> Result<(Vec<u8>, Option<String>)> {
         let (path, mut bytes) = (folder.join(FLASH_IMAGE), Vec::new());
         if !path.is_file() {
@@ -43,7 +46,7 @@ impl ReportedPictures {
                 .hint("run `relight build` again"));
         }
         std::fs::File::open(&path)
-            .and_then(|file| file.take(LARGEST + 1).read_to_end(&mut bytes))
+            .and_then(|file| file.take(MAX_IMAGE_BYTES + 1).read_to_end(&mut bytes))
             .map_err(|cause| Error::io("read", &path, cause))?;
         let damage = (checksum(&bytes) != self.flash_crc).then(|| {
             format!(
@@ -54,7 +57,9 @@ impl ReportedPictures {
     }
 }
 
-/// With an offset of 0, the FPGA keeps its bitstream elsewhere.
+/// Returns the flash's contents: the bitstream, erased bytes up to the pictures' offset, and the
+/// pictures. An offset of 0 means that the FPGA keeps its bitstream in another flash, so it is left
+/// out.
 pub(super) fn flash_image(bitstream: &[u8], stored: &Stored) -> Result<Vec<u8>> {
     let offset = stored.format.offset as usize;
     let mut image = if offset == 0 { Vec::new() } else { bitstream.to_vec() };

@@ -1,24 +1,30 @@
-//! A program that a build needs, and how to start it.
+//! Describes the outside programs that a build needs: a [`Program`], the [`Package`] that it can be
+//! installed from, and the [`Launch`] that starts it.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
 
-/// Receives a line for each step of a build as it begins. The line may hold a user's path.
+/// A callback that receives one line of text as each step of a build begins. The line may contain a
+/// path that the user gave.
 pub type Progress<'a> = &'a dyn Fn(&str);
 
-/// A YoWASP package on PyPI.
+/// A package on PyPI from YoWASP, which ships the FPGA tools as WebAssembly.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Package {
     pub name: &'static str,
     pub version: &'static str,
-    /// It brings compiled modules, which serve only one version of Python.
+    /// True if the package depends on compiled Python modules, which work with only one version of
+    /// Python.
     pub is_compiled: bool,
-    /// Its programs share a database of the chips, and work only with each other's exact versions.
+    /// True if the package's programs share a chip database, and so work only with each other's
+    /// exact versions.
     pub is_matched_set: bool,
-    /// Upper bounds on the packages that it brings and does not bound itself, as pip takes them.
+    /// pip requirements that cap the versions of dependencies which the package itself leaves open,
+    /// such as `numpy<2.5`.
     pub bounds: &'static [&'static str],
-    /// The packages of Debian and Ubuntu that have its programs, if they are new enough there.
+    /// The Debian and Ubuntu packages that have the same programs, separated by spaces. It is
+    /// `None` if theirs are missing or too old.
     pub debian: Option<&'static str>,
 }
 
@@ -28,20 +34,21 @@ impl Package {
     }
 }
 
-/// A tool that a build needs.
+/// An FPGA tool that a build needs, and the ways to find it.
 #[derive(Clone, Copy)]
 pub struct Program {
-    /// As it is called on PATH.
+    /// The name of the tool's executable on PATH.
     pub name: &'static str,
-    /// `None` for a tool that cannot state its version.
+    /// The flag that makes the tool print its version, or `None` if it has no such flag.
     pub version_flag: Option<&'static str>,
-    /// Where to get it when it is not on PATH.
+    /// The package to install the tool from when it is not on PATH.
     pub package: Package,
-    /// Another name that it has on PATH.
+    /// Another name under which the tool may be on PATH.
     pub alias: Option<&'static str>,
-    /// One on PATH that states an earlier version is passed over.
+    /// The oldest usable version, as major and minor number. An older copy on PATH is ignored.
     pub least_version: Option<[u32; 2]>,
-    /// Its Python module, if it is a program with a `main` and no WebAssembly.
+    /// The Python module whose `main` runs the tool, if the tool is written in Python and is not
+    /// WebAssembly.
     pub module: Option<&'static str>,
 }
 
@@ -65,11 +72,11 @@ pub const YOSYS: Program = Program::new(
     },
 );
 
-/// How to start a tool.
+/// The executable and the leading arguments that start a tool.
 pub struct Launch {
     pub program: PathBuf,
     pub arguments: Vec<OsString>,
-    /// For the hint when it fails: where it came from.
+    /// Words that say where the tool was found, for the hint that is shown if it fails.
     pub origin: String,
 }
 

@@ -1,4 +1,5 @@
-//! `report.json`: what was built, from what, and how well it met timing.
+//! Writes and reads `report.json`, the [`Report`] that says what was built, from what, and how well
+//! it met timing.
 
 use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read};
@@ -16,53 +17,64 @@ use crate::panel::{self, Panel};
 use crate::plan::Plan;
 use crate::plan::record::{LinkRecord, PlanRecord};
 
+/// The contents of `report.json`: the plan, board and panel of a build, and the tools' results.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
-    /// What an exported core's report is for. It comes first, since earlier releases' files are known by it.
+    /// A sentence that says what the file is for; only an exported core's report has it. It must
+    /// stay the first key, because that is how relight recognises such a file from an earlier
+    /// release.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub about: Option<String>,
+    /// The version of the file's format, which is [`Report::FORMAT`] in a new report.
     pub format: u32,
     #[serde(flatten)]
     pub plan: PlanRecord,
     pub board: ReportedBoard,
-    /// Role to FPGA ball, for the pins in use. A user may add pins that have no role.
+    /// The FPGA ball of each pin in use, by the name of its role. A user may add pins that have no
+    /// role.
     pub pins: BTreeMap<String, String>,
     #[serde(default)]
     pub leds_active_low: bool,
-    /// The board's file asked that the bitstream go after the bootloader in the flash.
+    /// True if the board's file asked that the bitstream go after the bootloader in the flash.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub keeps_bootloader: bool,
-    /// `None` for a build without video, and for an exported core.
+    /// The pattern or picture that the panel shows from power-up. It is `None` for a build without
+    /// video, and for an exported core.
     pub content: Option<ReportedContent>,
-    /// For a build with stored pictures.
+    /// The format, number and checksum of the stored pictures, if the build has any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pictures: Option<ReportedPictures>,
-    /// What the tools did. `None` for an exported core.
+    /// The size, timing and tool versions of the build. It is `None` for an exported core, for
+    /// which relight runs no tools.
     #[serde(flatten)]
     pub built: Option<Built>,
     pub panel: Panel,
-    /// The index in `panel.timings` that the mode was made from. Checked by [`Report::read`].
+    /// The index in `panel.timings` of the timing that the mode was made from. [`Report::read`]
+    /// checks that it is in range.
     pub timing: usize,
-    /// Neither is known to be in a report that lacks this key.
+    /// Says whether the panel and the board are built-in ones. In a report that lacks this key,
+    /// neither counts as built in.
     #[serde(default)]
     pub built_in: BuiltIn,
-    /// CRC-64/XZ. `None` where relight did not build the bitstream, or did not yet record it.
+    /// The bitstream's CRC-64/XZ, in hexadecimal. It is `None` if relight did not build the
+    /// bitstream, or if the report is from a release that recorded no checksum.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bitstream_crc: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bitstream_bytes: Option<usize>,
-    /// Of yosys's netlist, if the build keeps it.
+    /// The checksum of yosys's netlist, `top.json`, if the build keeps that file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub netlist_crc: Option<String>,
-    /// Of the routed netlist, if the build kept one.
+    /// The checksum of nextpnr's routed netlist, `routed.json`, if the build kept that file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub routed_crc: Option<String>,
 }
 
+/// The part of a report that comes from running the FPGA tools: size, timing and versions.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Built {
     pub cells: Cells,
-    /// Name to version.
+    /// The version of each FPGA tool that ran, by the tool's name.
     pub tools: BTreeMap<String, String>,
     /// The placement seed that gave this bitstream.
     #[serde(default)]
@@ -72,13 +84,15 @@ pub struct Built {
     pub crossings: Vec<CrossingResult>,
 }
 
-/// Whether the panel, and the board, is the built-in one of its name and not a user's own.
+/// Records, for a build's panel and for its board, whether it is the built-in one of that name and
+/// not a user's own file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BuiltIn {
     pub panel: bool,
     pub board: bool,
 }
 
+/// The board that a build is for, as `report.json` identifies it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ReportedBoard {
     pub name: String,
@@ -88,45 +102,49 @@ pub struct ReportedBoard {
     pub oscillator_hz: f64,
 }
 
-/// What the panel shows from power-up.
+/// The pattern or picture that a build shows on the panel from power-up.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ReportedContent {
+    /// A test pattern, by its name.
     Pattern(String),
-    /// The name of a PNG file beside the report.
+    /// A picture, by the name of a PNG file in the same folder as the report.
     Picture(String),
 }
 
+/// The numbers of logic cells and block RAMs that a design uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cells {
     pub logic: u32,
     pub ram: u32,
 }
 
+/// The frequency that one clock must run at, and the frequency that the built design allows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ClockResult {
     pub name: String,
     pub required_mhz: f64,
-    /// The highest frequency at which it may run. `basis` says how that is known.
+    /// The highest frequency at which the clock may run, in MHz. `basis` says how that is known.
     pub achieved_mhz: f64,
     #[serde(default)]
     pub basis: Basis,
 }
 
-/// Where a figure of timing comes from.
+/// The source of a timing figure in the report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Basis {
     /// nextpnr timed the routed design.
     #[default]
     Timed,
-    /// It is the estimate of nextpnr's placer, from before routing.
+    /// The figure is an estimate by nextpnr's placer, from before routing.
     Estimated,
-    /// It is the datasheet's rating of a hard block, which nextpnr does not time.
+    /// The figure is the datasheet's rating of a hard block, which nextpnr does not time.
     Rated,
 }
 
-/// The slowest path from one clock to another.
+/// The delay of the slowest path from one clock domain to another, and the most that the design
+/// allows it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CrossingResult {
     pub from: String,
@@ -140,10 +158,10 @@ pub struct CrossingResult {
 impl Report {
     pub const FILE: &str = "report.json";
     pub const FORMAT: u32 = 1;
-    /// A real report is a few kilobytes.
-    const LARGEST: u64 = 4 << 20;
+    /// The most bytes that are read from a report's file. A real report has a few kilobytes.
+    const MAX_BYTES: u64 = 4 << 20;
 
-    /// All that is known before any tool runs. `roles` are those of the pins in use.
+    /// Returns a report with all that is known before any tool runs. `roles` are the pins in use.
     pub fn new(plan: &Plan, roles: impl IntoIterator<Item = Role>) -> Self {
         let Plan { panel, board, .. } = plan;
         let built_in = BuiltIn {
@@ -200,7 +218,7 @@ impl Report {
         }
         let mut bytes = Vec::new();
         std::fs::File::open(&path)
-            .and_then(|file| file.take(Self::LARGEST).read_to_end(&mut bytes))
+            .and_then(|file| file.take(Self::MAX_BYTES).read_to_end(&mut bytes))
             .map_err(|cause| Error::io("read", &path, cause))?;
         Self::parse(&bytes, &path)
     }
@@ -220,7 +238,8 @@ impl Report {
         let misread = |cause: serde_path_to_error::Error<_>| {
             damaged(path, format!("`{}`: {}", cause.path(), cause.inner()))
         };
-        // By itself first, since an error in a flattened part does not say where it is.
+        // Parse the plan by itself first, since an error in a flattened field does not say where it
+        // is.
         serde_path_to_error::deserialize::<_, PlanRecord>(&json).map_err(misread)?;
         let report: Self = serde_path_to_error::deserialize(&json).map_err(misread)?;
         match report.contradiction() {
@@ -229,6 +248,8 @@ impl Report {
         }
     }
 
+    /// Describes the first value in the report that is out of range or contradicts another, if
+    /// there is one.
     fn contradiction(&self) -> Option<String> {
         let Self { board, timing, .. } = self;
         let timings = self.panel.timings.len();
@@ -262,7 +283,8 @@ impl Report {
         serde_json::to_string_pretty(self).expect("every key of a report is a string") + "\n"
     }
 
-    /// How `board` differs from the one that this was built for.
+    /// Describes the first difference between `board` and the board that the build was made for.
+    /// Returns `None` if their FPGA, pins, oscillator and name agree.
     pub fn difference_from(&self, board: &Board) -> Option<String> {
         let board = &match &self.plan.link {
             LinkRecord::Lvds(lvds) => board.for_channels(lvds.channels.unwrap_or(2)),
@@ -285,8 +307,9 @@ impl Report {
         }
     }
 
-    /// Why `bytes` are not the bitstream that was built, if the report can tell.
-    pub fn disowns(&self, bytes: &[u8]) -> Option<String> {
+    /// Explains why `bytes` are not the bitstream that was built. Returns `None` if they match the
+    /// report's checksum, or if the report has none.
+    pub fn bitstream_mismatch(&self, bytes: &[u8]) -> Option<String> {
         let length = bytes.len();
         match self.bitstream_bytes {
             _ if self.bitstream_crc.as_ref().is_none_or(|crc| *crc == checksum(bytes)) => None,
@@ -299,7 +322,7 @@ impl Report {
         }
     }
 
-    /// Where the bitstream of this report lies.
+    /// Returns the path of the build's bitstream in `folder`.
     pub fn bitstream(&self, folder: &Path) -> PathBuf {
         folder.join(toolchain(self.board.family).bitstream_file())
     }

@@ -1,4 +1,5 @@
-//! An earlier build whose logic is what is asked for now, so that new pictures need no tools.
+//! Finds a [`PreviousBuild`] with the same logic as the one now asked for, so that changing only
+//! the stored pictures needs no FPGA tools.
 
 use std::fs;
 use std::path::Path;
@@ -7,22 +8,26 @@ use super::flow::{LOGS, NETLIST, ROUTED};
 use super::folder::checksum;
 use super::report::{Built, Report};
 
-/// What the tools made.
+/// The results of the FPGA tools: the bitstream, the netlists, and the figures for the report.
 pub struct Artifacts {
     pub built: Built,
     pub bitstream: Vec<u8>,
+    /// nextpnr's routed netlist, as JSON.
     pub routed: Option<Vec<u8>>,
+    /// yosys's synthesised netlist, as JSON, if the build keeps it.
     pub netlist: Option<Vec<u8>>,
 }
 
+/// The results and logs of an earlier build, read back from its folder so that they can be reused.
 pub struct PreviousBuild {
     pub made: Artifacts,
     pub logs: Vec<(&'static str, Vec<u8>)>,
 }
 
 impl PreviousBuild {
-    /// That in `folder`, if it is whole, was made from the same `sources` for the same part, and has
-    /// the `seed` and the netlist that are asked for. `wanted` is the report of the build to come.
+    /// Returns the build in `folder` if it can be reused. Its files must be undamaged, it must come
+    /// from the same `sources` for the same board, and it must have the `seed` and the netlist that
+    /// are asked for. `wanted` is the report of the build to come.
     pub fn find(
         folder: &Path,
         wanted: &Report,

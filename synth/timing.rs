@@ -1,7 +1,8 @@
-//! Judging one placement from nextpnr's report.
+//! Decides whether one placement meets timing, from nextpnr's report. The result is a
+//! [`Placement`].
 //!
-//! nextpnr passes an unconstrained clock at 12 MHz and never fails a path between clocks, so its
-//! exit status is no verdict.
+//! nextpnr's exit status cannot decide that: it passes an unconstrained clock at 12 MHz, and never
+//! fails a path between two clocks.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -13,12 +14,13 @@ use super::sources::Sources;
 use crate::base::{Error, Result};
 use crate::gateware::hdl::{ClockSpec, Crossing};
 
-/// nextpnr rounds a constraint to a whole period in picoseconds.
-const ROUNDING: f64 = 0.002;
+/// The fraction by which nextpnr's copy of a clock constraint may be lower than ours, because the
+/// period is rounded to whole picoseconds.
+const CONSTRAINT_TOLERANCE: f64 = 0.002;
 const UNTESTED_VERSION: &str = "see nextpnr.log; relight is tested with nextpnr 0.4 and 0.11";
 
-/// The names of the nets in yosys's netlist. A net has one for each block that it passes through,
-/// and nextpnr reports whichever it likes.
+/// The names of the nets in yosys's netlist. A net has a name in each block that it passes through,
+/// and nextpnr may report any of them.
 #[derive(Deserialize)]
 pub struct Netlist {
     modules: Modules,
@@ -42,7 +44,8 @@ struct Net {
 }
 
 impl Netlist {
-    /// The wire behind `name` or `name[index]`.
+    /// Returns yosys's number for the wire that is called `name`, which may have the form
+    /// `bus[index]`.
     fn wire(&self, name: &str) -> Option<u64> {
         let nets = &self.modules.top.netnames;
         if let Some(net) = nets.get(name) {
@@ -58,7 +61,7 @@ impl Netlist {
     }
 }
 
-/// What `nextpnr --report` writes.
+/// The timing and utilisation report that `nextpnr --report` writes as JSON.
 #[derive(Deserialize)]
 pub struct PlacerReport {
     fmax: BTreeMap<String, Fmax>,
@@ -66,6 +69,8 @@ pub struct PlacerReport {
     utilization: HashMap<String, Usage>,
 }
 
+/// A clock's highest frequency in the routed design, and the frequency that it was constrained to.
+/// Both are in MHz.
 #[derive(Deserialize)]
 struct Fmax {
     achieved: f64,
@@ -77,6 +82,7 @@ struct Usage {
     used: u32,
 }
 
+/// The slowest path between two clock edges, or between a clock edge and the pins.
 #[derive(Deserialize)]
 struct CriticalPath {
     from: String,
@@ -84,6 +90,7 @@ struct CriticalPath {
     path: Vec<Segment>,
 }
 
+/// One step of a critical path, with its delay in nanoseconds.
 #[derive(Deserialize)]
 struct Segment {
     delay: f64,
@@ -99,27 +106,33 @@ impl CriticalPath {
     }
 }
 
-/// The net in `posedge NET`; `None` for `<async>`, which is a pin.
+/// Returns the clock net of a path's endpoint, which nextpnr writes as `posedge NET` or
+/// `negedge NET`. Returns `None` for `<async>`, which stands for a pin.
 fn clock_net(endpoint: &str) -> Option<&str> {
     endpoint.strip_prefix("posedge ").or_else(|| endpoint.strip_prefix("negedge "))
 }
 
-/// How one seed turned out.
+/// The size and timing of the design as nextpnr placed and routed it with one seed.
 #[derive(Clone, Debug)]
 pub struct Placement {
     pub seed: u32,
     pub cells: Cells,
     pub clocks: Vec<ClockResult>,
     pub crossings: Vec<CrossingResult>,
-    /// The least ratio of a clock's achieved frequency to its aim.
+    /// Achieved frequency divided by the frequency aimed for, on the clock where that ratio is
+    /// lowest. It is 1 or more if every clock reaches its aim.
     pub share_of_aim: f64,
-    /// `--timing-allow-fail` makes this a warning too.
+    /// True if nextpnr logged a hold-time violation. Under `--timing-allow-fail` that is only a
+    /// warning to nextpnr.
     breaks_hold_time: bool,
 }
 
 impl Placement {
-    /// Fails where no other seed could do better: the report and the design disagree on what
-    /// clocks and crossings there are.
+    /// Reads the results of one seed from nextpnr's report and log.
+    ///
+    /// A placement that is merely too slow is returned, and [`Self::misses`] says why. The errors
+    /// are for faults that no other seed would cure: a clock on general routing, or a report that
+    /// disagrees with the design about which clocks and crossings exist.
     pub fn judge(
         sources: &Sources,
         netlist: &Netlist,
@@ -140,7 +153,7 @@ impl Placement {
         for (net, fmax) in &report.fmax {
             let clock = clock_of(net)?;
             let aim = sources.aim(clock).mhz();
-            if fmax.constraint < aim * (1.0 - ROUNDING) {
+            if fmax.constraint < aim * (1.0 - CONSTRAINT_TOLERANCE) {
                 let taken = fmax.constraint;
                 return Err(unchecked(clock)
                     .detail(format!("nextpnr took it for {taken:.2} MHz, not {aim:.2} MHz")));
@@ -194,7 +207,7 @@ impl Placement {
         Ok(Self { seed, cells, clocks, crossings, share_of_aim, breaks_hold_time })
     }
 
-    /// A sentence for each requirement that this placement breaks.
+    /// Returns a sentence for each timing requirement that this placement breaks.
     pub fn misses(&self) -> Vec<String> {
         let slow = self.clocks.iter().filter(|clock| clock.achieved_mhz < clock.required_mhz);
         let clocks = slow.map(|ClockResult { name, required_mhz, achieved_mhz, .. }| {
@@ -211,20 +224,22 @@ impl Placement {
         clocks.chain(crossings).chain(hold).collect()
     }
 
-    /// Orders placements: those that meet every requirement first, then by margin.
+    /// Returns a key by which a better placement compares as greater: first whether it meets every
+    /// requirement, and then how near its worst clock comes to its aim.
     pub fn merit(&self) -> (bool, f64) {
         (self.misses().is_empty(), self.share_of_aim)
     }
 }
 
-/// Fails if a clock has left the clock networks. To nextpnr that is a warning at most, and the skew
-/// is in none of its figures.
+/// Fails if any clock is on general routing and not on a clock network. nextpnr gives a warning at
+/// most, and none of its figures includes the skew that results.
 fn check_clock_routes(sources: &Sources, report: &PlacerReport, log: &str) -> Result<()> {
-    const SIGNS: [&str; 3] =
+    const WARNINGS: [&str; 3] =
         ["using dedicated routing", "general routing will be used", "global resources partially"];
-    let warning = log.lines().find(|line| SIGNS.iter().any(|sign| line.contains(sign)));
-    let astray = report.fmax.keys().find(|net| !sources.toolchain().is_on_clock_network(net, log));
-    match warning.map(str::to_owned).or(astray.map(|net| format!("it is the net {net}"))) {
+    let warning = log.lines().find(|line| WARNINGS.iter().any(|sign| line.contains(sign)));
+    let misrouted =
+        report.fmax.keys().find(|net| !sources.toolchain().is_on_clock_network(net, log));
+    match warning.map(str::to_owned).or(misrouted.map(|net| format!("it is the net {net}"))) {
         Some(detail) => Err(Error::design("a clock is on general routing, not on a clock network")
             .detail(detail.trim())
             .hint("with a board file of your own, put the oscillator on a clock pin, or move the pair that is named")),
@@ -232,7 +247,8 @@ fn check_clock_routes(sources: &Sources, report: &PlacerReport, log: &str) -> Re
     }
 }
 
-/// The placer's estimates, from lines such as `Max delay posedge A -> posedge B: 0.86 ns`.
+/// Returns the placer's estimates of path delays as (start, end, nanoseconds), from log lines such
+/// as `Max delay posedge A -> posedge B: 0.86 ns`.
 fn estimated_paths(log: &str) -> impl Iterator<Item = (&str, &str, f64)> {
     log.lines().filter_map(|line| {
         let (ends, delay) = line.split_once("Max delay ")?.1.rsplit_once(':')?;
@@ -246,6 +262,8 @@ fn unchecked(clock: &ClockSpec) -> Error {
         .hint(UNTESTED_VERSION)
 }
 
+/// Pairs the delay of a path between two clocks with the design's budget for it. Fails if the
+/// design has no such budget.
 fn crossing(sources: &Sources, from: &str, to: &str, delay_ns: f64) -> Result<CrossingResult> {
     let planned = sources.crossings.iter().find(|path| path.from == from && path.to == to);
     let planned = planned.ok_or_else(|| {

@@ -1,4 +1,5 @@
-//! What differs between FPGA families in a build.
+//! The parts of a build that differ between FPGA families. Each family implements [`Toolchain`],
+//! which among other things turns [`Constraints`] into the family's constraint files.
 
 use super::packed::ReadBack;
 use super::program::Program;
@@ -7,19 +8,19 @@ use crate::board::Board;
 use crate::gateware::hdl::{Direction, Port};
 use crate::gateware::top::export::{Export, INSTANCE, PHY};
 
-/// What a constraints file says.
+/// The pin assignments and clock frequencies that go into a design's constraint files.
 pub struct Constraints<'a> {
     pub board: &'a Board,
-    /// Each port and its ball.
+    /// Each port of the top-level module, with the FPGA ball that it is assigned to.
     pub pins: &'a [(Port, String)],
-    /// Each clock's net, and the frequency to aim for.
+    /// The name of each clock's net, with the frequency that placement should aim for.
     pub clocks: Vec<(String, Hertz)>,
-    /// The path of the LVDS PHY's instance.
+    /// The hierarchical name of the LVDS PHY's instance in the Verilog.
     pub phy: &'a str,
 }
 
 impl<'a> Constraints<'a> {
-    /// For a user's design that holds the core.
+    /// Returns the constraints for a user's design that instantiates the exported core.
     pub fn of_export(board: &'a Board, pins: &'a [(Port, String)], export: &Export) -> Self {
         let clocks = export
             .clocks
@@ -28,12 +29,13 @@ impl<'a> Constraints<'a> {
         Self { board, pins, clocks: clocks.collect(), phy: PHY }
     }
 
-    /// Those of `pins` that are ports of the Verilog.
+    /// Returns the pins that are ports of the Verilog. That leaves out a pin that a primitive
+    /// drives by itself, such as the n leg of an ECP5's LVDS pair.
     pub fn ports(&self) -> impl Iterator<Item = &(Port, String)> {
         self.pins.iter().filter(|(port, _)| port.direction != Direction::Implied)
     }
 
-    /// Each pair that is driven, with the ball of its p leg.
+    /// Returns each LVDS pair that the design drives, with the ball of its p leg.
     pub fn pairs(&self) -> impl Iterator<Item = (Pair, &str)> {
         self.pins.iter().filter_map(|(port, ball)| match port.role {
             Role::Lvds(pair, Leg::P) => Some((pair, ball.as_str())),
@@ -42,82 +44,97 @@ impl<'a> Constraints<'a> {
     }
 }
 
+/// The programs, commands and file formats with which one FPGA family's bitstream is built.
 pub trait Toolchain {
-    /// The synthesiser, the placer and router, and the packer.
+    /// Returns the three programs of a build, in order: the synthesiser, the placer and router, and
+    /// the packer.
     fn programs(&self) -> [Program; 3];
 
+    /// Returns the name of the file that holds the pin constraints, such as `top.pcf`.
     fn constraints_file(&self) -> &'static str;
 
+    /// Returns the name of the bitstream's file, such as `top.bin`.
     fn bitstream_file(&self) -> &'static str;
 
-    /// The text of the constraints file, after its first line.
+    /// Returns the text of the constraints file. The caller puts a heading comment before it.
     fn constraints(&self, constraints: &Constraints) -> String;
 
-    /// The name and text of a second file, for a placer that takes its clocks apart from the pins.
+    /// Returns the name and text of a separate file of clock constraints, if the family's nextpnr
+    /// does not take them in the same file as the pins.
     fn clocks_file(&self, _constraints: &Constraints) -> Option<(&'static str, String)> {
         None
     }
 
-    /// The yosys commands that map module `top` to the family's cells.
+    /// Returns the yosys commands that map module `top` to the family's cells.
     fn synthesis_command(&self) -> &'static str;
 
-    /// Fixes cells of yosys's netlist in place before nextpnr reads it.
+    /// Assigns fixed locations to some cells of yosys's JSON netlist, before nextpnr reads it.
     fn pin_cells(&self, _board: &Board, _netlist: &mut serde_json::Value) {}
 
-    /// nextpnr's arguments for the device, the constraints and the file `placed` to be written.
+    /// Returns nextpnr's arguments that name the device, the constraint files and the output file
+    /// `placed`, which will hold the placed and routed design for the packer.
     fn placer_arguments(&self, board: &Board, placed: &str) -> Vec<String>;
 
-    /// Whether the packer takes the routed netlist, so that there is no file `placed` beside it.
+    /// Returns whether the packer reads nextpnr's routed JSON netlist. If so, nextpnr writes no
+    /// other output file for it.
     fn packs_routed_netlist(&self) -> bool {
         false
     }
 
-    /// Corrects the file `placed` before it is packed. `None` leaves it as it is.
-    fn mend_placed(&self, _constraints: &Constraints, _placed: &str) -> Option<String> {
+    /// Returns a corrected copy of `placed`, the text of nextpnr's output, to be packed in its
+    /// place. Returns `None` if the family needs no correction.
+    fn correct_placed(&self, _constraints: &Constraints, _placed: &str) -> Option<String> {
         None
     }
 
+    /// Returns the arguments with which the packer turns the file `placed` into the bitstream.
     fn packer_arguments(&self, constraints: &Constraints, placed: &str) -> Vec<String>;
 
-    /// How to check a bitstream with true LVDS drivers.
+    /// Returns the reader with which a packed bitstream's settings are checked, if the family has
+    /// true LVDS drivers.
     fn read_back(&self) -> Option<&'static dyn ReadBack> {
         None
     }
 
-    /// Bytes found near the start of every bitstream.
+    /// Returns the sync bytes that every bitstream of the family has near its start.
     fn preamble(&self) -> &'static [u8];
 
-    /// Whether `bitstream` ends with the command that starts the FPGA.
+    /// Returns whether `bitstream` ends with the command that starts the FPGA, and so has not been
+    /// cut short.
     fn is_complete(&self, bitstream: &[u8]) -> bool;
 
-    /// nextpnr's names for a logic cell and a block of RAM.
+    /// Returns the names under which nextpnr's report counts logic cells and block RAMs.
     fn cell_names(&self) -> [&'static str; 2];
 
-    /// The design's name for a clock net that nextpnr has renamed by buffering it.
+    /// Returns the design's own name for a clock net that nextpnr renamed when it added a buffer.
     fn unbuffered<'a>(&self, net: &'a str) -> &'a str;
 
-    /// Whether the clock that nextpnr reports as `net` is known to be on a clock network.
+    /// Returns whether the clock that nextpnr calls `net` is known to be routed on a dedicated
+    /// clock network. `log` is nextpnr's log.
     fn is_on_clock_network(&self, net: &str, log: &str) -> bool;
 
-    /// Whether nextpnr's report has the paths between clocks. If not, its placer's estimates serve.
+    /// Returns whether nextpnr's timing report lists the paths between clocks. If it does not, the
+    /// build uses the placer's estimates from the log.
     fn reports_crossings(&self) -> bool {
         true
     }
 
-    /// Whether nextpnr times the paths to and from pads at all.
+    /// Returns whether the family's nextpnr times the paths to and from I/O pads at all.
     fn times_pins(&self) -> bool {
         true
     }
 
-    /// A frequency that placement aims for even if the plan needs less, to leave a margin.
+    /// Returns the frequency that placement should aim for on the clock with this name, even if the
+    /// plan needs less. A build that meets the plan but not this aim only warns.
     fn aim(&self, clock: &str) -> Option<Hertz>;
 
-    /// Whether every build keeps yosys's netlist, asked for or not.
+    /// Returns whether every build keeps yosys's netlist, even without `--netlist`.
     fn always_keeps_netlist(&self) -> bool {
         false
     }
 
-    /// Whether the bitstream goes into a flash inside the FPGA, which a loader cannot read back.
+    /// Returns whether the bitstream is stored in a flash inside the FPGA, which a loader cannot
+    /// read back.
     fn has_internal_flash(&self) -> bool {
         false
     }
@@ -126,13 +143,14 @@ pub trait Toolchain {
     /// whose ID a loader cannot read.
     fn jtag_family(&self) -> Option<&'static str>;
 
-    /// Whether iceprog can load its boards, as well as openFPGALoader.
+    /// Returns whether iceprog can load the family's boards, as openFPGALoader can.
     fn suits_iceprog(&self) -> bool {
         false
     }
 }
 
-/// The name of the plain I/O standard for a bank's supply, such as `LVCMOS33`.
+/// Returns the name of the single-ended I/O standard for a bank's supply, such as `LVCMOS33` for
+/// 3.3 V.
 pub fn lvcmos(volts: f64) -> String {
     format!("LVCMOS{:.0}", 10.0 * volts)
 }

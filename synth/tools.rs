@@ -1,4 +1,4 @@
-//! Finding the FPGA tools, running them, and quoting them when they fail.
+//! Finds the FPGA tools and runs them. When a [`Tool`] fails, the error quotes its output.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -11,7 +11,7 @@ use crate::base::process::{self, all_text, cause_in, printed_by};
 use crate::base::space::{self, Disk};
 use crate::base::{Error, Result, shell};
 
-/// A tool that was found.
+/// An FPGA tool that has been found, on PATH or in relight's cache, and is ready to run.
 pub struct Tool {
     pub name: &'static str,
     pub version: String,
@@ -19,7 +19,8 @@ pub struct Tool {
 }
 
 impl Tool {
-    /// The one that a build would use.
+    /// Finds the yosys that a build would use, and installs it if it is missing and `may_install`
+    /// is set.
     pub fn yosys(may_install: bool, progress: Progress) -> Result<Self> {
         Ok(find(&[YOSYS], may_install, progress)?.remove(0))
     }
@@ -30,13 +31,14 @@ impl Tool {
         [tools.synthesiser, tools.placer]
     }
 
-    /// One that relight cannot install.
+    /// Finds a tool on PATH alone, for tools that relight cannot install.
     pub fn on_path(name: &'static str) -> Option<Self> {
         let launch = Launch { origin: "on PATH".into(), ..on_path(name)? };
         Some(Self { name, version: "version not stated".into(), launch })
     }
 
-    /// Runs the tool in `folder`, and gives what it printed, or else its complaint.
+    /// Runs the tool in `folder`, and returns what it printed. If it fails, the error is its own
+    /// message.
     pub fn printed(
         &self,
         folder: &Path,
@@ -45,7 +47,8 @@ impl Tool {
         printed_by(self.launch.command().args(arguments).current_dir(folder))
     }
 
-    /// A tool that fails here fails again on its real work, and is quoted then.
+    /// Asks the tool for its version. A failure is ignored here: the tool will fail again on its
+    /// real work, and that error is reported.
     fn new(program: &Program, launch: Launch) -> Self {
         let stated = program.version_flag.and_then(|flag| {
             let output = process::output(launch.command().arg(flag)).ok()?;
@@ -57,8 +60,8 @@ impl Tool {
         Self { name: program.name, version, launch }
     }
 
-    /// Runs the tool in `folder`, with its command line and all that it prints going to `log`
-    /// there. It has failed unless it exits with 0 and leaves each of `products`.
+    /// Runs the tool in `folder`, and writes its command line and all of its output to the file
+    /// `log` there. Fails unless the tool exits with 0 and leaves each of the files `products`.
     pub fn run(
         &self,
         folder: &Path,
@@ -69,7 +72,8 @@ impl Tool {
         self.run_watched(folder, arguments, log, products, |_| false)
     }
 
-    /// The same, but the tool is ended if `is_stuck` says so of its log.
+    /// Runs the tool as [`Self::run`] does, but ends it as soon as `is_stuck` returns true for the
+    /// path of its log.
     pub fn run_watched(
         &self,
         folder: &Path,
@@ -78,7 +82,8 @@ impl Tool {
         products: &[&str],
         is_stuck: fn(&Path) -> bool,
     ) -> Result<()> {
-        // `folder` is a scratch folder, which is gone by the time that the user reads of it.
+        // An error names the parent folder, since the scratch folder is gone by the time the user
+        // reads it.
         let disk = Disk { folder: folder.parent().unwrap_or(folder), variable: space::TEMPORARY };
         let log = folder.join(log);
         let arguments: Vec<&str> = arguments.iter().map(AsRef::as_ref).collect();
@@ -109,12 +114,13 @@ impl Tool {
     }
 }
 
-/// The tools of a build.
+/// The FPGA tools that one build runs.
 pub struct Tools {
     pub synthesiser: Tool,
     pub placer: Tool,
     pub packer: Tool,
-    /// Present if the bitstream is to be read back.
+    /// The tool that turns the bitstream back into text, if the build checks the bitstream's
+    /// settings.
     pub unpacker: Option<Tool>,
 }
 
@@ -137,9 +143,9 @@ impl Tools {
     }
 }
 
-/// Takes each from PATH if it is there and new enough, working or not, and otherwise from our own
-/// cache. The programs of a [matched set](super::program::Package::is_matched_set) all come from
-/// the same place.
+/// Finds each of `programs`: on PATH if it is there and new enough, whether or not it works, and
+/// otherwise in relight's cache. The programs of a [matched
+/// set](super::program::Package::is_matched_set) all come from the same place.
 fn find(programs: &[Program], may_install: bool, progress: Progress) -> Result<Vec<Tool>> {
     let found: Vec<(&Program, Option<Launch>)> =
         programs.iter().map(|program| (program, suitable_on_path(program))).collect();

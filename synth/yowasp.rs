@@ -1,8 +1,9 @@
-//! Pinned YoWASP packages (the FPGA tools as WebAssembly, from PyPI) in a cache of our own.
+//! Installs pinned YoWASP packages (the FPGA tools as WebAssembly, from PyPI) in relight's own
+//! [`Cache`], and starts their tools.
 //!
-//! Each package is installed with `pip --target` under a temporary name and renamed when it has
-//! run once, so a folder with the final name is complete. No virtual environment is involved, so
-//! the cache survives an upgrade of Python; only a package with compiled modules is installed anew.
+//! Each package is installed with `pip --target` under a temporary name, and renamed once it has
+//! run, so a folder with the final name is complete. No virtual environment is involved, so the
+//! cache survives an upgrade of Python; only a package with compiled modules is installed anew.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,15 +16,18 @@ use crate::base::space::Disk;
 use crate::base::{Error, Result};
 
 const RUNTIME: [&str; 3] = ["yowasp-runtime==1.96", "wasmtime==47.0.1", "platformdirs<5"];
+/// The prefix of a folder's name while a package is being installed in it.
 const PARTIAL: &str = "partial-";
 const CACHE_VARIABLE: &str = "RELIGHT_CACHE";
 
-/// On one line, since a version manager's stand-in on Windows is a batch file.
-const WHERE_IS_PYTHON: &str = "import sys; \
+/// A Python script that checks the interpreter's version and prints its path. It is on one line
+/// because on Windows a version manager's `python` is a batch file.
+const PRINT_PYTHON_PATH: &str = "import sys; \
     assert sys.version_info >= (3, 9), 'this is Python ' + sys.version.split()[0]; \
     sys.stdout.buffer.write(sys.executable.encode())";
 
-/// Arguments: the package's folder, its module, the tool's function, then the tool's own.
+/// A Python script that runs one tool from the cache. Its arguments are the package's folder, the
+/// module, the function to call, and then the tool's own arguments.
 const RUN_TOOL: &str = "\
 import importlib, os, sys
 folder, module, function = sys.argv[1:4]
@@ -33,10 +37,11 @@ sys.argv = [module] + sys.argv[4:]
 run = getattr(importlib.import_module(module), function)
 sys.exit(run() if function == 'main' else run(sys.argv[1:]))";
 
-const PYTHONS_TAG: &str = "import sys; print(sys.implementation.cache_tag)";
+const PRINT_PYTHON_TAG: &str = "import sys; print(sys.implementation.cache_tag)";
 
-/// Runs pip. Debian's and Ubuntu's Python comes with neither pip nor ensurepip's copy of it; there
-/// a pinned pip is fetched from the index. Arguments: a scratch folder, then pip's own.
+/// A Python script that runs pip. Its arguments are a scratch folder and then pip's own. Debian's
+/// and Ubuntu's Python has neither pip nor ensurepip's copy of it, so there the script first
+/// fetches a pinned pip from the package index.
 const RUN_PIP: &str = "\
 import glob, hashlib, importlib.util, os, re, runpy, sys, urllib.parse, urllib.request
 scratch = sys.argv.pop(1)
@@ -58,16 +63,18 @@ if not importlib.util.find_spec('pip'):
     sys.path[:0] = bundled() or fetched()
 runpy.run_module('pip', run_name='__main__', alter_sys=True)";
 
+/// The folder in which relight installs the YoWASP tools, and the Python that runs them.
 pub struct Cache {
     folder: PathBuf,
     python: PathBuf,
-    /// Such as `cpython-311`.
+    /// The Python implementation and version, such as `cpython-311`. It is empty unless a package
+    /// has compiled modules.
     python_tag: String,
 }
 
 impl Cache {
-    /// Returns the cache with the packages of `wanted` in it. Those are the ones of `programs`, the
-    /// tools of the whole job, that are not on PATH.
+    /// Opens the cache, and installs the packages of `wanted` that it lacks. `programs` are all the
+    /// tools of the job, and `wanted` are those of them that are not on PATH.
     pub fn with(
         wanted: &[Program],
         programs: &[Program],
@@ -85,7 +92,7 @@ impl Cache {
         packages.dedup();
         let python = find_python(&absent, programs);
         let tag =
-            |python: &PathBuf| printed_by(Command::new(python).args(["-c", PYTHONS_TAG])).ok();
+            |python: &PathBuf| printed_by(Command::new(python).args(["-c", PRINT_PYTHON_TAG])).ok();
         let is_compiled = packages.iter().any(|package| package.is_compiled);
         let python_tag =
             python.as_ref().ok().filter(|_| is_compiled).and_then(tag).unwrap_or_default();
@@ -110,6 +117,7 @@ impl Cache {
         Ok(cache)
     }
 
+    /// Returns the command that starts `program` from the cache.
     pub fn launch(&self, program: &Program) -> Launch {
         self.launch_from(&self.home(&program.package), program)
     }
@@ -170,7 +178,7 @@ impl Cache {
         pip.args(["install", "--quiet", "--no-input", "--disable-pip-version-check", "--no-user"]);
         pip.args(["--only-binary", ":all:", "--target"]).arg(&target);
         pip.arg(format!("{name}=={version}")).args(RUNTIME).args(package.bounds);
-        // That setting guards the system's packages, which --target leaves alone.
+        // PIP_REQUIRE_VIRTUALENV guards the system's packages, which --target leaves alone.
         pip.env("PIP_REQUIRE_VIRTUALENV", "0");
         printed_by(&mut pip).map_err(failure)?;
 
@@ -195,11 +203,13 @@ fn use_native(programs: &[Program]) -> String {
     format!("install {} yourself ({source})", names.join(", "))
 }
 
+/// Returns the folder of the cache in which `package` is installed.
 fn home(cache: &Path, package: &Package, python_tag: &str) -> PathBuf {
     let python = if package.is_compiled { format!("-{python_tag}") } else { String::new() };
     cache.join(format!("{}-{}{python}", package.name, package.version))
 }
 
+/// Returns the cache's folder: `yowasp` in `$RELIGHT_CACHE`, or else in the user's cache folder.
 fn location() -> Result<PathBuf> {
     let chosen = std::env::var_os(CACHE_VARIABLE).filter(|path| !path.is_empty());
     let usual = || Some(directories::ProjectDirs::from("", "", "relight")?.cache_dir().to_owned());
@@ -210,14 +220,15 @@ fn location() -> Result<PathBuf> {
     })
 }
 
-/// The interpreter itself: a version manager's stand-in may choose another in another folder.
+/// Returns the path of a real Python interpreter, 3.9 or newer. A version manager's shim will not
+/// do, since it may choose another interpreter in another working folder.
 fn find_python(absent: &str, programs: &[Program]) -> Result<PathBuf> {
     let mut error = Error::tool("the FPGA tools are missing, and their stand-ins need Python 3.9")
         .detail(absent)
         .hint(format!("install Python 3.9 or newer, or {}", use_native(programs)));
     for name in ["python3", "python", "py"] {
         let Ok(program) = which::which(name) else { continue };
-        match printed_by(Command::new(&program).args(["-c", WHERE_IS_PYTHON])) {
+        match printed_by(Command::new(&program).args(["-c", PRINT_PYTHON_PATH])) {
             Ok(path) if Path::new(path.trim()).is_file() => return Ok(path.trim().into()),
             Ok(_) => return Ok(std::path::absolute(&program).unwrap_or(program)),
             Err(why) => {

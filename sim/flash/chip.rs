@@ -1,21 +1,27 @@
-//! A serial flash at its pins. Each limit is the stricter of the W25Q32JV's and the SST26VF032B's.
+//! A model of an SPI flash at its pins, which checks the commands and the timing that it gets. Each
+//! limit is the stricter of those of Winbond's W25Q32JV and Microchip's SST26VF032B.
 
 use crate::base::{Picoseconds, counted};
 use crate::sim::panel::Row;
 
 const NANOSECOND: Picoseconds = 1000;
 
-/// From SCK's fall to valid data: the slower chip's 8 ns, and 14 for the way out of the FPGA and back.
-const ACCESS: Picoseconds = 22 * NANOSECOND;
-const WAKING: Picoseconds = 10_000 * NANOSECOND;
+/// The time from SCK's falling edge until the FPGA sees valid data: the slower chip's 8 ns, and
+/// 14 ns for the way out of the FPGA and back.
+const ACCESS_TIME: Picoseconds = 22 * NANOSECOND;
+/// The time that the chip needs to leave deep power-down before it takes another command.
+const WAKE_TIME: Picoseconds = 10_000 * NANOSECOND;
 
+/// The opcode of the command Release from Deep Power-Down.
 const WAKE: u32 = 0xab;
+/// The opcode of the command Read JEDEC ID.
 const IDENTIFY: u32 = 0x9f;
+/// The opcode of the command Fast Read Dual Output.
 const READ: u32 = 0x3b;
-/// A W25Q32JV's.
-const IDENTITY: u32 = 0xef_4016;
+/// The JEDEC ID that the model answers with, which is a W25Q32JV's.
+const JEDEC_ID: u32 = 0xef_4016;
 
-/// What can be wrong with the flash of a simulated board.
+/// A fault that the flash of a simulated board can be given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum FlashFault {
@@ -25,42 +31,54 @@ pub enum FlashFault {
     Absent,
 }
 
-/// The levels on the wires.
+/// The levels on the flash's three inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FlashPins {
-    /// Low selects the chip.
+    /// The chip select, which is active low.
     pub cs: bool,
     pub sck: bool,
     pub io0: bool,
 }
 
-/// It starts in deep power-down, where an iCE40 leaves it, and objects to all but reading.
+/// A simulated SPI flash. It starts in deep power-down, where an iCE40 leaves it, and records a
+/// fault for any command but waking, identifying and reading.
 pub struct FlashChip {
+    /// The flash address of the first of `bytes`.
     offset: u32,
     bytes: Vec<u8>,
     is_absent: bool,
     pins: FlashPins,
-    /// When each last changed.
+    /// The time at which CS last changed.
     cs_at: Picoseconds,
+    /// The time at which SCK last changed.
     sck_at: Picoseconds,
+    /// The time at which IO0 last changed.
     io0_at: Picoseconds,
+    /// The time of SCK's last rising edge while the chip was selected.
     rose_at: Picoseconds,
-    /// Since CS fell: SCK's rises, and the opcode and address that they brought.
+    /// The number of SCK's rising edges since CS fell.
     clocks: u32,
+    /// The bits of the current command's opcode that have been shifted in so far.
     opcode: u32,
+    /// The bits of the current command's address that have been shifted in so far.
     address: u32,
-    /// `None` in deep power-down.
+    /// The time from which the chip is awake and takes commands. It is `None` in deep power-down.
     awake_at: Option<Picoseconds>,
-    /// What it drives on IO0 and IO1, or is about to.
+    /// The levels that the chip drives on IO0 and IO1, which are valid from `valid_at`. A pin that
+    /// it does not drive has `None`.
     driven: [Option<bool>; 2],
     valid_at: Picoseconds,
+    /// The number of read commands that the chip has accepted.
     reads: u32,
+    /// The description of the first fault in a command, if there was one.
     wrong_command: Option<String>,
+    /// The description of the first timing violation, if there was one.
     wrong_timing: Option<String>,
 }
 
 impl FlashChip {
-    /// It is erased but for `bytes`, which start at `offset`.
+    /// Returns a chip that holds `bytes` from the address `offset`, and is erased elsewhere. With a
+    /// `fault`, it holds nothing.
     pub fn new(offset: u32, bytes: Vec<u8>, fault: Option<FlashFault>) -> Self {
         Self {
             offset,
@@ -83,14 +101,17 @@ impl FlashChip {
         }
     }
 
-    /// IO0 and IO1 as the FPGA finds them, with its pull-ups. Until they are valid they are wrong.
+    /// Returns the levels that the FPGA reads on IO0 and IO1 at `time`. An undriven pin is pulled
+    /// high. Until the access time has passed, a driven pin reads inverted, so that sampling too
+    /// early shows.
     #[inline]
     pub fn levels(&self, time: Picoseconds) -> [bool; 2] {
         let level = |driven: Option<bool>| driven.is_none_or(|it| it == (time >= self.valid_at));
         [level(self.driven[0]), level(self.driven[1])]
     }
 
-    /// The pins at `time`, where IO0 is what the FPGA drives or else what [`Self::levels`] gave.
+    /// Gives the chip the levels on its inputs at `time`. IO0 is the level that the FPGA drives, or
+    /// else the one that [`Self::levels`] returned.
     #[inline]
     pub fn see(&mut self, time: Picoseconds, pins: FlashPins) {
         if pins != self.pins && !self.is_absent {
@@ -132,7 +153,7 @@ impl FlashChip {
         self.require(time - self.rose_at, 5, "CS was held after SCK's last rise for");
         self.driven = [None; 2];
         if self.opcode == WAKE && self.clocks >= 8 {
-            self.awake_at = Some(time + WAKING);
+            self.awake_at = Some(time + WAKE_TIME);
         }
     }
 
@@ -144,7 +165,7 @@ impl FlashChip {
             *field = *field << 1 | u32::from(self.pins.io0);
         }
         if self.driven[0].is_some() && self.pins.io0 != self.levels(time)[0] {
-            self.object("the FPGA drives IO0 against the flash".into());
+            self.record_command_fault("the FPGA drives IO0 against the flash".into());
         }
         (self.clocks, self.rose_at) = (self.clocks.saturating_add(1), time);
         if self.clocks == 8 {
@@ -161,14 +182,14 @@ impl FlashChip {
             Some(awake_at) if self.cs_at < awake_at => "came within 10 µs of waking it",
             Some(_) => return self.reads += u32::from(opcode == READ),
         };
-        self.object(format!("the flash's command {opcode:02X}h {objection}"));
+        self.record_command_fault(format!("the flash's command {opcode:02X}h {objection}"));
         self.opcode = 0;
     }
 
     fn fall(&mut self, time: Picoseconds) {
-        self.valid_at = time + ACCESS;
+        self.valid_at = time + ACCESS_TIME;
         self.driven = match (self.opcode, self.clocks) {
-            (IDENTIFY, clocks @ 8..32) => [None, Some(IDENTITY >> (31 - clocks) & 1 == 1)],
+            (IDENTIFY, clocks @ 8..32) => [None, Some(JEDEC_ID >> (31 - clocks) & 1 == 1)],
             (READ, clocks @ 40..) => {
                 let (address, shift) = (self.address + (clocks - 40) / 4, 6 - 2 * (clocks % 4));
                 let stored =
@@ -179,10 +200,12 @@ impl FlashChip {
         };
     }
 
-    fn object(&mut self, why: String) {
+    fn record_command_fault(&mut self, why: String) {
         self.wrong_command.get_or_insert(why);
     }
 
+    /// Records a timing violation if the interval `time` is shorter than `least_ns` nanoseconds.
+    /// `what` names the interval in the message.
     #[inline]
     fn require(&mut self, time: Picoseconds, least_ns: Picoseconds, what: &str) {
         if time < least_ns * NANOSECOND && self.wrong_timing.is_none() {
@@ -192,7 +215,8 @@ impl FlashChip {
         }
     }
 
-    /// What it has seen, for a verdict.
+    /// Returns the verdict's two rows on the flash: one for the commands that it got, and one for
+    /// their timing.
     pub fn rows(&self) -> Vec<Row> {
         let silence = self.awake_at.is_none() && !self.is_absent;
         let silence = silence.then(|| "no command reached the flash to wake it".to_owned());

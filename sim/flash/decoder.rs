@@ -1,51 +1,59 @@
-//! Stored pictures as a panel should show them.
+//! Decodes the stored pictures in a flash image into the frames that a panel should show. The
+//! format is that of docs/pictures.md.
 
 use crate::base::{Image, Rgb};
 
-/// The thresholds of a 2x2 dither, by line and then by column.
+/// The thresholds of a 2x2 dither, by line and next by column.
 const DITHER: [[i32; 2]; 2] = [[0, 2], [3, 1]];
+/// The span that each 4-bit code stands for, in a block whose three channels share one span.
 const GREY_SPANS: [i32; 16] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 19, 24, 30, 38, 48, 63];
 
+/// A reference decoder for the stored pictures in a flash image.
 pub struct Decoder<'a> {
-    /// The flash's contents, from the directory on.
+    /// The flash's contents, starting at the directory of slides.
     pub bytes: &'a [u8],
-    /// The directory's address.
+    /// The flash address of the directory, which is that of the first of `bytes`.
     pub offset: u32,
+    /// The number of bytes from the start of one row of 8x8 blocks to the start of the next.
     pub row_bytes: u32,
     /// The panel's width and height, and its bits per colour.
     pub screen: (u32, u32, u8),
 }
 
+/// One entry of the directory: a picture, how long it is shown, and which entry follows it.
 struct Entry {
-    then: u32,
+    /// The number of the entry that is shown next.
+    next: u32,
     address: u32,
+    /// The number of the panel's frames for which the picture is shown.
     frames: u32,
 }
 
 impl Decoder<'_> {
-    /// The panel's frame with this number, from 0 at power-up, if nobody chooses another slide.
+    /// Returns the picture that the panel shows in frame `number`, counted from 0 at power-up, if
+    /// nobody chooses another slide.
     pub fn frame(&self, mut number: u32) -> Image {
         let mut entry = self.entry(0);
         while let Some(later) = number.checked_sub(entry.frames.max(1)) {
-            (number, entry) = (later, self.entry(entry.then));
+            (number, entry) = (later, self.entry(entry.next));
         }
         self.picture(entry.address)
     }
 
-    /// The first picture of a slide.
+    /// Returns the first picture of the slide with this number.
     #[cfg(test)]
     pub fn slide(&self, number: u32) -> Image {
         self.picture(self.entry(number).address)
     }
 
-    fn fields_at(&self, address: u32) -> Fields<'_> {
-        Fields { bytes: self.bytes, at: 8 * address.saturating_sub(self.offset) as usize }
+    fn fields_at(&self, address: u32) -> BitReader<'_> {
+        BitReader { bytes: self.bytes, at: 8 * address.saturating_sub(self.offset) as usize }
     }
 
     fn entry(&self, number: u32) -> Entry {
         let mut fields = self.fields_at(self.offset + 16 * number + 4);
-        let [then, page, frames] = [16, 16, 24].map(|width| fields.unsigned(width) as u32);
-        Entry { then, address: 256 * page, frames }
+        let [next, page, frames] = [16, 16, 24].map(|width| fields.unsigned(width) as u32);
+        Entry { next, address: 256 * page, frames }
     }
 
     fn picture(&self, address: u32) -> Image {
@@ -65,8 +73,9 @@ impl Decoder<'_> {
     }
 }
 
-/// `centre` is that of the block to the left, and becomes this one's.
-fn block(fields: &mut Fields, centre: &mut [i32; 3]) -> [Rgb; 16] {
+/// Decodes one block of 8x8 pixels into its 16 colours, one for each square of 2x2. `centre` holds
+/// the centre colour of the block to the left, and is updated to this block's.
+fn block(fields: &mut BitReader, centre: &mut [i32; 3]) -> [Rgb; 16] {
     let (depth, kind) = (fields.unsigned(2) as u32, fields.unsigned(2));
     let gains = match kind {
         0 => Some([2 * fields.signed(4); 3]),
@@ -99,14 +108,15 @@ fn block(fields: &mut Fields, centre: &mut [i32; 3]) -> [Rgb; 16] {
     })
 }
 
-/// Past the end, a flash is erased.
-struct Fields<'a> {
+/// Reads bit fields from the flash's bytes, most significant bit first. Past the end it reads ones,
+/// as from an erased flash.
+struct BitReader<'a> {
     bytes: &'a [u8],
-    /// In bits.
+    /// The position of the next field, in bits from the start of `bytes`.
     at: usize,
 }
 
-impl Fields<'_> {
+impl BitReader<'_> {
     fn unsigned(&mut self, width: u32) -> i32 {
         (0..width).fold(0, |value, _| {
             let byte = self.bytes.get(self.at / 8).copied().unwrap_or(0xff);

@@ -1,6 +1,6 @@
-//! The flash that holds a design's pictures: the chip on its pins, and what its bytes should look like
-//! on the panel. Both follow docs/pictures.md and the chips' data sheets, and share nothing with the
-//! encoder or the gateware.
+//! Models the flash that holds a design's stored pictures. [`FlashChip`] is the chip as seen at its
+//! pins, and [`Decoder`] works out what its bytes should look like on the panel. Both follow
+//! docs/pictures.md and the chips' data sheets, and share no code with the encoder or the gateware.
 
 mod chip;
 mod decoder;

@@ -1,4 +1,5 @@
-//! The chip's objections, the decoder against docs/pictures.md, and the encoder against the decoder.
+//! Tests the flash model's checks, the decoder against docs/pictures.md, and the encoder against
+//! the decoder.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -12,16 +13,17 @@ use crate::pictures::{Album, Fit, Show};
 use crate::plan::Plan;
 use crate::plan::testing::resized;
 
-/// Clocks a chip by hand. Times are nanoseconds.
-struct Master {
+/// An SPI master that clocks a simulated flash bit by bit. Its times are in nanoseconds.
+struct SpiMaster {
     chip: FlashChip,
     now: Picoseconds,
     pins: FlashPins,
-    /// From CS's fall to the first bit, from a bit to SCK's rise, to its fall, and to the next bit.
+    /// Four delays in nanoseconds: from CS's fall to the first bit, from a bit to SCK's rise, from
+    /// that to SCK's fall, and from that to the next bit.
     waits: [u64; 4],
 }
 
-impl Master {
+impl SpiMaster {
     fn new(fault: Option<FlashFault>) -> Self {
         let pins = FlashPins { cs: true, sck: false, io0: true };
         Self {
@@ -38,7 +40,8 @@ impl Master {
         self.chip.see(self.now, self.pins);
     }
 
-    /// Sends the top `sent` bits of `word`, then lets go of IO0. Gives IO1 and IO0 as each clock ends.
+    /// Sends the top `sent` bits of `word`, and then releases IO0. Returns the levels of IO1 and
+    /// IO0 at the end of each clock.
     fn command(&mut self, pause: u64, word: u32, sent: u32, clocks: u32) -> Vec<u8> {
         let [lead, setup, high, hold] = self.waits;
         self.after(pause, |pins| pins.cs = false);
@@ -63,7 +66,7 @@ impl Master {
         self
     }
 
-    /// The byte at 101h.
+    /// Reads the byte at address 101h, and returns it two bits at a time.
     fn read(&mut self, pause: u64) -> Vec<u8> {
         self.command(pause, 0x3b00_0101, 32, 44).split_off(40)
     }
@@ -81,35 +84,35 @@ impl Master {
 
 #[test]
 fn a_woken_chip_gives_its_bytes_and_its_identity() {
-    let mut master = Master::new(None).wake();
+    let mut master = SpiMaster::new(None).wake();
     assert_eq!(master.read(10_000), [2, 1, 3, 0]);
     let identity = master.command(12, 0x9f << 24, 8, 32).into_iter().skip(8);
     assert_eq!(identity.fold(0, |all, it| all << 1 | u32::from(it >> 1)), 0xef4016);
     master.assert_objects("");
     for fault in [FlashFault::Erased, FlashFault::Absent] {
-        assert_eq!(Master::new(Some(fault)).wake().read(10_000), [3; 4]);
+        assert_eq!(SpiMaster::new(Some(fault)).wake().read(10_000), [3; 4]);
     }
 }
 
 #[test]
 fn data_that_is_sampled_too_soon_is_wrong() {
-    let mut master = Master { waits: [0, 10, 10, 0], ..Master::new(None) }.wake();
+    let mut master = SpiMaster { waits: [0, 10, 10, 0], ..SpiMaster::new(None) }.wake();
     assert_eq!(master.read(10_000), [1, 2, 0, 3]);
 }
 
 #[test]
 fn the_chip_objects_to_each_wrong_command() {
-    let mut asleep = Master::new(None);
+    let mut asleep = SpiMaster::new(None);
     asleep.assert_objects("no command reached");
     assert_eq!(asleep.read(100), [3; 4]);
     asleep.assert_objects("deep power-down");
-    let mut hasty = Master::new(None).wake();
+    let mut hasty = SpiMaster::new(None).wake();
     hasty.read(9_000);
     hasty.assert_objects("within 10 µs");
-    let mut writing = Master::new(None).wake();
+    let mut writing = SpiMaster::new(None).wake();
     writing.command(10_000, 0x06 << 24, 8, 8);
     writing.assert_objects("06h is none of those for reading");
-    let mut stubborn = Master::new(None).wake();
+    let mut stubborn = SpiMaster::new(None).wake();
     stubborn.command(10_000, 0x3b00_0101, 44, 44);
     stubborn.assert_objects("drives IO0 against");
 }
@@ -121,16 +124,16 @@ fn the_chip_objects_to_each_broken_time() {
         ([9, 2, 14, 9], "IO0 was set before SCK's rise by 2.0"),
         ([0, 14, 4, 0], "SCK stayed at one level for 4.0"),
     ] {
-        Master { waits, ..Master::new(None) }.wake().assert_objects(words);
+        SpiMaster { waits, ..SpiMaster::new(None) }.wake().assert_objects(words);
     }
-    let mut master = Master::new(None).wake();
+    let mut master = SpiMaster::new(None).wake();
     master.command(11, 0xab << 24, 8, 8);
     master.assert_objects("CS was high for 11.0");
     type Change = fn(&mut FlashPins);
     let changes: [(Change, &str); 2] =
         [(|pins| pins.io0 = false, "IO0 was held"), (|pins| pins.cs = true, "CS was held")];
     for (change, words) in changes {
-        let mut master = Master::new(None).wake();
+        let mut master = SpiMaster::new(None).wake();
         master.after(100, |pins| pins.cs = false);
         master.after(100, |pins| pins.sck = true);
         master.after(3, change);
@@ -180,7 +183,8 @@ fn the_decoder_follows_the_documented_format() {
     assert_eq!(square, [[2, 30, 29], [2, 30, 29], [2, 31, 29], [2, 30, 29]]);
 }
 
-/// Two channels and little blanking, so that a pixel has two bits, as at 1080p.
+/// Returns a plan with two channels and little blanking, so that the flash can supply two bits for
+/// each pixel, as at 1080p.
 fn plan() -> Plan {
     resized("b156hw01", [256, 8, 8, 8], [64, 4, 2, 4])
 }
@@ -205,7 +209,8 @@ fn decoder(album: &Album) -> Decoder<'_> {
     }
 }
 
-/// In dB.
+/// Returns the peak signal-to-noise ratio, in dB, of the picture that `colour` draws after it has
+/// been encoded and decoded.
 fn quality(colour: impl Fn(u32, u32) -> [u8; 3]) -> f64 {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("picture.png");
@@ -229,7 +234,7 @@ fn plain_colours_are_exact_and_shades_and_coloured_text_are_close() {
     assert!(text > 38.0, "{text}");
 }
 
-/// The colour of each frame's top left corner, as its first letter.
+/// Returns one letter for each of `frames`: the initial of the colour in its top left corner.
 fn sequence(album: &Album, frames: impl Iterator<Item = u32>) -> String {
     let letter = |frame| match decoder(album).frame(frame).pixel(0, 0).map(|it| it > 127) {
         [true, false, false] => 'r',

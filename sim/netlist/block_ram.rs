@@ -1,38 +1,48 @@
-//! An 18-kilobit block RAM. The ECP5's and Gowin's are alike, and yosys has a model of neither.
+//! A model of the 18-kilobit block RAM of the ECP5 and of Gowin. The two are alike, and yosys has a
+//! model of neither.
 //!
-//! It is 512 words of 36 bits here. A narrower port takes part of a word, and one narrower than a
-//! byte leaves out each byte's ninth bit.
+//! The model stores 512 words of 36 bits. A narrower [`RamPort`] takes part of a word, and one
+//! narrower than a byte leaves out each byte's ninth bit.
 
 use crate::sim::engine::netlist::{MemoryId, WritePort, constant, resized, value_of};
 use crate::sim::engine::yosys::Outcome;
 use crate::sim::engine::{Bit, Bus, Netlist};
 
+/// The width in bits of a word as the model stores it.
 pub const WIDTH: usize = 36;
 
-/// What a port reads while it writes.
+/// The value that a RAM port outputs after a cycle in which it writes.
 #[derive(Clone, Copy)]
 pub enum WriteMode {
+    /// The output keeps its previous value.
     Nothing,
+    /// The output shows the word that was just written.
     NewWord,
+    /// The output shows the word that was overwritten.
     OldWord,
 }
 
-/// One side, without an output register.
+/// The inputs and settings of one of a block RAM's two ports. The optional output register is not
+/// modelled.
 pub struct RamPort {
     pub clock: Bit,
     pub enabled: Bit,
     pub writes: Bit,
     pub reset: Bit,
+    /// True if `reset` clears the port's output asynchronously, without waiting for the clock.
     pub resets_at_once: bool,
     pub write_mode: WriteMode,
+    /// The width of the port's data in bits: 1, 2, 4, 9, 18 or 36.
     pub width: usize,
-    /// 14 bits, which count single bits.
+    /// The port's 14 address bits. They address single bits of the RAM, so a wider port does not
+    /// use the lowest ones as an address.
     pub address: Bus,
-    /// At least `width` bits.
+    /// The data to be written. It must have at least `width` bits.
     pub data: Bus,
 }
 
-/// `bits` are its first contents, ninth bits included.
+/// Adds a block RAM's storage to `netlist`. `bits` are its initial contents, with the ninth bit of
+/// each byte.
 pub fn memory(netlist: &mut Netlist, bits: &[Bit]) -> MemoryId {
     netlist.memory(
         WIDTH,
@@ -41,7 +51,7 @@ pub fn memory(netlist: &mut Netlist, bits: &[Bit]) -> MemoryId {
 }
 
 impl RamPort {
-    /// Adds its writes, and returns what it has read.
+    /// Adds this port of `memory` to `netlist`, and returns the port's read data.
     pub fn build(self, netlist: &mut Netlist, memory: MemoryId) -> Outcome<Bus> {
         let Self { clock, enabled, writes, reset, width, address, data, .. } = self;
 
@@ -56,7 +66,8 @@ impl RamPort {
         let offset = netlist.add(&byte, &resized(&place[..3], 6, false));
 
         let data = &data[..width];
-        // The two widest have an enable for each byte, on the address bits that they leave free.
+        // Ports of 18 and 36 bits have a write enable for each byte, on the address bits that they
+        // leave free.
         let is_writing = netlist.all(&[enabled, writes]);
         let enable = |bit: usize| {
             netlist.all(&[is_writing, if width < 18 { Bit::ONE } else { address[bit / 9] }])

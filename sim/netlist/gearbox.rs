@@ -1,9 +1,6 @@
-//! The hard blocks of a 7:1 transmitter, which are alike on the ECP5 and on Gowin. yosys has no
-//! model of them. These follow the timing of the vendors' own, and share nothing with the gateware's.
-//!
-//! A block counts the serial clock's rising edges from the end of its reset. The divider's output
-//! rises at edge 2, and from then on every 3.5 periods. A gearbox takes a word at edges 4, 7, 11, 14
-//! and so on, and the first word's bit 0 leaves at edge 6.
+//! Models of the hard blocks of a 7:1 transmitter: the clock gate, the divider by 3.5 and the
+//! [`Gearbox`]. They are alike on the ECP5 and on Gowin, and yosys has no model of them. These
+//! follow the timing of the vendors' models, and share no code with the gateware's.
 
 use std::collections::BTreeMap;
 
@@ -12,16 +9,19 @@ use crate::sim::engine::netlist::constant;
 use crate::sim::engine::{Bit, Bus, Netlist};
 use crate::sim::panel::Row;
 
-/// The control cycles that a design is given to start them in, once its PLL has locked.
+/// The number of control-clock cycles that the bench gives a design to start its gearboxes, once
+/// its PLL has locked.
 pub const START_UP_CYCLES: u32 = 48;
 
-/// It follows `stop` after four falling edges.
+/// Builds the clock gate, and returns the gated clock. A change of `stop` takes effect after four
+/// falling edges of `clock`.
 pub fn gate(netlist: &mut Netlist, clock: Bit, stop: Bit) -> Bit {
     let open = (0..4).fold(!stop, |earlier, _| netlist.register(!clock, &[earlier], &[])[0]);
     netlist.all(&[clock, open])
 }
 
-/// Bit n is high after edge n, n + 7 and so on. `reset` is asynchronous.
+/// Builds a one-hot counter of seven bits, whose bit n is high after rising edge n, n + 7 and so on
+/// of `clock`. `reset` is asynchronous.
 fn ring(netlist: &mut Netlist, clock: Bit, reset: Bit) -> Bus {
     let (rest, ring) = (constant(1, 7), netlist.wire("a gearbox", &constant(0, 7)));
     let turned = [&ring[6..], &ring[..6]].concat();
@@ -30,6 +30,7 @@ fn ring(netlist: &mut Netlist, clock: Bit, reset: Bit) -> Bus {
     value
 }
 
+/// Builds the divider by 3.5, and returns its output, the word clock.
 pub fn divider(netlist: &mut Netlist, clock: Bit, reset: Bit) -> Bit {
     let after = ring(netlist, clock, reset);
     let [on_rising, on_falling] =
@@ -39,7 +40,7 @@ pub fn divider(netlist: &mut Netlist, clock: Bit, reset: Bit) -> Bit {
     netlist.any(&pulses)
 }
 
-/// One pair's gearbox.
+/// The inputs of the 7:1 gearbox that serialises one LVDS pair.
 pub struct Gearbox {
     pub serial_clock: Bit,
     pub word_clock: Bit,
@@ -48,12 +49,16 @@ pub struct Gearbox {
 }
 
 impl Gearbox {
-    /// The level that it sends. No reset reaches all of a chip at once, so with `is_far` it ends a
-    /// period of the `pll`'s clock later. That does no harm while the serial clock stands still.
+    /// Builds the gearbox, and returns its serial output.
+    ///
+    /// No reset reaches all of a chip at once, so with `is_far` this gearbox leaves reset one
+    /// period of the `pll` clock late. That does no harm if the design stops the serial clock
+    /// meanwhile.
     pub fn build(&self, netlist: &mut Netlist, pll: Bit, is_far: bool) -> Bit {
         let clock = self.serial_clock;
-        let lingers = if is_far { netlist.register(pll, &[self.reset], &[])[0] } else { Bit::ZERO };
-        let reset = netlist.any(&[self.reset, lingers]);
+        let delayed_reset =
+            if is_far { netlist.register(pll, &[self.reset], &[])[0] } else { Bit::ZERO };
+        let reset = netlist.any(&[self.reset, delayed_reset]);
         let after = ring(netlist, clock, reset);
         let word = netlist.register(self.word_clock, &self.word, &[]);
         let [one, other] = [3, 6].map(|edge| netlist.register_if(clock, after[edge], &word, &[]));
@@ -68,7 +73,8 @@ impl Gearbox {
     }
 }
 
-/// Whether the gearboxes, each under the role of its p leg, are reset as one with the divider.
+/// Returns a verdict row that fails unless every gearbox has the same reset as the divider.
+/// `resets` holds each gearbox's reset, under the role of its pair's p leg.
 pub fn judge_resets(netlist: &Netlist, divider_reset: Bit, resets: &BTreeMap<Role, Bit>) -> Row {
     let apart = resets.iter().filter(|(_, reset)| !netlist.is_same(&[**reset], &[divider_reset]));
     let names: Vec<String> =

@@ -1,19 +1,20 @@
-//! An iCE40's netlist on the bench. Only the PLL has no model: its settings are read, and the bench
-//! drives its outputs.
+//! Imports an iCE40's netlist for the bench. yosys has a model of every cell but the PLL, so the
+//! PLL's settings are read, and the bench drives its outputs.
 
 use super::icestorm::IceStorm;
 use super::models::{Models, Yosys};
 use super::parameters::{HardBlock, check_derived};
 use super::pll;
-use super::reader::{Joined, Reader, Unpacker, by_role, lvds_pad};
+use super::reader::{ImportedNetlist, Reader, Unpacker, by_role, lvds_pad};
 use crate::base::{Hertz, Result, Role};
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Cell, Direction, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
 use crate::sim::panel::{LvdsPins, Row};
 
-/// The PLL under the vendor's name and under nextpnr's, which numbers its choices as the bitstream
-/// does. Both must be a plain core with simple feedback.
+/// The parameters that an iCE40's PLL and pads may have. The PLL is listed under Lattice's name and
+/// under nextpnr's, which numbers its options as the bitstream does. In both forms it must be a
+/// plain core with simple feedback.
 const HARD_BLOCKS: &[HardBlock] = &[
     HardBlock {
         kinds: "SB_PLL40_CORE",
@@ -38,13 +39,14 @@ const HARD_BLOCKS: &[HardBlock] = &[
     },
 ];
 
-/// IceStorm writes the vendor's cell, and nextpnr one of its own.
+/// Returns whether `cell` is a PLL. IceStorm writes Lattice's cell, and nextpnr one of its own.
 fn is_pll(cell: &Cell) -> bool {
     cell.kind.starts_with("SB_PLL40") || cell.kind == "ICESTORM_PLL"
 }
 
-/// nextpnr shows no net between a PLL and the global network that it feeds.
-fn is_plls_buffer(cell: &Cell) -> bool {
+/// Returns whether `cell` is the global buffer that a PLL feeds. nextpnr's netlist has no net
+/// between the two.
+fn is_pll_buffer(cell: &Cell) -> bool {
     cell.kind == "SB_GB" && cell.attributes.for_pad_in.is_some()
 }
 
@@ -55,10 +57,15 @@ impl Reader for Ice40 {
         HARD_BLOCKS
     }
 
-    fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
+    fn import(
+        &self,
+        top: &Module,
+        oscillator: Hertz,
+        yosys: &Yosys,
+    ) -> Result<Outcome<ImportedNetlist>> {
         let modelled =
             top.cells.values().filter(|cell| !cell.kind.starts_with('$') && !is_pll(cell));
-        Ok(join(top, oscillator, &yosys.models("ice40", modelled)?))
+        Ok(import(top, oscillator, &yosys.models("ice40", modelled)?))
     }
 
     fn unpacker(&self) -> Option<&'static dyn Unpacker> {
@@ -66,7 +73,7 @@ impl Reader for Ice40 {
     }
 }
 
-fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
+fn import(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<ImportedNetlist> {
     let nets = || top.cells.values().flat_map(|cell| cell.connections.values().flatten());
     let clock = top.ports.get("clock").filter(|port| port.direction == Direction::Input);
     if !clock.is_some_and(|port| nets().any(|net| port.bits.contains(net))) {
@@ -89,24 +96,25 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     let ports = importer.top(top, lvds_pad, |importer, instance| {
         match instance.cell {
             cell if is_pll(cell) => plls.push(instance),
-            cell if is_plls_buffer(cell) => buffers.push(instance),
+            cell if is_pll_buffer(cell) => buffers.push(instance),
             _ => build(importer, instance, models)?,
         }
         Ok(())
     })?;
     let [pll] = &plls[..] else { return Err("it does not use exactly one PLL".to_owned()) };
     let (serial, row) = output(pll.cell, oscillator)?;
-    stand_in(&mut importer, pll, &buffers);
+    replace_pll(&mut importer, pll, &buffers);
     if !netlist.is_same(pll.port("REFERENCECLK"), &ports["clock"]) {
         return Err("its PLL is not fed by the oscillator".to_owned());
     }
     let outputs = by_role(&ports);
     let clocks = LinkClocks::Lvds { serial };
     let pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
-    Ok(Joined { netlist, pinout, rows: vec![row] })
+    Ok(ImportedNetlist { netlist, pinout, rows: vec![row] })
 }
 
-/// Finds a pin of the panel's whose pad has its pull-up on. The bench takes these pins to read low.
+/// Finds an LVDS leg or power pin whose pad has its pull-up on. That would be a fault, since the
+/// bench assumes that these pins read low while undriven.
 fn pulled_up_output(top: &Module) -> Option<Role> {
     let pulled_up =
         top.cells.values().filter(|it| it.kind == "SB_IO" && it.number("PULLUP", 0) != 0);
@@ -116,12 +124,14 @@ fn pulled_up_output(top: &Module) -> Option<Role> {
     })
 }
 
+/// Builds any cell but the PLL and its buffer, from yosys's model of it.
 pub(super) fn build(
     importer: &mut Importer,
     mut instance: Instance,
     models: &Models,
 ) -> Outcome<()> {
-    // Where nextpnr taps a carry chain, it shows the carry on I3 alone. On the chip it goes on.
+    // Where nextpnr taps a carry chain, its netlist shows the carry only on I3. On the chip it also
+    // reaches CIN.
     if instance.cell.kind == "ICESTORM_LC"
         && instance.pin("CIN").is_none()
         && instance.pin("COUT").is_some()
@@ -131,7 +141,9 @@ pub(super) fn build(
     models.build(importer, &instance)
 }
 
-fn stand_in(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {
+/// Drives the PLL's outputs and its global `buffers` from the bench's link clock and lock signal,
+/// as far as RESETB and BYPASS allow.
+fn replace_pll(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {
     let netlist = &mut *importer.netlist;
     let [awake, bypass, reference] =
         ["RESETB", "BYPASS", "REFERENCECLK"].map(|name| pll.pin(name).unwrap_or(Bit::ZERO));
@@ -146,7 +158,8 @@ fn stand_in(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {
     }
 }
 
-/// The PLL's output, and whether the data sheet lets it lock there.
+/// Returns the PLL's output frequency, and a verdict row that says whether the data sheet lets it
+/// lock there. Fails if its loop filter does not suit its dividers.
 fn output(pll: &Cell, reference: Hertz) -> Outcome<(Hertz, Row)> {
     if !["SB_PLL40_CORE", "ICESTORM_PLL"].contains(&pll.kind.as_str()) {
         return Err("its PLL is not an SB_PLL40_CORE".to_owned());

@@ -1,4 +1,4 @@
-//! From an iCE40 bitstream back to Verilog, with IceStorm.
+//! Turns an iCE40 bitstream back into Verilog, with IceStorm's `iceunpack` and `icebox_vlog`.
 
 use std::path::Path;
 
@@ -68,7 +68,8 @@ impl Unpacker for IceStorm {
         }
         write("top.asc", text.as_bytes())?;
 
-        // The report's other roles never reach Verilog.
+        // Name only the ports that the bench knows, so that no other text from the report reaches
+        // the Verilog.
         let others = Role::POWER
             .into_iter()
             .chain([Role::Clock, Role::UartRx, Role::Button])
@@ -87,12 +88,14 @@ impl Unpacker for IceStorm {
     }
 }
 
-/// What a program printed, or else its complaint.
+/// Runs the program `name` from PATH in `folder`. Returns what it printed, or its error message if
+/// it fails.
 fn run(folder: &Path, name: &'static str, arguments: &[&str]) -> Outcome<String> {
     Tool::on_path(name).ok_or("it is no longer on PATH")?.printed(folder, arguments)
 }
 
-/// `os` is Rust's name for the system, and `release` the text of /etc/os-release.
+/// Returns the command or the advice that installs IceStorm on a system. `os` is Rust's name for
+/// the system, and `release` is the text of `/etc/os-release`.
 fn install_command(os: &str, release: &str) -> &'static str {
     let names = release.lines().filter_map(|line| match line.split_once('=')? {
         ("ID" | "ID_LIKE", names) => Some(names.trim_matches(['"', '\''])),

@@ -1,5 +1,6 @@
-//! A build's folder as a device under test: its bitstream where that can be read back, and otherwise
-//! a netlist that checksums tie to the bitstream.
+//! Turns a build's folder into a device under test for the bench; see [`BuiltLogic`]. It runs the
+//! bitstream itself where that can be unpacked, and otherwise a netlist that checksums tie to the
+//! bitstream.
 
 mod block_ram;
 mod ecp5;
@@ -19,7 +20,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use self::models::Yosys;
-use self::reader::{BUILD_AGAIN, Joined, Reader, Unpacker};
+use self::reader::{BUILD_AGAIN, ImportedNetlist, Reader, Unpacker};
 use super::bench::{Device, Progress};
 use super::engine::yosys::File;
 use super::panel::Row;
@@ -28,9 +29,11 @@ use crate::board::Family;
 use crate::plan::record::LinkRecord;
 use crate::synth::{self, Report};
 
-/// A netlist that fills the largest ECP5 is smaller.
-const LARGEST: u64 = 1 << 30;
+/// The most bytes that are read from a netlist or a bitstream. A netlist that fills the largest
+/// ECP5 is smaller.
+const MAX_FILE_BYTES: u64 = 1 << 30;
 
+/// The user's options for which form of a build is run, and with which tools.
 #[derive(Clone, Copy, Default)]
 pub struct Choice {
     /// Take the routed netlist even where the bitstream could be read.
@@ -39,12 +42,15 @@ pub struct Choice {
     pub no_install: bool,
 }
 
-/// What is run, from the nearest to the FPGA on.
+/// The form of a build that is simulated. The variants are ordered from the closest to the real
+/// FPGA to the furthest.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
+    /// The bitstream itself, unpacked into a netlist.
     Bitstream,
+    /// nextpnr's netlist, after placement and routing.
     Routed,
-    /// All that an ECP5 build kept before it kept the routed one.
+    /// yosys's netlist, before placement. The ECP5 builds of older releases kept no other.
     Synthesised,
 }
 
@@ -54,16 +60,18 @@ pub struct BuiltLogic {
     path: PathBuf,
     bytes: Vec<u8>,
     no_install: bool,
-    /// The files that were read.
+    /// The files of the build that were read.
     pub inputs: Vec<PathBuf>,
-    /// What a verdict on it does and does not cover.
+    /// Notes for the verdict, which say what a simulation of this form of the build does and does
+    /// not cover.
     pub notes: Vec<Note>,
-    /// Whether it is known to be what `relight build` wrote.
-    pub is_ours: bool,
+    /// True if the bitstream is known to be one that `relight build` wrote, and not a user's own.
+    pub is_relight_build: bool,
 }
 
 impl BuiltLogic {
-    /// Runs no tools.
+    /// Reads the build in `folder`, chooses whether its bitstream or a netlist will run, and checks
+    /// their checksums against `report`. This runs no outside tools.
     pub fn open(folder: &Path, report: &Report, choice: Choice) -> Result<Self> {
         let bitstream = report.bitstream(folder);
         let bytes = read(&bitstream)?;
@@ -71,7 +79,7 @@ impl BuiltLogic {
         unpacker.iter().try_for_each(|unpacker| unpacker.check(&bytes, &bitstream))?;
         let absent = unpacker.filter(|unpacker| !choice.netlist && unpacker.require().is_err());
         let name = synth::toolchain(report.board.family).bitstream_file();
-        let disowned = report.disowns(&bytes);
+        let mismatch = report.bitstream_mismatch(&bytes);
         let mut logic = Self {
             stage: Stage::Bitstream,
             inputs: vec![bitstream.clone()],
@@ -79,14 +87,14 @@ impl BuiltLogic {
             bytes,
             no_install: choice.no_install,
             notes: Vec::new(),
-            is_ours: disowned.is_none()
+            is_relight_build: mismatch.is_none()
                 && report.built.as_ref().is_some_and(|built| !built.tools.is_empty()),
         };
         let (stage, netlist_name, crc) = match (&report.routed_crc, unpacker) {
             (Some(_), _) if unpacker.is_none() || choice.netlist || absent.is_some() => {
                 (Stage::Routed, synth::ROUTED, &report.routed_crc)
             }
-            // That of an exported core, or one whose checksum has been removed.
+            // This report is an exported core's, or its checksum has been removed.
             (None, None) if matches!(report.plan.link, LinkRecord::Lvds(_)) => {
                 (Stage::Routed, synth::ROUTED, &None)
             }
@@ -99,7 +107,7 @@ impl BuiltLogic {
                 .hint(format!("drop --netlist, or {BUILD_AGAIN}")));
             }
             (_, Some(unpacker)) => {
-                logic.notes.extend(disowned.map(|why| {
+                logic.notes.extend(mismatch.map(|why| {
                     Note::source(format!(
                         "{name} is judged as it is, but `relight flash` will refuse it: {why}"
                     ))
@@ -116,7 +124,7 @@ impl BuiltLogic {
         let path = folder.join(netlist_name);
         let netlist = read(&path)?;
         let is_tied = crc.as_ref().is_none_or(|crc| *crc == synth::checksum(&netlist));
-        for (file, is_built) in [(&logic.path, disowned.is_none()), (&path, is_tied)] {
+        for (file, is_built) in [(&logic.path, mismatch.is_none()), (&path, is_tied)] {
             if !is_built || (report.bitstream_crc.is_none() && report.built.is_some()) {
                 return Err(Error::input(format!(
                     "{} is not the one that was built",
@@ -131,7 +139,7 @@ impl BuiltLogic {
                 "report.json has no checksum of {netlist_name}, so nothing ties it to {name}"
             ))
         }));
-        logic.notes.push(Note::coverage(limits(stage, report, absent)));
+        logic.notes.push(Note::coverage(coverage(stage, report, absent)));
         logic.inputs.push(path.clone());
         Ok(Self { stage, path, bytes: netlist, ..logic })
     }
@@ -141,7 +149,8 @@ impl BuiltLogic {
         self.stage == Stage::Bitstream
     }
 
-    /// Also gives what could be judged without running it.
+    /// Compiles the logic into a device for the bench. Also returns the verdict's rows for what can
+    /// be judged without simulation, such as the PLL's dividers.
     pub fn device(
         self,
         report: &Report,
@@ -181,15 +190,16 @@ impl BuiltLogic {
         let top = ["top", "chip"].iter().find_map(|&name| file.modules.get(name));
         let top = top.ok_or_else(|| refusal("it has no module `top`".to_owned()))?;
         parameters::check(top, reader.hard_blocks()).map_err(refusal)?;
-        let Joined { netlist, mut pinout, rows } =
-            reader.join(top, oscillator, &yosys)?.map_err(refusal)?;
+        let ImportedNetlist { netlist, mut pinout, rows } =
+            reader.import(top, oscillator, &yosys)?.map_err(refusal)?;
         pinout.leds_active_low = report.leds_active_low;
         Ok((Device::new(netlist, &pinout)?, rows))
     }
 }
 
-/// What a verdict on a netlist leaves out. `absent` is an unpacker that is not installed.
-fn limits(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> String {
+/// Returns the note that says what a simulation of a netlist leaves unchecked. `absent` is the
+/// unpacker that could have run the bitstream, if it is not installed.
+fn coverage(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> String {
     let bitstream = synth::toolchain(report.board.family).bitstream_file();
     let (ran, skipped) = match stage {
         Stage::Synthesised => (format!("the synthesised netlist, not {bitstream}"), "placement"),
@@ -201,7 +211,7 @@ fn limits(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> Strin
             "the packing of the bitstream",
         ),
     };
-    let limits = match report.plan.link {
+    let coverage = match report.plan.link {
         LinkRecord::Lvds(_) if report.board.family == Family::Ice40 => {
             format!("this ran {ran}: {skipped} is not checked")
         }
@@ -216,7 +226,7 @@ fn limits(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> Strin
     };
     let offer = absent
         .map(|tools| format!("; with {} on PATH, verify runs {bitstream} itself", tools.name()));
-    limits + &offer.unwrap_or_default()
+    coverage + &offer.unwrap_or_default()
 }
 
 fn reader(family: Family) -> &'static dyn Reader {
@@ -233,7 +243,7 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     }
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes))
         .map_err(|cause| Error::io("read", path, cause))?;
     Ok(bytes)
 }

@@ -1,4 +1,6 @@
-//! What an FPGA's cells mean, from yosys's own models of them and not from us.
+//! Gets the behaviour of an FPGA's cells from yosys's own simulation models, so that it does not
+//! rest on our reading of the data sheets. [`Yosys`] runs the tool, and [`Models`] holds the
+//! result.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -10,21 +12,25 @@ use crate::base::{Error, Result};
 use crate::sim::engine::yosys::{Cell, File, Importer, Instance, Outcome};
 use crate::synth::Tool;
 
-/// yosys, and a folder that holds all that it writes, so that the build's stays as it is.
+/// The yosys program, with a scratch folder for its files so that nothing is written in the build's
+/// folder.
 pub struct Yosys {
     tool: Tool,
     scratch: ScratchDir,
 }
 
-/// The model of each kind of cell in a netlist, for each set of parameters that it has there.
+/// yosys's models of the cells in a netlist: one for each combination of cell type and parameters
+/// that occurs there.
 pub struct Models {
     file: File,
-    /// The name in `file` of each [`variant`].
+    /// The name of the module in `file` that models each [`variant`], keyed by the variant's JSON
+    /// text.
     names: HashMap<String, String>,
 }
 
-/// A cell without its connections. nextpnr leaves parameters on a flip-flop and a pad that yosys's
-/// models lack, so those have only the ones that say what they do.
+/// Returns a cell's type and parameters as JSON, without its connections. nextpnr leaves parameters
+/// on flip-flops and pads that yosys's models lack, so those cells keep only the parameters that
+/// affect their logic.
 fn variant(cell: &Cell) -> Value {
     let matters = |name: &str| match cell.kind.as_str() {
         "TRELLIS_FF" => name != "SD",
@@ -50,12 +56,13 @@ impl Yosys {
         self.scratch.path()
     }
 
-    /// Verilog as a netlist in JSON.
+    /// Converts Verilog to a netlist in yosys's JSON format, without optimising it.
     pub fn elaborate(&self, verilog: &str) -> Result<Vec<u8>> {
         self.run(("in.v", verilog), "read_verilog -noopt in.v; proc -noopt; tribuf")
     }
 
-    /// `family` is yosys's name for it, such as `ice40`.
+    /// Elaborates yosys's simulation model for each of `cells`. `family` is yosys's name for the
+    /// FPGA family, such as `ice40`.
     pub fn models<'a>(
         &self,
         family: &str,
@@ -87,6 +94,8 @@ impl Yosys {
         Ok(Models { names: variants.iter().enumerate().filter_map(name).collect(), file })
     }
 
+    /// Writes `text` to the file `name`, runs a yosys script, and returns the resulting design as
+    /// JSON.
     fn run(&self, (name, text): (&str, &str), script: &str) -> Result<Vec<u8>> {
         let [input, output] = [name, "out.json"].map(|name| self.folder().join(name));
         std::fs::write(&input, text).map_err(|cause| Error::io("write", &input, cause))?;
@@ -97,6 +106,7 @@ impl Yosys {
 }
 
 impl Models {
+    /// Builds one cell of the netlist in the engine, from yosys's model of it.
     pub fn build(&self, importer: &mut Importer, instance: &Instance) -> Outcome<()> {
         let name = self.names.get(&variant(instance.cell).to_string());
         importer.instantiate(&self.file, name.unwrap_or(&instance.cell.kind), instance)

@@ -8,24 +8,29 @@ use serde_json::Value;
 
 use crate::sim::engine::yosys::{Cell, Module, Outcome};
 
-/// The parameters of one kind of cell. Each field is a list with spaces between its items.
+/// The rules for the parameters of one kind of hard block. Each field is a list with spaces between
+/// its items.
 ///
-/// In a name or a value, `*` stands for any text. A value is a decimal number or a word, and `|` lies
-/// between the values that are accepted. A name that starts with `CH#` is for each channel in use.
+/// In a name or a value, `*` stands for any text. A value is a decimal number or a word, and `|`
+/// separates the values that are accepted. A name that starts with `CH#` applies to each SERDES
+/// channel in use.
 pub struct HardBlock {
+    /// The cell types that these rules apply to.
     pub kinds: &'static str,
     /// The names of the parameters that the model reads, or that the family's reader checks.
     pub modelled: &'static str,
     /// `NAME=VALUE` for each parameter that must be stated, because its default is another value.
     pub required: &'static str,
-    /// `NAME=VALUE` for each parameter that may be left out.
+    /// `NAME=VALUE` for each parameter that may be left out, but must have that value if it is
+    /// stated.
     pub optional: &'static str,
     /// The names of the attributes that the tools pack as if they were parameters.
     pub attributes: &'static str,
 }
 
 impl HardBlock {
-    /// A block that may have no parameters at all. Other entries are built from it.
+    /// The rules for a block that may have no parameters at all. Other entries take their empty
+    /// fields from it.
     pub const PLAIN: Self =
         Self { kinds: "", modelled: "", required: "", optional: "", attributes: "" };
 
@@ -33,8 +38,12 @@ impl HardBlock {
     fn faults(&self, cell: &Cell) -> Vec<String> {
         let attributes =
             cell.attributes.others.iter().filter(|(name, _)| lists(self.attributes, name));
-        let stated: Vec<(&String, String)> =
-            cell.parameters.iter().chain(attributes).map(|(name, it)| (name, spelt(it))).collect();
+        let stated: Vec<(&String, String)> = cell
+            .parameters
+            .iter()
+            .chain(attributes)
+            .map(|(name, it)| (name, normalised(it)))
+            .collect();
         let is_stated = |pattern: &str| stated.iter().any(|(name, _)| matches(pattern, name));
         let rules = |list: &'static str| {
             let rules = list.split_whitespace().filter_map(|rule| rule.split_once('='));
@@ -87,7 +96,8 @@ pub fn check(top: &Module, blocks: &[HardBlock]) -> Outcome<()> {
     Ok(())
 }
 
-/// Fails unless a number that follows from the block's other settings is `wanted`.
+/// Fails unless the cell's parameter `name` equals `wanted`, the value that follows from its other
+/// settings. `reason` names those settings in the error.
 pub fn check_derived(cell: &Cell, name: &str, wanted: u32, reason: &str) -> Outcome<()> {
     match cell.number(name, 0) {
         value if value == wanted => Ok(()),
@@ -97,6 +107,7 @@ pub fn check_derived(cell: &Cell, name: &str, wanted: u32, reason: &str) -> Outc
     }
 }
 
+/// Returns whether `name` matches any of the space-separated `patterns`.
 fn lists(patterns: &str, name: &str) -> bool {
     patterns.split_whitespace().any(|pattern| matches(pattern, name))
 }
@@ -108,9 +119,10 @@ fn matches(pattern: &str, text: &str) -> bool {
     }
 }
 
-/// Returns a value as the rules write it. The tools write a number as binary digits, or as text such
-/// as `0b101` or `0d5`, and put a space after text that could be taken for binary digits.
-fn spelt(value: &Value) -> String {
+/// Returns a parameter's value in the form that the rules use, with numbers in decimal. The tools
+/// write a number as binary digits, or as text such as `0b101` or `0d5`, and put a space after text
+/// that could be taken for binary digits.
+fn normalised(value: &Value) -> String {
     let Some(text) = value.as_str() else { return value.to_string() };
     let number = match text.strip_prefix("0d") {
         Some(digits) => digits.parse().ok(),

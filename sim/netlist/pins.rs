@@ -1,17 +1,21 @@
-//! The pins and parameters of hard blocks, as nextpnr writes them.
+//! Helpers that read the pins and parameters of hard blocks, in the form in which nextpnr writes
+//! them.
 
 use crate::sim::engine::yosys::{Cell, Importer, Instance, Outcome};
 use crate::sim::engine::{Bit, Bus, Netlist};
 
-/// Fails unless a parameter is one of those `known`, of which the first is its default.
+/// Fails unless the cell's parameter `name` has one of the `known` values. The first of them is its
+/// default.
 pub fn require(cell: &Cell, name: &str, known: &[&str]) -> Outcome<()> {
     let value = cell.text(name, known[0]);
     let unknown = || format!("verify has no model of a {} with {name} = {value}", cell.kind);
     known.contains(&value).then_some(()).ok_or_else(unknown)
 }
 
-/// An input of a hard block. nextpnr takes constants off their pins and into a parameter, which
-/// names a level, or the pin or its inverse; a pin that it has so left open is high.
+/// Returns the level at a hard block's input `name`.
+///
+/// nextpnr may move a constant or an inversion from the pin into the parameter `{name}MUX`, and
+/// this applies it. An unconnected pin is low, unless that parameter selects it: then it is high.
 pub fn pin(instance: &Instance, name: &str) -> Bit {
     match (instance.cell.text(&format!("{name}MUX"), ""), instance.pin(name)) {
         ("0", _) | ("", None) => Bit::ZERO,
@@ -20,19 +24,20 @@ pub fn pin(instance: &Instance, name: &str) -> Bit {
     }
 }
 
-/// The inputs `{name}0`, `{name}1` and so on.
+/// Returns the levels at the inputs `{name}0`, `{name}1` and so on, for the numbers in `bits`.
 pub fn bus(instance: &Instance, name: &str, bits: impl Iterator<Item = usize>) -> Bus {
     bits.map(|bit| pin(instance, &format!("{name}{bit}"))).collect()
 }
 
-/// The outputs `{name}0`, `{name}1` and so on.
+/// Drives the outputs `{name}0`, `{name}1` and so on with the bits of `value`.
 pub fn drive_bus(importer: &mut Importer, instance: &Instance, name: &str, value: &[Bit]) {
     for (index, &bit) in value.iter().enumerate() {
         importer.drive(instance.port(&format!("{name}{index}")), &[bit]);
     }
 }
 
-/// Fails unless each of these inputs is low for good. The models leave out what they would do.
+/// Fails unless each of the inputs `names` is tied low. It is for inputs whose effect the models
+/// leave out.
 pub fn require_low(netlist: &Netlist, instance: &Instance, names: &[&str]) -> Outcome<()> {
     let are_low = |names: &[&str]| {
         let levels: Bus = names.iter().map(|name| pin(instance, name)).collect();

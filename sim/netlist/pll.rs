@@ -1,12 +1,15 @@
-//! Holding a PLL's dividers to its data sheet.
+//! Checks the frequencies that a PLL's dividers give against the ranges in its data sheet.
 
 use crate::base::Hertz;
 use crate::sim::panel::Row;
 
-/// A part of a PLL, its frequency, and the least and the most that it may have. All in MHz.
+/// One stage of a PLL, such as the VCO: its name, its frequency, and its lowest and highest rated
+/// frequency. All three are in MHz.
 pub type Stage = (&'static str, f64, f64, f64);
 
-/// The last of `stages` is the output. `dividers` names them with their values.
+/// Returns the PLL's output frequency, and a verdict row that fails if a stage is outside its
+/// range. The last of `stages` is the output. `dividers` lists the dividers and their values, for
+/// the failure's message.
 pub fn judge(family: &str, dividers: &str, stages: [Stage; 3]) -> (Hertz, Row) {
     let outside = stages.iter().find(|(_, mhz, min, max)| *mhz < min - 1e-6 || *mhz > max + 1e-6);
     let cause = outside.map(|(part, mhz, min, max)| {

@@ -1,4 +1,5 @@
-//! What `verify` needs to know of an FPGA family.
+//! The interface through which `verify` reads each FPGA family's builds: a [`Reader`] for its
+//! netlists, and an [`Unpacker`] for its bitstreams. It also has helpers that the readers share.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -14,15 +15,23 @@ use crate::synth::Report;
 
 pub const BUILD_AGAIN: &str = "run `relight build` again with this folder as --out";
 
+/// Imports one FPGA family's netlists into the simulation engine.
 pub trait Reader {
     /// Lists the family's hard blocks, with the parameters that each may have.
     fn hard_blocks(&self) -> &'static [HardBlock];
 
-    /// Builds the family's cells, and cuts the netlist at those that have no model. The outer error
-    /// is a tool's, and the inner says why the netlist cannot be one of ours.
-    fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>>;
+    /// Imports module `top` into the engine. Cells that have a model are built, and the bench takes
+    /// the place of those that have none, such as the PLL. The outer error is a failure of yosys,
+    /// and the inner one says why `verify` cannot run this netlist.
+    fn import(
+        &self,
+        top: &Module,
+        oscillator: Hertz,
+        yosys: &Yosys,
+    ) -> Result<Outcome<ImportedNetlist>>;
 
-    /// `None` if the family's bitstream cannot be read back.
+    /// Returns the tools that unpack the family's bitstreams, or `None` if `verify` cannot run its
+    /// bitstreams.
     fn unpacker(&self) -> Option<&'static dyn Unpacker> {
         None
     }
@@ -30,16 +39,19 @@ pub trait Reader {
 
 /// Outside tools that turn a bitstream back into Verilog.
 pub trait Unpacker {
+    /// Returns the name of the set of tools, for messages.
     fn name(&self) -> &'static str;
 
-    /// Refuses what is plainly no bitstream. Runs no tools.
+    /// Fails if `bytes`, read from `path`, are plainly not a bitstream of this family. This runs no
+    /// tools.
     fn check(&self, bytes: &[u8], path: &Path) -> Result<()>;
 
     /// Fails unless the tools are installed.
     fn require(&self) -> Result<()>;
 
-    /// Module `chip`, in which the ports that the bench knows have their roles as names. It works in
-    /// `folder`. The inner error says why the bitstream cannot be the report's.
+    /// Unpacks a bitstream into the Verilog of a module `chip`, whose ports are named after their
+    /// roles where the bench knows them. Scratch files go into `folder`. The inner error says why
+    /// the bitstream cannot be the one that `report` describes.
     fn unpack(
         &self,
         folder: &Path,
@@ -49,15 +61,17 @@ pub trait Unpacker {
     ) -> Result<Outcome<String>>;
 }
 
-/// A netlist whose pins and hard blocks are joined to the bench.
-pub struct Joined {
+/// A build's netlist after its import into the engine, with its pins and hard blocks connected to
+/// the bench.
+pub struct ImportedNetlist {
     pub netlist: Netlist,
+    /// The nets on which the bench finds the design's pins, and the frequencies of its clocks.
     pub pinout: Pinout,
-    /// What could be judged without running it.
+    /// The verdict's rows for what was judged without simulation, such as the PLL's dividers.
     pub rows: Vec<Row>,
 }
 
-/// Those of a netlist's ports that have a role.
+/// Returns the net of each top-level port that is named after a pin role.
 pub fn by_role<'a>(ports: impl IntoIterator<Item = (&'a &'a str, &'a Bus)>) -> BTreeMap<Role, Bit> {
     ports
         .into_iter()
@@ -65,8 +79,9 @@ pub fn by_role<'a>(ports: impl IntoIterator<Item = (&'a &'a str, &'a Bus)>) -> B
         .collect()
 }
 
-/// The level of a pad of an LVDS design while nothing inside drives it. Resistors pull a panel's signal
-/// low; any other pad floats high.
+/// Returns the level of the port `name` of an LVDS design while the FPGA does not drive it. The
+/// bench drives the inputs that it knows. Resistors pull the panel's signals low, and any other pad
+/// floats high.
 pub fn lvds_pad(netlist: &mut Netlist, name: &str) -> Bit {
     match Role::from_name(name) {
         Some(
@@ -77,7 +92,7 @@ pub fn lvds_pad(netlist: &mut Netlist, name: &str) -> Bit {
     }
 }
 
-/// The role of the port that `pad` is.
+/// Returns the role of the top-level port whose nets are `pad`, if there is such a port.
 pub fn role_of(ports: &BTreeMap<&str, Bus>, pad: &[Bit]) -> Option<Role> {
     Role::from_name(ports.iter().find(|(_, bus)| *bus == pad)?.0)
 }

@@ -1,5 +1,5 @@
-//! Holds a report's copies of a built-in panel and board to the originals, so that a verdict never
-//! vouches for a datasheet's limits that were not applied.
+//! Compares a report's copies of a built-in panel and board with the originals, so that a verdict
+//! never vouches for datasheet limits that were not applied.
 
 use std::path::Path;
 
@@ -9,12 +9,17 @@ use crate::base::{Error, Note, Result};
 use crate::panel::{self, Panel};
 use crate::synth::Report;
 
-/// A copy that differs is refused if the report says that it is the built-in one. Otherwise it may
-/// be a user's file that kept the name: the panel is then renamed, and the notes say why.
+/// Compares the report's panel and board with the built-in ones of the same names.
+///
+/// A copy that differs is an error if the report says that it is built in. Otherwise it may be a
+/// user's file that kept the name. The returned notes then say so, and such a panel gets
+/// "(altered)" after its name.
 pub fn compare(report: &mut Report, folder: &Path) -> Result<Vec<Note>> {
     let not_built_in = || "relight has none of that name".to_owned();
     let panel = match panel::built_in(&report.panel.name) {
-        Some(original) => difference("panel", &judged(&report.panel), &judged(&original)),
+        Some(original) => {
+            difference("panel", &judged_fields(&report.panel), &judged_fields(&original))
+        }
         None => report.built_in.panel.then(not_built_in),
     };
     let board = match crate::board::built_in(&report.board.name) {
@@ -46,8 +51,8 @@ pub fn compare(report: &mut Report, folder: &Path) -> Result<Vec<Note>> {
     Ok(notes)
 }
 
-/// What the virtual panel goes by.
-fn judged(panel: &Panel) -> Value {
+/// Returns, as JSON, the parts of a panel's description that the virtual panel judges by.
+fn judged_fields(panel: &Panel) -> Value {
     let Panel { timings, bits_per_colour, link, power, pwm, .. } = panel;
     json!({
         "timings": timings,
@@ -58,7 +63,8 @@ fn judged(panel: &Panel) -> Value {
     })
 }
 
-/// The first value below `path` in which the two differ.
+/// Describes the first value in which the JSON of `copy` differs from `original`. `path` is the
+/// name of both in the message.
 fn difference(path: &str, copy: &Value, original: &Value) -> Option<String> {
     match (copy, original) {
         _ if copy == original => None,

@@ -1,4 +1,5 @@
-//! What a build's report says that its bitstream does. The run holds the pins to it.
+//! Reads from a build's report what its bitstream is claimed to do, and checks that the claim makes
+//! sense. The simulation then compares the pins with that [`Claim`].
 
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,7 @@ pub fn damaged(folder: &Path, why: String) -> Error {
         .hint("delete it and run `relight build` again")
 }
 
+/// Fails if the build was made with `--no-video`, and so has nothing to verify.
 pub fn check_video(report: &Report, folder: &Path) -> Result<()> {
     let is_leg = |role: &Role| matches!(role, Role::Lvds(..) | Role::EdpLane(..));
     if report.content.is_none() && Role::all().filter(is_leg).all(|leg| report.ball(leg).is_none())
@@ -28,6 +30,7 @@ pub fn check_video(report: &Report, folder: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Fails if the build has no button, with which `verify` would ask it to power down.
 pub fn check_button(report: &Report) -> Result<()> {
     if report.ball(Role::Button).is_none() {
         return Err(Error::input("this build cannot be told to power down")
@@ -37,7 +40,8 @@ pub fn check_button(report: &Report) -> Result<()> {
     Ok(())
 }
 
-/// The error says what is wrong with the report.
+/// Returns the link, timing and power sequence that the report claims for the build. The error says
+/// what is wrong with the report.
 pub fn claim(report: &Report) -> std::result::Result<Claim, String> {
     let PlanRecord { mode, link, .. } = &report.plan;
     let link = match link {
@@ -95,7 +99,8 @@ fn planned_power(PlanRecord { power_ms, backlight, .. }: &PlanRecord) -> Planned
     PlannedPower::new(backlight.percent.map(f64::from), pwm.map(Hertz), wait_ms)
 }
 
-/// The horizontal and the vertical axis. Also checks the pixel clock.
+/// Returns the horizontal and the vertical timing of the report's mode. Fails if they, or the pixel
+/// clock, are impossible.
 fn raster(report: &Report) -> std::result::Result<[Axis; 2], String> {
     let mode = &report.plan.mode;
     let axis = |name: &str, parts: [u32; 4], polarity| {
@@ -119,7 +124,9 @@ fn raster(report: &Report) -> std::result::Result<[Axis; 2], String> {
     Ok([h, v])
 }
 
-/// These words go into a constraint file and a command line.
+/// Checks that the report gives a ball to each pin that `verify` needs, and no ball to two pins.
+/// The names of the package and the balls must be plain words, since they go into a constraint file
+/// and a command line.
 fn check_pins(report: &Report, first_leg: Role) -> std::result::Result<(), String> {
     let is_word = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric());
     if !is_word(&report.board.package) {
@@ -145,8 +152,9 @@ fn check_pins(report: &Report, first_leg: Role) -> std::result::Result<(), Strin
     }
 }
 
-/// What each frame should hold, and how many frames that is known for. Without an `expectation`,
-/// it is what the report names. Adds the files that it reads to `inputs`.
+/// Returns what the panel should show, and the number of frames for which that is known. Without an
+/// `expectation`, it is the content that the report names. Adds the files that it reads to
+/// `inputs`.
 pub fn expected(
     report: &Report,
     folder: &Path,

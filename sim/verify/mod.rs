@@ -1,4 +1,5 @@
-//! Runs a build into the virtual panel, and holds its pins to what its report claims.
+//! Simulates a build with the virtual panel on its pins, and checks that they do what its report
+//! claims. [`Verification`] is the work of `relight verify`.
 
 mod built_in;
 mod claims;
@@ -14,7 +15,7 @@ use super::panel::{Expectation, Observation, Row, Setup};
 use crate::base::{Note, Result};
 use crate::synth::{FLASH_IMAGE, Report};
 
-/// One run of a build. Nothing in its folder is written.
+/// One simulation of a build, ready to run. It writes nothing in the build's folder.
 pub struct Verification {
     pub setup: Setup,
     pub options: RunOptions,
@@ -23,13 +24,14 @@ pub struct Verification {
     logic: BuiltLogic,
     report: Report,
     notes: Vec<Note>,
-    /// With stored pictures: the flash, and whether its image is the one that was built.
+    /// The simulated flash chip, with a verdict row on whether its image is the one that was built.
+    /// Only a build with stored pictures has one.
     flash: Option<(FlashChip, Row)>,
 }
 
 impl Verification {
-    /// Reads and checks the inputs, which needs no tools. Without an `expectation`, the panel
-    /// should show what the report names.
+    /// Reads and checks the build in `folder`, without running any tool. `expectation` is what the
+    /// panel should show; by default that is the content that the report names.
     pub fn open(folder: &Path, expectation: Option<Expectation>, choice: Choice) -> Result<Self> {
         let mut report = Report::read(folder)?;
         claims::check_video(&report, folder)?;
@@ -54,18 +56,20 @@ impl Verification {
             );
             (FlashChip::new(0, bytes, None), row)
         });
-        let options = RunOptions { is_foreign: !logic.is_ours, ..RunOptions::default() };
+        let options = RunOptions { is_foreign: !logic.is_relight_build, ..RunOptions::default() };
         Ok(Self { setup, options, inputs, logic, report, notes, flash })
     }
 
-    /// Also asks for the button to be held, and for the power-down to be judged.
+    /// Extends the run so that it holds the button down and judges the power-down sequence. Fails
+    /// if the build has no button.
     pub fn power_down(&mut self) -> Result<()> {
         claims::check_button(&self.report)?;
         self.setup.power.needs_power_down = true;
         Ok(())
     }
 
-    /// An error means that the build could not be run; a failure is in the verdict.
+    /// Runs the simulation, and returns what the virtual panel observed. An error means that the
+    /// build could not be run at all; a design that misbehaves gives a failing verdict.
     pub fn run(self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
         let Self { setup, options, logic, report, notes, flash, .. } = self;
         let (mut rows, runs_bitstream) = (Vec::new(), logic.is_bitstream());
@@ -87,7 +91,7 @@ impl Verification {
         Ok(observation)
     }
 
-    /// For a test that drives the device itself.
+    /// Returns the panel's setup and the compiled device, for a test that drives the device itself.
     #[cfg(test)]
     pub fn into_parts(self) -> (Setup, Device) {
         (self.setup, self.logic.device(&self.report, &mut |_| ()).unwrap().0)

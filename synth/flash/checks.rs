@@ -8,17 +8,19 @@ use crate::board::{self, Board, Family};
 use crate::synth::family::toolchain;
 use crate::synth::report::Report;
 
+/// Returns the error for a file of the build that must not be loaded, with the reason `why`.
 pub fn unfit(file: &Path, why: &str) -> Error {
     Error::input(format!("will not load {}", file.display()))
         .detail(why)
         .hint("run `relight build` again")
 }
 
-/// Returns the board to load: `named` if the build fits it, or else the build's own.
+/// Returns the board to load. That is `named` if the user named one, and the build must then fit
+/// it. Otherwise it is the built-in board that the build was made for.
 pub fn board(report: &Report, named: Option<Board>) -> Result<Board> {
     let Some(mut board) = named else { return own_board(report) };
     check_board(report, &board)?;
-    // A copy of a built-in board's file may be older than the table that tells of its bootloader.
+    // A user's copy of a built-in board's file may be older than that file's `[bootloader]` table.
     if board.bootloader.is_none() && board.usb.product.is_some() {
         let original =
             board::all_built_in().find(|it| (it.family, &it.usb) == (board.family, &board.usb));
@@ -49,8 +51,8 @@ fn check_board(report: &Report, board: &Board) -> Result<()> {
 
 /// Checks that the folder's bitstream is whole and is the one that was built. Returns its length.
 pub fn bitstream(folder: &Path, report: &Report) -> Result<usize> {
-    /// Several times the largest supported FPGA's.
-    const LARGEST: u64 = 16 << 20;
+    /// The most bytes that are read: several times the bitstream of the largest supported FPGA.
+    const MAX_BYTES: u64 = 16 << 20;
     let (path, family) = (&report.bitstream(folder), report.board.family);
     let damaged = |why: &str| unfit(path, why);
     if !path.is_file() {
@@ -58,7 +60,7 @@ pub fn bitstream(folder: &Path, report: &Report) -> Result<usize> {
     }
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
         .map_err(|cause| Error::io("read", path, cause))?;
     let holds = |bytes: &[u8], mark: &[u8]| bytes.windows(mark.len()).any(|window| window == mark);
     if !holds(&bytes[..bytes.len().min(1024)], toolchain(family).preamble()) {
@@ -71,5 +73,5 @@ pub fn bitstream(folder: &Path, report: &Report) -> Result<usize> {
     if !toolchain(family).is_complete(&bytes) {
         return Err(damaged("it is cut short"));
     }
-    report.disowns(&bytes).map_or(Ok(bytes.len()), |why| Err(damaged(&why)))
+    report.bitstream_mismatch(&bytes).map_or(Ok(bytes.len()), |why| Err(damaged(&why)))
 }

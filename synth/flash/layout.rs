@@ -1,7 +1,9 @@
-//! What is written to which flash, at which address, and in which order.
+//! Decides what is written to which flash chip, at which address and in which order, as a list of
+//! [`Load`]s.
 //!
 //! The loader compares the FPGA's ID only with that in a `.bit` or `.fs` file, and never for raw
-//! bytes. So wherever the FPGA has an ID, the bitstream's own file goes first, and the pictures follow.
+//! bytes. So wherever the FPGA has an ID, the bitstream's own file goes first, and the pictures
+//! follow.
 
 use std::path::{Path, PathBuf};
 
@@ -23,7 +25,7 @@ pub enum Chip {
     External,
 }
 
-/// What one run of the loader writes.
+/// The data that one run of the loader writes, with the flash chip and the address that it goes to.
 pub struct Load {
     pub chip: Chip,
     pub address: u32,
@@ -33,15 +35,18 @@ pub struct Load {
 pub enum Contents {
     /// A file of the build's folder. Its path is absolute, so that it cannot be taken for a flag.
     File(PathBuf),
+    /// The stored pictures, cut out of `flash.bin`.
     Pictures(Vec<u8>),
 }
 
 impl Load {
-    /// Returns the least and the most minutes that this load may take, if it is a slow one.
+    /// Estimates the least and the most minutes that this load takes. Returns `None` unless it is
+    /// the slow kind: pictures written to a Gowin's external flash.
     pub fn minutes(&self) -> Option<[u64; 2]> {
-        /// Boundary scan takes one USB transfer to write a bit, and two to read it back.
+        /// The USB transfers for each byte. Boundary scan takes one to write a bit, and two to read
+        /// it back.
         const TRANSFERS_PER_BYTE: u64 = 8 * 3;
-        /// A transfer is taken to last from one microframe of USB to one frame.
+        /// The least and the most time assumed for a USB transfer: one microframe, and one frame.
         const TRANSFER_MICROSECONDS: [u64; 2] = [125, 1000];
         let (Chip::External, Contents::Pictures(bytes)) = (self.chip, &self.contents) else {
             return None;
@@ -52,7 +57,8 @@ impl Load {
     }
 }
 
-/// Returns the loads of a build, in their order.
+/// Returns the writes that put a build into the board's flash, in the order in which they must be
+/// made.
 pub fn loads(
     folder: &Path,
     report: &Report,
@@ -75,7 +81,8 @@ pub fn loads(
         (image, None) => image,
         (_, Some(damage)) => return Err(unfit(&path, &damage)),
     };
-    // With no ID to check, one run does for both, and the design does not start in between.
+    // With no ID to check, one run writes both bitstream and pictures, and the design does not
+    // start in between.
     if toolchain.jtag_family().is_none() {
         return Ok(vec![load(path)?]);
     }

@@ -1,4 +1,4 @@
-//! Finding the loader, and the arguments of each of its runs.
+//! Finds the [`Loader`], which is openFPGALoader or iceprog, and runs it with the right arguments.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -12,6 +12,7 @@ use crate::base::{Error, ErrorKind, Result};
 use crate::board::Board;
 use crate::synth::family::toolchain;
 
+/// The program that writes a board's flash, with the arguments that all of its runs share.
 pub struct Loader {
     pub name: &'static str,
     program: PathBuf,
@@ -23,6 +24,8 @@ pub struct Loader {
 }
 
 impl Loader {
+    /// Finds a loader for `board` on PATH. openFPGALoader is preferred, and iceprog serves for an
+    /// iCE40 without it.
     pub fn find(board: &Board, location: Option<Location>, unprotect: bool) -> Result<Self> {
         let iceprog_fits = toolchain(board.family).suits_iceprog();
         if let Some(name) = &board.loader
@@ -40,13 +43,16 @@ impl Loader {
         Err(not_found(board, iceprog_fits))
     }
 
-    /// Lists the devices on the JTAG chain. That neither writes anything nor stops a design.
+    /// Runs the loader to list the devices on the JTAG chain. That neither writes anything nor
+    /// stops a running design.
     pub fn detect<'a>(&self, board: &'a Board) -> Result<Log<'a>> {
         let mut command = Command::new(&self.program);
         command.args(&self.board).arg("--detect").args(&self.device);
         self.run(board, command, io::sink(), "nothing was written")
     }
 
+    /// Runs the loader to write `load`. Unless `is_last` is set, it asks the loader not to start
+    /// the design afterwards.
     pub fn write<'a>(
         &self,
         board: &'a Board,
@@ -85,7 +91,8 @@ impl Loader {
         flags.chain(offset.into_iter().flatten()).collect()
     }
 
-    /// `if_interrupted` says in what state a signal leaves the board.
+    /// Runs `command` and returns its log. `if_interrupted` tells the user in what state the board
+    /// is if a signal such as Ctrl-C ends the run.
     fn run<'a>(
         &self,
         board: &'a Board,

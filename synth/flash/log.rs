@@ -1,7 +1,8 @@
-//! Judging a run of the loader by what it printed.
+//! Decides whether a run of the loader succeeded, from the [`Log`] of what it printed.
 //!
-//! openFPGALoader exits with 0 after many failures: a failed write on an iCE40, and on a Gowin a load
-//! that it never began. So a run has succeeded only if it prints the words that follow a good check.
+//! openFPGALoader exits with 0 after many failures, such as a failed write on an iCE40, or a load
+//! on a Gowin that it never began. So a run has succeeded only if it prints the words that follow a
+//! good verification.
 
 use std::process::ExitStatus;
 
@@ -15,19 +16,21 @@ pub const ICEPROG: &str = "iceprog";
 const PLUG_IN: &str = "plug the board in, with a cable that carries data";
 const OTHER_FPGA: &str = "build with the --board that is attached, or plug in the right one";
 
-/// A finished run of the loader.
+/// The exit status and the output of one finished run of the loader.
 pub struct Log<'a> {
     pub tool: &'static str,
     pub board: &'a Board,
     pub status: ExitStatus,
-    /// All that it printed, on both streams.
+    /// All that the loader printed, on standard output and standard error.
     pub text: String,
 }
 
 impl Log<'_> {
-    /// Judges a run with `--detect`. The loader compares IDs only within one family of FPGAs: it takes
-    /// another family's bitstream for raw bytes, and writes them. If no FPGA is listed, the run that
-    /// writes refuses by itself.
+    /// Fails if this run of `--detect` failed, or found only FPGAs of another family than `family`.
+    ///
+    /// The loader compares IDs only within one family: it takes another family's bitstream for raw
+    /// bytes, and writes them. A list with no FPGA passes here, since the run that writes then
+    /// refuses by itself.
     pub fn require_family(&self, family: &str) -> Result<()> {
         let title = &self.board.title;
         self.check_known_causes()?;
@@ -47,7 +50,7 @@ impl Log<'_> {
             .hint(OTHER_FPGA))
     }
 
-    /// Judges a run that was to write `load`.
+    /// Fails unless the log shows that `load` was written and verified.
     pub fn require_written(&self, load: &Load) -> Result<()> {
         self.check_known_causes()?;
         let failed = |line: &str| {
@@ -91,11 +94,11 @@ impl Log<'_> {
         format!("the attached FPGA is not the {}'s, so it was left as it is", self.board.title)
     }
 
-    /// Fails if the log has the words of a failure whose cure is known.
+    /// Fails, with a specific hint, if the log contains the message of a known failure.
     fn check_known_causes(&self) -> Result<()> {
         let title = &self.board.title;
-        let permit = permit(self.board);
-        let either = format!("{PLUG_IN}; if it is, you lack permission: {permit}");
+        let permission_hint = permission_hint(self.board);
+        let either = format!("{PLUG_IN}; if it is, you lack permission: {permission_hint}");
         let causes: [(&[&str], String, &str); 11] = [
             (
                 &["busdev-num"],
@@ -105,7 +108,7 @@ impl Log<'_> {
             (
                 &["libusb_open() failed", "usb_open() failed", "inappropriate permissions"],
                 format!("no permission to open the {title}"),
-                &permit,
+                &permission_hint,
             ),
             (&["device not found"], format!("no {title} was found on USB"), PLUG_IN),
             // iceprog says the same for both.
@@ -167,7 +170,7 @@ impl Log<'_> {
 }
 
 /// Returns the advice on how to get permission to open the board.
-fn permit(board: &Board) -> String {
+fn permission_hint(board: &Board) -> String {
     let UsbIdentity { vendor_id, product_id, .. } = board.usb;
     match (cfg!(windows), board.usb.uart_interface()) {
         (true, Some(_)) => "give the board's interface 0 the WinUSB driver, with Zadig; \

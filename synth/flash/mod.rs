@@ -19,14 +19,16 @@ use super::report::Report;
 use crate::base::{Note, Result};
 use crate::board::Board;
 
-/// What the user has asked for.
+/// The user's options for `relight flash`.
 pub struct Options<'a> {
-    /// The board that is attached, if it is not the build's own.
+    /// The board that the user says is attached. If it is `None`, the build's own built-in board is
+    /// assumed.
     pub board: Option<Board>,
-    /// The board's name on USB.
+    /// The USB device to load, by its serial number, its product string or `BUS:ADDRESS`.
     pub device: Option<&'a str>,
+    /// Write the bitstream after the board's bootloader, and not over it.
     pub keep_bootloader: bool,
-    /// The loader may lift the flash's write protection.
+    /// Lets the loader lift the flash's write protection.
     pub unprotect: bool,
 }
 
@@ -35,13 +37,17 @@ pub struct Flash {
     pub board: Board,
     pub report: Report,
     loader: Loader,
-    /// Each takes one run of the loader. The first has the bitstream.
+    /// The writes to be made, in order. Each takes one run of the loader, and the first holds the
+    /// bitstream.
     loads: Vec<Load>,
-    /// The title of the other board that the chosen device claims to be.
+    /// The title of the board that the chosen USB device claims to be, if `--usb` overruled that
+    /// claim.
     overruled: Option<String>,
 }
 
 impl Flash {
+    /// Checks the build in `folder`, chooses the USB device and finds the loader. Nothing is
+    /// written yet.
     pub fn prepare(folder: &Path, options: Options) -> Result<Self> {
         let report = Report::read(folder)?;
         let board = checks::board(&report, options.board)?;
@@ -64,17 +70,19 @@ impl Flash {
         self.loads.first().map(|load| load.address).filter(|&address| address > 0)
     }
 
-    /// Says whether the loader reads the bitstream back. If not, it compares a checksum.
+    /// Returns whether the loader verifies the bitstream by reading it back. If not, it compares a
+    /// checksum.
     pub fn is_read_back(&self) -> bool {
         self.loads.iter().all(|load| load.chip != Chip::Internal)
     }
 
-    /// Returns the current with which each leg feeds the panel while the FPGA is blank, if any.
+    /// Returns the most current, in microamps, that each LVDS leg's pull-up feeds into the panel
+    /// while the FPGA is unconfigured. Returns `None` if the family has no such pull-ups.
     pub fn leak_microamps(&self) -> Option<f64> {
         self.board.family.ratings().leg_leak_microamps()
     }
 
-    /// Returns what the user should know before anything is written.
+    /// Returns the warnings and notes that the user should read before anything is written.
     pub fn notes(&self) -> Vec<Note> {
         let title = &self.board.title;
         let mut warnings = vec![match self.leak_microamps() {

@@ -1,4 +1,4 @@
-//! Which USB device is the board.
+//! Chooses which of the attached USB devices is the board.
 //!
 //! Left to themselves, both loaders take the first FTDI chip that they find, whatever it is wired
 //! to. So relight chooses, and names the device by its bus and address. A serial number would not
@@ -13,11 +13,13 @@ use crate::base::{Error, Result};
 use crate::board::{self, Board};
 use crate::synth::family::toolchain;
 
+/// FTDI's USB vendor ID.
 const FTDI: u16 = 0x0403;
-/// The FT2232H, FT4232H and FT232H. FTDI's others are mostly plain serial adapters.
+/// The USB product IDs of the FT2232H, FT4232H and FT232H, which can program an FPGA. FTDI's other
+/// chips are mostly plain serial adapters.
 const PROGRAMMERS: [u16; 3] = [0x6010, 0x6011, 0x6014];
 
-/// Where a device is plugged in, as libusb numbers it. Neither number is 0.
+/// The bus and address of a USB device, as libusb numbers them. Neither number is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Location {
     pub bus: u8,
@@ -42,10 +44,11 @@ impl fmt::Display for Location {
     }
 }
 
-/// An FTDI chip.
+/// An FTDI chip that is attached over USB.
 #[derive(Clone, Debug)]
 pub struct Device {
-    /// `None` where the system's numbers are not libusb's, as on Windows.
+    /// The device's bus and address. It is `None` where the system's numbers are not libusb's, as
+    /// on Windows.
     location: Option<Location>,
     product_id: u16,
     product: Option<String>,
@@ -53,33 +56,34 @@ pub struct Device {
 }
 
 impl Device {
-    fn answers_to(&self, name: &str) -> bool {
+    /// Returns whether `name` is this device's `BUS:ADDRESS`, serial number or product string.
+    fn matches_name(&self, name: &str) -> bool {
         Location::parse(name).is_some_and(|location| self.location == Some(location))
             || [&self.serial, &self.product].iter().any(|text| text.as_deref() == Some(name))
     }
 
-    /// The built-in board that has this product string.
+    /// Returns the built-in board whose USB product string this device has, if there is one.
     fn known_board(&self) -> Option<Board> {
         board::all_built_in().find(|board| board.usb.is_named(self.product.as_deref()))
     }
 
-    /// Returns this device's line in a list of `devices`.
+    /// Returns the line that describes this device when an error message lists all of `devices`.
     fn entry(&self, devices: &[Device]) -> String {
         format!("{}  {}", self.flag(devices), self.product.as_deref().unwrap_or("no product name"))
     }
 
-    /// Returns the flag that chooses this one of `devices`. A serial number is preferred, since the
-    /// address changes each time the board is plugged in.
+    /// Returns the `--usb` flag that picks this device out of `devices`. A serial number is
+    /// preferred, since the address changes each time the board is plugged in.
     fn flag(&self, devices: &[Device]) -> String {
         let location = self.location.map(|location| location.to_string());
         let is_unique =
-            |name: &&String| devices.iter().filter(|it| it.answers_to(name)).count() == 1;
+            |name: &&String| devices.iter().filter(|it| it.matches_name(name)).count() == 1;
         let name = [&self.serial, &location, &self.product].into_iter().flatten().find(is_unique);
         name.map_or("(cannot be named)".into(), |name| format!("--usb {}", quoted(name)))
     }
 }
 
-/// Opens nothing.
+/// Lists the attached FTDI chips, without opening any of them.
 pub fn attached() -> Result<Vec<Device>> {
     // A kernel without USB has no such folder.
     if cfg!(target_os = "linux") && !std::path::Path::new("/sys/bus/usb").exists() {
@@ -106,22 +110,25 @@ pub fn attached() -> Result<Vec<Device>> {
     Ok(devices.filter(|device| device.vendor_id() == FTDI).map(describe).collect())
 }
 
-/// The device that is to be loaded.
+/// The USB device that was chosen for loading.
 #[derive(Default)]
 pub struct Choice {
-    /// It is `None` if the loader needs no telling, as there is no other chip for it to take.
+    /// The bus and address to give to the loader. It is `None` if there is no other chip that the
+    /// loader could take by mistake.
     pub location: Option<Location>,
-    /// The title of another board, if the device has that one's product string.
+    /// The title of the other board that the device's product string names, if the user chose the
+    /// device in spite of that.
     pub overruled: Option<String>,
 }
 
-/// Finds `board`: it is the device that the user has `named`, or else the one with its product string.
+/// Finds `board` among `devices`. It is the device that the user has `named`, or else the one with
+/// the board's product string.
 pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<Choice> {
     let title = &board.title;
     let listing =
         |error: Error| devices.iter().fold(error, |error, it| error.detail(it.entry(devices)));
     let is_meant = |device: &&Device| match named {
-        Some(name) => device.answers_to(name),
+        Some(name) => device.matches_name(name),
         None => board.usb.is_named(device.product.as_deref()),
     };
     let may_be_taken = |it: &&Device| {
@@ -130,7 +137,8 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
     let mut programmers = devices.iter().filter(may_be_taken);
     let device = match (&devices.iter().filter(is_meant).collect::<Vec<_>>()[..], named) {
         (&[device], _) => device,
-        // With nothing to check it against, the loader is left to say that it is not there.
+        // With no list of devices to check the address against, leave it to the loader to report a
+        // missing board.
         ([], Some(name)) if devices.is_empty() && Location::parse(name).is_some() => {
             return Ok(Choice { location: Location::parse(name), overruled: None });
         }
@@ -187,6 +195,7 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
     Ok(Choice { location: device.location, overruled: other.map(|other| other.title) })
 }
 
+/// Returns whether the device's product string names a built-in board other than `board`.
 fn is_another_board(device: &Device, board: &Board) -> bool {
     device.known_board().is_some_and(|known| match &board.usb.product {
         Some(_) => !board.usb.is_named(device.product.as_deref()),

@@ -1,4 +1,4 @@
-//! `relight build` and `synth`.
+//! Tests `relight build` and the program `synth`.
 #![cfg(unix)]
 
 mod folder;

@@ -1,4 +1,4 @@
-//! The commands on the boards with true LVDS drivers.
+//! Tests the commands on the boards with true LVDS drivers, which have an ECP5 or a Gowin.
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::small::{Small, json};
 
-/// One of each board, with the options that take the most of its pairs.
+/// One board of each kind, with the options that use the most of its LVDS pairs.
 const BOARDS: [&str; 4] = [
     "ulx3s-12f --mapping vesa-24",
     "tang-nano-9k",
@@ -14,7 +14,8 @@ const BOARDS: [&str; 4] = [
     "ecp5-5g-evn --mapping jeida-24",
 ];
 
-/// Its panel leaves the link to the options, and waits for an ECP5's PLL.
+/// Returns the small test setup, with a panel that leaves its channels and mapping to the options,
+/// and whose off time is long enough for an ECP5's PLL to lock.
 fn small() -> Small {
     Small::new()
         .with("channels = 2\nmapping = \"jeida-18\"", "")

@@ -1,5 +1,5 @@
-//! `relight flash`, against stand-in loaders. Their flags, words and exit codes are those of
-//! openFPGALoader's `main.cpp`, `ice40.cpp`, `spiFlash.cpp` and `ftdipp_mpsse.cpp`, and of
+//! Tests `relight flash` against stand-in loaders. Their flags, messages and exit codes are those
+//! of openFPGALoader's `main.cpp`, `ice40.cpp`, `spiFlash.cpp` and `ftdipp_mpsse.cpp`, and of
 //! IceStorm's `iceprog.c` and `mpsse.c`.
 #![cfg(unix)]
 
@@ -19,19 +19,20 @@ use crate::relight;
 const BITSTREAM: &[u8] =
     b"\xff\x00\x00\xff\x7e\xaa\x99\x7e\x51\x00\x01\x05\x22\x12\x34\x01\x06\x00";
 
-/// openFPGALoader prints this once the flash has been read back and found right.
+/// The text that openFPGALoader prints once it has read the flash back and found it right.
 const READ_BACK: &str = "Verifying write (May take time)\nReading: [=====] 100.00%\nDone";
 
-/// A build for the Cu in `-my build`, and a PATH that holds nothing but stand-ins.
-struct Desk(tempfile::TempDir);
+/// A temporary folder with a build for the Cu in `-my build`, and a PATH that holds only stand-in
+/// loaders.
+struct Fixture(tempfile::TempDir);
 
-impl Desk {
+impl Fixture {
     fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        fs::create_dir(desk.path("-my build")).unwrap();
-        fs::write(desk.path("-my build/top.bin"), BITSTREAM).unwrap();
-        desk.report("alchitry-cu");
-        desk
+        let fixture = Self(tempfile::tempdir().unwrap());
+        fs::create_dir(fixture.path("-my build")).unwrap();
+        fs::write(fixture.path("-my build/top.bin"), BITSTREAM).unwrap();
+        fixture.report("alchitry-cu");
+        fixture
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -67,7 +68,8 @@ impl Desk {
         fs::write(self.path("-my build/report.json"), report.to_string()).unwrap();
     }
 
-    /// A stand-in that records its arguments, says `words` and exits with `code`.
+    /// Puts a stand-in program `name` on PATH, which records its arguments, prints `words` and
+    /// exits with `code`.
     fn tool(&self, name: &str, words: &str, code: u8) -> &Self {
         let record = format!("printf '%s\\n' {name} \"$@\" > called");
         self.script(name, &format!("{record}\nprintf '%s\\n' \"{words}\" >&2\nexit {code}"))
@@ -75,8 +77,8 @@ impl Desk {
 
     fn script(&self, name: &str, body: &str) -> &Self {
         let script = format!("#!/bin/sh\n{body}\n");
-        // Written by another process: a file open in this one could be inherited by a thread's
-        // child, and would then be too busy to run.
+        // Let another process write the script. A file that is open in this one could be inherited
+        // by another thread's child, and running it would then fail as "text file busy".
         let write = "printf %s \"$1\" > \"$2\" && chmod +x \"$2\"";
         let mut shell = assert_cmd::Command::new("sh");
         shell.args(["-c", write, "sh", &script]).arg(self.path(name)).assert().success();
@@ -89,8 +91,8 @@ impl Desk {
         command.arg("flash").args(arguments).args(["--", "-my build"]).assert()
     }
 
-    /// Flashes in a private mount namespace whose /sys shows these FT2232H chips, at addresses
-    /// from 10 on bus 3.
+    /// Runs `relight flash` in a private mount namespace whose `/sys` shows one FT2232H for each of
+    /// the product strings `products`. They are on bus 3, at addresses from 10.
     fn flash_among(&self, products: &[&str], arguments: &[&str]) -> Assert {
         let _ = fs::remove_dir_all(self.path("sys"));
         for (address, product) in (10..).zip(products) {
@@ -124,22 +126,23 @@ impl Desk {
 
 #[test]
 fn open_fpga_loader_is_preferred_and_iceprog_is_the_fallback() {
-    let desk = Desk::new();
-    let file = desk.path("-my build/top.bin").display().to_string();
-    desk.tool("iceprog", "cdone: low\nVERIFY OK\ncdone: high\nBye.", 0).flash(&[]).success();
-    assert_eq!(desk.called(), ["iceprog", &file]);
-    desk.tool("openFPGALoader", "Parse file DONE\nVerifying write (May take time)\nDone", 0);
-    desk.flash(&["--board", "alchitry-cu"]).success().stderr(contains("Verifying write"));
+    let fixture = Fixture::new();
+    let file = fixture.path("-my build/top.bin").display().to_string();
+    fixture.tool("iceprog", "cdone: low\nVERIFY OK\ncdone: high\nBye.", 0).flash(&[]).success();
+    assert_eq!(fixture.called(), ["iceprog", &file]);
+    fixture.tool("openFPGALoader", "Parse file DONE\nVerifying write (May take time)\nDone", 0);
+    fixture.flash(&["--board", "alchitry-cu"]).success().stderr(contains("Verifying write"));
     assert_eq!(
-        desk.called(),
+        fixture.called(),
         ["openFPGALoader", "-b", "ice40_generic", "--write-flash", "--verify", &file]
     );
 }
 
 #[test]
 fn an_ice40_build_with_pictures_loads_its_whole_image_and_only_if_that_is_sound() {
-    let desk = Desk::new();
-    let (image, report) = (desk.path("-my build/flash.bin"), desk.path("-my build/report.json"));
+    let fixture = Fixture::new();
+    let (image, report) =
+        (fixture.path("-my build/flash.bin"), fixture.path("-my build/report.json"));
     let plan = relight().args(["plan", "--json"]).output().unwrap().stdout;
     let mut pictures = serde_json::from_slice::<Value>(&plan).unwrap()["pictures"].take();
     // CRC-64/XZ's check value.
@@ -147,36 +150,40 @@ fn an_ice40_build_with_pictures_loads_its_whole_image_and_only_if_that_is_sound(
     let mut json: Value = serde_json::from_slice(&fs::read(&report).unwrap()).unwrap();
     json["pictures"] = pictures;
     fs::write(&report, json.to_string()).unwrap();
-    desk.tool("openFPGALoader", READ_BACK, 0)
+    fixture
+        .tool("openFPGALoader", READ_BACK, 0)
         .flash(&[])
         .code(1)
         .stderr(contains("flash.bin is missing"));
     fs::write(&image, "12345678").unwrap();
-    desk.flash(&[]).code(1).stderr(contains("flash.bin is damaged"));
-    assert!(desk.called().is_empty());
+    fixture.flash(&[]).code(1).stderr(contains("flash.bin is damaged"));
+    assert!(fixture.called().is_empty());
     fs::write(&image, "123456789").unwrap();
-    desk.flash(&[]).success();
+    fixture.flash(&[]).success();
     let image = image.display().to_string();
-    assert_eq!(desk.called()[3..], ["--write-flash", "--verify", &image]);
+    assert_eq!(fixture.called()[3..], ["--write-flash", "--verify", &image]);
 }
 
 #[test]
 fn an_ice40_is_said_to_go_unidentified_and_its_panel_need_only_be_off() {
-    let desk = Desk::new();
-    let run = desk.tool("iceprog", "VERIFY OK", 0).flash(&["--unprotect"]).success();
+    let fixture = Fixture::new();
+    let run = fixture.tool("iceprog", "VERIFY OK", 0).flash(&["--unprotect"]).success();
     run.stderr(contains("cannot check which FPGA").and(contains("Warning: Flashing resets")))
         .stderr(contains("nplug").not().and(contains("bootloader").not()));
-    assert_eq!(desk.called()[1], "-p");
-    desk.flash(&["--keep-bootloader"]).code(1).stderr(contains("knows of no bootloader"));
+    assert_eq!(fixture.called()[1], "-p");
+    fixture.flash(&["--keep-bootloader"]).code(1).stderr(contains("knows of no bootloader"));
 }
 
 #[test]
 fn on_a_terminal_there_is_time_to_stop_after_the_warnings() {
-    let desk = Desk::new();
-    desk.tool("iceprog", "VERIFY OK", 0);
+    let fixture = Fixture::new();
+    fixture.tool("iceprog", "VERIFY OK", 0);
     let (screen, terminal) = crate::interrupt::terminal();
     let mut flash = std::process::Command::new(env!("CARGO_BIN_EXE_relight"));
-    flash.current_dir(desk.path("")).env("PATH", desk.path("")).args(["flash", "./-my build"]);
+    flash
+        .current_dir(fixture.path(""))
+        .env("PATH", fixture.path(""))
+        .args(["flash", "./-my build"]);
     let waiting = crate::interrupt::spawn(flash.stderr(terminal));
     let mut lines = BufReader::new(fs::File::from(screen)).lines().map(Result::unwrap);
     assert!(lines.next().unwrap().starts_with("Warning: "));
@@ -187,7 +194,7 @@ fn on_a_terminal_there_is_time_to_stop_after_the_warnings() {
             .contains("Ctrl-C")
     );
     crate::interrupt::assert_dies_of(rustix::process::Signal::INT, waiting);
-    assert_eq!(desk.called(), [""; 0]);
+    assert_eq!(fixture.called(), [""; 0]);
     assert!(flash.arg("--yes").output().unwrap().status.success());
     assert!(
         lines
@@ -199,7 +206,7 @@ fn on_a_terminal_there_is_time_to_stop_after_the_warnings() {
 
 #[test]
 fn a_missing_tool_is_explained() {
-    Desk::new()
+    Fixture::new()
         .flash(&[])
         .code(1)
         .stderr(contains("neither openFPGALoader nor iceprog").and(contains("install")));
@@ -248,74 +255,80 @@ fn each_failure_of_a_loader_is_explained_even_if_it_exits_with_0() {
         ("openFPGALoader", "Done\nVerifying write (May take time)", 0, "did not confirm"),
         ("openFPGALoader", "unlock blocks\ndisable protection failed", 0, "flash again"),
     ];
-    let desk = Desk::new();
+    let fixture = Fixture::new();
     for (tool, words, code, explanation) in failures {
-        desk.tool(tool, words, code).flash(&[]).code(1).stdout("").stderr(contains(explanation));
-        fs::remove_file(desk.path(tool)).unwrap();
+        fixture.tool(tool, words, code).flash(&[]).code(1).stdout("").stderr(contains(explanation));
+        fs::remove_file(fixture.path(tool)).unwrap();
     }
 }
 
 #[test]
 fn a_build_for_another_board_is_refused_before_any_loader_runs() {
-    let desk = Desk::new();
-    desk.tool("openFPGALoader", READ_BACK, 0);
+    let fixture = Fixture::new();
+    fixture.tool("openFPGALoader", READ_BACK, 0);
     for (board, difference) in
         [("alchitry-cu-v2", "panel_vdd_en on ball A5"), ("ice40-hx8k-breakout", "ct256")]
     {
-        desk.flash(&["--board", board])
+        fixture
+            .flash(&["--board", board])
             .code(1)
             .stderr(contains("another board").and(contains(difference)));
     }
-    assert_eq!(desk.called(), [""; 0]);
+    assert_eq!(fixture.called(), [""; 0]);
 }
 
 #[test]
 fn a_board_file_names_its_own_loader() {
-    let desk = Desk::new();
-    desk.report("mine");
-    desk.tool("openFPGALoader", READ_BACK, 0)
+    let fixture = Fixture::new();
+    fixture.report("mine");
+    fixture
+        .tool("openFPGALoader", READ_BACK, 0)
         .flash(&[])
         .code(1)
         .stderr(contains("give --board the file"));
     let text = fs::read_to_string("constraints/alchitry-cu.toml").unwrap();
     let text = text.replace("\"alchitry-cu\"", "\"mine\"").replace("ice40_generic", "icebreaker");
-    fs::write(desk.path("mine.toml"), text).unwrap();
-    desk.flash(&["--board", "mine.toml"]).success();
-    assert_eq!(desk.called()[1..3], ["-b", "icebreaker"]);
+    fs::write(fixture.path("mine.toml"), text).unwrap();
+    fixture.flash(&["--board", "mine.toml"]).success();
+    assert_eq!(fixture.called()[1..3], ["-b", "icebreaker"]);
 }
 
 #[test]
 fn a_cut_foreign_or_missing_bitstream_is_not_loaded() {
-    let desk = Desk::new();
-    desk.tool("openFPGALoader", READ_BACK, 0);
-    let path = desk.path("-my build/top.bin");
+    let fixture = Fixture::new();
+    fixture.tool("openFPGALoader", READ_BACK, 0);
+    let path = fixture.path("-my build/top.bin");
     for (bytes, cause) in [(&BITSTREAM[..14], "cut short"), (b"hello", "not an ice40 bitstream")] {
         fs::write(&path, bytes).unwrap();
-        desk.flash(&[]).code(1).stderr(contains(cause));
+        fixture.flash(&[]).code(1).stderr(contains(cause));
     }
     fs::remove_file(path).unwrap();
-    desk.flash(&[]).code(1).stderr(contains("no such file"));
-    assert_eq!(desk.called(), [""; 0]);
+    fixture.flash(&[]).code(1).stderr(contains("no such file"));
+    assert_eq!(fixture.called(), [""; 0]);
 }
 
 #[test]
 #[ignore = "needs unshare and user namespaces"]
 fn only_the_board_that_is_meant_is_written_to() {
-    let desk = Desk::new();
-    desk.tool("iceprog", "VERIFY OK", 0);
+    let fixture = Fixture::new();
+    fixture.tool("iceprog", "VERIFY OK", 0);
     let (twins, stranger) = (["Alchitry Cu"; 2], ["Alchitry Au"]);
-    desk.flash_among(&stranger, &[]).code(1).stderr(contains("--usb FT10  Alchitry Au"));
-    desk.flash_among(&["Alchitry Cu V2"], &[]).code(1).stderr(contains("--board alchitry-cu-v2"));
-    desk.flash_among(&twins, &[])
+    fixture.flash_among(&stranger, &[]).code(1).stderr(contains("--usb FT10  Alchitry Au"));
+    fixture
+        .flash_among(&["Alchitry Cu V2"], &[])
+        .code(1)
+        .stderr(contains("--board alchitry-cu-v2"));
+    fixture
+        .flash_among(&twins, &[])
         .code(1)
         .stderr(contains("more than one").and(contains("--usb FT11")));
-    assert_eq!(desk.called(), [""; 0]);
+    assert_eq!(fixture.called(), [""; 0]);
 
-    desk.flash_among(&twins, &["--usb", "FT11"]).success();
-    assert_eq!(desk.called()[1..3], ["-d", "d:003/011"]);
-    desk.tool("openFPGALoader", READ_BACK, 0);
-    desk.flash_among(&["Alchitry Au", "Dual RS232-HS", "Alchitry Cu"], &[]).success();
-    assert_eq!(desk.called()[5..7], ["--busdev-num", "3:12"]);
+    fixture.flash_among(&twins, &["--usb", "FT11"]).success();
+    assert_eq!(fixture.called()[1..3], ["-d", "d:003/011"]);
+    fixture.tool("openFPGALoader", READ_BACK, 0);
+    fixture.flash_among(&["Alchitry Au", "Dual RS232-HS", "Alchitry Cu"], &[]).success();
+    assert_eq!(fixture.called()[5..7], ["--busdev-num", "3:12"]);
 }
 
 #[test]
@@ -341,9 +354,9 @@ fn a_bitstream_that_is_not_the_one_built_is_not_loaded() {
 
 #[test]
 fn an_ecp5_bitstream_that_is_cut_short_is_not_loaded() {
-    let desk = Desk::new();
-    desk.tool("openFPGALoader", READ_BACK, 0);
-    let path = desk.path("-my build/report.json");
+    let fixture = Fixture::new();
+    fixture.tool("openFPGALoader", READ_BACK, 0);
+    let path = fixture.path("-my build/report.json");
     let mut report: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
     report["board"] = json!({
         "name": "ecp5-5g-evn", "family": "ecp5", "device": "um5g-85k", "package": "cabga381",
@@ -351,37 +364,41 @@ fn an_ecp5_bitstream_that_is_cut_short_is_not_loaded() {
     });
     fs::write(path, report.to_string()).unwrap();
     let whole = b"\xff\xff\xbd\xb3 frames \x5e\0\0\0\xff\xff\xff\xff";
-    fs::write(desk.path("-my build/top.bit"), &whole[..10]).unwrap();
-    desk.flash(&[]).code(1).stderr(contains("cut short"));
-    fs::write(desk.path("-my build/top.bit"), whole).unwrap();
-    desk.flash(&[]).success();
+    fs::write(fixture.path("-my build/top.bit"), &whole[..10]).unwrap();
+    fixture.flash(&[]).code(1).stderr(contains("cut short"));
+    fs::write(fixture.path("-my build/top.bit"), whole).unwrap();
+    fixture.flash(&[]).success();
 }
 
 #[test]
 fn a_users_own_bitstream_beside_the_exported_cores_report_is_loaded() {
-    let desk = Desk::new();
-    relight().args(["verilog", "--out"]).arg(desk.path("core.v")).assert().success();
-    fs::copy(desk.path("core.json"), desk.path("-my build/report.json")).unwrap();
-    desk.tool("openFPGALoader", READ_BACK, 0).flash(&[]).success().stdout(contains("probe").not());
+    let fixture = Fixture::new();
+    relight().args(["verilog", "--out"]).arg(fixture.path("core.v")).assert().success();
+    fs::copy(fixture.path("core.json"), fixture.path("-my build/report.json")).unwrap();
+    fixture
+        .tool("openFPGALoader", READ_BACK, 0)
+        .flash(&[])
+        .success()
+        .stdout(contains("probe").not());
 }
 
 #[test]
 fn a_gowins_flash_is_not_said_to_be_read_back() {
-    let desk = Desk::new();
+    let fixture = Fixture::new();
     relight()
         .args(["verilog", "--board", "tang-nano-9k", "--out"])
-        .arg(desk.path("core.v"))
+        .arg(fixture.path("core.v"))
         .assert()
         .success();
-    fs::copy(desk.path("core.json"), desk.path("-my build/report.json")).unwrap();
+    fs::copy(fixture.path("core.json"), fixture.path("-my build/report.json")).unwrap();
     let whole = "1111\n1010010111000011\n0101\n00001000000000000000000000000000\n1111\n1111\n";
-    fs::write(desk.path("-my build/top.fs"), &whole[..30]).unwrap();
-    desk.tool("openFPGALoader", "CRC check: Success", 0);
-    desk.flash(&[]).code(1).stderr(contains("cut short"));
-    fs::write(desk.path("-my build/top.fs"), whole).unwrap();
-    desk.flash(&[]).success().stdout(contains("cannot be read back"));
+    fs::write(fixture.path("-my build/top.fs"), &whole[..30]).unwrap();
+    fixture.tool("openFPGALoader", "CRC check: Success", 0);
+    fixture.flash(&[]).code(1).stderr(contains("cut short"));
+    fs::write(fixture.path("-my build/top.fs"), whole).unwrap();
+    fixture.flash(&[]).success().stdout(contains("cannot be read back"));
     assert_eq!(
-        desk.called()[1..],
-        ["-b", "tangnano9k", "--write-flash", desk.path("-my build/top.fs").to_str().unwrap()]
+        fixture.called()[1..],
+        ["-b", "tangnano9k", "--write-flash", fixture.path("-my build/top.fs").to_str().unwrap()]
     );
 }

@@ -1,4 +1,4 @@
-//! `DP16KD`, in the modes that yosys uses.
+//! A model of the ECP5's block RAM, `DP16KD`, in the modes that yosys uses.
 
 use crate::sim::engine::netlist::{MemoryId, resized};
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
@@ -21,6 +21,7 @@ pub fn build(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     Ok(())
 }
 
+/// Builds port `side`, which is A or B, and returns its read data.
 fn port(netlist: &mut Netlist, instance: &Instance, memory: MemoryId, side: &str) -> Outcome<Bus> {
     let cell = instance.cell;
     let [clock, enabled, writes, reset] =

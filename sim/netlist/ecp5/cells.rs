@@ -1,12 +1,12 @@
-//! The ECP5's smaller cells of which yosys 0.23 has no model: the multiplier, and those that nextpnr
-//! packs LUTs, carry chains and small RAMs into.
+//! Models of the smaller ECP5 cells for which yosys 0.23 has no usable one: the multiplier, the
+//! pad, the clock buffer, and the cells that nextpnr packs LUTs, carry chains and small RAMs into.
 
 use crate::sim::engine::Bit;
 use crate::sim::engine::netlist::{WritePort, resized};
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
 use crate::sim::netlist::pins::{bus, drive_bus, pin, require};
 
-/// `MULT18X18D`, without its registers.
+/// Builds a `MULT18X18D` multiplier. Its optional registers are not modelled.
 pub fn multiplier(importer: &mut Importer, instance: &Instance) {
     let [a, b] = ["A", "B"].map(|side| {
         let mut value = bus(instance, side, 0..18);
@@ -17,8 +17,8 @@ pub fn multiplier(importer: &mut Importer, instance: &Instance) {
     drive_bus(importer, instance, "P", &product);
 }
 
-/// `TRELLIS_COMB`: a LUT, as logic, as one bit of a carry chain or as 16 bits of RAM, and the
-/// multiplexer after it. An open input is high.
+/// Builds a `TRELLIS_COMB`, which is one LUT and the multiplexer after it. The LUT serves as logic,
+/// as one bit of a carry chain or as 16 bits of RAM. An unconnected input is high.
 pub fn half_slice(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     let (cell, netlist) = (instance.cell, &mut *importer.netlist);
     require(cell, "MODE", &["LOGIC", "CCU2", "DPRAM", "RAMW_BLOCK"])?;
@@ -60,7 +60,8 @@ pub fn half_slice(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     Ok(())
 }
 
-/// `DCCA`, a clock's buffer, and `TRELLIS_RAMW`, which brings a small RAM its address and data.
+/// Builds either of two cells that only pass signals on: the clock buffer `DCCA`, or
+/// `TRELLIS_RAMW`, which brings a LUT RAM its write address and data.
 pub fn wires(importer: &mut Importer, instance: &Instance) {
     let input = |name: &str| instance.pin(name).unwrap_or(Bit::ONE);
     let clock = importer.netlist.all(&["CLKI", "CE"].map(input));
@@ -69,7 +70,8 @@ pub fn wires(importer: &mut Importer, instance: &Instance) {
     drive_bus(importer, instance, "WADO", &["D0", "B0", "C0", "A0"].map(input));
 }
 
-/// `TRELLIS_IO`. yosys has a model, but in it an input reads its own `z`.
+/// Builds a `TRELLIS_IO` pad. yosys's own model will not do, because in it an input pad reads the
+/// `z` of its own output driver.
 pub fn pad(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     require(instance.cell, "DIR", &["INPUT", "OUTPUT", "BIDIR"])?;
     let ball = instance.port("B");

@@ -1,4 +1,5 @@
-//! An ECP5's eDP design on the bench, cut at the PLLs' outputs and at the SERDES's ports.
+//! Imports an ECP5's eDP design for the bench. The bench drives the PLLs' outputs, and reads the
+//! lanes at the SERDES's parallel ports.
 
 use super::pll::judge_pll;
 use super::serdes;
@@ -6,15 +7,15 @@ use crate::base::{Hertz, Role};
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
-use crate::sim::netlist::reader::{Joined, by_role};
+use crate::sim::netlist::reader::{ImportedNetlist, by_role};
 use crate::sim::panel::Row;
 
-/// `fabric` builds every cell but the PLLs and the SERDES.
-pub fn join(
+/// Imports the netlist of an eDP design. `fabric` builds every cell but the PLLs and the SERDES.
+pub fn import(
     top: &Module,
     oscillator: Hertz,
     fabric: impl Fn(&mut Importer, Instance) -> Outcome<()>,
-) -> Outcome<Joined> {
+) -> Outcome<ImportedNetlist> {
     let pad = |netlist: &mut Netlist, name: &str| {
         Role::from_name(name).and_then(|role| Pinout::input(netlist, role)).unwrap_or(Bit::ONE)
     };
@@ -30,15 +31,17 @@ pub fn join(
     })?;
     let reference = duals.first().ok_or("it has no SERDES")?.port("D_REFCLKI");
     let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
-    let (clocks, pll_row) = join_plls(&mut importer, &plls, [clock, reference], oscillator)?;
+    let (clocks, pll_row) = replace_plls(&mut importer, &plls, [clock, reference], oscillator)?;
     let outputs = by_role(&ports);
     let mut pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
-    let serdes_row = serdes::join(&mut importer, &duals, &mut pinout)?;
-    Ok(Joined { netlist, pinout, rows: vec![pll_row, serdes_row] })
+    let serdes_row = serdes::connect(&mut importer, &duals, &mut pinout)?;
+    Ok(ImportedNetlist { netlist, pinout, rows: vec![pll_row, serdes_row] })
 }
 
-/// The PLL that feeds the SERDES's `reference` makes the link clock, and the other the word clock.
-fn join_plls(
+/// Drives the PLLs' outputs from the bench's clocks, and returns their frequencies with a verdict
+/// row on their ratings. The PLL that feeds the SERDES's `reference` makes the link clock, and the
+/// other makes the word clock.
+fn replace_plls(
     importer: &mut Importer,
     plls: &[Instance],
     [clock, reference]: [&[Bit]; 2],

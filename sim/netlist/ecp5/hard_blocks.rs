@@ -45,9 +45,9 @@ pub const HARD_BLOCKS: &[HardBlock] = &[
         optional: "REG_*_CLK=NONE SOURCE*MUX=0",
         ..HardBlock::PLAIN
     },
-    // The stand-in for the SERDES judges its data path and adds up its drivers' currents. Nobody has a
-    // model of the analogue trims, so they must be those that docs/edp.md gives a source for. Where two
-    // values are accepted, builds of an earlier release have the second.
+    // Our model of the SERDES checks its data path and adds up its drivers' currents. Nobody has a
+    // model of the analogue trims, so they must have the values for which docs/edp.md gives a
+    // source. Where two values are accepted, builds of an earlier release have the second.
     HardBlock {
         kinds: "DCUA",
         modelled: "D_REFCK_MODE D_TX_VCO_CK_DIV D_SYNC_LOCAL_EN CH*_UC_MODE CH*_ENC_BYPASS \

@@ -1,4 +1,5 @@
-//! An ECP5's routed LVDS design on the bench, from its PLL's output to its pads.
+//! Imports an ECP5's routed LVDS design for the bench. Everything from the PLL's output to the pads
+//! is simulated.
 
 use std::collections::BTreeMap;
 
@@ -10,18 +11,19 @@ use crate::sim::engine::Netlist;
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
 use crate::sim::netlist::gearbox::{self, Gearbox, START_UP_CYCLES};
 use crate::sim::netlist::pins::{bus, pin, require_low};
-use crate::sim::netlist::reader::{Joined, by_role, lvds_pad, role_of};
+use crate::sim::netlist::reader::{ImportedNetlist, by_role, lvds_pad, role_of};
 
-/// The cells that only an LVDS design has.
+/// The types of the hard blocks that only an LVDS design has. This module models them.
 pub const CELLS: [&str; 6] =
     ["USRMCLK", "IOLOGIC", "ECLKSYNCB", "ECLKBRIDGECS", "TRELLIS_ECLKBUF", "CLKDIVF"];
 
-/// `fabric` builds every other cell but the PLL.
-pub fn join(
+/// Imports the netlist of an LVDS design. `fabric` builds every cell but the PLL, the pairs' pads
+/// and those of [`CELLS`].
+pub fn import(
     top: &Module,
     oscillator: Hertz,
     fabric: impl Fn(&mut Importer, Instance) -> Outcome<()>,
-) -> Outcome<Joined> {
+) -> Outcome<ImportedNetlist> {
     let mut netlist = Netlist::default();
     let (mut plls, mut gearboxes, mut pads, mut dividers) = (vec![], vec![], vec![], vec![]);
     let mut flash_clock = None;
@@ -74,10 +76,11 @@ pub fn join(
     let (clocks, start_up) =
         (LinkClocks::Lvds { serial }, StartUp::new(Family::Ecp5, START_UP_CYCLES));
     let pinout = Pinout { clocks, start_up, outputs, ..Pinout::new(oscillator) };
-    Ok(Joined { netlist, pinout, rows: vec![pll_row, reset_row] })
+    Ok(ImportedNetlist { netlist, pinout, rows: vec![pll_row, reset_row] })
 }
 
-/// A gate, or a buffer on the way to or from it.
+/// Builds a cell on the serial clock's path: the gate `ECLKSYNCB`, the bridge `ECLKBRIDGECS`, or a
+/// plain buffer.
 fn edge_clock(importer: &mut Importer, instance: &Instance) {
     let [input, stop, select, first] =
         ["ECLKI", "STOP", "SEL", "CLK0"].map(|name| pin(instance, name));

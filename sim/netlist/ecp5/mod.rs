@@ -1,4 +1,4 @@
-//! An ECP5's netlist on the bench.
+//! Imports an ECP5's netlist for the bench, for an LVDS or an eDP design.
 
 mod block_ram;
 mod cells;
@@ -10,12 +10,13 @@ mod serdes;
 
 use super::models::{Models, Yosys};
 use super::parameters::HardBlock;
-use super::reader::{Joined, Reader};
+use super::reader::{ImportedNetlist, Reader};
 use crate::base::{Hertz, Result};
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
 
-/// The cells that are not left to yosys's models.
-const OURS: [&str; 8] = [
+/// The cell types that relight models itself on both links. Those of [`lvds::CELLS`] aside, all
+/// others use yosys's models.
+const OWN_MODELS: [&str; 8] = [
     "EHXPLLL",
     "DCUA",
     "DP16KD",
@@ -33,20 +34,26 @@ impl Reader for Ecp5 {
         hard_blocks::HARD_BLOCKS
     }
 
-    fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
+    fn import(
+        &self,
+        top: &Module,
+        oscillator: Hertz,
+        yosys: &Yosys,
+    ) -> Result<Outcome<ImportedNetlist>> {
         let models = models(top, yosys)?;
         let fabric =
             |importer: &mut Importer, instance: Instance| build(importer, instance, &models);
         Ok(match top.cells.values().any(|cell| cell.kind == "DCUA") {
-            true => edp::join(top, oscillator, fabric),
-            false => lvds::join(top, oscillator, fabric),
+            true => edp::import(top, oscillator, fabric),
+            false => lvds::import(top, oscillator, fabric),
         })
     }
 }
 
+/// Returns yosys's models of the cells in `top` that relight does not model itself.
 pub(super) fn models(top: &Module, yosys: &Yosys) -> Result<Models> {
-    let is_ours = |kind: &str| OURS.contains(&kind) || lvds::CELLS.contains(&kind);
-    yosys.models("ecp5", top.cells.values().filter(|cell| !is_ours(&cell.kind)))
+    let has_own_model = |kind: &str| OWN_MODELS.contains(&kind) || lvds::CELLS.contains(&kind);
+    yosys.models("ecp5", top.cells.values().filter(|cell| !has_own_model(&cell.kind)))
 }
 
 /// Builds any cell but a PLL or a link's hard blocks.

@@ -1,4 +1,5 @@
-//! `EHXPLLL`, as both links use it: CLKOP closes the loop, and CLKOS is the output.
+//! Checks the ECP5's PLL, `EHXPLLL`, as both links use it: CLKOP closes the loop, and CLKOS is the
+//! output.
 
 use crate::base::Hertz;
 use crate::sim::engine::Bit;
@@ -8,7 +9,9 @@ use crate::sim::netlist::pins::require_low;
 use crate::sim::netlist::pll;
 use crate::sim::panel::Row;
 
-/// The PLL's output, and whether the data sheet lets it lock there.
+/// Returns the PLL's output frequency, and a verdict row that says whether the data sheet lets it
+/// lock there. Fails if the PLL is not fed by `clock`, the oscillator's net, or is used in a way
+/// that is not modelled.
 pub fn judge_pll(
     importer: &Importer,
     pll: &Instance,

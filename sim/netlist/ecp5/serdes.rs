@@ -1,5 +1,6 @@
-//! A stand-in for `DCUA`, which locks at once, passes on the words that it is given, and adds up its
-//! drivers' currents. Lattice publishes no model of it.
+//! A simple model of `DCUA`, the ECP5's SERDES block of two channels, which Lattice calls a dual.
+//! It locks at once, passes on the words that it is given, and adds up its drivers' currents.
+//! Lattice publishes no model of it.
 
 use crate::sim::bench::Pinout;
 use crate::sim::engine::netlist::constant;
@@ -8,14 +9,17 @@ use crate::sim::engine::{Bus, Netlist};
 use crate::sim::netlist::pins::{bus, pin};
 use crate::sim::panel::Row;
 
-/// What the virtual panel takes for granted when it reads the SERDES's inputs as 10-bit codes.
+/// The settings that each `DCUA` must have for the virtual panel to be right in reading its inputs
+/// as 10-bit codes.
 const DUAL_SETTINGS: [(&str, &str); 3] =
     [("D_REFCK_MODE", "0b000"), ("D_TX_VCO_CK_DIV", "0b000"), ("D_SYNC_LOCAL_EN", "0b1")];
+/// The settings with which a SERDES channel sends raw words of 20 bits, without encoding them.
 const CHANNEL_SETTINGS: [(&str, &str); 3] =
     [("UC_MODE", "0b1"), ("ENC_BYPASS", "0b1"), ("TX_GEAR_MODE", "0b1")];
 
-/// Gives `pinout` its lanes, and judges the settings.
-pub fn join(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) -> Outcome<Row> {
+/// Connects the lanes of the SERDES blocks `duals` to `pinout`, and returns a verdict row on their
+/// settings.
+pub fn connect(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) -> Outcome<Row> {
     let (mut driven, mut unexpected) = (Vec::new(), None);
     let (mut currents, mut powered) = (vec![constant(0, 16); 4], Vec::new());
     pinout.lanes = vec![Vec::new(); 4];
@@ -62,8 +66,11 @@ pub fn join(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) ->
     Ok(Row::check("SERDES settings", &lanes, "raw 20 bits, x20", unexpected))
 }
 
-/// A channel's part of [`Pinout::currents`]. Of the register port it knows CH_12, which holds the
-/// choices of slices 0 to 3: 1 sends the bit, and 3 the inverse of the last.
+/// Builds one channel's 16 bits of [`Pinout::currents`]: the current of its driver's main slices in
+/// the low byte, and that of its post-cursor slices in the high byte.
+///
+/// Of the registers that can be written at run time, only CH_12 is modelled. It selects what slices
+/// 0 to 3 send: 1 is the current bit, and 3 is the inverse of the previous bit.
 fn driver(netlist: &mut Netlist, dual: &Instance, channel: usize) -> Bus {
     let setting = |name: String| {
         let text = dual.cell.text(&format!("CH{channel}_TDRV_{name}"), "0d0");

@@ -1,4 +1,5 @@
-//! Gowin's block RAM with one port, two, or one for each direction, in the modes that yosys uses.
+//! A model of Gowin's block RAM in the modes that yosys uses: single-port (`SP`), dual-port (`DP`),
+//! and semi-dual-port (`SDP`), which has one port to write and one to read.
 
 use crate::sim::engine::netlist::resized;
 use crate::sim::engine::yosys::{Importer, Instance, Outcome};
@@ -18,7 +19,7 @@ pub fn build(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     };
     let bits: Bus = (0..64).flat_map(row).collect();
     let memory = memory(importer.netlist, &if has_ninth { bits } else { with_ninth_bits(&bits) });
-    // The letter of each side's pins, and the number of its parameters.
+    // For each port, the suffix of its pins' names and the suffix of its parameters' names.
     let sides: &[(&str, &str)] =
         if cell.kind == "SP" { &[("", "")] } else { &[("A", "0"), ("B", "1")] };
     for &(side, number) in sides {
@@ -49,12 +50,13 @@ pub fn build(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
         if is_padded {
             read = read.chunks(9).flat_map(|byte| &byte[..8]).copied().collect();
         }
-        // Side B comes last, so it is the one that a simple RAM reads.
+        // Port B comes last, so its data is what a semi-dual-port RAM outputs.
         drive_bus(importer, instance, &format!("DO{data_side}"), &read);
     }
     Ok(())
 }
 
+/// Returns `bits` with a zero inserted after each byte, as the shared RAM model stores them.
 fn with_ninth_bits(bits: &[Bit]) -> Bus {
     bits.chunks(8).flat_map(|byte| resized(byte, 9, false)).collect()
 }

@@ -1,4 +1,5 @@
-//! Gowin's cells as nextpnr packs them. Flip-flops and multiplexers are left to yosys's models.
+//! Models of Gowin's logic cells and pads, as nextpnr packs them. Flip-flops and multiplexers use
+//! yosys's models.
 
 use super::block_ram;
 use crate::sim::engine::Bit;
@@ -35,19 +36,21 @@ pub fn build(importer: &mut Importer, instance: Instance, models: &Models) -> Ou
     Ok(())
 }
 
-/// An open one is high.
+/// Returns a LUT's four inputs. An unconnected input is high.
 fn inputs(instance: &Instance) -> [Bit; 4] {
     ["I0", "I1", "I2", "I3"].map(|name| instance.pin(name).unwrap_or(Bit::ONE))
 }
 
-/// A short table is repeated, as the packer does it.
+/// Returns the truth table in the cell's parameter `name`. One of fewer than 16 bits is repeated,
+/// as the packer does it.
 fn table(cell: &Cell, name: &str) -> u16 {
     let bits: Vec<Bit> = cell.bits(name).into_iter().cycle().take(16).collect();
     value_of(&bits).unwrap_or(0) as u16
 }
 
-/// One bit of a carry chain. Its table says whether the carry passes, and the table's lowest four
-/// entries what it is otherwise. The tables are the packer's, which differ from yosys's model.
+/// Builds an `ALU` cell, which is one bit of a carry chain. Its truth table says whether the
+/// incoming carry propagates; if not, the table's lowest four entries give the outgoing carry. The
+/// tables are the packer's, which differ from those in yosys's model.
 fn adder(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     let (cell, netlist) = (instance.cell, &mut *importer.netlist);
     let table = match cell.text("ALU_MODE", "") {

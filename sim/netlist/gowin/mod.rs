@@ -1,7 +1,9 @@
-//! A Gowin's routed design on the bench, from its PLL's output to its pads.
+//! Imports a Gowin's routed design for the bench. Everything from the PLL's output to the pads is
+//! simulated.
 //!
-//! nextpnr leaves two things out of its netlist. A gate keeps only its input `CE`, so it is taken to
-//! lie before every gearbox and the divider. And a gearbox is joined to its pad only by their place.
+//! nextpnr leaves two things out of its netlist. The clock gate keeps only its input `CE`, so it is
+//! assumed to lie before every gearbox and the divider. And a gearbox has no net to its pad, so the
+//! two are matched by their tile.
 
 mod block_ram;
 pub(super) mod cells;
@@ -13,7 +15,7 @@ use super::models::{Models, Yosys};
 use super::parameters::HardBlock;
 use super::pins::{bus, pin, require_low};
 use super::pll;
-use super::reader::{Joined, Reader, by_role, lvds_pad, role_of};
+use super::reader::{ImportedNetlist, Reader, by_role, lvds_pad, role_of};
 use crate::base::{Hertz, Result};
 use crate::board::Family;
 use crate::sim::bench::{LinkClocks, Pinout, StartUp};
@@ -21,6 +23,7 @@ use crate::sim::engine::Netlist;
 use crate::sim::engine::yosys::{Cell, Importer, Instance, Module, Outcome};
 use crate::sim::panel::Row;
 
+/// The parameters that a Gowin's hard blocks may have.
 const HARD_BLOCKS: &[HardBlock] = &[
     // The packer works out the loop filter from FCLKIN and DEVICE.
     HardBlock {
@@ -55,21 +58,27 @@ impl Reader for Gowin {
         HARD_BLOCKS
     }
 
-    fn join(&self, top: &Module, oscillator: Hertz, yosys: &Yosys) -> Result<Outcome<Joined>> {
-        Ok(join(top, oscillator, &models(top, yosys)?))
+    fn import(
+        &self,
+        top: &Module,
+        oscillator: Hertz,
+        yosys: &Yosys,
+    ) -> Result<Outcome<ImportedNetlist>> {
+        Ok(import(top, oscillator, &models(top, yosys)?))
     }
 }
 
+/// Returns yosys's models of the flip-flops and multiplexers in `top`.
 pub(super) fn models(top: &Module, yosys: &Yosys) -> Result<Models> {
     yosys.models("gowin", top.cells.values().filter(|cell| cells::is_left_to_yosys(cell)))
 }
 
-/// Such as `X7Y28`.
+/// Returns the name of the tile in which nextpnr placed a cell, such as `X7Y28`.
 fn tile<'a>(instance: &Instance<'a>) -> Option<&'a str> {
     instance.cell.attributes.nextpnr_bel.as_deref()?.split('/').next()
 }
 
-fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
+fn import(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<ImportedNetlist> {
     let mut netlist = Netlist::default();
     let (mut plls, mut gates, mut dividers, mut gearboxes, mut pads) =
         (vec![], vec![], vec![], vec![], vec![]);
@@ -129,10 +138,11 @@ fn join(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<Joined> {
     let (clocks, start_up) =
         (LinkClocks::Lvds { serial }, StartUp::new(Family::Gowin, START_UP_CYCLES));
     let pinout = Pinout { clocks, start_up, outputs: by_role(&ports), ..Pinout::new(oscillator) };
-    Ok(Joined { netlist, pinout, rows: vec![pll_row, reset_row] })
+    Ok(ImportedNetlist { netlist, pinout, rows: vec![pll_row, reset_row] })
 }
 
-/// The PLL's output, and whether the data sheet lets it lock there.
+/// Returns the PLL's output frequency, and a verdict row that says whether the data sheet lets it
+/// lock there.
 fn judge_pll(pll: &Cell, oscillator: Hertz) -> (Hertz, Row) {
     let [idiv, fbdiv, odiv] = [("IDIV_SEL", 0), ("FBDIV_SEL", 0), ("ODIV_SEL", 8)]
         .map(|(name, usual)| f64::from(pll.number(name, usual)));

@@ -1,4 +1,5 @@
-//! One whole bitstream, as IceStorm reads it: on the bench, and in Icarus.
+//! Runs one whole iCE40 bitstream, as IceStorm unpacks it, on the bench and in Icarus Verilog, and
+//! compares the pins.
 
 use std::time::Duration;
 
@@ -14,10 +15,12 @@ use crate::sim::verify::tests::faults::build;
 use crate::sim::verify::tests::small_plan;
 use crate::synth::Report;
 
-/// The pads' registers hold x in Verilog until their clock has run.
+/// The number of bit slots at the start of video that are not compared. In Verilog, the pads'
+/// registers hold x until their clock has run.
 const UNKNOWN_SLOTS: usize = 4;
 
-/// Each change of the control pins with its cycle of the oscillator, and then the legs in each slot.
+/// A stand-in for the panel that only records the pins, as lines of text. It logs each change of
+/// the control pins with its oscillator cycle, and then the LVDS legs in each bit slot.
 #[derive(Default)]
 struct Log {
     period: f64,
@@ -56,7 +59,8 @@ impl PanelModel for Log {
     }
 }
 
-/// Does to module `chip` what the test does on the bench.
+/// Returns a Verilog testbench that drives module `chip` as the test drives the bench. The PLL
+/// locks after oscillator cycle `lock`, and `slots` bit slots are printed.
 fn testbench(chip: &str, lock: u64, slots: u64) -> String {
     let header = chip.split_once("module chip").unwrap().1.split_once(';').unwrap().0;
     let legs = LvdsPins::roles().enumerate().map(|(bit, role)| (role, format!("legs[{bit}]")));

@@ -1,5 +1,6 @@
-//! The FPGAs' cells. For the ECP5 and Gowin, yosys and nextpnr map plain Verilog to them, and our models of
-//! the result must do what Icarus does with that Verilog.
+//! Tests the models of the FPGAs' cells. For the ECP5 and Gowin, yosys and nextpnr map plain
+//! Verilog to the cells, and our models of the result must behave as Icarus does on the original
+//! Verilog.
 
 use std::fs;
 
@@ -13,7 +14,8 @@ use crate::sim::netlist::reader::Reader;
 use crate::sim::netlist::{ecp5, gowin, ice40, parameters};
 use crate::synth::{self, Tool};
 
-/// Module `top` has a `clock`, 64 bits of `noise`, and `width` bits of `out`.
+/// A comparison of one design on the engine and in Icarus. Its module `top` has a `clock`, a 64-bit
+/// input `noise`, and an output `out` of `width` bits.
 struct Trial {
     inputs: [Port; 2],
     outputs: [Port; 1],
@@ -110,8 +112,9 @@ fn a_carry_passes_the_cell_that_taps_it_on_an_ice40() {
     assert_ne!(plain, trial.expected);
 }
 
-/// A RAM of each width, one with byte enables, a ROM, a RAM in LUTs, both kinds of product, sums and
-/// a wide multiplexer. No word is read as it is written, and addresses are spread but few.
+/// Verilog that makes the tools use each kind of cell: a RAM of each width, one with byte enables,
+/// a ROM, a RAM in LUTs, signed and unsigned products, sums and a wide multiplexer. No word is read
+/// while it is written, and the addresses are few but far apart.
 const CELLS: &str = r#"
 module ram #(parameter W = 1, A = 14, LANES = 1, STYLE = "block")
     (input clock, input [63:0] noise, output reg [W-1:0] out = 0);

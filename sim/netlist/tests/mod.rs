@@ -1,4 +1,4 @@
-//! Netlists on the engine against Icarus.
+//! Compares the engine's simulation of imported netlists with Icarus Verilog's.
 
 mod bitstream;
 mod cells;

@@ -14,6 +14,8 @@ use crate::sim::panel::{Expectation, Outcome, Verdict, reference};
 use crate::sim::verify::Verification;
 use crate::synth::{self, ExpectedContent, Sources};
 
+/// Builds the design of the plan `built`, with `edit` applied to its sources, into a folder whose
+/// report describes the plan `claimed`.
 pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::TempDir {
     let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
     let mut sources = Sources::new(&built.board, &Design::new(built, &content).unwrap()).unwrap();
@@ -25,7 +27,8 @@ pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::
     folder
 }
 
-/// The bitstream's. The routed netlist must get the same, row for row.
+/// Returns the verdict on the folder's bitstream, and asserts that its routed netlist gets the same
+/// verdict, row for row.
 fn verdict(folder: &tempfile::TempDir) -> Verdict {
     let [bitstream, routed] = [false, true].map(|netlist| {
         let choice = Choice { netlist, ..Choice::default() };
@@ -51,7 +54,7 @@ fn with_plan(change: fn(&mut Plan)) -> Verdict {
     verdict(&build(&small_plan(), &built, |_| ()))
 }
 
-/// The next serial clock that the PLL can make.
+/// Returns the next serial clock above the plan's that the PLL can make, in hertz.
 fn faster(plan: &Plan) -> f64 {
     let clockings = plan.board.family.ratings().lvds().unwrap().clockings(&plan.board, false);
     clockings.iter().map(|it| it.pll.output.0).find(|&hz| hz > plan.phy.pll.output.0).unwrap()

@@ -1,4 +1,5 @@
-//! Builds for the ECP5 and for Gowin: faults in their routed netlists, and mistakes of the tools.
+//! Tests builds for the ECP5 and for Gowin: `verify` must name faults in their routed netlists, and
+//! the build must catch the tools' mistakes.
 
 use std::fs;
 use std::path::Path;
@@ -19,25 +20,29 @@ use crate::sim::panel::{Expectation, Verdict};
 use crate::sim::verify::Verification;
 use crate::synth::{self, ExpectedContent, Report, Sources};
 
-/// What a family calls things in its routed netlist.
-struct Names {
+/// The names of the cells, pins and parameters in one family's routed netlist, for the tests that
+/// put faults into it.
+struct NetlistNames {
     board: &'static str,
-    /// A gearbox's data inputs, and its reset.
+    /// The name of a gearbox's data inputs, without their numbers.
     data: &'static str,
+    /// The name of a gearbox's reset input.
     reset: &'static str,
-    /// The gate's input that stops the clock.
+    /// The name of the clock gate's input that stops the clock.
     stop: &'static str,
-    /// A flip-flop, and its data pin. Its other two are `CLK` and `Q`.
+    /// The cell type of a flip-flop, and the name of its data pin. Its other two pins are `CLK` and
+    /// `Q`.
     flip_flop: (&'static str, &'static str),
-    /// The PLL's multiplier, and then any parameter that must move with it.
+    /// The name of the PLL's multiplier parameter, followed by any parameter that must change with
+    /// it.
     multiplier: &'static [&'static str],
-    /// A cell, a parameter and a value that no model covers.
+    /// Settings that no model covers, each as a cell type, a parameter and a value.
     unmodelled: &'static [[&'static str; 3]],
-    /// The PLL's cell, and its reset.
+    /// The PLL's cell type, and the name of its reset pin.
     pll_reset: [&'static str; 2],
 }
 
-const ECP5: Names = Names {
+const ECP5: NetlistNames = NetlistNames {
     board: "ulx3s-12f",
     data: "TXDATA",
     reset: "LSR",
@@ -53,7 +58,7 @@ const ECP5: Names = Names {
     ],
     pll_reset: ["EHXPLLL", "RST"],
 };
-const GOWIN: Names = Names {
+const GOWIN: NetlistNames = NetlistNames {
     board: "tang-nano-9k",
     data: "D",
     reset: "RESET",
@@ -91,12 +96,12 @@ fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources), folder: &Path) ->
     )
 }
 
-/// The first cell for which `is_it` holds, given its name.
+/// Returns the first of `cells` for which `is_it` is true, given the cell's name and its JSON.
 fn cell(cells: &mut Value, is_it: impl Fn(&str, &Value) -> bool) -> &mut Value {
     cells.as_object_mut().unwrap().iter_mut().find(|(name, cell)| is_it(name, cell)).unwrap().1
 }
 
-fn names_each_fault(names: Names) {
+fn names_each_fault(names: NetlistNames) {
     let (plan, folder) = (plan_on(names.board), tempfile::tempdir().unwrap());
     let mut report = build(&plan, &plan, |_| (), folder.path()).unwrap();
     let routed = folder.path().join(synth::ROUTED);
@@ -186,7 +191,8 @@ fn each_fault_of_a_gowins_netlist_is_named() {
     names_each_fault(GOWIN);
 }
 
-/// `change` gets past the checks of a board's file. The build must fail, and leave no bitstream.
+/// Returns the error of a build that must fail, and asserts that it leaves no bitstream. `change`
+/// alters the plan after the board's file has been checked, and `edit` alters the sources.
 fn refusal(board: &str, change: fn(&mut Plan), edit: fn(&mut Sources)) -> String {
     let (mut built, folder) = (plan_on(board), tempfile::tempdir().unwrap());
     change(&mut built);
@@ -251,7 +257,7 @@ fn a_clock_on_general_routing_fails_the_build() {
     assert!(error.contains("a clock is on general routing"), "{error}");
 }
 
-/// As a user builds it: the exported core under a top level of their own, through the bare tools.
+/// Builds the exported core as a user would: under a top level of their own, with the bare tools.
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn an_exported_core_builds_with_its_constraints_and_verifies() {

@@ -1,4 +1,4 @@
-//! What is refused before any tool runs.
+//! Tests the damaged and unsuitable folders that `verify` refuses before any tool runs.
 
 use serde_json::{Value, json};
 
@@ -8,7 +8,8 @@ use crate::plan::record::PlanRecord;
 use crate::sim::netlist::Choice;
 use crate::sim::verify::Verification;
 
-/// A build's folder, with only the start of a bitstream.
+/// Returns a build's folder that has only the start of a bitstream, and a report to which `change`
+/// has been applied.
 fn folder(change: impl FnOnce(&mut Value)) -> tempfile::TempDir {
     let plan = small_plan();
     let mut report = json!(PlanRecord::new(&plan));

@@ -1,4 +1,5 @@
-//! Bitstreams, sound and faulty, for a panel and an FPGA that are small enough to be quick.
+//! Tests `verify` on sound and faulty bitstreams, for a panel and an FPGA that are small enough to
+//! be quick.
 
 pub mod faults;
 mod gearboxes;
@@ -19,7 +20,7 @@ pub fn small_plan() -> Plan {
     Plan::new(&panel, &board, &Options::default()).unwrap()
 }
 
-/// What `verify` says of a folder that it cannot run.
+/// Returns the error that `verify` gives for a folder that it cannot run.
 fn refusal(folder: &Path) -> String {
     let outcome = super::Verification::open(folder, None, Choice::default())
         .and_then(|it| it.run(&mut |_| ()));

@@ -1,4 +1,4 @@
-//! Builds with stored pictures, on each family.
+//! Verifies builds with stored pictures, on each family.
 
 use std::fs;
 use std::path::Path;

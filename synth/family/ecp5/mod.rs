@@ -104,7 +104,7 @@ impl Toolchain for Ecp5 {
         vec!["--compress".into(), placed.into(), self.bitstream_file().into()]
     }
 
-    fn mend_placed(&self, constraints: &Constraints, placed: &str) -> Option<String> {
+    fn correct_placed(&self, constraints: &Constraints, placed: &str) -> Option<String> {
         Some(config::at_real_voltages(constraints, placed))
     }
 

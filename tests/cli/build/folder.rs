@@ -1,4 +1,4 @@
-//! What a build leaves in its folder, and what it leaves alone.
+//! Tests which files a build writes in its folder, and which it leaves alone.
 
 use std::os::unix::fs::symlink;
 

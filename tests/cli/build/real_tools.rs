@@ -1,4 +1,4 @@
-//! Builds with the real yosys, nextpnr and icepack.
+//! Tests builds with the real yosys, nextpnr and icepack.
 
 use std::fs;
 use std::path::Path;
@@ -29,6 +29,6 @@ fn the_same_inputs_give_the_same_bytes_wherever_they_are_built() {
     assert_eq!(names, ["serial", "word", "oscillator", "control"]);
     let crossings = report["crossings"].as_array().unwrap();
     assert!(crossings.iter().any(|path| path["from"] == "word" && path["to"] == "serial"));
-    // The README's figure.
+    // The README gives this limit.
     assert!(report["cells"]["logic"].as_u64().unwrap() < 400, "{}", report["cells"]);
 }

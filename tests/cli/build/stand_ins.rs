@@ -1,4 +1,5 @@
-//! Shell scripts that take the place of the FPGA tools and of Python, alone on PATH.
+//! A test [`Machine`] whose PATH holds only shell scripts that stand in for the FPGA tools and for
+//! Python.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -14,9 +15,12 @@ echo '{"modules": {"top": {"netnames": {
     "clock_serial": {"bits": [7]}, "pll$outputs": {"bits": [6, 7]}}}}}' > top.json
 "#;
 
-/// Reports each clock of the constraints at 300 MHz. `$TWEAK` may change `mhz`, `asked` and `net`
-/// for a `net` and a `seed`, or `continue`; `$MORE_CLOCKS` goes into the report. It has a path from
-/// the control clock to the word clock, and `$PATHS` or else one from there to the serial clock.
+/// A shell script that stands in for nextpnr, and reports each constrained clock at 300 MHz.
+///
+/// `$TWEAK` is run for each clock's `net`, with the `seed`; it may change `mhz`, `asked` and `net`,
+/// or `continue` to leave the clock out. `$MORE_CLOCKS` is added to the report's clocks. The report
+/// has a path from the control clock to the word clock, and then `$PATHS`, which by default is one
+/// from the word clock to the serial clock.
 const NEXTPNR: &str = r#"
 [ "$1" = --version ] && { echo "nextpnr 0.0 (stand-in)" >&2; exit; }
 while [ $# -gt 0 ]; do
@@ -44,7 +48,8 @@ read -r seed < "$1"
 printf '\176\252\231\176 seed %s\001\006' "$seed" > "$2"
 "#;
 
-/// Notes each install in `installs`, and runs the stand-ins in `hidden` as its packages' tools.
+/// A shell script that stands in for Python. It logs each pip install in the file `installs`, and
+/// runs the scripts in the folder `hidden` as the installed packages' tools.
 const PYTHON: &str = r#"
 if [ "$1" = -I ]; then
     [ -d "$4" ] || exit 9
@@ -62,6 +67,7 @@ while [ $# -gt 0 ]; do
 done
 "#;
 
+/// A temporary home folder, with a PATH of its own that holds only stand-in tools.
 pub struct Machine(TempDir);
 
 impl Machine {
@@ -69,7 +75,8 @@ impl Machine {
         Self::with_tools_in("bin")
     }
 
-    /// With a good build for the B101EW05 in `build`.
+    /// Returns a machine with the stand-in tools, and a finished build for the B101EW05 in its
+    /// folder `build`.
     pub fn after_a_build() -> Self {
         static FILES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
             let machine = Machine::with_tools();
@@ -85,7 +92,7 @@ impl Machine {
         machine
     }
 
-    /// No FPGA tool on PATH, only Python.
+    /// Returns a machine that has no FPGA tool on PATH, only the stand-in for Python.
     pub fn with_python() -> Self {
         let machine = Self::with_tools_in("hidden");
         machine.set_tool("python3", PYTHON);
@@ -104,7 +111,7 @@ impl Machine {
         self.script(&format!("bin/{name}"), body);
     }
 
-    /// Runs `first` each time that yosys starts its work.
+    /// Makes the stand-in yosys run the shell command `first` each time before it synthesises.
     pub fn before_synthesis(&self, first: &str) {
         self.set_tool("yosys", &format!("[ \"$1\" = -V ] || {{ {first}; }}\n{YOSYS}"));
     }
@@ -139,12 +146,13 @@ impl Machine {
         serde_json::from_str(&self.read("build/report.json")).unwrap()
     }
 
-    /// `synth`, for the smallest design.
+    /// Returns the command `synth --minimal`, set up to run on this machine.
     pub fn synth(&self) -> assert_cmd::Command {
         self.plain_synth().into()
     }
 
-    /// The same, to be run in the background.
+    /// Returns `synth --minimal` for this machine as a plain process, which a test can run in the
+    /// background.
     pub fn plain_synth(&self) -> std::process::Command {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_synth"));
         command.current_dir(self.path("")).env_clear().arg("--minimal");

@@ -1,4 +1,4 @@
-//! Seeds, clocks and the paths between clocks.
+//! Tests the search for a placement seed, and the checks of clocks and of the paths between them.
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::stand_ins::Machine;
 
-/// The serial clock reaches `mhz[seed - 1]`, and the last of them with every later seed.
+/// Returns a `$TWEAK` for the stand-in nextpnr, with which the serial clock reaches `mhz[seed - 1]`
+/// MHz. Later seeds reach the last of those values.
 fn serial_by_seed(mhz: &[u32]) -> String {
     let cases: String = (1..).zip(mhz).map(|(seed, mhz)| format!("{seed}) mhz={mhz};; ")).collect();
     format!("[ $net = clock_serial ] && case $seed in {cases} *) mhz={};; esac", mhz[mhz.len() - 1])

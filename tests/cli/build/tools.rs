@@ -1,4 +1,4 @@
-//! Tools that fail, and tools that are missing.
+//! Tests builds whose FPGA tools fail or are missing.
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -89,7 +89,7 @@ fn a_failed_or_interrupted_install_is_done_again() {
     assert!(!cache.iter().any(|name| name.starts_with("partial")), "{cache:?}");
 }
 
-/// Returns `relight build` for another board than the Cu, with the machine's tools.
+/// Runs `relight build` with the machine's stand-in tools, for a board other than the Cu.
 fn build_for(machine: &Machine, board: &str) -> assert_cmd::assert::Assert {
     machine.synth().args(["--panel", "b101ew05", "--board", board]).assert().code(1)
 }

@@ -1,5 +1,5 @@
-//! The boards that are loaded over JTAG, against a stand-in that decides what to write as
-//! openFPGALoader's `main.cpp`, `lattice.cpp` and `gowin.cpp` do.
+//! Tests `relight flash` on the boards that are loaded over JTAG. The stand-in loader decides what
+//! to write as openFPGALoader's `main.cpp`, `lattice.cpp` and `gowin.cpp` do.
 
 use std::fs;
 
@@ -7,12 +7,15 @@ use predicates::prelude::*;
 use predicates::str::contains;
 use serde_json::{Value, json};
 
-use super::{Desk, READ_BACK};
+use super::{Fixture, READ_BACK};
 use crate::relight;
 
-/// The file `fpga` has the family and the model that are attached, and `fault` may have commands that
-/// run before a write. Each write adds a line to `written`: the flash, the address, the file's
-/// extension, and the flags that change what else happens. Raw bytes are copied to `raw`.
+/// A shell script that stands in for openFPGALoader.
+///
+/// It reads the attached FPGA's family and model from the file `fpga`, and runs any commands in the
+/// file `fault` before a write. Each write adds a line to the file `written`, with the flash, the
+/// address, the file's extension, and the flags that change what else happens. Raw bytes are copied
+/// to the file `raw`.
 const LOADER: &str = r#"
 read -r family model < fpga
 flash=spi offset=0 flags= verify=
@@ -45,19 +48,19 @@ const ECP5_BITSTREAM: &[u8] = b"\xff\xff\xbd\xb3 LFE5U-25 \x5e\0\0\0\xff\xff\xff
 const GOWIN_BITSTREAM: &str =
     "//GW1N-9C\n1010010111000011\n00001000000000000000000000000000\n1111\n1111\n";
 
-/// One picture of the B156HW01 takes this many bytes.
+/// The size in bytes of one stored picture for the B156HW01.
 const PICTURE_BYTES: usize = 141_312;
 
-impl Desk {
-    /// Returns a desk with a build for `board`, which is attached.
+impl Fixture {
+    /// Returns a fixture with a build for `board`, and with that board attached.
     fn with(board: &str) -> Self {
-        let desk = Self::new();
-        desk.export(board);
-        fs::write(desk.path("-my build/top.bit"), ECP5_BITSTREAM).unwrap();
-        fs::write(desk.path("-my build/top.fs"), GOWIN_BITSTREAM).unwrap();
-        desk.script("openFPGALoader", &LOADER.replace("$READ_BACK", READ_BACK));
-        desk.attach(if board == "tang-nano-9k" { "GW1N GW1N-9C" } else { "ECP5 LFE5U-25" });
-        desk
+        let fixture = Self::new();
+        fixture.export(board);
+        fs::write(fixture.path("-my build/top.bit"), ECP5_BITSTREAM).unwrap();
+        fs::write(fixture.path("-my build/top.fs"), GOWIN_BITSTREAM).unwrap();
+        fixture.script("openFPGALoader", &LOADER.replace("$READ_BACK", READ_BACK));
+        fixture.attach(if board == "tang-nano-9k" { "GW1N GW1N-9C" } else { "ECP5 LFE5U-25" });
+        fixture
     }
 
     fn run(&self, command: &str, board: &str) -> Vec<u8> {
@@ -71,7 +74,8 @@ impl Desk {
         fs::copy(self.path("core.json"), self.path("-my build/report.json")).unwrap();
     }
 
-    /// Gives the build pictures, laid out in `flash.bin` as the releases do. Returns their address.
+    /// Adds stored pictures to the build, laid out in `flash.bin` as the releases do. Returns their
+    /// flash address.
     fn add_pictures(&self, board: &str) -> u64 {
         let plan: Value = serde_json::from_slice(&self.run("plan --json", board)).unwrap();
         let offset = plan["pictures"]["offset"].as_u64().unwrap();
@@ -95,7 +99,7 @@ impl Desk {
         fs::write(self.path("fault"), commands).unwrap();
     }
 
-    /// Returns the writes since the last call.
+    /// Returns the lines that the stand-in loader has logged for its writes since the last call.
     fn written(&self) -> Vec<String> {
         let text = fs::read_to_string(self.path("written")).unwrap_or_default();
         fs::write(self.path("written"), "").unwrap();
@@ -110,11 +114,11 @@ fn the_bitstream_goes_first_and_then_the_pictures_without_padding() {
         ("icepi-zero", ["spi 0 bit --skip-reset", "spi 786432 bin"]),
         ("tang-nano-9k", ["internal 0 fs", "external 0 bin"]),
     ] {
-        let desk = Desk::with(board);
-        desk.add_pictures(board);
-        desk.flash(&[]).success().stdout(contains("Written"));
-        assert_eq!(desk.written(), writes);
-        assert!(fs::read(desk.path("raw")).unwrap() == [7; PICTURE_BYTES]);
+        let fixture = Fixture::with(board);
+        fixture.add_pictures(board);
+        fixture.flash(&[]).success().stdout(contains("Written"));
+        assert_eq!(fixture.written(), writes);
+        assert!(fs::read(fixture.path("raw")).unwrap() == [7; PICTURE_BYTES]);
     }
 }
 
@@ -124,12 +128,12 @@ fn nothing_is_written_to_another_fpga() {
         ("ulx3s-25f", ["ECP5 LFE5U-12", "GW2A GW2A-18"]),
         ("tang-nano-9k", ["GW1N GW1N-4", "ECP5 LFE5U-25"]),
     ] {
-        let desk = Desk::with(board);
-        desk.add_pictures(board);
+        let fixture = Fixture::with(board);
+        fixture.add_pictures(board);
         for other in others {
-            desk.attach(other);
-            desk.flash(&[]).code(1).stdout("").stderr(contains("the attached FPGA is not"));
-            assert_eq!(desk.written(), [""; 0], "{other}");
+            fixture.attach(other);
+            fixture.flash(&[]).code(1).stdout("").stderr(contains("the attached FPGA is not"));
+            assert_eq!(fixture.written(), [""; 0], "{other}");
         }
     }
 }
@@ -143,10 +147,10 @@ fn a_load_that_the_loader_does_not_confirm_has_failed() {
         ("tang-nano-9k", "[ $flash = external ] && exit 0", "but the pictures have not"),
         ("ulx3s-25f", "echo 'Refresh: DONE'; exit 0", "never said that it read the flash back"),
     ] {
-        let desk = Desk::with(board);
-        desk.add_pictures(board);
-        desk.set_fault(fault);
-        desk.flash(&[]).code(1).stdout("").stderr(contains(cause));
+        let fixture = Fixture::with(board);
+        fixture.add_pictures(board);
+        fixture.set_fault(fault);
+        fixture.flash(&[]).code(1).stdout("").stderr(contains(cause));
     }
 }
 
@@ -159,9 +163,9 @@ fn the_warnings_come_before_the_loader_starts() {
         ),
         ("ulx3s-25f", ["If this ULX3S 25F has a bootloader", "With openFPGALoader 0.10, unplug"]),
     ] {
-        let desk = Desk::with(board);
-        desk.add_pictures(board);
-        let said = desk.flash(&[]).success().get_output().stderr.clone();
+        let fixture = Fixture::with(board);
+        fixture.add_pictures(board);
+        let said = fixture.flash(&[]).success().get_output().stderr.clone();
         let said = String::from_utf8(said).unwrap();
         let (before, _) = said.split_once("loading the").unwrap();
         for warning in warnings {
@@ -173,73 +177,80 @@ fn the_warnings_come_before_the_loader_starts() {
 /// The ULX3S's manual puts the user's bitstream at 200000h.
 #[test]
 fn a_bootloader_is_kept_on_request_unless_the_pictures_are_in_the_way() {
-    let desk = Desk::with("ulx3s-25f");
-    desk.flash(&["--keep-bootloader"]).success().stderr(contains("erases").not());
-    assert_eq!(desk.written(), ["spi 2097152 bit"]);
+    let fixture = Fixture::with("ulx3s-25f");
+    fixture.flash(&["--keep-bootloader"]).success().stderr(contains("erases").not());
+    assert_eq!(fixture.written(), ["spi 2097152 bit"]);
 
-    desk.add_pictures("ulx3s-25f");
-    desk.flash(&["--keep-bootloader"]).code(1).stderr(contains("set `keep = true`"));
-    assert_eq!(desk.written(), [""; 0]);
+    fixture.add_pictures("ulx3s-25f");
+    fixture.flash(&["--keep-bootloader"]).code(1).stderr(contains("set `keep = true`"));
+    assert_eq!(fixture.written(), [""; 0]);
 
-    // As that hint says. The build remembers, so that the bootloader stays without any flag.
+    // Do as that hint says. The report records the choice, so the bootloader is kept without any
+    // flag.
     let file = fs::read_to_string("constraints/ulx3s-25f.toml").unwrap();
-    fs::write(desk.path("mine.toml"), file.replace("keep = false", "keep = true")).unwrap();
-    desk.export("mine.toml");
-    assert_eq!(desk.add_pictures("mine.toml"), 0x2c_0000);
-    desk.flash(&[]).success();
-    assert_eq!(desk.written(), ["spi 2097152 bit --skip-reset", "spi 2883584 bin"]);
+    fs::write(fixture.path("mine.toml"), file.replace("keep = false", "keep = true")).unwrap();
+    fixture.export("mine.toml");
+    assert_eq!(fixture.add_pictures("mine.toml"), 0x2c_0000);
+    fixture.flash(&[]).success();
+    assert_eq!(fixture.written(), ["spi 2097152 bit --skip-reset", "spi 2883584 bin"]);
 }
 
 #[test]
 fn an_older_copy_of_the_ulx3ss_file_gets_the_warning_too() {
-    let desk = Desk::with("ulx3s-25f");
+    let fixture = Fixture::with("ulx3s-25f");
     let file = fs::read_to_string("constraints/ulx3s-25f.toml").unwrap();
     let older = file.replace("[bootloader]\nbytes = 2_097_152\nkeep = false\n", "");
     assert!(older.len() < file.len());
-    fs::write(desk.path("mine.toml"), older).unwrap();
-    desk.flash(&["--board", "mine.toml"]).success().stderr(contains("has a bootloader"));
+    fs::write(fixture.path("mine.toml"), older).unwrap();
+    fixture.flash(&["--board", "mine.toml"]).success().stderr(contains("has a bootloader"));
 }
 
 #[test]
 fn a_bitstream_after_the_bootloader_may_not_reach_the_pictures() {
-    let desk = Desk::with("ulx3s-85f");
-    let room = desk.add_pictures("ulx3s-85f") as usize - 0x20_0000;
+    let fixture = Fixture::with("ulx3s-85f");
+    let room = fixture.add_pictures("ulx3s-85f") as usize - 0x20_0000;
     for (length, code) in [(room, 0), (room + 1, 1)] {
         let (start, end) = ECP5_BITSTREAM.split_at(14);
         let frames = vec![0; length - ECP5_BITSTREAM.len()];
-        fs::write(desk.path("-my build/top.bit"), [start, &frames, end].concat()).unwrap();
-        desk.flash(&["--keep-bootloader"]).code(code);
+        fs::write(fixture.path("-my build/top.bit"), [start, &frames, end].concat()).unwrap();
+        fixture.flash(&["--keep-bootloader"]).code(code);
     }
 }
 
 #[test]
 fn a_protected_flash_is_said_to_guard_a_bootloader_and_is_unlocked_only_on_request() {
-    let desk = Desk::with("ulx3s-25f");
-    desk.set_fault("[ \"$flags\" ] || { echo 'Error: block protection is set'; exit 1; }");
-    desk.flash(&[]).code(1).stderr(contains("may guard a bootloader").and(contains("--unprotect")));
-    desk.flash(&["--unprotect"]).success();
-    assert_eq!(desk.written(), ["spi 0 bit --unprotect-flash"]);
+    let fixture = Fixture::with("ulx3s-25f");
+    fixture.set_fault("[ \"$flags\" ] || { echo 'Error: block protection is set'; exit 1; }");
+    fixture
+        .flash(&[])
+        .code(1)
+        .stderr(contains("may guard a bootloader").and(contains("--unprotect")));
+    fixture.flash(&["--unprotect"]).success();
+    assert_eq!(fixture.written(), ["spi 0 bit --unprotect-flash"]);
 }
 
 #[test]
 fn an_interrupted_load_ends_the_loader_and_says_what_it_leaves() {
-    let desk = Desk::with("tang-nano-9k");
-    desk.add_pictures("tang-nano-9k");
-    desk.set_fault("[ $flash = external ] && { kill -TERM $PPID; /bin/sleep 100; }");
-    fs::create_dir(desk.path("tmp")).unwrap();
+    let fixture = Fixture::with("tang-nano-9k");
+    fixture.add_pictures("tang-nano-9k");
+    fixture.set_fault("[ $flash = external ] && { kill -TERM $PPID; /bin/sleep 100; }");
+    fs::create_dir(fixture.path("tmp")).unwrap();
     let mut flash = relight();
-    flash.current_dir(desk.path("")).env("PATH", desk.path("")).env("TMPDIR", desk.path("tmp"));
+    flash
+        .current_dir(fixture.path(""))
+        .env("PATH", fixture.path(""))
+        .env("TMPDIR", fixture.path("tmp"));
     flash.args(["flash", "./-my build"]).assert().interrupted().stderr(contains("half written"));
-    assert_eq!(desk.written(), ["internal 0 fs"]);
-    assert_eq!(desk.path("tmp").read_dir().unwrap().count(), 0);
+    assert_eq!(fixture.written(), ["internal 0 fs"]);
+    assert_eq!(fixture.path("tmp").read_dir().unwrap().count(), 0);
 }
 
 #[test]
 #[ignore = "needs unshare and user namespaces"]
 fn usb_overrules_a_wrong_product_string_with_a_warning() {
-    let (desk, mislabelled) = (Desk::with("ulx3s-25f"), ["ULX3S FPGA 12K v3.0.3"]);
-    desk.flash_among(&mislabelled, &[]).code(1).stderr(contains("add --usb FT10"));
-    let run = desk.flash_among(&mislabelled, &["--usb", "FT10"]).success();
+    let (fixture, mislabelled) = (Fixture::with("ulx3s-25f"), ["ULX3S FPGA 12K v3.0.3"]);
+    fixture.flash_among(&mislabelled, &[]).code(1).stderr(contains("add --usb FT10"));
+    let run = fixture.flash_among(&mislabelled, &["--usb", "FT10"]).success();
     run.stderr(contains("Warning: USB says that this device is the ULX3S 12F"));
-    assert_eq!(desk.written(), ["spi 0 bit"]);
+    assert_eq!(fixture.written(), ["spi 0 bit"]);
 }

@@ -1,4 +1,5 @@
-//! What `verify` runs, with and without IceStorm, and with a folder from an earlier release.
+//! Tests whether `verify` runs the bitstream or a netlist: with and without IceStorm, and on a
+//! folder from an earlier release.
 #![cfg(unix)]
 
 use std::path::Path;
@@ -21,7 +22,7 @@ fn only_with(programs: &[&Path], small: &Small, words: &str) -> assert_cmd::asse
     relight.current_dir(small.path("")).env("PATH", bin.path()).args(words.split(' ')).assert()
 }
 
-/// Leaves the folder as the releases without a routed netlist wrote it.
+/// Removes the routed netlist from the build, so that its folder is as the older releases wrote it.
 fn forget_routing(small: &Small) {
     let mut report: Value = serde_json::from_str(&small.read("build/report.json")).unwrap();
     report.as_object_mut().unwrap().remove("routed_crc").unwrap();

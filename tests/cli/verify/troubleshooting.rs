@@ -36,7 +36,8 @@ struct Mistake {
     miswire: &'static str,
     look: &'static str,
     by_hand: &'static str,
-    /// Options that cure it, each tried against the mistake. Empty: there are none.
+    /// The options that cure the mistake, which the test tries against it. The text is empty if
+    /// there are none.
     options: &'static str,
 }
 
@@ -104,7 +105,8 @@ const MISTAKES: [Mistake; 8] = [
     },
 ];
 
-/// The first cause of the verdict, and the picture.
+/// Runs `relight sim` with `options`, and returns the verdict's first cause of failure, if any, and
+/// the picture as a PNG.
 fn sim(docs: &Path, options: &str) -> (Option<String>, Vec<u8>) {
     let png = tempfile::NamedTempFile::new().unwrap();
     let mut command = relight();
