@@ -1,8 +1,9 @@
-//! A whole file into the panel, and what the verdict must say of it.
+//! Runs a whole waveform into the virtual panel, and completes the verdict with the rows, hints and
+//! omissions that only a waveform has.
 
 use std::io::Read;
 
-use super::file::VcdFile;
+use super::file::{WaveformFile, WaveformSource};
 use super::link::LinkFeed;
 use super::pins::{Taps, pair_names};
 use super::replay::Replay;
@@ -12,28 +13,34 @@ use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{Observation, PowerView, Verdict, VirtualPanel};
 
 impl VirtualPanel {
-    /// Judges a value change dump, from any simulator. It is read as a stream, so it may be large.
+    /// Judges a waveform from any simulator. It may be a value change dump (VCD) or an FST; its
+    /// first bytes tell which.
+    ///
+    /// The waveform may be large. A VCD is read as a stream. An FST is copied to a temporary file
+    /// and read a block at a time. The FST reader panics on some damaged files, so the first FST
+    /// installs a panic hook that hides those panics and passes all others to the hook before it.
     ///
     /// The file needs the positive leg of each pair, under its role's name in any scope:
     /// `lvds0_d0_p` and so on, and `lvds0_clk_p`. The negative legs are judged if it has them, and so
     /// are `panel_vdd_en`, `backlight_supply_en`, `backlight_pwm` and `backlight_en`.
     ///
     /// An error means that the file is damaged, lacks a signal or holds less than a whole frame. A
-    /// failure is in the verdict.
+    /// design that fails is no error: the verdict says so.
     pub fn check_vcd(self, vcd: impl Read) -> Result<Observation> {
-        self.check_named(Box::new(vcd), "the waveform", &[], &mut |_| ())
+        self.check_waveform(WaveformSource::Stream(Box::new(vcd)), "the waveform", &[], &mut |_| ())
     }
 
-    /// `name` is the file's, for errors. `progress` gets the time that has been reached.
-    pub(crate) fn check_named(
+    /// Judges a VCD or an FST, which errors call `name`. `named` assigns signals to pins, as
+    /// `--signal` does. `progress` is called now and then with the simulated time reached so far.
+    pub(crate) fn check_waveform(
         self,
-        vcd: Box<dyn Read + '_>,
+        source: WaveformSource,
         name: &str,
         named: &[NamedSignal],
         progress: &mut dyn FnMut(Picoseconds),
     ) -> Result<Observation> {
         let mut setup = self.into_setup();
-        let (file, variables) = VcdFile::open(vcd, name)?;
+        let (file, variables) = WaveformFile::open(source, name)?;
         let signals = Signals { file: name, variables: &variables, named };
         let taps = Taps::find(&signals, &setup.pairs(), &setup.panel.name)?;
         drop(variables);
@@ -56,11 +63,11 @@ impl VirtualPanel {
         replay.finish(end);
 
         let (rows, cure) = replay.rows(&taps);
-        let (omissions, shortfall) = (replay.omissions(&taps), shortfall(&replay.feed, name));
+        let (omissions, shortfall) = (replay.omissions(&taps), too_short(&replay.feed, name));
         let mut observation = replay.feed.panel.finish(end)?;
         let verdict = &mut observation.verdict;
         verdict.hint = cure.map(str::to_owned).or(verdict.hint.take());
-        // A diagnosis says more than that there was no frame.
+        // If the panel has a diagnosis, that is more useful than "less than a whole frame".
         if let Some(error) = shortfall.filter(|_| verdict.hint.is_none()) {
             return Err(error);
         }
@@ -75,7 +82,7 @@ impl VirtualPanel {
 
 /// Returns the next step for a failure that has no diagnosis of its own.
 fn usual_hint(verdict: &Verdict, stated_clock_hz: f64) -> &'static str {
-    // Time units differ by factors of a thousand.
+    // A wrong time unit puts the clock off by a factor of a thousand or more.
     let clock = verdict.row("pixel clock").and_then(|row| row.value);
     match clock.is_some_and(|clock| !(0.01..100.0).contains(&(clock / stated_clock_hz))) {
         true => {
@@ -85,8 +92,8 @@ fn usual_hint(verdict: &Verdict, stated_clock_hz: f64) -> &'static str {
     }
 }
 
-/// Why the file is too short to judge, if it is.
-fn shortfall(feed: &LinkFeed, name: &str) -> Option<Error> {
+/// Returns the error for a waveform that ended before the panel saw video, or `None` if it saw some.
+fn too_short(feed: &LinkFeed, name: &str) -> Option<Error> {
     if feed.panel.frames() > 0 || feed.panel.has_seen_video() {
         return None;
     }

@@ -1,6 +1,6 @@
 //! Joins the channels' recovered slots, and tells the panel of them and of the power pins.
 
-use super::file::Levels;
+use super::levels::Levels;
 use super::pins::{LANES, PAIRS, Taps};
 use super::recovery::{MOST_PERIODS, Period, SlotRecovery};
 use crate::base::{Leg, MICROSECOND, Picoseconds};

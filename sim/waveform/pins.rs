@@ -1,7 +1,7 @@
 //! Which bit of [`Levels`] holds which pin: the positive legs, the negative legs, then the power pins.
 //! The legs are in the order of [`Pair::all`], and the power pins in that of [`Role::POWER`].
 
-use super::file::{Levels, Tap};
+use super::levels::{Levels, Tap};
 use super::signals::Signals;
 use crate::base::{Lane, Leg, Pair, Result, Role};
 

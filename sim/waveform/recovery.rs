@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::file::Levels;
+use super::levels::Levels;
 use super::pins::PAIRS;
 use crate::base::{Lane, Picoseconds};
 

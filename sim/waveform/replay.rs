@@ -1,6 +1,6 @@
 //! Passes a file's changes to the judges, and reports what only a waveform shows or leaves out.
 
-use super::file::Levels;
+use super::levels::Levels;
 use super::link::LinkFeed;
 use super::pins::{Taps, pair_names};
 use super::undefined::UndefinedPins;

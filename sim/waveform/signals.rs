@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use super::file::{Tap, Variable};
+use super::header::Variable;
+use super::levels::Tap;
 use crate::base::{Error, Leg, Pair, Result, Role, counted, printable};
 
 /// What `--signal ROLE=NAME` says.

@@ -1,7 +1,6 @@
-//! `relight check`.
+//! `relight check`: judges a VCD or FST waveform of anyone's LVDS design.
 
 use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::invocation::Invocation;
@@ -14,19 +13,19 @@ use crate::plan::{self, Options};
 use crate::signal::Mapping;
 use crate::sim::VirtualPanel;
 use crate::sim::bench::Progress;
-use crate::sim::waveform::NamedSignal;
+use crate::sim::waveform::{NamedSignal, WaveformSource};
 
 /// Run a waveform of any LVDS design into the virtual panel, and judge it against the datasheet
 ///
-/// The VCD needs the positive leg of each pair, named for its role in any scope: lvds0_d0_p,
-/// lvds0_d1_p, lvds0_d2_p, lvds0_clk_p and so on. The negative legs and the power pins are judged if it
-/// has them.
+/// The waveform, a VCD or an FST, needs the positive leg of each pair, named for its role in any
+/// scope: lvds0_d0_p, lvds0_d1_p, lvds0_d2_p, lvds0_clk_p and so on. The negative legs and the power
+/// pins are judged if it has them.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  relight check wave.vcd --panel b101ew05 --png seen.png\n  \
-    relight check wave.vcd --panel b101ew05 --signal lvds0_clk_p=tx_clock --signal lvds0_d0_p=tx[0]")]
+    relight check wave.fst --panel b101ew05 --signal lvds0_clk_p=tx_clock --signal lvds0_d0_p=tx[0]")]
 pub struct Args {
-    /// A value change dump from any simulator, or - for standard input
-    #[arg(value_name = "FILE.vcd")]
+    /// A VCD or an FST from any simulator, or - for standard input
+    #[arg(value_name = "WAVEFORM")]
     file: PathBuf,
     /// A built-in name or a file (EDID, devicetree, modeline or TOML)
     #[arg(long)]
@@ -40,7 +39,7 @@ pub struct Args {
     /// The panel's channels, where its description is silent or wrong
     #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2))]
     channels: Option<u8>,
-    /// The panel's bit mapping, likewise
+    /// The panel's bit mapping, where its description is silent or wrong
     #[arg(long, value_parser = options::mapping(), ignore_case = true)]
     mapping: Option<Mapping>,
     /// What the panel should show: a pattern, or a PNG of the first frame [default: the pixels are
@@ -75,24 +74,26 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     }
     let png =
         args.png.as_ref().map(|path| Files::reading(&inputs).claim(path, PNG_FILE)).transpose()?;
-    let (name, vcd): (String, Box<dyn Read>) = match is_piped {
-        true => ("standard input".into(), Box::new(std::io::stdin().lock())),
+    let (name, source) = match is_piped {
+        true => {
+            ("standard input".into(), WaveformSource::Stream(Box::new(std::io::stdin().lock())))
+        }
         false => {
             let file =
                 File::open(&args.file).map_err(|cause| Error::io("read", &args.file, cause))?;
-            (args.file.display().to_string(), Box::new(file))
+            (args.file.display().to_string(), WaveformSource::File(file))
         }
     };
     let mut observation = with_progress(false, |progress| {
         let mut reached =
             |time| progress(Progress { step: "reading the waveform", time: Some(time) });
-        panel.check_named(vcd, &name, &args.signal, &mut reached)
+        panel.check_waveform(source, &name, &args.signal, &mut reached)
     })?;
     observation.verdict.notes.extend(notes);
     verdict::report(observation, png.as_ref(), args.json, invocation)
 }
 
-/// Also gives a note for each guess.
+/// Builds the virtual panel that the arguments describe, with a note for each guess at its link.
 fn virtual_panel(args: &Args) -> Result<(VirtualPanel, Vec<Note>)> {
     let mut panel = panel::load_display(&args.panel, args.display.as_deref())?;
     let Args { channels, mapping, .. } = *args;
@@ -100,7 +101,7 @@ fn virtual_panel(args: &Args) -> Result<(VirtualPanel, Vec<Note>)> {
     let mut notes = Vec::new();
     let (timing, format) = plan::lvds_input(&panel, &options, &mut notes)?;
     (panel.link.channels, panel.link.mapping) = (Some(format.channels), Some(format.mapping));
-    // An EDID can be wrong about the interface. A connector's pinout cannot.
+    // Let the flags overrule an EDID that declares eDP, but never a connector's pinout.
     panel.link.kind.take_if(|_| options.insists_on_lvds() && panel.connector.is_none());
     Ok((VirtualPanel::with_timing(&panel, timing, &format)?, notes))
 }

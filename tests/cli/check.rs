@@ -1,6 +1,7 @@
 //! `relight check`, on what Icarus and Verilator write for a transmitter in plain Verilog.
 
 mod faults;
+mod fst;
 mod wave;
 
 use std::process::Command;
@@ -36,15 +37,22 @@ impl Transmitter {
         }
     }
 
-    fn verilator() -> Self {
-        let folder = Self::compile("verilator", "--binary --trace");
+    /// Compiles the transmitter with Verilator. `trace` is `--trace` for a VCD, or `--trace-fst`.
+    fn verilator(trace: &str) -> Self {
+        let folder = Self::compile("verilator", &format!("--binary {trace}"));
         Self { program: vec![folder.path("obj_dir/Vtransmitter").into()], folder }
     }
 
-    fn check(&self, plusargs: &str, options: &str) -> Assert {
+    /// Runs the simulation, which writes `wave.vcd`. `plusargs` are split at spaces.
+    fn simulate(&self, plusargs: &str) {
         let mut simulation = Command::new(&self.program[0]);
         simulation.args(&self.program[1..]).args(plusargs.split_whitespace());
         simulation.current_dir(self.folder.path("")).assert().success();
+    }
+
+    /// Runs the simulation, and then `relight check` with `options` on its waveform.
+    fn check(&self, plusargs: &str, options: &str) -> Assert {
+        self.simulate(plusargs);
         self.folder.run(&format!("{CHECK} {options}"))
     }
 }
@@ -52,7 +60,7 @@ impl Transmitter {
 #[test]
 #[ignore = "needs iverilog and verilator"]
 fn a_sound_waveform_passes_from_either_simulator() {
-    for transmitter in [Transmitter::icarus(), Transmitter::verilator()] {
+    for transmitter in [Transmitter::icarus(), Transmitter::verilator("--trace")] {
         // A slot is 13,605 ps.
         let run = transmitter.check("+skew=6000", "--expect address --json --png seen.png");
         let verdict = json(run.success());
@@ -72,7 +80,7 @@ fn a_sound_waveform_passes_from_either_simulator() {
 #[test]
 #[ignore = "needs verilator"]
 fn each_fault_is_named() {
-    let transmitter = Transmitter::verilator();
+    let transmitter = Transmitter::verilator("--trace");
     for (plusarg, cause) in [
         ("+exchange", "lanes d0 and d1 of each channel are exchanged"),
         ("+invert", "pair d2 of each channel is inverted"),
@@ -85,6 +93,12 @@ fn each_fault_is_named() {
     ] {
         let run = transmitter.check(plusarg, "--expect address").code(1);
         run.stderr(contains(format!("rejects the signal: {cause}")).and(contains("build").not()));
+    }
+    // This comparison is here to spare `fst` a second compilation with Verilator.
+    let writes_fst = Transmitter::verilator("--trace-fst");
+    for (plusarg, code) in [("+skew=6000", 0), ("+exchange", 1)] {
+        let from_vcd = transmitter.check(plusarg, fst::AS_JSON).code(code);
+        fst::assert_same_verdict(&writes_fst, plusarg, &from_vcd);
     }
     transmitter.check("+last=150", "").code(1).stderr(contains("less than a whole frame"));
 
@@ -133,7 +147,7 @@ fn a_file_that_cannot_be_judged_says_why() {
         (whole[..90].into(), "is damaged, or not a VCD"),
         (whole.replace("$timescale 1ns $end", ""), "it has no `$timescale`"),
         (waveform("#10\n1d\n#5\n0d\n"), "time goes back, to #5"),
-        (waveform("#10\n?d\n"), "is damaged, or not a VCD\n  line 14"),
+        (waveform("#10\n?d\n"), "is damaged, or not a VCD or an FST\n  line 14"),
         (whole.replace("lvds0_d1_p", "lane_one"), "top.lane_one"),
         (whole.clone(), "lvds0_clk_p never carries a steady clock"),
         (waveform(&clock), "still x, z or without a clock at its end: lvds0_d0, lvds0_d1"),

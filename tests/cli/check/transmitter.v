@@ -62,6 +62,10 @@ module transmitter;
         #(2 * MS) panel_vdd_en = !unpowered;
         #(2 * MS);
         for (line = HEIGHT; line <= last_line; line = line + 1) begin
+`ifndef VERILATOR
+            if ($test$plusargs("pause") && line == HEIGHT + 2) $dumpoff;
+            if ($test$plusargs("pause") && line == HEIGHT + 4) $dumpon;
+`endif
             y = line % LINES;
             for (x = 0; x < line_length; x = x + 2) begin
                 first = lanes(x + {31'd0, swap}, y);

@@ -1,24 +1,32 @@
-//! Makes what simulators write into the VCD of IEEE 1364, which is all that the `vcd` crate reads.
+//! [`VcdNormaliser`] rewrites the simulators' dialects of VCD as the plain format of IEEE 1364, the
+//! only one that the `vcd` crate reads.
 //!
-//! VHDL has nine values for a bit, and SystemVerilog more kinds of scope and of variable.
+//! VHDL has nine values for a bit, and SystemVerilog has more kinds of scope and of variable.
 
 use std::io::{self, BufRead, BufReader, Read};
 
-/// A longer line passes in pieces, unchanged.
-const LONGEST_LINE: u64 = 1 << 20;
+use crate::sim::waveform::levels::four_state;
 
-pub struct Standardised<R> {
+/// The longest line that is normalised. A longer one is passed on unchanged, in pieces of this size.
+const MAX_LINE_BYTES: u64 = 1 << 20;
+
+/// A reader that passes a VCD on a line at a time, with each line rewritten as IEEE 1364 has it.
+pub struct VcdNormaliser<R> {
     source: BufReader<R>,
+    /// The normalised line that is being passed on.
     line: Vec<u8>,
+    /// How many bytes of `line` have been passed on.
     position: usize,
+    /// True if `line` is a piece of an overlong line, and more of that line follows.
     is_in_mid_line: bool,
+    /// True while lines are declarations. The owner clears it after `$enddefinitions`.
     pub is_in_header: bool,
-    /// The bytes that may still be read. The parser gathers a comment whole, so a file without an
-    /// `$end` would otherwise fill the memory.
-    pub allowance: usize,
+    /// How many more bytes may be read before reading fails. The owner sets it for each command,
+    /// because the parser holds a whole comment in memory, and one without `$end` could fill it.
+    pub bytes_allowed: usize,
 }
 
-impl<R: Read> Standardised<R> {
+impl<R: Read> VcdNormaliser<R> {
     pub fn new(source: R) -> Self {
         let source = BufReader::with_capacity(1 << 16, source);
         Self {
@@ -27,27 +35,28 @@ impl<R: Read> Standardised<R> {
             position: 0,
             is_in_mid_line: false,
             is_in_header: true,
-            allowance: 0,
+            bytes_allowed: 0,
         }
     }
 
+    /// Reads and normalises the next line. `line` is left empty at the end of the file.
     fn next_line(&mut self) -> io::Result<()> {
         self.line.clear();
         self.position = 0;
-        let length = (&mut self.source).take(LONGEST_LINE).read_until(b'\n', &mut self.line)?;
-        self.allowance = self.allowance.checked_sub(length).ok_or_else(|| {
+        let length = (&mut self.source).take(MAX_LINE_BYTES).read_until(b'\n', &mut self.line)?;
+        self.bytes_allowed = self.bytes_allowed.checked_sub(length).ok_or_else(|| {
             io::Error::new(io::ErrorKind::InvalidData, "a command goes on for megabytes")
         })?;
-        let is_piece = length as u64 == LONGEST_LINE;
+        let is_piece = length as u64 == MAX_LINE_BYTES;
         if std::mem::replace(&mut self.is_in_mid_line, is_piece) || is_piece || length == 0 {
             return Ok(());
         }
         if self.is_in_header {
-            self.line = standard_declaration(&String::from_utf8_lossy(&self.line)).into_bytes();
+            self.line = normalised_declaration(&String::from_utf8_lossy(&self.line)).into_bytes();
         } else {
-            standardise_value(&mut self.line);
+            normalise_value(&mut self.line);
         }
-        // The parser takes a last word without a space after it for a cut one.
+        // Without white space after the file's last word, the parser reports a truncated file.
         if !self.line.ends_with(b"\n") {
             self.line.push(b'\n');
         }
@@ -55,14 +64,16 @@ impl<R: Read> Standardised<R> {
     }
 }
 
-fn standard_declaration(line: &str) -> String {
+/// Rewrites a line of the header: every scope becomes a module, every variable a wire, and each
+/// command that IEEE 1364 lacks a comment.
+fn normalised_declaration(line: &str) -> String {
     let mut words: Vec<&str> =
         line.trim_start_matches('\u{feff}').split_ascii_whitespace().collect();
     match &mut words[..] {
         ["$scope", kind, ..] => *kind = "module",
         ["$var", kind, _, _, _, rest @ ..] => {
             *kind = "wire";
-            // Such as an array's `[3][7:0]`, or a range below zero.
+            // Drop an index that the parser refuses, such as an array's `[3][7:0]` or `[3:-4]`.
             if let [index, "$end"] = rest
                 && index.parse::<vcd::ReferenceIndex>().is_err()
             {
@@ -75,8 +86,9 @@ fn standard_declaration(line: &str) -> String {
     words.join(" ")
 }
 
+/// Reduces the VHDL values in a line of value changes to `0`, `1`, `x` and `z`.
 #[inline]
-fn standardise_value(line: &mut [u8]) {
+fn normalise_value(line: &mut [u8]) {
     let bits = match line {
         [b'0' | b'1' | b'#', ..] | [] => return,
         [b'b' | b'B', rest @ ..] => {
@@ -85,16 +97,11 @@ fn standardise_value(line: &mut [u8]) {
         _ => &mut line[..1],
     };
     for bit in bits {
-        *bit = match *bit {
-            b'L' | b'l' => b'0',
-            b'H' | b'h' => b'1',
-            b'U' | b'u' | b'W' | b'w' | b'-' => b'x',
-            other => other,
-        };
+        *bit = four_state(*bit);
     }
 }
 
-impl<R: Read> BufRead for Standardised<R> {
+impl<R: Read> BufRead for VcdNormaliser<R> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.position == self.line.len() {
@@ -109,8 +116,8 @@ impl<R: Read> BufRead for Standardised<R> {
     }
 }
 
-impl<R: Read> Read for Standardised<R> {
-    /// A byte at a time, as the parser asks for them.
+impl<R: Read> Read for VcdNormaliser<R> {
+    /// Reads one byte, since the parser never asks for more at a time.
     #[inline]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (Some(&byte), Some(first)) = (self.fill_buf()?.first(), buffer.first_mut()) else {
