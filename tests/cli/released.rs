@@ -1,162 +1,80 @@
-//! What an earlier release offered still works.
+//! Whatever an earlier release offered still works.
 //!
-//! `released/19fc342` holds what that release's own programs printed and wrote:
+//! Each folder of `released/` holds what one release's own programs printed and wrote. Never make
+//! these files again with a later program. A release lacks the files of features that it lacked.
 //!
-//! | file | holds |
-//! |---|---|
-//! | `flags.txt` | a subcommand, a flag, and values that it took |
-//! | `keys*.txt` | after `$`, a command; then the path and type of each value in its JSON |
-//! | `serial.txt` | a request as it goes down the line, and its reply's content |
-//! | `*.toml`, `build/` | panel files, board files, and a build folder without its logs and Verilog |
+//! | file | holds | tested in |
+//! |---|---|---|
+//! | `flags.txt` | on each line a subcommand, a flag, and values that the flag took | `flags` |
+//! | `keys*.txt` | after `$`, a command; then the path and type of each value in its JSON | `keys` |
+//! | `serial*.txt` | on each line a request as it goes down the wire, and its reply's content | `serial` |
+//! | `panels/`, `boards/` | panel files and board files | `files` |
+//! | `build/`, `pictures/` | build folders without their logs, netlists and Verilog | `files` |
+//! | `examples/` | the examples that use the library or the exported core | `examples` |
 
-use std::collections::BTreeSet;
-use std::io::{Read, Write};
-use std::net::TcpStream;
+mod examples;
+mod files;
+mod flags;
+mod keys;
+mod serial;
+
 use std::path::{Path, PathBuf};
 
-use assert_cmd::Command;
-use predicates::str::contains;
-use serde_json::Value;
+use crate::host::board::{Board, PANEL, edp_panel};
 
-use crate::host::board::Board;
-use crate::relight;
-use crate::small::{Small, json};
+/// The commit of each release, oldest first. Each has a folder of that name in `released/`.
+const RELEASES: [&str; 2] = ["19fc342", "8eaf5c9"];
 
-fn stored(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/released/19fc342").join(name)
+/// Returns the path of a file below `tests/`.
+fn in_tests(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)
 }
 
-fn read(name: &str) -> String {
-    std::fs::read_to_string(stored(name)).unwrap()
+/// Returns the path of the file or folder `name` in each release that has it. At least one must.
+#[track_caller]
+fn stored(name: &str) -> Vec<PathBuf> {
+    let paths = RELEASES.map(|release| in_tests(&format!("cli/released/{release}/{name}")));
+    let paths: Vec<PathBuf> = paths.into_iter().filter(|path| path.exists()).collect();
+    assert!(!paths.is_empty(), "no release has {name}");
+    paths
 }
 
-/// Clap parses all that comes before `--help`, and runs nothing.
-fn parses(subcommand: &str, words: &[&str]) -> bool {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_synth"));
-    if subcommand != "synth" {
-        command = relight();
-        command.arg(subcommand);
+fn read(path: &Path) -> String {
+    std::fs::read_to_string(path).unwrap()
+}
+
+/// The kinds of simulated board on which the releases' serial exchanges and JSON were recorded.
+#[derive(Clone, Copy)]
+enum Served {
+    /// The default design on an LVDS link.
+    Lvds,
+    /// A design with two stored pictures.
+    Pictures,
+    /// The default design on two lanes of eDP.
+    Edp,
+}
+
+impl Served {
+    /// Starts today's simulated board of this kind on a TCP port, and waits until it is lit.
+    fn start(self) -> Board {
+        // With another product code this is no built-in panel, so `probe` adds no datasheet to it.
+        let mut edid = std::fs::read(in_tests("panels/edid/b101ew05.bin")).unwrap();
+        (edid[10], edid[127]) = (edid[10].wrapping_add(1), edid[127].wrapping_sub(1));
+        let eeprom = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(eeprom.path(), edid).unwrap();
+        let pictures = ["plain.png", "animated.gif"].map(|it| in_tests(&format!("pictures/{it}")));
+        let [first, second] = pictures.each_ref().map(|path| path.to_str().unwrap());
+        let (panel, options) = match self {
+            Self::Lvds => (PANEL.to_owned(), vec![]),
+            Self::Pictures => (
+                PANEL.to_owned(),
+                vec!["--interval", "0", "--fit", "cover", "--picture", first, second],
+            ),
+            Self::Edp => (edp_panel(), vec!["--bits", "8"]),
+        };
+        let usual = ["--tcp", "--edid", eeprom.path().to_str().unwrap()];
+        let mut board = Board::start_with(&panel, &[&usual, &options[..]].concat());
+        board.wait_for_pin("backlight_en", true);
+        board
     }
-    command.args(words).arg("--help").ok().is_ok()
-}
-
-#[test]
-fn every_flag_takes_the_values_that_it_took() {
-    for line in read("flags.txt").lines() {
-        let words: Vec<&str> = line.split(' ').collect();
-        let (subcommand, flag, values) = (words[0], words[1], &words[2..]);
-        assert!(!values.is_empty() || parses(subcommand, &[flag]), "{line}");
-        for value in values {
-            assert!(parses(subcommand, &[flag, value]), "{subcommand} {flag} {value}");
-        }
-    }
-    assert!(!parses("plan", &["--no-such-flag"]));
-    assert!(!parses("plan", &["--mapping", "no-such-value"]));
-}
-
-/// Such as `.rows[].name string`.
-fn keys(value: &Value, path: &str) -> BTreeSet<String> {
-    let kind = match value {
-        Value::Object(all) => {
-            return all.iter().flat_map(|(key, it)| keys(it, &format!("{path}.{key}"))).collect();
-        }
-        Value::Array(all) => {
-            return all.iter().flat_map(|it| keys(it, &format!("{path}[]"))).collect();
-        }
-        Value::Null => "null",
-        Value::Bool(_) => "bool",
-        Value::Number(_) => "number",
-        Value::String(_) => "string",
-    };
-    [format!("{path} {kind}")].into()
-}
-
-fn assert_keys_remain(file: &str, run: impl Fn(&str) -> Value) {
-    for section in read(file).split("$ ").skip(1) {
-        let (command, released) = section.split_once('\n').unwrap();
-        let present = keys(&run(command), "");
-        let lost: Vec<&str> = released.lines().filter(|key| !present.contains(*key)).collect();
-        assert!(lost.is_empty(), "`{command}` has lost {lost:#?}");
-    }
-}
-
-#[test]
-fn every_json_key_keeps_its_place_and_type() {
-    let (folder, board) = (Small::new(), lit_board());
-    assert_keys_remain("keys.txt", |command| json(folder.run(command).success()));
-    assert_keys_remain("keys-with-board.txt", |command| board.json(command));
-}
-
-#[test]
-#[ignore = "needs the FPGA tools"]
-fn every_key_of_a_report_and_its_verdict_remains() {
-    let folder = Small::new();
-    assert_keys_remain("keys-with-tools.txt", |command| json(folder.run(command).success()));
-}
-
-#[test]
-fn a_panel_file_opens_whole() {
-    for name in ["b156hw01.toml", "b156han04.4.toml"] {
-        let run = relight().args(["show", "--toml"]).arg(stored(name)).assert().success();
-        let saved: toml::Table = toml::from_slice(&run.get_output().stdout).unwrap();
-        for (key, value) in read(name).parse::<toml::Table>().unwrap() {
-            assert_eq!(saved[&key], value, "{name}");
-        }
-    }
-}
-
-#[test]
-fn a_board_file_keeps_each_of_its_pins() {
-    for name in ["alchitry-cu.toml", "ecp5-5g-evn.toml"] {
-        let board = relight::Board::load(stored(name).to_str().unwrap()).unwrap();
-        let file: toml::Table = read(name).parse().unwrap();
-        for (role, pin) in file["pins"].as_table().unwrap() {
-            assert_eq!(board.ball(role), pin.get("ball").unwrap_or(pin).as_str(), "{role}");
-        }
-    }
-}
-
-#[test]
-#[ignore = "needs the FPGA tools"]
-fn a_build_folder_passes_verify() {
-    relight().arg("verify").arg(stored("build")).assert().success().stdout(contains("PASS"));
-}
-
-fn lit_board() -> Board {
-    let edid = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/panels/edid/b101ew05.bin");
-    let mut board = Board::start(&["--tcp", "--edid", edid.to_str().unwrap()]);
-    board.wait_for_pin("backlight_en", true);
-    board
-}
-
-fn from_hex(text: &str) -> Vec<u8> {
-    let byte = |at: usize| u8::from_str_radix(&text[at..at + 2], 16).unwrap();
-    (0..text.len()).step_by(2).map(byte).collect()
-}
-
-/// A later release may add bytes at the end of a reply.
-#[test]
-fn every_serial_request_gets_the_reply_that_it_got() {
-    const FLAG: u8 = 0x7e;
-    let board = lit_board();
-    let mut port = TcpStream::connect(board.port.trim_start_matches("tcp:")).unwrap();
-    port.set_read_timeout(Some(std::time::Duration::from_secs(120))).unwrap();
-    for line in read("serial.txt").lines() {
-        let (request, released) = line.split_once(": ").unwrap().1.split_once(' ').unwrap();
-        port.write_all(&from_hex(request)).unwrap();
-        let mut reply = Vec::new();
-        while reply.len() < 2 || reply.last() != Some(&FLAG) {
-            reply.push(0);
-            port.read_exact(std::slice::from_mut(reply.last_mut().unwrap())).unwrap();
-        }
-        assert!(reply[1..].starts_with(&from_hex(released)), "{line}: now {reply:02x?}");
-    }
-}
-
-/// `cargo test` compiles the examples. To change one, first keep a copy here that it compiles too.
-#[test]
-fn the_two_examples_are_as_released() {
-    let crc = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
-    assert_eq!(crc.checksum(include_bytes!("../../examples/tartan.rs")), 0x17f6_4446);
-    assert_eq!(crc.checksum(include_bytes!("../../examples/plasma.rs")), 0xb62a_587b);
 }

@@ -54,6 +54,12 @@ frequency_hz = { min = 900, typ = 1000, max = 1100 }
 duty_percent = { min = 10, max = 100 }
 "#;
 
+/// Returns the file of [`PANEL`] with two lanes of eDP for its link, and twice its pixel clock.
+pub fn edp_panel() -> String {
+    let lvds = "kind = \"lvds\"\nchannels = 1\nmapping = \"vesa-24\"";
+    PANEL.replace(lvds, "kind = \"edp\"\nlanes = 2").replace("10_000_000", "20_000_000")
+}
+
 pub struct Board {
     pub port: String,
     /// Every event taken so far.

@@ -2,14 +2,11 @@
 
 use predicates::str::contains;
 
-use super::board::{Board, PANEL};
+use super::board::{Board, edp_panel};
 use super::probe::edid;
 
 fn board(options: &[&str]) -> Board {
-    let lvds = "kind = \"lvds\"\nchannels = 1\nmapping = \"vesa-24\"";
-    let panel =
-        PANEL.replace(lvds, "kind = \"edp\"\nlanes = 2").replace("10_000_000", "20_000_000");
-    Board::start_with(&panel, &[&["--bits", "8"], options].concat())
+    Board::start_with(&edp_panel(), &[&["--bits", "8"], options].concat())
 }
 
 #[test]
