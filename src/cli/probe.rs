@@ -9,8 +9,9 @@ use super::show;
 use super::streams::terminal_safe;
 use crate::base::output::{Files, Kind};
 use crate::base::shell;
+use crate::board;
+use crate::panel::{self, Panel};
 use crate::signal::LinkKind;
-use crate::{board, panel};
 
 /// An earlier one may be the only record of another panel.
 const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false, seal: None };
@@ -48,8 +49,12 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
             output.path().display()
         ))?;
     }
-    let panel = panel::from_edid_bytes(&edid.bytes)?;
-    for warning in edid.warnings.iter().chain(&panel.remarks) {
+    let as_stated = panel::from_edid_bytes(&edid.bytes)?;
+    // Read the bytes as `relight show` would, which recognises a built-in panel. An EDID that it
+    // refuses, such as an interlaced one, is still worth showing.
+    let panel = Panel::parse(&edid.bytes).unwrap_or(as_stated);
+    let remarks = panel.notes().map(|note| note.text().to_owned());
+    for warning in edid.warnings.iter().cloned().chain(remarks) {
         invocation.tell(&format!("warning: {warning}"))?;
     }
     let file = args.save.as_deref().map_or("FILE".into(), shell::path);

@@ -40,6 +40,16 @@ fn every_block_is_read_shown_and_saved_but_never_over_a_file() {
 }
 
 #[test]
+fn the_edid_of_a_built_in_panel_is_recognised_as_show_recognises_it() {
+    let board = board_with(include_bytes!("../../panels/edid/b101ew05.bin"), &[]);
+    let probed = board.run("probe --save panel.bin").success();
+    let probed = probed.stdout(contains("its EDID is that of the built-in b101ew05"));
+    let show = crate::relight().arg("show").arg(board.file("panel.bin")).assert().success();
+    show.stdout(probed.get_output().stdout.clone());
+    assert!(board.json("probe --json")["connector"]["part"].is_string());
+}
+
+#[test]
 fn the_build_without_video_powers_the_eeprom_only_for_the_read() {
     let mut board = Board::start(&["--no-video"]);
     assert_eq!(board.json("ctl --json")["power"], "off");
