@@ -11,12 +11,16 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
+/// The names of a timing's eight lengths, which are both columns of the corpus and keys of `show
+/// --json`.
 const LENGTHS: [&str; 8] =
     ["h_active", "h_front", "h_sync", "h_back", "v_active", "v_front", "v_sync", "v_back"];
-/// What the iCE40's outputs are rated for, in bits per second on one pair.
+/// The bit rate for which the iCE40's outputs are rated, in bits per second on one pair.
 const RATING: f64 = 500e6;
+/// The percentage of the corpus's LVDS panels that must get a plan for the check to pass.
 const LEAST_PLANNED_PERCENT: usize = 98;
 
+/// One row of the corpus: its values by the names of their columns.
 type Row<'a> = HashMap<&'a str, &'a str>;
 
 fn main() -> Result<()> {
@@ -43,6 +47,7 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+/// Parses the corpus's tab-separated table. Fails if a row lacks a column that the checks need.
 fn rows(table: &str) -> Result<Vec<Row<'_>>> {
     let mut lines = table.lines().filter(|line| !line.is_empty());
     let columns: Vec<_> = lines.next().unwrap_or_default().split('\t').collect();
@@ -56,12 +61,14 @@ fn rows(table: &str) -> Result<Vec<Row<'_>>> {
     Ok(rows)
 }
 
-/// `edid-decode` passes over DisplayPort's code, 5 in the low half of byte 20, before EDID 1.4.
+/// Returns whether a row's EDID declares DisplayPort. The corpus's column comes from `edid-decode`,
+/// which ignores that code (5 in the low half of byte 20) before EDID 1.4, so the byte is read too.
 fn is_edp(row: &Row) -> bool {
     row["declared_interface"] == "DisplayPort" || row["hex"].get(41..42) == Some("5")
 }
 
-/// Prints each failure, then the score.
+/// Runs `check` on each item, prints each failure and then the score, and returns the number of
+/// failures.
 fn count_failures<T>(what: &str, items: &[T], check: impl Fn(&T) -> Result<()>) -> usize {
     let failures: Vec<_> = items.iter().filter_map(|item| check(item).err()).collect();
     failures.iter().for_each(|failure| println!("{failure:#}"));
@@ -69,6 +76,7 @@ fn count_failures<T>(what: &str, items: &[T], check: impl Fn(&T) -> Result<()>) 
     failures.len()
 }
 
+/// Checks that `relight show` reads a row's EDID as the row's other columns state it.
 fn check_show(relight: &Relight, row: &Row) -> Result<()> {
     let shown = relight.json(&["show", "-"], row["hex"].as_bytes())?;
     let first = &shown["timings"][0];
@@ -90,6 +98,8 @@ fn check_show(relight: &Relight, row: &Row) -> Result<()> {
     agree("the interface", &shown["link"]["kind"], json!(kind))
 }
 
+/// Checks that every file in `folder`, each a form of the same EDID, reads as `sysfs.bin` does.
+/// Returns the number that do not.
 fn check_forms(relight: &Relight, folder: &Path) -> Result<usize> {
     if !folder.is_dir() {
         return Ok(0);
@@ -104,6 +114,8 @@ fn check_forms(relight: &Relight, folder: &Path) -> Result<usize> {
     }))
 }
 
+/// Checks that a row's panel is planned at its own size, at 50 Hz or more, and within the iCE40's
+/// rating.
 fn check_plan(relight: &Relight, row: &Row) -> Result<()> {
     let plan = relight.json(&["plan", "--panel", "-"], row["hex"].as_bytes())?;
     let refresh = plan["mode"]["refresh_hz"].as_f64().context("no refresh rate")?;
@@ -116,10 +128,12 @@ fn check_plan(relight: &Relight, row: &Row) -> Result<()> {
     Ok(())
 }
 
+/// The path of the `relight` program under test.
 struct Relight(PathBuf);
 
 impl Relight {
-    /// Cargo does not build a package's binaries for its examples.
+    /// Builds the `relight` program, since Cargo does not build a package's binaries for its
+    /// examples.
     fn build() -> Result<Self> {
         let built = Command::new(env!("CARGO"))
             .args(["build", "--quiet", "--bin", "relight", "--message-format=json"])
@@ -131,6 +145,8 @@ impl Relight {
         path.map(Self).context("cargo could not build relight")
     }
 
+    /// Runs `relight` with `arguments` and `--json`, gives it `input` on standard input, and parses
+    /// its output.
     fn json(&self, arguments: &[&str], input: &[u8]) -> Result<Value> {
         let mut child = Command::new(&self.0)
             .args(arguments)

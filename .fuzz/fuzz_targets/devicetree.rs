@@ -1,4 +1,4 @@
-//! Devicetree source. The last line keeps every input in that parser.
+//! Fuzzes the devicetree reader. The line that is appended sends every input to that reader.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| relight_fuzz::check(

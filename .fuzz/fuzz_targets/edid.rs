@@ -1,4 +1,5 @@
-//! Binary EDIDs, with the checksums put right so that every block is read.
+//! Fuzzes the reader of binary EDIDs. The checksums are corrected first, so that every block is
+//! read.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

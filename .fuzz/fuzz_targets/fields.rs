@@ -1,4 +1,5 @@
-//! Names and values. The first line keeps every input in that reader's scanner.
+//! Fuzzes the reader of timings that are written as names and values. The line that is put first
+//! sends every input to that reader's scanner.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| relight_fuzz::check(

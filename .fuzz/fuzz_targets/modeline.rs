@@ -1,4 +1,4 @@
-//! Modelines. The last line gives every input at least one.
+//! Fuzzes the modeline reader. The line that is appended gives every input at least one modeline.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -1,4 +1,5 @@
-//! Panel files. The last line keeps every input in that parser.
+//! Fuzzes the reader of TOML panel files. The line that is appended sends every input to that
+//! reader.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| relight_fuzz::check(

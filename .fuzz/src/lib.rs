@@ -1,8 +1,9 @@
-//! What the fuzz targets share.
+//! The property that every fuzz target checks.
 
 use relight::Panel;
 
-/// Any file is refused with a hint, or gives a panel that survives being saved as TOML.
+/// Asserts that `file` is either refused with a hint and no control characters, or gives a panel
+/// that reads back unchanged from its TOML.
 pub fn check(file: &[u8]) {
     match Panel::parse(file) {
         Ok(read) => assert_eq!(Panel::parse(read.to_toml().as_bytes()).ok(), Some(read)),

@@ -1,42 +1,52 @@
-//! Joins the channels' recovered slots, and tells the panel of them and of the power pins.
+//! [`LinkFeed`] joins the slots that were recovered from each channel, and feeds them and the power
+//! pins to the virtual LVDS panel. It also decides when the link is on, off or stalled.
 
 use super::levels::Levels;
 use super::pins::{LANES, PAIRS, Taps};
-use super::recovery::{MOST_PERIODS, Period, SlotRecovery};
+use super::recovery::{MAX_MISSED_PERIODS, Period, SlotRecovery};
 use crate::base::{Leg, MICROSECOND, Picoseconds};
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{LvdsPins, PowerPins};
 
-/// The clock lane of a running link is never low for so long.
-const QUIET: Picoseconds = MICROSECOND;
-/// For the panel, any leg that is high means that the link is driven.
+/// The link counts as off once every leg has been low for this long. The clock lane of a running
+/// link is never low for so long.
+const LINK_OFF_TIME: Picoseconds = MICROSECOND;
+/// The pin state that tells the panel only that the link is driven. Any high leg would do.
 const DRIVEN: LvdsPins = LvdsPins(1);
 
-/// Where a field below is a set of pairs, it has a bit for each, as `pins` orders them.
+/// Turns the levels of a waveform's pins into the slots and events that the virtual panel takes.
+///
+/// A mask of pairs has one bit for each pair, in the order of `Pair::all`.
 pub struct LinkFeed {
     pub panel: LvdsPanel,
+    /// The slot recovery of each LVDS channel that the panel has: one or two.
     channels: Vec<SlotRecovery>,
-    /// The pairs that the panel has.
+    /// The mask of the pairs that the panel has.
     used: u32,
-    /// The pairs whose negative legs are in the file.
+    /// The mask of the pairs whose negative legs are in the waveform.
     with_negative: u32,
+    /// True from the first high leg until the link goes off.
     is_driven: bool,
-    /// The clock lane has stopped while the pairs were driven, and has not run since.
+    /// True if the clock lane stopped while the pairs were driven, and has not run since.
     has_stalled: bool,
-    /// Since when every leg has been low, while it is not yet known whether the link is off.
+    /// The time since which every leg has been low, while it is too soon to say that the link is
+    /// off.
     low_since: Option<Picoseconds>,
-    /// The power pins' changes in that time.
-    held: Vec<(Picoseconds, PowerPins)>,
+    /// The changes of the power pins that wait until it is known whether the link has gone off, so
+    /// that the panel sees all events in order.
+    delayed_power: Vec<(Picoseconds, PowerPins)>,
+    /// The levels of the power pins at the last change.
     power: PowerPins,
-    /// Link clocks for which a lane may still be `x` or `z`, as the design comes out of reset.
-    grace: u64,
-    /// Link clocks that the clock lane has had.
+    /// How many more link clocks a lane may still be `x` or `z`, while the design comes out of
+    /// reset.
+    settling_clocks: u64,
+    /// The number of link clocks that have been recovered from the clock lane so far.
     pub clocks: u64,
-    /// The pairs that carried no bit in some slot of the last of those clocks.
+    /// The mask of the pairs that carried no valid bit in some slot of the latest link clock.
     pub unknown: u32,
-    /// The pairs whose two legs were at the same level in some slot.
+    /// The mask of the pairs whose two legs have been at the same level in some slot.
     pub with_equal_legs: u32,
-    /// The furthest that the second channel's clock has been from the first's.
+    /// The largest offset seen between the two channels' clocks; `None` on one channel.
     pub channel_skew: Option<Picoseconds>,
 }
 
@@ -51,9 +61,9 @@ impl LinkFeed {
             is_driven: false,
             has_stalled: false,
             low_since: None,
-            held: Vec::new(),
+            delayed_power: Vec::new(),
             power: PowerPins::default(),
-            grace: panel.frame_clocks(),
+            settling_clocks: panel.frame_clocks(),
             clocks: 0,
             unknown: 0,
             with_equal_legs: 0,
@@ -62,6 +72,8 @@ impl LinkFeed {
         }
     }
 
+    /// Takes the levels that all pins have from `time` on, and feeds the panel every link clock
+    /// that is complete by then.
     pub fn change(&mut self, time: Picoseconds, levels: Levels) {
         self.advance(time);
         // Legs may be `x` before the link starts. Once it runs, `x` does not switch it off.
@@ -75,7 +87,7 @@ impl LinkFeed {
         }
         let power = PowerPins::from_bits(levels.power().high);
         if std::mem::replace(&mut self.power, power) != power {
-            self.held.push((time, power));
+            self.delayed_power.push((time, power));
         }
         if self.low_since.is_none() {
             self.release_power();
@@ -92,15 +104,15 @@ impl LinkFeed {
                 None => return self.channels[0].periods.push_front(period),
             }
         }
-        // Without a first clock, nothing takes the second channel's periods.
+        // If the first channel has no clock, nothing consumes the second's periods, so bound them.
         self.channels.iter_mut().skip(1).for_each(|second| {
             drop(second.periods.drain(..second.periods.len().saturating_sub(16)))
         });
     }
 
-    /// Notices what has stopped by `time`.
+    /// Tells the panel if, by `time`, the link has gone off or its clock has stalled.
     fn advance(&mut self, time: Picoseconds) {
-        if let Some(off_at) = self.low_since.take_if(|since| time - *since > QUIET) {
+        if let Some(off_at) = self.low_since.take_if(|since| time - *since > LINK_OFF_TIME) {
             self.stop_channels();
             (self.is_driven, self.has_stalled) = (false, false);
             self.panel.hold(off_at, LvdsPins(0));
@@ -114,10 +126,10 @@ impl LinkFeed {
 
     fn stop_channels(&mut self) {
         self.channels.iter_mut().for_each(SlotRecovery::stop);
-        self.grace = self.panel.frame_clocks();
+        self.settling_clocks = self.panel.frame_clocks();
     }
 
-    /// The file leaves out what follows `time`, so a gap in the clock is no fault of the design's.
+    /// Handles a `$dumpoff` at `time`. The gap in the clock that follows is not the design's fault.
     pub fn pause(&mut self, time: Picoseconds) {
         self.advance(time);
         self.stop_channels();
@@ -125,10 +137,11 @@ impl LinkFeed {
         self.panel.hold(time, if self.is_driven { DRIVEN } else { LvdsPins(0) });
     }
 
-    /// The file has ended. A link that was low at its end is taken to have gone off.
+    /// Handles the end of the waveform. If every leg is low and a power pin has changed since, the
+    /// link counts as off, however short the time.
     pub fn finish(&mut self, time: Picoseconds) {
-        let is_powering_down = !self.held.is_empty();
-        self.advance(if is_powering_down { time + QUIET + 1 } else { time });
+        let is_powering_down = !self.delayed_power.is_empty();
+        self.advance(if is_powering_down { time + LINK_OFF_TIME + 1 } else { time });
     }
 
     /// Returns whether any power pin was high at the last change.
@@ -136,19 +149,20 @@ impl LinkFeed {
         self.power != PowerPins::default()
     }
 
-    /// The furthest that a data lane's edge has been from its place, in picoseconds.
+    /// Returns the largest distance of any data lane's edge from a slot boundary, in picoseconds.
     pub fn skew(&self) -> f64 {
         self.channels.iter().map(|channel| channel.skew).fold(0.0, f64::max)
     }
 
+    /// Passes the delayed changes of the power pins on to the panel.
     fn release_power(&mut self) {
-        for (time, pins) in self.held.drain(..) {
+        for (time, pins) in self.delayed_power.drain(..) {
             self.panel.control(time, pins);
         }
     }
 
-    /// The second channel's slots that began within half a period of `first`; none if it has none.
-    /// `None` while they may still come.
+    /// Returns the second channel's slots that began within half a period of `first`. The list is
+    /// empty if there are no such slots. Returns `None` if they may still arrive after `now`.
     fn second_channel(&mut self, first: &Period, now: Picoseconds) -> Option<Vec<Levels>> {
         let Some(SlotRecovery { periods, .. }) = self.channels.get_mut(1) else {
             return Some(Vec::new());
@@ -162,13 +176,14 @@ impl LinkFeed {
                 self.channel_skew = self.channel_skew.max(Some(second.start.abs_diff(first.start)));
                 periods.pop_front().map(|it| it.slots)
             }
-            None if now < first.start + MOST_PERIODS * first.length => None,
+            None if now < first.start + MAX_MISSED_PERIODS * first.length => None,
             _ => Some(Vec::new()),
         }
     }
 
-    /// Returns the positive legs of the pairs that carry a bit, and those whose legs are both defined
-    /// but equal. A pair of which the file has only the positive leg is taken to be complementary.
+    /// Combines one slot of both channels. Returns the levels of the positive legs, known only for
+    /// pairs that carry a valid bit, and the mask of the pairs whose legs are defined but equal. A
+    /// pair whose negative leg is not in the waveform is taken to be complementary.
     fn differential(&self, first: Levels, second: Levels) -> (Levels, u32) {
         let (high, known) =
             (first.high | second.high << LANES, first.known | second.known << LANES);
@@ -178,6 +193,7 @@ impl LinkFeed {
         (Levels { high: high & self.used, known, undefined: 0 }, equal)
     }
 
+    /// Gives the panel one link clock: the first channel's period, and the second channel's slots.
     fn feed(&mut self, first: &Period, second: &[Levels]) {
         if std::mem::take(&mut self.has_stalled) {
             self.panel.clock_resumes();
@@ -193,10 +209,11 @@ impl LinkFeed {
             self.unknown |= self.used & !pairs.known;
             (equal, both_high) = (equal | are_equal, both_high | are_equal & pairs.high);
         }
-        self.grace = if self.unknown == 0 { 0 } else { self.grace.saturating_sub(1) };
+        self.settling_clocks =
+            if self.unknown == 0 { 0 } else { self.settling_clocks.saturating_sub(1) };
         // Two low legs may be a pair that has not started yet. Two high ones never are.
-        self.with_equal_legs |= if self.grace > 0 { both_high } else { equal };
-        if self.grace > 0 {
+        self.with_equal_legs |= if self.settling_clocks > 0 { both_high } else { equal };
+        if self.settling_clocks > 0 {
             return;
         }
         for index in slots {

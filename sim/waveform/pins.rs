@@ -1,22 +1,27 @@
-//! Which bit of [`Levels`] holds which pin: the positive legs, the negative legs, then the power pins.
-//! The legs are in the order of [`Pair::all`], and the power pins in that of [`Role::POWER`].
+//! Assigns each of the panel's pins a bit of [`Levels`], and finds its signal ([`Taps`]).
+//!
+//! The positive legs come first, then the negative legs, then the power pins. The legs are in the
+//! order of [`Pair::all`], and the power pins in that of [`Role::POWER`].
 
 use super::levels::{Levels, Tap};
 use super::signals::Signals;
 use crate::base::{Lane, Leg, Pair, Result, Role};
 
-/// The pairs of one channel.
+/// The number of pairs in one LVDS channel: four data lanes and the clock lane.
 pub const LANES: usize = Lane::ALL.len();
-/// The pairs of both channels, and so the first bit of the negative legs.
+/// The number of pairs in both channels. It is also the bit of [`Levels`] at which the negative
+/// legs start.
 pub const PAIRS: usize = 2 * LANES;
-/// The first bit of the power pins.
+/// The bit of [`Levels`] at which the power pins start.
 const POWER: usize = 2 * PAIRS;
 
-/// The file's signal for each pin, if the file has one and the panel reads that pin.
+/// The waveform's signal for each pin, indexed by the pin's bit in [`Levels`]. An entry is `None`
+/// if the waveform lacks that pin or the panel does not use it.
 pub struct Taps(pub Vec<Option<Tap>>);
 
 impl Taps {
-    /// Fails if the file lacks the positive leg of one of the panel's `pairs`.
+    /// Finds the signals of the panel's `pairs` and of the power pins. Fails if the waveform lacks
+    /// a positive leg; the error calls the panel `panel`.
     pub fn find(signals: &Signals, pairs: &[Pair], panel: &str) -> Result<Self> {
         let (mut taps, mut missing) = (vec![None; POWER], Vec::new());
         for (bit, pair) in Pair::all().enumerate().filter(|(_, pair)| pairs.contains(pair)) {
@@ -33,12 +38,14 @@ impl Taps {
         if missing.is_empty() { Ok(Self(taps)) } else { Err(signals.missing(&missing, panel)) }
     }
 
-    /// Returns a bit for each pair whose leg on this side is in the file.
+    /// Returns the mask of the pairs whose positive or negative leg, as `leg` says, is in the
+    /// waveform.
     pub fn pairs_with(&self, leg: Leg) -> u32 {
         let legs = &self.0[if leg == Leg::P { 0 } else { PAIRS }..][..PAIRS];
         legs.iter().enumerate().map(|(bit, tap)| u32::from(tap.is_some()) << bit).sum()
     }
 
+    /// Returns, for each pin of [`Role::POWER`], whether the waveform has it.
     pub fn power_pins(&self) -> [bool; 4] {
         std::array::from_fn(|pin| self.0[POWER + pin].is_some())
     }
@@ -50,19 +57,19 @@ impl Levels {
         self.map(|bits| bits & ((1 << POWER) - 1))
     }
 
-    /// Returns the legs of one channel, in the bits that the first channel's have.
+    /// Returns the legs of channel `index`, moved to the bits that the first channel's legs have.
     pub fn channel(self, index: usize) -> Self {
         const LEGS: u32 = (1 << LANES) - 1;
         self.map(|bits| bits >> (LANES * index) & (LEGS | LEGS << PAIRS))
     }
 
-    /// Returns the power pins, from bit 0.
+    /// Returns the levels of the power pins, moved down to start at bit 0.
     pub fn power(self) -> Self {
         self.map(|bits| bits >> POWER)
     }
 }
 
-/// Names the pairs whose bits are set.
+/// Returns the names of the pairs in a mask, such as `lvds0_d0, lvds0_clk`.
 pub fn pair_names(bits: u32) -> String {
     let pairs = Pair::all().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
     pairs.map(|(_, pair)| pair.name()).collect::<Vec<_>>().join(", ")

@@ -11,41 +11,50 @@ use crate::base::{Lane, Picoseconds};
 
 /// The clock lane's bit in a channel's [`Levels`].
 const CLOCK: u32 = 1 << Lane::Clk as u32;
-/// The positive legs of the data lanes, which lie below it.
+/// The mask of the data lanes' positive legs in a channel's [`Levels`].
 const DATA: u32 = CLOCK - 1;
-/// A clock that misses this many periods has stopped.
-pub const MOST_PERIODS: u64 = 4;
-/// Changes between two rising edges of a clock that runs.
-const MOST_CHANGES: usize = 4096;
-/// Slots for which the clock lane is high. A receiver goes by the rising edge, so it also takes a
-/// clock that is high for half of its period.
+/// A clock that has no rising edge for this many periods has stopped.
+pub const MAX_MISSED_PERIODS: u64 = 4;
+/// The most changes that a channel may have between two rising edges of its clock. With more, the
+/// clock counts as stopped.
+const MAX_CHANGES: usize = 4096;
+/// The number of slots in each link clock for which the clock lane is high.
 const HIGH_SLOTS: usize = 4;
+/// The high times of the clock lane, in slots, that count as the usual four. A receiver uses only
+/// the rising edge, so it also accepts a clock with a duty cycle of 50 %.
 const ACCEPTED_HIGH_SLOTS: std::ops::RangeInclusive<f64> = 3.4..=4.6;
 
-/// The slots from one rising edge of the clock lane to the next: seven, unless the clock slipped.
+/// One link clock of one channel, from a rising edge of the clock lane to the next.
 pub struct Period {
+    /// The time of the rising edge that starts the link clock.
     pub start: Picoseconds,
     pub length: Picoseconds,
+    /// The channel's levels in the middle of each slot. There are seven, unless the clock slipped.
     pub slots: Vec<Levels>,
 }
 
+/// Cuts one channel's level changes into link clocks, and samples the slots of each.
 #[derive(Default)]
 pub struct SlotRecovery {
-    /// Since the last rising edge, from that edge itself. Empty if the clock is not running.
+    /// The channel's changes since the clock's last rising edge, starting with that edge. It is
+    /// empty while the clock is not running.
     changes: Vec<(Picoseconds, Levels)>,
     levels: Levels,
-    /// Of the period before.
+    /// The length of the previous link clock, against which the next one is measured.
     length: Option<Picoseconds>,
-    /// Two periods in a row have been alike.
+    /// True once two link clocks in a row have had about the same length.
     is_locked: bool,
-    /// A period of the wrong length. It is a fault only if the clock goes on after it.
-    doubtful: Option<Period>,
+    /// A link clock of the wrong length, held back because it is a fault only if the clock goes on
+    /// after it.
+    irregular: Option<Period>,
+    /// The recovered link clocks that the owner has not taken yet, oldest first.
     pub periods: VecDeque<Period>,
-    /// The furthest that a data lane's edge has been from a slot's boundary.
+    /// The largest distance of a data lane's edge from a slot boundary so far, in picoseconds.
     pub skew: f64,
 }
 
 impl SlotRecovery {
+    /// Takes the levels that the channel has from `time` on.
     pub fn change(&mut self, time: Picoseconds, levels: Levels) {
         let before = std::mem::replace(&mut self.levels, levels);
         if before == levels {
@@ -59,22 +68,25 @@ impl SlotRecovery {
         if rises || !self.changes.is_empty() {
             self.changes.push((time, levels));
         }
-        if self.changes.len() > MOST_CHANGES {
+        if self.changes.len() > MAX_CHANGES {
             self.stop();
         }
     }
 
-    /// Returns the clock's last rising edge, if the clock ran and has had none for too long since.
+    /// Returns the time of the clock's last rising edge, if the clock was running and has missed
+    /// too many edges by `time`.
     pub fn stopped_at(&self, time: Picoseconds) -> Option<Picoseconds> {
         let (&(edge, _), length) =
             self.changes.first().zip(self.length).filter(|_| self.is_locked)?;
-        (time - edge > MOST_PERIODS * length).then_some(edge)
+        (time - edge > MAX_MISSED_PERIODS * length).then_some(edge)
     }
 
+    /// Forgets the clock and any unread link clocks, so that recovery must lock again.
     pub fn stop(&mut self) {
         *self = Self { levels: self.levels, skew: self.skew, ..Self::default() };
     }
 
+    /// Ends the current link clock at the rising edge at `end`.
     fn close_period(&mut self, end: Picoseconds) {
         let (start, _) = self.changes[0];
         let length = end - start;
@@ -83,17 +95,19 @@ impl SlotRecovery {
         match slots {
             Some(7) => {
                 let period = self.sample(start, length, 7);
-                self.periods.extend(self.doubtful.take().into_iter().chain([period]));
+                self.periods.extend(self.irregular.take().into_iter().chain([period]));
                 (self.length, self.is_locked) = (Some(length), true);
             }
             Some(slots) if self.is_locked => {
-                let period = self.sample(start, length, slots.clamp(1, 7 * MOST_PERIODS as usize));
-                self.periods.extend(self.doubtful.replace(period));
+                let period =
+                    self.sample(start, length, slots.clamp(1, 7 * MAX_MISSED_PERIODS as usize));
+                self.periods.extend(self.irregular.replace(period));
             }
             _ => self.length = Some(length),
         }
     }
 
+    /// Cuts the current link clock into `count` slots, samples each, and measures the skew.
     fn sample(&mut self, start: Picoseconds, length: Picoseconds, count: usize) -> Period {
         let slot = length as f64 / count as f64;
         let position = |time: Picoseconds| (time - start) as f64 / slot;
@@ -113,7 +127,7 @@ impl SlotRecovery {
         }
         if count == 7 && matches!(falls[..], [at] if ACCEPTED_HIGH_SLOTS.contains(&at)) {
             for (index, slot) in slots.iter_mut().enumerate() {
-                // Both legs turn over, so that a pair whose legs are equal stays so.
+                // Invert both legs, so that a pair whose legs are equal stays so.
                 if (slot.high & CLOCK != 0) != (index < HIGH_SLOTS) {
                     slot.high ^= CLOCK | slot.known & CLOCK << PAIRS;
                 }

@@ -1,4 +1,6 @@
-//! Passes a file's changes to the judges, and reports what only a waveform shows or leaves out.
+//! [`Replay`] passes a waveform's levels to the link and to the check for `x` on the power pins. It
+//! also makes the verdict's rows that only a waveform has, and lists what the waveform leaves
+//! unjudged.
 
 use super::levels::Levels;
 use super::link::LinkFeed;
@@ -7,17 +9,21 @@ use super::undefined::UndefinedPins;
 use crate::base::{Leg, Picoseconds, Role};
 use crate::sim::panel::{Row, moment};
 
+/// The state of one waveform's run into the virtual panel.
 pub struct Replay {
     pub feed: LinkFeed,
     undefined: UndefinedPins,
-    /// The levels at the last change. It is `None` at the file's start and while its dump is paused.
+    /// The pins' levels at the last change; `None` at the waveform's start and while its dump is
+    /// paused.
     previous: Option<Levels>,
-    /// When the file first pauses its dump, if it then resumes it.
+    /// The time of the first `$dumpoff` after which the dump resumed.
     gap: Option<Picoseconds>,
+    /// The time of the latest `$dumpoff`.
     paused_at: Option<Picoseconds>,
-    /// The panel had power at a time next to which the file shows nothing.
+    /// True if the waveform begins late or resumes while the panel has power, so that part of the
+    /// power sequence is missing from it.
     is_power_hidden: bool,
-    /// A leg was `x` before the link started.
+    /// True if any leg was `x` before the link started.
     had_undefined_legs: bool,
 }
 
@@ -34,6 +40,7 @@ impl Replay {
         }
     }
 
+    /// Takes the pins' levels from `time` on, or `None` if the dump pauses then.
     pub fn change(&mut self, time: Picoseconds, levels: Option<Levels>) {
         let previous = std::mem::replace(&mut self.previous, levels);
         let Some(levels) = levels else {
@@ -53,12 +60,14 @@ impl Replay {
         self.feed.change(time, levels);
     }
 
+    /// Ends the waveform at `time`.
     pub fn finish(&mut self, time: Picoseconds) {
         self.feed.finish(time);
         self.undefined.change(time, 0);
     }
 
-    /// Returns the rows for what only a waveform shows, and the cure if one of them fails.
+    /// Returns the verdict's rows for equal legs, `x` on power pins and skew. If one of them fails,
+    /// also returns the hint for it.
     pub fn rows(&self, taps: &Taps) -> (Vec<Row>, Option<&'static str>) {
         let equal = Some(self.feed.with_equal_legs).filter(|&pairs| pairs != 0).map(pair_names);
         let legs = (taps.pairs_with(Leg::N) != 0).then(|| {
@@ -83,7 +92,8 @@ impl Replay {
         (rows, cure)
     }
 
-    /// Returns each thing that this file leaves unjudged, with the note that explains why.
+    /// Returns each thing that the waveform leaves unjudged, as its name in the verdict's last line
+    /// and a note that explains why.
     pub fn omissions(&self, taps: &Taps) -> Vec<(String, String)> {
         let mut omissions = Vec::new();
         let mut omit = |what: &str, note: &str| omissions.push((what.to_owned(), note.to_owned()));

@@ -1,4 +1,5 @@
-//! Which of a file's signals is which pin.
+//! Finds the signal of each of the panel's pins in a waveform: by the pin's role name, or as
+//! `--signal` says ([`NamedSignal`]).
 
 use std::str::FromStr;
 
@@ -6,11 +7,12 @@ use super::header::Variable;
 use super::levels::Tap;
 use crate::base::{Error, Leg, Pair, Result, Role, counted, printable};
 
-/// What `--signal ROLE=NAME` says.
+/// One `--signal ROLE=NAME` argument, which says which of the waveform's signals is a certain pin.
 #[derive(Clone, Debug)]
 pub struct NamedSignal {
     role: Role,
-    /// The end of a signal's path, perhaps with a bit's number: `dut.data[2]`.
+    /// The signal's name, with as many of its scopes as needed and perhaps a bit number, such as
+    /// `dut.data[2]`.
     name: String,
 }
 
@@ -36,20 +38,26 @@ impl FromStr for NamedSignal {
     }
 }
 
-/// A positive leg also answers to its pair's name.
+/// Returns the signal names that stand for a role. A positive leg may also have its pair's name,
+/// without `_p`.
 fn names_of(role: Role) -> Vec<String> {
     let pair = if let Role::Lvds(pair, Leg::P) = role { Some(pair.name()) } else { None };
     [role.to_string()].into_iter().chain(pair).collect()
 }
 
+/// The signals of one waveform, with the user's choices among them.
 pub struct Signals<'a> {
+    /// The waveform's name, for error messages.
     pub file: &'a str,
+    /// Every signal that the waveform declares.
     pub variables: &'a [Variable],
+    /// The `--signal` arguments. If several name one role, the last counts.
     pub named: &'a [NamedSignal],
 }
 
 impl Signals<'_> {
-    /// The bit that `--signal` names for `role`, or else the one that has the role's name.
+    /// Returns the bit that `--signal` names for `role`, or else the signal that has the role's
+    /// name. Fails if the named signal is absent, or if several signals fit equally well.
     pub fn find(&self, role: Role) -> Result<Option<Tap>> {
         let Some(named) = self.named.iter().rfind(|named| named.role == role) else {
             let mut found = names_of(role).into_iter().map(|name| self.by_name(role, &name));
@@ -86,7 +94,8 @@ impl Signals<'_> {
         Ok(names.iter().find_map(sibling))
     }
 
-    /// The refusal of a file that lacks these pins.
+    /// Returns the error for a waveform that has no signals for `roles`, which the panel named
+    /// `panel` needs.
     pub fn missing(&self, roles: &[Role], panel: &str) -> Error {
         let names: Vec<String> = roles.iter().map(Role::to_string).collect();
         let error = Error::input(format!("{} has no signal for {}", self.file, names.join(", ")));
@@ -97,7 +106,8 @@ impl Signals<'_> {
             ))
     }
 
-    /// Of several in different scopes, the outermost is the pin.
+    /// Finds the one-bit signal, or the bit of a vector, whose path ends in `name`. If several
+    /// scopes have one, the outermost wins; two at the same depth are an error.
     fn by_name(&self, role: Role, name: &str) -> Result<Option<Tap>> {
         let indexed = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
         let indexed = indexed.and_then(|(name, bit)| Some((name, bit.trim().parse::<i64>().ok()?)));
@@ -131,6 +141,7 @@ impl Signals<'_> {
         }
     }
 
+    /// Adds a list of the waveform's signals to an error, outermost first.
     fn listing(&self, error: Error) -> Error {
         const LISTED: usize = 40;
         let mut variables: Vec<&Variable> = self.variables.iter().collect();
@@ -149,6 +160,7 @@ impl Signals<'_> {
     }
 }
 
+/// Returns the number of scopes around a signal.
 fn depth(variable: &Variable) -> usize {
     variable.path.matches('.').count()
 }

@@ -3,23 +3,26 @@
 use crate::base::{MICROSECOND, Picoseconds, Role};
 use crate::sim::panel::{Row, moment};
 
-/// A pin may be `x` for this long from the file's start, while the testbench applies its reset. A
-/// supply takes at least 0.5 ms to rise (T1 in the datasheets), so that can switch nothing on.
+/// How long a power pin may be `x` from the waveform's start, while the testbench applies its
+/// reset. A supply takes at least 0.5 ms to rise (T1 in the datasheets), so this is too short to
+/// switch anything on.
 const RESET_TIME: Picoseconds = 100 * MICROSECOND;
 
-/// A pin that is `x` may be high, so none of the power pins may be. `z` is no fault, because a
+/// Checks that no power pin is `x`, since such a pin may be high. `z` is no fault, because a
 /// resistor holds each of them low.
 #[derive(Default)]
 pub struct UndefinedPins {
+    /// The first time in the waveform.
     start: Option<Picoseconds>,
-    /// For each pin that is `x` now, since when it has been.
+    /// For each power pin that is `x` now, the time at which it became `x`.
     since: [Option<Picoseconds>; 4],
-    /// For each pin, the first span in which it was `x` and should not have been.
+    /// For each power pin, the start and end of the first span in which it was `x` after the reset
+    /// time.
     faults: [Option<[Picoseconds; 2]>; 4],
 }
 
 impl UndefinedPins {
-    /// `undefined` has a bit for each pin that is `x` from `time` on. Pass 0 at the file's end.
+    /// Takes the mask of the power pins that are `x` from `time` on. Pass 0 at the waveform's end.
     pub fn change(&mut self, time: Picoseconds, undefined: u32) {
         let start = *self.start.get_or_insert(time);
         for (pin, (since, fault)) in self.since.iter_mut().zip(&mut self.faults).enumerate() {
@@ -31,6 +34,8 @@ impl UndefinedPins {
         }
     }
 
+    /// Returns the verdict's row for the power pins, which fails if any was `x` after the reset
+    /// time.
     pub fn row(&self) -> Row {
         let describe = |(role, fault): (Role, Option<[Picoseconds; 2]>)| {
             let [from, until] = fault?.map(moment);

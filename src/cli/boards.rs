@@ -1,4 +1,5 @@
-//! `relight boards`.
+//! `relight boards`: lists the built-in boards, or prints the file of one. `comparison` handles
+//! `--panel`.
 
 use super::comparison;
 use super::invocation::Invocation;

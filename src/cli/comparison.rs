@@ -1,4 +1,4 @@
-//! `relight boards --panel`: what each board would make of one panel.
+//! `relight boards --panel`: plans one panel on every board, and prints the results side by side.
 
 use serde::Serialize;
 
@@ -12,29 +12,35 @@ use crate::plan::Plan;
 use crate::signal::LvdsFormat;
 use crate::wiring::{FarEnd, Wiring};
 
+/// The result of planning the panel on one board: a row of the table, or an object in the JSON.
 #[derive(Default, Serialize)]
-struct Entry {
+struct BoardResult {
     board: String,
-    /// What to add to other commands for it.
+    /// The flags, such as `--board ulx3s-25f`, that give other commands this same plan.
     flags: String,
     can_drive: bool,
+    /// The first line of the planner's error, if the board cannot drive the panel.
     refusal: Option<String>,
-    /// The risks that the plan for this board warns of.
+    /// The warnings of the plan for this board.
     warnings: Vec<Note>,
-    /// Whether the answer holds only if a guess at the link is right.
+    /// True if the planner had to guess between LVDS and eDP, so that the result holds only if the
+    /// guess is right.
     link_in_doubt: bool,
     refresh_hz: Option<f64>,
-    /// This and the next two are for LVDS, per pair.
+    /// The bit rate of each LVDS pair, in bits per second; `None` for eDP.
     bit_rate_hz: Option<f64>,
+    /// The bit rate for which the FPGA's LVDS outputs are rated, in bits per second.
     rated_bit_rate_hz: Option<f64>,
-    /// How far the first is below the second.
+    /// How far the LVDS bit rate is below the FPGA's rating, as a percentage of the rating.
     margin_percent: Option<f64>,
-    /// All that `relight wiring` lists.
+    /// The total quantity of the parts that `relight wiring` lists.
     parts: Option<usize>,
+    /// How many of the wiring's parts sit in the LVDS pairs; `None` for eDP.
     parts_in_pairs: Option<usize>,
 }
 
-impl Entry {
+impl BoardResult {
+    /// Summarises a board's plan, or the planner's refusal of that board.
     fn new(board: &Board, flags: String, plan: Result<Plan>) -> Result<Self> {
         let named = Self { board: board.name.clone(), flags, ..Self::default() };
         let plan = match plan {
@@ -66,6 +72,7 @@ impl Entry {
         })
     }
 
+    /// Returns the cells of this board's row in the printed table.
     fn row(&self) -> [String; 6] {
         let rates = self.bit_rate_hz.zip(self.rated_bit_rate_hz);
         let rate = rates.map(|(rate, rated)| format!("{:.0} of {:.0}", rate / 1e6, rated / 1e6));
@@ -91,9 +98,10 @@ impl Entry {
     }
 }
 
-/// Returns each warning once, with the boards that it is for unless it is for all that have a plan.
-fn warnings(panel: &Panel, entries: &[Entry]) -> Vec<String> {
-    let planned: Vec<&Entry> = entries.iter().filter(|entry| entry.can_drive).collect();
+/// Returns each distinct warning as one line. A warning that does not apply to every board with a
+/// plan names the boards that it does apply to.
+fn warnings(panel: &Panel, entries: &[BoardResult]) -> Vec<String> {
+    let planned: Vec<&BoardResult> = entries.iter().filter(|entry| entry.can_drive).collect();
     let hint = panel.edp_hint().filter(|_| planned.is_empty());
     let mut lines: Vec<String> =
         hint.iter().map(|reason| format!("Warning: this may be an eDP panel: {reason}.")).collect();
@@ -111,14 +119,15 @@ fn warnings(panel: &Panel, entries: &[Entry]) -> Vec<String> {
     lines
 }
 
-/// A board file that `--board` names is compared too.
+/// Prints the comparison of all built-in boards, and of the board file that `--board` names, if it
+/// names one.
 pub fn print(options: &PlanOptions, as_json: bool, invocation: &Invocation) -> Result<()> {
     let panel = options.load_panel()?;
     let own = options.board.as_deref().filter(|name| board::built_in_text(name).is_none());
     let boards = board::all_built_in().chain(own.map(Board::load).transpose()?);
     let entry = |board: Board| {
         let (flags, plan) = Plan::compared(&panel, &board, &options.options());
-        Entry::new(&board, flags, plan)
+        BoardResult::new(&board, flags, plan)
     };
     let entries = boards.map(entry).collect::<Result<Vec<_>>>()?;
     if as_json {
@@ -128,8 +137,8 @@ pub fn print(options: &PlanOptions, as_json: bool, invocation: &Invocation) -> R
     }
     say!("{}\n", printable(&panel.name));
     let heading = ["--board", "drives it", "refresh", "Mb/s of its rating", "margin", "parts"];
-    say!("{}", table(heading, &entries.iter().map(Entry::row).collect::<Vec<_>>()));
-    for Entry { board, refusal, .. } in &entries {
+    say!("{}", table(heading, &entries.iter().map(BoardResult::row).collect::<Vec<_>>()));
+    for BoardResult { board, refusal, .. } in &entries {
         let Some(refusal) = refusal else { continue };
         say!("  - {board}: {}", printable(refusal));
     }

@@ -1,4 +1,4 @@
-//! `relight completions`.
+//! `relight completions`: prints a shell's tab-completion script.
 
 /// Print tab completions for a shell
 #[derive(clap::Args)]
@@ -12,7 +12,8 @@ pub struct Args {
     synth: bool,
 }
 
-/// `programs` are `relight` and `synth`.
+/// Prints the completion script. `programs` holds the clap definitions of `relight` and of `synth`,
+/// in that order.
 pub fn run(args: Args, programs: [clap::Command; 2]) -> anyhow::Result<()> {
     let [relight, synth] = programs;
     let mut command = if args.synth { synth } else { relight };

@@ -1,4 +1,4 @@
-//! `relight console`.
+//! `relight console`: shows standard input, or a running program, on the panel's text console.
 
 use std::ffi::OsString;
 use std::io::IsTerminal;

@@ -1,10 +1,10 @@
-//! `relight ctl`.
+//! `relight ctl`: reads a running board's status, or changes its picture, brightness or power.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
 use super::invocation::Invocation;
-use super::panel_link::Offer;
+use super::panel_link::DpcdReport;
 use super::port::PortOptions;
 use super::streams::terminal_safe;
 use crate::base::printable;
@@ -39,7 +39,7 @@ enum Action {
     },
     /// Show one of the pictures that `build --picture` stored
     Picture {
-        /// Its number from 1, `next` or `previous`
+        /// The picture's number from 1, `next` or `previous`
         #[arg(value_parser = slide, default_value = "next", allow_negative_numbers = true)]
         which: Slide,
     },
@@ -52,7 +52,7 @@ enum Action {
     },
     /// Set the backlight's duty cycle
     Brightness {
-        /// From the panel's minimum to its maximum, or 0 for dark
+        /// The duty cycle, from the panel's minimum to its maximum, or 0 for dark
         #[arg(value_parser = crate::base::quantity::percent, allow_negative_numbers = true)]
         percent: u8,
     },
@@ -63,9 +63,10 @@ enum Action {
     },
 }
 
+/// The stored picture that `ctl picture` asks for.
 #[derive(Clone, Copy)]
 enum Slide {
-    /// From 0.
+    /// The picture with this index, counted from 0. The user counts from 1.
     Number(u8),
     Next,
     Previous,
@@ -97,27 +98,30 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let link = if is_printed && status.video { remote.panel_link()? } else { None };
     let build = &remote.description;
     let name = panel::built_in(&build.panel).map_or("PANEL".into(), |it| it.name.to_lowercase());
-    let offer = link.as_ref().map(|link| Offer { link, build, panel: format!("--panel {name}") });
+    let dpcd =
+        link.as_ref().map(|link| DpcdReport { link, build, panel: format!("--panel {name}") });
     if args.json {
-        say!("{}", terminal_safe(&format!("{:#}", to_json(build, &status, offer))));
+        say!("{}", terminal_safe(&format!("{:#}", to_json(build, &status, dpcd))));
     } else if is_printed {
-        print(build, &status, offer, invocation)?;
+        print(build, &status, dpcd, invocation)?;
     } else if !status.power_wanted && !matches!(action, Action::Power { .. }) {
         args.port.say_the_panel_is_off(invocation)?;
     }
     Ok(())
 }
 
+/// Prints the board's status as text. `dpcd` is an eDP panel's own account of its link, if it could
+/// be read.
 fn print(
     description: &Description,
     status: &Status,
-    offer: Option<Offer>,
+    dpcd: Option<DpcdReport>,
     invocation: &Invocation,
 ) -> anyhow::Result<()> {
     let Some(mode) = description.mode else {
         say!("panel       unknown: this build drives no video");
         say!("power       {}", status.power());
-        return Ok(offer.iter().try_for_each(|offer| offer.print(invocation))?);
+        return Ok(dpcd.iter().try_for_each(|dpcd| dpcd.print(invocation))?);
     };
     say!("panel       {}", printable(&description.panel));
     say!("mode        {}x{} at {:.2} Hz", mode.width, mode.height, mode.refresh_hz());
@@ -128,10 +132,10 @@ fn print(
             say!("            {}", invocation.with_commands(cure));
         }
     }
-    if let Some(offer) = offer {
-        offer.print(invocation)?;
+    if let Some(dpcd) = dpcd {
+        dpcd.print(invocation)?;
         if status.link().has_video() {
-            offer.print_stream()?;
+            dpcd.print_stream()?;
         }
     }
     say!("power       {}", status.power());
@@ -161,7 +165,12 @@ fn print(
     Ok(())
 }
 
-fn to_json(description: &Description, status: &Status, offer: Option<Offer>) -> serde_json::Value {
+/// Returns the board's status as `ctl --json` prints it.
+fn to_json(
+    description: &Description,
+    status: &Status,
+    dpcd: Option<DpcdReport>,
+) -> serde_json::Value {
     let video = description.mode.is_some();
     json!({
         "protocol": protocol::VERSION,
@@ -180,7 +189,7 @@ fn to_json(description: &Description, status: &Status, offer: Option<Offer>) -> 
             "lanes_with_clock": status.link[1] & 15,
             "lanes_locked": status.link[1] >> 4,
         })),
-        "dpcd": offer.map(|offer| offer.to_json()),
+        "dpcd": dpcd.map(|dpcd| dpcd.to_json()),
         "power": status.power(),
         "pattern": video.then(|| status.source.name()),
         "colour": (status.source == Shown::Colour).then(|| hexadecimal(status.colour)),
@@ -201,6 +210,8 @@ fn hexadecimal([red, green, blue]: [u8; 3]) -> String {
     format!("{red:02x}{green:02x}{blue:02x}")
 }
 
+/// Returns the parser of the argument of `ctl pattern`: a pattern's name, `console`, `pictures` or
+/// `own`.
 fn sources() -> impl TypedValueParser<Value = Shown> {
     let patterns = Pattern::all().iter().filter_map(clap::ValueEnum::to_possible_value);
     let others = [
@@ -216,6 +227,7 @@ fn sources() -> impl TypedValueParser<Value = Shown> {
     })
 }
 
+/// Parses the argument of `ctl picture`: a number from 1, `next` or `previous`.
 fn slide(text: &str) -> Result<Slide, &'static str> {
     match text.to_ascii_lowercase().as_str() {
         "next" => Ok(Slide::Next),
@@ -225,6 +237,7 @@ fn slide(text: &str) -> Result<Slide, &'static str> {
     }
 }
 
+/// Parses a colour written as `ff8000`, `#ff8000`, `0xff8000` or `255,128,0`.
 fn colour(text: &str) -> Result<[u8; 3], &'static str> {
     let digits = text.strip_prefix('#').or(text.strip_prefix("0x")).unwrap_or(text);
     let parts: Option<Vec<u8>> =

@@ -1,4 +1,4 @@
-//! `relight flash`.
+//! `relight flash`: writes a build to a board's flash, after showing its warnings.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -10,7 +10,8 @@ use crate::base::{Result, printable};
 use crate::board::Board;
 use crate::synth::flash::{Flash, Options};
 
-/// How long the warnings stand on a terminal before anything is written.
+/// How long `flash` waits on a terminal before it writes, so that the user can read the warnings
+/// and press Ctrl-C.
 const TIME_TO_STOP: Duration = Duration::from_secs(5);
 
 /// Load a build into the board's flash, through openFPGALoader or else iceprog
@@ -65,6 +66,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     Ok(summarise(&flash, invocation)?)
 }
 
+/// Prints what was written and how it was checked, and what the user should do next.
 fn summarise(flash: &Flash, invocation: &Invocation) -> Result<()> {
     let check = match flash.is_read_back() {
         true => " and read back",

@@ -1,4 +1,5 @@
-//! How this program was started: with whose pixels, and by what command.
+//! [`Invocation`]: how the running program was started, so that its messages can suggest commands
+//! that work as they are pasted.
 
 use std::path::Path;
 
@@ -6,22 +7,27 @@ use super::streams::tell;
 use crate::base::{Result, interrupt, shell};
 use crate::gateware::video::source::SourceFactory;
 
+/// The command that starts this program, and the user's pixel source if the program has one.
 pub struct Invocation {
-    /// What to type, in this folder, in place of `relight`.
+    /// The words that start `relight` from the current folder, such as `./target/debug/relight` or
+    /// `cargo run --`.
     pub relight: String,
-    /// Set by a program that brings its own picture.
+    /// Makes the user's pixel source, in a program that calls `relight::run`; `None` in `relight`
+    /// and `synth`.
     pub own_pixels: Option<SourceFactory>,
 }
 
 impl Invocation {
-    /// For `relight`, and for a user's program, which has the same subcommands.
+    /// Describes a program that has all the subcommands itself: `relight`, or a user's program.
     pub fn of_self(own_pixels: Option<SourceFactory>) -> Self {
         let program = std::env::current_exe();
         let relight = program.map_or("relight".into(), |program| command_for(&program));
         Self { relight, own_pixels }
     }
 
-    /// `cargo run --bin synth` does not build `relight`, so one beside it may be old or absent.
+    /// Describes the `synth` program, which must send the user to `relight` for other subcommands.
+    /// Under `cargo run --bin synth` it suggests `cargo run`, since a `relight` beside it may be
+    /// old or absent.
     pub fn of_synth() -> Self {
         let synth = std::env::current_exe().unwrap_or_default();
         let beside = synth.with_file_name(format!("relight{}", std::env::consts::EXE_SUFFIX));
@@ -46,18 +52,21 @@ impl Invocation {
         Self { relight, own_pixels: None }
     }
 
-    /// Messages quote commands as `` `relight ...` ``. This makes them work as they are pasted.
+    /// Rewrites each command that `message` quotes as `` `relight ...` `` so that it works when
+    /// pasted into the user's shell.
     pub fn with_commands(&self, message: &str) -> String {
         message.replace("`relight ", &format!("`{} ", self.relight))
     }
 
-    /// A line on standard error.
+    /// Prints one line on standard error, with its quoted commands rewritten so that they can be
+    /// pasted.
     pub fn tell(&self, message: &str) -> Result<()> {
         tell(&self.with_commands(message))
     }
 
-    /// Runs `work`. If a signal makes it fail, this prints the error, because the signal ends the
-    /// process before `main` could say in what state the board was left.
+    /// Runs `work` with signals such as Ctrl-C deferred. If a signal makes it fail, prints the
+    /// error here, because the signal ends the process before `main` could say in what state the
+    /// board was left.
     pub fn reporting_interruption<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let _deferral = interrupt::defer();
         let outcome = work();
@@ -68,7 +77,8 @@ impl Invocation {
     }
 }
 
-/// Its bare name if PATH leads to it, or else its path.
+/// Returns the shell word that runs `program`: its bare name if PATH leads to it, and otherwise its
+/// path.
 fn command_for(program: &Path) -> String {
     let name = program.file_name().unwrap_or_default();
     let is_on_path = which::which(name)

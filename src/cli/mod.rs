@@ -1,4 +1,5 @@
-//! The command line: one file per subcommand. `anyhow` and printing live only here.
+//! The command line, with one file for each subcommand. It is the only module that prints or uses
+//! `anyhow`, and is compiled only with the feature `cli`.
 
 #[macro_use]
 mod streams;
@@ -75,12 +76,13 @@ pub fn run<S: PixelSource>(make: impl Fn(Screen) -> S + Send + Sync + 'static) -
     main(Invocation::of_self(Some(Arc::new(move |screen| Box::new(make(screen))))), dispatch)
 }
 
-/// The `relight` program.
+/// Runs the `relight` program on the process's arguments, and returns its exit code.
 pub fn relight_main() -> ExitCode {
     main(Invocation::of_self(None), dispatch)
 }
 
-/// The `synth` program.
+/// Runs the `synth` program, which is `relight build` under a name of its own, and returns its exit
+/// code.
 pub fn synth_main() -> ExitCode {
     main(Invocation::of_synth(), |synth: Synth, invocation| build::run(synth.build, invocation))
 }
@@ -107,6 +109,8 @@ fn dispatch(command: Command, invocation: &Invocation) -> anyhow::Result<()> {
     }
 }
 
+/// Parses the process's arguments as `A`, passes them to `run`, prints any error, and returns the
+/// exit code.
 fn main<A: Parser>(
     invocation: Invocation,
     run: impl FnOnce(A, &Invocation) -> anyhow::Result<()>,
@@ -138,7 +142,7 @@ mod tests {
                     .split(['|', '&', '>', '#'])
                     .filter(|part| part.trim().starts_with("relight "))
                 {
-                    // A remark may follow after a wider gap.
+                    // An example may be followed by two spaces and a remark.
                     let words = example.trim().split("  ").next().unwrap().split(' ');
                     if let Err(error) = Command::try_parse_from(words) {
                         panic!("{example}: {error}");

@@ -1,4 +1,5 @@
-//! The options that choose panel, board and mode.
+//! [`PlanOptions`]: the flags that choose the panel, the board, the mode and the link. Every
+//! subcommand that makes a plan shares them.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
@@ -11,6 +12,7 @@ use crate::signal::{LinkRate, Mapping, Polarity};
 
 const DEFAULT_PANEL: &str = "b156hw01";
 
+// The headings under which `--help` groups the flags.
 const MODE: &str = "Mode";
 const LINK: &str = "LVDS link";
 const EDP: &str = "eDP link";
@@ -43,7 +45,7 @@ pub struct PlanOptions {
     #[arg(long, value_parser = blanking(), ignore_case = true, help_heading = MODE)]
     blanking: Option<Blanking>,
 
-    /// Go beyond the rating of the FPGA's outputs: on the iCE40, up to 550 Mb/s per pair for 500
+    /// Go beyond the rating of the FPGA's outputs: on the iCE40, up to 550 Mb/s per pair, not 500
     #[arg(long, help_heading = MODE)]
     overclock: bool,
 
@@ -63,7 +65,7 @@ pub struct PlanOptions {
     #[arg(long, help_heading = LINK)]
     lvds: bool,
 
-    /// Two channels carry odd and even pixels
+    /// The number of LVDS channels; two carry the odd and the even pixels
     #[arg(long, value_name = "1|2", value_parser = clap::value_parser!(u8).range(1..=2), help_heading = LINK)]
     channels: Option<u8>,
 
@@ -87,19 +89,19 @@ pub struct PlanOptions {
     #[arg(long, help_heading = LINK)]
     mirror: bool,
 
-    /// Gb/s of each lane [default: 2.7]
+    /// The bit rate of each lane, in Gb/s [default: 2.7]
     #[arg(long, value_name = "1.62|2.7", value_parser = rate, help_heading = EDP)]
     rate: Option<LinkRate>,
 
-    /// Lanes of the main link
+    /// The number of lanes in the main link
     #[arg(long, value_name = "1|2|4", help_heading = EDP)]
     lanes: Option<u8>,
 
-    /// Bits a colour, for 18 or 24 per pixel [default: the panel's]
+    /// Bits per colour, for 18 or 24 bits per pixel [default: the panel's]
     #[arg(long, value_name = "6|8", help_heading = EDP)]
     bits: Option<u8>,
 
-    /// Fix the lanes' level: 0 to 3 are about 400, 560, 800 and 1040 mV [default: as the panel asks]
+    /// Fix the lanes' voltage swing: 0 to 3 are about 400, 560, 800 and 1040 mV [default: as the panel asks]
     #[arg(long, value_name = "LEVEL", help_heading = EDP)]
     swing: Option<u8>,
 
@@ -115,25 +117,29 @@ pub struct PlanOptions {
     #[arg(long, help_heading = EDP)]
     async_clock: bool,
 
-    /// The duty cycle from power-up [default: 80]
+    /// The backlight's duty cycle from power-up [default: 80]
     #[arg(long, value_name = "PERCENT", value_parser = quantity::percent, help_heading = BACKLIGHT)]
     brightness: Option<u8>,
 
-    /// The PWM frequency [default: the panel's typical, or 500]
+    /// The backlight's PWM frequency [default: the panel's typical, or 500]
     #[arg(long, value_name = "HZ", value_parser = quantity::hertz, allow_negative_numbers = true, help_heading = BACKLIGHT)]
     pwm: Option<f64>,
 }
 
 impl PlanOptions {
-    /// Reads panel and board, and plans. Warnings go to standard error.
+    /// Loads the panel and the board, and plans a mode for them. Prints the warnings on standard
+    /// error.
     pub fn plan(&self, invocation: &Invocation) -> Result<Plan> {
         self.plan_for(&self.load_panel()?, invocation)
     }
 
+    /// Loads the panel that `--panel` and `--display` choose, or the default one.
     pub fn load_panel(&self) -> Result<Panel> {
         panel::load_display(self.panel.as_deref().unwrap_or(DEFAULT_PANEL), self.display.as_deref())
     }
 
+    /// Loads the board, and plans a mode for a panel that is already loaded. Prints the warnings on
+    /// standard error.
     pub fn plan_for(&self, panel: &Panel, invocation: &Invocation) -> Result<Plan> {
         let options = self.options();
         let default = plan::default_board(panel, &options);
@@ -147,11 +153,13 @@ impl PlanOptions {
         Ok(plan)
     }
 
-    /// The arguments that may name a file, which no output may overwrite.
+    /// Returns the values of `--panel` and `--board` as paths. They may name files, which no output
+    /// may overwrite.
     pub fn inputs(&self) -> impl Iterator<Item = &std::path::Path> {
         self.panel.iter().chain(&self.board).map(std::path::Path::new)
     }
 
+    /// Converts the flags into the planner's [`Options`].
     pub fn options(&self) -> Options {
         let origin = [
             ("--panel", Some(shell::unlike_a_flag(self.panel.as_deref().unwrap_or(DEFAULT_PANEL)))),
@@ -190,7 +198,8 @@ impl PlanOptions {
     }
 }
 
-/// A parser for a fixed set of words, which clap lists in help and completions.
+/// Returns a parser that accepts a fixed set of words, each standing for a value. Clap lists the
+/// words in help and completions.
 fn one_of<T: Copy + Send + Sync + 'static>(
     choices: Vec<(PossibleValue, T)>,
 ) -> impl TypedValueParser<Value = T> {
@@ -218,12 +227,14 @@ pub fn mapping() -> impl TypedValueParser<Value = Mapping> {
     one_of(Mapping::ALL.map(|mapping| (mapping.name().into(), mapping)).into())
 }
 
+/// Parses the name of an LVDS lane: `d0` to `d3`, with or without the `d`, or `clk`.
 fn lane(text: &str) -> std::result::Result<Lane, &'static str> {
     let text = text.trim().to_ascii_lowercase();
     let named = |lane: &Lane| lane.name() == text || lane.name().strip_prefix('d') == Some(&text);
     Lane::ALL.into_iter().find(named).ok_or("the lanes are d0, d1, d2, d3 and clk")
 }
 
+/// Parses an eDP lane rate, such as `2.7`, `1,62 Gb/s` or `hbr`.
 fn rate(text: &str) -> std::result::Result<LinkRate, &'static str> {
     let text = text.trim().to_ascii_lowercase().replace(',', ".");
     let number = text.trim_end_matches(|it: char| "gbps/it ".contains(it)).parse::<f64>().ok();

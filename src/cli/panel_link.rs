@@ -1,4 +1,5 @@
-//! What an eDP panel says of its link, for `ctl` and `probe`.
+//! [`DpcdReport`] prints what an eDP panel's DPCD registers say about its link, for `ctl` and
+//! `probe`.
 
 use serde_json::{Value, json};
 
@@ -8,24 +9,33 @@ use crate::client::PanelLink;
 use crate::protocol::{Description, LinkStatus};
 use crate::signal::Level;
 
-pub struct Offer<'a> {
+/// An eDP panel's link capabilities and state, beside the link that the board's design was built
+/// for.
+pub struct DpcdReport<'a> {
+    /// The capabilities and state that were read from the panel's DPCD.
     pub link: &'a PanelLink,
+    /// The board's description of the design that it runs.
     pub build: &'a Description,
-    /// The arguments that name the panel in a command.
+    /// The arguments that name this panel in a suggested command, such as `--panel panel.bin`.
     pub panel: String,
 }
 
-impl Offer<'_> {
+impl DpcdReport<'_> {
+    /// Returns the lane rates that the panel offers, in Gb/s.
     fn gigabits(&self) -> impl Iterator<Item = f64> {
         self.link.rates.iter().map(|&megabits| f64::from(megabits) / 1e3)
     }
 
-    /// The one that builds the panel's own link, unless the board has that already.
+    /// Returns the `relight build` command for the link that best matches the panel's. Returns
+    /// `None` if the board already runs that link, or if relight can make none that the panel
+    /// takes.
     fn command(&self) -> Option<String> {
         let (rate, lanes) = self.link.nearest().filter(|&it| Some(it) != self.build.main_link)?;
         Some(format!("relight build {} --rate {} --lanes {lanes}", self.panel, rate.gigabits()))
     }
 
+    /// Prints the lanes and rates that the panel offers, and how to build for them if the design
+    /// differs.
     pub fn print(&self, invocation: &Invocation) -> Result<()> {
         let rates: Vec<String> = self.gigabits().map(|it| it.to_string()).collect();
         let rates =
@@ -48,7 +58,8 @@ impl Offer<'_> {
         Ok(())
     }
 
-    /// For a link with video.
+    /// Prints each lane's drive level, whether the panel receives the stream, and the state of a
+    /// backlight that is controlled over AUX. Call it only while the link carries video.
     pub fn print_stream(&self) -> Result<()> {
         let level = |it: &Level| format!("{}/{}", it.swing, it.pre_emphasis);
         let levels: Vec<String> = self.link.levels.iter().map(level).collect();
@@ -67,6 +78,7 @@ impl Offer<'_> {
         Ok(())
     }
 
+    /// Returns the `dpcd` object of `ctl --json` and `probe --json`.
     pub fn to_json(&self) -> Value {
         json!({
             "rates_gbps": self.gigabits().collect::<Vec<_>>(),

@@ -1,4 +1,4 @@
-//! `relight panels`.
+//! `relight panels`: lists the built-in panels.
 
 use crate::panel::{built_in, built_in_names};
 

@@ -1,4 +1,4 @@
-//! `relight plan`.
+//! `relight plan`: prints the plan for a panel and a board, and builds nothing.
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
@@ -22,10 +22,12 @@ pub struct Args {
     pictures: PictureOptions,
 }
 
+/// The object that `plan --json` prints.
 #[derive(serde::Serialize)]
-struct Printed {
+struct PlanJson {
     #[serde(flatten)]
     plan: PlanRecord,
+    /// The format and capacity of stored pictures; `None` if this plan cannot show any.
     pictures: Option<PicturesRecord>,
 }
 
@@ -35,7 +37,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     // Without --picture, a board that cannot show any is no error.
     let format = plan.picture_format().ok();
     if args.json {
-        let json = Printed {
+        let json = PlanJson {
             plan: PlanRecord::new(&plan),
             pictures: format.map(|it| plan.pictures_record(&it)),
         };

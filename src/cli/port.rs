@@ -1,4 +1,4 @@
-//! The options that `ctl`, `probe` and `console` share.
+//! [`PortOptions`]: the flags with which `ctl`, `probe` and `console` find the board's serial port.
 
 use std::time::Duration;
 
@@ -22,6 +22,8 @@ pub struct PortOptions {
 }
 
 impl PortOptions {
+    /// Opens the port that `--port` names, or else finds the board on USB, and reads the board's
+    /// description.
     pub fn connect(&self) -> Result<Remote> {
         let boards = match &self.board {
             Some(board) => vec![Board::load(board)?.usb],
@@ -35,6 +37,8 @@ impl PortOptions {
         connect(&self.port.clone().map_or_else(find, Ok)?)
     }
 
+    /// Prints a note that the panel is off, with the command that turns it on through the same
+    /// port.
     pub fn say_the_panel_is_off(&self, invocation: &Invocation) -> Result<()> {
         let port = self.port.as_ref().map(|port| format!(" --port {}", shell::quoted(port)));
         let board = self.board.as_ref().map(|board| format!(" --board {}", shell::quoted(board)));
@@ -43,6 +47,7 @@ impl PortOptions {
     }
 }
 
+/// Parses the value of `--timeout`, which must be from 0.1 s to an hour.
 fn seconds(text: &str) -> std::result::Result<Duration, String> {
     match quantity::seconds(text)? {
         seconds @ 0.1..=3600.0 => Ok(Duration::from_secs_f64(seconds)),

@@ -1,4 +1,5 @@
-//! What several subcommands print.
+//! Prints a plan as text: its mode, link, power sequence, notes and link budget. Several
+//! subcommands share this.
 
 use super::invocation::Invocation;
 use crate::base::{Result, counted, printable};
@@ -7,8 +8,10 @@ use crate::plan::Plan;
 use crate::signal::{AxisTiming, Drive, EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::direct::Frames;
 
-/// The mode, the link and its budget, and the notes. `again` is the subcommand, with any arguments
-/// besides the plan's, that a slower mode is offered for. `pictures` are the lines about stored ones.
+/// Prints a plan's mode, link, power sequence, notes and link budget.
+///
+/// `pictures` holds the lines about stored pictures, if there are any. `again` is the subcommand to
+/// suggest for a slower mode, with any arguments that are not the plan's.
 pub fn plan(
     plan: &Plan,
     pictures: Option<String>,
@@ -54,11 +57,12 @@ pub fn plan(
     Ok(())
 }
 
-/// On standard error, for a command whose output is something else.
+/// Prints a plan's notes on standard error, for a command whose standard output is something else.
 pub fn notes(plan: &Plan, invocation: &Invocation) -> Result<()> {
     plan.notes.iter().try_for_each(|note| invocation.tell(&format!("note: {note}")))
 }
 
+/// Describes a line's or a frame's timing as the sum of its active part, porches and sync pulse.
 fn axis(axis: &AxisTiming) -> String {
     format!(
         "{} active + {} front + {} sync + {} back = {}",
@@ -70,6 +74,7 @@ fn axis(axis: &AxisTiming) -> String {
     )
 }
 
+/// Prints the lines about an LVDS link and its PLL.
 fn lvds(plan: &Plan, link: &LvdsFormat) -> Result<()> {
     let (clock, pll) = (link.link_clock(&plan.mode), &plan.phy.pll);
     say!(
@@ -90,6 +95,7 @@ fn lvds(plan: &Plan, link: &LvdsFormat) -> Result<()> {
     Ok(())
 }
 
+/// Prints the lines about an eDP link, its drive level and its stream.
 fn edp(plan: &Plan, link: &EdpFormat) -> Result<()> {
     say!(
         "  link        eDP, {} at {}, {} bits per pixel",
@@ -113,6 +119,8 @@ fn edp(plan: &Plan, link: &EdpFormat) -> Result<()> {
     Ok(())
 }
 
+/// Prints the link budget of the planned mode, `this`, beside that of the slowest mode. `command`
+/// begins the suggested command for that slower mode.
 fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     const UNKNOWN: &str = "unknown";
     type Figure = fn(&LinkBudget) -> String;
@@ -165,7 +173,7 @@ fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     Ok(())
 }
 
-/// What there is to say of a user's pixel source, on standard error.
+/// Prints the notes about a user's pixel source on standard error.
 pub fn source_notes(frames: &Frames, invocation: &Invocation) -> Result<()> {
     frames.notes().iter().try_for_each(|note| invocation.tell(&format!("note: {note}")))
 }

@@ -1,9 +1,9 @@
-//! `relight probe`.
+//! `relight probe`: reads the panel's EDID through a running board, then shows and saves it.
 
 use std::path::PathBuf;
 
 use super::invocation::Invocation;
-use super::panel_link::Offer;
+use super::panel_link::DpcdReport;
 use super::port::PortOptions;
 use super::show;
 use super::streams::terminal_safe;
@@ -13,12 +13,13 @@ use crate::board;
 use crate::panel::{self, Panel};
 use crate::signal::LinkKind;
 
-/// An earlier one may be the only record of another panel.
+/// The kind of output that `--save` writes. It never replaces an earlier EDID, which may be the
+/// only record of another panel.
 const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false, seal: None };
 
 /// Read the panel's EDID through the board, show it and save it
 ///
-/// Any build but a --minimal one can do this. While the panel is unknown, flash one made with
+/// The board may run any build but a --minimal one. While the panel is unknown, flash one made with
 /// `relight build --no-video`.
 #[derive(clap::Args)]
 #[command(
@@ -40,7 +41,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         args.save.as_ref().map(|path| Files::default().claim(path, EDID_FILE)).transpose()?;
     let mut remote = args.port.connect()?;
     let edid = invocation.reporting_interruption(|| remote.read_edid())?;
-    // First, so that an EDID which makes no sense can still be looked at.
+    // Save before parsing, so that the user can still examine an EDID that makes no sense.
     if let Some(output) = output {
         output.write(&edid.bytes)?;
         invocation.tell(&format!(
@@ -63,20 +64,20 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         Some(LinkKind::Edp) => String::new(),
         _ => format!(" --board {}", board::default_for(LinkKind::Edp)),
     };
-    let offer = edid.link.as_ref().map(|link| Offer {
+    let dpcd = edid.link.as_ref().map(|link| DpcdReport {
         link,
         build: &remote.description,
         panel: format!("--panel {file}{board}"),
     });
     if args.json {
         let mut json = show::to_json(&panel);
-        offer.iter().for_each(|offer| json["dpcd"] = offer.to_json());
+        dpcd.iter().for_each(|dpcd| json["dpcd"] = dpcd.to_json());
         say!("{}", terminal_safe(&format!("{json:#}")));
     } else {
         show::print(&panel)?;
-        if let Some(offer) = offer {
+        if let Some(dpcd) = dpcd {
             say!();
-            offer.print(invocation)?;
+            dpcd.print(invocation)?;
         }
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! `relight show`.
+//! `relight show`: prints a panel's description as text, as JSON or as a TOML panel file.
 
 use std::path::{Path, PathBuf};
 
@@ -11,6 +11,7 @@ use crate::base::{Error, Hertz, Pair, Result, counted, printable, shell};
 use crate::panel::{self, Axis, Evidence, Limit, LinkFacts, Panel, Timing};
 use crate::signal::Polarity;
 
+/// The kind of output that `--out` writes. It may replace only another TOML panel file.
 const PANEL_FILE: Kind =
     Kind { name: "a panel file", recognises: |path, _| panel::is_panel_file(path), seal: None };
 
@@ -59,6 +60,8 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// Writes the panel to `path` as a TOML panel file. An existing one is replaced only with
+/// `--force`.
 fn save(panel: &Panel, path: &Path, args: &Args) -> Result<()> {
     let output = Files::reading([&args.panel]).claim(path, PANEL_FILE)?;
     if output.would_replace() && !args.force {
@@ -68,12 +71,13 @@ fn save(panel: &Panel, path: &Path, args: &Args) -> Result<()> {
     output.write(panel::to_toml(panel).as_bytes())
 }
 
+/// Returns a panel's description as `show --json` prints it.
 pub fn to_json(panel: &Panel) -> Value {
     let mut link = json!(panel.link);
     let inverted: Vec<_> = panel.link.cable.inverted.iter().copied().map(Pair::name).collect();
     link["cable"]["inverted"] = json!(inverted);
     if let Some(link) = link.as_object_mut() {
-        // A hint is not something that the description says.
+        // Leave out uncertain evidence of the link's kind, since the description does not state it.
         link.retain(|key, _| {
             key != "evidence" || panel.link.evidence.iter().any(Evidence::is_certain)
         });
@@ -112,6 +116,7 @@ fn timing_json(timing: &Timing) -> Value {
     })
 }
 
+/// Summarises a panel's link in a few words, such as `LVDS, 2 channels, jeida-18`.
 pub fn link_summary(link: &LinkFacts) -> String {
     let parts = [
         link.kind.map(|kind| kind.title().to_owned()),
@@ -125,11 +130,14 @@ pub fn link_summary(link: &LinkFacts) -> String {
     if summary.is_empty() { "not stated".to_owned() } else { summary }
 }
 
+/// Prints one indented row: a label and its value.
 fn row(label: &str, value: impl AsRef<str>) -> Result<()> {
     say!("  {:<28}{}", printable(label), printable(value.as_ref()));
     Ok(())
 }
 
+/// Prints a row with a limit's minimum, typical and maximum values, each divided by `scale`. Prints
+/// nothing if none is stated.
 fn limit_row(label: &str, limit: Limit, unit: &str, scale: f64) -> Result<()> {
     let parts = [("min", limit.min), ("typ", limit.typ), ("max", limit.max)];
     let stated = parts.iter().filter_map(|&(key, it)| Some(format!("{key} {}", it? / scale)));
@@ -140,6 +148,7 @@ fn limit_row(label: &str, limit: Limit, unit: &str, scale: f64) -> Result<()> {
     Ok(())
 }
 
+/// Prints a panel's whole description as text.
 pub fn print(panel: &Panel) -> Result<()> {
     say!("{}", printable(&panel.name));
     if let Some([width, height]) = panel.size_mm {

@@ -1,10 +1,12 @@
-//! Standard output and standard error. Nothing else writes to them.
+//! Writes to standard output and standard error, and turns a failed write into an error rather than
+//! a panic.
 
 use std::io::{self, ErrorKind, Write};
 
 use crate::base::{self, Error, Result, printable};
 
-/// Like `println!`, but a failed write returns an error from the calling function.
+/// Prints a line on standard output as `println!` does, but a failed write returns an error from
+/// the calling function.
 macro_rules! say {
     () => {
         say!("")
@@ -15,17 +17,20 @@ macro_rules! say {
     }};
 }
 
-/// A line on standard error that the user must not miss.
+/// Prints a line that the user must not miss on standard error, with control characters escaped. A
+/// failed write is an error.
 pub fn tell(line: &str) -> Result<()> {
     written("error", writeln!(io::stderr(), "{}", printable(line)))
 }
 
-/// A line on standard error that only shows how far the work is. Losing it is no reason to stop.
+/// Prints a line of progress on standard error. A failed write is ignored, since it is no reason to
+/// stop the work.
 pub fn progress(line: &str) {
     let _ = tell(line);
 }
 
-/// A reader that has seen enough (`relight panels | head -1`) is no failure.
+/// Turns a failed write to standard `stream` ("output" or "error") into an error. A broken pipe, as
+/// in `relight panels | head -1`, counts as success.
 pub fn written(stream: &str, outcome: io::Result<()>) -> Result<()> {
     match outcome {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
@@ -37,7 +42,8 @@ pub fn written(stream: &str, outcome: io::Result<()>) -> Result<()> {
     }
 }
 
-/// JSON may hold C1 controls and direction marks as they are; a terminal would obey them.
+/// Escapes the characters that JSON may hold as they are but that a terminal would obey, such as C1
+/// controls and direction marks.
 pub fn terminal_safe(json: &str) -> String {
     let escaped = json.chars().map(|character| {
         let text = character.to_string();

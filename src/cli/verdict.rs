@@ -1,4 +1,5 @@
-//! What `sim`, `verify` and `check` share: the options of the virtual panel, and printing its verdict.
+//! The parts that `sim`, `verify` and `check` share: the virtual panel's flags
+//! ([`VerdictOptions`]), the progress display, and the printing of the verdict.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -37,7 +38,7 @@ pub struct VerdictOptions {
     /// cable, even for a design that undoes a mistake
     #[arg(long, value_name = "MISTAKE", value_delimiter = ',')]
     miswire: Vec<Miswire>,
-    /// Make an eDP panel difficult
+    /// Give the virtual eDP panel a fault or a quirk that the design must cope with
     #[arg(long, value_name = "HOW", value_delimiter = ',')]
     misbehave: Vec<Misbehaviour>,
     /// Stop the FPGA's PLL at this time since configuration, such as 900ms, and judge how the design
@@ -49,14 +50,17 @@ pub struct VerdictOptions {
     json: bool,
 }
 
-/// Where a run's picture and waveform go.
+/// The output files of a simulation, which are checked before it starts.
 pub struct Outputs {
+    /// The file for the picture that the panel shows, if `--png` was given.
     pub png: Option<Output>,
+    /// The file for the pins' waveform, with its time span, if `--vcd` was given.
     trace: Option<Trace>,
 }
 
 impl VerdictOptions {
-    /// `inputs` are the files that the run reads.
+    /// Claims the files of `--png` and `--vcd`. Fails if one would overwrite any of `inputs`, the
+    /// files that the run reads, or a file that is not an earlier output.
     pub fn outputs<'a>(&'a self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Outputs> {
         let mut files =
             Files::reading(inputs.into_iter().chain(self.as_panel.iter().map(Path::new)));
@@ -65,6 +69,8 @@ impl VerdictOptions {
         Ok(Outputs { png, trace: vcd.map(|output| Trace { output, span: self.vcd_span }) })
     }
 
+    /// Applies these flags to a virtual panel's `setup`. Fails if a flag does not suit the kind of
+    /// link.
     pub fn apply(&self, setup: &mut Setup, outputs: &Outputs) -> Result<()> {
         setup.misbehaviours = self.misbehaviours(&setup.claim.link)?.into();
         if setup.claim.link.kind() == LinkKind::Edp
@@ -83,10 +89,12 @@ impl VerdictOptions {
         setup.replace_panel(other, timing)
     }
 
+    /// Returns whether `--json` was given.
     pub fn json(&self) -> bool {
         self.json
     }
 
+    /// Fails if `--misbehave` was given, with the error for an LVDS panel.
     fn refuse_misbehaviour(&self) -> Result<()> {
         if self.misbehave.is_empty() {
             return Ok(());
@@ -96,6 +104,7 @@ impl VerdictOptions {
             .hint("try --miswire"))
     }
 
+    /// Returns the values of `--misbehave`. Fails if there are any and `link` is LVDS.
     pub fn misbehaviours(&self, link: &Link) -> Result<&[Misbehaviour]> {
         if matches!(link, Link::Lvds(_)) {
             self.refuse_misbehaviour()?;
@@ -121,7 +130,8 @@ pub fn report(
     Ok(verdict.result()?)
 }
 
-/// Shows on standard error how far `run` has come: on a terminal, and if it `is_logged` elsewhere.
+/// Calls `run` with a callback that shows its progress on standard error. A terminal gets a
+/// spinner. Any other destination gets plain lines if `is_logged` is true, and otherwise nothing.
 pub fn with_progress<T>(is_logged: bool, run: impl FnOnce(&mut dyn FnMut(Progress)) -> T) -> T {
     let spinner = indicatif::ProgressBar::new_spinner();
     spinner.enable_steady_tick(Duration::from_millis(120));
@@ -145,7 +155,7 @@ pub fn with_progress<T>(is_logged: bool, run: impl FnOnce(&mut dyn FnMut(Progres
     outcome
 }
 
-/// What `--expect` names.
+/// Interprets the value of `--expect` as a pattern's name, or else as the path of a PNG.
 pub fn expectation(argument: &Path) -> Result<Expectation<'_>> {
     match argument.to_str().and_then(Pattern::from_name) {
         Some(pattern) => Ok(Expectation::Pattern(pattern)),

@@ -1,4 +1,4 @@
-//! `relight verify`
+//! `relight verify`: runs a build folder's bitstream or netlist into the virtual panel.
 
 use std::path::PathBuf;
 
@@ -36,7 +36,7 @@ pub struct Args {
     /// Stop as soon as a failure is certain. An eDP run always does
     #[arg(long)]
     fail_fast: bool,
-    /// Then hold the button, and judge the power-down too
+    /// After the power-up, hold the button, and judge the power-down too
     #[arg(long)]
     power_down: bool,
     #[command(flatten)]

@@ -1,4 +1,5 @@
-//! `relight wiring`.
+//! `relight wiring`: prints the wires, parts and supplies between a board and a panel, and can draw
+//! them as an SVG.
 
 use std::path::PathBuf;
 
@@ -11,6 +12,8 @@ use crate::base::output::{Files, Kind};
 use crate::base::{Error, Note, Result, printable, table};
 use crate::wiring::{self, FarEnd, Wire, Wiring};
 
+/// The kind of output that `--svg` writes, with the means to recognise an earlier sheet, which it
+/// may replace.
 const SHEET: Kind = Kind {
     name: "an SVG from relight",
     recognises: |_, start| {
@@ -31,7 +34,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
-    /// Also draw it, as a sheet to print
+    /// Also draw the wiring, as an SVG sheet to print
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 
@@ -69,6 +72,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// Returns the cells of one wire's row in the printed table.
 fn row(wire: &Wire) -> [String; 6] {
     let or_dash = |text: Option<String>| text.filter(|text| !text.is_empty()).unwrap_or("-".into());
     [
@@ -81,6 +85,8 @@ fn row(wire: &Wire) -> [String; 6] {
     ]
 }
 
+/// Prints the wiring as text: guesses and cautions first, then the wires, supplies, parts and
+/// notes.
 fn print(wiring: &Wiring, invocation: &Invocation) -> Result<()> {
     say!("{}\n", printable(&wiring.title));
     let list = |notes: &[Note]| {

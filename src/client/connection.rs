@@ -1,4 +1,5 @@
-//! Requests and replies over a serial port that may lose, damage or invent bytes.
+//! [`Connection`] exchanges requests and replies over a serial port that may lose, damage or invent
+//! bytes.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::time::{Duration, Instant, SystemTime};
@@ -7,30 +8,40 @@ use crate::base::{Error, Result, interrupt};
 use crate::protocol::hdlc::Decoder;
 use crate::protocol::{self, Request};
 
-/// Requests sent before any reply is awaited. USB takes up to 16 ms to hand over a reply, so one at
-/// a time would be slow; 64 of the slowest kind, EDID reads, fit in the board's queue.
+/// The most requests that are sent before their replies are awaited. USB takes up to 16 ms to
+/// deliver a reply, so one at a time would be slow. 64 of the slowest kind, EDID reads, fit in the
+/// board's queue.
 const WINDOW: usize = 64;
-/// How long a silence lasts before it is looked into.
+/// How long the line may be silent before the first marker request is sent to test for a loss.
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
-/// Each repeat's markers take the next of these, so that a late one is not taken for a new one.
+/// The number of tags reserved for marker requests. Each round of retries uses the next one, so
+/// that a late reply to an old marker is not taken for a new one.
 const MARKER_TAGS: usize = 8;
 
-/// A port whose reads and writes give up, with `TimedOut`, after a small fraction of a second.
+/// A byte stream to the board. Its reads and writes must fail with `TimedOut` after a small
+/// fraction of a second rather than block.
 pub trait Transport: Read + Write {}
 impl<T: Read + Write> Transport for T {}
 
+/// An open port to a board, which matches replies to requests by their tags and repeats lost
+/// requests.
 pub struct Connection {
     port: Box<dyn Transport>,
+    /// The port's name, for error messages.
     name: String,
+    /// How long the board may leave every request unanswered before that is an error.
     timeout: Duration,
     decoder: Decoder,
+    /// The tag that the next request will carry, and its reply will echo.
     next_tag: u8,
-    /// While false, Ctrl-C and SIGTERM do not cut a request short.
+    /// True if Ctrl-C and SIGTERM may cut a request short. It is cleared while a panel is being
+    /// powered down again.
     pub is_interruptible: bool,
 }
 
 impl Connection {
-    /// `timeout` is how long the board may leave every request unanswered.
+    /// Wraps an open port that is called `name`. `timeout` is how long the board may leave every
+    /// request unanswered.
     pub fn new(port: Box<dyn Transport>, name: &str, timeout: Duration) -> Self {
         // An arbitrary first tag, so that a late reply to an earlier run is not taken for ours.
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
@@ -43,11 +54,13 @@ impl Connection {
         self.timeout
     }
 
+    /// Sends one request, and returns the data of its reply. A refusal by the board is an error.
     pub fn ask(&mut self, request: Request) -> Result<Vec<u8>> {
         Ok(self.ask_all(&[request])?.remove(0))
     }
 
-    /// The data of each reply. A lost request is sent again after the others, so their order must
+    /// Sends the requests, and returns the data of each one's reply in the same order. A lost
+    /// request is repeated after the others, so the order in which the board carries them out must
     /// not matter.
     pub fn ask_all(&mut self, requests: &[Request]) -> Result<Vec<Vec<u8>>> {
         let mut replies = Vec::new();
@@ -57,9 +70,11 @@ impl Connection {
         Ok(replies)
     }
 
-    /// Silence may mean loss, or only a slow board that must not be buried under repeats. So it is
-    /// met with a cheap marker request: replies keep their order, and what is still unanswered when
-    /// the marker's reply comes was lost.
+    /// Sends at most one window of requests, and collects the data of their replies.
+    ///
+    /// Silence may mean a loss, or only a slow board that repeats would slow further. So after a
+    /// silence this sends a cheap marker request. Replies keep their order, so any request that is
+    /// still unanswered when the marker's reply comes was lost, and is sent again.
     fn exchange(&mut self, requests: &[Request]) -> Result<Vec<Vec<u8>>> {
         let first_tag = self.next_tag;
         let tag = |index: usize| first_tag.wrapping_add(index as u8);
@@ -71,14 +86,14 @@ impl Connection {
         };
         let mut unsent = unanswered(&replies);
         let (mut last_reply, mut last_traffic) = (Instant::now(), Instant::now());
-        let (mut pause, mut repeats, mut heard) = (FIRST_PAUSE, 0, 0);
+        let (mut pause, mut repeats, mut bytes_received) = (FIRST_PAUSE, 0, 0);
         let marker = |repeats: usize| requests.len() + repeats % MARKER_TAGS;
         while replies.contains(&None) {
             if self.is_interruptible {
                 interrupt::check()?;
             }
             if last_reply.elapsed() > self.timeout {
-                return Err(self.silence(heard));
+                return Err(self.timeout_error(bytes_received));
             }
             if unsent.is_empty() && last_traffic.elapsed() >= pause {
                 unsent = Request::Status.framed(tag(marker(repeats)));
@@ -86,7 +101,7 @@ impl Connection {
             }
             if !unsent.is_empty() {
                 let written = self.port.write(&unsent);
-                unsent.drain(..self.count(written)?);
+                unsent.drain(..self.bytes_moved(written)?);
                 last_traffic = Instant::now();
             }
             let mut buffer = [0; 1024];
@@ -94,8 +109,8 @@ impl Connection {
                 Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
                 read => read,
             };
-            let count = self.count(read)?;
-            heard += count;
+            let count = self.bytes_moved(read)?;
+            bytes_received += count;
             for content in buffer[..count].iter().filter_map(|&byte| self.decoder.push(byte)) {
                 // Anything below 0x80 is our own request, echoed.
                 let [tag, result @ 0x80..=0xff, data @ ..] = content.as_slice() else { continue };
@@ -112,8 +127,9 @@ impl Connection {
         Ok(replies.into_iter().flatten().collect())
     }
 
-    /// The bytes that a read or write moved.
-    fn count(&self, moved: io::Result<usize>) -> Result<usize> {
+    /// Returns the number of bytes that a read or a write moved, which is 0 if it timed out. Any
+    /// other failure means that the board is lost.
+    fn bytes_moved(&self, moved: io::Result<usize>) -> Result<usize> {
         moved.or_else(|cause| match cause.kind() {
             ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock => Ok(0),
             _ => Err(Error::device(format!("lost the board on {}", self.name))
@@ -122,12 +138,14 @@ impl Connection {
         })
     }
 
-    fn silence(&self, heard: usize) -> Error {
+    /// Returns the error for a board that has not answered in time. `bytes_received` counts all
+    /// that came back instead.
+    fn timeout_error(&self, bytes_received: usize) -> Error {
         let seconds = self.timeout.as_secs_f64();
         Error::device(format!("no answer from the board on {}", self.name))
-            .detail(match heard {
+            .detail(match bytes_received {
                 0 => format!("nothing came back in {seconds} s"),
-                _ => format!("{heard} bytes came back in {seconds} s, but no valid reply"),
+                _ => format!("{bytes_received} bytes came back in {seconds} s, but no valid reply"),
             })
             .hint("flash a build made without --minimal, and check --port and --timeout")
     }
@@ -140,10 +158,11 @@ mod tests {
     use super::*;
     use crate::protocol::hdlc;
 
-    /// Answers each request's content with the bytes that a closure gives.
-    struct Scripted<F>(F, Decoder, VecDeque<u8>);
+    /// A fake port, which answers the content of each request with the bytes that a closure returns
+    /// for it.
+    struct ScriptedPort<F>(F, Decoder, VecDeque<u8>);
 
-    impl<F: FnMut(Vec<u8>) -> Vec<u8>> Write for Scripted<F> {
+    impl<F: FnMut(Vec<u8>) -> Vec<u8>> Write for ScriptedPort<F> {
         fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
             for request in bytes.iter().filter_map(|&byte| self.1.push(byte)) {
                 self.2.extend((self.0)(request));
@@ -156,7 +175,7 @@ mod tests {
         }
     }
 
-    impl<F> Read for Scripted<F> {
+    impl<F> Read for ScriptedPort<F> {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
             if self.2.is_empty() {
                 std::thread::sleep(Duration::from_millis(5));
@@ -170,7 +189,7 @@ mod tests {
         milliseconds: u64,
         board: impl FnMut(Vec<u8>) -> Vec<u8> + 'static,
     ) -> Connection {
-        let port = Scripted(board, Decoder::default(), VecDeque::new());
+        let port = ScriptedPort(board, Decoder::default(), VecDeque::new());
         Connection::new(Box::new(port), "a test port", Duration::from_millis(milliseconds))
     }
 

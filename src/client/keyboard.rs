@@ -1,12 +1,15 @@
-//! The user's own terminal, while a program on the panel has its keys.
+//! [`RawKeyboard`] puts the user's terminal in raw mode while its keys go to a program on the
+//! panel's console.
 
 use std::io::IsTerminal;
 
-/// While it lives, every key comes on standard input as it is typed, Ctrl-C included.
+/// A guard that keeps the terminal in raw mode until it is dropped. Every key then arrives on
+/// standard input as it is typed, Ctrl-C included.
 pub struct RawKeyboard(());
 
 impl RawKeyboard {
-    /// `None` if standard input is no terminal.
+    /// Puts the terminal in raw mode. Returns `None` if standard input is not a terminal, or its
+    /// mode cannot be set.
     pub fn enter() -> Option<Self> {
         std::io::stdin().is_terminal().then(crossterm::terminal::enable_raw_mode)?.ok()?;
         send_escape_sequences(true);
@@ -21,7 +24,8 @@ impl Drop for RawKeyboard {
     }
 }
 
-/// Unless asked, a Windows console leaves the arrows and function keys out of standard input.
+/// Sets whether a Windows console sends the arrows and function keys to standard input as escape
+/// sequences. By default it leaves them out.
 #[cfg(windows)]
 fn send_escape_sequences(wanted: bool) {
     const ENABLE_VIRTUAL_TERMINAL_INPUT: u32 = 0x200;

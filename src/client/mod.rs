@@ -1,7 +1,8 @@
-//! The computer's end of the serial protocol, for `ctl`, `probe` and `console`.
+//! The computer's end of the serial protocol (`docs/protocol.md`), for `ctl`, `probe` and
+//! `console`.
 //!
-//! [`ports`] finds and opens a port, a `Connection` makes requests reliable, [`Remote`] says what a
-//! board can be asked, and [`session`] draws a terminal on its console.
+//! [`ports`] finds and opens a port, a `Connection` retries lost requests, [`Remote`] has a method
+//! for each thing that a board can do, and [`session`] draws a terminal on the board's console.
 
 mod connection;
 mod dpcd;

@@ -1,4 +1,5 @@
-//! Finding and opening the board's serial port.
+//! Finds a board's serial port by its USB identity, and opens a serial or TCP port as a
+//! `Connection`.
 
 use std::net::{TcpStream, ToSocketAddrs};
 use std::time::Duration;
@@ -11,16 +12,16 @@ use crate::base::{Error, Result};
 use crate::board::UsbIdentity;
 use crate::protocol::{BAUD, TCP_PREFIX};
 
-/// How long one read or write may block.
+/// How long one read from or write to the port may block.
 const POLL: Duration = Duration::from_millis(50);
 
-/// Returns the port of the one attached board with one of these identities.
+/// Returns the name of the serial port of the one attached board that has one of these USB
+/// identities. Fails if there is none, or more than one.
 ///
-/// It opens nothing, unless the ports of such a board cannot be told apart. Then `answers` is asked
-/// whether relight's design is behind each.
+/// No port is opened, unless Windows cannot tell a board's ports apart. Then `answers` is called
+/// with each port's name, and returns whether relight's design replies there.
 pub fn find(boards: &[UsbIdentity], answers: impl Fn(&str) -> bool) -> Result<String> {
-    // A system without the means to list ports has none that we can identify. On Linux the crate
-    // would panic there.
+    // On Linux the serialport crate panics without /sys/class/tty. Treat that as no ports.
     let can_list = !cfg!(target_os = "linux") || std::fs::read_dir("/sys/class/tty").is_ok();
     let ports = can_list.then(serialport::available_ports).and_then(|ports| ports.ok());
     let mut ports = ports.unwrap_or_default();
@@ -35,10 +36,12 @@ pub fn find(boards: &[UsbIdentity], answers: impl Fn(&str) -> bool) -> Result<St
     choose(&ports, boards)
 }
 
-/// Fills in the product string and the interface of one chip's ports, which FTDI's driver for
-/// Windows leaves out. It gives the chip's serial number, in capitals and with `_` for a space, and
-/// mostly the channel's letter after it. A port without a letter is taken for the UART if it is the
-/// chip's only such port, or if it `answers`.
+/// Fills in the product string and the USB interface number of one FTDI chip's ports, which the
+/// Windows driver leaves out.
+///
+/// The driver gives each port the chip's serial number, in capitals and with `_` for a space, and
+/// usually adds the channel's letter. A port without a letter is taken for the UART if it is the
+/// chip's only such port, or if `answers` is true for it.
 fn name_channels(
     ports: &mut [SerialPortInfo],
     serial: &str,
@@ -64,6 +67,8 @@ fn name_channels(
     }
 }
 
+/// Returns the name of the only port in `ports` that is the UART of a board with one of the
+/// `identities`. Otherwise the error lists the ports that were found.
 fn choose(ports: &[SerialPortInfo], identities: &[UsbIdentity]) -> Result<String> {
     let usb = ports.iter().filter_map(|port| match &port.port_type {
         // macOS lists each port twice, and its `tty.` name waits for a carrier.
@@ -96,7 +101,8 @@ fn choose(ports: &[SerialPortInfo], identities: &[UsbIdentity]) -> Result<String
     }))
 }
 
-/// `name` is a serial port, or `tcp:HOST:PORT`.
+/// Opens a connection to the board on `name`, which is a serial port or `tcp:HOST:PORT`. The board
+/// may take `timeout` to answer.
 pub fn open(name: &str, timeout: Duration) -> Result<Connection> {
     let transport: Box<dyn Transport> = match name.strip_prefix(TCP_PREFIX) {
         Some(address) => Box::new(connect(address, timeout).map_err(|cause| {
@@ -109,6 +115,8 @@ pub fn open(name: &str, timeout: Duration) -> Result<Connection> {
     Ok(Connection::new(transport, name, timeout))
 }
 
+/// Connects to the first reachable address of `HOST:PORT`, with the short timeouts that a
+/// `Transport` needs.
 fn connect(address: &str, timeout: Duration) -> std::io::Result<TcpStream> {
     let attempts =
         address.to_socket_addrs()?.map(|address| TcpStream::connect_timeout(&address, timeout));
@@ -126,6 +134,7 @@ fn connect(address: &str, timeout: Duration) -> std::io::Result<TcpStream> {
     Ok(stream)
 }
 
+/// Opens a serial port, and discards any bytes that wait in its buffers.
 fn open_serial(name: &str) -> Result<Box<dyn Transport>> {
     let refusal = |cause: serialport::Error| {
         let hint = match cause.kind() {
@@ -145,19 +154,20 @@ fn open_serial(name: &str) -> Result<Box<dyn Transport>> {
         };
         Error::device(format!("cannot open the serial port {name}")).because(cause).hint(hint)
     };
-    let port = open_alone(name).map_err(refusal)?;
+    let port = open_exclusively(name).map_err(refusal)?;
     port.clear(ClearBuffer::All).map_err(refusal)?;
     Ok(Box::new(port))
 }
 
-/// Windows lets only one program open a port.
+/// Opens a serial port for this process only. Windows never lets two programs share one.
 #[cfg(windows)]
-fn open_alone(name: &str) -> serialport::Result<impl SerialPort + use<>> {
+fn open_exclusively(name: &str) -> serialport::Result<impl SerialPort + use<>> {
     serialport::new(name, BAUD).timeout(POLL).open_native()
 }
 
+/// Opens a serial port without blocking, and locks it so that a second relight cannot use it.
 #[cfg(unix)]
-fn open_alone(name: &str) -> serialport::Result<impl SerialPort + use<>> {
+fn open_exclusively(name: &str) -> serialport::Result<impl SerialPort + use<>> {
     use std::os::fd::{AsRawFd, BorrowedFd};
 
     use rustix::fs::{FlockOperation, OFlags, fcntl_setfl, flock};

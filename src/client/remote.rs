@@ -1,4 +1,5 @@
-//! A board at the other end of a link, and what can be asked of it.
+//! [`Remote`]: the operations that a running board offers over the serial protocol. Each first
+//! checks that the board's design has the feature.
 
 use std::time::{Duration, Instant};
 
@@ -9,33 +10,46 @@ use crate::protocol::{
     ConsoleSize, Description, FlashState, Request, Shown, SlideStatus, Status, malformed,
 };
 
+/// The length of one EDID block, in bytes.
 const EDID_BLOCK: u16 = 128;
+/// The eight bytes with which every EDID begins.
 const EDID_HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
-/// A power-down and then a power-up have nine waits of at most 4.1 s; no panel needs more than a few.
+/// The offset in an EDID's base block of the number of extension blocks.
+const EDID_EXTENSION_COUNT: usize = 126;
+/// The longest that a power-down followed by a power-up can take: the sequencer has nine waits of
+/// at most 4.1 s. Real panels need only a few seconds.
 const LONGEST_SEQUENCE: Duration = Duration::from_secs(40);
 
+/// A connected board that runs relight's design.
 pub struct Remote {
     connection: Connection,
+    /// The design's mode and features, as the board described them on connection.
     pub description: Description,
 }
 
-/// An EDID as the EEPROM holds it, and what was wrong with it.
+/// The result of reading a panel's EDID through the board.
 pub struct Edid {
+    /// The EDID's blocks, exactly as the EEPROM holds them.
     pub bytes: Vec<u8>,
+    /// A message for each problem that did not stop the read, such as a missing extension block.
     pub warnings: Vec<String>,
+    /// The link that an eDP panel's DPCD describes; `None` if the DPCD could not be read.
     pub link: Option<PanelLink>,
 }
 
 impl Remote {
+    /// Asks the board on `connection` to describe its design.
     pub fn connect(mut connection: Connection) -> Result<Self> {
         let description = Description::decode(&connection.ask(Request::Describe)?)?;
         Ok(Self { connection, description })
     }
 
+    /// Reads the board's present power state, picture, brightness and link state.
     pub fn status(&mut self) -> Result<Status> {
         Status::decode(&self.connection.ask(Request::Status)?)
     }
 
+    /// Switches the panel to a source of pixels. Fails if the design does not have that source.
     pub fn show(&mut self, source: Shown) -> Result<()> {
         self.needs_video()?;
         match source {
@@ -58,8 +72,9 @@ impl Remote {
         self.connection.ask(Request::Picture(source)).map(drop)
     }
 
-    /// Shows the stored picture that `choose` makes of the one that is shown and their number, both
-    /// from 0, and waits until the board has turned to it.
+    /// Shows one of the stored pictures, and waits until the board has switched to it. `choose`
+    /// gets the index of the current picture and the number of pictures, and returns the index to
+    /// show. Indices count from 0.
     pub fn show_slide(&mut self, choose: impl FnOnce(u8, u8) -> u8) -> Result<()> {
         self.needs_pictures()?;
         let SlideStatus { slide, slides, flash } =
@@ -78,8 +93,11 @@ impl Remote {
         self.slides_when(|it| it.slide == wanted).map(drop)
     }
 
-    /// The board reads its flash once a frame, and only while it sends video. A show that moves on by
-    /// itself may never be caught in the state that is awaited, so this does not fail for that.
+    /// Polls the slide show's status until `is_reached` is true of it, the panel is off, or the
+    /// timeout passes, and returns the last status.
+    ///
+    /// The board reads its flash once a frame, and only while it sends video. A timeout is no
+    /// error, because a show that advances by itself may never be caught in the awaited state.
     fn slides_when(&mut self, is_reached: impl Fn(&SlideStatus) -> bool) -> Result<SlideStatus> {
         let started = Instant::now();
         loop {
@@ -95,12 +113,14 @@ impl Remote {
         }
     }
 
+    /// Fills the panel with one colour, given as 8-bit red, green and blue.
     pub fn show_colour(&mut self, colour: [u8; 3]) -> Result<()> {
         self.needs_video()?;
         self.connection.ask(Request::Colour(colour))?;
         self.show(Shown::Colour)
     }
 
+    /// Sets the backlight's duty cycle. Fails unless `percent` is 0 or within the panel's limits.
     pub fn set_brightness(&mut self, percent: u8) -> Result<()> {
         self.needs_video()?;
         let Description { panel, min_brightness: least, max_brightness: most, .. } =
@@ -118,12 +138,14 @@ impl Remote {
         self.connection.ask(Request::Brightness(percent)).map(drop)
     }
 
-    /// Asks the sequencer, and waits until it has finished.
+    /// Starts the power-up or power-down sequence, and waits until it has finished.
     pub fn set_power(&mut self, on: bool) -> Result<()> {
         self.connection.ask(Request::Power(on))?;
         self.wait_for_power(on, |status| if on { status.lit } else { !status.vdd })
     }
 
+    /// Polls the status until `reached` is true of it. Fails if the board no longer aims for the
+    /// state `on`, if link training or the PLL keeps failing, or if the sequence takes too long.
     fn wait_for_power(&mut self, on: bool, reached: impl Fn(&Status) -> bool) -> Result<()> {
         let started = Instant::now();
         loop {
@@ -156,8 +178,8 @@ impl Remote {
         }
     }
 
-    /// The EEPROM runs from the panel's supply, so a panel that is off is turned on for the read
-    /// and then off again, even if the read fails or is interrupted.
+    /// Reads the panel's EDID. The EEPROM runs from the panel's supply, so a panel that is off is
+    /// turned on for the read and then off again, even if the read fails or is interrupted.
     pub fn read_edid(&mut self) -> Result<Edid> {
         if !self.description.edid {
             return Err(Error::refused("this build cannot read an EDID")
@@ -166,7 +188,8 @@ impl Remote {
         }
         let was_on = self.status()?.power_wanted;
         let _deferral = interrupt::defer();
-        // Stopped by Ctrl-Z, this would leave the panel powered for as long.
+        // Defer Ctrl-Z too, or the panel would keep its power for as long as the process is
+        // stopped.
         let _stop_deferral = interrupt::defer_stop();
         let edid = (self.connection.ask(Request::Power(true)))
             .and_then(|_| self.wait_for_power(true, |status| status.video))
@@ -182,6 +205,7 @@ impl Remote {
         edid
     }
 
+    /// Reads the base block and the extension blocks of the EDID from a panel that has power.
     fn edid(&mut self) -> Result<Edid> {
         // One byte first: a fault is then reported without a queue of requests behind it.
         if self.description.displayport {
@@ -190,12 +214,13 @@ impl Remote {
             self.connection.ask(Request::Edid(0))?;
         }
         let mut bytes = self.edid_block(0)?;
-        let extensions = if bytes.starts_with(&EDID_HEADER) { bytes[126] } else { 0 };
+        let extensions =
+            if bytes.starts_with(&EDID_HEADER) { bytes[EDID_EXTENSION_COUNT] } else { 0 };
         let mut warnings = Vec::new();
         for block in 1..=u16::from(extensions) {
             match self.edid_block(block) {
                 Ok(extension) => bytes.extend(extension),
-                // Panels do promise more blocks than they hold. A lost board is another matter.
+                // Some panels declare more blocks than they hold. Only a lost board is an error.
                 Err(_) if self.status().is_ok() => {
                     warnings
                         .push(format!("extension block {block} of {extensions} cannot be read"));
@@ -207,22 +232,24 @@ impl Remote {
         Ok(Edid { bytes, warnings, link: self.panel_link()? })
     }
 
-    /// `None` if the build cannot read the DPCD, or the panel is off or does not answer.
+    /// Reads an eDP panel's link from its DPCD. Returns `None` if the design cannot read the DPCD,
+    /// or if the panel is off or does not answer.
     pub fn panel_link(&mut self) -> Result<Option<PanelLink>> {
         if !self.description.dpcd {
             return Ok(None);
         }
-        // A lost board shows in the status.
+        // If the board itself is lost, the status request fails too, and that is an error.
         PanelLink::read(&mut self.connection).map(Some).or_else(|_| self.status().map(|_| None))
     }
 
-    /// An eDP panel may take 200 ms from VDD to answer. Each try takes the board some 15 ms.
+    /// Waits until an eDP panel answers an EDID read over AUX. That may take 200 ms from VDD, and
+    /// each try takes the board about 15 ms.
     fn await_aux(&mut self) -> Result<()> {
         for _ in 0..16 {
             if self.connection.ask(Request::Edid(0)).is_ok() {
                 return Ok(());
             }
-            // Any other failure shows here too.
+            // Stop at once if the board itself no longer answers.
             self.status()?;
             std::thread::sleep(Duration::from_millis(5));
         }
@@ -231,7 +258,8 @@ impl Remote {
             .hint("check VDD, and the AUX pair's polarity and bias, against `relight wiring`"))
     }
 
-    /// I2C has no check of its own, so a block with a bad sum is read until two readings agree.
+    /// Reads one 128-byte block of the EDID. I2C does not detect errors, so a block with a bad
+    /// checksum is read again until two readings agree, four times at most.
     fn edid_block(&mut self, block: u16) -> Result<Vec<u8>> {
         let requests: Vec<Request> =
             (0..EDID_BLOCK).map(|offset| Request::Edid(block * EDID_BLOCK + offset)).collect();
@@ -251,6 +279,7 @@ impl Remote {
             .hint("shorten the I2C wires, and check their pull-ups and ground"))
     }
 
+    /// Returns the console's columns and rows. Fails if the design has no console.
     pub fn console_size(&self) -> Result<ConsoleSize> {
         self.needs_video()?;
         self.description.console.ok_or_else(|| {
@@ -260,10 +289,12 @@ impl Remote {
         })
     }
 
+    /// Sends requests that write the console's cells, and waits for all their replies.
     pub fn write_cells(&mut self, requests: &[Request]) -> Result<()> {
         self.connection.ask_all(requests).map(drop)
     }
 
+    /// Fails unless the design can show stored pictures.
     fn needs_pictures(&self) -> Result<()> {
         self.needs_video()?;
         self.description.stored_pictures.then_some(()).ok_or_else(|| {
@@ -272,6 +303,7 @@ impl Remote {
         })
     }
 
+    /// Fails if the design was built with `--no-video`.
     fn needs_video(&self) -> Result<()> {
         self.description.mode.map(drop).ok_or_else(|| {
             Error::refused("this build drives no video or backlight")

@@ -1,4 +1,5 @@
-//! A console session: text from standard input, or a program in a pseudo-terminal.
+//! Runs `relight console`: draws the text from standard input, or from a program in a
+//! pseudo-terminal, on the board's console.
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
@@ -16,28 +17,30 @@ use super::terminal::Terminal;
 use crate::base::{Error, Result, interrupt};
 use crate::protocol::{ConsoleSize, Shown};
 
-/// Output is gathered for this long before it is drawn, so a flood skips what has scrolled away.
+/// How long output is collected before it is drawn. In a flood of text, lines that scroll away in
+/// that time are never sent.
 const GATHER: Duration = Duration::from_millis(30);
-/// An idle board is asked for its status this often, so that a pulled cable is noticed.
+/// How often an idle board is asked for its status, so that a pulled cable is noticed.
 const HEARTBEAT: Duration = Duration::from_secs(1);
 
-/// Shows standard input until it ends.
+/// Shows the text from standard input on the board's console, until that input ends.
 pub fn show_input(remote: &mut Remote) -> Result<()> {
     let mut screen = Terminal::new(remote.console_size()?);
     screen.print(b"\x1b[?25l");
     let output = read_in_background(io::stdin());
     let print = |screen: &mut Terminal, bytes: &[u8]| {
-        // No terminal driver stands in a pipe to add carriage returns.
+        // Add the carriage returns that a terminal driver would add; a pipe has none.
         screen.print(&bytes.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]));
     };
     relay(remote, &mut screen, &output, print, || false)
 }
 
-/// Runs a program on the console, with our keyboard, until it ends.
+/// Runs `command` with its output on the board's console and its input from the user's keyboard.
+/// Returns when it ends, and fails if it fails.
 pub fn show_program(remote: &mut Remote, command: &[OsString]) -> Result<()> {
     let size = remote.console_size()?;
     let name = command.first().map(|name| name.to_string_lossy()).unwrap_or_default();
-    // Until the program has ended and the keyboard is restored.
+    // Defer signals until the program has ended and the keyboard is restored.
     let _deferral = interrupt::defer();
     let mut program = Program::start(command, size).map_err(|cause| {
         Error::input(format!("cannot run {name}"))
@@ -69,7 +72,9 @@ pub fn show_program(remote: &mut Remote, command: &[OsString]) -> Result<()> {
     }
 }
 
-/// Draws until `output` closes, or until `ended` and what was still on its way has been drawn.
+/// Feeds `output` to the terminal emulator through `print`, and sends the changed cells to the
+/// board. Returns once `output` closes, or once `ended` is true and the remaining output has been
+/// drawn.
 fn relay(
     remote: &mut Remote,
     screen: &mut Terminal,
@@ -80,7 +85,8 @@ fn relay(
     let mut last_contact: Option<Instant> = None;
     loop {
         interrupt::check()?;
-        // What a program left running may hold its terminal open, so its end counts too.
+        // A background child may keep the terminal open, so the program's own end also stops the
+        // loop.
         let mut last = ended();
         let until = Instant::now() + if last { 20 * GATHER } else { GATHER };
         while let Some(left) = until.checked_duration_since(Instant::now()) {
@@ -100,7 +106,7 @@ fn relay(
         let changes = screen.changes();
         remote.write_cells(&changes)?;
         match last_contact {
-            // Only now, so that an earlier session's text never shows.
+            // Switch to the console after the first full draw, so that old text never shows.
             None => remote.show(Shown::Console)?,
             Some(_) if !changes.is_empty() || last => {}
             Some(contact) if contact.elapsed() < HEARTBEAT => continue,
@@ -113,6 +119,8 @@ fn relay(
     }
 }
 
+/// Reads `reader` on a new thread, and returns a channel of its chunks. The channel closes at the
+/// end of the input.
 fn read_in_background(mut reader: impl Read + Send + 'static) -> Receiver<io::Result<Vec<u8>>> {
     let (sender, receiver) = sync_channel(64);
     thread::spawn(move || {
@@ -131,11 +139,15 @@ fn read_in_background(mut reader: impl Read + Send + 'static) -> Receiver<io::Re
     receiver
 }
 
+/// A child process that runs in a pseudo-terminal of the console's size.
 struct Program {
     child: Box<dyn Child + Send + Sync>,
+    /// Takes the bytes to type into the program's terminal.
     input: SyncSender<Vec<u8>>,
+    /// Gives the bytes that the program writes to its terminal.
     output: Receiver<io::Result<Vec<u8>>>,
-    /// On Windows, dropping it closes the program's console.
+    /// The master side of the pseudo-terminal. It is kept because on Windows, dropping it closes
+    /// the program's console.
     _terminal: Box<dyn portable_pty::MasterPty + Send>,
 }
 
@@ -152,8 +164,8 @@ impl Program {
         builder.env("TERM", "xterm-256color");
         // The emulator draws lines from Unicode, not from the VT100's second character set.
         builder.env("NCURSES_NO_UTF8_ACS", "1");
-        for ours in ["COLUMNS", "LINES", "COLORTERM"] {
-            builder.env_remove(ours);
+        for inherited in ["COLUMNS", "LINES", "COLORTERM"] {
+            builder.env_remove(inherited);
         }
         let child = terminal.slave.spawn_command(builder)?;
         let output = read_in_background(terminal.master.try_clone_reader()?);
@@ -164,6 +176,9 @@ impl Program {
     }
 }
 
+/// Starts a thread that copies standard input to the program's `input`, and types end-of-file when
+/// it ends. While `application_cursor` is set, the cursor keys are converted to their application
+/// form.
 fn forward_keys(input: SyncSender<Vec<u8>>, application_cursor: Arc<AtomicBool>) {
     const END_OF_FILE: &[u8] = if cfg!(windows) { b"\x1a\r" } else { b"\x04" };
     thread::spawn(move || {
@@ -179,7 +194,8 @@ fn forward_keys(input: SyncSender<Vec<u8>>, application_cursor: Arc<AtomicBool>)
     });
 }
 
-/// Our own terminal never sees the program's request for these forms of the arrows, Home and End.
+/// Converts the arrows, Home and End from `ESC [ x` to the application form, `ESC O x`. The user's
+/// own terminal cannot, since it never sees the program's request for that form.
 fn to_application_keys(keys: &mut [u8]) {
     for start in 0..keys.len() {
         if let [0x1b, second @ b'[', b'A'..=b'D' | b'F' | b'H', ..] = &mut keys[start..] {

@@ -1,4 +1,5 @@
-//! A terminal's output as console cells, and the requests that bring the board up to date.
+//! [`Terminal`] emulates a VT100-style terminal, and turns its screen into the requests that update
+//! the board's console.
 
 use std::num::NonZeroU16;
 
@@ -7,16 +8,20 @@ use vt100::Color;
 use crate::protocol::font::CodePage;
 use crate::protocol::{CELLS_A_REQUEST, Cell, ConsoleSize, Request};
 
-/// Sending this many unchanged cells again is cheaper than starting another request.
+/// The most unchanged cells between two changed ones that are sent again, because that is cheaper
+/// than starting another request.
 const BRIDGED_GAP: usize = 4;
+/// The palette index of light grey, the default text colour.
 const GREY: u8 = 7;
+/// The bit of a palette index that selects the bright form of a colour. Alone, it is dark grey.
 const BRIGHT: u8 = 8;
 
-/// What the terminal owes the program: answers to its questions.
+/// The bytes that the terminal must send back to the program, in reply to its queries for the
+/// cursor's position and the terminal's type.
 #[derive(Default)]
-struct Answers(Vec<u8>);
+struct QueryReplies(Vec<u8>);
 
-impl vt100::Callbacks for Answers {
+impl vt100::Callbacks for QueryReplies {
     fn unhandled_csi(
         &mut self,
         screen: &mut vt100::Screen,
@@ -37,10 +42,11 @@ impl vt100::Callbacks for Answers {
     }
 }
 
+/// A terminal emulator of the console's size, which remembers the cells that the board already has.
 pub struct Terminal {
-    parser: vt100::Parser<Answers>,
+    parser: vt100::Parser<QueryReplies>,
     code_page: CodePage,
-    /// What the board holds. Unknown at first.
+    /// The cells that the board's console holds, row by row. It is empty until the first update.
     sent: Vec<Cell>,
 }
 
@@ -48,22 +54,24 @@ impl Terminal {
     pub fn new(size: ConsoleSize) -> Self {
         let count = |n: u8| NonZeroU16::new(n.into()).unwrap_or(NonZeroU16::MIN);
         let (rows, columns) = (count(size.rows), count(size.columns));
-        let parser = vt100::Parser::new_with_callbacks(rows, columns, 0, Answers::default());
+        let parser = vt100::Parser::new_with_callbacks(rows, columns, 0, QueryReplies::default());
         Self { parser, code_page: CodePage::default(), sent: Vec::new() }
     }
 
-    /// Takes a program's output, and gives what to type back.
+    /// Processes a program's output, and returns the terminal's replies to any queries in it.
     pub fn print(&mut self, bytes: &[u8]) -> Vec<u8> {
         self.parser.process(bytes);
         std::mem::take(&mut self.parser.callbacks_mut().0)
     }
 
-    /// The program expects the arrow keys as `ESC O A` and so on.
+    /// Returns whether the program has asked for the cursor keys in their application form, such as
+    /// `ESC O A`.
     pub fn application_cursor(&self) -> bool {
         self.parser.screen().application_cursor()
     }
 
-    /// The requests for what changed since the last call; at first, for every cell.
+    /// Returns the requests that write the cells which have changed since the last call. The first
+    /// call writes every cell.
     pub fn changes(&mut self) -> Vec<Request> {
         let cells = self.cells();
         let mut runs: Vec<std::ops::Range<usize>> = Vec::new();
@@ -83,6 +91,7 @@ impl Terminal {
             .collect()
     }
 
+    /// Returns the whole screen as console cells, row by row, with the cursor in inverse video.
     fn cells(&self) -> Vec<Cell> {
         let screen = self.parser.screen();
         let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
@@ -97,6 +106,7 @@ impl Terminal {
             .collect()
     }
 
+    /// Converts one of the emulator's cells to a glyph and two palette colours.
     fn cell(&self, cell: &vt100::Cell, under_cursor: bool) -> Cell {
         let mut fore = palette_index(cell.fgcolor()).unwrap_or(GREY);
         let mut back = palette_index(cell.bgcolor()).unwrap_or(0);
@@ -106,7 +116,8 @@ impl Terminal {
             fore = if fore == GREY { BRIGHT } else { fore & !BRIGHT };
         }
         if fore == back && cell.fgcolor() != cell.bgcolor() {
-            // Two colours that fell on one of our sixteen: keep the text legible.
+            // Two different colours map to one of the sixteen, so change one to keep the text
+            // legible.
             fore ^= BRIGHT;
         }
         if cell.inverse() != under_cursor {
@@ -119,7 +130,8 @@ impl Terminal {
     }
 }
 
-/// The palette's colour of the same hue, and the closer of its two strengths.
+/// Maps a terminal colour to the console's 16-colour palette: the same hue, in the nearer of its
+/// two intensities. Returns `None` for the terminal's default colour.
 fn palette_index(colour: Color) -> Option<u8> {
     let rgb = match colour {
         Color::Default => return None,

@@ -1,4 +1,5 @@
-//! `relight check`, on what Icarus and Verilator write for a transmitter in plain Verilog.
+//! Tests of `relight check`, on the waveforms that Icarus and Verilator write for a transmitter in
+//! plain Verilog.
 
 mod faults;
 mod fst;
@@ -14,13 +15,15 @@ use crate::small::{Small, json, row};
 
 const CHECK: &str = "check wave.vcd --panel panel.toml";
 
-/// A folder with the transmitter, compiled.
+/// The testbench `transmitter.v`, compiled by a simulator in a temporary folder.
 struct Transmitter {
     folder: Small,
+    /// The command that runs the compiled simulation, with its first arguments.
     program: Vec<std::ffi::OsString>,
 }
 
 impl Transmitter {
+    /// Runs `compiler` with `options` on the testbench in a new folder, and returns the folder.
     fn compile(compiler: &str, options: &str) -> Small {
         let folder = Small::new();
         folder.write("transmitter.v", include_str!("check/transmitter.v"));
@@ -122,7 +125,8 @@ fn signals_of_other_names_are_listed_and_can_be_named() {
     folder.run(&format!("{CHECK} {named}")).success().stdout(contains("has no power pins"));
 }
 
-/// A file with all eight pairs, and `changes` after its header.
+/// Returns a VCD that declares the positive legs of two 18-bit channels, with `changes` after its
+/// header.
 fn waveform(changes: &str) -> String {
     let names = ["lvds0", "lvds1"]
         .map(|channel| ["d0", "d1", "d2", "clk"].map(|lane| format!("{channel}_{lane}_p")));

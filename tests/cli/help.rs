@@ -1,4 +1,4 @@
-//! What an installed program says about itself.
+//! Tests of `--version` and of the shell completions.
 
 use assert_cmd::Command;
 use predicates::str::contains;

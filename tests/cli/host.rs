@@ -1,4 +1,5 @@
-//! `ctl`, `probe` and `console` against `sim --serve`: through the pseudo-terminal, at the pins.
+//! Tests of `ctl`, `probe` and `console` against the simulated board of `sim --serve`. Commands go
+//! through its serial port, and their effects are seen at its pins.
 
 pub mod board;
 mod console;

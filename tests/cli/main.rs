@@ -1,4 +1,5 @@
-//! Behaviour as users see it. One test binary, so that it is linked once.
+//! Tests of the two programs, as their users run them. All are in one test binary, so that it is
+//! linked only once.
 
 mod build;
 mod check;
@@ -23,11 +24,12 @@ mod verdicts;
 mod verify;
 mod wiring;
 
+/// Returns a command that runs the `relight` program.
 fn relight() -> assert_cmd::Command {
     assert_cmd::Command::new(env!("CARGO_BIN_EXE_relight"))
 }
 
-/// The size and the pixels of an 8-bit RGB file.
+/// Reads an 8-bit RGB PNG, and returns its width and height and its pixels row by row.
 fn read_png(path: &std::path::Path) -> ([u32; 2], Vec<[u8; 3]>) {
     let file = std::io::BufReader::new(std::fs::File::open(path).unwrap());
     let mut reader = png::Decoder::new(file).read_info().unwrap();

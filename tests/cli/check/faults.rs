@@ -1,4 +1,4 @@
-//! `relight check` on waveforms that are broken in ways which one good frame does not show.
+//! Tests of `relight check` on waveforms with faults that one good frame does not show.
 
 use assert_cmd::assert::Assert;
 use predicates::prelude::*;
@@ -9,9 +9,12 @@ use crate::small::{Small, json, last_line, row};
 
 const EXPECT: &str = "--panel tiny.toml --expect address";
 const AS_MODELINE: &str = "--panel tiny.modeline --channels 1 --mapping jeida-18";
-/// The clock lane is high in the slot that starts at this time, which is soon after the backlight.
+/// The time, in picoseconds, at which tests make the link hang. It is soon after the backlight
+/// comes on, in a slot in which the clock lane is high.
 const HANG: u64 = ON[1] + 10 * FRAME + 1000;
 
+/// Runs `relight check` with `options` on a VCD, beside the files of the tiny panel with this many
+/// channels.
 fn check_text(vcd: &str, channels: u32, options: &str) -> Assert {
     let folder = Small::new();
     folder.write("tiny.toml", panel(channels));
@@ -29,12 +32,13 @@ fn is_match(pattern: String) -> impl Predicate<str> {
     predicate::function(move |text: &str| pattern.is_match(text))
 }
 
+/// Asserts that the run failed, with a cause that matches the regular expression `cause`.
 #[track_caller]
 fn assert_blames(run: Assert, cause: &str) {
     run.code(1).stderr(is_match(format!("rejects the signal: {cause}")));
 }
 
-/// Turns the backlight off at 7 ms, the pairs at 10 ms and VDD at 11 ms.
+/// Edits a waveform so that the backlight goes off at 7 ms, the pairs at 10 ms and VDD at 11 ms.
 fn power_down(changes: &mut Vec<Change>) {
     for (pin, time) in POWER_PINS.into_iter().zip([11 * MS, 7 * MS + 2, 7 * MS + 1, 7 * MS]) {
         freeze(changes, pin, time, Some('0'));

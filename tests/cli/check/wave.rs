@@ -1,23 +1,29 @@
-//! Writes the waveform of a one- or two-channel transmitter, which is sound until a test spoils it.
+//! [`Wave`] writes the VCD of a one- or two-channel LVDS transmitter. It is correct until a test
+//! adds a fault.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-/// Times are in picoseconds.
+/// One millisecond in picoseconds, the unit of every time here.
 pub const MS: u64 = 1_000_000_000;
-/// The panel has 32x12 pixels in totals of 48x20, and shows 2000 frames a second.
+/// The length of one frame in picoseconds. The panel shows 2000 frames a second.
 pub const FRAME: u64 = MS / 2;
+/// The link clocks in one frame. The picture takes 32x12 of these 48x20.
 pub const FRAME_CLOCKS: u64 = 48 * 20;
 const CLOCK_HZ: f64 = 1.92e6;
+/// The length of one slot, a seventh of a link clock, in picoseconds.
 pub const SLOT: f64 = 1e12 / CLOCK_HZ / 7.0;
-/// When VDD, the video, the backlight's supply, its PWM and its enable come on.
+/// The times, in picoseconds, at which VDD, the video, the backlight's supply, its PWM and its
+/// enable come on.
 pub const ON: [u64; 5] = [MS, 2 * MS, 4 * MS, 5 * MS, 6 * MS];
 pub const POWER_PINS: [&str; 4] =
     ["panel_vdd_en", "backlight_supply_en", "backlight_pwm", "backlight_en"];
 
+/// The one-channel panel's timing as a modeline, which states no limits.
 pub const MODELINE: &str = "Modeline \"tiny\" 1.92 32 36 40 48 12 14 16 20 -hsync -vsync";
 
-/// Returns the panel's file. On two channels its lines are twice as long.
+/// Returns the TOML file of the panel that the transmitter drives. On two channels its lines are
+/// twice as long.
 pub fn panel(channels: u32) -> String {
     let [active, front, sync, back, clock] = [32, 4, 4, 8, 1_920_000].map(|it| it * channels);
     format!(
@@ -39,27 +45,34 @@ pub fn panel(channels: u32) -> String {
     )
 }
 
-/// One signal takes a level, which is `0`, `1`, `x` or `z`, at a time.
+/// One value change in the waveform: at `time`, the signal `name` takes the level `0`, `1`, `x` or
+/// `z`.
 pub struct Change {
     pub time: u64,
     pub name: String,
     pub level: char,
 }
 
+/// The recipe for a waveform. Tests start from `PLAIN` or `LIT`, and change a field to add a fault.
 pub struct Wave {
     pub channels: u32,
+    /// The time at which the waveform ends, in picoseconds.
     pub end: u64,
+    /// True if the waveform includes the four power pins.
     pub has_power: bool,
+    /// The seven slots of the clock lane, as `0` and `1`, the first slot on the left.
     pub clock_word: &'static str,
-    /// Gives each link clock's frequency as a multiple of the panel's.
+    /// Maps the index of a link clock to its frequency, as a multiple of the panel's own.
     pub speed: fn(u64) -> f64,
-    /// Gives the place in the raster that each link clock carries, counted in link clocks.
+    /// Maps the index of a link clock to the place in the raster that it carries, counted in link
+    /// clocks.
     pub raster: fn(u64) -> u64,
-    /// Alters the changes before they are written.
+    /// Alters the list of value changes before the VCD is written.
     pub edit: fn(&mut Vec<Change>),
 }
 
 impl Wave {
+    /// Five correct frames on one channel, without power pins.
     pub const PLAIN: Self = Self {
         channels: 1,
         end: ON[1] + 5 * FRAME,
@@ -69,6 +82,7 @@ impl Wave {
         raster: |clock| clock,
         edit: |_| (),
     };
+    /// A correct power-up with the power pins, and then video until 12 ms.
     pub const LIT: Self = Self { end: 12 * MS, has_power: true, ..Self::PLAIN };
 
     /// Returns the slots of d0, d1, d2 and the clock for the `address` pattern. The raster starts with
@@ -84,6 +98,7 @@ impl Wave {
         [&bits[14..], &bits[7..14], &bits[..7], self.clock_word].map(str::to_owned)
     }
 
+    /// Returns the value changes of every signal, unsorted and before `edit` is applied.
     fn changes(&self) -> Vec<Change> {
         let mut changes = Vec::new();
         let mut push =
@@ -117,6 +132,7 @@ impl Wave {
         changes
     }
 
+    /// Returns the waveform as the text of a VCD.
     pub fn vcd(&self) -> String {
         let mut changes = self.changes();
         (self.edit)(&mut changes);
@@ -144,7 +160,8 @@ impl Wave {
     }
 }
 
-/// From `time` on, the signals whose names start with `prefix` stand at `level`, or where they were.
+/// Stops every signal whose name starts with `prefix` from `time` on. Each is held at `level`, or
+/// at its last level if that is `None`.
 pub fn freeze(changes: &mut Vec<Change>, prefix: &str, time: u64, level: Option<char>) {
     changes.retain(|it| !it.name.starts_with(prefix) || it.time < time);
     let names = changes.iter().filter(|it| it.time == 0 && it.name.starts_with(prefix));

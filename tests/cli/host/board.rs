@@ -1,4 +1,4 @@
-//! A simulated board, and what can be seen of it from outside.
+//! [`Board`] runs `relight sim --serve` for a test, and watches its pins and its picture.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
@@ -8,13 +8,14 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-/// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+/// How long to wait for a command or an event. Only a failing test waits this long.
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub const WIDTH: usize = 128;
 pub const HEIGHT: usize = 48;
 
-/// Small, and quick to power up. Its console is 16x3.
+/// The TOML file of a 128x48 LVDS panel that is quick to power up. Its console has 16 columns and 3
+/// rows.
 pub const PANEL: &str = r#"
 format = 1
 name = "Tiny"
@@ -60,9 +61,11 @@ pub fn edp_panel() -> String {
     PANEL.replace(lvds, "kind = \"edp\"\nlanes = 2").replace("10_000_000", "20_000_000")
 }
 
+/// A simulated board: a running `relight sim --serve --json`, which is ended when this is dropped.
 pub struct Board {
+    /// The board's serial port, as `--port` takes it.
     pub port: String,
-    /// Every event taken so far.
+    /// Every JSON event that has been taken from the server so far, oldest first.
     pub seen: Vec<Value>,
     server: Child,
     events: Receiver<Value>,
@@ -70,17 +73,20 @@ pub struct Board {
 }
 
 impl Board {
-    /// With snapshots, and lit.
+    /// Starts a board that saves snapshots to `panel.png`, and waits until its backlight is on.
     pub fn lit() -> Self {
         let mut board = Self::start(&["--png", "panel.png"]);
         board.wait_for_pin("backlight_en", true);
         board
     }
 
+    /// Starts a board for [`PANEL`], with more `options` for `sim --serve`.
     pub fn start(options: &[&str]) -> Self {
         Self::start_with(PANEL, options)
     }
 
+    /// Starts a board for the panel whose TOML text is `panel`, with more `options` for `sim
+    /// --serve`.
     pub fn start_with(panel: &str, options: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("tiny.toml"), panel).unwrap();
@@ -102,11 +108,13 @@ impl Board {
         board
     }
 
+    /// Returns the path of a file in the folder in which the server and the commands run.
     pub fn file(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
 
-    /// `words` are split at spaces.
+    /// Returns a `relight` command that talks to this board. `words`, split at spaces, are its
+    /// subcommand and arguments.
     pub fn command(&self, words: &str) -> Command {
         let mut words = words.split(' ');
         let mut command = Command::new(env!("CARGO_BIN_EXE_relight"));
@@ -116,14 +124,14 @@ impl Board {
     }
 
     pub fn run(&self, words: &str) -> assert_cmd::assert::Assert {
-        assert_cmd::Command::from_std(self.command(words)).timeout(PATIENCE).assert()
+        assert_cmd::Command::from_std(self.command(words)).timeout(TIMEOUT).assert()
     }
 
     pub fn json(&self, words: &str) -> Value {
         serde_json::from_slice(&self.run(words).success().get_output().stdout).unwrap()
     }
 
-    /// Straight to the port.
+    /// Writes raw bytes to the board's serial port, without any framing.
     pub fn inject(&self, bytes: &[u8]) {
         let mut port: Box<dyn Write> = match self.port.strip_prefix("tcp:") {
             Some(address) => Box::new(std::net::TcpStream::connect(address).unwrap()),
@@ -132,15 +140,17 @@ impl Board {
         port.write_all(bytes).unwrap();
     }
 
+    /// Ends the server, as if the board's cable had been pulled.
     pub fn unplug(&mut self) {
         let _ = self.server.kill();
         let _ = self.server.wait();
     }
 
+    /// Takes the server's events until `wanted` is true of one, and returns that one.
     #[track_caller]
     pub fn wait_for(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
         loop {
-            let Ok(event) = self.events.recv_timeout(PATIENCE) else {
+            let Ok(event) = self.events.recv_timeout(TIMEOUT) else {
                 panic!("the event never came; these did: {:?}", self.seen);
             };
             self.seen.push(event.clone());
@@ -155,12 +165,14 @@ impl Board {
         self.wait_for(|event| event["pin"] == pin && event["on"] == on);
     }
 
+    /// Waits until the backlight's PWM has this duty cycle, and returns the event that says so.
     #[track_caller]
     pub fn wait_for_pwm(&mut self, percent: f64) -> Value {
         self.wait_for(|event| event["percent"] == percent)
     }
 
-    /// Until a snapshot has every pixel right.
+    /// Waits for a snapshot in which every pixel has the colour that `colour` gives for its x and
+    /// y.
     #[track_caller]
     pub fn wait_for_picture(&mut self, colour: impl Fn(usize, usize) -> [u8; 3]) {
         let expected: Vec<u8> =
@@ -171,7 +183,8 @@ impl Board {
         }
     }
 
-    /// The pins' changes so far, such as `video on`, each with its time in milliseconds.
+    /// Returns the changes of the power pins seen so far, such as `video on`, each with its time in
+    /// milliseconds.
     pub fn power_history(&self) -> Vec<(String, f64)> {
         let change = |event: &Value| {
             let on = event["on"].as_bool().or(event["percent"].as_f64().map(|duty| duty > 0.0))?;

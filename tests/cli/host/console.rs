@@ -1,4 +1,4 @@
-//! `relight console`.
+//! Tests of `relight console`.
 
 #[cfg(unix)]
 use std::{io::Write, process::Stdio};
@@ -11,7 +11,9 @@ use super::board::Board;
 const GREY: [u8; 3] = [0xaa; 3];
 const BLACK: [u8; 3] = [0; 3];
 
-/// ASCII `rows`, drawn from the font's own file; `colours` gives a cell's foreground and background.
+/// Returns the expected colour at each x and y of a console that shows the ASCII `rows`, drawn from
+/// the font's own file. `colours` gives the foreground and background of the cell at a column and
+/// row.
 fn text(
     rows: [&'static str; 3],
     colours: impl Fn(usize, usize) -> [[u8; 3]; 2],
@@ -23,6 +25,7 @@ fn text(
     }
 }
 
+/// Returns the colours of each cell for plain text with the cursor at the column and row `at`.
 #[cfg(unix)]
 fn with_cursor(at: (usize, usize)) -> impl Fn(usize, usize) -> [[u8; 3]; 2] {
     move |column, row| if (column, row) == at { [BLACK, GREY] } else { [GREY, BLACK] }
@@ -48,18 +51,18 @@ fn a_program_gets_a_terminal_of_the_consoles_size_and_our_keys_unchanged() {
     use portable_pty::{CommandBuilder, PtySize, native_pty_system};
 
     let mut board = Board::lit();
-    let ours = native_pty_system().openpty(PtySize::default()).unwrap();
-    let before = ours.master.get_termios();
+    let terminal = native_pty_system().openpty(PtySize::default()).unwrap();
+    let before = terminal.master.get_termios();
     let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_relight"));
     let script = "stty raw -echo opost; stty size; dd bs=1 count=2 2>/dev/null | od -An -tx1";
     command.args(["console", "--port", &board.port, "--timeout", "60", "--", "sh", "-c", script]);
-    let mut console = ours.slave.spawn_command(command).unwrap();
+    let mut console = terminal.slave.spawn_command(command).unwrap();
     board.wait_for_picture(text(["3 16", "", ""], with_cursor((0, 1))));
-    let mut keyboard = ours.master.take_writer().unwrap();
+    let mut keyboard = terminal.master.take_writer().unwrap();
     keyboard.write_all(b"\x03q").unwrap();
     assert!(console.wait().unwrap().success());
     board.wait_for_picture(text(["3 16", " 03 71", ""], with_cursor((0, 2))));
-    assert_eq!(ours.master.get_termios(), before);
+    assert_eq!(terminal.master.get_termios(), before);
 }
 
 #[test]

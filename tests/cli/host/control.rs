@@ -1,4 +1,4 @@
-//! `relight ctl`.
+//! Tests of `relight ctl`.
 
 use predicates::str::contains;
 use serde_json::json;
@@ -6,7 +6,7 @@ use serde_json::json;
 use super::board::Board;
 use crate::relight;
 
-/// "Power off", as docs/protocol.md has it.
+/// The framed request that turns the panel off, written out from docs/protocol.md.
 const POWER_OFF: &[u8] = b"\x7e\x01\x05\x00\xa8\xe2\x7e";
 
 #[test]

@@ -1,10 +1,11 @@
-//! The same commands on an eDP link.
+//! Tests of `ctl` and `probe` on an eDP link.
 
 use predicates::str::contains;
 
 use super::board::{Board, edp_panel};
 use super::probe::edid;
 
+/// Starts a simulated board with the tiny eDP panel, at 8 bits per colour.
 fn board(options: &[&str]) -> Board {
     Board::start_with(&edp_panel(), &[&["--bits", "8"], options].concat())
 }

@@ -1,10 +1,11 @@
-//! `relight probe`.
+//! Tests of `relight probe`.
 
 use predicates::str::contains;
 
 use super::board::Board;
 
-/// The start of the B156HW01's EDID, with its timing, and `extensions` blocks that hold a count.
+/// Returns an EDID with the B156HW01's maker and timing, followed by `extensions` blocks that are
+/// filled with counting bytes.
 pub fn edid(extensions: u8) -> Vec<u8> {
     let mut bytes = b"\x00\xff\xff\xff\xff\xff\xff\x00\x06\xaf".to_vec();
     bytes.resize(18, 0);
@@ -23,6 +24,7 @@ pub fn edid(extensions: u8) -> Vec<u8> {
     bytes
 }
 
+/// Starts a simulated board whose panel's EEPROM holds these bytes.
 fn board_with(eeprom: &[u8], options: &[&str]) -> Board {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), eeprom).unwrap();
