@@ -1,4 +1,5 @@
-//! A device under test: any design, from RustHDL or from a build, at its pins.
+//! The [`Device`] under test: any design, from RustHDL or from a build, as seen at its pins. A
+//! [`Pinout`] says where those pins are in the design's netlist.
 
 use std::collections::BTreeMap;
 
@@ -10,19 +11,19 @@ use crate::sim::engine::{self, Bit, Bus, Engine, Netlist};
 use crate::sim::flash::FlashChip;
 use crate::sim::panel::{LvdsPins, PowerPins, Row};
 
-/// The longest that an iCE40's PLL takes.
+/// The longest time that an iCE40's PLL takes to lock.
 pub const LOCK: Picoseconds = 50 * MICROSECOND;
 
-/// The name of [`Role::Clock`].
+/// The name of the engine's input for the board's oscillator, which is that of [`Role::Clock`].
 const OSCILLATOR: &str = "clock";
 const LINK_CLOCK: &str = "link clock";
 const WORD_CLOCK: &str = "word clock";
 
-/// What the bench drives besides the clocks.
+/// The design's inputs that the bench drives, apart from its clocks.
 #[derive(Clone, Copy)]
 pub enum Input {
     PllLocked,
-    /// Low while pressed.
+    /// The button's pin, which is low while it is pressed.
     Button,
     UartRx,
     Scl,
@@ -33,7 +34,7 @@ pub enum Input {
 
 const PLL_LOCKED: &str = "pll_locked";
 
-/// The pin of each [`Input`]. A PLL's lock has none.
+/// The pin of each [`Input`], in the order of its variants. A PLL's lock signal has no pin.
 const INPUTS: [Option<Role>; 7] = [
     None,
     Some(Role::Button),
@@ -44,7 +45,8 @@ const INPUTS: [Option<Role>; 7] = [
     Some(Role::EdpHpd),
 ];
 
-/// What the bench watches besides the power pins, the LEDs and the link.
+/// The design's outputs that the bench watches, apart from the power pins, the LEDs and the link's
+/// data.
 #[derive(Clone, Copy)]
 pub enum Output {
     UartTx,
@@ -57,15 +59,18 @@ pub enum Output {
     LanesPowered,
 }
 
-/// The pin of each [`Output`]. For a DDC pin it is whether the design pulls it low.
+/// The pin of each [`Output`] that has one, in the order of its variants. For a DDC pin, the output
+/// says whether the design pulls the line low.
 const OUTPUTS: [Role; 6] =
     [Role::UartTx, Role::DdcScl, Role::DdcSda, Role::EdpAuxOut, Role::EdpAuxOe, Role::StereoLr];
 
-/// The slow outputs at one moment: the power pins, then each [`Output`], then the LEDs.
+/// The levels of a design's slow outputs at one moment. From bit 0 up, they are the power pins,
+/// each [`Output`], and the LEDs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Pins(u64);
+pub struct Pins(pub(super) u64);
 
 impl Pins {
+    #[inline]
     pub fn control(self) -> PowerPins {
         PowerPins::from_bits(self.0 as u32)
     }
@@ -74,20 +79,21 @@ impl Pins {
         self.0 >> (Role::POWER.len() + output as usize) & 1 == 1
     }
 
-    /// Those that are lit. A board without all eight shows none.
+    /// Returns a bit for each LED that is lit. For a board with fewer than eight LEDs, returns 0.
     pub fn leds(self) -> u8 {
         (self.0 >> (Role::POWER.len() + OUTPUTS.len() + 2)) as u8
     }
 }
 
-/// What the link carries: for LVDS [`LvdsPins`] in the first, for eDP each lane's 20 bits.
+/// The data on the link at one tick. For LVDS, the first element has the [`LvdsPins`]. For eDP,
+/// each element has one lane's two 10-bit codes.
 pub type Lanes = [u32; 4];
 
-/// The clocks that a design's PLLs make. They have no model, so the bench drives their outputs.
+/// The clocks that a design's PLLs make. The PLLs have no model, so the bench drives their outputs.
 #[derive(Clone, Copy)]
 pub enum LinkClocks {
     None,
-    /// The legs change on both edges.
+    /// The serial clock of an LVDS link, whose pins change on both of its edges.
     Lvds {
         serial: Hertz,
     },
@@ -97,37 +103,42 @@ pub enum LinkClocks {
     },
 }
 
-/// What comes between configuration and a link that can send.
+/// The steps between an FPGA's configuration and its link being able to send.
 #[derive(Clone, Copy)]
 pub struct StartUp {
-    /// When the PLLs lock.
+    /// The time from configuration until the PLLs lock.
     pub lock: Picoseconds,
-    /// The control cycles after that in which the design needs the link's clock.
+    /// The number of control-clock cycles, after the PLLs lock, for which the design needs the
+    /// link's clock to run.
     pub cycles: u32,
 }
 
 impl StartUp {
-    /// For an LVDS design, whose PLL takes as long as its data sheet allows.
+    /// Returns the start-up of an LVDS design on `family`, whose PLL takes as long to lock as its
+    /// data sheet allows.
     pub fn new(family: Family, cycles: u32) -> Self {
         let lock_time = family.ratings().lvds().map(|phy| phy.lock_time());
         Self { lock: lock_time.map_or(LOCK, |time| 1000 * time.as_nanos() as Picoseconds), cycles }
     }
 }
 
-/// Where a netlist's pins are.
+/// The bits of a netlist that are the design's output pins, and the clocks that the design needs.
 pub struct Pinout {
     pub oscillator: Hertz,
     pub clocks: LinkClocks,
     pub start_up: StartUp,
-    /// One that is missing reads low.
+    /// The bit behind each output pin. A pin that the design does not have reads low.
     pub outputs: BTreeMap<Role, Bit>,
     pub leds_active_low: bool,
-    /// For eDP. An LVDS link's legs are among `outputs`.
+    /// The codes that each eDP lane sends. It is empty for LVDS, whose pins are among `outputs`.
     pub lanes: Vec<Bus>,
+    /// High while the eDP lanes are not electrically idle.
     pub lanes_driven: Bit,
-    /// The transceiver is on, and may be counting its clock.
+    /// High while the eDP transceiver is powered. It may then be counting its clock, before it
+    /// drives the lanes.
     pub lanes_powered: Bit,
-    /// For each lane, in 100 µA: a byte of what sends the bit, then one of what works against the last.
+    /// The drive currents of the eDP lanes, in units of 100 µA. Each lane has a byte for its main
+    /// current, and then a byte for the post-cursor current that opposes the previous bit.
     pub currents: Bus,
 }
 
@@ -147,7 +158,8 @@ impl Pinout {
         }
     }
 
-    /// The bench's signal for the input with this role, if it has one.
+    /// Adds the bench's input for the pin with this role to `netlist`, and returns it. Returns
+    /// `None` if the bench does not drive such a pin.
     pub fn input(netlist: &mut Netlist, role: Role) -> Option<Bit> {
         let is_driven =
             role == Role::Clock || INPUTS.contains(&Some(role)) || flash::ANSWERS.contains(&role);
@@ -158,7 +170,8 @@ impl Pinout {
         netlist.input(PLL_LOCKED, 1, 0)[0]
     }
 
-    /// LVDS's serial clock, or the reference of eDP's SERDES.
+    /// Returns the bench's input for the link's clock: LVDS's serial clock, or the reference clock
+    /// of eDP's SERDES.
     pub fn link_clock(netlist: &mut Netlist) -> Bit {
         netlist.fast_clock(LINK_CLOCK)
     }
@@ -190,11 +203,14 @@ impl Pinout {
     }
 }
 
-/// Events at a steady rate, timed from their count so that rounding never adds up.
+/// The times of a clock's ticks. Each is computed from its number, so that rounding errors never
+/// add up.
 #[derive(Clone, Copy)]
 pub(super) struct ClockEdges {
-    /// The time for which it has stood still, less that for which it has run outside time.
+    /// The offset of the clock's ticks in picoseconds: the time for which it has been stopped, less
+    /// the time for which it has run outside simulated time.
     pub delay: i64,
+    /// The time between two ticks, in picoseconds.
     pub period: f64,
     count: f64,
 }
@@ -204,17 +220,19 @@ impl ClockEdges {
         Self { delay: 0, period: 1e12 / rate.0, count: first }
     }
 
-    #[inline]
+    /// Returns the time of the next tick.
+    #[inline(always)]
     pub fn due(&self) -> Picoseconds {
         (self.delay + (self.count * self.period) as i64) as Picoseconds
     }
 }
 
+/// A design that runs on the engine, with its clocks and any flash chip.
 pub struct Device {
     engine: Engine,
     pub(super) sources: Option<RustSources>,
     flash: Option<Box<FittedFlash>>,
-    /// What is left of it.
+    /// The part of the link's start-up that has still to run.
     pub(super) start_up: StartUp,
     inputs: [Option<engine::Input>; INPUTS.len()],
     pins: engine::Output,
@@ -223,12 +241,14 @@ pub struct Device {
     pub(super) oscillator: (ClockEdges, Option<engine::Input>),
     pub(super) link: Option<(ClockEdges, engine::Input)>,
     pub(super) word: Option<(ClockEdges, engine::Input)>,
-    /// The link clock's level, if each of its edges is a tick.
+    /// The present level of the link's clock, if each of its edges is a tick, as for LVDS. For eDP
+    /// a tick is a whole cycle, and this is `None`.
     level: Option<u64>,
 }
 
 impl Device {
-    /// Fails if the design has a combinational loop.
+    /// Compiles `netlist`, whose pins are where `pinout` says. Fails if the design has a
+    /// combinational loop, or lacks a clock that `pinout` names.
     pub fn new(mut netlist: Netlist, pinout: &Pinout) -> Result<Self> {
         pinout.declare(&mut netlist);
         let mut oscillator = ClockEdges::new(pinout.oscillator, 0.5);
@@ -268,12 +288,12 @@ impl Device {
         })
     }
 
-    /// Puts `chip` on the flash's pins.
+    /// Connects the flash `chip` to the design's flash pins.
     pub fn fit_flash(&mut self, chip: FlashChip) {
         self.flash = Some(Box::new(FittedFlash::new(chip, &self.engine)));
     }
 
-    /// What the flash has seen, if there is one.
+    /// Returns the verdict's rows about the flash chip, or none if no chip is fitted.
     pub fn flash_rows(&self) -> Vec<Row> {
         self.flash.iter().flat_map(|flash| flash.chip.rows()).collect()
     }
@@ -282,36 +302,35 @@ impl Device {
         &mut self.engine
     }
 
-    /// The rate at which [`super::Bench::cycle`] runs: the oscillator's, after any divider.
+    /// Returns the rate at which [`super::Bench::cycle`] runs: the oscillator's, after any divider.
     pub fn control_clock(&self) -> Hertz {
         Hertz(1e12 / self.oscillator.0.period)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, input: Input, level: bool) {
         if let Some(input) = self.inputs[input as usize] {
-            self.engine.set(input, level.into());
+            self.engine.set(input, level as u64);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pins(&self) -> Pins {
         Pins(self.engine.get(self.pins))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn lanes(&self) -> Lanes {
-        // `array::map` is not inlined in this profile, and would take a tenth of a run.
-        let lane = |index: usize| self.engine.get(self.lanes[index]) as u32;
-        [lane(0), lane(1), lane(2), lane(3)]
+        let ([a, b, c, d], engine) = (self.lanes, &self.engine);
+        [engine.get(a) as u32, engine.get(b) as u32, engine.get(c) as u32, engine.get(d) as u32]
     }
 
-    /// As in [`Pinout`].
+    /// Returns the eDP lanes' drive currents, packed as [`Pinout::currents`] describes.
     pub fn currents(&self) -> u64 {
         self.engine.get(self.currents)
     }
 
-    /// An output that a test has added to the netlist.
+    /// Returns the value of an output that a test has added to the netlist.
     #[cfg(test)]
     pub fn peek(&self, name: &str) -> u64 {
         self.engine.get(self.engine.output(name).unwrap())
@@ -323,14 +342,16 @@ impl Device {
         self.engine.check()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn tick_oscillator(&mut self) {
         let (edges, input) = &mut self.oscillator;
         edges.count += 1.0;
-        input.iter().for_each(|&input| self.engine.pulse(input));
+        if let Some(input) = *input {
+            self.engine.pulse(input);
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn tick_link(&mut self) {
         let Some((edges, input)) = &mut self.link else { return };
         edges.count += 1.0;
@@ -349,19 +370,32 @@ impl Device {
             }
             (None, _) => self.engine.pulse(*input),
         }
-        self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
+        self.follow_sources();
+    }
+
+    /// Lets any pixel sources that run beside the engine see the last edge.
+    #[inline(always)]
+    fn follow_sources(&mut self) {
+        if let Some(sources) = &mut self.sources {
+            sources.follow(&mut self.engine);
+        }
     }
 
     pub(super) fn tick_word(&mut self) {
         let Some((edges, input)) = &mut self.word else { return };
         edges.count += 1.0;
         let time = (edges.count * edges.period) as Picoseconds;
-        self.flash.iter().for_each(|flash| flash.answer(time, &mut self.engine));
-        for level in [1, 0] {
-            self.engine.set(*input, level);
-            self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
+        let input = *input;
+        if let Some(flash) = &self.flash {
+            flash.answer(time, &mut self.engine);
         }
-        self.flash.iter_mut().for_each(|flash| flash.watch(time, &self.engine));
+        self.engine.set(input, 1);
+        self.follow_sources();
+        self.engine.set(input, 0);
+        self.follow_sources();
+        if let Some(flash) = &mut self.flash {
+            flash.watch(time, &self.engine);
+        }
     }
 }
 

@@ -1,4 +1,5 @@
-//! The virtual eDP panel on the bench: when it wants the lanes, and when it has seen enough.
+//! [`EdpEnd`] puts the virtual eDP panel on the bench. It decides when the link's clocks must run,
+//! and when the panel has seen enough.
 
 use super::device::{Lanes, Output, Pins};
 use super::end::{CheckingPanel, PanelModel, RunOptions, milliseconds};
@@ -8,7 +9,7 @@ use crate::signal::EdpFormat;
 use crate::sim::panel::edp::{EdpPanel, LaneLevel, SourcePins};
 use crate::sim::panel::{Diagnosis, LockLoss, Observation, Setup, Trace, VcdWriter};
 
-/// The VCD has this many wires after the power pins, and then each lane's two codes.
+/// The number of one-bit wires that the VCD has between the power pins and the lanes.
 const SLOW_WIRES: u32 = 6;
 const LANE_BITS: u32 = 20;
 
@@ -26,9 +27,21 @@ fn vcd_writer(trace: Trace, lanes: u8) -> Result<VcdWriter> {
     )
 }
 
+/// Writes the slow pins of both ends to the VCD.
+fn trace_slow_pins(vcd: &mut VcdWriter, time: Picoseconds, source: SourcePins, panel: &EdpPanel) {
+    let SourcePins { control, aux, stereo_lr, lanes_driven } = source;
+    // The panel's side of AUX is shown without the noise between its replies.
+    let (reply, hpd) = (panel.reply(time), panel.hpd(time));
+    let levels = [aux == Some(true), aux.is_some(), reply, hpd, stereo_lr, lanes_driven];
+    let bits = levels.iter().rev().fold(0, |bits, &high| bits << 1 | u128::from(high));
+    vcd.power(time, control);
+    vcd.set(time, VcdWriter::LINK, SLOW_WIRES, bits);
+}
+
 pub struct EdpEnd {
     pub panel: EdpPanel,
-    /// While the panel trains, the lanes run for one step in this many. A verdict's run leaves it 1.
+    /// While the panel trains, the lanes run for only one 10 µs step in this many, to save time. A
+    /// run for a verdict leaves it at 1.
     pub thinning: u64,
     every_frame: bool,
     power_down: bool,
@@ -41,14 +54,14 @@ pub struct EdpEnd {
     steps: u64,
     runs: bool,
     decided_at: Picoseconds,
-    /// For how long the lanes have stood still while they carried video.
+    /// The time for which the link's clocks have been stopped while the link carried video.
     skipped: Picoseconds,
-    /// What the LEDs last said, unless the link has trained since.
+    /// The fault that the LEDs last showed, unless the link has trained since.
     reported: Option<LinkStatus>,
 }
 
 impl EdpEnd {
-    /// Fails if the VCD cannot be created.
+    /// Makes the panel that `setup` describes. Fails if the VCD cannot be created.
     pub fn new(mut setup: Setup<EdpFormat>, options: RunOptions) -> Result<Self> {
         let (trace, claim) = (setup.trace.take(), &setup.claim);
         Ok(Self {
@@ -70,7 +83,8 @@ impl EdpEnd {
         })
     }
 
-    /// What the LEDs say of the link. They show other things while all is well, or it is off.
+    /// Returns the link fault that the design shows on its LEDs, if any. While all is well or the
+    /// link is off, the LEDs mean other things.
     pub fn fault(&self) -> Option<LinkStatus> {
         let status = LinkStatus { state: self.pins.leds(), lanes: None };
         let is_on = self.source.control.panel_vdd_en && self.source.lanes_driven;
@@ -81,6 +95,21 @@ impl EdpEnd {
         (is_on && is_fault).then_some(status)
     }
 
+    /// Tells the panel that the slow pins have changed.
+    fn change_pins(&mut self, time: Picoseconds, pins: Pins) {
+        self.pins = pins;
+        self.source = SourcePins {
+            control: pins.control(),
+            aux: pins.get(Output::AuxEnable).then(|| pins.get(Output::AuxOut)),
+            stereo_lr: pins.get(Output::StereoLr),
+            lanes_driven: pins.get(Output::LanesDriven),
+        };
+        self.panel.pins(time, self.source);
+        self.decide(time);
+    }
+
+    /// Starts or stops the link's clocks, according to what the panel and the design need at
+    /// `time`.
     fn decide(&mut self, time: Picoseconds) {
         let waited = time - std::mem::replace(&mut self.decided_at, time);
         if !self.runs && self.panel.has_video() {
@@ -97,35 +126,18 @@ impl EdpEnd {
 }
 
 impl PanelModel for EdpEnd {
-    #[inline]
+    #[inline(always)]
     fn answer(&self, time: Picoseconds) -> Option<[bool; 2]> {
         Some([self.panel.aux(time), self.panel.hpd(time)])
     }
 
-    #[inline]
+    #[inline(always)]
     fn cycle(&mut self, time: Picoseconds, pins: Pins, _lanes: Lanes) {
-        if std::mem::replace(&mut self.pins, pins) != pins {
-            self.source = SourcePins {
-                control: pins.control(),
-                aux: pins.get(Output::AuxEnable).then(|| pins.get(Output::AuxOut)),
-                stereo_lr: pins.get(Output::StereoLr),
-                lanes_driven: pins.get(Output::LanesDriven),
-            };
-            self.panel.pins(time, self.source);
-            self.decide(time);
+        if self.pins.0 != pins.0 {
+            self.change_pins(time, pins);
         }
         if let Some(vcd) = &mut self.vcd {
-            let SourcePins { control, aux, stereo_lr, lanes_driven } = self.source;
-            // What the panel drives on AUX is shown without the noise between its replies.
-            let (heard, hpd) = (self.panel.reply(time), self.panel.hpd(time));
-            let levels = [aux == Some(true), aux.is_some(), heard, hpd, stereo_lr, lanes_driven];
-            vcd.power(time, control);
-            vcd.set(
-                time,
-                VcdWriter::LINK,
-                SLOW_WIRES,
-                levels.iter().rev().fold(0, |bits, &high| bits << 1 | u128::from(high)),
-            );
+            trace_slow_pins(vcd, time, self.source, &self.panel);
         }
     }
 
@@ -159,6 +171,7 @@ impl PanelModel for EdpEnd {
         self.decide(time);
     }
 
+    #[inline(always)]
     fn wants_link(&self) -> bool {
         self.runs
     }

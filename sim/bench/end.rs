@@ -1,23 +1,26 @@
-//! The panel's end of a device's pins, as the run loop sees it.
+//! The traits through which the bench's loop talks to a panel, [`PanelModel`] and
+//! [`CheckingPanel`], and the options of a run.
 
 use super::device::{Lanes, Pins};
 use crate::base::{MILLISECOND, Picoseconds, Result};
 use crate::sim::panel::{LockLoss, Observation};
 
-/// The panel's end of a device's pins.
+/// A model of a panel, which the bench connects to a device's pins.
 pub trait PanelModel {
-    /// The levels that it drives back at `time`: AUX and HPD.
+    /// Returns the levels that the panel drives on AUX and HPD at `time`, or `None` if it has no
+    /// such pins.
     fn answer(&self, _time: Picoseconds) -> Option<[bool; 2]> {
         None
     }
 
-    /// After each cycle of the control clock.
+    /// Takes the device's outputs after a cycle of the control clock.
     fn cycle(&mut self, time: Picoseconds, pins: Pins, lanes: Lanes);
 
-    /// After each tick of the link.
+    /// Takes the link's data after a tick of the link's clock.
     fn link(&mut self, time: Picoseconds, lanes: Lanes);
 
-    /// Called every 10 µs, with the currents of an eDP link's drivers.
+    /// Tells the panel the time, and the drive currents of an eDP link. The bench calls it every 10
+    /// µs.
     fn advance(&mut self, _time: Picoseconds, _currents: u64) {}
 
     /// Returns whether the link's clocks are to run. They must not while lock is lost.
@@ -29,23 +32,25 @@ pub trait PanelModel {
     }
 }
 
-/// An end that knows when it has seen enough, and gives a verdict.
+/// A panel model that knows when it has seen enough, and then gives a verdict.
 pub trait CheckingPanel: PanelModel {
-    /// What is going on, for a progress line.
+    /// Returns a few words on what the panel is waiting for, to show in a progress line.
     fn activity(&self) -> &'static str;
 
-    /// It has seen the frames that it was asked for, and the backlight.
+    /// Returns whether the panel has seen the frames that it was asked for, and the backlight.
     fn is_satisfied(&self, time: Picoseconds) -> bool;
 
-    /// Nothing more is to be learnt. Its verdict will say why.
+    /// Returns whether running on would show nothing more. The verdict then says why.
     fn gives_up(&mut self, time: Picoseconds) -> bool;
 
-    /// Whether it still waits for a power-down, this long after the button's press has ended.
+    /// Returns whether the panel still waits for a power-down, `waited` after the button was
+    /// released.
     fn awaits_power_down(&self, waited: Picoseconds) -> bool;
 
     /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
     fn awaits_lock_loss(&self, time: Picoseconds) -> bool;
 
+    /// Ends the run at `time`, and returns the verdict and the picture.
     fn finish(self, time: Picoseconds) -> Result<Observation>;
 }
 
@@ -53,7 +58,7 @@ pub trait CheckingPanel: PanelModel {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Progress<'a> {
     pub step: &'a str,
-    /// Simulated time, once the simulation runs.
+    /// The simulated time so far, or `None` until the simulation has begun.
     pub time: Option<Picoseconds>,
 }
 
@@ -63,11 +68,12 @@ pub struct RunOptions {
     pub every_frame: bool,
     /// End an LVDS run once its verdict is sure to fail. An eDP run always ends then.
     pub fail_fast: bool,
-    /// The design is not known to be ours, so it may need its clocks from when VDD comes on.
+    /// The design may not be relight's own, so its clocks must run from the moment that VDD comes
+    /// on.
     pub is_foreign: bool,
 }
 
-/// To the nearest.
+/// Returns `time` in milliseconds, rounded to the nearest.
 pub(super) fn milliseconds(time: Picoseconds) -> Picoseconds {
     (time + MILLISECOND / 2) / MILLISECOND
 }

@@ -1,4 +1,4 @@
-//! A whole run, into whichever kind of panel a setup is for.
+//! Runs a device into the kind of virtual panel, LVDS or eDP, that a setup describes.
 
 use super::device::Device;
 use super::edp::EdpEnd;
@@ -9,8 +9,8 @@ use crate::base::Result;
 use crate::signal::Link;
 use crate::sim::panel::{Observation, Setup};
 
-/// Makes the panel, which fails on a miswire or a VCD that cannot be, then the device, and runs one
-/// into the other.
+/// Runs a device into the panel of `setup`, and returns what the panel observed. The panel is made
+/// before `device` is called, so that an impossible miswire or an unwritable VCD fails early.
 pub fn judge(
     setup: Setup,
     options: RunOptions,

@@ -1,4 +1,5 @@
-//! The virtual LVDS panel on the bench: when it wants the serial clock, and when it has seen enough.
+//! [`LvdsEnd`] puts the virtual LVDS panel on the bench. It decides when the serial clock must run,
+//! and when the panel has seen enough.
 
 use super::device::{LOCK, Lanes, Pins};
 use super::end::{CheckingPanel, PanelModel, RunOptions, milliseconds};
@@ -7,9 +8,10 @@ use crate::signal::LvdsFormat;
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{LockLoss, LvdsPins, Observation, PowerPins, Setup};
 
-/// The serial clock runs this long after the PLL has locked, so that its domains settle.
+/// The time for which the serial clock runs after the PLL has locked, so that its domains settle.
 const SETTLING: Picoseconds = 50 * MICROSECOND;
-/// Longer than any sequence that the gateware can count, whatever limits a report states.
+/// The limit on a run's simulated time, whatever a build's report states. It is longer than any
+/// power sequence that the gateware can count.
 const LONGEST: Picoseconds = 40_000 * MILLISECOND;
 
 pub struct LvdsEnd {
@@ -22,7 +24,8 @@ pub struct LvdsEnd {
     legs: LvdsPins,
     runs: bool,
     decided_at: Picoseconds,
-    /// For how long the serial clock has stood still while the pairs were off, and on.
+    /// The time for which the serial clock has been stopped: first while the pairs were off, then
+    /// while they were driven.
     skipped: [Picoseconds; 2],
     notes: Vec<String>,
 }
@@ -52,7 +55,7 @@ impl LvdsEnd {
         self.panel.deadline().min(LONGEST)
     }
 
-    /// Takes the legs as they now are, and starts or stops the serial clock.
+    /// Records the present levels of the link's pins, `legs`, and starts or stops the serial clock.
     fn decide(&mut self, time: Picoseconds, legs: LvdsPins) {
         let waited = time - std::mem::replace(&mut self.decided_at, time);
         if !self.runs {
@@ -76,7 +79,7 @@ impl LvdsEnd {
 }
 
 impl PanelModel for LvdsEnd {
-    #[inline]
+    #[inline(always)]
     fn cycle(&mut self, time: Picoseconds, pins: Pins, [legs, ..]: Lanes) {
         if pins.control() != self.control {
             self.control = pins.control();
@@ -87,7 +90,7 @@ impl PanelModel for LvdsEnd {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn link(&mut self, time: Picoseconds, [legs, ..]: Lanes) {
         self.legs = LvdsPins(legs);
         self.panel.slot(time, self.legs);
@@ -97,6 +100,7 @@ impl PanelModel for LvdsEnd {
         self.decide(time, self.legs);
     }
 
+    #[inline(always)]
     fn wants_link(&self) -> bool {
         self.runs
     }

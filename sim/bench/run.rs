@@ -1,16 +1,18 @@
-//! The run loop.
+//! The [`Bench`], whose loop drives a device's clocks and inputs and feeds its pins to a panel.
 
 use super::device::{ClockEdges, Device, Input};
 use super::end::{CheckingPanel, PanelModel, Progress};
 use crate::base::{MICROSECOND, MILLISECOND, Picoseconds, Result, interrupt};
 use crate::sim::panel::Observation;
 
-/// How often a panel is told the time.
+/// The interval at which a panel is told the time.
 const STEP: Picoseconds = 10 * MICROSECOND;
-/// Longer than the button's long press.
+/// The time for which the bench holds the button to power the panel down. It is longer than the
+/// design's long press.
 const PRESS: Picoseconds = 1200 * MILLISECOND;
 
-/// Of the link, in each control cycle of a start-up. Any board has more, and so more time.
+/// The number of link ticks that run in each control cycle of a start-up. Any real board has more,
+/// and so gives the design more time.
 const START_UP_TICKS: u64 = 14;
 
 pub struct Bench<E> {
@@ -19,7 +21,7 @@ pub struct Bench<E> {
     now: Picoseconds,
     next_step: Picoseconds,
     is_locked: bool,
-    /// How many control cycles the link's start-up takes after each lock.
+    /// The number of control cycles that the link's start-up takes, each time that the PLLs lock.
     start_up_cycles: u32,
 }
 
@@ -34,8 +36,8 @@ impl<E: PanelModel> Bench<E> {
         self.now
     }
 
-    /// Runs up to and through the next cycle of the control clock.
-    #[inline]
+    /// Runs the simulation up to and including the next cycle of the control clock.
+    #[inline(always)]
     pub fn cycle(&mut self) {
         let time = self.device.oscillator.0.due();
         if self.end.wants_link() {
@@ -59,7 +61,7 @@ impl<E: PanelModel> Bench<E> {
         }
     }
 
-    /// Sets the PLLs' lock, and tells the panel the time.
+    /// Updates the PLLs' lock signal, and tells the panel the time.
     fn step(&mut self, time: Picoseconds) {
         let due = std::mem::replace(&mut self.next_step, (time / STEP + 1) * STEP);
         self.is_locked = time >= self.device.start_up.lock;
@@ -76,13 +78,13 @@ impl<E: PanelModel> Bench<E> {
         self.end.advance(time, self.device.currents());
     }
 
-    /// Whether the design has had the link's clock for as long as its start-up takes.
+    /// Returns whether the design has had the link's clock for as long as its start-up takes.
     #[inline]
     pub fn has_started(&self) -> bool {
         self.device.start_up.cycles == 0
     }
 
-    /// Runs the link alone for so many ticks, outside simulated time.
+    /// Runs the link's clocks alone for `ticks` ticks, while simulated time stands still.
     pub fn run_link(&mut self, ticks: u64) {
         let Some((link, _)) = self.device.link else { return };
         let duration = (ticks as f64 * link.period) as i64;
@@ -94,10 +96,13 @@ impl<E: PanelModel> Bench<E> {
     }
 
     fn run_link_to(&mut self, end: Picoseconds) {
-        let due = |clock: &Option<(ClockEdges, _)>| clock.as_ref().map_or(end, |it| it.0.due());
+        let due = |clock: &Option<(ClockEdges, _)>| match clock {
+            Some((edges, _)) => edges.due(),
+            None => end,
+        };
         loop {
             let (link, word) = (due(&self.device.link), due(&self.device.word));
-            if link.min(word) >= end {
+            if link >= end && word >= end {
                 return;
             }
             if word < link {
@@ -109,17 +114,21 @@ impl<E: PanelModel> Bench<E> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn delay_link(&mut self, by: i64) {
-        for (edges, _) in self.device.link.iter_mut().chain(&mut self.device.word) {
-            edges.delay += by;
+        if let Some((link, _)) = &mut self.device.link {
+            link.delay += by;
+        }
+        if let Some((word, _)) = &mut self.device.word {
+            word.delay += by;
         }
     }
 }
 
 impl<J: CheckingPanel> Bench<J> {
-    /// Powers the panel up and, if it waits for that, holds the button until it is down again. The run
-    /// also lasts until the design has acted on any loss of lock.
+    /// Runs until the panel has a verdict, and returns that with the picture. If the panel waits
+    /// for a power-down, the bench holds the button to start one. The run also lasts until the
+    /// design has acted on any loss of lock.
     pub fn run(mut self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
         let mut released_at = None;
         loop {

@@ -1,13 +1,14 @@
-//! A slower control clock for simulating an LVDS design. With the real one, a power-up and a
-//! power-down take as long to run as a frame does.
+//! Chooses a slower control clock for simulating an LVDS design. With the real one, a power-up and
+//! a power-down would take as long to run as a frame does.
 
 use crate::base::Hertz;
 use crate::gateware::top::Timebase;
 use crate::plan::{Plan, TICK_ERROR};
 use crate::signal::Backlight;
 
-/// The slowest clock from `lowest` up on which the design keeps time as it does on the board: the
-/// PWM has the same frequency, and its duty cycle and the waits are as exact as the planner counts on.
+/// Returns the slowest clock, from `lowest` up, on which the design keeps time as it does on the
+/// board: the PWM has the same frequency, and its duty cycle and the waits are as exact as the
+/// planner assumes.
 fn slow_clock(plan: &Plan, lowest: Hertz) -> Hertz {
     let Backlight { frequency, period: real, percent, .. } = plan.backlight;
     let keeps_time = |&period: &u32| {
@@ -23,7 +24,8 @@ fn slow_clock(plan: &Plan, lowest: Hertz) -> Hertz {
     Hertz(frequency.0 * f64::from((shortest..real).find(keeps_time).unwrap_or(real)))
 }
 
-/// For a design whose oscillator does nothing but clock the control logic.
+/// Returns a slow timebase for simulating `plan`. The design's oscillator must clock nothing but
+/// its control logic.
 pub fn for_lvds(plan: &Plan) -> Timebase {
     Timebase { oscillator: slow_clock(plan, Hertz(100e3)), division: 1 }
 }

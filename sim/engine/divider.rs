@@ -1,5 +1,5 @@
-//! Takes a clock divider out of a netlist, so that the bench can drive the divided clock itself.
-//! Nothing is lost by it, and a fast oscillator's edges need not be run.
+//! Takes a clock divider out of a netlist, so that the bench can drive the divided clock itself and
+//! need not run every edge of a fast oscillator. The design's outputs stay the same.
 
 use std::collections::BTreeSet;
 
@@ -7,10 +7,10 @@ use super::machine::Engine;
 use super::netlist::{Bit, Netlist, Node, NodeId, Operator};
 use crate::base::Result;
 
-/// A divider with more flip-flops stays in the netlist.
+/// The most flip-flops that a divider may have and still be taken out.
 const MOST_BITS: usize = 10;
 
-/// In cycles of the clock that was divided, of which the first is 0.
+/// When a divided clock rises, counted in cycles of the undivided clock from cycle 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Divided {
     pub first_rise: u32,
@@ -18,8 +18,9 @@ pub struct Divided {
 }
 
 impl Netlist {
-    /// If the input `clock` does nothing but run a counter whose one output rises at a steady rate
-    /// and only clocks other logic, returns the netlist in which `clock` is that output.
+    /// Returns this netlist with the input `clock` standing in for its divided form, and that
+    /// form's timing. Returns `None` unless `clock` does nothing but run a counter whose one output
+    /// rises at a steady rate and only clocks other logic.
     pub fn without_divider(&self, clock: &str) -> Result<Option<(Self, Divided)>> {
         let mut netlist = self.resolved()?;
         let Some(input) = netlist.inputs.get(clock).map(|input| Bit::of(input.node, 0)) else {
@@ -28,7 +29,7 @@ impl Netlist {
         let Some(tap) = netlist.divider_output(input) else { return Ok(None) };
         let mut alone = Self { outputs: Default::default(), ..netlist.clone() };
         alone.output("tap", &[tap]);
-        let Some(divided) = rhythm(Engine::new(&alone)?, clock) else { return Ok(None) };
+        let Some(divided) = measure_division(Engine::new(&alone)?, clock) else { return Ok(None) };
 
         let retimed = |clock: &mut Bit| *clock = if *clock == tap { input } else { *clock };
         for node in &mut netlist.nodes {
@@ -41,6 +42,8 @@ impl Netlist {
         Ok(Some((netlist, divided)))
     }
 
+    /// Returns the one output of the counter that `input` clocks, if the counter reads nothing else
+    /// and that output is used only as a clock.
     fn divider_output(&self, input: Bit) -> Option<Bit> {
         // The counter's registers, and the cells that read nothing else.
         let mut inside = BTreeSet::from([0]);
@@ -85,9 +88,10 @@ impl Netlist {
     }
 }
 
-/// A counter has been round all of its states within `2^MOST_BITS` cycles, so a rhythm that it
-/// keeps for three times as long is kept for ever.
-fn rhythm(mut engine: Engine, clock: &str) -> Option<Divided> {
+/// Runs a divider and returns when its output `tap` rises, if that is at a steady rate. The counter
+/// repeats within `2^MOST_BITS` cycles, so a rate that it keeps for three times as long is kept for
+/// ever.
+fn measure_division(mut engine: Engine, clock: &str) -> Option<Divided> {
     let (clock, tap) = (engine.input(clock)?, engine.output("tap")?);
     let cycles = 3 << MOST_BITS;
     let rises = (0..cycles).filter(|_| {

@@ -1,69 +1,96 @@
-//! Runs a program: sets inputs, acts on the clock edges that follow, and lets the logic settle.
+//! The [`Engine`], which runs a program: it sets an input, acts on the clock edges that follow, and
+//! lets the logic settle.
 
 use super::netlist::Netlist;
-use super::program::{self, MachineCode, Program, Slot};
+use super::profiler::Profiler;
+use super::program::{self, Lowered, MachineCode, Program, Slot};
 use crate::base::{Error, Result};
 
-/// More clocks than any design makes one from another.
+/// The most rounds of clock edges that may follow one change. No design chains so many clocks.
 const MOST_ROUNDS: u32 = 1000;
 
+/// A handle by which an [`Engine`]'s input is set.
 #[derive(Clone, Copy)]
-pub struct Input(program::Input);
+pub struct Input {
+    slot: Slot,
+    /// The input's place in [`Program::entries`].
+    index: u16,
+    is_fast_clock: bool,
+    /// False if nothing follows from the input's change to 0, as with most clocks.
+    acts_on_fall: bool,
+}
 
+/// A handle by which an [`Engine`]'s output is read.
 #[derive(Clone, Copy)]
 pub struct Output(Slot);
 
-/// A design in motion. It knows no time, only the order in which its inputs change. Every value is
+/// A running design. It knows no time, only the order in which its inputs change. Every value is
 /// 0 or 1: registers and memories start at their initial values, or else at 0.
 pub struct Engine {
+    lowered: Lowered,
     program: Program,
     machine_code: Option<MachineCode>,
-    slots: Vec<u64>,
+    /// The design's slots, and then the program's.
+    slots: Box<[u64]>,
+    profiler: Profiler,
+    /// Registers have been found to clock one another without end.
     is_racing: bool,
 }
 
 impl Engine {
-    /// Fails if the design has a combinational loop.
+    /// Compiles `netlist`, to machine code where possible. Fails if it has a combinational loop.
     pub fn new(netlist: &Netlist) -> Result<Self> {
         let mut engine = Self::interpreted(netlist)?;
-        engine.machine_code = MachineCode::new(&engine.program.steps);
+        engine.machine_code = engine.program.assemble();
         Ok(engine)
     }
 
-    /// As it runs on a processor for which it has no machine code.
+    /// Compiles `netlist` for the interpreter alone, as on a processor other than x86-64.
     pub fn interpreted(netlist: &Netlist) -> Result<Self> {
-        let mut program = Program::new(&netlist.resolved()?);
-        let slots = std::mem::take(&mut program.initial);
-        let mut engine = Self { program, machine_code: None, slots, is_racing: false };
-        engine.run(engine.program.propagation);
-        // A clock that starts high has not risen.
-        engine.slots[engine.program.edges.clone()].fill(0);
+        let lowered = Lowered::new(&netlist.resolved()?);
+        let profiler = Profiler::new(lowered.first_signal, lowered.initial.len());
+        let (program, slots) = (Program::new(&lowered, &profiler.busy), lowered.initial[..].into());
+        let mut engine =
+            Self { lowered, program, machine_code: None, slots, profiler, is_racing: false };
+        engine.start_program();
         Ok(engine)
     }
 
+    /// Returns the input with this name, if the netlist has one.
     pub fn input(&self, name: &str) -> Option<Input> {
-        self.program.inputs.get(name).copied().map(Input)
+        let (index, (_, &slot)) = (0..).zip(&self.lowered.inputs).find(|(_, it)| it.0 == name)?;
+        let is_fast_clock = self.lowered.fast_inputs.contains(&slot);
+        Some(Input { slot, index, is_fast_clock, acts_on_fall: self.lowered.acts_on_fall(slot) })
     }
 
+    /// Returns the output with this name, if the netlist has one.
     pub fn output(&self, name: &str) -> Option<Output> {
-        self.program.outputs.get(name).copied().map(Output)
+        self.lowered.outputs.get(name).copied().map(Output)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, output: Output) -> u64 {
         self.slots[output.0 as usize]
     }
 
-    /// `value` must fit the input. The design has settled when this returns.
-    #[inline]
-    pub fn set(&mut self, Input(input): Input, value: u64) {
-        if self.slots[input.slot as usize] != value {
-            self.change(input, value);
+    /// Gives `input` a value, which must fit it. The design has settled when this returns.
+    #[inline(always)]
+    pub fn set(&mut self, input: Input, value: u64) {
+        let slot = &mut self.slots[input.slot as usize];
+        if !input.acts_on_fall && value == 0 {
+            *slot = 0;
+        } else if *slot != value {
+            self.profiler.countdown -= u32::from(!input.is_fast_clock);
+            if self.profiler.countdown == 0 {
+                self.sample_change(input, value);
+            } else {
+                self.change(input, value);
+            }
         }
     }
 
-    /// A rising edge and then a falling one.
-    #[inline]
+    /// Gives `clock` a rising edge and then a falling one.
+    #[inline(always)]
     pub fn pulse(&mut self, clock: Input) {
         self.set(clock, 1);
         self.set(clock, 0);
@@ -79,12 +106,51 @@ impl Engine {
         Ok(())
     }
 
-    fn change(&mut self, input: program::Input, value: u64) {
-        self.slots[self.program.argument as usize] = value;
-        self.run(input.first_step);
-        if input.gates_a_clock {
-            self.run(self.program.propagation);
+    /// Rewrites the program as if each slot's busy bits were those that `busy` returns.
+    #[cfg(test)]
+    pub fn assume_busy(&mut self, busy: impl FnMut() -> u64) {
+        self.profiler.busy.fill_with(busy);
+        self.rewrite_program();
+    }
+
+    /// Gives a new program its slots, and runs all of its logic once.
+    fn start_program(&mut self) {
+        self.slots =
+            [&self.slots[..self.lowered.initial.len()], &self.program.flags].concat().into();
+        self.run(self.program.propagation);
+        // A clock that starts high has not risen.
+        self.slots[self.program.edges.clone()].fill(0);
+    }
+
+    /// Replaces the program by one that suits the bits which are now busy.
+    fn rewrite_program(&mut self) {
+        self.program = Program::new(&self.lowered, &self.profiler.busy);
+        if self.machine_code.is_some() {
+            self.machine_code = self.program.assemble();
         }
+        self.start_program();
+    }
+
+    #[cold]
+    fn sample_change(&mut self, input: Input, value: u64) {
+        self.profiler.begin_sample(&self.slots);
+        self.change(input, value);
+        if self.profiler.end_sample(&self.slots) {
+            self.rewrite_program();
+        }
+    }
+
+    #[inline(always)]
+    fn change(&mut self, input: Input, value: u64) {
+        self.slots[self.program.argument as usize] = value;
+        self.run(self.program.entries[input.index as usize]);
+        if self.has_edges() {
+            self.run_rounds();
+        }
+    }
+
+    /// Acts on the edges of the clocks that the design itself makes, until there are no more.
+    fn run_rounds(&mut self) {
         let mut rounds = 0;
         while rounds == 0 || (self.has_edges() && !self.is_racing) {
             self.run(self.program.round);
@@ -93,7 +159,7 @@ impl Engine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn has_edges(&self) -> bool {
         let (mut slot, end) = (self.program.edges.start, self.program.edges.end);
         while slot < end && self.slots[slot] == 0 {
@@ -102,7 +168,7 @@ impl Engine {
         slot < end
     }
 
-    #[inline]
+    #[inline(always)]
     fn run(&mut self, first: usize) {
         match &self.machine_code {
             Some(code) => code.run(first, &mut self.slots),

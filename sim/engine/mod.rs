@@ -11,6 +11,7 @@
 mod divider;
 mod machine;
 pub mod netlist;
+mod profiler;
 mod program;
 #[cfg(test)]
 mod tests;

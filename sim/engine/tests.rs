@@ -1,4 +1,4 @@
-//! What the engine promises by itself. `sim::cosim` compares it with other simulators.
+//! Tests of the engine on its own. `sim::cosim` compares it with other simulators.
 
 use rust_hdl::prelude::*;
 
@@ -8,7 +8,7 @@ use super::{Bit, Bus, Engine, Netlist, tree};
 use crate::sim::cosim::Random;
 use crate::sim::cosim::replay::{self, Port};
 
-/// Sets each input in turn, and gives the output `out` after each.
+/// Applies each change to an input in turn, and returns the value of the output `out` after each.
 fn trace(netlist: &Netlist, changes: &[(&str, u64)]) -> Vec<u64> {
     let [machine_code, interpreted] = [Engine::new, Engine::interpreted].map(|new| {
         let mut engine = new(netlist).unwrap();
@@ -22,7 +22,7 @@ fn trace(netlist: &Netlist, changes: &[(&str, u64)]) -> Vec<u64> {
     machine_code
 }
 
-/// Counts the rising edges of `clock`.
+/// Adds a counter of the rising edges of `clock`, and returns its value.
 fn counter(netlist: &mut Netlist, clock: Bit, width: usize) -> Bus {
     let count = netlist.wire("count", &constant(0, width));
     let next = netlist.add(&count, &constant(1, width));
@@ -84,7 +84,7 @@ impl Logic for Gate {
     }
 }
 
-/// RustHDL's own check sees no loop that goes through two blocks.
+/// A combinational loop through two blocks, which RustHDL's own check does not see.
 #[derive(LogicBlock, Default)]
 struct Ring {
     enable: Signal<In, bool>,
@@ -262,6 +262,67 @@ fn logic_under_any_set_of_six_fast_clocks_follows_each_of_them() {
         (0..64).map(|set| u64::from((set & risen).count_ones() & 1) << set).sum::<u64>()
     });
     assert_eq!(trace(&netlist, &names.map(|name| (name, 1))), expected);
+}
+
+/// Returns a random design whose logic is under a slow clock, a fast one, and one that it makes itself.
+fn random_design(random: &mut Random) -> Netlist {
+    let mut netlist = Netlist::default();
+    let mut pick = |count: usize| random.below(count as u64) as usize;
+    let (slow, fast) = (netlist.input("slow", 1, 0)[0], netlist.fast_clock("fast"));
+    let clocks = [slow, slow, !slow, counter(&mut netlist, slow, 2)[1], fast];
+    let state: Vec<Bus> = (0..10).map(|_| netlist.wire("state", &constant(0, 6))).collect();
+    let memory = netlist.memory(6, (0..8).collect());
+    let mut values = vec![netlist.input("data", 6, 0)];
+    // The first half of the logic sees no register under the fast clock.
+    for (index, register) in state.iter().enumerate() {
+        values.push(register.clone());
+        for _ in 0..40 {
+            let [a, b] = [3, values.len()]
+                .map(|reach| values[values.len() - 1 - pick(reach.min(values.len()))].clone());
+            let select = values[pick(values.len())][pick(6)];
+            values.push(match pick(6) {
+                0 => netlist.add(&a, &b),
+                1 => netlist.xor(&a, &b),
+                2 => [&a[1..], &[netlist.less(&a, &b, false)]].concat(),
+                3 => netlist.read(memory, &a),
+                _ => netlist.mux(select, &a, &b),
+            });
+        }
+        let (clock, next) = (clocks[pick(4 + index / 5)], &values[values.len() - 1]);
+        let value = netlist.register(if index == 6 { fast } else { clock }, next, &[]);
+        netlist.drive(register, &value);
+    }
+    let [address, data, enables] = [(); 3].map(|()| values[pick(values.len())].clone());
+    netlist.write(memory, WritePort { clock: slow, address, data, enables });
+    netlist.output("out", &state.concat());
+    netlist
+}
+
+#[test]
+fn results_depend_neither_on_which_bits_are_busy_nor_on_which_clock_is_fast() {
+    let mut random = Random::seeded();
+    for _ in 0..12 {
+        let netlist = random_design(&mut random);
+        let mut plain = netlist.clone();
+        plain.inputs.values_mut().for_each(|input| input.is_fast = false);
+        let mut reference = Engine::interpreted(&plain).unwrap();
+        let mut engines = [Engine::new, Engine::interpreted].map(|new| new(&netlist).unwrap());
+        for step in 0..300 {
+            let (name, mask) = [("slow", 1), ("fast", 1), ("data", 63)][step % 3];
+            let value = random.awkward() as u64 & mask;
+            let apply = |engine: &mut Engine| {
+                engine.set(engine.input(name).unwrap(), value);
+                engine.get(engine.output("out").unwrap())
+            };
+            let expected = apply(&mut reference);
+            for engine in &mut engines {
+                if step % 100 == 10 {
+                    engine.assume_busy(|| random.awkward() as u64);
+                }
+                assert_eq!(apply(engine), expected, "step {step}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -1,9 +1,11 @@
-//! Sums, products, shifts and comparisons, at any width. Operands have the width of the result.
+//! Adds sums, products, shifts and comparisons of any width to a netlist. The operands of a sum or
+//! a product must have the width of its result.
 
 use super::bit::{Bit, Bus, WORD, constant, inverse, resized, significant, value_of};
 use super::graph::{Netlist, Operator};
 
-/// Wider values are worked in digits of this many bits, so that a carry or a product fits a word.
+/// Values wider than a word are computed in digits of this many bits, so that a carry or a product
+/// fits a word.
 const DIGIT: usize = WORD / 2;
 
 impl Netlist {
@@ -53,7 +55,8 @@ impl Netlist {
         product
     }
 
-    /// One cell, whose result has no ones beyond its lowest `longest` bits.
+    /// Adds one arithmetic cell, whose result is known to fit in `longest` bits. If both operands
+    /// are constant, `fold` computes the result instead.
     fn word(
         &mut self,
         operator: Operator,
@@ -89,12 +92,12 @@ impl Netlist {
         }
     }
 
-    /// `distance` is unsigned, of any width.
+    /// Returns `value` shifted left by `distance`, which is unsigned and may have any width.
     pub fn shift_left(&mut self, value: &[Bit], distance: &[Bit]) -> Bus {
         self.shift(Operator::ShiftLeft, value, distance)
     }
 
-    /// Zeros come in at the top.
+    /// Returns `value` shifted right by `distance`, with zeros coming in at the top.
     pub fn shift_right(&mut self, value: &[Bit], distance: &[Bit]) -> Bus {
         self.shift(Operator::ShiftRight, value, distance)
     }

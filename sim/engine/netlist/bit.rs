@@ -1,18 +1,19 @@
-//! One bit of a netlist, and buses of them.
+//! A [`Bit`] of a netlist, a [`Bus`] of them, and the operations on buses that need no logic.
 
 use std::ops::Not;
 
-/// A node's place in its netlist.
+/// The index of a node in its netlist.
 pub type NodeId = usize;
 
-/// The most bits that a node has.
+/// The most bits that one node of a netlist can have.
 pub const WORD: usize = 64;
 
-/// A bit of a node, or its inverse. Slicing, joining and inverting therefore cost no logic.
+/// One output bit of a node, or its inverse. Slicing, joining and inverting buses therefore cost no
+/// logic. Node 0 is the constant 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Bit(u32);
 
-/// Any number of bits, the lowest first.
+/// A signal of any number of bits, the least significant first.
 pub type Bus = Vec<Bit>;
 
 impl Bit {
@@ -43,7 +44,7 @@ impl Bit {
         Self(self.0 ^ u32::from(condition))
     }
 
-    /// Its level, if it is a constant.
+    /// Returns the bit's level if it is a constant.
     pub fn level(self) -> Option<bool> {
         (self.node() == 0).then_some(self.is_inverted())
     }
@@ -63,19 +64,21 @@ impl Not for Bit {
     }
 }
 
-/// The low `width` bits of `value`.
+/// Returns the low `width` bits of `value` as a constant bus.
 pub fn constant(value: u64, width: usize) -> Bus {
     (0..width).map(|bit| Bit::from(bit < WORD && value >> bit & 1 == 1)).collect()
 }
 
-/// The value of a constant bus, or `u64::MAX` if it is larger than that.
+/// Returns the value of `bus` if every bit is a constant. A value above `u64::MAX` is given as
+/// that.
 pub fn value_of(bus: &[Bit]) -> Option<u64> {
     bus.iter().rev().try_fold(0u64, |value, bit| {
         Some(value.saturating_mul(2).saturating_add(bit.level()?.into()))
     })
 }
 
-/// `bus` cut to `width`, or filled up to it with zeros or with its sign.
+/// Returns `bus` cut to `width` bits, or extended to it with zeros or, if `is_signed`, with its
+/// sign.
 pub fn resized(bus: &[Bit], width: usize, is_signed: bool) -> Bus {
     let fill = bus.last().copied().filter(|_| is_signed).unwrap_or(Bit::ZERO);
     bus.iter().copied().chain(std::iter::repeat(fill)).take(width).collect()
@@ -85,12 +88,12 @@ pub fn inverse(bus: &[Bit]) -> Bus {
     bus.iter().map(|&bit| !bit).collect()
 }
 
-/// `bus` without the zeros at its top.
+/// Returns `bus` without the constant zeros at its top.
 pub fn significant(bus: &[Bit]) -> &[Bit] {
     &bus[..bus.iter().rposition(|&bit| bit != Bit::ZERO).map_or(0, |top| top + 1)]
 }
 
-/// Ones in the low `width` bits.
+/// Returns a mask with the low `width` bits set.
 pub fn ones(width: usize) -> u64 {
     u64::MAX.checked_shr((WORD - width) as u32).unwrap_or(0)
 }

@@ -1,30 +1,33 @@
-//! The nodes of a netlist, and how to add them.
+//! The [`Netlist`] and its nodes, with the methods that add inputs, wires, registers and memories.
 
 use std::collections::{BTreeMap, HashMap};
 
 use super::bit::{Bit, Bus, NodeId, WORD, constant, resized, significant, value_of};
 use crate::base::{Error, Result};
 
+/// The function that a cell computes from its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::sim::engine) enum Operator {
     And,
     Or,
     Xor,
-    /// Of a select bit, the value if it is 1, and the value if it is 0.
+    /// A multiplexer. Its operands are the select bit, the value while that is 1, and the value
+    /// while it is 0.
     Mux,
     Add,
     Subtract,
     Multiply,
     ShiftLeft,
     ShiftRight,
-    /// Unsigned.
+    /// Whether the first operand is less than the second, both being unsigned.
     Less,
-    /// This and `Parity` take bits of a single node.
+    /// The OR of the operand's bits, which must all belong to one node.
     Any,
+    /// The exclusive OR of the operand's bits, which must all belong to one node.
     Parity,
-    /// A truth table. The first bit of its one operand is the lowest bit of the address.
+    /// A look-up table with this truth table. Its one operand is the address, lowest bit first.
     Lut(u16),
-    /// The word at an address of this memory, without a clock.
+    /// An asynchronous read of this memory. The operand is the address.
     Read(MemoryId),
 }
 
@@ -37,7 +40,7 @@ pub(in crate::sim::engine) struct Cell {
 
 #[derive(Clone)]
 pub(in crate::sim::engine) struct Register {
-    /// It acts as this rises, so an inverted bit makes a falling edge.
+    /// The register loads `next` as this bit rises, so an inverted bit means a falling edge.
     pub clock: Bit,
     pub next: Bus,
     pub initial: u64,
@@ -58,12 +61,13 @@ pub struct MemoryId(pub(in crate::sim::engine) usize);
 #[derive(Clone)]
 pub(in crate::sim::engine) struct Memory {
     pub width: usize,
-    /// A power of two of them.
+    /// The memory's initial contents. The number of words is a power of two.
     pub words: Vec<u64>,
     pub writes: Vec<WritePort>,
 }
 
-/// As `clock` rises, the bits of `data` that `enables` marks go to `address`.
+/// A memory's write port. As `clock` rises, the bits of `data` that `enables` marks are written to
+/// the word at `address`.
 #[derive(Clone)]
 pub struct WritePort {
     pub clock: Bit,
@@ -79,13 +83,16 @@ pub(in crate::sim::engine) struct Input {
     pub is_fast: bool,
 }
 
+/// A design as a flat graph of cells, registers and memories, with named inputs and outputs.
 #[derive(Clone)]
 pub struct Netlist {
     pub(in crate::sim::engine) nodes: Vec<Node>,
     pub(in crate::sim::engine) memories: Vec<Memory>,
     pub(in crate::sim::engine) inputs: BTreeMap<String, Input>,
     pub(in crate::sim::engine) outputs: BTreeMap<String, Bus>,
+    /// The node of each cell, so that an equal cell is not added again.
     pub(in crate::sim::engine) cells: HashMap<Cell, NodeId>,
+    /// The design's named signals, by path.
     pub(in crate::sim::engine) signals: BTreeMap<String, Bus>,
 }
 
@@ -125,7 +132,8 @@ impl Netlist {
         self.push(Node::Cell(cell))
     }
 
-    /// A value of at most [`WORD`] bits that the bench sets. Asked for again, it is the same one.
+    /// Adds an input of at most [`WORD`] bits for the bench to set, and returns its bits. If the
+    /// netlist already has an input of this name, returns that one.
     pub fn input(&mut self, name: &str, width: usize, initial: u64) -> Bus {
         if let Some(input) = self.inputs.get(name) {
             return self.bits_of(input.node);
@@ -134,27 +142,30 @@ impl Netlist {
         self.push(Node::Input { width })
     }
 
-    /// An input for a clock under which most logic changes at most edges. That logic is run whole,
-    /// which is quicker than finding out what changed. The results are the same.
+    /// Adds an input for a clock under which most logic changes at most edges. The engine runs all
+    /// of that logic at each edge, which is quicker than finding out what changed and gives the
+    /// same results.
     pub fn fast_clock(&mut self, name: &str) -> Bit {
         let bit = self.input(name, 1, 0)[0];
         self.inputs.entry(name.into()).and_modify(|input| input.is_fast = true);
         bit
     }
 
-    /// A value of at most [`WORD`] bits that the bench reads. Logic that reaches none is dropped.
+    /// Adds an output of at most [`WORD`] bits for the bench to read. Logic that reaches no output
+    /// is dropped.
     pub fn output(&mut self, name: &str, bus: &[Bit]) {
         self.outputs.insert(name.into(), bus.into());
     }
 
-    /// Bits that stand at `rest` until they are [driven](Self::drive). An error calls them `name`.
+    /// Adds a wire, whose bits have the value `rest` until they are [driven](Self::drive). An error
+    /// about a combinational loop calls the wire `name`.
     pub fn wire(&mut self, name: &str, rest: &[Bit]) -> Bus {
         let wire = |drivers: &[Bit]| Node::Wire { name: name.into(), drivers: drivers.into() };
         rest.chunks(WORD).flat_map(|drivers| self.push(wire(drivers))).collect()
     }
 
-    /// Gives each bit of `wire` another driver, and returns those that it had. Bits that belong to
-    /// no wire, such as a cell's open outputs, stay as they are.
+    /// Drives each bit of `wire` from `value`, and returns the drivers that it had before. Bits
+    /// that belong to no wire, such as a cell's open outputs, stay as they are.
     pub fn drive(&mut self, wire: &[Bit], value: &[Bit]) -> Bus {
         let replace = |(&bit, &driver): (&Bit, &Bit)| match &mut self.nodes[bit.node()] {
             Node::Wire { drivers, .. } if driver != bit => {
@@ -165,12 +176,12 @@ impl Netlist {
         wire.iter().zip(value).map(replace).collect()
     }
 
-    /// Lets [`Self::signal`] find `bus`.
+    /// Records `bus` under the path `name`, so that [`Self::signal`] finds it.
     pub fn name(&mut self, name: String, bus: Bus) {
         self.signals.insert(name, bus);
     }
 
-    /// A signal of the design by its path, such as `clocks.pll.locked`.
+    /// Returns the signal at a path such as `clocks.pll.locked`, if the design has one there.
     pub fn signal(&self, name: &str) -> Option<Bus> {
         self.signals.get(name).cloned()
     }
@@ -188,7 +199,8 @@ impl Netlist {
         self.signals.keys().map(String::as_str)
     }
 
-    /// Takes `next` as `clock` rises. `initial` is a constant.
+    /// Adds a register that loads `next` as `clock` rises, and returns its output. `initial` must
+    /// be constant.
     pub fn register(&mut self, clock: Bit, next: &[Bit], initial: &[Bit]) -> Bus {
         let initial = resized(initial, next.len(), false);
         let register = |(next, initial): (&[Bit], &[Bit])| {
@@ -198,7 +210,7 @@ impl Netlist {
         next.chunks(WORD).zip(initial.chunks(WORD)).flat_map(register).collect()
     }
 
-    /// A register that keeps its value unless `enable` is high.
+    /// Adds a register that loads `next` as `clock` rises, but only while `enable` is high.
     pub fn register_if(&mut self, clock: Bit, enable: Bit, next: &[Bit], initial: &[Bit]) -> Bus {
         let held = self.wire("a register", &constant(0, next.len()));
         let next = self.mux(enable, next, &held);
@@ -207,7 +219,8 @@ impl Netlist {
         value
     }
 
-    /// A register that `reset` forces to `rest` at once, even between two edges of `clock`.
+    /// Adds a register with an asynchronous reset: `reset` forces it to `rest` at once, even
+    /// between two edges of `clock`.
     pub fn register_with_reset(
         &mut self,
         clock: Bit,
@@ -215,7 +228,7 @@ impl Netlist {
         initial: &[Bit],
         (reset, rest): (Bit, &[Bit]),
     ) -> Bus {
-        // Two flags differ from the reset's edge until the clock's next one.
+        // The reset's edge makes two flip-flops differ, until the clock's next edge.
         let seen = self.wire("a reset", &[Bit::ZERO]);
         let raised = self.register(reset, &[!seen[0]], &[]);
         let acknowledged = self.register(clock, &raised, &[]);
@@ -227,20 +240,22 @@ impl Netlist {
         self.mux(is_forced, rest, &value)
     }
 
-    /// Words of at most [`WORD`] bits.
+    /// Adds a memory that starts with `words`, each of `width` bits, which must be at most
+    /// [`WORD`].
     pub fn memory(&mut self, width: usize, mut words: Vec<u64>) -> MemoryId {
         words.resize(words.len().next_power_of_two(), 0);
         self.memories.push(Memory { width, words, writes: Vec::new() });
         MemoryId(self.memories.len() - 1)
     }
 
-    /// Bits of the address beyond the memory's size are ignored, here and in a write.
+    /// Adds an asynchronous read port, and returns its data. Address bits beyond the memory's size
+    /// are ignored, as they are in a write.
     pub fn read(&mut self, memory: MemoryId, address: &[Bit]) -> Bus {
         let (address, width) = (self.address(memory, address), self.memories[memory.0].width);
         self.cell(Operator::Read(memory), vec![address], width)
     }
 
-    /// Of two writes to a bit at one edge, the port that was added later wins.
+    /// Adds a write port. If two ports write one bit at the same edge, the one added later wins.
     pub fn write(&mut self, memory: MemoryId, port: WritePort) {
         if port.clock.level().is_some() || significant(&port.enables).is_empty() {
             return;

@@ -1,16 +1,18 @@
-//! Gates, multiplexers and reductions, at any width. A single bit becomes a look-up table.
+//! Adds gates, multiplexers and reductions of any width to a netlist. Logic on single bits becomes
+//! look-up tables.
 
 use super::bit::{Bit, Bus, WORD, inverse, significant};
 use super::graph::{Netlist, Operator};
 
 pub const LUT_INPUTS: usize = 4;
 
-/// The truth table of a look-up table's `input` alone.
+/// Returns the truth table of a look-up table that only passes on its input number `input`.
 pub fn lut_pattern(input: usize) -> u16 {
     [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00][input]
 }
 
-/// What a gate gives without any logic, if a constant or a repeated input decides it.
+/// Returns a gate's output if that needs no logic, because an input is constant or both are one
+/// signal.
 fn shortcut(operator: Operator, a: Bit, b: Bit) -> Option<Bit> {
     let (a, b) = (a.min(b), a.max(b));
     match (operator, a.level()) {
@@ -23,7 +25,8 @@ fn shortcut(operator: Operator, a: Bit, b: Bit) -> Option<Bit> {
 }
 
 impl Netlist {
-    /// Bit `n` of `table` is the result while `inputs`, the lowest first, spell `n`.
+    /// Adds a look-up table. Its result is bit `n` of `table` while `inputs`, lowest first, have
+    /// the value `n`.
     pub fn lut(&mut self, inputs: &[Bit], table: u16) -> Bit {
         let mut leaves: Bus = inputs.iter().map(|bit| bit.uninverted()).collect();
         leaves.retain(|bit| bit.level().is_none());
@@ -108,8 +111,8 @@ impl Netlist {
         if_one.chunks(WORD).zip(if_zero.chunks(WORD)).flat_map(word).collect()
     }
 
-    /// Fills in the bits that are not `known`: a single one from `bit`, and more from `word`. All
-    /// but the constants then come from `word`, since a value in one piece is quicker to use.
+    /// Fills in the result bits that are not `known`. A single one comes from `bit`. If there are
+    /// more, all but the constants come from `word`, since a value in one piece is quicker to use.
     fn complete(
         &mut self,
         known: Vec<Option<Bit>>,
@@ -135,13 +138,14 @@ impl Netlist {
         self.reduce(Operator::Parity, Operator::Xor, bus)
     }
 
-    /// Of buses of one width.
+    /// Returns a bit that is high while `a` and `b`, which must have the same width, are equal.
     pub fn equal(&mut self, a: &[Bit], b: &[Bit]) -> Bit {
         let differences = self.xor(a, b);
         !self.any(&differences)
     }
 
-    /// A cell for the bits of each node, where they lie, and a `gate` between the cells.
+    /// Reduces `bus` to one bit. The bits of each source node go into one `operator` cell, and
+    /// `gate` combines those cells' results.
     fn reduce(&mut self, operator: Operator, gate: Operator, bus: &[Bit]) -> Bit {
         let mut bits = significant(bus).to_vec();
         bits.sort();

@@ -1,4 +1,5 @@
-//! The one form that every design takes: cells of up to 64 bits, registers and memories.
+//! The [`Netlist`], the one form that every design takes: cells of up to 64 bits, registers and
+//! memories. Its signals are [`Bit`]s and [`Bus`]es.
 //!
 //! A cell is simplified as it is added, and is never added twice. A wire stands for bits that are
 //! not known yet, until [`Netlist::resolved`] replaces it.

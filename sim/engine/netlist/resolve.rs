@@ -1,5 +1,5 @@
-//! Builds a netlist again from its outputs back: without wires or unused logic, with constants
-//! folded across blocks, and with every cell after those that it reads.
+//! Resolves a netlist: builds it again from its outputs backwards, without wires or unused logic,
+//! with constants folded across blocks, and with every cell after those that it reads.
 
 use std::collections::BTreeSet;
 
@@ -8,22 +8,24 @@ use super::graph::{Cell, MemoryId, Netlist, Node, Operator, Register, WritePort}
 use super::logic::LUT_INPUTS;
 use crate::base::{Error, Result};
 
-/// A longer loop is named in part.
+/// The most signals that the error about a combinational loop names.
 const NAMES_SHOWN: usize = 12;
 
 struct Resolver {
     old: Netlist,
     new: Netlist,
-    /// What each old node has become.
+    /// The bits of the new netlist that each node of the old one has become, once it is built.
     built: Vec<Option<Bus>>,
     memories: Vec<Option<MemoryId>>,
-    /// Old registers and memories whose inputs are still to be built.
+    /// The old netlist's registers whose inputs are still to be built.
     open_registers: Vec<NodeId>,
+    /// The old netlist's memories whose write ports are still to be built.
     open_memories: Vec<usize>,
 }
 
 impl Netlist {
-    /// Fails if logic that an output depends on feeds itself with no register between.
+    /// Returns this netlist without wires or unused logic, and with constants folded. Fails if an
+    /// output depends on a combinational loop.
     pub fn resolved(&self) -> Result<Self> {
         Ok(self.resolve()?.new)
     }
@@ -62,14 +64,14 @@ impl Netlist {
         Ok(resolver)
     }
 
-    /// The outputs' names, each after those that feed it without a register between.
+    /// Returns the outputs' names, each after those that feed it without a register between.
     pub fn outputs_from_upstream(&self) -> Result<Vec<String>> {
         let mut outputs: Vec<_> = self.resolved()?.outputs.into_iter().collect();
         outputs.sort_by_key(|(name, bus)| (bus.iter().map(|bit| bit.node()).max(), name.len()));
         Ok(outputs.into_iter().map(|(name, _)| name).collect())
     }
 
-    /// Whether two buses are the same once wires and constants are out of the way.
+    /// Returns whether `a` and `b` are the same bits once wires are followed and constants folded.
     pub fn is_same(&self, a: &[Bit], b: &[Bit]) -> bool {
         let outputs = [("a".to_owned(), a.into()), ("b".to_owned(), b.into())].into();
         Self { outputs, ..self.clone() }
@@ -77,7 +79,7 @@ impl Netlist {
             .is_ok_and(|it| it.outputs["a"] == it.outputs["b"])
     }
 
-    /// The node that will be added next.
+    /// Returns the index that the next node will have, for [`Self::simplify_since`].
     pub fn mark(&self) -> NodeId {
         self.nodes.len()
     }
@@ -104,12 +106,14 @@ impl Netlist {
         }
     }
 
-    /// Where `bit` comes from. Wires that only drive one another give one of their own bits.
+    /// Returns the bit that drives `bit` through any chain of wires. For wires that only drive one
+    /// another, returns one of their own bits.
     fn source(&self, bit: Bit) -> Bit {
         self.follow_wires(bit, 0, |_| ())
     }
 
-    /// Goes upstream through the wires added since `mark`, and shows their names to `passed`.
+    /// Follows `bit` upstream through the wires added since `mark`, and returns where that ends.
+    /// Calls `passed` with each wire's name.
     fn follow_wires(&self, mut bit: Bit, mark: NodeId, mut passed: impl FnMut(&str)) -> Bit {
         for _ in mark..self.nodes.len() {
             match &self.nodes[bit.node()] {
@@ -123,7 +127,7 @@ impl Netlist {
         bit
     }
 
-    /// The same cell on other operands, simplified anew.
+    /// Adds a cell with this operator on `operands`, simplified as any new cell is.
     fn rebuild(&mut self, operator: Operator, operands: &[Bus]) -> Bus {
         let (a, b) = (&operands[0], &operands[operands.len() - 1]);
         match operator {
@@ -143,6 +147,7 @@ impl Netlist {
 }
 
 impl Resolver {
+    /// Builds the inputs of every register and memory that has been reached, until none is left.
     fn close(&mut self) -> Result<()> {
         loop {
             if let Some(node) = self.open_registers.pop() {
@@ -188,12 +193,14 @@ impl Resolver {
         }
     }
 
+    /// Returns the bit of the new netlist that stands for `bit` of the old one, if it is built yet.
     fn known(&self, bit: Bit) -> Option<Bit> {
         let source = self.old.source(bit);
         Some(self.built[source.node()].as_ref()?[source.index()].inverted_if(source.is_inverted()))
     }
 
-    /// Depth first, on a stack of its own: a chain of cells can be longer than the thread's.
+    /// Builds `wanted` and the logic that feeds it. The search is depth first, on a stack of its
+    /// own, because a chain of cells could overflow the thread's.
     fn build(&mut self, wanted: Bit) -> Result<()> {
         let mut path = vec![wanted];
         let mut on_path = BTreeSet::new();
@@ -209,7 +216,7 @@ impl Resolver {
                             let is_later = |bit: &Bit| self.old.source(*bit).node() != next;
                             let later = path.into_iter().rev().take_while(is_later);
                             let ring: Bus = [missing].into_iter().chain(later).collect();
-                            return self.untangle(&ring);
+                            return self.split_ring(&ring);
                         }
                         path.push(missing);
                         continue;
@@ -235,9 +242,10 @@ impl Resolver {
         Ok(())
     }
 
-    /// One bit of a word may feed another. So the gates on the `ring` are split into single bits,
-    /// and it is a loop only if there are none left to split.
-    fn untangle(&mut self, ring: &[Bit]) -> Result<()> {
+    /// Splits the word-wide gates on `ring` into single bits, since one bit of a word may feed
+    /// another without making a loop. Fails if there are none to split: the ring is then a true
+    /// loop.
+    fn split_ring(&mut self, ring: &[Bit]) -> Result<()> {
         let mut has_split = false;
         for &bit in ring {
             let node = self.old.source(bit).node();

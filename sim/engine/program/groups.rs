@@ -1,97 +1,178 @@
-//! Puts instructions in groups that run whole or not at all.
+//! Puts instructions in [`Groups`], each of which runs whole or not at all.
 //!
-//! Logic under a [fast clock](crate::sim::engine::Netlist::fast_clock) is *dense*: most of it changes
-//! at most edges, so it is grouped by the edges that feed it, and runs after any of them. All other
-//! logic is *sparse*: it is split into small groups, which run only when a bit that they read changes.
+//! Logic that changes at many clock edges is *dense*. It is grouped by the edges that feed it, and
+//! runs after each of them without a test. That is all logic under a
+//! [fast clock](crate::sim::engine::Netlist::fast_clock), and any logic that reads a bit which has
+//! been found busy. All other logic is *sparse*: it is split into small groups, which run only when
+//! a bit that they read changes. The grouping affects speed alone, never a result.
 
 use std::collections::BTreeMap;
 
 use super::lower::Lowered;
 use super::step::{Kind, Slot};
 
-/// A bit for each fast input and for each domain whose clock comes from one.
-type Feeds = u64;
+/// A set of the inputs and clock domains whose changes run dense logic, with one bit for each.
+pub type Feeds = u64;
 
-/// Each group comes after those that it reads, and the dense ones after all the sparse.
-pub struct Groups {
+/// Some sparse groups, and the dense groups that run after them. A group is a list of slots, and
+/// comes after the groups that it reads.
+#[derive(Default)]
+pub struct Stage {
     pub sparse: Vec<Vec<Slot>>,
-    pub dense: Vec<Vec<Slot>>,
-    /// Of each dense group, slot and domain. Those of a sparse one are 0.
-    group_feeds: Vec<Feeds>,
+    /// The dense groups by their feeds. A set of feeds is a larger number than any subset of it,
+    /// so this order is also one in which the groups can run.
+    pub dense: BTreeMap<Feeds, Vec<Slot>>,
+}
+
+/// A design's instructions, in the groups and the order in which they run.
+pub struct Groups {
+    pub stages: Vec<Stage>,
+    /// The feeds of each slot. They are 0 unless the slot is computed or loaded without a test.
     slot_feeds: Vec<Feeds>,
+    /// The bit that stands for each clock domain, or 0 if the domain feeds no dense logic.
     domain_feeds: Vec<Feeds>,
-    fast_inputs: Vec<Slot>,
+    /// For each slot, whether it is under a fast clock.
+    pub is_fast: Vec<bool>,
 }
 
 impl Groups {
-    pub fn new(lowered: &Lowered) -> Self {
-        let (slot_feeds, domain_feeds) = find_feeds(lowered)
-            .unwrap_or_else(|| (vec![0; lowered.sources.len()], vec![0; lowered.domains.len()]));
-        let slots =
-            (0..lowered.sources.len() as Slot).filter(|&it| lowered.instruction(it).is_some());
-        // A set of feeds is a larger number than any part of itself, which keeps the order.
-        let mut by_feeds: BTreeMap<Feeds, Vec<Slot>> = BTreeMap::new();
-        slots.for_each(|slot| by_feeds.entry(slot_feeds[slot as usize]).or_default().push(slot));
-        let sparse = cones(lowered, &by_feeds.remove(&0).unwrap_or_default(), &slot_feeds);
-        let (group_feeds, dense) = by_feeds.into_iter().unzip();
-        let fast_inputs = lowered.fast_inputs.clone();
-        Self { sparse, dense, group_feeds, slot_feeds, domain_feeds, fast_inputs }
+    /// Groups the instructions of `lowered`. `busy` has the bits of each slot that change often.
+    pub fn new(lowered: &Lowered, busy: &[u64]) -> Self {
+        let mut free_bits = (0..Feeds::BITS).map(|bit| 1 << bit);
+        let mut groups = Self::with_fast_feeds(lowered, &mut free_bits)
+            .unwrap_or_else(|| Self::without_feeds(lowered));
+        let is_fast: Vec<bool> = groups.slot_feeds.iter().map(|&feeds| feeds != 0).collect();
+        groups.feed_busy_state(lowered, busy, &mut free_bits);
+        groups.place_instructions(lowered, busy, &is_fast);
+        Self { is_fast, ..groups }
     }
 
     pub fn feeds(&self, slot: Slot) -> Feeds {
-        self.slot_feeds.get(slot as usize).copied().unwrap_or(0)
+        self.slot_feeds[slot as usize]
     }
 
-    pub fn of_domain(&self, domain: usize) -> Feeds {
+    pub fn domain_feed(&self, domain: usize) -> Feeds {
         self.domain_feeds[domain]
     }
 
-    /// Whether a dense group that reads `slot` must be told of its changes. Otherwise they come with
-    /// an edge, which runs the group anyway.
-    pub fn is_watched(&self, slot: Slot) -> bool {
-        self.feeds(slot) == 0 || self.fast_inputs.contains(&slot)
+    /// Returns whether each change of `slot` comes with an edge that runs dense logic with `feeds`.
+    pub fn changes_only_with(&self, slot: Slot, feeds: Feeds) -> bool {
+        self.feeds(slot) != 0 && self.feeds(slot) & !feeds == 0
     }
 
-    pub fn dense_with_feeds(&self) -> Vec<(Feeds, &[Slot])> {
-        self.group_feeds.iter().copied().zip(self.dense.iter().map(Vec::as_slice)).collect()
+    fn without_feeds(lowered: &Lowered) -> Self {
+        let (slots, domains) = (lowered.sources.len(), lowered.domains.len());
+        let (slot_feeds, domain_feeds) = (vec![0; slots], vec![0; domains]);
+        Self { stages: Vec::new(), slot_feeds, domain_feeds, is_fast: Vec::new() }
     }
 
-    /// The dense groups that all of `feeds` feed, and so all that read one of them.
-    pub fn fed_by(&self, feeds: Feeds) -> impl Iterator<Item = usize> {
-        (0..self.dense.len()).filter(move |&group| self.group_feeds[group] & feeds == feeds)
-    }
-}
-
-/// Of each slot and of each domain. A domain is dense if its clock is, so each round may find more.
-/// `None` if there are too many.
-fn find_feeds(lowered: &Lowered) -> Option<(Vec<Feeds>, Vec<Feeds>)> {
-    let domains = &lowered.domains;
-    let (mut slots, mut of_domains) = (vec![0; lowered.sources.len()], vec![0; domains.len()]);
-    let mut bits = (0..Feeds::BITS).map(|bit| 1 << bit);
-    for &input in &lowered.fast_inputs {
-        slots[input as usize] = bits.next()?;
-    }
-    loop {
-        for slot in 0..slots.len() {
-            let Some(instruction) = lowered.instruction(slot as Slot) else { continue };
-            let writers = domains.iter().zip(&of_domains).filter(|(domain, _)| {
-                domain.writes.iter().any(|write| instruction.kind == Kind::Read(write.memory))
-            });
-            let operands = instruction.from.iter().map(|&operand| slots[operand as usize]);
-            slots[slot] = operands.chain(writers.map(|(_, &feed)| feed)).fold(0, |a, b| a | b);
+    /// Finds the feeds of all logic under a fast clock. A domain is fast if its clock is, so each
+    /// pass may find one more. Returns `None` if there are more feeds than bits.
+    fn with_fast_feeds(
+        lowered: &Lowered,
+        free_bits: &mut impl Iterator<Item = Feeds>,
+    ) -> Option<Self> {
+        let (mut groups, domains) = (Self::without_feeds(lowered), &lowered.domains);
+        let Self { slot_feeds, domain_feeds, .. } = &mut groups;
+        for &input in &lowered.fast_inputs {
+            slot_feeds[input as usize] = free_bits.next()?;
         }
-        let is_new = |&at: &usize| of_domains[at] == 0 && slots[domains[at].clock as usize] != 0;
-        let Some(new) = (0..domains.len()).find(is_new) else { return Some((slots, of_domains)) };
-        of_domains[new] = bits.next()?;
-        domains[new].registers.iter().for_each(|&(slot, _)| slots[slot as usize] = of_domains[new]);
+        loop {
+            for (slot, instruction) in lowered.instructions() {
+                let [a, b, c, d] = instruction.from;
+                let of = |operand: Slot| slot_feeds[operand as usize];
+                let mut feeds = of(a) | of(b) | of(c) | of(d);
+                if let Kind::Read(memory) = instruction.kind {
+                    for (domain, feed) in domains.iter().zip(&*domain_feeds) {
+                        if domain.writes.iter().any(|write| write.memory == memory) {
+                            feeds |= feed;
+                        }
+                    }
+                }
+                slot_feeds[slot as usize] = feeds;
+            }
+            let mut has_grown = false;
+            for (domain, feed) in domains.iter().zip(&mut *domain_feeds) {
+                if *feed == 0 && slot_feeds[domain.clock as usize] != 0 {
+                    (*feed, has_grown) = (free_bits.next()?, true);
+                    domain.registers.iter().for_each(|it| slot_feeds[it.0 as usize] = *feed);
+                }
+            }
+            if !has_grown {
+                return Some(groups);
+            }
+        }
+    }
+
+    /// Gives a feed to each busy input and register, for as long as there are bits to give.
+    fn feed_busy_state(
+        &mut self,
+        lowered: &Lowered,
+        busy: &[u64],
+        free_bits: &mut impl Iterator<Item = Feeds>,
+    ) {
+        for (domain, feed) in lowered.domains.iter().zip(&mut self.domain_feeds) {
+            for &(register, _) in domain.registers.iter().filter(|it| busy[it.0 as usize] != 0) {
+                if *feed == 0 {
+                    *feed = free_bits.next().unwrap_or(0);
+                }
+                self.slot_feeds[register as usize] = *feed;
+            }
+        }
+        for &input in lowered.inputs.values() {
+            if busy[input as usize] != 0 && self.feeds(input) == 0 {
+                self.slot_feeds[input as usize] = free_bits.next().unwrap_or(0);
+            }
+        }
+    }
+
+    /// Passes the feeds on through busy bits, and puts each instruction in the first stage in which
+    /// it can run. Logic under a fast clock feeds no other, so it stays together in a last stage.
+    fn place_instructions(&mut self, lowered: &Lowered, busy: &[u64], is_fast: &[bool]) {
+        let mut stage_of = vec![0; lowered.sources.len()];
+        let mut last = Stage::default();
+        let mut sparse: Vec<Vec<Slot>> = Vec::new();
+        for (slot, instruction) in lowered.instructions() {
+            let mut feeds = self.feeds(slot);
+            for (operand, bits) in instruction.reads() {
+                if is_fast[operand as usize] || busy[operand as usize] & bits != 0 {
+                    feeds |= self.feeds(operand);
+                }
+            }
+            self.slot_feeds[slot as usize] = feeds;
+            if is_fast[slot as usize] {
+                last.dense.entry(feeds).or_default().push(slot);
+                continue;
+            }
+            let mut stage = 0;
+            for operand in instruction.from {
+                let is_dense = self.feeds(operand) != 0 && lowered.instruction(operand).is_some();
+                let must_wait = is_dense && !self.changes_only_with(operand, feeds);
+                stage = stage.max(stage_of[operand as usize] + usize::from(must_wait));
+            }
+            stage_of[slot as usize] = stage;
+            if stage == self.stages.len() {
+                self.stages.push(Stage::default());
+                sparse.push(Vec::new());
+            }
+            match feeds {
+                0 => sparse[stage].push(slot),
+                _ => self.stages[stage].dense.entry(feeds).or_default().push(slot),
+            }
+        }
+        for (stage, slots) in self.stages.iter_mut().zip(sparse) {
+            stage.sparse = cones(lowered, &slots);
+        }
+        self.stages.push(last);
     }
 }
 
-/// An instruction joins the group of its readers if they are all in one. A comparison stays alone,
-/// since it changes far less often than the counter that it reads.
-fn cones(lowered: &Lowered, sparse: &[Slot], feeds: &[Feeds]) -> Vec<Vec<Slot>> {
-    // The last instruction of the group that reads each slot, or 0 if several do.
-    let mut readers: Vec<Option<Slot>> = vec![None; feeds.len()];
+/// Splits sparse instructions into groups. An instruction joins the group of its readers if they
+/// are all in one. A comparison starts its own, since it changes far less often than the counter
+/// that it reads.
+fn cones(lowered: &Lowered, sparse: &[Slot]) -> Vec<Vec<Slot>> {
+    // The last instruction of the group that reads each slot, or 0 if several groups do.
+    let mut readers: Vec<Option<Slot>> = vec![None; lowered.sources.len()];
     let mut groups: BTreeMap<Slot, Vec<Slot>> = BTreeMap::new();
     for &slot in sparse.iter().rev() {
         let Some(instruction) = lowered.instruction(slot) else { continue };
@@ -99,7 +180,7 @@ fn cones(lowered: &Lowered, sparse: &[Slot], feeds: &[Feeds]) -> Vec<Vec<Slot>> 
         let root =
             readers[slot as usize].filter(|&root| root != 0 && !is_comparison).unwrap_or(slot);
         groups.entry(root).or_default().push(slot);
-        for (operand, _) in instruction.reads() {
+        for operand in instruction.from {
             let reader = &mut readers[operand as usize];
             *reader = Some(if reader.is_none_or(|known| known == root) { root } else { 0 });
         }

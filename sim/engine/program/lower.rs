@@ -1,4 +1,5 @@
-//! Turns a resolved netlist into instructions, each after those that it reads.
+//! Turns a resolved netlist into its [`Lowered`] form: a slot for each value, and an instruction
+//! for each slot that is computed, after the slots that it reads.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -8,29 +9,32 @@ use crate::sim::engine::netlist::{
     Bit, Bus, Cell, Netlist, Node, NodeId, Operator, WORD, lut_pattern, ones,
 };
 
-/// What gives a slot its value.
+/// Where a slot's value comes from.
 #[derive(Clone, Copy)]
 pub enum Source {
-    /// It is a constant, an input or a register.
+    /// The slot is a constant, an input, a register or a word of a memory.
     Stored,
     Instruction(Instruction),
 }
 
-/// All that acts on one edge of one clock.
+/// The registers and write ports that act on one edge of one clock.
 #[derive(Default)]
 pub struct Domain {
     pub clock: Slot,
     pub is_rising: bool,
-    /// Each register's slot, and that of its next value, which is never a register's.
+    /// Each register's slot, and the slot of its next value, which is never itself a register.
     pub registers: Vec<(Slot, Slot)>,
     pub writes: Vec<Write>,
 }
 
+/// A design as slots and instructions, before they are put in an order to run.
 #[derive(Default)]
 pub struct Lowered {
-    /// For each slot. The memories' words come first.
+    /// The source of each slot. Slot 0 is the constant 0, and the memories' words follow it.
     pub sources: Vec<Source>,
     pub initial: Vec<u64>,
+    /// The first slot after the memories' words.
+    pub first_signal: usize,
     pub domains: Vec<Domain>,
     pub inputs: BTreeMap<String, Slot>,
     pub fast_inputs: Vec<Slot>,
@@ -54,6 +58,7 @@ impl Lowered {
             lowering.memories.push(lowering.lowered.initial.len() as Slot);
             memory.words.iter().for_each(|&word| _ = lowering.push(Source::Stored, word));
         }
+        lowering.lowered.first_signal = lowering.lowered.initial.len();
         for (name, input) in &netlist.inputs {
             let slot = lowering.push(Source::Stored, input.initial);
             lowering.slots[input.node] = Some(slot);
@@ -66,6 +71,13 @@ impl Lowered {
         Self { outputs, domains, ..lowering.lowered }
     }
 
+    /// Returns each instruction with its slot, each after those that it reads.
+    pub fn instructions(&self) -> impl Iterator<Item = (Slot, Instruction)> {
+        let slots = self.first_signal as Slot..self.sources.len() as Slot;
+        slots.filter_map(|slot| Some((slot, self.instruction(slot)?)))
+    }
+
+    /// Returns the instruction that computes `slot`, if one does.
     pub fn instruction(&self, slot: Slot) -> Option<Instruction> {
         match self.sources.get(slot as usize)? {
             Source::Instruction(instruction) => Some(*instruction),
@@ -77,11 +89,11 @@ impl Lowered {
 struct Lowering<'a> {
     netlist: &'a Netlist,
     lowered: Lowered,
-    /// Those that have been read, and whose inputs are still to be lowered.
+    /// The registers that have been given a slot, but whose inputs are still to be lowered.
     registers: Vec<NodeId>,
-    /// The first slot of each.
+    /// The first slot of each memory.
     memories: Vec<Slot>,
-    /// Of each node.
+    /// The slot of each node of the netlist, once it has one.
     slots: Vec<Option<Slot>>,
     luts: HashMap<NodeId, (Bus, u16)>,
     constants: HashMap<u64, Slot>,
@@ -104,7 +116,7 @@ impl Lowering<'_> {
         while let Some(node) = self.registers.pop() {
             let Node::Register(register) = &netlist.nodes[node] else { continue };
             let (slot, mut next) = (self.node(node), self.bus(&register.next));
-            // Then the order in which registers are loaded does not matter.
+            // With a copy between two registers, the order of their loads does not matter.
             if self.lowered.instruction(next).is_none() {
                 next = self.emit(Instruction::copy(next));
             }
@@ -142,7 +154,8 @@ impl Lowering<'_> {
         self.push(Source::Instruction(instruction), 0)
     }
 
-    /// Each operand is a slot and a place in it.
+    /// Returns the slot of an instruction, which is added if it is new. Each operand is a slot and
+    /// its entry in [`Instruction::places`].
     fn compute(&mut self, kind: Kind, operands: &[(Slot, usize)], mask: u64) -> Slot {
         let operand = |at: usize| operands.get(at).copied().unwrap_or_default();
         let from = std::array::from_fn(|at| operand(at).0);
@@ -154,7 +167,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// The slot that holds a node, and zeros above it.
+    /// Returns the slot that holds node `wanted`, with zeros above its bits. Lowers it first if
+    /// need be.
     fn node(&mut self, wanted: NodeId) -> Slot {
         let netlist = self.netlist;
         let mut path = vec![wanted];
@@ -232,7 +246,7 @@ impl Lowering<'_> {
     fn lut(&mut self, node: NodeId, is_inverted: bool) -> Slot {
         let (leaves, table) = self.luts[&node].clone();
         let table = if is_inverted { !table } else { table };
-        // Many tables are multiplexers, which take a third of the time.
+        // Many tables are multiplexers, which run faster as such.
         let roles = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
         let is_mux = |roles: &[usize; 3]| {
             let [select, a, b] = roles.map(lut_pattern);
@@ -246,19 +260,19 @@ impl Lowering<'_> {
         self.compute(Kind::Lut, &from, table.into())
     }
 
-    /// A slot with `bus` in its low bits, and anything above.
+    /// Returns a slot that has `bus` in its low bits, and may have anything above them.
     fn low_bits(&mut self, bus: &[Bit]) -> Slot {
         if self.has_more(bus) { self.node(bus[0].node()) } else { self.bus(bus) }
     }
 
-    /// Whether `bus` is the low end of a wider node.
+    /// Returns whether `bus` is the low end of a wider node.
     fn has_more(&self, bus: &[Bit]) -> bool {
         let Some(node) = bus.first().map(|bit| bit.node()) else { return false };
         bus.len() < self.netlist.width(node)
             && bus.iter().copied().eq((0..bus.len()).map(|at| Bit::of(node, at)))
     }
 
-    /// A slot that holds exactly `bus`.
+    /// Returns a slot that holds `bus`, with zeros above it.
     fn bus(&mut self, bus: &[Bit]) -> Slot {
         if let [bit] = bus
             && self.luts.contains_key(&bit.node())

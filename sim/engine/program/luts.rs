@@ -7,10 +7,11 @@ use crate::sim::engine::netlist::{
     Bit, Bus, Cell, LUT_INPUTS, Netlist, Node, NodeId, Operator, lut_pattern,
 };
 
-/// The best cuts of a node that are tried in the nodes that read it.
+/// The number of a node's best cuts that are tried in the nodes which read it.
 const CUTS_KEPT: usize = 6;
 
-/// For each look-up table, the bits that it is to be computed from and its truth table over them.
+/// Returns, for each look-up table of `netlist`, the bits from which it is best computed and its
+/// truth table over them.
 pub fn merge(netlist: &Netlist) -> HashMap<NodeId, (Bus, u16)> {
     let readers = readers(netlist);
     let mut flow = vec![0.0; netlist.nodes.len()];
@@ -46,6 +47,7 @@ fn lut(netlist: &Netlist, node: NodeId) -> Option<(&Bus, u16)> {
     }
 }
 
+/// Returns, for each node, how many bits of cells, registers and outputs read it.
 fn readers(netlist: &Netlist) -> Vec<u32> {
     let mut readers = vec![0; netlist.nodes.len()];
     let buses = netlist.nodes.iter().flat_map(|node| match node {
@@ -64,7 +66,7 @@ fn union(a: &[Bit], b: &[Bit]) -> Option<Bus> {
     (leaves.len() <= LUT_INPUTS).then_some(leaves)
 }
 
-/// The truth table of `bit` over `leaves`, which cut it off from all else.
+/// Returns the truth table of `bit` as a function of `leaves`, which must determine it.
 fn table(netlist: &Netlist, bit: Bit, leaves: &[Bit]) -> u16 {
     if let Some(place) = leaves.iter().position(|&leaf| leaf == bit) {
         return lut_pattern(place);

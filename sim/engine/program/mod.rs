@@ -1,208 +1,239 @@
-//! A netlist as bytecode that runs only what may have changed.
+//! Turns a netlist into a [`Program`]: bytecode that runs only the logic that may have changed.
 //!
 //! Its instructions are put in [groups](groups), each with a flag. A change raises the flags of the
 //! groups that read it, and a group runs only if its flag is raised. The program is:
 //!
 //! ```text
-//! for each input:  take its new value; return
-//! a round:         for each clock edge that has come, write its memories and load its registers
-//! propagation:     run each group whose flag is raised, in order; return
+//! for each input:  take its new value; go to the round if it is a clock, else to the propagation
+//! the round:       for each clock edge that has come, write its memories and load its registers
+//! the propagation: run each group whose flag is raised, in order; return
 //! ```
 
+mod assembler;
 mod groups;
 mod lower;
 mod luts;
 mod step;
+mod writer;
 mod x86;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use self::groups::Groups;
-use self::lower::{Domain, Lowered, Source};
-use self::step::{Flags, Instruction, Kind};
-use super::netlist::Netlist;
+use self::groups::{Feeds, Groups};
+use self::step::{Condition, Flags, Instruction, Kind};
+use self::writer::{FlagSet, Writer};
 
+pub use self::lower::Lowered;
 pub use self::step::{Slot, Step, interpret};
 pub use self::x86::MachineCode;
 
-const FLAGS_A_SLOT: usize = 32;
-
-#[derive(Clone, Copy)]
-pub struct Input {
-    pub slot: Slot,
-    /// The step that takes its new value from [`Program::argument`].
-    pub first_step: usize,
-    /// Logic makes a clock from it, which must act at the same time as the input itself.
-    pub gates_a_clock: bool,
-}
-
+/// The bytecode of a design. It works on the design's slots, followed by slots of its own.
 pub struct Program {
     pub steps: Vec<Step>,
+    /// For each input, in order of name, the step that takes its new value from `argument`.
+    pub entries: Box<[usize]>,
+    /// The first step of the round, which acts on the clock edges that have come.
     pub round: usize,
+    /// The first step of the propagation, which lets the logic settle.
     pub propagation: usize,
-    /// The slots as they are before a first propagation.
-    pub initial: Vec<u64>,
+    /// The initial values of the program's own slots. With these, a propagation runs every group.
+    pub flags: Vec<u64>,
+    /// The slot through which an input's new value is passed.
     pub argument: Slot,
     /// The slots whose flags say that a clock edge has come.
     pub edges: Range<usize>,
-    pub inputs: BTreeMap<String, Input>,
-    pub outputs: BTreeMap<String, Slot>,
+    /// For each of the design's slots, whether nothing but the program reads it.
+    is_internal: Vec<bool>,
 }
 
-/// A run of flags, from the first of a slot.
-#[derive(Clone, Copy)]
-struct FlagSet {
-    first: Slot,
-    count: usize,
-}
-
-impl FlagSet {
-    fn flag(self, index: usize) -> Flags {
-        Flags {
-            slot: self.first + (index / FLAGS_A_SLOT) as Slot,
-            mask: 1 << (index % FLAGS_A_SLOT),
-        }
-    }
-
-    fn slots(self) -> Range<Slot> {
-        self.first..self.first + self.count.div_ceil(FLAGS_A_SLOT) as Slot
-    }
-}
-
-/// What follows from a change of one slot or memory.
-#[derive(Clone, Default)]
-struct Watchers {
-    /// For some of its bits and a slot of flags, the flags to raise.
-    flags: BTreeMap<(u64, Slot), u32>,
-    edge: Option<Flags>,
-}
-
-struct Writer {
-    steps: Vec<Step>,
-    initial: Vec<u64>,
-    watchers: BTreeMap<Slot, Watchers>,
+/// The flags that say which parts of a program have to run.
+struct Schedule<'a> {
+    lowered: &'a Lowered,
+    groups: Groups,
+    /// For each stage, the flags of its sparse groups and those of its dense groups.
+    stages: Vec<[FlagSet; 2]>,
+    /// The feeds of each dense group, in the order in which they run, with its flag's set and index.
+    dense: Vec<(Feeds, FlagSet, usize)>,
+    /// For each domain, the registers that are loaded only when their next value has changed, as
+    /// pairs of slots, and their flags.
+    quiet_registers: Vec<(Vec<(Slot, Slot)>, FlagSet)>,
+    /// The slot of each clock, in rising order.
+    clocks: Vec<Slot>,
+    /// A flag for the falling edge of each clock and one for its rising edge.
+    edges: FlagSet,
 }
 
 impl Program {
-    /// `netlist` is resolved.
-    pub fn new(netlist: &Netlist) -> Self {
-        let lowered = Lowered::new(netlist);
-        let Lowered { sources, domains, .. } = &lowered;
-        let groups = Groups::new(&lowered);
-        let mut writer = Writer {
-            steps: Vec::new(),
-            initial: lowered.initial.clone(),
-            watchers: BTreeMap::new(),
-        };
-        let argument = writer.flags(1, false).first;
-        // Raised with any sparse group's flag, so that an edge of a fast clock looks at only this.
-        let stirred = writer.flags(1, true).flag(0);
-        let [sparse, dense] =
-            [&groups.sparse, &groups.dense].map(|it| writer.flags(it.len(), true));
-        let clocks: Vec<Slot> =
-            domains.iter().map(|it| it.clock).collect::<BTreeSet<_>>().into_iter().collect();
-        let [edges, due] = [(); 2].map(|()| writer.flags(2 * clocks.len(), false));
-        let loads: Vec<FlagSet> =
-            domains.iter().map(|it| writer.flags(it.registers.len(), true)).collect();
+    /// Writes the program for `lowered`. `busy` has the bits of each slot that change often; it
+    /// affects only how fast the program is.
+    pub fn new(lowered: &Lowered, busy: &[u64]) -> Self {
+        let mut writer = Writer::new(lowered.initial.len());
+        let argument = writer.lowered_flags(1).slots().start;
+        let schedule = Schedule::new(lowered, Groups::new(lowered, busy), &mut writer);
+        schedule.add_watchers(&mut writer);
 
-        for (index, &clock) in clocks.iter().enumerate() {
-            writer.watchers.entry(clock).or_default().edge = Some(edges.flag(2 * index));
+        let (mut entries, mut jumps) = (Vec::new(), Vec::new());
+        for &input in lowered.inputs.values() {
+            entries.push(writer.steps.len());
+            writer.assign(input, Instruction::copy(argument));
+            jumps.push((writer.steps.len(), input));
+            writer.steps.push(Step::Skip(0));
         }
-        for (index, group) in groups.sparse.iter().enumerate() {
-            for (slot, bits) in lowered.reads(group) {
-                writer.watch(slot, bits, sparse.flag(index));
-                if !matches!(sources.get(slot as usize), Some(Source::Instruction(_))) {
-                    writer.watch(slot, bits, stirred);
-                }
-            }
-        }
-        for (feeds, group) in &groups.dense_with_feeds() {
-            for (slot, bits) in lowered.reads(group).filter(|it| groups.is_watched(it.0)) {
-                groups.fed_by(*feeds).for_each(|index| writer.watch(slot, bits, dense.flag(index)));
-            }
-        }
-        for (domain, loads) in domains.iter().zip(&loads) {
-            for (index, &(register, next)) in domain.registers.iter().enumerate() {
-                if groups.feeds(register) == 0 {
-                    writer.watch(next, u64::MAX, loads.flag(index));
-                }
-            }
-        }
-
-        let gates = lowered.clock_logic();
-        let input = |(name, &slot): (&String, &Slot)| {
-            let first_step = writer.steps.len();
-            writer.assign(slot, Instruction::copy(argument));
-            writer.steps.push(Step::Return);
-            (name.clone(), Input { slot, first_step, gates_a_clock: gates.contains(&slot) })
-        };
-        let inputs = lowered.inputs.iter().map(input).collect();
-
         let round = writer.steps.len();
-        for (now, next) in due.slots().zip(edges.slots()) {
+        schedule.write_round(&mut writer);
+        let propagation = writer.steps.len();
+        let is_internal = schedule.internal_slots();
+        schedule.write_propagation(&mut writer);
+
+        // A clock that logic makes from an input must act at the same time as the input itself.
+        let clock_logic = lowered.clock_logic();
+        for (step, input) in jumps {
+            let acts_now = schedule.clocks.contains(&input) && !clock_logic.contains(&input);
+            writer.steps[step] = Step::Skip(if acts_now { round } else { propagation } - step - 1);
+        }
+        let Range { start, end } = schedule.edges.slots();
+        let Writer { steps, flags, .. } = writer;
+        let edges = start as usize..end as usize;
+        let entries = entries.into();
+        Self { steps, entries, round, propagation, flags, argument, edges, is_internal }
+    }
+
+    /// Returns the program as machine code, if this processor and system can run that.
+    pub fn assemble(&self) -> Option<MachineCode> {
+        let entries = [&self.entries[..], &[self.round, self.propagation]].concat();
+        MachineCode::new(&self.steps, &entries, &self.is_internal)
+    }
+}
+
+impl<'a> Schedule<'a> {
+    fn new(lowered: &'a Lowered, groups: Groups, writer: &mut Writer) -> Self {
+        let (mut stages, mut dense, mut quiet_registers) = (Vec::new(), Vec::new(), Vec::new());
+        for stage in &groups.stages {
+            let flags = [stage.sparse.len(), stage.dense.len()].map(|it| writer.raised_flags(it));
+            dense.extend(stage.dense.keys().zip(0..).map(|(&feeds, at)| (feeds, flags[1], at)));
+            stages.push(flags);
+        }
+        for domain in &lowered.domains {
+            let mut registers = domain.registers.clone();
+            registers.retain(|&(register, _)| groups.feeds(register) == 0);
+            let flags = writer.raised_flags(registers.len());
+            quiet_registers.push((registers, flags));
+        }
+        let clocks: BTreeSet<Slot> = lowered.domains.iter().map(|it| it.clock).collect();
+        let edges = writer.lowered_flags(2 * clocks.len());
+        let clocks = clocks.into_iter().collect();
+        Self { lowered, groups, stages, dense, quiet_registers, clocks, edges }
+    }
+
+    /// Returns the flags of the dense groups, from the `first` on, that have all of `feeds`. They
+    /// include every group that reads one with `feeds` and does not watch it.
+    fn dense_flags(&self, first: usize, feeds: Feeds) -> impl Iterator<Item = Flags> {
+        let groups = self.dense[first..].iter().filter(move |group| group.0 & feeds == feeds);
+        groups.flat_map(|&(_, set, index)| set.with_summary(index))
+    }
+
+    /// Tells `writer` which flags each change has to raise.
+    fn add_watchers(&self, writer: &mut Writer) {
+        let Self { lowered, groups, .. } = self;
+        for (index, &clock) in self.clocks.iter().enumerate() {
+            writer.watch_edges(clock, self.edges.flag(2 * index));
+        }
+        for (stage, [flags, _]) in groups.stages.iter().zip(&self.stages) {
+            let members: BTreeSet<Slot> = stage.sparse.iter().flatten().copied().collect();
+            for (index, group) in stage.sparse.iter().enumerate() {
+                for (slot, bits) in lowered.reads(group) {
+                    match members.contains(&slot) {
+                        true => writer.watch(slot, bits, [flags.flag(index)]),
+                        false => writer.watch(slot, bits, flags.with_summary(index)),
+                    }
+                }
+            }
+        }
+        let inputs: BTreeSet<Slot> = lowered.inputs.values().copied().collect();
+        for (index, (&feeds, group)) in groups.stages.iter().flat_map(|it| &it.dense).enumerate() {
+            for (slot, bits) in lowered.reads(group) {
+                if inputs.contains(&slot) || !groups.changes_only_with(slot, feeds) {
+                    writer.watch(slot, bits, self.dense_flags(index, feeds));
+                }
+            }
+        }
+        for (registers, flags) in &self.quiet_registers {
+            for (index, &(_, next)) in registers.iter().enumerate() {
+                writer.watch(next, u64::MAX, flags.with_summary(index));
+            }
+        }
+    }
+
+    fn write_round(&self, writer: &mut Writer) {
+        // An edge that this round makes belongs to the next, so the round works on a copy.
+        let due = writer.lowered_flags(2 * self.clocks.len());
+        for (now, next) in due.slots().zip(self.edges.slots()) {
             writer.steps.extend([Step::Compute(now, Instruction::copy(next)), Step::Clear(next)]);
         }
-        let edge = |domain: &Domain| {
-            let clock = clocks.partition_point(|&clock| clock < domain.clock);
-            due.flag(2 * clock + usize::from(domain.is_rising))
+        let domains = &self.lowered.domains;
+        let is_due = |domain: usize| {
+            let clock = self.clocks.partition_point(|&clock| clock < domains[domain].clock);
+            Condition::Raised(due.flag(2 * clock + usize::from(domains[domain].is_rising)))
         };
-        // Memories first: their ports read the registers themselves.
-        for domain in domains.iter().filter(|domain| !domain.writes.is_empty()) {
-            writer.only_if(edge(domain), |writer| {
+        // Memories come first, because their ports read the registers themselves.
+        for (index, domain) in domains.iter().enumerate().filter(|it| !it.1.writes.is_empty()) {
+            writer.only_if(is_due(index), |writer| {
                 for &write in &domain.writes {
                     writer.steps.push(Step::Write(write));
                     writer.announce(write.memory);
                 }
             });
         }
-        for (index, (domain, &loads)) in domains.iter().zip(&loads).enumerate() {
-            let load = |writer: &mut Writer, index: usize| {
-                let (register, next) = domain.registers[index];
-                writer.assign(register, Instruction::copy(next));
-            };
-            writer.only_if(edge(domain), |writer| match groups.of_domain(index) {
-                0 => writer.for_each_raised(loads, &load),
-                feed => {
-                    (0..loads.count).for_each(|index| load(writer, index));
-                    writer.raise(groups.fed_by(feed).map(|index| dense.flag(index)));
+        let load = |writer: &mut Writer, (register, next): (Slot, Slot)| {
+            writer.assign(register, Instruction::copy(next));
+        };
+        for (index, (quiet, flags)) in self.quiet_registers.iter().enumerate() {
+            writer.only_if(is_due(index), |writer| {
+                let registers = domains[index].registers.iter();
+                registers
+                    .filter(|it| self.groups.feeds(it.0) != 0)
+                    .for_each(|&it| load(writer, it));
+                match self.groups.domain_feed(index) {
+                    0 => {}
+                    feed => writer.raise(self.dense_flags(0, feed)),
                 }
+                writer.for_each_raised(*flags, &|writer, index| load(writer, quiet[index]));
             });
         }
+    }
 
-        let propagation = writer.steps.len();
+    /// Returns, for each slot, whether it is logic under a fast clock that is no output. The profiler
+    /// has no use for such a slot, so nothing but the program reads it.
+    fn internal_slots(&self) -> Vec<bool> {
+        let mut is_internal = vec![false; self.lowered.sources.len()];
+        for (slot, _) in self.lowered.instructions() {
+            is_internal[slot as usize] = self.groups.is_fast[slot as usize];
+        }
+        self.lowered.outputs.values().for_each(|&slot| is_internal[slot as usize] = false);
+        is_internal
+    }
+
+    fn write_propagation(&self, writer: &mut Writer) {
         let run = |writer: &mut Writer, group: &[Slot]| {
             for &slot in group {
-                if let Source::Instruction(instruction) = sources[slot as usize] {
+                if let Some(instruction) = self.lowered.instruction(slot) {
                     writer.assign(slot, instruction);
                 }
             }
         };
-        writer.only_if(stirred, |writer| {
-            writer.for_each_raised(sparse, &|writer, index| run(writer, &groups.sparse[index]));
-            writer.steps.push(Step::Clear(stirred.slot));
-        });
-        writer.for_each_raised(dense, &|writer, index| run(writer, &groups.dense[index]));
-        writer.steps.push(Step::Return);
-
-        let Writer { steps, initial, .. } = writer;
-        let edges = edges.slots().start as usize..edges.slots().end as usize;
-        Self {
-            steps,
-            round,
-            propagation,
-            initial,
-            argument,
-            edges,
-            inputs,
-            outputs: lowered.outputs,
+        for (stage, &[sparse_flags, dense_flags]) in self.groups.stages.iter().zip(&self.stages) {
+            let dense: Vec<_> = stage.dense.values().collect();
+            writer.for_each_raised(sparse_flags, &|writer, at| run(writer, &stage.sparse[at]));
+            writer.for_each_raised(dense_flags, &|writer, at| run(writer, dense[at]));
         }
+        writer.steps.push(Step::Return);
     }
 }
 
 impl Lowered {
-    /// The slots and memories that a group reads from outside itself, and which of their bits.
-    fn reads(&self, group: &[Slot]) -> impl Iterator<Item = (Slot, u64)> + use<> {
+    /// Returns the slots and memories that `group` reads from outside itself, with the bits read.
+    fn reads(&self, group: &[Slot]) -> BTreeMap<Slot, u64> {
         let mut reads: BTreeMap<Slot, u64> = BTreeMap::new();
         for instruction in group.iter().filter_map(|&slot| self.instruction(slot)) {
             let memory =
@@ -212,10 +243,10 @@ impl Lowered {
             }
         }
         group.iter().for_each(|slot| _ = reads.remove(slot));
-        reads.into_iter()
+        reads
     }
 
-    /// The slots that logic reads to make a clock.
+    /// Returns the slots that logic reads to make a clock.
     fn clock_logic(&self) -> BTreeSet<Slot> {
         let mut read = BTreeSet::new();
         let mut open: Vec<Slot> = self.domains.iter().map(|domain| domain.clock).collect();
@@ -225,69 +256,11 @@ impl Lowered {
         }
         read
     }
-}
 
-impl Writer {
-    fn flags(&mut self, count: usize, is_raised: bool) -> FlagSet {
-        let set = FlagSet { first: self.initial.len() as Slot, count };
-        self.initial.extend(set.slots().map(|_| if is_raised { u32::MAX.into() } else { 0 }));
-        set
-    }
-
-    fn watch(&mut self, slot: Slot, bits: u64, flags: Flags) {
-        let watchers = self.watchers.entry(slot).or_default();
-        *watchers.flags.entry((bits, flags.slot)).or_default() |= flags.mask;
-    }
-
-    fn assign(&mut self, slot: Slot, instruction: Instruction) {
-        let step = if self.watchers.contains_key(&slot) { Step::Update } else { Step::Compute };
-        self.steps.push(step(slot, instruction));
-        self.announce(slot);
-    }
-
-    fn announce(&mut self, slot: Slot) {
-        let Some(Watchers { flags, edge }) = self.watchers.get(&slot) else { return };
-        let raise = |(&(bits, slot), &mask)| Step::RaiseIfChanged(bits, Flags { slot, mask });
-        self.steps.extend(edge.map(Step::RaiseOnEdge).into_iter().chain(flags.iter().map(raise)));
-    }
-
-    fn raise(&mut self, flags: impl Iterator<Item = Flags>) {
-        for flags in flags {
-            match self.steps.last_mut() {
-                Some(Step::Raise(last)) if last.slot == flags.slot => last.mask |= flags.mask,
-                _ => self.steps.push(Step::Raise(flags)),
-            }
-        }
-    }
-
-    fn only_if(&mut self, flags: Flags, then: impl FnOnce(&mut Self)) {
-        let test = self.steps.len();
-        self.steps.push(Step::SkipUnless(flags, 0));
-        then(self);
-        self.steps[test] = Step::SkipUnless(flags, self.steps.len() - test - 1);
-    }
-
-    /// Runs `body` for each flag of the `set` that is raised, and clears them. A body may raise
-    /// later ones.
-    fn for_each_raised(&mut self, set: FlagSet, body: &dyn Fn(&mut Self, usize)) {
-        for (slot, first) in set.slots().zip((0..).step_by(FLAGS_A_SLOT)) {
-            self.only_if(Flags { slot, mask: u32::MAX }, |writer| {
-                writer.search(set, first..set.count.min(first + FLAGS_A_SLOT), body);
-                writer.steps.push(Step::Clear(slot));
-            });
-        }
-    }
-
-    /// Tests a quarter of the flags at a time, since few are raised.
-    fn search(&mut self, set: FlagSet, range: Range<usize>, body: &dyn Fn(&mut Self, usize)) {
-        let size = if range.len() <= 8 { 1 } else { range.len().div_ceil(4) };
-        for first in range.clone().step_by(size) {
-            let part = first..range.end.min(first + size);
-            let mask = part.clone().map(|index| set.flag(index).mask).sum();
-            self.only_if(Flags { mask, ..set.flag(first) }, |writer| match size {
-                1 => body(writer, first),
-                _ => writer.search(set, part, body),
-            });
-        }
+    /// Returns whether anything follows when the one-bit `input` falls: logic reads it, or
+    /// something is clocked by that edge.
+    pub fn acts_on_fall(&self, input: Slot) -> bool {
+        self.domains.iter().any(|domain| domain.clock == input && !domain.is_rising)
+            || self.instructions().any(|(_, instruction)| instruction.from.contains(&input))
     }
 }

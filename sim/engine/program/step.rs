@@ -1,20 +1,22 @@
-//! The bytecode, and what it means. All state is one array of 64-bit slots.
+//! The engine's bytecode, [`Step`] and [`Instruction`], and the interpreter that defines its
+//! meaning. All state is one array of 64-bit slots.
 
-/// An index in that array. Slot 0 always holds 0.
+/// An index into the array that holds all of a running design's values. Slot 0 always holds 0.
 pub type Slot = u32;
 
 /// What an instruction computes from its operands `a` to `d`. For most kinds, the mask has the bits
 /// of the operands that count: the others may hold anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
-    /// Moves bits of `b` into `a`, rotated. It is by exclusive or, so ones in `a` invert them.
+    /// Rotates `b` left, masks it, and combines it with `a` by exclusive OR. That moves a field of
+    /// `b` into zeros of `a`, or inverts it where `a` has ones.
     Deposit,
-    /// Copies one bit of `b` to many of `a`.
+    /// Copies one bit of `b` to every bit of the mask, and combines that with `a` by exclusive OR.
     Spread,
     And,
     Or,
     Xor,
-    /// `a` if one bit of `c` is 1, else `b`.
+    /// Selects `a` if one bit of `c` is 1, and otherwise `b`.
     Mux,
     Add,
     Subtract,
@@ -22,43 +24,56 @@ pub enum Kind {
     ShiftLeft,
     ShiftRight,
     Less,
+    /// Gives 1 if `a` and `b` differ in any bit of the mask.
     Differ,
     Parity,
-    /// The mask is a truth table, over one bit of each operand.
+    /// Looks up one bit of each operand in a truth table, which is the mask.
     Lut,
-    /// The word at address `a` of the memory that starts at this slot.
+    /// Reads the word at address `a` of the memory that starts at this slot.
     Read(Slot),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Instruction {
     pub kind: Kind,
+    /// The slots of the operands `a` to `d`. An unused operand is slot 0.
     pub from: [Slot; 4],
     /// For each operand, the bit that is taken of it or the distance that it is rotated left.
     pub places: [u8; 4],
     pub mask: u64,
 }
 
-/// Some of the 32 flags in a slot.
+/// A selection of the 32 flags that one slot holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flags {
     pub slot: Slot,
     pub mask: u32,
 }
 
+/// What decides whether a [`Step::SkipUnless`] lets the following steps run.
+#[derive(Clone, Copy, Debug)]
+pub enum Condition {
+    /// At least one of these flags is raised.
+    Raised(Flags),
+    /// The last [`Step::Update`] or [`Step::Write`] changed at least one of these bits.
+    Changed(u64),
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
+    /// Evaluates the instruction, and stores its value in the slot.
     Compute(Slot, Instruction),
-    /// As `Compute`, and notes the value and which of its bits have changed.
+    /// Evaluates the instruction and stores its value, noting which bits of the slot have changed.
     Update(Slot, Instruction),
-    /// After an `Update`: raises the flags if any of these bits changed.
-    RaiseIfChanged(u64, Flags),
-    /// After an `Update` of a clock: raises the flag if it fell, and the next one if it rose.
+    /// Follows the `Update` of a clock. Raises the flag if the clock fell, and the next flag if it
+    /// rose.
     RaiseOnEdge(Flags),
     Raise(Flags),
     Clear(Slot),
-    /// Skips so many steps, unless one of the flags is raised.
-    SkipUnless(Flags, usize),
+    /// Skips this many steps.
+    Skip(usize),
+    /// Skips this many steps, unless the condition holds.
+    SkipUnless(Condition, usize),
     /// Writes the enabled bits of a memory's word, and notes which of them have changed.
     Write(Write),
     Return,
@@ -69,7 +84,7 @@ pub struct Write {
     /// The memory's first slot.
     pub memory: Slot,
     pub address: Slot,
-    /// The bits of the address that count.
+    /// The bits of the address that the memory decodes.
     pub mask: u32,
     pub data: Slot,
     pub enables: Slot,
@@ -80,7 +95,7 @@ impl Instruction {
         Self { kind: Kind::Deposit, from: [slot, 0, 0, 0], places: [0; 4], mask: 0 }
     }
 
-    /// Each operand, and those of its bits on which the result depends.
+    /// Returns each operand's slot, with those of its bits on which the result depends.
     pub fn reads(&self) -> impl Iterator<Item = (Slot, u64)> {
         let (bit, mask) = (|operand: usize| 1 << self.places[operand], self.mask);
         let masks = match self.kind {
@@ -127,18 +142,23 @@ pub fn interpret(steps: &[Step], first: usize, slots: &mut [u64]) {
             Step::Compute(to, ref instruction) => slots[to as usize] = instruction.evaluate(slots),
             Step::Update(to, ref instruction) => {
                 value = instruction.evaluate(slots);
-                changed = std::mem::replace(&mut slots[to as usize], value) ^ value;
+                changed = slots[to as usize] ^ value;
+                slots[to as usize] = value;
             }
-            Step::RaiseIfChanged(bits, _) if changed & bits == 0 => {}
-            Step::RaiseIfChanged(_, Flags { slot, mask }) | Step::Raise(Flags { slot, mask }) => {
-                slots[slot as usize] |= u64::from(mask);
-            }
+            Step::Raise(Flags { slot, mask }) => slots[slot as usize] |= u64::from(mask),
             Step::RaiseOnEdge(Flags { slot, mask }) => {
                 slots[slot as usize] |= (changed * u64::from(mask)) << value;
             }
             Step::Clear(slot) => slots[slot as usize] = 0,
-            Step::SkipUnless(Flags { slot, mask }, count) => {
-                if slots[slot as usize] & u64::from(mask) == 0 {
+            Step::Skip(count) => next += count,
+            Step::SkipUnless(condition, count) => {
+                let hits = match condition {
+                    Condition::Raised(Flags { slot, mask }) => {
+                        slots[slot as usize] & u64::from(mask)
+                    }
+                    Condition::Changed(bits) => changed & bits,
+                };
+                if hits == 0 {
                     next += count;
                 }
             }

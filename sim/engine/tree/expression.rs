@@ -1,5 +1,6 @@
-//! Expressions, by Verilog's rules of width and sign (IEEE 1364-2005, 5.4 and 5.5): an operand is
-//! first widened to the widest of all those around it and of the signal assigned to.
+//! Compiles expressions by Verilog's rules of width and sign (IEEE 1364-2005, 5.4 and 5.5): an
+//! operand is first extended to the greatest width among the operands around it and the signal
+//! assigned to.
 
 use rust_hdl::core::ast::{
     VerilogExpression as Expression, VerilogOp as Binary, VerilogOpUnary as Unary,
@@ -25,12 +26,13 @@ impl Size {
     }
 }
 
-/// `~|a` is a single operator in Verilog, which gives one bit.
+/// Returns whether `expression` reduces a bus to one bit. Its inverse is then one bit too, because
+/// `~|a` is a single operator in Verilog.
 fn is_reduction(expression: &Expression) -> bool {
     matches!(expression, Expression::Unary(Unary::All | Unary::Any | Unary::Xor, _))
 }
 
-/// `whole` with `part` in place of its bits from `offset` on.
+/// Returns `whole` with `part` in place of its bits from `offset` on.
 pub fn replaced(netlist: &mut Netlist, whole: &[Bit], offset: &[Bit], part: &[Bit]) -> Bus {
     let [place, part] = [&vec![Bit::ONE; part.len()], part]
         .map(|bus| netlist.shift_left(&resized(bus, whole.len(), false), offset));
@@ -39,7 +41,7 @@ pub fn replaced(netlist: &mut Netlist, whole: &[Bit], offset: &[Bit], part: &[Bi
 }
 
 impl Scope {
-    /// As it is on its own.
+    /// Returns the width and the sign that `expression` has on its own, where nothing extends it.
     pub fn size(&self, expression: &Expression) -> Outcome<Size> {
         use Binary::*;
         Ok(match expression {
@@ -66,7 +68,7 @@ impl Scope {
         })
     }
 
-    /// Its value for a signal of `width` bits.
+    /// Returns what `value` gives when it is assigned to a signal of `width` bits.
     pub fn assignable(
         &self,
         netlist: &mut Netlist,
@@ -78,11 +80,12 @@ impl Scope {
         Ok(resized(&wide, width, false))
     }
 
-    /// Its value where nothing widens it.
+    /// Returns the value of `expression` at its own width, where nothing extends it.
     pub fn alone(&self, netlist: &mut Netlist, expression: &Expression) -> Outcome<Bus> {
         self.evaluate(netlist, expression, self.size(expression)?)
     }
 
+    /// Returns a bit that is high while `expression` is not zero.
     pub fn truth(&self, netlist: &mut Netlist, expression: &Expression) -> Outcome<Bit> {
         let value = self.alone(netlist, expression)?;
         Ok(netlist.any(&value))

@@ -1,4 +1,5 @@
-//! Numbers in RustHDL's tree, which keeps their values private, and in its Verilog text.
+//! Reads numbers from RustHDL's Verilog text, and from its syntax tree, which keeps their values
+//! private.
 
 use rust_hdl::core::ast::VerilogLiteral;
 
@@ -8,7 +9,8 @@ pub fn bits_of(literal: &VerilogLiteral) -> Bus {
     parse(&format!("{literal:x}")).unwrap_or_default()
 }
 
-/// A sized literal such as `8'h1f` or `3'b101`. RustHDL writes a negative one as `8'h-5`.
+/// Returns the bits of a sized literal such as `8'h1f` or `3'b101`. RustHDL writes a negative one
+/// as `8'h-5`.
 pub fn parse(text: &str) -> Option<Bus> {
     let (width, digits) = text.split_once('\'')?;
     let (base, digits) = digits.split_at_checked(1)?;

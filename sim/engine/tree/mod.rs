@@ -1,7 +1,8 @@
 //! Reads a RustHDL block's syntax tree into a netlist, with the meaning that its Verilog has.
 //!
 //! A block that is Verilog text is understood if it is one of RustHDL's flip-flops or memories, or
-//! if it shows a model of itself: a namespace whose node has a body.
+//! if it brings a RustHDL model of itself, which is a namespace whose node has a body. Any other
+//! such block is reported as [`Opaque`].
 
 mod expression;
 mod literal;
@@ -19,14 +20,16 @@ use super::netlist::{Netlist, constant, resized};
 pub use self::literal::bits_of;
 pub use self::signals::visit_signals;
 
-/// A block that was not understood. Its outputs keep their first values unless they are driven.
+/// A block that the engine cannot compile. Its outputs keep their initial values unless the caller
+/// drives them.
 pub struct Opaque {
-    /// Such as `clocks.pll`.
+    /// The block's path in the design, such as `clocks.pll`.
     pub path: String,
     pub reason: String,
 }
 
-/// The netlist has no inputs or outputs yet. [`Netlist::signal`] finds each signal by its path.
+/// Returns the netlist of `block`, and the blocks within it that could not be compiled. The netlist
+/// has no inputs or outputs yet; [`Netlist::signal`] finds each signal by its path.
 pub fn read(block: &dyn Block) -> (Netlist, Vec<Opaque>) {
     let mut reader = Reader::default();
     block.accept("", &mut reader);
@@ -37,13 +40,15 @@ pub fn read(block: &dyn Block) -> (Netlist, Vec<Opaque>) {
 struct Reader {
     netlist: Netlist,
     opaque: Vec<Opaque>,
-    /// From the top down. `None` is a block whose model has been read in its place.
+    /// The blocks that are being read, outermost first. `None` is a block whose model has been read
+    /// in its place.
     open: Vec<Option<Frame>>,
 }
 
 struct Frame {
     name: String,
-    /// Ends in a dot, unless it is the top's.
+    /// The prefix of the paths of this block's signals. It ends in a dot, except that the top
+    /// level's is empty.
     path: String,
     namespaces: Vec<String>,
     body: Verilog,
@@ -51,12 +56,14 @@ struct Frame {
 }
 
 impl Reader {
-    /// The block that is being read, and then its parent.
+    /// Returns the block that is being read and then its parent, or nothing within a block that its
+    /// model has replaced.
     fn frames(&mut self) -> impl Iterator<Item = &mut Frame> {
         let is_replaced = matches!(self.open.last(), Some(None));
         self.open.iter_mut().rev().flatten().take(if is_replaced { 0 } else { 2 })
     }
 
+    /// Declares the variants of each enum within a signal's type as constants.
     fn add_labels(&mut self, descriptor: &TypeDescriptor) {
         match &descriptor.kind {
             TypeKind::Enum(labels) => {

@@ -1,11 +1,11 @@
-//! The names that a block can use, and the values that it has given them so far.
+//! The [`Scope`] of a block: the names that it can use, and the values that it has assigned so far.
 
 use std::collections::{BTreeMap, HashMap};
 
 use crate::gateware::hdl::LoopVariables;
 use crate::sim::engine::netlist::{Bus, constant};
 
-/// Why a block cannot be compiled.
+/// A result whose error says why a block cannot be compiled.
 pub type Outcome<T> = Result<T, String>;
 
 #[derive(Clone)]
@@ -16,9 +16,10 @@ pub struct Signal {
 
 #[derive(Default)]
 pub struct Scope {
-    /// Wires and constants, by their names in Verilog.
+    /// The wires and constants that the block can use, by their names in Verilog.
     declared: HashMap<String, Signal>,
-    /// As with Verilog's blocking assignments, a later statement reads these and not the wires.
+    /// The value last assigned to each signal. As with Verilog's blocking assignments, a later
+    /// statement reads this value and not the wire.
     pub assigned: BTreeMap<String, Bus>,
     pub loops: LoopVariables,
 }
@@ -34,13 +35,14 @@ impl Scope {
         self.declared.get(name).ok_or_else(unknown)
     }
 
-    /// The name in Verilog of a name in the tree, such as `lanes$3$d` for `lanes[2*i+1]$d$next`.
+    /// Returns the Verilog name for a name in the syntax tree, such as `lanes$3$d` for
+    /// `lanes[2*i+1]$d$next`.
     pub fn resolve(&self, written: &str) -> Outcome<String> {
         let name = written.replace("::", "$").replace('.', "$");
         self.loops.substitute(name.trim_start_matches('$').trim_end_matches("$next"))
     }
 
-    /// The present value of a signal, a constant or a loop's variable.
+    /// Returns the present value of a signal, a constant or a loop variable.
     pub fn read(&self, written: &str) -> Outcome<Signal> {
         if let Some(value) = self.loops.value(written) {
             return Ok(Signal { bus: constant(value as u64, 32), is_signed: true });

@@ -3,7 +3,8 @@
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::{Block, Probe};
 
-/// Calls `visit` with each signal down to `deepest` blocks, and its path.
+/// Calls `visit` with the path of each signal and the signal itself, for blocks nested at most
+/// `deepest` deep. `block` itself is at depth 1.
 pub fn visit_signals(block: &impl Block, deepest: usize, visit: impl FnMut(&str, &dyn Atom)) {
     struct Walk<F> {
         depth: usize,

@@ -1,4 +1,5 @@
-//! A block's `update`, run once on buses in place of values. A branch becomes a multiplexer.
+//! Compiles the statements of a block's `update` by running them once on buses in place of values.
+//! A branch becomes a multiplexer.
 
 use rust_hdl::core::ast::{
     VerilogBlockOrConditional as Otherwise, VerilogCase, VerilogExpression as Expression,
@@ -8,8 +9,11 @@ use rust_hdl::core::ast::{
 use super::scope::{Outcome, Scope};
 use crate::sim::engine::netlist::{Bit, Bus, Netlist, constant, resized};
 
+/// A bus with more bits than this is taken to be a struct of several fields.
+const WIDE_BUS: usize = 32;
+
 impl Scope {
-    /// Drives each signal that `block` assigns with its last value.
+    /// Compiles `block`, and drives each signal that it assigns with the last value assigned.
     pub fn process(&mut self, netlist: &mut Netlist, block: &[Statement]) -> Outcome<()> {
         self.run(netlist, block)?;
         for (name, value) in &self.assigned {
@@ -92,13 +96,14 @@ impl Scope {
         for name in taken.keys().chain(passed.keys().filter(|name| !taken.contains_key(*name))) {
             let wire = &self.declared(name)?.bus;
             let [a, b] = [&taken, &passed].map(|values| values.get(name).unwrap_or(wire));
-            let value = if a == b { a.clone() } else { netlist.mux(test, a, b) };
+            let value = merge(netlist, test, [a, b], wire);
             self.assigned.insert(name.clone(), value);
         }
         Ok(())
     }
 
-    /// Rust has checked that the cases leave nothing out, so the last one needs no test.
+    /// Compiles the `cases` of a `match` on `value`. Rust has checked that they leave nothing out,
+    /// so the last one needs no test.
     fn choose(
         &mut self,
         netlist: &mut Netlist,
@@ -142,4 +147,20 @@ impl Scope {
         };
         Ok(())
     }
+}
+
+/// Returns the value that a signal has after a branch: `a` if `test` is high, and `b` otherwise.
+///
+/// The multiplexer leaves out each bit of the signal's `wire` that neither side has assigned, as when
+/// a struct is assigned field by field; such a bit would look like a loop. In a wide bus it leaves
+/// out every bit on which the sides agree, so that the other fields stay as cheap as they were.
+fn merge(netlist: &mut Netlist, test: Bit, [a, b]: [&Bus; 2], wire: &[Bit]) -> Bus {
+    let mut value = a.clone();
+    if a != b {
+        let is_chosen = |&at: &usize| a[at] != b[at] || (a.len() <= WIDE_BUS && a[at] != wire[at]);
+        let chosen: Vec<usize> = (0..a.len()).filter(is_chosen).collect();
+        let [a, b] = [a, b].map(|bus| chosen.iter().map(|&at| bus[at]).collect::<Bus>());
+        chosen.iter().zip(netlist.mux(test, &a, &b)).for_each(|(&at, bit)| value[at] = bit);
+    }
+    value
 }

@@ -1,5 +1,6 @@
-//! RustHDL's `DFF`, `RAM`, `SyncROM` and `ROM`. They are Verilog text, and a block cannot be asked
-//! for its type, so they are known by that text: all of it, but for white space.
+//! Compiles RustHDL's `DFF`, `RAM`, `SyncROM` and `ROM`. They are Verilog text, and a block cannot
+//! be asked for its type, so they are recognised by matching the whole of that text, apart from
+//! white space.
 
 use super::literal::parse;
 use super::scope::{Outcome, Scope};
@@ -13,7 +14,7 @@ const SYNC_ROM: &str = "always@(posedgeclock)begindata<=mem[address];end";
 const RAM: &str = "always@(posedgeread_clock)beginread_data<=mem[read_address];end\
     always@(posedgewrite_clock)beginif(write_enable)beginmem[write_address]<=write_data;endend";
 
-/// A memory with more address bits would fill the computer's.
+/// The widest address that a memory may have. A larger memory would fill the computer's.
 const MOST_ADDRESS_BITS: usize = 22;
 
 pub fn build(netlist: &mut Netlist, scope: &Scope, text: &str) -> Outcome<()> {
@@ -33,7 +34,8 @@ impl Widget<'_> {
         Some(self.scope.declared(name).ok()?.bus.clone())
     }
 
-    /// Also on the falling edge, which RustHDL's own is not.
+    /// Builds a flip-flop if `text` is that of RustHDL's `DFF`, or the same with a falling clock
+    /// edge.
     fn flip_flop(&mut self, text: &str) -> Option<()> {
         let rest = text.strip_prefix("initialbeginq=")?.strip_suffix("edgeclock)beginq<=d;end")?;
         let (initial, edge) = rest.split_once(";endalways@(")?;
@@ -86,7 +88,8 @@ impl Widget<'_> {
         Some(())
     }
 
-    /// A memory for each 64 bits of a word. `words` are the literals of an address and its value.
+    /// Adds one memory for each 64 bits of a word, filled with `default`. Each item of `words`
+    /// gives an address and its value, as Verilog literals.
     fn columns<'t>(
         &mut self,
         address_bits: usize,

@@ -1,5 +1,5 @@
-//! yosys's own cells, as its `simlib.v` defines them: those that its models of an FPGA's cells and
-//! IceStorm's Verilog come to.
+//! Builds yosys's own cells, as its `simlib.v` defines them. Only those are covered that come from
+//! yosys's models of an FPGA's cells, or from IceStorm's Verilog.
 
 use super::importer::Importer;
 use super::instance::{Instance, Outcome};
@@ -7,14 +7,15 @@ use crate::sim::engine::netlist::{
     Bit, Bus, WORD, WritePort, constant, inverse, resized, value_of,
 };
 
-/// Multiplexers up to this wide are parts of look-up tables, which are quicker bit by bit.
+/// The widest multiplexer that is built bit by bit. Such narrow ones are parts of look-up tables,
+/// and run quicker that way.
 const WIDEST_SPLIT: usize = 8;
 
-/// Far more than an FPGA's cell holds.
+/// The most words that a memory may have, which is far more than any FPGA's cell holds.
 const LARGEST_MEMORY: usize = 1 << 20;
 
 impl Importer<'_> {
-    /// `initial` is for a register.
+    /// Builds one of yosys's own cells. If it is a register, it starts at `initial`.
     pub(super) fn cell(&mut self, instance: &Instance, initial: &[Bit]) -> Outcome<()> {
         let (cell, port) = (instance.cell, |name: &str| instance.port(name));
         let active = |name: &str| {
@@ -104,7 +105,7 @@ impl Importer<'_> {
         })
     }
 
-    /// Where one side is `x`, the other will do.
+    /// Builds a multiplexer. Where a bit of one input is `x`, the other input's bit is used.
     fn mux(&mut self, select: Bit, if_one: &[Bit], if_zero: &[Bit]) -> Bus {
         let defined = |bus: &[Bit], other: &[Bit]| -> Bus {
             let either =
@@ -117,7 +118,8 @@ impl Importer<'_> {
         parts.flat_map(|(a, b)| self.netlist.mux(select, a, b)).collect()
     }
 
-    /// As `memory_collect` leaves it: reads have no clock, and writes have one.
+    /// Builds a `$mem_v2` in the form that `memory_collect` leaves: with asynchronous reads and
+    /// clocked writes.
     fn memory(&mut self, instance: &Instance) -> Outcome<()> {
         let (cell, port) = (instance.cell, |name: &str| instance.port(name));
         let [width, size, bits] = ["WIDTH", "SIZE", "ABITS"].map(|it| cell.number(it, 0) as usize);

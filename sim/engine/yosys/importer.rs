@@ -1,4 +1,5 @@
-//! Builds a module's cells, and those of the modules that it holds.
+//! The [`Importer`], which adds a yosys module's cells to a netlist, with those of the modules
+//! within it.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -6,14 +7,15 @@ use super::instance::{Instance, Outcome};
 use super::json::{Direction, File, Module, Net};
 use crate::sim::engine::netlist::{Bit, Bus, Netlist};
 
-/// Deeper than any model nests; a module that holds itself gets here.
+/// The limit on how deeply modules may nest. No model reaches it, but a module that contains itself
+/// would.
 const DEEPEST: usize = 32;
 
 pub struct Importer<'a> {
     pub netlist: &'a mut Netlist,
-    /// Stands for `z` and for an input that is not connected, and reads as 0.
+    /// The bit that stands for `z` and for an unconnected input. It reads as 0.
     pub(super) open: Bit,
-    /// Stands for `x`, and reads as 0.
+    /// The bit that stands for `x`. It reads as 0.
     pub(super) undefined: Bit,
 }
 
@@ -112,7 +114,8 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
-    /// As [`Netlist::drive`], but `z` drives nothing and nothing drives `z` or `x`.
+    /// Drives each bit of `wire` from `value`, except that `z` drives nothing, and nothing drives
+    /// `z` or `x`.
     pub fn drive(&mut self, wire: &[Bit], value: &[Bit]) {
         for (&wire, &value) in wire.iter().zip(value) {
             if value != self.open && wire != self.open && wire != self.undefined {

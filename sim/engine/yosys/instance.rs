@@ -5,17 +5,17 @@ use std::collections::BTreeMap;
 use super::json::Cell;
 use crate::sim::engine::netlist::{Bit, Bus};
 
-/// Why a netlist cannot be run.
+/// A result whose error says why a netlist cannot be run.
 pub type Outcome<T> = Result<T, String>;
 
-/// A cell, with what its ports are connected to.
+/// A cell of a yosys netlist, with the bits that each of its ports is connected to.
 pub struct Instance<'a> {
     pub cell: &'a Cell,
     pub(super) ports: BTreeMap<&'a str, Bus>,
 }
 
 impl Instance<'_> {
-    /// Empty if it is not connected.
+    /// Returns the bits on the port `name`, or none if it is not connected.
     pub fn port(&self, name: &str) -> &[Bit] {
         self.ports.get(name).map_or(&[], Vec::as_slice)
     }

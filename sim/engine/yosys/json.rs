@@ -26,7 +26,7 @@ pub struct Module {
 
 #[derive(Default, Deserialize)]
 pub(super) struct ModuleAttributes {
-    /// It has ports and nothing else.
+    /// Present if the module has ports and no contents.
     pub blackbox: Option<Value>,
 }
 
@@ -59,15 +59,15 @@ pub struct Cell {
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
 pub struct CellAttributes {
-    /// The place that the design asks for.
+    /// The site at which the design asks for the cell to be placed.
     pub loc: Option<String>,
-    /// The place that nextpnr gave it.
+    /// The site at which nextpnr placed the cell.
     pub nextpnr_bel: Option<String>,
-    /// `X9` on a Gowin block RAM whose bytes have nine bits.
+    /// The kind of a Gowin block RAM: `X9` if its bytes have nine bits.
     pub bsram_subtype: Option<String>,
     /// nextpnr's mark on a global buffer that is fed by a PLL or a pad, with no net between.
     pub for_pad_in: Option<Value>,
-    /// Every attribute that has no field above.
+    /// Every attribute of the cell that has no field of its own in this struct.
     #[serde(flatten)]
     pub others: BTreeMap<String, Value>,
 }
@@ -108,7 +108,7 @@ impl TryFrom<Value> for Net {
 }
 
 impl Module {
-    /// The shortest name of each net that has one from its designer.
+    /// Returns the shortest name of each net that the designer has named.
     pub(super) fn net_names(&self) -> HashMap<Net, &str> {
         let mut names: Vec<_> = self.netnames.iter().filter(|it| !it.0.starts_with('$')).collect();
         names.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
@@ -116,7 +116,7 @@ impl Module {
         nets.flat_map(|(name, bits)| bits.iter().map(move |&net| (net, name))).collect()
     }
 
-    /// The registers' outputs that start high.
+    /// Returns the nets whose `init` attribute says that they start high.
     pub(super) fn initial_ones(&self) -> HashSet<Net> {
         let ones = self.netnames.values().flat_map(|net| {
             let digits = net.attributes.init.as_deref().unwrap_or("").bytes().rev();
@@ -131,7 +131,8 @@ impl Cell {
         self.parameters.get(name).and_then(Value::as_str).map_or(default, str::trim_end)
     }
 
-    /// A parameter's bits, from binary digits or from text such as `0x1f`. `x` reads as 0.
+    /// Returns the bits of the parameter `name`, which is binary digits or text such as `0x1f`. An
+    /// `x` reads as 0.
     pub fn bits(&self, name: &str) -> Bus {
         let text = self.text(name, "");
         let (digits, each) = text.strip_prefix("0x").map_or((text, 1), |digits| (digits, 4));

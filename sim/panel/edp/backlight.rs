@@ -1,4 +1,5 @@
-//! A backlight that has no pins for its enable and its brightness. Linux's `drm_dp.h` has the registers.
+//! The DPCD registers of a backlight that takes its enable and its brightness over AUX, and has no
+//! pins for them. Their addresses are as in Linux's `drm_dp.h`.
 
 use super::misbehaviour::Misbehaviour::{AuxBacklight, Basic};
 use super::sink::Sink;
@@ -9,7 +10,8 @@ const BRIGHTNESS: usize = 0x722;
 const BIT_COUNT: usize = 0x724;
 
 impl Sink {
-    /// A basic one has a brightness of one byte.
+    /// Fills in the backlight's capability registers, if it is controlled over AUX. A `Basic`
+    /// panel's brightness has one byte.
     pub(super) fn offer_backlight(&mut self) {
         if self.does(AuxBacklight) {
             let (adjustment, bits) = if self.does(Basic) { (0x02, 7) } else { (0x06, 10) };
@@ -27,7 +29,7 @@ impl Sink {
         self.was_lit |= self.aux_enable() == Some(true);
     }
 
-    /// `None` if the pin enables the backlight.
+    /// Returns whether the backlight has been enabled over AUX, or `None` if a pin enables it.
     pub fn aux_enable(&self) -> Option<bool> {
         self.does(AuxBacklight).then(|| self.dpcd[CONTROL] & 1 == 1)
     }

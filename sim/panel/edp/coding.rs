@@ -1,22 +1,28 @@
-//! 8b/10b decoding, from the code's two tables as Widmer and Franaszek print them.
+//! Decodes the 8b/10b line code into [`Symbol`]s, from the code's two tables as Widmer and
+//! Franaszek print them.
 
 use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// Aligned so that a symbol is copied as one word.
+#[repr(align(4))]
 pub enum Symbol {
     Data(u8),
-    /// `Control(28, 5)` is K28.5.
+    /// A control symbol Kx.y. For example, `Control(28, 5)` is K28.5.
     Control(u8, u8),
 }
 
-/// `abcdei` for D.0 to D.31: from negative disparity, and from positive where that differs.
+/// The 5b/6b table: bits `abcdei` for D.0 to D.31. An entry gives the code for negative running
+/// disparity and, after a slash, that for positive if it differs.
 const FIVE_TO_SIX: &str = "100111/011000 011101/100010 101101/010010 110001 110101/001010 101001 \
     011001 111000/000111 111001/000110 100101 010101 110100 001101 101100 011100 010111/101000 \
     011011/100100 100011 010011 110010 001011 101010 011010 111010/000101 110011/001100 100110 \
     010110 110110/001001 001110 101110/010001 011110/100001 101011/010100";
-/// `fghj` for D.x.0 to D.x.7, and the alternate D.x.7.
+/// The 3b/4b table: bits `fghj` for D.x.0 to D.x.7, and then for the alternate D.x.7. After a slash
+/// comes the code for positive running disparity.
 const THREE_TO_FOUR: &str = "1011/0100 1001 0101 1100/0011 1101/0010 1010 0110 1110/0001 0111/1000";
-/// The control symbols that DisplayPort uses.
+/// The control symbols Kx.y that DisplayPort uses, each with its codes for negative and positive
+/// running disparity.
 const CONTROLS: [(u8, u8, &str); 8] = [
     (28, 0, "0011110100/1100001011"),
     (28, 2, "0011110101/1100001010"),
@@ -37,9 +43,10 @@ fn disparity_after(bits: &str, positive: bool) -> bool {
     if 2 * ones == bits.len() { positive } else { 2 * ones > bits.len() }
 }
 
-type Decoding = [[Option<(Symbol, bool)>; 1024]; 2];
+/// For each running disparity, negative first, and each code: what [`decode`] returns.
+pub type Decoding = [[Option<(Symbol, bool)>; 1024]; 2];
 
-static DECODING: LazyLock<Decoding> = LazyLock::new(|| {
+pub static DECODING: LazyLock<Decoding> = LazyLock::new(|| {
     let mut table = [[None; 1024]; 2];
     let fours: Vec<&str> = THREE_TO_FOUR.split_whitespace().collect();
     for positive in [false, true] {
@@ -63,7 +70,9 @@ static DECODING: LazyLock<Decoding> = LazyLock::new(|| {
     table
 });
 
-/// The symbol and the disparity after it, if `code` (bit `a` lowest) may follow this disparity.
+/// Returns the symbol of `code` (bit `a` lowest) and whether the running disparity is positive
+/// after it. Returns `None` if the code is invalid, or cannot follow the disparity that `positive`
+/// gives.
 pub fn decode(code: u16, positive: bool) -> Option<(Symbol, bool)> {
     DECODING[usize::from(positive)][usize::from(code & 0x3FF)]
 }

@@ -1,42 +1,48 @@
-//! The main link's receivers: training patterns, skew, and descrambling.
+//! The receivers of the main link's [`Lanes`], which lock to the training patterns, measure and
+//! remove skew, and descramble.
 
-use super::coding::{Symbol, decode};
+use super::coding::{DECODING, Decoding, Symbol, decode};
 
-/// The codes of training pattern 2. The last is also pattern 1.
+/// The ten codes of training pattern 2. Pattern 1 repeats the last of them.
 const PATTERN_2: [u16; 10] = [0x17C, 0x18B, 0x283, 0x18B, 0x2AA, 0x2AA, 0x2AA, 0x2AA, 0x2AA, 0x2AA];
-/// Unbroken symbols of a pattern that satisfy a receiver.
-const ENOUGH: usize = 200;
+/// The number of unbroken symbols of a training pattern after which a receiver locks.
+const SYMBOLS_TO_LOCK: usize = 200;
 pub const SCRAMBLER_RESET: Symbol = Symbol::Control(28, 0);
 
 #[derive(Clone, Copy)]
 struct Lane {
+    /// The running disparity is positive.
     positive: bool,
-    /// Symbols of each pattern in a row.
+    /// For training patterns 1 and 2, the number of symbols in a row that have matched.
     runs: [usize; 2],
-    /// When pattern 2 last began.
+    /// The symbol time at which training pattern 2 last began.
     comma: u64,
+    /// The last symbols received, indexed by their symbol time modulo 16.
     recent: [Symbol; 16],
 }
 
-/// What the receivers have made of the lanes.
+/// For each lane, whether its receiver has recovered the clock and found the symbol boundaries.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Locks {
     pub clock: [bool; 4],
     pub symbols: [bool; 4],
-    /// Lane n is 2n symbols late, to within one.
+    /// Each lane n lags lane 0 by 2n symbols, to within one.
     pub is_in_step: bool,
 }
 
 pub struct Lanes {
+    decoding: &'static Decoding,
     lanes: [Lane; 4],
     count: usize,
-    /// Symbols received on each lane.
+    /// The number of symbol times so far.
     pub now: u64,
     pub locks: Locks,
-    /// Symbols by which each lane lags lane 0, as measured in training.
+    /// The number of symbols by which each lane lags lane 0, as measured in training.
     pub skew: [u64; 4],
-    /// `None` until the first scrambler reset.
-    register: Option<u16>,
+    /// The largest `skew` of the lanes in use.
+    longest_skew: u64,
+    /// The descrambler's LFSR, or `None` until the first scrambler reset.
+    lfsr: Option<u16>,
     pub bad_codes: u64,
 }
 
@@ -44,12 +50,14 @@ impl Lanes {
     pub fn new() -> Self {
         let lane = Lane { positive: false, runs: [0; 2], comma: 0, recent: [Symbol::Data(0); 16] };
         Self {
+            decoding: &DECODING,
             lanes: [lane; 4],
             count: 1,
             now: 0,
             locks: Locks::default(),
             skew: [0; 4],
-            register: None,
+            longest_skew: 0,
+            lfsr: None,
             bad_codes: 0,
         }
     }
@@ -59,16 +67,20 @@ impl Lanes {
         *self = Self { count, now: self.now, bad_codes: self.bad_codes, ..Self::new() };
     }
 
-    /// One symbol time of training pattern 1 or 2.
+    /// Takes each lane's code for one symbol time of training pattern 1 or 2.
     pub fn train(&mut self, pattern: u8, codes: [u16; 4]) {
         self.now += 1;
-        for (index, (lane, code)) in self.lanes.iter_mut().zip(codes).take(self.count).enumerate() {
+        let mut index = 0;
+        while index < self.count {
+            let (lane, code) = (&mut self.lanes[index], codes[index]);
             lane.runs[0] = if code == PATTERN_2[9] { lane.runs[0] + 1 } else { 0 };
             lane.runs[1] = if code == PATTERN_2[lane.runs[1] % 10] { lane.runs[1] + 1 } else { 0 };
             if code == PATTERN_2[0] {
                 lane.comma = self.now;
             }
-            if let Some((_, after)) = decode(code, lane.positive).or(decode(code, !lane.positive)) {
+            let due = self.decoding[lane.positive as usize][code as usize];
+            let other = self.decoding[!lane.positive as usize][code as usize];
+            if let (Some((_, after)), _) | (None, Some((_, after))) = (due, other) {
                 lane.positive = after;
             }
             // A comma says what the disparity is, whatever came before.
@@ -76,56 +88,67 @@ impl Lanes {
                 lane.positive = code == PATTERN_2[0];
             }
             match pattern {
-                1 => self.locks.clock[index] |= lane.runs[0] >= ENOUGH,
-                _ => self.locks.symbols[index] = lane.runs[1] >= ENOUGH,
+                1 => self.locks.clock[index] |= lane.runs[0] >= SYMBOLS_TO_LOCK,
+                _ => self.locks.symbols[index] = lane.runs[1] >= SYMBOLS_TO_LOCK,
             }
+            index += 1;
         }
         if pattern == 2 {
             let first = self.lanes[0].comma;
-            self.skew = self.lanes.map(|lane| (lane.comma + 10 - first % 10) % 10);
+            for lane in 0..4 {
+                self.skew[lane] = (self.lanes[lane].comma + 10 - first % 10) % 10;
+            }
+            self.longest_skew = self.skew[..self.count].iter().fold(0, |most, &it| it.max(most));
             self.locks.is_in_step =
                 (0..self.count).all(|lane| self.skew[lane].abs_diff(2 * lane as u64) <= 1);
         }
     }
 
-    /// One symbol time after training: each lane's symbol, deskewed and descrambled. Nothing can be
-    /// read until the scrambler has been reset.
-    #[inline]
+    /// Takes each lane's code for one symbol time after training, and returns the symbols, deskewed
+    /// and descrambled. Returns `None` until the first scrambler reset, which loads `seed`.
+    #[inline(always)]
     pub fn receive(&mut self, codes: [u16; 4], seed: u16) -> Option<[Symbol; 4]> {
         self.now += 1;
-        let latest = self.skew[..self.count].iter().fold(0, |latest, &skew| skew.max(latest));
         let mut symbols = [Symbol::Data(0); 4];
-        for (index, lane) in self.lanes.iter_mut().take(self.count).enumerate() {
-            let (symbol, after) = decode(codes[index], lane.positive).unwrap_or_else(|| {
-                self.bad_codes += 1;
-                decode(codes[index], !lane.positive).unwrap_or((Symbol::Data(0), lane.positive))
-            });
+        let mut index = 0;
+        while index < self.count {
+            let lane = &mut self.lanes[index];
+            let (symbol, after) = match self.decoding[lane.positive as usize][codes[index] as usize]
+            {
+                Some(decoded) => decoded,
+                None => {
+                    self.bad_codes += 1;
+                    decode(codes[index], !lane.positive).unwrap_or((Symbol::Data(0), lane.positive))
+                }
+            };
             lane.positive = after;
             lane.recent[self.now as usize % 16] = symbol;
-            symbols[index] = lane.recent[(self.now + 16 + self.skew[index] - latest) as usize % 16];
+            let delay = self.longest_skew - self.skew[index];
+            symbols[index] = lane.recent[self.now.wrapping_sub(delay) as usize % 16];
+            index += 1;
         }
-        if symbols[0] == SCRAMBLER_RESET {
-            self.register = Some(seed);
+        if matches!(symbols[0], SCRAMBLER_RESET) {
+            self.lfsr = Some(seed);
             return Some(symbols);
         }
-        let key = next_key(self.register.as_mut()?);
-        Some(symbols.map(|symbol| match symbol {
-            Symbol::Data(byte) => Symbol::Data(byte ^ key),
-            control => control,
-        }))
+        let Some(lfsr) = &mut self.lfsr else { return None };
+        let key = next_key(lfsr);
+        while index > 0 {
+            index -= 1;
+            if let Symbol::Data(byte) = symbols[index] {
+                symbols[index] = Symbol::Data(byte ^ key);
+            }
+        }
+        Some(symbols)
     }
 }
 
-/// Steps x^16 + x^5 + x^4 + x^3 + 1 through one symbol.
-pub fn next_key(register: &mut u16) -> u8 {
-    let mut key = 0;
-    for bit in 0..8 {
-        let is_set = *register & 0x8000 != 0;
-        *register <<= 1;
-        if is_set {
-            *register ^= 1 << 5 | 1 << 4 | 1 << 3 | 1;
-            key |= 1 << bit;
-        }
-    }
-    key
+/// Steps the scrambler's LFSR, x^16 + x^5 + x^4 + x^3 + 1, through one symbol. Returns the byte
+/// with which that symbol is scrambled.
+#[inline(always)]
+pub fn next_key(lfsr: &mut u16) -> u8 {
+    // No tap reaches the top bit within eight shifts, so the bits that leave are the high byte.
+    let out = *lfsr >> 8;
+    *lfsr = *lfsr << 8 ^ out << 5 ^ out << 4 ^ out << 3 ^ out;
+    (out as u8).reverse_bits()
 }

@@ -1,13 +1,15 @@
-//! A lane's voltage, as DisplayPort's levels of swing and pre-emphasis.
+//! Converts a lane's voltage, a [`LaneLevel`], to DisplayPort's levels of swing and pre-emphasis.
 
 use std::ops::RangeInclusive;
 
-/// The B160HW02's datasheet, section 5.1.2.
+/// The range of each swing level, in millivolts peak to peak, from section 5.1.2 of the B160HW02's
+/// datasheet.
 const SWINGS_MV: [RangeInclusive<i32>; 4] = [340..=460, 510..=680, 690..=920, 1020..=1380];
-/// We allow a fifth more or less.
+/// The nominal pre-emphasis of each level, in decibels. The panel accepts a fifth more or less.
 const PRE_EMPHASES_DB: [f64; 4] = [0.0, 3.5, 6.0, 9.5];
 
-/// Peak to peak: the first bit after a change, and those that follow it.
+/// A lane's peak-to-peak voltage in millivolts: for the first bit after a transition, and for the
+/// equal bits that follow it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LaneLevel {
     pub first_mv: i32,
@@ -15,7 +17,8 @@ pub struct LaneLevel {
 }
 
 impl LaneLevel {
-    /// Its swing and its pre-emphasis. `None` if it lies between two levels.
+    /// Returns the level of swing and the level of pre-emphasis, each from 0 to 3, or `None` if
+    /// either lies between two levels.
     pub(super) fn steps(self) -> Option<[u8; 2]> {
         let swing = SWINGS_MV.iter().position(|range| range.contains(&self.later_mv))?;
         let decibels = 20.0 * (f64::from(self.first_mv) / f64::from(self.later_mv)).log10();

@@ -47,7 +47,7 @@ pub enum Misbehaviour {
     AuxBacklight,
     /// Gets lanes 2 and 3 four symbols late, and aligns none that is more than one out
     LateDual,
-    /// The same, four symbols early
+    /// Gets lanes 2 and 3 four symbols early, and aligns none that is more than one out
     EarlyDual,
     /// Takes no stream in which audio is not muted
     NeedsAudioMute,

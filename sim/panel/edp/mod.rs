@@ -1,7 +1,8 @@
-//! The virtual eDP panel.
+//! The virtual eDP panel, [`EdpPanel`].
 //!
-//! The `sink` answers on AUX and holds the DPCD, for `training` and a `backlight`. The `lanes` decode 8b/10b and descramble, and the
-//! `stream` finds lines, pixels and the main stream attributes (`msa`) in the symbols.
+//! `sink` answers on AUX and holds the DPCD registers, which `training` and `backlight` act on.
+//! `lanes` decodes 8b/10b and descrambles. `stream` finds lines, pixels and the main stream
+//! attributes (`msa`) in the symbols, and `rows` makes the verdict.
 
 mod backlight;
 mod coding;

@@ -1,11 +1,11 @@
-//! The main stream attributes: the timing, as the source declares it.
+//! Parses DisplayPort's main stream attributes, [`Msa`], in which the source declares its timing.
 
 use crate::panel::Axis;
 use crate::signal::Polarity;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Msa {
-    /// The pixel clock is `m / n` of the symbol clock.
+    /// Mvid. The pixel clock is `m / n` of the symbol clock.
     pub m: u32,
     pub n: u32,
     pub h: Axis,
@@ -14,7 +14,8 @@ pub struct Msa {
 }
 
 impl Msa {
-    /// Reads each lane's bytes between SS SS and SE.
+    /// Parses the attributes from the bytes that each lane carried between the symbols SS SS and
+    /// SE.
     pub fn parse(lanes: &[Vec<u8>]) -> Result<Self, String> {
         if lanes[0].len() * lanes.len() != 36 {
             let bytes = lanes[0].len() * lanes.len();
@@ -50,7 +51,7 @@ impl Msa {
         Ok(Self { m, n, h, v, bits_per_colour })
     }
 
-    /// Pixel bytes on a lane for each symbol.
+    /// Returns the mean number of pixel bytes that each of `lanes` lanes carries per symbol time.
     pub fn share(&self, lanes: usize) -> f64 {
         let bytes = 3.0 * f64::from(self.bits_per_colour) / 8.0;
         f64::from(self.m) / f64::from(self.n) * bytes / lanes as f64

@@ -1,4 +1,5 @@
-//! Takes the source's pins and 10-bit codes in order of time, and answers on AUX.
+//! The virtual [`EdpPanel`], which takes the source's pins and 10-bit codes in order of time, and
+//! answers on AUX.
 
 use super::lanes::Lanes;
 use super::level::LaneLevel;
@@ -12,11 +13,11 @@ use crate::signal::EdpFormat;
 use crate::sim::panel::common::{MinMax, PixelJudge, PowerMonitor, PowerPins};
 use crate::sim::panel::setup::Setup;
 
-/// The source's slow pins.
+/// The levels of the source's pins, apart from the data on its lanes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SourcePins {
     pub control: PowerPins,
-    /// `None` while the source leaves the pair alone.
+    /// The level that the source drives on AUX, or `None` while it does not drive the pair.
     pub aux: Option<bool>,
     pub stereo_lr: bool,
     /// The lanes are not electrically idle.
@@ -26,35 +27,38 @@ pub struct SourcePins {
 pub struct EdpPanel {
     pub(super) setup: Setup<EdpFormat>,
     pub(super) pins: SourcePins,
-    /// Those of `pins`, with the enable that the backlight obeys.
+    /// The power pins as the panel obeys them: if its backlight is enabled over AUX, that replaces
+    /// the enable pin.
     control: PowerPins,
-    /// The strongest bit on any lane while it was driven.
+    /// The highest peak-to-peak voltage that any lane has had while driven, in millivolts.
     pub(super) highest_mv: i32,
-    /// With two transmitters out of step: the first of the two lanes that are late, and their last two words.
+    /// If two of the lanes are made to arrive late: the number of the first, and the last two words
+    /// of both.
     late_lanes: Option<(usize, [[u32; 2]; 2])>,
     pub(super) sink: Sink,
+    /// The time and the new level of each edge of the AUX request that is arriving.
     pub(super) request: Vec<(Picoseconds, bool)>,
     pub(super) reply: Reply,
     pub(super) lanes: Lanes,
     pub(super) stream: Stream,
     pub(super) pixels: PixelJudge,
     pub(super) power: PowerMonitor,
-    /// The source's first breach of AUX's electrical rules.
+    /// The source's first breach of the rules for AUX's timing, framing and turn-taking.
     pub(super) aux_breach: Option<String>,
     pub(super) driven_without_vdd: Option<&'static str>,
     pub(super) vdd_on_at: Picoseconds,
     pub(super) vdd_to_link_ms: MinMax,
-    /// Whether the power monitor has been told of video.
+    /// The power monitor has been told that video has begun.
     pub(super) video_began: bool,
-    /// Symbols since training ended.
+    /// The number of symbol times since training ended.
     pub(super) streamed: u64,
-    /// A misbehaviour that waits for the backlight.
-    pub(super) mishap: Option<Misbehaviour>,
+    /// The misbehaviour that is still to happen once the backlight is on, if any.
+    pub(super) pending_fault: Option<Misbehaviour>,
     pub(super) lit_without_video_since: Option<Picoseconds>,
     pub(super) longest_lit_without_video: Picoseconds,
     pub(super) enabled_without_video: bool,
-    /// L/R as each frame since training began.
-    pub(super) eyes: Vec<bool>,
+    /// The level of the stereo L/R pin at the start of each frame since training.
+    pub(super) stereo_levels: Vec<bool>,
 }
 
 impl EdpPanel {
@@ -67,14 +71,16 @@ impl EdpPanel {
         panel.power.get_or_insert_with(usual_power_limits).vdd_to_video = Limit::default();
         let mut planned = setup.claim.power;
         planned.up[0] = None;
-        let does = |habit| setup.misbehaviours.contains(&habit);
+        let does = |misbehaviour| setup.misbehaviours.contains(&misbehaviour);
         if does(Misbehaviour::AuxBacklight) {
             // How soon it takes a request is up to the panel too.
             (planned.up[3], planned.down[3]) = (None, None);
         }
         let late = [(Misbehaviour::LateDual, 2), (Misbehaviour::EarlyDual, 0)];
-        let late = late.into_iter().find(|&(habit, _)| does(habit));
-        let waits = |habit: &_| matches!(habit, Misbehaviour::DropLock | Misbehaviour::Unplug);
+        let late = late.into_iter().find(|&(misbehaviour, _)| does(misbehaviour));
+        let waits = |misbehaviour: &_| {
+            matches!(misbehaviour, Misbehaviour::DropLock | Misbehaviour::Unplug)
+        };
         Self {
             pins: SourcePins::default(),
             control: PowerPins::default(),
@@ -94,30 +100,37 @@ impl EdpPanel {
             vdd_to_link_ms: MinMax::default(),
             video_began: false,
             streamed: 0,
-            mishap: setup.misbehaviours.iter().copied().find(waits),
+            pending_fault: setup.misbehaviours.iter().copied().find(waits),
             lit_without_video_since: None,
             longest_lit_without_video: 0,
             enabled_without_video: false,
-            eyes: Vec::new(),
+            stereo_levels: Vec::new(),
             setup,
         }
     }
 
-    /// What the source's AUX receiver reads.
+    /// Returns the level that the source's AUX receiver reads at `time`: the panel's reply, or
+    /// noise while there is none.
+    #[inline(always)]
     pub fn aux(&self, time: Picoseconds) -> bool {
-        self.reply.level(time).unwrap_or_else(|| wire::noise(time))
+        match self.reply.level(time) {
+            Some(level) => level,
+            None => wire::noise(time),
+        }
     }
 
-    /// The same without noise.
+    /// Returns whether the panel drives AUX high at `time`. Unlike [`Self::aux`], it has no noise
+    /// between replies.
     pub fn reply(&self, time: Picoseconds) -> bool {
         self.reply.level(time) == Some(true)
     }
 
+    #[inline(always)]
     pub fn hpd(&self, time: Picoseconds) -> bool {
         self.sink.hpd(time)
     }
 
-    /// The slow pins stand at `pins`.
+    /// Records the levels of the source's slow pins at `time`.
     #[inline]
     pub fn pins(&mut self, time: Picoseconds, pins: SourcePins) {
         if pins != self.pins {
@@ -125,7 +138,7 @@ impl EdpPanel {
         }
     }
 
-    /// The lanes' drivers are set to these.
+    /// Records the voltages to which the source has set its lanes' drivers.
     pub fn levels(&mut self, levels: [LaneLevel; 4]) {
         self.sink.levels = levels;
         self.measure_levels();
@@ -172,7 +185,7 @@ impl EdpPanel {
             self.driven_without_vdd = signals.iter().find(|claim| claim.0).map(|claim| claim.1);
         }
         match (before.aux, pins.aux) {
-            (Some(_), None) => self.hear_request(time),
+            (Some(_), None) => self.receive_request(time),
             (_, Some(level)) if before.aux != pins.aux => self.request.push((time, level)),
             _ => {}
         }
@@ -182,7 +195,7 @@ impl EdpPanel {
         self.advance(time);
     }
 
-    fn hear_request(&mut self, time: Picoseconds) {
+    fn receive_request(&mut self, time: Picoseconds) {
         let (trainings, state) = (self.sink.trainings, self.sink.state);
         self.sink.is_receiving = self.has_video() && !self.rejects_stream();
         match wire::read(&std::mem::take(&mut self.request), time) {
@@ -196,15 +209,16 @@ impl EdpPanel {
         }
         if self.sink.state != state {
             self.stream.restart(self.sink.lanes(), self.sink.has_enhanced_framing());
-            self.eyes.clear();
+            self.stereo_levels.clear();
             self.streamed = 0;
         }
     }
 
-    /// Time has passed with no change. A driver calls it at least every millisecond.
+    /// Tells the panel that time has passed up to `time`. The bench must call it at least every
+    /// millisecond.
     pub fn advance(&mut self, time: Picoseconds) {
         if self.power.has_seen_backlight(time) && self.has_seen_video() {
-            match self.mishap.take() {
+            match self.pending_fault.take() {
                 Some(Misbehaviour::Unplug) => self.sink.reset(Some(time + 30 * MILLISECOND)),
                 Some(_) => self.sink.drop_lock(time),
                 None => {}
@@ -221,33 +235,39 @@ impl EdpPanel {
         }
     }
 
-    /// One link clock: two codes on each lane, the first in the low ten bits.
+    /// Takes each lane's word for one link clock: two codes, the first in the low ten bits.
     #[inline]
     pub fn link_clock(&mut self, time: Picoseconds, mut words: [u32; 4]) {
         if let Some((first, [older, newer])) = &mut self.late_lanes {
             words[*first..][..2].swap_with_slice(older);
             std::mem::swap(older, newer);
         }
-        for shift in [0, 10] {
-            let codes = words.map(|word| (word >> shift) as u16 & 0x3FF);
-            match self.sink.state {
-                RxState::Nothing => {}
-                RxState::Pattern(pattern) => self.lanes.train(pattern, codes),
-                RxState::Stream => self.symbol_time(time, codes),
-            }
+        self.receive_codes(time, words, 0);
+        self.receive_codes(time, words, 10);
+    }
+
+    /// Takes the code that starts at bit `shift` of each lane's word.
+    fn receive_codes(&mut self, time: Picoseconds, words: [u32; 4], shift: u32) {
+        let code = |lane: usize| (words[lane] >> shift) as u16 & 0x3FF;
+        let codes = [code(0), code(1), code(2), code(3)];
+        match self.sink.state {
+            RxState::Nothing => {}
+            RxState::Pattern(pattern) => self.lanes.train(pattern, codes),
+            RxState::Stream => self.symbol_time(time, codes),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn symbol_time(&mut self, time: Picoseconds, codes: [u16; 4]) {
         self.streamed += 1;
         let Some(symbols) = self.lanes.receive(codes, self.sink.seed()) else { return };
-        let finished = self.stream.symbols(time, symbols);
-        if let Some(number) = finished.filter(|&number| number < self.setup.known_frames) {
+        if let Some(number) = self.stream.symbols(time, symbols)
+            && number < self.setup.known_frames
+        {
             self.pixels.frame(number, self.stream.picture());
         }
-        if self.eyes.len() < self.stream.frames_begun() as usize {
-            self.eyes.push(self.pins.stereo_lr);
+        if self.stereo_levels.len() < self.stream.frames_begun() as usize {
+            self.stereo_levels.push(self.pins.stereo_lr);
         }
         if !self.video_began && self.stream.has_video() {
             self.video_began = true;
@@ -259,19 +279,19 @@ impl EdpPanel {
         self.sink.state == RxState::Stream && self.stream.has_video()
     }
 
-    /// It has video, but shows none of it.
+    /// Returns whether the panel receives video but refuses to show it.
     pub fn rejects_stream(&self) -> bool {
         let is_unmuted =
-            self.sink.does(Misbehaviour::NeedsAudioMute) && self.stream.measures.is_unmuted;
+            self.sink.does(Misbehaviour::NeedsAudioMute) && self.stream.measured.is_unmuted;
         self.has_video() && (is_unmuted || self.sink.does(Misbehaviour::RejectsStream))
     }
 
-    /// Symbols a second, at the rate that the source has chosen.
+    /// Returns the symbols per second on each lane, at the link rate that the source has chosen.
     pub(super) fn symbol_rate(&self) -> f64 {
         1e5 * f64::from(self.sink.megabits().unwrap_or(0))
     }
 
-    /// Frames begun since training.
+    /// Returns the number of frames that have begun since training.
     pub fn frames_begun(&self) -> u32 {
         self.stream.frames_begun()
     }
@@ -284,13 +304,14 @@ impl EdpPanel {
         matches!(self.sink.state, RxState::Pattern(_))
     }
 
-    /// Whether the link's clocks must run. While they do not, the panel takes the link to go on as
-    /// it was.
+    /// Returns whether the link's clocks must run. While they do not, the panel assumes that the
+    /// link goes on as it was.
     pub fn wants_symbols(&self) -> bool {
         self.is_training() || (self.sink.state == RxState::Stream && !self.has_seen_video())
     }
 
-    /// Since training, the frames asked for have come or have had more than enough time to.
+    /// Returns whether the frames asked for have arrived since training, or have had more than
+    /// enough time to.
     pub fn has_seen_video(&self) -> bool {
         let frame = self.setup.claim.frame_seconds() * self.symbol_rate();
         let enough = (f64::from(self.setup.frames) + 2.0) * frame + 1e6;
@@ -298,12 +319,13 @@ impl EdpPanel {
             && (self.stream.frames_begun() > self.setup.frames || self.streamed as f64 > enough)
     }
 
-    /// Video runs, the backlight's PWM has been measured, and no misbehaviour is still to come.
+    /// Returns whether the frames have been seen, the backlight's PWM has been measured, and no
+    /// misbehaviour is still to come.
     pub fn is_satisfied(&self, time: Picoseconds) -> bool {
-        self.mishap.is_none() && self.has_seen_video() && self.power.has_seen_backlight(time)
+        self.pending_fault.is_none() && self.has_seen_video() && self.power.has_seen_backlight(time)
     }
 
-    /// More than the panel needs to power up and down.
+    /// Returns a time that is longer than the panel needs to power up and down.
     pub fn timeout(&self) -> Picoseconds {
         self.power.timeout()
     }
@@ -317,8 +339,9 @@ impl EdpPanel {
         self.power.is_powered_down()
     }
 
-    /// Nothing more is to be learnt: training has failed twice, or has not begun in the time that
-    /// any panel needs, or the video is wrong, or the whole sequence is long overdue.
+    /// Returns whether running on would show nothing more: training has failed twice or has not
+    /// begun in the time that any panel needs, the video is wrong, or the whole sequence is long
+    /// overdue.
     pub fn is_hopeless(&self, time: Picoseconds) -> bool {
         let is_untrained = self.pins.control.panel_vdd_en && self.sink.trainings == 0;
         let claim = &self.setup.claim;
@@ -334,13 +357,14 @@ impl EdpPanel {
             || time > self.power.timeout().saturating_add(2 * video + 500 * MILLISECOND)
     }
 
-    /// The last whole frame, or else whatever has been drawn.
+    /// Returns the last whole frame, or else whatever has been drawn of the first.
     pub fn picture(&self) -> &Image {
         self.stream.picture()
     }
 }
 
-/// The B156HAN04.4's, for a panel that states none: they are those of eDP itself.
+/// Returns the power limits for a panel that states none. They are the B156HAN04.4's, which are
+/// those of eDP itself.
 fn usual_power_limits() -> PowerLimits {
     let from = |min| Limit { min: Some(min), ..Limit::default() };
     PowerLimits {

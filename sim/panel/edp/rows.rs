@@ -1,4 +1,5 @@
-//! Holds what the eDP panel saw to its datasheet and to the plan.
+//! Makes the rows of the eDP panel's verdict, which compare what it saw with its datasheet and with
+//! the plan.
 
 use super::msa::Msa;
 use super::panel::EdpPanel;
@@ -7,12 +8,15 @@ use crate::panel::Limit;
 use crate::sim::panel::common::timing::{AxisMeasure, MeasuredTiming};
 use crate::sim::panel::common::{Diagnosis, MinMax, Observation, Outcome, Row, Unit, Verdict};
 
-/// A source without HPD learns of lost lock only by polling. The B156HAN04.4 blanks itself within
-/// 64 ms, so this is well before anything but black could show.
+/// The longest that the backlight may stay on without video. It is not 0, since a source without
+/// HPD learns of lost lock only by polling. The B156HAN04.4 blanks itself within 64 ms, so this is
+/// well before anything but black could show.
 const LONGEST_LIT_WITHOUT_VIDEO_MS: f64 = 20.0;
-/// What a lane's level may be, as a multiple of its setting: Lattice FPGA-DS-02012, table 3.24.
+/// The most that a lane's voltage may be, as a multiple of its setting: Lattice FPGA-DS-02012,
+/// table 3.24.
 const LEVEL_TOLERANCE: f64 = 1.25;
-/// Symbols by which a line may start early or late: one link clock, and one for the fraction.
+/// The number of symbols by which a line may start early or late. It allows one link clock of
+/// jitter, and one more because a line is not a whole number of them.
 const LINE_JITTER: f64 = 4.0;
 
 fn between(min: f64, max: f64) -> Limit {
@@ -32,7 +36,8 @@ impl EdpPanel {
         self.video_rows().iter().any(|row| row.verdict == Outcome::Fail)
     }
 
-    /// `diagnosis` is what the source itself reports, if it has stopped.
+    /// Ends the run at `time`, and returns the verdict and the picture. `diagnosis` is the fault
+    /// that the source itself reports, if it has stopped.
     pub fn finish(mut self, time: Picoseconds, diagnosis: Option<Diagnosis>) -> Observation {
         self.power.advance(time);
         let mut rows = self.aux_rows().to_vec();
@@ -60,7 +65,8 @@ impl EdpPanel {
         Observation { verdict, picture: self.picture().clone() }
     }
 
-    /// What the panel leaves open and takes from the signal.
+    /// Lists the properties that the panel's description leaves open, and that were taken from the
+    /// design instead.
     fn assumptions(&self) -> Vec<String> {
         let (panel, claim) = (&self.setup.panel, &self.setup.claim);
         let lanes = panel.link.lanes.is_none().then(|| format!("lanes: {}", claim.link.lanes));
@@ -76,7 +82,7 @@ impl EdpPanel {
         let (lanes, planned) = (sink.lanes(), usize::from(self.setup.claim.link.lanes));
         let rate = self.setup.claim.link.rate;
         let wanted = format!("lanes: {planned} at {rate}");
-        if self.streamed == 0 && self.stream.measures.frames == 0 {
+        if self.streamed == 0 && self.stream.measured.frames == 0 {
             let cause = sink.breach.clone().unwrap_or("the link was never trained".to_owned());
             return [aux, Row::check("link training", "not finished", &wanted, Some(cause))];
         }
@@ -110,7 +116,8 @@ impl EdpPanel {
         )
     }
 
-    /// For a backlight without pins. The rows of the power sequence judge when it comes on.
+    /// Returns the row on the brightness of a backlight that is controlled over AUX, or `None` if
+    /// it has pins. The power sequence's rows judge when it comes on.
     fn backlight_row(&self) -> Option<Row> {
         self.sink.aux_enable()?;
         let (name, planned) = ("backlight over AUX", self.setup.claim.power.duty_percent);
@@ -127,7 +134,7 @@ impl EdpPanel {
     }
 
     fn video_rows(&self) -> Vec<Row> {
-        let seen = &self.stream.measures;
+        let seen = &self.stream.measured;
         let mut rows = self.lane_rows();
         let wanted = format!(">= {}", self.setup.frames);
         let is_short = seen.frames < self.setup.frames;
@@ -150,7 +157,7 @@ impl EdpPanel {
         if self.streamed == 0 {
             return Vec::new();
         }
-        let (seen, lanes) = (&self.stream.measures, self.sink.lanes());
+        let (seen, lanes) = (&self.stream.measured, self.sink.lanes());
         let bad = self.lanes.bad_codes;
         let miscoded =
             (bad > 0).then(|| format!("{bad} codes are invalid or of the wrong disparity"));
@@ -177,9 +184,10 @@ impl EdpPanel {
         rows
     }
 
-    /// The declared timing against the symbols that carry it.
+    /// Returns the rows that compare the `declared` attributes with the symbols that carried the
+    /// video.
     fn stream_rows(&self, declared: &Msa) -> Vec<Row> {
-        let seen = &self.stream.measures;
+        let seen = &self.stream.measured;
         let symbols = seen.frame_symbols.min;
         let rate = MinMax::of(symbols * seen.refresh_hz.max);
         // DisplayPort allows 300 ppm.
@@ -227,9 +235,10 @@ impl EdpPanel {
         ]
     }
 
-    /// What the stream declares, and beside it what was counted where that can be.
+    /// Returns the rows on the video's timing. They take the `declared` values, together with
+    /// counted ones where the stream allows counting.
     fn timing_rows(&self, declared: &Msa) -> Vec<Row> {
-        let seen = &self.stream.measures;
+        let seen = &self.stream.measured;
         let mut v = AxisMeasure::of(&declared.v);
         v.active.merge(seen.height);
         v.total.merge(seen.lines);
@@ -246,9 +255,13 @@ impl EdpPanel {
     fn stereo_row(&self) -> Row {
         let wanted =
             if self.setup.panel.timings[self.setup.timing].stereo { "alternating" } else { "low" };
-        let seen = if self.eyes.iter().all(|&eye| !eye) {
+        let seen = if self.stereo_levels.iter().all(|&eye| !eye) {
             "low"
-        } else if self.eyes.windows(2).all(|eyes| eyes[0] != eyes[1]) {
+        } else if self
+            .stereo_levels
+            .windows(2)
+            .all(|stereo_levels| stereo_levels[0] != stereo_levels[1])
+        {
             "alternating"
         } else {
             "irregular"

@@ -1,13 +1,14 @@
-//! The panel's end of AUX and HPD: its DPCD registers and its EDID.
+//! The [`Sink`]: the panel's end of AUX and HPD, with its DPCD registers and its EDID.
 
 use super::Misbehaviour::*;
 use super::lanes::Locks;
 use super::level::LaneLevel;
 use super::misbehaviour::Misbehaviour;
+use super::training::{LANE_STATUS, SINK_STATUS};
 use super::wire::Reply;
 use crate::base::{MICROSECOND, Picoseconds};
 
-/// The least time from a request to its reply.
+/// The shortest time from the end of an AUX request to the start of its reply.
 const REPLY_DELAY: Picoseconds = 20 * MICROSECOND;
 
 const ACK: u8 = 0x00;
@@ -16,7 +17,8 @@ const DEFER: u8 = 0x20;
 const I2C_NACK: u8 = 0x40;
 const I2C_DEFER: u8 = 0x80;
 
-/// What the main link's receivers are to do.
+/// What the main link's receivers expect: nothing, training pattern 1 or 2, or the scrambled
+/// stream.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum RxState {
     Nothing,
@@ -25,47 +27,49 @@ pub enum RxState {
 }
 
 pub struct Sink {
-    habits: Vec<Misbehaviour>,
+    /// A bit for each [`Misbehaviour`] that the panel has, numbered in the order of the variants.
+    misbehaviours: u64,
     pub(super) lanes_offered: u8,
     edid: Vec<u8>,
-    pub(super) dpcd: Vec<u8>,
-    /// When it can first answer, while it has power.
+    pub(super) dpcd: Box<[u8]>,
+    /// The time from which the panel answers on AUX, or `None` while it has no power.
     ready_at: Option<Picoseconds>,
     interrupt_until: Picoseconds,
     pub state: RxState,
-    /// The swing has been set again since the pattern was.
+    /// The source has set the lanes' drive again since it last set the training pattern.
     pub(super) adjusted: bool,
-    /// When the link's status can next be trusted.
+    /// The time at which the training interval ends, and the source may next read the link's
+    /// status.
     pub(super) settled_at: Picoseconds,
-    /// The source has chosen from the table of rates.
+    /// The source has chosen a link rate from the panel's table of rates.
     pub(super) has_rate_index: bool,
-    /// It has set the lanes, and not yet trained them.
+    /// The source has written the lane count, and has not yet begun to train those lanes.
     pub(super) is_link_new: bool,
-    /// What is on each lane.
+    /// The voltage that is really on each lane.
     pub levels: [LaneLevel; 4],
-    /// Each lane's drive when the status was last read.
+    /// Each lane's drive register as it was when the source last read the link's status.
     pub(super) last_drive: [u8; 4],
-    /// What it says in SINK_STATUS.
+    /// The panel reports in its SINK_STATUS register that it receives the stream.
     pub is_receiving: bool,
-    /// Its backlight has been enabled over AUX.
+    /// The backlight has been enabled over AUX at some time.
     pub was_lit: bool,
     segment: usize,
     pointer: u8,
-    /// Times in a row that a request has been put off.
+    /// The number of times in a row that the panel has deferred or refused a request.
     stalls: u32,
     pub requests: u32,
     pub trainings: u32,
-    /// The source's first breach of the rules.
+    /// The source's first breach of the rules for AUX transactions and link training.
     pub breach: Option<String>,
 }
 
 impl Sink {
-    pub fn new(lanes: u8, edid: Vec<u8>, habits: Vec<Misbehaviour>) -> Self {
+    pub fn new(lanes: u8, edid: Vec<u8>, misbehaviours: Vec<Misbehaviour>) -> Self {
         Self {
-            lanes_offered: if habits.contains(&OneLane) { 1 } else { lanes },
-            habits,
+            lanes_offered: if misbehaviours.contains(&OneLane) { 1 } else { lanes },
+            misbehaviours: misbehaviours.iter().fold(0, |set, &one| set | 1 << one as u32),
             edid,
-            dpcd: vec![0; 0x800],
+            dpcd: vec![0; 0x800].into(),
             ready_at: None,
             interrupt_until: 0,
             state: RxState::Nothing,
@@ -86,11 +90,13 @@ impl Sink {
         }
     }
 
-    pub fn does(&self, habit: Misbehaviour) -> bool {
-        self.habits.contains(&habit)
+    #[inline(always)]
+    pub fn does(&self, misbehaviour: Misbehaviour) -> bool {
+        self.misbehaviours >> misbehaviour as u32 & 1 == 1
     }
 
-    /// Starts afresh, to be ready at a time; or with `None`, loses power.
+    /// Resets the panel, which then answers from `ready_at` on. With `None`, the panel loses power
+    /// instead.
     pub fn reset(&mut self, ready_at: Option<Picoseconds>) {
         (self.ready_at, self.state) = (ready_at, RxState::Nothing);
         if ready_at.is_none() {
@@ -103,15 +109,17 @@ impl Sink {
         self.offer_backlight();
     }
 
-    /// Forgets the link, and says so on HPD from `time`.
+    /// Loses the link's lock, and signals that by an interrupt pulse on HPD from `time`.
     pub fn drop_lock(&mut self, time: Picoseconds) {
         (self.state, self.interrupt_until) = (RxState::Nothing, time + 750 * MICROSECOND);
     }
 
+    #[inline(always)]
     fn is_ready(&self, time: Picoseconds) -> bool {
-        self.ready_at.is_some_and(|ready| time >= ready)
+        matches!(self.ready_at, Some(ready) if time >= ready)
     }
 
+    #[inline(always)]
     pub fn hpd(&self, time: Picoseconds) -> bool {
         self.is_ready(time) && time >= self.interrupt_until && !self.does(NoHpd)
     }
@@ -120,7 +128,8 @@ impl Sink {
         self.breach.get_or_insert_with(|| what.to_owned());
     }
 
-    /// The reply to a request that ended at `time`.
+    /// Carries out the AUX `request` that ended at `time`, and returns the reply, or `None` if the
+    /// panel stays silent.
     pub fn answer(&mut self, time: Picoseconds, request: &[u8], locks: Locks) -> Option<Reply> {
         if !self.is_ready(time) || self.does(Silent) {
             return None;
@@ -178,10 +187,10 @@ impl Sink {
         } else if address + length > end {
             vec![NACK]
         } else if is_read {
-            if (address..address + length).contains(&0x202) {
+            if (address..address + length).contains(&LANE_STATUS) {
                 self.update_status(time, locks);
             }
-            self.dpcd[0x205] = self.is_receiving.into();
+            self.dpcd[SINK_STATUS] = self.is_receiving.into();
             [&[ACK], &self.dpcd[address..address + length]].concat()
         } else {
             self.write(time, address, data, locks);

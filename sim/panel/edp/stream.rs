@@ -1,4 +1,5 @@
-//! Finds lines and frames in the descrambled symbols, and draws the picture.
+//! The [`Stream`], which finds DisplayPort's lines and frames in the descrambled symbols, checks
+//! their framing, and draws the picture.
 
 use super::coding::Symbol;
 use super::lanes::SCRAMBLER_RESET;
@@ -14,10 +15,12 @@ const PACKET_END: Symbol = Symbol::Control(29, 7);
 const FILL_START: Symbol = Symbol::Control(30, 7);
 const FILL_END: Symbol = Symbol::Control(23, 7);
 
+/// The part of a line that the stream is in.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Place {
+enum LinePart {
     Dummy,
-    /// So many symbols into an enhanced blanking start that opened with this one.
+    /// Within the four symbols of an enhanced blanking start: the number received so far, and the
+    /// first of them.
     Start(usize, Symbol),
     Header,
     PacketStart,
@@ -26,13 +29,13 @@ enum Place {
     Fill,
 }
 
-/// Of whole frames only, but for the first three.
+/// The stream's measurements. Those of a frame's size and period cover whole frames only.
 #[derive(Clone, Default)]
-pub struct Measures {
+pub struct Measurements {
     /// The first breach of the framing rules.
     pub breach: Option<String>,
     pub msa: Option<Msa>,
-    /// Idle periods before each start of video.
+    /// The number of idle patterns before each start of video.
     pub idles: MinMax,
     pub frames: u32,
     pub height: MinMax,
@@ -42,9 +45,10 @@ pub struct Measures {
     pub refresh_hz: MinMax,
     /// The greatest number that divides every distance from a blanking end to a fill end.
     pub unit: u64,
-    /// Bytes by which a lane is ahead of the declared pixel clock, at the end of a transfer unit.
+    /// The number of bytes by which a lane is ahead of the declared pixel clock, at the end of a
+    /// transfer unit.
     pub lead: MinMax,
-    /// Some header did not mute audio.
+    /// At least one line's VB-ID did not have the audio mute flag set.
     pub is_unmuted: bool,
 }
 
@@ -59,14 +63,14 @@ struct Frame {
 pub struct Stream {
     lanes: usize,
     enhanced: bool,
-    place: Place,
+    place: LinePart,
     now: u64,
-    /// Each lane's bytes of the header, packet or pixels under way.
+    /// Each lane's bytes so far of the header, the packet or the line of pixels that is arriving.
     bytes: [Vec<u8>; 4],
     last_start: u64,
     starts_since_reset: Option<u32>,
     idles: u32,
-    /// The last header, unless it said that there is no video.
+    /// The vertical blanking flag of the last VB-ID, or `None` if that said that there is no video.
     in_vertical_blanking: Option<bool>,
     pixels_began: u64,
     had_pixels: bool,
@@ -75,7 +79,7 @@ pub struct Stream {
     next_number: u32,
     canvas: Image,
     finished: Option<Image>,
-    pub measures: Measures,
+    pub measured: Measurements,
 }
 
 impl Stream {
@@ -83,7 +87,7 @@ impl Stream {
         Self {
             lanes: 1,
             enhanced: false,
-            place: Place::Dummy,
+            place: LinePart::Dummy,
             now: 0,
             bytes: Default::default(),
             last_start: 0,
@@ -97,110 +101,129 @@ impl Stream {
             next_number: 0,
             canvas,
             finished: None,
-            measures: Measures::default(),
+            measured: Measurements::default(),
         }
     }
 
-    /// The link is being trained: the next frame is frame 0.
+    /// Prepares for a newly trained link with this many `lanes`, and `enhanced` framing or not. The
+    /// next frame is frame 0.
     pub fn restart(&mut self, lanes: usize, enhanced: bool) {
-        (self.lanes, self.enhanced, self.place) = (lanes, enhanced, Place::Dummy);
+        (self.lanes, self.enhanced, self.place) = (lanes, enhanced, LinePart::Dummy);
         (self.starts_since_reset, self.in_vertical_blanking, self.frame) = (None, None, None);
         (self.idles, self.next_number, self.had_pixels) = (0, 0, false);
     }
 
+    #[inline(always)]
     pub fn has_video(&self) -> bool {
         self.in_vertical_blanking.is_some()
     }
 
-    /// Frames begun since training.
+    /// Returns the number of frames that have begun since training.
+    #[inline(always)]
     pub fn frames_begun(&self) -> u32 {
         self.next_number
     }
 
-    /// The last whole frame, or else whatever has been drawn.
+    /// Returns the last whole frame, or else whatever has been drawn of the first.
     pub fn picture(&self) -> &Image {
         self.finished.as_ref().unwrap_or(&self.canvas)
     }
 
     #[cold]
     fn breach(&mut self, what: String) {
-        self.measures.breach.get_or_insert(what);
+        self.measured.breach.get_or_insert(what);
     }
 
-    /// One symbol time. Returns the number of the frame that it completes, if any.
-    #[inline]
+    /// Takes each lane's symbol for one symbol time. Returns the number of the frame that it
+    /// completes, if any.
+    #[inline(always)]
     pub fn symbols(&mut self, time: Picoseconds, symbols: [Symbol; 4]) -> Option<u32> {
         self.now += 1;
-        let (first, others) = (symbols[0], &symbols[1..self.lanes]);
-        let is_data = |symbol: &Symbol| matches!(symbol, Symbol::Data(_));
-        if !others.iter().all(|other| *other == first || (is_data(other) && is_data(&first))) {
-            self.breach(format!("the lanes disagree: {:?}", &symbols[..self.lanes]));
+        let (mut bytes, mut do_lanes_agree) = ([0; 4], true);
+        let mut lane = 0;
+        while lane < self.lanes {
+            match (symbols[0], symbols[lane]) {
+                (Symbol::Data(_), Symbol::Data(byte)) => bytes[lane] = byte,
+                (first, other) => do_lanes_agree &= first == other,
+            }
+            lane += 1;
         }
-        if is_data(&first) {
-            self.data(symbols);
+        if !do_lanes_agree {
+            self.lanes_disagree(symbols);
+        }
+        if let Symbol::Data(_) = symbols[0] {
+            self.data(bytes);
             return None;
         }
-        self.control(time, first)
+        self.control(time, symbols[0])
     }
 
-    #[inline]
-    fn data(&mut self, symbols: [Symbol; 4]) {
-        let bytes = symbols.map(|symbol| if let Symbol::Data(byte) = symbol { byte } else { 0 });
+    #[cold]
+    fn lanes_disagree(&mut self, symbols: [Symbol; 4]) {
+        self.breach(format!("the lanes disagree: {:?}", &symbols[..self.lanes]));
+    }
+
+    /// Takes one data byte from each lane. The bytes of unused lanes are 0.
+    #[inline(always)]
+    fn data(&mut self, bytes: [u8; 4]) {
         match self.place {
-            Place::Header | Place::Packet | Place::Pixels => {
-                for (lane, byte) in self.bytes.iter_mut().zip(bytes).take(self.lanes) {
-                    lane.push(byte);
+            LinePart::Header | LinePart::Packet | LinePart::Pixels => {
+                let mut lane = 0;
+                while lane < self.lanes {
+                    self.bytes[lane].push(bytes[lane]);
+                    lane += 1;
                 }
-                if self.place == Place::Header && self.bytes[0].len() * self.lanes == 12 {
+                if matches!(self.place, LinePart::Header) && self.bytes[0].len() * self.lanes == 12
+                {
                     self.header();
                 }
             }
-            Place::Dummy | Place::Fill if bytes[..self.lanes].iter().all(|&byte| byte == 0) => {}
-            Place::Dummy | Place::Fill => self.breach(
+            LinePart::Dummy | LinePart::Fill if matches!(bytes, [0, 0, 0, 0]) => {}
+            LinePart::Dummy | LinePart::Fill => self.breach(
                 "dummy symbols do not descramble to zero, as with the wrong seed".to_owned(),
             ),
-            place => self.unexpected(symbols[0], place),
+            place => self.unexpected(Symbol::Data(bytes[0]), place),
         }
     }
 
     fn control(&mut self, time: Picoseconds, symbol: Symbol) -> Option<u32> {
         match (self.place, symbol) {
-            (Place::Start(count @ 1..3, first), BLANKING_FILL) => {
-                self.place = Place::Start(count + 1, first);
+            (LinePart::Start(count @ 1..3, first), BLANKING_FILL) => {
+                self.place = LinePart::Start(count + 1, first);
             }
-            (Place::Start(3, first), _) if symbol == first => self.begin(Place::Header),
-            (Place::Dummy | Place::Pixels, BLANKING_START | SCRAMBLER_RESET) => {
+            (LinePart::Start(3, first), _) if symbol == first => self.begin(LinePart::Header),
+            (LinePart::Dummy | LinePart::Pixels, BLANKING_START | SCRAMBLER_RESET) => {
                 self.blanking_start(symbol);
             }
-            (Place::Dummy, BLANKING_END) => return self.blanking_end(time),
-            (Place::Dummy, PACKET_START) => self.place = Place::PacketStart,
-            (Place::PacketStart, PACKET_START) => self.begin(Place::Packet),
-            (Place::Packet, PACKET_END) => self.packet(),
-            (Place::Pixels, FILL_START) => self.place = Place::Fill,
-            (Place::Pixels | Place::Fill, FILL_END) => self.unit_end(),
+            (LinePart::Dummy, BLANKING_END) => return self.blanking_end(time),
+            (LinePart::Dummy, PACKET_START) => self.place = LinePart::PacketStart,
+            (LinePart::PacketStart, PACKET_START) => self.begin(LinePart::Packet),
+            (LinePart::Packet, PACKET_END) => self.packet(),
+            (LinePart::Pixels, FILL_START) => self.place = LinePart::Fill,
+            (LinePart::Pixels | LinePart::Fill, FILL_END) => self.unit_end(),
             (place, _) => self.unexpected(symbol, place),
         }
         None
     }
 
-    fn unexpected(&mut self, symbol: Symbol, place: Place) {
+    fn unexpected(&mut self, symbol: Symbol, place: LinePart) {
         let what = match symbol {
             Symbol::Control(x, y) => format!("K{x}.{y}"),
             Symbol::Data(_) => "data".to_owned(),
         };
         let place = match place {
-            Place::Dummy => "blanking",
-            Place::Start(..) => "an enhanced blanking start",
-            Place::Header => "a line's header",
-            Place::PacketStart | Place::Packet => "the stream attributes",
-            Place::Pixels => "a line's pixels",
-            Place::Fill => "a transfer unit's fill",
+            LinePart::Dummy => "blanking",
+            LinePart::Start(..) => "an enhanced blanking start",
+            LinePart::Header => "a line's header",
+            LinePart::PacketStart | LinePart::Packet => "the stream attributes",
+            LinePart::Pixels => "a line's pixels",
+            LinePart::Fill => "a transfer unit's fill",
         };
         self.breach(format!("{what} arrives in {place}"));
-        self.place = Place::Dummy;
+        self.place = LinePart::Dummy;
     }
 
-    fn begin(&mut self, place: Place) {
+    fn begin(&mut self, place: LinePart) {
         self.bytes.iter_mut().for_each(Vec::clear);
         self.place = place;
     }
@@ -212,7 +235,7 @@ impl Stream {
         }
         self.starts_since_reset = if symbol == SCRAMBLER_RESET { Some(0) } else { count };
 
-        self.had_pixels = self.place == Place::Pixels;
+        self.had_pixels = self.place == LinePart::Pixels;
         if self.had_pixels {
             self.draw();
         } else if self.in_vertical_blanking == Some(false) {
@@ -223,18 +246,18 @@ impl Stream {
             frame.line_symbols.add((self.now - self.last_start) as f64);
         }
         self.last_start = self.now;
-        self.begin(if self.enhanced { Place::Start(1, symbol) } else { Place::Header });
+        self.begin(if self.enhanced { LinePart::Start(1, symbol) } else { LinePart::Header });
     }
 
     fn header(&mut self) {
-        self.place = Place::Dummy;
+        self.place = LinePart::Dummy;
         let [vb_id, m, audio] = [0, 1, 2].map(|index| self.bytes[0][index]);
         if self.bytes[..self.lanes].concat().chunks(3).any(|copy| copy != [vb_id, m, audio]) {
             let what = "the four copies of a line's header differ, as with the wrong seed";
             return self.breach(what.to_owned());
         }
         // Sources without audio send this bit either way.
-        self.measures.is_unmuted |= vb_id & 0x10 == 0;
+        self.measured.is_unmuted |= vb_id & 0x10 == 0;
         if vb_id & !0x19 != 0 || audio != 0 {
             let what = format!("a header has VB-ID {vb_id:#04x} and Maud {audio:#04x}");
             return self.breach(format!("{what}, as with the wrong seed"));
@@ -245,18 +268,18 @@ impl Stream {
             return;
         }
         if self.in_vertical_blanking.replace(vb_id & 1 != 0).is_none() {
-            self.measures.idles.add(self.idles.into());
+            self.measured.idles.add(self.idles.into());
         }
-        if self.frame.is_some() && self.measures.msa.is_some_and(|it| it.m as u8 != m) {
+        if self.frame.is_some() && self.measured.msa.is_some_and(|it| it.m as u8 != m) {
             self.breach("Mvid in a header differs from the stream attributes'".to_owned());
         }
         if self.had_pixels && vb_id & 1 != 0 && self.frame.is_some() {
-            self.measures.height.add(self.row.into());
+            self.measured.height.add(self.row.into());
         }
     }
 
     fn packet(&mut self) {
-        self.place = Place::Dummy;
+        self.place = LinePart::Dummy;
         if self.in_vertical_blanking == Some(false) {
             self.breach("the stream attributes arrive outside vertical blanking".to_owned());
         }
@@ -264,7 +287,7 @@ impl Stream {
             frame.packets += 1;
         }
         match Msa::parse(&self.bytes[..self.lanes]) {
-            Ok(new) if self.measures.msa.replace(new).is_some_and(|old| old != new) => {
+            Ok(new) if self.measured.msa.replace(new).is_some_and(|old| old != new) => {
                 self.breach("the stream attributes change".to_owned());
             }
             Ok(_) => {}
@@ -273,11 +296,11 @@ impl Stream {
     }
 
     fn blanking_end(&mut self, time: Picoseconds) -> Option<u32> {
-        self.begin(Place::Pixels);
+        self.begin(LinePart::Pixels);
         self.pixels_began = self.now;
         match self.in_vertical_blanking {
             None => self.breach("pixels arrive, though VB-ID says there is no video".to_owned()),
-            Some(true) if self.measures.msa.is_some() => {
+            Some(true) if self.measured.msa.is_some() => {
                 let completed = self.frame.take().map(|frame| self.close(time, &frame));
                 let line_symbols = MinMax::default();
                 self.frame =
@@ -294,7 +317,7 @@ impl Stream {
         if frame.packets != 1 {
             self.breach(format!("a frame has the stream attributes {} times", frame.packets));
         }
-        let measures = &mut self.measures;
+        let measures = &mut self.measured;
         measures.frames += 1;
         measures.lines.add(frame.lines.into());
         measures.line_symbols.merge(frame.line_symbols);
@@ -307,21 +330,21 @@ impl Stream {
     }
 
     fn unit_end(&mut self) {
-        self.place = Place::Pixels;
+        self.place = LinePart::Pixels;
         let symbols = self.now - self.pixels_began;
-        let (mut a, mut b) = (symbols, self.measures.unit);
+        let (mut a, mut b) = (symbols, self.measured.unit);
         while b != 0 {
             (a, b) = (b, a % b);
         }
-        self.measures.unit = a;
-        if let Some(msa) = self.measures.msa {
+        self.measured.unit = a;
+        if let Some(msa) = self.measured.msa {
             let due = symbols as f64 * msa.share(self.lanes);
-            self.measures.lead.add(self.bytes[0].len() as f64 - due);
+            self.measured.lead.add(self.bytes[0].len() as f64 - due);
         }
     }
 
     fn draw(&mut self) {
-        let (Some(msa), Some(_)) = (self.measures.msa, &self.frame) else { return };
+        let (Some(msa), Some(_)) = (self.measured.msa, &self.frame) else { return };
         let (width, bits) = (msa.h.active as usize, usize::from(msa.bits_per_colour));
         let wanted = (width.div_ceil(self.lanes) * 3 * bits).div_ceil(8);
         let seen = self.bytes[0].len();
@@ -333,18 +356,24 @@ impl Stream {
         self.canvas.bits = msa.bits_per_colour;
         let columns = self.canvas.width as usize;
         let row = self.canvas.pixels.chunks_mut(columns).nth(self.row as usize).unwrap_or_default();
-        for (x, pixel) in row.iter_mut().take(width).enumerate() {
-            *pixel = unpack(&self.bytes[x % self.lanes], x / self.lanes, bits);
+        for (lane, bytes) in self.bytes[..self.lanes].iter().enumerate() {
+            let (bytes, columns, mut x) = (bytes.as_slice(), width.min(row.len()), lane);
+            while x < columns {
+                row[x] = unpack(bytes, x / self.lanes, bits);
+                x += self.lanes;
+            }
         }
         self.row += 1;
     }
 }
 
-/// A lane's `index`th pixel.
+/// Returns pixel number `index` from one lane's `bytes`, in which each colour has `bits` bits.
+#[inline(always)]
 pub fn unpack(bytes: &[u8], index: usize, bits: usize) -> [u8; 3] {
-    [0, 1, 2].map(|colour| {
-        let first = (3 * index + colour) * bits;
-        let two = [first / 8, first / 8 + 1].map(|at| bytes.get(at).copied().unwrap_or(0));
-        (u16::from_be_bytes(two) << (first % 8) >> (16 - bits)) as u8
-    })
+    let first_bit = 3 * index * bits;
+    let byte = |at: usize| if at < bytes.len() { u32::from(bytes[at]) } else { 0 };
+    let at = first_bit / 8;
+    let window = byte(at) << 24 | byte(at + 1) << 16 | byte(at + 2) << 8 | byte(at + 3);
+    let (pixel, mask) = (window >> (32 - first_bit % 8 - 3 * bits), (1 << bits) - 1);
+    [(pixel >> (2 * bits) & mask) as u8, (pixel >> bits & mask) as u8, (pixel & mask) as u8]
 }

@@ -3,7 +3,7 @@
 use super::coding::{Symbol, decode};
 use super::lanes::{Locks, next_key};
 use super::sink::Sink;
-use super::stream::{Measures, Stream, unpack};
+use super::stream::{Measurements, Stream, unpack};
 use super::{LaneLevel, Misbehaviour, wire};
 use crate::base::{Image, MICROSECOND};
 
@@ -38,11 +38,12 @@ fn nine_bytes_hold_four_pixels_of_18_bits() {
     assert_eq!([0, 1, 2, 3].map(|index| unpack(&bytes, index, 6)), pixels);
 }
 
-/// Two lines of one pixel and a blank line, on one lane. `Hn` is a header with VB-ID n.
+/// The symbols of a frame on one lane, with two lines of one pixel and a blank line. `Hn` is a
+/// header with VB-ID n.
 const FRAME: &str = "BS H1 SS SS 0 1 0 0 9 0 3 0 1  0 1 0 0 4 0 1 0 1  0 1 0 0 1 0 2 0 0 \
     0 1 0 0 2 0 20 0 0 SE 0 BE A1 FS 0 FE A2 A3 BS H0 0 BE B1 B2 FE B3 BS H1 0 ";
 
-fn receive(text: &str) -> (Measures, Image) {
+fn receive(text: &str) -> (Measurements, Image) {
     let mut stream = Stream::new(Image::black(1, 2, 8));
     let text = text.replace("H0", &"0 0 0 ".repeat(4)).replace("H1", &"1 0 0 ".repeat(4));
     for (time, word) in (0..).zip(text.split_whitespace()) {
@@ -59,7 +60,7 @@ fn receive(text: &str) -> (Measures, Image) {
         };
         stream.symbols(time, [symbol; 4]);
     }
-    (stream.measures.clone(), stream.picture().clone())
+    (stream.measured.clone(), stream.picture().clone())
 }
 
 #[test]
@@ -123,10 +124,10 @@ const TWO_LANES: &str = "80 01 00 01 0A 82";
 const FIRST: &str = "80 01 02 00 21";
 const STATUS: &str = "90 02 02 00";
 
-/// The breach that the last of `requests` is, where each comes `pause` µs after the one before, and
-/// the lanes are at the lowest level.
-fn breach(habits: &[Misbehaviour], pause: u64, requests: &[&str]) -> String {
-    let mut sink = Sink::new(2, vec![0; 128], habits.into());
+/// Sends `requests` to a panel, `pause` µs apart and with the lanes at the lowest level. Returns
+/// the breach that the last one causes, and asserts that no earlier one causes any.
+fn breach(misbehaviours: &[Misbehaviour], pause: u64, requests: &[&str]) -> String {
+    let mut sink = Sink::new(2, vec![0; 128], misbehaviours.into());
     sink.reset(Some(0));
     sink.levels = [LaneLevel { first_mv: 400, later_mv: 400 }; 4];
     for (index, request) in (0..).zip(requests) {
@@ -157,9 +158,9 @@ fn training_out_of_turn_is_a_breach() {
 }
 
 #[test]
-fn each_habit_has_rules_of_its_own() {
+fn each_misbehaviour_has_rules_of_its_own() {
     use Misbehaviour::*;
-    for (habit, requests, named) in [
+    for (misbehaviour, requests, named) in [
         (SlowLink, &[WAKE, TWO_LANES, FIRST][..], "at a rate"),
         (RateTable, &[WAKE, TWO_LANES, FIRST], "at a rate"),
         (RateTable, &[WAKE, "80 01 01 00 82", FIRST], "at a rate"),
@@ -174,8 +175,8 @@ fn each_habit_has_rules_of_its_own() {
             "pre-emphasis 1 on lane 1, which has 400 mV",
         ),
     ] {
-        let breach = breach(&[habit], 200, requests);
-        assert!(breach.contains(named), "{habit:?}: {breach}");
+        let breach = breach(&[misbehaviour], 200, requests);
+        assert!(breach.contains(named), "{misbehaviour:?}: {breach}");
     }
 }
 

@@ -7,7 +7,12 @@ use super::lanes::Locks;
 use super::sink::{RxState, Sink};
 use crate::base::{MICROSECOND, Picoseconds, counted};
 
+// Addresses of DPCD registers.
+const REVISION: usize = 0x000;
 const HIGHEST_RATE: usize = 0x001;
+const MOST_LANES: usize = 0x002;
+const EDP_CAPABILITIES: usize = 0x00D;
+const TRAINING_INTERVAL: usize = 0x00E;
 const RATE_TABLE: usize = 0x010;
 const LINK_RATE: usize = 0x100;
 const LANE_COUNT: usize = 0x101;
@@ -15,22 +20,28 @@ const PATTERN: usize = 0x102;
 const LANE_DRIVE: usize = 0x103;
 const CONFIGURATION: usize = 0x10A;
 const RATE_INDEX: usize = 0x115;
+const SINK_COUNT: usize = 0x200;
+pub(super) const LANE_STATUS: usize = 0x202;
+const ALIGN_STATUS: usize = 0x204;
+pub(super) const SINK_STATUS: usize = 0x205;
+const ADJUST_REQUEST: usize = 0x206;
 const POWER: usize = 0x600;
 
-/// eDP 1.4's, in Mb/s.
+/// The link rates of eDP 1.4's table, in Mb/s.
 const LISTED_RATES: [u16; 7] = [1620, 2160, 2430, 2700, 3240, 4320, 5400];
-/// In a lane's drive: its swing, and its pre-emphasis, can go no higher.
-const AT_MOST: [u8; 2] = [0x04, 0x20];
+/// The flags in a lane's drive register by which the source says that its swing, and its
+/// pre-emphasis, can go no higher.
+const MAX_REACHED: [u8; 2] = [0x04, 0x20];
 
 impl Sink {
     pub(super) fn offer_link(&mut self) {
         let modern = u8::from(!self.does(Basic));
-        self.dpcd[0x000] = 0x11 + modern;
+        self.dpcd[REVISION] = 0x11 + modern;
         self.dpcd[HIGHEST_RATE] = if self.does(SlowLink) { 0x06 } else { 0x0A };
-        self.dpcd[0x002] = self.lanes_offered | modern << 7;
-        self.dpcd[0x00D] = modern;
-        self.dpcd[0x00E] = self.does(SlowTraining).into();
-        self.dpcd[0x200] = 1;
+        self.dpcd[MOST_LANES] = self.lanes_offered | modern << 7;
+        self.dpcd[EDP_CAPABILITIES] = modern;
+        self.dpcd[TRAINING_INTERVAL] = self.does(SlowTraining).into();
+        self.dpcd[SINK_COUNT] = 1;
         if self.does(RateTable) {
             let rates = &LISTED_RATES[..if self.does(SlowLink) { 1 } else { 7 }];
             let table: Vec<u8> = rates.iter().flat_map(|rate| (5 * rate).to_le_bytes()).collect();
@@ -43,7 +54,7 @@ impl Sink {
         usize::from(self.dpcd[LANE_COUNT] & 0x1F).clamp(1, 4)
     }
 
-    /// The rate that the source has chosen, if the panel offers it.
+    /// Returns the link rate that the source has chosen, in Mb/s, if the panel offers it.
     pub fn megabits(&self) -> Option<u32> {
         let (code, highest) = (self.dpcd[LINK_RATE], self.dpcd[HIGHEST_RATE]);
         if highest != 0 {
@@ -59,11 +70,12 @@ impl Sink {
         self.dpcd[LANE_COUNT] & 0x80 != 0
     }
 
+    #[inline(always)]
     pub fn seed(&self) -> u16 {
         if self.dpcd[CONFIGURATION] & 1 != 0 { 0xFFFE } else { 0xFFFF }
     }
 
-    /// A lane's swing and pre-emphasis, as the source reports them.
+    /// Returns a lane's levels of swing and pre-emphasis, as the source reports them.
     pub fn drive(&self, lane: usize) -> [u8; 2] {
         [0, 3].map(|shift| self.dpcd[LANE_DRIVE + lane] >> shift & 3)
     }
@@ -71,7 +83,7 @@ impl Sink {
     pub(super) fn link_written(&mut self, time: Picoseconds, written: Range<usize>, locks: Locks) {
         self.is_link_new |= written.contains(&LANE_COUNT);
         self.has_rate_index |= written.contains(&RATE_INDEX);
-        if written.contains(&CONFIGURATION) && self.dpcd[0x00D] & 1 == 0 {
+        if written.contains(&CONFIGURATION) && self.dpcd[EDP_CAPABILITIES] & 1 == 0 {
             self.breach("the source sets a scrambler seed that the panel does not offer");
         }
         if written.contains(&PATTERN) {
@@ -98,7 +110,7 @@ impl Sink {
             0x21 if !matches!(lanes, 1 | 2 | 4) || lanes > self.lanes_offered => {
                 (RxState::Nothing, "on lanes that the panel does not have")
             }
-            0x21 if self.dpcd[LANE_COUNT] & 0x80 != self.dpcd[0x002] & 0x80 => {
+            0x21 if self.dpcd[LANE_COUNT] & 0x80 != self.dpcd[MOST_LANES] & 0x80 => {
                 (RxState::Nothing, "without the framing that the panel offers")
             }
             0x21 => (RxState::Pattern(1), ""),
@@ -133,7 +145,8 @@ impl Sink {
         self.does(NativeLinkOnly) && !is_own
     }
 
-    /// The swing and the pre-emphasis that a lane needs, for its clock or for its symbols too.
+    /// Returns the levels of swing and pre-emphasis that `lane` needs to recover its clock or, with
+    /// `for_symbols`, to lock to symbols too.
     fn needs(&self, lane: usize, for_symbols: bool) -> [u8; 2] {
         let odd = (lane % 2) as u8;
         let needs = if self.does(NeedsPreEmphasis) {
@@ -141,14 +154,14 @@ impl Sink {
         } else {
             [0; 2]
         };
-        let is_at_most = self.dpcd[LANE_DRIVE + lane] & AT_MOST[0] != 0;
+        let is_at_most = self.dpcd[LANE_DRIVE + lane] & MAX_REACHED[0] != 0;
         let makes_do = is_at_most && (self.adjusted || self.state != RxState::Pattern(1));
         let needs_swing = self.does(NeedsSwing) || (self.does(MoreSwing) && !makes_do);
         [if needs_swing { 2 } else { needs[0] }, needs[1]]
     }
 
-    /// Each lane's nibble: clock recovered, equalised, symbols locked. It goes by what is on the
-    /// lane, not by what the source says.
+    /// Returns each lane's status bits: clock recovered, equalised, and symbols locked. They depend
+    /// on the lane's real voltage, not on the level that the source reports.
     fn status(&self, locks: Locks) -> [u8; 4] {
         std::array::from_fn(|lane| {
             let has = self.levels[lane].steps().unwrap_or_default();
@@ -171,7 +184,8 @@ impl Sink {
             && (locks.is_in_step || !is_strict)
     }
 
-    /// One step more of whatever a lane lacks. A source that is at its most is asked for more all the same.
+    /// Returns the drive that the panel asks for on `lane`: one level more of whatever it lacks,
+    /// even if the source is already at its highest.
     fn request(&self, lane: usize) -> u8 {
         let (has, needs) = (self.drive(lane), self.needs(lane, self.state != RxState::Pattern(1)));
         let [swing, pre_emphasis] = [0, 1].map(|it| has[it] + u8::from(has[it] < needs[it]));
@@ -188,10 +202,11 @@ impl Sink {
             (0..self.lanes()).for_each(|lane| self.judge_drive(lane));
         }
         let status = self.status(locks);
-        self.dpcd[0x204] = self.is_aligned(locks).into();
+        self.dpcd[ALIGN_STATUS] = self.is_aligned(locks).into();
         for pair in 0..2 {
-            self.dpcd[0x202 + pair] = status[2 * pair] | status[2 * pair + 1] << 4;
-            self.dpcd[0x206 + pair] = self.request(2 * pair) | self.request(2 * pair + 1) << 4;
+            self.dpcd[LANE_STATUS + pair] = status[2 * pair] | status[2 * pair + 1] << 4;
+            self.dpcd[ADJUST_REQUEST + pair] =
+                self.request(2 * pair) | self.request(2 * pair + 1) << 4;
         }
     }
 
@@ -206,7 +221,7 @@ impl Sink {
         }
         // The most pre-emphasis depends on the swing.
         let [was_swing, was_pre_emphasis] = [0, 3].map(|shift| self.last_drive[lane] >> shift & 3);
-        let was_at_most = AT_MOST.map(|flag| self.last_drive[lane] & flag != 0);
+        let was_at_most = MAX_REACHED.map(|flag| self.last_drive[lane] & flag != 0);
         if (was_at_most[0] && swing > was_swing)
             || (was_at_most[1] && swing == was_swing && pre_emphasis > was_pre_emphasis)
         {

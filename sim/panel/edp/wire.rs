@@ -1,11 +1,13 @@
-//! The AUX pair: reads the source's frames from its edges, and shapes replies.
+//! The Manchester code on the AUX pair: decodes the source's requests from their edges, and encodes
+//! the panel's [`Reply`].
 
 use crate::base::{MICROSECOND, Picoseconds};
 
-/// The sync's end and the stop, in half bits.
+/// The levels of the half bits that end the sync, and that also make the stop.
 const MARK: [bool; 8] = [true, true, true, true, false, false, false, false];
 
-/// A frame that the source sent, from the time of each change of level to that of its release.
+/// Decodes the bytes of an AUX request from the time and new level of each of its `edges`, and the
+/// time at which the source `released` the pair. An error says which rule the request breaks.
 pub fn read(edges: &[(Picoseconds, bool)], released: Picoseconds) -> Result<Vec<u8>, String> {
     // The first edges are those of the zeros, half a bit apart.
     let [_, (first, _), .., (last, _)] = edges[..edges.len().min(22)] else {
@@ -35,12 +37,12 @@ pub fn read(edges: &[(Picoseconds, bool)], released: Picoseconds) -> Result<Vec<
     Ok(body.chunks(16).map(byte).collect())
 }
 
-/// A frame from the sink.
+/// The waveform of one reply from the panel on AUX.
 #[derive(Default)]
 pub struct Reply {
     start: Picoseconds,
     half: Picoseconds,
-    halves: Vec<bool>,
+    halves: Box<[bool]>,
 }
 
 impl Reply {
@@ -48,27 +50,32 @@ impl Reply {
         let bits = bytes.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1));
         let mut halves = [false, true].repeat(26);
         halves.extend(MARK.into_iter().chain(bits.flat_map(|bit| [bit, !bit])).chain(MARK));
-        Self { start, half, halves }
+        Self { start, half, halves: halves.into() }
     }
 
-    /// Loses the last three bits before the stop.
+    /// Corrupts the reply by removing the last three bits before its stop.
     pub fn garble(&mut self) {
         let stop = self.halves.len() - MARK.len();
-        self.halves.drain(stop - 6..stop);
+        self.halves = [&self.halves[..stop - 6], &self.halves[stop..]].concat().into();
     }
 
-    /// `None` while the sink does not drive the pair.
+    /// Returns the level that the panel drives at `time`, or `None` before and after the reply.
+    #[inline(always)]
     pub fn level(&self, time: Picoseconds) -> Option<bool> {
-        let index = time.checked_sub(self.start)?.checked_div(self.half)?;
-        self.halves.get(index as usize).copied()
+        if self.is_over(time) || time < self.start {
+            return None;
+        }
+        Some(self.halves[((time - self.start) / self.half) as usize])
     }
 
+    #[inline(always)]
     pub fn is_over(&self, time: Picoseconds) -> bool {
         time >= self.start + self.half * self.halves.len() as u64
     }
 }
 
-/// What a receiver makes of a pair that nobody drives.
+/// Returns the pseudo-random level that a receiver reads at `time` from a pair that nobody drives.
+#[inline(always)]
 pub fn noise(time: Picoseconds) -> bool {
     let grain = (time / 100_000).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     (grain ^ grain >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 63 == 1

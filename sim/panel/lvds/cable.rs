@@ -1,4 +1,5 @@
-//! The cable: which of the board's pairs reaches which of the panel's, and how.
+//! The virtual cable's [`Wiring`]: which of the board's pairs reaches which of the panel's, and
+//! with what faults.
 
 use super::miswire::Miswire;
 use super::word::byte_of;
@@ -7,19 +8,21 @@ use crate::signal::{Cable, LvdsFormat};
 use crate::sim::panel::common::LvdsPins;
 use crate::sim::panel::setup::Setup;
 
-/// Set in [`Wiring::carry`]'s result, shifted by [`byte_of`], for a pair whose legs differ.
+/// The position of the first "driven" flag in the result of [`Wiring::carry`]. A pair's flag is
+/// [`byte_of`] bits above it, and is set while the pair's two legs differ.
 pub const DRIVEN: u32 = 96;
 
 pub struct Wiring {
-    /// For each of the board's channels, what each state of its ten legs delivers.
+    /// For each of the board's channels and each state of its ten legs, that channel's part of the
+    /// result of [`Self::carry`].
     tables: Box<[[u128; 1024]; 2]>,
-    /// Slots by which the clock lanes lag the data: -1, 0 or 1.
+    /// The number of slots by which the clock lanes lag the data: -1, 0 or 1.
     pub clock_lag: i8,
 }
 
 impl Wiring {
-    /// The cable has the faults of `setup.cable`, and either the miswires or the assumed faults. A
-    /// fault that is named twice is there once.
+    /// Returns a cable with the faults of `setup.cable`, and with either the miswires or the
+    /// assumed faults. A fault that is named twice is there once.
     pub fn new(setup: &Setup<LvdsFormat>) -> Self {
         let (miswires, stated, assumed) = (&setup.miswires, &setup.cable, setup.assumed_cable());
         let cable = Cable {
@@ -51,14 +54,16 @@ impl Wiring {
         Self { tables, clock_lag: has(Miswire::ClockLate) - has(Miswire::ClockEarly) }
     }
 
-    /// The level of each of the panel's pairs in the low bit of its byte, and the [`DRIVEN`] flags.
-    #[inline]
+    /// Returns what reaches the panel from `pins`: each pair's level in the low bit of its byte,
+    /// and the [`DRIVEN`] flags.
+    #[inline(always)]
     pub fn carry(&self, pins: LvdsPins) -> u128 {
         let legs = pins.0 as usize;
         self.tables[0][legs & 1023] | self.tables[1][legs >> 10 & 1023]
     }
 }
 
+/// Returns the panel's pair to which the board's `pair` is wired.
 fn destination(setup: &Setup<LvdsFormat>, cable: &Cable, pair: Pair) -> Pair {
     let Setup { claim, miswires, .. } = setup;
     let declared = |lane: Lane| {

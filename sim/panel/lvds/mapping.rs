@@ -1,4 +1,5 @@
-//! Which bit travels in which slot, from the tables of Linux's `lvds-data-mapping` binding.
+//! The [`Decoder`], which turns the lanes' slots into pixels and syncs. Which bit travels in which
+//! slot is from the tables of Linux's `lvds-data-mapping` binding.
 
 use super::raster::Syncs;
 use super::setup::PanelInput;
@@ -6,7 +7,8 @@ use super::word::Word;
 use crate::base::Rgb;
 use crate::signal::{Mapping, Polarity};
 
-/// A lane a row, slot 0 first.
+/// Returns, for each data lane, the names of the bits that `mapping` puts in its slots, slot 0
+/// first.
 fn table(mapping: Mapping) -> [&'static str; 4] {
     match mapping {
         Mapping::Jeida18 => [
@@ -47,17 +49,24 @@ fn meaning(name: &str) -> u32 {
     }
 }
 
-/// What one link clock carries.
+/// Returns the colour in a decoded channel.
+#[inline(always)]
+fn pixel(channel: u32) -> Rgb {
+    [channel as u8, (channel >> 8) as u8, (channel >> 16) as u8]
+}
+
+/// The pixels and timing signals that one link clock carries.
 pub struct Decoded {
-    /// Of the first channel.
+    /// The timing signals of the first channel.
     pub syncs: Syncs,
     pub pixels: [Rgb; 2],
-    /// The second channel's DE is the first's.
+    /// True unless there is a second channel whose DE differs from the first channel's.
     pub in_step: bool,
 }
 
 pub struct Decoder {
-    /// What each value of each lane contributes.
+    /// For each data lane and each value of its seven slots, the bits that it sets in the decoded
+    /// channel.
     lanes: Box<[[u32; 128]; 4]>,
     is_dual: bool,
     de_is_low: bool,
@@ -77,17 +86,20 @@ impl Decoder {
         Self { lanes, is_dual: input.channels == 2, de_is_low: input.de_polarity == Polarity::Low }
     }
 
-    #[inline]
+    /// Returns what one channel carries. `lanes` has a byte for each of its four data lanes.
+    #[inline(always)]
+    fn channel(&self, lanes: u32) -> u32 {
+        let ([d0, d1, d2, d3], lanes) = (&*self.lanes, lanes as usize);
+        d0[lanes & 127] | d1[lanes >> 8 & 127] | d2[lanes >> 16 & 127] | d3[lanes >> 24 & 127]
+    }
+
+    #[inline(always)]
     pub fn decode(&self, word: Word) -> Decoded {
-        let bytes = word.to_le_bytes();
-        let [first, second] = [0, 4].map(|base| {
-            (0..4)
-                .fold(0, |all, lane| all | self.lanes[lane][usize::from(bytes[base + lane] & 127)])
-        });
+        let (first, second) = (self.channel(word as u32), self.channel((word >> 32) as u32));
         let de = (first & DE != 0) != self.de_is_low;
         Decoded {
             syncs: Syncs { de, hs: first & HS != 0, vs: first & VS != 0 },
-            pixels: [first, second].map(|bits| [bits as u8, (bits >> 8) as u8, (bits >> 16) as u8]),
+            pixels: [pixel(first), pixel(second)],
             in_step: !self.is_dual || (first ^ second) & DE == 0,
         }
     }

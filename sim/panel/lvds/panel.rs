@@ -1,4 +1,4 @@
-//! An LVDS panel: takes the board's pins in order of time, and gives a verdict.
+//! The virtual [`LvdsPanel`], which takes the board's pins in order of time and gives a verdict.
 
 use super::cable::{Wiring, faults_of};
 use super::diagnosis::Recording;
@@ -22,24 +22,27 @@ pub struct LvdsPanel {
     raster: Raster,
     recording: Recording,
     pixels: PixelJudge,
-    /// For the [`Observation`].
+    /// The picture for the [`Observation`]: the first frame with wrong pixels, or else the last
+    /// frame asked for.
     kept: Option<Image>,
     power: PowerMonitor,
     stalls: StallWatch,
-    /// When the pairs were first switched off.
+    /// The time at which the pairs were first switched off.
     switched_off_at: Option<Picoseconds>,
     vcd: Option<VcdWriter>,
     is_driven: bool,
-    /// Slots while the pairs were driven, and how many of them make a frame.
+    /// The number of slots in which the pairs have been driven.
     slots: u64,
+    /// The number of slots that a frame is expected to have.
     frame_slots: u64,
     last_slot: Picoseconds,
-    /// Link clocks in which the two channels disagreed on DE.
+    /// The number of link clocks in which the two channels disagreed on DE.
     out_of_step: u64,
 }
 
 impl LvdsPanel {
-    /// Fails if a miswire names a pair that the signal does not use, or the VCD cannot be created.
+    /// Makes the panel that `setup` describes. Fails if a miswire names a pair that the signal does
+    /// not use, or the VCD cannot be created.
     pub fn new(mut setup: Setup<LvdsFormat>) -> Result<Self> {
         let (claim, input, timing) = (&setup.claim, setup.input(), setup.timing());
         let sent = claim.link.pairs();
@@ -78,7 +81,7 @@ impl LvdsPanel {
         })
     }
 
-    /// The power pins changed.
+    /// Records that the power pins changed to `pins` at `time`.
     pub fn control(&mut self, time: Picoseconds, pins: PowerPins) {
         self.power.control(time, pins);
         if let Some(vcd) = &mut self.vcd {
@@ -86,8 +89,8 @@ impl LvdsPanel {
         }
     }
 
-    /// One slot: half a period of the serial clock.
-    #[inline]
+    /// Takes the link's pins for one slot, which is half a period of the serial clock.
+    #[inline(always)]
     pub fn slot(&mut self, time: Picoseconds, pins: LvdsPins) {
         self.legs(time, pins);
         if !self.is_driven {
@@ -101,7 +104,7 @@ impl LvdsPanel {
         if let (true, Some(vcd)) = (decoded.syncs.de, &mut self.vcd) {
             vcd.pixel(time, self.setup.claim.line_time());
         }
-        let pixels = &decoded.pixels[..self.channels];
+        let pixels: &[_] = if self.channels == 2 { &decoded.pixels } else { &[decoded.pixels[0]] };
         if let Some(number) = self.raster.clock(time, decoded.syncs, pixels) {
             self.judge_frame(time, number);
         }
@@ -123,15 +126,15 @@ impl LvdsPanel {
         }
     }
 
-    /// The driver has stopped the serial clock, and the legs stand at `pins`. Call it again when
-    /// they change. The frame under way is dropped; [`Self::slot`] resumes.
+    /// Records that the bench has stopped the serial clock, with the link's pins at `pins`. Call it
+    /// again when they change. The frame under way is dropped, and the next [`Self::slot`] resumes.
     pub fn hold(&mut self, time: Picoseconds, pins: LvdsPins) {
         self.legs(time, pins);
         self.interrupt();
     }
 
-    /// The design itself has stopped its clock lane, whose last edge was at `time`, and still drives
-    /// the pairs. Call [`Self::clock_resumes`] if the lane runs again.
+    /// Records that the design itself has stopped its clock lane, whose last edge was at `time`,
+    /// while it still drives the pairs. Call [`Self::clock_resumes`] if the lane runs again.
     pub fn clock_stops(&mut self, time: Picoseconds) {
         let has_begun = self.raster.has_begun();
         self.interrupt();
@@ -150,7 +153,7 @@ impl LvdsPanel {
         self.recording.close();
     }
 
-    #[inline]
+    #[inline(always)]
     fn legs(&mut self, time: Picoseconds, pins: LvdsPins) {
         self.last_slot = time;
         if let Some(vcd) = &mut self.vcd {
@@ -173,28 +176,28 @@ impl LvdsPanel {
         }
     }
 
-    /// From now on, and in the verdict, it is as if the design had no power pins.
+    /// Treats the design as having no power pins, from now on and in the verdict.
     pub fn ignore_power(&mut self) {
         self.setup.power.pins = [false; 4];
         self.power = PowerMonitor::new(&self.setup.panel, self.setup.claim.power, self.setup.power);
     }
 
-    /// The link clocks that a frame is expected to have.
+    /// Returns the number of link clocks that a frame is expected to have.
     pub fn frame_clocks(&self) -> u64 {
         self.frame_slots / 7
     }
 
-    /// Whole frames so far. A frame is whole when the next one begins.
+    /// Returns the number of whole frames so far. A frame is whole once the next one begins.
     pub fn frames(&self) -> u32 {
         self.raster.frames.count
     }
 
-    /// The last whole frame, or else whatever has been drawn.
+    /// Returns the last whole frame, or else whatever has been drawn of the first.
     pub fn picture(&self) -> &Image {
         self.raster.picture()
     }
 
-    /// The frames asked for have come, or have had more than enough time to.
+    /// Returns whether the frames asked for have arrived, or have had more than enough time to.
     pub fn has_seen_video(&self) -> bool {
         let wanted = self.setup.frames;
         // Noise on DE makes short frames; a diagnosis needs the length of a real one.
@@ -203,7 +206,7 @@ impl LvdsPanel {
         !is_tracing && (has_frames || self.slots > (u64::from(wanted) + 2) * self.frame_slots)
     }
 
-    /// The backlight is enabled, and its PWM has been measured.
+    /// Returns whether the backlight is enabled and its PWM has been measured.
     pub fn has_seen_backlight(&self, time: Picoseconds) -> bool {
         self.power.has_seen_backlight(time)
     }
@@ -217,14 +220,16 @@ impl LvdsPanel {
         self.power.is_powered_down()
     }
 
-    /// A design that has not shown everything by this time never will.
+    /// Returns the time by which a working design has shown its whole power sequence and its
+    /// frames.
     pub fn deadline(&self) -> Picoseconds {
         let frames = f64::from(self.setup.frames) + 2.0;
         let video = (1e12 * frames * self.setup.claim.frame_seconds()) as Picoseconds;
         self.power.timeout().saturating_add(video)
     }
 
-    /// The verdict can no longer be a pass, and the cause can be named. Takes some microseconds.
+    /// Returns whether the verdict is sure to fail, with a cause that can be named. A call takes
+    /// some microseconds.
     pub fn has_failed(&self) -> bool {
         let fails = |rows: Vec<Row>| rows.iter().any(|row| row.verdict == Outcome::Fail);
         fails(self.power.rows()) || (self.has_seen_video() && fails(self.video_rows()))
@@ -257,7 +262,8 @@ impl LvdsPanel {
         Row::check(name, &self.frames().to_string(), &wanted, cause)
     }
 
-    /// Also corrects the clock lane's row, if that lane turns out to be out of step with the data.
+    /// Returns the likely cause of a failed picture. If the clock lane turns out to be out of step
+    /// with the data, its row in `rows` is corrected too.
     fn diagnose(&self, rows: &mut [Row]) -> Option<Diagnosis> {
         let miswired = self.receiver.diagnosis().or_else(|| {
             let (input, picture) = (self.setup.input(), self.raster.picture());
@@ -279,7 +285,7 @@ impl LvdsPanel {
         Some(found)
     }
 
-    /// Adds to `verdict` all that this run assumed or left out.
+    /// Adds notes to `verdict` on everything that this run assumed or left out.
     fn note_coverage(&self, verdict: &mut Verdict) {
         let setup = &self.setup;
         let missing = setup.missing_limits();
@@ -350,7 +356,8 @@ impl LvdsPanel {
     }
 }
 
-/// Its state has whether any leg is high, and above that the legs.
+/// Creates the VCD of an LVDS link. Its wires are `pairs_driven`, which is high while any leg is,
+/// and then the legs of `pairs`.
 fn vcd_writer(trace: Trace, pairs: &[Pair]) -> Result<VcdWriter> {
     let legs = |&pair: &Pair| {
         let bits = VcdWriter::LINK + 1 + LvdsPins::position(pair)..;

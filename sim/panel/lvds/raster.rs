@@ -1,11 +1,12 @@
-//! Finds lines and frames in DE, times the syncs, and draws the picture.
+//! The [`Raster`], which finds lines and frames in DE, times the syncs, and draws the picture.
 
 use super::stall::Stall;
 use crate::base::{Image, Picoseconds, Rgb};
 use crate::sim::panel::common::MinMax;
 use crate::sim::panel::common::timing::{AxisMeasure, MeasuredTiming};
 
-/// How many link clocks the short-term frequency is taken over. A line has at least about that many.
+/// The number of link clocks over which the short-term frequency is measured. A line has at least
+/// about that many.
 const SHORT_TERM_CLOCKS: u64 = 16;
 
 /// The timing signals during one link clock. `de` is true while it is asserted.
@@ -28,7 +29,9 @@ impl AxisMeasure {
         self.irregular |= other.irregular;
     }
 
-    /// Closes a period. `position` turns a link clock into this axis's unit, from the period's start.
+    /// Records one line or frame, with its `active` and `total` lengths and its sync `pulse`.
+    /// `position` converts the number of a link clock to this axis's unit, counted from the
+    /// period's start.
     fn period(&mut self, active: u64, total: u64, pulse: Pulse, position: impl Fn(u64) -> u64) {
         let difference = |to: u64, from: u64| to as f64 - from as f64;
         self.total.add(total as f64);
@@ -45,7 +48,7 @@ impl AxisMeasure {
     }
 }
 
-/// The edges of one sync signal since a period began.
+/// The edges of one sync signal since the present line or frame began.
 #[derive(Clone, Copy, Default)]
 struct Pulse {
     edges: u64,
@@ -73,7 +76,7 @@ pub struct Frames {
     pub timing: MeasuredTiming,
 }
 
-/// A frame whose start was seen.
+/// The frame under way, once its start has been seen.
 struct Frame {
     number: u32,
     clock: u64,
@@ -88,14 +91,14 @@ pub struct Raster {
     previous: Option<Syncs>,
     line_start: u64,
     line_end: u64,
-    /// When DE last changed.
+    /// The time at which DE last changed.
     de_changed_at: Picoseconds,
-    /// When the present run of [`SHORT_TERM_CLOCKS`] began.
+    /// The time at which the present run of [`SHORT_TERM_CLOCKS`] link clocks began.
     short_term_start: Option<Picoseconds>,
     hs: Pulse,
     vs: Pulse,
     x: usize,
-    /// Lines begun since the frame began.
+    /// The number of lines that have begun in this frame.
     lines: usize,
     frame: Option<Frame>,
     next_number: u32,
@@ -106,8 +109,9 @@ pub struct Raster {
 }
 
 impl Raster {
-    /// A pause in DE longer than `longest_gap` ends a frame. `line_clocks` serves only for frames
-    /// of a single line, which show no line period.
+    /// Returns a raster that draws on `canvas`. A pause in DE of more than `longest_gap` link
+    /// clocks ends a frame. `line_clocks` is the expected line period, which stands in for the
+    /// measured one in frames of a single line, and limits how long DE may stay active.
     pub fn new(canvas: Image, longest_gap: u64, line_clocks: u64) -> Self {
         Self {
             longest_gap,
@@ -130,7 +134,8 @@ impl Raster {
         }
     }
 
-    /// The link clock stopped. Of the frame under way, only the lines that were finished are kept.
+    /// Records that the link clock has stopped. Of the frame under way, only the measurements of
+    /// finished lines are kept.
     pub fn interrupt(&mut self) {
         if let Some(frame) = self.frame.take().filter(|_| self.frames.count > 0) {
             let timing = &mut self.frames.timing;
@@ -157,23 +162,30 @@ impl Raster {
         (self.clock - since > longest).then_some(Stall { at: self.de_changed_at, what })
     }
 
-    /// The link was switched off, so the next frame is frame 0 again.
+    /// Records that the link was switched off, so that the next frame is frame 0 again.
     pub fn restart(&mut self) {
         self.interrupt();
         self.next_number = 0;
     }
 
-    /// One link clock. Returns the number of the frame that it completes, if any.
-    #[inline]
+    /// Takes the syncs and the pixels of one link clock. Returns the number of the frame that it
+    /// completes, if any.
+    #[inline(always)]
     pub fn clock(&mut self, time: Picoseconds, syncs: Syncs, pixels: &[Rgb]) -> Option<u32> {
-        let completed = if self.previous == Some(syncs) { None } else { self.edge(time, syncs) };
+        let completed = match self.previous {
+            Some(Syncs { de, hs, vs }) if de == syncs.de && hs == syncs.hs && vs == syncs.vs => {
+                None
+            }
+            _ => self.edge(time, syncs),
+        };
         if syncs.de {
             let (width, y) = (self.canvas.width as usize, self.lines.saturating_sub(1));
-            for &pixel in pixels {
+            let (canvas, mut rest) = (self.canvas.pixels.as_mut_slice(), pixels);
+            while let [pixel, later @ ..] = rest {
                 if self.x < width && y < self.canvas.height as usize {
-                    self.canvas.pixels[y * width + self.x] = pixel;
+                    canvas[y * width + self.x] = *pixel;
                 }
-                self.x += 1;
+                (self.x, rest) = (self.x + 1, later);
             }
         }
         if self.clock.is_multiple_of(SHORT_TERM_CLOCKS) {
@@ -183,7 +195,8 @@ impl Raster {
         completed
     }
 
-    /// A PLL may still be pulling in before the first frame, so only what follows is measured.
+    /// Measures the link clock's short-term frequency. A PLL may still be pulling in before the
+    /// first frame, so only what follows that frame's start counts.
     fn time_clock(&mut self, time: Picoseconds) {
         let start = self.short_term_start.replace(time).filter(|_| self.has_begun());
         if let Some(start) = start.filter(|&start| start < time) {
@@ -249,7 +262,7 @@ impl Raster {
         frame.number
     }
 
-    /// The last whole frame, or else whatever has been drawn.
+    /// Returns the last whole frame, or else whatever has been drawn of the first.
     pub fn picture(&self) -> &Image {
         if self.frames.count > 0 { &self.finished } else { &self.canvas }
     }

@@ -1,4 +1,5 @@
-//! Frames words from the clock lane, as a receiver's PLL does: by its rising edge.
+//! The [`Receiver`], which cuts the lanes' slots into words at the clock lane's rising edges, as
+//! the PLL of a panel's receiver does.
 
 use super::cable::{DRIVEN, Wiring};
 use super::word::{SLOTS, Word, byte_of};
@@ -7,14 +8,15 @@ use crate::sim::panel::common::{Diagnosis, LvdsPins, Row};
 
 /// The name of the verdict's row for the clock lane.
 pub const CLOCK_LANE: &str = "clock lane";
-/// The clock lane, slot 0 first.
+/// The seven slots of a correct clock lane, with slot 0 in the highest bit.
 const CLOCK: u8 = 0b110_0011;
-/// An inverted clock lane, framed by its own rising edge.
+/// The seven slots of an inverted clock lane, when words are framed by its own rising edge.
 const INVERTED_CLOCK: u8 = 0b100_0011;
-/// Slots that the clock may take to appear once the pairs are on or the serial clock resumes.
+/// The number of slots that the clock may take to appear, once the pairs are on or the serial clock
+/// resumes.
 const SETTLING: u64 = 7 * 16;
-/// What stays of each byte of the history when it moves up by a slot.
-const OLDER: u128 = 0xfefe_fefe_fefe_fefe_fefe;
+/// The bits that each pair's byte of the history keeps when the history is shifted up by one slot.
+const HISTORY_MASK: u128 = 0xfefe_fefe_fefe_fefe_fefe;
 
 /// Returns what a clock lane carries if it comes 0 to 6 slots late.
 pub fn delayed_clock(slots: u8) -> u8 {
@@ -23,26 +25,29 @@ pub fn delayed_clock(slots: u8) -> u8 {
 
 pub struct Receiver {
     wiring: Wiring,
-    /// The panel's pairs.
+    /// The pairs that the panel's input has.
     pairs: Vec<Pair>,
     is_dual: bool,
     /// The last eight slots of each pair, the newest in the low bit of its byte.
     history: u128,
     since_edge: u64,
     is_locked: bool,
-    /// Slots since the start, while not locked.
+    /// The number of slots without lock since the link last started.
     waited: u64,
-    /// A bit a pair: driven in every slot since the last clock edge.
+    /// A bit for each pair that has been driven in every slot since the last clock edge.
     driven_now: u16,
-    /// Likewise in every word, and in any slot while not locked.
+    /// A bit for each pair that has been driven in every slot of every word.
     always_driven: u16,
+    /// A bit for each pair that was driven in any slot while the receiver was not locked.
     ever_driven: u16,
     words: u64,
+    /// The number of times that lock was lost, or did not come in time.
     slips: u64,
     /// For each channel, the first word of its clock lane that was not [`CLOCK`].
     wrong_clock: [Option<u8>; 2],
-    /// Slots without lock, and how often each pair showed the clock's pattern in them.
+    /// The number of slots in the whole run for which the receiver was not locked.
     unlocked: u64,
+    /// For each pair, how often it showed the clock's pattern while the receiver was not locked.
     clock_like: [u64; 10],
 }
 
@@ -67,17 +72,17 @@ impl Receiver {
         }
     }
 
-    /// The slots stopped for a reason that is no fault.
+    /// Drops lock without counting a fault, because the slots have stopped for a legitimate reason.
     pub fn interrupt(&mut self) {
         // Starting beyond a word's length keeps the first edge from counting as a whole word.
         (self.history, self.since_edge, self.is_locked, self.waited) = (0, 7, false, 0);
     }
 
-    /// Returns the word that this slot completes.
-    #[inline]
+    /// Takes the board's pins for one slot. Returns the word that this slot completes, if any.
+    #[inline(always)]
     pub fn slot(&mut self, pins: LvdsPins) -> Option<Word> {
         let carried = self.wiring.carry(pins);
-        self.history = (self.history << 1) & OLDER | carried;
+        self.history = (self.history << 1) & HISTORY_MASK | carried;
         self.driven_now &= (carried >> DRIVEN) as u16;
         self.since_edge += 1;
         let clocks = (self.history >> 64) as u16 >> u8::from(self.wiring.clock_lag > 0);
@@ -86,20 +91,20 @@ impl Receiver {
         if !self.is_locked || is_end != (self.since_edge == 7) {
             return self.seek(is_end, clocks, (carried >> DRIVEN) as u16);
         }
-        is_end.then(|| self.word(clocks))
+        if is_end { Some(self.word(clocks)) } else { None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn word(&mut self, clocks: u16) -> Word {
-        let [first, second] = clocks.to_le_bytes().map(|slots| slots & 127);
+        let (first, second) = (clocks as u8 & 127, (clocks >> 8) as u8 & 127);
         if first != CLOCK {
             self.wrong_clock[0].get_or_insert(first);
         }
         if self.is_dual && second != first {
             self.wrong_clock[1].get_or_insert(second);
         }
-        self.always_driven &= std::mem::replace(&mut self.driven_now, u16::MAX);
-        self.since_edge = 0;
+        self.always_driven &= self.driven_now;
+        (self.since_edge, self.driven_now) = (0, u16::MAX);
         self.words += 1;
         self.history as Word >> u8::from(self.wiring.clock_lag < 0) & SLOTS
     }
@@ -164,7 +169,7 @@ impl Receiver {
         })
     }
 
-    /// A fault that shows in the pairs themselves, whatever the picture.
+    /// Returns a fault that shows in the pairs themselves, whatever the picture is.
     pub fn diagnosis(&self) -> Option<Diagnosis> {
         if self.unlocked == 0 {
             return None;

@@ -1,4 +1,5 @@
-//! Notices a picture that stops while the pairs are still driven: a link that hangs.
+//! [`StallWatch`] notices a link that hangs: one whose picture stops while its pairs are still
+//! driven.
 
 use crate::base::Picoseconds;
 use crate::sim::panel::common::{Diagnosis, Row, moment};
@@ -6,18 +7,18 @@ use crate::sim::panel::common::{Diagnosis, Row, moment};
 const NAME: &str = "video";
 const LIMIT: &str = "never stops";
 
-/// The point from which a driven link carries no picture.
+/// The moment from which a driven link carries no picture, and what it does instead.
 #[derive(Clone, Copy)]
 pub struct Stall {
     pub at: Picoseconds,
-    /// What the link does from then on, as a clause.
+    /// A clause that says what the link does once it has stalled, such as "DE stays active".
     pub what: &'static str,
 }
 
-/// A stall is a fault, unless it is the first step of a power-down.
+/// Keeps track of stalls. A stall is a fault, unless it is the first step of a power-down.
 pub struct StallWatch {
-    /// A stall may last this long before the link is switched off or the run ends. A testbench often
-    /// stops its clock a little before it finishes.
+    /// The longest that a stall may last before the link is switched off or the run ends. A
+    /// testbench often stops its clock a little before it finishes.
     tolerance: Picoseconds,
     open: Option<Stall>,
     fault: Option<Stall>,
@@ -28,17 +29,19 @@ impl StallWatch {
         Self { tolerance, open: None, fault: None }
     }
 
-    /// Of several stalls in a row, the first is kept.
+    /// Records the start of `stall`, unless an earlier one is still going on.
     pub fn begin(&mut self, stall: Option<Stall>) {
         self.open = self.open.or(stall);
     }
 
-    /// The link runs again, so the stall was not its end.
+    /// Records that the link runs again. Any stall before this was not the link's end, and so is a
+    /// fault.
     pub fn resume(&mut self) {
         self.fault = self.fault.or(self.open.take());
     }
 
-    /// The link is switched off, or the run ends, at `time`. Returns when the video really ended.
+    /// Records that the link is switched off, or the run ends, at `time`. Returns when the video
+    /// really ended.
     pub fn end(&mut self, time: Picoseconds, is_power_down: bool) -> Picoseconds {
         match self.open.take().filter(|stall| time.saturating_sub(stall.at) > self.tolerance) {
             Some(stall) if is_power_down => stall.at,

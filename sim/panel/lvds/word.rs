@@ -1,4 +1,4 @@
-//! What the data lanes carry in one link clock.
+//! The [`Word`], which holds what the data lanes carry in one link clock.
 
 use crate::base::{Lane, Pair};
 
@@ -6,10 +6,11 @@ use crate::base::{Lane, Pair};
 /// them, with slot 0 in bit 6.
 pub(super) type Word = u64;
 
-/// The seven slots of every byte of a [`Word`].
+/// The mask of the seven slots in every byte of a [`Word`].
 pub(super) const SLOTS: Word = 0x7f7f_7f7f_7f7f_7f7f;
 
-/// Where the receiver keeps a pair's last slots: the eight data lanes, then the two clocks.
+/// Returns the index of the byte in which the receiver keeps the last slots of `pair`. The eight
+/// data lanes come first, and then the two clock lanes.
 pub(super) fn byte_of(pair: Pair) -> usize {
     match pair.lane {
         Lane::Clk => 8 + usize::from(pair.channel),
