@@ -1,12 +1,13 @@
 //! Imports an iCE40's netlist for the bench. yosys has a model of every cell but the PLL, so the
 //! PLL's settings are read, and the bench drives its outputs.
 
+use super::ice40_pads;
 use super::icestorm::IceStorm;
 use super::models::{Models, Yosys};
 use super::parameters::{HardBlock, check_derived};
 use super::pll;
 use super::reader::{ImportedNetlist, Reader, Unpacker, by_role, lvds_pad};
-use crate::base::{Hertz, Result, Role};
+use crate::base::{Hertz, Result};
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Cell, Direction, Importer, Instance, Module, Outcome};
 use crate::sim::engine::{Bit, Netlist};
@@ -87,9 +88,7 @@ fn import(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<ImportedN
     if top.cells.values().any(|cell| cell.kind == "SB_WARMBOOT") {
         return Err("it can load another bitstream, which verify cannot follow".to_owned());
     }
-    if let Some(role) = pulled_up_output(top) {
-        return Err(format!("its pad for {role} has PULLUP = 1, so it is not low while undriven"));
-    }
+    ice40_pads::check_netlist(top)?;
 
     let (mut netlist, mut plls, mut buffers) = (Netlist::default(), Vec::new(), Vec::new());
     let mut importer = Importer::new(&mut netlist);
@@ -111,17 +110,6 @@ fn import(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<ImportedN
     let clocks = LinkClocks::Lvds { serial };
     let pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
     Ok(ImportedNetlist { netlist, pinout, rows: vec![row] })
-}
-
-/// Finds an LVDS leg or power pin whose pad has its pull-up on. That would be a fault, since the
-/// bench assumes that these pins read low while undriven.
-fn pulled_up_output(top: &Module) -> Option<Role> {
-    let pulled_up =
-        top.cells.values().filter(|it| it.kind == "SB_IO" && it.number("PULLUP", 0) != 0);
-    let balls: Vec<_> = pulled_up.filter_map(|pad| pad.connections.get("PACKAGE_PIN")).collect();
-    LvdsPins::roles().chain(Role::POWER).find(|role| {
-        top.ports.get(&role.to_string()).is_some_and(|port| balls.contains(&&port.bits))
-    })
 }
 
 /// Builds any cell but the PLL and its buffer, from yosys's model of it.

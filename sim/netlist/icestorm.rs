@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::ice40_pads;
 use super::reader::{BUILD_AGAIN, Unpacker};
 use crate::base::{Error, Result, Role};
 use crate::sim::engine::yosys::Outcome;
@@ -78,13 +79,15 @@ impl Unpacker for IceStorm {
         let line = |role: Role| Some(format!("set_io {role} {}\n", report.ball(role)?));
         write("top.pcf", roles.filter_map(line).collect::<String>().as_bytes())?;
         let package = format!("{}{}", report.board.package, if is_4k { ":4k" } else { "" });
-        let verilog =
-            run(folder, "icebox_vlog", &["-s", "-d", &package, "-p", "top.pcf", "top.asc"]);
-        verilog.map(Ok).map_err(|complaint| {
+        let verilog = run(folder, "icebox_vlog", &["-d", &package, "-p", "top.pcf", "top.asc"]);
+        let verilog = verilog.map_err(|complaint| {
             Error::tool("icebox_vlog failed")
                 .detail(complaint)
                 .hint("check that it works by itself, or add --netlist to do without it")
-        })
+        })?;
+        // The comments are most of the text, and only the check of the pads needs them.
+        let code = verilog.split_inclusive('\n').filter(|line| !line.starts_with("//"));
+        Ok(ice40_pads::check_bitstream(&text, die, &verilog).map(|()| code.collect()))
     }
 }
 

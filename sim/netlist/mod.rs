@@ -7,6 +7,7 @@ mod ecp5;
 mod gearbox;
 mod gowin;
 mod ice40;
+mod ice40_pads;
 mod icestorm;
 mod models;
 mod parameters;

@@ -168,12 +168,18 @@ fn a_wrong_pll_divider_is_named() {
 
 #[test]
 #[ignore = "needs the FPGA tools"]
-fn a_pll_setting_that_no_model_covers_is_refused() {
+fn a_pll_or_pad_setting_that_no_model_covers_is_refused() {
     let in_test_mode: fn(&mut Sources) =
         |it| it.verilog = with_fault(&it.verilog, ".DIVR(", ".TEST_MODE(1'b1), .DIVR(");
     let unfiltered: fn(&mut Sources) =
         |it| it.verilog = with_fault(&it.verilog, ".FILTER_RANGE(", ".FILTER_RANGE(3'd0 & ");
-    for (edit, words) in [(in_test_mode, "TEST_MODE = 1"), (unfiltered, "FILTER_RANGE = 0")] {
+    let pulled_up: fn(&mut Sources) =
+        |it| it.verilog = with_fault(&it.verilog, "SB_IO #(", "SB_IO #(.PULLUP(1'b1), ");
+    for (edit, words) in [
+        (in_test_mode, "TEST_MODE = 1"),
+        (unfiltered, "FILTER_RANGE = 0"),
+        (pulled_up, "has PULLUP = 1"),
+    ] {
         let folder = build(&small_plan(), &small_plan(), edit);
         for netlist in [false, true] {
             let choice = Choice { netlist, ..Choice::default() };
