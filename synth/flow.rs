@@ -43,6 +43,8 @@ pub struct Flow<'a> {
     /// The seed whose nextpnr log is kept: the best one once the search has ended, and until then
     /// the latest.
     logged_seed: u32,
+    /// The number of block RAMs in the placement that was packed.
+    block_rams: u32,
 }
 
 impl<'a> Flow<'a> {
@@ -51,7 +53,7 @@ impl<'a> Flow<'a> {
         for (name, text) in sources.files() {
             scratch.write(name, text.as_bytes())?;
         }
-        Ok(Self { sources, tools, scratch, logged_seed: 0 })
+        Ok(Self { sources, tools, scratch, logged_seed: 0, block_rams: 0 })
     }
 
     /// Synthesises, places, routes and packs the design, and returns a placement that meets timing
@@ -63,6 +65,7 @@ impl<'a> Flow<'a> {
         let placement = self.close_timing(&netlist, seed, progress)?;
         progress(&format!("packing with {}", self.tools.packer.name));
         let bitstream = self.pack(placement.seed)?;
+        self.block_rams = placement.cells.ram;
         Ok((placement, bitstream))
     }
 
@@ -216,9 +219,12 @@ impl<'a> Flow<'a> {
         let outputs = pins.iter().filter(|(port, _)| port.direction != Direction::Input);
         let outputs: Vec<_> = outputs.map(|(port, _)| port.role).collect();
         let unpacked = self.read(UNPACKED)?;
-        reader
-            .read(board, bitstream, &String::from_utf8_lossy(&unpacked))
-            .check(board, &outputs, pll)
+        reader.read(board, bitstream, &String::from_utf8_lossy(&unpacked)).check(
+            board,
+            &outputs,
+            pll,
+            self.block_rams,
+        )
     }
 
     /// Returns the file name and the contents of the log of each tool that has run.

@@ -22,6 +22,11 @@ pub struct Packed {
     pub banks: BTreeMap<u8, Vec<f64>>,
     /// The balls that are set up as the p leg of a true LVDS output with a 7:1 gearbox.
     pub lvds_balls: BTreeSet<String>,
+    /// The balls of LVDS drivers whose output enable is tied to a constant or left unconnected. It
+    /// is empty if the family's reader does not trace the enables.
+    pub fixed_enables: BTreeSet<String>,
+    /// The number of block RAMs that are in use, if the family's reader counts them.
+    pub block_rams: Option<u32>,
     /// The dividers of each PLL that is in use, named as in [`PllSetting`].
     pub plls: Vec<Vec<(&'static str, u32)>>,
 }
@@ -40,9 +45,16 @@ pub trait ReadBack {
 }
 
 impl Packed {
-    /// Fails unless the bank voltages match the board, each driven pair is true LVDS, and the PLL
-    /// has the planned dividers. `outputs` are the pins that the design drives.
-    pub fn check(&self, board: &Board, outputs: &[Role], pll: &PllSetting) -> Result<()> {
+    /// Fails unless the bank voltages match the board, each driven pair is true LVDS that the design
+    /// can turn off, and the PLL has the planned dividers. `outputs` are the pins that the design
+    /// drives, and `block_rams` is the number that nextpnr placed.
+    pub fn check(
+        &self,
+        board: &Board,
+        outputs: &[Role],
+        pll: &PllSetting,
+        block_rams: u32,
+    ) -> Result<()> {
         let mut faults = Vec::new();
         for bank in outputs.iter().filter_map(|&role| board.bank(role)).collect::<BTreeSet<_>>() {
             let (volts, packed) =
@@ -64,6 +76,15 @@ impl Packed {
                     "the I/O type of {leg}, on ball {ball}, is not true LVDS behind a 7:1 gearbox"
                 )
             }));
+            faults.extend(
+                ball.filter(|ball| self.fixed_enables.contains(*ball)).map(|ball| {
+                    format!("no logic drives the output enable of {leg}, on ball {ball}")
+                }),
+            );
+        }
+        if let Some(packed) = self.block_rams.filter(|&packed| packed != block_rams) {
+            faults
+                .push(format!("block RAMs: {packed} are packed, and nextpnr placed {block_rams}"));
         }
         if self.plls != [pll.dividers.clone()] {
             let words = |dividers: &Vec<(&str, u32)>| {

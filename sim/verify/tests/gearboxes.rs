@@ -229,15 +229,22 @@ fn an_ecp5_that_is_packed_wrongly_fails_the_build() {
 
 #[test]
 #[ignore = "needs the FPGA tools"]
-fn a_gowin_whose_lvds_bank_has_no_plain_output_fails_the_build() {
+fn a_gowin_that_is_packed_wrongly_fails_the_build() {
     let change = |plan: &mut Plan| {
         plan.board.pins.remove(&Role::TieHigh);
         retune_the_pll(plan);
     };
-    let error = refusal(GOWIN.board, change, |_| ());
-    for words in
-        ["bank 2 is packed for 1.2 V, and the board feeds it 3.3 V", "the PLL's dividers are"]
-    {
+    // The first pair is always driven.
+    let error = refusal(GOWIN.board, change, |sources| {
+        let start = sources.verilog.find("TLVDS_TBUF pad(").unwrap();
+        let tied = sources.verilog[start..].replacen(".OEN(!drive)", ".OEN(1'b0)", 1);
+        sources.verilog.replace_range(start.., &tied);
+    });
+    for words in [
+        "bank 2 is packed for 1.2 V, and the board feeds it 3.3 V",
+        "the PLL's dividers are",
+        "no logic drives the output enable of lvds0_d0_p",
+    ] {
         assert!(error.contains(words), "{error}");
     }
 }
