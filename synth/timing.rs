@@ -125,6 +125,8 @@ pub struct Placement {
     /// True if nextpnr logged a hold-time violation. Under `--timing-allow-fail` that is only a
     /// warning to nextpnr.
     breaks_hold_time: bool,
+    /// The percentage by which each clock must be able to exceed its required frequency.
+    margin_percent: f64,
 }
 
 impl Placement {
@@ -204,14 +206,25 @@ impl Placement {
         let cells =
             Cells { logic: used(logic).ok_or_else(uncounted)?, ram: used(ram).unwrap_or(0) };
         let breaks_hold_time = log.contains("Hold/min time violation");
-        Ok(Self { seed, cells, clocks, crossings, share_of_aim, breaks_hold_time })
+        let margin_percent = sources.toolchain().timing_margin_percent();
+        Ok(Self { seed, cells, clocks, crossings, share_of_aim, breaks_hold_time, margin_percent })
     }
 
     /// Returns a sentence for each timing requirement that this placement breaks.
     pub fn misses(&self) -> Vec<String> {
-        let slow = self.clocks.iter().filter(|clock| clock.achieved_mhz < clock.required_mhz);
-        let clocks = slow.map(|ClockResult { name, required_mhz, achieved_mhz, .. }| {
-            format!("clock `{name}` reaches {achieved_mhz:.2} MHz and needs {required_mhz:.2} MHz")
+        let margin = self.margin_percent;
+        let clocks = self.clocks.iter().filter_map(|clock| {
+            let ClockResult { name, required_mhz, achieved_mhz, .. } = clock;
+            let needed = required_mhz * (1.0 + margin / 100.0);
+            let mut miss =
+                format!("clock `{name}` reaches {achieved_mhz:.2} MHz and needs {needed:.2} MHz");
+            if margin > 0.0 {
+                miss += &format!(
+                    ": its own {required_mhz:.2} MHz and a margin of {margin} %, since nextpnr's \
+                     figures for this FPGA may be too hopeful"
+                );
+            }
+            (*achieved_mhz < needed).then_some(miss)
         });
         let crossings = self.crossings.iter().filter_map(|crossing| {
             let CrossingResult { from, to, delay_ns, budget_ns, .. } = crossing;
@@ -280,4 +293,45 @@ fn crossing(sources: &Sources, from: &str, to: &str, delay_ns: f64) -> Result<Cr
         budget_ns,
         basis: Basis::Timed,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{from_value, json};
+
+    use super::*;
+    use crate::base::Hertz;
+    use crate::board::Board;
+
+    /// Returns the requirements that a 75 MHz clock on `board` misses if nextpnr times it at `mhz`.
+    fn misses(board: &str, mhz: f64) -> Vec<String> {
+        let sources = Sources {
+            verilog: String::new(),
+            board: Board::load(board).unwrap(),
+            pins: Vec::new(),
+            clocks: vec![ClockSpec { name: "word", net: "net", frequency: Hertz::from_mhz(75.0) }],
+            crossings: Vec::new(),
+        };
+        let netlist = from_value(json!({"modules": {"top": {"netnames": {}}}})).unwrap();
+        let report = json!({
+            "fmax": {"net": {"achieved": mhz, "constraint": 90}},
+            "critical_paths": [],
+            "utilization": {"LUT4": {"used": 1}, "TRELLIS_COMB": {"used": 1}},
+        });
+        let log = "'net' net was routed using global resources only\n\
+                   routing clock net net using global";
+        Placement::judge(&sources, &netlist, &from_value(report).unwrap(), log, 1).unwrap().misses()
+    }
+
+    #[test]
+    fn only_a_gowin_must_beat_its_clock_by_a_fifth() {
+        assert_eq!(misses("tang-nano-9k", 90.1), [""; 0]);
+        let miss = misses("tang-nano-9k", 89.9).concat();
+        assert!(miss.contains("needs 90.00 MHz: its own 75.00 MHz and a margin of 20 %"), "{miss}");
+        assert_eq!(misses("ulx3s-25f", 75.1), [""; 0]);
+        assert_eq!(
+            misses("ulx3s-25f", 74.9),
+            ["clock `word` reaches 74.90 MHz and needs 75.00 MHz"]
+        );
+    }
 }

@@ -128,6 +128,12 @@ pub trait Toolchain {
     /// plan needs less. A build that meets the plan but not this aim only warns.
     fn aim(&self, clock: &str) -> Option<Hertz>;
 
+    /// Returns the percentage by which nextpnr's figure for each clock must exceed the clock's real
+    /// frequency. A build with less fails. It is 0 for a family whose figures are trusted.
+    fn timing_margin_percent(&self) -> f64 {
+        0.0
+    }
+
     /// Returns whether every build keeps yosys's netlist, even without `--netlist`.
     fn always_keeps_netlist(&self) -> bool {
         false
