@@ -1,6 +1,8 @@
 //! The [`Engine`], which runs a program: it sets an input, acts on the clock edges that follow, and
 //! lets the logic settle.
 
+use std::collections::BTreeMap;
+
 use super::netlist::Netlist;
 use super::profiler::Profiler;
 use super::program::{self, Lowered, MachineCode, Program, Slot};
@@ -14,7 +16,7 @@ const MOST_ROUNDS: u32 = 1000;
 pub struct Input {
     slot: Slot,
     /// The input's place in [`Program::entries`].
-    index: u16,
+    index: u32,
     is_fast_clock: bool,
     /// False if nothing follows from the input's change to 0, as with most clocks.
     acts_on_fall: bool,
@@ -28,6 +30,7 @@ pub struct Output(Slot);
 /// 0 or 1: registers and memories start at their initial values, or else at 0.
 pub struct Engine {
     lowered: Lowered,
+    inputs: BTreeMap<String, Input>,
     program: Program,
     machine_code: Option<MachineCode>,
     /// The design's slots, and then the program's.
@@ -48,19 +51,31 @@ impl Engine {
     /// Compiles `netlist` for the interpreter alone, as on a processor other than x86-64.
     pub fn interpreted(netlist: &Netlist) -> Result<Self> {
         let lowered = Lowered::new(&netlist.resolved()?);
+        let needing_falls = lowered.slots_needing_falls();
+        let input = |((name, &slot), index): ((&String, &Slot), u32)| {
+            let is_fast_clock = lowered.fast_inputs.contains(&slot);
+            let acts_on_fall = needing_falls[slot as usize];
+            (name.clone(), Input { slot, index, is_fast_clock, acts_on_fall })
+        };
+        let inputs = lowered.inputs.iter().zip(0..).map(input).collect();
         let profiler = Profiler::new(lowered.first_signal, lowered.initial.len());
         let (program, slots) = (Program::new(&lowered, &profiler.busy), lowered.initial[..].into());
-        let mut engine =
-            Self { lowered, program, machine_code: None, slots, profiler, is_racing: false };
+        let mut engine = Self {
+            lowered,
+            inputs,
+            program,
+            machine_code: None,
+            slots,
+            profiler,
+            is_racing: false,
+        };
         engine.start_program();
         Ok(engine)
     }
 
     /// Returns the input with this name, if the netlist has one.
     pub fn input(&self, name: &str) -> Option<Input> {
-        let (index, (_, &slot)) = (0..).zip(&self.lowered.inputs).find(|(_, it)| it.0 == name)?;
-        let is_fast_clock = self.lowered.fast_inputs.contains(&slot);
-        Some(Input { slot, index, is_fast_clock, acts_on_fall: self.lowered.acts_on_fall(slot) })
+        self.inputs.get(name).copied()
     }
 
     /// Returns the output with this name, if the netlist has one.

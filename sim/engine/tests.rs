@@ -132,6 +132,48 @@ fn a_combinational_loop_is_an_error_that_names_its_signals() {
     assert!(!error.contains("enable"), "{error}");
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Wide {
+    low: Bits<32>,
+    middle: Bits<32>,
+    high: Bits<32>,
+}
+
+#[derive(LogicBlock, Default)]
+struct FieldByField {
+    select: Signal<In, bool>,
+    a: Signal<In, Bits<32>>,
+    b: Signal<In, Bits<32>>,
+    bus: Signal<Out, Wide>,
+}
+
+impl Logic for FieldByField {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.select.val() {
+            self.bus.next.low = self.a.val();
+        } else {
+            self.bus.next.low = self.b.val();
+        }
+        self.bus.next.middle = self.a.val();
+        self.bus.next.high = 7.into();
+    }
+}
+
+#[test]
+fn a_branch_on_one_field_of_a_struct_is_one_multiplexer_and_leaves_the_others_alone() {
+    let (mut netlist, _) = tree::read(&FieldByField::default());
+    for (name, width) in [("select", 1), ("a", 32), ("b", 32)] {
+        Port::new(name, width).join_input(&mut netlist);
+    }
+    let bus = netlist.signal("bus").unwrap();
+    assert!(netlist.is_same(&bus[32..64], &netlist.signal("a").unwrap()));
+    assert!(netlist.is_same(&bus[64..], &constant(7, 32)));
+    netlist.output("out", &bus[..32]);
+    assert_eq!(netlist.resolved().unwrap().cells.len(), 1);
+    assert_eq!(trace(&netlist, &[("a 0", 5), ("b 0", 9), ("select 0", 1)]), [0, 9, 5]);
+}
+
 #[test]
 fn a_bus_whose_bits_feed_one_another_is_no_loop() {
     let mut netlist = Netlist::default();

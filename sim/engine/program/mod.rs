@@ -257,10 +257,13 @@ impl Lowered {
         read
     }
 
-    /// Returns whether anything follows when the one-bit `input` falls: logic reads it, or
-    /// something is clocked by that edge.
-    pub fn acts_on_fall(&self, input: Slot) -> bool {
-        self.domains.iter().any(|domain| domain.clock == input && !domain.is_rising)
-            || self.instructions().any(|(_, instruction)| instruction.from.contains(&input))
+    /// Returns, for each slot, whether anything follows when it changes to 0: logic reads it, or
+    /// something is clocked by its falling edge.
+    pub fn slots_needing_falls(&self) -> Vec<bool> {
+        let mut is_needed = vec![false; self.sources.len()];
+        let clocks = self.domains.iter().filter(|it| !it.is_rising).map(|it| it.clock);
+        let operands = self.instructions().flat_map(|(_, instruction)| instruction.from);
+        clocks.chain(operands).for_each(|slot| is_needed[slot as usize] = true);
+        is_needed
     }
 }
