@@ -6,7 +6,6 @@ use std::path::Path;
 use std::time::Duration;
 
 use image::codecs::gif::GifDecoder;
-use image::metadata::Orientation;
 use image::{
     AnimationDecoder, DynamicImage, Frames, ImageDecoder, ImageError, ImageFormat, ImageReader,
     ImageResult, Limits, RgbImage,
@@ -15,7 +14,7 @@ use image::{
 use super::background::{self, Background, Outline};
 use super::scale::{self, Fit};
 use super::source::{self, too_large};
-use super::{orientation, profile};
+use super::{cmyk, orientation, profile};
 use crate::base::{Error, Note, Result, interrupt};
 
 const MOST_PIXELS: u64 = 120_000_000;
@@ -73,13 +72,27 @@ pub fn read(
 
     let orientation = orientation::of(&mut decoder, format, &bytes);
     let profile = decoder.icc_profile().ok().flatten();
-    let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
-    let (small, is_converted) = shrunk(picture, orientation, profile.as_deref(), target);
-    take(target.frame(&small, Duration::ZERO))?;
-    let fault = if format == ImageFormat::Jpeg && source::is_cmyk_jpeg(&bytes) {
-        "is a CMYK picture, which relight converts only roughly, without a colour profile"
-    } else if profile.is_some() && !is_converted {
+    // The picture is scaled before it is rotated, since that is quicker.
+    let size = orientation::stored_size(orientation, target.size);
+    let is_cmyk = format == ImageFormat::Jpeg && source::is_cmyk_jpeg(&bytes);
+    let cmyk_profile = profile.as_deref().filter(|_| is_cmyk);
+    let from_inks = cmyk_profile.and_then(|it| cmyk::to_srgb(&bytes, it, size, target.fit));
+    let is_rough = is_cmyk && from_inks.is_none();
+    let (small, is_converted) = match from_inks {
+        Some(small) => (small, true),
+        None => {
+            let picture = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+            shrunk(picture, profile.as_deref(), Target { size, ..target })
+        }
+    };
+    let mut small = DynamicImage::from(small);
+    small.apply_orientation(orientation);
+    take(target.frame(&small.into_rgb8(), Duration::ZERO))?;
+
+    let fault = if profile.is_some() && !is_converted {
         "has a colour profile that relight cannot apply"
+    } else if is_rough {
+        "is a CMYK picture without a CMYK colour profile, so relight converts it only roughly"
     } else {
         return Ok(None);
     };
@@ -87,16 +100,13 @@ pub fn read(
     Ok(Some(Note::source(text).warning()))
 }
 
-/// Returns a still picture upright, opaque and scaled to the size at which it is shown, and whether
+/// Returns a still picture opaque, scaled to the target's size and converted to sRGB, and whether
 /// its colour profile could be applied.
 fn shrunk(
     picture: DynamicImage,
-    orientation: Orientation,
     profile: Option<&[u8]>,
     Target { size, fit, background, .. }: Target,
 ) -> (RgbImage, bool) {
-    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
-    let is_turned = matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
     let opaque = match picture.color().has_alpha() {
         true => {
             let picture = picture.into_rgba8();
@@ -106,13 +116,11 @@ fn shrunk(
         }
         false => picture.into_rgb8(),
     };
-    // Scale first, since converting and rotating a small picture is quicker.
-    let small = scale::scaled(&opaque, if is_turned { [size[1], size[0]] } else { size }, fit);
+    // Scale first, since converting a small picture is quicker.
+    let small = scale::scaled(&opaque, size, fit);
     let converted = profile.and_then(|profile| profile::in_srgb(&small, profile));
     let is_converted = converted.is_some();
-    let mut small = DynamicImage::from(converted.unwrap_or(small));
-    small.apply_orientation(orientation);
-    (small.into_rgb8(), is_converted)
+    (converted.unwrap_or(small), is_converted)
 }
 
 /// Decodes a GIF and calls `take` with each frame. It reads the file twice, because one background

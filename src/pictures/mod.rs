@@ -1,14 +1,16 @@
 //! Turns a user's picture files into the bytes to store in a board's flash. The main type is
 //! [`Album`].
 //!
-//! `file` reads one, with `source` for its bytes and `orientation` and `profile` for its metadata.
-//! `background` fills its transparent parts, `scale` fits it to the panel, and `rows` encodes it with
-//! the fits that `blocks` finds. `album` lays the results out behind a directory.
+//! `file` decodes one file, with `source` for its bytes, `orientation` for its rotation, and
+//! `profile` and `cmyk` for its colours. `background` fills its transparent parts, `scale` fits it
+//! to the panel, and `rows` encodes it with the encodings that `blocks` finds. `album` lays the
+//! results out behind a directory.
 
 mod album;
 mod background;
 mod bits;
 mod blocks;
+mod cmyk;
 mod file;
 mod orientation;
 mod profile;

@@ -22,6 +22,16 @@ pub fn of(decoder: &mut impl ImageDecoder, format: ImageFormat, bytes: &[u8]) ->
         .unwrap_or(Orientation::NoTransforms)
 }
 
+/// Returns the width and height that a picture must have before `orientation` is applied, in order
+/// to have the `upright` ones afterwards.
+pub fn stored_size(orientation: Orientation, upright: [u32; 2]) -> [u32; 2] {
+    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
+    match orientation {
+        Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH => [upright[1], upright[0]],
+        _ => upright,
+    }
+}
+
 /// Returns the EXIF data that follows a PNG's pixels, or that a text chunk holds as hex digits.
 /// ImageMagick writes both forms.
 fn png_exif(bytes: &[u8]) -> Option<Vec<u8>> {

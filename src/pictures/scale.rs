@@ -2,7 +2,7 @@
 //! panel's.
 
 use image::imageops::{self, FilterType};
-use image::{Rgb, RgbImage};
+use image::{ImageBuffer, Pixel, Rgb, RgbImage};
 
 /// How a picture is fitted to a panel with a different aspect ratio.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,7 +17,11 @@ pub enum Fit {
 
 /// Scales `picture` to fit the given size, keeping its aspect ratio. With [`Fit::Cover`] it is
 /// cropped to fill that size; with [`Fit::Contain`] the result may be narrower or shorter.
-pub fn scaled(picture: &RgbImage, [width, height]: [u32; 2], fit: Fit) -> RgbImage {
+pub fn scaled<P: Pixel<Subpixel = u8> + 'static>(
+    picture: &ImageBuffer<P, Vec<u8>>,
+    [width, height]: [u32; 2],
+    fit: Fit,
+) -> ImageBuffer<P, Vec<u8>> {
     let (own_width, own_height) = picture.dimensions();
     let ratios =
         [f64::from(width) / f64::from(own_width), f64::from(height) / f64::from(own_height)];

@@ -184,6 +184,14 @@ fn a_profile_converts_grey_too_but_leaves_the_background_as_it_was_given() {
     assert_eq!(file::read(file.path(), target, check), Ok(None));
 }
 
+/// The expected colours are from Pillow 13.0's `ImageCms.profileToProfile`, with LittleCMS 2.19.
+#[test]
+fn a_cmyk_jpeg_is_converted_through_its_profile() {
+    for name in ["cmyk-profile.jpg", "ycck-profile.jpg"] {
+        assert_quarters(&sample(name), [[46, 165, 215], [229, 108, 98], [40; 3], [177, 148, 167]]);
+    }
+}
+
 fn refusal(bytes: &[u8]) -> String {
     let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, bytes).unwrap();

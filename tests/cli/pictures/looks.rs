@@ -117,6 +117,23 @@ fn colours_that_cannot_be_converted_are_a_warning() {
     plan("animated.gif").stderr("");
 }
 
+#[test]
+fn a_cmyk_picture_with_a_profile_is_a_warning_only_if_the_profile_is_unusable() {
+    let small = Small::new();
+    let mut jpeg = fs::read(sample("cmyk-profile.jpg")).unwrap();
+    small.write("sound.jpg", &jpeg);
+    // These are the colours that LittleCMS gives.
+    let expected = [[46, 165, 215], [229, 108, 98], [40; 3], [177, 148, 167]];
+    assert_near(&seen(&small, "sound.jpg"), &expected, "through the profile");
+    small.run("plan --picture sound.jpg").success().stderr("");
+
+    let table = jpeg.windows(4).position(|tag| tag == b"A2B0").unwrap();
+    jpeg[table..table + 4].copy_from_slice(b"none");
+    small.write("odd.jpg", &jpeg);
+    let warning = contains("warning: odd.jpg has a colour profile that relight cannot apply");
+    small.run("plan --picture odd.jpg").success().stderr(warning);
+}
+
 #[cfg(unix)]
 #[test]
 fn the_hint_for_a_folder_or_a_quoted_wildcard_works_as_it_is_pasted() {
