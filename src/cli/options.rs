@@ -141,13 +141,24 @@ impl PlanOptions {
     /// Loads the board, and plans a mode for a panel that is already loaded. Prints the warnings on
     /// standard error.
     pub fn plan_for(&self, panel: &Panel, invocation: &Invocation) -> Result<Plan> {
+        self.plan_omitting(panel, invocation, |_| false)
+    }
+
+    /// Plans for `panel`, and writes its warnings to standard error, except those for which
+    /// `is_printed` is true because the caller prints them itself.
+    pub fn plan_omitting(
+        &self,
+        panel: &Panel,
+        invocation: &Invocation,
+        is_printed: impl Fn(&Note) -> bool,
+    ) -> Result<Plan> {
         let options = self.options();
         let default = plan::default_board(panel, &options);
         let board = Board::load(self.board.as_deref().unwrap_or(default))?;
         let plan = Plan::new(panel, &board, &options)?;
         let risks =
             board.warnings.iter().chain(&plan.notes).filter(|note| note.level() == Level::Warning);
-        for warning in risks.map(Note::text) {
+        for warning in risks.filter(|note| !is_printed(note)).map(Note::text) {
             invocation.tell(&format!("warning: {}", warning.trim_end_matches('.')))?;
         }
         Ok(plan)

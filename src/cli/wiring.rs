@@ -48,7 +48,10 @@ pub struct Args {
 
 pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let far = if args.cable.is_some() { FarEnd::StockCable } else { FarEnd::Panel };
-    let wiring = Wiring::new(&args.options.plan(invocation)?, far)?;
+    let opens_the_table = |note: &Note| !args.json && note.decides_wires();
+    let panel = args.options.load_panel()?;
+    let plan = args.options.plan_omitting(&panel, invocation, opens_the_table)?;
+    let wiring = Wiring::new(&plan, far)?;
     if let Some(path) = &args.svg {
         let output = Files::reading(args.options.inputs()).claim(path, SHEET)?;
         output.write(wiring::sheet(&wiring).as_bytes())?;

@@ -131,6 +131,8 @@ fn the_wiring_warns_once_of_a_guessed_link_and_gives_the_meter_test_there() {
         let [warning] = warnings[..] else { panic!("{warnings:#?}") };
         assert!(warning.starts_with("Warning: Guessed "), "{warning}");
         assert_test_is_right(warning);
+        let table = folder.run(&format!("wiring --panel file --board {board}")).success();
+        table.stdout(contains("Warning: Guessed ").count(1)).stderr(contains("Guessed").not());
     }
 }
 
