@@ -66,7 +66,7 @@ pub use base::{Error, ErrorKind, Hertz, Image, Level, Note, NoteKind, Result};
 pub use board::Board;
 #[cfg(feature = "cli")]
 pub use cli::run;
-pub use gateware::video::source::{Pixel, PixelSource, Screen};
+pub use gateware::source::{Pixel, PixelSource, Screen};
 pub use panel::Panel;
 pub use plan::{Options, Plan};
 /// The version of RustHDL that relight is built on.

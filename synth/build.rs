@@ -12,7 +12,7 @@ use super::sources::Sources;
 use super::timing::Placement;
 use super::tools::Tools;
 use crate::base::{Image, Result};
-use crate::gateware::video::Stored;
+use crate::gateware::source::Stored;
 use crate::plan::Plan;
 use crate::signal::Pattern;
 

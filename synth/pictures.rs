@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::checksum;
 use crate::base::{Error, Result};
-use crate::gateware::video::Stored;
+use crate::gateware::source::Stored;
 use crate::plan::{PicturesRecord, Plan};
 
 pub const FLASH_IMAGE: &str = "flash.bin";

@@ -55,8 +55,15 @@ impl PreviousBuild {
             },
         };
         let is_same = report.board == wanted.board
-            && sources.iter().all(|(name, bytes)| read(name).as_ref() == Some(bytes));
+            && sources.iter().all(|(name, bytes)| {
+                read(name).is_some_and(|old| without_header(&old).eq(without_header(bytes)))
+            });
         let logs = LOGS.into_iter().filter_map(|name| Some((name, read(name)?))).collect();
         is_same.then_some(Self { made, logs })
     }
+}
+
+/// Returns the lines of a source after its opening comment, which names the command and so the pictures.
+fn without_header(source: &[u8]) -> impl Iterator<Item = &[u8]> {
+    source.split(|&byte| byte == b'\n').skip_while(|line| line.starts_with(b"//"))
 }

@@ -8,14 +8,18 @@ use crate::base::seal::Comment;
 use crate::base::{Error, Hertz, Result};
 use crate::board::Board;
 use crate::gateware::hdl::{ClockSpec, Crossing, Port};
-use crate::gateware::top::{Design, Top};
+use crate::gateware::top::Design;
 
 pub(super) const VERILOG: &str = "top.v";
 
 #[derive(Clone, Debug)]
 pub struct Sources {
-    /// With a module `top`.
+    /// The comment that heads the Verilog file.
+    pub header: String,
+    /// The Verilog of module `top` and all that it uses.
     pub verilog: String,
+    /// The path of the PHY's instance in the Verilog.
+    pub phy_path: String,
     pub board: Board,
     /// Each port of `top` and its ball.
     pub pins: Vec<(Port, String)>,
@@ -25,16 +29,18 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn new(board: &Board, design: &Design) -> Result<Self> {
+    pub fn new(board: &Board, design: Design) -> Result<Self> {
         let is_timed = |it: &&Crossing| {
             toolchain(board.family).times_pins() || ![it.from, it.to].contains(&Crossing::PINS)
         };
         Ok(Self {
-            verilog: design.verilog().to_owned(),
+            header: design.header,
+            verilog: design.verilog,
+            phy_path: design.phy_path,
             board: board.clone(),
-            pins: with_balls(board, design.ports())?,
-            clocks: design.clocks().to_vec(),
-            crossings: design.crossings().iter().filter(is_timed).cloned().collect(),
+            pins: with_balls(board, &design.ports)?,
+            clocks: design.clocks,
+            crossings: design.crossings.iter().filter(is_timed).cloned().collect(),
         })
     }
 
@@ -45,7 +51,7 @@ impl Sources {
     pub(super) fn constraints(&self) -> Constraints<'_> {
         let clocks =
             self.clocks.iter().map(|clock| (clock.net.to_owned(), self.aim(clock))).collect();
-        Constraints { board: &self.board, pins: &self.pins, clocks, phy: Top::LVDS_PHY }
+        Constraints { board: &self.board, pins: &self.pins, clocks, phy: &self.phy_path }
     }
 
     /// The names and texts of the Verilog and the constraints.
@@ -54,7 +60,10 @@ impl Sources {
             &self.constraints(),
             "Written by relight: the balls of the pin roles, and the clocks.",
         );
-        [(VERILOG, self.verilog.clone())].into_iter().chain(constraints).collect()
+        [(VERILOG, format!("{}{}", self.header, self.verilog))]
+            .into_iter()
+            .chain(constraints)
+            .collect()
     }
 
     /// How the bitstream is to be checked, if it has true LVDS drivers.
@@ -117,7 +126,9 @@ mod tests {
     fn each_clock_is_held_to_its_own_result_whatever_comes_before_it() {
         let clock = |name, mhz| ClockSpec { name, net: name, frequency: Hertz::from_mhz(mhz) };
         let sources = Sources {
+            header: String::new(),
             verilog: String::new(),
+            phy_path: String::new(),
             board: Board::load("ulx3s-25f").unwrap(),
             pins: Vec::new(),
             clocks: vec![clock("word", 70.0), clock("oscillator", 150.0)],

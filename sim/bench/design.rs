@@ -7,10 +7,11 @@ use super::sources::{RustSources, Sources};
 use super::timebase;
 use crate::base::{Hertz, Result, Role};
 use crate::gateware::hdl::{Direction, Port, verilog};
+use crate::gateware::link::{PHY_PATH, lvds};
+use crate::gateware::phy::PhyTiming;
 use crate::gateware::phy::flash_pads::FlashPads;
-use crate::gateware::top::{DesignBuilder, Timebase, Top};
-use crate::gateware::video::source::Screen;
-use crate::gateware::video::{Content, Stored};
+use crate::gateware::source::{Screen, Stored};
+use crate::gateware::top::{DesignBuilder, Timebase, Top, Variant};
 use crate::plan::Plan;
 use crate::signal::{Backlight, Link, LinkKind};
 use crate::sim::engine::tree::{self, Opaque};
@@ -18,11 +19,12 @@ use crate::sim::engine::{Bit, Bus, Netlist};
 use crate::sim::flash::{Decoder, FlashChip, FlashFault};
 use crate::sim::panel::{Claim, PlannedPower, Setup};
 
-/// The panel that `plan` was made for, expecting no picture yet.
+/// Returns the setup of the virtual panel that `plan` was made for. It expects no picture yet.
 pub fn setup(plan: &Plan) -> Setup {
     Setup::new(plan.panel.clone(), plan.timing, claim(plan))
 }
 
+/// Returns what a design for `plan` claims to send, which the panel holds it to.
 pub fn claim(plan: &Plan) -> Claim {
     let wait_ms = |name: &str| {
         let (_, wait) = plan.power.waits().into_iter().find(|(known, _)| *known == name)?;
@@ -39,15 +41,17 @@ pub fn claim(plan: &Plan) -> Claim {
     }
 }
 
-pub fn device(plan: &Plan, content: &Content) -> Result<Device> {
-    wire(plan, content)?.into_device(plan, content)
+/// Returns the design for `plan` as a device on the bench.
+pub fn device(plan: &Plan, variant: &Variant) -> Result<Device> {
+    wire(plan, variant)?.into_device(plan, variant)
 }
 
+/// Returns a model of the flash chip that holds the `stored` pictures.
 pub fn flash(stored: &Stored, fault: Option<FlashFault>) -> FlashChip {
     FlashChip::new(stored.format.offset, stored.bytes.to_vec(), fault)
 }
 
-/// What a design with `stored` pictures should show.
+/// Returns the reference decoder, which says what a design with `stored` pictures should show.
 pub fn decoder<'a>(plan: &Plan, stored: &'a Stored) -> Decoder<'a> {
     let screen = (plan.mode.h.active, plan.mode.v.active, plan.link.bits_per_colour());
     Decoder {
@@ -58,123 +62,149 @@ pub fn decoder<'a>(plan: &Plan, stored: &'a Stored) -> Decoder<'a> {
     }
 }
 
-/// A design whose pins and PLLs are joined to the bench.
+/// A RustHDL design as a netlist whose pins and PLLs are joined to the bench.
+///
+/// Blocks are found by their paths. A path that the design does not have is always an error, so that a
+/// block cannot be moved or renamed and then silently be left unconnected.
 pub struct BenchNetlist {
     pub netlist: Netlist,
+    /// The blocks that the engine could not compile.
     pub(super) opaque: Vec<Opaque>,
     pub pinout: Pinout,
 }
 
-pub fn wire(plan: &Plan, content: &Content) -> Result<BenchNetlist> {
+/// Builds the design for `plan`, and joins it to the bench.
+pub fn wire(plan: &Plan, variant: &Variant) -> Result<BenchNetlist> {
     let timebase = match plan.link.kind() {
         LinkKind::Lvds => timebase::for_lvds(plan),
         // AUX needs the real control clock.
         LinkKind::Edp => Timebase::of_board(plan),
     };
-    let top = Top::new(DesignBuilder { plan, timebase }, content)?;
-    let mut wired = BenchNetlist::new(&top, top.ports(), timebase.oscillator)?;
+    wire_top(DesignBuilder::with_timebase(plan, timebase), variant)
+}
+
+/// Builds the design that `builder` gives, and joins it to the bench.
+pub fn wire_top(builder: DesignBuilder, variant: &Variant) -> Result<BenchNetlist> {
+    let (plan, top) = (builder.plan, Top::new(builder, variant)?);
+    let mut wired = BenchNetlist::new(&top, top.ports(), builder.timebase.oscillator)?;
     wired.pinout.leds_active_low = plan.board.leds.active_low;
-    wired.join_ddc(Top::DDC_PORT);
-    if content.stored().is_some() {
-        wired.join_flash(&format!("{}.{}", Top::FLASH_PADS, FlashPads::IO0_PAD));
+    if !top.ddc.is_empty() {
+        wired.join_ddc(&format!("{}.{}", Top::LINK, lvds::DDC_PORT_PATH))?;
     }
-    let Some((phy, timing)) = top.phy() else { return Ok(wired) };
-    let (mut link, mut word) = Default::default();
-    for pll in &timing.plls {
-        wired.join_pll(&format!("{phy}.{}", pll.name), pll.is_word_clock);
-        *if pll.is_word_clock { &mut word } else { &mut link } = pll.output;
+    if !top.flash.is_empty() {
+        wired.join_flash(&format!("{}.{}", Top::FLASH_PADS, FlashPads::IO0_PAD))?;
     }
-    wired.pinout.clocks = match &plan.link {
-        Link::Lvds(_) => {
-            wired.pinout.start_up = StartUp::new(plan.board.family, timing.start_up_cycles);
-            LinkClocks::Lvds { serial: link }
-        }
-        Link::Edp(format) => {
-            wired.join_lanes(&format!("{phy}.port"), format.lanes);
-            let currents =
-                |lane| wired.signal(&format!("{phy}.{}.currents${lane}", timing.transceiver));
-            wired.pinout.currents = (0..format.lanes).flat_map(currents).collect();
-            LinkClocks::Edp { link, word }
-        }
-    };
+    if let Some(timing) = &top.display.timing().phy {
+        wired.join_phy(plan, &format!("{}.{PHY_PATH}", Top::LINK), timing)?;
+    }
     Ok(wired)
 }
 
 impl BenchNetlist {
-    pub(super) fn new(top: &impl Block, ports: &[Port], oscillator: Hertz) -> Result<Self> {
+    /// Reads `top`, and joins its `ports` to the bench.
+    pub(crate) fn new(top: &impl Block, ports: &[Port], oscillator: Hertz) -> Result<Self> {
         verilog::check(top)?;
         let (netlist, opaque) = tree::read(top);
         let mut wired = Self { netlist, opaque, pinout: Pinout::new(oscillator) };
         for Port { role, direction, signal } in ports {
             match direction {
-                Direction::Input => wired.join_input(signal, *role),
-                Direction::Output | Direction::Implied => wired.join_output(signal, *role),
+                Direction::Input => wired.join_input(signal, *role)?,
+                Direction::Output | Direction::Implied => wired.join_output(signal, *role)?,
                 Direction::Bidirectional => {}
             }
         }
         Ok(wired)
     }
 
-    /// A user's pixel source that the engine cannot compile runs beside it.
-    pub fn into_device(self, plan: &Plan, content: &Content) -> Result<Device> {
+    /// Compiles the netlist into a device. If the engine cannot compile a user's pixel source, that runs
+    /// beside it on RustHDL's own simulator.
+    pub fn into_device(self, plan: &Plan, variant: &Variant) -> Result<Device> {
         let Self { mut netlist, opaque, pinout } = self;
         let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
-        let sources = Sources::find(screen, &netlist, &opaque, content);
-        let ports = sources.filter(Sources::is_opaque).map(|sources| sources.cut_out(&mut netlist));
+        let factory = variant.content().and_then(|content| content.own.as_ref());
+        let sources = factory.map(|it| Sources::find(it, screen, &netlist, &opaque)).transpose()?;
+        let sources = sources.filter(Sources::is_opaque).map(|it| it.cut_out(&mut netlist));
+        let sources = sources.transpose()?;
         let mut device = Device::new(netlist, &pinout)?;
-        device.sources =
-            ports.map(|sources| RustSources::new(sources, device.engine())).transpose()?;
-        content.stored().into_iter().for_each(|stored| device.fit_flash(flash(stored, None)));
+        device.sources = sources.map(|it| RustSources::new(it, device.engine())).transpose()?;
+        variant.stored().into_iter().for_each(|stored| device.fit_flash(flash(stored, None)));
         Ok(device)
     }
 
-    /// Empty if the design has no such signal.
-    pub(super) fn signal(&self, path: &str) -> Bus {
-        self.netlist.signal(path).unwrap_or_default()
-    }
-
-    fn drive(&mut self, path: &str, value: Bit) {
-        self.netlist.drive(&self.signal(path), &[value]);
-    }
-
-    fn join_input(&mut self, path: &str, role: Role) {
-        let value = Pinout::input(&mut self.netlist, role).unwrap_or(Bit::ONE);
-        self.drive(path, value);
-    }
-
-    fn join_output(&mut self, path: &str, role: Role) {
-        self.pinout.outputs.extend(self.signal(path).first().map(|&bit| (role, bit)));
-    }
-
-    fn join_ddc(&mut self, port: &str) {
-        for (line, role) in [("scl", Role::DdcScl), ("sda", Role::DdcSda)] {
-            self.join_input(&format!("{port}${line}"), role);
-            self.join_output(&format!("{port}$pull_{line}"), role);
+    /// Joins the PLLs of the PHY at the path `phy` to the bench's clocks, and an eDP PHY's lanes to the
+    /// panel.
+    pub(crate) fn join_phy(&mut self, plan: &Plan, phy: &str, timing: &PhyTiming) -> Result<()> {
+        let (mut link, mut word) = Default::default();
+        for pll in &timing.plls {
+            self.join_pll(&format!("{phy}.{}", pll.name), pll.is_word_clock)?;
+            *if pll.is_word_clock { &mut word } else { &mut link } = pll.output;
         }
+        self.pinout.clocks = match &plan.link {
+            Link::Lvds(_) => {
+                self.pinout.start_up = StartUp::new(plan.board.family, timing.start_up_cycles);
+                LinkClocks::Lvds { serial: link }
+            }
+            Link::Edp(format) => {
+                self.join_lanes(phy, timing.transceiver, format.lanes)?;
+                LinkClocks::Edp { link, word }
+            }
+        };
+        Ok(())
     }
 
-    fn join_flash(&mut self, pad: &str) {
-        let [drive, level] = ["drive", "level"].map(|name| self.signal(&format!("{pad}.{name}")));
+    fn bit(&self, path: &str) -> Result<Bit> {
+        Ok(self.netlist.required_signal(path)?[0])
+    }
+
+    fn drive(&mut self, path: &str, value: Bit) -> Result<()> {
+        self.netlist.drive(&[self.bit(path)?], &[value]);
+        Ok(())
+    }
+
+    fn join_input(&mut self, path: &str, role: Role) -> Result<()> {
+        let value = Pinout::input(&mut self.netlist, role).unwrap_or(Bit::ONE);
+        self.drive(path, value)
+    }
+
+    fn join_output(&mut self, path: &str, role: Role) -> Result<()> {
+        self.pinout.outputs.insert(role, self.bit(path)?);
+        Ok(())
+    }
+
+    fn join_ddc(&mut self, port: &str) -> Result<()> {
+        for (line, role) in [("scl", Role::DdcScl), ("sda", Role::DdcSda)] {
+            self.join_input(&format!("{port}${line}"), role)?;
+            self.join_output(&format!("{port}$pull_{line}"), role)?;
+        }
+        Ok(())
+    }
+
+    fn join_flash(&mut self, pad: &str) -> Result<()> {
+        let (drive, level) =
+            (self.bit(&format!("{pad}.drive"))?, self.bit(&format!("{pad}.level"))?);
         let answer = Pinout::input(&mut self.netlist, Role::FlashIo0).unwrap_or(Bit::ONE);
-        let wire = self.netlist.mux(drive[0], &level, &[answer])[0];
-        self.drive(&format!("{pad}.read"), wire);
+        let wire = self.netlist.mux(drive, &[level], &[answer])[0];
         self.pinout.outputs.insert(Role::FlashIo0, wire);
+        self.drive(&format!("{pad}.read"), wire)
     }
 
-    pub(super) fn join_pll(&mut self, pll: &str, is_word_clock: bool) {
+    pub(super) fn join_pll(&mut self, pll: &str, is_word_clock: bool) -> Result<()> {
         let clock = if is_word_clock { Pinout::word_clock } else { Pinout::link_clock };
         let (clock, locked) = (clock(&mut self.netlist), Pinout::pll_locked(&mut self.netlist));
-        self.drive(&format!("{pll}.clock"), clock);
-        self.drive(&format!("{pll}.locked"), locked);
+        self.drive(&format!("{pll}.clock"), clock)?;
+        self.drive(&format!("{pll}.locked"), locked)
     }
 
-    fn join_lanes(&mut self, port: &str, lanes: u8) {
-        let is_driven = self.signal(&format!("{port}$ready"))[0];
-        self.pinout.lanes_powered = self.signal(&format!("{port}$on"))[0];
-        let codes: Vec<Bus> =
-            (0..lanes).map(|lane| self.signal(&format!("{port}$codes${lane}"))).collect();
-        let sent = |codes: &Bus| self.netlist.and(codes, &vec![is_driven; codes.len()]);
-        (self.pinout.lanes, self.pinout.lanes_driven) =
-            (codes.iter().map(sent).collect(), is_driven);
+    fn join_lanes(&mut self, phy: &str, transceiver: &str, lanes: u8) -> Result<()> {
+        let is_driven = self.bit(&format!("{phy}.port$ready"))?;
+        self.pinout.lanes_driven = is_driven;
+        self.pinout.lanes_powered = self.bit(&format!("{phy}.port$on"))?;
+        for lane in 0..lanes {
+            let codes: Bus = self.netlist.required_signal(&format!("{phy}.port$codes${lane}"))?;
+            self.pinout.lanes.push(self.netlist.and(&codes, &vec![is_driven; codes.len()]));
+            let currents = format!("{phy}.{transceiver}.currents${lane}");
+            self.pinout.currents.extend(self.netlist.required_signal(&currents)?);
+        }
+        Ok(())
     }
 }

@@ -343,7 +343,7 @@ impl Device {
     }
 
     #[inline(always)]
-    pub(super) fn tick_oscillator(&mut self) {
+    pub fn tick_oscillator(&mut self) {
         let (edges, input) = &mut self.oscillator;
         edges.count += 1.0;
         if let Some(input) = *input {
@@ -384,18 +384,22 @@ impl Device {
     pub(super) fn tick_word(&mut self) {
         let Some((edges, input)) = &mut self.word else { return };
         edges.count += 1.0;
-        let time = (edges.count * edges.period) as Picoseconds;
-        let input = *input;
-        if let Some(flash) = &self.flash {
-            flash.answer(time, &mut self.engine);
-        }
-        self.engine.set(input, 1);
-        self.follow_sources();
-        self.engine.set(input, 0);
-        self.follow_sources();
+        let (input, rise, period) = (*input, edges.count * edges.period, edges.period);
+        self.set_word_clock(input, 1, rise);
+        self.set_word_clock(input, 0, rise + period / 2.0);
+    }
+
+    /// Gives the word clock one edge at `time`. The flash's clock may change on either edge.
+    #[inline(always)]
+    fn set_word_clock(&mut self, input: engine::Input, level: u64, time: f64) {
         if let Some(flash) = &mut self.flash {
-            flash.watch(time, &self.engine);
+            flash.answer(time as Picoseconds, &mut self.engine);
+            self.engine.set(input, level);
+            flash.watch(time as Picoseconds, &self.engine);
+        } else {
+            self.engine.set(input, level);
         }
+        self.follow_sources();
     }
 }
 

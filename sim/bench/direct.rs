@@ -3,20 +3,21 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rust_hdl::prelude::{Block, Logic};
-
 use super::design;
 use super::sources::{RustSources, Sources};
 use crate::base::{Error, Image, Note, Result};
-use crate::gateware::video::source::Screen;
-use crate::gateware::video::{Content, Picture, Stored};
+use crate::gateware::hdl::verilog;
+use crate::gateware::source::{Content, Screen, SourceFactory, Stored};
+use crate::gateware::top::DesignBuilder;
+use crate::gateware::top::picture::Picture;
 use crate::plan::Plan;
-use crate::signal::{Mode, Pattern};
-use crate::sim::engine::netlist::constant;
-use crate::sim::engine::{Bit, Engine, Input, Netlist, Output, tree};
+use crate::signal::Pattern;
+use crate::sim::engine::{Engine, Input, Netlist, Output, tree};
 use crate::sim::panel::{Expected, reference};
 
-const OUTPUTS: [&str; 4] = ["red", "green", "blue", "de"];
+/// The fields of `Video` that a frame is made from, each with its lowest bit and its width.
+const OUTPUTS: [(&str, usize, usize); 4] =
+    [("red", 0, 32), ("green", 32, 32), ("blue", 64, 32), ("de", 96, 4)];
 
 /// Gives the picture's frames in turn, from frame 0. A user's source shows what its Rust does.
 pub struct Frames {
@@ -35,33 +36,35 @@ struct Running {
 }
 
 impl Frames {
-    pub fn of_plan(plan: &Plan, content: &Content) -> Result<Self> {
-        Self::new(&plan.mode, plan.pixels_per_word(), plan.link.bits_per_colour(), content)
+    /// Builds the picture that shows `content` and nothing else. It has no flash, so it cannot show stored
+    /// pictures.
+    pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
+        let picture = DesignBuilder::new(plan).picture_for(content, true)?;
+        Self::of_picture(picture, plan, content.own.as_ref())
     }
 
-    pub fn new(mode: &Mode, pixels_per_word: usize, bits: u8, content: &Content) -> Result<Self> {
-        // With one pattern fixed, the others fold away.
-        let content = match content.pattern() {
-            Some(pattern) => &Content::BuiltIn { pattern, minimal: true },
-            None => content,
-        };
-        let mut block = Picture::new(mode, pixels_per_word, bits, content)?;
-        block.clock.connect();
-        block.run.connect();
-        block.pattern.connect();
-        block.connect_all();
-        crate::gateware::hdl::verilog::check(&block)?;
-        let (mut netlist, opaque) = tree::read(&block);
-        let inputs = [("clock", vec![netlist.fast_clock("clock")]), ("run", vec![Bit::ONE])];
-        for (name, value) in inputs.into_iter().chain([("pattern", constant(0, 5))]) {
-            netlist.drive(&netlist.signal(name).unwrap_or_default(), &value);
+    /// Runs `picture` with the settings of `plan`. `own` makes the user's block, if the picture has one.
+    pub fn of_picture(
+        mut picture: Picture,
+        plan: &Plan,
+        own: Option<&SourceFactory>,
+    ) -> Result<Self> {
+        let settings = DesignBuilder::new(plan).settings();
+        (picture.timing.next, picture.pixels.next) = (settings.timing, settings.pixels);
+        picture.run.next = true;
+        picture.connect_inputs();
+        verilog::check(&picture)?;
+        let (mut netlist, opaque) = tree::read(&picture);
+        let clock = netlist.fast_clock("clock");
+        netlist.drive(&netlist.required_signal("clock_word")?, &[clock]);
+        let video = netlist.required_signal("video")?;
+        for (name, lowest, width) in OUTPUTS {
+            netlist.output(name, &video[lowest..lowest + width]);
         }
-        for name in OUTPUTS {
-            netlist.output(name, &netlist.signal(name).unwrap_or_default());
-        }
-        let screen = Screen::of(mode, bits);
-        let sources = Sources::find(screen, &netlist, &opaque, content);
-        let sources = sources.map(|sources| sources.cut_out(&mut netlist));
+        let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
+        let find = |factory| Sources::find(factory, screen, &netlist, &opaque);
+        let sources = own.map(find).transpose()?;
+        let sources = sources.map(|sources| sources.cut_out(&mut netlist)).transpose()?;
         let running = Running::new(&netlist, sources.clone())?;
         Ok(Self { netlist, sources, screen, running, warning: None })
     }
@@ -125,7 +128,7 @@ impl Running {
     fn new(netlist: &Netlist, sources: Option<Sources>) -> Result<Self> {
         let mut engine = Engine::new(netlist)?;
         let sources = sources.map(|sources| RustSources::new(sources, &mut engine)).transpose()?;
-        let outputs = OUTPUTS.map(|name| engine.output(name).expect("it was declared"));
+        let outputs = OUTPUTS.map(|(name, ..)| engine.output(name).expect("it was declared"));
         Ok(Self {
             clock: engine.input("clock").expect("it was declared"),
             outputs,
@@ -163,13 +166,13 @@ pub struct OwnFrames {
 impl Reference {
     pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
         let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
-        if let Some(pattern) = content.pattern() {
-            return Ok(Self::Pattern(pattern, screen));
-        }
-        if let Some(stored) = content.stored() {
+        if let Some(stored) = &content.stored {
             return Ok(Self::Stored(Box::new(plan.clone()), stored.clone()));
         }
-        let frames = Frames::of_plan(plan, content)?;
+        if content.own.is_none() {
+            return Ok(Self::Pattern(content.pattern, screen));
+        }
+        let frames = Frames::new(plan, content)?;
         let own = OwnFrames { frames, latest: None, first: None, failure: None };
         Ok(Self::Own(Rc::new(RefCell::new(own))))
     }

@@ -5,9 +5,8 @@ use super::device::{Device, LinkClocks, check_clock};
 use super::direct::Reference;
 use super::end::{Progress, RunOptions};
 use super::judge::judge;
-use crate::base::{Hertz, Result, Role};
-use crate::gateware::top::Timebase;
-use crate::gateware::video::Content;
+use crate::base::{Error, Hertz, Result, Role};
+use crate::gateware::top::{Timebase, Variant};
 use crate::plan::Plan;
 use crate::signal::{Backlight, LinkKind, Mode, Pattern, PowerSchedule};
 use crate::sim::panel::{Observation, Setup};
@@ -29,7 +28,7 @@ use crate::sim::panel::{Observation, Setup};
 /// ```
 pub struct Simulation {
     plan: Plan,
-    content: Content,
+    variant: Variant,
     pub(crate) setup: Setup,
     /// The pixel clock over the one that the PLLs were set for.
     overspeed: f64,
@@ -38,13 +37,13 @@ pub struct Simulation {
 impl Simulation {
     /// The design shows `pattern`, and nothing else.
     pub fn new(plan: &Plan, pattern: Pattern) -> Self {
-        Self::of_content(plan, Content::BuiltIn { pattern, minimal: true })
+        Self::of_variant(plan, Variant::minimal(pattern))
     }
 
-    pub(crate) fn of_content(plan: &Plan, content: Content) -> Self {
+    pub(crate) fn of_variant(plan: &Plan, variant: Variant) -> Self {
         let mut setup = design::setup(plan);
         setup.power.needs_power_down = plan.board.has(Role::Button);
-        Self { plan: plan.clone(), content, setup, overspeed: 1.0 }
+        Self { plan: plan.clone(), variant, setup, overspeed: 1.0 }
     }
 
     /// Builds the design for `mode` in place of the plan's, to see what the panel makes of it. The
@@ -104,16 +103,20 @@ impl Simulation {
     }
 
     fn prepare(&mut self) -> Result<(Device, Reference)> {
-        let Self { plan, content, .. } = &*self;
+        let Self { plan, variant, .. } = &*self;
+        let content = variant.content().ok_or_else(|| {
+            Error::input("a design without video gives the virtual panel nothing to judge")
+                .hint("add --serve, and try `relight probe` on it")
+        })?;
         check_clock("the pixel clock", plan.mode.pixel_clock)?;
-        let mut wired = design::wire(plan, content)?;
+        let mut wired = design::wire(plan, variant)?;
         if let LinkClocks::Lvds { serial: clock } | LinkClocks::Edp { word: clock, .. } =
             &mut wired.pinout.clocks
         {
             clock.0 *= self.overspeed;
         }
         let (device, reference) =
-            (wired.into_device(plan, content)?, Reference::new(plan, content)?);
+            (wired.into_device(plan, variant)?, Reference::new(plan, content)?);
         self.setup.expected = Some(reference.expected());
         Ok((device, reference))
     }

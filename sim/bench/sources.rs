@@ -7,8 +7,8 @@ use rust_hdl::prelude::*;
 
 use crate::base::{Error, Result};
 use crate::gateware::hdl::settle;
-use crate::gateware::video::Content;
-use crate::gateware::video::source::{Screen, Source, SourceFactory};
+use crate::gateware::source::user::UserBlock;
+use crate::gateware::source::{Screen, SourceFactory};
 use crate::sim::engine::tree::{self, Opaque};
 use crate::sim::engine::{Engine, Input, Netlist, Output, netlist};
 
@@ -24,17 +24,16 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// `None` unless the content is a user's own.
+    /// Finds the copies of the block that `factory` makes. Fails if `netlist` has none.
     pub fn find(
+        factory: &SourceFactory,
         screen: Screen,
         netlist: &Netlist,
         opaque: &[Opaque],
-        content: &Content,
-    ) -> Option<Self> {
-        let Content::Own { factory, .. } = content else { return None };
+    ) -> Result<Self> {
         let ports = netlist.signals().filter_map(|name| name.strip_suffix(".pixel$x"));
-        let first =
-            ports.filter(|path| path.ends_with("sources$0")).min_by_key(|path| path.len())?;
+        let first = ports.filter(|path| path.ends_with("copies$0")).min_by_key(|path| path.len());
+        let first = first.ok_or_else(|| Error::design("the design has no pixel source"))?;
         let paths = (0..).map(|copy| format!("{}{copy}", first.trim_end_matches('0')));
         let paths = paths.take_while(|path| netlist.signal(&format!("{path}.pixel$x")).is_some());
         let opaque = opaque.iter().find_map(|Opaque { path, reason }| {
@@ -43,7 +42,7 @@ impl Sources {
                 None => format!("it, since {reason}"),
             })
         });
-        Some(Self { factory: factory.clone(), screen, paths: paths.collect(), opaque })
+        Ok(Self { factory: factory.clone(), screen, paths: paths.collect(), opaque })
     }
 
     pub fn is_opaque(&self) -> bool {
@@ -61,17 +60,14 @@ impl Sources {
 
     /// Lets the rest of the design take its colours from outside. What was compiled of the copies
     /// goes on running, to be compared.
-    pub fn cut_out(self, netlist: &mut Netlist) -> Self {
+    pub fn cut_out(self, netlist: &mut Netlist) -> Result<Self> {
         for path in &self.paths {
-            let ports = |names: &[&str]| -> netlist::Bus {
-                names
-                    .iter()
-                    .filter_map(|it| netlist.signal(&format!("{path}.pixel${it}")))
-                    .flatten()
-                    .collect()
+            let ports = |names: &[&str]| -> Result<netlist::Bus> {
+                let port = |name| netlist.required_signal(&format!("{path}.pixel${name}"));
+                Ok(names.iter().map(port).collect::<Result<Vec<_>>>()?.concat())
             };
-            let (clock, colour) = (ports(&["clock"]), ports(&["red", "green", "blue"]));
-            let place = ports(&["x", "y", "frame", "visible", "frame_end"]);
+            let (clock, colour) = (ports(&["clock"])?, ports(&["red", "green", "blue"])?);
+            let place = ports(&["x", "y", "frame", "visible", "frame_end"])?;
             netlist.output("pixel clock", &clock);
             netlist.output(&format!("{path} place"), &place);
             let from_rust = netlist.input(&format!("{path} colour"), colour.len(), 0);
@@ -84,7 +80,7 @@ impl Sources {
                 }
             }
         }
-        self
+        Ok(self)
     }
 
     /// Makes an output of each word of each signal of one copy, for [`RustSources::difference`].
@@ -114,7 +110,7 @@ fn readable(path: &str) -> String {
 }
 
 struct Copy {
-    block: Source,
+    block: UserBlock,
     path: String,
     place: Output,
     colour: Input,
@@ -140,7 +136,7 @@ impl RustSources {
     pub fn new(sources: Sources, engine: &mut Engine) -> Result<Self> {
         let lost = || Error::design("the pixel source's ports are not those of `relight::Pixel`");
         let copy = |path: String| {
-            let mut block = Source::new((sources.factory)(sources.screen))?;
+            let mut block = UserBlock::new((sources.factory)(sources.screen))?;
             block.connect_all();
             let colour = format!("{path} colour");
             Ok(Copy {

@@ -57,7 +57,7 @@ impl<B: Block> Testbench<B> {
         let mut setup = panel.into_setup();
         let legs = setup.claim.link.legs();
         self.design.connect_all();
-        let ports = Port::all_of(&self.design, &legs);
+        let ports = Port::all_of(&self.design, &[("legs", &legs)]);
         let has =
             |role, direction| ports.iter().any(|it| (it.role, it.direction) == (role, direction));
         let absent_leg = legs.iter().find(|&&leg| !has(leg, Direction::Output));
@@ -74,7 +74,7 @@ impl<B: Block> Testbench<B> {
         };
 
         let mut wired = BenchNetlist::new(&self.design, &ports, self.oscillator)?;
-        if wired.signal(&format!("{pll}.clock")).is_empty() {
+        if wired.netlist.signal(&format!("{pll}.clock")).is_none() {
             return Err(Error::design(format!(
                 "the design has no block `{pll}` with an output `clock`"
             ))
@@ -85,7 +85,7 @@ impl<B: Block> Testbench<B> {
                 .detail(&block.reason)
                 .hint("write it with `#[hdl_gen]`, or run the design's Verilog elsewhere into `relight check`"));
         }
-        wired.join_pll(&pll, false);
+        wired.join_pll(&pll, false)?;
         wired.pinout.clocks = LinkClocks::Lvds { serial };
         let options = RunOptions { is_foreign: true, ..RunOptions::default() };
         let end = LvdsEnd::new(setup, options)?;

@@ -1,34 +1,24 @@
-//! Rust against Verilog for each block of the LVDS design.
+//! Rust against Verilog for the common blocks, the power control and the LVDS link.
 
 use rust_hdl::prelude::*;
 
 use super::bench::{Bench, Peer};
 use super::small_plan;
-use super::stimulus::{Stimulus, below, held, level, noise};
+use super::stimulus::{Stimulus, below, fields, held, level, noise};
+use super::types::constant;
 use crate::base::{Hertz, Lane, Pair};
-use crate::gateware::hdl::{ClockDivider, Edge, Strobe, Synchroniser};
+use crate::gateware::hdl::{ClockDivider, Edge, Handshake, Strobe, Synchroniser};
+use crate::gateware::host::Button;
+use crate::gateware::link::lvds::packer::Packer;
 use crate::gateware::phy::control_clock::GlobalBuffer;
 use crate::gateware::phy::ice40::Serialiser;
 use crate::gateware::phy::ice40::primitives::{DdrPad, InvertingMux, Register};
 use crate::gateware::phy::ice40::serialiser::{Gearbox, Shifter};
-use crate::gateware::system::button::Button;
-use crate::gateware::system::pwm::Pwm;
-use crate::gateware::testing::control;
-use crate::gateware::video::align::Aligner;
-use crate::gateware::video::logo::Logo;
-use crate::gateware::video::patterns::Patterns;
-use crate::gateware::video::ramp::Ramp;
-use crate::gateware::video::timing::Window;
-use crate::gateware::video::{Content, Picture};
-use crate::gateware::{LvdsPacker, PowerSequencer, TimingGenerator};
+use crate::gateware::power::pwm::Pwm;
+use crate::gateware::top::{DesignBuilder, Timebase};
+use crate::gateware::{LvdsPacker, PowerSequencer};
 use crate::plan::testing::for_built_in;
 use crate::signal::{LvdsFormat, Mapping, Polarity};
-use crate::sim::bench::tests::lvds::{Gradient, own};
-
-/// High for `cycles`, then in fits and starts.
-fn running(cycles: u64) -> Stimulus {
-    Stimulus::new(move |cycle, _, random| (cycle < cycles || !random.one_in(40)).into())
-}
 
 /// yosys's `SB_IO` holds x until each edge has come once.
 fn drive_once_clocked() -> Stimulus {
@@ -70,8 +60,43 @@ fn counters_agree(peer: Peer) {
             .clock(|b| &mut b.clock)
             .assert_agreement_with(peer, 50);
     }
-    let bench = Bench::new(Synchroniser::<Bits<5>>::default()).clock(|b| &mut b.clock);
+    let bench = Bench::new(Synchroniser::default()).clock(|b| &mut b.clock);
     bench.input(|b| &mut b.raw, noise()).assert_agreement_with(peer, 100);
+}
+
+fn the_handshake_agrees(peer: Peer) {
+    for (send, receive) in [(1, 3), (4, 1)] {
+        Bench::new(Handshake::<Bits<9>>::default())
+            .slow_clock(|b| &mut b.send_clock, send)
+            .slow_clock(|b| &mut b.receive_clock, receive)
+            .input(|b| &mut b.value, noise())
+            .input(|b| &mut b.send, level(20, 20))
+            .assert_agreement_with(peer, 400);
+    }
+}
+
+fn the_power_control_agrees(peer: Peer) {
+    let plan = small_plan(2);
+    let builder =
+        DesignBuilder::with_timebase(&plan, Timebase { oscillator: Hertz(2e3), division: 1 });
+    let registers = fields([(1, level(1, 100)), (4, below(4, 5)), (32, noise()), (4, below(4, 5))]);
+    Bench::new(builder.power(true, false).unwrap())
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.waits, constant(builder.waits().unwrap()))
+        .input(|b| &mut b.locked, level(600, 5))
+        .input(|b| &mut b.power_allowed, level(600, 20))
+        .input(|b| &mut b.toggle, level(1, 300))
+        .input(|b| &mut b.registers, registers)
+        .reaches("the backlight", |b| b.pins.val().backlight_en && b.pins.val().backlight_pwm)
+        .assert_agreement_with(peer, 3000);
+}
+
+fn the_packer_agrees_for_any_settings(peer: Peer) {
+    let link = LvdsFormat { mapping: Mapping::Vesa24, ..small_plan(2).lvds().unwrap().clone() };
+    Bench::new(Packer::new(&link, 4).unwrap())
+        .input(|b| &mut b.settings, held(3))
+        .input(|b| &mut b.video, noise())
+        .assert_agreement_with(peer, 100);
 }
 
 fn the_button_agrees(peer: Peer) {
@@ -106,80 +131,6 @@ fn the_sequencer_agrees(peer: Peer) {
     }
 }
 
-fn the_control_block_agrees(peer: Peer) {
-    let presses = Stimulus::new(|cycle, last, random| match cycle {
-        4000..6500 => 1,
-        _ => last ^ u128::from(random.one_in(50)),
-    });
-    Bench::new(control(&small_plan(2), &Content::default(), Hertz(2e3)))
-        .clock(|b| &mut b.clock)
-        .input(|b| &mut b.locked, level(600, 5))
-        .input(|b| &mut b.power_allowed, level(600, 20))
-        .input(|b| &mut b.pressed, presses)
-        .assert_agreement_with(peer, 7000);
-}
-
-fn the_timing_generator_agrees(peer: Peer) {
-    for (range, stride) in [(0..13, 4), (5..22, 2), (3..4, 1)] {
-        Bench::new(Window::new(range, stride, 32))
-            .clock(|b| &mut b.clock)
-            .input(|b| &mut b.position, below(32, 1))
-            .input(|b| &mut b.advance, level(5, 1))
-            .input(|b| &mut b.clear, level(1, 30))
-            .assert_agreement_with(peer, 1000);
-    }
-    for pixels_per_word in [1, 2, 4] {
-        Bench::new(TimingGenerator::new(&small_plan(2).mode, pixels_per_word).unwrap())
-            .clock(|b| &mut b.clock)
-            .input(|b| &mut b.run, running(7500 / pixels_per_word as u64))
-            .assert_agreement_with(peer, 8000 / pixels_per_word as u64);
-    }
-}
-
-fn the_parts_of_the_patterns_agree(peer: Peer) {
-    Bench::new(Ramp::new(100))
-        .clock(|b| &mut b.clock)
-        .input(|b| &mut b.covered, level(200, 2))
-        .input(|b| &mut b.advance, level(5, 1))
-        .assert_agreement_with(peer, 2000);
-    Bench::new(Logo::new(1920, 1080, 1))
-        .clock(|b| &mut b.clock)
-        .input(|b| &mut b.visible, level(50, 1))
-        .input(|b| &mut b.x, below(2048, 1))
-        .input(|b| &mut b.y, below(1100, 1))
-        .assert_agreement_with(peer, 5000);
-}
-
-fn the_patterns_agree_all_over_a_full_size_screen(peer: Peer) {
-    for (panel, pixels_per_word, bits) in [("b156hw01", 4, 6), ("b101ew05", 2, 8)] {
-        let mode = for_built_in(panel).mode;
-        Bench::new(Patterns::new(&mode, pixels_per_word, bits))
-            .clock(|b| &mut b.clock)
-            .input(|b| &mut b.select, below(18, 4))
-            .input(|b| &mut b.x, below(mode.h.total().into(), 1))
-            .input(|b| &mut b.y, below(mode.v.total().into(), 2))
-            .input(|b| &mut b.frame, held(10))
-            .input(|b| &mut b.visible, level(200, 2))
-            .input(|b| &mut b.active_line, level(1000, 2))
-            .input(|b| &mut b.line_end, level(1, 2))
-            .assert_agreement_with(peer, 3000);
-    }
-}
-
-fn the_alignment_agrees(peer: Peer) {
-    for latency in [0, 3] {
-        Bench::new(Aligner::new(latency))
-            .clock(|b| &mut b.clock)
-            .input(|b| &mut b.timing_de, noise())
-            .input(|b| &mut b.timing_hs, noise())
-            .input(|b| &mut b.timing_vs, noise())
-            .input(|b| &mut b.painted_red, noise())
-            .input(|b| &mut b.painted_green, noise())
-            .input(|b| &mut b.painted_blue, noise())
-            .assert_agreement_with(peer, 300);
-    }
-}
-
 fn the_packer_agrees_for_each_mapping_and_a_crossed_cable(peer: Peer) {
     let mut plan = small_plan(2);
     let plain = Mapping::ALL.map(|mapping| LvdsFormat { mapping, ..plan.lvds().unwrap().clone() });
@@ -199,7 +150,7 @@ fn the_packer_agrees_for_each_mapping_and_a_crossed_cable(peer: Peer) {
         .input(|b| &mut b.de, noise())
         .input(|b| &mut b.hs, noise())
         .input(|b| &mut b.vs, noise())
-        .assert_agreement_with(peer, 100);
+        .assert_agreement_with(peer, 30);
     }
 }
 
@@ -207,18 +158,6 @@ fn with_steady_clock_lanes<B: Block + 'static>(bench: Bench<B>, link: &LvdsForma
     let clock_lanes =
         link.pairs().into_iter().enumerate().filter(|(_, pair)| pair.lane == Lane::Clk);
     clock_lanes.fold(bench, |bench, (index, _)| bench.steady(format!("words${index}")))
-}
-
-fn the_picture_agrees_for_two_frames(peer: Peer) {
-    for (plan, pixels, bits) in
-        [(small_plan(1), 2, 6), (small_plan(2), 4, 6), (super::edp::small_plan(4, 8).0, 4, 8)]
-    {
-        Bench::new(Picture::new(&plan.mode, pixels, bits, &Content::default()).unwrap())
-            .clock(|b| &mut b.clock)
-            .input(|b| &mut b.run, running(2200))
-            .input(|b| &mut b.pattern, below(16, 40))
-            .assert_agreement_with(peer, 2500);
-    }
 }
 
 fn the_serialiser_agrees(peer: Peer) {
@@ -238,30 +177,16 @@ fn the_serialiser_agrees(peer: Peer) {
         .assert_agreement_with(peer, 1000);
 }
 
-fn the_pixels_of_a_users_source_agree(peer: Peer) {
-    let (mode, content) = (small_plan(2).mode, own(|_| Gradient::default()));
-    Bench::new(Picture::new(&mode, 4, 8, &content).unwrap())
-        .clock(|b| &mut b.clock)
-        .input(|b| &mut b.run, running(600))
-        .input(|b| &mut b.pattern, noise())
-        .steady("frame")
-        .assert_agreement_with(peer, 700);
-}
-
 with_each_peer! {
     the_model_of_sb_io_agrees_with_yosyss,
     the_models_of_flip_flops_and_buffers_agree_with_yosyss,
     counters_agree,
+    the_handshake_agrees,
+    the_power_control_agrees,
+    the_packer_agrees_for_any_settings,
     the_button_agrees,
     the_pwm_agrees,
     the_sequencer_agrees,
-    the_control_block_agrees,
-    the_timing_generator_agrees,
-    the_parts_of_the_patterns_agree,
-    the_patterns_agree_all_over_a_full_size_screen,
-    the_alignment_agrees,
     the_packer_agrees_for_each_mapping_and_a_crossed_cable,
-    the_picture_agrees_for_two_frames,
     the_serialiser_agrees,
-    the_pixels_of_a_users_source_agree,
 }

@@ -8,10 +8,10 @@ use super::host::serial_line;
 use super::stimulus::{Stimulus, level, script};
 use super::{COPY_CELLS, run, small_plan};
 use crate::base::Hertz;
+use crate::gateware::host::clocks_per_bit;
 use crate::gateware::phy::ice40::lvds::LvdsPhy;
-use crate::gateware::system::host::clocks_per_bit;
+use crate::gateware::top::Variant;
 use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
-use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
 use crate::signal::Pattern;
@@ -23,22 +23,22 @@ use crate::sim::panel::lvds::LvdsPanel;
 const TIMEBASE: Timebase = Timebase { oscillator: Hertz(4e3), division: 2 };
 
 /// The PLL has no model, so the bench drives its outputs. It loses lock once, at `upset`.
-fn bench(plan: &Plan, content: &Content, upset: u64) -> Bench<Top> {
+fn bench(plan: &Plan, variant: &Variant, upset: u64) -> Bench<Top> {
     let locked = Stimulus::new(move |cycle, _, _| (cycle > 10 && cycle / 8 != upset / 8).into());
-    Bench::new(Top::new(DesignBuilder { plan, timebase: TIMEBASE }, content).unwrap())
+    Bench::new(Top::new(DesignBuilder::with_timebase(plan, TIMEBASE), variant).unwrap())
         .clock(|b| &mut b.clock)
-        .clock(|b| &mut b.lvds[0].phy.inner::<LvdsPhy>().pll.clock)
-        .input(|b| &mut b.lvds[0].phy.inner::<LvdsPhy>().pll.locked, locked)
+        .clock(|b| &mut b.display.lvds_phy::<LvdsPhy>().pll.clock)
+        .input(|b| &mut b.display.lvds_phy::<LvdsPhy>().pll.locked, locked)
 }
 
 fn the_minimal_design_agrees_at_every_pin_for_a_frame(peer: Peer) {
-    let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
+    let variant = Variant::minimal(Pattern::Address);
     // These show the pattern's number.
     let leds = (3..8).map(|led| format!("leds${led}"));
     let mut plan = small_plan(2);
     (plan.mode.h.active, plan.mode.v.active) = (32, 12);
     // A frame is 1120 cycles.
-    leds.fold(bench(&plan, &content, 1600), Bench::steady)
+    leds.fold(bench(&plan, &variant, 1600), Bench::steady)
         .input(|b| &mut b.button[0], level(200, 100))
         .assert_agreement_with(peer, 2000);
 }
@@ -51,13 +51,13 @@ fn the_full_design_agrees_at_every_pin_while_a_host_talks_to_it() {
     let cycles_per_bit = clocks_per_bit(TIMEBASE.control_clock()) * f64::from(TIMEBASE.division);
     let line = serial_line(&requests, cycles_per_bit as usize);
     let button = Stimulus::new(|cycle, _, _| (cycle > 1000 || cycle % 160 < 50).into());
-    bench(&small_plan(1), &Content::default(), 300)
+    bench(&small_plan(1), &Variant::default(), 300)
         .input(|b| &mut b.button[0], button)
-        .input(|b| &mut b.uart_rx[0], script(line))
-        .input(|b| &mut b.ddc[0].scl, script([true]))
-        .input(|b| &mut b.ddc[0].sda, level(60, 20))
+        .input(|b| &mut b.uart[0].rx, script(line))
+        .input(|b| &mut b.display.lvds_link().ddc_pads[0].scl, script([true]))
+        .input(|b| &mut b.display.lvds_link().ddc_pads[0].sda, level(60, 20))
         // Open drain, and there is no pull-up.
-        .steady("ddc_")
+        .steady("ddc$")
         .assert_agreement(5000);
 }
 
@@ -67,7 +67,7 @@ fn frame_bench(design: &Design, plan: &Plan, slots: u64) -> String {
         let link = move |(leg, bit)| format!(".{}_{leg}(legs[{bit}])", pair.name());
         [("p", LvdsPins::position(pair)), ("n", LvdsPins::position(pair) + 1)].map(link)
     });
-    let idle = design.ports().iter().filter(|port| port.role.is_pulled_up());
+    let idle = design.ports.iter().filter(|port| port.role.is_pulled_up());
     let links = legs.chain(idle.map(|port| format!(".{}(1'b1)", port.role))).collect::<Vec<_>>();
     let links = links.join(", ");
     format!(
@@ -95,16 +95,17 @@ fn frame_bench(design: &Design, plan: &Plan, slots: u64) -> String {
 }
 
 /// `simulate` runs `bench.v`, `top.v` and `cells.v` in a folder, and gives what they print.
-fn assert_same_frame(plan: Plan, content: Content, simulate: fn(&Path) -> String) {
+fn assert_same_frame(plan: Plan, variant: Variant, simulate: fn(&Path) -> String) {
     let link = plan.lvds().unwrap().clone();
-    let design = Design::with_timebase(&plan, &content, TIMEBASE).unwrap();
+    let design =
+        Design::with_builder(DesignBuilder::with_timebase(&plan, TIMEBASE), &variant, "").unwrap();
     // The raster starts with vertical blanking, and a frame is whole when the next one begins.
     let lines = 2 * plan.mode.v.total() - plan.mode.v.active + 2;
     let slots = 7 * u64::from(lines * plan.mode.h.total()) / u64::from(link.channels);
 
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    fs::write(folder.join("top.v"), design.verilog()).unwrap();
+    fs::write(folder.join("top.v"), &design.verilog).unwrap();
     fs::write(folder.join("bench.v"), frame_bench(&design, &plan, slots)).unwrap();
     run(folder, "yosys", &["-q", "-p", COPY_CELLS]);
     let printed = simulate(folder);
@@ -117,7 +118,7 @@ fn assert_same_frame(plan: Plan, content: Content, simulate: fn(&Path) -> String
         panel.slot((slot as f64 * slot_ps) as u64, legs);
     }
     assert_eq!(panel.frames(), 1);
-    let rust = Frames::of_plan(&plan, &content).unwrap().next_frame().unwrap();
+    let rust = Frames::new(&plan, variant.content().unwrap()).unwrap().next_frame().unwrap();
     assert_eq!(panel.picture(), &rust);
 }
 
@@ -125,7 +126,7 @@ fn assert_same_frame(plan: Plan, content: Content, simulate: fn(&Path) -> String
 #[ignore = "needs verilator and yosys"]
 fn verilator_draws_the_same_1080p_frame_from_the_verilog_as_the_engine_does() {
     let plan = Plan { power: UNEVEN_SCHEDULE, ..for_built_in("b156hw01") };
-    assert_same_frame(plan, Content::default(), |folder| {
+    assert_same_frame(plan, Variant::default(), |folder| {
         // The design leaves this input open, and Verilator cannot test an input for z.
         let cells = fs::read_to_string(folder.join("cells.v")).unwrap();
         fs::write(folder.join("cells.v"), cells.replace("CLOCK_ENABLE === 1'bz", "1'b1")).unwrap();
@@ -139,11 +140,11 @@ fn verilator_draws_the_same_1080p_frame_from_the_verilog_as_the_engine_does() {
 #[test]
 #[ignore = "needs iverilog and yosys"]
 fn icarus_draws_the_same_frame_from_the_text_as_emitted() {
-    let content = Content::BuiltIn { pattern: Pattern::Ramps, minimal: false };
+    let variant = Variant::Full(Pattern::Ramps.into());
     let mut plan = small_plan(2);
     let timing = &mut plan.panel.timings[plan.timing];
     (timing.h.active, timing.v.active) = (plan.mode.h.active, plan.mode.v.active);
-    assert_same_frame(plan, content, |folder| {
+    assert_same_frame(plan, variant, |folder| {
         let cells = fs::read_to_string(folder.join("cells.v")).unwrap();
         fs::write(folder.join("cells.v"), cells.replace("SB_PLL40_CORE", "unused")).unwrap();
         let options =

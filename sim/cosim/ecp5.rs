@@ -4,17 +4,17 @@ use super::bench::{Bench, Peer};
 use super::edp::sink::Sink;
 use super::edp::{small_plan, training};
 use super::host::serial_line;
-use super::stimulus::{Stimulus, held, high_from, level, noise, script};
+use super::stimulus::{Stimulus, fields, held, high_from, level, noise, script};
 use super::{emit, with_fault};
 use crate::base::Hertz;
+use crate::gateware::host::clocks_per_bit;
+use crate::gateware::link::edp::output::EdpOutput;
 use crate::gateware::phy::ecp5::drivers::LevelWriter;
 use crate::gateware::phy::ecp5::edp::EdpPhy;
 use crate::gateware::phy::ecp5::lock::LockCounter;
 use crate::gateware::phy::ecp5::serdes_reset::SerdesReset;
-use crate::gateware::system::host::clocks_per_bit;
-use crate::gateware::top::edp::EdpOutput;
+use crate::gateware::top::Variant;
 use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
-use crate::gateware::video::Content;
 
 /// The slowest control clock at which AUX works.
 const CONTROL_CLOCK: Hertz = Hertz(4e6);
@@ -73,7 +73,12 @@ fn output(lanes: u8, bits: u8) -> EdpOutput {
     let (mut plan, link) = small_plan(lanes, bits);
     plan.mode.v.active = 6;
     let timebase = Timebase { oscillator: Hertz(100e3), division: 1 };
-    EdpOutput::new(DesignBuilder { plan: &plan, timebase }, &link).unwrap()
+    EdpOutput::new(
+        &plan.mode,
+        &link,
+        &DesignBuilder::with_timebase(&plan, timebase).link_request(true, false),
+    )
+    .unwrap()
 }
 
 /// A sync of the small plan's mode, from the word's column and line. A word lasts six ticks.
@@ -94,12 +99,15 @@ fn drive_output(block: EdpOutput, lanes: usize) -> Bench<EdpOutput> {
         .input(|b| &mut b.on, script([false, true]))
         .input(|b| &mut b.mode, training(150))
         .input(|b| &mut b.levels, held(100))
-        .input(|b| &mut b.red, noise())
-        .input(|b| &mut b.green, noise())
-        .input(|b| &mut b.blue, noise())
-        .input(|b| &mut b.de, raster(de))
-        .input(|b| &mut b.hs, raster(|column, _| if column == 21 { 0b1110 } else { 0 }))
-        .input(|b| &mut b.vs, raster(|_, line| (line == 7).into()))
+        .input(
+            |b| &mut b.video,
+            fields([
+                (96, noise()),
+                (4, raster(de)),
+                (4, raster(|column, _| if column == 21 { 0b1110 } else { 0 })),
+                (1, raster(|_, line| (line == 7).into())),
+            ]),
+        )
 }
 
 #[test]
@@ -120,10 +128,11 @@ fn a_wrong_pixel_is_caught_at_the_serdes() {
 }
 
 /// The top level as it is built, with a panel on AUX and a host that sends each request in its cycle.
-fn top(content: &Content, division: u32, requests: &[(usize, &[u8])]) -> Bench<Top> {
+fn top(variant: &Variant, division: u32, requests: &[(usize, &[u8])]) -> Bench<Top> {
     let (plan, _) = small_plan(2, 6);
     let timebase = Timebase { oscillator: Hertz(CONTROL_CLOCK.0 * f64::from(division)), division };
-    let design = Design::with_timebase(&plan, content, timebase).unwrap();
+    let design =
+        Design::with_builder(DesignBuilder::with_timebase(&plan, timebase), variant, "").unwrap();
     let cycles_per_bit = clocks_per_bit(CONTROL_CLOCK) * f64::from(division);
     let mut line = Vec::new();
     for &(cycle, request) in requests {
@@ -131,16 +140,17 @@ fn top(content: &Content, division: u32, requests: &[(usize, &[u8])]) -> Bench<T
         line.extend(serial_line(&[request.into()], cycles_per_bit.round() as usize));
     }
     let mut sink = Sink::new(timebase.oscillator, &[]);
-    Bench::new(Top::new(DesignBuilder { plan: &plan, timebase }, content).unwrap())
-        .against(design.verilog(), "top", design.ports())
+    Bench::new(Top::new(DesignBuilder::with_timebase(&plan, timebase), variant).unwrap())
+        .against(&design.verilog, "top", &design.ports)
         .clock(|b| &mut b.clock)
-        .input(|b| &mut b.uart_rx[0], script(line))
+        .input(|b| &mut b.uart[0].rx, script(line))
         .response(
-            |b| &mut b.edp_aux_in[0],
-            move |b| sink.step(b.edp_aux_oe[0].val(), b.edp_aux_out[0].val()),
+            |b| &mut b.edp[0].aux_in,
+            move |b| sink.step(b.edp[0].aux_oe.val(), b.edp[0].aux_out.val()),
         )
         .reaches("a byte of EDID", |b| {
-            b.aux[0].edid.done.val() && b.aux[0].edid.data.val() == u64::from(Sink::EDID)
+            b.display.edid_reply.val().done
+                && b.display.edid_reply.val().data == u64::from(Sink::EDID)
         })
 }
 
@@ -156,10 +166,10 @@ fn the_full_design_agrees_from_power_up_through_training_to_video_and_back() {
         (20_000, &[2, 14]),
         (23_000, &[5, 0]),
     ];
-    cut_at_primitives(top(&Content::default(), 1, &requests), |b| b.edp[0].phy.inner(), 2, 3)
+    cut_at_primitives(top(&Variant::default(), 1, &requests), |b| b.display.edp_phy(), 2, 3)
         .input(|b| &mut b.button[0], script([true]))
         .response(|b| &mut b.edp_hpd[0], |b| b.panel_vdd_en.val())
-        .reaches("video", |b| b.aux[0].has_video.val())
+        .reaches("video", |b| b.display.has_video.val())
         .assert_agreement(27_000);
 }
 
@@ -168,7 +178,7 @@ fn the_full_design_agrees_from_power_up_through_training_to_video_and_back() {
 fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
     // Power on, read the EDID, power off.
     let requests: [(usize, &[u8]); 3] = [(0, &[5, 1]), (0, &[6, 8, 1]), (0, &[5, 0])];
-    top(&Content::NoVideo, 2, &requests)
+    top(&Variant::NoVideo, 2, &requests)
         // This design has no backlight, no frames and only one picture number.
         .steady("backlight_")
         .steady("stereo_lr")

@@ -8,9 +8,9 @@ use super::stimulus::{Stimulus, noise, script};
 use super::with_fault;
 use crate::board::Board;
 use crate::gateware::phy::gearbox::GearboxPhy;
-use crate::gateware::top::core::ExportedCore;
+use crate::gateware::top::DesignBuilder;
+use crate::gateware::top::core::{CoreOptions, ExportedCore};
 use crate::gateware::top::export::Export;
-use crate::gateware::top::{DesignBuilder, Timebase};
 use crate::panel;
 use crate::plan::testing::{axis_timing, even_schedule};
 use crate::plan::{Options, Plan};
@@ -20,13 +20,9 @@ fn exported_core(board: &str, edit: impl Fn(&str) -> String) -> Bench<ExportedCo
     let mut plan = Plan::new(&panel, &board, &Options::default()).unwrap();
     plan.power = even_schedule(Duration::ZERO);
     (plan.mode.h, plan.mode.v) = (axis_timing([72, 4, 2, 4]), axis_timing([4, 1, 2, 1]));
-    let link = plan.lvds().unwrap().clone();
-    let export = Export::new(&plan, &link, 1).unwrap();
-    let core = ExportedCore::new(
-        DesignBuilder { plan: &plan, timebase: Timebase::of_board(&plan) },
-        &link,
-        1,
-    );
+    let options = CoreOptions { latency: 1, has_control_ports: false };
+    let export = Export::new(&plan, options, "").unwrap();
+    let core = ExportedCore::new(DesignBuilder::new(&plan), options);
     let locked = Stimulus::new(|cycle, _, _| (cycle > 10 && cycle / 10 != 250).into());
     Bench::new(core.unwrap())
         .against(
@@ -35,8 +31,8 @@ fn exported_core(board: &str, edit: impl Fn(&str) -> String) -> Bench<ExportedCo
             &export.pins,
         )
         .clock(|b| &mut b.clock)
-        .clock(|b| &mut b.lvds.phy.inner::<GearboxPhy>().pll.clock)
-        .input(|b| &mut b.lvds.phy.inner::<GearboxPhy>().pll.locked, locked)
+        .clock(|b| &mut b.display.lvds_phy::<GearboxPhy>().pll.clock)
+        .input(|b| &mut b.display.lvds_phy::<GearboxPhy>().pll.locked, locked)
         .input(|b| &mut b.power_on, script([true]))
         .input(|b| &mut b.red, noise())
         .input(|b| &mut b.green, noise())

@@ -10,24 +10,31 @@ use super::stimulus::{Random, Stimulus, noise, script};
 use super::{emit, small_plan, with_fault};
 use crate::base::Hertz;
 use crate::gateware::hdl::Rom;
-use crate::gateware::phy::FamilyCells;
+use crate::gateware::host::clocks_per_bit;
+use crate::gateware::link::lvds::LvdsLink;
 use crate::gateware::phy::ice40::Ice40;
 use crate::gateware::phy::ice40::lvds::LvdsPhy;
-use crate::gateware::system::host::clocks_per_bit;
-use crate::gateware::top::core::ExportedCore;
+use crate::gateware::phy::{DdcPort, FamilyCells};
+use crate::gateware::top::Variant;
+use crate::gateware::top::core::{CoreOptions, ExportedCore};
 use crate::gateware::top::export::Export;
 use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
-use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::plan::testing::even_schedule;
 use crate::sim::serve::{Eeprom, Lines};
+
+fn ddc(top: &Top) -> &DdcPort {
+    &top.display.link.peek::<LvdsLink>().ddc_pads[0]
+}
 
 #[test]
 #[ignore = "needs iverilog and yosys"]
 fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
     let plan = small_plan(1);
     let timebase = Timebase { oscillator: Hertz(4e3), division: 2 };
-    let design = Design::with_timebase(&plan, &Content::NoVideo, timebase).unwrap();
+    let design =
+        Design::with_builder(DesignBuilder::with_timebase(&plan, timebase), &Variant::NoVideo, "")
+            .unwrap();
     // Read while off, power on, describe, read from two segments, power off.
     let requests = [vec![6, 0, 0], vec![5, 1], vec![0], vec![6, 8, 0], vec![6, 3, 1], vec![5, 0]];
     let cycles_per_bit = clocks_per_bit(timebase.control_clock()) * f64::from(timebase.division);
@@ -36,24 +43,24 @@ fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
     let sda = Rc::new(Cell::new(false));
     let (sda_out, sda_seen) = (sda.clone(), sda.clone());
     let scl = move |b: &Top| {
-        let released = Lines { scl: !b.ddc[0].pull_scl.val(), sda: !b.ddc[0].pull_sda.val() };
+        let released = Lines { scl: !ddc(b).pull_scl.val(), sda: !ddc(b).pull_sda.val() };
         let lines = eeprom.step(b.panel_vdd_en.val(), released);
         sda_out.set(lines.sda);
         lines.scl
     };
-    Bench::new(Top::new(DesignBuilder { plan: &plan, timebase }, &Content::NoVideo).unwrap())
-        .against(design.verilog(), "top", design.ports())
+    Bench::new(Top::new(DesignBuilder::with_timebase(&plan, timebase), &Variant::NoVideo).unwrap())
+        .against(&design.verilog, "top", &design.ports)
         .clock(|b| &mut b.clock)
-        .input(|b| &mut b.uart_rx[0], script(serial_line(&requests, cycles_per_bit as usize)))
-        .response(|b| &mut b.ddc[0].scl, scl)
-        .response(|b| &mut b.ddc[0].sda, move |_| sda.get())
-        .watch(|b| &mut b.ddc[0].pull_scl)
-        .watch(|b| &mut b.ddc[0].pull_sda)
+        .input(|b| &mut b.uart[0].rx, script(serial_line(&requests, cycles_per_bit as usize)))
+        .response(|b| &mut b.display.lvds_link().ddc_pads[0].scl, scl)
+        .response(|b| &mut b.display.lvds_link().ddc_pads[0].sda, move |_| sda.get())
+        .watch(|b| &mut b.display.lvds_link().ddc_pads[0].pull_scl)
+        .watch(|b| &mut b.display.lvds_link().ddc_pads[0].pull_sda)
         .reaches("an answer from the EEPROM", move |b| {
-            b.panel_vdd_en.val() && !b.ddc[0].pull_sda.val() && !sda_seen.get()
+            b.panel_vdd_en.val() && !ddc(b).pull_sda.val() && !sda_seen.get()
         })
         // The pads are open drain with no pull-up, and this design holds the backlight off.
-        .steady("ddc_")
+        .steady("ddc$")
         .steady("backlight_")
         .assert_agreement(12_000);
 }
@@ -63,27 +70,20 @@ fn exported_core(channels: u8, latency: usize, prefix: &str) -> Bench<ExportedCo
     // The file is always for the board's own oscillator, where a millisecond is 100 000 cycles.
     let mut plan = Plan { power: even_schedule(Duration::ZERO), ..small_plan(channels) };
     plan.mode.v.active = 4;
-    let link = plan.lvds().unwrap().clone();
-    let export = Export::new(&plan, &link, latency).unwrap();
+    let options = CoreOptions { latency, has_control_ports: false };
+    let export = Export::new(&plan, options, "").unwrap();
     let high_but_at = |upset: u64| {
         Stimulus::new(move |cycle, _, _| (cycle > 10 && cycle / 100 != upset / 100).into())
     };
-    Bench::new(
-        ExportedCore::new(
-            DesignBuilder { plan: &plan, timebase: Timebase::of_board(&plan) },
-            &link,
-            latency,
-        )
-        .unwrap(),
-    )
-    .against(&format!("{prefix}{}", export.verilog), "relight_core", &export.pins)
-    .clock(|b| &mut b.clock)
-    .clock(|b| &mut b.lvds.phy.inner::<LvdsPhy>().pll.clock)
-    .input(|b| &mut b.lvds.phy.inner::<LvdsPhy>().pll.locked, high_but_at(3000))
-    .input(|b| &mut b.power_on, high_but_at(3500))
-    .input(|b| &mut b.red, noise())
-    .input(|b| &mut b.green, noise())
-    .input(|b| &mut b.blue, noise())
+    Bench::new(ExportedCore::new(DesignBuilder::new(&plan), options).unwrap())
+        .against(&format!("{prefix}{}", export.verilog), "relight_core", &export.pins)
+        .clock(|b| &mut b.clock)
+        .clock(|b| &mut b.display.lvds_phy::<LvdsPhy>().pll.clock)
+        .input(|b| &mut b.display.lvds_phy::<LvdsPhy>().pll.locked, high_but_at(3000))
+        .input(|b| &mut b.power_on, high_but_at(3500))
+        .input(|b| &mut b.red, noise())
+        .input(|b| &mut b.green, noise())
+        .input(|b| &mut b.blue, noise())
 }
 
 #[test]

@@ -37,6 +37,8 @@ pub mod replay;
 mod rewrites;
 mod slides;
 mod stimulus;
+mod types;
+mod video;
 
 use std::path::Path;
 use std::process::Command;
@@ -46,6 +48,7 @@ use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, resized};
 
 pub use stimulus::*;
+pub use types::number;
 
 /// A yosys command that puts its models of the iCE40's cells in `cells.v`.
 const COPY_CELLS: &str = "write_file cells.v +/ice40/cells_sim.v";

@@ -95,6 +95,19 @@ pub fn script(values: impl IntoIterator<Item = impl Into<u128>> + 'static) -> St
     Stimulus::new(move |cycle, last, _| values.get(cycle as usize).copied().unwrap_or(last))
 }
 
+/// Returns the stimulus of a struct, from the width and the stimulus of each field, the first lowest.
+pub fn fields<const N: usize>(mut fields: [(usize, Stimulus); N]) -> Stimulus {
+    Stimulus::new(move |cycle, last, random| {
+        let (mut value, mut lowest) = (0, 0);
+        for (bits, field) in &mut fields {
+            let own_last = last >> lowest & (u128::MAX >> (128 - *bits));
+            value |= field.next(cycle, own_last, *bits, random) << lowest;
+            lowest += *bits;
+        }
+        value
+    })
+}
+
 /// The type of a signal that the bench can drive.
 pub trait FromNumber: 'static {
     fn from_number(number: u128) -> Self;

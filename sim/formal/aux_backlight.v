@@ -42,7 +42,7 @@ module watcher(
     wire is_taking = busy && takes && !done && vdd;
 
     top sequencer(
-        .clock(clock), .tick(tick), .power_on(wanted), .locked(locked), .no_video$0(!has_video),
+        .clock(clock), .waits(`WAITS), .tick(tick), .power_on(wanted), .locked(locked), .no_video$0(!has_video),
         .vdd(vdd), .video(video), .supply(supply), .enable(enable)
     );
     backlight backlight(

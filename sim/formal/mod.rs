@@ -8,18 +8,19 @@ mod solver;
 
 use std::time::Duration;
 
-use rust_hdl::prelude::Block;
+use rust_hdl::prelude::{Block, Synth};
 
 use self::Link::*;
 use self::Subject::*;
 use self::solver::{Outcomes, Solver};
-use super::cosim::{emit, with_fault};
+use super::cosim::{emit, number, with_fault};
 use crate::base::Hertz;
 use crate::gateware::hdl::verilog;
 use crate::gateware::link::edp::backlight;
-use crate::gateware::system;
+use crate::gateware::power::PowerWaits;
+use crate::gateware::power::sequencer::Sequencer;
+use crate::gateware::top::Variant;
 use crate::gateware::top::{DesignBuilder, Timebase, Top};
-use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
 use crate::signal::PowerSchedule;
@@ -102,14 +103,17 @@ fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Outcomes 
         AuxBacklight => include_str!("aux_backlight.v"),
         PowerSequencer | Control => include_str!("power.v"),
     };
-    // Whatever the host block holds, it can do no worse than free outputs.
-    let cut_host = if subject == Control { "; cutpoint top/c:host$0" } else { "" };
-    let read = format!("read_verilog top.v; proc{cut_host}");
-    solver.solve(&read, &macros(subject, link), rules, wanted)
+    solver.solve("read_verilog top.v; proc", &macros(subject, link), rules, wanted)
 }
 
 fn sequencer(link: Link, schedule: &PowerSchedule) -> String {
-    emit(&mut system::PowerSequencer::new(schedule).unwrap().waiting_for_video(link == Edp))
+    let waits = PowerWaits::new(schedule).unwrap();
+    with_waits(waits, emit(&mut Sequencer::new(waits, link == Edp)))
+}
+
+/// Adds the macro `WAITS` to `verilog`. The watcher ties the input `waits` to it.
+fn with_waits(waits: PowerWaits, verilog: String) -> String {
+    format!("`define WAITS {}'h{:x}\n{verilog}", PowerWaits::BITS, number(waits))
 }
 
 /// Taken from the top level, so that it is built as it is for a bitstream.
@@ -117,8 +121,10 @@ fn control(link: Link) -> String {
     let panel = if link == Edp { "b156han04.4" } else { "b156hw01" };
     let plan = Plan { power: UNEVEN_SCHEDULE, ..for_built_in(panel) };
     let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
-    let (timebase, content) = (Timebase { oscillator, division: 1 }, Content::default());
-    emit(&mut Top::new(DesignBuilder { plan: &plan, timebase }, &content).unwrap().control)
+    let (timebase, variant) = (Timebase { oscillator, division: 1 }, Variant::default());
+    let builder = DesignBuilder::with_timebase(&plan, timebase);
+    let mut power = Top::new(builder, &variant).unwrap().display.power;
+    with_waits(builder.waits().unwrap(), emit(&mut power))
 }
 
 fn aux_backlight() -> String {
@@ -260,8 +266,12 @@ fn the_proof_fails_on_broken_logic_for_a_missing_picture() {
         (TURNS_BACK, "steps$d = steps$q & 7; falling$d = steps$q[2];", "enable_off_to_pwm_off"),
         (TURNS_BACK, "steps$d = steps$q & 3; falling$d = 0;", "pwm_off_to_supply_off"),
         (RESTARTS_WAIT, "falling$d = steps$q[2];", "picture_to_backlight"),
-        ("retreating$0$d = steps$q[32'h2]", "retreating$0$d = 0", "off_without_cause"),
-        ("retreating$0$d = 1'b0", "retreating$0$d = 1", "never_lights"),
+        (
+            "backlight_only_down$0$d = steps$q[32'h2]",
+            "backlight_only_down$0$d = 0",
+            "off_without_cause",
+        ),
+        ("backlight_only_down$0$d = 1'b0", "backlight_only_down$0$d = 1", "never_lights"),
     ] {
         assert_breaks(PowerSequencer, Edp, &with_fault(&good, right, wrong), rule);
     }

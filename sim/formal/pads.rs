@@ -13,8 +13,8 @@ use super::{CYCLES_A_MILLISECOND, ON_FAULT};
 use crate::base::Hertz;
 use crate::board::Board;
 use crate::gateware::hdl::verilog;
+use crate::gateware::top::Variant;
 use crate::gateware::top::{DesignBuilder, Timebase, Top};
-use crate::gateware::video::Content;
 use crate::panel;
 use crate::plan::testing::UNEVEN_SCHEDULE;
 use crate::plan::{Options, Plan};
@@ -74,8 +74,8 @@ impl Subject {
         let plan = Plan::new(&panel, &board.unwrap(), &Options::default()).unwrap();
         let plan = Plan { power: UNEVEN_SCHEDULE, ..plan };
         let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
-        let parts = DesignBuilder { plan: &plan, timebase: Timebase { oscillator, division: 1 } };
-        let top = Top::new(parts, &Content::default()).unwrap();
+        let parts = DesignBuilder::with_timebase(&plan, Timebase { oscillator, division: 1 });
+        let top = Top::new(parts, &Variant::default()).unwrap();
         verilog::emit(&top, "top", top.ports()).unwrap()
     }
 
@@ -126,7 +126,7 @@ impl Subject {
         solver.write("top.v", verilog);
         // Whatever the host block and the link's training hold, they can do no worse than free outputs.
         solver.yosys(
-            "read_verilog -defer top.v; hierarchy -top top; cutpoint c:host$0 c:aux$0 c:picture$0; \
+            "read_verilog -defer top.v; hierarchy -top top; cutpoint c:host$0 c:manager c:picture$0; \
              hierarchy -top top; proc; flatten; write_json flat.json",
         );
         let mut flat: Value = serde_json::from_str(&solver.read("flat.json")).unwrap();
@@ -178,7 +178,11 @@ fn the_proof_fails_on_faults_between_the_sequencer_and_the_pins() {
             "vdd_stays_without_video",
         ),
         ("port$locked = start_up$ready", "port$locked = 1", "lit_without_lock"),
-        ("= control$backlight_supply_en", "= 1", "backlight_without_vdd"),
+        (
+            "backlight_supply_en = display",
+            "backlight_supply_en = 1 | display",
+            "backlight_without_vdd",
+        ),
         ("= control$panel_vdd_en", "= control$video_on", "video_off_to_vdd_off"),
         ("interval = off_time", "interval = 1", "off_time"),
         (ON_FAULT, "steps$d = 0", "video_off_to_vdd_off"),

@@ -52,22 +52,22 @@ module watcher(
     // The sequencer alone: ticks come at any spacing, and `pwm` is the PWM's gate.
     wire tick = free_tick;
     top sequencer(
-        .clock(clock), .tick(tick), .power_on(wanted), .locked(locked),
+        .clock(clock), .waits(`WAITS), .tick(tick), .power_on(wanted), .locked(locked),
 `ifdef EDP
         .no_video$0(no_video),
 `endif
         .vdd(vdd), .video(video), .supply(supply), .pwm(pwm), .enable(enable)
     );
 `else
-    // The whole control block: time is counted in cycles, and `pwm` is the pin.
+    // The whole power control, with the button and the host's registers left open. Time is counted in
+    // cycles, and `pwm` is the pin.
     wire tick = 1;
     top control(
-        .clock(clock), .power_allowed(wanted), .locked(locked),
+        .clock(clock), .waits(`WAITS), .power_allowed(wanted), .locked(locked),
 `ifdef EDP
         .no_video$0(no_video),
 `endif
-        .panel_vdd_en(vdd), .video_on(video), .backlight_supply_en(supply),
-        .backlight_pwm(pwm), .backlight_en(enable)
+        .video_on(video), .pins({enable, pwm, supply, vdd})
     );
 `endif
 

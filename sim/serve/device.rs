@@ -2,7 +2,7 @@
 
 use super::eeprom::{BusFault, Eeprom, Lines};
 use crate::base::{Error, Hertz, Image, Picoseconds, Result};
-use crate::gateware::video::Content;
+use crate::gateware::top::Variant;
 use crate::plan::Plan;
 use crate::signal::{EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::edp::EdpEnd;
@@ -16,6 +16,9 @@ use crate::sim::panel::{LvdsPins, PowerPins, Setup};
 
 /// Ticks of the link between two looks at the serial port: some milliseconds of work.
 const TICKS_PER_TURN: u64 = 50_000;
+
+/// The LVDS slots in four of the longest words.
+const FOUR_WORDS_OF_SLOTS: u64 = 4 * 14;
 
 pub struct Outputs {
     pub uart_tx: bool,
@@ -39,17 +42,18 @@ pub enum SimulatedBoard {
 
 impl SimulatedBoard {
     /// An eDP panel answers for its own `eeprom`, over AUX.
-    pub fn new(plan: &Plan, content: &Content, eeprom: &Eeprom, faults: Faults) -> Result<Self> {
-        let mut device = design::device(plan, content)?;
-        let stored = content.stored();
+    pub fn new(plan: &Plan, variant: &Variant, eeprom: &Eeprom, faults: Faults) -> Result<Self> {
+        let mut device = design::device(plan, variant)?;
+        let stored = variant.stored();
         stored.into_iter().for_each(|stored| device.fit_flash(design::flash(stored, faults.flash)));
         Ok(match &plan.link {
             Link::Lvds(link) => {
                 Self::Lvds(Box::new(Lvds::new(device, plan, link, stored.is_some())))
             }
-            Link::Edp(link) => {
-                Self::Edp(Box::new(Edp::new(device, plan, link, eeprom, faults.panel)?))
-            }
+            Link::Edp(link) => Self::Edp(Box::new(Edp {
+                has_slides: stored.is_some(),
+                ..Edp::new(device, plan, link, eeprom, faults.panel)?
+            })),
         })
     }
 
@@ -83,6 +87,18 @@ impl SimulatedBoard {
         let pins = self.device().pins();
         let released = Lines { scl: !pins.get(Output::PullScl), sda: !pins.get(Output::PullSda) };
         Outputs { uart_tx: pins.get(Output::UartTx), released, control: pins.control(), video }
+    }
+
+    /// Runs the link, outside simulated time, for at least four cycles of the word clock.
+    pub fn run_a_few_words(&mut self) {
+        match self {
+            Self::Lvds(lvds) => {
+                lvds.bench.run_link(FOUR_WORDS_OF_SLOTS);
+                lvds.slots_past_rest += FOUR_WORDS_OF_SLOTS;
+            }
+            // A word lasts up to 22 link clocks, on a VGA panel.
+            Self::Edp(edp) => edp.bench.run_link(128),
+        }
     }
 
     /// Works a little on a snapshot, and gives it when it is done.
@@ -127,6 +143,8 @@ pub struct Lvds {
     line_slots: u64,
     /// The raster has been brought to where it rests.
     is_resting: bool,
+    /// The slots by which the raster has moved on from there, outside any snapshot.
+    slots_past_rest: u64,
     /// Stored pictures hold the raster back at first, and change a frame after they are asked to. So a
     /// snapshot then starts anywhere, and waits for the second whole frame.
     has_slides: bool,
@@ -142,6 +160,7 @@ impl Lvds {
             link: link.clone(),
             line_slots,
             is_resting: false,
+            slots_past_rest: 0,
             has_slides,
         }
     }
@@ -154,9 +173,10 @@ impl Lvds {
         }
         self.bench.cycle();
         let video = self.bench.device.lanes()[0] != 0;
-        if !video && self.bench.end.panel.is_some() {
+        if !video && (self.bench.end.panel.is_some() || self.slots_past_rest > 0) {
             // The design puts its raster back to the first blank line; this restores the column.
-            let slots = std::mem::take(&mut self.bench.end).slots;
+            let slots = std::mem::take(&mut self.bench.end).slots
+                + std::mem::take(&mut self.slots_past_rest);
             self.bench.run_link(2 * self.line_slots - slots % self.line_slots);
         }
         video
@@ -167,7 +187,8 @@ impl Lvds {
             self.bench.end.panel =
                 Some(LvdsPanel::new(design::setup(&self.plan).on(self.link.clone()))?);
         }
-        let frame_slots = self.line_slots * u64::from(self.plan.mode.v.total());
+        let whole_frame = self.line_slots * u64::from(self.plan.mode.v.total());
+        let frame_slots = whole_frame.saturating_sub(self.slots_past_rest);
         let left = if self.has_slides { u64::MAX } else { frame_slots - self.bench.end.slots };
         self.bench.run_link(TICKS_PER_TURN.min(left));
         let Snapshot { panel, slots } = &self.bench.end;
@@ -178,6 +199,7 @@ impl Lvds {
         if !is_whole {
             return Ok(None);
         }
+        self.slots_past_rest = 0;
         Ok(std::mem::take(&mut self.bench.end).panel.map(|panel| panel.picture().clone()))
     }
 }
@@ -187,6 +209,8 @@ pub struct Edp {
     bench: Bench<EdpEnd>,
     /// The frames that will have begun when the snapshot under way is whole.
     snapshot_at: Option<u32>,
+    /// True if the design has stored pictures, which change a frame after they are asked to.
+    has_slides: bool,
 }
 
 impl Edp {
@@ -211,7 +235,7 @@ impl Edp {
             Setup { frames: 0, edid, misbehaviours, ..design::setup(plan).on(link.clone()) };
         let mut end = EdpEnd::new(setup, RunOptions::default())?;
         end.thinning = 5;
-        Ok(Self { bench: Bench::new(device, end), snapshot_at: None })
+        Ok(Self { bench: Bench::new(device, end), snapshot_at: None, has_slides: false })
     }
 
     /// Returns whether the panel has video.
@@ -224,7 +248,8 @@ impl Edp {
 
     fn draw(&mut self) -> Option<Image> {
         // The frame under way began before the request.
-        let whole_at = *self.snapshot_at.get_or_insert(self.bench.end.panel.frames_begun() + 2);
+        let due = self.bench.end.panel.frames_begun() + 2 + u32::from(self.has_slides);
+        let whole_at = *self.snapshot_at.get_or_insert(due);
         self.bench.run_link(TICKS_PER_TURN);
         let panel = &self.bench.end.panel;
         self.snapshot_at

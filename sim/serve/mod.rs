@@ -20,9 +20,8 @@ use self::device::{Outputs, SimulatedBoard};
 use self::endpoint::{Endpoint, Tcp};
 use self::watch::PowerPinLogger;
 use crate::base::{Error, Hertz, Image, Result};
-use crate::gateware::system::host::clocks_per_bit;
-use crate::gateware::top::HostConfig;
-use crate::gateware::video::Content;
+use crate::gateware::host::clocks_per_bit;
+use crate::gateware::top::{DesignBuilder, Variant};
 use crate::plan::Plan;
 use crate::protocol::Request;
 use crate::protocol::hdlc::Decoder;
@@ -35,6 +34,8 @@ pub use self::{serial::SerialChip, watch::Change};
 /// Simulated time between two looks at the port: some milliseconds of work at most.
 const TURN: Duration = Duration::from_millis(10);
 const TURNS_A_DRAWING: u64 = 16;
+/// The cycles of a clock in which its side of a handshake takes a value or an acknowledgement.
+const HANDSHAKE_CYCLES: u64 = 4;
 /// Bytes taken from the port ahead of the UART.
 const BUFFER: usize = 256;
 /// Longer than the board may be silent over a request, which is for a stuck I2C clock.
@@ -73,21 +74,21 @@ impl Server {
     /// Without a `tcp` port it makes a pseudo-terminal, where the system has those.
     pub fn new(
         plan: &Plan,
-        content: &Content,
+        variant: &Variant,
         eeprom: Eeprom,
         snapshots: bool,
         faults: Faults,
         tcp: Option<u16>,
     ) -> Result<Self> {
-        if HostConfig::new(plan, content).is_none() {
+        if !DesignBuilder::new(plan).has_host(variant) {
             let error = Error::refused("this design has no serial port to serve");
-            return Err(if content.is_minimal() {
+            return Err(if variant.is_minimal() {
                 error.hint("drop --minimal")
             } else {
                 error.hint("give uart_rx and uart_tx a ball in the board's file")
             });
         }
-        let mut device = SimulatedBoard::new(plan, content, &eeprom, faults)?;
+        let mut device = SimulatedBoard::new(plan, variant, &eeprom, faults)?;
         let endpoint = open_endpoint(tcp)?;
         let clock = device.control_clock();
         let cycles = |time: Duration| (time.as_secs_f64() * clock.0) as u64;
@@ -119,7 +120,7 @@ impl Server {
             watch,
             requests: Decoder::default(),
             // Stored pictures are read only while the link runs, so it must run even for no snapshot.
-            black: (snapshots || content.stored().is_some())
+            black: (snapshots || variant.stored().is_some())
                 .then(|| Image::black(width, height, plan.link.bits_per_colour())),
             is_stale: true,
             is_drawing: false,
@@ -138,9 +139,13 @@ impl Server {
             self.endpoint.wait_for_input();
         }
         self.take_input();
-        let mut events = if self.is_busy() { self.run_control_clock() } else { Vec::new() };
+        let mut events = Vec::new();
+        if self.is_busy() {
+            self.run_control_clock(self.turn, &mut events);
+        }
         let time = self.time(self.now);
-        events.extend(self.draw()?.map(|picture| Event::Snapshot(time, picture)));
+        let picture = self.draw(&mut events)?;
+        events.extend(picture.map(|picture| Event::Snapshot(time, picture)));
         Ok(events)
     }
 
@@ -164,9 +169,9 @@ impl Server {
         }
     }
 
-    fn run_control_clock(&mut self) -> Vec<Event> {
+    fn run_control_clock(&mut self, cycles: u64, events: &mut Vec<Event>) {
         let mut changes = Vec::new();
-        for _ in 0..self.turn {
+        for _ in 0..cycles {
             let uart_rx = self.chip.step(self.outputs.uart_tx);
             let ddc = self.eeprom.step(self.outputs.control.panel_vdd_en, self.outputs.released);
             let had_video = self.outputs.video;
@@ -182,10 +187,21 @@ impl Server {
             }
         }
         self.endpoint.write(&std::mem::take(&mut self.chip.received));
-        changes.into_iter().map(|(cycle, change)| Event::Pins(self.time(cycle), change)).collect()
+        events.extend(
+            changes.into_iter().map(|(cycle, change)| Event::Pins(self.time(cycle), change)),
+        );
     }
 
-    fn draw(&mut self) -> Result<Option<Image>> {
+    /// Lets the design's handshakes deliver their newest values, in both directions. They need the control
+    /// clock and the word clock to take turns, and here the two never run together.
+    fn complete_handshakes(&mut self, events: &mut Vec<Event>) {
+        self.run_control_clock(HANDSHAKE_CYCLES, events);
+        self.device.run_a_few_words();
+        self.run_control_clock(HANDSHAKE_CYCLES, events);
+    }
+
+    /// Works a little on a snapshot if one is due, and returns it when it is whole.
+    fn draw(&mut self, events: &mut Vec<Event>) -> Result<Option<Image>> {
         let Some(black) = &self.black else { return Ok(None) };
         if !self.is_drawing {
             // A request that is still on its way must not be missed.
@@ -196,6 +212,10 @@ impl Server {
             if !self.outputs.video {
                 return Ok(Some(black.clone()));
             }
+            self.complete_handshakes(events);
+            if !self.outputs.video {
+                return Ok(None);
+            }
         }
         // Requests and the power sequence come first, but a chatty client must not stop snapshots.
         self.is_drawing = true;
@@ -204,6 +224,9 @@ impl Server {
         }
         let picture = self.device.draw()?;
         self.is_drawing = picture.is_none();
+        if !self.is_drawing {
+            self.complete_handshakes(events);
+        }
         Ok(picture)
     }
 }

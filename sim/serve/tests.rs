@@ -5,7 +5,7 @@ use super::{Eeprom, Faults, Lines, SerialChip};
 use crate::base::Image;
 use crate::board::Board;
 use crate::gateware::top::Design;
-use crate::gateware::video::Content;
+use crate::gateware::top::Variant;
 use crate::plan::testing::for_built_in;
 use crate::protocol::{BAUD, Request, Shown};
 use crate::signal::{Mapping, Pattern};
@@ -22,7 +22,7 @@ use crate::synth::{self, ExpectedContent, Sources};
 fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     let folder = tempfile::tempdir().unwrap();
     let plan = for_built_in("b156hw01");
-    let sources = Sources::new(&plan.board, &Design::new(&plan, &Content::default()).unwrap());
+    let sources = Sources::new(&plan.board, Design::new(&plan, &Variant::default(), "").unwrap());
     let options = synth::Options { no_install: true, ..Default::default() };
     let shows = ExpectedContent::Pattern(Pattern::default());
     let report = synth::build(&plan, &sources.unwrap(), &shows, folder.path(), options, &|_| {});
@@ -73,6 +73,16 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     assert!(verdict.passed, "{verdict}");
 }
 
+/// Lets the two clocks take turns, as the server does around each snapshot.
+fn complete_handshakes(board: &mut SimulatedBoard) {
+    for cycle in 0..8 {
+        if cycle == 4 {
+            board.run_a_few_words();
+        }
+        board.step(true, Lines::default());
+    }
+}
+
 #[test]
 fn the_button_steps_through_the_slides_and_the_test_card_is_one_press_away() {
     let mut plan =
@@ -82,9 +92,9 @@ fn the_button_steps_through_the_slides_and_the_test_card_is_one_press_away() {
     let card = reference::expected(Pattern::TestCard, 128, 48, 8)(0);
     let pictures: Vec<Image> =
         (0..3).map(|it| design::decoder(&plan, &stored).slide(it)).chain([card]).collect();
-    let content = Content::Stored { stored, minimal: true };
+    let variant = Variant::minimal(stored);
     let mut board =
-        SimulatedBoard::new(&plan, &content, &Eeprom::new(Vec::new(), None), Faults::default())
+        SimulatedBoard::new(&plan, &variant, &Eeprom::new(Vec::new(), None), Faults::default())
             .unwrap();
     let mut after_press = |ms: u32| {
         for (is_pressed, ms) in [(true, ms), (false, 40)] {
@@ -93,9 +103,9 @@ fn the_button_steps_through_the_slides_and_the_test_card_is_one_press_away() {
                 board.step(true, Lines::default());
             }
         }
+        complete_handshakes(&mut board);
         let seen = std::iter::repeat_with(|| board.draw().unwrap()).flatten().next();
-        // What the show has come to crosses to the control clock.
-        board.step(true, Lines::default());
+        complete_handshakes(&mut board);
         pictures.iter().position(|it| Some(it) == seen.as_ref())
     };
     let seen = [0, 50, 50, 50, 50, 50, 600, 600].map(&mut after_press);

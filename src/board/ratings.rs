@@ -35,6 +35,9 @@ pub trait Ratings {
     /// erase blocks of 64 KiB. Returns 0 if the FPGA stores its bitstream elsewhere.
     fn bitstream_room(&self, board: &Board) -> u32;
 
+    /// Returns the block RAM that the board's FPGA has.
+    fn block_ram(&self, board: &Board) -> BlockRam;
+
     /// Returns whether the family's tools can route a flip-flop's output onto a clock network,
     /// which a clock divider in logic needs.
     fn can_divide_clocks(&self) -> bool {
@@ -56,6 +59,27 @@ pub trait Ratings {
     fn links(&self) -> Vec<LinkKind> {
         let edp = self.edp().map(|_| LinkKind::Edp);
         edp.into_iter().chain(self.lvds().map(|_| LinkKind::Lvds)).collect()
+    }
+}
+
+/// The block RAM of one FPGA.
+#[derive(Clone, Copy)]
+pub struct BlockRam {
+    /// The number of blocks.
+    pub count: u32,
+    /// The shapes that a block can take, each as a width in bits and a depth in words.
+    pub shapes: &'static [(u32, u32)],
+}
+
+impl BlockRam {
+    /// The shapes of an 18-kbit block with one read port and one write port, as the ECP5 and Gowin have.
+    pub const SHAPES_OF_18_KBIT: &[(u32, u32)] =
+        &[(1, 16_384), (2, 8192), (4, 4096), (9, 2048), (18, 1024), (36, 512)];
+
+    /// Returns the fewest blocks that hold a memory of `depth` words of `width` bits.
+    pub fn blocks_for(self, width: u32, depth: u32) -> u32 {
+        let blocks = |&(bits, words): &(u32, u32)| width.div_ceil(bits) * depth.div_ceil(words);
+        self.shapes.iter().map(blocks).min().unwrap_or(0)
     }
 }
 

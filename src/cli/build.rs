@@ -8,8 +8,8 @@ use super::options::PlanOptions;
 use super::{pictures, print, streams};
 use crate::base::{Note, Result, printable, shell};
 use crate::board::Family;
+use crate::gateware::source::Content;
 use crate::gateware::top::Design;
-use crate::gateware::video::Content;
 use crate::plan::Plan;
 use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
@@ -64,30 +64,23 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
 }
 
 fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
-    let (plan, content) = args.content.plan(&args.plan, invocation)?;
-    let has_video = content.has_video();
-    let sources = Sources::new(&plan.board, &Design::new(&plan, &content)?)?;
-    let shows = match &content {
-        Content::BuiltIn { pattern, .. } => ExpectedContent::Pattern(*pattern),
-        Content::NoVideo => ExpectedContent::Nothing,
-        Content::Stored { stored, .. } => {
-            ExpectedContent::Stored(design::decoder(&plan, stored).frame(0), stored.clone())
-        }
-        Content::Own { .. } => {
-            let mut frames = Frames::of_plan(&plan, &content)?;
-            let first = frames.next_frame()?;
-            print::source_notes(&frames, invocation)?;
-            ExpectedContent::Picture(first)
-        }
+    let (plan, variant) = args.content.plan(&args.plan, invocation)?;
+    let options = format!("{}{}", args.plan.options().arguments(), args.content.arguments());
+    let design = Design::new(&plan, &variant, &format!("relight build {options}"))?;
+    let sources = Sources::new(&plan.board, design)?;
+    let expected = match variant.content() {
+        Some(content) => expected_content(&plan, content, invocation)?,
+        None => ExpectedContent::Nothing,
     };
-    if !has_video {
+    if variant.content().is_none() {
         print::notes(&plan, invocation)?;
     } else if !args.json {
         let is_elsewhere = args.out != Path::new(USUAL_FOLDER);
         let out = is_elsewhere.then(|| format!(" --out {}", shell::path(&args.out)));
         let again = format!("build{}{}", out.unwrap_or_default(), args.content.arguments());
-        let pictures =
-            content.stored().map(|it| pictures::describe(&plan, &it.format, Some(it.pictures)));
+        let pictures = variant.stored().map(|it| {
+            pictures::describe(&plan, &it.format, Some(it.pictures), !variant.is_minimal())
+        });
         print::plan(&plan, pictures, invocation, &again)?;
         say!();
     }
@@ -96,7 +89,25 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
     }
     let options =
         synth::Options { seed: args.seed, no_install: args.no_install, netlist: args.netlist };
-    synth::build(&plan, &sources, &shows, &args.out, options, &streams::progress)
+    synth::build(&plan, &sources, &expected, &args.out, options, &streams::progress)
+}
+
+/// Returns what a bitstream with `content` must show from power-up, worked out without its Verilog.
+fn expected_content(
+    plan: &Plan,
+    content: &Content,
+    invocation: &Invocation,
+) -> Result<ExpectedContent> {
+    if let Some(stored) = &content.stored {
+        return Ok(ExpectedContent::Stored(design::decoder(plan, stored).frame(0), stored.clone()));
+    }
+    if content.own.is_none() {
+        return Ok(ExpectedContent::Pattern(content.pattern));
+    }
+    let mut frames = Frames::new(plan, content)?;
+    let first = frames.next_frame()?;
+    print::source_notes(&frames, invocation)?;
+    Ok(ExpectedContent::Picture(first))
 }
 
 /// Returns a warning for the panel, and one for the board, if the folder's build was for another and

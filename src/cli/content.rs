@@ -4,7 +4,8 @@ use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::pictures::PictureOptions;
 use crate::base::{Error, Note, Result};
-use crate::gateware::video::Content;
+use crate::gateware::source::Content;
+use crate::gateware::top::Variant;
 use crate::panel::{Axis, LinkFacts, Panel, Timing};
 use crate::plan::Plan;
 use crate::signal::{Mapping, Pattern};
@@ -23,25 +24,19 @@ pub struct ContentOptions {
 }
 
 impl ContentOptions {
-    fn content(&self, plan: &Plan, invocation: &Invocation) -> Result<Content> {
-        let minimal = self.minimal;
-        if invocation.own_pixels.is_some() && self.pictures.inputs().next().is_some() {
+    fn variant(&self, plan: &Plan, invocation: &Invocation) -> Result<Variant> {
+        let own = invocation.own_pixels.clone();
+        if own.is_some() && self.pictures.inputs().next().is_some() {
             return Err(Error::input("this program shows its own pixels, not stored pictures")
                 .hint("drop --picture, or run `relight` itself for those"));
         }
-        if let Some(stored) = self.pictures.stored(plan, invocation)? {
-            return Ok(Content::Stored { stored, minimal });
+        if own.is_some() && self.pattern.is_some() {
+            return Err(Error::input("this program shows its own pixels, not a pattern")
+                .hint("drop --pattern, or run `relight` itself for the built-in patterns"));
         }
-        match (&invocation.own_pixels, self.pattern) {
-            (None, pattern) => {
-                Ok(Content::BuiltIn { pattern: pattern.unwrap_or_default(), minimal })
-            }
-            (Some(factory), None) => Ok(Content::Own { factory: factory.clone(), minimal }),
-            (Some(_), Some(_)) => {
-                Err(Error::input("this program shows its own pixels, not a pattern")
-                    .hint("drop --pattern, or run `relight` itself for the built-in patterns"))
-            }
-        }
+        let stored = self.pictures.stored(plan, invocation)?;
+        let content = Content { pattern: self.pattern.unwrap_or_default(), stored, own };
+        Ok(if self.minimal { Variant::Minimal(content) } else { Variant::Full(content) })
     }
 }
 
@@ -56,13 +51,13 @@ pub struct DesignOptions {
 }
 
 impl DesignOptions {
-    pub fn plan(&self, options: &PlanOptions, invocation: &Invocation) -> Result<(Plan, Content)> {
+    pub fn plan(&self, options: &PlanOptions, invocation: &Invocation) -> Result<(Plan, Variant)> {
         if !self.no_video {
             let plan = options.plan(invocation)?;
-            return self.content.content(&plan, invocation).map(|content| (plan, content));
+            return self.content.variant(&plan, invocation).map(|variant| (plan, variant));
         }
         let named = options.panel.as_ref().map(|_| options.load_panel()).transpose()?;
-        Ok((plan_without_video(options, named.as_ref(), invocation)?, Content::NoVideo))
+        Ok((plan_without_video(options, named.as_ref(), invocation)?, Variant::NoVideo))
     }
 
     pub fn has_video(&self) -> bool {
@@ -80,6 +75,7 @@ impl DesignOptions {
         pattern.unwrap_or_default()
             + &self.content.pictures.arguments()
             + if self.content.minimal { " --minimal" } else { "" }
+            + if self.no_video { " --no-video" } else { "" }
     }
 }
 

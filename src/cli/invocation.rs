@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::streams::tell;
 use crate::base::{Result, interrupt, shell};
-use crate::gateware::video::source::SourceFactory;
+use crate::gateware::source::SourceFactory;
 
 /// The command that starts this program, and the user's pixel source if the program has one.
 pub struct Invocation {

@@ -37,8 +37,8 @@ use std::sync::Arc;
 use clap::{CommandFactory, Parser};
 
 use self::invocation::Invocation;
-use crate::gateware::video::PixelSource;
-use crate::gateware::video::source::Screen;
+use crate::gateware::source::PixelSource;
+use crate::gateware::source::Screen;
 
 /// Light a bare laptop panel from a cheap FPGA board
 #[derive(Parser)]

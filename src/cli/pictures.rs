@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use super::invocation::Invocation;
 use crate::base::{Result, counted, quantity, shell};
-use crate::gateware::video::Stored;
+use crate::gateware::source::Stored;
 use crate::pictures::{Album, Background, Fit, Show};
 use crate::plan::Plan;
 use crate::signal::PictureFormat;
@@ -76,8 +76,20 @@ fn interval(text: &str) -> std::result::Result<f64, String> {
     }
 }
 
-/// The lines of a printed plan. `used` is how many pictures there are.
-pub fn describe(plan: &Plan, format: &PictureFormat, used: Option<u32>) -> String {
+/// Returns the lines about stored pictures in a printed plan. `used` is the number of pictures, if any are
+/// given. With `wants_console`, a last line says so if the console cannot be in the same build.
+pub fn describe(
+    plan: &Plan,
+    format: &PictureFormat,
+    used: Option<u32>,
+    wants_console: bool,
+) -> String {
+    let console = match plan.console(true) {
+        Err(reason) if wants_console => {
+            format!("\n  console     not in a build with pictures: {reason}")
+        }
+        _ => String::new(),
+    };
     let record = plan.pictures_record(format);
     let room = match used {
         Some(used) => format!("{used} of {} that fit", record.capacity),
@@ -85,7 +97,7 @@ pub fn describe(plan: &Plan, format: &PictureFormat, used: Option<u32>) -> Strin
     };
     format!(
         "  pictures    {}x{} in 4x4 blocks at {} bits per pixel, {} kB each; {room}\n  \
-         flash       {} on two wires; the worst row takes {:.2} of its {:.2} µs",
+         flash       {} on two wires; the worst row takes {:.2} of its {:.2} µs{console}",
         record.width,
         record.height,
         record.bits_per_pixel,

@@ -43,7 +43,8 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         };
         say!("{}", terminal_safe(&serde_json::to_string_pretty(&json)?));
     } else {
-        let lines = format.map(|it| pictures::describe(&plan, &it, stored.map(|it| it.pictures)));
+        let lines =
+            format.map(|it| pictures::describe(&plan, &it, stored.map(|it| it.pictures), true));
         print::plan(&plan, lines, invocation, &format!("build{}", args.pictures.arguments()))?;
     }
     Ok(())

@@ -12,7 +12,7 @@ use super::options::PlanOptions;
 use super::print;
 use super::verdict::VerdictOptions;
 use crate::base::{Error, Result, printable};
-use crate::gateware::video::Content;
+use crate::gateware::top::Variant;
 use crate::panel::Panel;
 use crate::sim::flash::FlashFault;
 use crate::sim::serve::{BusFault, Change, Eeprom, Event, Faults, Server, edid};
@@ -50,9 +50,9 @@ impl ServeOptions {
         verdict: &VerdictOptions,
         invocation: &Invocation,
     ) -> Result<()> {
-        let (plan, content, panel) = if design.has_video() {
-            let (plan, content) = design.plan(options, invocation)?;
-            (plan.clone(), content, plan.panel)
+        let (plan, variant, panel) = if design.has_video() {
+            let (plan, variant) = design.plan(options, invocation)?;
+            (plan.clone(), variant, plan.panel)
         } else {
             let panel = options.load_panel()?;
             let mut named = options.panel.is_some().then(|| panel.clone());
@@ -60,7 +60,7 @@ impl ServeOptions {
                 // The panel is here to be probed, which any board that is named may do.
                 named.link.kind = None;
             }
-            (plan_without_video(options, named.as_ref(), invocation)?, Content::NoVideo, panel)
+            (plan_without_video(options, named.as_ref(), invocation)?, Variant::NoVideo, panel)
         };
         print::notes(&plan, invocation)?;
         let png = verdict
@@ -76,7 +76,7 @@ impl ServeOptions {
         }
         let eeprom = self.eeprom(&panel, invocation)?;
         let faults = Faults { panel: verdict.misbehaviours(&plan.link)?, flash: self.flash_fault };
-        let mut server = Server::new(&plan, &content, eeprom, png.is_some(), faults, self.tcp)?;
+        let mut server = Server::new(&plan, &variant, eeprom, png.is_some(), faults, self.tcp)?;
         let log = Log { json: verdict.json() };
         log.port(&server.port(), invocation)?;
         loop {

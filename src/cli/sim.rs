@@ -10,7 +10,7 @@ use super::serve::ServeOptions;
 use super::verdict::{self, VerdictOptions, with_progress};
 use crate::base::Error;
 use crate::base::output::Output;
-use crate::gateware::video::Content;
+use crate::gateware::source::Content;
 use crate::plan::Plan;
 use crate::sim::Simulation;
 use crate::sim::bench::design;
@@ -47,13 +47,13 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     if args.serve.serve {
         return Ok(args.serve.run(&args.content, &args.plan, &args.verdict, invocation)?);
     }
-    let (plan, content) = args.content.plan(&args.plan, invocation)?;
+    let (plan, variant) = args.content.plan(&args.plan, invocation)?;
     print::notes(&plan, invocation)?;
-    if matches!(content, Content::NoVideo) {
+    let Some(content) = variant.content() else {
         let refusal =
             Error::input("a design without video gives the virtual panel nothing to judge");
         return Err(refusal.hint("add --serve, and try `relight probe` on it").into());
-    }
+    };
     let outputs = args.verdict.outputs(args.plan.inputs().chain(args.content.inputs()))?;
     if let (true, Some(png)) = (args.direct, &outputs.png) {
         let mut unused = args.plan.options().flags();
@@ -64,9 +64,9 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
                 "note: --direct runs no link or backlight, so shows nothing of {unused}"
             ))?;
         }
-        return draw(&plan, &content, args.frames, png, invocation);
+        return draw(&plan, content, args.frames, png, invocation);
     }
-    let mut simulation = Simulation::of_content(&plan, content);
+    let mut simulation = Simulation::of_variant(&plan, variant);
     simulation.setup.frames = args.frames;
     args.verdict.apply(&mut simulation.setup, &outputs)?;
     let observation = with_progress(false, |progress| simulation.run_with(progress))?;
@@ -80,10 +80,10 @@ fn draw(
     png: &Output,
     invocation: &Invocation,
 ) -> anyhow::Result<()> {
-    if let Some(stored) = content.stored() {
+    if let Some(stored) = &content.stored {
         png.write(&design::decoder(plan, stored).frame(frames - 1).to_png()?)?;
     } else {
-        let mut source = Frames::of_plan(plan, content)?;
+        let mut source = Frames::new(plan, content)?;
         let bar = progress_bar(frames.into());
         for _ in 1..frames {
             source.next_frame()?;

@@ -9,10 +9,13 @@ use crate::base::output::{self, Files, Kind, Output};
 use crate::base::seal::{self, Comment};
 use crate::base::{Error, ErrorKind, Result, Role, printable, shell};
 use crate::board::Board;
-use crate::gateware::top::export::{Export, MARK};
-use crate::gateware::video::source::MAX_LATENCY;
-use crate::signal::Link;
+use crate::gateware::source::MAX_LATENCY;
+use crate::gateware::top::core::CoreOptions;
+use crate::gateware::top::export::{Export, MARK, PHY};
 use crate::synth::{self, Constraints, Report};
+
+/// The path of the PHY in the constraints of the releases whose files had no checksum.
+const RELEASED_PHY: &str = "core.lvds.phy";
 
 const OWN_CONSTRAINTS: &str = "move that file away, or give --out another name; keep your own \
     constraints in a file of their own, and join the two for nextpnr";
@@ -49,6 +52,9 @@ pub struct Args {
     /// The registers in your design between coordinates and colour
     #[arg(long, value_name = "CYCLES", default_value_t = 0, value_parser = clap::value_parser!(u8).range(..=MAX_LATENCY as i64))]
     latency: u8,
+    /// Give the core three more ports: the outputs `locked` and `video_on`, and the input `brightness`
+    #[arg(long)]
+    control_ports: bool,
     #[command(flatten)]
     plan: PlanOptions,
 }
@@ -58,24 +64,20 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         invocation.tell("note: the exported core has no picture, so this program's is left out")?;
     }
     let plan = args.plan.plan(invocation)?;
-    let export = match &plan.link {
-        Link::Lvds(link) => Export::new(&plan, link, args.latency.into())?,
-        Link::Edp(_) => {
-            let error = Error::input("the exported core is for LVDS only")
-                .detail(format!("{} is planned as an eDP panel", plan.panel.name))
-                .hint("draw your pixels in RustHDL, or start from the top.v of `relight build`");
-            return Err(error.into());
-        }
-    };
+    let options =
+        CoreOptions { latency: args.latency.into(), has_control_ports: args.control_ports };
+    let control_ports = if args.control_ports { " --control-ports" } else { "" };
+    let own_arguments = format!("--latency {}{control_ports}", args.latency);
+    let command = format!("relight verilog {} {own_arguments}", args.plan.options().arguments());
+    let export = Export::new(&plan, options, &command)?;
     let toolchain = synth::toolchain(plan.board.family);
     let about = format!(
         "{MARK}: copy this beside your {} as report.json for `relight verify`",
         toolchain.bitstream_file()
     );
-    let report = Report {
-        about: Some(about),
-        ..Report::new(&plan, export.pins.iter().map(|port| port.role))
-    };
+    // A transceiver's pins are no ports of the core.
+    let roles = export.pins.iter().map(|port| port.role).chain(plan.link.legs());
+    let report = Report { about: Some(about), ..Report::new(&plan, roles) };
     let mut files = constraint_files(&plan.board, &export, &args.out)?;
     let whole = |path, text, comment| Exported { path, text, comment, as_released: None };
     files.push(whole(beside(&args.out, Report::FILE), report.to_json(), Comment::JSON));
@@ -89,7 +91,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     }
     let mut run = Files::reading(args.plan.inputs());
     let outputs = files.iter().map(|file| claim(&mut run, file)).collect::<Result<Vec<_>>>()?;
-    let again = format!("verilog --out {} --latency {}", shell::path(&args.out), args.latency);
+    let again = format!("verilog --out {} {own_arguments}", shell::path(&args.out));
     print::plan(&plan, None, invocation, &again)?;
     say!();
     let texts = files.iter().map(|file| file.text.as_bytes());
@@ -108,12 +110,12 @@ fn beside(verilog: &Path, name: &str) -> PathBuf {
 }
 
 fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Vec<Exported>> {
-    let texts = |board: &Board, pins: &[_]| {
-        let constraints = Constraints::of_export(board, pins, export);
+    let texts = |board: &Board, pins: &[_], phy| {
+        let constraints = Constraints { phy, ..Constraints::of_export(board, pins, export) };
         synth::constraint_files(&constraints, &format!("{MARK}: pins and clocks."))
     };
     let mut pins = synth::with_balls(board, &export.pins)?;
-    let current = texts(board, &pins);
+    let current = texts(board, &pins, PHY);
     // Those releases knew neither the role `pull_up` nor `open_drain`.
     let mut board = board.clone();
     board.pins.values_mut().for_each(|pin| pin.open_drain = false);
@@ -124,7 +126,7 @@ fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Ve
         comment: synth::comment_in(name),
         as_released: Some(as_released),
     };
-    Ok(current.into_iter().zip(texts(&board, &pins)).map(file).collect())
+    Ok(current.into_iter().zip(texts(&board, &pins, RELEASED_PHY)).map(file).collect())
 }
 
 /// Users add their own pins to the constraints, and their designs need those to stay in place. So

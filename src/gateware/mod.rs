@@ -14,19 +14,23 @@
 //! [`verilog`] writes a design out, and [`Testbench`](crate::sim::Testbench) runs it into a virtual
 //! panel. The crate's front page has a whole design.
 
-// Content, link and FPGA family each vary on their own: `video`, `link` and `phy`. `top` joins them.
+// The source, the link and the FPGA family each vary on their own, in `source`, `link` and `phy`.
+// `top` joins them.
 #[macro_use]
 pub(crate) mod hdl;
+pub(crate) mod host;
 pub(crate) mod link;
 pub(crate) mod phy;
-pub(crate) mod system;
+pub(crate) mod power;
+pub(crate) mod source;
+pub(crate) mod storage;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod top;
 pub(crate) mod video;
 
 pub use link::lvds::LvdsPacker;
-pub use system::PowerSequencer;
+pub use power::PowerSequencer;
 pub use video::TimingGenerator;
 
 use rust_hdl::prelude::Block;

@@ -1,54 +1,74 @@
-//! For testbenches: a block on the engine.
+//! Runs a block on the engine, for testbenches.
 
 use rust_hdl::core::atom::AtomKind;
-use rust_hdl::prelude::Block;
+use rust_hdl::prelude::{Block, TypeDescriptor, TypeKind};
 
-use super::system::Control;
-use super::top::{DesignBuilder, Timebase};
-use super::video::Content;
-use crate::base::Hertz;
-use crate::plan::Plan;
-use crate::sim::engine::{Engine, tree};
+use crate::sim::engine::{Engine, netlist, tree};
 
-/// A block on the engine, for a testbench that RustHDL's own simulator would make long. Ports have
-/// their names in Verilog, such as `strobes$value`.
+/// A block on the engine, for a testbench that RustHDL's own simulator would make long.
+///
+/// Ports have their names in Verilog, such as `no_video$0`. Each field of a struct is a port of its own,
+/// such as `request.start`. An input keeps the value that it had after its last
+/// `update_all` until it is set.
 pub struct Compiled(Engine);
+
+/// Returns the name, the lowest bit and the width of each field of the port `name`.
+fn fields(name: &str, descriptor: &TypeDescriptor, bits: usize) -> Vec<(String, usize, usize)> {
+    let TypeKind::Composite(fields) = &descriptor.kind else { return vec![(name.into(), 0, bits)] };
+    let mut lowest = 0;
+    let field = |field: &rust_hdl::prelude::TypeField| {
+        let TypeKind::Bits(width) = field.kind.kind else { panic!("{name} has a nested field") };
+        lowest += width;
+        (format!("{name}.{}", field.fieldname), lowest - width, width)
+    };
+    fields.iter().map(AsRef::as_ref).map(field).collect()
+}
 
 impl Compiled {
     pub fn new(block: &impl Block) -> Self {
         let (mut netlist, _) = tree::read(block);
-        tree::visit_signals(block, 1, |name, atom| match (atom.kind(), netlist.signal(name)) {
-            (AtomKind::InputParameter, Some(wire)) => {
-                let input = netlist.input(name, wire.len(), 0);
-                netlist.drive(&wire, &input);
+        tree::visit_signals(block, 1, |port, atom| {
+            let Some(bus) = netlist.signal(port) else { return };
+            let is_input = match atom.kind() {
+                AtomKind::InputParameter => true,
+                AtomKind::OutputParameter => false,
+                _ => return,
+            };
+            let values = tree::bits_of(&atom.verilog());
+            for (name, lowest, width) in fields(port, &atom.descriptor(), bus.len()) {
+                let field = &bus[lowest..lowest + width];
+                if is_input {
+                    let value = values.get(lowest..values.len().min(lowest + width));
+                    let value = value.and_then(netlist::value_of).unwrap_or(0);
+                    let input = netlist.input(&name, width, value);
+                    netlist.drive(field, &input);
+                } else {
+                    netlist.output(&name, field);
+                }
             }
-            (AtomKind::OutputParameter, Some(bus)) => netlist.output(name, &bus),
-            _ => {}
         });
         Self(Engine::new(&netlist).unwrap())
     }
 
     pub fn set(&mut self, input: &str, value: impl Into<u64>) {
-        self.0.set(self.0.input(input).unwrap(), value.into());
+        self.0.set(self.0.input(input).expect(input), value.into());
     }
 
     pub fn get(&self, output: &str) -> usize {
-        self.0.get(self.0.output(output).unwrap()) as usize
+        self.0.get(self.0.output(output).expect(output)) as usize
     }
 
     pub fn is_high(&self, output: &str) -> bool {
         self.get(output) != 0
     }
 
-    /// One cycle of the input `clock`.
+    /// Runs one cycle of the input `clock`.
     pub fn cycle(&mut self) {
-        self.0.pulse(self.0.input("clock").unwrap());
+        self.pulse("clock");
     }
-}
 
-/// The control block that `plan` gets without a serial port, on a clock of its own.
-pub fn control(plan: &Plan, content: &Content, clock: Hertz) -> Control {
-    DesignBuilder { plan, timebase: Timebase { oscillator: clock, division: 1 } }
-        .control(content, None)
-        .unwrap()
+    /// Runs one cycle of the input with this name.
+    pub fn pulse(&mut self, clock: &str) {
+        self.0.pulse(self.0.input(clock).expect(clock));
+    }
 }

@@ -7,6 +7,7 @@
 
 mod axis;
 mod backlight;
+mod block_ram;
 mod control_clock;
 mod departures;
 mod edp;

@@ -6,20 +6,21 @@ use super::outcome::Plan;
 use crate::base::{Error, Hertz, Result, Role};
 use crate::signal::PictureFormat;
 
-/// The flash's clocks that the gateware loses around each row, and around the first, which follows
-/// two commands and an entry of the directory. The tests hold the gateware to both.
+/// The flash clocks that the gateware loses around each row. The tests hold the gateware to this figure.
 const LOST_PER_ROW: u32 = 10;
+/// The flash clocks that the gateware loses around a frame's first row, which follows two commands and an
+/// entry of the directory. The tests hold the gateware to this figure too.
 const LOST_PER_FRAME: u32 = 146;
-/// And those that a row leaves unused.
+/// The flash clocks that each row keeps as a margin.
 const SPARE: u32 = 8;
 
-/// It leaves a [`PictureFormat::fabric_budget`] of 4 ns.
+/// The shortest period of the flash's clock. It leaves a [`PictureFormat::fabric_budget`] of 4 ns.
 const SHORTEST_PERIOD_NS: f64 = 22.0;
 
-/// The gateware sends 24 bits of address.
+/// The number of bytes that the gateware can reach with its 24 bits of address.
 const ADDRESSABLE: u32 = 1 << 24;
 
-/// What `plan --json` and `report.json` say of stored pictures.
+/// The facts about stored pictures that `plan --json` and `report.json` give.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PicturesRecord {
     pub width: u32,
@@ -30,13 +31,17 @@ pub struct PicturesRecord {
     pub capacity: u32,
     pub offset: u32,
     pub flash_clock_hz: f64,
-    /// What the row with the least time takes to fetch, and the time that it has.
+    /// The time that it takes to fetch the row with the least slack, in microseconds.
     pub fetch_us: f64,
+    /// The time that is available for that row, in microseconds.
     pub allowed_us: f64,
+    /// True if the FPGA has the block RAM for the console beside the pictures.
+    #[serde(default)]
+    pub console_fits: bool,
 }
 
 impl Plan {
-    /// Fails if this board cannot show stored pictures on this panel.
+    /// Returns the best format that the flash can deliver in time. Fails if this board cannot show stored pictures on this panel.
     pub(crate) fn picture_format(&self) -> Result<PictureFormat> {
         let flash_bytes = self.check_flash()?;
         let ratings = self.board.family.ratings();
@@ -90,15 +95,12 @@ impl Plan {
             flash_clock_hz: format.clock.0.round(),
             fetch_us: microseconds(4 * format.row_bytes + lost),
             allowed_us: microseconds(allowed),
+            console_fits: self.console(true).is_ok(),
         }
     }
 
-    /// Returns the flash's size.
+    /// Returns the flash's size in bytes. Fails if the board's file does not describe a flash.
     fn check_flash(&self) -> Result<u32> {
-        if self.lvds().is_none() {
-            let why = "the flash's clock is made from that of an LVDS link, and this link is eDP";
-            return Err(self.refusal(why.into()));
-        }
         self.board.flash_bytes.filter(|_| self.board.has(Role::FlashCs)).ok_or_else(|| {
             self.refusal("its file does not say how the FPGA reaches the flash".into()).hint(
                 "give the board file `flash_bytes`, and the pins flash_cs, flash_sck, flash_io0 and \
@@ -107,10 +109,14 @@ impl Plan {
         })
     }
 
-    /// Half the link clock, and the word clocks in each of its periods.
+    /// Returns the flash's clock, and the number of word clocks in each of its periods: 1 or 2.
+    ///
+    /// On LVDS it is half the link clock. On eDP it is the word clock, or half of that if it is too fast.
     fn flash_clock(&self) -> Result<(Hertz, u32)> {
-        let channels = self.lvds().map_or(1, |link| u32::from(link.channels));
-        let words_per_clock = 2 * channels / self.phy.pixels_per_word;
+        let words_per_clock = match self.lvds() {
+            Some(link) => 2 * u32::from(link.channels) / self.phy.pixels_per_word,
+            None => 1 + u32::from(1e9 / self.word_clock().0 < SHORTEST_PERIOD_NS),
+        };
         let clock = Hertz(self.word_clock().0 / f64::from(words_per_clock));
         if 1e9 / clock.0 < SHORTEST_PERIOD_NS {
             let most = Hertz(1e9 / SHORTEST_PERIOD_NS);
@@ -121,8 +127,8 @@ impl Plan {
         Ok((clock, words_per_clock))
     }
 
-    /// The flash's clocks that a row has, and loses. Each is fetched while the one above it is shown,
-    /// and the first from the start of the last frame's last row.
+    /// Returns the flash clocks that the row with the least slack has, and those that it loses. Each row is
+    /// fetched while the one above it is shown, and the first from the start of the last frame's last row.
     fn tightest_row(&self, words_per_clock: u32) -> (u32, u32) {
         let (h, v) = (self.mode.h, self.mode.v);
         let words = h.total() / self.phy.pixels_per_word;

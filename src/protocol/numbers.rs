@@ -40,9 +40,4 @@ pub mod picture {
     pub const CONSOLE: u8 = 0x81;
     pub const OWN_PIXELS: u8 = 0x82;
     pub const STORED: u8 = 0x83;
-
-    /// The gateware, and its LEDs, hold a picture's number in five bits: these four come last.
-    pub const fn in_five_bits(number: u8) -> u8 {
-        if number < COLOUR { number } else { 28 + number - COLOUR }
-    }
 }

@@ -4,6 +4,7 @@
 //! The planner chooses these values, the gateware takes them as parameters, and the virtual panel
 //! checks the pins against them. None of them depends on the FPGA.
 
+mod console;
 mod drive;
 mod edp;
 mod link;
@@ -13,6 +14,7 @@ mod pattern;
 mod power;
 mod stored;
 
+pub use console::ConsoleGrid;
 pub use drive::{Drive, Level};
 pub use edp::{EdpFormat, LinkRate, TransferUnits, least_blanking_symbols};
 pub use link::{Link, LinkKind};

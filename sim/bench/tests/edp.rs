@@ -3,7 +3,7 @@
 use super::lvds::{Gradient, own};
 use crate::base::{Hertz, Image, MILLISECOND, Role};
 use crate::board::Board;
-use crate::gateware::video::Content;
+use crate::gateware::top::Variant;
 use crate::panel::{Axis, Limit, LinkFacts, Panel, PowerLimits, Timing};
 use crate::plan::testing::even_schedule;
 use crate::plan::{Options, Plan};
@@ -59,7 +59,7 @@ fn setup(plan: &Plan, pattern: Pattern) -> Setup<EdpFormat> {
 }
 
 fn wired(plan: &Plan, pattern: Pattern) -> BenchNetlist {
-    design::wire(plan, &Content::BuiltIn { pattern, minimal: true }).unwrap()
+    design::wire(plan, &Variant::minimal(pattern)).unwrap()
 }
 
 fn bench(
@@ -118,12 +118,12 @@ fn frames_stay_exact_across_scrambler_resets_and_the_eyes_alternate() {
 #[test]
 fn a_users_own_pixels_arrive_at_either_depth() {
     for (lanes, bits) in [(2, 6), (4, 8)] {
-        let (plan, content) = (small_plan(lanes, bits, 134, 141), own(|_| Gradient::default()));
+        let (plan, variant) = (small_plan(lanes, bits, 134, 141), own(|_| Gradient::default()));
         let colour = move |x: u32, y: u32| [x, y, x ^ y].map(|it| it as u8 >> (8 - bits));
         let mut setup = setup(&plan, Pattern::Address);
         setup.expected = Some(Box::new(move |_| Image::from_fn(134, 120, bits, colour)));
         let end = EdpEnd::new(setup, RunOptions::default()).unwrap();
-        let bench = Bench::new(design::device(&plan, &content).unwrap(), end);
+        let bench = Bench::new(design::device(&plan, &variant).unwrap(), end);
         assert_passes(&bench.run(&mut |_| ()).unwrap().verdict);
     }
 }
@@ -178,7 +178,7 @@ fn what_cannot_be_overcome_is_reported_and_the_backlight_stays_off() {
     ] {
         let setup = Setup { misbehaviours: vec![habit], ..setup(&plan, Pattern::Address) };
         let mut wired = wired(&plan, Pattern::Address);
-        wired.netlist.output("status", &wired.netlist.signal("aux$0.status").unwrap());
+        wired.netlist.output("status", &wired.netlist.signal("display.link.port$status").unwrap());
         let mut bench = bench(wired, setup);
         let mut first_seen = None;
         // Past the time at which a backlight would have come on.
@@ -302,7 +302,7 @@ fn a_computer_dims_a_backlight_that_is_lit_over_aux() {
     let mut setup =
         Setup { misbehaviours: vec![Misbehaviour::AuxBacklight], ..setup(&plan, Pattern::Address) };
     setup.expected = None;
-    let mut bench = bench(design::wire(&plan, &Content::default()).unwrap(), setup);
+    let mut bench = bench(design::wire(&plan, &Variant::default()).unwrap(), setup);
     let mut chip = SerialChip::new(bench.device.control_clock().0 / f64::from(BAUD));
     while !bench.device.pins().control().backlight_en {
         bench.cycle();
@@ -366,7 +366,8 @@ fn spoil(BenchNetlist { netlist, pinout, .. }: &mut BenchNetlist) {
 
     let clock = Pinout::link_clock(netlist);
     pinout.lanes[1] = netlist.register(clock, &pinout.lanes[1], &[]);
-    let (has_video, words) = (netlist.signal("aux$0.has_video").unwrap()[0], constant(0, 32));
+    let (has_video, words) =
+        (netlist.signal("display.link.port$has_video").unwrap()[0], constant(0, 32));
     let words = netlist.wire("words", &words);
     let next = netlist.add(&words, &constant(1, 32));
     let counted = netlist.register_if(clock, has_video, &next, &[]);

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::video::source::{Pixel, Screen};
-use crate::gateware::video::{Content, PixelSource};
+use crate::gateware::source::{Pixel, PixelSource, Screen, SourceFactory};
+use crate::gateware::top::Variant;
 use crate::plan::testing::{hurried, tiny_plan};
 use crate::signal::Mapping;
 use crate::sim::bench::simulation::Simulation;
 use crate::sim::panel::{Observation, Outcome};
 
-pub fn own<S: PixelSource>(source: fn(Screen) -> S) -> Content {
-    Content::Own { factory: Arc::new(move |screen| Box::new(source(screen))), minimal: true }
+pub fn own<S: PixelSource>(source: fn(Screen) -> S) -> Variant {
+    let factory: SourceFactory = Arc::new(move |screen| Box::new(source(screen)));
+    Variant::minimal(factory)
 }
 
 macro_rules! pixel_sources {
@@ -128,8 +129,8 @@ impl Logic for Looped {
     }
 }
 
-fn run(content: &Content) -> crate::base::Result<Observation> {
-    Simulation::of_content(&hurried(tiny_plan(2, Mapping::Vesa24)), content.clone()).run()
+fn run(variant: &Variant) -> crate::base::Result<Observation> {
+    Simulation::of_variant(&hurried(tiny_plan(2, Mapping::Vesa24)), variant.clone()).run()
 }
 
 fn has_note(observation: &Observation, words: &str) -> bool {

@@ -5,7 +5,8 @@ use std::time::Duration;
 use image::RgbImage;
 
 use crate::board::Board;
-use crate::gateware::video::{Content, Stored};
+use crate::gateware::source::Stored;
+use crate::gateware::top::Variant;
 use crate::panel::{self, Axis, Timing};
 use crate::pictures::{Album, Fit, Show};
 use crate::plan::testing::{axis_timing, hurried};
@@ -59,7 +60,7 @@ pub fn noise(plan: &Plan, format: PictureFormat, count: u64, frames: Option<u32>
 }
 
 fn run(plan: &Plan, stored: Stored, frames: u32) -> Verdict {
-    let mut simulation = Simulation::of_content(plan, Content::Stored { stored, minimal: true });
+    let mut simulation = Simulation::of_variant(plan, Variant::minimal(stored));
     simulation.setup.frames = frames;
     simulation.run().unwrap().verdict
 }
@@ -123,9 +124,7 @@ fn without_its_pictures_a_design_shows_the_test_card_and_keeps_its_power_sequenc
     for (stored, fault) in
         [(&ours, Some(FlashFault::Erased)), (&ours, Some(FlashFault::Absent)), (&foreign, None)]
     {
-        let mut device =
-            design::device(&plan, &Content::Stored { stored: ours.clone(), minimal: true })
-                .unwrap();
+        let mut device = design::device(&plan, &Variant::minimal(ours.clone())).unwrap();
         device.fit_flash(design::flash(stored, fault));
         let mut setup = design::setup(&plan);
         (setup.expected, setup.frames) =

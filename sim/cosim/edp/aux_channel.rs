@@ -5,22 +5,24 @@ use rust_hdl::prelude::*;
 use super::sink::Reply::*;
 use super::sink::{Sink, frame};
 use super::small_plan;
-use super::types::number;
 use crate::base::Hertz;
-use crate::gateware::link::edp::LinkManager;
+use crate::gateware::link::edp::aux_arbiter::AuxArbiter;
 use crate::gateware::link::edp::aux_channel::{self, AuxChannel, AuxProgress, AuxRequest};
 use crate::gateware::link::edp::backlight::AuxBacklight;
 use crate::gateware::link::edp::dpcd::Dpcd;
 use crate::gateware::link::edp::drive::LaneDrive;
 use crate::gateware::link::edp::edid::EdidReader;
 use crate::gateware::link::edp::hot_plug::HotPlug;
-use crate::gateware::link::edp::lender::AuxArbiter;
+use crate::gateware::link::edp::manager::LinkManager;
 use crate::gateware::link::edp::manchester::{ManchesterRx, ManchesterTx};
 use crate::gateware::link::edp::trainer::LinkTrainer;
 use crate::protocol::{TrainingFault, TrainingStep};
 use crate::signal::{Drive, LinkRate};
 use crate::sim::cosim::bench::{Bench, Peer};
-use crate::sim::cosim::stimulus::{Random, Stimulus, below, held, high_from, level, noise, script};
+use crate::sim::cosim::number;
+use crate::sim::cosim::stimulus::{
+    Random, Stimulus, below, fields, held, high_from, level, noise, script,
+};
 
 /// The control clock of the evaluation board.
 const CLOCK: Hertz = Hertz(12e6);
@@ -227,13 +229,15 @@ fn the_trainer_agrees_through_training_and_each_of_its_faults(peer: Peer) {
 
 fn the_edid_reader_agrees(peer: Peer) {
     let ends_with =
-        |fault: u64| move |b: &EdidReader| b.port.done.val() && b.port.fault.val() == fault;
+        |fault: u64| move |b: &EdidReader| b.reply.val().done && b.reply.val().fault == fault;
     Bench::new(EdidReader::new())
         .clock(|b| &mut b.clock)
-        .input(|b| &mut b.port.read, level(20, 4))
         .input(
-            |b| &mut b.port.address,
-            Stimulus::new(|cycle, _, _| [8, 0x108, 0x8205][cycle as usize / 50 % 3]),
+            |b| &mut b.request,
+            fields([
+                (1, level(20, 4)),
+                (16, Stimulus::new(|cycle, _, _| [8, 0x108, 0x8205][cycle as usize / 50 % 3])),
+            ]),
         )
         .input(|b| &mut b.powered, level(200, 20))
         .input(|b| &mut b.aux.owns, level(10, 3))
@@ -258,16 +262,18 @@ fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
         .response(|b| &mut b.enable, |b| b.has_video.val())
         // The panel asks for no other level.
         .steady("levels")
-        .input(|b| &mut b.edid.address, script([0x0108u16]))
         .response(|b| &mut b.streaming, |b| b.mode.val().video)
         // The first read comes before the power, and the others once there is video.
         .response(
-            |b| &mut b.edid.read,
-            |b| (!b.on.val() || b.has_video.val()) && !b.edid.done.val(),
+            |b| &mut b.edid_request,
+            |b| {
+                0x0108 << 1
+                    | u32::from((!b.on.val() || b.has_video.val()) && !b.edid_reply.val().done)
+            },
         )
         .response(|b| &mut b.aux_in, move |b| sink.step(b.aux_oe.val(), b.aux_out.val()))
         .reaches("a byte of EDID", |b| {
-            b.edid.done.val() && b.edid.data.val() == u64::from(Sink::EDID)
+            b.edid_reply.val().done && b.edid_reply.val().data == u64::from(Sink::EDID)
         })
         .assert_agreement(90_000);
 }

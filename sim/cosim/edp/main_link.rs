@@ -5,14 +5,15 @@ use rust_hdl::prelude::*;
 use super::small_plan;
 use crate::gateware::link::edp::encoder::Encoder8b10b;
 use crate::gateware::link::edp::framer::Framer;
+use crate::gateware::link::edp::line_writer::LineWriter;
+use crate::gateware::link::edp::main_link::MainLink;
 use crate::gateware::link::edp::packer::PixelPacker;
 use crate::gateware::link::edp::schedule::Schedule;
 use crate::gateware::link::edp::scrambler::Scrambler;
 use crate::gateware::link::edp::symbols::{SR, control};
-use crate::gateware::link::edp::{LineWriter, MainLink};
 use crate::signal::TransferUnits;
 use crate::sim::cosim::bench::{Bench, Peer};
-use crate::sim::cosim::stimulus::{Stimulus, held, level, noise};
+use crate::sim::cosim::stimulus::{Stimulus, fields, held, level, noise};
 
 /// Lanes and bits per colour.
 const LINKS: [(u8, u8); 6] = [(1, 6), (1, 8), (2, 6), (2, 8), (4, 6), (4, 8)];
@@ -43,12 +44,10 @@ fn the_line_writer_agrees(peer: Peer) {
         let (plan, link) = small_plan(4, bits);
         Bench::new(LineWriter::new(&plan.mode, &link))
             .clock(|b| &mut b.clock)
-            .input(|b| &mut b.red, noise())
-            .input(|b| &mut b.green, noise())
-            .input(|b| &mut b.blue, noise())
-            .input(|b| &mut b.de, held(5))
-            .input(|b| &mut b.hs, level(2, 60))
-            .input(|b| &mut b.vs, level(10, 50))
+            .input(
+                |b| &mut b.video,
+                fields([(96, noise()), (4, held(5)), (4, level(2, 60)), (1, level(10, 50))]),
+            )
             .input(|b| &mut b.run, level(500, 5))
             .assert_agreement_with(peer, 1500);
     }

@@ -3,13 +3,12 @@
 mod aux_channel;
 mod main_link;
 pub mod sink;
-mod types;
 
 use std::time::Duration;
 
 use super::stimulus::Stimulus;
 use crate::base::Hertz;
-use crate::gateware::link::edp::LinkMode;
+use crate::gateware::link::edp::symbols::LinkMode;
 use crate::plan::Plan;
 use crate::plan::testing::{even_schedule, resized};
 use crate::signal::{EdpFormat, Link};
@@ -28,7 +27,7 @@ pub fn small_plan(lanes: u8, bits_per_colour: u8) -> (Plan, EdpFormat) {
 pub fn training(cycles: u64) -> Stimulus {
     Stimulus::new(move |cycle, _, _| {
         let step = cycle / cycles;
-        types::number(LinkMode {
+        super::number(LinkMode {
             equalising: step >= 1,
             trained: step >= 2,
             video: step >= 3,

@@ -187,7 +187,6 @@ impl Netlist {
     }
 
     /// Returns the signal at `path`, or an error that names the path if the design has no such signal.
-    #[allow(dead_code)]
     pub fn required_signal(&self, path: &str) -> Result<Bus> {
         self.signal(path).ok_or_else(|| {
             Error::design(format!("the design has no signal `{path}`"))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{refusal, small_plan};
 use crate::base::{Lane, Pair};
 use crate::gateware::top::Design;
-use crate::gateware::video::Content;
+use crate::gateware::top::Variant;
 use crate::plan::Plan;
 use crate::signal::Pattern;
 use crate::sim::cosim::with_fault;
@@ -17,8 +17,9 @@ use crate::synth::{self, ExpectedContent, Sources};
 /// Builds the design of the plan `built`, with `edit` applied to its sources, into a folder whose
 /// report describes the plan `claimed`.
 pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::TempDir {
-    let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
-    let mut sources = Sources::new(&built.board, &Design::new(built, &content).unwrap()).unwrap();
+    let variant = Variant::minimal(Pattern::Address);
+    let mut sources =
+        Sources::new(&built.board, Design::new(built, &variant, "").unwrap()).unwrap();
     edit(&mut sources);
     let folder = tempfile::tempdir().unwrap();
     let options = synth::Options { seed: Some(1), no_install: true, ..Default::default() };
@@ -201,7 +202,7 @@ fn an_early_backlight_is_named_and_ends_the_run() {
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn pairs_driven_before_vdd_are_named() {
-    let verdict = with_sources(|it| reassign(it, "lvds$0$drive", "1'b1"));
+    let verdict = with_sources(|it| reassign(it, "phy$port$drive", "1'b1"));
     assert_blames(verdict, "the pairs are driven before VDD");
 }
 

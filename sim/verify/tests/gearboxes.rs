@@ -11,8 +11,8 @@ use super::small_plan;
 use crate::base::{Result, Role};
 use crate::board::Board;
 use crate::gateware::top::Design;
+use crate::gateware::top::Variant;
 use crate::gateware::top::export::Export;
-use crate::gateware::video::Content;
 use crate::plan::{Options, Plan};
 use crate::signal::Pattern;
 use crate::sim::netlist::Choice;
@@ -83,8 +83,8 @@ pub fn plan_on(board: &str) -> Plan {
 }
 
 fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources), folder: &Path) -> Result<Report> {
-    let content = Content::BuiltIn { pattern: Pattern::Address, minimal: true };
-    let mut sources = Sources::new(&built.board, &Design::new(built, &content)?)?;
+    let variant = Variant::minimal(Pattern::Address);
+    let mut sources = Sources::new(&built.board, Design::new(built, &variant, "")?)?;
     edit(&mut sources);
     synth::build(
         claimed,
@@ -271,7 +271,7 @@ fn an_exported_core_builds_with_its_constraints_and_verifies() {
     for board in [ECP5.board, GOWIN.board] {
         let (plan, folder) = (plan_on(board), tempfile::tempdir().unwrap());
         let (folder, toolchain) = (folder.path(), synth::toolchain(plan.board.family));
-        let export = Export::new(&plan, plan.lvds().unwrap(), 0).unwrap();
+        let export = Export::new(&plan, Default::default(), "").unwrap();
         let pins = synth::with_balls(&plan.board, &export.pins).unwrap();
         let constraints = synth::Constraints::of_export(&plan.board, &pins, &export);
         // A design for an earlier release has no pin `pull_up`.

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::faults::assert_blames;
 use super::gearboxes::plan_on;
 use crate::gateware::top::Design;
-use crate::gateware::video::Content;
+use crate::gateware::top::Variant;
 use crate::sim::bench::design::decoder;
 use crate::sim::bench::tests::slides::noise;
 use crate::sim::cosim::with_fault;
@@ -19,8 +19,8 @@ fn build(board: &str, edit: fn(&str) -> String, folder: &Path) {
     let plan = plan_on(board);
     let stored = noise(&plan, plan.picture_format().unwrap(), 2, None);
     let shows = ExpectedContent::Stored(decoder(&plan, &stored).frame(0), stored.clone());
-    let design = Design::new(&plan, &Content::Stored { stored, minimal: true }).unwrap();
-    let mut sources = Sources::new(&plan.board, &design).unwrap();
+    let design = Design::new(&plan, &Variant::minimal(stored), "").unwrap();
+    let mut sources = Sources::new(&plan.board, design).unwrap();
     sources.verilog = edit(&sources.verilog);
     synth::build(&plan, &sources, &shows, folder, Default::default(), &|_| ()).unwrap();
 }

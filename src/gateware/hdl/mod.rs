@@ -1,4 +1,4 @@
-//! What all gateware is built from: RustHDL's missing pieces, and the way to Verilog.
+//! The building blocks that RustHDL lacks, and the Verilog emitter. Nothing here knows of panels.
 //!
 //! | type | is |
 //! |---|---|
@@ -6,12 +6,16 @@
 //! | [`Optional`] | a port or a block that some designs lack |
 //! | [`Plug`] | a block of any type behind a known set of ports |
 //! | [`Primitive`] | an FPGA's own cell, with a model of it |
-//! | [`Synchroniser`], [`EdgeDff`], [`Strobe`], [`ClockDivider`], [`Ram`], [`Rom`] | small common blocks |
+//! | [`Synchroniser`], [`Handshake`], [`DualClockRam`] | the only ways from one clock to another |
+//! | [`Delay`], [`EdgeDff`], [`Strobe`], [`ClockDivider`], [`Ram`], [`Rom`] | small common blocks |
 
+#[macro_use]
+mod forward;
+
+mod cdc;
 mod counters;
+mod delay;
 mod edge_dff;
-mod edid_port;
-mod flash_port;
 mod loops;
 mod memory;
 mod optional;
@@ -22,19 +26,17 @@ mod port;
 mod primitive;
 mod rewrite;
 mod settle;
-mod synchroniser;
 pub mod verilog;
 
+pub use cdc::{DualClockRam, Handshake, Synchroniser};
 pub use counters::{ClockDivider, Strobe, mask_for};
+pub use delay::Delay;
 pub use edge_dff::{Edge, EdgeDff};
-pub use edid_port::{EEPROM, EdidClient, EdidSource, SEGMENT_POINTER};
-pub use flash_port::FlashMaster;
 pub use loops::LoopVariables;
 pub use memory::{Ram, Rom};
 pub use optional::{Optional, several};
 pub use parameter::{Parameter, Required, parameter};
 pub use plug::{Plug, Pluggable, Socket};
-pub use port::{ClockSpec, Crossing, Direction, Port};
+pub use port::{ClockSpec, Crossing, Direction, Port, RoleList};
 pub use primitive::{Primitive, wrapper};
 pub use settle::settle;
-pub use synchroniser::Synchroniser;

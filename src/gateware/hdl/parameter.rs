@@ -1,17 +1,17 @@
 //! Fields that a block's constructor must set.
 //!
 //! RustHDL's `Constant` has no `Default`, which would force every constructor to list every field.
-//! With these a block derives `Default`, and its constructor names only what it sets. One that it
-//! forgets shows to RustHDL as a signal that nothing drives, so the design is refused.
-
-use std::ops::{Deref, DerefMut};
+//! With these types a block derives `Default`, and its constructor names only what it sets. A field that
+//! the constructor forgets shows to RustHDL as a signal that nothing drives, so the design is refused.
 
 use rust_hdl::prelude::*;
 
-/// A block that has no sensible default.
-pub struct Required<B>(Option<B>);
+use super::optional::Optional;
 
-/// A constant, as a Verilog `localparam` is.
+/// A block that has no sensible default, so the constructor of its parent must set it.
+pub struct Required<B>(Optional<B>);
+
+/// A constant of a block, like a Verilog `localparam`.
 pub type Parameter<T> = Required<Constant<T>>;
 
 impl<T: Synth> Parameter<T> {
@@ -19,63 +19,39 @@ impl<T: Synth> Parameter<T> {
         Constant::new(value).into()
     }
 
+    /// Returns a parameter whose bits are all 0, such as a request that asks for nothing.
+    pub fn zero() -> Self {
+        Self::new(T::default())
+    }
+
     pub fn val(&self) -> T {
-        self.0.as_ref().map(Constant::val).unwrap_or_default()
+        self.0.first().map(Constant::val).unwrap_or_default()
     }
 }
 
-/// A number as a parameter of `N` bits.
+/// Returns a number as a parameter of `N` bits.
 pub fn parameter<const N: usize>(value: impl Into<u64>) -> Parameter<Bits<N>> {
     Parameter::new(value.into().into())
 }
 
 impl<B> Default for Required<B> {
     fn default() -> Self {
-        Self(None)
+        Self(Optional::default())
     }
 }
 
 impl<B> From<B> for Required<B> {
     fn from(block: B) -> Self {
-        Self(Some(block))
+        Self(Some(block).into())
     }
 }
 
-impl<B> Deref for Required<B> {
-    type Target = B;
+const UNSET: &str = "the constructor sets every required block";
 
-    fn deref(&self) -> &B {
-        self.0.as_ref().expect("the constructor sets it")
+forward_deref!([B] Required<B> => B, |this| this.0.first().expect(UNSET), this.0.first_mut().expect(UNSET));
+forward_block!([B: Block] Required<B>, 0, |this, name, probe| {
+    match this.0.first() {
+        Some(block) => block.accept(name, probe),
+        None => Signal::<Local, Bit>::default().accept(name, probe),
     }
-}
-
-impl<B> DerefMut for Required<B> {
-    fn deref_mut(&mut self) -> &mut B {
-        self.0.as_mut().expect("the constructor sets it")
-    }
-}
-
-impl<B> Logic for Required<B> {
-    fn update(&mut self) {}
-}
-
-impl<B: Block> Block for Required<B> {
-    fn connect_all(&mut self) {
-        self.0.iter_mut().for_each(B::connect_all);
-    }
-
-    fn update_all(&mut self) {
-        self.0.iter_mut().for_each(B::update_all);
-    }
-
-    fn has_changed(&self) -> bool {
-        self.0.as_ref().is_some_and(B::has_changed)
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        match &self.0 {
-            Some(block) => block.accept(name, probe),
-            None => Signal::<Local, Bit>::default().accept(name, probe),
-        }
-    }
-}
+});

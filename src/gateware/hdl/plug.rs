@@ -5,20 +5,20 @@
 //! `self.port.x`. Its parent holds it as a `Plug<P>`, and writes `self.child.port.x`.
 
 use std::any::Any;
-use std::ops::{Deref, DerefMut};
 
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::*;
 
-/// Makes the signals of `P`, which derives `LogicBlock`, ports of the block that holds it. Unlike
-/// a `LogicInterface`, they may include a `Vec`.
+/// Makes the signals of `P`, which derives `LogicBlock`, ports of the block that holds the socket.
+/// Unlike those of a `LogicInterface`, they may include a `Vec`.
 #[derive(Default)]
 pub struct Socket<P> {
     pub port: P,
 }
 
+/// A block that has the ports `P`, and so can be held in a [`Plug`].
 pub trait Pluggable<P>: Block + Any {
-    /// The block's field `port`.
+    /// Returns the block's field `port`.
     fn socket(&self) -> &Socket<P>;
     fn socket_mut(&mut self) -> &mut Socket<P>;
 }
@@ -38,6 +38,16 @@ macro_rules! pluggable {
     };
 }
 
+/// Implements an empty `Logic` for structs that only list the ports of a [`Socket`].
+macro_rules! only_ports {
+    ($($ports:ty),*) => {
+        $(impl Logic for $ports {
+            fn update(&mut self) {}
+        })*
+    };
+}
+
+/// Holds any block that has the ports `P`.
 pub struct Plug<P>(Box<dyn Pluggable<P>>);
 
 impl<P: 'static> Plug<P> {
@@ -45,91 +55,42 @@ impl<P: 'static> Plug<P> {
         Self(Box::new(block))
     }
 
-    /// The block itself, for a testbench that knows its type.
+    /// Returns the block itself, for a testbench that knows its type.
     #[cfg(test)]
     pub fn inner<B: Any>(&mut self) -> &mut B {
         (&mut *self.0 as &mut dyn Any).downcast_mut().expect("a block of that type")
     }
-}
 
-impl<P: 'static> Deref for Plug<P> {
-    type Target = Socket<P>;
-
-    fn deref(&self) -> &Socket<P> {
-        self.0.socket()
+    /// Returns the block itself for reading, for a testbench that knows its type.
+    #[cfg(test)]
+    pub fn peek<B: Any>(&self) -> &B {
+        (&*self.0 as &dyn Any).downcast_ref().expect("a block of that type")
     }
 }
 
-impl<P: 'static> DerefMut for Plug<P> {
-    fn deref_mut(&mut self) -> &mut Socket<P> {
-        self.0.socket_mut()
-    }
-}
+forward_deref!([P: 'static] Plug<P> => Socket<P>, |this| this.0.socket(), this.0.socket_mut());
+forward_block!([P: 'static] Plug<P>, 0);
 
-impl<P: 'static> Logic for Plug<P> {
-    fn update(&mut self) {}
-}
+forward_deref!([P] Socket<P> => P, |this| &this.port, &mut this.port);
+forward_block!([P: Block] Socket<P>, port, |this, name, probe| {
+    probe.visit_start_namespace(name, this);
+    this.port.accept(name, &mut WithoutScope(probe));
+    probe.visit_end_namespace(name, this);
+});
 
-impl<P: 'static> Block for Plug<P> {
-    fn connect_all(&mut self) {
-        self.0.connect_all();
-    }
+/// Passes a block's signals on to a probe, but hides that they are a block of their own.
+struct WithoutScope<'a>(&'a mut dyn Probe);
 
-    fn update_all(&mut self) {
-        self.0.update_all();
-    }
-
-    fn has_changed(&self) -> bool {
-        self.0.has_changed()
+impl Probe for WithoutScope<'_> {
+    fn visit_start_namespace(&mut self, name: &str, node: &dyn Block) {
+        self.0.visit_start_namespace(name, node);
     }
 
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        self.0.accept(name, probe);
-    }
-}
-
-impl<P> Deref for Socket<P> {
-    type Target = P;
-
-    fn deref(&self) -> &P {
-        &self.port
-    }
-}
-
-impl<P> DerefMut for Socket<P> {
-    fn deref_mut(&mut self) -> &mut P {
-        &mut self.port
-    }
-}
-
-impl<P> Logic for Socket<P> {
-    fn update(&mut self) {}
-}
-
-impl<P: Block> Block for Socket<P> {
-    fn connect_all(&mut self) {
-        self.port.connect_all();
-    }
-
-    fn update_all(&mut self) {
-        self.port.update_all();
-    }
-
-    fn has_changed(&self) -> bool {
-        self.port.has_changed()
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        probe.visit_start_namespace(name, self);
-        self.port.accept(name, &mut SignalsOnly(probe));
-        probe.visit_end_namespace(name, self);
-    }
-}
-
-struct SignalsOnly<'a>(&'a mut dyn Probe);
-
-impl Probe for SignalsOnly<'_> {
     fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
         self.0.visit_atom(name, atom);
+    }
+
+    fn visit_end_namespace(&mut self, name: &str, node: &dyn Block) {
+        self.0.visit_end_namespace(name, node);
     }
 }

@@ -12,49 +12,65 @@ pub enum Direction {
     Input,
     Output,
     Bidirectional,
-    /// An output that a cell drives by itself, as a pad does its n leg: a pin, but no port of the Verilog.
+    /// An output that a cell drives by itself, as an LVDS driver does its n leg. It is a pin of the
+    /// FPGA, but no port of the Verilog.
     Implied,
 }
 
-/// A port of the top module that is a pin.
+/// A port of the top module that is a pin of the FPGA.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Port {
-    /// Also its name in the Verilog.
+    /// What the pin is for. The role's name is also the port's name in the Verilog.
     pub role: Role,
     pub direction: Direction,
-    /// Its name in RustHDL.
+    /// The port's name in RustHDL, such as `uart$0$rx`.
     pub signal: String,
 }
 
+/// The name of a `Vec` of ports, and the role of each of its elements.
+pub type RoleList<'a> = (&'a str, &'a [Role]);
+
 impl Port {
-    /// The ports of `top` that are pins: each that is named for a role, those of `leds` in order,
-    /// and those of `legs`, which have the roles given.
-    pub fn all_of(top: &impl Block, legs: &[Role]) -> Vec<Self> {
-        let mut finder = PortFinder { legs, depth: 0, ports: Vec::new() };
+    /// Returns the ports of `top` that are pins.
+    ///
+    /// An element of a `Vec` that `lists` names has the role that is listed for it, and one of `leds` is
+    /// that LED. Any other port has the role that its fields spell, so `uart[0].rx` is `uart_rx`.
+    pub fn all_of(top: &impl Block, lists: &[RoleList]) -> Vec<Self> {
+        let mut finder = PortFinder { lists, depth: 0, groups: Vec::new(), ports: Vec::new() };
         top.accept("top", &mut finder);
         finder.ports
     }
 }
 
 struct PortFinder<'a> {
-    legs: &'a [Role],
+    lists: &'a [RoleList<'a>],
     depth: usize,
+    /// The names of the interfaces that the probe is inside, each followed by `$`.
+    groups: Vec<String>,
     ports: Vec<Port>,
 }
 
 impl PortFinder<'_> {
     fn role(&self, signal: &str) -> Option<Role> {
-        match signal.split_once('$').unwrap_or((signal, "")) {
-            ("legs", index) => self.legs.get(index.parse::<usize>().ok()?).copied(),
-            ("leds", index) => Role::leds().nth(index.parse().ok()?),
-            (name, _) => Role::from_name(name),
+        let (field, index) = signal.split_once('$').unwrap_or((signal, ""));
+        if let Some((_, roles)) = self.lists.iter().find(|(name, _)| *name == field) {
+            return roles.get(index.parse::<usize>().ok()?).copied();
         }
+        if field == "leds" {
+            return Role::leds().nth(index.parse().ok()?);
+        }
+        let words = signal.split('$').filter(|word| word.parse::<usize>().is_err());
+        Role::from_name(&words.collect::<Vec<_>>().join("_"))
     }
 }
 
 impl Probe for PortFinder<'_> {
     fn visit_start_scope(&mut self, _name: &str, _node: &dyn Block) {
         self.depth += 1;
+    }
+
+    fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
+        self.groups.push(format!("{name}$"));
     }
 
     fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
@@ -65,8 +81,12 @@ impl Probe for PortFinder<'_> {
             AtomKind::InOutParameter => Direction::Bidirectional,
             _ => return,
         };
-        let port = self.role(name).map(|role| Port { role, direction, signal: name.to_owned() });
-        self.ports.extend(port);
+        let signal = self.groups.concat() + name;
+        self.ports.extend(self.role(&signal).map(|role| Port { role, direction, signal }));
+    }
+
+    fn visit_end_namespace(&mut self, _name: &str, _node: &dyn Block) {
+        self.groups.pop();
     }
 
     fn visit_end_scope(&mut self, _name: &str, _node: &dyn Block) {
@@ -74,11 +94,12 @@ impl Probe for PortFinder<'_> {
     }
 }
 
+/// A clock of the design, as the constraints and the report name it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ClockSpec {
-    /// Its name in the report.
+    /// The clock's name in the report, such as `word`.
     pub name: &'static str,
-    /// A net of the top module that carries it.
+    /// A net of the top module that carries the clock.
     pub net: &'static str,
     pub frequency: Hertz,
 }
@@ -92,11 +113,12 @@ pub struct Crossing {
 }
 
 impl Crossing {
-    /// In place of a clock: a path's end at a pad. Such paths are held only to a budget that names it.
+    /// Stands for a clock's name where a path ends at a pad. The build checks such a path only if a
+    /// crossing names it.
     pub const PINS: &str = "pins";
 
-    /// For a path into synchronisers: within one period of the slower `clock`, the bits of a value
-    /// arrive at most one of its cycles apart.
+    /// Returns a crossing whose paths may take one period of `clock`. That is enough for a handshake,
+    /// whose value has two periods of the receiver's clock to settle.
     pub fn within(from: &'static str, to: &'static str, clock: Hertz) -> Self {
         Self { from, to, budget: Duration::from_secs_f64(1.0 / clock.0) }
     }

@@ -3,23 +3,45 @@
 use rust_hdl::prelude::*;
 
 use super::interface::{FamilyCells, FlashClockPort, PadWires};
-use crate::gateware::hdl::{Parameter, Plug, Primitive, Required, Socket, wrapper};
+use crate::gateware::hdl::{
+    Edge, EdgeDff, Optional, Parameter, Plug, Primitive, Required, Socket, wrapper,
+};
 
-/// The other side of a [`FlashMaster`](crate::gateware::hdl::FlashMaster). It samples as late as it
-/// can: with the edge that makes SCK fall again, which the pads' own delay makes safe.
-#[derive(LogicBlock, Default)]
-pub struct FlashPads {
-    pub clock: Signal<In, Clock>,
-    pub beat: Signal<Out, Bit>,
-    pub select: Signal<In, Bit>,
-    pub pulse: Signal<In, Bit>,
-    pub send: Signal<In, Bit>,
-    pub level: Signal<In, Bit>,
-    pub received: Signal<Out, Bits<2>>,
+/// The four pins that every serial flash has.
+#[derive(LogicInterface, Default)]
+pub struct FlashPins {
     pub cs: Signal<Out, Bit>,
     pub sck: Signal<Out, Bit>,
     pub io0: Signal<InOut, Bit>,
     pub io1: Signal<In, Bit>,
+}
+
+/// What the flash's pins are to do for one period of SCK.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct FlashOutputs {
+    /// High to hold CS low.
+    pub select: Bit,
+    /// High to raise SCK for the period's second half.
+    pub sck_enable: Bit,
+    /// High to drive IO0.
+    pub io0_enable: Bit,
+    /// The level on IO0 while it is driven.
+    pub io0: Bit,
+}
+
+/// Registers the flash's outputs and samples its inputs.
+///
+/// It samples as late as it can, with the edge that makes SCK fall again. The pads' own delay makes that
+/// safe.
+#[derive(LogicBlock, Default)]
+pub struct FlashPads {
+    pub clock: Signal<In, Clock>,
+    /// High in the last cycle of each period of SCK, when `outputs` is taken for the next period.
+    pub sck_tick: Signal<Out, Bit>,
+    pub outputs: Signal<In, FlashOutputs>,
+    /// IO1 above IO0, two ticks after the tick that asked for them.
+    pub received: Signal<Out, Bits<2>>,
+    pub pins: FlashPins,
     sck_pad: Required<Plug<FlashClockPort>>,
     io0_pad: Pad,
     is_second_half: DFF<Bit>,
@@ -37,12 +59,12 @@ impl FlashPads {
     /// The fields whose registers drive or read a pad.
     pub const PAD_REGISTERS: [&str; 5] = ["deselected", "sck_pad", "sending", "sent", "sampled"];
 
-    /// A period of SCK takes `cycles` of the clock: 1 where the family's pad has two edges, else 2.
+    /// Returns the pads for an SCK whose period is 1 or 2 `cycles` of the clock.
     pub fn new(cells: &dyn FamilyCells, cycles: u32) -> Self {
         let wires =
             PadWires { cell: "io", pin: "pin", drive: "drive", level: "level", read: "read" };
         Self {
-            sck_pad: cells.flash_clock().into(),
+            sck_pad: cells.flash_clock(cycles).into(),
             io0_pad: Pad { _code: cells.two_way_pad(wires), ..Pad::default() },
             deselected: DFFWithInit::new(true).into(),
             takes_two_cycles: Parameter::new(cycles == 2),
@@ -56,24 +78,24 @@ impl Logic for FlashPads {
     fn update(&mut self) {
         dff_setup!(self, clock, is_second_half, deselected, pulsing, sending, sent, sampled);
         self.is_second_half.d.next = !self.is_second_half.q.val();
-        self.beat.next = self.is_second_half.q.val() || !self.takes_two_cycles.val();
-        if self.beat.val() {
-            self.deselected.d.next = !self.select.val();
-            self.pulsing.d.next = self.pulse.val();
-            self.sending.d.next = self.send.val();
-            self.sent.d.next = self.level.val();
-            self.sampled.d.next =
-                bit_cast::<2, 1>(self.io0_pad.read.val().into()).replace_bit(1, self.io1.val());
+        self.sck_tick.next = self.is_second_half.q.val() || !self.takes_two_cycles.val();
+        if self.sck_tick.val() {
+            self.deselected.d.next = !self.outputs.val().select;
+            self.pulsing.d.next = self.outputs.val().sck_enable;
+            self.sending.d.next = self.outputs.val().io0_enable;
+            self.sent.d.next = self.outputs.val().io0;
+            self.sampled.d.next = bit_cast::<2, 1>(self.io0_pad.read.val().into())
+                .replace_bit(1, self.pins.io1.val());
         }
         self.received.next = self.sampled.q.val();
-        self.cs.next = self.deselected.q.val();
+        self.pins.cs.next = self.deselected.q.val();
         self.io0_pad.drive.next = self.sending.q.val();
         self.io0_pad.level.next = self.sent.q.val();
-        Signal::<InOut, Bit>::link(&mut self.io0, &mut self.io0_pad.pin);
+        Signal::<InOut, Bit>::link(&mut self.pins.io0, &mut self.io0_pad.pin);
         self.sck_pad.port.clock.next = self.clock.val();
         self.sck_pad.port.rises.next =
-            self.pulsing.q.val() && !(self.takes_two_cycles.val() && self.beat.val());
-        self.sck.next = self.sck_pad.port.pin.val();
+            self.pulsing.q.val() && !(self.takes_two_cycles.val() && self.sck_tick.val());
+        self.pins.sck.next = self.sck_pad.port.pin.val();
     }
 }
 
@@ -100,11 +122,16 @@ impl Logic for Pad {
     }
 }
 
-/// SCK from a plain register, so a period takes two cycles.
+/// Makes SCK in the fabric, for a family whose flash clock cannot come from a DDR pad.
+///
+/// If a period takes two cycles, SCK is a plain register. If it takes one, SCK is the XOR of a register on
+/// each edge. Only one of the two changes at a time, so SCK has no glitches.
 #[derive(LogicBlock, Default)]
 pub struct RegisteredClock {
     port: Socket<FlashClockPort>,
-    high: DFF<Bit>,
+    on_rising_edge: DFF<Bit>,
+    /// Present if a period takes one cycle. It toggles to raise SCK, and the other follows to lower it.
+    on_falling_edge: Optional<EdgeDff<Bit>>,
     driver: Required<Primitive<ClockDriver>>,
 }
 
@@ -112,18 +139,25 @@ pluggable!(RegisteredClock, FlashClockPort);
 
 impl RegisteredClock {
     /// `code` brings `level` to `pin`, and to any cell that takes the pin's place.
-    pub fn plug(code: &str) -> Plug<FlashClockPort> {
+    pub fn plug(cycles: u32, code: &str) -> Plug<FlashClockPort> {
         let driver = Primitive::wrapping(ClockDriver::default(), code.into()).into();
-        Plug::new(Self { driver, ..Self::default() })
+        let on_falling_edge = (cycles == 1).then(|| EdgeDff::new(Edge::Falling)).into();
+        Plug::new(Self { driver, on_falling_edge, ..Self::default() })
     }
 }
 
 impl Logic for RegisteredClock {
     #[hdl_gen]
     fn update(&mut self) {
-        self.high.clock.next = self.port.clock.val();
-        self.high.d.next = self.port.rises.val();
-        self.driver.level.next = self.high.q.val();
+        self.on_rising_edge.clock.next = self.port.clock.val();
+        self.on_rising_edge.d.next = self.port.rises.val();
+        self.driver.level.next = self.on_rising_edge.q.val();
+        for i in 0..self.on_falling_edge.len() {
+            self.on_falling_edge[i].clock.next = self.port.clock.val();
+            self.on_falling_edge[i].d.next = self.on_rising_edge.q.val() ^ self.port.rises.val();
+            self.on_rising_edge.d.next = self.on_falling_edge[i].q.val();
+            self.driver.level.next = self.on_rising_edge.q.val() ^ self.on_falling_edge[i].q.val();
+        }
         self.port.pin.next = self.driver.pin.val();
     }
 }

@@ -24,12 +24,13 @@ pub trait FamilyCells {
     /// Instantiates a bidirectional pad.
     fn two_way_pad(&self, wires: PadWires) -> String;
 
-    fn flash_clock(&self) -> Plug<FlashClockPort>;
+    /// Returns the block that drives the flash's SCK, whose period is 1 or 2 `cycles` of its clock.
+    fn flash_clock(&self, cycles: u32) -> Plug<FlashClockPort>;
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>>;
 
     /// Whether a cell drives this role's pin by itself, so that it is no port of the design.
-    fn implies(&self, _role: Role) -> bool {
+    fn drives_pin_itself(&self, _role: Role) -> bool {
         false
     }
 
@@ -160,14 +161,6 @@ pub struct EdpPhyPort {
     pub ready: Signal<Out, Bit>,
     /// Two 10-bit codes for each lane, on `clock_link`. Bit 0 is sent first.
     pub codes: Vec<Signal<In, Bits<20>>>,
-}
-
-macro_rules! only_ports {
-    ($($ports:ty),*) => {
-        $(impl Logic for $ports {
-            fn update(&mut self) {}
-        })*
-    };
 }
 
 only_ports!(ControlClockPort, DdcPort, FlashClockPort, LvdsPhyPort, EdpPhyPort);

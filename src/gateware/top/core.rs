@@ -1,18 +1,33 @@
-//! The design without its picture, for other HDL projects to put theirs on.
+//! The design without its picture, for other HDL projects to put their own on.
 
 use rust_hdl::prelude::*;
 
-use super::lvds::LvdsOutput;
-use super::parts::DesignBuilder;
+use super::brightness::BrightnessInput;
+use super::builder::DesignBuilder;
+use super::display::Display;
 use crate::base::{Result, Role};
-use crate::gateware::hdl::{Optional, Plug, Required, Synchroniser, several};
-use crate::gateware::phy::ControlClockPort;
-use crate::gateware::system::Control;
-use crate::gateware::video::align::Aligner;
-use crate::gateware::video::{Content, TimingGenerator};
-use crate::signal::{LvdsFormat, Pattern};
+use crate::gateware::hdl::{Crossing, Optional, Parameter, Port, Synchroniser, several};
+use crate::gateware::host::{EdidRequest, Press, RegisterAccess};
+use crate::gateware::link::EdpPins;
+use crate::gateware::power::PowerWaits;
+use crate::gateware::source::external;
+use crate::gateware::storage::ReadReply;
+use crate::gateware::video::{Rgb, Settings};
 
-/// Module `relight_core`. Its header, in `export`, documents the ports.
+/// The choices that an [`ExportedCore`] is built with, besides its plan.
+#[derive(Clone, Copy, Default)]
+pub struct CoreOptions {
+    /// The word clocks from the coordinates to their colours.
+    pub latency: usize,
+    /// True to add the ports `locked`, `video_on` and `brightness`. They are optional because a design
+    /// that connects with `.*` must have a net for every port.
+    pub has_control_ports: bool,
+}
+
+/// The module `relight_core`: a [`Display`] whose pixels come in through ports.
+///
+/// The file's header, which `export` writes, documents the ports. Designs may connect them by position,
+/// so new ones go at the end.
 #[derive(LogicBlock, Default)]
 pub struct ExportedCore {
     pub clock: Signal<In, Clock>,
@@ -31,90 +46,147 @@ pub struct ExportedCore {
     pub backlight_pwm: Signal<Out, Bit>,
     pub backlight_en: Signal<Out, Bit>,
     pub legs: Vec<Signal<Out, Bit>>,
+    pub edp: Optional<EdpPins>,
+    pub edp_hpd: Optional<Signal<In, Bit>>,
+    pub stereo_lr: Optional<Signal<Out, Bit>>,
     pub tie_high: Optional<Signal<Out, Bit>>,
-    clocks: Required<Plug<ControlClockPort>>,
-    allowed: Synchroniser<Bit>,
-    control: Control,
-    running: Synchroniser<Bit>,
-    timing: TimingGenerator,
-    align: Aligner,
-    pub lvds: LvdsOutput,
+    pub locked: Optional<Signal<Out, Bit>>,
+    pub video_on: Optional<Signal<Out, Bit>>,
+    pub brightness: Optional<Signal<In, Bits<7>>>,
+    pub display: Display,
+    power_on_sync: Synchroniser,
+    brightness_input: Optional<BrightnessInput>,
+    rgb: Signal<Local, Rgb>,
+    settings: Parameter<Settings>,
+    waits: Parameter<PowerWaits>,
+    no_press: Parameter<Press>,
+    no_access: Parameter<RegisterAccess>,
+    no_edid_request: Parameter<EdidRequest>,
+    no_reply: Parameter<ReadReply>,
     // The clock constraints name these nets.
     clock_oscillator: Signal<Local, Clock>,
     clock_control: Signal<Local, Clock>,
     clock_serial: Signal<Local, Clock>,
+    clock_link: Signal<Local, Clock>,
+    clock_phy: Vec<Signal<Local, Clock>>,
+    _pins: Vec<Port>,
+    _crossings: Vec<Crossing>,
 }
 
 impl ExportedCore {
-    /// Ready to be emitted. Colours are due `latency` cycles after their coordinates.
-    pub fn new(parts: DesignBuilder, format: &LvdsFormat, latency: usize) -> Result<Self> {
-        let one_picture = Content::BuiltIn { pattern: Pattern::default(), minimal: true };
+    /// Builds the core, with its inputs marked as driven.
+    pub fn new(builder: DesignBuilder, options: CoreOptions) -> Result<Self> {
+        let (plan, has_control_ports) = (builder.plan, options.has_control_ports);
+        let source = external::source(options.latency);
+        let number = source.number;
+        let display =
+            builder.display(Some(builder.picture_of(vec![source], number, &[number])?), false)?;
+        let mut crossings = display.timing().crossings.clone();
+        crossings.extend(has_control_ports.then(|| builder.word_to_control()));
         let mut core = Self {
-            legs: several(format.legs().len()),
-            tie_high: Optional::when(parts.plan.board.has(Role::TieHigh)),
-            clocks: parts.cells().control_clock(parts.timebase.division).into(),
-            control: parts.control(&one_picture, None)?,
-            timing: TimingGenerator::new(&parts.plan.mode, parts.plan.pixels_per_word())?,
-            align: Aligner::new(latency),
-            lvds: LvdsOutput::new(parts, format)?,
+            legs: several(display.legs.len()),
+            edp: display.edp.like(),
+            edp_hpd: display.edp_hpd.like(),
+            stereo_lr: display.stereo_lr.like(),
+            tie_high: Optional::when(plan.board.has(Role::TieHigh)),
+            locked: Optional::when(has_control_ports),
+            video_on: Optional::when(has_control_ports),
+            brightness: Optional::when(has_control_ports),
+            clock_phy: several(display.clock_phy.len()),
+            display,
+            brightness_input: has_control_ports
+                .then(|| BrightnessInput::new(&plan.backlight))
+                .into(),
+            settings: Parameter::new(builder.settings()),
+            waits: Parameter::new(builder.waits()?),
+            no_press: Parameter::zero(),
+            no_access: Parameter::zero(),
+            no_edid_request: Parameter::zero(),
+            no_reply: Parameter::zero(),
+            _crossings: crossings,
             ..Self::default()
         };
         core.clock.connect();
-        core.power_on.connect();
         [&mut core.red, &mut core.green, &mut core.blue].into_iter().for_each(Logic::connect);
+        core.brightness.iter_mut().for_each(Logic::connect);
+        let aux = core.edp.iter_mut().map(|pins| &mut pins.aux_in);
+        aux.chain(&mut *core.edp_hpd).chain([&mut core.power_on]).for_each(Logic::connect);
         core.connect_all();
+        core._pins = builder.ports(&core, &[]);
         Ok(core)
+    }
+
+    /// Returns the ports that must go straight to the FPGA's pins.
+    pub fn pins(&self) -> &[Port] {
+        &self._pins
+    }
+
+    #[allow(dead_code)]
+    /// Returns every path between clocks that the core means to have.
+    pub fn crossings(&self) -> &[Crossing] {
+        &self._crossings
     }
 }
 
 impl Logic for ExportedCore {
     #[hdl_gen]
     fn update(&mut self) {
-        self.clocks.port.pin.next = self.clock.val();
-        self.clock_oscillator.next = self.clocks.port.oscillator.val();
-        self.clock_control.next = self.clocks.port.control.val();
-        self.lvds.oscillator.next = self.clock.val();
-        self.lvds.clock_control.next = self.clock_control.val();
-        self.clock_serial.next = self.lvds.clock_serial.val();
-        self.clock_word.next = self.lvds.clock_word.val();
+        self.display.clock.next = self.clock.val();
+        self.display.settings.next = self.settings.val();
+        self.display.waits.next = self.waits.val();
+        self.display.press.next = self.no_press.val();
+        self.display.edid_request.next = self.no_edid_request.val();
+        self.display.storage_reply.next = self.no_reply.val();
+        self.clock_oscillator.next = self.display.clock_oscillator.val();
+        self.clock_control.next = self.display.clock_control.val();
+        self.clock_word.next = self.display.clock_word.val();
+        self.clock_serial.next = self.display.clock_serial.val();
+        self.clock_link.next = self.display.clock_link.val();
+        for i in 0..self.clock_phy.len() {
+            self.clock_phy[i].next = self.display.clock_phy[i].val();
+        }
 
-        clock!(self, clock_control, allowed, control);
-        self.allowed.raw.next = self.power_on.val();
-        self.control.power_allowed.next = self.allowed.synced.val();
-        self.control.locked.next = self.lvds.locked.val();
-        self.control.pressed.next = false;
-        self.panel_vdd_en.next = self.control.panel_vdd_en.val();
-        self.backlight_supply_en.next = self.control.backlight_supply_en.val();
-        self.backlight_pwm.next = self.control.backlight_pwm.val();
-        self.backlight_en.next = self.control.backlight_en.val();
+        clock!(self, clock_control, power_on_sync);
+        self.power_on_sync.raw.next = self.power_on.val();
+        self.display.power_allowed.next = self.power_on_sync.synced.val();
+        self.display.registers.next = self.no_access.val();
+        for i in 0..self.brightness_input.len() {
+            self.brightness_input[i].clock_word.next = self.clock_word.val();
+            self.brightness_input[i].percent.next = self.brightness[i].val();
+            self.brightness_input[i].clock_control.next = self.clock_control.val();
+            self.display.registers.next = self.brightness_input[i].registers.val();
+            self.locked[i].next = self.display.lock_seen.val();
+            self.video_on[i].next = self.display.has_video.val();
+        }
 
-        clock!(self, clock_word, running, timing, align);
-        self.running.raw.next = self.control.video_on.val();
-        self.timing.run.next = self.running.synced.val();
-        self.x.next = self.timing.x.val();
-        self.y.next = self.timing.y.val();
-        self.visible.next = self.timing.de.val();
-        self.frame.next = self.timing.frame.val();
-        self.frame_end.next = self.timing.frame_end.val();
-        self.align.timing_de.next = self.timing.de.val();
-        self.align.timing_hs.next = self.timing.hs.val();
-        self.align.timing_vs.next = self.timing.vs.val();
-        self.align.painted_red.next = self.red.val();
-        self.align.painted_green.next = self.green.val();
-        self.align.painted_blue.next = self.blue.val();
-        self.lvds.red.next = self.align.red.val();
-        self.lvds.green.next = self.align.green.val();
-        self.lvds.blue.next = self.align.blue.val();
-        self.lvds.de.next = self.align.de.val();
-        self.lvds.hs.next = self.align.hs.val();
-        self.lvds.vs.next = self.align.vs.val();
+        self.x.next = self.display.raster.val().x;
+        self.y.next = self.display.raster.val().y;
+        self.visible.next = self.display.raster.val().de;
+        self.frame.next = self.display.raster.val().frame;
+        self.frame_end.next = self.display.raster.val().frame_end;
+        self.rgb.next.red = self.red.val();
+        self.rgb.next.green = self.green.val();
+        self.rgb.next.blue = self.blue.val();
+        self.display.pins_in.next = self.rgb.val().into();
 
-        self.lvds.drive.next = self.control.video_on.val();
+        self.panel_vdd_en.next = self.display.power_pins.val().panel_vdd_en;
+        self.backlight_supply_en.next = self.display.power_pins.val().backlight_supply_en;
+        self.backlight_pwm.next = self.display.power_pins.val().backlight_pwm;
+        self.backlight_en.next = self.display.power_pins.val().backlight_en;
+        for i in 0..self.legs.len() {
+            self.legs[i].next = self.display.legs[i].val();
+        }
+        for i in 0..self.edp.len() {
+            EdpPins::link(&mut self.edp[i], &mut self.display.edp[i]);
+        }
+        for i in 0..self.edp_hpd.len() {
+            self.display.edp_hpd[i].next = self.edp_hpd[i].val();
+        }
+        for i in 0..self.stereo_lr.len() {
+            self.stereo_lr[i].next = self.display.stereo_lr[i].val();
+        }
         for i in 0..self.tie_high.len() {
             self.tie_high[i].next = true;
-        }
-        for i in 0..self.legs.len() {
-            self.legs[i].next = self.lvds.legs[i].val();
         }
     }
 }

@@ -1,51 +1,60 @@
 //! A plan as gateware: its Verilog, and what the tools must be told about it.
 
 use super::board::Top;
-use super::parts::{DesignBuilder, Timebase};
+use super::builder::DesignBuilder;
+use super::header;
+use super::variant::Variant;
 use crate::base::Result;
 use crate::gateware::hdl::{ClockSpec, Crossing, Port, verilog};
-use crate::gateware::video::Content;
+use crate::gateware::link::PHY_PATH;
 use crate::plan::Plan;
 
+/// A top level as the FPGA tools take it.
 pub struct Design {
-    verilog: String,
-    ports: Vec<Port>,
-    clocks: Vec<ClockSpec>,
-    crossings: Vec<Crossing>,
+    /// The comment that heads the Verilog file. It does not affect the bitstream.
+    pub header: String,
+    /// Module `top` and all that it uses, apart from the FPGA's primitives.
+    pub verilog: String,
+    pub ports: Vec<Port>,
+    pub clocks: Vec<ClockSpec>,
+    /// Every path between clocks that the design means to have.
+    pub crossings: Vec<Crossing>,
+    /// The path of the PHY's instance, whose cells some families' constraints place.
+    pub phy_path: String,
 }
 
 impl Design {
-    pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
-        Self::with_timebase(plan, content, Timebase::of_board(plan))
+    /// Builds relight's own design. `command` is the command line that makes it, for the header.
+    pub fn new(plan: &Plan, variant: &Variant, command: &str) -> Result<Self> {
+        Self::with_builder(DesignBuilder::new(plan), variant, command)
     }
 
-    pub fn with_timebase(plan: &Plan, content: &Content, timebase: Timebase) -> Result<Self> {
-        let parts = DesignBuilder { plan, timebase };
-        let top = Top::new(parts, content)?;
-        let phy = top.phy().map(|(_, timing)| timing);
+    pub fn with_builder(builder: DesignBuilder, variant: &Variant, command: &str) -> Result<Self> {
+        let top = Top::new(builder, variant)?;
+        let timing = top.display.timing();
+        let to_flash = variant.stored().into_iter().flat_map(|stored| {
+            let budget = stored.format.fabric_budget();
+            let ends = [("word", Crossing::PINS), (Crossing::PINS, "word")];
+            ends.map(|(from, to)| Crossing { from, to, budget })
+        });
+        let facts = header::facts(builder.plan, timing.phy.is_some(), &timing.clocks, command);
         Ok(Self {
+            header: Self::header(&facts),
             verilog: verilog::emit(&top, "top", top.ports())?,
             ports: top.ports().into(),
-            clocks: parts.clocks(phy),
-            crossings: phy.map_or(Vec::new(), |phy| parts.crossings(phy, content)),
+            clocks: timing.clocks.clone(),
+            crossings: timing.crossings.iter().cloned().chain(to_flash).collect(),
+            phy_path: format!("{}.{PHY_PATH}", Top::LINK),
         })
     }
 
-    /// Module `top` and all that it uses, but for the FPGA's primitives.
-    pub fn verilog(&self) -> &str {
-        &self.verilog
-    }
-
-    pub fn ports(&self) -> &[Port] {
-        &self.ports
-    }
-
-    pub fn clocks(&self) -> &[ClockSpec] {
-        &self.clocks
-    }
-
-    /// Every path between clocks that the design means to have.
-    pub fn crossings(&self) -> &[Crossing] {
-        &self.crossings
+    /// Returns the header of a top level's file, around the lines of [`header::facts`].
+    pub(super) fn header(facts: &str) -> String {
+        let version = env!("CARGO_PKG_VERSION");
+        header::comment(&format!(
+            "Module `top`, written by relight {version} from RustHDL. Build it again rather than edit it.\n\
+             It has only been simulated, and has never run on a real panel.\n\n{facts}\n\n\
+             Each port of `top` is a pin, and is named for its role in the board's file."
+        )) + "\n"
     }
 }

@@ -1,20 +1,23 @@
 //! `relight_core` as one Verilog file that explains itself.
 
-use super::core::ExportedCore;
-use super::parts::{DesignBuilder, Timebase};
-use crate::base::{Result, Role, printable};
+use super::builder::DesignBuilder;
+use super::core::{CoreOptions, ExportedCore};
+use super::header;
+use crate::base::{Result, Role};
 use crate::gateware::hdl::{ClockSpec, Direction, Port, verilog};
 use crate::plan::Plan;
-use crate::signal::LvdsFormat;
 
-/// How every exported file starts, after its comment sign. A file without it is not ours to replace.
+/// The first words of every exported file, after its comment sign. relight replaces no file without them.
 pub const MARK: &str = "relight_core, written by relight";
 
-/// The clock constraints reach into the core by this instance name.
+/// The name that a design must give its instance of the core, since the constraints reach into it.
 pub const INSTANCE: &str = "core";
 
 /// The PHY's path in a design that holds the core.
-pub const PHY: &str = "core.lvds.phy";
+pub const PHY: &str = "core.display.link.video_path$0.phy";
+
+/// The ports of the core that are `Optional`s in RustHDL, where their names end in `$0`.
+const CONTROL_PORTS: [&str; 3] = ["locked", "video_on", "brightness"];
 
 const PRELUDE: &str = "\
 // RustHDL writes 32-bit literals and one process a module, which Verilator would remark on.
@@ -34,6 +37,7 @@ const STAND_INS: &str = "\
 // To use the vendor's models and a PLL model of your own instead, define RELIGHT_VENDOR_CELLS.
 `ifdef RELIGHT_STAND_INS";
 
+/// The core as `relight verilog` writes it.
 pub struct Export {
     pub verilog: String,
     /// The ports that go to the board's pins, and any pin that the board needs only for its pull-up.
@@ -42,30 +46,35 @@ pub struct Export {
 }
 
 impl Export {
-    pub fn new(plan: &Plan, link: &LvdsFormat, latency: usize) -> Result<Self> {
-        let parts = DesignBuilder { plan, timebase: Timebase::of_board(plan) };
-        let core = ExportedCore::new(parts, link, latency)?;
-        let mut pins = parts.ports(&core);
-        let modules = verilog::emit(&core, "relight_core", &pins)?;
+    /// Builds the core for `plan`. `command` is the command line that makes it, for the header.
+    pub fn new(plan: &Plan, options: CoreOptions, command: &str) -> Result<Self> {
+        let builder = DesignBuilder::new(plan);
+        let core = ExportedCore::new(builder, options)?;
+        let (mut pins, clocks) = (core.pins().to_vec(), core.display.timing().clocks.clone());
+        let modules = without_indices(&verilog::emit(&core, "relight_core", &pins)?);
         // Only the constraints need this pin. A new port would break a design that connects with `.*`.
         let pull_up =
             Port { role: Role::PullUp, direction: Direction::Input, signal: String::new() };
         pins.extend(plan.board.has(Role::PullUp).then_some(pull_up));
-        let stand_ins = parts.cells().stand_ins();
+        let stand_ins = builder.cells().stand_ins();
+        let facts = header::facts(plan, true, &clocks, command);
         let verilog = [
-            &header(plan, link, &pins, latency),
+            &header::comment(&manual(plan, &facts, &pins, options)),
             PRELUDE,
             &rename_cells(&modules, &stand_ins),
             STAND_INS,
             &stand_ins,
             "`endif\n/* verilator lint_restore */\n",
         ];
-        Ok(Self {
-            verilog: verilog.join("\n"),
-            pins,
-            clocks: parts.clocks(Some(core.lvds.timing())),
-        })
+        Ok(Self { verilog: verilog.join("\n"), pins, clocks })
     }
+}
+
+/// Gives the control ports their plain names in the first of `modules`, which is the core itself.
+fn without_indices(modules: &str) -> String {
+    let (core, below) = modules.split_at(modules.find("endmodule").unwrap_or(0));
+    let rename = |core: String, port: &&str| core.replace(&format!("{port}$0"), port);
+    CONTROL_PORTS.iter().fold(core.to_owned(), rename) + below
 }
 
 /// Names each cell so that Verilator takes the stand-in. Declaring the real names instead would hide
@@ -80,50 +89,87 @@ fn rename_cells(modules: &str, stand_ins: &str) -> String {
     modules.split_inclusive([' ', '\n']).map(word).collect()
 }
 
-fn header(plan: &Plan, link: &LvdsFormat, pins: &[Port], latency: usize) -> String {
-    // yosys turns a line comment into a block comment.
-    let as_comment = |text: &str| printable(text).replace("*/", "* /");
-    let (panel, board) = (as_comment(&plan.panel.name), as_comment(&plan.board.title));
-    let (width, height, refresh) = (plan.mode.h.active, plan.mode.v.active, plan.mode.refresh());
-    let (pixels, bits) = (plan.pixels_per_word(), link.mapping.bits_per_colour());
-    let (oscillator, word, serial) =
-        (plan.board.oscillator, plan.word_clock(), plan.phy.pll.output);
-    let (channels, mapping, percent) = (link.channels, link.mapping.name(), plan.backlight.percent);
+/// Returns the text of the file's header, which documents the core's ports.
+fn manual(plan: &Plan, facts: &str, pins: &[Port], options: CoreOptions) -> String {
+    let (pixels, bits) = (plan.pixels_per_word(), plan.link.bits_per_colour());
+    let (oscillator, word, percent) =
+        (plan.board.oscillator, plan.word_clock(), plan.backlight.percent);
+    let (least, most) = (plan.backlight.min_percent, plan.backlight.max_percent);
+    let has = |role: Role| pins.iter().any(|pin| pin.role == role);
+    let line_if =
+        |role: Role, line: &str| if has(role) { format!("\n  {line}") } else { String::new() };
+
     let has_n = pins.iter().all(|pin| pin.direction != Direction::Implied);
     let legs = if has_n { "lvds*_p, lvds*_n" } else { "lvds*_p         " };
-    let tie_high = match plan.board.has(Role::TieHigh) {
-        true => "\n  tie_high                out  always high; the board or its I/O bank needs it",
-        false => "",
+    let (link, plls) = match has(Role::EdpAuxIn) {
+        true => (
+            "edp_aux_in              in   from the AUX channel's transceiver
+  edp_aux_out, edp_aux_oe out  to that transceiver. The lanes are the SERDES's own pins, and no ports"
+                .to_owned(),
+            "two PLLs",
+        ),
+        false => (
+            format!(
+                "{legs}        out  straight to the pins: the core holds their I/O cells,
+                               which run on a serial clock of {}",
+                plan.phy.pll.output
+            ),
+            "one PLL",
+        ),
     };
-    let pull_up = match plan.board.has(Role::PullUp) {
-        true => {
-            "\n  Also give your top module an unused input `pull_up`: the board needs that pin's pull-up."
-        }
-        false => "",
+    let other_pins = [
+        line_if(Role::EdpHpd, "edp_hpd                 in   the panel's hot-plug detect"),
+        line_if(
+            Role::StereoLr,
+            "stereo_lr               out  in a 3D mode, high for the left eye's frames",
+        ),
+        line_if(
+            Role::TieHigh,
+            "tie_high                out  always high; the board or its I/O bank needs it",
+        ),
+        line_if(
+            Role::PullUp,
+            "Also give your top module an unused input `pull_up`: the board needs that pin's pull-up.",
+        ),
+    ];
+    let (duty, control) = match options.has_control_ports {
+        true => (
+            "`brightness`".to_owned(),
+            format!(
+                "locked                  out  high while the core's clocks are good. It falls even if clock_word stops
+  video_on                out  high while the panel gets video. Synchronise these two to your clock
+  brightness[6:0]         in   on clock_word, in per cent. 0 is dark, and any other value is held
+                               to the panel's {least} to {most}"
+            ),
+        ),
+        false => (
+            format!("{percent} %"),
+            "With --control-ports, the core also has the ports `locked`, `video_on` and `brightness`."
+                .to_owned(),
+        ),
     };
-    let text = format!(
+    format!(
         "\
 {MARK} {version}. Write it again rather than edit it.
 It has only been simulated, and has never run on a real panel.
 
-Panel    {panel}: {width}x{height} at {refresh}, {mapping} on {channels} LVDS channel(s)
-Board    {board}
+{facts}
 Latency  {latency}: colours are due that many cycles of clock_word after x and y
 Name the instance `{INSTANCE}`, and your top module's pins as below: the constraints beside
-this file expect both. The core uses one PLL and needs no reset.
+this file expect both. The core uses {plls} and needs no reset.
 
 Pins
   clock                   in   the board's oscillator, {oscillator}
   panel_vdd_en            out  switches the panel's logic supply
   backlight_supply_en     out  switches the backlight's supply
-  backlight_pwm           out  {percent} % at {pwm}
+  backlight_pwm           out  {duty} at {pwm}
   backlight_en            out  high while the panel is lit
-  {legs}        out  straight to the pins: the core holds their I/O cells,
-                               which run on a serial clock of {serial}{tie_high}{pull_up}
+  {link}{other_pins}
 
 Power
   power_on                in   any clock. High powers the panel up, low powers it down, each
                                in the datasheet's order; pulses cannot upset the sequence
+  {control}
 
 Picture: {pixels} pixels on each rising edge of clock_word
   clock_word              out  {word}, on a global buffer
@@ -135,7 +181,8 @@ Picture: {pixels} pixels on each rising edge of clock_word
   red, green, blue[31:0]  in   bits 8i+7 to 8i are pixel x + i, for i below {pixels}; the top
                                {bits} bits of each byte reach the panel",
         version = env!("CARGO_PKG_VERSION"),
+        latency = options.latency,
         pwm = plan.backlight.frequency,
-    );
-    text.lines().map(|line| format!("// {line}").trim_end().to_owned() + "\n").collect()
+        other_pins = other_pins.concat(),
+    )
 }

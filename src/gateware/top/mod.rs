@@ -1,21 +1,25 @@
 //! A [`Plan`](crate::Plan) as a design. This is the only gateware that sees a plan.
 //!
-//! [`Top`] is the one top level of every bitstream: it joins content, link and PHY. [`Design`] is
-//! its Verilog, with what the tools must be told. `export` is the same without a picture, for other
-//! HDL projects.
+//! [`Display`](display::Display) holds the power control, the picture and the link. [`Top`] wraps it with
+//! a board's pins, its serial port and its flash, and is the top level of every bitstream that relight
+//! builds. [`ExportedCore`](core::ExportedCore) wraps it with ports for another design's pixels. [`Design`]
+//! is a top level's Verilog, with all that the tools must be told about it.
 
 mod board;
+mod brightness;
+mod builder;
 pub mod core;
+mod description;
 mod design;
-pub mod edp;
+pub mod display;
 pub mod export;
-mod host_config;
-pub mod lvds;
-mod parts;
+mod header;
+pub mod picture;
 #[cfg(test)]
 mod tests;
+mod variant;
 
 pub use board::Top;
+pub use builder::{DesignBuilder, Timebase};
 pub use design::Design;
-pub use host_config::HostConfig;
-pub use parts::{DesignBuilder, Timebase};
+pub use variant::Variant;

@@ -1,23 +1,22 @@
-//! The picture, a word of up to four pixels at a time. Nothing here knows which link carries it.
+//! The video pipeline without its content: the buses, the settings, the timing generator and the mixer.
 //!
-//! [`TimingGenerator`] counts pixels and lines. [`Picture`] joins it to the [`Content`]: the
-//! patterns, stored pictures or a user's [`PixelSource`], with the console and a solid colour laid over them.
+//! ```text
+//! settings --> RasterCounter --Raster--> sources --Rgb--> Mixer --Video--> link
+//! ```
+//!
+//! Each cycle of the word clock carries one word of 1, 2 or 4 neighbouring pixels. There is no
+//! back-pressure. The settings and the choice of source change only in vertical blanking.
 
-pub mod align;
-pub mod console;
-mod content;
-pub mod logo;
-pub mod overlay;
-pub mod patterns;
-mod picture;
-pub mod ramp;
-pub mod slides;
-pub mod source;
+mod bus;
+mod mixer;
+mod settings;
 #[cfg(test)]
 mod tests;
-pub mod timing;
+mod timing;
+mod window;
 
-pub use content::{Content, Stored};
-pub use picture::Picture;
-pub use source::PixelSource;
-pub use timing::TimingGenerator;
+pub use bus::{Raster, Rgb, Video};
+pub use mixer::{Mixer, MixerInput};
+pub use settings::{LvdsSettings, PixelSettings, Settings, TimingSettings};
+pub use timing::{RasterCounter, TimingGenerator};
+pub use window::Window;

@@ -1,147 +1,50 @@
-//! The video timing generator: where in the frame each word is.
-
-use std::ops::Range;
+//! The video timing generator, which says where in the frame each word is.
 
 use rust_hdl::prelude::*;
 
+use super::bus::Raster;
+use super::settings::TimingSettings;
+use super::window::Window;
 use crate::base::{Error, Result};
 use crate::gateware::hdl::{Parameter, mask_for, parameter};
-use crate::signal::{AxisTiming, Mode};
+use crate::signal::Mode;
 
-/// Says which positions of a counter's word lie in a range. The counter moves `stride` at a time
-/// and wraps at `total`; `members` belongs to the same cycle as `position`.
+/// Counts through the video mode that `timing` gives, on the word clock. `raster` comes from registers
+/// through a little logic.
 #[derive(LogicBlock, Default)]
-pub struct Window {
+pub struct RasterCounter {
     pub clock: Signal<In, Clock>,
-    pub position: Signal<In, Bits<16>>,
-    /// The counter moves at the end of this cycle.
-    pub advance: Signal<In, Bit>,
-    /// The counter is being put somewhere outside the range.
-    pub clear: Signal<In, Bit>,
-    /// Bit i: `position + i` is in the range.
-    pub members: Signal<Out, Bits<4>>,
-    /// This word is the range's last.
-    pub ending: Signal<Out, Bit>,
-    covered: DFF<Bit>,
-    at_first: DFF<Bit>,
-    entering: Signal<Local, Bit>,
-    before_first: Parameter<Bits<16>>,
-    last: Parameter<Bits<16>>,
-    all_members: Parameter<Bits<4>>,
-    first_members: Parameter<Bits<4>>,
-    last_members: Parameter<Bits<4>>,
-}
-
-impl Window {
-    pub fn new(range: Range<u32>, stride: u32, total: u32) -> Self {
-        let word_of = |position: u32| position - position % stride;
-        let members = |word: u32| {
-            parameter((0..stride).map(|i| u32::from(range.contains(&(word + i))) << i).sum::<u32>())
-        };
-        let (first, last) = (word_of(range.start), word_of(range.end - 1));
-        Self {
-            before_first: parameter((first + total - stride) % total),
-            last: parameter(last),
-            all_members: parameter((1u32 << stride) - 1),
-            first_members: members(first),
-            last_members: members(last),
-            ..Self::default()
-        }
-    }
-}
-
-impl Logic for Window {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, covered, at_first);
-        self.entering.next = self.position.val() == self.before_first.val();
-        // Counting up, the first value that has every 1 bit of `last` is `last` itself.
-        self.ending.next =
-            self.covered.q.val() && ((self.position.val() & self.last.val()) == self.last.val());
-        if self.advance.val() {
-            self.at_first.d.next = self.entering.val();
-            self.covered.d.next =
-                self.entering.val() || (self.covered.q.val() && !self.ending.val());
-        }
-        if self.clear.val() {
-            self.covered.d.next = false;
-        }
-        self.members.next = 0.into();
-        if self.covered.q.val() {
-            self.members.next = self.all_members.val();
-            if self.at_first.q.val() {
-                self.members.next = self.first_members.val();
-            }
-            if self.ending.val() {
-                self.members.next = self.last_members.val();
-            }
-        }
-    }
-}
-
-/// Counts through a video mode, and gives each pixel's position, DE, HS and VS.
-///
-/// It makes a *word* of 1, 2 or 4 neighbouring pixels in each cycle of `clock`. All outputs describe
-/// the same word, and come from registers through a little logic. DE and the syncs are high while
-/// asserted, whatever the mode's polarities: [`LvdsPacker`](crate::gateware::LvdsPacker) applies those.
-#[derive(LogicBlock, Default)]
-pub struct TimingGenerator {
-    /// The word clock: the pixel clock over the pixels per word.
-    pub clock: Signal<In, Clock>,
-    /// Synchronous. While low, the count stays on the first line of vertical blanking, before frame 0.
+    pub timing: Signal<In, TimingSettings>,
+    /// The number of pixels in a word, less one: 0, 1 or 3.
+    pub last_offset: Signal<In, Bits<2>>,
+    /// While low, the raster repeats the first line of vertical blanking, before frame 0.
     pub run: Signal<In, Bit>,
-    /// The word's leftmost pixel, from 0. It counts on through blanking.
-    pub x: Signal<Out, Bits<16>>,
-    /// The line, from 0 at the top. It counts on through blanking.
-    pub y: Signal<Out, Bits<16>>,
-    /// The frame, from 0. It moves on as vertical blanking starts.
-    pub frame: Signal<Out, Bits<16>>,
-    /// Data enable. Bit i: pixel `x + i` is visible.
-    pub de: Signal<Out, Bits<4>>,
-    /// Horizontal sync. Bit i is for pixel `x + i`.
-    pub hs: Signal<Out, Bits<4>>,
-    /// Vertical sync.
-    pub vs: Signal<Out, Bit>,
-    /// This line has pixels.
-    pub active_line: Signal<Out, Bit>,
-    /// The last word of a line.
-    pub line_end: Signal<Out, Bit>,
-    /// The last word of the last line with pixels.
-    pub frame_end: Signal<Out, Bit>,
+    pub raster: Signal<Out, Raster>,
     column: DFF<Bits<16>>,
     line: DFF<Bits<16>>,
-    frames: DFF<Bits<16>>,
+    frame: DFF<Bits<16>>,
     h_active: Window,
     h_sync: Window,
     v_active: Window,
     v_sync: Window,
-    stride: Parameter<Bits<16>>,
-    last_column: Parameter<Bits<16>>,
+    stride: Signal<Local, Bits<16>>,
+    last_column: Signal<Local, Bits<16>>,
+    last_line: Signal<Local, Bits<16>>,
+    line_end: Signal<Local, Bit>,
+    frame_end: Signal<Local, Bit>,
     column_mask: Parameter<Bits<16>>,
-    last_line: Parameter<Bits<16>>,
     line_mask: Parameter<Bits<16>>,
-    first_blank_line: Parameter<Bits<16>>,
 }
 
-impl TimingGenerator {
-    /// Fails unless `pixels_per_word` is 1, 2 or 4 and divides a line's total, every part of the mode
-    /// is at least 1, and no total is above 8191.
+impl RasterCounter {
+    /// Returns a counter that is just wide enough for `mode`, in words of `pixels_per_word` or more.
+    /// Fails if it could not count that mode.
     pub fn new(mode: &Mode, pixels_per_word: usize) -> Result<Self> {
         check(mode, pixels_per_word)?;
         let stride = pixels_per_word as u32;
-        let (h, v) = (mode.h, mode.v);
-        let sync = |axis: AxisTiming| axis.active + axis.front..axis.total() - axis.back;
         Ok(Self {
-            h_active: Window::new(0..h.active, stride, h.total()),
-            h_sync: Window::new(sync(h), stride, h.total()),
-            v_active: Window::new(0..v.active, 1, v.total()),
-            v_sync: Window::new(sync(v), 1, v.total()),
-            stride: parameter(stride),
-            last_column: parameter(h.total() - stride),
-            column_mask: parameter(mask_for(h.total() - stride) & !(stride - 1)),
-            last_line: parameter(v.total() - 1),
-            line_mask: parameter(mask_for(v.total() - 1)),
-            first_blank_line: parameter(v.active),
+            column_mask: parameter(mask_for(mode.h.total() - stride) & !(stride - 1)),
+            line_mask: parameter(mask_for(mode.v.total() - 1)),
             ..Self::default()
         })
     }
@@ -174,52 +77,147 @@ fn check(mode: &Mode, pixels_per_word: usize) -> Result<()> {
     Err(Error::design("the timing generator cannot count this mode").detail(rule).hint(hint))
 }
 
-impl Logic for TimingGenerator {
+impl Logic for RasterCounter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, column, line, frames);
+        dff_setup!(self, clock, column, line, frame);
         clock!(self, clock, h_active, h_sync, v_active, v_sync);
-        self.x.next = self.column.q.val();
-        self.y.next = self.line.q.val();
-        self.frame.next = self.frames.q.val();
+        self.stride.next = bit_cast::<16, 2>(self.last_offset.val()) + 1;
+        self.last_column.next = self.timing.val().h_total - self.stride.val();
+        self.last_line.next = self.timing.val().v_total - 1;
 
-        self.line_end.next = self.column.q.val() == self.last_column.val();
+        // When counting up, the first value that has every 1 bit of a limit is that limit itself.
+        self.line_end.next =
+            (self.column.q.val() & self.last_column.val()) == self.last_column.val();
         self.frame_end.next = self.line_end.val() && self.v_active.ending.val();
         self.column.d.next = (self.column.q.val() + self.stride.val()) & self.column_mask.val();
         if self.line_end.val() {
             self.column.d.next = 0.into();
             self.line.d.next = (self.line.q.val() + 1) & self.line_mask.val();
-            if self.line.q.val() == self.last_line.val() {
+            if (self.line.q.val() & self.last_line.val()) == self.last_line.val() {
                 self.line.d.next = 0.into();
             }
         }
         if self.frame_end.val() {
-            self.frames.d.next = self.frames.q.val() + 1;
+            self.frame.d.next = self.frame.q.val() + 1;
         }
         if !self.run.val() {
-            self.line.d.next = self.first_blank_line.val();
-            self.frames.d.next = 0.into();
+            self.line.d.next = self.timing.val().v_active;
+            self.frame.d.next = 0.into();
         }
 
+        self.h_active.start.next = 0.into();
+        self.h_active.stop.next = self.timing.val().h_active;
+        self.h_active.total.next = self.timing.val().h_total;
+        self.h_active.last_offset.next = self.last_offset.val();
         self.h_active.position.next = self.column.q.val();
         self.h_active.advance.next = true;
         self.h_active.clear.next = false;
+
+        self.h_sync.start.next = self.timing.val().h_sync_start;
+        self.h_sync.stop.next = self.timing.val().h_sync_end;
+        self.h_sync.total.next = self.timing.val().h_total;
+        self.h_sync.last_offset.next = self.last_offset.val();
         self.h_sync.position.next = self.column.q.val();
         self.h_sync.advance.next = true;
         self.h_sync.clear.next = false;
+
+        self.v_active.start.next = 0.into();
+        self.v_active.stop.next = self.timing.val().v_active;
+        self.v_active.total.next = self.timing.val().v_total;
+        self.v_active.last_offset.next = 0.into();
         self.v_active.position.next = self.line.q.val();
         self.v_active.advance.next = self.line_end.val();
         self.v_active.clear.next = !self.run.val();
+
+        self.v_sync.start.next = self.timing.val().v_sync_start;
+        self.v_sync.stop.next = self.timing.val().v_sync_end;
+        self.v_sync.total.next = self.timing.val().v_total;
+        self.v_sync.last_offset.next = 0.into();
         self.v_sync.position.next = self.line.q.val();
         self.v_sync.advance.next = self.line_end.val();
         self.v_sync.clear.next = !self.run.val();
 
-        self.active_line.next = self.v_active.members.val().get_bit(0);
-        self.de.next = 0.into();
-        if self.active_line.val() {
-            self.de.next = self.h_active.members.val();
+        self.raster.next.x = self.column.q.val();
+        self.raster.next.y = self.line.q.val();
+        self.raster.next.frame = self.frame.q.val();
+        self.raster.next.de = 0.into();
+        if self.v_active.members.val().get_bit(0) {
+            self.raster.next.de = self.h_active.members.val();
         }
-        self.hs.next = self.h_sync.members.val();
-        self.vs.next = self.v_sync.members.val().get_bit(0);
+        self.raster.next.hs = self.h_sync.members.val();
+        self.raster.next.vs = self.v_sync.members.val().get_bit(0);
+        self.raster.next.active_line = self.v_active.members.val().get_bit(0);
+        self.raster.next.line_end = self.line_end.val();
+        self.raster.next.frame_end = self.frame_end.val();
+    }
+}
+
+/// Counts through a video mode, and gives each pixel's position, DE, HS and VS.
+///
+/// It makes a *word* of 1, 2 or 4 neighbouring pixels in each cycle of `clock`. All outputs describe
+/// the same word, and come from registers through a little logic. DE and the syncs are high while
+/// asserted, whatever the mode's polarities: [`LvdsPacker`](crate::gateware::LvdsPacker) applies those.
+#[derive(LogicBlock, Default)]
+pub struct TimingGenerator {
+    /// The word clock, which is the pixel clock divided by the number of pixels in a word.
+    pub clock: Signal<In, Clock>,
+    /// While this synchronous input is low, the count stays on the first line of vertical blanking,
+    /// before frame 0.
+    pub run: Signal<In, Bit>,
+    /// The column of the word's leftmost pixel, from 0. It counts on through blanking.
+    pub x: Signal<Out, Bits<16>>,
+    /// The line, from 0 at the top. It counts on through blanking.
+    pub y: Signal<Out, Bits<16>>,
+    /// The frame's number, from 0. It moves on as vertical blanking starts.
+    pub frame: Signal<Out, Bits<16>>,
+    /// Data enable. Bit i is high if pixel `x + i` is visible.
+    pub de: Signal<Out, Bits<4>>,
+    /// Horizontal sync. Bit i is for pixel `x + i`.
+    pub hs: Signal<Out, Bits<4>>,
+    /// Vertical sync, for the whole word.
+    pub vs: Signal<Out, Bit>,
+    /// High throughout each line that has visible pixels, its horizontal blanking included.
+    pub active_line: Signal<Out, Bit>,
+    /// High for the last word of each line.
+    pub line_end: Signal<Out, Bit>,
+    /// High for the last word of the last line that has visible pixels.
+    pub frame_end: Signal<Out, Bit>,
+    counter: RasterCounter,
+    timing: Parameter<TimingSettings>,
+    last_offset: Parameter<Bits<2>>,
+}
+
+impl TimingGenerator {
+    /// Returns a timing generator for `mode`.
+    ///
+    /// Fails unless `pixels_per_word` is 1, 2 or 4 and divides a line's total, every part of the mode
+    /// is at least 1, and no total is above 8191.
+    pub fn new(mode: &Mode, pixels_per_word: usize) -> Result<Self> {
+        Ok(Self {
+            counter: RasterCounter::new(mode, pixels_per_word)?,
+            timing: Parameter::new(TimingSettings::new(mode)),
+            last_offset: parameter(pixels_per_word as u64 - 1),
+            ..Self::default()
+        })
+    }
+}
+
+impl Logic for TimingGenerator {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, counter);
+        self.counter.timing.next = self.timing.val();
+        self.counter.last_offset.next = self.last_offset.val();
+        self.counter.run.next = self.run.val();
+        self.x.next = self.counter.raster.val().x;
+        self.y.next = self.counter.raster.val().y;
+        self.frame.next = self.counter.raster.val().frame;
+        self.de.next = self.counter.raster.val().de;
+        self.hs.next = self.counter.raster.val().hs;
+        self.vs.next = self.counter.raster.val().vs;
+        self.active_line.next = self.counter.raster.val().active_line;
+        self.line_end.next = self.counter.raster.val().line_end;
+        self.frame_end.next = self.counter.raster.val().frame_end;
     }
 }

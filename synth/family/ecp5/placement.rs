@@ -37,7 +37,6 @@ pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
 /// Returns whether the cell with this name is one of the registers at the flash's pads. yosys names
 /// a flip-flop after the net that it drives.
 fn is_at_a_pad(cell: &str) -> bool {
-    let mut path = cell.split('.');
-    path.next() == Some(Top::FLASH_PADS)
-        && path.next().is_some_and(|field| FlashPads::PAD_REGISTERS.contains(&field))
+    let below = cell.strip_prefix(Top::FLASH_PADS).and_then(|rest| rest.split('.').nth(1));
+    below.is_some_and(|field| FlashPads::PAD_REGISTERS.contains(&field))
 }

@@ -10,7 +10,7 @@ use crate::base::{Hertz, Note, Role};
 use crate::board::description::Board;
 use crate::board::fault::{Checked, fault};
 use crate::board::ratings::{
-    EdpRatings, LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings,
+    BlockRam, EdpRatings, LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings,
 };
 use crate::signal::LinkRate;
 
@@ -86,6 +86,15 @@ impl Ratings for Ecp5 {
             Die::Of85k => 0x24_0000,
         };
         board.bitstream_address() + bitstream
+    }
+
+    fn block_ram(&self, board: &Board) -> BlockRam {
+        let count = match Die::of(board) {
+            Die::Of25k => 56,
+            Die::Of45k => 108,
+            Die::Of85k => 208,
+        };
+        BlockRam { count, shapes: BlockRam::SHAPES_OF_18_KBIT }
     }
 
     fn pull_up_microamps(&self) -> Option<f64> {

@@ -11,7 +11,7 @@ use super::true_lvds;
 use crate::base::{Hertz, Note, Role};
 use crate::board::description::Board;
 use crate::board::fault::{Checked, fault};
-use crate::board::ratings::{LinkBudget, LvdsClocking, LvdsRatings, Ratings};
+use crate::board::ratings::{BlockRam, LinkBudget, LvdsClocking, LvdsRatings, Ratings};
 
 pub use self::pll::GowinPll;
 
@@ -51,6 +51,10 @@ impl Ratings for Gowin {
 
     fn bitstream_room(&self, _board: &Board) -> u32 {
         0
+    }
+
+    fn block_ram(&self, _board: &Board) -> BlockRam {
+        BlockRam { count: 26, shapes: BlockRam::SHAPES_OF_18_KBIT }
     }
 
     fn pull_up_microamps(&self) -> Option<f64> {

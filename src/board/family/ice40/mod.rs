@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::base::{Hertz, Note};
 use crate::board::description::Board;
 use crate::board::fault::Checked;
-use crate::board::ratings::{LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings};
+use crate::board::ratings::{BlockRam, LinkBudget, LvdsClocking, LvdsRatings, PllSetting, Ratings};
 
 /// The highest clock for which the iCE40's output buffers are rated. With DDR outputs that is
 /// 500 Mb/s per pair.
@@ -47,6 +47,12 @@ impl Ratings for Ice40 {
     /// bitstream, an HX8K's, has 135 100 bytes.
     fn bitstream_room(&self, _board: &Board) -> u32 {
         0x3_0000
+    }
+
+    fn block_ram(&self, board: &Board) -> BlockRam {
+        // The tools treat an HX4K as the HX8K whose die it has.
+        let count = if board.device.ends_with("1k") { 16 } else { 32 };
+        BlockRam { count, shapes: &[(2, 2048), (4, 1024), (8, 512), (16, 256)] }
     }
 
     fn pull_up_microamps(&self) -> Option<f64> {

@@ -3,7 +3,8 @@
 use rust_hdl::prelude::*;
 
 use super::aux_channel::{AuxClient, AuxRequest, I2C_READ, I2C_WRITE, MOT, NATIVE_READ};
-use crate::gateware::hdl::{EEPROM, EdidSource, Parameter, SEGMENT_POINTER, parameter};
+use crate::gateware::hdl::{Parameter, parameter};
+use crate::gateware::host::edid::{EEPROM, EdidReply, EdidRequest, SEGMENT_POINTER};
 use crate::protocol::{TrainingFault, result};
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
@@ -24,7 +25,8 @@ enum Stage {
 #[derive(LogicBlock, Default)]
 pub struct EdidReader {
     pub clock: Signal<In, Clock>,
-    pub port: EdidSource,
+    pub request: Signal<In, EdidRequest>,
+    pub reply: Signal<Out, EdidReply>,
     pub powered: Signal<In, Bit>,
     pub aux: AuxClient,
     set_segment: Parameter<AuxRequest>,
@@ -71,9 +73,9 @@ impl Logic for EdidReader {
         match self.stage.q.val() {
             Stage::Idle => {
                 self.aux.wants.next = false;
-                self.address.d.next = self.port.address.val();
+                self.address.d.next = self.request.val().address;
                 self.attempts.d.next = 0.into();
-                if self.port.read.val() {
+                if self.request.val().read {
                     self.stage.d.next = Stage::Queueing;
                 }
             }
@@ -106,7 +108,7 @@ impl Logic for EdidReader {
             Stage::Stop => {}
             _ => {
                 self.aux.wants.next = false;
-                if !self.port.read.val() {
+                if !self.request.val().read {
                     self.stage.d.next = Stage::Idle;
                 }
             }
@@ -146,8 +148,8 @@ impl Logic for EdidReader {
             }
         }
         self.aux.start.next = self.starting.q.val();
-        self.port.done.next = self.stage.q.val() == Stage::Done;
-        self.port.data.next = self.data.q.val();
-        self.port.fault.next = self.fault.q.val();
+        self.reply.next.done = self.stage.q.val() == Stage::Done;
+        self.reply.next.data = self.data.q.val();
+        self.reply.next.fault = self.fault.q.val();
     }
 }

@@ -15,7 +15,7 @@ pub struct HotPlug {
     /// An interrupt has ended, or a panel has appeared.
     pub attention: Signal<Out, Bit>,
     pub unplugged: Signal<Out, Bit>,
-    high: Synchroniser<Bit>,
+    high: Synchroniser,
     glitch: Parameter<Bits<16>>,
     gone: Parameter<Bits<16>>,
     present: DFF<Bit>,

@@ -4,6 +4,7 @@ use rust_hdl::prelude::*;
 
 use super::schedule::Line;
 use crate::gateware::hdl::{Parameter, parameter};
+use crate::gateware::video::Video;
 use crate::signal::{EdpFormat, Mode};
 
 /// Words written before the link is told of a line. A transfer unit sends its pixels in a burst
@@ -16,13 +17,7 @@ const HEAD_START: u32 = 13;
 #[derive(LogicBlock, Default)]
 pub struct LineWriter {
     pub clock: Signal<In, Clock>,
-    /// As in `Picture`.
-    pub red: Signal<In, Bits<32>>,
-    pub green: Signal<In, Bits<32>>,
-    pub blue: Signal<In, Bits<32>>,
-    pub de: Signal<In, Bits<4>>,
-    pub hs: Signal<In, Bits<4>>,
-    pub vs: Signal<In, Bit>,
+    pub video: Signal<In, Video>,
     /// The picture is running.
     pub run: Signal<In, Bit>,
     pub write: Signal<Out, Bit>,
@@ -30,6 +25,8 @@ pub struct LineWriter {
     /// With red's highest bit in bit 31, and no gaps.
     pub words: [Signal<Out, Bits<32>>; 4],
     pub line: Signal<Out, Line>,
+    /// High for one cycle when `line` describes a new line.
+    pub announce: Signal<Out, Bit>,
     /// In a 3D mode, high for frames 0, 2, 4 and so on; it changes as vertical sync starts.
     pub left_eye: Signal<Out, Bit>,
     colour_mask: Parameter<Bits<8>>,
@@ -51,6 +48,7 @@ pub struct LineWriter {
     target: DFF<Bits<9>>,
     pixels: [DFF<Bits<32>>; 4],
     announced: DFF<Line>,
+    announcing: DFF<Bit>,
     eye: DFF<Bit>,
 }
 
@@ -76,27 +74,28 @@ impl Logic for LineWriter {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, column, in_step, had_hs, had_vs, had_de, bank, writing, target);
-        dff_setup!(self, clock, announced, eye);
-        self.had_hs.d.next = self.hs.val().any();
-        self.had_vs.d.next = self.vs.val();
-        self.had_de.d.next = self.de.val().any();
+        dff_setup!(self, clock, announced, announcing, eye);
+        self.had_hs.d.next = self.video.val().hs.any();
+        self.had_vs.d.next = self.video.val().vs;
+        self.had_de.d.next = self.video.val().de.any();
 
         self.column.d.next = self.column.q.val() + 1;
         if self.column.q.val() == self.last_word.val() {
             self.column.d.next = 0.into();
             self.bank.d.next = self.bank.q.val() ^ self.in_step.q.val();
         }
-        if self.hs.val().any() & !self.had_hs.q.val() {
+        if self.video.val().hs.any() & !self.had_hs.q.val() {
             self.column.d.next = self.after_sync_starts.val();
             self.in_step.d.next = true;
         }
         if self.column.q.val() == 0 {
-            self.announced.d.next.active = self.de.val().any();
+            self.announced.d.next.active = self.video.val().de.any();
         }
+        self.announcing.d.next = self.column.q.val() == self.head_start.val();
         if self.column.q.val() == self.head_start.val() {
             self.announced.d.next.bank = self.bank.q.val();
         }
-        if self.vs.val() & !self.had_vs.q.val() {
+        if self.video.val().vs & !self.had_vs.q.val() {
             self.eye.d.next = !self.eye.q.val() & self.stereo.val();
         }
         if !self.run.val() {
@@ -105,29 +104,31 @@ impl Logic for LineWriter {
         }
 
         // One word more than the line, because its last byte may be padded from the next pixel.
-        self.writing.d.next = self.de.val().any() | self.had_de.q.val();
+        self.writing.d.next = self.video.val().de.any() | self.had_de.q.val();
         self.target.d.next = bit_cast::<9, 8>(self.column.q.val().get_bits::<8>(0))
             .replace_bit(8, self.bank.q.val());
         for pixel in 0..4 {
             self.pixels[pixel].clock.next = self.clock.val();
             self.pixels[pixel].d.next = 0.into();
-            if self.de.val().get_bit(pixel) {
-                self.pixels[pixel].d.next =
-                    (((self.red.val().get_bits::<8>(8 * pixel) & self.colour_mask.val()).index()
-                        << self.red_place.val().index())
-                        | ((self.green.val().get_bits::<8>(8 * pixel) & self.colour_mask.val())
-                            .index()
-                            << self.green_place.val().index())
-                        | ((self.blue.val().get_bits::<8>(8 * pixel) & self.colour_mask.val())
-                            .index()
-                            << self.blue_place.val().index()))
-                    .to_bits();
+            if self.video.val().de.get_bit(pixel) {
+                self.pixels[pixel].d.next = (((self.video.val().red.get_bits::<8>(8 * pixel)
+                    & self.colour_mask.val())
+                .index()
+                    << self.red_place.val().index())
+                    | ((self.video.val().green.get_bits::<8>(8 * pixel) & self.colour_mask.val())
+                        .index()
+                        << self.green_place.val().index())
+                    | ((self.video.val().blue.get_bits::<8>(8 * pixel) & self.colour_mask.val())
+                        .index()
+                        << self.blue_place.val().index()))
+                .to_bits();
             }
             self.words[pixel].next = self.pixels[pixel].q.val();
         }
         self.write.next = self.writing.q.val();
         self.address.next = self.target.q.val();
         self.line.next = self.announced.q.val();
+        self.announce.next = self.announcing.q.val();
         self.left_eye.next = self.eye.q.val();
     }
 }

@@ -8,11 +8,11 @@ use super::packer::PixelPacker;
 use super::schedule::{Line, Schedule};
 use super::scrambler::Scrambler;
 use super::symbols::{Codes, LinkMode};
-use crate::gateware::hdl::{Synchroniser, several};
+use crate::gateware::hdl::several;
 use crate::signal::{EdpFormat, Mode};
 
-/// Two symbols per lane on each link clock. `mode` and `line` are asynchronous; `words` must follow
-/// `address` by one clock. Outputs are registered.
+/// Makes two symbols per lane in each cycle of the link clock. `words` must follow `address` by one cycle.
+/// Its outputs are registered.
 #[derive(LogicBlock, Default)]
 pub struct MainLink {
     pub clock: Signal<In, Clock>,
@@ -23,7 +23,6 @@ pub struct MainLink {
     pub codes: Vec<Signal<Out, Codes>>,
     /// Lines are being sent.
     pub streaming: Signal<Out, Bit>,
-    settled: Synchroniser<LinkMode>,
     schedule: Schedule,
     packer: PixelPacker,
     framer: Framer,
@@ -49,10 +48,9 @@ impl MainLink {
 impl Logic for MainLink {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, settled, schedule, packer, framer, scrambler);
-        self.settled.raw.next = self.mode.val();
+        clock!(self, clock, schedule, packer, framer, scrambler);
 
-        self.schedule.video.next = self.settled.synced.val().video;
+        self.schedule.video.next = self.mode.val().video;
         self.schedule.line.next = self.line.val();
         self.streaming.next = self.schedule.streaming.val();
 
@@ -63,15 +61,15 @@ impl Logic for MainLink {
             self.packer.words[place].next = self.words[place].val();
         }
 
-        self.framer.mode.next = self.settled.synced.val();
+        self.framer.mode.next = self.mode.val();
         self.framer.streaming.next = self.schedule.streaming.val();
         self.framer.ahead.next = self.packer.ahead.val();
-        self.scrambler.mode.next = self.settled.synced.val();
+        self.scrambler.mode.next = self.mode.val();
         for lane in 0..self.codes.len() {
             self.framer.payload[lane].next = self.packer.symbols[lane].val();
             self.scrambler.symbols[lane].next = self.framer.symbols[lane].val();
             self.encoders[lane].clock.next = self.clock.val();
-            self.encoders[lane].trim.next = self.settled.synced.val().trim;
+            self.encoders[lane].trim.next = self.mode.val().trim;
             self.encoders[lane].symbols.next = self.scrambler.sent[lane].val();
             self.codes[lane].next = self.encoders[lane].codes.val();
         }

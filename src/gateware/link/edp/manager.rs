@@ -2,14 +2,15 @@
 
 use rust_hdl::prelude::*;
 
+use super::aux_arbiter::AuxArbiter;
 use super::aux_channel::AuxChannel;
 use super::backlight::AuxBacklight;
 use super::edid::EdidReader;
-use super::lender::AuxArbiter;
 use super::symbols::LinkMode;
 use super::trainer::LinkTrainer;
 use crate::base::Hertz;
-use crate::gateware::hdl::{EdidSource, Optional, Parameter, Synchroniser, parameter};
+use crate::gateware::hdl::{Optional, Parameter, Synchroniser, parameter};
+use crate::gateware::host::{EdidReply, EdidRequest};
 use crate::protocol::LinkStatus;
 use crate::signal::EdpFormat;
 
@@ -30,7 +31,8 @@ pub struct LinkManager {
     pub aux_in: Signal<In, Bit>,
     pub aux_out: Signal<Out, Bit>,
     pub aux_oe: Signal<Out, Bit>,
-    pub edid: EdidSource,
+    pub edid_request: Signal<In, EdidRequest>,
+    pub edid_reply: Signal<Out, EdidReply>,
     pub mode: Signal<Out, LinkMode>,
     /// For the PHY: a nibble for each lane.
     pub levels: Signal<Out, Bits<16>>,
@@ -43,9 +45,9 @@ pub struct LinkManager {
     pub needs_leds: Signal<Out, Bit>,
     stream_rejected: Parameter<Bits<8>>,
     untrained: Parameter<LinkMode>,
-    sending: Synchroniser<Bit>,
+    sending: Synchroniser,
     channel: AuxChannel,
-    lender: AuxArbiter,
+    arbiter: AuxArbiter,
     /// Both are absent if the design is only for reading the EDID.
     trainer: Optional<LinkTrainer>,
     backlight: Optional<AuxBacklight>,
@@ -69,7 +71,7 @@ impl LinkManager {
 impl Logic for LinkManager {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, sending, channel, lender, reader);
+        clock!(self, clock, sending, channel, arbiter, reader);
         self.sending.raw.next = self.streaming.val();
         self.channel.powered.next = self.on.val();
         self.channel.aux_in.next = self.aux_in.val();
@@ -77,21 +79,18 @@ impl Logic for LinkManager {
         self.aux_oe.next = self.channel.aux_oe.val();
 
         self.reader.powered.next = self.on.val();
-        self.reader.port.read.next = self.edid.read.val();
-        self.reader.port.address.next = self.edid.address.val();
-        self.edid.done.next = self.reader.port.done.val();
-        self.edid.data.next = self.reader.port.data.val();
-        self.edid.fault.next = self.reader.port.fault.val();
+        self.reader.request.next = self.edid_request.val();
+        self.edid_reply.next = self.reader.reply.val();
         self.reader.aux.progress.next = self.channel.progress.val();
         self.reader.aux.outcome.next = self.channel.fault.val();
         self.channel.start.next = self.reader.aux.start.val();
         self.channel.request.next = self.reader.aux.request.val();
         self.channel.data_out.next = self.reader.aux.data_out.val();
 
-        self.reader.aux.owns.next = self.lender.lent.val().get_bit(0);
-        self.lender.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into());
+        self.reader.aux.owns.next = self.arbiter.lent.val().get_bit(0);
+        self.arbiter.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into());
 
-        self.lender.trainer_resting.next = true;
+        self.arbiter.trainer_resting.next = true;
         self.levels.next = 0.into();
         self.leds.next = 0.into();
         self.needs_leds.next = self.on.val();
@@ -103,11 +102,11 @@ impl Logic for LinkManager {
             self.trainer[i].on.next = self.on.val();
             self.trainer[i].serdes_ready.next = self.serdes_ready.val();
             self.trainer[i].hpd.next = self.hpd.val();
-            self.trainer[i].hold.next = self.lender.hold.val();
+            self.trainer[i].hold.next = self.arbiter.hold.val();
             self.trainer[i].progress.next = self.channel.progress.val();
             self.trainer[i].outcome.next = self.channel.fault.val();
-            self.lender.trainer_resting.next = self.trainer[i].resting.val();
-            if !self.lender.lent.val().any() {
+            self.arbiter.trainer_resting.next = self.trainer[i].resting.val();
+            if !self.arbiter.lent.val().any() {
                 self.channel.start.next = self.trainer[i].start.val();
                 self.channel.request.next = self.trainer[i].request.val();
                 self.channel.data_out.next = self.trainer[i].data_out.val();
@@ -131,10 +130,10 @@ impl Logic for LinkManager {
             self.backlight[i].percent.next = self.percent.val();
             self.backlight[i].aux.progress.next = self.channel.progress.val();
             self.backlight[i].aux.outcome.next = self.channel.fault.val();
-            self.backlight[i].aux.owns.next = self.lender.lent.val().get_bit(1);
-            self.lender.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into())
+            self.backlight[i].aux.owns.next = self.arbiter.lent.val().get_bit(1);
+            self.arbiter.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into())
                 .replace_bit(1, self.backlight[i].aux.wants.val());
-            if self.lender.lent.val().get_bit(1) {
+            if self.arbiter.lent.val().get_bit(1) {
                 self.channel.start.next = self.backlight[i].aux.start.val();
                 self.channel.request.next = self.backlight[i].aux.request.val();
                 self.channel.data_out.next = self.backlight[i].aux.data_out.val();

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::hdl::{Parameter, Synchroniser};
+use crate::gateware::hdl::Parameter;
 use crate::signal::{Mode, TransferUnits};
 
 /// The picture's announcement of a line, from the word clock.
@@ -10,7 +10,7 @@ use crate::signal::{Mode, TransferUnits};
 pub struct Line {
     /// The half of the line buffer that it is in. It changes with every line.
     pub bank: Bit,
-    /// Steady from a word clock or more before `bank` changes.
+    /// High if the line has visible pixels.
     pub active: Bit,
 }
 
@@ -43,7 +43,7 @@ enum Phase {
 
 /// Lays out each announced line in transfer units, on the link clock. Every line is the same, and
 /// a blank one is merely not sent, so blanking starts keep the picture's own rhythm. `slots`,
-/// `bank` and `streaming` are registered; `line` is asynchronous.
+/// `bank` and `streaming` are registered.
 #[derive(LogicBlock, Default)]
 pub struct Schedule {
     pub clock: Signal<In, Clock>,
@@ -60,7 +60,6 @@ pub struct Schedule {
     ends_in_first_slot: Parameter<Bit>,
     last_row: Parameter<Bits<13>>,
     nothing: Parameter<Slots>,
-    announced: Synchroniser<Line>,
     current: DFF<Line>,
     phase: DFF<Phase>,
     started: DFF<Bit>,
@@ -99,14 +98,12 @@ impl Logic for Schedule {
     fn update(&mut self) {
         dff_setup!(self, clock, current, phase, started, clocks, left, owed);
         dff_setup!(self, clock, row, is_last, msa_sent, out);
-        clock!(self, clock, announced);
-        self.announced.raw.next = self.line.val();
         self.out.d.next = self.nothing.val();
 
         match self.phase.q.val() {
             Phase::Waiting => {
-                self.current.d.next = self.announced.synced.val();
-                if self.current.q.val().bank != self.announced.synced.val().bank {
+                self.current.d.next = self.line.val();
+                if self.current.q.val().bank != self.line.val().bank {
                     self.phase.d.next = Phase::Priming;
                     self.started.d.next = true;
                 }

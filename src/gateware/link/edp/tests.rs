@@ -2,16 +2,18 @@
 
 use rust_hdl::prelude::*;
 
+use super::aux_arbiter::AuxArbiter;
 use super::aux_channel::{self, AuxChannel, AuxRequest};
+use super::blanking;
 use super::drive::LaneDrive;
 use super::edid::EdidReader;
 use super::hot_plug::HotPlug;
-use super::lender::AuxArbiter;
+use super::line_writer::LineWriter;
+use super::main_link::MainLink;
 use super::packer::PixelPacker;
 use super::schedule::Slots;
 use super::scrambler::Scrambler;
-use super::symbols::{Symbols, symbols};
-use super::{LineWriter, LinkMode, MainLink, blanking};
+use super::symbols::{LinkMode, Symbols, symbols};
 use crate::base::Hertz;
 use crate::gateware::hdl::settle;
 use crate::plan::testing::for_built_in;
@@ -102,9 +104,9 @@ fn four_pixels_of_18_bits_fill_nine_bytes() {
     // The two lowest bits of each colour must not show.
     let colour =
         |at: usize| pixels.iter().rev().fold(0, |word, pixel| word << 8 | pixel[at] << 2 | 3);
-    [writer.red.next, writer.green.next, writer.blue.next] =
+    [writer.video.next.red, writer.video.next.green, writer.video.next.blue] =
         [0, 1, 2].map(|at| colour(at).to_bits());
-    writer.de.next = 15.into();
+    writer.video.next.de = 15.into();
     tick!(writer);
 
     let mut packer = PixelPacker::new(1, 6);
@@ -251,10 +253,10 @@ fn two_borrowers_take_turns_and_leave_the_trainer_a_gap() {
 fn a_read_of_the_edid_stays_done_until_it_is_withdrawn() {
     let mut reader = EdidReader::new();
     let done = [true, true, true, true, false, false].map(|read| {
-        reader.port.read.next = read;
+        reader.request.next.read = read;
         tick!(reader);
-        reader.port.done.val()
+        reader.reply.val().done
     });
     assert_eq!(done, [false, true, true, true, false, false]);
-    assert_eq!(reader.port.fault.val().to_u8(), result::UNPOWERED);
+    assert_eq!(reader.reply.val().fault.to_u8(), result::UNPOWERED);
 }

@@ -1,103 +1,130 @@
-//! Which bit of which pixel goes in which slot of which pair.
+//! The LVDS packer, which decides which bit of which pixel goes in which slot of which pair.
+//!
+//! The mappings are those of the Linux binding `lvds-data-mapping`. With constant settings, synthesis
+//! leaves only wires and inverters.
 
 use rust_hdl::prelude::*;
 
-use crate::base::{Error, Lane, Pair, Result, counted};
-use crate::gateware::hdl::{Parameter, parameter};
-use crate::signal::{LvdsFormat, Mapping, Mode, Polarity};
+use crate::base::{Error, Lane, Result, counted};
+use crate::gateware::hdl::{Parameter, parameter, several};
+use crate::gateware::video::{LvdsSettings, Video};
+use crate::signal::LvdsFormat;
 
-#[derive(LogicState, Clone, Copy, Debug, PartialEq)]
-enum Bus {
-    Zero,
-    Red,
-    Green,
-    Blue,
-    De,
-    Hs,
-    Vs,
+/// The seven slots of the clock lane.
+const CLOCK_LANE: u64 = 0b110_0011;
+
+/// Lays one pixel out on the five lanes of a channel. It has no registers.
+#[derive(LogicBlock, Default)]
+pub struct PixelLanes {
+    pub is_vesa: Signal<In, Bit>,
+    pub red: Signal<In, Bits<8>>,
+    pub green: Signal<In, Bits<8>>,
+    pub blue: Signal<In, Bits<8>>,
+    /// HS in bit 0, then VS and DE, at the levels that they have on the wire.
+    pub syncs: Signal<In, Bits<3>>,
+    /// Seven bits for each lane of [`Lane::ALL`], with lane 0 lowest. A lane's top bit is its first slot.
+    pub lanes: Signal<Out, Bits<35>>,
+    /// The six bits of each colour that lanes 0 to 2 carry, with red lowest.
+    six_bits: Signal<Local, Bits<18>>,
+    /// The other two bits of each colour, which lane 3 carries.
+    two_bits: Signal<Local, Bits<6>>,
+    clock_lane: Parameter<Bits<35>>,
 }
 
-const CLOCK_SLOTS: [bool; 7] = [true, true, false, false, false, true, true];
-
-/// What a slot of a data lane carries: a bus, and which bit of a colour's byte.
-fn carried(mapping: Mapping, lane: Lane, slot: usize) -> (Bus, usize) {
-    use Bus::*;
-    // Lanes 0 to 2 carry six bits of each colour, and lane 3 the other two.
-    let (six, two) = if mapping == Mapping::Vesa24 { (0, 6) } else { (2, 0) };
-    match (lane, slot) {
-        (Lane::D0, 0) => (Green, six),
-        (Lane::D0, _) => (Red, six + 6 - slot),
-        (Lane::D1, 0..=1) => (Blue, six + 1 - slot),
-        (Lane::D1, _) => (Green, six + 7 - slot),
-        (Lane::D2, 0) => (De, 0),
-        (Lane::D2, 1) => (Vs, 0),
-        (Lane::D2, 2) => (Hs, 0),
-        (Lane::D2, _) => (Blue, six + 8 - slot),
-        (Lane::D3, 1..=2) => (Blue, two + 2 - slot),
-        (Lane::D3, 3..=4) => (Green, two + 4 - slot),
-        (Lane::D3, 5..=6) => (Red, two + 6 - slot),
-        _ => (Zero, 0),
+impl PixelLanes {
+    fn new() -> Self {
+        Self { clock_lane: parameter(CLOCK_LANE << (7 * Lane::Clk as u64)), ..Self::default() }
     }
 }
 
-/// One bit of a pair's word: `bit` of `bus`, perhaps inverted.
-struct Route {
-    bus: Bus,
-    bit: usize,
-    inverted: bool,
+impl Logic for PixelLanes {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.is_vesa.val() {
+            self.six_bits.next = bit_cast::<18, 6>(self.red.val().get_bits::<6>(0))
+                | (bit_cast::<18, 6>(self.green.val().get_bits::<6>(0)) << 6)
+                | (bit_cast::<18, 6>(self.blue.val().get_bits::<6>(0)) << 12);
+            self.two_bits.next = bit_cast::<6, 2>(self.red.val().get_bits::<2>(6))
+                | (bit_cast::<6, 2>(self.green.val().get_bits::<2>(6)) << 2)
+                | (bit_cast::<6, 2>(self.blue.val().get_bits::<2>(6)) << 4);
+        } else {
+            self.six_bits.next = bit_cast::<18, 6>(self.red.val().get_bits::<6>(2))
+                | (bit_cast::<18, 6>(self.green.val().get_bits::<6>(2)) << 6)
+                | (bit_cast::<18, 6>(self.blue.val().get_bits::<6>(2)) << 12);
+            self.two_bits.next = bit_cast::<6, 2>(self.red.val().get_bits::<2>(0))
+                | (bit_cast::<6, 2>(self.green.val().get_bits::<2>(0)) << 2)
+                | (bit_cast::<6, 2>(self.blue.val().get_bits::<2>(0)) << 4);
+        }
+        self.lanes.next = bit_cast::<35, 18>(self.six_bits.val())
+            | (bit_cast::<35, 3>(self.syncs.val()) << 18)
+            | (bit_cast::<35, 6>(self.two_bits.val()) << 21)
+            | self.clock_lane.val();
+    }
 }
 
-fn route(mode: &Mode, link: &LvdsFormat, pair: Pair, position: usize) -> Route {
-    let place = link.mapping.lanes().iter().position(|&lane| lane == pair.lane);
-    let lane =
-        place.and_then(|place| link.cable.lane_order.get(place).copied()).unwrap_or(pair.lane);
-    let channel =
-        if link.cable.swap_channels { link.channels - 1 - pair.channel } else { pair.channel };
-    let pixel = position / 7 * usize::from(link.channels) + usize::from(channel);
-    let slot = position % 7;
-    let (bus, colour_bit) = carried(link.mapping, lane, if link.mirror { 6 - slot } else { slot });
-    let (bit, inverted) = match bus {
-        Bus::Zero => (0, lane == Lane::Clk && CLOCK_SLOTS[slot]),
-        Bus::De => (pixel, mode.de_polarity == Polarity::Low),
-        Bus::Hs => (pixel, mode.h.polarity == Polarity::Low),
-        Bus::Vs => (0, mode.v.polarity == Polarity::Low),
-        Bus::Red | Bus::Green | Bus::Blue => (8 * pixel + colour_bit, false),
-    };
-    Route { bus, bit, inverted: inverted ^ link.cable.inverted.contains(&pair) }
-}
-
-/// Lays pixels and syncs out on the pairs of an LVDS link, the clock lanes included.
-///
-/// It is only wires and inverters. The inputs are one word, as
-/// [`TimingGenerator`](crate::gateware::TimingGenerator) counts them. DE and the syncs are high while
-/// asserted, and leave with the mode's polarities.
+/// Gives the seven bits that one pair sends in one link clock. It has no registers.
 #[derive(LogicBlock, Default)]
-pub struct LvdsPacker {
-    /// A byte for each pixel of the word, the leftmost lowest. A 6-bit link takes each byte's top.
-    pub red: Signal<In, Bits<32>>,
-    /// As `red`.
-    pub green: Signal<In, Bits<32>>,
-    /// As `red`.
-    pub blue: Signal<In, Bits<32>>,
-    /// A bit for each pixel of the word, the leftmost lowest.
-    pub de: Signal<In, Bits<4>>,
-    /// As `de`.
-    pub hs: Signal<In, Bits<4>>,
-    /// For the whole word.
-    pub vs: Signal<In, Bit>,
-    /// One for each pair, in the order of [`LvdsFormat::pair_names`]. Bit 0 is sent first. If a word
-    /// is one link clock, the upper seven bits are 0.
-    pub words: Vec<Signal<Out, Bits<14>>>,
-    taken: Signal<Local, Bit>,
-    word: Signal<Local, Bits<14>>,
-    buses: Vec<Parameter<Bus>>,
-    places: Vec<Parameter<Bits<5>>>,
-    inversions: Vec<Parameter<Bits<14>>>,
+pub struct PairSlots {
+    /// The lanes of the pixel that the pair's channel carries, as [`PixelLanes`] gives them.
+    pub lanes: Signal<In, Bits<35>>,
+    /// The position in [`Lane::ALL`] of the lane that this pair carries.
+    pub lane: Signal<In, Bits<3>>,
+    pub is_mirrored: Signal<In, Bit>,
+    pub is_inverted: Signal<In, Bit>,
+    /// The bits to send, with the first in bit 0.
+    pub slots: Signal<Out, Bits<7>>,
+    chosen: Signal<Local, Bits<7>>,
 }
 
-impl LvdsPacker {
+impl Logic for PairSlots {
+    #[hdl_gen]
+    fn update(&mut self) {
+        match self.lane.val().index() {
+            0 => self.chosen.next = self.lanes.val().get_bits::<7>(0),
+            1 => self.chosen.next = self.lanes.val().get_bits::<7>(7),
+            2 => self.chosen.next = self.lanes.val().get_bits::<7>(14),
+            3 => self.chosen.next = self.lanes.val().get_bits::<7>(21),
+            _ => self.chosen.next = self.lanes.val().get_bits::<7>(28),
+        }
+        if self.is_inverted.val() {
+            self.chosen.next = !self.chosen.val();
+        }
+        self.slots.next = self.chosen.val();
+        if !self.is_mirrored.val() {
+            for slot in 0..7 {
+                self.slots.next =
+                    self.slots.val().replace_bit(slot, self.chosen.val().get_bit(6 - slot));
+            }
+        }
+    }
+}
+
+/// Lays a word of `Video` out on the pairs of an LVDS link, as `settings` says. It has no registers.
+#[derive(LogicBlock, Default)]
+pub struct Packer {
+    pub settings: Signal<In, LvdsSettings>,
+    pub video: Signal<In, Video>,
+    /// The bits for each pair, in the order of [`LvdsFormat::pairs`]. Bit 0 is sent first. If a word is
+    /// one link clock, the upper seven bits are 0.
+    pub words: Vec<Signal<Out, Bits<14>>>,
+    pixels: Vec<PixelLanes>,
+    /// For each pair, one block for each of the two link clocks that a word can have.
+    pairs: Vec<PairSlots>,
+    /// For each pair, whether it belongs to channel 1.
+    is_second_channel: Vec<Parameter<Bit>>,
+    /// For each pair, the position of its three bits in the settings' `lane_order`.
+    order_places: Vec<Parameter<Bits<4>>>,
+    /// For each pair, the position of its bit in the settings' `inverted_pairs`.
+    inversion_places: Vec<Parameter<Bits<4>>>,
+    /// Ones for the bits of a word that are sent.
+    word_mask: Parameter<Bits<14>>,
+}
+
+impl Packer {
+    /// Returns a packer for the pairs that `link` has.
+    ///
     /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4 on two.
-    pub fn new(mode: &Mode, link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {
+    pub fn new(link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {
         let channels = usize::from(link.channels);
         if ![channels, 2 * channels].contains(&pixels_per_word) {
             return Err(Error::design(format!(
@@ -109,62 +136,60 @@ impl LvdsPacker {
             ))
             .hint(format!("give it {channels} or {}", 2 * channels)));
         }
-        let slots = 7 * pixels_per_word / channels;
-        let route = |pair, position| match position < slots {
-            true => route(mode, link, pair, position),
-            false => Route { bus: Bus::Zero, bit: 0, inverted: false },
-        };
-        let routes: Vec<Route> = link
-            .pairs()
-            .into_iter()
-            .flat_map(|pair| (0..14).map(move |position| route(pair, position)))
-            .collect();
-        let inversion = |word: &[Route]| {
-            word.iter().rev().fold(0u32, |all, route| all << 1 | u32::from(route.inverted))
-        };
+        let pairs = link.pairs();
         Ok(Self {
-            words: routes.chunks(14).map(|_| Signal::default()).collect(),
-            buses: routes.iter().map(|route| Parameter::new(route.bus)).collect(),
-            places: routes.iter().map(|route| parameter(route.bit as u64)).collect(),
-            inversions: routes.chunks(14).map(|word| parameter(inversion(word))).collect(),
+            words: several(pairs.len()),
+            pixels: (0..4).map(|_| PixelLanes::new()).collect(),
+            pairs: several(2 * pairs.len()),
+            is_second_channel: pairs.iter().map(|pair| Parameter::new(pair.channel == 1)).collect(),
+            order_places: pairs.iter().map(|pair| parameter(3 * pair.lane as u8)).collect(),
+            inversion_places: (pairs.iter())
+                .map(|pair| parameter(5 * pair.channel + pair.lane as u8))
+                .collect(),
+            word_mask: parameter((1u32 << (7 * pixels_per_word / channels)) - 1),
             ..Self::default()
         })
     }
 }
 
-impl Logic for LvdsPacker {
+impl Logic for Packer {
     #[hdl_gen]
     fn update(&mut self) {
+        for i in 0..self.pixels.len() {
+            self.pixels[i].is_vesa.next = self.settings.val().is_vesa;
+            self.pixels[i].red.next = self.video.val().red.get_bits::<8>(8 * i);
+            self.pixels[i].green.next = self.video.val().green.get_bits::<8>(8 * i);
+            self.pixels[i].blue.next = self.video.val().blue.get_bits::<8>(8 * i);
+            self.pixels[i].syncs.next = bits::<3>(0)
+                .replace_bit(0, self.video.val().hs.get_bit(i) ^ self.settings.val().hs_is_low)
+                .replace_bit(1, self.video.val().vs ^ self.settings.val().vs_is_low)
+                .replace_bit(2, self.video.val().de.get_bit(i) ^ self.settings.val().de_is_low);
+        }
         for i in 0..self.words.len() {
-            self.word.next = 0.into();
-            for s in 0..14 {
-                match self.buses[14 * i + s].val() {
-                    Bus::Red => {
-                        self.taken.next =
-                            self.red.val().get_bit(self.places[14 * i + s].val().index())
-                    }
-                    Bus::Green => {
-                        self.taken.next =
-                            self.green.val().get_bit(self.places[14 * i + s].val().index())
-                    }
-                    Bus::Blue => {
-                        self.taken.next =
-                            self.blue.val().get_bit(self.places[14 * i + s].val().index())
-                    }
-                    Bus::De => {
-                        self.taken.next =
-                            self.de.val().get_bit(self.places[14 * i + s].val().index())
-                    }
-                    Bus::Hs => {
-                        self.taken.next =
-                            self.hs.val().get_bit(self.places[14 * i + s].val().index())
-                    }
-                    Bus::Vs => self.taken.next = self.vs.val(),
-                    _ => self.taken.next = false,
+            for cycle in 0..2 {
+                if !self.settings.val().is_dual_channel {
+                    self.pairs[2 * i + cycle].lanes.next = self.pixels[cycle].lanes.val();
+                } else if self.is_second_channel[i].val() ^ self.settings.val().swaps_channels {
+                    self.pairs[2 * i + cycle].lanes.next = self.pixels[2 * cycle + 1].lanes.val();
+                } else {
+                    self.pairs[2 * i + cycle].lanes.next = self.pixels[2 * cycle].lanes.val();
                 }
-                self.word.next = self.word.val().replace_bit(s, self.taken.val());
+                self.pairs[2 * i + cycle].lane.next = self
+                    .settings
+                    .val()
+                    .lane_order
+                    .get_bits::<3>(self.order_places[i].val().index());
+                self.pairs[2 * i + cycle].is_mirrored.next = self.settings.val().is_mirrored;
+                self.pairs[2 * i + cycle].is_inverted.next = self
+                    .settings
+                    .val()
+                    .inverted_pairs
+                    .get_bit(self.inversion_places[i].val().index());
             }
-            self.words[i].next = self.word.val() ^ self.inversions[i].val();
+            self.words[i].next = (self.pairs[2 * i].slots.val().index()
+                | (self.pairs[2 * i + 1].slots.val().index() << 7))
+                .to_bits::<14>()
+                & self.word_mask.val();
         }
     }
 }

@@ -14,13 +14,13 @@ pub struct LockCounter {
     pub locked: Signal<Out, Bit>,
     expected: DFF<Bits<5>>,
     /// On `clock`: the top bit of `expected`, whose rise should find `counted` at 0 to 7.
-    marker: Synchroniser<Bit>,
+    marker: Synchroniser,
     last_marker: DFF<Bit>,
     counted: DFF<Bits<5>>,
     /// Toggles each time that it does.
     in_step: DFF<Bit>,
     /// That, back on `reference`.
-    answer: Synchroniser<Bit>,
+    answer: Synchroniser,
     last_answer: DFF<Bit>,
     has_lock: DFF<Bit>,
 }

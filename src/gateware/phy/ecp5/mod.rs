@@ -40,9 +40,10 @@ impl FamilyCells for Ecp5 {
         format!("BB {cell}(.B({pin}), .T(!{drive}), .I({level}), .O({read}));\n")
     }
 
-    fn flash_clock(&self) -> Plug<FlashClockPort> {
+    fn flash_clock(&self, cycles: u32) -> Plug<FlashClockPort> {
         // It has no output, so without `keep` yosys drops it.
         RegisteredClock::plug(
+            cycles,
             "(* keep *) USRMCLK driver(.USRMCLKI(level), .USRMCLKTS(1'b0));\nassign pin = level;",
         )
     }
@@ -51,7 +52,7 @@ impl FamilyCells for Ecp5 {
         Ok(gearbox::phy(lvds::cells(request, pairs)?, pairs.len()))
     }
 
-    fn implies(&self, role: Role) -> bool {
+    fn drives_pin_itself(&self, role: Role) -> bool {
         matches!(role, Role::Lvds(_, Leg::N) | Role::FlashSck)
     }
 

@@ -16,7 +16,7 @@ pub struct SerdesReset {
     pub powered: Signal<Out, Bit>,
     pub pll_runs: Signal<Out, Bit>,
     pub lanes_run: Signal<Out, Bit>,
-    lost: Synchroniser<Bit>,
+    lost: Synchroniser,
     reset_time: Parameter<Bits<16>>,
     lock_time: Parameter<Bits<16>>,
     timeout: Parameter<Bits<16>>,

@@ -29,7 +29,7 @@ pub struct StartUp {
     pub stop: Signal<Out, Bit>,
     pub reset: Signal<Out, Bit>,
     pub ready: Signal<Out, Bit>,
-    lock: Synchroniser<Bit>,
+    lock: Synchroniser,
     count: DFF<Bits<6>>,
     step: Signal<Local, Bits<3>>,
     stopped: DFF<Bit>,

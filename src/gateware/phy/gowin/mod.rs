@@ -32,8 +32,8 @@ impl FamilyCells for Gowin {
         format!("IOBUF {cell}(.IO({pin}), .OEN(!{drive}), .I({level}), .O({read}));\n")
     }
 
-    fn flash_clock(&self) -> Plug<FlashClockPort> {
-        RegisteredClock::plug("assign pin = level;")
+    fn flash_clock(&self, cycles: u32) -> Plug<FlashClockPort> {
+        RegisteredClock::plug(cycles, "assign pin = level;")
     }
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>> {

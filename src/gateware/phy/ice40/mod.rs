@@ -41,7 +41,7 @@ impl FamilyCells for Ice40 {
         )
     }
 
-    fn flash_clock(&self) -> Plug<FlashClockPort> {
+    fn flash_clock(&self, _cycles: u32) -> Plug<FlashClockPort> {
         Plug::new(flash_clock::FlashClock::default())
     }
 

@@ -1,0 +1,65 @@
+//! The LVDS packer that the library offers, whose layout is constant.
+
+use rust_hdl::prelude::*;
+
+use super::packer::Packer;
+use crate::base::Result;
+use crate::gateware::hdl::{Parameter, several};
+use crate::gateware::video::LvdsSettings;
+use crate::signal::{LvdsFormat, Mode};
+
+/// Lays pixels and syncs out on the pairs of an LVDS link, the clock lanes included.
+///
+/// It is only wires and inverters. The inputs are one word, as
+/// [`TimingGenerator`](crate::gateware::TimingGenerator) counts them. DE and the syncs are high while
+/// asserted, and leave with the mode's polarities.
+#[derive(LogicBlock, Default)]
+pub struct LvdsPacker {
+    /// A byte of red for each pixel of the word, the leftmost lowest. A 6-bit link takes each byte's top.
+    pub red: Signal<In, Bits<32>>,
+    /// A byte of green for each pixel, laid out like `red`.
+    pub green: Signal<In, Bits<32>>,
+    /// A byte of blue for each pixel, laid out like `red`.
+    pub blue: Signal<In, Bits<32>>,
+    /// Data enable, with a bit for each pixel of the word, the leftmost lowest.
+    pub de: Signal<In, Bits<4>>,
+    /// Horizontal sync, with a bit for each pixel like `de`.
+    pub hs: Signal<In, Bits<4>>,
+    /// Vertical sync, for the whole word.
+    pub vs: Signal<In, Bit>,
+    /// The bits for each pair, in the order of [`LvdsFormat::pair_names`]. Bit 0 is sent first. If a word
+    /// is one link clock, the upper seven bits are 0.
+    pub words: Vec<Signal<Out, Bits<14>>>,
+    packer: Packer,
+    settings: Parameter<LvdsSettings>,
+}
+
+impl LvdsPacker {
+    /// Returns a packer for `link`, with the polarities of `mode`.
+    ///
+    /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4 on two.
+    pub fn new(mode: &Mode, link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {
+        Ok(Self {
+            words: several(link.pairs().len()),
+            packer: Packer::new(link, pixels_per_word)?,
+            settings: Parameter::new(LvdsSettings::new(mode, link)),
+            ..Self::default()
+        })
+    }
+}
+
+impl Logic for LvdsPacker {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.packer.settings.next = self.settings.val();
+        self.packer.video.next.red = self.red.val();
+        self.packer.video.next.green = self.green.val();
+        self.packer.video.next.blue = self.blue.val();
+        self.packer.video.next.de = self.de.val();
+        self.packer.video.next.hs = self.hs.val();
+        self.packer.video.next.vs = self.vs.val();
+        for i in 0..self.words.len() {
+            self.words[i].next = self.packer.words[i].val();
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The text console: a RAM of character cells that the host writes, and the renderer that draws them.
+
+pub mod renderer;
+
+use rust_hdl::prelude::*;
+
+use self::renderer::TextRenderer;
+use super::port::{Source, SourcePort, SourceRequest};
+use crate::base::Result;
+use crate::gateware::hdl::{DualClockRam, Optional, Parameter, Socket, parameter};
+use crate::gateware::host::registers;
+use crate::gateware::storage::ReadRequest;
+use crate::protocol::{font, picture};
+use crate::signal::ConsoleGrid;
+
+/// Returns the console, if the design has a host to write it and room for it.
+pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
+    // A user's block may need any amount of block RAM, so the console leaves all of it free.
+    let is_wanted = request.has_host && request.content.own.is_none();
+    let Some(grid) = request.console.filter(|_| is_wanted) else { return Ok(None) };
+    let is_large = grid.ram_cells() == ConsoleGrid::MOST_CELLS;
+    let block = Console {
+        large_ram: Optional::when(is_large),
+        small_ram: Optional::when(!is_large),
+        renderer: TextRenderer::new(grid, request.cells.rom(font::rom()), request.pixels_per_word),
+        cell_register: parameter(registers::CELL),
+        no_request: Parameter::zero(),
+        ..Console::default()
+    };
+    Ok(Some(Source::new(block, picture::CONSOLE, 0)))
+}
+
+/// Shows the cells that the host has written. A cell that is written while it is read may be wrong for
+/// one line of one frame.
+#[derive(LogicBlock, Default)]
+struct Console {
+    port: Socket<SourcePort>,
+    /// The cells of a grid that has more than 2048.
+    large_ram: Optional<DualClockRam<16, 12>>,
+    /// The cells of any other grid. On an iCE40, this leaves room for stored pictures.
+    small_ram: Optional<DualClockRam<16, 11>>,
+    renderer: TextRenderer,
+    is_written: Signal<Local, Bit>,
+    cell_register: Parameter<Bits<4>>,
+    no_request: Parameter<ReadRequest>,
+}
+
+pluggable!(Console, SourcePort);
+
+impl Logic for Console {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.renderer.clock.next = self.port.clock_word.val();
+        self.renderer.timing.next = self.port.timing.val();
+        self.renderer.last_offset.next = self.port.pixels.val().last_offset;
+        self.renderer.raster.next = self.port.raster.val();
+        self.port.rgb.next = self.renderer.rgb.val();
+
+        self.is_written.next = self.port.registers.val().write
+            && (self.port.registers.val().write_address == self.cell_register.val());
+        for i in 0..self.large_ram.len() {
+            self.large_ram[i].write_clock.next = self.port.clock_control.val();
+            self.large_ram[i].write_enable.next = self.is_written.val();
+            self.large_ram[i].write_address.next =
+                self.port.registers.val().write_data.get_bits::<12>(0);
+            self.large_ram[i].write_data.next =
+                self.port.registers.val().write_data.get_bits::<16>(16);
+            self.large_ram[i].read_clock.next = self.port.clock_word.val();
+            self.large_ram[i].read_address.next = self.renderer.cell_address.val();
+            self.renderer.cell_data.next = self.large_ram[i].read_data.val();
+        }
+        for i in 0..self.small_ram.len() {
+            self.small_ram[i].write_clock.next = self.port.clock_control.val();
+            // The protocol has 4096 addresses, and those beyond the grid must show nothing.
+            self.small_ram[i].write_enable.next =
+                self.is_written.val() && !self.port.registers.val().write_data.get_bit(11);
+            self.small_ram[i].write_address.next =
+                self.port.registers.val().write_data.get_bits::<11>(0);
+            self.small_ram[i].write_data.next =
+                self.port.registers.val().write_data.get_bits::<16>(16);
+            self.small_ram[i].read_clock.next = self.port.clock_word.val();
+            self.small_ram[i].read_address.next =
+                self.renderer.cell_address.val().get_bits::<11>(0);
+            self.renderer.cell_data.next = self.small_ram[i].read_data.val();
+        }
+
+        self.port.ready.next = true;
+        self.port.hold.next = false;
+        self.port.read_data.next = 0.into();
+        self.port.after_press.next = 0.into();
+        self.port.storage_request.next = self.no_request.val();
+        self.port.pins_out.next = 0.into();
+    }
+}

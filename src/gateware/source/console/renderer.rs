@@ -1,0 +1,198 @@
+//! Draws the text console from its cells and its font.
+
+use rust_hdl::prelude::*;
+
+use crate::gateware::hdl::{Parameter, Required, Rom, parameter, several};
+use crate::gateware::video::{Raster, Rgb, TimingSettings};
+use crate::signal::ConsoleGrid;
+
+/// Draws a grid of characters in the middle of the picture, on the word clock.
+///
+/// Its latency is 0: it starts to fetch a line's cells four words before their first pixel, so it needs a
+/// running raster.
+#[derive(LogicBlock, Default)]
+pub struct TextRenderer {
+    pub clock: Signal<In, Clock>,
+    pub timing: Signal<In, TimingSettings>,
+    /// The number of pixels in a word, less one: 0, 1 or 3.
+    pub last_offset: Signal<In, Bits<2>>,
+    pub raster: Signal<In, Raster>,
+    pub cell_address: Signal<Out, Bits<12>>,
+    /// The cell that was addressed one cycle ago: its glyph, and above it the foreground's and the
+    /// background's colour.
+    pub cell_data: Signal<In, Bits<16>>,
+    pub rgb: Signal<Out, Rgb>,
+    glyphs: Required<Rom<12>>,
+    /// High on the lines that have text.
+    in_rows: DFF<Bit>,
+    /// The line within the row of cells.
+    down: DFF<Bits<7>>,
+    /// The column of the word's first pixel within its cell.
+    across: DFF<Bits<6>>,
+    row_address: DFF<Bits<12>>,
+    address: DFF<Bits<12>>,
+    fetching: DFF<Bit>,
+    // These four keep step with a cell as it is read, and then with its glyph.
+    cell_shown: DFF<Bit>,
+    cell_dot: DFF<Bits<3>>,
+    glyph_dot: DFF<Bits<3>>,
+    glyph_colours: DFF<Bits<8>>,
+    /// The palette index of each pixel of the word.
+    pixels: Vec<DFF<Bits<4>>>,
+    index: Signal<Local, Bits<4>>,
+    colour: Signal<Local, Bits<24>>,
+    red: Signal<Local, Bits<32>>,
+    green: Signal<Local, Bits<32>>,
+    blue: Signal<Local, Bits<32>>,
+    stride: Signal<Local, Bits<6>>,
+    /// The value of `across` for a cell's last word.
+    last_across: Signal<Local, Bits<6>>,
+    // These four say where the raster is when the fetch of the text starts and stops.
+    start_x: Signal<Local, Bits<16>>,
+    stop_x: Signal<Local, Bits<16>>,
+    start_y: Signal<Local, Bits<16>>,
+    stop_y: Signal<Local, Bits<16>>,
+    zoom: Parameter<Bits<2>>,
+    /// The width of a cell in pixels, less one.
+    last_cell_column: Parameter<Bits<6>>,
+    /// The height of a cell in pixels, less one.
+    last_down: Parameter<Bits<7>>,
+    /// Each pixel's dot of the font, counted from that of the word's first pixel.
+    dot_offsets: Vec<Parameter<Bits<3>>>,
+    text_width: Parameter<Bits<16>>,
+    text_height: Parameter<Bits<16>>,
+}
+
+impl TextRenderer {
+    /// Returns a renderer for words of up to `pixels_per_word`. `font` holds `protocol::font::rom`.
+    pub fn new(grid: ConsoleGrid, font: Rom<12>, pixels_per_word: usize) -> Self {
+        let (cell_width, cell_height) = (8u32 << grid.zoom, 16u32 << grid.zoom);
+        Self {
+            glyphs: font.into(),
+            pixels: several(pixels_per_word),
+            zoom: parameter(grid.zoom),
+            last_cell_column: parameter(cell_width - 1),
+            last_down: parameter(cell_height - 1),
+            dot_offsets: (0..pixels_per_word as u32).map(|i| parameter(i >> grid.zoom)).collect(),
+            text_width: parameter(u32::from(grid.columns) * cell_width),
+            text_height: parameter(u32::from(grid.rows) * cell_height),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for TextRenderer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, in_rows, down, across, row_address, address, fetching);
+        dff_setup!(self, clock, cell_shown, cell_dot, glyph_dot, glyph_colours);
+        clock!(self, clock, glyphs);
+
+        self.stride.next = bit_cast::<6, 2>(self.last_offset.val()) + 1;
+        self.last_across.next =
+            self.last_cell_column.val() ^ bit_cast::<6, 2>(self.last_offset.val());
+        // The left edge is a multiple of 4, so that no word straddles two cells.
+        self.start_x.next = ((self.timing.val().h_active - self.text_width.val()) >> 1) & 0x7ffc;
+        self.start_x.next = self.start_x.val() - (bit_cast::<16, 6>(self.stride.val()) << 2);
+        self.stop_x.next = self.start_x.val() + self.text_width.val();
+        self.start_y.next = ((self.timing.val().v_active - self.text_height.val()) >> 1) & 0x7fff;
+        // If the text starts at the picture's left edge, its fetch starts on the line before.
+        if self.start_x.val().get_bit(15) {
+            self.start_x.next = self.start_x.val() + self.timing.val().h_total;
+            self.start_y.next = self.start_y.val() - 1;
+        }
+        self.stop_y.next = self.start_y.val() + self.text_height.val();
+        if self.start_y.val().get_bit(15) {
+            self.start_y.next = self.start_y.val() + self.timing.val().v_total;
+        }
+
+        if self.fetching.q.val() {
+            self.across.d.next = (self.across.q.val() + self.stride.val()) & self.last_across.val();
+            if self.across.q.val() == self.last_across.val() {
+                self.address.d.next = self.address.q.val() + 1;
+            }
+        }
+        if self.raster.val().x == self.stop_x.val() {
+            self.fetching.d.next = false;
+        }
+        if self.raster.val().x == self.start_x.val() {
+            self.fetching.d.next = true;
+            self.across.d.next = 0.into();
+            self.down.d.next = (self.down.q.val() + 1) & self.last_down.val();
+            if self.raster.val().y == self.start_y.val() {
+                self.in_rows.d.next = true;
+                self.down.d.next = 0.into();
+                self.address.d.next = 0.into();
+                self.row_address.d.next = 0.into();
+            } else if self.down.q.val() == self.last_down.val() {
+                self.row_address.d.next = self.address.q.val();
+            } else {
+                self.address.d.next = self.row_address.q.val();
+            }
+            // The raster jumps to the first blank line when the video stops.
+            if (self.raster.val().y == self.stop_y.val())
+                || (self.raster.val().y == self.timing.val().v_active)
+            {
+                self.in_rows.d.next = false;
+            }
+        }
+        self.cell_address.next = self.address.q.val();
+        self.cell_shown.d.next = self.fetching.q.val() && self.in_rows.q.val();
+        self.cell_dot.d.next = (self.across.q.val().index() >> self.zoom.val().index()).to_bits();
+
+        self.glyphs.address.next = (((self.cell_data.val().index() & 0xff) << 4)
+            | (self.down.q.val().index() >> self.zoom.val().index()))
+        .to_bits();
+        self.glyph_dot.d.next = self.cell_dot.q.val();
+        self.glyph_colours.d.next = 0.into();
+        if self.cell_shown.q.val() {
+            self.glyph_colours.d.next = self.cell_data.val().get_bits::<8>(8);
+        }
+
+        self.red.next = 0.into();
+        self.green.next = 0.into();
+        self.blue.next = 0.into();
+        for i in 0..self.pixels.len() {
+            self.pixels[i].clock.next = self.clock.val();
+            self.pixels[i].d.next = self.glyph_colours.q.val().get_bits::<4>(4);
+            if self
+                .glyphs
+                .data
+                .val()
+                .get_bit((self.glyph_dot.q.val().index() | self.dot_offsets[i].val().index()) ^ 7)
+            {
+                self.pixels[i].d.next = bit_cast::<4, 8>(self.glyph_colours.q.val());
+            }
+
+            // The sixteen colours of the VGA and the Linux console, in ANSI order.
+            self.index.next = self.pixels[i].q.val();
+            match self.index.val().index() {
+                0 => self.colour.next = 0x000000.into(),
+                1 => self.colour.next = 0xaa0000.into(),
+                2 => self.colour.next = 0x00aa00.into(),
+                3 => self.colour.next = 0xaa5500.into(),
+                4 => self.colour.next = 0x0000aa.into(),
+                5 => self.colour.next = 0xaa00aa.into(),
+                6 => self.colour.next = 0x00aaaa.into(),
+                7 => self.colour.next = 0xaaaaaa.into(),
+                8 => self.colour.next = 0x555555.into(),
+                9 => self.colour.next = 0xff5555.into(),
+                10 => self.colour.next = 0x55ff55.into(),
+                11 => self.colour.next = 0xffff55.into(),
+                12 => self.colour.next = 0x5555ff.into(),
+                13 => self.colour.next = 0xff55ff.into(),
+                14 => self.colour.next = 0x55ffff.into(),
+                _ => self.colour.next = 0xffffff.into(),
+            }
+            self.red.next =
+                self.red.val() | ((self.colour.val().index() >> 16) << (8 * i)).to_bits::<32>();
+            self.green.next = self.green.val()
+                | (((self.colour.val().index() >> 8) & 0xff) << (8 * i)).to_bits::<32>();
+            self.blue.next =
+                self.blue.val() | ((self.colour.val().index() & 0xff) << (8 * i)).to_bits::<32>();
+        }
+        self.rgb.next.red = self.red.val();
+        self.rgb.next.green = self.green.val();
+        self.rgb.next.blue = self.blue.val();
+    }
+}

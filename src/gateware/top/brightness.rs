@@ -1,0 +1,58 @@
+//! The exported core's brightness input.
+
+use rust_hdl::prelude::*;
+
+use crate::gateware::hdl::{Handshake, Parameter, parameter};
+use crate::gateware::host::{RegisterAccess, registers};
+use crate::signal::Backlight;
+
+/// Carries a brightness from the word clock to the power control's register, and keeps it inside the
+/// panel's limits.
+#[derive(LogicBlock, Default)]
+pub struct BrightnessInput {
+    pub clock_word: Signal<In, Clock>,
+    /// The brightness in per cent. 0 is dark, and any other value is held to the panel's limits.
+    pub percent: Signal<In, Bits<7>>,
+    pub clock_control: Signal<In, Clock>,
+    pub registers: Signal<Out, RegisterAccess>,
+    crossing: Handshake<Bits<7>>,
+    limited: Signal<Local, Bits<7>>,
+    /// The brightness until the first value has crossed. The handshake carries values XORed with it.
+    initial: Parameter<Bits<7>>,
+    least: Parameter<Bits<7>>,
+    most: Parameter<Bits<7>>,
+    address: Parameter<Bits<4>>,
+}
+
+impl BrightnessInput {
+    pub fn new(backlight: &Backlight) -> Self {
+        Self {
+            initial: parameter(backlight.percent),
+            least: parameter(backlight.min_percent),
+            most: parameter(backlight.max_percent),
+            address: parameter(registers::BRIGHTNESS),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for BrightnessInput {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.crossing.send_clock.next = self.clock_word.val();
+        self.crossing.value.next = self.percent.val() ^ self.initial.val();
+        self.crossing.send.next = true;
+        self.crossing.receive_clock.next = self.clock_control.val();
+
+        self.limited.next = self.crossing.received.val() ^ self.initial.val();
+        if self.limited.val() > self.most.val() {
+            self.limited.next = self.most.val();
+        } else if self.limited.val().any() && (self.limited.val() < self.least.val()) {
+            self.limited.next = self.least.val();
+        }
+        self.registers.next.write = true;
+        self.registers.next.write_address = self.address.val();
+        self.registers.next.write_data = bit_cast::<32, 7>(self.limited.val());
+        self.registers.next.read_address = 0.into();
+    }
+}

@@ -1,0 +1,56 @@
+//! What a design with a serial port tells the host about itself.
+
+use super::builder::DesignBuilder;
+use super::picture::Picture;
+use crate::gateware::host::{CommandDecoder, clocks_per_bit};
+use crate::protocol::{ConsoleSize, Description, VideoMode, picture};
+use crate::signal::{ConsoleGrid, Link, LinkKind};
+
+impl DesignBuilder<'_> {
+    /// Returns the serial port of a design that has this picture, or no video.
+    pub fn command_decoder(self, picture: Option<&Picture>) -> CommandDecoder {
+        let choices = picture.map_or(&[][..], Picture::choices);
+        let (patterns, others) =
+            choices.split_at(choices.partition_point(|&it| it < picture::COLOUR));
+        let displayport = self.plan.link.kind() == LinkKind::Edp;
+        let mut description = Description {
+            edid: self.can_read_edid(),
+            displayport,
+            dpcd: displayport,
+            ..Description::default()
+        };
+        if picture.is_some() {
+            description = self.with_video(description, patterns.len() as u8, others);
+        }
+        CommandDecoder::new(&description, others, clocks_per_bit(self.timebase.control_clock()))
+    }
+
+    /// Adds the mode and the sources to `description`. `others` are the numbers of the sources other than
+    /// the patterns.
+    fn with_video(self, description: Description, patterns: u8, others: &[u8]) -> Description {
+        let (plan, h, v) = (self.plan, self.plan.mode.h, self.plan.mode.v);
+        let grid =
+            ConsoleGrid::new(h.active, v.active).filter(|_| others.contains(&picture::CONSOLE));
+        Description {
+            panel: plan.panel.name.clone(),
+            mode: Some(VideoMode {
+                width: h.active as u16,
+                height: v.active as u16,
+                h_total: h.total() as u16,
+                v_total: v.total() as u16,
+                pixel_clock_hz: plan.mode.pixel_clock.0.round() as u32,
+            }),
+            console: grid.map(|grid| ConsoleSize { columns: grid.columns, rows: grid.rows }),
+            patterns,
+            min_brightness: plan.backlight.min_percent,
+            max_brightness: plan.backlight.max_percent,
+            own_pixels: others.contains(&picture::OWN_PIXELS),
+            main_link: match &plan.link {
+                Link::Edp(link) => Some((link.rate, link.lanes)),
+                Link::Lvds(_) => None,
+            },
+            stored_pictures: others.contains(&picture::STORED),
+            ..description
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Testbenches for whole designs.
+
+mod button;
+mod lvds;
+mod memories;
+mod sources;

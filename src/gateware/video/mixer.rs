@@ -1,0 +1,118 @@
+//! The mixer, which chooses one source's colours and joins them to their syncs.
+
+use rust_hdl::prelude::*;
+
+use super::bus::{Raster, Rgb, Video};
+use crate::gateware::hdl::{Delay, Parameter, parameter, several};
+use crate::signal::Pattern;
+
+/// What the mixer needs to know of one source.
+#[derive(Clone, Copy)]
+pub struct MixerInput {
+    /// The picture number that selects the source.
+    pub number: u8,
+    /// The word clocks from a `Raster` to its `Rgb`.
+    pub latency: usize,
+}
+
+/// Shows the source that `picture` selects, on the word clock.
+///
+/// The first source is the default: it is shown for every number that no other source has. While the
+/// selected source is not ready, the test card is shown in its place. To even out the latencies, a
+/// quicker source gets its raster later, which takes far fewer registers than delaying its colours.
+#[derive(LogicBlock, Default)]
+pub struct Mixer {
+    pub clock: Signal<In, Clock>,
+    pub raster: Signal<In, Raster>,
+    /// The number of the picture to show. It may change only while `in_blanking` is high.
+    pub picture: Signal<In, Bits<8>>,
+    /// High while no visible line is anywhere between `raster` and `video`.
+    pub in_blanking: Signal<Out, Bit>,
+    /// The number of the picture that is shown: `picture`, or the test card's.
+    pub shown: Signal<Out, Bits<8>>,
+    /// The raster for each source.
+    pub rasters: Vec<Signal<Out, Raster>>,
+    /// The colours from each source.
+    pub colours: Vec<Signal<In, Rgb>>,
+    /// For each source, whether it has a picture for this frame.
+    pub ready: Vec<Signal<In, Bit>>,
+    pub video: Signal<Out, Video>,
+    input_stage: Delay<Raster>,
+    shown_stage: Delay<Bits<8>>,
+    source_delays: Vec<Delay<Raster>>,
+    /// Delays the raster by the longest latency, so that it meets its colours.
+    sync_delay: Delay<Raster>,
+    output_stage: DFF<Video>,
+    mixed: Signal<Local, Rgb>,
+    /// A byte of ones for each visible pixel.
+    visible: Signal<Local, Bits<32>>,
+    numbers: Vec<Parameter<Bits<8>>>,
+    /// The bits in which the sources' numbers differ. Comparing no others saves logic.
+    number_mask: Parameter<Bits<8>>,
+    test_card: Parameter<Bits<8>>,
+}
+
+impl Mixer {
+    /// With `is_pipelined`, the raster and the picture's number pass a register before they reach the
+    /// sources, which a fast word clock needs.
+    pub fn new(inputs: &[MixerInput], is_pipelined: bool) -> Self {
+        let longest = inputs.iter().map(|input| input.latency).max().unwrap_or(0);
+        Self {
+            rasters: several(inputs.len()),
+            colours: several(inputs.len()),
+            ready: several(inputs.len()),
+            input_stage: Delay::new(is_pipelined.into()),
+            shown_stage: Delay::new(is_pipelined.into()),
+            source_delays: inputs.iter().map(|input| Delay::new(longest - input.latency)).collect(),
+            sync_delay: Delay::new(longest),
+            numbers: inputs.iter().map(|input| parameter(input.number)).collect(),
+            number_mask: parameter(inputs.iter().skip(1).fold(0, |all, input| all | input.number)),
+            test_card: parameter(Pattern::TestCard as u8),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Mixer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, input_stage, shown_stage, sync_delay, output_stage);
+        self.input_stage.early.next = self.raster.val();
+        self.sync_delay.early.next = self.input_stage.late.val();
+        for i in 0..self.source_delays.len() {
+            self.source_delays[i].clock.next = self.clock.val();
+            self.source_delays[i].early.next = self.input_stage.late.val();
+            self.rasters[i].next = self.source_delays[i].late.val();
+        }
+        self.in_blanking.next =
+            !self.raster.val().active_line && !self.sync_delay.late.val().active_line;
+
+        self.shown.next = self.shown_stage.late.val();
+        self.shown_stage.early.next = self.picture.val();
+        self.mixed.next = self.colours[0].val();
+        for i in 1..self.colours.len() {
+            if !self.ready[i].val()
+                && ((self.picture.val() & self.number_mask.val()) == self.numbers[i].val())
+            {
+                self.shown_stage.early.next = self.test_card.val();
+            }
+            if (self.shown.val() & self.number_mask.val()) == self.numbers[i].val() {
+                self.mixed.next = self.colours[i].val();
+            }
+        }
+
+        self.visible.next = 0.into();
+        for i in 0..4 {
+            if self.sync_delay.late.val().de.get_bit(i) {
+                self.visible.next = self.visible.val() | (0xff << (8 * i));
+            }
+        }
+        self.output_stage.d.next.red = self.mixed.val().red & self.visible.val();
+        self.output_stage.d.next.green = self.mixed.val().green & self.visible.val();
+        self.output_stage.d.next.blue = self.mixed.val().blue & self.visible.val();
+        self.output_stage.d.next.de = self.sync_delay.late.val().de;
+        self.output_stage.d.next.hs = self.sync_delay.late.val().hs;
+        self.output_stage.d.next.vs = self.sync_delay.late.val().vs;
+        self.video.next = self.output_stage.q.val();
+    }
+}
