@@ -1,7 +1,8 @@
-//! A flip-flop on either edge.
+//! [`EdgeDff`], a flip-flop for either edge of its clock.
 
 use rust_hdl::prelude::*;
 
+/// The edge of its clock on which a flip-flop samples its input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Edge {
     #[default]
@@ -9,7 +10,7 @@ pub enum Edge {
     Falling,
 }
 
-/// RustHDL's `DFF`, on either edge.
+/// A flip-flop like RustHDL's `DFF`, but on a chosen edge of `clock`. It starts at `T::default()`.
 #[derive(LogicBlock, Default)]
 pub struct EdgeDff<T: Synth> {
     pub clock: Signal<In, Clock>,
@@ -36,6 +37,7 @@ impl<T: Synth> Logic for EdgeDff<T> {
     }
 
     fn hdl(&self) -> Verilog {
+        // The emitter and the engine recognise a flip-flop by this text, which is also `DFF`'s.
         let (initial, edge) = (T::default().verilog(), ["posedge", "negedge"][self._edge as usize]);
         Verilog::Custom(format!(
             "initial begin q = {initial:x}; end\nalways @({edge} clock) begin q <= d; end"

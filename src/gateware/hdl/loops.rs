@@ -2,24 +2,28 @@
 
 use evalexpr::{ContextWithMutableVariables, HashMapContext};
 
-/// Outermost first.
+/// The name and present value of each enclosing loop's variable, outermost first.
 #[derive(Clone, Default)]
 pub struct LoopVariables(Vec<(String, usize)>);
 
 impl LoopVariables {
+    /// Starts one pass of a loop, in which variable `name` is `value`.
     pub fn enter(&mut self, name: &str, value: usize) {
         self.0.push((name.to_owned(), value));
     }
 
+    /// Ends the pass of the innermost loop.
     pub fn leave(&mut self) {
         self.0.pop();
     }
 
+    /// Returns the value of the innermost loop variable called `name`, if there is one.
     pub fn value(&self, name: &str) -> Option<usize> {
         self.0.iter().rfind(|(variable, _)| variable == name).map(|&(_, value)| value)
     }
 
-    /// `name` with each index worked out, such as `lanes$3$d` for `lanes[2*i+1]$d`.
+    /// Returns `name` with each index evaluated, such as `lanes$3$d` for `lanes[2*i+1]$d` when `i`
+    /// is 1. Fails if an index holds anything but numbers and loop variables.
     pub fn substitute(&self, name: &str) -> Result<String, String> {
         let (mut resolved, mut rest) = (String::new(), name);
         while let Some((before, inside)) = rest.split_once('[') {
@@ -31,6 +35,9 @@ impl LoopVariables {
     }
 
     fn evaluate(&self, index: &str) -> Result<i64, String> {
+        if let Some(value) = self.value(index).or_else(|| index.parse().ok()) {
+            return Ok(value as i64);
+        }
         let mut context = HashMapContext::new();
         for (name, value) in &self.0 {
             context.set_value(name.clone(), (*value as i64).into()).map_err(|it| it.to_string())?;

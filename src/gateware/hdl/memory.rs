@@ -1,4 +1,5 @@
-//! Block RAM: RustHDL's own in simulation, with Verilog that yosys maps better and sooner.
+//! [`Ram`] and [`Rom`], in block RAM. They simulate as RustHDL's memories do, but have Verilog that
+//! yosys maps to fewer cells in less time.
 
 use std::fmt::Write;
 
@@ -6,8 +7,8 @@ use rust_hdl::prelude::*;
 
 use super::primitive::Primitive;
 
-/// `2^A` words of `W` bits. `read_data` follows `read_address` by one `read_clock`. A word that is
-/// read while it is written is undefined for that clock.
+/// A dual-port RAM of `2^A` words of `W` bits. `read_data` follows `read_address` by one cycle of
+/// `read_clock`. A word that is read while it is written is undefined for that cycle.
 pub type Ram<const W: usize, const A: usize> = Primitive<RAM<Bits<W>, A>>;
 
 impl<const W: usize, const A: usize> Default for Ram<W, A> {
@@ -24,16 +25,17 @@ impl<const W: usize, const A: usize> Default for Ram<W, A> {
     }
 }
 
-/// `2^A` constant bytes. `data` follows `address` by one clock.
+/// A ROM of `2^A` bytes. `data` follows `address` by one cycle of `clock`.
 pub type Rom<const A: usize> = Primitive<SyncROM<Bits<8>, A>>;
 
 impl<const A: usize> Rom<A> {
-    /// What `bytes` leaves over is zero.
+    /// Returns a ROM that holds `bytes` from address 0, and zeros after them.
     pub fn new(bytes: Vec<u8>) -> Self {
         Self::with_body(bytes, inferred_rom)
     }
 
-    /// `body` writes the Verilog for the bytes, with a family's own cells.
+    /// Returns a ROM of `bytes`, padded with zeros, whose Verilog `body` writes from those bytes.
+    /// A family uses it to instantiate its own RAM cells.
     pub fn with_body(mut bytes: Vec<u8>, body: fn(&[u8]) -> String) -> Self {
         bytes.resize(1 << A, 0);
         let code = body(&bytes);
@@ -41,6 +43,7 @@ impl<const A: usize> Rom<A> {
     }
 }
 
+/// Returns Verilog from which yosys infers a block RAM that holds `bytes`.
 fn inferred_rom(bytes: &[u8]) -> String {
     let mut text =
         format!("(* rom_style = \"block\" *) reg [7:0] bytes [0:{}];\n", bytes.len() - 1);

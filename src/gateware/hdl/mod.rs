@@ -24,7 +24,6 @@ mod parameter;
 mod plug;
 mod port;
 mod primitive;
-mod rewrite;
 mod settle;
 pub mod verilog;
 

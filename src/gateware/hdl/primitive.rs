@@ -1,29 +1,30 @@
-//! An FPGA's own cell: Verilog text for synthesis, and a RustHDL model for simulation.
+//! [`Primitive`], an FPGA's own cell: Verilog text for synthesis, and a RustHDL model for simulation.
 
 use std::ops::{Deref, DerefMut};
 
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::*;
 
-/// Has the ports of `M`, and behaves as `M` does in both simulators. `sim::cosim` holds each model
-/// to its text.
+/// A block whose Verilog is given as text, and whose ports and simulated behaviour are those of the
+/// model `M`. The tests in `sim::cosim` check that each model agrees with its text.
 pub struct Primitive<M> {
     model: M,
     verilog: Verilog,
 }
 
 impl<M> Primitive<M> {
-    /// `code` instantiates cells, which drive the outputs as wires.
+    /// Returns a primitive whose outputs are Verilog wires, for `code` that instantiates cells.
     pub fn wrapping(model: M, code: String) -> Self {
         Self { model, verilog: wrapper(code) }
     }
 
-    /// `code` assigns the outputs as registers.
+    /// Returns a primitive whose outputs are Verilog `reg`s, for `code` that assigns to them.
     pub fn assigning(model: M, code: String) -> Self {
         Self { model, verilog: Verilog::Custom(code) }
     }
 }
 
+/// Returns a block body that is the Verilog text `code`, with the block's outputs as wires.
 pub fn wrapper(code: String) -> Verilog {
     Verilog::Wrapper(Wrapper { code, cores: String::new() })
 }
@@ -65,21 +66,22 @@ impl<M: Block> Block for Primitive<M> {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         probe.visit_start_scope(name, self);
-        // To RustHDL's own probes this namespace is empty. The engine reads the model from it.
+        // The engine reads the model from this namespace's node. Other probes find it empty.
         probe.visit_start_namespace("model", &self.model);
         probe.visit_end_namespace("model", &self.model);
-        self.model.accept(name, &mut Ports { probe, depth: 0 });
+        self.model.accept(name, &mut PortsOnly { probe, depth: 0 });
         probe.visit_end_scope(name, self);
     }
 }
 
-/// Passes on a block's own ports and nothing else of it.
-struct Ports<'a> {
+/// A probe that shows another probe a block's own ports, and hides the rest of the block.
+struct PortsOnly<'a> {
     probe: &'a mut dyn Probe,
+    /// The number of blocks that the probe is inside: 1 in the block itself.
     depth: usize,
 }
 
-impl Probe for Ports<'_> {
+impl Probe for PortsOnly<'_> {
     fn visit_start_scope(&mut self, _name: &str, _node: &dyn Block) {
         self.depth += 1;
     }

@@ -1,0 +1,338 @@
+//! Lays one block out as a Verilog module: ports, declarations, logic, instances and registers.
+
+use std::collections::{BTreeMap, HashMap};
+
+use rust_hdl::prelude::Verilog;
+
+use super::driver::Driver;
+use super::elaboration::{Outcome, elaborate};
+use super::expression::{Expression, NetId, Operator};
+use super::hierarchy::{FlipFlop, Instance, Signal};
+use super::names::{Namespace, identifier};
+use super::nets::{self, Kind, Net, count_reads};
+use super::printer::{LINE_WIDTH, Printer, range};
+use crate::gateware::hdl::{Direction, Port};
+
+/// A flip-flop that is written as a `reg` of its parent, and the nets of its three ports.
+struct Register {
+    settings: FlipFlop,
+    clock: NetId,
+    d: NetId,
+    q: NetId,
+}
+
+/// A child that is written as an instance of a module.
+struct Child<'a> {
+    block: &'a Instance,
+    /// The name of the child's module.
+    module: &'a str,
+    /// The net at each of the child's ports, in order.
+    nets: Vec<NetId>,
+}
+
+/// Checks whether `child` is written as a `reg` of `parent`, and so needs no module.
+pub fn is_register(parent: &Instance, child: &Instance) -> bool {
+    matches!(parent.body, Verilog::Combinatorial(_)) && child.flip_flop().is_some()
+}
+
+/// Returns the text of `block`'s module after its name, from the port list to `endmodule`.
+///
+/// `modules` names the module of each child, or is `None` for a child that is no instance. `pins`
+/// is given for the top module only.
+pub fn text(
+    block: &Instance,
+    modules: &[Option<String>],
+    pins: Option<&[Port]>,
+) -> Outcome<String> {
+    let (own_text, mut nets) = match &block.body {
+        Verilog::Combinatorial(body) => (None, elaborate(block, body)?),
+        Verilog::Custom(code) => (Some(code.as_str()), Net::all_of(block)),
+        Verilog::Wrapper(wrapper) => (Some(wrapper.code.as_str()), Net::all_of(block)),
+        Verilog::Blackbox(_) | Verilog::Empty => (Some(""), Net::all_of(block)),
+    };
+    let ids: HashMap<String, NetId> =
+        (0..nets.len()).rev().map(|id| (nets[id].name.clone(), id)).collect();
+    let (mut registers, mut children) = (Vec::new(), Vec::new());
+    for (child, module) in block.children.iter().zip(modules) {
+        let net = |port: &str| ids[&format!("{}${port}", child.name)];
+        if let Some(module) = module {
+            let nets = child.ports().map(|port| net(&port.name)).collect();
+            children.push(Child { block: child, module, nets });
+        } else if let Some(settings) = child.flip_flop().filter(|_| own_text.is_none()) {
+            nets[net("q")].name.clone_from(&child.name);
+            registers.push(Register { settings, clock: net("clock"), d: net("d"), q: net("q") });
+        }
+    }
+    if let Some(pins) = pins {
+        name_pins(&mut nets, pins);
+    }
+    nets::simplify(&mut nets);
+    let mut writer = Writer::new(&nets, &children, &registers, own_text.is_some());
+    match own_text {
+        Some(code) => writer.own_text(block, &children, code),
+        None => writer.logic(&children, &registers),
+    }
+    Ok(writer.finish())
+}
+
+/// Names the top module's ports for their roles, and keeps all its local signals.
+fn name_pins(nets: &mut [Net], pins: &[Port]) {
+    for net in nets {
+        let pin = pins.iter().find(|pin| pin.signal == net.name);
+        if let Some(pin) = pin {
+            net.name = pin.role.to_string();
+        }
+        if net.kind == Kind::Local || pin.is_some_and(|pin| pin.direction == Direction::Implied) {
+            net.kind = Kind::Kept;
+        }
+    }
+}
+
+/// How much of a net has been written.
+#[derive(Clone, Copy, PartialEq)]
+enum Progress {
+    Unwritten,
+    /// The nets that it reads are being written.
+    Started,
+    /// It is part of a loop, and so was declared ahead of its driver.
+    Declared,
+    Written,
+}
+
+/// Writes one module, with each net declared before it is used.
+struct Writer<'a> {
+    nets: &'a [Net],
+    printer: Printer<'a>,
+    /// Whether the module's logic reads each net.
+    is_read: Vec<bool>,
+    /// Whether each net is a Verilog `reg`.
+    is_variable: Vec<bool>,
+    progress: Vec<Progress>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(nets: &'a [Net], children: &[Child], registers: &[Register], is_text: bool) -> Self {
+        let mut is_read: Vec<bool> = count_reads(nets).iter().map(|it| !it.is_empty()).collect();
+        registers.iter().for_each(|register| is_read[register.q] = true);
+        let mut scope = Namespace::default();
+        children.iter().for_each(|child| drop(scope.claim(&child.block.name)));
+        let name = |(id, net): (NetId, &Net)| match net.kind {
+            _ if is_text || is_read[id] => scope.claim(&net.name),
+            // Verilator expects no reader of a net with "unused" in its name.
+            Kind::ChildOutput => scope.claim(&format!("{}$unused", net.name)),
+            _ if net.is_needed() => scope.claim(&net.name),
+            _ => String::new(),
+        };
+        let mut names: Vec<String> = nets.iter().enumerate().map(name).collect();
+        for id in 0..nets.len() {
+            let mut same = id;
+            while let Kind::Alias(net) = nets[same].kind {
+                same = net;
+            }
+            names[id] = names[same].clone();
+        }
+        let needs_process =
+            |net: &Net| !net.driver.0.is_empty() && net.driver.value(net.width).is_none();
+        Self {
+            nets,
+            printer: Printer::new(nets, names),
+            is_read,
+            is_variable: nets.iter().map(needs_process).collect(),
+            progress: vec![Progress::Unwritten; nets.len()],
+        }
+    }
+
+    /// Returns the declaration of net `id`, such as `wire [7:0] sum`.
+    fn declaration(&self, id: NetId, is_signed: bool) -> String {
+        let kind = if self.is_variable[id] { "reg" } else { "wire" };
+        let signed = if is_signed { "signed " } else { "" };
+        format!("{kind} {signed}{}{}", range(self.nets[id].width), self.printer.names[id])
+    }
+
+    /// Writes the body of a block that brings its own Verilog text, with the declarations that
+    /// RustHDL promises to such text.
+    fn own_text(&mut self, block: &Instance, children: &[Child], code: &str) {
+        let constants = block.signals.iter().filter_map(|signal| {
+            let signed = if signal.is_signed { "signed " } else { "" };
+            Some((signal.name.clone(), (signed, signal.value.as_ref()?.literal(false))))
+        });
+        let mut constants: BTreeMap<_, _> = constants.collect();
+        if !matches!(block.body, Verilog::Wrapper(_)) {
+            for variant in block.variants() {
+                constants.insert(variant.name, ("", variant.value.saturated().to_string()));
+            }
+            for (id, net) in self.nets.iter().enumerate() {
+                self.is_variable[id] = matches!(
+                    net.kind,
+                    Kind::Port("output") | Kind::Local | Kind::Kept | Kind::ChildInput
+                );
+                if !matches!(net.kind, Kind::Port(_)) {
+                    self.printer.line(1, &format!("{};", self.declaration(id, net.is_signed)));
+                }
+            }
+        }
+        for (name, (signed, value)) in constants.iter().filter(|(name, _)| code.contains(*name)) {
+            self.printer.line(1, &format!("localparam {signed}{} = {value};", identifier(name)));
+        }
+        self.progress.fill(Progress::Written);
+        children.iter().for_each(|child| self.instance(child));
+        for line in code.trim().lines() {
+            self.printer.text +=
+                &if line.is_empty() { "\n".into() } else { format!("    {line}\n") };
+        }
+    }
+
+    /// Writes the body of a block whose logic comes from its `update`.
+    fn logic(&mut self, children: &[Child], registers: &[Register]) {
+        for &Register { ref settings, q, .. } in registers {
+            (self.is_variable[q], self.progress[q]) = (true, Progress::Written);
+            let initial = settings.initial.literal(false);
+            self.printer.line(1, &format!("{} = {initial};", self.declaration(q, false)));
+        }
+        self.printer.gap();
+        let is_own = |id: &NetId| match self.nets[*id].kind {
+            Kind::Port(_) | Kind::Kept => true,
+            Kind::Local => self.is_read[*id],
+            _ => false,
+        };
+        let in_order: BTreeMap<_, _> = (0..self.nets.len())
+            .filter(is_own)
+            .map(|id| ((self.nets[id].driver.position(), id), id))
+            .collect();
+        in_order.into_values().for_each(|id| self.net(id));
+        for child in children {
+            self.printer.gap();
+            self.instance(child);
+        }
+        self.printer.gap();
+        self.registers(registers);
+    }
+
+    /// Writes the nets that `driver` reads.
+    fn inputs_of(&mut self, driver: &Driver) {
+        driver.visit_nets(&mut |id, _| self.net(id));
+    }
+
+    /// Writes net `id` with its driver, after the nets that it reads, unless that has been done.
+    fn net(&mut self, id: NetId) {
+        let net = &self.nets[id];
+        let is_port = matches!(net.kind, Kind::Port(_));
+        match self.progress[id] {
+            Progress::Unwritten => self.progress[id] = Progress::Started,
+            Progress::Started if !is_port => {
+                self.progress[id] = Progress::Declared;
+                return self.printer.line(1, &format!("{};", self.declaration(id, false)));
+            }
+            _ => return,
+        }
+        if let Kind::Alias(same) = net.kind {
+            self.progress[id] = Progress::Written;
+            return self.net(same);
+        }
+        let value = net.driver.value(net.width);
+        match &value {
+            Some(value) => value.visit_nets(&mut |id, _| self.net(id)),
+            None => self.inputs_of(&net.driver),
+        }
+        let is_declared = is_port || self.progress[id] == Progress::Declared;
+        self.progress[id] = Progress::Written;
+        if let Some(value) = value {
+            let start = match is_declared {
+                true => format!("assign {} =", self.printer.names[id]),
+                false => format!("{} =", self.declaration(id, false)),
+            };
+            return self.printer.assignment(1, &start, id, &value);
+        }
+        if self.is_variable[id] {
+            self.printer.gap();
+        }
+        if !is_declared {
+            self.printer.line(1, &format!("{};", self.declaration(id, false)));
+        }
+        if self.is_variable[id] {
+            self.printer.process("always @*", "=", &[(id, &net.driver)]);
+            self.printer.gap();
+        }
+    }
+
+    /// Returns the Verilog for the value at a child's port, and first writes the nets in it. That
+    /// is the port's own net, unless nothing else reads that net and its value `may_stand_alone`.
+    fn connection(&mut self, id: NetId, may_stand_alone: fn(&Net, &Expression) -> bool) -> String {
+        let net = &self.nets[id];
+        let is_private = net.kind == Kind::ChildInput && !self.is_read[id];
+        match net.driver.value(net.width).filter(|it| is_private && may_stand_alone(net, it)) {
+            Some(value) => {
+                value.visit_nets(&mut |id, _| self.net(id));
+                self.printer.expression(&value)
+            }
+            None => {
+                self.net(id);
+                self.printer.names[id].clone()
+            }
+        }
+    }
+
+    fn instance(&mut self, child: &Child) {
+        let is_plain =
+            |net: &Net, it: &Expression| net.fields.is_empty() || it.operator != Operator::Concat;
+        let connect = |(port, &id): (&Signal, &NetId)| {
+            format!(".{}({})", identifier(&port.name), self.connection(id, is_plain))
+        };
+        let connections: Vec<String> = child.block.ports().zip(&child.nets).map(connect).collect();
+        let head = format!("{} {}(", child.module, identifier(&child.block.name));
+        let list = connections.join(", ");
+        // The module's name is not known yet, and may take half of the line.
+        if child.block.name.len() + list.len() <= LINE_WIDTH / 2 {
+            return self.printer.line(1, &format!("{head}{list});"));
+        }
+        self.printer.line(1, &head);
+        for (index, connection) in connections.iter().enumerate() {
+            let comma = if index + 1 < connections.len() { "," } else { "" };
+            self.printer.line(2, &format!("{connection}{comma}"));
+        }
+        self.printer.line(1, ");");
+    }
+
+    /// Writes one process for each clock edge, with the statements of all the registers on it.
+    fn registers(&mut self, registers: &[Register]) {
+        let mut by_edge = BTreeMap::<String, Vec<(NetId, Driver)>>::new();
+        for &Register { ref settings, clock, d, q } in registers {
+            let is_net = |_: &Net, it: &Expression| matches!(it.operator, Operator::Net { .. });
+            let edge = format!("{} {}", settings.edge, self.connection(clock, is_net));
+            let Net { width, ref driver, .. } = self.nets[d];
+            let driver = match driver.straight_value(width) {
+                _ if self.is_read[d] || !driver.is_complete(width) => {
+                    Driver::assigning(Expression::net(d, width), usize::MAX)
+                }
+                Some(value) => Driver::assigning(value, driver.position()),
+                None => driver.without_default(&Expression::net(q, width)),
+            };
+            self.inputs_of(&driver);
+            by_edge.entry(edge).or_default().push((q, driver));
+        }
+        for (edge, drivers) in &by_edge {
+            let drivers: Vec<_> = drivers.iter().map(|(q, driver)| (*q, driver)).collect();
+            self.printer.gap();
+            self.printer.process(&format!("always @({edge})"), "<=", &drivers);
+        }
+    }
+
+    /// Returns the port list, the constants and functions that the body uses, and the body.
+    fn finish(mut self) -> String {
+        let port = |(id, net): (NetId, &Net)| match net.kind {
+            Kind::Port(direction) => {
+                Some(format!("\n    {direction} {}", self.declaration(id, net.is_signed)))
+            }
+            _ => None,
+        };
+        let ports: Vec<String> = self.nets.iter().enumerate().filter_map(port).collect();
+        let body = std::mem::take(&mut self.printer.text);
+        let constants = std::mem::take(&mut self.printer.constants).into_values();
+        for line in constants.chain(std::mem::take(&mut self.printer.functions).into_values()) {
+            self.printer.line(1, &line);
+        }
+        self.printer.gap();
+        let body = self.printer.text + &body;
+        format!("({}\n);\n{}\nendmodule\n", ports.join(","), body.trim_end())
+    }
+}

@@ -1,0 +1,197 @@
+//! The [`Net`]s of one module, and the passes that simplify them before they are printed.
+
+use std::collections::HashMap;
+
+use rust_hdl::core::atom::AtomKind;
+
+use super::driver::Driver;
+use super::expression::{Expression, NetId, Operator};
+use super::hierarchy::{Field, Instance, Signal};
+
+/// The most operators that an intermediate value may have and still be written where it is used.
+const MOST_INLINED_GATES: usize = 12;
+
+/// A wire or register of a module.
+#[derive(Clone)]
+pub struct Net {
+    pub name: String,
+    pub width: usize,
+    pub is_signed: bool,
+    pub kind: Kind,
+    /// The fields of a net whose type is a struct.
+    pub fields: Vec<Field>,
+    /// The module's statements that assign to the net. Empty if something else drives it.
+    pub driver: Driver,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// A port of the module, with its Verilog direction.
+    Port(&'static str),
+    /// A local signal of the block.
+    Local,
+    /// A wire that names one field of a struct.
+    Field,
+    /// A local signal that stays although nothing reads it, since a constraint may name it.
+    Kept,
+    ChildInput,
+    ChildOutput,
+    ChildInOut,
+    /// The value that the given net has partway through `update`.
+    Intermediate(NetId),
+    /// An `inout` port of a child that is linked to the given net, and so is that net.
+    Alias(NetId),
+}
+
+impl Net {
+    /// Returns the nets of `block`: its own signals in order, and then its children's ports.
+    pub fn all_of(block: &Instance) -> Vec<Self> {
+        let own = block.signals.iter().filter(|it| it.value.is_none()).map(|signal| {
+            let kind = match signal.kind {
+                AtomKind::InputParameter => Kind::Port("input"),
+                AtomKind::InOutParameter => Kind::Port("inout"),
+                kind if kind.is_parameter() => Kind::Port("output"),
+                _ => Kind::Local,
+            };
+            Self::new(signal.name.clone(), signal, kind)
+        });
+        let mut nets: Vec<Self> = own.collect();
+        for child in &block.children {
+            for port in child.ports() {
+                let kind = match port.kind {
+                    AtomKind::InputParameter => Kind::ChildInput,
+                    AtomKind::InOutParameter => Kind::ChildInOut,
+                    _ => Kind::ChildOutput,
+                };
+                nets.push(Self::new(format!("{}${}", child.name, port.name), port, kind));
+            }
+        }
+        nets
+    }
+
+    fn new(name: String, signal: &Signal, kind: Kind) -> Self {
+        let Signal { width, is_signed, .. } = *signal;
+        Self { name, width, is_signed, kind, fields: signal.fields(), driver: Driver::default() }
+    }
+
+    /// Returns the innermost field that holds all `width` bits from bit `low` up.
+    pub fn field(&self, low: usize, width: usize) -> Option<&Field> {
+        self.fields.iter().rfind(|it| it.low <= low && low + width <= it.low + it.width)
+    }
+
+    /// Checks whether the net must be in the module even if nothing there reads it.
+    pub fn is_needed(&self) -> bool {
+        !matches!(self.kind, Kind::Local | Kind::Field | Kind::Intermediate(_))
+    }
+}
+
+/// Returns how often each bit of each net is read, by the logic that the module needs. A net that
+/// is not read at all has an empty list.
+pub fn count_reads(nets: &[Net]) -> Vec<Vec<usize>> {
+    let mut reads = vec![Vec::new(); nets.len()];
+    let mut pending: Vec<NetId> = (0..nets.len()).filter(|&id| nets[id].is_needed()).collect();
+    while let Some(reader) = pending.pop() {
+        nets[reader].driver.visit_nets(&mut |id, bits| {
+            if reads[id].is_empty() {
+                reads[id] = vec![0; nets[id].width];
+                pending.extend((!nets[id].is_needed()).then_some(id));
+            }
+            reads[id][bits].iter_mut().for_each(|count| *count += 1);
+        });
+    }
+    reads
+}
+
+/// Removes the intermediate values that a reader can do without, and names the struct fields.
+pub fn simplify(nets: &mut Vec<Net>) {
+    merge_final_values(nets);
+    inline_intermediates(nets);
+    name_intermediates(nets);
+    name_fields(nets);
+}
+
+/// Makes a net's last intermediate value the net itself, if nothing is assigned after it.
+fn merge_final_values(nets: &mut [Net]) {
+    for id in 0..nets.len() {
+        let Net { width, kind, .. } = nets[id];
+        let whole = Expression::net(id, width);
+        let last = nets[id].driver.straight_value(width).and_then(|value| value.whole_net());
+        if let Some(last) = last.filter(|&last| nets[last].kind == Kind::Intermediate(id))
+            // Only an `assign` can drive an `inout`, so a process needs a net of its own.
+            && !matches!(kind, Kind::Port("inout") | Kind::ChildInOut)
+        {
+            let driver =
+                std::mem::replace(&mut nets[last].driver, Driver::assigning(whole.clone(), 0));
+            nets[id].driver = driver.without_default(&whole);
+        }
+    }
+}
+
+/// Writes an intermediate value where it is used, if it is only wiring, or is short and used once.
+fn inline_intermediates(nets: &mut [Net]) {
+    let reads = count_reads(nets);
+    let mut values: Vec<Option<Expression>> = vec![None; nets.len()];
+    // An intermediate value reads only the intermediate values that were made before it.
+    let (intermediates, others): (Vec<NetId>, Vec<NetId>) =
+        (0..nets.len()).partition(|&id| matches!(nets[id].kind, Kind::Intermediate(_)));
+    for id in intermediates.into_iter().chain(others) {
+        let net = &mut nets[id];
+        if reads[id].is_empty() && !net.is_needed() {
+            continue;
+        }
+        net.driver = net.driver.substituted(&mut |read, low, width| {
+            let value = values[read].as_ref()?.slice(low, width);
+            let is_used_once = reads[read][low..low + width].iter().all(|&count| count == 1);
+            let is_short = |part: &Expression| {
+                part.gates <= MOST_INLINED_GATES && !matches!(part.operator, Operator::Part { .. })
+            };
+            (value.gates == 0 || is_used_once && value.parts().iter().all(is_short))
+                .then_some(value)
+        });
+        if matches!(net.kind, Kind::Intermediate(_)) {
+            values[id] = net.driver.value(net.width);
+        }
+    }
+}
+
+/// Numbers the intermediate values that are left, as in `sum$step1`. One that is all that is left
+/// of a local signal takes that signal's name.
+fn name_intermediates(nets: &mut [Net]) {
+    let reads = count_reads(nets);
+    let mut steps = vec![Vec::new(); nets.len()];
+    for (id, net) in nets.iter().enumerate().filter(|&(id, _)| !reads[id].is_empty()) {
+        if let Kind::Intermediate(of) = net.kind {
+            steps[of].push(id);
+        }
+    }
+    for (of, steps) in steps.iter().enumerate() {
+        if steps.len() > 1 || nets[of].is_needed() || !reads[of].is_empty() {
+            (1..).zip(steps).for_each(|(step, &id)| nets[id].name += &format!("$step{step}"));
+        }
+    }
+}
+
+/// Gives each field of a struct that is read a wire of its own, such as `video$red`.
+fn name_fields(nets: &mut Vec<Net>) {
+    let (count, mut wires, mut indices) = (nets.len(), Vec::new(), HashMap::new());
+    for id in 0..count {
+        nets[id].driver = nets[id].driver.substituted(&mut |read, low, width| {
+            let whole = &nets[read];
+            let field = whole.field(low, width).filter(|_| width < whole.width)?;
+            let index = *indices.entry((read, field.low, field.width)).or_insert_with(|| {
+                let value = Expression::net(read, whole.width).slice(field.low, field.width);
+                wires.push(Net {
+                    name: format!("{}${}", whole.name, field.name),
+                    width: field.width,
+                    is_signed: false,
+                    kind: Kind::Field,
+                    fields: Vec::new(),
+                    driver: Driver::assigning(value, 0),
+                });
+                wires.len() - 1
+            });
+            Some(Expression::net(count + index, field.width).slice(low - field.low, width))
+        });
+    }
+    nets.extend(wires);
+}
