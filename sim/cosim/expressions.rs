@@ -1,9 +1,12 @@
-//! The engine against Icarus, on seeded random expressions of every operator, at every width up to
-//! 128 bits, signed and unsigned.
+//! Compares the engine with Icarus Verilog running the emitted Verilog, on seeded random blocks.
+//!
+//! The blocks have expressions of every operator, at every width up to 128 bits, signed and
+//! unsigned, and nested statements that read and overwrite each other's results.
 
 use rust_hdl::core::ast::{
-    VerilogBlockOrConditional as Otherwise, VerilogConditional, VerilogExpression as Expression,
-    VerilogLiteral, VerilogOp as Binary, VerilogOpUnary as Unary, VerilogStatement as Statement,
+    VerilogBlockOrConditional as Otherwise, VerilogCase, VerilogConditional,
+    VerilogExpression as Expression, VerilogLiteral, VerilogMatch, VerilogOp as Binary,
+    VerilogOpUnary as Unary, VerilogStatement as Statement,
 };
 use rust_hdl::core::atom::{Atom, AtomKind};
 use rust_hdl::core::synth::VCDValue;
@@ -15,15 +18,25 @@ use super::stimulus::Random;
 use super::with_fault;
 use crate::sim::engine::tree;
 
+/// The width in bits of the widest signal.
 const WIDEST: usize = 128;
-/// The first input has one bit and the second three, so that they can say which bit to take.
+/// The number of inputs of a random block. The second has three bits, and serves as a bit index.
 const INPUTS: usize = 8;
 
 /// A signal whose width is chosen as the test runs.
+#[derive(Clone)]
 struct Wire {
     port: Port,
     kind: AtomKind,
     is_signed: bool,
+    /// The value of a constant.
+    value: VerilogLiteral,
+}
+
+impl Wire {
+    fn new(name: String, bits: usize, kind: AtomKind) -> Self {
+        Self { port: Port::new(name, bits), kind, is_signed: false, value: false.into() }
+    }
 }
 
 impl Atom for Wire {
@@ -57,7 +70,7 @@ impl Atom for Wire {
     }
 
     fn verilog(&self) -> VerilogLiteral {
-        false.into()
+        self.value.clone()
     }
 
     fn constraints(&self) -> Vec<PinConstraint> {
@@ -65,14 +78,15 @@ impl Atom for Wire {
     }
 }
 
-/// Has an output of each width.
-struct Expressions {
-    inputs: Vec<Wire>,
-    outputs: Vec<Wire>,
+/// A block whose signals and syntax tree are made at random.
+struct RandomBlock {
+    wires: Vec<Wire>,
+    /// The number of wires, from the first, that an expression may read.
+    readable: usize,
     body: Vec<Statement>,
 }
 
-impl Logic for Expressions {
+impl Logic for RandomBlock {
     fn update(&mut self) {}
 
     fn hdl(&self) -> Verilog {
@@ -80,7 +94,7 @@ impl Logic for Expressions {
     }
 }
 
-impl Block for Expressions {
+impl Block for RandomBlock {
     fn connect_all(&mut self) {}
 
     fn update_all(&mut self) {}
@@ -91,7 +105,7 @@ impl Block for Expressions {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         probe.visit_start_scope(name, self);
-        self.inputs.iter().chain(&self.outputs).for_each(|it| probe.visit_atom(&it.port.name, it));
+        self.wires.iter().for_each(|it| probe.visit_atom(&it.port.name, it));
         probe.visit_end_scope(name, self);
     }
 }
@@ -104,26 +118,28 @@ fn signal(wire: &Wire) -> Expression {
     Expression::Signal(wire.port.name.clone())
 }
 
-impl Expressions {
-    /// The third input has `bits`.
-    fn new(bits: usize, random: &mut Random) -> Self {
+fn target(wire: &Wire) -> Expression {
+    Expression::Signal(format!("{}$next", wire.port.name))
+}
+
+impl RandomBlock {
+    /// Returns a block with one output of each width, each a function of the inputs alone. Its third
+    /// input is `bits` wide.
+    fn of_expressions(bits: usize, random: &mut Random) -> Self {
         let mut input = |index| {
             let any = 1 + random.below(WIDEST as u64) as usize;
             let any = pick(random, &[any, 1 + any % 16, bits, 32, 63, 64, 65]);
-            let port = Port::new(format!("in{index}"), *[1, 3, bits].get(index).unwrap_or(&any));
-            Wire { port, kind: AtomKind::InputParameter, is_signed: index > 2 && random.one_in(2) }
+            let bits = *[1, 3, bits].get(index).unwrap_or(&any);
+            let wire = Wire::new(format!("in{index}"), bits, AtomKind::InputParameter);
+            Wire { is_signed: index > 2 && random.one_in(2), ..wire }
         };
-        let output = |bits| {
-            let port = Port::new(format!("out{bits}"), bits);
-            Wire { port, kind: AtomKind::OutputParameter, is_signed: false }
-        };
-        let inputs = (0..INPUTS).map(&mut input).collect();
-        let mut block = Self { inputs, outputs: (1..=WIDEST).map(output).collect(), body: vec![] };
-        for output in &block.outputs {
+        let output = |bits| Wire::new(format!("out{bits}"), bits, AtomKind::OutputParameter);
+        let wires = (0..INPUTS).map(&mut input).chain((1..=WIDEST).map(output)).collect();
+        let mut block = Self { wires, readable: INPUTS, body: vec![] };
+        for output in &block.wires[INPUTS..] {
             let assignment = |random: &mut Random| {
                 let depth = 1 + random.below(3);
-                let target = Expression::Signal(format!("{}$next", output.port.name));
-                Statement::Assignment(target, block.expression(depth, random))
+                Statement::Assignment(target(output), block.expression(depth, random))
             };
             let mut statements = vec![assignment(random)];
             if random.one_in(4) {
@@ -136,9 +152,73 @@ impl Expressions {
         block
     }
 
+    /// Returns a block of narrow signals and constants, with nested statements that assign to its
+    /// local signals and outputs many times, whole and in part, and read them in between.
+    fn of_statements(random: &mut Random) -> Self {
+        let input = |(index, bits)| Wire::new(format!("in{index}"), bits, AtomKind::InputParameter);
+        let mut wires: Vec<_> = (0..INPUTS).zip([1, 3, 2, 4, 8, 9, 12, 16]).map(input).collect();
+        for (index, any) in [random.number(), random.below(4), 255].into_iter().enumerate() {
+            let wire = Wire::new(format!("constant{index}"), 8, AtomKind::Constant);
+            wires.push(Wire { value: (any as u8).into(), is_signed: random.one_in(4), ..wire });
+        }
+        let mut block = Self { readable: wires.len(), wires, body: vec![] };
+        for index in 0..12 {
+            let kind = [AtomKind::LocalSignal, AtomKind::OutputParameter][index % 2];
+            let wire = Wire::new(format!("signal{index}"), 1 + random.below(16) as usize, kind);
+            let default = block.expression(random.below(2), random);
+            block.body.push(Statement::Assignment(target(&wire), default));
+            block.wires.push(Wire { is_signed: random.one_in(5), ..wire });
+            block.readable += 1;
+        }
+        let statements: Vec<_> = (0..12).map(|_| block.statement(3, random)).collect();
+        block.body.extend(statements);
+        block
+    }
+
+    /// Returns an assignment, or an `if` or a `match` with up to `depth` levels of statements.
+    fn statement(&self, depth: u64, random: &mut Random) -> Statement {
+        let arm = |random: &mut Random| -> Vec<Statement> {
+            (0..random.below(3)).map(|_| self.statement(depth - 1, random)).collect()
+        };
+        let wire = pick(random, &self.wires[self.readable - 12..]);
+        let value = self.expression(random.below(3), random);
+        let width = 1 + random.below(wire.port.bits as u64) as usize;
+        let low = random.below((wire.port.bits - width + 1) as u64) as u32;
+        let offset = match random.one_in(4) {
+            true => signal(&self.wires[1]),
+            false => Expression::Literal(low.into()),
+        };
+        match random.below(if depth == 0 { 4 } else { 8 }) {
+            0 | 1 => Statement::Assignment(target(&wire), value),
+            2 => Statement::SliceAssignment {
+                base: target(&wire),
+                width,
+                offset,
+                replacement: value,
+            },
+            3 => {
+                let [whole, offset, bit] = [signal(&wire), offset, value].map(Box::new);
+                Statement::Assignment(target(&wire), Expression::IndexReplace(whole, offset, bit))
+            }
+            4 => {
+                let labels = [random.below(4), random.below(4), random.below(9)];
+                let labels = labels.map(|label| format!("{label:#x}")).into_iter();
+                let case = |condition| VerilogCase { condition, block: arm(random) };
+                let cases = labels.chain(["default".to_owned()]).map(case).collect();
+                Statement::Match(VerilogMatch { test: Expression::Cast(value.into(), 3), cases })
+            }
+            _ => {
+                let test = Expression::Unary(Unary::Xor, Expression::Paren(value.into()).into());
+                let (then, otherwise) = (arm(random), Otherwise::Block(arm(random)));
+                Statement::If(VerilogConditional { test, then, otherwise })
+            }
+        }
+    }
+
+    /// Returns an expression with `depth` levels of operators.
     fn expression(&self, depth: u64, random: &mut Random) -> Expression {
         use Binary::*;
-        let wire = &self.inputs[random.below(INPUTS as u64) as usize];
+        let wire = &self.wires[random.below(self.readable as u64) as usize];
         if depth == 0 {
             let number = random.awkward();
             return match random.below(16) {
@@ -154,7 +234,7 @@ impl Expressions {
         let (whole, bits) = (Box::new(signal(wire)), wire.port.bits);
         let width = 1 + random.below(bits as u64) as usize;
         let place = Box::new(match bits - width {
-            7.. if random.one_in(2) => signal(&self.inputs[1]),
+            7.. if random.one_in(2) => signal(&self.wires[1]),
             last => Expression::Literal((random.below(last as u64 + 1) as u32).into()),
         });
         let unary = [Unary::Not, Unary::Neg, Unary::All, Unary::Any, Unary::Xor];
@@ -177,23 +257,26 @@ impl Expressions {
     }
 }
 
-/// Returns how many outputs changed. `edit` is done to the Verilog, and without it Icarus is not run.
-fn compare(bits: usize, random: &mut Random, edit: Option<fn(&str) -> String>) -> usize {
-    let mut block = Expressions::new(bits, random);
-    let [inputs, outputs] = [&block.inputs, &block.outputs]
-        .map(|wires| wires.iter().map(|wire| wire.port.clone()).collect::<Vec<_>>());
+/// Runs `block` on random inputs in the engine, and returns how many of its outputs changed. With an
+/// `edit`, it also runs the edited Verilog in Icarus, and panics if an output differs.
+fn compare(mut block: RandomBlock, random: &mut Random, edit: Option<fn(&str) -> String>) -> usize {
+    let [inputs, outputs] = [AtomKind::InputParameter, AtomKind::OutputParameter].map(|kind| {
+        let wires = block.wires.iter().filter(|wire| wire.kind == kind);
+        wires.map(|wire| wire.port.clone()).collect::<Vec<_>>()
+    });
     let (mut netlist, opaque) = tree::read(&block);
     assert!(opaque.is_empty(), "{}", opaque[0].reason);
     inputs.iter().for_each(|port| port.join_input(&mut netlist));
     outputs.iter().for_each(|port| port.join_output(&mut netlist));
     // An `always` block has no value until something that it reads has changed.
-    let changes =
-        [vec![(0, 1), (1, 1), (2, 1)], replay::clocked_noise(&inputs, 6, random)].concat();
+    let mut changes: Vec<_> =
+        (0..INPUTS).map(|index| (index, u128::MAX >> (128 - inputs[index].bits))).collect();
+    changes.extend(replay::clocked_noise(&inputs, 6, random));
     let ours = replay::on_engine(&netlist, &inputs, &outputs, &changes);
     if let Some(edit) = edit {
         let source = Source::top(edit(&super::emit(&mut block)));
         let theirs = icarus::replay_as_written(&source, &inputs, &outputs, &changes);
-        replay::assert_same(&outputs, &ours[2..], &theirs[2..]);
+        replay::assert_same(&outputs, &ours[INPUTS - 1..], &theirs[INPUTS - 1..]);
     }
     replay::moving(&ours)
 }
@@ -202,8 +285,15 @@ fn compare(bits: usize, random: &mut Random, edit: Option<fn(&str) -> String>) -
 #[ignore = "needs iverilog"]
 fn random_expressions_agree_with_icarus() {
     let mut random = Random::seeded();
-    let moving: usize =
-        (1..=WIDEST).map(|bits| compare(bits, &mut random, Some(str::to_owned))).sum();
+    let moving: usize = (1..=WIDEST)
+        .map(|bits| {
+            compare(
+                RandomBlock::of_expressions(bits, &mut random),
+                &mut random,
+                Some(str::to_owned),
+            )
+        })
+        .sum();
     assert!(moving > WIDEST * WIDEST * 3 / 4, "only {moving} outputs changed");
 }
 
@@ -211,13 +301,37 @@ fn random_expressions_agree_with_icarus() {
 #[ignore = "needs iverilog"]
 #[should_panic = "differs after change"]
 fn one_wrong_operator_is_caught() {
-    compare(64, &mut Random::new(1), Some(|text| with_fault(text, ") ^ (", ") | (")));
+    let mut random = Random::new(1);
+    let block = RandomBlock::of_expressions(64, &mut random);
+    compare(block, &mut random, Some(|text| with_fault(text, " ^ ", " | ")));
+}
+
+#[test]
+#[ignore = "needs iverilog"]
+fn random_statements_agree_with_icarus() {
+    const BLOCKS: usize = 200;
+    let mut random = Random::seeded();
+    let run =
+        |_| compare(RandomBlock::of_statements(&mut random), &mut random, Some(str::to_owned));
+    let moving: usize = (0..BLOCKS).map(run).sum();
+    assert!(moving > 4 * BLOCKS, "only {moving} outputs changed");
+}
+
+#[test]
+#[ignore = "needs iverilog"]
+#[should_panic = "differs after change"]
+fn inverted_conditions_are_caught() {
+    let mut random = Random::new(1);
+    let block = RandomBlock::of_statements(&mut random);
+    compare(block, &mut random, Some(|text| with_fault(text, "if (", "if (1'b1 ^ ")));
 }
 
 #[test]
 fn machine_code_and_the_interpreter_agree_on_random_expressions() {
     let mut random = Random::seeded();
     for bits in [1, 7, 32, 33, 64, 65, 128] {
-        assert!(compare(bits, &mut random, None) > WIDEST / 2);
+        assert!(
+            compare(RandomBlock::of_expressions(bits, &mut random), &mut random, None) > WIDEST / 2
+        );
     }
 }

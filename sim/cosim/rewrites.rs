@@ -1,11 +1,12 @@
-//! The comparison runs on the Verilog as `verilog::emit` rewrites it, not as RustHDL writes it.
+//! Blocks that RustHDL's own Verilog gets wrong, and that `verilog::emit` must get right.
 
 use rust_hdl::prelude::*;
 
 use super::bench::{Bench, Peer};
 use super::stimulus::noise;
 
-/// RustHDL's own Verilog for each output also sets the bits above the one that is replaced.
+/// Replaces one bit of a word with an inverted value. RustHDL's own Verilog for each output also
+/// sets the bits above the one that is replaced.
 #[derive(LogicBlock, Default)]
 struct InvertedBit {
     word: Signal<In, Bits<4>>,
@@ -47,7 +48,8 @@ fn an_inverted_bit_spoils_those_above_it_in_rusthdls_own_verilog() {
     assert_eq!((&*found.port, &*found.rust, &*found.verilog), ("in_place", "2", "e"));
 }
 
-/// RustHDL emits `a & b == b` as it stands, which Verilog reads as `a & (b == b)`.
+/// Tests whether `a` has all the bits of `b`. RustHDL emits `a & b == b` with no parentheses,
+/// which Verilog reads as `a & (b == b)`.
 #[derive(LogicBlock, Default)]
 struct Ungrouped {
     a: Signal<In, Bits<4>>,
@@ -77,7 +79,8 @@ fn operators_group_differently_in_rusthdls_own_verilog() {
     assert_eq!(ungrouped().against(&raw, "top", &[]).compare(100).unwrap_err().port, "has_all");
 }
 
-/// RustHDL emits the second index of `rows[row].cells[column]` as it stands.
+/// Inverts four bits in two rows of two. RustHDL's own Verilog leaves the second index of
+/// `rows[row].cells[column]` unevaluated.
 #[derive(LogicBlock, Default)]
 struct Grid {
     levels: Signal<In, Bits<4>>,

@@ -10,6 +10,7 @@ mod help;
 mod host;
 mod interrupt;
 mod link;
+mod lint;
 mod lock_loss;
 mod outputs;
 mod own_pixels;

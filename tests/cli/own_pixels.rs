@@ -21,9 +21,9 @@ fn the_core_comes_with_a_header_and_constraints() {
     let verilog = std::fs::read_to_string(&path).unwrap();
     let (header, module) = verilog.split_once("module relight_core(").unwrap();
     assert!(header.contains("Latency  2") && header.contains("1920x1080"), "{header}");
-    for port in
-        module.split_once(')').unwrap().0.split(',').filter(|port| !port.starts_with("lvds"))
-    {
+    let declared = module.split_once(')').unwrap().0.split(',');
+    let ports = declared.map(|port| port.split_whitespace().last().unwrap());
+    for port in ports.filter(|port| !port.starts_with("lvds")) {
         assert!(header.contains(port), "the header leaves out {port}");
     }
     let constraints = std::fs::read_to_string(path.with_extension("pcf")).unwrap();

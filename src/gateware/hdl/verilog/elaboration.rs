@@ -265,7 +265,8 @@ impl Elaborator {
     fn link(&mut self, link: &Link) -> Outcome<()> {
         let (Link::Forward(ends) | Link::Backward(ends) | Link::Bidirectional(ends)) = link;
         let end = |holder: &str| {
-            let mut id = self.target(&Tree::Signal(format!("{holder}${}", ends.my_name)))?;
+            let name = format!("{holder}${}", ends.my_name.trim_start_matches(['$', '.']));
+            let mut id = self.target(&Tree::Signal(name))?;
             while let Kind::Alias(net) = self.nets[id].kind {
                 id = net;
             }

@@ -52,7 +52,7 @@ pub enum Operator {
     Not,
     /// The AND of all bits of the operand.
     All,
-    /// The OR of all bits of the operand.
+    /// The OR of all bits of the operand. It is built as a comparison with 0, which reads better.
     Any,
     /// The XOR of all bits of the operand.
     Parity,
@@ -300,6 +300,10 @@ impl Expression {
         match (self.constant(), &self.operator) {
             (Some(number), _) => number.inverted().into(),
             (_, Not) => self.operands[0].clone(),
+            (_, &Compare { order, is_negated, is_signed }) => {
+                let opposite = Compare { order, is_negated: !is_negated, is_signed };
+                Self::node(opposite, self.operands.clone(), 1)
+            }
             _ => Self::node(Not, vec![self.clone()], self.width),
         }
     }
@@ -316,6 +320,7 @@ impl Expression {
             (Some(ones), Any) => Self::bit(ones > 0),
             (Some(ones), _) => Self::bit(ones % 2 == 1),
             _ if value.width == 1 => value,
+            (_, Any) => value.compared(&Self::zeros(value.width), Ordering::Equal, true, false),
             (_, operator) => Self::node(operator, vec![value], 1),
         }
     }

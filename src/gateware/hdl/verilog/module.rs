@@ -186,8 +186,10 @@ impl<'a> Writer<'a> {
     fn logic(&mut self, children: &[Child], registers: &[Register]) {
         for &Register { ref settings, q, .. } in registers {
             (self.is_variable[q], self.progress[q]) = (true, Progress::Written);
-            let initial = settings.initial.literal(false);
-            self.printer.line(1, &format!("{} = {initial};", self.declaration(q, false)));
+            // Unlike `reg x = 0`, `initial` wakes an `always @*` in SystemVerilog too.
+            let initial =
+                format!("{} = {}", self.printer.names[q], settings.initial.literal(false));
+            self.printer.line(1, &format!("{}; initial {initial};", self.declaration(q, false)));
         }
         self.printer.gap();
         let is_own = |id: &NetId| match self.nets[*id].kind {

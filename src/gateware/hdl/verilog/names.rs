@@ -56,8 +56,8 @@ impl Namespace {
 /// Returns a name for each module, given the paths of its instances, each of which starts at the top.
 ///
 /// A module with one instance is named for that instance's path: `top$control$pwm`. A shared module
-/// is named for the innermost block that holds all its instances, and for the field of the first
-/// instance: `top$serialiser$lanes` for `top.serialiser.lanes[0]` and `top.serialiser.lanes[1]`.
+/// is named for the innermost block that holds all its instances, and for the field that holds most of
+/// them: `top$phy$lanes` for `top.phy.lanes[0]` and `top.phy.lanes[1]`.
 pub fn module_names(instances: &[&[Vec<&str>]]) -> Vec<String> {
     let (mut taken, mut names) = (Namespace::default(), vec![String::new(); instances.len()]);
     for is_shared in [false, true] {
@@ -69,7 +69,9 @@ pub fn module_names(instances: &[&[Vec<&str>]]) -> Vec<String> {
             let is_common =
                 |&depth: &usize| paths.iter().all(|it| it.starts_with(&parents[..depth]));
             let depth = (0..=parents.len()).rfind(is_common).unwrap_or(0);
-            let field = field.split('$').next().unwrap_or(field);
+            let fields = paths.iter().filter_map(|path| path.last()?.split('$').next());
+            let count = |field: &&str| fields.clone().filter(|other| other == field).count();
+            let field = fields.clone().rev().max_by_key(count).unwrap_or(field);
             let short = format!("{}${field}", parents[..depth].join("$"));
             let is_usable = is_shared && !taken.0.contains(&short);
             *name = taken.claim(&if is_usable { short } else { paths[0].join("$") });

@@ -39,7 +39,7 @@ pub enum Kind {
     ChildInOut,
     /// The value that the given net has partway through `update`.
     Intermediate(NetId),
-    /// An `inout` port of a child that is linked to the given net, and so is that net.
+    /// An output or `inout` port of a child that is connected straight to the given net.
     Alias(NetId),
 }
 
@@ -102,11 +102,12 @@ pub fn count_reads(nets: &[Net]) -> Vec<Vec<usize>> {
     reads
 }
 
-/// Removes the intermediate values that a reader can do without, and names the struct fields.
+/// Removes the nets that a reader can do without, and adds wires for the fields of structs.
 pub fn simplify(nets: &mut Vec<Net>) {
     merge_final_values(nets);
     inline_intermediates(nets);
     name_intermediates(nets);
+    connect_outputs(nets);
     name_fields(nets);
 }
 
@@ -168,6 +169,33 @@ fn name_intermediates(nets: &mut [Net]) {
         if steps.len() > 1 || nets[of].is_needed() || !reads[of].is_empty() {
             (1..).zip(steps).for_each(|(step, &id)| nets[id].name += &format!("$step{step}"));
         }
+    }
+}
+
+/// Connects a child's output straight to the port or local signal that only copies it.
+fn connect_outputs(nets: &mut [Net]) {
+    let reads = count_reads(nets);
+    for id in 0..nets.len() {
+        let Net { width, kind, is_signed, ref driver, .. } = nets[id];
+        let is_own = matches!(kind, Kind::Port("output") | Kind::Kept)
+            || kind == Kind::Local && !reads[id].is_empty();
+        let source = driver.straight_value(width).and_then(|value| value.whole_net());
+        if let Some(source) = source.filter(|&source| nets[source].kind == Kind::ChildOutput)
+            && is_own
+            && !is_signed
+        {
+            nets[source].kind = Kind::Alias(id);
+            nets[id].driver = Driver::default();
+        }
+    }
+    for id in 0..nets.len() {
+        nets[id].driver =
+            nets[id].driver.substituted(&mut |read, low, width| match nets[read].kind {
+                Kind::Alias(same) => {
+                    Some(Expression::net(same, nets[same].width).slice(low, width))
+                }
+                _ => None,
+            });
     }
 }
 
