@@ -59,7 +59,8 @@ pub fn text(
             let nets = child.ports().map(|port| net(&port.name)).collect();
             children.push(Child { block: child, module, nets });
         } else if let Some(settings) = child.flip_flop().filter(|_| own_text.is_none()) {
-            nets[net("q")].name.clone_from(&child.name);
+            let q = &mut nets[net("q")];
+            (q.name, q.kind) = (child.name.clone(), Kind::Register);
             registers.push(Register { settings, clock: net("clock"), d: net("d"), q: net("q") });
         }
     }
@@ -67,7 +68,7 @@ pub fn text(
         name_pins(&mut nets, pins);
     }
     nets::simplify(&mut nets);
-    let mut writer = Writer::new(&nets, &children, &registers, own_text.is_some());
+    let mut writer = Writer::new(&nets, &children, own_text.is_some());
     match own_text {
         Some(code) => writer.own_text(block, &children, code),
         None => writer.logic(&children, &registers),
@@ -111,9 +112,8 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(nets: &'a [Net], children: &[Child], registers: &[Register], is_text: bool) -> Self {
-        let mut is_read: Vec<bool> = count_reads(nets).iter().map(|it| !it.is_empty()).collect();
-        registers.iter().for_each(|register| is_read[register.q] = true);
+    fn new(nets: &'a [Net], children: &[Child], is_text: bool) -> Self {
+        let is_read: Vec<bool> = count_reads(nets).iter().map(|it| !it.is_empty()).collect();
         let mut scope = Namespace::default();
         children.iter().for_each(|child| drop(scope.claim(&child.block.name)));
         let name = |(id, net): (NetId, &Net)| match net.kind {

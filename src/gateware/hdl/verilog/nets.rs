@@ -37,6 +37,8 @@ pub enum Kind {
     ChildInput,
     ChildOutput,
     ChildInOut,
+    /// The output of a flip-flop that is written as a `reg` of the module.
+    Register,
     /// The value that the given net has partway through `update`.
     Intermediate(NetId),
     /// An output or `inout` port of a child that is connected straight to the given net.
@@ -203,6 +205,11 @@ fn connect_outputs(nets: &mut [Net]) {
 fn name_fields(nets: &mut Vec<Net>) {
     let (count, mut wires, mut indices) = (nets.len(), Vec::new(), HashMap::new());
     for id in 0..count {
+        // Overwriting one field of a copied struct leaves reads of the other fields.
+        let Net { width, ref driver, .. } = nets[id];
+        if let Some(value) = driver.straight_value(width).filter(|_| driver.is_complete(width)) {
+            nets[id].driver = Driver::assigning(value, driver.position());
+        }
         nets[id].driver = nets[id].driver.substituted(&mut |read, low, width| {
             let whole = &nets[read];
             let field = whole.field(low, width).filter(|_| width < whole.width)?;

@@ -48,6 +48,7 @@ struct Machine {
     clock: Signal<In, Clock>,
     level: Signal<In, Bit>,
     gated: Signal<Out, Bits<3>>,
+    count: Signal<Out, Bits<8>>,
     gates: Vec<Gate>,
     state: DFF<State>,
     byte: DFF<Bits<8>>,
@@ -58,6 +59,7 @@ impl Logic for Machine {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, byte);
+        self.count.next = self.byte.q.val();
         self.gated.next = 0.into();
         for i in 0..self.gates.len() {
             self.gates[i].level.next = self.level.val();
@@ -96,6 +98,7 @@ fn flip_flops_are_registers_and_states_and_constants_keep_their_names() {
     let wanted = [
         "localparam [7:0] last = 8'd9;",
         "reg [7:0] \\byte ; initial \\byte = 8'd0;",
+        "assign count = \\byte ;",
         "always @(posedge clock) begin case (state) State$Idle: state <= State$Busy;",
         "\\byte <= \\byte + 8'd1; if (\\byte == last) state <= State$Idle;",
     ];
@@ -105,7 +108,7 @@ fn flip_flops_are_registers_and_states_and_constants_keep_their_names() {
 #[test]
 fn a_port_takes_its_role_as_its_name_and_nothing_else_is_renamed() {
     let pin = Port { role: Role::Button, direction: Direction::Input, signal: "level".into() };
-    let header = "module top( input wire clock, input wire button, output wire [2:0] gated );";
+    let header = "module top( input wire clock, input wire button, output wire [2:0] gated,";
     assert_has(&text(machine(), &[pin]), &[header, ".level(button)", "gated = level;"]);
 }
 
