@@ -214,20 +214,24 @@ impl<'a> Printer<'a> {
 
     /// Writes `head` and the statements that it controls. Returns whether an `end` must follow.
     fn arm(&mut self, depth: usize, head: &str, operator: &str, body: &[Targeted]) -> bool {
+        let start = self.text.len();
         match body {
             [] => self.line(depth, &format!("{head} ;")),
             [(id, Statement { action: Action::Assign { low, value }, .. })] => {
                 self.assign(depth, &format!("{head} "), operator, *id, *low, value);
             }
-            _ => {
-                self.line(depth, &format!("{head} begin"));
-                for same in body.chunk_by(|(_, a), (_, b)| a.position == b.position) {
-                    self.statement(depth + 1, operator, same);
-                }
-                return true;
-            }
+            _ => {}
         }
-        false
+        // A lone assignment needs no `begin` if it fits on the line of its head.
+        if body.is_empty() || self.text[start..].lines().count() == 1 {
+            return false;
+        }
+        self.text.truncate(start);
+        self.line(depth, &format!("{head} begin"));
+        for same in body.chunk_by(|(_, a), (_, b)| a.position == b.position) {
+            self.statement(depth + 1, operator, same);
+        }
+        true
     }
 
     fn assign(
