@@ -52,9 +52,8 @@ pub fn compare(build: &Build, panel: &str) -> Result<()> {
     let slots = 7 * total("h") * total("v") / channels;
     // The power sequence is skipped: it starts at its last step.
     let verilog = fs::read_to_string(folder.join("top.v"))?;
-    let steps = verilog.find("module top$control$sequencer$steps(").context("no sequencer")?;
-    let lit = verilog[steps..].replacen("q = 5'h0;", "q = 5'h1f;", 1);
-    fs::write(folder.join("lit.v"), [&verilog[..steps], &lit].concat())?;
+    let (before, after) = verilog.split_once("initial steps = 5'd0;").context("no sequencer")?;
+    fs::write(folder.join("lit.v"), format!("{before}initial steps = 5'h1f;{after}"))?;
     fs::write(folder.join("peer.v"), TOP.replace("LEGS", &links.collect::<String>()))?;
     fs::write(folder.join("main.cpp"), MAIN.replace("SLOTS", &slots.to_string()))?;
 

@@ -121,7 +121,7 @@ fn the_edp_output_agrees_for_two_frames_of_noise() {
 fn a_wrong_pixel_is_caught_at_the_serdes() {
     let mut block = output(2, 6);
     let good = emit(&mut block);
-    let crossed = with_fault(&good, "= line_buffer$3$read_data;", "= line_buffer$1$read_data;");
+    let crossed = with_fault(&good, ".words$3(line_buffer$3$", ".words$3(line_buffer$1$");
     let found = drive_output(block, 2).against(&crossed, "top", &[]).compare(1000).unwrap_err();
     // Pixel 3 of a word is on lane 1, and video starts in cycle 450.
     assert!(found.port == "phy.serdes.codes$1" && found.cycle > 450, "{found:?}");

@@ -73,6 +73,20 @@ pub fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
     pattern.replace_all(verilog, regex::NoExpand(wrong)).into_owned()
 }
 
+/// Returns `verilog` with another `value` connected to a `port` of its one instance that is called
+/// `instance`. An `@` in `value` stands for the old connection.
+#[track_caller]
+pub fn with_connection(verilog: &str, instance: &str, port: &str, value: &str) -> String {
+    let [instance_pattern, port_pattern] = [instance, port].map(regex::escape);
+    let pattern =
+        format!(r" {instance_pattern}\([^;]*?\.{port_pattern}\(([^;]*?)\)(,\s+\.|\s*\);)");
+    let pattern = regex::Regex::new(&pattern).unwrap();
+    let found: Vec<_> = pattern.captures_iter(verilog).filter_map(|it| it.get(1)).collect();
+    assert_eq!(found.len(), 1, "connections to {instance}.{port}");
+    let value = value.replace('@', &format!("({})", found[0].as_str()));
+    [&verilog[..found[0].start()], &value, &verilog[found[0].end()..]].concat()
+}
+
 /// What `tool` prints. Panics unless it succeeds.
 pub fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
     let printed = printed_by(Command::new(tool).args(arguments).current_dir(folder));

@@ -13,7 +13,7 @@ use rust_hdl::prelude::{Block, Synth};
 use self::Link::*;
 use self::Subject::*;
 use self::solver::{Outcomes, Solver};
-use super::cosim::{emit, number, with_fault};
+use super::cosim::{emit, number, with_connection, with_fault};
 use crate::base::Hertz;
 use crate::gateware::hdl::verilog;
 use crate::gateware::link::edp::backlight;
@@ -26,7 +26,7 @@ use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
 use crate::signal::PowerSchedule;
 
 /// What the sequencer's Verilog does on a loss of lock.
-const ON_FAULT: &str = "steps$d = steps$q & 32'h5";
+const ON_FAULT: &str = "steps <= steps & 5'h5";
 
 /// The control clock of the scaled time base.
 const CYCLES_A_MILLISECOND: u32 = 2;
@@ -179,15 +179,19 @@ fn a_backlight_over_aux_keeps_to_the_sequence_whatever_the_channel_does() {
 fn the_proof_fails_on_broken_logic_for_a_backlight_over_aux() {
     let good = aux_backlight();
     for (right, wrong, rule) in [
-        ("should_be_lit = enable &", "should_be_lit = has_video &", "told_on_outside_the_sequence"),
-        ("has_brightness$q | ~can_dim$q", "1'b1", "told_on_before_its_brightness"),
-        ("is_told$d = is_told$q & is_accepted", "is_told$d = is_told$q", "left_lit"),
         (
-            "if (can_switch$q & ~is_told$q)",
-            "if (can_switch$q & ~is_told$q & (is_current$q | ~can_dim$q | ~has_video))",
+            "should_be_lit = enable &&",
+            "should_be_lit = has_video &&",
+            "told_on_outside_the_sequence",
+        ),
+        ("has_brightness || !can_dim", "1'b1", "told_on_before_its_brightness"),
+        ("is_told <= is_told && is_accepted", "is_told <= is_told", "left_lit"),
+        (
+            "if (can_switch && !is_told)",
+            "if (can_switch && !is_told && (is_current || !can_dim || !has_video))",
             "off_is_put_off",
         ),
-        ("if (can_switch$q & ~is_told$q)", "if (~is_told$q)", "write_is_not_offered"),
+        ("if (can_switch && !is_told)", "if (!is_told)", "write_is_not_offered"),
     ] {
         assert_breaks(AuxBacklight, Edp, &with_fault(&good, right, wrong), rule);
     }
@@ -232,46 +236,47 @@ fn the_proof_fails_when_a_wait_with_a_maximum_is_a_tick_long() {
 fn the_proof_fails_on_broken_logic() {
     let good = control(Lvds);
     for (right, wrong, rule) in [
-        ("$locked = locked", "$locked = 1", "backlight_without_lock"),
+        (".locked(locked)", ".locked(1'b1)", "backlight_without_lock"),
         // The ordinary way down, which keeps VDD on for as long as if video still ran.
-        (ON_FAULT, "steps$d = steps$q & 15", "video_without_lock"),
-        (ON_FAULT, "steps$d = steps$q & 1", "fault_to_supply_off"),
-        ("steps$d = in_order;", "steps$d = steps$q;", "supply_outlasts_vdd"),
-        ("steps$d = 32'h0;", "steps$d = 1;", "vdd_awaits_video_too_long"),
-        ("go = power_on && lock$synced", "go = lock$synced", "never_goes_dark"),
-        ("video_on = sequencer$video", "video_on = sequencer$lock_seen", "video_without_vdd"),
-        ("video_on = sequencer$video", "video_on = sequencer$pwm", "backlight_without_video"),
-        ("pwm$on = sequencer$pwm", "pwm$on = sequencer$video", "backlight_without_supply"),
+        (ON_FAULT, "steps <= steps & 15", "video_without_lock"),
+        (ON_FAULT, "steps <= steps & 1", "fault_to_supply_off"),
+        ("steps <= in_order$step1;", "steps <= steps;", "supply_outlasts_vdd"),
+        ("steps <= 5'd0;", "steps <= 1;", "vdd_awaits_video_too_long"),
+        ("go = power_on && lock_seen", "go = lock_seen", "never_goes_dark"),
+        (".on(sequencer$pwm)", ".on(video_on)", "backlight_without_supply"),
         // Everything off at once, as a plain reset would do it.
-        ("steps$d = steps$q & 32'hf", "steps$d = 0", "video_off_to_vdd_off"),
+        ("steps <= steps & 5'hf", "steps <= 0", "video_off_to_vdd_off"),
     ] {
         assert_breaks(Control, Lvds, &with_fault(&good, right, wrong), rule);
+    }
+    let without_video = with_connection(&good, "sequencer", "video", "");
+    for (source, rule) in
+        [("lock_seen", "video_without_vdd"), ("sequencer$pwm", "backlight_without_video")]
+    {
+        let miswired = format!("assign video_on = {source};\nendmodule");
+        assert_breaks(Control, Lvds, &without_video.replacen("endmodule", &miswired, 1), rule);
     }
 }
 
 #[test]
 #[ignore = "needs yosys"]
 fn the_proof_fails_on_broken_logic_for_a_missing_picture() {
-    const APPLIES: &str = "if (go && steps$q[32'h1])";
-    const IS_LOST: &str = "no_video$0 && ~falling$q";
-    const TURNS_BACK: &str = "steps$d = steps$q & 32'hf; falling$d = steps$q[32'h2];";
-    const RESTARTS_WAIT: &str = "falling$d = steps$q[32'h2]; elapsed$d = 32'h0;";
+    const APPLIES: &str = "if (go && steps[1])";
+    const IS_LOST: &str = "no_video$0 && !falling";
+    const TURNS_BACK: &str = "steps <= steps & 5'hf; falling <= steps[2];";
+    const RESTARTS_WAIT: &str = "falling <= steps[2]; elapsed <= 12'd0;";
     let good = sequencer(Edp, &UNEVEN_SCHEDULE);
     for (right, wrong, rule) in [
         (APPLIES, "if (go)", "video_never_starts"),
-        (APPLIES, "if (steps$q[1])", "never_goes_dark"),
-        (IS_LOST, "no_video$0 && ~falling$q && steps$q[2]", "backlight_starts_without_picture"),
+        (APPLIES, "if (steps[1])", "never_goes_dark"),
+        (IS_LOST, "no_video$0 && !falling && steps[2]", "backlight_starts_without_picture"),
         (IS_LOST, "no_video$0", "supply_stays_without_picture"),
-        (TURNS_BACK, "steps$d = steps$q; falling$d = steps$q[2];", "enable_without_picture"),
-        (TURNS_BACK, "steps$d = steps$q & 7; falling$d = steps$q[2];", "enable_off_to_pwm_off"),
-        (TURNS_BACK, "steps$d = steps$q & 3; falling$d = 0;", "pwm_off_to_supply_off"),
-        (RESTARTS_WAIT, "falling$d = steps$q[2];", "picture_to_backlight"),
-        (
-            "backlight_only_down$0$d = steps$q[32'h2]",
-            "backlight_only_down$0$d = 0",
-            "off_without_cause",
-        ),
-        ("backlight_only_down$0$d = 1'b0", "backlight_only_down$0$d = 1", "never_lights"),
+        (TURNS_BACK, "steps <= steps; falling <= steps[2];", "enable_without_picture"),
+        (TURNS_BACK, "steps <= steps & 7; falling <= steps[2];", "enable_off_to_pwm_off"),
+        (TURNS_BACK, "steps <= steps & 3; falling <= 0;", "pwm_off_to_supply_off"),
+        (RESTARTS_WAIT, "falling <= steps[2];", "picture_to_backlight"),
+        ("backlight_only_down$0 <= steps[2]", "backlight_only_down$0 <= 0", "off_without_cause"),
+        ("backlight_only_down$0 <= 1'b0", "backlight_only_down$0 <= 1", "never_lights"),
     ] {
         assert_breaks(PowerSequencer, Edp, &with_fault(&good, right, wrong), rule);
     }
@@ -281,12 +286,11 @@ fn the_proof_fails_on_broken_logic_for_a_missing_picture() {
 #[ignore = "needs yosys"]
 fn the_proof_fails_when_the_control_block_miswires_the_missing_picture() {
     let good = control(Edp);
-    let ignored = with_fault(&good, "$no_video$0 = no_video$0", "$no_video$0 = 0");
+    let ignored = with_connection(&good, "sequencer", "no_video$0", "1'b0");
     assert_breaks(Control, Edp, &ignored, "enable_without_picture");
 
     // The whole panel goes off: no rule at the pins forbids that, but a state is out of reach.
-    let as_power =
-        with_fault(&good, "$power_on = power_allowed", "$power_on = ~no_video$0 && power_allowed");
+    let as_power = with_connection(&good, "sequencer", "power_on", "!no_video$0 && @");
     let state = "reached_lit_again_with_video_kept";
     assert_eq!(solve(Control, Edp, &as_power, state), [(state.into(), false)]);
 }

@@ -18,7 +18,7 @@ use crate::gateware::top::{DesignBuilder, Timebase, Top};
 use crate::panel;
 use crate::plan::testing::UNEVEN_SCHEDULE;
 use crate::plan::{Options, Plan};
-use crate::sim::cosim::with_fault;
+use crate::sim::cosim::{with_connection, with_fault};
 
 /// The most control cycles that may pass between a loss of lock and its effect at the pins.
 const LATENCY: u32 = 7;
@@ -155,9 +155,8 @@ fn every_family_keeps_the_limits_at_its_pads_whenever_lock_is_lost() {
 #[test]
 #[ignore = "needs yosys"]
 fn the_proof_fails_when_a_loss_of_lock_takes_the_ordinary_way_down() {
-    let ordinary = |subject: &Subject| {
-        with_fault(&subject.verilog(), "if (steps$q[32'h1] && ~lock$synced)", "if (0)")
-    };
+    let ordinary =
+        |subject: &Subject| with_fault(&subject.verilog(), "if (steps[1] && !lock_seen)", "if (0)");
     for subject in [ICE40, ECP5, GOWIN, EDP] {
         subject.assert_breaks(&ordinary(&subject), "vdd_stays_without_lock");
     }
@@ -170,23 +169,19 @@ fn the_proof_fails_when_a_loss_of_lock_takes_the_ordinary_way_down() {
 #[ignore = "needs yosys"]
 fn the_proof_fails_on_faults_between_the_sequencer_and_the_pins() {
     let good = ECP5.verilog();
-    for (right, wrong, rule) in [
-        ("= port$drive && start_up$ready", "= start_up$ready", "driven_without_vdd"),
+    let fault = |right, wrong| with_fault(&good, right, wrong);
+    for (faulty, rule) in [
+        (fault("(port$drive && port$locked)", "(port$locked)"), "driven_without_vdd"),
+        (with_connection(&good, "drivers$3", "drive", "1'b0"), "vdd_stays_without_video"),
+        (with_connection(&good, "power", "locked", "1'b1"), "lit_without_lock"),
         (
-            "drivers$3$drive = port$drive",
-            "drivers$3$drive = 0 && port$drive",
-            "vdd_stays_without_video",
-        ),
-        ("port$locked = start_up$ready", "port$locked = 1", "lit_without_lock"),
-        (
-            "backlight_supply_en = display",
-            "backlight_supply_en = 1 | display",
+            fault("assign backlight_supply_en =", "assign backlight_supply_en = 1 |"),
             "backlight_without_vdd",
         ),
-        ("= control$panel_vdd_en", "= control$video_on", "video_off_to_vdd_off"),
-        ("interval = off_time", "interval = 1", "off_time"),
-        (ON_FAULT, "steps$d = 0", "video_off_to_vdd_off"),
+        (fault("sequencer$vdd // panel_vdd_en", "video_on"), "video_off_to_vdd_off"),
+        (fault("interval = waits$off_time", "interval = 1"), "off_time"),
+        (fault(ON_FAULT, "steps <= 0"), "video_off_to_vdd_off"),
     ] {
-        ECP5.assert_breaks(&with_fault(&good, right, wrong), rule);
+        ECP5.assert_breaks(&faulty, rule);
     }
 }

@@ -12,16 +12,44 @@ use crate::relight;
 const TOLERATED: [&str; 6] =
     ["DECLFILENAME", "UNUSED", "UNUSEDSIGNAL", "UNUSEDPARAM", "PINMISSING", "VARHIDDEN"];
 
-/// The FPGAs' cells. They are declared with no ports, since yosys has no models of most of them.
+/// The FPGAs' cells. They are declared with no ports, since yosys lacks models of many of them.
 const CELLS: &str = "SB_DFF SB_DFFN SB_GB SB_IO SB_LUT4 SB_PLL40_CORE SB_RAM40_4K BB CLKDIVF DCCA \
     DCUA ECLKBRIDGECS ECLKSYNCB EHXPLLL EXTREFB OBZ ODDR71B ODDRX1F USRMCLK CLKDIV DHCEN IOBUF \
     ODDR OVIDEO TLVDS_TBUF rPLL";
+
+/// The options for LVDS on each family, and for eDP.
+const TARGETS: [[&str; 2]; 4] = [
+    ["--board", "alchitry-cu"],
+    ["--board", "ulx3s-12f"],
+    ["--board", "tang-nano-9k"],
+    ["--panel", "b156han04.4"],
+];
+
+/// Returns the name of every parameter that an instance in `verilog` sets.
+fn parameters(verilog: &str) -> BTreeSet<&str> {
+    let mut names = BTreeSet::new();
+    for list in verilog.split("#(").skip(1) {
+        let mut depth = 1;
+        for piece in list.split_inclusive(['(', ')']) {
+            let name = piece.strip_suffix('(').and_then(|start| start.rsplit_once('.'));
+            names.extend(name.filter(|_| depth == 1).map(|(_, name)| name));
+            depth += if piece.ends_with('(') { 1 } else { -1 };
+            if depth == 0 {
+                break;
+            }
+        }
+    }
+    names
+}
 
 /// Returns the kinds of warning that module `top` of `verilog` gets, but for the tolerated ones.
 fn warnings(verilog: &str, top: &str) -> BTreeSet<String> {
     let folder = tempfile::tempdir().unwrap();
     let unwaived: Vec<_> = verilog.lines().filter(|line| !line.contains("lint_off")).collect();
-    let cells: String = CELLS.split(' ').map(|it| format!("module {it}; endmodule\n")).collect();
+    let parameters: String =
+        parameters(verilog).iter().map(|it| format!("parameter {it} = 0; ")).collect();
+    let cells: String =
+        CELLS.split(' ').map(|it| format!("module {it}; {parameters}endmodule\n")).collect();
     std::fs::write(folder.path().join("design.v"), unwaived.join("\n") + "\n").unwrap();
     std::fs::write(folder.path().join("cells.v"), &cells).unwrap();
     let mut verilator = Command::new("verilator");
@@ -62,29 +90,22 @@ fn the_default_design_has_at_most_7500_lines() {
 #[ignore = "needs verilator"]
 fn every_familys_design_has_no_width_case_latch_or_loop_warning() {
     let picture = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/plasma.png");
-    for target in [
-        ["--board", "alchitry-cu"],
-        ["--board", "ulx3s-12f"],
-        ["--board", "tang-nano-9k"],
-        ["--panel", "b156han04.4"],
-    ] {
+    for target in TARGETS {
         assert_eq!(warnings(&top(&target), "top"), [].into(), "{target:?}");
-        if target[0] == "--board" {
-            let with_picture = top(&[&target[..], &["--picture", picture]].concat());
-            assert_eq!(warnings(&with_picture, "top"), [].into(), "{target:?} with a picture");
-        }
+        let with_picture = top(&[&target[..], &["--picture", picture]].concat());
+        assert_eq!(warnings(&with_picture, "top"), [].into(), "{target:?} with a picture");
     }
 }
 
 #[test]
 #[ignore = "needs verilator"]
 fn every_familys_core_has_no_width_case_latch_or_loop_warning() {
-    for board in ["alchitry-cu", "ulx3s-12f", "tang-nano-9k"] {
+    for target in TARGETS {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("relight_core.v");
-        relight().args(["verilog", "--board", board, "--out"]).arg(&path).assert().success();
+        relight().args(["verilog", "--out"]).arg(&path).args(target).assert().success();
         let core = std::fs::read_to_string(&path).unwrap();
-        assert_eq!(warnings(&core, "relight_core"), [].into(), "{board}");
+        assert_eq!(warnings(&core, "relight_core"), [].into(), "{target:?}");
     }
 }
 

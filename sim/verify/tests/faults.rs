@@ -8,7 +8,7 @@ use crate::gateware::top::Design;
 use crate::gateware::top::Variant;
 use crate::plan::Plan;
 use crate::signal::Pattern;
-use crate::sim::cosim::with_fault;
+use crate::sim::cosim::{with_connection, with_fault};
 use crate::sim::netlist::Choice;
 use crate::sim::panel::{Expectation, Outcome, Verdict, reference};
 use crate::sim::verify::Verification;
@@ -65,13 +65,9 @@ fn with_sources(edit: fn(&mut Sources)) -> Verdict {
     verdict(&build(&small_plan(), &small_plan(), edit))
 }
 
-/// Gives the Verilog's one assignment to `signal` another value, in which `@` is the old one.
-fn reassign(sources: &mut Sources, signal: &str, value: &str) {
-    let start = format!(" {signal} = ");
-    assert_eq!(sources.verilog.matches(&start).count(), 1, "assignments to {signal}");
-    let (before, rest) = sources.verilog.split_once(&start).unwrap();
-    let (old, after) = rest.split_once(';').unwrap();
-    sources.verilog = format!("{before}{start}{};{after}", value.replace('@', old));
+/// Connects another `value`, in which `@` is the old one, to a `port` of an `instance`.
+fn reconnect(sources: &mut Sources, instance: &str, port: &str, value: &str) {
+    sources.verilog = with_connection(&sources.verilog, instance, port, value);
 }
 
 #[track_caller]
@@ -106,9 +102,9 @@ fn swapped_channels_are_named() {
 #[ignore = "needs the FPGA tools"]
 fn exchanged_colour_bits_are_named() {
     let verdict = with_sources(|it| {
-        // Six-bit colours lie in the top of each pixel's byte.
-        let exchanged = "@ & 32'hf3f3f3f3 | (@ & 32'h04040404) << 1 | (@ & 32'h08080808) >> 1";
-        reassign(it, "packer$red", exchanged);
+        // Red is the bus's lowest 32 bits, and six-bit colours lie in the top of each pixel's byte.
+        let exchanged = "@ & ~105'h0c0c0c0c | (@ & 'h04040404) << 1 | (@ & 'h08080808) >> 1";
+        reconnect(it, "packer", "video", exchanged);
     });
     assert_blames(verdict, "colour bits R0 and R1 are exchanged");
 }
@@ -126,7 +122,7 @@ fn an_inverted_pair_is_named() {
 fn a_clock_lane_a_slot_off_is_named() {
     let verdict = with_sources(|it| {
         for clock_lane in ["words$3", "words$7"] {
-            reassign(it, &format!("serialiser${clock_lane}"), "@ << 1 | @ >> 13");
+            reconnect(it, "serialiser", clock_lane, "@ << 1 | @ >> 13");
         }
     });
     assert_blames(verdict, "the clock lane is a slot off: it comes late");
@@ -202,7 +198,7 @@ fn an_early_backlight_is_named_and_ends_the_run() {
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn pairs_driven_before_vdd_are_named() {
-    let verdict = with_sources(|it| reassign(it, "phy$port$drive", "1'b1"));
+    let verdict = with_sources(|it| reconnect(it, "phy", "port$drive", "1'b1"));
     assert_blames(verdict, "the pairs are driven before VDD");
 }
 

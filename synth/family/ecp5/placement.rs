@@ -38,5 +38,6 @@ pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
 /// a flip-flop after the net that it drives.
 fn is_at_a_pad(cell: &str) -> bool {
     let below = cell.strip_prefix(Top::FLASH_PADS).and_then(|rest| rest.split('.').nth(1));
-    below.is_some_and(|field| FlashPads::PAD_REGISTERS.contains(&field))
+    let field = below.and_then(|name| name.split("_TRELLIS_FF").next());
+    field.is_some_and(|field| FlashPads::PAD_REGISTERS.contains(&field))
 }

@@ -275,8 +275,7 @@ impl<'a> Writer<'a> {
     }
 
     fn instance(&mut self, child: &Child) {
-        let is_plain =
-            |net: &Net, it: &Expression| net.fields.is_empty() || it.operator != Operator::Concat;
+        let is_plain = |net: &Net, value: &Expression| !net.lists_fields(value);
         let connect = |(port, &id): (&Signal, &NetId)| {
             format!(".{}({})", identifier(&port.name), self.connection(id, is_plain))
         };

@@ -81,6 +81,15 @@ impl Net {
         self.fields.iter().rfind(|it| it.low <= low && low + width <= it.low + it.width)
     }
 
+    /// Checks whether `value` reads best as a list of the net's fields, with a line for each.
+    pub fn lists_fields(&self, value: &Expression) -> bool {
+        let is_composite = match value.constant() {
+            Some(number) => number.significant() > 0,
+            None => value.operator == Operator::Concat,
+        };
+        is_composite && !self.fields.is_empty() && value.width == self.width
+    }
+
     /// Checks whether the net must be in the module even if nothing there reads it.
     pub fn is_needed(&self) -> bool {
         !matches!(self.kind, Kind::Local | Kind::Field | Kind::Intermediate(_))

@@ -150,24 +150,24 @@ impl<'a> Printer<'a> {
         if is_bare { text } else { format!("({text})") }
     }
 
-    /// Writes `start` and then `value` for net `id`. A struct that is made of several parts gets a
-    /// line for each, with the name of its field.
+    /// Writes `start` and then `value` for net `id`. A struct that is a constant or a
+    /// concatenation gets a line for each field, with the field's name.
     pub fn assignment(&mut self, depth: usize, start: &str, id: NetId, value: &Expression) {
         let net = &self.nets[id];
-        if net.fields.is_empty() || value.width < net.width || value.operator != Concat {
+        if !net.lists_fields(value) {
             let value = self.expression(value);
             return self.line(depth, &format!("{start} {value};"));
         }
-        // Parts that lie in the same field share a line.
-        let mut lines: Vec<(usize, usize)> = Vec::new();
+        // A line ends where a field does, unless that would cut a part that is no constant.
+        let (mut lines, mut low, mut end) = (Vec::new(), 0, 0);
         for part in value.parts() {
-            match lines.last_mut() {
-                Some((low, width)) if self.is_in_one_leaf(id, *low, *width + part.width) => {
-                    *width += part.width;
-                }
-                last => {
-                    let low = last.map_or(0, |(low, width)| *low + *width);
-                    lines.push((low, part.width));
+            let step = if part.constant().is_some() { 1 } else { part.width };
+            for _ in 0..part.width / step {
+                end += step;
+                let [below, above] = [end - 1, end].map(|bit| net.field(bit, 1).map(|it| it.low));
+                if below != above || end == net.width {
+                    lines.push((low, end - low));
+                    low = end;
                 }
             }
         }
@@ -178,12 +178,6 @@ impl<'a> Printer<'a> {
             self.name_fields(id, low, width);
         }
         self.line(depth, "};");
-    }
-
-    /// Checks whether the given bits of net `id` lie in one field that is not itself a struct.
-    fn is_in_one_leaf(&self, id: NetId, low: usize, width: usize) -> bool {
-        let [first, last] = [low, low + width - 1].map(|bit| self.nets[id].field(bit, 1));
-        first.map(|field| field.low) == last.map(|field| field.low)
     }
 
     /// Ends the last line with a comment that names the fields in the given bits of net `id`.
