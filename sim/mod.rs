@@ -12,6 +12,8 @@
 pub(crate) mod bench;
 #[cfg(test)]
 pub(crate) mod cosim;
+#[cfg(test)]
+mod crossings;
 pub(crate) mod engine;
 pub(crate) mod flash;
 #[cfg(test)]

@@ -74,7 +74,9 @@ impl Sources {
     /// What placement tries to reach: the clock's own frequency or more.
     pub(super) fn aim(&self, clock: &ClockSpec) -> Hertz {
         let aim = self.toolchain().aim(clock.name);
-        aim.filter(|&aim| aim > clock.frequency).unwrap_or(clock.frequency)
+        let margin = self.toolchain().timing_margin_percent();
+        let least = Hertz(clock.frequency.0 * (1.0 + margin / 100.0));
+        aim.filter(|&aim| aim > least).unwrap_or(least)
     }
 
     /// A sentence for each clock that stays below its aim.
