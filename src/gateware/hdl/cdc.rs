@@ -122,3 +122,37 @@ impl<const W: usize, const A: usize> Logic for DualClockRam<W, A> {
         self.read_data.next = self.dual_clock_ram.read_data.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gateware::testing::Compiled;
+    use crate::sim::cosim::Random;
+
+    #[test]
+    fn each_value_that_is_taken_arrives_once_and_in_order_however_the_clocks_run() {
+        let mut random = Random::seeded();
+        // Each clock in turn is far faster, which also makes the other stand still for long.
+        for sender_share in [2, 50, 98] {
+            let mut handshake = Compiled::new(&Handshake::<Bits<16>>::default());
+            let (mut taken, mut arrived) = (Vec::new(), Vec::new());
+            for _ in 0..20_000 {
+                if random.below(100) < sender_share {
+                    let value = random.below(1 << 16);
+                    handshake.set("value", value);
+                    handshake.set("send", !random.one_in(3));
+                    taken.extend(handshake.is_high("taken").then_some(value as usize));
+                    handshake.pulse("send_clock");
+                } else {
+                    let (before, is_arriving) =
+                        (handshake.get("received"), handshake.is_high("arriving"));
+                    handshake.pulse("receive_clock");
+                    assert!(is_arriving || handshake.get("received") == before);
+                    arrived.extend(is_arriving.then(|| handshake.get("received")));
+                }
+            }
+            assert!(arrived.len() > 50 && taken.len() - arrived.len() <= 1);
+            assert_eq!(arrived, taken[..arrived.len()]);
+        }
+    }
+}
