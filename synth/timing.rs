@@ -306,6 +306,8 @@ mod tests {
     /// Returns the requirements that a 75 MHz clock on `board` misses if nextpnr times it at `mhz`.
     fn misses(board: &str, mhz: f64) -> Vec<String> {
         let sources = Sources {
+            header: String::new(),
+            phy_path: String::new(),
             verilog: String::new(),
             board: Board::load(board).unwrap(),
             pins: Vec::new(),

@@ -4,7 +4,7 @@
 //! memories of the gateware.
 
 use super::outcome::Plan;
-use crate::signal::{ConsoleGrid, LinkKind};
+use crate::signal::{ConsoleGrid, Link};
 
 /// The serial port's queue of requests, and its description of the build.
 const HOST: [(u32, u32); 2] = [(9, 512), (8, 128)];
@@ -12,6 +12,8 @@ const HOST: [(u32, u32); 2] = [(9, 512), (8, 128)];
 const PICTURES: [(u32, u32); 3] = [(24, 512), (21, 512), (12, 2048)];
 /// The eDP link's line buffer, which has a memory for each pixel of a word.
 const LINE_BUFFER: [(u32, u32); 4] = [(32, 512); 4];
+/// The tables of each eDP lane: its blanking symbols, and the 8b/10b codes of its two slots.
+const LANE: [(u32, u32); 3] = [(18, 512), (22, 512), (22, 512)];
 /// The console's 256 glyphs of 16 lines.
 const FONT: (u32, u32) = (8, 4096);
 
@@ -44,7 +46,10 @@ impl Plan {
     pub(crate) fn other_memories(&self, has_pictures: bool) -> Vec<(u32, u32)> {
         let mut memories = HOST.to_vec();
         memories.extend(PICTURES.iter().filter(|_| has_pictures));
-        memories.extend(LINE_BUFFER.iter().filter(|_| self.link.kind() == LinkKind::Edp));
+        if let Link::Edp(link) = &self.link {
+            memories.extend(LINE_BUFFER);
+            memories.extend(LANE.repeat(link.lanes.into()));
+        }
         memories
     }
 }

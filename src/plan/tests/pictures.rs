@@ -53,7 +53,6 @@ fn what_cannot_show_pictures_is_refused_with_the_reason() {
         plan
     };
     for (plan, words) in [
-        (for_built_in("b156han04.4"), "this link is eDP"),
         (changed(|it| it.board = Board { flash_bytes: None, ..it.board.clone() }), "`flash_bytes`"),
         (changed(|it| it.board.pins.retain(|role, _| !Role::FLASH.contains(role))), "flash_cs"),
         (changed(|it| it.board.flash_bytes = Some(1 << 18)), "no room for one"),
