@@ -123,8 +123,8 @@ fn target(wire: &Wire) -> Expression {
 }
 
 impl RandomBlock {
-    /// Returns a block with one output of each width, each a function of the inputs alone. Its third
-    /// input is `bits` wide.
+    /// Returns a block with one output of each width, each a function of the inputs alone. Its
+    /// third input is `bits` wide.
     fn of_expressions(bits: usize, random: &mut Random) -> Self {
         let mut input = |index| {
             let any = 1 + random.below(WIDEST as u64) as usize;
@@ -257,8 +257,8 @@ impl RandomBlock {
     }
 }
 
-/// Runs `block` on random inputs in the engine, and returns how many of its outputs changed. With an
-/// `edit`, it also runs the edited Verilog in Icarus, and panics if an output differs.
+/// Runs `block` on random inputs in the engine, and returns how many of its outputs changed. With
+/// an `edit`, it also runs the edited Verilog in Icarus, and panics if an output differs.
 fn compare(mut block: RandomBlock, random: &mut Random, edit: Option<fn(&str) -> String>) -> usize {
     let [inputs, outputs] = [AtomKind::InputParameter, AtomKind::OutputParameter].map(|kind| {
         let wires = block.wires.iter().filter(|wire| wire.kind == kind);

@@ -113,7 +113,8 @@ fn every_familys_core_has_no_width_case_latch_or_loop_warning() {
 #[ignore = "needs verilator"]
 fn each_kind_of_warning_is_found_in_spite_of_a_waiver() {
     let faulty = "/* verilator lint_off WIDTH */
-        module top(input wire [1:0] a, output wire [1:0] sum, output reg held, picked, output wire b);
+        module top(input wire [1:0] a, output wire [1:0] sum, output reg held, picked,
+                output wire b);
             assign sum = a + 3'd1;
             always @* if (a[0]) held = a[1];
             always @* begin picked = 1'b0; case (a) 2'd1: picked = 1'b1; endcase end

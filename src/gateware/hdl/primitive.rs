@@ -1,4 +1,5 @@
-//! [`Primitive`], an FPGA's own cell: Verilog text for synthesis, and a RustHDL model for simulation.
+//! [`Primitive`], an FPGA's own cell: Verilog text for synthesis, and a RustHDL model for
+//! simulation.
 
 use std::ops::{Deref, DerefMut};
 

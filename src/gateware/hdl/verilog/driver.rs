@@ -99,7 +99,8 @@ impl Driver {
         Self::after(self.0.first().map(|_| &self.0)?, Expression::zeros(width))
     }
 
-    /// Returns the value as one expression, if the driver has no branch but for one last, plain `if`.
+    /// Returns the value as one expression, if the driver has no branch but for one last, plain
+    /// `if`.
     pub fn value(&self, width: usize) -> Option<Expression> {
         let (last, before) = self.0.split_last()?;
         let Action::Branch(choice, arms) = &last.action else { return self.straight_value(width) };

@@ -211,7 +211,8 @@ impl Elaborator {
         Ok(())
     }
 
-    /// Runs a `match`. Rust has checked that it leaves no value out, so its last arm is the default.
+    /// Runs a `match`. Rust has checked that it leaves no value out, so its last arm is the
+    /// default.
     fn cases(&mut self, VerilogMatch { test, cases }: &VerilogMatch) -> Outcome<()> {
         let wide = self.assigned(test, self.size(test)?.width.max(INTEGER_WIDTH))?;
         let selector = wide.trimmed();

@@ -12,7 +12,8 @@
 //! | `module`, `printer`, `names` | write the text |
 //!
 //! Each real block is a module, and blocks with the same text share one. A flip-flop is a `reg` of
-//! its parent, with the name of its field. `sim::cosim` checks the text's meaning in Icarus Verilog.
+//! its parent, with the name of its field. `sim::cosim` checks the text's meaning in Icarus
+//! Verilog.
 
 mod check;
 mod driver;
@@ -51,7 +52,8 @@ fn write(top: &Instance, ports: &[Port]) -> Result<String> {
     Ok(library.text())
 }
 
-/// The character on each side of a module's index, which stands in for its name until all are known.
+/// The character on each side of a module's index, which stands in for its name until all are
+/// known.
 const PLACEHOLDER: char = '\0';
 
 /// The distinct modules of a design.

@@ -53,11 +53,12 @@ impl Namespace {
     }
 }
 
-/// Returns a name for each module, given the paths of its instances, each of which starts at the top.
+/// Returns a name for each module, given the paths of its instances, each of which starts at the
+/// top.
 ///
 /// A module with one instance is named for that instance's path: `top$control$pwm`. A shared module
-/// is named for the innermost block that holds all its instances, and for the field that holds most of
-/// them: `top$phy$lanes` for `top.phy.lanes[0]` and `top.phy.lanes[1]`.
+/// is named for the innermost block that holds all its instances, and for the field that holds most
+/// of them: `top$phy$lanes` for `top.phy.lanes[0]` and `top.phy.lanes[1]`.
 pub fn module_names(instances: &[&[Vec<&str>]]) -> Vec<String> {
     let (mut taken, mut names) = (Namespace::default(), vec![String::new(); instances.len()]);
     for is_shared in [false, true] {

@@ -19,7 +19,8 @@ impl Number {
         Self::parse(&format!("{literal:x}")).unwrap_or(Self::new(0, 1))
     }
 
-    /// Parses a sized hexadecimal literal such as `8'h1f`. RustHDL writes a negative one as `8'h-5`.
+    /// Parses a sized hexadecimal literal such as `8'h1f`. RustHDL writes a negative one as
+    /// `8'h-5`.
     pub fn parse(text: &str) -> Option<Self> {
         let (width, digits) = text.split_once("'h")?;
         let mut bits = Vec::new();
@@ -89,7 +90,8 @@ impl Number {
         if is_signed && self.0.last() != other.0.last() { order.reverse() } else { order }
     }
 
-    /// Returns a sized Verilog literal. It is hexadecimal if it is large or `is_mask`, else decimal.
+    /// Returns a sized Verilog literal. It is hexadecimal if it is large or `is_mask`, else
+    /// decimal.
     pub fn literal(&self, is_mask: bool) -> String {
         let (width, significant) = (self.width(), self.significant());
         if width == 1 {
