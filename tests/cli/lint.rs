@@ -4,15 +4,16 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
+use regex::{Captures, Regex};
+
 use crate::build::stand_ins::Machine;
 use crate::relight;
 
 /// The warnings that are no fault of the logic: several modules in one file, bits and ports that a
 /// design has no use for, and a signal that has the name of an instance above it.
-const TOLERATED: [&str; 6] =
-    ["DECLFILENAME", "UNUSED", "UNUSEDSIGNAL", "UNUSEDPARAM", "PINMISSING", "VARHIDDEN"];
+const TOLERATED: [&str; 5] = ["DECLFILENAME", "UNUSED", "UNUSEDSIGNAL", "UNUSEDPARAM", "VARHIDDEN"];
 
-/// The FPGAs' cells. They are declared with no ports, since yosys lacks models of many of them.
+/// The FPGAs' cells. Verilator has no models of them, and yosys lacks models of many.
 const CELLS: &str = "SB_DFF SB_DFFN SB_GB SB_IO SB_LUT4 SB_PLL40_CORE SB_RAM40_4K BB CLKDIVF DCCA \
     DCUA ECLKBRIDGECS ECLKSYNCB EHXPLLL EXTREFB OBZ ODDR71B ODDRX1F USRMCLK CLKDIV DHCEN IOBUF \
     ODDR OVIDEO TLVDS_TBUF rPLL";
@@ -25,38 +26,28 @@ const TARGETS: [[&str; 2]; 4] = [
     ["--panel", "b156han04.4"],
 ];
 
-/// Returns the name of every parameter that an instance in `verilog` sets.
-fn parameters(verilog: &str) -> BTreeSet<&str> {
-    let mut names = BTreeSet::new();
-    for list in verilog.split("#(").skip(1) {
-        let mut depth = 1;
-        for piece in list.split_inclusive(['(', ')']) {
-            let name = piece.strip_suffix('(').and_then(|start| start.rsplit_once('.'));
-            names.extend(name.filter(|_| depth == 1).map(|(_, name)| name));
-            depth += if piece.ends_with('(') { 1 } else { -1 };
-            if depth == 0 {
-                break;
-            }
-        }
-    }
-    names
+/// Returns `verilog` with a wire in place of each instance of `CELLS` that has no stand-in.
+fn without_cells(verilog: &str) -> String {
+    let cells = CELLS.replace(' ', "|");
+    let instance = Regex::new(&format!(r"(?m)(^|\*\)|;) *({cells}) [^;]*;")).unwrap();
+    let mut count = 0;
+    let wire = |found: &Captures| {
+        count += 1;
+        format!("{} wire cell${count};", &found[1])
+    };
+    instance.replace_all(verilog, wire).into_owned()
 }
 
 /// Returns the kinds of warning that module `top` of `verilog` gets, but for the tolerated ones.
 fn warnings(verilog: &str, top: &str) -> BTreeSet<String> {
     let folder = tempfile::tempdir().unwrap();
     let unwaived: Vec<_> = verilog.lines().filter(|line| !line.contains("lint_off")).collect();
-    let parameters: String =
-        parameters(verilog).iter().map(|it| format!("parameter {it} = 0; ")).collect();
-    let cells: String =
-        CELLS.split(' ').map(|it| format!("module {it}; {parameters}endmodule\n")).collect();
-    std::fs::write(folder.path().join("design.v"), unwaived.join("\n") + "\n").unwrap();
-    std::fs::write(folder.path().join("cells.v"), &cells).unwrap();
+    let text = without_cells(&unwaived.join("\n")) + "\n";
+    std::fs::write(folder.path().join("design.v"), text).unwrap();
     let mut verilator = Command::new("verilator");
     verilator.args(["--lint-only", "-Wall", "-Wno-fatal", "--top-module", top, "design.v"]);
-    if top == "top" {
-        verilator.args(["-v", "cells.v", "-Wno-PINNOTFOUND", "-Wno-UNDRIVEN"]);
-    }
+    // The outputs of the cells that were taken out have no driver.
+    verilator.arg("-Wno-UNDRIVEN");
     let output = verilator.current_dir(folder.path()).output().unwrap();
     let printed = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{printed}");
