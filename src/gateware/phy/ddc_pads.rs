@@ -23,6 +23,7 @@ impl DdcPads {
                 drive: &format!("port$pull_{line}"),
                 level: "1'b0",
                 read: &format!("port${line}"),
+                is_pulled_up: false,
             })
         };
         Self { _code: ["scl", "sda"].map(pad).concat(), ..Self::default() }

@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::interface::{FamilyCells, FlashClockPort, PadWires};
+use crate::base::Role;
 use crate::gateware::hdl::{
     Edge, EdgeDff, Optional, Parameter, Plug, Primitive, Required, Socket, wrapper,
 };
@@ -61,8 +62,14 @@ impl FlashPads {
 
     /// Returns the pads for an SCK whose period is 1 or 2 `cycles` of the clock.
     pub fn new(cells: &dyn FamilyCells, cycles: u32) -> Self {
-        let wires =
-            PadWires { cell: "io", pin: "pin", drive: "drive", level: "level", read: "read" };
+        let wires = PadWires {
+            cell: "io",
+            pin: "pin",
+            drive: "drive",
+            level: "level",
+            read: "read",
+            is_pulled_up: Role::FlashIo0.is_pulled_up(),
+        };
         Self {
             sck_pad: cells.flash_clock(cycles).into(),
             io0_pad: Pad { _code: cells.two_way_pad(wires), ..Pad::default() },

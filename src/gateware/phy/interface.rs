@@ -42,7 +42,7 @@ pub trait FamilyCells {
     fn stand_ins(&self) -> String;
 }
 
-/// The Verilog names of a pad's instance and of its wires.
+/// The Verilog names of a pad's instance and of its wires, and the pad's pull-up.
 #[derive(Clone, Copy)]
 pub struct PadWires<'a> {
     pub cell: &'a str,
@@ -50,6 +50,9 @@ pub struct PadWires<'a> {
     pub drive: &'a str,
     pub level: &'a str,
     pub read: &'a str,
+    /// True to turn on the pad's pull-up. Only the iCE40 takes this from the pad's cell; the other
+    /// families take it from the constraints.
+    pub is_pulled_up: bool,
 }
 
 /// What a PHY is built for.

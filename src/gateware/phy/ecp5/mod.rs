@@ -36,7 +36,7 @@ impl FamilyCells for Ecp5 {
         if division > 1 { "clock_oscillator" } else { "clock" }
     }
 
-    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read }: PadWires) -> String {
+    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read, .. }: PadWires) -> String {
         format!("BB {cell}(.B({pin}), .T(!{drive}), .I({level}), .O({read}));\n")
     }
 

@@ -28,7 +28,7 @@ impl FamilyCells for Gowin {
         "clock_oscillator"
     }
 
-    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read }: PadWires) -> String {
+    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read, .. }: PadWires) -> String {
         format!("IOBUF {cell}(.IO({pin}), .OEN(!{drive}), .I({level}), .O({read}));\n")
     }
 

@@ -34,9 +34,12 @@ impl FamilyCells for Ice40 {
         Rom::with_body(bytes, primitives::rom_cells)
     }
 
-    fn two_way_pad(&self, PadWires { cell, pin, drive, level, read }: PadWires) -> String {
+    fn two_way_pad(&self, wires: PadWires) -> String {
+        let PadWires { cell, pin, drive, level, read, is_pulled_up } = wires;
+        // nextpnr applies the constraints' `-pullup` only to the pads that it inserts itself.
+        let pull_up = if is_pulled_up { ", .PULLUP(1'b1)" } else { "" };
         format!(
-            "SB_IO #(.PIN_TYPE(6'b101001)) {cell}(.PACKAGE_PIN({pin}),\n    \
+            "SB_IO #(.PIN_TYPE(6'b101001){pull_up}) {cell}(.PACKAGE_PIN({pin}),\n    \
              .OUTPUT_ENABLE({drive}), .D_OUT_0({level}), .D_IN_0({read}));\n"
         )
     }

@@ -1,6 +1,10 @@
+use rust_hdl::prelude::{Block, generate_verilog_unchecked};
+
 use super::{Pll, Serialiser};
 use crate::base::Hertz;
 use crate::gateware::hdl::settle;
+use crate::gateware::phy::ddc_pads::DdcPads;
+use crate::gateware::phy::flash_pads::FlashPads;
 use crate::gateware::phy::interface::FamilyCells;
 
 #[test]
@@ -81,4 +85,16 @@ fn a_pll_that_cannot_make_the_clock_names_the_nearest() {
     assert!(refusal(100e6, 251e6).contains("the nearest that it makes is 250000000 Hz"));
     assert!(refusal(5e6, 250e6).contains("10 to 133 MHz"));
     assert!(refusal(100e6, f64::NAN).contains("cannot make"));
+}
+
+#[test]
+fn the_flashs_two_way_pad_has_a_pull_up_and_the_ddc_pads_have_none() {
+    fn pull_ups(mut block: impl Block) -> usize {
+        block.connect_all();
+        let verilog = generate_verilog_unchecked(&block);
+        assert!(verilog.contains("SB_IO #(.PIN_TYPE(6'b101001)"), "{verilog}");
+        verilog.matches(".PULLUP(1'b1)").count()
+    }
+    assert_eq!(pull_ups(FlashPads::new(&super::Ice40, 1)), 1);
+    assert_eq!(pull_ups(DdcPads::new(&super::Ice40)), 0);
 }
