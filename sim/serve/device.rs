@@ -1,4 +1,5 @@
-//! The designs that can be served. Their links run only for snapshots, outside simulated time.
+//! The simulated board that `sim --serve` runs, for either link. To save time, its video link runs
+//! only to take a snapshot of the picture, and simulated time stands still meanwhile.
 
 use super::eeprom::{BusFault, Eeprom, Lines};
 use crate::base::{Error, Hertz, Image, Picoseconds, Result};
@@ -14,21 +15,25 @@ use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{LvdsPins, PowerPins, Setup};
 
-/// Ticks of the link between two looks at the serial port: some milliseconds of work.
+/// The number of link ticks to simulate between two polls of the serial port, which is some
+/// milliseconds of work.
 const TICKS_PER_TURN: u64 = 50_000;
 
-/// The LVDS slots in four of the longest words.
+/// The number of LVDS slots in four words, at the longest word of 14 slots.
 const FOUR_WORDS_OF_SLOTS: u64 = 4 * 14;
 
+/// The simulated board's outputs in one cycle of the control clock.
 pub struct Outputs {
     pub uart_tx: bool,
+    /// The I2C lines that the FPGA does not pull low.
     pub released: Lines,
     pub control: PowerPins,
-    /// The link's pairs are driven.
+    /// True while the link carries video: its LVDS pairs are driven, or its eDP panel receives
+    /// frames.
     pub video: bool,
 }
 
-/// What is wrong with a served board.
+/// The faults to inject into a simulated board: an eDP panel's misbehaviours, and a bad flash.
 #[derive(Clone, Copy, Default)]
 pub struct Faults<'a> {
     pub panel: &'a [Misbehaviour],
@@ -41,7 +46,8 @@ pub enum SimulatedBoard {
 }
 
 impl SimulatedBoard {
-    /// An eDP panel answers for its own `eeprom`, over AUX.
+    /// Builds the simulated board for `plan`. `eeprom` is used only on eDP, where the virtual panel
+    /// serves its bytes over AUX.
     pub fn new(plan: &Plan, variant: &Variant, eeprom: &Eeprom, faults: Faults) -> Result<Self> {
         let mut device = design::device(plan, variant)?;
         let stored = variant.stored();
@@ -73,7 +79,8 @@ impl SimulatedBoard {
         self.device().set(Input::Button, !is_pressed);
     }
 
-    /// One cycle of the control clock.
+    /// Runs one cycle of the control clock with these levels on the UART and DDC pins, and returns
+    /// the board's outputs.
     pub fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs {
         for (input, level) in
             [(Input::UartRx, uart_rx), (Input::Scl, ddc.scl), (Input::Sda, ddc.sda)]
@@ -101,7 +108,8 @@ impl SimulatedBoard {
         }
     }
 
-    /// Works a little on a snapshot, and gives it when it is done.
+    /// Runs the link for a short while towards a snapshot of the panel's picture. Returns the
+    /// picture once it is complete.
     pub fn draw(&mut self) -> Result<Option<Image>> {
         self.device().check()?;
         match self {
@@ -111,7 +119,8 @@ impl SimulatedBoard {
     }
 }
 
-/// The panel that is being drawn on, if any, and the slots that it has had.
+/// The LVDS snapshot in progress: the virtual panel that is receiving it, if any, and the number of
+/// slots that the panel has received.
 #[derive(Default)]
 struct Snapshot {
     panel: Option<LvdsPanel>,
@@ -121,7 +130,8 @@ struct Snapshot {
 impl PanelModel for Snapshot {
     fn cycle(&mut self, _time: Picoseconds, _pins: Pins, _lanes: Lanes) {}
 
-    /// The time stands still, so the panel is given the slot's number in its place.
+    /// Passes one slot to the panel. Simulated time stands still during a snapshot, so the slot's
+    /// number serves as its time.
     fn link(&mut self, _time: Picoseconds, [legs, ..]: Lanes) {
         if let Some(panel) = &mut self.panel {
             panel.slot(self.slots, LvdsPins(legs));
@@ -134,19 +144,21 @@ impl PanelModel for Snapshot {
     }
 }
 
-/// Between snapshots the raster rests late in the first line of vertical blanking, so that one
-/// frame's worth of slots shows the panel a whole picture.
+/// A simulated LVDS board. Between snapshots its raster rests late in the first line of vertical
+/// blanking, so that one frame's worth of slots shows the panel a whole picture.
 pub struct Lvds {
     bench: Bench<Snapshot>,
     plan: Plan,
     link: LvdsFormat,
     line_slots: u64,
-    /// The raster has been brought to where it rests.
+    /// True once the raster has been run to the position where it rests between snapshots.
     is_resting: bool,
-    /// The slots by which the raster has moved on from there, outside any snapshot.
+    /// The number of slots that the link has run since the raster left its resting position, not
+    /// counting a snapshot.
     slots_past_rest: u64,
-    /// Stored pictures hold the raster back at first, and change a frame after they are asked to. So a
-    /// snapshot then starts anywhere, and waits for the second whole frame.
+    /// True if the design has stored pictures. They delay the raster's start, and change one frame
+    /// after a request, so a snapshot then starts anywhere in a frame and waits for the second
+    /// whole one.
     has_slides: bool,
 }
 
@@ -165,7 +177,7 @@ impl Lvds {
         }
     }
 
-    /// Returns whether the pairs are driven.
+    /// Runs one cycle of the control clock, and returns true if the LVDS pairs are driven.
     fn step(&mut self) -> bool {
         if !self.is_resting && self.bench.has_started() {
             self.bench.run_link(self.line_slots * 3 / 4);
@@ -174,7 +186,8 @@ impl Lvds {
         self.bench.cycle();
         let video = self.bench.device.lanes()[0] != 0;
         if !video && (self.bench.end.panel.is_some() || self.slots_past_rest > 0) {
-            // The design puts its raster back to the first blank line; this restores the column.
+            // With video off, the design resets its raster to the first blank line but keeps the
+            // column. Run on to the resting column.
             let slots = std::mem::take(&mut self.bench.end).slots
                 + std::mem::take(&mut self.slots_past_rest);
             self.bench.run_link(2 * self.line_slots - slots % self.line_slots);
@@ -204,10 +217,12 @@ impl Lvds {
     }
 }
 
-/// The lanes also run in simulated time, until the picture begins.
+/// A simulated eDP board. Its lanes run in simulated time for link training, and after that only
+/// for snapshots.
 pub struct Edp {
     bench: Bench<EdpEnd>,
-    /// The frames that will have begun when the snapshot under way is whole.
+    /// The value of the panel's count of frames begun at which the snapshot in progress will be
+    /// complete.
     snapshot_at: Option<u32>,
     /// True if the design has stored pictures, which change a frame after they are asked to.
     has_slides: bool,
@@ -238,7 +253,7 @@ impl Edp {
         Ok(Self { bench: Bench::new(device, end), snapshot_at: None, has_slides: false })
     }
 
-    /// Returns whether the panel has video.
+    /// Runs one cycle of the control clock, and returns true if the panel has video.
     fn step(&mut self) -> bool {
         self.bench.cycle();
         let video = self.bench.end.panel.has_video();

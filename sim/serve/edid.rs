@@ -3,8 +3,8 @@
 use crate::panel::{Panel, Timing};
 use crate::signal::{LinkKind, Polarity};
 
-/// An EDID 1.4 base block with the panel's name and up to three timings, the preferred one first.
-/// `None` if that one does not fit the fields of a detailed timing descriptor.
+/// Returns an EDID 1.4 base block with the panel's name and up to three timings, the preferred one
+/// first. Returns `None` if the preferred timing does not fit a detailed timing descriptor.
 pub fn describe(panel: &Panel) -> Option<Vec<u8>> {
     let mut edid = vec![0; 128];
     edid[1..7].fill(0xff);

@@ -1,4 +1,4 @@
-//! A panel's EDID EEPROM and the I2C bus that it sits on.
+//! A model of a panel's EDID EEPROM, and of the I2C bus that it sits on.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -11,13 +11,14 @@ pub enum BusFault {
     StuckSda,
 }
 
-/// The levels of the two lines.
+/// The levels of the I2C bus's clock and data lines.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Lines {
     pub scl: bool,
     pub sda: bool,
 }
 
+/// The next thing that the EEPROM expects on the I2C bus.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Expecting {
     Start,
@@ -25,21 +26,23 @@ enum Expecting {
     Segment,
     Offset,
     Data,
-    /// Its own turn to send.
+    /// The EEPROM is sending bytes, in answer to a read.
     Read,
 }
 
-/// Stepped once a control clock. It and the pull-ups run from the panel's supply.
+/// A model of an EDID EEPROM on its I2C bus, stepped once per control clock. The EEPROM and the
+/// bus's pull-ups are powered from the panel's supply.
 pub struct Eeprom {
     bytes: Vec<u8>,
     pub fault: Option<BusFault>,
-    /// Steps for which it holds SCL low after each acknowledge.
+    /// The number of steps for which the EEPROM stretches the clock, holding SCL low, after each
+    /// acknowledge.
     pub stretch: u32,
     holding_scl: u32,
     pulling_sda: bool,
     lines: Lines,
     expecting: Expecting,
-    /// Rising clock edges since the byte began.
+    /// The number of rising edges of SCL since the current byte began.
     edges: u8,
     byte: u8,
     segment: u8,
@@ -47,7 +50,8 @@ pub struct Eeprom {
 }
 
 impl Eeprom {
-    /// Like a real one, it has a segment pointer only if it holds more than 256 bytes.
+    /// Returns an EEPROM that holds `bytes`. Like a real one, it has a segment pointer only if it
+    /// holds more than 256 bytes.
     pub fn new(bytes: Vec<u8>, fault: Option<BusFault>) -> Self {
         Self {
             bytes,
@@ -68,7 +72,8 @@ impl Eeprom {
         &self.bytes
     }
 
-    /// `released` has the lines that the FPGA does not pull low.
+    /// Advances the EEPROM by one control clock, and returns the levels on the bus. A line is true
+    /// in `released` if the FPGA does not pull it low.
     pub fn step(&mut self, powered: bool, released: Lines) -> Lines {
         self.holding_scl = self.holding_scl.saturating_sub(1);
         let sound = |fault| powered && self.fault != Some(fault);
@@ -110,7 +115,7 @@ impl Eeprom {
         self.pulling_sda = self.expecting == Expecting::Read && self.byte & 0x80 == 0;
     }
 
-    /// Acts on a whole byte, and says whether to acknowledge it.
+    /// Acts on the byte just transferred, and returns true if the EEPROM acknowledges it.
     fn accept(&mut self) -> bool {
         self.expecting = match (self.expecting, self.byte) {
             (Expecting::Device, 0x60) if self.bytes.len() > 256 => Expecting::Segment,

@@ -1,4 +1,5 @@
-//! What stands in for the board's USB serial port, and the kind of it that every system has.
+//! [`Endpoint`], the stand-in for the board's USB serial port, and [`Tcp`], the endpoint that works
+//! on every system.
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
@@ -6,19 +7,20 @@ use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use crate::protocol::TCP_PREFIX;
 
 pub trait Endpoint {
-    /// What `--port` takes to reach it.
+    /// Returns the name that a client passes to `--port` to reach this endpoint.
     fn name(&self) -> String;
 
-    /// What has arrived, at most `limit` bytes of it.
+    /// Returns up to `limit` bytes that the client has sent, without waiting.
     fn read(&mut self, limit: usize) -> Vec<u8>;
 
-    /// As with a real port, what nobody reads is lost.
+    /// Sends `bytes` to the client. As on a real serial port, they are lost if nobody reads them.
     fn write(&mut self, bytes: &[u8]);
 
     fn wait_for_input(&mut self);
 }
 
-/// Reachable from this computer only. It serves one client at a time; the next waits its turn.
+/// A serial endpoint on a TCP port that only this computer can reach. It serves one client at a
+/// time; the next waits its turn.
 pub struct Tcp {
     listener: TcpListener,
     port: u16,
@@ -26,7 +28,7 @@ pub struct Tcp {
 }
 
 impl Tcp {
-    /// Port 0 is any that is free.
+    /// Listens on `port` of the loopback address. Port 0 chooses any free port.
     pub fn listen(port: u16) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
         Ok(Self { port: listener.local_addr()?.port(), listener, client: None })

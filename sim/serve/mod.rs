@@ -31,23 +31,28 @@ pub use self::device::Faults;
 pub use self::eeprom::{BusFault, Eeprom, Lines};
 pub use self::{serial::SerialChip, watch::Change};
 
-/// Simulated time between two looks at the port: some milliseconds of work at most.
+/// The simulated time between two polls of the serial port, which is some milliseconds of work at
+/// most.
 const TURN: Duration = Duration::from_millis(10);
+/// While the board is busy, a snapshot advances only once in this many turns.
 const TURNS_A_DRAWING: u64 = 16;
-/// The cycles of a clock in which its side of a handshake takes a value or an acknowledgement.
+/// The number of clock cycles that one side of a clock-crossing handshake needs to take a value or
+/// an acknowledgement.
 const HANDSHAKE_CYCLES: u64 = 4;
-/// Bytes taken from the port ahead of the UART.
+/// The most bytes that are read from the port and queued for the simulated UART.
 const BUFFER: usize = 256;
-/// Longer than the board may be silent over a request, which is for a stuck I2C clock.
+/// An upper bound on how long the board can be silent while it handles a request. The worst case is
+/// an EDID read with the I2C clock stuck.
 const LONGEST_REQUEST: Duration = Duration::from_millis(30);
 
 pub enum Event {
     Pins(Duration, Change),
-    /// What the panel's pixels now hold.
+    /// The picture on the panel, and the simulated time at which it was taken.
     Snapshot(Duration, Image),
 }
 
-/// A board with its panel. Simulated time stands still while nothing can happen.
+/// Runs a simulated board and its panel behind a serial port. Simulated time stands still while
+/// nothing can happen.
 pub struct Server {
     device: SimulatedBoard,
     clock: Hertz,
@@ -56,22 +61,30 @@ pub struct Server {
     eeprom: Eeprom,
     watch: PowerPinLogger,
     outputs: Outputs,
-    /// In cycles of the control clock, like the next four.
+    /// The simulated time, in cycles of the control clock.
     now: u64,
+    /// The control clock cycle of the latest serial traffic or change of a power pin.
     last_activity: u64,
+    /// The number of control clock cycles to simulate between two polls of the port.
     turn: u64,
+    /// The control clock cycles to keep simulating after any activity, so that replies and PWM
+    /// show.
     settling: u64,
+    /// The longest wait of the power sequence, in control clock cycles.
     longest_wait: u64,
-    /// Listens in, only to tell when a new snapshot is worth its cost.
+    /// Decodes the client's requests, only to notice those that change the picture and so need a
+    /// new snapshot.
     requests: Decoder,
-    /// The picture while the pairs are off. `None` if no snapshots are wanted.
+    /// The black picture that is reported while video is off, or `None` if the server takes no
+    /// snapshots.
     black: Option<Image>,
     is_stale: bool,
     is_drawing: bool,
 }
 
 impl Server {
-    /// Without a `tcp` port it makes a pseudo-terminal, where the system has those.
+    /// Builds the simulated board and opens its port: the TCP port `tcp` if given, or else a
+    /// pseudo-terminal. A system without pseudo-terminals uses any free TCP port.
     pub fn new(
         plan: &Plan,
         variant: &Variant,
@@ -127,12 +140,13 @@ impl Server {
         })
     }
 
-    /// What `--port` takes to reach it.
+    /// Returns the name that a client passes to `--port` to reach this server.
     pub fn port(&self) -> String {
         self.endpoint.name()
     }
 
-    /// Simulates a little, or waits for input if all is at rest.
+    /// Simulates the board for a short while, and returns the events of that time. If the board is
+    /// at rest, it first waits for input from a client.
     pub fn turn(&mut self) -> Result<Vec<Event>> {
         let wants_snapshot = self.black.is_some() && self.is_stale;
         if !self.is_busy() && !self.is_drawing && !wants_snapshot {
@@ -200,7 +214,8 @@ impl Server {
         self.run_control_clock(HANDSHAKE_CYCLES, events);
     }
 
-    /// Works a little on a snapshot if one is due, and returns it when it is whole.
+    /// Advances the snapshot of the panel's picture if one is due, and returns the picture once it
+    /// is complete.
     fn draw(&mut self, events: &mut Vec<Event>) -> Result<Option<Image>> {
         let Some(black) = &self.black else { return Ok(None) };
         if !self.is_drawing {

@@ -13,7 +13,8 @@ use super::endpoint::Endpoint;
 pub struct Pty {
     path: String,
     ours: File,
-    /// Held open, so that the terminal and its settings outlast each client.
+    /// The client's end of the pseudo-terminal. It is held open so that the terminal and its
+    /// settings outlast each client.
     _theirs: File,
 }
 

@@ -1,13 +1,14 @@
-//! The USB serial chip's side of the UART pins.
+//! A model of the board's USB serial chip, at the FPGA's UART pins.
 
 use std::collections::VecDeque;
 
-/// Stepped once a control clock. Sends its bytes back to back.
+/// A model of the UART of a USB serial chip, stepped once per control clock. It sends the bytes of
+/// `unsent` back to back, and collects the FPGA's bytes in `received`.
 pub struct SerialChip {
     pub unsent: VecDeque<u8>,
     pub received: Vec<u8>,
     clocks_per_bit: f64,
-    /// The byte on its way, and the clocks since its start bit began.
+    /// The byte being sent to the FPGA, and the number of clocks since its start bit began.
     sending: Option<(u8, f64)>,
     receiving: Option<(u16, f64)>,
 }
@@ -22,7 +23,8 @@ impl SerialChip {
         self.unsent.is_empty() && self.sending.is_none() && self.receiving.is_none()
     }
 
-    /// Takes the level of `uart_tx` and gives that of `uart_rx`.
+    /// Advances the chip by one clock. Takes the level of the FPGA's `uart_tx` pin, and returns the
+    /// level for its `uart_rx` pin.
     pub fn step(&mut self, uart_tx: bool) -> bool {
         self.listen(uart_tx);
         let byte_time = 10.0 * self.clocks_per_bit;

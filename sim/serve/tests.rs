@@ -1,4 +1,4 @@
-//! The serial port of the real bitstream.
+//! Tests of the serial port of a built bitstream, and of a simulated board's button.
 
 use super::device::SimulatedBoard;
 use super::{Eeprom, Faults, Lines, SerialChip};
@@ -73,7 +73,8 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     assert!(verdict.passed, "{verdict}");
 }
 
-/// Lets the two clocks take turns, as the server does around each snapshot.
+/// Runs the control clock and the word clock in turn, so that values cross between them, as the
+/// server does around each snapshot.
 fn complete_handshakes(board: &mut SimulatedBoard) {
     for cycle in 0..8 {
         if cycle == 4 {

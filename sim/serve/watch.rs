@@ -1,26 +1,29 @@
-//! What the power pins do, as events.
+//! Turns the levels of the panel's power and backlight pins into a log of [`Change`]s.
 
 use crate::base::Hertz;
 use crate::sim::panel::PowerPins;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Change {
-    /// A pin's role, or `video` for the link's pairs being driven.
+    /// A pin has gone high or low. The name is the pin's role, or `video` for the link starting or
+    /// stopping.
     Level(&'static str, bool),
-    /// A steady level has no frequency.
+    /// The backlight's PWM has a new duty cycle or frequency. `frequency` is `None` if the pin is
+    /// at a steady level.
     Pwm { percent: f64, frequency: Option<Hertz> },
 }
 
-/// Takes the pins in each cycle of the control clock.
+/// Watches the power pins in each cycle of the control clock, and reports their changes.
 pub struct PowerPinLogger {
     clock: Hertz,
-    /// Cycles without an edge after which the PWM pin counts as steady.
+    /// The number of control clock cycles without an edge after which the PWM pin counts as steady.
     pub steady_after: u64,
     levels: [bool; 4],
     pwm: bool,
     rose: Option<u64>,
     last_edge: u64,
-    /// The high time and period last reported, in cycles. A steady level has a period of 1.
+    /// The PWM's high time and period as last reported, in cycles. A steady level has a period of
+    /// 1.
     reported: (u64, u64),
 }
 
@@ -38,7 +41,9 @@ impl PowerPinLogger {
         }
     }
 
-    /// Adds each change, with the cycle in which it began. PWM is known only a period later.
+    /// Takes the pins' levels in cycle `now`, and appends each change to `changes` with the cycle
+    /// in which it began. A change of the PWM is reported one period late, once it has been
+    /// measured.
     pub fn step(
         &mut self,
         now: u64,

@@ -40,7 +40,8 @@ impl ContentOptions {
     }
 }
 
-/// For the commands that make a design for a whole board.
+// The options that choose a design's content, for the commands that make a design for a whole
+// board.
 #[derive(clap::Args)]
 pub struct DesignOptions {
     #[command(flatten)]
@@ -64,12 +65,12 @@ impl DesignOptions {
         !self.no_video
     }
 
-    /// The files that it reads, which no output may overwrite.
+    /// Returns the picture files that these options read, which no output may overwrite.
     pub fn inputs(&self) -> impl Iterator<Item = &std::path::Path> {
         self.content.pictures.inputs()
     }
 
-    /// The arguments that give these options, each after a space.
+    /// Returns the command-line arguments that reproduce these options, each preceded by a space.
     pub fn arguments(&self) -> String {
         let pattern = self.content.pattern.map(|pattern| format!(" --pattern {}", pattern.name()));
         pattern.unwrap_or_default()
@@ -79,15 +80,15 @@ impl DesignOptions {
     }
 }
 
-/// Such a design takes only the board and the power sequence from its plan. `named` is the panel
-/// that `--panel` names, if it is given.
+/// Returns the plan for a `--no-video` build, in which only the board and the power sequence
+/// matter. `named` is the panel that `--panel` names, if it is given.
 pub fn plan_without_video(
     options: &PlanOptions,
     named: Option<&Panel>,
     invocation: &Invocation,
 ) -> Result<Plan> {
     let mut unused = options.options().flags();
-    // On a board with both links, it says whether to read over DDC or over AUX.
+    // `--lvds` has a use: on a board with both links, it chooses DDC over AUX.
     unused.retain(|flag| flag != "--lvds");
     unused
         .extend((options.display.is_some() && options.panel.is_none()).then(|| "--display".into()));
@@ -114,7 +115,8 @@ pub fn plan_without_video(
     Ok(plan)
 }
 
-/// VGA's timing on one channel or lane, which every board can drive.
+/// Returns a placeholder panel with VGA's timing on one channel or lane, which every board can
+/// drive.
 fn unknown_panel() -> Panel {
     let axis = |active, front, sync, back| Axis { active, front, sync, back, polarity: None };
     let (h, v) = (axis(640, 16, 96, 48), axis(480, 10, 2, 33));

@@ -22,7 +22,7 @@ pub struct PictureOptions {
     /// slide show
     #[arg(long = "picture", id = "picture", value_name = "FILE", num_args = 1..)]
     files: Vec<PathBuf>,
-    /// For a picture of another shape than the panel's [default: contain]
+    /// How to fit a picture whose shape differs from the panel's [default: contain]
     #[arg(long, requires = "picture", ignore_case = true)]
     fit: Option<Fit>,
     /// The colour of transparent parts and of the bars: a name such as white, or hex digits such as
@@ -35,7 +35,8 @@ pub struct PictureOptions {
 }
 
 impl PictureOptions {
-    /// Reads and encodes them. `None` if there are none. Warnings go to standard error.
+    /// Reads the picture files and encodes them for the flash. Returns `None` if none were given.
+    /// Warnings go to standard error.
     pub fn stored(&self, plan: &Plan, invocation: &Invocation) -> Result<Option<Stored>> {
         if self.files.is_empty() {
             return Ok(None);
@@ -56,7 +57,7 @@ impl PictureOptions {
         self.files.iter().map(PathBuf::as_path)
     }
 
-    /// The arguments that give these options, each after a space.
+    /// Returns the command-line arguments that reproduce these options, each preceded by a space.
     pub fn arguments(&self) -> String {
         let files = self.inputs().map(|file| format!(" --picture {}", shell::path(file)));
         let fit = self

@@ -1,4 +1,4 @@
-//! `relight sim --serve`.
+//! `relight sim --serve`, which runs a simulated board behind a serial port.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -17,7 +17,7 @@ use crate::panel::Panel;
 use crate::sim::flash::FlashFault;
 use crate::sim::serve::{BusFault, Change, Eeprom, Event, Faults, Server, edid};
 
-/// E-DDC reaches 128 segments of 256 bytes.
+/// The size in bytes of the largest EDID EEPROM: E-DDC reaches 128 segments of 256 bytes.
 const LARGEST_EEPROM: usize = 32_768;
 
 #[derive(clap::Args)]
@@ -57,7 +57,8 @@ impl ServeOptions {
             let panel = options.load_panel()?;
             let mut named = options.panel.is_some().then(|| panel.clone());
             if let (Some(named), Some(_)) = (&mut named, &options.board) {
-                // The panel is here to be probed, which any board that is named may do.
+                // The panel is here only to be probed, so its kind of link must not rule out the
+                // named board.
                 named.link.kind = None;
             }
             (plan_without_video(options, named.as_ref(), invocation)?, Variant::NoVideo, panel)
@@ -125,7 +126,7 @@ fn read_eeprom(path: &Path) -> Result<Vec<u8>> {
         .hint("give --edid a binary EDID; --panel takes other forms, and an EDID is made from it"))
 }
 
-/// A line of standard output for each event.
+/// Prints each event of the simulated board as a line of standard output, in text or JSON.
 struct Log {
     json: bool,
 }

@@ -1,4 +1,4 @@
-//! `relight sim`.
+//! `relight sim`, which runs the RustHDL design into a virtual panel.
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -16,7 +16,7 @@ use crate::sim::Simulation;
 use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
 
-/// The plan's flags that can change what `--direct` draws.
+/// The planning flags that can change the picture that `--direct` draws.
 const SHAPE_THE_PICTURE: [&str; 7] =
     ["--mode", "--refresh", "--blanking", "--lvds", "--channels", "--mapping", "--bits"];
 

@@ -12,7 +12,7 @@ use crate::signal::{
     AxisTiming, EdpFormat, Link, LvdsFormat, Mapping, Mode, Polarity, PowerSchedule,
 };
 
-/// A built-in panel's plan on its usual board.
+/// Returns the plan for the built-in panel `name` on its default board.
 pub fn for_built_in(name: &str) -> Plan {
     let panel = panel::built_in(name).expect("a built-in panel");
     let board = Board::load(default_board(&panel, &Options::default())).unwrap();
@@ -32,7 +32,8 @@ pub fn mode(h: [u32; 4], v: [u32; 4]) -> Mode {
     }
 }
 
-/// A built-in panel's plan with the lengths of a far smaller one. Only the mode changes.
+/// Returns a built-in panel's plan with other horizontal and vertical timings, each given as
+/// active, front porch, sync and back porch. Only the mode changes.
 pub fn resized(name: &str, h: [u32; 4], v: [u32; 4]) -> Plan {
     let mut plan = for_built_in(name);
     plan.mode.h = AxisTiming { polarity: plan.mode.h.polarity, ..axis_timing(h) };
@@ -40,7 +41,7 @@ pub fn resized(name: &str, h: [u32; 4], v: [u32; 4]) -> Plan {
     plan
 }
 
-/// A 40x12 panel with the B156HW03's power limits.
+/// Returns the plan for an LVDS panel of 40x12 pixels, with the B156HW03's power limits.
 pub fn tiny_plan(channels: u8, mapping: Mapping) -> Plan {
     let mut panel = crate::panel::built_in("b156hw03").unwrap();
     let axis = |active, front, sync, back| Axis { active, front, sync, back, polarity: None };
@@ -56,7 +57,7 @@ pub fn tiny_plan(channels: u8, mapping: Mapping) -> Plan {
     plan
 }
 
-/// Makes every wait of the power sequence 2 ms, for tests of the link alone.
+/// Returns `plan` with every wait of its power sequence cut to 2 ms, for tests of the link alone.
 pub fn hurried(mut plan: Plan) -> Plan {
     plan.power = even_schedule(Duration::from_millis(2));
     plan
@@ -88,7 +89,8 @@ impl Plan {
     }
 }
 
-/// All different, so that a wait used in another's place shows.
+/// A power schedule whose waits are all different, so that a test notices one used in another's
+/// place.
 pub const UNEVEN_SCHEDULE: PowerSchedule = PowerSchedule {
     off_time: Duration::from_millis(11),
     vdd_to_video: Duration::from_millis(5),

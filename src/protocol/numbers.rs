@@ -1,14 +1,15 @@
-//! The numbers on the serial line.
+//! The serial protocol's constants: its version, baud rate, and command and result codes.
 
-/// Raised only if a request or reply changes its meaning. Additions leave it alone.
+/// The version of the serial protocol. It is raised only if a request or reply changes its meaning,
+/// not for additions.
 pub const VERSION: u8 = 1;
 
 pub const BAUD: u32 = 1_000_000;
 
-/// How the name of a port begins that is a TCP address, as a simulated board's may be.
+/// The prefix that marks a port's name as a TCP address, such as that of a simulated board.
 pub const TCP_PREFIX: &str = "tcp:";
 
-/// The second byte of a request.
+/// The command codes. A request's second byte is one of them.
 pub mod command {
     pub const DESCRIBE: u8 = 0;
     pub const STATUS: u8 = 1;
@@ -21,7 +22,7 @@ pub mod command {
     pub const SLIDE: u8 = 8;
 }
 
-/// The second byte of a reply is one of these, plus [`result::REPLY`].
+/// The result codes. A reply's second byte is one of them plus [`result::REPLY`].
 pub mod result {
     pub const REPLY: u8 = 0x80;
     pub const DONE: u8 = 0;
@@ -34,7 +35,8 @@ pub mod result {
     pub const SDA_STUCK: u8 = 7;
 }
 
-/// The argument of [`command::PICTURE`] is a pattern's number, or one of these.
+/// The arguments of [`command::PICTURE`] that select something other than a pattern. A pattern is
+/// selected by its own number.
 pub mod picture {
     pub const COLOUR: u8 = 0x80;
     pub const CONSOLE: u8 = 0x81;

@@ -1,4 +1,4 @@
-//! `--picture`, with each command that takes it or meets its results.
+//! Tests of `--picture`, with each command that takes it or uses its results.
 
 mod looks;
 
@@ -18,7 +18,7 @@ fn sample(name: &str) -> String {
     format!("{}/tests/pictures/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// With copies of some samples.
+/// Returns a test folder for the small panel, with copies of some sample pictures in it.
 fn small() -> Small {
     let small = Small::new();
     for name in ["plain.png", "grey.jpg", "animated.gif"] {

@@ -1,11 +1,13 @@
-//! One step of RustHDL's own simulator.
+//! Runs one step of RustHDL's own simulator.
 
 use rust_hdl::prelude::*;
 
-/// More passes than any chain of blocks needs; only a combinational loop uses them all.
+/// The limit on the simulator's passes over a block. It is more than any chain of blocks needs, so
+/// only a combinational loop reaches it.
 const MOST_PASSES: usize = 1000;
 
-/// Runs `block` on RustHDL's own simulator until its signals stop changing. False if they never do.
+/// Runs `block` on RustHDL's own simulator until its signals stop changing. Returns false if they
+/// never do.
 #[must_use]
 pub fn settle(block: &mut impl Block) -> bool {
     simulate(block, MOST_PASSES)

@@ -36,12 +36,13 @@ struct Bench {
     chip: SerialChip,
     clocks_per_bit: f64,
     effects: Vec<Effect>,
-    /// What the rest of the design answers for each register.
+    /// The value that the rest of the design returns when each register is read.
     registers: [u8; 16],
 }
 
 impl Bench {
-    /// The computer's bits are `skew` times as long as they should be.
+    /// Returns a bench for the command decoder. The computer's UART bits last `skew` times as long
+    /// as they should.
     fn new(description: &Description, clock_mhz: f64, skew: f64) -> Self {
         let clocks_per_bit = clocks_per_bit(Hertz::from_mhz(clock_mhz));
         Self {
@@ -75,7 +76,7 @@ impl Bench {
         }
     }
 
-    /// Sends `bytes` back to back, and gives the replies once the lines have gone quiet.
+    /// Sends `bytes` back to back, and returns the replies once the serial lines have gone quiet.
     fn send(&mut self, bytes: &[u8]) -> Vec<Vec<u8>> {
         self.chip.unsent.extend(bytes);
         let mut quiet = 0.0;
@@ -89,7 +90,8 @@ impl Bench {
         self.chip.received.drain(..).filter_map(|byte| decoder.push(byte)).collect()
     }
 
-    /// The result and data of the one reply.
+    /// Sends `request`, checks that exactly one reply comes, and returns that reply's result byte
+    /// and data.
     fn ask(&mut self, request: &[u8]) -> Vec<u8> {
         let replies = self.send(&encode(&[&[0x7e], request].concat()));
         assert_eq!((replies.len(), replies[0][0]), (1, 0x7e));

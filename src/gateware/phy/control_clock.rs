@@ -1,26 +1,31 @@
-//! The control clock, from the board's oscillator.
+//! Makes the control clock by dividing the board's oscillator, in the same way on every family.
 
 use rust_hdl::prelude::*;
 
 use super::interface::ControlClockPort;
 use crate::gateware::hdl::{ClockDivider, Optional, Plug, Primitive, Required, Socket};
 
-/// The text of a [`GlobalBuffer`] where the placer adds the cell by itself.
+/// The Verilog body of a [`GlobalBuffer`] for a family whose placer inserts the buffer cell by
+/// itself: a plain wire.
 pub const NO_BUFFER: &str = "assign clock = level;";
 
 #[derive(LogicBlock, Default)]
 pub struct ControlClock {
     pub port: Socket<ControlClockPort>,
     pin_buffer: Required<GlobalBuffer<Clock>>,
-    /// Both are absent if the oscillator is slow enough as it is.
+    /// Divides the oscillator down to the control clock. It is absent if the oscillator is slow
+    /// enough.
     divider: Optional<ClockDivider>,
+    /// The global buffer of the divided clock. It is absent if there is no divider.
     buffer: Optional<GlobalBuffer>,
 }
 
 pluggable!(ControlClock, ControlClockPort);
 
 impl ControlClock {
-    /// The two texts are those of a [`GlobalBuffer`] for the pin, and for the divided clock.
+    /// Returns a block that divides the oscillator by `division`. `for_pin` and `for_divided` are
+    /// the Verilog bodies of the [`GlobalBuffer`]s for the oscillator's pin and for the divided
+    /// clock.
     pub fn plug(division: u32, [for_pin, for_divided]: [&str; 2]) -> Plug<ControlClockPort> {
         Plug::new(Self {
             pin_buffer: GlobalBuffer::new(for_pin).into(),
@@ -45,7 +50,7 @@ impl Logic for ControlClock {
     }
 }
 
-/// Puts `level` on a global clock network.
+/// A primitive that puts its input, `level`, on one of the FPGA's global clock networks.
 pub type GlobalBuffer<T = Bit> = Primitive<GlobalBufferModel<T>>;
 
 #[derive(LogicBlock, Default)]

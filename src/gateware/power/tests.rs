@@ -167,7 +167,8 @@ fn turning_back_at_any_moment_keeps_every_interval() {
     }
 }
 
-/// Returns the PWM's output in each of 300 steps of three cycles.
+/// Returns the PWM's output in each of 900 cycles, which are three periods. `percent` gives the
+/// brightness setting in each cycle.
 fn pwm_wave(percent: impl Fn(usize) -> u64) -> Vec<bool> {
     let mut pwm = Pwm::new(300);
     pwm.on.next = true;

@@ -1,4 +1,4 @@
-//! What the flash can deliver.
+//! Tests of the planner's format for stored pictures, against what the flash can deliver.
 
 use crate::base::Role;
 use crate::board::{self, Board};
@@ -9,7 +9,8 @@ use crate::plan::testing::{for_built_in, resized};
 
 #[test]
 fn each_panel_gets_what_half_the_link_clock_brings_in_eight_lines() {
-    // On two wires that is a bit for each link clock: 1050 in a line of the one, and 1464 of the other.
+    // On two wires that is one bit for each link clock. The two panels have 1050 and 1464 link
+    // clocks per line.
     for (panel, size, bytes) in [("b156hw01", (960, 540), 1050), ("b101ew05", (640, 400), 1464)] {
         let plan = for_built_in(panel);
         let record = plan.pictures_record(&plan.picture_format().unwrap());

@@ -1,21 +1,25 @@
-//! Lends the AUX channel, between the trainer's transactions.
+//! The arbiter that shares the AUX channel between the link trainer and two other clients.
 
 use rust_hdl::prelude::*;
 
-/// Two borrowers take turns, and between two loans the trainer may start. Control clock; outputs
-/// depend on registers alone.
+/// Grants the AUX channel to two clients in turn, between the link trainer's transactions. The
+/// trainer has a chance to start between any two grants. The block runs on the control clock, and
+/// its outputs depend on registers alone.
 #[derive(LogicBlock, Default)]
 pub struct AuxArbiter {
     pub clock: Signal<In, Clock>,
-    /// A bit for each borrower. A loan lasts until that bit falls.
+    /// A request bit for each client. A client keeps its grant until its request falls.
     pub wanted: Signal<In, Bits<2>>,
+    /// A grant bit for each client. At most one is high; with none, the trainer has the channel.
     pub lent: Signal<Out, Bits<2>>,
+    /// High while the link trainer can give up the channel.
     pub trainer_resting: Signal<In, Bit>,
-    /// Asks the trainer to start nothing.
+    /// Tells the link trainer to start no transaction, because a client has or is about to get the
+    /// channel.
     pub hold: Signal<Out, Bit>,
     holding: DFF<Bit>,
     borrower: DFF<Bits<2>>,
-    /// The first borrower had it last.
+    /// High if client 0 had the last grant, so that client 1 wins the next tie.
     first_had_it: DFF<Bit>,
 }
 

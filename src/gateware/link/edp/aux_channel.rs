@@ -1,4 +1,7 @@
 //! Transactions on the AUX channel, with their retries (DisplayPort, "AUX transaction syntax").
+//!
+//! [`AuxChannel`] carries out an [`AuxRequest`], and [`AuxClient`] is the port of a block that
+//! shares the channel.
 
 use rust_hdl::prelude::*;
 
@@ -7,25 +10,29 @@ use crate::base::Hertz;
 use crate::gateware::hdl::{Parameter, parameter};
 use crate::protocol::TrainingFault;
 
-/// A request's first byte, for addresses below 0x10000.
+// AUX commands, each as the first byte of a request for an address below 0x10000.
 pub const NATIVE_WRITE: u8 = 0x80;
 pub const NATIVE_READ: u8 = 0x90;
 pub const I2C_WRITE: u8 = 0x00;
 pub const I2C_READ: u8 = 0x10;
-/// "Middle of transaction", added to an I2C command: the transaction goes on after this request.
+/// The "middle of transaction" flag of an I2C command: no I2C stop follows this request.
 pub const MOT: u8 = 0x40;
-/// The bits of a command that mark it as native, and as a read.
+/// The bit of an AUX command that marks it as native, not I2C.
 const NATIVE: u8 = 0x80;
+/// The bit of an AUX command that marks it as a read.
 const READ: u8 = 0x10;
 /// The bits of a reply's code that mean a native NACK, or an I2C NACK.
 const NACKS: u8 = 0x10 | 0x40;
 
+/// The header of an AUX request.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct AuxRequest {
     pub command: Bits<8>,
+    /// The high byte of the address.
     pub page: Bits<8>,
+    /// The low byte of the address.
     pub offset: Bits<8>,
-    /// Bytes to read or write, 1 to 16. With 0, only the address is sent.
+    /// The number of bytes to read or write, 1 to 16. With 0, only the address is sent.
     pub length: Bits<5>,
 }
 
@@ -36,29 +43,34 @@ impl AuxRequest {
     }
 }
 
-/// What the channel tells the block that asked.
+/// The progress of an AUX transaction, as reported to the block that started it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct AuxProgress {
-    /// The data byte being written or read.
+    /// The position, from 0, of the data byte that is being written or read.
     pub index: Bits<5>,
+    /// The byte just read, valid while `arrived` is high.
     pub data: Bits<8>,
-    /// Pulses with each byte read. A byte of a garbled reply comes again.
+    /// High for one clock for each byte read. After a garbled reply, the same bytes may arrive
+    /// again.
     pub arrived: Bit,
-    /// Pulses at the end.
+    /// High for one clock when the transaction has ended, in success or failure.
     pub done: Bit,
 }
 
-/// The ports of a block that borrows the channel between the trainer's transactions.
+/// The ports of a block that uses the AUX channel between the link trainer's transactions.
 #[derive(LogicInterface, Default)]
 pub struct AuxClient {
-    /// High from when the block asks for the channel until it gives the channel back.
+    /// The request to the arbiter: high from when the client needs the AUX channel until it has
+    /// finished.
     pub wants: Signal<Out, Bit>,
-    /// High while the block has the channel. The ports below are then those of [`AuxChannel`].
+    /// High while the arbiter has granted the AUX channel to this client, and so connects its other
+    /// ports to [`AuxChannel`].
     pub owns: Signal<In, Bit>,
     pub start: Signal<Out, Bit>,
     pub request: Signal<Out, AuxRequest>,
     pub data_out: Signal<Out, Bits<8>>,
     pub progress: Signal<In, AuxProgress>,
+    /// The result of the transaction, valid with `progress.done`.
     pub outcome: Signal<In, TrainingFault>,
 }
 
@@ -72,12 +84,15 @@ enum Stage {
     Judging,
 }
 
-/// Carries out `request` for each pulse of `start`, on the control clock. `request` must be steady
-/// until `progress.done`, when `fault` is valid; `data_out` must follow `progress.index` within
-/// 5 µs. While `powered` is low it lets a frame end and starts none.
+/// Carries out the AUX transaction `request` for each pulse of `start`, on the control clock.
 ///
-/// It asks again up to 32 times after a DEFER, and up to 4 times after silence, a NACK or a garbled
-/// reply. After a short read it asks for the rest, and those counts start over.
+/// `request` must be steady until `progress.done`, when `fault` is valid. `data_out` must follow
+/// `progress.index` within 5 µs. While `powered` is low, a frame in progress is finished and no new
+/// one starts.
+///
+/// A request is retried up to 32 times after a DEFER, and up to 4 times after silence, a NACK or a
+/// garbled reply. After a read that returns too few bytes, the channel requests the rest, and both
+/// retry counts start again.
 #[derive(LogicBlock, Default)]
 pub struct AuxChannel {
     pub clock: Signal<In, Clock>,
@@ -89,12 +104,15 @@ pub struct AuxChannel {
     pub fault: Signal<Out, TrainingFault>,
     pub aux_in: Signal<In, Bit>,
     pub aux_out: Signal<Out, Bit>,
+    /// The output enable of the AUX pair: high while a request is being sent.
     pub aux_oe: Signal<Out, Bit>,
     tx: ManchesterTx,
     rx: ManchesterRx,
-    /// Long enough for the sink to finish its stop and release the pair.
+    /// The wait before a request, in clocks. It lets the sink finish its stop and release the AUX
+    /// pair.
     turnaround: Parameter<Bits<14>>,
-    /// The sink's 400 µs to start a reply, and the reply's preamble and first byte.
+    /// The reply timeout, in clocks: the 400 µs that the sink has to start a reply, plus the
+    /// reply's preamble and first byte.
     timeout: Parameter<Bits<14>>,
     retry_pause: Parameter<Bits<14>>,
     native: Parameter<Bits<8>>,
@@ -104,10 +122,12 @@ pub struct AuxChannel {
     timer: DFF<Bits<14>>,
     header_sent: DFF<Bits<3>>,
     index: DFF<Bits<5>>,
-    /// Bytes that earlier, short replies have brought.
+    /// The number of bytes of this read that earlier, partial replies have already delivered.
     received: DFF<Bits<5>>,
     code: DFF<Bits<8>>,
-    /// An accepted write is answered by its code alone.
+    /// High if the reply had a byte beyond the request's length. After a write, that byte is a
+    /// count of the bytes taken: a write that is accepted whole is answered by the reply code
+    /// alone.
     counted: DFF<Bit>,
     errors: DFF<Bits<3>>,
     defers: DFF<Bits<6>>,
@@ -153,7 +173,7 @@ impl Logic for AuxChannel {
             1 => self.tx.byte_out.next = self.request.val().page,
             2 => {
                 self.tx.byte_out.next = self.request.val().offset;
-                // An I2C device moves its own pointer.
+                // A native read resumes at a later address. An I2C device advances its own pointer.
                 if (self.request.val().command & self.native.val()).any() {
                     self.tx.byte_out.next =
                         self.request.val().offset + bit_cast::<8, 5>(self.received.q.val());
@@ -265,7 +285,8 @@ impl Logic for AuxChannel {
                 } else {
                     self.errors.d.next = self.errors.q.val() + 1;
                 }
-                // A lost I2C read has moved the device's pointer: only the asker can put it back.
+                // A failed I2C read is not retried here: it has moved the device's pointer, which
+                // only the client can set again.
                 if (self.outcome.q.val() == TrainingFault::None)
                     | ((self.outcome.q.val() == TrainingFault::Deferred)
                         & self.defers.q.val().get_bit(5))

@@ -1,4 +1,5 @@
-//! The backlight of a panel that takes its enable or its brightness over AUX.
+//! Backlight control through the DPCD, for an eDP panel that takes its backlight enable or its
+//! brightness over AUX, not on pins.
 
 use rust_hdl::prelude::*;
 
@@ -6,35 +7,43 @@ use super::aux_channel::{AuxClient, AuxRequest, NATIVE_READ, NATIVE_WRITE};
 use crate::gateware::hdl::Parameter;
 use crate::protocol::TrainingFault;
 
-// Addresses, under DisplayPort's names for them.
+// DPCD addresses, under DisplayPort's names for them.
 const EDP_GENERAL_CAP_1: u16 = 0x701;
 const EDP_DISPLAY_CONTROL: u16 = 0x720;
-/// The brightness follows it, high byte first.
+/// The DPCD address of the backlight mode. The two brightness bytes follow it, high byte first.
 const EDP_BACKLIGHT_MODE_SET: u16 = 0x721;
 const EDP_PWMGEN_BIT_COUNT: u16 = 0x724;
 
+/// The AUX transaction that the backlight block is waiting to make, or is making.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Errand {
     None,
-    /// Reads what the panel offers.
+    /// Reads which backlight controls the panel offers over AUX.
     Survey,
+    /// Reads how many bits the panel's brightness value has.
     BitCount,
+    /// Writes the backlight mode and the brightness.
     Brightness,
+    /// Writes the backlight enable.
     Switch,
 }
 
-/// Keeps the panel's registers at what the power sequence and the brightness say, and repeats a
-/// write until it is accepted. It asks what the panel offers whenever video starts, and writes
-/// nothing to one that offers neither. The sequence never waits for it, so the backlight's supply
-/// goes off on time whatever AUX does. Control clock; outputs depend on registers alone.
+/// Keeps the panel's DPCD backlight registers equal to `enable` and `percent`, repeating each write
+/// until it is accepted.
+///
+/// The block reads the panel's capabilities whenever video starts, and writes nothing to a panel
+/// that offers neither control over AUX. The power sequence never waits for this block, so the
+/// backlight's supply goes off on time whatever AUX does. It runs on the control clock, and its
+/// outputs depend on registers alone.
 #[derive(LogicBlock, Default)]
 pub struct AuxBacklight {
     pub clock: Signal<In, Clock>,
-    /// The power sequence allows signals on the link.
+    /// High while the power sequence allows signals on the link.
     pub powered: Signal<In, Bit>,
     pub has_video: Signal<In, Bit>,
-    /// The power sequence's last step.
+    /// High while the power sequence wants the backlight on, which is its last step.
     pub enable: Signal<In, Bit>,
+    /// The brightness to set, from 0 to 100.
     pub percent: Signal<In, Bits<7>>,
     pub aux: AuxClient,
     survey: Parameter<AuxRequest>,
@@ -44,21 +53,24 @@ pub struct AuxBacklight {
     errand: DFF<Errand>,
     starting: DFF<Bit>,
     busy: DFF<Bit>,
-    /// The low bits of the last two bytes read, the later lowest.
+    /// The low five bits of each of the last two bytes read over AUX, with the later byte lowest.
     heard: DFF<Bits<10>>,
     is_surveyed: DFF<Bit>,
     can_switch: DFF<Bit>,
     can_dim: DFF<Bit>,
     has_two_bytes: DFF<Bit>,
-    /// The panel has accepted a brightness since video started, and the last one sent.
+    /// High once the panel has accepted any brightness since video started.
     has_brightness: DFF<Bit>,
+    /// High if the panel accepted the last brightness write, which was of `sent_percent`.
     is_current: DFF<Bit>,
     sent_percent: DFF<Bits<7>>,
-    /// A fraction in 16 bits. It is shifted down to the panel's `bits` while the request's address is sent.
+    /// The brightness to write. It starts as a 16-bit fraction of full scale, and is shifted right
+    /// to the panel's bit count while the request's address is being sent.
     brightness: DFF<Bits<16>>,
     bits: DFF<Bits<5>>,
-    /// What the panel is to be told, and whether it has been.
+    /// The value that the panel's backlight enable bit should have.
     lit: DFF<Bit>,
+    /// High once the present value of `lit` has been, or is being, written to the panel.
     is_told: DFF<Bit>,
     should_be_lit: Signal<Local, Bit>,
     most_bits: Signal<Local, Bits<5>>,
@@ -105,7 +117,7 @@ impl Logic for AuxBacklight {
                 self.aux.request.next = self.set_brightness.val();
                 self.aux.data_out.next = self.brightness.q.val().get_bits::<8>(0);
                 if self.aux.progress.val().index == 0 {
-                    // The mode in which these registers alone set the brightness.
+                    // Backlight mode 2: the DPCD registers alone set the brightness.
                     self.aux.data_out.next = 2.into();
                 } else if self.has_two_bytes.q.val() & (self.aux.progress.val().index == 1) {
                     self.aux.data_out.next = self.brightness.q.val().get_bits::<8>(8);
@@ -160,7 +172,9 @@ impl Logic for AuxBacklight {
                     self.is_surveyed.d.next =
                         self.is_accepted.val() | (self.aux.outcome.val() == TrainingFault::Refused);
                     if self.is_accepted.val() {
-                        // Enable over AUX; then, in the second byte, brightness over AUX and no PWM pin.
+                        // The first byte says whether the enable works over AUX. The second says
+                        // whether the brightness does; we use that only if the panel has no PWM
+                        // pin.
                         self.can_switch.d.next =
                             self.can_switch.q.val() | self.heard.q.val().get_bit(7);
                         self.can_dim.d.next = (self.heard.q.val() & 3) == 2;
@@ -172,7 +186,7 @@ impl Logic for AuxBacklight {
                     if self.is_accepted.val() {
                         self.errand.d.next = Errand::Brightness;
                         self.sent_percent.d.next = self.percent.val();
-                        // Times 655.
+                        // Multiply by 655, to scale 100 % to nearly 2^16.
                         self.brightness.d.next = (self.wide_percent.val() << 9)
                             + (self.wide_percent.val() << 7)
                             + (self.wide_percent.val() << 4)
@@ -199,7 +213,7 @@ impl Logic for AuxBacklight {
         if self.lit.q.val() != self.should_be_lit.val() {
             self.is_told.d.next = false;
         }
-        // The panel may have been reset meanwhile.
+        // While the link has no video, the panel may be reset and lose its registers.
         if !self.has_video.val() {
             self.is_surveyed.d.next = false;
             self.has_brightness.d.next = false;

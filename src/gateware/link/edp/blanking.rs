@@ -1,24 +1,33 @@
-//! What a lane sends from a blanking start on: the header, and once per frame the stream attributes.
+//! The table of symbols that a DisplayPort lane sends in blanking: the blanking start, the VB-ID,
+//! Mvid and Maud bytes, and once per frame the main stream attributes (MSA).
 
 use super::symbols::{BF, BS, SE, SR, SS, Symbols, control};
 use crate::signal::{AxisTiming, EdpFormat, Mode, Polarity};
 
-/// An address is the clock since the blanking start, 0 to `LAST_STEP`, with these flags above it.
+/// The last step of a blanking sequence. The low five bits of a table address count link clocks
+/// since the blanking start, from 0 to this value; the bits above them are flags.
 pub const LAST_STEP: u16 = 31;
+/// The address flag for a blanking start that resets the scrambler: SR in place of BS.
 pub const RESETS_SCRAMBLER: u16 = 32;
+/// The address flag for enhanced framing, in which a blanking start is four symbols long.
 pub const ENHANCED: u16 = 64;
-/// The next line is not an active one, or is the first.
+/// The address flag that sets the vertical blanking bit of VB-ID. It is used after the last active
+/// line and after each blank line.
 pub const VERTICAL_BLANKING: u16 = 128;
+/// The address flag that adds the main stream attributes, in vertical blanking.
 pub const WITH_MSA: u16 = 256;
-/// Attributes travel only in vertical blanking, which leaves this address free.
+/// The address flag for the idle pattern. It shares a bit with `WITH_MSA`, which has a meaning only
+/// in vertical blanking.
 pub const IDLE: u16 = WITH_MSA;
 
 const VB_ID_BLANKING: u8 = 0x01;
 const VB_ID_NO_VIDEO: u8 = 0x08;
-/// Always set: some panels blank when they see audio unmuted.
+/// The audio mute bit of VB-ID. It is always set, because some panels blank when they see audio
+/// unmuted.
 const VB_ID_AUDIO_MUTE: u8 = 0x10;
 
-/// The symbols at one address of a lane's table. The last step is always dummy zeros.
+/// Returns the two symbols at `address` in the blanking table of `lane`. The last step of each
+/// sequence is always dummy zeros.
 pub fn entry(mode: &Mode, link: &EdpFormat, lane: usize, address: u16) -> Symbols {
     let lanes = usize::from(link.lanes);
     let has = |flag: u16| address & flag != 0;
@@ -48,7 +57,8 @@ pub fn entry(mode: &Mode, link: &EdpFormat, lane: usize, address: u16) -> Symbol
     super::symbols::symbols(at(2 * step), at(2 * step + 1))
 }
 
-/// The four groups of the main stream attributes (MSA), which are dealt to the lanes in turn.
+/// Returns the bytes of the main stream attributes (MSA) as four groups, which the lanes take in
+/// turn.
 fn msa(mode: &Mode, link: &EdpFormat) -> [Vec<u8>; 4] {
     let three = |value: u32| value.to_be_bytes()[1..].to_vec();
     let words = |values: [u32; 3]| values.map(|value| (value as u16).to_be_bytes()).concat();

@@ -1,4 +1,5 @@
-//! The panel's DPCD registers as link training uses them: what each step asks, and what came back.
+//! The panel's DPCD registers, as link training uses them. [`Dpcd`] makes each training step's AUX
+//! request, and collects the replies in a [`SinkState`].
 
 use rust_hdl::prelude::*;
 
@@ -7,7 +8,7 @@ use crate::gateware::hdl::{Parameter, parameter};
 use crate::protocol::TrainingStep;
 use crate::signal::EdpFormat;
 
-// Addresses, under DisplayPort's names for them.
+// DPCD addresses, under DisplayPort's names for them.
 const DPCD_REV: u16 = 0x000;
 const SUPPORTED_LINK_RATES: u16 = 0x010;
 const LINK_BW_SET: u16 = 0x100;
@@ -19,46 +20,59 @@ const EDP_CONFIGURATION_SET: u16 = 0x10A;
 const LINK_RATE_SET: u16 = 0x115;
 const SINK_COUNT: u16 = 0x200;
 const SET_POWER: u16 = 0x600;
-/// Added to a training pattern's number.
+/// The bit of TRAINING_PATTERN_SET that turns scrambling off. It is written with each training
+/// pattern's number.
 const SCRAMBLING_DISABLE: u8 = 0x20;
 
-/// What the panel's capabilities and last link status say.
+/// The panel's capabilities and latest link status, as read from its DPCD.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct SinkState {
+    /// High if the panel supports the link rate of this build.
     pub offers_rate: Bit,
-    /// Its highest rate reads 0, as it may from eDP 1.4 on. Then, unless the table of rates is empty,
-    /// a rate is chosen by its place there.
+    /// High if the link rate must be chosen by its index in the panel's table of rates. From eDP
+    /// 1.4 on, a panel says so with a MAX_LINK_RATE of 0 and a table that is not empty.
     pub has_rate_table: Bit,
     pub rate_index: Bits<3>,
     pub enough_lanes: Bit,
     pub enhanced_framing: Bit,
-    /// Offered by the panel, whether or not this build takes it.
+    /// High if the panel offers the alternate scrambler seed (ASSR), whether or not this build uses
+    /// it.
     pub offers_assr: Bit,
+    /// High if the alternate scrambler seed is to be used: the panel offers it, and the build takes
+    /// it.
     pub assr: Bit,
-    /// The wait before each look at the link status, in 4 ms; 0 for the standard waits.
+    /// The wait that the panel wants before each read of the link status in training, in units of 4
+    /// ms. Zero means the standard waits.
     pub interval: Bits<3>,
-    /// A bit for each lane.
+    /// A bit for each lane, set if the panel has recovered that lane's clock.
     pub clocked: Bits<4>,
+    /// A bit for each lane, set if it has clock recovery, equalisation and symbol lock.
     pub locked: Bits<4>,
+    /// High if the panel has aligned the lanes with each other.
     pub aligned: Bit,
-    /// It says that it receives the stream.
+    /// High if the panel's SINK_STATUS says that it is receiving the video stream.
     pub receiving: Bit,
-    /// The level that it wants, a nibble for each lane.
+    /// The swing and pre-emphasis that the panel requests, as a nibble for each lane.
     pub requests: Bits<16>,
 }
 
-/// On the control clock. `request` and `data_out` follow `step` and `progress.index` by one clock,
-/// and `sink` each byte read.
+/// Gives the AUX request and data for each training step, and decodes the panel's replies into
+/// `sink`.
+///
+/// The block runs on the control clock. `request` and `data_out` follow `step` and `progress.index`
+/// by one clock, and `sink` follows each byte read by one clock.
 #[derive(LogicBlock, Default)]
 pub struct Dpcd {
     pub clock: Signal<In, Clock>,
     pub step: Signal<In, TrainingStep>,
-    /// Three steps have a second request: to end any earlier training, to read the table of rates,
-    /// and to choose from it.
+    /// Selects the second AUX request of a training step that has two. `Wake` then ends any earlier
+    /// training, `Capabilities` reads the table of rates, and `Rate` chooses from that table.
     pub is_second: Signal<In, Bit>,
-    /// As in [`super::drive::LaneDrive`].
+    /// The values to write to TRAINING_LANEx_SET, a byte for each lane, from
+    /// [`super::drive::LaneDrive`].
     pub settings: Signal<In, Bits<32>>,
-    /// `progress` is about this block's request.
+    /// High while the AUX transaction that `progress` reports is this block's, not another
+    /// client's.
     pub listening: Signal<In, Bit>,
     pub progress: Signal<In, AuxProgress>,
     pub request: Signal<Out, AuxRequest>,
@@ -78,20 +92,23 @@ pub struct Dpcd {
     read_status: Parameter<AuxRequest>,
     lanes: Parameter<Bits<8>>,
     takes_assr: Parameter<Bit>,
-    /// In units of 270 Mb/s, and as the table has it, in units of 200 kb/s.
+    /// The link rate in units of 270 Mb/s, as LINK_BW_SET takes it.
     rate: Parameter<Bits<8>>,
+    /// The link rate in units of 200 kb/s, as the panel's table of rates lists it.
     listed_rate: Parameter<Bits<16>>,
     tps1: Parameter<Bits<8>>,
     tps2: Parameter<Bits<8>>,
     asked: DFF<AuxRequest>,
     written: DFF<Bits<8>>,
     found: DFF<SinkState>,
-    /// The byte before the one that arrives.
+    /// The byte that was read over AUX before the one now arriving.
     previous: DFF<Bits<8>>,
-    /// The lane whose setting is being written.
+    /// The lane whose TRAINING_LANEx_SET byte is being written.
     next_lane: Signal<Local, Bits<2>>,
-    /// For each of the two lanes in a byte of link status.
+    /// The clock recovery bits of the two lanes in the link status byte now arriving.
     two_clocked: Signal<Local, Bits<4>>,
+    /// A bit for each of the two lanes in the link status byte now arriving, set if it is fully
+    /// locked.
     two_locked: Signal<Local, Bits<4>>,
 }
 
@@ -128,7 +145,8 @@ impl Logic for Dpcd {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, asked, written, found, previous);
-        // A pattern's number comes before lane 0.
+        // When a training pattern is set, its number is the first byte and lane 0's setting the
+        // second.
         self.next_lane.next = bit_cast::<2, 5>(self.progress.val().index) - 1;
         if self.step.val() == TrainingStep::Adjust {
             self.next_lane.next = bit_cast::<2, 5>(self.progress.val().index);
@@ -174,7 +192,7 @@ impl Logic for Dpcd {
                 }
             }
             TrainingStep::Coding => {
-                // No down-spread, then 8b/10b.
+                // Write 0 for no down-spread, then 1 for 8b/10b coding.
                 self.asked.d.next = self.set_coding.val();
                 self.written.d.next = bit_cast::<8, 5>(self.progress.val().index & 1);
             }
@@ -209,7 +227,8 @@ impl Logic for Dpcd {
         if self.listening.val() & self.progress.val().arrived {
             self.previous.d.next = self.progress.val().data;
             if (self.step.val() == TrainingStep::Capabilities) & self.is_second.val() {
-                // Eight rates, low byte first. Any real one has a high byte.
+                // The table has eight rates, each low byte first. Any real rate has a high byte
+                // that is not zero.
                 if self.progress.val().index == 1 {
                     self.found.d.next.has_rate_table = self.progress.val().data.any();
                     self.found.d.next.offers_rate = !self.progress.val().data.any();

@@ -1,33 +1,40 @@
-//! Each lane's swing and pre-emphasis, from what the panel asks for.
+//! Chooses each lane's voltage swing and pre-emphasis, from what the panel requests in link
+//! training.
 
 use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Parameter, parameter, several};
 use crate::signal::{Drive, Level};
 
-// In TRAINING_LANEx_SET, beside the swing in bits 0 and 1 and the pre-emphasis in bits 3 and 4.
+// Flags of TRAINING_LANEx_SET, which has the swing in bits 0 and 1 and the pre-emphasis in bits 3
+// and 4.
 const MAX_SWING_REACHED: u8 = 0x04;
 const MAX_PRE_EMPHASIS_REACHED: u8 = 0x20;
-/// A bit of our own: the panel asked for more.
+/// A flag that is not sent to the panel: it requested a higher drive level than the transmitter can
+/// give.
 const FALLS_SHORT: u8 = 0x40;
 
-/// Control clock. Outputs depend on registers alone.
+/// Holds the drive level that the panel requested for each lane, and gives the nearest that the
+/// transmitter can make. The block runs on the control clock, and its outputs depend on registers
+/// alone.
 #[derive(LogicBlock, Default)]
 pub struct LaneDrive {
     pub clock: Signal<In, Clock>,
-    /// Training starts from the lowest level.
+    /// Returns every lane to the lowest drive level, where training starts.
     pub restart: Signal<In, Bit>,
-    /// Takes `requests`: a [`Level`]'s nibble for each lane, from lane 0.
+    /// While high, the block loads the panel's `requests`.
     pub follow: Signal<In, Bit>,
+    /// The drive levels that the panel requests: a [`Level`]'s nibble for each lane, lane 0 lowest.
     pub requests: Signal<In, Bits<16>>,
-    /// For the PHY, in the same form.
+    /// The drive levels for the PHY: a [`Level`]'s nibble for each lane, lane 0 lowest.
     pub levels: Signal<Out, Bits<16>>,
-    /// For the panel: TRAINING_LANEx_SET, a byte for each lane.
+    /// The drive levels as reported to the panel: a TRAINING_LANEx_SET byte for each lane.
     pub settings: Signal<Out, Bits<32>>,
-    /// Some lane has less than was asked for.
+    /// High if some lane is driven at a lower level than the panel requested.
     pub falls_short: Signal<Out, Bit>,
     asked: Vec<DFF<Bits<4>>>,
-    /// For each request.
+    /// A table from each of the 16 possible requests to the TRAINING_LANEx_SET value that answers
+    /// it, with the `FALLS_SHORT` flag.
     grants: Vec<Parameter<Bits<7>>>,
     granted: Signal<Local, Bits<7>>,
 }

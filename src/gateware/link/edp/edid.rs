@@ -19,9 +19,12 @@ enum Stage {
     Done,
 }
 
-/// Serves the host's EDID port on the control clock, borrowing the channel between the trainer's
-/// transactions. It works whether or not the link trains, and has no way to write the EEPROM.
-/// An address with its top bit set is one of the DPCD. `done` lasts until `read` falls.
+/// Reads one byte of the panel's EDID over AUX for each request from the host, on the control
+/// clock.
+///
+/// An address with its top bit set reads the DPCD instead. `reply.done` stays high until
+/// `request.read` falls. The block uses the channel between the trainer's transactions, so it works
+/// whether or not the link trains. It has no way to write the EEPROM.
 #[derive(LogicBlock, Default)]
 pub struct EdidReader {
     pub clock: Signal<In, Clock>,

@@ -1,21 +1,22 @@
-//! 8b/10b coding, and the skew between lanes.
+//! The 8b/10b encoder of a DisplayPort lane, which also adds the skew between lanes.
 
 use rust_hdl::prelude::*;
 
 use super::symbols::{CONTROL, Codes, D10_2, D10_2_THEN_NEGATIVE, Symbols};
 use crate::gateware::hdl::{Parameter, Required, parameter, several};
 
-/// The 5b/6b code from negative disparity, with bit `a` lowest.
+/// The 5b/6b code of each value when the running disparity is negative, with bit `a` lowest.
 const SIX: [u16; 32] = [
     0x39, 0x2E, 0x2D, 0x23, 0x2B, 0x25, 0x26, 0x07, 0x27, 0x29, 0x2A, 0x0B, 0x2C, 0x0D, 0x0E, 0x3A,
     0x36, 0x31, 0x32, 0x13, 0x34, 0x15, 0x16, 0x17, 0x33, 0x19, 0x1A, 0x1B, 0x1C, 0x1D, 0x1E, 0x35,
 ];
 const SIX_OF_K28: u16 = 0x3C;
-/// The 3b/4b code from negative disparity, with bit `f` lowest.
+/// The 3b/4b code of each value when the running disparity is negative, with bit `f` lowest.
 const FOUR: [u16; 8] = [0xD, 0x9, 0xA, 0x3, 0xB, 0x5, 0x6, 0x7];
 const ALTERNATE_SEVEN: u16 = 0xE;
 
-/// A symbol's code, and whether the disparity after it is positive.
+/// Returns the 10-bit code of `symbol`, and whether the running disparity is positive after it.
+/// `positive` is the disparity before it.
 fn encode(symbol: u16, positive: bool) -> (u16, bool) {
     if symbol == D10_2_THEN_NEGATIVE {
         return (encode(D10_2.into(), positive).0, false);
@@ -42,7 +43,8 @@ fn encode(symbol: u16, positive: bool) -> (u16, bool) {
     (six | four << 6, positive != four_flips)
 }
 
-/// A symbol's code from each disparity, and whether each leaves it positive.
+/// A symbol's 10-bit codes for negative and for positive running disparity, and whether each code
+/// leaves the disparity positive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Choice {
     minus: Bits<10>,
@@ -56,12 +58,13 @@ fn choice(symbol: u16) -> Choice {
     Choice { minus: minus.to_bits(), plus: plus.to_bits(), after_minus, after_plus }
 }
 
-/// Codes one lane, on the link clock. `codes` follows `symbols` by 3 clocks, and by one more for
-/// each lane before this one: lane n is 2n symbols late. Lanes 2 and 3 follow `trim` as well.
+/// Encodes one lane's symbols in 8b/10b, on the link clock. `codes` follows `symbols` by 3 + n
+/// clocks on lane n, which makes that lane 2n symbols later than lane 0. Lanes 2 and 3 are also
+/// delayed by `trim`.
 #[derive(LogicBlock, Default)]
 pub struct Encoder8b10b {
     pub clock: Signal<In, Clock>,
-    /// As in `LinkMode`.
+    /// The extra delay of lanes 2 and 3, in link clocks: -2 to 2, in two's complement.
     pub trim: Signal<In, Bits<3>>,
     pub symbols: Signal<In, Symbols>,
     pub codes: Signal<Out, Codes>,
@@ -70,10 +73,13 @@ pub struct Encoder8b10b {
     first: DFF<Choice>,
     second: DFF<Choice>,
     positive: DFF<Bit>,
-    /// Codes enter at the far end and leave at 0.
+    /// The delay line that skews this lane. Codes enter at the last stage, unless `trim` selects
+    /// another, and leave from stage 0.
     skew: Vec<DFF<Codes>>,
-    /// For each stage but the last: the trim with which they enter there instead, and whether they do.
+    /// For each stage of the delay line but the last, the value of `trim` that makes codes enter at
+    /// that stage.
     trims: Vec<Parameter<Bits<3>>>,
+    /// For each stage of the delay line but the last, high if codes now enter there.
     is_entry: Vec<DFF<Bit>>,
     coded: Signal<Local, Codes>,
 }

@@ -1,4 +1,5 @@
-//! Blanking starts and what follows them, between lines or in the idle pattern.
+//! The framer, which adds DisplayPort's blanking sequences between lines and makes the idle
+//! pattern.
 
 use rust_hdl::prelude::*;
 
@@ -8,10 +9,11 @@ use super::symbols::{LinkMode, Symbols};
 use crate::gateware::hdl::{Parameter, several};
 use crate::signal::{EdpFormat, Mode};
 
-/// Completes the stream, on the link clock. `symbols` follows `payload` by one clock; `ahead` is
-/// the schedule two clocks before `payload`. While not `streaming` it sends the idle pattern, a
-/// blanking start every 8192 symbols. The first start after training, and every 512th, resets the
-/// scrambler.
+/// Merges the blanking sequences into the pixel symbols of `payload`, on the link clock.
+///
+/// `symbols` follows `payload` by one clock, and `ahead` must be the schedule two clocks before
+/// `payload`. While `streaming` is low, the block sends the idle pattern: a blanking start every
+/// 8192 symbols. The first blanking start after training, and every 512th, resets the scrambler.
 #[derive(LogicBlock, Default)]
 pub struct Framer {
     pub clock: Signal<In, Clock>,
@@ -20,7 +22,8 @@ pub struct Framer {
     pub ahead: Signal<In, Slots>,
     pub payload: Vec<Signal<In, Symbols>>,
     pub symbols: Vec<Signal<Out, Symbols>>,
-    /// The pixels are sent a symbol late, so that a blanking start is always in the first slot.
+    /// High if a line has an odd number of symbols. The pixels are then sent one symbol late, so
+    /// that a blanking start is always the first symbol of a link clock.
     late: Parameter<Bit>,
     last_step: Parameter<Bits<9>>,
     resets_scrambler: Parameter<Bits<9>>,
@@ -30,7 +33,8 @@ pub struct Framer {
     idle: Parameter<Bits<9>>,
     idle_clocks: DFF<Bits<12>>,
     starts: DFF<Bits<9>>,
-    /// The flags that the next start has, whatever kind of line it ends.
+    /// The blanking table's address flags for the next blanking start that do not depend on the
+    /// kind of line: enhanced framing and scrambler reset.
     framing: DFF<Bits<9>>,
     address: DFF<Bits<9>>,
     tables: Vec<SyncROM<Symbols, 9>>,
@@ -111,7 +115,7 @@ impl Logic for Framer {
             self.tables[lane].address.next = self.address.q.val();
             self.blanking[lane].d.next = self.tables[lane].data.val();
             self.held[lane].d.next = self.payload[lane].val() >> 9;
-            // Each is zero while the other has something to say.
+            // The blanking and the payload are never both non-zero, so an OR merges them.
             self.out[lane].d.next = self.blanking[lane].q.val() | self.payload[lane].val();
             if self.late.val() {
                 self.out[lane].d.next = self.blanking[lane].q.val()

@@ -1,18 +1,18 @@
-//! The panel's hot-plug detect line.
+//! The decoder of the panel's hot-plug detect (HPD) line.
 
 use rust_hdl::prelude::*;
 
 use crate::base::Hertz;
 use crate::gateware::hdl::{Parameter, Synchroniser, parameter};
 
-/// Sorts HPD's low times, on the control clock: under 0.25 ms is a glitch, up to 2 ms an interrupt,
-/// and longer an unplugged panel. A line that is never high says nothing, so it may be left
-/// unwired. `hpd` is asynchronous; the outputs are pulses of one clock.
+/// Classifies each low pulse of HPD, on the control clock: under 0.25 ms is a glitch, up to 2 ms an
+/// interrupt, and longer an unplugged panel. A line that is never high raises no event, so it may
+/// be left unwired. `hpd` is asynchronous; the outputs are pulses of one clock.
 #[derive(LogicBlock, Default)]
 pub struct HotPlug {
     pub clock: Signal<In, Clock>,
     pub hpd: Signal<In, Bit>,
-    /// An interrupt has ended, or a panel has appeared.
+    /// High for one clock when an HPD interrupt pulse has ended, or a panel has been plugged in.
     pub attention: Signal<Out, Bit>,
     pub unplugged: Signal<Out, Bit>,
     high: Synchroniser,

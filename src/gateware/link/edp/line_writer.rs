@@ -1,4 +1,4 @@
-//! The picture's side of the line buffer.
+//! The writer of the eDP line buffer, on the word clock.
 
 use rust_hdl::prelude::*;
 
@@ -7,27 +7,30 @@ use crate::gateware::hdl::{Parameter, parameter};
 use crate::gateware::video::Video;
 use crate::signal::{EdpFormat, Mode};
 
-/// Words written before the link is told of a line. A transfer unit sends its pixels in a burst
-/// that runs up to 8 pixels per lane ahead of the picture, and the packer holds 3 more.
+/// The number of words of a line that are written before the line is announced to the link. A
+/// transfer unit sends its pixels in a burst that runs up to 8 pixels per lane ahead of the
+/// picture, and the packer holds 3 more.
 const HEAD_START: u32 = 13;
 
-/// Writes each line, four pixels per word clock, into alternate halves of a buffer, and announces it.
-/// A half is a ring of 256 words, which the link reads about [`HEAD_START`] words behind. Outputs
-/// are registered.
+/// Writes video into the line buffer, four pixels per word clock, and announces each line to the
+/// link. Lines go to the buffer's two halves in turn. Each half is a ring of 256 words, which the
+/// link reads about [`HEAD_START`] words behind the writer. Outputs are registered.
 #[derive(LogicBlock, Default)]
 pub struct LineWriter {
     pub clock: Signal<In, Clock>,
     pub video: Signal<In, Video>,
-    /// The picture is running.
+    /// High while the timing generator is running, so that `video` is valid.
     pub run: Signal<In, Bit>,
     pub write: Signal<Out, Bit>,
     pub address: Signal<Out, Bits<9>>,
-    /// With red's highest bit in bit 31, and no gaps.
+    /// The four pixels to write. Each is packed as red, green and blue with no gaps, from bit 31
+    /// down.
     pub words: [Signal<Out, Bits<32>>; 4],
     pub line: Signal<Out, Line>,
     /// High for one cycle when `line` describes a new line.
     pub announce: Signal<Out, Bit>,
-    /// In a 3D mode, high for frames 0, 2, 4 and so on; it changes as vertical sync starts.
+    /// In a 3D mode, high during the left eye's frames: 0, 2, 4 and so on. It changes as vertical
+    /// sync starts.
     pub left_eye: Signal<Out, Bit>,
     colour_mask: Parameter<Bits<8>>,
     red_place: Parameter<Bits<5>>,
@@ -37,7 +40,8 @@ pub struct LineWriter {
     last_word: Parameter<Bits<11>>,
     head_start: Parameter<Bits<11>>,
     stereo: Parameter<Bit>,
-    /// Of the word at the inputs. Blank lines have no DE, so it is set from HS.
+    /// The position in its line of the word now at `video`, counted in words. It is set from HS,
+    /// because blank lines have no DE.
     column: DFF<Bits<11>>,
     in_step: DFF<Bit>,
     had_hs: DFF<Bit>,
@@ -103,7 +107,8 @@ impl Logic for LineWriter {
             self.eye.d.next = false;
         }
 
-        // One word more than the line, because its last byte may be padded from the next pixel.
+        // Write one word more than the line has, because the line's last byte may be padded from
+        // the next pixel.
         self.writing.d.next = self.video.val().de.any() | self.had_de.q.val();
         self.target.d.next = bit_cast::<9, 8>(self.column.q.val().get_bits::<8>(0))
             .replace_bit(8, self.bank.q.val());

@@ -1,4 +1,5 @@
-//! From the line buffer to 10-bit codes: everything on the link clock.
+//! The DisplayPort main link: all the logic on the link clock, from the line buffer to 10-bit
+//! codes.
 
 use rust_hdl::prelude::*;
 
@@ -11,8 +12,8 @@ use super::symbols::{Codes, LinkMode};
 use crate::gateware::hdl::several;
 use crate::signal::{EdpFormat, Mode};
 
-/// Makes two symbols per lane in each cycle of the link clock. `words` must follow `address` by one cycle.
-/// Its outputs are registered.
+/// Reads lines from the line buffer, and makes two 10-bit codes per lane in each cycle of the link
+/// clock. `words` must follow `address` by one cycle. The outputs are registered.
 #[derive(LogicBlock, Default)]
 pub struct MainLink {
     pub clock: Signal<In, Clock>,
@@ -21,7 +22,7 @@ pub struct MainLink {
     pub address: Signal<Out, Bits<9>>,
     pub words: [Signal<In, Bits<32>>; 4],
     pub codes: Vec<Signal<Out, Codes>>,
-    /// Lines are being sent.
+    /// High while the link sends video lines, not the idle pattern or a training pattern.
     pub streaming: Signal<Out, Bit>,
     schedule: Schedule,
     packer: PixelPacker,

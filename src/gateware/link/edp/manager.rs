@@ -1,4 +1,5 @@
-//! The AUX channel and its three users: everything of the link on the control clock.
+//! All of the eDP link's logic on the control clock: the AUX channel, and the trainer, backlight
+//! control and EDID reader that share it.
 
 use rust_hdl::prelude::*;
 
@@ -14,33 +15,38 @@ use crate::gateware::host::{EdidReply, EdidRequest};
 use crate::protocol::LinkStatus;
 use crate::signal::EdpFormat;
 
-/// Trains the link while `on` is high, and serves the backlight and the host's EDID port. The clock
-/// must be 10 to 20 MHz. Outputs depend on registers alone.
+/// Trains the eDP link while `on` is high, controls the backlight over AUX, and answers the host's
+/// EDID requests. The clock must be 10 to 20 MHz. Outputs depend on registers alone.
 #[derive(LogicBlock, Default)]
 pub struct LinkManager {
     pub clock: Signal<In, Clock>,
-    /// The power sequence allows signals on the link.
+    /// High while the power sequence allows signals on the link.
     pub on: Signal<In, Bit>,
     pub serdes_ready: Signal<In, Bit>,
-    /// As in [`AuxBacklight`].
+    /// High while the power sequence wants the backlight on.
     pub enable: Signal<In, Bit>,
+    /// The backlight's brightness, from 0 to 100.
     pub percent: Signal<In, Bits<7>>,
-    /// These three are asynchronous.
+    /// High while the main link sends video lines. It may be asynchronous to `clock`.
     pub streaming: Signal<In, Bit>,
+    /// The panel's hot-plug detect pin, asynchronous.
     pub hpd: Signal<In, Bit>,
+    /// The level received on the AUX pair, asynchronous.
     pub aux_in: Signal<In, Bit>,
     pub aux_out: Signal<Out, Bit>,
     pub aux_oe: Signal<Out, Bit>,
     pub edid_request: Signal<In, EdidRequest>,
     pub edid_reply: Signal<Out, EdidReply>,
     pub mode: Signal<Out, LinkMode>,
-    /// For the PHY: a nibble for each lane.
+    /// The swing and pre-emphasis for the PHY to drive, as a nibble for each lane.
     pub levels: Signal<Out, Bits<16>>,
-    /// The link is trained and lines are being sent.
+    /// High while the link is trained and sends video lines.
     pub has_video: Signal<Out, Bit>,
-    /// A `LinkStatus`, with `state` in the low byte.
+    /// The two bytes of a `LinkStatus`: its `state` in the low byte, and its `lanes` in the high
+    /// byte.
     pub status: Signal<Out, Bits<16>>,
-    /// What the LEDs are to show in place of their usual meaning, while `needs_leds` is high.
+    /// The link's state as a code for the board's LEDs, which show it in place of their usual
+    /// meaning while `needs_leds` is high.
     pub leds: Signal<Out, Bits<8>>,
     pub needs_leds: Signal<Out, Bit>,
     stream_rejected: Parameter<Bits<8>>,
@@ -48,8 +54,9 @@ pub struct LinkManager {
     sending: Synchroniser,
     channel: AuxChannel,
     arbiter: AuxArbiter,
-    /// Both are absent if the design is only for reading the EDID.
+    /// The link trainer, absent if the design only reads the EDID.
     trainer: Optional<LinkTrainer>,
+    /// Backlight control over AUX, absent if the design only reads the EDID.
     backlight: Optional<AuxBacklight>,
     reader: EdidReader,
 }

@@ -1,4 +1,5 @@
-//! Bytes on the AUX pair: Manchester coding at 1 Mb/s, highest bit first. A 0 is low then high.
+//! The transmitter and receiver of DisplayPort's AUX pair: Manchester coding at 1 Mb/s, highest bit
+//! first. A 0 is low, then high.
 
 use rust_hdl::prelude::*;
 
@@ -19,9 +20,9 @@ enum TxState {
     Release,
 }
 
-/// Sends one frame for each pulse of `start`, on the control clock: 32 zeros, the sync, bytes
-/// while `more` is high, and the stop. `taken` pulses after each `byte_out`, and the next is needed
-/// 7 µs later. `driving` is high from the first half bit to the end of the last.
+/// Sends one AUX frame for each pulse of `start`, on the control clock: 32 zeros, the sync, bytes
+/// while `more` is high, and the stop. `taken` pulses when `byte_out` has been loaded, and the next
+/// byte is needed 7 µs later. `driving` is high from the first half bit to the end of the last.
 #[derive(LogicBlock, Default)]
 pub struct ManchesterTx {
     pub clock: Signal<In, Clock>,
@@ -29,7 +30,7 @@ pub struct ManchesterTx {
     pub byte_out: Signal<In, Bits<8>>,
     pub more: Signal<In, Bit>,
     pub taken: Signal<Out, Bit>,
-    /// Pulses as the pair is released.
+    /// High for one clock when the frame has been sent and the AUX pair is released.
     pub sent: Signal<Out, Bit>,
     pub level: Signal<Out, Bit>,
     pub driving: Signal<Out, Bit>,
@@ -120,28 +121,31 @@ enum RxState {
     Data,
 }
 
-/// Hears one frame while `listen` is high, on the control clock. It times each bit from the middle
-/// of the one before, so half bits may last from 0.4 to 0.6 µs. An idle pair reads as noise, which
-/// it ignores until eight even zeros and a sync arrive. `level` is asynchronous.
+/// Receives one AUX frame while `listen` is high, on the control clock. Each bit is timed from the
+/// middle of the one before, so half bits may last from 0.4 to 0.6 µs. An idle pair reads as noise,
+/// so the input is ignored until eight evenly spaced zeros and a sync arrive. `level` is
+/// asynchronous.
 #[derive(LogicBlock, Default)]
 pub struct ManchesterRx {
     pub clock: Signal<In, Clock>,
     pub listen: Signal<In, Bit>,
     pub level: Signal<In, Bit>,
-    /// Valid while `heard` pulses.
+    /// The byte received, valid while `byte_valid` is high.
     pub byte_in: Signal<Out, Bits<8>>,
     pub heard: Signal<Out, Bit>,
-    /// Pulses at the end of a frame.
+    /// High for one clock at the end of a received frame.
     pub stopped: Signal<Out, Bit>,
-    /// With `stopped`: the frame was whole bytes and then a stop.
+    /// Valid with `stopped`: high if the frame had a whole number of bytes and ended in a proper
+    /// stop.
     pub intact: Signal<Out, Bit>,
-    /// Longer than any half bit and shorter than any whole one.
+    /// The threshold, in clocks, that tells a half bit from a whole one: just over 0.7 µs.
     between: Parameter<Bits<8>>,
-    /// Longer than any bit.
+    /// A time, in clocks, that is longer than any bit: 1.45 µs. A level held this long is a sync or
+    /// a stop.
     too_long: Parameter<Bits<8>>,
     half_bit: Parameter<Bits<8>>,
     quarter_bit: Parameter<Bits<8>>,
-    /// The newest sample is in bit 0.
+    /// The last three samples of `level`, with the newest in bit 0.
     samples: DFF<Bits<3>>,
     state: DFF<RxState>,
     timer: DFF<Bits<8>>,
@@ -204,8 +208,9 @@ impl Logic for ManchesterRx {
                 self.shifter.d.next = 0.into();
                 if self.samples.q.val().get_bit(1) {
                     self.state.d.next = RxState::Data;
-                    // A first 0 lengthens the sync's two bits of low by a half. Only the sink's own
-                    // zeros can measure that: a slow sink's two bits outlast a fast one's 2.5.
+                    // The sync ends with two bits of low, or 2.5 if the first data bit is 0. That
+                    // must be measured against the sink's own zeros, because a slow sink's two bits
+                    // outlast a fast sink's 2.5.
                     if self.timer.q.val() >= (self.two_bits.q.val() + self.quarter_bit.val()) {
                         self.count.d.next = 1.into();
                         self.timer.d.next = 1.into();

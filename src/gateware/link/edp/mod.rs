@@ -37,6 +37,7 @@ use crate::base::{Hertz, Result, Role};
 use crate::gateware::hdl::{Crossing, Optional, Plug, Socket, several};
 use crate::signal::EdpFormat;
 
+/// Builds the eDP link for `request`, and lists its clock crossings with their time limits.
 pub(super) fn link(format: &EdpFormat, request: &LinkRequest) -> Result<Link> {
     let (board, control_clock) = (request.phy.board, request.phy.control_clock);
     let output = request.mode.map(|mode| EdpOutput::new(mode, format, request)).transpose()?;
@@ -67,7 +68,8 @@ pub(super) fn link(format: &EdpFormat, request: &LinkRequest) -> Result<Link> {
     Ok(Link { block: Plug::new(block), needs_training: phy.is_some(), phy, crossings })
 }
 
-/// The AUX channel and the main link. A design that only reads the EDID has no main link.
+/// The whole eDP link behind a `LinkPort`: the AUX channel and the main link. A design that only
+/// reads the EDID has no main link.
 #[derive(LogicBlock)]
 pub struct EdpLink {
     port: Socket<LinkPort>,

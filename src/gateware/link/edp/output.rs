@@ -13,8 +13,8 @@ use crate::gateware::phy::{EdpPhyPort, PhyTiming};
 use crate::gateware::video::Video;
 use crate::signal::{EdpFormat, Mode};
 
-/// Takes `Video` to the lanes, through a line buffer between the word clock and the link clock. The ports
-/// that it shares with [`EdpPhyPort`] mean what they do there.
+/// Carries `Video` to the eDP lanes, through a line buffer between the word clock and the link
+/// clock. Ports that have the same name as one of [`EdpPhyPort`] are documented there.
 #[derive(LogicBlock, Default)]
 pub struct EdpOutput {
     pub oscillator: Signal<In, Clock>,
@@ -26,9 +26,9 @@ pub struct EdpOutput {
     pub levels: Signal<In, Bits<16>>,
     pub on: Signal<In, Bit>,
     pub ready: Signal<Out, Bit>,
-    /// What the trainer asks of the main link, on `clock_control`.
+    /// The trainer's choice of what the main link sends, on `clock_control`.
     pub mode: Signal<In, LinkMode>,
-    /// High while lines are being sent, on `clock_link`.
+    /// High while the main link sends video lines, on `clock_link`.
     pub streaming: Signal<Out, Bit>,
     /// High while the link wants the raster to run, on `clock_word`.
     pub run: Signal<Out, Bit>,

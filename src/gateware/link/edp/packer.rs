@@ -1,4 +1,4 @@
-//! Pixels from the line buffer to bytes on the lanes.
+//! The eDP pixel packer, which turns pixels from the line buffer into bytes on the lanes.
 
 use rust_hdl::prelude::*;
 
@@ -6,30 +6,33 @@ use super::schedule::Slots;
 use super::symbols::{BE, FE, FS, Symbols, control, symbols};
 use crate::gateware::hdl::{Parameter, several};
 
-/// Where one clock's bytes lie among the pixels.
+/// The position of one link clock's two bytes within a lane's stream of pixel bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Cursor {
-    /// The bytes use up the current pixel.
+    /// High if this clock's bytes use up the current pixel, so that the next is loaded.
     advance: Bit,
-    /// The lowest bit of the second byte in a lane's window.
+    /// The bit of a lane's 32-bit pixel window at which this clock's second byte ends: its lowest
+    /// bit.
     lowest: Bits<5>,
 }
 
-/// Fills the schedule's slots, on the link clock. Pixel p goes to lane p mod lanes, and a lane's
-/// pixels form one string of bits, highest first. `symbols` follows `slots` by 4 clocks and
-/// `ahead` by 2. `words` must follow `address` by one.
+/// Fills the schedule's slots with pixel bytes and control symbols, on the link clock. Pixel p goes
+/// to lane p mod lanes, and a lane's pixels form one string of bits, highest first. `symbols`
+/// follows `slots` by 4 clocks, and `ahead` follows `slots` by 2. `words` must follow `address` by
+/// one clock.
 #[derive(LogicBlock, Default)]
 pub struct PixelPacker {
     pub clock: Signal<In, Clock>,
     pub slots: Signal<In, Slots>,
-    /// Within the line's half of the line buffer.
+    /// The word to read from the line buffer, within the half that holds the current line.
     pub address: Signal<Out, Bits<8>>,
-    /// Four pixels, each with red's highest bit in bit 31.
+    /// The four pixels read from the line buffer, each with red's highest bit in bit 31.
     pub words: [Signal<In, Bits<32>>; 4],
     pub symbols: Vec<Signal<Out, Symbols>>,
     pub ahead: Signal<Out, Slots>,
     lanes: Parameter<Bits<10>>,
-    /// The bits of a pixel's place in its word that are not its lane.
+    /// A mask for a pixel's index in its four-pixel word, which clears the bits that select the
+    /// lane.
     place_mask: Parameter<Bits<2>>,
     numbers: [Parameter<Bits<2>>; 4],
     deep: Parameter<Bit>,
@@ -41,20 +44,23 @@ pub struct PixelPacker {
     blanking_end: Parameter<Symbols>,
     fill_start: Parameter<Symbols>,
     fill_end: Parameter<Symbols>,
-    /// Bits of the current pixel already sent.
+    /// The number of bits of the current pixel that have been sent.
     used: DFF<Bits<5>>,
-    /// The pixel that lane 0 takes in next.
+    /// The column of the next pixel that lane 0 will load.
     column: DFF<Bits<10>>,
-    /// Which of the word's four pixels that is, a clock later.
+    /// The index of lane 0's next pixel within the four-pixel word now read: `column` mod 4, a
+    /// clock later.
     place: DFF<Bits<2>>,
     delayed: [DFF<Slots>; 2],
     cursors: [DFF<Cursor>; 2],
-    /// What every lane sends in the slots that are not pixels, and ones in those that are.
+    /// The control symbols that every lane sends in this clock, with zeros in any other slot.
     controls: DFF<Symbols>,
+    /// A mask with ones in the slots of this clock that carry pixel bytes.
     pixel_bits: DFF<Symbols>,
     fetched: Vec<DFF<Bits<32>>>,
     following: Vec<DFF<Bits<32>>>,
-    /// The current pixel, and as much of the following one as fits below it.
+    /// For each lane, the current pixel in the high bits, and as much of the next pixel as fits
+    /// below it.
     window: Vec<DFF<Bits<32>>>,
     bytes: Vec<DFF<Bits<16>>>,
     out: Vec<DFF<Symbols>>,
@@ -124,7 +130,8 @@ impl Logic for PixelPacker {
                 self.used.d.next = self.used.q.val() + 8;
             }
         }
-        // Video starts with blank lines, so even a line cut short leaves nothing behind.
+        // Each line's end resets the column. Video starts with blank lines, so a line that was cut
+        // short leaves no stale column.
         if self.slots.val().last {
             self.column.d.next = 0.into();
         }
@@ -177,7 +184,8 @@ impl Logic for PixelPacker {
                         self.following[lane].q.val() | (self.fetched[lane].q.val() >> 18);
                 }
             }
-            // Offsets are even, and saying so halves the shifter.
+            // The offset is always even. Masking its low bit tells synthesis so, and halves the
+            // shifter.
             self.bytes[lane].d.next = self.window[lane]
                 .q
                 .val()

@@ -1,35 +1,40 @@
-//! Which symbol of a line goes in which slot.
+//! The schedule of an eDP line, which decides what each symbol slot carries: a pixel byte, fill or
+//! a control symbol. A link clock has two slots.
 
 use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::Parameter;
 use crate::signal::{Mode, TransferUnits};
 
-/// The picture's announcement of a line, from the word clock.
+/// The line writer's announcement of a new line, which crosses from the word clock to the link
+/// clock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Line {
-    /// The half of the line buffer that it is in. It changes with every line.
+    /// The half of the line buffer that holds the line. It changes with every line.
     pub bank: Bit,
     /// High if the line has visible pixels.
     pub active: Bit,
 }
 
-/// What the two slots of one link clock carry, on every lane. With nothing set, dummy zeros.
+/// Flags that say what the two symbol slots of one link clock carry, on every lane. With no flag
+/// set, both carry dummy zeros.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Slots {
-    /// The packer takes in a pixel ahead of the line's first byte.
+    /// Tells the packer to load a pixel in advance, before the line's first byte is sent.
     pub prime: Bit,
-    /// The second slot is a blanking end.
+    /// High if the second slot carries a blanking end (BE), which opens an active line.
     pub open: Bit,
     pub first_is_pixel: Bit,
-    /// Never without the first.
+    /// High if the second slot carries a pixel byte. The first slot then carries one too.
     pub second_is_pixel: Bit,
     pub first_starts_fill: Bit,
     pub second_starts_fill: Bit,
     pub second_ends_fill: Bit,
-    /// A blanking start comes next, with the two flags below.
+    /// High in the last clock of a line, so that a blanking start comes next.
     pub last: Bit,
+    /// Valid with `last`: the coming blanking start is marked as vertical blanking.
     pub vertical_blanking: Bit,
+    /// Valid with `last`: the main stream attributes follow the coming blanking start.
     pub with_msa: Bit,
 }
 
@@ -41,9 +46,9 @@ enum Phase {
     Units,
 }
 
-/// Lays out each announced line in transfer units, on the link clock. Every line is the same, and
-/// a blank one is merely not sent, so blanking starts keep the picture's own rhythm. `slots`,
-/// `bank` and `streaming` are registered.
+/// Lays out each announced line in transfer units, on the link clock. A blank line takes the same
+/// schedule as an active one but carries no pixels, so blanking starts are as evenly spaced as the
+/// picture's lines. `slots`, `bank` and `streaming` are registered.
 #[derive(LogicBlock, Default)]
 pub struct Schedule {
     pub clock: Signal<In, Clock>,
@@ -51,7 +56,7 @@ pub struct Schedule {
     pub line: Signal<In, Line>,
     pub slots: Signal<Out, Slots>,
     pub bank: Signal<Out, Bit>,
-    /// A line has been announced since `video` rose.
+    /// High once a line has been announced since `video` rose.
     pub streaming: Signal<Out, Bit>,
     whole: Parameter<Bits<8>>,
     fraction: Parameter<Bits<17>>,
@@ -63,14 +68,18 @@ pub struct Schedule {
     current: DFF<Line>,
     phase: DFF<Phase>,
     started: DFF<Bit>,
-    /// Clocks since the first unit began. The low five bits count within a unit.
+    /// Link clocks since the line's first transfer unit began. The low five bits count within a
+    /// unit.
     clocks: DFF<Bits<16>>,
-    /// Pixel bytes left in this unit; negative in its fill.
+    /// The number of pixel bytes left to send in this transfer unit. It is negative during the
+    /// unit's fill.
     left: DFF<Bits<8>>,
-    /// The fraction of a byte owed, and above it whether the next unit pays one.
+    /// The accumulated fraction of a pixel byte per transfer unit, in 16 bits. Bit 16 is its carry,
+    /// which gives the next unit one more byte.
     owed: DFF<Bits<17>>,
     row: DFF<Bits<13>>,
-    /// Worked out a clock ahead, since the comparison would be the link's slowest path.
+    /// High in the last clock of a line's transfer units. It is computed a clock ahead, since the
+    /// comparison would be the link's slowest path.
     is_last: DFF<Bit>,
     msa_sent: DFF<Bit>,
     out: DFF<Slots>,

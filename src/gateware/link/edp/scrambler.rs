@@ -1,4 +1,5 @@
-//! Scrambling, and the training patterns that stand in for the scrambled stream.
+//! DisplayPort's scrambler, and the training patterns that replace the scrambled stream during link
+//! training.
 
 use rust_hdl::prelude::*;
 
@@ -7,12 +8,13 @@ use super::symbols::{
 };
 use crate::gateware::hdl::{Parameter, several};
 
-/// x^5 + x^4 + x^3 + 1.
+/// The feedback taps of the scrambler's LFSR: the terms x^5 + x^4 + x^3 + 1 of its polynomial.
 const TAPS: u16 = 0x0039;
 const STANDARD_SEED: u16 = 0xFFFF;
 const ALTERNATE_SEED: u16 = 0xFFFE;
 
-/// The LFSR's first 16 bits of output after a reset, the earliest lowest.
+/// Returns the first 16 bits that the LFSR puts out after a reset to `seed`, with the earliest
+/// lowest.
 fn lfsr_after_reset(seed: u16) -> Parameter<Bits<16>> {
     let mut state = seed;
     let lfsr = (0..16).fold(0, |lfsr: u16, bit| {
@@ -39,12 +41,13 @@ pub struct Scrambler {
     filler: Parameter<Symbols>,
     restart: DFF<Bits<16>>,
     lfsr: DFF<Bits<16>>,
-    /// Training pattern 2 is five clocks long.
+    /// The position within training pattern 2, which is five link clocks long.
     phase: DFF<Bits<3>>,
     out: Vec<DFF<Symbols>>,
-    /// The LFSR's output for the second symbol and the one after it.
+    /// The LFSR's 16 output bits for this clock's second symbol and for the symbol after it.
     later: Signal<Local, Bits<16>>,
-    /// Zero for a control symbol, which every lane has at once.
+    /// The scrambling bits to XOR into this clock's first symbol. They are zero for a control
+    /// symbol, which all lanes send together.
     first_mask: Signal<Local, Symbols>,
     second_mask: Signal<Local, Symbols>,
 }
@@ -75,8 +78,9 @@ impl Logic for Scrambler {
             self.restart.d.next = self.alternate.val();
         }
 
-        // An LFSR's output obeys its own polynomial, x^16 + x^5 + x^4 + x^3 + 1, so the next 16
-        // bits of it are all the state there is: bit n + 16 sums bits n, n + 3, n + 4 and n + 5.
+        // An LFSR's output obeys its own polynomial, x^16 + x^5 + x^4 + x^3 + 1, so its next 16
+        // output bits can serve as its state: bit n + 16 is the XOR of bits n, n + 3, n + 4 and n +
+        // 5.
         self.later.next = bit_cast::<16, 8>(self.lfsr.q.val().get_bits::<8>(8))
             | (bit_cast::<16, 8>(
                 self.lfsr.q.val().get_bits::<8>(0)

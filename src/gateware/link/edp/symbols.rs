@@ -6,28 +6,29 @@ use rust_hdl::prelude::*;
 pub const BS: u8 = 0xBC;
 /// Blanking end, K27.7.
 pub const BE: u8 = 0xFB;
-/// A blanking start that resets the scrambler, K28.0.
+/// Scrambler reset, K28.0. It replaces a blanking start.
 pub const SR: u8 = 0x1C;
-/// The middle of an enhanced blanking start, K28.3.
+/// The two middle symbols of a blanking start in enhanced framing, K28.3.
 pub const BF: u8 = 0x7C;
-/// Packet start, K28.2.
+/// The start of a secondary data packet, such as the main stream attributes, K28.2.
 pub const SS: u8 = 0x5C;
-/// Packet end, K29.7.
+/// The end of a secondary data packet, K29.7.
 pub const SE: u8 = 0xFD;
 /// Fill start, K30.7.
 pub const FS: u8 = 0xFE;
 /// Fill end, K23.7.
 pub const FE: u8 = 0xF7;
-/// Training pattern 1.
+/// The data symbol that training pattern 1 repeats, and that ends training pattern 2.
 pub const D10_2: u8 = 0x4A;
-/// Follows each comma of training pattern 2.
+/// The data symbol that follows each comma of training pattern 2.
 pub const D11_6: u8 = 0xCB;
 
-/// Set above a byte, it makes a control symbol.
+/// The ninth bit of a symbol, which marks its byte as a control (K) symbol.
 pub const CONTROL: u16 = 0x100;
 
-/// No control symbol has D10.2's byte, so this is free to mean "D10.2, then negative disparity",
-/// which is where training pattern 2 must start. D10.2 is the same in both disparities.
+/// A private symbol that makes the encoder send D10.2 and then set the running disparity negative,
+/// as training pattern 2 needs at its start. No real control symbol has this byte, and D10.2 has
+/// the same code in both disparities.
 pub const D10_2_THEN_NEGATIVE: u16 = control(D10_2);
 
 pub const fn control(byte: u8) -> u16 {
@@ -48,17 +49,19 @@ pub struct Codes {
     pub second: Bits<10>,
 }
 
-/// What the trainer asks of the main link.
+/// The link trainer's choice of what the main link sends, and in which format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct LinkMode {
-    /// Low: send a training pattern.
+    /// High once training is over. While it is low, the link sends a training pattern.
     pub trained: Bit,
-    /// That pattern is the second.
+    /// Selects training pattern 2 in place of pattern 1, while `trained` is low.
     pub equalising: Bit,
     pub enhanced_framing: Bit,
+    /// Selects the alternate scrambler seed (ASSR).
     pub assr: Bit,
-    /// Low: send the idle pattern. High: send lines as the picture makes them.
+    /// High if a trained link is to send video lines, and low if it is to send the idle pattern.
     pub video: Bit,
-    /// Link clocks by which lanes 2 and 3 are later than usual: -2 to 2, in two's complement.
+    /// The extra delay of lanes 2 and 3, in link clocks: -2 to 2, in two's complement. It makes up
+    /// for a difference between two SERDES blocks.
     pub trim: Bits<3>,
 }

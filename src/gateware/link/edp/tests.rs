@@ -1,4 +1,5 @@
-//! Each block against published or separately computed vectors. `sim::edp` tests them together.
+//! Tests of each eDP block against published or separately computed vectors. The tests in
+//! `sim/bench` run the blocks together.
 
 use rust_hdl::prelude::*;
 
@@ -138,7 +139,8 @@ fn the_b156han04_4_has_its_stream_attributes_on_two_lanes() {
     assert_eq!(lane(1), line("00 42 D8 00 48 00 1C 80 0A  00 42 D8 00 80 00 01 00 00"));
 }
 
-/// Each half bit that a channel with a 12 MHz clock sends before it gives up, frame by frame.
+/// Sends `request` on a channel with a 12 MHz clock that gets no reply. Returns the half bits of
+/// each frame sent before the channel gives up.
 fn unanswered(request: AuxRequest, data: u8) -> Vec<Vec<bool>> {
     let mut channel = AuxChannel::new(Hertz(12e6));
     (channel.powered.next, channel.start.next) = (true, true);
@@ -211,8 +213,9 @@ fn the_status_bytes_read_as_a_sentence() {
 #[test]
 fn a_lane_says_that_it_is_at_its_most_only_when_it_is() {
     let trained = |highest_mv| Drive::Trained { lowest_swing: 0, highest_mv };
-    // Requests have pre-emphasis above swing. Settings add 04 for the most swing and 20 for the most
-    // pre-emphasis, which they have from bit 3 on.
+    // Each nibble of a request has the pre-emphasis above the swing. A byte of settings has the
+    // pre-emphasis from bit 3, and adds 0x04 at the highest swing and 0x20 at the highest
+    // pre-emphasis.
     for (drive, requests, settings, levels, falls_short) in [
         (trained(1056), 0x5410u16, 0x0908_0100u32, 0x5410, false),
         (trained(1056), 0x369C, 0x272A_3138, 0x369C, false),
@@ -239,7 +242,7 @@ fn two_borrowers_take_turns_and_leave_the_trainer_a_gap() {
         lender.trainer_resting.next = cycle >= 1;
         tick!(lender);
         seen.push((lender.hold.val(), lender.lent.val().to_u8()));
-        // Each gives it back at once, and asks again.
+        // Each client releases the channel as soon as it is granted, and requests it again.
         lender.wanted.next = !lender.lent.val();
     }
     let (free, held) = ((false, 0), (true, 0));

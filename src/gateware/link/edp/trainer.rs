@@ -1,4 +1,5 @@
-//! Link training, from a powered panel to running video, and again whenever the link fails.
+//! DisplayPort link training, which takes a powered panel to running video, and starts again
+//! whenever the link fails.
 
 use rust_hdl::prelude::*;
 
@@ -12,20 +13,24 @@ use crate::gateware::hdl::{Parameter, Strobe, parameter};
 use crate::protocol::{TrainingFault, TrainingStep};
 use crate::signal::EdpFormat;
 
-/// Walks the [`TrainingStep`]s, on the control clock. Each step waits, makes an AUX transaction and acts on
-/// its outcome. A fault is recorded and training starts over 10 ms later, for ever. AUX is polled
-/// every 10 ms both for a panel and for lost lock; HPD only makes either known sooner.
+/// Trains the link by going through the [`TrainingStep`]s, on the control clock.
+///
+/// Each step waits, makes an AUX transaction and acts on its outcome. After a fault, the block
+/// records it and starts again 10 ms later, without limit. AUX is polled every 10 ms, both to find
+/// a panel and to notice lost lock; HPD only makes either known sooner.
 #[derive(LogicBlock, Default)]
 pub struct LinkTrainer {
     pub clock: Signal<In, Clock>,
-    /// The power sequence allows signals on the link.
+    /// High while the power sequence allows signals on the link.
     pub on: Signal<In, Bit>,
     pub serdes_ready: Signal<In, Bit>,
-    /// Asynchronous.
+    /// The panel's hot-plug detect pin, asynchronous.
     pub hpd: Signal<In, Bit>,
-    /// The channel is someone else's, or is about to be.
+    /// High while another client has the AUX channel or is about to get it. The trainer then starts
+    /// no transaction.
     pub hold: Signal<In, Bit>,
-    /// Neither using the channel nor in the middle of training.
+    /// High while the trainer can give up the AUX channel: it has no transaction under way, and is
+    /// not in the middle of training.
     pub resting: Signal<Out, Bit>,
     pub start: Signal<Out, Bit>,
     pub request: Signal<Out, AuxRequest>,
@@ -33,38 +38,46 @@ pub struct LinkTrainer {
     pub progress: Signal<In, AuxProgress>,
     pub outcome: Signal<In, TrainingFault>,
     pub mode: Signal<Out, LinkMode>,
-    /// The two bytes of `LinkStatus`.
+    /// The `state` byte of `LinkStatus`: a training step in the low nibble, and any fault at that
+    /// step in the high nibble.
     pub state: Signal<Out, Bits<8>>,
+    /// The `lanes` byte of `LinkStatus`: lanes with a clock in the low nibble, locked lanes in the
+    /// high.
     pub lanes: Signal<Out, Bits<8>>,
-    /// At its last report the panel said that it receives the stream.
+    /// High if the panel's latest status said that it is receiving the video stream.
     pub receiving: Signal<Out, Bit>,
-    /// As in [`LaneDrive`].
+    /// The swing and pre-emphasis for the PHY to drive, as a nibble for each lane.
     pub levels: Signal<Out, Bits<16>>,
     drive: LaneDrive,
     dpcd: Dpcd,
     hot_plug: HotPlug,
-    /// Every 100 µs, the unit of `pause`.
+    /// Ticks every 100 µs, which is the unit of `pause`.
     strobe: Strobe,
     used_lanes: Parameter<Bits<4>>,
     step: DFF<TrainingStep>,
-    /// `step` while a transaction is under way, even if a fault has since moved `step` on.
+    /// The training step that started the current AUX transaction, even if a fault has since
+    /// changed `step`.
     asked_for: DFF<TrainingStep>,
-    /// As in [`Dpcd`], for each of those two.
+    /// High while `step` is at the second of its two AUX requests.
     is_second: DFF<Bit>,
+    /// The value that `is_second` had when the current AUX transaction started.
     asked_second: DFF<Bit>,
     pause: DFF<Bits<8>>,
     starting: DFF<Bit>,
     busy: DFF<Bit>,
-    /// Looks at the link's status since the pattern was set: ten for the first, six for the second.
+    /// The number of failed reads of the link status since the training pattern was set. Training
+    /// fails at the tenth for pattern 1, and at the sixth for pattern 2.
     tries: DFF<Bits<4>>,
-    /// HPD has asked for a look, perhaps in the middle of another.
+    /// High from an HPD interrupt until the trainer acts on it, which may have to wait for a
+    /// transaction to end.
     alerted: DFF<Bit>,
-    /// A fault found in the last clock.
+    /// The fault that was found in the previous clock, if any. It makes training start again.
     failing: DFF<TrainingFault>,
     fault: DFF<TrainingFault>,
     fault_step: DFF<TrainingStep>,
     link_mode: DFF<LinkMode>,
-    /// The panel's own wait, or none.
+    /// The wait that the panel wants before each status read, in units of 100 µs, or 0 for the
+    /// standard wait.
     interval: Signal<Local, Bits<8>>,
     all_clocked: Signal<Local, Bit>,
     all_locked: Signal<Local, Bit>,
@@ -238,14 +251,15 @@ impl Logic for LinkTrainer {
                         }
                     }
                     TrainingStep::EndTraining => {
-                        // Some 30 idle periods.
+                        // Send the idle pattern for 1 ms, which is some 30 of its periods.
                         self.pause.d.next = 10.into();
                         self.step.d.next = TrainingStep::Idle;
                     }
                     TrainingStep::Idle => {}
                     TrainingStep::Video => {}
                     _ => {
-                        // A pattern or the drive has been set: give the panel its time, then look.
+                        // A pattern or a drive level has been set: wait for the panel to adapt,
+                        // then read its status.
                         if self.step.q.val() != TrainingStep::Adjust {
                             self.tries.d.next = 0.into();
                         }

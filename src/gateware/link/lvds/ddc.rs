@@ -1,4 +1,5 @@
-//! Reads the panel's EDID EEPROM over I2C, a byte at a time. It has no way to write one.
+//! Reads the panel's EDID EEPROM over DDC, which is standard-mode I2C, a byte at a time. It has no
+//! way to write the EEPROM.
 
 use rust_hdl::prelude::*;
 
@@ -7,9 +8,10 @@ use crate::gateware::hdl::{Parameter, Synchroniser, mask_for, parameter};
 use crate::gateware::host::edid::{EEPROM, EdidReply, EdidRequest, SEGMENT_POINTER};
 use crate::protocol::result;
 
-/// No interval of standard-mode I2C has a longer minimum. A bit takes five beats: 40 kHz.
+/// The time between steps on the I2C bus, called a beat. It meets every minimum time of
+/// standard-mode I2C. A bit takes five beats, which gives 40 kHz.
 const BEAT_SECONDS: f64 = 5e-6;
-/// How long SCL may be held low, as in SMBus.
+/// The longest time for which a device may hold SCL low before the read fails, as in SMBus.
 const TIMEOUT_SECONDS: f64 = 25e-3;
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
@@ -50,7 +52,7 @@ pub struct DdcReader {
     no_eeprom: Parameter<Bits<3>>,
     scl_stuck: Parameter<Bits<3>>,
     sda_stuck: Parameter<Bits<3>>,
-    /// The first byte after a start: a device's address, and below it 1 to read.
+    /// The I2C address byte that starts a write to the EDID's segment pointer.
     write_segment: Parameter<Bits<8>>,
     write_eeprom: Parameter<Bits<8>>,
     read_eeprom: Parameter<Bits<8>>,

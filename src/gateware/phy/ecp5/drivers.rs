@@ -1,24 +1,27 @@
-//! The level of each SERDES lane, through the register port (SCI).
+//! Sets the drive level of each ECP5 SERDES lane, through the SERDES's register port (SCI).
 //!
-//! A driver is six slices, each with a current of its own, of which 1 mA gives 100 mV. A slice is off,
-//! sends the bit, or works against the bit before it. Only that choice changes at run time, and
-//! only for the four slices of one register. So no write can give more than the six together, 10.4 mA.
+//! A lane's driver has six slices, each with a fixed current; 1 mA gives 100 mV. A slice is off,
+//! drives the present bit, or drives the inverse of the previous bit, for pre-emphasis. Only that
+//! choice changes at run time, and only for the four slices that one register controls. So no write
+//! can give more than the current of all six, 10.4 mA.
 
 use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Parameter, parameter};
 use crate::signal::Level;
 
-/// CH_12: two bits for each of slices 0 to 3, from the lowest.
+/// The address of the SERDES channel register CH_12. It selects what driver slices 0 to 3 do, with
+/// two bits for each and slice 0 lowest.
 pub const SELECT_REGISTER: u8 = 0x12;
-/// In 100 µA. Slices 4 and 5 always send the bit.
+/// The current of each of a lane's six driver slices, in units of 100 µA. Slices 4 and 5 always
+/// drive the present bit.
 pub const CURRENTS: [u8; 6] = [8, 8, 16, 32, 32, 8];
 
 const OFF: u8 = 0;
 pub const MAIN: u8 = 1;
 const POST: u8 = 3;
 
-/// The value of [`SELECT_REGISTER`].
+/// Returns the value of [`SELECT_REGISTER`] that makes a lane drive at `level`.
 pub fn selects(level: Level) -> u8 {
     let slices = match (level.swing, level.pre_emphasis) {
         (0, 1) => [MAIN, POST, OFF, OFF],
@@ -35,25 +38,27 @@ pub fn selects(level: Level) -> u8 {
     slices.iter().rev().fold(0, |byte, slice| byte << 2 | slice)
 }
 
-/// Writes each lane's register in turn, over and over, so a reset of the SERDES loses nothing.
-/// Control clock. The outputs are registers, and `lanes` and `data` stand for a cycle on both sides of `write`.
+/// Writes each lane's drive level to the SERDES in turn, repeatedly, so that a reset of the SERDES
+/// loses nothing. The block runs on the control clock. Its outputs are registers, and `lanes` and
+/// `data` are steady from a cycle before each `write` pulse until a cycle after it.
 #[derive(LogicBlock, Default)]
 pub struct LevelWriter {
     pub clock: Signal<In, Clock>,
     pub run: Signal<In, Bit>,
-    /// As in `EdpPhyPort`.
+    /// The swing and pre-emphasis to drive, as a nibble for each lane, lane 0 lowest.
     pub levels: Signal<In, Bits<16>>,
-    /// A bit for each.
+    /// Selects the lane whose register is written: one bit for each lane, with one bit set.
     pub lanes: Signal<Out, Bits<4>>,
     pub data: Signal<Out, Bits<8>>,
     pub write: Signal<Out, Bit>,
-    /// The lane, above four cycles for each.
+    /// The lane being written, in the top two bits, and the cycle of its four-cycle write, in the
+    /// low two.
     count: DFF<Bits<4>>,
     selected: DFF<Bits<4>>,
     value: DFF<Bits<8>>,
     writing: DFF<Bit>,
     level: Signal<Local, Bits<4>>,
-    /// For each level's nibble.
+    /// A table from each drive level's nibble to the value of [`SELECT_REGISTER`] that gives it.
     values: Vec<Parameter<Bits<8>>>,
 }
 

@@ -1,4 +1,4 @@
-//! The eDP PHY: two PLLs and the SERDES.
+//! The ECP5's eDP PHY: two PLLs and the SERDES.
 
 use rust_hdl::prelude::*;
 
@@ -13,11 +13,13 @@ use crate::gateware::phy::interface::{EdpPhyPort, Phy, PhyRequest, PhyTiming, Pl
 use crate::gateware::phy::pll::Pll;
 use crate::signal::{Drive, EdpFormat};
 
-/// The name and the net of each clock: the first dual's, the reference, and the second dual's.
+/// The name and the net of each of the PHY's clocks: that of the first dual (a SERDES block of two
+/// lanes), the SERDES's reference, and that of the second dual.
 const CLOCKS: [(&str, &str); 3] =
     [("link", "clock_link"), ("reference", "clock_phy$0"), ("second_dual", "clock_phy$1")];
 
-/// Both PLLs multiply the one oscillator, so pixel clock and link clock keep an exact ratio.
+/// The ECP5's eDP PHY. One PLL makes the SERDES's reference and the other the word clock. Both
+/// multiply the same oscillator, so the pixel clock and the link clock keep an exact ratio.
 #[derive(LogicBlock, Default)]
 pub struct EdpPhy {
     pub(super) port: Socket<EdpPhyPort>,
@@ -25,9 +27,9 @@ pub struct EdpPhy {
     pub word_pll: Pll,
     pub serdes: Required<Serdes>,
     reset: SerdesReset,
-    /// One for each dual.
+    /// A lock detector for each SERDES block (dual) in use. Each dual carries two lanes.
     locks: Vec<LockCounter>,
-    /// Absent if the level is fixed.
+    /// Writes the trained drive levels to the SERDES. It is absent if the drive level is fixed.
     levels: Optional<LevelWriter>,
     unlocked: Signal<Local, Bit>,
 }
@@ -49,7 +51,7 @@ pub fn phy(request: PhyRequest, format: &EdpFormat) -> Result<Phy<EdpPhyPort>> {
         levels: matches!(format.drive, Drive::Trained { .. }).then(LevelWriter::new).into(),
         unlocked: Signal::default(),
     };
-    // A lock counter has cycles to spare.
+    // A lock counter tolerates a slow crossing, so its paths get four clock periods.
     let counted = |from, to| Crossing::within(from, to, Hertz(frequency.0 / 4.0));
     let both_ways =
         |(dual, _): (&'static str, _)| [counted("reference", dual), counted(dual, "reference")];

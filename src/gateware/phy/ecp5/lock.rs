@@ -1,25 +1,27 @@
-//! Judges the lock of a SERDES's PLL by counting its clock against its reference. Lattice's own
-//! designs do so too, and leave the PLL's flag unconnected.
+//! Detects whether a SERDES's PLL is locked, by counting its clock against its reference. Lattice's
+//! own designs do so too, and leave the PLL's lock flag unconnected.
 
 use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::Synchroniser;
 
-/// Both clocks count to 32, and must keep in step to within four. `locked` is a register on
-/// `reference`, and is low for 32 of its cycles after each slip, or while `clock` is dead.
+/// Detects that `clock` runs at the frequency of `reference`. Each clock drives a counter modulo
+/// 32, and the two must stay within four counts of each other. `locked` is a register on
+/// `reference`. It is low for 32 cycles after each slip, and while `clock` is stopped.
 #[derive(LogicBlock, Default)]
 pub struct LockCounter {
     pub reference: Signal<In, Clock>,
     pub clock: Signal<In, Clock>,
     pub locked: Signal<Out, Bit>,
     expected: DFF<Bits<5>>,
-    /// On `clock`: the top bit of `expected`, whose rise should find `counted` at 0 to 7.
+    /// Carries the top bit of the reference's counter to `clock`. When it rises, `counted` should
+    /// be 0 to 7.
     marker: Synchroniser,
     last_marker: DFF<Bit>,
     counted: DFF<Bits<5>>,
-    /// Toggles each time that it does.
+    /// Toggles each time that the marker from the reference arrives at the expected count.
     in_step: DFF<Bit>,
-    /// That, back on `reference`.
+    /// Carries the `in_step` toggle back to the `reference` clock.
     answer: Synchroniser,
     last_answer: DFF<Bit>,
     has_lock: DFF<Bit>,

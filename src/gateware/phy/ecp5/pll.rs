@@ -1,10 +1,11 @@
-//! `EHXPLLL`.
+//! The ECP5's PLL, `EHXPLLL`.
 
 use crate::base::{Error, Hertz, Result};
 use crate::board::family::ecp5::Ecp5Pll;
 use crate::gateware::phy::pll::Pll;
 
-/// Fails unless the dividers can make exactly `output`.
+/// Returns an ECP5 PLL that makes `output` from `reference`. Fails unless its dividers can make
+/// exactly that frequency.
 pub fn pll(reference: Hertz, output: Hertz) -> Result<Pll> {
     let settings = Ecp5Pll::exactly(reference, output).ok_or_else(|| {
         Error::design(format!("the ECP5's PLL cannot make {output} from {reference}"))

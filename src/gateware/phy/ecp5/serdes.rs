@@ -1,5 +1,7 @@
-//! `DCUA`, transmitting only. Lattice publishes no model of it and leaves the PLL's trims
-//! undocumented: docs/edp.md lists what these settings assume.
+//! The ECP5's SERDES block, `DCUA`, as a transmitter. One block, called a dual, has two lanes.
+//!
+//! Lattice publishes no model of it and leaves the PLL's trims undocumented: docs/edp.md lists what
+//! these settings assume.
 
 use rust_hdl::prelude::*;
 
@@ -7,7 +9,8 @@ use super::drivers::{CURRENTS, MAIN, SELECT_REGISTER, selects};
 use crate::gateware::hdl::{Parameter, Primitive, parameter, several};
 use crate::signal::Drive;
 
-/// The reference times 20, undivided, from each dual's own PLL.
+/// The `DCUA` parameters that both lanes of a dual share. They set the bit rate to 20 times the
+/// reference, from the dual's own PLL.
 const DUAL: &[(&str, &str)] = &[
     ("MACROPDB", "0b1"),
     ("IB_PWDNB", "0b1"),
@@ -41,7 +44,7 @@ const DUAL: &[(&str, &str)] = &[
     ("SETIRPOLY_CH", "0b10"),
 ];
 
-/// Raw 20-bit words into 50 ohms.
+/// The `DCUA` parameters of each lane. They send raw 20-bit words, with no encoder, into 50 ohms.
 const CHANNEL: &[(&str, &str)] = &[
     ("TPWDNB", "0b1"),
     ("UC_MODE", "0b1"),
@@ -54,32 +57,35 @@ const CHANNEL: &[(&str, &str)] = &[
     ("TX_CM_SEL", "0b00"),
 ];
 
-/// One or two duals of two lanes. `codes` is taken on the rising edge of `word_clock`, which must
-/// be the first of `clocks` brought back through the fabric. The other inputs are asynchronous.
+/// The ECP5's SERDES: one or two blocks (duals) of two lanes each. `codes` is sampled on the rising
+/// edge of `word_clock`, which must be `clocks[0]` brought back through the fabric. The other
+/// inputs are asynchronous.
 pub type Serdes = Primitive<SerdesModel>;
 
-/// Locks at once: while its PLLs run, each of its `clocks` is `reference`.
+/// The simulation model of [`Serdes`]. Its PLLs lock at once: while they run, each of `clocks` is a
+/// copy of `reference`.
 #[derive(LogicBlock, Default)]
 pub struct SerdesModel {
-    /// The link clock's frequency.
+    /// The reference for the SERDES's PLLs, at the frequency of the link clock.
     pub reference: Signal<In, Clock>,
-    /// While low, the drivers are off and all is in reset.
+    /// Powers the SERDES. While it is low, the drivers are off and the whole block is in reset.
     pub powered: Signal<In, Bit>,
     pub pll_runs: Signal<In, Bit>,
-    /// While low, the lanes are in reset and electrically idle.
+    /// Releases the lanes. While it is low, they are in reset and electrically idle.
     pub lanes_run: Signal<In, Bit>,
-    /// One from each dual.
+    /// The transmit clock of each SERDES block (dual) in use.
     pub clocks: Vec<Signal<Out, Clock>>,
     pub word_clock: Signal<In, Clock>,
     pub codes: Vec<Signal<In, Bits<20>>>,
-    /// From a `LevelWriter`. Only the model needs its clock.
+    /// The clock of the `LevelWriter` that drives the `register_` ports. Only the model uses it.
     pub register_clock: Signal<In, Clock>,
     pub register_lane: Signal<In, Bits<4>>,
     pub register_data: Signal<In, Bits<8>>,
     pub register_write: Signal<In, Bit>,
     selects: Vec<DFFWithInit<Bits<8>>>,
     slices: Vec<Parameter<Bits<16>>>,
-    /// For each lane, in 100 µA: what sends the bit, and in the high byte what works against the last.
+    /// Each lane's driver currents, in units of 100 µA. The low byte drives the present bit, and
+    /// the high byte drives the inverse of the previous bit, for pre-emphasis.
     currents: Vec<Signal<Local, Bits<16>>>,
 }
 
@@ -149,7 +155,7 @@ fn dual(dual: usize, lanes: usize, drive: Drive) -> String {
         }
         ports.push(format!("{ch}_FFC_TXPWDNB(powered), {ch}_FF_TXI_CLK(word_clock)"));
         ports.push(format!("{ch}_FFC_LANE_TX_RST(~lanes_run), {ch}_FFC_EI_EN(~lanes_run)"));
-        // Each symbol has twelve of the bus's bits.
+        // The transmit bus has twelve bits for each 10-bit code.
         ports.extend((0..24).map(|bit| match (bit / 12, bit % 12) {
             (symbol, low @ 0..10) => {
                 format!("{ch}_FF_TX_D_{bit}(codes${lane}[{}])", 10 * symbol + low)
@@ -164,7 +170,8 @@ fn dual(dual: usize, lanes: usize, drive: Drive) -> String {
     )
 }
 
-/// It can write one register of a channel, and nothing of the dual's own.
+/// Returns the Verilog connections of a `DCUA`'s register port (SCI). They fix its address, so that
+/// it can write only [`SELECT_REGISTER`] of a lane, and none of the dual's shared registers.
 fn register_port() -> Vec<String> {
     let address = (0..6).map(|bit| format!(".D_SCIADDR{bit}(1'b{})", SELECT_REGISTER >> bit & 1));
     let data = (0..8).map(|bit| format!(".D_SCIWDATA{bit}(register_data[{bit}])"));
@@ -173,7 +180,9 @@ fn register_port() -> Vec<String> {
     address.chain(data).chain([control.to_owned()]).collect()
 }
 
-/// Slices 0 and 1 count their current in 100 µA and the others in 800 µA, each from one step up.
+/// Returns the `DCUA` parameters that set the role and current of each driver slice of `channel`.
+/// Slices 0 and 1 count their current in steps of 100 µA and the others in steps of 800 µA; a value
+/// of 0 means one step.
 fn slices(channel: &str, drive: Drive) -> impl Iterator<Item = String> {
     CURRENTS.into_iter().enumerate().map(move |(slice, current)| {
         let select = if slice < 4 { selects(drive.built_in()) >> (2 * slice) & 3 } else { MAIN };

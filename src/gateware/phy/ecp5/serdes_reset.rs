@@ -1,13 +1,14 @@
-//! The order in which the SERDES comes out of reset.
+//! The reset sequence of the ECP5's SERDES.
 
 use rust_hdl::prelude::*;
 
 use crate::base::Hertz;
 use crate::gateware::hdl::{Parameter, Synchroniser, parameter};
 
-/// Powers the SERDES while `on` is high, on the control clock: 100 µs later it lets the PLL run, and
-/// after 200 µs of unbroken lock the lanes. Lost lock stops the lanes and resets the PLL, as does
-/// 3 ms without lock. `unlocked` is asynchronous; the outputs are registered.
+/// Brings the SERDES out of reset while `on` is high, on the control clock. It powers the block,
+/// releases the PLL 100 µs later, and releases the lanes after 200 µs of unbroken lock. Losing
+/// lock, or 3 ms without it, stops the lanes and resets the PLL. `unlocked` is asynchronous; the
+/// outputs are registered.
 #[derive(LogicBlock, Default)]
 pub struct SerdesReset {
     pub clock: Signal<In, Clock>,

@@ -1,4 +1,4 @@
-//! The SERDES's lock and levels.
+//! Tests of the ECP5 SERDES's lock detector, reset sequence and drive levels.
 
 use super::drivers::{CURRENTS, selects};
 use super::edp::{self, EdpPhy};
@@ -9,8 +9,8 @@ use crate::gateware::phy::interface::PhyRequest;
 use crate::plan::testing::for_built_in;
 use crate::signal::Level;
 
-/// The longest unbroken lock, in cycles of the reference, over 6000 of them. The other clock is
-/// `ratio` times as fast, and starts at `phase`.
+/// Runs a lock counter for 6000 cycles of its reference, and returns the longest unbroken lock, in
+/// cycles. The measured clock is `ratio` times as fast as the reference, and starts at `phase`.
 fn longest_lock(ratio: f64, phase: f64) -> u32 {
     let mut counter = LockCounter::default();
     let (mut run, mut longest) = (0, 0);
@@ -31,7 +31,7 @@ fn only_a_clock_that_keeps_in_step_is_locked() {
         assert!(longest_lock(1.0, phase) > 5900, "{phase}");
     }
     assert_eq!(longest_lock(0.0, 0.0), 0);
-    // It may be up to eight cycles out, from one end of its window to the other.
+    // A clock may drift by up to eight cycles, across the whole window, before lock is lost.
     for (ratio, most) in [(0.5, 32), (0.99, 800), (1.01, 800), (1.002, 4000), (0.998, 4000)] {
         assert!(longest_lock(ratio, 0.0) <= most, "{ratio}: {}", longest_lock(ratio, 0.0));
     }
@@ -59,7 +59,8 @@ fn the_lanes_run_only_while_the_transmitters_have_their_clocks() {
 
 #[test]
 fn each_level_is_in_its_range_and_has_the_peak_that_the_planner_counts_on() {
-    // The B160HW02's datasheet; and 3.5, 6 and 9.5 dB to within a fifth.
+    // The swings are those of the B160HW02's datasheet. The boosts are 3.5, 6 and 9.5 dB, to within
+    // a fifth.
     let swings = [340..=460, 510..=680, 690..=920, 1020..=1380];
     let boosts = [1.0..=1.0, 1.38..=1.62, 1.74..=2.29, 2.40..=3.72];
     let levels: Vec<_> =

@@ -17,10 +17,11 @@ use crate::gateware::hdl::{Plug, Primitive, Required, Socket, several};
 
 pub use self::start_up::StartUp;
 
-/// What the families' own stand-ins are made of.
+/// Behavioural Verilog modules on which each family builds the stand-ins for its own hard blocks.
 pub const STAND_INS: &str = include_str!("stand_ins.v");
 
-/// A family's cells. Each text instantiates one on the ports of the model of that name.
+/// The hard blocks from which a family builds its LVDS PHY. Each string is Verilog that
+/// instantiates one cell, connected to the ports of the model with the field's name.
 pub struct Cells {
     pub pll: Pll,
     pub gate: &'static str,
@@ -29,7 +30,8 @@ pub struct Cells {
     pub driver: &'static str,
 }
 
-/// A word is one link clock, so only the low seven bits of each of `port.words` are sent.
+/// The LVDS PHY of a family with 7:1 gearboxes. One word clock is one link clock, so only the low
+/// seven bits of each of `port.words` are sent.
 #[derive(LogicBlock, Default)]
 pub struct GearboxPhy {
     port: Socket<LvdsPhyPort>,
@@ -37,7 +39,8 @@ pub struct GearboxPhy {
     start_up: StartUp,
     gate: Required<Primitive<Gate>>,
     divider: Required<Primitive<Divider>>,
-    /// nextpnr does not time the way into Gowin's gearbox, so nothing lies between these and it.
+    /// A register for each pair's word, which feeds its gearbox directly. No logic may lie between
+    /// them, because nextpnr does not time paths into Gowin's gearbox.
     words: Vec<DFF<Bits<7>>>,
     gearboxes: Vec<Primitive<Gearbox>>,
     drivers: Vec<Primitive<Driver>>,
@@ -49,7 +52,8 @@ pub fn phy(cells: Cells, pairs: usize) -> Phy<LvdsPhyPort> {
     fn copies<M: Default>(count: usize, code: &str) -> Vec<Primitive<M>> {
         (0..count).map(|_| Primitive::wrapping(M::default(), code.into())).collect()
     }
-    // The serial clock reaches only hard blocks, which nextpnr does not time. The planner does.
+    // The serial clock reaches only hard blocks, which nextpnr does not time. The planner checks
+    // their ratings.
     let timing = PhyTiming {
         plls: vec![PllTap { name: "pll", output: cells.pll.output(), is_word_clock: false }],
         start_up_cycles: StartUp::CYCLES,

@@ -15,11 +15,12 @@ use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Edge, EdgeDff};
 
-/// Stops and starts a clock while it is low, four falling edges after `stop` changes.
+/// The model of a clock gate. It stops or starts the clock while that is low, four falling edges
+/// after `stop` changes.
 #[derive(LogicBlock, Default)]
 pub struct Gate {
     pub clock: Signal<In, Clock>,
-    /// Asynchronous.
+    /// Stops the clock while high. It may be asynchronous.
     pub stop: Signal<In, Bit>,
     pub gated: Signal<Out, Clock>,
     open: EdgeDff<Bits<4>>,
@@ -43,7 +44,7 @@ impl Logic for Gate {
     }
 }
 
-/// The rising edges since `reset` ended, modulo 7.
+/// Counts the rising edges of `clock` since `reset` ended, modulo 7.
 #[derive(LogicBlock, Default)]
 struct EdgeCounter {
     clock: Signal<In, Clock>,
@@ -64,7 +65,8 @@ impl Logic for EdgeCounter {
     }
 }
 
-/// Divides by 3.5: one pulse starts on a rising edge, and the next on a falling one.
+/// The model of a divider by 3.5. Its output pulses start in turn on a rising and on a falling edge
+/// of `clock`.
 #[derive(LogicBlock, Default)]
 pub struct Divider {
     pub clock: Signal<In, Clock>,
@@ -93,21 +95,22 @@ impl Logic for Divider {
     }
 }
 
-/// Sends a word of seven bits on both edges of the serial clock, bit 0 first.
+/// The model of a 7:1 gearbox. It sends a word of seven bits on both edges of the serial clock, bit
+/// 0 first.
 #[derive(LogicBlock, Default)]
 pub struct Gearbox {
     pub clock_serial: Signal<In, Clock>,
-    /// From a [`Divider`] that left reset with this.
+    /// The word clock. It must come from a [`Divider`] that left reset together with this gearbox.
     pub clock_word: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    /// On `clock_word`.
+    /// The seven bits to send, sampled on `clock_word`.
     pub word: Signal<In, Bits<7>>,
     pub serial: Signal<Out, Bit>,
     counter: EdgeCounter,
     held: DFF<Bits<7>>,
     first: DFF<Bits<7>>,
     second: DFF<Bits<7>>,
-    /// Two for each count of `counter`.
+    /// The 14 bits that are sent in one round of `counter`, two for each of its counts.
     slots: Signal<Local, Bits<14>>,
     slot: Signal<Local, Bits<4>>,
 }
@@ -138,11 +141,12 @@ impl Logic for Gearbox {
     }
 }
 
-/// A true LVDS driver. It cannot pull both legs low, but it can let go of them; they then read low.
+/// The model of a true LVDS driver. It cannot pull both legs low, but it can release them, and they
+/// then read low.
 #[derive(LogicBlock, Default)]
 pub struct Driver {
     pub level: Signal<In, Bit>,
-    /// Needs no clock.
+    /// The output enable, which takes effect without a clock.
     pub drive: Signal<In, Bit>,
     pub positive: Signal<Out, Bit>,
     pub negative: Signal<Out, Bit>,

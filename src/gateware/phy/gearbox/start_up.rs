@@ -1,4 +1,4 @@
-//! The order in which the gearboxes come out of reset.
+//! The reset sequence of the 7:1 gearboxes and their clock divider.
 
 use rust_hdl::prelude::*;
 
@@ -22,9 +22,11 @@ use crate::gateware::hdl::Synchroniser;
 /// outputs are registered, and come four cycles later than drawn.
 #[derive(LogicBlock, Default)]
 pub struct StartUp {
-    /// Any clock that keeps running without the PLL, and is no faster than the serial clock.
+    /// The sequence's clock. It must keep running without the PLL, and be no faster than the serial
+    /// clock.
     pub clock: Signal<In, Clock>,
-    /// Asynchronous. If it falls for a cycle, the sequence starts again.
+    /// The PLL's lock flag, asynchronous. If it falls for even one cycle, the sequence starts
+    /// again.
     pub locked: Signal<In, Bit>,
     pub stop: Signal<Out, Bit>,
     pub reset: Signal<Out, Bit>,
@@ -38,7 +40,7 @@ pub struct StartUp {
 }
 
 impl StartUp {
-    /// From `locked` to `ready`, with some to spare.
+    /// An upper bound on the cycles of `clock` from the rise of `locked` to the rise of `ready`.
     pub const CYCLES: u32 = 40;
 }
 

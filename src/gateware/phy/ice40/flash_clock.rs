@@ -1,4 +1,5 @@
-//! The flash's clock from a DDR pad, so that it runs as fast as the word clock.
+//! Drives the flash's clock pin from an iCE40 DDR pad, so that it can run as fast as the word
+//! clock.
 
 use rust_hdl::prelude::*;
 

@@ -1,4 +1,4 @@
-//! The LVDS PHY: the PLL and the serialiser.
+//! The iCE40's LVDS PHY: the PLL and the serialiser.
 
 use std::time::Duration;
 
@@ -11,8 +11,9 @@ use crate::board::family::ice40::PLL_RATING;
 use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Socket, several};
 use crate::gateware::phy::interface::{LvdsPhyPort, Phy, PhyRequest, PhyTiming, PllTap};
 
-/// The word clock comes from a flip-flop, through the fabric and a global buffer. nextpnr leaves
-/// that delay out of paths between clocks, so their budget must hold it.
+/// The time allowed for the word clock to get from the flip-flop that makes it, through the fabric
+/// and a global buffer. nextpnr leaves this delay out of paths between clocks, so it is taken off
+/// their budget.
 const WORD_CLOCK_DELAY: Duration = Duration::from_nanos(5);
 
 #[derive(LogicBlock, Default)]
@@ -26,7 +27,7 @@ pluggable!(LvdsPhy, LvdsPhyPort);
 
 pub fn phy(request: PhyRequest, pairs: usize) -> Result<Phy<LvdsPhyPort>> {
     let pll = Pll::new(request.board.oscillator, request.pll_output)?;
-    // Taken at the fastest serial clock, so that it holds at any rate.
+    // The budget is computed for the fastest serial clock, so that it holds at any rate.
     let load = Duration::from_secs_f64(f64::from(LOAD_DELAY) / PLL_RATING.0);
     let timing = PhyTiming {
         clocks: vec![ClockSpec { name: "serial", net: "clock_serial", frequency: pll.output() }],

@@ -4,9 +4,9 @@ use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Edge, EdgeDff, Primitive};
 
-/// An `SB_DFF` or `SB_DFFN` for each bit, starting at 0. Unlike with RustHDL's `DFF`, synthesis
-/// neither merges copies of it nor gives it an enable or a reset, which are too slow for the serial
-/// clock.
+/// A register made of one `SB_DFF` or `SB_DFFN` for each bit, starting at 0. Unlike with RustHDL's
+/// `DFF`, synthesis neither merges copies of it nor gives it an enable or a reset, which are too
+/// slow for the serial clock.
 pub type Register<T> = Primitive<EdgeDff<T>>;
 
 impl<T: Synth> Register<T> {
@@ -31,7 +31,8 @@ impl<T: Synth> Default for Register<T> {
 }
 
 impl Register<Bit> {
-    /// A flip-flop that the placer may not move from the logic tile at `x`, `y`.
+    /// Returns a flip-flop that is fixed in the logic tile at `x`, `y`, where the placer must leave
+    /// it.
     pub fn at(edge: Edge, x: u8, y: u8) -> Self {
         Self::with_attributes(edge, &format!("keep, BEL=\"X{x}/Y{y}/lc0\""))
     }
@@ -74,13 +75,16 @@ pub type DdrPad = Primitive<DdrPadModel>;
 #[derive(LogicBlock, Default)]
 pub struct DdrPadModel {
     pub clock: Signal<In, Clock>,
-    /// Taken on the rising edge, and on the pad while the clock is high.
+    /// The first bit of a cycle. It is sampled on the rising edge, and is on the pad while the
+    /// clock is high.
     pub first: Signal<In, Bit>,
-    /// Taken on the falling edge, and on the pad while the clock is low.
+    /// The second bit of a cycle. It is sampled on the falling edge, and is on the pad while the
+    /// clock is low.
     pub second: Signal<In, Bit>,
-    /// Needs no clock.
+    /// The output enable, which takes effect without a clock.
     pub drive: Signal<In, Bit>,
-    /// The model reads low when undriven, as the resistor network makes it.
+    /// The level on the pin. In the model it is low when undriven, as the resistor network makes
+    /// it.
     pub pad: Signal<Out, Bit>,
     rising: EdgeDff<Bit>,
     falling: EdgeDff<Bit>,
@@ -108,12 +112,14 @@ impl Default for DdrPad {
     }
 }
 
-/// Puts a pin's clock, or a signal from the fabric, on a global clock network.
+/// The Verilog body of the iCE40's global buffer, which puts a pin's clock or a signal from the
+/// fabric on a global clock network.
 pub const GLOBAL_BUFFER: &str =
     "SB_GB buffer(.USER_SIGNAL_TO_GLOBAL_BUFFER(level), .GLOBAL_BUFFER_OUTPUT(clock));";
 
-/// The body of a `Rom` of 4096 bytes as eight `SB_RAM40_4K`, each holding two bits of
-/// half the bytes. yosys would infer the same, but takes over half a second for each.
+/// Returns the Verilog body of a `Rom` of 4096 `bytes`, as eight `SB_RAM40_4K` cells that each hold
+/// two bits of half the bytes. yosys would infer the same, but takes over half a second for each
+/// cell.
 pub fn rom_cells(bytes: &[u8]) -> String {
     let mut text = String::from("reg upper = 0;\nalways @(posedge clock) upper <= address[11];\n");
     for (half, bytes) in bytes.chunks(2048).enumerate() {

@@ -11,28 +11,36 @@ use crate::board::family::ice40::SERIAL_CLOCKS_PER_LINK_CLOCK;
 use crate::gateware::hdl::{Edge, Parameter, Required, parameter, several};
 use crate::gateware::phy::control_clock::GlobalBuffer;
 
-/// Serial cycles from the edge that raises the word clock to the edge that loads a word.
+/// The number of serial clock cycles from the edge that raises the word clock to the edge that
+/// loads a word into the shift registers.
 pub const LOAD_DELAY: u32 = 5;
 
-/// The counter's states in order. As a shift register, only its lowest bit needs a look-up table.
+/// The seven states of the counter that divides the serial clock, in order. Each is the one before
+/// shifted left, so only the lowest bit needs a look-up table.
 const STATES: [u32; 7] = [0b000, 0b001, 0b011, 0b110, 0b101, 0b010, 0b100];
 
-/// The strobe reaches a lane's load this many cycles after the gearbox makes it.
+/// The number of serial clock cycles from when [`LoadTiming`] decodes the load strobe to when a
+/// lane loads its word.
 const STROBE_STAGES: usize = 3;
 
-/// Neighbouring logic tiles on every LP and HX part. A tile has one clock edge, so it takes two.
+/// The positions of the two flip-flops that pass the load strobe from the rising to the falling
+/// edge. The tiles are neighbours on every LP and HX part. Two are needed because a tile has only
+/// one clock edge.
 const CROSSING_TILES: [(u8, u8); 2] = [(11, 12), (12, 12)];
 
-/// Makes the word clock and the load strobes. Serial clock, both edges. It needs no reset: the one
-/// state that it does not use leads into the others.
+/// Divides the serial clock by 7, to make the word clock and the shift registers' load strobes. It
+/// uses both edges of the serial clock. It needs no reset: its one unused state leads into the
+/// others.
 #[derive(LogicBlock, Default)]
 pub struct Gearbox {
     pub clock: Signal<In, Clock>,
-    /// High for three cycles in seven.
+    /// The word clock before its global buffer: high for three serial cycles in seven.
     pub word_level: Signal<Out, Bit>,
-    /// High for one cycle in seven.
+    /// The load strobe for the shift registers on the rising edge: high for one serial cycle in
+    /// seven.
     pub rising_strobe: Signal<Out, Bit>,
-    /// The same, half a cycle later.
+    /// The load strobe for the shift registers on the falling edge, half a cycle after
+    /// `rising_strobe`.
     pub falling_strobe: Signal<Out, Bit>,
     pub state: Register<Bits<3>>,
     word: Register<Bit>,
@@ -40,9 +48,11 @@ pub struct Gearbox {
     crossed: Register<Bit>,
     rising_fanout: Register<Bit>,
     falling_fanout: Register<Bit>,
-    /// Truth tables: bit n is the value in state n.
+    /// The truth table of the bit that is shifted into the counter: bit n is its value in state n.
     feedback: Parameter<Bits<8>>,
+    /// The truth table of the word clock: bit n is its level after state n.
     word_states: Parameter<Bits<8>>,
+    /// The truth table of the load strobe: bit n is its level after state n.
     strobe_states: Parameter<Bits<8>>,
 }
 
@@ -87,22 +97,24 @@ impl Logic for Gearbox {
     }
 }
 
-/// Every second bit of one pair's words, on one edge of the serial clock. Outputs are registers.
+/// A shift register that sends every second bit of one pair's words, on one edge of the serial
+/// clock. Its outputs are registers.
 #[derive(LogicBlock, Default)]
 pub struct Shifter {
     pub clock: Signal<In, Clock>,
-    /// `word` is loaded on the second edge that follows this rising.
+    /// The load strobe. `word` is loaded on the second active clock edge after the strobe rises.
     pub strobe: Signal<In, Bit>,
     pub word: Signal<In, Bits<14>>,
     pub positive: Signal<Out, Bit>,
     pub negative: Signal<Out, Bit>,
     load: Register<Bit>,
-    /// Bit 0 is being sent.
+    /// The bits of the word that this shift register has still to send. Bit 0 is being sent now.
     unsent: Register<Bits<7>>,
     inverter: InvertingMux,
     inverse: Register<Bit>,
     own_bits: Signal<Local, Bits<7>>,
-    /// The first of the word's bits that go out on this edge: 0 or 1.
+    /// The index of the first of a word's bits that this shift register sends: 0 on the rising
+    /// edge, 1 on the falling.
     phase: Parameter<Bits<1>>,
 }
 
@@ -163,15 +175,19 @@ impl Logic for Shifter {
 /// global buffer and the logic tiles at (11, 12) and (12, 12), so a design holds only one.
 #[derive(LogicBlock, Default)]
 pub struct Serialiser {
-    /// [`Serialiser::serial_clock`]: 3.5 times the link clock.
+    /// The serial clock, at 3.5 times the link clock. [`Serialiser::serial_clock`] gives its
+    /// frequency.
     pub clock_serial: Signal<In, Clock>,
-    /// A seventh of `clock_serial`, on a global network.
+    /// The word clock: `clock_serial` divided by 7, on a global network.
     pub clock_word: Signal<Out, Clock>,
-    /// Asynchronous. While low, no leg is driven, even with the serial clock dead.
+    /// The pads' output enable, asynchronous. While it is low, no leg is driven, even if the serial
+    /// clock has stopped.
     pub drive: Signal<In, Bit>,
-    /// One for each pair, from registers on `clock_word`. Bit 0 is sent first.
+    /// The 14 bits for each pair to send, bit 0 first. They must come from registers on
+    /// `clock_word`.
     pub words: Vec<Signal<In, Bits<14>>>,
-    /// For each word, the p leg and then the n leg. Each must go straight to a pin.
+    /// The pad outputs: for each of `words`, its pair's p leg and then its n leg. Each must go
+    /// straight to a pin.
     pub legs: Vec<Signal<Out, Bit>>,
     pub(crate) gearbox: Gearbox,
     word_buffer: Required<GlobalBuffer>,
@@ -182,7 +198,8 @@ pub struct Serialiser {
 }
 
 impl Serialiser {
-    /// Fails unless there are 1 to 10 `pairs`, clock lanes included.
+    /// Returns a serialiser for `pairs` pairs, clock lanes included. Fails unless there are 1 to
+    /// 10.
     pub fn new(pairs: usize) -> Result<Self> {
         if !(1..=10).contains(&pairs) {
             return Err(Error::design(format!("the serialiser cannot drive {pairs} pairs"))
@@ -202,7 +219,7 @@ impl Serialiser {
         })
     }
 
-    /// The serial clock that gives this link clock.
+    /// Returns the frequency of the serial clock that gives `link_clock`.
     pub fn serial_clock(link_clock: Hertz) -> Hertz {
         Hertz(link_clock.0 * SERIAL_CLOCKS_PER_LINK_CLOCK)
     }

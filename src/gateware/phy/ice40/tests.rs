@@ -56,7 +56,7 @@ fn the_control_clock_is_the_oscillator_divided() {
     }
 }
 
-/// The diagram in [`Serialiser`]'s documentation.
+/// Checks the timing diagram in [`Serialiser`]'s documentation.
 #[test]
 fn bit_0_is_on_the_pad_six_cycles_after_the_word_clock_rises() {
     let mut serialiser = Serialiser::new(1).unwrap();

@@ -1,25 +1,29 @@
-//! One channel of one stored pixel.
+//! Computes one colour channel of a stored picture's pixel, from its block's centre, span and
+//! weight.
 
 use rust_hdl::prelude::*;
 
-/// Gives `centre + weight * span / 4`, held to a byte, for the two pixels of the panel that show it.
-/// Latency 4.
+/// Computes `centre + weight * span / 4`, clamped to a byte, for one colour channel of a stored
+/// pixel. `left` and `right` are the levels of the two panel pixels in a line that show it. The
+/// latency is 4 cycles.
 #[derive(LogicBlock, Default)]
 pub struct ChannelDecoder {
     pub clock: Signal<In, Clock>,
     pub centre: Signal<In, Bits<8>>,
-    /// Signed.
+    /// The block's span in this colour channel, in two's complement.
     pub span: Signal<In, Bits<7>>,
-    /// A sign, above the sizes 1, 3, 6 and 8.
+    /// The pixel's weight: a sign bit above a two-bit code for the size 1, 3, 6 or 8.
     pub weight: Signal<In, Bits<3>>,
-    /// For the dither. Due three cycles after the others.
+    /// High on odd lines of the panel, for the dither. It must come three cycles after `centre`,
+    /// `span` and `weight`.
     pub is_odd_line: Signal<In, Bit>,
-    /// High for a 6-bit link. The top six bits of the 2x2 pixels that show a stored pixel then add up to
-    /// its eight.
+    /// Turns dithering on, for a 6-bit link. The top six bits of the 2x2 panel pixels that show a
+    /// stored pixel then add up to its 8-bit level.
     pub dithers: Signal<In, Bit>,
     pub left: Signal<Out, Bits<8>>,
     pub right: Signal<Out, Bits<8>>,
-    /// In quarters, and signed.
+    /// `weight * span`, in quarters of a level. For a negative weight it is the ones' complement,
+    /// and the next stage adds the missing 1.
     product: DFF<Bits<12>>,
     is_negative: DFF<Bit>,
     middle: DFF<Bits<8>>,
@@ -61,14 +65,14 @@ impl Logic for ChannelDecoder {
         self.is_negative.d.next = self.weight.val().get_bit(2);
         self.middle.d.next = self.centre.val();
 
-        // The 2 rounds it.
+        // Adding 2 quarters rounds to the nearest level.
         self.sum.d.next = ((bit_cast::<12, 8>(self.middle.q.val()) << 2) | 2)
             .replace_bit(0, self.is_negative.q.val())
             + self.product.q.val();
 
         self.level.d.next = self.sum.q.val().get_bits::<8>(2);
         if self.dithers.val() {
-            // Six bits end at 252.
+            // Scale 0 to 255 down to 0 to 252, since four 6-bit pixels add up to at most 252.
             self.level.d.next = self.sum.q.val().get_bits::<8>(2)
                 - bit_cast::<8, 2>(self.sum.q.val().get_bits::<2>(8));
         }

@@ -1,11 +1,12 @@
-//! Takes a row's blocks apart as their bits arrive, and gives each at its full length.
+//! Parses the variable-length 4x4 blocks of a stored picture's row as their bits arrive from the
+//! flash.
 
 use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Parameter, parameter, several};
 use crate::signal::PictureFormat;
 
-/// The parts of a block, as docs/pictures.md names them.
+/// The fields of a stored picture's block, as docs/pictures.md names them.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Field {
     None,
@@ -16,41 +17,50 @@ enum Field {
     Weights,
 }
 
-/// Outputs come from registers through a little logic.
+/// Parses one row of a stored picture, two bits (a dibit) at a time, and expands each block's
+/// centre colour, span and weights to a fixed width. The outputs come from registers through a
+/// little logic.
 #[derive(LogicBlock, Default)]
 pub struct Unpacker {
     pub clock: Signal<In, Clock>,
-    /// The next dibit is a row's first. Whatever follows the row's last block is ignored.
+    /// Starts a new row: the next dibit is its first. Any dibits after the row's last block are
+    /// ignored.
     pub restart: Signal<In, Bit>,
     pub valid: Signal<In, Bit>,
     pub dibit: Signal<In, Bits<2>>,
-    /// The block's place in the row.
+    /// The index, within the row, of the block that the outputs describe.
     pub column: Signal<Out, Bits<8>>,
-    /// `centre` and `span` are to be stored. Both have red lowest, and the span's three are signed.
+    /// High for a cycle when `centre` and `span` have new values, to be stored for the block at
+    /// `column`.
     pub has_colours: Signal<Out, Bit>,
+    /// The block's centre colour: 8 bits for each channel, with red lowest.
     pub centre: Signal<Out, Bits<24>>,
+    /// The block's colour span: 7 signed bits for each channel, with red lowest.
     pub span: Signal<Out, Bits<21>>,
-    /// `weights` is to be stored, for this line of the block. Each has a sign above two bits of size,
-    /// and the leftmost is highest.
+    /// High for a cycle when `weights` is valid, to be stored for line `line` of the block.
     pub has_weights: Signal<Out, Bit>,
     pub line: Signal<Out, Bits<2>>,
+    /// The weights of four pixels, leftmost highest. Each is a sign bit above two bits of size.
     pub weights: Signal<Out, Bits<12>>,
-    /// The field that the next dibit belongs to, and how many come after that one.
+    /// The field of the block that the next dibit belongs to.
     field: DFF<Field>,
+    /// The number of dibits of the current field that follow the next one.
     left: DFF<Bits<4>>,
-    /// The field that `bits` now holds whole.
+    /// The field whose last dibit arrived in the previous cycle, so that `bits` now holds all of
+    /// it.
     ended: DFF<Field>,
     bits: DFF<Bits<18>>,
     depth: DFF<Bits<2>>,
     kind: DFF<Bits<2>>,
-    /// One before the first, until that begins.
+    /// The index of the current block in the row. It is -1 until the first block begins.
     blocks: DFF<Bits<9>>,
     lines: DFF<Bits<2>>,
     centres: Vec<DFF<Bits<8>>>,
     spans: Vec<DFF<Bits<7>>>,
     changed: DFF<Bit>,
-    /// What each channel gains, and what red and blue gain beyond that.
+    /// The change from the previous block's centre colour that applies to all three channels.
     gain: Signal<Local, Bits<8>>,
+    /// The further change of each channel's centre, beyond `gain`. Green's is always 0.
     tints: Vec<Signal<Local, Bits<8>>>,
     own: Signal<Local, Bits<6>>,
     grey_span: Signal<Local, Bits<7>>,
@@ -77,7 +87,7 @@ impl Logic for Unpacker {
         dff_setup!(self, clock, field, left, ended, bits, depth, kind, blocks, lines, changed);
         self.column.next = bit_cast::<8, 9>(self.blocks.q.val());
 
-        // Where each field ends.
+        // Shift the dibits in, and find where each field ends.
         self.ended.d.next = Field::None;
         if self.valid.val() {
             self.bits.d.next = (self.bits.q.val() << 2) | bit_cast::<18, 2>(self.dibit.val());
@@ -85,7 +95,7 @@ impl Logic for Unpacker {
         }
         if self.valid.val() && (self.left.q.val() == 0) {
             self.ended.d.next = self.field.q.val();
-            // For a line of weights.
+            // The length of a line of weights. Other fields override it below.
             self.left.d.next = (bit_cast::<4, 2>(self.depth.q.val()) << 1) - 1;
             match self.field.q.val() {
                 Field::Depth => {
@@ -127,7 +137,7 @@ impl Logic for Unpacker {
             }
         }
 
-        // The centre and the span, a cycle after their last dibit.
+        // Decode the centre and the span, a cycle after their last dibit.
         self.gain.next = bit_cast::<8, 4>(self.bits.q.val().get_bits::<4>(0)) << 1;
         self.tints[0].next = 0.into();
         self.tints[1].next = 0.into();
@@ -181,7 +191,8 @@ impl Logic for Unpacker {
                 self.span.val() | (self.spans[i].q.val().index() << (7 * i)).to_bits::<21>();
         }
 
-        // A line of weights, likewise. With fewer bits they are the sizes 1 and 3, or 3 alone.
+        // Decode a line of weights, a cycle after its last dibit. Two-bit weights have the size
+        // codes 1 and 3; one-bit weights have only 3.
         self.has_weights.next = self.ended.q.val() == Field::Weights;
         self.line.next = self.lines.q.val();
         if self.has_weights.val() {

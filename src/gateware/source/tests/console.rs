@@ -1,4 +1,4 @@
-//! The console's grid, and its pixels against the font.
+//! Tests of the console's grid size, and of its pixels against the font.
 
 use rust_hdl::prelude::*;
 

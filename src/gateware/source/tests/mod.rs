@@ -1,4 +1,4 @@
-//! Testbenches for the patterns, own pixels, the console and the slide show.
+//! Testbenches for the patterns, a user's pixel source, the console and the slide show.
 
 mod console;
 mod picture;

@@ -1,4 +1,5 @@
-//! The patterns against their software model, and a user's pixels against their coordinates.
+//! Tests of the patterns against their software model, and of a user's pixel source against the
+//! coordinates that it is given.
 
 use std::sync::Arc;
 
@@ -13,8 +14,9 @@ use crate::signal::{Mapping, Mode, Pattern};
 use crate::sim::bench::direct::Frames;
 use crate::sim::panel::reference;
 
-/// Returns a plan with this mode, word and depth, whatever a board could really do. A word of one pixel
-/// gets a clock that is fast enough to need the pipeline registers.
+/// Returns a plan with this `mode`, `stride` pixels per word and `bits` per colour, whether or not
+/// a board could run it. With one pixel per word, its clock is fast enough to need the pipeline
+/// registers.
 fn plan(mode: Mode, stride: usize, bits: u8) -> Plan {
     let mut plan = tiny_plan(1, if bits == 6 { Mapping::Jeida18 } else { Mapping::Vesa24 });
     plan.mode = Mode { pixel_clock: Hertz(80e6), ..mode };
@@ -86,7 +88,8 @@ fn the_address_pattern_wraps_at_the_colour_depth() {
     assert_eq!(frame(6).pixel(1999, 2), [15, 2, 57]);
 }
 
-/// Red is x and green is y, two cycles late; blue is the frame.
+/// A pixel source for tests. Red is x and green is y, both two cycles late; blue is the frame
+/// number.
 #[derive(LogicBlock, Default)]
 struct Late {
     pixel: Pixel,

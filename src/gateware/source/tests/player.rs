@@ -1,4 +1,4 @@
-//! The block that steps through a slide show, with the test in the place of the flash's reader.
+//! Tests of the slide show's `Player`. Each test stands in for the flash reader.
 
 use crate::gateware::source::slides::player::Player;
 use crate::gateware::testing::Compiled;
@@ -21,7 +21,8 @@ impl Show {
         Self { player, format }
     }
 
-    /// Lets a frame fall due, and returns the number of the entry that the player starts to read.
+    /// Signals that a frame is due, and returns the number of the directory entry that the player
+    /// starts to read.
     fn ask(&mut self) -> u8 {
         self.player.set("frame_due", true);
         self.player.cycle();
@@ -32,7 +33,8 @@ impl Show {
         (offset / PictureFormat::ENTRY_BYTES) as u8
     }
 
-    /// Plays one frame, with the directory's entry as docs/pictures.md lays it out. Returns its slide.
+    /// Plays one frame, giving the player a directory entry as docs/pictures.md lays it out.
+    /// Returns the number of the slide shown.
     fn frame(&mut self) -> u8 {
         let slide = self.ask();
         let [high, low] = self.format.signature().to_be_bytes();

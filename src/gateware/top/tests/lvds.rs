@@ -1,4 +1,4 @@
-//! Whole designs through their pins into the virtual panel.
+//! Tests that run whole LVDS designs through their pins into the virtual panel.
 
 use crate::base::{Lane, Pair};
 use crate::board::Board;
@@ -16,7 +16,8 @@ fn address() -> Variant {
     Variant::minimal(Pattern::Address)
 }
 
-/// Two frames through the pins, the serial clock having run `head_start` slots before the pairs do.
+/// Runs two frames through the pins into the virtual panel, and returns what it saw. The serial
+/// clock first runs for `head_start` slots, before the pairs are driven.
 fn observe(plan: Plan, variant: &Variant, head_start: u64) -> Observation {
     let (mut setup, device) = Simulation::of_variant(&plan, variant.clone()).into_parts();
     setup.frames = 2;

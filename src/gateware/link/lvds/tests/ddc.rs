@@ -9,7 +9,7 @@ struct Bus {
     reader: DdcReader,
     eeprom: Eeprom,
     powered: bool,
-    /// The lines in each clock of the last read.
+    /// The levels of SCL and SDA in each clock of the latest read.
     history: Vec<Lines>,
 }
 
@@ -98,7 +98,7 @@ fn an_eeprom_left_anywhere_in_a_read_is_recovered_and_never_written() {
         let mut bus = Bus::new(1.0, 128, None);
         bus.reader.request.next.read = true;
         (0..clocks).for_each(|_| bus.clock());
-        // The FPGA is configured anew, but the panel stays on.
+        // Model an FPGA that is reconfigured while the panel stays on.
         bus.reader = Bus::new(1.0, 0, None).reader;
         assert_eq!(bus.read(0x55), Ok(0x55), "after {clocks} clocks");
         assert_eq!(bus.eeprom.bytes(), Bus::contents(128));

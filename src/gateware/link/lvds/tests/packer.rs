@@ -9,7 +9,8 @@ use crate::plan::Plan;
 use crate::plan::testing::tiny_plan;
 use crate::signal::{Mapping, Polarity};
 
-/// The tables of the Linux `panel-lvds` binding: a row a lane, slot 0 first.
+/// Returns the bit layout of `mapping` as the Linux `panel-lvds` binding gives it: one row for each
+/// lane, slot 0 first.
 fn table(mapping: Mapping) -> &'static [&'static str] {
     match mapping {
         Mapping::Jeida18 => {
@@ -30,10 +31,12 @@ fn table(mapping: Mapping) -> &'static [&'static str] {
     }
 }
 
-/// Slots 0 to 6 are 1100011, twice; the pattern reads the same either way round.
+/// The clock lane's word: the slots 1100011, for two link clocks. It reads the same in either bit
+/// order.
 const CLOCK_WORD: u32 = 0b1100011_1100011;
 
-/// Each pair's word when only the named bit of one pixel is set.
+/// Returns the word that the packer gives each pair when only the bit `name`, such as "R5" or "DE",
+/// of `pixel` is set.
 fn pack(plan: &mut Plan, name: &str, pixel: usize) -> Vec<u32> {
     let link = plan.lvds().unwrap().clone();
     let mut packer = LvdsPacker::new(&plan.mode, &link, 2 * usize::from(link.channels)).unwrap();
