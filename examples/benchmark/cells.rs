@@ -14,7 +14,7 @@ const BLOCKS: [(&str, &[&str]); 9] = [
     ("serialiser, all pairs", &["lvds$0$phy", "serialiser"]),
     (
         "serialiser, word clock and strobes",
-        &["lvds$0$phy$serialiser$gearbox", "serialiser$gearbox"],
+        &["lvds$0$phy$serialiser$load_timing", "serialiser$gearbox"],
     ),
     ("timing generator", &["picture$0$timing", "video$picture$raster"]),
     ("patterns and pixel registers", &["picture", "lvds$0$packer", "video"]),

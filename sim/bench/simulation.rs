@@ -1,4 +1,5 @@
-//! relight's own design for a plan, run into the virtual panel: what `relight sim` does.
+//! [`Simulation`], which runs relight's own design for a plan into the virtual panel, as `relight
+//! sim` does.
 
 use super::design;
 use super::device::{Device, LinkClocks, check_clock};
@@ -30,12 +31,13 @@ pub struct Simulation {
     plan: Plan,
     variant: Variant,
     pub(crate) setup: Setup,
-    /// The pixel clock over the one that the PLLs were set for.
+    /// The ratio of the simulated pixel clock to the one that the PLLs were set for. It is 1 unless
+    /// `with_mode` changes the clock.
     overspeed: f64,
 }
 
 impl Simulation {
-    /// The design shows `pattern`, and nothing else.
+    /// Returns a simulation of the minimal design for `plan`, which shows only `pattern`.
     pub fn new(plan: &Plan, pattern: Pattern) -> Self {
         Self::of_variant(plan, Variant::minimal(pattern))
     }
@@ -46,7 +48,7 @@ impl Simulation {
         Self { plan: plan.clone(), variant, setup, overspeed: 1.0 }
     }
 
-    /// Builds the design for `mode` in place of the plan's, to see what the panel makes of it. The
+    /// Builds the design for `mode` in place of the plan's, to see how the panel judges it. The
     /// pixel clock need not be one that the board can make.
     #[must_use]
     pub fn with_mode(mut self, mode: Mode) -> Self {
@@ -56,7 +58,8 @@ impl Simulation {
         self
     }
 
-    /// Likewise with other waits in the power sequence.
+    /// Builds the design with the waits of `power` in its power sequence, in place of the plan's,
+    /// to see how the panel judges them.
     #[must_use]
     pub fn with_power(mut self, power: PowerSchedule) -> Self {
         self.plan.power = power;
@@ -64,8 +67,9 @@ impl Simulation {
         self
     }
 
-    /// Builds the design for another PWM of the backlight, which need not be one that the panel allows.
-    /// The period becomes the nearest whole number of control cycles from 100 to 1,000,000.
+    /// Builds the design with a backlight PWM of this `frequency` and duty cycle, which the panel
+    /// need not allow. The period becomes the nearest whole number of control clock cycles from 100
+    /// to 1,000,000.
     #[must_use]
     pub fn with_pwm(mut self, frequency: Hertz, percent: u8) -> Self {
         let clock = Timebase::of_board(&self.plan).control_clock();
@@ -76,14 +80,16 @@ impl Simulation {
         self
     }
 
-    /// Ends the run once the backlight is lit, which takes less than half as long.
+    /// Ends the run once the backlight is lit, without the power-down. The run then takes less than
+    /// half as long.
     #[must_use]
     pub fn without_power_down(mut self) -> Self {
         self.setup.power.needs_power_down = false;
         self
     }
 
-    /// An error means that the design could not be built. A failure is in the verdict.
+    /// Runs the simulation, and returns what the virtual panel saw. A signal that the panel rejects
+    /// gives a failing verdict; an error means that the design could not be built.
     pub fn run(self) -> Result<Observation> {
         self.run_with(&mut |_| ())
     }
@@ -121,7 +127,8 @@ impl Simulation {
         Ok((device, reference))
     }
 
-    /// For a test that drives the device itself.
+    /// Returns the panel's setup and the device under test, for a test that drives the device
+    /// itself.
     #[cfg(test)]
     pub(crate) fn into_parts(mut self) -> (Setup, Device) {
         let (device, _) = self.prepare().unwrap();

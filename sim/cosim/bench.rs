@@ -16,16 +16,16 @@ use crate::sim::engine::Netlist;
 use crate::sim::engine::tree::{self, visit_signals};
 
 type Setter<B> = Box<dyn Fn(&mut B, u128)>;
-/// Gives a signal's value in hexadecimal.
+/// A function that reads one signal of a block, and returns its value in hexadecimal.
 type Getter<B> = Box<dyn Fn(&mut B) -> String>;
 type Condition<B> = Box<dyn Fn(&B) -> bool>;
 
-/// What RustHDL's simulator is compared with.
+/// The simulators that a block's run on RustHDL's own simulator is compared with.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Peer {
-    /// Runs the block's syntax tree.
+    /// Only relight's engine, which runs the block's syntax tree and needs no tools.
     Engine,
-    /// Icarus runs the emitted Verilog.
+    /// relight's engine, and also Icarus Verilog, which runs the emitted Verilog.
     IcarusAndEngine,
 }
 
@@ -43,14 +43,17 @@ struct Input<B> {
     value: u128,
 }
 
-/// Time passes in ticks. In each, the clocks that are due change one by one; in every second
-/// one, the other inputs then do. A cycle is two ticks, the period of the fastest clock.
+/// A co-simulation of one block: it drives the block's inputs in RustHDL's simulator and in a
+/// [`Peer`], and compares the outputs.
+///
+/// Time passes in ticks. In each tick, the clocks that are due change one by one; after every
+/// second tick, the other inputs do. A cycle is two ticks, the period of the fastest clock.
 pub struct Bench<B> {
     block: B,
     inputs: Vec<Input<B>>,
     watched: Vec<(Port, Getter<B>)>,
     steady: Vec<String>,
-    /// The states that the run has yet to reach.
+    /// The states that the run must reach and has not yet, each as a name and a test on the block.
     goals: Vec<(String, Condition<B>)>,
     source: Option<Source>,
 }
@@ -59,8 +62,9 @@ pub struct Bench<B> {
 pub struct Disagreement {
     pub cycle: u64,
     pub port: String,
-    /// In hexadecimal.
+    /// The port's value in RustHDL's simulator, in hexadecimal.
     pub rust: String,
+    /// The port's value in the other simulator, in hexadecimal.
     pub verilog: String,
     peer: &'static str,
     inputs: String,
@@ -73,7 +77,7 @@ impl fmt::Debug for Disagreement {
     }
 }
 
-/// What the Rust simulation did.
+/// The record of a run on RustHDL's simulator: each change of an input, and the outputs after it.
 #[derive(Default)]
 struct Recording {
     changes: Vec<Change>,
@@ -81,15 +85,17 @@ struct Recording {
 }
 
 struct Sample {
-    /// The index of the change that it follows.
+    /// The index, in the recording's `changes`, of the input change after which this sample was
+    /// taken.
     after: usize,
     cycle: u64,
-    /// In hexadecimal, with spaces between.
+    /// The values of all the outputs, in hexadecimal with spaces between.
     outputs: String,
 }
 
 impl Recording {
-    /// `theirs` has a peer's outputs after each change.
+    /// Compares the recorded outputs with `theirs`, which holds the outputs of the simulator `peer`
+    /// after each input change. Returns the first difference as the error.
     fn compare(
         &self,
         (peer, theirs): (&'static str, &[String]),
@@ -123,14 +129,14 @@ impl<B: Block + 'static> Bench<B> {
         Self { block, inputs, watched, steady, goals, source: None }
     }
 
-    /// Compares with `module` of `text`, whose `ports` are named for their roles. Without this, the
-    /// Verilog is what [`super::emit`] makes of the block.
+    /// Makes the bench compare with `module` of the Verilog `text`, in which `ports` are named for
+    /// their roles. By default it compares with what [`super::emit`] makes of the block.
     pub fn against(self, text: &str, module: &str, ports: &[hdl::Port]) -> Self {
         let source = Source { text: text.into(), module: module.into(), ports: ports.into() };
         Self { source: Some(source), ..self }
     }
 
-    /// A clock with an edge every tick.
+    /// Drives `port` as a clock with an edge every tick, the fastest that the bench has.
     pub fn clock<D: Direction>(
         self,
         port: impl Fn(&mut B) -> &mut Signal<D, Clock> + 'static,
@@ -138,7 +144,7 @@ impl<B: Block + 'static> Bench<B> {
         self.slow_clock(port, 1)
     }
 
-    /// A clock with an edge every `half_period` ticks.
+    /// Drives `port` as a clock with an edge every `half_period` ticks.
     pub fn slow_clock<D: Direction>(
         self,
         port: impl Fn(&mut B) -> &mut Signal<D, Clock> + 'static,
@@ -147,7 +153,8 @@ impl<B: Block + 'static> Bench<B> {
         self.with(port, Drive::Clock { half_period })
     }
 
-    /// `port` may also be the output of a primitive inside the block that has no model, like the PLL.
+    /// Drives `port` with `stimulus`. The port is an input of the block, or the output of a
+    /// primitive inside it that has no model, such as a PLL.
     pub fn input<D: Direction, T: Synth + FromNumber>(
         self,
         port: impl Fn(&mut B) -> &mut Signal<D, T> + 'static,
@@ -156,8 +163,8 @@ impl<B: Block + 'static> Bench<B> {
         self.with(port, Drive::Data(stimulus))
     }
 
-    /// An input that answers the block, as a panel does. `answer` is called once per cycle with the
-    /// Rust block, and the Verilog is given the same answers.
+    /// Drives `port` in response to the block's own outputs, as a panel would. `answer` is called
+    /// once per cycle with the Rust block, and the Verilog is given the same answers.
     pub fn response<D: Direction, T: Synth + FromNumber, N: Into<u128>>(
         self,
         port: impl Fn(&mut B) -> &mut Signal<D, T> + 'static,
@@ -166,7 +173,8 @@ impl<B: Block + 'static> Bench<B> {
         self.with(port, Drive::Response(Box::new(move |block| answer(block).into())))
     }
 
-    /// The output of a primitive that has a model in Rust only. The Verilog is given its values.
+    /// Marks `signal` as the output of a primitive that has a model only in Rust. The Verilog is
+    /// driven with that model's values.
     pub fn modelled<T: Synth>(
         mut self,
         signal: impl Fn(&mut B) -> &mut Signal<Out, T> + 'static,
@@ -177,7 +185,7 @@ impl<B: Block + 'static> Bench<B> {
         self
     }
 
-    /// Compares a primitive's input, inside the block, as if it were an output.
+    /// Adds `signal`, the input of a primitive inside the block, to the outputs that are compared.
     pub fn watch<T: Synth>(
         mut self,
         signal: impl Fn(&mut B) -> &mut Signal<In, T> + 'static,
@@ -187,7 +195,7 @@ impl<B: Block + 'static> Bench<B> {
         self
     }
 
-    /// Refuses a run in which `holds` is never true.
+    /// Requires the run to reach `state`: the test fails if `holds` is never true of the block.
     pub fn reaches(
         mut self,
         state: impl Into<String>,
@@ -197,7 +205,8 @@ impl<B: Block + 'static> Bench<B> {
         self
     }
 
-    /// Excuses the outputs whose names start so from having to change.
+    /// Allows the outputs whose names start with `name` to stay constant. Any other output that
+    /// never changes fails the test.
     pub fn steady(mut self, name: impl Into<String>) -> Self {
         self.steady.push(name.into());
         self
@@ -248,8 +257,9 @@ impl<B: Block + 'static> Bench<B> {
         self.compare_with(Peer::IcarusAndEngine, cycles)
     }
 
-    /// Panics if the comparison would prove little: an input is left out, an output never changes,
-    /// or a state is not reached.
+    /// Runs `cycles` cycles in RustHDL's simulator and in `peer`, and returns the first
+    /// disagreement as the error. Panics if the comparison would prove little: an input is not
+    /// driven, an output never changes, or a required state is not reached.
     #[track_caller]
     pub fn compare_with(
         mut self,
@@ -289,7 +299,9 @@ impl<B: Block + 'static> Bench<B> {
         Ok(())
     }
 
-    /// The engine runs the primitives' models itself, so it is not given their outputs.
+    /// Returns the block as a netlist for the engine, with the bench's inputs and `outputs`
+    /// attached. The engine runs the primitives' models itself, so their outputs are not made
+    /// inputs.
     fn netlist(&self, outputs: &[Port]) -> Netlist {
         let (mut netlist, _) = tree::read(&self.block);
         for Input { port, drive, .. } in &self.inputs {

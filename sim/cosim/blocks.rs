@@ -13,14 +13,15 @@ use crate::gateware::link::lvds::packer::Packer;
 use crate::gateware::phy::control_clock::GlobalBuffer;
 use crate::gateware::phy::ice40::Serialiser;
 use crate::gateware::phy::ice40::primitives::{DdrPad, InvertingMux, Register};
-use crate::gateware::phy::ice40::serialiser::{Gearbox, Shifter};
+use crate::gateware::phy::ice40::serialiser::{LoadTiming, Shifter};
 use crate::gateware::power::pwm::Pwm;
 use crate::gateware::top::{DesignBuilder, Timebase};
 use crate::gateware::{LvdsPacker, PowerSequencer};
 use crate::plan::testing::for_built_in;
 use crate::signal::{LvdsFormat, Mapping, Polarity};
 
-/// yosys's `SB_IO` holds x until each edge has come once.
+/// Returns a random output enable that stays low for the first cycles, because yosys's `SB_IO`
+/// holds x until each clock edge has come once.
 fn drive_once_clocked() -> Stimulus {
     Stimulus::new(|cycle, _, random| (cycle > 4 && !random.one_in(8)).into())
 }
@@ -161,7 +162,7 @@ fn with_steady_clock_lanes<B: Block + 'static>(bench: Bench<B>, link: &LvdsForma
 }
 
 fn the_serialiser_agrees(peer: Peer) {
-    Bench::new(Gearbox::new()).clock(|b| &mut b.clock).assert_agreement_with(peer, 50);
+    Bench::new(LoadTiming::new()).clock(|b| &mut b.clock).assert_agreement_with(peer, 50);
     for edge in [Edge::Rising, Edge::Falling] {
         Bench::new(Shifter::new(edge))
             .clock(|b| &mut b.clock)

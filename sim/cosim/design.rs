@@ -19,12 +19,14 @@ use crate::sim::bench::direct::Frames;
 use crate::sim::panel::LvdsPins;
 use crate::sim::panel::lvds::LvdsPanel;
 
-/// Two control cycles per millisecond.
+/// A slow timebase that keeps the power sequence short: two control clock cycles per millisecond.
 const TIMEBASE: Timebase = Timebase { oscillator: Hertz(4e3), division: 2 };
 
-/// The PLL has no model, so the bench drives its outputs. It loses lock once, at `upset`.
-fn bench(plan: &Plan, variant: &Variant, upset: u64) -> Bench<Top> {
-    let locked = Stimulus::new(move |cycle, _, _| (cycle > 10 && cycle / 8 != upset / 8).into());
+/// Returns a bench for a whole iCE40 LVDS design. The PLL has no model, so the bench drives its
+/// outputs; it loses lock once, around cycle `lock_lost_at`.
+fn bench(plan: &Plan, variant: &Variant, lock_lost_at: u64) -> Bench<Top> {
+    let locked =
+        Stimulus::new(move |cycle, _, _| (cycle > 10 && cycle / 8 != lock_lost_at / 8).into());
     Bench::new(Top::new(DesignBuilder::with_timebase(plan, TIMEBASE), variant).unwrap())
         .clock(|b| &mut b.clock)
         .clock(|b| &mut b.display.lvds_phy::<LvdsPhy>().pll.clock)
@@ -33,7 +35,7 @@ fn bench(plan: &Plan, variant: &Variant, upset: u64) -> Bench<Top> {
 
 fn the_minimal_design_agrees_at_every_pin_for_a_frame(peer: Peer) {
     let variant = Variant::minimal(Pattern::Address);
-    // These show the pattern's number.
+    // These LEDs show the pattern's number, which never changes here.
     let leds = (3..8).map(|led| format!("leds${led}"));
     let mut plan = small_plan(2);
     (plan.mode.h.active, plan.mode.v.active) = (32, 12);
@@ -61,7 +63,8 @@ fn the_full_design_agrees_at_every_pin_while_a_host_talks_to_it() {
         .assert_agreement(5000);
 }
 
-/// Powers `design` up, stops its oscillator, and prints the legs in each of `slots` slots.
+/// Returns a Verilog testbench that powers `design` up, stops its oscillator, and then prints the
+/// LVDS legs in each of `slots` slots.
 fn frame_bench(design: &Design, plan: &Plan, slots: u64) -> String {
     let legs = plan.lvds().unwrap().pairs().into_iter().flat_map(|pair| {
         let link = move |(leg, bit)| format!(".{}_{leg}(legs[{bit}])", pair.name());
@@ -94,7 +97,9 @@ fn frame_bench(design: &Design, plan: &Plan, slots: u64) -> String {
     )
 }
 
-/// `simulate` runs `bench.v`, `top.v` and `cells.v` in a folder, and gives what they print.
+/// Checks that an outside simulator draws the same frame from the design's Verilog as the engine
+/// does. `simulate` must run `bench.v`, `top.v` and `cells.v` in the given folder, and return what
+/// they print.
 fn assert_same_frame(plan: Plan, variant: Variant, simulate: fn(&Path) -> String) {
     let link = plan.lvds().unwrap().clone();
     let design =
@@ -150,7 +155,7 @@ fn icarus_draws_the_same_frame_from_the_text_as_emitted() {
         let options =
             "-g2012 -DNO_ICE40_DEFAULT_ASSIGNMENTS -s bench -o bench.vvp bench.v top.v cells.v";
         run(folder, "iverilog", &options.split(' ').collect::<Vec<_>>());
-        // Blocks that wake one another would never end.
+        // The timeout guards against `always` blocks that wake one another for ever.
         run(folder, "timeout", &["120", "vvp", "-n", "bench.vvp"])
     });
 }

@@ -19,8 +19,8 @@ use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
 /// The slowest control clock at which AUX works.
 const CONTROL_CLOCK: Hertz = Hertz(4e6);
 
-/// Cuts the design at its PLLs and SERDES, and compares what the SERDES is given. The link clock
-/// has an edge every `link` ticks, and the word clock a third as often.
+/// Makes `bench` drive the outputs of the design's PLLs and SERDES, and compare the SERDES's
+/// inputs. The link clock has an edge every `link` ticks, and the word clock a third as often.
 fn cut_at_primitives<B: rust_hdl::prelude::Block + 'static>(
     bench: Bench<B>,
     phy: fn(&mut B) -> &mut EdpPhy,
@@ -81,7 +81,8 @@ fn output(lanes: u8, bits: u8) -> EdpOutput {
     .unwrap()
 }
 
-/// A sync of the small plan's mode, from the word's column and line. A word lasts six ticks.
+/// Returns the stimulus of a sync signal in the small plan's mode. `sync` computes it from the
+/// word's column and line, and each word lasts six cycles.
 fn raster(sync: fn(u64, u64) -> u128) -> Stimulus {
     Stimulus::new(move |cycle, _, _| sync(cycle / 6 % 25, cycle / 150 % 9))
 }
@@ -93,7 +94,7 @@ fn drive_output(block: EdpOutput, lanes: usize) -> Bench<EdpOutput> {
         _ => 0,
     };
     cut_at_primitives(Bench::new(block), |b| b.phy.inner(), lanes, 1)
-        // It feeds only the PLLs.
+        // The oscillator feeds only the PLLs.
         .slow_clock(|b| &mut b.oscillator, 100)
         .slow_clock(|b| &mut b.clock_control, 2)
         .input(|b| &mut b.on, script([false, true]))
@@ -127,7 +128,8 @@ fn a_wrong_pixel_is_caught_at_the_serdes() {
     assert!(found.port == "phy.serdes.codes$1" && found.cycle > 450, "{found:?}");
 }
 
-/// The top level as it is built, with a panel on AUX and a host that sends each request in its cycle.
+/// Returns a bench for the eDP top level as it is built, with a model of a panel on AUX. A host
+/// sends each of `requests` over the UART, no earlier than the cycle given with it.
 fn top(variant: &Variant, division: u32, requests: &[(usize, &[u8])]) -> Bench<Top> {
     let (plan, _) = small_plan(2, 6);
     let timebase = Timebase { oscillator: Hertz(CONTROL_CLOCK.0 * f64::from(division)), division };

@@ -1,11 +1,12 @@
-//! The harness itself is shown to fail.
+//! Tests that the co-simulation bench itself fails when it should.
 
 use rust_hdl::prelude::*;
 
 use super::bench::{Bench, Peer};
 use super::stimulus::{level, script};
 
-/// In Rust the sum wraps at 4 bits; in Verilog the literal widens it to 32.
+/// A counter whose Rust and Verilog differ: in Rust its sum wraps at 4 bits, while in Verilog the
+/// literal widens the sum to 32.
 #[derive(LogicBlock, Default)]
 struct Widened {
     clock: Signal<In, Clock>,

@@ -1,4 +1,5 @@
-//! Rust against Verilog for the blocks of live control.
+//! Rust against Verilog for the blocks that serve a host: the UART, framing, commands, memories and
+//! DDC reader.
 
 use super::bench::{Bench, Peer};
 use super::stimulus::{Random, Stimulus, fields, held, level, noise, script};
@@ -13,7 +14,8 @@ use crate::protocol::{ConsoleSize, Description, VideoMode};
 
 const CLOCKS_PER_BIT: usize = 8;
 
-/// The serial line's level in each cycle while `requests` are sent, a command and its arguments each.
+/// Returns the serial line's level in each cycle while a host sends `requests`. Each request is a
+/// command byte and its arguments.
 pub fn serial_line(requests: &[Vec<u8>], cycles_per_bit: usize) -> Vec<bool> {
     let bytes =
         (0..).zip(requests).flat_map(|(tag, request)| encode(&[&[tag], &request[..]].concat()));
@@ -23,7 +25,8 @@ pub fn serial_line(requests: &[Vec<u8>], cycles_per_bit: usize) -> Vec<bool> {
     bits.flat_map(|bit| std::iter::repeat_n(bit, cycles_per_bit)).collect()
 }
 
-/// One of each command, then random ones, of which many are refused.
+/// Returns the requests to test with: valid ones for each command, then random ones, of which many
+/// are refused.
 fn requests() -> Vec<Vec<u8>> {
     let valid: [&[u8]; 13] = [
         &[1],

@@ -8,14 +8,14 @@ use super::replay::{Change, Port};
 use super::{COPY_CELLS, run};
 use crate::gateware::hdl;
 
-/// yosys has no model of it.
+/// A Verilog model of the ECP5's clock buffer `DCCA`, for which yosys has none.
 const ECP5_BUFFER: &str =
     "module DCCA(input CLKI, CE, output CLKO); assign CLKO = CLKI; endmodule\n";
 
 pub struct Source {
     pub text: String,
     pub module: String,
-    /// Those that have another name in `text` than in RustHDL.
+    /// The ports whose names in the Verilog `text` differ from their names in RustHDL.
     pub ports: Vec<hdl::Port>,
 }
 
@@ -25,8 +25,9 @@ impl Source {
     }
 }
 
-/// Applies each change to `source`, as yosys reads it. Its inputs start at 0. Returns the outputs
-/// after each, in hexadecimal with spaces between. An undriven output reads 0.
+/// Runs `source` in Icarus, after yosys has elaborated it, and applies each of `changes` to its
+/// inputs, which start at 0. Returns the outputs after each change, in hexadecimal with spaces
+/// between. An undriven output reads 0.
 pub fn replay(
     source: &Source,
     inputs: &[Port],
@@ -47,7 +48,8 @@ pub fn replay(
     play(&(design + &player(source, inputs, outputs)), changes)
 }
 
-/// As [`replay`], but on the text itself, which must need no cells.
+/// Applies each of `changes` to `source` in Icarus and returns the outputs after each, like
+/// [`replay`], but runs the Verilog as written, without yosys. It must use no FPGA cells.
 pub fn replay_as_written(
     source: &Source,
     inputs: &[Port],
@@ -57,7 +59,8 @@ pub fn replay_as_written(
     play(&(source.text.clone() + &player(source, inputs, outputs)), changes)
 }
 
-/// Runs the module `bench` of `text`, and returns what it prints after `= `.
+/// Runs the module `bench` of the Verilog `text` in Icarus, with `changes` in the file
+/// `changes.txt`. Returns the rest of each printed line that starts with `= `.
 pub fn play(text: &str, changes: &[Change]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
@@ -72,8 +75,9 @@ pub fn play(text: &str, changes: &[Change]) -> Vec<String> {
     printed.lines().filter_map(|line| line.strip_prefix("= ")).map(str::to_owned).collect()
 }
 
-/// `top.v` as yosys reads it for synthesis, in `flat.v`. That is what reaches the FPGA, and it lets
-/// the bench drive and watch signals inside the block.
+/// Has yosys read `top.v` in `folder` as it does for synthesis, and write the flattened design to
+/// `flat.v`. That is the logic that reaches the FPGA, and flattening lets the bench drive and watch
+/// signals inside the block.
 fn elaborate(
     folder: &Path,
     Source { module, ports, .. }: &Source,

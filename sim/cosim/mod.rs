@@ -1,7 +1,8 @@
 //! Tests that hold the engine and the emitted Verilog to RustHDL's own simulator,
 //! cycle for cycle. Those that need outside tools run with `cargo test --lib cosim -- --ignored`.
 
-/// Makes two tests of each function of a [`Peer`]: one that needs no tools, and one that does.
+/// Makes two tests from each named function that takes a [`Peer`]: one against the engine, which
+/// needs no tools, and an ignored one that also runs Icarus.
 macro_rules! with_each_peer {
     ($($test:ident,)*) => {
         mod engine {
@@ -53,19 +54,20 @@ pub use types::number;
 /// A yosys command that puts its models of the iCE40's cells in `cells.v`.
 const COPY_CELLS: &str = "write_file cells.v +/ice40/cells_sim.v";
 
-/// A panel of 72x40 pixels that powers up in 34 ms.
+/// Returns the plan for an LVDS panel of 72x40 pixels that powers up in 34 ms.
 pub fn small_plan(channels: u8) -> Plan {
     let name = if channels == 1 { "b101ew05" } else { "b156hw01" };
     Plan { power: UNEVEN_SCHEDULE, ..resized(name, [72, 3, 2, 3], [40, 1, 2, 1]) }
 }
 
-/// `block` as module `top`, in the text that a build would use.
+/// Returns the Verilog of `block` as module `top`, written as a build would write it.
 pub fn emit(block: &mut impl rust_hdl::prelude::Block) -> String {
     block.connect_all();
     crate::gateware::hdl::verilog::emit(block, "top", &[]).unwrap()
 }
 
-/// `verilog` with one fault put in. A space in `right` stands for any white space.
+/// Returns `verilog` with a fault injected: the text `right` replaced by `wrong`. A space in
+/// `right` matches any white space. Panics if `right` is not found.
 #[track_caller]
 pub fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
     let pattern = regex::Regex::new(&regex::escape(right).replace(' ', r"\s+")).unwrap();
@@ -73,8 +75,8 @@ pub fn with_fault(verilog: &str, right: &str, wrong: &str) -> String {
     pattern.replace_all(verilog, regex::NoExpand(wrong)).into_owned()
 }
 
-/// Returns `verilog` with another `value` connected to a `port` of its one instance that is called
-/// `instance`. An `@` in `value` stands for the old connection.
+/// Returns `verilog` with `value` connected to `port` of the instance named `instance`, which must
+/// be unique. An `@` in `value` stands for the old connection.
 #[track_caller]
 pub fn with_connection(verilog: &str, instance: &str, port: &str, value: &str) -> String {
     let [instance_pattern, port_pattern] = [instance, port].map(regex::escape);
@@ -87,7 +89,7 @@ pub fn with_connection(verilog: &str, instance: &str, port: &str, value: &str) -
     [&verilog[..found[0].start()], &value, &verilog[found[0].end()..]].concat()
 }
 
-/// What `tool` prints. Panics unless it succeeds.
+/// Runs `tool` in `folder`, and returns what it prints. Panics unless it succeeds.
 pub fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
     let printed = printed_by(Command::new(tool).args(arguments).current_dir(folder));
     printed.unwrap_or_else(|why| panic!("this test needs {tool}, which failed:\n{why}"))

@@ -1,15 +1,16 @@
-//! Running a list of changes on the engine, for comparison with another simulator.
+//! Replays a list of input changes on the engine, for comparison with another simulator.
 
 use super::stimulus::Random;
 use crate::sim::engine::netlist::WORD;
 use crate::sim::engine::{Engine, Netlist};
 
-/// An index in the inputs, and its new value.
+/// A change of one input: the input's index in the list of inputs, and its new value.
 pub type Change = (usize, u128);
 
 #[derive(Clone)]
 pub struct Port {
-    /// With dots if it is a signal inside the block. As an input, it loses its own driver.
+    /// The signal's name, which contains dots if it is inside the block. An inner signal that is
+    /// used as an input is cut off from its own driver.
     pub name: String,
     pub bits: usize,
 }
@@ -19,7 +20,8 @@ impl Port {
         Self { name: name.into(), bits }
     }
 
-    /// The names that the engine has for its words, the lowest first.
+    /// Returns the engine's names for the machine words that make up this port, the lowest word
+    /// first.
     fn words(&self) -> impl Iterator<Item = String> {
         (0..self.bits.div_ceil(WORD)).map(|word| format!("{} {word}", self.name))
     }
@@ -43,8 +45,8 @@ impl Port {
     }
 }
 
-/// In each round, every input but the first takes a new value, and then the first, which is a clock,
-/// rises and falls.
+/// Returns `rounds` rounds of random input changes. In each, every input but the first takes a new
+/// value; then the first, which is a clock, rises and falls.
 pub fn clocked_noise(inputs: &[Port], rounds: usize, random: &mut Random) -> Vec<Change> {
     let mut changes = Vec::new();
     for _ in 0..rounds {
@@ -55,8 +57,9 @@ pub fn clocked_noise(inputs: &[Port], rounds: usize, random: &mut Random) -> Vec
     changes
 }
 
-/// As [`super::icarus::replay`], on a netlist to which the ports are joined. Panics unless machine
-/// code and the interpreter agree.
+/// Applies each of `changes` to `netlist` on the engine, and returns the outputs after each, in the
+/// form of [`super::icarus::replay`]. The ports must already be joined to the netlist. Panics
+/// unless the engine's machine code and its interpreter agree.
 pub fn on_engine(
     netlist: &Netlist,
     inputs: &[Port],
@@ -92,7 +95,8 @@ pub fn on_engine(
     changes.iter().map(step).collect()
 }
 
-/// Panics at the first output that differs.
+/// Checks that two simulators gave the same outputs after each change. Panics at the first that
+/// differs.
 #[track_caller]
 pub fn assert_same(outputs: &[Port], ours: &[String], theirs: &[String]) {
     assert_eq!(ours.len(), theirs.len(), "a simulation ended early");
@@ -103,7 +107,8 @@ pub fn assert_same(outputs: &[Port], ours: &[String], theirs: &[String]) {
     }
 }
 
-/// How many of the outputs ever change.
+/// Returns the number of outputs that ever change in `rows`, which has one line of output values
+/// for each step.
 pub fn moving(rows: &[String]) -> usize {
     let mut moves = vec![false; rows[0].split(' ').count()];
     for row in rows {

@@ -2,7 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-/// SplitMix64: the same numbers on every machine and with every version of every crate.
+/// A SplitMix64 random number generator, which gives the same numbers on every machine and with
+/// every version of every crate.
 pub struct Random(u64);
 
 impl Random {
@@ -10,7 +11,8 @@ impl Random {
         Self(seed)
     }
 
-    /// With 1, or with `RELIGHT_SEED`.
+    /// Returns a generator seeded from the environment variable `RELIGHT_SEED`, or with 1 if that
+    /// is not set.
     pub fn seeded() -> Self {
         Self(std::env::var("RELIGHT_SEED").map_or(1, |seed| seed.parse().expect("a number")))
     }
@@ -30,7 +32,8 @@ impl Random {
         self.below(odds) == 0
     }
 
-    /// Often all zeros or all ones, where widths and carries go wrong. The caller trims it.
+    /// Returns a random 128-bit value that is often all zeros or all ones, since those expose
+    /// faults of width and carry. The caller trims it to the width that it needs.
     pub fn awkward(&mut self) -> u128 {
         match self.below(8) {
             0 => 0,
@@ -40,10 +43,11 @@ impl Random {
     }
 }
 
-/// From the cycle's number and the input's last value to its next.
+/// A function that computes an input's next value from the cycle's number and the input's last
+/// value.
 type Rule = dyn FnMut(u64, u128, &mut Random) -> u128;
 
-/// How an input moves from cycle to cycle.
+/// A rule that gives one input of a block its value in each cycle.
 pub struct Stimulus(Box<Rule>);
 
 impl Stimulus {
@@ -56,19 +60,19 @@ impl Stimulus {
     }
 }
 
-/// Any value, new each cycle.
+/// Returns a stimulus that takes a new random value in each cycle.
 pub fn noise() -> Stimulus {
     held(1)
 }
 
-/// Any value, kept for `cycles` on average.
+/// Returns a stimulus of random values, each kept for `cycles` cycles on average.
 pub fn held(cycles: u64) -> Stimulus {
     Stimulus::new(
         move |_, last, random| if random.one_in(cycles) { random.awkward() } else { last },
     )
 }
 
-/// A value below `limit`, kept for `cycles` on average.
+/// Returns a stimulus of random values below `limit`, each kept for `cycles` cycles on average.
 pub fn below(limit: u64, cycles: u64) -> Stimulus {
     Stimulus::new(
         move |_, last, random| {
@@ -77,25 +81,27 @@ pub fn below(limit: u64, cycles: u64) -> Stimulus {
     )
 }
 
-/// A bit that stays high for `high` cycles and low for `low`, on average.
+/// Returns a random one-bit stimulus that stays high for `high` cycles and low for `low`, on
+/// average.
 pub fn level(high: u64, low: u64) -> Stimulus {
     Stimulus::new(move |_, last, random| {
         last ^ u128::from(random.one_in(if last == 1 { high } else { low }))
     })
 }
 
-/// A bit that is low until cycle `first`, and high from then on.
+/// Returns a one-bit stimulus that is low until cycle `first`, and high from then on.
 pub fn high_from(first: u64) -> Stimulus {
     Stimulus::new(move |cycle, _, _| (cycle >= first).into())
 }
 
-/// One value a cycle; the last one stays.
+/// Returns a stimulus that takes the next of `values` in each cycle, and keeps the last one.
 pub fn script(values: impl IntoIterator<Item = impl Into<u128>> + 'static) -> Stimulus {
     let values: Vec<u128> = values.into_iter().map(Into::into).collect();
     Stimulus::new(move |cycle, last, _| values.get(cycle as usize).copied().unwrap_or(last))
 }
 
-/// Returns the stimulus of a struct, from the width and the stimulus of each field, the first lowest.
+/// Returns a stimulus for a struct, given the width and the stimulus of each field. The first field
+/// has the lowest bits.
 pub fn fields<const N: usize>(mut fields: [(usize, Stimulus); N]) -> Stimulus {
     Stimulus::new(move |cycle, last, random| {
         let (mut value, mut lowest) = (0, 0);
@@ -108,7 +114,7 @@ pub fn fields<const N: usize>(mut fields: [(usize, Stimulus); N]) -> Stimulus {
     })
 }
 
-/// The type of a signal that the bench can drive.
+/// A signal type that can be made from a number, so that the bench can drive it.
 pub trait FromNumber: 'static {
     fn from_number(number: u128) -> Self;
 }

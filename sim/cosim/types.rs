@@ -15,7 +15,7 @@ use crate::gateware::storage::{ReadReply, ReadRequest};
 use crate::gateware::video::{LvdsSettings, PixelSettings, Raster, Rgb, TimingSettings, Video};
 use crate::protocol::{TrainingFault, TrainingStep};
 
-/// Takes a `T` from the low end of `number`.
+/// Removes the low bits of `number` that a `T` takes up, and returns them as a `T`.
 fn take<T: Synth + FromNumber>(number: &mut u128) -> T {
     let field = T::from_number(*number & ((1 << T::BITS) - 1));
     *number >>= T::BITS;

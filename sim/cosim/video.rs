@@ -22,7 +22,8 @@ use crate::protocol::font;
 use crate::signal::{ConsoleGrid, Mode};
 use crate::sim::bench::tests::lvds::{Gradient, own};
 
-/// Returns a bit that is high for `cycles`, and then in fits and starts.
+/// Returns a one-bit stimulus that is high for the first `cycles` cycles, and then drops low for a
+/// cycle at random.
 fn running(cycles: u64) -> Stimulus {
     Stimulus::new(move |cycle, _, random| (cycle < cycles || !random.one_in(40)).into())
 }
@@ -128,7 +129,8 @@ fn the_mixer_agrees(peer: Peer) {
     }
 }
 
-/// Returns the picture of a design on the bench, with a host that writes each of `writes` in turn.
+/// Returns a bench for a design's `Picture` block, with a host that makes each of `writes`, a
+/// register and its value, in turn.
 fn picture(plan: &Plan, variant: &Variant, writes: &'static [(u8, u32)]) -> Bench<Picture> {
     let builder = DesignBuilder::new(plan);
     let accesses = Stimulus::new(move |cycle, _, _| {

@@ -25,28 +25,33 @@ use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
 use crate::signal::PowerSchedule;
 
-/// What the sequencer's Verilog does on a loss of lock.
+/// The statement in the sequencer's Verilog that handles a loss of lock. Tests replace it to inject
+/// faults.
 const ON_FAULT: &str = "steps <= steps & 5'h5";
 
-/// The control clock of the scaled time base.
-const CYCLES_A_MILLISECOND: u32 = 2;
+/// The rate of the control clock in these proofs. It is far slower than a real one, to keep the
+/// counters small.
+const CYCLES_PER_MS: u32 = 2;
 
+/// The block that a proof is about.
 #[derive(Clone, Copy, PartialEq)]
 enum Subject {
     PowerSequencer,
     Control,
-    /// With the sequencer.
+    /// The AUX backlight block, together with the power sequencer that drives it.
     AuxBacklight,
 }
 
-/// On eDP the block also has `no_video`.
+/// The link that the block under proof is built for. On eDP, the block has the extra input
+/// `no_video`.
 #[derive(Clone, Copy, PartialEq)]
 enum Link {
     Lvds,
     Edp,
 }
 
-/// The macros of `power.v`, for [`UNEVEN_SCHEDULE`].
+/// Returns the Verilog macro definitions that `power.v` needs, with the waits of
+/// [`UNEVEN_SCHEDULE`].
 fn macros(subject: Subject, link: Link) -> String {
     let s = UNEVEN_SCHEDULE;
     let up = [
@@ -66,7 +71,7 @@ fn macros(subject: Subject, link: Link) -> String {
     // of n ms is longer than n - 1 ms. Either way a step takes one more cycle to show.
     let (unit, early) = match subject {
         PowerSequencer | AuxBacklight => (1, 0),
-        Control => (CYCLES_A_MILLISECOND, CYCLES_A_MILLISECOND),
+        Control => (CYCLES_PER_MS, CYCLES_PER_MS),
     };
     let least = |wait: Duration| wait.as_millis() as u32 * unit - early;
     let slack = early + 1;
@@ -79,7 +84,8 @@ fn macros(subject: Subject, link: Link) -> String {
     let waits = up.into_iter().chain(down).map(|(name, wait)| (name, least(wait)));
     let others = [
         ("SLACK", slack),
-        // This schedule's wait before the supply falls is too long for a fault.
+        // In a fault, the supply must fall a tick before VDD. This schedule's usual wait is too
+        // long for that.
         ("FAULT_TO_SUPPLY_OFF", least(s.video_off_to_vdd_off - Duration::from_millis(1))),
         ("WAY_TO_VIDEO", longest(&up[..2])),
         ("WAY_UP", way_up),
@@ -95,7 +101,8 @@ fn macros(subject: Subject, link: Link) -> String {
     waits.chain(others).chain(flags.into_iter().flatten()).map(define).collect()
 }
 
-/// Solves for the outputs of the watcher that the yosys pattern `wanted` matches.
+/// Model-checks `verilog` against the rules for `subject`. Returns, for each output of the watcher
+/// that the yosys pattern `wanted` matches, whether it can ever be 1.
 fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Outcomes {
     let solver = Solver::new();
     solver.write("top.v", verilog);
@@ -111,16 +118,18 @@ fn sequencer(link: Link, schedule: &PowerSchedule) -> String {
     with_waits(waits, emit(&mut Sequencer::new(waits, link == Edp)))
 }
 
-/// Adds the macro `WAITS` to `verilog`. The watcher ties the input `waits` to it.
+/// Returns `verilog` preceded by the macro `WAITS`, whose value is `waits`. The watcher ties the
+/// design's `waits` input to that macro.
 fn with_waits(waits: PowerWaits, verilog: String) -> String {
     format!("`define WAITS {}'h{:x}\n{verilog}", PowerWaits::BITS, number(waits))
 }
 
-/// Taken from the top level, so that it is built as it is for a bitstream.
+/// Returns the Verilog of the power control block. The block is taken from a top level, so that it
+/// is built just as for a bitstream.
 fn control(link: Link) -> String {
     let panel = if link == Edp { "b156han04.4" } else { "b156hw01" };
     let plan = Plan { power: UNEVEN_SCHEDULE, ..for_built_in(panel) };
-    let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
+    let oscillator = Hertz(f64::from(CYCLES_PER_MS) * 1e3);
     let (timebase, variant) = (Timebase { oscillator, division: 1 }, Variant::default());
     let builder = DesignBuilder::with_timebase(&plan, timebase);
     let mut power = Top::new(builder, &variant).unwrap().display.power;
@@ -185,13 +194,17 @@ fn the_proof_fails_on_broken_logic_for_a_backlight_over_aux() {
             "told_on_outside_the_sequence",
         ),
         ("has_brightness || !can_dim", "1'b1", "told_on_before_its_brightness"),
-        ("is_told <= is_told && is_accepted", "is_told <= is_told", "left_lit"),
         (
-            "if (can_switch && !is_told)",
-            "if (can_switch && !is_told && (is_current || !can_dim || !has_video))",
+            "enable_written <= enable_written && is_accepted",
+            "enable_written <= enable_written",
+            "left_lit",
+        ),
+        (
+            "if (can_switch && !enable_written)",
+            "if (can_switch && !enable_written && (is_current || !can_dim || !has_video))",
             "off_is_put_off",
         ),
-        ("if (can_switch && !is_told)", "if (!is_told)", "write_is_not_offered"),
+        ("if (can_switch && !enable_written)", "if (!enable_written)", "write_is_not_offered"),
     ] {
         assert_breaks(AuxBacklight, Edp, &with_fault(&good, right, wrong), rule);
     }
@@ -289,7 +302,8 @@ fn the_proof_fails_when_the_control_block_miswires_the_missing_picture() {
     let ignored = with_connection(&good, "sequencer", "no_video$0", "1'b0");
     assert_breaks(Control, Edp, &ignored, "enable_without_picture");
 
-    // The whole panel goes off: no rule at the pins forbids that, but a state is out of reach.
+    // With this fault the whole panel goes off when the picture is lost. No rule at the pins
+    // forbids that, but one of the required states becomes unreachable.
     let as_power = with_connection(&good, "sequencer", "power_on", "!no_video$0 && @");
     let state = "reached_lit_again_with_video_kept";
     assert_eq!(solve(Control, Edp, &as_power, state), [(state.into(), false)]);

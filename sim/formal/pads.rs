@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::solver::{Outcomes, Solver, assert_proved};
-use super::{CYCLES_A_MILLISECOND, ON_FAULT};
+use super::{CYCLES_PER_MS, ON_FAULT};
 use crate::base::Hertz;
 use crate::board::Board;
 use crate::gateware::hdl::verilog;
@@ -23,16 +23,16 @@ use crate::sim::cosim::{with_connection, with_fault};
 /// The most control cycles that may pass between a loss of lock and its effect at the pins.
 const LATENCY: u32 = 7;
 
-/// A design, and how its family's cells say that the link is driven.
+/// A design to prove, with a description of the pad cells that show whether its link is driven.
 struct Subject {
     board: &'static str,
     panel: &'static str,
-    /// The cell that drives the link's pins.
+    /// The vendor's name for the cell that drives the link's pins.
     pad: &'static str,
-    /// The pins of that cell that turn its drivers on or off.
+    /// The names of the pad cell's inputs that turn its drivers on or off.
     enables: &'static [&'static str],
     enables_are_low: bool,
-    /// How many such pins the design must have.
+    /// The number of pad enable inputs that the whole design must have.
     count: usize,
 }
 
@@ -73,13 +73,14 @@ impl Subject {
         let (panel, board) = (panel::built_in(self.panel).unwrap(), Board::load(self.board));
         let plan = Plan::new(&panel, &board.unwrap(), &Options::default()).unwrap();
         let plan = Plan { power: UNEVEN_SCHEDULE, ..plan };
-        let oscillator = Hertz(f64::from(CYCLES_A_MILLISECOND) * 1e3);
+        let oscillator = Hertz(f64::from(CYCLES_PER_MS) * 1e3);
         let parts = DesignBuilder::with_timebase(&plan, Timebase { oscillator, division: 1 });
         let top = Top::new(parts, &Variant::default()).unwrap();
         verilog::emit(&top, "top", top.ports()).unwrap()
     }
 
-    /// Cuts the flattened `module` at the FPGA's cells, and returns how many PLLs it had.
+    /// Cuts the flattened yosys `module` at the FPGA's cells: PLL locks become inputs and pad
+    /// enables become outputs. Returns the number of PLLs found.
     fn cut(&self, module: &mut Value) -> usize {
         let control_clock = module["netnames"]["clock_control"]["bits"].clone();
         let (mut locks, mut enables) = (Vec::new(), Vec::new());
@@ -102,9 +103,9 @@ impl Subject {
     }
 
     fn macros(&self, plls: usize) -> String {
-        let longest = |wait: Duration| wait.as_millis() as u32 * CYCLES_A_MILLISECOND + 1;
+        let longest = |wait: Duration| wait.as_millis() as u32 * CYCLES_PER_MS + 1;
         // A wait may end up to a millisecond early.
-        let shortest = |wait: Duration| (wait.as_millis() as u32 - 1) * CYCLES_A_MILLISECOND;
+        let shortest = |wait: Duration| (wait.as_millis() as u32 - 1) * CYCLES_PER_MS;
         let schedule = UNEVEN_SCHEDULE;
         let macros = [
             ("PLLS", plls as u32),
@@ -124,7 +125,8 @@ impl Subject {
     fn solve(&self, verilog: &str, wanted: &str) -> Outcomes {
         let solver = Solver::new();
         solver.write("top.v", verilog);
-        // Whatever the host block and the link's training hold, they can do no worse than free outputs.
+        // The host block, the link manager and the picture are replaced by free outputs, which
+        // covers anything that they could do.
         solver.yosys(
             "read_verilog -defer top.v; hierarchy -top top; cutpoint c:host$0 c:manager c:picture$0; \
              hierarchy -top top; proc; flatten; write_json flat.json",
@@ -160,7 +162,8 @@ fn the_proof_fails_when_a_loss_of_lock_takes_the_ordinary_way_down() {
     for subject in [ICE40, ECP5, GOWIN, EDP] {
         subject.assert_breaks(&ordinary(&subject), "vdd_stays_without_lock");
     }
-    // The iCE40 then drives its pairs from the unlocked clock, and the others let go of them.
+    // With this fault the iCE40 drives its pairs from the unlocked clock. The other families
+    // release theirs.
     ICE40.assert_breaks(&ordinary(&ICE40), "driven_without_lock");
     GOWIN.assert_breaks(&ordinary(&GOWIN), "vdd_stays_without_video");
 }

@@ -2,8 +2,9 @@
 // pins, the enable of every pad of its link, and the lock of every PLL. Time is counted in cycles of
 // the control clock.
 
-// No `broken` output can ever be 1, and each `reached` output can. The solver chooses the locks afresh
-// in each cycle, and so too every input of `top` that is left open here.
+// The proof shows that no `broken_` output can ever be 1, and that each `reached_` output can. The
+// solver chooses the locks afresh in each cycle, and also every input of `top` that is left open
+// here.
 module watcher(
     input clock, input [`PLLS - 1:0] locks,
 
@@ -14,7 +15,8 @@ module watcher(
     output broken_backlight_without_vdd,
     output broken_off_time,
 `ifndef EDP
-    // An eDP panel shows black by itself while its lanes are idle, so these two are for LVDS.
+    // An eDP panel shows black by itself while its lanes are idle, so the next two rules are only
+    // for LVDS.
     output broken_vdd_stays_without_video,
     output broken_video_off_to_vdd_off,
 `endif

@@ -1,8 +1,10 @@
-// The rules of the power sequence, as a circuit that watches five outputs. It knows nothing of how
-// they are made. The macros are the schedule, in the unit that `tick` counts.
+// The rules of the power sequence, as a circuit that watches five outputs: VDD, video, and the
+// backlight's supply, PWM and enable. It knows nothing of how they are made. The macros give the
+// schedule's waits, in the unit that `tick` counts.
 
-// No `broken` output can ever be 1, and each `reached` output can. The solver chooses every input
-// afresh in each cycle, and so too every input of `top` that is left open here.
+// The proof shows that no `broken_` output can ever be 1, and that each `reached_` output can. The
+// solver chooses every input afresh in each cycle, and also every input of `top` that is left open
+// here.
 module watcher(
     input clock, free_tick, locked, wanted, no_video,
 
@@ -94,8 +96,8 @@ module watcher(
 
     reg [2:0] was_locked = 0;
     reg had_video = 0, was_lit = 0, was_off_after_lit = 0;
-    // Lock was lost while video ran. The waits that count back from the end of video cannot be kept
-    // then, so other rules take their place until VDD has fallen.
+    // `fault` means that lock was lost while video ran. The waits that should precede the end of
+    // video cannot be kept then, so other rules take their place until VDD has fallen.
     reg fault = 0;
     always @(posedge clock) begin
         fault <= vdd && (fault || (video && !was_locked[1]));
@@ -142,13 +144,14 @@ module watcher(
     // A link is trained only once video is on, so video must not wait for a picture.
     assign broken_video_never_starts = !video && go && !go_rose && go_age > `WAY_DOWN + `WAY_TO_VIDEO;
 
-    // The same rule from `go_age` and `picture_age` takes the solver many minutes.
+    // `ready` has its own timer, because stating this rule with `go_age` and `picture_age` takes
+    // the solver many minutes.
     wire [`BITS - 1:0] ready_age;
     wire ready = go && picture, ready_rose, ready_fell;
     age of_ready(clock, tick, ready, ready_rose, ready_fell, ready_age);
     assign broken_never_lights = !enable && ready && !ready_rose && ready_age > `WAY_DOWN + `WAY_UP;
 
-    // Only losing `wanted` or lock, since VDD rose, may take video or VDD away.
+    // Video or VDD may go off only if `wanted` or lock has been lost since VDD rose.
     reg had_cause = 0;
     always @(posedge clock) had_cause <= !wanted || !(&was_locked) || (had_cause && vdd);
     assign broken_off_without_cause = (video_fell || vdd_fell) && !had_cause;

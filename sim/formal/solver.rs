@@ -5,10 +5,11 @@ use std::fs;
 
 use crate::sim::cosim::run;
 
-/// The name of each output of the watcher, and whether that output can be 1.
+/// The result of a proof: the name of each output of the watcher circuit, and whether that output
+/// can ever be 1.
 pub type Outcomes = Vec<(String, bool)>;
 
-/// The folder in which one proof runs.
+/// Runs yosys and ABC for one proof, in a temporary folder of its own.
 pub struct Solver(tempfile::TempDir);
 
 impl Solver {
@@ -28,8 +29,9 @@ impl Solver {
         run(self.0.path(), "yosys", &["-q", "-p", script]);
     }
 
-    /// Solves for the outputs of the watcher that the yosys pattern `wanted` matches. The yosys
-    /// commands `read_design` load the design, and `rules` is the Verilog of the module `watcher`.
+    /// Returns, for each output of the watcher that the yosys pattern `wanted` matches, whether it
+    /// can ever be 1. The yosys commands `read_design` load the design. `rules` is the Verilog of
+    /// the module `watcher`, and `macros` defines the macros that it uses.
     pub fn solve(&self, read_design: &str, macros: &str, rules: &str, wanted: &str) -> Outcomes {
         self.write("watcher.v", &[macros, include_str!("age.v"), rules].concat());
         // Nothing is optimised before undriven and undefined bits have become free inputs.
@@ -59,7 +61,8 @@ impl Solver {
     }
 }
 
-/// Asserts that none of the `rules` can be broken, and that each of the `states` can be reached.
+/// Asserts that no `broken_` output in `outcomes` can be 1, and that every `reached_` output can.
+/// `rules` and `states` are the expected numbers of each.
 #[track_caller]
 pub fn assert_proved(outcomes: &Outcomes, rules: usize, states: usize) {
     assert_eq!(outcomes.len(), rules + states, "{outcomes:?}");

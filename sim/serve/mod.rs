@@ -35,12 +35,12 @@ pub use self::{serial::SerialChip, watch::Change};
 /// most.
 const TURN: Duration = Duration::from_millis(10);
 /// While the board is busy, a snapshot advances only once in this many turns.
-const TURNS_A_DRAWING: u64 = 16;
+const TURNS_PER_DRAW: u64 = 16;
 /// The number of clock cycles that one side of a clock-crossing handshake needs to take a value or
 /// an acknowledgement.
 const HANDSHAKE_CYCLES: u64 = 4;
 /// The most bytes that are read from the port and queued for the simulated UART.
-const BUFFER: usize = 256;
+const MAX_QUEUED_BYTES: usize = 256;
 /// An upper bound on how long the board can be silent while it handles a request. The worst case is
 /// an EDID read with the I2C clock stuck.
 const LONGEST_REQUEST: Duration = Duration::from_millis(30);
@@ -174,7 +174,7 @@ impl Server {
     }
 
     fn take_input(&mut self) {
-        for byte in self.endpoint.read(BUFFER - self.chip.unsent.len()) {
+        for byte in self.endpoint.read(MAX_QUEUED_BYTES - self.chip.unsent.len()) {
             self.chip.unsent.push_back(byte);
             self.last_activity = self.now;
             if let Some([_tag, command, ..]) = self.requests.push(byte).as_deref() {
@@ -234,7 +234,7 @@ impl Server {
         }
         // Requests and the power sequence come first, but a chatty client must not stop snapshots.
         self.is_drawing = true;
-        if self.is_busy() && !(self.now / self.turn).is_multiple_of(TURNS_A_DRAWING) {
+        if self.is_busy() && !(self.now / self.turn).is_multiple_of(TURNS_PER_DRAW) {
             return Ok(None);
         }
         let picture = self.device.draw()?;

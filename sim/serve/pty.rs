@@ -12,24 +12,24 @@ use super::endpoint::Endpoint;
 
 pub struct Pty {
     path: String,
-    ours: File,
+    master: File,
     /// The client's end of the pseudo-terminal. It is held open so that the terminal and its
     /// settings outlast each client.
-    _theirs: File,
+    _slave: File,
 }
 
 impl Pty {
     pub fn open() -> io::Result<Self> {
-        let ours = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
-        grantpt(&ours)?;
-        unlockpt(&ours)?;
-        fcntl_setfl(&ours, OFlags::NONBLOCK)?;
-        let path = ptsname(&ours, Vec::new())?.to_string_lossy().into_owned();
-        let theirs = open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
-        let mut settings = tcgetattr(&theirs)?;
+        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
+        grantpt(&master)?;
+        unlockpt(&master)?;
+        fcntl_setfl(&master, OFlags::NONBLOCK)?;
+        let path = ptsname(&master, Vec::new())?.to_string_lossy().into_owned();
+        let slave = open(&path, OFlags::RDWR | OFlags::NOCTTY, Mode::empty())?;
+        let mut settings = tcgetattr(&slave)?;
         settings.make_raw();
-        tcsetattr(&theirs, OptionalActions::Now, &settings)?;
-        Ok(Self { path, ours: ours.into(), _theirs: theirs.into() })
+        tcsetattr(&slave, OptionalActions::Now, &settings)?;
+        Ok(Self { path, master: master.into(), _slave: slave.into() })
     }
 }
 
@@ -40,16 +40,16 @@ impl Endpoint for Pty {
 
     fn read(&mut self, limit: usize) -> Vec<u8> {
         let mut bytes = vec![0; limit];
-        let count = self.ours.read(&mut bytes).unwrap_or(0);
+        let count = self.master.read(&mut bytes).unwrap_or(0);
         bytes.truncate(count);
         bytes
     }
 
     fn write(&mut self, bytes: &[u8]) {
-        let _ = self.ours.write_all(bytes);
+        let _ = self.master.write_all(bytes);
     }
 
     fn wait_for_input(&mut self) {
-        let _ = poll(&mut [PollFd::new(&self.ours, PollFlags::IN)], None);
+        let _ = poll(&mut [PollFd::new(&self.master, PollFlags::IN)], None);
     }
 }

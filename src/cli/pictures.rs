@@ -12,8 +12,8 @@ use crate::pictures::{Album, Background, Fit, Show};
 use crate::plan::Plan;
 use crate::signal::PictureFormat;
 
-const USUAL_INTERVAL: f64 = 10.0;
-const LONGEST_INTERVAL: f64 = 86_400.0;
+const DEFAULT_INTERVAL: f64 = 10.0;
+const MAX_INTERVAL: f64 = 86_400.0;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture")]
@@ -41,7 +41,7 @@ impl PictureOptions {
         if self.files.is_empty() {
             return Ok(None);
         }
-        let interval = Duration::from_secs_f64(self.interval.unwrap_or(USUAL_INTERVAL));
+        let interval = Duration::from_secs_f64(self.interval.unwrap_or(DEFAULT_INTERVAL));
         let interval = Some(interval).filter(|it| !it.is_zero());
         let (fit, background) = (self.fit.unwrap_or_default(), self.background.unwrap_or_default());
         let show = Show { files: &self.files, fit, background, interval };
@@ -72,8 +72,8 @@ impl PictureOptions {
 
 fn interval(text: &str) -> std::result::Result<f64, String> {
     match quantity::seconds(text)? {
-        seconds @ 0.0..=LONGEST_INTERVAL => Ok(seconds),
-        _ => Err(format!("expected 0 to {LONGEST_INTERVAL} seconds, which is a day")),
+        seconds @ 0.0..=MAX_INTERVAL => Ok(seconds),
+        _ => Err(format!("expected 0 to {MAX_INTERVAL} seconds, which is a day")),
     }
 }
 

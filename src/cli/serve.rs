@@ -18,7 +18,7 @@ use crate::sim::flash::FlashFault;
 use crate::sim::serve::{BusFault, Change, Eeprom, Event, Faults, Server, edid};
 
 /// The size in bytes of the largest EDID EEPROM: E-DDC reaches 128 segments of 256 bytes.
-const LARGEST_EEPROM: usize = 32_768;
+const MAX_EEPROM_BYTES: usize = 32_768;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulated board")]
@@ -112,12 +112,12 @@ impl ServeOptions {
 fn read_eeprom(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST_EEPROM as u64 + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MAX_EEPROM_BYTES as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::io("read", path, cause))?;
     let is_text = bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
     let fault = match bytes.len() {
         0 => "it is empty",
-        length if length > LARGEST_EEPROM => "it is larger than 32 KiB",
+        length if length > MAX_EEPROM_BYTES => "it is larger than 32 KiB",
         _ if is_text => "it is text",
         _ => return Ok(bytes),
     };

@@ -17,7 +17,7 @@ use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
 
 /// The planning flags that can change the picture that `--direct` draws.
-const SHAPE_THE_PICTURE: [&str; 7] =
+const PICTURE_FLAGS: [&str; 7] =
     ["--mode", "--refresh", "--blanking", "--lvds", "--channels", "--mapping", "--bits"];
 
 /// Run the RustHDL design into a virtual panel, and judge it against the datasheet
@@ -57,7 +57,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let outputs = args.verdict.outputs(args.plan.inputs().chain(args.content.inputs()))?;
     if let (true, Some(png)) = (args.direct, &outputs.png) {
         let mut unused = args.plan.options().flags();
-        unused.retain(|flag| !SHAPE_THE_PICTURE.contains(&flag.as_str()));
+        unused.retain(|flag| !PICTURE_FLAGS.contains(&flag.as_str()));
         if !unused.is_empty() {
             let unused = unused.join(", ");
             invocation.tell(&format!(

@@ -1,4 +1,4 @@
-//! The RustHDL design against the virtual panel, in small modes.
+//! Tests of the RustHDL eDP design against the virtual panel, in small modes.
 
 use super::lvds::{Gradient, own};
 use crate::base::{Hertz, Image, MILLISECOND, Role};
@@ -24,7 +24,8 @@ fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
     plan_at(LinkRate::Hbr, lanes, bits, width, mhz)
 }
 
-/// A panel that powers up in milliseconds.
+/// Returns the plan for an eDP panel of `width` x 120 pixels, with a pixel clock of `mhz`, that
+/// powers up in milliseconds.
 fn plan_at(rate: LinkRate, lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
     let axis = |active, front, sync, back| Axis { active, front, sync, back, polarity: None };
     let mut panel = Panel {
@@ -322,7 +323,7 @@ fn the_leds_tell_of_a_panel_that_does_not_take_the_stream() {
     let verdict = against(&plan, &[Misbehaviour::RejectsStream]);
     assert!(verdict.causes[0].ends_with("says that it does not receive the stream"), "{verdict}");
 
-    // Lock, VDD and backlight, at the first poll after video has begun.
+    // By the first poll after video has begun, the LEDs show lock, VDD and backlight again.
     let mut bench = bench(wired(&plan, Pattern::Address), setup(&plan, Pattern::Address));
     while bench.now() < 25 * MILLISECOND {
         bench.cycle();
@@ -359,8 +360,9 @@ fn a_design_for_another_mode_fails_the_rows_that_differ() {
     assert_eq!(verdict.row("vertical sync").unwrap().verdict, Outcome::Pass);
 }
 
-/// Puts on a design's outputs every fault that they can have.
-fn spoil(BenchNetlist { netlist, pinout, .. }: &mut BenchNetlist) {
+/// Injects into an eDP design's outputs every fault that they can have: wrong clock rates, lane
+/// skew, a flipped bit, a stuck L/R pin and an early backlight.
+fn inject_faults(BenchNetlist { netlist, pinout, .. }: &mut BenchNetlist) {
     let LinkClocks::Edp { link, word } = &mut pinout.clocks else { panic!("the plan is for LVDS") };
     (*link, *word) = (Hertz(link.0 * 1.001), Hertz(word.0 * 1.001));
 
@@ -385,7 +387,7 @@ fn faults_in_the_source_fail_their_rows() {
     // The stream now declares, and paces its pixels for, another clock than the PLL makes.
     plan.mode.pixel_clock.0 *= 1.01;
     let mut faulty = wired(&plan, Pattern::Address);
-    spoil(&mut faulty);
+    inject_faults(&mut faulty);
     let verdict = bench(faulty, setup(&plan, Pattern::Address)).run(&mut |_| ()).unwrap().verdict;
     let rows = ["8b/10b", "lane skew", "symbol rate", "Mvid / Nvid", "L/R"];
     for row in rows.into_iter().chain(["link driven without VDD", "backlight without video"]) {

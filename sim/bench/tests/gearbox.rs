@@ -1,4 +1,5 @@
-//! The start-up of the PHY with gearboxes, on a chip whose reset reaches each block at another time.
+//! Tests of the gearbox PHY's start-up, on a chip where the reset reaches each block at a different
+//! time.
 
 use crate::base::{Hertz, Pair};
 use crate::board::Board;
@@ -7,21 +8,22 @@ use crate::sim::engine::netlist::constant;
 use crate::sim::engine::{Engine, tree};
 
 const BOARDS: [&str; 2] = ["ulx3s-12f", "tang-nano-9k"];
-/// Half periods of the serial clock in one of the control clock. Being odd, it brings each step of
-/// the sequence at another phase.
+/// The control clock's period, in half periods of the serial clock. It is odd, so that each step of
+/// the start-up sequence meets the serial clock at a different phase.
 const CONTROL_PERIOD: u32 = 19;
 
-/// A PHY of two pairs, which both send a count of words.
+/// A simulated gearbox PHY with two pairs. Both send the same word, which counts up.
 struct Chip {
     engine: Engine,
     half_periods: u32,
-    /// The two legs of each pair in each slot.
+    /// For each slot so far, the levels of the four legs: p and n of each pair, from bit 0.
     sent: Vec<u64>,
 }
 
 impl Chip {
-    /// The reset takes `delays` periods of the PLL's clock to reach the divider and each gearbox.
-    /// Without `has_sequence` the gate never closes. The control clock starts at `phase`.
+    /// Builds the PHY of `board`. The reset takes `delays` periods of the PLL's clock to reach the
+    /// divider and each of the two gearboxes. If `has_sequence` is false, the clock gate never
+    /// closes. The control clock starts at `phase`.
     fn new(board: &str, delays: [usize; 3], has_sequence: bool, phase: u32) -> Self {
         let board = Board::load(board).unwrap();
         let pll_output =
@@ -83,7 +85,8 @@ impl Chip {
         (0..control_cycles * CONTROL_PERIOD).for_each(|_| self.slot(pll_runs));
     }
 
-    /// Whether, after a lock, the pairs come on together and both count without a gap.
+    /// Signals PLL lock, and returns true if both pairs then start together and send the count
+    /// without a gap.
     fn starts_well(&mut self) -> bool {
         self.set("pll.locked", true);
         self.run(60, true);
@@ -102,7 +105,8 @@ impl Chip {
     }
 }
 
-/// Each phase of the control clock, and each lag of the divider and of one gearbox.
+/// Returns each combination of reset delays, for the divider and for one gearbox, with each phase
+/// of the control clock.
 fn every_start() -> impl Iterator<Item = ([usize; 3], u32)> {
     let lags = (0..7).flat_map(|divider| (0..7).map(move |lane| [divider, 0, lane]));
     lags.flat_map(|delays| (0..2 * CONTROL_PERIOD).map(move |phase| (delays, phase)))
@@ -156,7 +160,8 @@ fn the_pairs_are_undriven_before_lock_and_while_the_panel_is_off() {
     assert_eq!(chip.get("legs"), 0, "that needs no clock");
 }
 
-/// Lattice's and Gowin's models: the word clock rises at edge 2, for four slots of seven.
+/// Checks the divider against Lattice's and Gowin's models, in which the word clock rises at the
+/// second serial edge and is high for four slots of seven.
 #[test]
 fn the_divider_keeps_the_vendors_timing() {
     let mut chip = Chip::new(BOARDS[0], [0; 3], true, 0);

@@ -1,4 +1,4 @@
-//! A user's pixel sources on the bench.
+//! Tests that run a user's pixel sources through the bench, on LVDS.
 
 use std::sync::Arc;
 
@@ -78,7 +78,8 @@ impl Logic for WithText {
     }
 }
 
-/// In Rust the sum wraps at 4 bits; in Verilog the literal widens it to 32.
+/// A pixel source whose Rust and Verilog differ: in Rust its sum wraps at 4 bits, while in Verilog
+/// the literal widens the sum to 32.
 #[derive(LogicBlock, Default)]
 struct Widened {
     pixel: Pixel,

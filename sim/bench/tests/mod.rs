@@ -1,4 +1,4 @@
-//! Whole designs through the bench into the virtual panels.
+//! Tests that run whole designs through the bench into the virtual panels.
 
 pub mod edp;
 mod gearbox;

@@ -1,4 +1,4 @@
-//! Whatever the planner accepts, the virtual panel passes.
+//! Property tests: the virtual panel must pass the design for any plan that the planner accepts.
 
 use proptest::option::weighted;
 use proptest::prelude::*;
@@ -11,7 +11,8 @@ use crate::signal::{Mapping, Pattern, Polarity};
 use crate::sim::bench::simulation::Simulation;
 
 prop_compose! {
-    /// Any of minimum, typical and maximum, in order, within `scale`.
+    /// Generates a limit with any subset of minimum, typical and maximum, in rising order, between
+    /// 0 and `scale`.
     fn any_limit(scale: f64)(
         min in weighted(0.4, 0.0..0.3),
         typ in weighted(0.2, 0.3..0.6),
@@ -44,7 +45,7 @@ fn any_polarity() -> impl Strategy<Value = Option<Polarity>> {
 }
 
 prop_compose! {
-    /// Tiny, so that a frame is quick to simulate.
+    /// Generates a random timing that is tiny, so that a frame is quick to simulate.
     fn any_timing()(
         h in (20..40u32, 0..12, 0..12, 8..20, any_polarity()),
         v in (40..70u32, 0..4, 0..4, 3..8, any_polarity()),
@@ -78,7 +79,8 @@ prop_compose! {
 }
 
 prop_compose! {
-    /// Those that contradict nothing that a panel can state.
+    /// Generates random planner options, of only the kinds that cannot contradict a panel's
+    /// description.
     fn any_options()(
         pwm in weighted(0.4, 50.0..700.0),
         brightness in weighted(0.5, prop_oneof![Just(0), Just(100), 1..100u8]),
@@ -96,7 +98,8 @@ fn assert_passes(panel: &Panel, board: &str, options: &Options) -> Result<(), Te
     Ok(())
 }
 
-/// `PROPTEST_CASES` asks for more.
+/// Returns a proptest configuration that runs `cases` cases from a fixed seed. Set `PROPTEST_CASES`
+/// to run more.
 fn seeded(cases: u32) -> Config {
     Config {
         cases,

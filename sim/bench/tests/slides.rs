@@ -1,4 +1,4 @@
-//! Stored pictures, from the flash's pins to the panel's.
+//! Tests of stored pictures, from the flash's pins to the panel's.
 
 use std::time::Duration;
 
@@ -19,7 +19,8 @@ use crate::sim::cosim::Random;
 use crate::sim::flash::FlashFault;
 use crate::sim::panel::{Outcome, Verdict, reference};
 
-/// With the link clock of a real panel, so that the flash runs at its real speed.
+/// Returns the plan for a small LVDS panel with the timings `h` and `v`. Its link clock is that of
+/// a real panel, so that the flash runs at its real speed.
 pub fn plan(board: &str, channels: u8, mapping: Mapping, h: [u32; 4], v: [u32; 4]) -> Plan {
     let axis = |[active, front, sync, back]: [u32; 4]| {
         let [front, sync, back] = [front, sync, back].map(u32::cast_signed);
@@ -38,7 +39,8 @@ pub fn plan(board: &str, channels: u8, mapping: Mapping, h: [u32; 4], v: [u32; 4
     plan
 }
 
-/// So many pictures of noise, which fills every row to its end. Each stays for `frames`, or for ever.
+/// Returns `count` stored pictures of noise, which makes every row as long as the format allows.
+/// Each is shown for `frames` frames, or for ever if that is `None`.
 pub fn noise(plan: &Plan, format: PictureFormat, count: u64, frames: Option<u32>) -> Stored {
     let folder = tempfile::tempdir().unwrap();
     let file = |seed: u64| {
@@ -65,14 +67,16 @@ fn run(plan: &Plan, stored: Stored, frames: u32) -> Verdict {
     simulation.run().unwrap().verdict
 }
 
-/// The power sequence is hurried, so its own rows fail.
+/// Returns true if the verdict's rows for the pixels and the flash all pass. The other rows are
+/// ignored, because these tests shorten the power sequence.
 fn is_exact(verdict: &Verdict) -> bool {
     let rows =
         verdict.rows.iter().filter(|row| row.name == "pixels" || row.name.starts_with("flash"));
     rows.filter(|row| row.verdict == Outcome::Pass).count() == 3
 }
 
-/// Each has another number of pixels to a word, or of words to the flash's clock.
+/// The boards, channel counts and mappings to test. They differ in the pixels per word, or in the
+/// word clocks per flash clock.
 const LINKS: [(&str, u8, Mapping); 4] = [
     ("alchitry-cu", 2, Mapping::Jeida18),
     ("alchitry-cu", 1, Mapping::Vesa24),
@@ -83,7 +87,8 @@ const LINKS: [(&str, u8, Mapping); 4] = [
 #[test]
 fn any_bytes_look_as_the_decoder_says() {
     for (board, channels, mapping) in LINKS {
-        // There is time for every block at its longest, and neither side is whole blocks.
+        // This timing leaves time for every block at its longest. Neither the width nor the height
+        // is a whole number of blocks.
         let plan = plan(board, channels, mapping, [150, 200, 50, 60], [45, 4, 2, 4]);
         let mut stored = noise(&plan, plan.picture_format().unwrap(), 1, None);
         assert_eq!(stored.format.row_bytes, 19 * 11);
@@ -97,7 +102,8 @@ fn any_bytes_look_as_the_decoder_says() {
 
 #[test]
 fn the_worst_row_is_in_time_and_slides_change_whole() {
-    // In the second the tightest row is a frame's first: two lines and the blanking are all that it has.
+    // With the second timing, the tightest row is a frame's first, which has only two lines and the
+    // blanking to be fetched in.
     for v in [[32, 4, 2, 4], [26, 2, 1, 2]] {
         for (board, channels, mapping) in LINKS {
             let plan = plan(board, channels, mapping, [320, 4, 4, 4], v);

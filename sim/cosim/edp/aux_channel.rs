@@ -1,4 +1,4 @@
-//! The blocks that train the link and read the EDID over AUX.
+//! Rust against Verilog for the eDP blocks that train the link and read the EDID over AUX.
 
 use rust_hdl::prelude::*;
 
@@ -27,7 +27,8 @@ use crate::sim::cosim::stimulus::{
 /// The control clock of the evaluation board.
 const CLOCK: Hertz = Hertz(12e6);
 
-/// The outcome of a transaction: one of the channel's four faults, once in `odds`.
+/// Returns a stimulus for the outcome of an AUX transaction: success, except for one of the
+/// channel's four faults once in `odds` cycles.
 fn outcomes(odds: u64) -> Stimulus {
     Stimulus::new(move |_, _, random| {
         let fault = TrainingFault::NoReply as u64 + random.below(4);
@@ -148,10 +149,10 @@ fn the_drive_agrees(peer: Peer) {
         .assert_agreement_with(peer, 500);
 }
 
-fn the_lender_agrees(peer: Peer) {
+fn the_arbiter_agrees(peer: Peer) {
     Bench::new(AuxArbiter::default())
         .clock(|b| &mut b.clock)
-        .input(|b| &mut b.wanted, held(6))
+        .input(|b| &mut b.request, held(6))
         .input(|b| &mut b.trainer_resting, level(10, 3))
         .assert_agreement_with(peer, 1000);
 }
@@ -163,25 +164,26 @@ fn the_backlight_agrees(peer: Peer) {
         .input(|b| &mut b.has_video, level(80, 5))
         .input(|b| &mut b.enable, level(30, 30))
         .input(|b| &mut b.percent, below(101, 20))
-        .input(|b| &mut b.aux.owns, level(10, 3))
+        .input(|b| &mut b.aux.granted, level(10, 3))
         .input(|b| &mut b.aux.progress, noise())
         .input(|b| &mut b.aux.outcome, outcomes(5))
         .reaches("a brightness", |b| b.aux.request.val().offset == 0x21)
         .assert_agreement_with(peer, 8000);
 }
 
-/// Answers each request with 16 bytes, one a cycle, from a panel that changes every `cycles`. A
-/// sound panel's bytes pass both as its capabilities and as its link status.
+/// Returns a model of the AUX channel for the trainer. It answers each request with 16 bytes, one
+/// per cycle, from a panel whose fault changes every `cycles` cycles. A healthy panel's bytes serve
+/// both as its capabilities and as its link status.
 fn changing_panel(cycles: usize) -> impl FnMut(&LinkTrainer) -> u128 {
-    const SOUND: [u8; 16] = [0x12, 0x0A, 0xF7, 0x77, 1, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0];
+    const HEALTHY: [u8; 16] = [0x12, 0x0A, 0xF7, 0x77, 1, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0];
     const CHANGES: [&[(usize, u8)]; 9] = [
         &[(1, 0x06)],            // It is too slow.
         &[(2, 0x01)],            // It has one lane.
-        &[(13, 0), (14, 1)],     // It has no alternate seed, and wants a longer wait.
+        &[(13, 0), (14, 1)],     // It has no alternate seed, and needs_channel a longer wait.
         &[(3, 0x00)],            // It loses lock, and then recovers no clock.
-        &[(3, 0x00), (6, 0xF3)], // It wants more than there is.
+        &[(3, 0x00), (6, 0xF3)], // It needs_channel more than there is.
         &[(3, 0x11)],            // It does not equalise.
-        &[(14, 0x7F)],           // It wants a reserved wait.
+        &[(14, 0x7F)],           // It needs_channel a reserved wait.
         &[(1, 0), (4, 0)],       // It has an empty table of rates, and aligns nothing.
         &[],
     ];
@@ -192,7 +194,7 @@ fn changing_panel(cycles: usize) -> impl FnMut(&LinkTrainer) -> u128 {
         if index > 16 {
             return 0;
         }
-        let mut bytes = SOUND;
+        let mut bytes = HEALTHY;
         let changes = CHANGES[cycle / cycles % CHANGES.len()];
         changes.iter().for_each(|&(at, byte)| bytes[at] = byte);
         let (index, data, done) = (index.to_bits(), bytes[index % 16].to_bits(), index == 16);
@@ -204,7 +206,7 @@ fn the_trainer_agrees_through_training_and_each_of_its_faults(peer: Peer) {
     let low_during = |cycles: std::ops::Range<u64>| {
         Stimulus::new(move |cycle, _, _| (!cycles.contains(&cycle)).into())
     };
-    // Interrupts, and once the panel is unplugged.
+    // HPD pulses low for interrupts, and once for long enough to mean an unplugged panel.
     let hpd = Stimulus::new(|cycle, _, _| (cycle % 700 >= 20 && cycle / 100 != 150).into());
     // The 10 ms before training starts over are 200 cycles.
     let bench = Bench::new(LinkTrainer::new(&small_plan(4, 8).1, Hertz(20e3)))
@@ -240,7 +242,7 @@ fn the_edid_reader_agrees(peer: Peer) {
             ]),
         )
         .input(|b| &mut b.powered, level(200, 20))
-        .input(|b| &mut b.aux.owns, level(10, 3))
+        .input(|b| &mut b.aux.granted, level(10, 3))
         .input(|b| &mut b.aux.progress, noise())
         .input(|b| &mut b.aux.outcome, outcomes(4))
         .reaches("a byte", ends_with(0))
@@ -287,6 +289,6 @@ with_each_peer! {
     the_trainer_agrees_through_training_and_each_of_its_faults,
         the_edid_reader_agrees,
     the_drive_agrees,
-    the_lender_agrees,
+    the_arbiter_agrees,
     the_backlight_agrees,
 }

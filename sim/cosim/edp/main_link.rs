@@ -1,4 +1,4 @@
-//! The blocks between the picture and the 10-bit codes.
+//! Rust against Verilog for the eDP blocks between the picture and the 10-bit codes.
 
 use rust_hdl::prelude::*;
 
@@ -15,10 +15,11 @@ use crate::signal::TransferUnits;
 use crate::sim::cosim::bench::{Bench, Peer};
 use crate::sim::cosim::stimulus::{Stimulus, fields, held, level, noise};
 
-/// Lanes and bits per colour.
+/// The links to test, each as its number of lanes and its bits per colour.
 const LINKS: [(u8, u8); 6] = [(1, 6), (1, 8), (2, 6), (2, 8), (4, 6), (4, 8)];
 
-/// A line every `period` cycles: `active` with pixels, then two blank ones.
+/// Returns a stimulus that announces a `Line` every `period` cycles. It repeats `active` lines with
+/// pixels, then two blank ones.
 fn lines(period: u64, active: u64) -> Stimulus {
     Stimulus::new(move |cycle, _, _| {
         let line = cycle / period;
@@ -26,7 +27,8 @@ fn lines(period: u64, active: u64) -> Stimulus {
     })
 }
 
-/// Each combination of the five flags in turn, for `cycles`.
+/// Returns a `LinkMode` stimulus that holds each combination of its five flags for `cycles` cycles,
+/// in turn.
 fn every_mode(cycles: u64) -> Stimulus {
     Stimulus::new(move |cycle, _, _| (cycle / cycles).into())
 }

@@ -13,7 +13,8 @@ use crate::plan::Plan;
 use crate::plan::testing::{even_schedule, resized};
 use crate::signal::{EdpFormat, Link};
 
-/// A 3D panel of 70x32 pixels that powers up with no waits. Its word clock is a third of the link's.
+/// Returns the plan and link format for a 3D eDP panel of 70x32 pixels that powers up with no
+/// waits. Its word clock is a third of the link clock.
 pub fn small_plan(lanes: u8, bits_per_colour: u8) -> (Plan, EdpFormat) {
     let mut plan = resized("b156han04.4", [70, 15, 3, 12], [32, 1, 1, 1]);
     plan.mode.pixel_clock = Hertz(180e6);
@@ -23,7 +24,8 @@ pub fn small_plan(lanes: u8, bits_per_colour: u8) -> (Plan, EdpFormat) {
     (Plan { link: Link::Edp(link.clone()), ..plan }, link)
 }
 
-/// A `LinkMode` that gives each training pattern and the idle pattern `cycles`, then stays on video.
+/// Returns a `LinkMode` stimulus that selects training pattern 1, pattern 2 and the idle pattern
+/// for `cycles` cycles each, and then stays on video.
 pub fn training(cycles: u64) -> Stimulus {
     Stimulus::new(move |cycle, _, _| {
         let step = cycle / cycles;

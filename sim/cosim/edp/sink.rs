@@ -1,13 +1,14 @@
-//! A panel's end of AUX, as stimulus. Unlike the virtual panel it judges nothing, needs no lanes to
-//! report lock, and counts in cycles, so it works at any clock.
+//! A simple model of a panel's end of the AUX channel, for use as stimulus. Unlike the virtual
+//! panel, it judges nothing, reports lock without seeing any lanes, and counts in cycles, so it
+//! works at any clock.
 
 use std::collections::VecDeque;
 
 use crate::base::Hertz;
 
-/// The end of the sync, and the stop, in half bits.
+/// The half bits that end an AUX frame's sync, and that also form its stop.
 const MARK: [bool; 8] = [true, true, true, true, false, false, false, false];
-/// Half bits before a request's first byte: 32 zeros and the mark.
+/// The number of half bits before an AUX request's first byte: 32 zeros and the end of the sync.
 const REQUEST_PREAMBLE: usize = 72;
 
 const NATIVE: u8 = 0x80;
@@ -21,14 +22,14 @@ pub enum Reply {
     Ack,
     Nack,
     Defer,
-    /// At most three bytes of a read.
+    /// An acknowledgement that carries at most three bytes of a read.
     Short,
-    /// With its last three bits missing.
+    /// An acknowledgement whose last three bits are missing.
     Garbled,
     Silence,
 }
 
-/// `bytes` as a sink sends them, in half bits.
+/// Returns the half bits of the AUX frame in which a sink sends `bytes`.
 pub fn frame(bytes: &[u8]) -> Vec<bool> {
     let bits = bytes.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1));
     let data = bits.flat_map(|bit| [bit, !bit]).collect();
@@ -37,15 +38,16 @@ pub fn frame(bytes: &[u8]) -> Vec<bool> {
 
 pub struct Sink {
     cycles_per_half_bit: usize,
-    /// For the next requests. After these it always acknowledges.
+    /// The replies to give to the next requests, in order. When they run out, the sink always
+    /// acknowledges.
     replies: VecDeque<Reply>,
-    /// The pair's level in each cycle.
+    /// The request being received, as the AUX pair's level in each cycle so far.
     request: Vec<bool>,
     reply: VecDeque<bool>,
 }
 
 impl Sink {
-    /// The byte at every address of its EDID.
+    /// The byte that this sink returns for every address of its EDID.
     pub const EDID: u8 = 0xA6;
 
     pub fn new(clock: Hertz, replies: &[Reply]) -> Self {
@@ -57,7 +59,8 @@ impl Sink {
         }
     }
 
-    /// One cycle: takes what the source drives, and gives what it then reads.
+    /// Advances the sink by one cycle. Takes the source's output enable and level, and returns the
+    /// level that the source reads on the AUX pair.
     pub fn step(&mut self, driving: bool, level: bool) -> bool {
         if driving {
             self.request.push(level);
@@ -95,7 +98,8 @@ impl Sink {
     }
 }
 
-/// Four lanes at 2.7 Gb/s with enhanced framing and the alternate seed, all locked and aligned.
+/// Returns the DPCD byte at `address` for a panel of four lanes at 2.7 Gb/s, with enhanced framing
+/// and the alternate seed, all locked and aligned.
 fn dpcd(address: u16) -> u8 {
     match address {
         0x000 => 0x12,

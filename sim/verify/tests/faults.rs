@@ -1,4 +1,5 @@
-//! Each fault is built into a real bitstream, beside a report that describes the sound design.
+//! Tests that `verify` names each fault. The fault is built into a real bitstream, whose report
+//! describes the correct design.
 
 use std::time::Duration;
 
@@ -65,7 +66,8 @@ fn with_sources(edit: fn(&mut Sources)) -> Verdict {
     verdict(&build(&small_plan(), &small_plan(), edit))
 }
 
-/// Connects another `value`, in which `@` is the old one, to a `port` of an `instance`.
+/// Edits the Verilog in `sources` to connect `value` to `port` of `instance`. An `@` in `value`
+/// stands for the old connection.
 fn reconnect(sources: &mut Sources, instance: &str, port: &str, value: &str) {
     sources.verilog = with_connection(&sources.verilog, instance, port, value);
 }

@@ -1,5 +1,5 @@
-//! Tests `verify` on sound and faulty bitstreams, for a panel and an FPGA that are small enough to
-//! be quick.
+//! Tests `verify` on correct and faulty bitstreams, for a panel and an FPGA that are small enough
+//! to be quick.
 
 pub mod faults;
 mod gearboxes;

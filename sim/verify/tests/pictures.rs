@@ -36,7 +36,7 @@ fn passes_until_its_image_is_damaged(board: &str) {
     let sound = verdict(folder, Choice::default());
     assert!(sound.passed && sound.to_string().contains("flash timing"), "{sound}");
 
-    // The panel shows the first picture, but never the second.
+    // The run shows only the first picture, so only damage to that one also spoils the pixels.
     let (whole, format) =
         (fs::read(folder.join(FLASH_IMAGE)).unwrap(), plan_on(board).picture_format().unwrap());
     for (at, is_seen) in [(format.offset as usize + 300, true), (whole.len() - 300, false)] {

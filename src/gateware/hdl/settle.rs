@@ -4,11 +4,11 @@ use rust_hdl::prelude::*;
 
 /// The limit on the simulator's passes over a block. It is more than any chain of blocks needs, so
 /// only a combinational loop reaches it.
-const MOST_PASSES: usize = 1000;
+const MAX_PASSES: usize = 1000;
 
 /// Runs `block` on RustHDL's own simulator until its signals stop changing. Returns false if they
 /// never do.
 #[must_use]
 pub fn settle(block: &mut impl Block) -> bool {
-    simulate(block, MOST_PASSES)
+    simulate(block, MAX_PASSES)
 }

@@ -9,41 +9,41 @@ use rust_hdl::prelude::*;
 pub struct AuxArbiter {
     pub clock: Signal<In, Clock>,
     /// A request bit for each client. A client keeps its grant until its request falls.
-    pub wanted: Signal<In, Bits<2>>,
+    pub request: Signal<In, Bits<2>>,
     /// A grant bit for each client. At most one is high; with none, the trainer has the channel.
-    pub lent: Signal<Out, Bits<2>>,
+    pub grant: Signal<Out, Bits<2>>,
     /// High while the link trainer can give up the channel.
     pub trainer_resting: Signal<In, Bit>,
     /// Tells the link trainer to start no transaction, because a client has or is about to get the
     /// channel.
     pub hold: Signal<Out, Bit>,
     holding: DFF<Bit>,
-    borrower: DFF<Bits<2>>,
+    owner: DFF<Bits<2>>,
     /// High if client 0 had the last grant, so that client 1 wins the next tie.
-    first_had_it: DFF<Bit>,
+    first_went_last: DFF<Bit>,
 }
 
 impl Logic for AuxArbiter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, holding, borrower, first_had_it);
+        dff_setup!(self, clock, holding, owner, first_went_last);
         self.holding.d.next = false;
-        self.borrower.d.next = self.borrower.q.val() & self.wanted.val();
-        if self.borrower.q.val().any() {
-            self.first_had_it.d.next = self.borrower.q.val().get_bit(0);
-        } else if self.trainer_resting.val() & self.wanted.val().any() {
+        self.owner.d.next = self.owner.q.val() & self.request.val();
+        if self.owner.q.val().any() {
+            self.first_went_last.d.next = self.owner.q.val().get_bit(0);
+        } else if self.trainer_resting.val() & self.request.val().any() {
             // The trainer may start once more in the clock in which `hold` rises.
             self.holding.d.next = true;
             if self.holding.q.val() {
-                self.borrower.d.next = 1.into();
-                if !self.wanted.val().get_bit(0)
-                    | (self.wanted.val().get_bit(1) & self.first_had_it.q.val())
+                self.owner.d.next = 1.into();
+                if !self.request.val().get_bit(0)
+                    | (self.request.val().get_bit(1) & self.first_went_last.q.val())
                 {
-                    self.borrower.d.next = 2.into();
+                    self.owner.d.next = 2.into();
                 }
             }
         }
-        self.lent.next = self.borrower.q.val();
-        self.hold.next = self.holding.q.val() | self.borrower.q.val().any();
+        self.grant.next = self.owner.q.val();
+        self.hold.next = self.holding.q.val() | self.owner.q.val().any();
     }
 }

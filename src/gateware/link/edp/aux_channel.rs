@@ -62,10 +62,10 @@ pub struct AuxProgress {
 pub struct AuxClient {
     /// The request to the arbiter: high from when the client needs the AUX channel until it has
     /// finished.
-    pub wants: Signal<Out, Bit>,
+    pub needs_channel: Signal<Out, Bit>,
     /// High while the arbiter has granted the AUX channel to this client, and so connects its other
     /// ports to [`AuxChannel`].
-    pub owns: Signal<In, Bit>,
+    pub granted: Signal<In, Bit>,
     pub start: Signal<Out, Bit>,
     pub request: Signal<Out, AuxRequest>,
     pub data_out: Signal<Out, Bits<8>>,
@@ -78,10 +78,10 @@ pub struct AuxClient {
 enum Stage {
     Idle,
     Pausing,
-    Asking,
+    Sending,
     AwaitingCode,
     AwaitingData,
-    Judging,
+    Deciding,
 }
 
 /// Carries out the AUX transaction `request` for each pulse of `start`, on the control clock.
@@ -128,7 +128,7 @@ pub struct AuxChannel {
     /// High if the reply had a byte beyond the request's length. After a write, that byte is a
     /// count of the bytes taken: a write that is accepted whole is answered by the reply code
     /// alone.
-    counted: DFF<Bit>,
+    has_extra_byte: DFF<Bit>,
     errors: DFF<Bits<3>>,
     defers: DFF<Bits<6>>,
     outcome: DFF<TrainingFault>,
@@ -155,7 +155,18 @@ impl AuxChannel {
 impl Logic for AuxChannel {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, stage, timer, header_sent, index, received, code, counted, errors);
+        dff_setup!(
+            self,
+            clock,
+            stage,
+            timer,
+            header_sent,
+            index,
+            received,
+            code,
+            has_extra_byte,
+            errors
+        );
         dff_setup!(self, clock, defers, outcome, finished);
         clock!(self, clock, tx, rx);
         self.finished.d.next = false;
@@ -210,12 +221,12 @@ impl Logic for AuxChannel {
                     self.stage.d.next = Stage::Idle;
                 } else if !self.timer.q.val().any() {
                     self.tx.start.next = true;
-                    self.stage.d.next = Stage::Asking;
+                    self.stage.d.next = Stage::Sending;
                 }
             }
-            Stage::Asking => {
+            Stage::Sending => {
                 self.timer.d.next = self.timeout.val();
-                self.counted.d.next = false;
+                self.has_extra_byte.d.next = false;
                 if self.tx.taken.val() {
                     if self.header_sent.q.val().get_bit(2) {
                         self.index.d.next = self.index.q.val() + 1;
@@ -228,33 +239,33 @@ impl Logic for AuxChannel {
                 }
             }
             Stage::AwaitingCode => {
-                if self.rx.heard.val() {
+                if self.rx.byte_valid.val() {
                     self.code.d.next = self.rx.byte_in.val();
                     self.timer.d.next = self.timeout.val();
                     self.stage.d.next = Stage::AwaitingData;
                 } else if self.rx.stopped.val() | !self.timer.q.val().any() {
                     self.outcome.d.next = TrainingFault::NoReply;
-                    self.stage.d.next = Stage::Judging;
+                    self.stage.d.next = Stage::Deciding;
                 }
             }
             Stage::AwaitingData => {
-                if self.rx.heard.val() {
+                if self.rx.byte_valid.val() {
                     if self.index.q.val() == self.request.val().length {
-                        self.counted.d.next = true;
+                        self.has_extra_byte.d.next = true;
                     } else {
                         self.index.d.next = self.index.q.val() + 1;
                     }
                 } else if self.rx.stopped.val() & self.rx.intact.val() {
-                    self.stage.d.next = Stage::Judging;
+                    self.stage.d.next = Stage::Deciding;
                     if (self.code.q.val() & self.nacks.val()).any() {
                         self.outcome.d.next = TrainingFault::Refused;
                     } else if self.code.q.val().any()
-                        | self.counted.q.val()
+                        | self.has_extra_byte.q.val()
                         | (self.index.q.val() != self.request.val().length)
                     {
                         self.outcome.d.next = TrainingFault::Deferred;
                         if !self.code.q.val().any()
-                            & !self.counted.q.val()
+                            & !self.has_extra_byte.q.val()
                             & (self.request.val().command & self.read.val()).any()
                             & (self.index.q.val() != self.received.q.val())
                         {
@@ -266,7 +277,7 @@ impl Logic for AuxChannel {
                         self.outcome.d.next = TrainingFault::None;
                     }
                     if self.code.q.val().get_bits::<4>(0).any()
-                        | (self.counted.q.val()
+                        | (self.has_extra_byte.q.val()
                             & (self.request.val().command & self.read.val()).any())
                     {
                         self.outcome.d.next = TrainingFault::Garbled;
@@ -274,7 +285,7 @@ impl Logic for AuxChannel {
                     }
                 } else if self.rx.stopped.val() | !self.timer.q.val().any() {
                     self.outcome.d.next = TrainingFault::Garbled;
-                    self.stage.d.next = Stage::Judging;
+                    self.stage.d.next = Stage::Deciding;
                 }
             }
             _ => {
@@ -305,7 +316,7 @@ impl Logic for AuxChannel {
         self.progress.next.index = self.index.q.val();
         self.progress.next.data = self.rx.byte_in.val();
         self.progress.next.arrived =
-            self.rx.heard.val() & (self.stage.q.val() == Stage::AwaitingData);
+            self.rx.byte_valid.val() & (self.stage.q.val() == Stage::AwaitingData);
         self.progress.next.done = self.finished.q.val();
         self.fault.next = self.outcome.q.val();
         self.aux_out.next = self.tx.level.val();

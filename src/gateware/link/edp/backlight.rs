@@ -16,16 +16,16 @@ const EDP_PWMGEN_BIT_COUNT: u16 = 0x724;
 
 /// The AUX transaction that the backlight block is waiting to make, or is making.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
-enum Errand {
+enum Transaction {
     None,
     /// Reads which backlight controls the panel offers over AUX.
-    Survey,
+    ReadCapabilities,
     /// Reads how many bits the panel's brightness value has.
-    BitCount,
+    ReadBitCount,
     /// Writes the backlight mode and the brightness.
-    Brightness,
+    WriteBrightness,
     /// Writes the backlight enable.
-    Switch,
+    WriteEnable,
 }
 
 /// Keeps the panel's DPCD backlight registers equal to `enable` and `percent`, repeating each write
@@ -46,16 +46,16 @@ pub struct AuxBacklight {
     /// The brightness to set, from 0 to 100.
     pub percent: Signal<In, Bits<7>>,
     pub aux: AuxClient,
-    survey: Parameter<AuxRequest>,
+    read_capabilities: Parameter<AuxRequest>,
     read_bit_count: Parameter<AuxRequest>,
     set_brightness: Parameter<AuxRequest>,
-    switch: Parameter<AuxRequest>,
-    errand: DFF<Errand>,
+    set_enable: Parameter<AuxRequest>,
+    transaction: DFF<Transaction>,
     starting: DFF<Bit>,
     busy: DFF<Bit>,
     /// The low five bits of each of the last two bytes read over AUX, with the later byte lowest.
-    heard: DFF<Bits<10>>,
-    is_surveyed: DFF<Bit>,
+    read_data: DFF<Bits<10>>,
+    has_capabilities: DFF<Bit>,
     can_switch: DFF<Bit>,
     can_dim: DFF<Bit>,
     has_two_bytes: DFF<Bit>,
@@ -71,9 +71,9 @@ pub struct AuxBacklight {
     /// The value that the panel's backlight enable bit should have.
     lit: DFF<Bit>,
     /// High once the present value of `lit` has been, or is being, written to the panel.
-    is_told: DFF<Bit>,
+    enable_written: DFF<Bit>,
     should_be_lit: Signal<Local, Bit>,
-    most_bits: Signal<Local, Bits<5>>,
+    max_bits: Signal<Local, Bits<5>>,
     wide_percent: Signal<Local, Bits<16>>,
     is_accepted: Signal<Local, Bit>,
 }
@@ -83,10 +83,10 @@ impl AuxBacklight {
         let request =
             |command, address, length| Parameter::new(AuxRequest::new(command, address, length));
         Self {
-            survey: request(NATIVE_READ, EDP_GENERAL_CAP_1, 2),
+            read_capabilities: request(NATIVE_READ, EDP_GENERAL_CAP_1, 2),
             read_bit_count: request(NATIVE_READ, EDP_PWMGEN_BIT_COUNT, 1),
             set_brightness: request(NATIVE_WRITE, EDP_BACKLIGHT_MODE_SET, 3),
-            switch: request(NATIVE_WRITE, EDP_DISPLAY_CONTROL, 1),
+            set_enable: request(NATIVE_WRITE, EDP_DISPLAY_CONTROL, 1),
             ..Self::default()
         }
     }
@@ -95,7 +95,17 @@ impl AuxBacklight {
 impl Logic for AuxBacklight {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, errand, starting, busy, heard, is_surveyed, can_switch, can_dim);
+        dff_setup!(
+            self,
+            clock,
+            transaction,
+            starting,
+            busy,
+            read_data,
+            has_capabilities,
+            can_switch,
+            can_dim
+        );
         dff_setup!(
             self,
             clock,
@@ -105,15 +115,15 @@ impl Logic for AuxBacklight {
             sent_percent,
             brightness
         );
-        dff_setup!(self, clock, bits, lit, is_told);
-        self.aux.wants.next = self.errand.q.val() != Errand::None;
+        dff_setup!(self, clock, bits, lit, enable_written);
+        self.aux.needs_channel.next = self.transaction.q.val() != Transaction::None;
         self.aux.start.next = self.starting.q.val();
-        self.aux.request.next = self.switch.val();
+        self.aux.request.next = self.set_enable.val();
         self.aux.data_out.next = bit_cast::<8, 1>(self.lit.q.val().into());
-        match self.errand.q.val() {
-            Errand::Survey => self.aux.request.next = self.survey.val(),
-            Errand::BitCount => self.aux.request.next = self.read_bit_count.val(),
-            Errand::Brightness => {
+        match self.transaction.q.val() {
+            Transaction::ReadCapabilities => self.aux.request.next = self.read_capabilities.val(),
+            Transaction::ReadBitCount => self.aux.request.next = self.read_bit_count.val(),
+            Transaction::WriteBrightness => {
                 self.aux.request.next = self.set_brightness.val();
                 self.aux.data_out.next = self.brightness.q.val().get_bits::<8>(0);
                 if self.aux.progress.val().index == 0 {
@@ -133,89 +143,92 @@ impl Logic for AuxBacklight {
             self.brightness.d.next = self.brightness.q.val() >> 1;
         }
         if self.busy.q.val() & self.aux.progress.val().arrived {
-            self.heard.d.next =
-                (self.heard.q.val() << 5) | bit_cast::<10, 8>(self.aux.progress.val().data & 31);
+            self.read_data.d.next = (self.read_data.q.val() << 5)
+                | bit_cast::<10, 8>(self.aux.progress.val().data & 31);
         }
-        self.most_bits.next = 8.into();
+        self.max_bits.next = 8.into();
         if self.has_two_bytes.q.val() {
-            self.most_bits.next = 16.into();
+            self.max_bits.next = 16.into();
         }
         self.wide_percent.next = bit_cast::<16, 7>(self.percent.val());
         self.is_accepted.next = self.aux.outcome.val() == TrainingFault::None;
 
         self.starting.d.next = false;
-        if self.errand.q.val() == Errand::None {
-            if self.can_switch.q.val() & !self.is_told.q.val() {
-                self.errand.d.next = Errand::Switch;
-            } else if self.has_video.val() & !self.is_surveyed.q.val() {
-                self.errand.d.next = Errand::Survey;
-            } else if self.is_surveyed.q.val()
+        if self.transaction.q.val() == Transaction::None {
+            if self.can_switch.q.val() & !self.enable_written.q.val() {
+                self.transaction.d.next = Transaction::WriteEnable;
+            } else if self.has_video.val() & !self.has_capabilities.q.val() {
+                self.transaction.d.next = Transaction::ReadCapabilities;
+            } else if self.has_capabilities.q.val()
                 & self.can_dim.q.val()
                 & !(self.is_current.q.val() & (self.sent_percent.q.val() == self.percent.val()))
             {
-                self.errand.d.next = Errand::BitCount;
+                self.transaction.d.next = Transaction::ReadBitCount;
             }
         } else if !self.busy.q.val() {
-            if self.aux.owns.val() {
+            if self.aux.granted.val() {
                 self.starting.d.next = true;
                 self.busy.d.next = true;
-                if self.errand.q.val() == Errand::Switch {
-                    self.is_told.d.next = true;
+                if self.transaction.q.val() == Transaction::WriteEnable {
+                    self.enable_written.d.next = true;
                 }
             }
         } else if self.aux.progress.val().done {
             self.busy.d.next = false;
-            self.errand.d.next = Errand::None;
-            match self.errand.q.val() {
-                Errand::Survey => {
+            self.transaction.d.next = Transaction::None;
+            match self.transaction.q.val() {
+                Transaction::ReadCapabilities => {
                     // A panel from before eDP 1.2 may refuse these addresses.
-                    self.is_surveyed.d.next =
+                    self.has_capabilities.d.next =
                         self.is_accepted.val() | (self.aux.outcome.val() == TrainingFault::Refused);
                     if self.is_accepted.val() {
                         // The first byte says whether the enable works over AUX. The second says
                         // whether the brightness does; we use that only if the panel has no PWM
                         // pin.
                         self.can_switch.d.next =
-                            self.can_switch.q.val() | self.heard.q.val().get_bit(7);
-                        self.can_dim.d.next = (self.heard.q.val() & 3) == 2;
-                        self.has_two_bytes.d.next = self.heard.q.val().get_bit(2);
-                        self.is_told.d.next = false;
+                            self.can_switch.q.val() | self.read_data.q.val().get_bit(7);
+                        self.can_dim.d.next = (self.read_data.q.val() & 3) == 2;
+                        self.has_two_bytes.d.next = self.read_data.q.val().get_bit(2);
+                        self.enable_written.d.next = false;
                     }
                 }
-                Errand::BitCount => {
+                Transaction::ReadBitCount => {
                     if self.is_accepted.val() {
-                        self.errand.d.next = Errand::Brightness;
+                        self.transaction.d.next = Transaction::WriteBrightness;
                         self.sent_percent.d.next = self.percent.val();
                         // Multiply by 655, to scale 100 % to nearly 2^16.
                         self.brightness.d.next = (self.wide_percent.val() << 9)
                             + (self.wide_percent.val() << 7)
                             + (self.wide_percent.val() << 4)
                             - self.wide_percent.val();
-                        self.bits.d.next = self.heard.q.val().get_bits::<5>(0);
-                        if (self.heard.q.val().get_bits::<5>(0) - 1) >= self.most_bits.val() {
-                            self.bits.d.next = self.most_bits.val();
+                        self.bits.d.next = self.read_data.q.val().get_bits::<5>(0);
+                        if (self.read_data.q.val().get_bits::<5>(0) - 1) >= self.max_bits.val() {
+                            self.bits.d.next = self.max_bits.val();
                         }
                     }
                 }
-                Errand::Brightness => {
+                Transaction::WriteBrightness => {
                     self.is_current.d.next = self.is_accepted.val();
                     self.has_brightness.d.next =
                         self.has_brightness.q.val() | self.is_accepted.val();
                 }
-                _ => self.is_told.d.next = self.is_told.q.val() & self.is_accepted.val(),
+                _ => {
+                    self.enable_written.d.next =
+                        self.enable_written.q.val() & self.is_accepted.val()
+                }
             }
         }
 
         self.should_be_lit.next = self.enable.val()
-            & self.is_surveyed.q.val()
+            & self.has_capabilities.q.val()
             & (self.has_brightness.q.val() | !self.can_dim.q.val());
         self.lit.d.next = self.should_be_lit.val();
         if self.lit.q.val() != self.should_be_lit.val() {
-            self.is_told.d.next = false;
+            self.enable_written.d.next = false;
         }
         // While the link has no video, the panel may be reset and lose its registers.
         if !self.has_video.val() {
-            self.is_surveyed.d.next = false;
+            self.has_capabilities.d.next = false;
             self.has_brightness.d.next = false;
             self.is_current.d.next = false;
         }

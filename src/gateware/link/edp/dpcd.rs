@@ -98,9 +98,9 @@ pub struct Dpcd {
     listed_rate: Parameter<Bits<16>>,
     tps1: Parameter<Bits<8>>,
     tps2: Parameter<Bits<8>>,
-    asked: DFF<AuxRequest>,
-    written: DFF<Bits<8>>,
-    found: DFF<SinkState>,
+    held_request: DFF<AuxRequest>,
+    held_data: DFF<Bits<8>>,
+    decoded: DFF<SinkState>,
     /// The byte that was read over AUX before the one now arriving.
     previous: DFF<Bits<8>>,
     /// The lane whose TRAINING_LANEx_SET byte is being written.
@@ -144,7 +144,7 @@ impl Dpcd {
 impl Logic for Dpcd {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, asked, written, found, previous);
+        dff_setup!(self, clock, held_request, held_data, decoded, previous);
         // When a training pattern is set, its number is the first byte and lane 0's setting the
         // second.
         self.next_lane.next = bit_cast::<2, 5>(self.progress.val().index) - 1;
@@ -153,67 +153,67 @@ impl Logic for Dpcd {
         }
         for lane in 0..4 {
             if self.next_lane.val().index() == lane {
-                self.written.d.next = self.settings.val().get_bits::<8>(8 * lane);
+                self.held_data.d.next = self.settings.val().get_bits::<8>(8 * lane);
             }
         }
         match self.step.val() {
             TrainingStep::Wake => {
-                self.asked.d.next = self.set_power.val();
-                self.written.d.next = 1.into();
+                self.held_request.d.next = self.set_power.val();
+                self.held_data.d.next = 1.into();
                 if self.is_second.val() {
-                    self.asked.d.next = self.clear_pattern.val();
-                    self.written.d.next = 0.into();
+                    self.held_request.d.next = self.clear_pattern.val();
+                    self.held_data.d.next = 0.into();
                 }
             }
             TrainingStep::Capabilities => {
-                self.asked.d.next = self.read_capabilities.val();
+                self.held_request.d.next = self.read_capabilities.val();
                 if self.is_second.val() {
-                    self.asked.d.next = self.read_rates.val();
+                    self.held_request.d.next = self.read_rates.val();
                 }
             }
             TrainingStep::Assr => {
-                self.asked.d.next = self.set_assr.val();
-                self.written.d.next = 0.into();
-                if self.found.q.val().assr {
-                    self.written.d.next = 1.into();
+                self.held_request.d.next = self.set_assr.val();
+                self.held_data.d.next = 0.into();
+                if self.decoded.q.val().assr {
+                    self.held_data.d.next = 1.into();
                 }
             }
             TrainingStep::Rate => {
-                self.asked.d.next = self.set_rate.val();
-                self.written.d.next =
-                    self.lanes.val().replace_bit(7, self.found.q.val().enhanced_framing);
+                self.held_request.d.next = self.set_rate.val();
+                self.held_data.d.next =
+                    self.lanes.val().replace_bit(7, self.decoded.q.val().enhanced_framing);
                 if self.is_second.val() {
-                    self.asked.d.next = self.choose_rate.val();
-                    self.written.d.next = bit_cast::<8, 3>(self.found.q.val().rate_index);
-                } else if self.found.q.val().has_rate_table {
-                    self.asked.d.next = self.set_lanes.val();
+                    self.held_request.d.next = self.choose_rate.val();
+                    self.held_data.d.next = bit_cast::<8, 3>(self.decoded.q.val().rate_index);
+                } else if self.decoded.q.val().has_rate_table {
+                    self.held_request.d.next = self.set_lanes.val();
                 } else if !self.progress.val().index.any() {
-                    self.written.d.next = self.rate.val();
+                    self.held_data.d.next = self.rate.val();
                 }
             }
             TrainingStep::Coding => {
                 // Write 0 for no down-spread, then 1 for 8b/10b coding.
-                self.asked.d.next = self.set_coding.val();
-                self.written.d.next = bit_cast::<8, 5>(self.progress.val().index & 1);
+                self.held_request.d.next = self.set_coding.val();
+                self.held_data.d.next = bit_cast::<8, 5>(self.progress.val().index & 1);
             }
             TrainingStep::Tps1 => {
-                self.asked.d.next = self.set_pattern.val();
+                self.held_request.d.next = self.set_pattern.val();
                 if !self.progress.val().index.any() {
-                    self.written.d.next = self.tps1.val();
+                    self.held_data.d.next = self.tps1.val();
                 }
             }
             TrainingStep::Tps2 => {
-                self.asked.d.next = self.set_pattern.val();
+                self.held_request.d.next = self.set_pattern.val();
                 if !self.progress.val().index.any() {
-                    self.written.d.next = self.tps2.val();
+                    self.held_data.d.next = self.tps2.val();
                 }
             }
-            TrainingStep::Adjust => self.asked.d.next = self.set_drive.val(),
+            TrainingStep::Adjust => self.held_request.d.next = self.set_drive.val(),
             TrainingStep::EndTraining => {
-                self.asked.d.next = self.clear_pattern.val();
-                self.written.d.next = 0.into();
+                self.held_request.d.next = self.clear_pattern.val();
+                self.held_data.d.next = 0.into();
             }
-            _ => self.asked.d.next = self.read_status.val(),
+            _ => self.held_request.d.next = self.read_status.val(),
         }
 
         // A lane's four bits of status: clock recovered, equalised, symbols locked, and a spare.
@@ -230,39 +230,41 @@ impl Logic for Dpcd {
                 // The table has eight rates, each low byte first. Any real rate has a high byte
                 // that is not zero.
                 if self.progress.val().index == 1 {
-                    self.found.d.next.has_rate_table = self.progress.val().data.any();
-                    self.found.d.next.offers_rate = !self.progress.val().data.any();
+                    self.decoded.d.next.has_rate_table = self.progress.val().data.any();
+                    self.decoded.d.next.offers_rate = !self.progress.val().data.any();
                 }
                 if (self.progress.val().index & 1).any()
                     & (self.previous.q.val() == self.listed_rate.val().get_bits::<8>(0))
                     & (self.progress.val().data == self.listed_rate.val().get_bits::<8>(8))
                 {
-                    self.found.d.next.offers_rate = true;
-                    self.found.d.next.rate_index = bit_cast::<3, 5>(self.progress.val().index >> 1);
+                    self.decoded.d.next.offers_rate = true;
+                    self.decoded.d.next.rate_index =
+                        bit_cast::<3, 5>(self.progress.val().index >> 1);
                 }
             } else if self.step.val() == TrainingStep::Capabilities {
                 // MAX_LINK_RATE, MAX_LANE_COUNT, EDP_CONFIGURATION_CAP, TRAINING_AUX_RD_INTERVAL.
                 match self.progress.val().index.index() {
                     1 => {
-                        self.found.d.next.offers_rate = self.progress.val().data >= self.rate.val();
-                        self.found.d.next.has_rate_table = !self.progress.val().data.any();
+                        self.decoded.d.next.offers_rate =
+                            self.progress.val().data >= self.rate.val();
+                        self.decoded.d.next.has_rate_table = !self.progress.val().data.any();
                     }
                     2 => {
-                        self.found.d.next.enough_lanes =
+                        self.decoded.d.next.enough_lanes =
                             (self.progress.val().data & 0x1F) >= self.lanes.val();
-                        self.found.d.next.enhanced_framing =
+                        self.decoded.d.next.enhanced_framing =
                             (self.progress.val().data & 0x80).any();
                     }
                     13 => {
-                        self.found.d.next.offers_assr = (self.progress.val().data & 1).any();
-                        self.found.d.next.assr =
+                        self.decoded.d.next.offers_assr = (self.progress.val().data & 1).any();
+                        self.decoded.d.next.assr =
                             (self.progress.val().data & 1).any() & self.takes_assr.val();
                     }
                     14 => {
                         // Values above 4 are reserved.
-                        self.found.d.next.interval = bit_cast::<3, 8>(self.progress.val().data);
+                        self.decoded.d.next.interval = bit_cast::<3, 8>(self.progress.val().data);
                         if (self.progress.val().data & 0x7F) > 4 {
-                            self.found.d.next.interval = 4.into();
+                            self.decoded.d.next.interval = 4.into();
                         }
                     }
                     _ => {}
@@ -272,28 +274,28 @@ impl Logic for Dpcd {
                 // ADJUST_REQUEST_LANE0_1 and ADJUST_REQUEST_LANE2_3.
                 match self.progress.val().index.index() {
                     2 => {
-                        self.found.d.next.clocked = self.two_clocked.val();
-                        self.found.d.next.locked = self.two_locked.val();
+                        self.decoded.d.next.clocked = self.two_clocked.val();
+                        self.decoded.d.next.locked = self.two_locked.val();
                     }
                     3 => {
-                        self.found.d.next.clocked =
-                            (self.found.q.val().clocked & 3) | (self.two_clocked.val() << 2);
-                        self.found.d.next.locked =
-                            (self.found.q.val().locked & 3) | (self.two_locked.val() << 2);
+                        self.decoded.d.next.clocked =
+                            (self.decoded.q.val().clocked & 3) | (self.two_clocked.val() << 2);
+                        self.decoded.d.next.locked =
+                            (self.decoded.q.val().locked & 3) | (self.two_locked.val() << 2);
                     }
-                    4 => self.found.d.next.aligned = (self.progress.val().data & 1).any(),
-                    5 => self.found.d.next.receiving = (self.progress.val().data & 1).any(),
+                    4 => self.decoded.d.next.aligned = (self.progress.val().data & 1).any(),
+                    5 => self.decoded.d.next.receiving = (self.progress.val().data & 1).any(),
                     7 => {
-                        self.found.d.next.requests = (bit_cast::<16, 8>(self.progress.val().data)
-                            << 8)
-                            | bit_cast::<16, 8>(self.previous.q.val());
+                        self.decoded.d.next.requests =
+                            (bit_cast::<16, 8>(self.progress.val().data) << 8)
+                                | bit_cast::<16, 8>(self.previous.q.val());
                     }
                     _ => {}
                 }
             }
         }
-        self.request.next = self.asked.q.val();
-        self.data_out.next = self.written.q.val();
-        self.sink.next = self.found.q.val();
+        self.request.next = self.held_request.q.val();
+        self.data_out.next = self.held_data.q.val();
+        self.sink.next = self.decoded.q.val();
     }
 }

@@ -32,7 +32,7 @@ pub struct LaneDrive {
     pub settings: Signal<Out, Bits<32>>,
     /// High if some lane is driven at a lower level than the panel requested.
     pub falls_short: Signal<Out, Bit>,
-    asked: Vec<DFF<Bits<4>>>,
+    requested: Vec<DFF<Bits<4>>>,
     /// A table from each of the 16 possible requests to the TRAINING_LANEx_SET value that answers
     /// it, with the `FALLS_SHORT` flag.
     grants: Vec<Parameter<Bits<7>>>,
@@ -53,7 +53,7 @@ impl LaneDrive {
             parameter(swing | pre_emphasis << 3 | flags)
         };
         Self {
-            asked: several(lanes.into()),
+            requested: several(lanes.into()),
             grants: (0..16).map(grant).collect(),
             ..Self::default()
         }
@@ -66,17 +66,17 @@ impl Logic for LaneDrive {
         self.levels.next = 0.into();
         self.settings.next = 0.into();
         self.falls_short.next = false;
-        for lane in 0..self.asked.len() {
-            self.asked[lane].clock.next = self.clock.val();
-            self.asked[lane].d.next = self.asked[lane].q.val();
+        for lane in 0..self.requested.len() {
+            self.requested[lane].clock.next = self.clock.val();
+            self.requested[lane].d.next = self.requested[lane].q.val();
             if self.restart.val() {
-                self.asked[lane].d.next = 0.into();
+                self.requested[lane].d.next = 0.into();
             } else if self.follow.val() {
-                self.asked[lane].d.next = self.requests.val().get_bits::<4>(4 * lane);
+                self.requested[lane].d.next = self.requests.val().get_bits::<4>(4 * lane);
             }
             self.granted.next = 0.into();
             for request in 0..self.grants.len() {
-                if self.asked[lane].q.val().index() == request {
+                if self.requested[lane].q.val().index() == request {
                     self.granted.next = self.grants[request].val();
                 }
             }

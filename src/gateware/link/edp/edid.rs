@@ -70,12 +70,12 @@ impl Logic for EdidReader {
     fn update(&mut self) {
         dff_setup!(self, clock, stage, address, starting, attempts, data, fault);
         self.starting.d.next = false;
-        self.aux.wants.next = true;
+        self.aux.needs_channel.next = true;
         self.aux.request.next = self.stop.val();
         self.aux.data_out.next = self.address.q.val().get_bits::<8>(0);
         match self.stage.q.val() {
             Stage::Idle => {
-                self.aux.wants.next = false;
+                self.aux.needs_channel.next = false;
                 self.address.d.next = self.request.val().address;
                 self.attempts.d.next = 0.into();
                 if self.request.val().read {
@@ -87,7 +87,7 @@ impl Logic for EdidReader {
                 if !self.powered.val() {
                     self.fault.d.next = self.unpowered.val();
                     self.stage.d.next = Stage::Done;
-                } else if self.aux.owns.val() {
+                } else if self.aux.granted.val() {
                     self.starting.d.next = true;
                     self.stage.d.next = Stage::Offset;
                     if self.address.q.val().get_bit(15) {
@@ -110,7 +110,7 @@ impl Logic for EdidReader {
             }
             Stage::Stop => {}
             _ => {
-                self.aux.wants.next = false;
+                self.aux.needs_channel.next = false;
                 if !self.request.val().read {
                     self.stage.d.next = Stage::Idle;
                 }
@@ -121,7 +121,7 @@ impl Logic for EdidReader {
         {
             self.data.d.next = self.aux.progress.val().data;
         }
-        if self.aux.wants.val()
+        if self.aux.needs_channel.val()
             & (self.stage.q.val() != Stage::Queueing)
             & self.aux.progress.val().done
         {

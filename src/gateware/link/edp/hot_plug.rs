@@ -16,8 +16,8 @@ pub struct HotPlug {
     pub attention: Signal<Out, Bit>,
     pub unplugged: Signal<Out, Bit>,
     high: Synchroniser,
-    glitch: Parameter<Bits<16>>,
-    gone: Parameter<Bits<16>>,
+    glitch_clocks: Parameter<Bits<16>>,
+    unplug_clocks: Parameter<Bits<16>>,
     present: DFF<Bit>,
     low_for: DFF<Bits<16>>,
 }
@@ -25,8 +25,8 @@ pub struct HotPlug {
 impl HotPlug {
     pub fn new(clock: Hertz) -> Self {
         Self {
-            glitch: parameter((clock.mhz() * 250.0) as u32),
-            gone: parameter((clock.mhz() * 2000.0) as u32),
+            glitch_clocks: parameter((clock.mhz() * 250.0) as u32),
+            unplug_clocks: parameter((clock.mhz() * 2000.0) as u32),
             ..Self::default()
         }
     }
@@ -42,12 +42,12 @@ impl Logic for HotPlug {
         self.unplugged.next = false;
         if self.high.synced.val() {
             self.attention.next =
-                !self.present.q.val() | (self.low_for.q.val() >= self.glitch.val());
+                !self.present.q.val() | (self.low_for.q.val() >= self.glitch_clocks.val());
             self.present.d.next = true;
             self.low_for.d.next = 0.into();
         } else if self.present.q.val() {
             self.low_for.d.next = self.low_for.q.val() + 1;
-            if self.low_for.q.val() == self.gone.val() {
+            if self.low_for.q.val() == self.unplug_clocks.val() {
                 self.unplugged.next = true;
                 self.present.d.next = false;
             }

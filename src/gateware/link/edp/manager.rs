@@ -94,8 +94,8 @@ impl Logic for LinkManager {
         self.channel.request.next = self.reader.aux.request.val();
         self.channel.data_out.next = self.reader.aux.data_out.val();
 
-        self.reader.aux.owns.next = self.arbiter.lent.val().get_bit(0);
-        self.arbiter.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into());
+        self.reader.aux.granted.next = self.arbiter.grant.val().get_bit(0);
+        self.arbiter.request.next = bit_cast::<2, 1>(self.reader.aux.needs_channel.val().into());
 
         self.arbiter.trainer_resting.next = true;
         self.levels.next = 0.into();
@@ -113,7 +113,7 @@ impl Logic for LinkManager {
             self.trainer[i].progress.next = self.channel.progress.val();
             self.trainer[i].outcome.next = self.channel.fault.val();
             self.arbiter.trainer_resting.next = self.trainer[i].resting.val();
-            if !self.arbiter.lent.val().any() {
+            if !self.arbiter.grant.val().any() {
                 self.channel.start.next = self.trainer[i].start.val();
                 self.channel.request.next = self.trainer[i].request.val();
                 self.channel.data_out.next = self.trainer[i].data_out.val();
@@ -137,10 +137,11 @@ impl Logic for LinkManager {
             self.backlight[i].percent.next = self.percent.val();
             self.backlight[i].aux.progress.next = self.channel.progress.val();
             self.backlight[i].aux.outcome.next = self.channel.fault.val();
-            self.backlight[i].aux.owns.next = self.arbiter.lent.val().get_bit(1);
-            self.arbiter.wanted.next = bit_cast::<2, 1>(self.reader.aux.wants.val().into())
-                .replace_bit(1, self.backlight[i].aux.wants.val());
-            if self.arbiter.lent.val().get_bit(1) {
+            self.backlight[i].aux.granted.next = self.arbiter.grant.val().get_bit(1);
+            self.arbiter.request.next =
+                bit_cast::<2, 1>(self.reader.aux.needs_channel.val().into())
+                    .replace_bit(1, self.backlight[i].aux.needs_channel.val());
+            if self.arbiter.grant.val().get_bit(1) {
                 self.channel.start.next = self.backlight[i].aux.start.val();
                 self.channel.request.next = self.backlight[i].aux.request.val();
                 self.channel.data_out.next = self.backlight[i].aux.data_out.val();

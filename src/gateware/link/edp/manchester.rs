@@ -132,14 +132,14 @@ pub struct ManchesterRx {
     pub level: Signal<In, Bit>,
     /// The byte received, valid while `byte_valid` is high.
     pub byte_in: Signal<Out, Bits<8>>,
-    pub heard: Signal<Out, Bit>,
+    pub byte_valid: Signal<Out, Bit>,
     /// High for one clock at the end of a received frame.
     pub stopped: Signal<Out, Bit>,
     /// Valid with `stopped`: high if the frame had a whole number of bytes and ended in a proper
     /// stop.
     pub intact: Signal<Out, Bit>,
     /// The threshold, in clocks, that tells a half bit from a whole one: just over 0.7 µs.
-    between: Parameter<Bits<8>>,
+    bit_threshold: Parameter<Bits<8>>,
     /// A time, in clocks, that is longer than any bit: 1.45 µs. A level held this long is a sync or
     /// a stop.
     too_long: Parameter<Bits<8>>,
@@ -154,7 +154,7 @@ pub struct ManchesterRx {
     two_bits: DFF<Bits<8>>,
     count: DFF<Bits<3>>,
     shifter: DFF<Bits<8>>,
-    whole: DFF<Bit>,
+    byte_done: DFF<Bit>,
     ended: DFF<Bit>,
     ended_well: DFF<Bit>,
 }
@@ -162,7 +162,7 @@ pub struct ManchesterRx {
 impl ManchesterRx {
     pub fn new(clock: Hertz) -> Self {
         Self {
-            between: Parameter::new(((clock.mhz() * 0.7).floor() as u8 + 1).to_bits()),
+            bit_threshold: Parameter::new(((clock.mhz() * 0.7).floor() as u8 + 1).to_bits()),
             too_long: clocks(clock, 1.45),
             half_bit: clocks(clock, 0.5),
             quarter_bit: clocks(clock, 0.22),
@@ -175,8 +175,8 @@ impl Logic for ManchesterRx {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, samples, state, timer, zeros, one_bit, two_bits, count, shifter);
-        dff_setup!(self, clock, whole, ended, ended_well);
-        self.whole.d.next = false;
+        dff_setup!(self, clock, byte_done, ended, ended_well);
+        self.byte_done.d.next = false;
         self.ended.d.next = false;
         self.samples.d.next = (self.samples.q.val() << 1).replace_bit(0, self.level.val());
         if !self.timer.q.val().get_bit(7) {
@@ -188,7 +188,7 @@ impl Logic for ManchesterRx {
                     self.timer.d.next = 1.into();
                     self.one_bit.d.next = self.timer.q.val();
                     self.two_bits.d.next = self.timer.q.val() + self.one_bit.q.val();
-                    if (self.timer.q.val() < self.between.val())
+                    if (self.timer.q.val() < self.bit_threshold.val())
                         | (self.timer.q.val() >= self.too_long.val())
                     {
                         self.zeros.d.next = 0.into();
@@ -227,11 +227,11 @@ impl Logic for ManchesterRx {
                         self.samples.q.val().get_bit(2) & !self.count.q.val().any();
                     self.state.d.next = RxState::Zeros;
                 } else if (self.samples.q.val().get_bit(1) ^ self.samples.q.val().get_bit(2))
-                    & (self.timer.q.val() >= self.between.val())
+                    & (self.timer.q.val() >= self.bit_threshold.val())
                 {
                     self.timer.d.next = 1.into();
                     self.count.d.next = self.count.q.val() + 1;
-                    self.whole.d.next = self.count.q.val().all();
+                    self.byte_done.d.next = self.count.q.val().all();
                     self.shifter.d.next =
                         (self.shifter.q.val() << 1).replace_bit(0, self.samples.q.val().get_bit(2));
                 }
@@ -242,7 +242,7 @@ impl Logic for ManchesterRx {
             self.zeros.d.next = 0.into();
         }
         self.byte_in.next = self.shifter.q.val();
-        self.heard.next = self.whole.q.val();
+        self.byte_valid.next = self.byte_done.q.val();
         self.stopped.next = self.ended.q.val();
         self.intact.next = self.ended_well.q.val();
     }

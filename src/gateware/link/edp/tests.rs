@@ -234,16 +234,16 @@ fn a_lane_says_that_it_is_at_its_most_only_when_it_is() {
 }
 
 #[test]
-fn two_borrowers_take_turns_and_leave_the_trainer_a_gap() {
-    let mut lender = AuxArbiter::default();
-    lender.wanted.next = 3.into();
+fn two_clients_take_turns_and_leave_the_trainer_a_gap() {
+    let mut arbiter = AuxArbiter::default();
+    arbiter.request.next = 3.into();
     let mut seen = Vec::new();
     for cycle in 0..11 {
-        lender.trainer_resting.next = cycle >= 1;
-        tick!(lender);
-        seen.push((lender.hold.val(), lender.lent.val().to_u8()));
+        arbiter.trainer_resting.next = cycle >= 1;
+        tick!(arbiter);
+        seen.push((arbiter.hold.val(), arbiter.grant.val().to_u8()));
         // Each client releases the channel as soon as it is granted, and requests it again.
-        lender.wanted.next = !lender.lent.val();
+        arbiter.request.next = !arbiter.grant.val();
     }
     let (free, held) = ((false, 0), (true, 0));
     assert_eq!(

@@ -57,11 +57,11 @@ pub struct LinkTrainer {
     step: DFF<TrainingStep>,
     /// The training step that started the current AUX transaction, even if a fault has since
     /// changed `step`.
-    asked_for: DFF<TrainingStep>,
+    issued_step: DFF<TrainingStep>,
     /// High while `step` is at the second of its two AUX requests.
     is_second: DFF<Bit>,
     /// The value that `is_second` had when the current AUX transaction started.
-    asked_second: DFF<Bit>,
+    issued_second: DFF<Bit>,
     pause: DFF<Bits<8>>,
     starting: DFF<Bit>,
     busy: DFF<Bit>,
@@ -81,7 +81,7 @@ pub struct LinkTrainer {
     interval: Signal<Local, Bits<8>>,
     all_clocked: Signal<Local, Bit>,
     all_locked: Signal<Local, Bit>,
-    is_sound: Signal<Local, Bit>,
+    link_is_good: Signal<Local, Bit>,
 }
 
 impl LinkTrainer {
@@ -100,16 +100,16 @@ impl LinkTrainer {
 impl Logic for LinkTrainer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, asked_for, pause, starting, busy, tries, alerted, failing);
-        dff_setup!(self, clock, fault, fault_step, link_mode, is_second, asked_second);
+        dff_setup!(self, clock, step, issued_step, pause, starting, busy, tries, alerted, failing);
+        dff_setup!(self, clock, fault, fault_step, link_mode, is_second, issued_second);
         clock!(self, clock, dpcd, drive, hot_plug, strobe);
         self.drive.restart.next = self.step.q.val() == TrainingStep::Coding;
         self.drive.follow.next = self.step.q.val() == TrainingStep::Adjust;
         self.drive.requests.next = self.dpcd.sink.val().requests;
         self.dpcd.settings.next = self.drive.settings.val();
-        self.dpcd.is_second.next = self.asked_second.q.val();
+        self.dpcd.is_second.next = self.issued_second.q.val();
         self.hot_plug.hpd.next = self.hpd.val();
-        self.dpcd.step.next = self.asked_for.q.val();
+        self.dpcd.step.next = self.issued_step.q.val();
         self.dpcd.listening.next = self.busy.q.val();
         self.dpcd.progress.next = self.progress.val();
         self.strobe.run.next = self.pause.q.val().any();
@@ -124,7 +124,7 @@ impl Logic for LinkTrainer {
             (self.dpcd.sink.val().clocked & self.used_lanes.val()) == self.used_lanes.val();
         self.all_locked.next =
             (self.dpcd.sink.val().locked & self.used_lanes.val()) == self.used_lanes.val();
-        self.is_sound.next = self.all_locked.val() & self.dpcd.sink.val().aligned;
+        self.link_is_good.next = self.all_locked.val() & self.dpcd.sink.val().aligned;
 
         if self.strobe.tick.val() & self.pause.q.val().any() {
             self.pause.d.next = self.pause.q.val() - 1;
@@ -168,14 +168,14 @@ impl Logic for LinkTrainer {
                 self.alerted.d.next = false;
                 self.pause.d.next = 0.into();
             } else if !self.pause.q.val().any() & !self.hold.val() {
-                self.asked_for.d.next = self.step.q.val();
-                self.asked_second.d.next = self.is_second.q.val();
+                self.issued_step.d.next = self.step.q.val();
+                self.issued_second.d.next = self.is_second.q.val();
                 self.starting.d.next = true;
                 self.busy.d.next = true;
             }
         } else if self.progress.val().done
-            & (self.asked_for.q.val() == self.step.q.val())
-            & (self.asked_second.q.val() == self.is_second.q.val())
+            & (self.issued_step.q.val() == self.step.q.val())
+            & (self.issued_second.q.val() == self.is_second.q.val())
         {
             self.is_second.d.next = false;
             self.failing.d.next = self.outcome.val();
@@ -226,7 +226,7 @@ impl Logic for LinkTrainer {
                         }
                     }
                     TrainingStep::Equalisation => {
-                        if self.all_locked.val() & !self.is_sound.val() {
+                        if self.all_locked.val() & !self.link_is_good.val() {
                             // Two transmitters may differ in their delay: try 0, -1, 1, -2 and 2.
                             match self.link_mode.q.val().trim.index() {
                                 0 => self.link_mode.d.next.trim = 7.into(),
@@ -236,7 +236,7 @@ impl Logic for LinkTrainer {
                                 _ => self.link_mode.d.next.trim = 0.into(),
                             }
                         }
-                        if self.is_sound.val() {
+                        if self.link_is_good.val() {
                             self.step.d.next = TrainingStep::EndTraining;
                         } else if !self.all_clocked.val() {
                             self.failing.d.next = TrainingFault::NoClock;
@@ -278,7 +278,7 @@ impl Logic for LinkTrainer {
                 if (self.step.q.val() == TrainingStep::Idle)
                     | (self.step.q.val() == TrainingStep::Video)
                 {
-                    if self.is_sound.val() {
+                    if self.link_is_good.val() {
                         self.fault.d.next = TrainingFault::None;
                         self.pause.d.next = 100.into();
                         self.step.d.next = TrainingStep::Video;

@@ -32,7 +32,7 @@ const CROSSING_TILES: [(u8, u8); 2] = [(11, 12), (12, 12)];
 /// uses both edges of the serial clock. It needs no reset: its one unused state leads into the
 /// others.
 #[derive(LogicBlock, Default)]
-pub struct Gearbox {
+pub struct LoadTiming {
     pub clock: Signal<In, Clock>,
     /// The word clock before its global buffer: high for three serial cycles in seven.
     pub word_level: Signal<Out, Bit>,
@@ -56,7 +56,7 @@ pub struct Gearbox {
     strobe_states: Parameter<Bits<8>>,
 }
 
-impl Gearbox {
+impl LoadTiming {
     pub fn new() -> Self {
         let table =
             |states: &[u32]| parameter(states.iter().map(|state| 1u32 << state).sum::<u32>());
@@ -80,7 +80,7 @@ impl Gearbox {
     }
 }
 
-impl Logic for Gearbox {
+impl Logic for LoadTiming {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, state, word, strobe, crossed, rising_fanout, falling_fanout);
@@ -189,7 +189,7 @@ pub struct Serialiser {
     /// The pad outputs: for each of `words`, its pair's p leg and then its n leg. Each must go
     /// straight to a pin.
     pub legs: Vec<Signal<Out, Bit>>,
-    pub(crate) gearbox: Gearbox,
+    pub(crate) load_timing: LoadTiming,
     word_buffer: Required<GlobalBuffer>,
     rising: Vec<Shifter>,
     falling: Vec<Shifter>,
@@ -209,7 +209,7 @@ impl Serialiser {
         Ok(Self {
             words: several(pairs),
             legs: several(2 * pairs),
-            gearbox: Gearbox::new(),
+            load_timing: LoadTiming::new(),
             word_buffer: GlobalBuffer::new(GLOBAL_BUFFER).into(),
             rising: shifters(Edge::Rising),
             falling: shifters(Edge::Falling),
@@ -228,15 +228,15 @@ impl Serialiser {
 impl Logic for Serialiser {
     #[hdl_gen]
     fn update(&mut self) {
-        self.gearbox.clock.next = self.clock_serial.val();
-        self.word_buffer.level.next = self.gearbox.word_level.val();
+        self.load_timing.clock.next = self.clock_serial.val();
+        self.word_buffer.level.next = self.load_timing.word_level.val();
         self.clock_word.next = self.word_buffer.clock.val();
         for i in 0..self.words.len() {
             self.rising[i].clock.next = self.clock_serial.val();
-            self.rising[i].strobe.next = self.gearbox.rising_strobe.val();
+            self.rising[i].strobe.next = self.load_timing.rising_strobe.val();
             self.rising[i].word.next = self.words[i].val();
             self.falling[i].clock.next = self.clock_serial.val();
-            self.falling[i].strobe.next = self.gearbox.falling_strobe.val();
+            self.falling[i].strobe.next = self.load_timing.falling_strobe.val();
             self.falling[i].word.next = self.words[i].val();
 
             self.positive[i].clock.next = self.clock_serial.val();

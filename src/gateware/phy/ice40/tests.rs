@@ -8,14 +8,14 @@ use crate::gateware::phy::flash_pads::FlashPads;
 use crate::gateware::phy::interface::FamilyCells;
 
 #[test]
-fn words_leave_bit_0_first_whatever_state_the_gearbox_wakes_in() {
+fn words_leave_bit_0_first_whatever_state_the_counter_wakes_in() {
     let words: Vec<u32> = (1..=12u32).map(|n| n.wrapping_mul(0x9e37_79b9) >> 18).collect();
     let bits = |word: &u32| -> String {
         (0..14).map(|bit| if word >> bit & 1 == 1 { '1' } else { '0' }).collect()
     };
     for state in 0..8u64 {
         let mut serialiser = Serialiser::new(1).unwrap();
-        serialiser.gearbox.state.q.next = state.into();
+        serialiser.load_timing.state.q.next = state.into();
         serialiser.drive.next = true;
         let (mut wire, mut unsent, mut word_clock) = (String::new(), words.iter(), false);
         for edge in 0..14 * 14 {
