@@ -1,5 +1,10 @@
 //! A model of a panel's EDID EEPROM, and of the I2C bus that it sits on.
 
+// The I2C address bytes of E-DDC: a device's address, above a bit that is 1 for a read.
+const SEGMENT_WRITE: u8 = 0x60;
+const EEPROM_WRITE: u8 = 0xa0;
+const EEPROM_READ: u8 = 0xa1;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum BusFault {
@@ -118,9 +123,9 @@ impl Eeprom {
     /// Acts on the byte just transferred, and returns true if the EEPROM acknowledges it.
     fn accept(&mut self) -> bool {
         self.expecting = match (self.expecting, self.byte) {
-            (Expecting::Device, 0x60) if self.bytes.len() > 256 => Expecting::Segment,
-            (Expecting::Device, 0xa0) => Expecting::Offset,
-            (Expecting::Device, 0xa1) => Expecting::Read,
+            (Expecting::Device, SEGMENT_WRITE) if self.bytes.len() > 256 => Expecting::Segment,
+            (Expecting::Device, EEPROM_WRITE) => Expecting::Offset,
+            (Expecting::Device, EEPROM_READ) => Expecting::Read,
             (Expecting::Segment, segment) => {
                 self.segment = segment;
                 Expecting::Device

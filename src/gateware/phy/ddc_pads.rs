@@ -1,11 +1,11 @@
-//! The I2C pins.
+//! The pads of the DDC bus, the I2C bus over which an LVDS panel's EDID is read.
 
 use rust_hdl::prelude::*;
 
 use super::interface::{DdcPort, FamilyCells, PadWires};
 use crate::gateware::hdl::{Socket, wrapper};
 
-/// Two of a family's bidirectional pads.
+/// The open-drain pads of the DDC bus's SCL and SDA, made of two of a family's bidirectional pads.
 #[derive(LogicBlock, Default)]
 pub struct DdcPads {
     pub port: Socket<DdcPort>,

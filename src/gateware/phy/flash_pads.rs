@@ -1,4 +1,4 @@
-//! The pins of a serial flash. Each has a register of its own, with no logic between.
+//! The pads of a serial flash. Each pin has a register of its own, with no logic between the two.
 
 use rust_hdl::prelude::*;
 
@@ -30,17 +30,18 @@ pub struct FlashOutputs {
     pub io0: Bit,
 }
 
-/// Registers the flash's outputs and samples its inputs.
+/// Registers the outputs to the flash's pins, and samples its data pins.
 ///
-/// It samples as late as it can, with the edge that makes SCK fall again. The pads' own delay makes that
-/// safe.
+/// The data is sampled as late as possible, on the clock edge that makes SCK fall again. The pads'
+/// own delay makes that safe.
 #[derive(LogicBlock, Default)]
 pub struct FlashPads {
     pub clock: Signal<In, Clock>,
     /// High in the last cycle of each period of SCK, when `outputs` is taken for the next period.
     pub sck_tick: Signal<Out, Bit>,
     pub outputs: Signal<In, FlashOutputs>,
-    /// IO1 above IO0, two ticks after the tick that asked for them.
+    /// The sampled levels of IO1 (bit 1) and IO0 (bit 0). They answer the `outputs` that were taken
+    /// two `sck_tick`s earlier.
     pub received: Signal<Out, Bits<2>>,
     pub pins: FlashPins,
     sck_pad: Required<Plug<FlashClockPort>>,
@@ -55,9 +56,9 @@ pub struct FlashPads {
 }
 
 impl FlashPads {
-    /// Where a bench finds the [`Pad`] of IO0.
+    /// The name of the field that holds IO0's [`Pad`], by which a bench finds it.
     pub const IO0_PAD: &str = "io0_pad";
-    /// The fields whose registers drive or read a pad.
+    /// The names of the fields of [`FlashPads`] whose registers drive or read a pad directly.
     pub const PAD_REGISTERS: [&str; 5] = ["deselected", "sck_pad", "sending", "sent", "sampled"];
 
     /// Returns the pads for an SCK whose period is 1 or 2 `cycles` of the clock.
@@ -137,7 +138,8 @@ impl Logic for Pad {
 pub struct RegisteredClock {
     port: Socket<FlashClockPort>,
     on_rising_edge: DFF<Bit>,
-    /// Present if a period takes one cycle. It toggles to raise SCK, and the other follows to lower it.
+    /// The register on the falling edge, present if a period of SCK takes one cycle. It toggles to
+    /// raise SCK, and `on_rising_edge` then copies it to lower SCK.
     on_falling_edge: Optional<EdgeDff<Bit>>,
     driver: Required<Primitive<ClockDriver>>,
 }
@@ -145,7 +147,8 @@ pub struct RegisteredClock {
 pluggable!(RegisteredClock, FlashClockPort);
 
 impl RegisteredClock {
-    /// `code` brings `level` to `pin`, and to any cell that takes the pin's place.
+    /// Returns the block for an SCK whose period is 1 or 2 `cycles`. `code` is Verilog that
+    /// connects `level` to `pin`, and to any cell that drives the pin in its place.
     pub fn plug(cycles: u32, code: &str) -> Plug<FlashClockPort> {
         let driver = Primitive::wrapping(ClockDriver::default(), code.into()).into();
         let on_falling_edge = (cycles == 1).then(|| EdgeDff::new(Edge::Falling)).into();

@@ -1,4 +1,5 @@
-//! What the top level asks of an FPGA family: a set of ports for each block, and how to time it.
+//! The interface between the top level and an FPGA family. [`FamilyCells`] builds the family's
+//! blocks, each behind a fixed set of ports, and [`PhyTiming`] describes a PHY's clocks.
 
 use rust_hdl::prelude::*;
 
@@ -10,26 +11,30 @@ use crate::signal::EdpFormat;
 /// The blocks that a family builds from its own cells. It must have a PHY for each link that its
 /// ratings offer.
 pub trait FamilyCells {
-    /// Divides the oscillator by `division`, which may be 1.
+    /// Returns the block that makes the control clock by dividing the oscillator by `division`,
+    /// which may be 1.
     fn control_clock(&self, division: u32) -> Plug<ControlClockPort>;
 
-    /// The net of the top module that the oscillator's constraint is to name.
+    /// Returns the name of the top module's net to which the oscillator's timing constraint must
+    /// apply.
     fn oscillator_net(&self, division: u32) -> &'static str;
 
-    /// The console's font.
+    /// Returns a ROM of 4096 `bytes`, for the console's font. By default yosys infers its cells.
     fn rom(&self, bytes: Vec<u8>) -> Rom<12> {
         Rom::new(bytes)
     }
 
-    /// Instantiates a bidirectional pad.
+    /// Returns Verilog that instantiates the family's bidirectional pad on `wires`.
     fn two_way_pad(&self, wires: PadWires) -> String;
 
-    /// Returns the block that drives the flash's SCK, whose period is 1 or 2 `cycles` of its clock.
+    /// Returns the block that drives the flash's SCK pin. The period of SCK is `cycles` cycles of
+    /// the block's clock, 1 or 2.
     fn flash_clock(&self, cycles: u32) -> Plug<FlashClockPort>;
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>>;
 
-    /// Whether a cell drives this role's pin by itself, so that it is no port of the design.
+    /// Returns true if one of the family's cells drives the pin of this role by itself, so that the
+    /// pin is not a port of the design.
     fn drives_pin_itself(&self, _role: Role) -> bool {
         false
     }
@@ -38,7 +43,8 @@ pub trait FamilyCells {
         Ok(None)
     }
 
-    /// For an exported core: a module `relight_CELL` for each cell that its LVDS design uses.
+    /// Returns Verilog with which an exported core can be simulated: a stand-in module
+    /// `relight_CELL` for each cell that the family's LVDS design uses.
     fn stand_ins(&self) -> String;
 }
 
@@ -55,13 +61,13 @@ pub struct PadWires<'a> {
     pub is_pulled_up: bool,
 }
 
-/// What a PHY is built for.
+/// The board and the clocks for which a PHY is to be built.
 #[derive(Clone, Copy)]
 pub struct PhyRequest<'a> {
-    /// Its oscillator feeds the PLLs.
+    /// The board, whose oscillator feeds the PHY's PLLs.
     pub board: &'a Board,
     pub control_clock: Hertz,
-    /// The output of the PLL that the planner chose.
+    /// The PLL output frequency that the planner chose.
     pub pll_output: Hertz,
 }
 
@@ -72,25 +78,29 @@ pub struct Phy<P> {
 
 #[derive(Clone, Default)]
 pub struct PhyTiming {
-    /// The clocks that it makes besides the word clock, on the top module's nets.
+    /// The clocks that the PHY makes besides the word clock, each with its net in the top module.
     pub clocks: Vec<ClockSpec>,
-    /// The paths between those and the word clock.
+    /// The paths between the PHY's clocks, the word clock included, with their timing budgets.
     pub crossings: Vec<Crossing>,
     pub plls: Vec<PllTap>,
-    /// The control cycles for which it needs its PLL's clock after lock, before it says `locked`.
+    /// The number of control clock cycles from the PLL's lock until the PHY raises `locked`. The
+    /// PLL's clock must run during them.
     pub start_up_cycles: u32,
-    /// For eDP: the field in the PHY whose model has each lane's `currents`.
+    /// For eDP, the name of the PHY's field that holds the transceiver. A bench reads each lane's
+    /// drive `currents` from its model.
     pub transceiver: &'static str,
 }
 
-/// A PLL has no model, so a bench drives its outputs `clock` and `locked`.
+/// Describes one of a PHY's PLLs to a bench. A PLL has no model, so the bench drives its outputs
+/// `clock` and `locked`.
 #[derive(Clone)]
 pub struct PllTap {
-    /// Its field in the PHY.
+    /// The name of the PLL's field in the PHY.
     pub name: &'static str,
-    /// What its dividers give.
+    /// The frequency that the PLL's dividers give.
     pub output: Hertz,
-    /// It makes the word clock, not the clock that moves the pins.
+    /// True if this PLL makes the word clock, and false if it makes the clock from which the link's
+    /// pins are driven.
     pub is_word_clock: bool,
 }
 
@@ -98,7 +108,7 @@ pub struct PllTap {
 pub struct ControlClockPort {
     /// The board's clock pin.
     pub pin: Signal<In, Clock>,
-    /// The same, on a global network if the family needs that said.
+    /// The oscillator's clock, after a global buffer if the family needs one to be instantiated.
     pub oscillator: Signal<Out, Clock>,
     pub control: Signal<Out, Clock>,
 }
@@ -106,13 +116,14 @@ pub struct ControlClockPort {
 #[derive(LogicBlock, Default)]
 pub struct FlashClockPort {
     pub clock: Signal<In, Clock>,
-    /// In the first cycle of a period of SCK: the pin is high for its second half.
+    /// High in the first cycle of a period of SCK, to make the pin high for that period's second
+    /// half.
     pub rises: Signal<In, Bit>,
     pub pin: Signal<Out, Bit>,
 }
 
-/// Two open-drain pads without pull-ups, which would power a panel that is off. Combinational. They
-/// have no model: a bench drives `scl` and `sda`.
+/// The ports of the DDC bus's two open-drain pads. The pads have no registers, and no pull-ups,
+/// which would power a panel that is off. They have no model: a bench drives `scl` and `sda`.
 #[derive(LogicBlock, Default)]
 pub struct DdcPort {
     pub scl_pad: Signal<InOut, Bit>,
@@ -127,40 +138,45 @@ pub struct DdcPort {
 pub struct LvdsPhyPort {
     /// The board's clock pin.
     pub oscillator: Signal<In, Clock>,
-    /// Keeps running if the PLL loses lock.
+    /// The control clock, which keeps running if the PLL loses lock.
     pub clock_control: Signal<In, Clock>,
-    /// The legs change on both of its edges.
+    /// The serial clock. The pairs send a bit on each of its edges.
     pub clock_serial: Signal<Out, Clock>,
     pub clock_word: Signal<Out, Clock>,
-    /// The PLL has locked, and the pairs are ready to send. Asynchronous.
+    /// High when the PLL has locked and the pairs are ready to send. It is asynchronous.
     pub locked: Signal<Out, Bit>,
-    /// Asynchronous. While low, no leg is driven, even with the PLL dead.
+    /// The pads' output enable, asynchronous. While it is low, no leg is driven, even if the PLL
+    /// has stopped.
     pub drive: Signal<In, Bit>,
-    /// One for each pair, from registers on `clock_word`. Bit 0 is sent first.
+    /// The bits for each pair to send, bit 0 first. They must come from registers on `clock_word`.
     pub words: Vec<Signal<In, Bits<14>>>,
-    /// For each word, the p leg and then the n leg.
+    /// The pad outputs: for each of `words`, its pair's p leg and then its n leg.
     pub legs: Vec<Signal<Out, Bit>>,
 }
 
-/// The lanes' pins are the transceiver's own, and no ports of the design.
+/// The ports of an eDP PHY. The lanes are not among them: their pins belong to the transceiver, and
+/// are not ports of the design.
 #[derive(LogicBlock, Default)]
 pub struct EdpPhyPort {
     /// The board's clock pin.
     pub oscillator: Signal<In, Clock>,
     pub clock_control: Signal<In, Clock>,
-    /// In an exact ratio to `clock_link`.
+    /// The word clock, whose frequency is in an exact ratio to that of `clock_link`.
     pub clock_word: Signal<Out, Clock>,
     pub clock_link: Signal<Out, Clock>,
-    /// The transceiver's reference, and any other of [`PhyTiming::clocks`] but the link clock. They
-    /// come out only so that the constraints can name them.
+    /// The clocks of [`PhyTiming::clocks`] other than the link clock, starting with the
+    /// transceiver's reference. They are ports only so that the timing constraints can name them.
     pub clock_phy: Vec<Signal<Out, Clock>>,
-    /// The word clock and the transceiver's reference are good. Asynchronous.
+    /// High when the PLLs of the word clock and of the transceiver's reference have locked. It is
+    /// asynchronous.
     pub locked: Signal<Out, Bit>,
-    /// Powers the transceiver. Control clock, like `ready`.
+    /// Powers the transceiver while high. It is on the control clock.
     pub on: Signal<In, Bit>,
-    /// The nibble of each lane's `Level`, which the lane takes within 5 µs.
+    /// The swing and pre-emphasis to drive, as a `Level`'s nibble for each lane. A lane follows a
+    /// change within 5 µs.
     pub levels: Signal<In, Bits<16>>,
-    /// The lanes are sending `codes`. While low, they are electrically idle.
+    /// High while the lanes are sending `codes`, on the control clock. While it is low, they are
+    /// electrically idle.
     pub ready: Signal<Out, Bit>,
     /// Two 10-bit codes for each lane, on `clock_link`. Bit 0 is sent first.
     pub codes: Vec<Signal<In, Bits<20>>>,

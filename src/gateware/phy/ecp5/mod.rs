@@ -41,7 +41,7 @@ impl FamilyCells for Ecp5 {
     }
 
     fn flash_clock(&self, cycles: u32) -> Plug<FlashClockPort> {
-        // It has no output, so without `keep` yosys drops it.
+        // `USRMCLK` has no output, so without `keep` yosys drops it.
         RegisteredClock::plug(
             cycles,
             "(* keep *) USRMCLK driver(.USRMCLKI(level), .USRMCLKTS(1'b0));\nassign pin = level;",

@@ -11,10 +11,10 @@ use crate::base::{Error, Pair, Result};
 use crate::board::family::gowin::GowinPll;
 use crate::gateware::hdl::Plug;
 
-/// The clock divider's cell, below the PHY. The constraints must place it.
+/// The path of the clock divider's cell within the PHY, by which the constraints place it.
 pub const DIVIDER: &str = "divider.divider";
 
-/// The PLL's cell, below the PHY.
+/// The path of the PLL's cell within the PHY.
 pub const PLL: &str = "pll.pll";
 
 pub struct Gowin;
