@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::program::{Launch, Program, Progress, YOSYS};
 use super::yowasp::Cache;
-use crate::base::process::{self, all_text, cause_in, printed_by};
+use crate::base::process::{self, all_text, failure_excerpt, stdout_of};
 use crate::base::space::{self, Disk};
 use crate::base::{Error, Result, shell};
 
@@ -44,7 +44,7 @@ impl Tool {
         folder: &Path,
         arguments: &[&str],
     ) -> std::result::Result<String, String> {
-        printed_by(self.launch.command().args(arguments).current_dir(folder))
+        stdout_of(self.launch.command().args(arguments).current_dir(folder))
     }
 
     /// Asks the tool for its version. A failure is ignored here: the tool will fail again on its
@@ -110,7 +110,7 @@ impl Tool {
         };
         let printed = fs::read(&log).unwrap_or_default();
         let printed = String::from_utf8_lossy(printed.get(heading.len()..).unwrap_or_default());
-        Err(disk.explain(Error::tool(summary).detail(cause_in(&printed)).hint(hint)))
+        Err(disk.explain(Error::tool(summary).detail(failure_excerpt(&printed)).hint(hint)))
     }
 }
 

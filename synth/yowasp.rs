@@ -11,7 +11,7 @@ use std::process::Command;
 
 use super::folder::open_locked;
 use super::program::{Launch, Package, Program, Progress};
-use crate::base::process::{ScratchDir, printed_by};
+use crate::base::process::{ScratchDir, stdout_of};
 use crate::base::space::Disk;
 use crate::base::{Error, Result};
 
@@ -92,7 +92,7 @@ impl Cache {
         packages.dedup();
         let python = find_python(&absent, programs);
         let tag =
-            |python: &PathBuf| printed_by(Command::new(python).args(["-c", PRINT_PYTHON_TAG])).ok();
+            |python: &PathBuf| stdout_of(Command::new(python).args(["-c", PRINT_PYTHON_TAG])).ok();
         let is_compiled = packages.iter().any(|package| package.is_compiled);
         let python_tag =
             python.as_ref().ok().filter(|_| is_compiled).and_then(tag).unwrap_or_default();
@@ -180,13 +180,13 @@ impl Cache {
         pip.arg(format!("{name}=={version}")).args(RUNTIME).args(package.bounds);
         // PIP_REQUIRE_VIRTUALENV guards the system's packages, which --target leaves alone.
         pip.env("PIP_REQUIRE_VIRTUALENV", "0");
-        printed_by(&mut pip).map_err(failure)?;
+        stdout_of(&mut pip).map_err(failure)?;
 
         // The first run compiles a tool and stores the result, which two builds must not do at once.
         for program in programs.iter().filter(|program| program.package == *package) {
             let Some(flag) = program.version_flag else { continue };
             progress(&format!("compiling {} for this computer (a minute or so)", program.name));
-            printed_by(self.launch_from(&target, program).command().arg(flag)).map_err(failure)?;
+            stdout_of(self.launch_from(&target, program).command().arg(flag)).map_err(failure)?;
         }
         fs::rename(&target, self.home(package)).map_err(|cause| self.unwritable(cause))
     }
@@ -228,7 +228,7 @@ fn find_python(absent: &str, programs: &[Program]) -> Result<PathBuf> {
         .hint(format!("install Python 3.9 or newer, or {}", use_native(programs)));
     for name in ["python3", "python", "py"] {
         let Ok(program) = which::which(name) else { continue };
-        match printed_by(Command::new(&program).args(["-c", PRINT_PYTHON_PATH])) {
+        match stdout_of(Command::new(&program).args(["-c", PRINT_PYTHON_PATH])) {
             Ok(path) if Path::new(path.trim()).is_file() => return Ok(path.trim().into()),
             Ok(_) => return Ok(std::path::absolute(&program).unwrap_or(program)),
             Err(why) => {

@@ -146,7 +146,7 @@ impl PanelModel for EdpEnd {
         self.panel.link_clock(time, lanes);
         if let Some(vcd) = &mut self.vcd {
             if self.panel.frames_begun() > 0 {
-                vcd.pixel(time, self.line_time);
+                vcd.mark_first_pixel(time, self.line_time);
             }
             vcd.set(
                 time,
@@ -219,7 +219,7 @@ impl CheckingPanel for EdpEnd {
         verdict.not_judged.push("the SERDES".to_owned());
         if !self.every_frame {
             let skipped = milliseconds(self.skipped);
-            verdict.leaves_out(
+            verdict.add_not_judged(
                 format!("the later {skipped} ms of video"),
                 format!(
                     "the lanes ran only while the panel trained and for the frames judged; they \

@@ -41,7 +41,9 @@ impl FittedFlash {
     #[inline(always)]
     pub fn watch(&mut self, time: Picoseconds, engine: &Engine) {
         let bits = engine.get(self.pins);
-        self.chip
-            .see(time, FlashPins { cs: bits & 1 != 0, sck: bits & 2 != 0, io0: bits & 4 != 0 });
+        self.chip.set_pins(
+            time,
+            FlashPins { cs: bits & 1 != 0, sck: bits & 2 != 0, io0: bits & 4 != 0 },
+        );
     }
 }

@@ -19,11 +19,11 @@ pub fn judge(
 ) -> Result<Observation> {
     match setup.claim.link.clone() {
         Link::Lvds(format) => {
-            let end = LvdsEnd::new(setup.on(format), options)?;
+            let end = LvdsEnd::new(setup.with_link(format), options)?;
             Bench::new(device(progress)?, end).run(progress)
         }
         Link::Edp(format) => {
-            let end = EdpEnd::new(setup.on(format), options)?;
+            let end = EdpEnd::new(setup.with_link(format), options)?;
             Bench::new(device(progress)?, end).run(progress)
         }
     }

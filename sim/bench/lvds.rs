@@ -148,7 +148,7 @@ impl CheckingPanel for LvdsEnd {
         let mut observation = self.panel.finish(time)?;
         observation.verdict.notes.extend(self.notes.into_iter().map(Note::coverage));
         if paused > 0 {
-            observation.verdict.leaves_out(
+            observation.verdict.add_not_judged(
                 format!("the later {paused} ms of video"),
                 format!(
                     "the serial clock was stopped for {paused} ms of video, which was not judged"

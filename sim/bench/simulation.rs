@@ -103,7 +103,7 @@ impl Simulation {
         let mut observation = judge(self.setup, RunOptions::default(), |_| Ok(device), progress)?;
         reference.check()?;
         let verdict = &mut observation.verdict;
-        verdict.leaves_out("the bitstream", format!("this is the RustHDL design {limits}"));
+        verdict.add_not_judged("the bitstream", format!("this is the RustHDL design {limits}"));
         verdict.notes.extend(reference.notes());
         Ok(observation)
     }

@@ -44,7 +44,7 @@ mod video;
 use std::path::Path;
 use std::process::Command;
 
-use crate::base::process::printed_by;
+use crate::base::process::stdout_of;
 use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, resized};
 
@@ -91,6 +91,6 @@ pub fn with_connection(verilog: &str, instance: &str, port: &str, value: &str) -
 
 /// Runs `tool` in `folder`, and returns what it prints. Panics unless it succeeds.
 pub fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
-    let printed = printed_by(Command::new(tool).args(arguments).current_dir(folder));
+    let printed = stdout_of(Command::new(tool).args(arguments).current_dir(folder));
     printed.unwrap_or_else(|why| panic!("this test needs {tool}, which failed:\n{why}"))
 }

@@ -113,7 +113,7 @@ impl FlashChip {
     /// Gives the chip the levels on its inputs at `time`. IO0 is the level that the FPGA drives, or
     /// else the one that [`Self::levels`] returned.
     #[inline]
-    pub fn see(&mut self, time: Picoseconds, pins: FlashPins) {
+    pub fn set_pins(&mut self, time: Picoseconds, pins: FlashPins) {
         if pins != self.pins && !self.is_absent {
             self.change(time, pins);
         }

@@ -37,7 +37,7 @@ impl SpiMaster {
     fn after(&mut self, ns: u64, change: impl FnOnce(&mut FlashPins)) {
         self.now += 1000 * ns;
         change(&mut self.pins);
-        self.chip.see(self.now, self.pins);
+        self.chip.set_pins(self.now, self.pins);
     }
 
     /// Sends the top `sent` bits of `word`, and then releases IO0. Returns the levels of IO1 and

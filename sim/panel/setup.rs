@@ -111,7 +111,7 @@ impl Setup {
 impl<L> Setup<L> {
     /// Converts the setup to one for a specific kind of link, replacing its claimed format with
     /// `link`.
-    pub fn on<M>(self, link: M) -> Setup<M> {
+    pub fn with_link<M>(self, link: M) -> Setup<M> {
         let Claim { pixel_clock, h, v, de_polarity, power, .. } = self.claim;
         Setup {
             claim: Claim { link, pixel_clock, h, v, de_polarity, power },
@@ -158,11 +158,11 @@ impl<L> Setup<L> {
 impl Setup {
     pub fn into_lvds(self) -> Setup<crate::signal::LvdsFormat> {
         let Link::Lvds(format) = self.claim.link.clone() else { panic!("it is for eDP") };
-        self.on(format)
+        self.with_link(format)
     }
 
     pub fn into_edp(self) -> Setup<crate::signal::EdpFormat> {
         let Link::Edp(format) = self.claim.link.clone() else { panic!("it is for LVDS") };
-        self.on(format)
+        self.with_link(format)
     }
 }

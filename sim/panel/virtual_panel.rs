@@ -40,7 +40,7 @@ impl VirtualPanel {
         let mut setup = Setup::new(panel.clone(), timing, claim);
         setup.replace_panel(panel.clone(), timing)?;
         setup.is_users_transmitter = true;
-        Ok(Self { setup: setup.on(format.clone()) })
+        Ok(Self { setup: setup.with_link(format.clone()) })
     }
 
     /// Requires every frame to show this built-in pattern.

@@ -198,7 +198,7 @@ impl Lvds {
     fn draw(&mut self) -> Result<Option<Image>> {
         if self.bench.end.panel.is_none() {
             self.bench.end.panel =
-                Some(LvdsPanel::new(design::setup(&self.plan).on(self.link.clone()))?);
+                Some(LvdsPanel::new(design::setup(&self.plan).with_link(self.link.clone()))?);
         }
         let whole_frame = self.line_slots * u64::from(self.plan.mode.v.total());
         let frame_slots = whole_frame.saturating_sub(self.slots_past_rest);
@@ -247,7 +247,7 @@ impl Edp {
         };
         let misbehaviours = misbehaviours.to_vec();
         let setup =
-            Setup { frames: 0, edid, misbehaviours, ..design::setup(plan).on(link.clone()) };
+            Setup { frames: 0, edid, misbehaviours, ..design::setup(plan).with_link(link.clone()) };
         let mut end = EdpEnd::new(setup, RunOptions::default())?;
         end.thinning = 5;
         Ok(Self { bench: Bench::new(device, end), snapshot_at: None, has_slides: false })

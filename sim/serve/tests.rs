@@ -7,7 +7,7 @@ use crate::board::Board;
 use crate::gateware::top::Design;
 use crate::gateware::top::Variant;
 use crate::plan::testing::for_built_in;
-use crate::protocol::{BAUD, Request, Shown};
+use crate::protocol::{BAUD, PictureSource, Request};
 use crate::signal::{Mapping, Pattern};
 use crate::sim::bench::lvds::LvdsEnd;
 use crate::sim::bench::tests::slides;
@@ -38,7 +38,7 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
         address,
         cells: text.bytes().map(|code| [code, 0x4b]).collect(),
     }));
-    requests.extend([Request::Picture(Shown::Console), Request::Brightness(35)]);
+    requests.extend([Request::Picture(PictureSource::Console), Request::Brightness(35)]);
     let mut bytes = b"\x00\xffnoise\x7e\x01\x05\x00".to_vec();
     bytes.extend(requests.iter().flat_map(|request| request.framed(1)));
 

@@ -75,7 +75,7 @@ impl VirtualPanel {
         let usual_hint = usual_hint(verdict, stated_clock);
         verdict.hint.get_or_insert(usual_hint.into());
         verdict.hint.take_if(|_| verdict.passed);
-        omissions.into_iter().for_each(|(what, note)| verdict.leaves_out(what, note));
+        omissions.into_iter().for_each(|(what, note)| verdict.add_not_judged(what, note));
         Ok(observation)
     }
 }

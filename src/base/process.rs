@@ -103,7 +103,10 @@ pub fn output(command: &mut Command) -> io::Result<Output> {
 
 /// Runs a program as [`status`] does, and also returns its standard output and standard error,
 /// interleaved as they were printed. The text is written to `copy` too as it arrives.
-pub fn relayed(mut command: Command, copy: impl Write + Send) -> io::Result<(ExitStatus, String)> {
+pub fn output_with_copy(
+    mut command: Command,
+    copy: impl Write + Send,
+) -> io::Result<(ExitStatus, String)> {
     let (reader, writer) = io::pipe()?;
     let mut running = ChildProcess::start(command.stdout(writer.try_clone()?).stderr(writer))?;
     // The command holds the pipe open, which would keep its reader from ever seeing the end.
@@ -155,12 +158,12 @@ fn set_stopped(child: &Child, is_stopped: bool) {
 fn set_stopped(_child: &Child, _is_stopped: bool) {}
 
 /// Runs a program and returns its standard output or, if it fails, the text that says why.
-pub fn printed_by(command: &mut Command) -> Result<String, String> {
+pub fn stdout_of(command: &mut Command) -> Result<String, String> {
     let output = output(command).map_err(|cause| cause.to_string())?;
     if output.status.success() {
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     } else {
-        Err(cause_in(&all_text(&output)))
+        Err(failure_excerpt(&all_text(&output)))
     }
 }
 
@@ -171,7 +174,7 @@ pub fn all_text(output: &Output) -> String {
 /// Returns the few lines of a tool's log that say why it failed. They start at the first error or,
 /// if there is none, are the log's last lines. A Python traceback is always quoted from its end,
 /// where its cause is. A line that reports a full disk is always included.
-pub fn cause_in(log: &str) -> String {
+pub fn failure_excerpt(log: &str) -> String {
     const LINES: usize = 8;
     const COLUMNS: usize = 300;
     let lines: Vec<&str> = log.lines().filter(|line| !line.trim().is_empty()).collect();
@@ -196,8 +199,8 @@ mod tests {
     #[test]
     fn the_first_error_is_quoted_however_much_follows_it() {
         let log = format!("Info: a\nERROR: no such pin\n{}", "Info: tidying\n".repeat(50));
-        assert!(cause_in(&log).starts_with("ERROR: no such pin\n"));
-        assert_eq!(cause_in(&log).lines().count(), 8);
+        assert!(failure_excerpt(&log).starts_with("ERROR: no such pin\n"));
+        assert_eq!(failure_excerpt(&log).lines().count(), 8);
     }
 
     #[test]
@@ -205,15 +208,15 @@ mod tests {
         let frames = "  File \"pip.py\", line 1\n".repeat(50);
         let log =
             format!("ERROR: Exception:\nTraceback (most recent call last):\n{frames}KeyError");
-        assert!(cause_in(&log).ends_with("\nKeyError"));
+        assert!(failure_excerpt(&log).ends_with("\nKeyError"));
         let log = format!("OSError: [Errno 28] No space left on device\n{log}");
-        assert!(cause_in(&log).ends_with("No space left on device"));
+        assert!(failure_excerpt(&log).ends_with("No space left on device"));
     }
 
     #[test]
     fn a_log_without_an_error_line_is_quoted_from_its_end() {
         let log = format!("{}Segmentation fault\n\n", "Info: placing\n".repeat(50));
-        assert!(cause_in(&log).ends_with("Info: placing\nSegmentation fault"));
-        assert_eq!(cause_in("\n"), "it printed nothing");
+        assert!(failure_excerpt(&log).ends_with("Info: placing\nSegmentation fault"));
+        assert_eq!(failure_excerpt("\n"), "it printed nothing");
     }
 }

@@ -9,7 +9,7 @@ use super::port::PortOptions;
 use super::streams::terminal_safe;
 use crate::base::printable;
 use crate::panel;
-use crate::protocol::{self, Description, FlashState, Shown, Status};
+use crate::protocol::{self, Description, FlashState, PictureSource, Status};
 use crate::signal::Pattern;
 
 /// Ask a running board for its status, or change its picture, brightness or power
@@ -35,7 +35,7 @@ enum Action {
     /// Show a pattern
     Pattern {
         #[arg(value_parser = sources(), ignore_case = true)]
-        name: Shown,
+        name: PictureSource,
     },
     /// Show one of the pictures that `build --picture` stored
     Picture {
@@ -140,7 +140,7 @@ fn print(
     }
     say!("power       {}", status.power());
     match status.source {
-        Shown::Colour => say!("pattern     colour {}", hexadecimal(status.colour)),
+        PictureSource::Colour => say!("pattern     colour {}", hexadecimal(status.colour)),
         source => say!("pattern     {}", source.name()),
     }
     if let Some(slides) = status.slides.filter(|_| description.stored_pictures) {
@@ -192,7 +192,7 @@ fn to_json(
         "dpcd": dpcd.map(|dpcd| dpcd.to_json()),
         "power": status.power(),
         "pattern": video.then(|| status.source.name()),
-        "colour": (status.source == Shown::Colour).then(|| hexadecimal(status.colour)),
+        "colour": (status.source == PictureSource::Colour).then(|| hexadecimal(status.colour)),
         "pictures": status.slides.filter(|_| description.stored_pictures).map(|slides| json!({
             "shown": (slides.slides > 0).then_some(u32::from(slides.slide) + 1),
             "count": slides.slides,
@@ -212,7 +212,7 @@ fn hexadecimal([red, green, blue]: [u8; 3]) -> String {
 
 /// Returns the parser of the argument of `ctl pattern`: a pattern's name, `console`, `pictures` or
 /// `own`.
-fn sources() -> impl TypedValueParser<Value = Shown> {
+fn sources() -> impl TypedValueParser<Value = PictureSource> {
     let patterns = Pattern::all().iter().filter_map(clap::ValueEnum::to_possible_value);
     let others = [
         PossibleValue::new("console").help("The text that `relight console` last drew"),
@@ -220,10 +220,10 @@ fn sources() -> impl TypedValueParser<Value = Shown> {
         PossibleValue::new("own").help("Your own pixels, in a build that has them"),
     ];
     PossibleValuesParser::new(patterns.chain(others)).map(|name| match Pattern::from_name(&name) {
-        Some(pattern) => Shown::Pattern(pattern),
-        None if name.eq_ignore_ascii_case("own") => Shown::OwnPixels,
-        None if name.eq_ignore_ascii_case("pictures") => Shown::Stored,
-        None => Shown::Console,
+        Some(pattern) => PictureSource::Pattern(pattern),
+        None if name.eq_ignore_ascii_case("own") => PictureSource::OwnPixels,
+        None if name.eq_ignore_ascii_case("pictures") => PictureSource::Stored,
+        None => PictureSource::Console,
     })
 }
 

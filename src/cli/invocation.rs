@@ -68,7 +68,7 @@ impl Invocation {
     /// error here, because the signal ends the process before `main` could say in what state the
     /// board was left.
     pub fn reporting_interruption<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let _deferral = interrupt::defer();
+        let _signal_guard = interrupt::defer();
         let outcome = work();
         if let (Err(error), true) = (&outcome, interrupt::is_pending()) {
             error.to_string().lines().try_for_each(|line| self.tell(line))?;

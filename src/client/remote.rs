@@ -7,7 +7,7 @@ use super::connection::Connection;
 use super::dpcd::PanelLink;
 use crate::base::{Error, Result, counted, interrupt};
 use crate::protocol::{
-    ConsoleSize, Description, FlashState, Request, Shown, SlideStatus, Status, malformed,
+    ConsoleSize, Description, FlashState, PictureSource, Request, SlideStatus, Status, malformed,
 };
 
 /// The length of one EDID block, in bytes.
@@ -50,16 +50,16 @@ impl Remote {
     }
 
     /// Switches the panel to a source of pixels. Fails if the design does not have that source.
-    pub fn show(&mut self, source: Shown) -> Result<()> {
+    pub fn show(&mut self, source: PictureSource) -> Result<()> {
         self.needs_video()?;
         match source {
-            Shown::Console => drop(self.console_size()?),
-            Shown::OwnPixels if !self.description.own_pixels => {
+            PictureSource::Console => drop(self.console_size()?),
+            PictureSource::OwnPixels if !self.description.own_pixels => {
                 return Err(Error::refused("this build has no pixels of your own")
                     .hint("choose one of the patterns"));
             }
-            Shown::Stored => self.needs_pictures()?,
-            Shown::Pattern(pattern) if source.number() >= self.description.patterns => {
+            PictureSource::Stored => self.needs_pictures()?,
+            PictureSource::Pattern(pattern) if source.number() >= self.description.patterns => {
                 return Err(Error::refused(format!(
                     "this build has no pattern {}",
                     pattern.name()
@@ -89,7 +89,7 @@ impl Remote {
                 .hint(format!("give a number from 1 to {slides}")));
         }
         self.connection.ask(Request::Slide(wanted))?;
-        self.show(Shown::Stored)?;
+        self.show(PictureSource::Stored)?;
         self.slides_when(|it| it.slide == wanted).map(drop)
     }
 
@@ -117,7 +117,7 @@ impl Remote {
     pub fn show_colour(&mut self, colour: [u8; 3]) -> Result<()> {
         self.needs_video()?;
         self.connection.ask(Request::Colour(colour))?;
-        self.show(Shown::Colour)
+        self.show(PictureSource::Colour)
     }
 
     /// Sets the backlight's duty cycle. Fails unless `percent` is 0 or within the panel's limits.
@@ -187,10 +187,10 @@ impl Remote {
                 .hint("add them to the board file, then build and flash again"));
         }
         let was_on = self.status()?.power_wanted;
-        let _deferral = interrupt::defer();
+        let _signal_guard = interrupt::defer();
         // Defer Ctrl-Z too, or the panel would keep its power for as long as the process is
         // stopped.
-        let _stop_deferral = interrupt::defer_stop();
+        let _stop_guard = interrupt::defer_stop();
         let edid = (self.connection.ask(Request::Power(true)))
             .and_then(|_| self.wait_for_power(true, |status| status.video))
             .and_then(|()| self.edid());

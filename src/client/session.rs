@@ -15,7 +15,7 @@ use super::keyboard::RawKeyboard;
 use super::remote::Remote;
 use super::terminal::Terminal;
 use crate::base::{Error, Result, interrupt};
-use crate::protocol::{ConsoleSize, Shown};
+use crate::protocol::{ConsoleSize, PictureSource};
 
 /// How long output is collected before it is drawn. In a flood of text, lines that scroll away in
 /// that time are never sent.
@@ -41,7 +41,7 @@ pub fn show_program(remote: &mut Remote, command: &[OsString]) -> Result<()> {
     let size = remote.console_size()?;
     let name = command.first().map(|name| name.to_string_lossy()).unwrap_or_default();
     // Defer signals until the program has ended and the keyboard is restored.
-    let _deferral = interrupt::defer();
+    let _signal_guard = interrupt::defer();
     let mut program = Program::start(command, size).map_err(|cause| {
         Error::input(format!("cannot run {name}"))
             .detail(cause.to_string())
@@ -107,7 +107,7 @@ fn relay(
         remote.write_cells(&changes)?;
         match last_contact {
             // Switch to the console after the first full draw, so that old text never shows.
-            None => remote.show(Shown::Console)?,
+            None => remote.show(PictureSource::Console)?,
             Some(_) if !changes.is_empty() || last => {}
             Some(contact) if contact.elapsed() < HEARTBEAT => continue,
             Some(_) => drop(remote.status()?),

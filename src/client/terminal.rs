@@ -6,7 +6,7 @@ use std::num::NonZeroU16;
 use vt100::Color;
 
 use crate::protocol::font::CodePage;
-use crate::protocol::{CELLS_A_REQUEST, Cell, ConsoleSize, Request};
+use crate::protocol::{Cell, ConsoleSize, MAX_CELLS_PER_REQUEST, Request};
 
 /// The most unchanged cells between two changed ones that are sent again, because that is cheaper
 /// than starting another request.
@@ -78,7 +78,8 @@ impl Terminal {
         for index in (0..cells.len()).filter(|&index| self.sent.get(index) != Some(&cells[index])) {
             match runs.last_mut() {
                 Some(run)
-                    if index - run.end <= BRIDGED_GAP && index - run.start < CELLS_A_REQUEST =>
+                    if index - run.end <= BRIDGED_GAP
+                        && index - run.start < MAX_CELLS_PER_REQUEST =>
                 {
                     run.end = index + 1;
                 }

@@ -84,7 +84,7 @@ impl Album {
         }
 
         let interval = show.interval.filter(|_| slides.len() > 1).map(frames);
-        let spare = (PictureFormat::MOST_ENTRIES as usize - pictures.len()) / slides.len().max(1);
+        let spare = (PictureFormat::MAX_ENTRIES as usize - pictures.len()) / slides.len().max(1);
         for steps in &mut slides {
             interval.iter().for_each(|&interval| lengthen(steps, interval, spare));
         }

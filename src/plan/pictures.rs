@@ -58,21 +58,21 @@ impl Plan {
             words_per_clock,
         };
         let blocks = format.blocks_per_row();
-        if blocks > PictureFormat::MOST_BLOCKS {
-            let most = PictureFormat::MOST_BLOCKS * PictureFormat::BLOCK;
+        if blocks > PictureFormat::MAX_BLOCKS {
+            let most = PictureFormat::MAX_BLOCKS * PictureFormat::BLOCK;
             return Err(self.refusal(format!("a row's buffer ends at a width of {most} pixels")));
         }
         let (allowed, lost) = self.tightest_row(words_per_clock);
         format.row_bytes = (allowed.saturating_sub(lost + SPARE) / 4)
-            .min(blocks * PictureFormat::LONGEST_BLOCK / 8);
+            .min(blocks * PictureFormat::MAX_BLOCK_BITS / 8);
         // Each block takes at least a byte, and one with a new colour three.
         if format.row_bytes < 2 * blocks {
             let why = "the vertical blanking is too short to fetch a frame's first row in";
             return Err(self.refusal(why.into()));
         }
-        let directory = PictureFormat::MOST_ENTRIES * PictureFormat::ENTRY_BYTES;
+        let directory = PictureFormat::MAX_ENTRIES * PictureFormat::ENTRY_BYTES;
         let room = flash_bytes.min(ADDRESSABLE).saturating_sub(offset + directory);
-        format.capacity = (room / format.picture_bytes()).min(PictureFormat::MOST_ENTRIES / 2);
+        format.capacity = (room / format.picture_bytes()).min(PictureFormat::MAX_ENTRIES / 2);
         if format.capacity == 0 {
             let why = format!("its flash of {flash_bytes} bytes has no room for one");
             return Err(self.refusal(why));

@@ -9,7 +9,7 @@ use crate::base::{Error, Result};
 use crate::signal::{LinkRate, Pattern};
 
 /// The most console cells that the client sends in one request.
-pub const CELLS_A_REQUEST: usize = 120;
+pub const MAX_CELLS_PER_REQUEST: usize = 120;
 const MAGIC: &[u8; 2] = b"RL";
 const MAX_NAME_BYTES: usize = 64;
 
@@ -21,7 +21,7 @@ pub type Cell = [u8; 2];
 pub enum Request {
     Describe,
     Status,
-    Picture(Shown),
+    Picture(PictureSource),
     Colour([u8; 3]),
     Brightness(u8),
     Power(bool),
@@ -102,7 +102,7 @@ pub fn outcome(reply: u8, data: Vec<u8>) -> Result<Vec<u8>> {
 
 /// The source of the picture that a board sends to its panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shown {
+pub enum PictureSource {
     Pattern(Pattern),
     Colour,
     Console,
@@ -112,7 +112,7 @@ pub enum Shown {
     Other(u8),
 }
 
-impl Shown {
+impl PictureSource {
     pub fn number(self) -> u8 {
         match self {
             Self::Pattern(pattern) => pattern as u8,
@@ -257,7 +257,7 @@ pub struct Status {
     pub lit: bool,
     pub power_wanted: bool,
     pub locked: bool,
-    pub source: Shown,
+    pub source: PictureSource,
     pub brightness: u8,
     pub colour: [u8; 3],
     pub link: [u8; 2],
@@ -280,7 +280,7 @@ impl Status {
             lit: flag(4),
             power_wanted: flag(6),
             locked: flag(7),
-            source: Shown::from_number(picture),
+            source: PictureSource::from_number(picture),
             brightness,
             colour: [red, green, blue],
             link: [stage, reason],
@@ -340,7 +340,7 @@ mod tests {
             assert!(Description::decode(&DESCRIBED[..length]).is_err());
         }
         assert!(Status::decode(&[0; 7]).is_err());
-        assert_eq!(Status::decode(&[0x70; 9]).unwrap().source, Shown::Other(0x70));
+        assert_eq!(Status::decode(&[0x70; 9]).unwrap().source, PictureSource::Other(0x70));
     }
 
     #[test]

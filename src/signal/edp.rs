@@ -138,6 +138,6 @@ impl TransferUnits {
 /// Returns the fewest symbols per lane that a line needs besides its pixels. They hold an enhanced
 /// blanking start, the header (VB-ID, Mvid and Maud) and a blanking end, and leave room for the
 /// line to start one link clock early or late.
-pub fn least_blanking_symbols(lanes: u8) -> u32 {
+pub fn min_blanking_symbols(lanes: u8) -> u32 {
     4 + 3 * (4 / u32::from(lanes)) + 1 + 8
 }

@@ -16,7 +16,7 @@ mod stored;
 
 pub use console::ConsoleGrid;
 pub use drive::{Drive, Level};
-pub use edp::{EdpFormat, LinkRate, TransferUnits, least_blanking_symbols};
+pub use edp::{EdpFormat, LinkRate, TransferUnits, min_blanking_symbols};
 pub use link::{Link, LinkKind};
 pub use lvds::{Cable, LvdsFormat, Mapping};
 pub use mode::{AxisTiming, Mode, Polarity};

@@ -32,12 +32,12 @@ impl PictureFormat {
     /// The side of a compressed block as the panel shows it, in the panel's pixels.
     pub const BLOCK: u32 = 8;
     /// The most blocks in one row of a picture, which is what the gateware's row buffer holds.
-    pub const MOST_BLOCKS: u32 = 256;
+    pub const MAX_BLOCKS: u32 = 256;
     /// The size in bits of the largest possible compressed block.
-    pub const LONGEST_BLOCK: u32 = 88;
+    pub const MAX_BLOCK_BITS: u32 = 88;
     /// The size in bytes of one entry of the directory of slides.
     pub const ENTRY_BYTES: u32 = 16;
-    pub const MOST_ENTRIES: u32 = 4096;
+    pub const MAX_ENTRIES: u32 = 4096;
     /// The alignment of pictures in the flash: each starts at a multiple of this many bytes.
     pub const PAGE: u32 = 256;
     /// The span of a block whose three colour channels share one, indexed by the block's 4-bit span

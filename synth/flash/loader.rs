@@ -101,7 +101,7 @@ impl Loader {
         if_interrupted: &str,
     ) -> Result<Log<'a>> {
         let (status, text) =
-            process::relayed(command, progress).map_err(|cause| match cause.kind() {
+            process::output_with_copy(command, progress).map_err(|cause| match cause.kind() {
                 io::ErrorKind::Interrupted => {
                     Error::new(ErrorKind::Interrupted, "interrupted").detail(if_interrupted)
                 }

@@ -51,7 +51,7 @@ impl Interval {
     pub fn row(self, (name, early): (&str, &str), (limit, plan): Bounds, disorder: &str) -> Row {
         let mut row = Row::quantity(name, Unit::Milliseconds, self.milliseconds, limit, None);
         if let Some((planned, slack)) = plan {
-            row = row.held_to_wait(self.first, planned, slack);
+            row = row.with_planned_wait(self.first, planned, slack);
         }
         if let Some(time) = self.out_of_order_at {
             let cause = format!("{early}: {disorder} (at {})", moment(time));

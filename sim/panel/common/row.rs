@@ -182,7 +182,12 @@ impl Row {
     /// Adds a check that a `measured` wait of the power sequence equals the `planned` one. All
     /// arguments are in milliseconds. The wait may be off by `slack`, and by one more because the
     /// sequencer counts whole milliseconds.
-    pub(crate) fn held_to_wait(mut self, measured: Option<f64>, planned: f64, slack: f64) -> Self {
+    pub(crate) fn with_planned_wait(
+        mut self,
+        measured: Option<f64>,
+        planned: f64,
+        slack: f64,
+    ) -> Self {
         let plan = Unit::Milliseconds.show(planned);
         self.limits += &format!("{}plan {plan}", if self.limits.is_empty() { "" } else { "; " });
         let Some(measured) = measured.filter(|_| self.cause.is_none()) else { return self };

@@ -110,7 +110,7 @@ impl VcdWriter {
 
     /// Reports that a visible pixel was sent at `time`, and that a video line lasts `line`. The
     /// first call starts the two lines of [`VcdSpan::Lines`].
-    pub fn pixel(&mut self, time: Picoseconds, line: Picoseconds) {
+    pub fn mark_first_pixel(&mut self, time: Picoseconds, line: Picoseconds) {
         if self.trace.span == VcdSpan::Lines && *self.window.start() == Picoseconds::MAX {
             self.window = time..=time + 2 * line;
         }

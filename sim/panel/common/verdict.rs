@@ -86,7 +86,7 @@ impl Verdict {
     }
 
     /// Lists `what` as not judged in the verdict's last line, and adds a `note` that explains why.
-    pub(crate) fn leaves_out(&mut self, what: impl Into<String>, note: impl Into<String>) {
+    pub(crate) fn add_not_judged(&mut self, what: impl Into<String>, note: impl Into<String>) {
         self.not_judged.push(what.into());
         self.notes.push(Note::coverage(note));
     }
@@ -97,7 +97,7 @@ impl Verdict {
         let origin = if is_planned { "taken from the plan" } else { "assumed" };
         if !assumed.is_empty() {
             let assumed = assumed.join(", ");
-            self.leaves_out(
+            self.add_not_judged(
                 format!("what was {origin} ({assumed})"),
                 format!("not stated by the panel, so {origin} and not checked: {assumed}"),
             );

@@ -49,7 +49,7 @@ impl EdpPanel {
         let link = Row::quantity("VDD to link", Unit::Milliseconds, seen, limit, None);
         let first = (!seen.is_empty()).then_some(seen.min);
         rows.push(match self.setup.claim.power.up[0] {
-            Some(planned) => link.held_to_wait(first, planned, 0.0),
+            Some(planned) => link.with_planned_wait(first, planned, 0.0),
             None => link,
         });
         rows.extend(self.power.rows());

@@ -102,7 +102,7 @@ impl LvdsPanel {
         let decoded = self.decoder.decode(word);
         self.out_of_step += u64::from(!decoded.in_step);
         if let (true, Some(vcd)) = (decoded.syncs.de, &mut self.vcd) {
-            vcd.pixel(time, self.setup.claim.line_time());
+            vcd.mark_first_pixel(time, self.setup.claim.line_time());
         }
         let pixels: &[_] = if self.channels == 2 { &decoded.pixels } else { &[decoded.pixels[0]] };
         if let Some(number) = self.raster.clock(time, decoded.syncs, pixels) {
@@ -324,11 +324,11 @@ impl LvdsPanel {
         );
         if self.frames() > setup.known_frames {
             let note = "later frames were timed, but not compared: only the first picture is known";
-            verdict.leaves_out("the pixels of later frames", note);
+            verdict.add_not_judged("the pixels of later frames", note);
         }
         let [sees_vdd, ..] = setup.power.pins;
         if let Some(time) = self.switched_off_at.filter(|_| !sees_vdd).map(moment) {
-            verdict.leaves_out(
+            verdict.add_not_judged(
                 format!("the end of the video at {time}"),
                 format!(
                     "every leg is low or undriven at {time}; without panel_vdd_en, a power-down \

@@ -10,7 +10,7 @@ use crate::plan::mode;
 use crate::plan::options::Blanking;
 use crate::plan::outcome::PhyPlan;
 use crate::plan::request::{LinkCapabilities, Request, TooFast};
-use crate::signal::{EdpFormat, LinkRate, Mode, least_blanking_symbols};
+use crate::signal::{EdpFormat, LinkRate, Mode, min_blanking_symbols};
 
 /// The shortest active line that the eDP gateware can send, both in pixels and in link symbols. The
 /// line buffer needs a head start, and the main stream attributes must fit in a line.
@@ -158,7 +158,7 @@ fn too_fast(
 
 fn check_lines(Request { panel, .. }: Request, mode: &Mode, link: &EdpFormat) -> Result<()> {
     let (line, pixels) = (link.line_symbols(mode), link.units(mode).active_symbols);
-    let least = least_blanking_symbols(link.lanes);
+    let least = min_blanking_symbols(link.lanes);
     let rule = if mode.h.active < MIN_LINE_LENGTH || pixels < MIN_LINE_LENGTH {
         format!(
             "a line must hold {MIN_LINE_LENGTH} pixels and fill {MIN_LINE_LENGTH} symbols or more"
