@@ -14,6 +14,7 @@ use crate::gateware::phy::control_clock::GlobalBuffer;
 use crate::gateware::phy::ice40::Serialiser;
 use crate::gateware::phy::ice40::primitives::{DdrPad, InvertingMux, Register};
 use crate::gateware::phy::ice40::serialiser::{LoadTiming, Shifter};
+use crate::gateware::power::PowerControl;
 use crate::gateware::power::pwm::Pwm;
 use crate::gateware::top::{DesignBuilder, Timebase};
 use crate::gateware::{LvdsPacker, PowerSequencer};
@@ -81,7 +82,7 @@ fn the_power_control_agrees(peer: Peer) {
     let builder =
         DesignBuilder::with_timebase(&plan, Timebase { oscillator: Hertz(2e3), division: 1 });
     let registers = fields([(1, level(1, 100)), (4, below(4, 5)), (32, noise()), (4, below(4, 5))]);
-    Bench::new(builder.power(true, false).unwrap())
+    Bench::new(PowerControl::new(builder.power_config().unwrap()))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.waits, constant(builder.waits().unwrap()))
         .input(|b| &mut b.locked, level(600, 5))

@@ -84,6 +84,7 @@ fn the_patterns_agree_all_over_a_full_size_screen(peer: Peer) {
             .input(|b| &mut b.timing, constant(timing))
             .input(|b| &mut b.pixels, constant(pixels))
             .input(|b| &mut b.number, numbers)
+            .input(|b| &mut b.is_shown, level(100, 2))
             .input(|b| &mut b.raster, scattered_raster(&mode))
             .reaches("the logo", |b| b.paint.val().is_amber && b.number.val() == 0)
             .assert_agreement_with(peer, 3000);
@@ -112,8 +113,11 @@ fn the_console_agrees(peer: Peer) {
 }
 
 fn the_mixer_agrees(peer: Peer) {
-    let inputs =
-        [(0, 2), (0x80, 0), (0x83, 1)].map(|(number, latency)| MixerInput { number, latency });
+    let inputs = [(0, 2), (0x80, 0), (0x83, 1)].map(|(number, latency)| MixerInput {
+        number,
+        latency,
+        blanks_itself: false,
+    });
     for is_pipelined in [false, true] {
         let with_source = |bench: Bench<Mixer>, i: usize| {
             bench

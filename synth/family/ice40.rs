@@ -48,8 +48,9 @@ impl Toolchain for Ice40 {
     fn synthesis_command(&self) -> &'static str {
         // This is `synth_ice40`, but with single passes where that repeats them until nothing
         // changes, which halves the time. Comparisons and short sums go to look-up tables, where
-        // they are smaller than on a carry chain. Mapping to look-up tables twice saves another
-        // three per cent of the cells.
+        // they are smaller than on a carry chain. The logic is mapped to look-up tables twice, the
+        // second time for area alone, which saves another four per cent of the cells. Only the serial
+        // clock is near its limit, and its paths are one look-up table long either way.
         "synth_ice40 -top top -run begin:coarse; check; \
          opt_merge; opt_muxtree; opt_reduce -fine; opt_expr -fine; opt_clean; wreduce; opt_dff; \
          opt_merge; opt_expr -fine; opt_clean; opt_dff; wreduce; \
@@ -61,7 +62,11 @@ impl Toolchain for Ice40 {
          opt_expr; opt_merge; opt_dff; opt_clean; \
          synth_ice40 -top top -dffe_min_ce_use 2 -run map_ffs:map_luts; \
          abc; abc -lut 4; lut2mux; opt_expr -fine; opt_clean; ice40_opt; \
-         synth_ice40 -top top -run map_luts:"
+         abc -lut 4 -script +strash;dc2;dc2;dch,-f;if,-a,-K,4,-C,16;mfs2,-a;\
+         strash;dc2;dch,-f;if,-a,-K,4,-C,16;mfs2,-a;lutpack,-S,1; \
+         ice40_wrapcarry -unwrap; techmap -map +/ice40/ff_map.v; clean; \
+         opt_lut -dlogic SB_CARRY:I0=1:I1=2:CI=3 -dlogic SB_CARRY:CO=3; \
+         synth_ice40 -top top -run map_cells:"
     }
 
     /// Fixes the places of the block RAMs and the clock buffers, to speed up placement.

@@ -26,23 +26,25 @@ pub struct Button {
     pub press: Signal<Out, Press>,
     contact: Synchroniser,
     held_ms: DFF<Bits<11>>,
+    /// The top bit of `held_ms`, one cycle later.
+    was_long: DFF<Bit>,
 }
 
 impl Logic for Button {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, held_ms);
+        dff_setup!(self, clock, held_ms, was_long);
         clock!(self, clock, contact);
         self.contact.raw.next = self.pressed.val();
         self.press.next.short = false;
         self.press.next.is_slow = self.held_ms.q.val().get_bit(9);
-        self.press.next.long = false;
+        self.was_long.d.next = self.held_ms.q.val().get_bit(10);
+        self.press.next.long = self.held_ms.q.val().get_bit(10) && !self.was_long.q.val();
         if !self.contact.synced.val() {
             self.press.next.short = (self.held_ms.q.val() & 0x3f0).any();
             self.held_ms.d.next = 0.into();
         } else if self.tick.val() && !self.held_ms.q.val().get_bit(10) {
             self.held_ms.d.next = self.held_ms.q.val() + 1;
-            self.press.next.long = (self.held_ms.q.val() & 0x3ff) == 0x3ff;
         }
     }
 }

@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 use super::uart::{UartRx, UartTx};
 use crate::gateware::hdl::Ram;
 
-/// Advances a check by the byte `data`. Combinational.
+/// Advances a frame check sequence by the byte `data`. It has no registers.
 #[derive(LogicBlock, Default)]
 struct Crc16 {
     pub before_byte: Signal<In, Bits<16>>,
@@ -46,12 +46,15 @@ pub struct HdlcDeframer {
     ring: Ram<9, 9>,
     check: DFF<Bits<16>>,
     escaped: DFF<Bit>,
+    /// High while every byte of the frame under way has found room in the queue.
     intact: DFF<Bit>,
     last_written: DFF<Bits<9>>,
+    /// The address of the end mark of the last frame that passed its check.
     last_checked: DFF<Bits<9>>,
     last_read: DFF<Bits<9>>,
-    /// The entry at `last_read` is being read, and then it is there until it is taken.
+    /// High in the cycle in which the entry at `last_read` is being read.
     fetching: DFF<Bit>,
+    /// High from then until that entry is taken.
     fetched: DFF<Bit>,
     unescaped: Signal<Local, Bits<8>>,
     stride: Signal<Local, Bits<9>>,
@@ -131,7 +134,7 @@ impl Logic for HdlcDeframer {
 }
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
-enum Part {
+enum FramePart {
     Opening,
     Body,
     CheckLow,
@@ -151,7 +154,7 @@ pub struct HdlcFramer {
     pub line: Signal<Out, Bit>,
     tx: UartTx,
     crc: Crc16,
-    part: DFF<Part>,
+    part: DFF<FramePart>,
     check: DFF<Bits<16>>,
     escaped: DFF<Bit>,
     plain: Signal<Local, Bits<8>>,
@@ -173,23 +176,23 @@ impl Logic for HdlcFramer {
         self.crc.data.next = self.data.val();
 
         self.plain.next = self.data.val();
-        if self.part.q.val() == Part::CheckLow {
+        if self.part.q.val() == FramePart::CheckLow {
             self.plain.next = bit_cast::<8, 16>(self.check.q.val()) ^ 0xff;
-        } else if self.part.q.val() == Part::CheckHigh {
+        } else if self.part.q.val() == FramePart::CheckHigh {
             self.plain.next = self.check.q.val().get_bits::<8>(8) ^ 0xff;
         }
 
         self.taken.next = false;
-        self.tx.send.next = self.valid.val() || (self.part.q.val() != Part::Opening);
+        self.tx.send.next = self.valid.val() || (self.part.q.val() != FramePart::Opening);
         self.tx.data.next = 0x7e.into();
-        if self.part.q.val() == Part::Opening {
+        if self.part.q.val() == FramePart::Opening {
             self.check.d.next = 0xffff.into();
             if self.tx.ready.val() && self.valid.val() {
-                self.part.d.next = Part::Body;
+                self.part.d.next = FramePart::Body;
             }
-        } else if self.part.q.val() == Part::Closing {
+        } else if self.part.q.val() == FramePart::Closing {
             if self.tx.ready.val() {
-                self.part.d.next = Part::Opening;
+                self.part.d.next = FramePart::Opening;
             }
         } else if !self.escaped.q.val()
             && ((self.plain.val() == 0x7e) || (self.plain.val() == 0x7d))
@@ -204,15 +207,15 @@ impl Logic for HdlcFramer {
             if self.tx.ready.val() {
                 self.escaped.d.next = false;
                 match self.part.q.val() {
-                    Part::Body => {
+                    FramePart::Body => {
                         self.taken.next = true;
                         self.check.d.next = self.crc.after_byte.val();
                         if self.last.val() {
-                            self.part.d.next = Part::CheckLow;
+                            self.part.d.next = FramePart::CheckLow;
                         }
                     }
-                    Part::CheckLow => self.part.d.next = Part::CheckHigh,
-                    _ => self.part.d.next = Part::Closing,
+                    FramePart::CheckLow => self.part.d.next = FramePart::CheckHigh,
+                    _ => self.part.d.next = FramePart::Closing,
                 }
             }
         }

@@ -1,11 +1,11 @@
 //! A UART: 8 data bits, no parity, 1 stop bit.
 //!
-//! Bit times come from a phase accumulator, so the clock need not be a multiple of the baud rate.
+//! The clock need not be a multiple of the baud rate.
 
 use rust_hdl::prelude::*;
 
 use crate::base::Hertz;
-use crate::gateware::hdl::{Parameter, Synchroniser};
+use crate::gateware::hdl::{Parameter, Synchroniser, mask_for, parameter};
 use crate::protocol::BAUD;
 
 /// The fewest cycles per bit with which the receiver works. That is enough only if the sender has the
@@ -25,57 +25,105 @@ pub struct UartPins {
     pub tx: Signal<Out, Bit>,
 }
 
-/// What the accumulator gains each clock. It carries into bit 12 once per bit time.
-fn phase_step(clocks_per_bit: f64) -> u64 {
-    (4096.0 / clocks_per_bit).round() as u64
+/// Pulses `tick` once in each bit time. `tick` comes from a register.
+///
+/// It is a phase accumulator with twelve bits of fraction. Where a bit is a whole number of cycles, it is a
+/// plain counter, which takes a third of the logic.
+#[derive(LogicBlock, Default)]
+struct BitTimer {
+    clock: Signal<In, Clock>,
+    /// While high, the timer waits. Its first tick then comes in the middle of a bit that began two cycles
+    /// before this fell.
+    restart: Signal<In, Bit>,
+    tick: Signal<Out, Bit>,
+    /// The accumulator, whose top bit is its carry. A plain counter counts down, and its top bit is its sign.
+    phase: DFF<Bits<13>>,
+    is_counter: Parameter<Bit>,
+    step: Parameter<Bits<13>>,
+    /// The bits of `phase` below the top one that are in use.
+    fraction_mask: Parameter<Bits<13>>,
+    /// The value that a plain counter takes after each tick.
+    reload: Parameter<Bits<13>>,
+    first_phase: Parameter<Bits<13>>,
 }
 
-/// `data` is valid in the one clock that `valid` is high, in the middle of the stop bit.
-/// A byte without its stop bit is dropped. `line` is asynchronous.
+impl BitTimer {
+    fn new(clocks_per_bit: f64) -> Self {
+        let (is_counter, cycles) = (clocks_per_bit.fract() == 0.0, clocks_per_bit as u32);
+        let step = (4096.0 / clocks_per_bit).round() as u32;
+        // It takes two cycles on average to see the start bit's edge and the carry.
+        let first_phase = if is_counter { (cycles / 2).saturating_sub(3) } else { 2048 + 2 * step };
+        Self {
+            is_counter: Parameter::new(is_counter),
+            step: parameter(step),
+            fraction_mask: parameter(if is_counter { mask_for(cycles - 2) } else { 0xfff }),
+            reload: parameter(cycles - 2),
+            first_phase: parameter(first_phase),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for BitTimer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, phase);
+        self.tick.next = self.phase.q.val().get_bit(12);
+        self.phase.d.next = (self.phase.q.val() & 0xfff) + self.step.val();
+        if self.is_counter.val() {
+            self.phase.d.next = ((self.phase.q.val() & self.fraction_mask.val()) - 1)
+                & (self.fraction_mask.val() | 0x1000);
+            if self.tick.val() {
+                self.phase.d.next = self.reload.val();
+            }
+        }
+        if self.restart.val() {
+            self.phase.d.next = self.first_phase.val();
+        }
+    }
+}
+
+/// Receives bytes from the asynchronous input `line`.
+///
+/// `data` is valid in the one cycle in which `valid` is high, in the middle of the stop bit. A byte without
+/// its stop bit is dropped.
 #[derive(LogicBlock, Default)]
 pub struct UartRx {
     pub clock: Signal<In, Clock>,
     pub line: Signal<In, Bit>,
     pub data: Signal<Out, Bits<8>>,
     pub valid: Signal<Out, Bit>,
-    step: Parameter<Bits<13>>,
-    first_phase: Parameter<Bits<13>>,
+    timer: BitTimer,
+    /// High while the line is low. It is inverted so that its registers start in the idle state.
     low: Synchroniser,
     busy: DFF<Bit>,
-    phase: DFF<Bits<13>>,
+    /// The number of the bit that is sampled next: 0 for the start bit, and 9 for the stop bit.
     position: DFF<Bits<4>>,
     shift_register: DFF<Bits<8>>,
     complete: DFF<Bit>,
 }
 
 impl UartRx {
-    /// Needs at least 4 clocks per bit, and 10 to allow for a sender that is 2 % off.
+    /// Returns a receiver. It needs at least 4 cycles per bit, and 10 to allow for a sender that is 2 % off.
     pub fn new(clocks_per_bit: f64) -> Self {
-        let step = phase_step(clocks_per_bit);
-        Self {
-            step: Parameter::new(step.into()),
-            // Half a bit, less the two clocks that seeing the edge and the carry take on average.
-            first_phase: Parameter::new((2048 + 2 * step).into()),
-            ..Self::default()
-        }
+        Self { timer: BitTimer::new(clocks_per_bit), ..Self::default() }
     }
 }
 
 impl Logic for UartRx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, busy, phase, position, shift_register, complete);
-        clock!(self, clock, low);
+        dff_setup!(self, clock, busy, position, shift_register, complete);
+        clock!(self, clock, low, timer);
         self.low.raw.next = !self.line.val();
         self.data.next = self.shift_register.q.val();
         self.valid.next = self.complete.q.val();
         self.complete.d.next = false;
-        self.phase.d.next = (self.phase.q.val() & 0xfff) + self.step.val();
+        self.timer.restart.next = !self.busy.q.val();
         if !self.busy.q.val() {
-            self.phase.d.next = self.first_phase.val();
             self.position.d.next = 0.into();
             self.busy.d.next = self.low.synced.val();
-        } else if self.phase.q.val().get_bit(12) {
+        } else if self.timer.tick.val() {
             self.position.d.next = self.position.q.val() + 1;
             if self.position.q.val() == 9 {
                 self.busy.d.next = false;
@@ -92,7 +140,8 @@ impl Logic for UartRx {
     }
 }
 
-/// Takes `data` in a clock in which `send` and `ready` are both high. `line` is registered.
+/// Sends bytes on `line`, which is a register. It takes `data` in a cycle in which `send` and `ready` are
+/// both high.
 #[derive(LogicBlock, Default)]
 pub struct UartTx {
     pub clock: Signal<In, Clock>,
@@ -100,31 +149,31 @@ pub struct UartTx {
     pub send: Signal<In, Bit>,
     pub ready: Signal<Out, Bit>,
     pub line: Signal<Out, Bit>,
-    step: Parameter<Bits<13>>,
-    phase: DFF<Bits<13>>,
-    /// The stop bit marks the end, so zero means that all is sent.
+    timer: BitTimer,
+    /// The bits that are still to be sent, the next lowest. The stop bit is 1, so 0 means that all are sent.
     unsent: DFF<Bits<10>>,
     low: DFF<Bit>,
 }
 
 impl UartTx {
     pub fn new(clocks_per_bit: f64) -> Self {
-        Self { step: Parameter::new(phase_step(clocks_per_bit).into()), ..Self::default() }
+        Self { timer: BitTimer::new(clocks_per_bit), ..Self::default() }
     }
 }
 
 impl Logic for UartTx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, unsent, low);
-        self.phase.d.next = (self.phase.q.val() & 0xfff) + self.step.val();
+        dff_setup!(self, clock, unsent, low);
+        clock!(self, clock, timer);
+        self.timer.restart.next = false;
         self.ready.next = !self.unsent.q.val().any();
         self.line.next = !self.low.q.val();
         if !self.unsent.q.val().any() {
             if self.send.val() {
                 self.unsent.d.next = (bit_cast::<10, 8>(self.data.val()) << 1) | 0x200;
             }
-        } else if self.phase.q.val().get_bit(12) {
+        } else if self.timer.tick.val() {
             self.low.d.next = !self.unsent.q.val().get_bit(0);
             self.unsent.d.next = self.unsent.q.val() >> 1;
         }

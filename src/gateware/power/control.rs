@@ -32,6 +32,8 @@ pub struct PowerConfig {
     pub has_video: bool,
     /// True if the link has to be trained before it shows anything, so that the backlight must wait.
     pub waits_for_video: bool,
+    /// True if anything writes the brightness. If not, it is a constant, which takes less logic.
+    pub is_dimmable: bool,
 }
 
 /// Drives the panel's power pins, on the control clock. Its pins depend on registers alone.
@@ -66,13 +68,16 @@ pub struct PowerControl {
     /// The first byte of the status reply, which docs/protocol.md describes.
     status: Signal<Local, Bits<8>>,
     has_video: Parameter<Bit>,
+    is_dimmable: Parameter<Bit>,
+    first_percent: Parameter<Bits<7>>,
     power_address: Parameter<Bits<4>>,
     brightness_address: Parameter<Bits<4>>,
 }
 
 impl PowerControl {
     pub fn new(config: PowerConfig) -> Self {
-        let PowerConfig { clock, waits, backlight, has_video, waits_for_video } = config;
+        let PowerConfig { clock, waits, backlight, has_video, waits_for_video, is_dimmable } =
+            config;
         Self {
             no_video: Optional::when(waits_for_video),
             milliseconds: Strobe::new((clock.0 / 1e3).ceil() as u32),
@@ -81,6 +86,8 @@ impl PowerControl {
             switched_off: DFFWithInit::new(!has_video).into(),
             percent: DFFWithInit::new(backlight.percent.to_bits()).into(),
             has_video: Parameter::new(has_video),
+            is_dimmable: Parameter::new(is_dimmable),
+            first_percent: parameter(backlight.percent),
             power_address: parameter(registers::POWER),
             brightness_address: parameter(registers::BRIGHTNESS),
             ..Self::default()
@@ -107,7 +114,10 @@ impl Logic for PowerControl {
                 self.percent.d.next = self.registers.val().write_data.get_bits::<7>(0);
             }
         }
-        self.brightness.next = self.percent.q.val();
+        self.brightness.next = self.first_percent.val();
+        if self.is_dimmable.val() {
+            self.brightness.next = self.percent.q.val();
+        }
 
         self.sequencer.waits.next = self.waits.val();
         self.sequencer.tick.next = self.milliseconds.tick.val();
@@ -117,7 +127,7 @@ impl Logic for PowerControl {
             self.sequencer.no_video[i].next = self.no_video[i].val();
         }
         self.pwm.on.next = self.sequencer.pwm.val();
-        self.pwm.percent.next = self.percent.q.val();
+        self.pwm.percent.next = self.brightness.val();
         self.video_on.next = self.sequencer.video.val();
         self.lock_seen.next = self.sequencer.lock_seen.val();
         self.pins.next.panel_vdd_en = self.sequencer.vdd.val();
@@ -141,7 +151,7 @@ impl Logic for PowerControl {
             self.read_data.next = self.status.val();
         }
         if self.registers.val().read_address == self.brightness_address.val() {
-            self.read_data.next = bit_cast::<8, 7>(self.percent.q.val());
+            self.read_data.next = bit_cast::<8, 7>(self.brightness.val());
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::sim::panel::{PowerMonitor, PowerPins};
 /// Returns the power control that `plan` gets on LVDS, on a clock of its own.
 fn control(plan: &Plan, clock: Hertz) -> PowerControl {
     let builder = DesignBuilder::with_timebase(plan, Timebase { oscillator: clock, division: 1 });
-    let mut control = builder.power(true, false).unwrap();
+    let mut control = PowerControl::new(builder.power_config().unwrap());
     control.waits.next = builder.waits().unwrap();
     control.waits.update_all();
     control

@@ -67,11 +67,13 @@ pub struct Source {
     pub latency: usize,
     /// True if the source reads the flash. Only one source of a design may do so.
     pub uses_storage: bool,
+    /// True if the source gives black whenever another is shown. That saves logic in the mixer.
+    pub blanks_itself: bool,
 }
 
 impl Source {
     pub fn new(block: impl Pluggable<SourcePort>, number: u8, latency: usize) -> Self {
-        Self { block: Plug::new(block), number, latency, uses_storage: false }
+        Self { block: Plug::new(block), number, latency, uses_storage: false, blanks_itself: false }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::builder::DesignBuilder;
+use super::builder::{DesignBuilder, HostAccess};
 use super::display::Display;
 use super::variant::Variant;
 use crate::base::{Error, Result, Role};
@@ -77,7 +77,12 @@ impl Top {
                 .hint("give those roles a ball in the board's file"));
         }
         let host = has_host.then(|| builder.command_decoder(picture.as_ref()));
-        let display = builder.display(picture, reads_edid)?;
+        let access = match (has_host, reads_edid) {
+            (false, _) => HostAccess::None,
+            (true, false) => HostAccess::Registers,
+            (true, true) => HostAccess::RegistersAndEdid,
+        };
+        let display = builder.display(picture, access)?;
         let storage = variant.stored().map(|stored| Storage::new(builder.cells(), &stored.format));
         let mut tied_high = vec![Role::TieHigh];
         tied_high.extend(storage.iter().flat_map(|_| [Role::FlashWp, Role::FlashHold]));

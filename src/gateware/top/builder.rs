@@ -44,6 +44,14 @@ impl Timebase {
     }
 }
 
+/// What the block that holds a [`Display`] does with it. The logic for the rest is left out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum HostAccess {
+    None,
+    Registers,
+    RegistersAndEdid,
+}
+
 /// Builds blocks for one plan, from the cells of its board's family.
 #[derive(Clone, Copy)]
 pub struct DesignBuilder<'a> {
@@ -142,11 +150,16 @@ impl<'a> DesignBuilder<'a> {
         Ok(Picture::new(counter, sources, first, choices, self.is_pipelined()))
     }
 
-    /// Returns the power control. The arguments are the fields of [`PowerConfig`] with the same names.
-    pub fn power(self, has_video: bool, waits_for_video: bool) -> Result<PowerControl> {
-        let (clock, backlight) = (self.timebase.control_clock(), self.plan.backlight);
-        let waits = self.waits()?;
-        Ok(PowerControl::new(PowerConfig { clock, waits, backlight, has_video, waits_for_video }))
+    /// Returns the values for the power control of an LVDS design with video and a serial port.
+    pub fn power_config(self) -> Result<PowerConfig> {
+        Ok(PowerConfig {
+            clock: self.timebase.control_clock(),
+            waits: self.waits()?,
+            backlight: self.plan.backlight,
+            has_video: true,
+            waits_for_video: false,
+            is_dimmable: true,
+        })
     }
 
     /// Returns the facts that the plan's link is built from.
@@ -168,10 +181,16 @@ impl<'a> DesignBuilder<'a> {
     }
 
     /// Returns a display that shows `picture`. Without a picture, it drives no video.
-    pub(super) fn display(self, picture: Option<Picture>, reads_edid: bool) -> Result<Display> {
+    pub(super) fn display(self, picture: Option<Picture>, access: HostAccess) -> Result<Display> {
+        let reads_edid = access == HostAccess::RegistersAndEdid;
         let Self { plan, timebase, .. } = self;
         let link = link::build(&plan.link, &self.link_request(picture.is_some(), reads_edid))?;
-        let power = self.power(picture.is_some(), link.needs_training)?;
+        let power = PowerControl::new(PowerConfig {
+            has_video: picture.is_some(),
+            waits_for_video: link.needs_training,
+            is_dimmable: access != HostAccess::None,
+            ..self.power_config()?
+        });
 
         let clock = |name, net, frequency| ClockSpec { name, net, frequency };
         let mut timing = DisplayTiming { phy: link.phy.clone(), ..DisplayTiming::default() };

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::brightness::BrightnessInput;
-use super::builder::DesignBuilder;
+use super::builder::{DesignBuilder, HostAccess};
 use super::display::Display;
 use crate::base::{Result, Role};
 use crate::gateware::hdl::{Crossing, Optional, Parameter, Port, Synchroniser, several};
@@ -79,8 +79,9 @@ impl ExportedCore {
         let (plan, has_control_ports) = (builder.plan, options.has_control_ports);
         let source = external::source(options.latency);
         let number = source.number;
+        let access = if has_control_ports { HostAccess::Registers } else { HostAccess::None };
         let display =
-            builder.display(Some(builder.picture_of(vec![source], number, &[number])?), false)?;
+            builder.display(Some(builder.picture_of(vec![source], number, &[number])?), access)?;
         let mut crossings = display.timing().crossings.clone();
         crossings.extend(has_control_ports.then(|| builder.word_to_control()));
         let mut core = Self {

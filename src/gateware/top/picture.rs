@@ -57,7 +57,11 @@ impl Picture {
         choices: &[u8],
         is_pipelined: bool,
     ) -> Self {
-        let input = |source: &Source| MixerInput { number: source.number, latency: source.latency };
+        let input = |source: &Source| MixerInput {
+            number: source.number,
+            latency: source.latency,
+            blanks_itself: source.blanks_itself,
+        };
         let number_mask = choices.iter().fold(0, |all, number| all | number);
         Self {
             counter,

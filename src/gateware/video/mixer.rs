@@ -13,6 +13,8 @@ pub struct MixerInput {
     pub number: u8,
     /// The word clocks from a `Raster` to its `Rgb`.
     pub latency: usize,
+    /// True if the source gives black whenever another is shown, so that the mixer need not gate it.
+    pub blanks_itself: bool,
 }
 
 /// Shows the source that `picture` selects, on the word clock.
@@ -44,12 +46,18 @@ pub struct Mixer {
     sync_delay: Delay<Raster>,
     output_stage: DFF<Video>,
     mixed: Signal<Local, Rgb>,
-    /// A byte of ones for each visible pixel.
+    /// The colours of one source.
+    source: Signal<Local, Rgb>,
+    /// High while a source other than the first is shown.
+    shows_other: Signal<Local, Bit>,
+    /// A byte of zeros for each pixel that lies beyond the end of a line's last word, and ones elsewhere.
     visible: Signal<Local, Bits<32>>,
     numbers: Vec<Parameter<Bits<8>>>,
     /// The bits in which the sources' numbers differ. Comparing no others saves logic.
     number_mask: Parameter<Bits<8>>,
     test_card: Parameter<Bits<8>>,
+    first_blanks_itself: Parameter<Bit>,
+    black: Parameter<Rgb>,
 }
 
 impl Mixer {
@@ -68,6 +76,8 @@ impl Mixer {
             numbers: inputs.iter().map(|input| parameter(input.number)).collect(),
             number_mask: parameter(inputs.iter().skip(1).fold(0, |all, input| all | input.number)),
             test_card: parameter(Pattern::TestCard as u8),
+            first_blanks_itself: Parameter::new(inputs[0].blanks_itself),
+            black: Parameter::zero(),
             ..Self::default()
         }
     }
@@ -89,27 +99,49 @@ impl Logic for Mixer {
 
         self.shown.next = self.shown_stage.late.val();
         self.shown_stage.early.next = self.picture.val();
-        self.mixed.next = self.colours[0].val();
+        // The sources are ORed rather than multiplexed. Most have few distinct bits, which are then gated
+        // once, and each bit of the output takes a single look-up table.
+        self.mixed.next = self.black.val();
+        self.shows_other.next = false;
         for i in 1..self.colours.len() {
             if !self.ready[i].val()
                 && ((self.picture.val() & self.number_mask.val()) == self.numbers[i].val())
             {
                 self.shown_stage.early.next = self.test_card.val();
             }
+            self.source.next = self.black.val();
             if (self.shown.val() & self.number_mask.val()) == self.numbers[i].val() {
-                self.mixed.next = self.colours[i].val();
+                self.source.next = self.colours[i].val();
+                self.shows_other.next = true;
             }
+            self.mixed.next.red = self.mixed.val().red | self.source.val().red;
+            self.mixed.next.green = self.mixed.val().green | self.source.val().green;
+            self.mixed.next.blue = self.mixed.val().blue | self.source.val().blue;
+        }
+        self.source.next = self.colours[0].val();
+        if self.shows_other.val() && !self.first_blanks_itself.val() {
+            self.source.next = self.black.val();
         }
 
-        self.visible.next = 0.into();
-        for i in 0..4 {
-            if self.sync_delay.late.val().de.get_bit(i) {
+        // Whole words of blanking use the registers' synchronous reset, which costs no logic.
+        self.visible.next = 0xff.into();
+        for i in 1..4 {
+            if self.sync_delay.late.val().de.get_bit(i) || !self.sync_delay.late.val().de.get_bit(0)
+            {
                 self.visible.next = self.visible.val() | (0xff << (8 * i));
             }
         }
-        self.output_stage.d.next.red = self.mixed.val().red & self.visible.val();
-        self.output_stage.d.next.green = self.mixed.val().green & self.visible.val();
-        self.output_stage.d.next.blue = self.mixed.val().blue & self.visible.val();
+        self.output_stage.d.next.red =
+            (self.mixed.val().red | self.source.val().red) & self.visible.val();
+        self.output_stage.d.next.green =
+            (self.mixed.val().green | self.source.val().green) & self.visible.val();
+        self.output_stage.d.next.blue =
+            (self.mixed.val().blue | self.source.val().blue) & self.visible.val();
+        if !self.sync_delay.late.val().de.get_bit(0) {
+            self.output_stage.d.next.red = 0.into();
+            self.output_stage.d.next.green = 0.into();
+            self.output_stage.d.next.blue = 0.into();
+        }
         self.output_stage.d.next.de = self.sync_delay.late.val().de;
         self.output_stage.d.next.hs = self.sync_delay.late.val().hs;
         self.output_stage.d.next.vs = self.sync_delay.late.val().vs;

@@ -29,7 +29,6 @@ pub struct TextRenderer {
     down: DFF<Bits<7>>,
     /// The column of the word's first pixel within its cell.
     across: DFF<Bits<6>>,
-    row_address: DFF<Bits<12>>,
     address: DFF<Bits<12>>,
     fetching: DFF<Bit>,
     // These four keep step with a cell as it is read, and then with its glyph.
@@ -44,6 +43,7 @@ pub struct TextRenderer {
     red: Signal<Local, Bits<32>>,
     green: Signal<Local, Bits<32>>,
     blue: Signal<Local, Bits<32>>,
+    address_step: Signal<Local, Bits<12>>,
     stride: Signal<Local, Bits<6>>,
     /// The value of `across` for a cell's last word.
     last_across: Signal<Local, Bits<6>>,
@@ -59,6 +59,8 @@ pub struct TextRenderer {
     last_down: Parameter<Bits<7>>,
     /// Each pixel's dot of the font, counted from that of the word's first pixel.
     dot_offsets: Vec<Parameter<Bits<3>>>,
+    /// The number of cells in a row, negated.
+    one_row_back: Parameter<Bits<12>>,
     text_width: Parameter<Bits<16>>,
     text_height: Parameter<Bits<16>>,
 }
@@ -74,6 +76,7 @@ impl TextRenderer {
             last_cell_column: parameter(cell_width - 1),
             last_down: parameter(cell_height - 1),
             dot_offsets: (0..pixels_per_word as u32).map(|i| parameter(i >> grid.zoom)).collect(),
+            one_row_back: parameter(ConsoleGrid::MOST_CELLS - u32::from(grid.columns)),
             text_width: parameter(u32::from(grid.columns) * cell_width),
             text_height: parameter(u32::from(grid.rows) * cell_height),
             ..Self::default()
@@ -84,7 +87,7 @@ impl TextRenderer {
 impl Logic for TextRenderer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, in_rows, down, across, row_address, address, fetching);
+        dff_setup!(self, clock, in_rows, down, across, address, fetching);
         dff_setup!(self, clock, cell_shown, cell_dot, glyph_dot, glyph_colours);
         clock!(self, clock, glyphs);
 
@@ -108,9 +111,17 @@ impl Logic for TextRenderer {
 
         if self.fetching.q.val() {
             self.across.d.next = (self.across.q.val() + self.stride.val()) & self.last_across.val();
-            if self.across.q.val() == self.last_across.val() {
-                self.address.d.next = self.address.q.val() + 1;
-            }
+        }
+        // The address steps from cell to cell. Before each line of a row but its first, it steps back.
+        self.address_step.next = 1.into();
+        if !self.fetching.q.val() {
+            self.address_step.next = self.one_row_back.val();
+        }
+        if (self.fetching.q.val() && (self.across.q.val() == self.last_across.val()))
+            || ((self.raster.val().x == self.start_x.val())
+                && (self.down.q.val() != self.last_down.val()))
+        {
+            self.address.d.next = self.address.q.val() + self.address_step.val();
         }
         if self.raster.val().x == self.stop_x.val() {
             self.fetching.d.next = false;
@@ -123,11 +134,6 @@ impl Logic for TextRenderer {
                 self.in_rows.d.next = true;
                 self.down.d.next = 0.into();
                 self.address.d.next = 0.into();
-                self.row_address.d.next = 0.into();
-            } else if self.down.q.val() == self.last_down.val() {
-                self.row_address.d.next = self.address.q.val();
-            } else {
-                self.address.d.next = self.row_address.q.val();
             }
             // The raster jumps to the first blank line when the video stops.
             if (self.raster.val().y == self.stop_y.val())

@@ -17,14 +17,16 @@ pub struct Layout {
     pub pixels: Signal<In, PixelSettings>,
     /// The pattern's position in [`Pattern::all`]. Any other number gives black.
     pub number: Signal<In, Bits<4>>,
+    /// While low, the picture is black.
+    pub is_shown: Signal<In, Bit>,
     pub raster: Signal<In, Raster>,
     pub paint: Signal<Out, Paint>,
     pub ink: Signal<Out, Ink>,
+    /// Rises across the test card's bars, or in any other pattern across the whole width.
     across: Ramp,
     down: Ramp,
     /// The columns of the test card's bars, which leave a margin on each side.
     card: Window,
-    across_card: Ramp,
     logo: Logo,
     pattern: Signal<Local, Pattern>,
     margin: Signal<Local, Bits<16>>,
@@ -60,7 +62,7 @@ impl Layout {
 impl Logic for Layout {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, across, down, card, across_card, logo);
+        clock!(self, clock, across, down, card, logo);
         self.group_end.next =
             (self.raster.val().x.get_bits::<2>(0) | self.pixels.val().last_offset) == 3;
         self.across.step.next = self.pixels.val().width_step;
@@ -78,19 +80,20 @@ impl Logic for Layout {
         self.card.position.next = self.raster.val().x;
         self.card.advance.next = true;
         self.card.clear.next = false;
-        self.across_card.step.next = self.pixels.val().inner_width_step;
-        self.across_card.covered.next =
-            self.card.members.val().get_bit(0) && self.raster.val().de.get_bit(0);
-        self.across_card.advance.next = self.group_end.val();
         self.logo.timing.next = self.timing.val();
         self.logo.last_offset.next = self.pixels.val().last_offset;
         self.logo.raster.next = self.raster.val();
 
         self.pattern.next = Pattern::Black;
         for i in 0..self.patterns.len() {
-            if self.number.val().index() == i {
+            if self.is_shown.val() && (self.number.val().index() == i) {
                 self.pattern.next = self.patterns[i].val();
             }
+        }
+        if self.pattern.val() == Pattern::TestCard {
+            self.across.step.next = self.pixels.val().inner_width_step;
+            self.across.covered.next =
+                self.card.members.val().get_bit(0) && self.raster.val().de.get_bit(0);
         }
         self.paint.next.is_address = self.pattern.val() == Pattern::Address;
 
@@ -100,7 +103,7 @@ impl Logic for Layout {
         self.bordered.next = false;
         self.paint.next.primaries = 0.into();
         self.paint.next.level = 255.into();
-        self.eighth.next = self.across_card.level.val().get_bits::<3>(5);
+        self.eighth.next = self.across.level.val().get_bits::<3>(5);
         self.travel.next = self.raster.val().frame << 2;
         match self.pattern.val() {
             Pattern::TestCard => {
@@ -118,7 +121,7 @@ impl Logic for Layout {
                 } else if (self.down.level.val() & 0xc0) == 0x40 {
                     self.paint.next.primaries = !self.eighth.val();
                 } else if (self.down.level.val() & 0xc0) == 0x80 {
-                    self.paint.next.level = self.across_card.level.val();
+                    self.paint.next.level = self.across.level.val();
                     match (self.down.level.val() & 0x30).index() {
                         0 => self.paint.next.primaries = 2.into(),
                         16 => self.paint.next.primaries = 4.into(),
@@ -145,7 +148,7 @@ impl Logic for Layout {
             Pattern::Red => self.paint.next.primaries = 2.into(),
             Pattern::Green => self.paint.next.primaries = 4.into(),
             Pattern::Blue => self.paint.next.primaries = 1.into(),
-            Pattern::Bars => self.paint.next.primaries = !self.across.level.val().get_bits::<3>(5),
+            Pattern::Bars => self.paint.next.primaries = !self.eighth.val(),
             Pattern::Ramps => {
                 self.paint.next.level = self.across.level.val();
                 match (self.down.level.val() & 0xc0).index() {

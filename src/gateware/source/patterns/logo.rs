@@ -19,7 +19,7 @@ const ROWS: [&str; 9] = [
 
 /// Says whether a word lies on the logo, which is centred in the top quarter of the picture.
 ///
-/// Its latency is 0: it works a word ahead, so that `lit` is a register. The logo's dots are at least four
+/// Its latency is 0: it works two words ahead, so that `lit` is a register. The logo's dots are at least four
 /// pixels wide, so a word is all lit or all dark.
 #[derive(LogicBlock, Default)]
 pub struct Logo {
@@ -30,11 +30,15 @@ pub struct Logo {
     pub raster: Signal<In, Raster>,
     pub lit: Signal<Out, Bit>,
     next_lit: DFF<Bit>,
+    /// High if the next word lies among the logo's 32 columns and its first 16 rows.
+    next_is_inside: DFF<Bit>,
+    next_column: DFF<Bits<5>>,
+    next_row: DFF<Bits<4>>,
     /// A dot is `1 << dot_shift` pixels square.
     dot_shift: Signal<Local, Bits<3>>,
     left: Signal<Local, Bits<16>>,
     top: Signal<Local, Bits<16>>,
-    /// The next word's column of dots, counted from the logo's left edge.
+    /// The column of dots of the word after the next, counted from the logo's left edge.
     column: Signal<Local, Bits<16>>,
     /// The line's row of dots, counted from the logo's top edge.
     row: Signal<Local, Bits<16>>,
@@ -52,7 +56,7 @@ impl Logo {
 impl Logic for Logo {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, next_lit);
+        clock!(self, clock, next_lit, next_is_inside, next_column, next_row);
         self.dot_shift.next = 2.into();
         if self.timing.val().v_active >= 1920 {
             self.dot_shift.next = 5.into();
@@ -74,18 +78,24 @@ impl Logic for Logo {
         self.top.next = self.top.val() - 4;
 
         self.column.next = (self.left.val() << self.dot_shift.val())
-            - bit_cast::<16, 2>(self.last_offset.val())
-            - 1;
+            - (bit_cast::<16, 2>(self.last_offset.val()) << 1)
+            - 2;
         self.column.next = self.raster.val().x - self.column.val();
         self.column.next = self.column.val() >> self.dot_shift.val();
         self.row.next = (self.raster.val().y >> self.dot_shift.val()) - self.top.val();
+        self.next_column.d.next = self.column.val().get_bits::<5>(0);
+        self.next_row.d.next = self.row.val().get_bits::<4>(0);
+        self.next_is_inside.d.next = self.raster.val().de.get_bit(0)
+            && !(self.column.val() >> 5).any()
+            && !(self.row.val() >> 4).any();
+
         self.lit.next = self.next_lit.q.val();
         self.next_lit.d.next = false;
-        if self.raster.val().de.get_bit(0) && !(self.column.val() >> 5).any() {
+        if self.next_is_inside.q.val() && self.raster.val().de.get_bit(0) {
             for i in 0..self.rows.len() {
-                if self.row.val().index() == i {
+                if self.next_row.q.val().index() == i {
                     self.next_lit.d.next =
-                        self.rows[i].val().get_bit(self.column.val().get_bits::<5>(0).index());
+                        self.rows[i].val().get_bit(self.next_column.q.val().index());
                 }
             }
         }

@@ -34,7 +34,8 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
         no_request: Parameter::zero(),
         ..Patterns::default()
     };
-    Ok(request.content.own.is_none().then(|| Source::new(block, first, 2 * stages)))
+    let source = Source { blanks_itself: true, ..Source::new(block, first, 2 * stages) };
+    Ok(request.content.own.is_none().then_some(source))
 }
 
 /// Draws the pattern whose number the mixer shows. The button steps through all of them.
@@ -67,6 +68,7 @@ impl Logic for Patterns {
         if self.is_fixed.val() {
             self.layout.number.next = self.first_pattern.val();
         }
+        self.layout.is_shown.next = !self.port.shown.val().get_bit(7);
 
         self.raster_stage.clock.next = self.port.clock_word.val();
         self.raster_stage.early.next = self.port.raster.val();

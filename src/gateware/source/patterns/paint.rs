@@ -107,6 +107,18 @@ impl Logic for Colourer {
         self.address_green.next = self.raster.val().y.get_bits::<8>(0) << self.address_shift.val();
         for i in 0..self.offsets.len() {
             self.pixel_x.next = self.raster.val().x | self.offsets[i].val();
+            self.address_red.next = self.pixel_x.val().get_bits::<8>(0) << self.address_shift.val();
+            self.address_blue.next = (self.pixel_x.val().get_bits::<8>(3)
+                ^ self.raster.val().y.get_bits::<8>(3))
+                << self.address_shift.val();
+            if self.paint.val().is_address {
+                self.red.next =
+                    self.red.val() | (self.address_red.val().index() << (8 * i)).to_bits::<32>();
+                self.green.next = self.green.val()
+                    | (self.address_green.val().index() << (8 * i)).to_bits::<32>();
+                self.blue.next =
+                    self.blue.val() | (self.address_blue.val().index() << (8 * i)).to_bits::<32>();
+            }
             match self.ink.val() {
                 Ink::Checks => {
                     self.inked.next = ((self.pixel_x.val() ^ self.raster.val().y) & 1) == 0
@@ -139,18 +151,6 @@ impl Logic for Colourer {
                 self.red.next = self.red.val() | (0xff << (8 * i));
                 self.green.next = self.green.val() | (0xff << (8 * i));
                 self.blue.next = self.blue.val() | (0xff << (8 * i));
-            }
-            self.address_red.next = self.pixel_x.val().get_bits::<8>(0) << self.address_shift.val();
-            self.address_blue.next = (self.pixel_x.val().get_bits::<8>(3)
-                ^ self.raster.val().y.get_bits::<8>(3))
-                << self.address_shift.val();
-            if self.paint.val().is_address {
-                self.red.next =
-                    self.red.val() | (self.address_red.val().index() << (8 * i)).to_bits::<32>();
-                self.green.next = self.green.val()
-                    | (self.address_green.val().index() << (8 * i)).to_bits::<32>();
-                self.blue.next =
-                    self.blue.val() | (self.address_blue.val().index() << (8 * i)).to_bits::<32>();
             }
         }
         self.rgb.next.red = self.red.val();
