@@ -10,7 +10,7 @@ use relight::{Pixel, PixelSource};
 
 type Sine = SyncROM<Bits<8>, 9>;
 
-/// One turn in 512 steps, from 0 to `peak`.
+/// Returns a table of one period of a sine in 512 steps, from 0 to `peak`. `phase` is in periods.
 fn sine(peak: f64, phase: f64) -> Sine {
     let level = |step| peak * (1.0 + (TAU * (f64::from(step) / 512.0 + phase)).sin()) / 2.0;
     (0..512).map(|step| Bits::from(level(step).round() as u64)).into()

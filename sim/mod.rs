@@ -4,6 +4,7 @@
 //! |---|---|
 //! | relight's own design for a plan | [`Simulation`] |
 //! | a RustHDL design of yours | [`Testbench`] and [`VirtualPanel`] |
+//! | a bitstream in a build's folder | [`verify()`] |
 //! | a waveform from any simulator | [`VirtualPanel::check_vcd`] |
 //!
 //! Each gives an [`Observation`]: the [`Verdict`], and the picture that the panel showed. A pass says
@@ -28,3 +29,4 @@ pub(crate) mod waveform;
 pub use bench::simulation::Simulation;
 pub use bench::testbench::Testbench;
 pub use panel::{Observation, Outcome, Row, Verdict, VirtualPanel};
+pub use verify::verify;

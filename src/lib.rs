@@ -6,16 +6,21 @@
 //! | to | use |
 //! |---|---|
 //! | read a panel and a board, and choose a mode | [`Panel`], [`Board`], [`Plan`] |
-//! | show your own pixels with relight's design | [`PixelSource`], [`run`] |
-//! | build a design of your own | the blocks in [`gateware`] |
-//! | judge a design against a datasheet | the bench and the virtual panel in [`sim`] |
+//! | show your own pixels with relight's design | [`PixelSource`], `run` |
+//! | make a design of your own | [`gateware::Display`], or the smaller blocks in [`gateware`] |
+//! | build that design into a bitstream | [`Build`] |
+//! | judge a design or a bitstream against a datasheet | [`sim::Testbench`], [`sim::verify()`] |
+//!
+//! The default feature `cli` holds the command line, `run`, and the crates that only they need. With
+//! `default-features = false`, everything else on this page still works.
 //!
 //! # Your own pixels
 //!
-//! Write a RustHDL block that turns coordinates into a colour, and hand it to [`run`]. Your program
+//! Write a RustHDL block that turns coordinates into a colour, and hand it to `run`. Your program
 //! then has every subcommand of `relight`, with your picture in place of the built-in patterns.
 //!
-//! ```no_run
+#![cfg_attr(feature = "cli", doc = "```no_run")]
+#![cfg_attr(not(feature = "cli"), doc = "```ignore")]
 #![doc = include_str!("../examples/tartan.rs")]
 //! ```
 //!
@@ -27,9 +32,18 @@
 //!
 //! # Your own design
 //!
-//! This is `examples/testbench.rs`. It plans a mode for a panel, joins the blocks, writes Verilog,
-//! and has the virtual panel judge the pins. It leaves the backlight out: [`gateware::PowerSequencer`]
-//! has three more outputs for that.
+//! This is `examples/bitstream.rs`. Its top level holds a [`gateware::Display`], so the same code
+//! builds for LVDS and eDP, on each FPGA family.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/bitstream.rs")]
+//! ```
+//!
+//! # A design made of the parts
+//!
+//! This is `examples/testbench.rs`. It joins the blocks for LVDS from an iCE40, writes Verilog, and has
+//! the virtual panel judge the pins, with no FPGA tools. It leaves the backlight out:
+//! [`gateware::PowerSequencer`] has three more outputs for that.
 //!
 //! ```no_run
 #![doc = include_str!("../examples/testbench.rs")]
@@ -72,6 +86,7 @@ pub use plan::{Options, Plan};
 /// The version of RustHDL that relight is built on.
 pub use rust_hdl;
 pub use signal::{AxisTiming, LvdsFormat, Mapping, Mode, Pattern, Polarity, PowerSchedule};
+pub use synth::{Bitstream, Build};
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -1,4 +1,5 @@
-//! A whole build: sources in; bitstream, logs and report in a folder.
+//! Runs a whole build: [`build`] takes a design's [`Sources`], and leaves the bitstream, the logs and
+//! the report in a folder.
 
 use std::path::Path;
 
@@ -6,7 +7,7 @@ use super::flow::{Flow, LOGS, NETLIST, ROUTED};
 use super::folder::{Folder, checksum};
 use super::pictures::{FLASH_IMAGE, ReportedPictures, flash_image};
 use super::program::Progress;
-use super::report::{Basis, Built, ClockResult, Report, ReportedContent};
+use super::report::{Basis, ClockResult, Report, ReportedContent, ToolResults};
 use super::reuse::{Artifacts, PreviousBuild};
 use super::sources::Sources;
 use super::timing::Placement;
@@ -18,22 +19,38 @@ use crate::signal::Pattern;
 
 const EXPECTED_PICTURE: &str = "expected.png";
 
-/// What the bitstream puts on the panel from power-up, for `verify` to compare with.
+/// The picture that a bitstream should show from power-up, which `verify` compares its pins with.
 pub enum ExpectedContent {
     Pattern(Pattern),
+    /// The first frame of a user's pixel source.
     Picture(Image),
-    /// The first frame, and all that goes into the flash.
+    /// The first frame of the stored pictures, and the bytes that go into the flash.
     Stored(Image, Stored),
+    /// The design is a user's own. It has the first frame if the user has described that.
+    OwnDesign(Option<Image>),
+    /// The design drives no video.
     Nothing,
 }
 
+impl ExpectedContent {
+    /// Returns the first frame, if it is to be stored in the folder as a PNG file.
+    fn picture(&self) -> Option<&Image> {
+        match self {
+            Self::Picture(frame) | Self::Stored(frame, _) => Some(frame),
+            Self::OwnDesign(frame) => frame.as_ref(),
+            Self::Pattern(_) | Self::Nothing => None,
+        }
+    }
+}
+
+/// The user's choices for how the FPGA tools are run.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    /// Only this placement seed, rather than the first that reaches every aim.
+    /// The only placement seed to try. By default, seeds are tried until every clock reaches its aim.
     pub seed: Option<u32>,
-    /// Refuse rather than download tools that are not on PATH.
+    /// True to fail if a tool is not on PATH, and not download it.
     pub no_install: bool,
-    /// Also write yosys's netlist.
+    /// True to keep yosys's netlist in the build's folder.
     pub netlist: bool,
 }
 
@@ -55,12 +72,8 @@ pub fn build(
     let keeps_netlist = options.netlist || toolchain.always_keeps_netlist();
     let mut report = report(plan, sources, shows);
     let stored = if let ExpectedContent::Stored(_, stored) = shows { Some(stored) } else { None };
-    let expected = match shows {
-        ExpectedContent::Picture(picture) | ExpectedContent::Stored(picture, _) => {
-            Some((EXPECTED_PICTURE, picture.to_png()?))
-        }
-        _ => None,
-    };
+    let expected =
+        shows.picture().map(Image::to_png).transpose()?.map(|png| (EXPECTED_PICTURE, png));
     let files = || inputs.iter().chain(&expected);
     let mut names = vec![toolchain.bitstream_file(), Report::FILE, ROUTED];
     names.extend(files().map(|(name, _)| name).chain(&LOGS));
@@ -74,19 +87,20 @@ pub fn build(
         Tools::find(toolchain.programs(), unpacker, !options.no_install, progress)
     };
 
-    // Missing tools are to leave no new folder behind, but new pictures alone need no tools.
+    // Look for the tools first, so that a missing one leaves no new folder behind. A build that may
+    // only change the stored pictures looks later, since it may need no tools.
     let may_reuse = stored.is_some() && Folder::has_been_used(out);
     let tools = (!may_reuse).then(find_tools).transpose()?;
     let mut folder = Folder::lock(out, &names, progress)?;
     let earlier = stored
         .and_then(|_| PreviousBuild::find(out, &report, &inputs, options.seed, keeps_netlist));
-    let made = match earlier {
-        Some(PreviousBuild { made, logs }) => {
+    let artifacts = match earlier {
+        Some(PreviousBuild { artifacts, logs }) => {
             progress("the logic is that of the last build here, so its bitstream is kept");
             start(&mut folder)?;
             logs.iter().try_for_each(|(name, text)| folder.write(name, text))?;
-            made.netlist.iter().try_for_each(|netlist| folder.write(NETLIST, netlist))?;
-            made
+            artifacts.netlist.iter().try_for_each(|netlist| folder.write(NETLIST, netlist))?;
+            artifacts
         }
         None => {
             let tools = tools.map_or_else(find_tools, Ok)?;
@@ -96,9 +110,9 @@ pub fn build(
             run_tools(plan, flow, &tools, options, &mut folder, progress)?
         }
     };
-    let Artifacts { mut built, bitstream, routed, netlist } = made;
-    name_the_sources_of_figures(&mut built, plan, sources);
-    // Where `verify` cannot read the bitstream back, it runs this.
+    let Artifacts { mut built, bitstream, routed, netlist } = artifacts;
+    mark_untimed_figures(&mut built, plan, sources);
+    // `verify` runs the routed netlist if it cannot unpack the bitstream.
     routed.iter().try_for_each(|routed| folder.write(ROUTED, routed))?;
     for shortfall in sources.short_of_aim(&built.clocks) {
         progress(&format!("warning: {shortfall}; it meets what the panel needs"));
@@ -145,13 +159,13 @@ fn run_tools(
     logged?;
 
     let Placement { seed, cells, clocks, crossings, .. } = placement;
-    let built = Built { cells, tools: tools.versions(), seed, clocks, crossings };
+    let built = ToolResults { cells, tools: tools.versions(), seed, clocks, crossings };
     Ok(Artifacts { built, bitstream, routed: flow.routed(seed), netlist })
 }
 
 /// Adds the serial clock of a gearbox, and marks each figure that nextpnr did not time on the routed
 /// design. `built` may come from an earlier release's report, which has that clock but no marks.
-fn name_the_sources_of_figures(built: &mut Built, plan: &Plan, sources: &Sources) {
+fn mark_untimed_figures(built: &mut ToolResults, plan: &Plan, sources: &Sources) {
     if let (Some(rated), Some(_)) = (plan.rated_bit_rate(), sources.read_back()) {
         let serial = ClockResult {
             name: "serial".into(),
@@ -168,18 +182,21 @@ fn name_the_sources_of_figures(built: &mut Built, plan: &Plan, sources: &Sources
     }
 }
 
-/// All that is known before any tool runs.
+/// Returns the part of a build's report that is known before any tool runs.
 fn report(plan: &Plan, sources: &Sources, shows: &ExpectedContent) -> Report {
-    let content = match shows {
+    // A transceiver's pins are no ports of the design, so the link names them.
+    let legs = plan.link.legs().into_iter().filter(|_| !matches!(shows, ExpectedContent::Nothing));
+    let mut report = Report::new(plan, legs);
+    report
+        .pins
+        .extend(sources.pins.iter().map(|(port, ball)| (port.role.to_string(), ball.clone())));
+    report.content = match shows {
         ExpectedContent::Pattern(pattern) => Some(ReportedContent::Pattern(pattern.name())),
-        ExpectedContent::Picture(_) | ExpectedContent::Stored(..) => {
-            Some(ReportedContent::Picture(EXPECTED_PICTURE.into()))
-        }
-        ExpectedContent::Nothing => None,
+        _ => shows.picture().map(|_| ReportedContent::Picture(EXPECTED_PICTURE.into())),
     };
-    let ports = sources.pins.iter().map(|(port, _)| port.role);
-    // A transceiver's pins are no ports of the design.
-    let legs = plan.link.legs().into_iter().filter(|_| content.is_some());
-    let report = Report::new(plan, ports.chain(legs));
-    Report { content, ..report }
+    if let ExpectedContent::OwnDesign(_) = shows {
+        // The user's logic sets the PWM, so `verify` holds it to the panel's limits alone.
+        (report.is_own_design, report.plan.backlight) = (true, Default::default());
+    }
+    report
 }

@@ -70,7 +70,8 @@ impl<'a> Flow<'a> {
     }
 
     fn synthesise(&self) -> Result<Netlist> {
-        let clocks: Vec<_> = self.sources.clocks.iter().map(|clock| clock.net).collect();
+        let clocks: Vec<_> =
+            self.sources.clocks.iter().map(|clock| self.sources.net(clock)).collect();
         let script = [
             // Until `memory_collect` runs, each byte of a ROM is a cell that every pass must visit.
             &format!("read_verilog {VERILOG}; hierarchy -top top; proc; memory_collect; flatten"),

@@ -1,8 +1,8 @@
-//! From a design to a bitstream: writes Verilog and constraints, runs the FPGA tools, judges their
+//! Turns a design into a bitstream: writes Verilog and constraints, runs the FPGA tools, judges their
 //! timing report, and loads the result into a board.
 //!
-//! [`build()`] does a whole build and returns its [`Report`]. What differs between FPGA families is
-//! in `family/`, a file each.
+//! [`build()`] does a whole build and returns its [`Report`], and [`Build`] offers that to the
+//! library's users. Each FPGA family's commands and file formats are in `family/`.
 
 mod build;
 mod family;
@@ -10,6 +10,7 @@ mod family;
 pub mod flash;
 mod flow;
 mod folder;
+mod library;
 mod packed;
 mod pictures;
 mod program;
@@ -26,6 +27,7 @@ pub use build::*;
 pub use family::toolchain;
 pub use flow::{NETLIST, ROUTED};
 pub use folder::checksum;
+pub use library::{Bitstream, Build};
 pub use pictures::FLASH_IMAGE;
 pub use program::Progress;
 pub use report::*;

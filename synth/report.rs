@@ -39,15 +39,18 @@ pub struct Report {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub keeps_bootloader: bool,
     /// The pattern or picture that the panel shows from power-up. It is `None` for a build without
-    /// video, and for an exported core.
+    /// video, for an exported core, and for a user's design that was built with no expected picture.
     pub content: Option<ReportedContent>,
+    /// True if the logic is a user's own design, built through the library.
+    #[serde(default, rename = "own_design", skip_serializing_if = "std::ops::Not::not")]
+    pub is_own_design: bool,
     /// The format, number and checksum of the stored pictures, if the build has any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pictures: Option<ReportedPictures>,
     /// The size, timing and tool versions of the build. It is `None` for an exported core, for
     /// which relight runs no tools.
     #[serde(flatten)]
-    pub built: Option<Built>,
+    pub built: Option<ToolResults>,
     pub panel: Panel,
     /// The index in `panel.timings` of the timing that the mode was made from. [`Report::read`]
     /// checks that it is in range.
@@ -72,7 +75,7 @@ pub struct Report {
 
 /// The part of a report that comes from running the FPGA tools: size, timing and versions.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Built {
+pub struct ToolResults {
     pub cells: Cells,
     /// The version of each FPGA tool that ran, by the tool's name.
     pub tools: BTreeMap<String, String>,
@@ -186,6 +189,7 @@ impl Report {
             leds_active_low: board.leds.active_low,
             keeps_bootloader: board.bitstream_address() > 0,
             content: None,
+            is_own_design: false,
             pictures: None,
             built: None,
             panel: panel.clone(),
@@ -293,7 +297,7 @@ impl Report {
         let built = &self.board;
         let built_part = format!("{} {}", built.device, built.package);
         let part = format!("{} {}", board.device, board.package);
-        let mut pins = self.pins.iter();
+        let mut pins = self.pins.iter().filter(|(name, _)| !Role::is_own_name(name));
         let moved = pins.find(|(role, ball)| board.ball(role) != Some(ball));
         if built_part != part {
             Some(format!("the build is for an FPGA {built_part}; this board has {part}"))

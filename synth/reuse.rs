@@ -6,11 +6,11 @@ use std::path::Path;
 
 use super::flow::{LOGS, NETLIST, ROUTED};
 use super::folder::checksum;
-use super::report::{Built, Report};
+use super::report::{Report, ToolResults};
 
 /// The results of the FPGA tools: the bitstream, the netlists, and the figures for the report.
 pub struct Artifacts {
-    pub built: Built,
+    pub built: ToolResults,
     pub bitstream: Vec<u8>,
     /// nextpnr's routed netlist, as JSON.
     pub routed: Option<Vec<u8>>,
@@ -20,7 +20,7 @@ pub struct Artifacts {
 
 /// The results and logs of an earlier build, read back from its folder so that they can be reused.
 pub struct PreviousBuild {
-    pub made: Artifacts,
+    pub artifacts: Artifacts,
     pub logs: Vec<(&'static str, Vec<u8>)>,
 }
 
@@ -41,7 +41,7 @@ impl PreviousBuild {
         let whole = |bytes: Option<Vec<u8>>, crc: &Option<String>| {
             bytes.filter(|bytes| Some(checksum(bytes)) == *crc)
         };
-        let made = Artifacts {
+        let artifacts = Artifacts {
             built: report
                 .built
                 .clone()
@@ -59,7 +59,7 @@ impl PreviousBuild {
                 read(name).is_some_and(|old| without_header(&old).eq(without_header(bytes)))
             });
         let logs = LOGS.into_iter().filter_map(|name| Some((name, read(name)?))).collect();
-        is_same.then_some(Self { made, logs })
+        is_same.then_some(Self { artifacts, logs })
     }
 }
 

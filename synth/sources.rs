@@ -1,4 +1,7 @@
-//! What the tools are given, and what their result is held to.
+//! The [`Sources`] of a build: the Verilog and the constraints that the FPGA tools get, and the timing
+//! that their result must meet.
+
+use std::collections::BTreeMap;
 
 use super::family::toolchain;
 use super::packed::ReadBack;
@@ -8,10 +11,11 @@ use crate::base::seal::Comment;
 use crate::base::{Error, Hertz, Result};
 use crate::board::Board;
 use crate::gateware::hdl::{ClockSpec, Crossing, Port};
-use crate::gateware::top::Design;
+use crate::gateware::top::{Design, own_balls};
 
 pub(super) const VERILOG: &str = "top.v";
 
+/// A design's Verilog, pins and clocks, for one board.
 #[derive(Clone, Debug)]
 pub struct Sources {
     /// The comment that heads the Verilog file.
@@ -20,16 +24,23 @@ pub struct Sources {
     pub verilog: String,
     /// The path of the PHY's instance in the Verilog.
     pub phy_path: String,
+    /// The board, with the balls of any pins of a user's own among its pins.
     pub board: Board,
     /// Each port of `top` and its ball.
     pub pins: Vec<(Port, String)>,
     pub clocks: Vec<ClockSpec>,
-    /// The build fails unless nextpnr finds paths between exactly these clocks.
+    /// The path of each clock's net, by the clock's name, if that net is not in the top module.
+    pub clock_paths: BTreeMap<&'static str, String>,
+    /// The paths between clocks that the design has. The build fails if nextpnr misses one.
     pub crossings: Vec<Crossing>,
+    /// The further paths between clocks that the design may have. The build fails on any other.
+    pub allowed_crossings: Vec<Crossing>,
 }
 
 impl Sources {
+    /// Gives each port of `design` its ball on `board`. Fails if the board has none for it.
     pub fn new(board: &Board, design: Design) -> Result<Self> {
+        let board = &own_balls::board_with(board, &design.ports, &design.own_pins)?;
         let is_timed = |it: &&Crossing| {
             toolchain(board.family).times_pins() || ![it.from, it.to].contains(&Crossing::PINS)
         };
@@ -40,6 +51,8 @@ impl Sources {
             board: board.clone(),
             pins: with_balls(board, &design.ports)?,
             clocks: design.clocks,
+            clock_paths: design.clock_paths,
+            allowed_crossings: design.allowed_crossings,
             crossings: design.crossings.iter().filter(is_timed).cloned().collect(),
         })
     }
@@ -48,13 +61,18 @@ impl Sources {
         toolchain(self.board.family)
     }
 
+    /// Returns the name of the net that carries `clock`, once the design has been flattened.
+    pub(super) fn net(&self, clock: &ClockSpec) -> &str {
+        self.clock_paths.get(clock.name).map_or(clock.net, String::as_str)
+    }
+
     pub(super) fn constraints(&self) -> Constraints<'_> {
         let clocks =
-            self.clocks.iter().map(|clock| (clock.net.to_owned(), self.aim(clock))).collect();
+            self.clocks.iter().map(|clock| (self.net(clock).to_owned(), self.aim(clock))).collect();
         Constraints { board: &self.board, pins: &self.pins, clocks, phy: &self.phy_path }
     }
 
-    /// The names and texts of the Verilog and the constraints.
+    /// Returns the name and the text of the Verilog file and of each file of constraints.
     pub fn files(&self) -> Vec<(&'static str, String)> {
         let constraints = constraint_files(
             &self.constraints(),
@@ -66,12 +84,12 @@ impl Sources {
             .collect()
     }
 
-    /// How the bitstream is to be checked, if it has true LVDS drivers.
+    /// Returns the reader that checks the packed bitstream, if the design has true LVDS drivers.
     pub(super) fn read_back(&self) -> Option<&'static dyn ReadBack> {
         self.toolchain().read_back().filter(|_| self.constraints().pairs().next().is_some())
     }
 
-    /// What placement tries to reach: the clock's own frequency or more.
+    /// Returns the frequency that placement tries to reach on `clock`, which is its own or more.
     pub(super) fn aim(&self, clock: &ClockSpec) -> Hertz {
         let aim = self.toolchain().aim(clock.name);
         let margin = self.toolchain().timing_margin_percent();
@@ -79,7 +97,7 @@ impl Sources {
         aim.filter(|&aim| aim > least).unwrap_or(least)
     }
 
-    /// A sentence for each clock that stays below its aim.
+    /// Returns a sentence for each clock whose result is below the frequency that was aimed for.
     pub(super) fn short_of_aim(&self, results: &[ClockResult]) -> Vec<String> {
         let shortfall = |clock: &ClockSpec| {
             let result = results.iter().find(|result| result.name == clock.name)?;
@@ -94,7 +112,7 @@ impl Sources {
     }
 }
 
-/// The name and text of each file of constraints, with `heading` as its first line.
+/// Returns the name and text of each file of constraints, with `heading` as its first line.
 pub fn constraint_files(constraints: &Constraints, heading: &str) -> Vec<(&'static str, String)> {
     let toolchain = toolchain(constraints.board.family);
     let pins = (toolchain.constraints_file(), toolchain.constraints(constraints));
@@ -109,7 +127,7 @@ pub fn comment_in(name: &str) -> Comment {
     if name.ends_with(".cst") { Comment::SLASHES } else { Comment::HASH }
 }
 
-/// Each of `ports`, with its ball on `board`.
+/// Returns each of `ports` with its ball on `board`. Fails if the board lacks one of their roles.
 pub fn with_balls(board: &Board, ports: &[Port]) -> Result<Vec<(Port, String)>> {
     let pin = |port: &Port| match board.pins.get(&port.role) {
         Some(pin) => Ok((port.clone(), pin.ball.clone())),
@@ -134,7 +152,9 @@ mod tests {
             board: Board::load("ulx3s-25f").unwrap(),
             pins: Vec::new(),
             clocks: vec![clock("word", 70.0), clock("oscillator", 150.0)],
+            clock_paths: BTreeMap::new(),
             crossings: Vec::new(),
+            allowed_crossings: Vec::new(),
         };
         let shortfalls = |word, oscillator| {
             let figures = [("serial", 262.5), ("word", word), ("oscillator", oscillator)];

@@ -145,7 +145,8 @@ impl Placement {
         check_clock_routes(sources, report, log)?;
         let clock_of = |net: &str| {
             let net = sources.toolchain().unbuffered(net);
-            let known = sources.clocks.iter().find(|clock| netlist.is_same_net(clock.net, net));
+            let known =
+                sources.clocks.iter().find(|clock| netlist.is_same_net(sources.net(clock), net));
             known.ok_or_else(|| {
                 Error::design(format!("the design has a clock that nothing constrains: {net}"))
                     .hint("clock every flip-flop from the clock that relight gives the block")
@@ -278,7 +279,8 @@ fn unchecked(clock: &ClockSpec) -> Error {
 /// Pairs the delay of a path between two clocks with the design's budget for it. Fails if the
 /// design has no such budget.
 fn crossing(sources: &Sources, from: &str, to: &str, delay_ns: f64) -> Result<CrossingResult> {
-    let planned = sources.crossings.iter().find(|path| path.from == from && path.to == to);
+    let mut budgets = sources.crossings.iter().chain(&sources.allowed_crossings);
+    let planned = budgets.find(|path| path.from == from && path.to == to);
     let planned = planned.ok_or_else(|| {
         Error::design(format!("the design has no budget for a path from clock `{from}` to `{to}`"))
             .detail(format!("nextpnr found one of {delay_ns:.2} ns"))
@@ -312,7 +314,9 @@ mod tests {
             board: Board::load(board).unwrap(),
             pins: Vec::new(),
             clocks: vec![ClockSpec { name: "word", net: "net", frequency: Hertz::from_mhz(75.0) }],
+            clock_paths: BTreeMap::new(),
             crossings: Vec::new(),
+            allowed_crossings: Vec::new(),
         };
         let netlist = from_value(json!({"modules": {"top": {"netnames": {}}}})).unwrap();
         let report = json!({

@@ -1,4 +1,7 @@
-//! The library's blocks and bench, as a RustHDL user meets them. `examples/testbench.rs` joins them all.
+//! Tests the library's blocks, bench and build through its public items alone, as a user would.
+
+#[path = "blocks/build.rs"]
+mod build;
 
 use std::time::Duration;
 
@@ -15,6 +18,7 @@ fn plan() -> Plan {
     Plan::new(&panel, &board, &Options::default()).unwrap()
 }
 
+/// Checks that `result` is an error that contains `why` and has a hint, and returns its kind.
 #[track_caller]
 fn assert_refused<T>(result: relight::Result<T>, why: &str) -> ErrorKind {
     let error = result.err().expect("it was accepted");
@@ -74,7 +78,7 @@ fn the_packer_serves_a_serialiser_of_one_link_clock_per_word() {
     assert_eq!(words, [0b000_0110, 0b000_0010, 0b000_0111, 0b110_0011]);
 }
 
-/// Has a PLL and the legs that it is given, and sends nothing.
+/// A design with a PLL and any number of legs, which holds every leg low.
 #[derive(LogicBlock, Default)]
 struct Silent {
     clock: Signal<In, Clock>,

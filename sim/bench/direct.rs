@@ -1,7 +1,10 @@
-//! Frames straight from the picture's gateware, without link or panel, and what a run should show.
+//! Draws [`Frames`] straight from the picture's gateware, without a link or a panel. A [`Reference`]
+//! gives the frames that a run through the link should show.
 
 use std::cell::RefCell;
 use std::rc::Rc;
+
+use rust_hdl::prelude::Bits;
 
 use super::design;
 use super::sources::{RustSources, Sources};
@@ -19,15 +22,18 @@ use crate::sim::panel::{Expected, reference};
 const OUTPUTS: [(&str, usize, usize); 4] =
     [("red", 0, 32), ("green", 32, 32), ("blue", 64, 32), ("de", 96, 4)];
 
-/// Gives the picture's frames in turn, from frame 0. A user's source shows what its Rust does.
+/// A simulation that gives a picture's frames in turn, from frame 0. The colours of a user's pixel
+/// source are those that its Rust computes.
 pub struct Frames {
     netlist: Netlist,
     sources: Option<Sources>,
     screen: Screen,
     running: Running,
+    /// The warning that a user's source differs between Rust and Verilog, once that has been seen.
     warning: Option<Note>,
 }
 
+/// The picture's netlist on the engine, with any user's source running beside it in Rust.
 struct Running {
     engine: Engine,
     clock: Input,
@@ -52,6 +58,8 @@ impl Frames {
         let settings = DesignBuilder::new(plan).settings();
         (picture.timing.next, picture.pixels.next) = (settings.timing, settings.pixels);
         picture.run.next = true;
+        // The input pins of a user's own are pulled up.
+        picture.pins_in.next = Bits::mask();
         picture.connect_inputs();
         verilog::check(&picture)?;
         let (mut netlist, opaque) = tree::read(&picture);
@@ -69,6 +77,7 @@ impl Frames {
         Ok(Self { netlist, sources, screen, running, warning: None })
     }
 
+    /// Runs until a whole frame has been drawn, and returns it.
     pub fn next_frame(&mut self) -> Result<Image> {
         let Screen { width, height, bits_per_colour: bits } = self.screen;
         let mut pixels = Vec::with_capacity(width as usize * height as usize);
@@ -92,7 +101,7 @@ impl Frames {
         Ok(Image { width, height, bits, pixels })
     }
 
-    /// What the user should know of their source, from the frames so far.
+    /// Returns the notes and warnings about a user's pixel source that the frames so far have raised.
     pub fn notes(&self) -> Vec<Note> {
         self.sources
             .iter()
@@ -102,7 +111,8 @@ impl Frames {
             .collect()
     }
 
-    /// Runs again up to the `cycles` in which a wrong colour was made, with every signal watched.
+    /// Returns a warning that names the first signal of `copy` to differ between Rust and Verilog
+    /// during `cycles`. To find it, this runs the picture again with all of that copy's signals watched.
     fn explain(&self, cycles: std::ops::RangeInclusive<u64>, copy: usize) -> Result<Option<Note>> {
         let mut netlist = self.netlist.clone();
         self.sources.iter().for_each(|sources| sources.watch(copy, &mut netlist));
@@ -146,20 +156,22 @@ impl Running {
     }
 }
 
-/// What each frame of a design should hold: a pattern's software model, the decoder's picture, or what a
-/// user's source gives in Rust.
+/// The source of the frames that a design should show: a pattern's software model, the reference
+/// decoder of stored pictures, or a user's pixel source run in Rust.
 pub enum Reference {
     Pattern(Pattern, Screen),
     Stored(Box<Plan>, Stored),
     Own(Rc<RefCell<OwnFrames>>),
 }
 
+/// The frames of a user's pixel source, drawn as the virtual panel asks for them.
 pub struct OwnFrames {
     frames: Frames,
-    /// The newest so far, and its number.
+    /// The number and the picture of the frame that was drawn last.
     latest: Option<(u32, Image)>,
     first: Option<Image>,
-    /// The panel cannot be told, so it is given black and [`Reference::check`] fails afterwards.
+    /// The error that stopped the drawing, if any. The panel then gets black frames, and
+    /// [`Reference::check`] reports the error after the run.
     failure: Option<Error>,
 }
 
@@ -206,7 +218,8 @@ impl Reference {
 }
 
 impl OwnFrames {
-    /// Frames are asked for in order, but for frame 0 when a fault is diagnosed.
+    /// Returns frame number `wanted`. Callers must ask for frames in order, except that frame 0 is
+    /// always available.
     fn frame(&mut self, wanted: u32) -> Image {
         while self.failure.is_none() && self.latest.as_ref().is_none_or(|(had, _)| *had < wanted) {
             let number = self.latest.take().map_or(0, |(had, _)| had + 1);

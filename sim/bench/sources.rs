@@ -1,25 +1,26 @@
-//! A user's pixel sources on RustHDL's own simulator, beside a design that runs on the engine.
+//! Runs the copies of a user's pixel source on RustHDL's own simulator, beside a design on the engine.
 //!
-//! That is how a block runs that the engine cannot compile, and how one that it can compile is
-//! found to mean something else in Verilog than in Rust.
+//! [`Sources`] finds the copies in a netlist, and [`RustSources`] runs them. That lets a block run
+//! although the engine cannot compile it. For any other block, it shows whether the block means
+//! something else in Verilog than in Rust.
 
 use rust_hdl::prelude::*;
 
 use crate::base::{Error, Result};
-use crate::gateware::hdl::settle;
+use crate::gateware::hdl::{as_written, settle};
 use crate::gateware::source::user::UserBlock;
 use crate::gateware::source::{Screen, SourceFactory};
 use crate::sim::engine::tree::{self, Opaque};
 use crate::sim::engine::{Engine, Input, Netlist, Output, netlist};
 
-/// Where the copies of a user's block are in a design.
+/// The places of the copies of a user's block in a design, and the means to make more.
 #[derive(Clone)]
 pub struct Sources {
     factory: SourceFactory,
     screen: Screen,
-    /// Of each copy.
+    /// The path of each copy in the design.
     paths: Vec<String>,
-    /// The first part of the block that the engine cannot compile, and why not.
+    /// A phrase that names the first part of the block that the engine cannot compile, and says why.
     opaque: Option<String>,
 }
 
@@ -38,17 +39,19 @@ impl Sources {
         let paths = paths.take_while(|path| netlist.signal(&format!("{path}.pixel$x")).is_some());
         let opaque = opaque.iter().find_map(|Opaque { path, reason }| {
             Some(match path.strip_prefix(first)?.strip_prefix('.') {
-                Some(part) => format!("its part `{}`, since {reason}", readable(part)),
+                Some(part) => format!("its part `{}`, since {reason}", as_written(part)),
                 None => format!("it, since {reason}"),
             })
         });
         Ok(Self { factory: factory.clone(), screen, paths: paths.collect(), opaque })
     }
 
+    /// Returns whether the engine cannot compile some part of the block.
     pub fn is_opaque(&self) -> bool {
         self.opaque.is_some()
     }
 
+    /// Returns a note for the user if the engine cannot compile the block.
     pub fn note(&self) -> Option<String> {
         self.opaque.as_ref().map(|what| {
             format!(
@@ -58,8 +61,8 @@ impl Sources {
         })
     }
 
-    /// Lets the rest of the design take its colours from outside. What was compiled of the copies
-    /// goes on running, to be compared.
+    /// Changes `netlist` so that the design takes each copy's colour from an input of the engine.
+    /// The compiled copies go on running, so that their colours can be compared with Rust's.
     pub fn cut_out(self, netlist: &mut Netlist) -> Result<Self> {
         for path in &self.paths {
             let ports = |names: &[&str]| -> Result<netlist::Bus> {
@@ -74,7 +77,7 @@ impl Sources {
             let compiled = netlist.drive(&colour, &from_rust);
             if !self.is_opaque() {
                 netlist.output(&format!("{path} colour"), &compiled);
-                // Whoever reads these by name wants what was compiled.
+                // The ports' names must lead to the compiled values, which `watch` compares.
                 for (name, bits) in ["red", "green", "blue"].into_iter().zip(compiled.chunks(8)) {
                     netlist.name(format!("{path}.pixel${name}"), bits.into());
                 }
@@ -83,7 +86,7 @@ impl Sources {
         Ok(self)
     }
 
-    /// Makes an output of each word of each signal of one copy, for [`RustSources::difference`].
+    /// Makes every signal of one copy an output of `netlist`, for [`RustSources::difference`] to read.
     pub fn watch(&self, copy: usize, netlist: &mut Netlist) {
         let prefix = format!("{}.", self.paths[copy]);
         let names = netlist.signals().filter(|name| name.starts_with(&prefix));
@@ -97,49 +100,45 @@ impl Sources {
     }
 }
 
-/// A signal's path as its author wrote it: `waves[1].address` for `waves$1.address`.
-fn readable(path: &str) -> String {
-    let part = |(index, part): (usize, &str)| match part.split('.').next() {
-        _ if index == 0 => part.to_owned(),
-        Some(number) if number.parse::<u32>().is_ok() => {
-            format!("[{number}]{}", &part[number.len()..])
-        }
-        _ => format!(".{part}"),
-    };
-    path.split('$').enumerate().map(part).collect()
-}
-
-struct Copy {
+/// One copy of a user's block in Rust, and its connections to the engine.
+struct RustCopy {
     block: UserBlock,
     path: String,
+    /// The engine's output that holds `x`, `y`, `frame`, `visible` and `frame_end`, lowest first.
     place: Output,
+    /// The engine's input for the colour that Rust computes.
     colour: Input,
+    /// The engine's output for the compiled copy's colour, if it could compile the block.
     compiled: Option<Output>,
-    /// Bit n: the pixel of n cycles ago was visible.
+    /// The history of the input `visible`: bit n is its level n cycles ago.
     visible: u128,
 }
 
+/// The copies of a user's block, running on RustHDL's own simulator in step with the engine.
 pub struct RustSources {
-    copies: Vec<Copy>,
+    copies: Vec<RustCopy>,
     clock: Output,
+    /// The level of the word clock when it was last read.
     level: u64,
-    /// The bits of a colour that reach the panel.
+    /// A mask of those bits of a 24-bit colour that reach the panel.
     shown: u64,
+    /// The number of word clocks that have run.
     pub cycles: u64,
     /// The cycle and the copy in which a visible colour first differed from the compiled one.
     pub first_difference: Option<(u64, usize)>,
-    is_racing: bool,
+    /// True if a copy's signals have failed to settle, because of a combinational loop.
+    oscillates: bool,
 }
 
 impl RustSources {
-    /// `engine` runs a netlist from which they were [cut out](Sources::cut_out).
+    /// Makes the copies in Rust. `engine` must run a netlist that [`Sources::cut_out`] has changed.
     pub fn new(sources: Sources, engine: &mut Engine) -> Result<Self> {
         let lost = || Error::design("the pixel source's ports are not those of `relight::Pixel`");
         let copy = |path: String| {
             let mut block = UserBlock::new((sources.factory)(sources.screen))?;
             block.connect_all();
             let colour = format!("{path} colour");
-            Ok(Copy {
+            Ok(RustCopy {
                 block,
                 place: engine.output(&format!("{path} place")).ok_or_else(lost)?,
                 compiled: engine.output(&colour),
@@ -155,7 +154,7 @@ impl RustSources {
             shown: 0x01_0101 * (0xff00 >> sources.screen.bits_per_colour & 0xff),
             cycles: 0,
             first_difference: None,
-            is_racing: false,
+            oscillates: false,
         };
         running.answer(engine);
         running.check().map(|()| running)
@@ -165,12 +164,12 @@ impl RustSources {
         self.copies.first().map_or(0, |copy| copy.block.latency())
     }
 
-    /// Call it after each edge that may have moved the word clock.
+    /// Clocks the copies if the word clock has risen. Call it after each edge that may move that clock.
     #[inline]
     pub fn follow(&mut self, engine: &mut Engine) {
         let level = engine.get(self.clock);
         if std::mem::replace(&mut self.level, level) < level {
-            for Copy { block, .. } in &mut self.copies {
+            for RustCopy { block, .. } in &mut self.copies {
                 // The new coordinates trail the edge by one pass, as they would from a register.
                 block.pixel.clock.next = true.into();
                 block.update_all();
@@ -180,6 +179,7 @@ impl RustSources {
         }
     }
 
+    /// Gives each copy its inputs from the engine, and gives the engine the colour that results.
     fn answer(&mut self, engine: &mut Engine) {
         for (index, copy) in self.copies.iter_mut().enumerate() {
             let (place, pixel) = (engine.get(copy.place), &mut copy.block.pixel);
@@ -188,7 +188,7 @@ impl RustSources {
                 [0, 16, 32].map(|lowest| (place >> lowest & 0xffff).into());
             [pixel.visible.next, pixel.frame_end.next] = [48, 49].map(|bit| place >> bit & 1 == 1);
             copy.visible = copy.visible << 1 | u128::from(pixel.visible.next);
-            self.is_racing = self.is_racing || !settle(&mut copy.block);
+            self.oscillates = self.oscillates || !settle(&mut copy.block);
 
             let pixel = &copy.block.pixel;
             let colours = [&pixel.blue, &pixel.green, &pixel.red];
@@ -202,18 +202,19 @@ impl RustSources {
         }
     }
 
+    /// Fails if a copy's signals have ever failed to settle.
     pub fn check(&self) -> Result<()> {
-        if self.is_racing {
+        if self.oscillates {
             return Err(Error::design("the pixel source never settles")
                 .hint("break its combinational loop with a register"));
         }
         Ok(())
     }
 
-    /// A sentence on the first of a [watched](Sources::watch) copy's signals that now differs
-    /// between Rust and the engine. `order` has each of the engine's outputs after those that feed it.
+    /// Describes the first signal of a [watched](Sources::watch) copy that now differs between Rust
+    /// and the engine. `order` has each of the engine's outputs after those that feed it.
     pub fn difference(&self, copy: usize, engine: &Engine, order: &[String]) -> Option<String> {
-        let Copy { block, path, place, .. } = &self.copies[copy];
+        let RustCopy { block, path, place, .. } = &self.copies[copy];
         let mut differences = Vec::new();
         tree::visit_signals(block, usize::MAX, |name, atom| {
             for (word, bits) in tree::bits_of(&atom.verilog()).chunks(netlist::WORD).enumerate() {
@@ -224,7 +225,7 @@ impl RustSources {
                 let rust = netlist::value_of(bits).unwrap_or(0);
                 if rust != verilog {
                     let rank = order.iter().position(|known| *known == output);
-                    differences.push((rank, readable(name), rust, verilog));
+                    differences.push((rank, as_written(name), rust, verilog));
                 }
             }
         });

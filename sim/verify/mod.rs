@@ -1,5 +1,5 @@
 //! Simulates a build with the virtual panel on its pins, and checks that they do what its report
-//! claims. [`Verification`] is the work of `relight verify`.
+//! claims. [`Verification`] is the work of `relight verify`, and the library offers it as [`verify`].
 
 mod built_in;
 mod claims;
@@ -12,8 +12,35 @@ use super::bench::{Device, Progress, RunOptions, judge};
 use super::flash::FlashChip;
 use super::netlist::{BuiltLogic, Choice};
 use super::panel::{Expectation, Observation, Row, Setup};
-use crate::base::{Note, Result};
+use crate::base::{Image, Note, Result};
+use crate::signal::Pattern;
 use crate::synth::{FLASH_IMAGE, Report};
+
+/// Runs the build in `folder` into a virtual panel, as `relight verify` does, and returns the verdict
+/// with the picture that the panel showed. It serves LVDS and eDP, on each FPGA family.
+///
+/// `colour` describes the picture that the panel must show. It takes `x`, `y` and the frame's number
+/// from 0, and returns one byte each of red, green and blue, of which a 6-bit panel uses the top six
+/// bits. The run covers the power-up and the first frame, with every pin of your own that is an input
+/// held high. On LVDS, the word clock runs only from the moment that the panel's supply comes on.
+///
+/// It needs yosys, which is downloaded if it is not on `PATH`. An error means that the build could
+/// not be run; a design that misbehaves gives a failing verdict.
+pub fn verify(
+    folder: impl AsRef<Path>,
+    colour: impl Fn(u32, u32, u32) -> [u8; 3] + 'static,
+) -> Result<Observation> {
+    // Any expectation keeps the report's own from being read. `colour` replaces it below.
+    let placeholder = Expectation::Pattern(Pattern::default());
+    let mut verification =
+        Verification::open(folder.as_ref(), Some(placeholder), Choice::default())?;
+    let claim = &verification.setup.claim;
+    let (width, height, bits) = (claim.h.active, claim.v.active, claim.link.bits_per_colour());
+    verification.setup.expected = Some(Box::new(move |frame| {
+        Image::from_fn(width, height, 8, |x, y| colour(x, y, frame)).with_bits(bits)
+    }));
+    verification.run(&mut |_| ())
+}
 
 /// One simulation of a build, ready to run. It writes nothing in the build's folder.
 pub struct Verification {
@@ -56,7 +83,8 @@ impl Verification {
             );
             (FlashChip::new(0, bytes, None), row)
         });
-        let options = RunOptions { is_foreign: !logic.is_relight_build, ..RunOptions::default() };
+        let is_foreign = !logic.is_relight_build || report.is_own_design;
+        let options = RunOptions { is_foreign, ..RunOptions::default() };
         Ok(Self { setup, options, inputs, logic, report, notes, flash })
     }
 

@@ -1,15 +1,16 @@
-//! What a pin of the board is for. A role's name is the same in board files, Verilog, reports and
-//! waveforms.
+//! The [`Role`] of each pin, and the [`Pair`], [`Lane`] and [`Leg`] that name an LVDS pin. A role's
+//! name is the same in board files, Verilog, reports and waveforms.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+/// The purpose of one pin of the FPGA.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Role {
     /// The board's oscillator.
     Clock,
-    /// Low while pressed.
+    /// The board's button, which is low while it is pressed.
     Button,
     PanelVddEn,
     BacklightSupplyEn,
@@ -24,23 +25,33 @@ pub enum Role {
     PullUp,
     DdcScl,
     DdcSda,
-    /// The serial flash that holds pictures. `FlashIo0` is its input, and `FlashIo1` its output.
+    /// The chip select of the serial flash that holds pictures.
     FlashCs,
     FlashSck,
+    /// The flash's data input, which is also an output in a read of two bits at a time.
     FlashIo0,
+    /// The flash's data output.
     FlashIo1,
-    /// Driven high, on a board that brings them to the FPGA.
+    /// The flash's write protect, which is driven high on a board that wires it to the FPGA.
     FlashWp,
+    /// The flash's hold input, which is driven high on a board that wires it to the FPGA.
     FlashHold,
     Lvds(Pair, Leg),
     EdpAuxOut,
     EdpAuxOe,
     EdpAuxIn,
     EdpHpd,
-    /// Which eye a frame of a 3D mode is for.
+    /// The output that tells which eye a frame of a 3D mode is for. It is high for the left.
     StereoLr,
     EdpLane(u8, Leg),
+    /// An input of a user's own block, by its number. Board files cannot name it.
+    OwnInput(usize),
+    /// An output of a user's own block, by its number. Board files cannot name it.
+    OwnOutput(usize),
 }
+
+/// The start of the names of [`Role::OwnInput`] and [`Role::OwnOutput`].
+const OWN_PREFIX: &str = "own_";
 
 impl Role {
     /// The power and backlight pins, in the order in which they rise. All are active high.
@@ -53,11 +64,12 @@ impl Role {
         (0..8).map(Self::Led)
     }
 
-    /// The p and the n leg of an eDP lane.
+    /// Returns the roles of the p leg and the n leg of an eDP lane.
     pub fn edp_legs(lane: u8) -> [Self; 2] {
         Leg::BOTH.map(|leg| Self::EdpLane(lane, leg))
     }
 
+    /// Returns every role that a board file can name.
     pub fn all() -> impl Iterator<Item = Self> {
         use Role::*;
         ([Clock, Button].into_iter().chain(Self::POWER).chain([UartRx, UartTx]))
@@ -70,13 +82,22 @@ impl Role {
             .chain((0..4).flat_map(Self::edp_legs))
     }
 
+    /// Returns the role that a board file calls `name`, if there is one.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::all().find(|role| role.to_string() == name)
     }
 
-    /// An input that must read high when nothing is connected.
+    /// Returns whether `name` is that of a pin of a user's own, such as `own_in0`.
+    pub fn is_own_name(name: &str) -> bool {
+        let rest = name.strip_prefix(OWN_PREFIX);
+        let number = rest.and_then(|it| it.strip_prefix("in").or(it.strip_prefix("out")));
+        number.is_some_and(|number| number.parse::<usize>().is_ok())
+    }
+
+    /// Returns whether the pin is an input that must read high when nothing drives it.
     pub fn is_pulled_up(self) -> bool {
-        matches!(self, Self::Button | Self::UartRx | Self::FlashIo0 | Self::FlashIo1 | Self::PullUp)
+        use Role::*;
+        matches!(self, Button | UartRx | FlashIo0 | FlashIo1 | PullUp | OwnInput(_))
     }
 }
 
@@ -86,6 +107,8 @@ impl fmt::Display for Role {
             Self::Led(number) => return write!(f, "led{number}"),
             Self::Lvds(pair, leg) => return write!(f, "{}_{}", pair.name(), leg.name()),
             Self::EdpLane(lane, leg) => return write!(f, "edp_lane{lane}_{}", leg.name()),
+            Self::OwnInput(number) => return write!(f, "{OWN_PREFIX}in{number}"),
+            Self::OwnOutput(number) => return write!(f, "{OWN_PREFIX}out{number}"),
             Self::Clock => "clock",
             Self::Button => "button",
             Self::PanelVddEn => "panel_vdd_en",
@@ -155,7 +178,7 @@ pub struct Pair {
 }
 
 impl Pair {
-    /// Every pair that a board can have, a channel at a time.
+    /// Returns every LVDS pair that a board can have: those of channel 0, and then of channel 1.
     pub fn all() -> impl Iterator<Item = Self> {
         (0..2).flat_map(|channel| Lane::ALL.map(|lane| Self { channel, lane }))
     }
@@ -164,7 +187,7 @@ impl Pair {
         Leg::BOTH.map(|leg| Role::Lvds(self, leg))
     }
 
-    /// The pin role without its leg, such as `lvds0_d2`.
+    /// Returns the pair's name, such as `lvds0_d2`, which starts the names of its legs' roles.
     pub fn name(self) -> String {
         format!("lvds{}_{}", self.channel, self.lane.name())
     }

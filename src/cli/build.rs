@@ -1,4 +1,4 @@
-//! `relight build`.
+//! `relight build`: plans a design, runs the FPGA tools on it, and prints the result and the next steps.
 
 use std::path::{Path, PathBuf};
 
@@ -142,7 +142,8 @@ fn unasked_changes(args: &Args, plan: &Plan) -> Vec<Note> {
     warnings
 }
 
-/// A refusal leaves the folder as it was, so say that what lies there is not what was asked for.
+/// Returns a note that the bitstream in `out`, if there is one, is from an earlier build. A refused
+/// build leaves it there, where it could be taken for the new one.
 fn earlier_bitstream(out: &Path) -> Option<String> {
     let bitstream = Family::ALL
         .map(|family| out.join(synth::toolchain(family).bitstream_file()))
@@ -157,6 +158,7 @@ fn earlier_bitstream(out: &Path) -> Option<String> {
     Some(format!("{} is unchanged and not from this build{origin}", bitstream.display()))
 }
 
+/// Prints the size and the clocks of a finished build, and the commands to run next.
 fn summarise(report: &Report, args: &Args, invocation: &Invocation) -> Result<()> {
     let out = &args.out;
     say!("Built {}", printable(&report.bitstream(out).display().to_string()));

@@ -1,4 +1,10 @@
-//! RustHDL blocks for a design of your own: from a pixel's position to the pins of an LVDS panel.
+//! RustHDL blocks for a design of your own, from a pixel's position to the pins of a panel.
+//!
+//! [`Display`] is the whole of that in one block, for LVDS and eDP on each FPGA family.
+//! [`input_pins`] and [`output_pins`] give your design other pins, and [`Build`](crate::Build) turns
+//! it into a bitstream.
+//!
+//! For LVDS from an iCE40, you can also join the parts yourself:
 //!
 //! ```text
 //! TimingGenerator --x, y--> your colours --> LvdsPacker --words--> ice40::Serialiser --> pairs
@@ -11,8 +17,8 @@
 //! Each also has a `Default`, so that a struct which holds it can derive one. That default is only a
 //! placeholder: a design that still holds one is refused for its undriven signals.
 //!
-//! [`verilog`] writes a design out, and [`Testbench`](crate::sim::Testbench) runs it into a virtual
-//! panel. The crate's front page has a whole design.
+//! [`verilog`] writes a design out, and [`Testbench`](crate::sim::Testbench) runs one that is made of
+//! the parts into a virtual panel. The crate's front page has a whole design of each kind.
 
 // The source, the link and the FPGA family each vary on their own, in `source`, `link` and `phy`.
 // `top` joins them.
@@ -29,8 +35,10 @@ pub(crate) mod testing;
 pub(crate) mod top;
 pub(crate) mod video;
 
+pub use hdl::{input_pins, output_pins};
 pub use link::lvds::LvdsPacker;
 pub use power::PowerSequencer;
+pub use top::{Display, Pins};
 pub use video::TimingGenerator;
 
 use rust_hdl::prelude::Block;
@@ -42,7 +50,7 @@ pub mod ice40 {
     pub use super::phy::ice40::{Pll, Serialiser};
 }
 
-/// `block` and all below it as Verilog, with `module` as the top's name.
+/// Returns the Verilog of `block` and of every block inside it. `module` names the top module.
 ///
 /// Prefer it to RustHDL's own `generate_verilog`, which panics on a faulty design and writes some
 /// expressions so that they mean something else in Verilog. Element `i` of a port that is a `Vec`

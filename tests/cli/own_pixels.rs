@@ -1,4 +1,4 @@
-//! `relight verilog`, and the examples that bring their own picture.
+//! Tests `relight verilog`, and the example that uses its core from Verilog.
 
 use std::path::Path;
 
@@ -16,7 +16,7 @@ fn the_core_comes_with_a_header_and_constraints() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("new folder/core.v");
     export(&path, &["--latency", "3"]).success();
-    // A second time, over its own files.
+    // A second export may replace the files of the first.
     export(&path, &["--latency", "2"]).success();
     let verilog = std::fs::read_to_string(&path).unwrap();
     let (header, module) = verilog.split_once("module relight_core(").unwrap();

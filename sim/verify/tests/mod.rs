@@ -4,6 +4,7 @@
 pub mod faults;
 mod gearboxes;
 mod inputs;
+mod own_pins;
 mod pictures;
 
 use std::path::Path;

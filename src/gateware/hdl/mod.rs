@@ -6,6 +6,7 @@
 //! | [`Optional`] | a port or a block that some designs lack |
 //! | [`Plug`] | a block of any type behind a known set of ports |
 //! | [`Primitive`] | an FPGA's own cell, with a model of it |
+//! | [`Outline`], [`Wires`], [`OwnPin`] | the means to find and connect the ports of a user's block |
 //! | [`Synchroniser`], [`Handshake`], [`DualClockRam`] | the only ways from one clock to another |
 //! | [`Delay`], [`EdgeDff`], [`Strobe`], [`ClockDivider`], [`Ram`], [`Rom`] | small common blocks |
 
@@ -19,6 +20,8 @@ mod edge_dff;
 mod loops;
 mod memory;
 mod optional;
+mod outline;
+mod own_pins;
 mod parameter;
 #[macro_use]
 mod plug;
@@ -26,6 +29,8 @@ mod port;
 mod primitive;
 mod settle;
 pub mod verilog;
+#[macro_use]
+mod wires;
 
 pub use cdc::{DualClockRam, Handshake, Synchroniser};
 pub use counters::{ClockDivider, Strobe, mask_for};
@@ -34,8 +39,11 @@ pub use edge_dff::{Edge, EdgeDff};
 pub use loops::LoopVariables;
 pub use memory::{Ram, Rom};
 pub use optional::{Optional, several};
+pub use outline::{Outline, OutlinePort, as_written, mark};
+pub use own_pins::{OwnPin, input_pins, output_pins};
 pub use parameter::{Parameter, Required, parameter};
 pub use plug::{Plug, Pluggable, Socket};
 pub use port::{ClockSpec, Crossing, Direction, Port, RoleList};
 pub use primitive::{Primitive, wrapper};
 pub use settle::settle;
+pub use wires::{Driven, SignalBit, Wires};

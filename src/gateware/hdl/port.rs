@@ -20,7 +20,7 @@ pub enum Direction {
 /// A port of the top module that is a pin of the FPGA.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Port {
-    /// What the pin is for. The role's name is also the port's name in the Verilog.
+    /// The pin's purpose. The role's name is also the port's name in the Verilog.
     pub role: Role,
     pub direction: Direction,
     /// The port's name in RustHDL, such as `uart$0$rx`.

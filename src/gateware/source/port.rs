@@ -4,7 +4,7 @@ use rust_hdl::prelude::*;
 
 use super::content::Content;
 use super::pixel::Screen;
-use crate::gateware::hdl::{Plug, Pluggable};
+use crate::gateware::hdl::{OwnPin, Plug, Pluggable};
 use crate::gateware::host::{Press, RegisterAccess};
 use crate::gateware::phy::FamilyCells;
 use crate::gateware::storage::{ReadReply, ReadRequest};
@@ -69,11 +69,20 @@ pub struct Source {
     pub uses_storage: bool,
     /// True if the source gives black whenever another is shown. That saves logic in the mixer.
     pub blanks_itself: bool,
+    /// The pins of a user's own that the source reaches through `pins_in` and `pins_out`.
+    pub own_pins: Vec<OwnPin>,
 }
 
 impl Source {
     pub fn new(block: impl Pluggable<SourcePort>, number: u8, latency: usize) -> Self {
-        Self { block: Plug::new(block), number, latency, uses_storage: false, blanks_itself: false }
+        Self {
+            block: Plug::new(block),
+            number,
+            latency,
+            uses_storage: false,
+            blanks_itself: false,
+            own_pins: Vec::new(),
+        }
     }
 }
 

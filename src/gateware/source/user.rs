@@ -3,9 +3,12 @@
 use rust_hdl::prelude::*;
 
 use super::pixel::{MAX_LATENCY, Pixel, PixelSource};
-use super::port::{Source, SourcePort, SourceRequest};
-use crate::base::{Error, Result};
-use crate::gateware::hdl::{Parameter, Socket, parameter};
+use super::port::{PINS_IN, PINS_OUT, Source, SourcePort, SourceRequest};
+use crate::base::{Error, Result, Role};
+use crate::gateware::hdl::{
+    Direction, Outline, OutlinePort, OwnPin, Parameter, SignalBit, Socket, Wires, as_written,
+    parameter,
+};
 use crate::gateware::storage::ReadRequest;
 use crate::protocol::picture;
 
@@ -14,17 +17,34 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     let Some(factory) = &request.content.own else { return Ok(None) };
     let copies = (0..request.pixels_per_word).map(|_| UserBlock::new(factory(request.screen)));
     let copies = copies.collect::<Result<Vec<_>>>()?;
-    let latency = copies[0].latency();
+    let (latency, own_pins) = (copies[0].latency(), copies[0].own_pins()?);
     let block = UserPixels {
+        _wires: pin_wires(&own_pins, copies.len()),
         copies,
         offsets: (0..request.pixels_per_word as u32).map(parameter).collect(),
         number: parameter(picture::OWN_PIXELS),
         no_request: Parameter::zero(),
         ..UserPixels::default()
     };
-    Ok(Some(Source::new(block, picture::OWN_PIXELS, latency)))
+    Ok(Some(Source { own_pins, ..Source::new(block, picture::OWN_PIXELS, latency) }))
 }
 
+/// Returns the wires that take each input of `pins` to all the `copies` of a user's block, and each
+/// output from the first copy.
+fn pin_wires(pins: &[OwnPin], copies: usize) -> Wires {
+    let mut wires = Wires::default();
+    for pin in pins {
+        let mut ports = (0..copies).map(|copy| pin.port.of_child(&format!("copies${copy}")));
+        if let Role::OwnInput(number) = pin.role {
+            ports.for_each(|port| wires.join(port, SignalBit::new("port$pins_in", number)));
+        } else if let (Role::OwnOutput(number), Some(first)) = (pin.role, ports.next()) {
+            wires.join(SignalBit::new("port$pins_out", number), first);
+        }
+    }
+    wires
+}
+
+/// The copies of a user's block behind a source's port.
 #[derive(LogicBlock, Default)]
 struct UserPixels {
     port: Socket<SourcePort>,
@@ -36,11 +56,14 @@ struct UserPixels {
     offsets: Vec<Parameter<Bits<16>>>,
     number: Parameter<Bits<8>>,
     no_request: Parameter<ReadRequest>,
+    /// The connections between the copies' own pins and the port.
+    _wires: Wires,
 }
 
 pluggable!(UserPixels, SourcePort);
+logic_with_wires!(UserPixels, _wires);
 
-impl Logic for UserPixels {
+impl UserPixels {
     #[hdl_gen]
     fn update(&mut self) {
         self.red.next = 0.into();
@@ -82,9 +105,7 @@ pub struct UserBlock {
 
 impl UserBlock {
     pub fn new(block: Box<dyn PixelSource>) -> Result<Self> {
-        let mut fields = PortFields::default();
-        block.accept("source", &mut fields);
-        if !fields.has_pixel {
+        if !Outline::of(&*block).top_ports().any(is_of_pixel) {
             return Err(Error::design("the pixel source has no field named `pixel`")
                 .detail("its Verilog ports take their names from that field")
                 .hint("declare `pixel: relight::Pixel` in the block's struct"));
@@ -103,6 +124,42 @@ impl UserBlock {
     pub fn latency(&self) -> usize {
         self.block.latency()
     }
+
+    /// Returns the block's own pins. An output without a ball is no pin, and stays unconnected.
+    fn own_pins(&self) -> Result<Vec<OwnPin>> {
+        let outline = Outline::of(&*self.block);
+        let is_pin = |port: &&OutlinePort| {
+            !is_of_pixel(port)
+                && (port.direction != Direction::Output || port.locations().next().is_some())
+        };
+        let ports = || outline.top_ports().filter(is_pin);
+        let pins = OwnPin::all_of(ports())?;
+        // Nothing drives the pins in RustHDL's own simulator, which draws the expected picture.
+        if let Some(low) = ports().find(|port| port.direction == Direction::Input && !port.is_high)
+        {
+            let name = as_written(&low.name);
+            return Err(Error::design(format!(
+                "the pixel source's input `{name}` does not start high"
+            ))
+            .detail("its pins are pulled up, so it must read high in a simulation")
+            .hint("make it with `gateware::input_pins`"));
+        }
+        for (direction, most, name) in
+            [(Direction::Input, PINS_IN, "input"), (Direction::Output, PINS_OUT, "output")]
+        {
+            let count = OwnPin::roles(&pins, direction).len();
+            if count > most {
+                return Err(Error::design(format!("the pixel source has {count} {name} pins"))
+                    .hint(format!("keep to {most}, or make it a design of its own for `Build`")));
+            }
+        }
+        Ok(pins)
+    }
+}
+
+/// Returns whether `port` belongs to the field `pixel` of a user's block.
+fn is_of_pixel(port: &OutlinePort) -> bool {
+    port.name.starts_with("pixel$")
 }
 
 impl Logic for UserBlock {
@@ -142,26 +199,5 @@ impl Block for UserBlock {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         self.block.accept(name, probe);
-    }
-}
-
-/// Finds out whether a block has a field `pixel`.
-#[derive(Default)]
-struct PortFields {
-    depth: usize,
-    has_pixel: bool,
-}
-
-impl Probe for PortFields {
-    fn visit_start_scope(&mut self, _name: &str, _node: &dyn Block) {
-        self.depth += 1;
-    }
-
-    fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
-        self.has_pixel |= self.depth == 1 && name == "pixel";
-    }
-
-    fn visit_end_scope(&mut self, _name: &str, _node: &dyn Block) {
-        self.depth -= 1;
     }
 }

@@ -4,13 +4,15 @@ use rust_hdl::prelude::*;
 
 use super::builder::{DesignBuilder, HostAccess};
 use super::display::Display;
+use super::own_balls;
 use super::variant::Variant;
 use crate::base::{Error, Result, Role};
-use crate::gateware::hdl::{Optional, Parameter, Port, several};
+use crate::gateware::hdl::{Direction, Optional, OwnPin, Parameter, Port, several};
 use crate::gateware::host::{Button, CommandDecoder, EdidRequest, Press, RegisterAccess, UartPins};
 use crate::gateware::link::{DdcPins, EdpPins};
 use crate::gateware::phy::flash_pads::FlashPins;
 use crate::gateware::power::PowerWaits;
+use crate::gateware::source::PINS_IN;
 use crate::gateware::storage::{ReadReply, Storage};
 use crate::gateware::video::Settings;
 
@@ -38,7 +40,13 @@ pub struct Top {
     pub flash: Optional<FlashPins>,
     /// The outputs that are always high, such as the flash's WP and HOLD.
     pub tied_high: Vec<Signal<Out, Bit>>,
+    /// The input pins of a user's pixel source.
+    pub own_inputs: Vec<Signal<In, Bit>>,
+    /// The output pins of a user's pixel source.
+    pub own_outputs: Vec<Signal<Out, Bit>>,
     pub display: Display,
+    /// The levels of `own_inputs`, the first lowest.
+    own_levels: Signal<Local, Bits<PINS_IN>>,
     debouncer: Optional<Button>,
     host: Optional<CommandDecoder>,
     storage: Optional<Storage>,
@@ -57,6 +65,7 @@ pub struct Top {
     clock_link: Signal<Local, Clock>,
     clock_phy: Vec<Signal<Local, Clock>>,
     _ports: Vec<Port>,
+    _own_pins: Vec<OwnPin>,
 }
 
 impl Top {
@@ -82,14 +91,19 @@ impl Top {
             (true, false) => HostAccess::Registers,
             (true, true) => HostAccess::RegistersAndEdid,
         };
+        let own_pins = picture.as_ref().map_or(Vec::new(), |picture| picture.own_pins().to_vec());
+        let [own_inputs, own_outputs] =
+            [Direction::Input, Direction::Output].map(|it| OwnPin::roles(&own_pins, it));
         let display = builder.display(picture, access)?;
         let storage = variant.stored().map(|stored| Storage::new(builder.cells(), &stored.format));
         let mut tied_high = vec![Role::TieHigh];
         tied_high.extend(storage.iter().flat_map(|_| [Role::FlashWp, Role::FlashHold]));
         tied_high.retain(|&role| board.has(role));
+        // The design gives up its LEDs or its button to a pixel source that wants one of their balls.
+        let is_taken = |role| own_balls::takes(&own_pins, board, role);
         // While an eDP link waits to read the EDID, it shows its state on the LEDs.
-        let has_leds = has_video || !display.edp.is_empty();
-        let has_button = has_video && board.has(Role::Button);
+        let has_leds = (has_video || !display.edp.is_empty()) && !Role::leds().any(is_taken);
+        let has_button = has_video && board.has(Role::Button) && !is_taken(Role::Button);
 
         let mut top = Self {
             button: Optional::when(has_button),
@@ -103,6 +117,8 @@ impl Top {
             pull_up: Optional::when(board.has(Role::PullUp)),
             flash: Optional::when(storage.is_some()),
             tied_high: several(tied_high.len()),
+            own_inputs: several(own_inputs.len()),
+            own_outputs: several(own_outputs.len()),
             clock_phy: several(display.clock_phy.len()),
             display,
             debouncer: Optional::when(has_button),
@@ -118,8 +134,16 @@ impl Top {
             ..Self::default()
         };
         top.connect_pins();
-        top._ports = builder.ports(&top, &[("tied_high", &tied_high)]);
-        Ok(top)
+        top._ports = builder.ports(
+            &top,
+            &[
+                ("tied_high", &tied_high),
+                ("own_inputs", &own_inputs),
+                ("own_outputs", &own_outputs),
+            ],
+        );
+        own_balls::board_with(board, &top._ports, &own_pins)?;
+        Ok(Self { _own_pins: own_pins, ..top })
     }
 
     /// Marks the inputs as driven from outside, as RustHDL's checks require.
@@ -129,7 +153,8 @@ impl Top {
         aux.chain(&mut *self.edp_hpd).chain(&mut *self.pull_up).for_each(Logic::connect);
         let uart = self.uart.iter_mut().map(|pins| &mut pins.rx);
         let flash = self.flash.iter_mut().map(|pins| &mut pins.io1);
-        for pulled_up in self.button.iter_mut().chain(uart).chain(flash) {
+        for pulled_up in self.button.iter_mut().chain(uart).chain(flash).chain(&mut self.own_inputs)
+        {
             pulled_up.connect();
             pulled_up.next = true;
         }
@@ -138,6 +163,11 @@ impl Top {
 
     pub fn ports(&self) -> &[Port] {
         &self._ports
+    }
+
+    /// Returns the pins of a user's pixel source, with their balls.
+    pub fn own_pins(&self) -> &[OwnPin] {
+        &self._own_pins
     }
 }
 
@@ -148,7 +178,6 @@ impl Logic for Top {
         self.display.settings.next = self.settings.val();
         self.display.waits.next = self.waits.val();
         self.display.power_allowed.next = true;
-        self.display.pins_in.next = 0.into();
         self.clock_oscillator.next = self.display.clock_oscillator.val();
         self.clock_control.next = self.display.clock_control.val();
         self.clock_word.next = self.display.clock_word.val();
@@ -210,6 +239,15 @@ impl Logic for Top {
         }
         for i in 0..self.tied_high.len() {
             self.tied_high[i].next = true;
+        }
+
+        self.own_levels.next = 0.into();
+        for i in 0..self.own_inputs.len() {
+            self.own_levels.next = self.own_levels.val().replace_bit(i, self.own_inputs[i].val());
+        }
+        self.display.pins_in.next = self.own_levels.val();
+        for i in 0..self.own_outputs.len() {
+            self.own_outputs[i].next = self.display.pins_out.val().get_bit(i);
         }
     }
 }

@@ -1,11 +1,13 @@
 //! A plan as gateware: its Verilog, and what the tools must be told about it.
 
+use std::collections::BTreeMap;
+
 use super::board::Top;
 use super::builder::DesignBuilder;
 use super::header;
 use super::variant::Variant;
 use crate::base::Result;
-use crate::gateware::hdl::{ClockSpec, Crossing, Port, verilog};
+use crate::gateware::hdl::{ClockSpec, Crossing, OwnPin, Port, verilog};
 use crate::gateware::link::PHY_PATH;
 use crate::plan::Plan;
 
@@ -16,9 +18,15 @@ pub struct Design {
     /// Module `top` and all that it uses, apart from the FPGA's primitives.
     pub verilog: String,
     pub ports: Vec<Port>,
+    /// The balls of those ports that are pins of a user's own.
+    pub own_pins: Vec<OwnPin>,
     pub clocks: Vec<ClockSpec>,
-    /// Every path between clocks that the design means to have.
+    /// The path of each clock's net, by the clock's name, if that net is not in the top module.
+    pub clock_paths: BTreeMap<&'static str, String>,
+    /// Every path between clocks that the design is known to have.
     pub crossings: Vec<Crossing>,
+    /// The paths between clocks that a user's logic may add.
+    pub allowed_crossings: Vec<Crossing>,
     /// The path of the PHY's instance, whose cells some families' constraints place.
     pub phy_path: String,
 }
@@ -39,22 +47,29 @@ impl Design {
         });
         let facts = header::facts(builder.plan, timing.phy.is_some(), &timing.clocks, command);
         Ok(Self {
-            header: Self::header(&facts),
+            header: Self::header(&facts, top.own_pins()),
             verilog: verilog::emit(&top, "top", top.ports())?,
             ports: top.ports().into(),
+            own_pins: top.own_pins().into(),
             clocks: timing.clocks.clone(),
+            clock_paths: BTreeMap::new(),
             crossings: timing.crossings.iter().cloned().chain(to_flash).collect(),
+            allowed_crossings: Vec::new(),
             phy_path: format!("{}.{PHY_PATH}", Top::LINK),
         })
     }
 
     /// Returns the header of a top level's file, around the lines of [`header::facts`].
-    pub(super) fn header(facts: &str) -> String {
+    pub(super) fn header(facts: &str, own_pins: &[OwnPin]) -> String {
+        let line = |OwnPin { role, label, ball, .. }: &OwnPin| {
+            format!("\nThe port {role} is your `{label}`, on ball {ball}.")
+        };
+        let own_pins: String = own_pins.iter().map(line).collect();
         let version = env!("CARGO_PKG_VERSION");
         header::comment(&format!(
             "Module `top`, written by relight {version} from RustHDL. Build it again rather than edit it.\n\
              It has only been simulated, and has never run on a real panel.\n\n{facts}\n\n\
-             Each port of `top` is a pin, and is named for its role in the board's file."
+             Each port of `top` is a pin, and is named for its role in the board's file.{own_pins}"
         )) + "\n"
     }
 }

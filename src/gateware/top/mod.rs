@@ -4,6 +4,9 @@
 //! a board's pins, its serial port and its flash, and is the top level of every bitstream that relight
 //! builds. [`ExportedCore`](core::ExportedCore) wraps it with ports for another design's pixels. [`Design`]
 //! is a top level's Verilog, with all that the tools must be told about it.
+//!
+//! The library's users get the exported core as the block in `library`, and `user_top` puts a top level
+//! around their design.
 
 mod board;
 mod brightness;
@@ -14,12 +17,16 @@ mod design;
 pub mod display;
 pub mod export;
 mod header;
+mod library;
+pub mod own_balls;
 pub mod picture;
 #[cfg(test)]
 mod tests;
+mod user_top;
 mod variant;
 
 pub use board::Top;
 pub use builder::{DesignBuilder, Timebase};
 pub use design::Design;
+pub use library::{Display, Pins};
 pub use variant::Variant;

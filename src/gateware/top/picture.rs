@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::hdl::{Optional, Parameter, Plug, parameter};
+use crate::gateware::hdl::{Optional, OwnPin, Parameter, Plug, parameter};
 use crate::gateware::host::{Press, RegisterAccess};
 use crate::gateware::source::selector::Selector;
 use crate::gateware::source::{PINS_IN, PINS_OUT, Source, SourcePort};
@@ -45,6 +45,7 @@ pub struct Picture {
     /// For each source, whether it is the one that reads the flash.
     uses_storage: Vec<Parameter<Bit>>,
     _choices: Vec<u8>,
+    _own_pins: Vec<OwnPin>,
 }
 
 impl Picture {
@@ -74,6 +75,7 @@ impl Picture {
                 .map(|source| Parameter::new(source.uses_storage))
                 .collect(),
             _choices: choices.into(),
+            _own_pins: sources.iter().flat_map(|source| source.own_pins.clone()).collect(),
             sources: sources.into_iter().map(|source| source.block).collect(),
             ..Self::default()
         }
@@ -103,6 +105,11 @@ impl Picture {
     /// Returns the numbers of the pictures that can be selected. Those of the patterns come first.
     pub fn choices(&self) -> &[u8] {
         &self._choices
+    }
+
+    /// Returns the pins of a user's own that `pins_in` and `pins_out` carry.
+    pub fn own_pins(&self) -> &[OwnPin] {
+        &self._own_pins
     }
 
     /// Returns whether signals cross from the word clock to the control clock.
