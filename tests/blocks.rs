@@ -59,7 +59,11 @@ fn each_block_checks_its_parameters() {
 #[test]
 fn verilog_is_written_only_for_a_constructed_block_with_a_plain_name() {
     let mut timing = TimingGenerator::new(&plan().mode(), 1).unwrap();
-    assert!(verilog(&mut timing, "raster").unwrap().starts_with("module raster(clock,run,x,y"));
+    let text = verilog(&mut timing, "raster").unwrap();
+    assert!(
+        text.starts_with("module raster(\n    input wire clock,\n    input wire run,"),
+        "{text}"
+    );
     assert_refused(verilog(&mut timing, "a; endmodule"), "cannot name a Verilog module");
     assert_refused(verilog(&mut TimingGenerator::default(), "top"), "nothing drives");
 }

@@ -30,7 +30,7 @@ fn assert_shows(folder: &Path, colour: fn(u32, u32, u32) -> [u8; 3]) {
     assert!(verdict.passed(), "{verdict}");
     let wrong = move |x, y, frame| if (x, y) == (201, 7) { [0; 3] } else { colour(x, y, frame) };
     let verdict = sim::verify(folder, wrong).unwrap().verdict;
-    assert!(!verdict.passed() && verdict.to_string().contains("(201, 7)"), "{verdict}");
+    assert!(!verdict.passed() && verdict.to_string().contains(" 1 of 25600 wrong"), "{verdict}");
 }
 
 // The example's `main` reads the process's arguments, so a test cannot call it.
@@ -167,7 +167,7 @@ fn a_pin_must_suit_the_voltage_of_its_bank() {
     }
 }
 
-/// A design made of the parts, for the small panel and board. It is white while `switch` is high.
+/// A design made of the parts, for the small panel and board. It is grey while `switch` is high.
 #[derive(LogicBlock, Default)]
 struct Parts {
     clock: Signal<In, Clock>,
@@ -208,7 +208,7 @@ impl Logic for Parts {
         self.timing.run.next = true;
         self.packer.red.next = 0.into();
         if self.switch.val() {
-            self.packer.red.next = 0xffff_ffff.into();
+            self.packer.red.next = 0x7c7c_7c7c.into();
         }
         self.packer.green.next = self.packer.red.val();
         self.packer.blue.next = self.packer.red.val();
@@ -263,5 +263,5 @@ fn a_design_of_the_parts_must_have_the_plans_fpga_pll_and_pins() {
 fn a_design_of_the_parts_builds_and_reads_its_input_as_high() {
     let ((parts, plan), folder) = (parts(), tempfile::tempdir().unwrap());
     Build::new(parts, &plan).run(folder.path()).unwrap();
-    assert_shows(folder.path(), |_, _, _| [0xff; 3]);
+    assert_shows(folder.path(), |_, _, _| [0x7c; 3]);
 }

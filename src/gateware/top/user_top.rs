@@ -189,10 +189,7 @@ impl Video {
 
     /// Describes a design that joins the iCE40's PLL and serialiser itself.
     fn of_ice40_blocks(block: &impl Block, outline: &Outline, plan: &Plan) -> Result<Self> {
-        let gearboxes = outline.ports.iter().filter(|port| port.name == "falling_strobe");
-        let serialisers: Vec<_> =
-            gearboxes.filter_map(|port| port.block.strip_suffix(".gearbox")).collect();
-        let [serialiser] = serialisers[..] else {
+        let [serialiser] = serialisers(outline)[..] else {
             return Err(Error::design("the design has nothing that drives a panel")
                 .detail("it needs one `Display`, or one `ice40::Serialiser` with an `ice40::Pll`")
                 .hint("make the block with its `new`; its `Default` is only a placeholder"));
@@ -234,6 +231,19 @@ impl Video {
             phy_path: serialiser,
         })
     }
+}
+
+/// Returns the path of each `Serialiser` in a design. It is known by its ports, and a user's block that
+/// only passes those ports on is left out.
+fn serialisers(outline: &Outline) -> Vec<&str> {
+    let has_ports = |block: &&str| {
+        let has = |name| outline.ports.iter().any(|it| it.block == *block && it.name == name);
+        !block.is_empty() && ["clock_serial", "clock_word", "drive"].into_iter().all(has)
+    };
+    let with_words = outline.ports.iter().filter(|port| port.name == "words$0");
+    let blocks: Vec<&str> = with_words.map(|port| port.block.as_str()).filter(has_ports).collect();
+    let is_innermost = |block: &&str| !blocks.iter().any(|it| it.starts_with(&format!("{block}.")));
+    blocks.iter().copied().filter(is_innermost).collect()
 }
 
 /// Returns the ports of `block` that are named for the oscillator, the legs and the power pins, as
