@@ -235,7 +235,7 @@ fn parts() -> (Parts, Plan) {
         power: PowerSequencer::new(&plan.power()).unwrap(),
         pll: ice40::Pll::new(board.oscillator(), serial_clock).unwrap(),
         timing: TimingGenerator::new(mode, 4).unwrap(),
-        packer: LvdsPacker::new(mode, link, 2).unwrap(),
+        packer: LvdsPacker::new(mode, link, 4).unwrap(),
         serialiser: ice40::Serialiser::new(8).unwrap(),
         ..Parts::default()
     };
