@@ -72,7 +72,7 @@ fn main() -> anyhow::Result<()> {
     println!("{} lines of Verilog", verilog(&mut ramp, "top")?.lines().count());
 
     let panel = VirtualPanel::new(&panel, link)?.expecting(|_x, y, _frame| [y as u8, 0, 0]);
-    let seen = Testbench::new(ramp, board.oscillator()).pll("pll", serial_clock).run(panel)?;
+    let seen = Testbench::new(ramp, board.oscillator()).run(panel)?;
     println!("{}", seen.verdict);
     Ok(seen.verdict.result()?)
 }

@@ -3,6 +3,9 @@
 #[path = "blocks/build.rs"]
 mod build;
 
+#[path = "blocks/testbench.rs"]
+mod testbench;
+
 use std::time::Duration;
 
 use relight::gateware::{LvdsPacker, PowerSequencer, TimingGenerator, ice40, verilog};
@@ -111,7 +114,6 @@ fn the_bench_names_what_a_design_lacks_and_fails_one_that_sends_nothing() {
     let panel = |name| VirtualPanel::new(&Panel::load(name).unwrap(), plan().lvds().unwrap());
     let run = |bench: Testbench<Silent>| bench.run(panel("b101ew05").unwrap());
     assert_refused(panel("b160hw02"), "it is an eDP panel");
-    assert_refused(run(bench(8)), "no serial clock");
     assert_refused(run(bench(6).pll("pll", serial)), "no pin for lvds0_clk_p");
     assert_refused(run(bench(8).pll("clocks", serial)), "no block `clocks`");
     assert_refused(run(bench(8).pll("pll", Hertz(0.0))), "serial clock");

@@ -1,5 +1,8 @@
-//! A user's own RustHDL design on the bench.
+//! [`Testbench`], which runs a user's own RustHDL design into a virtual LVDS panel.
 
+use std::collections::BTreeMap;
+
+use rust_hdl::core::atom::AtomKind;
 use rust_hdl::prelude::Block;
 
 use super::design::BenchNetlist;
@@ -8,8 +11,14 @@ use super::end::RunOptions;
 use super::lvds::LvdsEnd;
 use super::run::Bench;
 use crate::base::{Error, Hertz, Result, Role};
+use crate::board::family::ice40::Ice40Pll;
 use crate::gateware::hdl::{Direction, Port};
+use crate::sim::engine::tree::visit_signals;
 use crate::sim::panel::{Observation, PowerView, VirtualPanel};
+
+/// The largest relative difference between a PLL's stated frequency and the one that its dividers
+/// give. It allows for a figure that was rounded to seven digits.
+const PLL_TOLERANCE: f64 = 1e-6;
 
 /// Runs a RustHDL design of your own into a [`VirtualPanel`], many times faster than RustHDL's own
 /// simulator. The design runs with the meaning that its Verilog has.
@@ -22,22 +31,30 @@ use crate::sim::panel::{Observation, PowerView, VirtualPanel};
 /// | `legs`, a `Vec` of bits | the p and the n leg of each pair, as [`Serialiser`](crate::gateware::ice40::Serialiser) orders them. Or name each by its role, such as `lvds0_d0_p` |
 /// | `panel_vdd_en`, `backlight_supply_en`, `backlight_pwm`, `backlight_en` | the power pins. Only those that are there are judged |
 ///
-/// Other inputs keep the value that they have. The bench takes a slot on each edge of the serial
+/// The serial clock comes from the design's [`ice40::Pll`](crate::gateware::ice40::Pll). The bench
+/// takes that PLL's reference to be the oscillator, drives its output `clock` at the frequency that
+/// its dividers give, and raises its `locked` after 50 µs. For another source, see [`Self::pll`].
+///
+/// Other inputs keep the value that they have. The bench samples the legs on each edge of the serial
 /// clock, and runs that clock only until it has seen a whole frame. It does not judge the power-down.
 pub struct Testbench<B> {
     design: B,
     oscillator: Hertz,
+    /// The path and the frequency that were given to [`Self::pll`].
     pll: Option<(String, Hertz)>,
 }
 
 impl<B: Block> Testbench<B> {
-    /// `oscillator` is the frequency at the design's `clock`.
+    /// Returns a testbench that drives the input `clock` of `design` at the frequency `oscillator`.
     pub fn new(design: B, oscillator: Hertz) -> Self {
         Self { design, oscillator, pll: None }
     }
 
-    /// Names the block that makes the serial clock, such as `pll` or `video.pll`. A PLL has no
-    /// model, so the bench drives its output `clock` at `frequency`, and raises its `locked` after 50 µs.
+    /// Names the block that makes the serial clock, such as `pll` or `video.pll`, and that clock's
+    /// `frequency`. The block must have the outputs `clock` and `locked`, which the bench drives.
+    ///
+    /// A design with one [`ice40::Pll`](crate::gateware::ice40::Pll) does not need this call. If it
+    /// names such a PLL, the run fails unless the PLL's dividers give `frequency`.
     #[must_use]
     pub fn pll(self, path: &str, frequency: Hertz) -> Self {
         Self { pll: Some((path.to_owned(), frequency)), ..self }
@@ -45,15 +62,12 @@ impl<B: Block> Testbench<B> {
 
     /// Runs until the panel has seen a whole frame and the backlight, or has waited long enough.
     ///
-    /// An error means that the design could not be run: a signal is undriven, a pin is missing, or a
-    /// block is only Verilog text. A failure is in the verdict.
+    /// An error means that the design could not be run: a signal is undriven, a pin is missing, the
+    /// serial clock is in doubt, or a block is only Verilog text. A design that runs and fails is no
+    /// error: the verdict says so.
     pub fn run(mut self, panel: VirtualPanel) -> Result<Observation> {
-        let (pll, serial) = self.pll.ok_or_else(|| {
-            Error::design("the testbench has no serial clock")
-                .hint("name the design's PLL with `pll`")
-        })?;
         check_clock("the oscillator", self.oscillator)?;
-        check_clock("the serial clock", serial)?;
+        let (pll, serial) = self.serial_clock()?;
         let mut setup = panel.into_setup();
         let legs = setup.claim.link.legs();
         self.design.connect_all();
@@ -91,4 +105,56 @@ impl<B: Block> Testbench<B> {
         let end = LvdsEnd::new(setup, options)?;
         Bench::new(Device::new(wired.netlist, &wired.pinout)?, end).run(&mut |_| ())
     }
+
+    /// Returns the path of the block that makes the serial clock, and that clock's frequency.
+    fn serial_clock(&self) -> Result<(String, Hertz)> {
+        let plls = ice40_plls(&self.design);
+        let found = |(path, pll): (&String, &Ice40Pll)| (path.clone(), pll.output(self.oscillator));
+        let (path, serial) = match &self.pll {
+            Some((path, stated)) => {
+                check_clock("the serial clock", *stated)?;
+                let (path, given) = plls.get_key_value(path).map_or((path.clone(), *stated), found);
+                if (given.0 / stated.0 - 1.0).abs() > PLL_TOLERANCE {
+                    return Err(Error::design(format!(
+                        "the dividers of `{path}` give {:.0} Hz, not the {:.0} Hz that `pll` was told",
+                        given.0, stated.0
+                    ))
+                    .detail(format!("the bench takes the PLL's reference to be {}", self.oscillator))
+                    .hint("give `ice40::Pll::new` the testbench's oscillator and the serial clock"));
+                }
+                (path, given)
+            }
+            None => match &plls.iter().map(found).collect::<Vec<_>>()[..] {
+                [only] => only.clone(),
+                others => {
+                    return Err(Error::design("the testbench has no serial clock")
+                        .detail(format!("the design has {} `ice40::Pll`s, not one", others.len()))
+                        .hint("name the block that makes the serial clock with `pll`"));
+                }
+            },
+        };
+        check_clock("the serial clock", serial).map(|()| (path, serial))
+    }
+}
+
+/// Returns the dividers of each iCE40 PLL in `design`, by the PLL's path. A probe cannot ask a block
+/// for its type, so a PLL is any block with the constants `divr`, `divf` and `divq`.
+fn ice40_plls(design: &impl Block) -> BTreeMap<String, Ice40Pll> {
+    let mut blocks = BTreeMap::<String, [Option<u8>; 3]>::new();
+    visit_signals(design, usize::MAX, |path, atom| {
+        let (block, name) = path.rsplit_once('.').unwrap_or_default();
+        let index = ["divr", "divf", "divq"].iter().position(|&divider| divider == name);
+        if let (Some(index), AtomKind::Constant) = (index, atom.kind()) {
+            let literal = format!("{:x}", atom.verilog());
+            let value =
+                literal.split_once("'h").and_then(|(_, it)| u8::from_str_radix(it, 16).ok());
+            blocks.entry(block.to_owned()).or_default()[index] = value;
+        }
+    });
+    let pll = |(path, [divr, divf, divq]): (String, [Option<u8>; 3])| {
+        // DIVQ has three bits.
+        let divq = divq.filter(|&exponent| exponent < 8)?;
+        Some((path, Ice40Pll { divr: divr?, divf: divf?, divq, ..Ice40Pll::default() }))
+    };
+    blocks.into_iter().filter_map(pll).collect()
 }

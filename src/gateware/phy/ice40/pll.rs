@@ -1,4 +1,4 @@
-//! The PLL.
+//! [`Pll`], the iCE40's PLL as a RustHDL block.
 
 use rust_hdl::prelude::*;
 
@@ -8,16 +8,17 @@ use crate::gateware::hdl::{Parameter, parameter, wrapper};
 
 /// The iCE40's `SB_PLL40_CORE`, with its output on a global clock network.
 ///
-/// It has no model. In a simulation, [`Testbench::pll`](crate::sim::Testbench::pll) drives its
-/// outputs.
+/// The block has no model for RustHDL's simulator. A [`Testbench`](crate::sim::Testbench) reads its
+/// dividers, and drives its outputs.
 #[derive(LogicBlock, Default)]
 pub struct Pll {
-    /// From the board's clock pin.
+    /// The reference clock, from the board's clock pin.
     pub reference: Signal<In, Clock>,
-    /// At [`Pll::output`].
+    /// The clock that the PLL makes, whose frequency is [`Pll::output`].
     pub clock: Signal<Out, Clock>,
-    /// Asynchronous.
+    /// High while the PLL is locked. This output is asynchronous.
     pub locked: Signal<Out, Bit>,
+    // `Testbench` finds the three dividers by their names.
     divr: Parameter<Bits<4>>,
     divf: Parameter<Bits<7>>,
     divq: Parameter<Bits<3>>,
@@ -26,8 +27,8 @@ pub struct Pll {
 }
 
 impl Pll {
-    /// Fails unless the dividers can make `output` from `reference`, to within a hertz. The error
-    /// names the nearest that they can make.
+    /// Returns a PLL that makes `output` from `reference`. Fails unless its dividers can do so to
+    /// within a hertz; the error then names the nearest frequency that they can make.
     pub fn new(reference: Hertz, output: Hertz) -> Result<Self> {
         let error = |pll: &Ice40Pll| (pll.output(reference).0 - output.0).abs();
         let settings = Ice40Pll::settings(reference, PLL_RATING);
@@ -49,7 +50,7 @@ impl Pll {
         }
     }
 
-    /// The frequency that its dividers give.
+    /// Returns the frequency that the PLL's dividers make from its reference.
     pub fn output(&self) -> Hertz {
         self._output
     }
