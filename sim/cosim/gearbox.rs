@@ -1,5 +1,5 @@
-//! Rust against Verilog for the exported core on the ECP5 and on Gowin. Its stand-ins take the place
-//! of the cells, so this holds each cell's connections, and each stand-in, to the RustHDL model.
+//! Compares the exported core's Rust with its Verilog, on the ECP5 and on Gowin. The file's stand-ins
+//! take the place of the cells, so each cell's connections and each stand-in are checked as well.
 
 use std::time::Duration;
 
@@ -15,6 +15,7 @@ use crate::panel;
 use crate::plan::testing::{axis_timing, even_schedule};
 use crate::plan::{Options, Plan};
 
+/// Returns a bench that compares the core for `board` with its Verilog, after `edit` has changed that.
 fn exported_core(board: &str, edit: impl Fn(&str) -> String) -> Bench<ExportedCore> {
     let (panel, board) = (panel::built_in("b156hw01").unwrap(), Board::load(board).unwrap());
     let mut plan = Plan::new(&panel, &board, &Options::default()).unwrap();

@@ -1,4 +1,5 @@
-//! Rust against Verilog on the iCE40: the design without video, the exported core and the font ROM.
+//! Compares Rust with Verilog on the iCE40, for the design without video, the exported core and the
+//! font's ROM.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -6,7 +7,7 @@ use std::time::Duration;
 
 use super::bench::{Bench, Peer};
 use super::host::serial_line;
-use super::stimulus::{Random, Stimulus, noise, script};
+use super::stimulus::{Random, Stimulus, held, noise, script};
 use super::{emit, small_plan, with_fault};
 use crate::base::Hertz;
 use crate::gateware::hdl::Rom;
@@ -16,11 +17,13 @@ use crate::gateware::phy::ice40::Ice40;
 use crate::gateware::phy::ice40::lvds::LvdsPhy;
 use crate::gateware::phy::{DdcPort, FamilyCells};
 use crate::gateware::top::Variant;
+use crate::gateware::top::brightness::BrightnessInput;
 use crate::gateware::top::core::{CoreOptions, ExportedCore};
 use crate::gateware::top::export::Export;
 use crate::gateware::top::{Design, DesignBuilder, Timebase, Top};
 use crate::plan::Plan;
 use crate::plan::testing::even_schedule;
+use crate::signal::Backlight;
 use crate::sim::serve::{Eeprom, Lines};
 
 fn ddc(top: &Top) -> &DdcPort {
@@ -65,7 +68,8 @@ fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
         .assert_agreement(12_000);
 }
 
-/// `prefix` goes before the exported file.
+/// Returns a bench that compares the core with its exported file, before which it puts the Verilog
+/// text `prefix`.
 fn exported_core(channels: u8, latency: usize, prefix: &str) -> Bench<ExportedCore> {
     // The file is always for the board's own oscillator, where a millisecond is 100 000 cycles.
     let mut plan = Plan { power: even_schedule(Duration::ZERO), ..small_plan(channels) };
@@ -98,14 +102,29 @@ fn the_exported_core_agrees_with_its_own_stand_ins() {
     exported_core(1, 0, "`define RELIGHT_STAND_INS\n").assert_agreement(4000);
 }
 
-/// Random bytes show a misplaced bit where a font's blank rows would hide it.
+fn the_cores_brightness_input_agrees(peer: Peer) {
+    let backlight =
+        Backlight { percent: 40, min_percent: 20, max_percent: 90, ..small_plan(1).backlight };
+    for (word, control) in [(1, 3), (4, 1)] {
+        let bench = Bench::new(BrightnessInput::new(&backlight))
+            .slow_clock(|b| &mut b.clock_word, word)
+            .slow_clock(|b| &mut b.clock_control, control)
+            .input(|b| &mut b.percent, held(10));
+        let reaches = |bench: Bench<BrightnessInput>, percent: u64| {
+            bench.reaches(format!("{percent} %"), move |b| b.registers.val().write_data == percent)
+        };
+        [0, 20, 90].into_iter().fold(bench, reaches).assert_agreement_with(peer, 4000);
+    }
+}
+
+/// Returns a ROM of random bytes, which show a misplaced bit that a font's blank rows would hide.
 fn rom() -> Rom<12> {
     let mut random = Random::new(3);
     Ice40.rom((0..4096).map(|_| random.number() as u8).collect())
 }
 
 fn read_every_address(rom: Rom<12>) -> Bench<Rom<12>> {
-    // An odd stride visits them all, and changes between the two halves all the time.
+    // An odd stride visits every address, and often changes between the ROM's two halves.
     let address = Stimulus::new(|cycle, _, _| (cycle * 1531).into());
     Bench::new(rom).clock(|b| &mut b.clock).input(|b| &mut b.address, address)
 }
@@ -125,5 +144,6 @@ fn a_rom_that_chooses_its_half_a_clock_early_is_caught() {
 }
 
 with_each_peer! {
+    the_cores_brightness_input_agrees,
     the_rom_in_ram_cells_agrees_at_every_address,
 }

@@ -1,4 +1,4 @@
-//! `relight verilog`.
+//! `relight verilog`, which writes the module `relight_core` with its constraints and its report.
 
 use std::path::{Path, PathBuf};
 
@@ -14,13 +14,16 @@ use crate::gateware::top::core::CoreOptions;
 use crate::gateware::top::export::{Export, MARK, PHY};
 use crate::synth::{self, Constraints, Report};
 
-/// The path of the PHY in the constraints of the releases whose files had no checksum.
+/// The PHY's hierarchical name in the constraints that releases 19fc342 and 8eaf5c9 wrote, which
+/// have no checksum.
 const RELEASED_PHY: &str = "core.lvds.phy";
 
+/// The hint for a user whose edited constraints are in the way.
 const OWN_CONSTRAINTS: &str = "move that file away, or give --out another name; keep your own \
     constraints in a file of their own, and join the two for nextpnr";
 
-/// Returns the kind of one of the files. Earlier releases began each with the same words.
+/// Returns the kind of output file that this command writes, with its checksum in a comment of the
+/// style `seal`. A file of any release is recognised by the words [`MARK`] at its start.
 fn kind(seal: Comment) -> Kind {
     Kind {
         name: "what `relight verilog` writes",
@@ -31,12 +34,13 @@ fn kind(seal: Comment) -> Kind {
     }
 }
 
-/// One of the files to be written.
+/// A file that this command is to write: the Verilog, the report or a file of constraints.
 struct Exported {
     path: PathBuf,
     text: String,
+    /// The style of the comment that holds the file's checksum.
     comment: Comment,
-    /// For constraints, the text that the releases without seals wrote.
+    /// The text that a release without checksums wrote for the same options. Only constraints have it.
     as_released: Option<String>,
 }
 
@@ -75,7 +79,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         "{MARK}: copy this beside your {} as report.json for `relight verify`",
         toolchain.bitstream_file()
     );
-    // A transceiver's pins are no ports of the core.
+    // The report also lists the eDP lanes, whose pins are not ports of the core.
     let roles = export.pins.iter().map(|port| port.role).chain(plan.link.legs());
     let report = Report { about: Some(about), ..Report::new(&plan, roles) };
     let mut files = constraint_files(&plan.board, &export, &args.out)?;
@@ -104,11 +108,12 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// Returns `verilog` with the extension that `name` has.
+/// Returns the path `verilog` with the extension of the file name `name` in place of its own.
 fn beside(verilog: &Path, name: &str) -> PathBuf {
     verilog.with_extension(Path::new(name).extension().unwrap_or_default())
 }
 
+/// Returns the constraint files for `export`, with paths beside the Verilog file `verilog`.
 fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Vec<Exported>> {
     let texts = |board: &Board, pins: &[_], phy| {
         let constraints = Constraints { phy, ..Constraints::of_export(board, pins, export) };
@@ -116,7 +121,7 @@ fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Ve
     };
     let mut pins = synth::with_balls(board, &export.pins)?;
     let current = texts(board, &pins, PHY);
-    // Those releases knew neither the role `pull_up` nor `open_drain`.
+    // The releases without checksums knew neither the role `pull_up` nor `open_drain`.
     let mut board = board.clone();
     board.pins.values_mut().for_each(|pin| pin.open_drain = false);
     pins.retain(|(port, _)| port.role != Role::PullUp);
@@ -129,8 +134,10 @@ fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Ve
     Ok(current.into_iter().zip(texts(&board, &pins, RELEASED_PHY)).map(file).collect())
 }
 
+/// Reserves the path of `file` for this run, or fails if a file there must not be replaced.
+///
 /// Users add their own pins to the constraints, and their designs need those to stay in place. So
-/// constraints without a seal are replaced only if they are known to be unedited.
+/// constraints without a checksum are replaced only if they are known to be unedited.
 fn claim(run: &mut Files, file: &Exported) -> Result<Output> {
     let output = run.claim(&file.path, kind(file.comment)).map_err(|error| {
         match (&file.as_released, error.kind()) {

@@ -80,7 +80,6 @@ fn a_board_or_an_option_of_the_other_link_is_refused() {
         ("plan --panel b156han04.4 --overclock", "drop --overclock"),
         ("sim --panel b156han04.4 --miswire swap-channels", "--misbehave"),
         ("sim --panel b156hw01 --misbehave defer", "--miswire"),
-        ("verilog --panel b156han04.4 --out unwritten.v", "for LVDS only"),
     ] {
         relight().args(arguments.split(' ')).assert().code(1).stderr(contains(hint));
     }

@@ -1,12 +1,16 @@
 //! Tests `relight verilog`, and the example that uses its core from Verilog.
 
+mod simulation;
+
 use std::path::Path;
 
 use assert_cmd::Command;
 use predicates::str::contains;
 
 use crate::relight;
+use crate::small::Small;
 
+/// Runs `relight verilog` with `options`, to write the core to `path`.
 fn export(path: &Path, options: &[&str]) -> assert_cmd::assert::Assert {
     relight().arg("verilog").args(options).arg("--out").arg(path).assert()
 }
@@ -30,6 +34,50 @@ fn the_core_comes_with_a_header_and_constraints() {
     for line in ["set_io clock P7", "set_io lvds1_clk_n ", "set_frequency core.clock_serial 2"] {
         assert!(constraints.contains(line), "{constraints}");
     }
+}
+
+/// Returns the names of the ports of the core that `options` give, in order, with spaces between.
+fn ports(options: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("core.v");
+    export(&path, &Vec::from_iter(options.split(' '))).success();
+    let verilog = std::fs::read_to_string(&path).unwrap();
+    let list = verilog.split_once("module relight_core(").unwrap().1.split_once(')').unwrap().0;
+    Vec::from_iter(list.split(',').filter_map(|port| port.split_whitespace().last())).join(" ")
+}
+
+/// The lists are those that release 8eaf5c9 writes.
+#[test]
+fn the_released_ports_keep_their_order_and_the_control_ports_follow_them() {
+    let common = "clock power_on clock_word x y visible frame frame_end red green blue panel_vdd_en \
+                  backlight_supply_en backlight_pwm backlight_en";
+    let both_legs = "lvds0_d0_p lvds0_d0_n lvds0_d1_p lvds0_d1_n lvds0_d2_p lvds0_d2_n lvds0_clk_p \
+                     lvds0_clk_n";
+    for (board, pins) in [
+        ("alchitry-cu", both_legs),
+        ("ulx3s-25f", "lvds0_d0_p lvds0_d1_p lvds0_d2_p lvds0_clk_p tie_high"),
+        ("tang-nano-9k", &format!("{both_legs} tie_high")),
+    ] {
+        let options = format!("--panel b101ew05 --board {board}");
+        assert_eq!(ports(&options), format!("{common} {pins}"));
+        let all = format!("{common} {pins} locked video_on brightness");
+        assert_eq!(ports(&format!("{options} --control-ports")), all);
+    }
+}
+
+/// The stored file is what release 8eaf5c9 writes for these options.
+#[test]
+fn released_gowin_constraints_are_replaced_only_if_they_are_unedited() {
+    let released = include_str!("own_pixels/released.cst");
+    let (small, command) =
+        (Small::new(), "verilog --panel b101ew05 --board tang-nano-9k --out core.v");
+    small.write("core.cst", format!("{released}IO_LOC \"mine\" 10;\n"));
+    small.run(command).code(1).stderr(contains("keep your own constraints"));
+    small.write("core.cst", released);
+    small.run(command).success();
+    assert!(
+        released.contains("core.lvds.phy") && !small.read("core.cst").contains("core.lvds.phy")
+    );
 }
 
 #[test]
@@ -74,9 +122,14 @@ fn the_core_is_clean_under_verilators_lint() {
         &["--board", "ice40-hx8k-breakout", "--mapping", "vesa-24", "--latency", "4"],
         &["--board", "ulx3s-12f", "--mapping", "vesa-24"],
         &["--board", "tang-nano-9k"],
+        &["--panel", "b101ew05", "--control-ports"],
+        &["--panel", "b156han04.4", "--control-ports"],
+        &["--panel", "b160hw02"],
     ] {
         export(&path, options).success();
-        Command::new("verilator").arg("--lint-only").arg(&path).assert().success().stderr("");
+        for flags in [&["--lint-only"][..], &["--lint-only", "--timing"]] {
+            Command::new("verilator").args(flags).arg(&path).assert().success().stderr("");
+        }
     }
 }
 

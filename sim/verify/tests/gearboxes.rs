@@ -1,6 +1,7 @@
 //! Tests builds for the ECP5 and for Gowin: `verify` must name faults in their routed netlists, and
 //! the build must catch the tools' mistakes.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -10,9 +11,12 @@ use super::faults::assert_blames;
 use super::small_plan;
 use crate::base::{Result, Role};
 use crate::board::Board;
+use crate::gateware::hdl::Direction;
 use crate::gateware::top::Design;
 use crate::gateware::top::Variant;
+use crate::gateware::top::core::CoreOptions;
 use crate::gateware::top::export::Export;
+use crate::panel::Panel;
 use crate::plan::{Options, Plan};
 use crate::signal::Pattern;
 use crate::sim::netlist::Choice;
@@ -264,50 +268,91 @@ fn a_clock_on_general_routing_fails_the_build() {
     assert!(error.contains("a clock is on general routing"), "{error}");
 }
 
-/// Builds the exported core as a user would: under a top level of their own, with the bare tools.
+/// Builds `export` as a user would, with the bare tools, under a top level with the module items
+/// `body`. Asserts that the result passes `verify` as a red screen for `plan`, and returns nextpnr's log.
+fn builds_and_verifies(plan: &Plan, export: &Export, body: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, toolchain) = (folder.path(), synth::toolchain(plan.board.family));
+    let pins = synth::with_balls(&plan.board, &export.pins).unwrap();
+    let constraints = synth::Constraints::of_export(&plan.board, &pins, export);
+    // A design for an earlier release has no pin `pull_up`.
+    let ports = constraints.ports().filter(|(port, _)| port.role != Role::PullUp);
+    let ports = ports.map(|(port, _)| match port.direction {
+        Direction::Input => format!("input {}", port.role),
+        _ => format!("output {}", port.role),
+    });
+    let top = format!(
+        "module top({});
+            wire clock_word;
+            {body}
+            relight_core core(.power_on(1'b1), .red(~0), .green(0), .blue(0), .x(), .y(),
+                .visible(), .frame(), .frame_end(), .*);
+        endmodule\n",
+        Vec::from_iter(ports).join(", ")
+    );
+    let report =
+        Report::new(plan, export.pins.iter().map(|port| port.role).chain(plan.link.legs()));
+    // Nothing ties a user's bitstream to the netlist, so any will do.
+    let files = [
+        ("top.v", top + &export.verilog),
+        (Report::FILE, report.to_json()),
+        (toolchain.bitstream_file(), "?".into()),
+    ];
+    for (name, text) in files.into_iter().chain(synth::constraint_files(&constraints, "")) {
+        fs::write(folder.join(name), text).unwrap();
+    }
+    let [yosys, placer] = synth::Tool::synthesiser_and_placer(plan.board.family);
+    let script =
+        format!("read_verilog -sv top.v; {} -json top.json", toolchain.synthesis_command());
+    yosys.run(folder, &["-p", &script], "yosys.log", &[synth::NETLIST]).unwrap();
+    let mut arguments = toolchain.placer_arguments(&plan.board, "top.config");
+    arguments.extend(["--json", synth::NETLIST, "--write", synth::ROUTED].map(String::from));
+    placer.run(folder, &arguments, "nextpnr.log", &[synth::ROUTED]).unwrap();
+
+    let run =
+        Verification::open(folder, Some(Expectation::Pattern(Pattern::Red)), Choice::default());
+    let verdict = run.unwrap().run(&mut |_| ()).unwrap().verdict;
+    assert!(verdict.passed && verdict.to_string().contains("nothing ties it"), "{verdict}");
+    fs::read_to_string(folder.join("nextpnr.log")).unwrap()
+}
+
 #[test]
 #[ignore = "needs the FPGA tools"]
 fn an_exported_core_builds_with_its_constraints_and_verifies() {
     for board in [ECP5.board, GOWIN.board] {
-        let (plan, folder) = (plan_on(board), tempfile::tempdir().unwrap());
-        let (folder, toolchain) = (folder.path(), synth::toolchain(plan.board.family));
-        let export = Export::new(&plan, Default::default(), "").unwrap();
-        let pins = synth::with_balls(&plan.board, &export.pins).unwrap();
-        let constraints = synth::Constraints::of_export(&plan.board, &pins, &export);
-        // A design for an earlier release has no pin `pull_up`.
-        let roles = constraints.ports().skip(1).map(|(port, _)| port.role);
-        let outputs: Vec<String> =
-            roles.filter(|&role| role != Role::PullUp).map(|role| role.to_string()).collect();
-        let top = format!(
-            "module top(input clock, output {});
-            relight_core core(.power_on(1'b1), .red(~0), .green(0), .blue(0), .clock_word(), .x(), .y(),
-                .visible(), .frame(), .frame_end(), .*);
-            endmodule\n",
-            outputs.join(", ")
-        );
-        let report = Report::new(&plan, export.pins.iter().map(|port| port.role));
-        // Nothing ties a user's bitstream to the netlist, so any will do.
-        let files = [
-            ("top.v", top + &export.verilog),
-            (Report::FILE, report.to_json()),
-            (toolchain.bitstream_file(), "?".into()),
-        ];
-        for (name, text) in files.into_iter().chain(synth::constraint_files(&constraints, "")) {
-            fs::write(folder.join(name), text).unwrap();
-        }
-        let [yosys, placer] = synth::Tool::synthesiser_and_placer(plan.board.family);
-        let script =
-            format!("read_verilog -sv top.v; {} -json top.json", toolchain.synthesis_command());
-        yosys.run(folder, &["-p", &script], "yosys.log", &[synth::NETLIST]).unwrap();
-        let mut arguments = toolchain.placer_arguments(&plan.board, "top.config");
-        arguments.extend(["--json", synth::NETLIST, "--write", synth::ROUTED].map(String::from));
-        placer.run(folder, &arguments, "nextpnr.log", &[synth::ROUTED]).unwrap();
-        let log = fs::read_to_string(folder.join("nextpnr.log")).unwrap();
+        let plan = plan_on(board);
+        let log =
+            builds_and_verifies(&plan, &Export::new(&plan, Default::default(), "").unwrap(), "");
         assert!(!log.contains("at 12.00 MHz"), "{board}: a clock is unconstrained");
-
-        let run =
-            Verification::open(folder, Some(Expectation::Pattern(Pattern::Red)), Choice::default());
-        let verdict = run.unwrap().run(&mut |_| ()).unwrap().verdict;
-        assert!(verdict.passed && verdict.to_string().contains("nothing ties it"), "{verdict}");
     }
+}
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn an_edp_core_with_control_ports_builds_with_its_constraints_and_verifies() {
+    let file = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
+    let edp = include_str!("panel.toml")
+        .replace("channels = 2\nmapping = \"jeida-18\"", "kind = \"edp\"\nlanes = 1")
+        .replace("min = 2, max = 8", "max = 20");
+    fs::write(&file, edp).unwrap();
+    let panel = Panel::load(file.path().to_str().unwrap()).unwrap();
+    let plan =
+        Plan::new(&panel, &Board::load("ecp5-5g-evn").unwrap(), &Options::default()).unwrap();
+    // `verify` finds the planned duty cycle only if all three ports work: the core starts at another.
+    let mut built = plan.clone();
+    built.backlight.percent /= 2;
+    let export = Export::new(&built, CoreOptions { latency: 0, has_control_ports: true }, "");
+    let body = format!(
+        "wire locked, video_on;
+        reg [1:0] is_up = 0;
+        always @(posedge clock_word) is_up <= {{is_up[0], locked && video_on}};
+        wire [6:0] brightness = is_up[1] ? {} : 0;",
+        plan.backlight.percent
+    );
+    let log = builds_and_verifies(&plan, &export.unwrap(), &body);
+    // nextpnr gives a clock without a constraint 12 MHz, which only this board's oscillator has.
+    let timed = log.lines().filter_map(|line| line.split_once("Max frequency for clock"));
+    let slow = timed.filter(|(_, clock)| clock.contains("at 12.00 MHz"));
+    let slow = BTreeSet::from_iter(slow.map(|(_, clock)| clock.split('\'').nth(1)));
+    assert!(slow.len() == 1 && log.contains("PASS at 135.0"), "{slow:?} in {log}");
 }

@@ -1,12 +1,15 @@
-//! A family's PLL, behind the three ports that a design uses.
+//! [`Pll`], which puts the PLL cell of an ECP5 or a Gowin behind the three ports that a design uses.
 
 use rust_hdl::prelude::*;
 
 use crate::base::Hertz;
 use crate::gateware::hdl::wrapper;
 
-/// Multiplies `reference`. Nothing in logic can model that, so a bench drives its outputs, and raises
-/// `locked` after the family's lock time.
+/// The Verilog model on which every family's stand-in for its PLL cell is built.
+pub const STAND_IN: &str = include_str!("stand_ins.v");
+
+/// A PLL that makes `clock` from `reference`. Logic cannot model a PLL, so in a simulation the bench
+/// drives `clock`, and raises `locked` after the family's lock time.
 #[derive(LogicBlock, Default)]
 pub struct Pll {
     pub reference: Signal<In, Clock>,
@@ -17,11 +20,12 @@ pub struct Pll {
 }
 
 impl Pll {
-    /// `code` instantiates the cell that makes `output`.
+    /// Returns a PLL whose Verilog is `code`, which instantiates a cell set to the frequency `output`.
     pub fn new(output: Hertz, code: String) -> Self {
         Self { _output: output, _code: code, ..Self::default() }
     }
 
+    /// Returns the frequency of `clock`.
     pub fn output(&self) -> Hertz {
         self._output
     }

@@ -1,4 +1,4 @@
-//! The exported core's brightness input.
+//! [`BrightnessInput`], the logic behind the exported core's port `brightness`.
 
 use rust_hdl::prelude::*;
 
@@ -14,17 +14,23 @@ pub struct BrightnessInput {
     /// The brightness in per cent. 0 is dark, and any other value is held to the panel's limits.
     pub percent: Signal<In, Bits<7>>,
     pub clock_control: Signal<In, Clock>,
+    /// A write of the limited brightness to its register, in every cycle of the control clock.
     pub registers: Signal<Out, RegisterAccess>,
     crossing: Handshake<Bits<7>>,
     limited: Signal<Local, Bits<7>>,
-    /// The brightness until the first value has crossed. The handshake carries values XORed with it.
+    /// The brightness in per cent until the first value has crossed. The handshake's output starts at
+    /// 0, so it carries each value XORed with this one.
     initial: Parameter<Bits<7>>,
+    /// The panel's lowest brightness other than 0, in per cent.
     least: Parameter<Bits<7>>,
+    /// The panel's highest brightness, in per cent.
     most: Parameter<Bits<7>>,
+    /// The address of the brightness register.
     address: Parameter<Bits<4>>,
 }
 
 impl BrightnessInput {
+    /// Returns an input with the limits and the initial brightness of `backlight`.
     pub fn new(backlight: &Backlight) -> Self {
         Self {
             initial: parameter(backlight.percent),

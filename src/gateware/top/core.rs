@@ -1,4 +1,4 @@
-//! The design without its picture, for other HDL projects to put their own on.
+//! [`ExportedCore`], a top level without a picture of its own, for use in other HDL projects.
 
 use rust_hdl::prelude::*;
 
@@ -17,7 +17,7 @@ use crate::gateware::video::{Rgb, Settings};
 /// The choices that an [`ExportedCore`] is built with, besides its plan.
 #[derive(Clone, Copy, Default)]
 pub struct CoreOptions {
-    /// The word clocks from the coordinates to their colours.
+    /// The number of word-clock cycles that the user's design takes to turn coordinates into colours.
     pub latency: usize,
     /// True to add the ports `locked`, `video_on` and `brightness`. They are optional because a design
     /// that connects with `.*` must have a net for every port.
@@ -59,6 +59,7 @@ pub struct ExportedCore {
     rgb: Signal<Local, Rgb>,
     settings: Parameter<Settings>,
     waits: Parameter<PowerWaits>,
+    // The core has no button, host or flash, so these inputs of the display are constant.
     no_press: Parameter<Press>,
     no_access: Parameter<RegisterAccess>,
     no_edid_request: Parameter<EdidRequest>,
@@ -69,12 +70,14 @@ pub struct ExportedCore {
     clock_serial: Signal<Local, Clock>,
     clock_link: Signal<Local, Clock>,
     clock_phy: Vec<Signal<Local, Clock>>,
+    /// The ports that go straight to the FPGA's pins.
     _pins: Vec<Port>,
     _crossings: Vec<Crossing>,
 }
 
 impl ExportedCore {
-    /// Builds the core, with its inputs marked as driven.
+    /// Builds the core for the plan of `builder`. Its inputs are marked as driven, so that it passes
+    /// RustHDL's checks as a top level.
     pub fn new(builder: DesignBuilder, options: CoreOptions) -> Result<Self> {
         let (plan, has_control_ports) = (builder.plan, options.has_control_ports);
         let source = external::source(options.latency);
@@ -122,8 +125,8 @@ impl ExportedCore {
         &self._pins
     }
 
+    /// Returns every clock-domain crossing that the core is designed to have.
     #[allow(dead_code)]
-    /// Returns every path between clocks that the core means to have.
     pub fn crossings(&self) -> &[Crossing] {
         &self._crossings
     }

@@ -1,47 +1,40 @@
-//! `relight_core` as one Verilog file that explains itself.
+//! [`Export`], the module `relight_core` as one Verilog file whose header documents its ports.
 
 use super::builder::DesignBuilder;
 use super::core::{CoreOptions, ExportedCore};
-use super::header;
+use super::{header, stand_ins};
 use crate::base::{Result, Role};
 use crate::gateware::hdl::{ClockSpec, Direction, Port, verilog};
 use crate::plan::Plan;
 
-/// The first words of every exported file, after its comment sign. relight replaces no file without them.
+/// The first words of every file that `relight verilog` writes, after the comment sign. The command
+/// replaces no file that lacks them.
 pub const MARK: &str = "relight_core, written by relight";
 
 /// The name that a design must give its instance of the core, since the constraints reach into it.
 pub const INSTANCE: &str = "core";
 
-/// The PHY's path in a design that holds the core.
+/// The hierarchical name of the PHY's instance, from the top level of a design that holds the core.
 pub const PHY: &str = "core.display.link.video_path$0.phy";
 
 /// The ports of the core that are `Optional`s in RustHDL, where their names end in `$0`.
 const CONTROL_PORTS: [&str; 3] = ["locked", "video_on", "brightness"];
 
-const PRELUDE: &str = "\
-// RustHDL writes 32-bit literals and one process a module, which Verilator would remark on.
+/// Turns off, for this file only, the warnings of Verilator that are no fault of the logic.
+const WAIVERS: &str = "\
+// This file has many modules and no `timescale, and it leaves the unused pins of cells open.
 /* verilator lint_save */
-/* verilator lint_off WIDTH */
-/* verilator lint_off UNOPTFLAT */
 /* verilator lint_off DECLFILENAME */
-`ifdef VERILATOR
-`ifndef RELIGHT_VENDOR_CELLS
-`define RELIGHT_STAND_INS
-`endif
-`endif
+/* verilator lint_off TIMESCALEMOD */
+/* verilator lint_off PINMISSING */
 ";
 
-const STAND_INS: &str = "\
-// Stand-ins for the FPGA's cells, which Verilator lacks. The PLL passes its reference on.
-// To use the vendor's models and a PLL model of your own instead, define RELIGHT_VENDOR_CELLS.
-`ifdef RELIGHT_STAND_INS";
-
-/// The core as `relight verilog` writes it.
+/// The Verilog of the core that `relight verilog` writes, and the facts that its constraints need.
 pub struct Export {
     pub verilog: String,
     /// The ports that go to the board's pins, and any pin that the board needs only for its pull-up.
     pub pins: Vec<Port>,
+    /// The core's clocks, on the nets of the module `relight_core`.
     pub clocks: Vec<ClockSpec>,
 }
 
@@ -56,15 +49,12 @@ impl Export {
         let pull_up =
             Port { role: Role::PullUp, direction: Direction::Input, signal: String::new() };
         pins.extend(plan.board.has(Role::PullUp).then_some(pull_up));
-        let stand_ins = builder.cells().stand_ins();
         let facts = header::facts(plan, true, &clocks, command);
         let verilog = [
             &header::comment(&manual(plan, &facts, &pins, options)),
-            PRELUDE,
-            &rename_cells(&modules, &stand_ins),
-            STAND_INS,
-            &stand_ins,
-            "`endif\n/* verilator lint_restore */\n",
+            WAIVERS,
+            &stand_ins::attach(&modules, &builder.cells().stand_ins()),
+            "/* verilator lint_restore */\n",
         ];
         Ok(Self { verilog: verilog.join("\n"), pins, clocks })
     }
@@ -75,18 +65,6 @@ fn without_indices(modules: &str) -> String {
     let (core, below) = modules.split_at(modules.find("endmodule").unwrap_or(0));
     let rename = |core: String, port: &&str| core.replace(&format!("{port}$0"), port);
     CONTROL_PORTS.iter().fold(core.to_owned(), rename) + below
-}
-
-/// Names each cell so that Verilator takes the stand-in. Declaring the real names instead would hide
-/// the real cells from the rest of the user's design.
-fn rename_cells(modules: &str, stand_ins: &str) -> String {
-    let declared = stand_ins.lines().filter_map(|line| line.strip_prefix("module relight_"));
-    let cells: Vec<&str> = declared.filter_map(|rest| rest.split([' ', '(']).next()).collect();
-    let word = |word: &str| match cells.contains(&word.trim()) {
-        true => format!("`ifdef RELIGHT_STAND_INS relight_{word}`else {word}`endif "),
-        false => word.to_owned(),
-    };
-    modules.split_inclusive([' ', '\n']).map(word).collect()
 }
 
 /// Returns the text of the file's header, which documents the core's ports.
@@ -101,12 +79,15 @@ fn manual(plan: &Plan, facts: &str, pins: &[Port], options: CoreOptions) -> Stri
 
     let has_n = pins.iter().all(|pin| pin.direction != Direction::Implied);
     let legs = if has_n { "lvds*_p, lvds*_n" } else { "lvds*_p         " };
-    let (link, plls) = match has(Role::EdpAuxIn) {
+    let (link, plls, judge) = match has(Role::EdpAuxIn) {
         true => (
             "edp_aux_in              in   from the AUX channel's transceiver
-  edp_aux_out, edp_aux_oe out  to that transceiver. The lanes are the SERDES's own pins, and no ports"
+  edp_aux_out, edp_aux_oe out  to that transceiver. The lanes leave on the SERDES's own pins,
+                               which are not ports"
                 .to_owned(),
             "two PLLs",
+            "The SERDES's stand-in sends nothing, so `relight check` has nothing to judge: build the
+  design, and use `relight verify`.",
         ),
         false => (
             format!(
@@ -115,6 +96,7 @@ fn manual(plan: &Plan, facts: &str, pins: &[Port], options: CoreOptions) -> Stri
                 plan.phy.pll.output
             ),
             "one PLL",
+            "`relight check` can judge a waveform of the pins.",
         ),
     };
     let other_pins = [
@@ -136,10 +118,12 @@ fn manual(plan: &Plan, facts: &str, pins: &[Port], options: CoreOptions) -> Stri
         true => (
             "`brightness`".to_owned(),
             format!(
-                "locked                  out  high while the core's clocks are good. It falls even if clock_word stops
-  video_on                out  high while the panel gets video. Synchronise these two to your clock
+                "locked                  out  high while the core's clocks are good; falls even if
+                               clock_word stops
+  video_on                out  high while the panel gets video. `locked` and `video_on` are
+                               not on clock_word, so synchronise them to your clock
   brightness[6:0]         in   on clock_word, in per cent. 0 is dark, and any other value is held
-                               to the panel's {least} to {most}"
+                               to the panel's limits of {least} to {most} %"
             ),
         ),
         false => (
@@ -179,7 +163,15 @@ Picture: {pixels} pixels on each rising edge of clock_word
   frame[15:0]             out  from 0 at power-up; changes in vertical blanking
   frame_end               out  high for one cycle after each frame's last pixel
   red, green, blue[31:0]  in   bits 8i+7 to 8i are pixel x + i, for i below {pixels}; the top
-                               {bits} bits of each byte reach the panel",
+                               {bits} bits of each byte reach the panel
+
+Simulation
+  In Verilator, stand-ins at the end of this file take the place of the FPGA's cells, unless you
+  define RELIGHT_VENDOR_CELLS and bring models of your own. Another simulator needs SystemVerilog
+  and a macro to use them: iverilog -g2012 -DRELIGHT_STAND_INS. Drive `clock` at {oscillator}.
+  The PLL's model needs delays: give Verilator --timing or --binary. Without them the PLL only
+  passes its reference on, and prints a warning.
+  {judge}",
         version = env!("CARGO_PKG_VERSION"),
         latency = options.latency,
         pwm = plan.backlight.frequency,

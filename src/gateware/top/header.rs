@@ -27,7 +27,7 @@ pub fn facts(plan: &Plan, has_video: bool, clocks: &[ClockSpec], command: &str) 
     )
 }
 
-/// Returns `text` as Verilog line comments that nothing in it can escape from.
+/// Returns `text` as Verilog line comments. No character of `text` can end a comment early.
 pub fn comment(text: &str) -> String {
     // yosys turns a line comment into a block comment, and obeys directives in those.
     let text = text.replace("*/", "* /");

@@ -9,7 +9,7 @@
 //! around their design.
 
 mod board;
-mod brightness;
+pub mod brightness;
 mod builder;
 pub mod core;
 mod description;
@@ -20,6 +20,7 @@ mod header;
 mod library;
 pub mod own_balls;
 pub mod picture;
+mod stand_ins;
 #[cfg(test)]
 mod tests;
 mod user_top;

@@ -61,6 +61,6 @@ impl FamilyCells for Ecp5 {
     }
 
     fn stand_ins(&self) -> String {
-        [gearbox::STAND_INS, include_str!("stand_ins.v")].join("\n")
+        [super::pll::STAND_IN, gearbox::STAND_INS, include_str!("stand_ins.v")].join("\n")
     }
 }

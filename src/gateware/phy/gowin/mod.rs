@@ -41,7 +41,7 @@ impl FamilyCells for Gowin {
     }
 
     fn stand_ins(&self) -> String {
-        [gearbox::STAND_INS, include_str!("stand_ins.v")].join("\n")
+        [super::pll::STAND_IN, gearbox::STAND_INS, include_str!("stand_ins.v")].join("\n")
     }
 }
 

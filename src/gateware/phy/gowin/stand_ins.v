@@ -2,7 +2,8 @@ module relight_rPLL #(parameter FCLKIN = "", DEVICE = "", IDIV_SEL = 0, FBDIV_SE
     input CLKIN, CLKFB, RESET, RESET_P, input [5:0] FBDSEL, IDSEL, ODSEL, input [3:0] PSDA, DUTYDA, FDLY,
     output CLKOUT, LOCK
 );
-    assign {CLKOUT, LOCK} = {CLKIN, 1'b1};
+    // ODIV_SEL sets only the frequency of the VCO.
+    relight_stand_in_pll #(FBDIV_SEL + 1, IDIV_SEL + 1) pll(CLKIN, CLKOUT, LOCK);
 endmodule
 
 module relight_DHCEN(input CLKIN, CE, output CLKOUT);

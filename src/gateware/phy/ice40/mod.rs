@@ -53,6 +53,6 @@ impl FamilyCells for Ice40 {
     }
 
     fn stand_ins(&self) -> String {
-        include_str!("stand_ins.v").to_owned()
+        [super::pll::STAND_IN, include_str!("stand_ins.v")].join("\n")
     }
 }

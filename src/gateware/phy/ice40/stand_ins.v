@@ -26,6 +26,5 @@ endmodule
 module relight_SB_PLL40_CORE #(
     parameter FEEDBACK_PATH = "", DIVR = 0, DIVF = 0, DIVQ = 0, FILTER_RANGE = 0
 ) (input REFERENCECLK, input RESETB, input BYPASS, output PLLOUTGLOBAL, output LOCK);
-    assign PLLOUTGLOBAL = REFERENCECLK;
-    assign LOCK = 1;
+    relight_stand_in_pll #(DIVF + 1, (DIVR + 1) << DIVQ) pll(REFERENCECLK, PLLOUTGLOBAL, LOCK);
 endmodule
