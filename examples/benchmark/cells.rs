@@ -8,20 +8,20 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-/// Each block and the start of its modules' names, here and in the commits that `--before` may name.
-/// The longest start that fits a module counts.
+/// Each row of the table, with the prefixes of its modules' names. A cell goes to the row that has the
+/// longest prefix of any module that holds it.
 const BLOCKS: [(&str, &[&str]); 9] = [
-    ("serialiser, all pairs", &["lvds$0$phy", "serialiser"]),
+    ("serialiser, all pairs", &["display$link$video_path$0$phy"]),
     (
         "serialiser, word clock and strobes",
-        &["lvds$0$phy$serialiser$load_timing", "serialiser$gearbox"],
+        &["display$link$video_path$0$phy$serialiser$load_timing"],
     ),
-    ("timing generator", &["picture$0$timing", "video$picture$raster"]),
-    ("patterns and pixel registers", &["picture", "lvds$0$packer", "video"]),
-    ("console", &["picture$0$overlay", "video$picture$overlay", "cells"]),
-    ("power sequencer", &["control$sequencer"]),
-    ("backlight PWM", &["control$pwm"]),
-    ("serial port and EDID reader", &["control$host"]),
+    ("timing generator", &["display$picture$0$counter"]),
+    ("patterns, solid colour and mixer", &["display$picture"]),
+    ("console", &["display$picture$0$sources$2"]),
+    ("power sequencer", &["display$power$sequencer"]),
+    ("backlight PWM", &["display$power$pwm"]),
+    ("serial port and EDID reader", &["host", "display$link$ddc"]),
     ("dividers, button, LEDs", &[""]),
 ];
 
@@ -29,7 +29,7 @@ const BLOCKS: [(&str, &[&str]); 9] = [
 pub struct Count {
     pub luts: i64,
     pub flip_flops: i64,
-    /// A flip-flop shares a logic cell with a LUT that feeds nothing else.
+    /// The logic cells. A flip-flop shares its cell with a LUT that feeds nothing else.
     pub cells: i64,
 }
 
@@ -53,22 +53,25 @@ impl Cell<'_> {
         ports.filter_map(|(_, nets)| nets.as_array()).flatten().filter_map(Value::as_u64).collect()
     }
 
-    /// An index in [`BLOCKS`], given the module that each line of the Verilog is in.
+    /// Returns the cell's row of [`BLOCKS`]. `modules` names the module of each line of the Verilog.
     fn block(&self, modules: &[&str]) -> usize {
         let sources = self.json["attributes"]["src"].as_str().unwrap_or_default().split('|');
         let lines =
             sources.filter_map(|at| at.strip_prefix("top.v:")?.split('.').next()?.parse().ok());
-        let innermost =
-            lines.filter_map(|line: usize| modules.get(line - 1)).max_by_key(|name| name.len());
-        let path = innermost.map_or_else(|| self.name.replace('.', "$"), |name| (*name).to_owned());
+        // A module may be shared, so the modules of the instances around it count too.
+        let own = self.name.replace('.', "$");
+        let mut paths: Vec<&str> =
+            lines.filter_map(|line: usize| modules.get(line - 1).copied()).collect();
+        paths.extend(paths.is_empty().then_some(own.as_str()));
         let fit = |starts: &[&str]| {
-            starts.iter().filter(|start| path.starts_with(**start)).map(|start| start.len()).max()
+            let fits = |start: &&&str| paths.iter().any(|path| path.starts_with(**start));
+            starts.iter().filter(fits).map(|start| start.len()).max()
         };
         (0..BLOCKS.len()).max_by_key(|&block| fit(BLOCKS[block].1)).unwrap_or_default()
     }
 }
 
-/// In the order of [`block_names`].
+/// Returns the cells of each block in yosys's `netlist`, in the order of [`block_names`].
 pub fn count(netlist: &Value, verilog: &str) -> Result<Vec<Count>> {
     let mut module = "";
     let modules = verilog.lines().map(|line| {

@@ -3,7 +3,6 @@
 //! `cargo run --example benchmark -- --help`
 
 mod cells;
-mod compare;
 mod measure;
 mod peer;
 mod pictures;
@@ -54,11 +53,8 @@ enum Part {
 /// Measure relight. All parts but `families`, `panels` and `frames` need yosys, nextpnr-ice40 and icepack on PATH
 #[derive(Parser)]
 struct Args {
-    /// What to measure [default: everything]
+    /// The parts to measure [default: everything]
     parts: Vec<Part>,
-    /// Also compare with this commit: the first run, sim, verify and the bitstreams
-    #[arg(long, value_name = "COMMIT")]
-    before: Option<String>,
     /// Build only this design
     #[arg(long, value_parser = ["minimal", "default"])]
     design: Option<String>,
@@ -68,7 +64,7 @@ struct Args {
     /// The files for the part `pictures`, which is left out without them
     #[arg(long, value_name = "FILE", num_args = 1..)]
     photographs: Vec<PathBuf>,
-    /// How many placement seeds, from 1
+    /// The number of placement seeds to try, from seed 1
     #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
     seeds: u32,
 }
@@ -89,9 +85,6 @@ fn main() -> Result<ExitCode> {
     let scratch = tempfile::tempdir()?;
     let scratch = scratch.path();
 
-    if let Some(commit) = &args.before {
-        compare::with(commit, scratch)?;
-    }
     let mut builds = Vec::new();
     if [Part::Build, Part::Cells, Part::Seeds, Part::Peer].into_iter().any(wanted) {
         for (design, options) in DESIGNS {
@@ -238,7 +231,8 @@ fn serial_clock(builds: &[Build], seeds: u32) -> Result<()> {
     Ok(())
 }
 
-/// The serial clock with one seed. Its slowest path goes to standard error.
+/// Places a build again with one seed, and returns the serial clock's speed in MHz. Prints that clock's
+/// slowest path on standard error.
 fn place(build: &Build, seed: u32) -> Result<f64> {
     // The build's own command line, so that this is what `relight build --seed` would give.
     let log = fs::read_to_string(build.folder.join("nextpnr.log"))?;

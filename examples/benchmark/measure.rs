@@ -1,4 +1,4 @@
-//! What one run of relight costs. The benchmark starts itself as relight, so what it measures is
+//! Measures the time and memory of one run of relight. The benchmark starts itself as relight, so what it measures is
 //! always the code that it was compiled with.
 
 use std::fmt;
@@ -13,7 +13,8 @@ const COST_LINE: &str = "cost: ";
 
 pub struct Cost {
     pub wall_seconds: f64,
-    /// Seconds of CPU, the tools included, and relight's own peak in MB. Known only on Linux.
+    /// The seconds of CPU time, the tools included, and relight's own peak memory in MB. These are known
+    /// only on Linux.
     usage: Option<(f64, f64)>,
 }
 
@@ -31,7 +32,7 @@ impl fmt::Display for Cost {
     }
 }
 
-/// The seconds that a command takes, and what it says on standard error. It must succeed.
+/// Runs a command, and returns the seconds that it took and its standard error. Fails if the command does.
 pub fn timed(command: &mut Command) -> Result<(f64, String)> {
     let start = Instant::now();
     let output = command.output().with_context(|| format!("cannot start {command:?}"))?;

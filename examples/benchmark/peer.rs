@@ -1,4 +1,4 @@
-//! Verilator on a build's Verilog, for one frame of the serial clock and nothing else.
+//! Times Verilator on a build's Verilog, for one frame of the serial clock and nothing else.
 
 use std::fs;
 use std::process::Command;
@@ -8,7 +8,8 @@ use anyhow::{Context, Result};
 use crate::measure::{relight, timed};
 use crate::{Build, table};
 
-/// The oscillator stands still.
+/// The module that Verilator runs. It feeds the serial clock in through the PLL's place, and leaves the
+/// oscillator standing still.
 const TOP: &str = r#"
 module SB_PLL40_CORE #(parameter FEEDBACK_PATH = "", DIVR = 0, DIVF = 0, DIVQ = 0, FILTER_RANGE = 0)
     (input REFERENCECLK, RESETB, BYPASS, output PLLOUTGLOBAL, LOCK);
@@ -22,7 +23,8 @@ module peer(input serial, input oscillator, output [19:0] seen);
 endmodule
 "#;
 
-/// Verilator's own scheduler would be slower. It fails unless the legs have moved.
+/// The C++ program that clocks the design, which is quicker than Verilator's own scheduler. It fails unless
+/// the LVDS legs have moved.
 const MAIN: &str = r#"
 #include "Vpeer.h"
 int main() {

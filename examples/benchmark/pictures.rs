@@ -1,4 +1,4 @@
-//! How near stored photographs come to their originals, at a bitstream's pins.
+//! Measures how near stored photographs come to their originals, at a bitstream's pins.
 
 use std::path::{Path, PathBuf};
 
@@ -46,7 +46,8 @@ pub fn measure(photographs: &[PathBuf], scratch: &Path) -> Result<()> {
     Ok(())
 }
 
-/// PSNR, over every pixel of the panel, against the pixel of the half-size original that it enlarges.
+/// Returns the PSNR in decibels of the picture that the panel showed. Each of its pixels is compared with
+/// the pixel that it enlarges in a half-size copy of the original.
 fn quality(photograph: &Path, seen: &RgbImage) -> Result<f64> {
     let original =
         image::open(photograph).with_context(|| format!("cannot read {}", photograph.display()))?;

@@ -48,11 +48,11 @@ fn the_minimal_design_agrees_at_every_pin_for_a_frame(peer: Peer) {
 #[test]
 #[ignore = "needs iverilog and yosys"]
 fn the_full_design_agrees_at_every_pin_while_a_host_talks_to_it() {
-    // Write text, show the console, read the EDID.
-    let requests = [vec![7, 1, 0, b'A', 0x1e], vec![2, 0x81], vec![6, 0, 0]];
+    // Show the console, write text, read the EDID.
+    let requests = [vec![2, 0x81], vec![7, 1, 0, b'A', 0x1e], vec![6, 0, 0]];
     let cycles_per_bit = clocks_per_bit(TIMEBASE.control_clock()) * f64::from(TIMEBASE.division);
     let line = serial_line(&requests, cycles_per_bit as usize);
-    let button = Stimulus::new(|cycle, _, _| (cycle > 1000 || cycle % 160 < 50).into());
+    let button = Stimulus::new(|cycle, _, _| (cycle > 480 || cycle % 160 < 50).into());
     bench(&small_plan(1), &Variant::default(), 300)
         .input(|b| &mut b.button[0], button)
         .input(|b| &mut b.uart[0].rx, script(line))

@@ -92,6 +92,12 @@ pub trait LvdsRatings {
     /// most that the FPGA's clocks can reach.
     fn top_bit_rate(&self, board: &Board, overclock: bool) -> f64;
 
+    /// Returns the highest link clock at which relight's logic is known to build, if that is well below
+    /// what the outputs are rated for.
+    fn top_link_clock_of_logic(&self) -> Option<Hertz> {
+        None
+    }
+
     /// Returns whether the family has true LVDS drivers. Without them, each pair needs a resistor
     /// network to make LVDS levels.
     fn has_drivers(&self) -> bool;

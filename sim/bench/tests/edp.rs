@@ -20,7 +20,7 @@ use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::{Outcome, PowerView, Setup, Verdict, reference};
 use crate::sim::serve::SerialChip;
 
-fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
+pub fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
     plan_at(LinkRate::Hbr, lanes, bits, width, mhz)
 }
 

@@ -146,3 +146,18 @@ fn without_its_pictures_a_design_shows_the_test_card_and_keeps_its_power_sequenc
         );
     }
 }
+
+#[test]
+fn on_edp_the_worst_row_is_in_time_and_slides_change_whole() {
+    // The flash runs at the word clock in the first, and at half of it in the second.
+    for (lanes, bits, mhz, words_per_clock) in [(2, 6, 141, 1), (4, 8, 240, 2)] {
+        let mut plan = super::edp::small_plan(lanes, bits, 160, mhz);
+        plan.board.pins.remove(&crate::base::Role::Button);
+        let format = plan.picture_format().unwrap();
+        assert_eq!(format.words_per_clock, words_per_clock);
+        let verdict = run(&plan, noise(&plan, format, 2, Some(2)), 5);
+        assert!(is_exact(&verdict), "{lanes} lanes: {verdict}");
+        let overfull = PictureFormat { row_bytes: format.row_bytes + 8, ..format };
+        assert!(!is_exact(&run(&plan, noise(&plan, overfull, 2, Some(2)), 2)), "{lanes} lanes");
+    }
+}

@@ -72,6 +72,12 @@ fn note_rate(request: Request, phy: &dyn LvdsRatings, link_clock: Hertz, notes: 
             "--overclock changes nothing: this mode is inside the FPGA's rating.",
         ));
     }
+    if let Some(top) = phy.top_link_clock_of_logic().filter(|&top| link_clock > top) {
+        notes.push(Note::rating(format!(
+            "The link clock is {link_clock}, and on this FPGA the logic reaches about {top}, so the \
+             build may fail. A lower --refresh or --blanking min slows it."
+        )));
+    }
     if link_clock < SLOWEST_RECEIVER {
         notes.push(Note::rating(format!(
             "The link clock is {link_clock}; many LVDS receivers do not lock below {SLOWEST_RECEIVER}."

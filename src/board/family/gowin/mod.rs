@@ -94,6 +94,11 @@ impl LvdsRatings for Gowin {
         true_lvds::spread(board, SITES, balls)
     }
 
+    /// Returns 100 MHz. The default design reaches about 120 MHz, and a build needs a margin of a fifth.
+    fn top_link_clock_of_logic(&self) -> Option<Hertz> {
+        Some(Hertz::from_mhz(100.0))
+    }
+
     fn clockings(&self, board: &Board, overclock: bool) -> Vec<LvdsClocking> {
         let ceiling = Hertz::from_mhz(self.top_bit_rate(board, overclock) / 2.0);
         let settings = GowinPll::settings(board.oscillator, ceiling);
