@@ -112,6 +112,13 @@ fn expose(BenchNetlist { mut netlist, pinout, .. }: BenchNetlist) -> Netlist {
     netlist
 }
 
+/// Drives the port `name` from an input of the same name.
+fn make_input(netlist: &mut Netlist, name: &str) {
+    let port = netlist.required_signal(name).unwrap();
+    let input = netlist.input(name, port.len(), 0);
+    netlist.drive(&port, &input);
+}
+
 fn plans() -> impl Iterator<Item = Plan> {
     [
         ("b156hw01", "alchitry-cu"),
@@ -165,8 +172,8 @@ fn every_crossing_of_the_exported_core_goes_through_a_block_made_for_it() {
         let mut wired = BenchNetlist::new(&core, core.pins(), plan.board.oscillator).unwrap();
         let phy = core.display.timing().phy.as_ref().unwrap();
         wired.join_phy(&plan, &format!("{}.{PHY_PATH}", Top::LINK), phy).unwrap();
-        for (name, bits) in [("power_on", 1), ("brightness$0", 7), ("red", 32), ("green", 32)] {
-            Port::new(name, bits).join_input(&mut wired.netlist);
+        for name in ["power_on", "brightness$0", "red", "green", "blue"] {
+            make_input(&mut wired.netlist, name);
         }
         assert_all_safe(&expose(wired), &plan, "the core");
     }
@@ -231,7 +238,7 @@ impl Logic for Careless {
 #[test]
 fn each_unsafe_way_to_cross_is_named_and_no_safe_one() {
     let (mut netlist, _) = tree::read(&Careless::default());
-    ["slow", "fast", "pin"].into_iter().for_each(|it| Port::new(it, 1).join_input(&mut netlist));
+    ["slow", "fast", "pin"].into_iter().for_each(|name| make_input(&mut netlist, name));
     Port::new("seen", 8).join_output(&mut netlist);
     let expected = [
         "count crosses without a handshake",

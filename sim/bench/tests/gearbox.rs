@@ -1,11 +1,13 @@
 //! Tests of the gearbox PHY's start-up, on a chip where the reset reaches each block at a different
 //! time.
 
+use std::sync::LazyLock;
+
 use crate::base::{Hertz, Pair};
 use crate::board::Board;
 use crate::gateware::phy::{PhyRequest, cells_of};
 use crate::sim::engine::netlist::constant;
-use crate::sim::engine::{Engine, tree};
+use crate::sim::engine::{Engine, Netlist, tree};
 
 const BOARDS: [&str; 2] = ["ulx3s-12f", "tang-nano-9k"];
 /// The control clock's period, in half periods of the serial clock. It is odd, so that each step of
@@ -20,18 +22,22 @@ struct Chip {
     sent: Vec<u64>,
 }
 
+/// Returns the netlist of the PHY of `board`, for two pairs.
+fn phy(board: &str) -> Netlist {
+    let board = Board::load(board).unwrap();
+    let pll_output = board.family.ratings().lvds().unwrap().clockings(&board, false)[0].pll.output;
+    let request = PhyRequest { board: &board, control_clock: Hertz(12e6), pll_output };
+    let pairs: Vec<Pair> = Pair::all().take(2).collect();
+    tree::read(&cells_of(board.family).lvds(request, &pairs).unwrap().block).0
+}
+
 impl Chip {
     /// Builds the PHY of `board`. The reset takes `delays` periods of the PLL's clock to reach the
     /// divider and each of the two gearboxes. If `has_sequence` is false, the clock gate never
     /// closes. The control clock starts at `phase`.
     fn new(board: &str, delays: [usize; 3], has_sequence: bool, phase: u32) -> Self {
-        let board = Board::load(board).unwrap();
-        let pll_output =
-            board.family.ratings().lvds().unwrap().clockings(&board, false)[0].pll.output;
-        let request = PhyRequest { board: &board, control_clock: Hertz(12e6), pll_output };
-        let pairs: Vec<Pair> = Pair::all().take(2).collect();
-        let (mut netlist, _) =
-            tree::read(&cells_of(board.family).lvds(request, &pairs).unwrap().block);
+        static PHYS: LazyLock<[Netlist; 2]> = LazyLock::new(|| BOARDS.map(phy));
+        let mut netlist = PHYS[BOARDS.iter().position(|&known| known == board).unwrap()].clone();
         let named = netlist.clone();
         let signal = |name: &str| named.signal(name).unwrap();
         for name in ["pll.clock", "pll.locked", "port$clock_control", "port$drive"] {

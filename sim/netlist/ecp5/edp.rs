@@ -2,7 +2,7 @@
 //! lanes at the SERDES's parallel ports.
 
 use super::pll::judge_pll;
-use super::serdes;
+use super::{cells, serdes};
 use crate::base::{Hertz, Role};
 use crate::sim::bench::{LinkClocks, Pinout};
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
@@ -20,11 +20,13 @@ pub fn import(
         Role::from_name(name).and_then(|role| Pinout::input(netlist, role)).unwrap_or(Bit::ONE)
     };
     let (mut netlist, mut plls, mut duals) = (Netlist::default(), Vec::new(), Vec::new());
+    let mut flash_clock = None;
     let mut importer = Importer::new(&mut netlist);
     let ports = importer.top(top, pad, |importer, instance| {
         match instance.cell.kind.as_str() {
             "EHXPLLL" => plls.push(instance),
             "DCUA" => duals.push(instance),
+            "USRMCLK" => flash_clock = Some(cells::flash_clock(importer, &instance)),
             _ => fabric(importer, instance)?,
         }
         Ok(())
@@ -32,7 +34,8 @@ pub fn import(
     let reference = duals.first().ok_or("it has no SERDES")?.port("D_REFCLKI");
     let clock = ports.get("clock").ok_or("it does not read the oscillator")?;
     let (clocks, pll_row) = replace_plls(&mut importer, &plls, [clock, reference], oscillator)?;
-    let outputs = by_role(&ports);
+    let mut outputs = by_role(&ports);
+    outputs.extend(flash_clock.map(|level| (Role::FlashSck, level)));
     let mut pinout = Pinout { clocks, outputs, ..Pinout::new(oscillator) };
     let serdes_row = serdes::connect(&mut importer, &duals, &mut pinout)?;
     Ok(ImportedNetlist { netlist, pinout, rows: vec![pll_row, serdes_row] })

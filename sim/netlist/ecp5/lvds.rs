@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use super::cells;
 use super::pll::judge_pll;
 use crate::base::{Hertz, Leg, Role};
 use crate::board::Family;
@@ -14,8 +15,7 @@ use crate::sim::netlist::pins::{bus, pin, require_low};
 use crate::sim::netlist::reader::{ImportedNetlist, by_role, lvds_pad, role_of};
 
 /// The types of the hard blocks that only an LVDS design has. This module models them.
-pub const CELLS: [&str; 6] =
-    ["USRMCLK", "IOLOGIC", "ECLKSYNCB", "ECLKBRIDGECS", "TRELLIS_ECLKBUF", "CLKDIVF"];
+pub const CELLS: [&str; 5] = ["IOLOGIC", "ECLKSYNCB", "ECLKBRIDGECS", "TRELLIS_ECLKBUF", "CLKDIVF"];
 
 /// Imports the netlist of an LVDS design. `fabric` builds every cell but the PLL, the pairs' pads
 /// and those of [`CELLS`].
@@ -34,10 +34,7 @@ pub fn import(
             "IOLOGIC" => gearboxes.push(instance),
             "TRELLIS_IO" if instance.pin("IOLDO").is_some() => pads.push(instance),
             "CLKDIVF" => dividers.push(instance),
-            "USRMCLK" => {
-                flash_clock =
-                    Some(importer.netlist.all(&[pin(&instance, "PADDO"), !pin(&instance, "PADDT")]))
-            }
+            "USRMCLK" => flash_clock = Some(cells::flash_clock(importer, &instance)),
             kind if CELLS.contains(&kind) => edge_clock(importer, &instance),
             _ => fabric(importer, instance)?,
         }

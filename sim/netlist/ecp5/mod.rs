@@ -16,7 +16,8 @@ use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
 
 /// The cell types that relight models itself on both links. Those of [`lvds::CELLS`] aside, all
 /// others use yosys's models.
-const OWN_MODELS: [&str; 8] = [
+const OWN_MODELS: [&str; 9] = [
+    "USRMCLK",
     "EHXPLLL",
     "DCUA",
     "DP16KD",

@@ -35,6 +35,13 @@ fn the_three_panels_run_at_60_hz_inside_each_rating() {
 }
 
 #[test]
+fn a_link_clock_beyond_the_logic_of_a_gowin_is_noted() {
+    let at = |refresh| on("tang-nano-9k", &wuxga(), |options| options.refresh = Some(refresh));
+    assert!(!noted(&at(60.0).unwrap(), &["the logic reaches"]));
+    assert_noted(&at(85.0).unwrap(), &["the logic reaches about 100", "may fail"]);
+}
+
+#[test]
 fn wuxga_is_slowed_only_on_the_slowest_ecp5() {
     for board in ["tang-nano-9k", "ecp5-5g-evn"] {
         assert!((on(board, &wuxga(), |_| ()).unwrap().mode.refresh().0 - 60.0).abs() < 0.3);

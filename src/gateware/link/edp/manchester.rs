@@ -4,7 +4,7 @@
 use rust_hdl::prelude::*;
 
 use crate::base::Hertz;
-use crate::gateware::hdl::Parameter;
+use crate::gateware::hdl::{Parameter, Synchroniser};
 
 fn clocks(clock: Hertz, microseconds: f64) -> Parameter<Bits<8>> {
     Parameter::new(((clock.mhz() * microseconds).round() as u8).to_bits())
@@ -145,8 +145,9 @@ pub struct ManchesterRx {
     too_long: Parameter<Bits<8>>,
     half_bit: Parameter<Bits<8>>,
     quarter_bit: Parameter<Bits<8>>,
-    /// The last three samples of `level`, with the newest in bit 0.
-    samples: DFF<Bits<3>>,
+    sample: Synchroniser,
+    /// The synchronised level of one cycle earlier.
+    previous: DFF<Bit>,
     state: DFF<RxState>,
     timer: DFF<Bits<8>>,
     zeros: DFF<Bits<4>>,
@@ -174,17 +175,19 @@ impl ManchesterRx {
 impl Logic for ManchesterRx {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, samples, state, timer, zeros, one_bit, two_bits, count, shifter);
+        dff_setup!(self, clock, previous, state, timer, zeros, one_bit, two_bits, count, shifter);
         dff_setup!(self, clock, byte_done, ended, ended_well);
         self.byte_done.d.next = false;
         self.ended.d.next = false;
-        self.samples.d.next = (self.samples.q.val() << 1).replace_bit(0, self.level.val());
+        clock!(self, clock, sample);
+        self.sample.raw.next = self.level.val();
+        self.previous.d.next = self.sample.synced.val();
         if !self.timer.q.val().get_bit(7) {
             self.timer.d.next = self.timer.q.val() + 1;
         }
         match self.state.q.val() {
             RxState::Zeros => {
-                if (self.samples.q.val() & 6) == 2 {
+                if self.sample.synced.val() & !self.previous.q.val() {
                     self.timer.d.next = 1.into();
                     self.one_bit.d.next = self.timer.q.val();
                     self.two_bits.d.next = self.timer.q.val() + self.one_bit.q.val();
@@ -195,7 +198,8 @@ impl Logic for ManchesterRx {
                     } else if !self.zeros.q.val().get_bit(3) {
                         self.zeros.d.next = self.zeros.q.val() + 1;
                     }
-                } else if ((self.samples.q.val() & 6) == 4)
+                } else if !self.sample.synced.val()
+                    & self.previous.q.val()
                     & self.zeros.q.val().get_bit(3)
                     & (self.timer.q.val() >= self.too_long.val())
                 {
@@ -206,7 +210,7 @@ impl Logic for ManchesterRx {
             RxState::SyncLow => {
                 self.zeros.d.next = 0.into();
                 self.shifter.d.next = 0.into();
-                if self.samples.q.val().get_bit(1) {
+                if self.sample.synced.val() {
                     self.state.d.next = RxState::Data;
                     // The sync ends with two bits of low, or 2.5 if the first data bit is 0. That
                     // must be measured against the sink's own zeros, because a slow sink's two bits
@@ -223,17 +227,16 @@ impl Logic for ManchesterRx {
             _ => {
                 if self.timer.q.val() >= self.too_long.val() {
                     self.ended.d.next = true;
-                    self.ended_well.d.next =
-                        self.samples.q.val().get_bit(2) & !self.count.q.val().any();
+                    self.ended_well.d.next = self.previous.q.val() & !self.count.q.val().any();
                     self.state.d.next = RxState::Zeros;
-                } else if (self.samples.q.val().get_bit(1) ^ self.samples.q.val().get_bit(2))
+                } else if (self.sample.synced.val() ^ self.previous.q.val())
                     & (self.timer.q.val() >= self.bit_threshold.val())
                 {
                     self.timer.d.next = 1.into();
                     self.count.d.next = self.count.q.val() + 1;
                     self.byte_done.d.next = self.count.q.val().all();
                     self.shifter.d.next =
-                        (self.shifter.q.val() << 1).replace_bit(0, self.samples.q.val().get_bit(2));
+                        (self.shifter.q.val() << 1).replace_bit(0, self.previous.q.val());
                 }
             }
         }
