@@ -71,6 +71,8 @@ pub struct BenchNetlist {
     /// The blocks that the engine could not compile.
     pub(super) opaque: Vec<Opaque>,
     pub pinout: Pinout,
+    /// True if the design reads the board's button. A pixel source may have taken its ball.
+    pub(super) has_button: bool,
 }
 
 /// Builds the design for `plan`, and joins it to the bench.
@@ -105,7 +107,8 @@ impl BenchNetlist {
     pub(crate) fn new(top: &impl Block, ports: &[Port], oscillator: Hertz) -> Result<Self> {
         verilog::check(top)?;
         let (netlist, opaque) = tree::read(top);
-        let mut wired = Self { netlist, opaque, pinout: Pinout::new(oscillator) };
+        let has_button = ports.iter().any(|port| port.role == Role::Button);
+        let mut wired = Self { netlist, opaque, pinout: Pinout::new(oscillator), has_button };
         for Port { role, direction, signal } in ports {
             match direction {
                 Direction::Input => wired.join_input(signal, *role)?,
@@ -119,7 +122,7 @@ impl BenchNetlist {
     /// Compiles the netlist into a device. If the engine cannot compile a user's pixel source, that runs
     /// beside it on RustHDL's own simulator.
     pub fn into_device(self, plan: &Plan, variant: &Variant) -> Result<Device> {
-        let Self { mut netlist, opaque, pinout } = self;
+        let Self { mut netlist, opaque, pinout, .. } = self;
         let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
         let factory = variant.content().and_then(|content| content.own.as_ref());
         let sources = factory.map(|it| Sources::find(it, screen, &netlist, &opaque)).transpose()?;

@@ -109,13 +109,14 @@ impl Simulation {
     }
 
     fn prepare(&mut self) -> Result<(Device, Reference)> {
-        let Self { plan, variant, .. } = &*self;
+        let (plan, variant) = (&self.plan, &self.variant);
         let content = variant.content().ok_or_else(|| {
             Error::input("a design without video gives the virtual panel nothing to judge")
                 .hint("add --serve, and try `relight probe` on it")
         })?;
         check_clock("the pixel clock", plan.mode.pixel_clock)?;
         let mut wired = design::wire(plan, variant)?;
+        self.setup.power.needs_power_down &= wired.has_button;
         if let LinkClocks::Lvds { serial: clock } | LinkClocks::Edp { word: clock, .. } =
             &mut wired.pinout.clocks
         {

@@ -284,7 +284,7 @@ impl Remote {
         self.needs_video()?;
         self.description.console.ok_or_else(|| {
             Error::refused("this build has no console")
-                .detail("a build with pictures or your own pixels, or for a very small panel, leaves it out")
+                .detail("it is left out beside your own pixels, beside pictures if the block RAM is short, and on a very small panel")
                 .hint("flash a default build: see `relight build --help`")
         })
     }

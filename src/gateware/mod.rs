@@ -63,6 +63,26 @@ pub fn verilog(block: &mut impl Block, module: &str) -> Result<String> {
         return Err(Error::design(format!("`{module}` cannot name a Verilog module"))
             .hint("use letters, digits and `_`, and start with a letter"));
     }
-    block.connect_all();
+    hdl::connect(block)?;
     hdl::verilog::emit(block, module, &[])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_block_that_is_left_at_its_default_is_refused() {
+        let outcomes = [
+            verilog(&mut TimingGenerator::default(), "top"),
+            verilog(&mut LvdsPacker::default(), "top"),
+            verilog(&mut PowerSequencer::default(), "top"),
+            verilog(&mut ice40::Pll::default(), "top"),
+            verilog(&mut ice40::Serialiser::default(), "top"),
+            verilog(&mut Display::default(), "top"),
+        ];
+        for outcome in outcomes {
+            assert!(outcome.unwrap_err().to_string().contains("nothing drives"));
+        }
+    }
 }

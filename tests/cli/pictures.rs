@@ -40,7 +40,12 @@ fn plan_gives_the_stored_size_and_how_many_fit() {
         .stdout(contains("4 of 27 that fit"));
     let pictures = &json(small.run("plan --json --panel b101ew05").success())["pictures"];
     assert_eq!((&pictures["width"], &pictures["height"]), (&json!(640), &json!(400)));
-    assert!(json(small.run("plan --json --panel b160hw02").success())["pictures"].is_null());
+    assert_eq!(pictures["console_fits"], true);
+    let on_edp = &json(small.run("plan --json --panel b160hw02").success())["pictures"];
+    assert_eq!((&on_edp["width"], &on_edp["console_fits"]), (&json!(960), &json!(true)));
+    let left_out = "not in a build with pictures: it needs 24 block RAMs, and only 17";
+    small.run("plan --picture plain.png").success().stdout(contains(left_out));
+    small.run("plan --panel b101ew05").success().stdout(contains("console").not());
 }
 
 #[test]
@@ -68,7 +73,6 @@ fn what_cannot_be_shown_is_refused_before_anything_is_written() {
         ("build --picture absent.png".into(), 1, "cannot read the picture absent.png"),
         ("build --picture panel.toml".into(), 1, "not a picture that relight can read"),
         ("build --picture plain.png --board board.toml".into(), 1, "flash_cs"),
-        ("build --picture plain.png --panel b160hw02".into(), 1, "this link is eDP"),
         ("build --picture plain.png --pattern bars".into(), 2, "--pattern"),
         ("build --picture plain.png --no-video".into(), 2, "--no-video"),
         ("build --picture plain.png --interval -1".into(), 2, "expected 0 to 86400"),
@@ -113,8 +117,9 @@ fn ctl_steps_through_the_pictures() {
     board
         .run("ctl")
         .success()
-        .stdout(contains("picture     1 of 2").and(contains("console     none")));
-    board.run("console").code(1).stderr(contains("a build with pictures"));
+        .stdout(contains("picture     1 of 2").and(contains("console     16x3")));
+    board.run("ctl pattern console").success();
+    board.wait_for_picture(|_, _| [0; 3]);
     Board::lit().run("ctl picture 1").code(1).stderr(contains("no stored pictures"));
 }
 

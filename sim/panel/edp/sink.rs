@@ -4,12 +4,16 @@ use super::Misbehaviour::*;
 use super::lanes::Locks;
 use super::level::LaneLevel;
 use super::misbehaviour::Misbehaviour;
-use super::training::{LANE_STATUS, SINK_STATUS};
 use super::wire::Reply;
 use crate::base::{MICROSECOND, Picoseconds};
 
 /// The shortest time from the end of an AUX request to the start of its reply.
 const REPLY_DELAY: Picoseconds = 20 * MICROSECOND;
+
+/// The DPCD address of the status of lanes 0 and 1.
+pub(super) const LANE_STATUS: usize = 0x202;
+/// The DPCD address of the register that says whether the panel receives the stream.
+const SINK_STATUS: usize = 0x205;
 
 const ACK: u8 = 0x00;
 const NACK: u8 = 0x10;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Misbehaviour::*;
 use super::lanes::Locks;
-use super::sink::{RxState, Sink};
+use super::sink::{LANE_STATUS, RxState, Sink};
 use crate::base::{MICROSECOND, Picoseconds, counted};
 
 // Addresses of DPCD registers.
@@ -21,9 +21,7 @@ const LANE_DRIVE: usize = 0x103;
 const CONFIGURATION: usize = 0x10A;
 const RATE_INDEX: usize = 0x115;
 const SINK_COUNT: usize = 0x200;
-pub(super) const LANE_STATUS: usize = 0x202;
 const ALIGN_STATUS: usize = 0x204;
-pub(super) const SINK_STATUS: usize = 0x205;
 const ADJUST_REQUEST: usize = 0x206;
 const POWER: usize = 0x600;
 

@@ -41,7 +41,7 @@ pub use memory::{Ram, Rom};
 pub use optional::{Optional, several};
 pub use outline::{Outline, OutlinePort, as_written, mark};
 pub use own_pins::{OwnPin, input_pins, output_pins};
-pub use parameter::{Parameter, Required, parameter};
+pub use parameter::{Parameter, Required, connect, parameter};
 pub use plug::{Plug, Pluggable, Socket};
 pub use port::{ClockSpec, Crossing, Direction, Port, RoleList};
 pub use primitive::{Primitive, wrapper};

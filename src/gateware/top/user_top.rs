@@ -113,7 +113,8 @@ struct Video {
 
 impl Design {
     /// Builds the top level around a user's `block`, which must have been made for `plan`.
-    pub fn of_user(block: impl Block, plan: &Plan) -> Result<Self> {
+    pub fn of_user(mut block: impl Block, plan: &Plan) -> Result<Self> {
+        crate::gateware::hdl::connect(&mut block)?;
         let outline = Outline::of(&block);
         let is_display = |port: &&OutlinePort| port.marked(DISPLAY_MARK).is_some();
         let video = match outline.ports.iter().filter(is_display).collect::<Vec<_>>()[..] {

@@ -140,7 +140,8 @@ fn check_tile_clocks(board: &Board, sites: &Sites) -> Checked<()> {
 
 /// Checks that at least one PLL can be used, which needs its pin not to be an input.
 fn check_pll(board: &Board, sites: &Sites) -> Checked<()> {
-    let input_on = |pll| INPUTS.into_iter().find(|role| sites.get(role) == Some(pll));
+    let is_input = |role: &Role| INPUTS.contains(role) || matches!(role, Role::OwnInput(_));
+    let input_on = |pll| sites.keys().copied().filter(is_input).find(|role| &sites[role] == pll);
     let Some(mut inputs) =
         pll_sites(&board.device).iter().map(input_on).collect::<Option<Vec<_>>>()
     else {

@@ -16,23 +16,20 @@ use super::expression::{Expression, NetId};
 use super::hierarchy::{Instance, Variant};
 use super::nets::{Kind, Net};
 use super::number::Number;
-use super::widths::{INTEGER_WIDTH, Size, replaced};
+use super::widths::{Evaluator, INTEGER_WIDTH, Outcome, Size, replaced};
 use crate::base::quantity::rust_integer;
 use crate::gateware::hdl::LoopVariables;
 
-/// A result, or the reason why a block cannot be written as Verilog.
-pub type Outcome<T> = Result<T, String>;
-
 /// The meaning of a name in the syntax tree.
 #[derive(Clone)]
-pub struct Symbol {
+struct Symbol {
     /// A constant, or the whole of a net.
     value: Expression,
-    pub size: Size,
+    size: Size,
 }
 
 /// The state of one symbolic run of a block's `update`.
-pub struct Elaborator {
+struct Elaborator {
     nets: Vec<Net>,
     symbols: HashMap<String, Symbol>,
     loops: LoopVariables,
@@ -74,9 +71,19 @@ pub fn elaborate(block: &Instance, body: &[TreeStatement]) -> Outcome<Vec<Net>> 
     Ok(elaborator.nets)
 }
 
+impl Evaluator for Elaborator {
+    fn size_of(&self, name: &str) -> Outcome<Size> {
+        Ok(self.symbol(name)?.size)
+    }
+
+    fn value_of(&mut self, name: &str) -> Outcome<Expression> {
+        self.read(name)
+    }
+}
+
 impl Elaborator {
     /// Looks up a name as the tree writes it, such as `lanes[2*i+1]$d$next` or a loop's variable.
-    pub fn symbol(&self, written: &str) -> Outcome<Symbol> {
+    fn symbol(&self, written: &str) -> Outcome<Symbol> {
         if let Some(index) = self.loops.value(written) {
             let value = Number::new(index as u64, INTEGER_WIDTH).into();
             return Ok(Symbol { value, size: Size::INTEGER });
@@ -89,7 +96,7 @@ impl Elaborator {
     }
 
     /// Returns the value that a name has at the present statement.
-    pub fn read(&mut self, written: &str) -> Outcome<Expression> {
+    fn read(&mut self, written: &str) -> Outcome<Expression> {
         let Symbol { value, size } = self.symbol(written)?;
         let value = value.whole_net().map_or(value, |id| self.value_so_far(id));
         Ok(value.slice(0, size.width))

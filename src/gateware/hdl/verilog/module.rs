@@ -5,12 +5,13 @@ use std::collections::{BTreeMap, HashMap};
 use rust_hdl::prelude::Verilog;
 
 use super::driver::Driver;
-use super::elaboration::{Outcome, elaborate};
+use super::elaboration::elaborate;
 use super::expression::{Expression, NetId, Operator};
 use super::hierarchy::{FlipFlop, Instance, Signal};
 use super::names::{Namespace, identifier};
 use super::nets::{self, Kind, Net, count_reads};
 use super::printer::{LINE_WIDTH, Printer, range};
+use super::widths::Outcome;
 use crate::gateware::hdl::{Direction, Port};
 
 /// A flip-flop that is written as a `reg` of its parent, and the nets of its three ports.

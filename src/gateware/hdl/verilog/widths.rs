@@ -10,9 +10,11 @@ use rust_hdl::core::ast::{
     VerilogExpression as Tree, VerilogOp as Binary, VerilogOpUnary as Unary,
 };
 
-use super::elaboration::{Elaborator, Outcome};
 use super::expression::{Expression, Operator};
 use super::number::Number;
+
+/// A result, or the reason why a block cannot be written as Verilog.
+pub type Outcome<T> = Result<T, String>;
 
 /// The width of a Verilog `integer`, which loop variables, enum variants and case labels have.
 pub const INTEGER_WIDTH: usize = 32;
@@ -47,12 +49,19 @@ pub fn replaced(whole: &Expression, offset: &Expression, part: &Expression) -> E
     whole.binary(Operator::And, &others).binary(Operator::Or, &placed(part))
 }
 
-impl Elaborator {
+/// Evaluates the tree's expressions, given the meaning of each name in them.
+pub trait Evaluator {
+    /// Returns the size of the signal or constant that the tree calls `name`.
+    fn size_of(&self, name: &str) -> Outcome<Size>;
+
+    /// Returns the value that `name` has at this point of the block's `update`.
+    fn value_of(&mut self, name: &str) -> Outcome<Expression>;
+
     /// Returns the size that `tree` has when nothing around it widens it.
-    pub fn size(&self, tree: &Tree) -> Outcome<Size> {
+    fn size(&self, tree: &Tree) -> Outcome<Size> {
         use Binary::*;
         Ok(match tree {
-            Tree::Signal(name) => self.symbol(name)?.size,
+            Tree::Signal(name) => self.size_of(name)?,
             Tree::Literal(literal) => Size::unsigned(Number::of(literal).width()),
             Tree::Cast(inner, width) => self.size(inner)?.with(Size::unsigned(*width)),
             Tree::Signed(inner) => Size { is_signed: true, ..self.size(inner)? },
@@ -71,25 +80,25 @@ impl Elaborator {
     }
 
     /// Returns the value that `tree` gives to a signal of `width` bits.
-    pub fn assigned(&mut self, tree: &Tree, width: usize) -> Outcome<Expression> {
+    fn assigned(&mut self, tree: &Tree, width: usize) -> Outcome<Expression> {
         let size = self.size(tree)?;
         Ok(self.value(tree, Size { width: size.width.max(width), ..size })?.slice(0, width))
     }
 
     /// Returns the value of `tree` at its own size.
-    pub fn self_determined(&mut self, tree: &Tree) -> Outcome<Expression> {
+    fn self_determined(&mut self, tree: &Tree) -> Outcome<Expression> {
         self.value(tree, self.size(tree)?)
     }
 
     /// Returns one bit that is 1 unless `tree` is zero.
-    pub fn condition(&mut self, tree: &Tree) -> Outcome<Expression> {
+    fn condition(&mut self, tree: &Tree) -> Outcome<Expression> {
         Ok(self.self_determined(tree)?.reduced(Operator::Any))
     }
 
     /// Returns the value of `tree` inside an expression of the given `size`.
     fn value(&mut self, tree: &Tree, size: Size) -> Outcome<Expression> {
         let value = match tree {
-            Tree::Signal(name) => self.read(name)?,
+            Tree::Signal(name) => self.value_of(name)?,
             Tree::Literal(literal) => Number::of(literal).into(),
             Tree::Paren(inner) => self.value(inner, size)?,
             Tree::Cast(inner, width) => self.value(inner, size)?.slice(0, *width),
