@@ -19,6 +19,23 @@ struct Ramp {
     serialiser: ice40::Serialiser,
 }
 
+impl Ramp {
+    fn new(plan: &Plan, board: &Board) -> relight::Result<Self> {
+        let (mode, link) = (&plan.mode(), plan.lvds().expect("the plan is for an LVDS panel"));
+        let serial_clock = ice40::Serialiser::serial_clock(link.link_clock(mode));
+        Ok(Self {
+            clock: pins::clock(),
+            leds: pins::leds(),
+            power: PowerSequencer::new(&plan.power())?,
+            pll: ice40::Pll::new(board.oscillator(), serial_clock)?,
+            timing: TimingGenerator::new(mode, 2)?,
+            packer: LvdsPacker::new(mode, link, 2)?,
+            serialiser: ice40::Serialiser::new(4)?,
+            ..Self::default()
+        })
+    }
+}
+
 impl Logic for Ramp {
     #[hdl_gen]
     fn update(&mut self) {
@@ -57,22 +74,17 @@ impl Logic for Ramp {
 fn main() -> anyhow::Result<()> {
     let (panel, board) = (Panel::load("b101ew05")?, Board::load("alchitry-cu")?);
     let plan = Plan::new(&panel, &board, &Options::default())?;
-    let (mode, link) = (&plan.mode(), plan.lvds().expect("the B101EW05 is an LVDS panel"));
-    let serial_clock = ice40::Serialiser::serial_clock(link.link_clock(mode));
-    let mut ramp = Ramp {
-        clock: pins::clock(),
-        leds: pins::leds(),
-        power: PowerSequencer::new(&plan.power())?,
-        pll: ice40::Pll::new(board.oscillator(), serial_clock)?,
-        timing: TimingGenerator::new(mode, 2)?,
-        packer: LvdsPacker::new(mode, link, 2)?,
-        serialiser: ice40::Serialiser::new(4)?,
-        ..Ramp::default()
-    };
+    let link = plan.lvds().expect("the B101EW05 is an LVDS panel");
+    let mut ramp = Ramp::new(&plan, &board)?;
     println!("{} lines of Verilog", verilog(&mut ramp, "top")?.lines().count());
 
     let panel = VirtualPanel::new(&panel, link)?.expecting(|_x, y, _frame| [y as u8, 0, 0]);
-    let seen = Testbench::new(ramp, board.oscillator()).run(panel)?;
+    let mut bench = Testbench::new(ramp, board.oscillator());
+    // With `RAMP_VCD=ramp.vcd`, the pins are also written to that file.
+    if let Some(path) = std::env::var_os("RAMP_VCD") {
+        bench = bench.vcd(path);
+    }
+    let seen = bench.run(panel)?;
     println!("{}", seen.verdict);
     Ok(seen.verdict.result()?)
 }

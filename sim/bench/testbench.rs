@@ -1,6 +1,7 @@
 //! [`Testbench`], which runs a user's own RustHDL design into a virtual LVDS panel.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use rust_hdl::core::atom::AtomKind;
 use rust_hdl::prelude::Block;
@@ -10,11 +11,12 @@ use super::device::{Device, LinkClocks, check_clock};
 use super::end::RunOptions;
 use super::lvds::LvdsEnd;
 use super::run::Bench;
+use crate::base::output::Files;
 use crate::base::{Error, Hertz, Result, Role};
 use crate::board::family::ice40::Ice40Pll;
 use crate::gateware::hdl::{Direction, Port};
 use crate::sim::engine::tree::visit_signals;
-use crate::sim::panel::{Observation, PowerView, VirtualPanel};
+use crate::sim::panel::{Observation, PowerView, Trace, VCD_FILE, VcdSpan, VirtualPanel};
 
 /// The largest relative difference between a PLL's stated frequency and the one that its dividers
 /// give. It allows for a figure that was rounded to seven digits.
@@ -42,12 +44,14 @@ pub struct Testbench<B> {
     oscillator: Hertz,
     /// The path and the frequency that were given to [`Self::pll`].
     pll: Option<(String, Hertz)>,
+    /// The file to write the pins' waveform to.
+    vcd: Option<PathBuf>,
 }
 
 impl<B: Block> Testbench<B> {
     /// Returns a testbench that drives the input `clock` of `design` at the frequency `oscillator`.
     pub fn new(design: B, oscillator: Hertz) -> Self {
-        Self { design, oscillator, pll: None }
+        Self { design, oscillator, pll: None, vcd: None }
     }
 
     /// Names the block that makes the serial clock, such as `pll` or `video.pll`, and that clock's
@@ -60,6 +64,17 @@ impl<B: Block> Testbench<B> {
         Self { pll: Some((path.to_owned(), frequency)), ..self }
     }
 
+    /// Has the run write the legs and the power pins to `path` as a value change dump (VCD), for a
+    /// waveform viewer or for `relight check`.
+    ///
+    /// The waveform ends with the first whole frame, and so usually before the backlight is lit. It
+    /// takes about 100 bytes for each pixel. The run fails at its start if `path` holds a file that is
+    /// not a VCD from relight.
+    #[must_use]
+    pub fn vcd(self, path: impl AsRef<Path>) -> Self {
+        Self { vcd: Some(path.as_ref().to_owned()), ..self }
+    }
+
     /// Runs until the panel has seen a whole frame and the backlight, or has waited long enough.
     ///
     /// An error means that the design could not be run: a signal is undriven, a pin is missing, the
@@ -69,6 +84,10 @@ impl<B: Block> Testbench<B> {
         check_clock("the oscillator", self.oscillator)?;
         let (pll, serial) = self.serial_clock()?;
         let mut setup = panel.into_setup();
+        if let Some(path) = &self.vcd {
+            let output = Files::reading(None::<&Path>).claim(path, VCD_FILE)?;
+            setup.trace = Some(Trace { output, span: VcdSpan::UntilVideoIsSeen });
+        }
         let legs = setup.claim.link.legs();
         self.design.connect_all();
         let ports = Port::all_of(&self.design, &[("legs", &legs)]);

@@ -1,4 +1,4 @@
-//! Tests how `Testbench` finds a design's serial clock.
+//! Tests how `Testbench` finds a design's serial clock, and the waveform that it writes.
 
 use relight::gateware::ice40;
 use relight::sim::{Observation, Testbench, VirtualPanel};
@@ -13,6 +13,31 @@ mod example {
     #[test]
     fn the_example_passes_without_naming_its_pll() {
         main().unwrap();
+    }
+
+    /// The example's design runs on the small panel, whose frame makes a waveform of 2 MB.
+    #[test]
+    fn check_accepts_the_waveform_and_judges_its_pixels() {
+        let folder = tempfile::tempdir().unwrap();
+        let (description, path) =
+            (folder.path().join("panel.toml"), folder.path().join("pins.vcd"));
+        let small = include_str!("../../sim/verify/tests/panel.toml");
+        std::fs::write(&description, small.replace("channels = 2", "channels = 1")).unwrap();
+        let panel = Panel::load(description.to_str().unwrap()).unwrap();
+        let board = Board::load("alchitry-cu").unwrap();
+        let plan = Plan::new(&panel, &board, &Options::default()).unwrap();
+        let virtual_panel = || VirtualPanel::new(&panel, plan.lvds().unwrap()).unwrap();
+        // The second run replaces the first one's file.
+        for _ in 0..2 {
+            let bench = Testbench::new(Ramp::new(&plan, &board).unwrap(), board.oscillator());
+            bench.vcd(&path).run(virtual_panel()).unwrap().verdict.result().unwrap();
+        }
+        let check = |green: u8| {
+            let panel = virtual_panel().expecting(move |_, y, _| [y as u8, green, 0]);
+            panel.check_vcd(std::fs::File::open(&path).unwrap()).unwrap().verdict
+        };
+        assert!(check(0).passed(), "{}", check(0));
+        assert!(check(0).to_string().contains("VDD to video") && !check(255).passed());
     }
 }
 
@@ -80,4 +105,12 @@ fn a_frequency_that_the_dividers_do_not_give_is_refused_with_both_figures() {
     assert_refused(run(bench(10e6, 21e6)), "give 20000000 Hz, not the 21000000 Hz");
     // The PLL was set for another oscillator.
     assert_refused(run(bench(12e6, 20e6)), "give 24000000 Hz, not the 20000000 Hz");
+}
+
+#[test]
+fn a_waveform_never_replaces_a_file_of_the_users() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "mine").unwrap();
+    assert_refused(run(Testbench::new(with_plls(1), Hertz(10e6)).vcd(&file)), "a VCD from relight");
+    assert_eq!(std::fs::read(&file).unwrap(), b"mine");
 }

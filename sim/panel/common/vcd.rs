@@ -29,6 +29,9 @@ pub enum VcdSpan {
     Power,
     /// Write every pin between two times, which count from the FPGA's configuration.
     Between(Picoseconds, Picoseconds),
+    /// Write every pin from the FPGA's configuration until the LVDS panel has seen its frames. The
+    /// bench then stops the serial clock, which `relight check` would take for a fault.
+    UntilVideoIsSeen,
 }
 
 impl FromStr for VcdSpan {
@@ -96,7 +99,7 @@ impl VcdWriter {
     ) -> Result<Self> {
         let window = match trace.span {
             VcdSpan::Lines => Picoseconds::MAX..=Picoseconds::MAX,
-            VcdSpan::Power => 0..=Picoseconds::MAX,
+            VcdSpan::Power | VcdSpan::UntilVideoIsSeen => 0..=Picoseconds::MAX,
             VcdSpan::Between(from, to) => from..=to,
         };
         let power = Role::POWER.into_iter().zip(0..).map(|(role, bit)| (role.to_string(), bit, 1));
@@ -113,6 +116,14 @@ impl VcdWriter {
     pub fn mark_first_pixel(&mut self, time: Picoseconds, line: Picoseconds) {
         if self.trace.span == VcdSpan::Lines && *self.window.start() == Picoseconds::MAX {
             self.window = time..=time + 2 * line;
+        }
+    }
+
+    /// Reports that the panel had seen its frames by `time`. The first call ends the span
+    /// [`VcdSpan::UntilVideoIsSeen`].
+    pub fn video_seen(&mut self, time: Picoseconds) {
+        if self.trace.span == VcdSpan::UntilVideoIsSeen {
+            self.window = 0..=time.min(*self.window.end());
         }
     }
 

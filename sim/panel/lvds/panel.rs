@@ -129,6 +129,9 @@ impl LvdsPanel {
     /// Records that the bench has stopped the serial clock, with the link's pins at `pins`. Call it
     /// again when they change. The frame under way is dropped, and the next [`Self::slot`] resumes.
     pub fn hold(&mut self, time: Picoseconds, pins: LvdsPins) {
+        if let (true, Some(vcd)) = (self.has_seen_video(), &mut self.vcd) {
+            vcd.video_seen(self.last_slot);
+        }
         self.legs(time, pins);
         self.interrupt();
     }
