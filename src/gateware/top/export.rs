@@ -17,8 +17,9 @@ pub const INSTANCE: &str = "core";
 /// The hierarchical name of the PHY's instance, from the top level of a design that holds the core.
 pub const PHY: &str = "core.display.link.video_path$0.phy";
 
-/// The ports of the core that are `Optional`s in RustHDL, where their names end in `$0`.
-const CONTROL_PORTS: [&str; 3] = ["locked", "video_on", "brightness"];
+/// The name in RustHDL and the name in the Verilog of each optional port that is not a pin.
+const CONTROL_PORTS: [(&str, &str); 3] =
+    [("locked$0", "locked"), ("video_on$0", "video_on"), ("brightness$0", "brightness")];
 
 /// Turns off, for this file only, the warnings of Verilator that are no fault of the logic.
 const WAIVERS: &str = "\
@@ -44,7 +45,7 @@ impl Export {
         let builder = DesignBuilder::new(plan);
         let core = ExportedCore::new(builder, options)?;
         let (mut pins, clocks) = (core.pins().to_vec(), core.display.timing().clocks.clone());
-        let modules = without_indices(&verilog::emit(&core, "relight_core", &pins)?);
+        let modules = verilog::emit_renaming(&core, "relight_core", &pins, &CONTROL_PORTS)?;
         // Only the constraints need this pin. A new port would break a design that connects with `.*`.
         let pull_up =
             Port { role: Role::PullUp, direction: Direction::Input, signal: String::new() };
@@ -58,13 +59,6 @@ impl Export {
         ];
         Ok(Self { verilog: verilog.join("\n"), pins, clocks })
     }
-}
-
-/// Gives the control ports their plain names in the first of `modules`, which is the core itself.
-fn without_indices(modules: &str) -> String {
-    let (core, below) = modules.split_at(modules.find("endmodule").unwrap_or(0));
-    let rename = |core: String, port: &&str| core.replace(&format!("{port}$0"), port);
-    CONTROL_PORTS.iter().fold(core.to_owned(), rename) + below
 }
 
 /// Returns the text of the file's header, which documents the core's ports.

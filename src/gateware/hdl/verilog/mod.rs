@@ -32,6 +32,7 @@ mod widths;
 use rust_hdl::prelude::{Block, Verilog};
 
 use self::hierarchy::Instance;
+use self::module::TopPorts;
 use super::port::Port;
 use crate::base::{Error, Result};
 
@@ -41,11 +42,22 @@ pub use self::check::check;
 /// one, and is called `module`; the other modules' names start with that name and `$`. Each of the
 /// top module's `ports` is named for its role.
 pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> {
-    check(block)?;
-    write(&Instance::read(block, module), ports)
+    emit_renaming(block, module, ports, &[])
 }
 
-fn write(top: &Instance, ports: &[Port]) -> Result<String> {
+/// Returns the Verilog of `block` as [`emit`] does, with new names for ports that are not pins. Each
+/// entry of `renamed` is a port's name in RustHDL and its name in the Verilog.
+pub fn emit_renaming(
+    block: &impl Block,
+    module: &str,
+    pins: &[Port],
+    renamed: &[(&str, &str)],
+) -> Result<String> {
+    check(block)?;
+    write(&Instance::read(block, module), TopPorts { pins, renamed })
+}
+
+fn write(top: &Instance, ports: TopPorts) -> Result<String> {
     let mut library = Library::default();
     library.add_cores(top);
     library.add(top, vec![&top.name], Some(ports))?;
@@ -83,7 +95,7 @@ impl<'a> Library<'a> {
         &mut self,
         block: &'a Instance,
         path: Vec<&'a str>,
-        pins: Option<&[Port]>,
+        pins: Option<TopPorts>,
     ) -> Result<String> {
         let rank = self.visited;
         self.visited += 1;

@@ -14,6 +14,15 @@ use super::printer::{LINE_WIDTH, Printer, range};
 use super::widths::Outcome;
 use crate::gateware::hdl::{Direction, Port};
 
+/// The ports of the top module that do not keep their RustHDL names.
+#[derive(Clone, Copy)]
+pub struct TopPorts<'a> {
+    /// The ports that are pins, each of which is named for its role.
+    pub pins: &'a [Port],
+    /// Other ports, each as its name in RustHDL and its name in the Verilog.
+    pub renamed: &'a [(&'a str, &'a str)],
+}
+
 /// A flip-flop that is written as a `reg` of its parent, and the nets of its three ports.
 struct Register {
     settings: FlipFlop,
@@ -43,7 +52,7 @@ pub fn is_register(parent: &Instance, child: &Instance) -> bool {
 pub fn text(
     block: &Instance,
     modules: &[Option<String>],
-    pins: Option<&[Port]>,
+    pins: Option<TopPorts>,
 ) -> Outcome<String> {
     let (own_text, mut nets) = match &block.body {
         Verilog::Combinatorial(body) => (None, elaborate(block, body)?),
@@ -77,12 +86,14 @@ pub fn text(
     Ok(writer.finish())
 }
 
-/// Names the top module's ports for their roles, and keeps all its local signals.
-fn name_pins(nets: &mut [Net], pins: &[Port]) {
+/// Gives the top module's ports their names in the Verilog, and keeps all its local signals.
+fn name_pins(nets: &mut [Net], TopPorts { pins, renamed }: TopPorts) {
     for net in nets {
         let pin = pins.iter().find(|pin| pin.signal == net.name);
         if let Some(pin) = pin {
             net.name = pin.role.to_string();
+        } else if let Some((_, name)) = renamed.iter().find(|(signal, _)| *signal == net.name) {
+            net.name = name.to_string();
         }
         if net.kind == Kind::Local || pin.is_some_and(|pin| pin.direction == Direction::Implied) {
             net.kind = Kind::Kept;
