@@ -89,7 +89,7 @@ impl<B: Block> Testbench<B> {
             setup.trace = Some(Trace { output, span: VcdSpan::UntilVideoIsSeen });
         }
         let legs = setup.claim.link.legs();
-        self.design.connect_all();
+        crate::gateware::hdl::connect(&mut self.design)?;
         let ports = Port::all_of(&self.design, &[("legs", &legs)]);
         let has =
             |role, direction| ports.iter().any(|it| (it.role, it.direction) == (role, direction));

@@ -145,8 +145,9 @@ fn claim(run: &mut Files, file: &Exported) -> Result<Output> {
             _ => error,
         }
     })?;
+    let is = |text: &str, found| seal::checksum(text.as_bytes()).ok() == Some(found);
     match (&file.as_released, output.unsealed_checksum()?) {
-        (Some(text), Some(found)) if seal::checksum(text.as_bytes()).ok() != Some(found) => {
+        (Some(released), Some(found)) if !is(released, found) && !is(&file.text, found) => {
             let reason = "it has no checksum, and differs from what these options give: it has \
                           been edited, or is for another panel or board";
             Err(output.refusal(reason).hint(OWN_CONSTRAINTS))

@@ -6,7 +6,7 @@ use super::brightness::BrightnessInput;
 use super::builder::{DesignBuilder, HostAccess};
 use super::display::Display;
 use crate::base::{Result, Role};
-use crate::gateware::hdl::{Crossing, Optional, Parameter, Port, Synchroniser, several};
+use crate::gateware::hdl::{Optional, Parameter, Port, Synchroniser, several};
 use crate::gateware::host::{EdidRequest, Press, RegisterAccess};
 use crate::gateware::link::EdpPins;
 use crate::gateware::power::PowerWaits;
@@ -72,7 +72,6 @@ pub struct ExportedCore {
     clock_phy: Vec<Signal<Local, Clock>>,
     /// The ports that go straight to the FPGA's pins.
     _pins: Vec<Port>,
-    _crossings: Vec<Crossing>,
 }
 
 impl ExportedCore {
@@ -85,8 +84,6 @@ impl ExportedCore {
         let access = if has_control_ports { HostAccess::Registers } else { HostAccess::None };
         let display =
             builder.display(Some(builder.picture_of(vec![source], number, &[number])?), access)?;
-        let mut crossings = display.timing().crossings.clone();
-        crossings.extend(has_control_ports.then(|| builder.word_to_control()));
         let mut core = Self {
             legs: several(display.legs.len()),
             edp: display.edp.like(),
@@ -107,7 +104,6 @@ impl ExportedCore {
             no_access: Parameter::zero(),
             no_edid_request: Parameter::zero(),
             no_reply: Parameter::zero(),
-            _crossings: crossings,
             ..Self::default()
         };
         core.clock.connect();
@@ -123,12 +119,6 @@ impl ExportedCore {
     /// Returns the ports that must go straight to the FPGA's pins.
     pub fn pins(&self) -> &[Port] {
         &self._pins
-    }
-
-    /// Returns every clock-domain crossing that the core is designed to have.
-    #[allow(dead_code)]
-    pub fn crossings(&self) -> &[Crossing] {
-        &self._crossings
     }
 }
 
