@@ -25,9 +25,9 @@ const JEDEC_ID: u32 = 0xef_4016;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum FlashFault {
-    /// It holds no pictures
+    /// The flash is blank, so it holds no pictures
     Erased,
-    /// Nothing answers
+    /// No flash chip answers
     Absent,
 }
 

@@ -1,39 +1,40 @@
 //! The ways in which the virtual eDP panel can be difficult.
 
+/// A fault or a quirk that the virtual eDP panel can be given with `--misbehave`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Misbehaviour {
     /// Defers each AUX request twice
     Defer,
-    /// Defers for ever
+    /// Defers every AUX request, for ever
     DeferAlways,
     /// Refuses each AUX request once
     Nack,
-    /// Refuses for ever
+    /// Refuses every AUX request, for ever
     NackAlways,
-    /// Answers a read with at most three bytes
+    /// Answers an AUX read with at most three bytes
     ShortReplies,
-    /// Loses bits from every third reply
+    /// Loses bits from every third AUX reply
     Garble,
-    /// Replies with half bits of 0.4 us
+    /// Replies on AUX with half bits of 0.4 us
     FastAux,
-    /// Replies after 300 us, with half bits of 0.6 us
+    /// Replies on AUX after 300 us, with half bits of 0.6 us
     SlowAux,
-    /// Answers nothing until 200 ms after VDD
+    /// Answers no AUX request until 200 ms after VDD comes on
     Late,
-    /// Never answers
+    /// Never answers on AUX
     Silent,
-    /// Has no HPD
+    /// Never raises its hot-plug detect pin, HPD
     NoHpd,
     /// Offers neither enhanced framing nor the alternate scrambler seed
     Basic,
-    /// Wants 4 ms for each step of training
+    /// Wants 4 ms for each step of link training
     SlowTraining,
     /// Offers only 1.62 Gb/s
     SlowLink,
     /// Offers only one lane
     OneLane,
-    /// Asks for swing level 2, then makes do
+    /// Asks for swing level 2 in training, but accepts a lower one
     MoreSwing,
     /// Recovers no clock below swing level 2
     NeedsSwing,
