@@ -24,20 +24,23 @@ pub enum Owner {
 /// connectors.
 #[derive(Default)]
 pub struct KernelLog {
-    /// The connector or CRTC that owns the modes on the following lines.
+    /// The connector or CRTC that the video modes on the next lines of a kernel log belong to.
     heading: Owner,
-    /// The connector whose block of a `state` dump is being read.
+    /// The name of the display connector whose section of the kernel's DRM `state` dump is being
+    /// read.
     described: Option<String>,
-    /// The name of the connector that each CRTC drives, keyed by the CRTC's name.
+    /// The name of the display connector that each CRTC drives according to a kernel log, keyed by
+    /// the CRTC's name.
     driven: HashMap<String, String>,
-    /// The names of the log's connectors that are of a type for internal panels, such as `eDP-1`.
+    /// The names of a kernel log's display connectors that are of a type for internal panels, such
+    /// as `eDP-1`.
     panels: BTreeSet<String>,
     disconnected: BTreeSet<String>,
 }
 
 impl KernelLog {
-    /// Processes the log's next line, and returns the connector or CRTC that owns any mode on that
-    /// line.
+    /// Processes the next line of a Linux kernel log, and returns the connector or CRTC that any
+    /// video mode on that line belongs to.
     pub fn read(&mut self, line: &str) -> Owner {
         static CONNECTOR: LazyLock<Regex> = LazyLock::new(|| {
             pattern(
@@ -76,8 +79,8 @@ impl KernelLog {
         self.heading.clone()
     }
 
-    /// Returns the name of the connector that `owner` is, or that it drives. Call it only after the
-    /// whole log has been read.
+    /// Returns the name of the display connector that `owner` is or, if `owner` is a CRTC, that it
+    /// drives. Call it only after the whole kernel log has been read.
     pub fn connector(&self, owner: &Owner) -> Option<String> {
         match owner {
             Owner::Unknown => None,
@@ -86,13 +89,15 @@ impl KernelLog {
         }
     }
 
-    /// Returns the connectors that the laptop's own panel may be on.
+    /// Returns the names of the display connectors in a kernel log that the laptop's own panel may
+    /// be on.
     pub fn panels(&self) -> Vec<&str> {
         self.panels.difference(&self.disconnected).map(String::as_str).collect()
     }
 
-    /// Returns a hint of the interface from each connector that the laptop's panel may be on. Use
-    /// them for a mode whose connector is unknown.
+    /// Returns a hint of the panel's interface, such as LVDS or eDP, from the name of each
+    /// connector in a kernel log that the laptop's panel may be on. Use them for a mode whose
+    /// connector is unknown.
     pub fn hints(&self) -> impl Iterator<Item = Evidence> {
         let named = |name| Evidence::of_output(name, "the log names the connector");
         self.panels()

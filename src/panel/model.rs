@@ -45,7 +45,7 @@ pub fn labelled(label: &str) -> Option<Result<Panel>> {
 
 /// Returns a guessed description for another revision of a built-in panel. It borrows the timing,
 /// the link and the power sequence, but no pins, voltages or logic levels, since a wrong one can do
-/// damage. `which` opens the warning that says so.
+/// damage. `which` is a clause about the user's revision, and opens the warning about this guess.
 fn other_revision(known: &BuiltIn, which: &str) -> Panel {
     let BuiltIn { name, revision, .. } = known;
     let datasheet = known.panel();
@@ -100,8 +100,8 @@ pub fn mistyped(word: &str) -> Option<&'static str> {
     BUILT_IN.iter().find(is_typo).map(|known| known.name)
 }
 
-/// Returns whether `word` is a model number with the same pattern of letters and digits as `model`,
-/// followed by a revision.
+/// Returns whether `word` is a panel's model number with the same pattern of letters and digits as
+/// `model`, followed by a revision.
 fn is_other_model(word: &str, model: &str) -> bool {
     let same_form = |(ours, theirs): (char, char)| ours.is_numeric() == theirs.is_numeric();
     word.len() > model.len() && model.chars().zip(word.chars()).all(same_form)

@@ -29,8 +29,8 @@ struct Mode {
     flags: Vec<String>,
 }
 
-/// The modelines that a log lists for one graphics output, or those of the whole file if it names
-/// no output.
+/// The modelines that an X11 or kernel log lists for one graphics output, or those of the whole
+/// file if it names no output.
 struct Output {
     name: Option<String>,
     modes: Vec<Mode>,
@@ -145,8 +145,8 @@ fn is_number(word: &str) -> bool {
         && word.chars().all(|c| c.is_ascii_digit() || ".,".contains(c))
 }
 
-/// Returns the mode that starts on `line`, if one does. A form that spans several lines consumes
-/// them from `following`.
+/// Returns the X11 or kernel modeline that starts on `line`, if one does. A form that spans several
+/// lines consumes them from `following`.
 fn mode_at<'a>(line: &str, following: &mut impl Iterator<Item = &'a str>) -> Option<Mode> {
     static CANDIDATE: LazyLock<Regex> = LazyLock::new(|| pattern(r"mode|mhz|(?:\d+\s+){8}"));
     let words = CANDIDATE.is_match(line).then(|| words(line))?;
@@ -179,8 +179,8 @@ fn mode_at<'a>(line: &str, following: &mut impl Iterator<Item = &'a str>) -> Opt
     }
 }
 
-/// Splits the words after the `Modeline` keyword into a mode. Returns `None` for prose, such as "a
-/// modeline for my panel".
+/// Splits the words after the `Modeline` keyword into a video mode's name, clock, positions and
+/// flags. Returns `None` for prose, such as "a modeline for my panel".
 fn one_line(words: &[String]) -> Option<Mode> {
     let numbers_from = |at: usize| words.iter().skip(at).take_while(|it| is_number(it)).count();
     // Between name and numbers, Xorg's log has `x60.0` and the kernel's has `:`.

@@ -3,16 +3,17 @@
 use super::description::Panel;
 use crate::base::Note;
 
-/// The prefix that marks one of a panel's remarks as a warning.
+/// The prefix that marks a free-text remark in a panel's description as a warning.
 pub const WARNING: &str = "Warning: ";
 
-/// Text that identifies a remark which earlier releases saved without the warning prefix, when they
-/// gave a panel the pins of another revision. It is treated as a warning.
+/// Text that identifies one free-text remark in saved panel files: earlier releases wrote it,
+/// without the `Warning: ` prefix, when they gave a panel the pins of another revision. The remark
+/// is treated as a warning.
 const BORROWED_PINS: &str = "Pins and supplies may differ";
 
 impl Panel {
-    /// Returns a note for each of the panel's remarks. The wiring sheet shows the warnings among
-    /// them first.
+    /// Returns a note to the user for each free-text remark in the panel's description. The wiring
+    /// sheet shows the warnings among them first.
     pub(crate) fn notes(&self) -> impl Iterator<Item = Note> {
         self.remarks.iter().map(|remark| {
             let unmarked = remark.contains(BORROWED_PINS).then_some(remark.as_str());

@@ -11,10 +11,11 @@ use super::scale::Fit;
 use crate::base::{Error, Hertz, Note, Result, counted, interrupt};
 use crate::signal::PictureFormat;
 
-/// The largest number of slides in an album, since the serial protocol numbers them in one byte.
+/// The largest number of slides in a slide show stored in flash, since the serial protocol numbers
+/// them in one byte.
 const MOST_SLIDES: u32 = 255;
-/// The longest time that one directory entry can show a picture, in frames of the panel. The
-/// entry's count has 24 bits.
+/// The longest time that one entry of the slide show's directory in flash can show a picture, in
+/// frames of the panel. The entry's count has 24 bits.
 const MAX_STEP_FRAMES: u32 = (1 << 24) - 1;
 
 /// The slide show that the user asks for: the picture files, and how to fit and time them.
@@ -23,8 +24,8 @@ pub struct Show<'a> {
     pub files: &'a [PathBuf],
     pub fit: Fit,
     pub background: Background,
-    /// How long each file is shown. With `None`, it stays until the button or a serial command
-    /// changes it.
+    /// How long each picture file of the slide show is shown. With `None`, it stays until the
+    /// button or a serial command changes it.
     pub interval: Option<Duration>,
 }
 
@@ -97,9 +98,10 @@ impl Album {
     }
 }
 
-/// Stretches a slide to last `interval` frames of the panel. An animation is repeated whole, adding
-/// at most `spare` steps, and its last step is held for the remaining time. An animation that is
-/// longer than the interval plays once.
+/// Stretches a slide to last `interval` frames of the panel. Each of its `steps` shows one stored
+/// picture for some frames. An animation is repeated whole, adding at most `spare` steps, and its
+/// last step is held for the remaining time. An animation that is longer than the interval plays
+/// once.
 fn lengthen(steps: &mut Vec<Step>, interval: u32, spare: usize) {
     let once: u64 = steps.iter().map(|step| u64::from(step.frames)).sum();
     let most = if steps.len() == 1 { 1 } else { 1 + spare / steps.len() };
@@ -109,9 +111,9 @@ fn lengthen(steps: &mut Vec<Step>, interval: u32, spare: usize) {
     steps[last].frames += u64::from(interval).saturating_sub(times * once) as u32;
 }
 
-/// Returns the bytes of the directory, which has one entry per step. The first step of slide N is
-/// entry N, so that the gateware can jump straight to a slide. If `moves_on` is false, each slide
-/// loops and never leads to the next.
+/// Returns the bytes of the slide show's directory in flash, which has one entry per step (one
+/// picture shown for some time). The first step of slide N is entry N, so that the gateware can
+/// jump straight to a slide. If `moves_on` is false, each slide loops and never leads to the next.
 fn directory(slides: &[Vec<Step>], moves_on: bool, format: &PictureFormat) -> Vec<u8> {
     let entry_bytes = PictureFormat::ENTRY_BYTES as usize;
     let entries: usize = slides.iter().map(Vec::len).sum();

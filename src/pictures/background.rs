@@ -38,7 +38,8 @@ const NAMES: [(&str, [u8; 3]); 20] = [
 /// fill the panel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Background {
-    /// The bars are black, and the transparent parts get the colour that keeps the picture legible.
+    /// The bars beside a picture that does not fill the panel are black, and its transparent parts
+    /// get the colour that keeps the picture legible.
     #[default]
     Auto,
     Colour([u8; 3]),
@@ -49,7 +50,8 @@ impl Background {
         self.or_else(|| BLACK)
     }
 
-    /// Returns the colour that was asked for, or else the one that `choose` gives.
+    /// Returns the background colour that the user asked for or, for `auto`, the one that `choose`
+    /// gives.
     pub(super) fn or_else(self, choose: impl FnOnce() -> [u8; 3]) -> [u8; 3] {
         match self {
             Self::Auto => choose(),
@@ -108,11 +110,12 @@ impl Outline {
     /// The WCAG contrast ratio below which a pixel counts as invisible against its background. Pure
     /// blue on black has 2.4.
     const LEAST_CONTRAST: f32 = 2.2;
-    /// The thickness of the outline, in pixels. It is more than one so that a pale fringe does not
-    /// outweigh the dark letters inside it.
+    /// The thickness of the outline, in pixels, that is examined around a transparent picture's
+    /// solid parts to choose a background colour. It is more than one so that a pale fringe does
+    /// not outweigh the dark letters inside it.
     const DEPTH: u32 = 3;
-    /// The largest number of pixels to examine, roughly. A larger picture is sampled on a coarser
-    /// grid.
+    /// The largest number of pixels to examine, roughly, when choosing a transparent picture's
+    /// background colour. A larger picture is sampled on a coarser grid.
     const MOST_SAMPLES: f64 = 2e6;
 
     pub fn of(picture: &RgbaImage) -> Self {
@@ -121,7 +124,9 @@ impl Outline {
         outline
     }
 
-    /// Adds the outline of one picture, such as a frame of an animation, to the counts.
+    /// Counts the pixels at the edges of a transparent picture's solid parts, and how many of them
+    /// each possible background colour would hide. The counts add up over calls, such as for the
+    /// frames of an animation.
     pub fn add(&mut self, picture: &RgbaImage) {
         let (width, height) = picture.dimensions();
         let step = (f64::from(width) * f64::from(height) / Self::MOST_SAMPLES).sqrt().ceil() as u32;
@@ -159,8 +164,8 @@ impl Outline {
         }
     }
 
-    /// Returns the background that hides the least of the outline: black unless white hides less,
-    /// or grey if both hide much.
+    /// Returns the background colour that hides the least of the outline of a transparent picture's
+    /// solid parts: black unless white hides less, or grey if both hide much.
     pub fn background(&self) -> [u8; 3] {
         let [on_black, on_white, on_grey] = self.lost;
         let least = on_black.min(on_white);

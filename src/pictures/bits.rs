@@ -3,7 +3,7 @@
 #[derive(Default)]
 pub struct BitWriter {
     bytes: Vec<u8>,
-    /// The number of bits still unused in the last byte.
+    /// The number of bits still unused in the last byte of the bit stream being written.
     free: u32,
 }
 

@@ -10,18 +10,20 @@ use crate::signal::PictureFormat;
 pub type Colour = [f32; 3];
 pub type Block = [Colour; 16];
 
-/// The magnitudes that a pixel's weight can have, indexed by the block's bits per pixel. One of
-/// those bits is the sign, and the others choose a magnitude.
+/// The magnitudes of a pixel's weight in picture compression: the signed multiple of a colour step
+/// by which the pixel differs from its 4x4 block's centre colour. The index is the block's bits per
+/// pixel. One of those bits is the sign, and the others choose a magnitude.
 const WEIGHTS: [&[f32]; 4] = [&[], &[8.0], &[3.0, 8.0], &[1.0, 3.0, 6.0, 8.0]];
 
 /// The direction and size of the colour variation within a block of 4x4 pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Span {
     None,
-    /// A span that is the same in red, green and blue, given as an index into
-    /// [`PictureFormat::GREY_SPANS`].
+    /// The colours in a compressed 4x4 block vary equally in red, green and blue. The size of the
+    /// variation is given as an index into [`PictureFormat::GREY_SPANS`].
     Grey(u8),
-    /// A span that differs by channel, stored as half of the span of red, of green and of blue.
+    /// The colours in a compressed 4x4 block vary by a different amount, or span, in each channel.
+    /// The values are half of the span of red, of green and of blue.
     Coloured([i8; 3]),
 }
 
@@ -37,7 +39,8 @@ impl Span {
         Self::Coloured(span.map(|it| (it / 2.0).round().clamp(-32.0, 31.0) as i8))
     }
 
-    /// Returns the change in red, green and blue for each unit of a pixel's weight.
+    /// Returns the change in red, green and blue for each unit of a pixel's weight, the number that
+    /// says how far the pixel lies from its compressed block's centre colour.
     fn step(self) -> Colour {
         match self {
             Self::None => [0.0; 3],
@@ -49,22 +52,24 @@ impl Span {
     }
 }
 
-/// One way to encode the detail of a block of 4x4 pixels, with the centre colour that suits it
-/// best.
+/// One way to compress a block of 4x4 pixels, as offsets along a line in RGB space from a centre
+/// colour, with the centre colour that suits it best.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
-    /// The number of bits that each pixel's weight takes, from 0 for a flat block to 3.
+    /// The number of bits that each pixel of a compressed 4x4 block takes to say how far it lies
+    /// from the block's centre colour, from 0 for a flat block to 3.
     pub depth: u8,
     pub span: Span,
     pub centre: Colour,
-    /// The sum of squared errors over the block's pixels and channels, if the centre colour is
-    /// stored exactly.
+    /// The sum of squared errors that this encoding leaves over a 4x4 block's pixels and channels,
+    /// if the block's centre colour is stored exactly.
     pub error: f32,
 }
 
 impl Shape {
-    /// Returns the candidate encodings of a block: first a flat colour, then, unless that is exact,
-    /// each depth with a grey span and with a coloured one.
+    /// Returns the candidate encodings of a block of 4x4 pixels: first a flat colour, then, unless
+    /// that is exact, 1 to 3 bits per pixel, each with variation in brightness only and with
+    /// variation in colour.
     pub fn all_of(block: &Block) -> Vec<Self> {
         let mean: Colour =
             from_fn(|channel| block.iter().map(|it| it[channel]).sum::<f32>() / 16.0);
@@ -100,7 +105,8 @@ impl Shape {
         Self { depth, span, centre: subtract(mean, multiply(step, middle)), error }
     }
 
-    /// Returns the number of bits that the block's span and its 16 weights take.
+    /// Returns the number of bits that a compressed 4x4 block takes for its range of colours and
+    /// for its 16 pixels' positions in that range.
     pub fn bits(&self) -> u32 {
         let span = match self.span {
             Span::None => 0,
@@ -110,8 +116,9 @@ impl Shape {
         span + 16 * u32::from(self.depth)
     }
 
-    /// Writes the span, and then each pixel's best weight. `centre` is the centre colour that the
-    /// decoder will use, which may differ from the ideal one.
+    /// Writes a compressed 4x4 block's range of colours, and then each pixel's best position in
+    /// that range. `centre` is the colour at the middle of the range as the decoder will have it,
+    /// which may differ from the ideal one.
     pub fn write(&self, block: &Block, centre: Colour, bits: &mut BitWriter) {
         match self.span {
             Span::None => return,
@@ -131,8 +138,9 @@ impl Shape {
     }
 }
 
-/// Returns the weight, of those that `depth` bits allow, that best fits each pixel. `places` are
-/// the pixels' positions along the span's axis, with a mean of 0.
+/// Quantises the pixels of a 4x4 block: returns for each the signed level, of those that `depth`
+/// bits allow, that fits it best. `places` are the pixels' positions along the line in RGB space on
+/// which the block's colours are encoded, with a mean of 0.
 fn weights(places: &[f32; 16], depth: u8) -> [f32; 16] {
     let (least, most) = places.iter().fold((0f32, 0f32), |(a, b), &it| (a.min(it), b.max(it)));
     let (mut middle, mut step) = ((least + most) / 2.0, (most - least) / 16.0);
@@ -163,8 +171,8 @@ fn slope(values: &[f32; 16], weights: &[f32; 16]) -> f32 {
     together / spread
 }
 
-/// Returns the direction in RGB space along which the pixels vary most. `around` holds the pixels
-/// minus their mean. It uses power iteration, starting from the farthest pixel.
+/// Returns the direction in RGB space along which the pixels of a 4x4 block vary most. `around`
+/// holds the pixels minus their mean. It uses power iteration, starting from the farthest pixel.
 fn principal_axis(around: &Block) -> Colour {
     let farthest = around.iter().max_by(|a, b| dot(**a, **a).total_cmp(&dot(**b, **b)));
     (0..3).fold(farthest.copied().unwrap_or_default(), |axis, _| {

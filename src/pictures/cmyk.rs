@@ -55,7 +55,8 @@ fn decode_inks(jpeg: &[u8]) -> Option<RgbaImage> {
 /// press's `darkest` colour becomes black. Even full ink reflects some light, so without this a
 /// picture's blacks would be grey. LittleCMS does the same when it converts to sRGB.
 fn black_point_compensation(darkest: [u8; 3]) -> [u8; 256] {
-    /// The luminance of a mid grey. A darkest colour above it counts as this grey.
+    /// The linear luminance of a mid grey. In a CMYK picture's black point compensation, a
+    /// profile's darkest colour counts as this grey if it is lighter.
     const LIGHTEST_BLACK: f64 = 0.18;
     let srgb = TransferCharacteristics::Srgb;
     let linear = |level: u8| srgb.linearize(f64::from(level) / 255.0);

@@ -27,15 +27,15 @@ pub struct Frame {
     pub delay: Duration,
 }
 
-/// The size in pixels to which a file's pictures are scaled, how they are fitted, and how many can
-/// be stored.
+/// The size in pixels to which an image file's pictures are scaled for the panel, how they are
+/// fitted to its shape, and how many the flash can store.
 #[derive(Clone, Copy)]
 pub struct Target {
     pub size: [u32; 2],
     pub fit: Fit,
     pub background: Background,
-    /// The number of frames for which the flash has room. The search for an animation's background
-    /// colour stops after about that many.
+    /// The number of animation frames for which the flash has room. The search for an animation's
+    /// background colour stops after about that many.
     pub room: usize,
 }
 
@@ -100,8 +100,8 @@ pub fn read(
     Ok(Some(Note::source(text).warning()))
 }
 
-/// Returns a still picture opaque, scaled to the target's size and converted to sRGB, and whether
-/// its colour profile could be applied.
+/// Makes a still picture opaque, scales it to the target's size and converts it to sRGB. Returns
+/// the result, and whether its ICC colour `profile` could be applied.
 fn shrunk(
     picture: DynamicImage,
     profile: Option<&[u8]>,

@@ -9,8 +9,8 @@ use super::bits::BitWriter;
 use super::blocks::{Block, Colour, Shape, Span, distance, subtract};
 use crate::signal::PictureFormat;
 
-/// The factor by which an error counts more in a block of one flat colour, such as a bar beside the
-/// picture, where it is far more visible.
+/// The factor by which the picture encoder counts a colour error more in a 4x4 block of one flat
+/// colour, such as a bar beside the picture, where it is far more visible.
 const FLAT_BLOCK_WEIGHT: f32 = 64.0;
 
 /// Returns the encoded bytes of one picture, which must already have the width and height of
@@ -31,23 +31,26 @@ pub fn encode(picture: &RgbImage, format: &PictureFormat) -> Vec<u8> {
     bytes
 }
 
-/// The three ways to encode a block's centre colour. The first two are relative to the centre of
-/// the block on its left.
+/// The three ways to encode the centre colour of a compressed 4x4 block, from which its pixels are
+/// offsets. The first two are relative to the centre of the block on its left.
 #[derive(Clone, Copy)]
 enum Centre {
-    /// A change of brightness only: red, green and blue each gain twice this value over the block
-    /// on the left.
+    /// The centre colour of a compressed 4x4 block differs from that of the block on its left in
+    /// brightness only: red, green and blue each gain twice this value.
     Lighter(i8),
-    /// A small change of colour from the block on the left: every channel gains four times `all`,
-    /// and red and blue also gain four times their own value.
+    /// The centre colour of a compressed 4x4 block differs a little from that of the block on its
+    /// left: every channel gains four times `all`, and red and blue also gain four times their own
+    /// value.
     Near { all: i8, red: i8, blue: i8 },
-    /// An absolute colour: the top six bits of red, green and blue.
+    /// The centre colour of a compressed 4x4 block is given outright, as the top six bits of red,
+    /// green and blue.
     New([u8; 3]),
 }
 
 impl Centre {
-    /// Returns, for each of the three encodings, the value nearest the `wanted` centre colour.
-    /// `left` is the centre of the block on the left.
+    /// Returns the nearest value to the `wanted` centre colour of a compressed 4x4 block in each of
+    /// three encodings: absolute, a small change of colour, and a change of brightness. The changes
+    /// are from `left`, the centre colour of the block on the left.
     fn choices(left: Colour, wanted: Colour) -> [Self; 3] {
         let gain = subtract(wanted, left);
         let mean = (gain[0] + gain[1] + gain[2]) / 3.0;
@@ -64,8 +67,7 @@ impl Centre {
         ]
     }
 
-    /// Returns the centre colour that this encoding gives, from the centre of the block on the
-    /// left.
+    /// Decodes a compressed 4x4 block's centre colour, given that of the block on its left.
     fn after(self, [r, g, b]: Colour) -> Colour {
         let full = |top: u8| f32::from(top << 2 | top >> 4);
         let plus = |channel: f32, gain: i8| channel + f32::from(gain);
@@ -78,8 +80,8 @@ impl Centre {
         }
     }
 
-    /// Returns the number of bits that this centre takes, including the four header bits that start
-    /// every block.
+    /// Returns the number of bits that this encoding of a compressed 4x4 block's centre colour
+    /// takes, including the four header bits that start every block.
     fn bits(self) -> u32 {
         match self {
             Self::Lighter(_) => 8,
@@ -143,8 +145,9 @@ fn encode_row(blocks: &[Block], budget: u32) -> Vec<u8> {
     bits.into_bytes()
 }
 
-/// Chooses the cheapest encoding of each block in a row, from left to right. The cost is the
-/// squared error plus `price` for each bit used.
+/// Chooses the cheapest encoding of each 4x4 block in a row of a picture, from left to right.
+/// `shapes` holds each block's candidate encodings. The cost is the squared error plus `price` for
+/// each bit used.
 fn choose(shapes: &[Vec<Shape>], price: f32) -> Vec<Choice<'_>> {
     let (mut row, mut left) = (Vec::with_capacity(shapes.len()), [0.0; 3]);
     for own in shapes {

@@ -6,24 +6,27 @@ use crate::signal::{AxisTiming, Mode, Polarity};
 
 pub(super) const PARTS: [&str; 3] = ["front porch", "sync", "back porch"];
 
-/// The step sizes in which the link and the gateware can count one axis of a mode.
+/// The step sizes in which the link and the gateware can count the horizontal or the vertical
+/// lengths of a video mode.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Grid {
-    /// The step of the axis's total length: the total must be a multiple of this many pixels or
-    /// lines.
+    /// The step of a video line's or frame's total length, blanking included: the total must be a
+    /// multiple of this many pixels or lines.
     pub total: u32,
-    /// The step of each porch and of the sync pulse, in pixels or lines. It must divide `total` and
-    /// the active size.
+    /// The step of each porch and of the sync pulse, in pixels or lines. It must divide both the
+    /// active size and `total`, which is the step of the whole line or frame.
     pub part: u32,
 }
 
 impl Grid {
-    /// The grid that allows every length, as the vertical axis does.
+    /// Step sizes of 1, which allow a video timing's total, porches and sync to have any length, as
+    /// on the vertical axis.
     pub const ANY: Self = Self { total: 1, part: 1 };
 }
 
-/// The totals that one axis of a mode may have within the panel's limits. Every multiple of the
-/// grid from `least` to `most` can be divided into valid porches and sync.
+/// The total lengths, blanking included, that a video mode's line or frame may have within the
+/// panel's limits. Every multiple of the link's step size from `least` to `most` can be divided
+/// into valid porches and sync.
 #[derive(Clone, Debug)]
 pub(super) struct AxisRange {
     stated: Axis,
@@ -34,7 +37,8 @@ pub(super) struct AxisRange {
     /// work: the panel's minimum if it has one, or else the stated length.
     known_minimum: [i64; 3],
     pub least: u32,
-    /// The total that the panel's timing states, or the nearest one that is allowed.
+    /// The total length of a line or frame, blanking included, that the panel's timing states, or
+    /// the nearest one that is allowed.
     pub nominal: u32,
     pub most: u32,
 }
@@ -57,8 +61,9 @@ fn round_down(value: i64, step: u32) -> i64 {
 }
 
 impl AxisRange {
-    /// Works out the range of totals from a panel's stated axis and its limits. The error is a
-    /// phrase that gives the rule that cannot be met, with its values.
+    /// Works out the allowed total lengths of a line or frame from a panel's stated horizontal or
+    /// vertical timing and its limits. The error is a phrase that gives the rule that cannot be
+    /// met, with its values.
     pub fn new(stated: Axis, limits: &AxisLimits, grid: Grid) -> Result<Self, String> {
         let (active, total) = (i64::from(stated.active), stated.total());
         if active == 0 || total <= active {
@@ -113,7 +118,8 @@ impl AxisRange {
         Ok(Self { stated, grid, parts, known_minimum, least, nominal, most })
     }
 
-    /// Returns the allowed totals from `from` to `to`, in rising order.
+    /// Returns the allowed total lengths of a video line or frame from `from` to `to`, in rising
+    /// order.
     pub fn totals(&self, from: f64, to: f64) -> impl Iterator<Item = u32> {
         let first = (from as u32).clamp(self.least, self.most).next_multiple_of(self.grid.total);
         (first..=self.most.min(to as u32)).step_by(self.grid.total as usize)
@@ -123,9 +129,10 @@ impl AxisRange {
         self.least < self.nominal
     }
 
-    /// Divides `total` into the active size, porches and sync. Extra blanking goes to the front
-    /// porch first, so that the sync keeps its distance from the picture. Cuts come from the
-    /// longest part, preferring parts that are known to work when shorter.
+    /// Divides the `total` length of a line or frame into the active size, porches and sync. Extra
+    /// blanking goes to the front porch first, so that the sync keeps its distance from the
+    /// picture. Cuts come from the longest part, preferring parts that are known to work when
+    /// shorter.
     pub fn timing(&self, total: u32, polarity: Polarity) -> AxisTiming {
         let step = i64::from(self.grid.part);
         let mut parts = stated_parts(self.stated);

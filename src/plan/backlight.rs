@@ -7,11 +7,11 @@ use crate::base::{Error, Hertz, Note, Result};
 use crate::panel::{Limit, Panel};
 use crate::signal::Backlight;
 
-/// The PWM frequency for a panel that states no typical one. It lies inside both of the ranges that
-/// backlights commonly accept, 200 Hz to 1 kHz and 100 Hz to 20 kHz.
+/// The backlight's PWM frequency for a panel that states no typical one. It lies inside both of the
+/// ranges that backlights commonly accept, 200 Hz to 1 kHz and 100 Hz to 20 kHz.
 const USUAL_HZ: f64 = 500.0;
 const USUAL_PERCENT: u8 = 80;
-/// The range of PWM frequencies, in hertz, that the gateware's divider can make.
+/// The range of backlight PWM frequencies, in hertz, that the gateware's divider can make.
 const GATEWARE_RANGE_HZ: Limit = Limit { min: Some(50.0), typ: None, max: Some(50e3) };
 
 pub(super) fn settings(request: Request, notes: &mut Vec<Note>) -> Result<Backlight> {

@@ -6,20 +6,25 @@
 use super::outcome::Plan;
 use crate::signal::{ConsoleGrid, Link};
 
-/// The serial port's queue of requests, and its description of the build.
+/// The width in bits and depth in words of the serial port's two memories in the FPGA: its queue of
+/// requests, and the description of the build that it replies with.
 const HOST: [(u32, u32); 2] = [(9, 512), (8, 128)];
-/// The centres, spans and weights of two rows of a stored picture's blocks.
+/// The width in bits and depth in words of the FPGA memories that buffer two rows of a stored
+/// picture's compressed 4x4 blocks: their centre colours, their colour ranges, and each pixel's
+/// position in its block's range.
 const PICTURES: [(u32, u32); 3] = [(24, 512), (21, 512), (12, 2048)];
-/// The eDP link's line buffer, which has a memory for each pixel of a word.
+/// The width in bits and depth in words of the memories in the eDP link's line buffer, one for each
+/// of the four pixels that are handled per clock.
 const LINE_BUFFER: [(u32, u32); 4] = [(32, 512); 4];
-/// The tables of each eDP lane: its blanking symbols, and the 8b/10b codes of its two slots.
+/// The width in bits and depth in words of each eDP lane's lookup tables in the FPGA: one of
+/// blanking symbols, and one of 8b/10b codes for each of the two symbols sent per clock.
 const LANE: [(u32, u32); 3] = [(18, 512), (22, 512), (22, 512)];
-/// The console's 256 glyphs of 16 lines.
+/// The width in bits and depth in words of the text console's font ROM: 256 glyphs of 16 lines.
 const FONT: (u32, u32) = (8, 4096);
 
 impl Plan {
-    /// Returns the console's grid for a build with a serial port. If the build can have no console, it
-    /// returns the reason, as a clause.
+    /// Returns the text console's columns, rows and character size for a build with a serial port.
+    /// If the build can have no console, it returns the reason, as a clause.
     pub(crate) fn console(&self, has_pictures: bool) -> Result<ConsoleGrid, String> {
         let grid = ConsoleGrid::new(self.mode.h.active, self.mode.v.active);
         let grid = grid.ok_or("the picture is too small for text")?;
@@ -42,7 +47,8 @@ impl Plan {
         [(16, grid.ram_cells()), FONT]
     }
 
-    /// Returns the memories of a build with a serial port, apart from the console's.
+    /// Returns the width in bits and depth in words of each FPGA memory in a build with a serial
+    /// port, apart from the text console's.
     pub(crate) fn other_memories(&self, has_pictures: bool) -> Vec<(u32, u32)> {
         let mut memories = HOST.to_vec();
         memories.extend(PICTURES.iter().filter(|_| has_pictures));

@@ -104,8 +104,8 @@ pub(super) fn note(
     }
 }
 
-/// Returns a sentence on how and why one axis's porches and sync differ from the stated ones, or
-/// `None` if they do not.
+/// Returns a sentence on how and why the planned porches and sync of a line or frame differ from
+/// those that the panel states, or `None` if they do not.
 fn axis_note(
     name: &str,
     stated: Axis,

@@ -16,7 +16,8 @@ pub(super) fn wanted(panel: &Panel, options: &Options) -> Option<LinkKind> {
         .or(asks_for_edp.then_some(LinkKind::Edp))
 }
 
-/// Returns the reason to suspect eDP, if neither the panel nor the options settle the link.
+/// Returns any reason to suspect that the panel is eDP, if neither its description nor the options
+/// choose between LVDS and eDP.
 pub(super) fn suspected_edp(panel: &Panel, options: &Options) -> Option<String> {
     panel.edp_hint().filter(|_| wanted(panel, options).is_none())
 }
@@ -99,11 +100,12 @@ pub(super) fn choose(
     Ok((kind, choice.into_iter().chain(warnings.into_iter().flatten().map(warn)).collect()))
 }
 
-/// The words that end the warning about a guessed kind of link. The wiring sheet replaces them with
-/// the meter test itself.
+/// The words that end the warning that the choice of LVDS or eDP is a guess. The wiring sheet
+/// replaces them with the instructions for telling the two apart with a multimeter.
 pub const SEE_METER_TEST: &str = "do the meter test that `relight wiring` gives.";
 
-/// Returns the warning that the kind of link is a guess. A wrong guess can destroy the panel.
+/// Returns the warning that the kind of link, LVDS or eDP, is a guess. A wrong guess can destroy
+/// the panel.
 fn guess(kind: LinkKind, support: Option<&Evidence>, offered: &[LinkKind]) -> Note {
     let reason = support.map_or("the description names no interface", |it| &it.reason);
     let guess = match kind {

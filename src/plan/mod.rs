@@ -64,9 +64,10 @@ impl Plan {
         })
     }
 
-    /// Plans a panel on one board for a comparison of boards, and returns the flags that ask for
-    /// that plan, with the plan or its refusal. The link is the one that the panel would get with
-    /// no board named. A panel that is probably eDP is not planned as LVDS unless the user insists.
+    /// Plans a panel on one board for a comparison of boards, and returns the command-line flags
+    /// that ask for that plan, with the plan or its refusal. The kind of link, LVDS or eDP, is the
+    /// one that the panel would get with no board named. A panel that is probably eDP is not
+    /// planned as LVDS unless the user insists.
     pub(crate) fn compared(
         panel: &Panel,
         board: &Board,
@@ -128,8 +129,8 @@ impl Plan {
     }
 }
 
-/// Returns the index of the timing and the LVDS format that a panel expects, without regard to any
-/// board. Adds a note for each guess.
+/// Returns the index of the chosen timing in `panel.timings`, and the LVDS format that a panel
+/// expects, without regard to any board. Adds a note for each guess.
 pub fn lvds_input(
     panel: &Panel,
     options: &Options,

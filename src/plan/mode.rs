@@ -16,16 +16,17 @@ pub(super) const LOWEST_REFRESH: f64 = 50.0;
 /// The refresh rates, in hertz, that `--refresh` accepts.
 const REFRESH_RANGE_HZ: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
 
-/// The relative error allowed in the refresh rate. It is just inside the documented 0.5 %, so that
-/// a measurement of the result is inside that too.
+/// The relative error allowed between a planned mode's refresh rate and the one aimed at. It is
+/// just inside the documented 0.5 %, so that a measurement of the result is inside that too.
 const TOLERANCE: f64 = 0.0049;
 
-/// The relative error allowed in the refresh rate when the panel's limits are unknown, so that its
-/// stated totals can be kept. It is half the widest step between the outputs of a PLL fed with
-/// 12 MHz.
+/// The relative error allowed in a planned mode's refresh rate when the panel's limits are unknown,
+/// so that its stated line and frame totals can be kept. It is half the widest step between the
+/// outputs of a PLL fed with 12 MHz.
 const LOOSE_TOLERANCE: f64 = 0.012;
 
-/// One possible mode in the search: a pixel clock in hertz, pixels per line and lines per frame.
+/// One video mode that the planner considers: a pixel clock in hertz, pixels per line and lines per
+/// frame.
 #[derive(Clone, Copy)]
 struct Candidate {
     clock: f64,
@@ -39,22 +40,23 @@ impl Candidate {
     }
 }
 
-/// The inputs of the search for a mode: the allowed totals and clocks, and the refresh rate to aim
-/// at.
+/// The inputs of the planner's search for a video mode: the allowed line and frame totals and pixel
+/// clocks, and the refresh rate to aim at.
 struct Search<'a> {
     request: Request<'a>,
     h: AxisRange,
     v: AxisRange,
     /// The pixel clocks, in hertz and rising, that the link can make and the panel allows.
     clocks: Vec<f64>,
-    /// The refresh rate to aim at, in hertz.
+    /// The refresh rate that the search for a video mode aims at, in hertz.
     target: f64,
     /// Whether the target refresh rate comes from `--refresh` or the datasheet's typical value,
-    /// rather than from dividing the stated clock by the stated totals.
+    /// rather than from dividing the panel's stated pixel clock by its stated line and frame
+    /// totals.
     exact: bool,
 }
 
-/// Returns the mode to build, and adds notes on how it differs from the panel's description.
+/// Returns the video mode to build, and adds notes on how it differs from the panel's description.
 pub(super) fn choose(
     request: Request,
     link: &LinkCapabilities,
@@ -147,8 +149,8 @@ impl<'a> Search<'a> {
         Ok(Self { request, h, v, clocks, target: exact.unwrap_or(inside), exact: exact.is_some() })
     }
 
-    /// Returns the best candidate whose refresh rate is within tolerance of the target, if there is
-    /// one.
+    /// Returns the best candidate video mode whose refresh rate is within tolerance of the target
+    /// rate, if there is one.
     fn on_target(&self) -> Option<Candidate> {
         let can_trim = self.h.can_shrink() || self.v.can_shrink();
         let tolerance = if self.exact || can_trim { TOLERANCE } else { LOOSE_TOLERANCE };
@@ -161,9 +163,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Returns the candidate with the least clock jitter (the link's `merit`) among those that meet
-    /// the refresh rate with the same totals as `found`. It keeps `found` if that has exactly the
-    /// panel's stated clock, or if the least blanking was asked for.
+    /// Returns the candidate video mode with the least clock jitter (as `link.merit` scores it)
+    /// among those that meet the refresh rate with the same line and frame totals as `found`. It
+    /// keeps `found` if that has exactly the panel's stated clock, or if the least blanking was
+    /// asked for.
     fn lowest_jitter(&self, found: Candidate, link: &LinkCapabilities) -> Candidate {
         let is_as_stated = (found.clock - self.request.timing.pixel_clock_hz as f64).abs() < 1.0;
         if is_as_stated || self.request.options.blanking == Blanking::Min {
@@ -178,8 +181,8 @@ impl<'a> Search<'a> {
         self.cheapest(equals.into_iter().filter(|other| merit(other) == best)).unwrap_or(found)
     }
 
-    /// Returns the best totals for one pixel clock, if any give a refresh rate within `tolerance`
-    /// of the target.
+    /// Returns the video mode with the best line and frame totals for one pixel clock, if any give
+    /// a refresh rate within `tolerance` of the target rate.
     fn best_at(&self, clock: f64, tolerance: f64) -> Option<Candidate> {
         let allowed = self.request.timing.limits.refresh_hz;
         let floor = if self.target >= LOWEST_REFRESH { LOWEST_REFRESH } else { 0.0 };
@@ -212,9 +215,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Returns how far a candidate is from the ideal; lower is better. Changing a total costs more
-    /// than an error in refresh rate, so the totals stay as stated while the rate is within
-    /// tolerance. The squared terms spread a large change over both axes.
+    /// Returns how far a candidate video mode is from the wanted totals and refresh rate; lower is
+    /// better. Changing the line or frame total costs more than an error in refresh rate, so the
+    /// totals stay as stated while the rate is within tolerance. The squared terms spread a large
+    /// change over both axes.
     fn cost(&self, candidate: Candidate) -> f64 {
         let moved = |total: u32, range: &AxisRange| {
             let change = (f64::from(total) / f64::from(self.wanted(range)) - 1.0).abs();
@@ -225,8 +229,8 @@ impl<'a> Search<'a> {
             + 0.1 * (candidate.refresh() / self.target - 1.0).abs()
     }
 
-    /// Returns the fastest clock with the least blanking, for use when no candidate reaches the
-    /// target refresh rate. Fails if the resulting rate is too low to accept.
+    /// Returns the video mode with the fastest pixel clock and the least blanking, for use when no
+    /// mode reaches the target refresh rate. Fails if the resulting rate is too low to accept.
     fn below_target(&self, link: &LinkCapabilities) -> Result<Candidate> {
         let Request { timing, options, .. } = self.request;
         let frame = f64::from(self.h.least) * f64::from(self.v.least);

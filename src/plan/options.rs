@@ -23,7 +23,8 @@ pub struct Options {
     pub overclock: bool,
     /// The number of LVDS channels: 1 or 2.
     pub channels: Option<u8>,
-    /// The LVDS bit mapping, which says which colour bit travels in which slot of which lane.
+    /// The LVDS bit mapping, which says which colour bit travels in which of the seven bit
+    /// positions per clock of which lane.
     pub mapping: Option<Mapping>,
     /// The backlight's PWM duty cycle at power-up, in per cent.
     pub brightness: Option<u8>,
@@ -107,8 +108,8 @@ impl Options {
         words.map(|word| quoted(&word)).collect::<Vec<_>>().join(" ")
     }
 
-    /// Returns the names of the flags that were given, except those that name the panel and the
-    /// board.
+    /// Returns the names of the planner's command-line flags that the user gave, except those that
+    /// name the panel and the board.
     pub(crate) fn flags(&self) -> Vec<String> {
         self.words().into_iter().filter(|word| word.starts_with("--")).collect()
     }

@@ -11,7 +11,7 @@ use crate::signal::{Backlight, Link, LvdsFormat, Mode, PowerSchedule};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     pub(crate) panel: Panel,
-    /// The index, in `panel.timings`, of the timing that the mode was made from.
+    /// The index, in `panel.timings`, of the timing that the planned video mode was made from.
     pub(crate) timing: usize,
     pub(crate) board: Board,
     pub(crate) mode: Mode,
@@ -39,7 +39,8 @@ impl Plan {
         }
     }
 
-    /// Returns how many pixels the board's PHY takes in each cycle of its word clock: 1, 2 or 4.
+    /// Returns how many pixels the FPGA's link transmitter takes in each cycle of its parallel
+    /// (word) clock: 1, 2 or 4.
     pub fn pixels_per_word(&self) -> usize {
         self.phy.pixels_per_word as usize
     }
@@ -85,8 +86,8 @@ impl Plan {
 /// timing budget.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PhyPlan {
-    /// The number of pixels in each cycle of the word clock. A line's total length is a multiple of
-    /// this.
+    /// The number of pixels that the FPGA's link transmitter takes in each cycle of its parallel
+    /// (word) clock. A line's total length is a multiple of this.
     pub pixels_per_word: u32,
     /// The PLL that sets the pixel clock: it makes LVDS's serial clock, or eDP's word clock.
     pub pll: PllSetting,
@@ -99,12 +100,13 @@ pub struct PhyPlan {
 /// The LVDS mode with the lowest link clock that the panel allows, and the arguments that build it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slowest {
-    /// The arguments that make `relight build` use this mode, quoted for a shell.
+    /// The command-line arguments that make `relight build` use the slowest LVDS mode that the
+    /// panel allows, quoted for a shell.
     pub arguments: String,
     pub budget: LinkBudget,
     pub link_clock: Hertz,
     pub refresh: Hertz,
-    /// Whether the panel's description states a lowest refresh rate. If it does not, this mode
-    /// assumes that the panel takes 50 Hz.
+    /// Whether the panel's description states a lowest refresh rate. If it does not, the suggested
+    /// slowest LVDS mode assumes that the panel takes 50 Hz.
     pub has_stated_floor: bool,
 }

@@ -6,15 +6,19 @@ use super::outcome::Plan;
 use crate::base::{Error, Hertz, Result, Role};
 use crate::signal::PictureFormat;
 
-/// The flash clocks that the gateware loses around each row. The tests hold the gateware to this figure.
+/// The cycles of the flash's clock in which the gateware reads no picture data, around its fetch of
+/// each row of a stored picture's compressed blocks. The tests hold the gateware to this figure.
 const LOST_PER_ROW: u32 = 10;
-/// The flash clocks that the gateware loses around a frame's first row, which follows two commands and an
-/// entry of the directory. The tests hold the gateware to this figure too.
+/// The cycles of the flash's clock in which the gateware reads no picture data, around its fetch of
+/// a frame's first row of compressed blocks. That row follows two flash commands and an entry of
+/// the slide directory. The tests hold the gateware to this figure.
 const LOST_PER_FRAME: u32 = 146;
-/// The flash clocks that each row keeps as a margin.
+/// The cycles of the flash's clock that are kept as a margin in the time to fetch each row of a
+/// stored picture's compressed blocks.
 const SPARE: u32 = 8;
 
-/// The shortest period of the flash's clock. It leaves a [`PictureFormat::fabric_budget`] of 4 ns.
+/// The shortest period of the flash's clock. It leaves 4 ns for each path between an FPGA register
+/// and a flash pad ([`PictureFormat::fabric_budget`]).
 const SHORTEST_PERIOD_NS: f64 = 22.0;
 
 /// The number of bytes that the gateware can reach with its 24 bits of address.
@@ -31,17 +35,21 @@ pub struct PicturesRecord {
     pub capacity: u32,
     pub offset: u32,
     pub flash_clock_hz: f64,
-    /// The time that it takes to fetch the row with the least slack, in microseconds.
+    /// The time, in microseconds, that it takes to fetch a row of a stored picture's compressed
+    /// blocks from flash, for the row with the least time to spare.
     pub fetch_us: f64,
-    /// The time that is available for that row, in microseconds.
+    /// The time, in microseconds, that is available to fetch a row of a stored picture's compressed
+    /// blocks from flash, for the row with the least time to spare.
     pub allowed_us: f64,
-    /// True if the FPGA has the block RAM for the console beside the pictures.
+    /// True if the FPGA has the block RAM for the text console as well as for showing stored
+    /// pictures.
     #[serde(default)]
     pub console_fits: bool,
 }
 
 impl Plan {
-    /// Returns the best format that the flash can deliver in time. Fails if this board cannot show stored pictures on this panel.
+    /// Returns the highest-quality format of stored pictures that the flash can deliver as fast as
+    /// the panel scans. Fails if this board cannot show stored pictures on this panel.
     pub(crate) fn picture_format(&self) -> Result<PictureFormat> {
         let flash_bytes = self.check_flash()?;
         let ratings = self.board.family.ratings();
@@ -109,9 +117,11 @@ impl Plan {
         })
     }
 
-    /// Returns the flash's clock, and the number of word clocks in each of its periods: 1 or 2.
+    /// Returns the frequency of the flash's clock, and the number of cycles of the word clock (the
+    /// clock of the pixel logic) in each of its periods: 1 or 2.
     ///
-    /// On LVDS it is half the link clock. On eDP it is the word clock, or half of that if it is too fast.
+    /// On LVDS the flash's clock is half the link clock. On eDP it is the word clock, or half of
+    /// that if it is too fast.
     fn flash_clock(&self) -> Result<(Hertz, u32)> {
         let words_per_clock = match self.lvds() {
             Some(link) => 2 * u32::from(link.channels) / self.phy.pixels_per_word,
@@ -127,8 +137,10 @@ impl Plan {
         Ok((clock, words_per_clock))
     }
 
-    /// Returns the flash clocks that the row with the least slack has, and those that it loses. Each row is
-    /// fetched while the one above it is shown, and the first from the start of the last frame's last row.
+    /// Returns the cycles of the flash's clock that are available to fetch a row of a stored
+    /// picture's compressed blocks, and how many of them are overhead, for the row with the least
+    /// time to spare. Each row is fetched while the one above it is shown, and the first from the
+    /// start of the previous frame's last row.
     fn tightest_row(&self, words_per_clock: u32) -> (u32, u32) {
         let (h, v) = (self.mode.h, self.mode.v);
         let words = h.total() / self.phy.pixels_per_word;

@@ -13,8 +13,8 @@ use crate::signal::PowerSchedule;
 const USUAL_RAMP_MS: f64 = 10.0;
 /// The shortest wait, in ms, that the planner gives the power sequencer.
 const SHORTEST_MS: f64 = 2.0;
-/// An upper bound, in ms, on the few clock cycles between the end of a wait and the change of its
-/// pin.
+/// An upper bound, in ms, on the few clock cycles between the end of a wait in the panel's power
+/// sequence and the change of the FPGA pin that follows it.
 const LATENCY_MS: f64 = 0.05;
 /// The minimum time, in ms, from backlight enable off to PWM off that is assumed for a panel whose
 /// power sequence is unknown. It is the strictest minimum in the AUO datasheets.
@@ -98,19 +98,19 @@ struct Wait {
     usual: f64,
     limit: Limit,
     /// The time, in ms, that a supply may take to settle after its enable pin changes. The panel
-    /// counts the wait from the end of that ramp.
+    /// counts this wait of its power sequence from the end of that ramp.
     ramp: f64,
-    /// How much shorter, in ms, the wait may look to the panel because the PWM's last pulse comes
-    /// early.
+    /// How much shorter, in ms, a wait of the power sequence may look to the panel because the
+    /// backlight PWM's last pulse comes early.
     short: f64,
-    /// How much longer, in ms, the wait may look to the panel because the PWM's last pulse comes
-    /// early.
+    /// How much longer, in ms, a wait of the power sequence may look to the panel because the
+    /// backlight PWM's last pulse comes early.
     long: f64,
 }
 
 impl Wait {
-    /// Returns the length to use for this wait: the typical or usual one, moved inside the panel's
-    /// limits if necessary.
+    /// Returns the length to use for this wait of the power sequence: the panel's typical one, or
+    /// else one that suits most panels, moved inside the panel's limits if necessary.
     fn fit(&self, panel: &Panel, notes: &mut Vec<Note>) -> Result<Duration> {
         let min = self.limit.min.unwrap_or(0.0).max(0.0);
         let longest = PowerSchedule::LONGEST.as_millis() as f64;

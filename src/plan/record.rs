@@ -97,10 +97,10 @@ struct EdpDetails {
     m_vid: u32,
     n_vid: u32,
     synchronous_clock: bool,
-    /// The voltage swing level, 0 to 3, that is built into the bitstream.
+    /// The eDP lanes' voltage swing level, 0 to 3, that is built into the bitstream.
     swing: u8,
-    /// Whether the design changes its swing and pre-emphasis as the panel requests during link
-    /// training.
+    /// Whether the design changes its eDP lanes' voltage swing and pre-emphasis as the panel
+    /// requests during link training.
     trains_drive: bool,
     highest_mv: u32,
     assr: bool,

@@ -20,26 +20,28 @@ pub(super) struct Request<'a> {
 pub(super) struct LinkCapabilities<'a> {
     /// Every pixel clock that the link can make, in rising order.
     pub clocks: &'a [Hertz],
-    /// Scores a pixel clock. When two clocks suit the mode equally well, the search takes the one
-    /// with the higher score.
+    /// Scores a pixel clock. When two clocks suit the video mode equally well, the planner takes
+    /// the one with the higher score.
     pub merit: &'a dyn Fn(Hertz) -> f64,
-    /// The steps in which the link can count a line's total, porches and sync.
+    /// The step sizes, in pixels, in which the video link can count a line's total, porches and
+    /// sync.
     pub grid: Grid,
     /// Whether the link carries a data enable (DE) signal, whose polarity must then be chosen.
     pub has_de: bool,
-    /// A phrase for notes that names what limits the link's fastest clock, such as `the FPGA's
-    /// rating`.
+    /// A phrase for the planner's messages that names what limits the link's fastest pixel clock,
+    /// such as `the FPGA's rating`.
     pub ceiling: &'a str,
-    /// Makes the error, worded for this kind of link, for a mode that is too fast for it.
+    /// Makes the error, worded for LVDS or for eDP, for a video mode that is too fast for the link.
     pub too_fast: &'a dyn Fn(TooFast) -> Error,
 }
 
 /// The figures of a mode that needs a faster pixel clock than the link can make.
 #[derive(Clone, Copy)]
 pub(super) struct TooFast {
-    /// The refresh rate that was wanted, in hertz.
+    /// The refresh rate that the planner aimed at but the link cannot reach, in hertz.
     pub refresh: f64,
-    /// The number of pixel clocks in a frame with the least blanking that is known to work.
+    /// The number of pixel clocks in one video frame, with the least blanking that the panel is
+    /// known to work with.
     pub frame: f64,
     /// The highest refresh rate that the link can reach, in hertz.
     pub reachable: f64,

@@ -10,8 +10,9 @@ use crate::panel::{Panel, Timing};
 /// panel's timings. People round rates, and call 119.88 Hz 120.
 const ROUNDING_HZ: f64 = 0.5;
 
-/// Returns the index of the timing to plan from, and the options to plan it with. `--mode` names a
-/// timing; without it `--refresh` chooses one, and without either the preferred one is used.
+/// Returns the index of the panel's video timing to plan from, and the options to plan it with.
+/// `--mode` names a timing; without it `--refresh` chooses one, and without either the preferred
+/// one is used.
 pub(super) fn choose(
     panel: &Panel,
     options: &Options,

@@ -6,9 +6,9 @@ use std::collections::HashMap;
 /// The characters of console codes 0x00 to 0x1f. Like ASCII and Latin-1, which keep their usual
 /// codes, they are fixed by the serial protocol.
 const BELOW_ASCII: &str = " ─│┌┐└┘├┤┬┴┼█▀▄▌▐░▒▓▁▂▃▅▆▇▏▎▍▋▊▉";
-/// The characters of console codes 0x7f to 0x9f, between ASCII and Latin-1.
+/// The characters of the text console's glyph codes 0x7f to 0x9f, between ASCII and Latin-1.
 const ABOVE_ASCII: &str = "♦↑↓→←↕↔■•○◆…‘’“”€√≈≤≥π∞≡ŒœŠšŽžŁłΩ";
-/// The console code that is shown for a character that the font lacks.
+/// The code of the text console's glyph that is shown for a character that the font lacks.
 const UNKNOWN: u8 = 0x7f;
 /// Characters that terminal programs use but the Spleen font lacks, each with its substitute.
 const SUBSTITUTES: [(char, char); 6] =

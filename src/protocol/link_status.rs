@@ -41,8 +41,8 @@ pub enum TrainingFault {
     NotEqualised,
     LostLock,
     Unplugged,
-    /// The panel reports that it does not receive the video stream. This only shows on the LEDs and
-    /// does not stop the link, since a panel is not required to report reception.
+    /// The eDP panel reports that it does not receive the video stream. This only shows on the
+    /// board's LEDs and does not stop the link, since a panel is not required to report reception.
     StreamRejected,
 }
 
@@ -90,8 +90,9 @@ const FAULTS: [(&str, &str); 13] = [
 /// The state of eDP link training, as the board reports it in two bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LinkStatus {
-    /// The training step in the low four bits, and the fault in the high four. After a fault, both
-    /// keep their values while training starts over, until video runs.
+    /// The number of the eDP link training step in the low four bits, and that of any fault in the
+    /// high four. After a fault, both keep their values while training starts over, until video
+    /// runs.
     pub state: u8,
     /// The lanes' state as the panel last reported it. Bit `n` means that lane `n` has recovered
     /// its clock, and bit `4 + n` that it is equalised and has symbol lock. `None` if the status

@@ -8,7 +8,8 @@ use super::slides::SlideStatus;
 use crate::base::{Error, Result};
 use crate::signal::{LinkRate, Pattern};
 
-/// The most console cells that the client sends in one request.
+/// The most character cells of the text console that the host sends to the board in one serial
+/// request.
 pub const MAX_CELLS_PER_REQUEST: usize = 120;
 const MAGIC: &[u8; 2] = b"RL";
 const MAX_NAME_BYTES: usize = 64;
@@ -41,7 +42,7 @@ impl Request {
     }
 
     /// Returns the request as the bytes to send on the serial line: an HDLC frame that starts with
-    /// `tag`.
+    /// `tag`, the byte by which the reply is matched to it.
     pub fn framed(&self, tag: u8) -> Vec<u8> {
         hdlc::encode(&[vec![tag], self.encode()].concat())
     }
@@ -64,8 +65,8 @@ impl Request {
     }
 }
 
-/// Returns a reply's `data` if its result byte, `reply`, reports success, and otherwise an error
-/// that explains the result.
+/// Returns the `data` of a board's serial reply if its result byte, `reply`, reports success, and
+/// otherwise an error that explains the result.
 pub fn outcome(reply: u8, data: Vec<u8>) -> Result<Vec<u8>> {
     const WIRING: &str = "check ddc_scl, ddc_sda, their pull-ups and the EEPROM's supply \
                           against `relight wiring`";
@@ -172,7 +173,8 @@ pub struct Description {
     /// The build's video mode, or `None` if it has no video.
     pub mode: Option<VideoMode>,
     pub console: Option<ConsoleSize>,
-    /// The number of test patterns in the build. They are the first so many of [`Pattern`].
+    /// The number of test patterns in the build. They are that many variants from the start of
+    /// [`Pattern`].
     pub patterns: u8,
     pub min_brightness: u8,
     pub max_brightness: u8,
@@ -180,7 +182,7 @@ pub struct Description {
     pub edid: bool,
     pub displayport: bool,
     pub stored_pictures: bool,
-    /// The `edid` command can also read the eDP panel's DPCD registers.
+    /// Whether the serial protocol's `edid` command can also read the eDP panel's DPCD registers.
     pub dpcd: bool,
     /// The eDP link's rate and number of lanes. Only eDP builds with video report them.
     pub main_link: Option<(LinkRate, u8)>,
@@ -251,9 +253,10 @@ impl Description {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Status {
     pub vdd: bool,
-    /// The video is on. In a build without video, this means that VDD has had time to settle.
+    /// Whether the board is sending video to the panel. In a build without video, this means that
+    /// the panel's VDD has had time to settle.
     pub video: bool,
-    /// The power-up sequence has finished.
+    /// Whether the panel's power-up sequence has finished.
     pub lit: bool,
     pub power_wanted: bool,
     pub locked: bool,
@@ -308,7 +311,8 @@ pub fn malformed() -> Error {
 mod tests {
     use super::*;
 
-    /// A reply to `Describe`, laid out by the table in docs/protocol.md.
+    /// A board's reply to the serial protocol's `Describe` request, laid out by the table in
+    /// docs/protocol.md.
     const DESCRIBED: &[u8] =
         b"RL\x01\x01\x0f\x05\x78\x21\x80\x07\x38\x04\x34\x08\x6a\x04\x00\xda\x7c\x08\x02AB\x5a";
 

@@ -9,7 +9,7 @@ pub const BAUD: u32 = 1_000_000;
 /// The prefix that marks a port's name as a TCP address, such as that of a simulated board.
 pub const TCP_PREFIX: &str = "tcp:";
 
-/// The command codes. A request's second byte is one of them.
+/// The serial protocol's command codes. A request's second byte is one of them.
 pub mod command {
     pub const DESCRIBE: u8 = 0;
     pub const STATUS: u8 = 1;
@@ -22,7 +22,7 @@ pub mod command {
     pub const SLIDE: u8 = 8;
 }
 
-/// The result codes. A reply's second byte is one of them plus [`result::REPLY`].
+/// The serial protocol's result codes. A reply's second byte is one of them plus [`result::REPLY`].
 pub mod result {
     pub const REPLY: u8 = 0x80;
     pub const DONE: u8 = 0;
@@ -35,8 +35,8 @@ pub mod result {
     pub const SDA_STUCK: u8 = 7;
 }
 
-/// The arguments of [`command::PICTURE`] that select something other than a pattern. A pattern is
-/// selected by its own number.
+/// The arguments of the serial command [`command::PICTURE`] that make the panel show something
+/// other than a test pattern. A pattern is selected by its own number.
 pub mod picture {
     pub const COLOUR: u8 = 0x80;
     pub const CONSOLE: u8 = 0x81;

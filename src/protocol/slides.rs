@@ -4,7 +4,8 @@
 /// The result of the board's last attempt to read pictures from its flash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FlashState {
-    /// The flash has not been read, because the panel has had no video yet.
+    /// The board has not looked for stored pictures in its flash, because the panel has had no
+    /// video yet.
     Unread = 0,
     Valid = 1,
     /// A flash answers, but holds no pictures for this bitstream.

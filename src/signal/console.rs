@@ -1,20 +1,23 @@
 //! The grid of the text console, on which the planner and the gateware agree.
 
-/// The number of characters in the console, and their size.
+/// The columns and rows of the text console that the FPGA draws on the panel, and the size of its
+/// characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ConsoleGrid {
     pub columns: u8,
     pub rows: u8,
-    /// Each dot of the 8x16 font is `1 << zoom` pixels square.
+    /// The magnification of the text console: each dot of its 8x16 font is `1 << zoom` pixels
+    /// square.
     pub zoom: u32,
 }
 
 impl ConsoleGrid {
-    /// The most cells that a console has. The protocol addresses no more.
+    /// The most character cells that the text console can have. The serial protocol addresses no
+    /// more.
     pub const MOST_CELLS: u32 = 4096;
 
-    /// Returns the grid for a picture of this size, with the largest characters that leave room for 80x24.
-    /// Returns `None` if hardly any text would fit.
+    /// Returns the text console's grid for a screen of this size in pixels, with the largest
+    /// characters that leave room for 80x24. Returns `None` if hardly any text would fit.
     pub fn new(width: u32, height: u32) -> Option<Self> {
         let fits = |zoom: u32| (width / (8 << zoom), height / (16 << zoom));
         let zoom =
@@ -28,7 +31,8 @@ impl ConsoleGrid {
         })
     }
 
-    /// Returns the number of cells in the RAM that holds the grid: all that there can be, or half as many.
+    /// Returns the number of character cells in the text console's RAM: the most that any console
+    /// can have, or half as many if this one fits in that.
     pub fn ram_cells(self) -> u32 {
         let cells = u32::from(self.columns) * u32::from(self.rows);
         cells.next_multiple_of(Self::MOST_CELLS / 2)

@@ -39,16 +39,16 @@ impl Level {
 /// The rule by which an eDP source chooses the drive level of its lanes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Drive {
-    /// Always drive this swing level, without pre-emphasis.
+    /// Always drive the eDP lanes at this voltage swing level, without pre-emphasis.
     Fixed(u8),
-    /// Drive the level that the panel asks for in link training, but with a swing level of at least
-    /// `lowest_swing` and a peak of at most `highest_mv` millivolts.
+    /// Drive the eDP lanes at the level that the panel asks for in link training, but with a swing
+    /// level of at least `lowest_swing` and a peak of at most `highest_mv` millivolts.
     Trained { lowest_swing: u8, highest_mv: u32 },
 }
 
 impl Drive {
-    /// Returns the allowed level that is nearest to the one that the panel `wanted`. If the swing
-    /// and the pre-emphasis cannot both be granted, the pre-emphasis is lowered first.
+    /// Returns the allowed eDP drive level that is nearest to the one that the panel `wanted`. If
+    /// the swing and the pre-emphasis cannot both be granted, the pre-emphasis is lowered first.
     pub fn grant(self, wanted: Level) -> Level {
         let (lowest_swing, highest_mv) = match self {
             Self::Fixed(swing) => return Level::flat(swing),
@@ -65,13 +65,14 @@ impl Drive {
             .unwrap_or(Level::flat(lowest_swing))
     }
 
-    /// Returns the level that the bitstream configures the transmitter with. The lanes keep it if
-    /// the transmitter accepts no change at run time.
+    /// Returns the swing and pre-emphasis that the bitstream configures the eDP transmitter with.
+    /// The lanes keep it if the transmitter accepts no change at run time.
     pub fn built_in(self) -> Level {
         self.grant(Level::flat(1))
     }
 
-    /// Returns the highest peak-to-peak voltage that any request can lead to, in millivolts.
+    /// Returns the highest peak-to-peak voltage on an eDP lane that any request by the panel in
+    /// link training can lead to, in millivolts.
     pub fn highest_mv(self) -> u32 {
         let levels = (0..16).map(|nibble| self.grant(Level::from_nibble(nibble)));
         levels.filter_map(Level::peak_mv).max().unwrap_or(0)

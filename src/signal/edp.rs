@@ -18,7 +18,7 @@ pub enum LinkRate {
 }
 
 impl LinkRate {
-    /// Every supported rate, the slowest first.
+    /// Every supported eDP link rate, the slowest first.
     pub const ALL: [Self; 2] = [Self::Rbr, Self::Hbr];
 
     pub fn megabits(self) -> u32 {
@@ -75,8 +75,8 @@ impl EdpFormat {
     pub const CAVEAT: &str = "eDP is tested in simulation only: it has never run on hardware, and \
         no model of the SERDES exists. docs/edp.md lists each assumption and what to try.";
 
-    /// Returns a format with these lanes and this colour depth, and defaults for all other
-    /// settings.
+    /// Returns an eDP link format with this number of lanes and this colour depth, and defaults for
+    /// all other settings.
     pub fn new(lanes: u8, bits_per_colour: u8) -> Self {
         Self {
             rate: LinkRate::default(),
@@ -109,8 +109,8 @@ impl EdpFormat {
 /// How much of each DisplayPort transfer unit carries pixels, for one mode on one link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TransferUnits {
-    /// The pixel bytes in one lane's transfer unit, in 65536ths of a byte. The first `n` units of a
-    /// line together hold `n` times this many, rounded down.
+    /// The pixel bytes in one lane's DisplayPort transfer unit, in 65536ths of a byte. The first
+    /// `n` units of a line together hold `n` times this many, rounded down.
     pub rate: u32,
     /// The number of symbols from a line's first pixel byte to its last, including the fill
     /// symbols.
@@ -129,15 +129,15 @@ impl TransferUnits {
         Self { rate, active_symbols: (whole_units * u64::from(UNIT) + rest) as u32 }
     }
 
-    /// Returns the average number of pixel bytes in one lane's transfer unit.
+    /// Returns the average number of pixel bytes in one lane's DisplayPort transfer unit.
     pub fn average(&self) -> f64 {
         f64::from(self.rate) / 65536.0
     }
 }
 
-/// Returns the fewest symbols per lane that a line needs besides its pixels. They hold an enhanced
-/// blanking start, the header (VB-ID, Mvid and Maud) and a blanking end, and leave room for the
-/// line to start one link clock early or late.
+/// Returns the fewest symbols per eDP lane that a video line needs besides its pixels. They hold an
+/// enhanced blanking start, the header (VB-ID, Mvid and Maud) and a blanking end, and leave room
+/// for the line to start one link clock early or late.
 pub fn min_blanking_symbols(lanes: u8) -> u32 {
     4 + 3 * (4 / u32::from(lanes)) + 1 + 8
 }

@@ -10,13 +10,14 @@ use crate::base::{Error, Hertz, Lane, Pair, Result, Role};
 pub struct LvdsFormat {
     pub(crate) channels: u8,
     pub(crate) mapping: Mapping,
-    /// Each data lane sends its seven bits in reverse order, slot 6 first.
+    /// Whether each LVDS data lane sends the seven bits of each clock period in reverse order, the
+    /// last bit first.
     pub(crate) mirror: bool,
     pub(crate) cable: Cable,
 }
 
 impl LvdsFormat {
-    /// The number of bits that each pair carries in one link clock.
+    /// The number of bits that each LVDS pair carries in one cycle of the link clock.
     pub(crate) const SLOTS: f64 = 7.0;
 
     /// Returns the format of a link with one or two `channels`. Two channels carry the odd and the
@@ -34,7 +35,8 @@ impl LvdsFormat {
         self.channels
     }
 
-    /// Returns the mapping, which says which colour bit travels in which slot of which lane.
+    /// Returns the LVDS data mapping, which says which colour bit travels in which of the seven bit
+    /// positions per clock of which lane.
     pub fn mapping(&self) -> Mapping {
         self.mapping
     }
@@ -57,13 +59,15 @@ impl LvdsFormat {
         Pair::all().filter(is_used).collect()
     }
 
-    /// Returns the pin roles of the pairs in use, each p leg before its n leg.
+    /// Returns the roles (signal names) of the FPGA pins that drive the LVDS pairs in use, each p
+    /// leg before its n leg.
     pub(crate) fn legs(&self) -> Vec<Role> {
         self.pairs().into_iter().flat_map(Pair::legs).collect()
     }
 }
 
-/// An LVDS data mapping: which colour bit travels in which slot of which lane.
+/// An LVDS data mapping: which colour bit travels in which of the seven bit positions per clock of
+/// which lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Mapping {
@@ -108,9 +112,10 @@ impl Mapping {
 pub struct Cable {
     /// The two channels are swapped, so the board's `lvds1` must carry the leftmost pixel.
     pub swap_channels: bool,
-    /// The pairs whose p and n legs are crossed.
+    /// The LVDS pairs whose p and n legs are crossed in the cable.
     pub inverted: Vec<Pair>,
-    /// The lane that each of a channel's pairs must carry, with the pairs in the order of
-    /// [`Mapping::lanes`]. If the list is empty, each pair carries its own lane.
+    /// The lane that each of an LVDS channel's pairs must carry to make up for a miswired cable,
+    /// with the pairs in the order of [`Mapping::lanes`]. If the list is empty, each pair carries
+    /// its own lane.
     pub lane_order: Vec<Lane>,
 }

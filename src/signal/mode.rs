@@ -66,9 +66,9 @@ impl AxisTiming {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Polarity {
-    /// Active high.
+    /// The signal is high while it is asserted (active high).
     High,
-    /// Active low.
+    /// The signal is low while it is asserted (active low).
     Low,
 }
 

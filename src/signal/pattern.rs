@@ -67,7 +67,7 @@ const NAMES: &[(Pattern, &[&str])] = &[
 ];
 
 impl Pattern {
-    /// Returns every pattern, in the order of their numbers.
+    /// Returns every built-in test pattern, in the order of their numbers.
     pub(crate) fn all() -> &'static [Self] {
         static ALL: LazyLock<Vec<Pattern>> =
             LazyLock::new(|| NAMES.iter().map(|&(pattern, _)| pattern).collect());
@@ -80,7 +80,7 @@ impl Pattern {
         spellings[0].to_owned()
     }
 
-    /// Finds a pattern by any spelling of its name, in either case.
+    /// Finds a built-in test pattern by any spelling of its name, in upper or lower case.
     pub(crate) fn from_name(name: &str) -> Option<Self> {
         let matches = |spelling: &&str| spelling.eq_ignore_ascii_case(name);
         NAMES.iter().find(|(_, spellings)| spellings.iter().any(matches)).map(|row| row.0)

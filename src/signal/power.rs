@@ -30,7 +30,8 @@ pub struct PowerSchedule {
 }
 
 impl PowerSchedule {
-    /// Returns each wait, paired with the key that panel files use for its limit.
+    /// Returns each wait of the panel's power sequence, paired with the key that panel files use
+    /// for its limit.
     pub(crate) fn waits(&self) -> [(&'static str, Duration); 9] {
         [
             ("off_time", self.off_time),

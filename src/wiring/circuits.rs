@@ -40,8 +40,8 @@ fn capacitor(svg: &mut Svg, (x, y): Point, lead: i32, value: &str) -> Point {
     (x, y + lead + 5)
 }
 
-/// Draws an enable wire, with its pull-down and series resistor, from the FPGA to a switch's input
-/// at `x + 205`.
+/// Draws an enable wire, with its pull-down and series resistor, from the FPGA to a supply switch's
+/// input at `x + 205`.
 fn enable(svg: &mut Svg, (x, y): Point) {
     svg.text((x + 80, y), Style::Right, "FPGA enable");
     svg.line(&[(x + 86, y), (x + 205, y)], BLACK);
@@ -51,7 +51,7 @@ fn enable(svg: &mut Svg, (x, y): Point) {
     series_resistor(svg, (x + 170, y), ENABLE_SERIES);
 }
 
-/// Draws a supply wire from the supply to the panel. The caller draws a switch over it.
+/// Draws a circuit diagram's wire from the supply to the panel. The caller draws a switch over it.
 fn rail(svg: &mut Svg, (x, y): Point, length: i32) {
     svg.text((x + 80, y), Style::Right, "supply");
     svg.line(&[(x + 86, y), (x + length, y)], RED);

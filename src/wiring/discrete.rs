@@ -15,13 +15,15 @@ pub(super) const DESIGNATORS: [&str; 9] = ["Q1", "Q2", "Q3", "R1", "R2", "R3", "
 pub(super) const CAVEAT: &str = "C1 must not be polarised. The circuit has no current limit, and was \
                                  simulated only with simple FET models, up to 600 mA.";
 
-/// The part values of the discrete switch for one range of supply voltages, with its ratings.
+/// The part values of the three-FET switch for a panel's supply, for one range of supply voltages,
+/// with its ratings.
 pub(super) struct Variant {
-    /// The part number or value of each component, in the order of [`DESIGNATORS`].
+    /// The part number or value of each component of the three-FET supply switch, in the order of
+    /// [`DESIGNATORS`].
     pub values: [&'static str; 9],
     volts: RangeInclusive<f64>,
-    /// The highest load current, in amps. It is below Q1's rated 4 A, which needs more gate drive
-    /// than this circuit gives.
+    /// The highest load current of the three-FET supply switch, in amps. It is below the pass FET
+    /// Q1's rated 4 A, which needs more gate drive than this circuit gives.
     amps: f64,
     // The fastest and slowest rise, and the slowest fall, over the simulated corners.
     rise_ms: [f64; 2],
@@ -62,8 +64,8 @@ impl Variant {
     }
 }
 
-/// Returns each variant of the discrete switch that suits at least one of the panel's supplies,
-/// with the names of those supplies.
+/// Returns each set of part values for the three-FET supply switch that suits at least one of the
+/// panel's supplies, with the names of those supplies.
 pub(super) fn in_use(switches: &[Switch]) -> Vec<(&'static Variant, String)> {
     let with_rails = |variant: &'static Variant| {
         let suited = switches.iter().filter(|switch| variant.meets(&switch.demand));
@@ -73,8 +75,8 @@ pub(super) fn in_use(switches: &[Switch]) -> Vec<(&'static Variant, String)> {
     VARIANTS.iter().filter_map(with_rails).collect()
 }
 
-/// Returns notes that list the discrete switch's part values, for output that has no circuit
-/// diagram.
+/// Returns notes that list the part values of the three-FET switch for a panel's supply, for output
+/// that has no circuit diagram.
 pub(super) fn notes(switches: &[Switch]) -> Vec<Note> {
     let values = |(variant, rails): (&Variant, String)| {
         let parts = DESIGNATORS.iter().zip(variant.values);

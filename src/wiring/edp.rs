@@ -5,11 +5,11 @@ use super::wire::{Connection, PULL_DOWN, Via, Wire};
 use crate::base::{Note, Role};
 use crate::signal::EdpFormat;
 
-/// The AC coupling capacitor in each leg of the lanes and of AUX.
+/// The AC coupling capacitor in each leg of the eDP lanes and of the AUX channel.
 pub(super) const COUPLING: &str = "100 nF";
-/// The series resistor in each leg of AUX. With the panel's 100 Ω termination, the two reduce the
-/// transceiver's 0.96 to 1.3 V peak to peak to 0.58 to 0.78 V, which both built-in eDP panels
-/// accept.
+/// The series resistor in each leg of eDP's AUX channel. With the panel's 100 Ω termination, the
+/// two reduce the transceiver's 0.96 to 1.3 V peak to peak to 0.58 to 0.78 V, which both built-in
+/// eDP panels accept.
 pub(super) const AUX_SERIES: &str = "33 Ω";
 pub(super) const AUX_TERMINATION: &str = "100 Ω";
 pub(super) const AUX_BIAS: &str = "100 kΩ";

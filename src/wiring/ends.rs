@@ -14,15 +14,15 @@ const HIGHEST_PIN_VOLTS: f64 = 3.6;
 /// The connector at the panel's end of the wires, whose pin numbers the wiring gives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum FarEnd {
-    /// The panel's own connector.
+    /// The wires from the board end at the panel's own connector.
     #[default]
     Panel,
     /// The 2x15 header of a ready-made LVDS cable, as sold for universal controller boards.
     StockCable,
 }
 
-/// A plan and a choice of far connector, from which the board's pin and the panel's pin of any wire
-/// can be looked up.
+/// A plan and the connector at the panel's end of the wires (the panel's own, or a ready-made
+/// cable's), from which the board's pin and the panel's pin of any wire can be looked up.
 #[derive(Clone, Copy)]
 pub(super) struct Ends<'a> {
     pub(super) plan: &'a Plan,
@@ -30,9 +30,9 @@ pub(super) struct Ends<'a> {
 }
 
 impl<'a> Ends<'a> {
-    /// Returns the far connector's pin numbers, from 1, with their signals. The pins of a separate
-    /// backlight connector continue the count, until [`Self::number_backlight_pins`] renumbers
-    /// them.
+    /// Returns the pin numbers, from 1, and the signals of the connector at the panel's end of the
+    /// wires. The pins of a separate backlight connector continue the count, until
+    /// [`Self::number_backlight_pins`] renumbers them.
     pub(super) fn pins(self) -> impl Iterator<Item = (usize, &'a str)> {
         (1..).zip(if self.is_stock() {
             stock::PINS.to_vec()
@@ -51,14 +51,15 @@ impl<'a> Ends<'a> {
         self.far == FarEnd::StockCable
     }
 
-    /// Returns the number of pins on the far connector, without any separate backlight connector.
+    /// Returns the number of pins on the connector at the panel's end of the wires, without any
+    /// separate backlight connector.
     pub(super) fn signal_pins(self) -> usize {
         let own = self.plan.panel.connector.as_ref().map_or(0, |connector| connector.pins.len());
         if self.is_stock() { stock::PINS.len() } else { own }
     }
 
-    /// Renumbers the wires that go to a separate backlight connector, so that its pins count from
-    /// 1. Returns a note about that connector, or `None` if the panel has none.
+    /// Renumbers the wires that go to a separate backlight connector, so that its pins count
+    /// from 1. Returns a note about that connector, or `None` if the panel has none.
     pub(super) fn number_backlight_pins(self, connections: &mut [Connection]) -> Option<String> {
         let part = &self.plan.panel.backlight_connector.as_ref()?.part;
         for wire in connections.iter_mut().flat_map(|connection| &mut connection.wires) {
@@ -76,8 +77,8 @@ impl<'a> Ends<'a> {
         self.pins().next().is_some()
     }
 
-    /// Returns a wire with only the board's end filled in: the ball and header pin of `role`.
-    /// `parts` describes the parts along the wire.
+    /// Returns a wire with only the board's end filled in: the FPGA ball and header pin that carry
+    /// the signal `role`. `parts` describes the components along the wire.
     pub(super) fn board(self, role: Role, parts: &str) -> Wire {
         let pin = self.plan.board.pins.get(&role);
         Wire {
@@ -89,14 +90,14 @@ impl<'a> Ends<'a> {
         }
     }
 
-    /// Returns the wires from the board's pin for `role` to the panel's pins with the same signal
-    /// name.
+    /// Returns the wires from the board's pin for the signal `role` to the panel's pins with the
+    /// same signal name. `parts` describes the components along each wire.
     pub(super) fn straight(self, role: Role, parts: &str) -> Vec<Wire> {
         self.to_panel(self.board(role, parts), &role.to_string())
     }
 
-    /// Returns a copy of `wire` for each far pin that carries `signal`. If no pin does, it returns
-    /// one copy without a pin number.
+    /// Returns a copy of `wire` for each pin that carries `signal` on the connector at the panel's
+    /// end. If no pin does, it returns one copy without a pin number.
     pub(super) fn to_panel(self, wire: Wire, signal: &str) -> Vec<Wire> {
         let wire = Wire { panel_signal: Some(signal.to_owned()), ..wire };
         let pins = self.pins().filter(|&(_, carried)| carried == signal);
@@ -120,7 +121,8 @@ impl<'a> Ends<'a> {
     }
 
     /// Returns whether a DDC signal should be wired. DDC is pulled up to the switched VDD, so it
-    /// stays unconnected if that voltage would harm the FPGA. eDP and stock cables have no DDC.
+    /// stays unconnected if that voltage would harm the FPGA. eDP and ready-made LVDS cables have
+    /// no DDC.
     pub(super) fn has_ddc(self, signal: &str) -> bool {
         self.plan.link.kind() == LinkKind::Lvds
             && !self.is_stock()
@@ -217,7 +219,8 @@ impl<'a> Ends<'a> {
         }
     }
 
-    /// Returns a sentence that lists the wired signals for which the known connector has no pin.
+    /// Returns a sentence that lists the wired signals for which the connector at the panel's end
+    /// has no pin, or `None` if there are none or its pinout is unknown.
     pub(super) fn absent(self, connections: &[Connection]) -> Option<String> {
         let wires = connections.iter().flat_map(|connection| &connection.wires);
         let unplaced = wires.filter(|wire| wire.panel_pin.is_none());
@@ -229,9 +232,9 @@ impl<'a> Ends<'a> {
     }
 }
 
-/// Describes a meter reading that holds only if the connector's pins are counted from the correct
-/// end. The ground pins of the usual 40-pin LVDS connector are symmetrical, so there the reading is
-/// a pair's termination.
+/// Describes a multimeter reading that holds only if the panel connector's pins are counted from
+/// the correct end. The ground pins of the usual 40-pin LVDS connector are symmetrical, so there
+/// the reading is a pair's termination.
 fn pin_1_check(pins: &[String]) -> Option<String> {
     let opposite = |index: usize| &pins[pins.len() - 1 - index];
     // An open pin or the backlight's ground may reach the frame too.

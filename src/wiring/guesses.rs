@@ -41,8 +41,9 @@ pub(super) fn notes(ends: Ends, rails: &[Rail]) -> Vec<Note> {
     notes
 }
 
-/// Puts the meter test into the planner's warning about a guessed link, so that the sheet warns of
-/// that guess only once. If there is no such warning, the test becomes a warning of its own.
+/// Puts the multimeter test that tells LVDS from eDP into the planner's warning that the kind of
+/// link is a guess, so that the wiring sheet warns of that guess only once. If there is no such
+/// warning, the test becomes a warning of its own.
 fn add_meter_test(notes: &mut Vec<Note>) {
     for note in notes.iter_mut() {
         if let Some(guess) = note.text().strip_suffix(SEE_METER_TEST) {

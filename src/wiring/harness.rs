@@ -13,13 +13,17 @@ use crate::signal::LinkKind;
 pub struct Wiring {
     pub title: String,
     pub far: FarEnd,
-    /// A note for every guess or doubt that affects the wires. The wiring sheet opens with these.
+    /// A note for every guess or doubt that affects how the panel is wired to the board. The wiring
+    /// sheet opens with these.
     pub guesses: Vec<Note>,
-    /// The warnings about wiring this particular board. The sheet shows them after the guesses.
+    /// The warnings about wiring this particular board. The wiring sheet shows them after its notes
+    /// on what was guessed about the panel.
     pub cautions: Vec<Note>,
-    /// The wires, grouped by the parts that they pass through, in the order of the panel's pins.
+    /// The wires between board and panel, grouped by the components that they pass through, in the
+    /// order of the panel's pins.
     pub connections: Vec<Connection>,
-    /// The pins of the far connector that stay unconnected, each with its signal's name.
+    /// The pins that stay unconnected on the connector at the panel's end of the wires, each with
+    /// its signal's name.
     pub open: Vec<(usize, String)>,
     pub supplies: Vec<String>,
     pub parts: Vec<Part>,
@@ -101,7 +105,8 @@ impl Wiring {
     }
 }
 
-/// Returns the board file's cautions that apply to these wires, as warnings.
+/// Returns the cautions in the FPGA board's description file that apply to these wires, as
+/// warnings.
 fn cautions(plan: &Plan, connections: &[Connection]) -> Vec<Note> {
     let is_wired = |role: &Role| {
         connections.iter().flat_map(|it| &it.wires).any(|wire| wire.role == role.to_string())

@@ -92,8 +92,8 @@ pub(super) fn flashing_caution(plan: &Plan) -> Option<Note> {
     )))
 }
 
-/// Returns the panel's pair to which one of the board's pairs must be wired, allowing for swapped
-/// channels and reordered lanes.
+/// Returns the panel's LVDS pair to which one of the board's pairs must be wired, allowing for
+/// swapped channels and reordered lanes.
 fn far_end(link: &LvdsFormat, pair: Pair) -> Pair {
     let mut carried = link.mapping.lanes().iter().zip(&link.cable.lane_order);
     Pair {

@@ -9,7 +9,8 @@ const SUPPLY_TOLERANCE: f64 = 0.05;
 /// The most, in volts, by which a loaded LVCMOS33 output's high level may be below its supply,
 /// according to the FPGA's data sheet.
 const MOST_DROP_V: f64 = 0.4;
-/// The typical high level, in volts, of an FPGA output that drives the 2.2 kΩ pull-down.
+/// The typical high level, in volts, of an FPGA output that drives the 2.2 kΩ pull-down on a
+/// panel's PWM or enable input.
 const TYPICAL_HIGH_V: f64 = 3.25;
 const PULL_DOWN_OHMS: f64 = 2200.0;
 
@@ -67,8 +68,8 @@ fn high_too_high(high: Limit) -> Option<String> {
     ))
 }
 
-/// Returns a warning if the panel's typical high level suggests another logic voltage than 3.3 V,
-/// and the panel states no limit that would settle it.
+/// Returns a warning if the typical high level of the panel's PWM and enable inputs suggests
+/// another logic voltage than 3.3 V, and the panel states no limit that would settle it.
 fn other_family(high: Limit) -> Option<String> {
     let is_other =
         |&typ: &f64| (typ < 3.0 && high.max.is_none()) || (typ > 3.6 && high.min.is_none());
@@ -79,8 +80,8 @@ fn other_family(high: Limit) -> Option<String> {
     ))
 }
 
-/// Returns a warning if the pull-down cannot hold an input below the panel's low level against the
-/// pull-up of an unconfigured FPGA.
+/// Returns a warning if the pull-down resistor cannot hold a panel's PWM or enable input below its
+/// highest low level against the pull-up of an unconfigured FPGA.
 fn low(low: Limit, pull_up_microamps: Option<f64>) -> Option<String> {
     let most = (pull_up_microamps? * PULL_DOWN_OHMS / 1e4).round() / 100.0;
     let max = volts(low.max.filter(|&max| max < most)?);

@@ -14,8 +14,8 @@ pub(super) struct Rail {
     pub is_backlight: bool,
     pub rise_ms: Limit,
     pub fall_ms: Limit,
-    /// The name of the board's 3.3 V header pin, if that feeds this supply. It is `None` if a
-    /// separate supply is needed.
+    /// The name of the board's 3.3 V header pin, if that feeds this supply rail of the panel. It is
+    /// `None` if a separate supply is needed.
     pub header: Option<String>,
 }
 
@@ -28,8 +28,8 @@ impl Rail {
         typical_volts(&self.supply)
     }
 
-    /// Returns the voltage to choose parts for: the one that the panel states, or else the usual
-    /// one if the panel's limits allow it.
+    /// Returns the voltage for which the parts on one of the panel's supply rails are chosen: the
+    /// one that the panel states, or else the usual one if the panel's limits allow it.
     pub fn design_volts(&self) -> Option<f64> {
         let usual = USUAL_VOLTS.iter().find(|(name, _)| *name == self.name());
         let usual = usual.map(|&(_, volts)| volts).filter(|&volts| self.supply.volts.allows(volts));

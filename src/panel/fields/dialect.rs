@@ -11,8 +11,8 @@ use crate::signal::Polarity;
 pub struct Dialect {
     clocks: &'static [(&'static str, Unit)],
     layout: Layout,
-    /// The names of the four horizontal fields, and of the four vertical fields, separated by
-    /// spaces.
+    /// The names that one program gives to a video timing's four horizontal numbers, and to its
+    /// four vertical ones, each list separated by spaces.
     axes: [&'static str; 2],
 }
 
@@ -21,24 +21,26 @@ enum Unit {
     Hertz,
     Kilohertz,
     Megahertz,
-    /// The clock is given as its period, in picoseconds.
+    /// A timing's pixel clock is given as its period, in picoseconds.
     Picoseconds,
 }
 
-/// The meaning of the four numbers that a dialect gives for each axis.
+/// The meaning of the four numbers that a program's timing format gives for the horizontal axis,
+/// and for the vertical one.
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
-    /// The four numbers are the lengths of the picture, the front porch, the sync and the back
-    /// porch.
+    /// A video timing's four numbers for each axis are the lengths of the picture, the front porch,
+    /// the sync and the back porch.
     Lengths,
-    /// The four numbers are the positions at which the picture ends, the sync starts, the sync ends
-    /// and the blanking ends.
+    /// A video timing's four numbers for each axis are the positions at which the picture ends, the
+    /// sync starts, the sync ends and the blanking ends.
     Positions,
-    /// The four numbers are the lengths of the picture, the front porch, the sync and the whole
-    /// blanking.
+    /// A video timing's four numbers for each axis are the lengths of the picture, the front porch,
+    /// the sync and the whole blanking.
     Blanking,
-    /// The four numbers are the lengths of the picture, the whole period, the sync and back porch
-    /// together, and the sync. A sync that is 0 or absent means 1.
+    /// In Allwinner's format, a video timing's four numbers for each axis are the lengths of the
+    /// picture, the whole period, the sync and back porch together, and the sync. A sync that is 0
+    /// or absent means 1.
     Allwinner,
 }
 
@@ -97,8 +99,8 @@ const DIALECTS: [Dialect; 7] = [
 ];
 
 impl Dialect {
-    /// Returns the dialect that has the most field names in common with `record`, provided that the
-    /// record has at least five of its nine.
+    /// Returns the dialect (one program's names for a video timing's nine numbers) that has the
+    /// most names in common with the fields of `record`, provided that at least five match.
     pub fn of(record: &Record) -> Option<&'static Self> {
         let score = |dialect: &Self| {
             let lengths = dialect.axes.iter().flat_map(|names| names.split(' '));
@@ -108,16 +110,17 @@ impl Dialect {
         DIALECTS.iter().max_by_key(|dialect| score(dialect)).filter(|dialect| score(dialect) >= 5)
     }
 
-    /// Returns field names that are specific to timings. A text that has none of them holds no
-    /// timing in any dialect.
+    /// Returns field names that are specific to video timings. A text that has none of them holds
+    /// no timing in any of the known programs' formats.
     pub fn distinctive_names() -> impl Iterator<Item = &'static str> {
         let clocks = DIALECTS.iter().flat_map(|dialect| dialect.clocks).map(|(name, _)| *name);
         let lengths = DIALECTS.iter().flat_map(|dialect| dialect.axes[0].split(' '));
         clocks.chain(lengths).filter(|name| !["x", "clock", "hsync", "h_active"].contains(name))
     }
 
-    /// Converts a record in this dialect to a timing. Adds a sentence to `remarks` for each limit
-    /// that is left out because its values are out of order.
+    /// Converts a `record` of named values, which uses this program's field names, to a video
+    /// timing. Adds a sentence to `remarks` for each min/typ/max limit that is left out because its
+    /// values are out of order.
     pub fn timing(
         &self,
         record: &Record,
@@ -195,8 +198,9 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Reads the field `name` in the form `typ` or `{ min, typ, max }`, applying `convert` to each
-    /// number. Returns the typical value, and the limit that the second form states.
+    /// Reads a video timing's field `name` in the form `typ` or `{ min, typ, max }`, applying
+    /// `convert` to each number. Returns the typical value, and the limit that the second form
+    /// states.
     fn triplet(&mut self, name: &str, convert: impl Fn(f64) -> f64) -> Result<(f64, Limit)> {
         let line = self.record.line;
         let lacking = || {
@@ -222,8 +226,8 @@ impl Reader<'_> {
     }
 }
 
-/// Sets a timing's polarities and interlacing from a record's flags, which are recognised by the
-/// endings of their names.
+/// Sets a timing's polarities and interlacing from the flag constants in `record`, such as
+/// `DRM_MODE_FLAG_PHSYNC`. Flags are recognised by the endings of their names.
 pub fn apply_flags(timing: &mut Timing, record: &Record) -> Result<()> {
     for name in ["flags", "bus_flags", "sync", "vmode", "interlaced"] {
         let Some(text) = record.text(name)? else { continue };

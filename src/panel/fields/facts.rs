@@ -9,7 +9,8 @@ use crate::panel::expression::Macros;
 use crate::panel::text::excerpt;
 use crate::signal::Mapping;
 
-/// The records that describe one panel. If several have a field, the first of them counts.
+/// The sets of named values, such as C initialisers, that describe one panel, from which its facts
+/// other than timing are read. If several have a field, the first of them counts.
 pub struct Facts<'a> {
     pub records: Vec<&'a Record>,
     pub macros: &'a Macros,

@@ -29,13 +29,14 @@ use crate::base::{Error, Result};
 /// The most panels that one file may describe. Linux's longest list of panels has fewer than 200.
 const MAX_PANELS: usize = 2048;
 
-/// The records that together describe one panel.
+/// The sets of named values in a file, such as C initialisers, that together describe one panel.
 #[derive(Default)]
 struct PanelRecords<'a> {
     /// The names by which `--display` may choose the panel. The first becomes the panel's name.
     names: Vec<String>,
     modes: Vec<&'a Record>,
-    /// The records that give facts other than timing, such as the panel's size and delays.
+    /// The sets of named values, such as C initialisers, that give facts other than timing, such as
+    /// the panel's size and delays.
     others: Vec<&'a Record>,
 }
 
@@ -78,8 +79,9 @@ pub fn read(text: &str) -> Result<Vec<Display>> {
     Ok(displays)
 }
 
-/// Groups records by panel. Each Linux `panel_desc` is joined with its modes and its `compatible`
-/// strings, and any other mode is a panel of its own.
+/// Groups a file's `records` (sets of named values, such as C initialisers) by the panel that they
+/// describe. Each Linux `panel_desc` is joined with its modes and its `compatible` strings, and any
+/// other mode is a panel of its own.
 fn sources(records: &[Record]) -> Result<Vec<PanelRecords<'_>>> {
     // An array's element, or the `desc` of a DSI panel, takes the name of the enclosing record.
     let variable = |record: &Record| {

@@ -11,21 +11,25 @@ use crate::panel::text::excerpt;
 #[derive(Default)]
 pub struct Record {
     pub line: usize,
-    /// The name of the variable, key or section that the record came from. Empty for an element of
-    /// an array.
+    /// The name of the variable, key or section that this set of named values came from in the
+    /// parsed file. Empty for an element of an array.
     pub name: String,
-    /// The source text before the record's name, such as `static const struct panel_desc`.
+    /// The source text before the name of a parsed initialiser, such as
+    /// `static const struct panel_desc`.
     pub declaration: String,
-    /// The index of the enclosing record, if there is one.
+    /// The index, among a file's sets of named values, of the set that encloses this one (such as
+    /// an outer C initialiser), if there is one.
     pub parent: Option<usize>,
-    /// The record's fields, keyed by their names in lower case and with `-` replaced by `_`.
+    /// The fields of one parsed initialiser or configuration section, keyed by their names in lower
+    /// case and with `-` replaced by `_`.
     fields: BTreeMap<String, Field>,
 }
 
 struct Field {
     line: usize,
     text: String,
-    /// The line on which the same field is given a different value, if there is one.
+    /// The line of the parsed file that gives this same named field a different value, if there is
+    /// one.
     conflict_line: Option<usize>,
 }
 
@@ -34,8 +38,8 @@ impl Record {
         Self { line, name: name.to_owned(), parent, ..Self::default() }
     }
 
-    /// Sets the field `name`, found on `line`, to `text`. An empty text is ignored, and a second,
-    /// different value is recorded as a conflict.
+    /// Sets the field `name`, found on `line` of the file being parsed, to `text`. An empty text is
+    /// ignored, and a second, different value is recorded as a conflict.
     pub fn set(&mut self, name: &str, line: usize, text: &str) {
         let text = text.trim();
         if text.is_empty() {
@@ -49,8 +53,9 @@ impl Record {
         }
     }
 
-    /// Sets one field for each of the space-separated `names`, to the word at the same position in
-    /// `words`. The name `-` skips a word.
+    /// Stores a line of positional values as named fields. It sets one field for each of the
+    /// space-separated `names`, to the word at the same position in `words`. The name `-` skips a
+    /// word.
     pub fn set_columns(&mut self, names: &str, line: usize, words: &str) {
         let words = words.split([' ', '\t', ',']).filter(|word| !word.is_empty());
         for (name, word) in names.split(' ').zip(words).filter(|(name, _)| *name != "-") {
@@ -66,8 +71,8 @@ impl Record {
         self.fields.contains_key(name)
     }
 
-    /// Returns the text of the field `name`. If it was given conflicting values, this returns the
-    /// first instead of failing.
+    /// Returns the text of the field `name` of a parsed initialiser or section. If the file gave it
+    /// conflicting values, this returns the first instead of failing.
     pub fn peek(&self, name: &str) -> Option<&str> {
         self.fields.get(name).map(|field| field.text.as_str())
     }
@@ -81,7 +86,8 @@ impl Record {
         }
     }
 
-    /// Evaluates the field `name` as a comma-separated list of one or more numbers.
+    /// Evaluates the field `name` of a parsed initialiser or section as a comma-separated list of
+    /// one or more numbers.
     pub fn numbers(&self, name: &str, macros: &Macros) -> Result<Option<Vec<f64>>> {
         let Some(text) = self.text(name)? else { return Ok(None) };
         let number = |text: &str| {

@@ -13,7 +13,8 @@ use crate::panel::expression::{Macros, define};
 use crate::panel::text::without_comments;
 
 const MAX_ITEMS: usize = 500_000;
-/// The most characters of a value that are read. The rest of a longer value is skipped.
+/// The most characters that are read of the value in a `name = value` pair of a panel's source
+/// text. The rest of a longer value is skipped.
 const MAX_VALUE_CHARS: usize = 1000;
 
 static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
@@ -27,8 +28,9 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     ))
 });
 
-/// Splits a text into records of names and values, and collects its macros. The first record is the
-/// file's top level, and every record comes after the one that encloses it.
+/// Splits C, Python or configuration text into records, one set of named values for each
+/// initialiser, dict or section, and collects its macros. The first record is the file's top level,
+/// and every record comes after the one that encloses it.
 pub fn records(text: &str) -> Result<(Vec<Record>, Macros)> {
     let source = without_comments(text);
     let (mut records, mut macros) = (vec![Record::new(1, "", None)], Macros::new());
@@ -68,8 +70,9 @@ pub fn records(text: &str) -> Result<(Vec<Record>, Macros)> {
     Err(too_many("names and values", MAX_ITEMS))
 }
 
-/// Returns the value at the start of `rest`, and the number of bytes to skip past it. Returns
-/// `None` if a nested record opens there instead.
+/// Returns the value at the start of `rest`, the source text after a `name =` or `name:`, and the
+/// number of bytes to skip past it. Returns `None` if a nested initialiser or dict opens there
+/// instead.
 fn value(rest: &str) -> Option<(&str, usize)> {
     static SETTINGS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\w[:=]\d+,\s*\w+[:=]"));
     let rest = rest.char_indices().nth(MAX_VALUE_CHARS).map_or(rest, |(end, _)| &rest[..end]);
@@ -94,8 +97,8 @@ fn value(rest: &str) -> Option<(&str, usize)> {
     Some((inside, 1 + inside.len() + usize::from(is_closed)))
 }
 
-/// Returns the unquoted value at the start of `rest`. It continues on the next line only in the
-/// middle of an expression.
+/// Returns the unquoted value at the start of `rest`, the source text after a `name =` or `name:`.
+/// The value continues on the next line only in the middle of an expression.
 fn bare(rest: &str) -> &str {
     const OPERATORS: [char; 4] = ['|', '+', '*', '('];
     let mut depth = 0;

@@ -24,7 +24,7 @@ pub struct Entry<'a> {
 /// The entries of a TOML table. [`Table::only`] checks that all their keys are known.
 pub struct Table<'a> {
     entries: Vec<Entry<'a>>,
-    /// The entry whose value is this table, or `None` for the top level of the file.
+    /// The TOML key and value that hold this table, or `None` for the top level of the file.
     owner: Option<Entry<'a>>,
 }
 
@@ -78,8 +78,9 @@ impl<'a> Table<'a> {
         entry.value.get_ref().as_bool().ok_or_else(|| entry.must_be("true or false"))
     }
 
-    /// Reads the limit under `key`: a table `{ min = 1, typ = 2, max = 3 }` with any of its keys,
-    /// or a bare number for the typical value. Every number must be within `range`.
+    /// Reads the datasheet limit under a TOML `key`: a table `{ min = 1, typ = 2, max = 3 }` with
+    /// any of its keys, or a bare number for the typical value. Every number must be within
+    /// `range`.
     pub fn limit(&self, key: &str, range: RangeInclusive<f64>) -> Result<Limit> {
         let Some(entry) = self.get(key) else { return Ok(Limit::default()) };
         if entry.as_number().is_some() {
@@ -123,7 +124,7 @@ impl<'a> Entry<'a> {
         Table { owner: Some(self), ..Table::top(self.source, table) }.only(known)
     }
 
-    /// Reads each item of an array. A lone value counts as an array of one.
+    /// Reads each item of a TOML array with `read`. A lone value counts as an array of one.
     pub fn each<T>(self, mut read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
         match self.value.get_ref() {
             DeValue::Array(items) => {
@@ -168,7 +169,8 @@ impl<'a> Entry<'a> {
         })
     }
 
-    /// Returns the one of `choices` whose `name` equals this string value, ignoring letter case.
+    /// Returns the one of `choices` whose `name` equals this TOML string value, ignoring letter
+    /// case.
     pub fn choice<T: Copy, N: AsRef<str>>(self, choices: &[T], name: fn(T) -> N) -> Result<T> {
         let written = self.value.get_ref().as_str().unwrap_or_default();
         let is_written = |choice: &T| name(*choice).as_ref().eq_ignore_ascii_case(written);

@@ -6,7 +6,8 @@ use crate::panel::description::{Limit, PowerLimits, TimingLimits};
 /// The version of the panel file format that relight writes, and the newest that it reads.
 pub(super) const FORMAT: i64 = 1;
 
-/// The TOML key of a limit, and an accessor for the field of `T` that holds that limit.
+/// The TOML key of a min/typ/max limit in a panel file, and an accessor for the field of `T` that
+/// holds that limit.
 pub(super) type LimitKey<T> = (&'static str, fn(&mut T) -> &mut Limit);
 
 pub(super) const TIMING_LIMITS: [LimitKey<TimingLimits>; 12] = [

@@ -148,7 +148,8 @@ fn polarity(entry: Entry) -> Result<Polarity> {
     entry.choice(&[Polarity::High, Polarity::Low], Polarity::name)
 }
 
-/// Returns `limits`, overridden by each key in the `limits` sub-table of `owner`.
+/// Returns a video timing's `limits`, overridden by each key in the `limits` sub-table of the TOML
+/// table `owner`.
 fn timing_limits(owner: &Table, mut limits: TimingLimits) -> Result<TimingLimits> {
     let Some(entry) = owner.get("limits") else { return Ok(limits) };
     let table = entry.table(&TIMING_LIMITS.map(|(key, _)| key))?;

@@ -81,8 +81,8 @@ impl File {
         value.into_iter().for_each(|value| self.set(key, value));
     }
 
-    /// Writes `key` with its value or, if there is none, commented out with an `example`. `meaning`
-    /// is added as a trailing comment.
+    /// Writes a TOML line for `key` with its value or, if there is none, commented out with an
+    /// `example`. `meaning` is added as a trailing comment.
     fn suggest(&mut self, key: &str, value: Option<impl Display>, example: &str, meaning: &str) {
         let line = match value {
             Some(value) => format!("{key} = {value}"),

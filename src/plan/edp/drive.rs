@@ -8,8 +8,8 @@ use crate::signal::{Drive, Level};
 /// It is the B156HAN04.4's limit, the lower of the two built-in eDP panels' limits.
 const USUAL_LIMIT_MV: f64 = 1320.0;
 
-/// Returns how the lanes are driven: at the fixed level `swing` (from `--swing`), or else as link
-/// training asks, within the panel's voltage limits.
+/// Returns how the eDP lanes are driven: at the fixed level `swing` (from `--swing`), or else as
+/// link training asks, within the panel's voltage limits.
 pub fn drive(panel: &Panel, swing: Option<u8>) -> Result<Drive> {
     let limit = panel.link.differential_mv;
     let highest_mv = (limit.max.unwrap_or(USUAL_LIMIT_MV) / Level::TOLERANCE) as u32;

@@ -14,7 +14,8 @@ const MAX_UTILISATION: f64 = 0.99;
 #[derive(Clone, Copy)]
 pub struct ClockLimits {
     pub rate: LinkRate,
-    /// The fastest word clock at which the FPGA's logic meets timing.
+    /// The fastest word clock (the clock of the pixel logic, at four pixels per cycle on eDP) at
+    /// which the FPGA's logic meets timing.
     pub word_clock: Hertz,
 }
 

@@ -122,8 +122,8 @@ fn check_pins(
     Ok(())
 }
 
-/// Returns a sentence that compares the bit rate that a mode needs with the FPGA's limit. `frame`
-/// is the pixels per frame, blanking included.
+/// Returns a sentence that compares the LVDS bit rate per pair that a mode needs with the FPGA's
+/// limit. `frame` is the pixels per frame, blanking included.
 fn bit_rate(
     request: Request,
     phy: &dyn LvdsRatings,
@@ -144,8 +144,8 @@ fn bit_rate(
     )
 }
 
-/// Adds the bit rate to the refusal of `--channels 1` for a two-channel panel, if one channel would
-/// also be too fast for the FPGA.
+/// Adds the LVDS bit rate needed to the `error` that refuses `--channels 1` for a two-channel
+/// panel, if one channel would also be too fast for the FPGA.
 fn with_bit_rate(error: Error, request: Request, phy: &dyn LvdsRatings) -> Error {
     let Request { panel, timing, options, .. } = request;
     let is_too_fast = |&channels: &u8| {

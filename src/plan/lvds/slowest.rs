@@ -9,9 +9,9 @@ use crate::plan::outcome::Slowest;
 use crate::plan::request::Request;
 use crate::plan::select;
 
-/// Returns the mode with the lowest link clock that the panel allows, or `None` if none is slower
-/// than the `current` link clock. Each candidate is planned in full, so the suggested command is
-/// known to be accepted.
+/// Returns the video mode with the lowest LVDS link clock that the panel allows, or `None` if none
+/// is slower than the `current` link clock. Each candidate is planned in full, so the suggested
+/// command is known to be accepted.
 pub fn slowest(request: Request, phy: &dyn LvdsRatings, current: Hertz) -> Option<Slowest> {
     let stated_floor = request.timing.limits.refresh_hz.min;
     let floor = stated_floor.unwrap_or(LOWEST_REFRESH).max(1.0);
