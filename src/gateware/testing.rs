@@ -5,14 +5,16 @@ use rust_hdl::prelude::{Block, TypeDescriptor, TypeKind};
 
 use crate::sim::engine::{Engine, netlist, tree};
 
-/// A block on the engine, for a testbench that RustHDL's own simulator would make long.
+/// A RustHDL block compiled for relight's own netlist simulator, for a testbench that RustHDL's own
+/// simulator would make slow.
 ///
-/// Ports have their names in Verilog, such as `no_video$0`. Each field of a struct is a port of its own,
-/// such as `request.start`. An input keeps the value that it had after its last
-/// `update_all` until it is set.
+/// Ports have their names in Verilog, such as `no_video$0`. Each field of a struct is a port of its
+/// own, such as `request.start`. An input keeps the value that it had after its last `update_all`
+/// until it is set.
 pub struct Compiled(Engine);
 
-/// Returns the name, the lowest bit and the width of each field of the port `name`.
+/// Returns the name, the lowest bit and the width of each field of the RustHDL port `name`. A port
+/// that is not a struct is one field.
 fn fields(name: &str, descriptor: &TypeDescriptor, bits: usize) -> Vec<(String, usize, usize)> {
     let TypeKind::Composite(fields) = &descriptor.kind else { return vec![(name.into(), 0, bits)] };
     let mut lowest = 0;
@@ -62,12 +64,12 @@ impl Compiled {
         self.get(output) != 0
     }
 
-    /// Runs one cycle of the input `clock`.
+    /// Simulates one cycle of the block's input named `clock`.
     pub fn cycle(&mut self) {
         self.pulse("clock");
     }
 
-    /// Runs one cycle of the input with this name.
+    /// Simulates one cycle of the block's clock input with this name.
     pub fn pulse(&mut self, clock: &str) {
         self.0.pulse(self.0.input(clock).expect(clock));
     }

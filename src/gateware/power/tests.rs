@@ -13,7 +13,8 @@ use crate::plan::{Options, Plan};
 use crate::sim::Outcome;
 use crate::sim::panel::{PowerMonitor, PowerPins};
 
-/// Returns the power control that `plan` gets on LVDS, on a clock of its own.
+/// Returns the panel's power and backlight control that `plan` gets on LVDS, on a control clock of
+/// frequency `clock`.
 fn control(plan: &Plan, clock: Hertz) -> PowerControl {
     let builder = DesignBuilder::with_timebase(plan, Timebase { oscillator: clock, division: 1 });
     let mut control = PowerControl::new(builder.power_config().unwrap());
@@ -74,7 +75,8 @@ impl Board {
         (0..ms * CYCLES_PER_MS).for_each(|_| self.cycle());
     }
 
-    /// Returns the milliseconds until exactly `count` of the steps are on.
+    /// Returns the milliseconds until exactly the first `count` steps of the panel's power sequence
+    /// (VDD, video, backlight supply, PWM, backlight enable) are on.
     fn time_to(&mut self, count: usize) -> f64 {
         let start = self.cycles;
         while self.steps() != std::array::from_fn(|step| step < count) {

@@ -19,7 +19,7 @@ pub struct PowerWaits {
     pub pwm_off_to_supply_off: Bits<12>,
     pub supply_off_to_video_off: Bits<12>,
     pub video_off_to_vdd_off: Bits<12>,
-    /// The time from a loss of lock until the backlight's supply falls.
+    /// The time in milliseconds from a loss of PLL lock until the backlight's supply falls.
     pub fault_to_supply_off: Bits<12>,
 }
 
@@ -50,7 +50,7 @@ impl PowerWaits {
         })
     }
 
-    /// Returns the longest of the waits, in milliseconds.
+    /// Returns the longest of the waits in the panel's power sequence, in milliseconds.
     pub fn longest(&self) -> u32 {
         let waits = [
             self.off_time,

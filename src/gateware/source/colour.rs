@@ -9,7 +9,8 @@ use crate::gateware::host::registers;
 use crate::gateware::storage::ReadRequest;
 use crate::protocol::picture;
 
-/// Returns the source of a solid colour, if the design has a host to choose it.
+/// Returns the picture source that shows a solid colour, if the design has a host to choose the
+/// colour over the serial port.
 pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     let block = SolidColour {
         addresses: (registers::COLOUR..registers::COLOUR + 3).map(parameter).collect(),
@@ -19,16 +20,19 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     Ok(request.has_host.then(|| Source::new(block, picture::COLOUR, 0)))
 }
 
-/// Shows the colour in its register. A new colour shows at once, so one frame may have both.
+/// The picture source that fills the screen with the colour that the host writes to a register. A
+/// new colour shows at once, so one frame may have both the old and the new.
 #[derive(LogicBlock, Default)]
 struct SolidColour {
     port: Socket<SourcePort>,
-    /// Red in the lowest byte, then green and blue. It is on the control clock.
+    /// The solid colour that the host chose, with red in the lowest byte, then green and blue. It
+    /// is on the control clock.
     colour: DFF<Bits<24>>,
     crossing: Handshake<Bits<24>>,
-    /// Red, green and blue, each repeated for the four pixels of a word.
+    /// The solid colour's red, green and blue, each repeated for the four pixels of a video word.
     words: [Signal<Local, Bits<32>>; 3],
-    /// The addresses at which the host reads red, green and blue. It writes all three at the first.
+    /// The register addresses at which the host reads the solid colour's red, green and blue. It
+    /// writes all three at the first.
     addresses: Vec<Parameter<Bits<4>>>,
     no_request: Parameter<ReadRequest>,
 }

@@ -6,13 +6,16 @@ use super::pixel::SourceFactory;
 use crate::protocol::picture;
 use crate::signal::{Pattern, PictureFormat};
 
-/// What a design shows from power-up. Each source reads the field that concerns it.
+/// What an FPGA design shows on the panel from power-up. Each picture source (test patterns, slide
+/// show or user's pixel source) reads the field that concerns it.
 #[derive(Clone, Default)]
 pub struct Content {
-    /// The pattern that is shown if there are neither stored pictures nor own pixels.
+    /// The test pattern that is shown if there are neither stored pictures nor a user's pixel
+    /// source.
     pub pattern: Pattern,
     pub stored: Option<Stored>,
-    /// Makes the user's own block, which takes the place of the patterns.
+    /// Makes the user's pixel source, a RustHDL block that draws the picture in place of the test
+    /// patterns.
     pub own: Option<SourceFactory>,
 }
 
@@ -20,14 +23,16 @@ pub struct Content {
 #[derive(Clone)]
 pub struct Stored {
     pub format: PictureFormat,
-    /// The flash's contents from the format's offset on. The gateware does not depend on them.
+    /// The encoded pictures, as written to the board's flash from the offset that `format` gives.
+    /// The gateware does not depend on them.
     pub bytes: Arc<[u8]>,
-    /// The number of pictures in `bytes`, counting each frame of an animation.
+    /// The number of pictures that are encoded for the flash in `bytes`, counting each frame of an
+    /// animation.
     pub pictures: u32,
 }
 
 impl Content {
-    /// Returns the protocol's number for the picture that is shown from power-up.
+    /// Returns the serial protocol's number for the picture that is shown from power-up.
     pub fn first_picture(&self) -> u8 {
         let own = self.own.as_ref().map(|_| picture::OWN_PIXELS);
         own.or(self.stored.as_ref().map(|_| picture::STORED)).unwrap_or(self.pattern as u8)

@@ -7,7 +7,8 @@ use crate::gateware::hdl::{Parameter, Socket};
 use crate::gateware::storage::ReadRequest;
 use crate::protocol::picture;
 
-/// Returns a source that takes an `Rgb` from its input pins, `latency` cycles after the raster.
+/// Returns the exported core's picture source, which takes the colours (an `Rgb`) from its input
+/// pins, `latency` cycles after their pixels' coordinates.
 pub fn source(latency: usize) -> Source {
     let no_request = Parameter::zero();
     Source::new(External { no_request, ..External::default() }, picture::OWN_PIXELS, latency)

@@ -22,15 +22,17 @@ pub use content::{Content, Stored};
 pub use pixel::{MAX_LATENCY, Pixel, PixelSource, Screen, SourceFactory};
 pub use port::{PINS_IN, PINS_OUT, Source, SourcePort, SourceRequest};
 
-/// Builds one kind of source, or returns `None` if the design is not to have it.
+/// Builds one kind of picture source, such as the test patterns or the slide show, or returns
+/// `None` if the design is not to have it.
 pub type SourceBuilder = fn(&SourceRequest) -> Result<Option<Source>>;
 
-/// Every kind of source. The first one that a design has is its default, which the mixer shows for any
-/// picture number that no other source has.
+/// Every kind of picture source. The first one that a design has is its default, which is shown for
+/// any picture number that no other source has.
 pub const SOURCES: &[SourceBuilder] =
     &[patterns::source, user::source, slides::source, colour::source, console::source];
 
-/// Builds the sources that `request` calls for, out of the given `kinds`.
+/// Builds the picture sources (test patterns, slide show and so on) that `request` calls for, out
+/// of the given `kinds`.
 pub fn build(kinds: &[SourceBuilder], request: &SourceRequest) -> Result<Vec<Source>> {
     kinds.iter().filter_map(|kind| kind(request).transpose()).collect()
 }

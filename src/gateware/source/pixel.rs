@@ -28,8 +28,9 @@ impl Screen {
 #[derive(LogicInterface, Default)]
 #[non_exhaustive]
 pub struct Pixel {
-    /// The word clock: the pixel clock divided by the number of copies of the block. It is about 36 MHz
-    /// for a 1080p panel on an iCE40.
+    /// The word clock: the pixel clock divided by the number of pixels per cycle, each of which is
+    /// drawn by its own copy of the user's pixel source. It is about 36 MHz for a 1080p panel on an
+    /// iCE40.
     pub clock: Signal<In, Clock>,
     /// The pixel's column, from 0 at the left. It counts on through blanking.
     pub x: Signal<In, Bits<16>>,
@@ -59,17 +60,19 @@ pub struct Pixel {
 /// and [`output_pins`](crate::gateware::output_pins): up to 96 inputs and 32 outputs. Each input
 /// goes to every copy, and the outputs come from the copy that draws a word's leftmost pixel.
 pub trait PixelSource: Block + Send + 'static {
-    /// Returns the block's field `pixel`.
+    /// Returns the pixel source's ports, which must be its field `pixel`.
     fn pixel(&mut self) -> &mut Pixel;
 
-    /// Returns the number of registers between the coordinates and the colour, which is at most 64.
+    /// Returns the number of register stages in the pixel source between a pixel's coordinates and
+    /// its colour, which is at most 64.
     fn latency(&self) -> usize {
         0
     }
 }
 
-/// The longest latency that a user's picture may have, in word clocks.
+/// The longest latency that a user's logic may have from a pixel's coordinates to its colour, in
+/// cycles of the word clock.
 pub const MAX_LATENCY: usize = 64;
 
-/// Makes one copy of a user's block for a screen.
+/// Makes one instance of a user's pixel source, for a screen of the given size and colour depth.
 pub type SourceFactory = Arc<dyn Fn(Screen) -> Box<dyn PixelSource> + Send + Sync>;

@@ -5,16 +5,17 @@ use rust_hdl::prelude::*;
 use crate::gateware::hdl::{Handshake, Parameter, parameter};
 use crate::gateware::host::{RegisterAccess, registers};
 
-/// Holds the number of the selected picture on the control clock, and passes it to the word clock, where
-/// it changes only in vertical blanking.
+/// Holds, on the control clock, the number of the picture that the button or the host has selected.
+/// It passes the number to the word clock, where it changes only in vertical blanking.
 #[derive(LogicBlock, Default)]
 pub struct Selector {
     pub clock_control: Signal<In, Clock>,
     pub registers: Signal<In, RegisterAccess>,
-    /// High for one cycle to select `after_press`.
+    /// High for one cycle after a short press of the button, to select the picture whose number is
+    /// `after_press`.
     pub short_press: Signal<In, Bit>,
     pub after_press: Signal<In, Bits<8>>,
-    /// The selected picture's number, on the control clock.
+    /// The number of the picture that the button or the host has selected, on the control clock.
     pub selected: Signal<Out, Bits<8>>,
     pub clock_word: Signal<In, Clock>,
     pub in_blanking: Signal<In, Bit>,
@@ -26,13 +27,15 @@ pub struct Selector {
     frame_source: DFF<Bits<8>>,
     /// The number of the picture that is shown from power-up.
     first: Parameter<Bits<8>>,
-    /// The bits that are set in any picture number of this design. Synthesis drops the others.
+    /// The bits that are set in any number of a picture that this design can show. Synthesis drops
+    /// the other bits from the register that holds the selection.
     number_mask: Parameter<Bits<8>>,
     address: Parameter<Bits<4>>,
 }
 
 impl Selector {
-    /// Returns a selector that starts at picture `first`, and holds only the bits of `number_mask`.
+    /// Returns the block that holds the selected picture's number. It starts at `first`, and keeps
+    /// only the bits that are set in `number_mask`.
     pub fn new(first: u8, number_mask: u8) -> Self {
         Self {
             first: parameter(first),

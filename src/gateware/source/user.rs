@@ -12,7 +12,7 @@ use crate::gateware::hdl::{
 use crate::gateware::storage::ReadRequest;
 use crate::protocol::picture;
 
-/// Returns the source that shows a user's own pixels, if the content has any.
+/// Returns the picture source that wraps a user's `PixelSource`, if the design is to show one.
 pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     let Some(factory) = &request.content.own else { return Ok(None) };
     let copies = (0..request.pixels_per_word).map(|_| UserBlock::new(factory(request.screen)));
@@ -29,8 +29,8 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     Ok(Some(Source { own_pins, ..Source::new(block, picture::OWN_PIXELS, latency) }))
 }
 
-/// Returns the wires that take each input of `pins` to all the `copies` of a user's block, and each
-/// output from the first copy.
+/// Returns the wires that take each input of `pins` to all the `copies` of a user's pixel source
+/// (there is one for each pixel of a clock cycle), and each output from the first copy.
 fn pin_wires(pins: &[OwnPin], copies: usize) -> Wires {
     let mut wires = Wires::default();
     for pin in pins {
@@ -44,7 +44,8 @@ fn pin_wires(pins: &[OwnPin], copies: usize) -> Wires {
     wires
 }
 
-/// The copies of a user's block behind a source's port.
+/// The picture source that wraps a user's `PixelSource`. It holds one copy of that block for each
+/// pixel of a clock cycle.
 #[derive(LogicBlock, Default)]
 struct UserPixels {
     port: Socket<SourcePort>,
@@ -52,11 +53,13 @@ struct UserPixels {
     red: Signal<Local, Bits<32>>,
     green: Signal<Local, Bits<32>>,
     blue: Signal<Local, Bits<32>>,
-    /// Each copy's distance from the word's leftmost pixel.
+    /// For each copy of the user's pixel source, the distance of its pixel from the leftmost that
+    /// is drawn in the same clock cycle.
     offsets: Vec<Parameter<Bits<16>>>,
     number: Parameter<Bits<8>>,
     no_request: Parameter<ReadRequest>,
-    /// The connections between the copies' own pins and the port.
+    /// The wires between the FPGA pins that a user's pixel source declares, on each instance of it,
+    /// and the buses `pins_in` and `pins_out`.
     _wires: Wires,
 }
 
@@ -96,8 +99,8 @@ impl UserPixels {
     }
 }
 
-/// One copy of a user's block, of any type. In Verilog it is that block; `pixel` mirrors its ports for RustHDL's
-/// macros, which need a field to name.
+/// One instance of a user's pixel source block, of any type. In Verilog it is that block; `pixel`
+/// mirrors its ports for RustHDL's macros, which need a field to name.
 pub struct UserBlock {
     pub pixel: Pixel,
     block: Box<dyn PixelSource>,
@@ -125,7 +128,8 @@ impl UserBlock {
         self.block.latency()
     }
 
-    /// Returns the block's own pins. An output without a ball is no pin, and stays unconnected.
+    /// Returns the FPGA pins that the user's pixel source declares. An output without a package
+    /// ball is no pin, and stays unconnected.
     fn own_pins(&self) -> Result<Vec<OwnPin>> {
         let outline = Outline::of(&*self.block);
         let is_pin = |port: &&OutlinePort| {
@@ -157,7 +161,8 @@ impl UserBlock {
     }
 }
 
-/// Returns whether `port` belongs to the field `pixel` of a user's block.
+/// Returns whether `port` belongs to the field `pixel` of a user's pixel source, which holds its
+/// coordinates and colour.
 fn is_of_pixel(port: &OutlinePort) -> bool {
     port.name.starts_with("pixel$")
 }

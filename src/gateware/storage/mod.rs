@@ -27,7 +27,8 @@ pub struct Storage {
 }
 
 impl Storage {
-    /// Returns the storage that reads a flash at the rate which `format` counts on.
+    /// Returns the flash reader and its I/O pads, set to the read rate that the stored pictures'
+    /// `format` needs.
     pub fn new(cells: &dyn FamilyCells, format: &PictureFormat) -> Self {
         Self {
             reader: FlashReader::new(format.clock),

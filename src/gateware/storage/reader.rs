@@ -14,50 +14,56 @@ const IDENTIFY: u32 = 0x9f;
 /// The command for a fast read with dual output, which needs no status bit on any chip.
 const READ: u32 = 0x3b;
 
-/// The wait after the command to wake. It is three times what the slowest chip needs.
+/// The wait after the command that wakes the flash from deep power-down. It is three times what the
+/// slowest chip needs.
 const WAKING_SECONDS: f64 = 30e-6;
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Step {
     Idle,
-    /// CS is high between two commands.
+    /// The flash's chip select (CS) is high between two commands.
     Gap,
     Wake,
     Waking,
     Identify,
-    /// The read command and its address are being sent.
+    /// The read command and its address are being sent to the flash.
     Address,
     /// Eight dummy clocks, in which IO0 turns from an input of the flash to an output.
     Dummy,
     Read,
-    /// The last dibits are on their way in.
+    /// The last pairs of bits of a read are still on their way in from the flash.
     Drain,
-    /// CS stays low and the clock stands still, so that the next read goes on where this one ended.
+    /// The flash's chip select (CS) stays low and the clock stands still, so that the next read
+    /// goes on where this one ended.
     Paused,
 }
 
-/// Carries out a client's reads. The first read after the client becomes active also wakes the flash.
-/// Its outputs depend on registers alone.
+/// Carries out a client's reads of the serial flash. The first read after the client becomes active
+/// also wakes the flash. Its outputs depend on registers alone.
 #[derive(LogicBlock, Default)]
 pub struct FlashReader {
     pub clock: Signal<In, Clock>,
     pub request: Signal<In, ReadRequest>,
     pub reply: Signal<Out, ReadReply>,
-    /// High in the last cycle of each period of SCK, when the pads take `outputs` for the next period.
+    /// High in the last cycle of each period of the flash's clock, SCK, when the I/O pads take
+    /// `outputs` for the next period.
     pub sck_tick: Signal<In, Bit>,
     pub outputs: Signal<Out, FlashOutputs>,
-    /// IO1 above IO0, two ticks after the tick that asked for them.
+    /// The levels of the flash's data pins, IO1 above IO0. They arrive two periods of SCK after the
+    /// period that asked for them.
     pub received: Signal<In, Bits<2>>,
     step: DFF<Step>,
-    /// The number of ticks after this one until the step ends.
+    /// The number of periods of the flash's clock, after this one, until the reader's current state
+    /// ends.
     remaining: DFF<Bits<14>>,
-    /// High while `remaining` is 0.
+    /// High in the last SCK period of the flash reader's current state, when `remaining` is 0.
     is_ending: DFF<Bit>,
     /// The command and address that are being shifted out. The top bit is on IO0.
     command: DFF<Bits<32>>,
     is_awake: DFF<Bit>,
     answered: DFF<Bit>,
-    /// A bit for each of the last two ticks, which is high if that tick asked for a dibit.
+    /// A bit for each of the last two periods of the flash's clock, which is high if that period
+    /// asked the flash for two bits of data.
     asked: DFF<Bits<2>>,
     arrived: DFF<Bit>,
     latest: DFF<Bits<2>>,

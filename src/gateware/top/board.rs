@@ -45,7 +45,8 @@ pub struct Top {
     /// The output pins of a user's pixel source.
     pub own_outputs: Vec<Signal<Out, Bit>>,
     pub display: Display,
-    /// The levels of `own_inputs`, the first lowest.
+    /// The levels of the input pins of a user's pixel source (`own_inputs`), with the first pin in
+    /// bit 0.
     own_levels: Signal<Local, Bits<PINS_IN>>,
     debouncer: Optional<Button>,
     host: Optional<CommandDecoder>,
@@ -71,10 +72,12 @@ pub struct Top {
 impl Top {
     /// The path by which the tools and the bench find the link's block.
     pub const LINK: &str = "display.link";
-    /// The path by which the tools and the bench find the flash's pads.
+    /// The instance path, from the top level, by which the FPGA tools and the simulation find the
+    /// flash's I/O pads.
     pub const FLASH_PADS: &str = "storage$0.pads";
 
-    /// Builds the top level, with its inputs marked as driven.
+    /// Builds the top level of a bitstream, with its inputs marked as driven, as RustHDL's checks
+    /// require.
     pub fn new(builder: DesignBuilder, variant: &Variant) -> Result<Self> {
         let (board, has_host) = (&builder.plan.board, builder.has_host(variant));
         let reads_edid = has_host && builder.can_read_edid();

@@ -14,12 +14,14 @@ pub struct BrightnessInput {
     /// The brightness in per cent. 0 is dark, and any other value is held to the panel's limits.
     pub percent: Signal<In, Bits<7>>,
     pub clock_control: Signal<In, Clock>,
-    /// A write of the limited brightness to its register, in every cycle of the control clock.
+    /// A write of the backlight's brightness, held to the panel's limits, to the brightness
+    /// register, in every cycle of the control clock.
     pub registers: Signal<Out, RegisterAccess>,
     crossing: Handshake<Bits<7>>,
     limited: Signal<Local, Bits<7>>,
-    /// The brightness in per cent until the first value has crossed. The handshake's output starts at
-    /// 0, so it carries each value XORed with this one.
+    /// The backlight's brightness in per cent until the first value has crossed to the control
+    /// clock. The output of the crossing's handshake starts at 0, so it carries each value XORed
+    /// with this one.
     initial: Parameter<Bits<7>>,
     /// The panel's lowest brightness other than 0, in per cent.
     least: Parameter<Bits<7>>,
@@ -30,7 +32,8 @@ pub struct BrightnessInput {
 }
 
 impl BrightnessInput {
-    /// Returns an input with the limits and the initial brightness of `backlight`.
+    /// Returns the logic behind the exported core's `brightness` port, with the limits and the
+    /// initial brightness of `backlight`.
     pub fn new(backlight: &Backlight) -> Self {
         Self {
             initial: parameter(backlight.percent),

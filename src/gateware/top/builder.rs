@@ -44,7 +44,8 @@ impl Timebase {
     }
 }
 
-/// What the block that holds a [`Display`] does with it. The logic for the rest is left out.
+/// What the block that holds a [`Display`] may access in it: nothing, its registers, or those and
+/// the panel's EDID. The logic for any other access is left out.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum HostAccess {
     None,
@@ -52,17 +53,19 @@ pub(super) enum HostAccess {
     RegistersAndEdid,
 }
 
-/// Builds blocks for one plan, from the cells of its board's family.
+/// Builds the RustHDL blocks that drive one panel from one board, as a `Plan` specifies, from the
+/// primitives of the board's FPGA family.
 #[derive(Clone, Copy)]
 pub struct DesignBuilder<'a> {
     pub plan: &'a Plan,
     pub timebase: Timebase,
-    /// The kinds of source that a design may have.
+    /// The kinds of picture source (test patterns, slide show and so on) that a design may have.
     pub sources: &'a [SourceBuilder],
 }
 
 impl<'a> DesignBuilder<'a> {
-    /// Returns the builder for a bitstream: with the board's own oscillator, and every kind of source.
+    /// Returns the builder of the gateware for a real bitstream, with the board's own oscillator
+    /// and every kind of picture source.
     pub fn new(plan: &'a Plan) -> Self {
         Self::with_timebase(plan, Timebase::of_board(plan))
     }
@@ -93,7 +96,8 @@ impl<'a> DesignBuilder<'a> {
         roles.into_iter().all(|role| self.plan.board.has(role))
     }
 
-    /// Returns the constants that a fixed build gives the blocks on the word clock.
+    /// Returns the video timing, pixel format and LVDS layout, as the constants that a bitstream
+    /// for one video mode is built with.
     pub fn settings(self) -> Settings {
         let Plan { mode, link, .. } = self.plan;
         Settings {
@@ -103,7 +107,8 @@ impl<'a> DesignBuilder<'a> {
         }
     }
 
-    /// Returns the constants that a fixed build gives the power sequencer.
+    /// Returns the waits of the panel's power sequence, as the constants that a bitstream is built
+    /// with.
     pub fn waits(self) -> Result<PowerWaits> {
         PowerWaits::new(&self.plan.power)
     }
@@ -112,12 +117,13 @@ impl<'a> DesignBuilder<'a> {
         self.plan.word_clock() > PIPELINED_ABOVE
     }
 
-    /// Returns the picture of a design, or `None` if the design has no video.
+    /// Returns the block that generates a design's video, or `None` if the design has no video.
     pub fn picture(self, variant: &Variant) -> Result<Option<Picture>> {
         variant.content().map(|content| self.picture_for(content, variant.is_minimal())).transpose()
     }
 
-    /// Returns the picture that shows `content`, and unless `is_minimal` every other source that fits.
+    /// Returns the block that generates the video. It shows `content` and, unless `is_minimal`,
+    /// also has every other picture source that fits.
     pub fn picture_for(self, content: &Content, is_minimal: bool) -> Result<Picture> {
         let plan = self.plan;
         let request = SourceRequest {
@@ -139,7 +145,8 @@ impl<'a> DesignBuilder<'a> {
         self.picture_of(sources, content.first_picture(), &choices)
     }
 
-    /// Returns a picture made of `sources`. The other arguments are those of [`Picture::new`].
+    /// Returns the block that generates the video from these picture `sources`. The other arguments
+    /// are those of [`Picture::new`].
     pub(super) fn picture_of(
         self,
         sources: Vec<Source>,
@@ -162,7 +169,7 @@ impl<'a> DesignBuilder<'a> {
         })
     }
 
-    /// Returns the facts that the plan's link is built from.
+    /// Returns the facts that the gateware of the planned LVDS or eDP link is built from.
     pub fn link_request(self, has_video: bool, reads_edid: bool) -> LinkRequest<'a> {
         let plan = self.plan;
         LinkRequest {
@@ -211,12 +218,14 @@ impl<'a> DesignBuilder<'a> {
         Ok(Display::new(clocks, power, picture, link, timing))
     }
 
-    /// Returns the crossing that a handshake between the word clock and the control clock adds.
+    /// Returns the clock crossing, for timing analysis, that a handshake between the word clock and
+    /// the control clock adds.
     pub(super) fn word_to_control(self) -> Crossing {
         Crossing::within("word", self.timebase.control_clock_name(), self.timebase.control_clock())
     }
 
-    /// Returns the pins of a top level. `lists` gives the roles of its `Vec`s, other than `legs`.
+    /// Returns the pins of an FPGA top level. `lists` gives the pin roles of its `Vec` ports, other
+    /// than `legs`, which holds the LVDS pins.
     pub(super) fn ports(self, top: &impl Block, lists: &[RoleList]) -> Vec<Port> {
         let legs = self.plan.link.legs();
         let mut ports = Port::all_of(top, &[&[("legs", &legs[..])], lists].concat());

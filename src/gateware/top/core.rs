@@ -14,7 +14,7 @@ use crate::gateware::source::external;
 use crate::gateware::storage::ReadReply;
 use crate::gateware::video::{Rgb, Settings};
 
-/// The choices that an [`ExportedCore`] is built with, besides its plan.
+/// The choices that an [`ExportedCore`] is built with, besides the plan for its panel and board.
 #[derive(Clone, Copy, Default)]
 pub struct CoreOptions {
     /// The number of word-clock cycles that the user's design takes to turn coordinates into colours.
@@ -75,8 +75,8 @@ pub struct ExportedCore {
 }
 
 impl ExportedCore {
-    /// Builds the core for the plan of `builder`. Its inputs are marked as driven, so that it passes
-    /// RustHDL's checks as a top level.
+    /// Builds the exportable module `relight_core` for the plan of `builder`. Its inputs are marked
+    /// as driven, so that it passes RustHDL's checks as a top level.
     pub fn new(builder: DesignBuilder, options: CoreOptions) -> Result<Self> {
         let (plan, has_control_ports) = (builder.plan, options.has_control_ports);
         let source = external::source(options.latency);
@@ -116,7 +116,7 @@ impl ExportedCore {
         Ok(core)
     }
 
-    /// Returns the ports that must go straight to the FPGA's pins.
+    /// Returns the exported core's ports that must go straight to the FPGA's pins.
     pub fn pins(&self) -> &[Port] {
         &self._pins
     }

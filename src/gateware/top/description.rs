@@ -7,7 +7,8 @@ use crate::protocol::{ConsoleSize, Description, VideoMode, picture};
 use crate::signal::{ConsoleGrid, Link, LinkKind};
 
 impl DesignBuilder<'_> {
-    /// Returns the serial port of a design that has this picture, or no video.
+    /// Returns the decoder of serial port commands for a design whose video comes from `picture`,
+    /// or that has no video if it is `None`.
     pub fn command_decoder(self, picture: Option<&Picture>) -> CommandDecoder {
         let choices = picture.map_or(&[][..], Picture::choices);
         let (patterns, others) =
@@ -25,8 +26,8 @@ impl DesignBuilder<'_> {
         CommandDecoder::new(&description, others, clocks_per_bit(self.timebase.control_clock()))
     }
 
-    /// Adds the mode and the sources to `description`. `others` are the numbers of the sources other than
-    /// the patterns.
+    /// Adds the video mode and the picture sources to the `description` that a design sends to the
+    /// host. `others` are the numbers of the sources other than the test patterns.
     fn with_video(self, description: Description, patterns: u8, others: &[u8]) -> Description {
         let (plan, h, v) = (self.plan, self.plan.mode.h, self.plan.mode.v);
         let grid =

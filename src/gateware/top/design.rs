@@ -18,21 +18,22 @@ pub struct Design {
     /// Module `top` and all that it uses, apart from the FPGA's primitives.
     pub verilog: String,
     pub ports: Vec<Port>,
-    /// The balls of those ports that are pins of a user's own.
+    /// The FPGA pins that the user's logic declares for itself, with their package balls.
     pub own_pins: Vec<OwnPin>,
     pub clocks: Vec<ClockSpec>,
     /// The path of each clock's net, by the clock's name, if that net is not in the top module.
     pub clock_paths: BTreeMap<&'static str, String>,
     /// Every path between clocks that the design is known to have.
     pub crossings: Vec<Crossing>,
-    /// The paths between clocks that a user's logic may add.
+    /// The clock domain crossings that a user's logic may add, each with its timing budget.
     pub allowed_crossings: Vec<Crossing>,
     /// The path of the PHY's instance, whose cells some families' constraints place.
     pub phy_path: String,
 }
 
 impl Design {
-    /// Builds relight's own design. `command` is the command line that makes it, for the header.
+    /// Builds the FPGA design that has relight's own top level, rather than a user's. `command` is
+    /// the command line that makes it, for the comment that heads the Verilog file.
     pub fn new(plan: &Plan, variant: &Variant, command: &str) -> Result<Self> {
         Self::with_builder(DesignBuilder::new(plan), variant, command)
     }

@@ -15,14 +15,14 @@ use crate::gateware::storage::{ReadReply, ReadRequest};
 use crate::gateware::video::{Raster, Settings, Video};
 use crate::protocol::picture;
 
-/// What the tools and the bench must be told about a [`Display`]'s clocks.
+/// What the FPGA tools and the simulation must be told about a [`Display`]'s clocks.
 #[derive(Clone, Default)]
 pub struct DisplayTiming {
     /// Every clock, the fastest first. Their nets are those of the block that holds the display.
     pub clocks: Vec<ClockSpec>,
     /// Every path between clocks that the display means to have.
     pub crossings: Vec<Crossing>,
-    /// The PHY's own timing. A display without video has no PHY.
+    /// The clocks and clock crossings of the link's PHY. A display without video has no PHY.
     pub phy: Option<PhyTiming>,
 }
 
@@ -34,13 +34,14 @@ pub struct DisplayTiming {
 pub struct Display {
     /// The board's clock pin.
     pub clock: Signal<In, Clock>,
-    /// The board's clock, on a global network if the family needs that.
+    /// The board's oscillator, on a global clock network if the FPGA family needs that.
     pub clock_oscillator: Signal<Out, Clock>,
     pub clock_serial: Signal<Out, Clock>,
     pub clock_link: Signal<Out, Clock>,
     pub clock_phy: Vec<Signal<Out, Clock>>,
 
-    /// The clock of all signals down to `leds`.
+    /// The control clock, which is derived from the board's oscillator. It clocks the display's
+    /// power, button, register and status ports, which are the fields from here to `leds`.
     pub clock_control: Signal<Out, Clock>,
     pub waits: Signal<In, PowerWaits>,
     pub power_allowed: Signal<In, Bit>,
@@ -52,11 +53,12 @@ pub struct Display {
     pub millisecond: Signal<Out, Bit>,
     pub lock_seen: Signal<Out, Bit>,
     pub has_video: Signal<Out, Bit>,
-    /// The LEDs that are to be lit: from bit 0, lock, VDD, the backlight, and five bits of the picture's
-    /// number.
+    /// The board's LEDs that are to be lit: from bit 0, PLL lock, the panel's VDD, the backlight,
+    /// and five bits of the selected picture's number.
     pub leds: Signal<Out, Bits<8>>,
 
-    /// The clock of all signals down to `storage_reply`.
+    /// The word clock, with one cycle for each 1, 2 or 4 pixels. It clocks the display's video and
+    /// flash ports, which are the fields from here to `storage_reply`.
     pub clock_word: Signal<Out, Clock>,
     pub settings: Signal<In, Settings>,
     pub raster: Signal<Out, Raster>,
@@ -74,10 +76,11 @@ pub struct Display {
 
     clocks: Required<Plug<ControlClockPort>>,
     pub power: PowerControl,
-    /// Absent from a design that only reads the EDID.
+    /// The block that generates the video. It is absent from a design that only reads the panel's
+    /// EDID.
     picture: Optional<Picture>,
     pub link: Required<Plug<LinkPort>>,
-    /// The number of the selected picture.
+    /// The number of the picture that the button or the host has selected.
     selected: Signal<Local, Bits<8>>,
     /// The picture number that a design without video reports.
     no_picture: Parameter<Bits<8>>,
@@ -85,7 +88,7 @@ pub struct Display {
     no_video: Parameter<Video>,
     no_request: Parameter<ReadRequest>,
     picture_address: Parameter<Bits<4>>,
-    /// The addresses of the two bytes of the link's status.
+    /// The register addresses at which the host reads the two bytes of the video link's status.
     status_addresses: Vec<Parameter<Bits<4>>>,
     _timing: DisplayTiming,
 }
@@ -126,7 +129,8 @@ impl Display {
     }
 }
 
-/// The ways in for a testbench that must drive a block which has no model.
+/// Access to the display's link and PHY, for a testbench that must itself drive a block, such as a
+/// PLL, which has no simulation model.
 #[cfg(test)]
 impl Display {
     pub fn lvds_link(&mut self) -> &mut crate::gateware::link::lvds::LvdsLink {

@@ -14,7 +14,8 @@ pub const MARK: &str = "relight_core, written by relight";
 /// The name that a design must give its instance of the core, since the constraints reach into it.
 pub const INSTANCE: &str = "core";
 
-/// The hierarchical name of the PHY's instance, from the top level of a design that holds the core.
+/// The hierarchical name of the PHY's instance, from the top level of a design that holds the
+/// exported module `relight_core`.
 pub const PHY: &str = "core.display.link.video_path$0.phy";
 
 /// The name in RustHDL and the name in the Verilog of each optional port that is not a pin.
@@ -35,12 +36,13 @@ pub struct Export {
     pub verilog: String,
     /// The ports that go to the board's pins, and any pin that the board needs only for its pull-up.
     pub pins: Vec<Port>,
-    /// The core's clocks, on the nets of the module `relight_core`.
+    /// The exported core's clocks, on the nets of the module `relight_core`.
     pub clocks: Vec<ClockSpec>,
 }
 
 impl Export {
-    /// Builds the core for `plan`. `command` is the command line that makes it, for the header.
+    /// Builds the Verilog module `relight_core` for `plan`. `command` is the command line that
+    /// makes it, for the comment that heads the file.
     pub fn new(plan: &Plan, options: CoreOptions, command: &str) -> Result<Self> {
         let builder = DesignBuilder::new(plan);
         let core = ExportedCore::new(builder, options)?;

@@ -11,11 +11,14 @@ use crate::gateware::hdl::{Direction, Optional, Port, SignalBit, Wires, mark};
 use crate::gateware::source::MAX_LATENCY;
 use crate::plan::Plan;
 
-/// The start of the mark on a [`Display`]'s `clock_word`. The rest is its plan's [`fingerprint`].
+/// The start of the text that tags a [`Display`]'s `clock_word` port, by which relight finds the
+/// display in a user's design. The rest is a hash of the display's plan, its [`fingerprint`].
 pub(super) const DISPLAY_MARK: &str = "relight display ";
-/// The mark on both vectors of a [`Pins`].
+/// The text that tags the input and output buses of a [`Pins`], by which relight finds them in a
+/// user's design.
 pub(super) const PINS_MARK: &str = "relight pins";
-/// The path from a [`Display`] to the block that holds its clocks and its link.
+/// The instance path, in the module hierarchy, from a [`Display`] to the block that holds its
+/// clocks and its LVDS or eDP link.
 pub(super) const INNER_PATH: &str = "core$0.display";
 
 /// Every pin of a [`Display`]: the oscillator, the link, and the panel's power and backlight.
@@ -38,7 +41,7 @@ impl Default for Pins {
     }
 }
 
-/// Returns each pin of `core`, with the bit of a [`Pins`] that carries it.
+/// Returns each FPGA pin of the display's `core`, with the bit of a [`Pins`] that carries it.
 pub(super) fn pin_bits(core: &ExportedCore) -> Vec<(&Port, SignalBit)> {
     let (inputs, outputs): (Vec<_>, Vec<_>) =
         core.pins().iter().partition(|pin| pin.direction == Direction::Input);
@@ -59,9 +62,10 @@ pub struct Display {
     pub pins: Pins,
     /// The word clock, which clocks every port below that does not say otherwise.
     pub clock_word: Signal<Out, Clock>,
-    /// The column of the word's leftmost pixel, from 0. It counts on through blanking.
+    /// The column of the leftmost pixel of this clock cycle, from 0. It counts on through blanking.
     pub x: Signal<Out, Bits<16>>,
-    /// The word's line, from 0 at the top. It counts on through blanking.
+    /// The scan line of this clock cycle's pixels, from 0 at the top. It counts on through
+    /// blanking.
     pub y: Signal<Out, Bits<16>>,
     /// Bit `i` is high if pixel `x + i` is on the screen.
     pub visible: Signal<Out, Bits<4>>,
@@ -69,11 +73,12 @@ pub struct Display {
     pub frame: Signal<Out, Bits<16>>,
     /// High for one cycle after each frame's last pixel.
     pub frame_end: Signal<Out, Bit>,
-    /// The word's red levels: byte `i` is for pixel `x + i`. A 6-bit panel shows the top six bits.
+    /// The red levels of one clock cycle's pixels: byte `i` is for pixel `x + i`. A 6-bit panel
+    /// shows the top six bits.
     pub red: Signal<In, Bits<32>>,
-    /// The word's green levels: byte `i` is for pixel `x + i`.
+    /// The green levels of one clock cycle's pixels: byte `i` is for pixel `x + i`.
     pub green: Signal<In, Bits<32>>,
-    /// The word's blue levels: byte `i` is for pixel `x + i`.
+    /// The blue levels of one clock cycle's pixels: byte `i` is for pixel `x + i`.
     pub blue: Signal<In, Bits<32>>,
     /// High powers the panel up and low powers it down, each in the datasheet's order. This input
     /// may be asynchronous.
@@ -85,9 +90,11 @@ pub struct Display {
     pub locked: Signal<Out, Bit>,
     /// High while the panel gets video. This output is not on `clock_word`, so synchronise it.
     pub video_on: Signal<Out, Bit>,
-    /// Absent from the default placeholder.
+    /// The logic that drives the panel. It is absent from `Display::default()`, which is only a
+    /// placeholder.
     core: Optional<ExportedCore>,
-    /// The connections between `pins` and the core's own pins.
+    /// The wires between the display's `pins` field and the pin ports of the `ExportedCore` inside
+    /// it.
     _wires: Wires,
 }
 
@@ -135,12 +142,12 @@ impl Display {
 
 logic_with_wires!(Display, _wires);
 
-/// Returns the core that a [`Display`] holds.
+/// Returns the logic inside the library's [`Display`]: the exported core with its control ports.
 pub(super) fn core(plan: &Plan, latency: usize) -> Result<ExportedCore> {
     ExportedCore::new(DesignBuilder::new(plan), CoreOptions { latency, has_control_ports: true })
 }
 
-/// Returns a word that tells `plan` from any other plan in the same run of the program.
+/// Returns a hash, in hex, that tells `plan` from any other plan in the same run of the program.
 pub(super) fn fingerprint(plan: &Plan) -> String {
     let mut hasher = DefaultHasher::new();
     format!("{plan:?}").hash(&mut hasher);

@@ -4,17 +4,19 @@ use crate::base::{Error, Result, Role};
 use crate::board::{Board, Pin};
 use crate::gateware::hdl::{Direction, OwnPin, Port};
 
-/// The roles whose balls something on the board or the panel drives, so that an output there would
-/// fight it.
+/// The pin roles whose FPGA balls something on the board or the panel drives, so that an output
+/// there would fight it.
 const DRIVEN_FROM_OUTSIDE: [Role; 4] = [Role::Button, Role::UartRx, Role::EdpHpd, Role::EdpAuxIn];
 
-/// Returns whether one of the `own` pins is on the ball that `board` has for `role`.
+/// Returns whether one of the pins that a user's logic declares (`own`) is on the FPGA ball that
+/// `board` has for `role`.
 pub fn takes(own: &[OwnPin], board: &Board, role: Role) -> bool {
     board.pins.get(&role).is_some_and(|pin| own.iter().any(|it| it.ball == pin.ball))
 }
 
-/// Returns `board` with the balls of a design's `ports`, which include its `own` pins. Fails if the
-/// FPGA or the board cannot have one of those pins where the user put it.
+/// Returns `board` with the FPGA balls of a design's `ports`, which include the pins that the
+/// user's logic declares (`own`). Fails if the FPGA or the board cannot have one of those pins
+/// where the user put it.
 pub fn board_with(board: &Board, ports: &[Port], own: &[OwnPin]) -> Result<Board> {
     let mut fitted = board.clone();
     if own.is_empty() {
@@ -44,8 +46,9 @@ pub fn board_with(board: &Board, ports: &[Port], own: &[OwnPin]) -> Result<Board
     Ok(fitted)
 }
 
-/// Checks that `pin` is on an I/O ball of the right voltage, which neither an `earlier` pin nor one
-/// of the design's `ports` has, and which the board leaves free for it.
+/// Checks that `pin`, which a user's logic declares, is on an I/O ball of the right voltage, which
+/// neither an `earlier` pin nor one of the design's `ports` has, and which the board leaves free
+/// for it.
 fn check_ball(pin: &OwnPin, earlier: &[OwnPin], board: &Board, ports: &[Port]) -> Result<()> {
     let OwnPin { label, ball, .. } = pin;
     let refuse = |why: String| {

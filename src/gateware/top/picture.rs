@@ -11,16 +11,18 @@ use crate::gateware::video::{
     Mixer, MixerInput, PixelSettings, Raster, RasterCounter, TimingSettings, Video,
 };
 
-/// Gives a link its `Video`, from any set of sources. The ports that it shares with [`SourcePort`] go to
-/// every source, and mean what they do there.
+/// Generates the `Video` for the link to the panel, from any set of picture sources, such as the
+/// test patterns and the slide show. The ports that it shares with [`SourcePort`] go to every
+/// source, and mean what they do there.
 #[derive(LogicBlock, Default)]
 pub struct Picture {
     pub clock_word: Signal<In, Clock>,
     pub timing: Signal<In, TimingSettings>,
     pub pixels: Signal<In, PixelSettings>,
-    /// While low, the raster stays at the start of vertical blanking, before frame 0.
+    /// While low, the video timing generator stays at the start of vertical blanking, before
+    /// frame 0.
     pub run: Signal<In, Bit>,
-    /// The raster that the first source gets.
+    /// The pixel position and syncs, as the design's first picture source gets them.
     pub raster: Signal<Out, Raster>,
     pub video: Signal<Out, Video>,
     pub storage_request: Signal<Out, ReadRequest>,
@@ -34,23 +36,25 @@ pub struct Picture {
     pub pins_out: Signal<Out, Bits<PINS_OUT>>,
     counter: RasterCounter,
     sources: Vec<Plug<SourcePort>>,
-    /// Present if there is more than one picture to choose from.
+    /// Holds the number of the picture that the button or the host has selected. It is present only
+    /// if there is more than one picture to choose from.
     selector: Optional<Selector>,
     mixer: Mixer,
     hold: Signal<Local, Bit>,
     after_press: Signal<Local, Bits<8>>,
     first_picture: Parameter<Bits<8>>,
-    /// For each source, whether it is the one that is shown from power-up.
+    /// For each picture source, whether it is the one that is shown from power-up.
     is_first: Vec<Parameter<Bit>>,
-    /// For each source, whether it is the one that reads the flash.
+    /// For each picture source, whether it is the one that reads the flash.
     uses_storage: Vec<Parameter<Bit>>,
     _choices: Vec<u8>,
     _own_pins: Vec<OwnPin>,
 }
 
 impl Picture {
-    /// Returns a picture that starts with the number `first`. `choices` are all the numbers that can be
-    /// selected, and `is_pipelined` is as for [`Mixer::new`].
+    /// Returns the block that generates the video, which shows picture number `first` from
+    /// power-up. `choices` are all the numbers that can be selected, and `is_pipelined` is as for
+    /// [`Mixer::new`].
     pub fn new(
         counter: RasterCounter,
         sources: Vec<Source>,
@@ -81,8 +85,8 @@ impl Picture {
         }
     }
 
-    /// Marks every input as driven, and gives it the value of its `next`, for a bench that runs the
-    /// picture alone.
+    /// Marks every input of the video generator as driven, and gives it the value of its `next`,
+    /// for a testbench that runs this block alone.
     pub fn connect_inputs(&mut self) {
         let inputs: [&mut dyn Block; 9] = [
             &mut self.clock_word,
@@ -107,7 +111,8 @@ impl Picture {
         &self._choices
     }
 
-    /// Returns the pins of a user's own that `pins_in` and `pins_out` carry.
+    /// Returns the FPGA pins that a user's pixel source declares, which `pins_in` and `pins_out`
+    /// carry.
     pub fn own_pins(&self) -> &[OwnPin] {
         &self._own_pins
     }

@@ -23,8 +23,8 @@ const MACROS: &str = "\
 `endif
 ";
 
-/// Returns the Verilog `modules`, followed by those of `stand_ins` that they need, with the macros
-/// that choose between a cell and its stand-in.
+/// Returns the Verilog `modules`, followed by those of `stand_ins` (simulation models of the FPGA's
+/// cells) that they need, with the macros that choose between a cell and its stand-in.
 pub fn attach(modules: &str, stand_ins: &str) -> String {
     let stand_ins: Vec<&str> = stand_ins.split_inclusive("endmodule\n").collect();
     let cells: Vec<&str> = stand_ins.iter().filter_map(|it| name(it)).collect();
@@ -50,7 +50,8 @@ pub fn attach(modules: &str, stand_ins: &str) -> String {
     )
 }
 
-/// Returns the name, less its prefix `relight_`, of the module that the text `stand_in` declares.
+/// Returns the name, less its prefix `relight_`, of the Verilog module that `stand_in`, a
+/// simulation model of an FPGA cell, declares.
 fn name(stand_in: &str) -> Option<&str> {
     let declaration = stand_in.lines().find_map(|line| line.strip_prefix("module relight_"))?;
     declaration.split([' ', '(']).next()

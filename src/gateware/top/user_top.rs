@@ -25,7 +25,8 @@ use crate::plan::Plan;
 /// The name of the user's block in the top level.
 const USER: &str = "user";
 
-/// A user's block, with a wire from each bit of its ports to a pin.
+/// The top level around a user's own design, with a wire from each bit of that design's ports to an
+/// FPGA pin.
 #[derive(LogicBlock)]
 struct UserTop<B: Block> {
     inputs: Vec<Signal<In, Bit>>,
@@ -38,7 +39,7 @@ struct UserTop<B: Block> {
 }
 
 impl<B: Block> UserTop<B> {
-    /// Adds a pin with this role, and returns its port.
+    /// Adds an FPGA pin with this role to the top level, and returns the top level's port for it.
     fn add_pin(&mut self, role: Role, direction: Direction) -> SignalBit {
         let signal = if direction == Direction::Input {
             self.inputs.push(Signal::default());
@@ -96,7 +97,8 @@ impl<B: Block> Logic for UserTop<B> {
 
 /// The pins and clocks with which a user's design drives the panel.
 struct Video {
-    /// The role and direction of each pin, with the bit of the user's port that carries it.
+    /// The role and direction of each FPGA pin that driving the panel needs, with the bit of the
+    /// user's port that carries it.
     pins: Vec<(Role, Direction, SignalBit)>,
     /// True if the top level must put the oscillator on a clock network.
     needs_clock_buffer: bool,
@@ -107,7 +109,7 @@ struct Video {
     crossings: Vec<Crossing>,
     /// The paths between clocks that the user's logic may add.
     allowed_crossings: Vec<Crossing>,
-    /// The path of the PHY's instance.
+    /// The hierarchical path, from the top level, of the link's PHY.
     phy_path: String,
 }
 
@@ -159,7 +161,8 @@ impl Design {
 }
 
 impl Video {
-    /// Describes a design that holds a `Display`. `marked` is the port that carries its mark.
+    /// Returns the pins and clocks of a user's design that holds a `Display`. `marked` is the port
+    /// that is tagged with `DISPLAY_MARK`, which identifies the display.
     fn of_display(marked: &OutlinePort, outline: &Outline, plan: &Plan) -> Result<Self> {
         if marked.marked(DISPLAY_MARK) != Some(&library::fingerprint(plan)) {
             return Err(Error::design("the design's `Display` was made for another plan")
@@ -234,8 +237,8 @@ impl Video {
     }
 }
 
-/// Returns the path of each `Serialiser` in a design. It is known by its ports, and a user's block that
-/// only passes those ports on is left out.
+/// Returns the path of each `Serialiser` in a design. A serialiser is recognised by its ports, and
+/// a user's block that only passes those ports on is left out.
 fn serialisers(outline: &Outline) -> Vec<&str> {
     let has_ports = |block: &&str| {
         let has = |name| outline.ports.iter().any(|it| it.block == *block && it.name == name);

@@ -2,12 +2,14 @@
 
 use crate::gateware::source::{Content, Stored};
 
-/// How much a design holds besides its link and its power sequence.
+/// The kind of bitstream: how much it holds besides the panel's link and power sequence.
 #[derive(Clone)]
 pub enum Variant {
-    /// The design has a serial port, and every source that it has room for.
+    /// The design has a serial port, and every picture source (test patterns, text console and so
+    /// on) that it has room for.
     Full(Content),
-    /// The design shows its content and nothing else, and has no serial port.
+    /// The design shows the given pattern, stored pictures or user's pixel source and nothing else,
+    /// and has no serial port.
     Minimal(Content),
     /// The design drives no video. It is for reading the EDID of a panel that is not yet known.
     NoVideo,
@@ -24,7 +26,7 @@ impl Variant {
         Self::Minimal(content.into())
     }
 
-    /// Returns what the design shows from power-up, or `None` if it has no video.
+    /// Returns what the FPGA design shows on the panel from power-up, or `None` if it has no video.
     pub fn content(&self) -> Option<&Content> {
         match self {
             Self::Full(content) | Self::Minimal(content) => Some(content),

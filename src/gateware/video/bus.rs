@@ -6,10 +6,11 @@
 
 use rust_hdl::prelude::*;
 
-/// The position of a word in the frame, from the timing generator to the sources.
+/// The position of a video word (the pixels of one clock cycle) in the frame, from the timing
+/// generator to the picture sources.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Raster {
-    /// The column of the word's leftmost pixel, from 0. It counts on through blanking.
+    /// The column of the leftmost pixel of this clock cycle, from 0. It counts on through blanking.
     pub x: Bits<16>,
     /// The line, from 0 at the top. It counts on through blanking.
     pub y: Bits<16>,
@@ -19,17 +20,18 @@ pub struct Raster {
     pub de: Bits<4>,
     /// Horizontal sync. Bit i is for pixel `x + i`.
     pub hs: Bits<4>,
-    /// Vertical sync, for the whole word.
+    /// Vertical sync, which is the same for all pixels of one clock cycle.
     pub vs: Bit,
     /// High throughout each line that has visible pixels, its horizontal blanking included.
     pub active_line: Bit,
-    /// High for the last word of each line.
+    /// High in the last clock cycle of each scan line.
     pub line_end: Bit,
-    /// High for the last word of the last line that has visible pixels.
+    /// High in the last clock cycle of a frame's last line that has visible pixels.
     pub frame_end: Bit,
 }
 
-/// The colours of one word, from a source to the mixer. A 6-bit link takes the top of each byte.
+/// The colours of one clock cycle's pixels, a byte each, from a picture source to the mixer that
+/// chooses among the sources. A 6-bit link takes the top of each byte.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Rgb {
     pub red: Bits<32>,
@@ -37,8 +39,8 @@ pub struct Rgb {
     pub blue: Bits<32>,
 }
 
-/// The colours and syncs of one word, from the mixer to the link. It comes from registers, and is black
-/// in blanking.
+/// The colours and syncs of one clock cycle's pixels, from the mixer of the picture sources to the
+/// panel's link. They come from registers, and the colours are black in blanking.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Video {
     pub red: Bits<32>,

@@ -6,54 +6,66 @@ use super::bus::{Raster, Rgb, Video};
 use crate::gateware::hdl::{Delay, Parameter, parameter, several};
 use crate::signal::Pattern;
 
-/// What the mixer needs to know of one source.
+/// What the mixer, which chooses among the picture sources, needs to know of one of them.
 #[derive(Clone, Copy)]
 pub struct MixerInput {
-    /// The picture number that selects the source.
+    /// The number that selects this picture source in the serial protocol.
     pub number: u8,
-    /// The word clocks from a `Raster` to its `Rgb`.
+    /// The picture source's latency, in cycles of the word clock, from the pixels' position (a
+    /// `Raster`) to their colours (an `Rgb`).
     pub latency: usize,
-    /// True if the source gives black whenever another is shown, so that the mixer need not gate it.
+    /// True if this picture source gives black whenever another is shown, so that the mixer, which
+    /// ORs the sources' colours, need not gate it.
     pub blanks_itself: bool,
 }
 
-/// Shows the source that `picture` selects, on the word clock.
+/// Shows the picture source (test patterns, slide show and so on) that the input `picture` selects,
+/// on the word clock.
 ///
-/// The first source is the default: it is shown for every number that no other source has. While the
-/// selected source is not ready, the test card is shown in its place. To even out the latencies, a
-/// quicker source gets its raster later, which takes far fewer registers than delaying its colours.
+/// The first source is the default: it is shown for every number that no other source has. While
+/// the selected source is not ready, the test card is shown in its place. To even out the
+/// latencies, a quicker source gets its pixel positions later, which takes far fewer registers than
+/// delaying its colours.
 #[derive(LogicBlock, Default)]
 pub struct Mixer {
     pub clock: Signal<In, Clock>,
     pub raster: Signal<In, Raster>,
-    /// The number of the picture to show. It may change only while `in_blanking` is high.
+    /// The number of the picture (a test pattern, the slide show and so on) to show. It may change
+    /// only while `in_blanking` is high.
     pub picture: Signal<In, Bits<8>>,
-    /// High while no visible line is anywhere between `raster` and `video`.
+    /// High while no visible line is anywhere in the mixer's pipeline, from its input `raster` to
+    /// its output `video`.
     pub in_blanking: Signal<Out, Bit>,
-    /// The number of the picture that is shown: `picture`, or the test card's.
+    /// The number of the picture that is shown: the selected one (`picture`), or the test card
+    /// while the selected one is not ready.
     pub shown: Signal<Out, Bits<8>>,
-    /// The raster for each source.
+    /// The pixel position and syncs for each picture source, delayed to even out the sources'
+    /// latencies.
     pub rasters: Vec<Signal<Out, Raster>>,
-    /// The colours from each source.
+    /// The colours of one clock cycle's pixels, from each picture source.
     pub colours: Vec<Signal<In, Rgb>>,
-    /// For each source, whether it has a picture for this frame.
+    /// For each picture source, whether it has something to show for this frame.
     pub ready: Vec<Signal<In, Bit>>,
     pub video: Signal<Out, Video>,
     input_stage: Delay<Raster>,
     shown_stage: Delay<Bits<8>>,
     source_delays: Vec<Delay<Raster>>,
-    /// Delays the raster by the longest latency, so that it meets its colours.
+    /// Delays the pixel position and syncs by the longest latency of any picture source, so that
+    /// they line up with the colours.
     sync_delay: Delay<Raster>,
     output_stage: DFF<Video>,
     mixed: Signal<Local, Rgb>,
-    /// The colours of one source.
+    /// The colours of one picture source, or black if it is not shown, as they are ORed into the
+    /// mixer's output.
     source: Signal<Local, Rgb>,
-    /// High while a source other than the first is shown.
+    /// High while a picture source other than the design's first, which is the default, is shown.
     shows_other: Signal<Local, Bit>,
-    /// A byte of zeros for each pixel that lies beyond the end of a line's last word, and ones elsewhere.
+    /// A mask for one clock cycle's colours: a byte of zeros for each pixel of a line's last video
+    /// word that lies beyond the line's visible end, and ones elsewhere.
     visible: Signal<Local, Bits<32>>,
     numbers: Vec<Parameter<Bits<8>>>,
-    /// The bits in which the sources' numbers differ. Comparing no others saves logic.
+    /// The bits of a picture number that tell the picture sources apart. Comparing no other bits
+    /// saves logic.
     number_mask: Parameter<Bits<8>>,
     test_card: Parameter<Bits<8>>,
     first_blanks_itself: Parameter<Bit>,
@@ -61,8 +73,9 @@ pub struct Mixer {
 }
 
 impl Mixer {
-    /// With `is_pipelined`, the raster and the picture's number pass a register before they reach the
-    /// sources, which a fast word clock needs.
+    /// Returns a mixer that chooses among the picture sources in `inputs`. With `is_pipelined`, the
+    /// pixel position and the picture's number pass a register before they reach the sources, which
+    /// a fast word clock needs.
     pub fn new(inputs: &[MixerInput], is_pipelined: bool) -> Self {
         let longest = inputs.iter().map(|input| input.latency).max().unwrap_or(0);
         Self {

@@ -7,12 +7,13 @@ use rust_hdl::prelude::*;
 use crate::base::{Lane, Pair};
 use crate::signal::{LvdsFormat, Mapping, Mode, Polarity};
 
-/// Everything that the blocks on the word clock know of the video mode.
+/// The video mode as signals for the video pipeline: its timing, its pixel format and its LVDS
+/// layout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Settings {
     pub timing: TimingSettings,
     pub pixels: PixelSettings,
-    /// The layout of an LVDS link. An eDP link ignores it.
+    /// How pixels and syncs are laid out on the pairs of an LVDS link. An eDP link ignores it.
     pub lvds: LvdsSettings,
 }
 
@@ -45,19 +46,21 @@ impl TimingSettings {
     }
 }
 
-/// What a source needs to know besides the timing: the size of a word, the colour depth, and the
-/// reciprocals of the picture's size, which logic cannot work out cheaply.
+/// What a picture source needs to know besides the video timing: the pixels per clock cycle, the
+/// colour depth, and the reciprocals of the picture's size, which logic cannot work out cheaply.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct PixelSettings {
-    /// The number of pixels in a word, less one: 0, 1 or 3.
+    /// The number of pixels in a video word (the pixels of one clock cycle), less one: 0, 1 or 3.
     pub last_offset: Bits<2>,
     /// High if the link carries only the top six bits of each colour.
     pub is_six_bit: Bit,
-    /// The step, for every four pixels, of a 20-bit level that rises across the picture's width.
+    /// The step, for every four pixels, of a 20-bit gradient level that rises across the picture's
+    /// width.
     pub width_step: Bits<20>,
-    /// The step of such a level across the picture's width without a margin of an eighth on each side.
+    /// The step, for every four pixels, of a 20-bit gradient level that rises across the picture's
+    /// width less a margin of an eighth on each side.
     pub inner_width_step: Bits<20>,
-    /// The step, for each line, of a 20-bit level that rises down the picture's height.
+    /// The step, for each line, of a 20-bit gradient level that rises down the picture's height.
     pub height_step: Bits<20>,
 }
 
@@ -80,14 +83,14 @@ impl PixelSettings {
 pub struct LvdsSettings {
     /// High if odd and even pixels go on separate channels.
     pub is_dual_channel: Bit,
-    /// High if channel 1 carries the leftmost pixel.
+    /// High if the two LVDS channels are swapped, so that channel 1 carries the leftmost pixel.
     pub swaps_channels: Bit,
     /// High for the VESA mapping, in which lane 3 carries each colour's top two bits, and not its lowest.
     pub is_vesa: Bit,
     /// High if each lane's seven bits are sent in reverse order.
     pub is_mirrored: Bit,
-    /// For each of a channel's five pairs, three bits that give the position in [`Lane::ALL`] of the lane
-    /// which it carries.
+    /// For each of an LVDS channel's five pairs, three bits that give the position in [`Lane::ALL`]
+    /// of the lane which it carries.
     pub lane_order: Bits<15>,
     /// A bit for each pair of [`Pair::all`], which is high if the pair is inverted.
     pub inverted_pairs: Bits<10>,

@@ -15,9 +15,10 @@ use crate::signal::Mode;
 pub struct RasterCounter {
     pub clock: Signal<In, Clock>,
     pub timing: Signal<In, TimingSettings>,
-    /// The number of pixels in a word, less one: 0, 1 or 3.
+    /// The number of pixels in a video word (the pixels of one clock cycle), less one: 0, 1 or 3.
     pub last_offset: Signal<In, Bits<2>>,
-    /// While low, the raster repeats the first line of vertical blanking, before frame 0.
+    /// While low, the video timing generator repeats the first line of vertical blanking, before
+    /// frame 0.
     pub run: Signal<In, Bit>,
     pub raster: Signal<Out, Raster>,
     column: DFF<Bits<16>>,
@@ -37,8 +38,8 @@ pub struct RasterCounter {
 }
 
 impl RasterCounter {
-    /// Returns a counter that is just wide enough for `mode`, in words of `pixels_per_word` or more.
-    /// Fails if it could not count that mode.
+    /// Returns a counter of pixel positions that is just wide enough for the video `mode`, at
+    /// `pixels_per_word` or more pixels per clock cycle. Fails if it could not count that mode.
     pub fn new(mode: &Mode, pixels_per_word: usize) -> Result<Self> {
         check(mode, pixels_per_word)?;
         let stride = pixels_per_word as u32;
@@ -162,10 +163,10 @@ impl Logic for RasterCounter {
 pub struct TimingGenerator {
     /// The word clock, which is the pixel clock divided by the number of pixels in a word.
     pub clock: Signal<In, Clock>,
-    /// While this synchronous input is low, the count stays on the first line of vertical blanking,
-    /// before frame 0.
+    /// While this synchronous input is low, the video timing generator stays on the first line of
+    /// vertical blanking, before frame 0.
     pub run: Signal<In, Bit>,
-    /// The column of the word's leftmost pixel, from 0. It counts on through blanking.
+    /// The column of the leftmost pixel of this clock cycle, from 0. It counts on through blanking.
     pub x: Signal<Out, Bits<16>>,
     /// The line, from 0 at the top. It counts on through blanking.
     pub y: Signal<Out, Bits<16>>,
@@ -175,13 +176,13 @@ pub struct TimingGenerator {
     pub de: Signal<Out, Bits<4>>,
     /// Horizontal sync. Bit i is for pixel `x + i`.
     pub hs: Signal<Out, Bits<4>>,
-    /// Vertical sync, for the whole word.
+    /// Vertical sync, which is the same for all pixels of one clock cycle.
     pub vs: Signal<Out, Bit>,
     /// High throughout each line that has visible pixels, its horizontal blanking included.
     pub active_line: Signal<Out, Bit>,
-    /// High for the last word of each line.
+    /// High in the last clock cycle of each scan line.
     pub line_end: Signal<Out, Bit>,
-    /// High for the last word of the last line that has visible pixels.
+    /// High in the last clock cycle of a frame's last line that has visible pixels.
     pub frame_end: Signal<Out, Bit>,
     counter: RasterCounter,
     timing: Parameter<TimingSettings>,

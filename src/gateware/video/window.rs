@@ -2,33 +2,37 @@
 
 use rust_hdl::prelude::*;
 
-/// Says which positions of a counter's word lie in a range.
+/// Says which of the 1, 2 or 4 positions that a pixel or line counter covers at once (its word) lie
+/// in a range, such as a sync pulse.
 ///
-/// The counter moves a word at a time, and wraps at `total`. `members` and `ending` belong to the same
-/// cycle as `position`.
+/// The counter moves a word at a time, and wraps at `total`. `members` and `ending` belong to the
+/// same cycle as `position`.
 #[derive(LogicBlock, Default)]
 pub struct Window {
     pub clock: Signal<In, Clock>,
-    /// The first position in the range.
+    /// The first pixel column or line in the range to detect, such as a sync pulse.
     pub start: Signal<In, Bits<16>>,
-    /// The first position after the range.
+    /// The first pixel column or line after the range to detect, such as a sync pulse.
     pub stop: Signal<In, Bits<16>>,
     pub total: Signal<In, Bits<16>>,
-    /// The number of positions in a word, less one: 0, 1 or 3.
+    /// The number of positions that a pixel or line counter covers in one step, less one: 0, 1
+    /// or 3.
     pub last_offset: Signal<In, Bits<2>>,
-    /// The first position of the counter's word.
+    /// The pixel or line counter's value: the first of the positions that its current step covers.
     pub position: Signal<In, Bits<16>>,
-    /// High if the counter moves at the end of this cycle.
+    /// High if the pixel or line counter that drives `position` moves at the end of this cycle.
     pub advance: Signal<In, Bit>,
-    /// High if the counter is being put somewhere outside the range.
+    /// High if the pixel or line counter is being set to a position outside the range from `start`
+    /// to `stop`.
     pub clear: Signal<In, Bit>,
-    /// Bit i is high if `position + i` is in the range.
+    /// Bit i is high if the pixel column or line `position + i` is in the range from `start` to
+    /// just before `stop`.
     pub members: Signal<Out, Bits<4>>,
-    /// High for the last word of the range.
+    /// High while the pixel or line counter's current step covers the last position before `stop`.
     pub ending: Signal<Out, Bit>,
     inside_range: DFF<Bit>,
     at_first_word: DFF<Bit>,
-    /// Clears the bits of a position that count within a word.
+    /// A mask that rounds a counter's position down to a multiple of its step of 1, 2 or 4.
     word_mask: Signal<Local, Bits<16>>,
     word_before_first: Signal<Local, Bits<16>>,
     last: Signal<Local, Bits<16>>,

@@ -71,7 +71,7 @@ impl BuiltIn {
         toml_file::read(self.file).expect("a test reads every built-in panel")
     }
 
-    /// Returns the model number without its revision, in lower case.
+    /// Returns the built-in panel's model number without its revision, in lower case.
     pub fn model(&self) -> &'static str {
         self.name.split_once('.').map_or(self.name, |(model, _)| model)
     }

@@ -20,10 +20,11 @@ pub struct Graph<'a> {
 
 /// The devicetree's description of one controller or bridge that drives a panel.
 pub enum Driver<'a> {
-    /// The driver's nodes: its endpoint, port and channel, where they exist, and last the device
-    /// itself.
+    /// The devicetree nodes of the controller or bridge that drives a panel: its endpoint, port and
+    /// channel, where they exist, and last the device itself.
     Nodes(Vec<Node<'a>>),
-    /// The label of the driver's endpoint, whose node is defined in another file.
+    /// The devicetree label of an endpoint of the controller or bridge that drives a panel. The
+    /// endpoint's node is defined in another file.
     Label(&'a str),
 }
 

@@ -8,11 +8,11 @@ const MAX_WORD_BYTES: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
-    /// A name, a label, a `&reference` or a `/directive/`.
+    /// A devicetree token that is a name, a label, a `&reference` or a `/directive/`.
     Word(&'a str),
-    /// The content of a quoted string, with its escapes not yet decoded.
+    /// The content of a quoted string in a devicetree, with its escapes not yet decoded.
     Text(&'a str),
-    /// The text of a list of cells, between `<` and `>`.
+    /// The text of a list of devicetree cells, between `<` and `>`.
     Cells(&'a str),
     /// A C preprocessor directive: its keyword, and the rest of its line.
     Preprocessor(&'a str, &'a str),

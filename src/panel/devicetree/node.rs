@@ -27,7 +27,7 @@ impl<'a> Node<'a> {
         self.content().name
     }
 
-    /// Returns the node's name and its label, leaving out either if it has none.
+    /// Returns the devicetree node's name and its label, leaving out either if it has none.
     pub fn names(self) -> Vec<String> {
         [self.name(), self.content().label]
             .into_iter()
@@ -56,7 +56,7 @@ impl<'a> Node<'a> {
         line_number(self.source, self.content().offset)
     }
 
-    /// Returns the node's parent. The root is its own parent.
+    /// Returns the devicetree node's parent. The root is its own parent.
     pub fn parent(self) -> Self {
         Self { index: self.content().parent, ..self }
     }
@@ -144,7 +144,8 @@ impl<'a> Node<'a> {
         Ok(self.texts(name)?.into_iter().next())
     }
 
-    /// Returns the source text of a property whose value is a single `<...>` or a single word.
+    /// Returns the source text of a devicetree property whose value is a single `<...>` or a single
+    /// word.
     pub fn written(self, name: &str) -> Option<&'a str> {
         match self.content().properties.get(name)?.values[..] {
             [Token::Cells(text) | Token::Word(text)] => Some(text.trim()),
@@ -163,7 +164,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Returns the node that the property `name` refers to with `<&label>`.
+    /// Returns the devicetree node that the property `name` refers to with `<&label>`.
     pub fn referred(self, name: &str) -> Option<Self> {
         self.tree.referred(self.written(name)?).map(|index| Self { index, ..self })
     }

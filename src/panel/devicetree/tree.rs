@@ -24,7 +24,7 @@ pub struct Tree<'a> {
 #[derive(Default)]
 pub struct Node<'a> {
     pub name: &'a str,
-    /// The node's first label, or empty if it has none.
+    /// The devicetree node's first label, or empty if it has none.
     pub label: &'a str,
     pub offset: usize,
     pub parent: usize,
@@ -36,7 +36,8 @@ pub struct Node<'a> {
 pub struct Property<'a> {
     pub offset: usize,
     pub values: Vec<Token<'a>>,
-    /// The property is inside an `#if`, so only the C preprocessor could tell whether it applies.
+    /// The devicetree property is inside an `#if`, so only the C preprocessor could tell whether it
+    /// applies.
     pub is_conditional: bool,
 }
 

@@ -133,8 +133,9 @@ pub fn without_header(text: &str) -> Option<Vec<u8>> {
     dumps.filter(is_dump).reduce(|first, it| if it.len() > first.len() { it } else { first })
 }
 
-/// Decodes `dump`, the text from an EDID's first byte on, in each possible way, and returns the
-/// bytes that look most like an EDID. `before` is the text that precedes it.
+/// Decodes `dump`, the text of a hex dump or similar from an EDID's first byte on, in each possible
+/// way, and returns the bytes that look most like an EDID. `before` is the text that precedes the
+/// dump.
 fn read(form: Form, before: &str, dump: &str) -> Vec<u8> {
     let notation = match form {
         Form::Base64 => return encoded::base64(dump),

@@ -23,8 +23,8 @@ const MAX_DUMP_BYTES: usize = 32 * MAX_BYTES;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Notation {
     radix: u32,
-    /// The number of bytes in each little-endian number. `None` means plain hex: two digits per
-    /// byte, in reading order.
+    /// The number of bytes in each little-endian number of an EDID dump. `None` means plain hex:
+    /// two digits per byte, in reading order.
     word_bytes: Option<usize>,
 }
 
@@ -36,7 +36,8 @@ impl Notation {
     }
 }
 
-/// A run of letters and digits in a dump, with the separator (`gap`) that precedes it.
+/// A run of letters and digits in the text of an EDID dump, with the separator (`gap`) that
+/// precedes it.
 #[derive(Clone, Copy, Default)]
 struct Word<'a> {
     gap: &'a str,
@@ -44,8 +45,8 @@ struct Word<'a> {
 }
 
 impl<'a> Word<'a> {
-    /// Returns the word without any `0x` prefix or `h` or `u` suffix, and whether it had the
-    /// prefix.
+    /// Returns this word of a hex dump without any `0x` prefix or `h` or `u` suffix, and whether it
+    /// had the prefix.
     fn digits(self) -> (&'a str, bool) {
         let text = self.text.strip_suffix(['h', 'H', 'u', 'U']).unwrap_or(self.text);
         let bare = text.strip_prefix('0').unwrap_or(text).strip_prefix(['x', 'X']);
@@ -81,11 +82,12 @@ pub fn possible_starts(text: &str) -> impl Iterator<Item = usize> {
     ROW.find_iter(text).map(|row| row.start())
 }
 
-/// The text of a dump in rows of numbers, with the style of writing that was inferred from its
-/// first row.
+/// The text of an EDID dump in rows of numbers, with the style of writing that was inferred from
+/// its first row.
 pub struct Rows<'a> {
     notation: Notation,
-    /// The text on the dump's first line before its first byte, such as an offset or a log prefix.
+    /// The text on the EDID dump's first line before its first byte, such as an offset or a log
+    /// prefix.
     lead_in: &'a str,
     dump: Cow<'a, str>,
     digits: usize,
@@ -123,8 +125,8 @@ impl<'a> Rows<'a> {
         rows
     }
 
-    /// Decodes the dump by taking from each line its longest run of numbers that are written in the
-    /// same style as the EDID header.
+    /// Decodes the EDID dump by taking from each line its longest run of numbers that are written
+    /// in the same style as the EDID header.
     pub fn by_longest_run(&self) -> Vec<u8> {
         let bare = self.lead_in.trim_end_matches(|c: char| !c.is_ascii_alphanumeric());
         let ends_in_number = words(bare).last().is_some_and(|word| self.fits(word));
@@ -150,8 +152,8 @@ impl<'a> Rows<'a> {
         })
     }
 
-    /// Decodes the dump by taking from each line the columns in which the first row has its bytes.
-    /// This suits dumps whose offsets, timestamps or characters look like bytes themselves.
+    /// Decodes the EDID dump by taking from each line the columns in which the first row has its
+    /// bytes. This suits dumps whose offsets, timestamps or characters look like bytes themselves.
     pub fn by_column(&self) -> Vec<u8> {
         let lead_in: Vec<_> = words(self.lead_in).take(BLOCK).collect();
         let ends_in_number = |words: &[Word]| words.last().is_some_and(|&it| self.fits(it));
@@ -164,8 +166,8 @@ impl<'a> Rows<'a> {
         })
     }
 
-    /// Decodes the dump as one stream of hex digits, up to the first word that is not hex. This
-    /// suits a dump that a mail program or a forum has rewrapped.
+    /// Decodes the EDID dump as one stream of hex digits, up to the first word that is not hex.
+    /// This suits a dump that a mail program or a forum has rewrapped.
     pub fn as_digit_stream(&self) -> Vec<u8> {
         let is_hex = |digits: &&str| digits.bytes().all(|digit| digit.is_ascii_hexdigit());
         let is_numbered = words(self.lead_in).next().is_some_and(|word| is_hex(&word.digits().0));
@@ -182,8 +184,8 @@ impl<'a> Rows<'a> {
         words(&line[..end.unwrap_or(line.len())]).collect()
     }
 
-    /// Returns the bytes of the whole dump. `row_of` extracts the bytes of each line after the
-    /// first, given its words and the number of bytes so far.
+    /// Returns the bytes of the whole EDID dump. `row_of` extracts the bytes of each line after the
+    /// first, given the line's words and the number of bytes so far.
     fn collect(&self, row_of: impl Fn(&[Word], usize) -> Vec<u8>) -> Vec<u8> {
         let mut bytes = self.first_row.clone();
         let first_offset = words(self.lead_in).last().unwrap_or_default().text;
@@ -216,8 +218,8 @@ impl<'a> Rows<'a> {
         if is_ruler(&bytes[..bytes.len().min(8)]) { Vec::new() } else { bytes }
     }
 
-    /// Returns the bytes of the run of numbers at the start of `words`, and the number of words in
-    /// that run.
+    /// Returns the bytes of the run of numbers at the start of `words`, which come from a line of
+    /// an EDID dump, and the number of words in that run.
     fn run(&self, words: &[Word]) -> (Vec<u8>, usize) {
         let mut bytes = Vec::new();
         for (index, &word) in words.iter().enumerate() {
@@ -263,15 +265,15 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// The last row of a dump that was read, which a following `*` line repeats.
+/// The most recently read row of a hex dump, which a following `*` line repeats.
 struct LastRow<'a> {
     start: usize,
     offset: &'a str,
 }
 
 impl LastRow<'_> {
-    /// Converts a row's printed `offset` to a number of bytes from the dump's start. It uses the
-    /// radix in which this row's own offset matches its known position.
+    /// Converts the `offset` that a hex dump prints on a later row to a number of bytes from the
+    /// dump's start. It uses the radix in which this row's own offset matches its known position.
     fn position_of(&self, offset: &str, first_offset: &str) -> Option<usize> {
         [16, 8, 10].into_iter().find_map(|radix| {
             let value = |digits| usize::from_str_radix(digits, radix).ok();

@@ -13,7 +13,8 @@ use crate::gateware::storage::ReadRequest;
 use crate::protocol::{font, picture};
 use crate::signal::ConsoleGrid;
 
-/// Returns the console, if the design has a host to write it and room for it.
+/// Returns the picture source that shows the text console, if the design has a host to write the
+/// text and room for it.
 pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     // A user's block may need any amount of block RAM, so the console leaves all of it free.
     let is_wanted = request.has_host && request.content.own.is_none();
@@ -30,14 +31,15 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     Ok(Some(Source::new(block, picture::CONSOLE, 0)))
 }
 
-/// Shows the cells that the host has written. A cell that is written while it is read may be wrong for
-/// one line of one frame.
+/// The text console, a picture source that shows the character cells that the host has written. A
+/// cell that is written while it is read may be wrong for one line of one frame.
 #[derive(LogicBlock, Default)]
 struct Console {
     port: Socket<SourcePort>,
-    /// The cells of a grid that has more than 2048.
+    /// The RAM for the text console's character cells, if there are more than 2048.
     large_ram: Optional<DualClockRam<16, 12>>,
-    /// The cells of any other grid. On an iCE40, this leaves room for stored pictures.
+    /// The RAM for the text console's character cells, if there are at most 2048. On an iCE40, the
+    /// smaller RAM leaves room for stored pictures.
     small_ram: Optional<DualClockRam<16, 11>>,
     renderer: TextRenderer,
     is_written: Signal<Local, Bit>,

@@ -14,20 +14,20 @@ use crate::signal::ConsoleGrid;
 pub struct TextRenderer {
     pub clock: Signal<In, Clock>,
     pub timing: Signal<In, TimingSettings>,
-    /// The number of pixels in a word, less one: 0, 1 or 3.
+    /// The number of pixels in a video word (the pixels of one clock cycle), less one: 0, 1 or 3.
     pub last_offset: Signal<In, Bits<2>>,
     pub raster: Signal<In, Raster>,
     pub cell_address: Signal<Out, Bits<12>>,
-    /// The cell that was addressed one cycle ago: its glyph, and above it the foreground's and the
-    /// background's colour.
+    /// The text console's character cell that was addressed one cycle ago: its glyph, and above it
+    /// the foreground's and the background's colour.
     pub cell_data: Signal<In, Bits<16>>,
     pub rgb: Signal<Out, Rgb>,
     glyphs: Required<Rom<12>>,
-    /// High on the lines that have text.
+    /// High on the scan lines that the text console's rows of characters cover.
     in_rows: DFF<Bit>,
-    /// The line within the row of cells.
+    /// The current scan line within a row of the text console's character cells.
     down: DFF<Bits<7>>,
-    /// The column of the word's first pixel within its cell.
+    /// The column, within a character cell of the text console, of this clock cycle's first pixel.
     across: DFF<Bits<6>>,
     address: DFF<Bits<12>>,
     fetching: DFF<Bit>,
@@ -36,7 +36,7 @@ pub struct TextRenderer {
     cell_dot: DFF<Bits<3>>,
     glyph_dot: DFF<Bits<3>>,
     glyph_colours: DFF<Bits<8>>,
-    /// The palette index of each pixel of the word.
+    /// The index in the text console's 16-colour palette of each pixel of this clock cycle.
     pixels: Vec<DFF<Bits<4>>>,
     index: Signal<Local, Bits<4>>,
     colour: Signal<Local, Bits<24>>,
@@ -45,7 +45,8 @@ pub struct TextRenderer {
     blue: Signal<Local, Bits<32>>,
     address_step: Signal<Local, Bits<12>>,
     stride: Signal<Local, Bits<6>>,
-    /// The value of `across` for a cell's last word.
+    /// The column, within a character cell, at which the cell's last video word (the pixels of one
+    /// clock cycle) starts.
     last_across: Signal<Local, Bits<6>>,
     // These four say where the raster is when the fetch of the text starts and stops.
     start_x: Signal<Local, Bits<16>>,
@@ -53,20 +54,23 @@ pub struct TextRenderer {
     start_y: Signal<Local, Bits<16>>,
     stop_y: Signal<Local, Bits<16>>,
     zoom: Parameter<Bits<2>>,
-    /// The width of a cell in pixels, less one.
+    /// The width of a character cell of the text console in pixels, less one.
     last_cell_column: Parameter<Bits<6>>,
-    /// The height of a cell in pixels, less one.
+    /// The height of a character cell of the text console in pixels, less one.
     last_down: Parameter<Bits<7>>,
-    /// Each pixel's dot of the font, counted from that of the word's first pixel.
+    /// For each pixel of one clock cycle, how many glyph columns it lies to the right of the
+    /// cycle's first pixel. A zoomed font has several pixels to a glyph column.
     dot_offsets: Vec<Parameter<Bits<3>>>,
-    /// The number of cells in a row, negated.
+    /// The number of character cells in a row of the text console, negated. Adding it to a cell's
+    /// address goes back one row.
     one_row_back: Parameter<Bits<12>>,
     text_width: Parameter<Bits<16>>,
     text_height: Parameter<Bits<16>>,
 }
 
 impl TextRenderer {
-    /// Returns a renderer for words of up to `pixels_per_word`. `font` holds `protocol::font::rom`.
+    /// Returns a renderer of the text console that draws up to `pixels_per_word` pixels per clock
+    /// cycle. `font` holds `protocol::font::rom`.
     pub fn new(grid: ConsoleGrid, font: Rom<12>, pixels_per_word: usize) -> Self {
         let (cell_width, cell_height) = (8u32 << grid.zoom, 16u32 << grid.zoom);
         Self {

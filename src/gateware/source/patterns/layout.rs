@@ -9,46 +9,50 @@ use crate::gateware::hdl::{Parameter, parameter};
 use crate::gateware::video::{PixelSettings, Raster, TimingSettings, Window};
 use crate::signal::Pattern;
 
-/// Gives the paint and the ink for each word of a pattern, in the same cycle as the word's raster.
+/// Lays out the test patterns. For each video word (the pixels of one clock cycle) it gives the
+/// background colour (`paint`) and the fine white overlay (`ink`), in the same cycle as the word's
+/// position.
 #[derive(LogicBlock, Default)]
 pub struct Layout {
     pub clock: Signal<In, Clock>,
     pub timing: Signal<In, TimingSettings>,
     pub pixels: Signal<In, PixelSettings>,
-    /// The pattern's position in [`Pattern::all`]. Any other number gives black.
+    /// The test pattern to draw, as its position in [`Pattern::all`]. Any other number gives black.
     pub number: Signal<In, Bits<4>>,
-    /// While low, the picture is black.
+    /// While low, the test pattern generator draws black.
     pub is_shown: Signal<In, Bit>,
     pub raster: Signal<In, Raster>,
     pub paint: Signal<Out, Paint>,
     pub ink: Signal<Out, Ink>,
-    /// Rises across the test card's bars, or in any other pattern across the whole width.
+    /// The horizontal ramp of the test patterns: a level that rises across the test card's bars, or
+    /// in any other pattern across the whole width.
     across: Ramp,
     down: Ramp,
-    /// The columns of the test card's bars, which leave a margin on each side.
+    /// Finds the pixel columns that the test card's bars cover, which leave a margin on each side.
     card: Window,
     logo: Logo,
     pattern: Signal<Local, Pattern>,
     margin: Signal<Local, Bits<16>>,
-    /// High for the last word of each group of four pixels.
+    /// High in the last clock cycle of each group of four pixels along a line.
     group_end: Signal<Local, Bit>,
-    /// High if the pattern has a white border of one pixel.
+    /// High if the current test pattern has a white border of one pixel.
     bordered: Signal<Local, Bit>,
-    /// Which of the test card's eight bars the word is in.
+    /// Which of the test card's eight bars this clock cycle's pixels are in.
     eighth: Signal<Local, Bits<3>>,
-    /// How far the bands of the moving pattern have moved, in pixels.
+    /// How far the bands of the moving test pattern have moved, in pixels.
     travel: Signal<Local, Bits<16>>,
     pixel_x: Signal<Local, Bits<16>>,
     right: Signal<Local, Bits<16>>,
     bottom: Signal<Local, Bits<16>>,
     border: Signal<Local, Bits<4>>,
     patterns: Vec<Parameter<Pattern>>,
-    /// Each pixel's distance from the word's leftmost.
+    /// For each pixel that is drawn in one clock cycle, its distance from the leftmost of them.
     offsets: Vec<Parameter<Bits<16>>>,
 }
 
 impl Layout {
-    /// Returns the layout for words of up to `pixels_per_word`.
+    /// Returns the block that lays out the test patterns, for up to `pixels_per_word` pixels per
+    /// clock cycle.
     pub fn new(pixels_per_word: usize) -> Self {
         Self {
             logo: Logo::new(),

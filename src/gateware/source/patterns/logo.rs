@@ -17,30 +17,34 @@ const ROWS: [&str; 9] = [
     "................###.............",
 ];
 
-/// Says whether a word lies on the logo, which is centred in the top quarter of the picture.
+/// Says whether a video word (the pixels of one clock cycle) lies on the test card's logo, which is
+/// centred in the top quarter of the picture.
 ///
-/// Its latency is 0: it works two words ahead, so that `lit` is a register. The logo's dots are at least four
-/// pixels wide, so a word is all lit or all dark.
+/// Its latency is 0: it works two words ahead, so that `lit` is a register. The logo's dots are at
+/// least four pixels wide, so a word is all lit or all dark.
 #[derive(LogicBlock, Default)]
 pub struct Logo {
     pub clock: Signal<In, Clock>,
     pub timing: Signal<In, TimingSettings>,
-    /// The number of pixels in a word, less one: 0, 1 or 3.
+    /// The number of pixels in a video word (the pixels of one clock cycle), less one: 0, 1 or 3.
     pub last_offset: Signal<In, Bits<2>>,
     pub raster: Signal<In, Raster>,
     pub lit: Signal<Out, Bit>,
     next_lit: DFF<Bit>,
-    /// High if the next word lies among the logo's 32 columns and its first 16 rows.
+    /// High if the next clock cycle's pixels lie within the 32 columns and the first 16 rows of the
+    /// bitmap of the test card's logo.
     next_is_inside: DFF<Bit>,
     next_column: DFF<Bits<5>>,
     next_row: DFF<Bits<4>>,
-    /// A dot is `1 << dot_shift` pixels square.
+    /// The scale of the test card's logo: each dot of its bitmap is `1 << dot_shift` pixels square.
     dot_shift: Signal<Local, Bits<3>>,
     left: Signal<Local, Bits<16>>,
     top: Signal<Local, Bits<16>>,
-    /// The column of dots of the word after the next, counted from the logo's left edge.
+    /// The column of the logo's bitmap that is drawn two clock cycles from now, counted from the
+    /// logo's left edge on the test card.
     column: Signal<Local, Bits<16>>,
-    /// The line's row of dots, counted from the logo's top edge.
+    /// The row of the logo's bitmap that the current scan line crosses, counted from the logo's top
+    /// edge on the test card.
     row: Signal<Local, Bits<16>>,
     rows: Vec<Parameter<Bits<32>>>,
 }

@@ -18,7 +18,8 @@ use crate::gateware::storage::ReadRequest;
 use crate::gateware::video::{Raster, Rgb};
 use crate::signal::Pattern;
 
-/// Returns the source of the patterns, unless a user's own pixels take their place.
+/// Returns the picture source that draws the test patterns, unless a user's pixel source takes
+/// their place.
 pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     let (first, stages) = (request.content.pattern as u8, usize::from(request.is_pipelined));
     let block = Patterns {
@@ -38,7 +39,8 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     Ok(request.content.own.is_none().then_some(source))
 }
 
-/// Draws the pattern whose number the mixer shows. The button steps through all of them.
+/// The picture source of the test patterns, which draws the one whose number is being shown. The
+/// button steps through all the patterns.
 #[derive(LogicBlock, Default)]
 struct Patterns {
     port: Socket<SourcePort>,
@@ -48,7 +50,8 @@ struct Patterns {
     ink_stage: Delay<Ink>,
     colourer: Colourer,
     colour_stage: Delay<Rgb>,
-    /// True if only the first pattern is built, so that synthesis drops the others.
+    /// True if only the test pattern that is shown from power-up is built, so that synthesis drops
+    /// the others.
     is_fixed: Parameter<Bit>,
     first_pattern: Parameter<Bits<4>>,
     last_pattern: Parameter<Bits<8>>,

@@ -5,25 +5,31 @@ use rust_hdl::prelude::*;
 use crate::gateware::hdl::{Parameter, parameter};
 use crate::gateware::video::{PixelSettings, Raster, Rgb, TimingSettings};
 
-/// The background of one word. It changes only every four pixels, so a word's pixels share its logic.
+/// The background of a test pattern in one video word (the pixels of one clock cycle). It changes
+/// only every four pixels, so a word's pixels share its logic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Paint {
-    /// The primaries that are lit. Bit 2 is green, 1 red and 0 blue, so counting down gives the usual
-    /// order of colour bars.
+    /// The primary colours that are lit in a test pattern's background. Bit 2 is green, 1 red and 0
+    /// blue, so counting down gives the usual order of colour bars.
     pub primaries: Bits<3>,
-    /// The level of the primaries that are lit.
+    /// The level, from 0 to 255, of the primary colours that are lit in a test pattern's
+    /// background.
     pub level: Bits<8>,
-    /// High for the test card's dark blue-grey, in place of the primaries.
+    /// High to paint the background in the test card's dark blue-grey, in place of the colour that
+    /// `primaries` gives.
     pub is_slate: Bit,
-    /// High for the logo's amber, in place of the primaries or the slate.
+    /// High to paint the amber of the test card's logo, in place of the colour that `primaries` or
+    /// `is_slate` gives.
     pub is_amber: Bit,
-    /// High for the address pattern, in which each pixel's colour is its position.
+    /// High for the address test pattern, in which each pixel's colour is its position.
     pub is_address: Bit,
-    /// A bit for each pixel of the word, which is high if the pixel is on a white border.
+    /// A bit for each pixel of this clock cycle, which is high if the pixel is on a test pattern's
+    /// white border.
     pub border: Bits<4>,
 }
 
-/// The fine pattern that is drawn over the paint in white, a pixel at a time.
+/// The fine detail of a test pattern, such as a grid, that is drawn in white over its background, a
+/// pixel at a time.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 pub enum Ink {
     Blank,
@@ -34,11 +40,13 @@ pub enum Ink {
     DottedGrid,
     Rising,
     Falling,
-    /// Lines two pixels wide that straddle an odd and an even pixel, so that swapped channels split them.
+    /// Test pattern lines two pixels wide that straddle an odd and an even pixel, so that swapped
+    /// LVDS channels split them.
     Straddling,
 }
 
-/// Gives the colours of a word from its paint, its ink and its position. It has no registers.
+/// Gives the colours of a test pattern's pixels for one clock cycle, from their background
+/// (`paint`), their fine white overlay (`ink`) and their position. It has no registers.
 #[derive(LogicBlock, Default)]
 pub struct Colourer {
     pub timing: Signal<In, TimingSettings>,
@@ -47,7 +55,8 @@ pub struct Colourer {
     pub paint: Signal<In, Paint>,
     pub ink: Signal<In, Ink>,
     pub rgb: Signal<Out, Rgb>,
-    /// The paint's level in each of four bytes.
+    /// The level of the test pattern's background colour, repeated in a byte for each of four
+    /// pixels.
     levels: Signal<Local, Bits<32>>,
     red: Signal<Local, Bits<32>>,
     green: Signal<Local, Bits<32>>,
@@ -56,17 +65,19 @@ pub struct Colourer {
     centre_y: Signal<Local, Bits<16>>,
     pixel_x: Signal<Local, Bits<16>>,
     inked: Signal<Local, Bit>,
-    /// How far the address pattern moves up in each byte, since a 6-bit link carries the top bits.
+    /// The number of bits by which the address test pattern (each pixel's colour is its position)
+    /// shifts each colour byte left, since a 6-bit link carries the top bits.
     address_shift: Signal<Local, Bits<2>>,
     address_red: Signal<Local, Bits<8>>,
     address_green: Signal<Local, Bits<8>>,
     address_blue: Signal<Local, Bits<8>>,
-    /// Each pixel's distance from the word's leftmost.
+    /// For each pixel that is drawn in one clock cycle, its distance from the leftmost of them.
     offsets: Vec<Parameter<Bits<16>>>,
 }
 
 impl Colourer {
-    /// Returns a colourer for words of up to `pixels_per_word`.
+    /// Returns the block that gives the test patterns' colours, for up to `pixels_per_word` pixels
+    /// per clock cycle.
     pub fn new(pixels_per_word: usize) -> Self {
         Self { offsets: (0..pixels_per_word as u32).map(parameter).collect(), ..Self::default() }
     }

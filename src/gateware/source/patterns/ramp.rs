@@ -2,19 +2,20 @@
 
 use rust_hdl::prelude::*;
 
-/// Rises from 0 at the first place of a range to 255 at the last, on the word clock. `level` belongs to
-/// the same cycle as the inputs, and is meaningless while `covered` is low.
+/// A gradient for the test patterns. Its level rises from 0 at the first position of a range of
+/// columns or lines to 255 at the last, on the word clock. `level` belongs to the same cycle as the
+/// inputs, and is meaningless while `covered` is low.
 #[derive(LogicBlock, Default)]
 pub struct Ramp {
     pub clock: Signal<In, Clock>,
-    /// What the level gains from one place to the next, with twelve bits of fraction.
+    /// What a gradient's level gains from one position to the next, with twelve bits of fraction.
     pub step: Signal<In, Bits<20>>,
-    /// High from the first place to the last.
+    /// High from the first position of the gradient's range to the last.
     pub covered: Signal<In, Bit>,
-    /// High if the next cycle is at the next place.
+    /// High if the gradient moves on to its next position in the next cycle.
     pub advance: Signal<In, Bit>,
     pub level: Signal<Out, Bits<8>>,
-    /// The level, with twelve bits of fraction.
+    /// The gradient's current level, with twelve bits of fraction.
     sum: DFF<Bits<20>>,
 }
 

@@ -6,62 +6,78 @@ use super::channel_decoder::ChannelDecoder;
 use crate::gateware::hdl::{Parameter, parameter, several};
 use crate::gateware::video::{PixelSettings, Raster, Rgb, TimingSettings};
 
-/// The cycles from a column's address to its colours: one for the RAM, one for the register after it,
-/// and four for a [`ChannelDecoder`].
+/// The clock cycles from addressing a stored picture's pixel in the row buffer to having its
+/// colours: one for the RAM, one for the register after it, and four for a [`ChannelDecoder`].
 const LEAD: u32 = 6;
 
-/// Reads the row buffers and gives each word's colours, on the word clock.
+/// Decodes a stored picture from the two buffers that each hold a row of its compressed 4x4 blocks,
+/// and gives the pixels' colours, on the word clock.
 ///
-/// Its latency is 0, because it counts columns and lines of its own, ahead of the raster's.
+/// Its latency is 0, because it counts columns and lines of its own, ahead of the video timing
+/// generator's.
 #[derive(LogicBlock, Default)]
 pub struct BlockDecoder {
     pub clock: Signal<In, Clock>,
     pub timing: Signal<In, TimingSettings>,
     pub pixels: Signal<In, PixelSettings>,
     pub raster: Signal<In, Raster>,
-    /// High for one cycle as the decoder switches buffers to start any row of blocks.
+    /// High for one cycle as the stored picture's decoder switches buffers to start any row of 4x4
+    /// blocks.
     pub row_start: Signal<Out, Bit>,
-    /// High with `row_start` if the row is a frame's first.
+    /// High with `row_start` if the row of a stored picture's 4x4 blocks that is starting is a
+    /// frame's first.
     pub frame_start: Signal<Out, Bit>,
-    /// High with `row_start` if the row is a frame's last.
+    /// High with `row_start` if the row of a stored picture's 4x4 blocks that is starting is a
+    /// frame's last.
     pub last_row_start: Signal<Out, Bit>,
-    /// The row buffer that is being shown: 0 or 1.
+    /// Which of the two buffers, each holding a row of a stored picture's 4x4 blocks, is being
+    /// shown: 0 or 1.
     pub bank: Signal<Out, Bit>,
-    /// The buffer, the block and the block's line to read, from the top bit down. `centre`, `span` and
-    /// `weights` are due a cycle later, in the form in which the unpacker wrote them.
+    /// The read address in a stored picture's row buffers. From the top bit down, it holds the
+    /// buffer, the 4x4 block and the line of that block. The block's `centre`, `span` and `weights`
+    /// are due a cycle later, in the form in which `Unpacker` wrote them.
     pub address: Signal<Out, Bits<11>>,
     pub centre: Signal<In, Bits<24>>,
     pub span: Signal<In, Bits<21>>,
     pub weights: Signal<In, Bits<12>>,
     pub rgb: Signal<Out, Rgb>,
-    /// High in the cycle before that of a line's first address.
+    /// High in the cycle before the stored picture's decoder gives its first RAM address for a scan
+    /// line.
     line_starting: DFF<Bit>,
-    /// High if the next line starts a row of blocks, other than the frame's first.
+    /// High if the next scan line starts a row of the stored picture's 4x4 blocks, other than the
+    /// frame's first.
     before_row: DFF<Bit>,
-    /// High if the next line is the frame's first.
+    /// High if the next scan line is the frame's first.
     before_frame: DFF<Bit>,
-    /// High if the next line starts the frame's last row of blocks.
+    /// High if the next scan line starts the frame's last row of the stored picture's 4x4 blocks.
     before_last_row: DFF<Bit>,
     column: DFF<Bits<11>>,
-    /// The panel's line within the row of blocks.
+    /// The panel's scan line within the current row of a stored picture's 4x4 blocks. Each stored
+    /// line is shown twice, so it runs from 0 to 7.
     line: DFF<Bits<3>>,
     shown_bank: DFF<Bit>,
-    /// Which of its block's four stored pixels the RAM's data is for.
+    /// Which of the four pixels across a stored picture's 4x4 block the row buffer's output is for.
     place: DFF<Bits<2>>,
-    /// The lowest bit of `line`, for each of the last five cycles.
+    /// The lowest bit of the scan line's number (`line`) for each of the last five cycles, which
+    /// delays it for the dither.
     parities: DFF<Bits<5>>,
     held_centre: DFF<Bits<24>>,
     held_span: DFF<Bits<21>>,
-    /// The weight of the word's first stored pixel, above that of the next.
+    /// The weights of this clock cycle's two pixels of a stored picture, with the left one's in the
+    /// top three bits. A pixel's colour is its block's `centre + weight * span / 4`.
     held_weights: DFF<Bits<6>>,
-    /// The weight of each stored pixel of a word.
+    /// The weight of each pixel of a stored picture that is decoded in this clock cycle. A pixel's
+    /// colour is its block's `centre + weight * span / 4`.
     pixel_weights: Vec<Signal<Local, Bits<3>>>,
-    /// A decoder for red, green and blue of each stored pixel of a word.
+    /// A decoder for each of red, green and blue of each pixel of a stored picture that is shown in
+    /// one clock cycle.
     channels: Vec<ChannelDecoder>,
-    /// The word's red, green and blue, with a byte for each of the panel's pixels.
+    /// The decoded red, green and blue of this clock cycle, with a byte for each of the panel's
+    /// pixels.
     levels: Vec<Signal<Local, Bits<32>>>,
     stride: Signal<Local, Bits<16>>,
-    /// The raster's column at which the decoder prepares for the next line.
+    /// The pixel column of the video timing at which the stored picture's decoder prepares for the
+    /// next line.
     line_start_column: Signal<Local, Bits<16>>,
     last_line: Signal<Local, Bits<16>>,
     last_active_line: Signal<Local, Bits<16>>,
@@ -70,7 +86,8 @@ pub struct BlockDecoder {
 }
 
 impl BlockDecoder {
-    /// Returns a decoder for words of up to `pixels_per_word`.
+    /// Returns a decoder of stored pictures that gives up to `pixels_per_word` pixels per clock
+    /// cycle.
     pub fn new(pixels_per_word: usize) -> Self {
         Self {
             channels: several(3 * pixels_per_word.div_ceil(2)),

@@ -10,20 +10,24 @@ use rust_hdl::prelude::*;
 pub struct ChannelDecoder {
     pub clock: Signal<In, Clock>,
     pub centre: Signal<In, Bits<8>>,
-    /// The block's span in this colour channel, in two's complement.
+    /// One colour channel of the span of a stored picture's 4x4 block, in two's complement. A pixel
+    /// of the block is `centre + weight * span / 4`.
     pub span: Signal<In, Bits<7>>,
-    /// The pixel's weight: a sign bit above a two-bit code for the size 1, 3, 6 or 8.
+    /// The weight of a stored picture's pixel, whose colour is its block's
+    /// `centre + weight * span / 4`. It is a sign bit above a two-bit code for the size 1, 3, 6
+    /// or 8.
     pub weight: Signal<In, Bits<3>>,
-    /// High on odd lines of the panel, for the dither. It must come three cycles after `centre`,
-    /// `span` and `weight`.
+    /// High on odd lines of the panel, for the dither. It must come three cycles after the stored
+    /// pixel's `centre`, `span` and `weight`.
     pub is_odd_line: Signal<In, Bit>,
     /// Turns dithering on, for a 6-bit link. The top six bits of the 2x2 panel pixels that show a
     /// stored pixel then add up to its 8-bit level.
     pub dithers: Signal<In, Bit>,
     pub left: Signal<Out, Bits<8>>,
     pub right: Signal<Out, Bits<8>>,
-    /// `weight * span`, in quarters of a level. For a negative weight it is the ones' complement,
-    /// and the next stage adds the missing 1.
+    /// A stored pixel's offset from its block's centre colour, which is `weight * span` in quarters
+    /// of a level. For a negative weight it is the ones' complement, and the next stage adds the
+    /// missing 1.
     product: DFF<Bits<12>>,
     is_negative: DFF<Bit>,
     middle: DFF<Bits<8>>,

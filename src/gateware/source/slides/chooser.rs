@@ -8,10 +8,11 @@ use crate::gateware::host::{Press, RegisterAccess, registers};
 use crate::protocol::picture;
 use crate::signal::Pattern;
 
-/// Chooses the slide to jump to, on the control clock.
+/// Chooses the slide that the slide show jumps to, on the control clock.
 ///
-/// A short press goes to the next slide, and after the last slide to the test card. A slow press goes
-/// straight to the test card. From any picture other than the slides, either leads to the first slide.
+/// A short press of the button goes to the next slide, and after the last slide to the test card. A
+/// slow press goes straight to the test card. From any picture other than the slides, either leads
+/// to the first slide.
 #[derive(LogicBlock, Default)]
 pub struct SlideChooser {
     pub clock: Signal<In, Clock>,
@@ -19,18 +20,20 @@ pub struct SlideChooser {
     pub registers: Signal<In, RegisterAccess>,
     pub read_data: Signal<Out, Bits<8>>,
     pub press: Signal<In, Press>,
-    /// The number of the picture that is selected.
+    /// The number of the picture (a test pattern, the slide show and so on) that the button or the
+    /// host has selected.
     pub selected: Signal<In, Bits<8>>,
-    /// The picture that a short press is to select.
+    /// The number of the picture that a short press of the button is to select.
     pub after_press: Signal<Out, Bits<8>>,
-    /// High from a request for `wanted_slide` until that is `taken`.
+    /// High from a request to send the slide show to `wanted_slide` until `taken` acknowledges it.
     pub jump: Signal<Out, Bit>,
     pub wanted_slide: Signal<Out, Bits<8>>,
-    /// High for one cycle when `wanted_slide` has set out for the player.
+    /// High for one cycle when the clock crossing to the slide show's player has accepted the slide
+    /// number `wanted_slide`.
     pub taken: Signal<In, Bit>,
     wanted: DFF<Bits<8>>,
     is_pending: DFF<Bit>,
-    /// The slide that a short press leads to.
+    /// The number of the slide that a short press of the button leads to.
     following: Signal<Local, Bits<8>>,
     stored: Parameter<Bits<8>>,
     test_card: Parameter<Bits<8>>,

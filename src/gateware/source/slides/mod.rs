@@ -25,7 +25,8 @@ use crate::base::Result;
 use crate::gateware::hdl::{Handshake, Ram, Socket};
 use crate::protocol::picture;
 
-/// Returns the slide show, if the content has stored pictures.
+/// Returns the picture source that plays the slide show, if the design has pictures stored in
+/// flash.
 pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     let Some(stored) = &request.content.stored else { return Ok(None) };
     let block = Slides {
@@ -38,7 +39,8 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     Ok(Some(Source { uses_storage: true, ..Source::new(block, picture::STORED, 0) }))
 }
 
-/// Shows the pictures in the flash. It is not ready while the flash has no picture for this design.
+/// The slide show: the picture source that shows the pictures in the board's flash. Its `ready`
+/// output is low while the flash has no picture for this design.
 #[derive(LogicBlock, Default)]
 struct Slides {
     port: Socket<SourcePort>,
@@ -53,7 +55,7 @@ struct Slides {
     spans: Ram<21, 9>,
     weights: Ram<12, 11>,
     frame_has_picture: DFF<Bit>,
-    /// The address of the block that the unpacker is writing.
+    /// The row buffers' write address for the stored picture's 4x4 block that is being unpacked.
     written: Signal<Local, Bits<9>>,
 }
 

@@ -7,22 +7,25 @@ use crate::gateware::storage::{ReadReply, ReadRequest};
 use crate::protocol::FlashState;
 use crate::signal::PictureFormat;
 
-/// The length of a directory entry in dibits, without its padding.
+/// The length of an entry of the flash's directory of pictures, in dibits (pairs of bits), without
+/// its padding.
 const ENTRY_DIBITS: u32 = 44;
 
-/// Where a slide show is, as the player last read it from the flash.
+/// The slide show's current slide, its number of slides and the flash's state, as last read from
+/// the flash.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct ShowStatus {
     /// The slide that is shown, from 0.
     pub slide: Bits<8>,
     pub slide_count: Bits<8>,
-    /// The number of a [`FlashState`].
+    /// Whether the flash holds valid pictures, is empty or is absent, as the number of a
+    /// [`FlashState`].
     pub flash_state: Bits<2>,
 }
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Stage {
-    /// The player waits for a frame to be due.
+    /// The slide show's player waits for a frame to be due.
     Idle,
     AskEntry,
     Entry,
@@ -34,33 +37,37 @@ enum Stage {
 
 /// Steps through the slide show, on the word clock.
 ///
-/// It reads a directory entry anew for each frame, so a picture changes only between two frames. Its
-/// outputs depend on registers alone.
+/// It reads an entry of the flash's directory of pictures anew for each frame, so a picture changes
+/// only between two frames. Its outputs depend on registers alone.
 #[derive(LogicBlock, Default)]
 pub struct Player {
     pub clock: Signal<In, Clock>,
-    /// While low, the flash is left alone.
+    /// While low, the slide show's player does not access the flash.
     pub run: Signal<In, Bit>,
-    /// High for one cycle to send the show to the slide that `wanted_slide` has from the next cycle on.
+    /// High for one cycle to send the slide show to the slide that `wanted_slide` has from the next
+    /// cycle on.
     pub jump: Signal<In, Bit>,
     pub wanted_slide: Signal<In, Bits<8>>,
     pub status: Signal<Out, ShowStatus>,
-    /// High once the first row after `run` has been fetched, or has failed. That takes at most nine lines
-    /// and 35 µs, whatever the flash does.
+    /// High once the slide show's first read of a picture's row from the flash after `run` rises
+    /// has ended or failed. That takes at most nine scan lines and 35 µs, whatever the flash does.
     pub is_primed: Signal<Out, Bit>,
-    /// High while the row buffers are being filled with a valid picture.
+    /// High while the slide show's row buffers are being filled with a valid picture from the
+    /// flash.
     pub has_picture: Signal<Out, Bit>,
-    /// High for one cycle when a row buffer has come free.
+    /// High for one cycle when one of the slide show's two row buffers has come free, so that the
+    /// picture's next row of blocks can be read from the flash.
     pub row_due: Signal<In, Bit>,
-    /// High with `row_due` if the free buffer is for the next frame's first row.
+    /// High with `row_due` if the slide show's row buffer that has come free is for the next
+    /// frame's first row.
     pub frame_due: Signal<In, Bit>,
     pub request: Signal<Out, ReadRequest>,
     pub reply: Signal<In, ReadReply>,
     stage: DFF<Stage>,
     primed: DFF<Bit>,
-    /// The number of the directory entry to read next.
+    /// The number of the entry to read next from the flash's directory of pictures.
     entry: DFF<Bits<12>>,
-    /// The number of frames for which that entry has been shown.
+    /// The number of frames for which the current picture of the slide show has been shown.
     age: DFF<Bits<24>>,
     // These five are the entry's fields, through which its dibits shift from the last to the first.
     signature: DFF<Bits<16>>,
@@ -69,7 +76,8 @@ pub struct Player {
     page: DFF<Bits<16>>,
     frames: DFF<Bits<24>>,
     signature_ok: DFF<Bit>,
-    /// High once the entry has been shown for as many frames as it asks for.
+    /// High once the slide show's current picture has been shown for as many frames as its entry in
+    /// the flash's directory asks for.
     is_over: DFF<Bit>,
     reported: DFF<ShowStatus>,
     jump_pending: DFF<Bit>,

@@ -17,50 +17,59 @@ enum Field {
     Weights,
 }
 
-/// Parses one row of a stored picture, two bits (a dibit) at a time, and expands each block's
-/// centre colour, span and weights to a fixed width. The outputs come from registers through a
-/// little logic.
+/// Parses one row of a stored picture, two bits (a dibit) at a time, and expands each 4x4 block's
+/// centre colour, span and weights to a fixed width. A pixel is `centre + weight * span / 4`. The
+/// outputs come from registers through a little logic.
 #[derive(LogicBlock, Default)]
 pub struct Unpacker {
     pub clock: Signal<In, Clock>,
-    /// Starts a new row: the next dibit is its first. Any dibits after the row's last block are
-    /// ignored.
+    /// Starts parsing a new row of a stored picture's 4x4 blocks: the next dibit (pair of bits) is
+    /// its first. Any dibits after the row's last block are ignored.
     pub restart: Signal<In, Bit>,
     pub valid: Signal<In, Bit>,
     pub dibit: Signal<In, Bits<2>>,
-    /// The index, within the row, of the block that the outputs describe.
+    /// The index, within a stored picture's row, of the 4x4 block that the outputs describe.
     pub column: Signal<Out, Bits<8>>,
-    /// High for a cycle when `centre` and `span` have new values, to be stored for the block at
-    /// `column`.
+    /// High for a cycle when `centre` and `span` have new values, to be stored for the compressed
+    /// picture's 4x4 block at `column`.
     pub has_colours: Signal<Out, Bit>,
-    /// The block's centre colour: 8 bits for each channel, with red lowest.
+    /// The centre colour of a stored picture's 4x4 block, from which its pixels are offset: 8 bits
+    /// for each channel, with red lowest.
     pub centre: Signal<Out, Bits<24>>,
-    /// The block's colour span: 7 signed bits for each channel, with red lowest.
+    /// The colour span of a stored picture's 4x4 block, whose pixels are each
+    /// `centre + weight * span / 4`. It has 7 signed bits for each channel, with red lowest.
     pub span: Signal<Out, Bits<21>>,
-    /// High for a cycle when `weights` is valid, to be stored for line `line` of the block.
+    /// High for a cycle when `weights` is valid, to be stored for line `line` of the compressed
+    /// picture's 4x4 block.
     pub has_weights: Signal<Out, Bit>,
     pub line: Signal<Out, Bits<2>>,
-    /// The weights of four pixels, leftmost highest. Each is a sign bit above two bits of size.
+    /// The weights of the four pixels in a line of a stored picture's 4x4 block, leftmost highest.
+    /// A pixel is `centre + weight * span / 4`. Each weight is a sign bit above two bits of size.
     pub weights: Signal<Out, Bits<12>>,
-    /// The field of the block that the next dibit belongs to.
+    /// The field of a stored picture's compressed block that the next dibit (pair of bits) belongs
+    /// to.
     field: DFF<Field>,
-    /// The number of dibits of the current field that follow the next one.
+    /// The number of dibits (pairs of bits) that follow the next one in the current field of a
+    /// stored picture's compressed block.
     left: DFF<Bits<4>>,
-    /// The field whose last dibit arrived in the previous cycle, so that `bits` now holds all of
-    /// it.
+    /// The field of a stored picture's compressed block whose last two bits arrived in the previous
+    /// cycle, so that `bits` now holds all of it.
     ended: DFF<Field>,
     bits: DFF<Bits<18>>,
     depth: DFF<Bits<2>>,
     kind: DFF<Bits<2>>,
-    /// The index of the current block in the row. It is -1 until the first block begins.
+    /// The index of the current 4x4 block in a stored picture's row. It is -1 until the first block
+    /// begins.
     blocks: DFF<Bits<9>>,
     lines: DFF<Bits<2>>,
     centres: Vec<DFF<Bits<8>>>,
     spans: Vec<DFF<Bits<7>>>,
     changed: DFF<Bit>,
-    /// The change from the previous block's centre colour that applies to all three channels.
+    /// The change in centre colour from one 4x4 block of a stored picture to the next that is
+    /// common to red, green and blue.
     gain: Signal<Local, Bits<8>>,
-    /// The further change of each channel's centre, beyond `gain`. Green's is always 0.
+    /// Each channel's change in centre colour from one 4x4 block of a stored picture to the next,
+    /// beyond the change that all three share (`gain`). Green's is always 0.
     tints: Vec<Signal<Local, Bits<8>>>,
     own: Signal<Local, Bits<6>>,
     grey_span: Signal<Local, Bits<7>>,

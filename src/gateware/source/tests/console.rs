@@ -22,7 +22,8 @@ fn the_console_suits_the_panel() {
     assert_eq!(size(16, 16), None);
 }
 
-/// Runs the console over the first `lines` of a frame, and compares each pixel with the font.
+/// Runs the text console's renderer over the first `lines` of a frame, and compares each pixel with
+/// the font.
 fn check_console(
     (width, height): (u32, u32),
     stride: u32,

@@ -14,9 +14,9 @@ use crate::signal::{Mapping, Mode, Pattern};
 use crate::sim::bench::direct::Frames;
 use crate::sim::panel::reference;
 
-/// Returns a plan with this `mode`, `stride` pixels per word and `bits` per colour, whether or not
-/// a board could run it. With one pixel per word, its clock is fast enough to need the pipeline
-/// registers.
+/// Returns a plan with this `mode`, `stride` pixels per clock cycle and `bits` per colour, whether
+/// or not a board could run it. With one pixel per cycle, its clock is fast enough to need the
+/// pipeline registers.
 fn plan(mode: Mode, stride: usize, bits: u8) -> Plan {
     let mut plan = tiny_plan(1, if bits == 6 { Mapping::Jeida18 } else { Mapping::Vesa24 });
     plan.mode = Mode { pixel_clock: Hertz(80e6), ..mode };

@@ -5,7 +5,7 @@ use crate::gateware::testing::Compiled;
 use crate::plan::testing::for_built_in;
 use crate::signal::PictureFormat;
 
-/// How many frames each of the two slides lasts.
+/// How many frames each of the two slides of the test's slide show lasts.
 const FRAMES: u8 = 3;
 
 struct Show {
@@ -21,8 +21,8 @@ impl Show {
         Self { player, format }
     }
 
-    /// Signals that a frame is due, and returns the number of the directory entry that the player
-    /// starts to read.
+    /// Tells the slide show's player that a frame is due, and returns the number of the entry in
+    /// the flash's directory that it starts to read.
     fn ask(&mut self) -> u8 {
         self.player.set("frame_due", true);
         self.player.cycle();
@@ -33,8 +33,8 @@ impl Show {
         (offset / PictureFormat::ENTRY_BYTES) as u8
     }
 
-    /// Plays one frame, giving the player a directory entry as docs/pictures.md lays it out.
-    /// Returns the number of the slide shown.
+    /// Plays one frame of the slide show, giving its player an entry of the flash's directory as
+    /// docs/pictures.md lays it out. Returns the number of the slide shown.
     fn frame(&mut self) -> u8 {
         let slide = self.ask();
         let [high, low] = self.format.signature().to_be_bytes();

@@ -7,13 +7,13 @@ use crate::signal::Pattern;
 use crate::sim::bench::{Device, Input, design};
 
 const CYCLES_PER_MS: u32 = 20;
-/// The LEDs for lock, VDD and the backlight.
+/// The mask of the board's three LEDs that show PLL lock, the panel's VDD and the backlight.
 const LIT: u8 = 0b111;
 
 struct Board(Device);
 
 impl Board {
-    /// Returns a B156HW01's design, once its backlight has come on.
+    /// Returns a simulated design for the B156HW01 panel, once its backlight has come on.
     fn new(variant: Variant) -> Self {
         let plan = for_built_in("b156hw01");
         let timebase = Timebase { oscillator: Hertz(f64::from(1000 * CYCLES_PER_MS)), division: 1 };
@@ -36,7 +36,8 @@ impl Board {
         self.wait(2);
     }
 
-    /// Returns the three LEDs of the power sequence, and the picture's number from the others.
+    /// Returns the state of the board's three LEDs for the panel's power sequence, and the picture
+    /// number that its other LEDs show.
     fn leds(&self) -> (u8, u8) {
         (self.0.pins().leds() & LIT, self.0.pins().leds() >> 3)
     }

@@ -13,7 +13,8 @@ use crate::signal::Backlight;
 /// The number of control cycles in a millisecond, which is also one period of the PWM.
 const MILLISECOND: usize = 100;
 
-/// Returns a core whose panel allows a duty cycle of 20 to 90 %, and whose power waits are 1 ms.
+/// Returns an exported core whose panel allows a backlight duty cycle of 20 to 90 %, and whose
+/// power sequence's waits are each 1 ms.
 fn core() -> ExportedCore {
     let mut plan = for_built_in("b101ew05");
     plan.power = even_schedule(Duration::from_millis(1));

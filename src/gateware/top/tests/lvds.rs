@@ -16,8 +16,9 @@ fn address() -> Variant {
     Variant::minimal(Pattern::Address)
 }
 
-/// Runs two frames through the pins into the virtual panel, and returns what it saw. The serial
-/// clock first runs for `head_start` slots, before the pairs are driven.
+/// Runs two frames through an LVDS design's pins into the simulated panel, and returns what the
+/// panel saw. The serial clock first runs for `head_start` bit times, before the LVDS pairs are
+/// driven.
 fn observe(plan: Plan, variant: &Variant, head_start: u64) -> Observation {
     let (mut setup, device) = Simulation::of_variant(&plan, variant.clone()).into_parts();
     setup.frames = 2;

@@ -18,7 +18,8 @@ use crate::sim::serve::SerialChip;
 
 const NUMBER: u8 = 0x84;
 
-/// Paints each line's number in green, one cycle late, so that the mixer must delay the other sources.
+/// A picture source for tests, which paints each line's number in green, one cycle late, so that
+/// the mixer must delay the other sources.
 #[derive(LogicBlock, Default)]
 struct Lines {
     port: Socket<SourcePort>,
@@ -52,7 +53,8 @@ fn lines<const IS_READY: bool>(_request: &SourceRequest) -> Result<Option<Source
     Ok(Some(Source::new(Lines { is_ready, no_request, ..Lines::default() }, NUMBER, 1)))
 }
 
-/// Returns the picture that the panel shows after a host has asked for picture `number`.
+/// Returns the picture that the panel shows after a host has asked for picture `number`, in a
+/// design with the extra picture source that `row` builds.
 fn shown(row: SourceBuilder, number: u8) -> Image {
     let (plan, variant) =
         (hurried(tiny_plan(1, Mapping::Vesa24)), Variant::Full(Pattern::Bars.into()));
