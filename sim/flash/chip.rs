@@ -43,7 +43,7 @@ pub struct FlashPins {
 /// A simulated SPI flash. It starts in deep power-down, where an iCE40 leaves it, and records a
 /// fault for any command but waking, identifying and reading.
 pub struct FlashChip {
-    /// The flash address of the first of `bytes`.
+    /// The flash address at which the simulated chip's stored bytes begin.
     offset: u32,
     bytes: Vec<u8>,
     is_absent: bool,
@@ -70,15 +70,16 @@ pub struct FlashChip {
     valid_at: Picoseconds,
     /// The number of read commands that the chip has accepted.
     reads: u32,
-    /// The description of the first fault in a command, if there was one.
+    /// The description of the first fault in a command that the simulated SPI flash received, if
+    /// there was one.
     wrong_command: Option<String>,
     /// The description of the first timing violation, if there was one.
     wrong_timing: Option<String>,
 }
 
 impl FlashChip {
-    /// Returns a chip that holds `bytes` from the address `offset`, and is erased elsewhere. With a
-    /// `fault`, it holds nothing.
+    /// Returns a simulated SPI flash that holds `bytes` from the address `offset`, and is erased
+    /// elsewhere. With a `fault`, it holds nothing.
     pub fn new(offset: u32, bytes: Vec<u8>, fault: Option<FlashFault>) -> Self {
         Self {
             offset,
@@ -204,8 +205,8 @@ impl FlashChip {
         self.wrong_command.get_or_insert(why);
     }
 
-    /// Records a timing violation if the interval `time` is shorter than `least_ns` nanoseconds.
-    /// `what` names the interval in the message.
+    /// Records a violation of the SPI flash's timing if the interval `time` is shorter than
+    /// `least_ns` nanoseconds. `what` names the interval in the message.
     #[inline]
     fn require(&mut self, time: Picoseconds, least_ns: Picoseconds, what: &str) {
         if time < least_ns * NANOSECOND && self.wrong_timing.is_none() {

@@ -3,35 +3,40 @@
 
 use crate::base::{Image, Rgb};
 
-/// The thresholds of a 2x2 dither, by line and next by column.
+/// The thresholds of the 2x2 ordered dither that reduces 8-bit colours to 6 bits, indexed by line
+/// and then by column.
 const DITHER: [[i32; 2]; 2] = [[0, 2], [3, 1]];
-/// The span that each 4-bit code stands for, in a block whose three channels share one span.
+/// The colour span that each 4-bit code stands for, in a compressed 8x8 pixel block whose red,
+/// green and blue share one span. The span scales how far the block's pixels lie from its centre
+/// colour.
 const GREY_SPANS: [i32; 16] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 19, 24, 30, 38, 48, 63];
 
 /// A reference decoder for the stored pictures in a flash image.
 pub struct Decoder<'a> {
-    /// The flash's contents, starting at the directory of slides.
+    /// The flash's contents, starting at the directory that lists the stored pictures.
     pub bytes: &'a [u8],
-    /// The flash address of the directory, which is that of the first of `bytes`.
+    /// The flash address of the directory that lists the stored pictures, which is also where the
+    /// decoder's bytes begin.
     pub offset: u32,
     /// The number of bytes from the start of one row of 8x8 blocks to the start of the next.
     pub row_bytes: u32,
-    /// The panel's width and height, and its bits per colour.
+    /// The panel's width and height in pixels, and its bits per colour.
     pub screen: (u32, u32, u8),
 }
 
-/// One entry of the directory: a picture, how long it is shown, and which entry follows it.
+/// One entry of the flash's directory of stored pictures: a picture, how long it is shown, and
+/// which entry follows it.
 struct Entry {
-    /// The number of the entry that is shown next.
+    /// The index, in the flash's directory of pictures, of the entry that is shown after this one.
     next: u32,
     address: u32,
-    /// The number of the panel's frames for which the picture is shown.
+    /// The number of the panel's frames for which a stored picture is shown.
     frames: u32,
 }
 
 impl Decoder<'_> {
-    /// Returns the picture that the panel shows in frame `number`, counted from 0 at power-up, if
-    /// nobody chooses another slide.
+    /// Returns the stored picture that the panel shows in frame `number`, counted from 0 at
+    /// power-up, if nobody chooses another slide.
     pub fn frame(&self, mut number: u32) -> Image {
         let mut entry = self.entry(0);
         while let Some(later) = number.checked_sub(entry.frames.max(1)) {
@@ -40,7 +45,8 @@ impl Decoder<'_> {
         self.picture(entry.address)
     }
 
-    /// Returns the first picture of the slide with this number.
+    /// Decodes slide `number` of the slide show in the flash. For an animation, it returns the
+    /// first picture.
     #[cfg(test)]
     pub fn slide(&self, number: u32) -> Image {
         self.picture(self.entry(number).address)
@@ -73,8 +79,8 @@ impl Decoder<'_> {
     }
 }
 
-/// Decodes one block of 8x8 pixels into its 16 colours, one for each square of 2x2. `centre` holds
-/// the centre colour of the block to the left, and is updated to this block's.
+/// Decodes one 8x8 pixel block of a compressed picture into its 16 colours, one for each square of
+/// 2x2. `centre` holds the centre colour of the block to the left, and is updated to this block's.
 fn block(fields: &mut BitReader, centre: &mut [i32; 3]) -> [Rgb; 16] {
     let (depth, kind) = (fields.unsigned(2) as u32, fields.unsigned(2));
     let gains = match kind {
@@ -112,7 +118,7 @@ fn block(fields: &mut BitReader, centre: &mut [i32; 3]) -> [Rgb; 16] {
 /// as from an erased flash.
 struct BitReader<'a> {
     bytes: &'a [u8],
-    /// The position of the next field, in bits from the start of `bytes`.
+    /// The position of the next bit field to read, in bits from the start of the flash's data.
     at: usize,
 }
 

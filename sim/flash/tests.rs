@@ -40,7 +40,8 @@ impl SpiMaster {
         self.chip.set_pins(self.now, self.pins);
     }
 
-    /// Sends the top `sent` bits of `word`, and then releases IO0. Returns the levels of IO1 and
+    /// Sends one SPI command of `clocks` clocks to the simulated flash, after `pause` nanoseconds.
+    /// It sends the top `sent` bits of `word`, and then releases IO0. Returns the levels of IO1 and
     /// IO0 at the end of each clock.
     fn command(&mut self, pause: u64, word: u32, sent: u32, clocks: u32) -> Vec<u8> {
         let [lead, setup, high, hold] = self.waits;
@@ -66,7 +67,8 @@ impl SpiMaster {
         self
     }
 
-    /// Reads the byte at address 101h, and returns it two bits at a time.
+    /// Reads the byte at address 101h of the simulated flash after `pause` nanoseconds, and returns
+    /// it two bits at a time.
     fn read(&mut self, pause: u64) -> Vec<u8> {
         self.command(pause, 0x3b00_0101, 32, 44).split_off(40)
     }
@@ -183,8 +185,8 @@ fn the_decoder_follows_the_documented_format() {
     assert_eq!(square, [[2, 30, 29], [2, 30, 29], [2, 31, 29], [2, 30, 29]]);
 }
 
-/// Returns a plan with two channels and little blanking, so that the flash can supply two bits for
-/// each pixel, as at 1080p.
+/// Returns a design's plan with two LVDS channels and little blanking, so that the flash can supply
+/// two bits for each pixel, as at 1080p.
 fn plan() -> Plan {
     resized("b156hw01", [256, 8, 8, 8], [64, 4, 2, 4])
 }
@@ -234,7 +236,8 @@ fn plain_colours_are_exact_and_shades_and_coloured_text_are_close() {
     assert!(text > 38.0, "{text}");
 }
 
-/// Returns one letter for each of `frames`: the initial of the colour in its top left corner.
+/// Returns one letter for each of `frames`: the colour (`r`, `g`, `b`, or else `k`) in the top left
+/// corner of that video frame, as the slide show `album` plays.
 fn sequence(album: &Album, frames: impl Iterator<Item = u32>) -> String {
     let letter = |frame| match decoder(album).frame(frame).pixel(0, 0).map(|it| it > 127) {
         [true, false, false] => 'r',

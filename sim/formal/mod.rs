@@ -25,15 +25,15 @@ use crate::plan::Plan;
 use crate::plan::testing::{UNEVEN_SCHEDULE, for_built_in};
 use crate::signal::PowerSchedule;
 
-/// The statement in the sequencer's Verilog that handles a loss of lock. Tests replace it to inject
-/// faults.
+/// The statement in the power sequencer's Verilog that handles a loss of PLL lock. Tests replace it
+/// to inject faults.
 const ON_FAULT: &str = "steps <= steps & 5'h5";
 
-/// The rate of the control clock in these proofs. It is far slower than a real one, to keep the
-/// counters small.
+/// The control clock's cycles per millisecond in the formal proofs of the power sequence. The clock
+/// is far slower than a real one, to keep the counters small.
 const CYCLES_PER_MS: u32 = 2;
 
-/// The block that a proof is about.
+/// The gateware block whose power sequencing a formal proof checks.
 #[derive(Clone, Copy, PartialEq)]
 enum Subject {
     PowerSequencer,
@@ -42,16 +42,16 @@ enum Subject {
     AuxBacklight,
 }
 
-/// The link that the block under proof is built for. On eDP, the block has the extra input
-/// `no_video`.
+/// The kind of video link that the power block in a formal proof is built for. On eDP, the block
+/// has the extra input `no_video`.
 #[derive(Clone, Copy, PartialEq)]
 enum Link {
     Lvds,
     Edp,
 }
 
-/// Returns the Verilog macro definitions that `power.v` needs, with the waits of
-/// [`UNEVEN_SCHEDULE`].
+/// Returns the Verilog macro definitions that `power.v`, the formal rules of the power sequence,
+/// needs. The waits are those of the test schedule [`UNEVEN_SCHEDULE`].
 fn macros(subject: Subject, link: Link) -> String {
     let s = UNEVEN_SCHEDULE;
     let up = [
@@ -101,8 +101,9 @@ fn macros(subject: Subject, link: Link) -> String {
     waits.chain(others).chain(flags.into_iter().flatten()).map(define).collect()
 }
 
-/// Model-checks `verilog` against the rules for `subject`. Returns, for each output of the watcher
-/// that the yosys pattern `wanted` matches, whether it can ever be 1.
+/// Model-checks `verilog` against the power sequence's rules for the block `subject`. Returns, for
+/// each output of the rule-checking circuit that the yosys pattern `wanted` matches, whether it can
+/// ever be 1.
 fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Outcomes {
     let solver = Solver::new();
     solver.write("top.v", verilog);
@@ -118,14 +119,14 @@ fn sequencer(link: Link, schedule: &PowerSchedule) -> String {
     with_waits(waits, emit(&mut Sequencer::new(waits, link == Edp)))
 }
 
-/// Returns `verilog` preceded by the macro `WAITS`, whose value is `waits`. The watcher ties the
-/// design's `waits` input to that macro.
+/// Returns `verilog` preceded by the macro `WAITS`, whose value is the power sequence's `waits`.
+/// The formal proof's rule-checking circuit ties the design's `waits` input to that macro.
 fn with_waits(waits: PowerWaits, verilog: String) -> String {
     format!("`define WAITS {}'h{:x}\n{verilog}", PowerWaits::BITS, number(waits))
 }
 
-/// Returns the Verilog of the power control block. The block is taken from a top level, so that it
-/// is built just as for a bitstream.
+/// Returns the Verilog of the power control block. The block is taken from a complete top-level
+/// design, so that it is built just as for a bitstream.
 fn control(link: Link) -> String {
     let panel = if link == Edp { "b156han04.4" } else { "b156hw01" };
     let plan = Plan { power: UNEVEN_SCHEDULE, ..for_built_in(panel) };

@@ -20,10 +20,12 @@ use crate::plan::testing::UNEVEN_SCHEDULE;
 use crate::plan::{Options, Plan};
 use crate::sim::cosim::{with_connection, with_fault};
 
-/// The most control cycles that may pass between a loss of lock and its effect at the pins.
+/// The most control-clock cycles that may pass between a loss of PLL lock and its effect at the
+/// FPGA's pins.
 const LATENCY: u32 = 7;
 
-/// A design to prove, with a description of the pad cells that show whether its link is driven.
+/// A whole design whose power sequence is to be formally proved, with a description of the pad
+/// cells that show whether its video link is driven.
 struct Subject {
     board: &'static str,
     panel: &'static str,
@@ -32,7 +34,7 @@ struct Subject {
     /// The names of the pad cell's inputs that turn its drivers on or off.
     enables: &'static [&'static str],
     enables_are_low: bool,
-    /// The number of pad enable inputs that the whole design must have.
+    /// The number of output-enable inputs that the video link's pad cells must have in all.
     count: usize,
 }
 
@@ -68,7 +70,8 @@ impl Subject {
         self.pad == EDP.pad
     }
 
-    /// Returns the Verilog of the default design, with short waits and a slow control clock.
+    /// Returns the Verilog of the default design for the proof's board and panel, with short waits
+    /// in its power sequence and a slow control clock.
     fn verilog(&self) -> String {
         let (panel, board) = (panel::built_in(self.panel).unwrap(), Board::load(self.board));
         let plan = Plan::new(&panel, &board.unwrap(), &Options::default()).unwrap();
@@ -79,8 +82,9 @@ impl Subject {
         verilog::emit(&top, "top", top.ports()).unwrap()
     }
 
-    /// Cuts the flattened yosys `module` at the FPGA's cells: PLL locks become inputs and pad
-    /// enables become outputs. Returns the number of PLLs found.
+    /// Prepares the flattened yosys `module` for a formal proof by cutting out the FPGA's own
+    /// cells: PLL locks become inputs and pad enables become outputs. Returns the number of PLLs
+    /// found.
     fn cut(&self, module: &mut Value) -> usize {
         let control_clock = module["netnames"]["clock_control"]["bits"].clone();
         let (mut locks, mut enables) = (Vec::new(), Vec::new());

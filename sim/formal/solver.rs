@@ -5,8 +5,8 @@ use std::fs;
 
 use crate::sim::cosim::run;
 
-/// The result of a proof: the name of each output of the watcher circuit, and whether that output
-/// can ever be 1.
+/// The result of a formal proof: the name of each output of the circuit that checks the design's
+/// rules, and whether that output can ever be 1.
 pub type Outcomes = Vec<(String, bool)>;
 
 /// Runs yosys and ABC for one proof, in a temporary folder of its own.
@@ -29,9 +29,10 @@ impl Solver {
         run(self.0.path(), "yosys", &["-q", "-p", script]);
     }
 
-    /// Returns, for each output of the watcher that the yosys pattern `wanted` matches, whether it
-    /// can ever be 1. The yosys commands `read_design` load the design. `rules` is the Verilog of
-    /// the module `watcher`, and `macros` defines the macros that it uses.
+    /// Model-checks a design against a rule-checking module named `watcher`. Returns, for each
+    /// output of that module that the yosys pattern `wanted` matches, whether it can ever be 1. The
+    /// yosys commands `read_design` load the design. `rules` is the Verilog of `watcher`, and
+    /// `macros` defines the macros that it uses.
     pub fn solve(&self, read_design: &str, macros: &str, rules: &str, wanted: &str) -> Outcomes {
         self.write("watcher.v", &[macros, include_str!("age.v"), rules].concat());
         // Nothing is optimised before undriven and undefined bits have become free inputs.
@@ -61,8 +62,9 @@ impl Solver {
     }
 }
 
-/// Asserts that no `broken_` output in `outcomes` can be 1, and that every `reached_` output can.
-/// `rules` and `states` are the expected numbers of each.
+/// Asserts that a formal proof succeeded: no `broken_` output (a violated rule) in `outcomes` can
+/// be 1, and every `reached_` output (a state that must be reachable) can. `rules` and `states` are
+/// the expected numbers of each.
 #[track_caller]
 pub fn assert_proved(outcomes: &Outcomes, rules: usize, states: usize) {
     assert_eq!(outcomes.len(), rules + states, "{outcomes:?}");

@@ -8,17 +8,17 @@ use crate::sim::engine::netlist::{MemoryId, WritePort, constant, resized, value_
 use crate::sim::engine::yosys::Outcome;
 use crate::sim::engine::{Bit, Bus, Netlist};
 
-/// The width in bits of a word as the model stores it.
+/// The width in bits of a word as the simulator's block RAM model stores it.
 pub const WIDTH: usize = 36;
 
 /// The value that a RAM port outputs after a cycle in which it writes.
 #[derive(Clone, Copy)]
 pub enum WriteMode {
-    /// The output keeps its previous value.
+    /// After a write, the RAM port's output keeps its previous value.
     Nothing,
-    /// The output shows the word that was just written.
+    /// After a write, the RAM port's output shows the word that was just written.
     NewWord,
-    /// The output shows the word that was overwritten.
+    /// After a write, the RAM port's output shows the word that was overwritten.
     OldWord,
 }
 
@@ -34,10 +34,11 @@ pub struct RamPort {
     pub write_mode: WriteMode,
     /// The width of the port's data in bits: 1, 2, 4, 9, 18 or 36.
     pub width: usize,
-    /// The port's 14 address bits. They address single bits of the RAM, so a wider port does not
-    /// use the lowest ones as an address.
+    /// A block RAM port's 14 address bits. They address single bits of the RAM, so a wider port
+    /// does not use the lowest ones as an address.
     pub address: Bus,
-    /// The data to be written. It must have at least `width` bits.
+    /// The data that a block RAM port writes. It must have at least as many bits as the port is
+    /// wide.
     pub data: Bus,
 }
 
@@ -51,7 +52,8 @@ pub fn memory(netlist: &mut Netlist, bits: &[Bit]) -> MemoryId {
 }
 
 impl RamPort {
-    /// Adds this port of `memory` to `netlist`, and returns the port's read data.
+    /// Adds this port of the block RAM `memory` to the simulator's `netlist`, and returns the
+    /// port's read data.
     pub fn build(self, netlist: &mut Netlist, memory: MemoryId) -> Outcome<Bus> {
         let Self { clock, enabled, writes, reset, width, address, data, .. } = self;
 

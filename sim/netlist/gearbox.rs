@@ -9,12 +9,12 @@ use crate::sim::engine::netlist::constant;
 use crate::sim::engine::{Bit, Bus, Netlist};
 use crate::sim::panel::Row;
 
-/// The number of control-clock cycles that the bench gives a design to start its gearboxes, once
-/// its PLL has locked.
+/// The number of control-clock cycles that the simulation bench gives a design to start its 7:1
+/// LVDS serialisers, once its PLL has locked.
 pub const START_UP_CYCLES: u32 = 48;
 
-/// Builds the clock gate, and returns the gated clock. A change of `stop` takes effect after four
-/// falling edges of `clock`.
+/// Builds a model of the gate that stops an LVDS transmitter's serial clock, and returns the gated
+/// clock. A change of `stop` takes effect after four falling edges of `clock`.
 pub fn gate(netlist: &mut Netlist, clock: Bit, stop: Bit) -> Bit {
     let open = (0..4).fold(!stop, |earlier, _| netlist.register(!clock, &[earlier], &[])[0]);
     netlist.all(&[clock, open])
@@ -30,7 +30,8 @@ fn ring(netlist: &mut Netlist, clock: Bit, reset: Bit) -> Bus {
     value
 }
 
-/// Builds the divider by 3.5, and returns its output, the word clock.
+/// Builds a model of the hard block that divides an LVDS transmitter's serial `clock` by 3.5, and
+/// returns its output, the word clock.
 pub fn divider(netlist: &mut Netlist, clock: Bit, reset: Bit) -> Bit {
     let after = ring(netlist, clock, reset);
     let [on_rising, on_falling] =
@@ -49,7 +50,8 @@ pub struct Gearbox {
 }
 
 impl Gearbox {
-    /// Builds the gearbox, and returns its serial output.
+    /// Builds a model of the gearbox (a 7:1 LVDS serialiser) in `netlist`, and returns its serial
+    /// output.
     ///
     /// No reset reaches all of a chip at once, so with `is_far` this gearbox leaves reset one
     /// period of the `pll` clock late. That does no harm if the design stops the serial clock
@@ -73,8 +75,9 @@ impl Gearbox {
     }
 }
 
-/// Returns a verdict row that fails unless every gearbox has the same reset as the divider.
-/// `resets` holds each gearbox's reset, under the role of its pair's p leg.
+/// Returns a verdict row that fails unless every 7:1 LVDS serialiser has the same reset as the
+/// divider that makes the word clock. `resets` holds each serialiser's reset, under the role of its
+/// pair's p leg.
 pub fn judge_resets(netlist: &Netlist, divider_reset: Bit, resets: &BTreeMap<Role, Bit>) -> Row {
     let apart = resets.iter().filter(|(_, reset)| !netlist.is_same(&[**reset], &[divider_reset]));
     let names: Vec<String> =

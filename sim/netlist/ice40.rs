@@ -112,7 +112,8 @@ fn import(top: &Module, oscillator: Hertz, models: &Models) -> Outcome<ImportedN
     Ok(ImportedNetlist { netlist, pinout, rows: vec![row] })
 }
 
-/// Builds any cell but the PLL and its buffer, from yosys's model of it.
+/// Adds one iCE40 cell to the simulator's netlist, from yosys's model of it. It takes any cell but
+/// the PLL and the PLL's global buffer.
 pub(super) fn build(
     importer: &mut Importer,
     mut instance: Instance,
@@ -129,8 +130,8 @@ pub(super) fn build(
     models.build(importer, &instance)
 }
 
-/// Drives the PLL's outputs and its global `buffers` from the bench's link clock and lock signal,
-/// as far as RESETB and BYPASS allow.
+/// Stands in for an iCE40's PLL in a simulation. Drives the PLL's outputs and its global `buffers`
+/// from the bench's link clock and lock signal, as far as the PLL's inputs RESETB and BYPASS allow.
 fn replace_pll(importer: &mut Importer, pll: &Instance, buffers: &[Instance]) {
     let netlist = &mut *importer.netlist;
     let [awake, bypass, reference] =

@@ -98,7 +98,8 @@ fn ren_site(die: &str, site @ (x, y, index): Site) -> Site {
 struct IoTiles<'a>(BTreeMap<(u8, u8), Vec<&'a str>>);
 
 impl<'a> IoTiles<'a> {
-    /// Reads the sections `.io_tile X Y` of the text that `iceunpack` writes.
+    /// Reads the configuration bits of an iCE40's I/O tiles from the sections `.io_tile X Y` of the
+    /// text that `iceunpack` writes.
     fn new(unpacked: &'a str) -> Self {
         let tile = |section: &'a str| {
             let mut lines = section.lines();
@@ -141,8 +142,9 @@ mod tests {
         }
     }
 
-    /// Places a design whose two outputs share one net and one tile, and checks its bitstream. The
-    /// arguments are a parameter for each of its pads.
+    /// Places an iCE40 test design whose two outputs share one net and one tile, and checks the
+    /// pull-ups and I/O standards in its bitstream. The arguments are a Verilog parameter for each
+    /// of its three pads.
     fn checked([clock, led, vdd]: [&str; 3]) -> Outcome<()> {
         let folder = tempfile::tempdir().unwrap();
         let write = |name, text: &str| std::fs::write(folder.path().join(name), text).unwrap();

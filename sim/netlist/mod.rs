@@ -37,9 +37,9 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 /// The user's options for which form of a build is run, and with which tools.
 #[derive(Clone, Copy, Default)]
 pub struct Choice {
-    /// Take the routed netlist even where the bitstream could be read.
+    /// Simulate nextpnr's routed netlist even where the bitstream itself could be unpacked and run.
     pub netlist: bool,
-    /// Refuse rather than download yosys.
+    /// If yosys is not installed, fail rather than download it.
     pub no_install: bool,
 }
 
@@ -55,13 +55,13 @@ enum Stage {
     Synthesised,
 }
 
-/// The logic of a build, read and checked but not yet compiled.
+/// The bitstream or netlist of an FPGA build, read and checked but not yet compiled for simulation.
 pub struct BuiltLogic {
     stage: Stage,
     path: PathBuf,
     bytes: Vec<u8>,
     no_install: bool,
-    /// The files of the build that were read.
+    /// The paths of the files, such as the bitstream, that were read from the FPGA build's folder.
     pub inputs: Vec<PathBuf>,
     /// Notes for the verdict, which say what a simulation of this form of the build does and does
     /// not cover.
@@ -71,8 +71,8 @@ pub struct BuiltLogic {
 }
 
 impl BuiltLogic {
-    /// Reads the build in `folder`, chooses whether its bitstream or a netlist will run, and checks
-    /// their checksums against `report`. This runs no outside tools.
+    /// Reads the FPGA build in `folder`, chooses whether its bitstream or a netlist will be
+    /// simulated, and checks their checksums against `report`. This runs no outside tools.
     pub fn open(folder: &Path, report: &Report, choice: Choice) -> Result<Self> {
         let bitstream = report.bitstream(folder);
         let bytes = read(&bitstream)?;
@@ -150,8 +150,9 @@ impl BuiltLogic {
         self.stage == Stage::Bitstream
     }
 
-    /// Compiles the logic into a device for the bench. Also returns the verdict's rows for what can
-    /// be judged without simulation, such as the PLL's dividers.
+    /// Compiles a build's bitstream or netlist into a device that the simulation bench can run.
+    /// Also returns the verdict's rows for what can be judged without simulation, such as the PLL's
+    /// dividers.
     pub fn device(
         self,
         report: &Report,
@@ -198,8 +199,8 @@ impl BuiltLogic {
     }
 }
 
-/// Returns the note that says what a simulation of a netlist leaves unchecked. `absent` is the
-/// unpacker that could have run the bitstream, if it is not installed.
+/// Returns the note that says what a simulation of a netlist leaves unchecked. `absent` is the set
+/// of tools that could have unpacked the bitstream for simulation, if it is not installed.
 fn coverage(stage: Stage, report: &Report, absent: Option<&dyn Unpacker>) -> String {
     let bitstream = synth::toolchain(report.board.family).bitstream_file();
     let (ran, skipped) = match stage {

@@ -23,8 +23,8 @@ pub struct Yosys {
 /// that occurs there.
 pub struct Models {
     file: File,
-    /// The name of the module in `file` that models each [`variant`], keyed by the variant's JSON
-    /// text.
+    /// The name of the yosys module that models each [`variant`] of a cell (a cell type with its
+    /// parameters), keyed by the variant's JSON text.
     names: HashMap<String, String>,
 }
 
@@ -106,7 +106,7 @@ impl Yosys {
 }
 
 impl Models {
-    /// Builds one cell of the netlist in the engine, from yosys's model of it.
+    /// Adds one cell of an FPGA's netlist to the simulator, from yosys's model of it.
     pub fn build(&self, importer: &mut Importer, instance: &Instance) -> Outcome<()> {
         let name = self.names.get(&variant(instance.cell).to_string());
         importer.instantiate(&self.file, name.unwrap_or(&instance.cell.kind), instance)

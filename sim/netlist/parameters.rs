@@ -15,26 +15,30 @@ use crate::sim::engine::yosys::{Cell, Module, Outcome};
 /// separates the values that are accepted. A name that starts with `CH#` applies to each SERDES
 /// channel in use.
 pub struct HardBlock {
-    /// The cell types that these rules apply to.
+    /// The space-separated cell types of the FPGA hard block whose parameters these rules check.
     pub kinds: &'static str,
-    /// The names of the parameters that the model reads, or that the family's reader checks.
+    /// The space-separated names of a hard block's parameters that its simulation model reads, or
+    /// that the FPGA family's netlist importer checks.
     pub modelled: &'static str,
-    /// `NAME=VALUE` for each parameter that must be stated, because its default is another value.
+    /// `NAME=VALUE` for each parameter of a hard block that the netlist must state, because its
+    /// default is another value.
     pub required: &'static str,
-    /// `NAME=VALUE` for each parameter that may be left out, but must have that value if it is
-    /// stated.
+    /// `NAME=VALUE` for each parameter of a hard block that the netlist may leave out, but must
+    /// have that value if it is stated.
     pub optional: &'static str,
-    /// The names of the attributes that the tools pack as if they were parameters.
+    /// The names of a hard block's cell attributes that the FPGA tools put in the bitstream as if
+    /// they were parameters.
     pub attributes: &'static str,
 }
 
 impl HardBlock {
-    /// The rules for a block that may have no parameters at all. Other entries take their empty
-    /// fields from it.
+    /// The rules for an FPGA hard block that may have no parameters at all. The rules of other hard
+    /// blocks take their empty fields from it.
     pub const PLAIN: Self =
         Self { kinds: "", modelled: "", required: "", optional: "", attributes: "" };
 
-    /// Returns a sentence for each parameter of `cell` that breaks the rules.
+    /// Returns a sentence for each parameter of the hard block `cell` that its simulation model
+    /// does not support, or that is required but missing.
     fn faults(&self, cell: &Cell) -> Vec<String> {
         let attributes =
             cell.attributes.others.iter().filter(|(name, _)| lists(self.attributes, name));
@@ -84,7 +88,8 @@ impl HardBlock {
     }
 }
 
-/// Fails if any of the `blocks` in `top` has a parameter that is neither modelled nor as expected.
+/// Fails if a cell in `top` is one of the hard `blocks`, and has a parameter that its simulation
+/// model neither reads nor expects at that value, or lacks a required one.
 pub fn check(top: &Module, blocks: &[HardBlock]) -> Outcome<()> {
     for cell in top.cells.values() {
         let block = blocks.iter().find(|block| lists(block.kinds, &cell.kind));
@@ -119,9 +124,9 @@ fn matches(pattern: &str, text: &str) -> bool {
     }
 }
 
-/// Returns a parameter's value in the form that the rules use, with numbers in decimal. The tools
-/// write a number as binary digits, or as text such as `0b101` or `0d5`, and put a space after text
-/// that could be taken for binary digits.
+/// Returns the value of a cell's parameter as text for comparison, with numbers in decimal. The
+/// FPGA tools write a number as binary digits, or as text such as `0b101` or `0d5`, and put a space
+/// after text that could be taken for binary digits.
 fn normalised(value: &Value) -> String {
     let Some(text) = value.as_str() else { return value.to_string() };
     let number = match text.strip_prefix("0d") {

@@ -20,9 +20,9 @@ pub trait Reader {
     /// Lists the family's hard blocks, with the parameters that each may have.
     fn hard_blocks(&self) -> &'static [HardBlock];
 
-    /// Imports module `top` into the engine. Cells that have a model are built, and the bench takes
-    /// the place of those that have none, such as the PLL. The outer error is a failure of yosys,
-    /// and the inner one says why `verify` cannot run this netlist.
+    /// Imports module `top` of an FPGA's netlist into the simulator. Cells that have a model are
+    /// built, and the bench takes the place of those that have none, such as the PLL. The outer
+    /// error is a failure of yosys, and the inner one says why `verify` cannot run this netlist.
     fn import(
         &self,
         top: &Module,
@@ -39,19 +39,20 @@ pub trait Reader {
 
 /// Outside tools that turn a bitstream back into Verilog.
 pub trait Unpacker {
-    /// Returns the name of the set of tools, for messages.
+    /// Returns the name of the tools that unpack bitstreams, such as `IceStorm`, for messages.
     fn name(&self) -> &'static str;
 
     /// Fails if `bytes`, read from `path`, are plainly not a bitstream of this family. This runs no
     /// tools.
     fn check(&self, bytes: &[u8], path: &Path) -> Result<()>;
 
-    /// Fails unless the tools are installed.
+    /// Fails unless the tools that unpack bitstreams are installed.
     fn require(&self) -> Result<()>;
 
     /// Unpacks a bitstream into the Verilog of a module `chip`, whose ports are named after their
-    /// roles where the bench knows them. Scratch files go into `folder`. The inner error says why
-    /// the bitstream cannot be the one that `report` describes.
+    /// pins' functions, such as `panel_vdd_en`, where the simulation bench knows them. Scratch
+    /// files go into `folder`. The inner error says why the bitstream cannot be the one that
+    /// `report` describes.
     fn unpack(
         &self,
         folder: &Path,
@@ -61,8 +62,8 @@ pub trait Unpacker {
     ) -> Result<Outcome<String>>;
 }
 
-/// A build's netlist after its import into the engine, with its pins and hard blocks connected to
-/// the bench.
+/// An FPGA build's netlist after its import into the simulator, with its pins and hard blocks
+/// connected to the bench.
 pub struct ImportedNetlist {
     pub netlist: Netlist,
     /// The nets on which the bench finds the design's pins, and the frequencies of its clocks.
@@ -71,7 +72,8 @@ pub struct ImportedNetlist {
     pub rows: Vec<Row>,
 }
 
-/// Returns the net of each top-level port that is named after a pin role.
+/// Returns the net of each top-level port that is named after a pin's role (its function, such as
+/// `panel_vdd_en`), keyed by that role.
 pub fn by_role<'a>(ports: impl IntoIterator<Item = (&'a &'a str, &'a Bus)>) -> BTreeMap<Role, Bit> {
     ports
         .into_iter()
@@ -80,8 +82,8 @@ pub fn by_role<'a>(ports: impl IntoIterator<Item = (&'a &'a str, &'a Bus)>) -> B
 }
 
 /// Returns the level of the port `name` of an LVDS design while the FPGA does not drive it. The
-/// bench drives the inputs that it knows. Resistors pull the panel's signals low, and any other pad
-/// floats high.
+/// simulation bench drives the oscillator, UART, button and flash inputs. Resistors pull the
+/// panel's signals low, and any other pad floats high.
 pub fn lvds_pad(netlist: &mut Netlist, name: &str) -> Bit {
     match Role::from_name(name) {
         Some(

@@ -7,15 +7,16 @@ use super::instance::{Instance, Outcome};
 use super::json::{Direction, File, Module, Net};
 use crate::sim::engine::netlist::{Bit, Bus, Netlist};
 
-/// The limit on how deeply modules may nest. No model reaches it, but a module that contains itself
-/// would.
+/// The limit on how deeply the modules of an imported yosys netlist may nest. No model of an FPGA
+/// cell reaches it, but a module that contains itself would.
 const DEEPEST: usize = 32;
 
 pub struct Importer<'a> {
     pub netlist: &'a mut Netlist,
-    /// The bit that stands for `z` and for an unconnected input. It reads as 0.
+    /// The simulated net that stands for Verilog's high-impedance value `z`, and for an unconnected
+    /// input. It reads as 0.
     pub(super) open: Bit,
-    /// The bit that stands for `x`. It reads as 0.
+    /// The simulated net that stands for Verilog's undefined value `x`. It reads as 0.
     pub(super) undefined: Bit,
 }
 
@@ -25,8 +26,9 @@ impl<'a> Importer<'a> {
         Self { netlist, open, undefined }
     }
 
-    /// Builds the top `module`, and returns its ports. `pad` gives the level of each port while
-    /// nothing inside drives it, and `build` is given each cell that is not one of yosys's own.
+    /// Adds the top `module` of a yosys design to the simulator's netlist, and returns its ports.
+    /// `pad` gives the level of each port while nothing inside drives it, and `build` is given each
+    /// cell that is not one of yosys's own.
     pub fn top<'m>(
         &mut self,
         module: &'m Module,
@@ -42,7 +44,8 @@ impl<'a> Importer<'a> {
         Ok(ports)
     }
 
-    /// Builds `instance` as the module `name` of `file`.
+    /// Adds the cell `instance` to the simulator's netlist, using the module `name` in the yosys
+    /// JSON `file` as its model.
     pub fn instantiate(&mut self, file: &File, name: &str, instance: &Instance) -> Outcome<()> {
         let mark = self.netlist.mark();
         self.nested(file, name, instance, 0)?;

@@ -67,7 +67,8 @@ pub struct CellAttributes {
     pub bsram_subtype: Option<String>,
     /// nextpnr's mark on a global buffer that is fed by a PLL or a pad, with no net between.
     pub for_pad_in: Option<Value>,
-    /// Every attribute of the cell that has no field of its own in this struct.
+    /// Every attribute of a yosys netlist's cell that is not parsed into a field of its own, by
+    /// name.
     #[serde(flatten)]
     pub others: BTreeMap<String, Value>,
 }

@@ -21,7 +21,8 @@ pub fn build(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     Ok(())
 }
 
-/// Builds port `side`, which is A or B, and returns its read data.
+/// Adds port `side` (A or B) of an ECP5 block RAM to the simulator's `netlist`, and returns the
+/// port's read data.
 fn port(netlist: &mut Netlist, instance: &Instance, memory: MemoryId, side: &str) -> Outcome<Bus> {
     let cell = instance.cell;
     let [clock, enabled, writes, reset] =

@@ -10,7 +10,8 @@ use crate::sim::engine::{Bit, Netlist};
 use crate::sim::netlist::reader::{ImportedNetlist, by_role};
 use crate::sim::panel::Row;
 
-/// Imports the netlist of an eDP design. `fabric` builds every cell but the PLLs and the SERDES.
+/// Imports the netlist of an ECP5's eDP design into the simulator. `fabric` builds the model of
+/// every cell but the PLLs, the SERDES and the flash's clock pin.
 pub fn import(
     top: &Module,
     oscillator: Hertz,

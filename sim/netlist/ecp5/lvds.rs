@@ -17,8 +17,9 @@ use crate::sim::netlist::reader::{ImportedNetlist, by_role, lvds_pad, role_of};
 /// The types of the hard blocks that only an LVDS design has. This module models them.
 pub const CELLS: [&str; 5] = ["IOLOGIC", "ECLKSYNCB", "ECLKBRIDGECS", "TRELLIS_ECLKBUF", "CLKDIVF"];
 
-/// Imports the netlist of an LVDS design. `fabric` builds every cell but the PLL, the pairs' pads
-/// and those of [`CELLS`].
+/// Imports the netlist of an ECP5's LVDS design into the simulator. `fabric` builds the model of
+/// every cell but the PLL, the LVDS pairs' pads, the flash's clock pin and the LVDS hard blocks in
+/// [`CELLS`].
 pub fn import(
     top: &Module,
     oscillator: Hertz,

@@ -14,8 +14,8 @@ use super::reader::{ImportedNetlist, Reader};
 use crate::base::{Hertz, Result};
 use crate::sim::engine::yosys::{Importer, Instance, Module, Outcome};
 
-/// The cell types that relight models itself on both links. Those of [`lvds::CELLS`] aside, all
-/// others use yosys's models.
+/// The ECP5 cell types for which relight has its own simulation models, in both LVDS and eDP
+/// designs. Apart from the LVDS hard blocks in [`lvds::CELLS`], all other types use yosys's models.
 const OWN_MODELS: [&str; 9] = [
     "USRMCLK",
     "EHXPLLL",
@@ -57,7 +57,8 @@ pub(super) fn models(top: &Module, yosys: &Yosys) -> Result<Models> {
     yosys.models("ecp5", top.cells.values().filter(|cell| !has_own_model(&cell.kind)))
 }
 
-/// Builds any cell but a PLL or a link's hard blocks.
+/// Adds the model of one ECP5 cell to the simulator's netlist. It takes any cell but a PLL or a
+/// video link's hard blocks.
 pub(super) fn build(
     importer: &mut Importer,
     mut instance: Instance,

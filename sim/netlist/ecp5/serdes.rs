@@ -9,16 +9,16 @@ use crate::sim::engine::{Bus, Netlist};
 use crate::sim::netlist::pins::{bus, pin};
 use crate::sim::panel::Row;
 
-/// The settings that each `DCUA` must have for the virtual panel to be right in reading its inputs
-/// as 10-bit codes.
+/// The settings that each `DCUA` (the ECP5's SERDES block) must have for the virtual panel to be
+/// right in reading its inputs as 10-bit codes.
 const DUAL_SETTINGS: [(&str, &str); 3] =
     [("D_REFCK_MODE", "0b000"), ("D_TX_VCO_CK_DIV", "0b000"), ("D_SYNC_LOCAL_EN", "0b1")];
 /// The settings with which a SERDES channel sends raw words of 20 bits, without encoding them.
 const CHANNEL_SETTINGS: [(&str, &str); 3] =
     [("UC_MODE", "0b1"), ("ENC_BYPASS", "0b1"), ("TX_GEAR_MODE", "0b1")];
 
-/// Connects the lanes of the SERDES blocks `duals` to `pinout`, and returns a verdict row on their
-/// settings.
+/// Connects the lanes of the SERDES blocks `duals` to `pinout`, the list of nets that the
+/// simulation bench reads. Returns a verdict row that checks the blocks' settings.
 pub fn connect(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout) -> Outcome<Row> {
     let (mut driven, mut unexpected) = (Vec::new(), None);
     let (mut currents, mut powered) = (vec![constant(0, 16); 4], Vec::new());
@@ -66,8 +66,9 @@ pub fn connect(importer: &mut Importer, duals: &[Instance], pinout: &mut Pinout)
     Ok(Row::check("SERDES settings", &lanes, "raw 20 bits, x20", unexpected))
 }
 
-/// Builds one channel's 16 bits of [`Pinout::currents`]: the current of its driver's main slices in
-/// the low byte, and that of its post-cursor slices in the high byte.
+/// Models the output driver of one ECP5 SERDES channel, and returns its 16 bits of
+/// [`Pinout::currents`]: the current of the driver's main slices in the low byte, and that of its
+/// post-cursor slices in the high byte.
 ///
 /// Of the registers that can be written at run time, only CH_12 is modelled. It selects what slices
 /// 0 to 3 send: 1 is the current bit, and 3 is the inverse of the previous bit.

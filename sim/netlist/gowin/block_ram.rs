@@ -56,7 +56,8 @@ pub fn build(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     Ok(())
 }
 
-/// Returns `bits` with a zero inserted after each byte, as the shared RAM model stores them.
+/// Returns `bits` with a zero inserted after each byte, because the simulator's block RAM model
+/// stores nine bits for each byte.
 fn with_ninth_bits(bits: &[Bit]) -> Bus {
     bits.chunks(8).flat_map(|byte| resized(byte, 9, false)).collect()
 }

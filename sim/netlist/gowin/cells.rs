@@ -12,7 +12,8 @@ pub fn is_left_to_yosys(cell: &Cell) -> bool {
     cell.kind.starts_with("DFF") || cell.kind.starts_with("MUX2")
 }
 
-/// Builds any cell but the PLL and the transmitter's hard blocks.
+/// Adds the model of one Gowin cell to the simulator's netlist. It takes any cell but the PLL and
+/// the LVDS transmitter's hard blocks.
 pub fn build(importer: &mut Importer, instance: Instance, models: &Models) -> Outcome<()> {
     let (output, level) = match instance.cell.kind.as_str() {
         "LUT1" | "LUT2" | "LUT3" | "LUT4" => {
@@ -41,8 +42,8 @@ fn inputs(instance: &Instance) -> [Bit; 4] {
     ["I0", "I1", "I2", "I3"].map(|name| instance.pin(name).unwrap_or(Bit::ONE))
 }
 
-/// Returns the truth table in the cell's parameter `name`. One of fewer than 16 bits is repeated,
-/// as the packer does it.
+/// Returns the LUT truth table in a Gowin cell's parameter `name`. A table of fewer than 16 bits is
+/// repeated, as the bitstream packer does it.
 fn table(cell: &Cell, name: &str) -> u16 {
     let bits: Vec<Bit> = cell.bits(name).into_iter().cycle().take(16).collect();
     value_of(&bits).unwrap_or(0) as u16

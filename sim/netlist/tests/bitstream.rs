@@ -26,7 +26,7 @@ struct Log {
     period: f64,
     control: PowerPins,
     lines: Vec<String>,
-    /// The cycle after which the bench says that the PLL has locked.
+    /// The oscillator cycle after which the simulation bench signals that the PLL has locked.
     lock: Option<u64>,
 }
 

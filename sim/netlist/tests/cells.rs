@@ -14,8 +14,8 @@ use crate::sim::netlist::reader::Reader;
 use crate::sim::netlist::{ecp5, gowin, ice40, parameters};
 use crate::synth::{self, Tool};
 
-/// A comparison of one design on the engine and in Icarus. Its module `top` has a `clock`, a 64-bit
-/// input `noise`, and an output `out` of `width` bits.
+/// A comparison of one design in relight's simulator and in Icarus Verilog. Its module `top` has a
+/// `clock`, a 64-bit input `noise`, and an output `out` of `width` bits.
 struct Trial {
     inputs: [Port; 2],
     outputs: [Port; 1],
@@ -112,9 +112,9 @@ fn a_carry_passes_the_cell_that_taps_it_on_an_ice40() {
     assert_ne!(plain, trial.expected);
 }
 
-/// Verilog that makes the tools use each kind of cell: a RAM of each width, one with byte enables,
-/// a ROM, a RAM in LUTs, signed and unsigned products, sums and a wide multiplexer. No word is read
-/// while it is written, and the addresses are few but far apart.
+/// A test design in Verilog that makes synthesis use each kind of FPGA cell: a RAM of each width,
+/// one with byte enables, a ROM, a RAM in LUTs, signed and unsigned products, sums and a wide
+/// multiplexer. No word is read while it is written, and the addresses are few but far apart.
 const CELLS: &str = r#"
 module ram #(parameter W = 1, A = 14, LANES = 1, STYLE = "block")
     (input clock, input [63:0] noise, output reg [W-1:0] out = 0);

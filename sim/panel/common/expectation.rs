@@ -15,8 +15,9 @@ pub enum Expectation<'a> {
 }
 
 impl Expectation<'_> {
-    /// Returns the expected picture of each frame, and the number of frames for which it is known.
-    /// If this reads a PNG file, it adds the file's path to `inputs`.
+    /// Returns a function that gives the picture that a panel should show in each frame, and the
+    /// number of frames for which that picture is known. If this reads a PNG file, it adds the
+    /// file's path to `inputs`.
     pub fn frames(
         self,
         (width, height, bits): (u32, u32, u8),

@@ -14,15 +14,16 @@ pub type Bounds = (Limit, Option<(f64, f64)>);
 #[derive(Clone, Copy, Default)]
 pub struct Interval {
     milliseconds: MinMax,
-    /// The first length measured, in milliseconds. Only it is compared with the plan, because later
-    /// lengths depend on whatever upset the link.
+    /// The first length measured for an interval of the power sequence, in milliseconds. Only it is
+    /// compared with the planned wait, because later lengths depend on whatever upset the link.
     first: Option<f64>,
-    /// The first time at which the interval's two steps came in the wrong order.
+    /// The first time at which two consecutive steps of the power sequence came in the wrong order.
     out_of_order_at: Option<Picoseconds>,
 }
 
 impl Interval {
-    /// Records an interval that ran from `from` to `to`, or the wrong order if `to` is the earlier.
+    /// Records an interval of the power sequence that ran from `from` to `to`. If `to` is the
+    /// earlier, it records that the two steps came in the wrong order.
     pub fn measure(&mut self, from: Picoseconds, to: Picoseconds) {
         match to.checked_sub(from) {
             Some(span) => {
@@ -33,8 +34,8 @@ impl Interval {
         }
     }
 
-    /// Records an interval that began at `from` and is still running at `now`, but only if it is
-    /// already longer than `limit` allows.
+    /// Records an interval of the power sequence that began at `from` and is still running at
+    /// `now`, but only if it is already longer than `limit` allows.
     pub fn measure_unfinished(&mut self, from: Picoseconds, now: Picoseconds, limit: Limit) {
         let so_far = milliseconds(now.saturating_sub(from));
         if limit.max.is_some_and(|max| so_far > max) {
@@ -46,8 +47,9 @@ impl Interval {
         self.out_of_order_at.get_or_insert(time);
     }
 
-    /// Returns this interval's row of the verdict. `early` is the explanation to give if the
-    /// interval was too short, and `disorder` describes its two steps coming in the wrong order.
+    /// Returns the verdict's row for one interval of the power sequence. `early` is the explanation
+    /// to give if the interval was too short, and `disorder` describes its two steps coming in the
+    /// wrong order.
     pub fn row(self, (name, early): (&str, &str), (limit, plan): Bounds, disorder: &str) -> Row {
         let mut row = Row::quantity(name, Unit::Milliseconds, self.milliseconds, limit, None);
         if let Some((planned, slack)) = plan {

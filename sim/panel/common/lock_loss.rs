@@ -48,13 +48,14 @@ impl FromStr for LockLoss {
     }
 }
 
-/// Times how long VDD, the video and the backlight outlast a [`LockLoss`].
+/// Times how long VDD, the video and the backlight stay on after a forced loss of PLL lock, a
+/// [`LockLoss`].
 pub(super) struct LockLossMeter {
     pub loss: LockLoss,
-    /// For VDD, the video and the backlight, the last time since the loss of lock at which each was
-    /// still on.
+    /// For VDD, the video and the backlight, the last time since the loss of PLL lock at which each
+    /// was still on.
     on_until: [Option<Picoseconds>; 3],
-    /// VDD has come on again since lock returned.
+    /// The panel's supply, VDD, has come on again since the PLL regained lock.
     has_recovered: bool,
 }
 
@@ -63,7 +64,8 @@ impl LockLossMeter {
         Self { loss, on_until: [None; 3], has_recovered: false }
     }
 
-    /// Returns whether `time` lies between the loss and the next power-up.
+    /// Returns whether `time` lies between the forced loss of PLL lock and the panel's next
+    /// power-up.
     pub fn is_under_way(&self, time: Picoseconds) -> bool {
         time >= self.loss.from && !self.has_recovered
     }
@@ -81,9 +83,9 @@ impl LockLossMeter {
         self.has_recovered |= time >= self.loss.until;
     }
 
-    /// Returns the verdict's rows for how long VDD, the video and the backlight stayed on after the
-    /// loss of lock. Valid video ends when lock is lost, whatever the pairs still carry, so the
-    /// panel's `video_off_to_vdd_off` counts from the loss itself.
+    /// Returns the verdict's rows for how long VDD, the video and the backlight stayed on after a
+    /// loss of PLL lock. Valid video ends when lock is lost, whatever the link's pairs still carry,
+    /// so the panel's `video_off_to_vdd_off` counts from the loss itself.
     pub fn rows(&self, video_off_to_vdd_off: Limit) -> Vec<Row> {
         let at_most = |max| Limit { max, ..Limit::default() };
         let rules = [

@@ -44,12 +44,14 @@ impl PowerPins {
 pub struct LvdsPins(pub u32);
 
 impl LvdsPins {
-    /// Returns the index of the bit that holds the pair's p leg.
+    /// Returns the index of the bit that holds `pair`'s p leg, in the packed levels of a board's
+    /// LVDS pins.
     pub fn position(pair: Pair) -> u32 {
         2 * (5 * u32::from(pair.channel) + pair.lane as u32)
     }
 
-    /// Returns the role of the pin that each bit holds, from bit 0 up.
+    /// Returns the role (channel, lane and leg) of each LVDS pin, in the order of their bits in the
+    /// packed pin levels, from bit 0 up.
     pub fn roles() -> impl Iterator<Item = Role> {
         Pair::all().flat_map(Pair::legs)
     }

@@ -24,8 +24,8 @@ impl PixelJudge {
         Self { expected, compared: 0, wrong: 0, cause: None }
     }
 
-    /// Returns the expected picture of frame `number` at `bits` bits per colour, if one is
-    /// expected.
+    /// Returns the picture that the panel should show in frame `number` at `bits` bits per colour,
+    /// if one is expected.
     pub fn expected(&self, number: u32, bits: u8) -> Option<Image> {
         self.expected.as_ref().map(|expected| expected(number).with_bits(bits))
     }
@@ -121,9 +121,9 @@ fn bit_faults(seen: &Image, expected: &Image) -> Option<String> {
     even.and(&odd).explain()
 }
 
-/// For each of a pixel's 24 received bits, two masks: the expected bits that it has always
-/// equalled, and those that it has always been the inverse of. Bit 24 of a mask stands for a
-/// constant 0.
+/// The evidence for finding stuck, inverted or exchanged colour bits. For each of a pixel's 24
+/// received bits, it has two masks: the expected pixel's bits that it has always equalled, and
+/// those that it has always been the inverse of. Bit 24 of a mask stands for a constant 0.
 struct BitSources {
     same: [u32; 24],
     opposite: [u32; 24],

@@ -20,8 +20,9 @@ const SUPPLY: usize = 2;
 const PWM: usize = 3;
 const ENABLE: usize = 4;
 
-/// The four intervals of a power-up, indexed by the step that starts each: the name of its row in
-/// the verdict, and the explanation to give if it is too short.
+/// The four intervals of a panel's power-up, indexed by the step that starts each (VDD, video,
+/// backlight supply, PWM). An entry has the name of the interval's row in the verdict, and the
+/// explanation to give if the interval is too short.
 const UP: [(&str, &str); 4] = [
     ("VDD to video", "the pairs are driven too early"),
     ("video to backlight supply", "the backlight is on too early"),
@@ -60,8 +61,8 @@ fn safe_limits() -> PowerLimits {
 /// Which parts of the power sequence a run can observe, and which it must observe to pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PowerView {
-    /// Whether each power pin can be observed, in the order of [`crate::base::Role::POWER`].
-    /// An interval that needs an unobserved pin is not judged.
+    /// Whether each power pin can be observed, in the order of [`crate::base::Role::POWER`]. An
+    /// interval of the power sequence that needs an unobserved pin is not judged.
     pub pins: [bool; 4],
     /// The run starts when the FPGA is configured. That counts as a power-down, because the FPGA
     /// cannot know when the panel was last on.
@@ -69,7 +70,7 @@ pub struct PowerView {
     /// The run fails unless it shows a complete power-up.
     pub needs_power_up: bool,
     pub needs_power_down: bool,
-    /// The span of time, if any, for which the bench will force the PLLs out of lock.
+    /// The span of time, if any, for which the simulation bench will force the PLLs out of lock.
     pub lock_loss: Option<LockLoss>,
 }
 
@@ -93,24 +94,27 @@ pub struct PowerMonitor {
     pwm_limits: PwmLimits,
     planned: PlannedPower,
     view: PowerView,
-    /// The longest delay, in milliseconds, between the source starting its video and the panel
-    /// noticing it.
+    /// The longest delay, in milliseconds, between the FPGA starting its video and the virtual
+    /// panel noticing it.
     video_lag_ms: f64,
     levels: [bool; 5],
-    /// The time at which each step of the sequence came on, or `None` while it is off. The PWM
-    /// counts as on from its first pulse until the backlight's supply goes off.
+    /// The time at which each step of the power sequence (VDD, video, backlight supply, PWM,
+    /// enable) came on, or `None` while it is off. The PWM counts as on from its first pulse until
+    /// the backlight's supply goes off.
     on_since: [Option<Picoseconds>; 5],
-    /// The time at which each step of the sequence last went low in this power cycle.
+    /// The time at which each step of the power sequence (VDD, video, backlight supply, PWM,
+    /// enable) last went low in this power cycle.
     off_at: [Option<Picoseconds>; 5],
     vdd_off_at: Option<Picoseconds>,
     up: [Interval; 4],
     down: [Interval; 4],
     off_time: Interval,
-    /// The first step of the sequence that was high while VDD was off, and the time of that.
+    /// The index of the first signal of the power sequence that was high while VDD was off, and the
+    /// time at which that happened.
     without_vdd: Option<(usize, Picoseconds)>,
     pwm: PwmMeter,
     lock_loss: Option<LockLossMeter>,
-    /// The latest simulated time that the monitor has been given.
+    /// The latest simulated time that the power sequence's monitor has been given.
     now: Picoseconds,
 }
 
@@ -158,7 +162,8 @@ impl PowerMonitor {
     }
 
     /// Records that valid video began only at `time`, although the link was driven earlier. The
-    /// intervals before and after the start of video are measured again from that time.
+    /// power sequence's intervals before and after the start of video are measured again from that
+    /// time.
     pub fn video_began(&mut self, time: Picoseconds) {
         let Some(since) = self.on_since[VIDEO].as_mut().filter(|since| **since < time) else {
             return;
@@ -168,7 +173,8 @@ impl PowerMonitor {
         self.on_since[SUPPLY].into_iter().for_each(|supply| self.up[VIDEO].measure(time, supply));
     }
 
-    /// Advances the monitor to `time` with no change of the pins. Call it before [`Self::rows`].
+    /// Advances the power sequence's monitor to `time` with no change of the pins. Call it before
+    /// [`Self::rows`] makes the verdict's rows.
     pub fn advance(&mut self, time: Picoseconds) {
         self.now = self.now.max(time);
         if let Some(meter) = &mut self.lock_loss {
@@ -250,7 +256,8 @@ impl PowerMonitor {
     }
 
     /// Measures the power-down interval that ends with `step` going off at `time`. Records nothing
-    /// if the step that should precede it never came on, as in a power-up that was cut short.
+    /// if the signal that should go off before it never came on, as in a power-up that was cut
+    /// short.
     fn measure_down(&mut self, step: usize, time: Picoseconds) {
         if self.levels[step + 1] {
             self.down[step].out_of_order(time);
@@ -265,7 +272,7 @@ impl PowerMonitor {
     }
 
     /// Returns the measured intervals of the power-up and of the power-down. They include the
-    /// present one if VDD has already been on without video for too long.
+    /// interval that is still running if VDD has already been on without video for too long.
     fn intervals(&self) -> [[Interval; 4]; 2] {
         let (mut up, mut down) = (self.up, self.down);
         match (self.on_since[VDD].filter(|_| !self.levels[VIDEO]), self.off_at[VIDEO]) {
@@ -280,13 +287,14 @@ impl PowerMonitor {
         [up, down]
     }
 
-    /// Returns whether the end of the video can be judged as a step of a power-down: VDD can be
-    /// seen, and the backlight is not enabled.
+    /// Returns whether the end of the video can be judged as a step of a power-down: the simulation
+    /// can observe the VDD pin, and the backlight is not enabled.
     pub fn may_be_powering_down(&self) -> bool {
         self.sees(VDD) && !self.levels[ENABLE]
     }
 
-    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    /// Returns whether a forced loss of PLL lock is still to come, or the design has yet to act on
+    /// it.
     pub fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
         self.lock_loss.as_ref().is_some_and(|meter| {
             let is_still_on = meter.is_under_way(time) && self.levels[VDD];
@@ -342,7 +350,8 @@ impl PowerMonitor {
         ]
     }
 
-    /// Returns whether this run can observe the pin of `step`.
+    /// Returns whether the simulation can observe the pin that controls step number `step` of the
+    /// power sequence.
     fn sees(&self, step: usize) -> bool {
         step == VIDEO || self.view.pins[step.saturating_sub(1)]
     }

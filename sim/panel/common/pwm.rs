@@ -19,8 +19,8 @@ pub struct PwmMeter {
     periods: u32,
     frequency: MinMax,
     duty: MinMax,
-    /// The PWM pin's level, once it has not changed for [`STEADY_AFTER`] with the backlight
-    /// enabled.
+    /// The level of the backlight's PWM pin, once it has not changed for [`STEADY_AFTER`] with the
+    /// backlight enabled.
     steady: Option<bool>,
 }
 
@@ -47,8 +47,8 @@ impl PwmMeter {
         self.rises = 0;
     }
 
-    /// Records that the PWM pin is still at `level` at `time`. `enabled` is the time at which the
-    /// backlight was enabled.
+    /// Records that the backlight's PWM pin is still at `level` at `time`. `enabled` is the time at
+    /// which the backlight was enabled.
     pub fn record_level(&mut self, time: Picoseconds, level: bool, enabled: Picoseconds) {
         if self.is_steady(time, enabled) {
             self.steady = Some(level);

@@ -53,7 +53,8 @@ impl Unit {
         }
     }
 
-    /// Returns how far a measurement in this unit may differ from its `planned` value.
+    /// Returns how far a virtual panel's measurement in this unit may differ from its `planned`
+    /// value and still pass.
     fn tolerance(self, planned: f64) -> f64 {
         match self {
             Self::Hertz => planned * 1e-4,
@@ -73,17 +74,19 @@ const ROUNDING: f64 = 1e-7;
 pub struct Row {
     pub(crate) name: String,
     pub(crate) measured: String,
-    /// The least value measured, in pixels, lines, hertz, milliseconds or per cent.
+    /// The least value that a virtual panel measured for this quantity, in pixels, lines, hertz,
+    /// milliseconds or per cent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) value: Option<f64>,
     pub(crate) limits: String,
     pub(crate) verdict: Outcome,
-    /// Why the row failed, as a sentence.
+    /// Why this measurement failed its check, as a sentence.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) cause: Option<String>,
     #[serde(skip)]
     pub(crate) seen: MinMax,
-    /// The row failed, at least in part, because the measurement differs from the planned value.
+    /// The check failed, at least in part, because the measurement differs from the value that the
+    /// design was planned to give.
     #[serde(skip)]
     pub(crate) is_off_plan: bool,
     /// The name of the group that the row belongs to, such as `the syncs`. If no row of a group was
@@ -103,14 +106,15 @@ impl Row {
         self.verdict
     }
 
-    /// Returns the range of the values measured, in pixels of the whole picture, lines, hertz,
-    /// milliseconds or per cent. Returns `None` if the row is not numeric, or was not observed.
+    /// Returns the range of the values that the virtual panel measured for this quantity, in pixels
+    /// of the whole picture, lines, hertz, milliseconds or per cent. Returns `None` if the row is
+    /// not numeric, or was not observed.
     pub fn measured(&self) -> Option<RangeInclusive<f64>> {
         (!self.seen.is_empty()).then_some(self.seen.min..=self.seen.max)
     }
 
-    /// Returns a row for a pass-or-fail check. It fails if `cause` gives a reason, and passes
-    /// otherwise.
+    /// Returns a row of the verdict's table for a pass-or-fail check. It fails if `cause` gives a
+    /// reason, and passes otherwise.
     pub(crate) fn check(name: &str, measured: &str, limits: &str, cause: Option<String>) -> Self {
         Self {
             name: name.to_owned(),
@@ -125,18 +129,19 @@ impl Row {
         }
     }
 
-    /// Returns a row that only reports an observation, with no limit to check it against.
+    /// Returns a row of the verdict's table that only reports an observation, with no limit to
+    /// check it against.
     pub(crate) fn observed(name: &str, measured: &str) -> Self {
         Self { verdict: Outcome::NoLimit, ..Self::check(name, measured, "", None) }
     }
 
-    /// Returns a row for a required measurement that was never observed.
+    /// Returns a row of the verdict's table for a required measurement that was never observed.
     pub(crate) fn unseen(name: &str, limits: &str) -> Self {
         Self { verdict: Outcome::Missing, ..Self::check(name, "not observed", limits, None) }
     }
 
-    /// Returns a row that checks a measured quantity against the datasheet's `limit` and the value
-    /// in the `plan`. Every sample must meet both.
+    /// Returns a row of the verdict's table that checks a measured quantity against the datasheet's
+    /// `limit` and the value in the `plan`. Every sample must meet both.
     pub(crate) fn quantity(
         name: &str,
         unit: Unit,
@@ -201,12 +206,14 @@ impl Row {
         self
     }
 
-    /// Puts the row in the group named `topic`.
+    /// Puts this row of the verdict's table in the group of related measurements named `topic`,
+    /// such as `the syncs`.
     pub(crate) fn about(self, topic: &'static str) -> Self {
         Self { topic: Some(topic), ..self }
     }
 
-    /// Marks an unobserved row as acceptable, unless it is `required`.
+    /// Stops a measurement that was never observed from failing the verdict, unless it is
+    /// `required`.
     pub(crate) fn required_if(mut self, required: bool) -> Self {
         if !required && self.verdict == Outcome::Missing {
             self.verdict = Outcome::NotObserved;
@@ -214,7 +221,8 @@ impl Row {
         self
     }
 
-    /// Puts a plainer explanation in front of the cause, if the row failed.
+    /// Puts a plainer `explanation` in front of the reason why this measurement failed its check,
+    /// if it did.
     pub(crate) fn explained(mut self, explanation: Option<String>) -> Self {
         if let (Some(cause), Some(explanation)) = (&mut self.cause, explanation) {
             *cause = format!("{explanation}: {cause}");

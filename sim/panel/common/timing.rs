@@ -27,7 +27,8 @@ pub struct AxisMeasure {
 }
 
 impl AxisMeasure {
-    /// Returns the measurements that a single line or frame with exactly this timing would give.
+    /// Returns the measurements that a virtual panel would make of a single video line or frame
+    /// with exactly the timing `axis`.
     pub fn of(axis: &Axis) -> Self {
         let (active, total) = (f64::from(axis.active), axis.total() as f64);
         let [front, sync, back] =
@@ -50,20 +51,20 @@ pub struct MeasuredTiming {
     /// that does not reveal this.
     pub short_term_clock_hz: MinMax,
     pub refresh_hz: MinMax,
-    /// The time from the start of a frame's last line to the start of the next frame was not a
-    /// whole number of lines.
+    /// True if the time from the start of a frame's last line to the start of the next frame was
+    /// not a whole number of lines.
     pub ragged: bool,
 }
 
 pub struct TimingJudge<'a> {
     pub stated: &'a Timing,
-    /// The limits to check against: those of the `stated` timing, and any defaults that replace
-    /// missing ones.
+    /// The limits to check the measured video timing against: those that the panel states, and any
+    /// defaults that replace missing ones.
     pub limits: TimingLimits,
     /// The panel takes its timing from DE, and ignores HS and VS.
     pub de_only: bool,
-    /// The planned pixel clock, and the planned horizontal and vertical timing. With `None`, only
-    /// the panel's limits are checked.
+    /// The pixel clock, and the horizontal and vertical timing, that the design was planned to
+    /// give. With `None`, only the panel's limits are checked.
     pub plan: Option<(Hertz, [Axis; 2])>,
 }
 
@@ -162,7 +163,8 @@ struct AxisJudge<'a> {
     name: &'a str,
     sync: &'a str,
     unit: Unit,
-    /// The factor that converts the measured counts to `unit`, such as the pixels per link clock.
+    /// The factor that converts the counts measured along one video axis to pixels or lines, such
+    /// as the pixels per link clock.
     scale: f64,
     seen: &'a AxisMeasure,
     stated: &'a Axis,

@@ -10,14 +10,14 @@ pub const SLOWEST_CLOCK: f64 = 0.82;
 /// The default upper limit of the pixel clock, as a multiple of the stated clock. The B101EW05
 /// allows 85 MHz where its EDID states 71.2 MHz (section 6.5.1).
 pub const FASTEST_CLOCK: f64 = 1.19;
-/// The default lower limit of the refresh rate, as a multiple of the stated rate. The B101EW05
-/// reaches it with its longest line and frame at its slowest clock.
+/// The default lower limit of the refresh rate, as a multiple of the stated rate. The panel
+/// B101EW05 reaches it with its longest line and frame at its slowest clock.
 pub const LOWEST_REFRESH: f64 = 0.5;
 /// The fraction by which a clock may miss one that the panel lists, since no PLL makes it exactly.
 const PLL_STEP: f64 = 0.02;
 
-/// Returns the limits of one of the panel's timings. Where the panel does not bound the slowest
-/// clock, the fastest clock or the length of a frame, a default limit is filled in.
+/// Returns the limits of `timing`, one of the panel's video modes. Where the panel does not bound
+/// the slowest clock, the fastest clock or the length of a frame, a default limit is filled in.
 pub fn with_usual_limits(panel: &Panel, timing: &Timing) -> TimingLimits {
     let mut limits = timing.limits;
     let TimingLimits { pixel_clock_hz: clock, refresh_hz: refresh, v, .. } = timing.limits;

@@ -23,14 +23,16 @@ pub const VCD_FILE: Kind = Kind {
 /// The part of a simulation to write to the VCD file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VcdSpan {
-    /// Write every pin for two video lines, starting at the first pixel.
+    /// Write every pin to the VCD file for two video lines, starting at the first pixel.
     Lines,
-    /// Write the whole run, but leave out the link's data pins.
+    /// Write the whole simulation to the VCD file, but leave out the link's data pins.
     Power,
-    /// Write every pin between two times, which count from the FPGA's configuration.
+    /// Write every pin to the VCD file between two times, which count from the FPGA's
+    /// configuration.
     Between(Picoseconds, Picoseconds),
-    /// Write every pin from the FPGA's configuration until the LVDS panel has seen its frames. The
-    /// bench then stops the serial clock, which `relight check` would take for a fault.
+    /// Write every pin to the VCD file from the FPGA's configuration until the virtual LVDS panel
+    /// has received the frames that it is to check. The simulation bench then stops the serial
+    /// clock, which `relight check` would take for a fault if the file showed it.
     UntilVideoIsSeen,
 }
 
@@ -56,8 +58,8 @@ pub struct Trace {
     pub span: VcdSpan,
 }
 
-/// One signal of the VCD file. Its value is `width` bits of the writer's state, from bit `lowest`
-/// up.
+/// One signal of the VCD file. Its value is `width` bits of the word that packs all the signals'
+/// levels, from bit `lowest` up.
 struct Wire {
     code: vcd::IdCode,
     lowest: u32,
@@ -69,14 +71,14 @@ struct Wire {
 pub struct VcdWriter {
     trace: Trace,
     file: vcd::Writer<BufWriter<File>>,
-    /// The first write error, if any. It is kept until the end so that the hot path need not return
-    /// a result.
+    /// The first error in writing the VCD file, if any. It is kept until the end so that the hot
+    /// path need not return a result.
     outcome: io::Result<()>,
     window: RangeInclusive<Picoseconds>,
     wires: Vec<Wire>,
     traced: u128,
     state: u128,
-    /// The time and the state that were last written to the file.
+    /// The time and the packed signal levels that were last written to the VCD file.
     written: Option<(Picoseconds, u128)>,
 }
 
@@ -86,12 +88,13 @@ fn field(lowest: u32, width: u32) -> u128 {
 }
 
 impl VcdWriter {
-    /// The lowest bit of the state that is free for the link's signals, above the power pins.
+    /// The lowest bit that is free for the video link's signals, in the word that packs a VCD
+    /// file's signal levels. The bits below it hold the power pins.
     pub const LINK: u32 = Role::POWER.len() as u32;
 
     /// Starts a VCD file of the power pins and of the link's `slow` and `fast` signals. Each signal
-    /// is given as its name, its lowest bit in the state and its width. [`VcdSpan::Power`] leaves
-    /// the `fast` signals out.
+    /// is given as its name, its lowest bit in the word that packs all the signals' levels, and its
+    /// width. [`VcdSpan::Power`] leaves the `fast` signals out.
     pub fn create(
         trace: Trace,
         slow: Vec<(String, u32, u32)>,
@@ -111,24 +114,24 @@ impl VcdWriter {
         Ok(Self { trace, file, outcome: Ok(()), window, wires, traced, state: 0, written: None })
     }
 
-    /// Reports that a visible pixel was sent at `time`, and that a video line lasts `line`. The
-    /// first call starts the two lines of [`VcdSpan::Lines`].
+    /// Tells the VCD writer that a visible pixel was sent at `time`, and that a video line lasts
+    /// `line`. The first call starts the two video lines that are written for [`VcdSpan::Lines`].
     pub fn mark_first_pixel(&mut self, time: Picoseconds, line: Picoseconds) {
         if self.trace.span == VcdSpan::Lines && *self.window.start() == Picoseconds::MAX {
             self.window = time..=time + 2 * line;
         }
     }
 
-    /// Reports that the panel had seen its frames by `time`. The first call ends the span
-    /// [`VcdSpan::UntilVideoIsSeen`].
+    /// Tells the VCD writer that the virtual panel had received the frames that it is to check by
+    /// `time`. The first call ends the recording for [`VcdSpan::UntilVideoIsSeen`].
     pub fn video_seen(&mut self, time: Picoseconds) {
         if self.trace.span == VcdSpan::UntilVideoIsSeen {
             self.window = 0..=time.min(*self.window.end());
         }
     }
 
-    /// Returns whether the link's pins must still be simulated at `time`, because the span that the
-    /// user gave in times has not yet ended.
+    /// Returns whether the link's pins must still be simulated at `time`, because the time range
+    /// that the user chose for the VCD file has not yet ended.
     pub fn wants_link(&self, time: Picoseconds) -> bool {
         matches!(self.trace.span, VcdSpan::Between(_, to) if time <= to)
     }
@@ -137,7 +140,8 @@ impl VcdWriter {
         self.set(time, 0, Self::LINK, pins.bits().into());
     }
 
-    /// Sets `width` bits of the state, from bit `lowest` up, to `value` at `time`.
+    /// Records a change of a VCD signal at `time`: sets `width` bits of the packed signal levels,
+    /// from bit `lowest` up, to `value`.
     #[inline]
     pub fn set(&mut self, time: Picoseconds, lowest: u32, width: u32, value: u128) {
         let state = self.state & !field(lowest, width) | value << lowest;
@@ -178,7 +182,8 @@ impl VcdWriter {
     }
 
     /// Ends the VCD at `time` and moves it to its final path. Returns a note for the user if the
-    /// run never reached the span, or if an earlier file was kept as a backup.
+    /// simulation never reached the part that was to be written, or if an earlier file was kept as
+    /// a backup.
     pub fn finish(mut self, time: Picoseconds) -> Result<Option<Note>> {
         self.set(time, 0, 0, 0);
         let end = time.min(*self.window.end());

@@ -85,14 +85,15 @@ impl Verdict {
         Self { panel, passed, causes, hint, rows, notes, not_judged, assumed_cable_faults }
     }
 
-    /// Lists `what` as not judged in the verdict's last line, and adds a `note` that explains why.
+    /// Adds `what` to the list of things that the simulation could not judge, which ends the
+    /// printed verdict, and adds a `note` that explains why.
     pub(crate) fn add_not_judged(&mut self, what: impl Into<String>, note: impl Into<String>) {
         self.not_judged.push(what.into());
         self.notes.push(Note::coverage(note));
     }
 
-    /// Records what could not be judged because the panel's description omits it: the facts that
-    /// were `assumed` from the design, and the quantities that have no `limits`.
+    /// Records in the verdict what could not be judged because the panel's description omits it:
+    /// the facts that were `assumed` from the design, and the quantities that have no `limits`.
     pub(crate) fn note_unstated(&mut self, assumed: &[String], limits: &[&str], is_planned: bool) {
         let origin = if is_planned { "taken from the plan" } else { "assumed" };
         if !assumed.is_empty() {
@@ -108,8 +109,8 @@ impl Verdict {
         }
     }
 
-    /// Adds rows at the top of the table, for checks of the design that precede those of its pins.
-    /// Their failures are listed first.
+    /// Adds rows at the top of the verdict's table, for checks of the design, such as of its PLL,
+    /// that precede the checks of its pins. Their failures are listed first.
     pub(crate) fn prepend(&mut self, rows: Vec<Row>) {
         self.causes.splice(..0, rows.iter().filter_map(|row| row.cause.clone()));
         self.passed = self.causes.is_empty();
@@ -134,8 +135,8 @@ impl Verdict {
     }
 }
 
-/// Returns the names of the rows that were not observed. If no row of a group was observed, the
-/// group's name replaces theirs.
+/// Returns the names of the verdict's measurements that were not observed. If none in a group such
+/// as `the syncs` was observed, the group's name replaces theirs.
 fn unobserved(rows: &[Row]) -> Vec<String> {
     let is_unobserved = |row: &Row| row.verdict == Outcome::NotObserved;
     let mut names: Vec<String> = Vec::new();

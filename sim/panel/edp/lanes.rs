@@ -13,11 +13,14 @@ pub const SCRAMBLER_RESET: Symbol = Symbol::Control(28, 0);
 struct Lane {
     /// The running disparity is positive.
     positive: bool,
-    /// For training patterns 1 and 2, the number of symbols in a row that have matched.
+    /// For DisplayPort's training patterns 1 and 2, the number of a lane's consecutive symbols that
+    /// have matched.
     runs: [usize; 2],
-    /// The symbol time at which training pattern 2 last began.
+    /// The time, counted in symbols, at which DisplayPort's training pattern 2 last began on this
+    /// lane.
     comma: u64,
-    /// The last symbols received, indexed by their symbol time modulo 16.
+    /// The last 16 symbols that one eDP lane received, indexed by their time in symbols modulo 16.
+    /// They serve to remove the skew between lanes.
     recent: [Symbol; 16],
 }
 
@@ -26,7 +29,7 @@ struct Lane {
 pub struct Locks {
     pub clock: [bool; 4],
     pub symbols: [bool; 4],
-    /// Each lane n lags lane 0 by 2n symbols, to within one.
+    /// True if each eDP lane n lags lane 0 by 2n symbols, to within one.
     pub is_in_step: bool,
 }
 
@@ -34,12 +37,12 @@ pub struct Lanes {
     decoding: &'static Decoding,
     lanes: [Lane; 4],
     count: usize,
-    /// The number of symbol times so far.
+    /// The time on the eDP link, as the number of symbols that each lane has received so far.
     pub now: u64,
     pub locks: Locks,
     /// The number of symbols by which each lane lags lane 0, as measured in training.
     pub skew: [u64; 4],
-    /// The largest `skew` of the lanes in use.
+    /// The most symbols by which any eDP lane in use lags lane 0.
     longest_skew: u64,
     /// The descrambler's LFSR, or `None` until the first scrambler reset.
     lfsr: Option<u16>,
@@ -62,12 +65,14 @@ impl Lanes {
         }
     }
 
-    /// Forgets every lock, and listens to `count` lanes from now on.
+    /// Resets the eDP lanes' receivers, so that they lose their clock and symbol locks, and listens
+    /// to `count` lanes from now on.
     pub fn restart(&mut self, count: usize) {
         *self = Self { count, now: self.now, bad_codes: self.bad_codes, ..Self::new() };
     }
 
-    /// Takes each lane's code for one symbol time of training pattern 1 or 2.
+    /// Gives the eDP receivers each lane's 10-bit code for one symbol of link training `pattern` 1
+    /// or 2, and updates their locks.
     pub fn train(&mut self, pattern: u8, codes: [u16; 4]) {
         self.now += 1;
         let mut index = 0;

@@ -14,8 +14,8 @@ pub struct Msa {
 }
 
 impl Msa {
-    /// Parses the attributes from the bytes that each lane carried between the symbols SS SS and
-    /// SE.
+    /// Parses DisplayPort's main stream attributes from the bytes that each lane carried between
+    /// the control symbols SS SS and SE.
     pub fn parse(lanes: &[Vec<u8>]) -> Result<Self, String> {
         if lanes[0].len() * lanes.len() != 36 {
             let bytes = lanes[0].len() * lanes.len();
@@ -51,7 +51,8 @@ impl Msa {
         Ok(Self { m, n, h, v, bits_per_colour })
     }
 
-    /// Returns the mean number of pixel bytes that each of `lanes` lanes carries per symbol time.
+    /// Returns the mean number of pixel bytes that each of `lanes` DisplayPort lanes carries per
+    /// symbol time.
     pub fn share(&self, lanes: usize) -> f64 {
         let bytes = 3.0 * f64::from(self.bits_per_colour) / 8.0;
         f64::from(self.m) / f64::from(self.n) * bytes / lanes as f64

@@ -13,7 +13,7 @@ use crate::signal::EdpFormat;
 use crate::sim::panel::common::{MinMax, PixelJudge, PowerMonitor, PowerPins};
 use crate::sim::panel::setup::Setup;
 
-/// The levels of the source's pins, apart from the data on its lanes.
+/// The levels of the pins of the eDP source (the FPGA), apart from the data on its lanes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SourcePins {
     pub control: PowerPins,
@@ -32,8 +32,8 @@ pub struct EdpPanel {
     control: PowerPins,
     /// The highest peak-to-peak voltage that any lane has had while driven, in millivolts.
     pub(super) highest_mv: i32,
-    /// If two of the lanes are made to arrive late: the number of the first, and the last two words
-    /// of both.
+    /// If the virtual eDP panel delays two of its lanes as a deliberate fault: the number of the
+    /// first of them, and the last two 20-bit words of both.
     late_lanes: Option<(usize, [[u32; 2]; 2])>,
     pub(super) sink: Sink,
     /// The time and the new level of each edge of the AUX request that is arriving.
@@ -48,11 +48,13 @@ pub struct EdpPanel {
     pub(super) driven_without_vdd: Option<&'static str>,
     pub(super) vdd_on_at: Picoseconds,
     pub(super) vdd_to_link_ms: MinMax,
-    /// The power monitor has been told that video has begun.
+    /// True if the start of the eDP video has been reported to the monitor that checks the power
+    /// sequence.
     pub(super) video_began: bool,
     /// The number of symbol times since training ended.
     pub(super) streamed: u64,
-    /// The misbehaviour that is still to happen once the backlight is on, if any.
+    /// The deliberate fault (losing lock, or being unplugged) that the virtual eDP panel has yet to
+    /// show once its backlight is on, if any.
     pub(super) pending_fault: Option<Misbehaviour>,
     pub(super) lit_without_video_since: Option<Picoseconds>,
     pub(super) longest_lit_without_video: Picoseconds,
@@ -130,7 +132,8 @@ impl EdpPanel {
         self.sink.hpd(time)
     }
 
-    /// Records the levels of the source's slow pins at `time`.
+    /// Gives the virtual eDP panel the levels at `time` of the FPGA's pins other than the lanes'
+    /// data, such as the power pins and AUX.
     #[inline]
     pub fn pins(&mut self, time: Picoseconds, pins: SourcePins) {
         if pins != self.pins {
@@ -246,7 +249,8 @@ impl EdpPanel {
         self.receive_codes(time, words, 10);
     }
 
-    /// Takes the code that starts at bit `shift` of each lane's word.
+    /// Receives one symbol on each eDP lane: the 10-bit code that starts at bit `shift` of that
+    /// lane's entry in `words`.
     fn receive_codes(&mut self, time: Picoseconds, words: [u32; 4], shift: u32) {
         let code = |lane: usize| (words[lane] >> shift) as u16 & 0x3FF;
         let codes = [code(0), code(1), code(2), code(3)];
@@ -304,14 +308,15 @@ impl EdpPanel {
         matches!(self.sink.state, RxState::Pattern(_))
     }
 
-    /// Returns whether the link's clocks must run. While they do not, the panel assumes that the
-    /// link goes on as it was.
+    /// Returns whether the simulation must run the eDP link's clocks, because the virtual panel is
+    /// training or has yet to receive the frames that it is to check. While they do not run, the
+    /// panel assumes that the link goes on as it was.
     pub fn wants_symbols(&self) -> bool {
         self.is_training() || (self.sink.state == RxState::Stream && !self.has_seen_video())
     }
 
-    /// Returns whether the frames asked for have arrived since training, or have had more than
-    /// enough time to.
+    /// Returns whether the virtual eDP panel has received the frames that it is to check since link
+    /// training, or has had more than enough time to.
     pub fn has_seen_video(&self) -> bool {
         let frame = self.setup.claim.frame_seconds() * self.symbol_rate();
         let enough = (f64::from(self.setup.frames) + 2.0) * frame + 1e6;
@@ -319,8 +324,8 @@ impl EdpPanel {
             && (self.stream.frames_begun() > self.setup.frames || self.streamed as f64 > enough)
     }
 
-    /// Returns whether the frames have been seen, the backlight's PWM has been measured, and no
-    /// misbehaviour is still to come.
+    /// Returns whether the virtual eDP panel has received the frames that it is to check, has
+    /// measured the backlight's PWM, and has no deliberate fault still to show.
     pub fn is_satisfied(&self, time: Picoseconds) -> bool {
         self.pending_fault.is_none() && self.has_seen_video() && self.power.has_seen_backlight(time)
     }
@@ -330,7 +335,8 @@ impl EdpPanel {
         self.power.timeout()
     }
 
-    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    /// Returns whether a forced loss of PLL lock is still to come, or the design has yet to act on
+    /// it.
     pub fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
         self.power.awaits_lock_loss(time)
     }
@@ -339,9 +345,9 @@ impl EdpPanel {
         self.power.is_powered_down()
     }
 
-    /// Returns whether running on would show nothing more: training has failed twice or has not
-    /// begun in the time that any panel needs, the video is wrong, or the whole sequence is long
-    /// overdue.
+    /// Returns whether simulating further would show nothing more: eDP link training has failed
+    /// twice or has not begun in the time that any panel needs, the video is wrong, or the whole
+    /// power sequence is long overdue.
     pub fn is_hopeless(&self, time: Picoseconds) -> bool {
         let is_untrained = self.pins.control.panel_vdd_en && self.sink.trainings == 0;
         let claim = &self.setup.claim;
@@ -357,7 +363,8 @@ impl EdpPanel {
             || time > self.power.timeout().saturating_add(2 * video + 500 * MILLISECOND)
     }
 
-    /// Returns the last whole frame, or else whatever has been drawn of the first.
+    /// Returns the last whole frame that the virtual eDP panel received, or else whatever it has
+    /// drawn of the first frame.
     pub fn picture(&self) -> &Image {
         self.stream.picture()
     }

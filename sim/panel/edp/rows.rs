@@ -65,8 +65,8 @@ impl EdpPanel {
         Observation { verdict, picture: self.picture().clone() }
     }
 
-    /// Lists the properties that the panel's description leaves open, and that were taken from the
-    /// design instead.
+    /// Lists the properties (lane count, colour depth) that the panel's description leaves open,
+    /// and that were taken from the design instead.
     fn assumptions(&self) -> Vec<String> {
         let (panel, claim) = (&self.setup.panel, &self.setup.claim);
         let lanes = panel.link.lanes.is_none().then(|| format!("lanes: {}", claim.link.lanes));
@@ -116,8 +116,9 @@ impl EdpPanel {
         )
     }
 
-    /// Returns the row on the brightness of a backlight that is controlled over AUX, or `None` if
-    /// it has pins. The power sequence's rows judge when it comes on.
+    /// Returns the verdict's row on the brightness of a backlight that is controlled over eDP's AUX
+    /// channel, or `None` if pins control the backlight. The power sequence's rows judge when it
+    /// comes on.
     fn backlight_row(&self) -> Option<Row> {
         self.sink.aux_enable()?;
         let (name, planned) = ("backlight over AUX", self.setup.claim.power.duty_percent);
@@ -184,8 +185,8 @@ impl EdpPanel {
         rows
     }
 
-    /// Returns the rows that compare the `declared` attributes with the symbols that carried the
-    /// video.
+    /// Returns the verdict's rows that compare the `declared` DisplayPort main stream attributes
+    /// with the symbols that carried the video.
     fn stream_rows(&self, declared: &Msa) -> Vec<Row> {
         let seen = &self.stream.measured;
         let symbols = seen.frame_symbols.min;
@@ -235,8 +236,8 @@ impl EdpPanel {
         ]
     }
 
-    /// Returns the rows on the video's timing. They take the `declared` values, together with
-    /// counted ones where the stream allows counting.
+    /// Returns the verdict's rows on the eDP video's timing. They take the values `declared` in the
+    /// main stream attributes, together with counted ones where the stream allows counting.
     fn timing_rows(&self, declared: &Msa) -> Vec<Row> {
         let seen = &self.stream.measured;
         let mut v = AxisMeasure::of(&declared.v);

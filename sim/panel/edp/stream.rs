@@ -29,10 +29,12 @@ enum LinePart {
     Fill,
 }
 
-/// The stream's measurements. Those of a frame's size and period cover whole frames only.
+/// The virtual panel's measurements of a DisplayPort stream. Those of a frame's size and period
+/// cover whole frames only.
 #[derive(Clone, Default)]
 pub struct Measurements {
-    /// The first breach of the framing rules.
+    /// The description of the first breach of DisplayPort's framing rules in the received stream,
+    /// if any.
     pub breach: Option<String>,
     pub msa: Option<Msa>,
     /// The number of idle patterns before each start of video.
@@ -43,10 +45,11 @@ pub struct Measurements {
     pub line_symbols: MinMax,
     pub frame_symbols: MinMax,
     pub refresh_hz: MinMax,
-    /// The greatest number that divides every distance from a blanking end to a fill end.
+    /// The evidence for the size of DisplayPort's transfer unit: the greatest common divisor of all
+    /// distances, in symbols, from a blanking end (BE) to a fill end (FE).
     pub unit: u64,
-    /// The number of bytes by which a lane is ahead of the declared pixel clock, at the end of a
-    /// transfer unit.
+    /// The range of the number of bytes by which a DisplayPort lane's pixel data is ahead of the
+    /// pixel clock that the stream declares, at the end of a transfer unit.
     pub lead: MinMax,
     /// At least one line's VB-ID did not have the audio mute flag set.
     pub is_unmuted: bool,
@@ -124,7 +127,8 @@ impl Stream {
         self.next_number
     }
 
-    /// Returns the last whole frame, or else whatever has been drawn of the first.
+    /// Returns the last whole frame of the DisplayPort stream, or else whatever has been drawn of
+    /// the first frame.
     pub fn picture(&self) -> &Image {
         self.finished.as_ref().unwrap_or(&self.canvas)
     }
@@ -134,8 +138,8 @@ impl Stream {
         self.measured.breach.get_or_insert(what);
     }
 
-    /// Takes each lane's symbol for one symbol time. Returns the number of the frame that it
-    /// completes, if any.
+    /// Takes the next descrambled symbol of each DisplayPort lane. Returns the number of the video
+    /// frame that they complete, if any.
     #[inline(always)]
     pub fn symbols(&mut self, time: Picoseconds, symbols: [Symbol; 4]) -> Option<u32> {
         self.now += 1;
@@ -163,7 +167,7 @@ impl Stream {
         self.breach(format!("the lanes disagree: {:?}", &symbols[..self.lanes]));
     }
 
-    /// Takes one data byte from each lane. The bytes of unused lanes are 0.
+    /// Takes one descrambled data byte from each DisplayPort lane. The bytes of unused lanes are 0.
     #[inline(always)]
     fn data(&mut self, bytes: [u8; 4]) {
         match self.place {

@@ -38,8 +38,8 @@ fn nine_bytes_hold_four_pixels_of_18_bits() {
     assert_eq!([0, 1, 2, 3].map(|index| unpack(&bytes, index, 6)), pixels);
 }
 
-/// The symbols of a frame on one lane, with two lines of one pixel and a blank line. `Hn` is a
-/// header with VB-ID n.
+/// The DisplayPort symbols of a test frame on one lane, with two lines of one pixel and a blank
+/// line. `Hn` is a header with VB-ID n.
 const FRAME: &str = "BS H1 SS SS 0 1 0 0 9 0 3 0 1  0 1 0 0 4 0 1 0 1  0 1 0 0 1 0 2 0 0 \
     0 1 0 0 2 0 20 0 0 SE 0 BE A1 FS 0 FE A2 A3 BS H0 0 BE B1 B2 FE B3 BS H1 0 ";
 
@@ -124,8 +124,9 @@ const TWO_LANES: &str = "80 01 00 01 0A 82";
 const FIRST: &str = "80 01 02 00 21";
 const STATUS: &str = "90 02 02 00";
 
-/// Sends `requests` to a panel, `pause` µs apart and with the lanes at the lowest level. Returns
-/// the breach that the last one causes, and asserts that no earlier one causes any.
+/// Sends the AUX `requests` to a virtual eDP panel, `pause` µs apart and with the lanes at the
+/// lowest voltage swing. Returns the protocol violation that the last one causes, and asserts that
+/// no earlier one causes any.
 fn breach(misbehaviours: &[Misbehaviour], pause: u64, requests: &[&str]) -> String {
     let mut sink = Sink::new(2, vec![0; 128], misbehaviours.into());
     sink.reset(Some(0));

@@ -182,8 +182,8 @@ impl Sink {
             && (locks.is_in_step || !is_strict)
     }
 
-    /// Returns the drive that the panel asks for on `lane`: one level more of whatever it lacks,
-    /// even if the source is already at its highest.
+    /// Returns the voltage swing and pre-emphasis that the panel asks for on `lane` in link
+    /// training: one level more of whatever it lacks, even if the source is already at its highest.
     fn request(&self, lane: usize) -> u8 {
         let (has, needs) = (self.drive(lane), self.needs(lane, self.state != RxState::Pattern(1)));
         let [swing, pre_emphasis] = [0, 1].map(|it| has[it] + u8::from(has[it] < needs[it]));

@@ -3,7 +3,8 @@
 
 use crate::base::{MICROSECOND, Picoseconds};
 
-/// The levels of the half bits that end the sync, and that also make the stop.
+/// The levels of the Manchester half bits that end the sync pattern of a message on DisplayPort's
+/// AUX channel, and that also make its stop pattern.
 const MARK: [bool; 8] = [true, true, true, true, false, false, false, false];
 
 /// Decodes the bytes of an AUX request from the time and new level of each of its `edges`, and the
@@ -53,13 +54,14 @@ impl Reply {
         Self { start, half, halves: halves.into() }
     }
 
-    /// Corrupts the reply by removing the last three bits before its stop.
+    /// Corrupts the panel's AUX reply by removing the last three bits before its stop pattern.
     pub fn garble(&mut self) {
         let stop = self.halves.len() - MARK.len();
         self.halves = [&self.halves[..stop - 6], &self.halves[stop..]].concat().into();
     }
 
-    /// Returns the level that the panel drives at `time`, or `None` before and after the reply.
+    /// Returns the level that the panel drives on AUX at `time`, or `None` before and after its
+    /// reply.
     #[inline(always)]
     pub fn level(&self, time: Picoseconds) -> Option<bool> {
         if self.is_over(time) || time < self.start {

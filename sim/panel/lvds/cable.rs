@@ -8,21 +8,24 @@ use crate::signal::{Cable, LvdsFormat};
 use crate::sim::panel::common::LvdsPins;
 use crate::sim::panel::setup::Setup;
 
-/// The position of the first "driven" flag in the result of [`Wiring::carry`]. A pair's flag is
-/// [`byte_of`] bits above it, and is set while the pair's two legs differ.
+/// The bit position at which the flags that say which LVDS pairs are driven begin, in the result of
+/// [`Wiring::carry`]. A pair's flag is [`byte_of`] bits above it, and is set while the pair's two
+/// legs differ.
 pub const DRIVEN: u32 = 96;
 
 pub struct Wiring {
-    /// For each of the board's channels and each state of its ten legs, that channel's part of the
-    /// result of [`Self::carry`].
+    /// Lookup tables for the virtual LVDS cable. For each of the board's two channels and each
+    /// state of its ten pins, they hold that channel's part of what reaches the panel, in the form
+    /// that [`Self::carry`] returns.
     tables: Box<[[u128; 1024]; 2]>,
-    /// The number of slots by which the clock lanes lag the data: -1, 0 or 1.
+    /// The number of bit times by which the LVDS clock lanes lag the data: -1, 0 or 1.
     pub clock_lag: i8,
 }
 
 impl Wiring {
-    /// Returns a cable with the faults of `setup.cable`, and with either the miswires or the
-    /// assumed faults. A fault that is named twice is there once.
+    /// Returns a virtual LVDS cable with the faults that `setup.cable` states. It also has either
+    /// the wiring mistakes that the user named, or else the faults that the design compensates for.
+    /// A fault that is named twice is there once.
     pub fn new(setup: &Setup<LvdsFormat>) -> Self {
         let (miswires, stated, assumed) = (&setup.miswires, &setup.cable, setup.assumed_cable());
         let cable = Cable {
@@ -54,8 +57,9 @@ impl Wiring {
         Self { tables, clock_lag: has(Miswire::ClockLate) - has(Miswire::ClockEarly) }
     }
 
-    /// Returns what reaches the panel from `pins`: each pair's level in the low bit of its byte,
-    /// and the [`DRIVEN`] flags.
+    /// Returns what reaches the panel through the virtual LVDS cable from the board's `pins`. Each
+    /// pair has a byte with its level in the low bit, and the bits from [`DRIVEN`] up say which
+    /// pairs are driven.
     #[inline(always)]
     pub fn carry(&self, pins: LvdsPins) -> u128 {
         let legs = pins.0 as usize;

@@ -22,8 +22,8 @@ pub struct Recording {
 /// The diagnosis of the mistake that explains a recorded LVDS signal.
 pub struct Finding {
     pub diagnosis: Diagnosis,
-    /// The seven bits that the clock lane carries during one word of data, if the fault is that
-    /// clock and data are out of step.
+    /// The seven bits that the LVDS clock lane carries during one word of data, if the fault is
+    /// that clock and data are out of step.
     pub clock_word: Option<u8>,
 }
 
@@ -33,11 +33,11 @@ enum Suspect {
     SwappedChannels,
     Inverted(Pairs),
     Exchanged(Pairs, Lane),
-    /// The clock lanes arrive this many slots before the data, or after it if the number is
-    /// negative.
+    /// The LVDS clock lanes arrive this many bit times before the data, or after it if the number
+    /// is negative.
     ClockEarly(i8),
-    /// One data lane arrives this many slots after the others, or before them if the number is
-    /// negative.
+    /// One LVDS data lane arrives this many bit times after the others, or before them if the
+    /// number is negative.
     Slipped(Pairs, i8),
     /// The second channel arrives a whole link clock after the first (1), or before it (-1).
     SecondChannelLate(i8),
@@ -59,17 +59,17 @@ impl Recording {
         }
     }
 
-    /// Stops the recording, unless it is still empty. Call it when the signal is interrupted,
-    /// because later words would not follow on from the recorded ones.
+    /// Stops recording the LVDS link's words, unless the recording is still empty. Call it when the
+    /// signal is interrupted, because later words would not follow on from the recorded ones.
     pub fn close(&mut self) {
         if !self.words.is_empty() {
             self.capacity = 0;
         }
     }
 
-    /// Returns the mistake that explains the recording, if one does. `expected` is the picture of
-    /// frame 0, and `size` is its width and height. That frame starts after the first pause in DE
-    /// of more than `longest_gap` words.
+    /// Returns the mistake in the cable or the transmitter that explains the recorded LVDS signal,
+    /// if one does. `expected` is the picture of frame 0, and `size` is its width and height. That
+    /// frame starts after the first pause in DE of more than `longest_gap` words.
     pub fn diagnose(
         &self,
         input: PanelInput,
@@ -116,14 +116,15 @@ fn suspects(input: PanelInput) -> Vec<Suspect> {
         .collect()
 }
 
-/// Returns a word made of the seven slots of each lane that start `by` slots into `first` and
-/// continue in `second`.
+/// Shifts an LVDS link's word boundary. Returns a word made of the seven bits of each lane that
+/// start `by` bit times into the word `first` and continue in the word `second`.
 fn slots_from(first: Word, second: Word, by: i8) -> Word {
     let lowest = |count: i8| 0x0101_0101_0101_0101 * ((1 << count) - 1);
     (first & lowest(7 - by)) << by | second >> (7 - by) & lowest(by)
 }
 
-/// Returns a mask of the bits of a word that belong to `pairs`.
+/// Returns a mask of the bits that `pairs` carry in a received LVDS word, which holds seven bits of
+/// each data lane.
 fn mask(pairs: Pairs) -> Word {
     Pair::all().filter(|&pair| pairs.holds(pair)).map(|pair| 127 << (8 * byte_of(pair))).sum()
 }
@@ -169,7 +170,8 @@ impl Suspect {
         }
     }
 
-    /// Returns two sentences for the user: what this mistake is, and how to cure it.
+    /// Returns two sentences for the user: what this mistake in an LVDS cable or transmitter is,
+    /// and how to cure it.
     fn describe(self, input: PanelInput) -> (String, String) {
         let each = |pairs: Pairs| if pairs.channel.is_none() { " of each channel" } else { "" };
         let (cause, cure) = match self {
@@ -238,13 +240,14 @@ impl Suspect {
     }
 }
 
-/// A recording, and the picture that it should show once the right mistake is undone.
+/// A recorded LVDS signal, and the picture that it should show once the right mistake in the cable
+/// or the transmitter is undone.
 struct Trial<'a> {
     words: &'a [Word],
     /// The width and the height of a frame.
     size: [u32; 2],
-    /// The picture that the frame should hold. With `None`, any frame of the right size is
-    /// accepted.
+    /// The picture that the recorded LVDS frame should hold. With `None`, any frame of the right
+    /// size is accepted.
     expected: Option<&'a Image>,
     longest_gap: u64,
 }
@@ -266,8 +269,9 @@ impl Trial<'_> {
         Some(Finding { diagnosis: Diagnosis { cause: causes.join(", or "), cure }, clock_word })
     }
 
-    /// Returns whether the recording shows the expected picture once each word is corrected by
-    /// `undo`. Its arguments are the previous word, the word to correct and the next word.
+    /// Returns whether the recorded LVDS signal shows the expected picture once each word is
+    /// corrected by `undo`. The arguments of `undo` are the previous word, the word to correct and
+    /// the next word.
     fn shows_picture(&self, input: PanelInput, undo: impl Fn(Word, Word, Word) -> Word) -> bool {
         let decoder = Decoder::new(input);
         let [width, height] = self.size.map(|length| length as usize);

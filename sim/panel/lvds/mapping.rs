@@ -7,8 +7,8 @@ use super::word::Word;
 use crate::base::Rgb;
 use crate::signal::{Mapping, Polarity};
 
-/// Returns, for each data lane, the names of the bits that `mapping` puts in its slots, slot 0
-/// first.
+/// Returns, for each LVDS data lane, the names of the seven bits that `mapping` sends on it in each
+/// link clock, in the order in which they are sent.
 fn table(mapping: Mapping) -> [&'static str; 4] {
     match mapping {
         Mapping::Jeida18 => [
@@ -49,7 +49,8 @@ fn meaning(name: &str) -> u32 {
     }
 }
 
-/// Returns the colour in a decoded channel.
+/// Returns the colour of the pixel that one LVDS channel carried. `channel` has red, green and blue
+/// in its low three bytes.
 #[inline(always)]
 fn pixel(channel: u32) -> Rgb {
     [channel as u8, (channel >> 8) as u8, (channel >> 16) as u8]
@@ -57,7 +58,7 @@ fn pixel(channel: u32) -> Rgb {
 
 /// The pixels and timing signals that one link clock carries.
 pub struct Decoded {
-    /// The timing signals of the first channel.
+    /// The timing signals (DE, HS and VS) of the first LVDS channel.
     pub syncs: Syncs,
     pub pixels: [Rgb; 2],
     /// True unless there is a second channel whose DE differs from the first channel's.
@@ -65,8 +66,8 @@ pub struct Decoded {
 }
 
 pub struct Decoder {
-    /// For each data lane and each value of its seven slots, the bits that it sets in the decoded
-    /// channel.
+    /// Lookup tables that decode an LVDS channel. For each data lane and each value of its seven
+    /// serial bits, they hold the colour and sync bits that the value sets.
     lanes: Box<[[u32; 128]; 4]>,
     is_dual: bool,
     de_is_low: bool,
@@ -86,7 +87,8 @@ impl Decoder {
         Self { lanes, is_dual: input.channels == 2, de_is_low: input.de_polarity == Polarity::Low }
     }
 
-    /// Returns what one channel carries. `lanes` has a byte for each of its four data lanes.
+    /// Decodes one LVDS channel's word into red, green and blue in the low three bytes, with DE, HS
+    /// and VS above them. `lanes` has a byte for each of the channel's four data lanes.
     #[inline(always)]
     fn channel(&self, lanes: u32) -> u32 {
         let ([d0, d1, d2, d3], lanes) = (&*self.lanes, lanes as usize);

@@ -46,12 +46,13 @@ impl FromStr for Pairs {
 /// A wiring mistake in an LVDS cable. Pairs are named as on the board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Miswire {
-    /// No mistake. It states that the cable is correct, even if the design compensates for a fault.
+    /// No wiring mistake. It states that the virtual LVDS cable is correct, even if the design
+    /// compensates for a fault.
     None,
     SwapChannels,
-    /// The p and n legs of these pairs are crossed.
+    /// The p and n legs of these LVDS pairs are crossed.
     Invert(Pairs),
-    /// These pairs are exchanged with the given lane of the same channel.
+    /// These LVDS pairs are exchanged with the given lane of the same channel.
     Exchange(Pairs, Lane),
     Open(Pairs),
     /// The clock lanes arrive one slot (one bit time) before the data.
@@ -60,7 +61,7 @@ pub enum Miswire {
 }
 
 impl Miswire {
-    /// Returns the pairs that a link must have for this mistake to be possible.
+    /// Returns the pairs that an LVDS link must have for this wiring mistake to be possible.
     pub fn pairs(self) -> Vec<Pairs> {
         match self {
             Self::SwapChannels => vec![Pairs { channel: Some(1), lane: Lane::Clk }],

@@ -22,18 +22,18 @@ pub struct LvdsPanel {
     raster: Raster,
     recording: Recording,
     pixels: PixelJudge,
-    /// The picture for the [`Observation`]: the first frame with wrong pixels, or else the last
-    /// frame asked for.
+    /// The picture to report in the simulation's result, the [`Observation`]: the first frame with
+    /// wrong pixels, or else the last of the frames that the virtual panel was asked to check.
     kept: Option<Image>,
     power: PowerMonitor,
     stalls: StallWatch,
-    /// The time at which the pairs were first switched off.
+    /// The time at which the LVDS pairs were first switched off.
     switched_off_at: Option<Picoseconds>,
     vcd: Option<VcdWriter>,
     is_driven: bool,
-    /// The number of slots in which the pairs have been driven.
+    /// The number of bit times in which the LVDS pairs have been driven.
     slots: u64,
-    /// The number of slots that a frame is expected to have.
+    /// The number of LVDS bit times that a video frame is expected to last.
     frame_slots: u64,
     last_slot: Picoseconds,
     /// The number of link clocks in which the two channels disagreed on DE.
@@ -126,8 +126,9 @@ impl LvdsPanel {
         }
     }
 
-    /// Records that the bench has stopped the serial clock, with the link's pins at `pins`. Call it
-    /// again when they change. The frame under way is dropped, and the next [`Self::slot`] resumes.
+    /// Records that the simulation bench has stopped the LVDS serial clock, with the link's pins at
+    /// `pins`. Call it again when they change. The frame under way is dropped, and reception
+    /// resumes with the next bit given to [`Self::slot`].
     pub fn hold(&mut self, time: Picoseconds, pins: LvdsPins) {
         if let (true, Some(vcd)) = (self.has_seen_video(), &mut self.vcd) {
             vcd.video_seen(self.last_slot);
@@ -136,8 +137,9 @@ impl LvdsPanel {
         self.interrupt();
     }
 
-    /// Records that the design itself has stopped its clock lane, whose last edge was at `time`,
-    /// while it still drives the pairs. Call [`Self::clock_resumes`] if the lane runs again.
+    /// Records that the design itself has stopped its LVDS clock lane, whose last edge was at
+    /// `time`, while it still drives the pairs. Call [`Self::clock_resumes`] if the lane runs
+    /// again.
     pub fn clock_stops(&mut self, time: Picoseconds) {
         let has_begun = self.raster.has_begun();
         self.interrupt();
@@ -195,12 +197,14 @@ impl LvdsPanel {
         self.raster.frames.count
     }
 
-    /// Returns the last whole frame, or else whatever has been drawn of the first.
+    /// Returns the last whole frame that the virtual LVDS panel received, or else whatever it has
+    /// drawn of the first frame.
     pub fn picture(&self) -> &Image {
         self.raster.picture()
     }
 
-    /// Returns whether the frames asked for have arrived, or have had more than enough time to.
+    /// Returns whether the virtual LVDS panel has received the frames that it is to check, or has
+    /// had more than enough time to.
     pub fn has_seen_video(&self) -> bool {
         let wanted = self.setup.frames;
         // Noise on DE makes short frames; a diagnosis needs the length of a real one.
@@ -214,7 +218,8 @@ impl LvdsPanel {
         self.power.has_seen_backlight(time)
     }
 
-    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    /// Returns whether a forced loss of PLL lock is still to come, or the design has yet to act on
+    /// it.
     pub fn awaits_lock_loss(&self, time: Picoseconds) -> bool {
         self.power.awaits_lock_loss(time)
     }
@@ -265,8 +270,9 @@ impl LvdsPanel {
         Row::check(name, &self.frames().to_string(), &wanted, cause)
     }
 
-    /// Returns the likely cause of a failed picture. If the clock lane turns out to be out of step
-    /// with the data, its row in `rows` is corrected too.
+    /// Returns the likely cause of a wrong or missing picture on the virtual LVDS panel. If the
+    /// clock lane turns out to be out of step with the data, its entry in the verdict's `rows` is
+    /// corrected too.
     fn diagnose(&self, rows: &mut [Row]) -> Option<Diagnosis> {
         let miswired = self.receiver.diagnosis().or_else(|| {
             let (input, picture) = (self.setup.input(), self.raster.picture());

@@ -29,9 +29,9 @@ impl AxisMeasure {
         self.irregular |= other.irregular;
     }
 
-    /// Records one line or frame, with its `active` and `total` lengths and its sync `pulse`.
-    /// `position` converts the number of a link clock to this axis's unit, counted from the
-    /// period's start.
+    /// Records the timing of one video line or frame, with its `active` and `total` lengths and its
+    /// sync `pulse`. `position` converts the number of a link clock to a position in that line (in
+    /// link clocks) or frame (in lines).
     fn period(&mut self, active: u64, total: u64, pulse: Pulse, position: impl Fn(u64) -> u64) {
         let difference = |to: u64, from: u64| to as f64 - from as f64;
         self.total.add(total as f64);
@@ -68,15 +68,15 @@ impl Pulse {
     }
 }
 
-/// The count of whole frames, and their timing. Horizontal lengths are in link clocks, and also cover
-/// the whole lines of a frame that was cut short.
+/// The count of the whole video frames received on an LVDS link, and their timing. Horizontal
+/// lengths are in link clocks, and also cover the whole lines of a frame that was cut short.
 #[derive(Clone, Copy, Default)]
 pub struct Frames {
     pub count: u32,
     pub timing: MeasuredTiming,
 }
 
-/// The frame under way, once its start has been seen.
+/// The video frame that an LVDS link is delivering, once its start has been seen.
 struct Frame {
     number: u32,
     clock: u64,
@@ -93,25 +93,27 @@ pub struct Raster {
     line_end: u64,
     /// The time at which DE last changed.
     de_changed_at: Picoseconds,
-    /// The time at which the present run of [`SHORT_TERM_CLOCKS`] link clocks began.
+    /// The time at which the present measurement of the LVDS clock's short-term frequency began.
+    /// Each lasts [`SHORT_TERM_CLOCKS`] link clocks.
     short_term_start: Option<Picoseconds>,
     hs: Pulse,
     vs: Pulse,
     x: usize,
-    /// The number of lines that have begun in this frame.
+    /// The number of video lines that have begun in the frame being received.
     lines: usize,
     frame: Option<Frame>,
     next_number: u32,
     canvas: Image,
-    /// The last whole frame.
+    /// The picture of the last video frame that was received whole.
     finished: Image,
     pub frames: Frames,
 }
 
 impl Raster {
-    /// Returns a raster that draws on `canvas`. A pause in DE of more than `longest_gap` link
-    /// clocks ends a frame. `line_clocks` is the expected line period, which stands in for the
-    /// measured one in frames of a single line, and limits how long DE may stay active.
+    /// Returns a receiver of video that finds lines and frames in the data enable signal, DE, and
+    /// draws them on `canvas`. A pause in DE of more than `longest_gap` link clocks ends a frame.
+    /// `line_clocks` is the expected line period, which stands in for the measured one in frames of
+    /// a single line, and limits how long DE may stay active.
     pub fn new(canvas: Image, longest_gap: u64, line_clocks: u64) -> Self {
         Self {
             longest_gap,
@@ -147,13 +149,14 @@ impl Raster {
         (self.previous, self.short_term_start, self.line_end) = (None, None, self.clock);
     }
 
-    /// Returns whether the start of a frame has been seen since the link clock last stopped.
+    /// Returns whether the start of a video frame has been seen since the LVDS link clock last
+    /// stopped.
     pub fn has_begun(&self) -> bool {
         self.frame.is_some()
     }
 
-    /// Returns the stall that DE is in, if it has been high for two lines, or low for more than
-    /// `longest_blanking` link clocks.
+    /// Returns when and how the data enable signal, DE, got stuck, if it has been active for more
+    /// than two lines, or inactive for more than `longest_blanking` link clocks.
     pub fn stall(&self, longest_blanking: u64) -> Option<Stall> {
         let (since, longest, what) = match self.previous.filter(|_| self.has_begun())?.de {
             true => (self.line_start, 2 * self.line_clocks, "DE stays active"),
@@ -168,8 +171,8 @@ impl Raster {
         self.next_number = 0;
     }
 
-    /// Takes the syncs and the pixels of one link clock. Returns the number of the frame that it
-    /// completes, if any.
+    /// Takes the syncs and the pixels of one LVDS link clock. Returns the number of the video frame
+    /// that they complete, if any.
     #[inline(always)]
     pub fn clock(&mut self, time: Picoseconds, syncs: Syncs, pixels: &[Rgb]) -> Option<u32> {
         let completed = match self.previous {
@@ -262,7 +265,8 @@ impl Raster {
         frame.number
     }
 
-    /// Returns the last whole frame, or else whatever has been drawn of the first.
+    /// Returns the last whole frame received on the LVDS link, or else whatever has been drawn of
+    /// the first frame.
     pub fn picture(&self) -> &Image {
         if self.frames.count > 0 { &self.finished } else { &self.canvas }
     }

@@ -8,17 +8,21 @@ use crate::sim::panel::common::{Diagnosis, LvdsPins, Row};
 
 /// The name of the verdict's row for the clock lane.
 pub const CLOCK_LANE: &str = "clock lane";
-/// The seven slots of a correct clock lane, with slot 0 in the highest bit.
+/// The seven bits that a correct LVDS clock lane carries in each word, with the first in the
+/// highest bit.
 const CLOCK: u8 = 0b110_0011;
-/// The seven slots of an inverted clock lane, when words are framed by its own rising edge.
+/// The seven bits that an inverted LVDS clock lane carries in each word, when words are framed by
+/// its own rising edge.
 const INVERTED_CLOCK: u8 = 0b100_0011;
-/// The number of slots that the clock may take to appear, once the pairs are on or the serial clock
-/// resumes.
+/// The number of bit times that the LVDS clock may take to appear, once the pairs are driven or the
+/// serial clock resumes.
 const SETTLING: u64 = 7 * 16;
-/// The bits that each pair's byte of the history keeps when the history is shifted up by one slot.
+/// The mask to apply after a left shift of the LVDS receiver's shift register, which has a byte for
+/// each pair. It keeps one pair's oldest bit out of the next pair's byte.
 const HISTORY_MASK: u128 = 0xfefe_fefe_fefe_fefe_fefe;
 
-/// Returns what a clock lane carries if it comes 0 to 6 slots late.
+/// Returns the seven bits that an LVDS clock lane carries in each word if it comes `slots` bit
+/// times late, from 0 to 6.
 pub fn delayed_clock(slots: u8) -> u8 {
     ((u16::from(CLOCK) * 129) >> slots) as u8 & 127
 }
@@ -28,26 +32,33 @@ pub struct Receiver {
     /// The pairs that the panel's input has.
     pairs: Vec<Pair>,
     is_dual: bool,
-    /// The last eight slots of each pair, the newest in the low bit of its byte.
+    /// The last eight bits received on each LVDS pair. Each pair has a byte, with the newest bit
+    /// lowest.
     history: u128,
     since_edge: u64,
     is_locked: bool,
-    /// The number of slots without lock since the link last started.
+    /// The number of bit times for which the LVDS receiver has not been locked to the clock lane
+    /// since the link last started.
     waited: u64,
-    /// A bit for each pair that has been driven in every slot since the last clock edge.
+    /// A bit for each LVDS pair that has been driven in every bit time since the last clock edge.
     driven_now: u16,
-    /// A bit for each pair that has been driven in every slot of every word.
+    /// A bit for each LVDS pair that has been driven in every bit time of every received word.
     always_driven: u16,
-    /// A bit for each pair that was driven in any slot while the receiver was not locked.
+    /// A bit for each LVDS pair that was driven at any time while the receiver was not locked to
+    /// the clock lane.
     ever_driven: u16,
     words: u64,
-    /// The number of times that lock was lost, or did not come in time.
+    /// The number of times that the LVDS receiver lost its lock to the clock lane, or did not lock
+    /// in time.
     slips: u64,
-    /// For each channel, the first word of its clock lane that was not [`CLOCK`].
+    /// For each LVDS channel, the first 7-bit word of its clock lane that differed from the
+    /// expected pattern, which is [`CLOCK`] or, on the second channel, the first channel's word.
     wrong_clock: [Option<u8>; 2],
-    /// The number of slots in the whole run for which the receiver was not locked.
+    /// The number of bit times in the whole simulation for which the LVDS receiver was not locked
+    /// to the clock lane.
     unlocked: u64,
-    /// For each pair, how often it showed the clock's pattern while the receiver was not locked.
+    /// For each LVDS pair, how often it showed the clock lane's bit pattern while the receiver was
+    /// not locked.
     clock_like: [u64; 10],
 }
 
@@ -72,13 +83,15 @@ impl Receiver {
         }
     }
 
-    /// Drops lock without counting a fault, because the slots have stopped for a legitimate reason.
+    /// Drops the LVDS receiver's lock without counting a fault, because the serial bits have
+    /// stopped for a legitimate reason.
     pub fn interrupt(&mut self) {
         // Starting beyond a word's length keeps the first edge from counting as a whole word.
         (self.history, self.since_edge, self.is_locked, self.waited) = (0, 7, false, 0);
     }
 
-    /// Takes the board's pins for one slot. Returns the word that this slot completes, if any.
+    /// Takes the levels of the board's LVDS pins for one bit time. Returns the word (seven bits of
+    /// each data lane) that this bit completes, if any.
     #[inline(always)]
     pub fn slot(&mut self, pins: LvdsPins) -> Option<Word> {
         let carried = self.wiring.carry(pins);
@@ -169,7 +182,8 @@ impl Receiver {
         })
     }
 
-    /// Returns a fault that shows in the pairs themselves, whatever the picture is.
+    /// Returns a fault that shows in the LVDS pairs themselves, whatever the picture is: an
+    /// undriven pair, or a wrong clock lane.
     pub fn diagnosis(&self) -> Option<Diagnosis> {
         if self.unlocked == 0 {
             return None;
