@@ -22,18 +22,21 @@ const EXPECTED_PICTURE: &str = "expected.png";
 /// The picture that a bitstream should show from power-up, which `verify` compares its pins with.
 pub enum ExpectedContent {
     Pattern(Pattern),
-    /// The first frame of a user's pixel source.
+    /// The bitstream should show this image, the first frame of a user's pixel source.
     Picture(Image),
-    /// The first frame of the stored pictures, and the bytes that go into the flash.
+    /// The bitstream shows pictures that are stored in the board's flash. This holds their first
+    /// frame, and the bytes that go into the flash.
     Stored(Image, Stored),
-    /// The design is a user's own. It has the first frame if the user has described that.
+    /// The bitstream is of a user's own design. This holds the first frame that it should show, if
+    /// the user has described that.
     OwnDesign(Option<Image>),
-    /// The design drives no video.
+    /// The design drives no video, so no picture is expected.
     Nothing,
 }
 
 impl ExpectedContent {
-    /// Returns the first frame, if it is to be stored in the folder as a PNG file.
+    /// Returns the first frame that the bitstream should show, if it is to be stored in the build's
+    /// folder as a PNG file.
     fn picture(&self) -> Option<&Image> {
         match self {
             Self::Picture(frame) | Self::Stored(frame, _) => Some(frame),
@@ -46,7 +49,8 @@ impl ExpectedContent {
 /// The user's choices for how the FPGA tools are run.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    /// The only placement seed to try. By default, seeds are tried until every clock reaches its aim.
+    /// The only placement seed to try. By default, seeds are tried until every clock reaches its
+    /// target frequency.
     pub seed: Option<u32>,
     /// True to fail if a tool is not on PATH, and not download it.
     pub no_install: bool,
@@ -54,7 +58,7 @@ pub struct Options {
     pub netlist: bool,
 }
 
-/// Builds `sources` in the folder `out`.
+/// Builds a bitstream from `sources` in the folder `out`.
 ///
 /// A refusal before any tool runs leaves an earlier build as it is. From then on the earlier build
 /// is gone, and a bitstream and a report appear only on success, the bitstream last.
@@ -135,7 +139,7 @@ pub fn build(
     Ok(report)
 }
 
-/// Runs the tools, and leaves their logs and yosys's netlist in the folder.
+/// Runs the FPGA tools to make a bitstream, and leaves their logs and yosys's netlist in `folder`.
 fn run_tools(
     plan: &Plan,
     mut flow: Flow,
@@ -163,8 +167,9 @@ fn run_tools(
     Ok(Artifacts { built, bitstream, routed: flow.routed(seed), netlist })
 }
 
-/// Adds the serial clock of a gearbox, and marks each figure that nextpnr did not time on the routed
-/// design. `built` may come from an earlier release's report, which has that clock but no marks.
+/// Adds the serial clock of the FPGA's hard 7:1 LVDS serialiser to a build's timing results, and
+/// marks each figure that nextpnr did not time on the routed design. `built` may come from an
+/// earlier release's report, which has that clock but no marks.
 fn mark_untimed_figures(built: &mut ToolResults, plan: &Plan, sources: &Sources) {
     if let (Some(rated), Some(_)) = (plan.rated_bit_rate(), sources.read_back()) {
         let serial = ClockResult {

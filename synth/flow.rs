@@ -31,8 +31,9 @@ pub const ROUTED: &str = "routed.json";
 
 /// The number of placement seeds that a build may try. They are tried in order from 1.
 const SEEDS: u32 = 16;
-/// When to give up the search early: after this many seeds, if the best still reaches less than
-/// this fraction of its aim. The seed changes a clock's speed by a third at most.
+/// When to give up the search for a placement seed early: after this many seeds, if the best
+/// placement still reaches less than this fraction of a clock's target frequency. The seed changes
+/// a clock's speed by a third at most.
 const GIVE_UP: (u32, f64) = (3, 0.5);
 
 /// One run of the FPGA tools on a design's sources, with the scratch folder that they work in.
@@ -40,8 +41,8 @@ pub struct Flow<'a> {
     sources: &'a Sources,
     tools: &'a Tools,
     scratch: ScratchDir,
-    /// The seed whose nextpnr log is kept: the best one once the search has ended, and until then
-    /// the latest.
+    /// The placement seed whose nextpnr log is kept: the best seed once the search for one has
+    /// ended, and until then the latest.
     logged_seed: u32,
     /// The number of block RAMs in the placement that was packed.
     block_rams: u32,
@@ -94,7 +95,8 @@ impl<'a> Flow<'a> {
         self.read_json(NETLIST, yosys.name)
     }
 
-    /// Places and routes with one seed. Returns `None` if the router got stuck.
+    /// Runs nextpnr to place and route the design with one seed. Returns `None` if the router got
+    /// stuck.
     fn place(&mut self, netlist: &Netlist, seed: u32) -> Result<Option<Placement>> {
         self.logged_seed = seed;
         let [placed, report, routed, log] = self.files_of(seed);
@@ -122,7 +124,8 @@ impl<'a> Flow<'a> {
             .map(Some)
     }
 
-    /// Tries at most three of `seeds`, and returns the first placement that can be routed.
+    /// Runs nextpnr with at most three of `seeds`, and returns the first placement that can be
+    /// routed.
     fn place_any(
         &mut self,
         netlist: &Netlist,
@@ -141,8 +144,9 @@ impl<'a> Flow<'a> {
         Err(router::refusal(self.tools.placer.name))
     }
 
-    /// Places the design with one seed after another until every clock reaches its aim, and returns
-    /// the best placement. Fails if even that one misses a requirement.
+    /// Places the design with one seed after another until every clock reaches its target
+    /// frequency, and returns the best placement. Fails if even that one misses a timing
+    /// requirement.
     fn close_timing(
         &mut self,
         netlist: &Netlist,
@@ -243,7 +247,7 @@ impl<'a> Flow<'a> {
         self.read(&routed).ok()
     }
 
-    /// Reads a file from the scratch folder.
+    /// Reads a file from the scratch folder in which the FPGA tools run.
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.scratch.path().join(name);
         fs::read(&path).map_err(|cause| Error::io("read", &path, cause))

@@ -50,8 +50,9 @@ impl Folder {
         Ok(Self { path: path.to_owned(), ledger: lock(&path.join(LEDGER), progress)? })
     }
 
-    /// Removes the files of the earlier build. Fails and changes nothing if one of `names` belongs
-    /// to a file that relight did not write, or that has been edited since.
+    /// Removes the earlier build's files from the output folder. Fails and changes nothing if one
+    /// of `names`, the files to be written next, belongs to a file that relight did not write, or
+    /// that has been edited since.
     pub fn clear(&mut self, names: &[&str]) -> Result<()> {
         let entries = self.entries()?;
         refuse_foreign_files(&self.path, names, &entries)?;
@@ -68,7 +69,8 @@ impl Folder {
         &self.path
     }
 
-    /// Writes a new file into the folder, whole or not at all, and records it in the ledger.
+    /// Writes a new file into the build's folder, whole or not at all, and adds its checksum to the
+    /// folder's record of the files that relight wrote.
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         let path = self.path.join(name);
         let mut write = || -> io::Result<()> {
@@ -106,7 +108,8 @@ impl Folder {
     }
 }
 
-/// One line of the ledger: a file that relight wrote, and the checksum that it had then.
+/// One line of a build folder's record of the files that relight wrote: a file's name, and the
+/// checksum that it had when written.
 struct LedgerEntry {
     checksum: u64,
     name: String,
@@ -131,8 +134,8 @@ fn is_taken(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
-/// Fails if one of `names` is taken in `folder` by anything but an unchanged file of the ledger's
-/// `entries`.
+/// Fails if one of `names` is taken in `folder` by anything but a file that relight wrote and that
+/// still has the checksum recorded in `entries`.
 fn refuse_foreign_files(folder: &Path, names: &[&str], entries: &[LedgerEntry]) -> Result<()> {
     let objection = |name: &&str| {
         let kind = folder.join(name).symlink_metadata().ok()?;

@@ -46,7 +46,8 @@ pub struct Bitstream {
 }
 
 impl<'a, B: Block> Build<'a, B> {
-    /// Returns a build of `design`, whose blocks must have been made from `plan`.
+    /// Prepares to build a bitstream of `design`, whose RustHDL blocks must have been made from
+    /// `plan`.
     pub fn new(design: B, plan: &'a Plan) -> Self {
         Self { design, plan, first_frame: None, progress: Box::new(|_| ()) }
     }

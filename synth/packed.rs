@@ -11,7 +11,8 @@ use super::program::Program;
 use crate::base::{Error, Pair, Result, Role};
 use crate::board::{Board, PllSetting};
 
-/// The name of the file that the unpacker writes its text to.
+/// The name of the file into which a bitstream is unpacked as text, so that its settings can be
+/// checked.
 pub const UNPACKED: &str = "unpacked.txt";
 
 /// The settings that were read back from a bitstream. A setting that could not be found is left
@@ -23,9 +24,9 @@ pub struct Packed {
     /// The balls that are set up as the p leg of a true LVDS output with a 7:1 gearbox.
     pub lvds_balls: BTreeSet<String>,
     /// The balls of LVDS drivers whose output enable is tied to a constant or left unconnected. It
-    /// is empty if the family's reader does not trace the enables.
+    /// is empty for an FPGA family whose enables are not traced in the bitstream.
     pub fixed_enables: BTreeSet<String>,
-    /// The number of block RAMs that are in use, if the family's reader counts them.
+    /// The number of block RAMs that the bitstream uses, if they are counted for this FPGA family.
     pub block_rams: Option<u32>,
     /// The dividers of each PLL that is in use, named as in [`PllSetting`].
     pub plls: Vec<Vec<(&'static str, u32)>>,
@@ -36,18 +37,20 @@ pub trait ReadBack {
     /// Returns the program that turns a bitstream into text.
     fn unpacker(&self) -> Program;
 
-    /// Returns the arguments with which the unpacker reads the bitstream and writes [`UNPACKED`].
+    /// Returns the arguments with which the FPGA family's unpacking tool reads the bitstream and
+    /// writes it as text to the file [`UNPACKED`].
     fn arguments(&self) -> Vec<&'static str>;
 
-    /// Reads the settings from a bitstream and from `unpacked`, the text that the unpacker made of
-    /// it.
+    /// Reads the FPGA's I/O and PLL settings from a bitstream and from `unpacked`, the text that
+    /// the family's unpacking tool made of it.
     fn read(&self, board: &Board, bitstream: &[u8], unpacked: &str) -> Packed;
 }
 
 impl Packed {
-    /// Fails unless the bank voltages match the board, each driven pair is true LVDS that the design
-    /// can turn off, and the PLL has the planned dividers. `outputs` are the pins that the design
-    /// drives, and `block_rams` is the number that nextpnr placed.
+    /// Checks the settings that were read back from a bitstream. Fails unless the bank voltages
+    /// match the board, each driven pair is true LVDS that the design can turn off, and the PLL has
+    /// the planned dividers. `outputs` are the pins that the design drives, and `block_rams` is the
+    /// number that nextpnr placed.
     pub fn check(
         &self,
         board: &Board,

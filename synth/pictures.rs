@@ -23,7 +23,7 @@ pub struct ReportedPictures {
     pub format: PicturesRecord,
     /// The number of pictures in the flash. Each frame of an animation counts as one.
     pub stored: u32,
-    /// The CRC-64/XZ of `flash.bin`, in hexadecimal.
+    /// The CRC-64/XZ of the build's flash image, `flash.bin`, in hexadecimal.
     pub flash_crc: String,
 }
 
@@ -36,8 +36,8 @@ impl ReportedPictures {
         }
     }
 
-    /// Reads the folder's [`FLASH_IMAGE`]. Returns its bytes, and a sentence that describes the
-    /// damage if its checksum is not the one in the report.
+    /// Reads the flash image, [`FLASH_IMAGE`], from a build's `folder`. Returns its bytes, and a
+    /// sentence that describes the damage if its checksum is not the one in the build's report.
     pub fn read_image(&self, folder: &Path) -> Result<(Vec<u8>, Option<String>)> {
         let (path, mut bytes) = (folder.join(FLASH_IMAGE), Vec::new());
         if !path.is_file() {

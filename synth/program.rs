@@ -76,7 +76,7 @@ pub const YOSYS: Program = Program::new(
 pub struct Launch {
     pub program: PathBuf,
     pub arguments: Vec<OsString>,
-    /// Words that say where the tool was found, for the hint that is shown if it fails.
+    /// Words that say where the FPGA tool was found, for the hint that is shown if it fails.
     pub origin: String,
 }
 

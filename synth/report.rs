@@ -20,12 +20,12 @@ use crate::plan::record::{LinkRecord, PlanRecord};
 /// The contents of `report.json`: the plan, board and panel of a build, and the tools' results.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
-    /// A sentence that says what the file is for; only an exported core's report has it. It must
-    /// stay the first key, because that is how relight recognises such a file from an earlier
-    /// release.
+    /// A sentence that says what this JSON report is for. Only the report beside an exported
+    /// Verilog core has it. It must stay the first key, because that is how relight recognises such
+    /// a file from an earlier release.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub about: Option<String>,
-    /// The version of the file's format, which is [`Report::FORMAT`] in a new report.
+    /// The version of the format of `report.json`, which is [`Report::FORMAT`] in a new report.
     pub format: u32,
     #[serde(flatten)]
     pub plan: PlanRecord,
@@ -41,7 +41,7 @@ pub struct Report {
     /// The pattern or picture that the panel shows from power-up. It is `None` for a build without
     /// video, for an exported core, and for a user's design that was built with no expected picture.
     pub content: Option<ReportedContent>,
-    /// True if the logic is a user's own design, built through the library.
+    /// True if the build is of a user's own design, made through relight's library.
     #[serde(default, rename = "own_design", skip_serializing_if = "std::ops::Not::not")]
     pub is_own_design: bool,
     /// The format, number and checksum of the stored pictures, if the build has any.
@@ -52,8 +52,8 @@ pub struct Report {
     #[serde(flatten)]
     pub built: Option<ToolResults>,
     pub panel: Panel,
-    /// The index in `panel.timings` of the timing that the mode was made from. [`Report::read`]
-    /// checks that it is in range.
+    /// The index in `panel.timings` of the timing that the build's video mode was made from.
+    /// [`Report::read`] checks that it is in range.
     pub timing: usize,
     /// Says whether the panel and the board are built-in ones. In a report that lacks this key,
     /// neither counts as built in.
@@ -109,9 +109,10 @@ pub struct ReportedBoard {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ReportedContent {
-    /// A test pattern, by its name.
+    /// The build shows the test pattern with this name.
     Pattern(String),
-    /// A picture, by the name of a PNG file in the same folder as the report.
+    /// The build shows a picture. This is the name of its PNG file, in the same folder as
+    /// `report.json`.
     Picture(String),
 }
 
@@ -127,7 +128,8 @@ pub struct Cells {
 pub struct ClockResult {
     pub name: String,
     pub required_mhz: f64,
-    /// The highest frequency at which the clock may run, in MHz. `basis` says how that is known.
+    /// The highest frequency at which the clock may run in the built design, in MHz. `basis` says
+    /// whether that was timed, estimated or taken from a datasheet.
     pub achieved_mhz: f64,
     #[serde(default)]
     pub basis: Basis,
@@ -137,12 +139,13 @@ pub struct ClockResult {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Basis {
-    /// nextpnr timed the routed design.
+    /// The timing figure comes from nextpnr's analysis of the routed design.
     #[default]
     Timed,
-    /// The figure is an estimate by nextpnr's placer, from before routing.
+    /// The timing figure is an estimate by nextpnr's placer, from before routing.
     Estimated,
-    /// The figure is the datasheet's rating of a hard block, which nextpnr does not time.
+    /// The timing figure is the FPGA datasheet's rating of a hard block, which nextpnr does not
+    /// time.
     Rated,
 }
 
@@ -161,7 +164,8 @@ pub struct CrossingResult {
 impl Report {
     pub const FILE: &str = "report.json";
     pub const FORMAT: u32 = 1;
-    /// The most bytes that are read from a report's file. A real report has a few kilobytes.
+    /// The most bytes that are read from a build's `report.json`. A real report has a few
+    /// kilobytes.
     const MAX_BYTES: u64 = 4 << 20;
 
     /// Returns a report with all that is known before any tool runs. `roles` are the pins in use.
@@ -252,8 +256,8 @@ impl Report {
         }
     }
 
-    /// Describes the first value in the report that is out of range or contradicts another, if
-    /// there is one.
+    /// Describes the first value in a build's report that is out of range or contradicts another,
+    /// if there is one.
     fn contradiction(&self) -> Option<String> {
         let Self { board, timing, .. } = self;
         let timings = self.panel.timings.len();

@@ -25,9 +25,10 @@ pub struct PreviousBuild {
 }
 
 impl PreviousBuild {
-    /// Returns the build in `folder` if it can be reused. Its files must be undamaged, it must come
-    /// from the same `sources` for the same board, and it must have the `seed` and the netlist that
-    /// are asked for. `wanted` is the report of the build to come.
+    /// Returns the earlier build in `folder` if it can be reused. Its files must be undamaged, and
+    /// it must come from the same `sources` for the same board. It must also have the placement
+    /// `seed`, if one is given, and yosys's netlist if `keeps_netlist` is set. `wanted` is the
+    /// report of the build to come.
     pub fn find(
         folder: &Path,
         wanted: &Report,
@@ -63,7 +64,8 @@ impl PreviousBuild {
     }
 }
 
-/// Returns the lines of a source after its opening comment, which names the command and so the pictures.
+/// Returns the lines of a generated source file after its opening comment. That comment quotes the
+/// command line, so it changes with the pictures even when the logic does not.
 fn without_header(source: &[u8]) -> impl Iterator<Item = &[u8]> {
     source.split(|&byte| byte == b'\n').skip_while(|line| line.starts_with(b"//"))
 }

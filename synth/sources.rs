@@ -22,18 +22,21 @@ pub struct Sources {
     pub header: String,
     /// The Verilog of module `top` and all that it uses.
     pub verilog: String,
-    /// The path of the PHY's instance in the Verilog.
+    /// The hierarchical name of the PHY's instance in the design's Verilog.
     pub phy_path: String,
-    /// The board, with the balls of any pins of a user's own among its pins.
+    /// The board that the design is built for. Its pin map includes any extra pins that a user's
+    /// own design adds.
     pub board: Board,
     /// Each port of `top` and its ball.
     pub pins: Vec<(Port, String)>,
     pub clocks: Vec<ClockSpec>,
     /// The path of each clock's net, by the clock's name, if that net is not in the top module.
     pub clock_paths: BTreeMap<&'static str, String>,
-    /// The paths between clocks that the design has. The build fails if nextpnr misses one.
+    /// The paths between clock domains that the design is known to have. The build fails if nextpnr
+    /// does not report one of them.
     pub crossings: Vec<Crossing>,
-    /// The further paths between clocks that the design may have. The build fails on any other.
+    /// The paths between clock domains that the design may have but need not. The build fails on a
+    /// path that is neither here nor in `crossings`.
     pub allowed_crossings: Vec<Crossing>,
 }
 
@@ -84,12 +87,14 @@ impl Sources {
             .collect()
     }
 
-    /// Returns the reader that checks the packed bitstream, if the design has true LVDS drivers.
+    /// Returns the reader that gets the I/O and PLL settings back out of the bitstream for
+    /// checking, if the design has true LVDS drivers.
     pub(super) fn read_back(&self) -> Option<&'static dyn ReadBack> {
         self.toolchain().read_back().filter(|_| self.constraints().pairs().next().is_some())
     }
 
-    /// Returns the frequency that placement tries to reach on `clock`, which is its own or more.
+    /// Returns the target frequency that placement tries to reach on `clock`, which is at least the
+    /// frequency that the clock runs at.
     pub(super) fn aim(&self, clock: &ClockSpec) -> Hertz {
         let aim = self.toolchain().aim(clock.name);
         let margin = self.toolchain().timing_margin_percent();
@@ -97,7 +102,8 @@ impl Sources {
         aim.filter(|&aim| aim > least).unwrap_or(least)
     }
 
-    /// Returns a sentence for each clock whose result is below the frequency that was aimed for.
+    /// Returns a sentence for each clock whose achieved frequency is below the target that
+    /// placement tried to reach.
     pub(super) fn short_of_aim(&self, results: &[ClockResult]) -> Vec<String> {
         let shortfall = |clock: &ClockSpec| {
             let result = results.iter().find(|result| result.name == clock.name)?;

@@ -119,13 +119,14 @@ pub struct Placement {
     pub cells: Cells,
     pub clocks: Vec<ClockResult>,
     pub crossings: Vec<CrossingResult>,
-    /// Achieved frequency divided by the frequency aimed for, on the clock where that ratio is
-    /// lowest. It is 1 or more if every clock reaches its aim.
+    /// A placement's achieved frequency divided by the target frequency, on the clock where that
+    /// ratio is lowest. It is 1 or more if every clock reaches its target.
     pub share_of_aim: f64,
     /// True if nextpnr logged a hold-time violation. Under `--timing-allow-fail` that is only a
     /// warning to nextpnr.
     breaks_hold_time: bool,
-    /// The percentage by which each clock must be able to exceed its required frequency.
+    /// The percentage by which nextpnr's highest frequency for each clock must exceed the required
+    /// one, for a placement to meet timing.
     margin_percent: f64,
 }
 
@@ -239,7 +240,7 @@ impl Placement {
     }
 
     /// Returns a key by which a better placement compares as greater: first whether it meets every
-    /// requirement, and then how near its worst clock comes to its aim.
+    /// timing requirement, and then how near its worst clock comes to its target frequency.
     pub fn merit(&self) -> (bool, f64) {
         (self.misses().is_empty(), self.share_of_aim)
     }
@@ -305,7 +306,8 @@ mod tests {
     use crate::base::Hertz;
     use crate::board::Board;
 
-    /// Returns the requirements that a 75 MHz clock on `board` misses if nextpnr times it at `mhz`.
+    /// Returns the timing requirements that a 75 MHz clock on `board` misses if nextpnr times it at
+    /// `mhz`.
     fn misses(board: &str, mhz: f64) -> Vec<String> {
         let sources = Sources {
             header: String::new(),

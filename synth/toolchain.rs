@@ -20,7 +20,8 @@ pub struct Constraints<'a> {
 }
 
 impl<'a> Constraints<'a> {
-    /// Returns the constraints for a user's design that instantiates the exported core.
+    /// Returns the pin and clock constraints for a user's design that instantiates the Verilog core
+    /// from `relight verilog`.
     pub fn of_export(board: &'a Board, pins: &'a [(Port, String)], export: &Export) -> Self {
         let clocks = export
             .clocks
@@ -90,8 +91,8 @@ pub trait Toolchain {
     /// Returns the arguments with which the packer turns the file `placed` into the bitstream.
     fn packer_arguments(&self, constraints: &Constraints, placed: &str) -> Vec<String>;
 
-    /// Returns the reader with which a packed bitstream's settings are checked, if the family has
-    /// true LVDS drivers.
+    /// Returns the reader that gets the I/O and PLL settings back out of a bitstream for checking,
+    /// if the FPGA family has true LVDS drivers.
     fn read_back(&self) -> Option<&'static dyn ReadBack> {
         None
     }
@@ -124,8 +125,9 @@ pub trait Toolchain {
         true
     }
 
-    /// Returns the frequency that placement should aim for on the clock with this name, even if the
-    /// plan needs less. A build that meets the plan but not this aim only warns.
+    /// Returns the frequency that placement should try to reach on the clock with this name, even
+    /// if the video mode needs less. A build that is fast enough for the mode but misses this
+    /// target only warns.
     fn aim(&self, clock: &str) -> Option<Hertz>;
 
     /// Returns the percentage by which nextpnr's figure for each clock must exceed the clock's real

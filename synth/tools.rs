@@ -37,8 +37,8 @@ impl Tool {
         Some(Self { name, version: "version not stated".into(), launch })
     }
 
-    /// Runs the tool in `folder`, and returns what it printed. If it fails, the error is its own
-    /// message.
+    /// Runs the FPGA tool in `folder`, and returns what it printed. If it fails, the error is the
+    /// tool's own message.
     pub fn printed(
         &self,
         folder: &Path,

@@ -26,8 +26,8 @@ const PRINT_PYTHON_PATH: &str = "import sys; \
     assert sys.version_info >= (3, 9), 'this is Python ' + sys.version.split()[0]; \
     sys.stdout.buffer.write(sys.executable.encode())";
 
-/// A Python script that runs one tool from the cache. Its arguments are the package's folder, the
-/// module, the function to call, and then the tool's own arguments.
+/// A Python script that runs one downloaded YoWASP FPGA tool. Its arguments are the package's
+/// folder, the module, the function to call, and then the tool's own arguments.
 const RUN_TOOL: &str = "\
 import importlib, os, sys
 folder, module, function = sys.argv[1:4]
@@ -67,14 +67,15 @@ runpy.run_module('pip', run_name='__main__', alter_sys=True)";
 pub struct Cache {
     folder: PathBuf,
     python: PathBuf,
-    /// The Python implementation and version, such as `cpython-311`. It is empty unless a package
-    /// has compiled modules.
+    /// The Python implementation and version that run the downloaded FPGA tools, such as
+    /// `cpython-311`. It is empty unless a tool's package has compiled modules.
     python_tag: String,
 }
 
 impl Cache {
-    /// Opens the cache, and installs the packages of `wanted` that it lacks. `programs` are all the
-    /// tools of the job, and `wanted` are those of them that are not on PATH.
+    /// Opens relight's cache of downloaded FPGA tools, and installs the packages of `wanted` that
+    /// it lacks. `programs` are all the tools that the caller needs, and `wanted` are those of them
+    /// that are not on PATH.
     pub fn with(
         wanted: &[Program],
         programs: &[Program],
@@ -117,7 +118,7 @@ impl Cache {
         Ok(cache)
     }
 
-    /// Returns the command that starts `program` from the cache.
+    /// Returns the command that starts `program` from relight's cache of downloaded FPGA tools.
     pub fn launch(&self, program: &Program) -> Launch {
         self.launch_from(&self.home(&program.package), program)
     }
@@ -192,7 +193,7 @@ impl Cache {
     }
 }
 
-/// Returns the advice on how to get `programs` without relight's help.
+/// Returns the advice on how to install the FPGA tools `programs` without relight's help.
 fn use_native(programs: &[Program]) -> String {
     let names: Vec<&str> = programs.iter().map(|program| program.name).collect();
     let debian: Option<Vec<&str>> = programs.iter().map(|program| program.package.debian).collect();
@@ -203,13 +204,14 @@ fn use_native(programs: &[Program]) -> String {
     format!("install {} yourself ({source})", names.join(", "))
 }
 
-/// Returns the folder of the cache in which `package` is installed.
+/// Returns the folder in which `package` is installed, inside the `cache` of downloaded FPGA tools.
 fn home(cache: &Path, package: &Package, python_tag: &str) -> PathBuf {
     let python = if package.is_compiled { format!("-{python_tag}") } else { String::new() };
     cache.join(format!("{}-{}{python}", package.name, package.version))
 }
 
-/// Returns the cache's folder: `yowasp` in `$RELIGHT_CACHE`, or else in the user's cache folder.
+/// Returns the folder in which downloaded FPGA tools are kept: `yowasp` in `$RELIGHT_CACHE`, or
+/// else in the user's cache folder.
 fn location() -> Result<PathBuf> {
     let chosen = std::env::var_os(CACHE_VARIABLE).filter(|path| !path.is_empty());
     let usual = || Some(directories::ProjectDirs::from("", "", "relight")?.cache_dir().to_owned());

@@ -71,8 +71,8 @@ fn verilog_is_written_only_for_a_constructed_block_with_a_plain_name() {
     assert_refused(verilog(&mut TimingGenerator::default(), "top"), "nothing drives");
 }
 
-/// The slots are those of the JEIDA mapping's table, first slot lowest: G0 R5..R0, B1 B0 G5..G1,
-/// DE VS HS B5..B2.
+/// The expected bits of the three LVDS data lanes follow the JEIDA mapping's table, with the first
+/// bit to be sent lowest: G0 R5..R0, B1 B0 G5..G1, DE VS HS B5..B2.
 #[test]
 fn the_packer_serves_a_serialiser_of_one_link_clock_per_word() {
     let plan = plan();
@@ -85,7 +85,7 @@ fn the_packer_serves_a_serialiser_of_one_link_clock_per_word() {
     assert_eq!(words, [0b000_0110, 0b000_0010, 0b000_0111, 0b110_0011]);
 }
 
-/// A design with a PLL and any number of legs, which holds every leg low.
+/// A test design with a PLL and any number of LVDS output pins, which it holds low.
 #[derive(LogicBlock, Default)]
 struct Silent {
     clock: Signal<In, Clock>,

@@ -12,7 +12,7 @@ use crate::base::{Level, Note};
 const WIDTH: i32 = 1000;
 const MARGIN: i32 = 45;
 const ROW: i32 = 18;
-/// The line spacing of running text on the sheet, in SVG units.
+/// The line spacing of running text on the printed wiring sheet, in SVG units.
 const LINE: i32 = 15;
 
 // The x positions of the table's columns, from the left.
@@ -60,8 +60,8 @@ pub fn sheet(wiring: &Wiring) -> String {
     svg.finish(&wiring.title, (WIDTH, y + 25))
 }
 
-/// Draws the circuit diagrams of the switches and pair networks, starting at height `y`, and
-/// returns the y position below them.
+/// Draws the wiring sheet's circuit diagrams of the load switches and the LVDS resistor networks,
+/// starting at height `y`, and returns the y position below them.
 fn diagrams(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     circuits::switch(svg, (MARGIN, y));
     if wiring.connections.iter().any(|connection| connection.via == Via::Network) {
@@ -95,8 +95,8 @@ fn diagrams(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     y + LINE
 }
 
-/// Writes the lists of supplies, parts and notes, starting at height `y`, and returns the y
-/// position below them.
+/// Writes the wiring sheet's lists of supplies, parts and notes, starting at height `y`, and
+/// returns the y position below them.
 fn lists(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     let plain = |text: String| (text, Style::Left);
     let supplies: Vec<_> = wiring.supplies.iter().cloned().map(plain).collect();
@@ -162,8 +162,8 @@ fn header(svg: &mut Svg, y: i32) -> i32 {
     y + 128
 }
 
-/// Draws a row for each wire and each open pin, in the connector's order, and returns the y
-/// position below the last.
+/// Draws a row of the wiring sheet for each wire and each unconnected pin, in the connector's
+/// order, and returns the y position below the last.
 fn rows(svg: &mut Svg, wiring: &Wiring, mut y: i32) -> i32 {
     let mut open = wiring.open.iter().peekable();
     for next in wiring.connections.iter().map(Some).chain([None]) {

@@ -10,23 +10,25 @@ use super::network::{
 use super::svg::{BLACK, BLUE, GREY, RED, Style, Svg};
 
 const DECK: &str = include_str!("network.cir");
-/// The time step of the ngspice deck, in ns. `STEPS_A_BIT` of them make one bit.
+/// The time step of the ngspice simulation, in ns. `STEPS_A_BIT` steps make one LVDS bit.
 const STEP_NS: f64 = 0.05;
 const STEPS_A_BIT: usize = 40;
 const BITS_A_PASS: usize = 40;
 const PASSES: usize = 6;
 
-/// One case to simulate: the deck's parameters to change, each with its value.
+/// One case of the LVDS resistor network to simulate: the parameters of the ngspice circuit to
+/// change, each with its value.
 type Corner = Vec<(&'static str, f64)>;
 
-/// The FPGA supply, in volts, at which the deck runs. Every voltage and current is proportional to
-/// the supply, so results are scaled for other supplies and not simulated again.
+/// The FPGA supply, in volts, at which ngspice simulates the LVDS resistor network. Every voltage
+/// and current is proportional to the supply, so results are scaled for other supplies and not
+/// simulated again.
 const DECK_SUPPLY_V: f64 = 3.3;
 /// The lowest and highest I/O supply that the iCE40 allows, in volts.
 const SUPPLY_LIMITS_V: [f64; 2] = [3.135, 3.465];
 
-/// Returns the deck's parameters for the network's five resistors. `ohms` gives the series, shunt
-/// and to-ground values, and `percent` the error of each of the five.
+/// Returns the ngspice parameters for the five resistors of an LVDS pair's network. `ohms` gives
+/// the series, shunt and to-ground values, and `percent` the error of each of the five.
 fn resistors(ohms: [u32; 3], percent: [f64; 5]) -> Corner {
     let [series, shunt, ground] = ohms.map(f64::from);
     let names = ["series_p", "series_n", "shunt_p", "shunt_n", "ground"];
@@ -34,15 +36,17 @@ fn resistors(ohms: [u32; 3], percent: [f64; 5]) -> Corner {
     (0..5).map(|i| (names[i], nominal[i] * (1.0 + percent[i] / 100.0))).collect()
 }
 
-/// Returns every corner that combines one entry from each list in `choices`.
+/// Returns every simulation corner (a set of circuit parameters) that combines one entry from each
+/// list in `choices`.
 fn product(choices: &[Vec<Corner>]) -> Vec<Corner> {
     choices.iter().fold(vec![Vec::new()], |so_far, choice| {
         so_far.iter().flat_map(|a| choice.iter().map(move |b| [&a[..], &b[..]].concat())).collect()
     })
 }
 
-/// Returns every combination of driver, trace and cable to simulate, since these ring with one
-/// another. The lengths are the worst ones in a finer sweep of 0.3 to 0.8 ns and 10 to 50 cm.
+/// Returns every combination of FPGA driver, board trace and cable with which to simulate the LVDS
+/// resistor network, since these ring with one another. The lengths are the worst ones in a finer
+/// sweep of 0.3 to 0.8 ns and 10 to 50 cm.
 fn surroundings() -> Vec<Corner> {
     let drivers = [(20.0, 25.0), (25.0, 20.0), (40.0, 50.0), (50.0, 40.0)];
     product(&[
@@ -56,8 +60,9 @@ fn surroundings() -> Vec<Corner> {
     ])
 }
 
-/// Simulates every driver, trace and cable, and then the resistors' tolerances in only the cases
-/// that gave an extreme result. An error of 1 % is too small to change which case is worst.
+/// Simulates the LVDS resistor network with every driver, trace and cable, and then the resistors'
+/// tolerances in only the cases that gave an extreme result. An error of 1 % is too small to change
+/// which case is worst.
 fn simulate_corners() -> Vec<Run> {
     let corners = surroundings();
     let mut runs: Vec<Run> = corners.iter().map(simulate).collect();
@@ -85,29 +90,32 @@ fn simulate_corners() -> Vec<Run> {
     runs
 }
 
-/// The measurements from one ngspice run, at the deck's supply of 3.3 V.
+/// The measurements from one ngspice run of the LVDS resistor network, with the FPGA's supply at
+/// 3.3 V.
 struct Run {
-    /// For each bit, the value that was sent and the samples of the pair's differential voltage at
-    /// the panel, in mV.
+    /// For each simulated bit, the value that was sent and the samples of the LVDS pair's
+    /// differential voltage at the panel, in mV.
     bits: Vec<(bool, Vec<f64>)>,
-    /// The smallest swing in the middle half of any bit, and the peak swing, in mV. The first is
-    /// negative if a bit has the wrong sign.
+    /// The LVDS pair's smallest differential swing in the middle half of any bit, and its peak
+    /// swing, in mV. The first is negative if a bit has the wrong sign.
     swing_mv: [f64; 2],
     common_mode_v: [f64; 2],
-    /// The common-mode voltage averaged over the last pass of the bit sequence, when it has
-    /// settled.
+    /// The LVDS pair's common-mode voltage, averaged over the last repeat of the simulated bit
+    /// sequence, when it has settled.
     mean_common_mode_v: f64,
-    /// The highest current from an FPGA pin into the network, in mA. It is averaged over a bit,
-    /// because the iCE40's limit of 8 mA is a static rating.
+    /// The highest current from an FPGA pin into the LVDS resistor network, in mA. It is averaged
+    /// over a bit, because the iCE40's limit of 8 mA is a static rating.
     pin_ma: f64,
 }
 
-/// The extreme results of several ngspice runs, scaled over the range of the FPGA's supply.
+/// The extreme voltages and pin current from several ngspice runs of the LVDS resistor network,
+/// scaled over the range of the FPGA's supply.
 #[derive(Debug)]
 struct Extremes {
     swing_mv: [f64; 2],
     mean_common_mode_v: [f64; 2],
-    /// The lowest and highest instantaneous common-mode voltage, for a supply inside [`SUPPLY_V`].
+    /// The LVDS pair's lowest and highest instantaneous common-mode voltage, for an FPGA supply
+    /// inside [`SUPPLY_V`].
     common_mode_v: [f64; 2],
     pin_ma: f64,
 }
@@ -123,8 +131,8 @@ impl Extremes {
         }
     }
 
-    /// Returns the name of each limit that the results break. The limits are from the three AUO
-    /// LVDS panels' datasheets and the iCE40's.
+    /// Returns the name of each limit that the simulated swing, common mode or pin current breaks.
+    /// The limits are from the three AUO LVDS panels' datasheets and the iCE40's.
     fn faults(&self) -> Vec<&'static str> {
         let common_mode = [self.mean_common_mode_v, self.common_mode_v].concat();
         let checks = [
@@ -136,8 +144,8 @@ impl Extremes {
     }
 }
 
-/// Returns the least of `values` scaled to the lower supply, and the greatest scaled to the higher
-/// supply.
+/// Scales simulated `values` to the FPGA's supply range `supply_v`. Returns the least value at the
+/// lower supply, and the greatest at the higher supply.
 fn scaled(values: impl Iterator<Item = f64>, supply_v: [f64; 2]) -> [f64; 2] {
     let values = range(values);
     [0, 1].map(|end| values[end] * supply_v[end] / DECK_SUPPLY_V)
@@ -264,8 +272,8 @@ fn the_deck_has_the_standard_values_of_the_parts_list() {
     }
 }
 
-/// Guards against a capacitor so large that the common mode would seem steady only because the
-/// simulation ends before it settles.
+/// Guards against a capacitor at the LVDS resistor network's midpoint so large that the common mode
+/// would seem steady only because the simulation ends before it settles.
 #[test]
 fn the_run_is_long_enough_for_the_midpoint_to_settle() {
     let (legs, ground) = (f64::from(SERIES + SHUNT) / 2.0, f64::from(TO_GROUND));
@@ -273,8 +281,8 @@ fn the_run_is_long_enough_for_the_midpoint_to_settle() {
     assert!((PASSES * BITS_A_PASS * STEPS_A_BIT) as f64 * STEP_NS > 2.5 * time_constant_ns);
 }
 
-/// Checks the swing and common mode that the wiring sheet states. With `RELIGHT_EYE=docs/eye.svg`
-/// the test also draws the eye diagram.
+/// Checks in ngspice that the LVDS resistor network gives the swing and common mode that the wiring
+/// sheet states. With `RELIGHT_EYE=docs/eye.svg` the test also draws the eye diagram.
 #[test]
 #[ignore = "needs ngspice"]
 fn the_network_gives_what_the_sheet_states_at_every_corner() {
@@ -297,7 +305,7 @@ fn the_network_gives_what_the_sheet_states_at_every_corner() {
     }
 }
 
-/// Shows why the wiring sheet forbids jumper wires between the FPGA and the resistors.
+/// Shows why the wiring sheet forbids jumper wires between the FPGA and an LVDS pair's resistors.
 #[test]
 #[ignore = "needs ngspice"]
 fn a_long_trace_before_the_resistors_closes_the_eye() {

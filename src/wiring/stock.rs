@@ -97,8 +97,9 @@ pub(super) fn notes(plan: &Plan, format: &LvdsFormat) -> Vec<Note> {
     ]
 }
 
-/// Moves each wire's pin number, which so far is that of the stock cable's header, to `cable_pin`.
-/// Then sets `panel_pin` to the panel's own pin, if exactly one known pin has the wire's signal.
+/// Moves each wire's pin number, which so far is that of a ready-made LVDS cable's header, to
+/// `cable_pin`. Then sets `panel_pin` to the panel's own pin, if exactly one known pin has the
+/// wire's signal.
 pub(super) fn number(plan: &Plan, connections: &mut [Connection]) {
     let own: Vec<&String> = plan.panel.connector.iter().flat_map(|it| &it.pins).collect();
     for Connection { via, wires } in connections {

@@ -8,8 +8,8 @@ use super::usb;
 use super::wire::{Connection, ENABLE_SERIES, PULL_DOWN, Via, Wire};
 use crate::panel::{Limit, Supply};
 
-/// Returns the supplies that the panel states, plus `vdd` and `vled` if it may have them but does
-/// not state them.
+/// Returns the supplies that the panel's description lists, plus `vdd` (logic) and `vled`
+/// (backlight) if the panel may have them but does not list them.
 pub(super) fn rails(ends: Ends) -> Vec<Rail> {
     let plan = ends.plan;
     let mut supplies = plan.panel.supplies.clone();
@@ -37,8 +37,8 @@ pub(super) fn rails(ends: Ends) -> Vec<Rail> {
     rails
 }
 
-/// Returns the wires of each supply through its load switch. An enable pin gets one pull-down,
-/// however many switches it drives.
+/// Returns the wires of each of the panel's supplies through its load switch. An enable pin gets
+/// one pull-down, however many switches it drives.
 pub(super) fn connections(ends: Ends, rails: &[Rail]) -> Vec<Connection> {
     let mut pulled_down = BTreeSet::new();
     rails.iter().map(|rail| rail.connect(ends, pulled_down.insert(rail.enable()))).collect()

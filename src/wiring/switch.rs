@@ -64,8 +64,8 @@ const fn tps22810(number: &'static str, package: &'static str, amps: f64) -> Loa
 /// The requirements that one of the panel's supplies places on its switch.
 pub(super) struct Requirements {
     pub volts: Option<f64>,
-    /// The highest current through the switch, in amps: the greater of the inrush and the steady
-    /// current at the lowest voltage.
+    /// The highest current through a supply's load switch, in amps: the greater of the inrush and
+    /// the steady current at the lowest voltage.
     pub amps: Option<f64>,
     pub rise_ms: RangeInclusive<f64>,
     /// The longest time, in ms, that the supply may take to fall. It is `None` for a backlight's
@@ -99,8 +99,9 @@ impl Requirements {
         self.volts.is_some_and(fits) && self.amps.is_none_or(|needed| needed <= amps)
     }
 
-    /// Returns the rise time to aim for, in ms: 2 ms if that is a factor of two from both limits,
-    /// and otherwise a geometric mean between the limits.
+    /// Returns the rise time to aim for on a panel's supply, in ms. It is 2 ms if that is at least
+    /// a factor of two from both the fastest and the slowest rise allowed, and otherwise a
+    /// geometric mean between those limits.
     fn target_rise_ms(&self) -> f64 {
         let (fastest, slowest) = (*self.rise_ms.start(), *self.rise_ms.end());
         match fastest <= 1.0 && slowest >= 4.0 {
@@ -148,8 +149,8 @@ impl Choice {
 pub(super) struct Switch {
     pub rail: Rail,
     pub demand: Requirements,
-    /// The chosen load switch and timing capacitor, or `None` if no listed part meets the
-    /// requirements.
+    /// The chosen load switch and timing capacitor, or `None` if no part that relight knows meets
+    /// the supply's requirements.
     choice: Option<Choice>,
 }
 
@@ -193,7 +194,8 @@ impl Switch {
         ]
     }
 
-    /// Returns the ratings that the switch needs, in words, for a user who must find a part.
+    /// Returns the ratings that a supply's load switch needs, in words, for a user who must find a
+    /// part.
     fn specification(&self) -> String {
         let Requirements { volts, amps, rise_ms, fall_ms } = &self.demand;
         let volts = volts.map_or("the supply's voltage".into(), |volts| {
@@ -209,8 +211,8 @@ impl Switch {
         )
     }
 
-    /// Returns the line that goes under the switch's circuit diagram: its part number, timing
-    /// capacitor and pinout.
+    /// Returns the line that goes under a load switch's circuit diagram on the wiring sheet: its
+    /// part number, timing capacitor and pinout.
     pub fn caption(&self) -> String {
         let name = self.rail.name();
         let Some(choice) = &self.choice else {
@@ -261,8 +263,8 @@ impl Switch {
         ))
     }
 
-    /// Returns a warning of the switch's voltage rating, where the panel's own range or a laptop
-    /// adapter might tempt the user to exceed it.
+    /// Returns a warning of the load switch's voltage rating, where the panel's own supply range or
+    /// a laptop adapter might tempt the user to exceed it.
     fn overvoltage(&self, part: &LoadSwitch) -> Option<String> {
         let (name, number, rated) = (self.rail.name(), part.number, *part.volts.end());
         let higher = self.rail.supply.volts.max.filter(|&max| max > rated);

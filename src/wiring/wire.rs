@@ -6,8 +6,9 @@ use serde::Serialize;
 /// FPGA.
 pub(super) const PULL_DOWN: &str = "2.2 kΩ";
 
-/// The series resistor between an enable's pull-down and its load switch. If a failed switch puts
-/// 18 V on its enable, the two resistors divide that to 3.3 V at the FPGA.
+/// The series resistor between the pull-down on an FPGA's supply-enable pin and the load switch
+/// that the pin drives. If a failed switch puts 18 V on its enable input, the two resistors divide
+/// that to 3.3 V at the FPGA.
 pub(super) const ENABLE_SERIES: &str = "10 kΩ";
 
 /// The series resistor in the panel's PWM and enable wires, whose pins lie close to the backlight's
@@ -25,12 +26,12 @@ pub struct Connection {
 /// The kind of parts that a connection passes through between board and panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Via {
-    /// The resistor network of an LVDS pair.
+    /// The connection passes through the resistor network that gives two FPGA pins LVDS levels.
     Network,
     /// An LVDS pair wired straight from a true LVDS driver, with no parts.
     Pair,
-    /// A load switch. The connection's first wire is the switch's enable, and the others are its
-    /// output.
+    /// The connection passes through a supply's load switch. Its first wire is the switch's enable,
+    /// and the others are the switch's output.
     Switch,
     /// An AC coupling capacitor in each leg of an eDP lane.
     Coupling,
@@ -38,7 +39,8 @@ pub enum Via {
     Transceiver,
     Direct,
     PullDown,
-    /// A pull-down resistor at the FPGA, followed by a series resistor.
+    /// The wire from the FPGA to the panel has a pull-down resistor at the FPGA, followed by a
+    /// series resistor.
     Protected,
     PullUp,
     Ground,
@@ -51,8 +53,8 @@ pub struct Wire {
     pub header: Option<String>,
     pub ball: Option<String>,
     pub panel_pin: Option<usize>,
-    /// The wire's pin on a stock cable's header. It is `None` without a stock cable, and
-    /// `Some(None)` if the wire does not use the header.
+    /// The wire's pin on the header of a ready-made LVDS cable. It is `None` without such a cable,
+    /// and `Some(None)` if the wire does not use the header.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cable_pin: Option<Option<usize>>,
     /// Whether `panel_pin` counts on the backlight's separate connector, not the panel's main one.
@@ -74,8 +76,9 @@ impl Wire {
         self.cable_pin.unwrap_or(self.panel_pin)
     }
 
-    /// Returns the label of the wire's far pin for tables and drawings, such as `12` or `LED 3`. On
-    /// a stock cable, the backlight's wires get `LED plug` and no number.
+    /// Returns the label, for tables and drawings, of the pin at the wire's end away from the FPGA,
+    /// such as `12` or `LED 3`. On a ready-made LVDS cable, the backlight's wires get `LED plug`
+    /// and no number.
     pub fn pin_label(&self) -> Option<String> {
         if self.cable_pin.is_some() && self.panel_signal.as_deref().is_some_and(is_for_backlight) {
             return Some("LED plug".into());

@@ -15,8 +15,8 @@ pub fn unfit(file: &Path, why: &str) -> Error {
         .hint("run `relight build` again")
 }
 
-/// Returns the board to load. That is `named` if the user named one, and the build must then fit
-/// it. Otherwise it is the built-in board that the build was made for.
+/// Returns the board to load a build into. That is `named` if the user named one, and the build
+/// must then fit it. Otherwise it is the built-in board that the build was made for.
 pub fn board(report: &Report, named: Option<Board>) -> Result<Board> {
     let Some(mut board) = named else { return own_board(report) };
     check_board(report, &board)?;
@@ -51,7 +51,8 @@ fn check_board(report: &Report, board: &Board) -> Result<()> {
 
 /// Checks that the folder's bitstream is whole and is the one that was built. Returns its length.
 pub fn bitstream(folder: &Path, report: &Report) -> Result<usize> {
-    /// The most bytes that are read: several times the bitstream of the largest supported FPGA.
+    /// The most bytes that are read from a bitstream's file: several times the bitstream of the
+    /// largest supported FPGA.
     const MAX_BYTES: u64 = 16 << 20;
     let (path, family) = (&report.bitstream(folder), report.board.family);
     let damaged = |why: &str| unfit(path, why);

@@ -14,14 +14,14 @@ use crate::synth::family::toolchain;
 use crate::synth::pictures::FLASH_IMAGE;
 use crate::synth::report::Report;
 
-/// A flash that the loader can write.
+/// A flash memory on the board that openFPGALoader or iceprog can write.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Chip {
     /// The SPI flash from which the FPGA configures itself.
     Configuration,
     /// The flash inside a Gowin, which cannot be read back.
     Internal,
-    /// The SPI flash beside a Gowin, which the loader reaches through boundary scan.
+    /// The SPI flash beside a Gowin FPGA, which openFPGALoader reaches through JTAG boundary scan.
     External,
 }
 
@@ -33,18 +33,19 @@ pub struct Load {
 }
 
 pub enum Contents {
-    /// A file of the build's folder. Its path is absolute, so that it cannot be taken for a flag.
+    /// A file of the build's folder, to be written to the flash. Its path is absolute, so that the
+    /// flashing program cannot take it for a command-line flag.
     File(PathBuf),
-    /// The stored pictures, cut out of `flash.bin`.
+    /// The bytes of the pictures to store in the board's flash, cut out of the build's `flash.bin`.
     Pictures(Vec<u8>),
 }
 
 impl Load {
-    /// Estimates the least and the most minutes that this load takes. Returns `None` unless it is
-    /// the slow kind: pictures written to a Gowin's external flash.
+    /// Estimates the least and the most minutes that this write to the board's flash takes. Returns
+    /// `None` unless it is the slow kind: pictures written to a Gowin's external flash.
     pub fn minutes(&self) -> Option<[u64; 2]> {
-        /// The USB transfers for each byte. Boundary scan takes one to write a bit, and two to read
-        /// it back.
+        /// The number of USB transfers for each byte that is written to a Gowin's external flash.
+        /// JTAG boundary scan takes one to write a bit, and two to read it back.
         const TRANSFERS_PER_BYTE: u64 = 8 * 3;
         /// The least and the most time assumed for a USB transfer: one microframe, and one frame.
         const TRANSFER_MICROSECONDS: [u64; 2] = [125, 1000];
@@ -100,7 +101,8 @@ pub fn loads(
     Ok(vec![bitstream, pictures])
 }
 
-/// Returns the address at which the bootloader looks for a bitstream, if the build fits there.
+/// Returns the flash address at which the board's bootloader looks for a bitstream, if the build
+/// fits there.
 fn after_bootloader(report: &Report, board: &Board, bitstream_bytes: usize) -> Result<u32> {
     let (name, title) = (&board.name, &board.title);
     let Some(bootloader) = board.bootloader else {

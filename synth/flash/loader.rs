@@ -16,16 +16,17 @@ use crate::synth::family::toolchain;
 pub struct Loader {
     pub name: &'static str,
     program: PathBuf,
-    /// The arguments that name the kind of board, which come first.
+    /// The flashing program's arguments that name the kind of board. They come first on its command
+    /// line.
     board: Vec<String>,
-    /// The arguments that name the USB device.
+    /// The flashing program's arguments that name the board's USB device.
     device: Vec<String>,
     unprotect: bool,
 }
 
 impl Loader {
-    /// Finds a loader for `board` on PATH. openFPGALoader is preferred, and iceprog serves for an
-    /// iCE40 without it.
+    /// Finds a program on PATH that can write the flash of `board`. openFPGALoader is preferred,
+    /// and iceprog serves for an iCE40 without it.
     pub fn find(board: &Board, location: Option<Location>, unprotect: bool) -> Result<Self> {
         let iceprog_fits = toolchain(board.family).suits_iceprog();
         if let Some(name) = &board.loader
@@ -43,7 +44,7 @@ impl Loader {
         Err(not_found(board, iceprog_fits))
     }
 
-    /// Runs the loader to list the devices on the JTAG chain. That neither writes anything nor
+    /// Runs openFPGALoader to list the devices on the JTAG chain. That neither writes anything nor
     /// stops a running design.
     pub fn detect<'a>(&self, board: &'a Board) -> Result<Log<'a>> {
         let mut command = Command::new(&self.program);
@@ -51,8 +52,8 @@ impl Loader {
         self.run(board, command, io::sink(), "nothing was written")
     }
 
-    /// Runs the loader to write `load`. Unless `is_last` is set, it asks the loader not to start
-    /// the design afterwards.
+    /// Runs the flashing program to write `load` to the board's flash. Unless `is_last` is set, it
+    /// asks the program not to start the FPGA's design afterwards.
     pub fn write<'a>(
         &self,
         board: &'a Board,
@@ -91,8 +92,8 @@ impl Loader {
         flags.chain(offset.into_iter().flatten()).collect()
     }
 
-    /// Runs `command` and returns its log. `if_interrupted` tells the user in what state the board
-    /// is if a signal such as Ctrl-C ends the run.
+    /// Runs `command`, a call of the flashing program, and returns its log. `if_interrupted` tells
+    /// the user in what state the board is if a signal such as Ctrl-C ends the run.
     fn run<'a>(
         &self,
         board: &'a Board,

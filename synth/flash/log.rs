@@ -16,12 +16,12 @@ pub const ICEPROG: &str = "iceprog";
 const PLUG_IN: &str = "plug the board in, with a cable that carries data";
 const OTHER_FPGA: &str = "build with the --board that is attached, or plug in the right one";
 
-/// The exit status and the output of one finished run of the loader.
+/// The exit status and the output of one finished run of openFPGALoader or iceprog.
 pub struct Log<'a> {
     pub tool: &'static str,
     pub board: &'a Board,
     pub status: ExitStatus,
-    /// All that the loader printed, on standard output and standard error.
+    /// All that the flashing program printed, on standard output and standard error.
     pub text: String,
 }
 
@@ -50,7 +50,8 @@ impl Log<'_> {
             .hint(OTHER_FPGA))
     }
 
-    /// Fails unless the log shows that `load` was written and verified.
+    /// Fails unless the flashing program's output shows that `load` was written to the flash and
+    /// verified.
     pub fn require_written(&self, load: &Load) -> Result<()> {
         self.check_known_causes()?;
         let failed = |line: &str| {
@@ -84,7 +85,7 @@ impl Log<'_> {
         self.text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty())
     }
 
-    /// Returns an error that quotes the end of the log.
+    /// Returns an error that quotes the end of the flashing program's output.
     fn failure(&self, summary: String) -> Error {
         let last = self.lines().skip(self.lines().count().saturating_sub(4));
         last.fold(Error::device(summary), Error::detail)
@@ -94,7 +95,8 @@ impl Log<'_> {
         format!("the attached FPGA is not the {}'s, so it was left as it is", self.board.title)
     }
 
-    /// Fails, with a specific hint, if the log contains the message of a known failure.
+    /// Fails, with a specific hint, if the flashing program's output contains the message of a
+    /// known failure.
     fn check_known_causes(&self) -> Result<()> {
         let title = &self.board.title;
         let permission_hint = permission_hint(self.board);
@@ -169,7 +171,8 @@ impl Log<'_> {
     }
 }
 
-/// Returns the advice on how to get permission to open the board.
+/// Returns the advice on how to get the operating system's permission to open the board's USB
+/// device.
 fn permission_hint(board: &Board) -> String {
     let UsbIdentity { vendor_id, product_id, .. } = board.usb;
     match (cfg!(windows), board.usb.uart_interface()) {

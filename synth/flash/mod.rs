@@ -28,26 +28,26 @@ pub struct Options<'a> {
     pub device: Option<&'a str>,
     /// Write the bitstream after the board's bootloader, and not over it.
     pub keep_bootloader: bool,
-    /// Lets the loader lift the flash's write protection.
+    /// True to let the flashing program lift the flash's write protection.
     pub unprotect: bool,
 }
 
-/// A checked build, and the loader that is to write it.
+/// A build that has been checked, and the program that is to write it to a board's flash.
 pub struct Flash {
     pub board: Board,
     pub report: Report,
     loader: Loader,
-    /// The writes to be made, in order. Each takes one run of the loader, and the first holds the
-    /// bitstream.
+    /// The writes to be made to the board's flash, in order. Each takes one run of the flashing
+    /// program, and the first holds the bitstream.
     loads: Vec<Load>,
-    /// The title of the board that the chosen USB device claims to be, if `--usb` overruled that
-    /// claim.
+    /// The title of the other board that the chosen USB device's product string names, if the user
+    /// picked the device with `--usb` in spite of that.
     overruled: Option<String>,
 }
 
 impl Flash {
-    /// Checks the build in `folder`, chooses the USB device and finds the loader. Nothing is
-    /// written yet.
+    /// Checks the build in `folder`, chooses the USB device and finds the flashing program. Nothing
+    /// is written to the board yet.
     pub fn prepare(folder: &Path, options: Options) -> Result<Self> {
         let report = Report::read(folder)?;
         let board = checks::board(&report, options.board)?;
@@ -60,18 +60,18 @@ impl Flash {
         Ok(Self { board, report, loader, loads, overruled: choice.overruled })
     }
 
-    /// Returns the loader's name.
+    /// Returns the name of the program that writes the flash: openFPGALoader or iceprog.
     pub fn tool(&self) -> &'static str {
         self.loader.name
     }
 
-    /// Returns the address of the bitstream, if that lies after a bootloader.
+    /// Returns the bitstream's address in the flash, if that lies after a bootloader.
     pub fn after_bootloader(&self) -> Option<u32> {
         self.loads.first().map(|load| load.address).filter(|&address| address > 0)
     }
 
-    /// Returns whether the loader verifies the bitstream by reading it back. If not, it compares a
-    /// checksum.
+    /// Returns whether the flashing program verifies the bitstream by reading it back. If not, it
+    /// compares a checksum.
     pub fn is_read_back(&self) -> bool {
         self.loads.iter().all(|load| load.chip != Chip::Internal)
     }
@@ -82,7 +82,8 @@ impl Flash {
         self.board.family.ratings().leg_leak_microamps()
     }
 
-    /// Returns the warnings and notes that the user should read before anything is written.
+    /// Returns the warnings and notes that the user should read before the board's flash is
+    /// written.
     pub fn notes(&self) -> Vec<Note> {
         let title = &self.board.title;
         let mut warnings = vec![match self.leak_microamps() {
@@ -128,7 +129,8 @@ impl Flash {
         warnings.into_iter().map(|text| Note::advice(text).warning()).chain(unidentified).collect()
     }
 
-    /// Runs the loader, and copies what it prints to `progress`.
+    /// Writes the build to the board's flash, and copies what the flashing program prints to
+    /// `progress`.
     pub fn run(&self, progress: &mut (dyn Write + Send)) -> Result<()> {
         if let Some(family) = toolchain(self.board.family).jtag_family() {
             self.loader.detect(&self.board)?.require_family(family)?;

@@ -113,11 +113,11 @@ pub fn attached() -> Result<Vec<Device>> {
 /// The USB device that was chosen for loading.
 #[derive(Default)]
 pub struct Choice {
-    /// The bus and address to give to the loader. It is `None` if there is no other chip that the
-    /// loader could take by mistake.
+    /// The USB bus and address to give to the flashing program. It is `None` if there is no other
+    /// FTDI chip that the program could take by mistake.
     pub location: Option<Location>,
-    /// The title of the other board that the device's product string names, if the user chose the
-    /// device in spite of that.
+    /// The title of the other board that the USB device's product string names, if the user chose
+    /// the device in spite of that.
     pub overruled: Option<String>,
 }
 

@@ -13,7 +13,8 @@ use super::{assert_refused, plan};
 const SMALL_PANEL: &str = include_str!("../../sim/verify/tests/panel.toml");
 const SMALL_BOARD: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/sim/verify/tests/board.toml");
 
-/// Returns the small panel, with an off time that is long enough for an ECP5's PLL to lock.
+/// Returns the TOML of the small test panel, with a power-off time that is long enough for an
+/// ECP5's PLL to lock.
 fn panel_for_an_ecp5() -> String {
     SMALL_PANEL.replace("min = 2, max = 8", "min = 2, max = 20")
 }
@@ -22,8 +23,8 @@ fn plan_for(panel: &str, board: &Board) -> Plan {
     Plan::new(&Panel::parse(panel).unwrap(), board, &Options::default()).unwrap()
 }
 
-/// Checks that the build in `folder` passes with the picture `colour`, and fails if one pixel of
-/// that picture is changed.
+/// Checks that the build in `folder` passes `sim::verify` against the picture that `colour` gives
+/// for each x, y and frame, and fails if one pixel of that picture is changed.
 #[track_caller]
 fn assert_shows(folder: &Path, colour: fn(u32, u32, u32) -> [u8; 3]) {
     let verdict = sim::verify(folder, colour).unwrap().verdict;
@@ -40,7 +41,8 @@ mod example {
 
     use super::{SMALL_BOARD, SMALL_PANEL, assert_shows, panel_for_an_ecp5, plan_for};
 
-    /// Builds and verifies the example, and returns its folder.
+    /// Builds and verifies the example design `Gradient` for `panel` and `board`, and returns the
+    /// build's folder. `file` is the name that the bitstream must have.
     fn check(panel: &str, board: &str, file: &str) -> tempfile::TempDir {
         let (board, folder) = (Board::load(board).unwrap(), tempfile::tempdir().unwrap());
         let plan = plan_for(panel, &board);
@@ -80,7 +82,8 @@ mod example {
     }
 }
 
-/// A black picture from any number of displays, and pins that the tests choose.
+/// A test design that shows black through any number of `Display` blocks, and has extra pins that
+/// each test chooses.
 #[derive(LogicBlock, Default)]
 struct Black {
     pins: Pins,
@@ -167,7 +170,8 @@ fn a_pin_must_suit_the_voltage_of_its_bank() {
     }
 }
 
-/// A design made of the parts, for the small panel and board. It is grey while `switch` is high.
+/// A test design that is put together from the library's separate blocks and not from a `Display`,
+/// for the small test panel and board. Its picture is grey while `switch` is high.
 #[derive(LogicBlock, Default)]
 struct Parts {
     clock: Signal<In, Clock>,

@@ -15,7 +15,8 @@ mod example {
         main().unwrap();
     }
 
-    /// The example's design runs on the small panel, whose frame makes a waveform of 2 MB.
+    /// Runs an example design on the small test panel, whose frame makes a waveform of 2 MB, and
+    /// gives that waveform to `relight check`.
     #[test]
     fn check_accepts_the_waveform_and_judges_its_pixels() {
         let folder = tempfile::tempdir().unwrap();
@@ -47,7 +48,7 @@ struct Plls {
     clock: Signal<In, Clock>,
     legs: [Signal<Out, Bit>; 8],
     plls: Vec<ice40::Pll>,
-    /// A source of a clock that has no dividers.
+    /// Oscillator blocks: clock sources that, unlike a PLL, have no dividers.
     others: Vec<Oscillator>,
 }
 
@@ -78,7 +79,7 @@ impl Logic for Oscillator {
     }
 }
 
-/// Returns a design with `count` PLLs that are set to make 20 MHz from 10 MHz.
+/// Returns a test design with `count` PLLs that are set to make 20 MHz from 10 MHz.
 fn with_plls(count: usize) -> Plls {
     let pll = |_| ice40::Pll::new(Hertz(10e6), Hertz(20e6)).unwrap();
     Plls { plls: (0..count).map(pll).collect(), ..Plls::default() }

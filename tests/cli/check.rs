@@ -15,7 +15,8 @@ use crate::small::{Small, json, row};
 
 const CHECK: &str = "check wave.vcd --panel panel.toml";
 
-/// The testbench `transmitter.v`, compiled by a simulator in a temporary folder.
+/// The testbench `transmitter.v`, an LVDS transmitter in plain Verilog, compiled by a simulator in
+/// a temporary folder.
 struct Transmitter {
     folder: Small,
     /// The command that runs the compiled simulation, with its first arguments.
@@ -23,7 +24,8 @@ struct Transmitter {
 }
 
 impl Transmitter {
-    /// Runs `compiler` with `options` on the testbench in a new folder, and returns the folder.
+    /// Runs `compiler` with `options` on the testbench `transmitter.v` in a new folder, and returns
+    /// the folder.
     fn compile(compiler: &str, options: &str) -> Small {
         let folder = Small::new();
         folder.write("transmitter.v", include_str!("check/transmitter.v"));
@@ -40,20 +42,23 @@ impl Transmitter {
         }
     }
 
-    /// Compiles the transmitter with Verilator. `trace` is `--trace` for a VCD, or `--trace-fst`.
+    /// Compiles the testbench `transmitter.v` with Verilator. `trace` is `--trace` for a VCD, or
+    /// `--trace-fst`.
     fn verilator(trace: &str) -> Self {
         let folder = Self::compile("verilator", &format!("--binary {trace}"));
         Self { program: vec![folder.path("obj_dir/Vtransmitter").into()], folder }
     }
 
-    /// Runs the simulation, which writes `wave.vcd`. `plusargs` are split at spaces.
+    /// Runs the compiled Verilog testbench, which writes `wave.vcd`. `plusargs` are split at
+    /// spaces.
     fn simulate(&self, plusargs: &str) {
         let mut simulation = Command::new(&self.program[0]);
         simulation.args(&self.program[1..]).args(plusargs.split_whitespace());
         simulation.current_dir(self.folder.path("")).assert().success();
     }
 
-    /// Runs the simulation, and then `relight check` with `options` on its waveform.
+    /// Runs the compiled Verilog testbench with `plusargs`, and then `relight check` with `options`
+    /// on its waveform.
     fn check(&self, plusargs: &str, options: &str) -> Assert {
         self.simulate(plusargs);
         self.folder.run(&format!("{CHECK} {options}"))
@@ -125,8 +130,8 @@ fn signals_of_other_names_are_listed_and_can_be_named() {
     folder.run(&format!("{CHECK} {named}")).success().stdout(contains("has no power pins"));
 }
 
-/// Returns a VCD that declares the positive legs of two 18-bit channels, with `changes` after its
-/// header.
+/// Returns a VCD that declares the positive wire of each pair of two 18-bit LVDS channels, with
+/// `changes` after its header.
 fn waveform(changes: &str) -> String {
     let names = ["lvds0", "lvds1"]
         .map(|channel| ["d0", "d1", "d2", "clk"].map(|lane| format!("{channel}_{lane}_p")));

@@ -177,8 +177,8 @@ fn whole_frames_of_both_panels_are_exact_in_rusthdl() {
     }
 }
 
-/// Builds an eDP design into `folder`, and asserts that its report requires the clocks `mhz` and
-/// meets them.
+/// Builds an eDP design into `folder`, and asserts that its report requires the clock frequencies
+/// `mhz` and meets them.
 fn build(folder: &Path, options: &str, mhz: &[f64]) {
     let mut build = relight();
     build.args(["build", "--pattern", "address", "--out"]).arg(folder).args(options.split(' '));

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use crate::small::{Small, json};
 
-/// One board of each kind, with the options that use the most of its LVDS pairs.
+/// One board of each kind that has true LVDS drivers, with the options that use the most of its
+/// LVDS pairs.
 const BOARDS: [&str; 4] = [
     "ulx3s-12f --mapping vesa-24",
     "tang-nano-9k",
@@ -14,8 +15,8 @@ const BOARDS: [&str; 4] = [
     "ecp5-5g-evn --mapping jeida-24",
 ];
 
-/// Returns the small test setup, with a panel that leaves its channels and mapping to the options,
-/// and whose off time is long enough for an ECP5's PLL to lock.
+/// Returns a test folder with a small panel whose file leaves the LVDS channels and mapping to the
+/// command line, and whose power-off time is long enough for an ECP5's PLL to lock.
 fn small() -> Small {
     Small::new()
         .with("channels = 2\nmapping = \"jeida-18\"", "")
@@ -96,7 +97,8 @@ fn the_wiring_has_no_network_and_opens_with_the_boards_cautions() {
     small.run("wiring --panel b156han04.4").stdout(contains("J32").not());
 }
 
-/// The ULX3S's own constraints have the ESP32's GPIO0 on L2 for PCB 2.0, and on F1 for 3.1.6.
+/// The ULX3S board's own constraint files have its ESP32's GPIO0 on FPGA ball L2 for PCB version
+/// 2.0, and on F1 for version 3.1.6.
 #[test]
 fn both_balls_that_may_be_the_esp32s_gpio0_are_pulled_up_and_neither_is_driven() {
     for size in ["12f", "25f", "45f", "85f"] {

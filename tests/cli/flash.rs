@@ -22,8 +22,8 @@ const BITSTREAM: &[u8] =
 /// The text that openFPGALoader prints once it has read the flash back and found it right.
 const READ_BACK: &str = "Verifying write (May take time)\nReading: [=====] 100.00%\nDone";
 
-/// A temporary folder with a build for the Cu in `-my build`, and a PATH that holds only stand-in
-/// loaders.
+/// A temporary folder with a build for the Alchitry Cu in its subfolder `-my build`, and a PATH
+/// that holds only stand-ins for the flashing programs.
 struct Fixture(tempfile::TempDir);
 
 impl Fixture {

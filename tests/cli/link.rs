@@ -221,7 +221,8 @@ fn the_wiring_opens_with_its_guesses_and_the_meter_test() {
     assert_eq!(json(folder.run("wiring --panel b101ew05 --json"))["guesses"], value!([]));
 }
 
-/// Checks the header's pin numbers against the manuals of two controller boards.
+/// Checks the pin numbers on a ready-made LVDS cable's header against the manuals of two LCD
+/// controller boards.
 #[test]
 fn a_stock_cable_gives_an_unknown_panel_pin_numbers() {
     let folder = with(&*UNKNOWN);

@@ -9,8 +9,8 @@ use regex::{Captures, Regex};
 use crate::build::stand_ins::Machine;
 use crate::relight;
 
-/// The warnings that are no fault of the logic: several modules in one file, bits and ports that a
-/// design has no use for, and a signal that has the name of an instance above it.
+/// The Verilator lint warnings that are no fault of the logic: several modules in one file, bits
+/// and ports that a design has no use for, and a signal that has the name of an instance above it.
 const TOLERATED: [&str; 5] = ["DECLFILENAME", "UNUSED", "UNUSEDSIGNAL", "UNUSEDPARAM", "VARHIDDEN"];
 
 /// The FPGAs' cells. Verilator has no models of them, and yosys lacks models of many.
@@ -18,7 +18,7 @@ const CELLS: &str = "SB_DFF SB_DFFN SB_GB SB_IO SB_LUT4 SB_PLL40_CORE SB_RAM40_4
     DCUA ECLKBRIDGECS ECLKSYNCB EHXPLLL EXTREFB OBZ ODDR71B ODDRX1F USRMCLK CLKDIV DHCEN IOBUF \
     ODDR OVIDEO TLVDS_TBUF rPLL";
 
-/// The options for LVDS on each family, and for eDP.
+/// The command-line options that select each design to lint: LVDS on each FPGA family, and eDP.
 const TARGETS: [[&str; 2]; 4] = [
     ["--board", "alchitry-cu"],
     ["--board", "ulx3s-12f"],
@@ -26,7 +26,8 @@ const TARGETS: [[&str; 2]; 4] = [
     ["--panel", "b156han04.4"],
 ];
 
-/// Returns `verilog` with a wire in place of each instance of `CELLS` that has no stand-in.
+/// Returns `verilog` with a wire in place of each instance of an FPGA primitive in `CELLS` that has
+/// no stand-in model, so that Verilator can lint it.
 fn without_cells(verilog: &str) -> String {
     let cells = CELLS.replace(' ', "|");
     let instance = Regex::new(&format!(r"(?m)(^|\*\)|;) *({cells}) [^;]*;")).unwrap();

@@ -10,8 +10,8 @@ use crate::small::{Small, json, row};
 /// One board of each FPGA family: iCE40, ECP5 and Gowin.
 const BOARDS: [&str; 3] = ["board.toml", "ulx3s-12f", "tang-nano-9k"];
 
-/// Returns a small panel with the power-down limits of the LVDS panels' datasheets. Its backlight
-/// is on within 45 ms of the start.
+/// Returns a test folder with a small panel that has the power-down limits of the LVDS panels'
+/// datasheets. Its backlight is on within 45 ms of the start.
 fn strict_panel() -> Small {
     let limits = "off_time = { min = 2, max = 20 }\nvideo_off_to_vdd_off = { min = 0.5, max = 50 }\n\
                   backlight_off_to_video_off = { min = 200 }";

@@ -118,8 +118,8 @@ fn a_reader_that_stops_early_is_no_error() {
     assert!(relight.arg("panels").stdout(writer).status().unwrap().success());
 }
 
-/// Each command that writes a text file with a checksum, and the name of the file to test. `@`
-/// stands for the name `ours`.
+/// Each relight command that writes a text file with a checksum, and the name of the file to test.
+/// The tests replace `@` in the command with `ours`, the stem of that name.
 const TEXTS: [(&str, &str); 8] = [
     ("$SIM --vcd @", "ours"),
     ("wiring --svg @", "ours"),
@@ -131,7 +131,8 @@ const TEXTS: [(&str, &str); 8] = [
     ("verilog --board tang-nano-9k --out @.v", "ours.sdc"),
 ];
 
-/// Returns the text without its checksum line, as earlier releases wrote it.
+/// Returns the text of a file that relight wrote without its checksum line, as earlier releases
+/// wrote it.
 fn without_checksum(text: &str) -> String {
     text.split_inclusive('\n').filter(|line| !line.contains("relight checksum")).collect()
 }

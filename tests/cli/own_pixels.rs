@@ -10,7 +10,7 @@ use predicates::str::contains;
 use crate::relight;
 use crate::small::Small;
 
-/// Runs `relight verilog` with `options`, to write the core to `path`.
+/// Runs `relight verilog` with `options`, to export the display logic as a Verilog core to `path`.
 fn export(path: &Path, options: &[&str]) -> assert_cmd::assert::Assert {
     relight().arg("verilog").args(options).arg("--out").arg(path).assert()
 }
@@ -36,7 +36,8 @@ fn the_core_comes_with_a_header_and_constraints() {
     }
 }
 
-/// Returns the names of the ports of the core that `options` give, in order, with spaces between.
+/// Returns the port names of the Verilog core that `relight verilog` writes for `options`, in
+/// order, with spaces between.
 fn ports(options: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("core.v");
@@ -46,7 +47,8 @@ fn ports(options: &str) -> String {
     Vec::from_iter(list.split(',').filter_map(|port| port.split_whitespace().last())).join(" ")
 }
 
-/// The lists are those that release 8eaf5c9 writes.
+/// The expected lists of ports are those of the Verilog core that relight's release 8eaf5c9
+/// exports.
 #[test]
 fn the_released_ports_keep_their_order_and_the_control_ports_follow_them() {
     let common = "clock power_on clock_word x y visible frame frame_end red green blue panel_vdd_en \
@@ -65,7 +67,8 @@ fn the_released_ports_keep_their_order_and_the_control_ports_follow_them() {
     }
 }
 
-/// The stored file is what release 8eaf5c9 writes for these options.
+/// The test's `released.cst` is the Gowin constraints file that relight's release 8eaf5c9 writes
+/// for the same command.
 #[test]
 fn released_gowin_constraints_are_replaced_only_if_they_are_unedited() {
     let released = include_str!("own_pixels/released.cst");

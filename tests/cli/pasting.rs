@@ -7,7 +7,8 @@ use predicates::str::contains;
 
 use crate::build::stand_ins::Machine;
 
-/// Runs a build, and returns the command that its summary suggests after the words `step`.
+/// Runs the command `build`, and returns the next command that its output suggests, on the line
+/// that starts with the label `step`.
 fn suggestion(mut build: assert_cmd::Command, step: &str) -> String {
     let printed = String::from_utf8(build.assert().success().get_output().stdout.clone()).unwrap();
     let line = printed.lines().find_map(|line| line.trim().strip_prefix(step));

@@ -18,7 +18,7 @@ fn sample(name: &str) -> String {
     format!("{}/tests/pictures/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// Returns a test folder for the small panel, with copies of some sample pictures in it.
+/// Returns a test folder with a small panel's file and copies of some sample pictures in it.
 fn small() -> Small {
     let small = Small::new();
     for name in ["plain.png", "grey.jpg", "animated.gif"] {

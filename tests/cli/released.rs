@@ -22,7 +22,8 @@ use std::path::{Path, PathBuf};
 
 use crate::host::board::{Board, PANEL, edp_panel};
 
-/// The commit of each release, oldest first. Each has a folder of that name in `released/`.
+/// The commit of each release of relight, oldest first. Each has a folder of that name in
+/// `released/`, with what that release printed and wrote.
 const RELEASES: [&str; 2] = ["19fc342", "8eaf5c9"];
 
 /// Returns the path of a file below `tests/`.
@@ -30,7 +31,8 @@ fn in_tests(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)
 }
 
-/// Returns the path of the file or folder `name` in each release that has it. At least one must.
+/// Returns the path of the file or folder `name` in the recorded output of each earlier release
+/// that has it. At least one must.
 #[track_caller]
 fn stored(name: &str) -> Vec<PathBuf> {
     let paths = RELEASES.map(|release| in_tests(&format!("cli/released/{release}/{name}")));
@@ -46,16 +48,17 @@ fn read(path: &Path) -> String {
 /// The kinds of simulated board on which the releases' serial exchanges and JSON were recorded.
 #[derive(Clone, Copy)]
 enum Served {
-    /// The default design on an LVDS link.
+    /// A simulated board that runs the default design on an LVDS link.
     Lvds,
-    /// A design with two stored pictures.
+    /// A simulated board with two pictures stored in its flash.
     Pictures,
-    /// The default design on two lanes of eDP.
+    /// A simulated board that runs the default design on two lanes of eDP.
     Edp,
 }
 
 impl Served {
-    /// Starts today's simulated board of this kind on a TCP port, and waits until it is lit.
+    /// Starts a simulated board of this kind with the current program, on a TCP port, and waits
+    /// until its backlight is on.
     fn start(self) -> Board {
         // With another product code this is no built-in panel, so `probe` adds no datasheet to it.
         let mut edid = std::fs::read(in_tests("panels/edid/b101ew05.bin")).unwrap();

@@ -8,8 +8,8 @@ use serde_json::Value;
 
 use crate::relight;
 
-/// A panel's timing table as its datasheet prints it. The clock and the horizontal total count per
-/// channel.
+/// A panel's timing table as its datasheet prints it. The clock and the horizontal total are those
+/// of one LVDS channel.
 struct Datasheet {
     panel: &'static str,
     channels: f64,

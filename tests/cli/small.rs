@@ -14,8 +14,8 @@ const BOARD: &str = include_str!("../../sim/verify/tests/board.toml");
 pub struct Small(tempfile::TempDir);
 
 impl Small {
-    /// Creates the folder and its two files. The board has no button, so a simulation skips the
-    /// second that a long press takes.
+    /// Creates a temporary test folder with `board.toml` and `panel.toml`. The board has no button,
+    /// so a simulation skips the second that a long press takes.
     pub fn new() -> Self {
         let small = Self(tempfile::tempdir().unwrap());
         let board: Vec<&str> = BOARD.lines().filter(|line| !line.starts_with("button")).collect();
@@ -24,7 +24,7 @@ impl Small {
         small
     }
 
-    /// Replaces the text `old` with `new` in the folder's `panel.toml`.
+    /// Replaces the text `old` with `new` in the test folder's `panel.toml`.
     #[track_caller]
     pub fn with(self, old: &str, new: &str) -> Self {
         let panel = self.read("panel.toml");
@@ -54,7 +54,7 @@ impl Small {
         names
     }
 
-    /// Runs relight in the folder, with `words` split at white space as its arguments.
+    /// Runs relight in the test folder, with `words` split at white space as its arguments.
     pub fn run(&self, words: &str) -> Assert {
         crate::relight().current_dir(self.0.path()).args(words.split_whitespace()).assert()
     }
@@ -63,7 +63,8 @@ impl Small {
         self.run(&format!("{SIM} {options}"))
     }
 
-    /// Runs `script` with `sh` in the folder. `$RELIGHT` is the path of the program under test.
+    /// Runs `script` with `sh` in the test folder. `$RELIGHT` is the path of the program under
+    /// test.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Assert {
         let mut shell = assert_cmd::Command::new("sh");
@@ -78,7 +79,7 @@ pub fn json(run: Assert) -> Value {
     serde_json::from_slice(&run.get_output().stdout).unwrap()
 }
 
-/// Returns the row called `name` from a verdict in JSON.
+/// Returns the check called `name` from the JSON table of results that a simulation prints.
 #[track_caller]
 pub fn row<'a>(verdict: &'a Value, name: &str) -> &'a Value {
     let mut rows = verdict["rows"].as_array().unwrap().iter();

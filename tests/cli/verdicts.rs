@@ -105,8 +105,8 @@ fn the_pwm_pin_runs_at_the_frequency_asked_for_and_printed() {
     assert!(frequency["limits"].as_str().unwrap().ends_with("plan 18.99 kHz"), "{frequency}");
 }
 
-/// Each figure of a plan: its JSON pointer, the name of the verdict's row that measures it, and the
-/// largest difference allowed between the two.
+/// Each figure that `relight plan --json` prints: its JSON pointer, the name of the measurement of
+/// it in the output of `relight sim`, and the largest difference allowed between the two.
 const FIGURES: [(&str, &str, f64); 20] = [
     ("/mode/pixel_clock_hz", "pixel clock", 500.0),
     ("/mode/refresh_hz", "refresh rate", 0.05),
@@ -130,8 +130,8 @@ const FIGURES: [(&str, &str, f64); 20] = [
     ("/power_ms/video_off_to_vdd_off", "video off to VDD off", 0.1),
 ];
 
-/// Plans and simulates `panel`, and asserts that each of `FIGURES` and `own` is measured as
-/// planned. Returns the plan and the verdict as JSON.
+/// Plans and simulates `panel`, and asserts that each figure in `FIGURES`, and each extra one in
+/// `own`, is measured as planned. Returns the JSON output of `relight plan` and of `relight sim`.
 fn assert_pins_match_the_plan(small: &Small, panel: &str, own: &[(&str, &str, f64)]) -> [Value; 2] {
     let options = format!("--panel {panel} --pwm 1300 --brightness 37 --json");
     let plan = json(small.run(&format!("plan {options}")).success());
@@ -166,8 +166,8 @@ fn every_figure_of_an_edp_plan_is_measured_at_the_pins() {
     assert_eq!(row(&verdict, "symbols a line")["limits"], symbols);
 }
 
-/// Writes `report.json` into the folder: the report of `relight verilog` for `options`, with the
-/// JSON pointer `key` set to `value`.
+/// Writes `report.json` into the test folder: the report of `relight verilog` for `options`, with
+/// the JSON pointer `key` set to `value`.
 fn edit_report(small: &Small, options: &str, key: &str, value: Value) {
     small.run(&format!("verilog --out core.v {options}")).success();
     let mut report: Value = serde_json::from_str(&small.read("core.json")).unwrap();

@@ -72,8 +72,8 @@ fn files(folder: &Path) -> BTreeMap<std::ffi::OsString, Vec<u8>> {
     entries.map(|entry| (entry.file_name(), std::fs::read(entry.path()).unwrap())).collect()
 }
 
-/// Builds and verifies a panel's default design, and returns the measured value of each verdict row
-/// by its name.
+/// Builds and verifies a panel's default design, and returns the measured value of each check that
+/// `relight verify` reports, by its name.
 fn verified(panel: &str, options: &[&str]) -> BTreeMap<String, String> {
     let folder = tempfile::Builder::new().prefix("é b").tempdir().unwrap();
     relight().args(["build", "--panel", panel, "--out"]).arg(folder.path()).assert().success();

@@ -58,15 +58,16 @@ const NTSC_120: Column = Column {
     clock: 271.89..=296.05,
 };
 
-/// Returns the limits of a 3D mode, given the `column` of the 2D mode with the same rate. They
-/// differ only in the vertical sync width and the vertical `front` and `back` porches.
+/// Returns the timing limits of a stereo 3D mode, given `column`, the datasheet's limits for the 2D
+/// mode with the same rate. They differ only in the vertical sync width and the vertical `front`
+/// and `back` porches.
 fn in_3d(column: Column, front: RangeInclusive<u32>, back: RangeInclusive<u32>) -> Column {
     let [period, blanking, ..] = column.vertical.clone();
     Column { vertical: [period, blanking, 22..=26, front, back], ..column }
 }
 
-/// Converts one mode's column of the datasheet to a list of limits. The line time and the clock
-/// period are left out, because they follow from the other rows.
+/// Converts one video mode's column of the datasheet's timing table to a list of limits. The line
+/// time and the clock period are left out, because they follow from the other rows.
 fn timing(column: Column) -> Vec<Limit> {
     let (shortest, longest) = (column.frame_ms.start() - 0.005, column.frame_ms.end() + 0.005);
     let mut limits = vec![
@@ -85,8 +86,8 @@ fn timing(column: Column) -> Vec<Limit> {
     limits
 }
 
-/// Returns eDP's usual two power limits in milliseconds, as the B156HAN04.4's datasheet gives them.
-/// This panel's own section 6.4 has only diagrams, with no times.
+/// Returns eDP's usual two power-sequence limits in milliseconds, as the B156HAN04.4's datasheet
+/// gives them. Section 6.4 of the tested panel's own datasheet has only diagrams, with no times.
 fn power() -> Vec<Limit> {
     vec![limit("T10", Power(VideoOffToVddOff), 0..=500), limit("T12", Power(OffTime), 500..)]
 }

@@ -22,17 +22,19 @@ pub enum Side {
 pub struct Corner {
     pub mode: Mode,
     pub power: PowerSchedule,
-    /// The PWM's frequency and its duty cycle in per cent, if the table limits them.
+    /// The backlight PWM's frequency and its duty cycle in per cent for this corner case, if the
+    /// panel's datasheet limits them.
     pub pwm: Option<(Hertz, u8)>,
     /// The datasheet limits that this corner case was pushed to. Each other limit has no bound at
-    /// this end, or follows from these.
+    /// the tested end of its range (minimum or maximum), or follows from these.
     pub reached: Vec<Limit>,
 }
 
-/// The fraction by which the pixel clock is set inside or outside its limit.
+/// The fraction by which a corner-case test sets the pixel clock inside or outside its datasheet
+/// limit.
 const CLOCK_STEP: f64 = 1e-3;
-/// The fraction by which the PWM frequency is set inside or outside its limit. It is coarse because
-/// a PWM period may be as few as 400 whole clock cycles.
+/// The fraction by which a corner-case test sets the backlight's PWM frequency inside or outside
+/// its datasheet limit. It is coarse because a PWM period may be as few as 400 whole clock cycles.
 const PWM_STEP: f64 = 5e-3;
 
 struct Builder<'a> {
@@ -57,13 +59,15 @@ impl Corner {
 }
 
 impl Builder<'_> {
-    /// Returns 1 if this corner's values must lie above their limits, and -1 if below.
+    /// Returns 1 if this corner case's values must lie just above their datasheet limits, and -1 if
+    /// just below.
     fn direction(&self) -> i32 {
         if (self.end == End::Minimum) == (self.side == Side::Inside) { 1 } else { -1 }
     }
 
-    /// Returns the limit on `quantity` at this end of its range, in the virtual panel's units, and
-    /// records it as reached. Returns `None` if there is no such limit, or if it is below `least`.
+    /// Returns the datasheet's minimum or maximum for `quantity`, whichever this corner case tests,
+    /// in the simulated panel's units, and records the limit as reached. Returns `None` if there is
+    /// no such limit, or if it is below `least`.
     fn reach(&mut self, quantity: Quantity, least: f64) -> Option<f64> {
         let limit = self.table.iter().find(|limit| limit.quantity == quantity)?;
         let value = if self.end == End::Minimum { limit.min } else { limit.max };
@@ -72,14 +76,15 @@ impl Builder<'_> {
         Some(value)
     }
 
-    /// Returns the value to use for a whole-number quantity: its limit for a corner inside the
-    /// range, or one past the limit for a corner outside.
+    /// Returns a corner case's value for a whole-number quantity: its datasheet limit if the case
+    /// is to be inside the allowed range, or one past the limit if it is to be outside.
     fn count(&mut self, quantity: Quantity) -> Option<u32> {
         let past = if self.side == Side::Outside { self.direction() } else { 0 };
         self.reach(quantity, 1.0).map(|limit| (limit as u32).saturating_add_signed(past))
     }
 
-    /// Moves the blanking of one axis to its limits, keeping the total a multiple of `word` pixels.
+    /// Moves the horizontal or vertical blanking to its datasheet limits for a corner case, keeping
+    /// the total a multiple of `word` pixels.
     fn push_axis(&mut self, axis: &mut AxisTiming, quantity: fn(Part) -> Quantity, word: u32) {
         let period = self.count(quantity(Part::Period)).map(|period| period - axis.active);
         let blanking = self.count(quantity(Part::Blanking));
@@ -98,7 +103,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Moves the pixel clock to its own limit or, if it has none, to the frame rate's limit.
+    /// Moves a corner case's pixel clock to its datasheet limit or, if it has none, to the frame
+    /// rate's limit.
     fn push_clock(&mut self, mode: &mut Mode) {
         let frame = f64::from(mode.h.total()) * f64::from(mode.v.total());
         let limit = self
@@ -109,16 +115,18 @@ impl Builder<'_> {
         }
     }
 
-    /// Returns a PWM frequency and duty cycle at their limits. The duty cycle is pushed only to its
-    /// minimum, because 100 % has no frequency and cannot be exceeded.
+    /// Returns a corner case's backlight PWM frequency and duty cycle, at their datasheet limits.
+    /// The duty cycle is pushed only to its minimum, because 100 % has no frequency and cannot be
+    /// exceeded.
     fn push_pwm(&mut self) -> Option<(Hertz, u8)> {
         let frequency = self.reach(Quantity::PwmFrequency, 0.0)?;
         let percent = if self.end == End::Minimum { self.count(Quantity::PwmDuty)? } else { 99 };
         Some((Hertz(frequency * (1.0 + PWM_STEP * f64::from(self.direction()))), percent as u8))
     }
 
-    /// Moves each wait of the power sequence to one millisecond (the sequencer's step) from its
-    /// limit. Limits under 2 ms are skipped, because no wait can be shorter than 1 ms.
+    /// Moves each wait of a corner case's power sequence to one millisecond (the power sequencer's
+    /// step) from its datasheet limit. Limits under 2 ms are skipped, because no wait can be
+    /// shorter than 1 ms.
     fn push_waits(&mut self, power: &mut PowerSchedule) {
         for (interval, wait) in [
             (Interval::OffTime, &mut power.off_time),

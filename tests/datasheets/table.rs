@@ -7,13 +7,14 @@ use std::ops::{Bound, RangeBounds};
 pub enum Quantity {
     /// The frame rate, in hertz.
     FrameRate,
-    /// The clock of one channel, in megahertz.
+    /// The pixel clock, in megahertz. On a dual-channel LVDS panel it is the clock of one channel.
     Clock,
-    /// A part of a line, in clocks of one channel.
+    /// A part of a video line, such as its front porch, in clocks. On a dual-channel LVDS panel
+    /// these are the clocks of one channel.
     Horizontal(Part),
-    /// A part of a frame, in lines.
+    /// A part of a video frame, such as its front porch, in lines.
     Vertical(Part),
-    /// An interval of the power sequence, in milliseconds.
+    /// An interval of the panel's power sequence, in milliseconds.
     Power(Interval),
     /// The backlight's PWM frequency, in hertz.
     PwmFrequency,
@@ -45,7 +46,7 @@ pub enum Interval {
 }
 
 impl Quantity {
-    /// Returns the name of the verdict's row that measures this quantity.
+    /// Returns the name under which a simulation's results list the measurement of this quantity.
     pub fn row(self) -> String {
         let axis = |name: &str, active: &str, part: Part| match part {
             Part::Active => active.to_owned(),
@@ -76,7 +77,7 @@ impl Quantity {
     }
 
     /// Returns the name of the datasheet's unit for this quantity, and the factor that converts it
-    /// to the virtual panel's unit.
+    /// to the unit in which the simulated panel measures it.
     pub fn unit(self, channels: u32) -> (&'static str, f64) {
         match self {
             Self::FrameRate | Self::PwmFrequency => ("Hz", 1.0),

@@ -8,7 +8,7 @@ use relight::{Board, Hertz, Options, Panel, Pattern, Plan, PowerSchedule};
 use crate::corner::{Corner, End, Side};
 use crate::table::{Limit, Quantity};
 
-/// Defines the tests of a panel in its default mode.
+/// Defines the tests that simulate a panel's default mode against the limits in its datasheet.
 macro_rules! testbench {
     (panel: $panel:expr, board: $board:expr, channels: $channels:expr, tables: $tables:expr) => {
         fn bench() -> crate::testbench::Testbench {
@@ -38,7 +38,8 @@ macro_rules! testbench {
 }
 pub(crate) use testbench;
 
-/// Defines the tests of the timing table for each further mode of a panel on one channel.
+/// Defines the tests against the datasheet's timing table for each of a panel's modes other than
+/// the default. The table's clocks must count whole pixels, as on a single channel.
 macro_rules! mode_testbench {
     (panel: $panel:expr, board: $board:expr, $($name:ident: $mode:expr => $table:expr,)*) => {$(
         mod $name {
@@ -64,7 +65,8 @@ macro_rules! mode_testbench {
 }
 pub(crate) use mode_testbench;
 
-/// The kinds of table in a datasheet. Each is pushed past its limits in a separate simulation.
+/// The kinds of table in a panel's datasheet. The tests push the design past each table's limits in
+/// a separate simulation.
 #[derive(Clone, Copy, PartialEq)]
 enum Table {
     Timing,
@@ -111,8 +113,8 @@ impl Testbench {
         Simulation::new(&self.plan, Pattern::Address)
     }
 
-    /// Returns a simulation whose power-up waits are cut to 2 ms to save time. Its power sequence
-    /// rows therefore fail.
+    /// Returns a simulation whose power-up waits are cut to 2 ms to save time. Its checks of the
+    /// panel's power sequence therefore fail.
     fn with_short_power_up(&self) -> Simulation {
         let wait = Duration::from_millis(2);
         let power = PowerSchedule {
@@ -126,14 +128,15 @@ impl Testbench {
         self.simulation().with_power(power).without_power_down()
     }
 
-    /// Asserts that the design meets every limit of the tables, and that every pixel is right.
+    /// Asserts that the simulated design meets every limit in the panel's datasheet tables, and
+    /// that every pixel is right.
     pub fn assert_design_keeps_the_tables(&self) {
         let verdict = self.assert_each(&self.table, Outcome::Pass, self.simulation());
         assert!(verdict.passed(), "{verdict}");
     }
 
-    /// Asserts that the design meets the timing table, and that its pixels and its 3D left/right
-    /// pin are right.
+    /// Asserts that the simulated design meets the timing table of the panel's datasheet, and that
+    /// its pixels and its 3D left/right pin are right.
     pub fn assert_design_keeps_the_timing_table(&self) {
         let verdict = self.assert_each(&self.table, Outcome::Pass, self.with_short_power_up());
         for name in ["pixels", "L/R"] {
@@ -147,9 +150,9 @@ impl Testbench {
         self.assert_each(&[*duty], Outcome::Pass, simulation);
     }
 
-    /// Asserts that each limit is met with the design pushed to this `end` of every range, and is
-    /// broken just past it. The virtual panel must agree both times, which shows that relight's
-    /// panel file has the datasheet's limits.
+    /// Asserts that each datasheet limit is met with the design pushed to this `end` of every
+    /// allowed range, and is broken just past it. The simulated panel's own checks must agree both
+    /// times, which shows that relight's panel file has the datasheet's limits.
     pub fn assert_limits_are_at(&self, end: End) {
         for (side, expected) in [(Side::Inside, Outcome::Pass), (Side::Outside, Outcome::Fail)] {
             println!("just {side:?} each {end:?}:");
@@ -194,7 +197,8 @@ impl Testbench {
         verdict
     }
 
-    /// Compares the least and the greatest value that was seen with the limit.
+    /// Compares the least and the greatest value that a simulation measured, in `verdict`, with a
+    /// datasheet's `limit`.
     fn compare(&self, verdict: &Verdict, limit: &Limit) -> Result<String, String> {
         let seen = row(verdict, limit).measured();
         let seen = seen.unwrap_or_else(|| panic!("{} was not seen:\n{verdict}", limit.symbol));

@@ -17,7 +17,7 @@ struct Module {
     file: String,
     /// The path of each item that the module imports with `use`, keyed by its local name.
     names: BTreeMap<String, ItemPath>,
-    /// Every path that the module's code mentions.
+    /// Every Rust path, such as `a::b::C`, that the module's code mentions.
     paths: Vec<ItemPath>,
     /// The name of each `mod name;` declaration in the module, with its `#[path]` attribute if it
     /// has one.

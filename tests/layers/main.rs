@@ -8,7 +8,8 @@ use std::path::Path;
 
 use imports::Imports;
 
-/// For each layer's folder, the other folders that it may import from.
+/// For the source folder of each layer of relight's architecture, the other folders that it may
+/// import from.
 type Layers = BTreeMap<String, Vec<String>>;
 
 /// Parses the table of layers in the architecture page. Each row starts with a folder, and its last

@@ -34,8 +34,8 @@ pub fn pin_flash_registers(board: &Board, netlist: &mut Value) {
     }
 }
 
-/// Returns whether the cell with this name is one of the registers at the flash's pads. yosys names
-/// a flip-flop after the net that it drives.
+/// Returns whether the netlist cell with this name is one of the registers that drive or sample the
+/// SPI flash's pins. yosys names a flip-flop after the net that it drives.
 fn is_at_a_pad(cell: &str) -> bool {
     let below = cell.strip_prefix(Top::FLASH_PADS).and_then(|rest| rest.split('.').nth(1));
     let field = below.and_then(|name| name.split("_TRELLIS_FF").next());

@@ -9,19 +9,20 @@ use crate::board::family::gowin::SITES;
 use crate::board::family::sites::{Side, Site};
 use crate::synth::packed::Packed;
 
-/// The number of the die's last row of tiles, counted from 1.
+/// The number of the last row of tiles on Gowin's GW1N-9C die, counted from 1.
 const LAST_ROW: u16 = 29;
-/// The number of the die's last column of tiles, counted from 1.
+/// The number of the last column of tiles on Gowin's GW1N-9C die, counted from 1.
 const LAST_COLUMN: u16 = 47;
 
 /// The length, in digits, of a line of the bitstream that holds one configuration frame. It has
 /// four bits of padding, the 2836 columns from last to first, and 64 bits of checksum and padding.
 const FRAME_LENGTH: usize = 2904;
-/// The index of column 0's digit in a frame's line.
+/// The index of the digit for column 0 of the configuration memory, in a line of a Gowin `.fs`
+/// bitstream that holds one configuration frame.
 const COLUMN_0: usize = 2839;
 
-/// Where each bank's supply voltage is set: the first of four consecutive frames, and the column.
-/// The positions are from Apicula's database.
+/// Where each I/O bank's supply voltage is set in a Gowin bitstream: the first of four consecutive
+/// configuration frames, and the column. The positions are from Apicula's database.
 const SUPPLY_BITS: [(usize, usize); 4] = [(10, 5), (10, 2830), (698, 2830), (698, 5)];
 
 /// Reads the settings of a bitstream. `verilog` is what `gowin_unpack` made of it.
@@ -43,7 +44,7 @@ pub fn read(board: &Board, bitstream: &[u8], verilog: &str) -> Packed {
     }
 }
 
-/// Returns the unpacker's name for the tile that holds a pad, such as `R29C8`.
+/// Returns `gowin_unpack`'s name for the FPGA tile that holds a pad, such as `R29C8`.
 fn tile(site: Site) -> String {
     let (row, column) = match site.side {
         Side::Left => (site.place, 1),
@@ -54,17 +55,20 @@ fn tile(site: Site) -> String {
     format!("R{row}C{column}")
 }
 
-/// The routing of the unpacked design, in which a wire can be traced back to its source.
+/// The routing in the Verilog that `gowin_unpack` makes of a bitstream, in which a wire can be
+/// traced back to its source.
 struct Routing<'a> {
     verilog: &'a str,
-    /// For each wire that has a name in several tiles, the one name that stands for all of them.
+    /// For each FPGA routing wire that has a name in several tiles, the one name that stands for
+    /// all of them.
     aliases: HashMap<&'a str, &'a str>,
-    /// For each wire, the wire or the constant that drives it.
+    /// For each FPGA routing wire, the wire or the constant that drives it.
     drivers: HashMap<&'a str, &'a str>,
 }
 
 impl<'a> Routing<'a> {
-    /// The most wires that a route is followed through. Unused wires can drive each other in a loop.
+    /// The most FPGA routing wires through which a signal is traced back. Unused wires can drive
+    /// each other in a loop.
     const LONGEST_ROUTE: usize = 200;
 
     fn new(verilog: &'a str) -> Self {
@@ -79,14 +83,16 @@ impl<'a> Routing<'a> {
         routing
     }
 
-    /// Returns the one name that stands for all of a wire's names. An alias may have an alias.
+    /// Returns the canonical name of an FPGA routing wire that has a name in several tiles. An
+    /// alias may have an alias.
     fn resolve(&self, wire: &'a str) -> &'a str {
         let wire = wire.trim_start_matches('`');
         let names = std::iter::successors(Some(wire), |name| self.aliases.get(name).copied());
         names.take(Self::LONGEST_ROUTE).last().unwrap_or(wire)
     }
 
-    /// Returns the wire or the constant at which the route to `wire` starts, or `None` for a loop.
+    /// Traces the FPGA's routing back from `wire`. Returns the wire or the constant at which the
+    /// route starts, or `None` for a loop.
     fn source(&self, wire: &'a str) -> Option<&'a str> {
         let route =
             std::iter::successors(Some(self.resolve(wire)), |wire| self.drivers.get(wire).copied());
@@ -109,7 +115,7 @@ impl<'a> Routing<'a> {
     }
 }
 
-/// Returns, for each bank, the supply voltages that its setting in the bitstream suits.
+/// Returns, for each I/O bank, the supply voltages that its setting in a Gowin bitstream suits.
 fn banks(bitstream: &[u8]) -> BTreeMap<u8, Vec<f64>> {
     let lines = bitstream.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     let frames: Vec<&[u8]> = lines.filter(|line| line.len() == FRAME_LENGTH).collect();
@@ -153,8 +159,9 @@ mod tests {
     use crate::base::Role;
     use crate::plan::{Options, Plan};
 
-    /// Returns the faults found in a Tang Nano 9K's first pair, whose enable has this `route`, and in
-    /// its one block RAM, where nextpnr placed `block_rams`. The lines have `gowin_unpack`'s form.
+    /// Returns the faults that the bitstream check finds in made-up `gowin_unpack` output for a
+    /// Tang Nano 9K. That output has one LVDS pair, whose output enable is wired by the Verilog
+    /// `route`, and one block RAM. `block_rams` is the number that nextpnr is said to have placed.
     fn faults(route: &str, block_rams: u32) -> String {
         let verilog = format!(
             "`define R29C9_W25 R29C11_W25\n{route}\nassign VSS = 1'b0;\n\

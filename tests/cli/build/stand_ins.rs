@@ -75,8 +75,8 @@ impl Machine {
         Self::with_tools_in("bin")
     }
 
-    /// Returns a machine with the stand-in tools, and a finished build for the B101EW05 in its
-    /// folder `build`.
+    /// Returns a temporary home folder with stand-ins for the FPGA tools, and a finished build for
+    /// the B101EW05 panel in its folder `build`.
     pub fn after_a_build() -> Self {
         static FILES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
             let machine = Machine::with_tools();
@@ -92,7 +92,8 @@ impl Machine {
         machine
     }
 
-    /// Returns a machine that has no FPGA tool on PATH, only the stand-in for Python.
+    /// Returns a temporary home folder whose PATH has no FPGA tool, only a script that stands in
+    /// for Python.
     pub fn with_python() -> Self {
         let machine = Self::with_tools_in("hidden");
         machine.set_tool("python3", PYTHON);
@@ -146,13 +147,14 @@ impl Machine {
         serde_json::from_str(&self.read("build/report.json")).unwrap()
     }
 
-    /// Returns the command `synth --minimal`, set up to run on this machine.
+    /// Returns the command `synth --minimal`, set up to run with this temporary home folder and its
+    /// PATH of stand-in tools.
     pub fn synth(&self) -> assert_cmd::Command {
         self.plain_synth().into()
     }
 
-    /// Returns `synth --minimal` for this machine as a plain process, which a test can run in the
-    /// background.
+    /// Returns `synth --minimal` as a plain process, which a test can run in the background. It
+    /// uses this temporary home folder and its PATH of stand-in tools.
     pub fn plain_synth(&self) -> std::process::Command {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_synth"));
         command.current_dir(self.path("")).env_clear().arg("--minimal");

@@ -6,8 +6,9 @@ use serde_json::json;
 
 use super::stand_ins::Machine;
 
-/// Returns a `$TWEAK` for the stand-in nextpnr, with which the serial clock reaches `mhz[seed - 1]`
-/// MHz. Later seeds reach the last of those values.
+/// Returns shell code for the `$TWEAK` variable of the script that stands in for nextpnr. It makes
+/// the script report `mhz[seed - 1]` MHz for the serial clock. Later seeds get the last of those
+/// values.
 fn serial_by_seed(mhz: &[u32]) -> String {
     let cases: String = (1..).zip(mhz).map(|(seed, mhz)| format!("{seed}) mhz={mhz};; ")).collect();
     format!("[ $net = clock_serial ] && case $seed in {cases} *) mhz={};; esac", mhz[mhz.len() - 1])

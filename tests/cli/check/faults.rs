@@ -9,12 +9,12 @@ use crate::small::{Small, json, last_line, row};
 
 const EXPECT: &str = "--panel tiny.toml --expect address";
 const AS_MODELINE: &str = "--panel tiny.modeline --channels 1 --mapping jeida-18";
-/// The time, in picoseconds, at which tests make the link hang. It is soon after the backlight
-/// comes on, in a slot in which the clock lane is high.
+/// The time, in picoseconds, at which tests make the LVDS link hang. It is soon after the backlight
+/// comes on, during a bit in which the clock lane is high.
 const HANG: u64 = ON[1] + 10 * FRAME + 1000;
 
-/// Runs `relight check` with `options` on a VCD, beside the files of the tiny panel with this many
-/// channels.
+/// Runs `relight check` with `options` on the text `vcd`, in a folder that also holds `tiny.toml`,
+/// a test panel with this many LVDS channels, and `tiny.modeline`.
 fn check_text(vcd: &str, channels: u32, options: &str) -> Assert {
     let folder = Small::new();
     folder.write("tiny.toml", panel(channels));
@@ -38,7 +38,8 @@ fn assert_blames(run: Assert, cause: &str) {
     run.code(1).stderr(is_match(format!("rejects the signal: {cause}")));
 }
 
-/// Edits a waveform so that the backlight goes off at 7 ms, the pairs at 10 ms and VDD at 11 ms.
+/// Edits a waveform so that the backlight goes off at 7 ms, the LVDS pairs at 10 ms and VDD at 11
+/// ms.
 fn power_down(changes: &mut Vec<Change>) {
     for (pin, time) in POWER_PINS.into_iter().zip([11 * MS, 7 * MS + 2, 7 * MS + 1, 7 * MS]) {
         freeze(changes, pin, time, Some('0'));

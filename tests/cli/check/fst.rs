@@ -14,13 +14,14 @@ use super::{CHECK, Transmitter};
 use crate::small::Small;
 
 const SAMPLE: &[u8] = include_bytes!("lit.fst");
-/// The offset of the first block after the header, which holds the value changes.
+/// The byte offset in an FST file of the first block after the header. That block holds the value
+/// changes.
 const FIRST_BLOCK: usize = 330;
-/// The options with which two formats' verdicts are compared.
+/// The options of `relight check` with which its results for a VCD and for an FST are compared.
 pub const AS_JSON: &str = "--expect address --json";
 
-/// Simulates with `arguments`, which must make `transmitter` write an FST, and asserts that `check`
-/// prints and returns exactly what it did in the run `from_vcd`.
+/// Simulates with `arguments`, which must make `transmitter` write an FST, and asserts that
+/// `relight check` prints and returns exactly what it did in `from_vcd`, its run on a VCD.
 #[track_caller]
 pub fn assert_same_verdict(transmitter: &Transmitter, arguments: &str, from_vcd: &Assert) {
     let from_fst = transmitter.check(arguments, AS_JSON);
@@ -28,7 +29,7 @@ pub fn assert_same_verdict(transmitter: &Transmitter, arguments: &str, from_vcd:
     assert_eq!(from_fst.get_output(), from_vcd.get_output(), "{arguments}");
 }
 
-/// Returns the panel of the folder's `panel.toml`, which has this many channels.
+/// Returns a simulated panel for the `panel.toml` in `folder`, with this many LVDS channels.
 fn virtual_panel(folder: &Small, channels: u8) -> VirtualPanel {
     let panel = Panel::parse(folder.read("panel.toml")).unwrap();
     VirtualPanel::new(&panel, &LvdsFormat::new(channels, Mapping::Jeida18).unwrap()).unwrap()

@@ -4,14 +4,16 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-/// One millisecond in picoseconds, the unit of every time here.
+/// One millisecond in picoseconds, the unit of every time in the generated test waveforms.
 pub const MS: u64 = 1_000_000_000;
-/// The length of one frame in picoseconds. The panel shows 2000 frames a second.
+/// The length of one frame of the generated test waveforms, in picoseconds. They have 2000 frames a
+/// second.
 pub const FRAME: u64 = MS / 2;
-/// The link clocks in one frame. The picture takes 32x12 of these 48x20.
+/// The number of LVDS clock periods in one frame of the generated test waveforms: 20 lines of 48.
+/// The picture takes 32x12 of them.
 pub const FRAME_CLOCKS: u64 = 48 * 20;
 const CLOCK_HZ: f64 = 1.92e6;
-/// The length of one slot, a seventh of a link clock, in picoseconds.
+/// The length of one LVDS bit, a seventh of a clock period, in picoseconds.
 pub const SLOT: f64 = 1e12 / CLOCK_HZ / 7.0;
 /// The times, in picoseconds, at which VDD, the video, the backlight's supply, its PWM and its
 /// enable come on.
@@ -19,11 +21,11 @@ pub const ON: [u64; 5] = [MS, 2 * MS, 4 * MS, 5 * MS, 6 * MS];
 pub const POWER_PINS: [&str; 4] =
     ["panel_vdd_en", "backlight_supply_en", "backlight_pwm", "backlight_en"];
 
-/// The one-channel panel's timing as a modeline, which states no limits.
+/// The timing of the one-channel test panel as a modeline, which states no limits.
 pub const MODELINE: &str = "Modeline \"tiny\" 1.92 32 36 40 48 12 14 16 20 -hsync -vsync";
 
-/// Returns the TOML file of the panel that the transmitter drives. On two channels its lines are
-/// twice as long.
+/// Returns the TOML file of the panel that the generated test waveforms are for. On two LVDS
+/// channels its lines are twice as long.
 pub fn panel(channels: u32) -> String {
     let [active, front, sync, back, clock] = [32, 4, 4, 8, 1_920_000].map(|it| it * channels);
     format!(
@@ -53,26 +55,31 @@ pub struct Change {
     pub level: char,
 }
 
-/// The recipe for a waveform. Tests start from `PLAIN` or `LIT`, and change a field to add a fault.
+/// The recipe for a generated test waveform of an LVDS transmitter. Tests start from one of the
+/// correct recipes, `PLAIN` or `LIT`, and change a field to add a fault.
 pub struct Wave {
     pub channels: u32,
     /// The time at which the waveform ends, in picoseconds.
     pub end: u64,
     /// True if the waveform includes the four power pins.
     pub has_power: bool,
-    /// The seven slots of the clock lane, as `0` and `1`, the first slot on the left.
+    /// The seven bits that the LVDS clock lane sends in each period, as `0` and `1`, the first on
+    /// the left.
     pub clock_word: &'static str,
-    /// Maps the index of a link clock to its frequency, as a multiple of the panel's own.
+    /// Maps the index of an LVDS clock period in the waveform to the clock's frequency then, as a
+    /// multiple of the panel's nominal one.
     pub speed: fn(u64) -> f64,
-    /// Maps the index of a link clock to the place in the raster that it carries, counted in link
-    /// clocks.
+    /// Maps the index of an LVDS clock period in the waveform to the raster position whose pixel it
+    /// carries, counted in clock periods. Tests change it to disturb the video timing.
     pub raster: fn(u64) -> u64,
-    /// Alters the list of value changes before the VCD is written.
+    /// A function with which a test alters a generated waveform's value changes before the VCD is
+    /// written.
     pub edit: fn(&mut Vec<Change>),
 }
 
 impl Wave {
-    /// Five correct frames on one channel, without power pins.
+    /// The recipe for a test waveform of five correct frames on one LVDS channel, without power
+    /// pins.
     pub const PLAIN: Self = Self {
         channels: 1,
         end: ON[1] + 5 * FRAME,
@@ -82,11 +89,13 @@ impl Wave {
         raster: |clock| clock,
         edit: |_| (),
     };
-    /// A correct power-up with the power pins, and then video until 12 ms.
+    /// The recipe for a test waveform with a correct power-up on the panel's power pins, and then
+    /// video until 12 ms.
     pub const LIT: Self = Self { end: 12 * MS, has_power: true, ..Self::PLAIN };
 
-    /// Returns the slots of d0, d1, d2 and the clock for the `address` pattern. The raster starts with
-    /// its vertical blanking.
+    /// Returns the seven bits that the LVDS lanes d0, d1, d2 and clock of `channel` each send in
+    /// period number `clock`, for the test pattern `address`. The raster starts with its vertical
+    /// blanking.
     fn lanes(&self, clock: u64, channel: u32) -> [String; 4] {
         let place = (self.raster)(clock);
         let (column, y) = (place % 48, (place / 48 + 12) % 20);
@@ -98,7 +107,8 @@ impl Wave {
         [&bits[14..], &bits[7..14], &bits[..7], self.clock_word].map(str::to_owned)
     }
 
-    /// Returns the value changes of every signal, unsorted and before `edit` is applied.
+    /// Returns the value changes of every signal of the generated waveform, unsorted and before the
+    /// test's `edit` function alters them.
     fn changes(&self) -> Vec<Change> {
         let mut changes = Vec::new();
         let mut push =

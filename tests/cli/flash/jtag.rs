@@ -52,7 +52,8 @@ const GOWIN_BITSTREAM: &str =
 const PICTURE_BYTES: usize = 141_312;
 
 impl Fixture {
-    /// Returns a fixture with a build for `board`, and with that board attached.
+    /// Returns a test folder with a build for `board`, and a stand-in for openFPGALoader that
+    /// reports that board's FPGA as attached.
     fn with(board: &str) -> Self {
         let fixture = Self::new();
         fixture.export(board);
@@ -74,8 +75,8 @@ impl Fixture {
         fs::copy(self.path("core.json"), self.path("-my build/report.json")).unwrap();
     }
 
-    /// Adds stored pictures to the build, laid out in `flash.bin` as the releases do. Returns their
-    /// flash address.
+    /// Adds stored pictures to the test's build, laid out in `flash.bin` as released versions of
+    /// relight do. Returns their flash address.
     fn add_pictures(&self, board: &str) -> u64 {
         let plan: Value = serde_json::from_slice(&self.run("plan --json", board)).unwrap();
         let offset = plan["pictures"]["offset"].as_u64().unwrap();
@@ -99,7 +100,8 @@ impl Fixture {
         fs::write(self.path("fault"), commands).unwrap();
     }
 
-    /// Returns the lines that the stand-in loader has logged for its writes since the last call.
+    /// Returns the lines that the stand-in for openFPGALoader has logged for its flash writes since
+    /// the last call.
     fn written(&self) -> Vec<String> {
         let text = fs::read_to_string(self.path("written")).unwrap_or_default();
         fs::write(self.path("written"), "").unwrap();
@@ -174,7 +176,8 @@ fn the_warnings_come_before_the_loader_starts() {
     }
 }
 
-/// The ULX3S's manual puts the user's bitstream at 200000h.
+/// The ULX3S board's manual puts the user's bitstream after the bootloader, at flash address
+/// 200000h.
 #[test]
 fn a_bootloader_is_kept_on_request_unless_the_pictures_are_in_the_way() {
     let fixture = Fixture::with("ulx3s-25f");

@@ -55,7 +55,8 @@ frequency_hz = { min = 900, typ = 1000, max = 1100 }
 duty_percent = { min = 10, max = 100 }
 "#;
 
-/// Returns the file of [`PANEL`] with two lanes of eDP for its link, and twice its pixel clock.
+/// Returns the TOML of the test panel [`PANEL`], changed to two lanes of eDP and twice the pixel
+/// clock.
 pub fn edp_panel() -> String {
     let lvds = "kind = \"lvds\"\nchannels = 1\nmapping = \"vesa-24\"";
     PANEL.replace(lvds, "kind = \"edp\"\nlanes = 2").replace("10_000_000", "20_000_000")
@@ -65,7 +66,7 @@ pub fn edp_panel() -> String {
 pub struct Board {
     /// The board's serial port, as `--port` takes it.
     pub port: String,
-    /// Every JSON event that has been taken from the server so far, oldest first.
+    /// Every JSON event that has been read from `relight sim --serve` so far, oldest first.
     pub seen: Vec<Value>,
     server: Child,
     events: Receiver<Value>,
@@ -73,20 +74,22 @@ pub struct Board {
 }
 
 impl Board {
-    /// Starts a board that saves snapshots to `panel.png`, and waits until its backlight is on.
+    /// Starts a simulated board that saves snapshots of its panel to `panel.png`, and waits until
+    /// its backlight is on.
     pub fn lit() -> Self {
         let mut board = Self::start(&["--png", "panel.png"]);
         board.wait_for_pin("backlight_en", true);
         board
     }
 
-    /// Starts a board for [`PANEL`], with more `options` for `sim --serve`.
+    /// Starts a simulated board for the test panel [`PANEL`], with more `options` for
+    /// `sim --serve`.
     pub fn start(options: &[&str]) -> Self {
         Self::start_with(PANEL, options)
     }
 
-    /// Starts a board for the panel whose TOML text is `panel`, with more `options` for `sim
-    /// --serve`.
+    /// Starts a simulated board for the panel whose TOML text is `panel`, with more `options` for
+    /// `relight sim --serve`.
     pub fn start_with(panel: &str, options: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("tiny.toml"), panel).unwrap();
@@ -108,7 +111,8 @@ impl Board {
         board
     }
 
-    /// Returns the path of a file in the folder in which the server and the commands run.
+    /// Returns the path of a file in the temporary folder in which the simulated board and the
+    /// commands for it run.
     pub fn file(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -140,13 +144,13 @@ impl Board {
         port.write_all(bytes).unwrap();
     }
 
-    /// Ends the server, as if the board's cable had been pulled.
+    /// Kills the simulated board's process, as if the board's cable had been pulled.
     pub fn unplug(&mut self) {
         let _ = self.server.kill();
         let _ = self.server.wait();
     }
 
-    /// Takes the server's events until `wanted` is true of one, and returns that one.
+    /// Reads the simulated board's JSON events until `wanted` is true of one, and returns that one.
     #[track_caller]
     pub fn wait_for(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
         loop {
@@ -171,8 +175,8 @@ impl Board {
         self.wait_for(|event| event["percent"] == percent)
     }
 
-    /// Waits for a snapshot in which every pixel has the colour that `colour` gives for its x and
-    /// y.
+    /// Waits for a snapshot of the simulated panel in which every pixel has the colour that
+    /// `colour` gives for its x and y.
     #[track_caller]
     pub fn wait_for_picture(&mut self, colour: impl Fn(usize, usize) -> [u8; 3]) {
         let expected: Vec<u8> =

@@ -25,7 +25,8 @@ fn text(
     }
 }
 
-/// Returns the colours of each cell for plain text with the cursor at the column and row `at`.
+/// Returns the foreground and background colours of each character cell of the text console, for
+/// plain text with the cursor at the column and row `at`.
 #[cfg(unix)]
 fn with_cursor(at: (usize, usize)) -> impl Fn(usize, usize) -> [[u8; 3]; 2] {
     move |column, row| if (column, row) == at { [BLACK, GREY] } else { [GREY, BLACK] }

@@ -26,8 +26,8 @@ const PINOUTS: [Pinout; 8] = [
     ("eDP", 40, &[2, 5, 8, 11, 14, 17, 23, 24, 25, 26], &[28, 29, 30, 31]),
 ];
 
-/// Finds the meter test's rule in `text`, and asserts that following it gives the right link for
-/// every known connector, counted from either end.
+/// Finds in `text` the instructions for telling LVDS from eDP with a continuity meter. Asserts that
+/// following them gives the right link for every known panel connector, counted from either end.
 #[track_caller]
 fn assert_test_is_right(text: &str) {
     let text = text.split_whitespace().collect::<Vec<_>>().join(" ");

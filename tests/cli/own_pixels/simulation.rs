@@ -7,7 +7,8 @@ use predicates::str::contains;
 
 use crate::small::{Small, json, row};
 
-/// A panel with one channel whose first frames end within 7 ms, because Icarus is slow.
+/// The TOML file of a test panel with one LVDS channel. Its first frames end within 7 ms, because
+/// Icarus Verilog is slow.
 const PANEL: &str = r#"
 name = "Tiny"
 timing = [{ pixel_clock_hz = 21_000_000, h_active = 64, h_front = 8, h_sync = 8, h_back = 16, v_active = 106, v_front = 1, v_sync = 2, v_back = 3 }]
@@ -34,8 +35,9 @@ fn tiny() -> Small {
     small
 }
 
-/// Returns a testbench that shows the pattern `address`, and dumps the p legs for 1.2 ms of video.
-/// Its time unit is `unit`, in which half a period of the oscillator is `half_period`.
+/// Returns a Verilog testbench in which the exported core shows the test pattern `address`. It
+/// dumps each LVDS pair's positive wire for 1.2 ms of video. Its time unit is `unit`, in which half
+/// a period of the oscillator is `half_period`.
 fn bench(unit: &str, half_period: &str) -> String {
     format!(
         r#"`timescale {unit}
@@ -57,8 +59,9 @@ fn bench(unit: &str, half_period: &str) -> String {
     )
 }
 
-/// Simulates the core for `board` in Icarus, first as it is and then with 1 added to the PLL's
-/// parameter `divider`. The first run must pass with the planned pixel clock, and the second fail.
+/// Simulates the exported Verilog core for `board` in Icarus, first as it is and then with 1 added
+/// to the PLL's parameter `divider`. The first run must pass `relight check` with the planned pixel
+/// clock, and the second fail.
 fn passes_check_only_with_its_own_dividers(board: &str, bench: &str, divider: &str) {
     // The planner allows an ECP5's PLL 15 ms to lock.
     let off_time = if board.starts_with("ulx3s") { "{ max = 18 }" } else { "{ max = 4 }" };

@@ -15,8 +15,8 @@ const BLACK: [u8; 3] = [0; 3];
 const WHITE: [u8; 3] = [255; 3];
 const RED: [u8; 3] = [255, 0, 0];
 
-/// Simulates a picture that is twice as wide as high, and returns the colours that the panel shows
-/// in the middle of each quarter and then in a bar beside it.
+/// Runs `relight sim` on a picture that is twice as wide as high. Returns the colours that the
+/// panel shows in the middle of each quarter of the picture, and then in the border beside it.
 fn seen(small: &Small, options: &str) -> [[u8; 3]; 5] {
     small
         .run(&format!("sim --panel panel.toml --direct --png seen.png --picture {options}"))

@@ -12,7 +12,8 @@ use crate::small::Small;
 
 const BUILD: &str = "build --minimal --panel panel.toml --board board.toml";
 
-/// Runs relight with nothing on PATH but `programs`.
+/// Runs relight with the arguments `words` in the test folder `small`, with nothing on PATH but
+/// `programs`.
 fn only_with(programs: &[&Path], small: &Small, words: &str) -> assert_cmd::assert::Assert {
     let bin = tempfile::tempdir().unwrap();
     for program in programs {
@@ -22,7 +23,8 @@ fn only_with(programs: &[&Path], small: &Small, words: &str) -> assert_cmd::asse
     relight.current_dir(small.path("")).env("PATH", bin.path()).args(words.split(' ')).assert()
 }
 
-/// Removes the routed netlist from the build, so that its folder is as the older releases wrote it.
+/// Removes the routed netlist from the test folder's build, so that it is as older releases of
+/// relight wrote it.
 fn forget_routing(small: &Small) {
     let mut report: Value = serde_json::from_str(&small.read("build/report.json")).unwrap();
     report.as_object_mut().unwrap().remove("routed_crc").unwrap();

@@ -36,8 +36,8 @@ struct Mistake {
     miswire: &'static str,
     look: &'static str,
     by_hand: &'static str,
-    /// The options that cure the mistake, which the test tries against it. The text is empty if
-    /// there are none.
+    /// The options of `relight sim` that cure a mistake in the troubleshooting guide. The test
+    /// simulates the mistake with them. The text is empty if there are none.
     options: &'static str,
 }
 
@@ -105,8 +105,8 @@ const MISTAKES: [Mistake; 8] = [
     },
 ];
 
-/// Runs `relight sim` with `options`, and returns the verdict's first cause of failure, if any, and
-/// the picture as a PNG.
+/// Runs `relight sim` with `options`, and returns the first cause of failure that it reports, if
+/// any, and the simulated panel's picture as a PNG.
 fn sim(docs: &Path, options: &str) -> (Option<String>, Vec<u8>) {
     let png = tempfile::NamedTempFile::new().unwrap();
     let mut command = relight();
