@@ -68,7 +68,8 @@ impl Board {
     }
 }
 
-/// Returns the pin role called `name`, or a fault with a hint if the family has no such role.
+/// Returns the pin role (a pin's purpose in a board file) called `name`, or an error with a hint if
+/// the FPGA family has no such role.
 pub(super) fn named(family: Family, name: &str) -> Checked<Role> {
     let of_links = family.ratings().links().into_iter().flat_map(link_groups);
     let known: Vec<Role> = roles(common_groups().into_iter().chain(of_links).collect()).collect();

@@ -92,7 +92,8 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
     synth::build(&plan, &sources, &expected, &args.out, options, &streams::progress)
 }
 
-/// Returns what a bitstream with `content` must show from power-up, worked out without its Verilog.
+/// Returns what the panel must show from power-up under a bitstream built with `content`. The
+/// picture is worked out without the design's Verilog.
 fn expected_content(
     plan: &Plan,
     content: &Content,
@@ -110,8 +111,8 @@ fn expected_content(
     Ok(ExpectedContent::Picture(first))
 }
 
-/// Returns a warning for the panel, and one for the board, if the folder's build was for another and
-/// the user has left the new one to the default.
+/// Returns a warning if the earlier build in the `--out` folder was for another panel and the user
+/// has left the new panel to the default. Returns a like warning for the board.
 fn unasked_changes(args: &Args, plan: &Plan) -> Vec<Note> {
     let Ok(earlier) = Report::read(&args.out) else { return Vec::new() };
     let warning = |what: &str, old: &str, new: &str, is_built_in: bool| {
@@ -142,8 +143,8 @@ fn unasked_changes(args: &Args, plan: &Plan) -> Vec<Note> {
     warnings
 }
 
-/// Returns a note that the bitstream in `out`, if there is one, is from an earlier build. A refused
-/// build leaves it there, where it could be taken for the new one.
+/// Returns a note that the bitstream in the folder `out`, if there is one, is from an earlier
+/// build. A refused build leaves the old bitstream there, where it could be taken for a new one.
 fn earlier_bitstream(out: &Path) -> Option<String> {
     let bitstream = Family::ALL
         .map(|family| out.join(synth::toolchain(family).bitstream_file()))

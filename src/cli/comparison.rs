@@ -16,7 +16,8 @@ use crate::wiring::{FarEnd, Wiring};
 #[derive(Default, Serialize)]
 struct BoardResult {
     board: String,
-    /// The flags, such as `--board ulx3s-25f`, that give other commands this same plan.
+    /// The command-line flags, such as `--board ulx3s-25f`, that make other relight commands plan
+    /// the same panel on the same board as this row of the board comparison.
     flags: String,
     can_drive: bool,
     /// The first line of the planner's error, if the board cannot drive the panel.
@@ -33,14 +34,17 @@ struct BoardResult {
     rated_bit_rate_hz: Option<f64>,
     /// How far the LVDS bit rate is below the FPGA's rating, as a percentage of the rating.
     margin_percent: Option<f64>,
-    /// The total quantity of the parts that `relight wiring` lists.
+    /// The total quantity of the electronic parts that `relight wiring` lists for this board and
+    /// panel.
     parts: Option<usize>,
-    /// How many of the wiring's parts sit in the LVDS pairs; `None` for eDP.
+    /// How many of the electronic parts between board and panel sit in the LVDS pairs; `None` for
+    /// eDP.
     parts_in_pairs: Option<usize>,
 }
 
 impl BoardResult {
-    /// Summarises a board's plan, or the planner's refusal of that board.
+    /// Returns one board's entry in the comparison of boards: a summary of its plan for driving the
+    /// panel, or the reason why it cannot drive the panel.
     fn new(board: &Board, flags: String, plan: Result<Plan>) -> Result<Self> {
         let named = Self { board: board.name.clone(), flags, ..Self::default() };
         let plan = match plan {
@@ -72,7 +76,7 @@ impl BoardResult {
         })
     }
 
-    /// Returns the cells of this board's row in the printed table.
+    /// Returns the cells of this board's row in the table that `relight boards --panel` prints.
     fn row(&self) -> [String; 6] {
         let rates = self.bit_rate_hz.zip(self.rated_bit_rate_hz);
         let rate = rates.map(|(rate, rated)| format!("{:.0} of {:.0}", rate / 1e6, rated / 1e6));
@@ -98,8 +102,9 @@ impl BoardResult {
     }
 }
 
-/// Returns each distinct warning as one line. A warning that does not apply to every board with a
-/// plan names the boards that it does apply to.
+/// Returns one line for each distinct warning from planning `panel` on several boards. A warning
+/// that does not apply to every board that can drive the panel names the boards that it does apply
+/// to.
 fn warnings(panel: &Panel, entries: &[BoardResult]) -> Vec<String> {
     let planned: Vec<&BoardResult> = entries.iter().filter(|entry| entry.can_drive).collect();
     let hint = panel.edp_hint().filter(|_| planned.is_empty());

@@ -70,7 +70,8 @@ impl DesignOptions {
         self.content.pictures.inputs()
     }
 
-    /// Returns the command-line arguments that reproduce these options, each preceded by a space.
+    /// Returns the command-line arguments, each preceded by a space, that reproduce these options
+    /// for what the panel shows: the pattern, the pictures, `--minimal` and `--no-video`.
     pub fn arguments(&self) -> String {
         let pattern = self.content.pattern.map(|pattern| format!(" --pattern {}", pattern.name()));
         pattern.unwrap_or_default()

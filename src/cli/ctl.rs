@@ -66,7 +66,8 @@ enum Action {
 /// The stored picture that `ctl picture` asks for.
 #[derive(Clone, Copy)]
 enum Slide {
-    /// The picture with this index, counted from 0. The user counts from 1.
+    /// The picture in the board's flash that has this index, counted from 0.
+    /// The user counts from 1.
     Number(u8),
     Next,
     Previous,

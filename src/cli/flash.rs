@@ -66,7 +66,8 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     Ok(summarise(&flash, invocation)?)
 }
 
-/// Prints what was written and how it was checked, and what the user should do next.
+/// Prints that a build was written to the board's flash, how the write was checked, and what the
+/// user should do next.
 fn summarise(flash: &Flash, invocation: &Invocation) -> Result<()> {
     let check = match flash.is_read_back() {
         true => " and read back",

@@ -68,10 +68,12 @@ struct Synth {
     build: build::Args,
 }
 
-/// Runs relight's command line with your picture: `build`, `sim` and `verify` work as they do for
-/// the built-in patterns. Call it from `main`, and return what it returns.
+/// Runs relight's command line with your own pixel source, the RustHDL block that draws the
+/// picture: `build`, `sim` and `verify` work as they do for the built-in patterns. Call it from
+/// `main`, and return what it returns.
 ///
-/// `make` is called for each copy of the block, and must give the same block each time.
+/// `make` is called whenever relight needs a new instance of the pixel source, and must give the
+/// same block each time.
 pub fn run<S: PixelSource>(make: impl Fn(Screen) -> S + Send + Sync + 'static) -> ExitCode {
     main(Invocation::of_self(Some(Arc::new(move |screen| Box::new(make(screen))))), dispatch)
 }

@@ -144,8 +144,8 @@ impl PlanOptions {
         self.plan_omitting(panel, invocation, |_| false)
     }
 
-    /// Plans for `panel`, and writes its warnings to standard error, except those for which
-    /// `is_printed` is true because the caller prints them itself.
+    /// Plans how the chosen board drives `panel`. Writes the warnings to standard error, except
+    /// those for which `is_printed` is true because the caller prints them itself.
     pub fn plan_omitting(
         &self,
         panel: &Panel,
@@ -170,7 +170,8 @@ impl PlanOptions {
         self.panel.iter().chain(&self.board).map(std::path::Path::new)
     }
 
-    /// Converts the flags into the planner's [`Options`].
+    /// Converts the command-line flags into the [`Options`] for planning the video mode and the
+    /// link.
     pub fn options(&self) -> Options {
         let origin = [
             ("--panel", Some(shell::unlike_a_flag(self.panel.as_deref().unwrap_or(DEFAULT_PANEL)))),

@@ -57,7 +57,8 @@ impl PictureOptions {
         self.files.iter().map(PathBuf::as_path)
     }
 
-    /// Returns the command-line arguments that reproduce these options, each preceded by a space.
+    /// Returns the command-line arguments, each preceded by a space, that reproduce these options
+    /// for stored pictures: `--picture`, `--fit`, `--background` and `--interval`.
     pub fn arguments(&self) -> String {
         let files = self.inputs().map(|file| format!(" --picture {}", shell::path(file)));
         let fit = self

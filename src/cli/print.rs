@@ -119,8 +119,8 @@ fn edp(plan: &Plan, link: &EdpFormat) -> Result<()> {
     Ok(())
 }
 
-/// Prints the link budget of the planned mode, `this`, beside that of the slowest mode. `command`
-/// begins the suggested command for that slower mode.
+/// Prints `this`, the LVDS timing budget (bit time less jitter and skew) of the planned video mode,
+/// beside that of the slowest mode. `command` begins the suggested command for that slower mode.
 fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     const UNKNOWN: &str = "unknown";
     type Figure = fn(&LinkBudget) -> String;
@@ -173,7 +173,8 @@ fn budget(plan: &Plan, this: &LinkBudget, command: &str) -> Result<()> {
     Ok(())
 }
 
-/// Prints the notes about a user's pixel source on standard error.
+/// Prints on standard error the notes that arose from simulating a user's pixel source, the RustHDL
+/// block that draws their picture.
 pub fn source_notes(frames: &Frames, invocation: &Invocation) -> Result<()> {
     frames.notes().iter().try_for_each(|note| invocation.tell(&format!("note: {note}")))
 }

@@ -13,8 +13,8 @@ use crate::board;
 use crate::panel::{self, Panel};
 use crate::signal::LinkKind;
 
-/// The kind of output that `--save` writes. It never replaces an earlier EDID, which may be the
-/// only record of another panel.
+/// The overwrite rule for the EDID file that `relight probe --save` writes. It never replaces an
+/// earlier EDID, which may be the only record of another panel.
 const EDID_FILE: Kind = Kind { name: "an empty file", recognises: |_, _| false, seal: None };
 
 /// Read the panel's EDID through the board, show it and save it

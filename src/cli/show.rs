@@ -11,7 +11,8 @@ use crate::base::{Error, Hertz, Pair, Result, counted, printable, shell};
 use crate::panel::{self, Axis, Evidence, Limit, LinkFacts, Panel, Timing};
 use crate::signal::Polarity;
 
-/// The kind of output that `--out` writes. It may replace only another TOML panel file.
+/// The overwrite rule for the file that `relight show --out` writes. It may replace only another
+/// TOML panel file.
 const PANEL_FILE: Kind =
     Kind { name: "a panel file", recognises: |path, _| panel::is_panel_file(path), seal: None };
 
@@ -130,14 +131,14 @@ pub fn link_summary(link: &LinkFacts) -> String {
     if summary.is_empty() { "not stated".to_owned() } else { summary }
 }
 
-/// Prints one indented row: a label and its value.
+/// Prints one indented line of a panel's description: a label and its value.
 fn row(label: &str, value: impl AsRef<str>) -> Result<()> {
     say!("  {:<28}{}", printable(label), printable(value.as_ref()));
     Ok(())
 }
 
-/// Prints a row with a limit's minimum, typical and maximum values, each divided by `scale`. Prints
-/// nothing if none is stated.
+/// Prints a line of a panel's description with a datasheet limit's minimum, typical and maximum
+/// values, each divided by `scale`. Prints nothing if none is stated.
 fn limit_row(label: &str, limit: Limit, unit: &str, scale: f64) -> Result<()> {
     let parts = [("min", limit.min), ("typ", limit.typ), ("max", limit.max)];
     let stated = parts.iter().filter_map(|&(key, it)| Some(format!("{key} {}", it? / scale)));

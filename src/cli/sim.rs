@@ -16,7 +16,8 @@ use crate::sim::Simulation;
 use crate::sim::bench::design;
 use crate::sim::bench::direct::Frames;
 
-/// The planning flags that can change the picture that `--direct` draws.
+/// The flags for the video mode and the link that can change the picture that
+/// `relight sim --direct` draws.
 const PICTURE_FLAGS: [&str; 7] =
     ["--mode", "--refresh", "--blanking", "--lvds", "--channels", "--mapping", "--bits"];
 

@@ -54,13 +54,15 @@ pub struct VerdictOptions {
 pub struct Outputs {
     /// The file for the picture that the panel shows, if `--png` was given.
     pub png: Option<Output>,
-    /// The file for the pins' waveform, with its time span, if `--vcd` was given.
+    /// The VCD file for the waveform of the simulated board's pins, with its time span, if `--vcd`
+    /// was given.
     trace: Option<Trace>,
 }
 
 impl VerdictOptions {
-    /// Claims the files of `--png` and `--vcd`. Fails if one would overwrite any of `inputs`, the
-    /// files that the run reads, or a file that is not an earlier output.
+    /// Reserves the output files of `--png` and `--vcd` for a simulation. Fails if one would
+    /// overwrite any of `inputs`, the files that the run reads, or a file that is not an earlier
+    /// output.
     pub fn outputs<'a>(&'a self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Outputs> {
         let mut files =
             Files::reading(inputs.into_iter().chain(self.as_panel.iter().map(Path::new)));
@@ -69,8 +71,8 @@ impl VerdictOptions {
         Ok(Outputs { png, trace: vcd.map(|output| Trace { output, span: self.vcd_span }) })
     }
 
-    /// Applies these flags to a virtual panel's `setup`. Fails if a flag does not suit the kind of
-    /// link.
+    /// Applies the command-line flags for faults and waveforms to the `setup` of a simulated panel.
+    /// Fails if a flag does not suit the kind of link, LVDS or eDP.
     pub fn apply(&self, setup: &mut Setup, outputs: &Outputs) -> Result<()> {
         setup.misbehaviours = self.misbehaviours(&setup.claim.link)?.into();
         if setup.claim.link.kind() == LinkKind::Edp
@@ -94,7 +96,8 @@ impl VerdictOptions {
         self.json
     }
 
-    /// Fails if `--misbehave` was given, with the error for an LVDS panel.
+    /// Fails if `--misbehave` was given, with an error which says that only a simulated eDP panel
+    /// can misbehave, not an LVDS one.
     fn refuse_misbehaviour(&self) -> Result<()> {
         if self.misbehave.is_empty() {
             return Ok(());
@@ -113,7 +116,8 @@ impl VerdictOptions {
     }
 }
 
-/// Writes the PNG and prints the verdict. A verdict that did not pass is an error.
+/// Writes the picture that a simulated panel showed to `png`, if given, and prints the panel's
+/// verdict on the signals that it received. A verdict that did not pass is an error.
 pub fn report(
     Observation { verdict, picture }: Observation,
     png: Option<&Output>,

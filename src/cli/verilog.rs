@@ -14,16 +14,18 @@ use crate::gateware::top::core::CoreOptions;
 use crate::gateware::top::export::{Export, MARK, PHY};
 use crate::synth::{self, Constraints, Report};
 
-/// The PHY's hierarchical name in the constraints that releases 19fc342 and 8eaf5c9 wrote, which
-/// have no checksum.
+/// The hierarchical name of the LVDS PHY block in the constraint files that `relight verilog` wrote
+/// in releases 19fc342 and 8eaf5c9. Those files have no checksum, so they are recognised by their
+/// text.
 const RELEASED_PHY: &str = "core.lvds.phy";
 
-/// The hint for a user whose edited constraints are in the way.
+/// The hint for a user whose edited constraint file is where `relight verilog` would write its own.
 const OWN_CONSTRAINTS: &str = "move that file away, or give --out another name; keep your own \
     constraints in a file of their own, and join the two for nextpnr";
 
-/// Returns the kind of output file that this command writes, with its checksum in a comment of the
-/// style `seal`. A file of any release is recognised by the words [`MARK`] at its start.
+/// Returns the overwrite rule for a file that `relight verilog` writes, which has its checksum in a
+/// comment of the style `seal`. A file of any release is recognised by the words [`MARK`] at its
+/// start.
 fn kind(seal: Comment) -> Kind {
     Kind {
         name: "what `relight verilog` writes",
@@ -34,13 +36,16 @@ fn kind(seal: Comment) -> Kind {
     }
 }
 
-/// A file that this command is to write: the Verilog, the report or a file of constraints.
+/// A file that `relight verilog` is to write: the Verilog, the report or a file of constraints.
 struct Exported {
     path: PathBuf,
     text: String,
-    /// The style of the comment that holds the file's checksum.
+    /// The comment syntax in which the exported file carries its checksum, by which later edits are
+    /// detected.
     comment: Comment,
-    /// The text that a release without checksums wrote for the same options. Only constraints have it.
+    /// The text of this constraint file as older relight releases, which added no checksum, wrote
+    /// it for the same options. It identifies an unedited old file. `None` for any other kind of
+    /// file.
     as_released: Option<String>,
 }
 
@@ -113,7 +118,8 @@ fn beside(verilog: &Path, name: &str) -> PathBuf {
     verilog.with_extension(Path::new(name).extension().unwrap_or_default())
 }
 
-/// Returns the constraint files for `export`, with paths beside the Verilog file `verilog`.
+/// Returns the pin and clock constraint files for the exported Verilog core `export`, with paths
+/// beside the Verilog file `verilog`.
 fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Vec<Exported>> {
     let texts = |board: &Board, pins: &[_], phy| {
         let constraints = Constraints { phy, ..Constraints::of_export(board, pins, export) };
@@ -134,7 +140,8 @@ fn constraint_files(board: &Board, export: &Export, verilog: &Path) -> Result<Ve
     Ok(current.into_iter().zip(texts(&board, &pins, RELEASED_PHY)).map(file).collect())
 }
 
-/// Reserves the path of `file` for this run, or fails if a file there must not be replaced.
+/// Reserves the path of `file` as an output of `relight verilog`, or fails if a file there must not
+/// be replaced.
 ///
 /// Users add their own pins to the constraints, and their designs need those to stay in place. So
 /// constraints without a checksum are replaced only if they are known to be unedited.

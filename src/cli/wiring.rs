@@ -12,8 +12,8 @@ use crate::base::output::{Files, Kind};
 use crate::base::{Error, Note, Result, printable, table};
 use crate::wiring::{self, FarEnd, Wire, Wiring};
 
-/// The kind of output that `--svg` writes, with the means to recognise an earlier sheet, which it
-/// may replace.
+/// The overwrite rule for the wiring diagram that `relight wiring --svg` writes. It recognises an
+/// earlier diagram, which it may replace.
 const SHEET: Kind = Kind {
     name: "an SVG from relight",
     recognises: |_, start| {

@@ -8,13 +8,15 @@ use crate::base::{Error, Result, interrupt};
 use crate::protocol::hdlc::Decoder;
 use crate::protocol::{self, Request};
 
-/// The most requests that are sent before their replies are awaited. USB takes up to 16 ms to
-/// deliver a reply, so one at a time would be slow. 64 of the slowest kind, EDID reads, fit in the
-/// board's queue.
+/// The most requests that are sent to the board's serial port before their replies are awaited. USB
+/// takes up to 16 ms to deliver a reply, so one at a time would be slow. 64 of the slowest kind,
+/// EDID reads, fit in the board's queue.
 const WINDOW: usize = 64;
-/// How long the line may be silent before the first marker request is sent to test for a loss.
+/// How long the board's serial line may be silent before the host first sends an extra, cheap
+/// request, whose reply shows whether earlier requests were lost.
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
-/// The number of tags reserved for marker requests. Each round of retries uses the next one, so
+/// The number of request tags (IDs that the board's replies echo) reserved for markers, the cheap
+/// requests that test whether earlier ones were lost. Each round of retries uses the next tag, so
 /// that a late reply to an old marker is not taken for a new one.
 const MARKER_TAGS: usize = 8;
 
@@ -27,15 +29,15 @@ impl<T: Read + Write> Transport for T {}
 /// requests.
 pub struct Connection {
     port: Box<dyn Transport>,
-    /// The port's name, for error messages.
+    /// The name of the serial or TCP port to the board, for error messages.
     name: String,
     /// How long the board may leave every request unanswered before that is an error.
     timeout: Duration,
     decoder: Decoder,
-    /// The tag that the next request will carry, and its reply will echo.
+    /// The ID byte that the next request to the board will carry, and that its reply will echo.
     next_tag: u8,
-    /// True if Ctrl-C and SIGTERM may cut a request short. It is cleared while a panel is being
-    /// powered down again.
+    /// True if Ctrl-C and SIGTERM may cut a request to the board short. It is cleared while a panel
+    /// that was turned on only to read its EDID is being powered down again.
     pub is_interruptible: bool,
 }
 
@@ -59,9 +61,9 @@ impl Connection {
         Ok(self.ask_all(&[request])?.remove(0))
     }
 
-    /// Sends the requests, and returns the data of each one's reply in the same order. A lost
-    /// request is repeated after the others, so the order in which the board carries them out must
-    /// not matter.
+    /// Sends the requests to the board, and returns the data of each one's reply in the same order.
+    /// A lost request is repeated after the others, so the order in which the board carries them
+    /// out must not matter.
     pub fn ask_all(&mut self, requests: &[Request]) -> Result<Vec<Vec<u8>>> {
         let mut replies = Vec::new();
         for window in requests.chunks(WINDOW) {
@@ -70,7 +72,8 @@ impl Connection {
         Ok(replies)
     }
 
-    /// Sends at most one window of requests, and collects the data of their replies.
+    /// Sends the board one batch of at most `WINDOW` requests, and collects the data of their
+    /// replies.
     ///
     /// Silence may mean a loss, or only a slow board that repeats would slow further. So after a
     /// silence this sends a cheap marker request. Replies keep their order, so any request that is

@@ -6,7 +6,8 @@ use crate::base::Result;
 use crate::protocol::{Request, malformed};
 use crate::signal::{Level, LinkRate};
 
-/// The offset that makes the protocol's `edid` request read a DPCD register instead of the EEPROM.
+/// The address offset that makes the `edid` request of the board's serial protocol read an eDP
+/// panel's DPCD register instead of its EDID EEPROM.
 const DPCD: u16 = 0x8000;
 
 // The addresses of DPCD registers, under their names in the DisplayPort and eDP standards.
@@ -43,7 +44,8 @@ pub struct PanelLink {
 }
 
 impl PanelLink {
-    /// Reads the registers through the board, one byte for each request.
+    /// Reads an eDP panel's link capabilities and state from its DPCD registers through the board,
+    /// one byte for each request.
     pub(super) fn read(connection: &mut Connection) -> Result<Self> {
         let mut read = |address: u16, length: u16| -> Result<Vec<u8>> {
             let requests: Vec<_> =

@@ -12,7 +12,7 @@ use crate::base::{Error, Result};
 use crate::board::UsbIdentity;
 use crate::protocol::{BAUD, TCP_PREFIX};
 
-/// How long one read from or write to the port may block.
+/// How long one read from or write to the board's serial or TCP port may block.
 const POLL: Duration = Duration::from_millis(50);
 
 /// Returns the name of the serial port of the one attached board that has one of these USB

@@ -93,8 +93,8 @@ impl Remote {
         self.slides_when(|it| it.slide == wanted).map(drop)
     }
 
-    /// Polls the slide show's status until `is_reached` is true of it, the panel is off, or the
-    /// timeout passes, and returns the last status.
+    /// Polls the board for the status of its slide show of stored pictures until `is_reached` is
+    /// true of that status, the panel is off, or the timeout passes. Returns the last status.
     ///
     /// The board reads its flash once a frame, and only while it sends video. A timeout is no
     /// error, because a show that advances by itself may never be caught in the awaited state.
@@ -144,8 +144,9 @@ impl Remote {
         self.wait_for_power(on, |status| if on { status.lit } else { !status.vdd })
     }
 
-    /// Polls the status until `reached` is true of it. Fails if the board no longer aims for the
-    /// state `on`, if link training or the PLL keeps failing, or if the sequence takes too long.
+    /// Polls the board's status during the panel's power sequence until `reached` is true of it.
+    /// Fails if the board no longer aims for the power state `on`, if link training or the PLL
+    /// keeps failing, or if the sequence takes too long.
     fn wait_for_power(&mut self, on: bool, reached: impl Fn(&Status) -> bool) -> Result<()> {
         let started = Instant::now();
         loop {
@@ -289,7 +290,8 @@ impl Remote {
         })
     }
 
-    /// Sends requests that write the console's cells, and waits for all their replies.
+    /// Sends requests that write character cells of the board's text console, and waits for all
+    /// their replies.
     pub fn write_cells(&mut self, requests: &[Request]) -> Result<()> {
         self.connection.ask_all(requests).map(drop)
     }

@@ -17,8 +17,8 @@ use super::terminal::Terminal;
 use crate::base::{Error, Result, interrupt};
 use crate::protocol::{ConsoleSize, PictureSource};
 
-/// How long output is collected before it is drawn. In a flood of text, lines that scroll away in
-/// that time are never sent.
+/// How long text is collected before it is drawn on the board's text console. In a flood of text,
+/// lines that scroll away in that time are never sent to the board.
 const GATHER: Duration = Duration::from_millis(30);
 /// How often an idle board is asked for its status, so that a pulled cable is noticed.
 const HEARTBEAT: Duration = Duration::from_secs(1);
@@ -142,9 +142,11 @@ fn read_in_background(mut reader: impl Read + Send + 'static) -> Receiver<io::Re
 /// A child process that runs in a pseudo-terminal of the console's size.
 struct Program {
     child: Box<dyn Child + Send + Sync>,
-    /// Takes the bytes to type into the program's terminal.
+    /// The channel for bytes to type into the pseudo-terminal of the program that `relight console`
+    /// runs.
     input: SyncSender<Vec<u8>>,
-    /// Gives the bytes that the program writes to its terminal.
+    /// The channel of bytes that the program run by `relight console` writes to its
+    /// pseudo-terminal.
     output: Receiver<io::Result<Vec<u8>>>,
     /// The master side of the pseudo-terminal. It is kept because on Windows, dropping it closes
     /// the program's console.

@@ -8,8 +8,8 @@ use vt100::Color;
 use crate::protocol::font::CodePage;
 use crate::protocol::{Cell, ConsoleSize, MAX_CELLS_PER_REQUEST, Request};
 
-/// The most unchanged cells between two changed ones that are sent again, because that is cheaper
-/// than starting another request.
+/// The longest gap of unchanged character cells, between two changed ones, that an update of the
+/// board's text console sends again because that is cheaper than starting another request.
 const BRIDGED_GAP: usize = 4;
 /// The palette index of light grey, the default text colour.
 const GREY: u8 = 7;
@@ -64,14 +64,14 @@ impl Terminal {
         std::mem::take(&mut self.parser.callbacks_mut().0)
     }
 
-    /// Returns whether the program has asked for the cursor keys in their application form, such as
-    /// `ESC O A`.
+    /// Returns whether the program in the emulated terminal has asked for the cursor keys in their
+    /// VT100 application form, such as `ESC O A`.
     pub fn application_cursor(&self) -> bool {
         self.parser.screen().application_cursor()
     }
 
-    /// Returns the requests that write the cells which have changed since the last call. The first
-    /// call writes every cell.
+    /// Returns the requests that update the board's text console with the character cells that have
+    /// changed since the last call. The first call writes every cell.
     pub fn changes(&mut self) -> Vec<Request> {
         let cells = self.cells();
         let mut runs: Vec<std::ops::Range<usize>> = Vec::new();
@@ -92,7 +92,8 @@ impl Terminal {
             .collect()
     }
 
-    /// Returns the whole screen as console cells, row by row, with the cursor in inverse video.
+    /// Returns the emulated terminal's whole screen as character cells for the board's text
+    /// console, row by row, with the cursor in inverse video.
     fn cells(&self) -> Vec<Cell> {
         let screen = self.parser.screen();
         let (rows, columns) = (screen.size().0.get(), screen.size().1.get());

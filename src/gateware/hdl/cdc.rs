@@ -20,10 +20,11 @@ use super::memory::Ram;
 #[derive(LogicBlock, Default)]
 pub struct Synchroniser {
     pub clock: Signal<In, Clock>,
-    /// The bit from another clock or from a pin.
+    /// The synchroniser's asynchronous input: a bit from another clock domain or from a pin.
     pub raw: Signal<In, Bit>,
     pub synced: Signal<Out, Bit>,
-    /// The first flip-flop, which may go metastable. Only `settled` reads it.
+    /// The synchroniser's first flip-flop, which may go metastable. Only the second, `settled`,
+    /// reads it.
     metastable: DFF<Bit>,
     settled: DFF<Bit>,
 }
@@ -50,18 +51,23 @@ impl Logic for Synchroniser {
 pub struct Handshake<T: Synth> {
     pub send_clock: Signal<In, Clock>,
     pub value: Signal<In, T>,
-    /// Asks for `value` to be sent. It has no effect while a transfer is under way.
+    /// Asks the handshake to carry its input `value` to the other clock domain. It has no effect
+    /// while a transfer is under way.
     pub send: Signal<In, Bit>,
-    /// High in the cycle in which `value` is taken.
+    /// High in the sender's cycle in which the handshake takes its input `value`, to carry it to
+    /// the other clock domain.
     pub taken: Signal<Out, Bit>,
     pub receive_clock: Signal<In, Clock>,
-    /// The value that arrived last, from a register on `receive_clock`. Until the first arrives, it is 0.
+    /// The value that last crossed from the sender's clock domain, from a register on
+    /// `receive_clock`. Until the first arrives, it is 0.
     pub received: Signal<Out, T>,
-    /// High in the last cycle before `received` takes a new value.
+    /// High in the last cycle before the output `received` takes a new value from the sender's
+    /// clock domain.
     pub arriving: Signal<Out, Bit>,
-    /// The sender's copy of the value. It stands still while the receiver samples it.
+    /// The sending clock domain's copy of the value that crosses to another clock. It stands still
+    /// while the receiving domain samples it.
     in_flight: DFF<T>,
-    /// The receiver's copy of the value.
+    /// The receiving clock domain's copy of the value that crossed from another clock.
     delivered: DFF<T>,
     request: DFF<Bit>,
     request_sync: Synchroniser,

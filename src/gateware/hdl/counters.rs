@@ -4,8 +4,9 @@ use rust_hdl::prelude::*;
 
 use super::parameter::{Parameter, parameter};
 
-/// Ones in each bit that counting to `highest` needs. RustHDL's widths are fixed at compile time;
-/// masking a counter with this lets synthesis drop the bits that a panel does not use.
+/// Returns a mask with a 1 in each bit that counting to `highest` needs. RustHDL's widths are fixed
+/// at compile time; masking a counter with this lets synthesis drop the bits that a panel does not
+/// use.
 pub fn mask_for(highest: u32) -> u32 {
     u32::MAX.checked_shr(highest.leading_zeros()).unwrap_or(0)
 }
@@ -44,14 +45,17 @@ impl Logic for Strobe {
     }
 }
 
-/// Divides `clock` by 2 to 16. `divided` comes from a flip-flop, so it can be used as a clock.
+/// Divides `clock` by a fixed ratio from 2 to 16. The output `divided` comes from a flip-flop, so
+/// it can be used as a clock.
 #[derive(LogicBlock, Default)]
 pub struct ClockDivider {
     pub clock: Signal<In, Clock>,
     pub divided: Signal<Out, Bit>,
-    /// Counts from 0 while `divided` is low and from 8 while it is high, so bit 3 is the output.
+    /// The clock divider's counter. It counts from 0 while the divided clock is low and from 8
+    /// while it is high, so bit 3 is the output.
     count: DFF<Bits<4>>,
-    /// The count after each count, four bits each: look-up tables, and no carry chain.
+    /// The clock divider's next-state table: four bits for each value of its counter, giving the
+    /// next value. It synthesises to look-up tables, with no carry chain.
     successors: Parameter<Bits<64>>,
 }
 

@@ -1,8 +1,10 @@
 //! The boilerplate of a type that wraps blocks and has no logic of its own.
 
-/// Implements `Logic` and `Block` for a wrapper, by passing each call on to the block in `$field`.
+/// Implements RustHDL's `Logic` and `Block` for a type that wraps a block, by passing each call on
+/// to the block in `$field`.
 ///
-/// A wrapper that shows itself differently to a probe gives its own `accept` as the last argument.
+/// A wrapper that shows itself differently to a `Probe`, RustHDL's design visitor, gives its own
+/// `accept` as the last argument.
 macro_rules! forward_block {
     ([$($generics:tt)*] $wrapper:ty, $field:tt) => {
         forward_block!([$($generics)*] $wrapper, $field, |this, name, probe| {
@@ -35,7 +37,8 @@ macro_rules! forward_block {
     };
 }
 
-/// Implements `Deref` and `DerefMut` for a wrapper. `$shared` and `$exclusive` each reach the target.
+/// Implements `Deref` and `DerefMut` for a wrapper type. `$shared` and `$exclusive` are the
+/// expressions that borrow the target, immutably and mutably.
 macro_rules! forward_deref {
     ([$($generics:tt)*] $wrapper:ty => $target:ty, |$this:ident| $shared:expr, $exclusive:expr) => {
         impl<$($generics)*> std::ops::Deref for $wrapper {

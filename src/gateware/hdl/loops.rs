@@ -2,17 +2,20 @@
 
 use evalexpr::{ContextWithMutableVariables, HashMapContext};
 
-/// The name and present value of each enclosing loop's variable, outermost first.
+/// The name and present value of the variable of each `for` loop around a RustHDL statement,
+/// outermost first, while those loops are unrolled.
 #[derive(Clone, Default)]
 pub struct LoopVariables(Vec<(String, usize)>);
 
 impl LoopVariables {
-    /// Starts one pass of a loop, in which variable `name` is `value`.
+    /// Starts one pass of a RustHDL `for` loop that is being unrolled, in which the loop variable
+    /// `name` is `value`.
     pub fn enter(&mut self, name: &str, value: usize) {
         self.0.push((name.to_owned(), value));
     }
 
-    /// Ends the pass of the innermost loop.
+    /// Ends the present pass of the innermost `for` loop that is being unrolled, and forgets its
+    /// variable.
     pub fn leave(&mut self) {
         self.0.pop();
     }
@@ -22,8 +25,9 @@ impl LoopVariables {
         self.0.iter().rfind(|(variable, _)| variable == name).map(|&(_, value)| value)
     }
 
-    /// Returns `name` with each index evaluated, such as `lanes$3$d` for `lanes[2*i+1]$d` when `i`
-    /// is 1. Fails if an index holds anything but numbers and loop variables.
+    /// Returns the RustHDL signal name `name` with each index evaluated, such as `lanes$3$d` for
+    /// `lanes[2*i+1]$d` when the loop variable `i` is 1. Fails if an index holds anything but
+    /// numbers and loop variables.
     pub fn substitute(&self, name: &str) -> Result<String, String> {
         let (mut resolved, mut rest) = (String::new(), name);
         while let Some((before, inside)) = rest.split_once('[') {

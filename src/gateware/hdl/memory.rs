@@ -34,8 +34,8 @@ impl<const A: usize> Rom<A> {
         Self::with_body(bytes, inferred_rom)
     }
 
-    /// Returns a ROM of `bytes`, padded with zeros, whose Verilog `body` writes from those bytes.
-    /// A family uses it to instantiate its own RAM cells.
+    /// Returns a ROM of `bytes`, padded with zeros. The function `body` generates the ROM's Verilog
+    /// from those bytes, so that the code for an FPGA family can instantiate its own RAM cells.
     pub fn with_body(mut bytes: Vec<u8>, body: fn(&[u8]) -> String) -> Self {
         bytes.resize(1 << A, 0);
         let code = body(&bytes);

@@ -9,12 +9,14 @@ use rust_hdl::prelude::*;
 pub struct Optional<B>(Vec<B>);
 
 impl<B: Default> Optional<B> {
-    /// Returns a default `B` if `is_wanted`, and nothing otherwise.
+    /// Returns an optional port or block that holds a default `B` if `is_wanted`, and is empty
+    /// otherwise.
     pub fn when(is_wanted: bool) -> Self {
         is_wanted.then(B::default).into()
     }
 
-    /// Returns a new `B` if this holds one, and nothing otherwise. A parent uses it to mirror a child's port.
+    /// Returns an optional port or block that holds a new `B` if this one holds a `B`, and is empty
+    /// otherwise. A parent block uses it to mirror a child's optional port.
     pub fn like(&self) -> Self {
         Self::when(!self.is_empty())
     }

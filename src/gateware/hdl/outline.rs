@@ -8,33 +8,39 @@ use rust_hdl::prelude::*;
 
 use super::port::Direction;
 
-/// The blocks of a design and all their ports.
+/// A summary of a RustHDL design: the ports of all its blocks, and the Verilog of the blocks that
+/// wrap FPGA cells.
 #[derive(Default)]
 pub struct Outline {
-    /// The ports of every block, in the order of their fields.
+    /// The ports of every block in a RustHDL design, in the order in which the blocks' structs
+    /// declare them.
     pub ports: Vec<OutlinePort>,
-    /// The Verilog text of each block that wraps an FPGA's cells.
+    /// The Verilog text of each block in a RustHDL design that wraps an FPGA's primitive cells.
     pub wrappers: Vec<String>,
-    /// For each block that the probe is inside, its name and the interfaces that are open in it.
+    /// The position of a walk over a RustHDL design: for each enclosing block, its name and the
+    /// names of the interfaces (groups of signals) that the walk has entered in it.
     open: Vec<(String, Vec<String>)>,
 }
 
-/// A port of one block in an [`Outline`].
+/// A port of one block in a RustHDL design, as the design's summary, an [`Outline`], records it.
 pub struct OutlinePort {
-    /// The path of the port's block, such as `video.lanes$0`. It is empty for the top block.
+    /// The path, in the design's hierarchy, of the RustHDL block that has this port, such as
+    /// `video.lanes$0`. It is empty for the top block.
     pub block: String,
-    /// The port's name, after those of the interfaces that hold it, as in `bus$ready`.
+    /// The port's name, prefixed with the names of the RustHDL interfaces that hold it, as in
+    /// `bus$ready`.
     pub name: String,
     pub direction: Direction,
     /// The port's width in bits.
     pub width: usize,
-    /// True if every bit of the port's present value is 1.
+    /// True if every bit of the RustHDL port's simulated value was 1 when the design was inspected.
     pub is_high: bool,
     pub constraints: Vec<PinConstraint>,
 }
 
 impl Outline {
-    /// Reads `top` and every block inside it.
+    /// Lists the ports and the wrapped Verilog of the RustHDL block `top` and of every block inside
+    /// it.
     pub fn of(top: &dyn Block) -> Self {
         let mut outline = Self::default();
         top.accept("top", &mut outline);
@@ -48,7 +54,8 @@ impl Outline {
 }
 
 impl OutlinePort {
-    /// Returns what follows `prefix` in the port's [`mark`], if it has a mark that starts so.
+    /// Returns what follows `prefix` in the port's [`mark`], a text label that is attached as a
+    /// custom RustHDL constraint. Returns `None` if the port has no label that starts so.
     pub fn marked(&self, prefix: &str) -> Option<&str> {
         self.constraints.iter().find_map(|it| match &it.constraint {
             Constraint::Custom(text) => text.strip_prefix(prefix),
@@ -56,7 +63,8 @@ impl OutlinePort {
         })
     }
 
-    /// Returns the balls that the port's constraints name, each with the number of its bit.
+    /// Returns the FPGA balls that the port's location constraints name, each with the index of the
+    /// port's bit that is on it.
     pub fn locations(&self) -> impl Iterator<Item = (usize, &str)> {
         self.constraints.iter().filter_map(|it| match &it.constraint {
             Constraint::Location(ball) => Some((it.index, ball.as_str())),
@@ -65,7 +73,8 @@ impl OutlinePort {
     }
 }
 
-/// Returns a constraint that only carries `text`, by which [`OutlinePort::marked`] finds a port.
+/// Returns a RustHDL pin constraint that only labels a port with `text`, so that
+/// [`OutlinePort::marked`] can find the port in a design.
 pub fn mark(text: String) -> PinConstraint {
     PinConstraint { index: 0, constraint: Constraint::Custom(text) }
 }

@@ -37,7 +37,9 @@ pub fn output_pins<T: Synth>(balls: &[&str]) -> Signal<Out, T> {
     located(balls)
 }
 
-/// Returns a port with a location for each of `balls`. `add_location` would panic on one too many.
+/// Returns a RustHDL port with a location constraint for each of the FPGA's `balls`, lowest bit
+/// first. It avoids RustHDL's `add_location`, which would panic on more balls than the port has
+/// bits.
 fn located<D: rust_hdl::core::direction::Direction, T: Synth>(balls: &[&str]) -> Signal<D, T> {
     let mut port = Signal::default();
     for (index, &ball) in balls.iter().enumerate() {
@@ -46,24 +48,28 @@ fn located<D: rust_hdl::core::direction::Direction, T: Synth>(balls: &[&str]) ->
     port
 }
 
-/// One pin of a user's own: a bit of a port of their block, and its ball.
+/// An FPGA pin that a user's RustHDL block has for itself, such as for a button or an LED: one bit
+/// of a port of that block, and its ball.
 #[derive(Clone, Debug)]
 pub struct OwnPin {
-    /// The pin's direction and number, which give its name in the Verilog and in the report.
+    /// The direction and number of a pin that the user's block declares. They give the pin's name
+    /// in the Verilog and in the build's report.
     pub role: Role,
-    /// The bit of the user's port.
+    /// The port of the user's RustHDL block, and the bit of that port, that this FPGA pin carries.
     pub port: SignalBit,
-    /// The bit's name in messages, such as `leds[3]`.
+    /// The name that messages use for this pin's bit of the user's port, such as `leds[3]`.
     pub label: String,
-    /// The FPGA's ball, which holds only capitals and digits.
+    /// The name of the FPGA ball that the pin is on, such as `J11`. It holds only capitals and
+    /// digits.
     pub ball: String,
     /// The supply in volts that the pin's I/O bank must have, if the port states an I/O standard.
     pub volts: Option<f64>,
 }
 
 impl OwnPin {
-    /// Returns a pin for each bit of `ports`, with the inputs and the outputs each numbered from 0.
-    /// Fails unless each port is an input or an output with exactly one ball for each bit.
+    /// Returns an FPGA pin for each bit of the `ports` of a user's block, with the inputs and the
+    /// outputs each numbered from 0. Fails unless each port is an input or an output with exactly
+    /// one ball for each bit.
     pub fn all_of<'a>(ports: impl IntoIterator<Item = &'a OutlinePort>) -> Result<Vec<Self>> {
         let mut pins: Vec<Self> = Vec::new();
         for port in ports {
@@ -101,7 +107,8 @@ impl OwnPin {
         if matches!(self.role, Role::OwnInput(_)) { Direction::Input } else { Direction::Output }
     }
 
-    /// Returns the roles of those of `pins` that have this direction, in the order of their numbers.
+    /// Returns the roles, which name FPGA pins in the Verilog, of those of the user's `pins` that
+    /// have this direction, in the order of their numbers.
     pub fn roles(pins: &[Self], direction: Direction) -> Vec<Role> {
         pins.iter().filter(|pin| pin.direction() == direction).map(|pin| pin.role).collect()
     }

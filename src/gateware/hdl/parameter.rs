@@ -10,7 +10,8 @@ use rust_hdl::prelude::*;
 use super::optional::Optional;
 use crate::base::{Error, Result};
 
-/// A block that has no sensible default, so the constructor of its parent must set it.
+/// A field for a child RustHDL block that has no sensible default, so the constructor of its parent
+/// must set it.
 pub struct Required<B>(Optional<B>);
 
 /// A constant of a block, like a Verilog `localparam`.
@@ -21,7 +22,8 @@ impl<T: Synth> Parameter<T> {
         Constant::new(value).into()
     }
 
-    /// Returns a parameter whose bits are all 0, such as a request that asks for nothing.
+    /// Returns a constant for a RustHDL block with all its bits 0, such as a request struct that
+    /// asks for nothing.
     pub fn zero() -> Self {
         Self::new(T::default())
     }
@@ -31,7 +33,7 @@ impl<T: Synth> Parameter<T> {
     }
 }
 
-/// Returns a number as a parameter of `N` bits.
+/// Returns a number as an `N`-bit constant of a RustHDL block, like a Verilog `localparam`.
 pub fn parameter<const N: usize>(value: impl Into<u64>) -> Parameter<Bits<N>> {
     Parameter::new(value.into().into())
 }
@@ -48,14 +50,16 @@ impl<B> From<B> for Required<B> {
     }
 }
 
-/// The type of the signal that stands for a [`Required`] which has not been set.
+/// The type of the undriven placeholder signal that RustHDL sees in place of a [`Required`] child
+/// block which its parent's constructor has not set.
 #[derive(LogicStruct, Clone, Copy, Debug, Default, PartialEq)]
 struct Unset {
     level: Bit,
 }
 
-/// Connects the signals of a user's `block`, as RustHDL's `connect_all` does. Fails if the block holds one
-/// of ours that came from `Default` and not from `new`, on which `connect_all` might panic.
+/// Connects the signals of a user's `block`, as RustHDL's `connect_all` does. Fails if the block
+/// holds one of relight's blocks that came from `Default` and not from `new`, on which
+/// `connect_all` might panic.
 pub fn connect(block: &mut (impl Block + ?Sized)) -> Result<()> {
     let mut finder = UnsetFinder::default();
     block.accept("top", &mut finder);
@@ -68,7 +72,8 @@ pub fn connect(block: &mut (impl Block + ?Sized)) -> Result<()> {
     Ok(())
 }
 
-/// Finds the path of the first [`Required`] that has not been set.
+/// A visitor of a RustHDL design that finds the path of the first [`Required`] child block which
+/// its parent's constructor has not set.
 #[derive(Default)]
 struct UnsetFinder {
     scopes: Vec<String>,

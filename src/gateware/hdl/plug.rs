@@ -9,21 +9,23 @@ use std::any::Any;
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::*;
 
-/// Makes the signals of `P`, which derives `LogicBlock`, ports of the block that holds the socket.
-/// Unlike those of a `LogicInterface`, they may include a `Vec`.
+/// A field of a RustHDL block that turns the signals of `P`, a struct that derives `LogicBlock`,
+/// into ports of that block. Unlike the signals of a `LogicInterface`, they may include a `Vec`.
 #[derive(Default)]
 pub struct Socket<P> {
     pub port: P,
 }
 
-/// A block that has the ports `P`, and so can be held in a [`Plug`].
+/// A RustHDL block that has the set of ports `P`, and so can be held in a [`Plug`], a box that
+/// hides the block's type.
 pub trait Pluggable<P>: Block + Any {
-    /// Returns the block's field `port`.
+    /// Returns the RustHDL block's set of ports `P`, which it keeps in its field `port`.
     fn socket(&self) -> &Socket<P>;
     fn socket_mut(&mut self) -> &mut Socket<P>;
 }
 
-/// Implements [`Pluggable`] for a block with a field `port: Socket<P>`.
+/// Implements [`Pluggable`] for a RustHDL block that keeps its ports in a field `port: Socket<P>`,
+/// so that a parent can hold the block without naming its type.
 macro_rules! pluggable {
     ($block:ty, $ports:ty) => {
         impl $crate::gateware::hdl::Pluggable<$ports> for $block {
@@ -38,7 +40,8 @@ macro_rules! pluggable {
     };
 }
 
-/// Implements an empty `Logic` for structs that only list the ports of a [`Socket`].
+/// Implements RustHDL's `Logic`, with an empty `update`, for structs that only list a block's ports
+/// for use in a [`Socket`].
 macro_rules! only_ports {
     ($($ports:ty),*) => {
         $(impl Logic for $ports {
@@ -47,7 +50,8 @@ macro_rules! only_ports {
     };
 }
 
-/// Holds any block that has the ports `P`.
+/// A box for any RustHDL block that has the set of ports `P`, so that its parent need not name the
+/// block's type.
 pub struct Plug<P>(Box<dyn Pluggable<P>>);
 
 impl<P: 'static> Plug<P> {
@@ -55,13 +59,15 @@ impl<P: 'static> Plug<P> {
         Self(Box::new(block))
     }
 
-    /// Returns the block itself, for a testbench that knows its type.
+    /// Returns the boxed RustHDL block as its concrete type `B`, for a testbench that knows that
+    /// type.
     #[cfg(test)]
     pub fn inner<B: Any>(&mut self) -> &mut B {
         (&mut *self.0 as &mut dyn Any).downcast_mut().expect("a block of that type")
     }
 
-    /// Returns the block itself for reading, for a testbench that knows its type.
+    /// Returns the boxed RustHDL block as its concrete type `B` for reading, for a testbench that
+    /// knows that type.
     #[cfg(test)]
     pub fn peek<B: Any>(&self) -> &B {
         (&*self.0 as &dyn Any).downcast_ref().expect("a block of that type")
@@ -78,7 +84,8 @@ forward_block!([P: Block] Socket<P>, port, |this, name, probe| {
     probe.visit_end_namespace(name, this);
 });
 
-/// Passes a block's signals on to a probe, but hides that they are a block of their own.
+/// A RustHDL `Probe` (design visitor) that passes a block's signals on to another probe but hides
+/// the block's scope, so that the signals appear to belong to its parent.
 struct WithoutScope<'a>(&'a mut dyn Probe);
 
 impl Probe for WithoutScope<'_> {

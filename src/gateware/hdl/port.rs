@@ -12,8 +12,8 @@ pub enum Direction {
     Input,
     Output,
     Bidirectional,
-    /// An output that a cell drives by itself, as an LVDS driver does its n leg. It is a pin of the
-    /// FPGA, but no port of the Verilog.
+    /// An output that an I/O cell drives by itself, as an LVDS driver does the negative leg of its
+    /// pair. It is a pin of the FPGA, but no port of the Verilog.
     Implied,
 }
 
@@ -27,14 +27,17 @@ pub struct Port {
     pub signal: String,
 }
 
-/// The name of a `Vec` of ports, and the role of each of its elements.
+/// The name of a top block's field that is a `Vec` of ports, and the pin role (the FPGA pin's
+/// purpose) of each of its elements.
 pub type RoleList<'a> = (&'a str, &'a [Role]);
 
 impl Port {
-    /// Returns the ports of `top` that are pins.
+    /// Returns the ports of the block `top` that are FPGA pins, each with its role (the pin's
+    /// purpose).
     ///
-    /// An element of a `Vec` that `lists` names has the role that is listed for it, and one of `leds` is
-    /// that LED. Any other port has the role that its fields spell, so `uart[0].rx` is `uart_rx`.
+    /// An element of a `Vec` that `lists` names has the role that is listed for it, and an element
+    /// of the field `leds` is the LED of that index. Any other port has the role that its fields
+    /// spell, so `uart[0].rx` is `uart_rx`.
     pub fn all_of(top: &impl Block, lists: &[RoleList]) -> Vec<Self> {
         let mut finder = PortFinder { lists, depth: 0, groups: Vec::new(), ports: Vec::new() };
         top.accept("top", &mut finder);
@@ -45,7 +48,8 @@ impl Port {
 struct PortFinder<'a> {
     lists: &'a [RoleList<'a>],
     depth: usize,
-    /// The names of the interfaces that the probe is inside, each followed by `$`.
+    /// The names of the RustHDL interfaces that the walk over a design's ports is inside, each
+    /// followed by `$`.
     groups: Vec<String>,
     ports: Vec<Port>,
 }
@@ -94,17 +98,19 @@ impl Probe for PortFinder<'_> {
     }
 }
 
-/// A clock of the design, as the constraints and the report name it.
+/// A clock of the FPGA design, with the names that the timing constraints and the build's report
+/// give it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ClockSpec {
-    /// The clock's name in the report, such as `word`.
+    /// The clock's name in the build's report, such as `word`.
     pub name: &'static str,
-    /// A net of the top module that carries the clock.
+    /// The name of a net in the top Verilog module that carries this clock.
     pub net: &'static str,
     pub frequency: Hertz,
 }
 
-/// The longest that a path from one named clock to another may take.
+/// A timing limit for a clock-domain crossing: the longest that a path from one named clock to
+/// another may take.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Crossing {
     pub from: &'static str,
@@ -113,12 +119,13 @@ pub struct Crossing {
 }
 
 impl Crossing {
-    /// Stands for a clock's name where a path ends at a pad. The build checks such a path only if a
-    /// crossing names it.
+    /// Stands for a clock's name in the timing limit of a clock-domain crossing, where a path ends
+    /// at an FPGA pad. The build checks such a path only if such a limit names it.
     pub const PINS: &str = "pins";
 
-    /// Returns a crossing whose paths may take one period of `clock`. That is enough for a handshake,
-    /// whose value has two periods of the receiver's clock to settle.
+    /// Returns a timing limit that gives paths from the clock `from` to the clock `to` one period
+    /// of `clock`. That is enough for a handshake, whose value has two periods of the receiver's
+    /// clock to settle.
     pub fn within(from: &'static str, to: &'static str, clock: Hertz) -> Self {
         Self { from, to, budget: Duration::from_secs_f64(1.0 / clock.0) }
     }

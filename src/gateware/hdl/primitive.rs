@@ -14,18 +14,21 @@ pub struct Primitive<M> {
 }
 
 impl<M> Primitive<M> {
-    /// Returns a primitive whose outputs are Verilog wires, for `code` that instantiates cells.
+    /// Returns a block that simulates as `model` and synthesises as the Verilog `code`. Its outputs
+    /// are wires, for code that instantiates FPGA cells.
     pub fn wrapping(model: M, code: String) -> Self {
         Self { model, verilog: wrapper(code) }
     }
 
-    /// Returns a primitive whose outputs are Verilog `reg`s, for `code` that assigns to them.
+    /// Returns a block that simulates as `model` and synthesises as the Verilog `code`. Its outputs
+    /// are `reg`s, for code that assigns to them.
     pub fn assigning(model: M, code: String) -> Self {
         Self { model, verilog: Verilog::Custom(code) }
     }
 }
 
-/// Returns a block body that is the Verilog text `code`, with the block's outputs as wires.
+/// Returns the body for a RustHDL block that is written as the Verilog text `code`, with the
+/// block's outputs as wires.
 pub fn wrapper(code: String) -> Verilog {
     Verilog::Wrapper(Wrapper { code, cores: String::new() })
 }
@@ -75,10 +78,12 @@ impl<M: Block> Block for Primitive<M> {
     }
 }
 
-/// A probe that shows another probe a block's own ports, and hides the rest of the block.
+/// A RustHDL `Probe` (design visitor) that shows another probe a block's own ports, and hides the
+/// rest of the block.
 struct PortsOnly<'a> {
     probe: &'a mut dyn Probe,
-    /// The number of blocks that the probe is inside: 1 in the block itself.
+    /// The number of nested RustHDL blocks that the visitor is inside: 1 in the block whose ports
+    /// it passes on.
     depth: usize,
 }
 

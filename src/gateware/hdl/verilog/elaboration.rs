@@ -20,27 +20,32 @@ use super::widths::{Evaluator, INTEGER_WIDTH, Outcome, Size, replaced};
 use crate::base::quantity::rust_integer;
 use crate::gateware::hdl::LoopVariables;
 
-/// The meaning of a name in the syntax tree.
+/// The net or constant that a name stands for in the syntax tree of a RustHDL block.
 #[derive(Clone)]
 struct Symbol {
-    /// A constant, or the whole of a net.
+    /// What a name in a RustHDL block's logic stands for: a constant, or the whole of a Verilog
+    /// net.
     value: Expression,
     size: Size,
 }
 
-/// The state of one symbolic run of a block's `update`.
+/// The state of one symbolic run of a RustHDL block's `update`, which sorts its statements by the
+/// Verilog net that they assign to.
 struct Elaborator {
     nets: Vec<Net>,
     symbols: HashMap<String, Symbol>,
     loops: LoopVariables,
-    /// The statements so far in each arm that encloses the present statement, innermost last. The
-    /// first entry is for the body of `update` itself.
+    /// The statements collected so far, by net, in each `if` or `match` arm that encloses the
+    /// statement being translated to Verilog, innermost last. The first entry is for the body of
+    /// the RustHDL block's `update` itself.
     arms: Vec<BTreeMap<NetId, Driver>>,
-    /// The position that the last statement was given.
+    /// The sequence number given to the latest statement of the RustHDL `update` that is being
+    /// translated to Verilog.
     position: usize,
 }
 
-/// Returns the nets of `block`, each with the statements of `body` that drive it.
+/// Returns the Verilog nets of the RustHDL `block`, each with the statements that assign to it in
+/// `body`, the block's `update`.
 pub fn elaborate(block: &Instance, body: &[TreeStatement]) -> Outcome<Vec<Net>> {
     let (nets, mut symbols) = (Net::all_of(block), HashMap::new());
     for Variant { name, value } in block.variants() {
@@ -82,7 +87,8 @@ impl Evaluator for Elaborator {
 }
 
 impl Elaborator {
-    /// Looks up a name as the tree writes it, such as `lanes[2*i+1]$d$next` or a loop's variable.
+    /// Looks up the net or constant for a name as RustHDL's syntax tree writes it, such as
+    /// `lanes[2*i+1]$d$next` or a loop's variable.
     fn symbol(&self, written: &str) -> Outcome<Symbol> {
         if let Some(index) = self.loops.value(written) {
             let value = Number::new(index as u64, INTEGER_WIDTH).into();
@@ -95,14 +101,16 @@ impl Elaborator {
         })
     }
 
-    /// Returns the value that a name has at the present statement.
+    /// Returns the value that the signal or constant named `written` has at the present statement
+    /// of a RustHDL block's `update`.
     fn read(&mut self, written: &str) -> Outcome<Expression> {
         let Symbol { value, size } = self.symbol(written)?;
         let value = value.whole_net().map_or(value, |id| self.value_so_far(id));
         Ok(value.slice(0, size.width))
     }
 
-    /// Returns the value that the statements so far give to net `id`.
+    /// Returns the value that net `id` has at the present statement of a RustHDL block's `update`,
+    /// from the assignments so far.
     fn value_so_far(&mut self, id: NetId) -> Expression {
         let width = self.nets[id].width;
         let whole = Expression::net(id, width);
@@ -128,7 +136,7 @@ impl Elaborator {
         value
     }
 
-    /// Returns the net that the left side of an assignment names.
+    /// Returns the Verilog net that `tree`, the left side of a RustHDL assignment, names.
     fn target(&self, tree: &Tree) -> Outcome<NetId> {
         let net = match tree {
             Tree::Signal(name) => self.symbol(name)?.value.whole_net(),
@@ -142,7 +150,8 @@ impl Elaborator {
         self.position
     }
 
-    /// Adds a statement for net `id` to the innermost arm.
+    /// Records a statement that assigns to net `id`, in the innermost `if` or `match` arm that is
+    /// being translated to Verilog.
     fn push(&mut self, id: NetId, position: usize, action: Action) {
         if let Some(arm) = self.arms.last_mut() {
             let later = Driver(vec![Statement { position, action }]);
@@ -150,7 +159,7 @@ impl Elaborator {
         }
     }
 
-    /// Assigns `value` to the bits of net `id` from `offset` up.
+    /// Records an assignment of `value` to the bits of the Verilog net `id` from `offset` up.
     fn assign(&mut self, id: NetId, offset: &Expression, value: Expression) {
         let width = self.nets[id].width;
         let action = match offset.constant().map(|offset| offset.saturated()) {
@@ -218,8 +227,8 @@ impl Elaborator {
         Ok(())
     }
 
-    /// Runs a `match`. Rust has checked that it leaves no value out, so its last arm is the
-    /// default.
+    /// Translates a `match` in a RustHDL block's `update` into statements for each net. Rust has
+    /// checked that it leaves no value out, so its last arm is the default.
     fn cases(&mut self, VerilogMatch { test, cases }: &VerilogMatch) -> Outcome<()> {
         let wide = self.assigned(test, self.size(test)?.width.max(INTEGER_WIDTH))?;
         let selector = wide.trimmed();
@@ -248,7 +257,8 @@ impl Elaborator {
         if arms.is_empty() { Ok(()) } else { self.branch(Choice { selector, labels }, &arms) }
     }
 
-    /// Runs each of `blocks` as an arm of `choice`, or only the one that a constant picks.
+    /// Translates an `if` or `match` whose test is `choice` and whose arms are `blocks` into
+    /// statements for each net. If the test is constant, only the arm that it picks is translated.
     fn branch(&mut self, choice: Choice, blocks: &[&[TreeStatement]]) -> Outcome<()> {
         if let Some(arm) = choice.fixed_arm() {
             return self.run(blocks[arm]);
@@ -269,7 +279,8 @@ impl Elaborator {
         Ok(())
     }
 
-    /// Connects the two signals of a `link` or `join`. A condition around it has no effect.
+    /// Connects the two signals of a RustHDL `link` or `join` statement in the generated Verilog. A
+    /// condition around the statement has no effect.
     fn link(&mut self, link: &Link) -> Outcome<()> {
         let (Link::Forward(ends) | Link::Backward(ends) | Link::Bidirectional(ends)) = link;
         let end = |holder: &str| {

@@ -21,9 +21,11 @@ pub struct Node {
     pub operator: Operator,
     pub operands: Vec<Expression>,
     pub width: usize,
-    /// The number of low bits that can be 1. All bits above them are known to be 0.
+    /// The number of low bits of a Verilog expression's value that can be 1. All bits above them
+    /// are known to be 0.
     pub significant: usize,
-    /// The number of operators in the expression, not counting those that only route bits.
+    /// The number of operators in the Verilog expression, not counting those that only route bits,
+    /// such as concatenation.
     pub gates: usize,
 }
 
@@ -31,30 +33,35 @@ pub struct Node {
 /// as its result.
 #[derive(Clone, PartialEq)]
 pub enum Operator {
-    /// A number, with the name of its `localparam` if it has one.
+    /// A constant in a Verilog expression, with the name of its `localparam` if it has one.
     Constant(Number, Option<Rc<str>>),
-    /// The bits of `net`, which is `net_width` bits wide, from bit `low` up.
+    /// An expression that reads the bits of the Verilog net `net`, which is `net_width` bits wide,
+    /// from bit `low` up.
     Net {
         net: NetId,
         net_width: usize,
         low: usize,
     },
-    /// The bits of a wider, computed operand, from bit `low` up.
+    /// An expression that takes the bits from bit `low` up of a wider operand, which is a computed
+    /// value and not a net.
     Part {
         low: usize,
     },
-    /// The bits of a whole net or a named constant, from the offset that the second operand gives.
+    /// Verilog's indexed part-select: bits of the first operand, a whole net or a named constant,
+    /// from the offset that the second operand gives.
     Select,
-    /// The concatenation of the operands, least significant first.
+    /// A Verilog concatenation of the expression's operands, which are listed least significant
+    /// first.
     Concat,
-    /// Copies of a one-bit operand.
+    /// Verilog's replication operator: copies of a one-bit operand, side by side.
     Repeat,
     Not,
-    /// The AND of all bits of the operand.
+    /// Verilog's reduction AND: the AND of all bits of the operand.
     All,
-    /// The OR of all bits of the operand. It is built as a comparison with 0, which reads better.
+    /// Verilog's reduction OR: the OR of all bits of the operand. It is built as a comparison with
+    /// 0, which reads better in the generated text.
     Any,
-    /// The XOR of all bits of the operand.
+    /// Verilog's reduction XOR: the XOR of all bits of the operand.
     Parity,
     Add,
     Sub,
@@ -62,18 +69,20 @@ pub enum Operator {
     And,
     Or,
     Xor,
-    /// A left shift by the second operand, which may have any width.
+    /// A left shift of an expression's first operand by its second, which may have any width.
     Shl,
-    /// A logical right shift by the second operand, which may have any width.
+    /// A logical right shift of an expression's first operand by its second, which may have any
+    /// width.
     Shr,
-    /// One bit that says whether the first operand's order to the second is `order`, or with
-    /// `is_negated` whether it is not.
+    /// A comparison of two operands. Its one bit says whether the first is less than, equal to or
+    /// greater than the second, as `order` chooses; `is_negated` inverts that bit.
     Compare {
         order: Ordering,
         is_negated: bool,
         is_signed: bool,
     },
-    /// The second operand if the first, which is one bit, is 1, and otherwise the third.
+    /// Verilog's conditional operator: the second operand if the first, which is one bit, is 1, and
+    /// otherwise the third.
     Mux,
 }
 
@@ -95,7 +104,7 @@ impl From<Number> for Expression {
 }
 
 impl Expression {
-    /// Builds a node as it is given, with no folding.
+    /// Builds a node of a Verilog expression tree exactly as it is given, with no constant folding.
     fn node(operator: Operator, operands: Vec<Self>, width: usize) -> Self {
         let bits = |index: usize| operands[index].significant;
         let significant = match &operator {
@@ -131,18 +140,19 @@ impl Expression {
         Number(vec![level]).into()
     }
 
-    /// Returns a constant that is printed as `name` wherever the whole of it survives folding.
+    /// Returns a constant expression that is printed in the Verilog as `name` wherever the whole of
+    /// it survives constant folding.
     pub fn named(number: Number, name: &str) -> Self {
         let width = number.width();
         Self::node(Constant(number, Some(name.into())), Vec::new(), width)
     }
 
-    /// Returns all `width` bits of `net`.
+    /// Returns an expression that reads all `width` bits of the Verilog net `net`.
     pub fn net(net: NetId, width: usize) -> Self {
         Self::node(Net { net, net_width: width, low: 0 }, Vec::new(), width)
     }
 
-    /// Returns the value, if it is a constant.
+    /// Returns the value of this Verilog expression, if it is a constant.
     pub fn constant(&self) -> Option<Number> {
         match &self.operator {
             Constant(number, _) => Some(number.clone()),
@@ -154,7 +164,8 @@ impl Expression {
         }
     }
 
-    /// Returns the net, if the expression is the whole of one.
+    /// Returns the Verilog net that this expression reads, if the expression is just the whole of
+    /// one net.
     pub fn whole_net(&self) -> Option<NetId> {
         match self.operator {
             Net { net, net_width, .. } if net_width == self.width => Some(net),
@@ -162,12 +173,14 @@ impl Expression {
         }
     }
 
-    /// Returns the operands of a concatenation, or else the expression alone.
+    /// Returns the operands of this Verilog expression if it is a concatenation, or else the
+    /// expression alone.
     pub fn parts(&self) -> &[Self] {
         if self.operator == Concat { &self.operands } else { std::slice::from_ref(self) }
     }
 
-    /// Returns `width` bits, starting at bit `low`. Bits beyond the expression's end are 0.
+    /// Returns `width` bits of this Verilog expression, starting at bit `low`. Bits beyond the
+    /// expression's end are 0.
     pub fn slice(&self, low: usize, width: usize) -> Self {
         if low == 0 && width == self.width {
             return self.clone();
@@ -215,7 +228,8 @@ impl Expression {
         }
     }
 
-    /// Cuts or extends the value to `width` bits, with copies of its top bit if `is_signed`.
+    /// Cuts or extends this Verilog expression to `width` bits. It is extended with copies of its
+    /// top bit if `is_signed`, and otherwise with zeros.
     pub fn resized(&self, width: usize, is_signed: bool) -> Self {
         if !is_signed || width <= self.width {
             return self.slice(0, width);
@@ -223,12 +237,13 @@ impl Expression {
         Self::concat(vec![self.clone(), self.slice(self.width - 1, 1).repeated(width - self.width)])
     }
 
-    /// Returns the same value without the high bits that are known to be 0.
+    /// Returns this Verilog expression without the high bits that are known to be 0.
     pub fn trimmed(&self) -> Self {
         self.slice(0, self.significant.max(1))
     }
 
-    /// Returns the value with `part` in place of its bits from `low` up. The width stays the same.
+    /// Returns this Verilog expression with `part` in place of its bits from `low` up. The width
+    /// stays the same.
     pub fn with_part(&self, low: usize, part: &Self) -> Self {
         let low = low.min(self.width);
         let end = self.width.min(low + part.width);
@@ -245,7 +260,8 @@ impl Expression {
         }
     }
 
-    /// Concatenates `parts`, least significant first, and joins neighbours that belong together.
+    /// Concatenates the Verilog expressions `parts`, least significant first. Neighbours that can
+    /// be one expression, such as adjacent slices of a net, are merged.
     pub fn concat(parts: Vec<Self>) -> Self {
         let mut joined: Vec<Self> = Vec::new();
         for part in parts.iter().flat_map(Self::parts).filter(|part| part.width > 0) {
@@ -261,7 +277,8 @@ impl Expression {
         }
     }
 
-    /// Returns one node for this value and the one `above` it in a concatenation, if there is one.
+    /// Merges this expression with `above`, its more significant neighbour in a concatenation, if
+    /// they are two unnamed constants, adjacent slices of a net, or copies of one bit.
     fn joined_to(&self, above: &Self) -> Option<Self> {
         let width = self.width + above.width;
         let unrepeated =
@@ -282,8 +299,8 @@ impl Expression {
         }
     }
 
-    /// Returns `width` bits, starting at a variable `offset`. Unless the offset is a constant, bits
-    /// beyond the expression's end are undefined, as they are in Verilog.
+    /// Returns `width` bits of this expression, starting at a variable `offset`. Unless the offset
+    /// is a constant, bits beyond the expression's end are undefined, as they are in Verilog.
     pub fn select(&self, offset: &Self, width: usize) -> Self {
         let has_name = self.whole_net().is_some() || matches!(self.operator, Constant(_, Some(_)));
         if !has_name || width >= self.width || offset.constant().is_some() {
@@ -308,7 +325,8 @@ impl Expression {
         }
     }
 
-    /// Reduces the value to one bit with `operator`, which is `All`, `Any` or `Parity`.
+    /// Reduces this Verilog expression to one bit with `operator`, which is `All` (AND), `Any` (OR)
+    /// or `Parity` (XOR).
     pub fn reduced(&self, operator: Operator) -> Self {
         if operator == All && self.significant < self.width {
             return Self::bit(false);
@@ -367,7 +385,8 @@ impl Expression {
             .unwrap_or_else(|| Self::node(operator, vec![self.clone(), other.clone()], self.width))
     }
 
-    /// Returns a simpler form of `self operator number`, if the number allows one.
+    /// Returns a simpler form of the expression that applies `operator` to `self` and the constant
+    /// `number`, if there is one, as for adding 0.
     fn with_constant(&self, operator: &Operator, number: &Number) -> Option<Self> {
         let ones = number.0.iter().filter(|&&bit| bit).count();
         match operator {
@@ -383,7 +402,8 @@ impl Expression {
         }
     }
 
-    /// Returns the OR of two values as a concatenation, if no bit can be 1 in both.
+    /// Returns the bitwise OR of this Verilog expression and `other` as a concatenation of their
+    /// parts, if no bit can be 1 in both.
     fn packed(&self, other: &Self) -> Option<Self> {
         let (mut result, mut low) = (self.clone(), 0);
         for part in other.parts() {
@@ -438,7 +458,8 @@ impl Expression {
         }
     }
 
-    /// Calls `visit` with each net that the expression reads, and the range of bits that it reads.
+    /// Calls `visit` with each net that this Verilog expression reads, and the range of bits that
+    /// it reads.
     pub fn visit_nets(&self, visit: &mut dyn FnMut(NetId, std::ops::Range<usize>)) {
         if let Net { net, low, .. } = self.operator {
             visit(net, low..low + self.width);
@@ -446,8 +467,9 @@ impl Expression {
         self.operands.iter().for_each(|operand| operand.visit_nets(visit));
     }
 
-    /// Rebuilds the expression, and folds it again, with other values in place of nets. `replace`
-    /// gets a net, the lowest bit read and the number of bits, and returns `None` to keep them.
+    /// Rebuilds this Verilog expression with other values in place of the nets that it reads, and
+    /// folds its constants again. `replace` gets a net, the lowest bit read and the number of bits,
+    /// and returns `None` to keep that read.
     pub fn substituted(&self, replace: &mut Replacement) -> Self {
         if let Net { net, low, .. } = self.operator {
             return replace(net, low, self.width).unwrap_or_else(|| self.clone());
@@ -469,6 +491,6 @@ impl Expression {
     }
 }
 
-/// A function that may give a value to use in place of a net's bits. See
-/// [`Expression::substituted`].
+/// A function that may give an expression to use in place of a read of a Verilog net, given the
+/// net, the lowest bit read and the number of bits. See [`Expression::substituted`].
 pub type Replacement<'a> = dyn FnMut(NetId, usize, usize) -> Option<Expression> + 'a;

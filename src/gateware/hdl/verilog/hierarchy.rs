@@ -5,10 +5,12 @@ use rust_hdl::prelude::{Block, Probe, TypeDescriptor, TypeKind, Verilog};
 
 use super::number::Number;
 
-/// One block of the design, with the blocks inside it.
+/// One block of a RustHDL design, with the blocks inside it, as it is copied for writing as
+/// Verilog.
 #[derive(Default)]
 pub struct Instance {
-    /// The name of the field that holds the block, such as `lanes$3` for an element of a `Vec`.
+    /// The name of the parent's field that holds this RustHDL block, such as `lanes$3` for an
+    /// element of a `Vec`.
     pub name: String,
     pub body: Verilog,
     pub signals: Vec<Signal>,
@@ -17,13 +19,16 @@ pub struct Instance {
 
 /// A port, local signal or constant of a block.
 pub struct Signal {
-    /// The signal's name, after those of the interfaces that hold it, as in `bus$ready`.
+    /// The signal's name, prefixed with the names of the RustHDL interfaces that hold it, as in
+    /// `bus$ready`.
     pub name: String,
     pub kind: AtomKind,
-    /// The width in bits. A type of no bits gets one, since Verilog has no empty vectors.
+    /// The signal's width in bits. A type of no bits gets a width of 1, since Verilog has no empty
+    /// vectors.
     pub width: usize,
     pub is_signed: bool,
-    /// The value of a constant, at the width of RustHDL's literal: 64 bits for an enum.
+    /// The signal's value if it is a constant, at the width of RustHDL's literal: 64 bits for an
+    /// enum.
     pub value: Option<Number>,
     pub descriptor: TypeDescriptor,
 }
@@ -31,18 +36,19 @@ pub struct Signal {
 /// A field of a `LogicStruct` signal.
 #[derive(Clone)]
 pub struct Field {
-    /// The field's name, after those of the structs that hold it, as in `raster$x`.
+    /// The name of a field of a struct-typed signal, prefixed with the names of the nested structs
+    /// that hold it, as in `raster$x`.
     pub name: String,
-    /// The position of the field's lowest bit in the signal.
+    /// The position of a struct field's lowest bit within the signal that carries the whole struct.
     pub low: usize,
     pub width: usize,
 }
 
-/// A variant of a `LogicState` enum.
+/// A variant of an enum that derives RustHDL's `LogicState`, with its name and encoding in Verilog.
 pub struct Variant {
     /// The variant's name in Verilog, such as `State$Idle`.
     pub name: String,
-    /// The variant's encoding, at the width of the enum.
+    /// The number that encodes this enum variant in Verilog, at the bit width of the enum.
     pub value: Number,
 }
 
@@ -50,12 +56,13 @@ pub struct Variant {
 pub struct FlipFlop {
     /// The Verilog keyword for the active edge: `posedge` or `negedge`.
     pub edge: &'static str,
-    /// The value at power-up.
+    /// The flip-flop's value at power-up.
     pub initial: Number,
 }
 
 impl Instance {
-    /// Reads `block` and everything inside it, and calls it `name`.
+    /// Copies the hierarchy and signals of the RustHDL `block` into a tree, whose root is called
+    /// `name`.
     pub fn read(block: &dyn Block, name: &str) -> Self {
         let mut reader = Reader { open: vec![Self::default()], namespaces: Vec::new() };
         block.accept(name, &mut reader);
@@ -67,8 +74,9 @@ impl Instance {
         self.signals.iter().filter(|signal| signal.kind.is_parameter())
     }
 
-    /// Returns the block's settings if it is a plain flip-flop. A probe cannot ask a block for its
-    /// type, so a flip-flop is recognised by its ports and the whole of its Verilog text.
+    /// Returns the RustHDL block's clock edge and initial value if it is a plain flip-flop.
+    /// RustHDL's design visitor cannot ask a block for its type, so a flip-flop is recognised by
+    /// its ports and the whole of its Verilog text.
     pub fn flip_flop(&self) -> Option<FlipFlop> {
         let Verilog::Custom(text) = &self.body else { return None };
         let width = |name, kind| {
@@ -86,8 +94,9 @@ impl Instance {
         Some(FlipFlop { edge, initial: Number::parse(initial)?.slice(0, bits) })
     }
 
-    /// Returns the enum variants that the block can name: those of its children's signals, and then
-    /// those of its own. Where two have the same name, the later one counts.
+    /// Returns the enum variants that a RustHDL block's logic can name: those in the types of its
+    /// children's signals, and then those of its own signals. Where two have the same name, the
+    /// later one counts.
     pub fn variants(&self) -> Vec<Variant> {
         let mut variants = Vec::new();
         let below = self.children.iter().flat_map(|child| &child.signals);
@@ -100,7 +109,8 @@ impl Instance {
 }
 
 impl Signal {
-    /// Returns the fields of a struct, each before the fields inside it. Other types have none.
+    /// Returns the fields of this signal if its type is a struct, each before the fields nested
+    /// inside it. Signals of other types have none.
     pub fn fields(&self) -> Vec<Field> {
         let mut fields = Vec::new();
         add_fields(&self.descriptor, "", 0, &mut fields);
@@ -138,9 +148,11 @@ fn add_variants(descriptor: &TypeDescriptor, all: &mut Vec<Variant>) {
 }
 
 struct Reader {
-    /// The blocks that the probe is inside, outermost first, after one that receives the top block.
+    /// The RustHDL blocks that the walk over a design is inside, outermost first. They follow a
+    /// dummy first entry, which receives the top block as its child.
     open: Vec<Instance>,
-    /// The interfaces that the probe is inside, outermost first, each with the depth of its block.
+    /// The RustHDL interfaces that the walk over a design is inside, outermost first, each with the
+    /// nesting depth of the block that has it.
     namespaces: Vec<(usize, String)>,
 }
 

@@ -38,15 +38,16 @@ use crate::base::{Error, Result};
 
 pub use self::check::check;
 
-/// Returns the Verilog of `block`, which must be connected already. The first module is the top
-/// one, and is called `module`; the other modules' names start with that name and `$`. Each of the
-/// top module's `ports` is named for its role.
+/// Returns the Verilog of the RustHDL `block`, on which `connect_all` must have run. The first
+/// module is the top one, and is called `module`; the other modules' names start with that name and
+/// `$`. Each of the top module's `ports` is named for its pin's role, such as `uart_rx`.
 pub fn emit(block: &impl Block, module: &str, ports: &[Port]) -> Result<String> {
     emit_renaming(block, module, ports, &[])
 }
 
-/// Returns the Verilog of `block` as [`emit`] does, with new names for ports that are not pins. Each
-/// entry of `renamed` is a port's name in RustHDL and its name in the Verilog.
+/// Returns the Verilog of the RustHDL `block` as [`emit`] does, with new names for top-level ports
+/// that are not FPGA pins. Each entry of `renamed` is a port's name in RustHDL and its name in the
+/// Verilog.
 pub fn emit_renaming(
     block: &impl Block,
     module: &str,
@@ -64,33 +65,38 @@ fn write(top: &Instance, ports: TopPorts) -> Result<String> {
     Ok(library.text())
 }
 
-/// The character on each side of a module's index, which stands in for its name until all are
-/// known.
+/// The character on each side of a Verilog module's index in generated text. The index stands in
+/// for the module's name until all modules are known and can be named.
 const PLACEHOLDER: char = '\0';
 
 /// The distinct modules of a design.
 #[derive(Default)]
 struct Library<'a> {
-    /// The modules, each after those that it instantiates.
+    /// The design's distinct Verilog modules, each after those that it instantiates.
     modules: Vec<Module<'a>>,
-    /// The distinct texts that black boxes and wrappers bring to declare their cores.
+    /// The distinct Verilog texts that RustHDL's black-box and wrapper blocks supply to declare the
+    /// external modules that they instantiate.
     cores: Vec<&'a str>,
-    /// The number of blocks that have been added.
+    /// The number of RustHDL blocks that have been visited so far while collecting the design's
+    /// Verilog modules.
     visited: usize,
 }
 
 struct Module<'a> {
-    /// The module's text after its name.
+    /// The Verilog module's text after its name, from the port list to `endmodule`.
     text: String,
-    /// The path of each instance, from the top block down.
+    /// The hierarchical path of each instance of this Verilog module, as block names from the top
+    /// block down.
     instances: Vec<Vec<&'a str>>,
-    /// The number of blocks that a walk from the top meets before the first instance.
+    /// The Verilog module's sort key in the output: the number of blocks that a walk from the
+    /// design's top meets before the module's first instance.
     rank: usize,
 }
 
 impl<'a> Library<'a> {
-    /// Adds the modules of `block`, which is at `path`, and of the blocks inside it. Returns the
-    /// name, or the placeholder for the name, of the module of `block`.
+    /// Adds to the design's Verilog modules those of `block`, which is at `path` in the hierarchy,
+    /// and of the blocks inside it. Returns the name, or the placeholder for the name, of the
+    /// module of `block`.
     fn add(
         &mut self,
         block: &'a Instance,
@@ -123,7 +129,8 @@ impl<'a> Library<'a> {
         Ok(format!("{PLACEHOLDER}{index}{PLACEHOLDER}"))
     }
 
-    /// Notes the declarations of cores that `block` and the blocks inside it bring.
+    /// Collects the Verilog declarations of external modules that `block` and the blocks inside it
+    /// supply, if they are RustHDL black boxes or wrappers.
     fn add_cores(&mut self, block: &'a Instance) {
         let text = match &block.body {
             Verilog::Blackbox(core) => core.code.trim(),
@@ -136,7 +143,8 @@ impl<'a> Library<'a> {
         block.children.iter().for_each(|child| self.add_cores(child));
     }
 
-    /// Returns the modules from the top down, and then the declarations of cores.
+    /// Returns the design's whole Verilog text: its modules from the top down, and then the
+    /// declarations of the external modules that they instantiate.
     fn text(&self) -> String {
         let instances: Vec<_> = self.modules.iter().map(|it| &it.instances[..]).collect();
         let names = names::module_names(&instances);

@@ -17,13 +17,16 @@ use crate::gateware::hdl::{Direction, Port};
 /// The ports of the top module that do not keep their RustHDL names.
 #[derive(Clone, Copy)]
 pub struct TopPorts<'a> {
-    /// The ports that are pins, each of which is named for its role.
+    /// The top module's ports that are FPGA pins. The Verilog names each for its pin's role, such
+    /// as `uart_rx`.
     pub pins: &'a [Port],
-    /// Other ports, each as its name in RustHDL and its name in the Verilog.
+    /// The top module's renamed ports that are not FPGA pins, each as its name in RustHDL and its
+    /// name in the Verilog.
     pub renamed: &'a [(&'a str, &'a str)],
 }
 
-/// A flip-flop that is written as a `reg` of its parent, and the nets of its three ports.
+/// A flip-flop block that is written as a `reg` in its parent's Verilog module, and the nets at its
+/// three ports.
 struct Register {
     settings: FlipFlop,
     clock: NetId,
@@ -31,21 +34,22 @@ struct Register {
     q: NetId,
 }
 
-/// A child that is written as an instance of a module.
+/// A child of a RustHDL block that is written as a module instance in its parent's Verilog.
 struct Child<'a> {
     block: &'a Instance,
-    /// The name of the child's module.
+    /// The name of the Verilog module that this child block is an instance of.
     module: &'a str,
-    /// The net at each of the child's ports, in order.
+    /// The net of the parent's Verilog module at each of the child block's ports, in order.
     nets: Vec<NetId>,
 }
 
-/// Checks whether `child` is written as a `reg` of `parent`, and so needs no module.
+/// Checks whether the block `child` is a flip-flop that is written as a `reg` in the Verilog of
+/// `parent`, and so needs no module.
 pub fn is_register(parent: &Instance, child: &Instance) -> bool {
     matches!(parent.body, Verilog::Combinatorial(_)) && child.flip_flop().is_some()
 }
 
-/// Returns the text of `block`'s module after its name, from the port list to `endmodule`.
+/// Returns the text of `block`'s Verilog module after its name, from the port list to `endmodule`.
 ///
 /// `modules` names the module of each child, or is `None` for a child that is no instance. `pins`
 /// is given for the top module only.
@@ -86,7 +90,8 @@ pub fn text(
     Ok(writer.finish())
 }
 
-/// Gives the top module's ports their names in the Verilog, and keeps all its local signals.
+/// Gives the top module's ports their names in the Verilog, and marks all its local signals to be
+/// kept even if nothing reads them.
 fn name_pins(nets: &mut [Net], TopPorts { pins, renamed }: TopPorts) {
     for net in nets {
         let pin = pins.iter().find(|pin| pin.signal == net.name);
@@ -101,13 +106,15 @@ fn name_pins(nets: &mut [Net], TopPorts { pins, renamed }: TopPorts) {
     }
 }
 
-/// How much of a net has been written.
+/// How much of a net's declaration and logic has been written to the Verilog text.
 #[derive(Clone, Copy, PartialEq)]
 enum Progress {
     Unwritten,
-    /// The nets that it reads are being written.
+    /// This net's Verilog is not written yet, because the nets that it reads are being written
+    /// first.
     Started,
-    /// It is part of a loop, and so was declared ahead of its driver.
+    /// This net depends on itself, so its Verilog declaration was written ahead of the logic that
+    /// drives it.
     Declared,
     Written,
 }
@@ -116,9 +123,9 @@ enum Progress {
 struct Writer<'a> {
     nets: &'a [Net],
     printer: Printer<'a>,
-    /// Whether the module's logic reads each net.
+    /// For each net of the Verilog module, by index, whether the module's logic reads it.
     is_read: Vec<bool>,
-    /// Whether each net is a Verilog `reg`.
+    /// For each net of the module, by index, whether it is a Verilog `reg` and not a `wire`.
     is_variable: Vec<bool>,
     progress: Vec<Progress>,
 }
@@ -154,15 +161,15 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Returns the declaration of net `id`, such as `wire [7:0] sum`.
+    /// Returns the Verilog declaration of net `id`, such as `wire [7:0] sum`.
     fn declaration(&self, id: NetId, is_signed: bool) -> String {
         let kind = if self.is_variable[id] { "reg" } else { "wire" };
         let signed = if is_signed { "signed " } else { "" };
         format!("{kind} {signed}{}{}", range(self.nets[id].width), self.printer.names[id])
     }
 
-    /// Writes the body of a block that brings its own Verilog text, with the declarations that
-    /// RustHDL promises to such text.
+    /// Writes the module body of a block that supplies its own Verilog text, `code`, after the
+    /// declarations of signals and constants that RustHDL lets such text rely on.
     fn own_text(&mut self, block: &Instance, children: &[Child], code: &str) {
         let constants = block.signals.iter().filter_map(|signal| {
             let signed = if signal.is_signed { "signed " } else { "" };
@@ -194,7 +201,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Writes the body of a block whose logic comes from its `update`.
+    /// Writes the Verilog module body of a RustHDL block whose logic comes from its `update`
+    /// method.
     fn logic(&mut self, children: &[Child], registers: &[Register]) {
         for &Register { ref settings, q, .. } in registers {
             (self.is_variable[q], self.progress[q]) = (true, Progress::Written);
@@ -222,12 +230,14 @@ impl<'a> Writer<'a> {
         self.registers(registers);
     }
 
-    /// Writes the nets that `driver` reads.
+    /// Writes the Verilog of each net that the statements in `driver` read, unless that has been
+    /// done.
     fn inputs_of(&mut self, driver: &Driver) {
         driver.visit_nets(&mut |id, _| self.net(id));
     }
 
-    /// Writes net `id` with its driver, after the nets that it reads, unless that has been done.
+    /// Writes the Verilog that declares and drives net `id`, after that of the nets that it reads,
+    /// unless that has been done.
     fn net(&mut self, id: NetId) {
         let net = &self.nets[id];
         let is_port = matches!(net.kind, Kind::Port(_));
@@ -269,8 +279,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Returns the Verilog for the value at a child's port, and first writes the nets in it. That
-    /// is the port's own net, unless nothing else reads that net and its value `may_stand_alone`.
+    /// Returns the Verilog to connect to the child block's port whose net is `id`, and first writes
+    /// the nets that this Verilog uses. It is the net's name, or the net's value if nothing else
+    /// reads the net and `may_stand_alone` accepts that value.
     fn connection(&mut self, id: NetId, may_stand_alone: fn(&Net, &Expression) -> bool) -> String {
         let net = &self.nets[id];
         let is_private = net.kind == Kind::ChildInput && !self.is_read[id];
@@ -306,7 +317,8 @@ impl<'a> Writer<'a> {
         self.printer.line(1, ");");
     }
 
-    /// Writes one process for each clock edge, with the statements of all the registers on it.
+    /// Writes one Verilog `always` block for each clock edge, with the statements of all the
+    /// registers on that edge.
     fn registers(&mut self, registers: &[Register]) {
         let mut by_edge = BTreeMap::<String, Vec<(NetId, Driver)>>::new();
         for &Register { ref settings, clock, d, q } in registers {
@@ -330,7 +342,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Returns the port list, the constants and functions that the body uses, and the body.
+    /// Returns a Verilog module's text after its name: the port list, the constants and functions
+    /// that the body uses, and the body.
     fn finish(mut self) -> String {
         let port = |(id, net): (NetId, &Net)| match net.kind {
             Kind::Port(direction) => {

@@ -43,7 +43,8 @@ pub fn identifier(name: &str) -> String {
 pub struct Namespace(HashSet<String>);
 
 impl Namespace {
-    /// Takes `wanted`, with underscores after it until it is new, and returns it as an identifier.
+    /// Reserves the name `wanted` in a Verilog scope, with underscores appended until it is unique,
+    /// and returns it as an identifier.
     pub fn claim(&mut self, wanted: &str) -> String {
         let mut name = wanted.to_owned();
         while !self.0.insert(name.clone()) {

@@ -8,7 +8,8 @@ use super::driver::Driver;
 use super::expression::{Expression, NetId, Operator};
 use super::hierarchy::{Field, Instance, Signal};
 
-/// The most operators that an intermediate value may have and still be written where it is used.
+/// The most operators that a signal's value partway through a block's logic may have and still be
+/// inlined where the generated Verilog uses it, with no wire of its own.
 const MOST_INLINED_GATES: usize = 12;
 
 /// A wire or register of a module.
@@ -18,35 +19,41 @@ pub struct Net {
     pub width: usize,
     pub is_signed: bool,
     pub kind: Kind,
-    /// The fields of a net whose type is a struct.
+    /// The fields of this Verilog net, if it carries a RustHDL struct.
     pub fields: Vec<Field>,
-    /// The module's statements that assign to the net. Empty if something else drives it.
+    /// The Verilog module's statements that assign to this net. Empty if something else, such as a
+    /// child block, drives it.
     pub driver: Driver,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// A port of the module, with its Verilog direction.
+    /// A net that is a port of the Verilog module, with its direction: `input`, `output` or
+    /// `inout`.
     Port(&'static str),
-    /// A local signal of the block.
+    /// A Verilog net for a local signal of the RustHDL block.
     Local,
-    /// A wire that names one field of a struct.
+    /// A Verilog wire that gives a name to one field of a struct-typed signal.
     Field,
-    /// A local signal that stays although nothing reads it, since a constraint may name it.
+    /// A local signal that stays in the Verilog even if nothing reads it, since a constraint file
+    /// may name it.
     Kept,
     ChildInput,
     ChildOutput,
     ChildInOut,
-    /// The output of a flip-flop that is written as a `reg` of the module.
+    /// The output of a flip-flop block that is written as a `reg` in its parent's Verilog module.
     Register,
-    /// The value that the given net has partway through `update`.
+    /// A helper net that holds the value which the given net has partway through a RustHDL block's
+    /// `update`.
     Intermediate(NetId),
-    /// An output or `inout` port of a child that is connected straight to the given net.
+    /// An output or `inout` port of a child block that is connected straight to the given net, and
+    /// so needs no Verilog wire of its own.
     Alias(NetId),
 }
 
 impl Net {
-    /// Returns the nets of `block`: its own signals in order, and then its children's ports.
+    /// Returns the nets of the Verilog module for `block`: its own signals in order, and then its
+    /// children's ports.
     pub fn all_of(block: &Instance) -> Vec<Self> {
         let own = block.signals.iter().filter(|it| it.value.is_none()).map(|signal| {
             let kind = match signal.kind {
@@ -76,12 +83,14 @@ impl Net {
         Self { name, width, is_signed, kind, fields: signal.fields(), driver: Driver::default() }
     }
 
-    /// Returns the innermost field that holds all `width` bits from bit `low` up.
+    /// Returns the innermost field of this struct-typed net that holds all `width` bits from bit
+    /// `low` up.
     pub fn field(&self, low: usize, width: usize) -> Option<&Field> {
         self.fields.iter().rfind(|it| it.low <= low && low + width <= it.low + it.width)
     }
 
-    /// Checks whether `value` reads best as a list of the net's fields, with a line for each.
+    /// Checks whether `value`, when assigned to this struct-typed net, reads best in Verilog as a
+    /// list of the net's fields, with a line for each.
     pub fn lists_fields(&self, value: &Expression) -> bool {
         let is_composite = match value.constant() {
             Some(number) => number.significant() > 0,
@@ -90,14 +99,14 @@ impl Net {
         is_composite && !self.fields.is_empty() && value.width == self.width
     }
 
-    /// Checks whether the net must be in the module even if nothing there reads it.
+    /// Checks whether this net must be in its Verilog module even if nothing there reads it.
     pub fn is_needed(&self) -> bool {
         !matches!(self.kind, Kind::Local | Kind::Field | Kind::Intermediate(_))
     }
 }
 
-/// Returns how often each bit of each net is read, by the logic that the module needs. A net that
-/// is not read at all has an empty list.
+/// Returns how often each bit of each net in a Verilog module is read, ignoring reads by unused
+/// logic. A net that is not read at all has an empty list.
 pub fn count_reads(nets: &[Net]) -> Vec<Vec<usize>> {
     let mut reads = vec![Vec::new(); nets.len()];
     let mut pending: Vec<NetId> = (0..nets.len()).filter(|&id| nets[id].is_needed()).collect();
@@ -113,7 +122,8 @@ pub fn count_reads(nets: &[Net]) -> Vec<Vec<usize>> {
     reads
 }
 
-/// Removes the nets that a reader can do without, and adds wires for the fields of structs.
+/// Makes a Verilog module easier to read: removes needless helper nets, and adds named wires for
+/// the fields of structs.
 pub fn simplify(nets: &mut Vec<Net>) {
     merge_final_values(nets);
     inline_intermediates(nets);
@@ -122,7 +132,8 @@ pub fn simplify(nets: &mut Vec<Net>) {
     name_fields(nets);
 }
 
-/// Makes a net's last intermediate value the net itself, if nothing is assigned after it.
+/// Merges each Verilog net with the last helper net that holds its value partway through the
+/// block's logic, if nothing is assigned to the net after that point.
 fn merge_final_values(nets: &mut [Net]) {
     for id in 0..nets.len() {
         let Net { width, kind, .. } = nets[id];
@@ -139,7 +150,8 @@ fn merge_final_values(nets: &mut [Net]) {
     }
 }
 
-/// Writes an intermediate value where it is used, if it is only wiring, or is short and used once.
+/// Inlines each helper net, which holds a signal's value partway through a block's logic, where the
+/// Verilog uses it, if that value is only wiring, or is short and used once.
 fn inline_intermediates(nets: &mut [Net]) {
     let reads = count_reads(nets);
     let mut values: Vec<Option<Expression>> = vec![None; nets.len()];
@@ -166,8 +178,8 @@ fn inline_intermediates(nets: &mut [Net]) {
     }
 }
 
-/// Numbers the intermediate values that are left, as in `sum$step1`. One that is all that is left
-/// of a local signal takes that signal's name.
+/// Numbers the remaining helper nets, which hold a signal's value partway through a block's logic,
+/// as in `sum$step1`. One that is all that is left of a local signal takes that signal's name.
 fn name_intermediates(nets: &mut [Net]) {
     let reads = count_reads(nets);
     let mut steps = vec![Vec::new(); nets.len()];
@@ -183,7 +195,8 @@ fn name_intermediates(nets: &mut [Net]) {
     }
 }
 
-/// Connects a child's output straight to the port or local signal that only copies it.
+/// Connects a child block's output straight to the port or local signal that only copies it, which
+/// saves a wire in the Verilog.
 fn connect_outputs(nets: &mut [Net]) {
     let reads = count_reads(nets);
     for id in 0..nets.len() {
@@ -210,7 +223,8 @@ fn connect_outputs(nets: &mut [Net]) {
     }
 }
 
-/// Gives each field of a struct that is read a wire of its own, such as `video$red`.
+/// Gives each field that is read from a struct-typed net a Verilog wire of its own, such as
+/// `video$red`.
 fn name_fields(nets: &mut Vec<Net>) {
     let (count, mut wires, mut indices) = (nets.len(), Vec::new(), HashMap::new());
     for id in 0..count {
