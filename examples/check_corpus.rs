@@ -11,16 +11,17 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-/// The names of a timing's eight lengths, which are both columns of the corpus and keys of `show
-/// --json`.
+/// The names of a video timing's eight lengths. They are both columns of the table of real EDIDs
+/// and keys in the output of `relight show --json`.
 const LENGTHS: [&str; 8] =
     ["h_active", "h_front", "h_sync", "h_back", "v_active", "v_front", "v_sync", "v_back"];
 /// The bit rate for which the iCE40's outputs are rated, in bits per second on one pair.
 const RATING: f64 = 500e6;
-/// The percentage of the corpus's LVDS panels that must get a plan for the check to pass.
+/// The percentage of the LVDS panels in the corpus of real EDIDs for which `relight plan` must give
+/// an acceptable plan for the check to pass.
 const LEAST_PLANNED_PERCENT: usize = 98;
 
-/// One row of the corpus: its values by the names of their columns.
+/// One row of the corpus, a table of real EDIDs: its values by the names of their columns.
 type Row<'a> = HashMap<&'a str, &'a str>;
 
 fn main() -> Result<()> {
@@ -47,7 +48,8 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Parses the corpus's tab-separated table. Fails if a row lacks a column that the checks need.
+/// Parses the corpus, a tab-separated table of real EDIDs. Fails if a row lacks a column that the
+/// checks need.
 fn rows(table: &str) -> Result<Vec<Row<'_>>> {
     let mut lines = table.lines().filter(|line| !line.is_empty());
     let columns: Vec<_> = lines.next().unwrap_or_default().split('\t').collect();
@@ -61,8 +63,9 @@ fn rows(table: &str) -> Result<Vec<Row<'_>>> {
     Ok(rows)
 }
 
-/// Returns whether a row's EDID declares DisplayPort. The corpus's column comes from `edid-decode`,
-/// which ignores that code (5 in the low half of byte 20) before EDID 1.4, so the byte is read too.
+/// Returns whether the EDID in a row of the test corpus declares DisplayPort. The column
+/// `declared_interface` comes from `edid-decode`, which ignores that code (5 in the low half of
+/// byte 20) before EDID 1.4, so the byte is read too.
 fn is_edp(row: &Row) -> bool {
     row["declared_interface"] == "DisplayPort" || row["hex"].get(41..42) == Some("5")
 }
@@ -76,7 +79,8 @@ fn count_failures<T>(what: &str, items: &[T], check: impl Fn(&T) -> Result<()>) 
     failures.len()
 }
 
-/// Checks that `relight show` reads a row's EDID as the row's other columns state it.
+/// Checks that `relight show` reads the EDID in a row of the test corpus as the row's other columns
+/// describe it.
 fn check_show(relight: &Relight, row: &Row) -> Result<()> {
     let shown = relight.json(&["show", "-"], row["hex"].as_bytes())?;
     let first = &shown["timings"][0];
@@ -114,8 +118,8 @@ fn check_forms(relight: &Relight, folder: &Path) -> Result<usize> {
     }))
 }
 
-/// Checks that a row's panel is planned at its own size, at 50 Hz or more, and within the iCE40's
-/// rating.
+/// Checks that `relight plan` gives the panel in a row of the EDID corpus its native resolution, at
+/// 50 Hz or more, and within the bit rate for which the iCE40's outputs are rated.
 fn check_plan(relight: &Relight, row: &Row) -> Result<()> {
     let plan = relight.json(&["plan", "--panel", "-"], row["hex"].as_bytes())?;
     let refresh = plan["mode"]["refresh_hz"].as_f64().context("no refresh rate")?;

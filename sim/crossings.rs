@@ -25,11 +25,12 @@ use crate::panel::built_in;
 use crate::plan::{Options, Plan};
 use crate::signal::Pattern;
 
-/// The inputs that belong to the word clock. The flash answers its clock, which is made from the word
-/// clock, and the build holds those paths to a budget. The others are ports of the exported core.
+/// The design's inputs that the check of clock crossings treats as synchronous to the word clock.
+/// The flash's data follows the flash's clock, which is made from the word clock, and the build
+/// holds those paths to a timing budget. The others are ports of the exported core.
 const ON_WORD_CLOCK: [&str; 6] = ["flash_io0", "flash_io1", "red", "green", "blue", "brightness$0"];
 
-/// Returns the name of the input from which `clock` is made.
+/// Returns the clock domain of `clock`: the name of the design's input from which it is made.
 fn domain(fan_in: &FanIn, clock: NetBit) -> &str {
     let root = |&maker: &usize| match &fan_in.endpoints[maker] {
         Endpoint { clock: Some(clock), .. } => domain(fan_in, *clock),
@@ -40,7 +41,8 @@ fn domain(fan_in: &FanIn, clock: NetBit) -> &str {
     roots.first().unwrap()
 }
 
-/// Returns whether a path from one domain to another is one of those that are known to be safe.
+/// Returns whether the path `from` one clock domain `to` another is a kind of crossing that is
+/// known to be safe.
 fn is_safe(from: &Endpoint, to: &Endpoint) -> bool {
     let handshake = to.name.strip_suffix("delivered");
     // A clock gate synchronises its input by itself, and the gearboxes and the divider leave reset while
@@ -55,8 +57,8 @@ fn is_safe(from: &Endpoint, to: &Endpoint) -> bool {
         || starts_hard_block
 }
 
-/// Returns a sentence for each unsafe crossing, and the number of safe ones. `word_clock` is the path of
-/// a signal in the domain of the inputs [`ON_WORD_CLOCK`].
+/// Returns a sentence for each unsafe clock-domain crossing in `netlist`, and the number of safe
+/// ones. `word_clock` is the path of a signal in the domain of the inputs [`ON_WORD_CLOCK`].
 fn walk(netlist: &Netlist, word_clock: &str) -> (BTreeSet<String>, usize) {
     let fan_in = FanIn::new(netlist).unwrap();
     let domain_of = |endpoint: &Endpoint| match endpoint.clock {
@@ -98,8 +100,9 @@ fn walk(netlist: &Netlist, word_clock: &str) -> (BTreeSet<String>, usize) {
     (faults, safe)
 }
 
-/// Makes outputs of all that leaves the design, so that the walk reaches all of its logic. An eDP design
-/// also gets a clock of its own from each dual of its SERDES, as a real one has.
+/// Makes netlist outputs of all that leaves the design, so that the search for clock crossings
+/// reaches all of its logic. An eDP design also gets a separate clock from each dual (pair of
+/// channels) of its SERDES, as a real one has.
 fn expose(BenchNetlist { mut netlist, pinout, .. }: BenchNetlist) -> Netlist {
     let pins: Vec<NetBit> = pinout.outputs.values().copied().collect();
     netlist.output("pins", &[pins, pinout.lanes.concat(), pinout.currents].concat());
@@ -185,7 +188,7 @@ struct Careless {
     slow: Signal<In, Clock>,
     fast: Signal<In, Clock>,
     pin: Signal<In, Bit>,
-    /// Each bit comes by another way.
+    /// The values that have crossed to the fast clock, by each of the safe and unsafe ways.
     seen: Signal<Out, Bits<8>>,
     count: DFF<Bits<2>>,
     flag: DFF<Bit>,

@@ -8,8 +8,8 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-/// Each row of the table, with the prefixes of its modules' names. A cell goes to the row that has the
-/// longest prefix of any module that holds it.
+/// Each row of the benchmark's table of FPGA cells by block, with the prefixes of its Verilog
+/// modules' names. A cell goes to the row that has the longest prefix of any module that holds it.
 const BLOCKS: [(&str, &[&str]); 9] = [
     ("serialiser, all pairs", &["display$link$video_path$0$phy"]),
     (
@@ -53,7 +53,8 @@ impl Cell<'_> {
         ports.filter_map(|(_, nets)| nets.as_array()).flatten().filter_map(Value::as_u64).collect()
     }
 
-    /// Returns the cell's row of [`BLOCKS`]. `modules` names the module of each line of the Verilog.
+    /// Returns the index in [`BLOCKS`] of the design block that this FPGA cell is counted under.
+    /// `modules` names the module of each line of the Verilog.
     fn block(&self, modules: &[&str]) -> usize {
         let sources = self.json["attributes"]["src"].as_str().unwrap_or_default().split('|');
         let lines =

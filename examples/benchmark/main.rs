@@ -258,7 +258,9 @@ fn place(build: &Build, seed: u32) -> Result<f64> {
     Ok(mhz)
 }
 
-/// The test card from the picture's gateware alone, and through the pins into the virtual panel.
+/// Times `relight sim` on `frames` frames of the test card, and returns two cells of a table: one
+/// for the gateware that draws the picture, run alone, and one for the whole design, run through
+/// its pins into the virtual panel.
 fn simulate(panel: &[&str], frames: u32, scratch: &Path) -> Result<String> {
     eprintln!("simulating {frames} of {}'s frames", panel[0]);
     let (png, frames) = (scratch.join("frame.png"), frames.to_string());

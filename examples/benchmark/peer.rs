@@ -8,8 +8,8 @@ use anyhow::{Context, Result};
 use crate::measure::{relight, timed};
 use crate::{Build, table};
 
-/// The module that Verilator runs. It feeds the serial clock in through the PLL's place, and leaves the
-/// oscillator standing still.
+/// The Verilog wrapper in which Verilator runs a build's design. It replaces the PLL by a stub that
+/// passes in the LVDS serial clock, and leaves the oscillator standing still.
 const TOP: &str = r#"
 module SB_PLL40_CORE #(parameter FEEDBACK_PATH = "", DIVR = 0, DIVF = 0, DIVQ = 0, FILTER_RANGE = 0)
     (input REFERENCECLK, RESETB, BYPASS, output PLLOUTGLOBAL, LOCK);

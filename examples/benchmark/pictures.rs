@@ -46,8 +46,9 @@ pub fn measure(photographs: &[PathBuf], scratch: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Returns the PSNR in decibels of the picture that the panel showed. Each of its pixels is compared with
-/// the pixel that it enlarges in a half-size copy of the original.
+/// Returns the PSNR in decibels of `seen`, the picture that the panel showed, against `photograph`.
+/// Pictures are stored at half size, so each pixel is compared with the one that it enlarges in a
+/// half-size copy of the photograph.
 fn quality(photograph: &Path, seen: &RgbImage) -> Result<f64> {
     let original =
         image::open(photograph).with_context(|| format!("cannot read {}", photograph.display()))?;

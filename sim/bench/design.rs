@@ -24,7 +24,8 @@ pub fn setup(plan: &Plan) -> Setup {
     Setup::new(plan.panel.clone(), plan.timing, claim(plan))
 }
 
-/// Returns what a design for `plan` claims to send, which the panel holds it to.
+/// Returns the link format, video timing and power sequence that a design for `plan` claims to
+/// send. The virtual panel checks the design's pins against them.
 pub fn claim(plan: &Plan) -> Claim {
     let wait_ms = |name: &str| {
         let (_, wait) = plan.power.waits().into_iter().find(|(known, _)| *known == name)?;
@@ -41,7 +42,7 @@ pub fn claim(plan: &Plan) -> Claim {
     }
 }
 
-/// Returns the design for `plan` as a device on the bench.
+/// Builds the design for `plan` and compiles it for simulation, as a device under test.
 pub fn device(plan: &Plan, variant: &Variant) -> Result<Device> {
     wire(plan, variant)?.into_device(plan, variant)
 }
@@ -68,14 +69,16 @@ pub fn decoder<'a>(plan: &Plan, stored: &'a Stored) -> Decoder<'a> {
 /// block cannot be moved or renamed and then silently be left unconnected.
 pub struct BenchNetlist {
     pub netlist: Netlist,
-    /// The blocks that the engine could not compile.
+    /// The RustHDL blocks of the design that the logic simulator could not compile.
     pub(super) opaque: Vec<Opaque>,
     pub pinout: Pinout,
-    /// True if the design reads the board's button. A pixel source may have taken its ball.
+    /// True if the design reads the board's button. It does not if a user's pixel source has taken
+    /// the button's FPGA pin.
     pub(super) has_button: bool,
 }
 
-/// Builds the design for `plan`, and joins it to the bench.
+/// Builds the design for `plan` as a netlist whose pins and PLLs are joined to the simulation
+/// bench.
 pub fn wire(plan: &Plan, variant: &Variant) -> Result<BenchNetlist> {
     let timebase = match plan.link.kind() {
         LinkKind::Lvds => timebase::for_lvds(plan),
@@ -85,7 +88,8 @@ pub fn wire(plan: &Plan, variant: &Variant) -> Result<BenchNetlist> {
     wire_top(DesignBuilder::with_timebase(plan, timebase), variant)
 }
 
-/// Builds the design that `builder` gives, and joins it to the bench.
+/// Builds the design that `builder` gives, as a netlist whose pins and PLLs are joined to the
+/// simulation bench.
 pub fn wire_top(builder: DesignBuilder, variant: &Variant) -> Result<BenchNetlist> {
     let (plan, top) = (builder.plan, Top::new(builder, variant)?);
     let mut wired = BenchNetlist::new(&top, top.ports(), builder.timebase.oscillator)?;
@@ -103,7 +107,8 @@ pub fn wire_top(builder: DesignBuilder, variant: &Variant) -> Result<BenchNetlis
 }
 
 impl BenchNetlist {
-    /// Reads `top`, and joins its `ports` to the bench.
+    /// Converts the RustHDL design `top` to a netlist, and joins its `ports` to the simulation
+    /// bench.
     pub(crate) fn new(top: &impl Block, ports: &[Port], oscillator: Hertz) -> Result<Self> {
         verilog::check(top)?;
         let (netlist, opaque) = tree::read(top);

@@ -19,7 +19,7 @@ const OSCILLATOR: &str = "clock";
 const LINK_CLOCK: &str = "link clock";
 const WORD_CLOCK: &str = "word clock";
 
-/// The design's inputs that the bench drives, apart from its clocks.
+/// The inputs of a simulated design that the test bench drives, apart from its clocks.
 #[derive(Clone, Copy)]
 pub enum Input {
     PllLocked,
@@ -34,7 +34,8 @@ pub enum Input {
 
 const PLL_LOCKED: &str = "pll_locked";
 
-/// The pin of each [`Input`], in the order of its variants. A PLL's lock signal has no pin.
+/// The pin of each [`Input`] that the simulation bench drives, in the order of that enum's
+/// variants. A PLL's lock signal has no pin.
 const INPUTS: [Option<Role>; 7] = [
     None,
     Some(Role::Button),
@@ -85,8 +86,8 @@ impl Pins {
     }
 }
 
-/// The data on the link at one tick. For LVDS, the first element has the [`LvdsPins`]. For eDP,
-/// each element has one lane's two 10-bit codes.
+/// The data on the simulated panel link at one tick of its clock. For LVDS, the first element has
+/// the [`LvdsPins`]. For eDP, each element has one lane's two 10-bit codes.
 pub type Lanes = [u32; 4];
 
 /// The clocks that a design's PLLs make. The PLLs have no model, so the bench drives their outputs.
@@ -207,10 +208,10 @@ impl Pinout {
 /// add up.
 #[derive(Clone, Copy)]
 pub(super) struct ClockEdges {
-    /// The offset of the clock's ticks in picoseconds: the time for which it has been stopped, less
-    /// the time for which it has run outside simulated time.
+    /// The offset of a simulated clock's ticks in picoseconds: the time for which the clock has
+    /// been stopped, less the time for which it has run while simulated time stood still.
     pub delay: i64,
-    /// The time between two ticks, in picoseconds.
+    /// The time between two ticks of a simulated clock, in picoseconds.
     pub period: f64,
     count: f64,
 }
@@ -220,14 +221,15 @@ impl ClockEdges {
         Self { delay: 0, period: 1e12 / rate.0, count: first }
     }
 
-    /// Returns the time of the next tick.
+    /// Returns the simulated time of this clock's next tick.
     #[inline(always)]
     pub fn due(&self) -> Picoseconds {
         (self.delay + (self.count * self.period) as i64) as Picoseconds
     }
 }
 
-/// A design that runs on the engine, with its clocks and any flash chip.
+/// A device under test: an FPGA design that runs in the logic simulator, with its clocks and any
+/// flash chip.
 pub struct Device {
     engine: Engine,
     pub(super) sources: Option<RustSources>,
@@ -241,8 +243,8 @@ pub struct Device {
     pub(super) oscillator: (ClockEdges, Option<engine::Input>),
     pub(super) link: Option<(ClockEdges, engine::Input)>,
     pub(super) word: Option<(ClockEdges, engine::Input)>,
-    /// The present level of the link's clock, if each of its edges is a tick, as for LVDS. For eDP
-    /// a tick is a whole cycle, and this is `None`.
+    /// The present level of the panel link's clock, if the simulation steps it an edge at a time,
+    /// as for LVDS. For eDP each step is a whole cycle, and this is `None`.
     level: Option<u64>,
 }
 
@@ -373,7 +375,8 @@ impl Device {
         self.follow_sources();
     }
 
-    /// Lets any pixel sources that run beside the engine see the last edge.
+    /// Passes the latest clock edge to a user's pixel source, if that runs on RustHDL's own
+    /// simulator beside the rest of the design.
     #[inline(always)]
     fn follow_sources(&mut self) {
         if let Some(sources) = &mut self.sources {

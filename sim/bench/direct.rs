@@ -18,7 +18,8 @@ use crate::signal::Pattern;
 use crate::sim::engine::{Engine, Input, Netlist, Output, tree};
 use crate::sim::panel::{Expected, reference};
 
-/// The fields of `Video` that a frame is made from, each with its lowest bit and its width.
+/// The fields of the gateware's `Video` bus from which a simulated frame is assembled, each with
+/// its lowest bit and its width.
 const OUTPUTS: [(&str, usize, usize); 4] =
     [("red", 0, 32), ("green", 32, 32), ("blue", 64, 32), ("de", 96, 4)];
 
@@ -33,7 +34,8 @@ pub struct Frames {
     warning: Option<Note>,
 }
 
-/// The picture's netlist on the engine, with any user's source running beside it in Rust.
+/// A running simulation of the gateware that draws the picture, with any user's pixel source
+/// running beside it on RustHDL's own simulator.
 struct Running {
     engine: Engine,
     clock: Input,
@@ -42,14 +44,15 @@ struct Running {
 }
 
 impl Frames {
-    /// Builds the picture that shows `content` and nothing else. It has no flash, so it cannot show stored
-    /// pictures.
+    /// Builds a simulation of only the gateware that draws `content`. It has no flash, so it cannot
+    /// show stored pictures.
     pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
         let picture = DesignBuilder::new(plan).picture_for(content, true)?;
         Self::of_picture(picture, plan, content.own.as_ref())
     }
 
-    /// Runs `picture` with the settings of `plan`. `own` makes the user's block, if the picture has one.
+    /// Starts a simulation of `picture`, the gateware that draws the frames, with the settings of
+    /// `plan`. `own` makes the user's pixel source, if `picture` has one.
     pub fn of_picture(
         mut picture: Picture,
         plan: &Plan,
@@ -111,8 +114,9 @@ impl Frames {
             .collect()
     }
 
-    /// Returns a warning that names the first signal of `copy` to differ between Rust and Verilog
-    /// during `cycles`. To find it, this runs the picture again with all of that copy's signals watched.
+    /// Returns a warning that names the first signal to differ between Rust and Verilog during
+    /// `cycles`, in instance number `copy` of a user's pixel source. To find it, this runs the
+    /// simulation again and compares all of that instance's signals.
     fn explain(&self, cycles: std::ops::RangeInclusive<u64>, copy: usize) -> Result<Option<Note>> {
         let mut netlist = self.netlist.clone();
         self.sources.iter().for_each(|sources| sources.watch(copy, &mut netlist));
@@ -170,8 +174,9 @@ pub struct OwnFrames {
     /// The number and the picture of the frame that was drawn last.
     latest: Option<(u32, Image)>,
     first: Option<Image>,
-    /// The error that stopped the drawing, if any. The panel then gets black frames, and
-    /// [`Reference::check`] reports the error after the run.
+    /// The error that stopped a user's pixel source from drawing the expected frames, if any. The
+    /// virtual panel then expects black frames, and [`Reference::check`] reports the error after
+    /// the run.
     failure: Option<Error>,
 }
 
@@ -210,7 +215,8 @@ impl Reference {
         own.borrow().frames.notes()
     }
 
-    /// Fails if a frame that was asked for could not be made.
+    /// Fails if a user's pixel source could not draw a reference frame that the virtual panel asked
+    /// for.
     pub fn check(&self) -> Result<()> {
         let Self::Own(own) = self else { return Ok(()) };
         own.borrow().failure.clone().map_or(Ok(()), Err)
@@ -218,8 +224,8 @@ impl Reference {
 }
 
 impl OwnFrames {
-    /// Returns frame number `wanted`. Callers must ask for frames in order, except that frame 0 is
-    /// always available.
+    /// Returns frame number `wanted` of a user's pixel source. Callers must ask for frames in
+    /// order, except that frame 0 is always available.
     fn frame(&mut self, wanted: u32) -> Image {
         while self.failure.is_none() && self.latest.as_ref().is_none_or(|(had, _)| *had < wanted) {
             let number = self.latest.take().map_or(0, |(had, _)| had + 1);

@@ -9,7 +9,8 @@ use crate::signal::EdpFormat;
 use crate::sim::panel::edp::{EdpPanel, LaneLevel, SourcePins};
 use crate::sim::panel::{Diagnosis, LockLoss, Observation, Setup, Trace, VcdWriter};
 
-/// The number of one-bit wires that the VCD has between the power pins and the lanes.
+/// The number of one-bit wires (AUX, HPD and the like) that an eDP waveform file has between the
+/// power pins and the lanes.
 const SLOW_WIRES: u32 = 6;
 const LANE_BITS: u32 = 20;
 
@@ -40,8 +41,8 @@ fn trace_slow_pins(vcd: &mut VcdWriter, time: Picoseconds, source: SourcePins, p
 
 pub struct EdpEnd {
     pub panel: EdpPanel,
-    /// While the panel trains, the lanes run for only one 10 µs step in this many, to save time. A
-    /// run for a verdict leaves it at 1.
+    /// While the virtual eDP panel trains, the lanes are simulated for only one 10 µs step in this
+    /// many, to save time. A run that judges the design leaves it at 1.
     pub thinning: u64,
     every_frame: bool,
     power_down: bool,
@@ -54,14 +55,16 @@ pub struct EdpEnd {
     steps: u64,
     runs: bool,
     decided_at: Picoseconds,
-    /// The time for which the link's clocks have been stopped while the link carried video.
+    /// The simulated time for which the eDP link's clocks have been stopped, to speed up the run,
+    /// while the link carried video.
     skipped: Picoseconds,
-    /// The fault that the LEDs last showed, unless the link has trained since.
+    /// The eDP link fault that the design's LEDs last showed, unless the link has trained since.
     reported: Option<LinkStatus>,
 }
 
 impl EdpEnd {
-    /// Makes the panel that `setup` describes. Fails if the VCD cannot be created.
+    /// Makes the virtual eDP panel that `setup` describes. Fails if `setup` asks for a VCD waveform
+    /// file that cannot be created.
     pub fn new(mut setup: Setup<EdpFormat>, options: RunOptions) -> Result<Self> {
         let (trace, claim) = (setup.trace.take(), &setup.claim);
         Ok(Self {
@@ -95,7 +98,8 @@ impl EdpEnd {
         (is_on && is_fault).then_some(status)
     }
 
-    /// Tells the panel that the slow pins have changed.
+    /// Tells the virtual eDP panel that the design's slow outputs, such as the power pins and AUX,
+    /// have changed to `pins`.
     fn change_pins(&mut self, time: Picoseconds, pins: Pins) {
         self.pins = pins;
         self.source = SourcePins {
@@ -108,8 +112,8 @@ impl EdpEnd {
         self.decide(time);
     }
 
-    /// Starts or stops the link's clocks, according to what the panel and the design need at
-    /// `time`.
+    /// Starts or stops the simulated eDP link's clocks, according to what the virtual panel and the
+    /// design need at `time`.
     fn decide(&mut self, time: Picoseconds) {
         let waited = time - std::mem::replace(&mut self.decided_at, time);
         if !self.runs && self.panel.has_video() {

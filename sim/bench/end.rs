@@ -37,24 +37,27 @@ pub trait CheckingPanel: PanelModel {
     /// Returns a few words on what the panel is waiting for, to show in a progress line.
     fn activity(&self) -> &'static str;
 
-    /// Returns whether the panel has seen the frames that it was asked for, and the backlight.
+    /// Returns whether the virtual panel has seen all the frames that it was asked to check, and
+    /// has seen the backlight lit.
     fn is_satisfied(&self, time: Picoseconds) -> bool;
 
-    /// Returns whether running on would show nothing more. The verdict then says why.
+    /// Returns whether the virtual panel would learn nothing more if the simulation ran on. Its
+    /// verdict then says why.
     fn gives_up(&mut self, time: Picoseconds) -> bool;
 
-    /// Returns whether the panel still waits for a power-down, `waited` after the button was
-    /// released.
+    /// Returns whether the virtual panel still waits for the design to power it down, when the time
+    /// `waited` has passed since the board's button was released.
     fn awaits_power_down(&self, waited: Picoseconds) -> bool;
 
-    /// Returns whether a loss of lock is still to come, or the design has yet to act on it.
+    /// Returns whether a simulated loss of PLL lock is still to come, or the design has yet to act
+    /// on it.
     fn awaits_lock_loss(&self, time: Picoseconds) -> bool;
 
     /// Ends the run at `time`, and returns the verdict and the picture.
     fn finish(self, time: Picoseconds) -> Result<Observation>;
 }
 
-/// How far a run has come.
+/// How far a simulation has come, for a progress display.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Progress<'a> {
     pub step: &'a str,
@@ -64,12 +67,13 @@ pub struct Progress<'a> {
 
 #[derive(Clone, Copy, Default)]
 pub struct RunOptions {
-    /// Run the link's clocks for as long as it is on, not only for the frames asked for.
+    /// Simulate the link's clocks for as long as the link is on, not only for the frames that the
+    /// virtual panel is asked to check.
     pub every_frame: bool,
     /// End an LVDS run once its verdict is sure to fail. An eDP run always ends then.
     pub fail_fast: bool,
-    /// The design may not be relight's own, so its clocks must run from the moment that VDD comes
-    /// on.
+    /// True if the simulated design might not be relight's own, so that its link's clocks must run
+    /// from the moment that the panel's VDD comes on.
     pub is_foreign: bool,
 }
 

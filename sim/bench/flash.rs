@@ -25,7 +25,8 @@ impl FittedFlash {
         Self { chip, pins, answers: ANSWERS.map(|role| engine.input(&role.to_string())) }
     }
 
-    /// Drives the design's inputs with the chip's data at `time`. Call it before a clock tick.
+    /// Drives the design's inputs with the simulated flash chip's data at `time`. Call it before a
+    /// clock tick.
     #[inline(always)]
     pub fn answer(&self, time: Picoseconds, engine: &mut Engine) {
         let levels = self.chip.levels(time);
@@ -37,7 +38,8 @@ impl FittedFlash {
         }
     }
 
-    /// Shows the chip the design's outputs at `time`. Call it after a clock tick.
+    /// Passes the design's outputs at `time` to the simulated flash chip. Call it after a clock
+    /// tick.
     #[inline(always)]
     pub fn watch(&mut self, time: Picoseconds, engine: &Engine) {
         let bits = engine.get(self.pins);

@@ -55,7 +55,8 @@ impl LvdsEnd {
         self.panel.deadline().min(LONGEST)
     }
 
-    /// Records the present levels of the link's pins, `legs`, and starts or stops the serial clock.
+    /// Records `legs`, the present levels of the LVDS link's pins, and starts or stops the
+    /// simulated serial clock according to whether the run needs it at `time`.
     fn decide(&mut self, time: Picoseconds, legs: LvdsPins) {
         let waited = time - std::mem::replace(&mut self.decided_at, time);
         if !self.runs {

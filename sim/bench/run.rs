@@ -5,14 +5,14 @@ use super::end::{CheckingPanel, PanelModel, Progress};
 use crate::base::{MICROSECOND, MILLISECOND, Picoseconds, Result, interrupt};
 use crate::sim::panel::Observation;
 
-/// The interval at which a panel is told the time.
+/// The interval of simulated time at which the bench tells its panel model the time.
 const STEP: Picoseconds = 10 * MICROSECOND;
-/// The time for which the bench holds the button to power the panel down. It is longer than the
-/// design's long press.
+/// The time for which the simulation holds the board's button down to power the panel off. It is
+/// longer than the design needs to recognise a long press.
 const PRESS: Picoseconds = 1200 * MILLISECOND;
 
-/// The number of link ticks that run in each control cycle of a start-up. Any real board has more,
-/// and so gives the design more time.
+/// The number of ticks of the link's clock that are simulated in each cycle of the control clock
+/// while the link starts up. Any real board has more, and so gives the design more time.
 const START_UP_TICKS: u64 = 14;
 
 pub struct Bench<E> {
@@ -61,7 +61,7 @@ impl<E: PanelModel> Bench<E> {
         }
     }
 
-    /// Updates the PLLs' lock signal, and tells the panel the time.
+    /// Updates the simulated PLLs' lock signal, and tells the panel model the time.
     fn step(&mut self, time: Picoseconds) {
         let due = std::mem::replace(&mut self.next_step, (time / STEP + 1) * STEP);
         self.is_locked = time >= self.device.start_up.lock;

@@ -32,7 +32,7 @@ pub struct Simulation {
     variant: Variant,
     pub(crate) setup: Setup,
     /// The ratio of the simulated pixel clock to the one that the PLLs were set for. It is 1 unless
-    /// `with_mode` changes the clock.
+    /// `Simulation::with_mode` changes the clock.
     overspeed: f64,
 }
 
@@ -48,8 +48,9 @@ impl Simulation {
         Self { plan: plan.clone(), variant, setup, overspeed: 1.0 }
     }
 
-    /// Builds the design for `mode` in place of the plan's, to see how the panel judges it. The
-    /// pixel clock need not be one that the board can make.
+    /// Makes the simulation build its design for the video mode `mode` in place of the planned one,
+    /// to see how the virtual panel judges it. The pixel clock need not be one that the board can
+    /// make.
     #[must_use]
     pub fn with_mode(mut self, mode: Mode) -> Self {
         self.overspeed *= mode.pixel_clock.0 / self.plan.mode.pixel_clock.0;

@@ -13,19 +13,22 @@ use crate::gateware::source::{Screen, SourceFactory};
 use crate::sim::engine::tree::{self, Opaque};
 use crate::sim::engine::{Engine, Input, Netlist, Output, netlist};
 
-/// The places of the copies of a user's block in a design, and the means to make more.
+/// The paths of the instances of a user's pixel source in a design, and the factory that makes more
+/// of them.
 #[derive(Clone)]
 pub struct Sources {
     factory: SourceFactory,
     screen: Screen,
-    /// The path of each copy in the design.
+    /// The path in the design of each instance of the user's pixel source.
     paths: Vec<String>,
-    /// A phrase that names the first part of the block that the engine cannot compile, and says why.
+    /// A phrase that names the first part of the user's pixel source that the logic simulator
+    /// cannot compile, and says why.
     opaque: Option<String>,
 }
 
 impl Sources {
-    /// Finds the copies of the block that `factory` makes. Fails if `netlist` has none.
+    /// Finds the instances in `netlist` of the user's pixel source, which `factory` makes. Fails if
+    /// there are none.
     pub fn find(
         factory: &SourceFactory,
         screen: Screen,
@@ -46,12 +49,13 @@ impl Sources {
         Ok(Self { factory: factory.clone(), screen, paths: paths.collect(), opaque })
     }
 
-    /// Returns whether the engine cannot compile some part of the block.
+    /// Returns whether some part of the user's pixel source cannot be compiled by relight's logic
+    /// simulator.
     pub fn is_opaque(&self) -> bool {
         self.opaque.is_some()
     }
 
-    /// Returns a note for the user if the engine cannot compile the block.
+    /// Returns a note for the user if relight's logic simulator cannot compile their pixel source.
     pub fn note(&self) -> Option<String> {
         self.opaque.as_ref().map(|what| {
             format!(
@@ -61,8 +65,9 @@ impl Sources {
         })
     }
 
-    /// Changes `netlist` so that the design takes each copy's colour from an input of the engine.
-    /// The compiled copies go on running, so that their colours can be compared with Rust's.
+    /// Changes `netlist` so that the colour from each instance of a user's pixel source comes from
+    /// an input instead, which the source's Rust will drive. The instances in the netlist go on
+    /// running, so that their colours can be compared with Rust's.
     pub fn cut_out(self, netlist: &mut Netlist) -> Result<Self> {
         for path in &self.paths {
             let ports = |names: &[&str]| -> Result<netlist::Bus> {
@@ -86,7 +91,8 @@ impl Sources {
         Ok(self)
     }
 
-    /// Makes every signal of one copy an output of `netlist`, for [`RustSources::difference`] to read.
+    /// Makes every signal in instance number `copy` of a user's pixel source an output of
+    /// `netlist`, for [`RustSources::difference`] to read.
     pub fn watch(&self, copy: usize, netlist: &mut Netlist) {
         let prefix = format!("{}.", self.paths[copy]);
         let names = netlist.signals().filter(|name| name.starts_with(&prefix));
@@ -100,38 +106,45 @@ impl Sources {
     }
 }
 
-/// One copy of a user's block in Rust, and its connections to the engine.
+/// One instance of a user's pixel source that runs as Rust, and its connections to the simulator
+/// that runs the rest of the design.
 struct RustCopy {
     block: UserBlock,
     path: String,
-    /// The engine's output that holds `x`, `y`, `frame`, `visible` and `frame_end`, lowest first.
+    /// The simulator's output that holds a pixel source's inputs `x`, `y`, `frame`, `visible` and
+    /// `frame_end`, from the lowest bits up.
     place: Output,
-    /// The engine's input for the colour that Rust computes.
+    /// The simulator's input that takes the colour which a user's pixel source computes in Rust.
     colour: Input,
-    /// The engine's output for the compiled copy's colour, if it could compile the block.
+    /// The simulator's output for the colour that a pixel source gives with its Verilog's meaning,
+    /// if the simulator could compile that source.
     compiled: Option<Output>,
-    /// The history of the input `visible`: bit n is its level n cycles ago.
+    /// The history of a pixel source's input `visible`: bit n is its level n cycles ago.
     visible: u128,
 }
 
-/// The copies of a user's block, running on RustHDL's own simulator in step with the engine.
+/// The instances of a user's pixel source, running on RustHDL's own simulator in step with
+/// relight's simulation of the rest of the design.
 pub struct RustSources {
     copies: Vec<RustCopy>,
     clock: Output,
-    /// The level of the word clock when it was last read.
+    /// The level of the word clock, which clocks the user's pixel source, when it was last read.
     level: u64,
     /// A mask of those bits of a 24-bit colour that reach the panel.
     shown: u64,
     /// The number of word clocks that have run.
     pub cycles: u64,
-    /// The cycle and the copy in which a visible colour first differed from the compiled one.
+    /// The clock cycle, and the instance of the user's pixel source, in which a visible pixel's
+    /// colour first differed between the source's Rust and its Verilog's meaning.
     pub first_difference: Option<(u64, usize)>,
-    /// True if a copy's signals have failed to settle, because of a combinational loop.
+    /// True if the signals of a user's pixel source have failed to settle, because of a
+    /// combinational loop.
     oscillates: bool,
 }
 
 impl RustSources {
-    /// Makes the copies in Rust. `engine` must run a netlist that [`Sources::cut_out`] has changed.
+    /// Makes a Rust instance of the user's pixel source for each one in the design. `engine` must
+    /// run a netlist that [`Sources::cut_out`] has changed.
     pub fn new(sources: Sources, engine: &mut Engine) -> Result<Self> {
         let lost = || Error::design("the pixel source's ports are not those of `relight::Pixel`");
         let copy = |path: String| {
@@ -164,7 +177,8 @@ impl RustSources {
         self.copies.first().map_or(0, |copy| copy.block.latency())
     }
 
-    /// Clocks the copies if the word clock has risen. Call it after each edge that may move that clock.
+    /// Clocks the Rust instances of the user's pixel source if their clock, the word clock, has
+    /// risen in `engine`. Call it after each edge that may move that clock.
     #[inline]
     pub fn follow(&mut self, engine: &mut Engine) {
         let level = engine.get(self.clock);
@@ -179,7 +193,8 @@ impl RustSources {
         }
     }
 
-    /// Gives each copy its inputs from the engine, and gives the engine the colour that results.
+    /// Gives each Rust instance of the user's pixel source its inputs from the simulator `engine`,
+    /// and gives `engine` the colour that results.
     fn answer(&mut self, engine: &mut Engine) {
         for (index, copy) in self.copies.iter_mut().enumerate() {
             let (place, pixel) = (engine.get(copy.place), &mut copy.block.pixel);
@@ -202,7 +217,7 @@ impl RustSources {
         }
     }
 
-    /// Fails if a copy's signals have ever failed to settle.
+    /// Fails if the signals of a user's pixel source have ever failed to settle in this simulation.
     pub fn check(&self) -> Result<()> {
         if self.oscillates {
             return Err(Error::design("the pixel source never settles")
@@ -211,8 +226,10 @@ impl RustSources {
         Ok(())
     }
 
-    /// Describes the first signal of a [watched](Sources::watch) copy that now differs between Rust
-    /// and the engine. `order` has each of the engine's outputs after those that feed it.
+    /// Describes the first signal that now differs between Rust and the simulator `engine`, in
+    /// instance number `copy` of a user's pixel source. That instance must be
+    /// [watched](Sources::watch). `order` has each of the engine's outputs after those that feed
+    /// it.
     pub fn difference(&self, copy: usize, engine: &Engine, order: &[String]) -> Option<String> {
         let RustCopy { block, path, place, .. } = &self.copies[copy];
         let mut differences = Vec::new();

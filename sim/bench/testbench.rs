@@ -42,7 +42,8 @@ const PLL_TOLERANCE: f64 = 1e-6;
 pub struct Testbench<B> {
     design: B,
     oscillator: Hertz,
-    /// The path and the frequency that were given to [`Self::pll`].
+    /// The path of the block that makes the LVDS serial clock, and that clock's frequency, if they
+    /// were given to [`Self::pll`].
     pll: Option<(String, Hertz)>,
     /// The file to write the pins' waveform to.
     vcd: Option<PathBuf>,

@@ -53,18 +53,20 @@ pub struct Bench<B> {
     inputs: Vec<Input<B>>,
     watched: Vec<(Port, Getter<B>)>,
     steady: Vec<String>,
-    /// The states that the run must reach and has not yet, each as a name and a test on the block.
+    /// The states that the block under test must reach in this run and has not yet, each as a name
+    /// and a test on the block.
     goals: Vec<(String, Condition<B>)>,
     source: Option<Source>,
 }
 
-/// The first place where the two simulators differ.
+/// The first cycle and port at which RustHDL's simulator and the one that it is compared with
+/// differ.
 pub struct Disagreement {
     pub cycle: u64,
     pub port: String,
     /// The port's value in RustHDL's simulator, in hexadecimal.
     pub rust: String,
-    /// The port's value in the other simulator, in hexadecimal.
+    /// The port's value, in hexadecimal, in the simulator that RustHDL's is compared with.
     pub verilog: String,
     peer: &'static str,
     inputs: String,
@@ -85,11 +87,11 @@ struct Recording {
 }
 
 struct Sample {
-    /// The index, in the recording's `changes`, of the input change after which this sample was
-    /// taken.
+    /// The index, in the recorded list of input changes, of the change after which this sample of a
+    /// block's outputs was taken.
     after: usize,
     cycle: u64,
-    /// The values of all the outputs, in hexadecimal with spaces between.
+    /// The values of all the outputs of the block under test, in hexadecimal with spaces between.
     outputs: String,
 }
 
@@ -299,9 +301,9 @@ impl<B: Block + 'static> Bench<B> {
         Ok(())
     }
 
-    /// Returns the block as a netlist for the engine, with the bench's inputs and `outputs`
-    /// attached. The engine runs the primitives' models itself, so their outputs are not made
-    /// inputs.
+    /// Returns the block under test as a netlist for relight's simulator, with the bench's inputs
+    /// and `outputs` attached. That simulator runs the models of FPGA primitives itself, so their
+    /// outputs are not made inputs.
     fn netlist(&self, outputs: &[Port]) -> Netlist {
         let (mut netlist, _) = tree::read(&self.block);
         for Input { port, drive, .. } in &self.inputs {

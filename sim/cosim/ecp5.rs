@@ -81,8 +81,8 @@ fn output(lanes: u8, bits: u8) -> EdpOutput {
     .unwrap()
 }
 
-/// Returns the stimulus of a sync signal in the small plan's mode. `sync` computes it from the
-/// word's column and line, and each word lasts six cycles.
+/// Returns the stimulus for a video sync signal in the tests' tiny video mode. `sync` computes the
+/// level from the column and line of a word of pixels, and each word lasts six cycles.
 fn raster(sync: fn(u64, u64) -> u128) -> Stimulus {
     Stimulus::new(move |cycle, _, _| sync(cycle / 6 % 25, cycle / 150 % 9))
 }

@@ -29,7 +29,7 @@ struct Wire {
     port: Port,
     kind: AtomKind,
     is_signed: bool,
-    /// The value of a constant.
+    /// The signal's value, if it is one of the random test block's constants.
     value: VerilogLiteral,
 }
 
@@ -81,7 +81,8 @@ impl Atom for Wire {
 /// A block whose signals and syntax tree are made at random.
 struct RandomBlock {
     wires: Vec<Wire>,
-    /// The number of wires, from the first, that an expression may read.
+    /// The number of the random test block's wires, from the first, that a generated expression may
+    /// read.
     readable: usize,
     body: Vec<Statement>,
 }
@@ -123,8 +124,8 @@ fn target(wire: &Wire) -> Expression {
 }
 
 impl RandomBlock {
-    /// Returns a block with one output of each width, each a function of the inputs alone. Its
-    /// third input is `bits` wide.
+    /// Returns a random test block with one output of each width, each a random expression of the
+    /// inputs alone. Its third input is `bits` wide.
     fn of_expressions(bits: usize, random: &mut Random) -> Self {
         let mut input = |index| {
             let any = 1 + random.below(WIDEST as u64) as usize;

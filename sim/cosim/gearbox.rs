@@ -15,7 +15,8 @@ use crate::panel;
 use crate::plan::testing::{axis_timing, even_schedule};
 use crate::plan::{Options, Plan};
 
-/// Returns a bench that compares the core for `board` with its Verilog, after `edit` has changed that.
+/// Returns a test bench that compares the Rust of relight's exported core for `board` with the
+/// exported Verilog, after `edit` has changed that text.
 fn exported_core(board: &str, edit: impl Fn(&str) -> String) -> Bench<ExportedCore> {
     let (panel, board) = (panel::built_in("b156hw01").unwrap(), Board::load(board).unwrap());
     let mut plan = Plan::new(&panel, &board, &Options::default()).unwrap();

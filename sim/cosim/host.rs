@@ -25,8 +25,8 @@ pub fn serial_line(requests: &[Vec<u8>], cycles_per_bit: usize) -> Vec<bool> {
     bits.flat_map(|bit| std::iter::repeat_n(bit, cycles_per_bit)).collect()
 }
 
-/// Returns the requests to test with: valid ones for each command, then random ones, of which many
-/// are refused.
+/// Returns the host's serial-port requests to test with: valid ones for each command, then random
+/// ones, of which the design refuses many.
 fn requests() -> Vec<Vec<u8>> {
     let valid: [&[u8]; 13] = [
         &[1],

@@ -15,7 +15,8 @@ const ECP5_BUFFER: &str =
 pub struct Source {
     pub text: String,
     pub module: String,
-    /// The ports whose names in the Verilog `text` differ from their names in RustHDL.
+    /// The ports of the module under test whose names in its Verilog differ from their names in
+    /// RustHDL.
     pub ports: Vec<hdl::Port>,
 }
 
@@ -76,8 +77,8 @@ pub fn play(text: &str, changes: &[Change]) -> Vec<String> {
 }
 
 /// Has yosys read `top.v` in `folder` as it does for synthesis, and write the flattened design to
-/// `flat.v`. That is the logic that reaches the FPGA, and flattening lets the bench drive and watch
-/// signals inside the block.
+/// `flat.v`. That is the logic that reaches the FPGA, and flattening lets a test bench drive and
+/// watch signals inside the design.
 fn elaborate(
     folder: &Path,
     Source { module, ports, .. }: &Source,

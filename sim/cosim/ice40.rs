@@ -68,8 +68,8 @@ fn the_design_without_video_agrees_while_a_host_reads_the_edid() {
         .assert_agreement(12_000);
 }
 
-/// Returns a bench that compares the core with its exported file, before which it puts the Verilog
-/// text `prefix`.
+/// Returns a test bench that compares the Rust of relight's exported core with the exported Verilog
+/// file. The text `prefix` is put at the start of that file.
 fn exported_core(channels: u8, latency: usize, prefix: &str) -> Bench<ExportedCore> {
     // The file is always for the board's own oscillator, where a millisecond is 100 000 cycles.
     let mut plan = Plan { power: even_schedule(Duration::ZERO), ..small_plan(channels) };

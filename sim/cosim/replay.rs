@@ -9,8 +9,8 @@ pub type Change = (usize, u128);
 
 #[derive(Clone)]
 pub struct Port {
-    /// The signal's name, which contains dots if it is inside the block. An inner signal that is
-    /// used as an input is cut off from its own driver.
+    /// The signal's name, which contains dots if it is inside the block under test. An inner signal
+    /// that is used as an input is cut off from its own driver.
     pub name: String,
     pub bits: usize,
 }
@@ -20,8 +20,8 @@ impl Port {
         Self { name: name.into(), bits }
     }
 
-    /// Returns the engine's names for the machine words that make up this port, the lowest word
-    /// first.
+    /// Returns the simulator's names for the 64-bit pieces into which this port is split, the
+    /// lowest piece first.
     fn words(&self) -> impl Iterator<Item = String> {
         (0..self.bits.div_ceil(WORD)).map(|word| format!("{} {word}", self.name))
     }

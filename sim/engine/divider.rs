@@ -7,7 +7,8 @@ use super::machine::Engine;
 use super::netlist::{Bit, Netlist, Node, NodeId, Operator};
 use crate::base::Result;
 
-/// The most flip-flops that a divider may have and still be taken out.
+/// The most flip-flops that a clock divider may have for the simulator to take it out of the
+/// netlist and drive the divided clock directly.
 const MOST_BITS: usize = 10;
 
 /// When a divided clock rises, counted in cycles of the undivided clock from cycle 0.
@@ -88,9 +89,9 @@ impl Netlist {
     }
 }
 
-/// Runs a divider and returns when its output `tap` rises, if that is at a steady rate. The counter
-/// repeats within `2^MOST_BITS` cycles, so a rate that it keeps for three times as long is kept for
-/// ever.
+/// Runs the clock divider in `engine`, and returns the cycles in which its output `tap` rises, if
+/// that is at a steady rate. The counter repeats within `2^MOST_BITS` cycles, so a rate that it
+/// keeps for three times as long is kept for ever.
 fn measure_division(mut engine: Engine, clock: &str) -> Option<Divided> {
     let (clock, tap) = (engine.input(clock)?, engine.output("tap")?);
     let cycles = 3 << MOST_BITS;

@@ -8,17 +8,18 @@ use super::profiler::Profiler;
 use super::program::{self, Lowered, MachineCode, Program, Slot};
 use crate::base::{Error, Result};
 
-/// The most rounds of clock edges that may follow one change. No design chains so many clocks.
+/// The most rounds of clock edges, each caused by the last, that the logic simulator runs after one
+/// change of an input. No design chains so many clocks.
 const MOST_ROUNDS: u32 = 1000;
 
 /// A handle by which an [`Engine`]'s input is set.
 #[derive(Clone, Copy)]
 pub struct Input {
     slot: Slot,
-    /// The input's place in [`Program::entries`].
+    /// This input's index in [`Program::entries`], the simulator's table of bytecode entry points.
     index: u32,
     is_fast_clock: bool,
-    /// False if nothing follows from the input's change to 0, as with most clocks.
+    /// False if the simulator has nothing to run when this input changes to 0, as with most clocks.
     acts_on_fall: bool,
 }
 
@@ -33,7 +34,8 @@ pub struct Engine {
     inputs: BTreeMap<String, Input>,
     program: Program,
     machine_code: Option<MachineCode>,
-    /// The design's slots, and then the program's.
+    /// The logic simulator's state, as 64-bit words: first the design's values, then the flags that
+    /// say which logic has to run.
     slots: Box<[u64]>,
     profiler: Profiler,
     /// Registers have been found to clock one another without end.
@@ -111,7 +113,7 @@ impl Engine {
         self.set(clock, 0);
     }
 
-    /// Fails if registers have been found to clock one another without end.
+    /// Fails if the simulated design's registers have been found to clock one another without end.
     pub fn check(&self) -> Result<()> {
         if self.is_racing {
             return Err(Error::design("the design never settles")
@@ -121,14 +123,16 @@ impl Engine {
         Ok(())
     }
 
-    /// Rewrites the program as if each slot's busy bits were those that `busy` returns.
+    /// Rewrites the simulator's bytecode as if profiling had found other bits to change often.
+    /// `busy` is called for each 64-bit word of the state, and returns the mask of those bits.
     #[cfg(test)]
     pub fn assume_busy(&mut self, busy: impl FnMut() -> u64) {
         self.profiler.busy.fill_with(busy);
         self.rewrite_program();
     }
 
-    /// Gives a new program its slots, and runs all of its logic once.
+    /// Adds the flags of newly written bytecode to the simulator's state, and runs all of the
+    /// design's logic once.
     fn start_program(&mut self) {
         self.slots =
             [&self.slots[..self.lowered.initial.len()], &self.program.flags].concat().into();
@@ -137,7 +141,8 @@ impl Engine {
         self.slots[self.program.edges.clone()].fill(0);
     }
 
-    /// Replaces the program by one that suits the bits which are now busy.
+    /// Replaces the simulator's bytecode by a version that is tuned for the bits which now change
+    /// often.
     fn rewrite_program(&mut self) {
         self.program = Program::new(&self.lowered, &self.profiler.busy);
         if self.machine_code.is_some() {

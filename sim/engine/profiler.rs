@@ -3,37 +3,50 @@
 //! A test for whether logic has to run costs more than the logic itself once its outcome is hard to
 //! predict. The engine therefore runs the logic that reads busy bits without a test.
 
-/// The number of samples from which each decision is made.
+/// The number of input changes that the simulator's profiler samples before each decision on which
+/// bits change often.
 const WINDOW: u32 = 256;
-/// A bit is busy once it changes in this many samples of a window, and until it changes in none.
+/// The simulator's profiler counts a bit as busy once it changes in this many samples of one
+/// profiling window, and until it changes in no sample of a window.
 const BUSY_CHANGES: u16 = 4;
-/// The mean number of changes from one sample to the next, in the first window and at most.
+/// The mean number of input changes between two samples of the simulator's profiler, at the start
+/// of a run. It later grows to `LONGEST_STRIDE`.
 const FIRST_STRIDE: u32 = 64;
 const LONGEST_STRIDE: u32 = 8192;
-/// The cost of a change that sparse logic has to follow, in instructions.
+/// The estimated cost to the simulator, in instructions, of a change in a bit that it took to be
+/// quiet, whose readers run only when they are flagged.
 const SPARSE_COST: u32 = 8;
-/// A new program has to save this many instructions per change to be worth writing.
+/// The simulator rewrites its bytecode only if the profile shows that this saves at least this many
+/// instructions per change of an input.
 const LEAST_SAVING: u32 = 12;
 
 pub struct Profiler {
-    /// The number of changes until the next sample.
+    /// The number of changes of the simulated design's inputs until the profiler takes its next
+    /// sample.
     pub countdown: u32,
-    /// The mean number of changes between two samples.
+    /// The mean number of changes of the simulated design's inputs between two of the profiler's
+    /// samples.
     stride: u32,
-    /// The number of samples in this window so far.
+    /// The number of samples that the simulator's profiler has taken since it last decided which
+    /// bits change often.
     samples: u32,
-    /// The first slot that is sampled. Those before it are the memories' words.
+    /// The index of the first word of the simulator's state that the profiler samples. Those before
+    /// it hold the memories' contents.
     first_slot: usize,
-    /// The sampled slots as they were before the change.
+    /// The simulator's profiled state words, as they were before the input change that is being
+    /// sampled.
     before: Box<[u64]>,
-    /// For each sampled slot that has changed in this window, how often each bit did.
+    /// For each of the simulator's state words that has changed in the profiler's current batch of
+    /// samples, how often each bit did.
     changes: Vec<Option<Box<[u16; 64]>>>,
-    /// The busy bits of each slot.
+    /// For each 64-bit word of the simulator's state, a mask of the bits that have been found to
+    /// change often.
     pub busy: Vec<u64>,
 }
 
 impl Profiler {
-    /// Returns a profiler for the slots from `first_slot` up to `slots`, with no bit busy.
+    /// Returns a profiler that finds the bits which change often in the simulator's state words
+    /// from `first_slot` up to `slots`. It starts with no bit marked.
     pub fn new(first_slot: usize, slots: usize) -> Self {
         Self {
             countdown: FIRST_STRIDE,
@@ -46,12 +59,14 @@ impl Profiler {
         }
     }
 
-    /// Notes the slots before the change that is to be sampled.
+    /// Saves `slots`, the simulator's state, before an input change that the profiler is to sample.
     pub fn begin_sample(&mut self, slots: &[u64]) {
         self.before.copy_from_slice(&slots[self.first_slot..self.busy.len()]);
     }
 
-    /// Counts the bits that the change has altered. Returns whether [`Self::busy`] is new.
+    /// Ends a profiling sample: counts the bits of `slots`, the simulator's state, that an input
+    /// change has altered. Returns whether [`Self::busy`], the record of bits that change often,
+    /// was replaced.
     pub fn end_sample(&mut self, slots: &[u64]) -> bool {
         let mut index = 0;
         while index < self.before.len() {
@@ -70,7 +85,8 @@ impl Profiler {
         self.samples == WINDOW && self.end_window()
     }
 
-    /// Replaces [`Self::busy`] and returns true, if this window shows that it is well out of date.
+    /// Ends a batch of profiling samples. If they show that [`Self::busy`], the record of bits that
+    /// change often, is well out of date, replaces it and returns true.
     fn end_window(&mut self) -> bool {
         (self.samples, self.stride) = (0, LONGEST_STRIDE.min(4 * self.stride));
         let (mut busy, mut saving) = (vec![0; self.busy.len()], 0);

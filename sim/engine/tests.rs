@@ -306,7 +306,8 @@ fn logic_under_any_set_of_six_fast_clocks_follows_each_of_them() {
     assert_eq!(trace(&netlist, &names.map(|name| (name, 1))), expected);
 }
 
-/// Returns a random design whose logic is under a slow clock, a fast one, and one that it makes itself.
+/// Returns a random design whose logic has three clocks: a slow input, a fast input, and one that
+/// the design divides from the slow one.
 fn random_design(random: &mut Random) -> Netlist {
     let mut netlist = Netlist::default();
     let mut pick = |count: usize| random.below(count as u64) as usize;

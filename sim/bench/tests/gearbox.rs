@@ -18,7 +18,8 @@ const CONTROL_PERIOD: u32 = 19;
 struct Chip {
     engine: Engine,
     half_periods: u32,
-    /// For each slot so far, the levels of the four legs: p and n of each pair, from bit 0.
+    /// For each LVDS bit time so far, the levels of the four output pins: p and n of each pair,
+    /// from bit 0.
     sent: Vec<u64>,
 }
 
@@ -91,8 +92,8 @@ impl Chip {
         (0..control_cycles * CONTROL_PERIOD).for_each(|_| self.slot(pll_runs));
     }
 
-    /// Signals PLL lock, and returns true if both pairs then start together and send the count
-    /// without a gap.
+    /// Signals PLL lock to the simulated PHY, and returns true if both LVDS pairs then start
+    /// together and send the test's counting words without a gap.
     fn starts_well(&mut self) -> bool {
         self.set("pll.locked", true);
         self.run(60, true);
@@ -111,8 +112,8 @@ impl Chip {
     }
 }
 
-/// Returns each combination of reset delays, for the divider and for one gearbox, with each phase
-/// of the control clock.
+/// Returns the start-up cases for the LVDS gearbox PHY: each combination of reset delays, for the
+/// clock divider and for one gearbox, with each phase of the control clock.
 fn every_start() -> impl Iterator<Item = ([usize; 3], u32)> {
     let lags = (0..7).flat_map(|divider| (0..7).map(move |lane| [divider, 0, lane]));
     lags.flat_map(|delays| (0..2 * CONTROL_PERIOD).map(move |phase| (delays, phase)))
@@ -166,8 +167,8 @@ fn the_pairs_are_undriven_before_lock_and_while_the_panel_is_off() {
     assert_eq!(chip.get("legs"), 0, "that needs no clock");
 }
 
-/// Checks the divider against Lattice's and Gowin's models, in which the word clock rises at the
-/// second serial edge and is high for four slots of seven.
+/// Checks the LVDS clock divider against Lattice's and Gowin's models, in which the word clock
+/// rises at the second edge of the serial clock and is high for four bit times of seven.
 #[test]
 fn the_divider_keeps_the_vendors_timing() {
     let mut chip = Chip::new(BOARDS[0], [0; 3], true, 0);

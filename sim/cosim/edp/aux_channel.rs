@@ -171,19 +171,19 @@ fn the_backlight_agrees(peer: Peer) {
         .assert_agreement_with(peer, 8000);
 }
 
-/// Returns a model of the AUX channel for the trainer. It answers each request with 16 bytes, one
-/// per cycle, from a panel whose fault changes every `cycles` cycles. A healthy panel's bytes serve
-/// both as its capabilities and as its link status.
+/// Returns a model of the AUX channel for the eDP link trainer. It answers each request with 16
+/// bytes, one per cycle, from a panel whose fault changes every `cycles` cycles. A healthy panel's
+/// bytes serve both as its capabilities and as its link status.
 fn changing_panel(cycles: usize) -> impl FnMut(&LinkTrainer) -> u128 {
     const HEALTHY: [u8; 16] = [0x12, 0x0A, 0xF7, 0x77, 1, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0];
     const CHANGES: [&[(usize, u8)]; 9] = [
         &[(1, 0x06)],            // It is too slow.
         &[(2, 0x01)],            // It has one lane.
-        &[(13, 0), (14, 1)],     // It has no alternate seed, and needs_channel a longer wait.
+        &[(13, 0), (14, 1)],     // It has no alternate seed, and needs a longer wait.
         &[(3, 0x00)],            // It loses lock, and then recovers no clock.
-        &[(3, 0x00), (6, 0xF3)], // It needs_channel more than there is.
+        &[(3, 0x00), (6, 0xF3)], // It needs more than there is.
         &[(3, 0x11)],            // It does not equalise.
-        &[(14, 0x7F)],           // It needs_channel a reserved wait.
+        &[(14, 0x7F)],           // It needs a reserved wait.
         &[(1, 0), (4, 0)],       // It has an empty table of rates, and aligns nothing.
         &[],
     ];

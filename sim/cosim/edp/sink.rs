@@ -22,9 +22,9 @@ pub enum Reply {
     Ack,
     Nack,
     Defer,
-    /// An acknowledgement that carries at most three bytes of a read.
+    /// An AUX acknowledgement that carries at most three of the bytes that a read asked for.
     Short,
-    /// An acknowledgement whose last three bits are missing.
+    /// An AUX acknowledgement whose last three bits are missing.
     Garbled,
     Silence,
 }

@@ -55,8 +55,8 @@ impl Netlist {
         product
     }
 
-    /// Adds one arithmetic cell, whose result is known to fit in `longest` bits. If both operands
-    /// are constant, `fold` computes the result instead.
+    /// Adds one arithmetic cell of at most 64 bits to the netlist. Its result is known to fit in
+    /// `longest` bits. If both operands are constant, `fold` computes the result instead.
     fn word(
         &mut self,
         operator: Operator,

@@ -12,9 +12,10 @@ use crate::base::Result;
 pub enum EndpointKind {
     Input,
     Register,
-    /// A RAM's read port. Its sources are those of its address, and not the RAM's write ports.
+    /// A RAM's read port. It counts as fed by whatever feeds its address, and not by the RAM's
+    /// write ports.
     ReadPort,
-    /// A RAM's write port. Its sources are those of its address, data and enables.
+    /// A RAM's write port. It counts as fed by whatever feeds its address, data and enables.
     WritePort,
 }
 
@@ -25,29 +26,35 @@ pub struct Endpoint {
     /// The input's name, or the path of the register's or the RAM's block, such as `pwm.count`.
     /// A RAM's ports and its output register share one name.
     pub name: String,
-    /// The bit's index in its input or register. It is 0 for a port.
+    /// The index of this path endpoint's bit in its input or register. It is 0 for a RAM's port.
     pub index: usize,
-    /// The bit on whose rising edge the endpoint acts; an inverted bit means a falling edge.
-    /// Inputs and asynchronous read ports have no clock.
+    /// The clock bit on whose rising edge this flip-flop or RAM port acts; an inverted bit means a
+    /// falling edge. Inputs and asynchronous read ports have no clock.
     pub clock: Option<Bit>,
-    /// The endpoints that feed this one through logic, as indices into [`FanIn::endpoints`].
+    /// The inputs, flip-flops and RAM ports that feed this one through logic, as indices into
+    /// [`FanIn::endpoints`].
     pub sources: BTreeSet<usize>,
 }
 
-/// The endpoints on which a design's outputs depend, once its constants are folded.
+/// The inputs, flip-flops and RAM ports on which a design's outputs depend, once its constants are
+/// folded.
 ///
-/// The bits in it belong to the resolved netlist, so compare them only with [`Self::signal`]'s.
+/// Its bits belong to a simplified copy of the netlist, so compare them only with
+/// [`Self::signal`]'s.
 pub struct FanIn {
     pub endpoints: Vec<Endpoint>,
-    /// The endpoints that feed each output of the netlist through logic, by the output's name.
+    /// For each output of the netlist, by name, the indices of the inputs, flip-flops and RAM ports
+    /// that feed it through logic.
     pub outputs: BTreeMap<String, BTreeSet<usize>>,
-    /// The endpoints that make each clock, such as an input or one bit of a divider.
+    /// For each clock, the indices of the path endpoints that make it, such as an input or one
+    /// flip-flop of a divider.
     pub clocks: BTreeMap<Bit, BTreeSet<usize>>,
     signals: BTreeMap<String, Bus>,
 }
 
 impl FanIn {
-    /// Walks `netlist` back from its outputs. Fails if it has a combinational loop.
+    /// Walks `netlist` back from its outputs, to find which inputs, flip-flops and RAM ports feed
+    /// which. Fails if it has a combinational loop.
     pub fn new(netlist: &Netlist) -> Result<Self> {
         let (resolved, translate) = netlist.resolved_with_translation()?;
         let mut walk = Walk {
@@ -80,8 +87,9 @@ impl FanIn {
     }
 }
 
-/// Returns the block path and the bit index of each register bit of the resolved netlist. They come
-/// from the first wire that the register drives, which is its block's output.
+/// Returns the block path and the bit index of each register bit, keyed by the bit that `translate`
+/// gives for it in the simplified copy of `netlist`. They come from the first wire that the
+/// register drives, which is its block's output.
 fn register_names(
     netlist: &Netlist,
     translate: impl Fn(Bit) -> Option<Bit>,
@@ -105,16 +113,19 @@ struct Walk<'a> {
     netlist: &'a Netlist,
     names: HashMap<Bit, (String, usize)>,
     endpoints: Vec<Endpoint>,
-    /// The index in `endpoints` of each bit that has been reached. A read port is under its bit 0.
+    /// For each input bit and flip-flop that the walk through the netlist has reached, its index in
+    /// `endpoints`. A RAM's read port is listed under bit 0 of its data.
     known: HashMap<Bit, usize>,
-    /// The endpoints whose sources are still to be found, each with the bits that it samples.
+    /// The indices of the path endpoints (inputs, flip-flops and RAM ports) whose fan-in is still
+    /// to be traced, each with the bits that it samples.
     pending: Vec<(usize, Bus)>,
-    /// The RAMs whose write ports have been added.
+    /// The RAMs whose write ports are already in the list of path endpoints.
     seen_memories: Vec<MemoryId>,
 }
 
 impl Walk<'_> {
-    /// Returns the endpoints that feed any bit of `bus` through logic, and adds those that are new.
+    /// Returns the indices of the path endpoints (inputs, flip-flops and RAM ports) that feed any
+    /// bit of `bus` through logic. Those that are new are added to the list of endpoints.
     fn sources(&mut self, bus: &[Bit]) -> BTreeSet<usize> {
         let netlist = self.netlist;
         let (mut sources, mut visited, mut open) = (BTreeSet::new(), BTreeSet::new(), bus.to_vec());
@@ -152,7 +163,8 @@ impl Walk<'_> {
         self.names.get(&bit).cloned().unwrap_or_else(unnamed)
     }
 
-    /// Returns the endpoint of `bit`, which belongs to a register or an input.
+    /// Returns the index of `bit`, a flip-flop or an input bit, in the list of path endpoints, and
+    /// adds it if it is new.
     fn stored_bit(&mut self, bit: Bit) -> usize {
         if let Some(&endpoint) = self.known.get(&bit) {
             return endpoint;
@@ -169,8 +181,9 @@ impl Walk<'_> {
         endpoint
     }
 
-    /// Returns the endpoint of the read port `node`. The port takes its name and clock from the
-    /// register that samples its word. The RAM's write ports are added with its first read port.
+    /// Returns the index of the RAM read port `node` in the list of path endpoints. The port takes
+    /// its name and clock from the register that samples its data. The RAM's write ports are added
+    /// to the list with its first read port.
     fn read_port(&mut self, node: NodeId, memory: MemoryId, address: &[Bit]) -> usize {
         let (netlist, first_bit) = (self.netlist, Bit::of(node, 0));
         if let Some(&endpoint) = self.known.get(&first_bit) {

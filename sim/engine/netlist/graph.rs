@@ -21,9 +21,10 @@ pub(in crate::sim::engine) enum Operator {
     ShiftRight,
     /// Whether the first operand is less than the second, both being unsigned.
     Less,
-    /// The OR of the operand's bits, which must all belong to one node.
+    /// A reduction: the OR of the operand's bits, which must all come from one node of the netlist.
     Any,
-    /// The exclusive OR of the operand's bits, which must all belong to one node.
+    /// A reduction: the exclusive OR of the operand's bits, which must all come from one node of
+    /// the netlist.
     Parity,
     /// A look-up table with this truth table. Its one operand is the address, lowest bit first.
     Lut(u16),
@@ -90,7 +91,7 @@ pub struct Netlist {
     pub(in crate::sim::engine) memories: Vec<Memory>,
     pub(in crate::sim::engine) inputs: BTreeMap<String, Input>,
     pub(in crate::sim::engine) outputs: BTreeMap<String, Bus>,
-    /// The node of each cell, so that an equal cell is not added again.
+    /// The netlist's node for each logic cell, so that an identical cell is not added twice.
     pub(in crate::sim::engine) cells: HashMap<Cell, NodeId>,
     /// The design's named signals, by path.
     pub(in crate::sim::engine) signals: BTreeMap<String, Bus>,
@@ -142,9 +143,9 @@ impl Netlist {
         self.push(Node::Input { width })
     }
 
-    /// Adds an input for a clock under which most logic changes at most edges. The engine runs all
-    /// of that logic at each edge, which is quicker than finding out what changed and gives the
-    /// same results.
+    /// Adds a netlist input for a clock under which most logic changes at most edges. The simulator
+    /// runs all of that logic at each edge, which is quicker than finding out what changed and
+    /// gives the same results.
     pub fn fast_clock(&mut self, name: &str) -> Bit {
         let bit = self.input(name, 1, 0)[0];
         self.inputs.entry(name.into()).and_modify(|input| input.is_fast = true);

@@ -111,8 +111,9 @@ impl Netlist {
         if_one.chunks(WORD).zip(if_zero.chunks(WORD)).flat_map(word).collect()
     }
 
-    /// Fills in the result bits that are not `known`. A single one comes from `bit`. If there are
-    /// more, all but the constants come from `word`, since a value in one piece is quicker to use.
+    /// Builds the output bits of a bitwise operation that are not already `known`. If one is
+    /// missing, `bit` builds it. If more are, `word` builds the whole operation and supplies all
+    /// but the constant bits, since a value in one piece is quicker to simulate.
     fn complete(
         &mut self,
         known: Vec<Option<Bit>>,

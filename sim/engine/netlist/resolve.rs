@@ -14,12 +14,15 @@ const NAMES_SHOWN: usize = 12;
 struct Resolver {
     old: Netlist,
     new: Netlist,
-    /// The bits of the new netlist that each node of the old one has become, once it is built.
+    /// For each node of the netlist being simplified, the bits that it has become in the simplified
+    /// copy, once they are built.
     built: Vec<Option<Bus>>,
     memories: Vec<Option<MemoryId>>,
-    /// The old netlist's registers whose inputs are still to be built.
+    /// The registers of the netlist being simplified whose inputs are still to be built in the
+    /// simplified copy.
     open_registers: Vec<NodeId>,
-    /// The old netlist's memories whose write ports are still to be built.
+    /// The memories of the netlist being simplified whose write ports are still to be built in the
+    /// simplified copy.
     open_memories: Vec<usize>,
 }
 
@@ -30,7 +33,8 @@ impl Netlist {
         Ok(self.resolve()?.new)
     }
 
-    /// Returns the resolved netlist, and a function that finds a bit of this netlist in it.
+    /// Returns a copy of this netlist without wires or unused logic and with constants folded, and
+    /// a function that maps a bit of this netlist to its bit in the copy.
     #[cfg(test)]
     pub(super) fn resolved_with_translation(
         &self,
@@ -84,8 +88,9 @@ impl Netlist {
         self.nodes.len()
     }
 
-    /// Simplifies the look-up tables added since `mark`, through the wires added since. A tree of them
-    /// may then prove to ignore an input, which would otherwise look like part of a loop.
+    /// Simplifies the netlist's look-up tables from node `mark` on, looking through the wires from
+    /// that node on. A tree of tables may then prove to ignore an input, which would otherwise look
+    /// like part of a combinational loop.
     pub fn simplify_since(&mut self, mark: NodeId) {
         // Each pass gets at least one level further.
         for _ in 0..LUT_INPUTS {
@@ -127,7 +132,8 @@ impl Netlist {
         bit
     }
 
-    /// Adds a cell with this operator on `operands`, simplified as any new cell is.
+    /// Adds a logic cell that applies `operator` to `operands` to the netlist, with the usual
+    /// simplifications such as constant folding, and returns its result.
     fn rebuild(&mut self, operator: Operator, operands: &[Bus]) -> Bus {
         let (a, b) = (&operands[0], &operands[operands.len() - 1]);
         match operator {
@@ -147,7 +153,8 @@ impl Netlist {
 }
 
 impl Resolver {
-    /// Builds the inputs of every register and memory that has been reached, until none is left.
+    /// Builds, in the simplified copy of a netlist, the logic that feeds every register and memory
+    /// reached so far, until none is left.
     fn close(&mut self) -> Result<()> {
         loop {
             if let Some(node) = self.open_registers.pop() {
@@ -193,14 +200,16 @@ impl Resolver {
         }
     }
 
-    /// Returns the bit of the new netlist that stands for `bit` of the old one, if it is built yet.
+    /// Returns the bit of the simplified netlist that stands for `bit` of the original, if it is
+    /// built yet.
     fn known(&self, bit: Bit) -> Option<Bit> {
         let source = self.old.source(bit);
         Some(self.built[source.node()].as_ref()?[source.index()].inverted_if(source.is_inverted()))
     }
 
-    /// Builds `wanted` and the logic that feeds it. The search is depth first, on a stack of its
-    /// own, because a chain of cells could overflow the thread's.
+    /// Builds the original netlist's bit `wanted`, and the logic that feeds it, in the simplified
+    /// copy. The search is depth first, on a stack of its own, because a chain of cells could
+    /// overflow the thread's.
     fn build(&mut self, wanted: Bit) -> Result<()> {
         let mut path = vec![wanted];
         let mut on_path = BTreeSet::new();

@@ -14,14 +14,15 @@ const RDX: u8 = 2;
 const RSI: u8 = 6;
 const RDI: u8 = 7;
 const R8: u8 = 8;
-/// The number of registers, from `r8` on, that hold recent results.
+/// The number of x86-64 registers, from `r8` on, in which the simulator's generated code keeps
+/// recent results.
 const CACHED: usize = 8;
 
 /// The REX prefix for operands of 32 bits, whose result clears the other 32, and for those of 64.
 const NARROW: u8 = 0x40;
 const WIDE: u8 = 0x48;
 
-/// A REX prefix and an opcode.
+/// An x86-64 instruction's REX prefix and opcode bytes.
 type Opcode = (u8, &'static [u8]);
 
 // Opcodes that take a register, and then a register or a slot.
@@ -66,30 +67,36 @@ const RETURN: u8 = 0xc3;
 enum Operand {
     Register(u8),
     Slot(Slot),
-    /// The slot that lies as many after this one as `rcx` says.
+    /// An x86-64 memory operand: the word of the simulator's state at this index plus the value of
+    /// `rcx`.
     Indexed(Slot),
 }
 
-/// The slot whose value each register from `r8` on is known to have, or 0.
+/// For each x86-64 register from `r8` on, the index of the simulator's state word whose value it is
+/// known to hold, or 0 for none.
 type Cache = [Slot; CACHED];
 
 #[derive(Default)]
 pub struct Assembler {
     pub code: Vec<u8>,
-    /// Where the code of each step begins.
+    /// For each step of the simulator's bytecode, the offset at which its machine code begins.
     pub offsets: Vec<usize>,
-    /// One more than the last slot that the code can touch.
+    /// One more than the highest index in the simulator's array of state words that the machine
+    /// code can touch.
     pub slots: usize,
     cache: Cache,
-    /// The place in `cache` of the last result.
+    /// The x86-64 register that holds the generated code's latest result, counted from `r8`. It is
+    /// also an index into `cache`.
     last_result: usize,
-    /// For each of the design's slots, whether its value may stay in a register and never be stored.
+    /// For each of the simulated design's state words, whether its value may stay in a processor
+    /// register and never be stored to memory.
     is_unstored: Vec<bool>,
 }
 
 impl Assembler {
-    /// Assembles `steps`, which may be entered at the `entries`. Returns `None` if a jump is out of
-    /// range. A slot that `is_internal` marks is stored only if the code loads it again.
+    /// Assembles the simulator's bytecode `steps`, which may be entered at the `entries`, to x86-64
+    /// code. Returns `None` if a jump is out of range. A state word that `is_internal` marks is
+    /// stored only if the code loads it again.
     pub fn run(steps: &[Step], entries: &[usize], is_internal: &[bool]) -> Option<Self> {
         // The first pass finds the slots that are loaded.
         let first = Self::pass(steps, entries, is_internal.into())?;
@@ -156,7 +163,8 @@ impl Assembler {
         self.bytes(constant);
     }
 
-    /// Returns where the value of `slot` is to be read: in a register, or else in the slot itself.
+    /// Returns the x86-64 operand from which to read the simulator's state word `slot`: a register
+    /// that holds its value, or else the word in memory.
     fn source(&mut self, slot: Slot) -> Operand {
         match self.cache.iter().position(|&cached| cached == slot) {
             Some(place) if slot != 0 => Register(R8 + place as u8),
@@ -169,7 +177,8 @@ impl Assembler {
         }
     }
 
-    /// Appends an instruction whose second operand is the value of `slot`.
+    /// Appends an x86-64 instruction whose second operand is the value of the simulator's state
+    /// word `slot`.
     fn with_slot(&mut self, opcode: Opcode, register: u8, slot: Slot) {
         let source = self.source(slot);
         self.emit(opcode, register, source);
@@ -229,14 +238,16 @@ impl Assembler {
         self.extended(BIT_TO_CARRY, source, &[bit]);
     }
 
-    /// Returns the word of a memory at the address in `rcx`, of which the bits of `mask` count.
+    /// Appends x86-64 code that masks the address in `rcx` with `mask`, and returns the operand for
+    /// that word of a simulated memory. The memory starts at index `memory` of the simulator's
+    /// state.
     fn word(&mut self, memory: Slot, mask: u32) -> Operand {
         self.mask(RCX, mask.into());
         self.slots = self.slots.max(memory as usize + mask as usize + 1);
         Operand::Indexed(memory)
     }
 
-    /// Appends a jump whose distance is filled in later.
+    /// Appends an x86-64 jump whose 32-bit distance is filled in later.
     fn jump(&mut self, opcode: &[u8]) {
         self.bytes(opcode);
         self.bytes(&[0; 4]);
@@ -301,7 +312,8 @@ impl Assembler {
         }
     }
 
-    /// Appends the code that leaves the instruction's value in the register `result`.
+    /// Appends the x86-64 code that evaluates one of the simulator's bytecode instructions into the
+    /// register `result`.
     fn compute(&mut self, result: u8, &Instruction { kind, from, places, mask }: &Instruction) {
         let [a, b, c, _] = from;
         let mut with = |opcode: Opcode| {
@@ -399,7 +411,8 @@ impl Assembler {
     }
 }
 
-/// Returns what the registers hold on both of two paths that meet, if there is a second.
+/// Returns what the x86-64 registers are known to hold where two paths of generated code meet: the
+/// entries on which `cache` and `other` agree, or all of `cache` if there is no second path.
 fn common(cache: Cache, other: Option<Cache>) -> Cache {
     let Some(other) = other else { return cache };
     std::array::from_fn(|place| if cache[place] == other[place] { cache[place] } else { 0 })

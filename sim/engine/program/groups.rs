@@ -11,32 +11,41 @@ use std::collections::BTreeMap;
 use super::lower::Lowered;
 use super::step::{Kind, Slot};
 
-/// A set of the inputs and clock domains whose changes run dense logic, with one bit for each.
+/// A set of the inputs and clock domains, with one bit for each, whose changes make the simulator
+/// run a piece of logic without testing whether its operands have changed.
 pub type Feeds = u64;
 
-/// Some sparse groups, and the dense groups that run after them. A group is a list of slots, and
-/// comes after the groups that it reads.
+/// One stage of the simulator's schedule: groups of instructions that run only when a bit that they
+/// read changes (sparse), then groups that run at every edge that feeds them (dense). A group lists
+/// the state words that it computes, and comes after the groups that it reads.
 #[derive(Default)]
 pub struct Stage {
     pub sparse: Vec<Vec<Slot>>,
-    /// The dense groups by their feeds. A set of feeds is a larger number than any subset of it,
-    /// so this order is also one in which the groups can run.
+    /// The simulator's groups of instructions that run untested, keyed by the bit set of inputs and
+    /// clock domains that trigger them. A set is a larger number than any subset of it, so this
+    /// order is also one in which the groups can run.
     pub dense: BTreeMap<Feeds, Vec<Slot>>,
 }
 
-/// A design's instructions, in the groups and the order in which they run.
+/// The instructions that simulate a design, in the order in which they run, and in groups that each
+/// run whole or not at all.
 pub struct Groups {
     pub stages: Vec<Stage>,
-    /// The feeds of each slot. They are 0 unless the slot is computed or loaded without a test.
+    /// For each of the simulator's state words, the set of inputs and clock domains whose changes
+    /// update it. The set is empty unless the word is computed or loaded without first testing for
+    /// a change.
     slot_feeds: Vec<Feeds>,
-    /// The bit that stands for each clock domain, or 0 if the domain feeds no dense logic.
+    /// For each clock domain, the bit that stands for it in a `Feeds` set, or 0 if its edges make
+    /// the simulator run no logic unconditionally.
     domain_feeds: Vec<Feeds>,
-    /// For each slot, whether it is under a fast clock.
+    /// For each of the simulator's state words, whether it depends on a clock that is marked as
+    /// fast, whose logic all runs at every edge.
     pub is_fast: Vec<bool>,
 }
 
 impl Groups {
-    /// Groups the instructions of `lowered`. `busy` has the bits of each slot that change often.
+    /// Sorts the instructions of the design `lowered` into groups that the simulator runs whole or
+    /// not at all. `busy` has, for each state word, the bits that change often.
     pub fn new(lowered: &Lowered, busy: &[u64]) -> Self {
         let mut free_bits = (0..Feeds::BITS).map(|bit| 1 << bit);
         let mut groups = Self::with_fast_feeds(lowered, &mut free_bits)
@@ -55,7 +64,8 @@ impl Groups {
         self.domain_feeds[domain]
     }
 
-    /// Returns whether each change of `slot` comes with an edge that runs dense logic with `feeds`.
+    /// Returns whether the simulator's state word `slot` changes only at edges of the inputs and
+    /// clock domains in `feeds`, so that logic which runs at all of those edges need not watch it.
     pub fn changes_only_with(&self, slot: Slot, feeds: Feeds) -> bool {
         self.feeds(slot) != 0 && self.feeds(slot) & !feeds == 0
     }
@@ -66,8 +76,9 @@ impl Groups {
         Self { stages: Vec::new(), slot_feeds, domain_feeds, is_fast: Vec::new() }
     }
 
-    /// Finds the feeds of all logic under a fast clock. A domain is fast if its clock is, so each
-    /// pass may find one more. Returns `None` if there are more feeds than bits.
+    /// Finds, for all logic under a clock that is marked as fast, the inputs and clock domains at
+    /// whose edges the simulator must run it. A domain is fast if its clock is, so each pass may
+    /// find one more. Each takes one of `free_bits`; returns `None` if those run out.
     fn with_fast_feeds(
         lowered: &Lowered,
         free_bits: &mut impl Iterator<Item = Feeds>,
@@ -104,7 +115,9 @@ impl Groups {
         }
     }
 
-    /// Gives a feed to each busy input and register, for as long as there are bits to give.
+    /// Marks each input and register that changes often, according to `busy`, as a trigger on which
+    /// the simulator runs its readers untested. Each such input or clock domain takes one of
+    /// `free_bits`, for as long as they last.
     fn feed_busy_state(
         &mut self,
         lowered: &Lowered,
@@ -126,8 +139,10 @@ impl Groups {
         }
     }
 
-    /// Passes the feeds on through busy bits, and puts each instruction in the first stage in which
-    /// it can run. Logic under a fast clock feeds no other, so it stays together in a last stage.
+    /// Puts each instruction in the first stage of the simulator's schedule in which it can run.
+    /// One that reads a `busy` (often changing) bit inherits the clock edges that update that bit.
+    /// Logic under a clock that is marked as fast feeds no other, so it stays together in a last
+    /// stage.
     fn place_instructions(&mut self, lowered: &Lowered, busy: &[u64], is_fast: &[bool]) {
         let mut stage_of = vec![0; lowered.sources.len()];
         let mut last = Stage::default();
@@ -167,9 +182,9 @@ impl Groups {
     }
 }
 
-/// Splits sparse instructions into groups. An instruction joins the group of its readers if they
-/// are all in one. A comparison starts its own, since it changes far less often than the counter
-/// that it reads.
+/// Splits `sparse`, the simulator's instructions that run only when an operand changes, into groups
+/// that run together. An instruction joins the group of its readers if they are all in one. A
+/// comparison starts its own, since it changes far less often than the counter that it reads.
 fn cones(lowered: &Lowered, sparse: &[Slot]) -> Vec<Vec<Slot>> {
     // The last instruction of the group that reads each slot, or 0 if several groups do.
     let mut readers: Vec<Option<Slot>> = vec![None; lowered.sources.len()];

@@ -9,10 +9,11 @@ use crate::sim::engine::netlist::{
     Bit, Bus, Cell, Netlist, Node, NodeId, Operator, WORD, lut_pattern, ones,
 };
 
-/// Where a slot's value comes from.
+/// Where the value of one 64-bit word of the logic simulator's state comes from.
 #[derive(Clone, Copy)]
 pub enum Source {
-    /// The slot is a constant, an input, a register or a word of a memory.
+    /// The simulator's state word is not computed: it holds a constant, an input, a register or a
+    /// word of a memory.
     Stored,
     Instruction(Instruction),
 }
@@ -22,18 +23,21 @@ pub enum Source {
 pub struct Domain {
     pub clock: Slot,
     pub is_rising: bool,
-    /// Each register's slot, and the slot of its next value, which is never itself a register.
+    /// For each register of the clock domain, the indices in the simulator's state of its value and
+    /// of its next value. The next value is never itself a register.
     pub registers: Vec<(Slot, Slot)>,
     pub writes: Vec<Write>,
 }
 
-/// A design as slots and instructions, before they are put in an order to run.
+/// A design as the logic simulator's 64-bit state words and the instructions that compute them,
+/// before those are put in an order to run.
 #[derive(Default)]
 pub struct Lowered {
-    /// The source of each slot. Slot 0 is the constant 0, and the memories' words follow it.
+    /// Where each word of the simulator's state gets its value. Word 0 is the constant 0, and the
+    /// memories' contents follow it.
     pub sources: Vec<Source>,
     pub initial: Vec<u64>,
-    /// The first slot after the memories' words.
+    /// The index of the first word of the simulator's state after the memories' contents.
     pub first_signal: usize,
     pub domains: Vec<Domain>,
     pub inputs: BTreeMap<String, Slot>,
@@ -71,13 +75,14 @@ impl Lowered {
         Self { outputs, domains, ..lowering.lowered }
     }
 
-    /// Returns each instruction with its slot, each after those that it reads.
+    /// Returns each of the simulator's instructions with the index of the state word that it
+    /// computes. Each comes after those whose results it reads.
     pub fn instructions(&self) -> impl Iterator<Item = (Slot, Instruction)> {
         let slots = self.first_signal as Slot..self.sources.len() as Slot;
         slots.filter_map(|slot| Some((slot, self.instruction(slot)?)))
     }
 
-    /// Returns the instruction that computes `slot`, if one does.
+    /// Returns the instruction that computes the simulator's state word `slot`, if one does.
     pub fn instruction(&self, slot: Slot) -> Option<Instruction> {
         match self.sources.get(slot as usize)? {
             Source::Instruction(instruction) => Some(*instruction),
@@ -89,11 +94,14 @@ impl Lowered {
 struct Lowering<'a> {
     netlist: &'a Netlist,
     lowered: Lowered,
-    /// The registers that have been given a slot, but whose inputs are still to be lowered.
+    /// The netlist's registers that have been given a word of the simulator's state, but whose
+    /// inputs are still to be turned into instructions.
     registers: Vec<NodeId>,
-    /// The first slot of each memory.
+    /// For each memory of the netlist, the index in the simulator's state at which its contents
+    /// start.
     memories: Vec<Slot>,
-    /// The slot of each node of the netlist, once it has one.
+    /// For each node of the netlist, the index of the simulator's state word that holds it, once it
+    /// has one.
     slots: Vec<Option<Slot>>,
     luts: HashMap<NodeId, (Bus, u16)>,
     constants: HashMap<u64, Slot>,
@@ -154,8 +162,9 @@ impl Lowering<'_> {
         self.push(Source::Instruction(instruction), 0)
     }
 
-    /// Returns the slot of an instruction, which is added if it is new. Each operand is a slot and
-    /// its entry in [`Instruction::places`].
+    /// Adds a simulator instruction unless an equal one exists, and returns the index of the state
+    /// word that holds its result. Each operand is a state word's index and its entry in
+    /// [`Instruction::places`].
     fn compute(&mut self, kind: Kind, operands: &[(Slot, usize)], mask: u64) -> Slot {
         let operand = |at: usize| operands.get(at).copied().unwrap_or_default();
         let from = std::array::from_fn(|at| operand(at).0);
@@ -167,8 +176,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// Returns the slot that holds node `wanted`, with zeros above its bits. Lowers it first if
-    /// need be.
+    /// Returns the index of the simulator's state word that holds the netlist's node `wanted`, with
+    /// zeros above its bits. First adds the instructions that compute it, if need be.
     fn node(&mut self, wanted: NodeId) -> Slot {
         let netlist = self.netlist;
         let mut path = vec![wanted];
@@ -260,19 +269,21 @@ impl Lowering<'_> {
         self.compute(Kind::Lut, &from, table.into())
     }
 
-    /// Returns a slot that has `bus` in its low bits, and may have anything above them.
+    /// Returns the index of a word of the simulator's state that has `bus` in its low bits, and may
+    /// have anything above them.
     fn low_bits(&mut self, bus: &[Bit]) -> Slot {
         if self.has_more(bus) { self.node(bus[0].node()) } else { self.bus(bus) }
     }
 
-    /// Returns whether `bus` is the low end of a wider node.
+    /// Returns whether `bus` is the low bits, in order, of a wider node of the netlist.
     fn has_more(&self, bus: &[Bit]) -> bool {
         let Some(node) = bus.first().map(|bit| bit.node()) else { return false };
         bus.len() < self.netlist.width(node)
             && bus.iter().copied().eq((0..bus.len()).map(|at| Bit::of(node, at)))
     }
 
-    /// Returns a slot that holds `bus`, with zeros above it.
+    /// Returns the index of a word of the simulator's state that holds `bus`, with zeros above it.
+    /// Adds any instructions that are needed to gather the bits.
     fn bus(&mut self, bus: &[Bit]) -> Slot {
         if let [bit] = bus
             && self.luts.contains_key(&bit.node())

@@ -7,11 +7,12 @@ use crate::sim::engine::netlist::{
     Bit, Bus, Cell, LUT_INPUTS, Netlist, Node, NodeId, Operator, lut_pattern,
 };
 
-/// The number of a node's best cuts that are tried in the nodes which read it.
+/// When look-up tables are merged, the number of a netlist node's best cuts (sets of bits from
+/// which one table can compute it) that are tried in the nodes which read it.
 const CUTS_KEPT: usize = 6;
 
-/// Returns, for each look-up table of `netlist`, the bits from which it is best computed and its
-/// truth table over them.
+/// Merges chains of small look-up tables. Returns, for each table of `netlist`, the upstream bits
+/// (at most four) from which it is best computed, and its truth table over them.
 pub fn merge(netlist: &Netlist) -> HashMap<NodeId, (Bus, u16)> {
     let readers = readers(netlist);
     let mut flow = vec![0.0; netlist.nodes.len()];

@@ -28,45 +28,60 @@ pub use self::lower::Lowered;
 pub use self::step::{Slot, Step, interpret};
 pub use self::x86::MachineCode;
 
-/// The bytecode of a design. It works on the design's slots, followed by slots of its own.
+/// The bytecode that simulates a design. It works on one array of 64-bit words: the design's
+/// values, followed by the program's own flags, which say what has to run.
 pub struct Program {
     pub steps: Vec<Step>,
-    /// For each input, in order of name, the step that takes its new value from `argument`.
+    /// For each input of the simulated design, in order of name, the index of the bytecode step
+    /// that takes the input's new value from the state word `argument`.
     pub entries: Box<[usize]>,
-    /// The first step of the round, which acts on the clock edges that have come.
+    /// The index of the first bytecode step of the routine that writes memories and loads registers
+    /// for the clock edges that have come.
     pub round: usize,
-    /// The first step of the propagation, which lets the logic settle.
+    /// The index of the first bytecode step of the routine that lets the combinational logic
+    /// settle.
     pub propagation: usize,
-    /// The initial values of the program's own slots. With these, a propagation runs every group.
+    /// The initial values of the simulator's scheduling flags, which follow the design's values in
+    /// its state. With these, the first pass runs all of the combinational logic.
     pub flags: Vec<u64>,
-    /// The slot through which an input's new value is passed.
+    /// The index of the simulator's state word through which an input's new value is passed to the
+    /// bytecode.
     pub argument: Slot,
-    /// The slots whose flags say that a clock edge has come.
+    /// The indices of the simulator's state words whose bits flag the clock edges that have come
+    /// and are still to be acted on.
     pub edges: Range<usize>,
-    /// For each of the design's slots, whether nothing but the program reads it.
+    /// For each of the simulated design's state words, whether nothing but the bytecode reads it,
+    /// so that machine code need not store it.
     is_internal: Vec<bool>,
 }
 
-/// The flags that say which parts of a program have to run.
+/// The layout of the run-time flag bits that say which parts of the simulator's bytecode have to
+/// run.
 struct Schedule<'a> {
     lowered: &'a Lowered,
     groups: Groups,
-    /// For each stage, the flags of its sparse groups and those of its dense groups.
+    /// For each stage of the simulator's schedule, the flag bits that make its groups of
+    /// instructions run: first for the groups that run when an operand changes, then for those that
+    /// run at every edge that feeds them.
     stages: Vec<[FlagSet; 2]>,
-    /// The feeds of each dense group, in the order in which they run, with its flag's set and index.
+    /// The simulator's groups of instructions that run at every edge that feeds them, in running
+    /// order. Each has the inputs and clock domains that trigger it, and the set and index of the
+    /// flag bit that makes it run.
     dense: Vec<(Feeds, FlagSet, usize)>,
-    /// For each domain, the registers that are loaded only when their next value has changed, as
-    /// pairs of slots, and their flags.
+    /// For each clock domain, the registers that the simulator loads only when their next value has
+    /// changed, and the flag bits that record such changes. Each register is a pair of indices into
+    /// the state: its value and its next value.
     quiet_registers: Vec<(Vec<(Slot, Slot)>, FlagSet)>,
-    /// The slot of each clock, in rising order.
+    /// The index of each clock's word in the simulator's state, in ascending order.
     clocks: Vec<Slot>,
-    /// A flag for the falling edge of each clock and one for its rising edge.
+    /// The simulator's flag bits that record pending clock edges: for each clock, one for its
+    /// falling edge and one for its rising edge.
     edges: FlagSet,
 }
 
 impl Program {
-    /// Writes the program for `lowered`. `busy` has the bits of each slot that change often; it
-    /// affects only how fast the program is.
+    /// Writes the bytecode that simulates the design `lowered`. `busy` has, for each state word,
+    /// the bits that change often; it affects only how fast the bytecode is.
     pub fn new(lowered: &Lowered, busy: &[u64]) -> Self {
         let mut writer = Writer::new(lowered.initial.len());
         let argument = writer.lowered_flags(1).slots().start;
@@ -99,7 +114,8 @@ impl Program {
         Self { steps, entries, round, propagation, flags, argument, edges, is_internal }
     }
 
-    /// Returns the program as machine code, if this processor and system can run that.
+    /// Returns the simulator's bytecode as x86-64 machine code, if this processor and system can
+    /// run that.
     pub fn assemble(&self) -> Option<MachineCode> {
         let entries = [&self.entries[..], &[self.round, self.propagation]].concat();
         MachineCode::new(&self.steps, &entries, &self.is_internal)
@@ -126,14 +142,17 @@ impl<'a> Schedule<'a> {
         Self { lowered, groups, stages, dense, quiet_registers, clocks, edges }
     }
 
-    /// Returns the flags of the dense groups, from the `first` on, that have all of `feeds`. They
-    /// include every group that reads one with `feeds` and does not watch it.
+    /// Returns the flag bits that make the simulator run each edge-triggered group of instructions,
+    /// from number `first` on, whose triggers include all the inputs and clock domains in `feeds`.
+    /// That covers every group that reads a group with those triggers and does not watch it for
+    /// changes.
     fn dense_flags(&self, first: usize, feeds: Feeds) -> impl Iterator<Item = Flags> {
         let groups = self.dense[first..].iter().filter(move |group| group.0 & feeds == feeds);
         groups.flat_map(|&(_, set, index)| set.with_summary(index))
     }
 
-    /// Tells `writer` which flags each change has to raise.
+    /// Tells `writer` which flag bits a change of each of the simulator's state words has to raise,
+    /// so that the logic which reads that word runs.
     fn add_watchers(&self, writer: &mut Writer) {
         let Self { lowered, groups, .. } = self;
         for (index, &clock) in self.clocks.iter().enumerate() {
@@ -203,8 +222,9 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    /// Returns, for each slot, whether it is logic under a fast clock that is no output. The profiler
-    /// has no use for such a slot, so nothing but the program reads it.
+    /// Returns, for each of the simulator's state words, whether it is combinational logic under a
+    /// clock marked as fast, and is no output. The profiler has no use for such a word, so nothing
+    /// but the bytecode reads it.
     fn internal_slots(&self) -> Vec<bool> {
         let mut is_internal = vec![false; self.lowered.sources.len()];
         for (slot, _) in self.lowered.instructions() {
@@ -232,7 +252,8 @@ impl<'a> Schedule<'a> {
 }
 
 impl Lowered {
-    /// Returns the slots and memories that `group` reads from outside itself, with the bits read.
+    /// Returns the simulator's state words and memories that the instructions for `group` read from
+    /// outside that group, each with a mask of the bits read.
     fn reads(&self, group: &[Slot]) -> BTreeMap<Slot, u64> {
         let mut reads: BTreeMap<Slot, u64> = BTreeMap::new();
         for instruction in group.iter().filter_map(|&slot| self.instruction(slot)) {
@@ -246,7 +267,8 @@ impl Lowered {
         reads
     }
 
-    /// Returns the slots that logic reads to make a clock.
+    /// Returns the indices of the simulator's state words that combinational logic reads to make a
+    /// clock.
     fn clock_logic(&self) -> BTreeSet<Slot> {
         let mut read = BTreeSet::new();
         let mut open: Vec<Slot> = self.domains.iter().map(|domain| domain.clock).collect();
@@ -257,8 +279,8 @@ impl Lowered {
         read
     }
 
-    /// Returns, for each slot, whether anything follows when it changes to 0: logic reads it, or
-    /// something is clocked by its falling edge.
+    /// Returns, for each of the simulator's state words, whether anything follows when it changes
+    /// to 0: logic reads it, or something is clocked by its falling edge.
     pub fn slots_needing_falls(&self) -> Vec<bool> {
         let mut is_needed = vec![false; self.sources.len()];
         let clocks = self.domains.iter().filter(|it| !it.is_rising).map(|it| it.clock);

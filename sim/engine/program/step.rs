@@ -1,22 +1,27 @@
 //! The engine's bytecode, [`Step`] and [`Instruction`], and the interpreter that defines its
 //! meaning. All state is one array of 64-bit slots.
 
-/// An index into the array that holds all of a running design's values. Slot 0 always holds 0.
+/// An index into the logic simulator's state: the array of 64-bit words that holds all of a running
+/// design's values. Word 0 always holds 0.
 pub type Slot = u32;
 
-/// What an instruction computes from its operands `a` to `d`. For most kinds, the mask has the bits
-/// of the operands that count: the others may hold anything.
+/// What an instruction of the logic simulator's bytecode computes from its operands `a` to `d`. For
+/// most kinds, the instruction's mask has the bits of the operands that count: the others may hold
+/// anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
-    /// Rotates `b` left, masks it, and combines it with `a` by exclusive OR. That moves a field of
-    /// `b` into zeros of `a`, or inverts it where `a` has ones.
+    /// A simulator instruction that rotates its operand `b` left, masks it, and combines it with
+    /// operand `a` by exclusive OR. That moves a field of `b` into zeros of `a`, or inverts it
+    /// where `a` has ones.
     Deposit,
-    /// Copies one bit of `b` to every bit of the mask, and combines that with `a` by exclusive OR.
+    /// A simulator instruction that copies one bit of its operand `b` to every bit that is set in
+    /// its mask, and combines that with operand `a` by exclusive OR.
     Spread,
     And,
     Or,
     Xor,
-    /// Selects `a` if one bit of `c` is 1, and otherwise `b`.
+    /// A simulator instruction that gives its operand `a` if a chosen bit of operand `c` is 1, and
+    /// otherwise operand `b`.
     Mux,
     Add,
     Subtract,
@@ -24,67 +29,78 @@ pub enum Kind {
     ShiftLeft,
     ShiftRight,
     Less,
-    /// Gives 1 if `a` and `b` differ in any bit of the mask.
+    /// A simulator instruction that gives 1 if its operands `a` and `b` differ in any bit that is
+    /// set in its mask.
     Differ,
     Parity,
-    /// Looks up one bit of each operand in a truth table, which is the mask.
+    /// A simulator instruction that takes one bit of each operand, and looks those bits up in the
+    /// truth table that its `mask` field holds.
     Lut,
-    /// Reads the word at address `a` of the memory that starts at this slot.
+    /// A simulator instruction that reads a memory's word at the address in its operand `a`. The
+    /// memory starts at this index of the simulator's state.
     Read(Slot),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Instruction {
     pub kind: Kind,
-    /// The slots of the operands `a` to `d`. An unused operand is slot 0.
+    /// The indices, in the simulator's state, of the instruction's operands `a` to `d`. An unused
+    /// operand has index 0.
     pub from: [Slot; 4],
-    /// For each operand, the bit that is taken of it or the distance that it is rotated left.
+    /// For each operand of a simulator instruction, the number of the bit that is taken from it or
+    /// the distance that it is rotated left, depending on the kind of instruction.
     pub places: [u8; 4],
     pub mask: u64,
 }
 
-/// A selection of the 32 flags that one slot holds.
+/// A selection of the 32 flag bits in one word of the simulator's state. A raised flag tells the
+/// bytecode that some logic has to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flags {
     pub slot: Slot,
     pub mask: u32,
 }
 
-/// What decides whether a [`Step::SkipUnless`] lets the following steps run.
+/// The test that decides whether a [`Step::SkipUnless`], the conditional jump of the simulator's
+/// bytecode, lets the following steps run.
 #[derive(Clone, Copy, Debug)]
 pub enum Condition {
-    /// At least one of these flags is raised.
+    /// The condition that at least one of these flag bits in the simulator's state is set.
     Raised(Flags),
-    /// The last [`Step::Update`] or [`Step::Write`] changed at least one of these bits.
+    /// The condition that the simulator's last [`Step::Update`] or [`Step::Write`] changed at least
+    /// one of these bits in the word that it wrote.
     Changed(u64),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
-    /// Evaluates the instruction, and stores its value in the slot.
+    /// A bytecode step that evaluates the instruction, and stores its value at this index of the
+    /// simulator's state.
     Compute(Slot, Instruction),
-    /// Evaluates the instruction and stores its value, noting which bits of the slot have changed.
+    /// A bytecode step that evaluates the instruction, stores its value at this index of the
+    /// simulator's state, and notes which bits there have changed.
     Update(Slot, Instruction),
-    /// Follows the `Update` of a clock. Raises the flag if the clock fell, and the next flag if it
-    /// rose.
+    /// A bytecode step that comes straight after the `Update` of a simulated clock, and records its
+    /// edge. It sets the given flag bit if the clock fell, and the next bit up if it rose.
     RaiseOnEdge(Flags),
     Raise(Flags),
     Clear(Slot),
-    /// Skips this many steps.
+    /// Jumps forward over this many steps of the simulator's bytecode.
     Skip(usize),
-    /// Skips this many steps, unless the condition holds.
+    /// Jumps forward over this many steps of the simulator's bytecode, unless the condition holds.
     SkipUnless(Condition, usize),
-    /// Writes the enabled bits of a memory's word, and notes which of them have changed.
+    /// A bytecode step that writes the enabled bits of a simulated memory's word, and notes which
+    /// of them have changed.
     Write(Write),
     Return,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Write {
-    /// The memory's first slot.
+    /// The index in the simulator's state of the first word of the memory that is written.
     pub memory: Slot,
     pub address: Slot,
-    /// The bits of the address that the memory decodes.
+    /// A mask of the bits of the write address that the simulated memory decodes.
     pub mask: u32,
     pub data: Slot,
     pub enables: Slot,
@@ -95,7 +111,8 @@ impl Instruction {
         Self { kind: Kind::Deposit, from: [slot, 0, 0, 0], places: [0; 4], mask: 0 }
     }
 
-    /// Returns each operand's slot, with those of its bits on which the result depends.
+    /// Returns the index in the simulator's state of each of this instruction's operands, with a
+    /// mask of the bits on which the result depends.
     pub fn reads(&self) -> impl Iterator<Item = (Slot, u64)> {
         let (bit, mask) = (|operand: usize| 1 << self.places[operand], self.mask);
         let masks = match self.kind {
@@ -133,7 +150,8 @@ impl Instruction {
     }
 }
 
-/// Runs `steps` from the `first` until a `Return`.
+/// Interprets the simulator's bytecode `steps` from index `first` until a `Return`. `slots` is the
+/// state that they work on.
 pub fn interpret(steps: &[Step], first: usize, slots: &mut [u64]) {
     let (mut next, mut value, mut changed) = (first, 0, 0);
     loop {

@@ -7,12 +7,14 @@ use super::step::{Condition, Flags, Instruction, Slot, Step};
 
 const FLAGS_PER_SLOT: usize = 32;
 
-/// A row of flags, which starts at bit 0 of a slot.
+/// A run of consecutive flag bits in the simulator's state, which starts at bit 0 of a word. Each
+/// flag tells the bytecode that one piece of work is due.
 #[derive(Clone, Copy)]
 pub struct FlagSet {
     first: Slot,
     count: usize,
-    /// A flag that is raised with any other, so that one test can pass over a long row.
+    /// An extra flag bit that is set whenever any flag of this set is, so that the simulator can
+    /// skip a large idle set with one test.
     summary: Option<Flags>,
 }
 
@@ -24,7 +26,8 @@ impl FlagSet {
         }
     }
 
-    /// Returns the flags to raise so that [`Writer::for_each_raised`] finds flag `index`.
+    /// Returns the simulator's flag bits to set so that [`Writer::for_each_raised`] finds flag
+    /// `index` of this set: that flag, and the one that stands for the whole set, if there is one.
     pub fn with_summary(self, index: usize) -> impl Iterator<Item = Flags> {
         [self.flag(index)].into_iter().chain(self.summary)
     }
@@ -34,21 +37,27 @@ impl FlagSet {
     }
 }
 
-/// The flags that a change of one slot or memory raises.
+/// The flag bits that the simulator sets when one state word or memory changes, so that the logic
+/// which reads it runs.
 #[derive(Default)]
 struct Watchers {
-    /// For each mask of the slot's bits, the flags to raise in each slot of flags.
+    /// For each mask of a watched state word's bits, the flag bits that the simulator sets when any
+    /// of them changes. The flags are given as a mask for each word that holds some.
     flags: BTreeMap<u64, BTreeMap<Slot, u32>>,
-    /// If the slot is a clock, the flag for its falling edge. The next flag is for its rising edge.
+    /// If the watched state word is a clock, the simulator's flag bit that records its falling
+    /// edge. The next bit up records its rising edge.
     edge: Option<Flags>,
 }
 
-/// A program under construction. Every watcher must be added before the first step.
+/// The simulator's bytecode while it is being written. Every call of `watch` and `watch_edges`,
+/// which say what a change must trigger, must come before the first step is added.
 pub struct Writer {
     pub steps: Vec<Step>,
-    /// The first slot after the design's own. The flags start here.
+    /// The index in the simulator's state of the first word after the design's values. The flag
+    /// bits that say which logic has to run start here.
     first_flag: usize,
-    /// The initial value of each slot of flags.
+    /// The initial value of each of the simulator's state words that hold flag bits, which say what
+    /// logic has to run.
     pub flags: Vec<u64>,
     watchers: BTreeMap<Slot, Watchers>,
 }
@@ -58,14 +67,16 @@ impl Writer {
         Self { steps: Vec::new(), first_flag, flags: Vec::new(), watchers: BTreeMap::new() }
     }
 
-    /// Allocates `count` flags that start low.
+    /// Allocates `count` flag bits in the simulator's state, all initially clear, with which the
+    /// bytecode can mark work as due.
     pub fn lowered_flags(&mut self, count: usize) -> FlagSet {
         let first = (self.first_flag + self.flags.len()) as Slot;
         self.flags.resize(self.flags.len() + count.div_ceil(FLAGS_PER_SLOT), 0);
         FlagSet { first, count, summary: None }
     }
 
-    /// Allocates `count` flags that start raised, for [`Self::for_each_raised`].
+    /// Allocates `count` flag bits in the simulator's state, all initially set, to mark which
+    /// bodies of a [`Self::for_each_raised`] have to run.
     pub fn raised_flags(&mut self, count: usize) -> FlagSet {
         let start = self.flags.len();
         let summary = (count > FLAGS_PER_SLOT).then(|| self.lowered_flags(1).flag(0));
@@ -74,7 +85,8 @@ impl Writer {
         set
     }
 
-    /// Makes a change in any of the `bits` of `slot` raise `flags`.
+    /// Makes the simulator's bytecode set the flag bits `flags` whenever any of the `bits` of the
+    /// state word `slot` changes.
     pub fn watch(&mut self, slot: Slot, bits: u64, flags: impl IntoIterator<Item = Flags>) {
         let raised = self.watchers.entry(slot).or_default().flags.entry(bits).or_default();
         for Flags { slot, mask } in flags {
@@ -82,19 +94,22 @@ impl Writer {
         }
     }
 
-    /// Makes a falling edge of `clock` raise `flag`, and a rising edge the flag after it.
+    /// Makes the simulator's bytecode record the edges of `clock`: a falling edge sets the bit
+    /// `flag`, and a rising edge the next bit up.
     pub fn watch_edges(&mut self, clock: Slot, flag: Flags) {
         self.watchers.entry(clock).or_default().edge = Some(flag);
     }
 
-    /// Appends the steps that compute `slot` and raise the flags that watch it.
+    /// Appends the bytecode that computes the simulator's state word `slot` with `instruction` and,
+    /// if it has changed, flags the logic that reads it to run.
     pub fn assign(&mut self, slot: Slot, instruction: Instruction) {
         let step = if self.watchers.contains_key(&slot) { Step::Update } else { Step::Compute };
         self.steps.push(step(slot, instruction));
         self.announce(slot);
     }
 
-    /// Appends the steps that raise the flags which watch `slot`, after a step that changes it.
+    /// Appends the bytecode that flags the readers of the simulator's state word `slot` to run if
+    /// it has changed. Call it straight after the step that writes that word.
     pub fn announce(&mut self, slot: Slot) {
         let Some(watchers) = self.watchers.remove(&slot) else { return };
         self.steps.extend(watchers.edge.map(Step::RaiseOnEdge));
@@ -115,7 +130,8 @@ impl Writer {
         self.watchers.insert(slot, watchers);
     }
 
-    /// Appends the steps that raise `flags`, with one for each run of flags in the same slot.
+    /// Appends the simulator's bytecode that sets the bits `flags`, with one step for each run of
+    /// flags that lie in the same state word.
     pub fn raise(&mut self, flags: impl Iterator<Item = Flags>) {
         let start = self.steps.len();
         for flags in flags {
@@ -126,7 +142,8 @@ impl Writer {
         }
     }
 
-    /// Appends the steps of `then`, to be skipped unless `condition` holds.
+    /// Appends the simulator's bytecode that `then` writes, behind a jump that skips it unless
+    /// `condition` holds.
     pub fn only_if(&mut self, condition: Condition, then: impl FnOnce(&mut Self)) {
         let test = self.steps.len();
         self.steps.push(Step::SkipUnless(condition, 0));
@@ -134,8 +151,9 @@ impl Writer {
         self.steps[test] = Step::SkipUnless(condition, self.steps.len() - test - 1);
     }
 
-    /// Appends the steps of `body` for each flag of `set`, to run if that flag is raised, and then
-    /// steps that clear the flags. A body may raise later flags of the set.
+    /// Appends the simulator's bytecode that `body` writes for each flag bit of `set`, to run only
+    /// if that flag is raised, and then steps that clear the flags. A body may raise later flags of
+    /// the set.
     pub fn for_each_raised(&mut self, set: FlagSet, body: &dyn Fn(&mut Self, usize)) {
         if let Some(summary) = set.summary {
             return self.only_if(Condition::Raised(summary), |writer| {
@@ -154,7 +172,9 @@ impl Writer {
         }
     }
 
-    /// Appends the tests of the flags in `range`. They go a quarter at a time, since few are raised.
+    /// Appends the simulator's bytecode that tests the flag bits `range` of `set`, and runs the
+    /// code from `body` for each that is raised. The tests go a quarter of the range at a time,
+    /// since few flags are raised.
     fn search(&mut self, set: FlagSet, range: Range<usize>, body: &dyn Fn(&mut Self, usize)) {
         let size = if range.len() <= 8 { 1 } else { range.len().div_ceil(4) };
         for first in range.clone().step_by(size) {

@@ -7,18 +7,20 @@ use super::assembler::Assembler;
 use super::step::Step;
 
 pub struct MachineCode {
-    /// The executable memory, into which `addresses` point.
+    /// The executable memory that holds the simulator's generated machine code. `addresses` point
+    /// into it.
     _memory: Mmap,
-    /// The address of each step's code.
+    /// The address of the machine code for each step of the simulator's bytecode.
     addresses: Box<[usize]>,
-    /// The number of slots that the code needs.
+    /// The number of 64-bit words that the simulator's state must have for this machine code to
+    /// stay within it.
     slots: usize,
 }
 
 impl MachineCode {
-    /// Assembles `steps`, of which only the `entries` will be run first. The code need not store a
-    /// slot that `is_internal` marks. Returns `None` on another processor, or if the system lets
-    /// no program run code that it has written.
+    /// Assembles the simulator's bytecode `steps` to x86-64 code, which will be entered only at the
+    /// `entries`. The code need not store a state word that `is_internal` marks. Returns `None` on
+    /// another processor, or if the system lets no program run code that it has written.
     pub fn new(steps: &[Step], entries: &[usize], is_internal: &[bool]) -> Option<Self> {
         if !cfg!(target_arch = "x86_64") || !matches!(steps.last(), Some(Step::Return)) {
             return None;
@@ -34,7 +36,8 @@ impl MachineCode {
         Some(Self { _memory: memory, addresses, slots })
     }
 
-    /// Runs the steps from the `first` until a [`Step::Return`].
+    /// Runs the machine code for the simulator's bytecode, from step `first` until a
+    /// [`Step::Return`]. `slots` is the state that it works on.
     #[inline(always)]
     pub fn run(&self, first: usize, slots: &mut [u64]) {
         assert!(slots.len() >= self.slots);

@@ -40,8 +40,8 @@ pub fn read(block: &dyn Block) -> (Netlist, Vec<Opaque>) {
 struct Reader {
     netlist: Netlist,
     opaque: Vec<Opaque>,
-    /// The blocks that are being read, outermost first. `None` is a block whose model has been read
-    /// in its place.
+    /// The nested RustHDL blocks that are being read into the netlist, outermost first. `None` is a
+    /// block of Verilog text whose RustHDL model has been read in its place.
     open: Vec<Option<Frame>>,
 }
 
@@ -56,8 +56,8 @@ struct Frame {
 }
 
 impl Reader {
-    /// Returns the block that is being read and then its parent, or nothing within a block that its
-    /// model has replaced.
+    /// Returns the RustHDL block that is being read into the netlist, and then its parent. Returns
+    /// nothing within a block of Verilog text whose RustHDL model has been read in its place.
     fn frames(&mut self) -> impl Iterator<Item = &mut Frame> {
         let is_replaced = matches!(self.open.last(), Some(None));
         self.open.iter_mut().rev().flatten().take(if is_replaced { 0 } else { 2 })

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use crate::gateware::hdl::LoopVariables;
 use crate::sim::engine::netlist::{Bus, constant};
 
-/// A result whose error says why a block cannot be compiled.
+/// A result whose error says why the logic simulator cannot compile a hardware block.
 pub type Outcome<T> = Result<T, String>;
 
 #[derive(Clone)]
@@ -18,8 +18,9 @@ pub struct Signal {
 pub struct Scope {
     /// The wires and constants that the block can use, by their names in Verilog.
     declared: HashMap<String, Signal>,
-    /// The value last assigned to each signal. As with Verilog's blocking assignments, a later
-    /// statement reads this value and not the wire.
+    /// The value last assigned to each signal of the RustHDL block being compiled. As with
+    /// Verilog's blocking assignments, a later statement reads this value and not the signal's
+    /// wire.
     pub assigned: BTreeMap<String, Bus>,
     pub loops: LoopVariables,
 }
@@ -42,7 +43,8 @@ impl Scope {
         self.loops.substitute(name.trim_start_matches('$').trim_end_matches("$next"))
     }
 
-    /// Returns the present value of a signal, a constant or a loop variable.
+    /// Returns the value, at this point in the RustHDL block being compiled, of the signal,
+    /// constant or loop variable that its syntax tree calls `written`.
     pub fn read(&self, written: &str) -> Outcome<Signal> {
         if let Some(value) = self.loops.value(written) {
             return Ok(Signal { bus: constant(value as u64, 32), is_signed: true });

@@ -34,8 +34,8 @@ impl Widget<'_> {
         Some(self.scope.declared(name).ok()?.bus.clone())
     }
 
-    /// Builds a flip-flop if `text` is that of RustHDL's `DFF`, or the same with a falling clock
-    /// edge.
+    /// Adds a flip-flop to the netlist if `text`, a block's Verilog without white space, is that of
+    /// RustHDL's `DFF`, or the same with a falling clock edge.
     fn flip_flop(&mut self, text: &str) -> Option<()> {
         let rest = text.strip_prefix("initialbeginq=")?.strip_suffix("edgeclock)beginq<=d;end")?;
         let (initial, edge) = rest.split_once(";endalways@(")?;
@@ -88,8 +88,8 @@ impl Widget<'_> {
         Some(())
     }
 
-    /// Adds one memory for each 64 bits of a word, filled with `default`. Each item of `words`
-    /// gives an address and its value, as Verilog literals.
+    /// Adds a RAM or ROM to the netlist, as one memory for each 64 bits of its width, filled with
+    /// `default`. Each item of `words` gives an address and its initial value, as Verilog literals.
     fn columns<'t>(
         &mut self,
         address_bits: usize,
