@@ -60,8 +60,8 @@ pub enum Output {
     LanesPowered,
 }
 
-/// The pin of each [`Output`] that has one, in the order of its variants. For a DDC pin, the output
-/// says whether the design pulls the line low.
+/// The pin, where there is one, of each [`Output`] that the simulation bench watches, in the order
+/// of that enum's variants. For a DDC pin, the output says whether the design pulls the line low.
 const OUTPUTS: [Role; 6] =
     [Role::UartTx, Role::DdcScl, Role::DdcSda, Role::EdpAuxOut, Role::EdpAuxOe, Role::StereoLr];
 
