@@ -8,12 +8,12 @@ use rust_hdl::core::ast::{VerilogExpression, VerilogLiteral, VerilogStatement};
 use rust_hdl::core::atom::{Atom, AtomKind};
 use rust_hdl::prelude::*;
 
-/// One bit of a signal.
+/// One bit of a RustHDL signal, identified by the signal's name and the bit's position.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignalBit {
     /// The signal's name in the syntax tree of the block that uses it, such as `child$bus$ready`.
     pub signal: String,
-    /// The bit's position, from 0 for the lowest.
+    /// The position of the bit within its signal, from 0 for the lowest.
     pub bit: usize,
 }
 
@@ -22,29 +22,30 @@ impl SignalBit {
         Self { signal: signal.into(), bit }
     }
 
-    /// Returns this bit of a port under the name that it has in the parent of the block `child`.
+    /// Returns this bit of a port of the block `child`, renamed as the parent block sees it:
+    /// `child$port`.
     pub fn of_child(&self, child: &str) -> Self {
         Self::new(format!("{child}${}", self.signal), self.bit)
     }
 }
 
-/// A list of one-bit connections inside a block. Where a wire drives a signal, that signal's other
-/// bits are 0 unless other wires drive them.
+/// A list of one-bit connections (wires) between named signals inside a RustHDL block. Where a wire
+/// drives a signal, that signal's other bits are 0 unless other wires drive them.
 #[derive(Default)]
 pub struct Wires {
     statements: Vec<VerilogStatement>,
-    /// The names of the signals that the wires drive.
+    /// The names of the signals that this list of one-bit connections drives.
     targets: Vec<String>,
 }
 
 impl Wires {
-    /// Drives `target` from `source`.
+    /// Adds a connection that drives the bit `target` from the bit `source`.
     pub fn join(&mut self, target: SignalBit, source: SignalBit) {
         let whole = Box::new(VerilogExpression::Signal(source.signal));
         self.drive(target, VerilogExpression::Index(whole, Box::new(literal(source.bit))));
     }
 
-    /// Holds `target` at a constant `level`.
+    /// Adds a connection that holds the bit `target` at a constant `level`.
     pub fn tie(&mut self, target: SignalBit, level: bool) {
         self.drive(target, literal(level));
     }
@@ -65,7 +66,7 @@ impl Wires {
     }
 
     /// Returns a block's body: the statements that `#[hdl_gen]` made, if `body` has any, and then
-    /// the wires.
+    /// the assignments that make these one-bit connections.
     pub fn after(&self, body: Verilog) -> Verilog {
         let earlier = if let Verilog::Combinatorial(earlier) = body { earlier } else { Vec::new() };
         Verilog::Combinatorial([earlier, self.statements.clone()].concat())
@@ -77,17 +78,19 @@ fn literal(value: impl Into<VerilogLiteral>) -> VerilogExpression {
 }
 
 /// A child block whose inputs all count as driven in RustHDL's checks. Its parent must drive them
-/// with [`Wires`], and cannot mark them as driven, since a probe cannot change what it visits.
+/// by name with [`Wires`], and cannot mark them as driven, since a probe (RustHDL's visitor) cannot
+/// change what it visits.
 pub struct Driven<B>(pub B);
 
 forward_block!([B: Block] Driven<B>, 0, |this, name, probe| {
     this.0.accept(name, &mut InputsDriven { probe, depth: 0 });
 });
 
-/// A probe that passes a block on to another probe, with the block's own inputs shown as driven.
+/// A RustHDL probe (a visitor of blocks) that passes all it visits on to another probe, but shows
+/// the outermost block's inputs as driven.
 struct InputsDriven<'a> {
     probe: &'a mut dyn Probe,
-    /// The number of blocks that the probe is inside: 1 in the block itself.
+    /// The number of nested blocks that this visitor has entered: 1 in the outermost block.
     depth: usize,
 }
 
@@ -118,10 +121,12 @@ impl Probe for InputsDriven<'_> {
     }
 }
 
-/// A view of an input that differs from it only in being connected.
+/// A view of a RustHDL input signal that always reports itself as connected, so that it passes the
+/// check for undriven signals. It is otherwise the same as the signal.
 struct DrivenInput<'a>(&'a dyn Atom);
 
-/// Implements methods of `Atom` by passing each call on to the atom that is wrapped.
+/// Implements methods of `Atom`, RustHDL's trait for a signal, by passing each call on to the
+/// signal that is wrapped.
 macro_rules! forward_atom {
     ($($method:ident -> $result:ty),*) => {
         $(fn $method(&self) -> $result {

@@ -4,14 +4,18 @@ use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::Synchroniser;
 
-/// A press of the button, on the control clock. `short` and `long` are high for one cycle.
+/// A press of the board's push button, on the control clock. `short` and `long` are high for one
+/// cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Press {
-    /// The button was released after 16 ms or more. Anything briefer is contact bounce.
+    /// High for one cycle when the board's button is released after 16 ms or more. Anything briefer
+    /// is contact bounce.
     pub short: Bit,
-    /// Valid with `short`: the press lasted 512 ms or more.
+    /// High if the button press that `short` reports lasted 512 ms or more. It is valid with
+    /// `short`.
     pub is_slow: Bit,
-    /// The button has now been held for 1024 ms. Its release is then no short press.
+    /// High for one cycle when the board's button has been held for 1024 ms. Its release is then no
+    /// short press.
     pub long: Bit,
 }
 
@@ -26,7 +30,8 @@ pub struct Button {
     pub press: Signal<Out, Press>,
     contact: Synchroniser,
     held_ms: DFF<Bits<11>>,
-    /// The top bit of `held_ms`, one cycle later.
+    /// High if the button had been held for 1024 ms as of the previous cycle: the top bit of
+    /// `held_ms`, delayed.
     was_long: DFF<Bit>,
 }
 

@@ -34,7 +34,7 @@ const COMMANDS: [(Command, u8); 9] = [
     (Command::Slide, command::SLIDE),
 ];
 
-/// The commands that write a register, and the register that each of them writes.
+/// The serial protocol's commands that write a register, and the register that each of them writes.
 const WRITES: [(Command, u8); 6] = [
     (Command::Picture, registers::PICTURE),
     (Command::Colour, registers::COLOUR),
@@ -66,27 +66,31 @@ pub struct CommandDecoder {
     pub uart_rx: Signal<In, Bit>,
     pub uart_tx: Signal<Out, Bit>,
     pub registers: Signal<Out, RegisterAccess>,
-    /// The byte of the register at `registers.read_address`.
+    /// The byte that the rest of the design returns for the register at `registers.read_address`,
+    /// on the bus through which the host reads its state.
     pub read_data: Signal<In, Bits<8>>,
     pub edid_request: Signal<Out, EdidRequest>,
     pub edid_reply: Signal<In, EdidReply>,
     deframer: HdlcDeframer,
     framer: HdlcFramer,
-    /// The reply to the request to describe the build.
+    /// A ROM with the reply to the host's `DESCRIBE` request, which lists what this bitstream
+    /// offers.
     description: Required<Rom<7>>,
-    /// The commands, in the order of `numbers`.
+    /// The serial protocol's commands, in the same order as their command bytes in `numbers`.
     commands: Vec<Parameter<Command>>,
-    /// Each command's number on the serial line.
+    /// The byte that stands for each of the host's commands in the serial protocol.
     numbers: Vec<Parameter<Bits<8>>>,
-    /// The commands that write a register, in the order of `write_addresses`.
+    /// The serial protocol's commands that write a register, in the order of `write_addresses`.
     writing_commands: Vec<Parameter<Command>>,
     write_addresses: Vec<Parameter<Bits<4>>>,
-    /// The picture numbers of the design's sources, other than the patterns.
+    /// The numbers by which the host selects the design's picture sources, other than the test
+    /// patterns.
     source_numbers: Vec<Parameter<Bits<8>>>,
     slide_count_address: Parameter<Bits<4>>,
-    /// The address of the last register in the reply to a status request.
+    /// The address of the last register in the reply to the host's status request.
     last_status_address: Parameter<Bits<4>>,
-    /// The bits of an address that the status reply uses.
+    /// A mask of the register address bits that are needed to read out the reply to the host's
+    /// status request.
     status_address_mask: Parameter<Bits<4>>,
     reply: Parameter<Bits<8>>,
     done: Parameter<Bits<3>>,
@@ -104,14 +108,16 @@ pub struct CommandDecoder {
     stage: DFF<Stage>,
     tag: DFF<Bits<8>>,
     command: DFF<Command>,
-    /// The number of argument bytes so far, up to 4. After each cell of the console it returns to 2.
+    /// The number of argument bytes received so far in the host's request, up to 4. In a request
+    /// that writes the text console, it returns to 2 after each two-byte character cell.
     count: DFF<Bits<3>>,
-    /// The first two argument bytes, the first in the low byte.
+    /// The first two argument bytes of the host's request, the first in the low byte.
     word: DFF<Bits<16>>,
     third: DFF<Bits<8>>,
     result: DFF<Bits<3>>,
     replied: DFF<Bits<7>>,
-    /// High if the frame is one of our replies, echoed back. Answering it would start an endless exchange.
+    /// High if the frame received on the serial port is one of the board's own replies, echoed
+    /// back. Answering it would start an endless exchange.
     is_echo: DFF<Bit>,
     datum: Signal<Local, Bits<8>>,
     last_datum: Signal<Local, Bit>,
@@ -123,7 +129,9 @@ pub struct CommandDecoder {
 }
 
 impl CommandDecoder {
-    /// `source_numbers` are the pictures that the host may select besides the description's patterns.
+    /// Returns a decoder of the host's serial commands, for the design that `description`
+    /// describes. `source_numbers` are the pictures that the host may select besides the
+    /// description's test patterns.
     pub fn new(description: &Description, source_numbers: &[u8], clocks_per_bit: f64) -> Self {
         let bytes = description.encode();
         let last_status_address = match description.stored_pictures {

@@ -9,21 +9,24 @@ pub const SEGMENT_POINTER: u8 = 0x30;
 
 /// The host's request for one byte of EDID, on the control clock.
 ///
-/// `read` stays high, and `address` steady, until the reply is `done`. A reader must always finish.
+/// `read` stays high, and `address` steady, until the reply is `done`. The block that reads the
+/// EDID must always finish.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct EdidRequest {
     pub read: Bit,
-    /// The E-DDC segment in the high byte, and the offset in the low one.
+    /// The address of the EDID byte to read: the E-DDC segment in the high byte, and the offset in
+    /// the low one.
     pub address: Bits<16>,
 }
 
-/// A link's answer to an [`EdidRequest`].
+/// The LVDS or eDP link's answer to an [`EdidRequest`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct EdidReply {
-    /// High for at least one cycle when the read has ended.
+    /// High for at least one cycle when the read of an EDID byte has ended.
     pub done: Bit,
-    /// The byte that was read. It is valid from `done` until the next request.
+    /// The EDID byte that was read. It is valid from `done` until the next request.
     pub data: Bits<8>,
-    /// How the read ended, as a number of `protocol::result`. It is valid while `done` is high.
+    /// How the read of an EDID byte ended, as one of the serial protocol's result codes in
+    /// `protocol::result`. It is valid while `done` is high.
     pub fault: Bits<3>,
 }

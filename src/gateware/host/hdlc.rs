@@ -28,8 +28,9 @@ impl Logic for Crc16 {
     }
 }
 
-/// Queues the frames that arrive on `line`. A frame's bytes come out only once its check has
-/// passed; one that fails, or finds no room among the 511 entries, leaves no trace.
+/// Queues the HDLC frames that arrive on the serial input `line`. A frame's bytes come out only
+/// once its CRC check has passed; one that fails, or finds no room among the 511 entries, leaves no
+/// trace.
 ///
 /// While `available` is high, the next entry is either the byte `data` or the end of a frame
 /// (`at_end`). `take` removes it; the next comes two clocks later.
@@ -46,15 +47,18 @@ pub struct HdlcDeframer {
     ring: Ram<9, 9>,
     check: DFF<Bits<16>>,
     escaped: DFF<Bit>,
-    /// High while every byte of the frame under way has found room in the queue.
+    /// High while every byte of the HDLC frame being received has found room in the receive queue.
     intact: DFF<Bit>,
     last_written: DFF<Bits<9>>,
-    /// The address of the end mark of the last frame that passed its check.
+    /// The address, in the serial port's receive queue, of the entry that marks the end of the last
+    /// frame with a correct CRC.
     last_checked: DFF<Bits<9>>,
     last_read: DFF<Bits<9>>,
-    /// High in the cycle in which the entry at `last_read` is being read.
+    /// High in the cycle in which the serial port's receive queue is reading its entry at
+    /// `last_read` from RAM.
     fetching: DFF<Bit>,
-    /// High from then until that entry is taken.
+    /// High from when the serial port's receive queue has read an entry from its RAM until that
+    /// entry is taken.
     fetched: DFF<Bit>,
     unescaped: Signal<Local, Bits<8>>,
     stride: Signal<Local, Bits<9>>,
@@ -142,8 +146,9 @@ enum FramePart {
     Closing,
 }
 
-/// Sends frames on `line`. Hold `valid` high from a frame's first byte to its `last`, and each
-/// `data` until the one clock in which `taken` is high. The next is not read for a byte time.
+/// Sends HDLC frames on the serial output `line`. Hold `valid` high from a frame's first byte to
+/// its `last`, and each `data` until the one clock in which `taken` is high. The next byte is not
+/// read for a byte time.
 #[derive(LogicBlock, Default)]
 pub struct HdlcFramer {
     pub clock: Signal<In, Clock>,

@@ -7,33 +7,43 @@
 
 use rust_hdl::prelude::*;
 
-/// Reads as the steps of the power sequence. Writing bit 0 asks for the panel to be on or off.
+/// The address of the host's power register. It reads as a bit for each step of the panel's power
+/// sequence. Writing bit 0 asks for the panel to be on or off.
 pub const POWER: u8 = 0;
-/// The protocol's number of the picture that is selected.
+/// The address of the register that holds the selected picture, by its number in the serial
+/// protocol.
 pub const PICTURE: u8 = 1;
-/// The backlight's brightness in per cent.
+/// The address of the register that holds the backlight's brightness in per cent.
 pub const BRIGHTNESS: u8 = 2;
-/// The solid colour. It is written as three bytes at once, and read as red, green and blue from here on.
+/// The address of the register that holds the colour of the solid-colour picture. It is written as
+/// three bytes at once, and read as red, green and blue from this address and the next two.
 pub const COLOUR: u8 = 3;
-/// The two bytes of the link's status, which are 0 for LVDS.
+/// The address of the first of two registers that hold the eDP link's training status. Both are 0
+/// for LVDS.
 pub const LINK_STATUS: u8 = 6;
-/// The slide that is shown, from 0. Writing it goes to that slide.
+/// The address of the register that holds the number of the slide show's current slide, from 0.
+/// Writing it goes to that slide.
 pub const SLIDE: u8 = 8;
-/// The number of slides in the flash.
+/// The address of the register that holds the number of the slide show's pictures in the flash.
 pub const SLIDE_COUNT: u8 = 9;
-/// What the slide show last found in the flash, as a `protocol::FlashState`.
+/// The address of the register that holds what the slide show last found in the flash, as a
+/// `protocol::FlashState`.
 pub const FLASH_STATE: u8 = 10;
-/// Writes a cell of the console: its address in the low 16 bits, and its contents above them.
+/// The address of the register that writes a character cell of the text console. The data has the
+/// cell's address in the low 16 bits, and its contents above them.
 pub const CELL: u8 = 15;
 
-/// One cycle of the register bus, on the control clock. A write and a read may happen together.
+/// One cycle of the bus through which the host reads and writes the design's registers, on the
+/// control clock. A write and a read may happen together.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct RegisterAccess {
-    /// High for one cycle for each write.
+    /// High for one cycle for each write to a register by the host.
     pub write: Bit,
     pub write_address: Bits<4>,
-    /// The arguments of the host's request, the first in the lowest byte.
+    /// The data to write to a register: the argument bytes of the host's request, the first in the
+    /// lowest byte.
     pub write_data: Bits<32>,
-    /// The register whose byte is due on `read_data` in this same cycle.
+    /// The address of the register that the host is reading. The block that has the register must
+    /// give its byte on `read_data` in this same cycle.
     pub read_address: Bits<4>,
 }

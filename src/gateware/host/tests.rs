@@ -36,7 +36,8 @@ struct Bench {
     chip: SerialChip,
     clocks_per_bit: f64,
     effects: Vec<Effect>,
-    /// The value that the rest of the design returns when each register is read.
+    /// The byte that the testbench returns to the command decoder for each register address that it
+    /// reads.
     registers: [u8; 16],
 }
 
@@ -76,7 +77,8 @@ impl Bench {
         }
     }
 
-    /// Sends `bytes` back to back, and returns the replies once the serial lines have gone quiet.
+    /// Sends `bytes` back to back to the simulated command decoder, and returns the replies once
+    /// the serial lines have gone quiet.
     fn send(&mut self, bytes: &[u8]) -> Vec<Vec<u8>> {
         self.chip.unsent.extend(bytes);
         let mut quiet = 0.0;
@@ -90,8 +92,8 @@ impl Bench {
         self.chip.received.drain(..).filter_map(|byte| decoder.push(byte)).collect()
     }
 
-    /// Sends `request`, checks that exactly one reply comes, and returns that reply's result byte
-    /// and data.
+    /// Sends `request` to the simulated command decoder, checks that exactly one reply comes, and
+    /// returns that reply's result byte and data.
     fn ask(&mut self, request: &[u8]) -> Vec<u8> {
         let replies = self.send(&encode(&[&[0x7e], request].concat()));
         assert_eq!((replies.len(), replies[0][0]), (1, 0x7e));

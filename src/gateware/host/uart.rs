@@ -8,12 +8,12 @@ use crate::base::Hertz;
 use crate::gateware::hdl::{Parameter, Synchroniser, mask_for, parameter};
 use crate::protocol::BAUD;
 
-/// The fewest cycles per bit with which the receiver works. That is enough only if the sender has the
-/// same clock, as in simulation. A board has 10 or more.
+/// The fewest clock cycles per bit with which the UART receiver works. That is enough only if the
+/// sender has the same clock, as in simulation. A board has 10 or more.
 const FEWEST_CLOCKS_PER_BIT: f64 = 4.0;
 
-/// Returns the cycles of `clock` in one bit at the protocol's baud rate. On a simulation's slow control
-/// clock, it returns those of the fastest rate that works.
+/// Returns the cycles of `clock` in one bit at the serial protocol's baud rate. On a simulation's
+/// slow control clock, it returns those of the fastest rate that works.
 pub fn clocks_per_bit(clock: Hertz) -> f64 {
     (clock.0 / f64::from(BAUD)).max(FEWEST_CLOCKS_PER_BIT)
 }
@@ -25,24 +25,27 @@ pub struct UartPins {
     pub tx: Signal<Out, Bit>,
 }
 
-/// Pulses `tick` once in each bit time. `tick` comes from a register.
+/// Pulses `tick` once in each bit time of a UART. `tick` comes from a register.
 ///
 /// It is a phase accumulator with twelve bits of fraction. Where a bit is a whole number of cycles, it is a
 /// plain counter, which takes a third of the logic.
 #[derive(LogicBlock, Default)]
 struct BitTimer {
     clock: Signal<In, Clock>,
-    /// While high, the timer waits. Its first tick then comes in the middle of a bit that began two cycles
-    /// before this fell.
+    /// While high, the UART's bit timer waits. Its first tick then comes in the middle of a bit
+    /// that began two cycles before this fell.
     restart: Signal<In, Bit>,
     tick: Signal<Out, Bit>,
-    /// The accumulator, whose top bit is its carry. A plain counter counts down, and its top bit is its sign.
+    /// The phase accumulator of the UART's bit timer, whose top bit is its carry. Where a bit is a
+    /// whole number of cycles it is a plain down-counter, and its top bit is its sign.
     phase: DFF<Bits<13>>,
     is_counter: Parameter<Bit>,
     step: Parameter<Bits<13>>,
-    /// The bits of `phase` below the top one that are in use.
+    /// A mask of the bits that the UART's bit timer uses in its accumulator `phase`, below the top
+    /// bit.
     fraction_mask: Parameter<Bits<13>>,
-    /// The value that a plain counter takes after each tick.
+    /// The value that the UART's bit timer takes after each tick, where a bit is a whole number of
+    /// cycles and the timer is a plain down-counter.
     reload: Parameter<Bits<13>>,
     first_phase: Parameter<Bits<13>>,
 }
@@ -83,7 +86,7 @@ impl Logic for BitTimer {
     }
 }
 
-/// Receives bytes from the asynchronous input `line`.
+/// A UART receiver, which takes bytes from the asynchronous input `line`.
 ///
 /// `data` is valid in the one cycle in which `valid` is high, in the middle of the stop bit. A byte without
 /// its stop bit is dropped.
@@ -94,17 +97,20 @@ pub struct UartRx {
     pub data: Signal<Out, Bits<8>>,
     pub valid: Signal<Out, Bit>,
     timer: BitTimer,
-    /// High while the line is low. It is inverted so that its registers start in the idle state.
+    /// The synchroniser of the UART's input, which is high while that line is low. It is inverted
+    /// so that its registers start in the idle state.
     low: Synchroniser,
     busy: DFF<Bit>,
-    /// The number of the bit that is sampled next: 0 for the start bit, and 9 for the stop bit.
+    /// The number of the bit that the UART receiver samples next: 0 for the start bit, and 9 for
+    /// the stop bit.
     position: DFF<Bits<4>>,
     shift_register: DFF<Bits<8>>,
     complete: DFF<Bit>,
 }
 
 impl UartRx {
-    /// Returns a receiver. It needs at least 4 cycles per bit, and 10 to allow for a sender that is 2 % off.
+    /// Returns a UART receiver. It needs at least 4 cycles per bit, and 10 to allow for a sender
+    /// that is 2 % off.
     pub fn new(clocks_per_bit: f64) -> Self {
         Self { timer: BitTimer::new(clocks_per_bit), ..Self::default() }
     }
@@ -140,8 +146,8 @@ impl Logic for UartRx {
     }
 }
 
-/// Sends bytes on `line`, which is a register. It takes `data` in a cycle in which `send` and `ready` are
-/// both high.
+/// A UART transmitter, which sends bytes on `line`, which is a register. It takes `data` in a cycle
+/// in which `send` and `ready` are both high.
 #[derive(LogicBlock, Default)]
 pub struct UartTx {
     pub clock: Signal<In, Clock>,
@@ -150,7 +156,8 @@ pub struct UartTx {
     pub ready: Signal<Out, Bit>,
     pub line: Signal<Out, Bit>,
     timer: BitTimer,
-    /// The bits that are still to be sent, the next lowest. The stop bit is 1, so 0 means that all are sent.
+    /// The bits that the UART has still to send, with the next in bit 0. The stop bit is 1, so 0
+    /// means that all are sent.
     unsent: DFF<Bits<10>>,
     low: DFF<Bit>,
 }

@@ -12,7 +12,8 @@ use crate::signal;
 
 pub use port::{DdcPins, EdpPins, Link, LinkPort, LinkRequest, PHY_PATH};
 
-/// Builds the link of this `format`. No other gateware asks which kind of link a design has.
+/// Builds the gateware of the LVDS or eDP link that `format` describes. No other gateware asks
+/// which kind of link a design has.
 pub fn build(format: &signal::Link, request: &LinkRequest) -> Result<Link> {
     match format {
         signal::Link::Lvds(format) => lvds::link(format, request),

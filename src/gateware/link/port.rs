@@ -9,7 +9,8 @@ use crate::gateware::phy::{FamilyCells, PhyRequest, PhyTiming};
 use crate::gateware::video::{LvdsSettings, Video};
 use crate::signal::Mode;
 
-/// The path from a link's block to its PHY, by which the tools and the bench find the PHY's cells.
+/// The hierarchical path from an LVDS or eDP link's block to its PHY, by which the place-and-route
+/// constraints and the simulation testbench find the PHY's cells.
 pub const PHY_PATH: &str = "video_path$0.phy";
 
 /// The two open-drain pins of the I2C bus that leads to an LVDS panel's EDID.
@@ -27,28 +28,35 @@ pub struct EdpPins {
     pub aux_oe: Signal<Out, Bit>,
 }
 
-/// The ports of a link. A link holds each output that it has no use for at 0.
+/// The ports of the block that drives a panel's link, LVDS or eDP. A link holds each output that it
+/// has no use for at 0.
 #[derive(LogicBlock, Default)]
 pub struct LinkPort {
     /// The board's clock pin, which feeds the link's PLLs.
     pub oscillator: Signal<In, Clock>,
-    /// High while the link's clocks are good. This output is asynchronous.
+    /// High while the clocks of the LVDS or eDP link are locked and ready. This output is
+    /// asynchronous.
     pub locked: Signal<Out, Bit>,
-    /// The serial clock of LVDS. Like the next two, it comes out only so that the constraints can name it.
+    /// The clock on which the LVDS pairs shift out their bits. It is a port only so that the timing
+    /// constraints can name it.
     pub clock_serial: Signal<Out, Clock>,
-    /// The link clock of eDP.
+    /// The link clock of eDP, with two symbols per lane in each cycle. It is a port only so that
+    /// the timing constraints can name it.
     pub clock_link: Signal<Out, Clock>,
-    /// The other clocks of an eDP PHY.
+    /// The clocks of an eDP PHY besides its link clock and the video's word clock, such as the
+    /// transceiver's reference. They are ports only so that the timing constraints can name them.
     pub clock_phy: Vec<Signal<Out, Clock>>,
 
-    /// The clock of all signals down to `video`.
+    /// The word clock, in each cycle of which the link takes a group of pixels. The ports `lvds`,
+    /// `run` and `video` are on it.
     pub clock_word: Signal<Out, Clock>,
     pub lvds: Signal<In, LvdsSettings>,
-    /// High while the link wants the raster to run.
+    /// High while the LVDS or eDP link wants the video timing generator to run.
     pub run: Signal<Out, Bit>,
     pub video: Signal<In, Video>,
 
-    /// The clock of all signals down to `needs_leds`.
+    /// The control clock, which runs without a PLL. The link's ports for power, backlight, EDID,
+    /// status and LEDs are on it.
     pub clock_control: Signal<In, Clock>,
     /// High while the power sequence allows the link to drive its pins.
     pub on: Signal<In, Bit>,
@@ -60,9 +68,11 @@ pub struct LinkPort {
     pub brightness: Signal<In, Bits<7>>,
     pub edid_request: Signal<In, EdidRequest>,
     pub edid_reply: Signal<Out, EdidReply>,
-    /// The protocol's `LinkStatus`, with its first byte lowest.
+    /// The eDP link's training status for the host, as the serial protocol's `LinkStatus`, with its
+    /// first byte lowest.
     pub status: Signal<Out, Bits<16>>,
-    /// What the LEDs are to show in place of their usual meaning, while `needs_leds` is high.
+    /// A code for the eDP link's training state, which the board's LEDs are to show in place of
+    /// their usual meaning, while `needs_leds` is high.
     pub leds: Signal<Out, Bits<8>>,
     pub needs_leds: Signal<Out, Bit>,
 
@@ -76,18 +86,20 @@ pub struct LinkPort {
 
 only_ports!(LinkPort);
 
-/// A link's block, and the facts that the rest of the design needs about it.
+/// The gateware block of an LVDS or eDP link, and the facts that the rest of the design needs about
+/// it.
 pub struct Link {
     pub block: Plug<LinkPort>,
     /// The PHY's clocks and PLLs. A design without video has no PHY.
     pub phy: Option<PhyTiming>,
-    /// The paths between clocks in the link itself, outside its PHY.
+    /// The clock domain crossings in the LVDS or eDP link's own logic, outside its PHY.
     pub crossings: Vec<Crossing>,
     /// True if the link has to be trained before it shows anything.
     pub needs_training: bool,
 }
 
-/// The facts from which a link is built.
+/// The facts from which the gateware of an LVDS or eDP link is built: the FPGA family, the board,
+/// the clocks and the video mode.
 #[derive(Clone, Copy)]
 pub struct LinkRequest<'a> {
     pub cells: &'a dyn FamilyCells,
@@ -96,7 +108,8 @@ pub struct LinkRequest<'a> {
     pub mode: Option<&'a Mode>,
     pub pixels_per_word: usize,
     pub word_clock: Hertz,
-    /// The name under which the report lists the control clock.
+    /// The name under which the timing report lists the control clock, which runs the design's
+    /// power and host logic.
     pub control_clock_name: &'static str,
     /// True if a host can ask for the EDID.
     pub reads_edid: bool,

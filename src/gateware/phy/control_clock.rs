@@ -5,8 +5,8 @@ use rust_hdl::prelude::*;
 use super::interface::ControlClockPort;
 use crate::gateware::hdl::{ClockDivider, Optional, Plug, Primitive, Required, Socket};
 
-/// The Verilog body of a [`GlobalBuffer`] for a family whose placer inserts the buffer cell by
-/// itself: a plain wire.
+/// The Verilog body of a [`GlobalBuffer`] for an FPGA family whose placer inserts the buffer cell
+/// by itself: a plain wire.
 pub const NO_BUFFER: &str = "assign clock = level;";
 
 #[derive(LogicBlock, Default)]
@@ -16,7 +16,8 @@ pub struct ControlClock {
     /// Divides the oscillator down to the control clock. It is absent if the oscillator is slow
     /// enough.
     divider: Optional<ClockDivider>,
-    /// The global buffer of the divided clock. It is absent if there is no divider.
+    /// The global buffer of the control clock, where that is divided from the oscillator. It is
+    /// absent if there is no divider.
     buffer: Optional<GlobalBuffer>,
 }
 

@@ -5,7 +5,8 @@ use rust_hdl::prelude::*;
 use super::interface::{DdcPort, FamilyCells, PadWires};
 use crate::gateware::hdl::{Socket, wrapper};
 
-/// The open-drain pads of the DDC bus's SCL and SDA, made of two of a family's bidirectional pads.
+/// The open-drain pads of the DDC bus's SCL and SDA, made of two of an FPGA family's bidirectional
+/// pads.
 #[derive(LogicBlock, Default)]
 pub struct DdcPads {
     pub port: Socket<DdcPort>,

@@ -20,13 +20,13 @@ pub struct FlashPins {
 /// What the flash's pins are to do for one period of SCK.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct FlashOutputs {
-    /// High to hold CS low.
+    /// High to hold the serial flash's CS pin low.
     pub select: Bit,
-    /// High to raise SCK for the period's second half.
+    /// High to raise the serial flash's SCK for the second half of this SCK period.
     pub sck_enable: Bit,
-    /// High to drive IO0.
+    /// High to drive the serial flash's IO0 pin from the FPGA.
     pub io0_enable: Bit,
-    /// The level on IO0 while it is driven.
+    /// The level on the serial flash's IO0 pin while the FPGA drives it.
     pub io0: Bit,
 }
 
@@ -37,11 +37,13 @@ pub struct FlashOutputs {
 #[derive(LogicBlock, Default)]
 pub struct FlashPads {
     pub clock: Signal<In, Clock>,
-    /// High in the last cycle of each period of SCK, when `outputs` is taken for the next period.
+    /// High in the last cycle of each period of the serial flash's SCK, when the pin levels in
+    /// `outputs` are taken for the next period.
     pub sck_tick: Signal<Out, Bit>,
     pub outputs: Signal<In, FlashOutputs>,
-    /// The sampled levels of IO1 (bit 1) and IO0 (bit 0). They answer the `outputs` that were taken
-    /// two `sck_tick`s earlier.
+    /// The sampled levels of the serial flash's IO1 (bit 1) and IO0 (bit 0). They are the flash's
+    /// answer to the pin levels that were taken from `outputs` two SCK periods (`sck_tick`s)
+    /// earlier.
     pub received: Signal<Out, Bits<2>>,
     pub pins: FlashPins,
     sck_pad: Required<Plug<FlashClockPort>>,
@@ -56,12 +58,13 @@ pub struct FlashPads {
 }
 
 impl FlashPads {
-    /// The name of the field that holds IO0's [`Pad`], by which a bench finds it.
+    /// The name of the field that holds the [`Pad`] of the serial flash's IO0 pin, by which a
+    /// simulation testbench finds it.
     pub const IO0_PAD: &str = "io0_pad";
     /// The names of the fields of [`FlashPads`] whose registers drive or read a pad directly.
     pub const PAD_REGISTERS: [&str; 5] = ["deselected", "sck_pad", "sending", "sent", "sampled"];
 
-    /// Returns the pads for an SCK whose period is 1 or 2 `cycles` of the clock.
+    /// Returns the pads of a serial flash, for an SCK whose period is 1 or 2 `cycles` of the clock.
     pub fn new(cells: &dyn FamilyCells, cycles: u32) -> Self {
         let wires = PadWires {
             cell: "io",
@@ -107,7 +110,8 @@ impl Logic for FlashPads {
     }
 }
 
-/// A family's bidirectional pad. It has no model: a bench reads `drive` and `level`, and drives `read`.
+/// An FPGA family's bidirectional pad. It has no simulation model: a testbench reads `drive` and
+/// `level`, and drives `read`.
 #[derive(LogicBlock, Default)]
 pub struct Pad {
     pub pin: Signal<InOut, Bit>,
@@ -130,7 +134,8 @@ impl Logic for Pad {
     }
 }
 
-/// Makes SCK in the fabric, for a family whose flash clock cannot come from a DDR pad.
+/// Makes the serial flash's SCK in the fabric, for an FPGA family whose flash clock cannot come
+/// from a DDR pad.
 ///
 /// If a period takes two cycles, SCK is a plain register. If it takes one, SCK is the XOR of a register on
 /// each edge. Only one of the two changes at a time, so SCK has no glitches.
@@ -138,8 +143,8 @@ impl Logic for Pad {
 pub struct RegisteredClock {
     port: Socket<FlashClockPort>,
     on_rising_edge: DFF<Bit>,
-    /// The register on the falling edge, present if a period of SCK takes one cycle. It toggles to
-    /// raise SCK, and `on_rising_edge` then copies it to lower SCK.
+    /// The register on the clock's falling edge, present if a period of the serial flash's SCK
+    /// takes one cycle. It toggles to raise SCK, and `on_rising_edge` then copies it to lower SCK.
     on_falling_edge: Optional<EdgeDff<Bit>>,
     driver: Required<Primitive<ClockDriver>>,
 }
@@ -147,8 +152,9 @@ pub struct RegisteredClock {
 pluggable!(RegisteredClock, FlashClockPort);
 
 impl RegisteredClock {
-    /// Returns the block for an SCK whose period is 1 or 2 `cycles`. `code` is Verilog that
-    /// connects `level` to `pin`, and to any cell that drives the pin in its place.
+    /// Returns a block that makes the serial flash's SCK, with a period of 1 or 2 `cycles` of its
+    /// clock. `code` is Verilog that connects `level` to `pin`, and to any cell that drives the pin
+    /// in its place.
     pub fn plug(cycles: u32, code: &str) -> Plug<FlashClockPort> {
         let driver = Primitive::wrapping(ClockDriver::default(), code.into()).into();
         let on_falling_edge = (cycles == 1).then(|| EdgeDff::new(Edge::Falling)).into();

@@ -8,8 +8,8 @@ use crate::board::Board;
 use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Rom};
 use crate::signal::EdpFormat;
 
-/// The blocks that a family builds from its own cells. It must have a PHY for each link that its
-/// ratings offer.
+/// The blocks that an FPGA family builds from its own cells, such as pads, clocks and PHYs. It must
+/// have a PHY for each kind of link, LVDS or eDP, that the family's ratings say it supports.
 pub trait FamilyCells {
     /// Returns the block that makes the control clock by dividing the oscillator by `division`,
     /// which may be 1.
@@ -24,7 +24,7 @@ pub trait FamilyCells {
         Rom::new(bytes)
     }
 
-    /// Returns Verilog that instantiates the family's bidirectional pad on `wires`.
+    /// Returns Verilog that instantiates the FPGA family's bidirectional pad on `wires`.
     fn two_way_pad(&self, wires: PadWires) -> String;
 
     /// Returns the block that drives the flash's SCK pin. The period of SCK is `cycles` cycles of
@@ -33,8 +33,8 @@ pub trait FamilyCells {
 
     fn lvds(&self, request: PhyRequest, pairs: &[Pair]) -> Result<Phy<LvdsPhyPort>>;
 
-    /// Returns true if one of the family's cells drives the pin of this role by itself, so that the
-    /// pin is not a port of the design.
+    /// Returns true if one of the FPGA family's cells drives the board pin that has this role by
+    /// itself, so that the pin is not a port of the design.
     fn drives_pin_itself(&self, _role: Role) -> bool {
         false
     }
@@ -43,12 +43,13 @@ pub trait FamilyCells {
         Ok(None)
     }
 
-    /// Returns Verilog with which an exported core can be simulated: a stand-in module
-    /// `relight_CELL` for each cell that the family's LVDS design uses.
+    /// Returns Verilog with which a design exported as Verilog can be simulated: a behavioural
+    /// module `relight_CELL` in place of each vendor cell that the FPGA family's LVDS design uses.
     fn stand_ins(&self) -> String;
 }
 
-/// The Verilog names of a pad's instance and of its wires, and the pad's pull-up.
+/// The Verilog names of a bidirectional pad's instance and of its wires, and whether the pad has a
+/// pull-up.
 #[derive(Clone, Copy)]
 pub struct PadWires<'a> {
     pub cell: &'a str,
@@ -67,7 +68,8 @@ pub struct PhyRequest<'a> {
     /// The board, whose oscillator feeds the PHY's PLLs.
     pub board: &'a Board,
     pub control_clock: Hertz,
-    /// The PLL output frequency that the planner chose.
+    /// The output frequency that was planned for the video PLL: the serial clock for LVDS, or the
+    /// word clock for eDP.
     pub pll_output: Hertz,
 }
 
@@ -86,21 +88,22 @@ pub struct PhyTiming {
     /// The number of control clock cycles from the PLL's lock until the PHY raises `locked`. The
     /// PLL's clock must run during them.
     pub start_up_cycles: u32,
-    /// For eDP, the name of the PHY's field that holds the transceiver. A bench reads each lane's
-    /// drive `currents` from its model.
+    /// For eDP, the name of the PHY's field that holds the transceiver. A simulation testbench
+    /// reads each lane's drive `currents` from the transceiver's model.
     pub transceiver: &'static str,
 }
 
-/// Describes one of a PHY's PLLs to a bench. A PLL has no model, so the bench drives its outputs
-/// `clock` and `locked`.
+/// Describes one of a PHY's PLLs to a simulation testbench. A PLL has no model, so the testbench
+/// drives its outputs `clock` and `locked`.
 #[derive(Clone)]
 pub struct PllTap {
-    /// The name of the PLL's field in the PHY.
+    /// The name of the field that holds this PLL in the PHY's block, by which a simulation
+    /// testbench finds it.
     pub name: &'static str,
     /// The frequency that the PLL's dividers give.
     pub output: Hertz,
-    /// True if this PLL makes the word clock, and false if it makes the clock from which the link's
-    /// pins are driven.
+    /// True if this PLL makes the word clock, on which pixels are generated, and false if it makes
+    /// the clock from which the link's pins are driven.
     pub is_word_clock: bool,
 }
 
@@ -108,7 +111,8 @@ pub struct PllTap {
 pub struct ControlClockPort {
     /// The board's clock pin.
     pub pin: Signal<In, Clock>,
-    /// The oscillator's clock, after a global buffer if the family needs one to be instantiated.
+    /// The oscillator's clock, after a global buffer if the FPGA family needs one to be
+    /// instantiated.
     pub oscillator: Signal<Out, Clock>,
     pub control: Signal<Out, Clock>,
 }
@@ -116,14 +120,15 @@ pub struct ControlClockPort {
 #[derive(LogicBlock, Default)]
 pub struct FlashClockPort {
     pub clock: Signal<In, Clock>,
-    /// High in the first cycle of a period of SCK, to make the pin high for that period's second
-    /// half.
+    /// High in the first cycle of a period of the serial flash's SCK, to make the pin high for that
+    /// period's second half.
     pub rises: Signal<In, Bit>,
     pub pin: Signal<Out, Bit>,
 }
 
 /// The ports of the DDC bus's two open-drain pads. The pads have no registers, and no pull-ups,
-/// which would power a panel that is off. They have no model: a bench drives `scl` and `sda`.
+/// which would power a panel that is off. They have no simulation model: a testbench drives `scl`
+/// and `sda`.
 #[derive(LogicBlock, Default)]
 pub struct DdcPort {
     pub scl_pad: Signal<InOut, Bit>,
@@ -138,19 +143,22 @@ pub struct DdcPort {
 pub struct LvdsPhyPort {
     /// The board's clock pin.
     pub oscillator: Signal<In, Clock>,
-    /// The control clock, which keeps running if the PLL loses lock.
+    /// The control clock, which comes from the board's oscillator and so keeps running if the PLL
+    /// loses lock.
     pub clock_control: Signal<In, Clock>,
-    /// The serial clock. The pairs send a bit on each of its edges.
+    /// The LVDS serial clock. The pairs send a bit on each of its edges.
     pub clock_serial: Signal<Out, Clock>,
     pub clock_word: Signal<Out, Clock>,
-    /// High when the PLL has locked and the pairs are ready to send. It is asynchronous.
+    /// High when the PLL has locked and the LVDS pairs are ready to send. It is asynchronous.
     pub locked: Signal<Out, Bit>,
-    /// The pads' output enable, asynchronous. While it is low, no leg is driven, even if the PLL
-    /// has stopped.
+    /// The LVDS pads' output enable, asynchronous. While it is low, neither pin of any pair is
+    /// driven, even if the PLL has stopped.
     pub drive: Signal<In, Bit>,
-    /// The bits for each pair to send, bit 0 first. They must come from registers on `clock_word`.
+    /// The bits for each LVDS pair to send, bit 0 first. They must come from registers on
+    /// `clock_word`.
     pub words: Vec<Signal<In, Bits<14>>>,
-    /// The pad outputs: for each of `words`, its pair's p leg and then its n leg.
+    /// The LVDS pad outputs: for each pair, in the order of `words`, its positive pin and then its
+    /// negative pin.
     pub legs: Vec<Signal<Out, Bit>>,
 }
 
@@ -161,7 +169,8 @@ pub struct EdpPhyPort {
     /// The board's clock pin.
     pub oscillator: Signal<In, Clock>,
     pub clock_control: Signal<In, Clock>,
-    /// The word clock, whose frequency is in an exact ratio to that of `clock_link`.
+    /// The word clock, on which the eDP link takes four pixels at a time. Its frequency is in an
+    /// exact ratio to that of `clock_link`.
     pub clock_word: Signal<Out, Clock>,
     pub clock_link: Signal<Out, Clock>,
     /// The clocks of [`PhyTiming::clocks`] other than the link clock, starting with the
@@ -170,13 +179,13 @@ pub struct EdpPhyPort {
     /// High when the PLLs of the word clock and of the transceiver's reference have locked. It is
     /// asynchronous.
     pub locked: Signal<Out, Bit>,
-    /// Powers the transceiver while high. It is on the control clock.
+    /// Powers the eDP transceiver while high. It is on the control clock.
     pub on: Signal<In, Bit>,
-    /// The swing and pre-emphasis to drive, as a `Level`'s nibble for each lane. A lane follows a
-    /// change within 5 µs.
+    /// The swing and pre-emphasis to drive, as a `Level`'s nibble for each eDP lane. A lane follows
+    /// a change within 5 µs.
     pub levels: Signal<In, Bits<16>>,
-    /// High while the lanes are sending `codes`, on the control clock. While it is low, they are
-    /// electrically idle.
+    /// High while the eDP lanes are sending `codes`, on the control clock. While it is low, they
+    /// are electrically idle.
     pub ready: Signal<Out, Bit>,
     /// Two 10-bit codes for each lane, on `clock_link`. Bit 0 is sent first.
     pub codes: Vec<Signal<In, Bits<20>>>,

@@ -5,11 +5,12 @@ use rust_hdl::prelude::*;
 use crate::base::Hertz;
 use crate::gateware::hdl::wrapper;
 
-/// The Verilog model on which every family's stand-in for its PLL cell is built.
+/// The behavioural Verilog model of a PLL. Each FPGA family wraps it to stand in for its own PLL
+/// cell when exported Verilog is simulated.
 pub const STAND_IN: &str = include_str!("stand_ins.v");
 
-/// A PLL that makes `clock` from `reference`. Logic cannot model a PLL, so in a simulation the bench
-/// drives `clock`, and raises `locked` after the family's lock time.
+/// A PLL that makes `clock` from `reference`. Logic cannot model a PLL, so in a simulation the
+/// testbench drives `clock`, and raises `locked` after the FPGA family's lock time.
 #[derive(LogicBlock, Default)]
 pub struct Pll {
     pub reference: Signal<In, Clock>,
@@ -25,7 +26,7 @@ impl Pll {
         Self { _output: output, _code: code, ..Self::default() }
     }
 
-    /// Returns the frequency of `clock`.
+    /// Returns the frequency of the PLL's output, `clock`.
     pub fn output(&self) -> Hertz {
         self._output
     }

@@ -19,12 +19,13 @@ pub struct PowerPins {
     pub backlight_en: Bit,
 }
 
-/// The values that a [`PowerControl`] is built for.
+/// The settings that a [`PowerControl`], the block that switches the panel and its backlight, is
+/// built for.
 #[derive(Clone, Copy)]
 pub struct PowerConfig {
     /// The frequency of the control clock.
     pub clock: Hertz,
-    /// The longest waits that the sequencer must be able to count.
+    /// The longest waits that the panel's power sequencer must be able to count.
     pub waits: PowerWaits,
     pub backlight: Backlight,
     /// False for a design that only reads the EDID. It never lights the backlight, and leaves VDD off
@@ -32,7 +33,8 @@ pub struct PowerConfig {
     pub has_video: bool,
     /// True if the link has to be trained before it shows anything, so that the backlight must wait.
     pub waits_for_video: bool,
-    /// True if anything writes the brightness. If not, it is a constant, which takes less logic.
+    /// True if anything writes the backlight's brightness. If not, the brightness is a constant,
+    /// which takes less logic.
     pub is_dimmable: bool,
 }
 
@@ -41,7 +43,7 @@ pub struct PowerConfig {
 pub struct PowerControl {
     pub clock: Signal<In, Clock>,
     pub waits: Signal<In, PowerWaits>,
-    /// High while the video clock is good. This input is asynchronous.
+    /// High while the video clock's PLL is locked. This input is asynchronous.
     pub locked: Signal<In, Bit>,
     /// While low, the panel is powered down whatever the button and the host say.
     pub power_allowed: Signal<In, Bit>,
@@ -52,9 +54,9 @@ pub struct PowerControl {
     pub registers: Signal<In, RegisterAccess>,
     pub read_data: Signal<Out, Bits<8>>,
     pub pins: Signal<Out, PowerPins>,
-    /// High while the link may drive its pins.
+    /// High while the power sequence allows the LVDS or eDP link to drive its pins.
     pub video_on: Signal<Out, Bit>,
-    /// The input `locked`, synchronised to `clock`.
+    /// High while the video clock's PLL is locked: the input `locked`, synchronised to `clock`.
     pub lock_seen: Signal<Out, Bit>,
     /// The backlight's brightness in per cent, for a panel that takes it over AUX.
     pub brightness: Signal<Out, Bits<7>>,
@@ -65,7 +67,8 @@ pub struct PowerControl {
     pub(super) pwm: Pwm,
     switched_off: Required<DFFWithInit<Bit>>,
     percent: Required<DFFWithInit<Bits<7>>>,
-    /// The first byte of the status reply, which docs/protocol.md describes.
+    /// The state of the panel's power sequence, as the first byte of the reply to the host's status
+    /// request, which docs/protocol.md describes.
     status: Signal<Local, Bits<8>>,
     has_video: Parameter<Bit>,
     is_dimmable: Parameter<Bit>,

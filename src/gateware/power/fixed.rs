@@ -29,18 +29,19 @@ use crate::signal::PowerSchedule;
 /// that is sooner.
 #[derive(LogicBlock, Default)]
 pub struct PowerSequencer {
-    /// Any clock that keeps running if the video's PLL loses lock.
+    /// The power sequencer's clock, which can be any clock that keeps running if the video's PLL
+    /// loses lock.
     pub clock: Signal<In, Clock>,
     /// High for one cycle each millisecond.
     pub tick: Signal<In, Bit>,
     /// High asks for the panel to be on. This input is synchronous to `clock`.
     pub power_on: Signal<In, Bit>,
-    /// High while the video clock is good. This input is asynchronous, and is acted on within three
-    /// cycles.
+    /// High while the video clock's PLL is locked. This input is asynchronous, and is acted on
+    /// within three cycles.
     pub locked: Signal<In, Bit>,
     /// Switches the panel's logic supply.
     pub vdd: Signal<Out, Bit>,
-    /// High while the link may drive its pins.
+    /// High while the power sequence allows the video link to drive its pins.
     pub video: Signal<Out, Bit>,
     /// Switches the backlight's supply.
     pub supply: Signal<Out, Bit>,
@@ -53,8 +54,8 @@ pub struct PowerSequencer {
 }
 
 impl PowerSequencer {
-    /// Returns a sequencer for `schedule`. Fails unless every wait is a whole number of milliseconds, up
-    /// to 4095.
+    /// Returns a panel power sequencer for `schedule`. Fails unless every wait is a whole number of
+    /// milliseconds, up to 4095.
     pub fn new(schedule: &PowerSchedule) -> Result<Self> {
         let waits = PowerWaits::new(schedule)?;
         Ok(Self {

@@ -4,21 +4,25 @@ use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Optional, Parameter, Strobe, mask_for, parameter};
 
-/// The number of steps in a period, one for each per cent of duty cycle.
+/// The number of steps in a period of the backlight's PWM, one for each per cent of duty cycle.
 const STEPS: u32 = 100;
 
 /// Makes the backlight's PWM, in periods of 100 steps, on the control clock. `pulses` is a register.
 #[derive(LogicBlock, Default)]
 pub struct Pwm {
     pub clock: Signal<In, Clock>,
-    /// While low, `pulses` is low. A period starts as it rises.
+    /// Runs the backlight's PWM while high. While it is low, the output `pulses` is low, and a PWM
+    /// period starts as it rises.
     pub on: Signal<In, Bit>,
-    /// The duty cycle. 0 and 100 give steady levels, and a change never adds a pulse to a period.
+    /// The duty cycle of the backlight's PWM, in per cent. 0 and 100 give steady levels, and a
+    /// change never adds a pulse to a period.
     pub percent: Signal<In, Bits<7>>,
     pub pulses: Signal<Out, Bit>,
-    /// Times the steps if they are all equally long, which takes the least logic.
+    /// Times the 100 steps of a backlight PWM period when they are all equally long, which takes
+    /// the least logic.
     steps: Strobe,
-    /// Times the steps otherwise. It counts hundredths of a cycle, up to `period`.
+    /// Times the 100 steps of a backlight PWM period when the period is not a multiple of 100
+    /// cycles. It counts hundredths of a cycle, up to `period`.
     phase: Optional<DFF<Bits<20>>>,
     period: Parameter<Bits<20>>,
     phase_mask: Parameter<Bits<20>>,
@@ -28,7 +32,8 @@ pub struct Pwm {
 }
 
 impl Pwm {
-    /// `period` is in cycles, at least 100. Step n begins in the first cycle at or after n % of it.
+    /// Returns a backlight PWM whose `period` is in clock cycles, at least 100. Step n of its 100
+    /// steps begins in the first cycle at or after n % of it.
     pub fn new(period: u32) -> Self {
         let period = period.max(STEPS);
         let is_even = period.is_multiple_of(STEPS);

@@ -17,38 +17,45 @@ pub struct Sequencer {
     pub power_on: Signal<In, Bit>,
     pub locked: Signal<In, Bit>,
     /// High while an eDP link has no video; absent for LVDS. It holds the backlight's three outputs
-    /// off, or takes them down in order, while `vdd` and `video` stay on. The wait after `video`
-    /// counts from when it ends.
+    /// off, or takes them down in order, while `vdd` and `video` stay on. The power sequence's wait
+    /// from `video` to the backlight's supply counts from when this input falls.
     pub no_video: Optional<Signal<In, Bit>>,
     pub vdd: Signal<Out, Bit>,
     pub video: Signal<Out, Bit>,
     pub supply: Signal<Out, Bit>,
     pub pwm: Signal<Out, Bit>,
     pub enable: Signal<Out, Bit>,
-    /// The input `locked`, synchronised to `clock`.
+    /// High while the video clock's PLL is locked: the input `locked`, synchronised to `clock`.
     pub lock_seen: Signal<Out, Bit>,
     lock: Synchroniser,
-    /// The five outputs, from `vdd` in bit 0 to `enable` in bit 4. Each step shifts a one in or out.
+    /// The power sequence's five outputs, from `vdd` in bit 0 to `enable` in bit 4. Each step
+    /// shifts a one in or out.
     steps: DFF<Bits<5>>,
-    /// High while the sequence is on its way down.
+    /// High while the panel's power sequence is turning things off.
     falling: DFF<Bit>,
-    /// High while only the backlight is going down, because an eDP link has lost its video.
+    /// High while the power sequence is turning off only the backlight, because an eDP link has
+    /// lost its video.
     backlight_only_down: Optional<DFF<Bit>>,
-    /// The milliseconds since the last step.
+    /// The milliseconds since the last step of the panel's power sequence.
     elapsed: DFF<Bits<12>>,
     go: Signal<Local, Bit>,
-    /// The steps that are on, without the `supply` that outlasts `video` after a loss of lock.
+    /// A bit for each of the power sequence's outputs that is on, from which the next step is
+    /// chosen. It leaves out the backlight's `supply` while that outlasts `video` after the PLL
+    /// loses lock.
     in_order: Signal<Local, Bits<5>>,
-    /// The wait that must pass before the next step.
+    /// The wait, in milliseconds, that must pass before the next step of the panel's power
+    /// sequence.
     interval: Signal<Local, Bits<12>>,
     done: Signal<Local, Bit>,
-    /// The bits of `elapsed` that the longest wait needs.
+    /// A mask of the bits of the millisecond timer `elapsed` that the power sequence's longest wait
+    /// needs.
     mask: Parameter<Bits<12>>,
 }
 
 impl Sequencer {
-    /// Returns a sequencer whose timer is just wide enough for `waits`. With `waits_for_video`, it has
-    /// the input `no_video`.
+    /// Returns a panel power sequencer whose timer is just wide enough for `waits`. With
+    /// `waits_for_video`, it has the input `no_video`, which holds the backlight off until an eDP
+    /// link has video.
     pub fn new(waits: PowerWaits, waits_for_video: bool) -> Self {
         Self {
             no_video: Optional::when(waits_for_video),

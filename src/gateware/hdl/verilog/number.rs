@@ -9,7 +9,7 @@ use rust_hdl::core::ast::VerilogLiteral;
 pub struct Number(pub Vec<bool>);
 
 impl Number {
-    /// Returns the low `width` bits of `value`.
+    /// Returns a constant made of the low `width` bits of `value`.
     pub fn new(value: u64, width: usize) -> Self {
         Self((0..width).map(|bit| bit < 64 && value >> bit & 1 == 1).collect())
     }
@@ -35,12 +35,12 @@ impl Number {
         self.0.len()
     }
 
-    /// Returns the number of bits up to and including the highest 1.
+    /// Returns the number of this constant's bits up to and including the highest 1.
     pub fn significant(&self) -> usize {
         self.0.iter().rposition(|&bit| bit).map_or(0, |highest| highest + 1)
     }
 
-    /// Returns the value, or `usize::MAX` if it needs more than 31 bits.
+    /// Returns this constant's value, or `usize::MAX` if it needs more than 31 bits.
     pub fn saturated(&self) -> usize {
         match self.significant() {
             32.. => usize::MAX,
@@ -48,12 +48,13 @@ impl Number {
         }
     }
 
-    /// Returns `width` bits, starting at bit `low`. Bits beyond the number's end are 0.
+    /// Returns `width` bits of this constant, starting at bit `low`. Bits beyond the number's end
+    /// are 0.
     pub fn slice(&self, low: usize, width: usize) -> Self {
         Self(self.0.iter().copied().skip(low).chain(std::iter::repeat(false)).take(width).collect())
     }
 
-    /// Combines each bit with the same bit of `other`.
+    /// Combines each bit of this constant with the same bit of `other`.
     pub fn bitwise(&self, other: &Self, combine: fn(bool, bool) -> bool) -> Self {
         Self(self.0.iter().zip(&other.0).map(|(&a, &b)| combine(a, b)).collect())
     }
@@ -62,7 +63,7 @@ impl Number {
         self.bitwise(self, |bit, _| !bit)
     }
 
-    /// Returns the two's complement.
+    /// Returns this constant negated in two's complement, at the same width.
     pub fn negated(&self) -> Self {
         self.inverted().plus(&Self::new(1, self.width()))
     }
@@ -84,14 +85,14 @@ impl Number {
         product
     }
 
-    /// Compares with a number of the same width, as two's complement if `is_signed`.
+    /// Compares this constant with one of the same width, as two's complement if `is_signed`.
     pub fn compare(&self, other: &Self, is_signed: bool) -> Ordering {
         let order = self.0.iter().rev().cmp(other.0.iter().rev());
         if is_signed && self.0.last() != other.0.last() { order.reverse() } else { order }
     }
 
-    /// Returns a sized Verilog literal. It is hexadecimal if it is large or `is_mask`, else
-    /// decimal.
+    /// Returns this constant as a sized Verilog literal. It is hexadecimal if the value needs more
+    /// than 16 bits or is a non-zero mask (`is_mask`), else decimal. A single bit is binary.
     pub fn literal(&self, is_mask: bool) -> String {
         let (width, significant) = (self.width(), self.significant());
         if width == 1 {

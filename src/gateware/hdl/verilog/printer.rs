@@ -8,31 +8,35 @@ use super::expression::{Expression, NetId, Operator::*};
 use super::names::identifier;
 use super::nets::{self, Kind};
 
-/// The number of columns after which a line is broken.
+/// The number of columns after which a line of generated Verilog is broken.
 pub const LINE_WIDTH: usize = 100;
 
-/// A statement, and the net that it assigns to.
+/// A statement of a block's logic that is to be written as Verilog, and the net that it assigns to.
 type Targeted<'a> = (NetId, &'a Statement);
 
-/// Collects the lines of one module, and the declarations that its expressions turn out to need.
+/// Collects the lines of one Verilog module, and the declarations that its expressions turn out to
+/// need.
 pub struct Printer<'a> {
     nets: &'a [nets::Net],
-    /// The identifier of each net.
+    /// The Verilog identifier of each net of the module being written.
     pub names: Vec<String>,
-    /// The lines so far.
+    /// The lines of Verilog that have been written so far.
     pub text: String,
-    /// The declaration of each `localparam` that was used, in the order in which to write them.
+    /// The declaration of each `localparam` that the Verilog module uses, in the order in which to
+    /// write them.
     pub constants: BTreeMap<(String, usize, String), String>,
-    /// The definition of each function that was used, by its name.
+    /// The definition of each Verilog function that the module's expressions call, by its name.
     pub functions: BTreeMap<String, String>,
 }
 
-/// Returns the range with which to declare `width` bits, such as `[7:0] `, or nothing for one bit.
+/// Returns the Verilog range with which to declare `width` bits, such as `[7:0] `, or nothing for
+/// one bit.
 pub fn range(width: usize) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
 }
 
-/// Returns the select for `width` bits from bit `low` up, such as `[7:4]` or `[4]`.
+/// Returns the Verilog bit or part select for `width` bits from bit `low` up, such as `[7:4]` or
+/// `[4]`.
 fn select(low: usize, width: usize) -> String {
     if width == 1 { format!("[{low}]") } else { format!("[{}:{low}]", low + width - 1) }
 }
@@ -43,7 +47,8 @@ impl<'a> Printer<'a> {
         Self { nets, names, text, constants, functions }
     }
 
-    /// Writes `line`, indented by `depth` levels. A long line is broken after an operator or comma.
+    /// Adds `line` to the Verilog text, indented by `depth` levels. A long line is broken after an
+    /// operator or comma.
     pub fn line(&mut self, depth: usize, line: &str) {
         let (mut rest, mut indent) = (line, 4 * depth);
         while indent + rest.len() > LINE_WIDTH {
@@ -54,7 +59,7 @@ impl<'a> Printer<'a> {
         self.text += &format!("{:indent$}{rest}\n", "");
     }
 
-    /// Ends a paragraph with an empty line, unless there is one already.
+    /// Ends a paragraph of the Verilog text with an empty line, unless there is one already.
     pub fn gap(&mut self) {
         if !self.text.is_empty() && !self.text.ends_with("\n\n") {
             self.text.push('\n');
@@ -124,13 +129,14 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Returns a binary operation with both its operands marked as signed.
+    /// Returns the Verilog of the binary operation `value`, with both its operands in `$signed`.
     fn signed(&mut self, value: &Expression) -> String {
         let [a, b] = [0, 1].map(|index| self.expression(&value.operands[index]));
         format!("$signed({a}) {} $signed({b})", symbol(value))
     }
 
-    /// Returns operand `index` of `parent`, in parentheses unless its grouping is obvious.
+    /// Returns the Verilog of operand `index` of `parent`, in parentheses unless its grouping is
+    /// obvious.
     fn operand(&mut self, parent: &Expression, index: usize) -> String {
         let operand = &parent.operands[index];
         let is_logical = |it: &Expression| matches!(it.operator, And | Or) && it.width == 1;
@@ -150,8 +156,9 @@ impl<'a> Printer<'a> {
         if is_bare { text } else { format!("({text})") }
     }
 
-    /// Writes `start` and then `value` for net `id`. A struct that is a constant or a
-    /// concatenation gets a line for each field, with the field's name.
+    /// Writes a Verilog assignment to net `id`: the text `start`, up to its operator, and then
+    /// `value`. A struct that is a constant or a concatenation gets a line for each field, with the
+    /// field's name.
     pub fn assignment(&mut self, depth: usize, start: &str, id: NetId, value: &Expression) {
         let net = &self.nets[id];
         if !net.lists_fields(value) {
@@ -180,7 +187,8 @@ impl<'a> Printer<'a> {
         self.line(depth, "};");
     }
 
-    /// Ends the last line with a comment that names the fields in the given bits of net `id`.
+    /// Ends the last line of Verilog with a comment that names the struct fields in the `width`
+    /// bits of net `id` from bit `low` up.
     fn name_fields(&mut self, id: NetId, low: usize, width: usize) {
         let net = &self.nets[id];
         let exact = net.field(low, width).filter(|field| field.width == width);
@@ -193,8 +201,9 @@ impl<'a> Printer<'a> {
         self.text += &format!(" // {}\n", comment.replace('$', "."));
     }
 
-    /// Writes a process that starts with `head`, such as `always @*`, and runs all of `drivers`.
-    /// `operator` is `=` or `<=`.
+    /// Writes a Verilog process that starts with `head`, such as `always @*`. It holds the
+    /// statements of all `drivers`, each of which is the logic that assigns one net. `operator` is
+    /// `=` or `<=`.
     pub fn process(&mut self, head: &str, operator: &str, drivers: &[(NetId, &Driver)]) {
         let is_open = self.arm(1, head, operator, &merged(drivers));
         self.close(1, is_open);
@@ -206,7 +215,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Writes `head` and the statements that it controls. Returns whether an `end` must follow.
+    /// Writes the Verilog `head`, such as an `if` or a case label, and the statements of `body`
+    /// that it controls. Returns whether an `end` must follow.
     fn arm(&mut self, depth: usize, head: &str, operator: &str, body: &[Targeted]) -> bool {
         let start = self.text.len();
         match body {
@@ -245,7 +255,8 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Writes one statement of `update`, given its copy in the driver of each net that it assigns.
+    /// Writes one statement of a block's `update` method as Verilog. The logic is kept apart for
+    /// each net, so `copies` has a copy of the statement for each net that it assigns.
     fn statement(&mut self, depth: usize, operator: &str, copies: &[Targeted]) {
         let Some((choice, arms)) = branch(copies) else {
             for (id, statement) in copies {
@@ -273,7 +284,8 @@ impl<'a> Printer<'a> {
         self.line(depth, "endcase");
     }
 
-    /// Writes an `if` with its `else`, after `prefix`, which is the `else` of an earlier `if`.
+    /// Writes a Verilog `if` with its `else`, after `prefix`, which is the `else` of an earlier
+    /// `if`.
     fn conditional(
         &mut self,
         depth: usize,
@@ -299,7 +311,8 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// Returns the statements of all `drivers`, in the order that they have in `update`.
+/// Merges the statements that assign each net (`drivers`) into one list, in the order that they
+/// have in the block's `update` method.
 fn merged<'a>(drivers: &[(NetId, &'a Driver)]) -> Vec<Targeted<'a>> {
     let mut by_position = BTreeMap::<usize, Vec<Targeted>>::new();
     for &(id, driver) in drivers {
@@ -310,7 +323,8 @@ fn merged<'a>(drivers: &[(NetId, &'a Driver)]) -> Vec<Targeted<'a>> {
     by_position.into_values().flatten().collect()
 }
 
-/// Returns the test and the merged arms of a branch, if `copies` are all copies of that one branch.
+/// Returns the test and the merged arms of an `if` or `match`, if `copies` are all copies of that
+/// one statement. A block's logic keeps one copy of it for each net that it assigns.
 fn branch<'a>(copies: &[Targeted<'a>]) -> Option<(&'a Choice, Vec<Vec<Targeted<'a>>>)> {
     let (_, first) = copies.first()?;
     let Action::Branch(choice, arms) = &first.action else { return None };

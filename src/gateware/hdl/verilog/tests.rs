@@ -141,7 +141,7 @@ fn the_fields_of_a_struct_have_their_names() {
     assert_has(&text(Doubler::default(), &[]), &wanted);
 }
 
-/// A block whose Verilog is a black box.
+/// A test block whose Verilog is a black box with one bidirectional pad.
 #[derive(LogicBlock, Default)]
 struct Core {
     pad: Signal<InOut, Bit>,
@@ -190,7 +190,8 @@ fn two_way_ports_reach_black_boxes_and_blocks_with_text_of_their_own() {
     assert_has(&text, &["output reg [3:0] read_data", "always @(*) read_data = bus;"]);
 }
 
-/// A Rust constant, which has no meaning in Verilog.
+/// A Rust constant that a test block uses in its logic, to check that the Verilog writer refuses a
+/// name that is not a signal.
 const LIMIT: u64 = 3;
 
 #[derive(LogicBlock, Default)]

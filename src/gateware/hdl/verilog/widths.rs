@@ -33,7 +33,8 @@ impl Size {
         Self { width: width.max(1), is_signed: false }
     }
 
-    /// Returns the size at which an operator works on operands of this size and of `other`.
+    /// Returns the width and signedness at which a Verilog operator works, if one operand has this
+    /// size and the other has `other`.
     fn with(self, other: Self) -> Self {
         Self { width: self.width.max(other.width), is_signed: self.is_signed && other.is_signed }
     }
@@ -49,15 +50,19 @@ pub fn replaced(whole: &Expression, offset: &Expression, part: &Expression) -> E
     whole.binary(Operator::And, &others).binary(Operator::Or, &placed(part))
 }
 
-/// Evaluates the tree's expressions, given the meaning of each name in them.
+/// Turns expressions of RustHDL's syntax tree into expressions with exact widths, by Verilog's
+/// rules, given the meaning of each name in them.
 pub trait Evaluator {
-    /// Returns the size of the signal or constant that the tree calls `name`.
+    /// Returns the width and signedness of the signal or constant that RustHDL's syntax tree calls
+    /// `name`.
     fn size_of(&self, name: &str) -> Outcome<Size>;
 
-    /// Returns the value that `name` has at this point of the block's `update`.
+    /// Returns the value that the signal or constant `name` has at the statement now being
+    /// translated in a RustHDL block's `update` method.
     fn value_of(&mut self, name: &str) -> Outcome<Expression>;
 
-    /// Returns the size that `tree` has when nothing around it widens it.
+    /// Returns the width and signedness that Verilog gives the expression `tree` when nothing
+    /// around it widens it.
     fn size(&self, tree: &Tree) -> Outcome<Size> {
         use Binary::*;
         Ok(match tree {
@@ -79,23 +84,26 @@ pub trait Evaluator {
         })
     }
 
-    /// Returns the value that `tree` gives to a signal of `width` bits.
+    /// Returns the value that the expression `tree` gives, by Verilog's rules, when it is assigned
+    /// to a signal of `width` bits.
     fn assigned(&mut self, tree: &Tree, width: usize) -> Outcome<Expression> {
         let size = self.size(tree)?;
         Ok(self.value(tree, Size { width: size.width.max(width), ..size })?.slice(0, width))
     }
 
-    /// Returns the value of `tree` at its own size.
+    /// Returns the value of the expression `tree` at its own width and signedness, which Verilog
+    /// calls self-determined.
     fn self_determined(&mut self, tree: &Tree) -> Outcome<Expression> {
         self.value(tree, self.size(tree)?)
     }
 
-    /// Returns one bit that is 1 unless `tree` is zero.
+    /// Returns the expression `tree` as a condition: one bit that is 1 unless `tree` is zero.
     fn condition(&mut self, tree: &Tree) -> Outcome<Expression> {
         Ok(self.self_determined(tree)?.reduced(Operator::Any))
     }
 
-    /// Returns the value of `tree` inside an expression of the given `size`.
+    /// Returns the value of the expression `tree` as an operand of a Verilog expression whose width
+    /// and signedness are `size`.
     fn value(&mut self, tree: &Tree, size: Size) -> Outcome<Expression> {
         let value = match tree {
             Tree::Signal(name) => self.value_of(name)?,

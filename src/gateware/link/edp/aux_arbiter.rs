@@ -8,18 +8,20 @@ use rust_hdl::prelude::*;
 #[derive(LogicBlock, Default)]
 pub struct AuxArbiter {
     pub clock: Signal<In, Clock>,
-    /// A request bit for each client. A client keeps its grant until its request falls.
+    /// A bit for each client of the AUX channel, high while it requests the channel. A client keeps
+    /// its grant until its request falls.
     pub request: Signal<In, Bits<2>>,
-    /// A grant bit for each client. At most one is high; with none, the trainer has the channel.
+    /// A bit for each client of the AUX channel, high while it is granted the channel. At most one
+    /// is high; with none, the link trainer has the channel.
     pub grant: Signal<Out, Bits<2>>,
-    /// High while the link trainer can give up the channel.
+    /// High while the link trainer can give up the AUX channel.
     pub trainer_resting: Signal<In, Bit>,
-    /// Tells the link trainer to start no transaction, because a client has or is about to get the
-    /// channel.
+    /// Tells the link trainer to start no transaction, because another block has or is about to get
+    /// the AUX channel.
     pub hold: Signal<Out, Bit>,
     holding: DFF<Bit>,
     owner: DFF<Bits<2>>,
-    /// High if client 0 had the last grant, so that client 1 wins the next tie.
+    /// High if client 0 had the last grant of the AUX channel, so that client 1 wins the next tie.
     first_went_last: DFF<Bit>,
 }
 

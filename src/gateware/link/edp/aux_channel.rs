@@ -15,24 +15,25 @@ pub const NATIVE_WRITE: u8 = 0x80;
 pub const NATIVE_READ: u8 = 0x90;
 pub const I2C_WRITE: u8 = 0x00;
 pub const I2C_READ: u8 = 0x10;
-/// The "middle of transaction" flag of an I2C command: no I2C stop follows this request.
+/// The "middle of transaction" flag of an I2C-over-AUX command: no I2C stop follows this request.
 pub const MOT: u8 = 0x40;
 /// The bit of an AUX command that marks it as native, not I2C.
 const NATIVE: u8 = 0x80;
 /// The bit of an AUX command that marks it as a read.
 const READ: u8 = 0x10;
-/// The bits of a reply's code that mean a native NACK, or an I2C NACK.
+/// The bits of an AUX reply's code that mean a native NACK, or an I2C NACK.
 const NACKS: u8 = 0x10 | 0x40;
 
 /// The header of an AUX request.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct AuxRequest {
     pub command: Bits<8>,
-    /// The high byte of the address.
+    /// The high byte of an AUX request's address.
     pub page: Bits<8>,
-    /// The low byte of the address.
+    /// The low byte of an AUX request's address.
     pub offset: Bits<8>,
-    /// The number of bytes to read or write, 1 to 16. With 0, only the address is sent.
+    /// The number of bytes that an AUX request reads or writes, 1 to 16. With 0, only the address
+    /// is sent.
     pub length: Bits<5>,
 }
 
@@ -46,14 +47,14 @@ impl AuxRequest {
 /// The progress of an AUX transaction, as reported to the block that started it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct AuxProgress {
-    /// The position, from 0, of the data byte that is being written or read.
+    /// The position, from 0, of the data byte that the AUX transaction is writing or reading.
     pub index: Bits<5>,
-    /// The byte just read, valid while `arrived` is high.
+    /// The byte just read over AUX, valid while `arrived` is high.
     pub data: Bits<8>,
-    /// High for one clock for each byte read. After a garbled reply, the same bytes may arrive
-    /// again.
+    /// High for one clock for each byte read over AUX. After a garbled reply, the same bytes may
+    /// arrive again.
     pub arrived: Bit,
-    /// High for one clock when the transaction has ended, in success or failure.
+    /// High for one clock when the AUX transaction has ended, in success or failure.
     pub done: Bit,
 }
 
@@ -70,7 +71,7 @@ pub struct AuxClient {
     pub request: Signal<Out, AuxRequest>,
     pub data_out: Signal<Out, Bits<8>>,
     pub progress: Signal<In, AuxProgress>,
-    /// The result of the transaction, valid with `progress.done`.
+    /// The result of the AUX transaction, valid with `progress.done`.
     pub outcome: Signal<In, TrainingFault>,
 }
 
@@ -91,8 +92,8 @@ enum Stage {
 /// one starts.
 ///
 /// A request is retried up to 32 times after a DEFER, and up to 4 times after silence, a NACK or a
-/// garbled reply. After a read that returns too few bytes, the channel requests the rest, and both
-/// retry counts start again.
+/// garbled reply, except that an I2C read is retried only after a DEFER. After a read that returns
+/// too few bytes, the channel requests the rest, and both retry counts start again.
 #[derive(LogicBlock, Default)]
 pub struct AuxChannel {
     pub clock: Signal<In, Clock>,
@@ -108,10 +109,10 @@ pub struct AuxChannel {
     pub aux_oe: Signal<Out, Bit>,
     tx: ManchesterTx,
     rx: ManchesterRx,
-    /// The wait before a request, in clocks. It lets the sink finish its stop and release the AUX
-    /// pair.
+    /// The wait before an AUX request, in clocks. It lets the sink finish its stop and release the
+    /// AUX pair.
     turnaround: Parameter<Bits<14>>,
-    /// The reply timeout, in clocks: the 400 µs that the sink has to start a reply, plus the
+    /// The AUX reply timeout, in clocks: the 400 µs that the sink has to start a reply, plus the
     /// reply's preamble and first byte.
     timeout: Parameter<Bits<14>>,
     retry_pause: Parameter<Bits<14>>,
@@ -122,10 +123,11 @@ pub struct AuxChannel {
     timer: DFF<Bits<14>>,
     header_sent: DFF<Bits<3>>,
     index: DFF<Bits<5>>,
-    /// The number of bytes of this read that earlier, partial replies have already delivered.
+    /// The number of bytes of the current AUX read that earlier, partial replies have already
+    /// delivered.
     received: DFF<Bits<5>>,
     code: DFF<Bits<8>>,
-    /// High if the reply had a byte beyond the request's length. After a write, that byte is a
+    /// High if the AUX reply had a byte beyond the request's length. After a write, that byte is a
     /// count of the bytes taken: a write that is accepted whole is answered by the reply code
     /// alone.
     has_extra_byte: DFF<Bit>,

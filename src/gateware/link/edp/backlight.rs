@@ -18,13 +18,13 @@ const EDP_PWMGEN_BIT_COUNT: u16 = 0x724;
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Transaction {
     None,
-    /// Reads which backlight controls the panel offers over AUX.
+    /// The AUX transaction that reads which backlight controls the panel offers.
     ReadCapabilities,
-    /// Reads how many bits the panel's brightness value has.
+    /// The AUX transaction that reads how many bits the panel's backlight brightness value has.
     ReadBitCount,
-    /// Writes the backlight mode and the brightness.
+    /// The AUX transaction that writes the panel's backlight mode and brightness.
     WriteBrightness,
-    /// Writes the backlight enable.
+    /// The AUX transaction that writes the panel's backlight enable bit.
     WriteEnable,
 }
 
@@ -43,7 +43,7 @@ pub struct AuxBacklight {
     pub has_video: Signal<In, Bit>,
     /// High while the power sequence wants the backlight on, which is its last step.
     pub enable: Signal<In, Bit>,
-    /// The brightness to set, from 0 to 100.
+    /// The backlight brightness to set, from 0 to 100 per cent.
     pub percent: Signal<In, Bits<7>>,
     pub aux: AuxClient,
     read_capabilities: Parameter<AuxRequest>,
@@ -61,16 +61,19 @@ pub struct AuxBacklight {
     has_two_bytes: DFF<Bit>,
     /// High once the panel has accepted any brightness since video started.
     has_brightness: DFF<Bit>,
-    /// High if the panel accepted the last brightness write, which was of `sent_percent`.
+    /// High if the panel accepted the last AUX write of the backlight's brightness, whose value in
+    /// per cent is in `sent_percent`.
     is_current: DFF<Bit>,
     sent_percent: DFF<Bits<7>>,
-    /// The brightness to write. It starts as a 16-bit fraction of full scale, and is shifted right
-    /// to the panel's bit count while the request's address is being sent.
+    /// The backlight brightness to write to the panel over AUX. It starts as a 16-bit fraction of
+    /// full scale, and is shifted right to the panel's bit count while the request's address is
+    /// being sent.
     brightness: DFF<Bits<16>>,
     bits: DFF<Bits<5>>,
     /// The value that the panel's backlight enable bit should have.
     lit: DFF<Bit>,
-    /// High once the present value of `lit` has been, or is being, written to the panel.
+    /// High once the wanted state of the backlight's enable bit, `lit`, has been or is being
+    /// written to the panel over AUX.
     enable_written: DFF<Bit>,
     should_be_lit: Signal<Local, Bit>,
     max_bits: Signal<Local, Bits<5>>,

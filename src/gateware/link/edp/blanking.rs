@@ -4,20 +4,25 @@
 use super::symbols::{BF, BS, SE, SR, SS, Symbols, control};
 use crate::signal::{AxisTiming, EdpFormat, Mode, Polarity};
 
-/// The last step of a blanking sequence. The low five bits of a table address count link clocks
-/// since the blanking start, from 0 to this value; the bits above them are flags.
+/// The last step of the symbol sequence that an eDP lane sends in blanking, which a ROM holds. The
+/// low five bits of a ROM address count link clocks since the blanking start, from 0 to this value;
+/// the bits above them are flags that choose the sequence.
 pub const LAST_STEP: u16 = 31;
-/// The address flag for a blanking start that resets the scrambler: SR in place of BS.
+/// The address bit, in the ROM of eDP blanking symbols, that selects a blanking start that resets
+/// the scrambler: SR in place of BS.
 pub const RESETS_SCRAMBLER: u16 = 32;
-/// The address flag for enhanced framing, in which a blanking start is four symbols long.
+/// The address bit, in the ROM of eDP blanking symbols, that selects enhanced framing, in which a
+/// blanking start is four symbols long.
 pub const ENHANCED: u16 = 64;
-/// The address flag that sets the vertical blanking bit of VB-ID. It is used after the last active
-/// line and after each blank line.
+/// The address bit, in the ROM of eDP blanking symbols, that sets the vertical blanking bit of
+/// VB-ID. It is used after the last active line and after each blank line.
 pub const VERTICAL_BLANKING: u16 = 128;
-/// The address flag that adds the main stream attributes, in vertical blanking.
+/// The address bit, in the ROM of eDP blanking symbols, that adds the main stream attributes, in
+/// vertical blanking.
 pub const WITH_MSA: u16 = 256;
-/// The address flag for the idle pattern. It shares a bit with `WITH_MSA`, which has a meaning only
-/// in vertical blanking.
+/// The address bit, in the ROM of eDP blanking symbols, that selects the idle pattern. It is the
+/// same bit as `WITH_MSA`, which adds the main stream attributes and has a meaning only in vertical
+/// blanking.
 pub const IDLE: u16 = WITH_MSA;
 
 const VB_ID_BLANKING: u8 = 0x01;
@@ -26,8 +31,9 @@ const VB_ID_NO_VIDEO: u8 = 0x08;
 /// unmuted.
 const VB_ID_AUDIO_MUTE: u8 = 0x10;
 
-/// Returns the two symbols at `address` in the blanking table of `lane`. The last step of each
-/// sequence is always dummy zeros.
+/// Returns the two symbols at `address` in the ROM of sequences that the eDP `lane` sends in
+/// blanking. The address's low five bits count link clocks, and the others choose the sequence. The
+/// last entry of each sequence is always dummy zeros.
 pub fn entry(mode: &Mode, link: &EdpFormat, lane: usize, address: u16) -> Symbols {
     let lanes = usize::from(link.lanes);
     let has = |flag: u16| address & flag != 0;

@@ -27,7 +27,7 @@ const SCRAMBLING_DISABLE: u8 = 0x20;
 /// The panel's capabilities and latest link status, as read from its DPCD.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct SinkState {
-    /// High if the panel supports the link rate of this build.
+    /// High if the panel supports the link rate that this design was built for.
     pub offers_rate: Bit,
     /// High if the link rate must be chosen by its index in the panel's table of rates. From eDP
     /// 1.4 on, a panel says so with a MAX_LINK_RATE of 0 and a table that is not empty.
@@ -38,15 +38,16 @@ pub struct SinkState {
     /// High if the panel offers the alternate scrambler seed (ASSR), whether or not this build uses
     /// it.
     pub offers_assr: Bit,
-    /// High if the alternate scrambler seed is to be used: the panel offers it, and the build takes
-    /// it.
+    /// High if the alternate scrambler seed is to be used: the panel offers it, and the design is
+    /// built to use it.
     pub assr: Bit,
     /// The wait that the panel wants before each read of the link status in training, in units of 4
     /// ms. Zero means the standard waits.
     pub interval: Bits<3>,
     /// A bit for each lane, set if the panel has recovered that lane's clock.
     pub clocked: Bits<4>,
-    /// A bit for each lane, set if it has clock recovery, equalisation and symbol lock.
+    /// A bit for each eDP lane, set if the panel reports that it has clock recovery, equalisation
+    /// and symbol lock.
     pub locked: Bits<4>,
     /// High if the panel has aligned the lanes with each other.
     pub aligned: Bit,
@@ -56,8 +57,8 @@ pub struct SinkState {
     pub requests: Bits<16>,
 }
 
-/// Gives the AUX request and data for each training step, and decodes the panel's replies into
-/// `sink`.
+/// Gives the AUX request and data for each step of eDP link training, and decodes the panel's
+/// replies into `sink`.
 ///
 /// The block runs on the control clock. `request` and `data_out` follow `step` and `progress.index`
 /// by one clock, and `sink` follows each byte read by one clock.
@@ -65,14 +66,15 @@ pub struct SinkState {
 pub struct Dpcd {
     pub clock: Signal<In, Clock>,
     pub step: Signal<In, TrainingStep>,
-    /// Selects the second AUX request of a training step that has two. `Wake` then ends any earlier
-    /// training, `Capabilities` reads the table of rates, and `Rate` chooses from that table.
+    /// Selects the second AUX request of an eDP link training step that has two. The `Wake` step
+    /// then ends any earlier training, `Capabilities` reads the panel's table of link rates, and
+    /// `Rate` chooses from that table.
     pub is_second: Signal<In, Bit>,
     /// The values to write to TRAINING_LANEx_SET, a byte for each lane, from
     /// [`super::drive::LaneDrive`].
     pub settings: Signal<In, Bits<32>>,
-    /// High while the AUX transaction that `progress` reports is this block's, not another
-    /// client's.
+    /// High while the AUX transaction that `progress` reports is the link trainer's, not that of
+    /// another user of the AUX channel.
     pub listening: Signal<In, Bit>,
     pub progress: Signal<In, AuxProgress>,
     pub request: Signal<Out, AuxRequest>,
@@ -107,8 +109,8 @@ pub struct Dpcd {
     next_lane: Signal<Local, Bits<2>>,
     /// The clock recovery bits of the two lanes in the link status byte now arriving.
     two_clocked: Signal<Local, Bits<4>>,
-    /// A bit for each of the two lanes in the link status byte now arriving, set if it is fully
-    /// locked.
+    /// A bit for each of the two lanes in the link status byte now arriving, set if it has clock
+    /// recovery, equalisation and symbol lock.
     two_locked: Signal<Local, Bits<4>>,
 }
 

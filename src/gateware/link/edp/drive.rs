@@ -10,31 +10,36 @@ use crate::signal::{Drive, Level};
 // and 4.
 const MAX_SWING_REACHED: u8 = 0x04;
 const MAX_PRE_EMPHASIS_REACHED: u8 = 0x20;
-/// A flag that is not sent to the panel: it requested a higher drive level than the transmitter can
-/// give.
+/// A flag kept beside a lane's TRAINING_LANEx_SET value, and not sent to the panel. It means that
+/// the panel requested more swing or pre-emphasis than the transmitter can give.
 const FALLS_SHORT: u8 = 0x40;
 
-/// Holds the drive level that the panel requested for each lane, and gives the nearest that the
-/// transmitter can make. The block runs on the control clock, and its outputs depend on registers
-/// alone.
+/// Holds the drive level (swing and pre-emphasis) that the panel requested for each eDP lane, and
+/// gives the nearest that the transmitter can make. The block runs on the control clock, and its
+/// outputs depend on registers alone.
 #[derive(LogicBlock, Default)]
 pub struct LaneDrive {
     pub clock: Signal<In, Clock>,
-    /// Returns every lane to the lowest drive level, where training starts.
+    /// While high, returns every eDP lane to the lowest swing and pre-emphasis, where link training
+    /// starts.
     pub restart: Signal<In, Bit>,
-    /// While high, the block loads the panel's `requests`.
+    /// While high, each eDP lane takes up the swing and pre-emphasis that the panel asks for in
+    /// `requests`.
     pub follow: Signal<In, Bit>,
-    /// The drive levels that the panel requests: a [`Level`]'s nibble for each lane, lane 0 lowest.
+    /// The swing and pre-emphasis that the panel requests: a [`Level`]'s nibble for each lane, lane
+    /// 0 lowest.
     pub requests: Signal<In, Bits<16>>,
-    /// The drive levels for the PHY: a [`Level`]'s nibble for each lane, lane 0 lowest.
+    /// The swing and pre-emphasis for the eDP PHY to drive: a [`Level`]'s nibble for each lane,
+    /// lane 0 lowest.
     pub levels: Signal<Out, Bits<16>>,
     /// The drive levels as reported to the panel: a TRAINING_LANEx_SET byte for each lane.
     pub settings: Signal<Out, Bits<32>>,
-    /// High if some lane is driven at a lower level than the panel requested.
+    /// High if some eDP lane is driven with less swing or pre-emphasis than the panel requested.
     pub falls_short: Signal<Out, Bit>,
     requested: Vec<DFF<Bits<4>>>,
-    /// A table from each of the 16 possible requests to the TRAINING_LANEx_SET value that answers
-    /// it, with the `FALLS_SHORT` flag.
+    /// A table from each of the 16 combinations of swing and pre-emphasis that a panel can request
+    /// to the TRAINING_LANEx_SET value that answers it. The `FALLS_SHORT` bit is added where the
+    /// transmitter gives less than was requested.
     grants: Vec<Parameter<Bits<7>>>,
     granted: Signal<Local, Bits<7>>,
 }

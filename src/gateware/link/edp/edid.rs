@@ -23,8 +23,8 @@ enum Stage {
 /// clock.
 ///
 /// An address with its top bit set reads the DPCD instead. `reply.done` stays high until
-/// `request.read` falls. The block uses the channel between the trainer's transactions, so it works
-/// whether or not the link trains. It has no way to write the EEPROM.
+/// `request.read` falls. The block uses the channel between the link trainer's transactions, so it
+/// works whether or not the link trains. It has no way to write the EEPROM.
 #[derive(LogicBlock, Default)]
 pub struct EdidReader {
     pub clock: Signal<In, Clock>,

@@ -60,11 +60,11 @@ fn choice(symbol: u16) -> Choice {
 
 /// Encodes one lane's symbols in 8b/10b, on the link clock. `codes` follows `symbols` by 3 + n
 /// clocks on lane n, which makes that lane 2n symbols later than lane 0. Lanes 2 and 3 are also
-/// delayed by `trim`.
+/// delayed by `trim` clocks, which makes up for a difference between two SERDES blocks.
 #[derive(LogicBlock, Default)]
 pub struct Encoder8b10b {
     pub clock: Signal<In, Clock>,
-    /// The extra delay of lanes 2 and 3, in link clocks: -2 to 2, in two's complement.
+    /// The extra delay of eDP lanes 2 and 3, in link clocks: -2 to 2, in two's complement.
     pub trim: Signal<In, Bits<3>>,
     pub symbols: Signal<In, Symbols>,
     pub codes: Signal<Out, Codes>,
@@ -73,13 +73,14 @@ pub struct Encoder8b10b {
     first: DFF<Choice>,
     second: DFF<Choice>,
     positive: DFF<Bit>,
-    /// The delay line that skews this lane. Codes enter at the last stage, unless `trim` selects
-    /// another, and leave from stage 0.
+    /// The delay line that skews this eDP lane against the others. Its 10-bit codes enter at the
+    /// last stage, unless the delay adjustment `trim` selects another, and leave from stage 0.
     skew: Vec<DFF<Codes>>,
-    /// For each stage of the delay line but the last, the value of `trim` that makes codes enter at
-    /// that stage.
+    /// For each stage but the last of the delay line that skews an eDP lane, the value of the delay
+    /// adjustment `trim` that makes the lane's 10-bit codes enter at that stage.
     trims: Vec<Parameter<Bits<3>>>,
-    /// For each stage of the delay line but the last, high if codes now enter there.
+    /// For each stage but the last of the delay line that skews an eDP lane, high if the lane's
+    /// 10-bit codes now enter there.
     is_entry: Vec<DFF<Bit>>,
     coded: Signal<Local, Codes>,
 }

@@ -9,11 +9,12 @@ use super::symbols::{LinkMode, Symbols};
 use crate::gateware::hdl::{Parameter, several};
 use crate::signal::{EdpFormat, Mode};
 
-/// Merges the blanking sequences into the pixel symbols of `payload`, on the link clock.
+/// Merges DisplayPort's blanking sequences into the pixel symbols of `payload`, on the link clock.
 ///
-/// `symbols` follows `payload` by one clock, and `ahead` must be the schedule two clocks before
-/// `payload`. While `streaming` is low, the block sends the idle pattern: a blanking start every
-/// 8192 symbols. The first blanking start after training, and every 512th, resets the scrambler.
+/// `symbols` follows `payload` by one clock, and `ahead` must say what the lanes carry two clocks
+/// before `payload` carries it. While `streaming` is low, the block sends the idle pattern: a
+/// blanking start every 8192 symbols. The first blanking start after training, and every 512th,
+/// resets the scrambler.
 #[derive(LogicBlock, Default)]
 pub struct Framer {
     pub clock: Signal<In, Clock>,
@@ -22,8 +23,9 @@ pub struct Framer {
     pub ahead: Signal<In, Slots>,
     pub payload: Vec<Signal<In, Symbols>>,
     pub symbols: Vec<Signal<Out, Symbols>>,
-    /// High if a line has an odd number of symbols. The pixels are then sent one symbol late, so
-    /// that a blanking start is always the first symbol of a link clock.
+    /// High if the active part of a video line takes an odd number of symbols on an eDP lane. The
+    /// pixels are then sent one symbol late, so that a blanking start is always the first symbol of
+    /// a link clock.
     late: Parameter<Bit>,
     last_step: Parameter<Bits<9>>,
     resets_scrambler: Parameter<Bits<9>>,
@@ -33,8 +35,8 @@ pub struct Framer {
     idle: Parameter<Bits<9>>,
     idle_clocks: DFF<Bits<12>>,
     starts: DFF<Bits<9>>,
-    /// The blanking table's address flags for the next blanking start that do not depend on the
-    /// kind of line: enhanced framing and scrambler reset.
+    /// The address bits that choose the next sequence in the ROM of eDP blanking symbols and do not
+    /// depend on the kind of line: enhanced framing and scrambler reset.
     framing: DFF<Bits<9>>,
     address: DFF<Bits<9>>,
     tables: Vec<SyncROM<Symbols, 9>>,

@@ -7,14 +7,16 @@ use crate::gateware::hdl::{Parameter, parameter};
 use crate::gateware::video::Video;
 use crate::signal::{EdpFormat, Mode};
 
-/// The number of words of a line that are written before the line is announced to the link. A
-/// transfer unit sends its pixels in a burst that runs up to 8 pixels per lane ahead of the
-/// picture, and the packer holds 3 more.
+/// The number of four-pixel words of a line that are written to the line buffer before the eDP main
+/// link is told to start reading it. A transfer unit sends its pixels in a burst that runs up to 8
+/// pixels per lane ahead of the picture, and the block that packs pixels into lane bytes holds 3
+/// more.
 const HEAD_START: u32 = 13;
 
-/// Writes video into the line buffer, four pixels per word clock, and announces each line to the
-/// link. Lines go to the buffer's two halves in turn. Each half is a ring of 256 words, which the
-/// link reads about [`HEAD_START`] words behind the writer. Outputs are registered.
+/// Writes video into the eDP line buffer, a word of four pixels per clock, and tells the main link
+/// when to start reading each line. Lines go to the buffer's two halves in turn. Each half is a
+/// ring of 256 words, which the link reads about [`HEAD_START`] words behind the writer. Outputs
+/// are registered.
 #[derive(LogicBlock, Default)]
 pub struct LineWriter {
     pub clock: Signal<In, Clock>,
@@ -23,11 +25,12 @@ pub struct LineWriter {
     pub run: Signal<In, Bit>,
     pub write: Signal<Out, Bit>,
     pub address: Signal<Out, Bits<9>>,
-    /// The four pixels to write. Each is packed as red, green and blue with no gaps, from bit 31
-    /// down.
+    /// The four pixels to write to the eDP line buffer. Each is packed as red, green and blue with
+    /// no gaps, from bit 31 down.
     pub words: [Signal<Out, Bits<32>>; 4],
     pub line: Signal<Out, Line>,
-    /// High for one cycle when `line` describes a new line.
+    /// High for one cycle when `line` describes a new video line, which the eDP main link can start
+    /// to read from the line buffer.
     pub announce: Signal<Out, Bit>,
     /// In a 3D mode, high during the left eye's frames: 0, 2, 4 and so on. It changes as vertical
     /// sync starts.
@@ -40,8 +43,8 @@ pub struct LineWriter {
     last_word: Parameter<Bits<11>>,
     head_start: Parameter<Bits<11>>,
     stereo: Parameter<Bit>,
-    /// The position in its line of the word now at `video`, counted in words. It is set from HS,
-    /// because blank lines have no DE.
+    /// The position in its video line of the four-pixel word now at `video`, counted in words. It
+    /// is set from HS, because blank lines have no DE.
     column: DFF<Bits<11>>,
     in_step: DFF<Bit>,
     had_hs: DFF<Bit>,

@@ -12,8 +12,9 @@ use super::symbols::{Codes, LinkMode};
 use crate::gateware::hdl::several;
 use crate::signal::{EdpFormat, Mode};
 
-/// Reads lines from the line buffer, and makes two 10-bit codes per lane in each cycle of the link
-/// clock. `words` must follow `address` by one cycle. The outputs are registered.
+/// The eDP main link, which reads video lines from the line buffer, and makes two 10-bit codes per
+/// lane in each cycle of the link clock. `words` must follow `address` by one cycle. The outputs
+/// are registered.
 #[derive(LogicBlock, Default)]
 pub struct MainLink {
     pub clock: Signal<In, Clock>,
@@ -22,7 +23,7 @@ pub struct MainLink {
     pub address: Signal<Out, Bits<9>>,
     pub words: [Signal<In, Bits<32>>; 4],
     pub codes: Vec<Signal<Out, Codes>>,
-    /// High while the link sends video lines, not the idle pattern or a training pattern.
+    /// High while the eDP link sends video lines, not the idle pattern or a training pattern.
     pub streaming: Signal<Out, Bit>,
     schedule: Schedule,
     packer: PixelPacker,

@@ -40,13 +40,14 @@ pub struct LinkManager {
     pub mode: Signal<Out, LinkMode>,
     /// The swing and pre-emphasis for the PHY to drive, as a nibble for each lane.
     pub levels: Signal<Out, Bits<16>>,
-    /// High while the link is trained and sends video lines.
+    /// High while the eDP link is trained and sends video lines.
     pub has_video: Signal<Out, Bit>,
-    /// The two bytes of a `LinkStatus`: its `state` in the low byte, and its `lanes` in the high
-    /// byte.
+    /// The eDP link's status for the host, as the two bytes of a `LinkStatus`. The low byte,
+    /// `state`, has the training step and any fault. The high byte, `lanes`, says which lanes have
+    /// clock recovery and which are locked.
     pub status: Signal<Out, Bits<16>>,
-    /// The link's state as a code for the board's LEDs, which show it in place of their usual
-    /// meaning while `needs_leds` is high.
+    /// The eDP link's training state as a code for the board's LEDs, which show it in place of
+    /// their usual meaning while `needs_leds` is high.
     pub leds: Signal<Out, Bits<8>>,
     pub needs_leds: Signal<Out, Bit>,
     stream_rejected: Parameter<Bits<8>>,

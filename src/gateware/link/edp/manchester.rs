@@ -130,23 +130,24 @@ pub struct ManchesterRx {
     pub clock: Signal<In, Clock>,
     pub listen: Signal<In, Bit>,
     pub level: Signal<In, Bit>,
-    /// The byte received, valid while `byte_valid` is high.
+    /// The byte received on the AUX pair, valid while `byte_valid` is high.
     pub byte_in: Signal<Out, Bits<8>>,
     pub byte_valid: Signal<Out, Bit>,
-    /// High for one clock at the end of a received frame.
+    /// High for one clock at the end of a received AUX frame.
     pub stopped: Signal<Out, Bit>,
-    /// Valid with `stopped`: high if the frame had a whole number of bytes and ended in a proper
-    /// stop.
+    /// Valid with `stopped`: high if the received AUX frame had a whole number of bytes and ended
+    /// in a proper stop.
     pub intact: Signal<Out, Bit>,
-    /// The threshold, in clocks, that tells a half bit from a whole one: just over 0.7 µs.
+    /// The threshold, in clocks, that tells a half bit from a whole one in the AUX channel's
+    /// Manchester code: just over 0.7 µs.
     bit_threshold: Parameter<Bits<8>>,
-    /// A time, in clocks, that is longer than any bit: 1.45 µs. A level held this long is a sync or
-    /// a stop.
+    /// A time, in clocks, that is longer than any bit on the AUX pair: 1.45 µs. A level held this
+    /// long is a sync or a stop.
     too_long: Parameter<Bits<8>>,
     half_bit: Parameter<Bits<8>>,
     quarter_bit: Parameter<Bits<8>>,
     sample: Synchroniser,
-    /// The synchronised level of one cycle earlier.
+    /// The synchronised level of the AUX pair, one cycle earlier.
     previous: DFF<Bit>,
     state: DFF<RxState>,
     timer: DFF<Bits<8>>,

@@ -26,11 +26,11 @@ pub struct EdpOutput {
     pub levels: Signal<In, Bits<16>>,
     pub on: Signal<In, Bit>,
     pub ready: Signal<Out, Bit>,
-    /// The trainer's choice of what the main link sends, on `clock_control`.
+    /// The eDP link trainer's choice of what the main link sends, on `clock_control`.
     pub mode: Signal<In, LinkMode>,
     /// High while the main link sends video lines, on `clock_link`.
     pub streaming: Signal<Out, Bit>,
-    /// High while the link wants the raster to run, on `clock_word`.
+    /// High while the eDP link wants the video timing generator to run, on `clock_word`.
     pub run: Signal<Out, Bit>,
     /// High while a frame of a 3D mode is for the left eye, on `clock_word`.
     pub left_eye: Signal<Out, Bit>,
@@ -39,7 +39,8 @@ pub struct EdpOutput {
     mode_crossing: Handshake<LinkMode>,
     line_crossing: Handshake<Line>,
     writer: LineWriter,
-    /// The line buffer, with one memory for each pixel of a word.
+    /// The line buffer that carries video to the eDP link clock, with one memory for each of the
+    /// four pixels that are written together.
     line_buffer: [DualClockRam<32, 9>; 4],
     link: MainLink,
     pub phy: Required<Plug<EdpPhyPort>>,

@@ -6,33 +6,35 @@ use super::schedule::Slots;
 use super::symbols::{BE, FE, FS, Symbols, control, symbols};
 use crate::gateware::hdl::{Parameter, several};
 
-/// The position of one link clock's two bytes within a lane's stream of pixel bits.
+/// The position of one link clock's two bytes within an eDP lane's stream of pixel bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 struct Cursor {
-    /// High if this clock's bytes use up the current pixel, so that the next is loaded.
+    /// High if the bytes that an eDP lane sends in this clock use up the current pixel, so that the
+    /// next is loaded.
     advance: Bit,
-    /// The bit of a lane's 32-bit pixel window at which this clock's second byte ends: its lowest
-    /// bit.
+    /// The position of the lowest bit of the two bytes that an eDP lane sends in this clock, within
+    /// the 32-bit register that holds the lane's current pixel and the start of its next.
     lowest: Bits<5>,
 }
 
-/// Fills the schedule's slots with pixel bytes and control symbols, on the link clock. Pixel p goes
-/// to lane p mod lanes, and a lane's pixels form one string of bits, highest first. `symbols`
-/// follows `slots` by 4 clocks, and `ahead` follows `slots` by 2. `words` must follow `address` by
-/// one clock.
+/// Makes each eDP lane's pixel bytes and control symbols, on the link clock. `slots` says what each
+/// of a clock's two symbols is to carry. Pixel p goes to lane p mod lanes, and a lane's pixels form
+/// one string of bits, highest first. `symbols` follows `slots` by 4 clocks, and `ahead` is `slots`
+/// delayed by 2. The line buffer's data, `words`, must follow `address` by one clock.
 #[derive(LogicBlock, Default)]
 pub struct PixelPacker {
     pub clock: Signal<In, Clock>,
     pub slots: Signal<In, Slots>,
-    /// The word to read from the line buffer, within the half that holds the current line.
+    /// The address of the four-pixel word to read from the eDP line buffer, within the half that
+    /// holds the current line.
     pub address: Signal<Out, Bits<8>>,
     /// The four pixels read from the line buffer, each with red's highest bit in bit 31.
     pub words: [Signal<In, Bits<32>>; 4],
     pub symbols: Vec<Signal<Out, Symbols>>,
     pub ahead: Signal<Out, Slots>,
     lanes: Parameter<Bits<10>>,
-    /// A mask for a pixel's index in its four-pixel word, which clears the bits that select the
-    /// lane.
+    /// A mask for a pixel's index in a four-pixel word of the line buffer. It clears the bits that
+    /// select the eDP lane that sends the pixel.
     place_mask: Parameter<Bits<2>>,
     numbers: [Parameter<Bits<2>>; 4],
     deep: Parameter<Bit>,
@@ -44,22 +46,24 @@ pub struct PixelPacker {
     blanking_end: Parameter<Symbols>,
     fill_start: Parameter<Symbols>,
     fill_end: Parameter<Symbols>,
-    /// The number of bits of the current pixel that have been sent.
+    /// The number of bits of each eDP lane's current pixel that have been sent.
     used: DFF<Bits<5>>,
-    /// The column of the next pixel that lane 0 will load.
+    /// The column of the next pixel that eDP lane 0 will load from the line buffer.
     column: DFF<Bits<10>>,
-    /// The index of lane 0's next pixel within the four-pixel word now read: `column` mod 4, a
-    /// clock later.
+    /// The index of eDP lane 0's next pixel within the four-pixel word now read from the line
+    /// buffer: `column` mod 4, a clock later.
     place: DFF<Bits<2>>,
     delayed: [DFF<Slots>; 2],
     cursors: [DFF<Cursor>; 2],
-    /// The control symbols that every lane sends in this clock, with zeros in any other slot.
+    /// The control symbols that every eDP lane sends in this clock. Either of the clock's two
+    /// symbols that is not a control symbol is zero here.
     controls: DFF<Symbols>,
-    /// A mask with ones in the slots of this clock that carry pixel bytes.
+    /// A mask over the two symbols that an eDP lane sends in this clock, with ones in the data bits
+    /// of each symbol that is a pixel byte.
     pixel_bits: DFF<Symbols>,
     fetched: Vec<DFF<Bits<32>>>,
     following: Vec<DFF<Bits<32>>>,
-    /// For each lane, the current pixel in the high bits, and as much of the next pixel as fits
+    /// For each eDP lane, the current pixel in the high bits, and as much of the next pixel as fits
     /// below it.
     window: Vec<DFF<Bits<32>>>,
     bytes: Vec<DFF<Bits<16>>>,

@@ -6,35 +6,41 @@ use rust_hdl::prelude::*;
 use crate::gateware::hdl::Parameter;
 use crate::signal::{Mode, TransferUnits};
 
-/// The line writer's announcement of a new line, which crosses from the word clock to the link
-/// clock.
+/// A notice to the eDP main link that a new video line can be read from the line buffer. It crosses
+/// from the word clock, on which pixels are written, to the link clock.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Line {
-    /// The half of the line buffer that holds the line. It changes with every line.
+    /// The half of the eDP line buffer that holds this video line. It changes with every line.
     pub bank: Bit,
-    /// High if the line has visible pixels.
+    /// High if the video line has visible pixels.
     pub active: Bit,
 }
 
-/// Flags that say what the two symbol slots of one link clock carry, on every lane. With no flag
+/// Flags that say what the two symbols of one link clock carry, on every eDP lane. With no flag
 /// set, both carry dummy zeros.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Slots {
-    /// Tells the packer to load a pixel in advance, before the line's first byte is sent.
+    /// High to make each eDP lane load a pixel from the line buffer in advance, before the line's
+    /// first byte is sent.
     pub prime: Bit,
-    /// High if the second slot carries a blanking end (BE), which opens an active line.
+    /// High if the second of an eDP lane's two symbols in this clock is a blanking end (BE), which
+    /// opens an active line.
     pub open: Bit,
     pub first_is_pixel: Bit,
-    /// High if the second slot carries a pixel byte. The first slot then carries one too.
+    /// High if the second of an eDP lane's two symbols in this clock is a pixel byte. The first is
+    /// then one too.
     pub second_is_pixel: Bit,
     pub first_starts_fill: Bit,
     pub second_starts_fill: Bit,
     pub second_ends_fill: Bit,
-    /// High in the last clock of a line, so that a blanking start comes next.
+    /// High in the last link clock of a video line's transfer units, so that a blanking start comes
+    /// next.
     pub last: Bit,
-    /// Valid with `last`: the coming blanking start is marked as vertical blanking.
+    /// High if the coming eDP blanking start is to be marked as vertical blanking. It is valid with
+    /// `last`, in a line's last clock.
     pub vertical_blanking: Bit,
-    /// Valid with `last`: the main stream attributes follow the coming blanking start.
+    /// High if the main stream attributes are to follow the coming eDP blanking start. It is valid
+    /// with `last`, in a line's last clock.
     pub with_msa: Bit,
 }
 
@@ -46,9 +52,9 @@ enum Phase {
     Units,
 }
 
-/// Lays out each announced line in transfer units, on the link clock. A blank line takes the same
-/// schedule as an active one but carries no pixels, so blanking starts are as evenly spaced as the
-/// picture's lines. `slots`, `bank` and `streaming` are registered.
+/// Lays out each video line that `line` announces in DisplayPort transfer units, on the link clock.
+/// A blank line has the same timing as an active one but carries no pixels, so blanking starts are
+/// as evenly spaced as the picture's lines. `slots`, `bank` and `streaming` are registered.
 #[derive(LogicBlock, Default)]
 pub struct Schedule {
     pub clock: Signal<In, Clock>,
@@ -56,7 +62,8 @@ pub struct Schedule {
     pub line: Signal<In, Line>,
     pub slots: Signal<Out, Slots>,
     pub bank: Signal<Out, Bit>,
-    /// High once a line has been announced since `video` rose.
+    /// High once the eDP main link has started on a video line since the input `video` rose to ask
+    /// for video.
     pub streaming: Signal<Out, Bit>,
     whole: Parameter<Bits<8>>,
     fraction: Parameter<Bits<17>>,
@@ -68,14 +75,14 @@ pub struct Schedule {
     current: DFF<Line>,
     phase: DFF<Phase>,
     started: DFF<Bit>,
-    /// Link clocks since the line's first transfer unit began. The low five bits count within a
-    /// unit.
+    /// Link clocks since the video line's first transfer unit began. The low five bits count within
+    /// a unit.
     clocks: DFF<Bits<16>>,
     /// The number of pixel bytes left to send in this transfer unit. It is negative during the
     /// unit's fill.
     left: DFF<Bits<8>>,
-    /// The accumulated fraction of a pixel byte per transfer unit, in 16 bits. Bit 16 is its carry,
-    /// which gives the next unit one more byte.
+    /// The accumulated fraction of a pixel byte per DisplayPort transfer unit, in 16 bits. Bit 16
+    /// is its carry, which gives the next unit one more byte.
     owed: DFF<Bits<17>>,
     row: DFF<Bits<13>>,
     /// High in the last clock of a line's transfer units. It is computed a clock ahead, since the

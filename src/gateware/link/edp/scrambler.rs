@@ -13,8 +13,8 @@ const TAPS: u16 = 0x0039;
 const STANDARD_SEED: u16 = 0xFFFF;
 const ALTERNATE_SEED: u16 = 0xFFFE;
 
-/// Returns the first 16 bits that the LFSR puts out after a reset to `seed`, with the earliest
-/// lowest.
+/// Returns the first 16 bits that the DisplayPort scrambler's LFSR puts out after a reset to
+/// `seed`, with the earliest lowest.
 fn lfsr_after_reset(seed: u16) -> Parameter<Bits<16>> {
     let mut state = seed;
     let lfsr = (0..16).fold(0, |lfsr: u16, bit| {
@@ -25,8 +25,8 @@ fn lfsr_after_reset(seed: u16) -> Parameter<Bits<16>> {
     Parameter::new(lfsr.to_bits())
 }
 
-/// Scrambles every lane with one LFSR, on the link clock. `sent` follows `symbols` by one clock.
-/// Until `mode.trained` it sends a training pattern instead.
+/// Scrambles every eDP lane with one LFSR, on the link clock. `sent` follows `symbols` by one
+/// clock. Until `mode.trained` it sends a training pattern instead.
 #[derive(LogicBlock, Default)]
 pub struct Scrambler {
     pub clock: Signal<In, Clock>,
@@ -44,7 +44,8 @@ pub struct Scrambler {
     /// The position within training pattern 2, which is five link clocks long.
     phase: DFF<Bits<3>>,
     out: Vec<DFF<Symbols>>,
-    /// The LFSR's 16 output bits for this clock's second symbol and for the symbol after it.
+    /// The 16 output bits of the eDP scrambler's LFSR for this clock's second symbol and for the
+    /// symbol after it.
     later: Signal<Local, Bits<16>>,
     /// The scrambling bits to XOR into this clock's first symbol. They are zero for a control
     /// symbol, which all lanes send together.

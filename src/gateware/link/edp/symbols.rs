@@ -2,21 +2,22 @@
 
 use rust_hdl::prelude::*;
 
-/// Blanking start, K28.5. Training pattern 2 uses it as its comma.
+/// DisplayPort's control symbol for blanking start, K28.5. Training pattern 2 uses it as its comma.
 pub const BS: u8 = 0xBC;
-/// Blanking end, K27.7.
+/// DisplayPort's control symbol for blanking end, K27.7.
 pub const BE: u8 = 0xFB;
-/// Scrambler reset, K28.0. It replaces a blanking start.
+/// DisplayPort's control symbol for scrambler reset, K28.0. It replaces a blanking start.
 pub const SR: u8 = 0x1C;
 /// The two middle symbols of a blanking start in enhanced framing, K28.3.
 pub const BF: u8 = 0x7C;
-/// The start of a secondary data packet, such as the main stream attributes, K28.2.
+/// DisplayPort's control symbol for the start of a secondary data packet, such as the main stream
+/// attributes, K28.2.
 pub const SS: u8 = 0x5C;
-/// The end of a secondary data packet, K29.7.
+/// DisplayPort's control symbol for the end of a secondary data packet, K29.7.
 pub const SE: u8 = 0xFD;
-/// Fill start, K30.7.
+/// DisplayPort's control symbol that starts the fill of a transfer unit, K30.7.
 pub const FS: u8 = 0xFE;
-/// Fill end, K23.7.
+/// DisplayPort's control symbol that ends the fill of a transfer unit, K23.7.
 pub const FE: u8 = 0xF7;
 /// The data symbol that training pattern 1 repeats, and that ends training pattern 2.
 pub const D10_2: u8 = 0x4A;
@@ -35,14 +36,15 @@ pub const fn control(byte: u8) -> u16 {
     CONTROL | byte as u16
 }
 
-/// One lane's two symbols in one link clock, the first in the low nine bits.
+/// One eDP lane's two symbols, before 8b/10b coding, in one link clock, the first in the low nine
+/// bits.
 pub type Symbols = Bits<18>;
 
 pub fn symbols(first: u16, second: u16) -> Symbols {
     (u32::from(first) | u32::from(second) << 9).to_bits()
 }
 
-/// One lane's 10-bit codes in one link clock. Bit 0 goes first on the wire.
+/// One eDP lane's two 8b/10b codes in one link clock. Bit 0 goes first on the wire.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Codes {
     pub first: Bits<10>,
@@ -52,7 +54,7 @@ pub struct Codes {
 /// The link trainer's choice of what the main link sends, and in which format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct LinkMode {
-    /// High once training is over. While it is low, the link sends a training pattern.
+    /// High once eDP link training is over. While it is low, the link sends a training pattern.
     pub trained: Bit,
     /// Selects training pattern 2 in place of pattern 1, while `trained` is low.
     pub equalising: Bit,
@@ -61,7 +63,7 @@ pub struct LinkMode {
     pub assr: Bit,
     /// High if a trained link is to send video lines, and low if it is to send the idle pattern.
     pub video: Bit,
-    /// The extra delay of lanes 2 and 3, in link clocks: -2 to 2, in two's complement. It makes up
-    /// for a difference between two SERDES blocks.
+    /// The extra delay of eDP lanes 2 and 3, in link clocks: -2 to 2, in two's complement. It makes
+    /// up for a difference between two SERDES blocks.
     pub trim: Bits<3>,
 }

@@ -139,8 +139,8 @@ fn the_b156han04_4_has_its_stream_attributes_on_two_lanes() {
     assert_eq!(lane(1), line("00 42 D8 00 48 00 1C 80 0A  00 42 D8 00 80 00 01 00 00"));
 }
 
-/// Sends `request` on a channel with a 12 MHz clock that gets no reply. Returns the half bits of
-/// each frame sent before the channel gives up.
+/// Sends `request` on an AUX channel with a 12 MHz clock that gets no reply. Returns the half bits
+/// of each frame sent before the channel gives up.
 fn unanswered(request: AuxRequest, data: u8) -> Vec<Vec<bool>> {
     let mut channel = AuxChannel::new(Hertz(12e6));
     (channel.powered.next, channel.start.next) = (true, true);

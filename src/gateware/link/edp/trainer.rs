@@ -13,7 +13,7 @@ use crate::gateware::hdl::{Parameter, Strobe, parameter};
 use crate::protocol::{TrainingFault, TrainingStep};
 use crate::signal::EdpFormat;
 
-/// Trains the link by going through the [`TrainingStep`]s, on the control clock.
+/// Trains the eDP link by going through the [`TrainingStep`]s, on the control clock.
 ///
 /// Each step waits, makes an AUX transaction and acts on its outcome. After a fault, the block
 /// records it and starts again 10 ms later, without limit. AUX is polled every 10 ms, both to find
@@ -38,11 +38,12 @@ pub struct LinkTrainer {
     pub progress: Signal<In, AuxProgress>,
     pub outcome: Signal<In, TrainingFault>,
     pub mode: Signal<Out, LinkMode>,
-    /// The `state` byte of `LinkStatus`: a training step in the low nibble, and any fault at that
-    /// step in the high nibble.
+    /// The `state` byte of the `LinkStatus` that the host reads: an eDP link training step in the
+    /// low nibble, and any fault at that step in the high nibble.
     pub state: Signal<Out, Bits<8>>,
-    /// The `lanes` byte of `LinkStatus`: lanes with a clock in the low nibble, locked lanes in the
-    /// high.
+    /// The `lanes` byte of the `LinkStatus` that the host reads. The low nibble has a bit for each
+    /// eDP lane with clock recovery, and the high nibble a bit for each that also has equalisation
+    /// and symbol lock.
     pub lanes: Signal<Out, Bits<8>>,
     /// High if the panel's latest status said that it is receiving the video stream.
     pub receiving: Signal<Out, Bit>,
@@ -51,16 +52,17 @@ pub struct LinkTrainer {
     drive: LaneDrive,
     dpcd: Dpcd,
     hot_plug: HotPlug,
-    /// Ticks every 100 µs, which is the unit of `pause`.
+    /// Ticks every 100 µs, which is the unit in which `pause` counts the link trainer's waits.
     strobe: Strobe,
     used_lanes: Parameter<Bits<4>>,
     step: DFF<TrainingStep>,
     /// The training step that started the current AUX transaction, even if a fault has since
     /// changed `step`.
     issued_step: DFF<TrainingStep>,
-    /// High while `step` is at the second of its two AUX requests.
+    /// High while the current link training step, `step`, is at the second of its two AUX requests.
     is_second: DFF<Bit>,
-    /// The value that `is_second` had when the current AUX transaction started.
+    /// High if the current AUX transaction is the second of its link training step: the value that
+    /// `is_second` had when the transaction started.
     issued_second: DFF<Bit>,
     pause: DFF<Bits<8>>,
     starting: DFF<Bit>,
@@ -71,13 +73,14 @@ pub struct LinkTrainer {
     /// High from an HPD interrupt until the trainer acts on it, which may have to wait for a
     /// transaction to end.
     alerted: DFF<Bit>,
-    /// The fault that was found in the previous clock, if any. It makes training start again.
+    /// The eDP link fault that was found in the previous clock, if any. It makes training start
+    /// again.
     failing: DFF<TrainingFault>,
     fault: DFF<TrainingFault>,
     fault_step: DFF<TrainingStep>,
     link_mode: DFF<LinkMode>,
-    /// The wait that the panel wants before each status read, in units of 100 µs, or 0 for the
-    /// standard wait.
+    /// The wait that the panel wants before each read of the link status in eDP training, in units
+    /// of 100 µs, or 0 for the standard wait.
     interval: Signal<Local, Bits<8>>,
     all_clocked: Signal<Local, Bit>,
     all_locked: Signal<Local, Bit>,

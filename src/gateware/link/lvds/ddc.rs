@@ -11,7 +11,7 @@ use crate::protocol::result;
 /// The time between steps on the I2C bus, called a beat. It meets every minimum time of
 /// standard-mode I2C. A bit takes five beats, which gives 40 kHz.
 const BEAT_SECONDS: f64 = 5e-6;
-/// The longest time for which a device may hold SCL low before the read fails, as in SMBus.
+/// The longest time for which a device may hold SCL low before an EDID read fails, as in SMBus.
 const TIMEOUT_SECONDS: f64 = 25e-3;
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
@@ -30,11 +30,13 @@ enum Step {
     Done,
 }
 
-/// An I2C controller on the control clock, for open-drain pads: `pull_*` are registered and mean
-/// "drive low"; `scl` and `sda` are asynchronous. It leaves both alone unless `powered` is high.
+/// An I2C controller that reads a byte of the panel's EDID over DDC. It runs on the control clock,
+/// and drives open-drain pads: `pull_*` are registered and mean "drive low"; `scl` and `sda` are
+/// asynchronous. It leaves both lines alone unless `powered` is high.
 ///
-/// Every bit, start and stop takes four steps, a beat apart: SCL falls; SDA changes; SCL rises (counted from
-/// when it is seen high, so the EEPROM may stretch it); SDA is sampled, and moves for a start or stop.
+/// Every bit, start and stop takes four steps, at least 5 µs apart: SCL falls; SDA changes; SCL
+/// rises (counted from when it is seen high, so the EEPROM may stretch it); SDA is sampled, and
+/// moves for a start or stop.
 #[derive(LogicBlock, Default)]
 pub struct DdcReader {
     pub clock: Signal<In, Clock>,

@@ -10,32 +10,36 @@ use crate::signal::{LvdsFormat, Mode};
 
 /// Lays pixels and syncs out on the pairs of an LVDS link, the clock lanes included.
 ///
-/// It is only wires and inverters. The inputs are one word, as
-/// [`TimingGenerator`](crate::gateware::TimingGenerator) counts them. DE and the syncs are high while
-/// asserted, and leave with the mode's polarities.
+/// It is only wires and inverters. The inputs are one word, the pixels of one clock, as
+/// [`TimingGenerator`](crate::gateware::TimingGenerator) counts them. DE and the syncs are high
+/// while asserted, and leave with the mode's polarities.
 #[derive(LogicBlock, Default)]
 pub struct LvdsPacker {
-    /// A byte of red for each pixel of the word, the leftmost lowest. A 6-bit link takes each byte's top.
+    /// A byte of red for each of the up to four pixels of one clock, the leftmost lowest. A 6-bit
+    /// link takes each byte's top six bits.
     pub red: Signal<In, Bits<32>>,
-    /// A byte of green for each pixel, laid out like `red`.
+    /// A byte of green for each of the up to four pixels of one clock, the leftmost lowest.
     pub green: Signal<In, Bits<32>>,
-    /// A byte of blue for each pixel, laid out like `red`.
+    /// A byte of blue for each of the up to four pixels of one clock, the leftmost lowest.
     pub blue: Signal<In, Bits<32>>,
-    /// Data enable, with a bit for each pixel of the word, the leftmost lowest.
+    /// Data enable, with a bit for each of the up to four pixels of one clock, the leftmost lowest.
     pub de: Signal<In, Bits<4>>,
-    /// Horizontal sync, with a bit for each pixel like `de`.
+    /// Horizontal sync, with a bit for each of the up to four pixels of one clock, the leftmost
+    /// lowest.
     pub hs: Signal<In, Bits<4>>,
-    /// Vertical sync, for the whole word.
+    /// Vertical sync, which is the same for all the pixels of one clock.
     pub vs: Signal<In, Bit>,
-    /// The bits for each pair, in the order of [`LvdsFormat::pair_names`]. Bit 0 is sent first. If a word
-    /// is one link clock, the upper seven bits are 0.
+    /// The bits for each LVDS pair, in the order of [`LvdsFormat::pair_names`]. Bit 0 is sent
+    /// first. If the pixels of one clock fill only one LVDS clock period, the upper seven bits
+    /// are 0.
     pub words: Vec<Signal<Out, Bits<14>>>,
     packer: Packer,
     settings: Parameter<LvdsSettings>,
 }
 
 impl LvdsPacker {
-    /// Returns a packer for `link`, with the polarities of `mode`.
+    /// Returns a block that lays pixels out on the LVDS pairs of `link`, with the polarities of
+    /// `mode`.
     ///
     /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4 on two.
     pub fn new(mode: &Mode, link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {

@@ -20,7 +20,8 @@ use crate::signal::LvdsFormat;
 
 pub use self::fixed::LvdsPacker;
 
-/// The path from the link's block to the ports of its DDC pads, by which the bench finds them.
+/// The hierarchical path from the LVDS link's block to the ports of its DDC pads, by which the
+/// simulation testbench finds them.
 pub const DDC_PORT_PATH: &str = "ddc_pads$0.port";
 
 pub(super) fn link(format: &LvdsFormat, request: &LinkRequest) -> Result<Link> {
@@ -41,7 +42,8 @@ pub(super) fn link(format: &LvdsFormat, request: &LinkRequest) -> Result<Link> {
     Ok(Link { block: Plug::new(block), phy, crossings, needs_training: false })
 }
 
-/// The LVDS pairs and the DDC bus. A design may lack either.
+/// The whole LVDS link to a panel: the pairs that carry video, and the DDC bus that reads the EDID.
+/// A design may lack either.
 #[derive(LogicBlock)]
 pub struct LvdsLink {
     port: Socket<LinkPort>,

@@ -10,10 +10,11 @@ use crate::gateware::hdl::{Parameter, parameter, several};
 use crate::gateware::video::{LvdsSettings, Video};
 use crate::signal::LvdsFormat;
 
-/// The seven slots of the clock lane.
+/// The seven bits that the LVDS clock lane sends in each of its periods.
 const CLOCK_LANE: u64 = 0b110_0011;
 
-/// Lays one pixel out on the five lanes of a channel. It has no registers.
+/// Lays one pixel out on the five lanes of an LVDS channel, four of data and one of clock. It has
+/// no registers.
 #[derive(LogicBlock, Default)]
 pub struct PixelLanes {
     pub is_vesa: Signal<In, Bit>,
@@ -22,11 +23,13 @@ pub struct PixelLanes {
     pub blue: Signal<In, Bits<8>>,
     /// HS in bit 0, then VS and DE, at the levels that they have on the wire.
     pub syncs: Signal<In, Bits<3>>,
-    /// Seven bits for each lane of [`Lane::ALL`], with lane 0 lowest. A lane's top bit is its first slot.
+    /// The seven bits that one pixel puts on each LVDS lane of [`Lane::ALL`], with lane 0 lowest. A
+    /// lane's top bit is the first in the standard bit order.
     pub lanes: Signal<Out, Bits<35>>,
-    /// The six bits of each colour that lanes 0 to 2 carry, with red lowest.
+    /// The six bits of each colour that LVDS lanes 0 to 2 carry, with red lowest.
     six_bits: Signal<Local, Bits<18>>,
-    /// The other two bits of each colour, which lane 3 carries.
+    /// The two bits of each 8-bit colour that LVDS lane 3 carries: the highest two in the VESA
+    /// mapping, and the lowest two in JEIDA.
     two_bits: Signal<Local, Bits<6>>,
     clock_lane: Parameter<Bits<35>>,
 }
@@ -62,16 +65,17 @@ impl Logic for PixelLanes {
     }
 }
 
-/// Gives the seven bits that one pair sends in one link clock. It has no registers.
+/// Gives the seven bits that one LVDS pair sends in one link clock. It has no registers.
 #[derive(LogicBlock, Default)]
 pub struct PairSlots {
-    /// The lanes of the pixel that the pair's channel carries, as [`PixelLanes`] gives them.
+    /// The seven bits of each of the five LVDS lanes, for the pixel that this pair's channel
+    /// carries, as [`PixelLanes`] gives them.
     pub lanes: Signal<In, Bits<35>>,
-    /// The position in [`Lane::ALL`] of the lane that this pair carries.
+    /// The position in [`Lane::ALL`] of the lane that this LVDS pair carries.
     pub lane: Signal<In, Bits<3>>,
     pub is_mirrored: Signal<In, Bit>,
     pub is_inverted: Signal<In, Bit>,
-    /// The bits to send, with the first in bit 0.
+    /// The seven bits that an LVDS pair sends in one link clock, with the first in bit 0.
     pub slots: Signal<Out, Bits<7>>,
     chosen: Signal<Local, Bits<7>>,
 }
@@ -99,29 +103,33 @@ impl Logic for PairSlots {
     }
 }
 
-/// Lays a word of `Video` out on the pairs of an LVDS link, as `settings` says. It has no registers.
+/// Lays one clock's pixels of `Video` out on the pairs of an LVDS link, as `settings` says. It has
+/// no registers.
 #[derive(LogicBlock, Default)]
 pub struct Packer {
     pub settings: Signal<In, LvdsSettings>,
     pub video: Signal<In, Video>,
-    /// The bits for each pair, in the order of [`LvdsFormat::pairs`]. Bit 0 is sent first. If a word is
-    /// one link clock, the upper seven bits are 0.
+    /// The bits for each LVDS pair, in the order of [`LvdsFormat::pairs`]. Bit 0 is sent first. If
+    /// the pixels of one clock fill only one LVDS clock period, the upper seven bits are 0.
     pub words: Vec<Signal<Out, Bits<14>>>,
     pixels: Vec<PixelLanes>,
-    /// For each pair, one block for each of the two link clocks that a word can have.
+    /// The blocks that each choose seven bits for an LVDS pair. Each pair has two, since the pixels
+    /// of one clock can fill two LVDS clock periods.
     pairs: Vec<PairSlots>,
-    /// For each pair, whether it belongs to channel 1.
+    /// For each LVDS pair, whether it belongs to channel 1, the second of a dual-channel link.
     is_second_channel: Vec<Parameter<Bit>>,
-    /// For each pair, the position of its three bits in the settings' `lane_order`.
+    /// For each LVDS pair, the position in `LvdsSettings::lane_order` of the three bits that say
+    /// which lane the pair carries.
     order_places: Vec<Parameter<Bits<4>>>,
-    /// For each pair, the position of its bit in the settings' `inverted_pairs`.
+    /// For each LVDS pair, the position in `LvdsSettings::inverted_pairs` of the bit that inverts
+    /// it.
     inversion_places: Vec<Parameter<Bits<4>>>,
-    /// Ones for the bits of a word that are sent.
+    /// A mask of the bits that are sent of each LVDS pair's 14-bit word: the low 7, or all 14.
     word_mask: Parameter<Bits<14>>,
 }
 
 impl Packer {
-    /// Returns a packer for the pairs that `link` has.
+    /// Returns a block that lays pixels out on the LVDS pairs that `link` has.
     ///
     /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4 on two.
     pub fn new(link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {

@@ -10,18 +10,20 @@ use rust_hdl::prelude::*;
 use crate::gateware::hdl::{Parameter, parameter};
 use crate::signal::Level;
 
-/// The address of the SERDES channel register CH_12. It selects what driver slices 0 to 3 do, with
-/// two bits for each and slice 0 lowest.
+/// The address of the ECP5 SERDES's channel register CH_12. It selects whether each of the output
+/// driver's current slices 0 to 3 is off, drives the present bit or adds pre-emphasis, with two
+/// bits for each and slice 0 lowest.
 pub const SELECT_REGISTER: u8 = 0x12;
-/// The current of each of a lane's six driver slices, in units of 100 µA. Slices 4 and 5 always
-/// drive the present bit.
+/// The current of each of the six parallel slices of an ECP5 SERDES lane's output driver, in units
+/// of 100 µA. Slices 4 and 5 always drive the present bit.
 pub const CURRENTS: [u8; 6] = [8, 8, 16, 32, 32, 8];
 
 const OFF: u8 = 0;
 pub const MAIN: u8 = 1;
 const POST: u8 = 3;
 
-/// Returns the value of [`SELECT_REGISTER`] that makes a lane drive at `level`.
+/// Returns the value of [`SELECT_REGISTER`] that makes an ECP5 SERDES lane drive with the swing and
+/// pre-emphasis of `level`.
 pub fn selects(level: Level) -> u8 {
     let slices = match (level.swing, level.pre_emphasis) {
         (0, 1) => [MAIN, POST, OFF, OFF],
@@ -38,27 +40,30 @@ pub fn selects(level: Level) -> u8 {
     slices.iter().rev().fold(0, |byte, slice| byte << 2 | slice)
 }
 
-/// Writes each lane's drive level to the SERDES in turn, repeatedly, so that a reset of the SERDES
-/// loses nothing. The block runs on the control clock. Its outputs are registers, and `lanes` and
-/// `data` are steady from a cycle before each `write` pulse until a cycle after it.
+/// Writes each lane's swing and pre-emphasis to the ECP5's SERDES in turn, repeatedly, so that a
+/// reset of the SERDES loses nothing. The block runs on the control clock. Its outputs are
+/// registers, and `lanes` and `data` are steady from a cycle before each `write` pulse until a
+/// cycle after it.
 #[derive(LogicBlock, Default)]
 pub struct LevelWriter {
     pub clock: Signal<In, Clock>,
     pub run: Signal<In, Bit>,
     /// The swing and pre-emphasis to drive, as a nibble for each lane, lane 0 lowest.
     pub levels: Signal<In, Bits<16>>,
-    /// Selects the lane whose register is written: one bit for each lane, with one bit set.
+    /// Selects the SERDES lane whose drive level register is written: one bit for each lane, with
+    /// one bit set.
     pub lanes: Signal<Out, Bits<4>>,
     pub data: Signal<Out, Bits<8>>,
     pub write: Signal<Out, Bit>,
-    /// The lane being written, in the top two bits, and the cycle of its four-cycle write, in the
-    /// low two.
+    /// The SERDES lane whose drive level register is being written, in the top two bits, and the
+    /// cycle of its four-cycle write, in the low two.
     count: DFF<Bits<4>>,
     selected: DFF<Bits<4>>,
     value: DFF<Bits<8>>,
     writing: DFF<Bit>,
     level: Signal<Local, Bits<4>>,
-    /// A table from each drive level's nibble to the value of [`SELECT_REGISTER`] that gives it.
+    /// A table from each four-bit code of swing and pre-emphasis to the value of the SERDES's
+    /// [`SELECT_REGISTER`] that gives it.
     values: Vec<Parameter<Bits<8>>>,
 }
 

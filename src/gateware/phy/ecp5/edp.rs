@@ -13,8 +13,8 @@ use crate::gateware::phy::interface::{EdpPhyPort, Phy, PhyRequest, PhyTiming, Pl
 use crate::gateware::phy::pll::Pll;
 use crate::signal::{Drive, EdpFormat};
 
-/// The name and the net of each of the PHY's clocks: that of the first dual (a SERDES block of two
-/// lanes), the SERDES's reference, and that of the second dual.
+/// The name and the net of each of the ECP5 eDP PHY's clocks: that of the first dual (a SERDES
+/// block of two lanes), the SERDES's reference, and that of the second dual.
 const CLOCKS: [(&str, &str); 3] =
     [("link", "clock_link"), ("reference", "clock_phy$0"), ("second_dual", "clock_phy$1")];
 
@@ -29,7 +29,8 @@ pub struct EdpPhy {
     reset: SerdesReset,
     /// A lock detector for each SERDES block (dual) in use. Each dual carries two lanes.
     locks: Vec<LockCounter>,
-    /// Writes the trained drive levels to the SERDES. It is absent if the drive level is fixed.
+    /// Writes the swing and pre-emphasis that link training chose to the SERDES. It is absent if
+    /// the drive level is fixed.
     levels: Optional<LevelWriter>,
     unlocked: Signal<Local, Bit>,
 }

@@ -14,14 +14,17 @@ pub struct LockCounter {
     pub clock: Signal<In, Clock>,
     pub locked: Signal<Out, Bit>,
     expected: DFF<Bits<5>>,
-    /// Carries the top bit of the reference's counter to `clock`. When it rises, `counted` should
+    /// Carries the top bit of the reference clock's counter to the domain of `clock`, the clock
+    /// whose lock is being checked. When the bit rises, that clock's own counter, `counted`, should
     /// be 0 to 7.
     marker: Synchroniser,
     last_marker: DFF<Bit>,
     counted: DFF<Bits<5>>,
-    /// Toggles each time that the marker from the reference arrives at the expected count.
+    /// Toggles each time that the top bit of the reference clock's counter rises while the measured
+    /// clock's counter is at the expected count, which shows that the two clocks are locked.
     in_step: DFF<Bit>,
-    /// Carries the `in_step` toggle back to the `reference` clock.
+    /// Carries the `in_step` toggle, which shows that the measured clock is keeping pace with its
+    /// reference, back to the `reference` clock.
     answer: Synchroniser,
     last_answer: DFF<Bit>,
     has_lock: DFF<Bit>,

@@ -8,8 +8,9 @@ use crate::gateware::phy::interface::PhyRequest;
 
 const GATE: &str = "ECLKSYNCB gate(.ECLKI(clock), .STOP(stop), .ECLKO(gated));";
 
-/// An edge clock reaches one side of the chip, unless a bridge lies before its gate. nextpnr fails
-/// if the bridge's second input is connected, even to a constant.
+/// The Verilog of the ECP5's gate for the LVDS serial clock, with an edge clock bridge before it.
+/// Without the bridge, an edge clock reaches only one side of the chip. nextpnr fails if the
+/// bridge's second input is connected, even to a constant.
 const BRIDGED_GATE: &str = "wire bridged;
 ECLKBRIDGECS bridge(.CLK0(clock), .SEL(1'b0), .ECSOUT(bridged));
 ECLKSYNCB gate(.ECLKI(bridged), .STOP(stop), .ECLKO(gated));";

@@ -9,8 +9,8 @@ use super::drivers::{CURRENTS, MAIN, SELECT_REGISTER, selects};
 use crate::gateware::hdl::{Parameter, Primitive, parameter, several};
 use crate::signal::Drive;
 
-/// The `DCUA` parameters that both lanes of a dual share. They set the bit rate to 20 times the
-/// reference, from the dual's own PLL.
+/// The parameters that both lanes of a `DCUA`, the ECP5's two-lane SERDES block (dual), share. They
+/// set the bit rate to 20 times the reference, from the dual's own PLL.
 const DUAL: &[(&str, &str)] = &[
     ("MACROPDB", "0b1"),
     ("IB_PWDNB", "0b1"),
@@ -44,7 +44,8 @@ const DUAL: &[(&str, &str)] = &[
     ("SETIRPOLY_CH", "0b10"),
 ];
 
-/// The `DCUA` parameters of each lane. They send raw 20-bit words, with no encoder, into 50 ohms.
+/// The parameters of each lane of a `DCUA`, the ECP5's SERDES block. They send raw 20-bit words,
+/// with no encoder, into 50 ohms.
 const CHANNEL: &[(&str, &str)] = &[
     ("TPWDNB", "0b1"),
     ("UC_MODE", "0b1"),
@@ -71,21 +72,23 @@ pub struct SerdesModel {
     /// Powers the SERDES. While it is low, the drivers are off and the whole block is in reset.
     pub powered: Signal<In, Bit>,
     pub pll_runs: Signal<In, Bit>,
-    /// Releases the lanes. While it is low, they are in reset and electrically idle.
+    /// Lets the SERDES's lanes run while high. While it is low, they are in reset and electrically
+    /// idle.
     pub lanes_run: Signal<In, Bit>,
     /// The transmit clock of each SERDES block (dual) in use.
     pub clocks: Vec<Signal<Out, Clock>>,
     pub word_clock: Signal<In, Clock>,
     pub codes: Vec<Signal<In, Bits<20>>>,
-    /// The clock of the `LevelWriter` that drives the `register_` ports. Only the model uses it.
+    /// The clock of the `register_` ports, through which a `LevelWriter` sets the SERDES's swing
+    /// and pre-emphasis. Only the simulation model uses it.
     pub register_clock: Signal<In, Clock>,
     pub register_lane: Signal<In, Bits<4>>,
     pub register_data: Signal<In, Bits<8>>,
     pub register_write: Signal<In, Bit>,
     selects: Vec<DFFWithInit<Bits<8>>>,
     slices: Vec<Parameter<Bits<16>>>,
-    /// Each lane's driver currents, in units of 100 µA. The low byte drives the present bit, and
-    /// the high byte drives the inverse of the previous bit, for pre-emphasis.
+    /// Each SERDES lane's driver currents, in units of 100 µA. The low byte drives the present bit,
+    /// and the high byte drives the inverse of the previous bit, for pre-emphasis.
     currents: Vec<Signal<Local, Bits<16>>>,
 }
 
@@ -170,8 +173,9 @@ fn dual(dual: usize, lanes: usize, drive: Drive) -> String {
     )
 }
 
-/// Returns the Verilog connections of a `DCUA`'s register port (SCI). They fix its address, so that
-/// it can write only [`SELECT_REGISTER`] of a lane, and none of the dual's shared registers.
+/// Returns the Verilog connections of the register port (SCI) of a `DCUA`, the ECP5's two-lane
+/// SERDES block. They fix its address, so that it can write only a lane's drive level register,
+/// [`SELECT_REGISTER`], and none of the registers that the lanes share.
 fn register_port() -> Vec<String> {
     let address = (0..6).map(|bit| format!(".D_SCIADDR{bit}(1'b{})", SELECT_REGISTER >> bit & 1));
     let data = (0..8).map(|bit| format!(".D_SCIWDATA{bit}(register_data[{bit}])"));
@@ -180,9 +184,9 @@ fn register_port() -> Vec<String> {
     address.chain(data).chain([control.to_owned()]).collect()
 }
 
-/// Returns the `DCUA` parameters that set the role and current of each driver slice of `channel`.
-/// Slices 0 and 1 count their current in steps of 100 µA and the others in steps of 800 µA; a value
-/// of 0 means one step.
+/// Returns the parameters of the ECP5's SERDES block (`DCUA`) that set the role and current of each
+/// of the six slices of the output driver of lane `channel`. Slices 0 and 1 count their current in
+/// steps of 100 µA and the others in steps of 800 µA; a value of 0 means one step.
 fn slices(channel: &str, drive: Drive) -> impl Iterator<Item = String> {
     CURRENTS.into_iter().enumerate().map(move |(slice, current)| {
         let select = if slice < 4 { selects(drive.built_in()) >> (2 * slice) & 3 } else { MAIN };

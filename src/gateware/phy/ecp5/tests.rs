@@ -9,8 +9,9 @@ use crate::gateware::phy::interface::PhyRequest;
 use crate::plan::testing::for_built_in;
 use crate::signal::Level;
 
-/// Runs a lock counter for 6000 cycles of its reference, and returns the longest unbroken lock, in
-/// cycles. The measured clock is `ratio` times as fast as the reference, and starts at `phase`.
+/// Runs a `LockCounter`, the SERDES's lock detector, for 6000 cycles of its reference, and returns
+/// the longest unbroken lock, in cycles. The measured clock is `ratio` times as fast as the
+/// reference, and starts at `phase`.
 fn longest_lock(ratio: f64, phase: f64) -> u32 {
     let mut counter = LockCounter::default();
     let (mut run, mut longest) = (0, 0);

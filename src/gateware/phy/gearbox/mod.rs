@@ -17,11 +17,13 @@ use crate::gateware::hdl::{Plug, Primitive, Required, Socket, several};
 
 pub use self::start_up::StartUp;
 
-/// Behavioural Verilog modules on which each family builds the stand-ins for its own hard blocks.
+/// Behavioural Verilog models of the hard blocks of a 7:1 LVDS transmitter. Each FPGA family wraps
+/// them to stand in for its own cells when exported Verilog is simulated.
 pub const STAND_INS: &str = include_str!("stand_ins.v");
 
-/// The hard blocks from which a family builds its LVDS PHY. Each string is Verilog that
-/// instantiates one cell, connected to the ports of the model with the field's name.
+/// The hard blocks from which an FPGA family with 7:1 gearboxes builds its LVDS PHY. Each string is
+/// Verilog that instantiates one cell, connected to the ports of the simulation model that is named
+/// like its field, such as `Gate` for `gate`.
 pub struct Cells {
     pub pll: Pll,
     pub gate: &'static str,
@@ -30,8 +32,8 @@ pub struct Cells {
     pub driver: &'static str,
 }
 
-/// The LVDS PHY of a family with 7:1 gearboxes. One word clock is one link clock, so only the low
-/// seven bits of each of `port.words` are sent.
+/// The LVDS PHY of an FPGA family with 7:1 gearboxes. It takes a word for each pair in every LVDS
+/// clock period, so only the low seven bits of each of `port.words` are sent.
 #[derive(LogicBlock, Default)]
 pub struct GearboxPhy {
     port: Socket<LvdsPhyPort>,
@@ -39,8 +41,8 @@ pub struct GearboxPhy {
     start_up: StartUp,
     gate: Required<Primitive<Gate>>,
     divider: Required<Primitive<Divider>>,
-    /// A register for each pair's word, which feeds its gearbox directly. No logic may lie between
-    /// them, because nextpnr does not time paths into Gowin's gearbox.
+    /// A register for each LVDS pair's seven bits, which feeds the pair's 7:1 gearbox directly. No
+    /// logic may lie between them, because nextpnr does not time paths into Gowin's gearbox.
     words: Vec<DFF<Bits<7>>>,
     gearboxes: Vec<Primitive<Gearbox>>,
     drivers: Vec<Primitive<Driver>>,

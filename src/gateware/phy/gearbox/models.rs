@@ -15,12 +15,12 @@ use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::{Edge, EdgeDff};
 
-/// The model of a clock gate. It stops or starts the clock while that is low, four falling edges
-/// after `stop` changes.
+/// The model of a clock gate. It stops or starts the clock while the clock is low, four falling
+/// edges after `stop` changes.
 #[derive(LogicBlock, Default)]
 pub struct Gate {
     pub clock: Signal<In, Clock>,
-    /// Stops the clock while high. It may be asynchronous.
+    /// Stops the gated clock while high. It may be asynchronous.
     pub stop: Signal<In, Bit>,
     pub gated: Signal<Out, Clock>,
     open: EdgeDff<Bits<4>>,
@@ -65,8 +65,8 @@ impl Logic for EdgeCounter {
     }
 }
 
-/// The model of a divider by 3.5. Its output pulses start in turn on a rising and on a falling edge
-/// of `clock`.
+/// The model of the divider by 3.5 that makes the LVDS word clock from the serial clock. Its output
+/// pulses start in turn on a rising and on a falling edge of `clock`.
 #[derive(LogicBlock, Default)]
 pub struct Divider {
     pub clock: Signal<In, Clock>,
@@ -100,17 +100,19 @@ impl Logic for Divider {
 #[derive(LogicBlock, Default)]
 pub struct Gearbox {
     pub clock_serial: Signal<In, Clock>,
-    /// The word clock. It must come from a [`Divider`] that left reset together with this gearbox.
+    /// The clock on which the 7:1 gearbox takes each seven-bit word. It must come from a
+    /// [`Divider`] that left reset together with this gearbox.
     pub clock_word: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    /// The seven bits to send, sampled on `clock_word`.
+    /// The seven bits for the 7:1 gearbox to send, sampled on `clock_word`.
     pub word: Signal<In, Bits<7>>,
     pub serial: Signal<Out, Bit>,
     counter: EdgeCounter,
     held: DFF<Bits<7>>,
     first: DFF<Bits<7>>,
     second: DFF<Bits<7>>,
-    /// The 14 bits that are sent in one round of `counter`, two for each of its counts.
+    /// The 14 bits that the 7:1 gearbox sends in seven cycles of the serial clock, two for each
+    /// count of `counter`.
     slots: Signal<Local, Bits<14>>,
     slot: Signal<Local, Bits<4>>,
 }
@@ -146,7 +148,7 @@ impl Logic for Gearbox {
 #[derive(LogicBlock, Default)]
 pub struct Driver {
     pub level: Signal<In, Bit>,
-    /// The output enable, which takes effect without a clock.
+    /// The LVDS driver's output enable, which takes effect without a clock.
     pub drive: Signal<In, Bit>,
     pub positive: Signal<Out, Bit>,
     pub negative: Signal<Out, Bit>,

@@ -4,11 +4,12 @@ use rust_hdl::prelude::*;
 
 use crate::gateware::hdl::Synchroniser;
 
-/// Releases `reset` while the serial clock stands still, after every lock of the PLL.
+/// Releases the `reset` of the LVDS PHY's 7:1 gearboxes and clock divider while the serial clock
+/// stands still, after every lock of the PLL.
 ///
-/// Each gearbox and the divider count the serial clock's edges for themselves, from when their reset
-/// ends. That reset cannot reach them all within one period, and one that starts an edge late is two
-/// slots off for good.
+/// Each gearbox and the divider count the serial clock's edges for themselves, from when their
+/// reset ends. That reset cannot reach them all within one period, and one that starts an edge late
+/// is two bits off for good.
 ///
 /// ```text
 /// cycle   0   8   16  24  32
@@ -18,15 +19,16 @@ use crate::gateware::hdl::Synchroniser;
 /// ready   ________________/^^
 /// ```
 ///
-/// A gate follows `stop` within five periods of the serial clock, which is far less than a step. The
-/// outputs are registered, and come four cycles later than drawn.
+/// The serial clock's gate follows `stop` within five periods of the serial clock, which is far
+/// less than the eight cycles between the edges drawn. The outputs are registered, and come four
+/// cycles later than drawn.
 #[derive(LogicBlock, Default)]
 pub struct StartUp {
-    /// The sequence's clock. It must keep running without the PLL, and be no faster than the serial
-    /// clock.
+    /// The clock of the reset sequence of the LVDS gearboxes. It must keep running without the PLL,
+    /// and be no faster than the serial clock.
     pub clock: Signal<In, Clock>,
-    /// The PLL's lock flag, asynchronous. If it falls for even one cycle, the sequence starts
-    /// again.
+    /// The PLL's lock flag, asynchronous. If it falls for even one cycle, the reset sequence of the
+    /// LVDS gearboxes starts again.
     pub locked: Signal<In, Bit>,
     pub stop: Signal<Out, Bit>,
     pub reset: Signal<Out, Bit>,
@@ -40,7 +42,8 @@ pub struct StartUp {
 }
 
 impl StartUp {
-    /// An upper bound on the cycles of `clock` from the rise of `locked` to the rise of `ready`.
+    /// An upper bound on the cycles of `clock` that the reset sequence of the LVDS gearboxes takes,
+    /// from the rise of the PLL's `locked` to the rise of `ready`.
     pub const CYCLES: u32 = 40;
 }
 

@@ -11,10 +11,11 @@ use crate::base::{Error, Pair, Result};
 use crate::board::family::gowin::GowinPll;
 use crate::gateware::hdl::Plug;
 
-/// The path of the clock divider's cell within the PHY, by which the constraints place it.
+/// The hierarchical path of the clock divider's cell within the Gowin LVDS PHY, by which the
+/// constraints place it.
 pub const DIVIDER: &str = "divider.divider";
 
-/// The path of the PLL's cell within the PHY.
+/// The hierarchical path of the PLL's cell within the Gowin LVDS PHY.
 pub const PLL: &str = "pll.pll";
 
 pub struct Gowin;

@@ -11,9 +11,9 @@ use crate::board::family::ice40::PLL_RATING;
 use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Socket, several};
 use crate::gateware::phy::interface::{LvdsPhyPort, Phy, PhyRequest, PhyTiming, PllTap};
 
-/// The time allowed for the word clock to get from the flip-flop that makes it, through the fabric
-/// and a global buffer. nextpnr leaves this delay out of paths between clocks, so it is taken off
-/// their budget.
+/// The time allowed for the iCE40 LVDS serialiser's divided clock (the word clock) to get from the
+/// flip-flop that makes it, through the fabric and a global buffer. nextpnr leaves this delay out
+/// of paths between clocks, so it is taken off their budget.
 const WORD_CLOCK_DELAY: Duration = Duration::from_nanos(5);
 
 #[derive(LogicBlock, Default)]

@@ -6,7 +6,7 @@ use crate::gateware::hdl::{Edge, EdgeDff, Primitive};
 
 /// A register made of one `SB_DFF` or `SB_DFFN` for each bit, starting at 0. Unlike with RustHDL's
 /// `DFF`, synthesis neither merges copies of it nor gives it an enable or a reset, which are too
-/// slow for the serial clock.
+/// slow for the LVDS serial clock.
 pub type Register<T> = Primitive<EdgeDff<T>>;
 
 impl<T: Synth> Register<T> {
@@ -75,16 +75,16 @@ pub type DdrPad = Primitive<DdrPadModel>;
 #[derive(LogicBlock, Default)]
 pub struct DdrPadModel {
     pub clock: Signal<In, Clock>,
-    /// The first bit of a cycle. It is sampled on the rising edge, and is on the pad while the
-    /// clock is high.
+    /// The first of the two bits that a DDR output pad sends in a clock cycle. It is sampled on the
+    /// rising edge, and is on the pad while the clock is high.
     pub first: Signal<In, Bit>,
-    /// The second bit of a cycle. It is sampled on the falling edge, and is on the pad while the
-    /// clock is low.
+    /// The second of the two bits that a DDR output pad sends in a clock cycle. It is sampled on
+    /// the falling edge, and is on the pad while the clock is low.
     pub second: Signal<In, Bit>,
-    /// The output enable, which takes effect without a clock.
+    /// The DDR pad's output enable, which takes effect without a clock.
     pub drive: Signal<In, Bit>,
-    /// The level on the pin. In the model it is low when undriven, as the resistor network makes
-    /// it.
+    /// The level on a DDR output pad's pin. In the simulation model it is low when undriven, as the
+    /// external resistor network that makes the LVDS levels leaves it.
     pub pad: Signal<Out, Bit>,
     rising: EdgeDff<Bit>,
     falling: EdgeDff<Bit>,

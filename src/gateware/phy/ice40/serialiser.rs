@@ -12,35 +12,36 @@ use crate::gateware::hdl::{Edge, Parameter, Required, parameter, several};
 use crate::gateware::phy::control_clock::GlobalBuffer;
 
 /// The number of serial clock cycles from the edge that raises the word clock to the edge that
-/// loads a word into the shift registers.
+/// loads a 14-bit word into the shift registers of the iCE40's LVDS serialiser.
 pub const LOAD_DELAY: u32 = 5;
 
-/// The seven states of the counter that divides the serial clock, in order. Each is the one before
-/// shifted left, so only the lowest bit needs a look-up table.
+/// The seven states of the counter that divides the LVDS serial clock by 7, in order. Each is the
+/// one before shifted left, so only the lowest bit needs a look-up table.
 const STATES: [u32; 7] = [0b000, 0b001, 0b011, 0b110, 0b101, 0b010, 0b100];
 
-/// The number of serial clock cycles from when [`LoadTiming`] decodes the load strobe to when a
-/// lane loads its word.
+/// The number of serial clock cycles from when [`LoadTiming`] decodes the load strobe to when an
+/// LVDS pair's shift registers load their next word.
 const STROBE_STAGES: usize = 3;
 
-/// The positions of the two flip-flops that pass the load strobe from the rising to the falling
-/// edge. The tiles are neighbours on every LP and HX part. Two are needed because a tile has only
-/// one clock edge.
+/// The positions of the two flip-flops that pass the LVDS serialiser's load strobe from the rising
+/// to the falling clock edge, as iCE40 logic tiles (x, y). The tiles are neighbours on every LP and
+/// HX part. Two are needed because a tile has only one clock edge.
 const CROSSING_TILES: [(u8, u8); 2] = [(11, 12), (12, 12)];
 
-/// Divides the serial clock by 7, to make the word clock and the shift registers' load strobes. It
-/// uses both edges of the serial clock. It needs no reset: its one unused state leads into the
-/// others.
+/// Divides the iCE40 LVDS serialiser's serial clock by 7, to make the word clock and the shift
+/// registers' load strobes. It uses both edges of the serial clock. It needs no reset: its one
+/// unused state leads into the others.
 #[derive(LogicBlock, Default)]
 pub struct LoadTiming {
     pub clock: Signal<In, Clock>,
-    /// The word clock before its global buffer: high for three serial cycles in seven.
+    /// The LVDS serialiser's divided clock (the word clock) before its global buffer: high for
+    /// three serial cycles in seven.
     pub word_level: Signal<Out, Bit>,
-    /// The load strobe for the shift registers on the rising edge: high for one serial cycle in
-    /// seven.
+    /// The load strobe for the LVDS serialiser's shift registers that run on the rising clock edge:
+    /// high for one serial cycle in seven.
     pub rising_strobe: Signal<Out, Bit>,
-    /// The load strobe for the shift registers on the falling edge, half a cycle after
-    /// `rising_strobe`.
+    /// The load strobe for the LVDS serialiser's shift registers that run on the falling clock
+    /// edge, half a cycle after `rising_strobe`.
     pub falling_strobe: Signal<Out, Bit>,
     pub state: Register<Bits<3>>,
     word: Register<Bit>,
@@ -48,11 +49,14 @@ pub struct LoadTiming {
     crossed: Register<Bit>,
     rising_fanout: Register<Bit>,
     falling_fanout: Register<Bit>,
-    /// The truth table of the bit that is shifted into the counter: bit n is its value in state n.
+    /// The truth table of the bit that is shifted into the three-bit counter that divides the LVDS
+    /// serial clock by 7: bit n is its value in state n.
     feedback: Parameter<Bits<8>>,
-    /// The truth table of the word clock: bit n is its level after state n.
+    /// The truth table that makes the word clock from the counter that divides the LVDS serial
+    /// clock by 7: bit n is the word clock's level after the counter's state n.
     word_states: Parameter<Bits<8>>,
-    /// The truth table of the load strobe: bit n is its level after state n.
+    /// The truth table of the strobe that loads the LVDS shift registers: bit n is its level after
+    /// state n of the counter that divides the serial clock by 7.
     strobe_states: Parameter<Bits<8>>,
 }
 
@@ -97,24 +101,26 @@ impl Logic for LoadTiming {
     }
 }
 
-/// A shift register that sends every second bit of one pair's words, on one edge of the serial
-/// clock. Its outputs are registers.
+/// A shift register that sends every second bit of one LVDS pair's 14-bit words, on one edge of the
+/// serial clock. Its outputs are registers.
 #[derive(LogicBlock, Default)]
 pub struct Shifter {
     pub clock: Signal<In, Clock>,
-    /// The load strobe. `word` is loaded on the second active clock edge after the strobe rises.
+    /// The strobe that loads this LVDS shift register. `word` is loaded on the second active clock
+    /// edge after the strobe rises.
     pub strobe: Signal<In, Bit>,
     pub word: Signal<In, Bits<14>>,
     pub positive: Signal<Out, Bit>,
     pub negative: Signal<Out, Bit>,
     load: Register<Bit>,
-    /// The bits of the word that this shift register has still to send. Bit 0 is being sent now.
+    /// The bits of an LVDS pair's word that this shift register has still to send. Bit 0 is being
+    /// sent now.
     unsent: Register<Bits<7>>,
     inverter: InvertingMux,
     inverse: Register<Bit>,
     own_bits: Signal<Local, Bits<7>>,
-    /// The index of the first of a word's bits that this shift register sends: 0 on the rising
-    /// edge, 1 on the falling.
+    /// The index of the first bit that this shift register sends of an LVDS pair's 14-bit word: 0
+    /// if it runs on the rising clock edge, 1 on the falling.
     phase: Parameter<Bits<1>>,
 }
 
@@ -175,19 +181,20 @@ impl Logic for Shifter {
 /// global buffer and the logic tiles at (11, 12) and (12, 12), so a design holds only one.
 #[derive(LogicBlock, Default)]
 pub struct Serialiser {
-    /// The serial clock, at 3.5 times the link clock. [`Serialiser::serial_clock`] gives its
+    /// The LVDS serial clock, at 3.5 times the link clock. [`Serialiser::serial_clock`] gives its
     /// frequency.
     pub clock_serial: Signal<In, Clock>,
-    /// The word clock: `clock_serial` divided by 7, on a global network.
+    /// The clock on which the LVDS serialiser takes its 14-bit words: `clock_serial` divided by 7,
+    /// on a global network.
     pub clock_word: Signal<Out, Clock>,
-    /// The pads' output enable, asynchronous. While it is low, no leg is driven, even if the serial
-    /// clock has stopped.
+    /// The LVDS pads' output enable, asynchronous. While it is low, neither pin of any pair is
+    /// driven, even if the serial clock has stopped.
     pub drive: Signal<In, Bit>,
-    /// The 14 bits for each pair to send, bit 0 first. They must come from registers on
+    /// The 14 bits for each LVDS pair to send, bit 0 first. They must come from registers on
     /// `clock_word`.
     pub words: Vec<Signal<In, Bits<14>>>,
-    /// The pad outputs: for each of `words`, its pair's p leg and then its n leg. Each must go
-    /// straight to a pin.
+    /// The LVDS pad outputs: for each pair, in the order of `words`, its positive pin and then its
+    /// negative pin. Each must go straight to a pin.
     pub legs: Vec<Signal<Out, Bit>>,
     pub(crate) load_timing: LoadTiming,
     word_buffer: Required<GlobalBuffer>,
@@ -198,8 +205,8 @@ pub struct Serialiser {
 }
 
 impl Serialiser {
-    /// Returns a serialiser for `pairs` pairs, clock lanes included. Fails unless there are 1 to
-    /// 10.
+    /// Returns a serialiser for `pairs` LVDS pairs, clock lanes included. Fails unless there are 1
+    /// to 10.
     pub fn new(pairs: usize) -> Result<Self> {
         if !(1..=10).contains(&pairs) {
             return Err(Error::design(format!("the serialiser cannot drive {pairs} pairs"))
@@ -219,7 +226,8 @@ impl Serialiser {
         })
     }
 
-    /// Returns the frequency of the serial clock that gives `link_clock`.
+    /// Returns the frequency of the serial clock that the LVDS serialiser needs for a clock lane at
+    /// `link_clock`.
     pub fn serial_clock(link_clock: Hertz) -> Hertz {
         Hertz(link_clock.0 * SERIAL_CLOCKS_PER_LINK_CLOCK)
     }

@@ -9,7 +9,7 @@ struct Bus {
     reader: DdcReader,
     eeprom: Eeprom,
     powered: bool,
-    /// The levels of SCL and SDA in each clock of the latest read.
+    /// The levels of SCL and SDA in each clock of the latest simulated EDID read.
     history: Vec<Lines>,
 }
 

@@ -10,7 +10,7 @@ use crate::plan::testing::tiny_plan;
 use crate::signal::{Mapping, Polarity};
 
 /// Returns the bit layout of `mapping` as the Linux `panel-lvds` binding gives it: one row for each
-/// lane, slot 0 first.
+/// LVDS lane, with its seven bits in the order in which they are sent.
 fn table(mapping: Mapping) -> &'static [&'static str] {
     match mapping {
         Mapping::Jeida18 => {
@@ -31,12 +31,12 @@ fn table(mapping: Mapping) -> &'static [&'static str] {
     }
 }
 
-/// The clock lane's word: the slots 1100011, for two link clocks. It reads the same in either bit
-/// order.
+/// The 14-bit word of the LVDS clock lane: the bits 1100011, for two link clocks. It reads the same
+/// in either bit order.
 const CLOCK_WORD: u32 = 0b1100011_1100011;
 
-/// Returns the word that the packer gives each pair when only the bit `name`, such as "R5" or "DE",
-/// of `pixel` is set.
+/// Returns the 14 bits that `LvdsPacker` gives each LVDS pair when only the bit `name`, such as
+/// "R5" or "DE", of `pixel` is set.
 fn pack(plan: &mut Plan, name: &str, pixel: usize) -> Vec<u32> {
     let link = plan.lvds().unwrap().clone();
     let mut packer = LvdsPacker::new(&plan.mode, &link, 2 * usize::from(link.channels)).unwrap();
