@@ -35,23 +35,24 @@ impl<L> Claim<L> {
 /// claim, and what to check.
 pub struct Setup<L = Link> {
     pub panel: Panel,
-    /// The index in `panel.timings` of the timing whose size and limits apply.
+    /// The index in `panel.timings` of the video timing whose size and limits the virtual panel
+    /// applies.
     pub timing: usize,
     pub claim: Claim<L>,
-    /// The signal was planned for this panel. If not, it is checked only against the panel's
-    /// limits, and not against the plan.
+    /// True if relight planned the video signal for the panel that is being simulated. If not, the
+    /// signal is checked only against the panel's limits, and not against the planned values.
     pub is_planned_panel: bool,
-    /// The transmitter is the user's own design, so hints must not suggest relight's flags as a
-    /// cure.
+    /// True if the video signal comes from the user's own design, so that the hints of a failing
+    /// verdict must not suggest relight's command-line flags as a cure.
     pub is_users_transmitter: bool,
-    /// The picture that each frame should hold. With `None` the pixels are not judged, and the
-    /// verdict says so.
+    /// The picture that each frame should show on the virtual panel. With `None` the pixels are not
+    /// judged, and the verdict says so.
     pub expected: Option<Expected>,
-    /// The number of frames, from frame 0, for which `expected` knows the picture. Later frames
-    /// have their timing checked, but not their pixels.
+    /// The number of frames, from frame 0, for which the virtual panel knows which picture to
+    /// expect. Later frames have their timing checked, but not their pixels.
     pub known_frames: u32,
-    /// The number of whole frames that the panel must receive. On eDP it must receive that many
-    /// after each link training.
+    /// The number of whole frames that the virtual panel must receive. On eDP it must receive that
+    /// many after each link training.
     pub frames: u32,
     pub power: PowerView,
     pub trace: Option<Trace>,
@@ -66,8 +67,8 @@ pub struct Setup<L = Link> {
 }
 
 impl Setup {
-    /// Returns the default setup: check the power-up and one frame, with a well-behaved panel and
-    /// no cable faults beyond those that the panel's description states.
+    /// Returns the default setup of a virtual panel: check the power-up and one frame, with a
+    /// well-behaved panel and no cable faults beyond those that the panel's description states.
     pub fn new(panel: Panel, timing: usize, claim: Claim) -> Self {
         Self {
             cable: panel.link.cable.clone(),
@@ -109,8 +110,8 @@ impl Setup {
 }
 
 impl<L> Setup<L> {
-    /// Converts the setup to one for a specific kind of link, replacing its claimed format with
-    /// `link`.
+    /// Converts a virtual panel's setup to one for a specific kind of link, replacing the link
+    /// format that the design claims to send with `link`.
     pub fn with_link<M>(self, link: M) -> Setup<M> {
         let Claim { pixel_clock, h, v, de_polarity, power, .. } = self.claim;
         Setup {

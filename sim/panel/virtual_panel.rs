@@ -62,7 +62,7 @@ impl VirtualPanel {
         self
     }
 
-    /// Returns the panel's width and height in pixels, and its bits per colour.
+    /// Returns the virtual panel's width and height in pixels, and its bits per colour.
     pub(crate) fn size(&self) -> (u32, u32, u8) {
         let Timing { h, v, .. } = self.setup.timing();
         let mapping = self.setup.panel.link.mapping.unwrap_or(self.setup.claim.link.mapping);

@@ -15,11 +15,12 @@ use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{LvdsPins, PowerPins, Setup};
 
-/// The number of link ticks to simulate between two polls of the serial port, which is some
-/// milliseconds of work.
+/// The number of simulation steps for which the simulated board's video link runs between two polls
+/// of its serial port. They take some milliseconds to compute.
 const TICKS_PER_TURN: u64 = 50_000;
 
-/// The number of LVDS slots in four words, at the longest word of 14 slots.
+/// The number of LVDS bit periods in four of the serialiser's parallel words, at the longest word
+/// of 14 bits per lane.
 const FOUR_WORDS_OF_SLOTS: u64 = 4 * 14;
 
 /// The simulated board's outputs in one cycle of the control clock.
@@ -79,8 +80,8 @@ impl SimulatedBoard {
         self.device().set(Input::Button, !is_pressed);
     }
 
-    /// Runs one cycle of the control clock with these levels on the UART and DDC pins, and returns
-    /// the board's outputs.
+    /// Runs the simulated board for one cycle of its control clock with these levels on the UART
+    /// and DDC pins, and returns the board's outputs.
     pub fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs {
         for (input, level) in
             [(Input::UartRx, uart_rx), (Input::Scl, ddc.scl), (Input::Sda, ddc.sda)]
@@ -96,7 +97,8 @@ impl SimulatedBoard {
         Outputs { uart_tx: pins.get(Output::UartTx), released, control: pins.control(), video }
     }
 
-    /// Runs the link, outside simulated time, for at least four cycles of the word clock.
+    /// Runs the simulated board's video link, outside simulated time, for at least four cycles of
+    /// the word clock, which feeds the serialisers.
     pub fn run_a_few_words(&mut self) {
         match self {
             Self::Lvds(lvds) => {
@@ -108,8 +110,8 @@ impl SimulatedBoard {
         }
     }
 
-    /// Runs the link for a short while towards a snapshot of the panel's picture. Returns the
-    /// picture once it is complete.
+    /// Runs the simulated board's video link for a short while towards a snapshot of the virtual
+    /// panel's picture. Returns the picture once it is complete.
     pub fn draw(&mut self) -> Result<Option<Image>> {
         self.device().check()?;
         match self {
@@ -119,8 +121,8 @@ impl SimulatedBoard {
     }
 }
 
-/// The LVDS snapshot in progress: the virtual panel that is receiving it, if any, and the number of
-/// slots that the panel has received.
+/// A capture in progress of the picture that a simulated LVDS board sends: the virtual panel that
+/// is receiving it, if any, and the number of bit periods that the panel has received.
 #[derive(Default)]
 struct Snapshot {
     panel: Option<LvdsPanel>,
@@ -130,8 +132,8 @@ struct Snapshot {
 impl PanelModel for Snapshot {
     fn cycle(&mut self, _time: Picoseconds, _pins: Pins, _lanes: Lanes) {}
 
-    /// Passes one slot to the panel. Simulated time stands still during a snapshot, so the slot's
-    /// number serves as its time.
+    /// Passes the LVDS pins' levels in one bit period to the virtual panel. Simulated time stands
+    /// still while a picture is captured, so the bit period's number serves as its time.
     fn link(&mut self, _time: Picoseconds, [legs, ..]: Lanes) {
         if let Some(panel) = &mut self.panel {
             panel.slot(self.slots, LvdsPins(legs));
@@ -144,21 +146,23 @@ impl PanelModel for Snapshot {
     }
 }
 
-/// A simulated LVDS board. Between snapshots its raster rests late in the first line of vertical
-/// blanking, so that one frame's worth of slots shows the panel a whole picture.
+/// A simulated LVDS board, whose video link runs only to capture a picture. Between captures its
+/// raster rests late in the first line of vertical blanking, so that running the link for one frame
+/// shows the virtual panel a whole picture.
 pub struct Lvds {
     bench: Bench<Snapshot>,
     plan: Plan,
     link: LvdsFormat,
     line_slots: u64,
-    /// True once the raster has been run to the position where it rests between snapshots.
+    /// True once the simulated board's raster has been run into the first line of vertical
+    /// blanking, where it rests between captures of the picture.
     is_resting: bool,
-    /// The number of slots that the link has run since the raster left its resting position, not
-    /// counting a snapshot.
+    /// The number of LVDS bit periods that the simulated link has run since its raster left the
+    /// position where it rests between captures of the picture. Those of a capture do not count.
     slots_past_rest: u64,
-    /// True if the design has stored pictures. They delay the raster's start, and change one frame
-    /// after a request, so a snapshot then starts anywhere in a frame and waits for the second
-    /// whole one.
+    /// True if the design shows pictures stored in flash. They delay the raster's start, and change
+    /// one frame after a request, so a capture of the virtual panel's picture then starts anywhere
+    /// in a frame and waits for the second whole one.
     has_slides: bool,
 }
 
@@ -177,7 +181,8 @@ impl Lvds {
         }
     }
 
-    /// Runs one cycle of the control clock, and returns true if the LVDS pairs are driven.
+    /// Runs the simulated board for one cycle of its control clock, and returns true if the LVDS
+    /// pairs are driven.
     fn step(&mut self) -> bool {
         if !self.is_resting && self.bench.has_started() {
             self.bench.run_link(self.line_slots * 3 / 4);
@@ -217,14 +222,15 @@ impl Lvds {
     }
 }
 
-/// A simulated eDP board. Its lanes run in simulated time for link training, and after that only
-/// for snapshots.
+/// A simulated eDP board. Its lanes run in simulated time for link training, and after that only to
+/// capture the virtual panel's picture.
 pub struct Edp {
     bench: Bench<EdpEnd>,
-    /// The value of the panel's count of frames begun at which the snapshot in progress will be
-    /// complete.
+    /// The number of frames that the virtual eDP panel will have begun when the capture of its
+    /// picture is complete. `None` if no capture is in progress.
     snapshot_at: Option<u32>,
-    /// True if the design has stored pictures, which change a frame after they are asked to.
+    /// True if the simulated design shows pictures stored in flash. The picture then changes one
+    /// frame after the request to change it.
     has_slides: bool,
 }
 
@@ -253,7 +259,8 @@ impl Edp {
         Ok(Self { bench: Bench::new(device, end), snapshot_at: None, has_slides: false })
     }
 
-    /// Runs one cycle of the control clock, and returns true if the panel has video.
+    /// Runs the simulated eDP board for one cycle of its control clock, and returns true if the
+    /// virtual panel has video.
     fn step(&mut self) -> bool {
         self.bench.cycle();
         let video = self.bench.end.panel.has_video();

@@ -35,8 +35,8 @@ enum Expecting {
     Read,
 }
 
-/// A model of an EDID EEPROM on its I2C bus, stepped once per control clock. The EEPROM and the
-/// bus's pull-ups are powered from the panel's supply.
+/// A model of an EDID EEPROM on its I2C bus, stepped once per cycle of the simulated FPGA's control
+/// clock. The EEPROM and the bus's pull-ups are powered from the panel's supply.
 pub struct Eeprom {
     bytes: Vec<u8>,
     pub fault: Option<BusFault>,
@@ -77,8 +77,8 @@ impl Eeprom {
         &self.bytes
     }
 
-    /// Advances the EEPROM by one control clock, and returns the levels on the bus. A line is true
-    /// in `released` if the FPGA does not pull it low.
+    /// Advances the simulated EDID EEPROM by one cycle of the FPGA's control clock, and returns the
+    /// levels on its I2C bus. A line is true in `released` if the FPGA does not pull it low.
     pub fn step(&mut self, powered: bool, released: Lines) -> Lines {
         self.holding_scl = self.holding_scl.saturating_sub(1);
         let sound = |fault| powered && self.fault != Some(fault);
@@ -120,7 +120,8 @@ impl Eeprom {
         self.pulling_sda = self.expecting == Expecting::Read && self.byte & 0x80 == 0;
     }
 
-    /// Acts on the byte just transferred, and returns true if the EEPROM acknowledges it.
+    /// Acts on the byte just transferred on the I2C bus, and returns true if the simulated EEPROM
+    /// acknowledges it.
     fn accept(&mut self) -> bool {
         self.expecting = match (self.expecting, self.byte) {
             (Expecting::Device, SEGMENT_WRITE) if self.bytes.len() > 256 => Expecting::Segment,

@@ -10,10 +10,12 @@ pub trait Endpoint {
     /// Returns the name that a client passes to `--port` to reach this endpoint.
     fn name(&self) -> String;
 
-    /// Returns up to `limit` bytes that the client has sent, without waiting.
+    /// Returns up to `limit` bytes that the client has sent to the simulated board's serial port,
+    /// without waiting.
     fn read(&mut self, limit: usize) -> Vec<u8>;
 
-    /// Sends `bytes` to the client. As on a real serial port, they are lost if nobody reads them.
+    /// Sends `bytes` to the client of the simulated board's serial port. As on a real serial port,
+    /// they are lost if nobody reads them.
     fn write(&mut self, bytes: &[u8]);
 
     fn wait_for_input(&mut self);

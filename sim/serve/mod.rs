@@ -31,18 +31,20 @@ pub use self::device::Faults;
 pub use self::eeprom::{BusFault, Eeprom, Lines};
 pub use self::{serial::SerialChip, watch::Change};
 
-/// The simulated time between two polls of the serial port, which is some milliseconds of work at
-/// most.
+/// The simulated time between two polls of the simulated board's serial port. It takes some
+/// milliseconds at most to compute.
 const TURN: Duration = Duration::from_millis(10);
-/// While the board is busy, a snapshot advances only once in this many turns.
+/// While the simulated board is busy with requests or its power sequence, the capture of its
+/// picture advances only once in this many polls of the serial port.
 const TURNS_PER_DRAW: u64 = 16;
 /// The number of clock cycles that one side of a clock-crossing handshake needs to take a value or
 /// an acknowledgement.
 const HANDSHAKE_CYCLES: u64 = 4;
-/// The most bytes that are read from the port and queued for the simulated UART.
+/// The most bytes that are read from the host's pseudo-terminal or TCP port and queued for the
+/// simulated UART.
 const MAX_QUEUED_BYTES: usize = 256;
-/// An upper bound on how long the board can be silent while it handles a request. The worst case is
-/// an EDID read with the I2C clock stuck.
+/// An upper bound on how long the simulated board can be silent while it handles a request from its
+/// serial port. The worst case is an EDID read with the I2C clock stuck.
 const LONGEST_REQUEST: Duration = Duration::from_millis(30);
 
 pub enum Event {
@@ -61,29 +63,31 @@ pub struct Server {
     eeprom: Eeprom,
     watch: PowerPinLogger,
     outputs: Outputs,
-    /// The simulated time, in cycles of the control clock.
+    /// The simulated time, in cycles of the simulated board's control clock.
     now: u64,
     /// The control clock cycle of the latest serial traffic or change of a power pin.
     last_activity: u64,
-    /// The number of control clock cycles to simulate between two polls of the port.
+    /// The number of cycles of the board's control clock to simulate between two polls of its
+    /// serial port.
     turn: u64,
-    /// The control clock cycles to keep simulating after any activity, so that replies and PWM
-    /// show.
+    /// The number of control clock cycles for which the board is still simulated after any serial
+    /// traffic or change of a power pin, so that its replies and its backlight PWM can be seen.
     settling: u64,
-    /// The longest wait of the power sequence, in control clock cycles.
+    /// The longest wait of the panel's power sequence, in cycles of the simulated board's control
+    /// clock.
     longest_wait: u64,
-    /// Decodes the client's requests, only to notice those that change the picture and so need a
-    /// new snapshot.
+    /// Decodes the requests sent to the simulated board's serial port, only to notice those that
+    /// change the picture, which must then be captured again.
     requests: Decoder,
-    /// The black picture that is reported while video is off, or `None` if the server takes no
-    /// snapshots.
+    /// The black picture that is reported while the simulated board's video is off, or `None` if
+    /// the panel's picture is never captured.
     black: Option<Image>,
     is_stale: bool,
     is_drawing: bool,
 }
 
 impl Server {
-    /// Builds the simulated board and opens its port: the TCP port `tcp` if given, or else a
+    /// Builds the simulated board and opens its serial port: the TCP port `tcp` if given, or else a
     /// pseudo-terminal. A system without pseudo-terminals uses any free TCP port.
     pub fn new(
         plan: &Plan,
@@ -145,8 +149,8 @@ impl Server {
         self.endpoint.name()
     }
 
-    /// Simulates the board for a short while, and returns the events of that time. If the board is
-    /// at rest, it first waits for input from a client.
+    /// Simulates the board for a short while, and returns the pin changes and captured pictures of
+    /// that time. If the board is idle, it first waits for input from a client of its serial port.
     pub fn turn(&mut self) -> Result<Vec<Event>> {
         let wants_snapshot = self.black.is_some() && self.is_stale;
         if !self.is_busy() && !self.is_drawing && !wants_snapshot {
@@ -206,8 +210,9 @@ impl Server {
         );
     }
 
-    /// Lets the design's handshakes deliver their newest values, in both directions. They need the control
-    /// clock and the word clock to take turns, and here the two never run together.
+    /// Lets the simulated design's clock-crossing handshakes deliver their newest values, in both
+    /// directions. They need the control clock and the video's word clock to take turns, because
+    /// this simulation never runs the two together.
     fn complete_handshakes(&mut self, events: &mut Vec<Event>) {
         self.run_control_clock(HANDSHAKE_CYCLES, events);
         self.device.run_a_few_words();

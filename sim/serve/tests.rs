@@ -73,8 +73,8 @@ fn console_text_sent_to_the_default_bitstream_appears_at_its_lvds_pins() {
     assert!(verdict.passed, "{verdict}");
 }
 
-/// Runs the control clock and the word clock in turn, so that values cross between them, as the
-/// server does around each snapshot.
+/// Runs a simulated board's control clock and its video's word clock in turn, so that values cross
+/// between them, as `sim --serve` does around each capture of the picture.
 fn complete_handshakes(board: &mut SimulatedBoard) {
     for cycle in 0..8 {
         if cycle == 4 {

@@ -22,8 +22,8 @@ pub struct PowerPinLogger {
     pwm: bool,
     rose: Option<u64>,
     last_edge: u64,
-    /// The PWM's high time and period as last reported, in cycles. A steady level has a period of
-    /// 1.
+    /// The backlight PWM's high time and period as last reported, in cycles of the simulated
+    /// control clock. A steady level has a period of 1.
     reported: (u64, u64),
 }
 
@@ -41,9 +41,9 @@ impl PowerPinLogger {
         }
     }
 
-    /// Takes the pins' levels in cycle `now`, and appends each change to `changes` with the cycle
-    /// in which it began. A change of the PWM is reported one period late, once it has been
-    /// measured.
+    /// Takes the levels of the panel's power and backlight pins in clock cycle `now`, and appends
+    /// each change to `changes` with the cycle in which it began. A change of the PWM is reported
+    /// one period late, once it has been measured.
     pub fn step(
         &mut self,
         now: u64,

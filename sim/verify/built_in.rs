@@ -9,7 +9,8 @@ use crate::base::{Error, Note, Result};
 use crate::panel::{self, Panel};
 use crate::synth::Report;
 
-/// Compares the report's panel and board with the built-in ones of the same names.
+/// Compares the panel and board descriptions in a build's report with relight's built-in ones of
+/// the same names.
 ///
 /// A copy that differs is an error if the report says that it is built in. Otherwise it may be a
 /// user's file that kept the name. The returned notes then say so, and such a panel gets
@@ -51,7 +52,8 @@ pub fn compare(report: &mut Report, folder: &Path) -> Result<Vec<Note>> {
     Ok(notes)
 }
 
-/// Returns, as JSON, the parts of a panel's description that the virtual panel judges by.
+/// Returns, as JSON, the parts of a panel's description that the virtual panel checks a video
+/// signal against.
 fn judged_fields(panel: &Panel) -> Value {
     let Panel { timings, bits_per_colour, link, power, pwm, .. } = panel;
     json!({
@@ -63,8 +65,8 @@ fn judged_fields(panel: &Panel) -> Value {
     })
 }
 
-/// Describes the first value in which the JSON of `copy` differs from `original`. `path` is the
-/// name of both in the message.
+/// Describes the first value in which the JSON `copy` differs from `original`, or returns `None` if
+/// they are equal. `path` is what the message calls the compared value, such as `panel`.
 fn difference(path: &str, copy: &Value, original: &Value) -> Option<String> {
     match (copy, original) {
         _ if copy == original => None,

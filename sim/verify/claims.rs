@@ -40,8 +40,8 @@ pub fn check_button(report: &Report) -> Result<()> {
     Ok(())
 }
 
-/// Returns the link, timing and power sequence that the report claims for the build. The error says
-/// what is wrong with the report.
+/// Returns the link format, video timing and power sequence that a build's report says its
+/// bitstream produces. The error says what is wrong with the report.
 pub fn claim(report: &Report) -> std::result::Result<Claim, String> {
     let PlanRecord { mode, link, .. } = &report.plan;
     let link = match link {
@@ -99,8 +99,8 @@ fn planned_power(PlanRecord { power_ms, backlight, .. }: &PlanRecord) -> Planned
     PlannedPower::new(backlight.percent.map(f64::from), pwm.map(Hertz), wait_ms)
 }
 
-/// Returns the horizontal and the vertical timing of the report's mode. Fails if they, or the pixel
-/// clock, are impossible.
+/// Returns the horizontal and the vertical timing of the video mode in a build's report. Fails if
+/// they, or the pixel clock, are impossible.
 fn raster(report: &Report) -> std::result::Result<[Axis; 2], String> {
     let mode = &report.plan.mode;
     let axis = |name: &str, parts: [u32; 4], polarity| {
@@ -124,9 +124,9 @@ fn raster(report: &Report) -> std::result::Result<[Axis; 2], String> {
     Ok([h, v])
 }
 
-/// Checks that the report gives a ball to each pin that `verify` needs, and no ball to two pins.
-/// The names of the package and the balls must be plain words, since they go into a constraint file
-/// and a command line.
+/// Checks that a build's report gives an FPGA ball to each pin that `relight verify` needs, and no
+/// ball to two pins. The names of the package and the balls must be plain words, since they go into
+/// a constraint file and a command line.
 fn check_pins(report: &Report, first_leg: Role) -> std::result::Result<(), String> {
     let is_word = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric());
     if !is_word(&report.board.package) {
@@ -152,9 +152,9 @@ fn check_pins(report: &Report, first_leg: Role) -> std::result::Result<(), Strin
     }
 }
 
-/// Returns what the panel should show, and the number of frames for which that is known. Without an
-/// `expectation`, it is the content that the report names. Adds the files that it reads to
-/// `inputs`.
+/// Returns what the virtual panel should show when a build is verified, and the number of frames
+/// for which that is known. Without an `expectation`, it is the pattern or picture that the build's
+/// report names. Adds the files that it reads to `inputs`.
 pub fn expected(
     report: &Report,
     folder: &Path,

@@ -57,8 +57,9 @@ pub struct Verification {
 }
 
 impl Verification {
-    /// Reads and checks the build in `folder`, without running any tool. `expectation` is what the
-    /// panel should show; by default that is the content that the report names.
+    /// Reads and checks the FPGA build in `folder`, ready to simulate it, without running any tool.
+    /// `expectation` is what the virtual panel should show; by default that is the content that the
+    /// build's report names.
     pub fn open(folder: &Path, expectation: Option<Expectation>, choice: Choice) -> Result<Self> {
         let mut report = Report::read(folder)?;
         claims::check_video(&report, folder)?;
@@ -88,8 +89,8 @@ impl Verification {
         Ok(Self { setup, options, inputs, logic, report, notes, flash })
     }
 
-    /// Extends the run so that it holds the button down and judges the power-down sequence. Fails
-    /// if the build has no button.
+    /// Extends the simulation of a build so that it holds the board's button down and judges the
+    /// panel's power-down sequence. Fails if the build has no button.
     pub fn power_down(&mut self) -> Result<()> {
         claims::check_button(&self.report)?;
         self.setup.power.needs_power_down = true;
@@ -119,7 +120,8 @@ impl Verification {
         Ok(observation)
     }
 
-    /// Returns the panel's setup and the compiled device, for a test that drives the device itself.
+    /// Returns the virtual panel's setup and the simulation model of the built FPGA design, for a
+    /// test that drives the model itself.
     #[cfg(test)]
     pub fn into_parts(self) -> (Setup, Device) {
         (self.setup, self.logic.device(&self.report, &mut |_| ()).unwrap().0)

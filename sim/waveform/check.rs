@@ -80,7 +80,8 @@ impl VirtualPanel {
     }
 }
 
-/// Returns the next step for a failure that has no diagnosis of its own.
+/// Returns the hint to show when a waveform fails the virtual panel's checks and the failure has no
+/// diagnosis of its own.
 fn usual_hint(verdict: &Verdict, stated_clock_hz: f64) -> &'static str {
     // A wrong time unit puts the clock off by a factor of a thousand or more.
     let clock = verdict.row("pixel clock").and_then(|row| row.value);
@@ -92,7 +93,8 @@ fn usual_hint(verdict: &Verdict, stated_clock_hz: f64) -> &'static str {
     }
 }
 
-/// Returns the error for a waveform that ended before the panel saw video, or `None` if it saw some.
+/// Returns the error for a waveform that ended before the virtual panel saw video, or `None` if the
+/// panel saw some.
 fn too_short(feed: &LinkFeed, name: &str) -> Option<Error> {
     if feed.panel.frames() > 0 || feed.panel.has_seen_video() {
         return None;

@@ -54,10 +54,12 @@ impl<'a> WaveformFile<'a> {
         Ok((Self::Fst(Box::new(file)), variables))
     }
 
-    /// Reads the value changes, and returns the last time at which the levels are known.
+    /// Reads a waveform file's value changes, and returns the last time at which the levels of
+    /// `taps`, the signal bits to watch, are known.
     ///
-    /// `report` is called for the file's first time, and for each later one at which a tap changes.
-    /// It gets `None` where `$dumpoff` pauses the file. An entry of `taps` that is `None` stays `z`.
+    /// `report` is called for the file's first time, and for each later one at which a watched bit
+    /// changes. It gets `None` where `$dumpoff` pauses the file. An entry of `taps` that is `None`
+    /// stays `z`.
     pub fn replay(
         self,
         taps: &[Option<Tap>],

@@ -5,20 +5,21 @@ use vcd::{IdCode, ReferenceIndex};
 
 use crate::base::{Error, Result};
 
-/// The most signals that a file may declare. A design that can be simulated for a whole frame has
-/// far fewer.
+/// The most signals that a waveform file may declare. A design that can be simulated for a whole
+/// frame has far fewer.
 pub const MAX_SIGNALS: usize = 4_000_000;
-/// The deepest that a file's scopes may nest.
+/// The deepest that a waveform file's scopes may nest.
 const MAX_SCOPE_DEPTH: usize = 1000;
-/// A timescale must be finer than this: one microsecond, in femtoseconds. A slot of the slowest
-/// LVDS link is far shorter.
+/// A waveform's timescale must be finer than this: one microsecond, in femtoseconds. A bit period
+/// of the slowest LVDS link is far shorter.
 const TICK_LIMIT_FS: u128 = 1_000_000_000;
 
 /// A signal that the waveform declares.
 pub struct Variable {
     /// The signal's name with its scopes, such as `bench.dut.data`.
     pub path: String,
-    /// The identifier by which value changes refer to the signal. Names of one net share it.
+    /// The identifier by which a waveform's value changes refer to the signal. Names of one net
+    /// share it.
     pub code: IdCode,
     /// The signal's width in bits.
     pub width: u32,
@@ -53,7 +54,8 @@ impl Hierarchy {
         self.variables.push(Variable { path, code, width, range });
     }
 
-    /// Checks that the hierarchy is no larger than a real design's. The error is the reason why not.
+    /// Checks that a waveform's hierarchy of scopes and signals is no larger than a real design's.
+    /// The error is the reason why not.
     pub fn check_size(&self) -> std::result::Result<(), &'static str> {
         match self.variables.len() > MAX_SIGNALS || self.scopes.len() > MAX_SCOPE_DEPTH {
             true => Err("it declares too many signals or scopes"),
@@ -65,7 +67,7 @@ impl Hierarchy {
 /// The length of one tick, the unit in which a waveform counts time.
 #[derive(Clone, Copy)]
 pub struct Timescale {
-    /// The length of a tick in femtoseconds, from 1 to just under a microsecond.
+    /// The length of the waveform's time unit in femtoseconds, from 1 to just under a microsecond.
     pub femtoseconds: u128,
 }
 

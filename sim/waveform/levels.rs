@@ -13,26 +13,28 @@ const LATEST_TIME: Picoseconds = Picoseconds::MAX / 64;
 /// One bit of one of the waveform's signals, which is watched as a pin.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Tap {
-    /// The identifier of the signal.
+    /// The identifier, in the waveform file, of the signal that holds the watched bit.
     pub code: IdCode,
-    /// The bit's position in the signal, counted from 0 at the right.
+    /// The watched bit's position in its waveform signal, counted from 0 at the right.
     pub bit: usize,
 }
 
-/// The four-state levels of up to 32 taps at one time. Bit n of each mask belongs to tap n.
+/// The four-state levels (0, 1, `x` or `z`) of up to 32 watched bits of a waveform at one time. Bit
+/// n of each mask belongs to the nth watched bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Levels {
-    /// The mask of the taps that are 1.
+    /// The mask of the waveform's watched bits that are 1.
     pub high: u32,
-    /// The mask of the taps that are 0 or 1.
+    /// The mask of the waveform's watched bits that are 0 or 1.
     pub known: u32,
-    /// The mask of the taps that are `x`. A tap in neither this mask nor `known` is `z`, or is not
-    /// in the file.
+    /// The mask of the waveform's watched bits that are `x`. A bit in neither this mask nor `known`
+    /// is `z`, or is not in the file.
     pub undefined: u32,
 }
 
 impl Levels {
-    /// Applies the same bit operation to each of the three masks.
+    /// Applies the same bit operation to each of the three masks that hold the signal levels:
+    /// `high`, `known` and `undefined`.
     pub fn map(self, change: impl Fn(u32) -> u32) -> Self {
         Self {
             high: change(self.high),
@@ -61,25 +63,28 @@ pub fn four_state(character: u8) -> u8 {
     }
 }
 
-/// Follows the levels of the taps through a waveform, and reports them once for each time at which
-/// they change.
+/// Follows the levels of chosen signal bits through a waveform, and reports them once for each time
+/// at which they change.
 pub struct LevelTracker<F> {
-    /// Each tap that the file has, with its mask in [`Levels`].
+    /// Each watched signal bit that the waveform file has, with its mask in [`Levels`].
     taps: Vec<(u32, Tap)>,
     timescale: Timescale,
     levels: Levels,
-    /// The time of the changes that are being read; `None` before the file's first timestamp.
+    /// The time of the waveform's value changes that are being read; `None` before the file's first
+    /// timestamp.
     time: Option<Picoseconds>,
-    /// The levels that `report` last received.
+    /// The levels of the waveform's watched bits that the callback `report` last received.
     reported: Option<Levels>,
     /// The time of the `$dumpoff` that is in force, if one is.
     paused_at: Option<Picoseconds>,
-    /// Receives each time with its levels, or with `None` where `$dumpoff` pauses the file.
+    /// The callback that receives each time at which a watched bit of the waveform changes, with
+    /// the new levels, or with `None` where `$dumpoff` pauses the file.
     report: F,
 }
 
 impl<F: FnMut(Picoseconds, Option<Levels>)> LevelTracker<F> {
-    /// Starts with every tap at `x`. An entry of `taps` that is `None` stays at `z`.
+    /// Returns a tracker of `taps`, the waveform's signal bits to watch, each of which starts at
+    /// `x`. An entry that is `None` stays at `z`.
     pub fn new(taps: &[Option<Tap>], timescale: Timescale, report: F) -> Self {
         let taps: Vec<(u32, Tap)> =
             (0..).zip(taps).filter_map(|(index, tap)| Some((1 << index, (*tap)?))).collect();
@@ -88,12 +93,13 @@ impl<F: FnMut(Picoseconds, Option<Levels>)> LevelTracker<F> {
         Self { taps, timescale, levels, time: None, reported: None, paused_at: None, report }
     }
 
-    /// Returns whether any tap watches the signal with this identifier.
+    /// Returns whether any bit is being watched in the waveform's signal with this identifier.
     pub fn watches(&self, code: IdCode) -> bool {
         self.taps.iter().any(|(_, tap)| tap.code == code)
     }
 
-    /// Records a signal's new value. `value_of` gives each of its bits, counted from the right.
+    /// Records the new value of the waveform's signal `code`. `value_of` gives each of its bits,
+    /// counted from the right.
     #[inline]
     pub fn set(&mut self, code: IdCode, value_of: impl Fn(usize) -> Value) {
         for (mask, tap) in self.taps.iter().filter(|(_, tap)| tap.code == code) {
@@ -106,7 +112,8 @@ impl<F: FnMut(Picoseconds, Option<Levels>)> LevelTracker<F> {
         self.paused_at = if is_on { None } else { self.paused_at.or(self.time).or(Some(0)) };
     }
 
-    /// Moves on to the timestamp `ticks`. The error says why no sound file has that timestamp here.
+    /// Moves on to the waveform's timestamp `ticks`. Fails, with the reason, if time goes backwards
+    /// or reaches days.
     #[inline]
     pub fn advance(&mut self, ticks: u64) -> Result<(), String> {
         let time = u128::from(ticks).saturating_mul(self.timescale.femtoseconds) / 1000;
@@ -122,7 +129,8 @@ impl<F: FnMut(Picoseconds, Option<Levels>)> LevelTracker<F> {
         Ok(())
     }
 
-    /// Ends the waveform, and returns the last time at which the levels are known.
+    /// Reports any last change at the waveform's end, and returns the last time at which the levels
+    /// of the watched signals are known.
     pub fn finish(mut self) -> Picoseconds {
         self.report_if_changed();
         self.paused_at.or(self.time).unwrap_or(0)

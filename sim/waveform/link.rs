@@ -8,43 +8,49 @@ use crate::base::{Leg, MICROSECOND, Picoseconds};
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{LvdsPins, PowerPins};
 
-/// The link counts as off once every leg has been low for this long. The clock lane of a running
-/// link is never low for so long.
+/// In a waveform, the LVDS link counts as off once every wire of its pairs has been low for this
+/// long. The clock lane of a running link is never low for so long.
 const LINK_OFF_TIME: Picoseconds = MICROSECOND;
-/// The pin state that tells the panel only that the link is driven. Any high leg would do.
+/// The state of the LVDS pins that tells the virtual panel only that the link is driven. Any high
+/// pin would do.
 const DRIVEN: LvdsPins = LvdsPins(1);
 
-/// Turns the levels of a waveform's pins into the slots and events that the virtual panel takes.
+/// Turns the levels of a waveform's pins into the sampled LVDS bits and the power events that the
+/// virtual panel takes.
 ///
-/// A mask of pairs has one bit for each pair, in the order of `Pair::all`.
+/// Each of its masks of pairs has one bit for each LVDS pair, in the order of `Pair::all`.
 pub struct LinkFeed {
     pub panel: LvdsPanel,
-    /// The slot recovery of each LVDS channel that the panel has: one or two.
+    /// The clock and bit recovery for each LVDS channel that the panel has: one or two.
     channels: Vec<SlotRecovery>,
-    /// The mask of the pairs that the panel has.
+    /// The mask of the LVDS pairs that the virtual panel reads, with one bit for each pair.
     used: u32,
-    /// The mask of the pairs whose negative legs are in the waveform.
+    /// The mask of the LVDS pairs whose negative legs are in the waveform.
     with_negative: u32,
-    /// True from the first high leg until the link goes off.
+    /// True from the first time that a wire of any LVDS pair is high in the waveform, until the
+    /// link goes off.
     is_driven: bool,
-    /// True if the clock lane stopped while the pairs were driven, and has not run since.
+    /// True if the LVDS clock lane stopped while the pairs were driven, and has not run since.
     has_stalled: bool,
-    /// The time since which every leg has been low, while it is too soon to say that the link is
-    /// off.
+    /// The time since which every wire of the LVDS pairs has been low, while it is too soon to say
+    /// that the link is off.
     low_since: Option<Picoseconds>,
-    /// The changes of the power pins that wait until it is known whether the link has gone off, so
-    /// that the panel sees all events in order.
+    /// The changes of the panel's power pins that wait until it is known whether the LVDS link has
+    /// gone off, so that the virtual panel sees all events in order.
     delayed_power: Vec<(Picoseconds, PowerPins)>,
-    /// The levels of the power pins at the last change.
+    /// The levels of the panel's power and backlight pins at the waveform's latest change.
     power: PowerPins,
-    /// How many more link clocks a lane may still be `x` or `z`, while the design comes out of
-    /// reset.
+    /// How many more LVDS clock periods a lane in the waveform may still be `x` or `z`, while the
+    /// design comes out of reset.
     settling_clocks: u64,
-    /// The number of link clocks that have been recovered from the clock lane so far.
+    /// The number of LVDS clock periods that have been recovered from the waveform's clock lane so
+    /// far.
     pub clocks: u64,
-    /// The mask of the pairs that carried no valid bit in some slot of the latest link clock.
+    /// The mask of the LVDS pairs that had no valid level for at least one bit of the latest clock
+    /// period.
     pub unknown: u32,
-    /// The mask of the pairs whose two legs have been at the same level in some slot.
+    /// The mask of the LVDS pairs whose two legs have been at the same level, instead of opposite
+    /// ones, in some sampled bit.
     pub with_equal_legs: u32,
     /// The largest offset seen between the two channels' clocks; `None` on one channel.
     pub channel_skew: Option<Picoseconds>,
@@ -72,8 +78,8 @@ impl LinkFeed {
         }
     }
 
-    /// Takes the levels that all pins have from `time` on, and feeds the panel every link clock
-    /// that is complete by then.
+    /// Takes the levels that all of the waveform's pins have from `time` on, and feeds the virtual
+    /// panel the bits of every LVDS clock period that is complete by then.
     pub fn change(&mut self, time: Picoseconds, levels: Levels) {
         self.advance(time);
         // Legs may be `x` before the link starts. Once it runs, `x` does not switch it off.
@@ -110,7 +116,8 @@ impl LinkFeed {
         });
     }
 
-    /// Tells the panel if, by `time`, the link has gone off or its clock has stalled.
+    /// Tells the virtual panel if, by `time`, the waveform's LVDS link has gone off or its clock
+    /// has stopped.
     fn advance(&mut self, time: Picoseconds) {
         if let Some(off_at) = self.low_since.take_if(|since| time - *since > LINK_OFF_TIME) {
             self.stop_channels();
@@ -129,7 +136,8 @@ impl LinkFeed {
         self.settling_clocks = self.panel.frame_clocks();
     }
 
-    /// Handles a `$dumpoff` at `time`. The gap in the clock that follows is not the design's fault.
+    /// Handles a `$dumpoff`, which pauses the waveform at `time`. The gap in the LVDS clock that
+    /// follows is not the design's fault.
     pub fn pause(&mut self, time: Picoseconds) {
         self.advance(time);
         self.stop_channels();
@@ -137,32 +145,36 @@ impl LinkFeed {
         self.panel.hold(time, if self.is_driven { DRIVEN } else { LvdsPins(0) });
     }
 
-    /// Handles the end of the waveform. If every leg is low and a power pin has changed since, the
-    /// link counts as off, however short the time.
+    /// Handles the end of the waveform. If every wire of the LVDS pairs is low and one of the
+    /// panel's power pins has changed since, the link counts as off, however short the time.
     pub fn finish(&mut self, time: Picoseconds) {
         let is_powering_down = !self.delayed_power.is_empty();
         self.advance(if is_powering_down { time + LINK_OFF_TIME + 1 } else { time });
     }
 
-    /// Returns whether any power pin was high at the last change.
+    /// Returns whether any of the panel's power and backlight pins was high at the waveform's
+    /// latest change.
     pub fn has_power(&self) -> bool {
         self.power != PowerPins::default()
     }
 
-    /// Returns the largest distance of any data lane's edge from a slot boundary, in picoseconds.
+    /// Returns the largest distance of any LVDS data lane's edge from an ideal bit boundary, in
+    /// picoseconds.
     pub fn skew(&self) -> f64 {
         self.channels.iter().map(|channel| channel.skew).fold(0.0, f64::max)
     }
 
-    /// Passes the delayed changes of the power pins on to the panel.
+    /// Passes on to the virtual panel the changes of the power pins that were held back until it
+    /// was known whether the LVDS link had gone off.
     fn release_power(&mut self) {
         for (time, pins) in self.delayed_power.drain(..) {
             self.panel.control(time, pins);
         }
     }
 
-    /// Returns the second channel's slots that began within half a period of `first`. The list is
-    /// empty if there are no such slots. Returns `None` if they may still arrive after `now`.
+    /// Returns the bits sampled on the second LVDS channel in its clock period that began within
+    /// half a period of `first`, a clock period of the first channel. The list is empty if there is
+    /// no such period. Returns `None` if one may still arrive after `now`.
     fn second_channel(&mut self, first: &Period, now: Picoseconds) -> Option<Vec<Levels>> {
         let Some(SlotRecovery { periods, .. }) = self.channels.get_mut(1) else {
             return Some(Vec::new());
@@ -181,9 +193,10 @@ impl LinkFeed {
         }
     }
 
-    /// Combines one slot of both channels. Returns the levels of the positive legs, known only for
-    /// pairs that carry a valid bit, and the mask of the pairs whose legs are defined but equal. A
-    /// pair whose negative leg is not in the waveform is taken to be complementary.
+    /// Combines the levels that both LVDS channels have in one bit period. Returns the levels of
+    /// the positive legs, known only for pairs that carry a valid bit, and the mask of the pairs
+    /// whose legs are defined but equal. A pair whose negative leg is not in the waveform is taken
+    /// to be complementary.
     fn differential(&self, first: Levels, second: Levels) -> (Levels, u32) {
         let (high, known) =
             (first.high | second.high << LANES, first.known | second.known << LANES);
@@ -193,7 +206,8 @@ impl LinkFeed {
         (Levels { high: high & self.used, known, undefined: 0 }, equal)
     }
 
-    /// Gives the panel one link clock: the first channel's period, and the second channel's slots.
+    /// Gives the virtual panel the bits of one LVDS clock period: `first` from the first channel,
+    /// and `second` from the second.
     fn feed(&mut self, first: &Period, second: &[Levels]) {
         if std::mem::take(&mut self.has_stalled) {
             self.panel.clock_resumes();

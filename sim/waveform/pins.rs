@@ -9,10 +9,10 @@ use crate::base::{Lane, Leg, Pair, Result, Role};
 
 /// The number of pairs in one LVDS channel: four data lanes and the clock lane.
 pub const LANES: usize = Lane::ALL.len();
-/// The number of pairs in both channels. It is also the bit of [`Levels`] at which the negative
-/// legs start.
+/// The number of pairs in both LVDS channels. It is also the bit of [`Levels`] at which the
+/// negative legs start.
 pub const PAIRS: usize = 2 * LANES;
-/// The bit of [`Levels`] at which the power pins start.
+/// The bit of [`Levels`] at which the panel's power and backlight pins start, after the LVDS pins.
 const POWER: usize = 2 * PAIRS;
 
 /// The waveform's signal for each pin, indexed by the pin's bit in [`Levels`]. An entry is `None`
@@ -20,8 +20,8 @@ const POWER: usize = 2 * PAIRS;
 pub struct Taps(pub Vec<Option<Tap>>);
 
 impl Taps {
-    /// Finds the signals of the panel's `pairs` and of the power pins. Fails if the waveform lacks
-    /// a positive leg; the error calls the panel `panel`.
+    /// Finds a waveform's signals for the panel's LVDS `pairs` and for its power pins. Fails if the
+    /// waveform lacks a positive leg; the error calls the panel `panel`.
     pub fn find(signals: &Signals, pairs: &[Pair], panel: &str) -> Result<Self> {
         let (mut taps, mut missing) = (vec![None; POWER], Vec::new());
         for (bit, pair) in Pair::all().enumerate().filter(|(_, pair)| pairs.contains(pair)) {
@@ -38,38 +38,42 @@ impl Taps {
         if missing.is_empty() { Ok(Self(taps)) } else { Err(signals.missing(&missing, panel)) }
     }
 
-    /// Returns the mask of the pairs whose positive or negative leg, as `leg` says, is in the
+    /// Returns the mask of the LVDS pairs whose positive or negative leg, as `leg` says, is in the
     /// waveform.
     pub fn pairs_with(&self, leg: Leg) -> u32 {
         let legs = &self.0[if leg == Leg::P { 0 } else { PAIRS }..][..PAIRS];
         legs.iter().enumerate().map(|(bit, tap)| u32::from(tap.is_some()) << bit).sum()
     }
 
-    /// Returns, for each pin of [`Role::POWER`], whether the waveform has it.
+    /// Returns, for each of the panel's power and backlight pins in [`Role::POWER`], whether the
+    /// waveform has it.
     pub fn power_pins(&self) -> [bool; 4] {
         std::array::from_fn(|pin| self.0[POWER + pin].is_some())
     }
 }
 
 impl Levels {
-    /// Returns both legs of every pair, without the power pins.
+    /// Returns the levels of both legs of every LVDS pair, without those of the panel's power pins.
     pub fn legs(self) -> Self {
         self.map(|bits| bits & ((1 << POWER) - 1))
     }
 
-    /// Returns the legs of channel `index`, moved to the bits that the first channel's legs have.
+    /// Returns the levels of the legs of LVDS channel `index`, moved to the bit positions that the
+    /// first channel's legs have.
     pub fn channel(self, index: usize) -> Self {
         const LEGS: u32 = (1 << LANES) - 1;
         self.map(|bits| bits >> (LANES * index) & (LEGS | LEGS << PAIRS))
     }
 
-    /// Returns the levels of the power pins, moved down to start at bit 0.
+    /// Returns the levels of only the panel's power and backlight pins, moved down to start at
+    /// bit 0.
     pub fn power(self) -> Self {
         self.map(|bits| bits >> POWER)
     }
 }
 
-/// Returns the names of the pairs in a mask, such as `lvds0_d0, lvds0_clk`.
+/// Returns the names of the LVDS pairs whose bits are set in the mask `bits`, such as
+/// `lvds0_d0, lvds0_clk`.
 pub fn pair_names(bits: u32) -> String {
     let pairs = Pair::all().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
     pairs.map(|(_, pair)| pair.name()).collect::<Vec<_>>().join(", ")

@@ -9,52 +9,59 @@ use super::levels::Levels;
 use super::pins::PAIRS;
 use crate::base::{Lane, Picoseconds};
 
-/// The clock lane's bit in a channel's [`Levels`].
+/// The clock lane's bit in an LVDS channel's [`Levels`].
 const CLOCK: u32 = 1 << Lane::Clk as u32;
-/// The mask of the data lanes' positive legs in a channel's [`Levels`].
+/// The mask of the data lanes' positive legs in an LVDS channel's [`Levels`].
 const DATA: u32 = CLOCK - 1;
-/// A clock that has no rising edge for this many periods has stopped.
+/// An LVDS clock in a waveform that has no rising edge for this many periods counts as stopped.
 pub const MAX_MISSED_PERIODS: u64 = 4;
-/// The most changes that a channel may have between two rising edges of its clock. With more, the
-/// clock counts as stopped.
+/// The most level changes that an LVDS channel in a waveform may have between two rising edges of
+/// its clock. With more, the clock counts as stopped.
 const MAX_CHANGES: usize = 4096;
-/// The number of slots in each link clock for which the clock lane is high.
+/// The number of bit periods, of the seven in each LVDS clock period, for which the clock lane is
+/// high.
 const HIGH_SLOTS: usize = 4;
-/// The high times of the clock lane, in slots, that count as the usual four. A receiver uses only
-/// the rising edge, so it also accepts a clock with a duty cycle of 50 %.
+/// The high times of the LVDS clock lane, in bit periods, that count as the usual four out of
+/// seven. A receiver uses only the rising edge, so it also accepts a clock with a duty cycle of 50
+/// %.
 const ACCEPTED_HIGH_SLOTS: std::ops::RangeInclusive<f64> = 3.4..=4.6;
 
 /// One link clock of one channel, from a rising edge of the clock lane to the next.
 pub struct Period {
-    /// The time of the rising edge that starts the link clock.
+    /// The time of the rising edge that starts this period of the LVDS clock.
     pub start: Picoseconds,
     pub length: Picoseconds,
-    /// The channel's levels in the middle of each slot. There are seven, unless the clock slipped.
+    /// The LVDS channel's levels in the middle of each bit of this clock period. There are seven,
+    /// unless the clock slipped.
     pub slots: Vec<Levels>,
 }
 
-/// Cuts one channel's level changes into link clocks, and samples the slots of each.
+/// Cuts one LVDS channel's level changes into clock periods, and samples the bits of each, as a
+/// receiver does.
 #[derive(Default)]
 pub struct SlotRecovery {
-    /// The channel's changes since the clock's last rising edge, starting with that edge. It is
-    /// empty while the clock is not running.
+    /// The LVDS channel's level changes since its clock's last rising edge, starting with that
+    /// edge. It is empty while the clock is not running.
     changes: Vec<(Picoseconds, Levels)>,
     levels: Levels,
-    /// The length of the previous link clock, against which the next one is measured.
+    /// The length of the previous period of the LVDS clock, against which the next one is measured.
     length: Option<Picoseconds>,
-    /// True once two link clocks in a row have had about the same length.
+    /// True once two periods of the LVDS clock in a row have had about the same length.
     is_locked: bool,
-    /// A link clock of the wrong length, held back because it is a fault only if the clock goes on
-    /// after it.
+    /// An LVDS clock period of the wrong length, held back because it is a fault only if the clock
+    /// goes on after it.
     irregular: Option<Period>,
-    /// The recovered link clocks that the owner has not taken yet, oldest first.
+    /// The recovered LVDS clock periods, with their sampled bits, that have not been passed on to
+    /// the virtual panel yet, oldest first.
     pub periods: VecDeque<Period>,
-    /// The largest distance of a data lane's edge from a slot boundary so far, in picoseconds.
+    /// The largest distance of an LVDS data lane's edge from an ideal bit boundary so far, in
+    /// picoseconds.
     pub skew: f64,
 }
 
 impl SlotRecovery {
-    /// Takes the levels that the channel has from `time` on.
+    /// Records the levels that an LVDS channel's pins have from `time` on. A rising edge of the
+    /// clock lane completes a clock period.
     pub fn change(&mut self, time: Picoseconds, levels: Levels) {
         let before = std::mem::replace(&mut self.levels, levels);
         if before == levels {
@@ -73,20 +80,21 @@ impl SlotRecovery {
         }
     }
 
-    /// Returns the time of the clock's last rising edge, if the clock was running and has missed
-    /// too many edges by `time`.
+    /// Returns the time of the LVDS clock's last rising edge, if the clock was running and has
+    /// missed too many edges by `time`.
     pub fn stopped_at(&self, time: Picoseconds) -> Option<Picoseconds> {
         let (&(edge, _), length) =
             self.changes.first().zip(self.length).filter(|_| self.is_locked)?;
         (time - edge > MAX_MISSED_PERIODS * length).then_some(edge)
     }
 
-    /// Forgets the clock and any unread link clocks, so that recovery must lock again.
+    /// Forgets the LVDS clock's timing and any recovered periods that have not been read, so that
+    /// clock recovery must lock again.
     pub fn stop(&mut self) {
         *self = Self { levels: self.levels, skew: self.skew, ..Self::default() };
     }
 
-    /// Ends the current link clock at the rising edge at `end`.
+    /// Ends the current period of the LVDS clock at the rising edge at `end`.
     fn close_period(&mut self, end: Picoseconds) {
         let (start, _) = self.changes[0];
         let length = end - start;
@@ -107,7 +115,8 @@ impl SlotRecovery {
         }
     }
 
-    /// Cuts the current link clock into `count` slots, samples each, and measures the skew.
+    /// Cuts the current LVDS clock period into `count` bit periods, samples each, and measures the
+    /// skew of the data against the clock.
     fn sample(&mut self, start: Picoseconds, length: Picoseconds, count: usize) -> Period {
         let slot = length as f64 / count as f64;
         let position = |time: Picoseconds| (time - start) as f64 / slot;

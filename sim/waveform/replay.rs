@@ -9,21 +9,22 @@ use super::undefined::UndefinedPins;
 use crate::base::{Leg, Picoseconds, Role};
 use crate::sim::panel::{Row, moment};
 
-/// The state of one waveform's run into the virtual panel.
+/// The state kept while a recorded waveform is played into the virtual panel to be checked.
 pub struct Replay {
     pub feed: LinkFeed,
     undefined: UndefinedPins,
-    /// The pins' levels at the last change; `None` at the waveform's start and while its dump is
-    /// paused.
+    /// The levels of the panel's pins at the waveform's latest change; `None` at the waveform's
+    /// start and while its dump is paused.
     previous: Option<Levels>,
-    /// The time of the first `$dumpoff` after which the dump resumed.
+    /// The time of the first `$dumpoff` after which the waveform's recording resumed.
     gap: Option<Picoseconds>,
-    /// The time of the latest `$dumpoff`.
+    /// The time of the latest `$dumpoff`, which pauses the waveform's recording.
     paused_at: Option<Picoseconds>,
     /// True if the waveform begins late or resumes while the panel has power, so that part of the
     /// power sequence is missing from it.
     is_power_hidden: bool,
-    /// True if any leg was `x` before the link started.
+    /// True if any wire of an LVDS pair was `x` (undefined) in the waveform before the link
+    /// started.
     had_undefined_legs: bool,
 }
 
@@ -40,7 +41,8 @@ impl Replay {
         }
     }
 
-    /// Takes the pins' levels from `time` on, or `None` if the dump pauses then.
+    /// Plays into the virtual panel the levels that a waveform's pins have from `time` on. `levels`
+    /// is `None` if `$dumpoff` pauses the waveform then.
     pub fn change(&mut self, time: Picoseconds, levels: Option<Levels>) {
         let previous = std::mem::replace(&mut self.previous, levels);
         let Some(levels) = levels else {
@@ -60,14 +62,15 @@ impl Replay {
         self.feed.change(time, levels);
     }
 
-    /// Ends the waveform at `time`.
+    /// Tells the virtual panel's checks that the waveform ends at `time`.
     pub fn finish(&mut self, time: Picoseconds) {
         self.feed.finish(time);
         self.undefined.change(time, 0);
     }
 
-    /// Returns the verdict's rows for equal legs, `x` on power pins and skew. If one of them fails,
-    /// also returns the hint for it.
+    /// Returns the rows of the verdict's table that only a waveform has: LVDS pairs whose two legs
+    /// are at the same level, `x` on the panel's power pins, and skew. If one of these checks
+    /// fails, also returns the hint for it.
     pub fn rows(&self, taps: &Taps) -> (Vec<Row>, Option<&'static str>) {
         let equal = Some(self.feed.with_equal_legs).filter(|&pairs| pairs != 0).map(pair_names);
         let legs = (taps.pairs_with(Leg::N) != 0).then(|| {
@@ -92,8 +95,8 @@ impl Replay {
         (rows, cure)
     }
 
-    /// Returns each thing that the waveform leaves unjudged, as its name in the verdict's last line
-    /// and a note that explains why.
+    /// Returns each thing that the virtual panel cannot check from this waveform, such as the power
+    /// sequence, as its name in the verdict's last line and a note that explains why.
     pub fn omissions(&self, taps: &Taps) -> Vec<(String, String)> {
         let mut omissions = Vec::new();
         let mut omit = |what: &str, note: &str| omissions.push((what.to_owned(), note.to_owned()));

@@ -38,26 +38,29 @@ impl FromStr for NamedSignal {
     }
 }
 
-/// Returns the signal names that stand for a role. A positive leg may also have its pair's name,
-/// without `_p`.
+/// Returns the names that a waveform's signal may have to be taken for the pin `role`. An LVDS
+/// pair's positive leg may also have its pair's name, without `_p`.
 fn names_of(role: Role) -> Vec<String> {
     let pair = if let Role::Lvds(pair, Leg::P) = role { Some(pair.name()) } else { None };
     [role.to_string()].into_iter().chain(pair).collect()
 }
 
-/// The signals of one waveform, with the user's choices among them.
+/// The signals of one waveform, with the user's `--signal` arguments, which say which signal is
+/// which pin.
 pub struct Signals<'a> {
     /// The waveform's name, for error messages.
     pub file: &'a str,
     /// Every signal that the waveform declares.
     pub variables: &'a [Variable],
-    /// The `--signal` arguments. If several name one role, the last counts.
+    /// The `--signal ROLE=NAME` arguments, which assign a waveform's signals to pins. If several
+    /// name one pin, the last counts.
     pub named: &'a [NamedSignal],
 }
 
 impl Signals<'_> {
-    /// Returns the bit that `--signal` names for `role`, or else the signal that has the role's
-    /// name. Fails if the named signal is absent, or if several signals fit equally well.
+    /// Returns the bit of a waveform's signal that `--signal` names for the pin `role`, or else the
+    /// signal that has the pin's name. Fails if the named signal is absent, or if several signals
+    /// fit equally well.
     pub fn find(&self, role: Role) -> Result<Option<Tap>> {
         let Some(named) = self.named.iter().rfind(|named| named.role == role) else {
             let mut found = names_of(role).into_iter().map(|name| self.by_name(role, &name));
@@ -70,8 +73,9 @@ impl Signals<'_> {
         self.by_name(role, &named.name)?.ok_or_else(absent).map(Some)
     }
 
-    /// Finds the negative leg that belongs to the `positive` one. Unless `--signal` names it, it is the
-    /// signal in the same scope whose name has `_n` in the place of `_p`, or after the pair's name.
+    /// Finds the waveform's signal for the negative leg of an LVDS pair, given its `positive` leg.
+    /// Unless `--signal` names it, it is the signal in the same scope whose name has `_n` in the
+    /// place of `_p`, or after the pair's name.
     pub fn find_negative(&self, pair: Pair, positive: Tap) -> Result<Option<Tap>> {
         let role = Role::Lvds(pair, Leg::N);
         if self.named.iter().any(|named| named.role == role) {
@@ -94,8 +98,8 @@ impl Signals<'_> {
         Ok(names.iter().find_map(sibling))
     }
 
-    /// Returns the error for a waveform that has no signals for `roles`, which the panel named
-    /// `panel` needs.
+    /// Returns the error for a waveform that has no signals for the pins `roles`, which the panel
+    /// named `panel` needs.
     pub fn missing(&self, roles: &[Role], panel: &str) -> Error {
         let names: Vec<String> = roles.iter().map(Role::to_string).collect();
         let error = Error::input(format!("{} has no signal for {}", self.file, names.join(", ")));
@@ -106,8 +110,8 @@ impl Signals<'_> {
             ))
     }
 
-    /// Finds the one-bit signal, or the bit of a vector, whose path ends in `name`. If several
-    /// scopes have one, the outermost wins; two at the same depth are an error.
+    /// Finds the waveform's one-bit signal, or the bit of a vector, whose path ends in `name`. If
+    /// several scopes have one, the outermost wins; two at the same depth are an error.
     fn by_name(&self, role: Role, name: &str) -> Result<Option<Tap>> {
         let indexed = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
         let indexed = indexed.and_then(|(name, bit)| Some((name, bit.trim().parse::<i64>().ok()?)));

@@ -12,17 +12,20 @@ const RESET_TIME: Picoseconds = 100 * MICROSECOND;
 /// resistor holds each of them low.
 #[derive(Default)]
 pub struct UndefinedPins {
-    /// The first time in the waveform.
+    /// The waveform's first timestamp, from which the time allowed for the testbench's reset is
+    /// counted.
     start: Option<Picoseconds>,
-    /// For each power pin that is `x` now, the time at which it became `x`.
+    /// For each of the panel's power pins that is now `x` (undefined) in the waveform, the time at
+    /// which it became `x`.
     since: [Option<Picoseconds>; 4],
-    /// For each power pin, the start and end of the first span in which it was `x` after the reset
-    /// time.
+    /// For each of the panel's power pins, the start and end of the first span in which it was `x`
+    /// (undefined) in the waveform after the time allowed for the testbench's reset.
     faults: [Option<[Picoseconds; 2]>; 4],
 }
 
 impl UndefinedPins {
-    /// Takes the mask of the power pins that are `x` from `time` on. Pass 0 at the waveform's end.
+    /// Records the mask of the panel's power pins that are `x` (undefined) from `time` on. Pass 0
+    /// at the waveform's end.
     pub fn change(&mut self, time: Picoseconds, undefined: u32) {
         let start = *self.start.get_or_insert(time);
         for (pin, (since, fault)) in self.since.iter_mut().zip(&mut self.faults).enumerate() {
@@ -34,8 +37,8 @@ impl UndefinedPins {
         }
     }
 
-    /// Returns the verdict's row for the power pins, which fails if any was `x` after the reset
-    /// time.
+    /// Returns the row of the verdict's table for the panel's power pins. It fails if any was `x`
+    /// (undefined) in the waveform after the time allowed for the testbench's reset.
     pub fn row(&self) -> Row {
         let describe = |(role, fault): (Role, Option<[Picoseconds; 2]>)| {
             let [from, until] = fault?.map(moment);

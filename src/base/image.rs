@@ -52,8 +52,9 @@ fn is_marked(path: &Path, start: &[u8]) -> bool {
     has_chunk_after_header(start, b"tEXt") && fs::read(path).ok().and_then(is_whole) == Some(true)
 }
 
-/// Returns whether a PNG was written by an earlier release, which added no mark. It encodes the
-/// pixels again and compares the bytes, since another program's encoder would give different ones.
+/// Returns whether a PNG was written by an earlier release of relight, which added no `Software`
+/// chunk to identify its files. It encodes the pixels again and compares the bytes, since another
+/// program's encoder would give different ones.
 fn is_from_a_release_without_marks(path: &Path, start: &[u8]) -> bool {
     let encoded = || Image::read_png(path).and_then(|image| image.encode()).ok();
     has_chunk_after_header(start, b"IDAT")
@@ -69,7 +70,7 @@ fn has_chunk_after_header(start: &[u8], kind: &[u8; 4]) -> bool {
 pub struct Image {
     pub(crate) width: u32,
     pub(crate) height: u32,
-    /// Bits per colour: 6 or 8.
+    /// The image's bits per colour: 6 or 8.
     pub(crate) bits: u8,
     /// The pixels, row by row from the top left.
     pub(crate) pixels: Vec<Rgb>,
@@ -137,8 +138,8 @@ impl Image {
         Ok([header, &mark(header, rest), rest].concat())
     }
 
-    /// Encodes the image as a PNG without relight's mark. Do not change the encoder's settings:
-    /// files from earlier releases are recognised by these exact bytes.
+    /// Encodes the image as a PNG without the `Software` chunk that names relight. Do not change
+    /// the encoder's settings: files from earlier releases are recognised by these exact bytes.
     fn encode(&self) -> Result<Vec<u8>> {
         let full = self.clone().with_bits(8);
         let mut bytes = Vec::new();

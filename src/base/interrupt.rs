@@ -98,12 +98,13 @@ pub fn survive_file_size_limit() {
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
 
-/// The state of one group of signals. They have their default effect while no guard exists, and are
-/// deferred while any does.
+/// The state of one group of process signals, such as Ctrl-C and SIGTERM. They have their default
+/// effect while no guard object exists, and are deferred while any does.
 struct Gate {
     guards: Mutex<usize>,
     is_open: Arc<AtomicBool>,
-    /// The number of the signal that has arrived and is being deferred, or 0 if there is none.
+    /// The number of the process signal, such as SIGINT, that has arrived and is being deferred, or
+    /// 0 if there is none.
     pending: Arc<AtomicUsize>,
 }
 
@@ -113,8 +114,8 @@ impl Gate {
         Self { guards: Mutex::new(0), is_open, pending: Arc::default() }
     }
 
-    /// Installs this gate's handler for `signal`. If that fails, the signal keeps its default
-    /// effect.
+    /// Installs a handler that defers the process signal `signal` while any guard object exists. If
+    /// that fails, the signal keeps its default effect.
     fn catch(&self, signal: i32) {
         let _ = flag::register_usize(signal, Arc::clone(&self.pending), signal as usize);
         let _ = flag::register_conditional_default(signal, Arc::clone(&self.is_open));
@@ -139,8 +140,9 @@ impl Gate {
         }
     }
 
-    /// Makes `signal` pending while any guard exists, and blocks until the last one is dropped.
-    /// It sleeps, so it is for a thread of its own and not for a Unix signal handler.
+    /// Marks the process signal `signal` as deferred while any guard object exists to defer it, and
+    /// blocks until the last guard is dropped. It sleeps, so it is for a thread of its own and not
+    /// for a Unix signal handler.
     #[cfg(any(windows, test))]
     fn interrupt_and_wait(&self, signal: i32) {
         while !self.is_open.load(SeqCst) {
@@ -153,8 +155,8 @@ impl Gate {
         self.pending.load(SeqCst) != 0
     }
 
-    /// Gives the pending signal, if any, its default effect. The process must die of the signal
-    /// rather than exit, or a shell that runs it in a loop would carry on.
+    /// Gives the deferred process signal, if any, its default effect. The process must die of the
+    /// signal rather than exit, or a shell that runs it in a loop would carry on.
     fn deliver(&self) {
         match self.pending.swap(0, SeqCst) {
             0 => {}

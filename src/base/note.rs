@@ -28,9 +28,11 @@ pub enum Level {
 pub enum NoteKind {
     /// The panel's description does not state a value, so a typical one was assumed.
     Guess,
-    /// The result differs from what the panel's description or the options ask for.
+    /// The note says that relight's result differs from what the panel's description or the options
+    /// ask for.
     Departure,
-    /// A value is near or beyond a rating of the FPGA, the panel or another part.
+    /// The note says that a value is near or beyond a rating of the FPGA, the panel or another
+    /// part.
     Rating,
     /// The note reports something unusual about an input, such as a panel's file.
     Source,
@@ -89,7 +91,7 @@ impl Note {
         Self { level: Level::Warning, ..self }
     }
 
-    /// Marks the note as a guess or a doubt that affects the wiring, so that the wiring sheet shows
+    /// Marks the note as a guess or a doubt that affects the wiring, so that `relight wiring` shows
     /// it first.
     pub(crate) fn about_wires(self) -> Self {
         Self { decides_wires: true, ..self }
@@ -111,7 +113,7 @@ impl fmt::Display for Note {
     }
 }
 
-/// Serialises a note as the sentence that it prints.
+/// Serialises a remark or warning for the user as the sentence that it prints.
 impl serde::Serialize for Note {
     fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         to.collect_str(self)

@@ -22,8 +22,8 @@ use super::seal::{self, Comment, Seal};
 pub struct Kind {
     /// The name of this type of file in error messages, such as `a VCD from relight`.
     pub name: &'static str,
-    /// Returns whether an existing file without a checksum comment is of this kind. The arguments
-    /// are the file's path and its first 16 KiB.
+    /// Returns whether an existing file without a checksum comment is an earlier relight output of
+    /// this file type. The arguments are the file's path and its first 16 KiB.
     pub recognises: fn(&Path, &[u8]) -> bool,
     /// The comment syntax in which a text file's checksum (its seal) is written. `None` for a kind
     /// that has no seal.
@@ -39,8 +39,9 @@ pub struct Files {
 }
 
 impl Files {
-    /// Starts a run that reads these `inputs`. The path `-` means standard input, which is
-    /// protected too if it is redirected from a file.
+    /// Starts tracking the files of a command that reads these `inputs`, so that no output
+    /// overwrites them. The path `-` means standard input, which is protected too if it is
+    /// redirected from a file.
     pub fn reading(inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let resolve = |path: &Path| {
             if path == Path::new("-") { Path::new("/dev/stdin") } else { path }.canonicalize().ok()
@@ -78,14 +79,14 @@ pub struct Output {
     path: PathBuf,
     /// The file's canonical path, with every symbolic link resolved. `None` for a device or a pipe.
     file: Option<PathBuf>,
-    /// The path to which an earlier file without a checksum is moved, instead of being overwritten.
-    /// It was unused when the output was claimed.
+    /// The path to which an earlier output file without a checksum comment is moved, instead of
+    /// being overwritten. No file had this path when the output's own path was reserved.
     backup: Option<PathBuf>,
     kind: Kind,
 }
 
 impl Output {
-    /// Returns the output's path as the user gave it.
+    /// Returns the output file's path as the user gave it.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -98,8 +99,8 @@ impl Output {
         self.file.as_ref().is_some_and(|file| file.exists())
     }
 
-    /// Returns the checksum of the existing file at this path, if that file is of the right kind
-    /// but has no checksum comment of its own.
+    /// Returns the checksum of the existing file at this output's path, if that file is an earlier
+    /// relight output of the same type but has no checksum comment of its own.
     pub fn unsealed_checksum(&self) -> Result<Option<u64>> {
         self.file.as_ref().map_or(Ok(None), |file| self.check_replaceable(file))
     }
@@ -121,7 +122,7 @@ impl Output {
 
     /// Opens a temporary file in which to write a long output piece by piece; pass it to
     /// [`Self::finish`] at the end. It has no name, so nothing is left behind however the run ends.
-    /// A device or a pipe is opened directly.
+    /// An output that is a device or a pipe is opened directly.
     pub fn draft(&self) -> Result<File> {
         match &self.file {
             Some(file) => tempfile::tempfile_in(folder_of(file)),
@@ -130,7 +131,7 @@ impl Output {
         .map_err(|cause| self.failure(cause))
     }
 
-    /// Puts the contents of a file from [`Self::draft`] at the output's path.
+    /// Puts the contents of a temporary file from [`Self::draft`] at the output file's final path.
     pub fn finish(&self, mut draft: File) -> Result<()> {
         if self.is_stream() {
             return Ok(());
@@ -150,8 +151,8 @@ impl Output {
             .hint("choose another file name, or move that file away")
     }
 
-    /// Writes `contents` to a temporary file that is ready to replace the output. A device or a
-    /// pipe is written at once instead, and the result is `None`.
+    /// Writes `contents` to a temporary file that is ready to replace the output file. A device or
+    /// a pipe is written at once instead, and the result is `None`.
     fn stage(&self, mut contents: impl Read + Seek) -> Result<Option<StagedFile>> {
         let failed = |cause| self.failure(cause);
         let Some(file) = &self.file else {
@@ -172,8 +173,8 @@ impl Output {
         Ok(Some(staged))
     }
 
-    /// Checks that `file` may be replaced. Returns its checksum if it is a text file without a
-    /// checksum comment.
+    /// Checks that an output may overwrite `file`. Returns the existing file's checksum if it is a
+    /// text file without a checksum comment.
     fn check_replaceable(&self, file: &Path) -> Result<Option<u64>> {
         let Ok(metadata) = file.symlink_metadata() else { return Ok(None) };
         let reason = if metadata.is_dir() {
@@ -231,7 +232,8 @@ pub fn write_together(files: &[(&Output, &[u8])]) -> Result<()> {
 pub struct StagedFile {
     file: tempfile::NamedTempFile,
     target: PathBuf,
-    /// The path to which the existing target file is moved first, if it is to be kept.
+    /// The path to which an existing file is moved before the new file takes its place, if the old
+    /// one is to be kept.
     backup: Option<PathBuf>,
     _signal_guard: SignalGuard,
 }

@@ -37,8 +37,8 @@ impl ScratchDir {
         self.folder.path()
     }
 
-    /// Writes the file `name` in this folder, and returns its path. Errors assume that the folder
-    /// came from [`Self::temporary`].
+    /// Writes the file `name` in this scratch folder, and returns its path. Errors assume that the
+    /// folder came from [`Self::temporary`].
     pub fn write(&self, name: &str, bytes: &[u8]) -> error::Result<PathBuf> {
         let path = self.path().join(name);
         std::fs::write(&path, bytes).map(|()| path).map_err(unwritable)

@@ -1,6 +1,7 @@
 //! Parses quantities as people type them: `60Hz`, `59,94`, `50 %`, `20kHz`.
 
-/// The result of parsing a quantity. The error is a sentence to show to the user.
+/// The result of parsing a quantity with a unit, such as `60Hz`. The error is a sentence to show to
+/// the user.
 type Parsed<T> = Result<T, String>;
 
 pub fn hertz(text: &str) -> Parsed<f64> {

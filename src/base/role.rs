@@ -28,13 +28,15 @@ pub enum Role {
     /// The chip select of the serial flash that holds pictures.
     FlashCs,
     FlashSck,
-    /// The flash's data input, which is also an output in a read of two bits at a time.
+    /// The FPGA pin wired to the SPI flash's data input, which is also an output in a read of two
+    /// bits at a time.
     FlashIo0,
-    /// The flash's data output.
+    /// The FPGA pin wired to the SPI flash's data output.
     FlashIo1,
-    /// The flash's write protect, which is driven high on a board that wires it to the FPGA.
+    /// The SPI flash's write protect input, which is driven high on a board that wires it to the
+    /// FPGA.
     FlashWp,
-    /// The flash's hold input, which is driven high on a board that wires it to the FPGA.
+    /// The SPI flash's hold input, which is driven high on a board that wires it to the FPGA.
     FlashHold,
     Lvds(Pair, Leg),
     EdpAuxOut,
@@ -64,12 +66,12 @@ impl Role {
         (0..8).map(Self::Led)
     }
 
-    /// Returns the roles of the p leg and the n leg of an eDP lane.
+    /// Returns the FPGA pin roles of the positive and the negative wire of an eDP lane.
     pub fn edp_legs(lane: u8) -> [Self; 2] {
         Leg::BOTH.map(|leg| Self::EdpLane(lane, leg))
     }
 
-    /// Returns every role that a board file can name.
+    /// Returns every FPGA pin role (a pin's purpose) that a board file can name.
     pub fn all() -> impl Iterator<Item = Self> {
         use Role::*;
         ([Clock, Button].into_iter().chain(Self::POWER).chain([UartRx, UartTx]))
@@ -82,7 +84,7 @@ impl Role {
             .chain((0..4).flat_map(Self::edp_legs))
     }
 
-    /// Returns the role that a board file calls `name`, if there is one.
+    /// Returns the FPGA pin role (a pin's purpose) that a board file calls `name`, if there is one.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::all().find(|role| role.to_string() == name)
     }
@@ -187,7 +189,7 @@ impl Pair {
         Leg::BOTH.map(|leg| Role::Lvds(self, leg))
     }
 
-    /// Returns the pair's name, such as `lvds0_d2`, which starts the names of its legs' roles.
+    /// Returns the LVDS pair's name, such as `lvds0_d2`, which starts the names of its two pins.
     pub fn name(self) -> String {
         format!("lvds{}_{}", self.channel, self.lane.name())
     }

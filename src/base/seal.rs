@@ -27,10 +27,11 @@ impl Comment {
     pub const SLASHES: Self = Self("// ", "");
     pub const XML: Self = Self("<!-- ", " -->");
     pub const VCD: Self = Self("$comment ", " $end");
-    /// JSON has no comments, so the seal is the first member of the outermost object.
+    /// The syntax of the line that holds a JSON file's checksum. JSON has no comments, so that line
+    /// is the first member of the outermost object.
     pub const JSON: Self = Self("  \"seal\": \"", "\",");
 
-    /// Returns `text` as a complete comment line in this syntax.
+    /// Returns `text` as a complete comment line in this file format's comment syntax.
     pub fn line(self, text: &str) -> String {
         format!("{}{text}{}\n", self.0, self.1)
     }
@@ -44,9 +45,9 @@ impl Comment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Seal {
     Intact,
-    /// The file was sealed, and has been edited since.
+    /// The file has a checksum comment, but has been edited since that was written.
     Broken,
-    /// The file has no seal. The value is the checksum of the whole file.
+    /// The file has no checksum comment. The value is the checksum of the whole file.
     Absent(u64),
 }
 

@@ -30,12 +30,13 @@ pub fn mentions_full_disk(text: &str) -> bool {
 #[derive(Clone, Copy)]
 pub struct Disk<'a> {
     pub folder: &'a Path,
-    /// The environment variable with which the user can move that folder.
+    /// The environment variable with which the user can move the folder that the FPGA tools write
+    /// in to another disk.
     pub variable: &'a str,
 }
 
 impl Disk<'_> {
-    /// Fails if the disk is full, since what a tool has just written may then be incomplete.
+    /// Fails if the disk is full, since what an FPGA tool has just written may then be incomplete.
     pub fn check(self) -> Result<()> {
         if self.lacks(MIN_FREE_AFTER_SUCCESS) { Err(self.full()) } else { Ok(()) }
     }

@@ -49,8 +49,9 @@ pub struct Board {
     pub(crate) flash_bytes: Option<u32>,
     pub(crate) bootloader: Option<Bootloader>,
     pub(crate) pins: BTreeMap<Role, Pin>,
-    /// The pins that are laid over `pins` when the LVDS link has only one channel. They may reuse
-    /// the balls of the second channel, `lvds1`, which is then dropped.
+    /// The board's pin assignments that override or add to the usual `pins` when the LVDS link has
+    /// only one channel. They may reuse the balls of the second channel, `lvds1`, which is then
+    /// dropped.
     pub(crate) one_channel: BTreeMap<Role, Pin>,
     /// The supply in volts of each I/O bank that is not at 3.3 V, by bank number.
     pub(crate) banks: BTreeMap<u8, f64>,
@@ -103,7 +104,8 @@ impl Board {
         board
     }
 
-    /// Returns the number of the I/O bank that holds a role's ball, if that is known.
+    /// Returns the number of the I/O bank that holds the FPGA ball of the pin `role`, if that is
+    /// known.
     pub(crate) fn bank(&self, role: Role) -> Option<u8> {
         self.family.ratings().bank(self, &self.pins.get(&role)?.ball)
     }
@@ -116,8 +118,8 @@ impl Board {
         self.banks.get(&bank).copied().or(of_leds).unwrap_or(Self::USUAL_VOLTS)
     }
 
-    /// Returns the supply in volts of the I/O bank that holds a role's ball, or 3.3 V if the bank
-    /// is unknown.
+    /// Returns the supply in volts of the I/O bank that holds the FPGA ball of the pin `role`, or
+    /// 3.3 V if the bank is unknown.
     pub(crate) fn volts(&self, role: Role) -> f64 {
         self.bank(role).map_or(Self::USUAL_VOLTS, |bank| self.bank_volts(bank))
     }
@@ -127,8 +129,8 @@ impl Board {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Caution {
     pub text: String,
-    /// The pin roles that the caution concerns. It applies when any of them is wired, or always if
-    /// the list is empty.
+    /// The FPGA pins, by role, that this piece of wiring advice concerns. It applies when any of
+    /// them is wired, or always if the list is empty.
     pub roles: Vec<Role>,
 }
 
@@ -139,7 +141,8 @@ pub struct Bootloader {
     /// The flash space that the bootloader takes, in bytes. This is also the address of the
     /// bitstream that it starts.
     pub bytes: u32,
-    /// Whether builds put their bitstream after the bootloader, instead of overwriting it.
+    /// Whether builds put their bitstream in the flash after the board's bootloader, instead of
+    /// overwriting the bootloader.
     #[serde(default)]
     pub keep: bool,
 }

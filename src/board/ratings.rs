@@ -65,18 +65,21 @@ pub trait Ratings {
 /// The block RAM of one FPGA.
 #[derive(Clone, Copy)]
 pub struct BlockRam {
-    /// The number of blocks.
+    /// The number of RAM blocks in the FPGA.
     pub count: u32,
-    /// The shapes that a block can take, each as a width in bits and a depth in words.
+    /// The shapes that one of the FPGA's RAM blocks can take, each as a width in bits and a depth
+    /// in words.
     pub shapes: &'static [(u32, u32)],
 }
 
 impl BlockRam {
-    /// The shapes of an 18-kbit block with one read port and one write port, as the ECP5 and Gowin have.
+    /// The widths and depths of an 18-kbit RAM block with one read port and one write port, as the
+    /// ECP5 and Gowin have.
     pub const SHAPES_OF_18_KBIT: &[(u32, u32)] =
         &[(1, 16_384), (2, 8192), (4, 4096), (9, 2048), (18, 1024), (36, 512)];
 
-    /// Returns the fewest blocks that hold a memory of `depth` words of `width` bits.
+    /// Returns the fewest of the FPGA's RAM blocks that hold a memory of `depth` words of `width`
+    /// bits.
     pub fn blocks_for(self, width: u32, depth: u32) -> u32 {
         let blocks = |&(bits, words): &(u32, u32)| width.div_ceil(bits) * depth.div_ceil(words);
         self.shapes.iter().map(blocks).min().unwrap_or(0)
@@ -150,8 +153,8 @@ pub struct LvdsClocking {
 }
 
 impl LvdsClocking {
-    /// Derives the link clock from the PLL that makes the serial clock. Every family sends one bit
-    /// on each edge of that clock.
+    /// Derives the LVDS link's clock from the PLL that makes the serialisers' fast clock. Every
+    /// FPGA family sends one bit on each edge of that clock.
     pub(super) fn new(pll: PllSetting) -> Self {
         Self { link_clock: Hertz(pll.output.0 / (LvdsFormat::SLOTS / 2.0)), pll }
     }
@@ -162,18 +165,19 @@ impl LvdsClocking {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LinkBudget {
     pub bit: f64,
-    /// The error in a bit's width, in ps, that the serial clock's duty cycle may cause. Each bit
-    /// lasts half a period of that clock.
+    /// The error in an LVDS bit's width, in ps, that the duty cycle of the serialisers' fast clock
+    /// may cause. Each bit lasts half a period of that clock.
     pub duty_cycle: f64,
     pub period_jitter: f64,
     pub phase_jitter: Option<f64>,
-    /// The skew, in ps, between outputs in the same I/O bank or on the same side of the die.
+    /// The skew, in ps, between the FPGA's LVDS outputs in the same I/O bank or on the same side of
+    /// the die.
     pub skew: Option<f64>,
     /// The lowest duty cycle that the PLL's output may have, in per cent.
     pub least_duty_percent: f64,
-    /// The lowest duty cycle of the serial clock, in per cent, at which a serialiser built from
-    /// logic cells works: its load strobe must cross to the falling edge while the clock is high.
-    /// It is `None` for a hardware gearbox.
+    /// The lowest duty cycle of the fast serial clock, in per cent, at which an LVDS serialiser
+    /// built from logic cells works: its load strobe must cross to the falling edge while the clock
+    /// is high. It is `None` for a hardware gearbox.
     pub strobe_duty_percent: Option<f64>,
 }
 
@@ -186,8 +190,8 @@ impl LinkBudget {
     /// Receivers tolerate more at slower clocks.
     const RECEIVER_MHZ: [f64; 2] = [66.0, 85.0];
 
-    /// Returns sentences that tell the user whether this budget fits a common receiver's margin at
-    /// `link_clock`, and which figures are unknown.
+    /// Returns sentences that tell the user whether these worst-case timing errors of the FPGA's
+    /// LVDS outputs fit a common receiver's margin at `link_clock`, and which figures are unknown.
     pub fn conclusion(&self, link_clock: Hertz) -> Vec<String> {
         let ([lowest, highest], margin) = (Self::RECEIVER_MHZ, Self::RECEIVER_MARGIN);
         let spare = margin - self.edge_error().round();
@@ -241,7 +245,7 @@ impl LinkBudget {
         (self.bit - self.duty_cycle - self.jitter() - self.skew.unwrap_or(0.0)).max(0.0)
     }
 
-    /// Returns how far, in ps, a data edge may lie from where the receiver expects it. The
+    /// Returns how far, in ps, an LVDS data edge may lie from where the receiver expects it. The
     /// receiver's PLL settles on the average of the clock's edges, so duty-cycle error and jitter
     /// count half. The skew between a data pair and the clock counts in full.
     pub fn edge_error(&self) -> f64 {
@@ -257,8 +261,8 @@ impl LinkBudget {
 mod tests {
     use super::*;
 
-    /// Uses a made-up budget, because no built-in family both states every figure and meets the
-    /// receiver's margin.
+    /// Uses a made-up LVDS timing budget, because no built-in FPGA family both states every jitter
+    /// and skew figure and meets the receiver's margin.
     #[test]
     fn a_budget_is_met_only_if_every_figure_is_known_and_inside_its_limit() {
         // An edge is off by (200 + 100 + 100) / 2 + 100, which is just the 300 ps allowed.

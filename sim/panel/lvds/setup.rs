@@ -16,7 +16,7 @@ pub struct PanelInput {
 }
 
 impl Claim<LvdsFormat> {
-    /// Returns the length of a line in link clocks.
+    /// Returns the length of a video line, blanking included, in periods of the LVDS clock.
     pub(super) fn line_clocks(&self) -> u64 {
         self.h.total().max(1) as u64 / u64::from(self.link.channels)
     }
@@ -25,9 +25,9 @@ impl Claim<LvdsFormat> {
         self.line_clocks() * self.v.total().max(1) as u64
     }
 
-    /// Returns the longest pause in DE, in link clocks, that is not taken for vertical blanking. If
-    /// the mode has three or more blank lines, a single line without DE counts as a missing line,
-    /// not as the end of the frame.
+    /// Returns the longest pause in DE (data enable), in periods of the LVDS clock, that is not
+    /// taken for vertical blanking. If the mode has three or more blank lines, a single line
+    /// without DE counts as a missing line, not as the end of the frame.
     pub(super) fn longest_gap_in_frame(&self) -> u64 {
         let blank_lines = self.v.total() - i64::from(self.v.active);
         self.line_clocks() * if blank_lines >= 3 { 2 } else { 1 }
@@ -35,8 +35,9 @@ impl Claim<LvdsFormat> {
 }
 
 impl Setup<LvdsFormat> {
-    /// Returns the format in which the panel decodes its pairs. The panel's description decides,
-    /// whatever is sent, and the design's claim only fills its gaps.
+    /// Returns the format in which the virtual LVDS panel decodes its pairs. The panel's
+    /// description decides, whatever is sent, and the format that the design claims to send only
+    /// fills its gaps.
     pub(super) fn input(&self) -> PanelInput {
         let (link, claim) = (&self.panel.link, &self.claim);
         PanelInput {
@@ -47,14 +48,15 @@ impl Setup<LvdsFormat> {
         }
     }
 
-    /// Returns the pairs that the panel reads.
+    /// Returns the differential pairs that the virtual LVDS panel reads.
     pub(crate) fn pairs(&self) -> Vec<Pair> {
         let PanelInput { channels, mapping, .. } = self.input();
         LvdsFormat { channels, mapping, ..self.claim.link.clone() }.pairs()
     }
 
-    /// Returns the faults that the cable is assumed to have only because the design compensates for
-    /// them. There are none if the user has described the cable with miswires.
+    /// Returns the faults that the virtual LVDS cable is assumed to have only because the design
+    /// compensates for them. There are none if the user has listed the cable's wiring mistakes for
+    /// the simulation.
     pub(super) fn assumed_cable(&self) -> Cable {
         if !self.miswires.is_empty() {
             return Cable::default();
@@ -66,8 +68,8 @@ impl Setup<LvdsFormat> {
         undone
     }
 
-    /// Returns the most link clocks for which DE may stay low: the longest vertical blanking that the
-    /// panel allows, or else a whole frame.
+    /// Returns the most LVDS clock periods for which DE (data enable) may stay low: the longest
+    /// vertical blanking that the panel allows, or else a whole frame.
     pub(super) fn longest_blanking(&self) -> u64 {
         let (timing, claim) = (self.timing(), &self.claim);
         let (limits, active) = (timing.limits, f64::from(timing.v.active));
@@ -79,8 +81,9 @@ impl Setup<LvdsFormat> {
         ((lines.unwrap_or(claim.v.total() as f64) + 1.0) * line) as u64
     }
 
-    /// Returns whether the panel expects its slots mirrored, or `None` if it does not say. A panel
-    /// that states a mapping, and no mirroring, expects the normal order.
+    /// Returns whether the panel expects the seven bits of each LVDS lane in reverse order
+    /// (mirrored), or `None` if it does not say. A panel that states a bit mapping, and no
+    /// mirroring, expects the normal order.
     fn stated_mirror(&self) -> Option<bool> {
         let link = &self.panel.link;
         (link.mirror || link.mapping.is_some()).then_some(link.mirror)
@@ -90,8 +93,9 @@ impl Setup<LvdsFormat> {
         self.timing().de_polarity.or(self.panel.link.de_only.then_some(Polarity::High))
     }
 
-    /// Lists the settings that the panel does not state and therefore takes from the design. A pass
-    /// does not confirm them.
+    /// Lists the LVDS settings, such as the bit mapping, that the panel's description does not
+    /// state, and that the virtual panel therefore takes from the design. A passing verdict does
+    /// not confirm them.
     pub(super) fn assumptions(&self) -> Vec<String> {
         let (link, timing, claim) = (&self.panel.link, self.timing(), &self.claim);
         let level = |name: &str, level: Polarity| format!("{name} active {}", level.name());

@@ -7,18 +7,21 @@ use crate::sim::panel::common::{Diagnosis, Row, moment};
 const NAME: &str = "video";
 const LIMIT: &str = "never stops";
 
-/// The moment from which a driven link carries no picture, and what it does instead.
+/// The moment from which an LVDS link that is still driven carries no picture, and what the link
+/// does instead.
 #[derive(Clone, Copy)]
 pub struct Stall {
     pub at: Picoseconds,
-    /// A clause that says what the link does once it has stalled, such as "DE stays active".
+    /// A clause that says what the LVDS link does once its picture has stopped, such as "DE stays
+    /// active".
     pub what: &'static str,
 }
 
-/// Keeps track of stalls. A stall is a fault, unless it is the first step of a power-down.
+/// Keeps track of stalls, in which the picture stops while the LVDS pairs are still driven. A stall
+/// is a fault, unless it is the first step of a power-down.
 pub struct StallWatch {
-    /// The longest that a stall may last before the link is switched off or the run ends. A
-    /// testbench often stops its clock a little before it finishes.
+    /// The longest that an LVDS link may be driven without a picture before it is switched off or
+    /// the simulation ends. A testbench often stops its clock a little before it finishes.
     tolerance: Picoseconds,
     open: Option<Stall>,
     fault: Option<Stall>,
@@ -29,19 +32,20 @@ impl StallWatch {
         Self { tolerance, open: None, fault: None }
     }
 
-    /// Records the start of `stall`, unless an earlier one is still going on.
+    /// Records the start of `stall`, a time in which the LVDS link is driven but carries no
+    /// picture, unless an earlier one is still going on.
     pub fn begin(&mut self, stall: Option<Stall>) {
         self.open = self.open.or(stall);
     }
 
-    /// Records that the link runs again. Any stall before this was not the link's end, and so is a
-    /// fault.
+    /// Records that the LVDS link carries a picture again. Any earlier stop of the picture was
+    /// therefore not the link's end, and so is a fault.
     pub fn resume(&mut self) {
         self.fault = self.fault.or(self.open.take());
     }
 
-    /// Records that the link is switched off, or the run ends, at `time`. Returns when the video
-    /// really ended.
+    /// Records that the LVDS link is switched off, or the simulation ends, at `time`. Returns when
+    /// the video really ended.
     pub fn end(&mut self, time: Picoseconds, is_power_down: bool) -> Picoseconds {
         match self.open.take().filter(|stall| time.saturating_sub(stall.at) > self.tolerance) {
             Some(stall) if is_power_down => stall.at,

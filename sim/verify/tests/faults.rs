@@ -15,8 +15,9 @@ use crate::sim::panel::{Expectation, Outcome, Verdict, reference};
 use crate::sim::verify::Verification;
 use crate::synth::{self, ExpectedContent, Sources};
 
-/// Builds the design of the plan `built`, with `edit` applied to its sources, into a folder whose
-/// report describes the plan `claimed`.
+/// Builds the FPGA design for the plan `built`, with `edit` applied to its sources, into a folder
+/// whose build report describes the plan `claimed`. Any difference is a fault for `relight verify`
+/// to find.
 pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::TempDir {
     let variant = Variant::minimal(Pattern::Address);
     let mut sources =
@@ -29,8 +30,8 @@ pub fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources)) -> tempfile::
     folder
 }
 
-/// Returns the verdict on the folder's bitstream, and asserts that its routed netlist gets the same
-/// verdict, row for row.
+/// Returns the verdict of `relight verify` on the bitstream in a build's folder, and asserts that
+/// its routed netlist gets the same verdict, with the same result for every check.
 fn verdict(folder: &tempfile::TempDir) -> Verdict {
     let [bitstream, routed] = [false, true].map(|netlist| {
         let choice = Choice { netlist, ..Choice::default() };
@@ -56,7 +57,8 @@ fn with_plan(change: fn(&mut Plan)) -> Verdict {
     verdict(&build(&small_plan(), &built, |_| ()))
 }
 
-/// Returns the next serial clock above the plan's that the PLL can make, in hertz.
+/// Returns the next frequency above the planned one that the PLL can make for the LVDS serialisers'
+/// clock, in hertz.
 fn faster(plan: &Plan) -> f64 {
     let clockings = plan.board.family.ratings().lvds().unwrap().clockings(&plan.board, false);
     clockings.iter().map(|it| it.pll.output.0).find(|&hz| hz > plan.phy.pll.output.0).unwrap()

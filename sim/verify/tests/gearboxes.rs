@@ -28,11 +28,13 @@ use crate::synth::{self, ExpectedContent, Report, Sources};
 /// put faults into it.
 struct NetlistNames {
     board: &'static str,
-    /// The name of a gearbox's data inputs, without their numbers.
+    /// The name of the data inputs of an LVDS output gearbox (serialiser) in the routed netlist,
+    /// without their numbers.
     data: &'static str,
-    /// The name of a gearbox's reset input.
+    /// The name of the reset input of an LVDS output gearbox (serialiser) in the routed netlist.
     reset: &'static str,
-    /// The name of the clock gate's input that stops the clock.
+    /// The name, in the routed netlist, of the clock gate's input that stops the LVDS serialisers'
+    /// clock.
     stop: &'static str,
     /// The cell type of a flip-flop, and the name of its data pin. Its other two pins are `CLK` and
     /// `Q`.
@@ -40,7 +42,8 @@ struct NetlistNames {
     /// The name of the PLL's multiplier parameter, followed by any parameter that must change with
     /// it.
     multiplier: &'static [&'static str],
-    /// Settings that no model covers, each as a cell type, a parameter and a value.
+    /// Settings of FPGA primitives that relight's simulation models do not cover, each as a cell
+    /// type, a parameter and a value.
     unmodelled: &'static [[&'static str; 3]],
     /// The PLL's cell type, and the name of its reset pin.
     pll_reset: [&'static str; 2],
@@ -100,7 +103,8 @@ fn build(claimed: &Plan, built: &Plan, edit: fn(&mut Sources), folder: &Path) ->
     )
 }
 
-/// Returns the first of `cells` for which `is_it` is true, given the cell's name and its JSON.
+/// Returns the first of a netlist's `cells` for which `is_it` is true, given the cell's name and
+/// its JSON.
 fn cell(cells: &mut Value, is_it: impl Fn(&str, &Value) -> bool) -> &mut Value {
     cells.as_object_mut().unwrap().iter_mut().find(|(name, cell)| is_it(name, cell)).unwrap().1
 }
@@ -195,8 +199,9 @@ fn each_fault_of_a_gowins_netlist_is_named() {
     names_each_fault(GOWIN);
 }
 
-/// Returns the error of a build that must fail, and asserts that it leaves no bitstream. `change`
-/// alters the plan after the board's file has been checked, and `edit` alters the sources.
+/// Returns the error of an FPGA build that must fail, and asserts that it leaves no bitstream.
+/// `change` alters the plan after the board's file has been checked, and `edit` alters the design's
+/// sources.
 fn refusal(board: &str, change: fn(&mut Plan), edit: fn(&mut Sources)) -> String {
     let (mut built, folder) = (plan_on(board), tempfile::tempdir().unwrap());
     change(&mut built);
@@ -268,8 +273,9 @@ fn a_clock_on_general_routing_fails_the_build() {
     assert!(error.contains("a clock is on general routing"), "{error}");
 }
 
-/// Builds `export` as a user would, with the bare tools, under a top level with the module items
-/// `body`. Asserts that the result passes `verify` as a red screen for `plan`, and returns nextpnr's log.
+/// Builds the exported Verilog `export` as a user would, by running the FPGA tools directly, under
+/// a top module that contains `body`. Asserts that the result passes `relight verify` as a red
+/// screen for `plan`, and returns nextpnr's log.
 fn builds_and_verifies(plan: &Plan, export: &Export, body: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let (folder, toolchain) = (folder.path(), synth::toolchain(plan.board.family));

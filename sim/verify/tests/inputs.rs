@@ -8,8 +8,8 @@ use crate::plan::record::PlanRecord;
 use crate::sim::netlist::Choice;
 use crate::sim::verify::Verification;
 
-/// Returns a build's folder that has only the start of a bitstream, and a report to which `change`
-/// has been applied.
+/// Returns a mock FPGA build folder that has only the start of a bitstream, and a JSON build report
+/// to which `change` has been applied.
 fn folder(change: impl FnOnce(&mut Value)) -> tempfile::TempDir {
     let plan = small_plan();
     let mut report = json!(PlanRecord::new(&plan));

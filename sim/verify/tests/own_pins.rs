@@ -18,8 +18,9 @@ use crate::sim::bench::{Bench, RunOptions, design};
 use crate::sim::engine;
 use crate::synth::{self, ExpectedContent, Sources};
 
-/// Shows its two switches in the top bits of red. Its output `odd` is the lowest bit of `x`, and
-/// `echo` repeats the upper switch.
+/// A pixel source for tests that shows its two switch inputs in the top bits of red. Its output
+/// `odd` is the lowest bit of the pixel's column `x`, and its output `echo` repeats the upper
+/// switch.
 #[derive(LogicBlock, Default)]
 struct Switched {
     pixel: Pixel,

@@ -18,26 +18,28 @@ const HIERARCHY: [u8; 3] = [4, 6, HIERARCHY_PACKED_TWICE];
 const HIERARCHY_PACKED_TWICE: u8 = 7;
 /// The type of a block that holds a whole FST as one gzip stream.
 pub const GZIP_WRAPPER: u8 = 254;
-/// The type of a block that readers pass over. A writer gives it to the block that it has not
-/// finished yet.
+/// The type byte of a block in an FST waveform that readers pass over. A writer gives it to the
+/// block that it has not finished yet.
 const SKIP: u8 = 255;
 
 /// The offset of the gzip stream in a wrapped FST: after the type, the length and the unpacked size.
 pub const GZIP_OFFSET: u64 = 17;
-/// The bytes at the start of a file that [`has_signature`] needs.
+/// The bytes at the start of a file that [`has_signature`] needs to recognise an FST waveform.
 pub const SIGNATURE_LENGTH: u64 = 9;
-/// The first bytes of an unwrapped FST: the type of the header block, and its length of 329.
+/// The first bytes of an FST waveform that is not gzipped as a whole: the type of the header block,
+/// and its length of 329.
 const SIGNATURE: [u8; SIGNATURE_LENGTH as usize] = [HEADER, 0, 0, 0, 0, 0, 0, 1, 73];
 /// Neither Deflate nor LZ4 unpacks one byte to more than this many bytes.
 const MAX_COMPRESSION_RATIO: u64 = 1032;
-/// The most bytes that a file's list of signals may unpack to.
+/// The most bytes that an FST waveform's list of signals may unpack to.
 const MAX_HIERARCHY_BYTES: u64 = 1 << 30;
 
 /// One call of `$dumpoff` or `$dumpon` in the simulation.
 pub struct DumpSwitch {
-    /// The time of the call, in the file's ticks.
+    /// The time of the `$dumpoff` or `$dumpon` call, in units of the waveform's timescale.
     pub ticks: u64,
-    /// True for `$dumpon`, false for `$dumpoff`.
+    /// True if the simulation called `$dumpon` to resume recording its waveform, and false if it
+    /// called `$dumpoff`.
     pub is_on: bool,
 }
 
@@ -46,8 +48,9 @@ pub fn has_signature(start: &[u8]) -> bool {
     start == SIGNATURE || start.starts_with(&[GZIP_WRAPPER, 0, 0])
 }
 
-/// Checks that the blocks fill the file exactly, and that no count for which the crate reserves
-/// memory is absurd. Returns the file's dump switches, and leaves the file at its start.
+/// Checks that an FST waveform's blocks fill the file exactly, and that no count for which the
+/// `fst-reader` crate reserves memory is absurd. Returns the file's `$dumpoff` and `$dumpon` calls,
+/// and leaves the file at its start.
 pub fn check(file: &mut (impl Read + Seek)) -> io::Result<Vec<DumpSwitch>> {
     let size = file.seek(SeekFrom::End(0))?;
     let (mut start, mut switches) = (0, Vec::new());
@@ -92,15 +95,16 @@ pub fn check(file: &mut (impl Read + Seek)) -> io::Result<Vec<DumpSwitch>> {
     Ok(switches)
 }
 
-/// Checks the header block's length and its count of signals. `file` is just past the length.
+/// Checks the length and the count of signals in an FST waveform's header block. `file` is just
+/// past the length.
 fn is_header_sound(file: &mut (impl Read + Seek), length: u64) -> io::Result<bool> {
     // Two times, a test of byte order, the writer's memory use, and the counts of scopes and names.
     file.seek_relative(6 * 8)?;
     Ok(length.to_be_bytes() == SIGNATURE[1..] && is_signal_count(read_u64(file)?))
 }
 
-/// Checks the counts of signals and of timestamps in a block of value changes. `file` is just past
-/// the block's length, and `end` is the offset at which the next block starts.
+/// Checks the counts of signals and of timestamps in an FST waveform's block of value changes.
+/// `file` is just past the block's length, and `end` is the offset at which the next block starts.
 fn are_value_changes_sound(
     file: &mut (impl Read + Seek),
     length: u64,
@@ -125,8 +129,8 @@ fn is_signal_count(count: u64) -> bool {
     count <= MAX_SIGNALS as u64
 }
 
-/// Reads the body of a blackout block: a count, then each switch's state and its delay since the
-/// switch before.
+/// Reads the body of an FST waveform's blackout block, which lists the `$dumpoff` and `$dumpon`
+/// calls: a count, then each call's on or off state and its delay since the call before.
 fn read_switches(block: &mut impl Read) -> io::Result<Vec<DumpSwitch>> {
     let mut ticks = 0u64;
     let count = read_varint(block)?;

@@ -34,7 +34,8 @@ pub struct FstFile {
 }
 
 impl FstFile {
-    /// Reads the hierarchy, and returns the file with its signals. Errors call the file `name`.
+    /// Reads an FST waveform's hierarchy of scopes and signals, and returns the file with its
+    /// signals. Errors call the file `name`.
     pub fn open(file: File, name: &str) -> Result<(Self, Vec<Variable>)> {
         let mut file = BufReader::new(without_gzip_wrapper(file, name)?);
         let switches = blocks::check(&mut file).map_err(|cause| unreadable(name, cause))?;
@@ -53,8 +54,9 @@ impl FstFile {
         Ok((Self { reader, name: name.to_owned(), timescale, switches }, hierarchy.variables))
     }
 
-    /// Reads the value changes, and gives `report` the levels of `taps` whenever they change.
-    /// Returns the last time at which the levels are known. Only the tapped signals are unpacked.
+    /// Reads an FST waveform's value changes, and gives `report` the levels of `taps`, the signal
+    /// bits to watch, whenever they change. Returns the last time at which the levels are known.
+    /// Only the watched signals are unpacked.
     pub fn replay(
         mut self,
         taps: &[Option<Tap>],
@@ -120,8 +122,8 @@ pub fn copy_to_temporary_file(
     }
 }
 
-/// Unpacks an FST that is compressed as a whole, as by `vvp -fst-space`, into a temporary file. The
-/// crate would unpack it into memory. Any other FST is returned as it is.
+/// Unpacks an FST waveform that is compressed as a whole, as by `vvp -fst-space`, into a temporary
+/// file. The `fst-reader` crate would unpack it into memory. Any other FST is returned as it is.
 fn without_gzip_wrapper(mut file: File, name: &str) -> Result<File> {
     let mut first = [0];
     let read = file.rewind().and_then(|()| file.read_exact(&mut first));
@@ -133,7 +135,8 @@ fn without_gzip_wrapper(mut file: File, name: &str) -> Result<File> {
     copy_to_temporary_file(flate2::read::GzDecoder::new(file), |cause| unreadable(name, cause))
 }
 
-/// Adds a scope or a signal to the hierarchy. Attributes and comments are of no use here.
+/// Adds a scope or a signal from an FST waveform to `hierarchy`. Attributes and comments are
+/// ignored.
 fn add_entry(hierarchy: &mut Hierarchy, entry: FstHierarchyEntry) {
     // The crate cannot be stopped, so ignore the rest of a hierarchy that will be refused.
     if hierarchy.check_size().is_err() {
@@ -151,14 +154,16 @@ fn add_entry(hierarchy: &mut Hierarchy, entry: FstHierarchyEntry) {
     }
 }
 
-/// Converts FST's timescale, a power of ten in seconds, to VCD's count and unit.
+/// Converts an FST waveform's timescale, a power of ten in seconds, to a count and a unit as in a
+/// VCD.
 fn timescale(exponent: i8) -> Option<(u32, TimescaleUnit)> {
     use TimescaleUnit::{FS, MS, NS, PS, S, US};
     let above_fs = u32::try_from(i32::from(exponent) + 15).ok()?;
     Some((10u32.pow(above_fs % 3), *[FS, PS, NS, US, MS, S].get(above_fs as usize / 3)?))
 }
 
-/// Returns the identifier that stands for an FST signal in the code that both formats share.
+/// Converts the handle of a signal in an FST waveform to a VCD identifier, by which relight refers
+/// to the signals of both formats.
 fn code_of(handle: &FstSignalHandle) -> IdCode {
     IdCode::from(handle.get_index() as u32)
 }

@@ -9,7 +9,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 thread_local! {
-    /// True while a panic on this thread would be the FST crate's, and is to be caught in silence.
+    /// True while a panic on this thread would be from the `fst-reader` crate reading a damaged
+    /// waveform, and is to be caught in silence.
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -32,8 +33,9 @@ pub fn catch<T>(work: impl FnOnce() -> T) -> Option<T> {
     }
 }
 
-/// Runs a callback from inside [`catch`] so that its panic is an ordinary one. A bug in the virtual
-/// panel, or in a user's expected picture, must not be blamed on the file.
+/// Runs a callback from inside [`catch`] so that its panic propagates as usual, instead of being
+/// caught. A bug in the virtual panel, or in a user's expected picture, must not be blamed on the
+/// waveform file that is being read.
 #[inline]
 pub fn unguarded(callback: impl FnOnce()) {
     let was_guarded = IS_GUARDED.replace(false);

@@ -11,7 +11,8 @@ use super::header::{Hierarchy, Timescale, Variable};
 use super::levels::{LevelTracker, Levels, Tap};
 use crate::base::{Error, Picoseconds, Result};
 
-/// The most bytes that one declaration, comment or vector may take. Real ones are far shorter.
+/// The most bytes that one declaration, comment or vector in a VCD file may take. Real ones are far
+/// shorter.
 const MAX_COMMAND_BYTES: usize = 16 << 20;
 
 /// A VCD whose header has been read, and whose value changes come next.
@@ -45,8 +46,8 @@ impl<R: Read> VcdFile<R> {
         Ok((Self { commands, timescale: Timescale::new(timescale, name)? }, hierarchy.variables))
     }
 
-    /// Reads the value changes, and gives `report` the levels of `taps` whenever they change.
-    /// Returns the last time at which the levels are known.
+    /// Reads a VCD's value changes, and gives `report` the levels of `taps`, the signal bits to
+    /// watch, whenever they change. Returns the last time at which the levels are known.
     pub fn replay(
         mut self,
         taps: &[Option<Tap>],
@@ -77,7 +78,8 @@ struct CommandReader<R> {
 }
 
 impl<R: Read> CommandReader<R> {
-    /// Returns the next command, or `None` at the end of the file.
+    /// Returns the VCD file's next command, such as a declaration or a value change, or `None` at
+    /// the end of the file.
     #[inline]
     fn next(&mut self) -> Result<Option<Command>> {
         self.parser.reader().bytes_allowed = MAX_COMMAND_BYTES;

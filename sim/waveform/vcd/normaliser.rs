@@ -7,22 +7,26 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use crate::sim::waveform::levels::four_state;
 
-/// The longest line that is normalised. A longer one is passed on unchanged, in pieces of this size.
+/// The longest line of a VCD that is rewritten in the standard's syntax. A longer one is passed to
+/// the parser unchanged, in pieces of this size.
 const MAX_LINE_BYTES: u64 = 1 << 20;
 
 /// A reader that passes a VCD on a line at a time, with each line rewritten as IEEE 1364 has it.
 pub struct VcdNormaliser<R> {
     source: BufReader<R>,
-    /// The normalised line that is being passed on.
+    /// The line of the VCD, rewritten in the standard's syntax, that is being passed to the parser.
     line: Vec<u8>,
-    /// How many bytes of `line` have been passed on.
+    /// How many bytes of the VCD's current line have been passed to the parser.
     position: usize,
-    /// True if `line` is a piece of an overlong line, and more of that line follows.
+    /// True if `line` is a piece of a VCD line that is too long to read at once, and more of that
+    /// line follows.
     is_in_mid_line: bool,
-    /// True while lines are declarations. The owner clears it after `$enddefinitions`.
+    /// True while the lines being read are a VCD's declarations. The caller clears it after
+    /// `$enddefinitions`.
     pub is_in_header: bool,
-    /// How many more bytes may be read before reading fails. The owner sets it for each command,
-    /// because the parser holds a whole comment in memory, and one without `$end` could fill it.
+    /// How many more bytes of the VCD may be read before reading fails. The caller sets it for each
+    /// VCD command, because the parser holds a whole comment in memory, and one without `$end`
+    /// could fill the memory.
     pub bytes_allowed: usize,
 }
 
@@ -39,7 +43,8 @@ impl<R: Read> VcdNormaliser<R> {
         }
     }
 
-    /// Reads and normalises the next line. `line` is left empty at the end of the file.
+    /// Reads the VCD's next line into `line`, and rewrites it in the syntax of IEEE 1364. `line` is
+    /// left empty at the end of the file.
     fn next_line(&mut self) -> io::Result<()> {
         self.line.clear();
         self.position = 0;
@@ -64,7 +69,7 @@ impl<R: Read> VcdNormaliser<R> {
     }
 }
 
-/// Rewrites a line of the header: every scope becomes a module, every variable a wire, and each
+/// Rewrites a line of a VCD's header: every scope becomes a module, every variable a wire, and each
 /// command that IEEE 1364 lacks a comment.
 fn normalised_declaration(line: &str) -> String {
     let mut words: Vec<&str> =
@@ -117,7 +122,7 @@ impl<R: Read> BufRead for VcdNormaliser<R> {
 }
 
 impl<R: Read> Read for VcdNormaliser<R> {
-    /// Reads one byte, since the parser never asks for more at a time.
+    /// Reads one byte of the VCD, since the `vcd` crate's parser never asks for more at a time.
     #[inline]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (Some(&byte), Some(first)) = (self.fill_buf()?.first(), buffer.first_mut()) else {

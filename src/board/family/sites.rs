@@ -67,7 +67,8 @@ impl fmt::Display for Site {
 pub struct Sites(pub &'static str);
 
 impl Sites {
-    /// Returns each device and package in the table, with its unparsed list of balls.
+    /// Returns each FPGA device and package in the family's table of balls, with its unparsed list
+    /// of balls.
     pub fn parts(self) -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
         let lines = self.0.lines().filter(|line| !line.starts_with('#'));
         let lines = lines.filter_map(|line| {
@@ -80,7 +81,7 @@ impl Sites {
     }
 
     /// Returns each I/O ball of the board's FPGA with its pad on the die. There are none if the
-    /// device and package are not in the table.
+    /// device and package are not in the family's table of balls.
     pub fn balls(self, board: &Board) -> impl Iterator<Item = (&'static str, Site)> {
         self.entries(board).filter_map(|(ball, site)| Some((ball, Site::parse(site)?)))
     }

@@ -13,8 +13,8 @@ const BANK_VOLTS: [f64; 5] = [1.2, 1.5, 1.8, 2.5, 3.3];
 /// The bank supply voltages at which a true LVDS driver is rated.
 const DRIVER_VOLTS: [f64; 2] = [2.5, 3.3];
 
-/// Checks the board's device, LVDS pairs and bank supplies, and returns the pad of each role. It
-/// skips the roles for which `is_dedicated` is true, whose balls are not general I/O.
+/// Checks the board's device, LVDS pairs and bank supplies, and returns the pad on the die for each
+/// pin role. It skips the roles for which `is_dedicated` is true, whose balls are not general I/O.
 pub fn check(
     board: &Board,
     table: Sites,
@@ -138,8 +138,8 @@ fn check_banks(board: &Board, table: Sites, sites: &BTreeMap<Role, Site>) -> Che
 }
 
 /// Implements [`LvdsRatings::spread`](crate::board::LvdsRatings::spread): returns a phrase for a
-/// warning if the balls are on more than one side of the die. Each side has its own fast clock, so
-/// skew between sides is not limited.
+/// warning if the LVDS pairs' `balls` are on more than one side of the die. Each side has its own
+/// fast clock, so skew between sides is not limited.
 pub fn spread(board: &Board, table: Sites, balls: &[&str]) -> Option<String> {
     (table.sides(board, balls.iter().copied()).len() > 1).then(|| "on two sides of the chip".into())
 }

@@ -3,8 +3,8 @@
 use super::transmitter::*;
 use crate::sim::panel::*;
 
-/// Runs the bench with a VCD of `span`. Returns every change in the file, as its time, wire and
-/// level, and the verdict.
+/// Runs the tests' LVDS transmitter into a virtual panel, and records the part `span` of the run as
+/// a VCD. Returns every change in the file, as its time, wire and level, and the panel's verdict.
 fn changes(span: &str) -> (Vec<(u64, String, bool)>, Verdict) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.vcd");

@@ -11,8 +11,8 @@ pub const MS: Picoseconds = 1_000_000_000;
 pub const WIDTH: u32 = 48;
 pub const HEIGHT: u32 = 10;
 
-/// Returns a pseudo-random picture in which no two colour bits are equal everywhere, and which
-/// differs from frame to frame.
+/// Returns a pseudo-random test picture that differs from frame to frame. No two of its colour bits
+/// are equal in every pixel, so swapped bits show.
 pub fn noise(bits: u8, frame: u32) -> Image {
     Image::from_fn(WIDTH, HEIGHT, bits, |x, y| {
         let seed = (x + 100 * y + 10_000 * frame + 1).wrapping_mul(0x9e37_79b9);
@@ -46,8 +46,8 @@ pub struct Sample {
     pub pixels: [Rgb; 2],
 }
 
-/// Packs one pixel and the sample's syncs into the four data lanes of a channel, with slot 0 in bit
-/// 6.
+/// Packs one pixel, with the DE and sync bits of `sample`, into the four data lanes of an LVDS
+/// channel. Each byte holds a lane's seven bits, with the first to be sent in bit 6.
 fn pack(mapping: Mapping, sample: &Sample, pixel: Rgb) -> [u8; 4] {
     let ([red, green, blue], [r, g, b]) = match mapping {
         Mapping::Jeida18 => (pixel, [0; 3]),
@@ -65,23 +65,27 @@ fn pack(mapping: Mapping, sample: &Sample, pixel: Rgb) -> [u8; 4] {
 
 pub struct Bench {
     pub setup: Setup<LvdsFormat>,
-    /// The signal that the transmitter really sends. It starts equal to what `setup` claims.
+    /// The signal that the tests' LVDS transmitter really sends. It starts equal to the signal that
+    /// the virtual panel is told to expect in `setup`.
     pub sent: Claim<LvdsFormat>,
     pub spoil_sample: fn(&mut Sample),
-    /// A hook that may corrupt the five packed lanes of each channel in each link clock.
+    /// A test's hook that may corrupt the seven bits that each of the five lanes of both LVDS
+    /// channels sends in one clock period.
     pub spoil_lanes: fn(&mut [[u8; 5]; 2]),
-    /// A hook that may corrupt the pins in each slot. Its first argument is the slot's number.
+    /// A test's hook that may corrupt the levels of the LVDS pins in each bit period. Its first
+    /// argument is that bit period's number.
     pub spoil_legs: fn(u32, &mut LvdsPins),
-    /// The times, in milliseconds, at which VDD, the video, the backlight's supply, the PWM and the
-    /// enable come on. `off` holds the times at which they go off.
+    /// The times, in milliseconds, at which the test's panel supply (VDD), the video, the
+    /// backlight's supply, its PWM and its enable come on. `off` holds the times at which they go
+    /// off.
     pub on: [f64; 5],
     pub off: [f64; 5],
     pub pwm_hz: f64,
 }
 
 impl Bench {
-    /// Returns a bench that sends a correct signal to a small panel with the B156HW03's power
-    /// limits.
+    /// Returns a test bench that sends a correct LVDS signal to a small virtual panel, which has
+    /// the power sequence limits of the B156HW03 laptop panel.
     pub fn new(channels: u8, mapping: Mapping) -> Self {
         let sent = claim(channels, mapping);
         let timing =
@@ -148,8 +152,8 @@ impl Bench {
         panel.finish(ticks * MS / 100).unwrap()
     }
 
-    /// Sends video to `panel` from the time `start`, beginning with vertical blanking, until the
-    /// panel has received enough frames.
+    /// Sends the test's LVDS video to the virtual `panel` from the time `start`, beginning with
+    /// vertical blanking, until the panel has received enough frames.
     pub fn send_video(&self, panel: &mut LvdsPanel, start: Picoseconds) {
         let Claim { h, v, link: LvdsFormat { channels, mapping, .. }, .. } = self.sent;
         let period = 1e12 * f64::from(channels) / self.sent.pixel_clock.0 / 7.0;

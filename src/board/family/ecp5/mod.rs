@@ -23,8 +23,8 @@ pub const SITES: Sites = Sites(include_str!("sites.txt"));
 /// The 7:1 gearbox's ratings in speed grades 6, 7 and 8: its top bit rate in Mb/s, and its skew
 /// from clock to data in ps.
 const GRADES: [(f64, f64); 3] = [(525.0, 200.0), (620.0, 180.0), (756.0, 160.0)];
-/// The top bit rate with `--overclock`, in Mb/s per pair: the limit of both the PLL and the LVDS
-/// driver.
+/// The ECP5's top LVDS bit rate with `--overclock`, in Mb/s per pair: the limit of both the PLL and
+/// the LVDS driver.
 const OVERCLOCK_MBPS: f64 = 800.0;
 
 /// The only ECP5 package for which relight knows the balls of the SERDES lanes.
@@ -56,7 +56,8 @@ pub fn speed_grade(board: &Board) -> u8 {
     board.speed.unwrap_or(if board.device.starts_with("um5g") { 8 } else { 6 })
 }
 
-/// Returns the gearbox's top bit rate in Mb/s and its skew in ps, for the board's speed grade.
+/// Returns the top bit rate in Mb/s and the skew in ps of the ECP5's 7:1 output gearbox, for the
+/// board's speed grade.
 fn grade(board: &Board) -> (f64, f64) {
     GRADES[usize::from(speed_grade(board) - 6)]
 }
@@ -77,8 +78,8 @@ impl Ratings for Ecp5 {
     }
 
     /// Returns the flash bytes to reserve for any kept bootloader and the bitstream. Uncompressed
-    /// and with all block RAM filled, the bitstreams of the three dies take 5.42, 9.74 and 18.35
-    /// Mbit.
+    /// and with all block RAM filled, the bitstreams of the three ECP5 dies take 5.42, 9.74 and
+    /// 18.35 Mbit.
     fn bitstream_room(&self, board: &Board) -> u32 {
         let bitstream = match Die::of(board) {
             Die::Of25k => 0x0c_0000,

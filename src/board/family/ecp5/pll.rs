@@ -3,7 +3,7 @@
 use crate::base::Hertz;
 use crate::board::ratings::PllSetting;
 
-/// The lowest frequency, in hertz, at which the PLL's phase detector may run.
+/// The lowest frequency, in hertz, at which the ECP5 PLL's phase detector may run.
 const MIN_DETECTOR_HZ: f64 = 10e6;
 const VCO: std::ops::RangeInclusive<f64> = 400e6..=800e6;
 const OUTPUT: std::ops::RangeInclusive<f64> = 3.125e6..=400e6;

@@ -22,13 +22,14 @@ pub const SITES: Sites = Sites(include_str!("sites.txt"));
 pub const WHY_NOT_GW2A: &str = "the GW2A's true LVDS outputs are rated only in a bank at 2.5 V, and \
                                 the Tang Nano 20K and Primer 20K feed theirs with 3.3 V";
 
-/// The rated bit rate of the 7:1 gearbox, in Mb/s per pair.
+/// The rated bit rate of the Gowin GW1N-9C's 7:1 output gearbox, in Mb/s per LVDS pair.
 const RATED_MBPS: f64 = 900.0;
-/// The top bit rate with `--overclock`, in Mb/s per pair, which is the limit of the PLL.
+/// The Gowin FPGA's top LVDS bit rate with `--overclock`, in Mb/s per pair, which is the limit of
+/// the PLL.
 const OVERCLOCK_MBPS: f64 = 1200.0;
 
-/// The side and column of the one LVDS pair that relight cannot use: nextpnr can bring the word
-/// clock to its gearbox only by general routing.
+/// The side and column of the one LVDS pair of the Gowin GW1N-9C that relight cannot use: nextpnr
+/// can bring the parallel (word) clock to its output gearbox only by general routing.
 const UNCLOCKED_PAIR: (Side, u16) = (Side::Bottom, 29);
 
 pub struct Gowin;
@@ -94,7 +95,9 @@ impl LvdsRatings for Gowin {
         true_lvds::spread(board, SITES, balls)
     }
 
-    /// Returns 100 MHz. The default design reaches about 120 MHz, and a build needs a margin of a fifth.
+    /// Returns 100 MHz as the highest LVDS clock at which relight's logic is known to build on a
+    /// Gowin FPGA. The default design reaches about 120 MHz, and a build needs a timing margin of a
+    /// fifth.
     fn top_link_clock_of_logic(&self) -> Option<Hertz> {
         Some(Hertz::from_mhz(100.0))
     }

@@ -23,9 +23,9 @@ const VCO_MHZ: RangeInclusive<f64> = 533.0..=1066.0;
 /// lane, and each serial clock sends two.
 pub const SERIAL_CLOCKS_PER_LINK_CLOCK: f64 = 3.5;
 
-/// The delay in ps from the serialiser's load strobe to the flip-flop that copies it on the falling
-/// edge, at nextpnr's slow corner. Both flip-flops have fixed places, so the delay is the same in
-/// every build.
+/// The delay in ps from the iCE40 LVDS serialiser's load strobe to the flip-flop that copies it on
+/// the falling edge, at nextpnr's slow corner. Both flip-flops have fixed places, so the delay is
+/// the same in every build.
 const STROBE_PATH_PS: f64 = 1596.0;
 
 pub struct Ice40;
@@ -43,8 +43,8 @@ impl Ratings for Ice40 {
         pins::bank(board, ball)
     }
 
-    /// Returns the flash bytes to reserve for the bitstream: three erase blocks, since the largest
-    /// bitstream, an HX8K's, has 135 100 bytes.
+    /// Returns the flash bytes to reserve for an iCE40's bitstream: three erase blocks, since the
+    /// largest bitstream, an HX8K's, has 135 100 bytes.
     fn bitstream_room(&self, _board: &Board) -> u32 {
         0x3_0000
     }

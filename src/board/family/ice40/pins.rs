@@ -39,7 +39,8 @@ fn pll_sites(device: &str) -> &'static [Site] {
     }
 }
 
-/// Returns each line of the ball table as its device, its package and its unparsed list of balls.
+/// Returns each line of the table of iCE40 package balls as its device, its package and its
+/// unparsed list of balls.
 fn packages() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
     BALLS.lines().filter(|line| !line.starts_with('#')).filter_map(|line| {
         let mut words = line.splitn(3, ' ');
@@ -60,7 +61,7 @@ pub(super) fn bank(board: &Board, ball: &str) -> Option<u8> {
 
 type Sites = BTreeMap<Role, Site>;
 
-/// The pin roles that use an input path of the FPGA.
+/// The roles of the pins that the iCE40 reads, and which therefore use their I/O cell's input path.
 const INPUTS: [Role; 8] = [
     Role::Clock,
     Role::Button,
