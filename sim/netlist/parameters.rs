@@ -32,8 +32,8 @@ pub struct HardBlock {
 }
 
 impl HardBlock {
-    /// The rules for an FPGA hard block that may have no parameters at all. The rules of other hard
-    /// blocks take their empty fields from it.
+    /// Parameter rules that allow an FPGA hard block no parameter and no attribute. Other blocks'
+    /// rules end with `..PLAIN` to leave the lists that they do not need empty.
     pub const PLAIN: Self =
         Self { kinds: "", modelled: "", required: "", optional: "", attributes: "" };
 

@@ -29,7 +29,7 @@ pub struct PictureOptions {
     /// ff8000 [default: auto, which keeps the picture legible]
     #[arg(long, value_name = "COLOUR", requires = "picture")]
     background: Option<Background>,
-    /// For how long each picture stays; with 0, until the button or `ctl` moves on [default: 10]
+    /// How many seconds each picture stays; with 0, until the button or `ctl` moves on [default: 10]
     #[arg(long, value_name = "SECONDS", requires = "picture", value_parser = interval, allow_negative_numbers = true)]
     interval: Option<f64>,
 }

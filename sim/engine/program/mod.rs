@@ -222,9 +222,9 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    /// Returns, for each of the simulator's state words, whether it is combinational logic under a
-    /// clock marked as fast, and is no output. The profiler has no use for such a word, so nothing
-    /// but the bytecode reads it.
+    /// Returns, for each of the simulator's state words, whether only the compiled program reads it.
+    /// That holds for combinational logic which is no output and is clocked by a fast clock, such as
+    /// the LVDS serial clock: the profiler, which looks for quiet logic, skips that logic.
     fn internal_slots(&self) -> Vec<bool> {
         let mut is_internal = vec![false; self.lowered.sources.len()];
         for (slot, _) in self.lowered.instructions() {

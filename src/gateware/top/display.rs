@@ -54,8 +54,8 @@ pub struct Display {
     pub lock_seen: Signal<Out, Bit>,
     pub has_video: Signal<Out, Bit>,
     /// The board's LEDs that are to be lit: from bit 0, PLL lock, the panel's VDD, the backlight,
-    /// and five bits of the selected picture's number. An eDP link that has failed shows its error
-    /// code on them instead.
+    /// and five bits of the selected picture's number. While an eDP link is on but not yet
+    /// delivering video, they show its training state instead.
     pub leds: Signal<Out, Bits<8>>,
 
     /// The word clock, with one cycle for each 1, 2 or 4 pixels. It clocks the display's video and
