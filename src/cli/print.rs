@@ -2,7 +2,7 @@
 //! subcommands share this.
 
 use super::invocation::Invocation;
-use crate::base::{Result, counted, printable};
+use crate::base::{Level, Result, counted, printable};
 use crate::board::LinkBudget;
 use crate::plan::Plan;
 use crate::signal::{AxisTiming, Drive, EdpFormat, Link, LvdsFormat};
@@ -58,8 +58,10 @@ pub fn plan(
 }
 
 /// Prints a plan's notes on standard error, for a command whose standard output is something else.
+/// It leaves out the warnings, because those went to standard error when the plan was made.
 pub fn notes(plan: &Plan, invocation: &Invocation) -> Result<()> {
-    plan.notes.iter().try_for_each(|note| invocation.tell(&format!("note: {note}")))
+    let mut notes = plan.notes.iter().filter(|note| note.level() != Level::Warning);
+    notes.try_for_each(|note| invocation.tell(&format!("note: {note}")))
 }
 
 /// Describes a line's or a frame's timing as the sum of its active part, porches and sync pulse.

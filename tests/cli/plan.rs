@@ -101,6 +101,14 @@ fn a_warning_goes_to_standard_error() {
 }
 
 #[test]
+fn a_command_that_lists_the_notes_on_standard_error_gives_each_warning_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = ["sim", "--direct", "--png", "frame.png", "--overclock", "--refresh", "70"];
+    let run = relight().current_dir(&folder).args(arguments).assert().success();
+    run.stderr(contains(": --overclock").count(1));
+}
+
+#[test]
 fn a_printed_board_can_be_edited_and_used_in_any_encoding() {
     let listed = stdout(&["boards"]);
     assert!(listed.contains("alchitry-cu-v2") && listed.contains("ice40-hx8k-breakout"));
@@ -216,7 +224,8 @@ fn refresh_takes_the_panels_own_timing_for_that_rate_on_either_link() {
 
 #[test]
 fn the_slower_mode_that_is_offered_is_what_its_command_plans() {
-    // The panel's own timing for 50 Hz has a lower clock in the first case, and the same in the second.
+    // The panel's own timing for 50 Hz has a lower clock in the first case, and the same in the
+    // second.
     for own in
         ["63.4 1280 1328 1360 1408 800 853 859 900", "68.9 1280 1328 1360 1408 800 853 859 979"]
     {
