@@ -1,8 +1,8 @@
-//! Walks each design's netlist, and fails on any path between unrelated clocks that does not go through a
-//! block of `gateware::hdl::cdc`.
+//! Walks each design's netlist, and fails on any path between unrelated clocks that does not go
+//! through a block of `gateware::hdl::cdc`.
 //!
-//! A clock's *domain* is the oscillator or PLL that it is divided from. The timing of paths inside a
-//! domain is the build's to check. An input pin is a domain of its own, unless it is known to be
+//! A clock's *domain* is the oscillator or PLL that it is divided from. The timing of paths inside
+//! a domain is the build's to check. An input pin is a domain of its own, unless it is known to be
 //! synchronous.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -45,8 +45,8 @@ fn domain(fan_in: &FanIn, clock: NetBit) -> &str {
 /// known to be safe.
 fn is_safe(from: &Endpoint, to: &Endpoint) -> bool {
     let handshake = to.name.strip_suffix("delivered");
-    // A clock gate synchronises its input by itself, and the gearboxes and the divider leave reset while
-    // their clock is stopped. `bench::tests::gearbox` shows that.
+    // A clock gate synchronises its input by itself, and the gearboxes and the divider leave reset
+    // while their clock is stopped. `bench::tests::gearbox` shows that.
     let starts_hard_block = from.name.split_once("start_up.").is_some_and(|(phy, _)| {
         ["gate.", "divider.", "gearboxes$"]
             .iter()
@@ -69,7 +69,8 @@ fn walk(netlist: &Netlist, word_clock: &str) -> (BTreeSet<String>, usize) {
         None => endpoint.name.clone(),
     };
     let (mut faults, mut safe) = (BTreeSet::new(), 0);
-    // For each register and each domain, the bits of the register that reach that domain's synchronisers.
+    // For each register and each domain, the bits of the register that reach that domain's
+    // synchronisers.
     let mut synchronised: BTreeMap<_, BTreeSet<usize>> = BTreeMap::new();
     for to in fan_in.endpoints.iter().filter(|endpoint| endpoint.clock.is_some()) {
         let own = domain_of(to);

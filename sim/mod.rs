@@ -7,8 +7,9 @@
 //! | a bitstream in a build's folder | [`verify()`] |
 //! | a waveform from any simulator | [`VirtualPanel::check_vcd`] |
 //!
-//! Each gives an [`Observation`]: the [`Verdict`], and the picture that the panel showed. A pass says
-//! that the logic keeps the datasheet's timing. It says nothing of voltages, cables or real panels.
+//! Each gives an [`Observation`]: the [`Verdict`], and the picture that the panel showed. A pass
+//! says that the logic keeps the datasheet's timing. It says nothing of voltages, cables or real
+//! panels.
 
 pub(crate) mod bench;
 #[cfg(test)]

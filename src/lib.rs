@@ -1,7 +1,8 @@
 //! Light a bare laptop panel from a cheap FPGA board.
 //!
-//! The `relight` program needs no Rust of yours. This library is for those who want their own picture
-//! or their own design. Nothing here has run on a real panel yet: every claim rests on simulation.
+//! The `relight` program needs no Rust of yours. This library is for those who want their own
+//! picture or their own design. Nothing here has run on a real panel yet: every claim rests on
+//! simulation.
 //!
 //! | to | use |
 //! |---|---|
@@ -11,8 +12,8 @@
 //! | build that design into a bitstream | [`Build`] |
 //! | judge a design or a bitstream against a datasheet | [`sim::Testbench`], [`sim::verify()`] |
 //!
-//! The default feature `cli` holds the command line, `run`, and the crates that only they need. With
-//! `default-features = false`, everything else on this page still works.
+//! The default feature `cli` holds the command line, `run`, and the crates that only they need.
+//! With `default-features = false`, everything else on this page still works.
 //!
 //! # Your own pixels
 //!
@@ -41,8 +42,8 @@
 //!
 //! # A design made of the parts
 //!
-//! This is `examples/testbench.rs`. It joins the blocks for LVDS from an iCE40, writes Verilog, and has
-//! the virtual panel judge the pins, with no FPGA tools. It leaves the backlight out:
+//! This is `examples/testbench.rs`. It joins the blocks for LVDS from an iCE40, writes Verilog, and
+//! has the virtual panel judge the pins, with no FPGA tools. It leaves the backlight out:
 //! [`gateware::PowerSequencer`] has three more outputs for that.
 //!
 //! ```no_run

@@ -1,5 +1,5 @@
-//! Runs a whole build: [`build`] takes a design's [`Sources`], and leaves the bitstream, the logs and
-//! the report in a folder.
+//! Runs a whole build: [`build`] takes a design's [`Sources`], and leaves the bitstream, the logs
+//! and the report in a folder.
 
 use std::path::Path;
 

@@ -53,8 +53,8 @@ impl<'a, B: Block> Build<'a, B> {
     }
 
     /// Stores the first frame that the design should show in the folder, so that `relight verify`
-    /// needs no `--expect`. `colour` takes `x`, `y` and the frame's number, and returns one byte each
-    /// of red, green and blue.
+    /// needs no `--expect`. `colour` takes `x`, `y` and the frame's number, and returns one byte
+    /// each of red, green and blue.
     #[must_use]
     pub fn expecting(self, colour: impl Fn(u32, u32, u32) -> [u8; 3]) -> Self {
         let Plan { mode, link, .. } = self.plan;

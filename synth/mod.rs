@@ -1,5 +1,5 @@
-//! Turns a design into a bitstream: writes Verilog and constraints, runs the FPGA tools, judges their
-//! timing report, and loads the result into a board.
+//! Turns a design into a bitstream: writes Verilog and constraints, runs the FPGA tools, judges
+//! their timing report, and loads the result into a board.
 //!
 //! [`build()`] does a whole build and returns its [`Report`], and [`Build`] offers that to the
 //! library's users. Each FPGA family's commands and file formats are in `family/`.

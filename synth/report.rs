@@ -39,7 +39,8 @@ pub struct Report {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub keeps_bootloader: bool,
     /// The pattern or picture that the panel shows from power-up. It is `None` for a build without
-    /// video, for an exported core, and for a user's design that was built with no expected picture.
+    /// video, for an exported core, and for a user's design that was built with no expected
+    /// picture.
     pub content: Option<ReportedContent>,
     /// True if the build is of a user's own design, made through relight's library.
     #[serde(default, rename = "own_design", skip_serializing_if = "std::ops::Not::not")]

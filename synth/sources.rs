@@ -1,5 +1,5 @@
-//! The [`Sources`] of a build: the Verilog and the constraints that the FPGA tools get, and the timing
-//! that their result must meet.
+//! The [`Sources`] of a build: the Verilog and the constraints that the FPGA tools get, and the
+//! timing that their result must meet.
 
 use std::collections::BTreeMap;
 

@@ -147,8 +147,8 @@ pub trait Toolchain {
         false
     }
 
-    /// Returns the family's name in `openFPGALoader --detect`. It is `None` for a family without JTAG,
-    /// whose ID a loader cannot read.
+    /// Returns the family's name in `openFPGALoader --detect`. It is `None` for a family without
+    /// JTAG, whose ID a loader cannot read.
     fn jtag_family(&self) -> Option<&'static str>;
 
     /// Returns whether iceprog can load the family's boards, as openFPGALoader can.

@@ -183,7 +183,8 @@ impl Cache {
         pip.env("PIP_REQUIRE_VIRTUALENV", "0");
         stdout_of(&mut pip).map_err(failure)?;
 
-        // The first run compiles a tool and stores the result, which two builds must not do at once.
+        // The first run compiles a tool and stores the result, which two builds must not do at
+        // once.
         for program in programs.iter().filter(|program| program.package == *package) {
             let Some(flag) = program.version_flag else { continue };
             progress(&format!("compiling {} for this computer (a minute or so)", program.name));

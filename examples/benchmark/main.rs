@@ -50,7 +50,8 @@ enum Part {
     Peer,
 }
 
-/// Measure relight. All parts but `families`, `panels` and `frames` need yosys, nextpnr-ice40 and icepack on PATH
+/// Measure relight. All parts but `families`, `panels` and `frames` need yosys, nextpnr-ice40 and
+/// icepack on PATH
 #[derive(Parser)]
 struct Args {
     /// The parts to measure [default: everything]
@@ -231,8 +232,8 @@ fn serial_clock(builds: &[Build], seeds: u32) -> Result<()> {
     Ok(())
 }
 
-/// Places a build again with one seed, and returns the serial clock's speed in MHz. Prints that clock's
-/// slowest path on standard error.
+/// Places a build again with one seed, and returns the serial clock's speed in MHz. Prints that
+/// clock's slowest path on standard error.
 fn place(build: &Build, seed: u32) -> Result<f64> {
     // The build's own command line, so that this is what `relight build --seed` would give.
     let log = fs::read_to_string(build.folder.join("nextpnr.log"))?;

@@ -1,5 +1,5 @@
-//! Measures the time and memory of one run of relight. The benchmark starts itself as relight, so what it measures is
-//! always the code that it was compiled with.
+//! Measures the time and memory of one run of relight. The benchmark starts itself as relight, so
+//! what it measures is always the code that it was compiled with.
 
 use std::fmt;
 use std::fs;
@@ -13,8 +13,8 @@ const COST_LINE: &str = "cost: ";
 
 pub struct Cost {
     pub wall_seconds: f64,
-    /// The seconds of CPU time, the tools included, and relight's own peak memory in MB. These are known
-    /// only on Linux.
+    /// The seconds of CPU time, the tools included, and relight's own peak memory in MB. These are
+    /// known only on Linux.
     usage: Option<(f64, f64)>,
 }
 
@@ -32,7 +32,8 @@ impl fmt::Display for Cost {
     }
 }
 
-/// Runs a command, and returns the seconds that it took and its standard error. Fails if the command does.
+/// Runs a command, and returns the seconds that it took and its standard error. Fails if the
+/// command does.
 pub fn timed(command: &mut Command) -> Result<(f64, String)> {
     let start = Instant::now();
     let output = command.output().with_context(|| format!("cannot start {command:?}"))?;

@@ -23,8 +23,8 @@ module peer(input serial, input oscillator, output [19:0] seen);
 endmodule
 "#;
 
-/// The C++ program that clocks the design, which is quicker than Verilator's own scheduler. It fails unless
-/// the LVDS legs have moved.
+/// The C++ program that clocks the design, which is quicker than Verilator's own scheduler. It
+/// fails unless the LVDS legs have moved.
 const MAIN: &str = r#"
 #include "Vpeer.h"
 int main() {

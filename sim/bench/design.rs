@@ -65,8 +65,8 @@ pub fn decoder<'a>(plan: &Plan, stored: &'a Stored) -> Decoder<'a> {
 
 /// A RustHDL design as a netlist whose pins and PLLs are joined to the bench.
 ///
-/// Blocks are found by their paths. A path that the design does not have is always an error, so that a
-/// block cannot be moved or renamed and then silently be left unconnected.
+/// Blocks are found by their paths. A path that the design does not have is always an error, so
+/// that a block cannot be moved or renamed and then silently be left unconnected.
 pub struct BenchNetlist {
     pub netlist: Netlist,
     /// The RustHDL blocks of the design that the logic simulator could not compile.
@@ -124,8 +124,8 @@ impl BenchNetlist {
         Ok(wired)
     }
 
-    /// Compiles the netlist into a device. If the engine cannot compile a user's pixel source, that runs
-    /// beside it on RustHDL's own simulator.
+    /// Compiles the netlist into a device. If the engine cannot compile a user's pixel source, that
+    /// runs beside it on RustHDL's own simulator.
     pub fn into_device(self, plan: &Plan, variant: &Variant) -> Result<Device> {
         let Self { mut netlist, opaque, pinout, .. } = self;
         let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
@@ -139,8 +139,8 @@ impl BenchNetlist {
         Ok(device)
     }
 
-    /// Joins the PLLs of the PHY at the path `phy` to the bench's clocks, and an eDP PHY's lanes to the
-    /// panel.
+    /// Joins the PLLs of the PHY at the path `phy` to the bench's clocks, and an eDP PHY's lanes to
+    /// the panel.
     pub(crate) fn join_phy(&mut self, plan: &Plan, phy: &str, timing: &PhyTiming) -> Result<()> {
         let (mut link, mut word) = Default::default();
         for pll in &timing.plls {

@@ -1,5 +1,5 @@
-//! Draws [`Frames`] straight from the picture's gateware, without a link or a panel. A [`Reference`]
-//! gives the frames that a run through the link should show.
+//! Draws [`Frames`] straight from the picture's gateware, without a link or a panel. A
+//! [`Reference`] gives the frames that a run through the link should show.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -104,7 +104,8 @@ impl Frames {
         Ok(Image { width, height, bits, pixels })
     }
 
-    /// Returns the notes and warnings about a user's pixel source that the frames so far have raised.
+    /// Returns the notes and warnings about a user's pixel source that the frames so far have
+    /// raised.
     pub fn notes(&self) -> Vec<Note> {
         self.sources
             .iter()

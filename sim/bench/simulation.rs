@@ -16,7 +16,8 @@ use crate::sim::panel::{Observation, Setup};
 /// plan was made for. It serves both LVDS and eDP.
 ///
 /// A run covers the power-up, one whole frame and, if the board has a button, the power-down. That
-/// takes a few seconds for a 1080p panel. It stops at the FPGA's cells: no analogue effect is modelled.
+/// takes a few seconds for a 1080p panel. It stops at the FPGA's cells: no analogue effect is
+/// modelled.
 ///
 /// ```no_run
 /// use relight::{Board, Options, Panel, Pattern, Plan, sim::Simulation};

@@ -37,8 +37,9 @@ const PLL_TOLERANCE: f64 = 1e-6;
 /// takes that PLL's reference to be the oscillator, drives its output `clock` at the frequency that
 /// its dividers give, and raises its `locked` after 50 µs. For another source, see [`Self::pll`].
 ///
-/// Other inputs keep the value that they have. The bench samples the legs on each edge of the serial
-/// clock, and runs that clock only until it has seen a whole frame. It does not judge the power-down.
+/// Other inputs keep the value that they have. The bench samples the legs on each edge of the
+/// serial clock, and runs that clock only until it has seen a whole frame. It does not judge the
+/// power-down.
 pub struct Testbench<B> {
     design: B,
     oscillator: Hertz,
@@ -69,8 +70,8 @@ impl<B: Block> Testbench<B> {
     /// waveform viewer or for `relight check`.
     ///
     /// The waveform ends with the first whole frame, and so usually before the backlight is lit. It
-    /// takes about 100 bytes for each pixel. The run fails at its start if `path` holds a file that is
-    /// not a VCD from relight.
+    /// takes about 100 bytes for each pixel. The run fails at its start if `path` holds a file that
+    /// is not a VCD from relight.
     #[must_use]
     pub fn vcd(self, path: impl AsRef<Path>) -> Self {
         Self { vcd: Some(path.as_ref().to_owned()), ..self }
@@ -79,8 +80,8 @@ impl<B: Block> Testbench<B> {
     /// Runs until the panel has seen a whole frame and the backlight, or has waited long enough.
     ///
     /// An error means that the design could not be run: a signal is undriven, a pin is missing, the
-    /// serial clock is in doubt, or a block is only Verilog text. A design that runs and fails is no
-    /// error: the verdict says so.
+    /// serial clock is in doubt, or a block is only Verilog text. A design that runs and fails is
+    /// no error: the verdict says so.
     pub fn run(mut self, panel: VirtualPanel) -> Result<Observation> {
         check_clock("the oscillator", self.oscillator)?;
         let (pll, serial) = self.serial_clock()?;
@@ -157,8 +158,8 @@ impl<B: Block> Testbench<B> {
     }
 }
 
-/// Returns the dividers of each iCE40 PLL in `design`, by the PLL's path. A probe cannot ask a block
-/// for its type, so a PLL is any block with the constants `divr`, `divf` and `divq`.
+/// Returns the dividers of each iCE40 PLL in `design`, by the PLL's path. A probe cannot ask a
+/// block for its type, so a PLL is any block with the constants `divr`, `divf` and `divq`.
 fn ice40_plls(design: &impl Block) -> BTreeMap<String, Ice40Pll> {
     let mut blocks = BTreeMap::<String, [Option<u8>; 3]>::new();
     visit_signals(design, usize::MAX, |path, atom| {

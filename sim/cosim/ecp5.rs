@@ -1,4 +1,5 @@
-//! Rust against Verilog for the ECP5's PHY and whole designs, up to the ports of its PLLs and SERDES.
+//! Rust against Verilog for the ECP5's PHY and whole designs, up to the ports of its PLLs and
+//! SERDES.
 
 use super::bench::{Bench, Peer};
 use super::edp::sink::Sink;

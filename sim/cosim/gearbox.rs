@@ -1,5 +1,6 @@
-//! Compares the exported core's Rust with its Verilog, on the ECP5 and on Gowin. The file's stand-ins
-//! take the place of the cells, so each cell's connections and each stand-in are checked as well.
+//! Compares the exported core's Rust with its Verilog, on the ECP5 and on Gowin. The file's
+//! stand-ins take the place of the cells, so each cell's connections and each stand-in are checked
+//! as well.
 
 use std::time::Duration;
 

@@ -1,4 +1,5 @@
-//! Rust against Verilog for the timing generator, the mixer and the sources, apart from the slide show.
+//! Rust against Verilog for the timing generator, the mixer and the sources, apart from the slide
+//! show.
 
 use rust_hdl::prelude::*;
 

@@ -9,8 +9,8 @@ use crate::base::Role;
 use crate::sim::engine::yosys::{Module, Outcome};
 use crate::sim::panel::LvdsPins;
 
-/// The row and column, in an I/O tile, of the bits `IoCtrl REN_0` and `REN_1`. A pull-up is on while
-/// its bit is clear.
+/// The row and column, in an I/O tile, of the bits `IoCtrl REN_0` and `REN_1`. A pull-up is on
+/// while its bit is clear.
 const REN_BITS: [(usize, usize); 2] = [(6, 2), (1, 3)];
 /// The row and column, in an I/O tile, of the bit `IoCtrl LVDS`, which makes the tile's two pads
 /// one LVDS input.
@@ -28,9 +28,9 @@ pub fn check_netlist(top: &Module) -> Outcome<()> {
     check_pull_ups(|name| top.ports.get(name).is_some_and(|port| balls.contains(&&port.bits)))
 }
 
-/// Fails if a bitstream has a pad that is an LVDS input, or a pad for the panel with its pull-up on.
-/// `unpacked` is the output of `iceunpack`, `die` the name after its `.device`, and `verilog` the
-/// output of `icebox_vlog` with its comments.
+/// Fails if a bitstream has a pad that is an LVDS input, or a pad for the panel with its pull-up
+/// on. `unpacked` is the output of `iceunpack`, `die` the name after its `.device`, and `verilog`
+/// the output of `icebox_vlog` with its comments.
 pub fn check_bitstream(unpacked: &str, die: &str, verilog: &str) -> Outcome<()> {
     let (tiles, pads) = (IoTiles::new(unpacked), pads_in_use(verilog)?);
     let is_lvds = |(x, y, _): Site| tiles.bit((x, y), LVDS_BIT) == Some(true);
@@ -56,8 +56,9 @@ fn check_pull_ups(is_pulled_up: impl Fn(&str) -> bool) -> Outcome<()> {
 
 /// Returns the site of each pad that the design uses, by the name of its port.
 ///
-/// `icebox_vlog` lists the ports in the same order as its comments such as `// (0, 16, 'io_1/PAD')`.
-/// After them come the ports that the constraints name and the design does not use.
+/// `icebox_vlog` lists the ports in the same order as its comments such as
+/// `// (0, 16, 'io_1/PAD')`. After them come the ports that the constraints name and the design
+/// does not use.
 fn pads_in_use(verilog: &str) -> Outcome<BTreeMap<&str, Site>> {
     let site = |line: &str| {
         let place = line.strip_prefix("// (")?.strip_suffix("/PAD')")?;
@@ -77,8 +78,8 @@ fn pads_in_use(verilog: &str) -> Outcome<BTreeMap<&str, Site>> {
     Ok(names.into_iter().zip(sites).collect())
 }
 
-/// Returns the site whose bit `REN` controls the pull-up of the pad at `site`. On the 8k die that is
-/// the pad's own. On the 1k die, some pads use the bit of a neighbour.
+/// Returns the site whose bit `REN` controls the pull-up of the pad at `site`. On the 8k die that
+/// is the pad's own. On the 1k die, some pads use the bit of a neighbour.
 fn ren_site(die: &str, site @ (x, y, index): Site) -> Site {
     match site {
         _ if die != "1k" => site,

@@ -1,8 +1,8 @@
 //! Refuses a hard block that has a parameter which our model of it would ignore.
 //!
-//! Each family lists its hard blocks. Every parameter that such a block has in a netlist must either
-//! be read by the model, or have a value under which the model is right. Cells that are left to
-//! yosys's models need no list, because yosys refuses a parameter that its model lacks.
+//! Each family lists its hard blocks. Every parameter that such a block has in a netlist must
+//! either be read by the model, or have a value under which the model is right. Cells that are left
+//! to yosys's models need no list, because yosys refuses a parameter that its model lacks.
 
 use serde_json::Value;
 

@@ -43,7 +43,8 @@ pub fn require_low(netlist: &Netlist, instance: &Instance, names: &[&str]) -> Ou
         let levels: Bus = names.iter().map(|name| pin(instance, name)).collect();
         netlist.is_same(&levels, &vec![Bit::ZERO; levels.len()])
     };
-    // Each comparison takes a pass over the netlist, so the pins are taken singly only on a failure.
+    // Each comparison takes a pass over the netlist, so the pins are taken singly only on a
+    // failure.
     match (!are_low(names)).then(|| names.iter().find(|&&name| !are_low(&[name]))).flatten() {
         Some(name) => Err(format!(
             "verify has no model of the cell {} with its {name} in use",

@@ -136,7 +136,8 @@ impl Server {
             longest_wait: cycles(waits.into_iter().max().unwrap_or_default()),
             watch,
             requests: Decoder::default(),
-            // Stored pictures are read only while the link runs, so it must run even for no snapshot.
+            // Stored pictures are read only while the link runs, so it must run even for no
+            // snapshot.
             black: (snapshots || variant.stored().is_some())
                 .then(|| Image::black(width, height, plan.link.bits_per_colour())),
             is_stale: true,

@@ -1,5 +1,6 @@
 //! Simulates a build with the virtual panel on its pins, and checks that they do what its report
-//! claims. [`Verification`] is the work of `relight verify`, and the library offers it as [`verify`].
+//! claims. [`Verification`] is the work of `relight verify`, and the library offers it as
+//! [`verify`].
 
 mod built_in;
 mod claims;
@@ -16,13 +17,14 @@ use crate::base::{Image, Note, Result};
 use crate::signal::Pattern;
 use crate::synth::{FLASH_IMAGE, Report};
 
-/// Runs the build in `folder` into a virtual panel, as `relight verify` does, and returns the verdict
-/// with the picture that the panel showed. It serves LVDS and eDP, on each FPGA family.
+/// Runs the build in `folder` into a virtual panel, as `relight verify` does, and returns the
+/// verdict with the picture that the panel showed. It serves LVDS and eDP, on each FPGA family.
 ///
-/// `colour` describes the picture that the panel must show. It takes `x`, `y` and the frame's number
-/// from 0, and returns one byte each of red, green and blue, of which a 6-bit panel uses the top six
-/// bits. The run covers the power-up and the first frame, with every pin of your own that is an input
-/// held high. On LVDS, the word clock runs only from the moment that the panel's supply comes on.
+/// `colour` describes the picture that the panel must show. It takes `x`, `y` and the frame's
+/// number from 0, and returns one byte each of red, green and blue, of which a 6-bit panel uses the
+/// top six bits. The run covers the power-up and the first frame, with every pin of your own that
+/// is an input held high. On LVDS, the word clock runs only from the moment that the panel's supply
+/// comes on.
 ///
 /// It needs yosys, which is downloaded if it is not on `PATH`. An error means that the build could
 /// not be run; a design that misbehaves gives a failing verdict.

@@ -21,8 +21,8 @@ impl VirtualPanel {
     /// installs a panic hook that hides those panics and passes all others to the hook before it.
     ///
     /// The file needs the positive leg of each pair, under its role's name in any scope:
-    /// `lvds0_d0_p` and so on, and `lvds0_clk_p`. The negative legs are judged if it has them, and so
-    /// are `panel_vdd_en`, `backlight_supply_en`, `backlight_pwm` and `backlight_en`.
+    /// `lvds0_d0_p` and so on, and `lvds0_clk_p`. The negative legs are judged if it has them, and
+    /// so are `panel_vdd_en`, `backlight_supply_en`, `backlight_pwm` and `backlight_en`.
     ///
     /// An error means that the file is damaged, lacks a signal or holds less than a whole frame. A
     /// design that fails is no error: the verdict says so.

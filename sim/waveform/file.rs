@@ -1,5 +1,5 @@
-//! Opens a [`WaveformSource`] as a [`WaveformFile`]. Its first bytes decide whether it is read as an
-//! FST or as a VCD; its name plays no part.
+//! Opens a [`WaveformSource`] as a [`WaveformFile`]. Its first bytes decide whether it is read as
+//! an FST or as a VCD; its name plays no part.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};

@@ -1,5 +1,5 @@
-//! Turns a waveform's value changes into the [`Levels`] of the chosen bits at each time. The readers
-//! of both formats feed a [`LevelTracker`].
+//! Turns a waveform's value changes into the [`Levels`] of the chosen bits at each time. The
+//! readers of both formats feed a [`LevelTracker`].
 
 use vcd::{IdCode, Value};
 

@@ -1,4 +1,5 @@
-//! Watches the power pins for `x`, which a four-state simulation gives for a register without a reset.
+//! Watches the power pins for `x`, which a four-state simulation gives for a register without a
+//! reset.
 
 use crate::base::{MICROSECOND, Picoseconds, Role};
 use crate::sim::panel::{Row, moment};

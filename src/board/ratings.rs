@@ -95,8 +95,8 @@ pub trait LvdsRatings {
     /// most that the FPGA's clocks can reach.
     fn top_bit_rate(&self, board: &Board, overclock: bool) -> f64;
 
-    /// Returns the highest link clock at which relight's logic is known to build, if that is well below
-    /// what the outputs are rated for.
+    /// Returns the highest link clock at which relight's logic is known to build, if that is well
+    /// below what the outputs are rated for.
     fn top_link_clock_of_logic(&self) -> Option<Hertz> {
         None
     }

@@ -7,7 +7,8 @@ use super::options::PlanOptions;
 use crate::base::{Error, table};
 use crate::board::{self, Board};
 
-/// List the built-in boards, compare them for a --panel, or print the file of one as a start for your own
+/// List the built-in boards, compare them for a --panel, or print the file of one as a start for
+/// your own
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  relight boards --panel b156hw01\n  relight boards alchitry-cu")]
 pub struct Args {

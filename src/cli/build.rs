@@ -1,4 +1,5 @@
-//! `relight build`: plans a design, runs the FPGA tools on it, and prints the result and the next steps.
+//! `relight build`: plans a design, runs the FPGA tools on it, and prints the result and the next
+//! steps.
 
 use std::path::{Path, PathBuf};
 

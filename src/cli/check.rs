@@ -18,8 +18,8 @@ use crate::sim::waveform::{NamedSignal, WaveformSource};
 /// Run a waveform of any LVDS design into the virtual panel, and judge it against the datasheet
 ///
 /// The waveform, a VCD or an FST, needs the positive leg of each pair, named for its role in any
-/// scope: lvds0_d0_p, lvds0_d1_p, lvds0_d2_p, lvds0_clk_p and so on. The negative legs and the power
-/// pins are judged if it has them.
+/// scope: lvds0_d0_p, lvds0_d1_p, lvds0_d2_p, lvds0_clk_p and so on. The negative legs and the
+/// power pins are judged if it has them.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  relight check wave.vcd --panel b101ew05 --png seen.png\n  \
     relight check wave.fst --panel b101ew05 --signal lvds0_clk_p=tx_clock --signal lvds0_d0_p=tx[0]")]
@@ -30,7 +30,8 @@ pub struct Args {
     /// A built-in name or a file (EDID, devicetree, modeline or TOML)
     #[arg(long)]
     panel: String,
-    /// Which display, where the panel's file holds several: its index from 0, its model or its output
+    /// Which display, where the panel's file holds several: its index from 0, its model or its
+    /// output
     #[arg(long, value_name = "NAME|INDEX")]
     display: Option<String>,
     /// Which of the panel's timings: its index from 0, its name, or such as 1920x1080@60
@@ -46,7 +47,7 @@ pub struct Args {
     /// not judged]
     #[arg(long, value_name = "PATTERN|FILE.png")]
     expect: Option<PathBuf>,
-    /// The signal that has a role: its name, with scopes and a [bit] where needed. Repeatable
+    /// The signal that has a role: its name, with scopes and a bit's index where needed. Repeatable
     #[arg(long, value_name = "ROLE=NAME")]
     signal: Vec<NamedSignal>,
     /// Write the picture that the panel shows, even if the verdict is a failure

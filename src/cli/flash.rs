@@ -39,7 +39,8 @@ pub struct Args {
     #[arg(long)]
     unprotect: bool,
 
-    /// Start at once. Otherwise, on a terminal, there are 5 s in which to read the warnings and stop
+    /// Start at once. Otherwise, on a terminal, there are 5 s in which to read the warnings and
+    /// stop
     #[arg(long, short)]
     yes: bool,
 }

@@ -20,12 +20,13 @@ const BACKLIGHT: &str = "Backlight";
 
 #[derive(clap::Args, Clone, Debug)]
 pub struct PlanOptions {
-    /// A built-in name or label, a size such as 1366x768, a file (EDID, devicetree, modeline, TOML and
-    /// more), or - for standard input [default: b156hw01]
+    /// A built-in name or label, a size such as 1366x768, a file (EDID, devicetree, modeline, TOML
+    /// and more), or - for standard input [default: b156hw01]
     #[arg(long)]
     pub panel: Option<String>,
 
-    /// Which display, where the panel's file holds several: its index from 0, its model or its output
+    /// Which display, where the panel's file holds several: its index from 0, its model or its
+    /// output
     #[arg(long, value_name = "NAME|INDEX")]
     pub display: Option<String>,
 
@@ -101,7 +102,8 @@ pub struct PlanOptions {
     #[arg(long, value_name = "6|8", help_heading = EDP)]
     bits: Option<u8>,
 
-    /// Fix the lanes' voltage swing: 0 to 3 are about 400, 560, 800 and 1040 mV [default: as the panel asks]
+    /// Fix the lanes' voltage swing: 0 to 3 are about 400, 560, 800 and 1040 mV [default: as the
+    /// panel asks]
     #[arg(long, value_name = "LEVEL", help_heading = EDP)]
     swing: Option<u8>,
 

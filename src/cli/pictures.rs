@@ -29,7 +29,8 @@ pub struct PictureOptions {
     /// ff8000 [default: auto, which keeps the picture legible]
     #[arg(long, value_name = "COLOUR", requires = "picture")]
     background: Option<Background>,
-    /// How many seconds each picture stays; with 0, until the button or `ctl` moves on [default: 10]
+    /// How many seconds each picture stays; with 0, until the button or `ctl` moves on [default:
+    /// 10]
     #[arg(long, value_name = "SECONDS", requires = "picture", value_parser = interval, allow_negative_numbers = true)]
     interval: Option<f64>,
 }
@@ -78,8 +79,9 @@ fn interval(text: &str) -> std::result::Result<f64, String> {
     }
 }
 
-/// Returns the lines about stored pictures in a printed plan. `used` is the number of pictures, if any are
-/// given. With `wants_console`, a last line says so if the console cannot be in the same build.
+/// Returns the lines about stored pictures in a printed plan. `used` is the number of pictures, if
+/// any are given. With `wants_console`, a last line says so if the console cannot be in the same
+/// build.
 pub fn describe(
     plan: &Plan,
     format: &PictureFormat,

@@ -9,7 +9,8 @@ use crate::client::{Remote, ports};
 
 #[derive(clap::Args)]
 pub struct PortOptions {
-    /// The board's serial port, such as /dev/ttyUSB1 or COM4, or tcp:HOST:PORT [default: that of the one built-in board on USB]
+    /// The board's serial port, such as /dev/ttyUSB1 or COM4, or tcp:HOST:PORT [default: that of
+    /// the one built-in board on USB]
     #[arg(long, value_name = "PATH", global = true)]
     port: Option<String>,
     /// Find the port by this board's USB identity: a built-in name or a board file
@@ -27,7 +28,8 @@ impl PortOptions {
     pub fn connect(&self) -> Result<Remote> {
         let boards = match &self.board {
             Some(board) => vec![Board::load(board)?.usb],
-            // FTDI's chips are on many things besides these boards, so the product string must match too.
+            // FTDI's chips are on many things besides these boards, so the product string must
+            // match too.
             None => {
                 board::all_built_in().map(|it| it.usb).filter(|usb| usb.product.is_some()).collect()
             }

@@ -23,7 +23,8 @@ const PANEL_FILE: Kind =
 pub struct Args {
     /// A built-in name or label, a size, a file (EDID, devicetree, modeline, TOML and more), or -
     panel: String,
-    /// Which display, where the panel's file holds several: its index from 0, its model or its output
+    /// Which display, where the panel's file holds several: its index from 0, its model or its
+    /// output
     #[arg(long, value_name = "NAME|INDEX")]
     display: Option<String>,
     /// Print JSON

@@ -37,7 +37,8 @@ pub struct Args {
     /// How many frames to run. The PNG is the last
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     frames: u32,
-    /// Only draw the PNG, straight from the picture's gateware or from --picture's bytes: quicker, but no link and no verdict
+    /// Only draw the PNG, straight from the picture's gateware or from --picture's bytes: quicker,
+    /// but no link and no verdict
     #[arg(long, requires = "png", conflicts_with_all = ["vcd", "as_panel", "miswire", "misbehave", "lose_lock", "json", "serve"])]
     direct: bool,
     #[command(flatten)]

@@ -34,15 +34,16 @@ pub struct VerdictOptions {
     #[arg(long, value_name = "PANEL")]
     as_panel: Option<String>,
     /// Put a mistake in the cable: swap-channels, invert:PAIR, exchange:PAIR:PAIR, open:PAIR,
-    /// clock-early or clock-late. PAIR is like lvds1_d2, or d2 for every channel's. `none` is a sound
-    /// cable, even for a design that undoes a mistake
+    /// clock-early or clock-late. PAIR is like lvds1_d2, or d2 for every channel's. `none` is a
+    /// sound cable, even for a design that undoes a mistake
     #[arg(long, value_name = "MISTAKE", value_delimiter = ',')]
     miswire: Vec<Miswire>,
     /// Give the virtual eDP panel a fault or a quirk that the design must cope with
     #[arg(long, value_name = "HOW", value_delimiter = ',')]
     misbehave: Vec<Misbehaviour>,
-    /// Stop the FPGA's PLL at this time since configuration, such as 900ms, and judge how the design
-    /// powers the panel down. Lock returns after 100 ms, or at a second time, as in 900ms..901ms
+    /// Stop the FPGA's PLL at this time since configuration, such as 900ms, and judge how the
+    /// design powers the panel down. Lock returns after 100 ms, or at a second time, as in
+    /// 900ms..901ms
     #[arg(long, value_name = "TIME")]
     lose_lock: Option<LockLoss>,
     /// Print the verdict as JSON

@@ -55,13 +55,15 @@ struct Exported {
     after_help = "Example:\n  relight verilog --panel b101ew05 --latency 1 --out relight_core.v"
 )]
 pub struct Args {
-    /// The Verilog file. Beside it go the constraints (.pcf, .lpf, or .cst and .sdc) and a report for `verify` (.json)
+    /// The Verilog file. Beside it go the constraints (.pcf, .lpf, or .cst and .sdc) and a report
+    /// for `verify` (.json)
     #[arg(long, short, value_name = "FILE")]
     out: PathBuf,
     /// The registers in your design between coordinates and colour
     #[arg(long, value_name = "CYCLES", default_value_t = 0, value_parser = clap::value_parser!(u8).range(..=MAX_LATENCY as i64))]
     latency: u8,
-    /// Give the core three more ports: the outputs `locked` and `video_on`, and the input `brightness`
+    /// Give the core three more ports: the outputs `locked` and `video_on`, and the input
+    /// `brightness`
     #[arg(long)]
     control_ports: bool,
     #[command(flatten)]

@@ -1,8 +1,8 @@
 //! RustHDL blocks for a design of your own, from a pixel's position to the pins of a panel.
 //!
 //! [`Display`] is the whole of that in one block, for LVDS and eDP on each FPGA family.
-//! [`input_pins`] and [`output_pins`] give your design other pins, and [`Build`](crate::Build) turns
-//! it into a bitstream.
+//! [`input_pins`] and [`output_pins`] give your design other pins, and [`Build`](crate::Build)
+//! turns it into a bitstream.
 //!
 //! For LVDS from an iCE40, you can also join the parts yourself:
 //!
@@ -14,11 +14,11 @@
 //! ```
 //!
 //! Each block takes plain values, which a [`Plan`](crate::Plan) supplies, and checks them in `new`.
-//! Each also has a `Default`, so that a struct which holds it can derive one. That default is only a
-//! placeholder: a design that still holds one is refused for its undriven signals.
+//! Each also has a `Default`, so that a struct which holds it can derive one. That default is only
+//! a placeholder: a design that still holds one is refused for its undriven signals.
 //!
-//! [`verilog`] writes a design out, and [`Testbench`](crate::sim::Testbench) runs one that is made of
-//! the parts into a virtual panel. The crate's front page has a whole design of each kind.
+//! [`verilog`] writes a design out, and [`Testbench`](crate::sim::Testbench) runs one that is made
+//! of the parts into a virtual panel. The crate's front page has a whole design of each kind.
 
 // The source, the link and the FPGA family each vary on their own, in `source`, `link` and `phy`.
 // `top` joins them.

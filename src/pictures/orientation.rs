@@ -11,8 +11,8 @@ use regex::Regex;
 
 use crate::base::pasted::pattern;
 
-/// Returns the orientation in a file's EXIF data, or else in its XMP. Faulty metadata is no reason to
-/// refuse sound pixels, so it counts as absent.
+/// Returns the orientation in a file's EXIF data, or else in its XMP. Faulty metadata is no reason
+/// to refuse sound pixels, so it counts as absent.
 pub fn of(decoder: &mut impl ImageDecoder, format: ImageFormat, bytes: &[u8]) -> Orientation {
     let exif = decoder.exif_metadata().ok().flatten();
     let exif = exif.or_else(|| (format == ImageFormat::Png).then(|| png_exif(bytes))?);

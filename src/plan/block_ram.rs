@@ -1,7 +1,7 @@
 //! Whether the FPGA has the block RAM for the text console.
 //!
-//! Each memory is given as its width in bits and its depth in words. A test holds these figures to the
-//! memories of the gateware.
+//! Each memory is given as its width in bits and its depth in words. A test holds these figures to
+//! the memories of the gateware.
 
 use super::outcome::Plan;
 use crate::signal::{ConsoleGrid, Link};

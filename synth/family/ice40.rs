@@ -49,8 +49,8 @@ impl Toolchain for Ice40 {
         // This is `synth_ice40`, but with single passes where that repeats them until nothing
         // changes, which halves the time. Comparisons and short sums go to look-up tables, where
         // they are smaller than on a carry chain. The logic is mapped to look-up tables twice, the
-        // second time for area alone, which saves another four per cent of the cells. Only the serial
-        // clock is near its limit, and its paths are one look-up table long either way.
+        // second time for area alone, which saves another four per cent of the cells. Only the
+        // serial clock is near its limit, and its paths are one look-up table long either way.
         "synth_ice40 -top top -run begin:coarse; check; \
          opt_merge; opt_muxtree; opt_reduce -fine; opt_expr -fine; opt_clean; wreduce; opt_dff; \
          opt_merge; opt_expr -fine; opt_clean; opt_dff; wreduce; \

@@ -165,8 +165,8 @@ pub fn choose(board: &Board, devices: &[Device], named: Option<&str>) -> Result<
     };
     let other = device.known_board().filter(|_| is_another_board(device, board));
     if let Some(other) = &other {
-        // A product string is typed in by the board's assembler, and may be wrong. Then the FPGA's ID
-        // can decide, if the loader reads one and the two boards differ in it.
+        // A product string is typed in by the board's assembler, and may be wrong. Then the FPGA's
+        // ID can decide, if the loader reads one and the two boards differ in it.
         let id_decides =
             toolchain(board.family).jtag_family().is_some() && other.device != board.device;
         let refusal = Error::device(format!(

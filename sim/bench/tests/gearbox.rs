@@ -121,7 +121,8 @@ fn every_start() -> impl Iterator<Item = ([usize; 3], u32)> {
 
 #[test]
 fn every_phase_starts_well_and_again_after_a_loss_of_lock() {
-    // The families differ only in their cells' text, so one takes every start and the other a sample.
+    // The families differ only in their cells' text, so one takes every start and the other a
+    // sample.
     for (board, step) in BOARDS.into_iter().zip([1, 37]) {
         for (delays, phase) in every_start().step_by(step) {
             let mut chip = Chip::new(board, delays, true, phase);

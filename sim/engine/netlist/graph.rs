@@ -187,7 +187,8 @@ impl Netlist {
         self.signals.get(name).cloned()
     }
 
-    /// Returns the signal at `path`, or an error that names the path if the design has no such signal.
+    /// Returns the signal at `path`, or an error that names the path if the design has no such
+    /// signal.
     pub fn required_signal(&self, path: &str) -> Result<Bus> {
         self.signal(path).ok_or_else(|| {
             Error::design(format!("the design has no signal `{path}`"))

@@ -1,8 +1,9 @@
 //! Translates bytecode to x86-64 machine code, with a fixed template for each step.
 //!
-//! Encodings are from the Intel 64 Software Developer's Manual, volume 2. `rdi` points at the slots,
-//! `rdx` has the bits that last changed, and `rax`, `rcx` and `rsi` are scratch. Results go to `r8`
-//! to `r15` in turn, so that the next few steps need not wait for them to pass through memory.
+//! Encodings are from the Intel 64 Software Developer's Manual, volume 2. `rdi` points at the
+//! slots, `rdx` has the bits that last changed, and `rax`, `rcx` and `rsi` are scratch. Results go
+//! to `r8` to `r15` in turn, so that the next few steps need not wait for them to pass through
+//! memory.
 
 use Operand::Register;
 

@@ -1,6 +1,6 @@
 //! Turns a netlist into a [`Program`]: bytecode that runs only the logic that may have changed.
 //!
-//! Its instructions are put in [groups](groups), each with a flag. A change raises the flags of the
+//! Its instructions are put in [`groups`], each with a flag. A change raises the flags of the
 //! groups that read it, and a group runs only if its flag is raised. The program is:
 //!
 //! ```text
@@ -222,9 +222,9 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    /// Returns, for each of the simulator's state words, whether only the compiled program reads it.
-    /// That holds for combinational logic which is no output and is clocked by a fast clock, such as
-    /// the LVDS serial clock: the profiler, which looks for quiet logic, skips that logic.
+    /// Returns, for each of the simulator's state words, whether only the compiled program reads
+    /// it. That holds for combinational logic which is no output and is clocked by a fast clock,
+    /// such as the LVDS serial clock: the profiler, which looks for quiet logic, skips that logic.
     fn internal_slots(&self) -> Vec<bool> {
         let mut is_internal = vec![false; self.lowered.sources.len()];
         for (slot, _) in self.lowered.instructions() {

@@ -151,9 +151,10 @@ impl Scope {
 
 /// Returns the value that a signal has after a branch: `a` if `test` is high, and `b` otherwise.
 ///
-/// The multiplexer leaves out each bit of the signal's `wire` that neither side has assigned, as when
-/// a struct is assigned field by field; such a bit would look like a loop. In a wide bus it leaves
-/// out every bit on which the sides agree, so that the other fields stay as cheap as they were.
+/// The multiplexer leaves out each bit of the signal's `wire` that neither side has assigned, as
+/// when a struct is assigned field by field; such a bit would look like a loop. In a wide bus it
+/// leaves out every bit on which the sides agree, so that the other fields stay as cheap as they
+/// were.
 fn merge(netlist: &mut Netlist, test: Bit, [a, b]: [&Bus; 2], wire: &[Bit]) -> Bus {
     let mut value = a.clone();
     if a != b {

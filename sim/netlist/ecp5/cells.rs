@@ -84,7 +84,8 @@ pub fn pad(importer: &mut Importer, instance: &Instance) -> Outcome<()> {
     Ok(())
 }
 
-/// Returns the level that a `USRMCLK` cell puts on the flash's clock pin, which is no port of the design.
+/// Returns the level that a `USRMCLK` cell puts on the flash's clock pin, which is no port of the
+/// design.
 pub fn flash_clock(importer: &mut Importer, instance: &Instance) -> Bit {
     importer.netlist.all(&[pin(instance, "PADDO"), !pin(instance, "PADDT")])
 }

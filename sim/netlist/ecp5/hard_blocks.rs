@@ -3,7 +3,8 @@
 use crate::sim::netlist::parameters::HardBlock;
 
 pub const HARD_BLOCKS: &[HardBlock] = &[
-    // CLKOP closes the loop, and CLKOS is the output. The loop filter is the one that ecppll writes.
+    // CLKOP closes the loop, and CLKOS is the output. The loop filter is the one that ecppll
+    // writes.
     HardBlock {
         kinds: "EHXPLLL",
         modelled: "CLKI_DIV CLKFB_DIV CLKOP_DIV CLKOS_DIV CLKOP_CPHASE CLKOS_CPHASE",

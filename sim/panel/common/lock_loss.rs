@@ -1,4 +1,5 @@
-//! A loss of PLL lock that the bench causes, and how soon the design must then power the panel down.
+//! A loss of PLL lock that the bench causes, and how soon the design must then power the panel
+//! down.
 
 use std::str::FromStr;
 

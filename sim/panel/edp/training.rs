@@ -132,7 +132,8 @@ impl Sink {
         self.state = state;
     }
 
-    /// Returns the rate that the panel was made for, whether it offers that by a code or in a table.
+    /// Returns the rate that the panel was made for, whether it offers that by a code or in a
+    /// table.
     fn native_megabits(&self) -> u32 {
         if self.does(SlowLink) { 1620 } else { 2700 }
     }

@@ -224,7 +224,8 @@ impl Raster {
             self.line_end = self.clock;
             return None;
         }
-        // A line counts once the next begins, since switching the link off may cut the last one short.
+        // A line counts once the next begins, since switching the link off may cut the last one
+        // short.
         if let Some(frame) = &mut self.frame {
             frame.h.active.add((self.line_end - self.line_start) as f64);
         }

@@ -344,7 +344,8 @@ fn an_edp_core_with_control_ports_builds_with_its_constraints_and_verifies() {
     let panel = Panel::load(file.path().to_str().unwrap()).unwrap();
     let plan =
         Plan::new(&panel, &Board::load("ecp5-5g-evn").unwrap(), &Options::default()).unwrap();
-    // `verify` finds the planned duty cycle only if all three ports work: the core starts at another.
+    // `verify` finds the planned duty cycle only if all three ports work: the core starts at
+    // another.
     let mut built = plan.clone();
     built.backlight.percent /= 2;
     let export = Export::new(&built, CoreOptions { latency: 0, has_control_ports: true }, "");

@@ -22,7 +22,8 @@ pub const GZIP_WRAPPER: u8 = 254;
 /// block that it has not finished yet.
 const SKIP: u8 = 255;
 
-/// The offset of the gzip stream in a wrapped FST: after the type, the length and the unpacked size.
+/// The offset of the gzip stream in a wrapped FST: after the type, the length and the unpacked
+/// size.
 pub const GZIP_OFFSET: u64 = 17;
 /// The bytes at the start of a file that [`has_signature`] needs to recognise an FST waveform.
 pub const SIGNATURE_LENGTH: u64 = 9;

@@ -8,9 +8,9 @@
 //! | a value of several bits | [`Handshake`] |
 //! | many values, such as a line of pixels | [`DualClockRam`] |
 //!
-//! `sim::crossings` walks each design's netlist, and fails on any other path. It knows these blocks by
-//! the names of their registers. It cannot see whether a `DualClockRam` is read where it is being
-//! written, so that is for the block's owner to prevent or to tolerate.
+//! `sim::crossings` walks each design's netlist, and fails on any other path. It knows these blocks
+//! by the names of their registers. It cannot see whether a `DualClockRam` is read where it is
+//! being written, so that is for the block's owner to prevent or to tolerate.
 
 use rust_hdl::prelude::*;
 
@@ -39,14 +39,16 @@ impl Logic for Synchroniser {
     }
 }
 
-/// Carries a value of several bits to another clock, so that it never arrives with old and new bits mixed.
+/// Carries a value of several bits to another clock, so that it never arrives with old and new bits
+/// mixed.
 ///
-/// The sender's side holds a copy of `value` and toggles a request. The receiver's side takes that copy
-/// three of its cycles later, and toggles an acknowledgement. Until that is back, which takes three of the
-/// sender's cycles, no new value is taken. Either clock may stop for any time, and nothing that was taken
-/// is lost.
+/// The sender's side holds a copy of `value` and toggles a request. The receiver's side takes that
+/// copy three of its cycles later, and toggles an acknowledgement. Until that is back, which takes
+/// three of the sender's cycles, no new value is taken. Either clock may stop for any time, and
+/// nothing that was taken is lost.
 ///
-/// With `send` tied high, `received` follows `value`, but skips values that last less than a round trip.
+/// With `send` tied high, `received` follows `value`, but skips values that last less than a round
+/// trip.
 #[derive(LogicBlock, Default)]
 pub struct Handshake<T: Synth> {
     pub send_clock: Signal<In, Clock>,
@@ -102,8 +104,8 @@ impl<T: Synth> Logic for Handshake<T> {
 
 /// A block RAM of `2^A` words of `W` bits that is written on one clock and read on another.
 ///
-/// `read_data` follows `read_address` by one `read_clock`. A word that is read while it is written is
-/// undefined for that cycle.
+/// `read_data` follows `read_address` by one `read_clock`. A word that is read while it is written
+/// is undefined for that cycle.
 #[derive(LogicBlock, Default)]
 pub struct DualClockRam<const W: usize, const A: usize> {
     pub write_clock: Signal<In, Clock>,

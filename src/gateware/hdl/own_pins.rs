@@ -31,8 +31,8 @@ pub fn input_pins<T: Synth + Not<Output = T>>(balls: &[&str]) -> Signal<In, T> {
 /// Returns an output port whose bits go to the FPGA's `balls`, lowest bit first.
 ///
 /// Use it for a field of a [`PixelSource`](crate::PixelSource), or of the design that
-/// [`Build`](crate::Build) takes. Each pin drives its I/O bank's voltage, and is not inverted for an
-/// LED that is active low. The balls are checked when the design is built.
+/// [`Build`](crate::Build) takes. Each pin drives its I/O bank's voltage, and is not inverted for
+/// an LED that is active low. The balls are checked when the design is built.
 pub fn output_pins<T: Synth>(balls: &[&str]) -> Signal<Out, T> {
     located(balls)
 }
@@ -130,8 +130,8 @@ fn balls<'a>(port: &'a OutlinePort, name: &str) -> Result<Vec<&'a str>> {
         .hint("make it with `gateware::input_pins` or `output_pins`, or make it a `Local` signal"))
 }
 
-/// Returns the voltage of the I/O standard that `port` states for `bit`, if it states one. Fails for
-/// a standard other than LVCMOS.
+/// Returns the voltage of the I/O standard that `port` states for `bit`, if it states one. Fails
+/// for a standard other than LVCMOS.
 fn stated_volts(port: &OutlinePort, bit: usize, label: &str) -> Result<Option<f64>> {
     let standard = port.constraints.iter().find_map(|it| match &it.constraint {
         Constraint::Kind(standard) if it.index == bit => Some(standard),

@@ -1,8 +1,9 @@
 //! Fields that a block's constructor must set.
 //!
 //! RustHDL's `Constant` has no `Default`, which would force every constructor to list every field.
-//! With these types a block derives `Default`, and its constructor names only what it sets. A field that
-//! the constructor forgets shows to RustHDL as a signal that nothing drives, so the design is refused.
+//! With these types a block derives `Default`, and its constructor names only what it sets. A field
+//! that the constructor forgets shows to RustHDL as a signal that nothing drives, so the design is
+//! refused.
 
 use rust_hdl::core::atom::Atom;
 use rust_hdl::prelude::*;

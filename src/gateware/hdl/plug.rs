@@ -1,7 +1,7 @@
 //! A block of any type behind a known set of ports, so that a design need not name its type.
 //!
-//! `#[hdl_gen]` turns a path of fields into a Verilog name, so the path must be the same from inside
-//! and outside. The block keeps its ports `P` in a field `port: Socket<P>`, and writes
+//! `#[hdl_gen]` turns a path of fields into a Verilog name, so the path must be the same from
+//! inside and outside. The block keeps its ports `P` in a field `port: Socket<P>`, and writes
 //! `self.port.x`. Its parent holds it as a `Plug<P>`, and writes `self.child.port.x`.
 
 use std::any::Any;

@@ -58,8 +58,8 @@ enum Stage {
 
 /// Checks each request from the serial port, carries it out on the register bus, and replies to it.
 ///
-/// Its outputs depend on its registers alone. Requests queue up while it replies, and are carried out in
-/// order.
+/// Its outputs depend on its registers alone. Requests queue up while it replies, and are carried
+/// out in order.
 #[derive(LogicBlock, Default)]
 pub struct CommandDecoder {
     pub clock: Signal<In, Clock>,

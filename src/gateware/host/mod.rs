@@ -1,8 +1,8 @@
 //! The ways in which a user controls a running board: the serial port and the button.
 //!
-//! [`CommandDecoder`] turns the requests of the serial protocol into accesses to [`registers`], which the
-//! power control and the sources answer. Everything here runs on the control clock, which comes from the
-//! oscillator and so keeps running if a PLL loses lock.
+//! [`CommandDecoder`] turns the requests of the serial protocol into accesses to [`registers`],
+//! which the power control and the sources answer. Everything here runs on the control clock, which
+//! comes from the oscillator and so keeps running if a PLL loses lock.
 
 pub mod button;
 mod commands;

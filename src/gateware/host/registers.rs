@@ -1,9 +1,9 @@
 //! The registers through which the host reaches the rest of the design.
 //!
 //! One [`RegisterAccess`] goes to every block that has registers. Each block answers with a byte,
-//! `read_data`, which is 0 unless the address is one of its own, and these bytes are ORed together. So a
-//! block adds a register without any change to the wiring. A register's address is its offset in the
-//! reply to the protocol's status request.
+//! `read_data`, which is 0 unless the address is one of its own, and these bytes are ORed together.
+//! So a block adds a register without any change to the wiring. A register's address is its offset
+//! in the reply to the protocol's status request.
 
 use rust_hdl::prelude::*;
 

@@ -27,8 +27,8 @@ pub struct UartPins {
 
 /// Pulses `tick` once in each bit time of a UART. `tick` comes from a register.
 ///
-/// It is a phase accumulator with twelve bits of fraction. Where a bit is a whole number of cycles, it is a
-/// plain counter, which takes a third of the logic.
+/// It is a phase accumulator with twelve bits of fraction. Where a bit is a whole number of cycles,
+/// it is a plain counter, which takes a third of the logic.
 #[derive(LogicBlock, Default)]
 struct BitTimer {
     clock: Signal<In, Clock>,
@@ -88,8 +88,8 @@ impl Logic for BitTimer {
 
 /// A UART receiver, which takes bytes from the asynchronous input `line`.
 ///
-/// `data` is valid in the one cycle in which `valid` is high, in the middle of the stop bit. A byte without
-/// its stop bit is dropped.
+/// `data` is valid in the one cycle in which `valid` is high, in the middle of the stop bit. A byte
+/// without its stop bit is dropped.
 #[derive(LogicBlock, Default)]
 pub struct UartRx {
     pub clock: Signal<In, Clock>,

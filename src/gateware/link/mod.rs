@@ -1,7 +1,7 @@
 //! The links, which take the mixer's `Video` to the panel's pins.
 //!
-//! LVDS and eDP each sit behind the same [`LinkPort`], together with the bus over which they read the EDID.
-//! A link names no FPGA: it gets its PHY from the board's family.
+//! LVDS and eDP each sit behind the same [`LinkPort`], together with the bus over which they read
+//! the EDID. A link names no FPGA: it gets its PHY from the board's family.
 
 pub mod edp;
 pub mod lvds;

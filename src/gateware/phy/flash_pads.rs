@@ -137,8 +137,8 @@ impl Logic for Pad {
 /// Makes the serial flash's SCK in the fabric, for an FPGA family whose flash clock cannot come
 /// from a DDR pad.
 ///
-/// If a period takes two cycles, SCK is a plain register. If it takes one, SCK is the XOR of a register on
-/// each edge. Only one of the two changes at a time, so SCK has no glitches.
+/// If a period takes two cycles, SCK is a plain register. If it takes one, SCK is the XOR of a
+/// register on each edge. Only one of the two changes at a time, so SCK has no glitches.
 #[derive(LogicBlock, Default)]
 pub struct RegisteredClock {
     port: Socket<FlashClockPort>,

@@ -1,4 +1,5 @@
-//! [`Pll`], which puts the PLL cell of an ECP5 or a Gowin behind the three ports that a design uses.
+//! [`Pll`], which puts the PLL cell of an ECP5 or a Gowin behind the three ports that a design
+//! uses.
 
 use rust_hdl::prelude::*;
 
@@ -21,7 +22,8 @@ pub struct Pll {
 }
 
 impl Pll {
-    /// Returns a PLL whose Verilog is `code`, which instantiates a cell set to the frequency `output`.
+    /// Returns a PLL whose Verilog is `code`, which instantiates a cell set to the frequency
+    /// `output`.
     pub fn new(output: Hertz, code: String) -> Self {
         Self { _output: output, _code: code, ..Self::default() }
     }

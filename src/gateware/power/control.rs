@@ -28,10 +28,11 @@ pub struct PowerConfig {
     /// The longest waits that the panel's power sequencer must be able to count.
     pub waits: PowerWaits,
     pub backlight: Backlight,
-    /// False for a design that only reads the EDID. It never lights the backlight, and leaves VDD off
-    /// until the host asks for it.
+    /// False for a design that only reads the EDID. It never lights the backlight, and leaves VDD
+    /// off until the host asks for it.
     pub has_video: bool,
-    /// True if the link has to be trained before it shows anything, so that the backlight must wait.
+    /// True if the link has to be trained before it shows anything, so that the backlight must
+    /// wait.
     pub waits_for_video: bool,
     /// True if anything writes the backlight's brightness. If not, the brightness is a constant,
     /// which takes less logic.

@@ -19,14 +19,14 @@ use crate::signal::PowerSchedule;
 /// ```
 ///
 /// A wait of the [`PowerSchedule`] lies between each edge and the next. Losing `power_on` drops
-/// `enable` at once and turns back from the step reached. If `video` has not started yet, `vdd` falls
-/// at once. The way down always runs to its end and through the off time, as does the start after
-/// configuration.
+/// `enable` at once and turns back from the step reached. If `video` has not started yet, `vdd`
+/// falls at once. The way down always runs to its end and through the off time, as does the start
+/// after configuration.
 ///
-/// Losing `locked` is a fault, because the video has already ended and a panel may be powered without
-/// video only briefly. `video`, `pwm` and `enable` then fall at once, and `vdd` falls after its usual
-/// wait from `video`. `supply` falls after its usual wait from `pwm`, or a millisecond before `vdd` if
-/// that is sooner.
+/// Losing `locked` is a fault, because the video has already ended and a panel may be powered
+/// without video only briefly. `video`, `pwm` and `enable` then fall at once, and `vdd` falls after
+/// its usual wait from `video`. `supply` falls after its usual wait from `pwm`, or a millisecond
+/// before `vdd` if that is sooner.
 #[derive(LogicBlock, Default)]
 pub struct PowerSequencer {
     /// The power sequencer's clock, which can be any clock that keeps running if the video's PLL

@@ -1,7 +1,8 @@
 //! The panel's power sequence and the backlight's PWM.
 //!
-//! [`PowerControl`] depends on nothing but the control clock, so no source, host command or other clock
-//! can make it break the panel's sequence. `sim::formal` proves that with all of those left free.
+//! [`PowerControl`] depends on nothing but the control clock, so no source, host command or other
+//! clock can make it break the panel's sequence. `sim::formal` proves that with all of those left
+//! free.
 
 mod control;
 mod fixed;

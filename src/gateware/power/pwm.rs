@@ -7,7 +7,8 @@ use crate::gateware::hdl::{Optional, Parameter, Strobe, mask_for, parameter};
 /// The number of steps in a period of the backlight's PWM, one for each per cent of duty cycle.
 const STEPS: u32 = 100;
 
-/// Makes the backlight's PWM, in periods of 100 steps, on the control clock. `pulses` is a register.
+/// Makes the backlight's PWM, in periods of 100 steps, on the control clock. `pulses` is a
+/// register.
 #[derive(LogicBlock, Default)]
 pub struct Pwm {
     pub clock: Signal<In, Clock>,

@@ -116,7 +116,8 @@ impl Logic for Sequencer {
                 self.interval.next = self.waits.val().enable_off_to_pwm_off;
             }
         }
-        // When counting up, the first value that has every 1 bit of `interval` is `interval` itself.
+        // When counting up, the first value that has every 1 bit of `interval` is `interval`
+        // itself.
         self.done.next = (self.elapsed.q.val() & self.interval.val()) == self.interval.val();
         if self.tick.val() && !self.done.val() {
             self.elapsed.d.next = (self.elapsed.q.val() + 1) & self.mask.val();

@@ -1,7 +1,8 @@
 //! The sources: everything that can give the colours of a picture.
 //!
-//! Every source sits behind one [`SourcePort`], and knows nothing of the link or of the other sources. To
-//! add one, write a file with its block and a function like those of [`SOURCES`], and give it a row there.
+//! Every source sits behind one [`SourcePort`], and knows nothing of the link or of the other
+//! sources. To add one, write a file with its block and a function like those of [`SOURCES`], and
+//! give it a row there.
 
 pub mod colour;
 pub mod console;

@@ -56,9 +56,10 @@ pub struct Pixel {
 /// and each may see only every second or fourth `x`. Work from the coordinates, not from a count of
 /// cycles. Synthesis merges much of what the copies have in common.
 ///
-/// The block may have pins of its own, as fields made by [`input_pins`](crate::gateware::input_pins)
-/// and [`output_pins`](crate::gateware::output_pins): up to 96 inputs and 32 outputs. Each input
-/// goes to every copy, and the outputs come from the copy that draws a word's leftmost pixel.
+/// The block may have pins of its own, as fields made by
+/// [`input_pins`](crate::gateware::input_pins) and [`output_pins`](crate::gateware::output_pins):
+/// up to 96 inputs and 32 outputs. Each input goes to every copy, and the outputs come from the
+/// copy that draws a word's leftmost pixel.
 pub trait PixelSource: Block + Send + 'static {
     /// Returns the pixel source's ports, which must be its field `pixel`.
     fn pixel(&mut self) -> &mut Pixel;

@@ -1,7 +1,7 @@
 //! The board's serial flash, on the word clock.
 //!
-//! A client gives a [`ReadRequest`] and gets a [`ReadReply`]. It knows nothing of the flash's commands or
-//! pads. The slide show is the only client.
+//! A client gives a [`ReadRequest`] and gets a [`ReadReply`]. It knows nothing of the flash's
+//! commands or pads. The slide show is the only client.
 
 mod port;
 pub mod reader;

@@ -1,4 +1,5 @@
-//! The port between the flash's reader and its client. The flash gives two bits, a *dibit*, at a time.
+//! The port between the flash's reader and its client. The flash gives two bits, a *dibit*, at a
+//! time.
 
 use rust_hdl::prelude::*;
 

@@ -102,7 +102,8 @@ impl Top {
         let mut tied_high = vec![Role::TieHigh];
         tied_high.extend(storage.iter().flat_map(|_| [Role::FlashWp, Role::FlashHold]));
         tied_high.retain(|&role| board.has(role));
-        // The design gives up its LEDs or its button to a pixel source that wants one of their balls.
+        // The design gives up its LEDs or its button to a pixel source that wants one of their
+        // balls.
         let is_taken = |role| own_balls::takes(&own_pins, board, role);
         // While an eDP link waits to read the EDID, it shows its state on the LEDs.
         let has_leds = (has_video || !display.edp.is_empty()) && !Role::leds().any(is_taken);

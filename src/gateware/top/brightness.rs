@@ -6,8 +6,8 @@ use crate::gateware::hdl::{Handshake, Parameter, parameter};
 use crate::gateware::host::{RegisterAccess, registers};
 use crate::signal::Backlight;
 
-/// Carries a brightness from the word clock to the power control's register, and keeps it inside the
-/// panel's limits.
+/// Carries a brightness from the word clock to the power control's register, and keeps it inside
+/// the panel's limits.
 #[derive(LogicBlock, Default)]
 pub struct BrightnessInput {
     pub clock_word: Signal<In, Clock>,

@@ -18,8 +18,8 @@ use crate::plan::{self, Plan};
 use crate::protocol::picture;
 use crate::signal::{LinkKind, Pattern};
 
-/// Above this word clock, the picture's long paths get pipeline registers. The iCE40's word clock is
-/// always below it, and there the registers would only cost cells.
+/// Above this word clock, the picture's long paths get pipeline registers. The iCE40's word clock
+/// is always below it, and there the registers would only cost cells.
 const PIPELINED_ABOVE: Hertz = Hertz(50e6);
 
 /// How the control clock is made from the oscillator.

@@ -17,17 +17,18 @@ use crate::gateware::video::{Rgb, Settings};
 /// The choices that an [`ExportedCore`] is built with, besides the plan for its panel and board.
 #[derive(Clone, Copy, Default)]
 pub struct CoreOptions {
-    /// The number of word-clock cycles that the user's design takes to turn coordinates into colours.
+    /// The number of word-clock cycles that the user's design takes to turn coordinates into
+    /// colours.
     pub latency: usize,
-    /// True to add the ports `locked`, `video_on` and `brightness`. They are optional because a design
-    /// that connects with `.*` must have a net for every port.
+    /// True to add the ports `locked`, `video_on` and `brightness`. They are optional because a
+    /// design that connects with `.*` must have a net for every port.
     pub has_control_ports: bool,
 }
 
 /// The module `relight_core`: a [`Display`] whose pixels come in through ports.
 ///
-/// The file's header, which `export` writes, documents the ports. Designs may connect them by position,
-/// so new ones go at the end.
+/// The file's header, which `export` writes, documents the ports. Designs may connect them by
+/// position, so new ones go at the end.
 #[derive(LogicBlock, Default)]
 pub struct ExportedCore {
     pub clock: Signal<In, Clock>,

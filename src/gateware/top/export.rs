@@ -34,7 +34,8 @@ const WAIVERS: &str = "\
 /// The Verilog of the core that `relight verilog` writes, and the facts that its constraints need.
 pub struct Export {
     pub verilog: String,
-    /// The ports that go to the board's pins, and any pin that the board needs only for its pull-up.
+    /// The ports that go to the board's pins, and any pin that the board needs only for its
+    /// pull-up.
     pub pins: Vec<Port>,
     /// The exported core's clocks, on the nets of the module `relight_core`.
     pub clocks: Vec<ClockSpec>,
@@ -48,7 +49,8 @@ impl Export {
         let core = ExportedCore::new(builder, options)?;
         let (mut pins, clocks) = (core.pins().to_vec(), core.display.timing().clocks.clone());
         let modules = verilog::emit_renaming(&core, "relight_core", &pins, &CONTROL_PORTS)?;
-        // Only the constraints need this pin. A new port would break a design that connects with `.*`.
+        // Only the constraints need this pin. A new port would break a design that connects with
+        // `.*`.
         let pull_up =
             Port { role: Role::PullUp, direction: Direction::Input, signal: String::new() };
         pins.extend(plan.board.has(Role::PullUp).then_some(pull_up));

@@ -5,8 +5,8 @@ use crate::gateware::hdl::ClockSpec;
 use crate::plan::Plan;
 use crate::signal::Link;
 
-/// Returns the lines that name the panel, the board, the clocks and the `command` that makes the file.
-/// `has_video` is false for a design whose mode is only a placeholder.
+/// Returns the lines that name the panel, the board, the clocks and the `command` that makes the
+/// file. `has_video` is false for a design whose mode is only a placeholder.
 pub fn facts(plan: &Plan, has_video: bool, clocks: &[ClockSpec], command: &str) -> String {
     let link = match &plan.link {
         Link::Lvds(link) => format!("{} on {} LVDS channel(s)", link.mapping.name(), link.channels),

@@ -86,7 +86,8 @@ pub struct Display {
     /// The backlight's brightness in per cent. 0 is dark, and any other value is held to the
     /// panel's limits.
     pub brightness: Signal<In, Bits<7>>,
-    /// High while the display's clocks are good. This output is not on `clock_word`, so synchronise it.
+    /// High while the display's clocks are good. This output is not on `clock_word`, so synchronise
+    /// it.
     pub locked: Signal<Out, Bit>,
     /// High while the panel gets video. This output is not on `clock_word`, so synchronise it.
     pub video_on: Signal<Out, Bit>,

@@ -1,12 +1,13 @@
 //! A [`Plan`](crate::Plan) as a design. This is the only gateware that sees a plan.
 //!
-//! [`Display`](display::Display) holds the power control, the picture and the link. [`Top`] wraps it with
-//! a board's pins, its serial port and its flash, and is the top level of every bitstream that relight
-//! builds. [`ExportedCore`](core::ExportedCore) wraps it with ports for another design's pixels. [`Design`]
-//! is a top level's Verilog, with all that the tools must be told about it.
+//! [`Display`](display::Display) holds the power control, the picture and the link. [`Top`] wraps
+//! it with a board's pins, its serial port and its flash, and is the top level of every bitstream
+//! that relight builds. [`ExportedCore`](core::ExportedCore) wraps it with ports for another
+//! design's pixels. [`Design`] is a top level's Verilog, with all that the tools must be told about
+//! it.
 //!
-//! The library's users get the exported core as the block in `library`, and `user_top` puts a top level
-//! around their design.
+//! The library's users get the exported core as the block in `library`, and `user_top` puts a top
+//! level around their design.
 
 mod board;
 pub mod brightness;

@@ -1,7 +1,8 @@
-//! The top level that relight puts around a user's own design, so that it can be built like its own.
+//! The top level that relight puts around a user's own design, so that it can be built like its
+//! own.
 //!
-//! [`UserTop`] has one port for each pin, named for its role. A [`Video`] says how the user's design
-//! drives the panel: through a library `Display`, or through the iCE40's PLL and serialiser.
+//! [`UserTop`] has one port for each pin, named for its role. A [`Video`] says how the user's
+//! design drives the panel: through a library `Display`, or through the iCE40's PLL and serialiser.
 
 use std::collections::BTreeMap;
 
@@ -65,8 +66,8 @@ impl<B: Block> UserTop<B> {
         }
     }
 
-    /// Adds the pins that the board needs and the user's block lacks. A power pin is held low, since
-    /// it would switch its supply on if it were left to a pull-up.
+    /// Adds the pins that the board needs and the user's block lacks. A power pin is held low,
+    /// since it would switch its supply on if it were left to a pull-up.
     fn add_missing_pins(&mut self, plan: &Plan) {
         for role in Role::POWER.into_iter().chain([Role::TieHigh, Role::PullUp]) {
             if !plan.board.has(role) || self._ports.iter().any(|port| port.role == role) {
@@ -290,8 +291,8 @@ fn pins_by_role(
     Ok(pins)
 }
 
-/// Returns the path in the top level of a `block` inside the user's design. Fails unless it is plain
-/// enough to be written into a yosys script and a file of constraints.
+/// Returns the path in the top level of a `block` inside the user's design. Fails unless it is
+/// plain enough to be written into a yosys script and a file of constraints.
 fn instance_path(block: &str) -> Result<String> {
     if !block.chars().all(|c| c.is_ascii_alphanumeric() || "_$.".contains(c)) {
         let path = printable(&as_written(block));

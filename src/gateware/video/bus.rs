@@ -1,8 +1,8 @@
 //! The three buses of the video pipeline.
 //!
-//! Each describes one word of up to four pixels. A colour has a byte for each pixel, and `de` and `hs`
-//! have a bit. The leftmost pixel is lowest. DE and the syncs are high while asserted, whatever the
-//! mode's polarities.
+//! Each describes one word of up to four pixels. A colour has a byte for each pixel, and `de` and
+//! `hs` have a bit. The leftmost pixel is lowest. DE and the syncs are high while asserted,
+//! whatever the mode's polarities.
 
 use rust_hdl::prelude::*;
 

@@ -112,8 +112,8 @@ impl Logic for Mixer {
 
         self.shown.next = self.shown_stage.late.val();
         self.shown_stage.early.next = self.picture.val();
-        // The sources are ORed rather than multiplexed. Most have few distinct bits, which are then gated
-        // once, and each bit of the output takes a single look-up table.
+        // The sources are ORed rather than multiplexed. Most have few distinct bits, which are then
+        // gated once, and each bit of the output takes a single look-up table.
         self.mixed.next = self.black.val();
         self.shows_other.next = false;
         for i in 1..self.colours.len() {

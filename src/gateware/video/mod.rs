@@ -1,4 +1,5 @@
-//! The video pipeline without its content: the buses, the settings, the timing generator and the mixer.
+//! The video pipeline without its content: the buses, the settings, the timing generator and the
+//! mixer.
 //!
 //! ```text
 //! settings --> RasterCounter --Raster--> sources --Rgb--> Mixer --Video--> link

@@ -17,7 +17,8 @@ pub struct Settings {
     pub lvds: LvdsSettings,
 }
 
-/// The timing of a video mode, in pixels and lines, counted from the first visible one as in a modeline.
+/// The timing of a video mode, in pixels and lines, counted from the first visible one as in a
+/// modeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct TimingSettings {
     pub h_active: Bits<16>,
@@ -78,14 +79,16 @@ impl PixelSettings {
     }
 }
 
-/// How pixels and syncs are laid out on the pairs of an LVDS link, with any cure for a crossed cable.
+/// How pixels and syncs are laid out on the pairs of an LVDS link, with any cure for a crossed
+/// cable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct LvdsSettings {
     /// High if odd and even pixels go on separate channels.
     pub is_dual_channel: Bit,
     /// High if the two LVDS channels are swapped, so that channel 1 carries the leftmost pixel.
     pub swaps_channels: Bit,
-    /// High for the VESA mapping, in which lane 3 carries each colour's top two bits, and not its lowest.
+    /// High for the VESA mapping, in which lane 3 carries each colour's top two bits, and not its
+    /// lowest.
     pub is_vesa: Bit,
     /// High if each lane's seven bits are sent in reverse order.
     pub is_mirrored: Bit,

@@ -9,8 +9,8 @@ use crate::base::{Error, Result};
 use crate::gateware::hdl::{Parameter, mask_for, parameter};
 use crate::signal::Mode;
 
-/// Counts through the video mode that `timing` gives, on the word clock. `raster` comes from registers
-/// through a little logic.
+/// Counts through the video mode that `timing` gives, on the word clock. `raster` comes from
+/// registers through a little logic.
 #[derive(LogicBlock, Default)]
 pub struct RasterCounter {
     pub clock: Signal<In, Clock>,
@@ -156,9 +156,10 @@ impl Logic for RasterCounter {
 
 /// Counts through a video mode, and gives each pixel's position, DE, HS and VS.
 ///
-/// It makes a *word* of 1, 2 or 4 neighbouring pixels in each cycle of `clock`. All outputs describe
-/// the same word, and come from registers through a little logic. DE and the syncs are high while
-/// asserted, whatever the mode's polarities: [`LvdsPacker`](crate::gateware::LvdsPacker) applies those.
+/// It makes a *word* of 1, 2 or 4 neighbouring pixels in each cycle of `clock`. All outputs
+/// describe the same word, and come from registers through a little logic. DE and the syncs are
+/// high while asserted, whatever the mode's polarities: [`LvdsPacker`](crate::gateware::LvdsPacker)
+/// applies those.
 #[derive(LogicBlock, Default)]
 pub struct TimingGenerator {
     /// The word clock, which is the pixel clock divided by the number of pixels in a word.
@@ -192,8 +193,8 @@ pub struct TimingGenerator {
 impl TimingGenerator {
     /// Returns a timing generator for `mode`.
     ///
-    /// Fails unless `pixels_per_word` is 1, 2 or 4 and divides a line's total, every part of the mode
-    /// is at least 1, and no total is above 8191.
+    /// Fails unless `pixels_per_word` is 1, 2 or 4 and divides a line's total, every part of the
+    /// mode is at least 1, and no total is above 8191.
     pub fn new(mode: &Mode, pixels_per_word: usize) -> Result<Self> {
         Ok(Self {
             counter: RasterCounter::new(mode, pixels_per_word)?,

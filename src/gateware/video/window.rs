@@ -53,8 +53,8 @@ impl Logic for Window {
         self.last.next = self.stop.val() - 1;
         self.last_word.next = self.last.val() & self.word_mask.val();
 
-        // When counting up, the first value that has every 1 bit of a limit is that limit itself. So the
-        // other bits need no comparison where the counter or the range goes no further.
+        // When counting up, the first value that has every 1 bit of a limit is that limit itself.
+        // So the other bits need no comparison where the counter or the range goes no further.
         self.entering.next = self.position.val() == self.word_before_first.val();
         if !self.start.val().any() {
             self.entering.next = (self.position.val() & self.word_before_first.val())

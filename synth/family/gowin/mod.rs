@@ -155,9 +155,10 @@ impl Toolchain for Gowin {
 
     /// Returns 20, because nextpnr's figures for Gowin may be too hopeful.
     ///
-    /// Gowin's own tool found 608 failing paths in a 74.25 MHz design for a GW2AR-18 that nextpnr had
-    /// passed (Logicenios/C5VRX, `docs/MEASUREMENTS.md`, M75). That report does not say by how much
-    /// they failed, so the figure is a judgement: logic that nextpnr times at 90 MHz may run at 75.
+    /// Gowin's own tool found 608 failing paths in a 74.25 MHz design for a GW2AR-18 that nextpnr
+    /// had passed (Logicenios/C5VRX, `docs/MEASUREMENTS.md`, M75). That report does not say by how
+    /// much they failed, so the figure is a judgement: logic that nextpnr times at 90 MHz may run
+    /// at 75.
     fn timing_margin_percent(&self) -> f64 {
         20.0
     }

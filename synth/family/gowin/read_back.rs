@@ -1,6 +1,7 @@
 //! Reads a GW1N-9C's settings back from its bitstream. Most come from the Verilog that
 //! `gowin_unpack` makes of it. That Verilog leaves out the banks' voltages, so their bits are read
-//! from the bitstream itself. It also leaves out the block RAMs' modes, so the RAMs are only counted.
+//! from the bitstream itself. It also leaves out the block RAMs' modes, so the RAMs are only
+//! counted.
 
 use std::collections::{BTreeMap, HashMap};
 

@@ -1,7 +1,8 @@
 //! `relight check` on FST files, whose verdicts must equal those of the same simulations' VCDs.
 //!
-//! `lit.fst` is the VCD of `Wave::LIT`, converted by GTKWave's `vcd2fst --zlibpack`. The other files
-//! come straight from the simulators. All are named `wave.vcd`, since only the content counts.
+//! `lit.fst` is the VCD of `Wave::LIT`, converted by GTKWave's `vcd2fst --zlibpack`. The other
+//! files come straight from the simulators. All are named `wave.vcd`, since only the content
+//! counts.
 
 use assert_cmd::assert::Assert;
 use predicates::prelude::*;

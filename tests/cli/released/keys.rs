@@ -27,8 +27,8 @@ fn keys(value: &Value, path: &str) -> BTreeSet<String> {
     [format!("{path} {kind}")].into()
 }
 
-/// Gives `run` each command in every release's file `name`, and asserts that its JSON still has that
-/// release's keys. A command that several releases share is run once.
+/// Gives `run` each command in every release's file `name`, and asserts that its JSON still has
+/// that release's keys. A command that several releases share is run once.
 fn assert_keys_remain(name: &str, run: impl Fn(&str) -> Value) {
     let mut today = BTreeMap::new();
     for path in stored(name) {

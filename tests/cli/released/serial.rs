@@ -1,7 +1,8 @@
 //! Every serial request of an earlier release gets the reply that it got.
 //!
-//! A later release may add bytes at the end of a reply. Dots in a stored reply match any digit; they
-//! stand for the console's size in a build with pictures, which depends on the block RAM left over.
+//! A later release may add bytes at the end of a reply. Dots in a stored reply match any digit.
+//! They stand for the console's size in a build with pictures, which depends on the block RAM left
+//! over.
 
 use std::io::{Read, Write};
 use std::net::TcpStream;

@@ -1,9 +1,9 @@
 //! The eDP link: a DisplayPort source, up to the 10-bit codes that a PHY serialises.
 //!
-//! [`line_writer`] writes the picture into a line buffer on the word clock. [`main_link`] reads it on the
-//! link clock, and passes it through the schedule, the packer, the framer, the scrambler and the 8b/10b
-//! encoder. On the control clock, [`manager`] trains the link over AUX, reads the EDID, and serves a
-//! backlight that has no pins.
+//! [`line_writer`] writes the picture into a line buffer on the word clock. [`main_link`] reads it
+//! on the link clock, and passes it through the schedule, the packer, the framer, the scrambler and
+//! the 8b/10b encoder. On the control clock, [`manager`] trains the link over AUX, reads the EDID,
+//! and serves a backlight that has no pins.
 
 pub mod aux_arbiter;
 pub mod aux_channel;
@@ -127,7 +127,8 @@ impl Logic for EdpLink {
                 self.port.clock_phy[other].next = self.video_path[i].clock_phy[other].val();
             }
             for pin in 0..self.port.stereo_lr.len() {
-                // With this gate, the pin is low before VDD falls even if the word clock has stopped.
+                // With this gate, the pin is low before VDD falls even if the word clock has
+                // stopped.
                 self.port.stereo_lr[pin].next =
                     self.video_path[i].left_eye.val() && self.port.on.val();
             }

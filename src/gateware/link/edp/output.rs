@@ -1,4 +1,5 @@
-//! The video path of the eDP link: the line buffer and the main link, on the PHY of the board's family.
+//! The video path of the eDP link: the line buffer and the main link, on the PHY of the board's
+//! family.
 
 use rust_hdl::prelude::*;
 
@@ -95,7 +96,8 @@ impl Logic for EdpOutput {
         self.mode_crossing.value.next = self.mode.val();
         self.mode_crossing.send.next = true;
         self.mode_crossing.receive_clock.next = self.clock_link.val();
-        // A line is far longer than a round trip, so the handshake is idle and its delay is constant.
+        // A line is far longer than a round trip, so the handshake is idle and its delay is
+        // constant.
         self.line_crossing.send_clock.next = self.clock_word.val();
         self.line_crossing.value.next = self.writer.line.val();
         self.line_crossing.send.next = self.writer.announce.val();

@@ -41,7 +41,8 @@ impl LvdsPacker {
     /// Returns a block that lays pixels out on the LVDS pairs of `link`, with the polarities of
     /// `mode`.
     ///
-    /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4 on two.
+    /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4
+    /// on two.
     pub fn new(mode: &Mode, link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {
         Ok(Self {
             words: several(link.pairs().len()),

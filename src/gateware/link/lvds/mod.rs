@@ -1,4 +1,5 @@
-//! The LVDS link as FPD-Link defines it, with seven bits per pair in each link clock, and its DDC bus.
+//! The LVDS link as FPD-Link defines it, with seven bits per pair in each link clock, and its DDC
+//! bus.
 
 pub mod ddc;
 mod fixed;

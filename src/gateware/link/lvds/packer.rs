@@ -1,7 +1,7 @@
 //! The LVDS packer, which decides which bit of which pixel goes in which slot of which pair.
 //!
-//! The mappings are those of the Linux binding `lvds-data-mapping`. With constant settings, synthesis
-//! leaves only wires and inverters.
+//! The mappings are those of the Linux binding `lvds-data-mapping`. With constant settings,
+//! synthesis leaves only wires and inverters.
 
 use rust_hdl::prelude::*;
 
@@ -131,7 +131,8 @@ pub struct Packer {
 impl Packer {
     /// Returns a block that lays pixels out on the LVDS pairs that `link` has.
     ///
-    /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4 on two.
+    /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4
+    /// on two.
     pub fn new(link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {
         let channels = usize::from(link.channels);
         if ![channels, 2 * channels].contains(&pixels_per_word) {

@@ -1,4 +1,5 @@
-//! Models of the hard blocks. Lattice's and Gowin's own simulation models describe the same circuit:
+//! Models of the hard blocks. Lattice's and Gowin's own simulation models describe the same
+//! circuit:
 //!
 //! ```text
 //! rising edge after reset   1   2   3   4   5   6   7   8   9   10  11  12

@@ -1,4 +1,5 @@
-//! Gowin's GW1N. It sends LVDS through gearboxes and true drivers; UG286 and UG289 describe the cells.
+//! Gowin's GW1N. It sends LVDS through gearboxes and true drivers; UG286 and UG289 describe the
+//! cells.
 
 use super::control_clock::{ControlClock, NO_BUFFER};
 use super::flash_pads::RegisteredClock;

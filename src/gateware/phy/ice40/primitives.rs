@@ -38,8 +38,8 @@ impl Register<Bit> {
     }
 }
 
-/// A multiplexer with an inverted output, as one `SB_LUT4`. Left to itself, synthesis shares a plain
-/// multiplexer and puts an inverter after it.
+/// A multiplexer with an inverted output, as one `SB_LUT4`. Left to itself, synthesis shares a
+/// plain multiplexer and puts an inverter after it.
 pub type InvertingMux = Primitive<InvertingMuxModel>;
 
 #[derive(LogicBlock, Default)]

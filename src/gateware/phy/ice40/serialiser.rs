@@ -163,8 +163,8 @@ impl Logic for Shifter {
 
 /// The 7:1 LVDS serialiser for the iCE40: every pair, from words to pads.
 ///
-/// A word is two link clocks, so 14 bits. They leave on both edges of the serial clock, in 7 cycles.
-/// The serialiser divides the serial clock by 7 to make the word clock:
+/// A word is two link clocks, so 14 bits. They leave on both edges of the serial clock, in 7
+/// cycles. The serialiser divides the serial clock by 7 to make the word clock:
 ///
 /// ```text
 /// cycle         0   1   2   3   4   5   6   0   1   2   3   4   5   6   0
@@ -177,8 +177,8 @@ impl Logic for Shifter {
 /// ```
 ///
 /// So `words` has five serial cycles to settle, and bit 0 is on the pad one cycle after that. The
-/// design has been placed and timed up to 275 MHz; the iCE40's outputs are rated for 250. It uses one
-/// global buffer and the logic tiles at (11, 12) and (12, 12), so a design holds only one.
+/// design has been placed and timed up to 275 MHz; the iCE40's outputs are rated for 250. It uses
+/// one global buffer and the logic tiles at (11, 12) and (12, 12), so a design holds only one.
 #[derive(LogicBlock, Default)]
 pub struct Serialiser {
     /// The LVDS serial clock, at 3.5 times the link clock. [`Serialiser::serial_clock`] gives its

@@ -1,4 +1,5 @@
-//! The text console: a RAM of character cells that the host writes, and the renderer that draws them.
+//! The text console: a RAM of character cells that the host writes, and the renderer that draws
+//! them.
 
 pub mod renderer;
 

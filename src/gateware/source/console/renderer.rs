@@ -8,8 +8,8 @@ use crate::signal::ConsoleGrid;
 
 /// Draws a grid of characters in the middle of the picture, on the word clock.
 ///
-/// Its latency is 0: it starts to fetch a line's cells four words before their first pixel, so it needs a
-/// running raster.
+/// Its latency is 0: it starts to fetch a line's cells four words before their first pixel, so it
+/// needs a running raster.
 #[derive(LogicBlock, Default)]
 pub struct TextRenderer {
     pub clock: Signal<In, Clock>,
@@ -116,7 +116,8 @@ impl Logic for TextRenderer {
         if self.fetching.q.val() {
             self.across.d.next = (self.across.q.val() + self.stride.val()) & self.last_across.val();
         }
-        // The address steps from cell to cell. Before each line of a row but its first, it steps back.
+        // The address steps from cell to cell. Before each line of a row but its first, it steps
+        // back.
         self.address_step.next = 1.into();
         if !self.fetching.q.val() {
             self.address_step.next = self.one_row_back.val();

@@ -185,7 +185,8 @@ impl Logic for Layout {
         self.bottom.next = self.timing.val().v_active - 1;
         self.border.next = 0.into();
         self.pixel_x.next = 0.into();
-        // No visible pixel lies beyond `right` or `bottom`, so it is enough to compare their 1 bits.
+        // No visible pixel lies beyond `right` or `bottom`, so it is enough to compare their 1
+        // bits.
         for i in 0..self.offsets.len() {
             self.pixel_x.next = self.raster.val().x | self.offsets[i].val();
             self.border.next = self.border.val().replace_bit(

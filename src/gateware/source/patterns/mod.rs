@@ -1,6 +1,7 @@
 //! The built-in test patterns, which docs/patterns.md describes.
 //!
-//! [`Layout`] decides how each region of a pattern is painted, and [`Colourer`] turns that into colours.
+//! [`Layout`] decides how each region of a pattern is painted, and [`Colourer`] turns that into
+//! colours.
 
 pub mod layout;
 pub mod logo;

@@ -48,8 +48,8 @@ impl Logic for ChannelDecoder {
         if self.span.val().get_bit(6) {
             self.once.next = self.once.val() | 0xf80;
         }
-        // The sign is left out of this sum: with one net on both inputs of an adder's bit, nextpnr's
-        // router may never finish.
+        // The sign is left out of this sum: with one net on both inputs of an adder's bit,
+        // nextpnr's router may never finish.
         self.thrice.next = (self.once.val() & 63) + ((self.once.val() & 63) << 1);
         if self.span.val().get_bit(6) {
             self.thrice.next = self.thrice.val() - 192;

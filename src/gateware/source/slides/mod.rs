@@ -5,8 +5,8 @@
 //!                    ^--------------------- a row or a frame is due ---------------'
 //! ```
 //!
-//! The chooser is on the control clock, and the rest is on the word clock. docs/pictures.md describes the
-//! format.
+//! The chooser is on the control clock, and the rest is on the word clock. docs/pictures.md
+//! describes the format.
 
 pub mod block_decoder;
 pub mod channel_decoder;
@@ -92,7 +92,8 @@ impl Logic for Slides {
         self.player.reply.next = self.port.storage_reply.val();
         self.port.hold.next = !self.player.is_primed.val();
 
-        // A directory entry goes to the unpacker too, but the row after it overwrites what it leaves.
+        // A directory entry goes to the unpacker too, but the row after it overwrites what it
+        // leaves.
         self.unpacker.clock.next = self.port.clock_word.val();
         self.unpacker.restart.next = self.player.request.val().start;
         self.unpacker.valid.next = self.port.storage_reply.val().valid;

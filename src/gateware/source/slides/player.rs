@@ -151,7 +151,8 @@ impl Logic for Player {
                 (self.signature.q.val() << 2) | (self.slide_and_count.q.val() >> 14);
         }
         self.signature_ok.d.next = self.signature.q.val() == self.expected_signature.val();
-        // A frame is counted before its entry is read, so `age` passes `frames` if video stops then.
+        // A frame is counted before its entry is read, so `age` passes `frames` if video stops
+        // then.
         self.is_over.d.next = self.age.q.val() >= self.frames.q.val();
 
         match self.stage.q.val() {
