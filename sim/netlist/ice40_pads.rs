@@ -137,7 +137,7 @@ mod tests {
             let rows: Vec<String> = section.take_while(|line| !line.is_empty()).collect();
             assert!(rows.len() > 90, "{die}");
             for row in rows {
-                let it: Vec<u8> = row.split(' ').map(|number| number.parse().unwrap()).collect();
+                let it: Vec<u8> = row.split(' ').map(|it| it.parse::<u8>().unwrap()).collect();
                 assert_eq!(ren_site(die, (it[0], it[1], it[2])), (it[3], it[4], it[5]), "{die}");
             }
         }
