@@ -50,7 +50,8 @@ impl Toolchain for Ice40 {
         // changes, which halves the time. Comparisons and short sums go to look-up tables, where
         // they are smaller than on a carry chain. The logic is mapped to look-up tables twice, the
         // second time for area alone, which saves another four per cent of the cells. Only the
-        // serial clock is near its limit, and its paths are one look-up table long either way.
+        // serial clock is near its limit, and its paths are one look-up table long either way. The
+        // last steps are left to `synth_ice40`, because their options differ between versions.
         "synth_ice40 -top top -run begin:coarse; check; \
          opt_merge; opt_muxtree; opt_reduce -fine; opt_expr -fine; opt_clean; wreduce; opt_dff; \
          opt_merge; opt_expr -fine; opt_clean; opt_dff; wreduce; \
@@ -64,9 +65,7 @@ impl Toolchain for Ice40 {
          abc; abc -lut 4; lut2mux; opt_expr -fine; opt_clean; ice40_opt; \
          abc -lut 4 -script +strash;dc2;dc2;dch,-f;if,-a,-K,4,-C,16;mfs2,-a;\
          strash;dc2;dch,-f;if,-a,-K,4,-C,16;mfs2,-a;lutpack,-S,1; \
-         ice40_wrapcarry -unwrap; techmap -map +/ice40/ff_map.v; clean; \
-         opt_lut -dlogic SB_CARRY:I0=1:I1=2:CI=3 -dlogic SB_CARRY:CO=3; \
-         synth_ice40 -top top -run map_cells:"
+         synth_ice40 -top top -run map_luts:"
     }
 
     /// Fixes the places of the block RAMs and the clock buffers, to speed up placement.
