@@ -234,7 +234,7 @@ impl RustSources {
     pub fn difference(&self, copy: usize, engine: &Engine, order: &[String]) -> Option<String> {
         let RustCopy { block, path, place, .. } = &self.copies[copy];
         let mut differences = Vec::new();
-        tree::visit_signals(block, usize::MAX, |name, atom| {
+        tree::visit_signals(block, usize::MAX, &mut |name, atom| {
             for (word, bits) in tree::bits_of(&atom.verilog()).chunks(netlist::WORD).enumerate() {
                 let output = format!("{path}.{name} {word}");
                 let Some(verilog) = engine.output(&output).map(|it| engine.get(it)) else {

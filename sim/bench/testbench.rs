@@ -162,7 +162,7 @@ impl<B: Block> Testbench<B> {
 /// block for its type, so a PLL is any block with the constants `divr`, `divf` and `divq`.
 fn ice40_plls(design: &impl Block) -> BTreeMap<String, Ice40Pll> {
     let mut blocks = BTreeMap::<String, [Option<u8>; 3]>::new();
-    visit_signals(design, usize::MAX, |path, atom| {
+    visit_signals(design, usize::MAX, &mut |path, atom| {
         let (block, name) = path.rsplit_once('.').unwrap_or_default();
         let index = ["divr", "divf", "divq"].iter().position(|&divider| divider == name);
         if let (Some(index), AtomKind::Constant) = (index, atom.kind()) {

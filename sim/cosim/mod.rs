@@ -24,6 +24,7 @@ macro_rules! with_each_peer {
 
 mod bench;
 mod blocks;
+mod comparison;
 mod design;
 mod ecp5;
 mod edp;

@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::bench::hexadecimal;
+use super::comparison::hexadecimal;
 use super::stimulus::{FromNumber, Stimulus, script};
 use crate::gateware::host::{EdidReply, EdidRequest, Press, RegisterAccess};
 use crate::gateware::link::edp::aux_channel::{AuxProgress, AuxRequest};

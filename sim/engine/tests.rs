@@ -107,7 +107,7 @@ fn a_walk_reaches_every_block_down_to_its_depth() {
     let inner = ["first.from", "first.to", "second.from", "second.to"];
     for (depth, inner) in [(1, &[][..]), (2, &inner)] {
         let mut names = Vec::new();
-        tree::visit_signals(&Ring::default(), depth, |name, _| names.push(name.to_owned()));
+        tree::visit_signals(&Ring::default(), depth, &mut |name, _| names.push(name.to_owned()));
         assert_eq!(names, [&["enable", "level"], inner].concat());
     }
 }

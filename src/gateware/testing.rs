@@ -29,7 +29,7 @@ fn fields(name: &str, descriptor: &TypeDescriptor, bits: usize) -> Vec<(String, 
 impl Compiled {
     pub fn new(block: &impl Block) -> Self {
         let (mut netlist, _) = tree::read(block);
-        tree::visit_signals(block, 1, |port, atom| {
+        tree::visit_signals(block, 1, &mut |port, atom| {
             let Some(bus) = netlist.signal(port) else { return };
             let is_input = match atom.kind() {
                 AtomKind::InputParameter => true,

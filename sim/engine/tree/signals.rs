@@ -5,22 +5,22 @@ use rust_hdl::prelude::{Block, Probe};
 
 /// Calls `visit` with the path of each signal and the signal itself, for blocks nested at most
 /// `deepest` deep. `block` itself is at depth 1.
-pub fn visit_signals(block: &impl Block, deepest: usize, visit: impl FnMut(&str, &dyn Atom)) {
-    struct Walk<F> {
+pub fn visit_signals(block: &dyn Block, deepest: usize, visit: &mut dyn FnMut(&str, &dyn Atom)) {
+    struct Walk<'a> {
         depth: usize,
         deepest: usize,
         path: Vec<String>,
-        visit: F,
+        visit: &'a mut dyn FnMut(&str, &dyn Atom),
     }
 
-    impl<F> Walk<F> {
+    impl Walk<'_> {
         fn enter(&mut self, name: &str, separator: &str) {
             let wanted = self.depth <= self.deepest;
             self.path.push(if wanted { [name, separator].concat() } else { String::new() });
         }
     }
 
-    impl<F: FnMut(&str, &dyn Atom)> Probe for Walk<F> {
+    impl Probe for Walk<'_> {
         fn visit_start_scope(&mut self, name: &str, _: &dyn Block) {
             self.depth += 1;
             self.enter(name, ".");
