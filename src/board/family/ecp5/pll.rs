@@ -54,6 +54,9 @@ impl Ecp5Pll {
         let inputs = 1..=(reference.0 / MIN_DETECTOR_HZ).min(128.0) as u32;
         let loops = inputs.flat_map(|input| (1..=80).map(move |multiplier| (input, multiplier)));
         let mut all: Vec<Self> = loops
+            .filter(|&(input_divider, multiplier)| {
+                VCO.contains(&Self { input_divider, multiplier, output_divider: 1 }.vco(reference))
+            })
             .flat_map(|(input_divider, multiplier)| {
                 (1..=128).map(move |output_divider| Self {
                     input_divider,
