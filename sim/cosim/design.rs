@@ -160,6 +160,6 @@ fn icarus_draws_the_same_frame_from_the_text_as_emitted() {
     });
 }
 
-with_each_peer! {
+with_icarus! {
     the_minimal_design_agrees_at_every_pin_for_a_frame,
 }

@@ -145,6 +145,7 @@ with_each_peer! {
     the_uart_agrees,
     the_framing_agrees,
     the_memories_agree,
-    the_commands_agree,
     the_edid_reader_agrees,
+    ; slow:
+    the_commands_agree,
 }

@@ -2,9 +2,10 @@
 //! cycle for cycle. Those that need outside tools run with `cargo test --lib cosim -- --ignored`.
 
 /// Makes two tests from each named function that takes a [`Peer`]: one against the engine, which
-/// needs no tools, and an ignored one that also runs Icarus.
+/// needs no tools, and an ignored one that also runs Icarus. A function after `; slow:` gets only
+/// the second, which includes the first.
 macro_rules! with_each_peer {
-    ($($test:ident,)*) => {
+    ($($test:ident,)* $(; slow: $($slow:ident,)*)?) => {
         mod engine {
             $(#[test]
             fn $test() {
@@ -12,6 +13,13 @@ macro_rules! with_each_peer {
             })*
         }
 
+        with_icarus!($($test,)* $($($slow,)*)?);
+    };
+}
+
+/// Makes an ignored test against both Icarus and the engine from each named function.
+macro_rules! with_icarus {
+    ($($test:ident,)*) => {
         mod icarus {
             $(#[test]
             #[ignore = "needs iverilog and yosys"]

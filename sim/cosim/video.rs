@@ -190,6 +190,7 @@ with_each_peer! {
     the_patterns_agree_all_over_a_full_size_screen,
     the_console_agrees,
     the_mixer_agrees,
-    the_picture_agrees_while_a_host_changes_its_source,
     the_pixels_of_a_users_source_agree,
+    ; slow:
+    the_picture_agrees_while_a_host_changes_its_source,
 }

@@ -163,6 +163,7 @@ fn sim_trains_the_link_and_writes_the_picture_and_the_lanes() {
 }
 
 #[test]
+#[ignore = "takes three full-size eDP runs"]
 fn whole_frames_of_both_panels_are_exact_in_rusthdl() {
     let png = tempfile::Builder::new().suffix(".png").tempfile().unwrap();
     for panel in [

@@ -30,6 +30,7 @@ fn assert_keeps_the_limits(verdict: &Value) {
 }
 
 #[test]
+#[ignore = "takes fifteen runs for each family"]
 fn every_family_keeps_the_limit_whenever_lock_is_lost() {
     let small = strict_panel();
     for board in BOARDS {

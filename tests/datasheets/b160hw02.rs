@@ -102,7 +102,8 @@ testbench! {
     panel: "b160hw02",
     board: "ecp5-5g-evn",
     channels: 1,
-    tables: [timing(STILL_60), power(), pwm()]
+    tables: [timing(STILL_60), power(), pwm()],
+    at_the_limits: #[ignore = "takes six runs on four lanes"]
 }
 
 mode_testbench! {

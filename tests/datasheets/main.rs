@@ -4,8 +4,8 @@
 //! panel file. Its tests run the whole design, from the oscillator to the pins, and check the
 //! virtual panel's measurements against those tables. They then push the design to each limit and
 //! just past it. Add `-- --nocapture` to see each value beside its limit. The B160HW02 runs in all
-//! ten of its modes, but to save time only its default mode is pushed to the limits unless you add
-//! `--include-ignored`.
+//! ten of its modes, but to save time it is pushed to its limits only if you add
+//! `--include-ignored`, as CI does.
 //!
 //! The limits on a supply's rise and fall times are left out, because they apply to the power
 //! switch and not to the FPGA. Our copies of the datasheets lack the power sequence diagrams, so

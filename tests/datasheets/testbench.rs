@@ -9,8 +9,12 @@ use crate::corner::{Corner, End, Side};
 use crate::table::{Limit, Quantity};
 
 /// Defines the tests that simulate a panel's default mode against the limits in its datasheet.
+/// An attribute at the end goes on the two tests that push the design to its limits.
 macro_rules! testbench {
-    (panel: $panel:expr, board: $board:expr, channels: $channels:expr, tables: $tables:expr) => {
+    (
+        panel: $panel:expr, board: $board:expr, channels: $channels:expr, tables: $tables:expr
+        $(, at_the_limits: #[$attribute:meta])?
+    ) => {
         fn bench() -> crate::testbench::Testbench {
             crate::testbench::Testbench::new($panel, $board, None, $channels, $tables.concat())
         }
@@ -21,11 +25,13 @@ macro_rules! testbench {
         }
 
         #[test]
+        $(#[$attribute])?
         fn each_minimum_holds_and_fails_just_below() {
             bench().assert_limits_are_at(crate::corner::End::Minimum);
         }
 
         #[test]
+        $(#[$attribute])?
         fn each_maximum_holds_and_fails_just_above() {
             bench().assert_limits_are_at(crate::corner::End::Maximum);
         }

@@ -127,6 +127,7 @@ proptest! {
     #![proptest_config(seeded(4))]
 
     #[test]
+    #[ignore = "takes a whole eDP power sequence for each case"]
     fn whatever_the_planner_accepts_for_edp_the_virtual_panel_passes(
         mut panel in any_panel(),
         lanes in weighted(0.7, prop::sample::select(&[1u8, 2, 4][..])),

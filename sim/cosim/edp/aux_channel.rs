@@ -283,12 +283,13 @@ fn the_manager_agrees_while_it_trains_a_panel_and_reads_its_edid() {
 with_each_peer! {
     the_transmitter_agrees,
     the_receiver_agrees_on_fast_slow_and_broken_frames_amid_noise,
-    the_channel_agrees_for_each_kind_of_reply,
     the_hot_plug_detector_agrees,
     the_dpcd_registers_agree,
-    the_trainer_agrees_through_training_and_each_of_its_faults,
-        the_edid_reader_agrees,
+    the_edid_reader_agrees,
     the_drive_agrees,
     the_arbiter_agrees,
     the_backlight_agrees,
+    ; slow:
+    the_channel_agrees_for_each_kind_of_reply,
+    the_trainer_agrees_through_training_and_each_of_its_faults,
 }

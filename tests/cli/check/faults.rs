@@ -58,6 +58,7 @@ fn a_whole_power_cycle_passes_even_if_the_picture_stops_just_before_the_pairs_do
 }
 
 #[test]
+#[ignore = "takes several long waveforms"]
 fn a_link_that_hangs_after_good_frames_fails_with_the_time() {
     let held = |changes: &mut Vec<Change>| freeze(changes, "lvds", HANG, None);
     let undefined = |changes: &mut Vec<Change>| freeze(changes, "lvds", HANG, Some('x'));

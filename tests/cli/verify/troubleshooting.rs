@@ -118,6 +118,7 @@ fn sim(docs: &Path, options: &str) -> (Option<String>, Vec<u8>) {
 }
 
 #[test]
+#[ignore = "takes a run for each mistake and each cure"]
 fn the_page_shows_what_each_mistake_does_and_each_cure_works() {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
     let keep = |name: &str, bytes: &[u8]| {

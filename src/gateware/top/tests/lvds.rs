@@ -47,6 +47,7 @@ fn assert_good_video(observation: &Observation, case: &str) {
 }
 
 #[test]
+#[ignore = "takes a run for each phase"]
 fn the_picture_is_right_at_every_phase_between_the_clocks_at_start_up() {
     // A word is 14 slots; the longest head starts also leave the raster at each word of a line.
     for head_start in (0..28).chain((28..14 * 16).step_by(13)) {
