@@ -8,7 +8,7 @@ use rust_hdl::prelude::Bits;
 
 use super::design;
 use super::sources::{RustSources, Sources};
-use crate::base::{Error, Image, Note, Result};
+use crate::base::{Error, Image, Note, Result, Rgb};
 use crate::gateware::hdl::verilog;
 use crate::gateware::source::{Content, Screen, SourceFactory, Stored};
 use crate::gateware::top::DesignBuilder;
@@ -83,16 +83,8 @@ impl Frames {
     /// Runs until a whole frame has been drawn, and returns it.
     pub fn next_frame(&mut self) -> Result<Image> {
         let Screen { width, height, bits_per_colour: bits } = self.screen;
-        let mut pixels = Vec::with_capacity(width as usize * height as usize);
-        while pixels.len() < width as usize * height as usize {
-            self.running.cycle();
-            let [red, green, blue, de] = self.running.outputs.map(|it| self.running.engine.get(it));
-            for pixel in (0..4).filter(|pixel| de >> pixel & 1 == 1) {
-                pixels.push(
-                    [red, green, blue].map(|bytes| (bytes >> (8 * pixel)) as u8 >> (8 - bits)),
-                );
-            }
-        }
+        let mut pixels = vec![[0; 3]; width as usize * height as usize];
+        self.running.draw(&mut pixels, 8 - bits);
         self.running.engine.check()?;
         if let Some(sources) = &self.running.sources {
             sources.check()?;
@@ -152,11 +144,40 @@ impl Running {
         })
     }
 
-    #[inline]
+    /// Runs until the gateware has given a colour to each of `pixels`, and drops the lowest
+    /// `unused_bits` of each value. This is an inner loop, written as docs/engine.md says.
+    fn draw(&mut self, pixels: &mut [Rgb], unused_bits: u8) {
+        let ([red, green, blue, de], mut drawn) = (self.outputs, 0);
+        while drawn < pixels.len() {
+            self.cycle();
+            let engine = &self.engine;
+            let (mut de, mut shift) = (engine.get(de), 0);
+            let (red, green, blue) = (engine.get(red), engine.get(green), engine.get(blue));
+            while de != 0 && drawn < pixels.len() {
+                if de & 1 == 1 {
+                    pixels[drawn] = [
+                        (red >> shift) as u8 >> unused_bits,
+                        (green >> shift) as u8 >> unused_bits,
+                        (blue >> shift) as u8 >> unused_bits,
+                    ];
+                    drawn += 1;
+                }
+                (de, shift) = (de >> 1, shift + 8);
+            }
+        }
+    }
+
+    #[inline(always)]
     fn cycle(&mut self) {
-        for level in [1, 0] {
-            self.engine.set(self.clock, level);
-            self.sources.iter_mut().for_each(|sources| sources.follow(&mut self.engine));
+        self.set_clock(1);
+        self.set_clock(0);
+    }
+
+    #[inline(always)]
+    fn set_clock(&mut self, level: u64) {
+        self.engine.set(self.clock, level);
+        if let Some(sources) = &mut self.sources {
+            sources.follow(&mut self.engine);
         }
     }
 }

@@ -121,10 +121,13 @@ impl Image {
     pub(crate) fn with_bits(mut self, bits: u8) -> Self {
         let old = self.bits;
         if bits != old {
-            for value in self.pixels.as_flattened_mut() {
+            // This is an inner loop, written as docs/engine.md says.
+            let mut rest = self.pixels.as_flattened_mut();
+            while let [value, others @ ..] = rest {
                 let top = u32::from(*value) << (8 - old);
                 let full = top + (top >> old);
                 *value = (full >> (8 - bits)) as u8;
+                rest = others;
             }
         }
         Self { bits, ..self }

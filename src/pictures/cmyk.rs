@@ -23,7 +23,7 @@ pub fn to_srgb(jpeg: &[u8], profile: &[u8], size: [u32; 2], fit: Fit) -> Option<
     let transform = press.create_transform_8bit(Layout::Rgba, &srgb, Layout::Rgb, options).ok()?;
 
     // Scale first, since converting a small picture is quicker.
-    let inks = scale::scaled(&decode_inks(jpeg)?, size, fit);
+    let inks = scale::scaled(decode_inks(jpeg)?.into(), size, fit).into_rgba8();
     let mut picture = RgbImage::new(inks.width(), inks.height());
     transform.transform(&inks, &mut picture).ok()?;
 

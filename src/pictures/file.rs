@@ -117,7 +117,7 @@ fn shrunk(
         false => picture.into_rgb8(),
     };
     // Scale first, since converting a small picture is quicker.
-    let small = scale::scaled(&opaque, size, fit);
+    let small = scale::scaled(opaque.into(), size, fit).into_rgb8();
     let converted = profile.and_then(|profile| profile::in_srgb(&small, profile));
     let is_converted = converted.is_some();
     (converted.unwrap_or(small), is_converted)
@@ -152,7 +152,8 @@ fn animation(
         let frame = frame.map_err(damaged)?;
         let opaque = background::blend_onto(frame.buffer(), behind);
         let delay = browser_delay(frame.delay().into());
-        take(target.frame(&scale::scaled(&opaque, target.size, target.fit), delay))?;
+        let small = scale::scaled(opaque.into(), target.size, target.fit).into_rgb8();
+        take(target.frame(&small, delay))?;
     }
     Ok((!ending.is_empty()).then(|| {
         let path = path.display();

@@ -2,7 +2,7 @@
 //! panel's.
 
 use image::imageops::{self, FilterType};
-use image::{ImageBuffer, Pixel, Rgb, RgbImage};
+use image::{DynamicImage, Rgb, RgbImage};
 
 /// How a picture is fitted to a panel with a different aspect ratio.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,12 +17,11 @@ pub enum Fit {
 
 /// Scales `picture` to fit the given size, keeping its aspect ratio. With [`Fit::Cover`] it is
 /// cropped to fill that size; with [`Fit::Contain`] the result may be narrower or shorter.
-pub fn scaled<P: Pixel<Subpixel = u8> + 'static>(
-    picture: &ImageBuffer<P, Vec<u8>>,
-    [width, height]: [u32; 2],
-    fit: Fit,
-) -> ImageBuffer<P, Vec<u8>> {
-    let (own_width, own_height) = picture.dimensions();
+///
+/// The picture is a [`DynamicImage`] because that type's methods are compiled with the crate
+/// `image`, which is optimised more than relight is.
+pub fn scaled(picture: DynamicImage, [width, height]: [u32; 2], fit: Fit) -> DynamicImage {
+    let (own_width, own_height) = (picture.width(), picture.height());
     let ratios =
         [f64::from(width) / f64::from(own_width), f64::from(height) / f64::from(own_height)];
     let ratio = match fit {
@@ -35,23 +34,15 @@ pub fn scaled<P: Pixel<Subpixel = u8> + 'static>(
         (pixels(f64::from(most) / ratio, own), pixels(f64::from(own) * ratio, most))
     };
     let ((across, width), (down, height)) = (side(own_width, width), side(own_height, height));
-    let part = imageops::crop_imm(
-        picture,
-        (own_width - across) / 2,
-        (own_height - down) / 2,
-        across,
-        down,
-    );
+    let mut part = match (across, down) == (own_width, own_height) {
+        true => picture,
+        false => picture.crop_imm((own_width - across) / 2, (own_height - down) / 2, across, down),
+    };
     // Averaging down to twice the size first is much quicker, and hardly softer.
-    match across >= 4 * width && down >= 4 * height {
-        true => imageops::resize(
-            &imageops::thumbnail(&*part, 2 * width, 2 * height),
-            width,
-            height,
-            FilterType::Lanczos3,
-        ),
-        false => imageops::resize(&*part, width, height, FilterType::Lanczos3),
+    if across >= 4 * width && down >= 4 * height {
+        part = part.thumbnail_exact(2 * width, 2 * height);
     }
+    part.resize_exact(width, height, FilterType::Lanczos3)
 }
 
 /// Returns a picture of the given size that has `picture` in its middle and the colour `bars`
