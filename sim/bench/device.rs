@@ -312,7 +312,7 @@ impl Device {
     #[inline(always)]
     pub fn set(&mut self, input: Input, level: bool) {
         if let Some(input) = self.inputs[input as usize] {
-            self.engine.set(input, level as u64);
+            self.engine.set_noisy(input, level as u64);
         }
     }
 

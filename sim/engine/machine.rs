@@ -52,7 +52,7 @@ impl Engine {
 
     /// Compiles `netlist` for the interpreter alone, as on a processor other than x86-64.
     pub fn interpreted(netlist: &Netlist) -> Result<Self> {
-        let lowered = Lowered::new(&netlist.resolved()?);
+        let lowered = program::lower(&netlist.resolved()?);
         let needing_falls = lowered.slots_needing_falls();
         let input = |((name, &slot), index): ((&String, &Slot), u32)| {
             let is_fast_clock = lowered.fast_inputs.contains(&slot);
@@ -103,6 +103,17 @@ impl Engine {
             } else {
                 self.change(input, value);
             }
+        }
+    }
+
+    /// Does what [`Self::set`] does, but more quickly for an input that changes at random. Where
+    /// only a busy register reads it, this makes no test whose outcome the processor must guess.
+    #[inline(always)]
+    pub fn set_noisy(&mut self, input: Input, value: u64) {
+        if self.program.is_unwatched[input.index as usize] {
+            self.slots[input.slot as usize] = value;
+        } else {
+            self.set(input, value);
         }
     }
 
@@ -181,11 +192,11 @@ impl Engine {
 
     #[inline(always)]
     fn has_edges(&self) -> bool {
-        let (mut slot, end) = (self.program.edges.start, self.program.edges.end);
-        while slot < end && self.slots[slot] == 0 {
-            slot += 1;
+        let (first, used, mut index) = (self.program.edges.start, &*self.program.used_edges, 0);
+        while index < used.len() && self.slots[first + index] & used[index] == 0 {
+            index += 1;
         }
-        slot < end
+        index < used.len()
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use rust_hdl::prelude::*;
 
 use super::netlist::{WritePort, constant, resized};
 use super::yosys::{Importer, Module};
-use super::{Bit, Bus, Engine, Netlist, tree};
+use super::{Bit, Bus, Engine, Input, Netlist, tree};
 use crate::sim::cosim::Random;
 use crate::sim::cosim::replay::{self, Port};
 
@@ -337,7 +337,10 @@ fn random_design(random: &mut Random) -> Netlist {
     }
     let [address, data, enables] = [(); 3].map(|()| values[pick(values.len())].clone());
     netlist.write(memory, WritePort { clock: slow, address, data, enables });
-    netlist.output("out", &state.concat());
+    // As in a synchroniser, nothing but a register reads this input.
+    let noise = netlist.input("noise", 1, 0);
+    let sampled = netlist.register(clocks[pick(5)], &noise, &[]);
+    netlist.output("out", &[state.concat(), sampled].concat());
     netlist
 }
 
@@ -350,19 +353,19 @@ fn results_depend_neither_on_which_bits_are_busy_nor_on_which_clock_is_fast() {
         plain.inputs.values_mut().for_each(|input| input.is_fast = false);
         let mut reference = Engine::interpreted(&plain).unwrap();
         let mut engines = [Engine::new, Engine::interpreted].map(|new| new(&netlist).unwrap());
-        for step in 0..300 {
-            let (name, mask) = [("slow", 1), ("fast", 1), ("data", 63)][step % 3];
+        for step in 0..400 {
+            let (name, mask) = [("slow", 1), ("fast", 1), ("data", 63), ("noise", 1)][step % 4];
             let value = random.awkward() as u64 & mask;
-            let apply = |engine: &mut Engine| {
-                engine.set(engine.input(name).unwrap(), value);
+            let apply = |engine: &mut Engine, set: fn(&mut Engine, Input, u64)| {
+                set(engine, engine.input(name).unwrap(), value);
                 engine.get(engine.output("out").unwrap())
             };
-            let expected = apply(&mut reference);
+            let expected = apply(&mut reference, Engine::set);
             for engine in &mut engines {
                 if step % 100 == 10 {
                     engine.assume_busy(|| random.awkward() as u64);
                 }
-                assert_eq!(apply(engine), expected, "step {step}");
+                assert_eq!(apply(engine, Engine::set_noisy), expected, "step {step}");
             }
         }
     }

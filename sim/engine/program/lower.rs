@@ -34,7 +34,7 @@ pub struct Domain {
 #[derive(Default)]
 pub struct Lowered {
     /// Where each word of the simulator's state gets its value. Word 0 is the constant 0, and the
-    /// memories' contents follow it.
+    /// memories' contents follow it. Tables of results come last.
     pub sources: Vec<Source>,
     pub initial: Vec<u64>,
     /// The index of the first word of the simulator's state after the memories' contents.
@@ -123,14 +123,20 @@ impl Lowering<'_> {
         }
         while let Some(node) = self.registers.pop() {
             let Node::Register(register) = &netlist.nodes[node] else { continue };
-            let (slot, mut next) = (self.node(node), self.bus(&register.next));
-            // With a copy between two registers, the order of their loads does not matter.
-            if self.lowered.instruction(next).is_none() {
-                next = self.emit(Instruction::copy(next));
-            }
+            let (slot, next) = (self.node(node), self.bus(&register.next));
             self.domain(&mut domains, register.clock).registers.push((slot, next));
         }
-        domains.into_values().collect()
+        let mut domains: Vec<Domain> = domains.into_values().collect();
+        let mut data_inputs: Vec<Slot> = self.lowered.inputs.values().copied().collect();
+        data_inputs.retain(|&input| domains.iter().all(|domain| domain.clock != input));
+        for (_, next) in domains.iter_mut().flat_map(|domain| &mut domain.registers) {
+            // With a copy between two registers, the order of their loads does not matter. A
+            // register that samples a clock needs one too, to see its level from before the edge.
+            if self.lowered.instruction(*next).is_none() && !data_inputs.contains(next) {
+                *next = self.emit(Instruction::copy(*next));
+            }
+        }
+        domains
     }
 
     fn domain<'d>(&mut self, domains: &'d mut BTreeMap<Bit, Domain>, clock: Bit) -> &'d mut Domain {

@@ -14,6 +14,7 @@ mod groups;
 mod lower;
 mod luts;
 mod step;
+mod tables;
 mod writer;
 mod x86;
 
@@ -23,10 +24,18 @@ use std::ops::Range;
 use self::groups::{Feeds, Groups};
 use self::step::{Condition, Flags, Instruction, Kind};
 use self::writer::{FlagSet, Writer};
+use super::netlist::Netlist;
 
 pub use self::lower::Lowered;
 pub use self::step::{Slot, Step, interpret};
 pub use self::x86::MachineCode;
+
+/// Turns a resolved `netlist` into words and instructions, with tables where those are quicker.
+pub fn lower(netlist: &Netlist) -> Lowered {
+    let mut lowered = Lowered::new(netlist);
+    tables::tabulate(&mut lowered);
+    lowered
+}
 
 /// The bytecode that simulates a design. It works on one array of 64-bit words: the design's
 /// values, followed by the program's own flags, which say what has to run.
@@ -35,6 +44,9 @@ pub struct Program {
     /// For each input of the simulated design, in order of name, the index of the bytecode step
     /// that takes the input's new value from the state word `argument`.
     pub entries: Box<[usize]>,
+    /// For each input, in order of name, whether a change of it makes nothing run. Such an input
+    /// only feeds registers that are loaded at every edge, as a synchroniser's is under noise.
+    pub is_unwatched: Box<[bool]>,
     /// The index of the first bytecode step of the routine that writes memories and loads registers
     /// for the clock edges that have come.
     pub round: usize,
@@ -50,6 +62,9 @@ pub struct Program {
     /// The indices of the simulator's state words whose bits flag the clock edges that have come
     /// and are still to be acted on.
     pub edges: Range<usize>,
+    /// For each state word of `edges`, the bits of those edges on which some register or memory
+    /// acts. The other edges need no round.
+    pub used_edges: Box<[u64]>,
     /// For each of the simulated design's state words, whether nothing but the bytecode reads it,
     /// so that machine code need not store it.
     is_internal: Vec<bool>,
@@ -88,6 +103,7 @@ impl Program {
         let schedule = Schedule::new(lowered, Groups::new(lowered, busy), &mut writer);
         schedule.add_watchers(&mut writer);
 
+        let is_unwatched = lowered.inputs.values().map(|&it| !writer.is_watched(it)).collect();
         let (mut entries, mut jumps) = (Vec::new(), Vec::new());
         for &input in lowered.inputs.values() {
             entries.push(writer.steps.len());
@@ -108,10 +124,26 @@ impl Program {
             writer.steps[step] = Step::Skip(if acts_now { round } else { propagation } - step - 1);
         }
         let Range { start, end } = schedule.edges.slots();
+        let mut used_edges: Box<[u64]> = vec![0; (end - start) as usize].into();
+        for domain in 0..lowered.domains.len() {
+            let Flags { slot, mask } = schedule.edges.flag(schedule.edge_of(domain));
+            used_edges[(slot - start) as usize] |= u64::from(mask);
+        }
         let Writer { steps, flags, .. } = writer;
         let edges = start as usize..end as usize;
         let entries = entries.into();
-        Self { steps, entries, round, propagation, flags, argument, edges, is_internal }
+        Self {
+            steps,
+            entries,
+            is_unwatched,
+            round,
+            propagation,
+            flags,
+            argument,
+            edges,
+            used_edges,
+            is_internal,
+        }
     }
 
     /// Returns the simulator's bytecode as x86-64 machine code, if this processor and system can
@@ -184,6 +216,14 @@ impl<'a> Schedule<'a> {
         }
     }
 
+    /// Returns the index, among the flag bits of [`Self::edges`], of the edge on which the clock
+    /// domain with this index acts.
+    fn edge_of(&self, domain: usize) -> usize {
+        let domain = &self.lowered.domains[domain];
+        let clock = self.clocks.partition_point(|&clock| clock < domain.clock);
+        2 * clock + usize::from(domain.is_rising)
+    }
+
     fn write_round(&self, writer: &mut Writer) {
         // An edge that this round makes belongs to the next, so the round works on a copy.
         let due = writer.lowered_flags(2 * self.clocks.len());
@@ -191,10 +231,7 @@ impl<'a> Schedule<'a> {
             writer.steps.extend([Step::Compute(now, Instruction::copy(next)), Step::Clear(next)]);
         }
         let domains = &self.lowered.domains;
-        let is_due = |domain: usize| {
-            let clock = self.clocks.partition_point(|&clock| clock < domains[domain].clock);
-            Condition::Raised(due.flag(2 * clock + usize::from(domains[domain].is_rising)))
-        };
+        let is_due = |domain: usize| Condition::Raised(due.flag(self.edge_of(domain)));
         // Memories come first, because their ports read the registers themselves.
         for (index, domain) in domains.iter().enumerate().filter(|it| !it.1.writes.is_empty()) {
             writer.only_if(is_due(index), |writer| {
@@ -280,12 +317,13 @@ impl Lowered {
     }
 
     /// Returns, for each of the simulator's state words, whether anything follows when it changes
-    /// to 0: logic reads it, or something is clocked by its falling edge.
+    /// to 0: logic or a register reads it, or something is clocked by its falling edge.
     pub fn slots_needing_falls(&self) -> Vec<bool> {
         let mut is_needed = vec![false; self.sources.len()];
         let clocks = self.domains.iter().filter(|it| !it.is_rising).map(|it| it.clock);
         let operands = self.instructions().flat_map(|(_, instruction)| instruction.from);
-        clocks.chain(operands).for_each(|slot| is_needed[slot as usize] = true);
+        let loaded = self.domains.iter().flat_map(|it| &it.registers).map(|&(_, next)| next);
+        clocks.chain(operands).chain(loaded).for_each(|slot| is_needed[slot as usize] = true);
         is_needed
     }
 }

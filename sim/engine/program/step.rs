@@ -125,7 +125,8 @@ impl Instruction {
         self.from.into_iter().zip(masks).filter(|&(slot, _)| slot != 0)
     }
 
-    fn evaluate(&self, slots: &[u64]) -> u64 {
+    /// Returns the instruction's result, for operands that it takes from the state `slots`.
+    pub fn evaluate(&self, slots: &[u64]) -> u64 {
         let (a, b, mask) = (slots[self.from[0] as usize], slots[self.from[1] as usize], self.mask);
         let bit = |operand: usize| slots[self.from[operand] as usize] >> self.places[operand] & 1;
         match self.kind {

@@ -100,10 +100,15 @@ impl Writer {
         self.watchers.entry(clock).or_default().edge = Some(flag);
     }
 
+    /// Returns whether a change of the simulator's state word `slot` makes any bytecode run.
+    pub fn is_watched(&self, slot: Slot) -> bool {
+        self.watchers.contains_key(&slot)
+    }
+
     /// Appends the bytecode that computes the simulator's state word `slot` with `instruction` and,
     /// if it has changed, flags the logic that reads it to run.
     pub fn assign(&mut self, slot: Slot, instruction: Instruction) {
-        let step = if self.watchers.contains_key(&slot) { Step::Update } else { Step::Compute };
+        let step = if self.is_watched(slot) { Step::Update } else { Step::Compute };
         self.steps.push(step(slot, instruction));
         self.announce(slot);
     }
