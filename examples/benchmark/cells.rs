@@ -8,8 +8,8 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-/// Each row of the benchmark's table of FPGA cells by block, with the prefixes of its Verilog
-/// modules' names. A cell goes to the row that has the longest prefix of any module that holds it.
+/// Each row of the benchmark's table of FPGA cells by block, with the paths of its instances in the
+/// Verilog. A cell goes to the row that has the longest prefix of the cell's own path.
 const BLOCKS: [(&str, &[&str]); 9] = [
     ("serialiser, all pairs", &["display$link$video_path$0$phy"]),
     (
@@ -54,34 +54,51 @@ impl Cell<'_> {
     }
 
     /// Returns the index in [`BLOCKS`] of the design block that this FPGA cell is counted under.
-    /// `modules` names the module of each line of the Verilog.
-    fn block(&self, modules: &[&str]) -> usize {
+    /// `instances` holds the Verilog's instances by the numbers of their first lines.
+    fn block(&self, instances: &HashMap<usize, Instance>) -> usize {
         let sources = self.json["attributes"]["src"].as_str().unwrap_or_default().split('|');
         let lines =
             sources.filter_map(|at| at.strip_prefix("top.v:")?.split('.').next()?.parse().ok());
-        // A module may be shared, so the modules of the instances around it count too.
-        let own = self.name.replace('.', "$");
-        let mut paths: Vec<&str> =
-            lines.filter_map(|line: usize| modules.get(line - 1).copied()).collect();
-        paths.extend(paths.is_empty().then_some(own.as_str()));
+        let around: Vec<&Instance> = lines.filter_map(|line| instances.get(&line)).collect();
+        // Equal blocks share a module, so only the names of the instances tell where a cell is.
+        let (mut names, mut module) = (Vec::new(), "top");
+        while let Some(instance) = around.iter().find(|instance| instance.parent == module) {
+            names.push(instance.name);
+            module = instance.module;
+        }
+        let path = if names.is_empty() { self.name.replace('.', "$") } else { names.join("$") };
         let fit = |starts: &[&str]| {
-            let fits = |start: &&&str| paths.iter().any(|path| path.starts_with(**start));
-            starts.iter().filter(fits).map(|start| start.len()).max()
+            starts.iter().filter(|start| path.starts_with(**start)).map(|start| start.len()).max()
         };
         (0..BLOCKS.len()).max_by_key(|&block| fit(BLOCKS[block].1)).unwrap_or_default()
     }
 }
 
+/// An instance of one of the design's Verilog modules inside the module `parent`.
+struct Instance<'a> {
+    parent: &'a str,
+    module: &'a str,
+    name: &'a str,
+}
+
+/// Returns the instances in `verilog`, by the numbers of their first lines.
+fn instances(verilog: &str) -> HashMap<usize, Instance<'_>> {
+    let (mut found, mut parent) = (HashMap::new(), "");
+    for (line, number) in verilog.lines().zip(1..) {
+        match line.split('(').next().unwrap_or(line).trim().split_once(' ') {
+            Some(("module", name)) => parent = name,
+            Some((module, name)) if module.starts_with("top$") => {
+                found.insert(number, Instance { parent, module, name });
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
 /// Returns the cells of each block in yosys's `netlist`, in the order of [`block_names`].
 pub fn count(netlist: &Value, verilog: &str) -> Result<Vec<Count>> {
-    let mut module = "";
-    let modules = verilog.lines().map(|line| {
-        if let Some(name) = line.strip_prefix("module top$") {
-            module = name.split('(').next().unwrap_or(name);
-        }
-        module
-    });
-    let modules: Vec<&str> = modules.collect();
+    let instances = instances(verilog);
     let cells =
         netlist["modules"]["top"]["cells"].as_object().context("the netlist has no cells")?;
     let cells: Vec<Cell> = cells.iter().map(|(name, json)| Cell { name, json }).collect();
@@ -103,7 +120,7 @@ pub fn count(netlist: &Value, verilog: &str) -> Result<Vec<Count>> {
         let (mut queue, mut seen) = (VecDeque::from(fed_by(lut)), HashSet::new());
         while let Some(cell) = queue.pop_front() {
             if !cell.is("SB_LUT4") && !cell.is("SB_CARRY") {
-                return cell.block(&modules);
+                return cell.block(&instances);
             }
             queue.extend(fed_by(cell).into_iter().filter(|next| seen.insert(next.name)));
         }
@@ -113,7 +130,7 @@ pub fn count(netlist: &Value, verilog: &str) -> Result<Vec<Count>> {
     let mut counts = vec![Count::default(); BLOCKS.len()];
     for cell in &cells {
         if cell.is("SB_DFF") {
-            let count = &mut counts[cell.block(&modules)];
+            let count = &mut counts[cell.block(&instances)];
             count.flip_flops += 1;
             count.cells += 1;
         } else if cell.is("SB_LUT4") {
