@@ -1,7 +1,7 @@
 # make         builds build/top.bin for a B101EW05 on the Alchitry Cu
 # make verify  runs that bitstream into the virtual panel
 # make check   simulates the Verilog in Verilator 5, and pipes its pins to the virtual panel.
-#              It runs the whole power-up, 0.6 s, which takes over ten minutes. To be quicker, set
+#              It runs the whole power-up, 0.6 s, which takes several minutes. To be quicker, set
 #              PANEL to a panel file with shorter power waits
 RELIGHT ?= relight
 OUT ?= build
