@@ -13,9 +13,9 @@ use crate::panel::expression::{Macros, define};
 use crate::panel::text::without_comments;
 
 const MAX_ITEMS: usize = 500_000;
-/// The most bytes that are read of the value in a `name = value` pair of a panel's source
+/// The most characters that are read of the value in a `name = value` pair of a panel's source
 /// text. The rest of a longer value is skipped.
-const MAX_VALUE_BYTES: usize = 4000;
+const MAX_VALUE_CHARS: usize = 1000;
 
 static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     pattern(concat!(
@@ -75,8 +75,11 @@ pub fn records(text: &str) -> Result<(Vec<Record>, Macros)> {
 /// instead.
 fn value(rest: &str) -> Option<(&str, usize)> {
     static SETTINGS: LazyLock<Regex> = LazyLock::new(|| pattern(r"\w[:=]\d+,\s*\w+[:=]"));
-    let mut ends = (0..=rest.len().min(MAX_VALUE_BYTES)).rev();
-    let rest = &rest[..ends.find(|&end| rest.is_char_boundary(end)).unwrap_or(0)];
+    // Counting characters is slow, and ASCII text has one in each byte.
+    let rest = match rest.get(..MAX_VALUE_CHARS) {
+        Some(start) if start.is_ascii() => start,
+        _ => rest.char_indices().nth(MAX_VALUE_CHARS).map_or(rest, |(end, _)| &rest[..end]),
+    };
     let up_to = |ends: &[char]| {
         let inside = &rest[1..];
         &inside[..inside.find(ends).unwrap_or(inside.len())]
