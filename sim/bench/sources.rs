@@ -1,5 +1,5 @@
-//! Runs the copies of a user's pixel source on RustHDL's own simulator, beside a design on the
-//! engine.
+//! Runs a user's pixel source on RustHDL's own simulator, while the rest of the design runs on the
+//! engine. A design has one copy of the source for each pixel of a word.
 //!
 //! [`Sources`] finds the copies in a netlist, and [`RustSources`] runs them. That lets a block run
 //! although the engine cannot compile it. For any other block, it shows whether the block means

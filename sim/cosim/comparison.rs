@@ -52,7 +52,8 @@ pub enum Peer {
     IcarusAndEngine,
 }
 
-/// The origin of the values on one input of the block under test.
+/// How one input of the block under test is driven: as a clock, by a stimulus, in response to the
+/// block's outputs, or by the Rust model of a primitive.
 pub enum Drive {
     Clock { half_period: u64 },
     Data(Stimulus),
@@ -110,8 +111,7 @@ struct Recording {
 }
 
 struct Sample {
-    /// The index, in the recorded list of input changes, of the change after which this sample of a
-    /// block's outputs was taken.
+    /// The sample was taken after the input change with this index in [`Recording::changes`].
     after: usize,
     cycle: u64,
     /// The values of all the outputs of the block under test, in hexadecimal with spaces between.

@@ -11,17 +11,18 @@ const INDEX_BITS: u64 = 0x3F;
 /// The number of instructions from which a table is quicker than the logic.
 const LEAST_COST: u32 = 4;
 
-/// What a computed word depends on, if that is only some bits of one other word.
+/// Says that a computed word depends on nothing but the given `bits` of the word `index`.
 #[derive(Clone, Copy)]
 struct Dependence {
     index: Slot,
     bits: u64,
-    /// The number of instructions from `index` to the word. One on several paths counts on each.
+    /// The number of instructions that compute the word from `index`. An instruction whose result
+    /// is used twice counts twice.
     cost: u32,
 }
 
-/// Puts tables in the place of such logic in `lowered`, and drops the instructions that nothing
-/// reads any more.
+/// Replaces each costly word of `lowered` that has a [`Dependence`] by a read of a table, and drops
+/// the instructions that nothing reads any more.
 pub fn tabulate(lowered: &mut Lowered) {
     let instructions: Vec<(Slot, Instruction)> = lowered.instructions().collect();
     let dependences = dependences(lowered, &instructions);

@@ -53,6 +53,7 @@ impl Ecp5Pll {
     pub(super) fn settings(reference: Hertz, ceiling: Hertz) -> Vec<Self> {
         let inputs = 1..=(reference.0 / MIN_DETECTOR_HZ).min(128.0) as u32;
         let loops = inputs.flat_map(|input| (1..=80).map(move |multiplier| (input, multiplier)));
+        // Most loops put the VCO out of its range, so drop those before trying each output divider.
         let mut all: Vec<Self> = loops
             .filter(|&(input_divider, multiplier)| {
                 VCO.contains(&Self { input_divider, multiplier, output_divider: 1 }.vco(reference))

@@ -41,8 +41,8 @@ impl LvdsPacker {
     /// Returns a block that lays pixels out on the LVDS pairs of `link`, with the polarities of
     /// `mode`.
     ///
-    /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4
-    /// on two.
+    /// A word must last one or two cycles of the link's clock. So this fails unless
+    /// `pixels_per_word` is 1 or 2 for a single-channel link, or 2 or 4 for a dual-channel one.
     pub fn new(mode: &Mode, link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {
         Ok(Self {
             words: several(link.pairs().len()),

@@ -131,8 +131,8 @@ pub struct Packer {
 impl Packer {
     /// Returns a block that lays pixels out on the LVDS pairs that `link` has.
     ///
-    /// Fails unless `pixels_per_word` makes one or two link clocks: 1 or 2 on one channel, 2 or 4
-    /// on two.
+    /// A word must last one or two cycles of the link's clock. So this fails unless
+    /// `pixels_per_word` is 1 or 2 for a single-channel link, or 2 or 4 for a dual-channel one.
     pub fn new(link: &LvdsFormat, pixels_per_word: usize) -> Result<Self> {
         let channels = usize::from(link.channels);
         if ![channels, 2 * channels].contains(&pixels_per_word) {
