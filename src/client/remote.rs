@@ -290,8 +290,8 @@ impl Remote {
         })
     }
 
-    /// Sends requests that write character cells of the board's text console, and waits for all
-    /// their replies.
+    /// Sends requests that write the cells or the glyphs of the board's text console, and waits
+    /// for all their replies. The board may carry them out in any order.
     pub fn write_cells(&mut self, requests: &[Request]) -> Result<()> {
         self.connection.ask_all(requests).map(drop)
     }

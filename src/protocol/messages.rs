@@ -33,12 +33,19 @@ pub enum Request {
     },
     /// Shows the stored slide with this number, counted from 0.
     Slide(u8),
+    /// Replaces rows of the console's font. Pair number `8 * code + n` holds rows `2 * n` and
+    /// `2 * n + 1` of the glyph `code`, and `address` is the number of the first pair.
+    Glyphs {
+        address: u16,
+        rows: Vec<[u8; 2]>,
+    },
 }
 
 impl Request {
     /// Returns whether the command with this number can change what the panel shows.
     pub fn changes_pixels(number: u8) -> bool {
-        matches!(number, command::PICTURE | command::COLOUR | command::CELLS | command::SLIDE)
+        use command::{CELLS, COLOUR, GLYPHS, PICTURE, SLIDE};
+        matches!(number, PICTURE | COLOUR | CELLS | SLIDE | GLYPHS)
     }
 
     /// Returns the request as the bytes to send on the serial line: an HDLC frame that starts with
@@ -60,6 +67,9 @@ impl Request {
             Self::Edid(address) => [&[command::EDID][..], &address.to_le_bytes()].concat(),
             Self::Cells { address, cells } => {
                 [&[command::CELLS][..], &address.to_le_bytes(), cells.as_flattened()].concat()
+            }
+            Self::Glyphs { address, rows } => {
+                [&[command::GLYPHS][..], &address.to_le_bytes(), rows.as_flattened()].concat()
             }
         }
     }
@@ -186,6 +196,8 @@ pub struct Description {
     pub dpcd: bool,
     /// The eDP link's rate and number of lanes. Only eDP builds with video report them.
     pub main_link: Option<(LinkRate, u8)>,
+    /// Whether the host can replace the glyphs of the console's font.
+    pub glyphs: bool,
 }
 
 impl Description {
@@ -208,7 +220,7 @@ impl Description {
         let name = whole.unwrap_or_default();
         bytes.push(name.len() as u8);
         bytes.extend(name.as_bytes());
-        bytes.push(self.max_brightness);
+        bytes.extend([self.max_brightness, u8::from(self.glyphs)]);
         bytes
     }
 
@@ -230,13 +242,16 @@ impl Description {
             pixel_clock_hz: u32::from(word(16)) | u32::from(word(18)) << 16,
         };
         let console = ConsoleSize { columns: fixed[6], rows: fixed[7] };
+        let after_name = &rest[name.len()..];
+        let more_features = after_name.get(1).copied().unwrap_or(0);
         Ok(Self {
             panel: String::from_utf8_lossy(name).into_owned(),
             mode: (mode.h_total > 0 && mode.v_total > 0).then_some(mode),
             console: (console.columns > 0 && console.rows > 0).then_some(console),
             patterns: fixed[4],
             min_brightness: fixed[5],
-            max_brightness: rest.get(name.len()).copied().unwrap_or(100),
+            max_brightness: after_name.first().copied().unwrap_or(100),
+            glyphs: more_features & 1 != 0,
             edid: fixed[3] & 1 != 0,
             own_pixels: fixed[3] & 2 != 0,
             displayport: fixed[3] & 4 != 0,
@@ -314,7 +329,7 @@ mod tests {
     /// A board's reply to the serial protocol's `Describe` request, laid out by the table in
     /// docs/protocol.md.
     const DESCRIBED: &[u8] =
-        b"RL\x01\x01\x0f\x05\x78\x21\x80\x07\x38\x04\x34\x08\x6a\x04\x00\xda\x7c\x08\x02AB\x5a";
+        b"RL\x01\x01\x0f\x05\x78\x21\x80\x07\x38\x04\x34\x08\x6a\x04\x00\xda\x7c\x08\x02AB\x5a\x01";
 
     #[test]
     fn a_description_has_the_documented_layout() {
@@ -324,14 +339,14 @@ mod tests {
         assert_eq!(mode.pixel_clock_hz, 142_400_000);
         assert_eq!(description.console, Some(ConsoleSize { columns: 120, rows: 33 }));
         assert_eq!((description.panel.as_str(), description.min_brightness), ("AB", 5));
-        assert_eq!(description.max_brightness, 90);
+        assert_eq!((description.max_brightness, description.glyphs), (90, true));
         assert_eq!(description.encode(), DESCRIBED);
     }
 
     #[test]
     fn a_board_whose_description_ends_with_the_name_allows_full_brightness() {
-        let description = Description::decode(&DESCRIBED[..DESCRIBED.len() - 1]).unwrap();
-        assert_eq!(description.max_brightness, 100);
+        let description = Description::decode(&DESCRIBED[..DESCRIBED.len() - 2]).unwrap();
+        assert_eq!((description.max_brightness, description.glyphs), (100, false));
     }
 
     #[test]
@@ -340,7 +355,7 @@ mod tests {
             Description::decode(&[DESCRIBED, b"more"].concat()),
             Description::decode(DESCRIBED)
         );
-        for length in 0..DESCRIBED.len() - 1 {
+        for length in 0..DESCRIBED.len() - 2 {
             assert!(Description::decode(&DESCRIBED[..length]).is_err());
         }
         assert!(Status::decode(&[0; 7]).is_err());

@@ -20,6 +20,7 @@ pub mod command {
     pub const EDID: u8 = 6;
     pub const CELLS: u8 = 7;
     pub const SLIDE: u8 = 8;
+    pub const GLYPHS: u8 = 9;
 }
 
 /// The serial protocol's result codes. A reply's second byte is one of them plus [`result::REPLY`].

@@ -20,9 +20,10 @@ enum Command {
     Edid,
     Cells,
     Slide,
+    Glyphs,
 }
 
-const COMMANDS: [(Command, u8); 9] = [
+const COMMANDS: [(Command, u8); 10] = [
     (Command::Describe, command::DESCRIBE),
     (Command::Status, command::STATUS),
     (Command::Picture, command::PICTURE),
@@ -32,16 +33,18 @@ const COMMANDS: [(Command, u8); 9] = [
     (Command::Edid, command::EDID),
     (Command::Cells, command::CELLS),
     (Command::Slide, command::SLIDE),
+    (Command::Glyphs, command::GLYPHS),
 ];
 
 /// The serial protocol's commands that write a register, and the register that each of them writes.
-const WRITES: [(Command, u8); 6] = [
+const WRITES: [(Command, u8); 7] = [
     (Command::Picture, registers::PICTURE),
     (Command::Colour, registers::COLOUR),
     (Command::Brightness, registers::BRIGHTNESS),
     (Command::Power, registers::POWER),
     (Command::Cells, registers::CELL),
     (Command::Slide, registers::SLIDE),
+    (Command::Glyphs, registers::GLYPH),
 ];
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
@@ -109,7 +112,7 @@ pub struct CommandDecoder {
     tag: DFF<Bits<8>>,
     command: DFF<Command>,
     /// The number of argument bytes received so far in the host's request, up to 4. In a request
-    /// that writes the text console, it returns to 2 after each two-byte character cell.
+    /// that writes the text console, it returns to 2 after each pair of bytes.
     count: DFF<Bits<3>>,
     /// The first two argument bytes of the host's request, the first in the low byte.
     word: DFF<Bits<16>>,
@@ -125,7 +128,10 @@ pub struct CommandDecoder {
     arguments: Signal<Local, Bits<3>>,
     offered: Signal<Local, Bit>,
     in_range: Signal<Local, Bit>,
-    cell_complete: Signal<Local, Bit>,
+    /// High for the commands whose arguments are an address and then any number of pairs of bytes,
+    /// which are the console's cells or rows of its font.
+    takes_pairs: Signal<Local, Bit>,
+    pair_complete: Signal<Local, Bit>,
 }
 
 impl CommandDecoder {
@@ -224,12 +230,18 @@ impl Logic for CommandDecoder {
                 self.arguments.next = 2.into();
                 self.offered.next = self.has_console.val();
             }
+            Command::Glyphs => {
+                self.arguments.next = 2.into();
+                self.offered.next = self.has_console.val();
+            }
         }
 
-        self.cell_complete.next = (self.stage.q.val() == Stage::Arguments)
+        self.takes_pairs.next =
+            (self.command.q.val() == Command::Cells) || (self.command.q.val() == Command::Glyphs);
+        self.pair_complete.next = (self.stage.q.val() == Stage::Arguments)
             && self.deframer.available.val()
             && !self.deframer.at_end.val()
-            && (self.command.q.val() == Command::Cells)
+            && self.takes_pairs.val()
             && self.has_console.val()
             && (self.count.q.val() == 3);
         self.registers.next.write = false;
@@ -240,9 +252,9 @@ impl Logic for CommandDecoder {
                 self.registers.next.write_address = self.write_addresses[i].val();
             }
         }
-        // Cells are written as they arrive, since one request holds many.
-        if self.command.q.val() == Command::Cells {
-            self.registers.next.write = self.cell_complete.val();
+        // Pairs are written as they arrive, since one request holds many.
+        if self.takes_pairs.val() {
+            self.registers.next.write = self.pair_complete.val();
         }
         self.registers.next.write_data = (bit_cast::<32, 8>(self.deframer.data.val()) << 24)
             | (bit_cast::<32, 8>(self.third.q.val()) << 16)
@@ -301,8 +313,8 @@ impl Logic for CommandDecoder {
                 self.deframer.take.next = self.deframer.available.val();
                 if self.deframer.available.val() && self.deframer.at_end.val() {
                     self.stage.d.next = Stage::Check;
-                } else if self.cell_complete.val() {
-                    // A cell's address has 12 bits.
+                } else if self.pair_complete.val() {
+                    // A pair's address has 12 bits.
                     self.word.d.next =
                         (self.word.q.val() & 0xf000) | ((self.word.q.val() + 1) & 0xfff);
                     self.count.d.next = 2.into();

@@ -29,6 +29,9 @@ pub const SLIDE_COUNT: u8 = 9;
 /// The address of the register that holds what the slide show last found in the flash, as a
 /// `protocol::FlashState`.
 pub const FLASH_STATE: u8 = 10;
+/// The address of the register that writes two rows of a glyph of the text console's font. The data
+/// has the pair's number in the low 12 bits, and the rows in the top 16, with the upper row lower.
+pub const GLYPH: u8 = 14;
 /// The address of the register that writes a character cell of the text console. The data has the
 /// cell's address in the low 16 bits, and its contents above them.
 pub const CELL: u8 = 15;

@@ -42,6 +42,7 @@ impl DesignBuilder<'_> {
                 pixel_clock_hz: plan.mode.pixel_clock.0.round() as u32,
             }),
             console: grid.map(|grid| ConsoleSize { columns: grid.columns, rows: grid.rows }),
+            glyphs: grid.is_some(),
             patterns,
             min_brightness: plan.backlight.min_percent,
             max_brightness: plan.backlight.max_percent,
