@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::invocation::Invocation;
 use crate::base::{Result, quantity, shell};
 use crate::board::{self, Board};
-use crate::client::{Remote, ports};
+use crate::client::{Remote, StoreLock, ports};
 
 #[derive(clap::Args)]
 pub struct PortOptions {
@@ -26,6 +26,26 @@ impl PortOptions {
     /// Opens the port that `--port` names, or else finds the board on USB, and reads the board's
     /// description.
     pub fn connect(&self) -> Result<Remote> {
+        self.connect_to(&self.name()?)
+    }
+
+    /// Connects as [`Self::connect`] does, for a command that reads or changes the board's stored
+    /// pictures. Only one such command runs at a time: while another has the lock, this calls
+    /// `on_wait` once and waits. Keep the lock until the work is done.
+    #[allow(dead_code)]
+    pub fn connect_for_pictures(&self, on_wait: impl FnOnce()) -> Result<(Remote, StoreLock)> {
+        let name = self.name()?;
+        // The lock comes first, so that nothing read from the board is from before the wait.
+        let lock = StoreLock::take(&name, on_wait)?;
+        Ok((self.connect_to(&name)?, lock))
+    }
+
+    fn connect_to(&self, name: &str) -> Result<Remote> {
+        Remote::connect(ports::open(name, self.timeout)?)
+    }
+
+    /// Returns the name that `--port` gives, or else that of the board's port on USB.
+    fn name(&self) -> Result<String> {
         let boards = match &self.board {
             Some(board) => vec![Board::load(board)?.usb],
             // FTDI's chips are on many things besides these boards, so the product string must
@@ -34,9 +54,8 @@ impl PortOptions {
                 board::all_built_in().map(|it| it.usb).filter(|usb| usb.product.is_some()).collect()
             }
         };
-        let connect = |name: &str| Remote::connect(ports::open(name, self.timeout)?);
-        let find = || ports::find(&boards, |name| connect(name).is_ok());
-        connect(&self.port.clone().map_or_else(find, Ok)?)
+        let find = || ports::find(&boards, |name| self.connect_to(name).is_ok());
+        self.port.clone().map_or_else(find, Ok)
     }
 
     /// Prints a note that the panel is off, with the command that turns it on through the same

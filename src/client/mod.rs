@@ -10,7 +10,10 @@ mod keyboard;
 pub mod ports;
 mod remote;
 pub mod session;
+#[cfg_attr(windows, path = "share/windows.rs")]
+mod share;
 mod terminal;
 
 pub use dpcd::PanelLink;
 pub use remote::Remote;
+pub use share::StoreLock;
