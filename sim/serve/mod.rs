@@ -7,6 +7,8 @@ mod device;
 pub mod edid;
 mod eeprom;
 mod endpoint;
+#[allow(dead_code)]
+pub mod image;
 #[cfg(unix)]
 mod pty;
 mod serial;
