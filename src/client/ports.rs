@@ -7,7 +7,8 @@ use std::time::Duration;
 use nusb::MaybeFuture;
 use serialport::{ClearBuffer, SerialPort, SerialPortInfo, SerialPortType};
 
-use super::connection::{Connection, Transport};
+use super::connection::Connection;
+use super::share::{self, Port};
 use crate::base::{Error, Result};
 use crate::board::UsbIdentity;
 use crate::protocol::{BAUD, TCP_PREFIX};
@@ -102,17 +103,25 @@ fn choose(ports: &[SerialPortInfo], identities: &[UsbIdentity]) -> Result<String
 }
 
 /// Opens a connection to the board on `name`, which is a serial port or `tcp:HOST:PORT`. The board
-/// may take `timeout` to answer.
+/// may take `timeout` to answer. On Unix, the user's other commands can use the port meanwhile.
 pub fn open(name: &str, timeout: Duration) -> Result<Connection> {
-    let transport: Box<dyn Transport> = match name.strip_prefix(TCP_PREFIX) {
-        Some(address) => Box::new(connect(address, timeout).map_err(|cause| {
-            Error::device(format!("cannot connect to {name}"))
-                .because(cause)
-                .hint("give --port what `relight sim --serve` printed, while that still runs")
-        })?),
-        None => open_serial(name)?,
-    };
+    let port_name = name.to_owned();
+    let transport = share::open(name, timeout, move || open_port(&port_name, timeout))?;
     Ok(Connection::new(transport, name, timeout))
+}
+
+/// Opens the serial or TCP port itself, which only one process at a time can do.
+fn open_port(name: &str, timeout: Duration) -> Result<Port> {
+    let Some(address) = name.strip_prefix(TCP_PREFIX) else { return open_serial(name) };
+    let stream = connect(address, timeout).map_err(|cause| {
+        Error::device(format!("cannot connect to {name}"))
+            .because(cause)
+            .hint("give --port what `relight sim --serve` printed, while that still runs")
+    })?;
+    #[cfg(unix)]
+    return Ok(stream.into());
+    #[cfg(windows)]
+    return Ok(Box::new(stream));
 }
 
 /// Connects to the first reachable address of `HOST:PORT`, with the short timeouts that a
@@ -135,7 +144,7 @@ fn connect(address: &str, timeout: Duration) -> std::io::Result<TcpStream> {
 }
 
 /// Opens a serial port, and discards any bytes that wait in its buffers.
-fn open_serial(name: &str) -> Result<Box<dyn Transport>> {
+fn open_serial(name: &str) -> Result<Port> {
     let refusal = |cause: serialport::Error| {
         let hint = match cause.kind() {
             serialport::ErrorKind::Io(std::io::ErrorKind::PermissionDenied) => {
@@ -146,7 +155,8 @@ fn open_serial(name: &str) -> Result<Box<dyn Transport>> {
                 "--port takes a serial port such as COM4; stop any other program that uses it"
             }
             serialport::ErrorKind::NoDevice => {
-                "stop the other program that uses it, such as `relight console`"
+                "stop the other program that uses it, such as a serial terminal, an older relight \
+                 or another user's relight"
             }
             _ => {
                 "--port takes a serial port, such as /dev/ttyUSB1 or COM4, or what `relight sim --serve` prints"
@@ -154,37 +164,52 @@ fn open_serial(name: &str) -> Result<Box<dyn Transport>> {
         };
         Error::device(format!("cannot open the serial port {name}")).because(cause).hint(hint)
     };
-    let port = open_exclusively(name).map_err(refusal)?;
-    port.clear(ClearBuffer::All).map_err(refusal)?;
-    Ok(Box::new(port))
+    open_exclusively(name).map_err(refusal)
 }
 
 /// Opens a serial port for this process only. Windows never lets two programs share one.
 #[cfg(windows)]
-fn open_exclusively(name: &str) -> serialport::Result<impl SerialPort + use<>> {
-    serialport::new(name, BAUD).timeout(POLL).open_native()
+fn open_exclusively(name: &str) -> serialport::Result<Port> {
+    let port = serialport::new(name, BAUD).timeout(POLL).open_native()?;
+    port.clear(ClearBuffer::All)?;
+    Ok(Box::new(port))
 }
 
-/// Opens a serial port without blocking, and locks it so that a second relight cannot use it.
+/// Opens a serial port, and locks it so that no other program that takes locks can use it.
 #[cfg(unix)]
-fn open_exclusively(name: &str) -> serialport::Result<impl SerialPort + use<>> {
-    use std::os::fd::{AsRawFd, BorrowedFd};
+fn open_exclusively(name: &str) -> serialport::Result<Port> {
+    use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, IntoRawFd};
+    use std::time::Instant;
 
-    use rustix::fs::{FlockOperation, OFlags, fcntl_setfl, flock};
+    use rustix::fs::{FlockOperation, flock};
+    use serialport::ErrorKind::NoDevice;
+
+    /// How long to wait for a port that is in use. A relight that was killed may let go of its lock
+    /// file a moment before it lets go of the port.
+    const RELEASE: Duration = Duration::from_millis(300);
 
     // On macOS a pseudo-terminal refuses any rate, and 0 tells the crate to set none.
     let path = std::fs::canonicalize(name).unwrap_or_default();
     let is_pseudo = cfg!(target_os = "macos") && path.to_string_lossy().starts_with("/dev/ttys");
     // The crate's exclusive mode outlives a killed process on a pseudo-terminal; a lock does not.
     let builder = serialport::new(name, if is_pseudo { 0 } else { BAUD }).exclusive(false);
-    let port = builder.timeout(POLL).open_native()?;
+    let in_use = || serialport::Error::new(NoDevice, "it is in use");
+    let started = Instant::now();
+    let port = loop {
+        match builder.clone().open_native() {
+            Err(cause) if cause.kind() == NoDevice && started.elapsed() < RELEASE => {
+                std::thread::sleep(Duration::from_millis(10));
+            }
+            Err(cause) if cause.kind() == NoDevice => return Err(in_use()),
+            port => break port?,
+        }
+    };
     // SAFETY: `port` owns the descriptor and outlives the borrow.
     let descriptor = unsafe { BorrowedFd::borrow_raw(port.as_raw_fd()) };
-    flock(descriptor, FlockOperation::NonBlockingLockExclusive)
-        .map_err(|_| serialport::Error::new(serialport::ErrorKind::NoDevice, "it is in use"))?;
-    // Otherwise a long write to a port that has stopped would wait for ever.
-    fcntl_setfl(descriptor, OFlags::NONBLOCK).map_err(std::io::Error::from)?;
-    Ok(port)
+    flock(descriptor, FlockOperation::NonBlockingLockExclusive).map_err(|_| in_use())?;
+    port.clear(ClearBuffer::All)?;
+    // SAFETY: `into_raw_fd` gives up the open descriptor, so it has no other owner.
+    Ok(unsafe { Port::from_raw_fd(port.into_raw_fd()) })
 }
 
 #[cfg(test)]

@@ -6,3 +6,5 @@ mod console;
 mod control;
 mod edp;
 mod probe;
+#[cfg(unix)]
+mod sharing;

@@ -9,8 +9,9 @@ use crate::protocol::TCP_PREFIX;
 pub struct PortIdentity {
     /// A short file name that is the same however the port's name is spelt.
     pub key: String,
-    /// The inode of a serial port and the time at which it was made or last changed. They differ
-    /// once another device has taken the port's name and number.
+    /// The inode of a serial port, and the time at which it was made or its permissions changed.
+    /// They differ once another device has taken the port's name and number. This is only for
+    /// Linux, since other systems may change that time at each write.
     node: Option<(u64, i64, i64)>,
 }
 
@@ -29,6 +30,7 @@ impl PortIdentity {
         let node = std::fs::metadata(name).ok().filter(|it| it.file_type().is_char_device())?;
         // Each container numbers its pseudo-terminals from 0, in a file system of its own.
         let key = format!("serial-{:x}-{:x}", node.dev(), node.rdev());
-        Some(Self { key, node: Some((node.ino(), node.ctime(), node.ctime_nsec())) })
+        let node = cfg!(target_os = "linux").then(|| (node.ino(), node.ctime(), node.ctime_nsec()));
+        Some(Self { key, node })
     }
 }

@@ -78,14 +78,14 @@ fn a_program_that_fails_or_is_missing_is_an_error() {
 
 #[test]
 #[cfg(unix)]
-fn an_idle_console_holds_the_port_and_notices_a_pulled_cable() {
+fn an_idle_console_shares_the_port_and_notices_a_pulled_cable() {
     let mut board = Board::lit();
     let mut command = board.command("console");
     let mut console = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut input = console.stdin.take().unwrap();
     input.write_all(b"live").unwrap();
     board.wait_for_picture(text(["live", "", ""], |_, _| [GREY, BLACK]));
-    board.run("ctl").code(1).stderr(contains("stop the other program"));
+    board.run("ctl").success();
     board.unplug();
     let output = console.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(1));

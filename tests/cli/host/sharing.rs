@@ -1,0 +1,140 @@
+//! Tests of several commands that use one port at the same time.
+
+use std::io::Write;
+use std::process::{Child, Stdio};
+
+use predicates::prelude::*;
+use predicates::str::contains;
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::board::Board;
+use crate::relight;
+
+/// A running `relight console`, which is killed when this is dropped.
+struct Console(Child);
+
+impl Console {
+    fn start(board: &Board) -> Self {
+        let mut command = board.command("console");
+        Self(command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
+    }
+
+    /// Fills the console with the ANSI background colour `number`, and waits to see `colour`.
+    fn fill(&mut self, board: &mut Board, number: u8, colour: [u8; 3]) {
+        let text = format!("\x1b[H\x1b[4{number}m{}", " ".repeat(16 * 3));
+        self.0.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+        board.wait_for_picture(|_, _| colour);
+    }
+
+    fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.0), signal).unwrap();
+    }
+
+    /// Waits for the console to end, and returns its exit code and its standard error.
+    fn outcome(&mut self) -> (Option<i32>, String) {
+        let message = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
+        (self.0.wait().unwrap().code(), message)
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// Starts two consoles, of which the first holds the port.
+fn two_consoles(board: &mut Board) -> [Console; 2] {
+    [(1, [0xaa, 0, 0]), (2, [0, 0xaa, 0])].map(|(number, colour)| {
+        let mut console = Console::start(board);
+        console.fill(board, number, colour);
+        console
+    })
+}
+
+/// Returns a `relight` command with these `words`, for the port called `name`.
+fn on_port(name: &str, words: &str) -> assert_cmd::Command {
+    let mut command = relight();
+    command.args(words.split(' ')).args(["--port", name]);
+    command
+}
+
+#[test]
+fn ctl_works_beside_a_console_whatever_its_environment_and_the_ports_spelling() {
+    let mut board = Board::lit();
+    let mut console = Console::start(&board);
+    console.fill(&mut board, 1, [0xaa, 0, 0]);
+    let link = board.file("by-id");
+    std::os::unix::fs::symlink(&board.port, &link).unwrap();
+    let mut ctl = on_port(link.to_str().unwrap(), "ctl brightness 40 --timeout 60");
+    let elsewhere = ["HOME", "TMPDIR", "XDG_RUNTIME_DIR"].map(|name| (name, board.file("absent")));
+    ctl.env_clear().envs(elsewhere).assert().success();
+    board.wait_for_pwm(40.0);
+    console.fill(&mut board, 4, [0, 0, 0xaa]);
+}
+
+#[test]
+fn a_console_carries_on_when_the_holder_of_the_port_ends_or_is_killed() {
+    for is_killed in [false, true] {
+        let tcp: &[&str] = if is_killed { &[] } else { &["--tcp"] };
+        let mut board = Board::start(&[&["--png", "panel.png"], tcp].concat());
+        let [mut first, mut second] = two_consoles(&mut board);
+        if is_killed {
+            first.signal(Signal::KILL);
+        }
+        drop(first.0.stdin.take());
+        assert_eq!(first.outcome(), ((!is_killed).then_some(0), String::new()));
+        second.fill(&mut board, 4, [0, 0, 0xaa]);
+        let name = board.port.replace("127.0.0.1", "localhost");
+        on_port(&name, "ctl --timeout 60").assert().success().stdout(contains("console"));
+        drop(second.0.stdin.take());
+        assert_eq!(second.outcome(), (Some(0), String::new()));
+    }
+}
+
+#[test]
+fn commands_that_start_together_all_succeed() {
+    let board = Board::lit();
+    let start = |words| board.command(words).stdout(Stdio::piped()).spawn().unwrap();
+    for command in ["probe", "ctl", "probe", "ctl", "ctl"].map(start) {
+        let output = command.wait_with_output().unwrap();
+        assert!(output.status.success());
+        assert!(String::from_utf8_lossy(&output.stdout).contains("128x48"));
+    }
+}
+
+#[test]
+fn every_command_on_the_port_reports_a_pulled_cable() {
+    let mut board = Board::lit();
+    let consoles = two_consoles(&mut board);
+    board.unplug();
+    for mut console in consoles {
+        let (code, message) = console.outcome();
+        assert!(code == Some(1) && message.contains("lost the board"), "{message}");
+    }
+}
+
+#[test]
+fn a_stopped_holder_is_named_and_does_not_carry_out_the_failed_command_later() {
+    let mut board = Board::lit();
+    let mut console = Console::start(&board);
+    console.fill(&mut board, 1, [0xaa, 0, 0]);
+    console.signal(Signal::STOP);
+    let run = on_port(&board.port, "ctl power off --timeout 0.3").assert().code(1);
+    run.stderr(contains(format!("(process {})", console.0.id())).and(contains("`fg`")));
+    console.signal(Signal::CONT);
+    assert_eq!(board.json("ctl --json")["power"], "on");
+}
+
+#[test]
+fn a_port_that_another_program_holds_is_refused_with_the_cause() {
+    let board = Board::start(&[]);
+    let flags = rustix::fs::OFlags::RDWR | rustix::fs::OFlags::NOCTTY | rustix::fs::OFlags::CLOEXEC;
+    let port = rustix::fs::open(&board.port, flags, rustix::fs::Mode::empty()).unwrap();
+    rustix::fs::flock(&port, rustix::fs::FlockOperation::LockExclusive).unwrap();
+    board
+        .run("ctl")
+        .code(1)
+        .stderr(contains("it is in use").and(contains("stop the other program")));
+}
