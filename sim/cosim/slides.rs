@@ -38,7 +38,7 @@ fn the_player_agrees(peer: Peer) {
         (1, Stimulus::new(|cycle, _, _| (cycle % 64 < 44).into())),
         (2, dibits),
     ]);
-    Bench::new(Player::new(&format))
+    Bench::new(Player::new(&format, false))
         .clock(|b| &mut b.clock)
         .input(|b| &mut b.run, level(1500, 3))
         .input(|b| &mut b.jump, level(1, 300))

@@ -151,7 +151,7 @@ pub struct Bootloader {
 }
 
 /// The largest block, in bytes, that a programming tool erases from the flash at once.
-pub const ERASE_BLOCK: u32 = 64 << 10;
+pub const ERASE_BLOCK: u32 = crate::signal::PictureFormat::ERASE_BLOCK;
 
 /// How the board's LEDs are wired: the `[leds]` table of a board file.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

@@ -119,7 +119,7 @@ pub fn describe(
         record.height,
         record.bits_per_pixel,
         record.picture_bytes.div_ceil(1000),
-        format.clock,
+        plan.flash_timing(format).clock,
         record.fetch_us,
         record.allowed_us
     ))

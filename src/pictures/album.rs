@@ -59,7 +59,7 @@ impl Album {
         let (mut pictures, mut slides, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for (index, path) in show.files.iter().enumerate() {
             // Leave room for at least one picture from each later file.
-            let room = format.capacity as usize - pictures.len() - (show.files.len() - 1 - index);
+            let room = format.capacity() as usize - pictures.len() - (show.files.len() - 1 - index);
             let (mut steps, mut elapsed, mut shown) = (Vec::new(), Duration::ZERO, 0);
             let size = [format.width, format.height];
             let target = Target { size, fit: show.fit, background: show.background, room };
@@ -139,7 +139,7 @@ fn directory(slides: &[Vec<Step>], moves_on: bool, format: &PictureFormat) -> Ve
 
 /// Returns the largest number of picture files that one slide show can have.
 pub(super) fn most_slides(format: &PictureFormat) -> u32 {
-    format.capacity.min(MOST_SLIDES)
+    format.capacity().min(MOST_SLIDES)
 }
 
 pub(super) fn too_many_pictures(count: usize, format: &PictureFormat) -> Error {
@@ -153,7 +153,7 @@ fn too_many(summary: String, most: u32, format: &PictureFormat) -> Error {
 }
 
 fn too_long(path: &Path, room: u32, format: &PictureFormat) -> Error {
-    too_many(format!("the frames of {} do not fit", path.display()), format.capacity, format)
+    too_many(format!("the frames of {} do not fit", path.display()), format.capacity(), format)
         .detail("each frame of an animation is one")
         .hint(format!("shorten it to {}, or leave other pictures out", counted(room, "frame")))
 }

@@ -125,6 +125,7 @@ fn no_picture(folder: &Path, skipped: &Skipped) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::pictures::tests::with_capacity;
 
     #[test]
     fn a_folder_that_fits_exactly_without_its_damaged_picture_is_accepted() {
@@ -135,7 +136,7 @@ mod tests {
             fs::write(folder.path().join(name), &whole[..whole.len() - lost]).unwrap();
         }
         let select = |capacity| {
-            Selection::new(&[folder.path().to_owned()], &PictureFormat { capacity, ..format })
+            Selection::new(&[folder.path().to_owned()], &with_capacity(format, capacity))
         };
         assert_eq!(select(2).unwrap().files, ["a.png", "b.png"].map(|it| folder.path().join(it)));
         assert!(select(1).is_err());

@@ -24,6 +24,11 @@ pub fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/pictures").join(name)
 }
 
+/// Returns `format` with a flash that has room for this many pictures in a build.
+pub fn with_capacity(format: PictureFormat, pictures: u32) -> PictureFormat {
+    PictureFormat { end: format.offset + 0x1_0000 + pictures * format.picture_bytes(), ..format }
+}
+
 fn frames(path: &Path, size: [u32; 2], fit: Fit) -> Result<Vec<Frame>> {
     let mut frames = Vec::new();
     let keep = |frame| {

@@ -6,9 +6,14 @@
 use super::outcome::Plan;
 use crate::signal::{ConsoleGrid, Link};
 
-/// The width in bits and depth in words of the serial port's two memories in the FPGA: its queue of
-/// requests, and the description of the build that it replies with.
-const HOST: [(u32, u32); 2] = [(9, 512), (8, 128)];
+/// The width in bits and depth in words of the serial port's queue of requests.
+const QUEUE: (u32, u32) = (9, 512);
+/// The width in bits and depth in words of the ROM with the build's description. A build with
+/// pictures makes it of look-up tables instead, which leaves room for [`FLASH_BUFFERS`].
+const DESCRIPTION: (u32, u32) = (8, 128);
+/// The width in bits and depth in words of the buffers for the bytes that the host writes to the
+/// flash and reads from it.
+const FLASH_BUFFERS: [(u32, u32); 2] = [(8, 512); 2];
 /// The width in bits and depth in words of the FPGA memories that buffer two rows of a stored
 /// picture's compressed 4x4 blocks: their centre colours, their colour ranges, and each pixel's
 /// position in its block's range.
@@ -50,8 +55,11 @@ impl Plan {
     /// Returns the width in bits and depth in words of each FPGA memory in a build with a serial
     /// port, apart from the text console's.
     pub(crate) fn other_memories(&self, has_pictures: bool) -> Vec<(u32, u32)> {
-        let mut memories = HOST.to_vec();
-        memories.extend(PICTURES.iter().filter(|_| has_pictures));
+        let mut memories = vec![QUEUE];
+        match has_pictures {
+            true => memories.extend(PICTURES.iter().chain(&FLASH_BUFFERS)),
+            false => memories.push(DESCRIPTION),
+        }
         if let Link::Edp(link) = &self.link {
             memories.extend(LINE_BUFFER);
             memories.extend(LANE.repeat(link.lanes.into()));

@@ -1,10 +1,11 @@
 //! The messages of the serial protocol in docs/protocol.md: each [`Request`], and the replies
 //! [`Description`] and [`Status`].
 
+use super::flash::{FlashCommand, StoreDescription};
 use super::hdlc;
 use super::link_status::LinkStatus;
 use super::numbers::{VERSION, command, picture, result};
-use super::slides::SlideStatus;
+use super::slides::{NO_FLASH_CURE, SlideStatus};
 use crate::base::{Error, Result};
 use crate::signal::{LinkRate, Pattern};
 
@@ -39,6 +40,7 @@ pub enum Request {
         address: u16,
         rows: Vec<[u8; 2]>,
     },
+    Flash(FlashCommand),
 }
 
 impl Request {
@@ -71,6 +73,7 @@ impl Request {
             Self::Glyphs { address, rows } => {
                 [&[command::GLYPHS][..], &address.to_le_bytes(), rows.as_flattened()].concat()
             }
+            Self::Flash(command) => command.encode(),
         }
     }
 }
@@ -106,6 +109,17 @@ pub fn outcome(reply: u8, data: Vec<u8>) -> Result<Vec<u8>> {
         result::SDA_STUCK => {
             ("cannot read the EDID", "the I2C data line (SDA) is stuck low", WIRING)
         }
+        result::NO_FLASH => ("cannot reach the board's flash", "no flash answers", NO_FLASH_CURE),
+        result::FLASH_PROTECTED => (
+            "the board's flash is write-protected",
+            "it ignored an erase or a write, and the design never changes its protection bits",
+            "run `relight flash --unprotect`, which lets the loader lift the protection",
+        ),
+        result::FLASH_TIMEOUT => (
+            "the board's flash did not finish in 4 s",
+            "either the flash stays busy, or the video clock that drives it has stopped",
+            "see whether `relight ctl status` says locked, then unplug the board and plug it in again",
+        ),
         _ => ("the board refused the command", "its reason is not one of this version's", REBUILD),
     };
     Err(Error::device(summary).detail(detail).hint(hint))
@@ -198,6 +212,8 @@ pub struct Description {
     pub main_link: Option<(LinkRate, u8)>,
     /// Whether the host can replace the glyphs of the console's font.
     pub glyphs: bool,
+    /// The format and place of the stored pictures, if the host can write them.
+    pub store: Option<StoreDescription>,
 }
 
 impl Description {
@@ -220,7 +236,9 @@ impl Description {
         let name = whole.unwrap_or_default();
         bytes.push(name.len() as u8);
         bytes.extend(name.as_bytes());
-        bytes.extend([self.max_brightness, u8::from(self.glyphs)]);
+        let more_features = u8::from(self.glyphs) | u8::from(self.store.is_some()) << 1;
+        bytes.extend([self.max_brightness, more_features]);
+        bytes.extend(self.store.iter().flat_map(StoreDescription::encode));
         bytes
     }
 
@@ -244,7 +262,10 @@ impl Description {
         let console = ConsoleSize { columns: fixed[6], rows: fixed[7] };
         let after_name = &rest[name.len()..];
         let more_features = after_name.get(1).copied().unwrap_or(0);
+        let store = (more_features & 2 != 0)
+            .then(|| StoreDescription::decode(&after_name[2..]).ok_or_else(malformed));
         Ok(Self {
+            store: store.transpose()?,
             panel: String::from_utf8_lossy(name).into_owned(),
             mode: (mode.h_total > 0 && mode.v_total > 0).then_some(mode),
             console: (console.columns > 0 && console.rows > 0).then_some(console),

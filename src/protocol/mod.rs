@@ -4,6 +4,7 @@
 //! The gateware uses the numbers and the font. The client also uses [`Request`] and the decoding of
 //! replies.
 
+pub mod flash;
 pub mod font;
 pub mod hdlc;
 mod link_status;

@@ -21,6 +21,16 @@ pub mod command {
     pub const CELLS: u8 = 7;
     pub const SLIDE: u8 = 8;
     pub const GLYPHS: u8 = 9;
+    /// The commands about the flash. The gateware recognises them by their top five bits.
+    pub const FLASH: std::ops::Range<u8> = 0x10..0x18;
+    pub const FLASH_READ: u8 = 0x10;
+    pub const FLASH_CHECKSUM: u8 = 0x11;
+    pub const FLASH_IDENTIFY: u8 = 0x12;
+    pub const FLASH_ERASE_SECTOR: u8 = 0x13;
+    pub const FLASH_ERASE_BLOCK: u8 = 0x14;
+    pub const FLASH_PROGRAM: u8 = 0x15;
+    pub const FLASH_UNLOCK: u8 = 0x16;
+    pub const FLASH_RELEASE: u8 = 0x17;
 }
 
 /// The serial protocol's result codes. A reply's second byte is one of them plus [`result::REPLY`].
@@ -34,6 +44,9 @@ pub mod result {
     pub const NO_EEPROM: u8 = 5;
     pub const SCL_STUCK: u8 = 6;
     pub const SDA_STUCK: u8 = 7;
+    pub const NO_FLASH: u8 = 8;
+    pub const FLASH_PROTECTED: u8 = 9;
+    pub const FLASH_TIMEOUT: u8 = 10;
 }
 
 /// The arguments of the serial command [`command::PICTURE`] that make the panel show something

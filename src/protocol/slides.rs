@@ -1,11 +1,14 @@
 //! The status that a board with stored pictures reports: the current slide and the state of its
 //! flash.
 
+pub(super) const NO_FLASH_CURE: &str =
+    "check the flash's pins in the board file, and any jumper that connects it";
+
 /// The result of the board's last attempt to read pictures from its flash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FlashState {
     /// The board has not looked for stored pictures in its flash, because the panel has had no
-    /// video yet.
+    /// video since the board started or since the flash was written.
     Unread = 0,
     Valid = 1,
     /// A flash answers, but holds no pictures for this bitstream.
@@ -24,17 +27,14 @@ impl FlashState {
         match self {
             Self::Valid => None,
             Self::Unread => Some((
-                "the flash is read only while the panel has video",
+                "the flash is read only while the panel has video, and not while it is being written",
                 "run `relight ctl power on`",
             )),
             Self::Empty => Some((
                 "the flash is erased there, or holds pictures for another build",
                 "run `relight flash`, which loads flash.bin; the bitstream alone has no pictures",
             )),
-            Self::Absent => Some((
-                "no flash answers",
-                "check the flash's pins in the board file, and any jumper that connects it",
-            )),
+            Self::Absent => Some(("no flash answers", NO_FLASH_CURE)),
         }
     }
 }

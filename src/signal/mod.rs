@@ -22,4 +22,4 @@ pub use lvds::{Cable, LvdsFormat, Mapping};
 pub use mode::{AxisTiming, Mode, Polarity};
 pub use pattern::Pattern;
 pub use power::{Backlight, PowerSchedule};
-pub use stored::PictureFormat;
+pub use stored::{FlashTiming, PictureFormat};

@@ -154,7 +154,7 @@ fn on_edp_the_worst_row_is_in_time_and_slides_change_whole() {
         let mut plan = super::edp::small_plan(lanes, bits, 160, mhz);
         plan.board.pins.remove(&crate::base::Role::Button);
         let format = plan.picture_format().unwrap();
-        assert_eq!(format.words_per_clock, words_per_clock);
+        assert_eq!(plan.flash_timing(&format).words_per_clock, words_per_clock);
         let verdict = run(&plan, noise(&plan, format, 2, Some(2)), 5);
         assert!(is_exact(&verdict), "{lanes} lanes: {verdict}");
         let overfull = PictureFormat { row_bytes: format.row_bytes + 8, ..format };

@@ -6,7 +6,7 @@ use std::time::Duration;
 use image::RgbImage;
 
 use crate::base::{Hertz, Image, Result};
-use crate::pictures::tests::sample;
+use crate::pictures::tests::{sample, with_capacity};
 use crate::pictures::{Album, Fit, Show};
 use crate::plan::Plan;
 use crate::plan::testing::resized;
@@ -96,7 +96,7 @@ fn slides_and_animations_keep_their_times() {
 
 #[test]
 fn too_many_pictures_are_refused_with_the_number_that_fits() {
-    let format = crate::signal::PictureFormat { capacity: 4, ..plan().picture_format().unwrap() };
+    let format = with_capacity(plan().picture_format().unwrap(), 4);
     let fill = |names: &[&str]| {
         let files: Vec<PathBuf> = names.iter().map(|name| sample(name)).collect();
         let album = Album::new(

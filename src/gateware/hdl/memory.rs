@@ -31,7 +31,12 @@ pub type Rom<const A: usize> = Primitive<SyncROM<Bits<8>, A>>;
 impl<const A: usize> Rom<A> {
     /// Returns a ROM that holds `bytes` from address 0, and zeros after them.
     pub fn new(bytes: Vec<u8>) -> Self {
-        Self::with_body(bytes, inferred_rom)
+        Self::with_body(bytes, |bytes| inferred_rom("block", bytes))
+    }
+
+    /// Returns the same ROM as [`Self::new`], but made of look-up tables and not of block RAM.
+    pub fn in_logic(bytes: Vec<u8>) -> Self {
+        Self::with_body(bytes, |bytes| inferred_rom("logic", bytes))
     }
 
     /// Returns a ROM of `bytes`, padded with zeros. The function `body` generates the ROM's Verilog
@@ -43,10 +48,10 @@ impl<const A: usize> Rom<A> {
     }
 }
 
-/// Returns Verilog from which yosys infers a block RAM that holds `bytes`.
-fn inferred_rom(bytes: &[u8]) -> String {
+/// Returns Verilog from which yosys infers a ROM that holds `bytes`. `style` is `block` or `logic`.
+fn inferred_rom(style: &str, bytes: &[u8]) -> String {
     let mut text =
-        format!("(* rom_style = \"block\" *) reg [7:0] bytes [0:{}];\n", bytes.len() - 1);
+        format!("(* rom_style = \"{style}\" *) reg [7:0] bytes [0:{}];\n", bytes.len() - 1);
     // yosys takes time quadratic in the length of an `initial` block.
     for (row, bytes) in bytes.chunks(16).enumerate() {
         text.push_str("initial begin");

@@ -3,6 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::edid::{EdidReply, EdidRequest};
+use super::flash::{FlashReply, FlashRequest};
 use super::hdlc::{HdlcDeframer, HdlcFramer};
 use super::registers::{self, RegisterAccess};
 use crate::gateware::hdl::{Parameter, Required, Rom, mask_for, parameter};
@@ -21,6 +22,8 @@ enum Command {
     Cells,
     Slide,
     Glyphs,
+    /// Any of the commands about the flash, which the storage block tells apart and checks.
+    Flash,
 }
 
 const COMMANDS: [(Command, u8); 10] = [
@@ -74,6 +77,8 @@ pub struct CommandDecoder {
     pub read_data: Signal<In, Bits<8>>,
     pub edid_request: Signal<Out, EdidRequest>,
     pub edid_reply: Signal<In, EdidReply>,
+    pub flash_request: Signal<Out, FlashRequest>,
+    pub flash_reply: Signal<In, FlashReply>,
     deframer: HdlcDeframer,
     framer: HdlcFramer,
     /// A ROM with the reply to the host's `DESCRIBE` request, which lists what this bitstream
@@ -96,10 +101,11 @@ pub struct CommandDecoder {
     /// status request.
     status_address_mask: Parameter<Bits<4>>,
     reply: Parameter<Bits<8>>,
-    done: Parameter<Bits<3>>,
-    not_offered: Parameter<Bits<3>>,
-    wrong_length: Parameter<Bits<3>>,
-    out_of_range: Parameter<Bits<3>>,
+    done: Parameter<Bits<4>>,
+    not_offered: Parameter<Bits<4>>,
+    wrong_length: Parameter<Bits<4>>,
+    out_of_range: Parameter<Bits<4>>,
+    first_flash_number: Parameter<Bits<8>>,
     last_described: Parameter<Bits<7>>,
     patterns: Parameter<Bits<8>>,
     min_brightness: Parameter<Bits<8>>,
@@ -108,6 +114,7 @@ pub struct CommandDecoder {
     has_console: Parameter<Bit>,
     has_edid: Parameter<Bit>,
     has_slides: Parameter<Bit>,
+    has_writer: Parameter<Bit>,
     stage: DFF<Stage>,
     tag: DFF<Bits<8>>,
     command: DFF<Command>,
@@ -117,7 +124,7 @@ pub struct CommandDecoder {
     /// The first two argument bytes of the host's request, the first in the low byte.
     word: DFF<Bits<16>>,
     third: DFF<Bits<8>>,
-    result: DFF<Bits<3>>,
+    result: DFF<Bits<4>>,
     replied: DFF<Bits<7>>,
     /// High if the frame received on the serial port is one of the board's own replies, echoed
     /// back. Answering it would start an endless exchange.
@@ -128,6 +135,7 @@ pub struct CommandDecoder {
     arguments: Signal<Local, Bits<3>>,
     offered: Signal<Local, Bit>,
     in_range: Signal<Local, Bit>,
+    is_for_flash: Signal<Local, Bit>,
     /// High for the commands whose arguments are an address and then any number of pairs of bytes,
     /// which are the console's cells or rows of its font.
     takes_pairs: Signal<Local, Bit>,
@@ -144,11 +152,13 @@ impl CommandDecoder {
             true => registers::FLASH_STATE,
             false => registers::LINK_STATUS + 1,
         };
+        // The flash's buffers need the last block RAM of an iCE40 that also has a console.
+        let rom = if description.store.is_some() { Rom::in_logic } else { Rom::new };
         Self {
             deframer: HdlcDeframer::new(clocks_per_bit),
             framer: HdlcFramer::new(clocks_per_bit),
             last_described: Parameter::new((bytes.len() - 1).to_bits()),
-            description: Rom::new(bytes).into(),
+            description: rom(bytes).into(),
             commands: COMMANDS.map(|(command, _)| Parameter::new(command)).into(),
             numbers: COMMANDS.map(|(_, number)| parameter(number)).into(),
             writing_commands: WRITES.map(|(command, _)| Parameter::new(command)).into(),
@@ -162,6 +172,8 @@ impl CommandDecoder {
             not_offered: parameter(result::NOT_OFFERED),
             wrong_length: parameter(result::WRONG_LENGTH),
             out_of_range: parameter(result::OUT_OF_RANGE),
+            first_flash_number: parameter(command::FLASH.start),
+            has_writer: Parameter::new(description.store.is_some()),
             patterns: Parameter::new(description.patterns.to_bits()),
             min_brightness: Parameter::new(description.min_brightness.to_bits()),
             max_brightness: Parameter::new(description.max_brightness.to_bits()),
@@ -234,7 +246,9 @@ impl Logic for CommandDecoder {
                 self.arguments.next = 2.into();
                 self.offered.next = self.has_console.val();
             }
+            Command::Flash => self.offered.next = self.has_writer.val(),
         }
+        self.is_for_flash.next = self.has_writer.val() && (self.command.q.val() == Command::Flash);
 
         self.takes_pairs.next =
             (self.command.q.val() == Command::Cells) || (self.command.q.val() == Command::Glyphs);
@@ -268,6 +282,16 @@ impl Logic for CommandDecoder {
             (self.stage.q.val() == Stage::Apply) && (self.command.q.val() == Command::Edid);
         self.edid_request.next.address = self.word.q.val();
 
+        self.flash_request.next.has_command = self.stage.q.val() == Stage::Command;
+        self.flash_request.next.has_argument = self.is_for_flash.val()
+            && (self.stage.q.val() == Stage::Arguments)
+            && self.deframer.available.val()
+            && !self.deframer.at_end.val();
+        self.flash_request.next.data = self.deframer.data.val();
+        self.flash_request.next.run =
+            self.is_for_flash.val() && (self.stage.q.val() == Stage::Apply);
+        self.flash_request.next.taken = false;
+
         self.datum.next = self.edid_reply.val().data;
         self.last_datum.next = true;
         if self.command.q.val() == Command::Describe {
@@ -278,6 +302,9 @@ impl Logic for CommandDecoder {
             self.last_datum.next = (self.replied.q.val().get_bits::<4>(0)
                 & self.last_status_address.val())
                 == self.last_status_address.val();
+        } else if self.is_for_flash.val() {
+            self.datum.next = self.flash_reply.val().data;
+            self.last_datum.next = self.flash_reply.val().is_last;
         }
 
         self.deframer.take.next = false;
@@ -300,6 +327,11 @@ impl Logic for CommandDecoder {
                     if self.deframer.data.val() == self.numbers[i].val() {
                         self.command.d.next = self.commands[i].val();
                     }
+                }
+                if self.has_writer.val()
+                    && ((self.deframer.data.val() & 0xf8) == self.first_flash_number.val())
+                {
+                    self.command.d.next = Command::Flash;
                 }
                 if self.deframer.available.val() {
                     self.stage.d.next = Stage::Arguments;
@@ -336,7 +368,7 @@ impl Logic for CommandDecoder {
                     self.stage.d.next = Stage::Tag;
                 } else if !self.offered.val() {
                     self.result.d.next = self.not_offered.val();
-                } else if self.count.q.val() != self.arguments.val() {
+                } else if (self.count.q.val() != self.arguments.val()) && !self.is_for_flash.val() {
                     self.result.d.next = self.wrong_length.val();
                 } else if !self.in_range.val() {
                     self.result.d.next = self.out_of_range.val();
@@ -348,8 +380,13 @@ impl Logic for CommandDecoder {
             Stage::Apply => {
                 self.stage.d.next = Stage::ReplyTag;
                 if self.command.q.val() == Command::Edid {
-                    self.result.d.next = self.edid_reply.val().fault;
+                    self.result.d.next = bit_cast::<4, 3>(self.edid_reply.val().fault);
                     if !self.edid_reply.val().done {
+                        self.stage.d.next = Stage::Apply;
+                    }
+                } else if self.is_for_flash.val() {
+                    self.result.d.next = self.flash_reply.val().result;
+                    if !self.flash_reply.val().done {
                         self.stage.d.next = Stage::Apply;
                     }
                 }
@@ -363,11 +400,12 @@ impl Logic for CommandDecoder {
             }
             Stage::ReplyResult => {
                 self.framer.valid.next = true;
-                self.framer.data.next = bit_cast::<8, 3>(self.result.q.val()) | self.reply.val();
+                self.framer.data.next = bit_cast::<8, 4>(self.result.q.val()) | self.reply.val();
                 if (self.result.q.val() == self.done.val())
                     && ((self.command.q.val() == Command::Describe)
                         || (self.command.q.val() == Command::Status)
-                        || (self.command.q.val() == Command::Edid))
+                        || (self.command.q.val() == Command::Edid)
+                        || (self.is_for_flash.val() && self.flash_reply.val().has_data))
                 {
                     if self.framer.taken.val() {
                         self.stage.d.next = Stage::ReplyData;
@@ -385,6 +423,7 @@ impl Logic for CommandDecoder {
                 self.framer.last.next = self.last_datum.val();
                 if self.framer.taken.val() {
                     self.replied.d.next = self.replied.q.val() + 1;
+                    self.flash_request.next.taken = true;
                     if self.last_datum.val() {
                         self.stage.d.next = Stage::Tag;
                     }

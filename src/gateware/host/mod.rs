@@ -7,6 +7,7 @@
 pub mod button;
 mod commands;
 pub mod edid;
+mod flash;
 pub mod hdlc;
 pub mod registers;
 #[cfg(test)]
@@ -16,5 +17,6 @@ pub mod uart;
 pub use button::{Button, Press};
 pub use commands::CommandDecoder;
 pub use edid::{EdidReply, EdidRequest};
+pub use flash::{FlashReply, FlashRequest};
 pub use registers::RegisterAccess;
 pub use uart::{UartPins, clocks_per_bit};

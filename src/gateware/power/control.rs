@@ -2,6 +2,7 @@
 
 use rust_hdl::prelude::*;
 
+use super::fader::Fader;
 use super::pwm::Pwm;
 use super::sequencer::Sequencer;
 use super::waits::PowerWaits;
@@ -37,6 +38,8 @@ pub struct PowerConfig {
     /// True if anything writes the backlight's brightness. If not, the brightness is a constant,
     /// which takes less logic.
     pub is_dimmable: bool,
+    /// True if the backlight must dim while the host has the flash.
+    pub fades: bool,
 }
 
 /// Drives the panel's power pins, on the control clock. Its pins depend on registers alone.
@@ -52,6 +55,9 @@ pub struct PowerControl {
     pub toggle: Signal<In, Bit>,
     /// High while an eDP link has no video; absent for LVDS.
     pub no_video: Optional<Signal<In, Bit>>,
+    /// These two are the ports of the [`Fader`], and are absent without one.
+    pub dims: Optional<Signal<In, Bit>>,
+    pub is_dimmed: Optional<Signal<Out, Bit>>,
     pub registers: Signal<In, RegisterAccess>,
     pub read_data: Signal<Out, Bits<8>>,
     pub pins: Signal<Out, PowerPins>,
@@ -65,6 +71,9 @@ pub struct PowerControl {
     pub millisecond: Signal<Out, Bit>,
     milliseconds: Strobe,
     sequencer: Sequencer,
+    fader: Optional<Fader>,
+    /// The brightness that the user has chosen, before any fade.
+    chosen: Signal<Local, Bits<7>>,
     pub(super) pwm: Pwm,
     switched_off: Required<DFFWithInit<Bit>>,
     percent: Required<DFFWithInit<Bits<7>>>,
@@ -80,10 +89,13 @@ pub struct PowerControl {
 
 impl PowerControl {
     pub fn new(config: PowerConfig) -> Self {
-        let PowerConfig { clock, waits, backlight, has_video, waits_for_video, is_dimmable } =
+        let PowerConfig { clock, waits, backlight, has_video, waits_for_video, is_dimmable, fades } =
             config;
         Self {
             no_video: Optional::when(waits_for_video),
+            dims: Optional::when(fades),
+            is_dimmed: Optional::when(fades),
+            fader: fades.then(|| Fader::new(backlight.min_percent)).into(),
             milliseconds: Strobe::new((clock.0 / 1e3).ceil() as u32),
             sequencer: Sequencer::new(waits, waits_for_video),
             pwm: Pwm::new((clock.0 / backlight.frequency.0).round() as u32),
@@ -118,9 +130,18 @@ impl Logic for PowerControl {
                 self.percent.d.next = self.registers.val().write_data.get_bits::<7>(0);
             }
         }
-        self.brightness.next = self.first_percent.val();
+        self.chosen.next = self.first_percent.val();
         if self.is_dimmable.val() {
-            self.brightness.next = self.percent.q.val();
+            self.chosen.next = self.percent.q.val();
+        }
+        self.brightness.next = self.chosen.val();
+        for i in 0..self.fader.len() {
+            self.fader[i].clock.next = self.clock.val();
+            self.fader[i].tick.next = self.milliseconds.tick.val();
+            self.fader[i].dims.next = self.dims[i].val();
+            self.fader[i].percent.next = self.chosen.val();
+            self.is_dimmed[i].next = self.fader[i].is_dimmed.val();
+            self.brightness.next = self.fader[i].faded.val();
         }
 
         self.sequencer.waits.next = self.waits.val();
@@ -155,7 +176,7 @@ impl Logic for PowerControl {
             self.read_data.next = self.status.val();
         }
         if self.registers.val().read_address == self.brightness_address.val() {
-            self.read_data.next = bit_cast::<8, 7>(self.brightness.val());
+            self.read_data.next = bit_cast::<8, 7>(self.chosen.val());
         }
     }
 }

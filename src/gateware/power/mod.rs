@@ -5,6 +5,7 @@
 //! free.
 
 mod control;
+pub mod fader;
 mod fixed;
 pub mod pwm;
 pub mod sequencer;

@@ -20,6 +20,9 @@ pub struct ReadRequest {
     /// The number of dibits (pairs of bits) to read from the flash, less one. It must stay as it is
     /// while the reader is busy.
     pub last: Bits<14>,
+    /// High while the client can do without the flash. Once the reply `is_wanted` too, this must
+    /// stay high for as long as that does. The client's next read must then seek.
+    pub lends: Bit,
 }
 
 /// The flash reader's answer to a [`ReadRequest`]. It depends on registers alone.
@@ -33,4 +36,11 @@ pub struct ReadReply {
     pub valid: Bit,
     /// The next two bits from the flash, the earlier one above the later.
     pub dibit: Bits<2>,
+    /// High while the host waits for the flash or uses it. Unless the flash `is_held`, the host
+    /// needs it only for a read that fits between two frames.
+    pub is_wanted: Bit,
+    /// High while the host needs the flash for longer than a frame.
+    pub is_held: Bit,
+    /// High for one cycle as the host begins to change the flash's contents.
+    pub is_changing: Bit,
 }

@@ -45,6 +45,9 @@ pub struct FlashReader {
     pub clock: Signal<In, Clock>,
     pub request: Signal<In, ReadRequest>,
     pub reply: Signal<Out, ReadReply>,
+    /// High to end any read and leave the flash deselected, but awake.
+    pub deselect: Signal<In, Bit>,
+    pub is_awake: Signal<Out, Bit>,
     /// High in the last cycle of each period of the flash's clock, SCK, when the I/O pads take
     /// `outputs` for the next period.
     pub sck_tick: Signal<In, Bit>,
@@ -60,7 +63,7 @@ pub struct FlashReader {
     is_ending: DFF<Bit>,
     /// The command and address that are being shifted out. The top bit is on IO0.
     command: DFF<Bits<32>>,
-    is_awake: DFF<Bit>,
+    awake: DFF<Bit>,
     answered: DFF<Bit>,
     /// A bit for each of the last two periods of the flash's clock, which is high if that period
     /// asked the flash for two bits of data.
@@ -92,7 +95,7 @@ impl Logic for FlashReader {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(
-            self, clock, step, remaining, is_ending, command, is_awake, answered, asked, arrived,
+            self, clock, step, remaining, is_ending, command, awake, answered, asked, arrived,
             latest
         );
         self.is_sending.next = (self.step.q.val() == Step::Wake)
@@ -112,6 +115,10 @@ impl Logic for FlashReader {
         self.reply.next.has_answered = self.answered.q.val();
         self.reply.next.valid = self.arrived.q.val();
         self.reply.next.dibit = self.latest.q.val();
+        self.reply.next.is_wanted = false;
+        self.reply.next.is_held = false;
+        self.reply.next.is_changing = false;
+        self.is_awake.next = self.awake.q.val();
 
         self.latest.d.next = self.received.val();
         self.arrived.d.next = self.sck_tick.val() && self.asked.q.val().get_bit(1);
@@ -129,7 +136,7 @@ impl Logic for FlashReader {
         if self.sck_tick.val() && self.is_ending.q.val() {
             match self.step.q.val() {
                 Step::Gap => {
-                    if self.is_awake.q.val() {
+                    if self.awake.q.val() {
                         self.step.d.next = Step::Address;
                         self.remaining.d.next = 31.into();
                         self.command.d.next =
@@ -148,7 +155,7 @@ impl Logic for FlashReader {
                     self.step.d.next = Step::Identify;
                     self.remaining.d.next = 31.into();
                     self.command.d.next = self.identify.val();
-                    self.is_awake.d.next = true;
+                    self.awake.d.next = true;
                     self.answered.d.next = false;
                 }
                 Step::Identify => {
@@ -175,14 +182,18 @@ impl Logic for FlashReader {
             self.is_ending.d.next = false;
             self.step.d.next = Step::Read;
             self.remaining.d.next = self.request.val().last;
-            if self.request.val().seeks {
+            // With no read to go on from, the clock alone would spell a command.
+            if self.request.val().seeks || (self.step.q.val() == Step::Idle) {
                 self.step.d.next = Step::Gap;
                 self.remaining.d.next = 1.into();
             }
         }
+        if self.deselect.val() {
+            self.step.d.next = Step::Idle;
+        }
         if !self.request.val().is_active {
             self.step.d.next = Step::Idle;
-            self.is_awake.d.next = false;
+            self.awake.d.next = false;
         }
     }
 }

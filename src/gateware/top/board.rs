@@ -8,7 +8,9 @@ use super::own_balls;
 use super::variant::Variant;
 use crate::base::{Error, Result, Role};
 use crate::gateware::hdl::{Direction, Optional, OwnPin, Parameter, Port, several};
-use crate::gateware::host::{Button, CommandDecoder, EdidRequest, Press, RegisterAccess, UartPins};
+use crate::gateware::host::{
+    Button, CommandDecoder, EdidRequest, FlashReply, Press, RegisterAccess, UartPins,
+};
 use crate::gateware::link::{DdcPins, EdpPins};
 use crate::gateware::phy::flash_pads::FlashPins;
 use crate::gateware::power::PowerWaits;
@@ -58,6 +60,7 @@ pub struct Top {
     no_access: Parameter<RegisterAccess>,
     no_edid_request: Parameter<EdidRequest>,
     no_reply: Parameter<ReadReply>,
+    no_flash_reply: Parameter<FlashReply>,
     // The clock constraints name these nets.
     clock_oscillator: Signal<Local, Clock>,
     clock_control: Signal<Local, Clock>,
@@ -88,7 +91,8 @@ impl Top {
                 .detail("that needs the pins uart_rx and uart_tx, and for LVDS ddc_scl and ddc_sda")
                 .hint("give those roles a ball in the board's file"));
         }
-        let host = has_host.then(|| builder.command_decoder(picture.as_ref()));
+        let format = variant.stored().map(|stored| &stored.format);
+        let host = has_host.then(|| builder.command_decoder(picture.as_ref(), format));
         let access = match (has_host, reads_edid) {
             (false, _) => HostAccess::None,
             (true, false) => HostAccess::Registers,
@@ -98,7 +102,7 @@ impl Top {
         let [own_inputs, own_outputs] =
             [Direction::Input, Direction::Output].map(|it| OwnPin::roles(&own_pins, it));
         let display = builder.display(picture, access)?;
-        let storage = variant.stored().map(|stored| Storage::new(builder.cells(), &stored.format));
+        let storage = format.map(|format| builder.storage(format, has_host));
         let mut tied_high = vec![Role::TieHigh];
         tied_high.extend(storage.iter().flat_map(|_| [Role::FlashWp, Role::FlashHold]));
         tied_high.retain(|&role| board.has(role));
@@ -135,6 +139,7 @@ impl Top {
             no_access: Parameter::zero(),
             no_edid_request: Parameter::zero(),
             no_reply: Parameter::zero(),
+            no_flash_reply: Parameter::zero(),
             ..Self::default()
         };
         top.connect_pins();
@@ -209,6 +214,7 @@ impl Logic for Top {
             self.host[i].read_data.next = self.display.read_data.val();
             self.display.edid_request.next = self.host[i].edid_request.val();
             self.host[i].edid_reply.next = self.display.edid_reply.val();
+            self.host[i].flash_reply.next = self.no_flash_reply.val();
         }
 
         self.display.storage_reply.next = self.no_reply.val();
@@ -217,6 +223,15 @@ impl Logic for Top {
             self.storage[i].request.next = self.display.storage_request.val();
             self.display.storage_reply.next = self.storage[i].reply.val();
             FlashPins::link(&mut self.flash[i], &mut self.storage[i].pins);
+        }
+        // A design has these ports if it has both a serial port and a flash.
+        for i in 0..self.display.dims.len() {
+            self.storage[i].host[i].clock.next = self.clock_control.val();
+            self.storage[i].host[i].millisecond.next = self.display.millisecond.val();
+            self.storage[i].host[i].request.next = self.host[i].flash_request.val();
+            self.host[i].flash_reply.next = self.storage[i].host[i].reply.val();
+            self.display.dims[i].next = self.storage[i].host[i].dims.val();
+            self.storage[i].host[i].is_dimmed.next = self.display.is_dimmed[i].val();
         }
 
         self.panel_vdd_en.next = self.display.power_pins.val().panel_vdd_en;

@@ -11,12 +11,13 @@ use crate::gateware::link::{self, LinkRequest};
 use crate::gateware::phy::{FamilyCells, PhyRequest, cells_of};
 use crate::gateware::power::{PowerConfig, PowerControl, PowerWaits};
 use crate::gateware::source::{self, Content, Screen, Source, SourceBuilder, SourceRequest};
+use crate::gateware::storage::Storage;
 use crate::gateware::video::{
     LvdsSettings, PixelSettings, RasterCounter, Settings, TimingSettings,
 };
 use crate::plan::{self, Plan};
 use crate::protocol::picture;
-use crate::signal::{LinkKind, Pattern};
+use crate::signal::{LinkKind, Pattern, PictureFormat};
 
 /// Above this word clock, the picture's long paths get pipeline registers. The iCE40's word clock
 /// is always below it, and there the registers would only cost cells.
@@ -157,6 +158,13 @@ impl<'a> DesignBuilder<'a> {
         Ok(Picture::new(counter, sources, first, choices, self.is_pipelined()))
     }
 
+    /// Returns the block that reads pictures of `format` from the flash. With `has_host`, it can also
+    /// write them.
+    pub fn storage(self, format: &PictureFormat, has_host: bool) -> Storage {
+        let control_clock = has_host.then(|| self.timebase.control_clock());
+        Storage::new(self.cells(), format, &self.plan.flash_timing(format), control_clock)
+    }
+
     /// Returns the values for the power control of an LVDS design with video and a serial port.
     pub fn power_config(self) -> Result<PowerConfig> {
         Ok(PowerConfig {
@@ -166,6 +174,7 @@ impl<'a> DesignBuilder<'a> {
             has_video: true,
             waits_for_video: false,
             is_dimmable: true,
+            fades: false,
         })
     }
 
@@ -196,6 +205,8 @@ impl<'a> DesignBuilder<'a> {
             has_video: picture.is_some(),
             waits_for_video: link.needs_training,
             is_dimmable: access != HostAccess::None,
+            fades: access != HostAccess::None
+                && picture.as_ref().is_some_and(|it| it.choices().contains(&picture::STORED)),
             ..self.power_config()?
         });
 

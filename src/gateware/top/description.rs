@@ -3,13 +3,18 @@
 use super::builder::DesignBuilder;
 use super::picture::Picture;
 use crate::gateware::host::{CommandDecoder, clocks_per_bit};
+use crate::protocol::flash::StoreDescription;
 use crate::protocol::{ConsoleSize, Description, VideoMode, picture};
-use crate::signal::{ConsoleGrid, Link, LinkKind};
+use crate::signal::{ConsoleGrid, Link, LinkKind, PictureFormat};
 
 impl DesignBuilder<'_> {
     /// Returns the decoder of serial port commands for a design whose video comes from `picture`,
-    /// or that has no video if it is `None`.
-    pub fn command_decoder(self, picture: Option<&Picture>) -> CommandDecoder {
+    /// or that has no video if it is `None`. `format` is that of its stored pictures, if it has any.
+    pub fn command_decoder(
+        self,
+        picture: Option<&Picture>,
+        format: Option<&PictureFormat>,
+    ) -> CommandDecoder {
         let choices = picture.map_or(&[][..], Picture::choices);
         let (patterns, others) =
             choices.split_at(choices.partition_point(|&it| it < picture::COLOUR));
@@ -18,6 +23,10 @@ impl DesignBuilder<'_> {
             edid: self.can_read_edid(),
             displayport,
             dpcd: displayport,
+            store: format.map(|format| StoreDescription {
+                format: *format,
+                quiet_bytes: self.plan.flash_timing(format).quiet_bytes,
+            }),
             ..Description::default()
         };
         if picture.is_some() {

@@ -42,7 +42,7 @@ impl Design {
         let top = Top::new(builder, variant)?;
         let timing = top.display.timing();
         let to_flash = variant.stored().into_iter().flat_map(|stored| {
-            let budget = stored.format.fabric_budget();
+            let budget = builder.plan.flash_timing(&stored.format).fabric_budget();
             let ends = [("word", Crossing::PINS), (Crossing::PINS, "word")];
             ends.map(|(from, to)| Crossing { from, to, budget })
         });

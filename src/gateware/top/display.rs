@@ -50,6 +50,11 @@ pub struct Display {
     pub read_data: Signal<Out, Bits<8>>,
     pub edid_request: Signal<In, EdidRequest>,
     pub edid_reply: Signal<Out, EdidReply>,
+    /// High while the host needs the flash, if it can write it. The backlight then dims if the
+    /// slide show is selected.
+    pub dims: Optional<Signal<In, Bit>>,
+    /// High once the backlight has dimmed, or if it need not.
+    pub is_dimmed: Optional<Signal<Out, Bit>>,
     pub millisecond: Signal<Out, Bit>,
     pub lock_seen: Signal<Out, Bit>,
     pub has_video: Signal<Out, Bit>,
@@ -85,6 +90,7 @@ pub struct Display {
     selected: Signal<Local, Bits<8>>,
     /// The picture number that a design without video reports.
     no_picture: Parameter<Bits<8>>,
+    slide_show: Parameter<Bits<8>>,
     no_raster: Parameter<Raster>,
     no_video: Parameter<Video>,
     no_request: Parameter<ReadRequest>,
@@ -110,6 +116,9 @@ impl Display {
             edp: port.edp.like(),
             edp_hpd: port.edp_hpd.like(),
             stereo_lr: port.stereo_lr.like(),
+            dims: power.dims.like(),
+            is_dimmed: power.is_dimmed.like(),
+            slide_show: parameter(picture::STORED),
             clocks: clocks.into(),
             power,
             picture: picture.into(),
@@ -222,6 +231,13 @@ impl Logic for Display {
             self.link.port.video.next = self.picture[i].video.val();
             self.storage_request.next = self.picture[i].storage_request.val();
             self.pins_out.next = self.picture[i].pins_out.val();
+        }
+
+        for i in 0..self.dims.len() {
+            self.power.dims[i].next =
+                self.dims[i].val() && (self.selected.val() == self.slide_show.val());
+            self.is_dimmed[i].next =
+                self.power.is_dimmed[i].val() || (self.selected.val() != self.slide_show.val());
         }
 
         if self.registers.val().read_address == self.picture_address.val() {

@@ -5,12 +5,13 @@
 //!                    ^--------------------- a row or a frame is due ---------------'
 //! ```
 //!
-//! The chooser is on the control clock, and the rest is on the word clock. docs/pictures.md
+//! The chooser is on the control clock, and the rest is on the word clock. docs/store.md
 //! describes the format.
 
 pub mod block_decoder;
 pub mod channel_decoder;
 pub mod chooser;
+pub mod locator;
 pub mod player;
 pub mod unpacker;
 
@@ -22,7 +23,8 @@ use self::player::{Player, ShowStatus};
 use self::unpacker::Unpacker;
 use super::port::{Source, SourcePort, SourceRequest};
 use crate::base::Result;
-use crate::gateware::hdl::{Handshake, Ram, Socket};
+use crate::gateware::hdl::{Handshake, Parameter, Ram, Socket};
+use crate::gateware::video::Rgb;
 use crate::protocol::picture;
 
 /// Returns the picture source that plays the slide show, if the design has pictures stored in
@@ -31,7 +33,9 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     let Some(stored) = &request.content.stored else { return Ok(None) };
     let block = Slides {
         chooser: SlideChooser::new(),
-        player: Player::new(&stored.format),
+        player: Player::new(&stored.format, request.has_host),
+        is_writable: Parameter::new(request.has_host),
+        black: Parameter::zero(),
         unpacker: Unpacker::new(stored.format.blocks_per_row()),
         decoder: BlockDecoder::new(request.pixels_per_word),
         ..Slides::default()
@@ -40,7 +44,8 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
 }
 
 /// The slide show: the picture source that shows the pictures in the board's flash. Its `ready`
-/// output is low while the flash has no picture for this design.
+/// output is low while the flash has no picture for this design. While the host has the flash, it
+/// shows black in place of a picture.
 #[derive(LogicBlock, Default)]
 struct Slides {
     port: Socket<SourcePort>,
@@ -55,6 +60,9 @@ struct Slides {
     spans: Ram<21, 9>,
     weights: Ram<12, 11>,
     frame_has_picture: DFF<Bit>,
+    frame_is_black: DFF<Bit>,
+    is_writable: Parameter<Bit>,
+    black: Parameter<Rgb>,
     /// The row buffers' write address for the stored picture's 4x4 block that is being unpacked.
     written: Signal<Local, Bits<9>>,
 }
@@ -133,10 +141,18 @@ impl Logic for Slides {
 
         self.frame_has_picture.clock.next = self.port.clock_word.val();
         self.frame_has_picture.d.next = self.frame_has_picture.q.val();
+        self.frame_is_black.clock.next = self.port.clock_word.val();
+        self.frame_is_black.d.next = self.frame_is_black.q.val();
         if self.decoder.frame_start.val() {
             self.frame_has_picture.d.next = self.player.has_picture.val();
+            self.frame_is_black.d.next = self.is_writable.val()
+                && self.player.had_picture.val()
+                && !self.player.has_picture.val();
         }
-        self.port.ready.next = self.frame_has_picture.q.val();
+        if self.frame_is_black.q.val() {
+            self.port.rgb.next = self.black.val();
+        }
+        self.port.ready.next = self.frame_has_picture.q.val() || self.frame_is_black.q.val();
         self.port.pins_out.next = 0.into();
     }
 }

@@ -16,7 +16,7 @@ struct Show {
 impl Show {
     fn new() -> Self {
         let format = for_built_in("b156hw01").picture_format().unwrap();
-        let mut player = Compiled::new(&Player::new(&format));
+        let mut player = Compiled::new(&Player::new(&format, false));
         player.set("run", true);
         Self { player, format }
     }

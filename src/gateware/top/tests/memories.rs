@@ -11,7 +11,7 @@ use crate::gateware::top::{DesignBuilder, Top, Variant};
 use crate::panel::built_in;
 use crate::plan::{Options, Plan};
 
-/// Collects the width and the depth of each RAM and ROM, in a design. It recognises one by its
+/// Collects the width and the depth of each RAM and ROM in a design's block RAM. It recognises one by its
 /// custom Verilog and its `address` and `data` ports.
 #[derive(Default)]
 struct Memories {
@@ -22,7 +22,7 @@ struct Memories {
 
 impl Probe for Memories {
     fn visit_start_scope(&mut self, _name: &str, node: &dyn Block) {
-        self.is_memory = matches!(node.hdl(), Verilog::Custom(_));
+        self.is_memory = matches!(node.hdl(), Verilog::Custom(code) if !code.contains("\"logic\""));
     }
 
     fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
@@ -42,7 +42,7 @@ fn plan(panel: &str, board: &str) -> Plan {
 fn the_planner_counts_the_memories_that_a_design_has() {
     for (panel, board, has_pictures, has_console) in [
         ("b156hw01", "alchitry-cu", false, true),
-        // The HX8K has 32 blocks. The serial port takes 3, the pictures 12, and this console 24.
+        // The HX8K has 32 blocks. The serial port takes 2, the pictures 14, and this console 24.
         ("b156hw01", "alchitry-cu", true, false),
         // This console has half as many cells, and takes 16 blocks.
         ("b101ew05", "alchitry-cu", true, true),
@@ -68,5 +68,5 @@ fn the_planner_counts_the_memories_that_a_design_has() {
 #[test]
 fn the_planner_says_why_the_console_does_not_fit() {
     let reason = plan("b156hw01", "alchitry-cu").console(true).unwrap_err();
-    assert_eq!(reason, "it needs 24 block RAMs, and only 17 of the FPGA's 32 are left");
+    assert_eq!(reason, "it needs 24 block RAMs, and only 16 of the FPGA's 32 are left");
 }
