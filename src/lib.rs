@@ -72,6 +72,7 @@ mod protocol;
 mod signal;
 #[path = "../sim/mod.rs"]
 pub mod sim;
+mod store;
 #[path = "../synth/mod.rs"]
 mod synth;
 #[cfg(feature = "cli")]

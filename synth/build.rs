@@ -12,7 +12,7 @@ use super::reuse::{Artifacts, PreviousBuild};
 use super::sources::Sources;
 use super::timing::Placement;
 use super::tools::Tools;
-use crate::base::{Image, Result};
+use crate::base::{Image, Result, Role};
 use crate::gateware::source::Stored;
 use crate::plan::Plan;
 use crate::signal::Pattern;
@@ -124,7 +124,8 @@ pub fn build(
     if let Some(stored) = stored {
         let image = flash_image(&bitstream, stored)?;
         folder.write(FLASH_IMAGE, &image)?;
-        report.pictures = Some(ReportedPictures::new(plan, stored, &image));
+        let has_host = sources.pins.iter().any(|(port, _)| port.role == Role::UartRx);
+        report.pictures = Some(ReportedPictures::new(plan, stored, &image, has_host));
     }
 
     report.built = Some(built);

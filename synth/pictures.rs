@@ -10,6 +10,7 @@ use super::folder::checksum;
 use crate::base::{Error, Result};
 use crate::gateware::source::Stored;
 use crate::plan::{PicturesRecord, Plan};
+use crate::signal::PictureFormat;
 
 pub const FLASH_IMAGE: &str = "flash.bin";
 
@@ -25,15 +26,26 @@ pub struct ReportedPictures {
     pub stored: u32,
     /// The CRC-64/XZ of the build's flash image, `flash.bin`, in hexadecimal.
     pub flash_crc: String,
+    /// The address at which the pictures' area ends, if the running design can write that area.
+    #[serde(default)]
+    pub writable_end: Option<u32>,
 }
 
 impl ReportedPictures {
-    pub(super) fn new(plan: &Plan, stored: &Stored, image: &[u8]) -> Self {
+    pub(super) fn new(plan: &Plan, stored: &Stored, image: &[u8], has_host: bool) -> Self {
         Self {
+            writable_end: has_host.then(|| stored.format.area().end),
             format: plan.pictures_record(&stored.format),
             stored: stored.pictures,
             flash_crc: checksum(image),
         }
+    }
+
+    /// Returns the format of the pictures that can be sent to the running design, if any can.
+    pub fn writable_format(&self) -> Option<PictureFormat> {
+        let PicturesRecord { width, height, row_bytes, offset, .. } = self.format;
+        let format = PictureFormat { width, height, row_bytes, offset, end: self.writable_end? };
+        format.is_possible().then_some(format)
     }
 
     /// Reads the flash image, [`FLASH_IMAGE`], from a build's `folder`. Returns its bytes, and a

@@ -16,7 +16,7 @@ use crate::plan::Plan;
 use crate::signal::{Backlight, Link, LinkKind};
 use crate::sim::engine::tree::{self, Opaque};
 use crate::sim::engine::{Bit, Bus, Netlist};
-use crate::sim::flash::{Decoder, FlashChip, FlashFault};
+use crate::sim::flash::{Decoder, FlashChip, FlashFault, FlashPart};
 use crate::sim::panel::{Claim, PlannedPower, Setup};
 
 /// Returns the setup of the virtual panel that `plan` was made for. It expects no picture yet.
@@ -47,9 +47,11 @@ pub fn device(plan: &Plan, variant: &Variant) -> Result<Device> {
     wire(plan, variant)?.into_device(plan, variant)
 }
 
-/// Returns a model of the flash chip that holds the `stored` pictures.
+/// Returns a model of the flash chip that holds the `stored` pictures, and allows writes to their area.
 pub fn flash(stored: &Stored, fault: Option<FlashFault>) -> FlashChip {
-    FlashChip::new(stored.format.offset, stored.bytes.to_vec(), fault)
+    let (format, bytes) = (&stored.format, stored.bytes.to_vec());
+    let chip = FlashChip::new(format.offset, bytes, fault);
+    chip.with_part(FlashPart::with_room_for(format.end)).writable(format.area())
 }
 
 /// Returns the reference decoder, which says what a design with `stored` pictures should show.

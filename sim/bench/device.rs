@@ -295,6 +295,19 @@ impl Device {
         self.flash = Some(Box::new(FittedFlash::new(chip, &self.engine)));
     }
 
+    pub fn flash(&mut self) -> Option<&mut FlashChip> {
+        self.flash.as_mut().map(|flash| &mut flash.chip)
+    }
+
+    /// Returns the ticks of the link's clock in the longest cycle that a word clock has on such a
+    /// link. On LVDS, that is 14 bits.
+    pub(super) fn ticks_per_word(&self) -> u64 {
+        match (&self.link, &self.word) {
+            (Some((link, _)), Some((word, _))) => (word.period / link.period).ceil() as u64,
+            _ => 14,
+        }
+    }
+
     /// Returns the verdict's rows about the flash chip, or none if no chip is fitted.
     pub fn flash_rows(&self) -> Vec<Row> {
         self.flash.iter().flat_map(|flash| flash.chip.rows()).collect()

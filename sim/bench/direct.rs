@@ -205,7 +205,7 @@ pub struct OwnFrames {
 impl Reference {
     pub fn new(plan: &Plan, content: &Content) -> Result<Self> {
         let screen = Screen::of(&plan.mode, plan.link.bits_per_colour());
-        if let Some(stored) = &content.stored {
+        if let Some(stored) = content.stored.as_ref().filter(|it| it.pictures > 0) {
             return Ok(Self::Stored(Box::new(plan.clone()), stored.clone()));
         }
         if content.own.is_none() {

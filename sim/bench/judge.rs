@@ -28,3 +28,20 @@ pub fn judge(
         }
     }
 }
+
+/// Does the same as [`judge`] for a `bench` that has been running with another panel on its pins.
+pub fn judge_from<E>(
+    setup: Setup,
+    options: RunOptions,
+    bench: Bench<E>,
+    progress: &mut dyn FnMut(Progress),
+) -> Result<Observation> {
+    match setup.claim.link.clone() {
+        Link::Lvds(format) => {
+            bench.with_end(LvdsEnd::new(setup.with_link(format), options)?).run(progress)
+        }
+        Link::Edp(format) => {
+            bench.with_end(EdpEnd::new(setup.with_link(format), options)?).run(progress)
+        }
+    }
+}

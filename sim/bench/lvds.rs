@@ -47,7 +47,7 @@ impl LvdsEnd {
             lock_loss: setup.power.lock_loss,
             has_vdd_pin: setup.power.pins[0],
             burst_length: (1e12 * BURST_PIXELS / setup.claim.pixel_clock.0) as Picoseconds,
-            next_burst: MILLISECOND / 2,
+            next_burst: setup.power.kept_off_until + MILLISECOND / 2,
             burst_end: Picoseconds::MAX,
             panel: LvdsPanel::new(setup)?,
             control: PowerPins::default(),

@@ -9,9 +9,13 @@ pub mod direct;
 pub mod edp;
 pub mod end;
 mod flash;
+mod host;
 mod judge;
 pub mod lvds;
+#[cfg(feature = "cli")]
+pub mod port;
 mod run;
+mod serial;
 pub mod simulation;
 pub mod sources;
 pub mod testbench;
@@ -21,5 +25,8 @@ pub mod timebase;
 
 pub use self::device::{Device, Input, Lanes, LinkClocks, Output, Pinout, Pins, StartUp};
 pub use self::end::{PanelModel, Progress, RunOptions};
-pub use self::judge::judge;
+pub use self::host::HostLine;
+pub use self::judge::{judge, judge_from};
 pub use self::run::Bench;
+#[cfg(test)]
+pub use self::serial::SerialChip;

@@ -25,15 +25,23 @@ pub struct Bench<E> {
     start_up_cycles: u32,
 }
 
+impl<E> Bench<E> {
+    #[inline(always)]
+    pub fn now(&self) -> Picoseconds {
+        self.now
+    }
+
+    /// Returns this bench, as it is now, with another panel on its pins.
+    pub fn with_end<F>(self, end: F) -> Bench<F> {
+        let Self { device, now, next_step, is_locked, start_up_cycles, .. } = self;
+        Bench { device, end, now, next_step, is_locked, start_up_cycles }
+    }
+}
+
 impl<E: PanelModel> Bench<E> {
     pub fn new(device: Device, end: E) -> Self {
         let start_up_cycles = device.start_up.cycles;
         Self { device, end, now: 0, next_step: 0, is_locked: false, start_up_cycles }
-    }
-
-    #[cfg(test)]
-    pub fn now(&self) -> Picoseconds {
-        self.now
     }
 
     /// Runs the simulation up to and including the next cycle of the control clock.
@@ -61,7 +69,7 @@ impl<E: PanelModel> Bench<E> {
         }
     }
 
-    /// Updates the simulated PLLs' lock signal, and tells the panel model the time.
+    /// Updates the simulated PLLs' lock signal, and tells the flash and the panel model the time.
     fn step(&mut self, time: Picoseconds) {
         let due = std::mem::replace(&mut self.next_step, (time / STEP + 1) * STEP);
         self.is_locked = time >= self.device.start_up.lock;
@@ -75,6 +83,9 @@ impl<E: PanelModel> Bench<E> {
             }
         }
         self.device.set(Input::PllLocked, self.is_locked);
+        if let Some(chip) = self.device.flash() {
+            chip.advance(time);
+        }
         self.end.advance(time, self.device.currents());
     }
 

@@ -349,6 +349,11 @@ impl FlashChip {
         self.controller.array.most_erases()
     }
 
+    /// Returns the chip's first objection to a command and its first to the timing, if it has any.
+    pub fn objections(&self) -> impl Iterator<Item = &str> {
+        self.controller.objection.iter().chain(&self.wrong_timing).map(String::as_str)
+    }
+
     /// Returns the verdict's two rows on the flash: one for the commands that it got, and one for
     /// their timing.
     pub fn rows(&self) -> Vec<Row> {

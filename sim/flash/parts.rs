@@ -56,6 +56,11 @@ pub(super) struct BusyTimes {
 }
 
 impl FlashPart {
+    /// Returns the usual chip of a board whose flash has at least this many bytes.
+    pub fn with_room_for(bytes: u32) -> Self {
+        if bytes <= Self::W25Q32JV.size() { Self::W25Q32JV } else { Self::W25Q128JV }
+    }
+
     /// Returns the three bytes with which the chip answers the command 9Fh.
     pub fn jedec_id(self) -> u32 {
         match self {

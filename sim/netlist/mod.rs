@@ -152,13 +152,14 @@ impl BuiltLogic {
 
     /// Compiles a build's bitstream or netlist into a device that the simulation bench can run.
     /// Also returns the verdict's rows for what can be judged without simulation, such as the PLL's
-    /// dividers.
+    /// dividers. It uses up the file's bytes, which are large, so call it only once.
     pub fn device(
-        self,
+        &mut self,
         report: &Report,
         progress: &mut dyn FnMut(Progress),
     ) -> Result<(Device, Vec<Row>)> {
-        let Self { stage, path, bytes, no_install, .. } = self;
+        let bytes = std::mem::take(&mut self.bytes);
+        let (stage, path, no_install) = (self.stage, &self.path, self.no_install);
         let refusal = |why: String| {
             let summary = match stage {
                 Stage::Bitstream => {
@@ -178,7 +179,7 @@ impl BuiltLogic {
         let json = match unpacker {
             Some(unpacker) => {
                 progress(Progress { step: "unpacking the bitstream", time: None });
-                let verilog = unpacker.unpack(yosys.folder(), &bytes, &path, report)?;
+                let verilog = unpacker.unpack(yosys.folder(), &bytes, path, report)?;
                 yosys.elaborate(&verilog.map_err(refusal)?)?
             }
             None => bytes,

@@ -8,9 +8,9 @@ use crate::plan::Plan;
 use crate::signal::{EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::edp::EdpEnd;
 use crate::sim::bench::{
-    Bench, Device, Input, Lanes, Output, PanelModel, Pins, RunOptions, design,
+    Bench, Device, HostLine, Input, Lanes, Output, PanelModel, Pins, RunOptions, design,
 };
-use crate::sim::flash::FlashFault;
+use crate::sim::flash::FlashChip;
 use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::sim::panel::{LvdsPins, PowerPins, Setup};
@@ -25,7 +25,8 @@ const FOUR_WORDS_OF_SLOTS: u64 = 4 * 14;
 
 /// The simulated board's outputs in one cycle of the control clock.
 pub struct Outputs {
-    pub uart_tx: bool,
+    /// The command of a request whose last byte the serial chip has just begun to send.
+    pub command: Option<u8>,
     /// The I2C lines that the FPGA does not pull low.
     pub released: Lines,
     pub control: PowerPins,
@@ -34,40 +35,46 @@ pub struct Outputs {
     pub video: bool,
 }
 
-/// The faults to inject into a simulated board: an eDP panel's misbehaviours, and a bad flash.
-#[derive(Clone, Copy, Default)]
-pub struct Faults<'a> {
-    pub panel: &'a [Misbehaviour],
-    pub flash: Option<FlashFault>,
+pub struct SimulatedBoard {
+    link: LinkBench,
+    pub line: HostLine,
 }
 
-pub enum SimulatedBoard {
+enum LinkBench {
     Lvds(Box<Lvds>),
     Edp(Box<Edp>),
 }
 
 impl SimulatedBoard {
-    /// Builds the simulated board for `plan`. `eeprom` is used only on eDP, where the virtual panel
-    /// serves its bytes over AUX.
-    pub fn new(plan: &Plan, variant: &Variant, eeprom: &Eeprom, faults: Faults) -> Result<Self> {
-        let mut device = design::device(plan, variant)?;
-        let stored = variant.stored();
-        stored.into_iter().for_each(|stored| device.fit_flash(design::flash(stored, faults.flash)));
-        Ok(match &plan.link {
+    /// Builds the simulated board for `plan`, with the `flash` that a design with stored pictures
+    /// needs. `eeprom` and `misbehaviours` are used only on eDP, where the virtual panel serves the
+    /// EEPROM's bytes over AUX.
+    pub fn new(
+        plan: &Plan,
+        variant: &Variant,
+        eeprom: &Eeprom,
+        misbehaviours: &[Misbehaviour],
+        flash: Option<FlashChip>,
+    ) -> Result<Self> {
+        let (mut device, has_slides) = (design::device(plan, variant)?, flash.is_some());
+        flash.into_iter().for_each(|chip| device.fit_flash(chip));
+        let line = HostLine::new(&device);
+        let link = match &plan.link {
             Link::Lvds(link) => {
-                Self::Lvds(Box::new(Lvds::new(device, plan, link, stored.is_some())))
+                LinkBench::Lvds(Box::new(Lvds::new(device, plan, link, has_slides)))
             }
-            Link::Edp(link) => Self::Edp(Box::new(Edp {
-                has_slides: stored.is_some(),
-                ..Edp::new(device, plan, link, eeprom, faults.panel)?
+            Link::Edp(link) => LinkBench::Edp(Box::new(Edp {
+                has_slides,
+                ..Edp::new(device, plan, link, eeprom, misbehaviours)?
             })),
-        })
+        };
+        Ok(Self { link, line })
     }
 
     fn device(&mut self) -> &mut Device {
-        match self {
-            Self::Lvds(lvds) => &mut lvds.bench.device,
-            Self::Edp(edp) => &mut edp.bench.device,
+        match &mut self.link {
+            LinkBench::Lvds(lvds) => &mut lvds.bench.device,
+            LinkBench::Edp(edp) => &mut edp.bench.device,
         }
     }
 
@@ -75,38 +82,49 @@ impl SimulatedBoard {
         self.device().control_clock()
     }
 
+    pub fn flash(&mut self) -> Option<&mut FlashChip> {
+        self.device().flash()
+    }
+
     #[cfg(test)]
     pub fn press(&mut self, is_pressed: bool) {
         self.device().set(Input::Button, !is_pressed);
     }
 
-    /// Runs the simulated board for one cycle of its control clock with these levels on the UART
-    /// and DDC pins, and returns the board's outputs.
-    pub fn step(&mut self, uart_rx: bool, ddc: Lines) -> Outputs {
-        for (input, level) in
-            [(Input::UartRx, uart_rx), (Input::Scl, ddc.scl), (Input::Sda, ddc.sda)]
-        {
-            self.device().set(input, level);
-        }
-        let video = match self {
-            Self::Lvds(lvds) => lvds.step(),
-            Self::Edp(edp) => edp.step(),
+    /// Runs the simulated board and its serial chip for one cycle of the control clock, with these
+    /// levels on the DDC pins, and returns the board's outputs.
+    pub fn step(&mut self, ddc: Lines) -> Outputs {
+        self.device().set(Input::Scl, ddc.scl);
+        self.device().set(Input::Sda, ddc.sda);
+        let (command, video) = match &mut self.link {
+            LinkBench::Lvds(lvds) => (self.line.step(&mut lvds.bench), lvds.step()),
+            LinkBench::Edp(edp) => (self.line.step(&mut edp.bench), edp.step()),
         };
         let pins = self.device().pins();
         let released = Lines { scl: !pins.get(Output::PullScl), sda: !pins.get(Output::PullSda) };
-        Outputs { uart_tx: pins.get(Output::UartTx), released, control: pins.control(), video }
+        Outputs { command, released, control: pins.control(), video }
     }
 
     /// Runs the simulated board's video link, outside simulated time, for at least four cycles of
     /// the word clock, which feeds the serialisers.
     pub fn run_a_few_words(&mut self) {
-        match self {
-            Self::Lvds(lvds) => {
+        match &mut self.link {
+            LinkBench::Lvds(lvds) => {
                 lvds.bench.run_link(FOUR_WORDS_OF_SLOTS);
                 lvds.slots_past_rest += FOUR_WORDS_OF_SLOTS;
             }
             // A word lasts up to 22 link clocks, on a VGA panel.
-            Self::Edp(edp) => edp.bench.run_link(128),
+            LinkBench::Edp(edp) => edp.bench.run_link(128),
+        }
+    }
+
+    /// Drops any snapshot that is under way. Only a design with stored pictures may do that, since its
+    /// snapshots can start anywhere in a frame.
+    pub fn abandon_snapshot(&mut self) {
+        match &mut self.link {
+            LinkBench::Lvds(lvds) if lvds.has_slides => lvds.bench.end.panel = None,
+            LinkBench::Edp(edp) if edp.has_slides => edp.snapshot_at = None,
+            _ => {}
         }
     }
 
@@ -114,9 +132,9 @@ impl SimulatedBoard {
     /// panel's picture. Returns the picture once it is complete.
     pub fn draw(&mut self) -> Result<Option<Image>> {
         self.device().check()?;
-        match self {
-            Self::Lvds(lvds) => lvds.draw(),
-            Self::Edp(edp) => Ok(edp.draw()),
+        match &mut self.link {
+            LinkBench::Lvds(lvds) => lvds.draw(),
+            LinkBench::Edp(edp) => Ok(edp.draw()),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A simulated board behind a serial port, for trying `ctl`, `probe` and `console` without one.
+//! A simulated board behind a serial port, for trying `ctl`, `send` and the like without one.
 //!
 //! [`Server`] steps the design, a serial chip and the panel's EEPROM together. Clients reach it
 //! through a pseudo-terminal or over TCP.
@@ -7,11 +7,10 @@ mod device;
 pub mod edid;
 mod eeprom;
 mod endpoint;
-#[allow(dead_code)]
+mod flash;
 pub mod image;
 #[cfg(unix)]
 mod pty;
-mod serial;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -20,18 +19,18 @@ use std::time::Duration;
 
 use self::device::{Outputs, SimulatedBoard};
 use self::endpoint::{Endpoint, Tcp};
+use self::image::FlashImage;
 use self::watch::PowerPinLogger;
 use crate::base::{Error, Hertz, Image, Result};
-use crate::gateware::host::clocks_per_bit;
 use crate::gateware::top::{DesignBuilder, Variant};
 use crate::plan::Plan;
-use crate::protocol::Request;
-use crate::protocol::hdlc::Decoder;
-
-pub use self::device::Faults;
+use crate::protocol::flash::{HOLD_TIME, MAX_READ_BYTES};
+use crate::protocol::{Request, command};
+use crate::sim::panel::edp::Misbehaviour;
 
 pub use self::eeprom::{BusFault, Eeprom, Lines};
-pub use self::{serial::SerialChip, watch::Change};
+pub use self::flash::FlashOptions;
+pub use self::watch::Change;
 
 /// The simulated time between two polls of the simulated board's serial port. It takes some
 /// milliseconds at most to compute.
@@ -49,7 +48,20 @@ const MAX_QUEUED_BYTES: usize = 256;
 /// serial port. The worst case is an EDID read with the I2C clock stuck.
 const LONGEST_REQUEST: Duration = Duration::from_millis(30);
 
+/// An upper bound on how long the simulated board takes to brighten its backlight after the host has
+/// had its flash.
+const LONGEST_FADE: Duration = Duration::from_millis(200);
+
+/// How a simulated board's eDP panel and its flash behave.
+#[derive(Clone, Copy, Default)]
+pub struct Parts<'a> {
+    pub misbehaviours: &'a [Misbehaviour],
+    pub flash: FlashOptions<'a>,
+}
+
 pub enum Event {
+    /// The flash model's objection to what the design did to it. Each is reported once.
+    FlashFault(Duration, String),
     Pins(Duration, Change),
     /// The picture on the panel, and the simulated time at which it was taken.
     Snapshot(Duration, Image),
@@ -61,7 +73,7 @@ pub struct Server {
     device: SimulatedBoard,
     clock: Hertz,
     endpoint: Box<dyn Endpoint>,
-    chip: SerialChip,
+    image: Option<FlashImage>,
     eeprom: Eeprom,
     watch: PowerPinLogger,
     outputs: Outputs,
@@ -78,9 +90,16 @@ pub struct Server {
     /// The longest wait of the panel's power sequence, in cycles of the simulated board's control
     /// clock.
     longest_wait: u64,
-    /// Decodes the requests sent to the simulated board's serial port, only to notice those that
-    /// change the picture, which must then be captured again.
-    requests: Decoder,
+    /// True from a request that may take the flash from the slide show until the host releases it, or
+    /// has been silent for so long that the board does.
+    may_hold_flash: bool,
+    /// The control clock cycle in which the board last worked on a request about the flash.
+    last_flash_work: u64,
+    /// The control clock cycle by which the backlight has brightened again after such a request.
+    faded_in_at: u64,
+    reported_flash_faults: Vec<String>,
+    /// True if the design does even the longest read of its flash between two frames.
+    reads_quietly: bool,
     /// The black picture that is reported while the simulated board's video is off, or `None` if
     /// the panel's picture is never captured.
     black: Option<Image>,
@@ -96,7 +115,7 @@ impl Server {
         variant: &Variant,
         eeprom: Eeprom,
         snapshots: bool,
-        faults: Faults,
+        parts: Parts,
         tcp: Option<u16>,
     ) -> Result<Self> {
         if !DesignBuilder::new(plan).has_host(variant) {
@@ -107,7 +126,9 @@ impl Server {
                 error.hint("give uart_rx and uart_tx a ball in the board's file")
             });
         }
-        let mut device = SimulatedBoard::new(plan, variant, &eeprom, faults)?;
+        let flash = variant.stored().map(|stored| parts.flash.chip(stored)).transpose()?;
+        let (chip, image) = flash.map_or((None, None), |(chip, image)| (Some(chip), image));
+        let mut device = SimulatedBoard::new(plan, variant, &eeprom, parts.misbehaviours, chip)?;
         let endpoint = open_endpoint(tcp)?;
         let clock = device.control_clock();
         let cycles = |time: Duration| (time.as_secs_f64() * clock.0) as u64;
@@ -125,11 +146,11 @@ impl Server {
         let watch = PowerPinLogger::new(clock, plan.backlight.frequency);
         let (width, height) = (plan.mode.h.active, plan.mode.v.active);
         Ok(Self {
-            outputs: device.step(true, Lines::default()),
+            outputs: device.step(Lines::default()),
             device,
             clock,
             endpoint,
-            chip: SerialChip::new(clocks_per_bit(clock)),
+            image,
             eeprom,
             now: 1,
             last_activity: 0,
@@ -137,7 +158,13 @@ impl Server {
             settling: cycles(LONGEST_REQUEST).max(2 * watch.steady_after),
             longest_wait: cycles(waits.into_iter().max().unwrap_or_default()),
             watch,
-            requests: Decoder::default(),
+            may_hold_flash: false,
+            reads_quietly: variant
+                .stored()
+                .is_some_and(|it| plan.flash_timing(&it.format).quiet_bytes >= MAX_READ_BYTES),
+            last_flash_work: 0,
+            faded_in_at: 0,
+            reported_flash_faults: Vec::new(),
             // Stored pictures are read only while the link runs, so it must run even for no
             // snapshot.
             black: (snapshots || variant.stored().is_some())
@@ -157,13 +184,25 @@ impl Server {
     pub fn turn(&mut self) -> Result<Vec<Event>> {
         let wants_snapshot = self.black.is_some() && self.is_stale;
         if !self.is_busy() && !self.is_drawing && !wants_snapshot {
-            self.endpoint.wait_for_input();
+            match self.may_hold_flash {
+                // The board is timing the host's silence, so its time must not outrun the host's.
+                true => std::thread::sleep(TURN / 4),
+                false => self.endpoint.wait_for_input(),
+            }
         }
         self.take_input();
         let mut events = Vec::new();
         if self.is_busy() {
             self.run_control_clock(self.turn, &mut events);
+        } else if self.may_hold_flash {
+            self.run_control_clock(self.turn.div_ceil(4), &mut events);
         }
+        if self.now - self.last_flash_work > self.cycles(HOLD_TIME + TURN) {
+            self.release_flash();
+        }
+        self.check_flash(&mut events)?;
+        // The host learns of a write only once it is in the flash's file.
+        self.endpoint.write(&std::mem::take(&mut self.device.line.chip.received));
         let time = self.time(self.now);
         let picture = self.draw(&mut events)?;
         events.extend(picture.map(|picture| Event::Snapshot(time, picture)));
@@ -174,40 +213,82 @@ impl Server {
         Duration::from_secs_f64(cycle as f64 / self.clock.0)
     }
 
+    fn cycles(&self, time: Duration) -> u64 {
+        (time.as_secs_f64() * self.clock.0) as u64
+    }
+
+    /// Notes that the slide show goes on, perhaps with other pictures, if the host had the flash.
+    fn release_flash(&mut self) {
+        if std::mem::take(&mut self.may_hold_flash) {
+            (self.is_stale, self.is_drawing) = (true, false);
+            self.device.abandon_snapshot();
+            self.faded_in_at = self.now + self.cycles(LONGEST_FADE);
+        }
+    }
+
+    /// Saves the flash's changes in its file, and reports any new objection of its model.
+    fn check_flash(&mut self, events: &mut Vec<Event>) -> Result<()> {
+        let time = self.time(self.now);
+        let Some(chip) = self.device.flash() else { return Ok(()) };
+        for fault in chip.objections() {
+            if !self.reported_flash_faults.iter().any(|known| known == fault) {
+                self.reported_flash_faults.push(fault.to_owned());
+                events.push(Event::FlashFault(time, fault.to_owned()));
+            }
+        }
+        self.image.iter_mut().try_for_each(|image| image.save(chip))
+    }
+
     fn is_busy(&self) -> bool {
         // With the backlight on, the sequencer has nothing left to wait for.
         let wait = if self.outputs.control.backlight_en { 0 } else { self.longest_wait };
-        self.now - self.last_activity < wait + self.settling
+        let silence = self.now - self.last_activity;
+        // The board may have dropped the request, so the wait for its reply is bounded.
+        let awaits_flash = self.device.line.awaits_flash()
+            && silence < self.cycles(crate::protocol::flash::LONGEST_REQUEST) + self.settling;
+        silence < wait + self.settling || awaits_flash || self.now < self.faded_in_at
     }
 
     fn take_input(&mut self) {
-        for byte in self.endpoint.read(MAX_QUEUED_BYTES - self.chip.unsent.len()) {
-            self.chip.unsent.push_back(byte);
+        let unsent = &mut self.device.line.chip.unsent;
+        unsent.extend(self.endpoint.read(MAX_QUEUED_BYTES - unsent.len()));
+        if !unsent.is_empty() {
             self.last_activity = self.now;
-            if let Some([_tag, command, ..]) = self.requests.push(byte).as_deref() {
-                self.is_stale |= Request::changes_pixels(*command);
-            }
+        }
+    }
+
+    /// Notes the effect on the picture of a request with this `command`.
+    fn expect(&mut self, command: u8) {
+        self.is_stale |= Request::changes_pixels(command);
+        match command {
+            command::FLASH_RELEASE => self.release_flash(),
+            command::FLASH_READ if self.reads_quietly => {}
+            _ => self.may_hold_flash |= command::FLASH.contains(&command),
         }
     }
 
     fn run_control_clock(&mut self, cycles: u64, events: &mut Vec<Event>) {
         let mut changes = Vec::new();
         for _ in 0..cycles {
-            let uart_rx = self.chip.step(self.outputs.uart_tx);
             let ddc = self.eeprom.step(self.outputs.control.panel_vdd_en, self.outputs.released);
             let had_video = self.outputs.video;
-            self.outputs = self.device.step(uart_rx, ddc);
+            self.outputs = self.device.step(ddc);
             self.now += 1;
+            if let Some(command) = self.outputs.command {
+                self.expect(command);
+            }
+            if self.device.line.awaits_flash() {
+                self.last_flash_work = self.now;
+            }
             if self.outputs.video != had_video {
                 (self.is_stale, self.is_drawing) = (true, false);
             }
             let seen = changes.len();
             self.watch.step(self.now, self.outputs.control, self.outputs.video, &mut changes);
-            if changes.len() > seen || !self.chip.is_idle() {
+            if changes.len() > seen || !self.device.line.chip.is_idle() {
                 self.last_activity = self.now;
             }
         }
-        self.endpoint.write(&std::mem::take(&mut self.chip.received));
         events.extend(
             changes.into_iter().map(|(cycle, change)| Event::Pins(self.time(cycle), change)),
         );

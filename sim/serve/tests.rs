@@ -1,7 +1,7 @@
 //! Tests of the serial port of a built bitstream, and of a simulated board's button.
 
 use super::device::SimulatedBoard;
-use super::{Eeprom, Faults, Lines, SerialChip};
+use super::{Eeprom, Lines};
 use crate::base::Image;
 use crate::board::Board;
 use crate::gateware::top::Design;
@@ -12,7 +12,7 @@ use crate::signal::{Mapping, Pattern};
 use crate::sim::bench::lvds::LvdsEnd;
 #[cfg(feature = "cli")]
 use crate::sim::bench::tests::slides;
-use crate::sim::bench::{Bench, Input, RunOptions, design};
+use crate::sim::bench::{Bench, Input, RunOptions, SerialChip, design};
 use crate::sim::netlist::Choice;
 use crate::sim::panel::reference;
 use crate::sim::verify::Verification;
@@ -81,7 +81,7 @@ fn complete_handshakes(board: &mut SimulatedBoard) {
         if cycle == 4 {
             board.run_a_few_words();
         }
-        board.step(true, Lines::default());
+        board.step(Lines::default());
     }
 }
 
@@ -95,15 +95,20 @@ fn the_button_steps_through_the_slides_and_the_test_card_is_one_press_away() {
     let card = reference::expected(Pattern::TestCard, 128, 48, 8)(0);
     let pictures: Vec<Image> =
         (0..3).map(|it| design::decoder(&plan, &stored).slide(it)).chain([card]).collect();
-    let variant = Variant::minimal(stored);
-    let mut board =
-        SimulatedBoard::new(&plan, &variant, &Eeprom::new(Vec::new(), None), Faults::default())
-            .unwrap();
+    let variant = Variant::minimal(stored.clone());
+    let mut board = SimulatedBoard::new(
+        &plan,
+        &variant,
+        &Eeprom::new(Vec::new(), None),
+        &[],
+        Some(design::flash(&stored, None)),
+    )
+    .unwrap();
     let mut after_press = |ms: u32| {
         for (is_pressed, ms) in [(true, ms), (false, 40)] {
             board.press(is_pressed);
             for _ in 0..ms * (board.control_clock().0 / 1e3) as u32 {
-                board.step(true, Lines::default());
+                board.step(Lines::default());
             }
         }
         complete_handshakes(&mut board);

@@ -4,13 +4,15 @@
 
 mod built_in;
 mod claims;
+#[cfg(feature = "cli")]
+mod send;
 #[cfg(test)]
 pub mod tests;
 
 use std::path::{Path, PathBuf};
 
 use super::bench::{Device, Progress, RunOptions, judge};
-use super::flash::FlashChip;
+use super::flash::{FlashChip, FlashPart};
 use super::netlist::{BuiltLogic, Choice};
 use super::panel::{Expectation, Observation, Row, Setup};
 use crate::base::{Image, Note, Result};
@@ -50,12 +52,42 @@ pub struct Verification {
     pub options: RunOptions,
     /// The files that the run reads.
     pub inputs: Vec<PathBuf>,
+    subject: Subject,
+}
+
+/// The build that a [`Verification`] runs, and what is found out about it apart from its pins.
+struct Subject {
     logic: BuiltLogic,
     report: Report,
     notes: Vec<Note>,
+    /// The rows that go above the virtual panel's in the verdict.
+    rows: Vec<Row>,
     /// The simulated flash chip, with a verdict row on whether its image is the one that was built.
     /// Only a build with stored pictures has one.
     flash: Option<(FlashChip, Row)>,
+}
+
+impl Subject {
+    /// Compiles the build's logic for the bench, and fits its flash.
+    fn device(&mut self, progress: &mut dyn FnMut(Progress)) -> Result<Device> {
+        let mut device;
+        (device, self.rows) = self.logic.device(&self.report, progress)?;
+        if let Some((chip, row)) = self.flash.take() {
+            device.fit_flash(chip);
+            self.rows.push(row);
+        }
+        Ok(device)
+    }
+
+    /// Adds the rows and the notes about the build to what the virtual panel observed.
+    fn complete(self, mut observation: Observation) -> Observation {
+        observation.verdict.prepend(self.rows);
+        observation.verdict.notes.extend(self.notes);
+        if !self.logic.is_bitstream() {
+            observation.verdict.not_judged.push("the step from netlist to bitstream".to_owned());
+        }
+        observation
+    }
 }
 
 impl Verification {
@@ -84,22 +116,30 @@ impl Verification {
                 "report.json's checksum",
                 damage,
             );
-            (FlashChip::new(0, bytes, None), row)
+            let chip = FlashChip::new(0, bytes, None);
+            match report.pictures.as_ref().and_then(|it| it.writable_format()) {
+                Some(format) => (
+                    chip.with_part(FlashPart::with_room_for(format.end)).writable(format.area()),
+                    row,
+                ),
+                None => (chip, row),
+            }
         });
         let is_foreign = !logic.is_relight_build || report.is_own_design;
         let options = RunOptions { is_foreign, has_bursts: true, ..RunOptions::default() };
-        Ok(Self { setup, options, inputs, logic, report, notes, flash })
+        let subject = Subject { logic, report, notes, rows: Vec::new(), flash };
+        Ok(Self { setup, options, inputs, subject })
     }
 
     /// Returns whether the build is for a built-in board, and not for a board file of the user's.
     pub fn has_built_in_board(&self) -> bool {
-        self.report.built_in.board
+        self.subject.report.built_in.board
     }
 
     /// Extends the simulation of a build so that it holds the board's button down and judges the
     /// panel's power-down sequence. Fails if the build has no button.
     pub fn power_down(&mut self) -> Result<()> {
-        claims::check_button(&self.report)?;
+        claims::check_button(&self.subject.report)?;
         self.setup.power.needs_power_down = true;
         Ok(())
     }
@@ -107,30 +147,15 @@ impl Verification {
     /// Runs the simulation, and returns what the virtual panel observed. An error means that the
     /// build could not be run at all; a design that misbehaves gives a failing verdict.
     pub fn run(self, progress: &mut dyn FnMut(Progress)) -> Result<Observation> {
-        let Self { setup, options, logic, report, notes, flash, .. } = self;
-        let (mut rows, runs_bitstream) = (Vec::new(), logic.is_bitstream());
-        let device = |progress: &mut dyn FnMut(Progress)| -> Result<Device> {
-            let mut device;
-            (device, rows) = logic.device(&report, progress)?;
-            if let Some((chip, row)) = flash {
-                device.fit_flash(chip);
-                rows.push(row);
-            }
-            Ok(device)
-        };
-        let mut observation = judge(setup, options, device, progress)?;
-        observation.verdict.prepend(rows);
-        observation.verdict.notes.extend(notes);
-        if !runs_bitstream {
-            observation.verdict.not_judged.push("the step from netlist to bitstream".to_owned());
-        }
-        Ok(observation)
+        let (setup, options, mut subject) = (self.setup, self.options, self.subject);
+        let observation = judge(setup, options, |progress| subject.device(progress), progress)?;
+        Ok(subject.complete(observation))
     }
 
     /// Returns the virtual panel's setup and the simulation model of the built FPGA design, for a
     /// test that drives the model itself.
     #[cfg(test)]
-    pub fn into_parts(self) -> (Setup, Device) {
-        (self.setup, self.logic.device(&self.report, &mut |_| ()).unwrap().0)
+    pub fn into_parts(mut self) -> (Setup, Device) {
+        (self.setup, self.subject.device(&mut |_| ()).unwrap())
     }
 }

@@ -107,6 +107,11 @@ impl Error {
         self.details.iter().fold(cause.detail(&self.summary), Self::detail)
     }
 
+    /// Takes `words` out of the hint, such as a flag that the running command does not have.
+    pub(crate) fn without_in_hint(self, words: &str) -> Self {
+        Self { hint: self.hint.map(|hint| hint.replace(words, "")), ..self }
+    }
+
     /// Appends an alternative remedy to the hint, joined by "; or".
     pub(crate) fn or(mut self, way: impl AsRef<str>) -> Self {
         let first = self.hint.take().map(|hint| hint + "; or ").unwrap_or_default();

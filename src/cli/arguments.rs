@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use clap::builder::PossibleValuesParser;
 use clap::error::ErrorKind;
-use clap::{ArgMatches, Command};
+use clap::{Arg, ArgMatches, Command};
 
 use super::invocation::Invocation;
 use super::project::{self, Settings};
@@ -14,7 +14,7 @@ use crate::base::Result;
 const FEW_OPTIONS: usize = 12;
 
 /// The options that most people need.
-const COMMON: &str = "panel board cable refresh pattern minimal picture fit interval out html svg \
+const COMMON: &str = "panel board cable refresh pattern minimal picture slides fit interval out html svg \
     png serve expect power-down force json";
 
 // The options that every command takes.
@@ -53,13 +53,26 @@ pub fn parse(
     invocation.verbose = typed.get_flag("verbose");
     let subcommand =
         typed.subcommand().and_then(|(name, own)| Some((program.find_subcommand(name)?, own)));
-    let (command, own) = subcommand.unwrap_or((&program, &typed));
-    invocation.settings = Settings::new(command, own, relight, invocation.own_pixels.is_some())?;
+    let (mut command, mut own) =
+        subcommand.map_or((program.clone(), &typed), |it| (it.0.clone(), it.1));
+    let mut names: Vec<String> = subcommand.iter().map(|it| it.0.get_name().to_owned()).collect();
+    // A verb, such as the `add` of `pictures add`, has options of its own beside its command's.
+    if let Some((verb, matches)) = own.subcommand().filter(|_| subcommand.is_some()) {
+        let found = command.find_subcommand(verb).into_iter().flat_map(Command::get_arguments);
+        let flags: Vec<Arg> = found.filter(|it| !it.is_positional()).cloned().collect();
+        if !flags.is_empty() {
+            names.push(verb.to_owned());
+            (command, own) = (command.args(flags), matches);
+        }
+    }
+    invocation.settings = Settings::new(&command, own, relight, invocation.own_pixels.is_some())?;
 
-    let name =
-        subcommand.and_then(|_| arguments.iter().skip(1).position(|it| it == command.get_name()));
-    let after_name = name.map_or(1, |index| index + 2).min(arguments.len());
-    arguments.splice(after_name..after_name, invocation.settings.arguments(command));
+    let after = |from: usize, name: &String| {
+        let found = arguments.iter().skip(from).position(|it| it == name.as_str());
+        found.map_or(from, |index| from + index + 1)
+    };
+    let after_name = names.iter().fold(1, after).min(arguments.len());
+    arguments.splice(after_name..after_name, invocation.settings.arguments(&command));
     Ok(program.try_get_matches_from(arguments))
 }
 

@@ -7,14 +7,13 @@ use super::content::DesignOptions;
 use super::invocation::Invocation;
 use super::options::PlanOptions;
 use super::project::{self, Subject};
-use super::{pictures, print, streams};
+use super::{picture_options, print, streams};
 use crate::base::{Note, Result, counted, printable, shell};
 use crate::board::Family;
 use crate::gateware::source::Content;
 use crate::gateware::top::Design;
 use crate::plan::Plan;
-use crate::sim::bench::design;
-use crate::sim::bench::direct::Frames;
+use crate::sim::bench::direct::{Frames, Reference};
 use crate::synth::{self, Basis, ExpectedContent, Report, Sources};
 
 const USUAL_FOLDER: &str = "build";
@@ -58,7 +57,9 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         None => error.into(),
     })?;
     if args.json {
-        say!("{}", report.to_json().trim_end());
+        let mut json = serde_json::to_value(&report)?;
+        args.content.pictures().add_skipped(&mut json);
+        say!("{}", streams::terminal_safe(&format!("{json:#}")));
     } else {
         summarise(&report, &args, invocation)?;
     }
@@ -83,7 +84,7 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
         print::warnings(&plan, invocation)?;
     } else {
         let pictures = variant.stored().and_then(|it| {
-            pictures::describe(
+            picture_options::describe(
                 &plan,
                 &it.format,
                 Some(it.pictures),
@@ -109,7 +110,8 @@ fn expected_content(
     invocation: &Invocation,
 ) -> Result<ExpectedContent> {
     if let Some(stored) = &content.stored {
-        return Ok(ExpectedContent::Stored(design::decoder(plan, stored).frame(0), stored.clone()));
+        let first = Reference::new(plan, content)?.expected()(0);
+        return Ok(ExpectedContent::Stored(first, stored.clone()));
     }
     if content.own.is_none() {
         return Ok(ExpectedContent::Pattern(content.pattern));
@@ -171,7 +173,7 @@ fn earlier_bitstream(out: &Path) -> Option<String> {
 /// Prints what was built, and the commands to run next. `--verbose` adds the size and the clocks.
 fn summarise(report: &Report, args: &Args, invocation: &Invocation) -> Result<()> {
     let (out, built) = (&args.out, report.built.clone().unwrap_or_default());
-    let pictures = report.pictures.as_ref().map(|stored| {
+    let pictures = report.pictures.as_ref().filter(|it| it.stored > 0).map(|stored| {
         let image = out.join(synth::FLASH_IMAGE);
         format!(", and {} with {}", image.display(), counted(stored.stored, "picture"))
     });
@@ -220,6 +222,7 @@ fn next_steps(report: &Report, args: &Args, invocation: &Invocation) -> Vec<Stri
         has_video.then(|| format!("verify {folder}")),
         Some(format!("flash {folder}{board}")),
         (!has_video).then(|| "probe --save panel.bin".into()),
+        report.pictures.as_ref().filter(|it| it.stored == 0).map(|_| "send photo.jpg".into()),
     ];
     steps.into_iter().flatten().collect()
 }

@@ -2,10 +2,10 @@
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
-use super::pictures::PictureOptions;
+use super::picture_options::PictureOptions;
 use crate::base::{Error, Note, Result};
 use crate::gateware::source::Content;
-use crate::gateware::top::Variant;
+use crate::gateware::top::{DesignBuilder, Variant};
 use crate::panel::{Axis, LinkFacts, Panel, Timing};
 use crate::plan::Plan;
 use crate::signal::{Mapping, Pattern};
@@ -14,10 +14,10 @@ use crate::signal::{Mapping, Pattern};
 #[command(next_help_heading = "Picture")]
 pub struct ContentOptions {
     /// What the panel shows from power-up [default: test-card]
-    #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with = "picture")]
+    #[arg(long, value_name = "NAME", ignore_case = true, conflicts_with_all = ["picture", "slides"])]
     pattern: Option<Pattern>,
     /// Build that pattern, or those pictures, only: no host control or console
-    #[arg(long)]
+    #[arg(long, conflicts_with = "slides")]
     minimal: bool,
     #[command(flatten)]
     pictures: PictureOptions,
@@ -26,15 +26,24 @@ pub struct ContentOptions {
 impl ContentOptions {
     fn variant(&self, plan: &Plan, invocation: &Invocation) -> Result<Variant> {
         let own = invocation.own_pixels.clone();
-        if own.is_some() && self.pictures.inputs().next().is_some() {
+        if own.is_some() && self.pictures.are_wanted() {
             return Err(Error::input("this program shows its own pixels, not stored pictures")
-                .hint("drop --picture, or run `relight` itself for those"));
+                .hint("drop --picture and --slides, or run `relight` itself for those"));
         }
         if own.is_some() && self.pattern.is_some() {
             return Err(Error::input("this program shows its own pixels, not a pattern")
                 .hint("drop --pattern, or run `relight` itself for the built-in patterns"));
         }
         let stored = self.pictures.stored(plan, invocation)?;
+        if stored.as_ref().is_some_and(|it| it.pictures == 0)
+            && !DesignBuilder::new(plan).has_host(&Variant::default())
+        {
+            return Err(Error::refused(format!(
+                "the {} has no serial port to send pictures through",
+                plan.board.title
+            ))
+            .hint("give uart_rx and uart_tx a ball in the board's file, or give --picture FILE"));
+        }
         let content = Content { pattern: self.pattern.unwrap_or_default(), stored, own };
         Ok(if self.minimal { Variant::Minimal(content) } else { Variant::Full(content) })
     }
@@ -47,7 +56,7 @@ pub struct DesignOptions {
     #[command(flatten)]
     content: ContentOptions,
     /// Drive no video or backlight: for `relight probe`, while the panel is unknown
-    #[arg(long, conflicts_with_all = ["pattern", "minimal", "picture"], help_heading = "Picture")]
+    #[arg(long, conflicts_with_all = ["pattern", "minimal", "picture", "slides"], help_heading = "Picture")]
     no_video: bool,
 }
 
@@ -63,6 +72,10 @@ impl DesignOptions {
 
     pub fn has_video(&self) -> bool {
         !self.no_video
+    }
+
+    pub fn pictures(&self) -> &PictureOptions {
+        &self.content.pictures
     }
 
     /// Returns the picture files that these options read, which no output may overwrite.

@@ -37,7 +37,7 @@ enum Action {
         #[arg(value_parser = sources(), ignore_case = true)]
         name: PictureSource,
     },
-    /// Show one of the pictures that `build --picture` stored
+    /// Show one of the pictures that the board has stored
     Picture {
         /// The picture's number from 1, `next` or `previous`
         #[arg(value_parser = slide, default_value = "next", allow_negative_numbers = true)]
@@ -145,7 +145,7 @@ fn print(
         source => say!("pattern     {}", source.name()),
     }
     if let Some(slides) = status.slides.filter(|_| description.stored_pictures) {
-        match slides.flash.fault() {
+        match slides.flash.fault(description.store.is_some()) {
             None => say!("picture     {} of {}", u32::from(slides.slide) + 1, slides.slides),
             Some((why, cure)) => {
                 let instead = if slides.flash == FlashState::Unread {
@@ -198,7 +198,7 @@ fn to_json(
             "shown": (slides.slides > 0).then_some(u32::from(slides.slide) + 1),
             "count": slides.slides,
             "flash": slides.flash.name(),
-            "fault": slides.flash.fault().map(|(why, _)| why),
+            "fault": slides.flash.fault(description.store.is_some()).map(|(why, _)| why),
         })),
         "brightness": video.then_some(status.brightness),
         "min_brightness": video.then_some(description.min_brightness),

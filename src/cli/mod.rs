@@ -5,6 +5,7 @@
 mod streams;
 
 mod arguments;
+mod board_pictures;
 mod boards;
 mod build;
 mod check;
@@ -19,12 +20,14 @@ mod invocation;
 mod options;
 mod panel_link;
 mod panels;
+mod picture_options;
 mod pictures;
 mod plan;
 mod port;
 mod print;
 mod probe;
 mod project;
+mod send;
 mod serve;
 mod show;
 mod sim;
@@ -65,6 +68,8 @@ enum Command {
     Wiring(wiring::Args),
     Build(build::Args),
     Flash(flash::Args),
+    Send(send::Args),
+    Pictures(pictures::Args),
     Panels(panels::Args),
     Boards(boards::Args),
     Show(show::Args),
@@ -123,6 +128,8 @@ fn dispatch(relight: Relight, invocation: &Invocation) -> anyhow::Result<()> {
         Command::Wiring(args) => wiring::run(args, invocation),
         Command::Verilog(args) => verilog::run(args, invocation),
         Command::Flash(args) => flash::run(args, invocation),
+        Command::Send(args) => send::run(args, invocation),
+        Command::Pictures(args) => pictures::run(args, invocation),
         Command::Ctl(args) => ctl::run(args, invocation),
         Command::Probe(args) => probe::run(args, invocation),
         Command::Console(args) => console::run(args, invocation),

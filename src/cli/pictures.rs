@@ -1,126 +1,126 @@
-//! The options for pictures that are stored in the board's flash.
+//! `relight pictures`: lists and edits the slide show of a running board.
 
-use std::cell::OnceCell;
-use std::path::{Path, PathBuf};
-use std::time::Duration;
-
-use clap::ValueEnum;
-
+use super::board_pictures::{Files, Session};
 use super::invocation::Invocation;
-use crate::base::{Result, counted, quantity, shell};
-use crate::gateware::source::Stored;
-use crate::pictures::{self, Album, Background, Fit, Selection, Show};
-use crate::plan::Plan;
-use crate::signal::PictureFormat;
+use super::port::PortOptions;
+use crate::base::{Error, Result, counted, printable};
+use crate::store::{Placement, Slide, SlideShow};
 
-const DEFAULT_INTERVAL: f64 = 10.0;
-const MAX_INTERVAL: f64 = 86_400.0;
-
+/// List, add or remove the pictures of a running board's slide show
 #[derive(clap::Args)]
-#[command(next_help_heading = "Picture")]
-pub struct PictureOptions {
-    /// Store this PNG, JPEG, GIF, BMP or WebP file in the board's flash, and show it. Several
-    /// files, or a folder of them, are a slide show
-    #[arg(long = "picture", id = "picture", value_name = "FILE|FOLDER", num_args = 1..)]
-    paths: Vec<PathBuf>,
-    /// Those paths and the files in their folders, listed when they are first needed.
-    #[arg(skip)]
-    inputs: OnceCell<Vec<PathBuf>>,
-    /// How to fit a picture whose shape differs from the panel's [default: contain]
-    #[arg(long, requires = "picture", ignore_case = true)]
-    fit: Option<Fit>,
-    /// The colour of transparent parts and of the bars: a name such as white, or hex digits such as
-    /// ff8000 [default: auto, which keeps the picture legible]
-    #[arg(long, value_name = "COLOUR", requires = "picture")]
-    background: Option<Background>,
-    /// How many seconds each picture stays; with 0, until the button or `ctl` moves on [default:
-    /// 10]
-    #[arg(long, value_name = "SECONDS", requires = "picture", value_parser = interval, allow_negative_numbers = true)]
-    interval: Option<f64>,
+#[command(after_help = "Example:\n  relight pictures add holiday --interval 30\n  \
+                        relight pictures list\n  relight pictures remove 2 5\n  \
+                        relight pictures clear")]
+pub struct Args {
+    #[command(flatten)]
+    port: PortOptions,
+    /// Print the board's pictures, after any change, as JSON
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    action: Option<Action>,
 }
 
-impl PictureOptions {
-    /// Reads the picture files and encodes them for the flash. Returns `None` if none were given.
-    /// Warnings, and the files that were skipped in a folder, go to standard error.
-    pub fn stored(&self, plan: &Plan, invocation: &Invocation) -> Result<Option<Stored>> {
-        if self.paths.is_empty() {
-            return Ok(None);
-        }
-        let interval = Duration::from_secs_f64(self.interval.unwrap_or(DEFAULT_INTERVAL));
-        let interval = Some(interval).filter(|it| !it.is_zero());
-        let (fit, background) = (self.fit.unwrap_or_default(), self.background.unwrap_or_default());
-        let format = plan.picture_format()?;
-        let Selection { files, skipped } = Selection::new(&self.paths, &format)?;
-        for note in skipped.notes(invocation.verbose) {
-            invocation.note(&note)?;
-        }
-        let show = Show { files: &files, fit, background, interval };
-        let Album { bytes, pictures, warnings } = Album::new(show, &format, plan.mode.refresh())?;
-        for warning in warnings {
-            invocation.note(&warning.warning())?;
-        }
-        Ok(Some(Stored { format, bytes: bytes.into(), pictures }))
-    }
-
-    /// Returns the paths that these options read, which no output may overwrite.
-    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        self.inputs.get_or_init(|| pictures::inputs(&self.paths)).iter().map(PathBuf::as_path)
-    }
-
-    /// Returns the command-line arguments, each preceded by a space, that reproduce these options
-    /// for stored pictures: `--picture`, `--fit`, `--background` and `--interval`.
-    pub fn arguments(&self) -> String {
-        let files = self.paths.iter().map(|file| format!(" --picture {}", shell::path(file)));
-        let fit = self
-            .fit
-            .and_then(|it| it.to_possible_value())
-            .map(|it| format!(" --fit {}", it.get_name()));
-        let background = self.background.map(|it| format!(" --background {it}"));
-        let interval = self.interval.map(|it| format!(" --interval {it}"));
-        files.chain(fit).chain(background).chain(interval).collect()
-    }
+#[derive(clap::Subcommand)]
+enum Action {
+    /// List the pictures, with their numbers (the default)
+    List,
+    /// Add pictures at the end, and play the whole show from the first of them
+    Add(Files),
+    /// Remove pictures. Those after them move up
+    Remove {
+        /// Each picture's number, as `list` gives it
+        #[arg(value_name = "NUMBER", required = true, value_parser = number, allow_negative_numbers = true)]
+        numbers: Vec<usize>,
+    },
+    /// Remove every picture. The panel then shows the test card
+    Clear,
 }
 
-fn interval(text: &str) -> std::result::Result<f64, String> {
-    match quantity::seconds(text)? {
-        seconds @ 0.0..=MAX_INTERVAL => Ok(seconds),
-        _ => Err(format!("expected 0 to {MAX_INTERVAL} seconds, which is a day")),
+pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
+    let open = || Session::open(&args.port, args.json, invocation);
+    match args.action.unwrap_or(Action::List) {
+        Action::List => list(&mut open()?)?,
+        Action::Add(files) => {
+            let input = files.standard_input()?;
+            open()?.store(&files, input, SlideShow::add, Placement::Packed)?;
+        }
+        Action::Remove { numbers } => remove(&mut open()?, Some(&numbers))?,
+        Action::Clear => remove(&mut open()?, None)?,
     }
+    Ok(())
 }
 
-/// Returns the lines about stored pictures in a printed plan. `used` is the number of pictures, if
-/// any are given. With `wants_console`, a last line says so if the console cannot be in the same
-/// build. Without `verbose` there are lines only if pictures are given.
-pub fn describe(
-    plan: &Plan,
-    format: &PictureFormat,
-    used: Option<u32>,
-    wants_console: bool,
-    verbose: bool,
-) -> Option<String> {
-    let obstacle = plan.console(true).err().filter(|_| wants_console);
-    let record = plan.pictures_record(format);
-    let room = match used {
-        Some(used) => format!("{used} of {} that fit", record.capacity),
-        None => format!("room for {}", counted(record.capacity, "picture")),
+fn list(session: &mut Session) -> Result<()> {
+    let contents = session.remote.stored_pictures()?;
+    if contents.is_damaged {
+        return Err(crate::client::damaged_directory());
+    }
+    if session.wants_json {
+        return session.print_json(&contents.show, contents.room(), None);
+    }
+    let shown = session.shown()?;
+    let name = |slide: &Slide| match slide.name.as_str() {
+        "" => "(no name is stored)".to_owned(),
+        name => printable(name),
     };
-    if !verbose {
-        let console = obstacle.map_or("", |_| " They leave no room for the console.");
-        let (width, height) = (record.width, record.height);
-        return used.map(|_| format!("Pictures: {room}, stored at {width}x{height}.{console}"));
+    let slides = &contents.show.slides;
+    let width = slides.iter().map(|slide| name(slide).chars().count()).max().unwrap_or(0);
+    for (index, slide) in slides.iter().enumerate() {
+        let remarks = [
+            (slide.steps.len() > 1).then(|| counted(slide.steps.len() as u32, "frame")),
+            Some(session.seconds(slide).map_or("stays".into(), |seconds| format!("{seconds} s"))),
+            slide.is_sent.then(|| "the next `send` replaces it".into()),
+            (!slide.is_playing).then(|| "passed over since the last `send`".into()),
+            (shown == Some(index)).then(|| "on the panel now".into()),
+        ];
+        let remarks: Vec<String> = remarks.into_iter().flatten().collect();
+        say!("{:3}  {:width$}  {}", index + 1, name(slide), remarks.join(", "));
     }
-    let console =
-        obstacle.map(|reason| format!("\n  console     not in a build with pictures: {reason}"));
-    let console = console.unwrap_or_default();
-    Some(format!(
-        "  pictures    {}x{} in 4x4 blocks at {} bits per pixel, {} kB each; {room}\n  \
-         flash       {} on two wires; the worst row takes {:.2} of its {:.2} µs{console}",
-        record.width,
-        record.height,
-        record.bits_per_pixel,
-        record.picture_bytes.div_ceil(1000),
-        plan.flash_timing(format).clock,
-        record.fetch_us,
-        record.allowed_us
-    ))
+    say!("{}", summary(&contents.show, contents.room()));
+    Ok(())
+}
+
+/// Removes the pictures with these `numbers`, which count from 1, or else all of them.
+fn remove(session: &mut Session, numbers: Option<&[usize]>) -> Result<()> {
+    let old = session.remote.stored_pictures()?;
+    let (mut show, count) = (old.show.clone(), old.show.slides.len());
+    match numbers {
+        None => show = SlideShow::default(),
+        Some(_) if old.is_damaged => return Err(crate::client::damaged_directory()),
+        Some(numbers) => {
+            if let Some(absent) = numbers.iter().find(|&&number| number > count) {
+                return Err(Error::refused(format!("there is no picture {absent}"))
+                    .detail(format!("the board holds {}", counted(count as u32, "picture")))
+                    .detail("nothing has been removed")
+                    .hint("`relight pictures list` gives the numbers"));
+            }
+            let indices: Vec<usize> = numbers.iter().map(|number| number - 1).collect();
+            show.remove(&indices, session.shown()?.unwrap_or(show.first));
+        }
+    }
+    let change = session.write(old, &show, Placement::Packed)?;
+    if !change.actions.is_empty() {
+        session.remote.await_pictures()?;
+    }
+    if session.wants_json {
+        return session.print_json(&change.show, change.room, None);
+    }
+    let removed = counted((count - show.slides.len()) as u32, "picture");
+    say!("Removed {removed}. {}", summary(&change.show, change.room));
+    Ok(())
+}
+
+fn summary(show: &SlideShow, room: u32) -> String {
+    match show.slides.len() as u32 {
+        0 => format!("The board holds no pictures, and has room for {room}."),
+        count => {
+            format!("The board holds {}, and has room for {room} more.", counted(count, "picture"))
+        }
+    }
+}
+
+fn number(text: &str) -> std::result::Result<usize, &'static str> {
+    let number = text.parse().ok().filter(|&number| number > 0);
+    number.ok_or("expected a picture's number from 1, as `relight pictures list` gives it")
 }

@@ -2,7 +2,7 @@
 
 use super::invocation::Invocation;
 use super::options::PlanOptions;
-use super::pictures::{self, PictureOptions};
+use super::picture_options::{self, PictureOptions};
 use super::streams::terminal_safe;
 use super::{print, project};
 use crate::plan::PicturesRecord;
@@ -42,10 +42,18 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
             plan: PlanRecord::new(&plan),
             pictures: format.map(|it| plan.pictures_record(&it)),
         };
-        say!("{}", terminal_safe(&serde_json::to_string_pretty(&json)?));
+        let mut json = serde_json::to_value(json)?;
+        args.pictures.add_skipped(&mut json);
+        say!("{}", terminal_safe(&format!("{json:#}")));
     } else {
         let lines = format.and_then(|it| {
-            pictures::describe(&plan, &it, stored.map(|it| it.pictures), true, invocation.verbose)
+            picture_options::describe(
+                &plan,
+                &it,
+                stored.map(|it| it.pictures),
+                true,
+                invocation.verbose,
+            )
         });
         print::plan(&plan, lines, invocation)?;
         if !invocation.verbose {

@@ -32,7 +32,6 @@ impl PortOptions {
     /// Connects as [`Self::connect`] does, for a command that reads or changes the board's stored
     /// pictures. Only one such command runs at a time: while another has the lock, this calls
     /// `on_wait` once and waits. Keep the lock until the work is done.
-    #[allow(dead_code)]
     pub fn connect_for_pictures(&self, on_wait: impl FnOnce()) -> Result<(Remote, StoreLock)> {
         let name = self.name()?;
         // The lock comes first, so that nothing read from the board is from before the wait.

@@ -14,8 +14,8 @@ use super::verdict::VerdictOptions;
 use crate::base::{Error, Result, printable};
 use crate::gateware::top::Variant;
 use crate::panel::Panel;
-use crate::sim::flash::FlashFault;
-use crate::sim::serve::{BusFault, Change, Eeprom, Event, Faults, Server, edid};
+use crate::sim::flash::{FlashFault, FlashPart, FlashTimes};
+use crate::sim::serve::{BusFault, Change, Eeprom, Event, FlashOptions, Parts, Server, edid};
 
 /// The size in bytes of the largest EDID EEPROM: E-DDC reaches 128 segments of 256 bytes.
 const MAX_EEPROM_BYTES: usize = 32_768;
@@ -23,7 +23,7 @@ const MAX_EEPROM_BYTES: usize = 32_768;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulated board")]
 pub struct ServeOptions {
-    /// Act as a board behind a serial port, for ctl, probe and console, until interrupted.
+    /// Act as a board behind a serial port, for ctl, send, console and the like, until interrupted.
     /// --png then follows the panel
     #[arg(long, conflicts_with_all = ["minimal", "frames", "vcd", "as_panel", "miswire", "lose_lock"])]
     pub serve: bool,
@@ -38,8 +38,18 @@ pub struct ServeOptions {
     #[arg(long, value_name = "FAULT", requires = "serve")]
     i2c_fault: Option<BusFault>,
     /// Spoil the flash that holds the pictures
-    #[arg(long, value_name = "FAULT", requires_all = ["serve", "picture"])]
+    #[arg(long, value_name = "FAULT", requires_all = ["serve", "stored"])]
     flash_fault: Option<FlashFault>,
+    /// Keep the flash in this file across restarts. If it is absent, it is made with the pictures of
+    /// --picture. A build's flash.bin will do too, and is then changed
+    #[arg(long, value_name = "FILE", requires_all = ["serve", "stored"])]
+    flash_image: Option<PathBuf>,
+    /// The flash chip [default: a w25q32jv, or a w25q128jv on a board with more than 4 MiB]
+    #[arg(long, value_name = "CHIP", requires_all = ["serve", "stored"], ignore_case = true)]
+    flash_chip: Option<FlashPart>,
+    /// How long the flash takes to erase and to program [default: typical]
+    #[arg(long, value_name = "TIMES", requires_all = ["serve", "stored"])]
+    flash_times: Option<FlashTimes>,
 }
 
 impl ServeOptions {
@@ -64,9 +74,8 @@ impl ServeOptions {
             (plan_without_video(options, named.as_ref())?, Variant::NoVideo, panel)
         };
         print::notes(&plan, invocation)?;
-        let png = verdict
-            .outputs(options.inputs().chain(design.inputs()).chain(self.edid.as_deref()))?
-            .png;
+        let own_inputs = self.edid.iter().chain(&self.flash_image).map(PathBuf::as_path);
+        let png = verdict.outputs(options.inputs().chain(design.inputs()).chain(own_inputs))?.png;
         if let Some(stream) = png.as_ref().filter(|png| png.is_stream()) {
             return Err(
                 stream.refusal("it is not a plain file, and each snapshot replaces the last")
@@ -76,13 +85,15 @@ impl ServeOptions {
             return Err(Error::input("a design without video has no picture").hint("drop --png"));
         }
         let eeprom = self.eeprom(&panel, invocation)?;
-        let faults = Faults { panel: verdict.misbehaviours(&plan.link)?, flash: self.flash_fault };
-        let mut server = Server::new(&plan, &variant, eeprom, png.is_some(), faults, self.tcp)?;
+        let parts =
+            Parts { misbehaviours: verdict.misbehaviours(&plan.link)?, flash: self.flash()? };
+        let mut server = Server::new(&plan, &variant, eeprom, png.is_some(), parts, self.tcp)?;
         let log = Log { json: verdict.json() };
         log.port(&server.port(), invocation)?;
         loop {
             for event in server.turn()? {
                 match (event, &png) {
+                    (Event::FlashFault(time, fault), _) => log.flash_fault(time, &fault)?,
                     (Event::Pins(time, change), _) => log.pins(time, change)?,
                     (Event::Snapshot(time, picture), Some(png)) => {
                         png.write(&picture.to_png()?)?;
@@ -92,6 +103,15 @@ impl ServeOptions {
                 }
             }
         }
+    }
+
+    fn flash(&self) -> Result<FlashOptions<'_>> {
+        let (fault, image) = (self.flash_fault, self.flash_image.as_deref());
+        if image.is_some() && fault == Some(FlashFault::Erased) {
+            return Err(Error::input("a flash cannot both be erased and hold what its file does")
+                .hint("drop --flash-fault, and give --flash-image a new file"));
+        }
+        Ok(FlashOptions { part: self.flash_chip, times: self.flash_times, fault, image })
     }
 
     fn eeprom(&self, panel: &Panel, invocation: &Invocation) -> Result<Eeprom> {
@@ -155,6 +175,10 @@ impl Log {
                 self.line(time, &format!("backlight_pwm {percent:.0} % {rate}"), fields)
             }
         }
+    }
+
+    fn flash_fault(&self, time: Duration, fault: &str) -> Result<()> {
+        self.line(time, &format!("the flash objects: {fault}"), json!({"flash_fault": fault}))
     }
 
     fn snapshot(&self, time: Duration, path: &Path) -> Result<()> {

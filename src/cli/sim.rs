@@ -13,8 +13,7 @@ use crate::base::output::Output;
 use crate::gateware::source::Content;
 use crate::plan::Plan;
 use crate::sim::Simulation;
-use crate::sim::bench::design;
-use crate::sim::bench::direct::Frames;
+use crate::sim::bench::direct::{Frames, Reference};
 
 /// The flags for the video mode and the link that can change the picture that
 /// `relight sim --direct` draws.
@@ -84,8 +83,8 @@ fn draw(
     png: &Output,
     invocation: &Invocation,
 ) -> anyhow::Result<()> {
-    if let Some(stored) = &content.stored {
-        png.write(&design::decoder(plan, stored).frame(frames - 1).to_png()?)?;
+    if content.stored.is_some() {
+        png.write(&Reference::new(plan, content)?.expected()(frames - 1).to_png()?)?;
     } else {
         let mut source = Frames::new(plan, content)?;
         let bar = progress_bar(frames.into());

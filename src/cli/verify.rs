@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use super::invocation::Invocation;
+use super::picture_options::album;
 use super::verdict::{self, VerdictOptions, with_progress};
-use crate::base::shell;
+use crate::base::{Hertz, Result, shell};
+use crate::pictures::{self, Show};
 use crate::sim::netlist::Choice;
 use crate::sim::verify::Verification;
+use crate::store::Slide;
 
 /// Run a built bitstream, or its routed netlist, into the virtual panel, and judge its pins
 #[derive(clap::Args)]
@@ -21,6 +24,10 @@ pub struct Args {
     /// first frame
     #[arg(long, value_name = "PATTERN|FILE.png")]
     expect: Option<PathBuf>,
+    /// First send this picture to the design through its serial pin, as `send` does, and expect it
+    /// on the panel. A build with --slides is sent a test picture unless --expect is given
+    #[arg(long, value_name = "FILE", conflicts_with = "lose_lock")]
+    send: Option<PathBuf>,
     /// Run and judge every frame until the backlight is on, not only the first
     #[arg(long)]
     every_frame: bool,
@@ -53,11 +60,17 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     if args.power_down {
         verification.power_down()?;
     }
-    let outputs = args.verdict.outputs(verification.inputs.iter().map(PathBuf::as_path))?;
+    let inputs = pictures::inputs(args.send.as_slice());
+    let outputs =
+        args.verdict.outputs(inputs.iter().chain(&verification.inputs).map(PathBuf::as_path))?;
     args.verdict.apply(&mut verification.setup, &outputs)?;
     // `flash` must be given a board file again, and only the user knows where that is.
     let can_flash = verification.has_built_in_board();
-    let observation = with_progress(true, |progress| verification.run(progress))?;
+    let slides = slides_to_send(&args, &verification, invocation)?;
+    let observation = with_progress(true, |progress| match slides {
+        Some(slides) => verification.send_and_run(slides, args.expect.is_some(), progress),
+        None => verification.run(progress),
+    })?;
     verdict::report(observation, outputs.png.as_ref(), args.verdict.style(), invocation)?;
     if can_flash {
         verdict::next(
@@ -67,4 +80,23 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         )?;
     }
     Ok(())
+}
+
+/// Returns the slides that the design is to be sent before the virtual panel looks at it, if any.
+fn slides_to_send(
+    args: &Args,
+    verification: &Verification,
+    invocation: &Invocation,
+) -> Result<Option<Vec<Slide>>> {
+    if args.send.is_some() {
+        let show = Show { files: args.send.as_slice(), ..Show::default() };
+        let refresh = Hertz(1.0 / verification.setup.claim.frame_seconds());
+        let album = album(show, &verification.picture_format()?, refresh, invocation);
+        return Ok(Some(album.map_err(|error| error.without_in_hint("--picture "))?.slides));
+    }
+    let is_plain_run = args.expect.is_none() && verification.setup.power.lock_loss.is_none();
+    if !verification.awaits_pictures() || !is_plain_run {
+        return Ok(None);
+    }
+    Ok(Some(vec![pictures::test_slide(&verification.picture_format()?)]))
 }

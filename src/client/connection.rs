@@ -4,14 +4,16 @@
 use std::io::{self, ErrorKind, Read, Write};
 use std::time::{Duration, Instant, SystemTime};
 
+use super::clock::Clock;
 use crate::base::{Error, Result, interrupt};
+use crate::protocol::flash::LONGEST_REQUEST;
 use crate::protocol::hdlc::Decoder;
 use crate::protocol::{self, BAUD, Request};
 
 /// The most requests that are sent to the board's serial port before their replies are awaited. USB
 /// takes up to 16 ms to deliver a reply, so one at a time would be slow. 64 of the slowest kind,
 /// EDID reads, fit in the board's queue.
-const WINDOW: usize = 64;
+pub(super) const WINDOW: usize = 64;
 /// How long the board's serial line may be silent before the host first sends an extra, cheap
 /// request, whose reply shows whether earlier requests were lost.
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
@@ -33,6 +35,9 @@ pub struct Connection {
     name: String,
     /// How long the board may leave every request unanswered before that is an error.
     timeout: Duration,
+    pub(super) clock: Box<dyn Clock>,
+    /// True if the last exchange ended without the board's answer.
+    is_lost: bool,
     decoder: Decoder,
     /// The ID byte that the next request to the board will carry, and that its reply will echo.
     next_tag: u8,
@@ -49,7 +54,27 @@ impl Connection {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let next_tag = now.subsec_micros() as u8;
         let (name, decoder) = (name.to_owned(), Decoder::default());
-        Self { port, name, timeout, decoder, next_tag, is_interruptible: true }
+        let clock = Box::new(Instant::now());
+        Self {
+            port,
+            name,
+            timeout,
+            clock,
+            is_lost: false,
+            decoder,
+            next_tag,
+            is_interruptible: true,
+        }
+    }
+
+    /// Returns this connection with its waits measured by `clock`, as a simulated board needs. Its
+    /// tags then start from 0, so that a run can be repeated exactly.
+    pub fn with_clock(self, clock: Box<dyn Clock>) -> Self {
+        Self { clock, next_tag: 0, ..self }
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.is_lost
     }
 
     pub fn timeout(&self) -> Duration {
@@ -88,24 +113,28 @@ impl Connection {
             waiting.flat_map(|index| requests[index].framed(tag(index))).collect()
         };
         let mut unsent = unanswered(&replies);
-        let (mut last_reply, mut last_traffic) = (Instant::now(), Instant::now());
+        let (mut last_reply, mut last_traffic) = (self.clock.now(), self.clock.now());
+        // The board is silent while it erases, however short the user's timeout is.
+        let uses_flash = requests.iter().any(|request| matches!(request, Request::Flash(_)));
+        let timeout = self.timeout + if uses_flash { LONGEST_REQUEST } else { Duration::ZERO };
+        self.is_lost = true;
         let (mut pause, mut repeats, mut bytes_received) = (FIRST_PAUSE, 0, 0);
         let marker = |repeats: usize| requests.len() + repeats % MARKER_TAGS;
         while replies.contains(&None) {
             if self.is_interruptible {
                 interrupt::check()?;
             }
-            if last_reply.elapsed() > self.timeout {
-                return Err(self.timeout_error(bytes_received));
+            if self.clock.now() - last_reply > timeout {
+                return Err(self.timeout_error(timeout, bytes_received));
             }
-            if unsent.is_empty() && last_traffic.elapsed() >= pause {
+            if unsent.is_empty() && self.clock.now() - last_traffic >= pause {
                 unsent = Request::Status.framed(tag(marker(repeats)));
                 pause = (2 * pause).min(4 * FIRST_PAUSE);
             }
             if !unsent.is_empty() {
                 let written = self.port.write(&unsent);
                 unsent.drain(..self.bytes_moved(written)?);
-                last_traffic = Instant::now();
+                last_traffic = self.clock.now();
             }
             let mut buffer = [0; 1024];
             let read = match self.port.read(&mut buffer) {
@@ -122,11 +151,13 @@ impl Connection {
                     unsent.extend(unanswered(&replies));
                     (pause, repeats) = (FIRST_PAUSE, repeats + 1);
                 } else if let Some(reply @ None) = replies.get_mut(index) {
-                    *reply = Some(protocol::outcome(*result, data.to_vec())?);
-                    (last_reply, last_traffic) = (Instant::now(), Instant::now());
+                    let outcome = protocol::outcome(*result, data.to_vec());
+                    *reply = Some(outcome.inspect_err(|_| self.is_lost = false)?);
+                    (last_reply, last_traffic) = (self.clock.now(), self.clock.now());
                 }
             }
         }
+        self.is_lost = false;
         Ok(replies.into_iter().flatten().collect())
     }
 
@@ -141,10 +172,10 @@ impl Connection {
         })
     }
 
-    /// Returns the error for a board that has not answered in time. `bytes_received` counts all
+    /// Returns the error for a board that has not answered within `timeout`. `bytes_received` counts all
     /// that came back instead.
-    fn timeout_error(&self, bytes_received: usize) -> Error {
-        let seconds = self.timeout.as_secs_f64();
+    fn timeout_error(&self, timeout: Duration, bytes_received: usize) -> Error {
+        let seconds = timeout.as_secs_f64();
         let error = Error::device(format!("no answer from the board on {}", self.name));
         if bytes_received == 0 {
             return error

@@ -1,7 +1,7 @@
 //! [`Remote`]: the operations that a running board offers over the serial protocol. Each first
 //! checks that the board's design has the feature.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::connection::Connection;
 use super::dpcd::PanelLink;
@@ -22,7 +22,7 @@ const LONGEST_SEQUENCE: Duration = Duration::from_secs(40);
 
 /// A connected board that runs relight's design.
 pub struct Remote {
-    connection: Connection,
+    pub(super) connection: Connection,
     /// The design's mode and features, as the board described them on connection.
     pub description: Description,
 }
@@ -79,7 +79,7 @@ impl Remote {
         self.needs_pictures()?;
         let SlideStatus { slide, slides, flash } =
             self.slides_when(|it| it.flash != FlashState::Unread)?;
-        if let Some((why, cure)) = flash.fault() {
+        if let Some((why, cure)) = flash.fault(self.description.store.is_some()) {
             return Err(Error::device("the board has no pictures to show").detail(why).hint(cure));
         }
         let wanted = choose(slide, slides);
@@ -98,18 +98,21 @@ impl Remote {
     ///
     /// The board reads its flash once a frame, and only while it sends video. A timeout is no
     /// error, because a show that advances by itself may never be caught in the awaited state.
-    fn slides_when(&mut self, is_reached: impl Fn(&SlideStatus) -> bool) -> Result<SlideStatus> {
-        let started = Instant::now();
+    pub(super) fn slides_when(
+        &mut self,
+        is_reached: impl Fn(&SlideStatus) -> bool,
+    ) -> Result<SlideStatus> {
+        let started = self.connection.clock.now();
         loop {
             let status = self.status()?;
             let slides = status.slides.ok_or_else(malformed)?;
             if is_reached(&slides)
                 || !status.power_wanted
-                || started.elapsed() > self.connection.timeout()
+                || self.connection.clock.now() - started > self.connection.timeout()
             {
                 return Ok(slides);
             }
-            std::thread::sleep(Duration::from_millis(20));
+            self.connection.clock.sleep(Duration::from_millis(20));
         }
     }
 
@@ -148,7 +151,7 @@ impl Remote {
     /// Fails if the board no longer aims for the power state `on`, if link training or the PLL
     /// keeps failing, or if the sequence takes too long.
     fn wait_for_power(&mut self, on: bool, reached: impl Fn(&Status) -> bool) -> Result<()> {
-        let started = Instant::now();
+        let started = self.connection.clock.now();
         loop {
             let status = self.status()?;
             if status.power_wanted != on {
@@ -158,7 +161,7 @@ impl Remote {
             if reached(&status) {
                 return Ok(());
             }
-            let waited = started.elapsed();
+            let waited = self.connection.clock.now() - started;
             if let Some((_, cure)) =
                 status.link().fault().filter(|_| on && waited > self.connection.timeout())
             {
@@ -175,7 +178,7 @@ impl Remote {
                     .detail(format!("after {} s; the video clock is {lock}", waited.as_secs()))
                     .hint("see `relight ctl status`"));
             }
-            std::thread::sleep(Duration::from_millis(20));
+            self.connection.clock.sleep(Duration::from_millis(20));
         }
     }
 
@@ -252,7 +255,7 @@ impl Remote {
             }
             // Stop at once if the board itself no longer answers.
             self.status()?;
-            std::thread::sleep(Duration::from_millis(5));
+            self.connection.clock.sleep(Duration::from_millis(5));
         }
         Err(Error::device("cannot read the EDID")
             .detail("over AUX, nothing answers at I2C address 0x50")
@@ -301,12 +304,12 @@ impl Remote {
         self.needs_video()?;
         self.description.stored_pictures.then_some(()).ok_or_else(|| {
             Error::refused("this build has no stored pictures")
-                .hint("build with --picture FILE, and flash that")
+                .hint("build with --slides or --picture FILE, and flash that")
         })
     }
 
     /// Fails if the design was built with `--no-video`.
-    fn needs_video(&self) -> Result<()> {
+    pub(super) fn needs_video(&self) -> Result<()> {
         self.description.mode.map(drop).ok_or_else(|| {
             Error::refused("this build drives no video or backlight")
                 .detail("it was made with --no-video, for `relight probe`")

@@ -1,27 +1,32 @@
-//! Builds an [`Album`], the bytes to store in flash: a directory that gives the order and timing of
-//! the slides, followed by the encoded pictures.
+//! Builds an [`Album`]: the user's picture files, encoded as the slides of a show.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::background::Background;
 use super::file::{self, Frame, Target};
-use super::rows;
 use super::scale::Fit;
+use super::selection::{Candidate, Selection};
+use super::skipped::{Reason, Skipped};
+use super::{rows, source};
 use crate::base::{Error, Hertz, Note, Result, counted, interrupt};
 use crate::signal::PictureFormat;
+use crate::store::{self, MOST_SLIDES, Picture, Slide, SlideShow, Step};
 
-/// The largest number of slides in a slide show stored in flash, since the serial protocol numbers
-/// them in one byte.
-const MOST_SLIDES: u32 = 255;
+/// The name that stands for standard input among the files of a [`Show`] that has it.
+pub const STANDARD_INPUT: &str = "-";
+
 /// The longest time that one entry of the slide show's directory in flash can show a picture, in
 /// frames of the panel. The entry's count has 24 bits.
 const MAX_STEP_FRAMES: u32 = (1 << 24) - 1;
 
 /// The slide show that the user asks for: the picture files, and how to fit and time them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Show<'a> {
+    /// The files, and folders of them.
     pub files: &'a [PathBuf],
+    /// The bytes of the file that is named [`STANDARD_INPUT`], if that name has its special meaning.
+    pub input: Option<&'a [u8]>,
     pub fit: Fit,
     pub background: Background,
     /// How long each picture file of the slide show is shown. With `None`, it stays until the
@@ -29,117 +34,110 @@ pub struct Show<'a> {
     pub interval: Option<Duration>,
 }
 
-/// A slide show encoded for the flash. Its bytes are to be written at the picture format's offset.
+/// A slide for each of the user's picture files, encoded for the flash.
+#[derive(Default)]
 pub struct Album {
-    pub bytes: Vec<u8>,
-    /// The number of stored pictures, counting each frame of an animation as one.
-    pub pictures: u32,
+    pub slides: Vec<Slide>,
     /// A warning for each picture file that may not look as it was meant to.
     pub warnings: Vec<Note>,
-}
-
-/// One entry of the slide show: the index of a stored picture, and for how many of the panel's
-/// frames it is shown.
-#[derive(Clone, Copy)]
-struct Step {
-    picture: u32,
-    frames: u32,
+    /// The entries of the folders that are left out.
+    pub skipped: Skipped,
 }
 
 impl Album {
+    /// Encodes the files of `show` for a panel that shows frames at the rate `refresh`. A picture in
+    /// a folder that cannot be decoded is skipped, but a file that is named itself must be sound.
     pub fn new(show: Show, format: &PictureFormat, refresh: Hertz) -> Result<Self> {
-        let most = most_slides(format);
-        if show.files.len() > most as usize {
+        let mut selection = Selection::new(show.files, format)?;
+        let (count, most) = (selection.files.len(), most_slides(format));
+        if count > most as usize {
             let hint = format!("give --picture at most {}", counted(most, "file"));
-            return Err(too_many_pictures(show.files.len(), format).hint(hint));
+            return Err(too_many_pictures(count, format).hint(hint));
         }
+        let mut album = Self::default();
+        for (index, Candidate { path, folder }) in selection.files.clone().iter().enumerate() {
+            // Leave room for at least one picture from each later file.
+            let room = (format.capacity() - album.pictures()) as usize - (count - 1 - index);
+            match (album.encode(path, show, room, format, refresh), folder) {
+                (Ok(fitted), _) => fitted?,
+                (Err(error), Some(folder)) => {
+                    selection.skip(*folder, Reason::of_error(error)?, path)?
+                }
+                (Err(error), None) => return Err(error),
+            }
+        }
+        Ok(Self { skipped: selection.into_skipped(), ..album })
+    }
+
+    /// Appends the slide for one file. The outer error says that the file cannot be decoded, and
+    /// the inner one that it has more frames than `room`.
+    fn encode(
+        &mut self,
+        path: &Path,
+        show: Show,
+        room: usize,
+        format: &PictureFormat,
+        refresh: Hertz,
+    ) -> Result<Result<()>> {
         let frames = |time: Duration| {
             ((time.as_secs_f64() * refresh.0).round() as u32).clamp(1, MAX_STEP_FRAMES)
         };
-        let (mut pictures, mut slides, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, path) in show.files.iter().enumerate() {
-            // Leave room for at least one picture from each later file.
-            let room = format.capacity() as usize - pictures.len() - (show.files.len() - 1 - index);
-            let (mut steps, mut elapsed, mut shown) = (Vec::new(), Duration::ZERO, 0);
-            let size = [format.width, format.height];
-            let target = Target { size, fit: show.fit, background: show.background, room };
-            warnings.extend(file::read(path, target, |Frame { pixels, delay }| {
-                interrupt::check()?;
-                if steps.len() == room {
-                    return Err(too_long(path, room as u32, format));
-                }
-                // Each step ends at the panel's frame that is nearest its time, so that rounding
-                // errors do not add up.
-                elapsed += delay;
-                let frames = frames(elapsed).saturating_sub(shown).max(1);
-                shown += frames;
-                steps.push(Step { picture: pictures.len() as u32, frames });
-                pictures.push(rows::encode(&pixels, format));
-                Ok(())
-            })?);
-            slides.push(steps);
+        let (path, bytes) = match show.input.filter(|_| path.as_os_str() == STANDARD_INPUT) {
+            Some(bytes) => (Path::new("standard input"), bytes.to_vec()),
+            None => (path, source::bytes_of(path)?),
+        };
+        let size = [format.width, format.height];
+        let target = Target { size, fit: show.fit, background: show.background, room };
+        let (mut steps, mut elapsed, mut shown) = (Vec::new(), Duration::ZERO, 0);
+        let mut is_too_long = false;
+        let warning = file::decode(path, bytes, target, |Frame { pixels, delay }| {
+            interrupt::check()?;
+            is_too_long = steps.len() == room;
+            if is_too_long {
+                return Err(too_long(path, room as u32, format));
+            }
+            // Each step ends at the panel's frame that is nearest its time, so that rounding errors
+            // do not add up.
+            elapsed += delay;
+            let frames = frames(elapsed).saturating_sub(shown).max(1);
+            shown += frames;
+            steps.push(Step { picture: Picture::new(rows::encode(&pixels, format)), frames });
+            Ok(())
+        });
+        if is_too_long {
+            return Ok(warning.map(drop));
         }
+        self.warnings.extend(warning?);
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        self.slides.push(Slide::new(&name, steps, show.interval.map(frames)));
+        Ok(Ok(()))
+    }
 
-        let interval = show.interval.filter(|_| slides.len() > 1).map(frames);
-        let spare = (PictureFormat::MAX_ENTRIES as usize - pictures.len()) / slides.len().max(1);
-        for steps in &mut slides {
-            interval.iter().for_each(|&interval| lengthen(steps, interval, spare));
-        }
-        let mut bytes = directory(&slides, interval.is_some(), format);
-        for picture in &pictures {
-            bytes.resize(bytes.len().next_multiple_of(PictureFormat::PAGE as usize), 0xff);
-            bytes.extend(picture);
-        }
-        Ok(Self { bytes, pictures: pictures.len() as u32, warnings })
+    /// Returns the number of pictures, counting each frame of an animation as one.
+    pub fn pictures(&self) -> u32 {
+        self.slides.iter().map(|slide| slide.steps.len() as u32).sum()
+    }
+
+    /// Returns the bytes that a build writes at the picture format's offset.
+    pub fn image(&self, format: &PictureFormat) -> Vec<u8> {
+        store::image(&SlideShow { slides: self.slides.clone(), first: 0 }, format)
     }
 }
 
-/// Stretches a slide to last `interval` frames of the panel. Each of its `steps` shows one stored
-/// picture for some frames. An animation is repeated whole, adding at most `spare` steps, and its
-/// last step is held for the remaining time. An animation that is longer than the interval plays
-/// once.
-fn lengthen(steps: &mut Vec<Step>, interval: u32, spare: usize) {
-    let once: u64 = steps.iter().map(|step| u64::from(step.frames)).sum();
-    let most = if steps.len() == 1 { 1 } else { 1 + spare / steps.len() };
-    let times = (u64::from(interval) / once).clamp(1, most as u64);
-    *steps = steps.repeat(times as usize);
-    let last = steps.len() - 1;
-    steps[last].frames += u64::from(interval).saturating_sub(times * once) as u32;
-}
-
-/// Returns the bytes of the slide show's directory in flash, which has one entry per step (one
-/// picture shown for some time). The first step of slide N is entry N, so that the gateware can
-/// jump straight to a slide. If `moves_on` is false, each slide loops and never leads to the next.
-fn directory(slides: &[Vec<Step>], moves_on: bool, format: &PictureFormat) -> Vec<u8> {
-    let entry_bytes = PictureFormat::ENTRY_BYTES as usize;
-    let entries: usize = slides.iter().map(Vec::len).sum();
-    let mut bytes = vec![0xff; entries * entry_bytes];
-    let first_picture = format.offset + (bytes.len() as u32).next_multiple_of(PictureFormat::PAGE);
-    let mut free = slides.len()..;
-    for (slide, steps) in slides.iter().enumerate() {
-        let after = if moves_on { (slide + 1) % slides.len() } else { slide };
-        let numbers: Vec<usize> =
-            [slide].into_iter().chain(free.by_ref().take(steps.len() - 1)).chain([after]).collect();
-        for (step, pair) in steps.iter().zip(numbers.windows(2)) {
-            let page =
-                (first_picture + step.picture * format.picture_bytes()) / PictureFormat::PAGE;
-            let entry = [
-                &format.signature().to_be_bytes()[..],
-                &[slide as u8, slides.len() as u8],
-                &(pair[1] as u16).to_be_bytes(),
-                &(page as u16).to_be_bytes(),
-                &step.frames.to_be_bytes()[1..],
-            ];
-            let (entry, at) = (entry.concat(), pair[0] * entry_bytes);
-            bytes[at..at + entry.len()].copy_from_slice(&entry);
-        }
-    }
-    bytes
+/// Returns a slide of smooth colours under a grid, in which no two places look alike.
+pub fn test_slide(format: &PictureFormat) -> Slide {
+    let ramp = |at: u32, length: u32| (255 * at / length) as u8;
+    let pixels = image::RgbImage::from_fn(format.width, format.height, |x, y| {
+        let (red, green) = (ramp(x, format.width), ramp(y, format.height));
+        if x % 40 == 20 || y % 40 == 20 { [255; 3] } else { [red, green, 255 - red] }.into()
+    });
+    let picture = Picture::new(rows::encode(&pixels, format));
+    Slide::new("test picture", vec![Step { picture, frames: 1 }], None)
 }
 
 /// Returns the largest number of picture files that one slide show can have.
 pub(super) fn most_slides(format: &PictureFormat) -> u32 {
-    format.capacity().min(MOST_SLIDES)
+    format.capacity().min(MOST_SLIDES as u32)
 }
 
 pub(super) fn too_many_pictures(count: usize, format: &PictureFormat) -> Error {

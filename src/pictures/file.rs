@@ -52,9 +52,18 @@ impl Target {
 pub fn read(
     path: &Path,
     target: Target,
+    take: impl FnMut(Frame) -> Result<()>,
+) -> Result<Option<Note>> {
+    decode(path, source::bytes_of(path)?, target, take)
+}
+
+/// Does the work of [`read`] on a file's `bytes`. Its `path` serves only to name it in messages.
+pub fn decode(
+    path: &Path,
+    mut bytes: Vec<u8>,
+    target: Target,
     mut take: impl FnMut(Frame) -> Result<()>,
 ) -> Result<Option<Note>> {
-    let mut bytes = source::bytes_of(path)?;
     let format = format_of(path, &bytes)?;
     let is_cut = format == ImageFormat::Png && source::end_png(&mut bytes);
     let damaged = |cause: ImageError| match is_cut {

@@ -1,11 +1,11 @@
-//! Turns a user's picture files into the bytes to store in a board's flash. The main type is
+//! Turns a user's picture files into slides to store in a board's flash. The main type is
 //! [`Album`].
 //!
-//! [`Selection`] finds the pictures in folders, and `skipped` says what it left out.
+//! `selection` finds the pictures in folders, and `skipped` says what it left out.
 //! `file` decodes one file, with `source` for its bytes, `orientation` for its rotation, and
 //! `profile` and `cmyk` for its colours. `background` fills its transparent parts, `scale` fits it
-//! to the panel, and `rows` encodes it with the encodings that `blocks` finds. `album` lays the
-//! results out behind a directory.
+//! to the panel, and `rows` encodes it with the encodings that `blocks` finds. `album` makes slides of
+//! the results.
 
 mod album;
 mod background;
@@ -23,7 +23,9 @@ mod source;
 #[cfg(test)]
 pub mod tests;
 
-pub use album::{Album, Show};
+pub use album::{Album, STANDARD_INPUT, Show, test_slide};
 pub use background::Background;
 pub use scale::Fit;
-pub use selection::{Selection, inputs};
+pub use selection::inputs;
+pub use skipped::Skipped;
+pub use source::read_standard_input;

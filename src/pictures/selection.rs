@@ -8,48 +8,108 @@ use super::skipped::{Reason, Skipped};
 use crate::base::{Error, Result, interrupt};
 use crate::signal::PictureFormat;
 
+/// A file that is to become a slide.
+#[derive(Clone)]
+pub(super) struct Candidate {
+    pub path: PathBuf,
+    /// The index of the folder that it was found in, or `None` if the user named the file itself.
+    pub folder: Option<usize>,
+}
+
+/// One of the user's folders.
+struct Folder {
+    path: PathBuf,
+    /// The number of its files that may still turn out to be sound pictures.
+    pictures: usize,
+    skipped: Skipped,
+}
+
 /// The files of a slide show in their order, and what was left out of the folders.
-pub struct Selection {
-    pub files: Vec<PathBuf>,
-    pub skipped: Skipped,
+#[derive(Default)]
+pub(super) struct Selection {
+    pub files: Vec<Candidate>,
+    folders: Vec<Folder>,
 }
 
 impl Selection {
-    /// Replaces each folder among `paths` with its pictures, in natural name order. A file that is
-    /// named itself is never skipped, so reading it later fails if it is not a sound picture.
+    /// Replaces each folder among `paths` with the files in it that look like pictures, in natural
+    /// name order. Whoever then finds that one of those cannot be decoded must call [`Self::skip`].
     ///
     /// Fails if a folder has no picture, or if the folders have more than fit the flash.
     pub fn new(paths: &[PathBuf], format: &PictureFormat) -> Result<Self> {
-        let most = album::most_slides(format) as usize;
-        let named = paths.iter().filter(|path| !path.is_dir()).count();
-        let mut selection = Self { files: Vec::new(), skipped: Skipped::default() };
-        let mut found = 0;
+        let mut selection = Self::default();
         for path in paths {
-            if !path.is_dir() {
-                selection.files.push(path.clone());
-                continue;
+            match path.is_dir() {
+                true => selection.add_folder(path)?,
+                false => selection.files.push(Candidate { path: path.clone(), folder: None }),
             }
-            let (pictures, skipped) = pictures_in(path, most.saturating_sub(named + found))?;
-            if pictures.is_empty() {
-                return Err(no_picture(path, &skipped));
-            }
-            found += pictures.len();
-            selection.files.extend(pictures);
-            selection.skipped.extend(skipped);
+        }
+        let most = album::most_slides(format) as usize;
+        if selection.files.len() > most {
+            selection.skip_damaged(most)?;
         }
         let count = selection.files.len();
-        if found > 0 && count > most {
-            let folders = paths.iter().filter(|path| path.is_dir());
-            let folders: Vec<String> = folders.map(|path| path.display().to_string()).collect();
+        if !selection.folders.is_empty() && count > most {
+            let folders = selection.folders.iter().map(|it| it.path.display().to_string());
             let hint = format!(
                 "leave out at least {}: move them out of {}, or give --picture only the files that \
                  you want",
                 count - most,
-                folders.join(" or ")
+                folders.collect::<Vec<_>>().join(" or ")
             );
             return Err(album::too_many_pictures(count, format).hint(hint));
         }
         Ok(selection)
+    }
+
+    fn add_folder(&mut self, folder: &Path) -> Result<()> {
+        let paths = entries(folder).map_err(|cause| Error::io("read the folder", folder, cause))?;
+        let (before, mut skipped) = (self.files.len(), Skipped::default());
+        for path in paths {
+            interrupt::check()?;
+            match Reason::at_a_glance(&path) {
+                Some(reason) => skipped.add(reason, path),
+                None => self.files.push(Candidate { path, folder: Some(self.folders.len()) }),
+            }
+        }
+        let pictures = self.files.len() - before;
+        if pictures == 0 {
+            return Err(no_picture(folder, &skipped));
+        }
+        self.folders.push(Folder { path: folder.to_owned(), pictures, skipped });
+        Ok(())
+    }
+
+    /// Drops the folders' damaged pictures, in case the others then fit. Only decoding finds those.
+    /// That is slow, so it stops as soon as more than `most` files are certain to stay.
+    fn skip_damaged(&mut self, most: usize) -> Result<()> {
+        let mut certain = self.files.iter().filter(|file| file.folder.is_none()).count();
+        for file in std::mem::take(&mut self.files) {
+            if let (Some(folder), true) = (file.folder, certain <= most) {
+                if let Some(reason) = Reason::on_decoding(&file.path)? {
+                    self.skip(folder, reason, &file.path)?;
+                    continue;
+                }
+                certain += 1;
+            }
+            self.files.push(file);
+        }
+        Ok(())
+    }
+
+    /// Records that the picture at `path` is left out of the folder with this index. Fails if that
+    /// leaves the folder with none.
+    pub fn skip(&mut self, folder: usize, reason: Reason, path: &Path) -> Result<()> {
+        let folder = &mut self.folders[folder];
+        folder.skipped.add(reason, path.to_owned());
+        folder.pictures -= 1;
+        if folder.pictures == 0 { Err(no_picture(&folder.path, &folder.skipped)) } else { Ok(()) }
+    }
+
+    pub fn into_skipped(self) -> Skipped {
+        let mut all = Skipped::default();
+        self.folders.into_iter().for_each(|folder| all.extend(folder.skipped));
+        all
     }
 }
 
@@ -57,25 +117,6 @@ impl Selection {
 pub fn inputs(paths: &[PathBuf]) -> Vec<PathBuf> {
     let inside = paths.iter().flat_map(|path| entries(path).unwrap_or_default());
     paths.iter().cloned().chain(inside).collect()
-}
-
-/// Returns the pictures in a folder, and its other entries. Only decoding shows whether a picture
-/// is damaged. That is slow, so it stops as soon as there are more sound pictures than `room`.
-fn pictures_in(folder: &Path, room: usize) -> Result<(Vec<PathBuf>, Skipped)> {
-    let (mut pictures, mut skipped) = (Vec::new(), Skipped::default());
-    let entries = entries(folder).map_err(|cause| Error::io("read the folder", folder, cause))?;
-    for path in entries {
-        interrupt::check()?;
-        let reason = match Reason::at_a_glance(&path) {
-            None if pictures.len() <= room => Reason::on_decoding(&path)?,
-            reason => reason,
-        };
-        match reason {
-            Some(reason) => skipped.add(reason, path),
-            None => pictures.push(path),
-        }
-    }
-    Ok((pictures, skipped))
 }
 
 /// Returns all that is in a folder, in natural name order.
@@ -138,7 +179,8 @@ mod tests {
         let select = |capacity| {
             Selection::new(&[folder.path().to_owned()], &with_capacity(format, capacity))
         };
-        assert_eq!(select(2).unwrap().files, ["a.png", "b.png"].map(|it| folder.path().join(it)));
+        let paths: Vec<PathBuf> = select(2).unwrap().files.into_iter().map(|it| it.path).collect();
+        assert_eq!(paths, ["a.png", "b.png"].map(|it| folder.path().join(it)));
         assert!(select(1).is_err());
     }
 

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use image::ImageFormat;
 
 use super::file::{self, FORMATS, Signature, Target};
-use crate::base::{ErrorKind, Note, Result, shell};
+use crate::base::{Error, ErrorKind, Note, Result, shell};
 
 /// The most files that one note names, unless it is asked for all of them.
 const MOST_NAMED: usize = 3;
 
 /// Why an entry of a folder is left out. The variants are in the order in which they are reported.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Reason {
     /// The file is a picture in the format of this name, which relight cannot read.
     Unsupported(String),
@@ -57,15 +57,19 @@ impl Reason {
     pub fn on_decoding(path: &Path) -> Result<Option<Self>> {
         let (fit, background) = Default::default();
         let target = Target { size: [1, 1], fit, background, room: 0 };
-        let Err(error) = file::read(path, target, |_| crate::base::interrupt::check()) else {
-            return Ok(None);
-        };
-        Ok(Some(match error.kind() {
+        let read = file::read(path, target, |_| crate::base::interrupt::check());
+        read.err().map(Self::of_error).transpose()
+    }
+
+    /// Returns the reason to skip a picture whose decoding ended in `error`. An interruption is no
+    /// such reason, and is passed on.
+    pub fn of_error(error: Error) -> Result<Self> {
+        Ok(match error.kind() {
             ErrorKind::Interrupted => return Err(error),
             ErrorKind::Io => Self::Unreadable,
             ErrorKind::Refused => Self::Undecodable,
             _ => Self::Damaged,
-        }))
+        })
     }
 
     /// Returns whether the user probably meant such a file to be shown.
@@ -94,7 +98,7 @@ impl Reason {
 }
 
 /// The entries of the folders that are not shown, grouped by the reason.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Skipped(BTreeMap<Reason, Vec<PathBuf>>);
 
 impl Skipped {
@@ -106,6 +110,13 @@ impl Skipped {
         for (reason, paths) in other.0 {
             self.0.entry(reason).or_default().extend(paths);
         }
+    }
+
+    /// Returns each entry's path, with a few words on why it was left out.
+    pub fn entries(&self) -> impl Iterator<Item = (&Path, String)> {
+        let each =
+            |(reason, paths): (&Reason, &'_ Vec<PathBuf>)| vec![reason.describe(1); paths.len()];
+        self.0.values().flatten().map(PathBuf::as_path).zip(self.0.iter().flat_map(each))
     }
 
     /// Returns one note for each reason, which is a warning if a picture is lost. It names the

@@ -13,8 +13,16 @@ pub fn bytes_of(path: &Path) -> Result<Vec<u8>> {
     if !path.exists() && path.to_string_lossy().contains(['*', '?']) {
         return Err(wildcard(path));
     }
+    all_of(File::open(path), path)
+}
+
+pub fn read_standard_input() -> Result<Vec<u8>> {
+    all_of(Ok(std::io::stdin()), Path::new("standard input"))
+}
+
+fn all_of(opened: std::io::Result<impl Read>, path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)
+    opened
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::io("read the picture", path, cause))?;
     if bytes.len() as u64 > LARGEST_FILE {

@@ -157,9 +157,8 @@ fn an_animation_keeps_its_pace_though_each_step_is_whole_frames_of_the_panel() {
     // At 60 Hz, five frames of 40 ms end at 2.4, 4.8, 7.2, 9.6 and 12 of the panel's.
     for (milliseconds, expected) in [(40, [2, 3, 2, 3, 2]), (20, [1, 1, 2, 1, 1])] {
         let gif = blinking_gif(5, milliseconds);
-        let (files, background) = (&[gif.path().to_owned()], Default::default());
-        let show = Show { files, fit: Fit::Contain, background, interval: None };
-        let directory = Album::new(show, &format, Hertz(60.0)).unwrap().bytes;
+        let show = Show { files: &[gif.path().to_owned()], ..Show::default() };
+        let directory = Album::new(show, &format, Hertz(60.0)).unwrap().image(&format);
         // The eleventh byte of an entry is the lowest of its count of frames.
         assert_eq!([0, 1, 2, 3, 4].map(|entry| directory[16 * entry + 10]), expected);
     }

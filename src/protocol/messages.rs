@@ -113,7 +113,8 @@ pub fn outcome(reply: u8, data: Vec<u8>) -> Result<Vec<u8>> {
         result::FLASH_PROTECTED => (
             "the board's flash is write-protected",
             "it ignored an erase or a write, and the design never changes its protection bits",
-            "run `relight flash --unprotect`, which lets the loader lift the protection",
+            "store the pictures with `relight build --picture FILE` and `relight flash --unprotect`, \
+             or clear those bits with a flash programmer",
         ),
         result::FLASH_TIMEOUT => (
             "the board's flash did not finish in 4 s",
@@ -214,6 +215,8 @@ pub struct Description {
     pub glyphs: bool,
     /// The format and place of the stored pictures, if the host can write them.
     pub store: Option<StoreDescription>,
+    /// True if the reply ends before the byte that says so, as that of an earlier release does.
+    pub predates_writer: bool,
 }
 
 impl Description {
@@ -266,6 +269,7 @@ impl Description {
             .then(|| StoreDescription::decode(&after_name[2..]).ok_or_else(malformed));
         Ok(Self {
             store: store.transpose()?,
+            predates_writer: after_name.len() < 2,
             panel: String::from_utf8_lossy(name).into_owned(),
             mode: (mode.h_total > 0 && mode.v_total > 0).then_some(mode),
             console: (console.columns > 0 && console.rows > 0).then_some(console),

@@ -22,13 +22,17 @@ impl FlashState {
     }
 
     /// Returns why no stored picture can be shown and what to do about it, or `None` if the flash
-    /// is valid.
-    pub fn fault(self) -> Option<(&'static str, &'static str)> {
+    /// is valid. `takes_pictures` says that the board can write its flash.
+    pub fn fault(self, takes_pictures: bool) -> Option<(&'static str, &'static str)> {
         match self {
             Self::Valid => None,
             Self::Unread => Some((
                 "the flash is read only while the panel has video, and not while it is being written",
                 "run `relight ctl power on`",
+            )),
+            Self::Empty if takes_pictures => Some((
+                "the flash is erased there, or holds pictures for another build",
+                "run `relight send FILE`, or `relight flash` for the build's own pictures",
             )),
             Self::Empty => Some((
                 "the flash is erased there, or holds pictures for another build",

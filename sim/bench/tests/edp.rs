@@ -9,6 +9,7 @@ use crate::plan::testing::even_schedule;
 use crate::plan::{Options, Plan};
 use crate::protocol::{BAUD, Request};
 use crate::signal::{Drive, EdpFormat, Link, LinkKind, LinkRate, Pattern, PowerSchedule};
+use crate::sim::bench::SerialChip;
 use crate::sim::bench::design::{self, BenchNetlist};
 use crate::sim::bench::device::{Device, Input, LinkClocks, Pinout};
 use crate::sim::bench::edp::EdpEnd;
@@ -18,7 +19,6 @@ use crate::sim::engine::Bit;
 use crate::sim::engine::netlist::constant;
 use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::{Outcome, PowerView, Setup, Verdict, reference};
-use crate::sim::serve::SerialChip;
 
 pub fn small_plan(lanes: u8, bits: u8, width: u32, mhz: u64) -> Plan {
     plan_at(LinkRate::Hbr, lanes, bits, width, mhz)

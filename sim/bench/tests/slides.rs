@@ -52,13 +52,9 @@ pub fn noise(plan: &Plan, format: PictureFormat, count: u64, frames: Option<u32>
     };
     let files: Vec<_> = (0..count).map(file).collect();
     let interval = frames.map(|it| Duration::from_secs_f64(f64::from(it) / plan.mode.refresh().0));
-    let Album { bytes, pictures, .. } = Album::new(
-        Show { files: &files, fit: Fit::Cover, background: Default::default(), interval },
-        &format,
-        plan.mode.refresh(),
-    )
-    .unwrap();
-    Stored { format, bytes: bytes.into(), pictures }
+    let show = Show { files: &files, fit: Fit::Cover, interval, ..Show::default() };
+    let album = Album::new(show, &format, plan.mode.refresh()).unwrap();
+    Stored { format, bytes: album.image(&format).into(), pictures: album.pictures() }
 }
 
 fn run(plan: &Plan, stored: Stored, frames: u32) -> Verdict {

@@ -18,20 +18,21 @@ fn plan() -> Plan {
     resized("b156hw01", [256, 8, 8, 8], [64, 4, 2, 4])
 }
 
-fn album(files: &[PathBuf], interval: Option<f64>) -> Result<Album> {
+fn album(files: &[PathBuf], interval: Option<f64>) -> Result<Vec<u8>> {
     let show = Show {
         files,
         fit: Fit::Cover,
-        background: Default::default(),
         interval: interval.map(Duration::from_secs_f64),
+        ..Show::default()
     };
-    Album::new(show, &plan().picture_format()?, Hertz(100.0))
+    let format = plan().picture_format()?;
+    Ok(Album::new(show, &format, Hertz(100.0))?.image(&format))
 }
 
-fn decoder(album: &Album) -> Decoder<'_> {
+fn decoder(album: &[u8]) -> Decoder<'_> {
     let format = plan().picture_format().unwrap();
     Decoder {
-        bytes: &album.bytes,
+        bytes: album,
         offset: format.offset,
         row_bytes: format.row_bytes,
         screen: (256, 64, 8),
@@ -65,7 +66,7 @@ fn plain_colours_are_exact_and_shades_and_coloured_text_are_close() {
 
 /// Returns one letter for each of `frames`: the colour (`r`, `g`, `b`, or else `k`) in the top left
 /// corner of that video frame, as the slide show `album` plays.
-fn sequence(album: &Album, frames: impl Iterator<Item = u32>) -> String {
+fn sequence(album: &[u8], frames: impl Iterator<Item = u32>) -> String {
     let letter = |frame| match decoder(album).frame(frame).pixel(0, 0).map(|it| it > 127) {
         [true, false, false] => 'r',
         [false, true, false] => 'g',
@@ -79,7 +80,7 @@ fn sequence(album: &Album, frames: impl Iterator<Item = u32>) -> String {
 fn slides_and_animations_keep_their_times() {
     let files = ["grey.jpg", "animated.gif"].map(sample);
     // Each letter is 50 ms, and the animation takes 350.
-    let every_50_ms = |album: &Album, count| sequence(album, (0..count).map(|it| 5 * it));
+    let every_50_ms = |album: &[u8], count| sequence(album, (0..count).map(|it| 5 * it));
     assert_eq!(every_50_ms(&album(&files[1..], Some(0.1)).unwrap(), 9), "rggbbbbrg");
     assert_eq!(every_50_ms(&album(&files, Some(0.1)).unwrap(), 12), "kkrggbbbbkkr");
     let twice = format!("{0}rggbbbbrggbbbbb{0}r", "k".repeat(15));
@@ -100,11 +101,11 @@ fn too_many_pictures_are_refused_with_the_number_that_fits() {
     let fill = |names: &[&str]| {
         let files: Vec<PathBuf> = names.iter().map(|name| sample(name)).collect();
         let album = Album::new(
-            Show { files: &files, fit: Fit::Cover, background: Default::default(), interval: None },
+            Show { files: &files, fit: Fit::Cover, ..Show::default() },
             &format,
             Hertz(60.0),
         );
-        album.map(|it| it.pictures).map_err(|error| error.to_string())
+        album.map(|it| it.pictures()).map_err(|error| error.to_string())
     };
     assert_eq!(fill(&["animated.gif", "plain.png"]), Ok(4));
     assert!(fill(&["plain.png"; 5]).unwrap_err().contains("room for 4 pictures"));

@@ -110,7 +110,7 @@ fn a_bitstream_agrees_with_icarus_through_its_power_up_and_a_frame() {
     let plan = Plan { power: even_schedule(Duration::from_millis(1)), ..small_plan() };
     let folder = build(&plan, &plan, |_| ());
     let report = Report::read(folder.path()).unwrap();
-    let logic = BuiltLogic::open(folder.path(), &report, Choice::default()).unwrap();
+    let mut logic = BuiltLogic::open(folder.path(), &report, Choice::default()).unwrap();
     let scratch = tempfile::tempdir().unwrap();
     let chip = icestorm::IceStorm.unpack(scratch.path(), &logic.bytes, &logic.path, &report);
     let chip = chip.unwrap().unwrap();

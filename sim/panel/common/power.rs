@@ -72,6 +72,8 @@ pub struct PowerView {
     pub needs_power_down: bool,
     /// The span of time, if any, for which the simulation bench will force the PLLs out of lock.
     pub lock_loss: Option<LockLoss>,
+    /// The time until which a host keeps the panel off, or 0 if the design starts by itself.
+    pub kept_off_until: Picoseconds,
 }
 
 impl Default for PowerView {
@@ -82,6 +84,7 @@ impl Default for PowerView {
             needs_power_up: true,
             needs_power_down: false,
             lock_loss: None,
+            kept_off_until: 0,
         }
     }
 }
@@ -322,12 +325,13 @@ impl PowerMonitor {
 
     /// Returns the simulated time by which a power-up and a power-down should both be over. It is
     /// one second more than the planned sequence or twice the panel's shortest, whichever is
-    /// longer. With a loss of lock, it counts from the end of that loss.
+    /// longer. It counts from the end of any loss of lock, or from when a host lets the panel on.
     pub fn timeout(&self) -> Picoseconds {
         let limits = self.up_limits().into_iter().chain(self.down_limits());
         let least: f64 = limits.chain([self.limits.off_time]).filter_map(|limit| limit.min).sum();
         let sequence = ((2.0 * least).max(self.planned.total_ms()) + 1000.0) * PS_PER_MS;
-        (sequence as Picoseconds).saturating_add(self.view.lock_loss.map_or(0, |loss| loss.until))
+        let start = self.view.lock_loss.map_or(self.view.kept_off_until, |loss| loss.until);
+        (sequence as Picoseconds).saturating_add(start)
     }
 
     fn up_limits(&self) -> [Limit; 4] {
@@ -358,11 +362,12 @@ impl PowerMonitor {
 
     pub fn rows(&self) -> Vec<Row> {
         let PowerView { needs_power_up, from_configuration, lock_loss, .. } = self.view;
-        // A loss of lock may cut the power-down short, and lengthens the off time.
+        // A loss of lock may cut the power-down short, and lengthens the off time, as a host may.
         let needs_power_down = self.view.needs_power_down && lock_loss.is_none();
         let off_limit = self.limits.off_time;
-        let off_limit = Limit { max: off_limit.max.filter(|_| lock_loss.is_none()), ..off_limit };
-        let planned_off = self.planned.off_time.filter(|_| lock_loss.is_none());
+        let is_free_running = lock_loss.is_none() && self.view.kept_off_until == 0;
+        let off_limit = Limit { max: off_limit.max.filter(|_| is_free_running), ..off_limit };
+        let planned_off = self.planned.off_time.filter(|_| is_free_running);
         let [up, down] = self.intervals();
         let cause = self.without_vdd.map(|(step, time)| {
             let what = match step {

@@ -77,9 +77,13 @@ fn parse(written: &str, relight: &Command) -> Result<Vec<Setting>> {
             settings.push(Setting { key, subject, values: Vec::new(), line });
         }
     }
-    if let (Some(pattern), Some(picture)) = (table.get("pattern"), table.get("picture")) {
-        let conflict = format!("cannot be shown with the `picture` of line {}", picture.line());
-        return Err(pattern.refuse(conflict).hint("keep one of the two"));
+    for keys in [["pattern", "picture"], ["pattern", "slides"], ["minimal", "slides"]] {
+        let in_force =
+            |key: &str| table.get(key).filter(|_| settings.iter().any(|it| it.key == key));
+        if let [Some(first), Some(second)] = keys.map(in_force) {
+            let conflict = format!("cannot go with the `{}` of line {}", keys[1], second.line());
+            return Err(first.refuse(conflict).hint("keep one of the two"));
+        }
     }
     // Lines above the first key are taken for a heading, which is only right if a key follows.
     if let (Some(index), true) = (first_line, document.get_ref().is_empty()) {

@@ -60,6 +60,7 @@ pub const KEYS: &[(&str, Subject)] = &[
     ("pattern", Content),
     ("minimal", Content),
     ("picture", Content),
+    ("slides", Content),
     ("fit", Content),
     ("background", Content),
     ("interval", Content),
@@ -72,7 +73,7 @@ pub const KEYS: &[(&str, Subject)] = &[
 /// The keys that take a list, which is written with commas on the command line.
 pub const LISTS: [&str; 2] = ["invert", "lane-order"];
 
-/// The keys that mean nothing without `picture`.
+/// The keys that mean nothing to a build without `picture` or `slides`.
 pub const OF_PICTURES: [&str; 3] = ["fit", "background", "interval"];
 
 /// The keys that a build with `--no-video` has a use for.

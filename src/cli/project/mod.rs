@@ -79,6 +79,9 @@ impl Settings {
         taken.retain(|it| {
             !draws_own_pixels || it.subject != Subject::Content || it.key == "minimal"
         });
+        if takes("picture") && !settings.has("picture") && !settings.has("slides") {
+            taken.retain(|it| !OF_PICTURES.contains(&it.key));
+        }
         settings.displaced.retain(|key| takes(key));
         Ok(Self { taken, ..settings })
     }
@@ -102,15 +105,14 @@ impl Settings {
         };
         let is_typed = |key: &str| find(&self.typed, key).is_some();
         let is_overridden = |key: &str| match key {
-            "pattern" | "picture" => is_typed("pattern") || is_typed("picture"),
+            "pattern" => ["pattern", "picture", "slides"].into_iter().any(is_typed),
+            "picture" => ["pattern", "picture"].into_iter().any(is_typed),
+            "slides" => ["pattern", "minimal", "slides"].into_iter().any(is_typed),
+            "minimal" => ["minimal", "slides"].into_iter().any(is_typed),
             _ => is_typed(key),
         };
         let left = stored.iter().filter(|it| !is_overridden(it.key) && !self.is_unset(it.key));
-        let (displaced, mut kept): (Vec<Setting>, Vec<Setting>) =
-            left.cloned().partition(is_displaced);
-        if !is_typed("picture") && find(&kept, "picture").is_none() {
-            kept.retain(|it| !OF_PICTURES.contains(&it.key));
-        }
+        let (displaced, kept): (Vec<Setting>, Vec<Setting>) = left.cloned().partition(is_displaced);
         (self.in_force, self.displaced) = (kept, displaced.iter().map(|it| it.key).collect());
     }
 

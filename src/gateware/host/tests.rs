@@ -5,7 +5,7 @@ use crate::base::Hertz;
 use crate::gateware::testing::Compiled;
 use crate::protocol::hdlc::{Decoder, encode};
 use crate::protocol::{ConsoleSize, Description, VideoMode};
-use crate::sim::serve::SerialChip;
+use crate::sim::bench::SerialChip;
 
 fn description() -> Description {
     let mode =

@@ -139,7 +139,8 @@ impl Logic for Player {
         self.had_picture.next = self.was_valid.q.val();
         self.request.next.lends =
             (self.stage.q.val() == Stage::Idle) || (self.stage.q.val() == Stage::Lend);
-        self.request.next.is_active = (self.stage.q.val() != Stage::Idle) || self.stays_awake.q.val();
+        self.request.next.is_active =
+            (self.stage.q.val() != Stage::Idle) || self.stays_awake.q.val();
         self.seeks.next =
             (self.stage.q.val() == Stage::AskEntry) || (self.stage.q.val() == Stage::AskFirstRow);
         self.request.next.seeks = self.seeks.val();
@@ -176,9 +177,8 @@ impl Logic for Player {
             self.entry_address[i].clock.next = self.clock.val();
             self.entry_address[i].d.next = self.locator[i].address.val();
             if self.is_located.val() {
-                self.entry_address[i].d.next =
-                    (bit_cast::<24, 16>(self.directory.val()) << 8)
-                        + (bit_cast::<24, 12>(self.entry.q.val()) << 4);
+                self.entry_address[i].d.next = (bit_cast::<24, 16>(self.directory.val()) << 8)
+                    + (bit_cast::<24, 12>(self.entry.q.val()) << 4);
             }
             if self.stage.q.val() == Stage::Entry {
                 self.request.next.address = self.entry_address[i].q.val();

@@ -11,10 +11,10 @@ use crate::gateware::top::{DesignBuilder, Variant};
 use crate::plan::testing::{hurried, tiny_plan};
 use crate::protocol::hdlc::encode;
 use crate::signal::{Mapping, Pattern};
+use crate::sim::bench::SerialChip;
 use crate::sim::bench::lvds::LvdsEnd;
 use crate::sim::bench::{Bench, Input, RunOptions, design, timebase};
 use crate::sim::panel::reference;
-use crate::sim::serve::SerialChip;
 
 const NUMBER: u8 = 0x84;
 

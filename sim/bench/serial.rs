@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 pub struct SerialChip {
     pub unsent: VecDeque<u8>,
     pub received: Vec<u8>,
+    /// The byte that the last step began to send, and the byte that it finished receiving.
+    pub news: (Option<u8>, Option<u8>),
     clocks_per_bit: f64,
     /// The byte being sent to the FPGA, and the number of clocks since its start bit began.
     sending: Option<(u8, f64)>,
@@ -16,28 +18,47 @@ pub struct SerialChip {
 impl SerialChip {
     pub fn new(clocks_per_bit: f64) -> Self {
         let (unsent, received) = Default::default();
-        Self { unsent, received, clocks_per_bit, sending: None, receiving: None }
+        Self {
+            unsent,
+            received,
+            news: (None, None),
+            clocks_per_bit,
+            sending: None,
+            receiving: None,
+        }
     }
 
     pub fn is_idle(&self) -> bool {
-        self.unsent.is_empty() && self.sending.is_none() && self.receiving.is_none()
+        !self.is_sending() && self.receiving.is_none()
+    }
+
+    pub fn is_sending(&self) -> bool {
+        self.sending.is_some() || !self.unsent.is_empty()
     }
 
     /// Advances the chip by one clock. Takes the level of the FPGA's `uart_tx` pin, and returns the
     /// level for its `uart_rx` pin.
     pub fn step(&mut self, uart_tx: bool) -> bool {
+        self.news = (None, None);
         self.listen(uart_tx);
         let byte_time = 10.0 * self.clocks_per_bit;
         self.sending = match self.sending {
             Some((byte, time)) if time + 1.0 < byte_time => Some((byte, time + 1.0)),
-            Some((_, time)) => self.unsent.pop_front().map(|byte| (byte, time + 1.0 - byte_time)),
-            None => self.unsent.pop_front().map(|byte| (byte, 0.0)),
+            Some((_, time)) => self.begin_byte(time + 1.0 - byte_time),
+            None => self.begin_byte(0.0),
         };
-        self.sending.is_none_or(|(byte, time)| match (time / self.clocks_per_bit) as u8 {
+        let Some((byte, time)) = self.sending else { return true };
+        match (time / self.clocks_per_bit) as u8 {
             0 => false,
             bit @ 1..=8 => byte >> (bit - 1) & 1 != 0,
             _ => true,
-        })
+        }
+    }
+
+    /// Takes the next byte to send, if there is one, whose start bit began `time` clocks ago.
+    fn begin_byte(&mut self, time: f64) -> Option<(u8, f64)> {
+        self.news.0 = self.unsent.pop_front();
+        self.news.0.map(|byte| (byte, time))
     }
 
     fn listen(&mut self, level: bool) {
@@ -52,7 +73,8 @@ impl SerialChip {
         }
         self.receiving = (passed < 10).then_some((bits, time + 1.0));
         if passed == 10 && bits & 0x201 == 0x200 {
-            self.received.push((bits >> 1) as u8);
+            self.news.1 = Some((bits >> 1) as u8);
+            self.received.extend(self.news.1);
         }
     }
 }

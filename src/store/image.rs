@@ -1,0 +1,65 @@
+//! Lays a slide show out as a build stores it: the directory first, and then the pictures.
+
+use super::contents::{Contents, Memory};
+use super::show::{Picture, SlideShow};
+use super::{directory, entries};
+use crate::base::Result;
+use crate::signal::PictureFormat;
+
+/// Returns the bytes of `show`, to be written at the format's offset. It must have no more pictures
+/// than the format's capacity, and all of them must be new.
+///
+/// Each picture starts on a sector, so that it can be erased alone. If the show is too large for
+/// that, they are packed to a page, and as a last resort the catalogue is left out.
+pub fn image(show: &SlideShow, format: &PictureFormat) -> Vec<u8> {
+    type Encoder = fn(&SlideShow, &PictureFormat) -> Vec<u8>;
+    let lay_out = |encode: Encoder, alignment: u32| {
+        let mut show = show.clone();
+        // Even without slides there is a page, so that a loader erases what the board held before.
+        let mut end = encode(&show, format).len().max(1) as u32;
+        let writes = show.place(&SlideShow::default(), || {
+            let start = end.next_multiple_of(alignment);
+            end = start + format.picture_bytes();
+            Some(format.offset + start)
+        });
+        let mut bytes = vec![0xff; end.next_multiple_of(PictureFormat::PAGE) as usize];
+        let directory = (format.offset, encode(&show, format).into());
+        for (address, part) in writes.into_iter().flatten().chain([directory]) {
+            bytes[(address - format.offset) as usize..][..part.len()].copy_from_slice(&part);
+        }
+        bytes
+    };
+    // A change needs the journal, and room for another directory.
+    let spare = directory::encode(show, format).len() as u32 + PictureFormat::SECTOR;
+    let fits =
+        |bytes: &Vec<u8>| format.offset + bytes.len() as u32 + spare <= format.journal().start;
+    let layouts = [PictureFormat::SECTOR, PictureFormat::PAGE].into_iter();
+    (layouts.map(|alignment| lay_out(directory::encode, alignment)).find(fits))
+        .unwrap_or_else(|| lay_out(entries::encode, PictureFormat::PAGE))
+}
+
+/// The bytes of a flash from the address `offset` on. The rest of it is erased.
+pub(super) struct Image<'a> {
+    pub offset: u32,
+    pub bytes: &'a [u8],
+}
+
+impl Memory for Image<'_> {
+    fn read(&mut self, address: u32, bytes: u32) -> Result<Vec<u8>> {
+        let start = address.checked_sub(self.offset).and_then(|it| self.bytes.get(it as usize..));
+        let all = start.unwrap_or_default().iter().copied().chain(std::iter::repeat(0xff));
+        Ok(all.take(bytes as usize).collect())
+    }
+}
+
+/// Returns the show in the `bytes` that [`image`] made, with its pictures as new ones. Returns
+/// `None` if the bytes are not a show of this `format`.
+pub fn show_in_image(bytes: &[u8], format: &PictureFormat) -> Option<SlideShow> {
+    let mut image = Image { offset: format.offset, bytes };
+    let mut show = Contents::read(&mut image, format).ok()?.show;
+    for picture in show.pictures_mut() {
+        let bytes = image.read(picture.address()?, format.rows() * format.row_bytes);
+        *picture = Picture::new(bytes.ok()?);
+    }
+    (!show.slides.is_empty() || bytes.iter().all(|&byte| byte == 0xff)).then_some(show)
+}
