@@ -3,6 +3,7 @@
 //!
 //! [`ports`] finds and opens a port, a `Connection` retries lost requests, [`Remote`] has a method
 //! for each thing that a board can do, and [`session`] draws a terminal on the board's console.
+//! `share` lets several commands use one port.
 
 mod clock;
 mod connection;

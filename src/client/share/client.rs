@@ -5,12 +5,11 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
-use super::Port;
 use super::claim::Address;
 use super::folder::PrivateFolder;
 use super::identity::PortIdentity;
 use super::message::Message;
-use super::relay::{Relay, RelayThread};
+use super::relay::{Port, Relay, RelayThread};
 use super::stream::{read_some, unless_blocked};
 use crate::base::{Error, Result, interrupt};
 use crate::client::connection::Transport;

@@ -68,8 +68,11 @@ impl PrivateFolder {
             "it belongs to another user"
         } else if found.mode() & OTHERS_ACCESS != 0 {
             "other users have access to it"
+        } else if found.permissions().readonly() {
+            "it is read-only"
         } else {
-            return Ok(());
+            // This fails if the whole disk is read-only.
+            return Ok(rustix::fs::access(path, rustix::fs::Access::WRITE_OK)?);
         };
         Err(io::Error::other(fault))
     }
@@ -107,6 +110,13 @@ mod tests {
             set_mode(&path, mode);
             assert_refused(&folder, "other users have access");
         }
+    }
+
+    #[test]
+    fn a_read_only_folder_is_refused() {
+        let (_parent, folder) = parent(0o1777);
+        set_mode(&folder.path().unwrap(), 0o500);
+        assert_refused(&folder, "read-only");
     }
 
     #[test]

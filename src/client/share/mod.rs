@@ -24,7 +24,5 @@ mod stream;
 mod tests;
 
 pub use client::open;
+pub use relay::Port;
 pub use store::StoreLock;
-
-/// The open serial or TCP port to the board.
-pub type Port = std::os::fd::OwnedFd;

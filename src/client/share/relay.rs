@@ -11,7 +11,6 @@ use std::time::{Duration, Instant, SystemTime};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::Port;
 use super::claim::{Address, Claim};
 use super::message::Message;
 use super::router::{ClientId, Router};
@@ -34,6 +33,9 @@ const MAX_UNREAD_BYTES: usize = 1 << 18;
 const MAX_UNSENT_BYTES: usize = 1024;
 /// The client that is the owner itself.
 const OWNER: ClientId = 0;
+
+/// The open serial or TCP port to the board.
+pub type Port = std::os::fd::OwnedFd;
 
 /// A relay's thread. It ends when the port fails, or soon after the owner closes its own socket.
 /// Dropping this waits for that.

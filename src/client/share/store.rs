@@ -43,6 +43,13 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_command_without_a_private_folder_goes_on_alone() {
+        let parent = tempfile::tempdir().unwrap();
+        let folder = PrivateFolder::within(&[&parent.path().join("missing")]);
+        assert!(StoreLock::take_in(&folder, "/dev/null", || panic!("it waited")).is_ok());
+    }
+
+    #[test]
     fn a_second_command_is_told_once_and_waits_for_the_first_on_the_same_port_only() {
         let parent = tempfile::tempdir().unwrap();
         let folder = PrivateFolder::within(&[parent.path()]);

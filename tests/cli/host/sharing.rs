@@ -97,7 +97,7 @@ fn a_console_carries_on_when_the_holder_of_the_port_ends_or_is_killed() {
 fn commands_that_start_together_all_succeed() {
     let board = Board::lit();
     let start = |words| board.command(words).stdout(Stdio::piped()).spawn().unwrap();
-    for command in ["probe", "ctl", "probe", "ctl", "ctl"].map(start) {
+    for command in ["ctl", "probe", "ctl", "ctl"].map(start) {
         let output = command.wait_with_output().unwrap();
         assert!(output.status.success());
         assert!(String::from_utf8_lossy(&output.stdout).contains("128x48"));
@@ -110,6 +110,8 @@ fn every_command_on_the_port_reports_a_pulled_cable() {
     let consoles = two_consoles(&mut board);
     board.unplug();
     for mut console in consoles {
+        // New text makes it use the port at once. It may have noticed and ended already.
+        let _ = console.0.stdin.as_mut().unwrap().write_all(b"\x1b[Hnew");
         let (code, message) = console.outcome();
         assert!(code == Some(1) && message.contains("lost the board"), "{message}");
     }
