@@ -84,6 +84,32 @@ fn what_is_stated_of_one_panel_does_not_silence_the_warning_for_another() {
 }
 
 #[test]
+fn another_spelling_of_the_files_panel_or_board_keeps_what_is_stated_of_it() {
+    for (stored, typed, is_same) in [
+        ("LP156WH4 (TL)(N1)", "lp156wh4-tln1", true),
+        ("LP156WH4 (TL)(Z9)", "lp156wh4tlz9", true),
+        ("b101ew05", "auo,b101ew05", true),
+        ("panel.toml", "./panel.toml", true),
+        ("LP156WH4 (TL)(N1)", "LP156WH4-TLN2", false),
+        ("LP156WH4 (TL)(N1)", "LP156WH4", false),
+        ("missing.toml", "panel.toml", false),
+    ] {
+        let small = with_options(&format!("panel = '{stored}'\nmirror = true\n"));
+        let mirror = &plan(&small, &format!("--panel {typed}"))["link"]["mirror"];
+        assert_eq!(*mirror, is_same, "{stored} and {typed}");
+    }
+    for (stored, typed, is_same) in [
+        ("ulx3s-25f", "ULX3S-25F", true),
+        ("board.toml", "./board.toml", true),
+        ("ulx3s-25f", "ulx3s-45f", false),
+    ] {
+        let small = with_options(&format!("board = '{stored}'\nprogrammer = 'ft232'\n"));
+        let run = small.run(&format!("flash missing --board {typed}")).code(1);
+        run.stderr(contains(if is_same { "Using relight.toml: --programmer" } else { "Left out" }));
+    }
+}
+
+#[test]
 fn a_typed_choice_of_content_replaces_the_files() {
     let small = with_options("panel = 'panel.toml'\npicture = 'missing.png'\nfit = 'cover'\n");
     let draw = "sim --direct --png seen.png";

@@ -5,6 +5,7 @@
 
 mod file;
 mod keys;
+mod spelling;
 
 use std::ffi::OsString;
 
@@ -14,6 +15,7 @@ use clap::{ArgMatches, Command};
 pub use self::file::{FILE, text};
 pub use self::keys::{DESIGN, PLAN, Setting, Subject};
 use self::keys::{KEYS, OF_PICTURES, WITHOUT_VIDEO, argument, find};
+use self::spelling::{is_same_board, is_same_panel};
 use crate::base::Result;
 
 /// The value of `--unset` that sets the whole file aside.
@@ -92,15 +94,18 @@ impl Settings {
 
     /// Keeps those of the file's options that the command line leaves in force.
     fn merge(&mut self, stored: Vec<Setting>) {
-        let differs = |key: &str| {
-            let is_replaced = find(&self.typed, key).is_some() || self.is_unset(key);
-            let values = |settings| find(settings, key).map(|it| &it.values);
-            is_replaced && values(&stored).is_some_and(|old| Some(old) != values(&self.typed))
+        let differs = |key: &str, is_same: fn(&str, &str) -> bool| {
+            let value = |settings| find(settings, key).and_then(|it| it.values.first());
+            match (value(&stored), value(&self.typed)) {
+                (Some(old), Some(new)) => !is_same(old, new),
+                (Some(_), None) => self.is_unset(key),
+                (None, _) => false,
+            }
         };
         // Above all, `lvds = true` must not silence the warning for a panel that may be eDP.
         let is_displaced = |setting: &Setting| match setting.subject {
-            Subject::PanelFact => differs("panel"),
-            Subject::Connection => differs("board"),
+            Subject::PanelFact => differs("panel", is_same_panel),
+            Subject::Connection => differs("board", is_same_board),
             _ => false,
         };
         let is_typed = |key: &str| find(&self.typed, key).is_some();
