@@ -20,5 +20,5 @@ pub use error::{Error, ErrorKind, Result};
 pub use image::{Image, PNG_FILE, Rgb};
 pub use note::{Level, Note, NoteKind};
 pub use role::{Lane, Leg, Pair, Role};
-pub use text::{closest, counted, misspelt, printable, table};
+pub use text::{counted, misspelt, printable, table};
 pub use units::{Hertz, MICROSECOND, MILLISECOND, Picoseconds};

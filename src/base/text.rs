@@ -23,7 +23,7 @@ pub fn counted(count: impl Into<f64>, noun: &str) -> String {
 }
 
 /// Returns the `known` word that is most similar to `word`, however slight the likeness.
-pub fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let likeness = |known: &str| {
         strsim::normalized_damerau_levenshtein(&word, known) + strsim::jaro_winkler(&word, known)

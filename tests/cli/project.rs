@@ -127,6 +127,7 @@ fn a_typed_choice_of_content_replaces_the_files() {
 fn a_mistake_gets_its_line_its_cause_and_its_cure() {
     for (line, cause, cure) in [
         ("pannel = 'b101ew05'", "unknown key `pannel`", "nearest known key is `panel`"),
+        ("hologram = true", "unknown key `hologram`", "hint: remove it, or write one of those"),
         ("panel = LP156WH4", "panel = LP156WH4", "with text in quotes"),
         ("panel = “LP156WH4”", "not valid TOML", "straight quotes"),
         (r#"picture = "C:\Users\me""#, "not valid TOML", "single quotes"),

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::base::{Error, Result, closest};
+use crate::base::{Error, Result, misspelt};
 use crate::panel::description::Limit;
 use crate::panel::text::{excerpt, line_number};
 use crate::panel::validate;
@@ -40,12 +40,13 @@ impl<'a> Table<'a> {
             if !known.iter().any(|key| entry.is(key)) {
                 let place = self.owner.map_or("the top level".into(), |it| format!("`{}`", it.key));
                 let (line, key) = (entry.line(), excerpt(entry.key));
+                let hint = match misspelt(&key, known.iter().copied()) {
+                    Some(meant) => format!("the nearest known key is `{meant}`"),
+                    None => "remove it, or write one of those keys in its place".into(),
+                };
                 return Err(Error::input(format!("line {line}: unknown key `{key}`"))
                     .detail(format!("{place} takes: {}", known.join(", ")))
-                    .hint(format!(
-                        "the nearest known key is `{}`",
-                        closest(&key, known.iter().copied()).unwrap_or_default()
-                    )));
+                    .hint(hint));
             }
             if self.entries[..index].iter().any(|earlier| earlier.is(entry.key)) {
                 return Err(entry.refuse("is given twice").hint("keep one of the two"));
