@@ -18,11 +18,16 @@ use crate::wiring::{FarEnd, Wiring};
 /// The overwrite rule for `relight.toml`. It allows any file, since `init` first asks the user.
 const OPTIONS_FILE: Kind = Kind { name: "a file of options", recognises: |_, _| true, seal: None };
 
+/// The help for `--panel`, without the standard input that other commands offer.
+const PANEL_HELP: &str = "The label on the panel's back, a size such as 1366x768, or a file (EDID, \
+                          devicetree, modeline, TOML and more) [default: b156hw01]";
+
 /// Remember the panel, the board and the cable in relight.toml, for every command in this folder
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  relight init --panel LP156WH4-TLN1 --board tang-nano-9k --cable stock\n  \
-                        relight init  (on a terminal, asks for those three)"
+                        relight init  (on a terminal, asks for those three)",
+    mut_arg("panel", |panel| panel.help(PANEL_HELP))
 )]
 pub struct Args {
     #[command(flatten)]

@@ -15,6 +15,19 @@ fn options(small: &Small) -> Vec<String> {
 }
 
 #[test]
+fn the_help_does_not_offer_the_standard_input_that_the_file_cannot_hold() {
+    for flag in ["-h", "--help"] {
+        let help = Small::new().run(&format!("init {flag}")).success();
+        let help = String::from_utf8_lossy(&help.get_output().stdout).into_owned();
+        assert!(
+            help.contains("The label on the panel's back") && !help.contains(" - for"),
+            "{help}"
+        );
+        assert!(help.find("--panel <") < help.find("--board <"), "{help}");
+    }
+}
+
+#[test]
 fn the_file_is_short_and_commented_and_holds_what_was_given() {
     let small = Small::new();
     let mut init = relight();
