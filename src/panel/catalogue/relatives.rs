@@ -3,7 +3,8 @@
 use super::family;
 use super::spelling::Candidate;
 use super::suffix::{self, Convention};
-use super::table::{Entry, Key, all_keys};
+use super::table::{Entry, Key, Source, all_keys};
+use crate::signal::LinkKind;
 
 /// The entries that are most closely related to a label that is not in the catalogue.
 pub struct Relatives {
@@ -48,7 +49,8 @@ pub fn relatives(candidate: &Candidate) -> Option<Relatives> {
         key.text.bytes().zip(candidate.text.bytes()).take_while(|(a, b)| a == b).count()
     };
     let entries: Vec<_> = related.iter().map(|&(entry, key)| (entry, in_common(key))).collect();
-    let convention = convention(candidate, base_length);
+    let convention =
+        convention(candidate, base_length).or_else(|| of_part_suffix(candidate, &related));
     (!entries.is_empty()).then(|| Relatives {
         label: label(candidate),
         entries,
@@ -67,6 +69,24 @@ fn convention(candidate: &Candidate, base_length: usize) -> Option<&'static Conv
     let is_known = || all_keys().any(|(_, key)| key.suffix() == suffix);
     let is_suffix = suffix.contains(|it: char| it.is_ascii_digit()) || is_known();
     (is_suffix && candidate.can_end_at(base_length + suffix.len())).then_some(convention)
+}
+
+/// Returns the convention of a suffix that the text cuts short, as in `LP156WH4 TL`. So few letters
+/// could be another word. They count only if there are at least two, they end the text, and they
+/// start the suffixes of `related` entries of the same base model whose links are all certain.
+fn of_part_suffix(
+    candidate: &Candidate,
+    related: &[(&Entry, &Key)],
+) -> Option<&'static Convention> {
+    let completions = || related.iter().filter(|(_, key)| key.text.starts_with(&candidate.text));
+    let (base, part) = candidate.flat.split_at_checked(completions().next()?.1.base().len())?;
+    let convention = suffix::convention(base, part)?;
+    let agrees = |entry: &Entry| match &entry.source {
+        Source::Reported(reports) => convention.link == LinkKind::Edp || reports.displayport == 0,
+        Source::Datasheet(known) => known.panel().link.kind == Some(convention.link),
+    };
+    let is_part = (2..convention.length).contains(&part.len());
+    (is_part && completions().all(|(entry, _)| agrees(entry))).then_some(convention)
 }
 
 /// Returns the user's label, without the words of a shop's title that may follow it.

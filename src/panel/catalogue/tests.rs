@@ -174,6 +174,43 @@ fn an_absent_label_borrows_a_size_but_never_a_link() {
 }
 
 #[test]
+fn part_of_a_suffix_tells_the_link_only_where_the_catalogue_bears_it_out() {
+    for (label, link) in [
+        ("LP156WH4 TL", Some(Lvds)),
+        ("LG LP156WH4 (TL)(N)", Some(Lvds)),
+        ("lp156wh4-tp", Some(Edp)),
+        ("N156BGE-L2", Some(Lvds)),
+        // LG's TJ is sold with both links, and an EDID of the LP140WH8-TLD1 declares DisplayPort.
+        ("LP156WH4 TJ", None),
+        ("LP140WH8 TL", None),
+        // No label of these models has such a suffix.
+        ("LP156WH4 SP", None),
+        ("LP156WH8 TL", None),
+        // These may be other words.
+        ("N156BGE L", None),
+        ("LP156WH4 TP digitizer", None),
+    ] {
+        assert_eq!(found(label).link.kind, link, "{label}");
+    }
+}
+
+#[test]
+fn half_of_a_suffix_never_gives_another_link_than_the_whole() {
+    let mut decided = 0;
+    let whole = table();
+    for row in whole.iter().filter(|it| it.label.starts_with("LP")) {
+        let Some(half) = row.label.find('-').and_then(|dash| row.label.get(..dash + 3)) else {
+            continue;
+        };
+        if let Some(Ok(Some(link))) = panel(half).map(|it| it.map(|it| it.link.kind)) {
+            assert_eq!(found(row.label).link.kind, Some(link), "{}", row.label);
+            decided += 1;
+        }
+    }
+    assert!(decided > 400, "{decided}");
+}
+
+#[test]
 fn a_guess_prefers_a_relative_at_60_hz() {
     let refresh = |label| found(label).timings[0].refresh_hz().round();
     assert_eq!([refresh("NV156FHM-N4K"), refresh("NV156FHM-N4Y")], [144.0, 60.0]);
