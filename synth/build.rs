@@ -12,12 +12,13 @@ use super::reuse::{Artifacts, PreviousBuild};
 use super::sources::Sources;
 use super::timing::Placement;
 use super::tools::Tools;
+use crate::base::output::Files;
 use crate::base::{Image, Result, Role};
 use crate::gateware::source::Stored;
 use crate::plan::Plan;
 use crate::signal::Pattern;
 
-pub const EXPECTED_PICTURE: &str = "expected.png";
+const EXPECTED_PICTURE: &str = "expected.png";
 
 /// The picture that a bitstream should show from power-up, which `verify` compares its pins with.
 pub enum ExpectedContent {
@@ -46,9 +47,9 @@ impl ExpectedContent {
     }
 }
 
-/// The user's choices for how the FPGA tools are run.
+/// The user's choices for how the FPGA tools are run, and the files that the build must not touch.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
+pub struct Options<'a> {
     /// The only placement seed to try. By default, seeds are tried until every clock reaches its
     /// target frequency.
     pub seed: Option<u32>,
@@ -56,6 +57,8 @@ pub struct Options {
     pub no_install: bool,
     /// True to keep yosys's netlist in the build's folder.
     pub netlist: bool,
+    /// The files that this run reads.
+    pub inputs: &'a [&'a Path],
 }
 
 /// Builds a bitstream from `sources` in the folder `out`.
@@ -82,6 +85,7 @@ pub fn build(
     let mut names = vec![toolchain.bitstream_file(), Report::FILE, ROUTED];
     names.extend(files().map(|(name, _)| name).chain(&LOGS));
     names.extend(keeps_netlist.then_some(NETLIST).into_iter().chain(stored.map(|_| FLASH_IMAGE)));
+    Files::reading(options.inputs).claim_in(out, &names)?;
     let start = |folder: &mut Folder| {
         folder.clear(&names)?;
         files().try_for_each(|(name, bytes)| folder.write(name, bytes))

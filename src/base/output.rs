@@ -50,9 +50,19 @@ impl Files {
         Self { inputs, outputs: Vec::new() }
     }
 
-    /// Fails if `path` is one of the inputs. It is for a file that is not written through
-    /// [`Self::claim`].
-    pub fn check_not_an_input(&self, path: &Path) -> Result<()> {
+    /// Reserves the files called `names` in a `folder` that need not exist yet. It is for a build's
+    /// folder, which keeps its own record of the files that relight may replace. Fails if one of
+    /// them is an input.
+    pub fn claim_in(&mut self, folder: &Path, names: &[&str]) -> Result<()> {
+        for path in names.iter().map(|name| folder.join(name)) {
+            self.check_not_an_input(&path)
+                .map_err(|error| error.hint("give --out a folder that holds none of the inputs"))?;
+            self.outputs.extend(resolve(&path));
+        }
+        Ok(())
+    }
+
+    fn check_not_an_input(&self, path: &Path) -> Result<()> {
         match path.canonicalize().is_ok_and(|file| self.inputs.contains(&file)) {
             true => Err(refusal(path, "it is an input of this run")),
             false => Ok(()),

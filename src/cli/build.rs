@@ -67,9 +67,6 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
 }
 
 fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
-    crate::base::output::Files::reading(args.content.inputs())
-        .check_not_an_input(&args.out.join(synth::EXPECTED_PICTURE))
-        .map_err(|error| error.hint("give --out a folder that holds none of the pictures"))?;
     let (plan, variant) = args.content.plan(&args.plan, invocation)?;
     let options = format!("{}{}", args.plan.options().arguments(), args.content.arguments());
     let design = Design::new(&plan, &variant, &format!("relight build {options}"))?;
@@ -97,8 +94,13 @@ fn build(args: &Args, invocation: &Invocation) -> Result<Report> {
     for warning in unasked_changes(args, &plan) {
         invocation.tell(&warning.to_string())?;
     }
-    let options =
-        synth::Options { seed: args.seed, no_install: args.no_install, netlist: args.netlist };
+    let inputs: Vec<&Path> = args.plan.inputs().chain(args.content.inputs()).collect();
+    let options = synth::Options {
+        seed: args.seed,
+        no_install: args.no_install,
+        netlist: args.netlist,
+        inputs: &inputs,
+    };
     synth::build(&plan, &sources, &expected, &args.out, options, &streams::progress)
 }
 

@@ -134,6 +134,11 @@ fn no_output_replaces_a_file_of_the_folder() {
     paint(&small, "photos/expected.png", [0; 3]);
     let run = small.run("build --panel panel.toml --picture photos --out photos");
     run.code(1).stderr(contains("expected.png").and(contains("is an input of this run")));
+
+    // Each of a build's files is guarded, and against any input.
+    small.write("photos/top.v", small.read("panel.toml"));
+    let run = small.run("build --panel photos/top.v --no-install --out photos");
+    run.code(1).stderr(contains("top.v").and(contains("is an input of this run")));
 }
 
 #[test]
