@@ -91,7 +91,6 @@ impl Error {
     }
 
     /// Puts the name of the file that holds the mistake in front of the summary.
-    #[cfg(feature = "cli")]
     pub(crate) fn in_file(self, name: &str) -> Self {
         Self { summary: format!("{name}, {}", self.summary), ..self }
     }

@@ -14,11 +14,12 @@ pub mod seal;
 pub mod shell;
 pub mod space;
 mod text;
+pub mod toml_document;
 mod units;
 
 pub use error::{Error, ErrorKind, Result};
 pub use image::{Image, PNG_FILE, Rgb};
 pub use note::{Level, Note, NoteKind};
 pub use role::{Lane, Leg, Pair, Role};
-pub use text::{counted, misspelt, printable, table};
+pub use text::{counted, excerpt, line_number, misspelt, printable, table};
 pub use units::{Hertz, MICROSECOND, MILLISECOND, Picoseconds};

@@ -1,4 +1,5 @@
-//! Helpers that format text for users: escaping, plurals, spelling suggestions and tables.
+//! Helpers that format text for users: escaping, quoting, plurals, spelling suggestions and
+//! tables.
 
 /// Escapes control characters and bidirectional marks in untrusted text. The result is a single
 /// line that cannot control a terminal or break out of a line comment.
@@ -14,6 +15,21 @@ pub fn printable(text: &str) -> String {
         }
     }
     safe
+}
+
+/// Returns the number, from 1, of the line that holds a byte offset. It scans the text from the
+/// start, so it is too slow for anything but error messages.
+pub fn line_number(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// Returns the first line of a user's text, cut to 100 characters, for quoting in a message.
+pub fn excerpt(text: &str) -> String {
+    let line = text.trim().lines().next().unwrap_or_default();
+    match line.char_indices().nth(100) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line.to_owned(),
+    }
 }
 
 /// Returns a count with its noun in the singular or the plural, such as `1 lane` or `2 lanes`.

@@ -11,7 +11,9 @@ use super::description::{Board, Bootloader, Caution, ERASE_BLOCK, Family, Header
 use super::fault::{Checked, Fault, fault};
 use super::roles;
 use super::usb::UsbIdentity;
-use crate::base::{Error, Hertz, Note, Result, misspelt, pasted, printable};
+use crate::base::{
+    Error, Hertz, Note, Result, line_number, misspelt, pasted, printable, toml_document,
+};
 
 const FORMAT: i64 = 1;
 
@@ -19,13 +21,6 @@ pub(super) const HINT: &str = "`relight boards alchitry-cu` prints a board file 
 
 const WORD_HINT: &str =
     "use up to 64 letters, digits, `-`, `_` and `.`, starting with a letter or digit";
-
-/// Only the `format` key of a board file. It is read first, so that a newer file is refused for its
-/// version and not for its unknown keys.
-#[derive(Deserialize)]
-struct Version {
-    format: Option<i64>,
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -80,7 +75,7 @@ struct Fpga {
 
 /// Returns a pasted board file as strict TOML. It accepts the same slips as in panel files: a
 /// heading line, keys in any letter case, and numbers or booleans in quotes.
-pub(super) fn normalise(text: &str) -> String {
+fn normalise(text: &str) -> String {
     static LOOSE: LazyLock<Regex> = LazyLock::new(|| {
         pasted::pattern(
             r#"\b(format|oscillator_hz|flash_bytes|speed|volts|active_low|family|bytes|keep|open_drain)[ \t]*=[ \t]*["']([\w.]+)["']"#,
@@ -107,11 +102,26 @@ pub(super) fn normalise(text: &str) -> String {
     LOOSE.replace_all(&text, plain).into_owned()
 }
 
-/// Parses and checks the text of a board file. `origin` names the file in errors.
+/// Parses and checks the text of a user's board file, which may have been pasted. `origin` names
+/// the file in errors.
+pub(super) fn parse_pasted(written: &str, origin: &str) -> Result<Board> {
+    parse_as(&normalise(written), written, origin)
+}
+
+/// Parses and checks the text of a board file that is strict TOML.
 pub(super) fn parse(text: &str, origin: &str) -> Result<Board> {
-    let unreadable = |cause| syntax_error(text, origin, &cause);
-    check_format(toml::from_str::<Version>(text).map_err(unreadable)?.format, origin)?;
-    let file: BoardFile = toml::from_str(text).map_err(unreadable)?;
+    parse_as(text, text, origin)
+}
+
+fn parse_as(text: &str, written: &str, origin: &str) -> Result<Board> {
+    let format = toml_document::parse(text, written)
+        .and_then(|document| toml_document::check_format(text, &document, FORMAT));
+    if format.map_err(|error| error.in_file(origin))?.is_none() {
+        return Err(Error::input(format!("{origin} is not a board file"))
+            .detail(format!("a board file starts with `format = {FORMAT}`"))
+            .hint(HINT));
+    }
+    let file: BoardFile = toml::from_str(text).map_err(|cause| wrong_key(text, origin, &cause))?;
     let unusable = |Fault { rule, hint }| {
         Error::input(format!("the board in {origin} cannot be used")).detail(rule).hint(hint)
     };
@@ -165,25 +175,10 @@ fn board(file: BoardFile) -> Checked<Board> {
     Ok(board)
 }
 
-fn check_format(format: Option<i64>, origin: &str) -> Result<()> {
-    match format {
-        Some(FORMAT) => Ok(()),
-        Some(newer) if newer > FORMAT => {
-            Err(Error::input(format!("{origin} is a board file of format {newer}"))
-                .detail(format!("this relight reads format {FORMAT}"))
-                .hint("install a newer relight"))
-        }
-        _ => Err(Error::input(format!("{origin} is not a board file"))
-            .detail(format!("a board file starts with `format = {FORMAT}`"))
-            .hint(HINT)),
-    }
-}
-
-fn syntax_error(text: &str, origin: &str, cause: &toml::de::Error) -> Error {
-    let place = cause.span().filter(|span| span.end > 0).map_or(String::new(), |span| {
-        let breaks = text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
-        format!("line {}: ", breaks + 1)
-    });
+/// Returns the error for valid TOML with a key that is unknown, missing or of the wrong type.
+fn wrong_key(text: &str, origin: &str, cause: &toml::de::Error) -> Error {
+    let span = cause.span().filter(|span| span.end > 0);
+    let place = span.map_or(String::new(), |it| format!("line {}: ", line_number(text, it.start)));
     // Serde quotes the unknown key, then each known one.
     let mut quoted = cause.message().split('`').skip(1).step_by(2);
     let meant = quoted.next().and_then(|unknown| {

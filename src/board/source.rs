@@ -59,7 +59,7 @@ impl Board {
     pub fn load(argument: &str) -> Result<Self> {
         match built_in_text(argument) {
             Some(text) => file::parse(text, argument),
-            None => file::parse(&read(argument)?, argument),
+            None => file::parse_pasted(&read(argument)?, argument),
         }
     }
 }
@@ -83,7 +83,7 @@ fn read(argument: &str) -> Result<String> {
     if text.contains(|c: char| c.is_control() && !c.is_whitespace()) {
         return Err(not_a_board().detail("it is not text"));
     }
-    Ok(file::normalise(&text))
+    Ok(text)
 }
 
 /// Returns an error that explains why a popular board is not supported, if `name` is such a board.

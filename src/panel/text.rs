@@ -1,21 +1,7 @@
 //! Small helpers for scanning the source text of panel files, and for quoting it in messages.
 
 pub use crate::base::pasted::{decode, is_code_page, pattern};
-
-/// Returns the number, from 1, of the line that holds a byte offset. It scans the text from the
-/// start, so it is too slow for anything but error messages.
-pub fn line_number(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
-}
-
-/// Returns the first line of a user's text, cut to 100 characters, for quoting in a message.
-pub fn excerpt(text: &str) -> String {
-    let line = text.trim().lines().next().unwrap_or_default();
-    match line.char_indices().nth(100) {
-        Some((end, _)) => format!("{}...", &line[..end]),
-        None => line.to_owned(),
-    }
-}
+pub use crate::base::{excerpt, line_number};
 
 /// Returns as much of the start of `text` as fits in `bytes` bytes.
 pub fn start_of(text: &str, bytes: usize) -> &str {

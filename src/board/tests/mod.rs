@@ -139,6 +139,19 @@ fn a_bad_file_is_refused_with_its_line_or_its_value() {
 }
 
 #[test]
+fn bad_syntax_and_a_bad_format_are_explained_as_in_a_panel_file() {
+    for (line, words) in [
+        ("format = 1\nName = “Mine”", "Name = “Mine”\nhint: write text in straight quotes"),
+        ("format = 1\nformat = 1", "line 3: not valid TOML: duplicate key"),
+        ("format = 2", "mine.toml, line 2: this file has format 2, from a newer relight"),
+        ("format = 0", "not 0\nhint: write `format = 1`"),
+    ] {
+        let error = file::parse_pasted(&format!("My board\n{line}"), "mine.toml").unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
 fn a_jtag_cable_in_the_wrong_place_is_sent_to_the_programmer_key() {
     for flags in ["colorlight -c ft232", "-b colorlight --cable=ft232", "-cft232"] {
         assert_refused(&[("ice40_generic", flags)], &["programmer = \"ft232\""]);

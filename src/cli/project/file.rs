@@ -5,11 +5,10 @@ use std::io::{ErrorKind, Read};
 
 use clap::Command;
 use clap::error::{ContextKind, ErrorKind as Misuse};
-use toml::de::DeTable;
 
 use super::keys::{KEYS, LISTS, Setting, argument, find};
-use crate::base::{Error, Result, pasted};
-use crate::panel::toml_file::{Entry, Table, check_format, syntax_error};
+use crate::base::{Error, Result, pasted, toml_document};
+use crate::panel::toml_file::{Entry, Table};
 
 pub const FILE: &str = "relight.toml";
 
@@ -51,13 +50,9 @@ fn parse(written: &str, relight: &Command) -> Result<Vec<Setting>> {
     let is_remark = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('#');
     let first_line = written.lines().position(|line| !is_remark(line));
     let text = pasted::toml(written, &known);
-    let document = DeTable::parse(&text).map_err(|error| syntax_error(&text, written, &error))?;
-    let table = Table::top(&text, document.get_ref());
-    // A newer file may well hold keys that are unknown here, so its format is judged first.
-    if let Some(entry) = table.get("format").filter(|it| it.word() != Some(FORMAT.to_string())) {
-        check_format(entry, FORMAT, "write `format = 1`")?;
-    }
-    let table = table.only(&known)?;
+    let document = toml_document::parse(&text, written)?;
+    toml_document::check_format(&text, &document, FORMAT)?;
+    let table = Table::top(&text, &document).only(&known)?;
     let mut settings = Vec::new();
     for &(key, subject) in KEYS {
         let Some(entry) = table.get(key) else { continue };
@@ -86,7 +81,7 @@ fn parse(written: &str, relight: &Command) -> Result<Vec<Setting>> {
         }
     }
     // Lines above the first key are taken for a heading, which is only right if a key follows.
-    if let (Some(index), true) = (first_line, document.get_ref().is_empty()) {
+    if let (Some(index), true) = (first_line, document.is_empty()) {
         return Err(Error::input(format!("line {}: this is not an option", index + 1))
             .hint("write each option as `key = value`, as in `panel = \"B101EW05 V.3\"`"));
     }

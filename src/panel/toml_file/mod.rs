@@ -6,12 +6,9 @@ mod read;
 mod recognise;
 mod write;
 
+#[cfg(feature = "cli")]
+pub use entry::{Entry, Table};
 pub use keys::power_intervals;
 pub use read::read;
 pub use recognise::{has_name_key, is_marked, is_recognised, read_saved};
 pub use write::to_toml;
-#[cfg(feature = "cli")]
-pub use {
-    entry::{Entry, Table},
-    read::{check_format, syntax_error},
-};

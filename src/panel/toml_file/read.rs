@@ -1,15 +1,12 @@
 //! Parses the text of a TOML panel file into a [`Panel`].
 
-use toml::de::DeTable;
-
-use super::entry::{Entry, REFERENCE, Table};
+use super::entry::{Entry, Table};
 use super::keys::{FORMAT, POWER_LIMITS, TIMING_LIMITS};
-use crate::base::{Error, Lane, Pair, Result};
+use crate::base::{Lane, Pair, Result, toml_document};
 use crate::panel::description::{
     Axis, Connector, Evidence, Interface, LinkFacts, LogicLevels, Panel, PowerLimits, PwmLimits,
     Supply, Timing, TimingLimits, Weight,
 };
-use crate::panel::text::{excerpt, line_number};
 use crate::panel::validate::{self, MAX_LENGTH, PIXEL_CLOCK_HZ, REFRESH_HZ};
 use crate::signal::{Cable, LinkKind, Mapping, Polarity};
 
@@ -52,11 +49,9 @@ pub const TIMING_KEYS: [&str; 16] = [
 ];
 
 pub fn read(text: &str) -> Result<Panel> {
-    let document = DeTable::parse(text).map_err(|error| syntax_error(text, text, &error))?;
-    let top = Table::top(text, document.get_ref());
-    // A newer file may well hold keys that are unknown here, so its format is judged first.
-    top.optional("format", |entry| check_format(entry, FORMAT, REFERENCE))?;
-    let top = top.only(&TOP_KEYS)?;
+    let document = toml_document::parse(text, text)?;
+    toml_document::check_format(text, &document, FORMAT)?;
+    let top = Table::top(text, &document).only(&TOP_KEYS)?;
 
     let shared_limits = timing_limits(&top, TimingLimits::default())?;
     let listed = top.required("timing")?;
@@ -82,38 +77,6 @@ pub fn read(text: &str) -> Result<Panel> {
         backlight_connector: top.optional("backlight_connector", connector)?,
         remarks: top.optional("remarks", |list| list.each(Entry::text))?.unwrap_or_default(),
     })
-}
-
-/// Returns the error for a `text` that is not valid TOML. It quotes the faulty line from `written`,
-/// which is the text as the user wrote it.
-pub fn syntax_error(text: &str, written: &str, error: &toml::de::Error) -> Error {
-    let number = line_number(text, error.span().map_or(0, |span| span.start));
-    let line = written.lines().nth(number - 1).unwrap_or_default();
-    let hint = match error.message() {
-        message if message.contains("duplicate") => "keep only one line with this key",
-        _ if line.contains('\\') => "write text that has backslashes in single quotes",
-        _ if line.contains(['“', '”', '‘', '’']) => {
-            "write text in straight quotes, as in \"text\""
-        }
-        _ => "write `key = value`, with text in quotes and a switch as true or false",
-    };
-    Error::input(format!("line {number}: not valid TOML: {}", error.message()))
-        .detail(excerpt(line))
-        .hint(hint)
-}
-
-/// Checks that the `format` of a TOML file is at most `newest`, the latest that this version reads.
-/// `hint` is the advice to give if the value is not a whole number from 1 up.
-pub fn check_format(entry: Entry, newest: i64, hint: &str) -> Result<()> {
-    match entry.whole(1..=i32::MAX.into()).map_err(|error| error.hint(hint))? {
-        format if format > newest => Err(Error::input(format!(
-            "line {}: this file has format {format}, from a newer relight",
-            entry.line()
-        ))
-        .detail(format!("this version reads format {newest}"))
-        .hint("update relight")),
-        _ => Ok(()),
-    }
 }
 
 fn name(entry: Entry) -> Result<String> {
