@@ -95,7 +95,7 @@ impl Note {
     }
 
     pub(crate) fn warning(self) -> Self {
-        Self { level: Level::Warning, ..self }
+        Self { level: Level::Warning, is_routine: false, ..self }
     }
 
     /// Marks the note as a guess or a doubt that affects the wiring, so that `relight wiring` shows
@@ -109,9 +109,9 @@ impl Note {
     }
 
     /// Marks the note as one that calls for no action, so that commands print it only with
-    /// `--verbose`.
+    /// `--verbose`. A warning is never routine, so it stays as it is.
     pub(crate) fn routine(self) -> Self {
-        Self { is_routine: true, ..self }
+        Self { is_routine: self.level != Level::Warning, ..self }
     }
 
     pub(crate) fn is_routine(&self) -> bool {
@@ -134,5 +134,17 @@ impl fmt::Display for Note {
 impl serde::Serialize for Note {
     fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         to.collect_str(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_warning_is_never_routine() {
+        let routine = Note::advice("a").routine();
+        assert!(routine.is_routine() && !routine.warning().is_routine());
+        assert_eq!(Note::risk("a").routine(), Note::risk("a"));
     }
 }

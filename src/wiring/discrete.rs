@@ -83,11 +83,14 @@ pub(super) fn notes(switches: &[Switch]) -> Vec<PlacedNote> {
         let parts: Vec<String> = parts.map(|(name, value)| format!("{name} {value}")).collect();
         format!("Or a discrete switch for {rails}, {}: {}.", variant.rating(), parts.join(", "))
     };
-    let mut notes: Vec<PlacedNote> =
-        in_use(switches).into_iter().map(values).map(|text| Topic::Routine.advice(text)).collect();
+    let mut notes: Vec<PlacedNote> = in_use(switches)
+        .into_iter()
+        .map(values)
+        .map(|text| Topic::Buying.background(text))
+        .collect();
     if !notes.is_empty() {
         let drawn = format!("`relight wiring --svg FILE` draws the discrete switch. {CAVEAT}");
-        notes.push(Topic::Routine.advice(drawn));
+        notes.push(Topic::Buying.background(drawn));
     }
     notes
 }

@@ -90,7 +90,7 @@ impl Wiring {
         }
         for remark in plan.panel.notes().filter(|note| !note.decides_wires()) {
             let is_guess = remark.kind() == NoteKind::Guess;
-            notes.push(if is_guess { Topic::ReadFirst } else { Topic::Routine }.place(remark));
+            notes.push(Topic::ReadFirst.place(if is_guess { remark } else { remark.routine() }));
         }
         let plan_warnings = plan.warnings().filter(|it| !it.decides_wires());
         Ok(Self {
@@ -120,8 +120,14 @@ impl Wiring {
         self.guesses.iter().chain(&self.cautions).chain(self.notes.iter().map(|it| &it.note))
     }
 
+    /// Returns the notes on `topic` that are not routine.
     pub(super) fn notes_on(&self, topic: Topic) -> Vec<Note> {
-        self.notes.iter().filter(|it| it.topic == topic).map(|it| it.note.clone()).collect()
+        let notes = self.notes.iter().filter(|it| it.topic == topic && !it.note.is_routine());
+        notes.map(|it| it.note.clone()).collect()
+    }
+
+    pub(super) fn routine_notes(&self) -> Vec<Note> {
+        self.notes.iter().map(|it| &it.note).filter(|it| it.is_routine()).cloned().collect()
     }
 
     /// Returns whether any connection passes through this kind of parts.

@@ -29,7 +29,7 @@ pub(super) fn notes(levels: LogicLevels, pull_up_microamps: Option<f64>) -> Vec<
         risks.into_iter().flatten().map(|text| risk(format!("{INPUTS} {text}"))).collect();
     if notes.is_empty() {
         notes.push(match high_v.min {
-            Some(min) => Topic::Routine.advice(format!(
+            Some(min) => Topic::Buying.background(format!(
                 "The FPGA's {SUPPLY_V} V outputs suit {INPUTS}, which read high from {} V.",
                 volts(min)
             )),

@@ -62,7 +62,7 @@ impl Sheet {
             heading: format!("{number}. {heading}"),
             blocks,
         };
-        let omitted = if is_complete { 0 } else { wiring.notes_on(Topic::Routine).len() };
+        let omitted = if is_complete { 0 } else { wiring.routine_notes().len() };
         let has_alternative = !discrete::notes(&wiring.switches).is_empty();
         let omission = format!(
             "--verbose adds {}{}.",
@@ -179,7 +179,7 @@ fn meter_checks(wiring: &Wiring) -> Vec<Block> {
 }
 
 fn routine(wiring: &Wiring) -> Vec<Block> {
-    let mut blocks = vec![notes(wiring, Topic::Routine)];
+    let mut blocks = vec![Block::Notes(wiring.routine_notes())];
     if !discrete::notes(&wiring.switches).is_empty() {
         blocks.push(Block::Figure(circuits::discrete_switch()));
     }

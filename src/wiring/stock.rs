@@ -91,7 +91,7 @@ pub(super) fn notes(plan: &Plan, format: &LvdsFormat) -> Vec<PlacedNote> {
              either end. So they are named here by function: supply (vled), enable, PWM and ground. \
              Trace each to the panel's plug with a meter.",
         ),
-        Topic::Routine.advice(
+        Topic::BeforeWiring.background(
             "The header has no DDC, so `relight probe` cannot read the EDID through this cable. Nor \
              does the cable drive a panel's other inputs, such as a self-test.",
         ),

@@ -16,12 +16,11 @@ pub(super) enum Topic {
     PoweredCheck,
     /// How to confirm both ends of a stock cable.
     CableCheck,
-    /// Reassurance, background and alternatives. The sheet may leave these out, so none of them may
-    /// protect the panel or be needed to build the wiring.
-    Routine,
 }
 
-/// A note with its place on the wiring sheet.
+/// A note with its place on the wiring sheet. The sheet gathers those that are marked with
+/// [`Note::routine`] at its end, or leaves them out, so none of them may protect the panel or be
+/// needed to build the wiring.
 pub(super) struct PlacedNote {
     pub topic: Topic,
     pub note: Note,
@@ -37,6 +36,11 @@ impl Topic {
 
     pub fn advice(self, text: impl Into<String>) -> PlacedNote {
         self.place(Note::advice(text))
+    }
+
+    /// Places reassurance, background or an alternative, as a routine note.
+    pub fn background(self, text: impl Into<String>) -> PlacedNote {
+        self.place(Note::advice(text).routine())
     }
 }
 

@@ -36,9 +36,12 @@ pub(super) fn note(plan: &Plan, rails: &[Rail]) -> PlacedNote {
         panel + BOARD_MILLIAMPS
     );
     match can_feed(rails) {
-        true => Topic::Routine.place(Note::rating(format!(
-            "USB can feed {names} through header {header}, the board's 3.3 V: {figures}."
-        ))),
+        true => Topic::Buying.place(
+            Note::rating(format!(
+                "USB can feed {names} through header {header}, the board's 3.3 V: {figures}."
+            ))
+            .routine(),
+        ),
         false => risk(format!(
             "USB cannot feed {names}: {figures}. Use a 3.3 V supply of its own, not header \
              {header}, and do not join the two."
