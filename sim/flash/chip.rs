@@ -1,6 +1,6 @@
 //! A model of an SPI flash at its pins, which shifts commands in and answers out, and checks their
-//! timing. Each limit is the stricter of those of Winbond's W25Q32JV and Microchip's SST26VF032B, or
-//! the chosen part's own where that is stricter still.
+//! timing. Each limit is the stricter of those of Winbond's W25Q32JV and Microchip's SST26VF032B,
+//! or the chosen part's own where that is stricter still.
 
 use std::ops::Range;
 
@@ -44,9 +44,9 @@ pub struct FlashPins {
 /// A simulated SPI flash. It starts in deep power-down, where an iCE40 leaves it, and records the
 /// first fault in the commands that it gets and the first in their timing.
 ///
-/// It has two clocks. The time that [`Self::set_pins`] and [`Self::levels`] are given is the link's,
-/// which times the pins and may stand still for long. Erases and programs run on the simulated time
-/// that [`Self::advance`] is given.
+/// It has two clocks. The time that [`Self::set_pins`] and [`Self::levels`] are given is the
+/// link's, which times the pins and may stand still for long. Erases and programs run on the
+/// simulated time that [`Self::advance`] is given.
 pub struct FlashChip {
     controller: Controller,
     /// The latest simulated time.
@@ -232,7 +232,7 @@ impl FlashChip {
         if self.clocks <= self.input_clocks {
             self.require(time - self.io0_at, 3, "IO0 was set before SCK's rise by");
             self.shifted = self.shifted << 1 | self.pins.io0 as u32;
-            if self.clocks % 8 == 0 {
+            if self.clocks.is_multiple_of(8) {
                 self.take_byte();
             }
         }

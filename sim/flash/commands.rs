@@ -284,7 +284,7 @@ fn wrong_length(command: Command, clocks: u32) -> Option<&'static str> {
             (clocks != OPCODE_CLOCKS).then_some("and not straight after its opcode")
         }
         _ if clocks < HEADER_CLOCKS => Some("before its address was whole"),
-        _ if clocks % 8 != 0 => Some("in the middle of a byte"),
+        _ if !clocks.is_multiple_of(8) => Some("in the middle of a byte"),
         Command::Program => (clocks == HEADER_CLOCKS).then_some("with no byte to program"),
         _ => (clocks != HEADER_CLOCKS).then_some("and not straight after its address"),
     }

@@ -2,8 +2,8 @@
 //!
 //! The figures for Winbond's and Microchip's parts follow their data sheets. The typical times and
 //! the limits at the pins for Macronix's and Puya's follow the makers' Verilog models, of which
-//! Puya's is for the P25Q32H. The other figures, and the ranges that the protection bits cover, were
-//! not checked against a data sheet.
+//! Puya's is for the P25Q32H. The other figures, and the ranges that the protection bits cover,
+//! were not checked against a data sheet.
 
 use std::ops::Range;
 
@@ -145,7 +145,8 @@ impl FlashPart {
     }
 
     /// Returns the addresses that the block-protection bits in `status` protect. Bits in other
-    /// registers, such as Winbond's CMP and Macronix's TB, are taken to be 0, as the chips are sold.
+    /// registers, such as Winbond's CMP and Macronix's TB, are taken to be 0, as the chips are
+    /// sold.
     pub(super) fn protected(self, status: u8) -> Range<u32> {
         let (size, status) = (self.size(), status & self.non_volatile_bits());
         let (length, is_at_bottom) = match self {

@@ -44,7 +44,8 @@ pub struct FlashImage {
 }
 
 impl FlashImage {
-    /// Opens the image at `path` of a flash of `size` bytes, and returns it with all of those bytes.
+    /// Opens the image at `path` of a flash of `size` bytes, and returns it with all of those
+    /// bytes.
     ///
     /// An absent or empty file is made, and is erased except for `initial` at `offset`, where the
     /// pictures start. A shorter file, such as a build's `flash.bin`, is the start of a flash whose
@@ -67,7 +68,8 @@ impl FlashImage {
             };
             place.copy_from_slice(initial);
             image.write_at(0, &bytes).inspect_err(|_| {
-                // Half an image would pass for a whole one next time, but an empty one is made anew.
+                // Half an image would pass for a whole one next time, but an empty one is made
+                // anew.
                 let _ = image.file.set_len(0);
             })?;
         } else if let Some(reason) = why_not_an_image(&bytes, size, offset) {
