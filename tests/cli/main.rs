@@ -4,6 +4,7 @@
 mod brevity;
 mod build;
 mod check;
+mod clock;
 mod edp;
 mod families;
 mod flash;
