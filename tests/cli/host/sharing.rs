@@ -1,7 +1,7 @@
 //! Tests of several commands that use one port at the same time.
 
-use std::io::Write;
-use std::process::{Child, Stdio};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, Command, Stdio};
 
 use predicates::prelude::*;
 use predicates::str::contains;
@@ -10,11 +10,11 @@ use rustix::process::{Pid, Signal, kill_process};
 use super::board::Board;
 use crate::relight;
 
-/// A running `relight console`, which is killed when this is dropped.
-struct Console(Child);
+/// A running command, which is killed when this is dropped.
+struct Running(Child);
 
-impl Console {
-    fn start(board: &Board) -> Self {
+impl Running {
+    fn console(board: &Board) -> Self {
         let mut command = board.command("console");
         Self(command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
     }
@@ -30,14 +30,14 @@ impl Console {
         kill_process(Pid::from_child(&self.0), signal).unwrap();
     }
 
-    /// Waits for the console to end, and returns its exit code and its standard error.
+    /// Waits for the command to end, and returns its exit code and its standard error.
     fn outcome(&mut self) -> (Option<i32>, String) {
         let message = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
         (self.0.wait().unwrap().code(), message)
     }
 }
 
-impl Drop for Console {
+impl Drop for Running {
     fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();
@@ -45,9 +45,9 @@ impl Drop for Console {
 }
 
 /// Starts two consoles, of which the first holds the port.
-fn two_consoles(board: &mut Board) -> [Console; 2] {
+fn two_consoles(board: &mut Board) -> [Running; 2] {
     [(1, [0xaa, 0, 0]), (2, [0, 0xaa, 0])].map(|(number, colour)| {
-        let mut console = Console::start(board);
+        let mut console = Running::console(board);
         console.fill(board, number, colour);
         console
     })
@@ -63,7 +63,7 @@ fn on_port(name: &str, words: &str) -> assert_cmd::Command {
 #[test]
 fn ctl_works_beside_a_console_whatever_its_environment_and_the_ports_spelling() {
     let mut board = Board::lit();
-    let mut console = Console::start(&board);
+    let mut console = Running::console(&board);
     console.fill(&mut board, 1, [0xaa, 0, 0]);
     let link = board.file("by-id");
     std::os::unix::fs::symlink(&board.port, &link).unwrap();
@@ -120,7 +120,7 @@ fn every_command_on_the_port_reports_a_pulled_cable() {
 #[test]
 fn a_stopped_holder_is_named_and_does_not_carry_out_the_failed_command_later() {
     let mut board = Board::lit();
-    let mut console = Console::start(&board);
+    let mut console = Running::console(&board);
     console.fill(&mut board, 1, [0xaa, 0, 0]);
     console.signal(Signal::STOP);
     let run = on_port(&board.port, "ctl power off --timeout 0.3").assert().code(1);
@@ -139,4 +139,29 @@ fn a_port_that_another_program_holds_is_refused_with_the_cause() {
         .run("ctl")
         .code(1)
         .stderr(contains("it is in use").and(contains("stop the other program")));
+}
+
+#[test]
+fn a_command_that_waits_for_the_pictures_can_be_interrupted_and_outlives_a_killed_holder() {
+    // The port never answers, so the first command keeps the lock until it is killed.
+    let terminal = portable_pty::native_pty_system().openpty(Default::default()).unwrap();
+    let start = |timeout| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_relight"));
+        command.args(["pictures", "list", "--timeout", timeout, "--port"]);
+        command.arg(terminal.master.tty_name().unwrap()).stderr(Stdio::piped());
+        Running(command.spawn().unwrap())
+    };
+    let holder = start("60");
+    terminal.master.try_clone_reader().unwrap().read_exact(&mut [0]).unwrap();
+    let [mut interrupted, mut patient] = [start("60"), start("0.2")];
+    for command in [&mut interrupted, &mut patient] {
+        let mut line = String::new();
+        BufReader::new(command.0.stderr.as_mut().unwrap()).read_line(&mut line).unwrap();
+        assert!(line.contains("waiting for another command"), "{line}");
+    }
+    interrupted.signal(Signal::TERM);
+    assert_eq!(interrupted.outcome(), (None, String::new()));
+    drop(holder);
+    let (code, message) = patient.outcome();
+    assert!(code == Some(1) && message.contains("nothing came back"), "{message}");
 }
