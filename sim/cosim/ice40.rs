@@ -1,5 +1,5 @@
 //! Compares Rust with Verilog on the iCE40, for the design without video, the exported core and the
-//! font's ROM.
+//! font's RAM.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -10,7 +10,7 @@ use super::host::serial_line;
 use super::stimulus::{Random, Stimulus, held, noise, script};
 use super::{emit, small_plan, with_fault};
 use crate::base::Hertz;
-use crate::gateware::hdl::Rom;
+use crate::gateware::hdl::Ram;
 use crate::gateware::host::clocks_per_bit;
 use crate::gateware::link::lvds::LvdsLink;
 use crate::gateware::phy::ice40::Ice40;
@@ -117,33 +117,45 @@ fn the_cores_brightness_input_agrees(peer: Peer) {
     }
 }
 
-/// Returns a ROM of random bytes, which show a misplaced bit that a font's blank rows would hide.
-fn rom() -> Rom<12> {
+/// Returns random words, which show a misplaced bit that a font's blank rows would hide.
+fn random_words() -> Vec<u16> {
     let mut random = Random::new(3);
-    Ice40.rom((0..4096).map(|_| random.number() as u8).collect())
+    (0..2048).map(|_| random.number() as u16).collect()
 }
 
-fn read_every_address(rom: Rom<12>) -> Bench<Rom<12>> {
-    // An odd stride visits every address, and often changes between the ROM's two halves.
+/// Returns a bench that reads every address of `ram` in each 2048 cycles, and writes to random
+/// addresses from the cycle `first_write`.
+fn read_and_write(ram: Ram<16, 11>, first_write: u64) -> Bench<Ram<16, 11>> {
+    // An odd stride visits every address.
     let address = Stimulus::new(|cycle, _, _| (cycle * 1531).into());
-    Bench::new(rom).clock(|b| &mut b.clock).input(|b| &mut b.address, address)
+    let enable =
+        Stimulus::new(move |cycle, _, random| (cycle >= first_write && !random.one_in(3)).into());
+    Bench::new(ram)
+        .clock(|b| &mut b.read_clock)
+        .slow_clock(|b| &mut b.write_clock, 3)
+        .input(|b| &mut b.read_address, address)
+        .input(|b| &mut b.write_enable, enable)
+        .input(|b| &mut b.write_address, noise())
+        .input(|b| &mut b.write_data, noise())
 }
 
-fn the_rom_in_ram_cells_agrees_at_every_address(peer: Peer) {
-    read_every_address(rom()).assert_agreement_with(peer, 4096);
+fn the_font_ram_agrees_at_every_address_as_cells_and_as_inferred(peer: Peer) {
+    for ram in [Ice40.font_ram(random_words()), Ram::preloaded(random_words())] {
+        read_and_write(ram, 2048).assert_agreement_with(peer, 3 * 2048);
+    }
 }
 
 #[test]
 #[ignore = "needs iverilog and yosys"]
-fn a_rom_that_chooses_its_half_a_clock_early_is_caught() {
-    let mut rom = rom();
-    let good = emit(&mut rom);
-    let early = with_fault(&good, "data = upper ?", "data = address[11] ?");
-    let found = read_every_address(rom).against(&early, "top", &[]).compare(20).unwrap_err();
-    assert_eq!((found.cycle, &*found.port), (2, "data"));
+fn a_font_ram_that_writes_a_bit_to_the_wrong_place_is_caught() {
+    let mut ram = Ice40.font_ram(random_words());
+    let good = emit(&mut ram);
+    let wrong = with_fault(&good, "write_data[0], 3'd0", "write_data[1], 3'd0");
+    let found = read_and_write(ram, 0).against(&wrong, "top", &[]).compare(2048).unwrap_err();
+    assert_eq!(found.port, "read_data");
 }
 
 with_each_peer! {
     the_cores_brightness_input_agrees,
-    the_rom_in_ram_cells_agrees_at_every_address,
+    the_font_ram_agrees_at_every_address_as_cells_and_as_inferred,
 }

@@ -9,7 +9,6 @@ use super::stimulus::{Stimulus, below, fields, held, level, noise, script};
 use super::types::{constant, number};
 use crate::base::Hertz;
 use crate::gateware::TimingGenerator;
-use crate::gateware::hdl::Rom;
 use crate::gateware::host::{RegisterAccess, registers};
 use crate::gateware::source::console::renderer::TextRenderer;
 use crate::gateware::source::patterns::layout::Layout;
@@ -19,7 +18,6 @@ use crate::gateware::top::{DesignBuilder, Variant};
 use crate::gateware::video::{Mixer, MixerInput, PixelSettings, TimingSettings, Window};
 use crate::plan::Plan;
 use crate::plan::testing::for_built_in;
-use crate::protocol::font;
 use crate::signal::{ConsoleGrid, Mode};
 use crate::sim::bench::tests::lvds::{Gradient, own};
 
@@ -103,12 +101,13 @@ fn the_console_agrees(peer: Peer) {
     let (small, zoomed) = (small_plan(2).mode, for_built_in("b156hw01").mode);
     for (mode, pixels, cycles) in [(small, 1, 1000), (small, 2, 1000), (zoomed, 4, 8000)] {
         let grid = ConsoleGrid::new(mode.h.active, mode.v.active).unwrap();
-        Bench::new(TextRenderer::new(grid, Rom::new(font::rom()), pixels as usize))
+        Bench::new(TextRenderer::new(grid, pixels as usize))
             .clock(|b| &mut b.clock)
             .input(|b| &mut b.timing, constant(TimingSettings::new(&mode)))
             .input(|b| &mut b.last_offset, script([pixels - 1]))
             .input(|b| &mut b.raster, running_raster(&mode, pixels))
             .input(|b| &mut b.cell_data, noise())
+            .input(|b| &mut b.font_data, noise())
             .assert_agreement_with(peer, cycles);
     }
 }

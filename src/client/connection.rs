@@ -41,8 +41,8 @@ pub struct Connection {
     decoder: Decoder,
     /// The ID byte that the next request to the board will carry, and that its reply will echo.
     next_tag: u8,
-    /// True if Ctrl-C and SIGTERM may cut a request to the board short. It is cleared while a panel
-    /// that was turned on only to read its EDID is being powered down again.
+    /// True if Ctrl-C and SIGTERM may cut a request to the board short. It is cleared for work
+    /// that must not be left half done, such as powering a panel down again.
     pub is_interruptible: bool,
 }
 

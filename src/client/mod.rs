@@ -12,11 +12,13 @@ mod flash;
 mod keyboard;
 mod pictures;
 pub mod ports;
+mod redraw;
 mod remote;
 pub mod session;
 #[cfg_attr(windows, path = "share/windows.rs")]
 mod share;
 mod terminal;
+mod typeface;
 
 pub use clock::Clock;
 pub use connection::Connection;

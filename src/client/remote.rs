@@ -199,14 +199,19 @@ impl Remote {
             .and_then(|_| self.wait_for_power(true, |status| status.video))
             .and_then(|()| self.edid());
         if !was_on {
-            self.connection.is_interruptible = false;
-            let restored = self.set_power(false);
-            self.connection.is_interruptible = true;
-            restored.map_err(|error| {
+            self.uninterrupted(|remote| remote.set_power(false)).map_err(|error| {
                 error.hint("the panel may still have power: run `relight ctl power off`")
             })?;
         }
         edid
+    }
+
+    /// Runs `work`, in which a deferred signal such as Ctrl-C cuts no request short.
+    pub fn uninterrupted<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.connection.is_interruptible = false;
+        let outcome = work(self);
+        self.connection.is_interruptible = true;
+        outcome
     }
 
     /// Reads the base block and the extension blocks of the EDID from a panel that has power.

@@ -12,9 +12,10 @@ use std::time::{Duration, Instant};
 use portable_pty::{Child, CommandBuilder, PtySize};
 
 use super::keyboard::RawKeyboard;
+use super::redraw::Redrawer;
 use super::remote::Remote;
 use super::terminal::Terminal;
-use crate::base::{Error, Result, interrupt};
+use crate::base::{Error, ErrorKind, Result, interrupt};
 use crate::protocol::{ConsoleSize, PictureSource};
 
 /// How long text is collected before it is drawn on the board's text console. In a flood of text,
@@ -72,11 +73,30 @@ pub fn show_program(remote: &mut Remote, command: &[OsString]) -> Result<()> {
     }
 }
 
-/// Feeds `output` to the terminal emulator through `print`, and sends the changed cells to the
-/// board. Returns once `output` closes, or once `ended` is true and the remaining output has been
-/// drawn.
+/// Runs [`draw_until_end`], and then restores the board's font, even after Ctrl-C.
 fn relay(
     remote: &mut Remote,
+    screen: &mut Terminal,
+    output: &Receiver<io::Result<Vec<u8>>>,
+    print: impl FnMut(&mut Terminal, &[u8]),
+    ended: impl FnMut() -> bool,
+) -> Result<()> {
+    let _signal_guard = interrupt::defer();
+    let mut redrawer = Redrawer::new(remote.description.glyphs);
+    // A redraw is never cut short, or it would not be known which slots of the font are in use.
+    remote.uninterrupted(|remote| {
+        match draw_until_end(remote, &mut redrawer, screen, output, print, ended) {
+            Err(lost) if lost.kind() == ErrorKind::Device => Err(lost),
+            drawn => drawn.and(remote.write_cells(&redrawer.restore_font())),
+        }
+    })
+}
+
+/// Feeds `output` to the terminal emulator through `print`, and sends the changes to the board.
+/// Returns once `output` closes, or once `ended` is true and the remaining output has been drawn.
+fn draw_until_end(
+    remote: &mut Remote,
+    redrawer: &mut Redrawer,
     screen: &mut Terminal,
     output: &Receiver<io::Result<Vec<u8>>>,
     mut print: impl FnMut(&mut Terminal, &[u8]),
@@ -103,8 +123,8 @@ fn relay(
                 }
             }
         }
-        let changes = screen.changes();
-        remote.write_cells(&changes)?;
+        let changes = redrawer.redraw(&screen.screen());
+        changes.iter().try_for_each(|batch| remote.write_cells(batch))?;
         match last_contact {
             // Switch to the console after the first full draw, so that old text never shows.
             None => remote.show(PictureSource::Console)?,

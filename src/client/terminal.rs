@@ -1,16 +1,12 @@
-//! [`Terminal`] emulates a VT100-style terminal, and turns its screen into the requests that update
-//! the board's console.
+//! [`Terminal`] emulates a VT100-style terminal, and gives its screen as the characters and colours
+//! that the board's console should show.
 
 use std::num::NonZeroU16;
 
 use vt100::Color;
 
-use crate::protocol::font::CodePage;
-use crate::protocol::{Cell, ConsoleSize, MAX_CELLS_PER_REQUEST, Request};
+use crate::protocol::ConsoleSize;
 
-/// The longest gap of unchanged character cells, between two changed ones, that an update of the
-/// board's text console sends again because that is cheaper than starting another request.
-const BRIDGED_GAP: usize = 4;
 /// The palette index of light grey, the default text colour.
 const GREY: u8 = 7;
 /// The bit of a palette index that selects the bright form of a colour. Alone, it is dark grey.
@@ -42,12 +38,20 @@ impl vt100::Callbacks for QueryReplies {
     }
 }
 
-/// A terminal emulator of the console's size, which remembers the cells that the board already has.
+/// What one cell of the console should show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Character<'a> {
+    /// A character, followed by its combining marks.
+    pub text: &'a str,
+    /// True if the character also covers the next cell, which then holds a space in its colours.
+    pub is_wide: bool,
+    /// The palette index of the foreground in the low four bits, and of the background above them.
+    pub colours: u8,
+}
+
+/// A terminal emulator of the console's size.
 pub struct Terminal {
     parser: vt100::Parser<QueryReplies>,
-    code_page: CodePage,
-    /// The cells that the board's console holds, row by row. It is empty until the first update.
-    sent: Vec<Cell>,
 }
 
 impl Terminal {
@@ -55,7 +59,7 @@ impl Terminal {
         let count = |n: u8| NonZeroU16::new(n.into()).unwrap_or(NonZeroU16::MIN);
         let (rows, columns) = (count(size.rows), count(size.columns));
         let parser = vt100::Parser::new_with_callbacks(rows, columns, 0, QueryReplies::default());
-        Self { parser, code_page: CodePage::default(), sent: Vec::new() }
+        Self { parser }
     }
 
     /// Processes a program's output, and returns the terminal's replies to any queries in it.
@@ -70,66 +74,49 @@ impl Terminal {
         self.parser.screen().application_cursor()
     }
 
-    /// Returns the requests that update the board's text console with the character cells that have
-    /// changed since the last call. The first call writes every cell.
-    pub fn changes(&mut self) -> Vec<Request> {
-        let cells = self.cells();
-        let mut runs: Vec<std::ops::Range<usize>> = Vec::new();
-        for index in (0..cells.len()).filter(|&index| self.sent.get(index) != Some(&cells[index])) {
-            match runs.last_mut() {
-                Some(run)
-                    if index - run.end <= BRIDGED_GAP
-                        && index - run.start < MAX_CELLS_PER_REQUEST =>
-                {
-                    run.end = index + 1;
-                }
-                _ => runs.push(index..index + 1),
-            }
-        }
-        self.sent = cells;
-        runs.into_iter()
-            .map(|run| Request::Cells { address: run.start as u16, cells: self.sent[run].to_vec() })
-            .collect()
-    }
-
-    /// Returns the emulated terminal's whole screen as character cells for the board's text
-    /// console, row by row, with the cursor in inverse video.
-    fn cells(&self) -> Vec<Cell> {
+    /// Returns the whole screen, row by row, with the cursor in inverse video.
+    pub fn screen(&self) -> Vec<Character<'_>> {
         let screen = self.parser.screen();
         let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
         let (row, column) = screen.cursor_position();
         let cursor = (!screen.hide_cursor()).then_some((row, column.min(columns - 1)));
-        let places = (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)));
-        places
-            .map(|place| match screen.cell(place.0, place.1) {
-                Some(cell) => self.cell(cell, cursor == Some(place)),
-                None => [b' ', GREY],
-            })
-            .collect()
+        let character = |row: u16, column: u16| {
+            let space = |colours| Character { text: " ", is_wide: false, colours };
+            let left = column.checked_sub(1).and_then(|left| screen.cell(row, left));
+            let is_at = |column| cursor == Some((row, column));
+            if let Some(wide) = left.filter(|left| left.is_wide()) {
+                return space(colours(wide, is_at(column - 1) || is_at(column)));
+            }
+            let Some(cell) = screen.cell(row, column) else { return space(GREY) };
+            let is_wide = cell.is_wide();
+            let colours = colours(cell, is_at(column) || (is_wide && is_at(column + 1)));
+            match cell.contents() {
+                // A space's foreground cannot be seen, so a change to it need not be sent.
+                "" | " " if !is_wide => space(colours & 0xf0 | GREY),
+                text => Character { text, is_wide, colours },
+            }
+        };
+        (0..rows).flat_map(|row| (0..columns).map(move |column| character(row, column))).collect()
     }
+}
 
-    /// Converts one of the emulator's cells to a glyph and two palette colours.
-    fn cell(&self, cell: &vt100::Cell, under_cursor: bool) -> Cell {
-        let mut fore = palette_index(cell.fgcolor()).unwrap_or(GREY);
-        let mut back = palette_index(cell.bgcolor()).unwrap_or(0);
-        if cell.bold() {
-            fore |= BRIGHT;
-        } else if cell.dim() {
-            fore = if fore == GREY { BRIGHT } else { fore & !BRIGHT };
-        }
-        if fore == back && cell.fgcolor() != cell.bgcolor() {
-            // Two different colours map to one of the sixteen, so change one to keep the text
-            // legible.
-            fore ^= BRIGHT;
-        }
-        if cell.inverse() != under_cursor {
-            std::mem::swap(&mut fore, &mut back);
-        }
-        match cell.contents().chars().next().unwrap_or(' ') {
-            ' ' => [b' ', back << 4 | GREY],
-            character => [self.code_page.code(character), back << 4 | fore],
-        }
+/// Returns the two palette colours of one of the emulator's cells, as [`Character`] holds them.
+fn colours(cell: &vt100::Cell, under_cursor: bool) -> u8 {
+    let mut fore = palette_index(cell.fgcolor()).unwrap_or(GREY);
+    let mut back = palette_index(cell.bgcolor()).unwrap_or(0);
+    if cell.bold() {
+        fore |= BRIGHT;
+    } else if cell.dim() {
+        fore = if fore == GREY { BRIGHT } else { fore & !BRIGHT };
     }
+    if fore == back && cell.fgcolor() != cell.bgcolor() {
+        // Two different colours map to one of the sixteen, so change one to keep the text legible.
+        fore ^= BRIGHT;
+    }
+    if cell.inverse() != under_cursor {
+        std::mem::swap(&mut fore, &mut back);
+    }
+    back << 4 | fore
 }
 
 /// Maps a terminal colour to the console's 16-colour palette: the same hue, in the nearer of its
@@ -156,54 +143,17 @@ fn palette_index(colour: Color) -> Option<u8> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-
     use super::*;
-    use crate::protocol::BAUD;
-
-    fn blank(columns: u8, rows: u8) -> Terminal {
-        let mut screen = Terminal::new(ConsoleSize { columns, rows });
-        screen.print(b"\x1b[?25l");
-        screen.changes();
-        screen
-    }
-
-    fn seconds_on_the_wire(requests: &[Request]) -> f64 {
-        let bytes: usize = requests.iter().map(|request| request.framed(0x7e).len()).sum();
-        10.0 * bytes as f64 / f64::from(BAUD)
-    }
 
     #[test]
-    fn only_changed_cells_are_sent() {
-        let mut screen = blank(120, 33);
-        assert_eq!(screen.changes(), []);
-        screen.print(b"\x1b[2;3H\x1b[31;44mA\x1b[33;120H\x1b[0;1;7mB");
-        let expected = [
-            Request::Cells { address: 122, cells: vec![[b'A', 0x41]] },
-            Request::Cells { address: 3959, cells: vec![[b'B', 0xf0]] },
-        ];
-        assert_eq!(screen.changes(), expected);
-    }
-
-    #[test]
-    fn a_full_redraw_takes_under_200_ms_even_if_every_byte_is_escaped() {
-        let mut screen = Terminal::new(ConsoleSize { columns: 120, rows: 33 });
-        let usual = seconds_on_the_wire(&screen.changes());
-        assert!((0.079..0.083).contains(&usual), "{usual}");
-        screen.print(format!("\x1b[96;47m{}", "~".repeat(3960)).as_bytes());
-        let worst = seconds_on_the_wire(&screen.changes());
-        assert!((0.158..0.163).contains(&worst), "{worst}");
-        println!("a full redraw takes {usual} s, and at most {worst} s");
-    }
-
-    #[test]
-    fn scattered_changes_take_under_200_ms_too() {
-        for gap in 1..12 {
-            let mut screen = blank(120, 33);
-            let unit = format!("\x1b[96;47m~\x1b[m{}", " ".repeat(gap));
-            screen.print(unit.repeat(3960 / (gap + 1)).as_bytes());
-            assert!(seconds_on_the_wire(&screen.changes()) < 0.2);
-        }
+    fn both_halves_of_a_wide_character_have_its_colours_and_its_cursor() {
+        let mut terminal = Terminal::new(ConsoleSize { columns: 5, rows: 1 });
+        terminal.print("\x1b[31;44m漢字\x1b[4G".as_bytes());
+        let screen = terminal.screen();
+        let cells = screen.iter().map(|it| (it.text, it.is_wide, it.colours));
+        let expected =
+            [("漢", true, 0x41), (" ", false, 0x41), ("字", true, 0x14), (" ", false, 0x14)];
+        assert_eq!(Vec::from_iter(cells.take(4)), expected);
     }
 
     #[test]
@@ -216,20 +166,7 @@ mod tests {
 
     #[test]
     fn a_program_that_asks_where_the_cursor_is_gets_an_answer() {
-        assert_eq!(blank(80, 25).print(b"\r\nabc\x1b[6n\x1b[c"), b"\x1b[2;4R\x1b[?6c");
-    }
-
-    proptest! {
-        #[test]
-        fn any_output_stays_on_the_screen(
-            text in r"(\x1b\[[0-9;?]{0,5}[@-~]|\x1b[7-8Mc]|[\x08-\x0d]|漢|\PC){0,60}",
-        ) {
-            let mut screen = blank(4, 2);
-            screen.print(text.as_bytes());
-            for request in screen.changes() {
-                let Request::Cells { address, cells } = request else { unreachable!() };
-                prop_assert!(usize::from(address) + cells.len() <= 8);
-            }
-        }
+        let mut terminal = Terminal::new(ConsoleSize { columns: 80, rows: 25 });
+        assert_eq!(terminal.print(b"\r\nabc\x1b[6n\x1b[c"), b"\x1b[2;4R\x1b[?6c");
     }
 }

@@ -24,8 +24,8 @@ const LINE_BUFFER: [(u32, u32); 4] = [(32, 512); 4];
 /// The width in bits and depth in words of each eDP lane's lookup tables in the FPGA: one of
 /// blanking symbols, and one of 8b/10b codes for each of the two symbols sent per clock.
 const LANE: [(u32, u32); 3] = [(18, 512), (22, 512), (22, 512)];
-/// The width in bits and depth in words of the text console's font ROM: 256 glyphs of 16 lines.
-const FONT: (u32, u32) = (8, 4096);
+/// The width in bits and depth in words of the text console's font: 256 glyphs of 8 pairs of rows.
+const FONT: (u32, u32) = (16, 2048);
 
 impl Plan {
     /// Returns the text console's columns, rows and character size for a build with a serial port.

@@ -2,7 +2,7 @@
 //! to be quick.
 
 pub mod faults;
-mod gearboxes;
+pub mod gearboxes;
 mod inputs;
 mod own_pins;
 #[cfg(feature = "cli")]

@@ -118,6 +118,12 @@ pub struct DualClockRam<const W: usize, const A: usize> {
     dual_clock_ram: Ram<W, A>,
 }
 
+impl<const W: usize, const A: usize> From<Ram<W, A>> for DualClockRam<W, A> {
+    fn from(dual_clock_ram: Ram<W, A>) -> Self {
+        Self { dual_clock_ram, ..Self::default() }
+    }
+}
+
 impl<const W: usize, const A: usize> Logic for DualClockRam<W, A> {
     #[hdl_gen]
     fn update(&mut self) {

@@ -26,6 +26,7 @@ mod parameter;
 #[macro_use]
 mod plug;
 mod port;
+mod preloaded;
 mod primitive;
 mod settle;
 pub mod verilog;

@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 
 use crate::base::{Hertz, Pair, Result, Role};
 use crate::board::Board;
-use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Rom};
+use crate::gateware::hdl::{ClockSpec, Crossing, Plug, Ram};
 use crate::signal::EdpFormat;
 
 /// The blocks that an FPGA family builds from its own cells, such as pads, clocks and PHYs. It must
@@ -19,9 +19,10 @@ pub trait FamilyCells {
     /// apply.
     fn oscillator_net(&self, division: u32) -> &'static str;
 
-    /// Returns a ROM of 4096 `bytes`, for the console's font. By default yosys infers its cells.
-    fn rom(&self, bytes: Vec<u8>) -> Rom<12> {
-        Rom::new(bytes)
+    /// Returns the RAM for the console's font, which starts with these 2048 `words`. By default
+    /// yosys infers its cells.
+    fn font_ram(&self, words: Vec<u16>) -> Ram<16, 11> {
+        Ram::preloaded(words)
     }
 
     /// Returns Verilog that instantiates the FPGA family's bidirectional pad on `wires`.

@@ -11,16 +11,24 @@ use super::board::Board;
 const GREY: [u8; 3] = [0xaa; 3];
 const BLACK: [u8; 3] = [0; 3];
 
-/// Returns the expected colour at each x and y of a console that shows the ASCII `rows`, drawn from
-/// the font's own file. `colours` gives the foreground and background of the cell at a column and
-/// row.
+/// Returns one row of the dots of an ASCII character, from the font's own file, or of the braille
+/// patterns ⣿ and ⡇.
+fn dots(character: char, row: usize) -> u8 {
+    match character {
+        '⣿' => [0, 0x66, 0x66, 0][row % 4],
+        '⡇' => [0, 0x60, 0x60, 0][row % 4],
+        ascii => spleen_font::FONT_8X16[4 + 16 * ascii as usize + row],
+    }
+}
+
+/// Returns the expected colour at each x and y of a console that shows `rows`. `colours` gives the
+/// foreground and background of the cell at a column and row.
 fn text(
     rows: [&'static str; 3],
     colours: impl Fn(usize, usize) -> [[u8; 3]; 2],
 ) -> impl Fn(usize, usize) -> [u8; 3] {
     move |x, y| {
-        let code = rows[y / 16].as_bytes().get(x / 8).map_or(32, |&code| usize::from(code));
-        let dots = spleen_font::FONT_8X16[4 + 16 * code + y % 16];
+        let dots = dots(rows[y / 16].chars().nth(x / 8).unwrap_or(' '), y % 16);
         colours(x / 8, y / 16)[usize::from(dots << (x % 8) & 0x80 == 0)]
     }
 }
@@ -42,8 +50,33 @@ fn piped_text_scrolls_wraps_and_keeps_its_colours() {
     }));
     assert_eq!(board.json("ctl --json")["pattern"], "console");
 
-    console.write_stdin("new").assert().success();
-    board.wait_for_picture(text(["new", "", ""], |_, _| [GREY, BLACK]));
+    console.write_stdin("new ⣿⡇").assert().success();
+    board.wait_for_picture(text(["new ⣿⡇", "", ""], |_, _| [GREY, BLACK]));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_console_that_is_told_to_end_restores_the_glyphs_that_it_no_longer_shows() {
+    use std::os::unix::process::ExitStatusExt;
+
+    use rustix::process::{Pid, Signal, kill_process};
+
+    let mut board = Board::lit();
+    let mut console = board.command("console").stdin(Stdio::piped()).spawn().unwrap();
+    let mut input = console.stdin.take().unwrap();
+    for (typed, shown) in [("⣿", "⣿"), ("\rok", "ok")] {
+        input.write_all(typed.as_bytes()).unwrap();
+        board.wait_for_picture(text([shown, "", ""], |_, _| [GREY, BLACK]));
+    }
+    kill_process(Pid::from_child(&console), Signal::TERM).unwrap();
+    assert_eq!(console.wait().unwrap().signal(), Some(Signal::TERM.as_raw()));
+
+    // The braille took the first of the rarely used slots, which is that of ↕. An older client
+    // puts that code in the first cell. Spleen's file has the arrow as its glyph 0x12.
+    let content = [0, 7, 0, 0, 0x84, 7];
+    let check = crc::Crc::<u16>::new(&crc::CRC_16_IBM_SDLC).checksum(&content).to_le_bytes();
+    board.inject(&[&[0x7e][..], &content, &check, &[0x7e]].concat());
+    board.wait_for_picture(text(["\x12k", "", ""], |_, _| [GREY, BLACK]));
 }
 
 #[test]

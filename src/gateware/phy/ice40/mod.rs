@@ -14,7 +14,7 @@ use super::interface::{
     ControlClockPort, FamilyCells, FlashClockPort, LvdsPhyPort, PadWires, Phy, PhyRequest,
 };
 use crate::base::{Pair, Result};
-use crate::gateware::hdl::{Plug, Rom};
+use crate::gateware::hdl::{Plug, Ram};
 
 pub use pll::Pll;
 pub use serialiser::Serialiser;
@@ -30,8 +30,8 @@ impl FamilyCells for Ice40 {
         "clock_oscillator"
     }
 
-    fn rom(&self, bytes: Vec<u8>) -> Rom<12> {
-        Rom::with_body(bytes, primitives::rom_cells)
+    fn font_ram(&self, words: Vec<u16>) -> Ram<16, 11> {
+        Ram::preloaded_as(words, primitives::ram_cells)
     }
 
     fn two_way_pad(&self, wires: PadWires) -> String {

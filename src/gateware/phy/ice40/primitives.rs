@@ -117,34 +117,31 @@ impl Default for DdrPad {
 pub const GLOBAL_BUFFER: &str =
     "SB_GB buffer(.USER_SIGNAL_TO_GLOBAL_BUFFER(level), .GLOBAL_BUFFER_OUTPUT(clock));";
 
-/// Returns the Verilog body of a `Rom` of 4096 `bytes`, as eight `SB_RAM40_4K` cells that each hold
-/// two bits of half the bytes. yosys would infer the same, but takes over half a second for each
-/// cell.
-pub fn rom_cells(bytes: &[u8]) -> String {
-    let mut text = String::from("reg upper = 0;\nalways @(posedge clock) upper <= address[11];\n");
-    for (half, bytes) in bytes.chunks(2048).enumerate() {
-        for pair in 0..4 {
-            // Address bits 7:0 choose a word, and 10:8 one bit of each of its two bytes.
-            let word = |index: usize| -> u16 {
-                let bit =
-                    |n: usize| u16::from(bytes[n % 8 * 256 + index] >> (2 * pair + n / 8) & 1);
-                (0..16).map(|n| bit(n) << n).sum()
-            };
-            text += &format!("wire [15:0] read{half}{pair};\nSB_RAM40_4K #(");
-            for row in 0..16 {
-                let words: String =
-                    (0..16).rev().map(|n| format!("{:04x}", word(16 * row + n))).collect();
-                text += &format!(".INIT_{row:X}(256'h{words}),\n    ");
-            }
-            text += &format!(
-                ".READ_MODE(3), .WRITE_MODE(3)) ram{half}{pair}(.RDATA(read{half}{pair}),\n    \
-                 .RADDR(address[10:0]), .RCLK(clock), .RCLKE(1'b1), .RE(1'b1), .WCLK(1'b0),\n    \
-                 .WCLKE(1'b0), .WE(1'b0), .WADDR(11'd0), .WDATA(16'd0), .MASK(16'd0));\n"
-            );
+/// Returns the Verilog body of a `Ram` that starts with these 2048 `words`, as eight `SB_RAM40_4K`
+/// cells that each hold two bits of every word. yosys would infer the same, but takes over half a
+/// second for each cell.
+pub fn ram_cells(words: &[u16]) -> String {
+    let mut text = String::new();
+    for cell in 0..8 {
+        let (low, high) = (2 * cell, 2 * cell + 1);
+        // Address bits 7:0 choose one of the cell's own words, and 10:8 a bit of each of its bytes.
+        let stored = |index: usize| -> u16 {
+            (0..16).map(|n| (words[n % 8 * 256 + index] >> (low + n / 8) & 1) << n).sum()
+        };
+        text += &format!("wire [15:0] read{cell};\nSB_RAM40_4K #(");
+        for row in 0..16 {
+            let digits: String =
+                (0..16).rev().map(|n| format!("{:04x}", stored(16 * row + n))).collect();
+            text += &format!(".INIT_{row:X}(256'h{digits}),\n    ");
         }
+        // In mode 3, which is 2048 x 2, the data is on bits 3 and 11 of each port.
+        text += &format!(
+            ".READ_MODE(3), .WRITE_MODE(3)) ram{cell}(.RDATA(read{cell}),\n    \
+             .RADDR(read_address), .RCLK(read_clock), .RCLKE(1'b1), .RE(1'b1),\n    \
+             .WADDR(write_address), .WCLK(write_clock), .WCLKE(write_enable), .WE(1'b1),\n    \
+             .WDATA({{4'd0, write_data[{high}], 7'd0, write_data[{low}], 3'd0}}), .MASK(16'd0));\n"
+        );
     }
-    let byte = |half| {
-        [3, 2, 1, 0].map(|pair| format!("read{half}{pair}[11], read{half}{pair}[3]")).join(", ")
-    };
-    text + &format!("always @(*) data = upper ? {{{}}}\n    : {{{}}};\n", byte(1), byte(0))
+    let bits = [7, 6, 5, 4, 3, 2, 1, 0].map(|cell| format!("read{cell}[11], read{cell}[3]"));
+    text + &format!("always @(*) read_data = {{{}}};\n", bits.join(",\n    "))
 }

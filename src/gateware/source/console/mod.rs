@@ -1,5 +1,5 @@
-//! The text console: a RAM of character cells that the host writes, and the renderer that draws
-//! them.
+//! The text console: a RAM of character cells and a RAM of glyphs, both of which the host writes,
+//! and the renderer that draws them.
 
 pub mod renderer;
 
@@ -8,7 +8,7 @@ use rust_hdl::prelude::*;
 use self::renderer::TextRenderer;
 use super::port::{Source, SourcePort, SourceRequest};
 use crate::base::Result;
-use crate::gateware::hdl::{DualClockRam, Optional, Parameter, Socket, parameter};
+use crate::gateware::hdl::{DualClockRam, Optional, Parameter, Required, Socket, parameter};
 use crate::gateware::host::registers;
 use crate::gateware::storage::ReadRequest;
 use crate::protocol::{font, picture};
@@ -24,8 +24,10 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
     let block = Console {
         large_ram: Optional::when(is_large),
         small_ram: Optional::when(!is_large),
-        renderer: TextRenderer::new(grid, request.cells.rom(font::rom()), request.pixels_per_word),
+        font: DualClockRam::from(request.cells.font_ram(font::words())).into(),
+        renderer: TextRenderer::new(grid, request.pixels_per_word),
         cell_register: parameter(registers::CELL),
+        glyph_register: parameter(registers::GLYPH),
         no_request: Parameter::zero(),
         ..Console::default()
     };
@@ -33,7 +35,7 @@ pub fn source(request: &SourceRequest) -> Result<Option<Source>> {
 }
 
 /// The text console, a picture source that shows the character cells that the host has written. A
-/// cell that is written while it is read may be wrong for one line of one frame.
+/// cell or a glyph that is written while it is read may be wrong for one line of one frame.
 #[derive(LogicBlock, Default)]
 struct Console {
     port: Socket<SourcePort>,
@@ -42,9 +44,12 @@ struct Console {
     /// The RAM for the text console's character cells, if there are at most 2048. On an iCE40, the
     /// smaller RAM leaves room for stored pictures.
     small_ram: Optional<DualClockRam<16, 11>>,
+    /// The 256 glyphs, two rows to a word. It starts with the standard font.
+    font: Required<DualClockRam<16, 11>>,
     renderer: TextRenderer,
     is_written: Signal<Local, Bit>,
     cell_register: Parameter<Bits<4>>,
+    glyph_register: Parameter<Bits<4>>,
     no_request: Parameter<ReadRequest>,
 }
 
@@ -86,6 +91,16 @@ impl Logic for Console {
                 self.renderer.cell_address.val().get_bits::<11>(0);
             self.renderer.cell_data.next = self.small_ram[i].read_data.val();
         }
+
+        self.font.write_clock.next = self.port.clock_control.val();
+        self.font.write_enable.next = self.port.registers.val().write
+            && (self.port.registers.val().write_address == self.glyph_register.val())
+            && !self.port.registers.val().write_data.get_bit(11);
+        self.font.write_address.next = self.port.registers.val().write_data.get_bits::<11>(0);
+        self.font.write_data.next = self.port.registers.val().write_data.get_bits::<16>(16);
+        self.font.read_clock.next = self.port.clock_word.val();
+        self.font.read_address.next = self.renderer.font_address.val();
+        self.renderer.font_data.next = self.font.read_data.val();
 
         self.port.ready.next = true;
         self.port.hold.next = false;

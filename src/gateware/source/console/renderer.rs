@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use crate::gateware::hdl::{Parameter, Required, Rom, parameter, several};
+use crate::gateware::hdl::{Parameter, parameter, several};
 use crate::gateware::video::{Raster, Rgb, TimingSettings};
 use crate::signal::ConsoleGrid;
 
@@ -21,8 +21,11 @@ pub struct TextRenderer {
     /// The text console's character cell that was addressed one cycle ago: its glyph, and above it
     /// the foreground's and the background's colour.
     pub cell_data: Signal<In, Bits<16>>,
+    /// The address of a pair of rows in the font: the glyph's code, and below it the pair's number.
+    pub font_address: Signal<Out, Bits<11>>,
+    /// The pair of rows that was addressed one cycle ago, with the upper row in the low byte.
+    pub font_data: Signal<In, Bits<16>>,
     pub rgb: Signal<Out, Rgb>,
-    glyphs: Required<Rom<12>>,
     /// High on the scan lines that the text console's rows of characters cover.
     in_rows: DFF<Bit>,
     /// The current scan line within a row of the text console's character cells.
@@ -34,10 +37,13 @@ pub struct TextRenderer {
     // These four keep step with a cell as it is read, and then with its glyph.
     cell_shown: DFF<Bit>,
     cell_dot: DFF<Bits<3>>,
-    glyph_dot: DFF<Bits<3>>,
+    /// The dot's place in `font_data`: its column, plus 8 in the lower row of the pair.
+    glyph_dot: DFF<Bits<4>>,
     glyph_colours: DFF<Bits<8>>,
     /// The index in the text console's 16-colour palette of each pixel of this clock cycle.
     pixels: Vec<DFF<Bits<4>>>,
+    /// The row of the glyph that the current scan line shows.
+    glyph_row: Signal<Local, Bits<4>>,
     index: Signal<Local, Bits<4>>,
     colour: Signal<Local, Bits<24>>,
     red: Signal<Local, Bits<32>>,
@@ -70,11 +76,10 @@ pub struct TextRenderer {
 
 impl TextRenderer {
     /// Returns a renderer of the text console that draws up to `pixels_per_word` pixels per clock
-    /// cycle. `font` holds `protocol::font::rom`.
-    pub fn new(grid: ConsoleGrid, font: Rom<12>, pixels_per_word: usize) -> Self {
+    /// cycle.
+    pub fn new(grid: ConsoleGrid, pixels_per_word: usize) -> Self {
         let (cell_width, cell_height) = (8u32 << grid.zoom, 16u32 << grid.zoom);
         Self {
-            glyphs: font.into(),
             pixels: several(pixels_per_word),
             zoom: parameter(grid.zoom),
             last_cell_column: parameter(cell_width - 1),
@@ -93,7 +98,6 @@ impl Logic for TextRenderer {
     fn update(&mut self) {
         dff_setup!(self, clock, in_rows, down, across, address, fetching);
         dff_setup!(self, clock, cell_shown, cell_dot, glyph_dot, glyph_colours);
-        clock!(self, clock, glyphs);
 
         self.stride.next = bit_cast::<6, 2>(self.last_offset.val()) + 1;
         self.last_across.next =
@@ -151,10 +155,12 @@ impl Logic for TextRenderer {
         self.cell_shown.d.next = self.fetching.q.val() && self.in_rows.q.val();
         self.cell_dot.d.next = (self.across.q.val().index() >> self.zoom.val().index()).to_bits();
 
-        self.glyphs.address.next = (((self.cell_data.val().index() & 0xff) << 4)
-            | (self.down.q.val().index() >> self.zoom.val().index()))
-        .to_bits();
-        self.glyph_dot.d.next = self.cell_dot.q.val();
+        self.glyph_row.next = (self.down.q.val().index() >> self.zoom.val().index()).to_bits();
+        self.font_address.next = (((self.cell_data.val().index() & 0xff) << 3)
+            | (self.glyph_row.val().index() >> 1))
+            .to_bits();
+        self.glyph_dot.d.next =
+            bit_cast::<4, 3>(self.cell_dot.q.val()) | (self.glyph_row.val() << 3);
         self.glyph_colours.d.next = 0.into();
         if self.cell_shown.q.val() {
             self.glyph_colours.d.next = self.cell_data.val().get_bits::<8>(8);
@@ -167,8 +173,7 @@ impl Logic for TextRenderer {
             self.pixels[i].clock.next = self.clock.val();
             self.pixels[i].d.next = self.glyph_colours.q.val().get_bits::<4>(4);
             if self
-                .glyphs
-                .data
+                .font_data
                 .val()
                 .get_bit((self.glyph_dot.q.val().index() | self.dot_offsets[i].val().index()) ^ 7)
             {

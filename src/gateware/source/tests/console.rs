@@ -3,7 +3,6 @@
 use rust_hdl::prelude::*;
 
 use crate::base::Hertz;
-use crate::gateware::hdl::Rom;
 use crate::gateware::source::console::renderer::TextRenderer;
 use crate::gateware::testing::Compiled;
 use crate::gateware::video::TimingSettings;
@@ -40,17 +39,18 @@ fn check_console(
     let mode = Mode { pixel_clock: Hertz(1e6), h, v: span(height, 1), de_polarity: Polarity::High };
     let layout = ConsoleGrid::new(width, height).unwrap();
     let (columns, rows) = (u32::from(layout.columns), u32::from(layout.rows));
-    let (font, cell_at) = (font::rom(), |address: u32| (address * 0x3d17 + 0x1f41) & 0xffff);
+    let (font, words) = (font::standard(), font::words());
+    let cell_at = |address: u32| (address * 0x3d17 + 0x1f41) & 0xffff;
     let expected = |x: u32, y: u32| {
         let (across, down) = (x.wrapping_sub(left) / dot, y.wrapping_sub(top) / dot);
         if across / 8 >= columns || down / 16 >= rows {
             return 0;
         }
         let cell = cell_at(down / 16 * columns + across / 8);
-        let lit = font[((cell & 0xff) * 16 + down % 16) as usize] << (across % 8) & 0x80 != 0;
+        let lit = font[cell as usize & 0xff][down as usize % 16] << (across % 8) & 0x80 != 0;
         PALETTE[(cell >> if lit { 8 } else { 12 } & 15) as usize]
     };
-    let mut console = TextRenderer::new(layout, Rom::new(font::rom()), stride as usize);
+    let mut console = TextRenderer::new(layout, stride as usize);
     (console.timing.next, console.last_offset.next) =
         (TimingSettings::new(&mode), (stride - 1).to_bits());
     console.timing.update_all();
@@ -66,7 +66,9 @@ fn check_console(
                 assert_eq!(rgb as u32, expected(x + i, y), "{width}x{height} at {},{y}", x + i);
             }
             let cell = cell_at(console.get("cell_address") as u32);
+            let rows = words[console.get("font_address")];
             console.cycle();
+            console.set("font_data", rows);
             console.set("cell_data", cell);
         }
     }
