@@ -85,14 +85,20 @@ pub(super) struct Array {
     /// The number of times that each sector has been erased.
     erases: Vec<u32>,
     changes: Vec<FlashChange>,
+    /// The addresses of the worn-out bytes, which stay erased whatever is programmed.
+    pub worn: Vec<u32>,
 }
 
 impl Array {
     /// Returns an array that holds `bytes` from the address `offset`, and is erased elsewhere.
     pub fn new(offset: u32, bytes: &[u8]) -> Self {
         let count = (LARGEST / SECTOR) as usize;
-        let mut array =
-            Self { sectors: vec![None; count].into(), erases: vec![0; count], changes: Vec::new() };
+        let mut array = Self {
+            sectors: vec![None; count].into(),
+            erases: vec![0; count],
+            changes: Vec::new(),
+            worn: Vec::new(),
+        };
         let fitting = bytes.len().min(LARGEST.saturating_sub(offset) as usize);
         array.store(offset, &bytes[..fitting]);
         array
@@ -131,7 +137,7 @@ impl Array {
     /// Carries out the whole of `write`.
     pub fn complete(&mut self, write: &Write) {
         let range = write.range();
-        let bytes = match write {
+        let mut bytes: Vec<u8> = match write {
             Write::Erase(_) => {
                 pieces(range.clone()).for_each(|(sector, ..)| self.erases[sector] += 1);
                 vec![ERASED; range.len()]
@@ -140,6 +146,9 @@ impl Array {
                 self.read(range.clone()).iter().zip(data).map(|(old, new)| old & new).collect()
             }
         };
+        for address in self.worn.iter().filter(|address| range.contains(address)) {
+            bytes[(address - range.start) as usize] = ERASED;
+        }
         self.store(range.start, &bytes);
         self.changes.push(FlashChange { start: range.start, bytes });
         if self.changes.len() > MAX_CHANGES {

@@ -344,6 +344,12 @@ impl FlashChip {
         self.take_changes().iter().map(FlashChange::range).collect()
     }
 
+    /// Makes the byte at `address` stay erased from now on, as a worn-out one may.
+    #[cfg(test)]
+    pub fn wear_out(&mut self, address: u32) {
+        self.controller.array.worn.push(address);
+    }
+
     /// Returns the number of times that the most worn 4 KiB sector has been erased.
     pub fn most_erases(&self) -> u32 {
         self.controller.array.most_erases()

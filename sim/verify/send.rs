@@ -79,7 +79,10 @@ impl Verification {
         rig.bench.device.check()?;
         let fault = match sent {
             Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
-            Err(error) => Some(format!("the picture could not be sent: {}", error.summary())),
+            Err(error) => Some(format!(
+                "the picture could not be sent: {}",
+                error.to_string().lines().take(2).map(str::trim).collect::<Vec<_>>().join(": ")
+            )),
             Ok(()) if rig.bench.end.was_driven => {
                 Some("the panel was driven although the host had turned it off".to_owned())
             }

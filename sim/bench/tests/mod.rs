@@ -5,4 +5,6 @@ mod gearbox;
 pub mod lvds;
 mod properties;
 #[cfg(feature = "cli")]
+mod send;
+#[cfg(feature = "cli")]
 pub mod slides;

@@ -22,11 +22,23 @@ use crate::sim::panel::{Outcome, Verdict, reference};
 /// Returns the plan for a small LVDS panel with the timings `h` and `v`. Its link clock is that of
 /// a real panel, so that the flash runs at its real speed.
 pub fn plan(board: &str, channels: u8, mapping: Mapping, h: [u32; 4], v: [u32; 4]) -> Plan {
+    plan_at(70_000_000, board, channels, mapping, h, v)
+}
+
+/// Returns the same plan as [`plan`], but with a link clock of `hz`.
+pub fn plan_at(
+    hz: u64,
+    board: &str,
+    channels: u8,
+    mapping: Mapping,
+    h: [u32; 4],
+    v: [u32; 4],
+) -> Plan {
     let axis = |[active, front, sync, back]: [u32; 4]| {
         let [front, sync, back] = [front, sync, back].map(u32::cast_signed);
         Axis { active, front, sync, back, polarity: None }
     };
-    let pixel_clock_hz = 70_000_000 * u64::from(channels);
+    let pixel_clock_hz = hz * u64::from(channels);
     let mut panel = panel::built_in("b156hw03").unwrap();
     (panel.connector, panel.link.mapping, panel.link.channels, panel.bits_per_colour) =
         (None, Some(mapping), Some(channels), None);
