@@ -4,12 +4,17 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::board_pictures::Session;
 use super::invocation::Invocation;
+use super::port::PortOptions;
 use super::project::FILE;
 use super::streams::progress;
-use crate::base::{Note, Result, printable};
+use crate::base::{Error, Note, Result, printable};
 use crate::board::Board;
+use crate::client::ports;
 use crate::panel;
+use crate::signal::PictureFormat;
+use crate::store::{self, Change, Placement, SlideShow};
 use crate::synth::flash::{Flash, Options};
 
 /// How long `flash` waits on a terminal before it writes, so that the user can read the warnings
@@ -46,6 +51,15 @@ pub struct Args {
     #[arg(long)]
     unprotect: bool,
 
+    /// The board's serial port, through which a Tang Nano 9K is sent its pictures [default: found
+    /// on USB]
+    #[arg(long, value_name = "PATH")]
+    port: Option<String>,
+
+    /// Let the loader write the pictures even where the serial port would be far quicker
+    #[arg(long)]
+    use_loader: bool,
+
     /// Start at once. Otherwise, on a terminal, there are 5 s in which to read the warnings and
     /// stop
     #[arg(long, short)]
@@ -60,7 +74,8 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         keep_bootloader: args.keep_bootloader,
         unprotect: args.unprotect,
     };
-    let flash = Flash::prepare(&args.dir, options)?;
+    let mut flash = Flash::prepare(&args.dir, options)?;
+    let to_send = pictures_to_send(&args, &mut flash, invocation)?;
     let mut notes = other_panel(&flash, invocation).into_iter().chain(flash.notes());
     notes.try_for_each(|note| invocation.tell(&note.to_string()))?;
     // This asks no question, since a script that is run from a terminal would wait for the answer.
@@ -73,7 +88,66 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     }
     progress(&format!("loading the {} with {}", flash.board.title, flash.tool()));
     invocation.reporting_interruption(|| flash.run(&mut std::io::stderr()))?;
+    if let Some(pictures) = to_send {
+        progress("sending the pictures through the serial port");
+        pictures.send(invocation).map_err(|error| {
+            (error.detail("the bitstream has been written, but the pictures have not"))
+                .or("add --use-loader to `relight flash`, which is slow but needs no serial port")
+        })?;
+    }
     Ok(summarise(&flash, invocation)?)
+}
+
+/// A build's pictures, which its own design is to write once it runs.
+struct PicturesToSend {
+    port: PortOptions,
+    format: PictureFormat,
+    show: SlideShow,
+}
+
+/// Takes the pictures from the loader if it would be slow with them and the board's serial port is
+/// there. That is decided before anything is written, because the loader would cut the power of a
+/// panel that the new design has lit.
+fn pictures_to_send(
+    args: &Args,
+    flash: &mut Flash,
+    invocation: &Invocation,
+) -> Result<Option<PicturesToSend>> {
+    // Only the loader can lift a flash's protection.
+    let slow = flash.slow_pictures().filter(|_| !args.use_loader && !args.unprotect);
+    let Some((format, show)) =
+        slow.and_then(|(it, bytes)| Some((it, store::show_in_image(bytes, &it)?)))
+    else {
+        return Ok(None);
+    };
+    let found = || ports::find(std::slice::from_ref(&flash.board.usb), |_| false);
+    match args.port.clone().map_or_else(found, Ok) {
+        Ok(name) => {
+            flash.leave_out_slow_pictures();
+            Ok(Some(PicturesToSend { port: PortOptions::named(name), format, show }))
+        }
+        Err(_) => invocation.note(&Note::advice(
+            "The board's serial port could not be told from USB, so the loader writes the pictures. \
+             Give --port to send them in seconds instead.",
+        )).map(|()| None),
+    }
+}
+
+impl PicturesToSend {
+    /// Makes the show the only one in the flash. Pictures that are there already stay where they are.
+    fn send(&self, invocation: &Invocation) -> Result<()> {
+        let mut session = Session::open(&self.port, false, invocation)?;
+        if session.format != self.format {
+            return Err(Error::device("the board on the serial port does not run this build")
+                .hint("give --port the port of the board that was just loaded"));
+        }
+        let mut old = session.remote.stored_pictures()?;
+        if old.is_damaged || Change::new(&old, &self.show, Placement::Packed, &[]).is_none() {
+            session.write(old, &SlideShow::default(), Placement::Packed)?;
+            old = session.remote.stored_pictures()?;
+        }
+        session.write(old, &self.show, Placement::Packed).map(drop)
+    }
 }
 
 /// Returns a warning if the build drives another panel than `relight.toml` names, as it does when
@@ -107,6 +181,9 @@ fn summarise(flash: &Flash, invocation: &Invocation) -> Result<()> {
     let report = &flash.report;
     if report.content.is_some() {
         say!("This design powers {} up whenever the board starts.", printable(&report.panel.name));
+        if report.pictures.as_ref().is_some_and(|it| it.stored == 0) {
+            say!("Next: `{} send photo.jpg` shows a picture.", invocation.relight);
+        }
     } else if report.built.is_some() {
         // An exported core's report has no content either, but its design cannot be probed.
         say!("Next: `{} probe --save panel.bin` reads the panel's EDID.", invocation.relight);

@@ -7,6 +7,9 @@ use crate::base::{Result, quantity, shell};
 use crate::board::{self, Board};
 use crate::client::{Remote, StoreLock, ports};
 
+/// The seconds for which a board may be silent, unless `--timeout` says otherwise.
+const DEFAULT_TIMEOUT: &str = "5";
+
 #[derive(clap::Args)]
 pub struct PortOptions {
     /// The board's serial port, such as /dev/ttyUSB1 or COM4, or tcp:HOST:PORT [default: that of
@@ -18,11 +21,20 @@ pub struct PortOptions {
     board: Option<String>,
 
     /// Give up when the board has not answered for this long
-    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = seconds, global = true)]
+    #[arg(long, value_name = "SECONDS", default_value = DEFAULT_TIMEOUT, value_parser = seconds, global = true)]
     timeout: Duration,
 }
 
 impl PortOptions {
+    /// Returns the options that `--port NAME` alone gives.
+    pub fn named(name: String) -> Self {
+        Self {
+            port: Some(name),
+            board: None,
+            timeout: seconds(DEFAULT_TIMEOUT).unwrap_or_default(),
+        }
+    }
+
     /// Opens the port that `--port` names, or else finds the board on USB, and reads the board's
     /// description.
     pub fn connect(&self) -> Result<Remote> {

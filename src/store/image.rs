@@ -1,5 +1,6 @@
 //! Lays a slide show out as a build stores it: the directory first, and then the pictures.
 
+use super::change::{Change, Placement};
 use super::contents::{Contents, Memory};
 use super::show::{Picture, SlideShow};
 use super::{directory, entries};
@@ -52,8 +53,9 @@ impl Memory for Image<'_> {
     }
 }
 
-/// Returns the show in the `bytes` that [`image`] made, with its pictures as new ones. Returns
-/// `None` if the bytes are not a show of this `format`.
+/// Returns the show in the `bytes` that [`image`] made, with its pictures as new ones, so that it can
+/// be sent to a board. Returns `None` if the bytes are not a show of this `format`, or if it is too
+/// large for a change, which starts each picture on a sector.
 pub fn show_in_image(bytes: &[u8], format: &PictureFormat) -> Option<SlideShow> {
     let mut image = Image { offset: format.offset, bytes };
     let mut show = Contents::read(&mut image, format).ok()?.show;
@@ -61,5 +63,7 @@ pub fn show_in_image(bytes: &[u8], format: &PictureFormat) -> Option<SlideShow> 
         let bytes = image.read(picture.address()?, format.rows() * format.row_bytes);
         *picture = Picture::new(bytes.ok()?);
     }
+    let blank = Contents::read(&mut Image { offset: 0, bytes: &[] }, format).ok()?;
+    Change::new(&blank, &show, Placement::Packed, &[])?;
     (!show.slides.is_empty() || bytes.iter().all(|&byte| byte == 0xff)).then_some(show)
 }

@@ -255,6 +255,9 @@ fn a_builds_image_gives_back_its_show() {
     let show = SlideShow { slides: vec![slide(&[1], &SMALL), slide(&[2, 3], &SMALL)], first: 0 };
     assert_eq!(show_in_image(&image(&show, &SMALL), &SMALL), Some(show.clone()));
     assert_eq!(show_in_image(&image(&show, &SMALL), &FULL_HD), None);
+    let packed =
+        SlideShow { slides: (0..28).map(|fill| slide(&[fill], &SMALL)).collect(), first: 0 };
+    assert_eq!(show_in_image(&image(&packed, &SMALL), &SMALL), None);
     let empty = SlideShow::default();
     assert_eq!(show_in_image(&image(&empty, &SMALL), &SMALL), Some(empty));
 }

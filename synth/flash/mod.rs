@@ -12,13 +12,14 @@ mod usb;
 use std::io::Write;
 use std::path::Path;
 
-use self::layout::{Chip, Load};
+use self::layout::{Chip, Contents, Load};
 use self::loader::Loader;
 pub use self::usb::attached_boards;
 use super::family::toolchain;
 use super::report::Report;
 use crate::base::{Note, Result};
 use crate::board::Board;
+use crate::signal::PictureFormat;
 
 /// The user's options for `relight flash`.
 pub struct Options<'a> {
@@ -68,6 +69,23 @@ impl Flash {
         };
         let loader = Loader::find(&board, choice.location, options.unprotect)?;
         Ok(Self { board, report, loader, loads, overruled: choice.overruled })
+    }
+
+    /// Returns the pictures' format and bytes if the loader would be slow to write them, and the
+    /// design can write them itself.
+    pub fn slow_pictures(&self) -> Option<(PictureFormat, &[u8])> {
+        let format = self.report.pictures.as_ref()?.writable_format()?;
+        match self.loads.last()? {
+            Load { chip: Chip::External, contents: Contents::Pictures(bytes), .. } => {
+                Some((format, bytes))
+            }
+            _ => None,
+        }
+    }
+
+    /// Keeps the loader from writing those slow pictures, since the caller will send them.
+    pub fn leave_out_slow_pictures(&mut self) {
+        self.loads.retain(|load| load.chip != Chip::External);
     }
 
     /// Returns the name of the program that writes the flash: openFPGALoader or iceprog.

@@ -40,7 +40,8 @@ fn scenes(film: &Film, plan: &Plan) -> Vec<u64> {
 /// small steps, and that nothing else about its power or its link changed.
 fn assert_gentle(rig: Rig<Film>, plan: &Plan) {
     let (now, film) = (rig.bench.now(), rig.bench.end);
-    let (least, usual) = (plan.backlight.min_percent.into(), plan.backlight.percent.into());
+    let (least, usual): (u64, u64) =
+        (plan.backlight.min_percent.into(), plan.backlight.percent.into());
     let black = &film.scenes[1];
     let is_dark = |&&(time, _): &&(Picoseconds, u64)| (black.from..black.until).contains(&time);
     assert!(film.duties.iter().filter(is_dark).all(|it| it.1 == least), "{:?}", film.duties);
@@ -118,7 +119,8 @@ fn a_1080p_picture_is_on_the_panel_within_3_s_of_its_first_byte() {
     rig.run(150 * MILLISECOND);
     let film = &rig.bench.end;
     assert_eq!(scenes(film, &plan), [1, 0, 2]);
-    let last_dim = film.duties.iter().rfind(|it| it.1 < plan.backlight.percent.into()).unwrap().0;
+    let last_dim =
+        film.duties.iter().rfind(|it| it.1 < u64::from(plan.backlight.percent)).unwrap().0;
     let [shown, bright] = [film.scenes[2].from, last_dim].map(|time| (time - start) / MILLISECOND);
     println!("the picture is whole after {shown} ms, and at full brightness after {bright} ms");
     assert!(shown < 3000 && bright < 3000);
