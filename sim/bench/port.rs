@@ -17,16 +17,21 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 /// The simulated time between two looks at what the board has sent.
 const TURN: Picoseconds = 100 * MICROSECOND;
 
+/// A function that may lose or change some of the bytes that are to pass along a serial line.
+type Noise = Box<dyn FnMut(&mut Vec<u8>)>;
+/// A function that looks at a bench, and returns whether its cable is to stay plugged in.
+type Watcher<E> = Box<dyn FnMut(&mut Bench<E>) -> bool>;
+
 /// A bench with a computer on its serial pins.
 pub struct Rig<E> {
     pub bench: Bench<E>,
     pub line: HostLine,
     /// The time for which the USB serial chip holds the board's bytes back.
     pub latency: Picoseconds,
-    /// Is given the bytes that are to pass in either direction, and may lose or change some.
-    pub noise: Box<dyn FnMut(&mut Vec<u8>)>,
-    /// Is called after each turn of the simulation. Once it returns false, the cable is pulled.
-    pub watcher: Box<dyn FnMut(&mut Bench<E>) -> bool>,
+    /// The noise in both directions.
+    pub noise: Noise,
+    /// The watcher, which is called after each turn of the simulation.
+    pub watcher: Watcher<E>,
     is_plugged_in: bool,
     /// The bytes from the board, each with the time from which the computer can read it.
     in_transit: VecDeque<(Picoseconds, u8)>,

@@ -12,6 +12,7 @@ pub const ERASED: u8 = 0xff;
 const MAX_CHANGES: usize = 4096;
 
 /// A kind of write that keeps a flash busy.
+#[cfg(test)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FlashOperation {
     Erase,
@@ -29,6 +30,7 @@ pub(super) enum Write {
 }
 
 impl Write {
+    #[cfg(test)]
     pub fn operation(&self) -> FlashOperation {
         match self {
             Self::Erase(_) => FlashOperation::Erase,
@@ -46,6 +48,7 @@ impl Write {
     /// Changes `bytes`, which are those of [`Self::range`], to what a power cut during this write
     /// might leave. Bits are picked with odds from 1 in 2 to 1 in 65,536, so that the result is
     /// sometimes noise, and sometimes differs from the old or the new bytes in only a bit or two.
+    #[cfg(test)]
     pub fn interrupt(&self, bytes: &mut [u8], random: &mut dyn FnMut() -> u64) {
         let (stage, rarity) = (random() % 3, 1 + random() % 16);
         let rarity = if stage == 1 { 1 } else { rarity };
@@ -162,6 +165,7 @@ impl Array {
         std::mem::take(&mut self.changes)
     }
 
+    #[cfg(test)]
     pub fn most_erases(&self) -> u32 {
         self.erases.iter().copied().max().unwrap_or(0)
     }

@@ -4,7 +4,9 @@
 
 use std::ops::Range;
 
-use super::array::{Array, FlashChange, FlashOperation, Write};
+use super::array::{Array, FlashChange};
+#[cfg(test)]
+use super::array::{FlashOperation, Write};
 use super::commands::{Command, Controller, HEADER_CLOCKS, Moment, OPCODE_CLOCKS};
 use super::parts::{FlashPart, FlashTimes};
 use crate::base::{Picoseconds, counted};
@@ -135,6 +137,7 @@ impl FlashChip {
 
     /// Sets the non-volatile bits of the status register, which hold the block protection. Bits
     /// that the part does not store are ignored, and an SST26 stores none.
+    #[cfg(test)]
     pub fn with_status(mut self, status: u8) -> Self {
         self.controller.stored_status = status;
         self
@@ -292,7 +295,7 @@ impl FlashChip {
     }
 
     /// Returns whether CS is low.
-    #[inline(always)]
+    #[cfg(test)]
     pub fn is_selected(&self) -> bool {
         !self.pins.cs
     }
@@ -304,18 +307,20 @@ impl FlashChip {
     }
 
     /// Returns the kind of write that is keeping the chip busy, if there is one.
-    #[inline(always)]
+    #[cfg(test)]
     pub fn operation(&self) -> Option<FlashOperation> {
         self.controller.write.as_ref().map(Write::operation)
     }
 
     /// Returns the bytes in `range`, which must lie inside the chip. A write that is still under
     /// way has not changed them.
+    #[cfg(test)]
     pub fn read(&self, range: Range<u32>) -> Vec<u8> {
         self.controller.array.read(range)
     }
 
     /// Returns all of the chip's bytes. A write that is still under way has not changed them.
+    #[cfg(test)]
     pub fn contents(&self) -> Vec<u8> {
         self.read(0..self.controller.part.size())
     }
@@ -323,6 +328,7 @@ impl FlashChip {
     /// Returns all the bytes that the chip might hold if its power failed now. An erase that is
     /// under way leaves its block anywhere from nearly untouched, through noise, to nearly erased.
     /// A program leaves a random part of its 0 bits.
+    #[cfg(test)]
     pub fn after_power_cut(&self, random: &mut impl FnMut() -> u64) -> Vec<u8> {
         let mut bytes = self.contents();
         if let Some(write) = &self.controller.write {
@@ -332,14 +338,14 @@ impl FlashChip {
         bytes
     }
 
-    /// Returns the writes that have completed since this or [`Self::take_changed`] was last called,
-    /// oldest first. Each has the bytes that it left, even if a later write has replaced them. If
+    /// Returns the writes that have completed since this was last called, oldest first. Each has the bytes that it left, even if a later write has replaced them. If
     /// thousands have piled up, the oldest are merged into one.
     pub fn take_changes(&mut self) -> Vec<FlashChange> {
         self.controller.array.take_changes()
     }
 
     /// Returns only the ranges of the writes that [`Self::take_changes`] would return.
+    #[cfg(test)]
     pub fn take_changed(&mut self) -> Vec<Range<u32>> {
         self.take_changes().iter().map(FlashChange::range).collect()
     }
@@ -351,6 +357,7 @@ impl FlashChip {
     }
 
     /// Returns the number of times that the most worn 4 KiB sector has been erased.
+    #[cfg(test)]
     pub fn most_erases(&self) -> u32 {
         self.controller.array.most_erases()
     }

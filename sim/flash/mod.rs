@@ -10,7 +10,9 @@ mod parts;
 #[cfg(test)]
 pub(super) mod tests;
 
-pub use array::{ERASED, FlashOperation};
+pub use array::ERASED;
+#[cfg(test)]
+pub use array::FlashOperation;
 pub use chip::{FlashChip, FlashFault, FlashPins};
 pub use decoder::Decoder;
 pub use parts::{FlashPart, FlashTimes};

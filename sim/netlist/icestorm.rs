@@ -73,7 +73,7 @@ impl Unpacker for IceStorm {
         // the Verilog.
         let others = Role::POWER
             .into_iter()
-            .chain([Role::Clock, Role::UartRx, Role::Button])
+            .chain([Role::Clock, Role::UartRx, Role::UartTx, Role::Button])
             .chain(Role::FLASH);
         let roles = LvdsPins::roles().chain(others);
         let line = |role: Role| Some(format!("set_io {role} {}\n", report.ball(role)?));

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use super::background::Background;
 use super::file::{self, Frame, Target};
+use super::room::{most_slides, too_long, too_many_pictures};
 use super::scale::Fit;
 use super::selection::{Candidate, Selection};
 use super::skipped::{Reason, Skipped};
 use super::{rows, source};
-use crate::base::{Error, Hertz, Note, Result, counted, interrupt};
+use crate::base::{Hertz, Note, Result, counted, interrupt};
 use crate::signal::PictureFormat;
-use crate::store::{self, MOST_SLIDES, Picture, Slide, SlideShow, Step};
+use crate::store::{self, Picture, Slide, SlideShow, Step};
 
 /// The name that stands for standard input among the files of a [`Show`] that has it.
 pub const STANDARD_INPUT: &str = "-";
@@ -133,25 +134,4 @@ pub fn test_slide(format: &PictureFormat) -> Slide {
     });
     let picture = Picture::new(rows::encode(&pixels, format));
     Slide::new("test picture", vec![Step { picture, frames: 1 }], None)
-}
-
-/// Returns the largest number of picture files that one slide show can have.
-pub(super) fn most_slides(format: &PictureFormat) -> u32 {
-    format.capacity().min(MOST_SLIDES as u32)
-}
-
-pub(super) fn too_many_pictures(count: usize, format: &PictureFormat) -> Error {
-    too_many(format!("{count} pictures do not fit"), most_slides(format), format)
-}
-
-fn too_many(summary: String, most: u32, format: &PictureFormat) -> Error {
-    let (each, size) = (format.picture_bytes().div_ceil(1000), counted(most, "picture"));
-    Error::refused(summary)
-        .detail(format!("the flash has room for {size} for this panel, at {each} kB each"))
-}
-
-fn too_long(path: &Path, room: u32, format: &PictureFormat) -> Error {
-    too_many(format!("the frames of {} do not fit", path.display()), format.capacity(), format)
-        .detail("each frame of an animation is one")
-        .hint(format!("shorten it to {}, or leave other pictures out", counted(room, "frame")))
 }

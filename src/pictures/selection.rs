@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::album;
 use super::skipped::{Reason, Skipped};
+use super::{order, room};
 use crate::base::{Error, Result, interrupt};
 use crate::signal::PictureFormat;
 
@@ -44,7 +44,7 @@ impl Selection {
                 false => selection.files.push(Candidate { path: path.clone(), folder: None }),
             }
         }
-        let most = album::most_slides(format) as usize;
+        let most = room::most_slides(format) as usize;
         if selection.files.len() > most {
             selection.skip_damaged(most)?;
         }
@@ -57,7 +57,7 @@ impl Selection {
                 count - most,
                 folders.collect::<Vec<_>>().join(" or ")
             );
-            return Err(album::too_many_pictures(count, format).hint(hint));
+            return Err(room::too_many_pictures(count, format).hint(hint));
         }
         Ok(selection)
     }
@@ -103,6 +103,7 @@ impl Selection {
         let folder = &mut self.folders[folder];
         folder.skipped.add(reason, path.to_owned());
         folder.pictures -= 1;
+        folder.skipped.sort();
         if folder.pictures == 0 { Err(no_picture(&folder.path, &folder.skipped)) } else { Ok(()) }
     }
 
@@ -123,34 +124,8 @@ pub fn inputs(paths: &[PathBuf]) -> Vec<PathBuf> {
 fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
     let mut paths = entries.collect::<std::io::Result<Vec<_>>>()?;
-    // The whole path settles ties, so that the order never depends on the file system.
-    paths.sort_by_cached_key(|path| (natural_key(path), path.clone()));
+    order::sort(&mut paths);
     Ok(paths)
-}
-
-/// A piece of a file's name. Numbers sort before words, and by their value.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Piece {
-    /// The count of a number's digits and those digits, without leading zeros. No number is too
-    /// long to compare in this way.
-    Number(usize, String),
-    Word(String),
-}
-
-/// Returns a sort key that ignores letter case and puts `img2` before `img10`. It leaves out the
-/// extension, so that `img.jpg` comes before `img (2).jpg`.
-fn natural_key(path: &Path) -> Vec<Piece> {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-    let stem: Vec<char> = stem.chars().collect();
-    let piece = |run: &[char]| {
-        let text = String::from_iter(run);
-        let digits = text.trim_start_matches('0');
-        match run[0].is_ascii_digit() {
-            true => Piece::Number(digits.len(), digits.to_owned()),
-            false => Piece::Word(text),
-        }
-    };
-    stem.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(piece).collect()
 }
 
 fn no_picture(folder: &Path, skipped: &Skipped) -> Error {
@@ -182,30 +157,5 @@ mod tests {
         let paths: Vec<PathBuf> = select(2).unwrap().files.into_iter().map(|it| it.path).collect();
         assert_eq!(paths, ["a.png", "b.png"].map(|it| folder.path().join(it)));
         assert!(select(1).is_err());
-    }
-
-    #[test]
-    fn names_sort_by_the_value_of_their_numbers_in_any_letter_case() {
-        let expected = [
-            "9.png",
-            "10.png",
-            "2024-9-30.jpg",
-            "2024-10-01.jpg",
-            "img.jpg",
-            "IMG1.png",
-            "img2.jpg",
-            "Img003.jpg",
-            "img10.jpg",
-            "IMG10a.jpg",
-            "img99999999999999999999999.jpg",
-            "img100000000000000000000000.jpg",
-            "img (2).jpg",
-            "img (10).jpg",
-            "Zoo.jpg",
-        ];
-        let mut names = expected;
-        names.reverse();
-        names.sort_by_key(|name| natural_key(name.as_ref()));
-        assert_eq!(names, expected);
     }
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use image::ImageFormat;
 
 use super::file::{self, FORMATS, Signature, Target};
+use super::order;
 use crate::base::{Error, ErrorKind, Note, Result, shell};
 
 /// The most files that one note names, unless it is asked for all of them.
@@ -104,6 +105,11 @@ pub struct Skipped(BTreeMap<Reason, Vec<PathBuf>>);
 impl Skipped {
     pub(super) fn add(&mut self, reason: Reason, path: PathBuf) {
         self.0.entry(reason).or_default().push(path);
+    }
+
+    /// Puts each reason's entries in the order in which their folder lists them.
+    pub(super) fn sort(&mut self) {
+        self.0.values_mut().for_each(|paths| order::sort(paths));
     }
 
     pub(super) fn extend(&mut self, other: Self) {

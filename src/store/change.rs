@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use super::contents::Contents;
 use super::directory;
+use super::flash::Action;
 use super::journal::Record;
 use super::show::{MOST_SLIDES, SlideShow};
 use super::space::Space;
@@ -20,20 +21,6 @@ const BLOCK: u32 = PictureFormat::ERASE_BLOCK;
 /// From this many sectors on, erasing their whole block is quicker. A W25Q32JV takes 45 ms for a
 /// sector and 150 ms for a block.
 const SECTORS_WORTH_A_BLOCK: usize = 4;
-
-/// One step of a [`Change`]. It must be finished and checked before the next begins.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Action {
-    EraseSector(u32),
-    EraseBlock(u32),
-    Write { address: u32, bytes: Arc<[u8]> },
-}
-
-impl Action {
-    pub(super) fn write(address: u32, bytes: impl Into<Arc<[u8]>>) -> Self {
-        Self::Write { address, bytes: bytes.into() }
-    }
-}
 
 /// Where new pictures go.
 #[derive(Clone, Copy, PartialEq)]

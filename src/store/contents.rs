@@ -3,17 +3,12 @@
 use std::ops::Range;
 
 use super::directory::{self, Directory};
+use super::flash::Memory;
 use super::journal::{Journal, Record};
 use super::show::SlideShow;
 use super::space::Space;
 use crate::base::Result;
 use crate::signal::PictureFormat;
-
-/// A flash that can be read. The reads are small and many, so a slow flash should cache them.
-pub trait Memory {
-    /// Returns exactly `bytes` bytes from `address` on.
-    fn read(&mut self, address: u32, bytes: u32) -> Result<Vec<u8>>;
-}
 
 /// The slide show that a flash holds, and where its parts lie.
 pub struct Contents {

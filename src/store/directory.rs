@@ -1,8 +1,8 @@
 //! A whole directory: its entries, followed by its catalogue.
 
 use super::catalogue;
-use super::contents::Memory;
 use super::entries::{self, ENTRY_BYTES, Entry};
+use super::flash::Memory;
 use super::show::{MOST_SLIDES, Slide, SlideShow};
 use crate::base::Result;
 use crate::signal::PictureFormat;

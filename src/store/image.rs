@@ -1,10 +1,10 @@
 //! Lays a slide show out as a build stores it: the directory first, and then the pictures.
 
 use super::change::{Change, Placement};
-use super::contents::{Contents, Memory};
+use super::contents::Contents;
+use super::flash::{Image, Memory};
 use super::show::{Picture, SlideShow};
 use super::{directory, entries};
-use crate::base::Result;
 use crate::signal::PictureFormat;
 
 /// Returns the bytes of `show`, to be written at the format's offset. It must have no more pictures
@@ -37,20 +37,6 @@ pub fn image(show: &SlideShow, format: &PictureFormat) -> Vec<u8> {
     let layouts = [PictureFormat::SECTOR, PictureFormat::PAGE].into_iter();
     (layouts.map(|alignment| lay_out(directory::encode, alignment)).find(fits))
         .unwrap_or_else(|| lay_out(entries::encode, PictureFormat::PAGE))
-}
-
-/// The bytes of a flash from the address `offset` on. The rest of it is erased.
-pub(super) struct Image<'a> {
-    pub offset: u32,
-    pub bytes: &'a [u8],
-}
-
-impl Memory for Image<'_> {
-    fn read(&mut self, address: u32, bytes: u32) -> Result<Vec<u8>> {
-        let start = address.checked_sub(self.offset).and_then(|it| self.bytes.get(it as usize..));
-        let all = start.unwrap_or_default().iter().copied().chain(std::iter::repeat(0xff));
-        Ok(all.take(bytes as usize).collect())
-    }
 }
 
 /// Returns the show in the `bytes` that [`image`] made, with its pictures as new ones, so that it can

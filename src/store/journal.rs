@@ -3,9 +3,8 @@
 //! Each field of a record is stored beside its complement. A write or an erase that is cut short
 //! leaves bits wrong in one direction only, so it can never turn one record into another.
 
-use super::change::Action;
-use super::contents::Memory;
 use super::entries::Entry;
+use super::flash::{Action, Memory};
 use crate::base::Result;
 use crate::signal::PictureFormat;
 

@@ -11,6 +11,7 @@ mod change;
 mod contents;
 mod directory;
 mod entries;
+mod flash;
 mod image;
 mod journal;
 mod show;
@@ -18,7 +19,8 @@ mod space;
 #[cfg(test)]
 mod tests;
 
-pub use change::{Action, Change, Placement};
-pub use contents::{Contents, Memory};
+pub use change::{Change, Placement};
+pub use contents::Contents;
+pub use flash::{Action, Memory};
 pub use image::{image, show_in_image};
 pub use show::{Added, MOST_SLIDES, Picture, Slide, SlideShow, Step};

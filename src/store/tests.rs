@@ -1,7 +1,7 @@
 //! Tests of the store against a plain array of bytes. `sim/bench/tests/send/` tests it against the
 //! gateware.
 
-use super::image::Image;
+use super::flash::Image;
 use super::*;
 use crate::signal::PictureFormat;
 use crate::sim::cosim::Random;

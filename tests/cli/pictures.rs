@@ -2,6 +2,7 @@
 
 mod folders;
 mod looks;
+pub mod send;
 
 use std::fs;
 

@@ -88,15 +88,24 @@ impl Fixture {
         let plan: Value = serde_json::from_slice(&self.run("plan --json", board)).unwrap();
         let offset = plan["pictures"]["offset"].as_u64().unwrap();
         let image = [vec![0xff; offset as usize], vec![7; PICTURE_BYTES]].concat();
-        let crc = crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(&image);
+        self.set_pictures(&plan, &image, None);
+        offset
+    }
+
+    /// Makes `image` the build's `flash.bin`, in the format of `plan`. With `writable_end`, the
+    /// design can write its flash.
+    fn set_pictures(&self, plan: &Value, image: &[u8], writable_end: Option<u32>) {
+        let crc = crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(image);
         fs::write(self.path("-my build/flash.bin"), image).unwrap();
         let path = self.path("-my build/report.json");
         let mut report: Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
         report["pictures"] = plan["pictures"].clone();
         report["pictures"]["stored"] = json!(1);
         report["pictures"]["flash_crc"] = json!(format!("{crc:016x}"));
+        if let Some(end) = writable_end {
+            report["pictures"]["writable_end"] = json!(end);
+        }
         fs::write(path, report.to_string()).unwrap();
-        offset
     }
 
     fn attach(&self, fpga: &str) {
@@ -128,6 +137,43 @@ fn the_bitstream_goes_first_and_then_the_pictures_without_padding() {
         fixture.flash(&[]).success().stdout(contains("Written"));
         assert_eq!(fixture.written(), writes);
         assert!(fs::read(fixture.path("raw")).unwrap() == [7; PICTURE_BYTES]);
+    }
+}
+
+#[test]
+fn a_tang_nano_9k_is_sent_its_pictures_through_the_serial_port() {
+    use crate::pictures::send::{board, names};
+
+    // A simulated board's first flash image holds the same pictures as a build's does.
+    let (fixture, tang) = (Fixture::with("tang-nano-9k"), ["--board", "tang-nano-9k"]);
+    let (image, picture) = (fixture.path("image"), fixture.path("plain.png"));
+    fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pictures/plain.png"), &picture).unwrap();
+    let options =
+        ["--picture", picture.to_str().unwrap(), "--flash-image", image.to_str().unwrap()];
+    drop(board(&[&tang[..], &options].concat()));
+    let bytes = fs::read(&image).unwrap()[..0x2000].to_vec();
+    let board = board(&tang);
+    let mut plan = relight();
+    plan.current_dir(board.file("")).args(["plan", "--json", "--panel", "tiny.toml"]).args(tang);
+    let plan: Value = serde_json::from_slice(&plan.output().unwrap().stdout).unwrap();
+    fixture.set_pictures(&plan, &bytes, Some(4 << 20));
+
+    board.run("send red.png").success();
+    fixture.flash(&["--port", &board.port]).success().stderr(contains("minutes").not());
+    assert_eq!(
+        (fixture.written(), names(&board)),
+        (vec!["internal 0 fs".into()], vec![json!("plain.png")])
+    );
+    fixture.flash(&["--port", "/no/such/port"]).code(1).stderr(contains("--use-loader"));
+    fixture.written();
+    for (arguments, advice) in [(&[][..], true), (&["--port", &board.port, "--use-loader"], false)]
+    {
+        let run = fixture.flash(arguments).success().stderr(contains("minutes"));
+        assert_eq!(
+            String::from_utf8_lossy(&run.get_output().stderr).contains("Give --port"),
+            advice
+        );
+        assert_eq!(fixture.written(), ["internal 0 fs", "external 0 bin"]);
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use predicates::str::contains;
 
 use super::{read, stored};
+use crate::host::board::Board;
 use crate::small::Small;
 use crate::{read_png, relight};
 
@@ -73,6 +74,29 @@ fn a_picture_folder_passes_verify_and_shows_its_first_picture() {
         let at = |[x, y]: [u32; 2]| pixels[(y * width + x) as usize];
         let quarters = [[80, 20], [240, 20], [80, 60], [240, 60]].map(at);
         assert_eq!(quarters, [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255; 3]]);
+    }
+}
+
+#[test]
+fn a_flash_image_is_shown_by_todays_design_and_can_be_added_to() {
+    for build in stored("pictures") {
+        let folder = unpacked(&build);
+        let image = folder.path("build/flash.bin");
+        let options = ["--slides", "--png", "panel.png", "--flash-image", image.to_str().unwrap()];
+        let mut board = Board::start_with(&folder.read("panel.toml"), &options);
+        let (expected, seen) = (read_png(&build.join("expected.png")), board.file("panel.png"));
+        board.wait_for(|event| event["snapshot"].is_string() && read_png(&seen) == expected);
+
+        let before = std::fs::read(&image).unwrap();
+        std::fs::copy(super::in_tests("pictures/grey.jpg"), board.file("grey.jpg")).unwrap();
+        let pictures = board.json("pictures add grey.jpg --json")["pictures"].clone();
+        let frames: Vec<_> =
+            pictures.as_array().unwrap().iter().map(|it| it["frames"].clone()).collect();
+        assert_eq!(frames, [1, 3, 1]);
+        board.wait_for(|event| event["snapshot"].is_string() && read_png(&seen) != expected);
+        board.run("ctl picture 1").success();
+        board.wait_for(|event| event["snapshot"].is_string() && read_png(&seen) == expected);
+        assert!(std::fs::read(&image).unwrap()[..0x3_0000] == before[..0x3_0000]);
     }
 }
 

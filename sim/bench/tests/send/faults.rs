@@ -31,15 +31,17 @@ fn assert_arrives(rig: Rig<Unwatched>, plan: &Plan) -> u64 {
     rig.bench.now() / MILLISECOND
 }
 
-/// Makes the line of `rig` lose or change one byte in `odds`, and returns the count of those bytes.
+/// Makes the line of `rig` lose or change one byte in `odds` on average, and returns the count of those bytes.
 fn add_noise(rig: &mut Rig<Unwatched>, odds: u64) -> Rc<Cell<u32>> {
     let (mut random, count) = (Random::seeded(), Rc::new(Cell::new(0)));
-    let spoilt = Rc::clone(&count);
+    let (spoilt, mut gap) = (Rc::clone(&count), odds / 2);
     rig.noise = Box::new(move |bytes| {
         bytes.retain_mut(|byte| {
-            if !random.one_in(odds) {
+            gap -= 1;
+            if gap > 0 {
                 return true;
             }
+            gap = 1 + random.below(2 * odds - 1);
             spoilt.set(spoilt.get() + 1);
             *byte ^= 1 + random.below(255) as u8;
             random.one_in(2)
