@@ -14,7 +14,7 @@ use crate::base::Result;
 const FEW_OPTIONS: usize = 12;
 
 /// The options that most people need.
-const COMMON: &str = "panel board cable refresh pattern minimal picture slides fit interval out html svg \
+const COMMON: &str = "panel board cable refresh pattern minimal picture slides fit out html svg \
     png serve expect power-down force json";
 
 // The options that every command takes.

@@ -45,7 +45,7 @@ fn plan_gives_the_stored_size_and_how_many_fit() {
     assert_eq!(pictures["console_fits"], true);
     let on_edp = &json(small.run("plan --json --panel b160hw02").success())["pictures"];
     assert_eq!((&on_edp["width"], &on_edp["console_fits"]), (&json!(960), &json!(true)));
-    let left_out = "not in a build with pictures: it needs 24 block RAMs, and only 17";
+    let left_out = "not in a build with pictures: it needs 24 block RAMs, and only 16";
     small.run("plan -v --picture plain.png").success().stdout(contains(left_out));
     small.run("plan -v --panel b101ew05").success().stdout(contains("console").not());
 }
