@@ -1,5 +1,5 @@
 //! Decodes the stored pictures in a flash image into the frames that a panel should show. The
-//! format is that of docs/pictures.md.
+//! format is that of docs/store.md.
 
 use crate::base::{Image, Rgb};
 

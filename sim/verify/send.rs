@@ -15,6 +15,9 @@ use crate::sim::flash::Decoder;
 use crate::sim::panel::{Observation, PowerPins, Row};
 use crate::store::{self, Placement, Slide, SlideShow};
 
+/// A time in which the backlight's brightness recovers from the fade that a `send` causes.
+const FADE: Picoseconds = 130 * MILLISECOND;
+
 /// Stands in for the panel while the picture is sent, and notes whether it was kept off.
 #[derive(Default)]
 struct PanelOff {
@@ -91,6 +94,7 @@ impl Verification {
         let taken = format!("in {} ms", rig.bench.now() / MILLISECOND);
         subject.rows.push(Row::check("picture sent", &taken, "stored and read back", fault));
 
+        rig.run(FADE);
         // The virtual panel takes over before the design has acted on this request.
         rig.line.chip.unsent.extend(Request::Power(true).framed(0));
         while rig.line.chip.is_sending() {

@@ -113,6 +113,12 @@ fn pictures_to_send(
     flash: &mut Flash,
     invocation: &Invocation,
 ) -> Result<Option<PicturesToSend>> {
+    let is_port_typed = invocation.settings.typed.iter().any(|it| it.key == "port");
+    if flash.slow_pictures().is_none() && (is_port_typed || args.use_loader) {
+        let text =
+            "The loader writes all of this build, so --port and --use-loader change nothing.";
+        invocation.note(&Note::advice(text))?;
+    }
     // Only the loader can lift a flash's protection.
     let slow = flash.slow_pictures().filter(|_| !args.use_loader && !args.unprotect);
     let Some((format, show)) =

@@ -162,13 +162,15 @@ impl Connection {
     }
 
     /// Returns the number of bytes that a read or a write moved, which is 0 if it timed out. Any
-    /// other failure means that the board is lost.
+    /// other failure means that the board is lost, unless the port has explained it in an [`Error`].
     fn bytes_moved(&self, moved: io::Result<usize>) -> Result<usize> {
         moved.or_else(|cause| match cause.kind() {
             ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock => Ok(0),
-            _ => Err(Error::device(format!("lost the board on {}", self.name))
-                .because(cause)
-                .hint("check the USB cable, then run the command again")),
+            _ => Err(cause.downcast().unwrap_or_else(|cause| {
+                Error::device(format!("lost the board on {}", self.name))
+                    .because(cause)
+                    .hint("check the USB cable, then run the command again")
+            })),
         })
     }
 

@@ -1,4 +1,4 @@
-//! Tests the flash model's checks, and the decoder against docs/pictures.md.
+//! Tests the flash model's checks, and the decoder against docs/store.md.
 
 #[cfg(feature = "cli")]
 mod encoder;

@@ -181,8 +181,13 @@ impl Read for SharedPort {
         if !self.received.is_empty() {
             return self.received.read(buffer);
         }
-        let stopped = || Some(format!("{}\n{STOPPED_HINT}", self.stopped_owner()?));
-        Err(self.loss.clone().or_else(stopped).map_or(ErrorKind::TimedOut.into(), io::Error::other))
+        Err(match (self.loss.clone(), self.stopped_owner()) {
+            (Some(loss), _) => io::Error::other(loss),
+            (None, Some(cause)) => io::Error::other(
+                Error::device("cannot go on using the port").detail(cause).hint(STOPPED_HINT),
+            ),
+            (None, None) => ErrorKind::TimedOut.into(),
+        })
     }
 }
 

@@ -31,19 +31,17 @@ pub type Rom<const A: usize> = Primitive<SyncROM<Bits<8>, A>>;
 impl<const A: usize> Rom<A> {
     /// Returns a ROM that holds `bytes` from address 0, and zeros after them.
     pub fn new(bytes: Vec<u8>) -> Self {
-        Self::with_body(bytes, |bytes| inferred_rom("block", bytes))
+        Self::with_style(bytes, "block")
     }
 
     /// Returns the same ROM as [`Self::new`], but made of look-up tables and not of block RAM.
     pub fn in_logic(bytes: Vec<u8>) -> Self {
-        Self::with_body(bytes, |bytes| inferred_rom("logic", bytes))
+        Self::with_style(bytes, "logic")
     }
 
-    /// Returns a ROM of `bytes`, padded with zeros. The function `body` generates the ROM's Verilog
-    /// from those bytes, so that the code for an FPGA family can instantiate its own RAM cells.
-    pub fn with_body(mut bytes: Vec<u8>, body: fn(&[u8]) -> String) -> Self {
+    fn with_style(mut bytes: Vec<u8>, style: &str) -> Self {
         bytes.resize(1 << A, 0);
-        let code = body(&bytes);
+        let code = inferred_rom(style, &bytes);
         Self::assigning(bytes.into_iter().map(ToBits::to_bits).into(), code)
     }
 }

@@ -6,7 +6,7 @@ use rust_hdl::prelude::*;
 use crate::gateware::hdl::{Parameter, parameter, several};
 use crate::signal::PictureFormat;
 
-/// The fields of a stored picture's block, as docs/pictures.md names them.
+/// The fields of a stored picture's block, as docs/store.md names them.
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]
 enum Field {
     None,

@@ -34,7 +34,7 @@ impl Show {
     }
 
     /// Plays one frame of the slide show, giving its player an entry of the flash's directory as
-    /// docs/pictures.md lays it out. Returns the number of the slide shown.
+    /// docs/store.md lays it out. Returns the number of the slide shown.
     fn frame(&mut self) -> u8 {
         let slide = self.ask();
         let [high, low] = self.format.signature().to_be_bytes();
