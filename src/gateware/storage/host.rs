@@ -28,8 +28,8 @@ pub struct HostPort {
 /// The storage block's second client, which reads, erases and programs the flash for the host.
 ///
 /// The ports other than `port` are on the word clock, and are those of [`JobRunner`] and
-/// [`FlashWriter`]. Neither buffer is read while it is written, because the host's requests are
-/// carried out one at a time.
+/// [`FlashWriter`]. A buffer is written only while the other clock has no use for it, because the
+/// host's requests are carried out one at a time.
 #[derive(LogicBlock, Default)]
 pub struct HostClient {
     pub port: HostPort,
@@ -100,7 +100,7 @@ impl Logic for HostClient {
         self.requests.outcome.next = self.outcome_crossing.received.val();
 
         self.argument_buffer.write_clock.next = self.port.clock.val();
-        self.argument_buffer.write_enable.next = self.port.request.val().has_argument;
+        self.argument_buffer.write_enable.next = self.requests.stores_argument.val();
         self.argument_buffer.write_address.next = self.requests.place.val();
         self.argument_buffer.write_data.next = self.port.request.val().data;
         self.argument_buffer.read_clock.next = self.clock.val();
@@ -115,6 +115,7 @@ impl Logic for HostClient {
         self.reply_buffer.read_address.next = self.requests.place.val();
 
         self.wants_flash.next = self.runner.wants_flash.val();
+        self.runner.is_held.next = self.hold_crossing.synced.val();
         self.runner.is_lent.next = self.is_lent.val();
         self.is_changing.next = self.runner.is_changing.val();
         self.request.next = self.runner.request.val();

@@ -34,7 +34,7 @@ pub struct Job {
 pub struct Outcome {
     /// High if the job's address is outside the pictures' area, so that nothing was done.
     pub is_refused: Bit,
-    /// High if a chip answered when the flash was last woken.
+    /// High if a chip has answered since the flash was last woken.
     pub has_answered: Bit,
     /// The busy bit of the flash's status register. It is low after a read or a checksum.
     pub is_busy: Bit,

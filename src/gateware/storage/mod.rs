@@ -16,6 +16,8 @@ mod port;
 pub mod reader;
 pub mod requests;
 pub mod runner;
+#[cfg(test)]
+mod tests;
 pub mod writer;
 
 use rust_hdl::prelude::*;

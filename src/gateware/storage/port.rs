@@ -30,7 +30,8 @@ pub struct ReadRequest {
 pub struct ReadReply {
     /// High from the cycle after a flash read's `start` until after its last two bits have arrived.
     pub is_busy: Bit,
-    /// High if a chip pulled IO1 low when the flash was last asked for its identity.
+    /// High if a chip pulled IO1 low when the flash was last asked for its identity, or has
+    /// answered the writer since.
     pub has_answered: Bit,
     /// High for one cycle for each pair of bits (`dibit`) that is read from the flash.
     pub valid: Bit,
@@ -41,6 +42,7 @@ pub struct ReadReply {
     pub is_wanted: Bit,
     /// High while the host needs the flash for longer than a frame.
     pub is_held: Bit,
-    /// High for one cycle as the host begins to change the flash's contents.
+    /// High for one cycle as the host begins to change the flash's contents, and each time that it
+    /// asks whether the change has ended.
     pub is_changing: Bit,
 }

@@ -45,7 +45,7 @@ pub struct FlashReader {
     pub clock: Signal<In, Clock>,
     pub request: Signal<In, ReadRequest>,
     pub reply: Signal<Out, ReadReply>,
-    /// High to end any read and leave the flash deselected, but awake.
+    /// High while the writer has the flash. It ends any read, and leaves the flash awake.
     pub deselect: Signal<In, Bit>,
     pub is_awake: Signal<Out, Bit>,
     /// High in the last cycle of each period of the flash's clock, SCK, when the I/O pads take
@@ -122,7 +122,10 @@ impl Logic for FlashReader {
 
         self.latest.d.next = self.received.val();
         self.arrived.d.next = self.sck_tick.val() && self.asked.q.val().get_bit(1);
-        if (self.step.q.val() == Step::Identify) && !self.received.val().get_bit(1) {
+        // A busy flash does not give its identity, but it does give the writer its status.
+        if ((self.step.q.val() == Step::Identify) || self.deselect.val())
+            && !self.received.val().get_bit(1)
+        {
             self.answered.d.next = true;
         }
         if self.sck_tick.val() {

@@ -33,7 +33,7 @@ enum Stage {
     Send,
     /// The job is with the word clock.
     Running,
-    /// The flash is busy, and its status will be read again.
+    /// The flash's status has been read, and another job follows.
     Pause,
     Done,
 }
@@ -42,7 +42,8 @@ enum Stage {
 ///
 /// A short read is done between two frames. Any other request *holds* the flash, which stops the
 /// slide show until the host releases the flash or falls silent. Every request is answered within
-/// [`LONGEST_REQUEST`], even if the flash or the word clock is dead.
+/// [`LONGEST_REQUEST`], even if the flash or the word clock is dead. The job of a request that was
+/// given up may still be under way, so the next request first waits until the flash is idle.
 #[derive(LogicBlock, Default)]
 pub struct FlashRequests {
     pub clock: Signal<In, Clock>,
@@ -53,6 +54,8 @@ pub struct FlashRequests {
     pub reply: Signal<Out, FlashReply>,
     /// The place, in its buffer, of the argument that is arriving or of the reply's next byte.
     pub place: Signal<Out, Bits<9>>,
+    /// High to put the argument that is arriving in its buffer.
+    pub stores_argument: Signal<Out, Bit>,
     /// High from before the flash is held until it is released, to dim the backlight.
     pub dims: Signal<Out, Bit>,
     pub is_dimmed: Signal<In, Bit>,
@@ -76,6 +79,12 @@ pub struct FlashRequests {
     is_holding: DFF<Bit>,
     /// High from when a job is taken until its outcome is back.
     is_outstanding: DFF<Bit>,
+    /// High if an earlier job was outstanding when this request began, and so has the arguments'
+    /// buffer.
+    is_buffer_in_use: DFF<Bit>,
+    /// High from when a request is given up until the flash has been found idle. A busy flash would
+    /// ignore the next command, and a read of it would look like erased bytes.
+    may_be_busy: DFF<Bit>,
     /// The milliseconds since a request last began or ended.
     age: DFF<Bits<13>>,
     poll_timer: Strobe,
@@ -126,14 +135,19 @@ impl Logic for FlashRequests {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, stage, operation, index, address, count, result, is_dimming);
-        dff_setup!(self, clock, is_holding, is_outstanding, age);
+        dff_setup!(self, clock, is_holding, is_outstanding, is_buffer_in_use, may_be_busy, age);
         clock!(self, clock, poll_timer);
         self.poll_timer.run.next = self.stage.q.val() == Stage::Pause;
         self.place.next = self.index.q.val();
+        self.stores_argument.next =
+            self.request.val().has_argument && !self.is_buffer_in_use.q.val();
         self.dims.next = self.is_dimming.q.val();
         self.holds.next = self.is_holding.q.val();
         self.send.next = (self.stage.q.val() == Stage::Send) && !self.is_outstanding.q.val();
         self.job.next.operation = self.operation.q.val();
+        if self.may_be_busy.q.val() {
+            self.job.next.operation = Operation::Poll;
+        }
         self.job.next.address = self.address.q.val();
         self.job.next.last = self.count.q.val().get_bits::<12>(0);
         self.is_outstanding.d.next =
@@ -174,6 +188,7 @@ impl Logic for FlashRequests {
         if self.request.val().has_command {
             self.index.d.next = 0.into();
             self.count.d.next = 0.into();
+            self.is_buffer_in_use.d.next = self.is_outstanding.q.val();
             for i in 0..self.operations.len() {
                 if self.request.val().data.get_bits::<3>(0) == self.numbers[i].val() {
                     self.operation.d.next = self.operations[i].val();
@@ -219,7 +234,14 @@ impl Logic for FlashRequests {
                 } else if self.operation.q.val() == Operation::Release {
                     self.is_dimming.d.next = false;
                     self.is_holding.d.next = false;
-                } else if self.reads.val() && (self.count.q.val() < self.quiet_bytes.val()) {
+                } else if (self.operation.q.val() == Operation::Program)
+                    && self.is_buffer_in_use.q.val()
+                {
+                    self.result.d.next = self.flash_timeout.val();
+                } else if self.reads.val()
+                    && (self.count.q.val() < self.quiet_bytes.val())
+                    && !self.may_be_busy.q.val()
+                {
                     self.stage.d.next = Stage::Send;
                 } else {
                     self.stage.d.next = Stage::Fade;
@@ -244,6 +266,9 @@ impl Logic for FlashRequests {
                         self.result.d.next = self.out_of_range.val();
                     } else if !self.outcome.val().has_answered {
                         self.result.d.next = self.no_flash.val();
+                    } else if self.may_be_busy.q.val() {
+                        self.stage.d.next = Stage::Pause;
+                        self.may_be_busy.d.next = self.outcome.val().is_busy;
                     } else if self.outcome.val().is_busy && !self.reply.val().has_data {
                         self.stage.d.next = Stage::Pause;
                         self.operation.d.next = Operation::Poll;
@@ -274,6 +299,7 @@ impl Logic for FlashRequests {
         {
             self.stage.d.next = Stage::Done;
             self.result.d.next = self.flash_timeout.val();
+            self.may_be_busy.d.next = true;
         }
     }
 }

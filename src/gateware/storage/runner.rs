@@ -35,7 +35,10 @@ pub struct JobRunner {
     pub wants_flash: Signal<Out, Bit>,
     /// High while the slide show leaves the flash alone.
     pub is_lent: Signal<In, Bit>,
-    /// High while a job changes the flash's contents.
+    /// High while the host holds the flash. It must rise before a job for the writer arrives.
+    pub is_held: Signal<In, Bit>,
+    /// High for one cycle as a job begins that changes the flash's contents, or waits for a change
+    /// to end.
     pub is_changing: Signal<Out, Bit>,
     /// The request to the flash's reader. It is active only while the runner uses the reader.
     pub request: Signal<Out, ReadRequest>,
@@ -81,9 +84,8 @@ impl Logic for JobRunner {
             && (self.stage.q.val() != Stage::Done);
         self.start_writer.next = self.stage.q.val() == Stage::AskWriter;
         self.is_changing.next = self.start_writer.val()
-            && ((self.job.val().operation == Operation::EraseSector)
-                || (self.job.val().operation == Operation::EraseBlock)
-                || (self.job.val().operation == Operation::Program));
+            && (self.job.val().operation != Operation::Identify)
+            && (self.job.val().operation != Operation::Unlock);
         self.request.next.is_active =
             (self.stage.q.val() == Stage::AskReader) || (self.stage.q.val() == Stage::Read);
         self.request.next.start = self.stage.q.val() == Stage::AskReader;
@@ -144,7 +146,10 @@ impl Logic for JobRunner {
                 }
             }
             Stage::Wait => {
-                if self.is_lent.val() && !self.reply.val().is_busy {
+                if !self.is_for_reader.q.val() && !self.is_held.val() {
+                    // The host has given this job up. It would leave the slide show a busy flash.
+                    self.stage.d.next = Stage::Done;
+                } else if self.is_lent.val() && !self.reply.val().is_busy {
                     self.stage.d.next = Stage::AskWriter;
                     // Only the reader can wake the flash, so a read comes first if it is asleep.
                     if self.is_for_reader.q.val() || !self.is_awake.val() {
