@@ -15,6 +15,7 @@ use crate::gateware::phy::ice40::Serialiser;
 use crate::gateware::phy::ice40::primitives::{DdrPad, InvertingMux, Register};
 use crate::gateware::phy::ice40::serialiser::{LoadTiming, Shifter};
 use crate::gateware::power::PowerControl;
+use crate::gateware::power::fader::Fader;
 use crate::gateware::power::pwm::Pwm;
 use crate::gateware::top::{DesignBuilder, Timebase};
 use crate::gateware::{LvdsPacker, PowerSequencer};
@@ -91,6 +92,15 @@ fn the_power_control_agrees(peer: Peer) {
         .input(|b| &mut b.registers, registers)
         .reaches("the backlight", |b| b.pins.val().backlight_en && b.pins.val().backlight_pwm)
         .assert_agreement_with(peer, 3000);
+}
+
+fn the_fader_agrees(peer: Peer) {
+    Bench::new(Fader::new(5))
+        .clock(|b| &mut b.clock)
+        .input(|b| &mut b.tick, level(3, 1))
+        .input(|b| &mut b.dims, Stimulus::new(|cycle, _, _| (cycle % 500 < 250).into()))
+        .input(|b| &mut b.percent, noise())
+        .assert_agreement_with(peer, 600);
 }
 
 fn the_packer_agrees_for_any_settings(peer: Peer) {
@@ -188,6 +198,7 @@ with_each_peer! {
     the_packer_agrees_for_any_settings,
     the_button_agrees,
     the_pwm_agrees,
+    the_fader_agrees,
     the_sequencer_agrees,
     the_packer_agrees_for_each_mapping_and_a_crossed_cable,
     the_serialiser_agrees,

@@ -2,13 +2,16 @@
 //! DDC reader.
 
 use super::bench::{Bench, Peer};
-use super::stimulus::{Random, Stimulus, fields, held, level, noise, script};
+use super::stimulus::{Random, Stimulus, below, fields, held, level, noise, script};
 use crate::base::Hertz;
 use crate::gateware::hdl::{Ram, Rom};
 use crate::gateware::host::CommandDecoder;
 use crate::gateware::host::hdlc::{HdlcDeframer, HdlcFramer};
+use crate::gateware::host::registers::GLYPH;
 use crate::gateware::host::uart::{UartRx, UartTx};
 use crate::gateware::link::lvds::ddc::DdcReader;
+use crate::plan::testing::for_built_in;
+use crate::protocol::flash::StoreDescription;
 use crate::protocol::hdlc::encode;
 use crate::protocol::{ConsoleSize, Description, VideoMode};
 
@@ -28,7 +31,7 @@ pub fn serial_line(requests: &[Vec<u8>], cycles_per_bit: usize) -> Vec<bool> {
 /// Returns the host's serial-port requests to test with: valid ones for each command, then random
 /// ones, of which the design refuses many.
 fn requests() -> Vec<Vec<u8>> {
-    let valid: [&[u8]; 13] = [
+    let valid: [&[u8]; 19] = [
         &[1],
         &[2, 0x81],
         &[2, 3],
@@ -41,11 +44,17 @@ fn requests() -> Vec<Vec<u8>> {
         &[2, 0x40],
         &[4, 1],
         &[8, 1],
+        &[9, 0xfe, 0x0f, 0x18, 0x3c, 0x7e, 0xff],
+        &[0x10, 0, 0, 3, 2, 0],
+        &[0x12],
+        &[0x15, 0, 0, 3, 1, 2, 3, 4],
+        &[0x17],
+        &[0x18],
         &[0],
     ];
     let mut random = Random::new(2);
     let arbitrary = (0..16).map(|_| {
-        let mut request = vec![random.below(9) as u8];
+        let mut request = vec![random.below(0x18) as u8];
         request.extend((0..random.below(5)).map(|_| (random.number() as u8) >> random.below(8)));
         request
     });
@@ -122,12 +131,30 @@ fn the_memories_agree(peer: Peer) {
 fn the_commands_agree(peer: Peer) {
     let line = serial_line(&requests(), CLOCKS_PER_BIT);
     let cycles = line.len() as u64 + 2000;
-    Bench::new(CommandDecoder::new(&description(), &[0x80, 0x81, 0x83], CLOCKS_PER_BIT as f64))
-        .clock(|b| &mut b.clock)
-        .input(|b| &mut b.uart_rx, script(line))
-        .input(|b| &mut b.read_data, held(100))
-        .input(|b| &mut b.edid_reply, fields([(1, level(1, 50)), (11, held(100))]))
-        .assert_agreement_with(peer, cycles);
+    let format = for_built_in("b156hw01").picture_format().unwrap();
+    for store in [None, Some(StoreDescription { format, quiet_bytes: 100 })] {
+        // For its first requests the flash always succeeds, with data.
+        let result =
+            Stimulus::new(
+                move |cycle, _, random| {
+                    if cycle < cycles * 2 / 3 { 0x10 } else { random.below(32).into() }
+                },
+            );
+        let flash_reply =
+            fields([(1, level(1, 50)), (5, result), (8, held(40)), (1, below(2, 40))]);
+        let description = Description { store, glyphs: true, ..description() };
+        Bench::new(CommandDecoder::new(&description, &[0x80, 0x81, 0x83], CLOCKS_PER_BIT as f64))
+            .clock(|b| &mut b.clock)
+            .input(|b| &mut b.uart_rx, script(line.clone()))
+            .input(|b| &mut b.read_data, held(100))
+            .input(|b| &mut b.edid_reply, fields([(1, level(1, 50)), (11, held(100))]))
+            .input(|b| &mut b.flash_reply, flash_reply)
+            .reaches("a row of a glyph", |b| {
+                b.registers.val().write && b.registers.val().write_address == u64::from(GLYPH)
+            })
+            .reaches("a flash request", move |b| b.flash_request.val().run == store.is_some())
+            .assert_agreement_with(peer, cycles);
+    }
 }
 
 fn the_edid_reader_agrees(peer: Peer) {

@@ -47,6 +47,7 @@ pub mod replay;
 mod rewrites;
 mod slides;
 mod stimulus;
+mod storage;
 mod types;
 mod video;
 

@@ -4,13 +4,17 @@ use rust_hdl::prelude::*;
 
 use super::comparison::hexadecimal;
 use super::stimulus::{FromNumber, Stimulus, script};
-use crate::gateware::host::{EdidReply, EdidRequest, Press, RegisterAccess};
+use crate::gateware::host::{
+    EdidReply, EdidRequest, FlashReply, FlashRequest, Press, RegisterAccess,
+};
 use crate::gateware::link::edp::aux_channel::{AuxProgress, AuxRequest};
 use crate::gateware::link::edp::schedule::{Line, Slots};
 use crate::gateware::link::edp::symbols::LinkMode;
 use crate::gateware::power::PowerWaits;
 use crate::gateware::source::patterns::paint::{Ink, Paint};
+use crate::gateware::source::slides::locator::Entry;
 use crate::gateware::source::slides::player::ShowStatus;
+use crate::gateware::storage::job::{Job, Operation, Outcome};
 use crate::gateware::storage::{ReadReply, ReadRequest};
 use crate::gateware::video::{LvdsSettings, PixelSettings, Raster, Rgb, TimingSettings, Video};
 use crate::protocol::{TrainingFault, TrainingStep};
@@ -62,6 +66,11 @@ fields!(EdidRequest: read, address);
 fields!(EdidReply: done, data, fault);
 fields!(ReadRequest: is_active, start, seeks, address, last, lends);
 fields!(ReadReply: is_busy, has_answered, valid, dibit, is_wanted, is_held, is_changing);
+fields!(FlashRequest: has_command, has_argument, data, run, taken);
+fields!(FlashReply: done, result, has_data, data, is_last);
+fields!(Job: operation, address, last);
+fields!(Outcome: is_refused, has_answered, is_busy);
+fields!(Entry: signature, slide_and_count, next_entry, page, frames);
 fields!(ShowStatus: slide, slide_count, flash_state);
 fields!(Line: bank, active);
 fields!(LinkMode: trained, equalising, enhanced_framing, assr, video, trim);
@@ -71,6 +80,8 @@ fields!(Slots: prime, open, first_is_pixel, second_is_pixel, first_starts_fill, 
     second_ends_fill, last, vertical_blanking, with_msa);
 
 variants!(Ink: Blank, Checks, Columns, Rows, Grid, DottedGrid, Rising, Falling, Straddling);
+variants!(Operation: Read, Checksum, Identify, EraseSector, EraseBlock, Program, Unlock, Release,
+    Poll);
 variants!(TrainingStep: Off, Serdes, Wake, Capabilities, Assr, Rate, Coding, Tps1, ClockRecovery,
     Tps2, Equalisation, Adjust, EndTraining, Idle, Video);
 variants!(TrainingFault: None, SerdesUnlocked, NoReply, Deferred, Refused, Garbled, TooSlow, TooFewLanes,
