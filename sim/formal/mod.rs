@@ -1,8 +1,10 @@
 //! A proof of the power sequence on the emitted Verilog, for all inputs and for all time.
 //!
 //! `power.v` and `aux_backlight.v` state the rules for the blocks that make the sequence, and the
-//! `solver` proves them. `pads` proves the limits again for a whole design, at its pads.
+//! `solver` proves them. `pads` proves the limits again for a whole design, at its pads. `flash`
+//! uses the same solver to prove that the design writes only the pictures' area of its flash.
 
+mod flash;
 mod pads;
 mod solver;
 
@@ -108,8 +110,8 @@ fn solve(subject: Subject, link: Link, verilog: &str, wanted: &str) -> Outcomes 
     let solver = Solver::new();
     solver.write("top.v", verilog);
     let rules = match subject {
-        AuxBacklight => include_str!("aux_backlight.v"),
-        PowerSequencer | Control => include_str!("power.v"),
+        AuxBacklight => concat!(include_str!("age.v"), include_str!("aux_backlight.v")),
+        PowerSequencer | Control => concat!(include_str!("age.v"), include_str!("power.v")),
     };
     solver.solve("read_verilog top.v; proc", &macros(subject, link), rules, wanted)
 }

@@ -139,7 +139,8 @@ impl Subject {
         let mut top = flat["modules"]["top"].take();
         let plls = self.cut(&mut top);
         solver.write("cut.json", &json!({"modules": {"top": top}}).to_string());
-        solver.solve("read_json cut.json", &self.macros(plls), include_str!("pads.v"), wanted)
+        let rules = concat!(include_str!("age.v"), include_str!("pads.v"));
+        solver.solve("read_json cut.json", &self.macros(plls), rules, wanted)
     }
 
     #[track_caller]

@@ -1,5 +1,5 @@
-//! Runs the model checker. yosys joins a watcher to a design, and ABC's `pdr` either finds an
-//! inductive invariant that keeps an output of the watcher at 0, or a trace that makes it 1.
+//! Runs the model checker. yosys joins a watcher to a design, and ABC either finds an inductive
+//! invariant that keeps an output of the watcher at 0, or a trace that makes it 1.
 
 use std::fs;
 
@@ -9,24 +9,42 @@ use crate::sim::cosim::run;
 /// rules, and whether that output can ever be 1.
 pub type Outcomes = Vec<(String, bool)>;
 
+/// The way in which ABC decides each output. A test fails if its method leaves one undecided.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    /// Finds an invariant or a trace with `pdr`.
+    Pdr,
+    /// First tries an induction over two cycles, for a watcher that states its own invariant.
+    Induction,
+    /// Only looks for traces, of up to 300 cycles. It finds long ones far sooner than `pdr` does.
+    Search,
+}
+
 /// Runs yosys and ABC for one proof, in a temporary folder of its own.
-pub struct Solver(tempfile::TempDir);
+pub struct Solver {
+    folder: tempfile::TempDir,
+    method: Method,
+}
 
 impl Solver {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self::using(Method::Pdr)
+    }
+
+    pub fn using(method: Method) -> Self {
+        Self { folder: tempfile::tempdir().unwrap(), method }
     }
 
     pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.0.path().join(name), text).unwrap();
+        fs::write(self.folder.path().join(name), text).unwrap();
     }
 
     pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
+        fs::read_to_string(self.folder.path().join(name)).unwrap()
     }
 
     pub fn yosys(&self, script: &str) {
-        run(self.0.path(), "yosys", &["-q", "-p", script]);
+        run(self.folder.path(), "yosys", &["-q", "-p", script]);
     }
 
     /// Model-checks a design against a rule-checking module named `watcher`. Returns, for each
@@ -34,7 +52,7 @@ impl Solver {
     /// yosys commands `read_design` load the design. `rules` is the Verilog of `watcher`, and
     /// `macros` defines the macros that it uses.
     pub fn solve(&self, read_design: &str, macros: &str, rules: &str, wanted: &str) -> Outcomes {
-        self.write("watcher.v", &[macros, include_str!("age.v"), rules].concat());
+        self.write("watcher.v", &[macros, rules].concat());
         // Nothing is optimised before undriven and undefined bits have become free inputs.
         self.yosys(&format!(
             "{read_design}; read_verilog watcher.v; hierarchy -check -top watcher; proc; flatten; \
@@ -43,14 +61,23 @@ impl Solver {
              write_aiger -zinit -map outputs.txt watcher.aig"
         ));
         let abc = ["yosys-abc", "berkeley-abc"].into_iter().find(|name| which::which(name).is_ok());
-        let script = "read watcher.aig; strash; pdr -a -T 600";
-        let printed = run(self.0.path(), abc.unwrap_or("yosys-abc"), &["-c", script]);
-        assert!(printed.contains("Undecided = 0."), "the solver gave up:\n{printed}");
+        // `scorr` merges the signals that an induction shows to be equal, or to be always 0.
+        let (commands, decided) = match self.method {
+            Method::Pdr => ("pdr -a -T 600", "Undecided = 0."),
+            Method::Induction => ("scorr -F 2; pdr -a -T 600", "Undecided = 0."),
+            Method::Search => ("scorr -F 2; bmc3 -a -F 300 -T 600", "outputs are found to be SAT"),
+        };
+        let script = format!("read watcher.aig; strash; {commands}");
+        let printed = run(self.folder.path(), abc.unwrap_or("yosys-abc"), &["-c", &script]);
+        assert!(printed.contains(decided), "the solver gave up:\n{printed}");
 
         let asserted = regex::Regex::new(r"Output +(\d+) was (?:trivially )?asserted").unwrap();
         let asserted: Vec<_> =
             asserted.captures_iter(&printed).map(|found| found[1].to_owned()).collect();
-        let count = format!("Disproved = {}.", asserted.len());
+        let count = match self.method {
+            Method::Search => format!("All {} outputs", asserted.len()),
+            Method::Pdr | Method::Induction => format!("Disproved = {}.", asserted.len()),
+        };
         assert!(printed.contains(&count), "the solver's output was misread:\n{printed}");
         let outcome = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
             ["output", index, _, name] => {
