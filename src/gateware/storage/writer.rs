@@ -136,7 +136,7 @@ impl Logic for FlashWriter {
         self.is_allowed.next = (self.job.val().operation == Operation::Identify)
             || (self.job.val().operation == Operation::Unlock)
             || (self.job.val().operation == Operation::Poll)
-            || (!(bit_cast::<9, 8>(self.wanted_block.val()) < self.first_block.val())
+            || ((bit_cast::<9, 8>(self.wanted_block.val()) >= self.first_block.val())
                 && (bit_cast::<9, 8>(self.wanted_block.val()) < self.end_block.val()));
 
         self.opcode.next = self.read_status.val();
