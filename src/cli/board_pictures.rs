@@ -128,9 +128,9 @@ impl<'a> Session<'a> {
         Ok(slides.map(|it| it.slide.into()))
     }
 
-    /// Returns how long `slide` stays in a show that moves on, to a tenth of a second.
-    pub fn seconds(&self, slide: &Slide) -> Option<f64> {
-        slide.interval.map(|frames| (10.0 * f64::from(frames) / self.refresh.0).round() / 10.0)
+    /// Returns for how long the slide at `index` is shown, to a tenth of a second, or `None` if it stays.
+    pub fn seconds(&self, show: &SlideShow, index: usize) -> Option<f64> {
+        show.time_of(index).map(|frames| (10.0 * f64::from(frames) / self.refresh.0).round() / 10.0)
     }
 
     /// Prints the board's `show` as JSON. `given` tells what became of the command's own files.
@@ -146,7 +146,7 @@ impl<'a> Session<'a> {
                 "number": index + 1,
                 "name": Some(&slide.name).filter(|name| !name.is_empty()),
                 "frames": slide.steps.len(),
-                "seconds": self.seconds(slide),
+                "seconds": self.seconds(show, index),
                 "sent": slide.is_sent,
                 "playing": slide.is_playing,
             })

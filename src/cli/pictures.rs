@@ -69,7 +69,11 @@ fn list(session: &mut Session) -> Result<()> {
     for (index, slide) in slides.iter().enumerate() {
         let remarks = [
             (slide.steps.len() > 1).then(|| counted(slide.steps.len() as u32, "frame")),
-            Some(session.seconds(slide).map_or("stays".into(), |seconds| format!("{seconds} s"))),
+            Some(
+                session
+                    .seconds(&contents.show, index)
+                    .map_or("stays".into(), |seconds| format!("{seconds} s")),
+            ),
             slide.is_sent.then(|| "the next `send` replaces it".into()),
             (!slide.is_playing).then(|| "passed over since the last `send`".into()),
             (shown == Some(index)).then(|| "on the panel now".into()),

@@ -48,7 +48,7 @@ pub(super) fn encode(show: &SlideShow, format: &PictureFormat) -> Vec<u8> {
     let mut entries = vec![Vec::new(); count];
     for (index, slide) in show.slides.iter().enumerate() {
         let (after, mut steps) = (show.after(index), slide.steps.clone());
-        if let Some(interval) = slide.interval.filter(|_| after != index) {
+        if let Some(interval) = show.time_of(index) {
             lengthen(&mut steps, interval, spare);
         }
         let later = entries.len()..entries.len() + steps.len() - 1;

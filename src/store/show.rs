@@ -160,6 +160,12 @@ impl SlideShow {
         self.first = if self.first < self.slides.len() { self.first } else { 0 };
     }
 
+    /// Returns the number of frames for which the slide at `index` is shown, or `None` if it stays. A
+    /// slide with an interval also stays if no other one plays.
+    pub fn time_of(&self, index: usize) -> Option<u32> {
+        self.slides[index].interval.filter(|_| self.after(index) != index)
+    }
+
     /// Returns the index of the slide that follows the one at `index` when its time is over.
     pub(super) fn after(&self, index: usize) -> usize {
         match self.slides[index].interval {

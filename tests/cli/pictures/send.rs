@@ -276,3 +276,16 @@ fn verify_sends_a_picture_to_an_ecp5_and_a_gowin() {
         verify_sends_a_picture(&small, board);
     }
 }
+
+#[test]
+#[ignore = "needs the FPGA tools"]
+fn with_the_writer_the_cus_serial_clock_still_closes_and_an_800p_panel_keeps_its_console() {
+    for (panel, rams) in [("b156hw01", 16), ("b101ew05", 32)] {
+        let report = crate::small::json(
+            Small::new().run(&format!("build --slides --panel {panel} --json")).success(),
+        );
+        let serial = report["clocks"].as_array().unwrap().iter().find(|it| it["name"] == "serial");
+        assert!(serial.unwrap()["achieved_mhz"].as_f64().unwrap() >= 275.0, "{serial:?}");
+        assert_eq!(report["cells"]["ram"], rams);
+    }
+}
