@@ -63,6 +63,8 @@ pub enum Event {
     /// The flash model's objection to what the design did to it. Each is reported once.
     FlashFault(Duration, String),
     Pins(Duration, Change),
+    /// A change of the backlight's PWM that the next step of a fade has soon replaced.
+    FadeStep(Duration, Change),
     /// The picture on the panel, and the simulated time at which it was taken.
     Snapshot(Duration, Image),
 }
@@ -97,6 +99,8 @@ pub struct Server {
     last_flash_work: u64,
     /// The control clock cycle by which the backlight has brightened again after such a request.
     faded_in_at: u64,
+    /// The latest change of the PWM during such a request, and its cycle, until it proves to last.
+    fade_step: Option<(u64, Change)>,
     reported_flash_faults: Vec<String>,
     /// True if the design does even the longest read of its flash between two frames.
     reads_quietly: bool,
@@ -164,6 +168,7 @@ impl Server {
                 .is_some_and(|it| plan.flash_timing(&it.format).quiet_bytes >= MAX_READ_BYTES),
             last_flash_work: 0,
             faded_in_at: 0,
+            fade_step: None,
             reported_flash_faults: Vec::new(),
             // Stored pictures are read only while the link runs, so it must run even for no
             // snapshot.
@@ -289,9 +294,23 @@ impl Server {
                 self.last_activity = self.now;
             }
         }
-        events.extend(
-            changes.into_iter().map(|(cycle, change)| Event::Pins(self.time(cycle), change)),
-        );
+        self.report(changes, events);
+    }
+
+    /// Turns the `changes` of the power pins into events, and tells a fade's steps from its ends.
+    fn report(&mut self, changes: Vec<(u64, Change)>, events: &mut Vec<Event>) {
+        let may_fade = self.may_hold_flash || self.now < self.faded_in_at;
+        for (cycle, change) in changes {
+            if may_fade && matches!(change, Change::Pwm { .. }) {
+                let replaced = self.fade_step.replace((cycle, change));
+                events.extend(replaced.map(|(at, step)| Event::FadeStep(self.time(at), step)));
+            } else {
+                events.push(Event::Pins(self.time(cycle), change));
+            }
+        }
+        let lasting = 2 * self.watch.steady_after + self.cycles(Duration::from_millis(2));
+        let end = self.fade_step.take_if(|(cycle, _)| !may_fade || self.now - *cycle > lasting);
+        events.extend(end.map(|(cycle, change)| Event::Pins(self.time(cycle), change)));
     }
 
     /// Lets the simulated design's clock-crossing handshakes deliver their newest values, in both

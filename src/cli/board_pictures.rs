@@ -12,7 +12,7 @@ use super::port::PortOptions;
 use super::streams::{progress, terminal_safe};
 use crate::base::{Error, Hertz, Result, counted, printable};
 use crate::client::{Remote, StoreLock};
-use crate::pictures::{self, STANDARD_INPUT, Skipped};
+use crate::pictures::{self, STANDARD_INPUT, STANDARD_INPUT_NAME, Skipped};
 use crate::protocol::{FlashState, PictureSource};
 use crate::signal::PictureFormat;
 use crate::store::{Added, Change, Contents, Placement, Slide, SlideShow};
@@ -28,9 +28,12 @@ pub struct Files {
 }
 
 impl Files {
-    /// Reads standard input to its end, if one of the files is `-`. Do this before connecting, so
-    /// that a slow program which draws the picture does not keep other commands waiting.
+    /// Reads standard input to its end, if one of the files is `-`. Fails if another of them is
+    /// missing. Do this before connecting, so that a slow program which draws the picture does not
+    /// keep other commands waiting.
     pub fn standard_input(&self) -> Result<Option<Vec<u8>>> {
+        let mut named = self.files.iter().filter(|file| file.as_os_str() != STANDARD_INPUT);
+        named.try_for_each(|path| pictures::check_exists(path)).map_err(without_flag)?;
         let pipe = "pipe one picture in, as in `relight send - < photo.jpg`";
         match self.files.iter().filter(|file| file.as_os_str() == STANDARD_INPUT).count() {
             0 => Ok(None),
@@ -82,14 +85,18 @@ impl<'a> Session<'a> {
         placement: Placement,
     ) -> Result<Change> {
         let show = files.options.show(&files.files, input.as_deref());
-        let album = album(show, &self.format, self.refresh, self.invocation)
-            // These commands take their files without a flag.
-            .map_err(|error| error.without_in_hint("--picture "))?;
-        let names: Vec<String> = album.slides.iter().map(|slide| printable(&slide.name)).collect();
+        let album =
+            album(show, &self.format, self.refresh, self.invocation).map_err(without_flag)?;
+        let name = |slide: &Slide| match slide.name.as_str() {
+            STANDARD_INPUT_NAME => format!("the picture from {STANDARD_INPUT_NAME}"),
+            name => printable(name),
+        };
+        let names: Vec<String> = album.slides.iter().map(name).collect();
         let old = self.remote.stored_pictures()?;
         let mut show = old.show.clone();
-        let added = edit(&mut show, album.slides);
+        let mut added = edit(&mut show, album.slides);
         let change = self.write(old, &show, placement)?;
+        added.iter_mut().for_each(|it| it.was_there &= !change.writes_slide(it.index));
         self.remote.show_change(&change)?;
         if !self.remote.status()?.power_wanted {
             self.port.say_the_panel_is_off(self.invocation)?;
@@ -167,6 +174,11 @@ impl<'a> Session<'a> {
         say!("{}", terminal_safe(&format!("{object:#}")));
         Ok(())
     }
+}
+
+/// Adapts an error about picture files to a command that takes them without `--picture`.
+pub fn without_flag(error: Error) -> Error {
+    error.without_in_hint("--picture ")
 }
 
 /// Returns a sentence that says what became of the files with these `names`.

@@ -65,7 +65,6 @@ fn list(session: &mut Session) -> Result<()> {
         name => printable(name),
     };
     let slides = &contents.show.slides;
-    let width = slides.iter().map(|slide| name(slide).chars().count()).max().unwrap_or(0);
     for (index, slide) in slides.iter().enumerate() {
         let remarks = [
             (slide.steps.len() > 1).then(|| counted(slide.steps.len() as u32, "frame")),
@@ -75,11 +74,11 @@ fn list(session: &mut Session) -> Result<()> {
                     .map_or("stays".into(), |seconds| format!("{seconds} s")),
             ),
             slide.is_sent.then(|| "the next `send` replaces it".into()),
-            (!slide.is_playing).then(|| "passed over since the last `send`".into()),
+            (!slide.is_playing).then(|| "not in the running show".into()),
             (shown == Some(index)).then(|| "on the panel now".into()),
         ];
         let remarks: Vec<String> = remarks.into_iter().flatten().collect();
-        say!("{:3}  {:width$}  {}", index + 1, name(slide), remarks.join(", "));
+        say!("{:3}  {} ({})", index + 1, name(slide), remarks.join(", "));
     }
     say!("{}", summary(&contents.show, contents.room()));
     Ok(())

@@ -28,8 +28,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     let input = args.files.standard_input()?;
     let mut session = Session::open(&args.port, args.json, invocation)?;
     let change = session.store(&args.files, input, SlideShow::send, Placement::Rotating)?;
-    let sent = change.show.slides.iter().filter(|slide| slide.is_sent);
-    if sent.map(|slide| slide.steps.len() as u32).sum::<u32>() > change.room {
+    if change.show.sent_pictures() > change.room {
         invocation.note(
             &Note::risk(
                 "the flash has no room for another `send` of this size, since the old pictures \

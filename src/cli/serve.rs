@@ -84,6 +84,18 @@ impl ServeOptions {
         if png.is_some() && !design.has_video() {
             return Err(Error::input("a design without video has no picture").hint("drop --png"));
         }
+        if let Some(image) = &self.flash_image {
+            let absolute = |path: &Path| std::path::absolute(path).ok();
+            if png.as_ref().is_some_and(|png| absolute(png.path()) == absolute(image)) {
+                return Err(Error::input("--png and --flash-image name the same file")
+                    .hint("give each its own"));
+            }
+            if design.inputs().next().is_some() && image.metadata().is_ok_and(|it| it.len() > 0) {
+                invocation.tell(
+                    "note: the flash holds what its file does, and not the pictures of --picture",
+                )?;
+            }
+        }
         let eeprom = self.eeprom(&panel, invocation)?;
         let parts =
             Parts { misbehaviours: verdict.misbehaviours(&plan.link)?, flash: self.flash()? };
@@ -95,11 +107,12 @@ impl ServeOptions {
                 match (event, &png) {
                     (Event::FlashFault(time, fault), _) => log.flash_fault(time, &fault)?,
                     (Event::Pins(time, change), _) => log.pins(time, change)?,
+                    (Event::FadeStep(time, change), _) if log.json => log.pins(time, change)?,
                     (Event::Snapshot(time, picture), Some(png)) => {
                         png.write(&picture.to_png()?)?;
                         log.snapshot(time, png.path())?;
                     }
-                    (Event::Snapshot(..), None) => {}
+                    (Event::Snapshot(..), None) | (Event::FadeStep(..), _) => {}
                 }
             }
         }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::board_pictures::without_flag;
 use super::invocation::Invocation;
 use super::picture_options::album;
 use super::verdict::{self, VerdictOptions, with_progress};
@@ -92,7 +93,7 @@ fn slides_to_send(
         let show = Show { files: args.send.as_slice(), ..Show::default() };
         let refresh = Hertz(1.0 / verification.setup.claim.frame_seconds());
         let album = album(show, &verification.picture_format()?, refresh, invocation);
-        return Ok(Some(album.map_err(|error| error.without_in_hint("--picture "))?.slides));
+        return Ok(Some(album.map_err(without_flag)?.slides));
     }
     let is_plain_run = args.expect.is_none() && verification.setup.power.lock_loss.is_none();
     if !verification.awaits_pictures() || !is_plain_run {

@@ -116,6 +116,20 @@ impl<'a> Flash<'a> {
         Ok(wrong.map(|((address, piece), _)| address..address + piece.len() as u32))
     }
 
+    /// Returns whether the flash holds all of `bytes` at `address`. This stops the slide show.
+    pub fn holds(&mut self, address: u32, bytes: &[u8]) -> Result<bool> {
+        Ok(self.first_difference(address, bytes)?.is_none())
+    }
+
+    /// Returns whether the flash holds the start and the end of `bytes` at `address`, which a write
+    /// that was cut off would not have left. Only so little can be checked between a few frames.
+    pub fn holds_ends(&mut self, address: u32, bytes: &[u8]) -> Result<bool> {
+        let count = bytes.len().min(self.description.quiet_bytes.min(MAX_CHECKSUM_BYTES).into());
+        let last = bytes.len() - count;
+        Ok(self.holds(address, &bytes[..count])?
+            && self.holds(address + last as u32, &bytes[last..])?)
+    }
+
     /// Reads `wanted` from the board, in pieces that fit between two frames if that is practical.
     fn fetch(&mut self, wanted: Range<u32>) -> Result<Vec<u8>> {
         let most = match self.description.quiet_bytes {

@@ -8,7 +8,7 @@ use crate::base::{Error, Hertz, Result, counted};
 use crate::protocol::flash::StoreDescription;
 use crate::protocol::{FlashState, PictureSource, SlideStatus};
 use crate::signal::PictureFormat;
-use crate::store::{Action, Change, Contents, Placement, SlideShow};
+use crate::store::{Action, Change, Contents, MOST_SLIDES, Placement, SlideShow};
 
 /// How many places are tried for a change whose bytes do not read back as they were written.
 const ATTEMPTS: usize = 3;
@@ -58,9 +58,13 @@ impl Remote {
 
     /// Replaces the `old` contents of the board's flash with `show`, and returns the change that was
     /// made. If it fails at any point, the board is left with one of the two shows.
+    ///
+    /// A new picture that the flash already has is not written again, unless its checksum is wrong.
+    /// If nothing else has to be written, only the ends of such a picture are checked, so that the
+    /// panel need not go dark.
     pub fn store_pictures(
         &mut self,
-        old: Contents,
+        mut old: Contents,
         show: &SlideShow,
         placement: Placement,
         progress: WriteProgress,
@@ -68,15 +72,27 @@ impl Remote {
         if old.is_damaged && !show.slides.is_empty() {
             return Err(damaged_directory());
         }
-        let change = Change::new(&old, show, placement, &[]).ok_or_else(|| full(&old, show))?;
-        if change.actions.is_empty() {
-            return Ok(change);
-        }
+        let plan =
+            |old: &Contents| Change::new(old, show, placement, &[]).ok_or_else(|| full(old, show));
+        let (change, shared) = (plan(&old)?, show.shared_with(&old.show));
         self.with_flash(|flash| {
+            let mut is_needed = !change.actions.is_empty();
+            for (address, bytes) in &shared {
+                is_needed = is_needed || !flash.holds_ends(*address, bytes)?;
+            }
+            if !is_needed {
+                return Ok(change);
+            }
             flash.prepare()?;
-            let (mut change, mut worn) = (change, Vec::new());
+            let mut spoilt = Vec::new();
+            for (address, bytes) in &shared {
+                spoilt.extend((!flash.holds(*address, bytes)?).then_some(*address));
+            }
+            spoilt.iter().for_each(|&address| old.show.distrust(address));
+            let (mut change, mut worn) = (plan(&old)?, Vec::new());
             while let Some(wrong) = carry_out(flash, &change.actions, progress)? {
-                let (now, address) = (Contents::read(flash, &old.format)?, wrong.start);
+                let (mut now, address) = (Contents::read(flash, &old.format)?, wrong.start);
+                spoilt.iter().for_each(|&address| now.show.distrust(address));
                 worn.push(wrong);
                 let again = Change::new(&now, show, placement, &worn);
                 change =
@@ -145,18 +161,20 @@ pub fn damaged_directory() -> Error {
 }
 
 fn full(old: &Contents, show: &SlideShow) -> Error {
-    let (held, room) = (counted(old.show.pictures(), "picture"), old.room());
-    let error = Error::refused("the board's flash is full").detail(format!(
-        "it holds {held} and has room for {room} more; this needs {}",
-        show.new_pictures(&old.show)
-    ));
-    let error =
-        match old.show.slides.iter().any(|slide| slide.is_sent && !show.slides.contains(slide)) {
-            true => {
-                error.detail("what the last `send` stored stays until the new pictures are whole")
-            }
-            false => error,
-        };
+    let (held, room) = (counted(old.show.slides.len() as u32, "picture"), old.room());
+    let (count, needed) = (show.slides.len(), show.new_pictures(&old.show));
+    let mut error = Error::refused("the board's flash is full");
+    if count > MOST_SLIDES {
+        error = error
+            .detail(format!("a show can have {MOST_SLIDES} pictures, and this would make {count}"));
+    } else {
+        error = error
+            .detail(format!("it holds {held} and has room for {room} more; this needs {needed}"));
+        if show.sent_pictures() > 0 && old.show.sent_pictures() > 0 {
+            error =
+                error.detail("what the last `send` stored stays until the new pictures are whole");
+        }
+    }
     error.hint(match old.show.slides.is_empty() {
         true => "give fewer pictures; each frame of an animation counts as one",
         false => {

@@ -84,7 +84,7 @@ impl Album {
             ((time.as_secs_f64() * refresh.0).round() as u32).clamp(1, MAX_STEP_FRAMES)
         };
         let (path, bytes) = match show.input.filter(|_| path.as_os_str() == STANDARD_INPUT) {
-            Some(bytes) => (Path::new("standard input"), bytes.to_vec()),
+            Some(bytes) => (Path::new(source::STANDARD_INPUT_NAME), bytes.to_vec()),
             None => (path, source::bytes_of(path)?),
         };
         let size = [format.width, format.height];

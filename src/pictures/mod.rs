@@ -30,4 +30,4 @@ pub use background::Background;
 pub use scale::Fit;
 pub use selection::inputs;
 pub use skipped::Skipped;
-pub use source::read_standard_input;
+pub use source::{STANDARD_INPUT_NAME, check_exists, read_standard_input};

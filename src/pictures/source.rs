@@ -7,17 +7,26 @@ use std::path::Path;
 
 use crate::base::{Error, Result, shell};
 
+/// What messages and the board's list call a picture that comes through a pipe.
+pub const STANDARD_INPUT_NAME: &str = "standard input";
+
 const LARGEST_FILE: u64 = 512 << 20;
 
 pub fn bytes_of(path: &Path) -> Result<Vec<u8>> {
-    if !path.exists() && path.to_string_lossy().contains(['*', '?']) {
-        return Err(wildcard(path));
-    }
+    check_exists(path)?;
     all_of(File::open(path), path)
 }
 
+pub fn check_exists(path: &Path) -> Result<()> {
+    match path.metadata() {
+        Ok(_) => Ok(()),
+        Err(_) if path.to_string_lossy().contains(['*', '?']) => Err(wildcard(path)),
+        Err(cause) => Err(Error::io("read the picture", path, cause)),
+    }
+}
+
 pub fn read_standard_input() -> Result<Vec<u8>> {
-    all_of(Ok(std::io::stdin()), Path::new("standard input"))
+    all_of(Ok(std::io::stdin()), Path::new(STANDARD_INPUT_NAME))
 }
 
 fn all_of(opened: std::io::Result<impl Read>, path: &Path) -> Result<Vec<u8>> {

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use super::contents::Contents;
 use super::directory;
+use super::entries::Size;
 use super::flash::Action;
 use super::journal::Record;
 use super::show::{MOST_SLIDES, SlideShow};
@@ -43,6 +44,16 @@ pub struct Change {
 }
 
 impl Change {
+    /// Returns whether the change writes any picture of the slide at `index`.
+    pub fn writes_slide(&self, index: usize) -> bool {
+        let is_written = |address: u32| {
+            self.actions
+                .iter()
+                .any(|it| matches!(it, Action::Write { address: start, .. } if *start == address))
+        };
+        self.show.slides[index].steps.iter().filter_map(|it| it.picture.address()).any(is_written)
+    }
+
     /// Plans the change from the `old` contents to `show`. The sectors that hold any of the bytes
     /// in `worn` are not used. Returns `None` if `show` does not fit beside the old one.
     pub fn new(
@@ -59,10 +70,21 @@ impl Change {
         }
         let mut free = old.space();
         worn.iter().for_each(|bytes| free.occupy(bytes.clone()));
-        let after_last = old.directory.end;
-        let rotating = [(after_last, BLOCK), (after_last, SECTOR)];
+        let rotating = [(old.last_end(), BLOCK), (old.last_end(), SECTOR)];
         let starts = rotating.into_iter().filter(|_| placement == Placement::Rotating);
-        starts.chain([(0, SECTOR)]).find_map(|start| Self::starting_at(old, show, &free, start))
+        let planned = |start| {
+            let with = |size| Self::starting_at(old, show, &free, start, size);
+            with(Size::Full).or_else(|| with(Size::Least))
+        };
+        // A start in the middle of the last gap could leave no room for the next `send`.
+        let mut cramped = None;
+        for change in starts.chain([(0, SECTOR)]).filter_map(planned) {
+            if change.room >= show.sent_pictures() {
+                return Some(change);
+            }
+            cramped = Some(change);
+        }
+        cramped
     }
 
     /// Plans the change with the first new picture at or after the address `from`, on a multiple of
@@ -72,6 +94,7 @@ impl Change {
         show: &SlideShow,
         free: &Space,
         (mut from, mut alignment): (u32, u32),
+        size: Size,
     ) -> Option<Self> {
         let (format, mut show, mut left) = (&old.format, show.clone(), free.clone());
         let mut writes = show.place(&old.show, || {
@@ -82,7 +105,7 @@ impl Change {
         if show.slides == old.show.slides && show.first == old.show.first {
             return Some(Self { actions: Vec::new(), show, room: old.room() });
         }
-        let bytes = directory::encode(&show, format);
+        let bytes = directory::encode(&show, format, size);
         let length = bytes.len() as u32;
         let from = if writes.is_empty() { old.directory.end } else { from };
         let address = left.take(length, from, SECTOR).filter(|_| !free.blocks_journal)?;
@@ -90,7 +113,11 @@ impl Change {
 
         // A later `remove` must find room for its own directory, however full the flash is.
         let after = Space::beside(format, &show, address..address + length);
-        after.clone().take(length, 0, SECTOR)?;
+        after.clone().take(
+            directory::encode(&show, format, Size::Least).len() as u32,
+            0,
+            SECTOR,
+        )?;
 
         let mut actions = old.journal.retire_others();
         // The mark needs erased bytes, and without a directory the first sector may hold anything.
@@ -103,7 +130,7 @@ impl Change {
             true => old.journal.retire_current(),
             false => Some(Action::write(format.mark_address(), PictureFormat::MARK)),
         });
-        Some(Self { actions, room: after.room(&show), show })
+        Some(Self { actions, room: after.room(&show, address..address + length), show })
     }
 
     /// Plans the removal of every slide. That needs no free space and no sound directory, since it
@@ -115,7 +142,7 @@ impl Change {
             actions.push(Action::write(old.format.offset, [0; 2]));
         }
         let show = SlideShow::default();
-        let room = Space::beside(&old.format, &show, 0..0).room(&show);
+        let room = Space::beside(&old.format, &show, 0..0).room(&show, 0..0);
         Self { actions, show, room }
     }
 }

@@ -61,8 +61,14 @@ impl Contents {
         Space::beside(&self.format, &self.show, self.directory.clone())
     }
 
+    /// Returns the address at which the last change ended, even if its pictures have been removed.
+    pub(super) fn last_end(&self) -> u32 {
+        let retired = self.journal.latest().filter(|_| self.directory.is_empty());
+        retired.map_or(self.directory.end, |record| record.directory + 1)
+    }
+
     /// Returns the number of still pictures that can still be added.
     pub fn room(&self) -> u32 {
-        self.space().room(&self.show)
+        self.space().room(&self.show, self.directory.clone())
     }
 }

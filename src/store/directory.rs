@@ -1,7 +1,7 @@
 //! A whole directory: its entries, followed by its catalogue.
 
 use super::catalogue;
-use super::entries::{self, ENTRY_BYTES, Entry};
+use super::entries::{self, ENTRY_BYTES, Entry, Size};
 use super::flash::Memory;
 use super::show::{MOST_SLIDES, Slide, SlideShow};
 use crate::base::Result;
@@ -9,8 +9,8 @@ use crate::signal::PictureFormat;
 
 /// Returns the directory of `show`. The two bytes after the first entry's fields give the number of
 /// entries, and so lead to the catalogue. A show without slides has no bytes.
-pub(super) fn encode(show: &SlideShow, format: &PictureFormat) -> Vec<u8> {
-    let mut bytes = entries::encode(show, format);
+pub(super) fn encode(show: &SlideShow, format: &PictureFormat, size: Size) -> Vec<u8> {
+    let mut bytes = entries::encode(show, format, size);
     if !bytes.is_empty() {
         let entries = (bytes.len() / ENTRY_BYTES) as u16;
         bytes[Entry::BYTES..][..2].copy_from_slice(&entries.to_be_bytes());

@@ -8,6 +8,15 @@ pub(super) const ENTRY_BYTES: usize = PictureFormat::ENTRY_BYTES as usize;
 /// say how long it should stay once it has company, so this is the default of about ten seconds.
 const USUAL_INTERVAL: u32 = 600;
 
+/// How many entries an animation that is shorter than its interval may take.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Size {
+    /// It is repeated, as far as the largest directory allows.
+    Full,
+    /// It plays once, and its last frame stays. Removing a slide never makes such a directory larger.
+    Least,
+}
+
 /// The 11 bytes of an entry that the gateware reads. The journal's records have the same shape.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -42,9 +51,10 @@ impl Entry {
 
 /// Returns the entries of `show`, which has one for each step. The first step of slide N is entry
 /// N, so that the gateware can jump straight to a slide. A picture without an address gets page 0.
-pub(super) fn encode(show: &SlideShow, format: &PictureFormat) -> Vec<u8> {
+pub(super) fn encode(show: &SlideShow, format: &PictureFormat, size: Size) -> Vec<u8> {
     let count = show.slides.len();
     let spare = PictureFormat::MAX_ENTRIES.saturating_sub(show.pictures()) as usize / count.max(1);
+    let spare = if size == Size::Full { spare } else { 0 };
     let mut entries = vec![Vec::new(); count];
     for (index, slide) in show.slides.iter().enumerate() {
         let (after, mut steps) = (show.after(index), slide.steps.clone());

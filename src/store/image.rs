@@ -2,6 +2,7 @@
 
 use super::change::{Change, Placement};
 use super::contents::Contents;
+use super::entries::Size;
 use super::flash::{Image, Memory};
 use super::show::{Picture, SlideShow};
 use super::{directory, entries};
@@ -13,25 +14,25 @@ use crate::signal::PictureFormat;
 /// Each picture starts on a sector, so that it can be erased alone. If the show is too large for
 /// that, they are packed to a page, and as a last resort the catalogue is left out.
 pub fn image(show: &SlideShow, format: &PictureFormat) -> Vec<u8> {
-    type Encoder = fn(&SlideShow, &PictureFormat) -> Vec<u8>;
+    type Encoder = fn(&SlideShow, &PictureFormat, Size) -> Vec<u8>;
     let lay_out = |encode: Encoder, alignment: u32| {
         let mut show = show.clone();
         // Even without slides there is a page, so that a loader erases what the board held before.
-        let mut end = encode(&show, format).len().max(1) as u32;
+        let mut end = encode(&show, format, Size::Full).len().max(1) as u32;
         let writes = show.place(&SlideShow::default(), || {
             let start = end.next_multiple_of(alignment);
             end = start + format.picture_bytes();
             Some(format.offset + start)
         });
         let mut bytes = vec![0xff; end.next_multiple_of(PictureFormat::PAGE) as usize];
-        let directory = (format.offset, encode(&show, format).into());
+        let directory = (format.offset, encode(&show, format, Size::Full).into());
         for (address, part) in writes.into_iter().flatten().chain([directory]) {
             bytes[(address - format.offset) as usize..][..part.len()].copy_from_slice(&part);
         }
         bytes
     };
     // A change needs the journal, and room for another directory.
-    let spare = directory::encode(show, format).len() as u32 + PictureFormat::SECTOR;
+    let spare = directory::encode(show, format, Size::Least).len() as u32 + PictureFormat::SECTOR;
     let fits =
         |bytes: &Vec<u8>| format.offset + bytes.len() as u32 + spare <= format.journal().start;
     let layouts = [PictureFormat::SECTOR, PictureFormat::PAGE].into_iter();

@@ -21,8 +21,9 @@ pub(super) struct Record {
 enum Slot {
     Blank,
     Valid(Record),
-    /// The record has been retired, or was never whole.
-    Used,
+    Retired(Record),
+    /// The slot holds something other than a whole record of this design's.
+    Spoilt,
 }
 
 /// The slots of both of the journal's sectors, in the order in which the gateware reads them.
@@ -47,7 +48,10 @@ impl Journal {
             journal.slots.push(match () {
                 () if bytes == journal.encode(record) => Slot::Valid(record),
                 () if bytes.iter().all(|&byte| byte == 0xff) => Slot::Blank,
-                () => Slot::Used,
+                () if bytes.starts_with(&journal.encode(record)[..Entry::FRAMES_AT]) => {
+                    Slot::Retired(record)
+                }
+                () => Slot::Spoilt,
             });
         }
         Ok(journal)
@@ -93,21 +97,37 @@ impl Journal {
         self.valid().next().map(|(slot, _)| self.retire(slot))
     }
 
+    /// Returns the last slot that has been written, if any has. Without a valid record to go by, that
+    /// is the end of the sector that is still being filled.
+    fn last_used(&self) -> Option<usize> {
+        let last_in = |sector: usize| {
+            let mut slots = sector * RECORDS..(sector + 1) * RECORDS;
+            slots.rfind(|&slot| self.slots.get(slot).is_some_and(|it| *it != Slot::Blank))
+        };
+        if let Some((current, _)) = self.valid().next() {
+            return last_in(current / RECORDS);
+        }
+        let is_full = |slot: &usize| slot % RECORDS == RECORDS - 1;
+        [0, 1].into_iter().filter_map(last_in).min_by_key(is_full)
+    }
+
+    /// Returns the record that was written last, whether or not it has been retired since.
+    pub fn latest(&self) -> Option<Record> {
+        match self.slots[self.last_used()?] {
+            Slot::Valid(record) | Slot::Retired(record) => Some(record),
+            Slot::Blank | Slot::Spoilt => None,
+        }
+    }
+
     /// Returns the steps that add `record`, once no other record than the one in force is valid.
     /// That one's sector is never erased.
     pub fn append(&self, record: Record) -> Vec<Action> {
         let erase = |sector: usize| Action::EraseSector(self.address(sector * RECORDS));
-        let (mut actions, slot) = match self.valid().next() {
+        let (mut actions, slot) = match self.last_used().map(|last| (last + 1) % (2 * RECORDS)) {
+            // Until the mark is set, both sectors may hold records from before the last `flash`.
             None => (vec![erase(0), erase(1)], 0),
-            Some((current, _)) => {
-                let sector = current / RECORDS;
-                let end = (sector + 1) * RECORDS;
-                let last_used = (current..end).rfind(|&slot| self.slots[slot] != Slot::Blank);
-                match last_used.map(|slot| slot + 1).filter(|&slot| slot < end) {
-                    Some(slot) => (Vec::new(), slot),
-                    None => (vec![erase(1 - sector)], (1 - sector) * RECORDS),
-                }
-            }
+            Some(slot) if slot % RECORDS == 0 => (vec![erase(slot / RECORDS)], slot),
+            Some(slot) => (Vec::new(), slot),
         };
         actions.push(Action::write(self.address(slot), self.encode(record)));
         actions

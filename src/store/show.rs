@@ -104,19 +104,20 @@ pub struct Added {
 
 impl SlideShow {
     /// Replaces the slides of the last `send` with `new`, and plays only those, from the first. A
-    /// slide that looks like one that was added before is not stored twice.
+    /// single new slide is not listed twice if it looks like one that was added before.
     pub fn send(&mut self, new: Vec<Slide>) -> Vec<Added> {
-        let (replaced, kept): (Vec<Slide>, _) = self.slides.drain(..).partition(|it| it.is_sent);
-        self.slides = kept;
+        let (before, is_single) = (self.slides.clone(), new.len() == 1);
+        self.slides.retain(|slide| !slide.is_sent);
         self.slides.iter_mut().for_each(|slide| slide.is_playing = false);
         let mut place = |slide: Slide| {
-            let free_twin = |old: &Slide| !old.is_playing && old.looks_like(&slide);
-            if let Some(index) = self.slides.iter().position(free_twin) {
-                self.slides[index].is_playing = true;
+            if let Some(index) =
+                self.slides.iter().position(|it| is_single && it.looks_like(&slide))
+            {
+                (self.slides[index].is_playing, self.slides[index].steps) = (true, slide.steps);
                 return Added { index, was_there: true };
             }
             // A script may draw the same picture under a new name, and that is no reason to write.
-            let twin = replaced.iter().find(|old| old.looks_like(&slide));
+            let twin = before.iter().rfind(|old| old.looks_like(&slide));
             let name = twin.map_or(slide.name, |twin| twin.name.clone());
             self.slides.push(Slide { name, is_sent: true, ..slide });
             Added { index: self.slides.len() - 1, was_there: twin.is_some() }
@@ -134,7 +135,7 @@ impl SlideShow {
         {
             Some(index) => {
                 let old = &mut self.slides[index];
-                (old.is_sent, old.interval) = (false, slide.interval);
+                (old.is_sent, old.interval, old.steps) = (false, slide.interval, slide.steps);
                 Added { index, was_there: true }
             }
             None => {
@@ -147,8 +148,8 @@ impl SlideShow {
         added
     }
 
-    /// Removes the slides with these indices. The show goes on from the slide `shown`, or from the
-    /// next one that plays. If none plays any more, they all do.
+    /// Removes the slides with these indices. The show goes on with the first slide from
+    /// `shown` on that plays. If none plays any more, they all do.
     pub fn remove(&mut self, indices: &[usize], shown: usize) {
         let mut index = 0..;
         self.slides.retain(|_| index.next().is_some_and(|it| !indices.contains(&it)));
@@ -156,8 +157,7 @@ impl SlideShow {
             self.slides.iter_mut().for_each(|slide| slide.is_playing = true);
         }
         let from = (0..shown).filter(|it| !indices.contains(it)).count();
-        self.first = if indices.contains(&shown) { self.playing_from(from) } else { from };
-        self.first = if self.first < self.slides.len() { self.first } else { 0 };
+        self.first = self.playing_from(from);
     }
 
     /// Returns the number of frames for which the slide at `index` is shown, or `None` if it stays. A
@@ -197,6 +197,28 @@ impl SlideShow {
     /// Returns the number of different pictures that must be written to a flash that holds `existing`.
     pub fn new_pictures(&self, existing: &Self) -> usize {
         self.clone().place(existing, || Some(0)).map_or(0, |writes| writes.len())
+    }
+
+    /// Returns the address and the bytes of each new picture that `existing` is said to hold already.
+    pub fn shared_with(&self, existing: &Self) -> Vec<(u32, Arc<[u8]>)> {
+        let shared = |step: &Step| {
+            let Picture::New { bytes, digest } = &step.picture else { return None };
+            let twin = existing.steps().find(|old| old.picture.digest() == Some(*digest))?;
+            Some((twin.picture.address()?, Arc::clone(bytes)))
+        };
+        self.steps().filter_map(shared).collect()
+    }
+
+    /// Forgets the digest of the picture at `spoilt`, so that no new picture is taken for it.
+    pub fn distrust(&mut self, spoilt: u32) {
+        for picture in self.pictures_mut().filter(|it| it.address() == Some(spoilt)) {
+            *picture = Picture::Stored { address: spoilt, digest: None };
+        }
+    }
+
+    /// Returns the number of pictures that the next `send` replaces.
+    pub fn sent_pictures(&self) -> u32 {
+        self.slides.iter().filter(|slide| slide.is_sent).map(|it| it.steps.len() as u32).sum()
     }
 
     /// Gives each new picture an address. One with the digest of a picture that is in `existing`,

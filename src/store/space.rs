@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::directory;
+use super::entries::Size;
 use super::show::{MOST_SLIDES, Picture, Slide, SlideShow, Step};
 use crate::signal::PictureFormat;
 
@@ -59,8 +60,9 @@ impl Space {
     }
 
     /// Returns the number of still pictures that fit here, together with a directory for them and
-    /// the slides of `show`.
-    pub fn room(&self, show: &SlideShow) -> u32 {
+    /// the slides of `show`. The `present` directory's sectors then come free, and must leave room
+    /// for a spare one.
+    pub fn room(&self, show: &SlideShow, present: Range<u32>) -> u32 {
         let mut space = self.clone();
         let most =
             if self.blocks_journal { 0 } else { MOST_SLIDES.saturating_sub(show.slides.len()) };
@@ -78,7 +80,10 @@ impl Space {
                 let step = Step { picture: Picture::Stored { address, digest: None }, frames: 1 };
                 show.slides.push(Slide::new(&"n".repeat(16), vec![step], None));
             }
-            space.take(directory::encode(&show, &self.format).len() as u32, 0, SECTOR).is_some()
+            let bytes = directory::encode(&show, &self.format, Size::Least).len() as u32;
+            let has_spare = present.len().next_multiple_of(SECTOR as usize) >= bytes as usize
+                && present.start != self.format.offset;
+            (0..if has_spare { 1 } else { 2 }).all(|_| space.take(bytes, 0, SECTOR).is_some())
         };
         (1..=free.len()).rfind(fits).unwrap_or(0) as u32
     }

@@ -196,6 +196,56 @@ fn the_stated_room_can_be_filled_and_a_full_flash_can_be_emptied() {
 }
 
 #[test]
+fn several_sent_pictures_play_in_their_order_even_if_the_board_has_some() {
+    let mut chip = Chip::built(SMALL, 3..5);
+    let new = [5, 4, 3, 6].map(|fill| slide(&[fill], &SMALL)).into();
+    chip.change(Placement::Rotating, |show| drop(show.send(new))).unwrap();
+    assert_eq!(
+        (chip.fills().concat(), chip.order(5)),
+        (vec![3, 4, 5, 4, 3, 6], vec![2, 3, 4, 5, 2])
+    );
+    // The button has led to a slide that does not play, and a restart must not.
+    chip.change(Placement::Packed, |show| show.remove(&[1], 0)).unwrap();
+    assert_eq!(chip.order(1), [1]);
+}
+
+#[test]
+fn whatever_the_pictures_size_the_stated_room_is_real_and_room_for_two_lets_send_go_on_for_ever() {
+    for height in (16..1200).step_by(56) {
+        let format = PictureFormat { height, end: 0x7_0000, ..SMALL };
+        let mut chip = Chip::built(format, 1..2);
+        let room = chip.contents().room() as u8;
+        let mut filled = chip.clone();
+        let all = (0..room).map(|fill| slide(&[2 + fill], &format)).collect();
+        assert!(filled.change(Placement::Packed, |show| drop(show.add(all))).is_some(), "{height}");
+        let kept = (0..room.saturating_sub(3)).map(|fill| slide(&[2 + fill], &format)).collect();
+        chip.change(Placement::Packed, |show| drop(show.add(kept))).unwrap();
+        assert!((200..212).all(|fill| chip.send(fill).is_some()), "{height}");
+    }
+}
+
+#[test]
+fn a_picture_can_be_removed_although_an_animation_would_then_repeat_more_often() {
+    let mut chip = Chip::built(SMALL, 0..0);
+    let mut slides = vec![Slide { interval: Some(60_000), ..slide(&[100, 101], &SMALL) }];
+    slides.extend((0..19).map(|fill| slide(&[fill], &SMALL)));
+    chip.change(Placement::Packed, |show| drop(show.add(slides))).unwrap();
+    chip.change(Placement::Packed, |show| show.remove(&Vec::from_iter(1..19), 0)).unwrap();
+    assert_eq!(chip.fills().concat(), [100, 101, 18]);
+}
+
+#[test]
+fn clearing_before_each_send_spreads_the_wear_too() {
+    let mut chip = Chip::built(PictureFormat { end: 0x15_0000, ..SMALL }, 0..0);
+    for fill in 0..190 {
+        chip.change(Placement::Packed, |show| *show = SlideShow::default()).unwrap();
+        chip.send(fill).unwrap();
+    }
+    // There are 19 blocks to start in.
+    assert!(*chip.erases.iter().max().unwrap() <= 11, "{:?}", chip.erases.iter().max());
+}
+
+#[test]
 fn a_build_aligns_its_pictures_to_sectors_unless_they_would_not_fit() {
     let addresses = |chip: &Chip| -> Vec<u32> {
         chip.contents().show.steps().filter_map(|step| step.picture.address()).collect()

@@ -66,6 +66,21 @@ fn each_send_replaces_the_last_and_the_picture_outlasts_a_restart() {
 }
 
 #[test]
+fn a_picture_that_is_spoilt_in_the_flash_is_written_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let image = folder.path().join("flash.img");
+    let options = ["--flash-image", image.to_str().unwrap()];
+    board(&options).run("send red.png").success();
+    // The first picture that is sent goes to the start of the area's second block.
+    let mut bytes = fs::read(&image).unwrap();
+    bytes[0x4_0000..][..100].fill(0xff);
+    fs::write(&image, bytes).unwrap();
+    let mut board = board(&options);
+    board.run("send red.png").success().stdout(contains("Stored red.png"));
+    wait_for(&mut board, "red");
+}
+
+#[test]
 fn pictures_are_added_listed_removed_and_cleared() {
     let mut board = board(&["--picture", &sample("animated.gif"), "--interval", "0"]);
     fs::write(board.file("relight.toml"), "interval = 0\nfit = \"cover\"\n").unwrap();
@@ -89,7 +104,7 @@ fn pictures_are_added_listed_removed_and_cleared() {
         list["pictures"][0],
         json!({"number": 1, "name": "animated.gif", "frames": 3, "seconds": null, "sent": false, "playing": true})
     );
-    board.run("pictures").success().stdout(contains("  3  red.png       30 s, on the panel now\n"));
+    board.run("pictures").success().stdout(contains("  3  red.png (30 s, on the panel now)\n"));
 
     board.run("pictures remove 1 9").code(1).stderr(contains("there is no picture 9"));
     board.run("pictures remove 0").code(2).stderr(contains("number from 1"));
