@@ -75,9 +75,12 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
         unprotect: args.unprotect,
     };
     let mut flash = Flash::prepare(&args.dir, options)?;
-    let to_send = pictures_to_send(&args, &mut flash, invocation)?;
+    let to_send = pictures_to_send(&args, &mut flash, invocation);
     let mut notes = other_panel(&flash, invocation).into_iter().chain(flash.notes());
     notes.try_for_each(|note| invocation.tell(&note.to_string()))?;
+    if let Err(Some(advice)) = to_send {
+        invocation.note(&Note::advice(advice))?;
+    }
     // This asks no question, since a script that is run from a terminal would wait for the answer.
     if !args.yes && std::io::stderr().is_terminal() {
         let seconds = TIME_TO_STOP.as_secs();
@@ -88,7 +91,7 @@ pub fn run(args: Args, invocation: &Invocation) -> anyhow::Result<()> {
     }
     progress(&format!("loading the {} with {}", flash.board.title, flash.tool()));
     invocation.reporting_interruption(|| flash.run(&mut std::io::stderr()))?;
-    if let Some(pictures) = to_send {
+    if let Ok(pictures) = to_send {
         progress("sending the pictures through the serial port");
         pictures.send(invocation).map_err(|error| {
             (error.detail("the bitstream has been written, but the pictures have not"))
@@ -108,35 +111,29 @@ struct PicturesToSend {
 /// Takes the pictures from the loader if it would be slow with them and the board's serial port is
 /// there. That is decided before anything is written, because the loader would cut the power of a
 /// panel that the new design has lit.
+///
+/// If the loader keeps the pictures, the error is any advice that the user needs about that.
 fn pictures_to_send(
     args: &Args,
     flash: &mut Flash,
     invocation: &Invocation,
-) -> Result<Option<PicturesToSend>> {
-    let is_port_typed = invocation.settings.typed.iter().any(|it| it.key == "port");
-    if flash.slow_pictures().is_none() && (is_port_typed || args.use_loader) {
-        let text =
+) -> std::result::Result<PicturesToSend, Option<&'static str>> {
+    let Some((format, bytes)) = flash.slow_pictures() else {
+        let is_port_typed = invocation.settings.typed.iter().any(|it| it.key == "port");
+        let advice =
             "The loader writes all of this build, so --port and --use-loader change nothing.";
-        invocation.note(&Note::advice(text))?;
-    }
-    // Only the loader can lift a flash's protection.
-    let slow = flash.slow_pictures().filter(|_| !args.use_loader && !args.unprotect);
-    let Some((format, show)) =
-        slow.and_then(|(it, bytes)| Some((it, store::show_in_image(bytes, &it)?)))
-    else {
-        return Ok(None);
+        return Err((is_port_typed || args.use_loader).then_some(advice));
     };
-    let found = || ports::find(std::slice::from_ref(&flash.board.usb), |_| false);
-    match args.port.clone().map_or_else(found, Ok) {
-        Ok(name) => {
-            flash.leave_out_slow_pictures();
-            Ok(Some(PicturesToSend { port: PortOptions::named(name), format, show }))
-        }
-        Err(_) => invocation.note(&Note::advice(
-            "The board's serial port could not be told from USB, so the loader writes the pictures. \
-             Give --port to send them in seconds instead.",
-        )).map(|()| None),
-    }
+    // Only the loader can lift a flash's protection.
+    let show = store::show_in_image(bytes, &format).filter(|_| !args.use_loader && !args.unprotect);
+    let show = show.ok_or(None)?;
+    let found = || ports::find(std::slice::from_ref(&flash.board.usb), |_| false).ok();
+    let name = args.port.clone().or_else(found).ok_or(
+        "relight found no single serial port for the board, so the loader writes the pictures. Give \
+         --port to send them in seconds instead.",
+    )?;
+    flash.leave_out_slow_pictures();
+    Ok(PicturesToSend { port: PortOptions::named(name), format, show })
 }
 
 impl PicturesToSend {

@@ -48,7 +48,6 @@ impl Contents {
             Directory::Absent => {}
             Directory::Damaged => contents.is_damaged = true,
             Directory::Sound { slides, bytes } => {
-                // The gateware, too, goes to the first slide if there is no such entry.
                 let first = Some(usize::from(first)).filter(|&it| it < slides.len()).unwrap_or(0);
                 contents.show = SlideShow { slides, first };
                 contents.directory = start..start + bytes;

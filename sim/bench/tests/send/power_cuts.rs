@@ -12,7 +12,7 @@ use crate::signal::PictureFormat;
 use crate::sim::bench::port::Rig;
 use crate::sim::bench::{Bench, Lanes, PanelModel, Pins, design};
 use crate::sim::cosim::Random;
-use crate::sim::flash::{FlashChip, FlashOperation, FlashPart};
+use crate::sim::flash::{FlashChip, FlashFault, FlashOperation, FlashPart};
 use crate::sim::panel::LvdsPins;
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::store::Placement;
@@ -197,4 +197,22 @@ fn a_flash_that_is_changed_in_place_would_fail_that_test() {
     assert!(pictures_at_power_up(&plan, &flash) == sound);
     *flash.iter_mut().nth_back(300).unwrap() ^= 0xff;
     assert!(pictures_at_power_up(&plan, &flash) != sound);
+}
+
+#[test]
+fn a_flash_that_answers_only_later_is_searched_again() {
+    let plan = small_plan();
+    let sender = unwatched(device(&plan, super::chip(&plan, &[1], FlashPart::P25Q32U), false));
+    let (mut sender, _) =
+        sender.talk(|connection| super::send(&mut Remote::connect(connection)?, 2));
+    let flash = sender.bench.device.flash().unwrap().contents();
+
+    let absent = FlashChip::new(0, Vec::new(), Some(FlashFault::Absent));
+    let mut rig = Rig::new(Bench::new(device(&plan, absent, false), Camera::default()));
+    rig.run(10 * MILLISECOND);
+    capture(&mut rig, &plan);
+    rig.bench.device.fit_flash(FlashChip::new(0, flash, None));
+    // A search that was made just before the chip came leads to the build's own directory.
+    capture(&mut rig, &plan);
+    assert!(capture(&mut rig, &plan) == picture(&plan, 2));
 }

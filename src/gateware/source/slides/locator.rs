@@ -25,7 +25,7 @@ pub struct Entry {
 #[derive(LogicBlock, Default)]
 pub struct Locator {
     pub clock: Signal<In, Clock>,
-    /// High to forget the directory, because the flash is changing.
+    /// High to forget the directory, and begin the search again.
     pub restart: Signal<In, Bit>,
     /// Where the next 11 bytes are to be read, until `is_finished`.
     pub address: Signal<Out, Bits<24>>,

@@ -159,7 +159,6 @@ impl Logic for Player {
         self.directory.next = 0.into();
         for i in 0..self.locator.len() {
             self.locator[i].clock.next = self.clock.val();
-            self.locator[i].restart.next = self.reply.val().is_changing;
             self.locator[i].entry.next = self.fields.q.val();
             self.locator[i].signature_ok.next = self.signature_ok.q.val();
             self.is_located.next = self.locator[i].is_finished.val();
@@ -167,6 +166,12 @@ impl Logic for Player {
             self.locator[i].has_read.next = (self.stage.q.val() == Stage::Entry)
                 && !self.reply.val().is_busy
                 && !self.is_located.val();
+            // A flash that gave no entry may also have misled the search, so that is repeated.
+            self.locator[i].restart.next = self.reply.val().is_changing
+                || ((self.stage.q.val() == Stage::Entry)
+                    && !self.reply.val().is_busy
+                    && self.is_located.val()
+                    && !(self.signature_ok.q.val() && self.has_directory.val()));
             self.first_slide.next = self.locator[i].first_slide.val();
             self.directory.next = self.locator[i].directory.val();
             if self.locator[i].has_read.val() {
