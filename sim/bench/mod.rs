@@ -3,6 +3,7 @@
 //! The control clock always runs. The link's clocks cost far more, so they run only while the panel
 //! asks for them. `design` makes a device of a plan's RustHDL design, and `testbench` of a user's.
 
+mod camera;
 pub mod design;
 mod device;
 pub mod direct;
@@ -23,6 +24,7 @@ pub mod testbench;
 pub mod tests;
 pub mod timebase;
 
+pub use self::camera::Camera;
 pub use self::device::{Device, Input, Lanes, LinkClocks, Output, Pinout, Pins, StartUp};
 pub use self::end::{PanelModel, Progress, RunOptions};
 pub use self::host::HostLine;

@@ -2,18 +2,16 @@
 //! only to take a snapshot of the picture, and simulated time stands still meanwhile.
 
 use super::eeprom::{BusFault, Eeprom, Lines};
-use crate::base::{Error, Hertz, Image, Picoseconds, Result};
+use crate::base::{Error, Hertz, Image, Result};
 use crate::gateware::top::Variant;
 use crate::plan::Plan;
 use crate::signal::{EdpFormat, Link, LvdsFormat};
 use crate::sim::bench::edp::EdpEnd;
-use crate::sim::bench::{
-    Bench, Device, HostLine, Input, Lanes, Output, PanelModel, Pins, RunOptions, design,
-};
+use crate::sim::bench::{Bench, Camera, Device, HostLine, Input, Output, RunOptions, design};
 use crate::sim::flash::FlashChip;
 use crate::sim::panel::edp::Misbehaviour;
 use crate::sim::panel::lvds::LvdsPanel;
-use crate::sim::panel::{LvdsPins, PowerPins, Setup};
+use crate::sim::panel::{PowerPins, Setup};
 
 /// The number of simulation steps for which the simulated board's video link runs between two polls
 /// of its serial port. They take some milliseconds to compute.
@@ -139,36 +137,11 @@ impl SimulatedBoard {
     }
 }
 
-/// A capture in progress of the picture that a simulated LVDS board sends: the virtual panel that
-/// is receiving it, if any, and the number of bit periods that the panel has received.
-#[derive(Default)]
-struct Snapshot {
-    panel: Option<LvdsPanel>,
-    slots: u64,
-}
-
-impl PanelModel for Snapshot {
-    fn cycle(&mut self, _time: Picoseconds, _pins: Pins, _lanes: Lanes) {}
-
-    /// Passes the LVDS pins' levels in one bit period to the virtual panel. Simulated time stands
-    /// still while a picture is captured, so the bit period's number serves as its time.
-    fn link(&mut self, _time: Picoseconds, [legs, ..]: Lanes) {
-        if let Some(panel) = &mut self.panel {
-            panel.slot(self.slots, LvdsPins(legs));
-            self.slots += 1;
-        }
-    }
-
-    fn wants_link(&self) -> bool {
-        false
-    }
-}
-
 /// A simulated LVDS board, whose video link runs only to capture a picture. Between captures its
 /// raster rests late in the first line of vertical blanking, so that running the link for one frame
 /// shows the virtual panel a whole picture.
 pub struct Lvds {
-    bench: Bench<Snapshot>,
+    bench: Bench<Camera>,
     plan: Plan,
     link: LvdsFormat,
     line_slots: u64,
@@ -187,7 +160,7 @@ pub struct Lvds {
 impl Lvds {
     fn new(device: Device, plan: &Plan, link: &LvdsFormat, has_slides: bool) -> Self {
         let line_slots = 7 * u64::from(plan.mode.h.total() / u32::from(link.channels));
-        let bench = Bench::new(device, Snapshot::default());
+        let bench = Bench::new(device, Camera::default());
         Self {
             bench,
             plan: plan.clone(),
@@ -227,7 +200,7 @@ impl Lvds {
         let frame_slots = whole_frame.saturating_sub(self.slots_past_rest);
         let left = if self.has_slides { u64::MAX } else { frame_slots - self.bench.end.slots };
         self.bench.run_link(TICKS_PER_TURN.min(left));
-        let Snapshot { panel, slots } = &self.bench.end;
+        let Camera { panel, slots } = &self.bench.end;
         let is_whole = match self.has_slides {
             true => panel.as_ref().is_some_and(|panel| panel.frames() >= 2),
             false => *slots >= frame_slots,

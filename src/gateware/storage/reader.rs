@@ -14,8 +14,8 @@ const IDENTIFY: u32 = 0x9f;
 /// The command for a fast read with dual output, which needs no status bit on any chip.
 const READ: u32 = 0x3b;
 
-/// The wait after the command that wakes the flash from deep power-down. It is three times what the
-/// slowest chip needs.
+/// The wait after the command that wakes the flash from deep power-down. It is what the slowest of
+/// the boards' chips needs.
 const WAKING_SECONDS: f64 = 30e-6;
 
 #[derive(LogicState, Clone, Copy, Debug, PartialEq)]

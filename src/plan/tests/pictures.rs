@@ -24,6 +24,15 @@ fn each_panel_gets_what_half_the_link_clock_brings_in_eight_lines() {
 }
 
 #[test]
+fn the_protocols_longest_read_fits_into_each_built_in_panels_vertical_blanking() {
+    for panel in ["b156hw01", "b156hw03", "b101ew05", "b156han04.4", "b160hw02"] {
+        let plan = for_built_in(panel);
+        let quiet_bytes = plan.flash_timing(&plan.picture_format().unwrap()).quiet_bytes;
+        assert!(quiet_bytes >= 507, "{panel}: {quiet_bytes}");
+    }
+}
+
+#[test]
 fn every_built_in_board_reaches_its_flash_where_its_maker_says() {
     let panel = panel::built_in("b101ew05").unwrap();
     for board in board::all_built_in() {

@@ -4,40 +4,17 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::{change, device, picture, slide, small_plan, unwatched};
-use crate::base::{Image, MILLISECOND, Picoseconds};
+use crate::base::{Image, MILLISECOND};
 use crate::client::Remote;
 use crate::plan::Plan;
 use crate::protocol::{Request, Status};
 use crate::signal::PictureFormat;
 use crate::sim::bench::port::Rig;
-use crate::sim::bench::{Bench, Lanes, PanelModel, Pins, design};
+use crate::sim::bench::{Bench, Camera, design};
 use crate::sim::cosim::Random;
 use crate::sim::flash::{FlashChip, FlashFault, FlashOperation, FlashPart};
-use crate::sim::panel::LvdsPins;
 use crate::sim::panel::lvds::LvdsPanel;
 use crate::store::Placement;
-
-/// A panel that is connected only while a frame is captured, outside simulated time.
-#[derive(Default)]
-struct Camera {
-    panel: Option<LvdsPanel>,
-    slots: u64,
-}
-
-impl PanelModel for Camera {
-    fn cycle(&mut self, _time: Picoseconds, _pins: Pins, _lanes: Lanes) {}
-
-    fn link(&mut self, _time: Picoseconds, [legs, ..]: Lanes) {
-        if let Some(panel) = &mut self.panel {
-            panel.slot(self.slots, LvdsPins(legs));
-            self.slots += 1;
-        }
-    }
-
-    fn wants_link(&self) -> bool {
-        false
-    }
-}
 
 /// Lets values cross between the clocks, and returns the second whole frame from now.
 fn capture(rig: &mut Rig<Camera>, plan: &Plan) -> Image {
