@@ -50,8 +50,8 @@ pub struct Program {
     /// The Python module whose `main` runs the tool, if the tool is written in Python and is not
     /// WebAssembly.
     pub module: Option<&'static str>,
-    /// The flag that makes the tool also write its output to a file, such as yosys's `-L`. It is set
-    /// only for a tool whose printed output may be incomplete.
+    /// The flag that makes the tool also write its output to a file, such as yosys's `-L`. It is
+    /// set only for a tool whose printed output may be incomplete.
     pub transcript_flag: Option<&'static str>,
 }
 

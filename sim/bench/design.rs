@@ -47,7 +47,8 @@ pub fn device(plan: &Plan, variant: &Variant) -> Result<Device> {
     wire(plan, variant)?.into_device(plan, variant)
 }
 
-/// Returns a model of the flash chip that holds the `stored` pictures, and allows writes to their area.
+/// Returns a model of the flash chip that holds the `stored` pictures, and allows writes to their
+/// area.
 pub fn flash(stored: &Stored, fault: Option<FlashFault>) -> FlashChip {
     let (format, bytes) = (&stored.format, stored.bytes.to_vec());
     let chip = FlashChip::new(format.offset, bytes, fault);

@@ -12,14 +12,14 @@ use crate::gateware::host::clocks_per_bit;
 use crate::protocol::command;
 use crate::protocol::hdlc::Decoder;
 
-/// The flash is driven from the link's clocks, which mostly stand still. While it has work, they run
-/// in bursts. This is the pause between two bursts, and their length in cycles of the word clock,
-/// while the flash's clock is moving. It is a ninth of the speed of a 1080p design.
+/// The flash is driven from the link's clocks, which mostly stand still. While it has work, they
+/// run in bursts. This is the pause between two bursts, and their length in cycles of the word
+/// clock, while the flash's clock is moving. It is a ninth of the speed of a 1080p design.
 const WORKING: (Picoseconds, u64) = (8 * MICROSECOND, 32);
 /// The same for the far longer time in which a request waits, for an erase or for the backlight.
 const WAITING: (Picoseconds, u64) = (20 * MICROSECOND, 4);
-/// The cycles of the word clock without an edge of the flash's clock, after which a request counts as
-/// waiting. The gaps between the commands of one job are shorter.
+/// The cycles of the word clock without an edge of the flash's clock, after which a request counts
+/// as waiting. The gaps between the commands of one job are shorter.
 const LONGEST_GAP: u64 = 64;
 
 /// A USB serial chip on a bench, which follows the requests and replies that pass through it.

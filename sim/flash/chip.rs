@@ -338,8 +338,9 @@ impl FlashChip {
         bytes
     }
 
-    /// Returns the writes that have completed since this was last called, oldest first. Each has the bytes that it left, even if a later write has replaced them. If
-    /// thousands have piled up, the oldest are merged into one.
+    /// Returns the writes that have completed since this was last called, oldest first. Each has
+    /// the bytes that it left, even if a later write has replaced them. If thousands have piled up,
+    /// the oldest are merged into one.
     pub fn take_changes(&mut self) -> Vec<FlashChange> {
         self.controller.array.take_changes()
     }

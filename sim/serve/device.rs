@@ -116,8 +116,8 @@ impl SimulatedBoard {
         }
     }
 
-    /// Drops any snapshot that is under way. Only a design with stored pictures may do that, since its
-    /// snapshots can start anywhere in a frame.
+    /// Drops any snapshot that is under way. Only a design with stored pictures may do that, since
+    /// its snapshots can start anywhere in a frame.
     pub fn abandon_snapshot(&mut self) {
         match &mut self.link {
             LinkBench::Lvds(lvds) if lvds.has_slides => lvds.bench.end.panel = None,

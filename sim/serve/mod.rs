@@ -48,8 +48,8 @@ const MAX_QUEUED_BYTES: usize = 256;
 /// serial port. The worst case is an EDID read with the I2C clock stuck.
 const LONGEST_REQUEST: Duration = Duration::from_millis(30);
 
-/// An upper bound on how long the simulated board takes to brighten its backlight after the host has
-/// had its flash.
+/// An upper bound on how long the simulated board takes to brighten its backlight after the host
+/// has had its flash.
 const LONGEST_FADE: Duration = Duration::from_millis(200);
 
 /// How a simulated board's eDP panel and its flash behave.
@@ -92,8 +92,8 @@ pub struct Server {
     /// The longest wait of the panel's power sequence, in cycles of the simulated board's control
     /// clock.
     longest_wait: u64,
-    /// True from a request that may take the flash from the slide show until the host releases it, or
-    /// has been silent for so long that the board does.
+    /// True from a request that may take the flash from the slide show until the host releases it,
+    /// or has been silent for so long that the board does.
     may_hold_flash: bool,
     /// The control clock cycle in which the board last worked on a request about the flash.
     last_flash_work: u64,

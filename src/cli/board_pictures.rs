@@ -135,7 +135,8 @@ impl<'a> Session<'a> {
         Ok(slides.map(|it| it.slide.into()))
     }
 
-    /// Returns for how long the slide at `index` is shown, to a tenth of a second, or `None` if it stays.
+    /// Returns for how long the slide at `index` is shown, to a tenth of a second, or `None` if it
+    /// stays.
     pub fn seconds(&self, show: &SlideShow, index: usize) -> Option<f64> {
         show.time_of(index).map(|frames| (10.0 * f64::from(frames) / self.refresh.0).round() / 10.0)
     }

@@ -137,7 +137,8 @@ fn pictures_to_send(
 }
 
 impl PicturesToSend {
-    /// Makes the show the only one in the flash. Pictures that are there already stay where they are.
+    /// Makes the show the only one in the flash. Pictures that are there already stay where they
+    /// are.
     fn send(&self, invocation: &Invocation) -> Result<()> {
         let mut session = Session::open(&self.port, false, invocation)?;
         if session.format != self.format {

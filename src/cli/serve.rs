@@ -40,8 +40,8 @@ pub struct ServeOptions {
     /// Spoil the flash that holds the pictures
     #[arg(long, value_name = "FAULT", requires_all = ["serve", "stored"])]
     flash_fault: Option<FlashFault>,
-    /// Keep the flash in this file across restarts. If it is absent, it is made with the pictures of
-    /// --picture. A build's flash.bin will do too, and is then changed
+    /// Keep the flash in this file across restarts. If it is absent, it is made with the pictures
+    /// of --picture. A build's flash.bin will do too, and is then changed
     #[arg(long, value_name = "FILE", requires_all = ["serve", "stored"])]
     flash_image: Option<PathBuf>,
     /// The flash chip [default: a w25q32jv, or a w25q128jv on a board with more than 4 MiB]

@@ -162,7 +162,8 @@ impl Connection {
     }
 
     /// Returns the number of bytes that a read or a write moved, which is 0 if it timed out. Any
-    /// other failure means that the board is lost, unless the port has explained it in an [`Error`].
+    /// other failure means that the board is lost, unless the port has explained it in an
+    /// [`Error`].
     fn bytes_moved(&self, moved: io::Result<usize>) -> Result<usize> {
         moved.or_else(|cause| match cause.kind() {
             ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock => Ok(0),
@@ -174,8 +175,8 @@ impl Connection {
         })
     }
 
-    /// Returns the error for a board that has not answered within `timeout`. `bytes_received` counts all
-    /// that came back instead.
+    /// Returns the error for a board that has not answered within `timeout`. `bytes_received`
+    /// counts all that came back instead.
     fn timeout_error(&self, timeout: Duration, bytes_received: usize) -> Error {
         let seconds = timeout.as_secs_f64();
         let error = Error::device(format!("no answer from the board on {}", self.name));

@@ -84,8 +84,8 @@ impl<'a> Flash<'a> {
         }
     }
 
-    /// Programs `bytes`, which must start on a page or lie inside one. The requests go back to back,
-    /// and the connection repeats any that a slow page has crowded out of the board's queue.
+    /// Programs `bytes`, which must start on a page or lie inside one. The requests go back to
+    /// back, and the connection repeats any that a slow page has crowded out of the board's queue.
     fn program(&mut self, address: u32, bytes: &[u8], wrote: &mut dyn FnMut(usize)) -> Result<()> {
         let page_bytes = PictureFormat::PAGE as usize;
         let pages: Vec<(u32, &[u8])> =
@@ -101,7 +101,8 @@ impl<'a> Flash<'a> {
         Ok(())
     }
 
-    /// Returns the first piece of the flash from `address` on whose checksum is not that of `bytes`.
+    /// Returns the first piece of the flash from `address` on whose checksum is not that of
+    /// `bytes`.
     fn first_difference(&mut self, address: u32, bytes: &[u8]) -> Result<Option<Range<u32>>> {
         let piece_bytes = usize::from(MAX_CHECKSUM_BYTES);
         let pieces = || (address..).step_by(piece_bytes).zip(bytes.chunks(piece_bytes));

@@ -13,7 +13,8 @@ use crate::store::{Action, Change, Contents, MOST_SLIDES, Placement, SlideShow};
 /// How many places are tried for a change whose bytes do not read back as they were written.
 const ATTEMPTS: usize = 3;
 
-/// Is told the number of bytes that have been written so far, and the number that there are to write.
+/// Is told the number of bytes that have been written so far, and the number that there are to
+/// write.
 pub type WriteProgress<'a> = &'a mut dyn FnMut(usize, usize);
 
 impl Remote {
@@ -56,8 +57,8 @@ impl Remote {
         self.with_flash(|flash| Contents::read(flash, &format))
     }
 
-    /// Replaces the `old` contents of the board's flash with `show`, and returns the change that was
-    /// made. If it fails at any point, the board is left with one of the two shows.
+    /// Replaces the `old` contents of the board's flash with `show`, and returns the change that
+    /// was made. If it fails at any point, the board is left with one of the two shows.
     ///
     /// A new picture that the flash already has is not written again, unless its checksum is wrong.
     /// If nothing else has to be written, only the ends of such a picture are checked, so that the

@@ -26,7 +26,8 @@ const MAX_STEP_FRAMES: u32 = (1 << 24) - 1;
 pub struct Show<'a> {
     /// The files, and folders of them.
     pub files: &'a [PathBuf],
-    /// The bytes of the file that is named [`STANDARD_INPUT`], if that name has its special meaning.
+    /// The bytes of the file that is named [`STANDARD_INPUT`], if that name has its special
+    /// meaning.
     pub input: Option<&'a [u8]>,
     pub fit: Fit,
     pub background: Background,
@@ -46,8 +47,9 @@ pub struct Album {
 }
 
 impl Album {
-    /// Encodes the files of `show` for a panel that shows frames at the rate `refresh`. A picture in
-    /// a folder that cannot be decoded is skipped, but a file that is named itself must be sound.
+    /// Encodes the files of `show` for a panel that shows frames at the rate `refresh`. A picture
+    /// in a folder that cannot be decoded is skipped, but a file that is named itself must be
+    /// sound.
     pub fn new(show: Show, format: &PictureFormat, refresh: Hertz) -> Result<Self> {
         let mut selection = Selection::new(show.files, format)?;
         let (count, most) = (selection.files.len(), most_slides(format));

@@ -1,11 +1,10 @@
 //! Turns a user's picture files into slides to store in a board's flash. The main type is
 //! [`Album`].
 //!
-//! `selection` finds the pictures in folders, and `skipped` says what it left out.
-//! `file` decodes one file, with `source` for its bytes, `orientation` for its rotation, and
-//! `profile` and `cmyk` for its colours. `background` fills its transparent parts, `scale` fits it
-//! to the panel, and `rows` encodes it with the encodings that `blocks` finds. `album` makes slides of
-//! the results.
+//! `selection` finds the pictures in folders, and `skipped` says what it left out. `file` decodes
+//! one file, with `source` for its bytes, `orientation` for its rotation, and `profile` and `cmyk`
+//! for its colours. `background` fills its transparent parts, `scale` fits it to the panel, and
+//! `rows` encodes it with the encodings that `blocks` finds. `album` makes slides of the results.
 
 mod album;
 mod background;

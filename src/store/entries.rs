@@ -13,7 +13,8 @@ const USUAL_INTERVAL: u32 = 600;
 pub(super) enum Size {
     /// It is repeated, as far as the largest directory allows.
     Full,
-    /// It plays once, and its last frame stays. Removing a slide never makes such a directory larger.
+    /// It plays once, and its last frame stays. Removing a slide never makes such a directory
+    /// larger.
     Least,
 }
 

@@ -40,9 +40,9 @@ pub fn image(show: &SlideShow, format: &PictureFormat) -> Vec<u8> {
         .unwrap_or_else(|| lay_out(entries::encode, PictureFormat::PAGE))
 }
 
-/// Returns the show in the `bytes` that [`image`] made, with its pictures as new ones, so that it can
-/// be sent to a board. Returns `None` if the bytes are not a show of this `format`, or if it is too
-/// large for a change, which starts each picture on a sector.
+/// Returns the show in the `bytes` that [`image`] made, with its pictures as new ones, so that it
+/// can be sent to a board. Returns `None` if the bytes are not a show of this `format`, or if it is
+/// too large for a change, which starts each picture on a sector.
 pub fn show_in_image(bytes: &[u8], format: &PictureFormat) -> Option<SlideShow> {
     let mut image = Image { offset: format.offset, bytes };
     let mut show = Contents::read(&mut image, format).ok()?.show;

@@ -81,7 +81,8 @@ impl Journal {
         self.valid().next().map(|(_, record)| record)
     }
 
-    /// Returns the write that retires the record in `slot`. It programs bytes that are still erased.
+    /// Returns the write that retires the record in `slot`. It programs bytes that are still
+    /// erased.
     fn retire(&self, slot: usize) -> Action {
         Action::write(self.address(slot) + Entry::FRAMES_AT as u32, [0; 3])
     }
@@ -97,8 +98,8 @@ impl Journal {
         self.valid().next().map(|(slot, _)| self.retire(slot))
     }
 
-    /// Returns the last slot that has been written, if any has. Without a valid record to go by, that
-    /// is the end of the sector that is still being filled.
+    /// Returns the last slot that has been written, if any has. Without a valid record to go by,
+    /// that is the end of the sector that is still being filled.
     fn last_used(&self) -> Option<usize> {
         let last_in = |sector: usize| {
             let mut slots = sector * RECORDS..(sector + 1) * RECORDS;

@@ -160,8 +160,8 @@ impl SlideShow {
         self.first = self.playing_from(from);
     }
 
-    /// Returns the number of frames for which the slide at `index` is shown, or `None` if it stays. A
-    /// slide with an interval also stays if no other one plays.
+    /// Returns the number of frames for which the slide at `index` is shown, or `None` if it stays.
+    /// A slide with an interval also stays if no other one plays.
     pub fn time_of(&self, index: usize) -> Option<u32> {
         self.slides[index].interval.filter(|_| self.after(index) != index)
     }
@@ -194,12 +194,14 @@ impl SlideShow {
         self.steps().count() as u32
     }
 
-    /// Returns the number of different pictures that must be written to a flash that holds `existing`.
+    /// Returns the number of different pictures that must be written to a flash that holds
+    /// `existing`.
     pub fn new_pictures(&self, existing: &Self) -> usize {
         self.clone().place(existing, || Some(0)).map_or(0, |writes| writes.len())
     }
 
-    /// Returns the address and the bytes of each new picture that `existing` is said to hold already.
+    /// Returns the address and the bytes of each new picture that `existing` is said to hold
+    /// already.
     pub fn shared_with(&self, existing: &Self) -> Vec<(u32, Arc<[u8]>)> {
         let shared = |step: &Step| {
             let Picture::New { bytes, digest } = &step.picture else { return None };

@@ -176,8 +176,8 @@ impl Settings {
     }
 
     /// Returns the flags that the user typed, as text to append to a suggested command, such as
-    /// ` --panel b101ew05 --refresh 50`. Only flags about these `subjects` are included. Options from
-    /// the file are left out, because the suggested command will read the file too.
+    /// ` --panel b101ew05 --refresh 50`. Only flags about these `subjects` are included. Options
+    /// from the file are left out, because the suggested command will read the file too.
     pub fn repeated(&self, subjects: &[Subject]) -> String {
         let typed = self.typed.iter().filter(|it| subjects.contains(&it.subject));
         let typed = typed.map(Setting::as_typed);

@@ -3,7 +3,8 @@
 use rust_hdl::prelude::*;
 
 /// One of the host's flash requests as it passes through the command decoder, on the control clock.
-/// Its command byte comes first, then each argument, then `run`, and last the reply's data is taken.
+/// Its command byte comes first, then each argument, then `run`, and last the reply's data is
+/// taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct FlashRequest {
     /// High while `data` is the command byte of a request.

@@ -158,8 +158,8 @@ impl<'a> DesignBuilder<'a> {
         Ok(Picture::new(counter, sources, first, choices, self.is_pipelined()))
     }
 
-    /// Returns the block that reads pictures of `format` from the flash. With `has_host`, it can also
-    /// write them.
+    /// Returns the block that reads pictures of `format` from the flash. With `has_host`, it can
+    /// also write them.
     pub fn storage(self, format: &PictureFormat, has_host: bool) -> Storage {
         let control_clock = has_host.then(|| self.timebase.control_clock());
         Storage::new(self.cells(), format, &self.plan.flash_timing(format), control_clock)

@@ -9,7 +9,8 @@ use crate::signal::{ConsoleGrid, Link, LinkKind, PictureFormat};
 
 impl DesignBuilder<'_> {
     /// Returns the decoder of serial port commands for a design whose video comes from `picture`,
-    /// or that has no video if it is `None`. `format` is that of its stored pictures, if it has any.
+    /// or that has no video if it is `None`. `format` is that of its stored pictures, if it has
+    /// any.
     pub fn command_decoder(
         self,
         picture: Option<&Picture>,

@@ -247,7 +247,8 @@ fn the_clock_example_puts_its_picture_on_a_board() {
     assert_eq!(names(&board), ["standard input"]);
 }
 
-/// Builds a design with `--slides`, and has `verify` send it a picture, whose quarters must be seen.
+/// Builds a design with `--slides`, and has `verify` send it a picture, whose quarters must be
+/// seen.
 fn verify_sends_a_picture(small: &Small, board: &str) {
     fs::copy(sample("plain.png"), small.path("plain.png")).unwrap();
     small.run(&format!("build --slides --panel panel.toml --board {board}")).success();

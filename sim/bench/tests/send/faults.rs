@@ -31,7 +31,8 @@ fn assert_arrives(rig: Rig<Unwatched>, plan: &Plan) -> u64 {
     rig.bench.now() / MILLISECOND
 }
 
-/// Makes the line of `rig` lose or change one byte in `odds` on average, and returns the count of those bytes.
+/// Makes the line of `rig` lose or change one byte in `odds` on average, and returns the count of
+/// those bytes.
 fn add_noise(rig: &mut Rig<Unwatched>, odds: u64) -> Rc<Cell<u32>> {
     let (mut random, count) = (Random::seeded(), Rc::new(Cell::new(0)));
     let (spoilt, mut gap) = (Rc::clone(&count), odds / 2);

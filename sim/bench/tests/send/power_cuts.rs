@@ -34,8 +34,9 @@ fn capture(rig: &mut Rig<Camera>, plan: &Plan) -> Image {
     picture
 }
 
-/// Starts a board whose flash holds these bytes. Returns the index of the slide that it shows first,
-/// and the picture of each of its slides. That is the gateware's own view, without the host's.
+/// Starts a board whose flash holds these bytes. Returns the index of the slide that it shows
+/// first, and the picture of each of its slides. That is the gateware's own view, without the
+/// host's.
 pub fn pictures_at_power_up(plan: &Plan, flash: &[u8]) -> (u8, Vec<Image>) {
     let chip = FlashChip::new(0, flash.to_vec(), None);
     let mut rig = Rig::new(Bench::new(device(plan, chip, false), Camera::default()));

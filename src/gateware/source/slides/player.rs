@@ -42,7 +42,8 @@ enum Stage {
 /// Steps through the slide show, on the word clock.
 ///
 /// It reads an entry of the flash's directory of pictures anew for each frame, so a picture changes
-/// only between two frames. That is also when it lends the flash to the host. Its outputs depend on registers alone.
+/// only between two frames. That is also when it lends the flash to the host. Its outputs depend on
+/// registers alone.
 #[derive(LogicBlock, Default)]
 pub struct Player {
     pub clock: Signal<In, Clock>,
@@ -76,7 +77,8 @@ pub struct Player {
     entry: DFF<Bits<12>>,
     /// The number of frames for which the current picture of the slide show has been shown.
     age: DFF<Bits<24>>,
-    /// The entry that was read last. Its dibits shift through the fields from the last to the first.
+    /// The entry that was read last. Its dibits shift through the fields from the last to the
+    /// first.
     fields: DFF<Entry>,
     signature_ok: DFF<Bit>,
     /// High once the slide show's current picture has been shown for as many frames as its entry in
@@ -87,8 +89,8 @@ pub struct Player {
     was_valid: DFF<Bit>,
     /// High while the flash need not be woken again after the stage `Idle`.
     stays_awake: DFF<Bit>,
-    /// These two are present only if the host can write the flash. Otherwise the directory is always
-    /// the one that the build wrote.
+    /// These two are present only if the host can write the flash. Otherwise the directory is
+    /// always the one that the build wrote.
     locator: Optional<Locator>,
     entry_address: Optional<DFF<Bits<24>>>,
     /// High unless the locator is still looking for the directory.

@@ -97,7 +97,8 @@ const WATCHED: [&str; 6] = [
     "is_wanted",
 ];
 
-/// A board whose slide show lends the flash and whose backlight is dim, until a test says otherwise.
+/// A board whose slide show lends the flash and whose backlight is dim, until a test says
+/// otherwise.
 pub struct Board {
     pub flash: FlashChip,
     /// The word clock's edges in each cycle of the control clock. With 0, it has stopped.

@@ -1,5 +1,5 @@
-//! Tests of the host's flash requests, from the serial line to the flash's pins. The bytes are those
-//! of docs/protocol.md.
+//! Tests of the host's flash requests, from the serial line to the flash's pins. The bytes are
+//! those of docs/protocol.md.
 
 mod board;
 

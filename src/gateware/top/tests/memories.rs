@@ -11,8 +11,8 @@ use crate::gateware::top::{DesignBuilder, Top, Variant};
 use crate::panel::built_in;
 use crate::plan::{Options, Plan};
 
-/// Collects the width and the depth of each RAM and ROM in a design's block RAM. It recognises one by its
-/// custom Verilog and its `address` and `data` ports.
+/// Collects the width and the depth of each RAM and ROM in a design's block RAM. It recognises one
+/// by its custom Verilog and its `address` and `data` ports.
 #[derive(Default)]
 struct Memories {
     is_memory: bool,
