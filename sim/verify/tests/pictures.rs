@@ -39,7 +39,10 @@ fn passes_until_its_image_is_damaged(board: &str) {
     // The run shows only the first picture, so only damage to that one also spoils the pixels.
     let (whole, format) =
         (fs::read(folder.join(FLASH_IMAGE)).unwrap(), plan_on(board).picture_format().unwrap());
-    for (at, is_seen) in [(format.offset as usize + 300, true), (whole.len() - 300, false)] {
+    // Bytes 6 and 7 of the directory's first entry give that picture's page.
+    let entry = &whole[format.offset as usize..];
+    let first = 256 * usize::from(u16::from_be_bytes([entry[6], entry[7]]));
+    for (at, is_seen) in [(first + 44, true), (whole.len() - 300, false)] {
         let mut image = whole.clone();
         image[at] ^= 0xff;
         fs::write(folder.join(FLASH_IMAGE), image).unwrap();

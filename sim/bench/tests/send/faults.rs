@@ -82,8 +82,9 @@ fn a_1080p_picture_arrives_whole_with_the_worst_times_and_one_byte_in_10_000_spo
         rig.latency = 16 * MILLISECOND;
         let spoilt = is_noisy.then(|| add_noise(&mut rig, 10_000));
         let taken = assert_arrives(rig, &plan);
-        println!("{part:?} with {times:?} times: {taken} ms, and {spoilt:?} bytes spoilt");
-        assert!(spoilt.is_none_or(|count| count.get() >= 5));
+        let spoilt = spoilt.map_or(0, |count| count.get());
+        println!("{part:?} with {times:?} times: {taken} ms, and {spoilt} bytes spoilt");
+        assert!(!is_noisy || spoilt >= 5);
     }
 }
 
